@@ -1,0 +1,79 @@
+"""Bytes in and out: size limits, text decoding and atomic writes."""
+
+import codecs
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.limits import MOST_FILE_BYTES
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_size(size: int, name: str) -> None:
+    if size > MOST_FILE_BYTES:
+        raise InputError(f"{name} is above the limit of {MOST_FILE_BYTES // 10**6} MB")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        check_size(Path(path).stat().st_size, str(path))
+        with Path(path).open("rb") as file:
+            content = file.read(MOST_FILE_BYTES + 1)  # a pipe states no size
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    check_size(len(content), str(path))
+    return content
+
+
+def decode(content: bytes, name: str) -> str:
+    encoding = next((codec for mark, codec in _MARKS if content.startswith(mark)), "utf-8-sig")
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{name} is not UTF-8 text (see line {line}); save it as UTF-8") from None
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse a destination now, so that a long solve does not end with nowhere to go."""
+    target = Path(path).absolute()
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+def write_atomically(path: PathLike, content: bytes) -> None:
+    """Afterwards the file holds all of `content`, or what it held before."""
+    check_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".mmirp-{uuid.uuid4().hex}.tmp")
+    try:
+        if Path(path).exists() and not Path(path).is_file():  # a device or pipe is not replaced
+            Path(path).write_bytes(content)
+            return
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        if draft.exists():
+            draft.unlink()

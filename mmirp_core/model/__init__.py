@@ -1,0 +1,1 @@
+"""The problem: instances, plans, and the one evaluator of cost and rules."""

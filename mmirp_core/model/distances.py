@@ -1,0 +1,45 @@
+"""Distances between sites: the supplier first, then the customers in order."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from mmirp_core.model.instance import Instance
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def distance_matrix(instance: Instance) -> NDArray[np.float64]:
+    if instance.distance == "matrix":
+        given = np.array(instance.distance_matrix, dtype=float)
+        np.fill_diagonal(given, 0)  # no trip uses it, and some exports put a huge number there
+        return given
+    sites = (instance.supplier, *instance.customers)
+    matrix = np.empty((len(sites), len(sites)))  # filled by row, to need no second one
+    if instance.distance == "great_circle":
+        lat, lon = np.radians(np.array([(site.lat, site.lon) for site in sites], dtype=float).T)
+        for i in range(len(sites)):
+            east = np.cos(lat[i]) * np.cos(lat) * np.sin((lon - lon[i]) / 2) ** 2
+            haversine = np.minimum(np.sin((lat - lat[i]) / 2) ** 2 + east, 1)
+            matrix[i] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
+        return matrix
+    x, y = np.array([(site.x, site.y) for site in sites], dtype=float).T
+    for i in range(len(sites)):
+        straight = np.hypot(x - x[i], y - y[i])
+        matrix[i] = straight if instance.distance == "euclidean" else np.floor(straight + 0.5)
+    return matrix
+
+
+def shortest_from_supplier(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Dijkstra on the full matrix. SciPy's would read a distance of 0 as no road."""
+    best = matrix[0].copy()
+    settled = np.zeros(len(matrix), dtype=bool)
+    for _ in range(len(matrix)):
+        site = np.argmin(np.where(settled, np.inf, best))
+        settled[site] = True
+        np.minimum(best, best[site] + matrix[site], out=best)
+    return best

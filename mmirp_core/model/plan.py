@@ -1,0 +1,63 @@
+"""A plan: trips, stops and quantities. Its cost comes from the evaluator, never from itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import Field, with_config
+
+from mmirp_core.model import schema
+from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Whole
+
+FORMAT, VERSION = "mmirp-plan", 1
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class Stop:
+    customer: Id
+    deliver: dict[str, Amount]  # units by product
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class Route:
+    period: Whole  # counted from 1
+    vehicle: Id
+    stops: tuple[Stop, ...]  # in driving order
+
+
+@dataclass(frozen=True)
+class Plan:
+    routes: tuple[Route, ...]
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Plan":
+        """The plan in its JSON form, or InputError. A stated cost or bound is not kept."""
+        body, faults = schema.body_of(data, FORMAT, VERSION)
+        return cls(schema.build(_PlanFile, body, {"routes": Route, "stops": Stop}, faults).routes)
+
+    def to_dict(self) -> dict[str, Any]:
+        routes = [
+            {"period": route.period, "vehicle": route.vehicle, "stops": _stops(route)}
+            for route in self.routes
+        ]
+        return {"format": FORMAT, "version": VERSION, "routes": routes}
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class _PlanFile:
+    routes: tuple[Route, ...]
+    cost: dict[str, Annotated[float, Field(strict=True)]] | None = None
+    lower_bound: Annotated[float, Field(strict=True)] | None = None
+
+
+def _stops(route: Route) -> list[dict[str, Any]]:
+    return [
+        {
+            "customer": stop.customer,
+            "deliver": {product: schema.whole(units) for product, units in stop.deliver.items()},
+        }
+        for stop in route.stops
+    ]

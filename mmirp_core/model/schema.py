@@ -1,0 +1,157 @@
+"""Checks a JSON document against our dataclasses, and words what is wrong with it."""
+
+import dataclasses
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, TypeAdapter
+from pydantic import ValidationError as PydanticError
+from pydantic_core import ErrorDetails
+
+from mmirp_core.model.errors import Fault, FieldPath, InputError
+from mmirp_core.model.limits import LARGEST_NUMBER
+from mmirp_core.model.wording import amount, nearest, quoted
+
+T = TypeVar("T")
+
+
+def whole(value: Any) -> Any:
+    """3.0 as 3: programs that write JSON often spell whole numbers so."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _not_blank(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must not be blank")
+    return text
+
+
+_FINITE = Field(strict=True, allow_inf_nan=False, le=LARGEST_NUMBER)
+Number = Annotated[float, _FINITE, Field(ge=-LARGEST_NUMBER)]
+Amount = Annotated[float, _FINITE, Field(ge=0)]
+Positive = Annotated[float, _FINITE, Field(gt=0)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(whole)]
+Text = Annotated[str, Field(strict=True, max_length=2_000)]
+Id = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_not_blank)]
+NO_EXTRAS = ConfigDict(extra="forbid")
+
+_NOUNS = {
+    "customers": "customer",
+    "vehicles": "vehicle",
+    "products": "product",
+    "routes": "route",
+    "stops": "stop",
+}
+_BY_PERIOD = {"demand", "production", "fixed_cost", "period_labels"}
+_EXPECTED = {
+    "float_type": "must be a number",
+    "finite_number": "must be a finite number",
+    "int_type": "must be a whole number",
+    "bool_type": "must be true or false",
+    "string_type": "must be text, in quotes",
+    "string_unicode": "must be valid Unicode text",
+    "tuple_type": "must be a list",
+    "dict_type": "must give a value for each product, as {…}",
+    "dataclass_type": "must be an object, as {…}",
+    "too_short": "must not be empty",
+}
+_BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+
+
+def body_of(data: Any, kind: str, version: int) -> tuple[dict[str, Any], list[Fault]]:
+    """A document without its `format` and `version`, and what is wrong with those two."""
+    if not isinstance(data, Mapping):
+        raise InputError(f'expected an object with "format": "{kind}", not {quoted(data)}')
+    body = dict(data)
+    stated = {name: body.pop(name, None) for name in ("format", "version")}
+    faults = []
+    for name, wanted in (("format", kind), ("version", version)):
+        if stated[name] is None:
+            faults.append(Fault(f"is missing; it must be {quoted(wanted)}", name, (name,)))
+        elif stated[name] != wanted or stated[name] is True:
+            # Another kind of document: faults in its fields would only mislead.
+            newer = name == "version" and isinstance(stated[name], int) and stated[name] > version
+            hint = "; a newer mmirp wrote this file" if newer else ""
+            problem = f"must be {quoted(wanted)}, not {quoted(stated[name])}{hint}"
+            raise InputError([Fault(problem, name, (name,))])
+    return body, faults
+
+
+def build(kind: type[T], data: Any, parts: Mapping[str, type], faults: list[Fault]) -> T:
+    """`data` as a `kind`, or InputError with `faults` and all that the fields add to them.
+
+    `parts` gives the class behind each field that holds objects, to suggest their fields.
+    """
+    try:
+        built: T = _adapter(kind).validate_python(data)  # type: ignore[arg-type]
+    except PydanticError as error:
+        found = [_worded(each, data, kind, parts) for each in error.errors(include_url=False)]
+        raise InputError([*found, *faults]) from None
+    if faults:
+        raise InputError(faults)
+    return built
+
+
+def fault_at(data: Any, path: FieldPath, problem: str) -> Fault:
+    return Fault(problem, _place(data, path), path)
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def _worded(error: ErrorDetails, data: Any, root: type, parts: Mapping[str, type]) -> Fault:
+    path = tuple(step for step in error["loc"] if step not in ("<number>", "<list>", "[key]"))
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "missing":
+        return fault_at(data, path, "is missing")
+    if kind == "unexpected_keyword_argument":
+        owner = next((parts[str(step)] for step in reversed(path[:-1]) if step in parts), root)
+        known = nearest(str(path[-1]), [field.name for field in dataclasses.fields(owner)])
+        problem = f"unknown field {quoted(path[-1])}; the nearest known one is {quoted(known)}"
+        return Fault(problem, _place(data, path[:-1]), path)
+    bound = next((name for name in _BOUNDS if name in context), None)
+    if bound:
+        expected = f"must be {_BOUNDS[bound]} {amount(context[bound])}"
+    elif kind == "literal_error":
+        expected = "must be " + context["expected"].replace("'", '"')
+    elif kind == "string_too_long":
+        expected = f"must have at most {context['max_length']:,} characters"
+    else:
+        expected = _EXPECTED.get(kind) or str(context.get("error", error["msg"]))
+    return fault_at(data, path, f"{expected} (got {quoted(error['input'])})")
+
+
+def _place(data: Any, path: FieldPath) -> str:
+    """("customers", 0, "demand", "A", 1) as: customer "Mill", demand of "A", period 2."""
+    words: list[str] = []
+    field, node, in_product_map = "", data, False
+    for depth, step in enumerate(path):
+        node = _child(node, step)
+        if isinstance(step, str) and in_product_map:
+            words[-1] += f" of {quoted(step)}"
+        elif isinstance(step, str):
+            field = step
+            words.append(step)
+            in_product_map = isinstance(node, Mapping) and step not in ("supplier", "cost")
+        elif field in _NOUNS:
+            name = _child(node, "id")
+            label = quoted(name) if isinstance(name, str) and name.strip() else str(step + 1)
+            words[-1] = f"{_NOUNS[field]} {label}"
+        elif field == "distance_matrix":
+            site = _child(_child(data, "customers"), step - 1) if step else data.get("supplier")
+            name = _child(site, "id")
+            axis = "row" if depth == 1 else "column"
+            words.append(f"{axis} {step + 1}" + (f" ({quoted(name)})" if name else ""))
+        else:
+            words.append(f"{'period' if field in _BY_PERIOD else 'entry'} {step + 1}")
+    return ", ".join(words)
+
+
+def _child(node: Any, step: str | int) -> Any:
+    try:
+        return node[step]
+    except (LookupError, TypeError):
+        return None

@@ -1,0 +1,30 @@
+"""Numbers, values and near misses as they appear in messages."""
+
+import difflib
+import json
+from collections.abc import Iterable
+
+LONGEST_VALUE = 60
+
+
+def amount(number: float) -> str:
+    """1240.0 as "1,240". Six decimals, so that a limit broken by a hair still shows."""
+    text = f"{number:,.6f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
+
+
+def quoted(value: object) -> str:
+    """A user's value as JSON spells it, on one short line."""
+    try:
+        text = json.dumps(value, ensure_ascii=False, default=str)
+    except (TypeError, ValueError, RecursionError):
+        text = f"a {type(value).__name__}"
+    text = text.encode("utf-8", "backslashreplace").decode()
+    return text if len(text) <= LONGEST_VALUE else text[: LONGEST_VALUE - 1] + "…"
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """The known word most like `word`, however unlike."""
+    by_folded = {name.casefold(): name for name in known}
+    matches = difflib.get_close_matches(word[:200].casefold(), by_folded, n=1, cutoff=0)
+    return by_folded[matches[0]] if matches else ""
