@@ -1,0 +1,26 @@
+"""The dashboard's entry and home page: `streamlit run app.py`."""
+
+import streamlit as st
+
+from mmirp_app.parts.frame import HOME, INSTANCE, PLAN, go_button, open_page
+from mmirp_app.parts.instance_views import infeasibility_warning, name_and_story, sites_and_capacity
+from mmirp_app.parts.run_status import recent_runs
+from mmirp_app.parts.settings_form import solve_or_watch
+from mmirp_app.parts.warmup import compiling_notice
+
+view = open_page(HOME)
+st.title("Who gets what, when, and on which route", anchor=False)
+st.markdown(
+    "mmirp plans deliveries from one supplier so that no customer runs out, at the least cost "
+    "of fleet, transport and stock. Solve the instance below, or load your own."
+)
+with st.container(border=True, horizontal=True, vertical_alignment="center"):
+    name_and_story(view.loaded)
+    go_button(INSTANCE, view, "Change instance")
+    if view.run and view.run.plan_revision:
+        go_button(PLAN, view, "See the plan")
+    solve_or_watch(view)
+infeasibility_warning(view.loaded)
+compiling_notice()
+sites_and_capacity(view.loaded)
+recent_runs()

@@ -1,0 +1,13 @@
+"""Demand against what the fleet can carry, by period."""
+
+import plotly.graph_objects as go
+
+from mmirp_app.charts.product_bars import product_bars
+from mmirp_core.model.instance import Instance
+
+
+def capacity_figure(instance: Instance) -> go.Figure:
+    data = instance.arrays
+    fleet = data.capacity @ data.available
+    demand = data.demand.sum(axis=0)
+    return product_bars(instance, demand, "Demand (weight)", fleet, "Fleet capacity")

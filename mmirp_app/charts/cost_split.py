@@ -1,0 +1,33 @@
+"""A plan's cost as one bar: fleet, transport and holding."""
+
+import plotly.graph_objects as go
+
+from mmirp_app.charts.style import COSTS, figure
+from mmirp_app.labels import money
+from mmirp_core.model.evaluation import Cost
+
+
+def cost_parts(cost: Cost) -> dict[str, float]:
+    return dict(zip(COSTS, (cost.fixed, cost.transport, cost.holding), strict=True))
+
+
+def cost_split_figure(cost: Cost) -> go.Figure:
+    bars = [
+        go.Bar(
+            x=[value],
+            orientation="h",
+            name=f"{name} {value / (cost.total or 1):.0%}",
+            marker_color=COSTS[name],
+            hovertext=f"{name}: {money(value)}",
+            hoverinfo="text",
+        )
+        for name, value in cost_parts(cost).items()
+    ]
+    return figure(
+        bars,
+        height=56,
+        barmode="stack",
+        margin={"l": 0, "r": 0, "t": 30, "b": 0},
+        xaxis={"visible": False, "fixedrange": True, "range": [0, cost.total or 1]},
+        yaxis={"visible": False, "fixedrange": True},
+    )

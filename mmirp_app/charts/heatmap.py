@@ -1,0 +1,51 @@
+"""A value for each customer or vehicle in each period, such as the delivery matrix."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from mmirp_app.charts.style import ACCENT, ACCENT_FAINT, figure, plain
+from mmirp_app.labels import quantity, shortened
+from mmirp_core.model.arrays import Floats
+
+MOST_ROWS_WRITTEN, MOST_COLUMNS_WRITTEN = 40, 16
+
+
+def heatmap_figure(
+    values: Floats,
+    rows: Sequence[str],
+    periods: Sequence[str],
+    *,
+    row_title: str,
+    unit: str | None,
+    top: float | None = None,
+) -> go.Figure:
+    """NaN leaves a cell blank. With no `unit`, a cell is only on or blank."""
+    roomy = len(rows) <= MOST_ROWS_WRITTEN and len(periods) <= MOST_COLUMNS_WRITTEN
+    shown = f"<br>{plain(unit)}: %{{z:,.6~r}}" if unit else ""
+    cells = go.Heatmap(
+        z=values,
+        x=[plain(label) for label in periods],
+        y=[plain(name) for name in rows],
+        zmin=0,
+        zmax=top or float(np.nanmax(values, initial=0)) or 1,
+        colorscale=[[0, ACCENT_FAINT], [1, ACCENT]],
+        showscale=bool(unit),
+        colorbar={"title": {"text": plain(unit or ""), "side": "right"}, "thickness": 12},
+        xgap=2 if len(periods) <= 60 else 0,
+        ygap=2 if len(rows) <= 60 else 0,
+        hoverongaps=False,
+        hovertemplate=f"%{{y}}, period %{{x}}{shown}<extra></extra>",
+    )
+    if roomy and unit:
+        text = [["" if np.isnan(value) else quantity(value) for value in row] for row in values]
+        cells.update(text=text, texttemplate="%{text}", textfont={"size": 12})
+    axis = {"type": "category", "showgrid": False, "automargin": True}
+    aliases = {plain(name): plain(shortened(name)) for name in rows if shortened(name) != name}
+    return figure(
+        [cells],
+        height=min(max(100 + 20 * len(rows), 280), 100 + 20 * MOST_ROWS_WRITTEN),
+        xaxis={**axis, "title": "Period", "side": "top"},
+        yaxis={**axis, "title": row_title, "autorange": "reversed", "labelalias": aliases},
+    )

@@ -1,0 +1,48 @@
+"""What the three curves of a search share."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from mmirp_core.runs.records import Point
+
+Option = dict[str, Any]
+Clock = Literal["generation", "seconds"]  # the field of Point on the x axis
+
+CLOCK_TITLES: dict[Clock, str] = {"generation": "Generation", "seconds": "Time (s)"}
+MOST_POINTS = 400
+
+
+def line(points: Sequence[Point], clock: Clock, field: str, name: str, colour: str) -> Option:
+    """The last value at each x, thinned evenly. The first and the newest always stay."""
+    by_x = {getattr(point, clock): getattr(point, field) for point in points}
+    known = [[round(x, 3), y] for x, y in by_x.items() if y is not None and math.isfinite(y)]
+    data = known[:-1][:: len(known) // MOST_POINTS + 1] + known[-1:]
+    return {
+        "type": "line",
+        "name": name,
+        "data": data,
+        "color": colour,
+        "symbol": "circle",
+        "showSymbol": len(data) < 3,
+    }
+
+
+def curves(lines: list[Option], clock: Clock, y_title: str, **y_axis: Any) -> Option:
+    return {
+        "animation": False,
+        "legend": {"top": 0, "left": 0},
+        "tooltip": {"trigger": "axis"},
+        "grid": {"left": 8, "right": 16, "top": 32, "bottom": 4},
+        "xAxis": {
+            "type": "value",
+            "name": CLOCK_TITLES[clock],
+            "nameLocation": "middle",
+            "nameGap": 24,
+            "minInterval": 1 if clock == "generation" else 0,
+            "axisLine": {"onZero": False},
+            "splitLine": {"show": False},
+        },
+        "yAxis": {"type": "value", "name": y_title, "nameLocation": "middle", **y_axis},
+        "series": lines,
+    }

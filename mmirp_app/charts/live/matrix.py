@@ -1,0 +1,38 @@
+"""The best delivery matrix so far. A visit has the colour of the vehicle that makes it."""
+
+from mmirp_app.charts.live.curves import Option
+from mmirp_app.charts.style import vehicle_colour
+from mmirp_app.labels import period_labels, shortened
+from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.instance import Instance
+
+MOST_ROWS, MOST_CELLS = 100, 3000
+
+
+def rows_shown(instance: Instance) -> int:
+    """More would be under a pixel each, and slow to redraw."""
+    return min(len(instance.customers), MOST_ROWS, MOST_CELLS // instance.periods)
+
+
+def matrix_option(instance: Instance, evaluation: Evaluation | None) -> Option:
+    data, rows = instance.arrays, rows_shown(instance)
+    cells = [
+        [trip.route.period - 1, row, data.vehicle_index[trip.route.vehicle]]
+        for trip in (evaluation.trips if evaluation else ())
+        for stop in trip.route.stops
+        if (row := data.customer_index[stop.customer]) < rows
+    ]
+    axis = {"type": "category", "nameLocation": "middle", "axisTick": {"show": False}}
+    names = [shortened(customer.id, 14) for customer in instance.customers[:rows]]
+    colours = [{"value": k, "color": vehicle_colour(k)} for k in range(len(instance.vehicles))]
+    gaps = {"borderWidth": 1 if rows <= 40 else 0, "borderColor": "rgba(255, 255, 255, 0.6)"}
+    return {
+        "animation": False,
+        "grid": {"left": 8, "right": 8, "top": 4, "bottom": 4},
+        "xAxis": {**axis, "name": "Period", "nameGap": 24, "data": period_labels(instance)},
+        "yAxis": {**axis, "name": "Customer", "inverse": True, "data": names},
+        "visualMap": {"type": "piecewise", "show": False, "dimension": 2, "pieces": colours},
+        "series": [
+            {"type": "heatmap", "data": cells, "silent": True, "progressive": 0, "itemStyle": gaps}
+        ],
+    }

@@ -1,0 +1,15 @@
+"""The crossover and mutation rates."""
+
+from collections.abc import Sequence
+
+from mmirp_app.charts.live.curves import Clock, Option, curves, line
+from mmirp_app.charts.style import CROSSOVER, MUTATION
+from mmirp_core.runs.records import Point
+
+
+def rates_option(points: Sequence[Point], clock: Clock) -> Option:
+    lines = [
+        line(points, clock, "crossover_rate", "Crossover", CROSSOVER),
+        line(points, clock, "mutation_rate", "Mutation", MUTATION),
+    ]
+    return curves(lines, clock, "Rate (chance)", min=0, max=1, interval=0.25)

@@ -1,0 +1,111 @@
+"""Routes with their direction, one colour a vehicle: one period, or several side by side."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from mmirp_app.charts.geometry import SiteMap, sites_on
+from mmirp_app.charts.sites import MOST_NAMED, customer_trace, map_axes, supplier_trace
+from mmirp_app.charts.style import figure, plain, vehicle_colour, vehicle_dash
+from mmirp_app.labels import period_titles, quantity, shortened
+from mmirp_core.model.evaluation import Evaluation, Trip
+from mmirp_core.model.instance import Instance
+
+MOST_COLUMNS = 4
+ROW_HEIGHT = 250
+MOST_PRODUCTS_ON_HOVER = 8
+
+
+def routes_figure(
+    instance: Instance, evaluation: Evaluation, sites: SiteMap, periods: range
+) -> go.Figure:
+    """`periods` counts from 0."""
+    alone = len(periods) == 1
+    rows = math.ceil(len(periods) / MOST_COLUMNS)
+    columns = math.ceil(len(periods) / rows)
+    height = 460 if alone else max(380, rows * ROW_HEIGHT)
+    titles = period_titles(instance)
+    traces: list[go.Scatter] = []
+    layout: dict[str, Any] = {"annotations": []}
+    for panel, t in enumerate(periods):
+        suffix = str(panel + 1) if panel else ""
+        trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
+        drawn = [
+            customer_trace(instance, sites, named=alone),
+            *(_trip_trace(instance, sites, trip, alone) for trip in trips),
+            supplier_trace(instance, sites).update(legendgroup="supplier", legendrank=0),
+        ]
+        traces += [trace.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}") for trace in drawn]
+        layout |= map_axes(sites, suffix, titled=alone)
+        row, column = divmod(panel, columns)
+        left, top = column / columns, 1 - row / rows - 28 / height
+        layout[f"xaxis{suffix}"] |= {
+            "domain": [left, left + 0.97 / columns],
+            "anchor": f"y{suffix}",
+        }
+        layout[f"yaxis{suffix}"] |= {"domain": [1 - (row + 1) / rows, top], "anchor": f"x{suffix}"}
+        title = plain(shortened(titles[t])) + ("" if trips else ": no trips")
+        layout["annotations"].append(_panel_title(title, left, top))
+
+    in_legend = {None}
+    for trace in traces:
+        trace.showlegend = trace.legendgroup not in in_legend
+        in_legend.add(trace.legendgroup)
+    return figure(traces, height, **layout)
+
+
+def _panel_title(text: str, x: float, y: float) -> dict[str, Any]:
+    place = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
+    return {"text": text, "showarrow": False, "xanchor": "left", "yanchor": "bottom", **place}
+
+
+def _trip_trace(instance: Instance, sites: SiteMap, trip: Trip, large: bool) -> go.Scatter:
+    """Its points alternate: a site, then an arrowhead half way to the next site."""
+    k = instance.arrays.vehicle_index[trip.route.vehicle]
+    path = sites_on(instance, trip.route)
+    legs = len(path) - 1
+    halves = np.arange(2 * legs + 1) / 2
+    scale = (1 if large else 0.75) * (1 if len(instance.customers) <= MOST_NAMED else 0.6)
+    return go.Scatter(
+        x=np.interp(halves, range(len(path)), sites.x[path]),
+        y=np.interp(halves, range(len(path)), sites.y[path]),
+        mode="lines+markers",
+        name=plain(shortened(trip.route.vehicle)),
+        legendgroup=str(k),
+        legendrank=k + 1,
+        line={"color": vehicle_colour(k), "dash": vehicle_dash(k), "width": 2.2 * scale},
+        marker={
+            "symbol": ["circle", "arrow"] * legs + ["circle"],
+            "size": scale * np.array([9, 12] * legs + [9]),
+            "angleref": "previous",
+            "opacity": 1,
+            "line": {"width": 0},
+        },
+        hovertext=_hover_texts(instance, trip),
+        hoverinfo="text",
+    )
+
+
+def _hover_texts(instance: Instance, trip: Trip) -> list[str]:
+    data, vehicle = instance.arrays, plain(trip.route.vehicle)
+    capacity = quantity(data.capacity[data.vehicle_index[trip.route.vehicle]])
+
+    def carrying(load: float) -> str:
+        return f"{vehicle} carries {quantity(max(round(load, 6), 0))} of {capacity}"
+
+    load = trip.load
+    texts = [carrying(load)] * 2
+    for number, stop in enumerate(trip.route.stops, 1):
+        load -= sum(data.weight[data.product_index[p]] * q for p, q in stop.deliver.items())
+        listed = itertools.islice(stop.deliver.items(), MOST_PRODUCTS_ON_HOVER)
+        lines = [
+            f"<b>{plain(stop.customer)}</b>, stop {number}",
+            *(f"{plain(product)}: {quantity(units)} units" for product, units in listed),
+            *(["…"] if len(stop.deliver) > MOST_PRODUCTS_ON_HOVER else []),
+            f"Then {carrying(load)}",
+        ]
+        texts += ["<br>".join(lines), carrying(load)]
+    return [*texts, texts[0]]

@@ -1,0 +1,80 @@
+"""The supplier and the customers, sized by their demand."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from mmirp_app.charts.geometry import SiteMap
+from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
+from mmirp_app.labels import quantity, shortened
+from mmirp_core.model.instance import Instance
+
+MOST_NAMED = 40
+_AXIS_TITLES = {"grid": ("x", "y"), "globe": ("Longitude (°)", "Latitude (°)")}
+
+
+def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Figure:
+    demand = instance.arrays.demand.sum(axis=1) @ instance.arrays.weight
+    largest = 20 if len(demand) <= MOST_NAMED else 8
+    customers = customer_trace(instance, sites, named=True)
+    customers.update(
+        name="Customers, sized by demand",
+        showlegend=True,
+        marker={"color": ACCENT, "size": 3 + largest * np.sqrt(demand / (demand.max() or 1))},
+        hovertext=[
+            f"<b>{plain(customer.id)}</b><br>Total demand: {quantity(total)} by weight"
+            for customer, total in zip(instance.customers, demand, strict=True)
+        ],
+    )
+    return figure([customers, supplier_trace(instance, sites)], height, **map_axes(sites))
+
+
+def customer_trace(instance: Instance, sites: SiteMap, named: bool) -> go.Scatter:
+    few = len(instance.customers) <= MOST_NAMED
+    return go.Scatter(
+        x=sites.x[1:],
+        y=sites.y[1:],
+        mode="markers+text" if named and few else "markers",
+        marker={"color": NEUTRAL, "size": 6 if few else 3},
+        text=[plain(shortened(c.id)) for c in instance.customers] if named and few else None,
+        textposition="top center",
+        cliponaxis=False,
+        hovertext=[plain(customer.id) for customer in instance.customers],
+        hoverinfo="text",
+        showlegend=False,
+    )
+
+
+def supplier_trace(instance: Instance, sites: SiteMap) -> go.Scatter:
+    return go.Scatter(
+        x=sites.x[:1],
+        y=sites.y[:1],
+        mode="markers",
+        name="Supplier",
+        marker={
+            "symbol": "square",
+            "size": 12,
+            "color": "#22242C",
+            "line": {"color": "white", "width": 1.5},
+        },
+        hovertext=plain(instance.supplier.id),
+        hoverinfo="text",
+    )
+
+
+def map_axes(sites: SiteMap, suffix: str = "", titled: bool = True) -> dict[str, dict[str, Any]]:
+    """A pair of axes on which equal distances look equal. `suffix` numbers a subplot's pair."""
+    titles = _AXIS_TITLES.get(sites.kind) if titled else None
+    common = {
+        "showticklabels": bool(titles),
+        "zeroline": False,
+        "showgrid": sites.kind != "inferred",
+        "gridcolor": NEUTRAL_FAINT,
+        "showline": True,
+        "mirror": True,
+        "linecolor": NEUTRAL_FAINT,
+    }
+    x, y = ({**common, "title": title} for title in titles or (None, None))
+    y |= {"scaleanchor": f"x{suffix}", "scaleratio": sites.y_stretch}
+    return {f"xaxis{suffix}": x, f"yaxis{suffix}": y}

@@ -1,0 +1,46 @@
+"""What each colour means. All are colour-blind safe and show on a light and a dark page."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+
+# Okabe and Ito's palette, without black and yellow, each of which one theme would hide.
+_VEHICLES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+_DASHES = ("solid", "dash", "dot", "dashdot")
+# From Paul Tol's muted and light palettes.
+_PRODUCTS = ("#44AA99", "#DDCC77", "#AA4499", "#88CCEE", "#999933", "#EE8866", "#117733")
+
+ACCENT = "#6F63D9"  # the plan itself: deliveries, loads and the best cost
+ACCENT_FAINT = "rgba(111, 99, 217, 0.16)"
+NEUTRAL = "#8A8F9C"  # context: sites, means and bands
+NEUTRAL_FAINT = "rgba(138, 143, 156, 0.16)"
+LIMIT = "#CC3311"  # what must not be passed: capacity and storage
+CROSSOVER, MUTATION = "#33BBEE", "#EE7733"
+COSTS = {"Fleet": "#4F44B0", "Transport": "#A59DF0", "Holding": "#C2C5CE"}
+
+
+def vehicle_colour(k: int) -> str:
+    return _VEHICLES[k % len(_VEHICLES)]
+
+
+def vehicle_dash(k: int) -> str:
+    """Tells apart the vehicles of a large fleet that share a colour."""
+    return _DASHES[k // len(_VEHICLES) % len(_DASHES)]
+
+
+def product_colour(p: int) -> str:
+    return _PRODUCTS[p % len(_PRODUCTS)]
+
+
+def plain(text: str) -> str:
+    """A user's text for Plotly, which would otherwise obey its tags."""
+    return html.escape(text, quote=False)
+
+
+def figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+    if sum(trace.showlegend is not False for trace in traces) > 10:
+        legend = {"traceorder": "normal"}  # upright and scrolling, so that it leaves room
+    base = {"height": height, "margin": {"l": 8, "r": 8, "t": 32, "b": 8}, "legend": legend}
+    return go.Figure(traces, base | layout)

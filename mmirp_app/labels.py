@@ -1,0 +1,37 @@
+"""Periods and numbers as the dashboard words them, in plain text."""
+
+from mmirp_core.model.instance import Instance
+
+
+def period_labels(instance: Instance) -> list[str]:
+    """Short and distinct, for an axis or a column headed "Period"."""
+    labels = list(instance.period_labels)
+    if len(set(labels)) < len(labels):  # such as two weeks of day names
+        return [f"{number} {label}" for number, label in enumerate(labels, 1)]
+    return labels or [str(t + 1) for t in range(instance.periods)]
+
+
+def period_titles(instance: Instance) -> list[str]:
+    """For a period that is named on its own."""
+    labels = period_labels(instance)
+    return labels if instance.period_labels else [f"Period {label}" for label in labels]
+
+
+def money(value: float) -> str:
+    return f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
+
+
+def quantity(value: float) -> str:
+    return f"{value:.3g}" if 0 < abs(value) < 1 else f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(text: str, most: int = 24) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def distance_title(instance: Instance) -> str:
+    return "Distance (km)" if instance.distance == "great_circle" else "Distance"

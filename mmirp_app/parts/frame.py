@@ -1,0 +1,69 @@
+"""What every page begins with. A deep link skips app.py, so each page calls `open_page`."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+
+from mmirp_app.labels import counted, shortened
+from mmirp_app.parts.messages import refusals
+from mmirp_app.parts.state import View, current_view
+from mmirp_app.parts.warmup import start_compiling
+from mmirp_core import Instance
+
+_ICON = Path(__file__).parents[1] / "icon.svg"
+
+
+class Page(NamedTuple):
+    script: str  # its stem is the page's address, which never changes
+    title: str
+    icon: str
+
+
+HOME = Page("app.py", "Home", ":material/home:")
+INSTANCE = Page("pages/instance.py", "Instance", ":material/storefront:")
+SOLVE = Page("pages/solve.py", "Solve", ":material/genetics:")
+PLAN = Page("pages/plan.py", "Plan", ":material/local_shipping:")
+PAGES = (HOME, INSTANCE, SOLVE, PLAN)  # in the order of the work
+
+
+def open_page(page: Page) -> View:
+    st.set_page_config(f"{page.title} · mmirp", _ICON, "wide", initial_sidebar_state=210)
+    start_compiling()
+    with refusals("The dashboard cannot open its data"), st.container():
+        view = current_view()
+        _sidebar(view)
+        return view
+    st.stop()
+
+
+def go_button(page: Page, view: View, label: str) -> None:
+    if st.button(label, icon=page.icon):
+        st.switch_page(page.script, query_params=view.address)
+
+
+def _sizes(instance: Instance) -> list[str]:
+    return [
+        counted(len(instance.customers), "customer"),
+        counted(instance.periods, "period"),
+        counted(len(instance.products), "product"),
+        counted(len(instance.vehicles), "vehicle"),
+    ]
+
+
+def _sidebar(view: View) -> None:
+    st.logo(_ICON, size="large")
+    with st.sidebar:
+        st.title("mmirp", anchor=False)
+        for page in PAGES:
+            st.page_link(
+                page.script,
+                label=page.title,
+                icon=page.icon,
+                query_params=view.address,
+                width="stretch",
+            )
+        with st.container(border=True, gap="xsmall", key="loaded"):
+            st.caption("Loaded instance")
+            st.text(shortened(view.loaded.instance.name, 80))
+            st.caption("  \n".join(_sizes(view.loaded.instance)))

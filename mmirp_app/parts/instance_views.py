@@ -1,0 +1,41 @@
+"""The loaded instance, shown."""
+
+import html
+
+import numpy as np
+import streamlit as st
+
+from mmirp_app.charts.capacity import capacity_figure
+from mmirp_app.charts.sites import sites_figure
+from mmirp_app.parts.messages import problem
+from mmirp_app.parts.state import Loaded
+from mmirp_app.parts.widgets import by_product, customer_heatmap, heading, layout_note, plot
+
+
+def infeasibility_warning(loaded: Loaded) -> None:
+    if loaded.causes:
+        problem("No plan exists for this instance.", loaded.causes)
+
+
+def sites_and_capacity(loaded: Loaded) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        heading("Sites")
+        plot(sites_figure(loaded.instance, loaded.sites), "sites")
+        layout_note(loaded)
+    with right:
+        heading(
+            "Demand against fleet capacity",
+            help="A peak above the line can still be met, by delivering earlier and holding stock.",
+        )
+        plot(capacity_figure(loaded.instance), "capacity")
+
+
+def demand(loaded: Loaded) -> None:
+    values, unit = by_product(loaded, loaded.instance.arrays.demand, "demand_product")
+    customer_heatmap(loaded, np.where(values > 0, values, np.nan), f"Demand ({unit})", "demand")
+
+
+def name_and_story(loaded: Loaded) -> None:
+    name, story = html.escape(loaded.instance.name), html.escape(loaded.instance.description)
+    st.html(f'<b>{name}</b><div style="font-size: 0.9em; opacity: 0.7">{story}</div>')

@@ -1,0 +1,105 @@
+"""A run as it goes. Elements keep their place and key, so the charts update without flicker."""
+
+import streamlit as st
+
+from mmirp_app.charts.live.curves import CLOCK_TITLES, Clock, Option
+from mmirp_app.charts.live.fitness import fitness_option
+from mmirp_app.charts.live.matrix import matrix_option, rows_shown
+from mmirp_app.charts.live.rates import rates_option
+from mmirp_app.charts.live.ratio import ratio_option
+from mmirp_app.charts.live.routes import routes_option
+from mmirp_app.labels import money
+from mmirp_app.parts import state
+from mmirp_app.parts.frame import PLAN
+from mmirp_app.parts.run_status import outcome, status_line
+from mmirp_app.parts.state import Loaded
+from mmirp_app.parts.widgets import layout_note, period_window
+from mmirp_core.runs.records import Run
+
+LARGE_INSTANCE = 200  # customers; its plan takes long enough to draw that it is polled less often
+MOST_PANELS = 8
+
+
+def live_run(loaded: Loaded, run: Run) -> None:
+    seconds = 0.5 if len(loaded.instance.customers) <= LARGE_INSTANCE else 1.5
+    st.fragment(_panel, run_every=seconds if run.running else None)(loaded, run)
+
+
+def _panel(loaded: Loaded, drawn: Run) -> None:
+    run = state.fresh_run(drawn.id) or drawn
+    if run.running != drawn.running:
+        st.rerun()  # the whole page: polling ends and Solve is free again
+    _headline(run)
+    with st.container():
+        outcome(run)
+    if run.running or run.latest:
+        _curves(run)
+        _best_plan(loaded, run)
+
+
+def _headline(run: Run) -> None:
+    latest = run.latest
+    progress, best, generation, time, action = st.columns(
+        [4.2, 1.7, 1.1, 1.1, 1.6], vertical_alignment="center"
+    )
+    fraction = 1.0 if run.status == "finished" else latest.fraction if latest else 0.0
+    progress.progress(fraction, status_line(run))
+    best.metric("Best cost", money(latest.best) if latest and latest.best is not None else None)
+    generation.metric("Generation", f"{latest.generation:,}" if latest else None)
+    time.metric("Time", f"{latest.seconds:,.1f} s" if latest else None)
+    if run.running:
+        action.button(
+            "Stop",
+            icon=":material/stop:",
+            on_click=state.store().request_stop,
+            args=(run.id,),
+            disabled=run.stop_requested,
+            width="stretch",
+        )
+    elif run.plan_revision and action.button("See the plan", icon=PLAN.icon, width="stretch"):
+        st.switch_page(PLAN.script, query_params={"run": run.id})
+
+
+def _curves(run: Run) -> None:
+    points, params = state.store().points(run.id), run.settings["params"]
+    clock: Clock = st.session_state.get("clock", "generation")
+    with_ratio = params["adaptation"] == "paper"
+    columns = st.columns(3 if with_ratio else 2)
+    with columns[0]:
+        _chart(fitness_option(points, clock), "fitness", 200)
+    with columns[1]:
+        _chart(rates_option(points, clock), "rates", 200)
+    if with_ratio:
+        with columns[2]:
+            _chart(ratio_option(points, clock, params["band"]), "ratio", 200)
+            st.caption("While the ratio stays inside the shaded band, the rates do not move.")
+
+
+def _best_plan(loaded: Loaded, run: Run) -> None:
+    instance, checked = loaded.instance, state.checked_plan(loaded, run)
+    evaluation = checked[1] if checked and checked[1].valid else None
+    left, right = st.columns([2, 3])
+    with left, st.container(gap="xsmall"):
+        rows = rows_shown(instance)
+        cut = f", first {rows} customers" if rows < len(instance.customers) else ""
+        st.markdown(f"**Best delivery matrix**{cut} :gray[· one colour a vehicle]")
+        _chart(matrix_option(instance, evaluation), "matrix", 260)
+    with right, st.container(gap="xsmall"):
+        st.markdown("**Best routes**" + ("" if evaluation else " :gray[· no valid plan yet]"))
+        place = st.container()
+        periods = period_window(loaded, "live_periods", MOST_PANELS)
+        with place:
+            _chart(routes_option(instance, evaluation, loaded.sites, periods), "routes", 260)
+        layout_note(loaded)
+    st.segmented_control(
+        "Draw the curves against",
+        CLOCK_TITLES,
+        default="generation",
+        format_func=CLOCK_TITLES.__getitem__,
+        required=True,
+        key="clock",
+    )
+
+
+def _chart(option: Option, name: str, height: int) -> None:
+    st.echarts_chart(option, height=height, key=f"live_{name}", renderer="svg")

@@ -1,0 +1,108 @@
+"""The views of an evaluated plan, one a tab."""
+
+import numpy as np
+import streamlit as st
+
+from mmirp_app.charts.cost_split import cost_parts, cost_split_figure
+from mmirp_app.charts.heatmap import heatmap_figure
+from mmirp_app.charts.routes import routes_figure
+from mmirp_app.charts.stock import stock_figure, stored_units
+from mmirp_app.labels import distance_title, money, period_labels, period_titles
+from mmirp_app.parts.state import Loaded
+from mmirp_app.parts.widgets import (
+    by_product,
+    customer_heatmap,
+    heading,
+    layout_note,
+    period_window,
+    plot,
+    table,
+)
+from mmirp_app.tables import stop_table, trip_table
+from mmirp_core import Evaluation
+
+NO_TRIPS = "This plan makes no trips."
+
+
+def costs(loaded: Loaded, evaluation: Evaluation) -> None:
+    cost, trips = evaluation.cost, evaluation.trips
+    figures = {
+        "Total cost": money(cost.total),
+        **{f"{name} cost": money(value) for name, value in cost_parts(cost).items()},
+        "Trips": f"{len(trips):,}",
+        distance_title(loaded.instance): money(sum(trip.distance for trip in trips)),
+    }
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, horizontal_alignment="distribute"):
+            for label, value in figures.items():
+                st.metric(label, value, width="content")
+        plot(cost_split_figure(cost), "cost_split", toolbar=False)
+
+
+def routes(loaded: Loaded, evaluation: Evaluation) -> None:
+    titles = period_titles(loaded.instance)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        t = st.selectbox(
+            "Period",
+            range(-1, len(titles)),
+            format_func=lambda t: "All periods, side by side" if t < 0 else titles[t],
+            key=f"route_period_{loaded.id}",
+            width=260,
+        )
+        periods = period_window(loaded, "route_periods") if t < 0 else range(t, t + 1)
+        st.caption("Point at a stop for its delivery, or at an arrow for the load on board.")
+    plot(routes_figure(loaded.instance, evaluation, loaded.sites, periods), "routes")
+    layout_note(loaded)
+
+
+def deliveries(loaded: Loaded, evaluation: Evaluation) -> None:
+    with st.container(horizontal=True):
+        shown = st.segmented_control(
+            "Show", ["Quantities", "Visits"], default="Quantities", required=True
+        )
+        if shown == "Visits":
+            values, unit = np.ones(evaluation.visited.shape), None
+        else:
+            values, measure = by_product(loaded, evaluation.delivered, "delivered_product")
+            unit = f"Delivered ({measure})"
+    customer_heatmap(loaded, np.where(evaluation.visited, values, np.nan), unit, "deliveries")
+
+
+def stock(loaded: Loaded, evaluation: Evaluation) -> None:
+    instance, data = loaded.instance, loaded.instance.arrays
+    customer = st.selectbox(
+        "Customer",
+        range(len(instance.customers)),
+        format_func=lambda i: instance.customers[i].id,
+        key=f"stock_customer_{loaded.id}",
+        width=260,
+    )
+    plot(stock_figure(instance, evaluation, customer), "stock")
+    bounded = np.isfinite(data.storage) & (data.storage > 0)
+    if bounded.any():
+        heading("Storage used by every customer", help="A blank row has no storage to fill up.")
+        room = np.where(bounded, data.storage, np.nan)[:, None]
+        share = 100 * (stored_units(instance, evaluation) @ data.weight) / room
+        customer_heatmap(loaded, share.round() + 0.0, "Storage used (%)", "storage", top=100)
+
+
+def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:
+    instance, data = loaded.instance, loaded.instance.arrays
+    full = np.full(data.available.shape, np.nan)
+    for trip in evaluation.trips:
+        k = data.vehicle_index[trip.route.vehicle]
+        full[k, trip.route.period - 1] = round(100 * trip.load / data.capacity[k])
+    figure = heatmap_figure(
+        full,
+        [vehicle.id for vehicle in instance.vehicles],
+        period_labels(instance),
+        row_title="Vehicle",
+        unit="Load (% of capacity)",
+        top=100,
+    )
+    plot(figure, "vehicle_use")
+    table(trip_table(instance, evaluation), NO_TRIPS)
+
+
+def stops(loaded: Loaded, evaluation: Evaluation) -> None:
+    table(stop_table(loaded.instance, evaluation), NO_TRIPS)

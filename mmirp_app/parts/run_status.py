@@ -1,0 +1,88 @@
+"""How a run stands, in words."""
+
+from datetime import datetime
+
+import streamlit as st
+
+from mmirp_app.labels import money, shortened
+from mmirp_app.parts import state
+from mmirp_app.parts.frame import PLAN, SOLVE
+from mmirp_app.parts.messages import problem
+from mmirp_app.parts.widgets import heading
+from mmirp_core.runs.records import Run, Status
+from mmirp_core.solvers.search import STOP_REASONS
+from mmirp_core.solvers.settings import METHODS
+
+MOST_RECENT = 6
+_BADGES: dict[Status, str] = {
+    "running": ":violet-badge[Running]",
+    "finished": ":green-badge[Finished]",
+    "no_plan": ":red-badge[No valid plan]",
+    "interrupted": ":orange-badge[Interrupted]",
+    "failed": ":red-badge[Failed]",
+}
+
+
+def status_line(run: Run) -> str:
+    """Markdown."""
+    if run.running and run.stop_requested:
+        detail = "Stopping…"
+    elif run.running:
+        detail = "Searching." if run.latest else "Starting the search…"
+    elif run.outcome.stop_reason in STOP_REASONS:
+        detail = f"The search ended because {STOP_REASONS[run.outcome.stop_reason]}."
+    else:
+        detail = ""
+    return f"{_BADGES[run.status]} {detail}"
+
+
+def provenance(run: Run) -> str:
+    return f"{_method_label(run)}, seed {run.settings['seed']}, {_started(run)}"
+
+
+def outcome(run: Run) -> None:
+    """What went wrong, if anything, and the method's notes."""
+    if run.outcome.headline:
+        kept = run.plan_revision and run.status != "no_plan"
+        headline = f"{run.outcome.headline}.{' Its best plan is kept.' if kept else ''}"
+        problem(headline, run.outcome.causes)
+    for note in run.outcome.notes:
+        st.text(f"Note: {note}")
+
+
+def follow(run: Run) -> None:
+    """For a page that is not live: say that the run goes on, and redraw when it has ended."""
+    if run.running:
+        st.info("The solve is still running. This page shows its final plan when it ends.")
+        _redraw_when_ended(run)
+
+
+@st.fragment(run_every=1)
+def _redraw_when_ended(drawn: Run) -> None:
+    run = state.fresh_run(drawn.id)
+    if run is None or not run.running or (run.plan_revision and not drawn.plan_revision):
+        st.rerun()
+
+
+def recent_runs() -> None:
+    runs = state.store().recent_runs(MOST_RECENT)
+    if runs:
+        heading("Recent runs")
+    for run in runs:
+        name, how, status, cost, link = st.columns([3, 4, 1.5, 1.7, 1], vertical_alignment="center")
+        name.text(shortened(run.instance_name, 36))
+        how.caption(provenance(run))
+        status.markdown(_BADGES[run.status])
+        if run.latest and run.latest.best is not None:
+            cost.text(f"Cost {money(run.latest.best)}")
+        page = PLAN if run.plan_revision and not run.running else SOLVE
+        link.page_link(page.script, label="Open", icon=page.icon, query_params={"run": run.id})
+
+
+def _method_label(run: Run) -> str:
+    name = run.settings["method"]
+    return METHODS[name].label if name in METHODS else name
+
+
+def _started(run: Run) -> str:
+    return f"{datetime.fromtimestamp(run.created_at):%d %b %Y %H:%M}"

@@ -1,0 +1,140 @@
+"""A solve's settings, built from the library's own lists of methods, presets and parameters."""
+
+from dataclasses import asdict
+from typing import Any
+
+import streamlit as st
+
+from mmirp_app.parts import state
+from mmirp_app.parts.frame import SOLVE, go_button
+from mmirp_app.parts.messages import refusals
+from mmirp_app.parts.state import View
+from mmirp_core.runs.records import Run
+from mmirp_core.solvers.settings import METHODS, PARAMETERS, GaParams, Parameter, make_settings
+
+# Each setting and each parameter is in the session state under its own name.
+_SETTINGS = ("method", "time_limit", "generations", "seed", "workers")
+_LARGEST_EXACT = 2**53 - 1  # in a browser
+
+
+def solve_or_watch(view: View) -> None:
+    """One click to a running solve, from any page."""
+    if view.run and view.run.running:
+        go_button(SOLVE, view, "Watch the solve")
+    elif _solve_button(view):
+        _start(view)
+
+
+def _solve_button(view: View) -> bool:
+    blocked = bool(view.loaded.causes or (view.run and view.run.running))
+    return st.button("Solve", type="primary", icon=":material/play_arrow:", disabled=blocked)
+
+
+def _start(view: View) -> None:
+    """Start a run with the settings in the form, and go and watch it."""
+    _fill_from(view.run)
+    with refusals("The solve was not started"):
+        params = {name: st.session_state[name] for name in PARAMETERS}
+        settings = make_settings(**{n: st.session_state[n] for n in _SETTINGS}, params=params)
+        run_id = state.supervisor().start(view.loaded.id, settings)
+        st.switch_page(SOLVE.script, query_params={"run": run_id})
+
+
+def settings_form(view: View) -> None:
+    _fill_from(view.run)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _method_and_preset()
+        _number(
+            "Time limit (s)",
+            "time_limit",
+            min_value=0.1,
+            step=5.0,
+            format="%g",
+            help="Leave it empty to stop by the generation limit alone.",
+        )
+        _number(
+            "Seed",
+            "seed",
+            min_value=0,
+            max_value=_LARGEST_EXACT,
+            required=True,
+            help="The same seed, generation limit and workers give the same plan.",
+        )
+        clicked = _solve_button(view)
+    with st.expander("Advanced settings"):
+        _advanced()
+    if clicked:
+        _start(view)
+
+
+def _method_and_preset() -> None:
+    session = st.session_state
+    method = METHODS[session.method]
+    st.selectbox(
+        "Method",
+        METHODS,
+        format_func=lambda name: METHODS[name].label,
+        key="method",
+        help="\n\n".join(f"**{each.label}.** {each.help}" for each in METHODS.values()),
+        on_change=lambda: _set_params(METHODS[session.method].defaults),
+        persist_state="session",
+    )
+    chosen = {name: session[name] for name in PARAMETERS}
+    matching = (name for name, params in method.presets.items() if asdict(params) == chosen)
+    session.preset = next(matching, None)
+    st.selectbox(
+        "Preset",
+        method.presets,
+        key="preset",
+        placeholder="Custom",
+        help="Fills in the parameters under Advanced settings.",
+        on_change=lambda: _set_params(method.presets.get(session.preset, method.defaults)),
+    )
+
+
+def _advanced() -> None:
+    cells = [cell for _ in range(0, len(PARAMETERS) + 2, 4) for cell in st.columns(4)]
+    defaults = asdict(METHODS[st.session_state.method].defaults)
+    for (name, parameter), cell in zip(PARAMETERS.items(), cells, strict=False):
+        with cell, st.container(gap="xsmall"):
+            _parameter(name, parameter, whole=isinstance(defaults[name], int))
+            st.caption(parameter.help)
+    with cells[len(PARAMETERS)], st.container(gap="xsmall"):
+        _number("Generation limit", "generations", min_value=0, step=10, placeholder="None")
+        st.caption("Stop after this many generations, or at the time limit if that comes first.")
+    with cells[len(PARAMETERS) + 1], st.container(gap="xsmall"):
+        _number("Workers", "workers", min_value=1, placeholder="Automatic")
+        st.caption("Processor cores to search on, for a method that can use several.")
+
+
+def _parameter(name: str, parameter: Parameter, whole: bool) -> None:
+    if parameter.choices:
+        st.selectbox(parameter.label, parameter.choices, key=name, persist_state="session")
+        return
+    kind = int if whole else float
+    _number(
+        parameter.label,
+        name,
+        min_value=kind(parameter.least),
+        max_value=kind(parameter.most),
+        step=1 if whole else 0.01,
+        format="%d" if whole else "%g",
+        required=True,
+    )
+
+
+def _number(label: str, key: str, **options: Any) -> None:
+    st.number_input(label, value=None, key=key, persist_state="session", **options)
+
+
+def _set_params(params: GaParams) -> None:
+    st.session_state.update(asdict(params))
+
+
+def _fill_from(run: Run | None) -> None:
+    """Show a run's own settings when it is first seen, as after a reload. Edits then stand."""
+    session = st.session_state
+    unseen = run is not None and session.get("settings_of") != run.id
+    if unseen or any(name not in session for name in (*_SETTINGS, *PARAMETERS)):
+        values = asdict(make_settings(**run.settings) if run else make_settings())
+        session.update(values.pop("params"), **values, settings_of=run.id if run else None)

@@ -1,0 +1,118 @@
+"""What a page is looking at. It is all in the address, so a reload or a link keeps it.
+
+`?run=ID` names a run, and with it its instance. `?instance=ID` names a sample or a stored
+instance, and with it its latest run. Both are promises to users: links must keep working.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+
+from mmirp_app.charts.geometry import SiteMap, site_map
+from mmirp_app.samples import sample_paths
+from mmirp_core import Evaluation, Instance, Plan, evaluate, read_instance
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.runs.records import Run
+from mmirp_core.runs.store import Store, data_folder
+from mmirp_core.runs.supervisor import Supervisor
+
+FIRST_SAMPLE = "paper-20-customers"
+
+# Instances and plans never change under their keys, and all visitors share these caches.
+_cached = st.cache_resource(max_entries=16, show_spinner=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """An instance that is in the store, with what every page needs of it."""
+
+    id: str
+    instance: Instance
+    sites: SiteMap
+    causes: list[str]  # why no plan can exist, where that is known before solving
+
+
+@dataclass(frozen=True)
+class View:
+    loaded: Loaded
+    run: Run | None
+
+    @property
+    def address(self) -> dict[str, str]:
+        return {"run": self.run.id} if self.run else {"instance": self.loaded.id}
+
+
+def supervisor() -> Supervisor:
+    return _supervisor(str(data_folder()))
+
+
+def store() -> Store:
+    return supervisor().store
+
+
+def current_view() -> View:
+    run_id, instance_id = st.query_params.get("run"), st.query_params.get("instance")
+    run = fresh_run(run_id) if run_id else None
+    loaded = _load(run.instance_id if run else instance_id or FIRST_SAMPLE)
+    if loaded is None or (run_id and run is None):
+        missing = "a run" if run_id and run is None else "an instance"
+        st.warning(f"The address names {missing} that is not stored here, so this is a sample.")
+    loaded = loaded or _load(FIRST_SAMPLE)
+    assert loaded is not None
+    if run is None:
+        supervisor().sweep()
+        run = store().latest_run(loaded.id)
+    return View(loaded, run)
+
+
+def show_instance(instance: Instance) -> None:
+    """Make it the loaded instance from the next rerun on."""
+    st.query_params.from_dict({"instance": store().add_instance(instance)})
+
+
+def fresh_run(run_id: str) -> Run | None:
+    supervisor().sweep()
+    return store().run(run_id)
+
+
+def checked_plan(loaded: Loaded, run: Run) -> tuple[Plan, Evaluation] | None:
+    """The run's plan and the evaluator's word on it. Pages get plans in no other way."""
+    return _checked_plan(loaded.instance, run.id, run.plan_revision)
+
+
+@st.cache_resource(show_spinner=False)
+def samples() -> dict[str, Instance]:
+    """Smallest first."""
+    read = {name: read_instance(path) for name, path in sample_paths().items()}
+    return dict(sorted(read.items(), key=lambda item: len(item[1].customers)))
+
+
+@st.cache_resource(show_spinner=False)  # never evicted: it owns the living workers
+def _supervisor(folder: str) -> Supervisor:
+    return Supervisor(Store(Path(folder)))
+
+
+def _load(instance_id: str) -> Loaded | None:
+    try:
+        return _loaded(str(store().folder), instance_id)
+    except LookupError:
+        return None
+
+
+@_cached
+def _loaded(folder: str, instance_id: str) -> Loaded:
+    """Raises where it could return None, which would be cached. `folder` is part of the key."""
+    if instance := samples().get(instance_id):
+        instance_id = store().add_instance(instance)
+    elif (instance := store().instance(instance_id)) is None:
+        raise LookupError(instance_id)
+    return Loaded(instance_id, instance, site_map(instance), infeasibility_causes(instance))
+
+
+@_cached
+def _checked_plan(
+    _instance: Instance, run_id: str, revision: int
+) -> tuple[Plan, Evaluation] | None:
+    plan = store().plan(run_id) if revision else None
+    return None if plan is None else (plan, evaluate(_instance, plan))

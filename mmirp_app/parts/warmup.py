@@ -1,0 +1,35 @@
+"""The search kernels compile once. The dashboard starts that early, and says so meanwhile."""
+
+import importlib.util
+import subprocess
+
+import streamlit as st
+
+_WARMUP = "mmirp_core.solvers.warmup"
+
+from mmirp_core.runs.supervisor import start_module
+
+
+@st.cache_resource(show_spinner=False)
+def start_compiling() -> subprocess.Popen[bytes] | None:
+    if importlib.util.find_spec(_WARMUP) is None or importlib.import_module(_WARMUP).is_compiled():
+        return None
+    return start_module(_WARMUP)
+
+
+def compiling_notice() -> None:
+    st.fragment(_notice, run_every=2 if _compiling() else None)()
+
+
+def _compiling() -> bool:
+    process = start_compiling()
+    return process is not None and process.poll() is None
+
+
+def _notice() -> None:
+    if _compiling():
+        st.info(
+            "Compiling the fast search. This happens once and takes up to 40 s. A solve that "
+            "needs it waits, and the wait does not count against its time limit.",
+            icon=":material/hourglass_top:",
+        )

@@ -1,0 +1,52 @@
+"""What the store keeps about a run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from mmirp_core.solvers.search import StopReason
+
+# interrupted: the server went away. failed: the worker died or met an error.
+Status = Literal["running", "finished", "no_plan", "interrupted", "failed"]
+
+
+class Point(NamedTuple):
+    """A progress report without its plan. The fields are those of `Progress`."""
+
+    generation: int
+    seconds: float
+    fraction: float
+    best: float | None
+    mean: float | None
+    crossover_rate: float
+    mutation_rate: float
+    ratio: float | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run ended. It is stored as JSON, so a new field needs only a default."""
+
+    stop_reason: StopReason | None = None
+    notes: Sequence[str] = ()
+    headline: str = ""  # what went wrong, if anything
+    causes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Run:
+    id: str
+    instance_id: str
+    instance_name: str
+    settings: dict[str, Any]  # the keyword arguments of `solve`, seed included
+    product_version: str
+    created_at: float  # seconds since the epoch
+    status: Status
+    stop_requested: bool
+    outcome: Outcome
+    latest: Point | None
+    plan_revision: int  # 0 while there is no plan; rises with each plan stored
+
+    @property
+    def running(self) -> bool:
+        return self.status == "running"

@@ -1,0 +1,170 @@
+"""The run database. Workers write it and pages read it, so a reload loses nothing."""
+
+import hashlib
+import json
+import os
+import secrets
+import sqlite3
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+
+import platformdirs
+
+from mmirp_core.formats.json_files import instance_json
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.runs.records import Outcome, Point, Run, Status
+from mmirp_core.runs.schema import StoreError, migrate
+from mmirp_core.solvers.settings import Settings
+
+LOCK_WAIT_SECONDS = 30
+_POINTS = f"SELECT {', '.join(Point._fields)} FROM points WHERE run_id = ? ORDER BY rowid"
+_RUNS = """
+    SELECT runs.*, instances.name, coalesce(plans.revision, 0) AS revision
+    FROM runs JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
+"""
+
+
+def data_folder() -> Path:
+    chosen = os.environ.get("MMIRP_HOME") or platformdirs.user_data_dir("mmirp", appauthor=False)
+    return Path(chosen).expanduser().absolute()
+
+
+class Store:
+    """Each call is one transaction on a connection of its own, so threads may share a Store."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+        self.path = self.folder / "runs.sqlite"
+        with self._transaction() as db:
+            migrate(db)
+        # Readers then never wait for a worker. Only a racing first start can refuse this.
+        with self._transaction() as db, suppress(sqlite3.OperationalError):
+            db.execute("PRAGMA journal_mode = WAL")
+
+    def add_instance(self, instance: Instance) -> str:
+        """The id is a digest of the content, so an instance is stored once."""
+        content = instance_json(instance)
+        instance_id = hashlib.sha256(content).hexdigest()[:20]
+        with self._transaction() as db:
+            row = instance_id, instance.name, content
+            db.execute("INSERT OR IGNORE INTO instances (id, name, content) VALUES (?, ?, ?)", row)
+        return instance_id
+
+    def instance(self, instance_id: str) -> Instance | None:
+        with self._transaction() as db:
+            row = db.execute("SELECT * FROM instances WHERE id = ?", (instance_id,)).fetchone()
+        return Instance.from_dict(json.loads(row["content"])) if row else None
+
+    def add_run(self, instance_id: str, settings: Settings) -> str:
+        run_id, now = secrets.token_hex(8), time.time()
+        with self._transaction() as db:
+            db.execute(
+                """INSERT INTO runs
+                (id, instance_id, settings, product_version, created_at, heartbeat_at, status)
+                VALUES (?, ?, ?, ?, ?, ?, 'running')""",
+                (run_id, instance_id, json.dumps(asdict(settings)), _product_version(), now, now),
+            )
+        return run_id
+
+    def run(self, run_id: str) -> Run | None:
+        return next(iter(self._runs("WHERE runs.id = ?", run_id)), None)
+
+    def latest_run(self, instance_id: str) -> Run | None:
+        clause = "WHERE instance_id = ? ORDER BY created_at DESC LIMIT 1"
+        return next(iter(self._runs(clause, instance_id)), None)
+
+    def recent_runs(self, most: int) -> list[Run]:
+        return self._runs("ORDER BY created_at DESC LIMIT ?", most)
+
+    def silent_runs(self, seconds: float) -> list[Run]:
+        """Runs marked as running whose worker has not been heard for this long."""
+        return self._runs("WHERE status = 'running' AND heartbeat_at < ?", time.time() - seconds)
+
+    def points(self, run_id: str) -> list[Point]:
+        with self._transaction() as db:
+            return [Point(*row) for row in db.execute(_POINTS, (run_id,))]
+
+    def plan(self, run_id: str) -> Plan | None:
+        """The best plan so far or, for a run with status no_plan, the closest to valid."""
+        with self._transaction() as db:
+            row = db.execute("SELECT content FROM plans WHERE run_id = ?", (run_id,)).fetchone()
+        return Plan.from_dict(json.loads(row["content"])) if row else None
+
+    def record(self, run_id: str, points: Sequence[Point] = (), plan: Plan | None = None) -> None:
+        """A heartbeat, with whatever is new."""
+        content = None if plan is None else json.dumps(plan.to_dict())
+        with self._transaction() as db:
+            db.execute("UPDATE runs SET heartbeat_at = ? WHERE id = ?", (time.time(), run_id))
+            db.executemany(
+                f"INSERT INTO points (run_id, {', '.join(Point._fields)}) "
+                f"VALUES (?{', ?' * len(Point._fields)})",
+                [(run_id, *point) for point in points],
+            )
+            if content:
+                db.execute(
+                    """INSERT INTO plans (run_id, revision, content) VALUES (?, 1, ?)
+                    ON CONFLICT (run_id)
+                    DO UPDATE SET revision = revision + 1, content = excluded.content""",
+                    (run_id, content),
+                )
+
+    def request_stop(self, run_id: str) -> None:
+        with self._transaction() as db:
+            db.execute("UPDATE runs SET stop_requested = 1 WHERE id = ?", (run_id,))
+
+    def end(self, run_id: str, status: Status, outcome: Outcome) -> None:
+        """The first word stands, but a worker that was wrongly given up for dead may correct it."""
+        with self._transaction() as db:
+            db.execute(
+                """UPDATE runs SET status = :status, outcome = :outcome WHERE id = :id
+                AND (status = 'running' OR (status = 'failed' AND :status != 'failed'))""",
+                {"id": run_id, "status": status, "outcome": json.dumps(asdict(outcome))},
+            )
+
+    def _runs(self, clause: str, value: str | float) -> list[Run]:
+        with self._transaction() as db:
+            return [_run(db, row) for row in db.execute(_RUNS + clause, (value,)).fetchall()]
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with closing(sqlite3.connect(self.path, timeout=LOCK_WAIT_SECONDS)) as db, db:
+                db.row_factory = sqlite3.Row
+                db.execute("PRAGMA foreign_keys = ON")
+                yield db
+        except (OSError, sqlite3.Error) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise StoreError(
+                f"cannot use the run database {self.path}: {cause}. "
+                "Set MMIRP_HOME to keep runs in another folder."
+            ) from None
+
+
+def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
+    latest = db.execute(f"{_POINTS} DESC LIMIT 1", (row["id"],)).fetchone()
+    return Run(
+        id=row["id"],
+        instance_id=row["instance_id"],
+        instance_name=row["name"],
+        settings=json.loads(row["settings"]),
+        product_version=row["product_version"],
+        created_at=row["created_at"],
+        status=row["status"],
+        stop_requested=bool(row["stop_requested"]),
+        outcome=Outcome(**json.loads(row["outcome"])),
+        latest=Point(*latest) if latest else None,
+        plan_revision=row["revision"],
+    )
+
+
+def _product_version() -> str:
+    try:
+        return metadata.version("mmirp")
+    except metadata.PackageNotFoundError:  # run from a folder that was never installed
+        return "unknown"

@@ -1,0 +1,49 @@
+"""Choose, generate or upload an instance, and look at it."""
+
+import streamlit as st
+
+from mmirp_app.parts import instance_views, sources
+from mmirp_app.parts.frame import INSTANCE, open_page
+from mmirp_app.parts.settings_form import solve_or_watch
+from mmirp_app.parts.widgets import download_json, lazy_tabs, table
+from mmirp_app.tables import customer_table, fleet_table
+from mmirp_core.formats.json_files import instance_json
+
+view = open_page(INSTANCE)
+loaded, instance = view.loaded, view.loaded.instance
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    st.title("Instance", anchor=False)
+    source = st.segmented_control(
+        "Load from",
+        ["Choose a sample", "Generate one", "Upload a file"],
+        default="Choose a sample",
+        required=True,
+        label_visibility="collapsed",
+        key="source",
+        persist_state="session",
+    )
+with st.container():
+    if source == "Generate one":
+        sources.generate_instance()
+    elif source == "Upload a file":
+        sources.upload_instance()
+    else:
+        sources.choose_sample(loaded)
+
+with st.container(border=True, horizontal=True, vertical_alignment="center"):
+    instance_views.name_and_story(loaded)
+    download_json("Download instance", lambda: instance_json(instance), instance.name)
+    solve_or_watch(view)
+with st.container():
+    instance_views.infeasibility_warning(loaded)
+
+lazy_tabs(
+    {
+        "Overview": lambda: instance_views.sites_and_capacity(loaded),
+        "Demand": lambda: instance_views.demand(loaded),
+        "Customers": lambda: table(customer_table(instance)),
+        "Fleet": lambda: table(fleet_table(instance)),
+    },
+    key="instance_tab",
+)
