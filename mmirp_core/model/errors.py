@@ -46,7 +46,7 @@ class InputError(MmirpError):
     def __str__(self) -> str:
         if len(self.faults) == 1:
             return str(self.faults[0])
-        return _listing(f"{len(self.faults)} faults", [str(fault) for fault in self.faults])
+        return listing(f"{len(self.faults)} faults", [str(fault) for fault in self.faults])
 
 
 class NoPlanError(MmirpError):
@@ -68,10 +68,10 @@ class NoPlanError(MmirpError):
         return _HEADLINES[self.kind]
 
     def __str__(self) -> str:
-        return _listing(self.headline, list(self.causes))
+        return listing(self.headline, list(self.causes))
 
 
-def _listing(headline: str, lines: list[str]) -> str:
+def listing(headline: str, lines: list[str]) -> str:
     shown = [f"- {line}" for line in lines[:MOST_LISTED]]
     if len(lines) > MOST_LISTED:
         shown.append(f"- and {len(lines) - MOST_LISTED:,} more")

@@ -1,0 +1,32 @@
+"""The `mmirp` command. Exit status: 0 done, 2 bad input or usage, 3 no valid plan."""
+
+import sys
+
+import typer
+
+from mmirp_app.cli import dashboard, instances, solving
+from mmirp_app.cli.terminal import complain
+from mmirp_core import InputError, NoPlanError
+
+BAD_INPUT, NO_PLAN = 2, 3
+
+commands = typer.Typer(
+    help="Inventory routing: who is visited when, with how much and on which route.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+commands.command("app")(dashboard.app)
+commands.command("samples")(instances.samples)
+commands.command("generate")(instances.generate)
+commands.command("solve")(solving.solve)
+commands.command("check")(instances.check)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        commands(arguments, prog_name="mmirp")
+    except (InputError, NoPlanError) as error:
+        complain(str(error))
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN)

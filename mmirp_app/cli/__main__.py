@@ -1,0 +1,3 @@
+from mmirp_app.cli import main
+
+main()

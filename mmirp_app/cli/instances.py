@@ -1,0 +1,89 @@
+"""`mmirp samples`, `generate` and `check`."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import mmirp_core
+from mmirp_app.cli.terminal import complain, cost_table, say
+from mmirp_app.samples import sample_paths
+from mmirp_core import InputError, Instance, NoPlanError, Plan
+from mmirp_core.formats.files import read_bytes
+from mmirp_core.formats.json_files import parse_json
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.errors import listing
+
+InstanceFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="An instance file, or a sample's name.")
+]
+
+
+def load(file: Path) -> Instance:
+    """The file; if there is none, the sample of that name."""
+    return mmirp_core.read_instance(file if file.exists() else sample_paths().get(str(file), file))
+
+
+def refuse_overwriting(file: Path, out: Path) -> None:
+    if file.exists() and out.exists() and out.samefile(file):
+        raise InputError(f"{out} is the input file; writing there would lose it")
+
+
+def summary(instance: Instance) -> str:
+    sizes = {
+        "customer": len(instance.customers),
+        "period": instance.periods,
+        "product": len(instance.products),
+        "vehicle": len(instance.vehicles),
+    }
+    counted = (f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in sizes.items())
+    return f"{instance.name} ({', '.join(counted)})"
+
+
+def samples() -> None:
+    """List the samples. Their names work wherever a file does."""
+    for name, path in sample_paths().items():
+        say(f"{name:<24}{summary(mmirp_core.read_instance(path))}")
+
+
+def generate(
+    out: Annotated[Path, typer.Option(help="Where to write the instance.")],
+    customers: int = 10,
+    periods: int = 5,
+    vehicles: int = 3,
+    products: int = 2,
+    seed: int = 1,
+    mixed_fleet: Annotated[
+        bool, typer.Option("--mixed-fleet", help="Vehicles of different sizes and costs.")
+    ] = False,
+) -> None:
+    """Write a random instance on the paper's 20 × 20 grid."""
+    instance = mmirp_core.generate(
+        customers, periods, vehicles, products, seed=seed, mixed_fleet=mixed_fleet
+    )
+    mmirp_core.write_instance(out, instance)
+    say(f"Wrote {summary(instance)} to {out}")
+
+
+def check(
+    file: InstanceFile,
+    plan: Annotated[Path | None, typer.Argument(metavar="[PLAN.json]")] = None,
+) -> None:
+    """Validate an instance, or re-cost a plan and list the rules that it breaks."""
+    instance = load(file)
+    if plan is None:
+        if causes := infeasibility_causes(instance):
+            raise NoPlanError("infeasible", causes)
+        say(f"{summary(instance)} is a valid instance.")
+        return
+    document = parse_json(read_bytes(plan), plan.name)
+    evaluation = mmirp_core.evaluate(instance, Plan.from_dict(document))
+    say(f"The plan is {'valid' if evaluation.valid else 'NOT valid'}.\n{cost_table(evaluation)}")
+    for part, cost in evaluation.cost.to_dict().items():
+        stated = (document.get("cost") or {}).get(part, cost)
+        if not math.isclose(stated, cost, rel_tol=1e-7, abs_tol=0.01):
+            complain(f"The file states a {part} cost of {stated:,.4f}, but it is {cost:,.4f}.")
+    if not evaluation.valid:
+        complain(listing("Broken rules", [str(each) for each in evaluation.violations]))
+        raise typer.Exit(3)

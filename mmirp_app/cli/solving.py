@@ -1,0 +1,112 @@
+"""`mmirp solve`."""
+
+import contextlib
+import json
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+
+import mmirp_core
+from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
+from mmirp_app.cli.terminal import complain, cost_table, say
+from mmirp_core import InputError, Progress
+from mmirp_core.formats.files import check_writable
+from mmirp_core.solvers.search import STOP_REASONS
+from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, PARAMETERS
+
+
+def solve(
+    file: InstanceFile,
+    method: Annotated[str, typer.Option(help=f"One of: {', '.join(METHODS)}.")] = DEFAULT_METHOD,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(help=f"Seconds. Without this or --generations: {DEFAULT_TIME_LIMIT:g}."),
+    ] = None,
+    generations: Annotated[
+        int | None, typer.Option(help="Stop after this many, for a result that repeats.")
+    ] = None,
+    seed: int = 1,
+    workers: Annotated[
+        int | None, typer.Option(help="Cores to use; all by default. maga uses one.")
+    ] = None,
+    param: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help=f"Set one of: {', '.join(PARAMETERS)}."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="Where to write the plan.")] = None,
+) -> None:
+    """Find a plan. Ctrl-C ends the search and keeps the best plan so far."""
+    instance = load(file)
+    if out:
+        refuse_overwriting(file, out)
+        check_writable(out)
+    with _stop_on_interrupt() as stop:
+        with _progress_bar() as show:
+            result = mmirp_core.solve(
+                instance,
+                method,
+                time_limit=time_limit,
+                generations=generations,
+                seed=seed,
+                workers=workers,
+                params=dict(map(_parameter, param or [])),
+                on_progress=show,
+                should_stop=stop.is_set,
+            )
+        if out:
+            mmirp_core.write_plan(out, instance, result.plan)
+    for note in result.notes:
+        complain(f"Note: {note}")
+    say(summary(instance))
+    say(
+        f"{method} ran {result.generations:,} generations in {result.seconds:.1f} s and ended as "
+        f"{STOP_REASONS[result.stop_reason]}."
+    )
+    say(f"The plan is valid. Trips: {len(result.plan.routes):,}.")
+    say(cost_table(result.evaluation))
+    say(f"Wrote the plan to {out}" if out else "Add --out PLAN.json to keep the plan.")
+
+
+def _parameter(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f'--param takes NAME=VALUE, such as population=30 (got "{text}")')
+    try:
+        return name, json.loads(value)
+    except ValueError:
+        return name, value
+
+
+@contextlib.contextmanager
+def _stop_on_interrupt() -> Iterator[threading.Event]:
+    stop = threading.Event()
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
+    try:
+        yield stop
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[Progress], None]]:
+    console = Console(stderr=True)
+    columns = bars.BarColumn(), bars.TimeElapsedColumn(), bars.TextColumn("{task.description}")
+    with bars.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("starting", total=1)
+
+        def show(progress: Progress) -> None:
+            best = "no valid plan yet" if progress.best is None else f"best {progress.best:,.2f}"
+            text = f"generation {progress.generation:,}, {best}"
+            bar.update(task, completed=progress.fraction, description=text)
+
+        yield show

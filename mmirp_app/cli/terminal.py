@@ -1,0 +1,28 @@
+"""Printing, such that users' text stays text on any terminal."""
+
+import re
+import sys
+from typing import TextIO
+
+from mmirp_core import Evaluation
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str) -> None:
+    _write(text, sys.stdout)
+
+
+def complain(text: str) -> None:
+    _write(text, sys.stderr)
+
+
+def cost_table(evaluation: Evaluation) -> str:
+    parts = evaluation.cost.to_dict()
+    return "\n".join(f"  {part:<10}{value:>18,.4f}" for part, value in parts.items())
+
+
+def _write(text: str, stream: TextIO) -> None:
+    visible = _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
+    encoding = stream.encoding or "utf-8"
+    print(visible.encode(encoding, "backslashreplace").decode(encoding), file=stream)

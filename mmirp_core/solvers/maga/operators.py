@@ -1,0 +1,38 @@
+"""Crossover and mutation on whole rows or columns of the matrix."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmirp_core.solvers.maga.chromosome import Chromosome
+
+ROWS, COLUMNS = 0, 1
+
+
+class Lines(NamedTuple):
+    """Which rows (customers) or columns (periods) an operator works on."""
+
+    axis: int
+    indices: tuple[int, ...]
+
+
+def pick_lines(shape: tuple[int, ...], count: int, rng: np.random.Generator) -> Lines:
+    """`count` distinct rows or columns; fewer only if the matrix has no more either way."""
+    axes = [axis for axis in (ROWS, COLUMNS) if shape[axis] >= count] or [ROWS]
+    axis = axes[rng.integers(len(axes))]
+    return Lines(axis, tuple(rng.permutation(shape[axis])[:count].tolist()))
+
+
+def crossover(first: Chromosome, second: Chromosome, lines: Lines) -> tuple[Chromosome, Chromosome]:
+    """Two offspring: each parent, with the other's row or column."""
+    exchanged = np.zeros_like(first)
+    exchanged.swapaxes(0, lines.axis)[list(lines.indices)] = True
+    return np.where(exchanged, second, first), np.where(exchanged, first, second)
+
+
+def mutate(parent: Chromosome, lines: Lines) -> Chromosome:
+    """The parent with two rows or two columns swapped."""
+    child = parent.copy()
+    view = child.swapaxes(0, lines.axis)
+    view[list(lines.indices)] = view[list(reversed(lines.indices))]
+    return child
