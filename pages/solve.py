@@ -9,7 +9,6 @@ from mmirp_app.parts.settings_form import settings_form
 from mmirp_app.parts.warmup import compiling_notice
 
 view = open_page(SOLVE)
-st.title("Solve", anchor=False)
 with st.container():
     settings_form(view)
 compiling_notice()

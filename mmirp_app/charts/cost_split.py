@@ -27,6 +27,8 @@ def cost_split_figure(cost: Cost) -> go.Figure:
         bars,
         height=56,
         barmode="stack",
+        legend_itemclick=False,
+        legend_itemdoubleclick=False,
         margin={"l": 0, "r": 0, "t": 30, "b": 0},
         xaxis={"visible": False, "fixedrange": True, "range": [0, cost.total or 1]},
         yaxis={"visible": False, "fixedrange": True},

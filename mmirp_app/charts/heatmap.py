@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import ACCENT, ACCENT_FAINT, figure, plain
+from mmirp_app.charts.style import ACCENT_SCALE, figure, plain
 from mmirp_app.labels import quantity, shortened
 from mmirp_core.model.arrays import Floats
 
@@ -30,7 +30,7 @@ def heatmap_figure(
         y=[plain(name) for name in rows],
         zmin=0,
         zmax=top or float(np.nanmax(values, initial=0)) or 1,
-        colorscale=[[0, ACCENT_FAINT], [1, ACCENT]],
+        colorscale=ACCENT_SCALE,
         showscale=bool(unit),
         colorbar={"title": {"text": plain(unit or ""), "side": "right"}, "thickness": 12},
         xgap=2 if len(periods) <= 60 else 0,

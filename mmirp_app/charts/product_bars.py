@@ -28,9 +28,9 @@ def product_bars(
                 x=periods,
                 y=limit,
                 name=limit_name,
-                mode="lines+markers",
+                mode="lines" if len(periods) > 1 else "markers",
                 line={"color": LIMIT, "dash": "dash", "shape": "hvh"},
-                marker={"symbol": "line-ew", "size": 14, "line": {"color": LIMIT, "width": 2}},
+                marker={"symbol": "line-ew", "size": 40, "line": {"color": LIMIT, "width": 2}},
             )
         )
     return figure(

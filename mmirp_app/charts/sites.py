@@ -16,7 +16,7 @@ _AXIS_TITLES = {"grid": ("x", "y"), "globe": ("Longitude (°)", "Latitude (°)")
 
 def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Figure:
     demand = instance.arrays.demand.sum(axis=1) @ instance.arrays.weight
-    largest = 20 if len(demand) <= MOST_NAMED else 8
+    largest = np.clip(100 / np.sqrt(len(demand)), 3, 14)
     customers = customer_trace(instance, sites, named=True)
     customers.update(
         name="Customers, sized by demand",
@@ -38,12 +38,24 @@ def customer_trace(instance: Instance, sites: SiteMap, named: bool) -> go.Scatte
         mode="markers+text" if named and few else "markers",
         marker={"color": NEUTRAL, "size": 6 if few else 3},
         text=[plain(shortened(c.id)) for c in instance.customers] if named and few else None,
-        textposition="top center",
+        textposition=_label_sides(sites) if named and few else None,
         cliponaxis=False,
         hovertext=[plain(customer.id) for customer in instance.customers],
         hoverinfo="text",
         showlegend=False,
     )
+
+
+def _label_sides(sites: SiteMap) -> list[str]:
+    """Above a customer, unless its nearest neighbour is close by and on that side."""
+    x, y = sites.x, sites.y * sites.y_stretch
+    gaps = np.hypot(x[:, None] - x, y[:, None] - y)
+    close = gaps.max() / 12
+    np.fill_diagonal(gaps, np.inf)
+    return [
+        "bottom center" if gaps[i, j] <= close and (y[j], j) > (y[i], i) else "top center"
+        for i, j in enumerate(gaps.argmin(axis=1))
+    ][1:]
 
 
 def supplier_trace(instance: Instance, sites: SiteMap) -> go.Scatter:

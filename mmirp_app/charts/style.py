@@ -12,7 +12,7 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 _PRODUCTS = ("#44AA99", "#DDCC77", "#AA4499", "#88CCEE", "#999933", "#EE8866", "#117733")
 
 ACCENT = "#6F63D9"  # the plan itself: deliveries, loads and the best cost
-ACCENT_FAINT = "rgba(111, 99, 217, 0.16)"
+ACCENT_SCALE = ("#E4E1FA", "#4F44B0")
 NEUTRAL = "#8A8F9C"  # context: sites, means and bands
 NEUTRAL_FAINT = "rgba(138, 143, 156, 0.16)"
 LIMIT = "#CC3311"  # what must not be passed: capacity and storage
@@ -42,5 +42,9 @@ def figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
     if sum(trace.showlegend is not False for trace in traces) > 10:
         legend = {"traceorder": "normal"}  # upright and scrolling, so that it leaves room
-    base = {"height": height, "margin": {"l": 8, "r": 8, "t": 32, "b": 8}, "legend": legend}
+    base = {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 32, "b": 8, "pad": 0},
+        "legend": legend,
+    }
     return go.Figure(traces, base | layout)

@@ -8,10 +8,12 @@ import streamlit as st
 from mmirp_app.labels import counted, shortened
 from mmirp_app.parts.messages import refusals
 from mmirp_app.parts.state import View, current_view
-from mmirp_app.parts.warmup import start_compiling
+from mmirp_app.parts.warmup import compiling
 from mmirp_core import Instance
 
 _ICON = Path(__file__).parents[1] / "icon.svg"
+# Streamlit's own Stop button halts the page's script, and would be taken for the solve's.
+_STYLE = "<style>[data-testid=stStatusWidget] button { display: none }</style>"
 
 
 class Page(NamedTuple):
@@ -29,7 +31,8 @@ PAGES = (HOME, INSTANCE, SOLVE, PLAN)  # in the order of the work
 
 def open_page(page: Page) -> View:
     st.set_page_config(f"{page.title} · mmirp", _ICON, "wide", initial_sidebar_state=210)
-    start_compiling()
+    st.html(_STYLE)
+    compiling()  # begins on whichever page is opened first
     with refusals("The dashboard cannot open its data"), st.container():
         view = current_view()
         _sidebar(view)

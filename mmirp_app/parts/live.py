@@ -16,12 +16,12 @@ from mmirp_app.parts.state import Loaded
 from mmirp_app.parts.widgets import layout_note, period_window
 from mmirp_core.runs.records import Run
 
-LARGE_INSTANCE = 200  # customers; its plan takes long enough to draw that it is polled less often
 MOST_PANELS = 8
+CURVE_HEIGHT, PLAN_HEIGHT = 185, 250  # with these, all of it fits a 768-pixel screen
 
 
 def live_run(loaded: Loaded, run: Run) -> None:
-    seconds = 0.5 if len(loaded.instance.customers) <= LARGE_INSTANCE else 1.5
+    seconds = 1.5 if loaded.large else 0.5
     st.fragment(_panel, run_every=seconds if run.running else None)(loaded, run)
 
 
@@ -66,13 +66,12 @@ def _curves(run: Run) -> None:
     with_ratio = params["adaptation"] == "paper"
     columns = st.columns(3 if with_ratio else 2)
     with columns[0]:
-        _chart(fitness_option(points, clock), "fitness", 200)
+        _chart(fitness_option(points, clock), "fitness", CURVE_HEIGHT)
     with columns[1]:
-        _chart(rates_option(points, clock), "rates", 200)
+        _chart(rates_option(points, clock), "rates", CURVE_HEIGHT)
     if with_ratio:
         with columns[2]:
-            _chart(ratio_option(points, clock, params["band"]), "ratio", 200)
-            st.caption("While the ratio stays inside the shaded band, the rates do not move.")
+            _chart(ratio_option(points, clock, params["band"]), "ratio", CURVE_HEIGHT)
 
 
 def _best_plan(loaded: Loaded, run: Run) -> None:
@@ -82,14 +81,16 @@ def _best_plan(loaded: Loaded, run: Run) -> None:
     with left, st.container(gap="xsmall"):
         rows = rows_shown(instance)
         cut = f", first {rows} customers" if rows < len(instance.customers) else ""
-        st.markdown(f"**Best delivery matrix**{cut} :gray[· one colour a vehicle]")
-        _chart(matrix_option(instance, evaluation), "matrix", 260)
+        st.markdown(f"**Best delivery matrix**{cut}")
+        _chart(matrix_option(instance, evaluation), "matrix", PLAN_HEIGHT)
     with right, st.container(gap="xsmall"):
         st.markdown("**Best routes**" + ("" if evaluation else " :gray[· no valid plan yet]"))
         place = st.container()
         periods = period_window(loaded, "live_periods", MOST_PANELS)
         with place:
-            _chart(routes_option(instance, evaluation, loaded.sites, periods), "routes", 260)
+            _chart(
+                routes_option(instance, evaluation, loaded.sites, periods), "routes", PLAN_HEIGHT
+            )
         layout_note(loaded)
     st.segmented_control(
         "Draw the curves against",

@@ -45,6 +45,7 @@ def routes(loaded: Loaded, evaluation: Evaluation) -> None:
         t = st.selectbox(
             "Period",
             range(-1, len(titles)),
+            index=1 if loaded.large else 0,
             format_func=lambda t: "All periods, side by side" if t < 0 else titles[t],
             key=f"route_period_{loaded.id}",
             width=260,
@@ -73,6 +74,7 @@ def stock(loaded: Loaded, evaluation: Evaluation) -> None:
     customer = st.selectbox(
         "Customer",
         range(len(instance.customers)),
+        index=int((evaluation.stock.sum(axis=1) @ data.weight).argmax()),  # the most to look at
         format_func=lambda i: instance.customers[i].id,
         key=f"stock_customer_{loaded.id}",
         width=260,

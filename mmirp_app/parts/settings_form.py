@@ -43,10 +43,12 @@ def _start(view: View) -> None:
 def settings_form(view: View) -> None:
     _fill_from(view.run)
     with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.title(SOLVE.title, anchor=False, width=110)
         _method_and_preset()
         _number(
             "Time limit (s)",
             "time_limit",
+            value=None,
             min_value=0.1,
             step=5.0,
             format="%g",
@@ -57,7 +59,6 @@ def settings_form(view: View) -> None:
             "seed",
             min_value=0,
             max_value=_LARGEST_EXACT,
-            required=True,
             help="The same seed, generation limit and workers give the same plan.",
         )
         clicked = _solve_button(view)
@@ -100,10 +101,12 @@ def _advanced() -> None:
             _parameter(name, parameter, whole=isinstance(defaults[name], int))
             st.caption(parameter.help)
     with cells[len(PARAMETERS)], st.container(gap="xsmall"):
-        _number("Generation limit", "generations", min_value=0, step=10, placeholder="None")
+        _number(
+            "Generation limit", "generations", value=None, min_value=0, step=10, placeholder="None"
+        )
         st.caption("Stop after this many generations, or at the time limit if that comes first.")
     with cells[len(PARAMETERS) + 1], st.container(gap="xsmall"):
-        _number("Workers", "workers", min_value=1, placeholder="Automatic")
+        _number("Workers", "workers", value=None, min_value=1, placeholder="Automatic")
         st.caption("Processor cores to search on, for a method that can use several.")
 
 
@@ -119,12 +122,11 @@ def _parameter(name: str, parameter: Parameter, whole: bool) -> None:
         max_value=kind(parameter.most),
         step=1 if whole else 0.01,
         format="%d" if whole else "%g",
-        required=True,
     )
 
 
 def _number(label: str, key: str, **options: Any) -> None:
-    st.number_input(label, value=None, key=key, persist_state="session", **options)
+    st.number_input(label, key=key, persist_state="session", **options)
 
 
 def _set_params(params: GaParams) -> None:

@@ -17,7 +17,7 @@ from mmirp_core.runs.records import Run
 from mmirp_core.runs.store import Store, data_folder
 from mmirp_core.runs.supervisor import Supervisor
 
-FIRST_SAMPLE = "paper-20-customers"
+FIRST_SAMPLE = "mixed-fleet"
 
 # Instances and plans never change under their keys, and all visitors share these caches.
 _cached = st.cache_resource(max_entries=16, show_spinner=False)
@@ -31,6 +31,11 @@ class Loaded:
     instance: Instance
     sites: SiteMap
     causes: list[str]  # why no plan can exist, where that is known before solving
+
+    @property
+    def large(self) -> bool:
+        """Whether its routes are slow enough to draw that pages should draw fewer."""
+        return len(self.instance.customers) > 200
 
 
 @dataclass(frozen=True)

@@ -5,29 +5,30 @@ import subprocess
 
 import streamlit as st
 
-_WARMUP = "mmirp_core.solvers.warmup"
-
 from mmirp_core.runs.supervisor import start_module
+
+_WARMUP = "mmirp_core.solvers.warmup"
 
 
 @st.cache_resource(show_spinner=False)
-def start_compiling() -> subprocess.Popen[bytes] | None:
+def _compiler() -> subprocess.Popen[bytes] | None:
     if importlib.util.find_spec(_WARMUP) is None or importlib.import_module(_WARMUP).is_compiled():
         return None
     return start_module(_WARMUP)
 
 
 def compiling_notice() -> None:
-    st.fragment(_notice, run_every=2 if _compiling() else None)()
+    st.fragment(_notice, run_every=2 if compiling() else None)()
 
 
-def _compiling() -> bool:
-    process = start_compiling()
+def compiling() -> bool:
+    """The first call starts it, if it is needed."""
+    process = _compiler()
     return process is not None and process.poll() is None
 
 
 def _notice() -> None:
-    if _compiling():
+    if compiling():
         st.info(
             "Compiling the fast search. This happens once and takes up to 40 s. A solve that "
             "needs it waits, and the wait does not count against its time limit.",

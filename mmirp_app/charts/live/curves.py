@@ -16,7 +16,12 @@ MOST_POINTS = 400
 def line(points: Sequence[Point], clock: Clock, field: str, name: str, colour: str) -> Option:
     """The last value at each x, thinned evenly. The first and the newest always stay."""
     by_x = {getattr(point, clock): getattr(point, field) for point in points}
-    known = [[round(x, 3), y] for x, y in by_x.items() if y is not None and math.isfinite(y)]
+    # Rounded, or an axis would zoom in on the float dust between two equal costs.
+    known = [
+        [round(x, 3), float(f"{y:.7g}")]
+        for x, y in by_x.items()
+        if y is not None and math.isfinite(y)
+    ]
     data = known[:-1][:: len(known) // MOST_POINTS + 1] + known[-1:]
     return {
         "type": "line",

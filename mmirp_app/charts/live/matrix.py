@@ -7,6 +7,7 @@ from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 
 MOST_ROWS, MOST_CELLS = 100, 3000
+KEY_LETTERS = 60  # the width that the key of vehicles may take
 
 
 def rows_shown(instance: Instance) -> int:
@@ -24,14 +25,32 @@ def matrix_option(instance: Instance, evaluation: Evaluation | None) -> Option:
     ]
     axis = {"type": "category", "nameLocation": "middle", "axisTick": {"show": False}}
     names = [shortened(customer.id, 14) for customer in instance.customers[:rows]]
-    colours = [{"value": k, "color": vehicle_colour(k)} for k in range(len(instance.vehicles))]
+    colours = [
+        {"value": k, "color": vehicle_colour(k), "label": shortened(vehicle.id, 10)}
+        for k, vehicle in enumerate(instance.vehicles)
+    ]
+    keyed = sum(len(shortened(vehicle.id, 10)) + 5 for vehicle in instance.vehicles) <= KEY_LETTERS
     gaps = {"borderWidth": 1 if rows <= 40 else 0, "borderColor": "rgba(255, 255, 255, 0.6)"}
     return {
         "animation": False,
-        "grid": {"left": 8, "right": 8, "top": 4, "bottom": 4},
+        "grid": {"left": 8, "right": 8, "top": 26 if keyed else 4, "bottom": 4},
         "xAxis": {**axis, "name": "Period", "nameGap": 24, "data": period_labels(instance)},
         "yAxis": {**axis, "name": "Customer", "inverse": True, "data": names},
-        "visualMap": {"type": "piecewise", "show": False, "dimension": 2, "pieces": colours},
+        "visualMap": {
+            "type": "piecewise",
+            "dimension": 2,
+            "pieces": colours,
+            "show": keyed,
+            "orient": "horizontal",
+            "top": 0,
+            "left": "center",
+            "padding": 2,
+            "itemWidth": 12,
+            "itemHeight": 12,
+            "textGap": 4,
+            "selectedMode": False,
+            "hoverLink": False,
+        },
         "series": [
             {"type": "heatmap", "data": cells, "silent": True, "progressive": 0, "itemStyle": gaps}
         ],

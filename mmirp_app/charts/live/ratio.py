@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mmirp_app.charts.live.curves import Clock, Option, curves, line
-from mmirp_app.charts.style import ACCENT, NEUTRAL_FAINT
+from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT
 from mmirp_core.runs.records import Point
 
 
@@ -12,7 +12,10 @@ def ratio_option(points: Sequence[Point], clock: Clock, band: float) -> Option:
     ratio["markArea"] = {
         "silent": True,
         "itemStyle": {"color": NEUTRAL_FAINT},
-        "data": [[{"yAxis": -band}, {"yAxis": band}]],
+        "label": {"position": "top", "distance": 2, "color": NEUTRAL, "fontSize": 11},
+        "data": [
+            [{"yAxis": -band, "name": "Inside the band, the rates do not move"}, {"yAxis": band}]
+        ],
     }
     reach = round(max([1.5 * band, *(1.1 * abs(y) for _, y in ratio["data"])]) + 0.005, 2)
     return curves([ratio], clock, "Ratio", min=-reach, max=reach, interval=reach / 2)

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from mmirp_app.charts.geometry import site_map
+from mmirp_app.charts.live.curves import MOST_POINTS, line
+from mmirp_app.charts.routes import routes_figure
+from mmirp_app.charts.sites import sites_figure
+from mmirp_app.charts.stock import stock_figure
+from mmirp_app.labels import period_labels
+from mmirp_app.tables import stop_table
+from mmirp_core import Instance, evaluate, generate
+from mmirp_core.runs.records import Point
+from tests.support import mill, mill_plan
+
+
+def test_sites_without_coordinates_are_laid_out_at_their_distances():
+    source = generate(12)
+    data = source.to_dict()
+    for site in (data["supplier"], *data["customers"]):
+        del site["x"], site["y"]
+    data |= {"distance": "matrix", "distance_matrix": source.arrays.distance.tolist()}
+    sites = site_map(Instance.from_dict(data))
+    drawn = np.hypot(sites.x[:, None] - sites.x, sites.y[:, None] - sites.y)
+    assert sites.kind == "inferred"
+    assert drawn == pytest.approx(source.arrays.distance)
+
+
+def test_neighbours_across_the_date_line_stay_together():
+    customer = {"id": "East", "lat": 60, "lon": -179, "demand": {"A": [1, 1]}}
+    supplier = {"id": "West", "lat": 60, "lon": 179}
+    sites = site_map(mill(distance="great_circle", supplier=supplier, customers=[customer]))
+    assert (list(sites.x), sites.y_stretch) == ([179, 181], pytest.approx(2))
+
+
+def test_a_route_shows_its_direction_and_the_load_on_each_leg():
+    instance = mill()
+    figure = routes_figure(
+        instance, evaluate(instance, mill_plan(20)), site_map(instance), range(2)
+    )
+    [trip] = [trace for trace in figure.data if trace.name == "V1"]
+    assert list(trip.x) == [0, 1.5, 3, 1.5, 0]
+    assert trip.marker.symbol[1::2] == ("arrow", "arrow")
+    assert trip.hovertext[1::2] == ("V1 carries 20 of 100", "V1 carries 0 of 100")
+
+
+@pytest.mark.parametrize(("rule", "stock"), [("end_of_period", [10, 0]), ("on_delivery", [20, 10])])
+def test_stock_is_drawn_as_the_storage_rule_measures_it(rule, stock):
+    instance = mill(customer={"storage": 25}, storage_rule=rule)
+    bars, storage, _ = stock_figure(instance, evaluate(instance, mill_plan(20)), 0).data
+    assert (list(bars.y), list(storage.y)) == (stock, [25, 25])
+
+
+def test_tags_in_a_name_are_escaped():
+    instance = mill(customer={"id": "<i>Mill</i>"})
+    customers = sites_figure(instance, site_map(instance)).data[0]
+    assert customers.text == ("&lt;i&gt;Mill&lt;/i&gt;",)
+    assert "<i>" not in customers.hovertext[0]
+
+
+def test_period_labels_are_used_and_repeats_are_told_apart():
+    instance = mill(period_labels=["Mon", "Tue"])
+    assert list(stop_table(instance, evaluate(instance, mill_plan(10, 10))).Period) == [
+        "Mon",
+        "Tue",
+    ]
+    assert period_labels(mill(period_labels=["Mon", "Mon"])) == ["1 Mon", "2 Mon"]
+
+
+def test_a_curve_skips_unknown_values_and_is_thinned_to_its_newest_point():
+    points = [Point(n // 2, n, 0, -n if n > 3 else None, None, 1, 0, None) for n in range(5000)]
+    data = line(points, "generation", "best", "Best", "red")["data"]
+    assert (data[0], data[-1]) == ([2, -5], [2499, -4999])
+    assert len(data) <= MOST_POINTS + 1

@@ -1,0 +1,136 @@
+"""The pages without a browser, each opened on its own as a deep link opens it."""
+
+import threading
+from dataclasses import asdict
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from mmirp_app.parts import warmup
+from mmirp_core import read_instance
+from mmirp_core.runs.records import Outcome
+from mmirp_core.runs.store import Store
+from mmirp_core.runs.worker import work
+from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+from tests.runs.helpers import BRIEF, ended
+from tests.support import CASES, OPTIMA, ROOT, case, mill, mill_plan
+
+PLAN_TABS = ("Routes", "Delivery matrix", "Stock", "Vehicle use", "Stops")
+
+
+@pytest.fixture(autouse=True)
+def store(tmp_path, monkeypatch):
+    monkeypatch.setenv("MMIRP_HOME", str(tmp_path))
+    monkeypatch.setattr(warmup, "_compiler", lambda: None)
+    return Store(tmp_path)
+
+
+def opened(page, session=(), **address):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=60)
+    if page != "home":
+        app.switch_page(f"pages/{page}.py")
+    app.query_params.update(address)
+    for key, value in dict(session).items():
+        app.session_state[key] = value
+    assert not app.run().exception
+    return app
+
+
+def button(app, label):
+    return next(each for each in app.button if each.label == label)
+
+
+def texts(elements):
+    return "\n".join(element.value for element in elements)
+
+
+def solved(store, instance):
+    run_id = store.add_run(store.add_instance(instance), BRIEF)
+    work(store, run_id, threading.Event())
+    return run_id
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("*.json")), ids=lambda path: path.stem)
+def test_every_awkward_case_shows_in_every_view(store, path):
+    run_id = solved(store, read_instance(path))
+    for tab in ("Overview", "Demand", "Customers", "Fleet"):
+        assert bool(opened("instance", {"instance_tab": tab}, run=run_id).error) == (
+            path.stem not in OPTIMA
+        )
+    opened("solve", run=run_id)
+    for tab in PLAN_TABS:
+        app = opened("plan", {"plan_tab": tab}, run=run_id)
+        if store.run(run_id).status == "finished":
+            assert app.metric[0].value.startswith(f"{store.run(run_id).latest.best:,.2f}"[:-3])
+        else:
+            assert app.error
+
+
+def test_an_infeasible_instance_says_why_before_any_solve(store):
+    app = opened("solve", instance=store.add_instance(case("first-demand-above-largest-vehicle")))
+    assert "Mill" in texts(app.text)
+    assert button(app, "Solve").disabled
+
+
+def test_the_closest_plan_is_marked_and_cannot_be_downloaded(store):
+    run_id = store.add_run(store.add_instance(mill()), BRIEF)
+    store.record(run_id, plan=mill_plan(5))
+    store.end(run_id, "no_plan", Outcome(headline="No plan was found in time"))
+    app = opened("plan", run=run_id)
+    assert "not valid" in texts(app.error)
+    assert "period 1: Mill is 5 short of A" in texts(app.text)
+    assert not app.get("download_button")
+
+
+def test_a_failed_run_shows_its_cause_its_notes_and_its_plan(store):
+    run_id = store.add_run(store.add_instance(mill()), BRIEF)
+    store.record(run_id, plan=mill_plan(20))
+    store.end(run_id, "failed", Outcome(notes=["No LKH."], headline="Failed", causes=["Killed."]))
+    app = opened("plan", run=run_id)
+    assert "best plan is kept" in texts(app.error)
+    assert "Killed." in texts(app.text)
+    assert "No LKH." in texts(app.text)
+    assert app.metric[0].value == "10.00"
+
+
+@pytest.mark.parametrize("address", [{"run": "gone"}, {"instance": "../gone"}])
+def test_an_unknown_address_says_so_and_shows_a_sample(address):
+    app = opened("home", **address)
+    assert "not stored here" in texts(app.warning)
+    assert not button(app, "Solve").disabled
+
+
+def test_an_unusable_data_folder_is_named(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("MMIRP_HOME", str(tmp_path / "file"))
+    assert "MMIRP_HOME" in texts(opened("home").text)
+
+
+def test_a_refused_size_keeps_the_loaded_instance():
+    app = opened("instance", {"source": "Generate one"}, instance="teaching-example")
+    for name, count in (("customers", 5000), ("periods", 366), ("products", 100)):
+        app.number_input(f"generate_{name}").set_value(count)
+    button(app, "Generate").click().run()
+    assert "above the limit" in texts(app.text)
+    assert "Teaching example" in texts(app.sidebar.text)
+
+
+def test_presets_fill_the_form_and_the_form_makes_the_run(store):
+    app = opened("solve", instance="teaching-example")
+    assert app.selectbox("method").value == DEFAULT_METHOD
+    assert {parameter.help for parameter in PARAMETERS.values()} <= set(app.caption.values)
+    app.selectbox("method").set_value("maga").run()
+    app.selectbox("preset").set_value("As published").run()
+    app.number_input("population").set_value(6).run()
+    assert app.selectbox("preset").value is None
+    app.number_input("generations").set_value(2)
+    app.number_input("seed").set_value(9)
+    button(app, "Solve").click().run()
+    run = ended(store, store.recent_runs(1)[0].id)
+    published = asdict(METHODS["maga"].presets["As published"])
+    assert run.settings["params"] == published | {"population": 6}
+    assert (run.settings["seed"], run.latest.generation) == (9, 2)
+
+    reloaded = opened("solve", run=run.id)
+    assert reloaded.number_input("seed").value == 9
+    assert any("Inside the band" in chart.proto.spec for chart in reloaded.get("echarts_chart"))

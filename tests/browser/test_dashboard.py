@@ -1,0 +1,118 @@
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from mmirp_app.charts.style import ACCENT
+from mmirp_core import evaluate, read_plan
+from tests.support import CASES, document
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+    expect(page.get_by_role("combobox", name=label)).to_have_value(re.compile(option))
+
+
+def fill(page, label, value):
+    field = page.get_by_role("spinbutton", name=label)
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def metric(page, label):
+    labelled = page.get_by_test_id("stMetric").filter(has_text=label)
+    return labelled.get_by_test_id("stMetricValue")
+
+
+def generation(page):
+    expect(metric(page, "Generation")).to_have_text(re.compile(r"\d"))
+    return int(metric(page, "Generation").inner_text().replace(",", ""))
+
+
+def loaded(page):
+    return page.locator(".st-key-loaded")
+
+
+def test_generate_solve_reload_stop_read_and_download(page, server):
+    page.goto(server.url)
+    page.get_by_role("link", name="Instance").click()
+    page.get_by_text("Generate one").click()
+    page.get_by_role("spinbutton", name="Customers").fill("12")
+    page.get_by_test_id("stFormSubmitButton").get_by_role("button").click()
+    expect(loaded(page)).to_contain_text("p2-n12-t5-v3-s1")
+
+    page.get_by_role("link", name="Solve").click()
+    choose(page, "Method", "MAGA")
+    choose(page, "Preset", "As published")
+    page.get_by_text("Advanced settings").click()
+    expect(page.get_by_role("spinbutton", name="Patience")).to_have_value("50")
+    fill(page, "Patience", 1_000_000)
+    fill(page, "Time limit", 300)
+    page.get_by_text("Advanced settings").click()
+    press(page, "Solve")
+
+    # The curve grows inside one and the same drawing: a remounted chart would flicker.
+    curve = page.locator(f'.st-key-live_fitness path[stroke="{ACCENT}"][fill="none"]').first
+    expect(curve).to_have_attribute("d", re.compile("L.*L"))
+    drawing = (
+        page.locator(".st-key-live_fitness svg").filter(has=page.locator("text")).element_handle()
+    )
+    for _ in range(2):
+        expect(curve).not_to_have_attribute("d", curve.get_attribute("d"))
+    assert drawing.evaluate("svg => svg.isConnected")
+    expect(page.locator(".st-key-live_ratio")).to_contain_text("Parents ÷ offspring")
+
+    before = generation(page)
+    page.reload()
+    assert generation(page) >= before > 0
+    expect(page.get_by_role("spinbutton", name="Time limit")).to_have_value("300")
+    page.get_by_role("link", name="Home").click()
+    press(page, "Watch the solve")
+    press(page, "Stop")
+    expect(page.get_by_text("because it was stopped")).to_be_visible()
+
+    press(page, "See the plan")
+    expect(page.get_by_text("Period 5")).to_be_visible()
+    page.get_by_role("tab", name="Delivery matrix").click()
+    expect(page.get_by_text("Delivered (weight)")).to_be_visible()
+    with page.expect_download() as download:
+        press(page, "Download plan")
+    [run] = server.store.recent_runs(5)
+    evaluation = evaluate(server.store.instance(run.instance_id), read_plan(download.value.path()))
+    assert evaluation.valid
+    expect(metric(page, "Total cost")).to_have_text(f"{evaluation.cost.total:,.2f}")
+    assert page.url == f"{server.url}/plan?run={run.id}"
+
+
+@pytest.mark.parametrize("server", ["streamlit"], indirect=True)
+def test_a_deep_link_into_a_cold_server_then_bad_and_good_uploads(page, server):
+    page.goto(f"{server.url}/instance?instance=teaching-example")
+    expect(loaded(page)).to_contain_text("Teaching example")
+    page.get_by_text("Upload a file").click()
+    upload = page.locator("input[type=file]")
+
+    bad = json.dumps(document(customer={"storage": -5}, vehicle={"capacty": 3})).encode()
+    upload.set_input_files({"name": "bad.json", "mimeType": "application/json", "buffer": bad})
+    expect(page.get_by_text("2 faults")).to_be_visible()
+    expect(page.get_by_text(re.compile('"Mill".*storage.*-5'))).to_contain_text("capacty")
+    expect(loaded(page)).to_contain_text("Teaching example")
+
+    upload.set_input_files(CASES / "names-with-markup.json")
+    expect(loaded(page)).to_contain_text("names-with-markup")
+    page.reload()
+    for name in ("<b>Café</b> & Söhne", "**[shop](x)** $5 :red[a]", "007", "NA"):
+        expect(page.locator(".st-key-sites").get_by_text(name, exact=True)).to_be_visible()
+
+
+def test_one_click_from_the_first_page_to_a_running_solve(page, server):
+    page.goto(server.url)
+    press(page, "Solve")
+    expect(page.get_by_role("button", name="Stop")).to_be_visible()
+    [run] = server.store.recent_runs(5)
+    assert page.url == f"{server.url}/solve?run={run.id}"
