@@ -14,7 +14,7 @@ st.markdown(
     "mmirp plans deliveries from one supplier so that no customer runs out, at the least cost "
     "of fleet, transport and stock. Solve the instance below, or load your own."
 )
-with st.container(border=True, horizontal=True, vertical_alignment="center"):
+with st.container(border=True, horizontal=True, wrap=False, vertical_alignment="center"):
     name_and_story(view.loaded)
     go_button(INSTANCE, view, "Change instance")
     if view.run and view.run.plan_revision:

@@ -31,7 +31,7 @@ with st.container():
     else:
         sources.choose_sample(loaded)
 
-with st.container(border=True, horizontal=True, vertical_alignment="center"):
+with st.container(border=True, horizontal=True, wrap=False, vertical_alignment="center"):
     instance_views.name_and_story(loaded)
     download_json("Download instance", lambda: instance_json(instance), instance.name)
     solve_or_watch(view)

@@ -11,6 +11,7 @@ from mmirp_app.charts.geometry import SiteMap, sites_on
 from mmirp_app.charts.sites import MOST_NAMED, customer_trace, map_axes, supplier_trace
 from mmirp_app.charts.style import figure, plain, vehicle_colour, vehicle_dash
 from mmirp_app.labels import period_titles, quantity, shortened
+from mmirp_core.model.arrays import Ints
 from mmirp_core.model.evaluation import Evaluation, Trip
 from mmirp_core.model.instance import Instance
 
@@ -34,7 +35,9 @@ def routes_figure(
         suffix = str(panel + 1) if panel else ""
         trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
         drawn = [
-            customer_trace(instance, sites, named=alone),
+            # A visited customer's hover is its stop's, which a second point there would hide.
+            customer_trace(instance, sites, named=alone).update(hoverinfo="skip"),
+            _unvisited_trace(instance, sites, np.flatnonzero(~evaluation.visited[:, t])),
             *(_trip_trace(instance, sites, trip, alone) for trip in trips),
             supplier_trace(instance, sites).update(legendgroup="supplier", legendrank=0),
         ]
@@ -60,6 +63,16 @@ def routes_figure(
 def _panel_title(text: str, x: float, y: float) -> dict[str, Any]:
     place = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
     return {"text": text, "showarrow": False, "xanchor": "left", "yanchor": "bottom", **place}
+
+
+def _unvisited_trace(instance: Instance, sites: SiteMap, customers: Ints) -> go.Scatter:
+    return go.Scatter(
+        x=sites.x[customers + 1],
+        y=sites.y[customers + 1],
+        mode="none",
+        hovertext=[f"<b>{plain(instance.customers[i].id)}</b>, not visited" for i in customers],
+        hoverinfo="text",
+    )
 
 
 def _trip_trace(instance: Instance, sites: SiteMap, trip: Trip, large: bool) -> go.Scatter:

@@ -40,7 +40,6 @@ def customer_trace(instance: Instance, sites: SiteMap, named: bool) -> go.Scatte
         text=[plain(shortened(c.id)) for c in instance.customers] if named and few else None,
         textposition=_label_sides(sites) if named and few else None,
         cliponaxis=False,
-        hovertext=[plain(customer.id) for customer in instance.customers],
         hoverinfo="text",
         showlegend=False,
     )
@@ -88,5 +87,9 @@ def map_axes(sites: SiteMap, suffix: str = "", titled: bool = True) -> dict[str,
         "linecolor": NEUTRAL_FAINT,
     }
     x, y = ({**common, "title": title} for title in titles or (None, None))
+    # Stated, because Plotly would put sites that lie on one line at the very edge.
+    border = 0.07 * max(np.ptp(sites.x), np.ptp(sites.y) * sites.y_stretch) or 1
+    for axis, values, room in ((x, sites.x, border), (y, sites.y, border / sites.y_stretch)):
+        axis["range"] = [values.min() - room, values.max() + room]
     y |= {"scaleanchor": f"x{suffix}", "scaleratio": sites.y_stretch}
     return {f"xaxis{suffix}": x, f"yaxis{suffix}": y}

@@ -2,7 +2,6 @@
 
 import html
 
-import numpy as np
 import streamlit as st
 
 from mmirp_app.charts.capacity import capacity_figure
@@ -33,9 +32,9 @@ def sites_and_capacity(loaded: Loaded) -> None:
 
 def demand(loaded: Loaded) -> None:
     values, unit = by_product(loaded, loaded.instance.arrays.demand, "demand_product")
-    customer_heatmap(loaded, np.where(values > 0, values, np.nan), f"Demand ({unit})", "demand")
+    customer_heatmap(loaded, values, f"Demand ({unit})", "demand")
 
 
 def name_and_story(loaded: Loaded) -> None:
     name, story = html.escape(loaded.instance.name), html.escape(loaded.instance.description)
-    st.html(f'<b>{name}</b><div style="font-size: 0.9em; opacity: 0.7">{story}</div>')
+    st.container().html(f'<b>{name}</b><div style="font-size: 0.9em; opacity: 0.7">{story}</div>')

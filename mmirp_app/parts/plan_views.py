@@ -66,7 +66,10 @@ def deliveries(loaded: Loaded, evaluation: Evaluation) -> None:
         else:
             values, measure = by_product(loaded, evaluation.delivered, "delivered_product")
             unit = f"Delivered ({measure})"
-    customer_heatmap(loaded, np.where(evaluation.visited, values, np.nan), unit, "deliveries")
+    if evaluation.trips:
+        customer_heatmap(loaded, np.where(evaluation.visited, values, np.nan), unit, "deliveries")
+    else:
+        st.info(NO_TRIPS)
 
 
 def stock(loaded: Loaded, evaluation: Evaluation) -> None:
@@ -102,7 +105,8 @@ def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:
         unit="Load (% of capacity)",
         top=100,
     )
-    plot(figure, "vehicle_use")
+    if evaluation.trips:
+        plot(figure, "vehicle_use")
     table(trip_table(instance, evaluation), NO_TRIPS)
 
 

@@ -79,6 +79,11 @@ def test_generate_solve_reload_stop_read_and_download(page, server):
 
     press(page, "See the plan")
     expect(page.get_by_text("Period 5")).to_be_visible()
+    choose(page, "Period", "Period 1")
+    expect(page.locator(".st-key-routes").get_by_text("C12", exact=True)).to_be_visible()
+    first_stop = page.locator(".st-key-routes .trace:has(.js-line) .point").nth(2)
+    first_stop.hover(force=True)
+    expect(page.locator(".st-key-routes .hovertext")).to_contain_text(re.compile("stop 1.*carries"))
     page.get_by_role("tab", name="Delivery matrix").click()
     expect(page.get_by_text("Delivered (weight)")).to_be_visible()
     with page.expect_download() as download:
