@@ -9,7 +9,7 @@ from mmirp_core import generate
 from mmirp_core.formats.io import parse_instance
 from mmirp_core.model.limits import MOST
 
-UPLOAD_TYPES = ("json",)
+UPLOAD_TYPES = ("json", "dat")
 _GENERATED = {"customers": 10, "periods": 5, "vehicles": 3, "products": 2}
 
 
