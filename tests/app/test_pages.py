@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import asdict
+from types import SimpleNamespace
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -134,3 +135,9 @@ def test_presets_fill_the_form_and_the_form_makes_the_run(store):
     reloaded = opened("solve", run=run.id)
     assert reloaded.number_input("seed").value == 9
     assert any("Inside the band" in chart.proto.spec for chart in reloaded.get("echarts_chart"))
+
+
+@pytest.mark.parametrize(("exit_status", "said"), [(None, True), (0, False)])
+def test_compiling_is_announced_while_it_lasts(monkeypatch, exit_status, said):
+    monkeypatch.setattr(warmup, "_compiler", lambda: SimpleNamespace(poll=lambda: exit_status))
+    assert ("Compiling" in texts(opened("solve").info)) == said
