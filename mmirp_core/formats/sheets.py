@@ -1,0 +1,92 @@
+"""Rows of cells as a workbook or a CSV file, in which text stays text and numbers stay exact."""
+
+import csv
+import io
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+_NARROWEST, _WIDEST, _ROWS_MEASURED = 9, 60, 200
+# XML cannot hold these, so workbooks spell them _xHHHH_. Text that looks so spelled is escaped too.
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+# Apostrophes count as part of the start, so that `unguarded` can undo the guard exactly.
+_FORMULA_START = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+
+
+def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
+    """An .xlsx file. Each sheet's first row is its header; None and NaN are empty cells."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book, bold = Workbook(write_only=True), Font(name="Calibri", size=11, bold=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for column, width in _widths(rows).items():
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        for number, row in enumerate(rows):
+            font = None if number else bold
+            sheet.append([_workbook_cell(sheet, _plain(value), font) for value in row])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text that starts like a formula gets an apostrophe."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_guarded(_plain(value)) for value in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def unguarded(text: str) -> str:
+    """A cell of `csv_bytes` as it was before."""
+    return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
+
+
+def _guarded(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _FORMULA_START.match(value) else value
+
+
+def _plain(value: object) -> object:
+    """NumPy's scalars as Python's, and 3.0 as 3."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, numbers.Real):
+        number = float(value)
+        if not math.isfinite(number):
+            return None if math.isnan(number) else str(number)
+        return int(number) if number.is_integer() and abs(number) < 1e15 else number
+    return value.item() if hasattr(value, "item") else value
+
+
+def _workbook_cell(sheet: Any, value: object, font: object) -> object:
+    # openpyxl writes 16 digits, and some floats need 17.
+    too_long = isinstance(value, float) and float(f"{value:.16g}") != value
+    if not (font or too_long or isinstance(value, str)):
+        return value
+    from openpyxl.cell import WriteOnlyCell
+
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, _UNWRITABLE.sub(lambda m: f"_x{ord(m[0]):04X}_", value))
+        cell.data_type, cell.number_format = "s", "@"  # text now, and after an edit in Excel
+    elif too_long:
+        cell = WriteOnlyCell(sheet, repr(value))
+        cell.data_type = "n"
+    else:
+        cell = WriteOnlyCell(sheet, value)
+    if font:
+        cell.font = font
+    return cell
+
+
+def _widths(rows: Sequence[Sequence[object]]) -> dict[int, int]:
+    widths: dict[int, int] = {}
+    for row in rows[:_ROWS_MEASURED]:
+        for column, value in enumerate(row, 1):
+            shown = f"{value:.10g}" if isinstance(value, float) else str(value)
+            widths[column] = min(max(widths.get(column, _NARROWEST), len(shown) + 3), _WIDEST)
+    return widths
