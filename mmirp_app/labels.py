@@ -1,20 +1,8 @@
 """Periods and numbers as the dashboard words them, in plain text."""
 
 from mmirp_core.model.instance import Instance
-
-
-def period_labels(instance: Instance) -> list[str]:
-    """Short and distinct, for an axis or a column headed "Period"."""
-    labels = list(instance.period_labels)
-    if len(set(labels)) < len(labels):  # such as two weeks of day names
-        return [f"{number} {label}" for number, label in enumerate(labels, 1)]
-    return labels or [str(t + 1) for t in range(instance.periods)]
-
-
-def period_titles(instance: Instance) -> list[str]:
-    """For a period that is named on its own."""
-    labels = period_labels(instance)
-    return labels if instance.period_labels else [f"Period {label}" for label in labels]
+from mmirp_core.model.periods import period_labels as period_labels
+from mmirp_core.model.periods import period_titles as period_titles
 
 
 def money(value: float) -> str:

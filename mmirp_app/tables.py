@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from mmirp_app.labels import distance_title, period_labels
+from mmirp_app.labels import period_labels
+from mmirp_core.formats.exports.plan_tables import stop_rows, trip_rows
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 
@@ -40,40 +41,13 @@ def fleet_table(instance: Instance) -> pd.DataFrame:
 
 
 def trip_table(instance: Instance, evaluation: Evaluation) -> pd.DataFrame:
-    periods, data = period_labels(instance), instance.arrays
-    rows = [
-        {
-            "Period": periods[trip.route.period - 1],
-            "Vehicle": trip.route.vehicle,
-            "Stops": len(trip.route.stops),
-            "Load (weight)": trip.load,
-            "Full (%)": 100 * trip.load / data.capacity[data.vehicle_index[trip.route.vehicle]],
-            distance_title(instance): trip.distance,
-            "Hours": trip.hours,
-            "CO₂": trip.co2 or None,
-            "Cost": trip.fixed_cost + trip.transport_cost,
-        }
-        for trip in evaluation.trips
-    ]
-    return pd.DataFrame(rows).dropna(axis="columns", how="all").round(2)
+    heading, *rows = trip_rows(instance, evaluation)
+    return pd.DataFrame(rows, columns=heading)
 
 
 def stop_table(instance: Instance, evaluation: Evaluation) -> pd.DataFrame:
-    """Every stop in driving order."""
-    periods = period_labels(instance)
-    rows = [
-        {
-            "Period": periods[trip.route.period - 1],
-            "Vehicle": trip.route.vehicle,
-            "Stop": number,
-            "Customer": stop.customer,
-            **{f"{p.id} (units)": stop.deliver.get(p.id, 0) for p in instance.products},
-            "Weight": sum(p.weight * stop.deliver.get(p.id, 0) for p in instance.products),
-        }
-        for trip in evaluation.trips
-        for number, stop in enumerate(trip.route.stops, 1)
-    ]
-    return pd.DataFrame(rows)
+    heading, *rows = stop_rows(instance, evaluation)
+    return pd.DataFrame(rows, columns=heading)
 
 
 def _listed_periods(instance: Instance, flags: np.ndarray) -> list[str]:

@@ -5,14 +5,13 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.parts import plan_views
+from mmirp_app.parts.downloads import downloads
 from mmirp_app.parts.frame import PLAN, open_page
 from mmirp_app.parts.instance_views import infeasibility_warning
-from mmirp_app.parts.messages import problem
 from mmirp_app.parts.run_status import follow, outcome, provenance, recent_runs
 from mmirp_app.parts.settings_form import solve_or_watch
 from mmirp_app.parts.state import checked_plan
-from mmirp_app.parts.widgets import download_json, lazy_tabs
-from mmirp_core.formats.json_files import plan_json
+from mmirp_app.parts.widgets import lazy_tabs
 
 view = open_page(PLAN)
 loaded, run = view.loaded, view.run
@@ -23,11 +22,14 @@ header.title("Plan", anchor=False, width="content")
 if run:
     with st.container():
         follow(run)
-        outcome(run)
+        if not (checked and run.status == "no_plan"):  # or else its broken rules say it, below
+            outcome(run)
 
 if run is None or checked is None:
-    st.info("There is no plan to show yet. A solve makes one.")
-    infeasibility_warning(loaded)
+    if not loaded.causes:
+        st.info("There is no plan to show yet. A solve makes one.")
+    elif run is None:
+        infeasibility_warning(loaded)
     solve_or_watch(view)
     recent_runs()
     st.stop()
@@ -37,13 +39,9 @@ with header:
     verdict = ":green-badge[Valid]" if evaluation.valid else ":red-badge[Not valid]"
     st.markdown(f"{verdict} :gray[{provenance(run)}]", width="stretch")
     if evaluation.valid:
-        content = partial(plan_json, loaded.instance, plan)
-        download_json("Download plan", content, f"{loaded.instance.name}-plan")
+        downloads(loaded, run, plan)
 if not evaluation.valid:
-    problem(
-        "This plan is not valid. It is the closest that the search came, and breaks these rules.",
-        [str(violation) for violation in evaluation.violations],
-    )
+    plan_views.broken_rules(loaded, evaluation)
 
 plan_views.costs(loaded, evaluation)
 tabs = {

@@ -1,24 +1,29 @@
 """Where the sites are drawn, and which way a trip goes. Site 0 is the supplier."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from mmirp_app.charts.mercator import northing
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Route
 
 MOST_PIVOTS = 100
+INFERRED_NOTE = (
+    "Coordinates are missing, so the sites are laid out from the distance matrix. "
+    "Positions are approximate; costs use the matrix."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class SiteMap:
+    """Both axes have the same scale. On the globe, x is longitude and y is Mercator's."""
+
     x: Floats
     y: Floats
     kind: Literal["grid", "globe", "inferred"]
-    y_stretch: float = 1.0  # the length of a unit of y, in units of x
 
 
 def site_map(instance: Instance) -> SiteMap:
@@ -26,7 +31,7 @@ def site_map(instance: Instance) -> SiteMap:
     x, y, lon, lat = np.array([(s.x, s.y, s.lon, s.lat) for s in sites], dtype=float).T
     if instance.distance in ("great_circle", "matrix") and not np.isnan([lon, lat]).any():
         lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # keeps the date line's sides together
-        return SiteMap(lon, lat, "globe", 1 / max(math.cos(math.radians(lat.mean())), 0.1))
+        return SiteMap(lon, northing(lat), "globe")
     if not np.isnan([x, y]).any():
         return SiteMap(x, y, "grid")
     x, y = _laid_out(instance.arrays.distance).T

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import ACCENT_SCALE, figure, plain
+from mmirp_app.charts.style import ACCENT_SCALE, LIMIT, figure, plain
 from mmirp_app.labels import quantity, shortened
 from mmirp_core.model.arrays import Floats
 
@@ -21,7 +21,7 @@ def heatmap_figure(
     unit: str | None,
     top: float | None = None,
 ) -> go.Figure:
-    """NaN leaves a cell blank. With no `unit`, a cell is only on or blank."""
+    """NaN leaves a cell blank. With no `unit`, a cell is only on or blank. Above `top` is red."""
     roomy = len(rows) <= MOST_ROWS_WRITTEN and len(periods) <= MOST_COLUMNS_WRITTEN
     shown = f"<br>{plain(unit)}: %{{z:,.6~r}}" if unit else ""
     cells = go.Heatmap(
@@ -41,10 +41,17 @@ def heatmap_figure(
     if roomy and unit:
         text = [["" if np.isnan(value) else quantity(value) for value in row] for row in values]
         cells.update(text=text, texttemplate="%{text}", textfont={"size": 12})
+    layers = [cells]
+    if top and (values > top).any():
+        over = {"z": np.where(values > top, values, np.nan), "colorscale": [LIMIT, LIMIT]}
+        layers.append(go.Heatmap(cells).update(over, showscale=False))
+        if cells.text:
+            layers[1].text = np.where(values > top, cells.text, "")
+            cells.text = np.where(values > top, "", cells.text)
     axis = {"type": "category", "showgrid": False, "automargin": True}
     aliases = {plain(name): plain(shortened(name)) for name in rows if shortened(name) != name}
     return figure(
-        [cells],
+        layers,
         height=min(max(100 + 20 * len(rows), 280), 100 + 20 * MOST_ROWS_WRITTEN),
         xaxis={**axis, "title": "Period", "side": "top"},
         yaxis={**axis, "title": row_title, "autorange": "reversed", "labelalias": aliases},

@@ -27,7 +27,7 @@ def routes_figure(
     alone = len(periods) == 1
     rows = math.ceil(len(periods) / MOST_COLUMNS)
     columns = math.ceil(len(periods) / rows)
-    height = 460 if alone else max(380, rows * ROW_HEIGHT)
+    height = 480 if alone else max(380, rows * ROW_HEIGHT)
     titles = period_titles(instance)
     traces: list[go.Scatter] = []
     layout: dict[str, Any] = {"annotations": []}

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from mmirp_app.charts import mercator
 from mmirp_app.charts.geometry import SiteMap
 from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
 from mmirp_app.labels import quantity, shortened
 from mmirp_core.model.instance import Instance
 
 MOST_NAMED = 40
-_AXIS_TITLES = {"grid": ("x", "y"), "globe": ("Longitude (°)", "Latitude (°)")}
 
 
 def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Figure:
@@ -47,7 +47,7 @@ def customer_trace(instance: Instance, sites: SiteMap, named: bool) -> go.Scatte
 
 def _label_sides(sites: SiteMap) -> list[str]:
     """Above a customer, unless its nearest neighbour is close by and on that side."""
-    x, y = sites.x, sites.y * sites.y_stretch
+    x, y = sites.x, sites.y
     gaps = np.hypot(x[:, None] - x, y[:, None] - y)
     close = gaps.max() / 12
     np.fill_diagonal(gaps, np.inf)
@@ -76,9 +76,8 @@ def supplier_trace(instance: Instance, sites: SiteMap) -> go.Scatter:
 
 def map_axes(sites: SiteMap, suffix: str = "", titled: bool = True) -> dict[str, dict[str, Any]]:
     """A pair of axes on which equal distances look equal. `suffix` numbers a subplot's pair."""
-    titles = _AXIS_TITLES.get(sites.kind) if titled else None
     common = {
-        "showticklabels": bool(titles),
+        "showticklabels": titled and sites.kind != "inferred",
         "zeroline": False,
         "showgrid": sites.kind != "inferred",
         "gridcolor": NEUTRAL_FAINT,
@@ -86,10 +85,22 @@ def map_axes(sites: SiteMap, suffix: str = "", titled: bool = True) -> dict[str,
         "mirror": True,
         "linecolor": NEUTRAL_FAINT,
     }
-    x, y = ({**common, "title": title} for title in titles or (None, None))
-    # Stated, because Plotly would put sites that lie on one line at the very edge.
-    border = 0.07 * max(np.ptp(sites.x), np.ptp(sites.y) * sites.y_stretch) or 1
-    for axis, values, room in ((x, sites.x, border), (y, sites.y, border / sites.y_stretch)):
-        axis["range"] = [values.min() - room, values.max() + room]
-    y |= {"scaleanchor": f"x{suffix}", "scaleratio": sites.y_stretch}
-    return {f"xaxis{suffix}": x, f"yaxis{suffix}": y}
+    ranges = _ranges(sites)
+    x, y = ({**common, "range": extent} for extent in ranges)
+    if sites.kind == "globe":
+        meridians, parallels = mercator.graticule(*ranges)
+        x, y = x | meridians | {"tickangle": 0}, y | parallels
+    elif sites.kind == "grid" and titled:
+        x["title"], y["title"] = "x", "y"
+    return {f"xaxis{suffix}": x, f"yaxis{suffix}": y | {"scaleanchor": f"x{suffix}"}}
+
+
+def with_tiles(chart: go.Figure, sites: SiteMap) -> go.Figure:
+    """A street map behind a chart of one panel. The browser fetches it from outside."""
+    return chart.update_layout(images=mercator.tiles(*_ranges(sites), chart.layout.height))
+
+
+def _ranges(sites: SiteMap) -> list[mercator.Range]:
+    """Stated, because Plotly would put sites that lie on one line at the very edge."""
+    border = 0.07 * max(np.ptp(sites.x), np.ptp(sites.y)) or 1
+    return [(values.min() - border, values.max() + border) for values in (sites.x, sites.y)]

@@ -1,9 +1,10 @@
 """What each colour means. All are colour-blind safe and show on a light and a dark page."""
 
 import html
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import plotly.graph_objects as go
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 # Okabe and Ito's palette, without black and yellow, each of which one theme would hide.
 _VEHICLES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
@@ -38,7 +39,9 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
+def figure(traces: list[Any], height: int, **layout: Any) -> "go.Figure":
+    import plotly.graph_objects as go  # here, as the report needs only the colours
+
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
     if sum(trace.showlegend is not False for trace in traces) > 10:
         legend = {"traceorder": "normal"}  # upright and scrolling, so that it leaves room

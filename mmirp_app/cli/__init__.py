@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from mmirp_app.cli import dashboard, instances, solving
+from mmirp_app.cli import dashboard, exporting, instances, solving
 from mmirp_app.cli.terminal import complain
 from mmirp_core import InputError, NoPlanError
 
@@ -21,6 +21,7 @@ commands.command("app")(dashboard.app)
 commands.command("samples")(instances.samples)
 commands.command("generate")(instances.generate)
 commands.command("solve")(solving.solve)
+commands.command("export")(exporting.export)
 commands.command("check")(instances.check)
 
 

@@ -6,9 +6,10 @@ import streamlit as st
 
 from mmirp_app.charts.capacity import capacity_figure
 from mmirp_app.charts.sites import sites_figure
+from mmirp_app.parts.maps import plot_map
 from mmirp_app.parts.messages import problem
 from mmirp_app.parts.state import Loaded
-from mmirp_app.parts.widgets import by_product, customer_heatmap, heading, layout_note, plot
+from mmirp_app.parts.widgets import by_product, customer_heatmap, heading, plot
 
 
 def infeasibility_warning(loaded: Loaded) -> None:
@@ -20,8 +21,7 @@ def sites_and_capacity(loaded: Loaded) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         heading("Sites")
-        plot(sites_figure(loaded.instance, loaded.sites), "sites")
-        layout_note(loaded)
+        plot_map(loaded, sites_figure(loaded.instance, loaded.sites), "sites")
     with right:
         heading(
             "Demand against fleet capacity",

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from mmirp_app.charts.geometry import INFERRED_NOTE
 from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.labels import period_labels, period_titles
 from mmirp_app.parts.state import Loaded
@@ -32,10 +33,7 @@ def heading(text: str, help: str | None = None) -> None:
 
 def layout_note(loaded: Loaded) -> None:
     if loaded.sites.kind == "inferred":
-        st.caption(
-            "The instance has no coordinates, so the sites are laid out from its distance "
-            "matrix. Positions are approximate; costs use the matrix."
-        )
+        st.caption(INFERRED_NOTE)
 
 
 def period_window(loaded: Loaded, key: str, most: int = MOST_PANELS) -> range:
@@ -67,13 +65,16 @@ def by_product(loaded: Loaded, units: Floats, key: str) -> tuple[Floats, str]:
     return (units @ loaded.instance.arrays.weight, "weight") if p < 0 else (units[:, :, p], "units")
 
 
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name).strip("-.")[-80:] or "instance"
+
+
 def download_json(label: str, content: Callable[[], bytes], name: str) -> None:
     """`content` is called only on a click."""
-    stem = re.sub(r"[^\w.-]+", "-", name).strip("-.")[-80:] or "instance"
     st.download_button(
         label,
         content,
-        f"{stem}.json",
+        f"{file_stem(name)}.json",
         "application/json",
         on_click="ignore",
         icon=":material/download:",

@@ -1,10 +1,12 @@
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 
 from mmirp_app.charts.geometry import site_map
 from mmirp_app.charts.live.curves import MOST_POINTS, line
+from mmirp_app.charts.mercator import northing, tiles
 from mmirp_app.charts.routes import routes_figure
-from mmirp_app.charts.sites import sites_figure
+from mmirp_app.charts.sites import sites_figure, with_tiles
 from mmirp_app.charts.stock import stock_figure
 from mmirp_app.labels import period_labels
 from mmirp_app.tables import stop_table
@@ -29,7 +31,23 @@ def test_neighbours_across_the_date_line_stay_together():
     customer = {"id": "East", "lat": 60, "lon": -179, "demand": {"A": [1, 1]}}
     supplier = {"id": "West", "lat": 60, "lon": 179}
     sites = site_map(mill(distance="great_circle", supplier=supplier, customers=[customer]))
-    assert (list(sites.x), sites.y_stretch) == ([179, 181], pytest.approx(2))
+    assert list(sites.x) == [179, 181]
+    chart = with_tiles(sites_figure(mill(), sites), sites)
+    labels = dict(zip(chart.layout.xaxis.tickvals, chart.layout.xaxis.ticktext, strict=True))
+    assert [labels[x] for x in (179, 180, 181)] == ["179°E", "180°", "179°W"]
+    zoom, columns, _ = zip(*map(tile_number, chart.layout.images), strict=True)
+    assert (min(columns), max(columns)) == (0, 2 ** zoom[0] - 1)
+
+
+def tile_number(image):
+    return tuple(map(int, image.source.removesuffix(".png").split("/")[-3:]))
+
+
+def test_a_site_lies_on_its_own_map_tile():
+    x, [y] = 13.4, northing(np.array([52.52]))  # Berlin is on tile 10/550/335
+    images = map(go.layout.Image, tiles((x - 0.3, x + 0.3), (y - 0.3, y + 0.3), 480))
+    under = [i for i in images if 0 <= x - i.x < i.sizex and 0 <= i.y - y < i.sizey]
+    assert [tile_number(image) for image in under] == [(10, 550, 335)]
 
 
 def test_a_route_shows_its_direction_and_the_load_on_each_leg():

@@ -79,7 +79,7 @@ def test_the_closest_plan_is_marked_and_cannot_be_downloaded(store):
     store.end(run_id, "no_plan", Outcome(headline="No plan was found in time"))
     app = opened("plan", run=run_id)
     assert "not valid" in texts(app.error)
-    assert "period 1: Mill is 5 short of A" in texts(app.text)
+    assert "Period 1: Mill is 5 short of A" in texts(app.text)
     assert not app.get("download_button")
 
 

@@ -86,8 +86,9 @@ def test_generate_solve_reload_stop_read_and_download(page, server):
     expect(page.locator(".st-key-routes .hovertext")).to_contain_text(re.compile("stop 1.*carries"))
     page.get_by_role("tab", name="Delivery matrix").click()
     expect(page.get_by_text("Delivered (weight)")).to_be_visible()
+    press(page, "Other formats")
     with page.expect_download() as download:
-        press(page, "Download plan")
+        press(page, "Plan as JSON")
     [run] = server.store.recent_runs(5)
     evaluation = evaluate(server.store.instance(run.instance_id), read_plan(download.value.path()))
     assert evaluation.valid

@@ -60,7 +60,7 @@ def routes_option(
 
 
 def _nodes(sites: SiteMap) -> list[Option]:
-    places = np.array([sites.x, -sites.y * sites.y_stretch]).T  # the screen's y points down
+    places = np.array([sites.x, -sites.y]).T  # the screen's y points down
     places -= places.min(axis=0)
     places *= 1000 / (places.max() or 1)
     nodes: list[Option] = [{"x": x, "y": y} for x, y in places.round(1).tolist()]

@@ -1,0 +1,48 @@
+"""`mmirp export`, and the choice of a format by the extension of `--out`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting
+from mmirp_app.cli.terminal import complain, say
+from mmirp_app.exports import EXPORTS, Export, InvalidPlanError
+from mmirp_core import InputError, Instance, read_plan
+from mmirp_core.formats.files import check_writable, write_atomically
+
+EXTENSIONS = ", ".join(EXPORTS)
+
+
+def export(
+    file: InstanceFile,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan for that instance.")],
+    out: Annotated[Path, typer.Option(help=f"Where to write it. By extension: {EXTENSIONS}.")],
+) -> None:
+    """Write a valid plan as a workbook, a printable report, CSV or GeoJSON."""
+    if out.suffix.lower() not in EXPORTS:
+        raise InputError(f"cannot write {out}: its extension must be one of {EXTENSIONS}")
+    refuse_overwriting(plan, out)
+    instance = load(file)
+    chosen = checked_destination(file, instance, out)
+    try:
+        write_atomically(out, chosen.content(instance, read_plan(plan)))
+    except InvalidPlanError as error:
+        complain(str(error))
+        raise typer.Exit(3) from None
+    say(f"Wrote the plan to {out}")
+
+
+def checked_destination(file: Path, instance: Instance, out: Path) -> Export:
+    """The format for `out`, JSON unless its extension names another. Refuses what cannot work."""
+    suffix = out.suffix.lower()
+    refuse_overwriting(file, out)
+    check_writable(out)
+    if suffix in (".csv", ".txt") and file.is_dir() and out.absolute().parent.samefile(file):
+        raise InputError(f"cannot write {out}: it would be among the instance's own tables")
+    chosen = EXPORTS.get(suffix, EXPORTS[".json"])
+    try:
+        chosen.check(instance)
+    except InputError as error:
+        raise InputError(f"cannot write {out}: {error}") from None
+    return chosen

@@ -1,0 +1,1 @@
+"""A valid plan as a dispatcher's tables and as GeoJSON."""

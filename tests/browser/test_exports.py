@@ -1,0 +1,75 @@
+import io
+import re
+
+import openpyxl
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from mmirp_core import Instance, Plan, Route, Stop
+from mmirp_core.runs.records import Outcome
+from tests.runs.helpers import BRIEF
+from tests.support import case
+
+TILES = "https://tile.openstreetmap.org/**"
+
+
+@pytest.fixture
+def names(page, server):
+    """Opens a plan of five one-stop trips, to names with markup on both sides of the date line."""
+    data = case("names-with-markup").to_dict() | {"distance": "great_circle", "name": "<i>x</i>"}
+    for site in (data["supplier"], *data["customers"]):
+        site |= {"lon": (site.pop("x") / 5 + 359.5) % 360 - 180, "lat": site.pop("y") / 5 - 17}
+    names = [customer["id"] for customer in data["customers"]]
+    data["vehicles"] = [{"id": name, "capacity": 5} for name in names]
+    run_id = server.store.add_run(server.store.add_instance(Instance.from_dict(data)), BRIEF)
+    server.store.record(run_id, plan=Plan(tuple(Route(1, n, (Stop(n, {"A": 5}),)) for n in names)))
+    server.store.end(run_id, "finished", Outcome())
+    page.goto(f"{server.url}/plan?run={run_id}")
+    return names
+
+
+def saved(page, label, folder):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=label).click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def test_the_workbook_and_a_report_that_prints_a_sheet_a_trip(page, names, tmp_path):
+    stops = openpyxl.load_workbook(saved(page, "Excel workbook", tmp_path))["Stops"]
+    assert [cell.value for cell in stops["D"][1:]] == names
+
+    report = page.context.browser.new_page(offline=True)
+    requests = []
+    report.on("request", lambda request: requests.append(request.url))
+    address = saved(page, "Printable report", tmp_path).as_uri()
+    report.goto(address)
+    expect(report.locator("h1")).to_have_text("<i>x</i>")
+    expect(report.locator(".sheet td b")).to_have_text(names)
+    expect(report.locator("h2")).to_have_text([f"Period 1 · {name}" for name in names])
+    assert len(re.findall(rb"/Type /Page\b", report.pdf())) == 1 + len(names)
+    assert requests == [address]
+    report.close()
+
+
+def test_tiles_are_fetched_only_when_switched_on_and_the_map_needs_none(page, names):
+    tile, asked = io.BytesIO(), []
+    Image.new("RGB", (256, 256), "green").save(tile, "PNG")
+
+    def mock(route):
+        asked.append(route.request.url)
+        route.fulfill(body=tile.getvalue(), headers={"Access-Control-Allow-Origin": "*"})
+
+    page.route(TILES, mock)
+    chart = page.locator(".st-key-routes")
+    expect(chart.locator(".js-line")).to_have_count(len(names))
+    expect(chart.get_by_text("179.5°W")).to_be_visible()
+    assert not asked
+
+    page.get_by_text("Street map").click()
+    expect(chart.locator("image").first).to_have_attribute("href", re.compile("^data:image/png"))
+    expect(chart.locator(".js-line")).to_have_count(len(names))
+    expect(page.get_by_role("link", name="OpenStreetMap")).to_be_visible()
+    assert 0 < len(set(asked)) <= 40
