@@ -8,6 +8,7 @@ run: .venv/.app-installed
 	$(BIN)/mmirp app $(ARGS)
 
 test: .venv/.dev-installed browser
+	$(BIN)/python -m mmirp_core.solvers.warmup
 	$(BIN)/python -m pytest $(ARGS)
 
 lint: .venv/.dev-installed

@@ -13,10 +13,12 @@ from rich import progress as bars
 from rich.console import Console
 
 import mmirp_core
-from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
+from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
+from mmirp_app.cli.instances import InstanceFile, load, summary
 from mmirp_app.cli.terminal import complain, cost_table, say
 from mmirp_core import InputError, Progress
-from mmirp_core.formats.files import check_writable
+from mmirp_core.formats.files import write_atomically
+from mmirp_core.solvers import warmup
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, PARAMETERS
 
@@ -35,17 +37,26 @@ def solve(
     workers: Annotated[
         int | None, typer.Option(help="Cores to use; all by default. maga uses one.")
     ] = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN.json", help="A plan to improve, and to repair if need be."),
+    ] = None,
     param: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help=f"Set one of: {', '.join(PARAMETERS)}."),
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="Where to write the plan.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help=f"Where to write the plan. By extension: {EXTENSIONS}.")
+    ] = None,
 ) -> None:
     """Find a plan. Ctrl-C ends the search and keeps the best plan so far."""
     instance = load(file)
-    if out:
-        refuse_overwriting(file, out)
-        check_writable(out)
+    export = checked_destination(file, instance, out) if out else None
+    start_plan = mmirp_core.read_plan(start) if start else None
+    if method == "hybrid" and not warmup.is_compiled():
+        complain(
+            "Compiling the fast search. This happens once, and is not counted as solving time."
+        )
     with _stop_on_interrupt() as stop:
         with _progress_bar() as show:
             result = mmirp_core.solve(
@@ -56,11 +67,12 @@ def solve(
                 seed=seed,
                 workers=workers,
                 params=dict(map(_parameter, param or [])),
+                start=start_plan,
                 on_progress=show,
                 should_stop=stop.is_set,
             )
-        if out:
-            mmirp_core.write_plan(out, instance, result.plan)
+        if out and export:
+            write_atomically(out, export.content(instance, result.plan, result.seconds))
     for note in result.notes:
         complain(f"Note: {note}")
     say(summary(instance))

@@ -1,20 +1,16 @@
 """The search kernels compile once. The dashboard starts that early, and says so meanwhile."""
 
-import importlib.util
 import subprocess
 
 import streamlit as st
 
 from mmirp_core.runs.supervisor import start_module
-
-_WARMUP = "mmirp_core.solvers.warmup"
+from mmirp_core.solvers import warmup
 
 
 @st.cache_resource(show_spinner=False)
 def _compiler() -> subprocess.Popen[bytes] | None:
-    if importlib.util.find_spec(_WARMUP) is None or importlib.import_module(_WARMUP).is_compiled():
-        return None
-    return start_module(_WARMUP)
+    return None if warmup.is_compiled() else start_module(warmup.__name__)
 
 
 def compiling_notice() -> None:

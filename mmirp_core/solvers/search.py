@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -60,11 +61,13 @@ class Search:
         self,
         instance: Instance,
         settings: Settings,
+        start: Plan | None = None,
         on_progress: Callable[[Progress], object] | None = None,
         should_stop: Callable[[], bool] | None = None,
     ) -> None:
         self.instance = instance
         self.settings = settings
+        self.start = start
         self.rates = Rates(settings.params)
         self.generation = 0
         self.notes: list[str] = []
@@ -91,9 +94,12 @@ class Search:
     def best_plan(self) -> Plan | None:
         return self._best[0] if self._best else None
 
-    def refund(self, seconds: float) -> None:
-        """Take time that was not spent searching off the clock."""
-        self._started += seconds
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        """For loading and compiling code, which is not charged to the time limit."""
+        before = self.seconds
+        yield
+        self._started += self.seconds - before
 
     def stop_requested(self) -> bool:
         self._stopped = self._stopped or bool(self._should_stop and self._should_stop())
@@ -124,11 +130,11 @@ class Search:
         return False
 
     def offer(self, plan: Plan) -> Evaluation:
-        """Keep the plan if it is valid and the cheapest yet, or the nearest to valid."""
+        """Keep the plan if it is valid and the cheapest yet, or as the closest if it is not valid."""
         evaluation = evaluate(self.instance, plan)
         if evaluation.valid and evaluation.cost.total < self.best_cost * (1 - 1e-12):
             self._best, self._improved_in = (plan, evaluation), self.generation
-        elif not self._closest or len(evaluation.violations) <= len(self._closest[1].violations):
+        elif not evaluation.valid:
             self._closest = plan, evaluation
         return evaluation
 

@@ -1,6 +1,7 @@
 """What a user can set for a solve, with the help that the dashboard and command line show."""
 
 import dataclasses
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -28,13 +29,13 @@ class Parameter:
 
 PARAMETERS = {
     "population": Parameter(
-        "Population", "Chromosomes kept from one generation to the next.", 2, 500
+        "Population", "The most chromosomes kept from one generation to the next.", 1, 500
     ),
     "crossover_rate": Parameter(
-        "Crossover rate", "Chance, at the start, that two parents exchange a row or a column."
+        "Crossover rate", "How often, at the start, parents exchange rows or columns."
     ),
     "mutation_rate": Parameter(
-        "Mutation rate", "Chance, at the start, that a parent has two rows or two columns swapped."
+        "Mutation rate", "How often, at the start, a parent's rows or columns are swapped."
     ),
     "adaptation": Parameter(
         "Rate rule",
@@ -69,6 +70,7 @@ class Method:
     label: str
     help: str
     presets: dict[str, GaParams]  # the first is the default
+    takes_start: bool = False
 
     @property
     def defaults(self) -> GaParams:
@@ -89,7 +91,22 @@ _MAGA = dataclasses.replace(
     _PUBLISHED, adaptation="operator", mutation_rate=0.3, mutation_step=0.02, patience=150
 )
 
+_HYBRID = dataclasses.replace(_MAGA, population=40, mutation_rate=0.55, patience=100)
+
 METHODS = {
+    "hybrid": Method(
+        "Hybrid GA",
+        "The same loop, with each offspring improved by a fast local search. Finds the best plans.",
+        {
+            "Recommended": _HYBRID,
+            "Fixed rates": dataclasses.replace(_HYBRID, adaptation="off"),
+            "No population": dataclasses.replace(
+                _HYBRID, population=1, crossover_rate=0.0, mutation_rate=0.0, adaptation="off"
+            ),
+            "Thorough": dataclasses.replace(_HYBRID, population=150, patience=2000),
+        },
+        takes_start=True,
+    ),
     "maga": Method(
         "MAGA (the paper)",
         "The paper's genetic algorithm: whole periods of demand, routed with LKH.",
@@ -101,7 +118,7 @@ METHODS = {
         },
     ),
 }
-DEFAULT_METHOD = "maga"
+DEFAULT_METHOD = "hybrid"
 DEFAULT_TIME_LIMIT = 10.0
 
 
@@ -116,6 +133,10 @@ class Settings:
     seed: Annotated[Whole, Field(ge=0, lt=2**63)]
     workers: Annotated[Whole, Field(ge=1, le=256)] | None
     params: GaParams
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def make_settings(

@@ -5,7 +5,7 @@ import pytest
 from mmirp_core import InputError, NoPlanError, evaluate, generate, solve
 from tests.support import case, mill
 
-GENETIC = pytest.mark.parametrize("method", ["maga"])
+GENETIC = pytest.mark.parametrize("method", ["hybrid", "maga"])
 
 
 @GENETIC

@@ -1,0 +1,85 @@
+"""The hybrid on large generated instances: first plan, speed, memory, time limit and Stop.
+
+python benchmarks/scale.py
+"""
+
+import resource
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+
+import mmirp_core
+from mmirp_core.solvers.hybrid.operators import Operators
+from mmirp_core.solvers.hybrid.problem import make_problem
+from mmirp_core.solvers.hybrid.workbench import Workbench, scales_of
+from mmirp_core.solvers.warmup import load_kernels
+
+PERIODS, PRODUCTS, LIMIT, STOP_AT, STEPS = 14, 5, 15.0, 1.5, 30_000
+
+
+def microseconds_per_step(instance: mmirp_core.Instance) -> float:
+    problem = make_problem(instance.arrays)
+    bench = Workbench(problem, scales_of(problem))
+    draft = Operators(problem, bench.scales, np.random.default_rng(1)).fresh(biased=False)
+    bench.build(draft, 1, bench.scales.penalty)
+    began = time.perf_counter()
+    bench.anneal(STEPS, 0.5, 0.04)
+    return (time.perf_counter() - began) / STEPS * 1e6
+
+
+def measure(customers: int, vehicles: int) -> list[str]:
+    instance = mmirp_core.generate(customers, PERIODS, vehicles, PRODUCTS, mixed_fleet=True)
+    began, costs = time.perf_counter(), {}
+
+    def record(progress: mmirp_core.Progress) -> None:
+        if progress.best:
+            costs[time.perf_counter() - began] = progress.best
+
+    result = mmirp_core.solve(instance, time_limit=LIMIT, workers=1, on_progress=record)
+    at_five = min((cost for second, cost in costs.items() if second <= 5), default=float("nan"))
+    stop = time.perf_counter() + STOP_AT
+    mmirp_core.solve(
+        instance, time_limit=600, workers=1, should_stop=lambda: time.perf_counter() > stop
+    )
+    stop_seconds = time.perf_counter() - stop
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return [
+        f"{customers:,} × {vehicles}",
+        f"{min(costs):.1f} s",
+        " → ".join(f"{cost:,.0f}" for cost in (costs[min(costs)], at_five, result.cost.total)),
+        f"{result.seconds:.2f} s",
+        f"{stop_seconds:.2f} s",
+        f"{microseconds_per_step(instance):.0f} µs",
+        f"{peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f} MB",
+    ]
+
+
+def main() -> None:
+    load_kernels()
+    print(
+        f"| customers × vehicles | first plan | cost: first → 5 s → end | {LIMIT:g} s limit ends at "
+        "| Stop answers in | one step | peak memory |\n" + "| --- " * 7 + "|"
+    )
+    for size in ((100, 5), (1_000, 50)):
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh_process:
+            print("| " + " | ".join(fresh_process.submit(measure, *size).result()) + " |")
+    command = [
+        sys.executable,
+        "-m",
+        "mmirp_app.cli",
+        "solve",
+        "teaching-example",
+        "--generations",
+        "0",
+    ]
+    began = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    print(f"\n`mmirp solve` with no generations, start to end: {time.perf_counter() - began:.1f} s")
+
+
+if __name__ == "__main__":
+    main()

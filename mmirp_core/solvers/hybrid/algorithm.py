@@ -1,0 +1,175 @@
+"""The generation loop."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from statistics import fmean
+
+import numpy as np
+
+from mmirp_core.model.plan import Plan
+from mmirp_core.solvers import warmup
+from mmirp_core.solvers.hybrid.budget import Budget, Course
+from mmirp_core.solvers.hybrid.crew import Crew, Job
+from mmirp_core.solvers.hybrid.operators import Operators
+from mmirp_core.solvers.hybrid.polish import may_gain, polish
+from mmirp_core.solvers.hybrid.population import mean_distance, rank, survivors
+from mmirp_core.solvers.hybrid.problem import constant_holding, make_problem
+from mmirp_core.solvers.hybrid.warm_start import draft_from
+from mmirp_core.solvers.hybrid.workbench import Draft, Individual, scales_of
+from mmirp_core.solvers.plans import assemble_plan
+from mmirp_core.solvers.rates import Birth
+from mmirp_core.solvers.search import Search
+from mmirp_core.solvers.selection import spin
+from mmirp_core.solvers.settings import available_cores
+
+CROSSOVER, MUTATION, COPY = range(3)
+COPY_WEIGHT = 0.35  # an operator is drawn in proportion to its rate, and a plain copy to this
+FIRST_APART = 0.4  # of the first population's mean distance
+BREACH_WEIGHT = 20  # in the fitness of an individual that breaks a rule
+MOST_POLISHED = 20
+REPORT_EVERY = 0.25  # seconds, within a generation
+
+
+def run(search: Search) -> None:
+    with search.off_the_clock():
+        if not warmup.load_kernels(search.stop_requested):
+            search.interrupted()
+            return
+    hybrid = Hybrid(search)
+    with closing(hybrid.crew):
+        hybrid.populate()
+        while not hybrid.budget.time_is_up() and search.next_generation():
+            hybrid.breed()
+    hybrid.finish()
+
+
+class Hybrid:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.data = search.instance.arrays
+        self.problem = make_problem(self.data)
+        self.scales = scales_of(self.problem)
+        self.rng = np.random.default_rng(search.settings.seed)
+        self.operators = Operators(self.problem, self.scales, self.rng)
+        self.workers = search.settings.workers or available_cores()
+        self.crew = Crew(self.problem, self.scales, self.workers)
+        self.budget = Budget(search, self.workers, may_gain(self.problem))
+        self.population: list[Individual] = []
+        self._constant = constant_holding(self.data)
+        self._promising: dict[str, Individual] = {}  # for polishing, one for each relaxed cost
+        self._apart = self._reported_at = 0.0
+        self._roundings = self._failed_roundings = 0
+
+    def populate(self) -> None:
+        """A quick first plan, which also shows the machine's speed; then the first population."""
+        budget, start = self.budget, self.search.start
+        given = draft_from(self.data, self.problem, start) if start else None
+        # A high penalty, so that the quick plan is valid even if it is dear.
+        strict = 30 * self.scales.penalty
+        drafts = [given or self.operators.fresh(biased=False) for _ in range(self.workers)]
+        course = Course(budget.probe().steps, 0.05, 0.02) if given else budget.probe()
+        quick = self._admit([self._job(d, course)._replace(penalty=strict) for d in drafts], 1)
+        budget.calibrate(self.crew.speeds)
+
+        drafts = [self.operators.fresh(biased=index > 0) for index in range(budget.first_size)]
+        jobs = [self._job(draft, budget.first_course()) for draft in drafts]
+        if any(quick) and (given or budget.refining):
+            best = self.operators.copy(self.population[0], everywhere=True)
+            jobs[0] = self._job(best, budget.course(best, disturbed=False), self.population[0])
+        for first in range(0, len(jobs), self.workers):
+            self._admit(jobs[first : first + self.workers], budget.first_size)
+        self._apart = FIRST_APART * mean_distance(self.population)
+        budget.start_breeding()
+
+    def breed(self) -> None:
+        budget, rates = self.budget, self.search.rates
+        if budget.refining:
+            parents, kinds = self.population[:1] * budget.brood, [COPY] * budget.brood
+        else:
+            fitness = [self._fitness(each) for each in self.population]
+            parents = [self.population[i] for i in spin(fitness, budget.brood, self.rng)]
+            odds = np.array([rates.crossover * (len(fitness) > 1), rates.mutation, COPY_WEIGHT])
+            kinds = self.rng.choice(3, len(parents), p=odds / odds.sum()).tolist()
+        jobs = [self._offspring(*pair) for pair in zip(parents, kinds, strict=True)]
+        children = self._admit(jobs, budget.size, self._apart * (1 - budget.progress))
+        births: list[list[Birth]] = [[], [], []]
+        for parent, kind, child in zip(parents, kinds, children, strict=True):
+            if child:
+                births[kind].append(Birth(self._fitness(parent), self._fitness(child)))
+        rates.adapt(births[CROSSOVER], births[MUTATION])
+        self._report()
+
+    def finish(self) -> None:
+        """Give the most promising routes exact quantities, in the time that is left."""
+        search = self.search
+        candidates = list(self._promising.values()) or self.population
+        for candidate in candidates if may_gain(self.problem) else ():
+            if search.interrupted():
+                break
+            beat = search.best_cost * (1 - 1e-9) - self._constant
+            if polished := polish(self.data, self.problem, candidate, beat, search.interrupted):
+                search.offer(self._plan(polished))
+        if search.best_plan is None and self.population:
+            search.offer(self._plan(self.population[0]))
+        self._report()
+
+    def _offspring(self, parent: Individual, kind: int) -> Job:
+        if kind == CROSSOVER:
+            others = [each for each in self.population if each is not parent]
+            donor = others[spin([self._fitness(each) for each in others], 1, self.rng)[0]]
+            draft = self.operators.crossover(parent, donor)
+        elif kind == MUTATION:
+            draft = self.operators.mutate(parent)
+        else:
+            draft = self.operators.copy(parent, everywhere=self.budget.refining)
+        return self._job(draft, self.budget.course(draft, disturbed=kind != COPY), parent)
+
+    def _job(self, draft: Draft, course: Course, parent: Individual | None = None) -> Job:
+        penalty = self.scales.penalty
+        if parent:
+            penalty = np.maximum(parent.penalty, penalty / 2)
+        # Splitting units makes the search smoother, unless they are too large to round afterwards.
+        whole = self.rng.random() < self._failed_roundings / (self._roundings + 1)
+        return Job(draft, course, penalty, int(self.rng.integers(2**62)), whole)
+
+    def _admit(self, jobs: Sequence[Job], size: int, apart: float = 0) -> list[Individual | None]:
+        """Educate the jobs, let them compete with the population, and offer a new best."""
+        pupils = self.crew.educate(jobs, self._time_is_up)
+        for job, pupil in zip(jobs, pupils, strict=True):
+            if pupil:
+                self._roundings += not job.whole
+                self._failed_roundings += pupil.unrounded is not None
+                self._remember([pupil.individual, pupil.unrounded or pupil.individual])
+        children = [pupil.individual if pupil else None for pupil in pupils]
+        self.population = survivors([*self.population, *filter(None, children)], size, apart)
+        for child in sorted(filter(None, children), key=rank):
+            if child.breach == 0 and self._fitness(child) < self.search.best_cost * (1 - 1e-9):
+                self.search.offer(self._plan(child))
+                self._report()
+        return children
+
+    def _remember(self, individuals: list[Individual]) -> None:
+        valid = [each for each in individuals if each.relaxed_cost < math.inf]
+        known = {f"{each.relaxed_cost:.10g}": each for each in valid} | self._promising
+        best = sorted(known.items(), key=lambda item: item[1].relaxed_cost)
+        self._promising = dict(best[:MOST_POLISHED])
+
+    def _fitness(self, individual: Individual) -> float:
+        return max(individual.cost + self._constant + BREACH_WEIGHT * individual.breach, 0.0)
+
+    def _plan(self, individual: Individual) -> Plan:
+        vehicles = len(self.data.capacity)
+        trips = [(*divmod(r, vehicles), trip) for r, trip in enumerate(individual.trips) if trip]
+        units = np.diff(individual.arrived, axis=1) / self.data.weight
+        units = np.where(self.data.divisible, units, units.round())
+        return assemble_plan(self.search.instance, trips, units)
+
+    def _time_is_up(self) -> bool:
+        if self.search.seconds > self._reported_at + REPORT_EVERY:
+            self._report()
+        return self.budget.time_is_up()
+
+    def _report(self) -> None:
+        self._reported_at = self.search.seconds
+        self.search.report(fmean(map(self._fitness, self.population)) if self.population else None)

@@ -1,0 +1,105 @@
+"""How a run's limit is shared out: the population's size, and the annealing each offspring gets.
+
+Effort is counted in steps for each cell (customer × period) of the matrix. Under a generation
+limit nothing here reads the clock, so that the run repeats exactly.
+"""
+
+import math
+from typing import NamedTuple
+
+from mmirp_core.solvers.hybrid.workbench import Draft
+from mmirp_core.solvers.search import Search
+from mmirp_core.solvers.settings import available_cores
+
+BROOD = 6  # offspring in a generation, before rounding up to the workers
+FIRST_SHARE = 0.2  # of the time, for the first population
+LAST_SHARE = 0.1  # of the generations' time, for refining the best alone
+POLISH_SHARE = 0.04  # of the time, for HiGHS
+MOST_EFFORT = 100
+THIN_EFFORT = 8  # with less, an offspring cannot make up for what an operator disturbs
+COUNTED_EFFORT, MOST_COUNTED_STEPS = 30, 60_000  # under a generation limit
+
+
+class Course(NamedTuple):
+    """An anneal. Temperatures are in typical detours."""
+
+    steps: int
+    hot: float
+    cold: float
+
+
+class Budget:
+    def __init__(self, search: Search, workers: int, polishing: bool) -> None:
+        self._search, self._workers = search, workers
+        self._periods = search.instance.periods
+        self._cells = len(search.instance.customers) * self._periods
+        self._generations = search.settings.generations
+        self._deadline = (search.settings.time_limit or math.inf) * (1 - POLISH_SHARE * polishing)
+        self._breeding_since = self._steps_per_second = 0.0
+        self.effort: float = min(COUNTED_EFFORT, MOST_COUNTED_STEPS / self._cells)
+        self.first_size = min(search.settings.params.population, 2 + 2 * (self._generations or 0))
+
+    def time_is_up(self) -> bool:
+        return self._search.interrupted() or self._search.seconds >= self._deadline
+
+    def calibrate(self, speeds: list[float]) -> None:
+        """Plan the run from the steps a second that each worker made in a first short anneal."""
+        # Anneals this short may not have overlapped, so more workers than cores add nothing.
+        self._steps_per_second = sum(speeds[: available_cores()])
+        if self._generations is None:
+            affordable = max(self._steps_per_second * self._deadline / self._cells, 1e-3)
+            # More time goes in equal parts to longer anneals and to more of them.
+            self.effort = min(0.7 * math.sqrt(affordable), affordable / 6, MOST_EFFORT)
+            size = self._rounded_up(max(1, round(FIRST_SHARE * affordable / self.effort)))
+            self.first_size = min(size, self._search.settings.params.population)
+
+    def start_breeding(self) -> None:
+        self._breeding_since = self._search.seconds
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1 over the generations that breed. At 1 only the best is refined."""
+        if self._generations is not None:
+            done = self._search.generation / max(self._generations, 1)
+        else:
+            left = max(self._deadline - self._breeding_since, 1e-9)
+            done = (self._search.seconds - self._breeding_since) / left
+        return min(1.0, done / (1 - LAST_SHARE))
+
+    @property
+    def refining(self) -> bool:
+        return self.progress >= 1 or self.effort < THIN_EFFORT
+
+    @property
+    def size(self) -> int:
+        """The population shrinks, so that late effort goes to the most promising lines."""
+        return min(self.first_size, max(2, round(0.7 * self.first_size * (1 - self.progress) + 1)))
+
+    @property
+    def brood(self) -> int:
+        return self._rounded_up(1 if self.refining else min(BROOD, self.size))
+
+    def probe(self) -> Course:
+        return Course(2_000, self._heat(1.0), 0.04)
+
+    def first_course(self) -> Course:
+        return Course(math.ceil(self.effort * self._cells), self._heat(2.0), 0.04)
+
+    def course(self, draft: Draft, disturbed: bool) -> Course:
+        """For an offspring; `disturbed` if an operator has already shaken it."""
+        if not self.refining:
+            cells = self._cells if draft.focus is None else len(draft.focus) * self._periods
+            steps = self.effort * (1 + self.progress) * cells
+            return Course(math.ceil(steps), 0.7 if disturbed else 1.0, 0.04)
+        steps = self.effort * self._cells * (1 if self.effort < THIN_EFFORT else 4)
+        if self._generations is None:
+            left = self._deadline - self._search.seconds
+            steps = min(steps, max(left, 0) * self._steps_per_second / self._workers)
+        return Course(math.ceil(steps), self._heat(0.4), 0.02)
+
+    def _heat(self, temperature: float) -> float:
+        """A short anneal has to start cooler, or it ends worse than it began."""
+        return max(0.05, temperature * min(1, self.effort / THIN_EFFORT))
+
+    def _rounded_up(self, count: int) -> int:
+        return math.ceil(count / self._workers) * self._workers

@@ -1,0 +1,196 @@
+"""The cheapest quantities for fixed routes, as a min-cost flow that is repaired after each step.
+
+Trips are the nodes. An arc moves weight between two visits of one customer, and so between two
+trips. Each trip has a price, from 0 while it has room up to the penalty while it is overloaded,
+and at those prices no customer wants to move anything. A step leaves some trips out of balance:
+overloaded below the top price, or with room at a price above 0. Shortest paths put that right,
+and each raises a lower bound on the state's cost, so a hopeless step is dropped early.
+
+This is exact for one product. With several that compete for storage, a scarce supply or whole
+units, the quantities are valid but may cost a little more than the best.
+"""
+
+from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
+from mmirp_core.solvers.hybrid.kernels.quantities import (
+    REACH,
+    grain_of,
+    movable,
+    move,
+    price_at,
+    round_down,
+    round_up,
+)
+from mmirp_core.solvers.hybrid.kernels.records import EPS, INF, NONE, OVERLOAD, Problem, State, Work
+from mmirp_core.solvers.hybrid.kernels.trips import next_visit, previous_visit
+
+PUSH, PULL = 1, -1  # weight away from an overloaded trip; weight into one with dear room
+BALANCED, UNFINISHED, TOO_DEAR = range(3)
+MOST_PATHS = 60
+TIE = 1e-11  # prices that differ by less are equal
+
+
+@kernel
+def rebalance(
+    problem: Problem,
+    state: State,
+    work: Work,
+    budget: float,
+) -> int:
+    """TOO_DEAR as soon as holding cost and overload penalty are sure to exceed the budget."""
+    negligible = EPS
+    for p in range(len(problem.grain)):
+        negligible = max(negligible, grain_of(problem, work, p) - EPS)
+    for _ in range(MOST_PATHS):
+        bound, source, worst = state.holding[0], NONE, 0.0
+        for r in range(len(state.trips)):
+            trip = state.trips[r]
+            if trip.stops == 0:
+                trip.price = trip.load = 0.0
+            excess = trip.load - problem.slots[r].capacity
+            bound += trip.price * excess
+            if excess > EPS and trip.price < work.penalty[OVERLOAD] * (1 - 1e-9):
+                if excess > worst:
+                    source, worst = r, excess
+            elif trip.price > 0 and -excess > max(negligible, worst):
+                source, worst = r, -excess
+        if bound > budget:
+            return TOO_DEAR
+        if source == NONE:
+            return BALANCED
+        way = PUSH if state.trips[source].load > problem.slots[source].capacity else PULL
+        if not _send(problem, state, work, source, way, (budget - bound) / worst):
+            return TOO_DEAR
+    return UNFINISHED
+
+
+@inline
+def _send(
+    problem: Problem, state: State, work: Work, source: int, way: int, dearest: float
+) -> bool:
+    """Dijkstra from an unbalanced trip to the cheapest outlet; then new prices and quantities."""
+    nodes, reached = work.nodes, work.reached
+    top_price = work.penalty[OVERLOAD]
+    for r in range(len(nodes)):
+        nodes[r].distance, nodes[r].settled = INF, False
+    nodes[source].distance, nodes[source].parent, nodes[source].grain = 0.0, NONE, 0.0
+    reached[0], count = source, 1
+    # The outlet is a trip that keeps the imbalance, or one of its customers' closing stock.
+    best, outlet, outlet_customer, outlet_most = INF, source, NONE, INF
+    while True:
+        r, distance = NONE, best - TIE
+        for index in range(count):
+            node = nodes[reached[index]]
+            if not node.settled and node.distance < distance:
+                r, distance = reached[index], node.distance
+        if r == NONE:
+            break
+        nodes[r].settled = True
+        price, slot = state.trips[r].price, problem.slots[r]
+        opposite = way * (slot.capacity - state.trips[r].load)
+        if r != source and opposite > max(EPS, nodes[r].grain - EPS):
+            best, outlet, outlet_customer, outlet_most = distance, r, NONE, opposite
+            break
+        keep = distance + (top_price - price if way == PUSH else price)
+        if keep < best:
+            best, outlet, outlet_customer, outlet_most = keep, r, NONE, INF
+        i = slot.depot
+        for _ in range(state.trips[r].stops):
+            i = state.visits[i, slot.period].next
+            count, far, most = _relax_arcs(problem, state, work, r, i, way, count)
+            if far < best:
+                best, outlet, outlet_customer, outlet_most = far, r, i, most
+            if best <= distance:
+                break
+    if best > dearest:
+        return False
+    for index in range(count):
+        if nodes[reached[index]].settled:
+            trip = state.trips[reached[index]]
+            price = trip.price + way * (best - nodes[reached[index]].distance)
+            trip.price = min(price, top_price) if price > TIE else 0.0
+    _move_along(problem, state, work, source, way, outlet, outlet_customer, outlet_most)
+    return True
+
+
+@inline
+def _relax_arcs(
+    problem: Problem, state: State, work: Work, r: int, i: int, way: int, count: int
+) -> tuple[int, float, float]:
+    """Follow the arcs from customer i's visit on trip r to its other visits.
+
+    Returns the new count of reached trips, and the distance and most weight to its closing stock.
+    """
+    nodes, periods, t = work.nodes, state.visits.shape[1], problem.slots[r].period
+    to_end, most_to_end = INF, 0.0
+    for later in (True, False):
+        u = t
+        for _ in range(REACH):
+            u = next_visit(state, i, u) if later else previous_visit(state, i, u)
+            if u < 0:
+                break
+            other = state.visits[i, u].trip if u < periods else NONE
+            if other == NONE or not nodes[other].settled:
+                giver, taker = (t, u) if way == PUSH else (u, t)
+                p, most = movable(problem, state, work, i, giver, taker)
+                far = INF
+                if p != NONE:
+                    gap = way * (price_at(state, i, u) - state.trips[r].price)
+                    far = nodes[r].distance + max(0.0, problem.rate[i, p] * (giver - taker) + gap)
+                if other == NONE:
+                    to_end, most_to_end = far, most
+                elif far < nodes[other].distance - TIE:
+                    node = nodes[other]
+                    if node.distance == INF:
+                        work.reached[count] = other
+                        count += 1
+                    node.distance, node.parent, node.customer = far, r, i
+                    node.most, node.grain = most, grain_of(problem, work, p)
+            if u == periods or not _passes_on(state, i, u):
+                break
+    return count, to_end, most_to_end
+
+
+@inline
+def _passes_on(state: State, i: int, t: int) -> bool:
+    """Whether the visit lacks some product, so that a move must reach past it."""
+    for p in range(state.arrived.shape[2] - 1):
+        if state.arrived[i, t + 1, p] - state.arrived[i, t, p] <= EPS:
+            return True
+    return False
+
+
+@inline
+def _move_along(
+    problem: Problem,
+    state: State,
+    work: Work,
+    source: int,
+    way: int,
+    outlet: int,
+    outlet_customer: int,
+    outlet_most: float,
+) -> None:
+    nodes, path = work.nodes, work.reached
+    weight = min(abs(state.trips[source].load - problem.slots[source].capacity), outlet_most)
+    hops, r = 0, outlet
+    while r != source:
+        path[hops] = r
+        weight = min(weight, nodes[r].most)
+        hops, r = hops + 1, nodes[r].parent
+    for hop in range(hops - 1, -1 if outlet_customer == NONE else -2, -1):
+        here = problem.slots[r].period
+        i, there, before = outlet_customer, state.visits.shape[1], r
+        if hop >= 0:
+            r = path[hop]
+            i, there = nodes[r].customer, problem.slots[r].period
+        giver, taker = (here, there) if way == PUSH else (there, here)
+        p, most = movable(problem, state, work, i, giver, taker)
+        if p == NONE:
+            return
+        grain = grain_of(problem, work, p)
+        if grain and before != source:
+            weight = min(weight, way * (state.trips[before].load - problem.slots[before].capacity))
+        weight = min(most, round_up(weight, grain) if way == PUSH else round_down(weight, grain))
+        if weight <= 0:
+            return
+        move(problem, state, work, i, giver, taker, p, weight)

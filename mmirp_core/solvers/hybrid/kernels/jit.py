@@ -1,0 +1,48 @@
+"""How kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from mmirp_core.solvers.kernel_cache import cache_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so numba's reference counting is off: with it, every call that passes
+# a tuple of arrays would cost more than the move that it makes.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """Callable from other kernels only."""
+    return cast(F, _compiled_once(function))
+
+
+def inline(function: F) -> F:
+    """A small kernel, copied into its callers."""
+    return cast(F, _compiled_once(function, forceinline=True))
+
+
+def entry(function: F) -> F:
+    """Callable from Python, kept on disk, and free of the interpreter lock."""
+    config: Any = numba.config
+    others_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = others_folder
+
+
+def _compiled_once(function: Callable[..., Any], **options: bool) -> Any:
+    """Take every integer argument as 64 bits: numba would compile a copy for each width."""
+    settings = {**_OPTIONS, **options, "no_cpython_wrapper": True}
+    dispatcher: Any = numba.njit(**settings)(function)
+    template_for = dispatcher.get_call_template
+
+    def widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        wide = [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments]
+        return template_for(tuple(wide), keywords)
+
+    dispatcher.get_call_template = widened
+    return dispatcher

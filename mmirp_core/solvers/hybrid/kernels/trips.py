@@ -1,0 +1,121 @@
+"""Trips as rings of visits, and what a state costs."""
+
+from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
+from mmirp_core.solvers.hybrid.kernels.journal import touch_visit
+from mmirp_core.solvers.hybrid.kernels.records import EPS, NONE, Array, Problem, State, Work
+
+
+@inline
+def site(problem: Problem, node: int) -> int:
+    """A node's row in the distance matrix."""
+    return min(node, len(problem.days))
+
+
+@inline
+def _join(problem: Problem, state: State, work: Work, r: int, first: int, second: int) -> None:
+    t = problem.slots[r].period
+    touch_visit(state, work, first, t)
+    touch_visit(state, work, second, t)
+    leg = problem.distance[site(problem, first), site(problem, second)]
+    state.trips[r].length += leg - state.visits[first, t].leg
+    state.visits[first, t].leg = leg
+    state.visits[first, t].next = second
+    state.visits[second, t].previous = first
+
+
+@inline
+def insert(problem: Problem, state: State, work: Work, i: int, r: int, after: int) -> None:
+    t = problem.slots[r].period
+    state.visits[i, t].trip = r
+    state.visits[i, t].leg = 0.0
+    _join(problem, state, work, r, i, state.visits[after, t].next)
+    _join(problem, state, work, r, after, i)
+    state.trips[r].stops += 1
+    state.trips[r].service_hours += problem.service_hours[i]
+
+
+@inline
+def unlink(problem: Problem, state: State, work: Work, i: int, t: int) -> None:
+    visit = state.visits[i, t]
+    r = visit.trip
+    touch_visit(state, work, i, t)
+    _join(problem, state, work, r, visit.previous, visit.next)
+    visit.trip = NONE
+    state.trips[r].length -= visit.leg
+    state.trips[r].stops -= 1
+    state.trips[r].service_hours -= problem.service_hours[i]
+
+
+@inline
+def read_trip(problem: Problem, state: State, r: int, stops: Array) -> int:
+    """Write the trip's customers into `stops`, and return how many there are."""
+    t = problem.slots[r].period
+    node = problem.slots[r].depot
+    for place in range(state.trips[r].stops):
+        node = state.visits[node, t].next
+        stops[place] = node
+    return state.trips[r].stops
+
+
+@kernel
+def write_trip(
+    problem: Problem, state: State, work: Work, r: int, stops: Array, count: int
+) -> None:
+    """Make these the trip's customers. The caller rewrites any trip that they come from."""
+    t, last = problem.slots[r].period, problem.slots[r].depot
+    trip = state.trips[r]
+    trip.stops, trip.service_hours = count, 0.0
+    length = 0.0
+    for place in range(count + 1):
+        node = stops[place] if place < count else problem.slots[r].depot
+        _join(problem, state, work, r, last, node)
+        state.visits[node, t].trip = r
+        length += state.visits[last, t].leg
+        trip.service_hours += problem.service_hours[site(problem, node)]
+        last = node
+    trip.length = length
+
+
+@inline
+def next_visit(state: State, i: int, t: int) -> int:
+    """The period of the customer's first visit after t, or T."""
+    t += 1
+    while t < state.visits.shape[1] and state.visits[i, t].trip == NONE:
+        t += 1
+    return t
+
+
+@inline
+def previous_visit(state: State, i: int, t: int) -> int:
+    """The period of the customer's last visit before t, or −1."""
+    t -= 1
+    while t >= 0 and state.visits[i, t].trip == NONE:
+        t -= 1
+    return t
+
+
+@inline
+def spare_hours(problem: Problem, state: State, r: int) -> float:
+    slot, trip = problem.slots[r], state.trips[r]
+    return slot.max_hours - trip.length * slot.hours_per_distance - trip.service_hours
+
+
+@inline
+def measure(problem: Problem, state: State) -> tuple[float, float, float, float]:
+    """The cost, less the constant part of holding; then overload, overtime and shortage."""
+    cost, overload, overtime, shortage = state.holding[0], 0.0, 0.0, 0.0
+    for r in range(len(state.trips)):
+        slot, trip = problem.slots[r], state.trips[r]
+        if trip.stops:
+            cost += slot.fixed_cost + slot.cost_per_distance * trip.length
+            overload += _beyond(trip.load - slot.capacity)
+            overtime += _beyond(-spare_hours(problem, state, r))
+    for t in range(len(problem.supply)):
+        for p in range(len(problem.grain)):
+            shortage += _beyond(-state.spare[t, p])
+    return cost, overload, overtime, shortage
+
+
+@inline
+def _beyond(excess: float) -> float:
+    return excess if excess > 10 * EPS else 0.0

@@ -1,0 +1,40 @@
+"""Who survives: the best, kept apart from one another by a distance that shrinks to nothing."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from statistics import fmean
+
+import numpy as np
+
+from mmirp_core.solvers.hybrid.workbench import Individual
+
+
+def rank(individual: Individual) -> tuple[float, float]:
+    return individual.breach, individual.cost
+
+
+def distance(one: Individual, other: Individual) -> int:
+    """The cells in which their delivery matrices differ."""
+    return int(np.count_nonzero(one.visited != other.visited))
+
+
+def mean_distance(population: Sequence[Individual]) -> float:
+    pairs = [distance(*pair) for pair in combinations(population[:40], 2)]
+    return fmean(pairs) if pairs else 0.0
+
+
+def survivors(candidates: Sequence[Individual], size: int, apart: float) -> list[Individual]:
+    """Best first. One within `apart` of a better one stays only if places are left."""
+    distinct: list[Individual] = []
+    crowded: list[Individual] = []
+    costs = set()
+    for each in sorted(candidates, key=rank):
+        cost = float(f"{each.cost:.10g}")
+        if len(distinct) == size:
+            break
+        if all(distance(each, other) > apart for other in distinct):
+            distinct.append(each)
+        elif cost not in costs:
+            crowded.append(each)
+        costs.add(cost)
+    return sorted((distinct + crowded)[:size], key=rank)

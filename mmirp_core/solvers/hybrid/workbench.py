@@ -1,0 +1,192 @@
+"""One thread's kernel states, and the operations on them in Python's terms."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mmirp_core.model.arrays import Flags, Floats, Ints
+from mmirp_core.solvers.hybrid.kernels import anneal as kernels
+from mmirp_core.solvers.hybrid.kernels import records
+from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem, State, Work
+
+Trips = list[list[int]]  # the customers of each trip r, in driving order
+
+
+class Draft(NamedTuple):
+    trips: Trips
+    redo: Ints = np.arange(0)  # customers to re-plan in turn: all whose visits may break a rule
+    bias: Floats | None = None  # N, T: added to the cost of their visits
+    focus: Ints | None = None  # customers around which it is then annealed; None for all
+    opening_share: float = 1.0  # of a new trip's cost, that the first customer on it is charged
+
+
+class Scales(NamedTuple):
+    """The instance's own orders of magnitude, from which temperatures and penalties follow."""
+
+    detour: float  # the cost of a typical detour to a customer
+    penalty: Floats  # starting prices of OVERLOAD, OVERTIME and SHORTAGE
+
+
+@dataclass(frozen=True)
+class Individual:
+    trips: Trips
+    visited: Flags  # N, T: the delivery matrix
+    arrived: Floats  # N, T + 1, P: cumulative weight, in whole units where that is required
+    cost: float  # less the constant part of holding cost
+    breach: float  # 0 if no rule is broken
+    relaxed_cost: float  # if units could be split; infinite if rules are broken even then
+    penalty: Floats  # as its search left them
+
+
+def scales_of(problem: Problem) -> Scales:
+    customers, slots = len(problem.days), problem.slots
+    rows = np.arange(customers)[:, None]
+    nearest = problem.distance[rows, problem.neighbours[:, 1:4]]
+    out = problem.distance[-1, :-1] + problem.distance[:-1, -1]
+    per_distance = slots["cost_per_distance"].mean()
+    trip_cost = slots["fixed_cost"].mean() + per_distance * out.mean()
+    weight = max(problem.days["least"][:, -1].mean() / (problem.days.shape[1] - 1), 1e-9)
+    holding = abs(problem.rate).mean() * weight
+    detour = max(
+        per_distance * nearest.mean() if nearest.size else 0, trip_cost / 100, holding / 20
+    )
+    detour = float(detour or 1.0)
+    per_weight = (2 * detour + holding) / weight
+    shift = np.minimum(slots["max_hours"], 1e9).min()
+    return Scales(detour, np.array([per_weight, 4 * (trip_cost + detour) / shift, per_weight]))
+
+
+class Workbench:
+    def __init__(self, problem: Problem, scales: Scales) -> None:
+        self.problem = problem
+        self.scales = scales
+        self.work = _new_work(problem)
+        self.state, self._checkpoint, self._best = (_new_state(problem) for _ in range(3))
+        self._empty = _new_state(problem)
+        self._penalty_range = np.outer([0.2, 1e6], scales.penalty)
+
+    def halt(self) -> None:
+        """Make the kernels return at once, from now on. Any thread may call this."""
+        self.work.control["halt"] = True
+
+    def build(self, draft: Draft, seed: int, penalty: Floats, whole: bool = False) -> float:
+        """Make the draft the state. Returns the last re-planning's cost; infinity after a halt."""
+        trips, redo, bias = draft.trips, draft.redo, draft.bias
+        self.work.control["opening_share"] = draft.opening_share
+        _copy(self._empty, self.state)
+        self.work.control["random"], self.work.control["whole"] = seed, whole
+        self.work.penalty[:] = penalty
+        return kernels.build(
+            self.problem,
+            self.state,
+            self.work,
+            np.array([i for trip in trips for i in trip], dtype=np.int64),
+            np.array([len(trip) for trip in trips], dtype=np.int64),
+            redo.astype(np.int64),
+            np.zeros(self.state.visits.shape) if bias is None else bias,
+        )
+
+    def anneal(self, steps: int, hot: float, cold: float, focus: Ints | None = None) -> int:
+        """Temperatures are in typical detours. The best state met becomes the state."""
+        focus = np.arange(len(self.problem.days)) if focus is None else focus
+        self.work.focus[: len(focus)] = focus
+        self.work.control["focus"] = len(focus)
+        self.work.control["ahead"] = self.work.marks[records.AHEAD] = 0
+        _copy(self.state, self._checkpoint)
+        _copy(self.state, self._best)
+        detour = self.scales.detour
+        made = kernels.anneal(
+            self.problem,
+            self.state,
+            self._checkpoint,
+            self._best,
+            self.work,
+            int(steps),
+            hot * detour,
+            cold * detour,
+            detour,
+            self._penalty_range,
+        )
+        _copy(self._best, self.state)
+        return made
+
+    def individual(self) -> Individual:
+        """The state, rounded to whole units."""
+        relaxed_cost, relaxed_breach = self._measure(self.state)
+        rounded, penalty = self._best, self.work.penalty.copy()
+        _copy(self.state, rounded)
+        self.work.penalty[:] = self._penalty_range[1]
+        kernels.round_to_units(self.problem, rounded, self.work)
+        self.work.penalty[:] = penalty
+        cost, breach = self._measure(rounded)
+        return Individual(
+            trips=self._trips(),
+            visited=rounded.visits["trip"][: len(rounded.arrived)] != NONE,
+            arrived=rounded.arrived[:, :, :-1].copy(),
+            cost=cost,
+            breach=breach,
+            relaxed_cost=np.inf
+            if relaxed_breach
+            else min(relaxed_cost, np.inf if breach else cost),
+            penalty=penalty,
+        )
+
+    def _measure(self, state: State) -> tuple[float, float]:
+        cost, *broken = kernels.measures(self.problem, state)
+        return cost, float(self.scales.penalty @ broken)
+
+    def _trips(self) -> Trips:
+        following = self.state.visits["next"].T.tolist()
+        trips = []
+        for t, depot in self.problem.slots[["period", "depot"]].tolist():
+            trip, node = [], following[t][depot]
+            while node != depot:
+                trip.append(node)
+                node = following[t][node]
+            trips.append(trip)
+        return trips
+
+
+def _copy(source: State, target: State) -> None:
+    for origin, copy in zip(source, target, strict=True):
+        copy.view(np.uint8)[:] = origin.view(np.uint8)  # far quicker than field by field
+
+
+def _new_state(problem: Problem) -> State:
+    customers, points, products = problem.need.shape
+    nodes = customers + len(problem.slots) // (points - 1)
+    visits = np.zeros((nodes, points - 1), dtype=records.VISIT)
+    visits["next"] = visits["previous"] = np.arange(nodes)[:, None]
+    visits["trip"] = visits["loaded_on"] = NONE
+    return State(
+        visits=visits,
+        trips=np.zeros(len(problem.slots), dtype=records.TRIP),
+        arrived=np.zeros((customers, points, products + 1)),
+        spare=np.vstack([problem.supply, problem.supply]),
+        holding=np.zeros(1),
+    )
+
+
+def _new_work(problem: Problem) -> Work:
+    customers, points = problem.days.shape
+    trips = len(problem.slots)
+    vehicles = trips // (points - 1)
+    return Work(
+        control=np.zeros(1, dtype=records.CONTROL),
+        penalty=np.zeros(3),
+        pending=np.zeros(customers, dtype=np.uint16),
+        restocked=np.zeros(customers, dtype=np.uint16),
+        ahead=np.zeros(customers + vehicles, dtype=np.uint16),
+        marks=np.zeros((3, customers + vehicles), dtype=bool),
+        touched=np.zeros(((customers + vehicles) * (points - 1), 2), dtype=np.uint16),
+        focus=np.zeros(customers, dtype=np.uint16),
+        room=np.zeros(trips),
+        bias=np.zeros(points - 1),
+        options=np.zeros(vehicles, dtype=records.OPTION),
+        labels=np.zeros((points, records.MOST_LABELS), dtype=records.LABEL),
+        label_counts=np.zeros(points, dtype=np.int64),
+        nodes=np.zeros(trips, dtype=records.NODE),
+        reached=np.zeros(trips, dtype=np.uint32),
+        stops=np.zeros((3, customers + 2), dtype=np.int64),
+    )

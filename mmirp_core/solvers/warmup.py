@@ -1,0 +1,59 @@
+"""Compiling the hybrid's kernels, once: `python -m mmirp_core.solvers.warmup`."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from mmirp_core.model.generator import generate
+from mmirp_core.solvers.kernel_cache import cache_folder
+
+
+def is_compiled() -> bool:
+    return (cache_folder() / "compiled").exists()
+
+
+def load_kernels(give_up: Callable[[], bool] = lambda: False) -> bool:
+    """Make the kernels ready to call. False if `give_up` came first; compiling then goes on."""
+    if not is_compiled():
+        # In a process of its own, as a compilation cannot be interrupted.
+        compiler = subprocess.Popen(
+            [sys.executable, "-m", __name__],
+            cwd=Path(__file__).parents[2],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,  # if it fails, the call below fails here and shows why
+            start_new_session=True,
+        )
+        while compiler.poll() is None and not is_compiled():
+            if give_up():
+                return False
+            time.sleep(0.05)
+    _call_every_kernel()
+    return True
+
+
+@cache
+def _call_every_kernel() -> None:
+    # Imported here, so that asking `is_compiled` does not load numba.
+    import numpy as np
+
+    from mmirp_core.solvers.hybrid.problem import make_problem
+    from mmirp_core.solvers.hybrid.workbench import Draft, Workbench, scales_of
+
+    problem = make_problem(generate(3, 2, 2, 2).arrays)
+    bench = Workbench(problem, scales_of(problem))
+    bench.build(Draft([[] for _ in problem.slots], np.arange(3)), 1, bench.scales.penalty)
+    bench.anneal(1, 1, 1)
+    bench.individual()
+
+
+if __name__ == "__main__":
+    from filelock import FileLock
+
+    with FileLock(cache_folder() / "lock"):
+        if not is_compiled():
+            _call_every_kernel()
+            (cache_folder() / "compiled").touch()

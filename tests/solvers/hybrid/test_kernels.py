@@ -1,0 +1,185 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from mmirp_core import Instance, evaluate
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.solvers.hybrid.operators import Operators
+from mmirp_core.solvers.hybrid.polish import polish
+from mmirp_core.solvers.hybrid.problem import common_step, constant_holding, make_problem
+from mmirp_core.solvers.hybrid.workbench import Draft, Workbench, scales_of
+from mmirp_core.solvers.plans import assemble_plan
+from tests.support import random_instance
+
+PRICED = {"capacity", "max_hours", "production"}  # rules that the search may break for a penalty
+
+
+def solvable(seeds, **shape):
+    instances = (random_instance(seed, **shape) for seed in seeds)
+    return [instance for instance in instances if not infeasibility_causes(instance)]
+
+
+def bench_for(instance):
+    problem = make_problem(instance.arrays)
+    return Workbench(problem, scales_of(problem))
+
+
+def educated(bench, draft, steps, whole=False, seed=1):
+    bench.build(draft, seed, bench.scales.penalty, whole)
+    bench.anneal(steps, 2.0, 0.2)
+    return bench.individual()
+
+
+def evaluation_of(instance, trips, units):
+    indexed = [(*divmod(r, len(instance.vehicles)), trip) for r, trip in enumerate(trips) if trip]
+    return evaluate(instance, assemble_plan(instance, indexed, units))
+
+
+def evaluated(instance, individual):
+    units = np.diff(individual.arrived, axis=1) / instance.arrays.weight
+    return evaluation_of(instance, individual.trips, units)
+
+
+def test_the_running_cost_is_the_evaluators_after_every_operator():
+    valid = 0
+    # With 80 customers a period is searched through neighbour lists.
+    for seed, instance in enumerate(solvable(range(150)) + solvable(range(8), customers=80)):
+        bench, whole = bench_for(instance), seed % 3 == 0
+        operators = Operators(bench.problem, bench.scales, np.random.default_rng(seed))
+        first, second = (educated(bench, operators.fresh(b), 300, whole) for b in (False, True))
+        drafts = (
+            operators.crossover(first, second),
+            operators.mutate(first),
+            operators.mutate(second),
+        )
+        for each in (
+            first,
+            second,
+            *(educated(bench, d, 0 if whole else 99, whole) for d in drafts),
+        ):
+            evaluation = evaluated(instance, each)
+            broken = {violation.rule for violation in evaluation.violations}
+            assert broken <= PRICED, instance.name
+            assert bool(broken) == (each.breach > 0), instance.name
+            if "production" not in broken:
+                total = each.cost + constant_holding(instance.arrays)
+                assert total == pytest.approx(evaluation.cost.total, abs=1e-6), instance.name
+            valid += not broken
+    assert valid > 400
+
+
+def one_product(seed, customers, periods, holding):
+    """Small whole demands on tight vehicles, and no supplier limit."""
+    rng = np.random.default_rng(seed)
+    data = random_instance(seed, customers, periods, products=1).to_dict()
+    data["products"], data["supplier"] = [{"id": "A"}], {"id": "S", "x": 10, "y": 10}
+    if holding == "cheaper than the supplier":
+        data["supplier"] |= {"production": {"A": [999] * periods}, "holding_cost": {"A": 0.2}}
+    for customer in data["customers"]:
+        customer["demand"] = {"A": rng.integers(0, 4, periods).tolist()}
+        customer["storage"] = int(rng.integers(4, 8))
+        for field in {"initial_stock", "safety_stock"} & set(customer):
+            customer[field] = {"A": 1}
+    for vehicle in data["vehicles"]:
+        vehicle["capacity"] = 2 + int(rng.integers(1, 3) * customers // len(data["vehicles"]))
+    return Instance.from_dict(data)
+
+
+def brute_force(instance, trips, units):
+    """The cheapest valid plan that differs only in customer 0's visits and quantities."""
+    data, vehicles, best = instance.arrays, len(instance.vehicles), np.inf
+
+    def with_customer(trip):
+        tours = [[*trip[:place], 0, *trip[place:]] for place in range(len(trip) + 1)]
+        sites = [np.array([-1, *tour, -1]) + 1 for tour in tours]
+        return tours[np.argmin([data.distance[path[:-1], path[1:]].sum() for path in sites])]
+
+    need = int(data.need[0, -1, 0])
+    splits = [
+        q for q in itertools.product(range(need + 1), repeat=instance.periods) if sum(q) == need
+    ]
+    for choice in itertools.product([None, *range(vehicles)], repeat=instance.periods):
+        joined = {t * vehicles + k for t, k in enumerate(choice) if k is not None}
+        routes = [with_customer(trip) if r in joined else trip for r, trip in enumerate(trips)]
+        for split in splits:
+            covered = (np.cumsum(split) >= data.need[0, :, 0]).all()
+            if covered and not any(q and k is None for q, k in zip(split, choice, strict=True)):
+                units[0, :, 0] = split
+                evaluation = evaluation_of(instance, routes, units)
+                best = min(best, evaluation.cost.total if evaluation.valid else np.inf)
+    return best
+
+
+def test_re_planning_one_customer_matches_brute_force():
+    compared = shifted = 0
+    for seed in range(170):
+        instance = one_product(seed, 4, 3, "own")
+        if infeasibility_causes(instance):
+            continue
+        bench, strict = bench_for(instance), np.full(3, 1e6)
+        bench.build(Draft([[] for _ in bench.problem.slots], np.array([1, 2, 3])), 1, strict, True)
+        others = bench.individual()
+        # Re-planning sees the others with their least quantities.
+        until = [
+            [next((u for u in range(t + 1, 3) if row[u]), 3) for t in range(3)]
+            for row in others.visited
+        ]
+        least = np.take_along_axis(bench.problem.need[:, :, 0], np.array(until), axis=1)
+        units = np.diff(least, axis=1, prepend=0)[:, :, None] * others.visited[:, :, None]
+        without = evaluation_of(instance, others.trips, units)
+        if any(violation.rule in PRICED for violation in without.violations):
+            continue
+        data = instance.arrays
+        base = without.cost.total - np.maximum(without.stock[0], 0).sum() * data.holding_cost[0, 0]
+        base += without.stock[0].sum() * data.holding_cost[0, 0]
+        best = brute_force(instance, others.trips, units)
+        found = bench.build(Draft(others.trips, np.array([0])), 1, strict, True)
+        if best < np.inf:
+            assert base + found == pytest.approx(best), seed
+            compared += 1
+            arrived = bench.individual().arrived[0, :, 0]
+            shifted += not np.isin(arrived, bench.problem.need[0, :, 0]).all()
+        else:
+            assert found > 1000, seed
+    assert compared > 50
+    assert shifted > 3  # cases in which part of a period had to come early
+
+
+@pytest.mark.parametrize("holding", ["own", "cheaper than the supplier"])
+def test_for_one_product_the_flow_finds_the_best_quantities(holding):
+    compared = 0
+    for seed in range(120):
+        instance = one_product(seed, 7, 5, holding)
+        if infeasibility_causes(instance):
+            continue
+        bench = bench_for(instance)
+        draft = Operators(bench.problem, bench.scales, np.random.default_rng(seed)).fresh(True)
+        individual = educated(bench, draft, 300)
+        if individual.breach == 0:
+            exact = polish(instance.arrays, bench.problem, individual, np.inf, lambda: False)
+            assert individual.cost == pytest.approx(exact.cost), seed
+            compared += 1
+    assert compared > 20
+
+
+def test_polishing_keeps_every_rule_and_sometimes_gains():
+    gains = []
+    for instance in solvable(range(80), products=3):
+        bench = bench_for(instance)
+        draft = Operators(bench.problem, bench.scales, np.random.default_rng(0)).fresh(False)
+        individual = educated(bench, draft, 200)
+        if individual.breach == 0 and individual.visited.any():
+            exact = polish(instance.arrays, bench.problem, individual, np.inf, lambda: False)
+            evaluation = evaluated(instance, exact)
+            assert evaluation.violations == (), instance.name
+            gains.append(evaluated(instance, individual).cost.total - evaluation.cost.total)
+    assert min(gains) > -1e-6
+    assert max(gains) > 0.01
+
+
+@pytest.mark.parametrize(
+    ("grain", "step"), [([1, 2], 1), ([0.25, 1.5], 0.25), ([6, 9], 3), ([1, 0], 0), ([np.pi], 0)]
+)
+def test_common_step(grain, step):
+    assert common_step(np.array(grain, dtype=float)) == step

@@ -1,0 +1,33 @@
+import subprocess
+import sys
+
+from mmirp_core.solvers import kernel_cache, warmup
+
+
+def test_a_change_to_any_kernel_file_gives_a_new_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("MMIRP_CACHE", str(tmp_path))
+    monkeypatch.setattr(kernel_cache, "KERNEL_SOURCES", tmp_path)
+    folder_now = kernel_cache.cache_folder.__wrapped__
+    (tmp_path / "moves.py").write_text("a = 1")
+    first = folder_now()
+    assert (first.parent, folder_now()) == (tmp_path, first)
+    (tmp_path / "moves.py").write_text("a = 2")
+    assert folder_now() != first
+
+
+def test_with_no_place_for_a_cache_a_temporary_one_serves(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("MMIRP_CACHE", str(tmp_path / "file" / "below"))
+    assert kernel_cache.cache_folder.__wrapped__().is_dir()
+
+
+def test_a_new_process_compiles_nothing_and_does_not_import_elkai():
+    assert warmup.load_kernels()
+    script = """
+import sys, mmirp_core
+mmirp_core.solve(mmirp_core.generate(3), "hybrid", generations=1)
+from mmirp_core.solvers.hybrid.kernels.anneal import anneal
+print(len(anneal.stats.cache_hits), len(anneal.stats.cache_misses), "elkai" in sys.modules)
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert ran.stdout.split() == ["1", "0", "False"]
