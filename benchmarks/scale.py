@@ -15,7 +15,8 @@ import numpy as np
 import mmirp_core
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.problem import make_problem
-from mmirp_core.solvers.hybrid.workbench import Workbench, scales_of
+from mmirp_core.solvers.hybrid.scales import scales_of
+from mmirp_core.solvers.hybrid.workbench import Workbench
 from mmirp_core.solvers.warmup import load_kernels
 
 PERIODS, PRODUCTS, LIMIT, STOP_AT, STEPS = 14, 5, 15.0, 1.5, 30_000
@@ -26,9 +27,7 @@ def microseconds_per_step(instance: mmirp_core.Instance) -> float:
     bench = Workbench(problem, scales_of(problem))
     draft = Operators(problem, bench.scales, np.random.default_rng(1)).fresh(biased=False)
     bench.build(draft, 1, bench.scales.penalty)
-    began = time.perf_counter()
-    bench.anneal(STEPS, 0.5, 0.04)
-    return (time.perf_counter() - began) / STEPS * 1e6
+    return 1e6 / bench.anneal(STEPS, 0.5, 0.04)
 
 
 def measure(customers: int, vehicles: int) -> list[str]:

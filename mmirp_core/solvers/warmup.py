@@ -40,8 +40,10 @@ def _call_every_kernel() -> None:
     # Imported here, so that asking `is_compiled` does not load numba.
     import numpy as np
 
+    from mmirp_core.solvers.hybrid.individual import Draft
     from mmirp_core.solvers.hybrid.problem import make_problem
-    from mmirp_core.solvers.hybrid.workbench import Draft, Workbench, scales_of
+    from mmirp_core.solvers.hybrid.scales import scales_of
+    from mmirp_core.solvers.hybrid.workbench import Workbench
 
     problem = make_problem(generate(3, 2, 2, 2).arrays)
     bench = Workbench(problem, scales_of(problem))

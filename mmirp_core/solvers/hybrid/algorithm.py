@@ -7,17 +7,16 @@ from statistics import fmean
 
 import numpy as np
 
-from mmirp_core.model.plan import Plan
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.hybrid.budget import Budget, Course
 from mmirp_core.solvers.hybrid.crew import Crew, Job
+from mmirp_core.solvers.hybrid.individual import Draft, Individual, plan_of
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import may_gain, polish
 from mmirp_core.solvers.hybrid.population import mean_distance, rank, survivors
 from mmirp_core.solvers.hybrid.problem import constant_holding, make_problem
+from mmirp_core.solvers.hybrid.scales import scales_of
 from mmirp_core.solvers.hybrid.warm_start import draft_from
-from mmirp_core.solvers.hybrid.workbench import Draft, Individual, scales_of
-from mmirp_core.solvers.plans import assemble_plan
 from mmirp_core.solvers.rates import Birth
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.selection import spin
@@ -109,9 +108,9 @@ class Hybrid:
                 break
             beat = search.best_cost * (1 - 1e-9) - self._constant
             if polished := polish(self.data, self.problem, candidate, beat, search.interrupted):
-                search.offer(self._plan(polished))
+                self._offer(polished)
         if search.best_plan is None and self.population:
-            search.offer(self._plan(self.population[0]))
+            self._offer(self.population[0])
         self._report()
 
     def _offspring(self, parent: Individual, kind: int) -> Job:
@@ -145,7 +144,7 @@ class Hybrid:
         self.population = survivors([*self.population, *filter(None, children)], size, apart)
         for child in sorted(filter(None, children), key=rank):
             if child.breach == 0 and self._fitness(child) < self.search.best_cost * (1 - 1e-9):
-                self.search.offer(self._plan(child))
+                self._offer(child)
                 self._report()
         return children
 
@@ -158,12 +157,8 @@ class Hybrid:
     def _fitness(self, individual: Individual) -> float:
         return max(individual.cost + self._constant + BREACH_WEIGHT * individual.breach, 0.0)
 
-    def _plan(self, individual: Individual) -> Plan:
-        vehicles = len(self.data.capacity)
-        trips = [(*divmod(r, vehicles), trip) for r, trip in enumerate(individual.trips) if trip]
-        units = np.diff(individual.arrived, axis=1) / self.data.weight
-        units = np.where(self.data.divisible, units, units.round())
-        return assemble_plan(self.search.instance, trips, units)
+    def _offer(self, individual: Individual) -> None:
+        self.search.offer(plan_of(self.search.instance, individual))
 
     def _time_is_up(self) -> bool:
         if self.search.seconds > self._reported_at + REPORT_EVERY:

@@ -7,14 +7,14 @@ limit nothing here reads the clock, so that the run repeats exactly.
 import math
 from typing import NamedTuple
 
-from mmirp_core.solvers.hybrid.workbench import Draft
+from mmirp_core.solvers.hybrid.individual import Draft
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import available_cores
 
 BROOD = 6  # offspring in a generation, before rounding up to the workers
 FIRST_SHARE = 0.2  # of the time, for the first population
 LAST_SHARE = 0.1  # of the generations' time, for refining the best alone
-POLISH_SHARE = 0.04  # of the time, for HiGHS
+POLISH_SECONDS, POLISH_SHARES = 0.3, (0.04, 0.25)  # for HiGHS: that long, within these shares
 MOST_EFFORT = 100
 THIN_EFFORT = 8  # with less, an offspring cannot make up for what an operator disturbs
 COUNTED_EFFORT, MOST_COUNTED_STEPS = 30, 60_000  # under a generation limit
@@ -34,7 +34,9 @@ class Budget:
         self._periods = search.instance.periods
         self._cells = len(search.instance.customers) * self._periods
         self._generations = search.settings.generations
-        self._deadline = (search.settings.time_limit or math.inf) * (1 - POLISH_SHARE * polishing)
+        limit = search.settings.time_limit or math.inf
+        for_polish = min(max(POLISH_SECONDS / limit, POLISH_SHARES[0]), POLISH_SHARES[1])
+        self._deadline = limit * (1 - for_polish * polishing)
         self._breeding_since = self._steps_per_second = 0.0
         self.effort: float = min(COUNTED_EFFORT, MOST_COUNTED_STEPS / self._cells)
         self.first_size = min(search.settings.params.population, 2 + 2 * (self._generations or 0))

@@ -2,15 +2,16 @@
 
 import math
 import queue
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 from mmirp_core.model.arrays import Floats
 from mmirp_core.solvers.hybrid.budget import Course
+from mmirp_core.solvers.hybrid.individual import Draft, Individual
 from mmirp_core.solvers.hybrid.kernels.records import Problem
-from mmirp_core.solvers.hybrid.workbench import Draft, Individual, Scales, Workbench
+from mmirp_core.solvers.hybrid.scales import Scales
+from mmirp_core.solvers.hybrid.workbench import Workbench
 
 POLL_SECONDS = 0.02
 FEWEST_STEPS = 300  # the penalties need about this many to settle
@@ -74,8 +75,7 @@ def _educate(bench: Workbench, job: Job) -> Pupil | None:
     steps = max(steps, FEWEST_STEPS)
     if bench.build(draft, job.seed, job.penalty, job.whole) == math.inf:
         return None
-    began = time.perf_counter()
-    speed = bench.anneal(steps, hot, cold, draft.focus) / (time.perf_counter() - began)
+    speed = bench.anneal(steps, hot, cold, draft.focus)
     first = bench.individual()
     if first.breach == 0 or first.relaxed_cost == math.inf:
         return Pupil(first, None, speed)

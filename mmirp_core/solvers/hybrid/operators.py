@@ -3,8 +3,9 @@
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints
+from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips
 from mmirp_core.solvers.hybrid.kernels.records import Problem
-from mmirp_core.solvers.hybrid.workbench import Draft, Individual, Scales, Trips
+from mmirp_core.solvers.hybrid.scales import Scales
 
 FIRMLY = 30  # a bias, in typical detours, that a customer's own costs seldom overrule
 REGION = 70  # the most customers that an operator disturbs, so that its gain is not lost in noise
@@ -17,6 +18,7 @@ class Operators:
         self.rng = rng
         self.customers, self.periods = len(problem.days), problem.days.shape[1] - 1
         self.vehicles = len(problem.slots) // self.periods
+        self._mixed_fleet = len(np.unique(problem.slots["kind"])) > self.periods
         self.region = min(self.customers, REGION)
 
     def fresh(self, biased: bool) -> Draft:
@@ -41,7 +43,9 @@ class Operators:
         if self.periods == 1 or not parent.visited.any() or draw < 0.3:
             return self._redraw_rows(parent)
         if draw < 0.5:
-            return self._close_trip(parent)
+            return self._close_trip(parent.trips, ban=self.rng.random() < 0.7)
+        if draw < 0.65 and self._mixed_fleet:
+            return self._close_trip(self._swap_vehicles(parent.trips), ban=False)
         return self._swap_columns(parent)
 
     def _cross_rows(self, parent: Individual, donor: Individual) -> Draft:
@@ -69,15 +73,25 @@ class Operators:
         trips, redo = _without(parent.trips, cluster), self.rng.permutation(cluster)
         return Draft(trips, redo, self._period_bias(), self._around(nearest, cluster))
 
-    def _close_trip(self, parent: Individual) -> Draft:
-        """The customers of one trip, most likely a short one, have to do without it."""
-        odds = np.array([1 / len(trip) if trip else 0 for trip in parent.trips])
+    def _close_trip(self, trips: Trips, ban: bool) -> Draft:
+        """The customers of one trip, most likely a short one, are planned anew; with `ban`,
+        in other periods."""
+        odds = np.array([1 / len(trip) if trip else 0 for trip in trips])
         r = self.rng.choice(len(odds), p=odds / odds.sum())
-        moved = np.array(parent.trips[r])
+        moved = np.array(trips[r])
         bias = np.zeros((self.customers, self.periods))
-        bias[:, r // self.vehicles] = FIRMLY * self.detour
+        bias[:, r // self.vehicles] = FIRMLY * self.detour * ban
         focus = self._around(self._nearest(self.rng.choice(moved)), moved)
-        return Draft(_without(parent.trips, moved), self.rng.permutation(moved), bias, focus)
+        return Draft(_without(trips, moved), self.rng.permutation(moved), bias, focus)
+
+    def _swap_vehicles(self, trips: Trips) -> Trips:
+        """Two vehicles swap trips in every period: a larger one may pay only if used throughout."""
+        swapped, available = list(trips), self.problem.slots["available"]
+        pair = self.rng.choice(self.vehicles, 2, replace=False)
+        for r, s in pair + np.arange(0, len(trips), self.vehicles)[:, None]:
+            if available[r] and available[s]:
+                swapped[r], swapped[s] = trips[s], trips[r]
+        return swapped
 
     def _swap_columns(self, parent: Individual) -> Draft:
         """Two neighbouring periods swap their visits, for a cluster of customers or for all."""

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from mmirp_core.model.arrays import Arrays, Floats
+from mmirp_core.solvers.hybrid.individual import Individual
 from mmirp_core.solvers.hybrid.kernels.records import Problem
-from mmirp_core.solvers.hybrid.workbench import Individual
 
 MOST_VARIABLES = 20_000  # beyond this HiGHS takes longer than the gain is worth
 MOST_NODES = 150  # the whole-unit model can stall, and a count repeats where a clock does not

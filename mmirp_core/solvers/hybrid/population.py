@@ -6,7 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
-from mmirp_core.solvers.hybrid.workbench import Individual
+from mmirp_core.solvers.hybrid.individual import Individual
 
 
 def rank(individual: Individual) -> tuple[float, float]:

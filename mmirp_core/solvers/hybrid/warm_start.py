@@ -4,8 +4,8 @@ import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Flags
 from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.hybrid.individual import Draft, Trips
 from mmirp_core.solvers.hybrid.kernels.records import Problem
-from mmirp_core.solvers.hybrid.workbench import Draft, Trips
 
 
 def draft_from(data: Arrays, problem: Problem, plan: Plan) -> Draft:

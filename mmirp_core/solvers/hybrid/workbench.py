@@ -1,60 +1,15 @@
 """One thread's kernel states, and the operations on them in Python's terms."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+import time
 
 import numpy as np
 
-from mmirp_core.model.arrays import Flags, Floats, Ints
+from mmirp_core.model.arrays import Floats, Ints
+from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips
 from mmirp_core.solvers.hybrid.kernels import anneal as kernels
 from mmirp_core.solvers.hybrid.kernels import records
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem, State, Work
-
-Trips = list[list[int]]  # the customers of each trip r, in driving order
-
-
-class Draft(NamedTuple):
-    trips: Trips
-    redo: Ints = np.arange(0)  # customers to re-plan in turn: all whose visits may break a rule
-    bias: Floats | None = None  # N, T: added to the cost of their visits
-    focus: Ints | None = None  # customers around which it is then annealed; None for all
-    opening_share: float = 1.0  # of a new trip's cost, that the first customer on it is charged
-
-
-class Scales(NamedTuple):
-    """The instance's own orders of magnitude, from which temperatures and penalties follow."""
-
-    detour: float  # the cost of a typical detour to a customer
-    penalty: Floats  # starting prices of OVERLOAD, OVERTIME and SHORTAGE
-
-
-@dataclass(frozen=True)
-class Individual:
-    trips: Trips
-    visited: Flags  # N, T: the delivery matrix
-    arrived: Floats  # N, T + 1, P: cumulative weight, in whole units where that is required
-    cost: float  # less the constant part of holding cost
-    breach: float  # 0 if no rule is broken
-    relaxed_cost: float  # if units could be split; infinite if rules are broken even then
-    penalty: Floats  # as its search left them
-
-
-def scales_of(problem: Problem) -> Scales:
-    customers, slots = len(problem.days), problem.slots
-    rows = np.arange(customers)[:, None]
-    nearest = problem.distance[rows, problem.neighbours[:, 1:4]]
-    out = problem.distance[-1, :-1] + problem.distance[:-1, -1]
-    per_distance = slots["cost_per_distance"].mean()
-    trip_cost = slots["fixed_cost"].mean() + per_distance * out.mean()
-    weight = max(problem.days["least"][:, -1].mean() / (problem.days.shape[1] - 1), 1e-9)
-    holding = abs(problem.rate).mean() * weight
-    detour = max(
-        per_distance * nearest.mean() if nearest.size else 0, trip_cost / 100, holding / 20
-    )
-    detour = float(detour or 1.0)
-    per_weight = (2 * detour + holding) / weight
-    shift = np.minimum(slots["max_hours"], 1e9).min()
-    return Scales(detour, np.array([per_weight, 4 * (trip_cost + detour) / shift, per_weight]))
+from mmirp_core.solvers.hybrid.scales import Scales
 
 
 class Workbench:
@@ -87,15 +42,18 @@ class Workbench:
             np.zeros(self.state.visits.shape) if bias is None else bias,
         )
 
-    def anneal(self, steps: int, hot: float, cold: float, focus: Ints | None = None) -> int:
-        """Temperatures are in typical detours. The best state met becomes the state."""
+    def anneal(self, steps: int, hot: float, cold: float, focus: Ints | None = None) -> float:
+        """The best state met becomes the state. Returns the speed, in steps a second.
+
+        Temperatures are in typical detours.
+        """
         focus = np.arange(len(self.problem.days)) if focus is None else focus
         self.work.focus[: len(focus)] = focus
         self.work.control["focus"] = len(focus)
         self.work.control["ahead"] = self.work.marks[records.AHEAD] = 0
         _copy(self.state, self._checkpoint)
         _copy(self.state, self._best)
-        detour = self.scales.detour
+        detour, began = self.scales.detour, time.perf_counter()
         made = kernels.anneal(
             self.problem,
             self.state,
@@ -109,7 +67,7 @@ class Workbench:
             self._penalty_range,
         )
         _copy(self._best, self.state)
-        return made
+        return made / (time.perf_counter() - began)
 
     def individual(self) -> Individual:
         """The state, rounded to whole units."""

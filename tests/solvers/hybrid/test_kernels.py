@@ -5,10 +5,12 @@ import pytest
 
 from mmirp_core import Instance, evaluate
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.solvers.hybrid.individual import Draft, plan_of
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import polish
 from mmirp_core.solvers.hybrid.problem import common_step, constant_holding, make_problem
-from mmirp_core.solvers.hybrid.workbench import Draft, Workbench, scales_of
+from mmirp_core.solvers.hybrid.scales import scales_of
+from mmirp_core.solvers.hybrid.workbench import Workbench
 from mmirp_core.solvers.plans import assemble_plan
 from tests.support import random_instance
 
@@ -37,8 +39,7 @@ def evaluation_of(instance, trips, units):
 
 
 def evaluated(instance, individual):
-    units = np.diff(individual.arrived, axis=1) / instance.arrays.weight
-    return evaluation_of(instance, individual.trips, units)
+    return evaluate(instance, plan_of(instance, individual))
 
 
 def test_the_running_cost_is_the_evaluators_after_every_operator():

@@ -1,0 +1,33 @@
+"""Nothing in the search has a unit of its own: money and weight are measured by the instance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmirp_core.model.arrays import Floats
+from mmirp_core.solvers.hybrid.kernels.records import Problem
+
+
+class Scales(NamedTuple):
+    """The instance's own orders of magnitude, from which temperatures and penalties follow."""
+
+    detour: float  # the cost of a typical detour to a customer
+    penalty: Floats  # starting prices of OVERLOAD, OVERTIME and SHORTAGE
+
+
+def scales_of(problem: Problem) -> Scales:
+    customers, slots = len(problem.days), problem.slots
+    rows = np.arange(customers)[:, None]
+    nearest = problem.distance[rows, problem.neighbours[:, 1:4]]
+    out = problem.distance[-1, :-1] + problem.distance[:-1, -1]
+    per_distance = slots["cost_per_distance"].mean()
+    trip_cost = slots["fixed_cost"].mean() + per_distance * out.mean()
+    weight = max(problem.days["least"][:, -1].mean() / (problem.days.shape[1] - 1), 1e-9)
+    holding = abs(problem.rate).mean() * weight
+    detour = max(
+        per_distance * nearest.mean() if nearest.size else 0, trip_cost / 100, holding / 20
+    )
+    detour = float(detour or 1.0)
+    per_weight = (2 * detour + holding) / weight
+    shift = np.minimum(slots["max_hours"], 1e9).min()
+    return Scales(detour, np.array([per_weight, 4 * (trip_cost + detour) / shift, per_weight]))
