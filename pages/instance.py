@@ -3,11 +3,12 @@
 import streamlit as st
 
 from mmirp_app.parts import instance_views, sources
-from mmirp_app.parts.frame import INSTANCE, open_page
+from mmirp_app.parts.frame import EDIT, INSTANCE, go_button, open_page
+from mmirp_app.parts.messages import remarks
 from mmirp_app.parts.settings_form import solve_or_watch
-from mmirp_app.parts.widgets import download_json, lazy_tabs, table
+from mmirp_app.parts.widgets import lazy_tabs, table
 from mmirp_app.tables import customer_table, fleet_table
-from mmirp_core.formats.json_files import instance_json
+from mmirp_core.model.mistakes import likely_mistakes
 
 view = open_page(INSTANCE)
 loaded, instance = view.loaded, view.loaded.instance
@@ -27,16 +28,18 @@ with st.container():
     if source == "Generate one":
         sources.generate_instance()
     elif source == "Upload a file":
-        sources.upload_instance()
+        sources.upload_instance(view)
     else:
         sources.choose_sample(loaded)
 
 with st.container(border=True, horizontal=True, wrap=False, vertical_alignment="center"):
     instance_views.name_and_story(loaded)
-    download_json("Download instance", lambda: instance_json(instance), instance.name)
+    sources.download_instance(instance)
+    go_button(EDIT, view, "Edit")
     solve_or_watch(view)
 with st.container():
     instance_views.infeasibility_warning(loaded)
+    remarks(likely_mistakes(instance))
 
 lazy_tabs(
     {

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from mmirp_app.cli import dashboard, exporting, instances, solving
+from mmirp_app.cli import converting, dashboard, exporting, instances, solving
 from mmirp_app.cli.terminal import complain
 from mmirp_core import InputError, NoPlanError
 
@@ -23,6 +23,8 @@ commands.command("generate")(instances.generate)
 commands.command("solve")(solving.solve)
 commands.command("export")(exporting.export)
 commands.command("check")(instances.check)
+commands.command("convert")(converting.convert)
+commands.command("template")(converting.template)
 
 
 def main(arguments: list[str] | None = None) -> None:

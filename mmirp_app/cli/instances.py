@@ -1,6 +1,7 @@
 """`mmirp samples`, `generate` and `check`."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -10,19 +11,37 @@ import mmirp_core
 from mmirp_app.cli.terminal import complain, cost_table, say
 from mmirp_app.samples import sample_paths
 from mmirp_core import InputError, Instance, NoPlanError, Plan
+from mmirp_core.formats.answers import NO_ANSWERS, Answers
 from mmirp_core.formats.files import read_bytes
+from mmirp_core.formats.io import read_with_notes
 from mmirp_core.formats.json_files import parse_json
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import listing
+from mmirp_core.model.mistakes import likely_mistakes
 
 InstanceFile = Annotated[
-    Path, typer.Argument(metavar="FILE", help="An instance file, or a sample's name.")
+    Path,
+    typer.Argument(
+        metavar="FILE",
+        help="A .json, .xlsx, .zip or .dat file, a folder of CSV, or a sample's name.",
+    ),
 ]
 
 
 def load(file: Path) -> Instance:
     """The file; if there is none, the sample of that name."""
-    return mmirp_core.read_instance(file if file.exists() else sample_paths().get(str(file), file))
+    return load_files([file], NO_ANSWERS)
+
+
+def load_files(files: Sequence[Path], answers: Answers) -> Instance:
+    """Says on standard error what was assumed, and what looks like a mistake."""
+    paths = [file if file.exists() else sample_paths().get(str(file), file) for file in files]
+    instance, notes = read_with_notes(paths, answers)
+    for note in notes:
+        complain(f"Note: {note}")
+    for mistake in likely_mistakes(instance):
+        complain(f"Warning: {mistake}")
+    return instance
 
 
 def refuse_overwriting(file: Path, out: Path) -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from mmirp_app.labels import counted, shortened
+from mmirp_app.parts import drafts
 from mmirp_app.parts.messages import refusals
 from mmirp_app.parts.state import View, current_view
 from mmirp_app.parts.warmup import compiling
@@ -24,9 +25,11 @@ class Page(NamedTuple):
 
 HOME = Page("app.py", "Home", ":material/home:")
 INSTANCE = Page("pages/instance.py", "Instance", ":material/storefront:")
+IMPORT = Page("pages/spreadsheets.py", "Import", ":material/upload_file:")
+EDIT = Page("pages/edit.py", "Edit", ":material/edit_note:")
 SOLVE = Page("pages/solve.py", "Solve", ":material/genetics:")
 PLAN = Page("pages/plan.py", "Plan", ":material/local_shipping:")
-PAGES = (HOME, INSTANCE, SOLVE, PLAN)  # in the order of the work
+PAGES = (HOME, INSTANCE, IMPORT, EDIT, SOLVE, PLAN)  # in the order of the work
 
 
 def open_page(page: Page) -> View:
@@ -45,7 +48,7 @@ def go_button(page: Page, view: View, label: str) -> None:
         st.switch_page(page.script, query_params=view.address)
 
 
-def _sizes(instance: Instance) -> list[str]:
+def sizes(instance: Instance) -> list[str]:
     return [
         counted(len(instance.customers), "customer"),
         counted(instance.periods, "period"),
@@ -69,4 +72,6 @@ def _sidebar(view: View) -> None:
         with st.container(border=True, gap="xsmall", key="loaded"):
             st.caption("Loaded instance")
             st.text(shortened(view.loaded.instance.name, 80))
-            st.caption("  \n".join(_sizes(view.loaded.instance)))
+            st.caption("  \n".join(sizes(view.loaded.instance)))
+            if drafts.exists(view.loaded):
+                st.badge("Unsaved edits", icon=EDIT.icon, color="orange", help="See the Edit page.")

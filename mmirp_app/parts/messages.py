@@ -20,12 +20,23 @@ def problem(headline: str, lines: Sequence[str]) -> None:
     """`headline` is our own text; `lines` may hold the user's."""
     with st.container(gap="xsmall"):
         st.error(headline, icon=":material/error:")
-        shown = [f"• {line}" for line in lines[:MOST_LISTED]]
-        if len(lines) > MOST_LISTED:
-            shown.append(f"• and {len(lines) - MOST_LISTED:,} more")
-        if shown:
-            height = 200 if len(shown) > MOST_UNSCROLLED else None
-            st.container(border=True, height=height or "content").text("\n".join(shown))
+        _bullets(lines)
+
+
+def remarks(lines: Sequence[str]) -> None:
+    if lines:
+        with st.container(gap="xsmall"):
+            st.warning(f"{counted(len(lines), 'thing')} to check.", icon=":material/warning:")
+            _bullets(lines)
+
+
+def _bullets(lines: Sequence[str]) -> None:
+    shown = [f"• {line}" for line in lines[:MOST_LISTED]]
+    if len(lines) > MOST_LISTED:
+        shown.append(f"• and {len(lines) - MOST_LISTED:,} more")
+    if shown:
+        height = 200 if len(shown) > MOST_UNSCROLLED else None
+        st.container(border=True, height=height or "content").text("\n".join(shown))
 
 
 @contextmanager

@@ -2,14 +2,20 @@
 
 import streamlit as st
 
-from mmirp_app.parts import state
+from mmirp_app.parts import state, uploads
+from mmirp_app.parts.frame import IMPORT
 from mmirp_app.parts.messages import refusals
-from mmirp_app.parts.state import Loaded
-from mmirp_core import generate
-from mmirp_core.formats.io import parse_instance
+from mmirp_app.parts.state import Loaded, View
+from mmirp_app.parts.uploads import Upload
+from mmirp_app.parts.widgets import download_json, download_workbook
+from mmirp_core import InputError, Instance, generate
+from mmirp_core.formats.answers import NO_ANSWERS, Question
+from mmirp_core.formats.io import parse_files
+from mmirp_core.formats.json_files import instance_json
+from mmirp_core.formats.tables.loading import holds_tables
+from mmirp_core.formats.tables.writer import instance_workbook
 from mmirp_core.model.limits import MOST
 
-UPLOAD_TYPES = ("json", "dat")
 _GENERATED = {"customers": 10, "periods": 5, "vehicles": 3, "products": 2}
 
 
@@ -60,15 +66,29 @@ def generate_instance() -> None:
             st.rerun()
 
 
-def upload_instance() -> None:
-    file = st.file_uploader(
-        "Instance file",
-        UPLOAD_TYPES,
-        help="To see the format, download the loaded instance and open it in a text editor.",
-    )
-    # The file stays in the widget, and must not replace an instance that is loaded after it.
-    if file is not None and file.file_id != st.session_state.get("loaded_upload"):
-        with refusals("The file was not loaded, and the loaded instance is unchanged"):
-            state.show_instance(parse_instance(file.getvalue(), file.name))
-            st.session_state.loaded_upload = file.file_id
-            st.rerun()
+def upload_instance(view: View) -> None:
+    """A file that is complete and clear is loaded. Tables that are not go to the Import page."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        files = uploads.new_files("A workbook, CSV tables, or an instance file")
+        uploads.template_button()
+    if not files:
+        return
+    notes: list[str] = []
+    with refusals("The file was not loaded, and the loaded instance is unchanged"):
+        try:
+            instance = parse_files(files, Upload(files).name, NO_ANSWERS, notes)
+            if not notes:
+                state.show_instance(instance)
+                st.rerun()
+        except InputError as error:
+            mendable = notes or any(isinstance(fault, Question) for fault in error.faults)
+            if not mendable and not all(holds_tables(*file) for file in files):
+                raise
+        uploads.hold(files)
+        st.switch_page(IMPORT.script, query_params=view.address)
+
+
+def download_instance(instance: Instance) -> None:
+    with st.popover("Download instance", icon=":material/download:"):
+        download_workbook("As a workbook", lambda: instance_workbook(instance), instance.name)
+        download_json("As JSON", lambda: instance_json(instance), instance.name)

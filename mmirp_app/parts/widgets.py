@@ -81,6 +81,11 @@ def download_json(label: str, content: Callable[[], bytes], name: str) -> None:
     )
 
 
+def download_workbook(label: str, content: Callable[[], bytes], name: str) -> None:
+    file_name = f"{file_stem(name)}.xlsx"
+    st.download_button(label, content, file_name, on_click="ignore", icon=":material/download:")
+
+
 def customer_heatmap(
     loaded: Loaded, values: Floats, unit: str | None, key: str, top: float | None = None
 ) -> None:

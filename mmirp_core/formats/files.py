@@ -1,6 +1,5 @@
-"""Bytes in and out: size limits, text decoding and atomic writes."""
+"""Bytes in and out: size limits and atomic writes."""
 
-import codecs
 import os
 import shutil
 import uuid
@@ -10,14 +9,6 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.limits import MOST_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
-
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def check_size(size: int, name: str) -> None:
@@ -34,15 +25,6 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     check_size(len(content), str(path))
     return content
-
-
-def decode(content: bytes, name: str) -> str:
-    encoding = next((codec for mark, codec in _MARKS if content.startswith(mark)), "utf-8-sig")
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name} is not UTF-8 text (see line {line}); save it as UTF-8") from None
 
 
 def check_writable(path: PathLike) -> None:

@@ -1,29 +1,100 @@
 """One door for files of every supported format."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from mmirp_core.formats.files import PathLike, check_size, read_bytes, write_atomically
+from mmirp_core.formats.answers import NO_ANSWERS, Answers
+from mmirp_core.formats.dat_files import parse_dat
+from mmirp_core.formats.files import (
+    PathLike,
+    check_size,
+    check_writable,
+    read_bytes,
+    write_atomically,
+)
 from mmirp_core.formats.json_files import instance_json, parse_json, plan_json
+from mmirp_core.formats.tables import writer
+from mmirp_core.formats.tables.headings import propose, with_columns
+from mmirp_core.formats.tables.loading import File, holds_tables, is_table_file, load_sheets
+from mmirp_core.formats.tables.reader import read_tables
+from mmirp_core.formats.tables.review import guesses
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 
+WRITERS = {".json": instance_json, ".xlsx": writer.instance_workbook, ".zip": writer.instance_zip}
 
-def read_instance(path: PathLike) -> Instance:
-    """Raises InputError with every fault of the file."""
-    return parse_instance(read_bytes(path), Path(path).name)
+
+def read_instance(
+    path: PathLike,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+) -> Instance:
+    """From JSON, .dat, a workbook, or a folder or zip file of CSV tables.
+
+    Raises InputError with every fault. The options settle what a file leaves open: its code page,
+    whether its `decimal` mark is a "point" or a "comma", and dates as "dmy" or "mdy".
+    """
+    answers = Answers(encoding=encoding, decimal=decimal, date_order=date_order)
+    return read_with_notes([path], answers)[0]
+
+
+def read_with_notes(paths: Sequence[PathLike], answers: Answers) -> tuple[Instance, list[str]]:
+    """The instance, and what was assumed or ignored on the way."""
+    files: list[File] = []
+    for path in map(Path, paths):
+        for each in _tables_in(path) if path.is_dir() else [path]:
+            files.append((each.name, read_bytes(each)))
+            check_size(sum(len(content) for _, content in files), str(path))
+    first = Path(paths[0])
+    notes: list[str] = []
+    name = first.resolve().name if first.is_dir() else first.stem
+    return parse_files(files, name, answers, notes), notes
 
 
 def parse_instance(content: bytes, file_name: str) -> Instance:
-    """As `read_instance`, for an upload."""
-    check_size(len(content), file_name)
-    data = parse_json(content, file_name)
+    """As `read_instance`, for a file in memory."""
+    return parse_files([(file_name, content)], Path(file_name).stem, NO_ANSWERS, [])
+
+
+def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[str]) -> Instance:
+    """`name` is for an instance that states none."""
+    check_size(sum(len(content) for _, content in files), files[0][0])
+    others = [file for file in files if not holds_tables(*file)]
+    if not others:
+        tables = with_columns(propose(load_sheets(files, answers.encoding, notes)), answers.columns)
+        notes += guesses(tables)
+        return read_tables(tables, name, answers, notes)
+    file_name, content = others[0]
+    if len(files) > 1:
+        raise InputError(f"{file_name} is a whole instance, and cannot be joined with other files")
+    if file_name.lower().endswith(".dat"):
+        data = parse_dat(content, file_name)
+    else:
+        data = parse_json(content, file_name, answers.encoding, notes)
     if isinstance(data, dict) and data.get("name") in (None, ""):
-        data["name"] = Path(file_name).stem
+        data["name"] = name
     return Instance.from_dict(data)
 
 
 def write_instance(path: PathLike, instance: Instance) -> None:
-    write_atomically(path, instance_json(instance))
+    """A workbook for .xlsx, CSV tables for .zip, and otherwise JSON."""
+    write_atomically(path, WRITERS.get(Path(path).suffix.lower(), instance_json)(instance))
+
+
+def write_csv_folder(folder: Path, instance: Instance) -> None:
+    """Empty tables are written too, so that none stays behind from an earlier instance."""
+    files = writer.instance_csv_files(instance)
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    for name in files:
+        check_writable(folder / name)
+    for name, content in files.items():
+        write_atomically(folder / name, content)
 
 
 def read_plan(path: PathLike) -> Plan:
@@ -32,3 +103,13 @@ def read_plan(path: PathLike) -> Plan:
 
 def write_plan(path: PathLike, instance: Instance, plan: Plan) -> None:
     write_atomically(path, plan_json(instance, plan))
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    try:
+        paths = [p for p in sorted(folder.iterdir()) if is_table_file(p.name) and p.is_file()]
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}") from None
+    if not (paths := [path for path in paths if not path.suffix.lower().startswith(".xls")]):
+        raise InputError(f"the folder {folder} holds no .csv file")
+    return paths

@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from typing import Any
 
-from mmirp_core.formats.files import decode
+from mmirp_core.formats.decoding import decode
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
@@ -12,8 +12,10 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import quoted
 
 
-def parse_json(content: bytes, name: str) -> Any:
-    text = decode(content, name)
+def parse_json(
+    content: bytes, name: str, encoding: str | None = None, notes: list[str] | None = None
+) -> Any:
+    text = decode(content, name, encoding, notes).rstrip("\x1a")
     if not text.strip():
         raise InputError(f"{name} is empty")
     try:

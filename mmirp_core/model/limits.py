@@ -8,6 +8,7 @@ LARGEST_NUMBER = 1e12  # sums of such numbers stay finite and whole units stay e
 MOST = {"customers": 5_000, "periods": 366, "products": 100, "vehicles": 1_000}
 MOST_CELLS = 5_000_000  # customers × periods × products
 MOST_FILE_BYTES = 200_000_000
+MOST_TABLE_CELLS = 30_000_000  # in a workbook or CSV file: the largest matrix, and the rest
 
 
 def size_faults(customers: int, periods: int, products: int, vehicles: int) -> list[Fault]:

@@ -1,0 +1,103 @@
+"""`mmirp convert` and `template`."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mmirp_app.cli.instances import load_files, refuse_overwriting, summary
+from mmirp_app.cli.terminal import say
+from mmirp_core import InputError, write_instance
+from mmirp_core.formats.answers import Answers
+from mmirp_core.formats.files import write_atomically
+from mmirp_core.formats.io import WRITERS, write_csv_folder
+from mmirp_core.formats.tables.template import template_workbook
+from mmirp_core.model.wording import quoted
+
+_NUMBER = r"-?\d+(?:\.\d+)?"
+
+
+def convert(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="IN...", help="An instance, or several CSV tables.")
+    ],
+    out: Annotated[Path, typer.Argument(help="A .json, .xlsx or .zip file, or a folder for CSV.")],
+    encoding: Annotated[
+        str | None, typer.Option(help="The code page of text that is not Unicode, such as cp1250.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="point|comma", help="The decimal mark, for 1,234.")
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy", help="Day or month first, for 03/04.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADING=FIELD", help="What a column means, or HEADING=ignore."),
+    ] = None,
+    periods: Annotated[int | None, typer.Option(min=1, help="The horizon, for rates.")] = None,
+    rate_periods: Annotated[
+        int, typer.Option(min=1, help="Periods that a rate covers: 7 plans days from weekly use.")
+    ] = 1,
+    supplier: Annotated[
+        str | None,
+        typer.Option(metavar="LAT,LON|X,Y|NAME", help="Its position, or its row's id."),
+    ] = None,
+    vehicles: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COUNTxCAPACITY", help="Such as 3x1200; may be repeated."),
+    ] = None,
+) -> None:
+    """Convert an instance. The options say what spreadsheets leave open."""
+    as_folder = out.is_dir() or not out.suffix
+    if not as_folder and out.suffix.lower() not in WRITERS:
+        raise InputError(f"{out} must end in {', '.join(WRITERS)}, or be a folder for CSV tables")
+    for file in files:
+        refuse_overwriting(file, out)
+        if as_folder and file.suffix.lower() == ".csv":
+            refuse_overwriting(file, out / file.name.lower())
+    answers = Answers(
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        columns=dict(map(_column, column or [])),
+        periods=periods,
+        rate_periods=rate_periods,
+        supplier=_supplier(supplier),
+        vehicles=_fleet(vehicles or []),
+    )
+    instance = load_files(files, answers)
+    (write_csv_folder if as_folder else write_instance)(out, instance)
+    say(f"Wrote {summary(instance)} to {out}")
+
+
+def template(out: Annotated[Path, typer.Argument(help="A new .xlsx file.")]) -> None:
+    """Write a filled-in workbook to start your own from."""
+    if out.suffix.lower() != ".xlsx" or out.exists():
+        raise InputError(f"{out} must be a new file whose name ends in .xlsx")
+    write_atomically(out, template_workbook())
+    say(f"Wrote the template to {out}")
+
+
+def _column(text: str) -> tuple[str, str]:
+    heading, equals, field = text.rpartition("=")
+    if not equals:
+        raise InputError(f"--column takes HEADING=FIELD, such as Tank=storage (got {quoted(text)})")
+    return heading.strip(), field.strip()
+
+
+def _supplier(text: str | None) -> str | tuple[float, float] | None:
+    position = re.fullmatch(f"({_NUMBER}), ?({_NUMBER})", text or "")
+    return (float(position[1]), float(position[2])) if position else text
+
+
+def _fleet(groups: list[str]) -> tuple[dict[str, object], ...]:
+    capacities = []
+    for group in groups:
+        if not (match := re.fullmatch(rf"([1-9]\d{{0,3}})[xX×]({_NUMBER})", group)):
+            raise InputError(
+                f"--vehicles takes COUNTxCAPACITY, such as 3x1200 (got {quoted(group)})"
+            )
+        capacities += [float(match[2])] * int(match[1])
+    return tuple({"id": f"V{k}", "capacity": each} for k, each in enumerate(capacities, 1))

@@ -1,0 +1,97 @@
+"""From an upload to an instance: the columns, the open questions, and the outcome."""
+
+import streamlit as st
+
+from mmirp_app.labels import counted, period_titles, quantity
+from mmirp_app.parts import questions, state, uploads
+from mmirp_app.parts.column_mapping import mapped_tables
+from mmirp_app.parts.frame import INSTANCE, sizes
+from mmirp_app.parts.messages import problem, remarks
+from mmirp_app.parts.uploads import Upload
+from mmirp_app.parts.widgets import heading, table
+from mmirp_app.tables import customer_table
+from mmirp_core import InputError, Instance
+from mmirp_core.formats.answers import Answers, Question
+from mmirp_core.formats.io import parse_files
+from mmirp_core.formats.tables.headings import propose
+from mmirp_core.formats.tables.loading import holds_tables
+from mmirp_core.formats.tables.reader import read_tables
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.mistakes import likely_mistakes
+
+
+def review(upload: Upload) -> None:
+    status = st.container(horizontal=True, vertical_alignment="center")
+    form = st.container()
+    notes: list[str] = []
+    try:
+        with form:
+            instance = _read(upload, notes)
+    except InputError as error:
+        with status:
+            _refusal(upload, error)
+        return
+    causes, doubts = infeasibility_causes(instance), notes + likely_mistakes(instance)
+    with status:
+        _ready(instance, bool(causes or doubts))
+    if causes:
+        problem("It can be loaded, but no plan exists for it.", causes)
+    remarks(doubts)
+    heading("What was understood")
+    first, *rest = period_titles(instance)
+    demand = quantity(float(instance.arrays.demand.sum()))
+    span = f"{first} to {rest[-1]}" if rest else first
+    st.text(f"{span}: {demand} units of demand, supplied from {instance.supplier.id}.")
+    table(customer_table(instance))
+
+
+def _read(upload: Upload, notes: list[str]) -> Instance:
+    asked, token = upload.questions, upload.token
+    encoding = questions.choice(asked["encoding"], token) if "encoding" in asked else None
+    if not all(holds_tables(*file) for file in upload.files):
+        return parse_files(upload.files, upload.name, Answers(encoding=encoding), notes)
+    sheets, decoding_notes = upload.sheets(encoding)
+    notes += decoding_notes
+    tables = mapped_tables(propose(sheets), f"{token}_{encoding}")
+    if (mapping := [(each.role, each.fields) for each in tables]) != upload.mapping:
+        upload.mapping = mapping
+        upload.questions = {option: asked[option] for option in asked.keys() & {"encoding"}}
+    answers = Answers(**questions.answers(upload.questions, tables, token))
+    return read_tables(tables, upload.name, answers, notes, confirmed=True)
+
+
+def _refusal(upload: Upload, error: InputError) -> None:
+    unanswered = {fault.option: fault for fault in error.faults if isinstance(fault, Question)}
+    if unanswered.keys() - upload.questions.keys():
+        upload.questions = unanswered | upload.questions
+        st.rerun()
+    faults = [str(fault) for fault in error.faults if not isinstance(fault, Question)]
+    with st.container():
+        if unanswered:
+            needs = ", ".join(questions.NEEDS[option] for option in unanswered)
+            st.info(f"Check the columns below. Still needed: **{needs}**.", icon=":material/help:")
+        if faults:
+            count = counted(len(faults), "fault")
+            problem(
+                f"{count}. Change a column's meaning, or mend the file and add it again.", faults
+            )
+
+
+def _ready(instance: Instance, doubtful: bool) -> None:
+    text = f"Ready: {', '.join(sizes(instance))}."
+    if doubtful:
+        st.warning(f"{text} See the remarks further down.", icon=":material/warning:")
+    else:
+        st.success(text, icon=":material/check_circle:")
+    if st.button("Load this instance", type="primary", icon=":material/check:"):
+        address = {"instance": state.store().add_instance(instance)}
+        st.switch_page(INSTANCE.script, query_params=address)
+
+
+def add_files(label: str) -> None:
+    """A file takes the place of a held one with the same name."""
+    if files := uploads.new_files(label):
+        held = uploads.pending()
+        joined = held and all(holds_tables(*file) for file in [*held.files, *files])
+        uploads.hold(list(dict([*held.files, *files] if held and joined else files).items()))
+        st.rerun()

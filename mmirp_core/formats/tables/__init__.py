@@ -1,0 +1,1 @@
+"""Instances as tables: workbooks and CSV files, ours or somebody else's."""

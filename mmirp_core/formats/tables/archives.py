@@ -1,0 +1,46 @@
+"""Zip files, workbooks among them, opened only if they unpack to a sane size."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.limits import MOST_FILE_BYTES
+
+MOST_MEMBERS = 2_000
+# Tables pack 5 to 50 times smaller, and a bomb about 1,000 times.
+_MOST_RATIO, _HARMLESS_BYTES = 200, 10_000_000
+
+
+@contextmanager
+def opened(content: bytes, name: str) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            _check(archive.infolist(), len(content), name)
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
+        raise InputError(f"{name} is damaged or incomplete ({error})") from None
+
+
+def unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """Never inflates more than the size that the archive states, which was checked."""
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)
+
+
+def _check(members: list[zipfile.ZipInfo], packed: int, name: str) -> None:
+    size = sum(member.file_size for member in members)
+    if len(members) > MOST_MEMBERS:
+        raise InputError(f"{name} holds {len(members):,} files; the limit is {MOST_MEMBERS:,}")
+    if size > min(MOST_FILE_BYTES, max(_HARMLESS_BYTES, _MOST_RATIO * packed)):
+        raise InputError(
+            f"{name} would unpack to {size / 1e6:,.0f} MB; the limit is "
+            f"{MOST_FILE_BYTES // 10**6} MB, and {_MOST_RATIO} times its packed size"
+        )
+    if any(member.flag_bits & 1 for member in members):
+        raise InputError(f"{name} is protected by a password; save a copy without one")
+    # Python unpacks the other methods with no bound on memory.
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise InputError(f"{name} uses an unusual compression; pack it as an ordinary zip file")

@@ -1,0 +1,45 @@
+"""Numbers as people spell them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_QUICK = re.compile(r"(?![+-]?[1-9]\d{0,2}\.\d{3}$)" + _PLAIN.pattern)  # but not 1.234
+_CURRENCY = re.compile(r"^(-?)(?:[$€£¥₹]|EUR|USD|GBP|CHF)\s*|\s*(?:[$€£¥₹°]|EUR|USD|GBP|CHF)$")
+_ACCOUNTANTS_MINUS = re.compile(r"^\(([^()]+)\)$|^([\d.,]+)-$")
+_MARKS = {"point": (".", ","), "comma": (",", ".")}
+_FORMS = {
+    # Thousands come in threes, or in the Indian twos and then a three.
+    decimal: re.compile(
+        rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:(?:[{group}\s'’]\d{{3}})+|(?:,\d\d)+,\d{{3}}))"
+        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?"
+    )
+    for decimal, (mark, group) in _MARKS.items()
+}
+
+
+def readings(text: str) -> dict[str, float]:
+    """The number that `text` is with a decimal "point", and with a decimal "comma"."""
+    text = unicodedata.normalize("NFKC", text) if text[:1] >= "\uff00" else text  # full width
+    text = _ACCOUNTANTS_MINUS.sub(r"-\1\2", text.replace("−", "-"))
+    text = _CURRENCY.sub(lambda match: match[1] or "", text) if len(text) < 400 else ""
+    found = {}
+    for decimal, (mark, group) in _MARKS.items():
+        if _FORMS[decimal].fullmatch(text):
+            plain = re.sub(rf"[{group}\s'’]", "", text).replace(mark, ".")
+            if _PLAIN.fullmatch(plain):
+                found[decimal] = float(plain)
+    return found
+
+
+def plain_number(text: str) -> float | None:
+    """The quick way, for a number that can be read in one way only."""
+    return float(text) if text.isascii() and _QUICK.fullmatch(text) else None
+
+
+def shown_marks(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that some cell cannot do without."""
+    texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}
+    return {next(iter(found)) for text in texts if len(found := readings(text)) == 1}

@@ -1,0 +1,30 @@
+"""Change any table of the loaded instance."""
+
+from functools import partial
+
+import streamlit as st
+
+from mmirp_app.parts import drafts, editor
+from mmirp_app.parts.frame import EDIT, open_page
+from mmirp_app.parts.instance_views import infeasibility_warning
+from mmirp_app.parts.settings_form import solve_or_watch
+from mmirp_app.parts.widgets import lazy_tabs
+from mmirp_core.formats.tables.layout import COLUMNS
+
+view = open_page(EDIT)
+edited = drafts.exists(view.loaded)
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    st.title("Edit", anchor=False)
+    editor.save_buttons(view.loaded)
+    if not edited:
+        solve_or_watch(view)
+
+lazy_tabs(
+    {role.capitalize(): partial(editor.table_editor, view.loaded, role) for role in COLUMNS},
+    key="edit_tab",
+)
+with st.container():
+    editor.verdict(view.loaded)
+    if not edited:
+        infeasibility_warning(view.loaded)
