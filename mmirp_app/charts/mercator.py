@@ -35,7 +35,7 @@ def in_view(x: Range, y: Range) -> tuple[Range, Range]:
 def graticule(x: Range, y: Range) -> tuple[dict[str, Any], dict[str, Any]]:
     """Ticks for both axes, at round longitudes and latitudes."""
     x, y = in_view(x, y)
-    lons, lats = _round_values(*x, count=16), _round_values(*map(latitude, y), count=8)
+    lons, lats = _round_values(*x, 16), _round_values(latitude(y[0]), latitude(y[1]), 8)
     return (
         {"tickvals": lons, "ticktext": [_degrees((v + 180) % 360 - 180, "E", "W") for v in lons]},
         {"tickvals": northing(lats), "ticktext": [_degrees(v, "N", "S") for v in lats]},
@@ -64,7 +64,7 @@ def tiles(x: Range, y: Range, pixels_high: int) -> list[dict[str, Any]]:
             "yref": "y",
             "sizing": "stretch",
             "layer": "below",
-            "opacity": 0.55,  # routes and names must stand out, in either theme
+            "opacity": 0.65,  # routes and names must stand out
         }
         for column in columns
         for row in rows
@@ -75,7 +75,7 @@ def _round_values(low: float, high: float, count: int) -> Floats:
     least = max((high - low) / count, 1e-6)
     power = 10.0 ** math.floor(math.log10(least))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-    return np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step
+    return np.arange(math.ceil(low / step), math.floor(high / step) + 1, dtype=np.float64) * step
 
 
 def _degrees(value: float, positive: str, negative: str) -> str:

@@ -16,6 +16,7 @@ from mmirp_core.model.evaluation import Evaluation, Trip
 from mmirp_core.model.instance import Instance
 
 MOST_COLUMNS = 4
+MOST_ALL_NAMED = 20  # with more customers, only those visited are named
 ROW_HEIGHT = 250
 MOST_PRODUCTS_ON_HOVER = 8
 
@@ -34,9 +35,10 @@ def routes_figure(
     for panel, t in enumerate(periods):
         suffix = str(panel + 1) if panel else ""
         trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
+        named = evaluation.visited[:, t] | (len(instance.customers) <= MOST_ALL_NAMED)
         drawn = [
             # A visited customer's hover is its stop's, which a second point there would hide.
-            customer_trace(instance, sites, named=alone).update(hoverinfo="skip"),
+            customer_trace(instance, sites, named if alone else None).update(hoverinfo="skip"),
             _unvisited_trace(instance, sites, np.flatnonzero(~evaluation.visited[:, t])),
             *(_trip_trace(instance, sites, trip, alone) for trip in trips),
             supplier_trace(instance, sites).update(legendgroup="supplier", legendrank=0),

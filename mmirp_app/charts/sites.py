@@ -9,15 +9,23 @@ from mmirp_app.charts import mercator
 from mmirp_app.charts.geometry import SiteMap
 from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
 from mmirp_app.labels import quantity, shortened
+from mmirp_core.model.arrays import Flags
 from mmirp_core.model.instance import Instance
 
 MOST_NAMED = 40
+_MAP_PIXELS, _LETTER_PIXELS, _LINE_PIXELS = 290, 6, 12  # roughly, to keep labels apart
+_SIDES = {
+    "top center": (0, 1),
+    "bottom center": (0, -1),
+    "middle right": (1, 0),
+    "middle left": (-1, 0),
+}
 
 
 def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Figure:
     demand = instance.arrays.demand.sum(axis=1) @ instance.arrays.weight
     largest = np.clip(100 / np.sqrt(len(demand)), 3, 14)
-    customers = customer_trace(instance, sites, named=True)
+    customers = customer_trace(instance, sites, named=np.ones(len(demand), dtype=bool))
     customers.update(
         name="Customers, sized by demand",
         showlegend=True,
@@ -30,31 +38,44 @@ def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Fi
     return figure([customers, supplier_trace(instance, sites)], height, **map_axes(sites))
 
 
-def customer_trace(instance: Instance, sites: SiteMap, named: bool) -> go.Scatter:
-    few = len(instance.customers) <= MOST_NAMED
-    return go.Scatter(
+def customer_trace(instance: Instance, sites: SiteMap, named: Flags | None) -> go.Scatter:
+    """Of the customers flagged in `named`, those get a label that have room for one."""
+    trace = go.Scatter(
         x=sites.x[1:],
         y=sites.y[1:],
-        mode="markers+text" if named and few else "markers",
-        marker={"color": NEUTRAL, "size": 6 if few else 3},
-        text=[plain(shortened(c.id)) for c in instance.customers] if named and few else None,
-        textposition=_label_sides(sites) if named and few else None,
+        mode="markers",
+        marker={"color": NEUTRAL, "size": 6 if len(instance.customers) <= MOST_NAMED else 3},
         cliponaxis=False,
         hoverinfo="text",
         showlegend=False,
     )
+    if named is not None and named.sum() <= MOST_NAMED:
+        names = [shortened(customer.id) for customer in instance.customers]
+        sides = _label_sides(sites, {i: names[i] for i in np.flatnonzero(named).tolist()})
+        trace.update(
+            mode="markers+text",
+            text=[plain(name) if i in sides else "" for i, name in enumerate(names)],
+            textposition=[sides.get(i, "top center") for i in range(len(names))],
+        )
+    return trace
 
 
-def _label_sides(sites: SiteMap) -> list[str]:
-    """Above a customer, unless its nearest neighbour is close by and on that side."""
-    x, y = sites.x, sites.y
-    gaps = np.hypot(x[:, None] - x, y[:, None] - y)
-    close = gaps.max() / 12
-    np.fill_diagonal(gaps, np.inf)
-    return [
-        "bottom center" if gaps[i, j] <= close and (y[j], j) > (y[i], i) else "top center"
-        for i, j in enumerate(gaps.argmin(axis=1))
-    ][1:]
+def _label_sides(sites: SiteMap, names: dict[int, str]) -> dict[int, str]:
+    """For each name, the first side on which it covers no other name and no named site."""
+    pixel = (max(np.ptp(sites.x), np.ptp(sites.y)) or 1) / _MAP_PIXELS
+    places = np.array([sites.x, sites.y]).T / pixel
+    # Each box is a centre and its half width and height.
+    taken = [(places[site], np.array([2, 2])) for site in (0, *(i + 1 for i in names))]
+    sides = {}
+    for i, name in names.items():
+        half = np.array([_LETTER_PIXELS * len(name), _LINE_PIXELS]) / 2
+        for side, direction in _SIDES.items():
+            centre = places[i + 1] + (half + 5) * direction
+            if all((abs(centre - other) >= half + reach).any() for other, reach in taken):
+                taken.append((centre, half))
+                sides[i] = side
+                break
+    return sides
 
 
 def supplier_trace(instance: Instance, sites: SiteMap) -> go.Scatter:
@@ -97,10 +118,13 @@ def map_axes(sites: SiteMap, suffix: str = "", titled: bool = True) -> dict[str,
 
 def with_tiles(chart: go.Figure, sites: SiteMap) -> go.Figure:
     """A street map behind a chart of one panel. The browser fetches it from outside."""
-    return chart.update_layout(images=mercator.tiles(*_ranges(sites), chart.layout.height))
+    images = mercator.tiles(*_ranges(sites), chart.layout.height)
+    chart.update_traces(textfont_color="#22242C")  # the tiles are light in either theme
+    return chart.update_layout(images=images, plot_bgcolor="white")
 
 
-def _ranges(sites: SiteMap) -> list[mercator.Range]:
+def _ranges(sites: SiteMap) -> tuple[mercator.Range, mercator.Range]:
     """Stated, because Plotly would put sites that lie on one line at the very edge."""
     border = 0.07 * max(np.ptp(sites.x), np.ptp(sites.y)) or 1
-    return [(values.min() - border, values.max() + border) for values in (sites.x, sites.y)]
+    x, y = ((values.min() - border, values.max() + border) for values in (sites.x, sites.y))
+    return x, y

@@ -3,10 +3,11 @@
 import html
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.charts.capacity import capacity_figure
 from mmirp_app.charts.sites import sites_figure
-from mmirp_app.parts.maps import plot_map
+from mmirp_app.parts.maps import plot_map, street_map_switch
 from mmirp_app.parts.messages import problem
 from mmirp_app.parts.state import Loaded
 from mmirp_app.parts.widgets import by_product, customer_heatmap, heading, plot
@@ -20,14 +21,22 @@ def infeasibility_warning(loaded: Loaded) -> None:
 def sites_and_capacity(loaded: Loaded) -> None:
     left, right = st.columns(2, gap="large")
     with left:
-        heading("Sites")
-        plot_map(loaded, sites_figure(loaded.instance, loaded.sites), "sites")
+        with _heading_row():
+            heading("Sites")
+            tiled = street_map_switch(loaded)
+        plot_map(loaded, sites_figure(loaded.instance, loaded.sites), "sites", tiled)
     with right:
-        heading(
-            "Demand against fleet capacity",
-            help="A peak above the line can still be met, by delivering earlier and holding stock.",
-        )
+        with _heading_row():
+            heading(
+                "Demand against fleet capacity",
+                help="A peak above the line can still be met, by delivering earlier and holding "
+                "stock. The line drops to 0 where every customer is closed.",
+            )
         plot(capacity_figure(loaded.instance), "capacity")
+
+
+def _heading_row() -> DeltaGenerator:
+    return st.container(horizontal=True, wrap=False, vertical_alignment="center")
 
 
 def demand(loaded: Loaded) -> None:

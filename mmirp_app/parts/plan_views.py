@@ -8,7 +8,7 @@ from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.charts.stock import stock_figure, stored_units
 from mmirp_app.labels import distance_title, money, period_labels, period_titles
-from mmirp_app.parts.maps import plot_map
+from mmirp_app.parts.maps import plot_map, street_map_switch
 from mmirp_app.parts.messages import problem
 from mmirp_app.parts.state import Loaded
 from mmirp_app.parts.widgets import (
@@ -79,9 +79,10 @@ def routes(loaded: Loaded, evaluation: Evaluation) -> None:
             width=260,
         )
         periods = period_window(loaded, "route_periods") if t < 0 else range(t, t + 1)
+        tiled = len(periods) == 1 and street_map_switch(loaded)
         st.caption("Point at a stop for its delivery, or at an arrow for the load on board.")
     chart = routes_figure(loaded.instance, evaluation, loaded.sites, periods)
-    plot_map(loaded, chart, "routes", one_panel=len(periods) == 1)
+    plot_map(loaded, chart, "routes", tiled)
 
 
 def deliveries(loaded: Loaded, evaluation: Evaluation) -> None:

@@ -8,7 +8,7 @@ import jinja2
 
 from mmirp_app import labels
 from mmirp_app.charts.geometry import INFERRED_NOTE, site_map, sites_on
-from mmirp_app.charts.style import vehicle_colour
+from mmirp_app.charts.style import vehicle_colour, vehicle_dash
 from mmirp_app.report.sketch import sketch
 from mmirp_core import Evaluation, Instance
 from mmirp_core.formats.exports import plan_tables
@@ -19,6 +19,7 @@ from mmirp_core.model.wording import amount
 
 MOST_TABLE_CELLS = 100_000  # in the tables by customer and period; more would stall a browser
 MOST_PRODUCT_COLUMNS = 5  # more would not fit the paper's width
+_DASH_ARRAYS = {"solid": "none", "dash": "6 3", "dot": "1.5 3", "dashdot": "6 3 1.5 3"}
 
 
 class _Sheet(NamedTuple):
@@ -27,6 +28,7 @@ class _Sheet(NamedTuple):
     trip: Trip
     vehicle: Vehicle
     colour: str
+    dashes: str
     path: list[int]
     calls: list[Call]
     loading: dict[str, float]
@@ -36,7 +38,7 @@ def report_html(instance: Instance, evaluation: Evaluation) -> bytes:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"amount": amount, "quantity": labels.quantity, "clock": _clock}
+    environment.filters |= {"amount": amount, "measure": _measure, "clock": _clock}
     template = environment.from_string(
         files(__package__).joinpath("report.html").read_text("utf-8")
     )
@@ -69,10 +71,16 @@ def _sheet(instance: Instance, number: int, period: str, trip: Trip) -> _Sheet:
         trip=trip,
         vehicle=instance.vehicles[k],
         colour=vehicle_colour(k),
+        dashes=_DASH_ARRAYS[vehicle_dash(k)],
         path=sites_on(instance, trip.route),
         calls=calls(instance, trip),
         loading=loading(instance, trip),
     )
+
+
+def _measure(value: float) -> str:
+    """With two decimals, so that a column lines up."""
+    return labels.quantity(value) if 0 < value < 0.1 else f"{value:,.2f}"
 
 
 def _clock(hours: float) -> str:

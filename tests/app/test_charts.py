@@ -68,6 +68,15 @@ def test_stock_is_drawn_as_the_storage_rule_measures_it(rule, stock):
     assert (list(bars.y), list(storage.y)) == (stock, [25, 25])
 
 
+def test_names_that_would_overlap_are_left_to_the_hover():
+    crowd = [{"id": f"Shop {n}", "x": 9, "y": 9, "demand": {"A": [1, 1]}} for n in range(9)]
+    instance = mill(customers=crowd)
+    customers = sites_figure(instance, site_map(instance)).data[0]
+    sides = [s for s, text in zip(customers.textposition, customers.text, strict=True) if text]
+    assert len(set(sides)) == len(sides) > 1
+    assert len(customers.hovertext) == 9
+
+
 def test_tags_in_a_name_are_escaped():
     instance = mill(customer={"id": "<i>Mill</i>"})
     customers = sites_figure(instance, site_map(instance)).data[0]

@@ -8,4 +8,13 @@ from mmirp_core import read_instance, solve
 def test_a_realistic_sample_says_that_it_is_invented_and_has_a_plan(stem):
     instance = read_instance(sample_paths()[stem])
     assert "invented" in instance.name
-    assert solve(instance, "hybrid", time_limit=2, workers=1).evaluation.valid
+    reports = []
+    result = solve(
+        instance,
+        "hybrid",
+        generations=5,
+        workers=1,
+        on_progress=reports.append,
+        should_stop=lambda: any(report.best for report in reports),
+    )
+    assert result.evaluation.valid

@@ -64,12 +64,16 @@ def test_tiles_are_fetched_only_when_switched_on_and_the_map_needs_none(page, na
 
     page.route(TILES, mock)
     chart = page.locator(".st-key-routes")
-    expect(chart.locator(".js-line")).to_have_count(len(names))
+    expect(chart.locator(".scatterlayer .js-line")).to_have_count(len(names))
     expect(chart.get_by_text("179.5°W")).to_be_visible()
     assert not asked
 
-    page.get_by_text("Street map").click()
-    expect(chart.locator("image").first).to_have_attribute("href", re.compile("^data:image/png"))
-    expect(chart.locator(".js-line")).to_have_count(len(names))
+    with page.expect_response(TILES):
+        page.get_by_text("Street map").click()
+    expect(chart.locator("image").first).to_be_attached()
+    expect(chart.locator(".scatterlayer .js-line")).to_have_count(len(names))
     expect(page.get_by_role("link", name="OpenStreetMap")).to_be_visible()
     assert 0 < len(set(asked)) <= 40
+
+    page.get_by_text("Street map").click()
+    expect(chart.locator("image")).to_have_count(0)

@@ -7,6 +7,7 @@ import pytest
 
 import mmirp_core
 from mmirp_app.cli import main
+from mmirp_app.cli.exporting import checked_destination
 from mmirp_app.exports import EXPORTS
 from mmirp_core import read_plan, write_instance, write_plan
 from tests.support import CASES, OPTIMA, case, mill, mill_plan
@@ -68,6 +69,11 @@ def test_a_refusal_solves_and_writes_nothing(tmp_path, monkeypatch, capsys, line
     assert status(line) == expected
     assert words in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_csv_plan_is_kept_out_of_a_folder_of_tables(tmp_path):
+    with pytest.raises(mmirp_core.InputError, match="own tables"):
+        checked_destination(tmp_path, mill(), tmp_path / "customers.csv")
 
 
 @pytest.mark.parametrize("name", OPTIMA)

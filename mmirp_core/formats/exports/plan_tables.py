@@ -47,7 +47,7 @@ def summary_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     titles = period_titles(instance)
     return [
         ["Plan for", instance.name],
-        ["Status", "Valid: it keeps every rule" if evaluation.valid else "NOT valid"],
+        ["Status", "Valid" if evaluation.valid else "NOT valid"],
         ["From", titles[0]],
         ["To", titles[-1]],
         *([name, _measure(value)] for name, value in figures.items()),
@@ -159,4 +159,4 @@ def _measure(value: float | None) -> object:
 
 def _without_empty_columns(heading: list[str], rows: Rows) -> Rows:
     kept = [c for c in range(len(heading)) if not rows or any(row[c] is not None for row in rows)]
-    return [[row[c] for c in kept] for row in (heading, *rows)]
+    return [[heading[c] for c in kept], *([row[c] for c in kept] for row in rows)]
