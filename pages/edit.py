@@ -17,7 +17,11 @@ edited = drafts.exists(view.loaded)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     st.title("Edit", anchor=False)
     editor.save_buttons(view.loaded)
-    if not edited:
+    if edited:  # it keeps its place, so that the other buttons do not move under the pointer
+        st.button(
+            "Solve", icon=":material/play_arrow:", disabled=True, help="Save the edits first."
+        )
+    else:
         solve_or_watch(view)
 
 lazy_tabs(

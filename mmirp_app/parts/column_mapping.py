@@ -50,7 +50,7 @@ def _choice(label: str, options: list[str], current: str, key: str) -> str:
         key=key,
         label_visibility="collapsed",
         persist_state="session",
-        width=160,
+        width=150,
     )
 
 
@@ -62,7 +62,7 @@ def _table_card(table: Table, key: str) -> Table:
             table = table if role == table.role else as_table(table.sheet, role)
             if role == IGNORE:
                 return table
-            with st.popover(f"Headings in row {table.header.number}, as proposed", type="tertiary"):
+            with st.popover("Other headings", type="tertiary"):
                 header = st.selectbox(
                     "Row of the headings",
                     [row.number for row in table.sheet.rows[:30]],
@@ -73,7 +73,9 @@ def _table_card(table: Table, key: str) -> Table:
             if header:
                 row = next(row for row in table.sheet.rows if row.number == header)
                 table = as_table(table.sheet, role, row)
-            st.caption(f"{counted(len(table.rows), 'row')} below row {table.header.number}")
+            st.caption(
+                f"{counted(len(table.rows), 'row')} below the headings in row {table.header.number}"
+            )
         if role == "distances" and "to" not in table.fields:
             return table
         with st.container(horizontal=True):
@@ -91,7 +93,7 @@ def _column_cards(table: Table, key: str) -> Table:
         members = grouped if column in grouped else [column]
         heading = " … ".join(table.headings[c] or letter(c) for c in sorted({column, members[-1]}))
         values = [text_of(row.at(column)) for row in table.rows[:50] if row.at(column) is not None]
-        with st.container(width=160, gap="xxsmall"):
+        with st.container(width=150, gap="xxsmall"):
             card = st.empty()
             options = [IGNORE, *FIELDS[table.role]]
             proposed = near_miss(table, column) if fields[column] == IGNORE else None

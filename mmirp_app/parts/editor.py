@@ -9,7 +9,7 @@ import streamlit as st
 from mmirp_app.parts import drafts, state
 from mmirp_app.parts.messages import refusals, remarks
 from mmirp_app.parts.state import Loaded
-from mmirp_core import InputError
+from mmirp_core import InputError, Instance
 from mmirp_core.formats.tables import editing
 from mmirp_core.formats.tables.editing import Draft, TextRows
 from mmirp_core.formats.tables.layout import NOT_NUMBERS
@@ -54,6 +54,8 @@ def table_editor(loaded: Loaded, role: str) -> None:
     grid = st.session_state.get("grid")
     if not grid or grid[:2] != (loaded.id, role) or grid.key not in st.session_state:
         draft = editing.aligned(drafts.read(loaded))
+        if drafts.exists(loaded):
+            drafts.write(loaded, draft)
         grid = st.session_state.grid = _Grid(loaded.id, role, f"grid_{uuid.uuid4().hex}", draft)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(ABOUT[role] + _hint(role))
@@ -71,7 +73,8 @@ def table_editor(loaded: Loaded, role: str) -> None:
         )
         for index, name in enumerate(header)
     }
-    shown = min(len(rows) + (role not in _FIXED_ROWS), _MOST_ROWS_SHOWN)
+    # The height cannot follow added rows: a grid whose height changes forgets its edits.
+    shown = min(len(rows) + 3 * (role not in _FIXED_ROWS), _MOST_ROWS_SHOWN)
     st.data_editor(
         pd.DataFrame(rows, columns=list(columns), dtype="str").iloc[:, 1:],
         column_config=columns,
@@ -113,15 +116,19 @@ def _table_controls(loaded: Loaded, grid: _Grid) -> None:
             st.number_input("Periods", 1, MOST["periods"], editing.horizon(grid.draft), key=key)
             st.caption("Added periods repeat the demand so far. Dropped ones lose theirs.")
             st.button("Set the horizon", on_click=_set_horizon, args=(loaded, key))
+    elif grid.role == "distances" and len(grid.draft["distances"]) > 1:
+        with st.popover("Use coordinates instead"):
+            st.button("Yes, delete this table", on_click=_set_distances, args=(loaded, None))
     elif grid.role == "distances":
-        typed = len(grid.draft["distances"]) > 1
-        label = "Use coordinates instead" if typed else "Start from the present distances"
-        st.button(label, on_click=_switch_distances, args=(loaded, typed))
+        label = "Start from the present distances"
+        st.button(label, on_click=_set_distances, args=(loaded, loaded.instance))
 
 
 def _keep_edits(loaded: Loaded, grid: _Grid) -> None:
     rows = _edited(grid.draft[grid.role], st.session_state[grid.key])
-    drafts.write(loaded, editing.with_table(grid.draft, grid.role, rows))
+    # Read again: another browser tab may have changed another table.
+    draft = drafts.read(loaded) | {grid.role: grid.draft[grid.role]}
+    drafts.write(loaded, editing.with_table(draft, grid.role, rows))
 
 
 def _edited(table: TextRows, edits: Any) -> TextRows:
@@ -141,8 +148,7 @@ def _set_horizon(loaded: Loaded, key: str) -> None:
     st.session_state.grid = None
 
 
-def _switch_distances(loaded: Loaded, typed: bool) -> None:
-    source = None if typed else loaded.instance
+def _set_distances(loaded: Loaded, source: Instance | None) -> None:
     drafts.write(loaded, editing.with_distances(drafts.read(loaded), source))
     st.session_state.grid = None
 

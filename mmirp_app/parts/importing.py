@@ -1,5 +1,7 @@
 """From an upload to an instance: the columns, the open questions, and the outcome."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from mmirp_app.labels import counted, period_titles, quantity
@@ -12,9 +14,10 @@ from mmirp_app.parts.widgets import heading, table
 from mmirp_app.tables import customer_table
 from mmirp_core import InputError, Instance
 from mmirp_core.formats.answers import Answers, Question
+from mmirp_core.formats.decoding import is_unicode, which_code_page
 from mmirp_core.formats.io import parse_files
 from mmirp_core.formats.tables.headings import propose
-from mmirp_core.formats.tables.loading import holds_tables
+from mmirp_core.formats.tables.loading import ZIP_MARK, holds_tables
 from mmirp_core.formats.tables.reader import read_tables
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.mistakes import likely_mistakes
@@ -37,6 +40,7 @@ def review(upload: Upload) -> None:
     if causes:
         problem("It can be loaded, but no plan exists for it.", causes)
     remarks(doubts)
+    _other_spellings(upload)
     heading("What was understood")
     first, *rest = period_titles(instance)
     demand = quantity(float(instance.arrays.demand.sum()))
@@ -47,17 +51,29 @@ def review(upload: Upload) -> None:
 
 def _read(upload: Upload, notes: list[str]) -> Instance:
     asked, token = upload.questions, upload.token
-    encoding = questions.choice(asked["encoding"], token) if "encoding" in asked else None
+    if "encoding" in asked:
+        encoding = questions.choice(asked["encoding"], token)
+    else:
+        encoding = st.session_state.get(f"encoding_{token}")  # from `_other_spellings`
     if not all(holds_tables(*file) for file in upload.files):
         return parse_files(upload.files, upload.name, Answers(encoding=encoding), notes)
     sheets, decoding_notes = upload.sheets(encoding)
     notes += decoding_notes
-    tables = mapped_tables(propose(sheets), f"{token}_{encoding}")
+    tables = mapped_tables(propose(sheets), token)
     if (mapping := [(each.role, each.fields) for each in tables]) != upload.mapping:
         upload.mapping = mapping
         upload.questions = {option: asked[option] for option in asked.keys() & {"encoding"}}
     answers = Answers(**questions.answers(upload.questions, tables, token))
     return read_tables(tables, upload.name, answers, notes, confirmed=True)
+
+
+def _other_spellings(upload: Upload) -> None:
+    """A code page that was assumed can be overruled."""
+    for name, content in upload.files if "encoding" not in upload.questions else ():
+        if not content.startswith(ZIP_MARK) and not is_unicode(content):
+            problem = "if its names look wrong, it has another code page"
+            questions.choice(replace(which_code_page(content, name), problem=problem), upload.token)
+            return
 
 
 def _refusal(upload: Upload, error: InputError) -> None:

@@ -68,7 +68,7 @@ def generate_instance() -> None:
 
 def upload_instance(view: View) -> None:
     """A file that is complete and clear is loaded. Tables that are not go to the Import page."""
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         files = uploads.new_files("A workbook, CSV tables, or an instance file")
         uploads.template_button()
     if not files:

@@ -62,10 +62,14 @@ def decode(
         raise InputError(f"{name} is UTF-8, but line {line} is not; retype its accented letters")
     text = _decoded(content, "cp1252")
     if text is None or _NOT_WESTERN.search(text) or re.search("[ÂÃ][\xa0-¿]", text):
-        raise InputError([_which_code_page(content, f"{name}, line {line}")])
+        raise InputError([which_code_page(content, f"{name}, line {line}")])
     if notes is not None:
         notes.append(f"{name} is not Unicode. It was read as cp1252, which gives {_example(text)}.")
     return text
+
+
+def is_unicode(content: bytes) -> bool:
+    return bool(_marked_encoding(content)) or _decoded(content, "utf-8") is not None
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -91,7 +95,7 @@ def _example(text: str) -> str:
     return quoted(" ".join(_FOREIGN_WORD.findall(text[start : start + 2000])[:3]))
 
 
-def _which_code_page(content: bytes, where: str) -> Question:
+def which_code_page(content: bytes, where: str) -> Question:
     from charset_normalizer import from_bytes
 
     likeliest = [m.encoding for m in from_bytes(content[:_SAMPLE], cp_isolation=list(CODE_PAGES))]

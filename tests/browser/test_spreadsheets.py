@@ -17,15 +17,18 @@ Café <b>Süd</b>;52;4,7;410;1500;20;600;Di
 
 
 def type_into(page, row, text):
-    """Into the row's first cell that scrolls, as the ids are pinned. Tab moves on."""
+    """Into the row's second cell. The grid is a canvas, with a hidden table that mirrors it."""
     grid = page.get_by_test_id("data-grid-canvas")
-    box = grid.bounding_box()
-    page.mouse.click(box["x"] + 60, box["y"] + 33 * row + 16)
-    expect(grid.locator("[aria-selected=true]")).to_have_count(1)
+    expect(grid.locator("th").nth(1)).to_have_text("capacity")
+    name, capacity = (page.get_by_test_id(f"glide-cell-{column}-{row - 1}") for column in (1, 2))
+    grid.click(position={"x": 55, "y": 33 * row + 16}, force=True)  # a scroller covers it
+    expect(name).to_have_attribute("aria-selected", "true")
     page.keyboard.press("ArrowRight")
+    expect(capacity).to_have_attribute("aria-selected", "true")
     page.keyboard.press("Enter")
     page.locator(".gdg-input").fill(text)
     page.keyboard.press("Enter")
+    expect(capacity).to_have_text(text)
 
 
 def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
@@ -46,13 +49,12 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
     # Edits in a row, a change of table and a reload: none may be lost.
     page.get_by_role("link", name="Edit").click()
     page.get_by_role("tab", name="Vehicles").click()
-    expect(page.get_by_role("columnheader", name="capacity")).to_be_attached()
     type_into(page, 1, "2500")
     type_into(page, 2, "lots")
     expect(page.get_by_text(re.compile('row 2.*"capacity".*must be a number'))).to_be_visible()
     page.reload()
     page.get_by_role("tab", name="Vehicles").click()
-    expect(page.get_by_role("gridcell", name="lots")).to_be_attached()
+    expect(page.get_by_test_id("glide-cell-2-1")).to_have_text("lots")
     type_into(page, 2, "1800")
     page.get_by_role("tab", name="Products").click()
     expect(page.get_by_text("Your edits are valid")).to_be_visible()
@@ -65,7 +67,6 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
     press(page, "Solve")
     expect(page.get_by_text("Finished")).to_be_visible()
     press(page, "See the plan")
-    press(page, "Download")
     with page.expect_download() as download:
         press(page, "Excel workbook")
 

@@ -108,7 +108,8 @@ def with_table(draft: Draft, role: str, rows: TextRows) -> Draft:
     """The draft after an edit. Deleted ids are listed under "gone" until it is aligned."""
     kept = {row[0] for row in rows}
     gone = [[role, row[0]] for row in draft[role] if row[0] not in kept]
-    return draft | {role: rows} | ({"gone": draft.get("gone", []) + gone} if gone else {})
+    gone += [entry for entry in draft.get("gone", []) if entry[0] != role]
+    return draft | {role: rows, "gone": gone}
 
 
 def _deleted(gone: TextRows, role: str) -> set[str]:

@@ -108,7 +108,7 @@ class Flows:
 
     def add(self, row: Row, site: dict[str, Any], path: FieldPath, sites: int) -> None:
         cells, table = self._cells, self._table
-        for column in self._amounts or [None]:
+        for column in self._amounts or (None,):
             if (product := self._product(row, column)) is None:
                 continue
             if product not in self.products:

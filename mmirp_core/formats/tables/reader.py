@@ -203,7 +203,7 @@ class _Reader:
         if not (periods := periods or len(labels)):
             problem = "the tables do not say how many periods to plan"
             cells.ask("periods", problem, "", ("N", "such as 7"))
-        longest = max([periods, *(timeline.count or 0 for timeline in timelines)])
+        longest = max([periods or 0, *(timeline.count or 0 for timeline in timelines)])
         if too_long := size_faults(1, longest, 1, 1):
             raise InputError(cells.faults + too_long)
         document |= {"periods": periods or 1, "period_labels": labels}

@@ -56,9 +56,9 @@ def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
     dismissed = {heading.casefold() for heading in cells.answers.columns}
     for column in () if confirmed else unread_columns(table):
         if table.headings[column].casefold() not in dismissed and (
-            field := near_miss(table, column)
+            meant := near_miss(table, column)
         ):
-            problem = f"is unknown; if it is {quoted(field)}, correct it, or else rename it"
+            problem = f"is unknown; if it is {quoted(meant)}, correct it, or else rename it"
             cells.fault(table, table.header, column, problem)
 
 

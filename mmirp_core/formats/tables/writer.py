@@ -30,8 +30,8 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         tables["distances"] += [
             [i, *row] for i, row in zip(ids, data["distance_matrix"], strict=True)
         ]
-    labels = [spelled(label) for label in instance.period_labels] or [None] * instance.periods
-    tables["periods"] += [list(pair) for pair in zip(periods, labels, strict=True)]
+    labels = [spelled(label) for label in instance.period_labels] or [""] * instance.periods
+    tables["periods"] += [[t, label or None] for t, label in zip(periods, labels, strict=True)]
     for name, meaning in layout.SETTINGS.items():
         value = layout.VERSION if name == "version" else getattr(instance, name)
         tables["settings"].append([name, _cell(name, value), meaning])

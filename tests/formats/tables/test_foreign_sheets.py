@@ -143,8 +143,18 @@ def test_a_column_a_period(headings, labels, series):
 
 @pytest.mark.parametrize(
     "spelling",
-    "%Y-%m-%d|%d/%m/%Y|%m/%d/%y|%d.%m.%Y|%d-%b-%y|%B %d, %Y|%a %d %b %Y|%Y%m%d|%Y-%m-%dT%H:%M:%SZ"
-    "|%m/%d/%Y %I:%M %p".split("|"),
+    [
+        "%Y-%m-%d",
+        "%d/%m/%Y",
+        "%m/%d/%y",
+        "%d.%m.%Y",
+        "%d-%b-%y",
+        "%B %d, %Y",
+        "%a %d %b %Y",
+        "%Y%m%d",
+        "%Y-%m-%dT%H:%M:%SZ",
+        "%m/%d/%Y %I:%M %p",
+    ],
 )
 def test_dated_orders(spelling):
     late, early = (f'"{datetime(2027, 3, day):{spelling}}"' for day in (14, 11))
@@ -168,7 +178,7 @@ def test_one_long_table_with_products():
         (["id;x;y;1;2\nA;1;2;0.5;1.200"], "decimal", "comma", {"A": [[0.5, 1200]]}),
         (['id,x,y,1\nA,1,2,"1,234"'], "decimal", "point", {"A": [[1234]]}),
         (["id,x,y,03/04/27,04/03/27\nA,1,2,5,6"], "date_order", "dmy", {"A": [[6, 5]]}),
-        (["id,x,y,1\nМосква,1,2,5".encode("cp1251")], "encoding", "cp1251", {"Москва": [[5]]}),
+        (["id,x,y,1\nШлюз,1,2,5".encode("cp1251")], "encoding", "cp1251", {"Шлюз": [[5]]}),
         (["id,x,y,1\nWrocław,1,2,5".encode("cp1250")], "encoding", "cp1250", {"Wrocław": [[5]]}),
     ],
 )
