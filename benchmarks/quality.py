@@ -92,8 +92,8 @@ def run(options: argparse.Namespace, job: Job) -> float | None:
         if job.variant == "one-anneal":
             plan = one_anneal(instance, row.seconds, job.seed)
         else:
-            settings = {"time_limit": row.seconds, "seed": job.seed, "workers": 1}
-            result = mmirp_core.solve(instance, **settings | VARIANTS[job.variant])
+            settings = VARIANTS[job.variant] | {"time_limit": row.seconds, "seed": job.seed}
+            result = mmirp_core.solve(instance, workers=1, **settings)
             plan = result.plan
             if result.seconds > 1.05 * row.seconds + 0.5:
                 print(f"Over the time limit: {job} took {result.seconds:.2f} s")
