@@ -1,4 +1,4 @@
-"""A Dask cluster as a pool. Its workers run each request in a child process, as a local run does."""
+"""A Dask cluster as a pool. Its workers run each request in a child process, as local runs do."""
 
 import time
 from concurrent.futures import CancelledError

@@ -1,0 +1,1 @@
+"""The paper's study: instances × methods × seeds, its table and its tests."""
