@@ -20,6 +20,7 @@ _BADGES: dict[Status, str] = {
     "no_plan": ":red-badge[No valid plan]",
     "interrupted": ":orange-badge[Interrupted]",
     "failed": ":red-badge[Failed]",
+    "cancelled": ":gray-badge[Cancelled]",
 }
 
 

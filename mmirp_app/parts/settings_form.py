@@ -14,6 +14,7 @@ from mmirp_core.solvers.settings import METHODS, PARAMETERS, GaParams, Parameter
 
 # Each setting and each parameter is in the session state under its own name.
 _SETTINGS = ("method", "time_limit", "generations", "seed", "workers")
+_GA = list(asdict(METHODS["hybrid"].defaults))
 _LARGEST_EXACT = 2**53 - 1  # in a browser
 
 
@@ -34,7 +35,7 @@ def _start(view: View) -> None:
     """Start a run with the settings in the form, and go and watch it."""
     _fill_from(view.run)
     with refusals("The solve was not started"):
-        params = {name: st.session_state[name] for name in PARAMETERS}
+        params = {name: st.session_state[name] for name in _GA}
         settings = make_settings(**{n: st.session_state[n] for n in _SETTINGS}, params=params)
         run_id = state.supervisor().start(view.loaded.id, settings)
         st.switch_page(SOLVE.script, query_params={"run": run_id})
@@ -80,7 +81,7 @@ def _method_and_preset() -> None:
         on_change=lambda: _set_params(METHODS[session.method].defaults),
         persist_state="session",
     )
-    chosen = {name: session[name] for name in PARAMETERS}
+    chosen = {name: session[name] for name in _GA}
     matching = (name for name, params in method.presets.items() if asdict(params) == chosen)
     session.preset = next(matching, None)
     st.selectbox(
@@ -96,7 +97,7 @@ def _method_and_preset() -> None:
 def _advanced() -> None:
     cells = [cell for _ in range(0, len(PARAMETERS) + 2, 4) for cell in st.columns(4)]
     defaults = asdict(METHODS[st.session_state.method].defaults)
-    for (name, parameter), cell in zip(PARAMETERS.items(), cells, strict=False):
+    for (name, parameter), cell in zip(list(PARAMETERS.items())[:8], cells, strict=False):
         with cell, st.container(gap="xsmall"):
             _parameter(name, parameter, whole=isinstance(defaults[name], int))
             st.caption(parameter.help)
@@ -137,6 +138,6 @@ def _fill_from(run: Run | None) -> None:
     """Show a run's own settings when it is first seen, as after a reload. Edits then stand."""
     session = st.session_state
     unseen = run is not None and session.get("settings_of") != run.id
-    if unseen or any(name not in session for name in (*_SETTINGS, *PARAMETERS)):
+    if unseen or any(name not in session for name in (*_SETTINGS, *_GA)):
         values = asdict(make_settings(**run.settings) if run else make_settings())
         session.update(values.pop("params"), **values, settings_of=run.id if run else None)

@@ -4,7 +4,7 @@ import subprocess
 
 import streamlit as st
 
-from mmirp_core.runs.supervisor import start_module
+from mmirp_core.runs.jobs import start_module
 from mmirp_core.solvers import warmup
 
 

@@ -53,15 +53,21 @@ class NoPlanError(MmirpError):
     """There is no valid plan to return.
 
     Only the kind "infeasible" is a proof. `closest` is the least-violating plan met, if any.
+    No valid plan costs less than `lower_bound`, where the method has proved one.
     """
 
     def __init__(
-        self, kind: NoPlanKind, causes: Iterable[str], closest: Plan | None = None
+        self,
+        kind: NoPlanKind,
+        causes: Iterable[str],
+        closest: Plan | None = None,
+        lower_bound: float | None = None,
     ) -> None:
         self.kind = kind
         self.causes = tuple(causes)
         self.closest = closest
-        super().__init__(kind, self.causes, closest)
+        self.lower_bound = lower_bound
+        super().__init__(kind, self.causes, closest, lower_bound)
 
     @property
     def headline(self) -> str:

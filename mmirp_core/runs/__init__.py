@@ -1,1 +1,1 @@
-"""Solves that outlive a page: the SQLite store, the worker process and its supervisor."""
+"""Work that outlives a page: the SQLite store, the queue of worker processes and the workers."""

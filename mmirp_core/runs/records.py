@@ -6,8 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 from mmirp_core.solvers.search import StopReason
 
-# interrupted: the server went away. failed: the worker died or met an error.
-Status = Literal["running", "finished", "no_plan", "interrupted", "failed"]
+# running: or waiting for its turn. interrupted: the server went away.
+# failed: the worker died or met an error. cancelled: it was stopped while it waited.
+Status = Literal["running", "finished", "no_plan", "interrupted", "failed", "cancelled"]
 
 
 class Point(NamedTuple):
@@ -18,9 +19,17 @@ class Point(NamedTuple):
     fraction: float
     best: float | None
     mean: float | None
-    crossover_rate: float
-    mutation_rate: float
+    crossover_rate: float | None
+    mutation_rate: float | None
     ratio: float | None
+    lower_bound: float | None = None
+
+
+class StoredBound(NamedTuple):
+    """No valid plan of an instance costs less than `value`."""
+
+    value: float
+    source: str  # what proved it, as a phrase
 
 
 @dataclass(frozen=True)

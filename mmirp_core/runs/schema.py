@@ -22,7 +22,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             heartbeat_at REAL NOT NULL,
             status TEXT NOT NULL,
             stop_requested INTEGER NOT NULL DEFAULT 0,
-            outcome TEXT NOT NULL DEFAULT '{}'
+            outcome TEXT NOT NULL DEFAULT '{}',
+            start_plan TEXT
         )""",
         "CREATE INDEX runs_by_instance ON runs (instance_id, created_at)",
         """CREATE TABLE points (
@@ -34,13 +35,19 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             mean REAL,
             crossover_rate REAL,
             mutation_rate REAL,
-            ratio REAL
+            ratio REAL,
+            lower_bound REAL
         )""",
         "CREATE INDEX points_by_run ON points (run_id)",
         """CREATE TABLE plans (
             run_id TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
             revision INTEGER NOT NULL,
             content TEXT NOT NULL
+        )""",
+        """CREATE TABLE bounds (
+            instance_id TEXT PRIMARY KEY REFERENCES instances,
+            value REAL NOT NULL,
+            source TEXT NOT NULL
         )""",
     ),
 )

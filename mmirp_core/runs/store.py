@@ -17,14 +17,15 @@ import platformdirs
 from mmirp_core.formats.json_files import instance_json
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.runs.records import Outcome, Point, Run, Status
+from mmirp_core.runs.records import Outcome, Point, Run, Status, StoredBound
 from mmirp_core.runs.schema import StoreError, migrate
 from mmirp_core.solvers.settings import Settings
 
 LOCK_WAIT_SECONDS = 30
 _POINTS = f"SELECT {', '.join(Point._fields)} FROM points WHERE run_id = ? ORDER BY rowid"
 _RUNS = """
-    SELECT runs.*, instances.name, coalesce(plans.revision, 0) AS revision
+    SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
+    outcome, instances.name, coalesce(plans.revision, 0) AS revision
     FROM runs JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
 """
 
@@ -60,14 +61,14 @@ class Store:
             row = db.execute("SELECT * FROM instances WHERE id = ?", (instance_id,)).fetchone()
         return Instance.from_dict(json.loads(row["content"])) if row else None
 
-    def add_run(self, instance_id: str, settings: Settings) -> str:
+    def add_run(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
         run_id, now = secrets.token_hex(8), time.time()
+        chosen = json.dumps(asdict(settings))
         with self._transaction() as db:
             db.execute(
-                """INSERT INTO runs
-                (id, instance_id, settings, product_version, created_at, heartbeat_at, status)
-                VALUES (?, ?, ?, ?, ?, ?, 'running')""",
-                (run_id, instance_id, json.dumps(asdict(settings)), _product_version(), now, now),
+                """INSERT INTO runs (id, instance_id, settings, start_plan, product_version,
+                created_at, heartbeat_at, status) VALUES (?, ?, ?, ?, ?, ?, ?, 'running')""",
+                (run_id, instance_id, chosen, _plan_text(start), _product_version(), now, now),
             )
         return run_id
 
@@ -95,9 +96,30 @@ class Store:
             row = db.execute("SELECT content FROM plans WHERE run_id = ?", (run_id,)).fetchone()
         return Plan.from_dict(json.loads(row["content"])) if row else None
 
+    def start_plan(self, run_id: str) -> Plan | None:
+        with self._transaction() as db:
+            row = db.execute("SELECT start_plan FROM runs WHERE id = ?", (run_id,)).fetchone()
+        return Plan.from_dict(json.loads(row[0])) if row and row[0] else None
+
+    def bound(self, instance_id: str) -> StoredBound | None:
+        """The highest lower bound that any run or job has proved for the instance."""
+        with self._transaction() as db:
+            query = "SELECT value, source FROM bounds WHERE instance_id = ?"
+            row = db.execute(query, (instance_id,)).fetchone()
+        return StoredBound(*row) if row else None
+
+    def raise_bound(self, instance_id: str, value: float, source: str) -> None:
+        with self._transaction() as db:
+            db.execute(
+                """INSERT INTO bounds (instance_id, value, source) VALUES (?, ?, ?)
+                ON CONFLICT (instance_id) DO UPDATE
+                SET value = excluded.value, source = excluded.source WHERE excluded.value > value""",
+                (instance_id, value, source),
+            )
+
     def record(self, run_id: str, points: Sequence[Point] = (), plan: Plan | None = None) -> None:
         """A heartbeat, with whatever is new."""
-        content = None if plan is None else json.dumps(plan.to_dict())
+        content = _plan_text(plan)
         with self._transaction() as db:
             db.execute("UPDATE runs SET heartbeat_at = ? WHERE id = ?", (time.time(), run_id))
             db.executemany(
@@ -161,6 +183,10 @@ def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
         latest=Point(*latest) if latest else None,
         plan_revision=row["revision"],
     )
+
+
+def _plan_text(plan: Plan | None) -> str | None:
+    return None if plan is None else json.dumps(plan.to_dict())
 
 
 def _product_version() -> str:

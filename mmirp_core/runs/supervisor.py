@@ -1,56 +1,73 @@
-"""The server's side of a run: start its worker, and notice when a worker has died."""
+"""The server's side of one store's work: queue its runs and jobs, and notice when one has died."""
 
-import subprocess
-import sys
 import threading
+import time
+from functools import partial
 from pathlib import Path
 
+from mmirp_core.model.plan import Plan
+from mmirp_core.runs.jobs import JobQueue, JobState, shared_queue
 from mmirp_core.runs.records import Outcome
 from mmirp_core.runs.store import Store
 from mmirp_core.solvers.settings import Settings
 
 SILENCE_SECONDS = 15
-
-
-def start_module(module: str, *arguments: str) -> subprocess.Popen[bytes]:
-    """Not `multiprocessing`, which would run the Streamlit page again in the child."""
-    return subprocess.Popen(
-        [sys.executable, "-m", module, *arguments],
-        cwd=Path(__file__).resolve().parents[2],  # so that it imports this very copy of mmirp
-        stdin=subprocess.PIPE,
-        start_new_session=True,  # closing the terminal must leave it time to save its plan
-    )
+WAITING_BEAT_SECONDS = 1
 
 
 class Supervisor:
-    def __init__(self, store: Store) -> None:
-        self.store = store
-        self.workers: dict[str, subprocess.Popen[bytes]] = {}  # the living ones, by run
+    """A run is the job whose key is the run's id. Keys of different stores never meet."""
 
-    def start(self, instance_id: str, settings: Settings) -> str:
-        """Record a run, start its worker and return the run's id."""
-        run_id = self.store.add_run(instance_id, settings)
-        try:
-            worker = start_module("mmirp_core.runs.worker", str(self.store.folder), run_id)
-        except OSError as error:
-            self._fail(run_id, f"The worker process could not start: {error.strerror}.")
-        else:
-            self.workers[run_id] = worker
-            threading.Thread(target=self._await_exit, args=(run_id,), daemon=True).start()
+    def __init__(self, store: Store, queue: JobQueue | None = None) -> None:
+        self.store = store
+        self.queue = queue or shared_queue()
+
+    def start_job(self, key: str, module: str, *arguments: str) -> None:
+        """Run `python -m module arguments` in its turn, unless `key` is waiting or running.
+
+        The module calls `lifeline.watch` to learn when it should stop.
+        """
+        self.queue.add(self._own(key), (module, *arguments))
+
+    def job_state(self, key: str) -> JobState:
+        return self.queue.state(self._own(key))
+
+    def stop_job(self, key: str) -> None:
+        self.queue.stop(self._own(key))
+
+    def start(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
+        """Record a run, queue its worker and return the run's id."""
+        run_id = self.store.add_run(instance_id, settings, start)
+        command = "mmirp_core.runs.worker", str(self.store.folder), run_id
+        self.queue.add(self._own(run_id), command, partial(self._fail, run_id))
+        threading.Thread(target=self._beat_while_waiting, args=(run_id,), daemon=True).start()
         return run_id
+
+    def stop(self, run_id: str) -> None:
+        """A running solve keeps its best plan. A waiting one never starts."""
+        self.store.request_stop(run_id)
+        if self.queue.withdraw(self._own(run_id)):
+            self.store.end(run_id, "cancelled", Outcome())
 
     def sweep(self) -> None:
         """Fail the runs whose worker died with no server left to see it, as in a power cut."""
         for run in self.store.silent_runs(SILENCE_SECONDS):
-            if run.id not in self.workers:  # ours are known to live, even after the machine slept
+            if not self.job_state(run.id).active:  # ours live, even after the machine slept
                 self._fail(run.id, "The worker process stopped answering.")
 
-    def _await_exit(self, run_id: str) -> None:
-        with self.workers[run_id] as worker:
-            code = worker.wait()
-        del self.workers[run_id]
-        how = f"was killed (signal {-code})" if code < 0 else f"ended early (exit status {code})"
-        self._fail(run_id, f"The worker process {how}.")  # no effect on a run that has ended
+    def _beat_while_waiting(self, run_id: str) -> None:
+        """Another server on the same store cannot see our queue, only the heartbeat and flag."""
+        while self.job_state(run_id).status == "waiting":
+            self.store.record(run_id)
+            run = self.store.run(run_id)
+            if run is None or run.stop_requested:
+                self.stop(run_id)
+            time.sleep(WAITING_BEAT_SECONDS)
+
+    def _own(self, key: str) -> tuple[Path, str]:
+        return self.store.folder, key
 
     def _fail(self, run_id: str, cause: str) -> None:
-        self.store.end(run_id, "failed", Outcome(headline="The solve failed", causes=[cause]))
+        """No effect on a run that has ended."""
+        causes = [cause or "The worker process ended early."]
+        self.store.end(run_id, "failed", Outcome(headline="The solve failed", causes=causes))

@@ -5,19 +5,20 @@ for a stop, so neither depends on the search reporting anything.
 """
 
 import os
-import signal
 import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 
 from mmirp_core.model.errors import InputError, MmirpError, NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.runs import lifeline
 from mmirp_core.runs.recorder import Recorder
 from mmirp_core.runs.records import Outcome, Point, Status
-from mmirp_core.runs.store import Store
+from mmirp_core.runs.store import LOCK_WAIT_SECONDS, Store
 from mmirp_core.solvers.search import Result
 from mmirp_core.solvers.solve import solve
 
@@ -25,22 +26,25 @@ BEAT_SECONDS = 0.25
 GRACE_SECONDS = 5  # for a search to answer a stop; one that is compiling cannot
 
 
-def work(store: Store, run_id: str, abandoned: threading.Event) -> None:
-    """Solve and record the run, until it ends, is stopped, or `abandoned` is set."""
+def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
+    """Solve and record the run, until it ends, is stopped, or is `abandoned`."""
     recorder, stop = Recorder(store, run_id), threading.Event()
     search = ThreadPoolExecutor(1).submit(_solve, store, run_id, recorder, stop)
     give_up_at = float("inf")
     while not wait([search], BEAT_SECONDS).done and time.monotonic() < give_up_at:
         recorder.write()
         run = store.run(run_id)
-        if not stop.is_set() and (abandoned.is_set() or run is None or run.stop_requested):
+        if not stop.is_set() and (abandoned() or run is None or run.stop_requested):
             stop.set()
             give_up_at = time.monotonic() + GRACE_SECONDS
 
     status, outcome, plan = _ending(search)
     recorder.write_last()
     store.record(run_id, _closing_points(store, run_id, search), plan)
-    if abandoned.is_set() and stop.is_set():
+    run = store.run(run_id)
+    if run and run.latest and run.latest.lower_bound is not None:
+        store.raise_bound(run.instance_id, run.latest.lower_bound, "the exact method")
+    if abandoned() and stop.is_set():
         status = "interrupted"
         cause = "The dashboard was shut down, or the worker was told to end, during the solve."
         outcome = Outcome(notes=outcome.notes, headline="The solve was interrupted", causes=[cause])
@@ -52,7 +56,13 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
     instance = store.instance(run.instance_id) if run else None
     if run is None or instance is None:
         raise InputError(f"there is no run {run_id}")
-    return solve(instance, **run.settings, on_progress=recorder.report, should_stop=stop.is_set)
+    return solve(
+        instance,
+        **run.settings,
+        start=store.start_plan(run_id),
+        on_progress=recorder.report,
+        should_stop=stop.is_set,
+    )
 
 
 def _ending(search: Future[Result]) -> tuple[Status, Outcome, Plan | None]:
@@ -82,32 +92,18 @@ def _closing_points(store: Store, run_id: str, search: Future[Result]) -> list[P
     result = search.result()
     return [
         run.latest._replace(
-            generation=result.generations, seconds=result.seconds, best=result.cost.total
+            generation=result.generations,
+            seconds=result.seconds,
+            best=result.cost.total,
+            lower_bound=result.lower_bound,
         )
     ]
-
-
-def _watch_for_abandonment() -> threading.Event:
-    """The server holds our standard input open, so its end is the server's, however it died."""
-    abandoned = threading.Event()
-    # Read from a copy: on Windows, a read pending on descriptor 0 blocks libraries from loading.
-    lifeline = os.dup(0)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-
-    def watch() -> None:
-        os.read(lifeline, 1)
-        abandoned.set()
-
-    threading.Thread(target=watch, daemon=True).start()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: abandoned.set())
-    return abandoned
 
 
 def main(folder: str, run_id: str) -> None:
     exit_status = 1
     try:
-        work(Store(Path(folder)), run_id, _watch_for_abandonment())
+        work(Store(Path(folder)), run_id, lifeline.watch(GRACE_SECONDS + LOCK_WAIT_SECONDS))
         exit_status = 0
     except Exception:
         traceback.print_exc()

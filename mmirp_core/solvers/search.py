@@ -5,21 +5,29 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
+
+import numpy as np
 
 from mmirp_core.model.errors import NoPlanError
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.gap import settled
 from mmirp_core.solvers.rates import Rates
-from mmirp_core.solvers.settings import Settings
+from mmirp_core.solvers.settings import METHODS, Settings
 
-StopReason = Literal["time_limit", "generations", "no_improvement", "stopped"]
+StopReason = Literal[
+    "time_limit", "generations", "no_improvement", "stopped", "optimal", "completed"
+]
 STOP_REASONS: dict[StopReason, str] = {
     "time_limit": "the time limit was reached",
     "generations": "the generation limit was reached",
     "no_improvement": "the best plan stopped improving",
     "stopped": "it was stopped",
+    "optimal": "its plan was proven optimal",
+    "completed": "its one pass was complete",
 }
 MOST_VIOLATIONS_NAMED = 10
 
@@ -33,10 +41,11 @@ class Progress:
     fraction: float  # of the time or generation limit
     best: float | None  # the best valid plan's cost; None until there is one
     mean: float | None  # the population's mean fitness
-    crossover_rate: float
-    mutation_rate: float
+    crossover_rate: float | None  # None for a method that is not genetic
+    mutation_rate: float | None
     ratio: float | None  # mean parent fitness ÷ mean offspring fitness − 1
     plan: Plan | None = field(repr=False)  # the best plan, if it is new since the last report
+    lower_bound: float | None = None  # no valid plan costs less
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +57,7 @@ class Result:
     seconds: float
     stop_reason: StopReason
     notes: tuple[str, ...]  # what the user should know about how the plan was made
+    lower_bound: float | None = None  # no valid plan costs less
 
     @property
     def cost(self) -> Cost:
@@ -68,7 +78,6 @@ class Search:
         self.instance = instance
         self.settings = settings
         self.start = start
-        self.rates = Rates(settings.params)
         self.generation = 0
         self.notes: list[str] = []
         self.advice = "Allow more time, or relax the rules that are hardest to keep."
@@ -78,9 +87,15 @@ class Search:
         self._stopped = False
         self._best: tuple[Plan, Evaluation] | None = None
         self._closest: tuple[Plan, Evaluation] | None = None
+        self._bound: float | None = None
         self._reported: Plan | None = None
         self._improved_in = 0
         self._reason: StopReason | None = None
+
+    @cached_property
+    def rates(self) -> Rates:
+        """For a genetic method only."""
+        return Rates(self.settings.params)
 
     @property
     def seconds(self) -> float:
@@ -93,6 +108,20 @@ class Search:
     @property
     def best_plan(self) -> Plan | None:
         return self._best[0] if self._best else None
+
+    @property
+    def lower_bound(self) -> float | None:
+        """The highest bound proved so far."""
+        return None if self._bound is None else settled(self._bound, self.best_cost)
+
+    def raise_bound(self, value: float) -> None:
+        """Take note of a proof that no valid plan costs less than `value`."""
+        if math.isfinite(value):
+            self._bound = max(float(value), self._bound or 0.0)
+
+    def end(self, reason: StopReason) -> None:
+        """For a method that ends by itself."""
+        self._reason = reason
 
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
@@ -130,18 +159,35 @@ class Search:
         return False
 
     def offer(self, plan: Plan) -> Evaluation:
-        """Keep the plan if it is valid and the cheapest yet, or as the closest if it is not valid."""
+        """Keep the plan if it is the cheapest valid one yet, or the closest to valid."""
         evaluation = evaluate(self.instance, plan)
         if evaluation.valid and evaluation.cost.total < self.best_cost * (1 - 1e-12):
             self._best, self._improved_in = (plan, evaluation), self.generation
-        elif not evaluation.valid:
+        elif not evaluation.valid and (
+            self._closest is None or self._breach(evaluation) < self._breach(self._closest[1])
+        ):
             self._closest = plan, evaluation
         return evaluation
 
-    def report(self, mean: float | None) -> None:
+    def _breach(self, evaluation: Evaluation) -> tuple[int, float, float]:
+        """Fewer broken rules come first, then less weight short or over, then fewer hours over."""
+        data = self.instance.arrays
+        weight = np.maximum(data.safety_stock[:, None] - evaluation.stock, 0).sum(axis=(0, 1))
+        arrived = evaluation.delivered.cumsum(axis=1)
+        weight += np.maximum(arrived.sum(axis=0) - data.supply, 0).sum(axis=0)
+        over = weight @ data.weight + np.maximum(arrived @ data.weight - data.most_weight, 0).sum()
+        hours = 0.0
+        for trip in evaluation.trips:
+            k = data.vehicle_index[trip.route.vehicle]
+            over += max(trip.load - data.capacity[k], 0)
+            hours += max((trip.hours or 0) - data.max_hours[k], 0)
+        return len(evaluation.violations), float(over), hours
+
+    def report(self, mean: float | None = None) -> None:
         if self._on_progress is None:
             return
         plan, limits = self.best_plan, self.settings
+        rates = self.rates if METHODS[limits.method].genetic else None
         fraction = max(
             self.seconds / limits.time_limit if limits.time_limit else 0,
             self.generation / limits.generations if limits.generations else 0,
@@ -152,10 +198,11 @@ class Search:
             fraction=min(fraction, 1),
             best=self.best_cost if plan else None,
             mean=mean,
-            crossover_rate=self.rates.crossover,
-            mutation_rate=self.rates.mutation,
-            ratio=self.rates.ratio,
+            crossover_rate=rates.crossover if rates else None,
+            mutation_rate=rates.mutation if rates else None,
+            ratio=rates.ratio if rates else None,
             plan=None if plan is self._reported else plan,
+            lower_bound=self.lower_bound,
         )
         self._reported = plan
         self._on_progress(progress)
@@ -168,7 +215,8 @@ class Search:
             ]
             broken = self._closest[1].violations[:MOST_VIOLATIONS_NAMED] if self._closest else ()
             causes += [f"The closest plan is not valid in {violation}." for violation in broken]
-            raise NoPlanError("not_found", causes, self._closest[0] if self._closest else None)
+            closest = self._closest[0] if self._closest else None
+            raise NoPlanError("not_found", causes, closest, self.lower_bound)
         return Result(
             plan=self._best[0],
             evaluation=self._best[1],
@@ -177,4 +225,5 @@ class Search:
             seconds=self.seconds,
             stop_reason=reason,
             notes=tuple(self.notes),
+            lower_bound=self.lower_bound,
         )

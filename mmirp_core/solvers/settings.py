@@ -9,16 +9,17 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, with_config
 
 from mmirp_core.model import schema
-from mmirp_core.model.errors import Fault
+from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import amount, nearest, quoted
 
 Adaptation = Literal["operator", "paper", "off"]
+Formulation = Literal["strong", "paper"]
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A GA parameter: a number from `least` to `most`, or one of `choices`."""
+    """A method's parameter: a number from `least` to `most`, one of `choices`, or a switch."""
 
     label: str
     help: str
@@ -49,6 +50,13 @@ PARAMETERS = {
     "patience": Parameter(
         "Patience", "Stop after this many generations without a better plan.", 1, 1_000_000
     ),
+    "formulation": Parameter(
+        "Formulation",
+        "strong: a tighter model, which proves far more in the same time. paper: the model as "
+        "the paper prints it.",
+        choices=("strong", "paper"),
+    ),
+    "warm_start": Parameter("Warm start", "Begin from a plan that the hybrid GA finds first."),
 }
 
 
@@ -65,16 +73,38 @@ class GaParams:
     patience: Whole
 
 
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class ExactParams:
+    formulation: Formulation = "strong"
+    warm_start: Annotated[bool, Field(strict=True)] = True
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class NoParams:
+    pass
+
+
+Params = GaParams | ExactParams | NoParams
+
+
 @dataclass(frozen=True)
 class Method:
     label: str
     help: str
-    presets: dict[str, GaParams]  # the first is the default
+    presets: dict[str, Params]  # the first is the default
     takes_start: bool = False
+    proves_bound: bool = False
 
     @property
-    def defaults(self) -> GaParams:
+    def defaults(self) -> Params:
         return next(iter(self.presets.values()))
+
+    @property
+    def genetic(self) -> bool:
+        """Whether it has generations, rates and a seed that matters."""
+        return isinstance(self.defaults, GaParams)
 
 
 _PUBLISHED = GaParams(
@@ -117,6 +147,20 @@ METHODS = {
             "Thorough": dataclasses.replace(_MAGA, population=120, patience=1000),
         },
     ),
+    "exact": Method(
+        "Exact (HiGHS)",
+        "Solves a mixed-integer model. Proves the best plan of a small instance, and says how far "
+        "from the best its plan can be on a larger one.",
+        {"Recommended": ExactParams(), "As published": ExactParams("paper", warm_start=False)},
+        takes_start=True,
+        proves_bound=True,
+    ),
+    "constructive": Method(
+        "Constructive",
+        "One quick pass that weighs holding cost against the transport that an earlier delivery "
+        "saves. Our stand-in for the paper's CHMPIRP.",
+        {"Recommended": NoParams()},
+    ),
 }
 DEFAULT_METHOD = "hybrid"
 DEFAULT_TIME_LIMIT = 10.0
@@ -132,7 +176,7 @@ class Settings:
     generations: Annotated[Whole, Field(ge=0)] | None
     seed: Annotated[Whole, Field(ge=0, lt=2**63)]
     workers: Annotated[Whole, Field(ge=1, le=256)] | None
-    params: GaParams
+    params: Any  # of the same class as the method's presets
 
 
 def available_cores() -> int:
@@ -152,17 +196,23 @@ def make_settings(
     if method not in METHODS:
         problem = f"must be one of {', '.join(METHODS)} (got {quoted(method)})"
         faults.append(Fault(problem, "method"))
-    values = dataclasses.asdict(METHODS.get(method, METHODS[DEFAULT_METHOD]).defaults)
+    chosen = METHODS.get(method, METHODS[DEFAULT_METHOD])
+    values = dataclasses.asdict(chosen.defaults)
     for name, value in (params or {}).items():
-        if name not in PARAMETERS:
-            known = quoted(nearest(name, PARAMETERS))
-            faults.append(Fault(f"unknown parameter; the nearest known one is {known}", name))
+        if name not in values:
+            faults.append(Fault(_not_a_parameter(name, method, list(values)), name))
             continue
         values[name], limits = value, PARAMETERS[name]
-        if isinstance(value, int | float) and not limits.least <= value <= limits.most:
+        numeric = chosen.genetic and not limits.choices and isinstance(value, int | float)
+        if numeric and not limits.least <= value <= limits.most:
             span = f"{amount(limits.least)} to {amount(limits.most)}"
             faults.append(Fault(f"must be from {span} (got {quoted(value)})", name))
-    if time_limit is None and generations is None:
+    checked = chosen.defaults
+    try:
+        checked = schema.build(type(checked), values, {}, [])
+    except InputError as error:
+        faults += error.faults
+    if time_limit is None and (generations is None or not chosen.genetic):
         time_limit = DEFAULT_TIME_LIMIT
     data = {
         "method": method,
@@ -170,6 +220,12 @@ def make_settings(
         "generations": generations,
         "seed": seed,
         "workers": workers,
-        "params": values,
+        "params": checked,
     }
-    return schema.build(Settings, data, {"params": GaParams}, faults)
+    return schema.build(Settings, data, {}, faults)
+
+
+def _not_a_parameter(name: str, method: str, known: list[str]) -> str:
+    if name in PARAMETERS or not known:
+        return f"is not a parameter of {method}, which has {', '.join(known) or 'none'}"
+    return f"unknown parameter; the nearest known one is {quoted(nearest(name, known))}"

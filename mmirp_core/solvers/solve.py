@@ -1,5 +1,6 @@
 """The one entry to every method."""
 
+import dataclasses
 import importlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -10,7 +11,10 @@ from mmirp_core.model.errors import InputError, NoPlanError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.search import Progress, Result, Search
-from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, make_settings
+from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, make_settings
+
+SEARCH_SHARE = 0.5  # of the time limit, when a bound is to follow
+LEAST_BOUND_SECONDS = 1.0
 
 
 def solve(
@@ -23,18 +27,25 @@ def solve(
     workers: int | None = None,
     params: Mapping[str, Any] | None = None,
     start: Plan | None = None,
+    bound: bool = False,
     on_progress: Callable[[Progress], object] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Search for the cheapest plan, for 10 seconds unless a limit is given.
 
-    `params` overrides GA parameters by name. `start` is a plan to improve, and to repair if the
-    instance has changed. Once `should_stop` returns True, the search ends with its best plan.
+    `params` overrides the method's parameters by name. `start` is a plan to improve, and to repair
+    if the instance has changed. With `bound`, the search has half of the time limit, and the rest
+    goes to proving a `lower_bound`; the exact method proves one anyway.
+    Once `should_stop` returns True, the search ends with its best plan.
     Raises InputError for a bad setting and NoPlanError for no valid plan.
     """
     settings = make_settings(method, time_limit, generations, seed, workers, params)
     if start and not METHODS[method].takes_start:
         raise InputError(f"the method {method} cannot start from a plan")
+    bound_follows = bound and not METHODS[method].proves_bound
+    whole_limit = settings.time_limit
+    if bound_follows and whole_limit:
+        settings = dataclasses.replace(settings, time_limit=whole_limit * SEARCH_SHARE)
     search = Search(instance, settings, start, on_progress, should_stop)
     if causes := infeasibility_causes(instance):
         raise NoPlanError("infeasible", causes)
@@ -45,4 +56,20 @@ def solve(
     with search.off_the_clock():
         algorithm = importlib.import_module(f"mmirp_core.solvers.{method}.algorithm")
     algorithm.run(search)
+    if bound_follows and search.best_plan is not None:
+        _prove_bound(search, whole_limit or search.seconds + DEFAULT_TIME_LIMIT)
     return search.result()
+
+
+def _prove_bound(search: Search, time_limit: float) -> None:
+    """Spend what is left of `time_limit` on a bound."""
+    with search.off_the_clock():
+        from mmirp_core.solvers.exact.bound import Bound, lower_bound
+
+    def take(bound: Bound) -> None:
+        search.raise_bound(bound.value)
+        search.report()
+
+    search.settings = dataclasses.replace(search.settings, time_limit=time_limit, generations=None)
+    seconds = max(time_limit - search.seconds, LEAST_BOUND_SECONDS)
+    take(lower_bound(search.instance, seconds, search.best_plan, take, search.stop_requested))

@@ -8,6 +8,7 @@ import pytest
 from mmirp_core import NoPlanError, evaluate, generate, solve
 from mmirp_core.runs import supervisor as supervising
 from mmirp_core.runs import worker
+from mmirp_core.runs.jobs import JobQueue
 from mmirp_core.runs.store import Store
 from mmirp_core.runs.supervisor import Supervisor
 from tests.runs.helpers import BRIEF, ENDLESS, ended, eventually
@@ -23,9 +24,9 @@ def store(tmp_path):
 
 @pytest.fixture
 def supervisor(store):
-    supervisor = Supervisor(store)
+    supervisor = Supervisor(store, JobQueue(1))
     yield supervisor
-    for process in list(supervisor.workers.values()):
+    for process in supervisor.queue.processes():
         process.kill()
 
 
@@ -57,7 +58,7 @@ def test_stop_keeps_the_best_plan(store, supervisor):
 
 def test_a_killed_worker_fails_with_its_best_plan(store, supervisor):
     run_id = searching(supervisor)
-    supervisor.workers[run_id].kill()
+    supervisor.queue.processes()[0].kill()
     run = ended(store, run_id)
     assert run.status == "failed"
     assert_best_plan_kept(store, run)
@@ -102,7 +103,7 @@ def test_a_search_that_never_reports_has_a_heartbeat_and_can_be_left(store, monk
     monkeypatch.setattr(worker, "GRACE_SECONDS", 0)
     run_id = store.add_run(store.add_instance(mill()), BRIEF)
     eventually(lambda: store.silent_runs(0.3))
-    threading.Thread(target=worker.work, args=(store, run_id, abandoned)).start()
+    threading.Thread(target=worker.work, args=(store, run_id, abandoned.is_set)).start()
     eventually(lambda: not store.silent_runs(0.3))
     abandoned.set()
     assert ended(store, run_id).status == "interrupted"
@@ -123,7 +124,7 @@ def test_an_error_is_recorded_with_its_cause(store, monkeypatch, error, status, 
 
     monkeypatch.setattr(worker, "solve", fail)
     run_id = store.add_run(store.add_instance(mill()), BRIEF)
-    worker.work(store, run_id, threading.Event())
+    worker.work(store, run_id, lambda: False)
     run = store.run(run_id)
     assert (run.status, store.plan(run_id)) == (status, plan)
     assert cause in run.outcome.causes[0]

@@ -1,0 +1,27 @@
+"""What a lower bound says about a plan's cost."""
+
+import math
+
+ROUNDING = 1e-6  # of a cost: solvers keep their rules to about this
+
+
+def closes(bound: float, cost: float) -> bool:
+    """Whether the two are equal but for rounding, so that the plan is optimal."""
+    return math.isclose(bound, cost, rel_tol=ROUNDING, abs_tol=1e-9)
+
+
+def settled(bound: float, cost: float) -> float:
+    """Without the rounding that can put it above the cost. A real excess is a fault, and shows."""
+    return min(bound, cost) if closes(bound, cost) else bound
+
+
+def verdict(bound: float, cost: float) -> str:
+    """Such as "at most 1.25% above the optimum", rounded up so that it stays true."""
+    if closes(bound, cost):
+        return "proven optimal"
+    if bound > cost:
+        return "below its lower bound, so the bound is wrong"
+    if bound <= 0:
+        return "an unknown way above the optimum"
+    hundredths = math.ceil(round((cost / bound - 1) * 10_000, 8))
+    return f"at most {hundredths / 100:,.2f}% above the optimum"
