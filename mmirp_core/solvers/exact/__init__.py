@@ -1,0 +1,1 @@
+"""The exact method and lower bounds. docs/exact.md gives the mathematics."""

@@ -1,0 +1,61 @@
+"""A lower bound on the cost of every valid plan, in a given time and at any size."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.exact.priced import priced_bounds
+from mmirp_core.solvers.exact.process import news_of
+from mmirp_core.solvers.exact.proof import Task
+from mmirp_core.solvers.exact.records import Bound, closes, contradicts
+from mmirp_core.solvers.exact.size import model_size
+
+__all__ = ["Bound", "lower_bound"]
+
+
+def lower_bound(
+    instance: Instance,
+    seconds: float,
+    plan: Plan | None = None,
+    on_bound: Callable[[Bound], object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Bound:
+    """The best bound found on one core. `on_bound` hears of each better one.
+
+    A valid `plan` speeds the search up, and ends it as soon as the plan is proven optimal.
+    """
+    deadline = time.perf_counter() + seconds
+    evaluation = evaluate(instance, plan) if plan else None
+    cost = evaluation.cost.total if evaluation and evaluation.valid else math.inf
+    best = Bound(-math.inf, "")
+
+    def give_up() -> bool:
+        stopped = bool(should_stop and should_stop())
+        return stopped or time.perf_counter() >= deadline or closes(best.value, cost)
+
+    def bounds() -> Iterator[Bound]:
+        yield from priced_bounds(instance.arrays, give_up)
+        if give_up() or not model_size(instance, "strong").allowed:
+            return
+        task = Task(
+            instance,
+            seconds=deadline - time.perf_counter(),
+            start=plan if cost < math.inf else None,
+            guess=best.value,
+            threads=1,
+        )
+        with closing(news_of(task, give_up)) as news:
+            for each in news:
+                if isinstance(each, Bound) and not contradicts(each.value, cost):
+                    yield each
+
+    for bound in bounds():
+        if min(bound.value, cost) > best.value:
+            best = Bound(min(bound.value, cost), bound.source)
+            if on_bound:
+                on_bound(best)
+    return best

@@ -1,0 +1,36 @@
+"""A formulation as a file for other solvers."""
+
+import tempfile
+from pathlib import Path
+from typing import Literal
+
+import highspy
+
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.instance import Instance
+from mmirp_core.solvers.exact.engine import highs_model, quiet_highs
+from mmirp_core.solvers.exact.model import limits, names
+from mmirp_core.solvers.exact.paper import Paper
+from mmirp_core.solvers.exact.size import check_size
+from mmirp_core.solvers.exact.strong import Strong
+
+
+def model_file(instance: Instance, formulation: str, kind: Literal["mps", "lp"]) -> bytes:
+    """The complete model, whose optimum is the cheapest plan's cost. InputError if too large."""
+    if kind not in ("mps", "lp"):
+        raise InputError("a model is written as mps or lp")
+    check_size(instance, formulation)
+    built = Paper(instance) if formulation == "paper" else Strong(instance)
+    if isinstance(built, Strong):
+        built.complete()
+    model = built.model
+    columns, rows = limits(model.column_blocks), limits(model.row_blocks)
+    lp = highs_model(model.cost, columns, rows, model.matrix(), model.integer)
+    lp.model_name_ = f"mmirp_{formulation}"
+    lp.col_names_, lp.row_names_ = list(names(model.column_blocks)), list(names(model.row_blocks))
+    highs = quiet_highs(small_matrix_value=1e-12)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model.{kind}"
+        if highspy.HighsStatus.kError in (highs.passModel(lp), highs.writeModel(str(path))):
+            raise InputError("the model cannot be written: its numbers span too wide a range")
+        return path.read_bytes()

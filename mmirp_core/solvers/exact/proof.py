@@ -1,0 +1,122 @@
+"""Cutting planes, then branch and bound. Nothing here can be interrupted: see `process`."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from scipy import sparse
+
+from mmirp_core.model.arrays import Floats, Ints
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.exact.cuts import Separator, as_rows
+from mmirp_core.solvers.exact.engine import Engine, Status
+from mmirp_core.solvers.exact.formulation import Formulation
+from mmirp_core.solvers.exact.paper import Paper
+from mmirp_core.solvers.exact.records import GAP, Bound
+from mmirp_core.solvers.exact.strong import Strong
+
+CUT_SHARE = 0.6  # of the time, at most
+STALL_ROUNDS, STALL_GAIN = 5, 1e-4
+IDLE_ROUNDS = 3  # a cut that has been slack for this long is dropped
+RELAXATION = "the linear relaxation with cuts"
+BRANCHING = "branch and bound on the exact model"
+
+Ending = Literal["solved", "infeasible", "failed"]
+News = Bound | Plan | Ending
+
+
+@dataclass(frozen=True)
+class Task:
+    instance: Instance
+    formulation: str = "strong"
+    seconds: float = math.inf  # only to share out: the caller keeps the time
+    start: Plan | None = None  # valid
+    guess: float = 0  # of the size of the optimum
+    threads: int = 0  # 0 keeps what HiGHS already has in this process
+    seed: int = 0
+
+
+def prove(task: Task, tell: Callable[[News], object]) -> None:
+    """Tell each better bound and plan as it is found, and last of all how the search ended."""
+    if task.formulation == "paper":
+        built: Formulation = Paper(task.instance)
+    else:
+        built = strong = Strong(task.instance)
+        _add_cuts(task, strong, tell)
+        strong.complete()
+    tell(_branch(task, built, tell))
+
+
+def _add_cuts(task: Task, strong: Strong, tell: Callable[[News], object]) -> None:
+    """Tighten the relaxation round by round, and leave the cuts that matter in the model."""
+    deadline = time.perf_counter() + CUT_SHARE * task.seconds
+    model, separator = strong.model, Separator(strong)
+    engine = Engine(model, task.guess, relaxed=True, threads=task.threads)
+    pool, lower = sparse.csr_array((0, len(model.cost))), np.zeros(0)
+    idle, bounds = np.zeros(0), []
+    while engine.run() == Status.kOptimal:
+        values = engine.values()
+        bounds.append(engine.objective)
+        tell(Bound(bounds[-1], RELAXATION))
+        idle = np.where(pool @ values > lower + 1e-6, idle + 1, 0)
+        stalled = len(bounds) > STALL_ROUNDS and (
+            bounds[-1] - bounds[-1 - STALL_ROUNDS] <= STALL_GAIN * bounds[-1]
+        )
+        if stalled or time.perf_counter() > deadline or not (cuts := separator.cuts(values)):
+            break
+        kept = idle < IDLE_ROUNDS
+        dropped = (model.height + np.flatnonzero(~kept)).astype(np.int32)
+        engine.highs.deleteRows(len(dropped), dropped)
+        rows, sides = as_rows(cuts, len(model.cost))
+        engine.add_rows(rows, sides)
+        pool, lower = sparse.vstack([pool[kept], rows], format="csr"), np.append(lower[kept], sides)
+        idle = np.append(idle[kept], np.zeros(len(sides)))
+    entries = pool.tocoo()
+    numbers = model.rows("cut_{}", np.arange(len(lower)), lower=lower)
+    model.put(numbers[entries.row], entries.col, entries.data)
+
+
+def _branch(task: Task, built: Formulation, tell: Callable[[News], object]) -> Ending:
+    options = {"mip_rel_gap": GAP / 2, "mip_abs_gap": 0.0, "random_seed": task.seed % 2**31}
+    engine = Engine(built.model, task.guess, threads=task.threads, **options)
+    if task.start:
+        fixed = built.routes_of(task.start), built.deliveries_of(task.start)
+        # HiGHS could fill in the rest itself, but would report that smaller problem's bounds.
+        if (values := _filled_in(task, built, *fixed)) is not None:
+            engine.start_from(values)
+    told = 0.0
+
+    def on_progress(event: Any) -> None:
+        nonlocal told
+        if told < (value := event.data_out.mip_dual_bound * engine.money) < math.inf:
+            told = value
+            tell(Bound(value, BRANCHING))
+
+    def on_solution(event: Any) -> None:
+        tell(built.plan_of(engine.values(event.data_out.mip_solution)))
+
+    engine.highs.cbMipInterrupt.subscribe(on_progress)
+    engine.highs.cbMipImprovingSolution.subscribe(on_solution)
+    status = engine.run()
+    if status != Status.kOptimal:
+        return "infeasible" if status == Status.kInfeasible else "failed"
+    plan = built.plan_of(engine.values())
+    if not evaluate(task.instance, plan).valid:  # an arc at 1e-6 may have carried something
+        values = _filled_in(task, built, built.routes_of(plan))
+        plan = plan if values is None else built.plan_of(values)
+    tell(plan)
+    tell(Bound(max(engine.highs.getInfo().mip_dual_bound * engine.money, 0), BRANCHING))
+    return "solved"
+
+
+def _filled_in(task: Task, built: Formulation, *fixed: tuple[Ints, Floats]) -> Floats | None:
+    """The cheapest solution in which these columns have these values."""
+    engine = Engine(built.model, task.guess, threads=task.threads, mip_rel_gap=GAP / 2)
+    for columns, values in fixed:
+        engine.fix(columns, values)
+    return engine.values() if engine.run() == Status.kOptimal else None
