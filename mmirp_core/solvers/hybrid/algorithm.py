@@ -13,18 +13,17 @@ from mmirp_core.solvers.hybrid.crew import Crew, Job
 from mmirp_core.solvers.hybrid.individual import Draft, Individual, plan_of
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import may_gain, polish
-from mmirp_core.solvers.hybrid.population import mean_distance, rank, survivors
+from mmirp_core.solvers.hybrid.population import mean_distance, rank, survivors, tournament
 from mmirp_core.solvers.hybrid.problem import constant_holding, make_problem
 from mmirp_core.solvers.hybrid.scales import scales_of
 from mmirp_core.solvers.hybrid.warm_start import draft_from
 from mmirp_core.solvers.rates import Birth
 from mmirp_core.solvers.search import Search
-from mmirp_core.solvers.selection import spin
 from mmirp_core.solvers.settings import available_cores
 
 CROSSOVER, MUTATION, COPY = range(3)
 COPY_WEIGHT = 0.35  # an operator is drawn in proportion to its rate, and a plain copy to this
-FIRST_APART = 0.4  # of the first population's mean distance
+FIRST_APART = 0.3  # of the first population's mean distance
 BREACH_WEIGHT = 20  # in the fitness of an individual that breaks a rule
 MOST_POLISHED = 20
 REPORT_EVERY = 0.25  # seconds, within a generation
@@ -71,7 +70,7 @@ class Hybrid:
         quick = self._admit([self._job(d, course)._replace(penalty=strict) for d in drafts], 1)
         budget.calibrate(self.crew.speeds)
 
-        drafts = [self.operators.fresh(biased=index > 0) for index in range(budget.first_size)]
+        drafts = [self.operators.fresh(biased=index > 0) for index in range(budget.sketches)]
         jobs = [self._job(draft, budget.first_course()) for draft in drafts]
         if any(quick) and (given or budget.refining):
             best = self.operators.copy(self.population[0], everywhere=True)
@@ -86,9 +85,9 @@ class Hybrid:
         if budget.refining:
             parents, kinds = self.population[:1] * budget.brood, [COPY] * budget.brood
         else:
-            fitness = [self._fitness(each) for each in self.population]
-            parents = [self.population[i] for i in spin(fitness, budget.brood, self.rng)]
-            odds = np.array([rates.crossover * (len(fitness) > 1), rates.mutation, COPY_WEIGHT])
+            parents = [tournament(self.population, self.rng) for _ in range(budget.brood)]
+            can_cross = len(self.population) > 1
+            odds = np.array([rates.crossover * can_cross, rates.mutation, COPY_WEIGHT])
             kinds = self.rng.choice(3, len(parents), p=odds / odds.sum()).tolist()
         jobs = [self._offspring(*pair) for pair in zip(parents, kinds, strict=True)]
         children = self._admit(jobs, budget.size, self._apart * (1 - budget.progress))
@@ -116,8 +115,7 @@ class Hybrid:
     def _offspring(self, parent: Individual, kind: int) -> Job:
         if kind == CROSSOVER:
             others = [each for each in self.population if each is not parent]
-            donor = others[spin([self._fitness(each) for each in others], 1, self.rng)[0]]
-            draft = self.operators.crossover(parent, donor)
+            draft = self.operators.crossover(parent, tournament(others, self.rng))
         elif kind == MUTATION:
             draft = self.operators.mutate(parent)
         else:

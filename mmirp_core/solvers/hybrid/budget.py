@@ -13,9 +13,11 @@ from mmirp_core.solvers.settings import available_cores
 
 BROOD = 6  # offspring in a generation, before rounding up to the workers
 FIRST_SHARE = 0.2  # of the time, for the first population
-LAST_SHARE = 0.1  # of the generations' time, for refining the best alone
+LAST_SHARE = 0.25  # of the generations' time, for refining the best alone
 POLISH_SECONDS, POLISH_SHARES = 0.3, (0.04, 0.25)  # for HiGHS: that long, within these shares
 MOST_EFFORT = 100
+SKETCH_SHARE = 0.4  # of an offspring's effort, for each candidate for the first population
+FIRST_HEAT, COPY_HEAT, DISTURBED_HEAT, LAST_HEAT = 6.0, 1.6, 1.1, 0.7  # in typical detours
 THIN_EFFORT = 8  # with less, an offspring cannot make up for what an operator disturbs
 COUNTED_EFFORT, MOST_COUNTED_STEPS = 30, 60_000  # under a generation limit
 
@@ -78,6 +80,15 @@ class Budget:
         return min(self.first_size, max(2, round(0.7 * self.first_size * (1 - self.progress) + 1)))
 
     @property
+    def sketches(self) -> int:
+        """Many short anneals find a good choice of periods more often than a few long ones."""
+        return self.first_size if self._lonely else round(self.first_size / SKETCH_SHARE)
+
+    @property
+    def _lonely(self) -> bool:
+        return self.first_size == 1 or self.effort < THIN_EFFORT
+
+    @property
     def brood(self) -> int:
         return self._rounded_up(1 if self.refining else min(BROOD, self.size))
 
@@ -85,19 +96,21 @@ class Budget:
         return Course(2_000, self._heat(1.0), 0.04)
 
     def first_course(self) -> Course:
-        return Course(math.ceil(self.effort * self._cells), self._heat(2.0), 0.04)
+        if self._lonely:
+            return Course(math.ceil(self.effort * self._cells), self._heat(2.0), 0.04)
+        return Course(math.ceil(SKETCH_SHARE * self.effort * self._cells), FIRST_HEAT, 0.04)
 
     def course(self, draft: Draft, disturbed: bool) -> Course:
         """For an offspring; `disturbed` if an operator has already shaken it."""
         if not self.refining:
             cells = self._cells if draft.focus is None else len(draft.focus) * self._periods
             steps = self.effort * (1 + self.progress) * cells
-            return Course(math.ceil(steps), 0.7 if disturbed else 1.0, 0.04)
+            return Course(math.ceil(steps), DISTURBED_HEAT if disturbed else COPY_HEAT, 0.04)
         steps = self.effort * self._cells * (1 if self.effort < THIN_EFFORT else 4)
         if self._generations is None:
             left = self._deadline - self._search.seconds
             steps = min(steps, max(left, 0) * self._steps_per_second / self._workers)
-        return Course(math.ceil(steps), self._heat(0.4), 0.02)
+        return Course(math.ceil(steps), self._heat(LAST_HEAT), 0.02)
 
     def _heat(self, temperature: float) -> float:
         """A short anneal has to start cooler, or it ends worse than it began."""

@@ -1,4 +1,4 @@
-"""Who survives: the best, kept apart from one another by a distance that shrinks to nothing."""
+"""Who breeds and who survives. Survivors are kept apart by a distance that shrinks to nothing."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -8,9 +8,16 @@ import numpy as np
 
 from mmirp_core.solvers.hybrid.individual import Individual
 
+CONTESTANTS = 3
+
 
 def rank(individual: Individual) -> tuple[float, float]:
     return individual.breach, individual.cost
+
+
+def tournament(population: Sequence[Individual], rng: np.random.Generator) -> Individual:
+    """The best of a few drawn at random."""
+    return min((population[i] for i in rng.integers(len(population), size=CONTESTANTS)), key=rank)
 
 
 def distance(one: Individual, other: Individual) -> int:
