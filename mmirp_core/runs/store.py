@@ -113,7 +113,8 @@ class Store:
             db.execute(
                 """INSERT INTO bounds (instance_id, value, source) VALUES (?, ?, ?)
                 ON CONFLICT (instance_id) DO UPDATE
-                SET value = excluded.value, source = excluded.source WHERE excluded.value > value""",
+                SET value = excluded.value, source = excluded.source
+                WHERE excluded.value > value""",
                 (instance_id, value, source),
             )
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mmirp_core.model.arrays import Floats
+from mmirp_core.solvers.two_opt import two_opt
 
 try:
     import elkai
@@ -54,7 +55,7 @@ class Tours:
             order = _lkh(matrix)
         else:
             self.skipped_lkh = True
-            order = _two_opt(matrix, _nearest_neighbour(matrix))
+            order = two_opt(matrix, _nearest_neighbour(matrix))
         return tuple(customers[site - 1] for site in order)
 
 
@@ -71,19 +72,3 @@ def _nearest_neighbour(matrix: Floats) -> list[int]:
         barred[order[-1]] = np.inf
         order.append(int(np.argmin(matrix[order[-1]] + barred)))
     return order[1:]
-
-
-def _two_opt(matrix: Floats, order: list[int], passes: int = 3) -> list[int]:
-    """Reverse stretches while that shortens the tour, counting one-way distances."""
-    path = np.array([0, *order, 0])
-    stale = True
-    for _, first in itertools.product(range(passes), range(1, len(order))):
-        if stale:
-            forward = matrix[path[:-1], path[1:]]
-            reversal = np.append(0, (matrix[path[1:], path[:-1]] - forward).cumsum())
-        joins = matrix[path[first - 1], path[first:-1]] + matrix[path[first], path[first + 1 :]]
-        change = joins - forward[first - 1] - forward[first:] + reversal[first:-1] - reversal[first]
-        last = first + int(change.argmin())
-        if stale := change[last - first] < -1e-9 * forward[first - 1]:
-            path[first : last + 1] = path[last : first - 1 : -1].copy()
-    return path[1:-1].tolist()

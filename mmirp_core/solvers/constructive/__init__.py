@@ -1,0 +1,1 @@
+"""The one-pass heuristic and the plain baseline. Both use numpy alone."""

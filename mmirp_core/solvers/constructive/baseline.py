@@ -1,0 +1,73 @@
+"""What planning is measured against: deliver in every period just what that period needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmirp_core.model.arrays import Arrays, Floats
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.model.wording import amount
+from mmirp_core.solvers.constructive.routing import route, shortened
+from mmirp_core.solvers.constructive.schedule import Schedule
+from mmirp_core.solvers.constructive.trips import SLACK
+
+ROUNDS = 3  # of shortening, as poor routes here would flatter every other plan
+
+
+class Baseline(NamedTuple):
+    plan: Plan | None  # valid, if there is one
+    obstacle: str = ""  # why there is none, as a sentence
+
+
+def baseline(instance: Instance) -> Baseline:
+    data, all_trips = instance.arrays, []
+    units = _just_in_time(data)
+    weights = units @ data.weight
+    if obstacle := _too_heavy(instance, weights):
+        return Baseline(None, obstacle)
+    for t in range(instance.periods):
+        visited = (weights[:, t] > 0) | data.must_visit[:, t]
+        trips = route(data, t, visited, weights[:, t])
+        if len(trips.customers()) < visited.sum():
+            return Baseline(
+                None,
+                f"In period {t + 1} no way was found to fit the deliveries into the vehicles and "
+                "their shifts, though one may exist.",
+            )
+        for _ in range(ROUNDS):
+            shortened(trips)
+        all_trips.append(trips)
+    plan = Schedule(all_trips, units).plan(instance)
+    if violations := evaluate(instance, plan).violations:
+        return Baseline(None, f"In {violations[0]}.")
+    return Baseline(plan)
+
+
+def _just_in_time(data: Arrays) -> Floats:
+    """N, T, P. What is needed in a period when no vehicle can call comes in the one before."""
+    units: Floats = np.diff(data.need, axis=1, prepend=0)
+    for t in reversed(range(1, units.shape[1])):
+        shut = data.largest_delivery[:, t] == 0
+        units[shut, t - 1] += units[shut, t]
+        units[shut, t] = 0
+    return units
+
+
+def _too_heavy(instance: Instance, weights: Floats) -> str:
+    data = instance.arrays
+    for t, fleet in enumerate(data.capacity @ data.available):
+        needed, most = weights[:, t], data.largest_delivery[:, t]
+        if (needed > most + SLACK).any():
+            i = int((needed - most).argmax())
+            return (
+                f"In period {t + 1} {instance.customers[i].id} needs {amount(needed[i])}, and one "
+                f"visit can bring {amount(most[i])}."
+            )
+        if needed.sum() > fleet + SLACK:
+            return (
+                f"In period {t + 1} the customers need {amount(needed.sum())}, and the fleet "
+                f"carries {amount(fleet)}."
+            )
+    return ""
