@@ -12,15 +12,21 @@ import webbrowser
 from mmirp_app.samples import DASHBOARD_FOLDER
 from mmirp_core.model.errors import InputError
 from mmirp_core.runs.store import Store, data_folder
+from mmirp_core.studies.batch.cluster import ClusterPool
 
 USUAL_PORTS = range(8501, 8601)
+SCHEDULER_VARIABLE = "MMIRP_APP_SCHEDULER"  # how the pages learn of --scheduler
 
 
-def launch(port: int | None, host: str, open_browser: bool) -> int:
+def launch(port: int | None, host: str, open_browser: bool, scheduler: str | None = None) -> int:
     """Serve until interrupted. With no port given, take the first free one from 8501."""
     family, address = _resolve(host)
     port = _free_port(family, address, port)
     Store(data_folder())  # an unusable data folder is refused here, not on every page
+    os.environ.pop(SCHEDULER_VARIABLE, None)
+    if scheduler is not None:
+        ClusterPool(scheduler).close()  # and so is a cluster that does not answer
+        os.environ[SCHEDULER_VARIABLE] = scheduler
     listens_on = ipaddress.ip_address(address)
     if not listens_on.is_loopback:
         print(

@@ -1,10 +1,10 @@
-"""The `mmirp` command. Exit status: 0 done, 2 bad input or usage, 3 no valid plan."""
+"""The `mmirp` command. Exit status: 0 done, 2 bad input or usage, 3 no valid plan, 4 unfinished."""
 
 import sys
 
 import typer
 
-from mmirp_app.cli import converting, dashboard, exporting, instances, solving
+from mmirp_app.cli import converting, dashboard, experiments, exporting, instances, solving
 from mmirp_app.cli.terminal import complain
 from mmirp_core import InputError, NoPlanError
 
@@ -23,6 +23,7 @@ commands.command("generate")(instances.generate)
 commands.command("solve")(solving.solve)
 commands.command("export")(exporting.export)
 commands.command("check")(instances.check)
+commands.command("experiment")(experiments.experiment)
 commands.command("convert")(converting.convert)
 commands.command("template")(converting.template)
 

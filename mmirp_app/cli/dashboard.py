@@ -13,8 +13,11 @@ def app(
         "127.0.0.1"
     ),
     browser: Annotated[bool, typer.Option(help="Open it in the default browser.")] = True,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run studies on this Dask cluster.")
+    ] = None,
 ) -> None:
     """Start the dashboard."""
     from mmirp_app.launch import launch  # here, so that the other commands start quickly
 
-    raise typer.Exit(launch(port, host, browser))
+    raise typer.Exit(launch(port, host, browser, scheduler))

@@ -2,8 +2,6 @@
 
 import contextlib
 import json
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,7 +13,7 @@ from rich.console import Console
 import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.instances import InstanceFile, load, summary
-from mmirp_app.cli.terminal import complain, cost_table, say
+from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt
 from mmirp_core import InputError, Progress
 from mmirp_core.formats.files import write_atomically
 from mmirp_core.solvers import warmup
@@ -57,7 +55,7 @@ def solve(
         complain(
             "Compiling the fast search. This happens once, and is not counted as solving time."
         )
-    with _stop_on_interrupt() as stop:
+    with stop_on_interrupt() as stop:
         with _progress_bar() as show:
             result = mmirp_core.solve(
                 instance,
@@ -93,18 +91,6 @@ def _parameter(text: str) -> tuple[str, Any]:
         return name, json.loads(value)
     except ValueError:
         return name, value
-
-
-@contextlib.contextmanager
-def _stop_on_interrupt() -> Iterator[threading.Event]:
-    stop = threading.Event()
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    before = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
-    try:
-        yield stop
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
 
 
 @contextlib.contextmanager

@@ -1,7 +1,11 @@
-"""Printing, such that users' text stays text on any terminal."""
+"""Printing, such that users' text stays text on any terminal, and Ctrl-C."""
 
+import contextlib
 import re
+import signal
 import sys
+import threading
+from collections.abc import Iterator
 from typing import TextIO
 
 from mmirp_core import Evaluation
@@ -20,6 +24,18 @@ def complain(text: str) -> None:
 def cost_table(evaluation: Evaluation) -> str:
     parts = evaluation.cost.to_dict()
     return "\n".join(f"  {part:<10}{value:>18,.4f}" for part, value in parts.items())
+
+
+@contextlib.contextmanager
+def stop_on_interrupt() -> Iterator[threading.Event]:
+    stop = threading.Event()
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
+    try:
+        yield stop
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)
 
 
 def _write(text: str, stream: TextIO) -> None:

@@ -29,7 +29,8 @@ IMPORT = Page("pages/spreadsheets.py", "Import", ":material/upload_file:")
 EDIT = Page("pages/edit.py", "Edit", ":material/edit_note:")
 SOLVE = Page("pages/solve.py", "Solve", ":material/genetics:")
 PLAN = Page("pages/plan.py", "Plan", ":material/local_shipping:")
-PAGES = (HOME, INSTANCE, IMPORT, EDIT, SOLVE, PLAN)  # in the order of the work
+EXPERIMENTS = Page("pages/experiments.py", "Experiments", ":material/science:")
+PAGES = (HOME, INSTANCE, IMPORT, EDIT, SOLVE, PLAN, EXPERIMENTS)  # in the order of the work
 
 
 def open_page(page: Page) -> View:

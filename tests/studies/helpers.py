@@ -1,4 +1,4 @@
-"""Functions for batches to run, and a real Dask cluster on loopback."""
+"""Functions for batches to run, small studies, and a real Dask cluster on loopback."""
 
 import json
 import os
@@ -12,7 +12,35 @@ from pathlib import Path
 import psutil
 
 from mmirp_core import InputError
+from mmirp_core.studies.batch.journal import Record
+from mmirp_core.studies.experiments.design import PRESETS, make_design
+from mmirp_core.studies.experiments.study import Study
+from mmirp_core.studies.experiments.subjects import own
 from tests.runs.helpers import eventually
+from tests.support import ROOT, mill
+
+STORED = ROOT / "tests" / "studies" / "fixtures" / "v1"
+
+
+def design_of(instances, **settings):
+    unhurried = {"time_limit": None} if "generations" in settings else {}
+    return make_design(
+        PRESETS["quick"].settings | unhurried | settings | {"instances": tuple(instances)}
+    )
+
+
+def study_of(*rows):
+    """Each row gives the methods' costs by seed, where None is no plan, and maybe `lower`."""
+    instances = own([mill(vehicle={"capacity": 100 + k}) for k in range(len(rows))])
+    methods = [name for name in rows[0] if name != "lower"]
+    design, records = design_of(instances, methods=methods, seeds=len(rows[0]["maga"])), {}
+    for trial in design.trials():
+        row = rows[design.instances.index(trial.subject)]
+        cost = row[trial.method][trial.seed - 1]
+        result = {"no_plan": "No plan was found in time"} if cost is None else {"cost": cost}
+        result |= {"seconds": 1, "lower_bound": row.get("lower")}
+        records[trial.key] = Record(trial.key, result)
+    return Study(design, records)
 
 
 def square(n, log=None, gate=None):

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from typing import Annotated, Any, NamedTuple, get_args
 
 from pydantic import Field, with_config
 
@@ -11,12 +11,11 @@ from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import quoted
-from mmirp_core.solvers.settings import METHODS
+from mmirp_core.solvers.settings import METHODS, Formulation
 from mmirp_core.studies.experiments.subjects import Subject
 
 FORMAT, VERSION = "mmirp-study", 1
 EXACT = "exact"  # the judge; every other method is a heuristic
-Formulation = Literal["strong", "paper"]
 FORMULATIONS = get_args(Formulation)
 STUDY_METHODS = ("hybrid", "maga", "constructive", EXACT)
 MOST_SEEDS = 100

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from statistics import fmean
 
+from mmirp_core.solvers.gap import closes
 from mmirp_core.studies.experiments.design import EXACT
 from mmirp_core.studies.experiments.study import Study
 from mmirp_core.studies.experiments.subjects import Subject
 
 SAME = 1e-9  # costs this close, relatively, differ only by rounding
-PROVEN_PERCENT = 0.01  # a Difficulty up to this counts as a proven optimum
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,10 @@ class Row:
     @property
     def difficulty(self) -> float | None:
         return percent_above(self.upper, self.lower)
+
+    @property
+    def proven(self) -> bool:
+        return self.lower is not None and self.upper is not None and closes(self.lower, self.upper)
 
     def closeness(self, method: str) -> float | None:
         return percent_above(self.cost[method], self.lower)

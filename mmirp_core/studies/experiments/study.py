@@ -44,8 +44,7 @@ class Study:
         """
         took = defaultdict(list)
         for trial in self.design.trials():
-            if self.result(trial):
-                seconds = self.records[trial.key].seconds
+            if (seconds := self.result(trial).get("seconds")) is not None:
                 took[trial.method, trial.subject.customers].append(seconds)
                 took[trial.method, 0].append(seconds)
         means = {group: fmean(seconds) for group, seconds in took.items()}

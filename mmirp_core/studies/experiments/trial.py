@@ -15,7 +15,7 @@ from mmirp_core.solvers.solve import solve
 
 
 def run_trial(instance: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
-    """A method that finds no plan, or refuses the instance, has a result too: `no_plan` says why."""
+    """Finding no plan, or refusing the instance, is a result too: `no_plan` says why."""
     problem, started = Instance.from_dict(instance), time.perf_counter()
     found: dict[str, Any]
     try:

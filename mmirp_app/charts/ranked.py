@@ -1,0 +1,53 @@
+"""A study's measure for each heuristic, over its instances from the easiest to the hardest."""
+
+from collections.abc import Callable, Sequence
+
+import plotly.graph_objects as go
+
+from mmirp_app.charts import style
+from mmirp_app.study_tables import NAMES
+from mmirp_core.studies.experiments.measures import Row, by_difficulty
+
+Measure = Callable[[Row, str], float | None]
+
+_SYMBOLS = {"hybrid": "circle", "maga": "diamond", "constructive": "square"}
+
+
+def ranked_figure(
+    rows: list[Row], methods: Sequence[str], measure: Measure, title: str
+) -> go.Figure:
+    ranked = by_difficulty(rows)
+    ranks = list(range(1, len(ranked) + 1))
+    about = [
+        f"{style.plain(row.subject.name)}<br>Difficulty: "
+        + ("unknown" if row.difficulty is None else f"{row.difficulty:.2f}%")
+        for row in ranked
+    ]
+    traces = [
+        go.Scatter(
+            x=ranks,
+            y=[measure(row, method) for row in ranked],
+            name=NAMES[method],
+            mode="lines+markers",
+            line={"color": style.METHODS[method], "width": 1},
+            marker={"symbol": _SYMBOLS[method], "size": 8 if len(rows) <= 40 else 6},
+            text=about,
+            hovertemplate="%{y:,.2f}<br>%{text}",
+            showlegend=True,
+        )
+        for method in methods
+    ]
+    known, end = sum(row.difficulty is not None for row in ranked), len(ranked) + 0.5
+    x_axis = {
+        "title": "Instances, ranked by Difficulty (easiest first)" if known else "Instances",
+        "range": [0.5, end],
+        "dtick": 1 if len(ranked) <= 24 else 5 * -(-len(ranked) // 100),
+    }
+    figure = style.figure(traces, 340, xaxis=x_axis, yaxis={"title": title, "rangemode": "tozero"})
+    if 0 < known < len(ranked):
+        figure.add_vrect(
+            known + 0.5, end, fillcolor=style.NEUTRAL_FAINT, line_width=0, layer="below"
+        )
+        place = {"x": 1, "y": 1, "xref": "paper", "yref": "paper", "yanchor": "bottom"}
+        figure.add_annotation(place, text="Shaded: Difficulty unknown", showarrow=False)
+    return figure

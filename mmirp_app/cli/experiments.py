@@ -1,0 +1,220 @@
+"""`mmirp experiment`."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+
+from mmirp_app import study_tables
+from mmirp_app.cli.instances import load, refuse_overwriting
+from mmirp_app.cli.terminal import complain, say, stop_on_interrupt
+from mmirp_app.study_tables import Table, progress_line
+from mmirp_core import InputError
+from mmirp_core.formats.files import check_writable, write_atomically
+from mmirp_core.model.errors import listing
+from mmirp_core.model.wording import quoted
+from mmirp_core.solvers.settings import available_cores
+from mmirp_core.studies.experiments import subjects
+from mmirp_core.studies.experiments.design import EXACT, PRESETS, STUDY_METHODS, make_design
+from mmirp_core.studies.experiments.folder import (
+    establish,
+    holds_study,
+    read_design,
+    read_study,
+    run_study,
+)
+from mmirp_core.studies.experiments.study import Study
+
+UNFINISHED = 4
+LOG_EVERY_SECONDS = 30
+_WRITERS = {".csv": study_tables.study_csv, ".xlsx": study_tables.study_workbook}
+
+Sizes = Annotated[str | None, typer.Option(metavar="N,N", help="Only these sizes of Table 1.")]
+
+
+def experiment(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Where the study is kept, or is to be kept.")
+    ],
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Your own instances, in place of Table 1's."),
+    ] = None,
+    preset: Annotated[
+        str | None, typer.Option(help="quick (the default) or full. Other options change it.")
+    ] = None,
+    customers: Sizes = None,
+    periods: Sizes = None,
+    vehicles: Sizes = None,
+    products: Sizes = None,
+    copies: Annotated[int | None, typer.Option(help="Instances of each shape, 1 to 3.")] = None,
+    methods: Annotated[str | None, typer.Option(help=f"Some of {','.join(STUDY_METHODS)}.")] = None,
+    seeds: Annotated[int | None, typer.Option(help="Runs of each GA on each instance.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds for a GA's run.")] = None,
+    generations: Annotated[
+        int | None, typer.Option(help="For a GA's run. Alone, it lifts the time limit.")
+    ] = None,
+    exact_time_limit: Annotated[float | None, typer.Option(help="Seconds.")] = None,
+    formulation: Annotated[
+        str | None, typer.Option(help="The exact method's model: strong or paper.")
+    ] = None,
+    processes: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Runs at once; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="Write the results as .csv or .xlsx.")] = None,
+    report_only: Annotated[
+        bool, typer.Option("--report-only", help="Report the results so far, and run nothing.")
+    ] = False,
+) -> None:
+    """Compare the methods as the paper does. Ctrl-C stops; the same command resumes."""
+    if out:
+        _check_destination(out, folder, files or [])
+    if processes and scheduler is not None:
+        raise InputError("--processes is for local runs; with --scheduler the workers decide")
+    if report_only:
+        read_design(folder)  # so that a mistyped folder is refused, not made
+    sizes = dict(zip(subjects.SIZES, (customers, periods, vehicles, products), strict=True))
+    options = {
+        "methods": None if methods is None else [name.strip() for name in methods.split(",")],
+        "seeds": seeds,
+        "time_limit": time_limit,
+        "generations": generations,
+        "exact_time_limit": exact_time_limit,
+        "formulation": formulation,
+    }
+    chosen = {size: _numbers(size, text) for size, text in _given(sizes).items()}
+    _establish(folder, files or [], preset, chosen, copies, _given(options))
+
+    study = read_study(folder)
+    if not report_only and study.lacking():
+        with stop_on_interrupt() as stop, _progress(study, processes or available_cores()) as show:
+            study = run_study(
+                folder,
+                processes=processes,
+                scheduler=scheduler,
+                on_progress=show,
+                should_stop=stop.is_set,
+            )
+    say(_report(study))
+    if out:
+        write_atomically(out, _WRITERS[out.suffix.lower()](study))
+        say(f"\nWrote the results to {out}")
+    if failures := study.failures():
+        complain(listing("Failed runs", failures))
+    if study.lacking() and not report_only:
+        complain("The study is unfinished. The same command resumes it, and retries what failed.")
+        raise typer.Exit(UNFINISHED)
+
+
+def _establish(
+    folder: Path,
+    files: list[Path],
+    preset: str | None,
+    sizes: dict[str, list[int]],
+    copies: int | None,
+    options: dict[str, Any],
+) -> None:
+    """What is not given comes from the preset, or when resuming without one from the folder."""
+    if preset is not None and preset not in PRESETS:
+        raise InputError(f"--preset must be {' or '.join(PRESETS)} (got {quoted(preset)})")
+    base, subset = PRESETS[preset or "quick"], bool(sizes) or copies is not None
+    if files and subset:
+        raise InputError("give your own files or a subset of Table 1, not both")
+    resuming = holds_study(folder) and preset is None
+    settings = dict(vars(read_design(folder))) if resuming else base.settings
+    instances: subjects.Subjects = {}
+    if files:
+        instances = subjects.own([load(file) for file in files])
+    elif subset or not resuming:
+        instances = subjects.table_1(base.sizes | sizes, base.copies if copies is None else copies)
+    if instances:
+        settings["instances"] = tuple(instances)
+    if "generations" in options:
+        settings["time_limit"] = None
+    establish(folder, make_design(settings | options), instances)
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _numbers(size: str, text: str) -> list[int]:
+    try:
+        return [int(number) for number in text.split(",")]
+    except ValueError:
+        raise InputError(f"--{size} takes whole numbers and commas (got {quoted(text)})") from None
+
+
+def _check_destination(out: Path, folder: Path, files: list[Path]) -> None:
+    if out.suffix.lower() not in _WRITERS:
+        raise InputError(f"--out must end in {' or '.join(_WRITERS)} (got {quoted(out.name)})")
+    if folder.exists() or out.parent.resolve() != folder.resolve():  # else it is about to be made
+        check_writable(out)
+    for file in files:
+        refuse_overwriting(file, out)
+
+
+@contextlib.contextmanager
+def _progress(study: Study, slots: int) -> Iterator[Callable[[Study], None]]:
+    """A bar on a terminal. In a log, a line now and then."""
+    logged_at = -float("inf")
+    columns = bars.BarColumn(), bars.TextColumn("{task.description}")
+    live = sys.stderr.isatty()
+    with bars.Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not live
+    ) as bar:
+        task = bar.add_task("")
+
+        def show(study: Study) -> None:
+            nonlocal logged_at
+            if live:
+                done, total = study.progress()
+                line = progress_line(study, slots)
+                bar.update(task, completed=done, total=total, description=line)
+            elif time.monotonic() - logged_at > LOG_EVERY_SECONDS:
+                logged_at = time.monotonic()
+                complain(progress_line(study, slots))
+
+        show(study)
+        yield show
+
+
+def _report(study: Study) -> str:
+    about = [*study_tables.description(study.design), f"{progress_line(study)}."]
+    parts = ["\n".join(about + [f"Machine: {machine}" for machine in study.machines()])]
+    if not study.progress()[0]:
+        return parts[0]
+    parts += ["Means over the instances that have the figure:"]
+    parts += [_markdown(study_tables.methods_table(study))]
+    if EXACT in study.design.methods:
+        parts += [study_tables.bounds_sentence(study), _markdown(study_tables.sizes_table(study))]
+    if pairs := study_tables.paired_table(study):
+        readings = [
+            f"{pair['Pair']}. t-test: {pair.pop('t-test reading')} "
+            f"Wilcoxon: {pair.pop('Wilcoxon reading')}"
+            for pair in pairs
+        ]
+        parts += ["Paired tests on each instance's mean cost:", _markdown(pairs)]
+        parts += ["\n".join(readings)]
+    return "\n\n".join(parts)
+
+
+def _markdown(table: Table) -> str:
+    def cell(column: str, value: object) -> str:
+        if isinstance(value, float):
+            return f"{value:.2g}" if column.endswith(" p") else f"{value:z,.2f}"
+        return "" if value is None else str(value)
+
+    lines = [list(table[0]), *([cell(*item) for item in line.items()] for line in table)]
+    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join(f"| {' | '.join(map(str.rjust, line, widths))} |" for line in lines)

@@ -1,0 +1,123 @@
+"""A study's results on the page."""
+
+import pandas as pd
+import streamlit as st
+
+from mmirp_app import study_tables
+from mmirp_app.charts.ranked import Measure, ranked_figure
+from mmirp_app.labels import money
+from mmirp_app.parts.widgets import download_workbook, heading, plot
+from mmirp_app.study_tables import NAMES, Table
+from mmirp_core.studies.experiments import measures
+from mmirp_core.studies.experiments.design import EXACT
+from mmirp_core.studies.experiments.measures import Row
+from mmirp_core.studies.experiments.paired import Verdict, comparisons
+from mmirp_core.studies.experiments.study import Study
+
+_DIFFICULTY = "Difficulty = (upper bound − lower bound) ÷ upper bound."
+_CLOSENESS = "Closeness = (cost − lower bound) ÷ cost. Lower is better."
+_SAVING = "Saving = (upper bound − cost) ÷ upper bound. Higher is better."
+_CHARTS: dict[str, tuple[Measure, str, str]] = {
+    "Objective": (
+        lambda row, method: row.cost[method],
+        "Cost",
+        "A GA's is its mean over the seeds.",
+    ),
+    "Closeness": (Row.closeness, "Closeness (%)", _CLOSENESS),
+    "Saving": (Row.saving, "Saving (%)", _SAVING),
+}
+
+
+def show_table(table: Table) -> None:
+    frame, columns = pd.DataFrame(table), {}
+    for name in frame:
+        if name == "Instance":
+            columns[name] = st.column_config.TextColumn(pinned=True)
+        elif not any(isinstance(line[name], str | int) for line in table):
+            frame[name] = frame[name].astype(float)
+            digits = "%.2g" if name.endswith(" p") else "%,.2f"
+            columns[name] = st.column_config.NumberColumn(format=digits)
+    st.dataframe(frame, hide_index=True, placeholder="", column_config=columns)
+
+
+def downloads(study: Study, name: str) -> None:
+    download_workbook("Excel", lambda: study_tables.study_workbook(study), name)
+    st.download_button(
+        "CSV",
+        lambda: study_tables.study_csv(study),
+        f"{name}.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def summary(study: Study) -> None:
+    show_table(study_tables.methods_table(study))
+    note = "Each mean is over the instances that have the figure."
+    if EXACT in study.design.methods:
+        st.caption(f"{note} {_CLOSENESS} {_SAVING}")
+        st.markdown(study_tables.bounds_sentence(study))
+        show_table(study_tables.sizes_table(study))
+        note = _DIFFICULTY
+    st.caption(note)
+    for machine in study.machines():
+        st.text(f"Run on: {machine}")
+
+
+def table(study: Study) -> None:
+    show_table(study_tables.results_table(study))
+    st.caption(
+        "The bounds are the exact method's. A blank means that there is no bound or no plan. "
+        f"A GA's cost and time are means over its seeds. {_DIFFICULTY} {_CLOSENESS} {_SAVING}"
+    )
+
+
+def charts(study: Study) -> None:
+    rows, methods = measures.rows(study), study.design.heuristics
+    for name, (measure, axis_title, meaning) in _CHARTS.items():
+        heading(name)
+        if any(measure(row, method) is not None for row in rows for method in methods):
+            st.caption(meaning)
+            plot(ranked_figure(rows, methods, measure, axis_title), f"study_{name}")
+        else:
+            needs = "" if name == "Objective" else " and a bound from the exact method"
+            st.info(f"Nothing to draw: this needs a heuristic's plan{needs}.")
+
+
+def paired_tests(study: Study) -> None:
+    pairs = {
+        f"{NAMES[pair.first]} − {NAMES[pair.second]}": pair
+        for pair in comparisons(measures.rows(study), study.design.methods)
+    }
+    if not pairs:
+        st.info("The tests compare two methods, and this study has one.")
+        return
+    the_papers = [(p.first, p.second) == ("maga", "constructive") for p in pairs.values()]
+    first = the_papers.index(True) if any(the_papers) else 0
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pair = pairs[st.selectbox("Pair", pairs, first, width=240, label_visibility="collapsed")]
+        st.markdown(study_tables.score(pair))
+    left, right = st.columns(2, border=True)
+    with left:
+        _verdict("Paired t-test", "t", pair.t_test)
+        if pair.mean is not None:
+            span = " to ".join(map(money, pair.interval or ()))
+            interval = f", with a 95% interval of **{span}**" if span else ""
+            st.markdown(f"The mean difference in cost is **{money(pair.mean)}**{interval}.")
+    with right:
+        _verdict("Wilcoxon signed-rank test", "W", pair.wilcoxon)
+        st.markdown("It ranks the differences, so a few large instances cannot decide it.")
+    st.caption(
+        "Each instance counts once, with a GA's mean over its seeds. The tests are two-sided, "
+        "and p is not corrected for testing several pairs."
+    )
+
+
+def _verdict(title: str, symbol: str, verdict: Verdict) -> None:
+    heading(title)
+    if verdict.p is not None:
+        with st.container(horizontal=True):
+            st.metric(symbol, f"{verdict.statistic:,.2f}")
+            st.metric("p", f"{verdict.p:.2g}")
+    st.markdown(verdict.remark)

@@ -1,0 +1,48 @@
+import shutil
+
+import pytest
+
+from mmirp_app import study_tables
+from mmirp_app.charts.ranked import ranked_figure
+from mmirp_core.studies.experiments.measures import Row, rows
+from tests.app.test_pages import button, opened, texts
+from tests.app.test_pages import store as store
+from tests.studies.helpers import STORED, study_of
+
+
+def test_without_a_shipped_study_the_page_leads_to_a_first_one(monkeypatch, tmp_path):
+    monkeypatch.setattr(study_tables, "SHIPPED_STUDY", tmp_path / "none")
+    app = opened("experiments")
+    assert "no study yet" in texts(app.info)
+    assert "12 instances, 96 runs" in texts(app.caption)
+    assert not button(app, "Start").disabled
+
+
+@pytest.mark.parametrize(
+    ("tab", "kind", "count"),
+    [("Summary", "dataframe", 2), ("Charts", "plotly_chart", 3), ("Paired tests", "subheader", 2)],
+)
+def test_the_page_opens_on_the_shipped_study(monkeypatch, tab, kind, count):
+    monkeypatch.setattr(study_tables, "SHIPPED_STUDY", STORED)
+    app = opened("experiments", {"study_tab": tab})
+    assert app.selectbox(key="study").value == "paper"
+    assert len(app.get(kind)) == count
+
+
+def test_an_address_is_an_id_and_never_a_path(store):
+    shutil.copytree(STORED, store.folder / "elsewhere")
+    damaged = shutil.copytree(STORED, store.folder / "studies" / "0123456789ab")
+    for address in ("../elsewhere", str(store.folder / "elsewhere")):
+        assert "not stored here" in texts(opened("experiments", study=address).warning)
+    (damaged / "study.json").write_text("{")
+    assert "cannot be opened" in texts(opened("experiments", study=damaged.name).error)
+
+
+def test_charts_rank_by_difficulty_and_leave_gaps():
+    study = study_of(
+        {"exact": [None], "maga": [70]},
+        {"exact": [100], "lower": 50, "maga": [80]},
+        {"exact": [100], "lower": 90, "maga": [95]},
+    )
+    (trace,) = ranked_figure(rows(study), ["maga"], Row.saving, "Saving (%)").data
+    assert trace.y == (5, 20, None)
