@@ -10,13 +10,14 @@ from mmirp_core.solvers import warmup
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import news_of
 from mmirp_core.solvers.exact.proof import Task
-from mmirp_core.solvers.exact.records import Bound, closes, contradicts
+from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import check_size
+from mmirp_core.solvers.gap import closes, settled
 from mmirp_core.solvers.search import Progress, Search
 from mmirp_core.solvers.settings import available_cores
 from mmirp_core.solvers.solve import solve
 
-PRICING_SHARE, WARM_SHARE = 0.1, 0.25  # of the time limit, at most
+PRICING_SHARE, WARM_SHARE, CUT_SHARE = 0.1, 0.25, 0.2  # of the time limit, at most
 WARM_SECONDS, WARM_SECONDS_PER_CELL = 0.2, 0.04  # at most; a cell is a customer in a period
 REPORT_EVERY = 0.25  # seconds
 INFEASIBLE = (
@@ -39,7 +40,7 @@ def run(search: Search) -> None:
     exact.prove()
     if exact.proven:
         search.end("optimal")
-    search.report(None)
+    search.report()
 
 
 class Exact:
@@ -98,9 +99,10 @@ class Exact:
         task = Task(
             search.instance,
             settings.params.formulation,
-            seconds=self._limit - search.seconds,
+            # Cuts raise the bound fastest, but only branching finds a plan.
+            cut_seconds=math.inf if search.best_plan else CUT_SHARE * self._limit,
             start=search.best_plan,
-            guess=self._guess,
+            guess=search.best_cost if search.best_plan else self._guess,
             threads=min(settings.workers or available_cores(), available_cores()),
             seed=settings.seed,
         )
@@ -109,7 +111,8 @@ class Exact:
                 if isinstance(news, Plan):
                     search.offer(news)
                 elif isinstance(news, Bound):
-                    if not contradicts(news.value, search.best_cost):
+                    # One above a valid plan's cost is the solver's arithmetic gone wrong.
+                    if settled(news.value, search.best_cost) <= search.best_cost:
                         search.raise_bound(news.value)
                 elif news == "infeasible" and search.best_plan is None:
                     raise NoPlanError("infeasible", [INFEASIBLE])
@@ -125,4 +128,4 @@ class Exact:
     def _report(self) -> None:
         if self.search.seconds >= self._reported_at + REPORT_EVERY:
             self._reported_at = self.search.seconds
-            self.search.report(None)
+            self.search.report()

@@ -11,8 +11,9 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import news_of
 from mmirp_core.solvers.exact.proof import Task
-from mmirp_core.solvers.exact.records import Bound, closes, contradicts
+from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import model_size
+from mmirp_core.solvers.gap import closes, settled
 
 __all__ = ["Bound", "lower_bound"]
 
@@ -39,23 +40,24 @@ def lower_bound(
 
     def bounds() -> Iterator[Bound]:
         yield from priced_bounds(instance.arrays, give_up)
-        if give_up() or not model_size(instance, "strong").allowed:
+        if give_up() or not model_size(instance, "strong", complete=False).allowed:
             return
         task = Task(
             instance,
-            seconds=deadline - time.perf_counter(),
+            branch=model_size(instance, "strong").allowed,
             start=plan if cost < math.inf else None,
-            guess=best.value,
+            guess=cost if cost < math.inf else best.value,
             threads=1,
         )
         with closing(news_of(task, give_up)) as news:
             for each in news:
-                if isinstance(each, Bound) and not contradicts(each.value, cost):
+                # One above a valid plan's cost is the solver's arithmetic gone wrong.
+                if isinstance(each, Bound) and settled(each.value, cost) <= cost:
                     yield each
 
     for bound in bounds():
-        if min(bound.value, cost) > best.value:
-            best = Bound(min(bound.value, cost), bound.source)
+        if settled(bound.value, cost) > best.value:
+            best = Bound(settled(bound.value, cost), bound.source)
             if on_bound:
                 on_bound(best)
     return best

@@ -47,11 +47,12 @@ class Engine:
     """Everything goes in and comes out in the model's own units."""
 
     def __init__(self, model: Model, guess: float, relaxed: bool = False, **options: Any) -> None:
-        """`guess` is of the size of the optimum."""
+        """`guess` is of the size of the optimum, or 0 if that is unknown."""
         lower, upper = limits(model.column_blocks)
         integer = model.integer & (upper <= LARGEST_WHOLE)
         self._unit = np.where(integer, 1, _unit(upper))
-        self.money = float(2 ** np.round(np.log2(guess / TYPICAL_COST))) if guess > 0 else 1.0
+        guess = guess or model.cost.max() or TYPICAL_COST
+        self.money = float(2 ** np.round(np.log2(guess / TYPICAL_COST)))
         matrix, row_unit = self._scaled(model.matrix())
         least, most = limits(model.row_blocks)
         self.highs = quiet_highs(**options)

@@ -1,6 +1,7 @@
 """Bounds for any size: put a price on each visit, and let each customer plan alone."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,48 +13,33 @@ from mmirp_core.solvers.exact.schedules import Schedules
 from mmirp_core.solvers.exact.visit_prices import Clusters, Tree, spanning_tree, with_tolls
 
 UNAVOIDABLE = "the stock and the trips that no plan can avoid"
-PRICED = "each customer's cheapest schedule at fair prices for visits"
-RADIAL_SHARES = (0, 0.5, 0.75, 0.9, 1)
-EFFORTS = ((0, 8), (15, 8), (200, 40))  # steps on the tolls, then on the stakes
+PRICED = "each customer's cheapest schedule, with a price on every visit"
+REACHES = (0.15, 0.5, 0.04, 0.3, 1, 0)  # the share of the customers that a zone holds
+FIRST_SHARE, OTHER_SHARES = 0.85, (0.7, 0.95)
+EFFORTS = ((15, 8), (200, 60))  # steps on the tolls, then on the stakes; the quick one first
 SAFETY = 1 - 1e-9  # against rounding
 
 
+class Zone(NamedTuple):
+    """A disc around the supplier, where the trips crowd.
+
+    Every load crosses it outwards and its vehicle comes back. A share of that radial distance is
+    charged by weight, and taken off the roads so that it is not counted twice.
+    """
+
+    reach: float
+    share: float
+
+
 def priced_bounds(data: Arrays, give_up: Callable[[], bool]) -> Iterator[Bound]:
-    """Valid bounds, mostly rising. The first comes at once, whatever `give_up` says."""
-    bare = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
-    fixed = _fixed_costs(data)
-    least_stock = np.maximum(bare + data.need, 0).sum(axis=1)
-    yield Bound(SAFETY * (fixed + float((least_stock * data.holding_cost).sum())), UNAVOIDABLE)
-    if give_up() or not data.available.any():
-        return
-    schedules = Schedules(data, bare)
-    rate = data.cost_per_distance[data.available.any(axis=1)].min()
-
-    def bounds_from(tree: Tree, haul: float, steps: int) -> Iterator[Bound]:
-        clusters, stakes = Clusters(tree), np.ones(data.closed.shape)
-        for step in range(steps):
-            if not (answer := schedules.cheapest(rate * clusters.prices(stakes), give_up)):
-                return
-            cost, visited = answer
-            yield Bound(SAFETY * float(fixed + haul + cost), PRICED)
-            stakes *= np.exp(visited / np.sqrt(1 + step))  # those who come anyway can pay more
-
-    hauls, tried = Hauls(data), []
-    for share in RADIAL_SHARES if hauls.cost else RADIAL_SHARES[:1]:
-        if give_up():
-            return
-        tree = spanning_tree(hauls.roads_less(share), np.zeros(len(data.distance)))
-        for bound in bounds_from(tree, share * hauls.cost, 1):
-            tried.append((bound.value, share, tree))
-            yield bound
-    if give_up() or not tried:
-        return
-    _, share, tree = max(tried, key=lambda each: each[0])
-    roads = hauls.roads_less(share)
-    # A short ascent first, so that there is something to show if the long one is cut off.
-    for toll_steps, stake_steps in EFFORTS:
-        tolled = with_tolls(roads, tree, toll_steps, give_up)
-        yield from bounds_from(tolled, share * hauls.cost, stake_steps)
+    """Valid bounds, in no order. The first comes at once, whatever `give_up` says."""
+    bare_stock = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
+    least_stock = np.maximum(bare_stock + data.need, 0).sum(axis=1)
+    holding = float((least_stock * data.holding_cost).sum())
+    yield Bound(SAFETY * (_fixed_costs(data) + holding), UNAVOIDABLE)
+    if data.available.any() and not give_up():
+        for value in Pricing(data, Schedules(data, bare_stock), give_up).values():
+            yield Bound(SAFETY * value, PRICED)
 
 
 def _fixed_costs(data: Arrays) -> float:
@@ -68,25 +54,53 @@ def _fixed_costs(data: Arrays) -> float:
     return float(max(np.sort(cost)[:trips].sum(), filled @ cost[order]))
 
 
-class Hauls:
-    """Each load goes out from the supplier, and its vehicle comes back.
-
-    A share of that radial distance is charged by weight, and taken off the roads so that it is
-    not counted twice.
-    """
-
-    def __init__(self, data: Arrays) -> None:
+class Pricing:
+    def __init__(self, data: Arrays, schedules: Schedules, give_up: Callable[[], bool]) -> None:
+        self._data, self._schedules, self._give_up = data, schedules, give_up
         self._distance = np.minimum(data.distance, data.distance.T)
-        weight, radius = data.least_weight[:, -1], shortest_from_supplier(self._distance)
-        # Past the ring outside which a period's need fits one vehicle, the tree says more.
-        inwards = np.argsort(-radius[1:])
-        crowded = weight[inwards].cumsum() >= data.capacity.max() * data.closed.shape[1]
-        self._radius = np.minimum(radius, radius[1:][inwards][crowded].max(initial=0))
-        rate = (data.cost_per_distance / data.capacity).min()
-        self.cost = float(2 * rate * weight @ self._radius[1:])
+        self._radius = shortest_from_supplier(self._distance)
+        self._fixed = _fixed_costs(data)
+        self._tried: list[tuple[float, Zone, Tree]] = []
 
-    def roads_less(self, share: float) -> Floats:
-        roads = self._distance.copy()
-        for row, radius in zip(roads, self._radius, strict=True):
-            np.maximum(row - share * abs(self._radius - radius), 0, out=row)
+    def values(self) -> Iterator[float]:
+        yield from self._try([Zone(reach, FIRST_SHARE) for reach in REACHES])
+        if not self._tried:
+            return
+        reach = max(self._tried, key=lambda each: each[0])[1].reach
+        yield from self._try([Zone(reach, share) for share in OTHER_SHARES] + [Zone(0, 0)])
+        _, zone, tree = max(self._tried, key=lambda each: each[0])
+        for toll_steps, stake_steps in EFFORTS:
+            if not self._give_up():
+                tolled = with_tolls(self._roads(zone), tree, toll_steps, self._give_up)
+                yield from self._values_from(zone, tolled, stake_steps)
+
+    def _try(self, zones: list[Zone]) -> Iterator[float]:
+        for zone in zones:
+            if self._give_up():
+                return
+            tree = spanning_tree(self._roads(zone), np.zeros(len(self._radius)))
+            for value in self._values_from(zone, tree, 1):
+                self._tried.append((value, zone, tree))
+                yield value
+
+    def _values_from(self, zone: Zone, tree: Tree, steps: int) -> Iterator[float]:
+        data = self._data
+        weight_distance = data.least_weight[:, -1] @ self._charged_radius(zone)[1:]
+        haul = 2 * weight_distance * (data.cost_per_distance / data.capacity).min()
+        clusters, stakes = Clusters(tree), np.ones(data.closed.shape)
+        for step in range(steps):
+            prices = data.cost_per_distance.min() * clusters.prices(stakes)
+            if not (answer := self._schedules.cheapest(prices, self._give_up)):
+                return
+            cost, visited = answer
+            yield float(self._fixed + haul + cost)
+            stakes *= np.exp(visited / np.sqrt(1 + step))  # those who come anyway can pay more
+
+    def _charged_radius(self, zone: Zone) -> Floats:
+        return zone.share * np.minimum(self._radius, np.quantile(self._radius[1:], zone.reach))
+
+    def _roads(self, zone: Zone) -> Floats:
+        roads, radius = self._distance.copy(), self._charged_radius(zone)
+        for row, own in zip(roads, radius, strict=True):
+            np.maximum(row - abs(radius - own), 0, out=row)
         return roads

@@ -56,7 +56,7 @@ def _converse(child: subprocess.Popen[bytes], task: Task, inbox: queue.SimpleQue
         child.stdin.flush()
         while True:
             inbox.put(pickle.load(child.stdout))
-    inbox.put("failed")  # read only if the process died before its own last word
+    inbox.put("unsolved")  # read only if the process died before its own last word
 
 
 def _serve() -> None:

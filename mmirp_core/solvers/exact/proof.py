@@ -17,16 +17,17 @@ from mmirp_core.solvers.exact.cuts import Separator, as_rows
 from mmirp_core.solvers.exact.engine import Engine, Status
 from mmirp_core.solvers.exact.formulation import Formulation
 from mmirp_core.solvers.exact.paper import Paper
-from mmirp_core.solvers.exact.records import GAP, Bound
+from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.strong import Strong
+from mmirp_core.solvers.gap import ROUNDING
 
-CUT_SHARE = 0.6  # of the time, at most
+GAP = ROUNDING / 2
 STALL_ROUNDS, STALL_GAIN = 5, 1e-4
 IDLE_ROUNDS = 3  # a cut that has been slack for this long is dropped
 RELAXATION = "the linear relaxation with cuts"
 BRANCHING = "branch and bound on the exact model"
 
-Ending = Literal["solved", "infeasible", "failed"]
+Ending = Literal["solved", "infeasible", "unsolved"]
 News = Bound | Plan | Ending
 
 
@@ -34,7 +35,8 @@ News = Bound | Plan | Ending
 class Task:
     instance: Instance
     formulation: str = "strong"
-    seconds: float = math.inf  # only to share out: the caller keeps the time
+    cut_seconds: float = math.inf  # no round of cuts starts later
+    branch: bool = True  # False ends with the cuts
     start: Plan | None = None  # valid
     guess: float = 0  # of the size of the optimum
     threads: int = 0  # 0 keeps what HiGHS already has in this process
@@ -48,13 +50,16 @@ def prove(task: Task, tell: Callable[[News], object]) -> None:
     else:
         built = strong = Strong(task.instance)
         _add_cuts(task, strong, tell)
+        if not task.branch:
+            tell("unsolved")
+            return
         strong.complete()
     tell(_branch(task, built, tell))
 
 
 def _add_cuts(task: Task, strong: Strong, tell: Callable[[News], object]) -> None:
     """Tighten the relaxation round by round, and leave the cuts that matter in the model."""
-    deadline = time.perf_counter() + CUT_SHARE * task.seconds
+    deadline = time.perf_counter() + task.cut_seconds
     model, separator = strong.model, Separator(strong)
     engine = Engine(model, task.guess, relaxed=True, threads=task.threads)
     pool, lower = sparse.csr_array((0, len(model.cost))), np.zeros(0)
@@ -82,7 +87,7 @@ def _add_cuts(task: Task, strong: Strong, tell: Callable[[News], object]) -> Non
 
 
 def _branch(task: Task, built: Formulation, tell: Callable[[News], object]) -> Ending:
-    options = {"mip_rel_gap": GAP / 2, "mip_abs_gap": 0.0, "random_seed": task.seed % 2**31}
+    options = {"mip_rel_gap": GAP, "mip_abs_gap": 0.0, "random_seed": task.seed % 2**31}
     engine = Engine(built.model, task.guess, threads=task.threads, **options)
     if task.start:
         fixed = built.routes_of(task.start), built.deliveries_of(task.start)
@@ -104,7 +109,7 @@ def _branch(task: Task, built: Formulation, tell: Callable[[News], object]) -> E
     engine.highs.cbMipImprovingSolution.subscribe(on_solution)
     status = engine.run()
     if status != Status.kOptimal:
-        return "infeasible" if status == Status.kInfeasible else "failed"
+        return "infeasible" if status == Status.kInfeasible else "unsolved"
     plan = built.plan_of(engine.values())
     if not evaluate(task.instance, plan).valid:  # an arc at 1e-6 may have carried something
         values = _filled_in(task, built, built.routes_of(plan))
@@ -116,7 +121,7 @@ def _branch(task: Task, built: Formulation, tell: Callable[[News], object]) -> E
 
 def _filled_in(task: Task, built: Formulation, *fixed: tuple[Ints, Floats]) -> Floats | None:
     """The cheapest solution in which these columns have these values."""
-    engine = Engine(built.model, task.guess, threads=task.threads, mip_rel_gap=GAP / 2)
+    engine = Engine(built.model, task.guess, threads=task.threads, mip_rel_gap=GAP)
     for columns, values in fixed:
         engine.fix(columns, values)
     return engine.values() if engine.run() == Status.kOptimal else None

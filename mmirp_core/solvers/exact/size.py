@@ -37,7 +37,8 @@ def check_size(instance: Instance, formulation: str) -> None:
         )
 
 
-def model_size(instance: Instance, formulation: str) -> Size:
+def model_size(instance: Instance, formulation: str, complete: bool = True) -> Size:
+    """`complete=False` is for the strong formulation before its flows are added."""
     data = instance.arrays
     customers, _, products = data.demand.shape
     arcs, cells = customers * (customers + 1), data.demand.size
@@ -47,13 +48,23 @@ def model_size(instance: Instance, formulation: str) -> Size:
         variables = routes * arcs * (1 + products) + flows * arcs + 2 * cells
         return Size(variables, routes * arcs * (5 + 5 * products) + 4 * flows * arcs + 5 * cells)
 
-    types = [each for t in range(instance.periods) for each in vehicle_types(data, t)]
-    flows += instance.periods
-    flows += sum(len(each) > 1 and bool(np.isfinite(data.max_hours[each[0]])) for each in types)
-    halved = is_symmetric(data.distance) if customers <= MOST_EXAMINED else _is_map(instance)
+    types = vehicle_types(data)
+    counts = np.array([np.bincount(types, free) for free in data.available.T])  # T, types
+    with_shift = np.bincount(types, np.isfinite(data.max_hours)) > 0
+    fleets, shifts = int((counts > 0).sum()), int((counts > 0)[:, with_shift].sum())
+    timed = int((counts > 1)[:, with_shift].sum())
+    flows = flows + instance.periods + timed if complete else 0
+    halved = instance.distance != "matrix" or (
+        customers <= MOST_EXAMINED and is_symmetric(data.distance)
+    )
+    roads = arcs // (1 + halved)
     size = Size(
-        len(types) * arcs // (1 + halved) + flows * arcs + 2 * cells,
-        len(types) * arcs * (3 - halved) + 3 * flows * arcs + 8 * cells,
+        fleets * (roads + 2 * customers) + flows * arcs + 2 * cells,
+        (2 * fleets + shifts) * roads
+        + complete * (fleets + 2 * timed) * arcs
+        + 3 * flows * arcs
+        + 7 * fleets * customers
+        + 8 * cells,
     )
     if not size.allowed:
         return size
@@ -61,7 +72,3 @@ def model_size(instance: Instance, formulation: str) -> Size:
     lengths = np.concatenate([corridor.may_last(t).sum(axis=1) for t in range(instance.periods)])
     covered = int((lengths * (lengths + 1) // 2).sum())
     return Size(size.variables + int(lengths.sum()), size.coefficients + covered * (products + 1))
-
-
-def _is_map(instance: Instance) -> bool:
-    return instance.distance != "matrix"

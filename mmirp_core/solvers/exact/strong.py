@@ -8,14 +8,11 @@ from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.solvers.exact.formulation import Fleet, Formulation
 
 
-def vehicle_types(data: Arrays, t: int) -> list[list[int]]:
-    """The period's vehicles, grouped where at most their fixed cost differs; cheapest first."""
-    types: dict[tuple[float, ...], list[int]] = {}
-    for k in np.argsort(data.fixed_cost[:, t], kind="stable").tolist():
-        if data.available[k, t]:
-            shift = (data.max_hours[k], data.speed[k]) if np.isfinite(data.max_hours[k]) else ()
-            types.setdefault((data.capacity[k], data.cost_per_distance[k], *shift), []).append(k)
-    return list(types.values())
+def vehicle_types(data: Arrays) -> Ints:
+    """K: a number that vehicles share if only their fixed costs and days off differ."""
+    speed = np.where(np.isfinite(data.max_hours), data.speed, 0)
+    traits = np.column_stack([data.capacity, data.cost_per_distance, data.max_hours, speed])
+    return np.unique(traits, axis=0, return_inverse=True)[1]
 
 
 def is_symmetric(distance: Floats) -> bool:
@@ -42,9 +39,11 @@ class Strong(Formulation):
         self.drops: list[Ints] = []
         self.capacities: list[float] = []
         self._largest_drop = self.corridor.largest_drop
-        for t in range(instance.periods):
-            for vehicles in vehicle_types(data, t):
-                self._add_fleet(t, vehicles)
+        types = vehicle_types(data)
+        for t, free in enumerate(data.available.T):
+            by_cost = np.argsort(data.fixed_cost[:, t], kind="stable")
+            for kind in np.unique(types[free]):
+                self._add_fleet(t, by_cost[(free & (types == kind))[by_cost]].tolist())
         self._add_spans()
 
     def complete(self) -> None:
