@@ -10,6 +10,7 @@ from mmirp_core.formats.exports.plan_tables import plan_sheets, stop_rows
 from mmirp_core.formats.json_files import plan_json
 from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.model.errors import listing
+from mmirp_core.model.gap import settled
 
 
 class InvalidPlanError(MmirpError):
@@ -22,6 +23,7 @@ class _Job:
     plan: Plan
     evaluation: Evaluation
     seconds: float
+    lower_bound: float | None
 
 
 @dataclass(frozen=True)
@@ -39,20 +41,24 @@ class Export:
             return False
         return True
 
-    def content(self, instance: Instance, plan: Plan, seconds: float = 0) -> bytes:
+    def content(
+        self, instance: Instance, plan: Plan, seconds: float = 0, lower_bound: float | None = None
+    ) -> bytes:
         """`seconds` is how long the search took, which the DIMACS format states."""
         self.check(instance)
         evaluation = evaluate(instance, plan)
         if not evaluation.valid:
             broken = [str(violation) for violation in evaluation.violations]
             raise InvalidPlanError(listing("The plan is not valid, so it is not exported", broken))
-        return self._write(_Job(instance, plan, evaluation, seconds))
+        if lower_bound is not None:
+            lower_bound = settled(lower_bound, evaluation.cost.total)
+        return self._write(_Job(instance, plan, evaluation, seconds, lower_bound))
 
 
 def _report(job: _Job) -> bytes:
     from mmirp_app.report.page import report_html  # here, so that the commands start quickly
 
-    return report_html(job.instance, job.evaluation)
+    return report_html(job.instance, job.evaluation, job.lower_bound)
 
 
 EXPORTS = {
@@ -60,7 +66,7 @@ EXPORTS = {
         "Excel workbook",
         "Summary, trips, stops, loading lists, deliveries and stock.",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        lambda job: workbook_bytes(plan_sheets(job.instance, job.evaluation)),
+        lambda job: workbook_bytes(plan_sheets(job.instance, job.evaluation, job.lower_bound)),
     ),
     ".html": Export(
         "Printable report",
@@ -85,7 +91,7 @@ EXPORTS = {
         "Plan as JSON",
         "For programs, and for mmirp check and mmirp export.",
         "application/json",
-        lambda job: plan_json(job.instance, job.plan),
+        lambda job: plan_json(job.instance, job.plan, job.lower_bound),
     ),
     ".txt": Export(
         "DIMACS solution",

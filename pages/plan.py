@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.parts import plan_views
+from mmirp_app.parts.appraisal import appraisal
 from mmirp_app.parts.downloads import downloads
 from mmirp_app.parts.frame import PLAN, open_page
 from mmirp_app.parts.instance_views import infeasibility_warning
@@ -44,6 +45,8 @@ if not evaluation.valid:
     plan_views.broken_rules(loaded, evaluation)
 
 plan_views.costs(loaded, evaluation)
+if evaluation.valid:
+    appraisal(loaded, run, evaluation.cost.total)
 tabs = {
     "Routes": plan_views.routes,
     "Delivery matrix": plan_views.deliveries,

@@ -20,6 +20,6 @@ elif view.run:
     live_run(view.loaded, view.run)
 else:
     st.info(
-        "Press **Solve** to watch the search here: its costs, its rates, and the best deliveries "
+        "Press **Solve** to watch the search here: its costs, and the best deliveries "
         "and routes so far. You can stop it at any time and keep its best plan."
     )

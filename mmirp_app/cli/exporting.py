@@ -1,4 +1,4 @@
-"""`mmirp export`, and the choice of a format by the extension of `--out`."""
+"""`mmirp export` and `mmirp model`, and the choice of a format by the extension of `--out`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -31,6 +31,23 @@ def export(
         complain(str(error))
         raise typer.Exit(3) from None
     say(f"Wrote the plan to {out}")
+
+
+def model(
+    file: InstanceFile,
+    out: Annotated[Path, typer.Option(help="Where to write it: a .mps or .lp file.")],
+    formulation: Annotated[str, typer.Option(help="strong or paper.")] = "strong",
+) -> None:
+    """Write the exact method's model, for a solver such as CPLEX or Gurobi."""
+    from mmirp_core.solvers.exact.export import model_file  # here, as it loads HiGHS
+
+    suffix = out.suffix.lower()
+    if suffix not in (".mps", ".lp"):
+        raise InputError(f"cannot write {out}: its extension must be .mps or .lp")
+    refuse_overwriting(file, out)
+    check_writable(out)
+    write_atomically(out, model_file(load(file), formulation, "lp" if suffix == ".lp" else "mps"))
+    say(f"Wrote the {formulation} model to {out}")
 
 
 def checked_destination(file: Path, instance: Instance, out: Path) -> Export:

@@ -16,6 +16,7 @@ from mmirp_app.cli.instances import InstanceFile, load, summary
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt
 from mmirp_core import InputError, Progress
 from mmirp_core.formats.files import write_atomically
+from mmirp_core.model.gap import verdict
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, PARAMETERS
@@ -39,6 +40,24 @@ def solve(
         Path | None,
         typer.Option(metavar="PLAN.json", help="A plan to improve, and to repair if need be."),
     ] = None,
+    bound: Annotated[
+        bool,
+        typer.Option(
+            "--bound",
+            help="Also prove how far above the optimum the plan can be. The search then has half "
+            "of the time limit. exact always does this.",
+        ),
+    ] = False,
+    formulation: Annotated[
+        str | None, typer.Option(help="For exact: strong (the default) or paper.")
+    ] = None,
+    warm_start: Annotated[
+        bool | None,
+        typer.Option(
+            "--warm-start/--no-warm-start",
+            help="For exact: whether to begin from a plan of the hybrid GA. It does by default.",
+        ),
+    ] = None,
     param: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help=f"Set one of: {', '.join(PARAMETERS)}."),
@@ -51,7 +70,11 @@ def solve(
     instance = load(file)
     export = checked_destination(file, instance, out) if out else None
     start_plan = mmirp_core.read_plan(start) if start else None
-    if method == "hybrid" and not warmup.is_compiled():
+    flags = {"formulation": formulation, "warm_start": warm_start}
+    params = dict(map(_parameter, param or []))
+    params |= {name: value for name, value in flags.items() if value is not None}
+    uses_hybrid = method == "hybrid" or (method == "exact" and params.get("warm_start", True))
+    if uses_hybrid and not warmup.is_compiled():
         complain(
             "Compiling the fast search. This happens once, and is not counted as solving time."
         )
@@ -64,22 +87,26 @@ def solve(
                 generations=generations,
                 seed=seed,
                 workers=workers,
-                params=dict(map(_parameter, param or [])),
+                params=params,
                 start=start_plan,
+                bound=bound,
                 on_progress=show,
                 should_stop=stop.is_set,
             )
         if out and export:
-            write_atomically(out, export.content(instance, result.plan, result.seconds))
+            content = export.content(instance, result.plan, result.seconds, result.lower_bound)
+            write_atomically(out, content)
     for note in result.notes:
         complain(f"Note: {note}")
     say(summary(instance))
-    say(
-        f"{method} ran {result.generations:,} generations in {result.seconds:.1f} s and ended as "
-        f"{STOP_REASONS[result.stop_reason]}."
-    )
+    work = f"{result.generations:,} generations in" if METHODS[method].genetic else "for"
+    reason = STOP_REASONS[result.stop_reason]
+    say(f"{method} ran {work} {result.seconds:.1f} s and ended as {reason}.")
     say(f"The plan is valid. Trips: {len(result.plan.routes):,}.")
     say(cost_table(result.evaluation))
+    if result.lower_bound is not None:
+        quality = verdict(result.lower_bound, result.cost.total)
+        say(f"The lower bound is {result.lower_bound:,.4f}, so the plan is {quality}.")
     say(f"Wrote the plan to {out}" if out else "Add --out PLAN.json to keep the plan.")
 
 
@@ -104,7 +131,9 @@ def _progress_bar() -> Iterator[Callable[[Progress], None]]:
 
         def show(progress: Progress) -> None:
             best = "no valid plan yet" if progress.best is None else f"best {progress.best:,.2f}"
-            text = f"generation {progress.generation:,}, {best}"
+            text = f"generation {progress.generation:,}, {best}" if progress.generation else best
+            if progress.lower_bound is not None:
+                text += f", bound {progress.lower_bound:,.2f}"
             bar.update(task, completed=progress.fraction, description=text)
 
         yield show

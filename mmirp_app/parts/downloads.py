@@ -1,26 +1,32 @@
-"""A valid plan's files. Each is made only when its button is pressed."""
+"""A valid plan's files, and the exact model's. Each is made only when its button is pressed."""
 
 from functools import partial
 
 import streamlit as st
 
 from mmirp_app.exports import EXPORTS
+from mmirp_app.parts import state
 from mmirp_app.parts.state import Loaded
 from mmirp_app.parts.widgets import file_stem
-from mmirp_core import Plan
+from mmirp_core import InputError, Plan
 from mmirp_core.runs.records import Run
 
 IN_PLAIN_SIGHT = (".xlsx", ".html")
 
 
 def downloads(loaded: Loaded, run: Run, plan: Plan) -> None:
-    instance = loaded.instance
+    instance, store = loaded.instance, state.store()
+
+    def content(suffix: str) -> bytes:
+        bound = store.bound(loaded.id)  # read now: it may have risen since the page was drawn
+        seconds = run.latest.seconds if run.latest else 0
+        return EXPORTS[suffix].content(instance, plan, seconds, bound.value if bound else None)
 
     def button(suffix: str) -> None:
         export, main = EXPORTS[suffix], suffix in IN_PLAIN_SIGHT
         st.download_button(
             export.label,
-            partial(export.content, instance, plan, run.latest.seconds if run.latest else 0),
+            partial(content, suffix),
             f"{file_stem(instance.name)}-plan{suffix}",
             export.mime,
             help=export.purpose if main else None,
@@ -38,3 +44,26 @@ def downloads(loaded: Loaded, run: Run, plan: Plan) -> None:
             if suffix not in IN_PLAIN_SIGHT and export.fits(instance):
                 with st.container(gap=None):
                     button(suffix)
+
+
+def model_downloads(loaded: Loaded, formulation: str) -> None:
+    # Imported here, as they load HiGHS.
+    from mmirp_core.solvers.exact.export import model_file
+    from mmirp_core.solvers.exact.size import check_size
+
+    try:
+        check_size(loaded.instance, formulation)
+    except InputError as error:
+        st.warning(str(error), icon=":material/warning:")  # it holds none of the user's text
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for kind in ("mps", "lp"):
+            st.download_button(
+                f"Model as {kind.upper()}",
+                partial(model_file, loaded.instance, formulation, kind),
+                f"{file_stem(loaded.instance.name)}-{formulation}.{kind}",
+                "text/plain",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+        st.caption("For another solver, such as CPLEX or Gurobi.")

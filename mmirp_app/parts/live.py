@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mmirp_app.charts.live.curves import CLOCK_TITLES, Clock, Option
-from mmirp_app.charts.live.fitness import fitness_option
+from mmirp_app.charts.live.fitness import bound_option, fitness_option
 from mmirp_app.charts.live.matrix import matrix_option, rows_shown
 from mmirp_app.charts.live.rates import rates_option
 from mmirp_app.charts.live.ratio import ratio_option
@@ -11,9 +11,10 @@ from mmirp_app.charts.live.routes import routes_option
 from mmirp_app.labels import money
 from mmirp_app.parts import state
 from mmirp_app.parts.frame import PLAN
-from mmirp_app.parts.run_status import outcome, status_line
+from mmirp_app.parts.run_status import method_of, outcome, status_line
 from mmirp_app.parts.state import Loaded
 from mmirp_app.parts.widgets import layout_note, period_window
+from mmirp_core.model.gap import verdict
 from mmirp_core.runs.records import Run
 
 MOST_PANELS = 8
@@ -33,25 +34,38 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
     with st.container():
         outcome(run)
     if run.running or run.latest:
-        _curves(run)
+        method = method_of(run)
+        if method.genetic:
+            _curves(run)
+        elif method.proves_bound:
+            _closing_gap(run)
         _best_plan(loaded, run)
+        if method.genetic:
+            _clock_choice()
 
 
 def _headline(run: Run) -> None:
     latest = run.latest
-    progress, best, generation, time, action = st.columns(
-        [4.2, 1.7, 1.1, 1.1, 1.6], vertical_alignment="center"
-    )
+    figures = {"Best cost": money(latest.best) if latest and latest.best is not None else None}
+    widths = [1.7]
+    if method_of(run).genetic:
+        figures["Generation"] = f"{latest.generation:,}" if latest else None
+        widths.append(1.1)
+    elif method_of(run).proves_bound:
+        bound = latest.lower_bound if latest else None
+        figures["Lower bound"] = None if bound is None else money(bound)
+        widths.append(1.7)
+    figures["Time"] = f"{latest.seconds:,.1f} s" if latest else None
+    progress, *cells, action = st.columns([4.2, *widths, 1.1, 1.6], vertical_alignment="center")
     fraction = 1.0 if run.status == "finished" else latest.fraction if latest else 0.0
     progress.progress(fraction, status_line(run))
-    best.metric("Best cost", money(latest.best) if latest and latest.best is not None else None)
-    generation.metric("Generation", f"{latest.generation:,}" if latest else None)
-    time.metric("Time", f"{latest.seconds:,.1f} s" if latest else None)
+    for cell, (label, value) in zip(cells, figures.items(), strict=True):
+        cell.metric(label, value)
     if run.running:
         action.button(
             "Stop",
             icon=":material/stop:",
-            on_click=state.store().request_stop,
+            on_click=state.supervisor().stop,
             args=(run.id,),
             disabled=run.stop_requested,
             width="stretch",
@@ -74,6 +88,15 @@ def _curves(run: Run) -> None:
             _chart(ratio_option(points, clock, params["band"]), "ratio", CURVE_HEIGHT)
 
 
+def _closing_gap(run: Run) -> None:
+    best, bound = (run.latest.best, run.latest.lower_bound) if run.latest else (None, None)
+    if best is None or bound is None:
+        st.markdown("The cheapest plan's cost lies between the two lines.")
+    else:
+        st.markdown(f"The best plan is **{verdict(bound, best)}**.")
+    _chart(bound_option(state.store().points(run.id)), "bound", CURVE_HEIGHT)
+
+
 def _best_plan(loaded: Loaded, run: Run) -> None:
     instance, checked = loaded.instance, state.checked_plan(loaded, run)
     evaluation = checked[1] if checked and checked[1].valid else None
@@ -92,6 +115,9 @@ def _best_plan(loaded: Loaded, run: Run) -> None:
                 routes_option(instance, evaluation, loaded.sites, periods), "routes", PLAN_HEIGHT
             )
         layout_note(loaded)
+
+
+def _clock_choice() -> None:
     st.segmented_control(
         "Draw the curves against",
         CLOCK_TITLES,

@@ -9,9 +9,10 @@ from mmirp_app.parts import state
 from mmirp_app.parts.frame import PLAN, SOLVE
 from mmirp_app.parts.messages import problem
 from mmirp_app.parts.widgets import heading
+from mmirp_core.runs.jobs import JobState
 from mmirp_core.runs.records import Run, Status
 from mmirp_core.solvers.search import STOP_REASONS
-from mmirp_core.solvers.settings import METHODS
+from mmirp_core.solvers.settings import METHODS, Method, NoParams
 
 MOST_RECENT = 6
 _BADGES: dict[Status, str] = {
@@ -26,7 +27,11 @@ _BADGES: dict[Status, str] = {
 
 def status_line(run: Run) -> str:
     """Markdown."""
-    if run.running and run.stop_requested:
+    if run.running and (job := state.supervisor().job_state(run.id)).status == "waiting":
+        return f":gray-badge[Waiting] {waiting_line(job)}"
+    if run.status == "cancelled":
+        detail = "It was stopped before its turn came."
+    elif run.running and run.stop_requested:
         detail = "Stopping…"
     elif run.running:
         detail = "Searching." if run.latest else "Starting the search…"
@@ -37,8 +42,19 @@ def status_line(run: Run) -> str:
     return f"{_BADGES[run.status]} {detail}"
 
 
+def waiting_line(job: JobState) -> str:
+    return f"Number {job.place} in the queue. It starts when a core is free."
+
+
 def provenance(run: Run) -> str:
-    return f"{_method_label(run)}, seed {run.settings['seed']}, {_started(run)}"
+    method = method_of(run)
+    seed = f", seed {run.settings['seed']}" if method.genetic else ""
+    return f"{method.label}{seed}, {_started(run)}"
+
+
+def method_of(run: Run) -> Method:
+    name = run.settings["method"]
+    return METHODS.get(name) or Method(name, "", {"": NoParams()})  # from a newer release
 
 
 def outcome(run: Run) -> None:
@@ -78,11 +94,6 @@ def recent_runs() -> None:
             cost.text(f"Cost {money(run.latest.best)}")
         page = PLAN if run.plan_revision and not run.running else SOLVE
         link.page_link(page.script, label="Open", icon=page.icon, query_params={"run": run.id})
-
-
-def _method_label(run: Run) -> str:
-    name = run.settings["method"]
-    return METHODS[name].label if name in METHODS else name
 
 
 def _started(run: Run) -> str:

@@ -1,20 +1,28 @@
 """A solve's settings, built from the library's own lists of methods, presets and parameters."""
 
+import itertools
 from dataclasses import asdict
 from typing import Any
 
 import streamlit as st
 
 from mmirp_app.parts import state
+from mmirp_app.parts.downloads import model_downloads
 from mmirp_app.parts.frame import SOLVE, go_button
 from mmirp_app.parts.messages import refusals
 from mmirp_app.parts.state import View
 from mmirp_core.runs.records import Run
-from mmirp_core.solvers.settings import METHODS, PARAMETERS, GaParams, Parameter, make_settings
+from mmirp_core.solvers.settings import (
+    METHODS,
+    PARAMETERS,
+    Method,
+    Parameter,
+    Params,
+    make_settings,
+)
 
 # Each setting and each parameter is in the session state under its own name.
 _SETTINGS = ("method", "time_limit", "generations", "seed", "workers")
-_GA = list(asdict(METHODS["hybrid"].defaults))
 _LARGEST_EXACT = 2**53 - 1  # in a browser
 
 
@@ -35,17 +43,22 @@ def _start(view: View) -> None:
     """Start a run with the settings in the form, and go and watch it."""
     _fill_from(view.run)
     with refusals("The solve was not started"):
-        params = {name: st.session_state[name] for name in _GA}
-        settings = make_settings(**{n: st.session_state[n] for n in _SETTINGS}, params=params)
+        chosen = {name: st.session_state[name] for name in _SETTINGS}
+        if not _method().genetic:  # the form does not show these, so they must not apply
+            chosen |= {"generations": None, "seed": 1, "workers": None}
+        settings = make_settings(**chosen, params=_params())
         run_id = state.supervisor().start(view.loaded.id, settings)
         st.switch_page(SOLVE.script, query_params={"run": run_id})
 
 
 def settings_form(view: View) -> None:
+    """Only what the chosen method uses is shown."""
     _fill_from(view.run)
+    method = _method()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(SOLVE.title, anchor=False, width=110)
         _method_and_preset()
+        empty = "to stop by the generation limit alone" if method.genetic else "for the default"
         _number(
             "Time limit (s)",
             "time_limit",
@@ -53,36 +66,50 @@ def settings_form(view: View) -> None:
             min_value=0.1,
             step=5.0,
             format="%g",
-            help="Leave it empty to stop by the generation limit alone.",
+            help=f"Leave it empty {empty}.",
         )
-        _number(
-            "Seed",
-            "seed",
-            min_value=0,
-            max_value=_LARGEST_EXACT,
-            help="The same seed, generation limit and workers give the same plan.",
-        )
+        if method.genetic:
+            _number(
+                "Seed",
+                "seed",
+                min_value=0,
+                max_value=_LARGEST_EXACT,
+                help="The same seed, generation limit and workers give the same plan.",
+            )
         clicked = _solve_button(view)
-    with st.expander("Advanced settings"):
-        _advanced()
+    if _params():
+        with st.expander("Advanced settings"):
+            _advanced()
+    else:
+        st.caption(method.help)
+    if "formulation" in _params():
+        model_downloads(view.loaded, st.session_state.formulation)
     if clicked:
         _start(view)
 
 
+def _method() -> Method:
+    return METHODS[st.session_state.method]
+
+
+def _params() -> dict[str, Any]:
+    return {name: st.session_state[name] for name in asdict(_method().defaults)}
+
+
 def _method_and_preset() -> None:
-    session = st.session_state
-    method = METHODS[session.method]
+    session, method = st.session_state, _method()
     st.selectbox(
         "Method",
         METHODS,
         format_func=lambda name: METHODS[name].label,
         key="method",
         help="\n\n".join(f"**{each.label}.** {each.help}" for each in METHODS.values()),
-        on_change=lambda: _set_params(METHODS[session.method].defaults),
+        on_change=lambda: _set_params(_method().defaults),
         persist_state="session",
     )
-    chosen = {name: session[name] for name in _GA}
-    matching = (name for name, params in method.presets.items() if asdict(params) == chosen)
+    if len(method.presets) == 1:
+        return
+    matching = (name for name, params in method.presets.items() if asdict(params) == _params())
     session.preset = next(matching, None)
     st.selectbox(
         "Preset",
@@ -95,42 +122,44 @@ def _method_and_preset() -> None:
 
 
 def _advanced() -> None:
-    cells = [cell for _ in range(0, len(PARAMETERS) + 2, 4) for cell in st.columns(4)]
-    defaults = asdict(METHODS[st.session_state.method].defaults)
-    for (name, parameter), cell in zip(list(PARAMETERS.items())[:8], cells, strict=False):
-        with cell, st.container(gap="xsmall"):
-            _parameter(name, parameter, whole=isinstance(defaults[name], int))
-            st.caption(parameter.help)
-    with cells[len(PARAMETERS)], st.container(gap="xsmall"):
+    cells = (cell for _ in itertools.count() for cell in st.columns(4))
+    for name, default in asdict(_method().defaults).items():
+        with next(cells), st.container(gap="xsmall"):
+            _parameter(name, PARAMETERS[name], type(default))
+            st.caption(PARAMETERS[name].help)
+    if not _method().genetic:
+        return
+    with next(cells), st.container(gap="xsmall"):
         _number(
             "Generation limit", "generations", value=None, min_value=0, step=10, placeholder="None"
         )
         st.caption("Stop after this many generations, or at the time limit if that comes first.")
-    with cells[len(PARAMETERS) + 1], st.container(gap="xsmall"):
+    with next(cells), st.container(gap="xsmall"):
         _number("Workers", "workers", value=None, min_value=1, placeholder="Automatic")
         st.caption("Processor cores to search on, for a method that can use several.")
 
 
-def _parameter(name: str, parameter: Parameter, whole: bool) -> None:
+def _parameter(name: str, parameter: Parameter, kind: type) -> None:
     if parameter.choices:
         st.selectbox(parameter.label, parameter.choices, key=name, persist_state="session")
-        return
-    kind = int if whole else float
-    _number(
-        parameter.label,
-        name,
-        min_value=kind(parameter.least),
-        max_value=kind(parameter.most),
-        step=1 if whole else 0.01,
-        format="%d" if whole else "%g",
-    )
+    elif kind is bool:
+        st.toggle(parameter.label, key=name, persist_state="session")
+    else:
+        _number(
+            parameter.label,
+            name,
+            min_value=kind(parameter.least),
+            max_value=kind(parameter.most),
+            step=1 if kind is int else 0.01,
+            format="%d" if kind is int else "%g",
+        )
 
 
 def _number(label: str, key: str, **options: Any) -> None:
     st.number_input(label, key=key, persist_state="session", **options)
 
 
-def _set_params(params: GaParams) -> None:
+def _set_params(params: Params) -> None:
     st.session_state.update(asdict(params))
 
 
@@ -138,6 +167,7 @@ def _fill_from(run: Run | None) -> None:
     """Show a run's own settings when it is first seen, as after a reload. Edits then stand."""
     session = st.session_state
     unseen = run is not None and session.get("settings_of") != run.id
-    if unseen or any(name not in session for name in (*_SETTINGS, *_GA)):
+    missing = any(name not in session for name in _SETTINGS)
+    if unseen or missing or any(name not in session for name in asdict(_method().defaults)):
         values = asdict(make_settings(**run.settings) if run else make_settings())
         session.update(values.pop("params"), **values, settings_of=run.id if run else None)

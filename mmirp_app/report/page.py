@@ -34,7 +34,9 @@ class _Sheet(NamedTuple):
     loading: dict[str, float]
 
 
-def report_html(instance: Instance, evaluation: Evaluation) -> bytes:
+def report_html(
+    instance: Instance, evaluation: Evaluation, lower_bound: float | None = None
+) -> bytes:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -52,7 +54,7 @@ def report_html(instance: Instance, evaluation: Evaluation) -> bytes:
     ]
     return template.render(
         instance=instance,
-        summary=plan_tables.summary_rows(instance, evaluation)[1:],
+        summary=plan_tables.summary_rows(instance, evaluation, lower_bound)[1:],
         trips=plan_tables.trip_rows(instance, evaluation),
         by_customer={name: rows(instance, evaluation) for name, rows in by_customer.items()},
         sheets=sheets,

@@ -101,8 +101,10 @@ def read_plan(path: PathLike) -> Plan:
     return Plan.from_dict(parse_json(read_bytes(path), Path(path).name))
 
 
-def write_plan(path: PathLike, instance: Instance, plan: Plan) -> None:
-    write_atomically(path, plan_json(instance, plan))
+def write_plan(
+    path: PathLike, instance: Instance, plan: Plan, *, lower_bound: float | None = None
+) -> None:
+    write_atomically(path, plan_json(instance, plan, lower_bound))
 
 
 def _tables_in(folder: Path) -> list[Path]:

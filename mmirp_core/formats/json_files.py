@@ -31,9 +31,14 @@ def instance_json(instance: Instance) -> bytes:
     return _one_record_a_line(instance.to_dict())
 
 
-def plan_json(instance: Instance, plan: Plan) -> bytes:
+def plan_json(instance: Instance, plan: Plan, lower_bound: float | None = None) -> bytes:
     """The plan, with the cost that the evaluator finds for it."""
-    return _one_record_a_line({**plan.to_dict(), "cost": evaluate(instance, plan).cost.to_dict()})
+    document = plan.to_dict()
+    routes = document.pop("routes")
+    if lower_bound is not None:
+        document["lower_bound"] = lower_bound
+    cost = evaluate(instance, plan).cost.to_dict()
+    return _one_record_a_line(document | {"routes": routes, "cost": cost})
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -74,7 +74,10 @@ class NoPlanError(MmirpError):
         return _HEADLINES[self.kind]
 
     def __str__(self) -> str:
-        return listing(self.headline, list(self.causes))
+        text = listing(self.headline, list(self.causes))
+        if self.lower_bound and self.kind != "infeasible":
+            text += f"\nA valid plan, if there is one, costs at least {self.lower_bound:,.4f}."
+        return text
 
 
 def listing(headline: str, lines: list[str]) -> str:

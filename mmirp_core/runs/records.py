@@ -25,6 +25,13 @@ class Point(NamedTuple):
     lower_bound: float | None = None
 
 
+class StoredBaseline(NamedTuple):
+    """The cost of delivering every period what is needed, or why that gives no valid plan."""
+
+    cost: float | None
+    obstacle: str
+
+
 class StoredBound(NamedTuple):
     """No valid plan of an instance costs less than `value`."""
 

@@ -44,6 +44,11 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             revision INTEGER NOT NULL,
             content TEXT NOT NULL
         )""",
+        """CREATE TABLE baselines (
+            instance_id TEXT PRIMARY KEY REFERENCES instances,
+            cost REAL,
+            obstacle TEXT NOT NULL
+        )""",
         """CREATE TABLE bounds (
             instance_id TEXT PRIMARY KEY REFERENCES instances,
             value REAL NOT NULL,

@@ -17,7 +17,7 @@ import platformdirs
 from mmirp_core.formats.json_files import instance_json
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.runs.records import Outcome, Point, Run, Status, StoredBound
+from mmirp_core.runs.records import Outcome, Point, Run, Status, StoredBaseline, StoredBound
 from mmirp_core.runs.schema import StoreError, migrate
 from mmirp_core.solvers.settings import Settings
 
@@ -116,6 +116,19 @@ class Store:
                 SET value = excluded.value, source = excluded.source
                 WHERE excluded.value > value""",
                 (instance_id, value, source),
+            )
+
+    def baseline(self, instance_id: str) -> StoredBaseline | None:
+        with self._transaction() as db:
+            query = "SELECT cost, obstacle FROM baselines WHERE instance_id = ?"
+            row = db.execute(query, (instance_id,)).fetchone()
+        return StoredBaseline(*row) if row else None
+
+    def add_baseline(self, instance_id: str, baseline: StoredBaseline) -> None:
+        with self._transaction() as db:
+            db.execute(
+                "INSERT OR REPLACE INTO baselines (instance_id, cost, obstacle) VALUES (?, ?, ?)",
+                (instance_id, *baseline),
             )
 
     def record(self, run_id: str, points: Sequence[Point] = (), plan: Plan | None = None) -> None:

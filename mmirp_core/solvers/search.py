@@ -12,9 +12,9 @@ import numpy as np
 
 from mmirp_core.model.errors import NoPlanError
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
+from mmirp_core.model.gap import settled
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.solvers.gap import settled
 from mmirp_core.solvers.rates import Rates
 from mmirp_core.solvers.settings import METHODS, Settings
 

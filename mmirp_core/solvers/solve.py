@@ -58,6 +58,8 @@ def solve(
     algorithm.run(search)
     if bound_follows and search.best_plan is not None:
         _prove_bound(search, whole_limit or search.seconds + DEFAULT_TIME_LIMIT)
+    if search.best_plan is not None and (bound or METHODS[method].proves_bound):
+        search.raise_bound(0)  # no cost is negative, however soon the proof was stopped
     return search.result()
 
 

@@ -1,6 +1,5 @@
 """The pages without a browser, each opened on its own as a deep link opens it."""
 
-import threading
 from dataclasses import asdict
 from types import SimpleNamespace
 
@@ -47,7 +46,7 @@ def texts(elements):
 
 def solved(store, instance):
     run_id = store.add_run(store.add_instance(instance), BRIEF)
-    work(store, run_id, threading.Event())
+    work(store, run_id, lambda: False)
     return run_id
 
 
@@ -119,7 +118,9 @@ def test_a_refused_size_keeps_the_loaded_instance():
 def test_presets_fill_the_form_and_the_form_makes_the_run(store):
     app = opened("solve", instance="teaching-example")
     assert app.selectbox("method").value == DEFAULT_METHOD
-    assert {parameter.help for parameter in PARAMETERS.values()} <= set(app.caption.values)
+    assert {PARAMETERS[name].help for name in asdict(METHODS[DEFAULT_METHOD].defaults)} <= set(
+        app.caption.values
+    )
     app.selectbox("method").set_value("maga").run()
     app.selectbox("preset").set_value("As published").run()
     app.number_input("population").set_value(6).run()

@@ -1,4 +1,4 @@
-"""Best and mean fitness."""
+"""The best cost, beside the population's mean fitness or the lower bound."""
 
 from collections.abc import Sequence
 
@@ -13,3 +13,11 @@ def fitness_option(points: Sequence[Point], clock: Clock) -> Option:
         line(points, clock, "mean", "Population mean", NEUTRAL),
     ]
     return curves(lines, clock, "Fitness (cost)", scale=True, splitNumber=4)
+
+
+def bound_option(points: Sequence[Point]) -> Option:
+    lines = [
+        line(points, "seconds", "best", "Best", ACCENT) | {"z": 3, "step": "end"},
+        line(points, "seconds", "lower_bound", "Lower bound", NEUTRAL) | {"step": "end"},
+    ]
+    return curves(lines, "seconds", "Cost", scale=True, splitNumber=4)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mmirp_core.formats.exports.calls import calls, loading
 from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.model.schema import whole
@@ -13,16 +14,18 @@ from mmirp_core.model.schema import whole
 Rows = list[list[object]]
 
 
-def plan_sheets(instance: Instance, evaluation: Evaluation) -> dict[str, Rows]:
+def plan_sheets(
+    instance: Instance, evaluation: Evaluation, lower_bound: float | None = None
+) -> dict[str, Rows]:
     tables = {
-        "Summary": summary_rows,
         "Trips": trip_rows,
         "Stops": stop_rows,
         "Loading": loading_rows,
         "Deliveries": delivery_rows,
         "Stock": stock_rows,
     }
-    return {name: rows(instance, evaluation) for name, rows in tables.items()}
+    summary = {"Summary": summary_rows(instance, evaluation, lower_bound)}
+    return summary | {name: rows(instance, evaluation) for name, rows in tables.items()}
 
 
 def distance_unit(instance: Instance) -> str:
@@ -30,7 +33,9 @@ def distance_unit(instance: Instance) -> str:
     return " (km)" if instance.distance == "great_circle" else ""
 
 
-def summary_rows(instance: Instance, evaluation: Evaluation) -> Rows:
+def summary_rows(
+    instance: Instance, evaluation: Evaluation, lower_bound: float | None = None
+) -> Rows:
     cost, trips = evaluation.cost, evaluation.trips
     figures = {
         "Total cost": cost.total,
@@ -45,13 +50,17 @@ def summary_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     if co2 := sum(trip.co2 for trip in trips):
         figures["CO₂"] = co2
     titles = period_titles(instance)
-    return [
+    rows: Rows = [
         ["Plan for", instance.name],
         ["Status", "Valid" if evaluation.valid else "NOT valid"],
         ["From", titles[0]],
         ["To", titles[-1]],
         *([name, _measure(value)] for name, value in figures.items()),
     ]
+    if lower_bound is not None:
+        rows.append(["Lower bound on cost", _measure(lower_bound)])
+        rows.append(["This plan is", verdict(lower_bound, cost.total)])
+    return rows
 
 
 def trip_rows(instance: Instance, evaluation: Evaluation) -> Rows:

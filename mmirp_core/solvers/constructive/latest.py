@@ -4,16 +4,32 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mmirp_core.model.arrays import Arrays, Floats
+from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.solvers.constructive.routing import route, shortened
 from mmirp_core.solvers.constructive.schedule import Schedule, portion
 from mmirp_core.solvers.constructive.trips import SLACK, Trips
 
 
+MOST_TRIES = 4
+
+
 def latest_schedule(data: Arrays, give_up: Callable[[], bool]) -> Schedule | None:
-    """Not valid if something is left over before the first period. None if `give_up` came first."""
+    """It may leave something undelivered, and so not be valid. None if `give_up` came first."""
+    spared = np.zeros(data.closed.shape[1], dtype=bool)
+    for _ in range(MOST_TRIES):
+        overrun = np.zeros_like(spared)
+        schedule = _backwards(data, _ceiling(data, spared), overrun, give_up)
+        if schedule is None or not (overrun & ~spared)[:-1].any():
+            break
+        spared |= overrun
+    return schedule
+
+
+def _backwards(
+    data: Arrays, ceiling: Floats, overrun: Flags, give_up: Callable[[], bool]
+) -> Schedule | None:
+    """Marks in `overrun` the periods that could not bring all that was urgent."""
     units, trips = np.zeros(data.demand.shape), []
-    ceiling = _ceiling(data)
     owed = data.need[:, -1].copy()  # N, P: what this period and the earlier ones must bring
     for t in reversed(range(units.shape[1])):
         if give_up():
@@ -26,19 +42,26 @@ def latest_schedule(data: Arrays, give_up: Callable[[], bool]) -> Schedule | Non
         if len(of_period.customers()) == visited.sum():
             units[:, t] = wanted
         else:
-            units[:, t] = _urgent(data, t, owed, wanted, ceiling[:, t])
+            urgent = _urgent(data, t, owed, wanted, ceiling[:, t])
+            units[:, t] = urgent
             of_period = _ration(data, t, units[:, t], wanted)
+            overrun[t] = (units[:, t] < urgent - SLACK).any()
         owed -= units[:, t]
         trips.append(shortened(of_period))
     return Schedule(trips[::-1], units)
 
 
-def _ceiling(data: Arrays) -> Floats:
-    """N, T: the most weight that storage and one vehicle a period let arrive before each period."""
+def _ceiling(data: Arrays, spared: Flags) -> Floats:
+    """N, T: the most weight that storage and one vehicle a period let arrive before each period.
+
+    A `spared` period is not counted on for anything beyond its own needs.
+    """
     ceiling = np.zeros(data.closed.shape)
-    for t in range(1, ceiling.shape[1]):
-        brought = ceiling[:, t - 1] + data.largest_delivery[:, t - 1]
-        ceiling[:, t] = np.minimum(brought, data.most_weight[:, t - 1])
+    for t in range(ceiling.shape[1] - 1):
+        brought = ceiling[:, t] + data.largest_delivery[:, t]
+        if spared[t]:
+            brought = np.minimum(brought, np.maximum(ceiling[:, t], data.least_weight[:, t]))
+        ceiling[:, t + 1] = np.minimum(brought, data.most_weight[:, t])
     return ceiling
 
 

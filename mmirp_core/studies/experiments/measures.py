@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from statistics import fmean
 
-from mmirp_core.solvers.gap import closes
+from mmirp_core.model.gap import closes
 from mmirp_core.studies.experiments.design import EXACT
 from mmirp_core.studies.experiments.study import Study
 from mmirp_core.studies.experiments.subjects import Subject
