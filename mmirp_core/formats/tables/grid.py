@@ -78,7 +78,7 @@ _KEYS = ("id", "customer", "from", "setting", "product")
 def text_of(cell: Any) -> str:
     if isinstance(cell, str):
         return unspelled(cell)
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e21:
         return str(int(cell))
     if isinstance(cell, datetime) and cell.time() == time():
         cell = cell.date()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from mmirp_core.formats.tables.cells import Cells, Names
 from mmirp_core.formats.tables.grid import Row, Table, text_of
+from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.wording import quoted
 
 _BLANK = "is blank; every distance is needed, and a blank is not 0"
@@ -29,9 +30,11 @@ def _from_square(cells: Cells, table: Table, sites: Sequence[str]) -> list[list[
     for i, (row, _) in rows.items():
         for j, (_, column) in columns.items():
             cell = row.at(column)
-            if i == j and cell in (None, "-", "–", "x", "X"):
+            if type(cell) is float and 0 <= cell <= LARGEST_NUMBER:  # the quick way, for most
+                matrix[i][j] = cell
+            elif i == j and cell in (None, "-", "–", "x", "X"):
                 continue
-            if cell is None:
+            elif cell is None:
                 cells.fault(table, row, column, _BLANK)
             else:
                 matrix[i][j] = cells.quantity(table, row, column)
