@@ -36,7 +36,8 @@ def measure(table: Path) -> str:
         gaps.append(_gap(result.cost.total, reference))
         seconds.append(result.seconds)
     return (
-        f"{table.parent.name}: solved {len(gaps)} of {len(references)}, mean gap {fmean(gaps):.1%}, "
+        f"{table.parent.name}: solved {len(gaps)} of {len(references)}, "
+        f"mean gap {fmean(gaps):.1%}, "
         f"worst {max(gaps):.1%}, slowest {max(seconds):.2f} s; baseline valid on "
         f"{len(plain_gaps)}, mean gap {fmean(plain_gaps):.1%}"
     )

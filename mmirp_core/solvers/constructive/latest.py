@@ -9,17 +9,16 @@ from mmirp_core.solvers.constructive.routing import route, shortened
 from mmirp_core.solvers.constructive.schedule import Schedule, portion
 from mmirp_core.solvers.constructive.trips import SLACK, Trips
 
-
 MOST_TRIES = 4
 
 
 def latest_schedule(data: Arrays, give_up: Callable[[], bool]) -> Schedule | None:
     """It may leave something undelivered, and so not be valid. None if `give_up` came first."""
-    spared = np.zeros(data.closed.shape[1], dtype=bool)
+    spared = np.zeros(data.closed.shape, dtype=bool)
     for _ in range(MOST_TRIES):
         overrun = np.zeros_like(spared)
         schedule = _backwards(data, _ceiling(data, spared), overrun, give_up)
-        if schedule is None or not (overrun & ~spared)[:-1].any():
+        if schedule is None or not (overrun & ~spared)[:, :-1].any():
             break
         spared |= overrun
     return schedule
@@ -28,10 +27,10 @@ def latest_schedule(data: Arrays, give_up: Callable[[], bool]) -> Schedule | Non
 def _backwards(
     data: Arrays, ceiling: Floats, overrun: Flags, give_up: Callable[[], bool]
 ) -> Schedule | None:
-    """Marks in `overrun` the periods that could not bring all that was urgent."""
+    """Marks in `overrun` the urgent customers of each period that could not serve them all."""
     units, trips = np.zeros(data.demand.shape), []
     owed = data.need[:, -1].copy()  # N, P: what this period and the earlier ones must bring
-    for t in reversed(range(units.shape[1])):
+    for t in reversed(range(len(data.supply))):
         if give_up():
             return None
         wanted = np.maximum(owed - data.need[:, t - 1], 0) if t else owed.copy()
@@ -45,7 +44,7 @@ def _backwards(
             urgent = _urgent(data, t, owed, wanted, ceiling[:, t])
             units[:, t] = urgent
             of_period = _ration(data, t, units[:, t], wanted)
-            overrun[t] = (units[:, t] < urgent - SLACK).any()
+            overrun[:, t] = urgent.any(axis=1) & (units[:, t] < urgent - SLACK).any()
         owed -= units[:, t]
         trips.append(shortened(of_period))
     return Schedule(trips[::-1], units)
@@ -54,13 +53,13 @@ def _backwards(
 def _ceiling(data: Arrays, spared: Flags) -> Floats:
     """N, T: the most weight that storage and one vehicle a period let arrive before each period.
 
-    A `spared` period is not counted on for anything beyond its own needs.
+    Where `spared`, a period is not counted on to bring anything for later ones.
     """
     ceiling = np.zeros(data.closed.shape)
-    for t in range(ceiling.shape[1] - 1):
+    for t in range(len(data.supply) - 1):
         brought = ceiling[:, t] + data.largest_delivery[:, t]
-        if spared[t]:
-            brought = np.minimum(brought, np.maximum(ceiling[:, t], data.least_weight[:, t]))
+        own = np.maximum(ceiling[:, t], data.least_weight[:, t])
+        brought = np.where(spared[:, t], np.minimum(brought, own), brought)
         ceiling[:, t + 1] = np.minimum(brought, data.most_weight[:, t])
     return ceiling
 
