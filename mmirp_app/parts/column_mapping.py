@@ -62,7 +62,7 @@ def _table_card(table: Table, key: str) -> Table:
             table = table if role == table.role else as_table(table.sheet, role)
             if role == IGNORE:
                 return table
-            with st.popover("Other headings", type="tertiary"):
+            with st.popover("Wrong header row?", type="tertiary"):
                 header = st.selectbox(
                     "Row of the headings",
                     [row.number for row in table.sheet.rows[:30]],

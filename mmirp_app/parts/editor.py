@@ -105,7 +105,7 @@ def _hint(role: str) -> str:
     if role in _FIXED_ROWS:
         return ""
     return (
-        " Type or paste in the cells. Click below the last row to add one; tick one to delete it."
+        " Type or paste. Click below the last row to add one; tick rows and press Delete to remove."
     )
 
 

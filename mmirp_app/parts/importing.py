@@ -1,6 +1,7 @@
 """From an upload to an instance: the columns, the open questions, and the outcome."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import streamlit as st
 
@@ -88,9 +89,8 @@ def _refusal(upload: Upload, error: InputError) -> None:
             st.info(f"Check the columns below. Still needed: **{needs}**.", icon=":material/help:")
         if faults:
             count = counted(len(faults), "fault")
-            problem(
-                f"{count}. Change a column's meaning, or mend the file and add it again.", faults
-            )
+            mend = "Change a column's meaning, or mend" if upload.mapping else "Mend"
+            problem(f"{count}. {mend} the file and add it again.", faults)
 
 
 def _ready(instance: Instance, doubtful: bool) -> None:
@@ -105,9 +105,11 @@ def _ready(instance: Instance, doubtful: bool) -> None:
 
 
 def add_files(label: str) -> None:
-    """A file takes the place of a held one with the same name."""
+    """A file takes the place of a held one with the same name: a.xlsx that of a.xls too."""
     if files := uploads.new_files(label):
         held = uploads.pending()
         joined = held and all(holds_tables(*file) for file in [*held.files, *files])
-        uploads.hold(list(dict([*held.files, *files] if held and joined else files).items()))
+        stems = {Path(name).stem for name, _ in files}
+        kept = [f for f in held.files if Path(f[0]).stem not in stems] if held and joined else []
+        uploads.hold(kept + files)
         st.rerun()

@@ -132,7 +132,10 @@ def _horizon(rates: bool, stored: bool, token: str) -> dict[str, Any]:
             counts = {"min_value": 1, "max_value": MOST["periods"]}
             hint = "With weekly demand: 1 to plan week by week, 7 to plan day by day."
             given["periods"] = _in(left, "Periods to plan", 7, token, **counts)
-            given["rate_periods"] = _in(right, "Periods per rate", 1, token, help=hint, **counts)
+            given["rate_periods"] = _in(right, "Spread demand over", 1, token, help=hint, **counts)
+            spread = given["rate_periods"]
+            use = "its demand" if spread == 1 else f"1/{spread} of its demand"
+            st.caption(f"Each period, a customer uses {use}.")
         if stored:
             given["storage_rule"] = st.selectbox(
                 "Stock must fit the storage",

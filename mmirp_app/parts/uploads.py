@@ -46,7 +46,9 @@ def hold(files: list[File] | None) -> None:
 def new_files(label: str) -> list[File]:
     """The files just dropped. The box is emptied, so that they never load a second time."""
     key = f"uploader_{st.session_state.get('uploads_taken', 0)}"
-    st.file_uploader(label, UPLOAD_TYPES, True, key=key, on_change=_take, args=(key,))
+    # Any type is let in: our refusal of an .xls file says what to do, and Streamlit's does not.
+    label += " (.xlsx, .csv, .zip, .json, .dat)"
+    st.file_uploader(label, None, True, key=key, on_change=_take, args=(key,))
     return st.session_state.pop("dropped", [])
 
 

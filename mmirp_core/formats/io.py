@@ -23,6 +23,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 
 WRITERS = {".json": instance_json, ".xlsx": writer.instance_workbook, ".zip": writer.instance_zip}
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white space
 
 
 def read_instance(
@@ -72,8 +73,10 @@ def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[
         raise InputError(f"{file_name} is a whole instance, and cannot be joined with other files")
     if file_name.lower().endswith(".dat"):
         data = parse_dat(content, file_name)
-    else:
+    elif file_name.lower().endswith(".json") or content.lstrip(_BEFORE_JSON).startswith(b"{"):
         data = parse_json(content, file_name, answers.encoding, notes)
+    else:
+        raise InputError(f"{file_name} is not a .xlsx, .csv, .zip, .json or .dat file")
     if isinstance(data, dict) and data.get("name") in (None, ""):
         data["name"] = name
     return Instance.from_dict(data)

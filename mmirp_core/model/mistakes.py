@@ -14,7 +14,14 @@ _MOST_OF_A_KIND = 5
 _FAR_RATIO, _FAR_KM = 15, 500
 # South, north, west, east of ice and open sea: where the Americas, Europe and India land if
 # latitude and longitude change places.
-_NOWHERE = ((-90, -57, -180, 180), (72, 90, -180, 180), (-3.5, 16, 55, 71), (-10, 4, 48, 55))
+_NOWHERE = (
+    (-90, -57, -180, 180),
+    (72, 90, -180, 180),
+    (-3.5, 16, 55, 71),
+    (-10, 4, 48, 55),
+    (4, 6.5, 49.7, 55),
+    (6.5, 10, 51.2, 55),
+)
 
 
 def likely_mistakes(instance: Instance) -> list[str]:

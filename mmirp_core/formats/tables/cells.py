@@ -9,7 +9,7 @@ from typing import Any
 from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.tables import dates, numerals
 from mmirp_core.formats.tables.grid import Broken, Row, Table, text_of
-from mmirp_core.formats.tables.layout import COORDINATES, NOT_NUMBERS, folded
+from mmirp_core.formats.tables.layout import COORDINATES, DASHES, NOT_NUMBERS, STOCKS, folded
 from mmirp_core.model.errors import Fault, FieldPath, InputError
 from mmirp_core.model.limits import LARGEST_NUMBER, MOST
 from mmirp_core.model.wording import amount, nearest, quoted
@@ -52,7 +52,9 @@ class Cells:
         self._decimals: dict[tuple[Table, int], str | None] = {}
 
     def fault(self, table: Table, row: Row | None, column: int | None, problem: str) -> None:
-        self.faults.append(Fault(problem, table.place(row, column)))
+        fault = Fault(problem, table.place(row, column))
+        if fault not in self.faults[-10:]:  # a row that stands for several is read for each
+            self.faults.append(fault)
         if len(self.faults) >= MOST_FAULTS:
             raise InputError(self.faults)
 
@@ -83,7 +85,11 @@ class Cells:
         if isinstance(cell, Broken) or field in ("id", "label", "name", "description"):
             return self.text(table, row, column)
         if field in ("closed", "must_visit", "unavailable"):
-            return self._periods(table, row, column)
+            return None if cell in DASHES else self._periods(table, row, column)
+        if field in STOCKS and cell in DASHES:
+            return None
+        if field in ("lat", "lon") and (degrees := numerals.degrees(cell, field)) is not None:
+            return degrees
         if field == "divisible":
             if (truth := _TRUTHS.get(folded(text_of(cell)))) is None:
                 self.fault(table, row, column, f"must be yes or no (got {quoted(cell)})")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from calendar import monthrange
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from itertools import pairwise
@@ -26,7 +27,8 @@ _MONTHS = (
     "december dezember decembre diciembre",
 )
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_NUMBERED = re.compile(r"(?:demand|qty)?(?:period|week|wk|kw|cw|day|month|[pwtdm])?(\d{1,3})")
+_FLOW = "(?:demand|qty|quantity|forecast|sales|usage|consumption)?"
+_NUMBERED = re.compile(_FLOW + r"(?:period|week|wk|kw|cw|day|month|[pwtdm])?(\d{1,3})")
 _TIME = re.compile(r"(?i)[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$")
 _EXCEL_DAYS, _EXCEL_EPOCH = range(30_000, 70_000), date(1899, 12, 30)
 NO_YEAR = 1904  # a leap year, and nobody's planning horizon
@@ -42,8 +44,8 @@ def period_number(cell: Any) -> int | None:
 def is_period_heading(cell: Any) -> bool:
     if cell is None:
         return False
-    name = folded(text_of(cell))
-    named = _month(name.rstrip("0123456789")) or _is_weekday(name.rstrip("0123456789"))
+    name = re.sub(rf"^{_FLOW}|\d+$", "", folded(text_of(cell)))
+    named = month(name) or weekday(name)
     coded = re.fullmatch(r"(?i)20\d\d\W?[WQ]?\d\d?", text_of(cell))  # 2027-W03, 2027-01
     return bool(named or coded or period_number(cell) is not None or readings(cell))
 
@@ -58,9 +60,9 @@ def readings(cell: Any) -> dict[str, date]:
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
     text = re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]", " ", text)
     parts = re.findall(r"\d+|[^\W\d]+", " ".join(words(text)))
-    parts = [part for part in parts if not _is_weekday(part)]
+    parts = [part for part in parts if not weekday(part)]
     numbers = [part for part in parts if part.isdecimal()]
-    months = [_month(part) for part in parts if not part.isdecimal()]
+    months = [month(part) for part in parts if not part.isdecimal()]
     if len(parts) not in (2, 3) or len(months) > 1 or None in months:
         return {}
     if len(numbers[0]) == 4:  # the year comes first
@@ -76,18 +78,33 @@ def readings(cell: Any) -> dict[str, date]:
 
 
 def label(day: date) -> str:
-    return f"{day:%m-%d}" if day.year == NO_YEAR else day.isoformat()
+    return f"{day:%m-%d}" if day.year <= NO_YEAR else day.isoformat()
 
 
 def calendar(days: Sequence[date]) -> list[date]:
     """Evenly spaced dates that include `days`: a day without orders is still a period."""
     days = sorted(set(days))
-    gaps = [(later - earlier).days for earlier, later in pairwise(days)]
-    monthly = len({day.day for day in days}) == 1 or all((d + timedelta(1)).day == 1 for d in days)
-    if monthly:
+    month_ends = all((day + timedelta(1)).day == 1 for day in days)
+    if month_ends or len({day.day for day in days}) == 1:
+        months = _evenly([day.year * 12 + day.month - 1 for day in days])
+        wanted = 31 if month_ends else days[0].day
+        pairs = [(each // 12, each % 12 + 1) for each in months]
+        return [date(*pair, min(wanted, monthrange(*pair)[1])) for pair in pairs]
+    return [date.fromordinal(each) for each in _evenly([day.toordinal() for day in days])]
+
+
+def over_new_year(days: dict[Any, date]) -> dict[Any, date]:
+    """Among dates without a year, January follows December."""
+    months = {day.month for day in days.values()}
+    if any(day.year != NO_YEAR for day in days.values()) or not {1, 12} <= months:
         return days
-    step = math.gcd(*gaps)
-    return [days[0] + timedelta(n) for n in range(0, sum(gaps) + 1, step)]
+    start = max(set(range(1, 13)) - months, default=0)
+    return {c: d.replace(year=NO_YEAR - 1) if d.month > start > 1 else d for c, d in days.items()}
+
+
+def _evenly(numbers: Sequence[int]) -> range:
+    step = math.gcd(*(later - earlier for earlier, later in pairwise(numbers)))
+    return range(numbers[0], numbers[-1] + 1, step or 1)
 
 
 def _date(day: str, month: str, year: str = str(NO_YEAR)) -> date | None:
@@ -98,12 +115,13 @@ def _date(day: str, month: str, year: str = str(NO_YEAR)) -> date | None:
         return None
 
 
-def _month(word: str) -> int | None:
+def month(word: str) -> int | None:
     for number, names in enumerate(_MONTHS, 1):
         if len(word) >= 3 and any(name.startswith(word) for name in names.split()):
             return number
     return None
 
 
-def _is_weekday(word: str) -> bool:
-    return len(word) >= 3 and any(name.startswith(word) for name in _WEEKDAYS)
+def weekday(word: str) -> int | None:
+    days = (number for number, name in enumerate(_WEEKDAYS, 1) if name.startswith(word))
+    return next(days, None) if len(word) >= 3 else None

@@ -1,18 +1,19 @@
 """Demand and production: one rate, a column a period, or a row a period."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from mmirp_core.formats.tables import dates
 from mmirp_core.formats.tables.cells import Cells, Names
 from mmirp_core.formats.tables.grid import Row, Table, text_of
-from mmirp_core.formats.tables.layout import SERIES, STOCKS
+from mmirp_core.formats.tables.layout import DASHES, SERIES, STOCKS
+from mmirp_core.formats.tables.period_order import in_time_order, week_span
 from mmirp_core.model.errors import FieldPath, InputError
 from mmirp_core.model.limits import MOST, size_faults
 from mmirp_core.model.wording import quoted
 
 DEFAULT_PRODUCT = "Product"
-_DASHES = ("-", "–", "—")  # how an accounting format shows 0
 
 
 class Timeline:
@@ -41,7 +42,7 @@ class Timeline:
                 self._cells.fault(table, header, column, "is the heading of two columns")
         if set(numbers.values()) == set(range(1, self.count + 1)):
             self.columns.sort(key=lambda column: numbers[header.at(column)] or 0)
-        elif all(map(dates.readings, spots)):
+        elif all(map(dates.readings, spots)) and not in_time_order(list(map(text_of, spots))):
             days = self._cells.dates(table, spots)
             if all(day.year != dates.NO_YEAR for day in days.values()):
                 self.columns.sort(key=lambda column: days[header.at(column)])
@@ -58,22 +59,29 @@ class Timeline:
         numbers = {c: n for c in spots if (n := dates.period_number(c)) is not None}
         keys: dict[Any, Any]
         order: Sequence[Any]
+        names = list(dict.fromkeys(map(text_of, spots)))
+        weeks = re.search(r"(?i)\b[kc]?w", " ".join([table.headings[column], *names[:1]]))
+        timed = in_time_order(names) if names else None
         if len(numbers) * 2 > len(spots):
             for cell in (cell for cell in spots if cell not in numbers):
                 cells.fault(table, *spots[cell], f"{quoted(text_of(cell))} is not a period number")
             first, last = min(numbers.values()), max(numbers.values())
             within = stated is not None and 1 <= first <= last <= stated
-            keys, order = numbers, range(1, (stated or 0) + 1) if within else range(first, last + 1)
+            span = week_span(set(numbers.values())) if weeks else range(first, last + 1)
+            keys, order = numbers, range(1, (stated or 0) + 1) if within else span
             self.labels = [] if order[0] == 1 else [str(number) for number in order]
-        elif keys := cells.dates(table, spots):
+        elif not timed and (keys := dates.over_new_year(cells.dates(table, spots))):
             order = dates.calendar(list(keys.values()))
             if {dates.label(day) for day in order} <= set(labels):
                 keys, order = {cell: dates.label(day) for cell, day in keys.items()}, labels
             self.labels = [day if isinstance(day, str) else dates.label(day) for day in order]
         else:
             keys = {cell: text_of(cell) for cell in spots}
-            known = set(keys.values()) <= set(labels)
-            order = self.labels = list(labels if known else dict.fromkeys(keys.values()))
+            known = set(names) <= set(labels)
+            order = self.labels = list(labels if known else timed or names)
+            if not known and len(order) > 1:
+                listed = ", ".join(map(quoted, order[:12])) + ", …" * (len(order) > 12)
+                cells.notes.append(f"{table.place()}: the periods were put in the order {listed}.")
         index = {key: t for t, key in enumerate(order)}
         self.count, self.of_cell = len(order) or None, {c: index[key] for c, key in keys.items()}
         if unused := len(order) - len(set(keys.values())):
@@ -128,9 +136,10 @@ class Flows:
     def finish(self) -> None:
         place, notes = self._table.place(), self._cells.notes
         if self._blanks:
-            notes.append(f"{place}: blank {self._field} was read as 0 ({self._blanks:,} cells).")
+            blanks = f"{self._blanks:,} cells" if self._blanks > 1 else "1 cell"
+            notes.append(f"{place}: blank {self._field} was read as 0, in {blanks}.")
         if self._sums:
-            notes.append(f"{place}: rows for the same period were added up ({self._sums:,} times).")
+            notes.append(f"{place}: rows for the same period were added up ({self._sums:,}×).")
 
     def _product(self, row: Row, amount_column: int | None) -> str | None:
         cells, table, known = self._cells, self._table, self._known
@@ -166,7 +175,7 @@ class Flows:
         return series
 
     def _amount(self, row: Row, column: int) -> float:
-        if row.at(column) is None or row.at(column) in _DASHES:
+        if row.at(column) is None or row.at(column) in DASHES:
             self._blanks += 1
             return 0
         return self._cells.quantity(self._table, row, column)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise, zip_longest
 from typing import Any
 
 from mmirp_core.formats.tables import layout
@@ -42,7 +43,23 @@ def propose(sheets: Sequence[Sheet]) -> list[Table]:
         unused = [sheet for sheet in sheets if roles.get(sheet, IGNORE) == IGNORE]
         if spare := demand or unused or (sheets if len(sheets) == 1 else []):
             roles[max(spare, key=lambda sheet: len(sheet.rows))] = "customers"
-    return [as_table(sheet, roles.get(sheet, IGNORE)) for sheet in sheets]
+    tables = [as_table(sheet, roles.get(sheet, IGNORE)) for sheet in sheets]
+    orders = next((table for table in tables if table.role == "demand"), None)
+    return [_named_as_in(orders, t) if orders and t.role == "customers" else t for t in tables]
+
+
+def _named_as_in(orders: Table, customers: Table) -> Table:
+    """Customers may have a number and a name. Their id is the one that the orders use."""
+    used = {text_of(row.at(orders.column("customer"))) for row in orders.rows} - {""}
+
+    def shared(column: int | None) -> int:
+        return len(used & {text_of(row.at(column)) for row in customers.rows})
+
+    best = max(customers.columns(IGNORE), key=shared, default=None)
+    if shared(customers.column("id")) or shared(best) * 2 <= len(used):
+        return customers
+    fields = (IGNORE if field == "id" else field for field in customers.fields)
+    return replace(customers, fields=tuple("id" if c == best else f for c, f in enumerate(fields)))
 
 
 def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
@@ -120,6 +137,8 @@ def _all_names() -> set[str]:
 
 def _match(role: str, heading: str) -> tuple[int, str] | None:
     """The rank (lower is surer) and field of the longest known name amid filler words."""
+    if re.search(r"(?i)%|percent|\bpct\b", heading):
+        return None  # no field is a share
     if exact := _names(role).get(folded(heading)):
         return exact
     if re.search(r"(?i)\b(min|mins|minutes)\b", heading) and re.search("(?i)serv|time", heading):
@@ -145,6 +164,8 @@ def _fields(role: str, cells: Sequence[Any]) -> list[str]:
             fields[column] = SERIES
         elif isinstance(cell, str) and (match := _match(role, cell)):
             matches.append((*match, column))
+    if fields.count(SERIES) == 1 and any(match[:2] == (0, "demand") for match in matches):
+        fields[fields.index(SERIES)] = IGNORE  # beside a column of demand, "Dec" is something else
     for rank, field, column in sorted(matches):
         spare = SERIES in fields and field in ("demand", "production", "period")
         if rank == 0 or not (field in fields or spare):  # a repeat of our own name is a fault
@@ -163,8 +184,21 @@ def _header(sheet: Sheet, role: str) -> Row:
     wide = [row for row in rows if row.filled >= min(widest, 2)]
     best = max(wide, key=lambda row: known_headings(row.cells, None if role == IGNORE else role))
     if known_headings(best.cells, None if role == IGNORE else role):
-        return best
+        stacked = (_stacked(*pair) for pair in pairwise(wide) if best in pair)
+        return next(filter(None, stacked), best)
     return next(row for row in wide if row.filled * 2 > widest)
+
+
+def _stacked(upper: Row, lower: Row) -> Row | None:
+    """A header of two rows, such as "Demand" over "Mon" and "Tue", as one."""
+    pairs = list(zip_longest(upper.cells, lower.cells))
+    own = [(above, below) for above, below in pairs if below not in (None, above)]
+    name, under_name = next(pair for pair in pairs if pair[0] is not None)
+    headings = sum(is_period_heading(below) or known_headings([below]) for _, below in own)
+    spanning = any(above is None for above, _ in own)
+    if under_name not in (None, name) or not spanning or headings < max(2, len(own) * 0.7):
+        return None
+    return Row(lower.number, [above if below is None else below for above, below in pairs])
 
 
 def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:

@@ -6,6 +6,7 @@ import unicodedata
 VERSION = 1
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
 
+DASHES = ("-", "–", "—")  # how an accounting format shows 0
 COORDINATES = ("x", "y", "lat", "lon")
 STOCKS = ("initial_stock", "safety_stock", "holding_cost")
 SETTINGS = {
@@ -37,6 +38,7 @@ FIELDS = COLUMNS | {
     "customers": (*COLUMNS["customers"], "product", *STOCKS, "demand", "period", SERIES),
     "demand": (*COLUMNS["demand"], "demand", "period", SERIES),
     "production": (*COLUMNS["production"], "production", "period", SERIES),
+    "vehicles": (*COLUMNS["vehicles"], "count"),
     "distances": ("from", "to", "distance"),
 }
 NOT_NUMBERS = {
@@ -64,7 +66,7 @@ TABLE_NAMES = {
 _ID_NAMES = {
     "customers": _CUSTOMER,
     "products": _PRODUCT,
-    "vehicles": f"{_VEHICLE}, plate, registration",
+    "vehicles": f"{_VEHICLE}, plate, registration, type",
     "supplier": _SUPPLIER,
 }
 _OTHER_NAMES = {
@@ -88,6 +90,8 @@ _OTHER_NAMES = {
     "period": "date, day, week, month, delivery date, order date, datum, fecha",
     "label": "date, name",
     "capacity": "payload, max load, size",
+    "count": "number of vehicles, number of trucks, no of vehicles, no of trucks, how many, "
+    "quantity, qty, anzahl",
     "fixed_cost": "cost per trip, trip cost",
     "cost_per_distance": "cost per km, cost per mile, variable cost",
     "max_hours": "shift, shift length",

@@ -1,7 +1,7 @@
 """Files of tables as sheets of cells: workbooks, CSV files, and zip files of either."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import PurePosixPath
+from pathlib import PurePosixPath, PureWindowsPath
 
 from mmirp_core.formats.decoding import decode
 from mmirp_core.formats.tables import archives
@@ -14,6 +14,7 @@ File = tuple[str, bytes]  # its name and content
 
 TABLE_SUFFIXES = (".xlsx", ".xlsm", ".csv", ".tsv", ".txt")
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")  # not read
 
 
 def is_table_file(name: str) -> bool:
@@ -26,7 +27,8 @@ def holds_tables(name: str, content: bytes) -> bool:
     suffix = PurePosixPath(name).suffix.lower()
     if content.startswith((ZIP_MARK, OLD_EXCEL_MARK)):
         return True
-    return suffix in (*TABLE_SUFFIXES, ".zip") and not (suffix == ".txt" and b"{" in content[:9])
+    known = suffix in (*TABLE_SUFFIXES, *OTHER_SPREADSHEETS, ".zip")
+    return known and not (suffix == ".txt" and b"{" in content[:9])
 
 
 def load_sheets(files: Iterable[File], encoding: str | None, notes: list[str]) -> list[Sheet]:
@@ -46,6 +48,8 @@ def load_sheets(files: Iterable[File], encoding: str | None, notes: list[str]) -
 
 
 def _unzipped(name: str, content: bytes) -> Iterator[File]:
+    if (suffix := PurePosixPath(name).suffix.lower()) in OTHER_SPREADSHEETS:
+        raise InputError(f"{name}: {suffix} files are not read. Open it and save it as .xlsx")
     if not content.startswith(ZIP_MARK):
         yield name, content
         return
@@ -53,8 +57,10 @@ def _unzipped(name: str, content: bytes) -> Iterator[File]:
         if "[Content_Types].xml" in archive.namelist():
             yield name, content
             return
-        members = [member for member in archive.infolist() if is_table_file(member.filename)]
-        files = [(PurePosixPath(m.filename).name, archives.unpacked(archive, m)) for m in members]
+        named = [(PureWindowsPath(m.filename).name, m) for m in archive.infolist()]  # / or \
+        files = [
+            (inner, archives.unpacked(archive, m)) for inner, m in named if is_table_file(inner)
+        ]
     if not files:
         raise InputError(f"{name} holds no .csv or .xlsx table; save it as one of those")
     if sum(inner.startswith(ZIP_MARK) for _, inner in files) > 1:  # each could be at the limit

@@ -9,6 +9,10 @@ _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _QUICK = re.compile(r"(?![+-]?[1-9]\d{0,2}\.\d{3}$)" + _PLAIN.pattern)  # but not 1.234
 _CURRENCY = re.compile(r"^(-?)(?:[$€£¥₹]|EUR|USD|GBP|CHF)\s*|\s*(?:[$€£¥₹°]|EUR|USD|GBP|CHF)$")
 _ACCOUNTANTS_MINUS = re.compile(r"^\(([^()]+)\)$|^([\d.,]+)-$")
+_PART = r"(\d+(?:\.\d+)?)"
+_DEGREES = re.compile(
+    rf"{_PART}(?:[°º] ?(?:{_PART}['’\u2032] ?(?:{_PART}(?:[\"”″]|''))?)?)? ?([NSEW])"
+)
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _FORMS = {
     # Thousands come in threes, or in the Indian twos and then a three.
@@ -37,6 +41,18 @@ def readings(text: str) -> dict[str, float]:
 def plain_number(text: str) -> float | None:
     """The quick way, for a number that can be read in one way only."""
     return float(text) if text.isascii() and _QUICK.fullmatch(text) else None
+
+
+def degrees(cell: Any, axis: str) -> float | None:
+    """4.1 W, or 52°06'30"N. `axis` is "lat" or "lon"."""
+    sides = "NS" if axis == "lat" else "EW"
+    text = cell[:40].upper().replace(",", ".") if isinstance(cell, str) else ""
+    text = text[1:].strip() + text[0] if text.startswith(tuple(sides)) else text
+    if not (match := _DEGREES.fullmatch(text)) or match[4] not in sides:
+        return None
+    whole, minutes, seconds = (float(part or 0) for part in match.groups()[:3])
+    value = (whole + minutes / 60 + seconds / 3600) * (-1 if match[4] in "SW" else 1)
+    return value if max(minutes, seconds) < 60 else None
 
 
 def shown_marks(cells: Iterable[Any]) -> set[str]:

@@ -7,14 +7,14 @@ from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.tables import layout, review
 from mmirp_core.formats.tables.cells import Cells, Names
 from mmirp_core.formats.tables.dates import period_number
-from mmirp_core.formats.tables.extra_rows import without_extra_rows
+from mmirp_core.formats.tables.extra_rows import has_positions, without_extra_rows
 from mmirp_core.formats.tables.flows import DEFAULT_PRODUCT, Flows, Timeline
 from mmirp_core.formats.tables.grid import Row, Table, text_of
 from mmirp_core.formats.tables.layout import COLUMNS, COORDINATES, IGNORE, SERIES, folded
 from mmirp_core.formats.tables.matrix import read_matrix
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Distance, Instance, StorageRule
-from mmirp_core.model.limits import size_faults
+from mmirp_core.model.limits import MOST, size_faults
 from mmirp_core.model.wording import nearest, quoted
 
 Record = dict[str, Any]
@@ -105,16 +105,35 @@ class _Reader:
         cells, table = self.cells, self.tables[role]
         records: list[Record] = []
         first_rows: dict[str, Row] = {}
-        for row in table.rows:
+        for row, suffix in self._counted_rows(table):
             path = ("supplier",) if role == "supplier" else (role, len(records))
             record = cells.record(table, row, COLUMNS[role], path)
             if "id" not in table.fields:
                 record["id"] = "Supplier" if role == "supplier" else f"V{len(records) + 1}"
+            elif "id" in record:
+                record["id"] += suffix
             if "id" in record and (first := first_rows.setdefault(record["id"], row)) is not row:
                 cells.fault(table, row, table.column("id"), f"is used in row {first.number} too")
                 cells.reported.add((*path, "id"))
             records.append(record)
         return records
+
+    def _counted_rows(self, table: Table) -> list[tuple[Row, str]]:
+        """A row for three vans, three times: each with what tells its id apart."""
+        rows: list[tuple[Row, str]] = []
+        column = table.column("count")
+        for row in table.rows:
+            count = None if column is None else self.cells.value(table, row, column, "count")
+            if count in (None, 1):
+                rows.append((row, ""))
+            elif count % 1 == 0 and 0 <= count <= MOST["vehicles"] - len(rows):
+                rows += [(row, f" {number + 1}") for number in range(int(count))]
+            else:
+                problem = (
+                    f"must be a whole number, for at most {MOST['vehicles']:,} vehicles in all"
+                )
+                self.cells.fault(table, row, column, f"{problem} (got {count:g})")
+        return rows
 
     def _read_customers(self) -> None:
         cells, table = self.cells, self.tables["customers"]
@@ -263,7 +282,7 @@ class _Reader:
                 document["distance_matrix"] = read_matrix(self.cells, table, ids)
             else:
                 self.cells.reported.add(("distance_matrix",))
-        elif not any(field in site for site in sites[1:] for field in COORDINATES):
+        elif not has_positions(self.tables["customers"]):
             table, problem = self.tables["customers"], "needs lat and lon, x and y, or a table of "
             self.cells.fault(table, None, None, problem + "distances")
             paths = [("supplier",), *(("customers", i) for i in range(len(self.customers)))]

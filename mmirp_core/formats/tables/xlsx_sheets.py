@@ -50,7 +50,8 @@ def _sheets(parts: dict[str, bytes], name: str) -> list[Sheet]:
             archive.writestr(path, parts[path])
     book = load_workbook(rest, read_only=True, data_only=True, keep_links=False)
     sheets, room = [], MOST_TABLE_CELLS
-    for sheet in book.worksheets:
+    # Of two sheets that fit a role the first gets it, and that should be one its user sees.
+    for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
         rows, path = {}, sheet._worksheet_path
         for number, row in _rows(sheet, numbers.get(path, {})):
             room -= len(row)
@@ -95,7 +96,7 @@ def _value(cell: Any) -> Any:
         if cell.data_type == "e":
             return Broken(f"the error {value}")
         return trimmed(_ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)) or None
-    return _shown(value, cell.number_format, cell.parent) if type(value) is int else value
+    return _shown(value, cell.number_format, cell.parent) if type(value) in (int, float) else value
 
 
 def _shown(number: float, number_format: str, sheet: Any) -> Any:
@@ -103,6 +104,8 @@ def _shown(number: float, number_format: str, sheet: Any) -> Any:
     kind = _format_kind(number_format)
     if kind == "padded" and number % 1 == 0:
         return str(int(number)).zfill(len(number_format))
+    if kind == "percent":  # a tank that is 45% full does not hold 0.45
+        return f"{number * 100:g}%"
     if kind in ("date", "duration") and 0 <= number < _LAST_DAY:
         from openpyxl.utils.datetime import from_excel
 
@@ -116,6 +119,8 @@ def _format_kind(number_format: str) -> str:
 
     if is_date_format(number_format):
         return "duration" if is_timedelta_format(number_format) else "date"
+    if number_format.endswith(("0%", "0 %", "0\\ %")):
+        return "percent"
     return "padded" if re.fullmatch("00+", number_format) else "plain"
 
 
