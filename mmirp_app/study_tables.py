@@ -1,6 +1,7 @@
 """A study's results as tables and sentences, for the page, the terminal and the exports."""
 
 from collections.abc import Iterable
+from itertools import combinations
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -10,7 +11,7 @@ from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.studies.experiments import measures
 from mmirp_core.studies.experiments.design import EXACT, Design
 from mmirp_core.studies.experiments.measures import Row
-from mmirp_core.studies.experiments.paired import Comparison, comparisons
+from mmirp_core.studies.experiments.paired import Comparison, compare
 from mmirp_core.studies.experiments.study import Study
 from mmirp_core.studies.experiments.subjects import SIZES
 
@@ -18,6 +19,11 @@ Table = list[dict[str, Any]]  # never empty, but for the tests of a single metho
 
 SHIPPED_STUDY = Path(__file__).parent / "paper_study"
 NAMES = {"hybrid": "Hybrid", "maga": "MAGA", "constructive": "Constructive", EXACT: "Exact"}
+
+MEANS_NOTE = (
+    "Mean cost is over the instances that every heuristic solved, and blank if Exact missed one. "
+    "Other means are over the instances that have the figure."
+)
 
 
 def results_table(study: Study) -> Table:
@@ -42,14 +48,17 @@ def results_table(study: Study) -> Table:
 
 
 def methods_table(study: Study) -> Table:
-    """Each mean is over the instances that have that figure."""
     rows, table = measures.rows(study), []
+    # Costs differ so much by instance that their means compare only on the very same ones.
+    needed = study.design.heuristics or [EXACT]
+    common = [row for row in rows if all(row.cost[method] is not None for method in needed)]
     for method in study.design.methods:
+        costs = [row.cost[method] for row in common]
         line: dict[str, Any] = {
             "Method": NAMES[method],
             "Solved": sum(row.cost[method] is not None for row in rows),
             "Cheapest or tied": sum(_is_cheapest(row, method) for row in rows),
-            "Mean cost": _mean(row.cost[method] for row in rows),
+            "Mean cost": None if None in costs else _mean(costs),
         }
         if EXACT in study.design.methods:
             line["Closeness %"] = _mean(row.closeness(method) for row in rows)
@@ -72,6 +81,7 @@ def sizes_table(study: Study) -> Table:
 
 
 def paired_table(study: Study) -> Table:
+    rows = measures.rows(study)
     return [
         {
             "Pair": f"{NAMES[pair.first]} − {NAMES[pair.second]}",
@@ -88,7 +98,7 @@ def paired_table(study: Study) -> Table:
             "t-test reading": pair.t_test.remark,
             "Wilcoxon reading": pair.wilcoxon.remark,
         }
-        for pair in comparisons(measures.rows(study), study.design.methods)
+        for pair in (compare(rows, *methods) for methods in combinations(study.design.methods, 2))
     ]
 
 
@@ -174,7 +184,7 @@ def study_csv(study: Study) -> bytes:
 
 
 def study_workbook(study: Study) -> bytes:
-    about = [*description(study.design), progress_line(study), *study.machines()]
+    about = [*description(study.design), MEANS_NOTE, progress_line(study), *study.machines()]
     tables = {
         "Results": results_table(study),
         "Methods": methods_table(study),

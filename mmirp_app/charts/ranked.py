@@ -43,7 +43,7 @@ def ranked_figure(
         "range": [0.5, end],
         "dtick": 1 if len(ranked) <= 24 else 5 * -(-len(ranked) // 100),
     }
-    figure = style.figure(traces, 340, xaxis=x_axis, yaxis={"title": title, "rangemode": "tozero"})
+    figure = style.figure(traces, 340, xaxis=x_axis, yaxis={"title": title})
     if 0 < known < len(ranked):
         figure.add_vrect(
             known + 0.5, end, fillcolor=style.NEUTRAL_FAINT, line_width=0, layer="below"

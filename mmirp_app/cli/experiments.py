@@ -193,8 +193,7 @@ def _report(study: Study) -> str:
     parts = ["\n".join(about + [f"Machine: {machine}" for machine in study.machines()])]
     if not study.progress()[0]:
         return parts[0]
-    parts += ["Means over the instances that have the figure:"]
-    parts += [_markdown(study_tables.methods_table(study))]
+    parts += [_markdown(study_tables.methods_table(study)), study_tables.MEANS_NOTE]
     if EXACT in study.design.methods:
         parts += [study_tables.bounds_sentence(study), _markdown(study_tables.sizes_table(study))]
     if pairs := study_tables.paired_table(study):

@@ -129,5 +129,7 @@ def _outlook(design: Design) -> str:
     size = f"{counted(len(design.instances), 'instance')}, {counted(len(design.trials()), 'run')}"
     if studies.scheduler():
         return f"{size}, on the Dask cluster."
-    seconds = Study(design, {}).seconds_left(cores) or 0
+    seconds = Study(design, {}).seconds_left(cores)
+    if not seconds:
+        return f"{size}."
     return f"{size}: up to about {duration(seconds)} on {counted(cores, 'core')}."

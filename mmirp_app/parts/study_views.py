@@ -1,5 +1,7 @@
 """A study's results on the page."""
 
+from itertools import combinations
+
 import pandas as pd
 import streamlit as st
 
@@ -11,9 +13,10 @@ from mmirp_app.study_tables import NAMES, Table
 from mmirp_core.studies.experiments import measures
 from mmirp_core.studies.experiments.design import EXACT
 from mmirp_core.studies.experiments.measures import Row
-from mmirp_core.studies.experiments.paired import Verdict, comparisons
+from mmirp_core.studies.experiments.paired import Verdict, compare
 from mmirp_core.studies.experiments.study import Study
 
+_PAPERS_PAIR = ("maga", "constructive")
 _DIFFICULTY = "Difficulty = (upper bound − lower bound) ÷ upper bound."
 _CLOSENESS = "Closeness = (cost − lower bound) ÷ cost. Lower is better."
 _SAVING = "Saving = (upper bound − cost) ÷ upper bound. Higher is better."
@@ -21,7 +24,7 @@ _CHARTS: dict[str, tuple[Measure, str, str]] = {
     "Objective": (
         lambda row, method: row.cost[method],
         "Cost",
-        "A GA's is its mean over the seeds.",
+        "A GA's cost is its mean over the seeds.",
     ),
     "Closeness": (Row.closeness, "Closeness (%)", _CLOSENESS),
     "Saving": (Row.saving, "Saving (%)", _SAVING),
@@ -54,7 +57,7 @@ def downloads(study: Study, name: str) -> None:
 
 def summary(study: Study) -> None:
     show_table(study_tables.methods_table(study))
-    note = "Each mean is over the instances that have the figure."
+    note = study_tables.MEANS_NOTE
     if EXACT in study.design.methods:
         st.caption(f"{note} {_CLOSENESS} {_SAVING}")
         st.markdown(study_tables.bounds_sentence(study))
@@ -86,17 +89,20 @@ def charts(study: Study) -> None:
 
 
 def paired_tests(study: Study) -> None:
-    pairs = {
-        f"{NAMES[pair.first]} − {NAMES[pair.second]}": pair
-        for pair in comparisons(measures.rows(study), study.design.methods)
-    }
+    pairs = list(combinations(study.design.methods, 2))
     if not pairs:
         st.info("The tests compare two methods, and this study has one.")
         return
-    the_papers = [(p.first, p.second) == ("maga", "constructive") for p in pairs.values()]
-    first = the_papers.index(True) if any(the_papers) else 0
     with st.container(horizontal=True, vertical_alignment="center"):
-        pair = pairs[st.selectbox("Pair", pairs, first, width=240, label_visibility="collapsed")]
+        chosen = st.selectbox(
+            "Pair",
+            pairs,
+            pairs.index(_PAPERS_PAIR) if _PAPERS_PAIR in pairs else 0,
+            format_func=lambda methods: " − ".join(NAMES[method] for method in methods),
+            width=240,
+            label_visibility="collapsed",
+        )
+        pair = compare(measures.rows(study), *chosen)
         st.markdown(study_tables.score(pair))
     left, right = st.columns(2, border=True)
     with left:

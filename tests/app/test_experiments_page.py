@@ -38,6 +38,16 @@ def test_an_address_is_an_id_and_never_a_path(store):
     assert "cannot be opened" in texts(opened("experiments", study=damaged.name).error)
 
 
+def test_mean_costs_are_taken_on_the_same_instances():
+    study = study_of(
+        {"maga": [10], "constructive": [12], "exact": [10]},
+        {"maga": [100], "constructive": [120], "exact": [None]},
+        {"maga": [None], "constructive": [900], "exact": [None]},
+    )
+    figures = [list(line.values())[1:4] for line in study_tables.methods_table(study)]
+    assert figures == [[2, 2, 55], [3, 1, 66], [1, 1, None]]
+
+
 def test_charts_rank_by_difficulty_and_leave_gaps():
     study = study_of(
         {"exact": [None], "maga": [70]},

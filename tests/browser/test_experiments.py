@@ -7,7 +7,7 @@ from tests.browser.test_exports import saved
 from tests.support import document
 
 
-def test_a_study_of_uploads_survives_a_reload_and_a_stop(page, server, tmp_path):
+def test_a_study_of_uploads_survives_a_reload(page, server, tmp_path):
     def upload(name, **changes):
         content = json.dumps(document(name=name, **changes)).encode()
         return {"name": "own.json", "mimeType": "application/json", "buffer": content}
@@ -18,13 +18,13 @@ def test_a_study_of_uploads_survives_a_reload_and_a_stop(page, server, tmp_path)
         page.get_by_text("New study").click()
     page.get_by_text("My own files").click()
     page.locator("input[type=file]").set_input_files(
-        [upload("<b>a"), upload("b", periods=2, vehicle={"capacity": 15})]
+        [upload("<b>a"), upload("b", vehicle={"capacity": 15})]
     )
     expect(page.get_by_text("2 instances, 16 runs")).to_be_visible()
     page.get_by_text("Sizes, methods and limits").click()
     page.get_by_role("button", name="Hybrid").click()
     expect(page.get_by_text("2 instances, 10 runs")).to_be_visible()
-    page.get_by_role("button", name="play_arrow Start").click()
+    page.get_by_role("button", name="Start").click()
 
     page.wait_for_url(re.compile(r"study=[0-9a-f]{12}"))
     page.reload()

@@ -14,8 +14,10 @@ from tests.support import mill
 
 def test_the_full_study_is_96_instances_and_repeats_only_the_gas():
     full = PRESETS["full"]
-    design = make_design(full.settings | {"instances": tuple(table_1(full.sizes, full.copies))})
-    assert len({subject.digest for subject in design.instances}) == 96
+    instances = table_1(full.sizes, full.copies)
+    design = make_design(full.settings | {"instances": tuple(instances)})
+    assert len({(i.customers[0].x, i.customers[0].y) for i in instances.values()}) == 96
+    assert table_1({"customers": [20]}, 2).keys() < instances.keys()
     assert len({trial.key for trial in design.trials()}) == 96 * (5 + 5 + 1 + 1)
     judge = design.solve_arguments(design.trials()[0])
     assert (judge["method"], judge["time_limit"], judge["workers"]) == ("exact", 60, 1)

@@ -1,7 +1,6 @@
 """Whether two methods' costs differ, instance by instance."""
 
 from dataclasses import dataclass
-from itertools import combinations
 from statistics import fmean
 from typing import NamedTuple
 
@@ -34,10 +33,6 @@ class Comparison:
     @property
     def pairs(self) -> int:
         return self.cheaper + self.equal + self.dearer
-
-
-def comparisons(rows: list[Row], methods: tuple[str, ...]) -> list[Comparison]:
-    return [compare(rows, first, second) for first, second in combinations(methods, 2)]
 
 
 def compare(rows: list[Row], first: str, second: str) -> Comparison:

@@ -44,10 +44,11 @@ def table_1(sizes: Mapping[str, Collection[int]], copies: int = MOST_COPIES) -> 
         faults.append(Fault(f"must be from 1 to {MOST_COPIES} (got {copies})", "copies"))
     if faults:
         raise InputError(faults)
-    shapes = [s for s in PAPER_SHAPES if all(s[size] in sizes[size] for size in sizes)]
     subjects = {}
-    for seed in range(1, copies + 1):  # outermost, so that a study cut short has every shape
-        for shape in shapes:
+    # No two share a seed: shapes that differ only in their fleet would get the same customers,
+    # and the paired tests would count one problem twice.
+    for seed, shape in enumerate(PAPER_SHAPES * copies, 1):
+        if all(shape[size] in values for size, values in sizes.items()):
             instance = generate(*(shape[size] for size in SIZES), seed=seed)
             subjects[_subject(instance, instance.name, seed)] = instance
     return subjects
