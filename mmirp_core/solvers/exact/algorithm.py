@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 
 from mmirp_core.model.errors import NoPlanError
+from mmirp_core.model.gap import closes, settled
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.exact.priced import priced_bounds
@@ -12,7 +13,6 @@ from mmirp_core.solvers.exact.process import news_of
 from mmirp_core.solvers.exact.proof import Task
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import check_size
-from mmirp_core.solvers.gap import closes, settled
 from mmirp_core.solvers.search import Progress, Search
 from mmirp_core.solvers.settings import available_cores
 from mmirp_core.solvers.solve import solve

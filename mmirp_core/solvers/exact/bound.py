@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.gap import closes, settled
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.priced import priced_bounds
@@ -13,7 +14,6 @@ from mmirp_core.solvers.exact.process import news_of
 from mmirp_core.solvers.exact.proof import Task
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import model_size
-from mmirp_core.solvers.gap import closes, settled
 
 __all__ = ["Bound", "lower_bound"]
 

@@ -18,7 +18,9 @@ class Corridor:
         self.most = np.minimum(data.most_weight, (self.most_units @ data.weight)[:, None])
         reach = np.zeros(len(self.most))
         for t in range(self.most.shape[1]):
-            reach = self.most[:, t] = np.clip(self.most[:, t], 0, reach + self.truck[:, t])
+            reach = np.clip(self.most[:, t], 0, reach + self.truck[:, t])
+            # A need that is out of reach by less than the tolerance can still be met.
+            reach = self.most[:, t] = np.clip(self.least[:, t], reach, reach + TOLERANCE)
         self._required = data.must_visit.cumsum(axis=1)
 
     @property

@@ -57,7 +57,8 @@ class Separator:
         roads = [self._roads(fleet.arcs, values) for fleet in self.strong.fleets]
         found = [cut for f, each in enumerate(roads) for cut in self._subtours(f, each, values)]
         for window in self._rng.permutation(len(self._windows))[:MOST_WINDOWS]:
-            found += self._capacities(*self._windows[window], roads, values)
+            first, last = self._windows[window]
+            found += self._capacities(first, last, roads, values)
         return found
 
     def _roads(self, arcs: Ints, values: Floats) -> Floats:
@@ -114,7 +115,7 @@ class Separator:
             short = need > spare
             needed = members @ (need * short)
             trips = whole_trips(needed, capacity)
-            rest = np.maximum(needed - (trips - 1) * capacity, 1e-3 * capacity)
+            rest = np.clip(needed - (trips - 1) * capacity, 1e-3 * capacity, capacity)
             usable = needed - (trips - 1) * capacity >= rest
             lacking = trips - entries - members @ (spare * short) / rest
             for s in _worst(lacking * usable, sets):

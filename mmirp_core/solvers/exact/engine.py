@@ -105,4 +105,4 @@ class Engine:
 def _unit(size: Floats) -> Floats:
     """The power of two, exact in floating point, that brings each size into comfort."""
     size = np.where(size > 1e-9, size, 1)
-    return 2 ** np.round(np.log2(size / np.clip(size, *COMFORTABLE)))
+    return np.exp2(np.log2(size / np.clip(size, *COMFORTABLE)).round())

@@ -33,4 +33,4 @@ def model_file(instance: Instance, formulation: str, kind: Literal["mps", "lp"])
         path = Path(folder) / f"model.{kind}"
         if highspy.HighsStatus.kError in (highs.passModel(lp), highs.writeModel(str(path))):
             raise InputError("the model cannot be written: its numbers span too wide a range")
-        return path.read_bytes()
+        return path.read_bytes().replace(b"\nsemi\nend", b"\nend")  # an empty section

@@ -37,7 +37,8 @@ def priced_bounds(data: Arrays, give_up: Callable[[], bool]) -> Iterator[Bound]:
     least_stock = np.maximum(bare_stock + data.need, 0).sum(axis=1)
     holding = float((least_stock * data.holding_cost).sum())
     yield Bound(SAFETY * (_fixed_costs(data) + holding), UNAVOIDABLE)
-    if data.available.any() and not give_up():
+    # The distances of a large instance take a while to work out, so ask again after them.
+    if data.available.any() and not give_up() and data.distance.size and not give_up():
         for value in Pricing(data, Schedules(data, bare_stock), give_up).values():
             yield Bound(SAFETY * value, PRICED)
 
@@ -84,12 +85,14 @@ class Pricing:
                 yield value
 
     def _values_from(self, zone: Zone, tree: Tree, steps: int) -> Iterator[float]:
-        data = self._data
-        weight_distance = data.least_weight[:, -1] @ self._charged_radius(zone)[1:]
-        haul = 2 * weight_distance * (data.cost_per_distance / data.capacity).min()
+        data, rate = self._data, self._data.cost_per_distance.min()
+        # Roads are priced at the lowest rate; a dearer vehicle pays the rest radially.
+        surcharge = np.outer(self._radius, data.cost_per_distance - rate)
+        per_weight = 2 * (rate * self._charged_radius(zone)[:, None] + surcharge) / data.capacity
+        haul = data.least_weight[:, -1] @ per_weight[1:].min(axis=1)
         clusters, stakes = Clusters(tree), np.ones(data.closed.shape)
         for step in range(steps):
-            prices = data.cost_per_distance.min() * clusters.prices(stakes)
+            prices = rate * clusters.prices(stakes)
             if not (answer := self._schedules.cheapest(prices, self._give_up)):
                 return
             cost, visited = answer

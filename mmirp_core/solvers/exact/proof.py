@@ -11,6 +11,7 @@ from scipy import sparse
 
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.gap import ROUNDING
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.cuts import Separator, as_rows
@@ -19,11 +20,11 @@ from mmirp_core.solvers.exact.formulation import Formulation
 from mmirp_core.solvers.exact.paper import Paper
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.strong import Strong
-from mmirp_core.solvers.gap import ROUNDING
 
 GAP = ROUNDING / 2
 STALL_ROUNDS, STALL_GAIN = 5, 1e-4
 IDLE_ROUNDS = 3  # a cut that has been slack for this long is dropped
+MOST_MIXED_SIMPLEX = 20_000  # columns
 RELAXATION = "the linear relaxation with cuts"
 BRANCHING = "branch and bound on the exact model"
 
@@ -61,7 +62,10 @@ def _add_cuts(task: Task, strong: Strong, tell: Callable[[News], object]) -> Non
     """Tighten the relaxation round by round, and leave the cuts that matter in the model."""
     deadline = time.perf_counter() + task.cut_seconds
     model, separator = strong.model, Separator(strong)
-    engine = Engine(model, task.guess, relaxed=True, threads=task.threads)
+    # Types of vehicle that can stand in for each other make the simplex method stall.
+    mixed = len(strong.fleets) > task.instance.periods and len(model.cost) > MOST_MIXED_SIMPLEX
+    solver = "ipm" if mixed else "simplex"
+    engine = Engine(model, task.guess, relaxed=True, threads=task.threads, solver=solver)
     pool, lower = sparse.csr_array((0, len(model.cost))), np.zeros(0)
     idle, bounds = np.zeros(0), []
     while engine.run() == Status.kOptimal:
@@ -87,8 +91,7 @@ def _add_cuts(task: Task, strong: Strong, tell: Callable[[News], object]) -> Non
 
 
 def _branch(task: Task, built: Formulation, tell: Callable[[News], object]) -> Ending:
-    options = {"mip_rel_gap": GAP, "mip_abs_gap": 0.0, "random_seed": task.seed % 2**31}
-    engine = Engine(built.model, task.guess, threads=task.threads, **options)
+    engine = _whole_engine(task, built)
     if task.start:
         fixed = built.routes_of(task.start), built.deliveries_of(task.start)
         # HiGHS could fill in the rest itself, but would report that smaller problem's bounds.
@@ -119,9 +122,20 @@ def _branch(task: Task, built: Formulation, tell: Callable[[News], object]) -> E
     return "solved"
 
 
+def _whole_engine(task: Task, built: Formulation) -> Engine:
+    return Engine(
+        built.model,
+        task.guess,
+        threads=task.threads,
+        random_seed=task.seed % 2**31,
+        mip_rel_gap=GAP,
+        mip_abs_gap=0.0,
+    )
+
+
 def _filled_in(task: Task, built: Formulation, *fixed: tuple[Ints, Floats]) -> Floats | None:
     """The cheapest solution in which these columns have these values."""
-    engine = Engine(built.model, task.guess, threads=task.threads, mip_rel_gap=GAP)
+    engine = _whole_engine(task, built)
     for columns, values in fixed:
         engine.fix(columns, values)
     return engine.values() if engine.run() == Status.kOptimal else None

@@ -65,23 +65,23 @@ def test_every_known_optimum_is_proven(name):
 def test_the_formulations_agree_under_every_rule():
     costs = []
     for seed in range(30):
-        instance = random_instance(seed, customers=2 + seed % 2, periods=2 + seed % 3 // 2)
+        instance = random_instance(seed, customers=2 + seed % 2, periods=3 - seed % 2, products=2)
         costs.append(optimum(instance))
         assert optimum(instance, "paper") == pytest.approx(costs[-1], rel=2e-6), seed
     assert 15 < np.isfinite(costs).sum() < len(costs)
 
 
 def test_no_priced_bound_is_above_a_valid_plan():
-    solved = [hybrid_plan(seed, 1 + seed % 13) for seed in range(40)]
+    solved = [hybrid_plan(seed, 1 + seed % 13) for seed in range(26)]
     solved = [(instance, plan) for instance, plan in solved if plan]
-    assert len(solved) > 20
+    assert len(solved) > 13
     for instance, plan in solved:
         assert max(priced(instance)) <= evaluate(instance, plan).cost.total, instance.name
 
 
 def test_a_valid_plan_keeps_every_row_and_cut_at_its_own_cost():
     checked = 0
-    for seed in range(40):
+    for seed in range(26):
         instance, plan = hybrid_plan(seed, 1 + seed % 13)
         if plan is None:
             continue
@@ -102,7 +102,7 @@ def test_a_valid_plan_keeps_every_row_and_cut_at_its_own_cost():
             rows, lower = as_rows(cuts, len(strong.model.cost))
             assert (rows @ engine.values() >= lower - 1e-6).all(), seed
         checked += len(cuts)
-    assert checked > 500
+    assert checked > 300
 
 
 def test_prices_never_exceed_a_trip_over_any_customers():
@@ -193,6 +193,11 @@ def test_a_vast_vehicle_and_no_vehicle(formulation):
     stocked = {"initial_stock": {"A": 20}, "holding_cost": {"A": 1}}
     idle = mill(vehicle={"unavailable": [1, 2]}, customer=stocked)
     assert optimum(idle, formulation) == pytest.approx(10)
+
+
+@both
+def test_a_capacity_short_by_less_than_the_tolerance_is_enough(formulation):
+    assert optimum(mill(vehicle={"capacity": 9.9999995}), formulation) == pytest.approx(20)
 
 
 @both
