@@ -11,7 +11,7 @@ from mmirp_core.runs import appraisal as jobs
 from mmirp_core.runs.records import Run
 
 BOUND_TIMES = {30: "30 s", 120: "2 min", 600: "10 min"}
-MOST_VISITS_AT_ONCE = 300  # customers × periods; a larger baseline is routed by a job
+MOST_VISITS_AT_ONCE = 30  # customers × periods; a larger baseline is routed by a job
 _BASELINE = "delivering every period what is needed"
 
 
@@ -84,7 +84,7 @@ def _saving(loaded: Loaded, cost: float) -> None:
         st.text(baseline.obstacle)
     else:
         st.markdown(f"**{_difference(cost, baseline.cost)}**")
-        st.caption(f"Against {_BASELINE}, which costs {money(baseline.cost)} with quick routes.")
+        st.caption(f"Against {_BASELINE}, which costs {money(baseline.cost)}.")
 
 
 def _difference(cost: float, baseline: float) -> str:

@@ -6,8 +6,9 @@ from types import SimpleNamespace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from mmirp_app.parts import warmup
+from mmirp_app.parts import state, warmup
 from mmirp_core import read_instance
+from mmirp_core.runs.jobs import JobQueue
 from mmirp_core.runs.records import Outcome
 from mmirp_core.runs.store import Store
 from mmirp_core.runs.worker import work
@@ -91,6 +92,7 @@ def test_a_failed_run_shows_its_cause_its_notes_and_its_plan(store):
     assert "Killed." in texts(app.text)
     assert "No LKH." in texts(app.text)
     assert app.metric[0].value == "10.00"
+    assert "Planning saves 10.00 (50.0%)" in texts(app.markdown)
 
 
 @pytest.mark.parametrize("address", [{"run": "gone"}, {"instance": "../gone"}])
@@ -136,6 +138,17 @@ def test_presets_fill_the_form_and_the_form_makes_the_run(store):
     reloaded = opened("solve", run=run.id)
     assert reloaded.number_input("seed").value == 9
     assert any("Inside the band" in chart.proto.spec for chart in reloaded.get("echarts_chart"))
+
+
+def test_a_waiting_solve_shows_its_place_and_can_be_stopped(store, monkeypatch):
+    monkeypatch.setattr(state.supervisor(), "queue", JobQueue(0))
+    runs = [state.supervisor().start(store.add_instance(mill()), BRIEF) for _ in range(2)]
+    app = opened("solve", run=runs[1])
+    assert "Number 2 in the queue" in app.get("progress")[0].proto.text
+    button(app, "Stop").click().run()
+    assert store.run(runs[1]).status == "cancelled"
+    assert not button(app, "Solve").disabled
+    state.supervisor().stop(runs[0])
 
 
 @pytest.mark.parametrize(("exit_status", "said"), [(None, True), (0, False)])

@@ -9,7 +9,7 @@ from tests.browser.test_exports import saved
 
 
 def test_a_quick_plan_its_saving_its_bound_and_the_exact_method(page, server, tmp_path):
-    instance_id = server.store.add_instance(generate(45, 7, 5))  # too large to prove
+    instance_id = server.store.add_instance(generate(60, 2, 8))  # too large to prove soon
     page.goto(f"{server.url}/solve?instance={instance_id}")
     choose(page, "Method", "Constructive")
     expect(page.get_by_text("stand-in for the paper's CHMPIRP")).to_be_visible()
@@ -29,7 +29,7 @@ def test_a_quick_plan_its_saving_its_bound_and_the_exact_method(page, server, tm
     plan = json.loads(saved(page, "Plan as JSON", tmp_path).read_text())
     assert 0 < plan["lower_bound"] == server.store.bound(instance_id).value < plan["cost"]["total"]
 
-    page.goto(f"{server.url}/solve?instance={server.store.add_instance(generate(20, 5))}")
+    page.goto(f"{server.url}/solve?instance={server.store.add_instance(generate(40, 5, 5))}")
     choose(page, "Method", "Exact")
     assert b"ROWS" in saved(page, "Model as MPS", tmp_path).read_bytes()
     fill(page, "Time limit", 600)

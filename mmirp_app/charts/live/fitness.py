@@ -16,6 +16,8 @@ def fitness_option(points: Sequence[Point], clock: Clock) -> Option:
 
 
 def bound_option(points: Sequence[Point]) -> Option:
+    """From the first plan on, as the crude bounds before it would flatten the rest."""
+    points = [point for point in points if point.best is not None] or points
     lines = [
         line(points, "seconds", "best", "Best", ACCENT) | {"z": 3, "step": "end"},
         line(points, "seconds", "lower_bound", "Lower bound", NEUTRAL) | {"step": "end"},

@@ -11,9 +11,12 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import amount
 from mmirp_core.solvers.constructive.routing import route, shortened
 from mmirp_core.solvers.constructive.schedule import Schedule
-from mmirp_core.solvers.constructive.trips import SLACK
+from mmirp_core.solvers.constructive.trips import SLACK, Trips
 
-ROUNDS = 3  # of shortening, as poor routes here would flatter every other plan
+# Poor routes here would flatter every other plan, so they get a search of their own.
+STEPS_PER_STOP, MOST_STEPS = 25, 15_000
+MOST_REMOVED = 12
+HEAT = 0.3  # at first, as a share of the mean cost of a stop
 
 
 class Baseline(NamedTuple):
@@ -36,13 +39,34 @@ def baseline(instance: Instance) -> Baseline:
                 f"In period {t + 1} no way was found to fit the deliveries into the vehicles and "
                 "their shifts, though one may exist.",
             )
-        for _ in range(ROUNDS):
-            shortened(trips)
-        all_trips.append(trips)
+        steps = min(STEPS_PER_STOP * (int(visited.sum()) - 1), MOST_STEPS // instance.periods)
+        all_trips.append(shortened(_annealed(shortened(trips), steps)))
     plan = Schedule(all_trips, units).plan(instance)
     if violations := evaluate(instance, plan).violations:
         return Baseline(None, f"In {violations[0]}.")
     return Baseline(plan)
+
+
+def _annealed(trips: Trips, steps: int) -> Trips:
+    """Take out a few neighbours and put them back, again and again."""
+    rng, best = np.random.default_rng(1), trips
+    customers = np.array(trips.customers(), dtype=int)
+    for step in range(steps):
+        away = trips.data.distance[rng.choice(customers) + 1, customers + 1]
+        removed = customers[np.argsort(away, kind="stable")[: rng.integers(2, MOST_REMOVED + 1)]]
+        trial = trips.copy()
+        for i in removed.tolist():
+            trial.remove(i)
+        for i in rng.permutation(removed).tolist():
+            if (place := trial.cheapest_place(i, trips.weight[i])) is None:
+                break
+            trial.insert(i, place.node, trips.weight[i])
+        else:
+            heat = HEAT * best.cost / len(customers) * (1 - step / steps)
+            if trial.in_time and trial.cost <= trips.cost + heat * rng.exponential():
+                trips = trial
+                best = min(best, trial, key=lambda each: each.cost)
+    return best
 
 
 def _just_in_time(data: Arrays) -> Floats:
