@@ -44,9 +44,9 @@ def show_table(table: Table) -> None:
 
 
 def downloads(study: Study, name: str) -> None:
-    download_workbook("Excel", lambda: study_tables.study_workbook(study), name)
+    download_workbook("Excel workbook", lambda: study_tables.study_workbook(study), name)
     st.download_button(
-        "CSV",
+        "CSV table",
         lambda: study_tables.study_csv(study),
         f"{name}.csv",
         "text/csv",
@@ -103,7 +103,8 @@ def paired_tests(study: Study) -> None:
             label_visibility="collapsed",
         )
         pair = compare(measures.rows(study), *chosen)
-        st.markdown(study_tables.score(pair))
+        if pair.pairs:
+            st.markdown(study_tables.score(pair))
     left, right = st.columns(2, border=True)
     with left:
         _verdict("Paired t-test", "t", pair.t_test)

@@ -3,6 +3,8 @@ import re
 
 from playwright.sync_api import expect
 
+from mmirp_app.study_tables import SHIPPED_STUDY
+from mmirp_core.studies.experiments.folder import holds_study
 from tests.browser.test_exports import saved
 from tests.support import document
 
@@ -13,8 +15,7 @@ def test_a_study_of_uploads_survives_a_reload(page, server, tmp_path):
         return {"name": "own.json", "mimeType": "application/json", "buffer": content}
 
     page.goto(f"{server.url}/experiments")
-    page.get_by_text("New study").wait_for()
-    if not page.get_by_text("There is no study yet").count():
+    if holds_study(SHIPPED_STUDY):  # or else the form is open already
         page.get_by_text("New study").click()
     page.get_by_text("My own files").click()
     page.locator("input[type=file]").set_input_files(
@@ -22,11 +23,12 @@ def test_a_study_of_uploads_survives_a_reload(page, server, tmp_path):
     )
     expect(page.get_by_text("2 instances, 16 runs")).to_be_visible()
     page.get_by_text("Sizes, methods and limits").click()
-    page.get_by_role("button", name="Hybrid").click()
-    expect(page.get_by_text("2 instances, 10 runs")).to_be_visible()
+    for method, runs in [("Hybrid", 10), ("MAGA", 4), ("Exact", 2)]:
+        page.get_by_role("button", name=method, exact=True).click()
+        expect(page.get_by_text(f"2 instances, {runs} runs")).to_be_visible()
     page.get_by_role("button", name="Start").click()
 
     page.wait_for_url(re.compile(r"study=[0-9a-f]{12}"))
     page.reload()
-    expect(page.get_by_text("a proven optimum for 2")).to_be_visible()
-    assert "<b>a,1,2,1,1," in saved(page, "CSV", tmp_path).read_text(encoding="utf-8-sig")
+    expect(page.get_by_text("Run on:")).to_be_visible()
+    assert "<b>a,1,2,1,1,10," in saved(page, "CSV table", tmp_path).read_text(encoding="utf-8-sig")
