@@ -1,0 +1,129 @@
+"""What a change can say, and how it reads. `edits` carries it out."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, with_config
+
+from mmirp_core.model import schema
+from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Number, Whole
+from mmirp_core.model.wording import amount, nearest, quoted
+
+Mode = Literal["percent", "by", "to"]
+MODES: tuple[Mode, ...] = ("percent", "by", "to")
+FILTERS = ("vehicles", "customers", "products", "periods")
+MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    modes: tuple[Mode, ...] = ()  # how its amount can be given; none if it has no amount
+    filters: tuple[str, ...] = ()  # what it can be confined to; by default it applies to all
+    needs: tuple[str, ...] = ()  # the fields that must be given
+
+
+_AMOUNT: tuple[Mode, ...] = ("percent", "to")
+KINDS = {
+    "demand": Kind("Demand", ("percent",), ("customers", "products", "periods")),
+    "fleet": Kind("Number of vehicles", ("by", "to"), ("vehicles",)),
+    "remove_vehicles": Kind("Remove vehicles", (), ("vehicles",), ("vehicles",)),
+    "capacity": Kind("Vehicle capacity", _AMOUNT, ("vehicles",)),
+    "off_road": Kind("Off the road", (), ("vehicles", "periods"), ("vehicles", "periods")),
+    "fixed_cost": Kind("Cost per trip", _AMOUNT, ("vehicles", "periods")),
+    "distance_cost": Kind("Cost per distance", _AMOUNT, ("vehicles",)),
+    "holding_cost": Kind("Holding cost", _AMOUNT, ("customers", "products")),
+    "storage": Kind("Storage", _AMOUNT, ("customers",)),
+    "safety_stock": Kind("Safety stock", _AMOUNT, ("customers", "products")),
+    "add_customer": Kind("Add a customer", needs=("customer",)),
+    "drop_customers": Kind("Drop customers", (), ("customers",), ("customers",)),
+    "close_periods": Kind("No deliveries", (), ("periods", "customers"), ("periods",)),
+    "co2_price": Kind("CO₂ price", ("to",)),
+    "co2_rate": Kind("CO₂ per distance", _AMOUNT, ("vehicles",)),
+}
+_OF_A_NEW_CUSTOMER = ("customer", "like", "distances_out", "distances_in")
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class Change:
+    """Make one with `from_dict`, which checks all that needs no instance."""
+
+    change: Id  # a key of KINDS
+    percent: Annotated[Number, Field(ge=-100)] | None = None
+    by: Number | None = None
+    to: Amount | None = None
+    vehicles: tuple[Id, ...] = ()
+    customers: tuple[Id, ...] = ()
+    products: tuple[Id, ...] = ()
+    periods: tuple[Whole, ...] = ()
+    customer: dict[str, Any] | None = None  # as in an instance
+    like: Id | None = None  # the customer whose fields fill in what `customer` leaves out
+    distances_out: tuple[Amount, ...] = ()  # to the supplier, then to each customer
+    distances_in: tuple[Amount, ...] = ()
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Change":
+        if not isinstance(data, Mapping):
+            raise InputError(f'expected an object such as {{"change": …}}, not {quoted(data)}')
+        change = schema.build(cls, dict(data), {}, [])
+        if faults := list(change._faults()):
+            raise InputError(faults)
+        return change
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            name: list(value) if isinstance(value, tuple) else schema.whole(value)
+            for name, value in dataclasses.asdict(self).items()
+            if value not in (None, ())
+        }
+
+    def adjusted(self, old: float) -> float:
+        if self.to is not None:
+            return self.to
+        # Rounding drops float dust, such as 110.00000000000001.
+        return float(f"{old * (100 + (self.percent or 0)) / 100 + (self.by or 0):.15g}")
+
+    def __str__(self) -> str:
+        words = [KINDS[self.change].label]
+        words += [amount_text(m, getattr(self, m)) for m in MODES if getattr(self, m) is not None]
+        if self.customer:
+            words.append(quoted(self.customer.get("id")))
+        return " ".join(words) + scope_text(self.to_dict())
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.change not in KINDS:
+            known = quoted(nearest(self.change, KINDS))
+            yield Fault(f"unknown change {quoted(self.change)}; the nearest known one is {known}")
+            return
+        kind, given = KINDS[self.change], list(self.to_dict())[1:]
+        takes = (*kind.modes, *kind.filters, *(_OF_A_NEW_CUSTOMER * ("customer" in kind.needs)))
+        if foreign := [name for name in given if name not in takes]:
+            yield Fault(f"{self.change} takes {', '.join(takes)}, and not {', '.join(foreign)}")
+        elif kind.modes and sum(mode in given for mode in kind.modes) != 1:
+            yield Fault(f"{self.change} needs one amount: {' or '.join(map(quoted, kind.modes))}")
+        for name in kind.needs:
+            if name not in given:
+                yield Fault(f"{self.change} needs {quoted(name)}")
+        if self.change == "fleet" and (count := self.by or self.to or 0) % 1:
+            yield Fault(f"vehicles come in whole numbers (got {amount(count)})")
+
+
+def amount_text(mode: str, value: float) -> str:
+    if mode == "to":
+        return f"= {amount(value)}"
+    return f"{'−' if value < 0 else '+'}{amount(abs(value))}{'%' * (mode == 'percent')}"
+
+
+def scope_text(fields: Mapping[str, Any]) -> str:
+    """What a change is confined to, such as " (Mill; period 2)"."""
+    parts = []
+    for name in FILTERS:
+        if chosen := fields.get(name):
+            more = f" and {len(chosen) - MOST_NAMED:,} more" * (len(chosen) > MOST_NAMED)
+            noun = f"period{'s' * (len(chosen) > 1)} " * (name == "periods")
+            parts.append(noun + ", ".join(map(str, chosen[:MOST_NAMED])) + more)
+    return f" ({'; '.join(parts)})" if parts else ""

@@ -1,0 +1,41 @@
+"""How long each case is searched, and how often."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import Field, with_config
+
+from mmirp_core.model import schema
+from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
+
+DEFAULT_SECONDS, MOST_SEEDS = 3.0, 10
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class Effort:
+    time_limit: Positive | None = None
+    generations: Annotated[Whole, Field(ge=0)] | None = None
+    seeds: Annotated[Whole, Field(ge=1, le=MOST_SEEDS)] = 1
+
+    @classmethod
+    def of(cls, time_limit: Any = None, generations: Any = None, seeds: Any = 1) -> "Effort":
+        if time_limit is None and generations is None:
+            time_limit = DEFAULT_SECONDS
+        fields = {"time_limit": time_limit, "generations": generations, "seeds": seeds}
+        return schema.build(cls, fields, {}, [])
+
+    @property
+    def each_seed(self) -> range:
+        return range(1, self.seeds + 1)
+
+    def limits(self) -> dict[str, Any]:
+        """As arguments of `solve`."""
+        return {"time_limit": self.time_limit, "generations": self.generations}
+
+    def met_by(self, limits: dict[str, Any]) -> bool:
+        """Whether a search under `limits` went at least as far as this one would."""
+        return all(
+            limits[name] is None or (wanted is not None and wanted <= limits[name])
+            for name, wanted in self.limits().items()
+        )

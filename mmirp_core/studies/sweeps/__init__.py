@@ -1,0 +1,1 @@
+"""One or two parameters over a range of values, each point solved by the batch runner."""
