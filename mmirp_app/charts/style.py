@@ -20,6 +20,7 @@ LIMIT = "#CC3311"  # what must not be passed: capacity and storage
 CROSSOVER, MUTATION = "#33BBEE", "#EE7733"
 METHODS = {"hybrid": ACCENT, "maga": "#E69F00", "constructive": "#009E73"}
 COSTS = {"Fleet": "#4F44B0", "Transport": "#A59DF0", "Holding": "#C2C5CE"}
+MORE, LESS = "#D55E00", "#0072B2"  # a scenario against its reference
 
 
 def vehicle_colour(k: int) -> str:

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from mmirp_app.cli import converting, dashboard, experiments, exporting, instances, solving
+from mmirp_app.cli import converting, dashboard, experiments, exporting, instances, solving, what_if
 from mmirp_app.cli.terminal import complain
 from mmirp_core import InputError, NoPlanError
 
@@ -24,6 +24,8 @@ commands.command("solve")(solving.solve)
 commands.command("export")(exporting.export)
 commands.command("model")(exporting.model)
 commands.command("check")(instances.check)
+commands.command("scenarios")(what_if.scenarios)
+commands.command("sweep")(what_if.sweep)
 commands.command("experiment")(experiments.experiment)
 commands.command("convert")(converting.convert)
 commands.command("template")(converting.template)

@@ -13,8 +13,8 @@ from rich.console import Console
 
 from mmirp_app import study_tables
 from mmirp_app.cli.instances import load, refuse_overwriting
-from mmirp_app.cli.terminal import complain, say, stop_on_interrupt
-from mmirp_app.study_tables import Table, progress_line
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
+from mmirp_app.study_tables import progress_line
 from mmirp_core import InputError
 from mmirp_core.formats.files import check_writable, write_atomically
 from mmirp_core.model.errors import listing
@@ -193,27 +193,18 @@ def _report(study: Study) -> str:
     parts = ["\n".join(about + [f"Machine: {machine}" for machine in study.machines()])]
     if not study.progress()[0]:
         return parts[0]
-    parts += [_markdown(study_tables.methods_table(study)), study_tables.MEANS_NOTE]
+    parts += [markdown_table(study_tables.methods_table(study)), study_tables.MEANS_NOTE]
     if EXACT in study.design.methods:
-        parts += [study_tables.bounds_sentence(study), _markdown(study_tables.sizes_table(study))]
+        parts += [
+            study_tables.bounds_sentence(study),
+            markdown_table(study_tables.sizes_table(study)),
+        ]
     if pairs := study_tables.paired_table(study):
         readings = [
             f"{pair['Pair']}. t-test: {pair.pop('t-test reading')} "
             f"Wilcoxon: {pair.pop('Wilcoxon reading')}"
             for pair in pairs
         ]
-        parts += ["Paired tests on each instance's mean cost:", _markdown(pairs)]
+        parts += ["Paired tests on each instance's mean cost:", markdown_table(pairs)]
         parts += ["\n".join(readings)]
     return "\n\n".join(parts)
-
-
-def _markdown(table: Table) -> str:
-    def cell(column: str, value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:.2g}" if column.endswith(" p") else f"{value:z,.2f}"
-        return "" if value is None else str(value)
-
-    lines = [list(table[0]), *([cell(*item) for item in line.items()] for line in table)]
-    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    return "\n".join(f"| {' | '.join(map(str.rjust, line, widths))} |" for line in lines)

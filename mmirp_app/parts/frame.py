@@ -29,8 +29,22 @@ IMPORT = Page("pages/spreadsheets.py", "Import", ":material/upload_file:")
 EDIT = Page("pages/edit.py", "Edit", ":material/edit_note:")
 SOLVE = Page("pages/solve.py", "Solve", ":material/genetics:")
 PLAN = Page("pages/plan.py", "Plan", ":material/local_shipping:")
+SCENARIOS = Page("pages/scenarios.py", "Scenarios", ":material/alt_route:")
+COMPARE = Page("pages/compare.py", "Compare", ":material/compare_arrows:")
+SWEEPS = Page("pages/sweeps.py", "Sweeps", ":material/show_chart:")
 EXPERIMENTS = Page("pages/experiments.py", "Experiments", ":material/science:")
-PAGES = (HOME, INSTANCE, IMPORT, EDIT, SOLVE, PLAN, EXPERIMENTS)  # in the order of the work
+PAGES = (
+    HOME,
+    INSTANCE,
+    IMPORT,
+    EDIT,
+    SOLVE,
+    PLAN,
+    SCENARIOS,
+    COMPARE,
+    SWEEPS,
+    EXPERIMENTS,
+)  # in the order of the work
 
 
 def open_page(page: Page) -> View:

@@ -61,10 +61,14 @@ class Scenario:
 BASE = Scenario("Base", ())
 
 
-def vary(base: Instance, changes: Sequence[Change], title: str = "") -> Variant:
+def vary(
+    base: Instance, changes: Sequence[Change], title: str = "", first_number: int = 1
+) -> Variant:
     """The changes in order, but for the price of CO₂, which comes last. Raises InputError."""
     instance, price, notes = base, 0.0, []
-    in_turn = sorted(enumerate(changes, 1), key=lambda pair: pair[1].change == "co2_price")
+    in_turn = sorted(
+        enumerate(changes, first_number), key=lambda pair: pair[1].change == "co2_price"
+    )
     for number, change in in_turn:
         with faults_of(f"change {number}, {change}"):
             if change.change == "co2_price":

@@ -1,0 +1,111 @@
+"""A sweep as a curve or a heatmap. Points with no plan are marked, each kind in its own way."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from mmirp_app.charts.style import ACCENT, ACCENT_SCALE, LIMIT, NEUTRAL, figure, plain
+from mmirp_app.labels import quantity
+from mmirp_app.what_if.comparison import MEASURES, STATUSES
+from mmirp_core.studies.scenarios.outcome import Outcome, Status
+from mmirp_core.studies.sweeps.design import Axis, Place
+
+_NO_PLAN: dict[Status, tuple[str, str]] = {
+    "infeasible": ("x", LIMIT),
+    "not_found": ("circle-open", NEUTRAL),
+}
+MOST_WRITTEN = 12  # values along an axis
+
+
+def sweep_figure(axes: tuple[Axis, ...], outcomes: dict[Place, Outcome], measure: str) -> go.Figure:
+    values = np.full([len(axis.values) for axis in axes], np.nan)
+    for place, outcome in outcomes.items():
+        if outcome.figures:
+            values[place] = getattr(outcome.figures, measure)
+    if len(axes) == 1:
+        return _curve(axes[0], outcomes, values, measure)
+    labels = [[plain(axis.label(value)) for value in axis.values] for axis in axes]
+    cells = go.Heatmap(
+        z=values.T,
+        colorscale=ACCENT_SCALE,
+        colorbar={"title": {"text": MEASURES[measure], "side": "right"}, "thickness": 12},
+        xgap=2,
+        ygap=2,
+        hoverongaps=False,
+        hovertext=np.reshape([plain(o.name) for o in outcomes.values()], values.shape).T,
+        hovertemplate="%{hovertext}<br>%{z:,.2f}<extra></extra>",
+        showlegend=False,
+    )
+    if max(values.shape) <= MOST_WRITTEN:
+        text = [["" if np.isnan(value) else quantity(value) for value in row] for row in values.T]
+        cells.update(text=text, texttemplate="%{text}")
+    x, y = (
+        {
+            "title": plain(axis.title),
+            "tickvals": list(range(len(names))),
+            "ticktext": names,
+            "range": [-0.5, len(names) - 0.5],
+            "showgrid": False,
+            "zeroline": False,
+        }
+        for axis, names in zip(axes, labels, strict=True)
+    )
+    marks = _marks(outcomes, {place: (place[0], place[1]) for place in outcomes})
+    return figure([cells, *marks], 400, xaxis=x, yaxis=y, showlegend=True)
+
+
+def _curve(
+    axis: Axis, outcomes: dict[Place, Outcome], values: np.ndarray, measure: str
+) -> go.Figure:
+    named = isinstance(axis.values[0], str)
+    x = [float(n if isinstance(value, str) else value) for n, value in enumerate(axis.values)]
+    line = go.Scatter(
+        x=x,
+        y=values,
+        mode="markers" if named else "lines+markers",
+        marker={"color": ACCENT, "size": 9},
+        hovertext=[plain(outcome.name) for outcome in outcomes.values()],
+        hovertemplate="%{hovertext}<br>%{y:,.2f}<extra></extra>",
+        showlegend=False,
+    )
+    if measure == "total" and any(outcome.spread is not None for outcome in outcomes.values()):
+        seeds = [o.seed_costs or [np.nan] for o in outcomes.values()]
+        above = np.maximum([max(costs) for costs in seeds] - values, 0)
+        below = np.maximum(values - [min(costs) for costs in seeds], 0)
+        line.update(name="With the range of the seeds", showlegend=True)
+        line.update(error_y={"array": above, "arrayminus": below, "color": ACCENT})
+    # The marks have no value, so they sit on an axis of their own, at the foot of the chart.
+    marks = _marks(outcomes, {place: (x[place[0]], 0.06) for place in outcomes})
+    edges = np.convolve([2 * x[0] - x[1], *x, 2 * x[-1] - x[-2]], [0.5, 0.5], "valid")
+    chart = figure(
+        [line, *(mark.update(yaxis="y2") for mark in marks)],
+        400,
+        xaxis={"title": plain(axis.title), "range": [edges[0], edges[-1]]},
+        yaxis={"title": MEASURES[measure]},
+        yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
+        showlegend=True,
+    )
+    if len(x) <= MOST_WRITTEN and np.diff(x).min() > np.ptp(x) / 30:
+        chart.update_xaxes(tickvals=x, ticktext=[plain(axis.label(v)) for v in axis.values])
+    for (n,), outcome in outcomes.items():
+        if outcome.status in _NO_PLAN:
+            colour = _NO_PLAN[outcome.status][1]
+            chart.add_vrect(edges[n], edges[n + 1], fillcolor=colour, opacity=0.12, line_width=0)
+    return chart
+
+
+def _marks(
+    outcomes: dict[Place, Outcome], at: dict[Place, tuple[float, float]]
+) -> list[go.Scatter]:
+    return [
+        go.Scatter(
+            x=[at[place][0] for place in places],
+            y=[at[place][1] for place in places],
+            mode="markers",
+            name=STATUSES[status],
+            marker={"symbol": symbol, "color": colour, "size": 13},
+            hovertext=[f"{plain(outcomes[place].name)}<br>{STATUSES[status]}" for place in places],
+            hoverinfo="text",
+        )
+        for status, (symbol, colour) in _NO_PLAN.items()
+        if (places := [place for place, outcome in outcomes.items() if outcome.status == status])
+    ]

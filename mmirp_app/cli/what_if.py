@@ -1,0 +1,197 @@
+"""`mmirp scenarios` and `mmirp sweep`."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mmirp_app.cli.experiments import UNFINISHED
+from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
+from mmirp_app.what_if import comparison, sweeps
+from mmirp_app.what_if.comparison import Table
+from mmirp_app.what_if.shorthand import parse_axis, parse_scenario
+from mmirp_core import InputError, Instance, Plan, evaluate, read_plan, write_instance, write_plan
+from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
+from mmirp_core.model.errors import listing
+from mmirp_core.model.wording import quoted
+from mmirp_core.solvers.settings import DEFAULT_METHOD
+from mmirp_core.studies.scenarios.changes import KINDS
+from mmirp_core.studies.scenarios.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.studies.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
+from mmirp_core.studies.scenarios.stored import make_folder
+from mmirp_core.studies.scenarios.studio import Studio
+from mmirp_core.studies.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, Design
+from mmirp_core.studies.sweeps.folder import establish, read_sweep, run_sweep
+
+Seconds = Annotated[
+    float | None,
+    typer.Option(help=f"Seconds a search. Without this or --generations: {DEFAULT_SECONDS:g}."),
+]
+Generations = Annotated[int | None, typer.Option(help="A search's limit, for results that repeat.")]
+Seeds = Annotated[
+    int, typer.Option(help=f"Independent repeats, up to {MOST_SEEDS}. Two or more give a spread.")
+]
+Start = Annotated[
+    Path | None, typer.Option(metavar="PLAN.json", help="A valid plan of the base to start from.")
+]
+Out = Annotated[Path | None, typer.Option(help="Write the table as .csv or .xlsx.")]
+
+
+def scenarios(
+    file: InstanceFile,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[SCENARIOS.json]...", help="As the dashboard exports them."),
+    ] = None,
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CHANGES",
+            help='Such as "demand=+20%; fleet=-1". May be repeated. The changes: '
+            f"{', '.join(KINDS)}.",
+        ),
+    ] = None,
+    time_limit: Seconds = None,
+    generations: Generations = None,
+    seeds: Seeds = 1,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Cores; all by default.")
+    ] = None,
+    start: Start = None,
+    out: Out = None,
+    plans: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write each scenario's instance and plan here."),
+    ] = None,
+) -> None:
+    """Solve an instance and its scenarios, and compare them. Ctrl-C reports what is known."""
+    base, effort = load(file), Effort.of(time_limit, generations, seeds)
+    given = [each for path in files or [] for each in parse_scenarios(read_bytes(path), path.name)]
+    wanted: list[Scenario] = []
+    for each in (*given, *map(parse_scenario, scenario or [])):
+        wanted.append(distinctly_named(each, wanted))
+    if not wanted:
+        raise InputError('give a file of scenarios, or one such as --scenario "demand=+20%"')
+    _check_table_destination(out, file)
+    if plans and plans.exists() and not plans.is_dir():
+        raise InputError(f"cannot write in {plans}: it is a file")
+    with stop_on_interrupt() as stop:
+        studio = Studio(base, should_stop=stop.is_set, workers=workers)
+        studio.ask(wanted, effort, _start_plan(base, start))
+        complain(f"Searches to run: {len(studio.lacking()):,}.")
+        studio.work()
+    cases = [studio.case(each) for each in (BASE, *wanted)]
+    reference, *others = outcomes = [case.outcome for case in cases]
+    lines = [comparison.sentence(outcome, reference) for outcome in others]
+    if reference.figures is None:
+        lines.insert(0, comparison.sentence(reference, reference))
+    lines += [f"“{c.scenario.name}”: {note}" for c in cases for note in c.variant.notes]
+    lines += [comparison.ONE_SEED] * (effort.seeds == 1)
+    say(summary(base))
+    _report(comparison.outcome_table(outcomes, reference, "Scenario"), lines, out)
+    if plans:
+        make_folder(plans)
+        for number, case in enumerate(cases):
+            stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', case.scenario.name)[:60]}".strip("-")
+            write_instance(plans / f"{stem}.json", case.variant.instance)
+            if case.plan:
+                write_plan(plans / f"{stem}-plan.json", case.variant.instance, case.plan)
+        say(f"Wrote the instances and plans to {plans}")
+    if studio.lacking():
+        complain("It was stopped before every search had run.")
+        raise typer.Exit(UNFINISHED)
+
+
+def sweep(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Where the sweep is kept, or is to be kept.")
+    ],
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="The base instance. Leave it out to resume."),
+    ] = None,
+    over: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUES",
+            help="Once or twice, such as fleet=2,3,4 or demand=-20:40:10%. The names: "
+            f"{', '.join((*CHANGES, *GA_PARAMETERS))}.",
+        ),
+    ] = None,
+    method: Annotated[
+        str, typer.Option(help=f"Where a GA's parameter is swept: {' or '.join(GA_METHODS)}.")
+    ] = DEFAULT_METHOD,
+    time_limit: Seconds = None,
+    generations: Generations = None,
+    seeds: Seeds = 1,
+    start: Start = None,
+    processes: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Runs at once; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    out: Out = None,
+) -> None:
+    """Solve over a range of one or two parameters. Ctrl-C stops; the same command resumes."""
+    if processes and scheduler is not None:
+        raise InputError("--processes is for local runs; with --scheduler the workers decide")
+    _check_table_destination(out, file or folder)
+    effort = Effort.of(time_limit, generations, seeds)
+    if file and over:
+        base = load(file)
+        plan = _start_plan(base, start)
+        design = Design(tuple(map(parse_axis, over)), effort, method, plan and plan.to_dict())
+        if plan and design.of_search:
+            raise InputError("--start does not go with a GA's parameter, whose runs start afresh")
+        establish(folder, base, design)
+    elif file or over or start or effort != Effort.of() or method != DEFAULT_METHOD:
+        raise InputError("a new sweep needs FILE and --over; to resume one, give only its folder")
+    found = read_sweep(folder)
+    if not found.finished:
+        with stop_on_interrupt() as stop:
+            found = run_sweep(
+                folder,
+                processes=processes,
+                scheduler=scheduler,
+                on_progress=lambda now: complain(f"{now.done:,} of {now.total:,} runs done"),
+                should_stop=stop.is_set,
+            )
+    say(sweeps.description(found.design))
+    _report(sweeps.sweep_table(found), sweeps.findings(found), out)
+    if found.progress.failures:
+        complain(listing("Failed runs", list(found.progress.failures)))
+    if not found.finished:
+        complain("The sweep is unfinished. The same command resumes it, and retries what failed.")
+        raise typer.Exit(UNFINISHED)
+
+
+def _start_plan(base: Instance, path: Path | None) -> Plan | None:
+    plan = read_plan(path) if path else None
+    if plan and (broken := evaluate(base, plan).violations):
+        raise InputError(listing(f"{path} is not a valid plan of the base", list(map(str, broken))))
+    return plan
+
+
+def _check_table_destination(out: Path | None, file: Path) -> None:
+    if out:
+        if out.suffix.lower() not in (".csv", ".xlsx"):
+            raise InputError(f"--out must be a .csv or .xlsx file (got {quoted(out.name)})")
+        check_writable(out)
+        refuse_overwriting(file, out)
+
+
+def _report(table: Table, lines: Sequence[str], out: Path | None) -> None:
+    """The terminal gets the columns that fit it, and the file gets all."""
+    wide = {"Cause", *(comparison.MEASURES[name] for name in ("vehicles", "load", "stock"))}
+    shown = [c for c in table[0] if c not in wide and any(r[c] not in (None, "") for r in table)]
+    say(f"\n{markdown_table([{column: row[column] for column in shown} for row in table])}\n")
+    say("\n".join(lines))
+    if out:
+        as_csv = out.suffix.lower() == ".csv"
+        content = comparison.table_csv(table) if as_csv else comparison.table_workbook(table, lines)
+        write_atomically(out, content)
+        say(f"Wrote the table to {out}")

@@ -1,0 +1,1 @@
+"""The pieces of the Scenarios, Compare and Sweeps pages."""

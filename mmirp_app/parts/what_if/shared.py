@@ -1,0 +1,101 @@
+"""What the three pages have in common: their base, their limits and the way to a plan."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from mmirp_app.parts.frame import PLAN, Page
+from mmirp_app.parts.messages import problem
+from mmirp_app.parts.state import View, checked_plan, supervisor
+from mmirp_app.parts.widgets import download_workbook, file_stem
+from mmirp_app.what_if.comparison import Table, table_csv, table_workbook
+from mmirp_core import Plan
+from mmirp_core.runs.jobs import JobState
+from mmirp_core.runs.what_if import WhatIf
+from mmirp_core.runs.what_if_worker import refusal
+from mmirp_core.solvers.settings import Settings
+from mmirp_core.studies.scenarios.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.studies.scenarios.scenario import Variant
+
+MOST_SECONDS = 3600.0
+
+
+def what_if(view: View) -> WhatIf:
+    return WhatIf(supervisor(), view.loaded.id)
+
+
+def allowed(effort: Effort) -> Effort:
+    """Every search that these pages start has its time limit from here."""
+    seconds = min(effort.time_limit or MOST_SECONDS, MOST_SECONDS)
+    return Effort.of(seconds, effort.generations, effort.seeds)
+
+
+def base_plan(view: View) -> tuple[Plan, float] | None:
+    """The valid plan of the run in the address, if any, and its cost."""
+    checked = checked_plan(view.loaded, view.run) if view.run else None
+    return (checked[0], checked[1].cost.total) if checked and checked[1].valid else None
+
+
+def effort_inputs(key: str, effort: Effort) -> Effort:
+    seconds = st.number_input(
+        "Seconds a search",
+        0.1,
+        MOST_SECONDS,
+        max(allowed(effort).time_limit or DEFAULT_SECONDS, 0.1),
+        step=1.0,
+        format="%g",
+        key=f"{key}_seconds",
+        width=160,
+    )
+    seeds = st.number_input(
+        "Seeds",
+        1,
+        MOST_SEEDS,
+        effort.seeds,
+        key=f"{key}_seeds",
+        help="Each seed repeats all searches independently. A difference within the spread of "
+        "their costs is marked inconclusive.",
+        width=160,
+    )
+    return allowed(Effort.of(seconds, None, seeds))
+
+
+def way_back(view: View, page: Page) -> None:
+    """Opening a scenario's plan loads that scenario, which then has no scenarios of its own."""
+    if base_id := what_if(view).board.origin():
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown("The loaded instance is itself a scenario. New changes go on top of it.")
+            if st.button("Back to its base", icon=":material/undo:", type="primary"):
+                st.switch_page(page.script, query_params={"instance": base_id})
+
+
+def job_bar(job: JobState, done: int, total: int, stop: Callable[[], None]) -> None:
+    line = f"{done:,} of {total:,} searches done. Costs may still fall."
+    if job.stopping or job.status == "waiting":
+        line = "Stopping…" if job.stopping else f"Number {job.place} in the queue for a core."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(done / max(total, 1), 1.0), line)
+        st.button("Stop", icon=":material/stop:", disabled=job.stopping, on_click=stop)
+
+
+def job_failure(job: JobState, folder: Path) -> None:
+    if cause := refusal(folder) or job.failure:
+        problem("The search could not go on.", [cause])
+
+
+def open_plan(view: View, variant: Variant, plan: Plan, settings: Settings, note: str) -> None:
+    run_id = what_if(view).as_run(variant, plan, settings, [note, *variant.notes])
+    st.switch_page(PLAN.script, query_params={"run": run_id})
+
+
+def table_downloads(table: Table, notes: list[str], name: str) -> None:
+    download_workbook("Excel workbook", lambda: table_workbook(table, notes), name)
+    st.download_button(
+        "CSV table",
+        lambda: table_csv(table),
+        f"{file_stem(name)}.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )

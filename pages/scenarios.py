@@ -1,0 +1,24 @@
+"""Change an assumption, and see what it costs."""
+
+from functools import partial
+
+import streamlit as st
+
+from mmirp_app.parts.frame import COMPARE, SCENARIOS, go_button, open_page
+from mmirp_app.parts.warmup import compiling_notice
+from mmirp_app.parts.what_if import cases, scenario_list, shared
+from mmirp_app.parts.what_if.scenario_form import scenario_form
+
+view = open_page(SCENARIOS)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.title(SCENARIOS.title, anchor=False)
+    effort = scenario_list.settings(view)
+    scenario_list.files(view, effort)
+    go_button(COMPARE, view, "Compare")
+
+with st.container():
+    shared.way_back(view, SCENARIOS)
+    compiling_notice()
+    scenario_list.quick_buttons(view, effort)
+    scenario_form(view, effort)
+cases.follow(view, partial(scenario_list.rows, view))

@@ -1,0 +1,31 @@
+"""Solve over a range of one or two parameters."""
+
+import streamlit as st
+
+from mmirp_app.parts.frame import SWEEPS, open_page
+from mmirp_app.parts.warmup import compiling_notice
+from mmirp_app.parts.what_if import shared, sweep_form, sweep_views
+
+view = open_page(SWEEPS)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.title(SWEEPS.title, anchor=False)
+    sweep_id = sweep_views.choose_sweep(view)
+    with st.popover("Search settings", icon=":material/tune:"):
+        effort = shared.effort_inputs("sweep", sweep_form.FIRST_EFFORT)
+
+with st.container():
+    shared.way_back(view, SWEEPS)
+    compiling_notice()
+    if st.query_params.get("sweep", sweep_id) != sweep_id:
+        st.warning("The address names a sweep that is not stored for this instance.")
+    sweep_form.quick_buttons(view, effort)
+with st.expander("Your own sweep", key=f"own_sweep_{sweep_id}"):
+    sweep_form.own_sweep(view, effort)
+
+if sweep_id is None:
+    st.info(
+        "Press a question above. A sweep solves the instance at each value of a parameter, and "
+        "marks where no plan exists."
+    )
+else:
+    sweep_views.show_sweep(view, sweep_id)
