@@ -1,0 +1,49 @@
+"""Steps that several browser tests take. Each starts on any page with a finished run."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.test_dashboard import metric, press
+
+
+def figure(page, label):
+    """The number that a metric begins with."""
+    expect(metric(page, label)).to_have_text(re.compile(r"\d"))
+    text = metric(page, label).inner_text().replace(",", "").replace("−", "-")
+    return float(re.search(r"-?[\d.]+", text)[0])
+
+
+def visit_page(page, title):
+    page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
+    expect(page.get_by_role("heading", name=title, level=1)).to_be_visible()
+
+
+def forbid_a_visit(page):
+    """Forbids the last visit of the matrix, re-optimises and returns the price."""
+    visit_page(page, "Overrule")
+    matrix = page.locator(".st-key-matrix")
+    cell = matrix.locator("button.visit:enabled").last
+    place = cell.get_attribute("data-cell")
+    cell.click()
+    expect(page.locator(".st-key-overrules")).to_contain_text("Forbidden")
+    press(page, "Re-optimise")
+    expect(page.get_by_role("button", name="Open this plan")).to_be_visible()
+    expect(matrix.locator(f'button[data-cell="{place}"]')).to_have_class("forbid")  # no visit
+    price = figure(page, "Price")
+    difference = figure(page, "With overrules") - figure(page, "Without them")
+    assert price >= 0
+    assert abs(price - difference) < 0.02
+    return price
+
+
+def stress_test(page):
+    """Simulates the plan and returns its fill rate in percent."""
+    visit_page(page, "Risk")
+    press(page, "Stress test")
+    fill_rate = figure(page, "Fill rate")
+    assert 50 < fill_rate < 100
+    assert 0 < figure(page, "Risk of running out") < 100
+    expect(page.get_by_text("A shortfall is lost")).to_be_visible()
+    expect(page.locator(".st-key-risk_cells")).to_contain_text("Risk of running out (%)")
+    return fill_rate
