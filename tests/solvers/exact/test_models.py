@@ -64,11 +64,16 @@ def test_every_known_optimum_is_proven(name):
 
 def test_the_formulations_agree_under_every_rule():
     costs = []
-    for seed in range(30):
-        instance = random_instance(seed, customers=2 + seed % 2, periods=3 - seed % 2, products=2)
+    for seed in range(100, 124):
+        data = random_instance(seed, 2 + seed % 2, 3 - seed % 2, 1 + seed % 3 // 2).to_dict()
+        if seed % 4 < 2:  # small vehicles of one type, which the generator never gives
+            small = data["vehicles"][0] | ({"speed": 10, "max_hours": 3.6} if seed % 3 else {})
+            small["capacity"] /= 2
+            data["vehicles"] = [small | {"id": f"V{k}", "fixed_cost": 3 * k} for k in range(3)]
+        instance = Instance.from_dict(data)
         costs.append(optimum(instance))
         assert optimum(instance, "paper") == pytest.approx(costs[-1], rel=2e-6), seed
-    assert 15 < np.isfinite(costs).sum() < len(costs)
+    assert 12 < np.isfinite(costs).sum() < len(costs)
 
 
 def test_no_priced_bound_is_above_a_valid_plan():
