@@ -73,7 +73,9 @@ def delivery_changes_figure(
     return chart
 
 
-def by_period_figure(series: Mapping[str, Floats], periods: Sequence[str], title: str) -> go.Figure:
+def by_period_figure(
+    series: Mapping[str, np.ndarray], periods: Sequence[str], title: str
+) -> go.Figure:
     """The first series is the reference."""
     bars = [
         go.Bar(

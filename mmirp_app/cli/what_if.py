@@ -144,7 +144,9 @@ def sweep(
     if file and over:
         base = load(file)
         plan = _start_plan(base, start)
-        design = Design(tuple(map(parse_axis, over)), effort, method, plan and plan.to_dict())
+        design = Design(
+            tuple(map(parse_axis, over)), effort, method, plan.to_dict() if plan else None
+        )
         if plan and design.of_search:
             raise InputError("--start does not go with a GA's parameter, whose runs start afresh")
         establish(folder, base, design)

@@ -23,6 +23,9 @@ class _Draft:
     name: str
     changes: dict[str, dict[str, Any]]  # what each row starts from, by its widgets' key
 
+    def remove(self, key: str) -> None:
+        self.changes.pop(key, None)
+
 
 def begin(view: View, scenario: Scenario | None = None, replaces: str | None = None) -> None:
     rows = [change.to_dict() for change in scenario.changes] if scenario else [{}]
@@ -84,8 +87,8 @@ def _rows(view: View, draft: _Draft) -> list[Change] | None:
                 icon=":material/close:",
                 help="Remove this change",
                 type="tertiary",
-                on_click=draft.changes.pop,
-                args=(key, None),
+                on_click=draft.remove,
+                args=(key,),
             )
         if any(name not in fields for name in KINDS[fields["change"]].needs):
             whole = False

@@ -100,7 +100,9 @@ class Board:
         return Effort.of()
 
     def ask(self, effort: Effort, start: Plan | None) -> None:
-        write_stored(self._request_file, _REQUEST, _Request(effort, start and start.to_dict()))
+        write_stored(
+            self._request_file, _REQUEST, _Request(effort, start.to_dict() if start else None)
+        )
         self._bell.touch()
 
     def asked(self) -> bool:

@@ -118,7 +118,7 @@ class Studio:
                 1,
                 self._start(key, 1),
                 time_limit=min(GLANCE_SECONDS, self.effort.time_limit or GLANCE_SECONDS),
-                on_progress=lambda progress: progress.plan and found.set(),
+                on_progress=lambda progress: found.set() if progress.plan else None,
                 should_stop=lambda: found.is_set() or self._should_stop(),
             )
             self._ledger.of_seed(1).offer(key, plan)

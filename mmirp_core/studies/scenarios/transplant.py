@@ -18,7 +18,7 @@ def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:
     """Valid plans with their costs: the plan itself, and its routes with the least quantities.
 
     The instances have the same products and periods. Calls on missing customers are left out, and
-    trips change vehicles where they must.
+    trips change vehicles where they must, or where that is cheaper.
     """
     known = instance.arrays.customer_index
     routes = [
@@ -27,7 +27,6 @@ def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:
         if (stops := tuple(stop for stop in route.stops if stop.customer in known))
     ]
     fleet, spare = instance.arrays.vehicle_index, instance.vehicles[0].id
-    homeless = any(route.vehicle not in fleet for route in routes)
     routes = [r if r.vehicle in fleet else dataclasses.replace(r, vehicle=spare) for r in routes]
     kept = plan if tuple(routes) == plan.routes else Plan(tuple(routes))
     for candidate in (kept, _refilled(instance, kept)):
@@ -35,7 +34,7 @@ def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:
         broken = {violation.rule for violation in evaluation.violations}
         if not broken:
             yield candidate, evaluation.cost.total
-        if (broken or homeless) and broken <= _OF_VEHICLES:
+        if broken <= _OF_VEHICLES:
             moved = _reassigned(instance, evaluation)
             if moved and (evaluation := evaluate(instance, moved)).valid:
                 yield moved, evaluation.cost.total
@@ -62,8 +61,11 @@ def _refilled(instance: Instance, plan: Plan) -> Plan:
 
 
 def _reassigned(instance: Instance, evaluation: Evaluation) -> Plan | None:
-    """The heaviest trip first, each takes the cheapest free vehicle that can make it."""
-    data, routes = instance.arrays, []
+    """The heaviest trip first, each takes the cheapest free vehicle that can make it.
+
+    None if that leaves a trip over, or does not improve a valid plan.
+    """
+    data, routes, saving = instance.arrays, [], 0.0
     free = data.available.copy()
     for trip in sorted(evaluation.trips, key=lambda trip: -trip.load):
         t = trip.route.period - 1
@@ -75,5 +77,8 @@ def _reassigned(instance: Instance, evaluation: Evaluation) -> Plan | None:
         cost = data.fixed_cost[:, t] + trip.distance * data.cost_per_distance
         k = int(np.where(able, cost, np.inf).argmin())
         free[k, t] = False
+        saving += trip.fixed_cost + trip.transport_cost - cost[k]
         routes.append(dataclasses.replace(trip.route, vehicle=instance.vehicles[k].id))
+    if evaluation.valid and saving <= TOLERANCE:
+        return None
     return Plan(tuple(sorted(routes, key=lambda route: route.period)))

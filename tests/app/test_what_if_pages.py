@@ -1,0 +1,132 @@
+import shutil
+
+import pytest
+
+from mmirp_app.parts import state
+from mmirp_app.parts.what_if import shared
+from mmirp_app.what_if.sweeps import findings
+from mmirp_core import Instance, Plan, Route, Stop, read_instance
+from mmirp_core.runs.supervisor import Supervisor
+from mmirp_core.runs.what_if import WhatIf
+from mmirp_core.studies.batch.journal import Record
+from mmirp_core.studies.scenarios.changes import KINDS, Change
+from mmirp_core.studies.scenarios.effort import Effort
+from mmirp_core.studies.scenarios.scenario import Scenario
+from mmirp_core.studies.sweeps.design import Design, make_axis
+from mmirp_core.studies.sweeps.folder import Sweep, read_design
+from mmirp_core.studies.sweeps.tally import Tally
+from tests.app.test_pages import button, opened, texts
+from tests.app.test_pages import store as store
+from tests.studies.scenarios.test_changes import MATRIX, two_shops
+from tests.studies.scenarios.test_studio import STORED
+from tests.support import document
+
+SWEEP = "0123456789ab"
+
+
+@pytest.fixture(autouse=True)
+def started(monkeypatch):
+    """The jobs that a page asks for, none of which runs."""
+    jobs = []
+    monkeypatch.setattr(Supervisor, "start_job", lambda self, key, *command: jobs.append(key))
+    return jobs
+
+
+@pytest.fixture
+def stored(store):
+    base_id = store.add_instance(read_instance(STORED / "scenarios" / "base.json"))
+    shutil.copytree(STORED / "scenarios", store.folder / "scenarios" / base_id)
+    (store.folder / "scenarios" / base_id / "origin.json").unlink()
+    shutil.copytree(STORED / "sweep", store.folder / "sweeps" / base_id / SWEEP)
+    return base_id
+
+
+def test_a_scenarios_plan_opens_as_a_run_with_a_way_back(store, stored):
+    app = opened("scenarios", instance=stored)
+    assert "+10.00 (+90.9%)" in texts(app.markdown)
+    assert "Mill needs 110" in texts(app.text)
+    [each for each in app.button if each.label == "Open plan"][1].click().run()
+    (run,) = store.recent_runs(5)
+    plan = opened("plan", run=run.id)
+    assert plan.metric[0].value == "21.00"
+    assert "includes 10.00 for CO₂" in texts(plan.text)
+    assert plan.get("download_button")
+    opened("solve", run=run.id)
+    assert button(opened("scenarios", run=run.id), "Back to its base")
+
+
+@pytest.mark.parametrize("tab", ["Costs", "Routes", "Vehicles and stock", "Cost against CO₂"])
+def test_each_view_of_a_comparison(stored, tab):
+    app = opened("compare", {"compare_tab": tab}, instance=stored)
+    assert "CO₂ cost changed most" in texts(app.text)
+    assert "No plan exists" in texts(app.error)
+    assert app.get("plotly_chart")
+
+
+@pytest.mark.parametrize("tab", ["Chart", "Cost against CO₂", "Table", "Plans and causes"])
+def test_each_view_of_a_sweep(stored, tab):
+    app = opened("sweeps", {f"tab_{SWEEP}": tab}, instance=stored)
+    assert "The cheapest point is Vehicle capacity = 25, at 11.00" in texts(app.text)
+    assert app.get("plotly_chart") or app.dataframe or "No plan exists" in texts(app.error)
+
+
+def test_addresses_are_ids_and_damage_is_named(store, stored):
+    assert "not stored" in texts(opened("compare", instance=stored, scenarios="../x").warning)
+    assert "not stored" in texts(opened("sweeps", instance=stored, sweep="../x").warning)
+    next((store.folder / "scenarios" / stored).glob("scenario-*")).write_text("{")
+    assert "is not valid JSON" in texts(opened("scenarios", instance=stored).text)
+    (store.folder / "sweeps" / stored / SWEEP / "sweep.json").write_text("[]")
+    assert "cannot be opened" in texts(opened("sweeps", instance=stored).error)
+
+
+def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
+    base = two_shops(**MATRIX)
+    base_id = store.add_instance(base)
+    board = WhatIf(state.supervisor(), base_id).board
+    new = {"id": "New", "demand": {"A": [1, 2], "B": [0, 0]}}
+    changes = [
+        Change(
+            "add_customer",
+            customer=new,
+            like="Shop",
+            distances_out=(1, 2, 3),
+            distances_in=(4, 5, 6),
+        ),
+        Change("drop_customers", customers=("Shop",)),
+        Change("fleet", by=1),
+        Change("off_road", vehicles=("Extra 1",), periods=(2,)),
+        Change("remove_vehicles", vehicles=("V2",)),
+        Change("close_periods", periods=(2,), customers=("New",)),
+        *(Change(n, **{k.modes[-1]: 7}) for n, k in KINDS.items() if k.modes and n != "fleet"),
+    ]
+    assert {change.change for change in changes} == set(KINDS)
+    board.add(base, [Scenario.of(changes, "**All**")])
+    app = opened("scenarios", instance=base_id)
+    for action in ("Edit", "Copy"):
+        button(app, action).click().run()
+        assert not button(app, "Save and solve").click().run().exception
+    first, copy = board.scenarios().values()
+    assert (first.name, first.changes, copy.changes) == ("**All**", tuple(changes), tuple(changes))
+
+
+def test_every_time_limit_passes_the_cap(store, monkeypatch, started):
+    monkeypatch.setattr(shared, "MOST_SECONDS", 0.5)
+    base_id = store.add_instance(two_shops())
+    work = WhatIf(state.supervisor(), base_id)
+    button(opened("scenarios", instance=base_id), "One truck fewer").click().run()
+    button(opened("sweeps", instance=base_id), "What does cutting CO₂ cost?").click().run()
+    ((sweep_id, folder),) = work.sweeps().items()
+    assert work.board.effort().time_limit == read_design(folder).effort.time_limit == 0.5
+    assert set(started) == {f"scenarios-{base_id}", f"sweep-{sweep_id}"}
+
+
+def test_what_cutting_co2_costs():
+    dirty = {"id": "Diesel", "capacity": 20, "co2_per_distance": 3}
+    clean = {"id": "Electric", "capacity": 20, "fixed_cost": 5, "co2_per_distance": 1}
+    design = Design((make_axis("co2_price", [0, 1]),), Effort.of())
+    tally = Tally(Instance.from_dict(document(vehicles=[dirty, clean])), design)
+    for key, vehicle in (("0/1", "Electric"), ("1/1", "Diesel")):  # each has the other's best plan
+        plan = Plan((Route(1, vehicle, (Stop("Mill", {"A": 20}),)),))
+        tally.take(Record(key, {"plan": plan.to_dict()}))
+    answer = "Cutting CO₂ by 20 (66.7%) changes the other costs by +5.00, or 0.25 for each unit"
+    assert answer in findings(Sweep(design, tally.points()))[0]

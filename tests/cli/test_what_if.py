@@ -1,0 +1,78 @@
+import csv
+import json
+
+import openpyxl
+import pytest
+
+from mmirp_app.what_if.shorthand import parse_axis, parse_scenario
+from mmirp_core import Instance, write_instance
+from tests.cli.test_commands import mmirp as mmirp
+from tests.studies.scenarios.test_studio import STORED
+from tests.support import document, mill
+
+
+def test_scenarios_from_a_file_and_from_the_line(mmirp, tmp_path):
+    files = sorted((STORED / "scenarios").glob("scenario-*.json"))
+    options = "--generations 0 --seeds 2 --workers 1 --out r.csv --plans p --scenario"
+    arguments = [STORED / "scenarios" / "base.json", *files, *options.split(), "capacity=15"]
+    status, printed, _ = mmirp("scenarios", *arguments)
+    assert status == 0
+    assert "“Green” costs 10.00 (90.9%) more than “Base”: CO₂ cost changed most (+10.00)" in printed
+    assert "transport cost changed most (+10.00), with 1 trip more" in printed
+    assert "“Too much”: no plan exists. Mill needs 110" in printed
+    with (tmp_path / "r.csv").open(encoding="utf-8-sig") as file:
+        rows = [(row["CO₂ cost"], row["Verdict"]) for row in csv.DictReader(file)]
+    assert rows == [("0", ""), ("10", "Beyond the spread"), ("", ""), ("0", "Beyond the spread")]
+    assert "21.0000" in mmirp("check p/1-Green.json p/1-Green-plan.json")[1]
+
+
+def test_a_sweep_tells_no_plan_exists_from_none_found_and_resumes(mmirp, tmp_path):
+    customers = [{"id": n, "x": 3, "y": 4, "demand": {"A": [6]}} for n in "abc"]
+    data = document(periods=1, customers=customers, vehicle={"capacity": 10})
+    write_instance("i.json", Instance.from_dict(data))
+    command = "sweep s i.json --over fleet=1:4 --generations 0 --processes 1"
+    status, printed, _ = mmirp(command)
+    assert status == 0
+    assert "plan: Number of vehicles = 3. At Number of vehicles = 2, none was found" in printed
+    assert mmirp(command)[:2] == (0, printed)
+    assert "holds another sweep" in mmirp(command, "--seeds", 2)[2]
+    assert mmirp("sweep s --out r.xlsx")[0] == 0
+    _, *rows = openpyxl.load_workbook(tmp_path / "r.xlsx")["Results"].values
+    assert [row[:3] for row in rows] == [
+        (1, "No plan exists", None),
+        (2, "No plan was found in time", None),
+        (3, "Valid plan", 30),
+        (4, "Valid plan", 30),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("scenarios i.json", "give a file of scenarios"),
+        ("scenarios i.json i.json", 'must be "mmirp-scenarios"'),
+        ("scenarios i.json --scenario demand=20", "write it as demand=+20%"),
+        ("scenarios i.json --scenario demand=nan%", "is not a number"),
+        ("scenarios i.json --scenario fleet=+1 --seeds 0", "seeds: must be at least 1"),
+        ("scenarios i.json --scenario fleet=+1 --out r.txt", ".csv or .xlsx"),
+        ("sweep s", "holds no sweep"),
+        ("sweep s i.json", "needs FILE and --over"),
+        ("sweep s i.json --over fleet=1:3:0", "a step above 0"),
+        ("sweep s i.json --over fleet=1:3 --method maga", "the method must be"),
+    ],
+)
+def test_bad_input_names_its_cause_and_writes_nothing(mmirp, tmp_path, line, cause):
+    write_instance("i.json", mill())
+    status, _, complaints = mmirp(line)
+    assert (status, cause in complaints) == (2, True), complaints
+    assert [path.name for path in tmp_path.iterdir()] == ["i.json"]
+
+
+def test_the_shorthand():
+    scenario = parse_scenario("demand=+20% customers='A; B' customers=C,D periods=1,2;fleet=-1")
+    assert json.loads(json.dumps([change.to_dict() for change in scenario.changes])) == [
+        {"change": "demand", "percent": 20, "customers": ["A; B", "C,D"], "periods": [1, 2]},
+        {"change": "fleet", "by": -1},
+    ]
+    axis = parse_axis("demand=-10:10:10% products=A")
+    assert (axis.mode, axis.values, axis.only) == ("percent", (-10, 0, 10), {"products": ["A"]})
