@@ -17,6 +17,7 @@ ACCENT_SCALE = ("#E4E1FA", "#4F44B0")
 NEUTRAL = "#8A8F9C"  # context: sites, means and bands
 NEUTRAL_FAINT = "rgba(138, 143, 156, 0.16)"
 LIMIT = "#CC3311"  # what must not be passed: capacity and storage
+SHORTAGE_SCALE = ("#FBEDE8", LIMIT)  # demand that is not met
 CROSSOVER, MUTATION = "#33BBEE", "#EE7733"
 METHODS = {"hybrid": ACCENT, "maga": "#E69F00", "constructive": "#009E73"}
 COSTS = {"Fleet": "#4F44B0", "Transport": "#A59DF0", "Holding": "#C2C5CE"}

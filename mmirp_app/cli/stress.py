@@ -1,0 +1,169 @@
+"""`mmirp stress`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mmirp_app import risk_tables
+from mmirp_app.cli.experiments import UNFINISHED
+from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
+from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
+from mmirp_app.cli.what_if import Generations, Seconds
+from mmirp_app.risk_tables import percent
+from mmirp_core import InputError, Instance, Plan, evaluate, write_instance
+from mmirp_core.formats.exports.plan_tables import Rows
+from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
+from mmirp_core.formats.sheets import csv_bytes
+from mmirp_core.formats.stop_list import parse_plan
+from mmirp_core.model.errors import listing
+from mmirp_core.studies.pricing import Searcher
+from mmirp_core.studies.risk import protection as protecting
+from mmirp_core.studies.risk.demand import Uncertainty
+from mmirp_core.studies.risk.simulation import Exposure, StoppedError, simulate
+from mmirp_core.studies.scenarios.effort import Effort
+
+MOST_PRINTED = 10
+_DEFAULT = Uncertainty()
+
+
+def stress(
+    file: InstanceFile,
+    plan: Annotated[
+        Path, typer.Argument(metavar="PLAN", help="A valid plan: .json, or stops as .csv or .xlsx.")
+    ],
+    distribution: Annotated[str, typer.Option(help="gamma or poisson.")] = _DEFAULT.distribution,
+    spread: Annotated[
+        float | None,
+        typer.Option(
+            help="For gamma: the standard deviation, in percent of the forecast. "
+            f"{_DEFAULT.spread:g} by default."
+        ),
+    ] = None,
+    paths: int = _DEFAULT.paths,
+    seed: int = _DEFAULT.seed,
+    out: Annotated[
+        Path | None, typer.Option(help="Write every table as .xlsx, or the customers' as .csv.")
+    ] = None,
+    protect: Annotated[
+        float | None,
+        typer.Option(
+            metavar="LEVEL", help="Add buffer stock for this level in percent, such as 95."
+        ),
+    ] = None,
+    time_limit: Seconds = None,
+    generations: Generations = None,
+    workers: Annotated[int | None, typer.Option(min=1, max=256, help="Cores to search on.")] = None,
+    out_plan: Annotated[
+        Path | None, typer.Option(help=f"Write the protected plan. By extension: {EXTENSIONS}.")
+    ] = None,
+    out_instance: Annotated[
+        Path | None, typer.Option(help="Write the instance with the buffers as safety stock.")
+    ] = None,
+) -> None:
+    """Simulate a plan under uncertain demand, and protect it with buffer stock."""
+    if spread is not None and distribution == "poisson":
+        raise InputError("--spread is for gamma: a Poisson variance equals its mean")
+    spread = _DEFAULT.spread if spread is None else spread
+    uncertainty = Uncertainty.of(distribution=distribution, spread=spread, paths=paths, seed=seed)
+    if protect is not None:
+        protecting.check_level(protect)
+    elif any(each is not None for each in (out_plan, out_instance, time_limit, generations)):
+        raise InputError("--out-plan, --out-instance and a search's limits need --protect")
+    effort = Effort.of(time_limit, generations)
+    _check_destinations([file, plan], out, out_plan, out_instance)
+    instance = load(file)
+    export = checked_destination(file, instance, out_plan) if out_plan else None
+    given = _valid_plan(instance, plan)
+
+    with stop_on_interrupt() as stop:
+
+        def report(doing: str, share: float) -> None:
+            if stop.is_set():
+                raise StoppedError
+
+        try:
+            exposure, protection = simulate(instance, given, uncertainty, report=report), None
+            _say_exposure(instance, exposure)
+            if protect is not None:
+                search = Searcher(effort, stop.is_set, workers)
+                protection = protecting.protect(
+                    instance, given, uncertainty, protect, search, report
+                )
+        except StoppedError:
+            complain("Stopped. Nothing was written.")
+            raise typer.Exit(UNFINISHED) from None
+
+    if protection:
+        _say_protection(instance, protection)
+        buffered = protection.instance(instance)
+        if out_plan and export:
+            write_atomically(out_plan, export.content(buffered, protection.plans.ruled))
+        if out_instance:
+            write_instance(out_instance, buffered)
+    if out and out.suffix.lower() == ".csv":
+        last = protection.after if protection else exposure
+        write_atomically(out, csv_bytes(risk_tables.customer_rows(instance, last, protection)))
+    elif out:
+        write_atomically(out, risk_tables.risk_workbook(instance, exposure, protection))
+    for path in filter(None, (out, out_plan, out_instance)):
+        say(f"Wrote {path}")
+
+
+def _check_destinations(inputs: list[Path], out: Path | None, *others: Path | None) -> None:
+    if out and out.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"cannot write {out}: its extension must be .csv or .xlsx")
+    destinations = [path for path in (out, *others) if path]
+    if len({path.resolve() for path in destinations}) < len(destinations):
+        raise InputError("--out, --out-plan and --out-instance must name different files")
+    for path in destinations:
+        check_writable(path)
+        for each in inputs:
+            refuse_overwriting(each, path)
+
+
+def _valid_plan(instance: Instance, path: Path) -> Plan:
+    notes: list[str] = []
+    plan = parse_plan(instance, path.name, read_bytes(path), notes)
+    for note in notes:
+        complain(f"Note: {note}")
+    if broken := evaluate(instance, plan).violations:
+        complain(listing("The plan is not valid even for the forecast", list(map(str, broken))))
+        raise typer.Exit(3)
+    return plan
+
+
+def _say_exposure(instance: Instance, exposure: Exposure) -> None:
+    asked = exposure.uncertainty
+    say(f"{summary(instance)}: {asked.paths:,} paths, seed {asked.seed}.\n{asked.worded()}\n")
+    say(
+        f"The fill rate is {percent(exposure.fill_rate())} (±{100 * exposure.fill_margin:.2g} "
+        f"points at 95% confidence). A customer's risk of running out in a period is "
+        f"{percent(exposure.mean_risk())} on average, and at most {percent(exposure.risk.max())}."
+    )
+    _say_table(risk_tables.period_rows(instance, exposure))
+    _say_table(risk_tables.customer_rows(instance, exposure)[: MOST_PRINTED + 1])
+    if len(instance.customers) > MOST_PRINTED:
+        say(f"These are the {MOST_PRINTED} customers most at risk. --out writes every one.")
+
+
+def _say_protection(instance: Instance, protection: protecting.Protection) -> None:
+    plans, before, after = protection.plans, protection.before, protection.after
+    free, cost = (evaluate(instance, each).cost.total for each in (plans.free, plans.ruled))
+    say(f"\n{protecting.meaning(protection.level)}")
+    if protection.misses:
+        say(listing(protection.verdict()[:-1], risk_tables.miss_lines(instance, protection)))
+    else:
+        say(protection.verdict())
+    say(
+        f"The buffers cost {cost - free:,.2f}: the best plan found costs {cost:,.2f} with them and "
+        f"{free:,.2f} without. The fill rate goes from {percent(before.fill_rate())} to "
+        f"{percent(after.fill_rate())}, and the highest risk from {percent(before.risk.max())} to "
+        f"{percent(after.risk.max())}."
+    )
+
+
+def _say_table(rows: Rows) -> None:
+    heading, *lines = rows
+    say("\n" + markdown_table([dict(zip(map(str, heading), each, strict=True)) for each in lines]))

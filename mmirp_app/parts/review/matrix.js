@@ -1,0 +1,68 @@
+// The delivery matrix as a table of buttons. Users' text goes in through textContent alone.
+
+const WORDS = {
+  visit: "visited",
+  require: "required",
+  forbid: "forbidden",
+  closed: "closed in the instance",
+  must_visit: "required by the instance",
+  added: "a new visit",
+  dropped: "no longer visited",
+};
+
+function child(parent, tag, text) {
+  const element = parent.appendChild(document.createElement(tag));
+  if (text !== undefined) element.textContent = element.title = text;
+  return element;
+}
+
+function build(box, data) {
+  box.replaceChildren();
+  const table = child(box, "table");
+  const top = child(child(table, "thead"), "tr");
+  for (const text of ["Customer", ...data.periods]) child(top, "th", text).scope = "col";
+  const body = child(table, "tbody");
+  for (const row of data.rows) {
+    const line = child(body, "tr");
+    child(line, "th", row.name).scope = "row";
+    row.cells.forEach((_, t) => {
+      child(child(line, "td"), "button").dataset.cell = `${row.index},${t}`;
+    });
+  }
+}
+
+function paint(button, cell, rule, place) {
+  const states = [cell.text ? "visit" : null, cell.change, cell.fixed, rule].filter(Boolean);
+  const words = states.map((state) => WORDS[state]).join(", ") || "not visited";
+  button.className = states.join(" ");
+  button.textContent = cell.text;
+  button.disabled = Boolean(cell.fixed);
+  button.title = button.ariaLabel = `${place}: ${words}`;
+}
+
+export default function ({ data, parentElement, setTriggerValue }) {
+  const box = parentElement.querySelector(".matrix");
+  // Clicks that the server has not confirmed are all sent again, so a quick series loses none.
+  if (box.epoch !== data.epoch) Object.assign(box, { epoch: data.epoch, pending: {}, sent: 0 });
+  if (data.confirmed === box.sent) box.pending = {};
+  const shape = JSON.stringify([data.periods, data.rows.map((row) => [row.index, row.name])]);
+  if (box.shape !== shape) build(box, data); // otherwise the scrolling and the focus stay
+  box.shape = shape;
+
+  const buttons = box.querySelectorAll("td button");
+  data.rows.forEach((row, r) =>
+    row.cells.forEach((cell, t) => {
+      const button = buttons[r * data.periods.length + t];
+      const key = button.dataset.cell;
+      const rule = () => (key in box.pending ? box.pending[key] : cell.rule);
+      const show = () => paint(button, cell, rule(), `${row.name}, ${data.periods[t]}`);
+      button.onclick = () => {
+        box.pending[key] = rule() ? null : cell.text ? "forbid" : "require";
+        box.sent = Math.max(Date.now(), box.sent + 1);
+        show();
+        setTriggerValue("clicks", { serial: box.sent, cells: box.pending });
+      };
+      show();
+    }),
+  );
+}

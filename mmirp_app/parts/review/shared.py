@@ -1,0 +1,165 @@
+"""The plan under review, its stored records and its background job."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from mmirp_app.labels import money
+from mmirp_app.parts import state
+from mmirp_app.parts.frame import PLAN, Page, go_button
+from mmirp_app.parts.instance_views import infeasibility_warning
+from mmirp_app.parts.messages import problem, refusals
+from mmirp_app.parts.run_status import follow, waiting_line
+from mmirp_app.parts.settings_form import solve_or_watch
+from mmirp_app.parts.state import Loaded, View
+from mmirp_app.parts.what_if.shared import MOST_SECONDS, allowed
+from mmirp_core import Evaluation, Instance, Plan
+from mmirp_core.model.periods import period_titles
+from mmirp_core.runs import review_worker
+from mmirp_core.runs.jobs import JobState
+from mmirp_core.runs.reviews import NAMES, Activity, Origin, Review
+from mmirp_core.studies.scenarios.effort import Effort
+
+T = TypeVar("T")
+TASKS = {"price": "Re-optimising", "stress": "The stress test", "protect": "Protecting"}
+
+
+@dataclass(frozen=True)
+class Subject:
+    loaded: Loaded
+    plan: Plan
+    evaluation: Evaluation
+    review: Review
+
+    @property
+    def instance(self) -> Instance:
+        return self.loaded.instance
+
+
+def subject_of(view: View, must_be_valid: bool = True) -> Subject | None:
+    """The plan of the run in the address; or else the way to one is shown."""
+    run = view.run
+    if run and run.running:
+        follow(run)
+        return None
+    if run is None or (checked := state.checked_plan(view.loaded, run)) is None:
+        infeasibility_warning(view.loaded)
+        st.info("There is no plan yet. A solve makes one.")
+        solve_or_watch(view)
+        return None
+    if must_be_valid and not checked[1].valid:
+        st.info("This run has no valid plan. The Plan page says which rules it breaks.")
+        go_button(PLAN, view, "See the plan")
+        return None
+    return Subject(view.loaded, *checked, Review(state.store(), run.id))
+
+
+def pin_address(view: View) -> None:
+    """An instance's latest run can change, and the work on these pages belongs to one run."""
+    if view.run and "run" not in st.query_params:
+        st.query_params.from_dict(view.address)
+
+
+def stored(review: Review, kind: type[T]) -> T | None:
+    with refusals("Earlier work cannot be read, and new work will replace it"):
+        return _stored(review, kind, str(review.folder), NAMES[kind], review.stamp(kind))
+    return None
+
+
+@st.cache_resource(max_entries=32, show_spinner=False)
+def _stored(_review: Review, _kind: type, folder: str, name: str, stamp: object) -> Any:
+    return _review.read(_kind)
+
+
+def seconds_input(loaded: Loaded, help: str) -> float:
+    """A larger instance needs longer to repair a plan."""
+    count = len(loaded.instance.customers)
+    default = search_effort(2 if count <= 50 else 5 if count <= 250 else 15).time_limit
+    seconds = st.number_input(
+        "Seconds a search",
+        0.1,
+        MOST_SECONDS,
+        default,
+        step=1.0,
+        format="%g",
+        help=help,
+        key=f"review_seconds_{loaded.id}",
+        persist_state="session",
+        width=150,
+    )
+    return seconds or 0.1
+
+
+def search_effort(seconds: float) -> Effort:
+    """Every search that these pages start has its time limit from here."""
+    return allowed(Effort.of(seconds))
+
+
+def start_job(review: Review, task: str, seconds: float | None = None, **options: Any) -> None:
+    if seconds:
+        effort = asdict(search_effort(seconds))
+        options["effort"] = effort
+    arguments = str(review.store.folder), review.id, task, json.dumps(options)
+    state.supervisor().start_job(_key(review, task), review_worker.__name__, *arguments)
+
+
+def job_of(review: Review, task: str) -> JobState:
+    """Ask before reading the job's record, or one that ends in between would go unseen."""
+    return state.supervisor().job_state(_key(review, task))
+
+
+def watch_job(review: Review, task: str, job: JobState, record: type) -> None:
+    """Progress and Stop. The page is drawn again when the job ends or `record` changes."""
+    if job.active:
+        _progress(review, task, record, review.stamp(record))
+    elif job.failure:
+        problem(f"{TASKS[task]} failed.", [job.failure])
+
+
+@st.fragment(run_every=0.4)
+def _progress(review: Review, task: str, record: type, drawn: object) -> None:
+    if not (job := job_of(review, task)).active or review.stamp(record) != drawn:
+        st.rerun()
+    activity = Activity("Starting", 0)
+    with refusals("The progress cannot be read"):
+        activity = review.read(Activity) or activity
+    line = waiting_line(job) if job.status == "waiting" else f"{activity.doing}…"
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(min(activity.share, 1.0), "Stopping…" if job.stopping else line)
+        stop, key = state.supervisor().stop_job, _key(review, task)
+        st.button("Stop", f"stop_{task}", on_click=stop, args=(key,), icon=":material/stop:")
+
+
+def _key(review: Review, task: str) -> str:
+    return f"{task}-{review.id}"
+
+
+def open_as_run(review: Review, instance: Instance, plan: Plan, notes: Sequence[str]) -> None:
+    with refusals("The plan was not kept"):
+        st.switch_page(PLAN.script, query_params={"run": review.keep(instance, plan, notes)})
+
+
+def way_back(view: View, page: Page) -> None:
+    """An overruled or protected plan has an instance of its own, which holds the extra rules."""
+    origin = stored(Review(state.store(), view.run.id), Origin) if view.run else None
+    if origin and state.store().run(origin.run_id):
+        hint = "This plan's overrules or buffers are part of its instance. Change them there."
+        if st.button("Back to the original plan", icon=":material/undo:", help=hint):
+            st.switch_page(page.script, query_params={"run": origin.run_id})
+
+
+def signed(difference: float, reference: float) -> tuple[str, str | None]:
+    """A change in cost, and its share of `reference` where there is one to show."""
+    if round(difference, 2) == 0:
+        return money(0), None
+    sign = "+" if difference > 0 else "-"
+    share = f"{sign}{abs(difference) / reference:.2%}" if reference else None
+    return sign + money(abs(difference)), share
+
+
+def broken_lines(instance: Instance, evaluation: Evaluation) -> list[str]:
+    titles = period_titles(instance)
+    return [f"{titles[each.period - 1]}: {each.message}" for each in evaluation.violations]

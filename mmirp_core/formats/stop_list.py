@@ -1,0 +1,218 @@
+"""A plan from a user's file: our JSON, or the stop list that the exports write."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from mmirp_core.formats.answers import NO_ANSWERS, Question
+from mmirp_core.formats.files import check_size
+from mmirp_core.formats.json_files import parse_json
+from mmirp_core.formats.sheets import workbook_bytes
+from mmirp_core.formats.tables import dates
+from mmirp_core.formats.tables.cells import Cells, Names
+from mmirp_core.formats.tables.grid import Row, Sheet, Table, text_of
+from mmirp_core.formats.tables.layout import DASHES, folded, is_total
+from mmirp_core.formats.tables.loading import holds_tables, load_sheets
+from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_labels
+from mmirp_core.model.plan import Plan, Route, Stop
+from mmirp_core.model.wording import nearest, quoted
+
+_NEEDED = ("period", "vehicle", "customer")
+_COMPUTED = ("weight", "leftonboard", "legdistance", "arrival", "latitude", "longitude")
+_UNITS, _MOST_TITLE_ROWS = "(units)", 30
+_REMEDIES = {
+    "decimal": "Write it with no thousands separator, and with two or four decimals if it has any",
+    "encoding": "Save it as CSV UTF-8, or as a workbook",
+}
+
+
+def parse_plan(instance: Instance, name: str, content: bytes, notes: list[str]) -> Plan:
+    """It may break rules, but names only what the instance has. `notes` gets what was ignored."""
+    check_size(len(content), name)
+    faults: Sequence[Fault]
+    try:
+        return _parsed(instance, name, content, None, notes)
+    except InputError as error:
+        faults = error.faults
+    # The right code page is the one in which the names are the instance's.
+    for fault in faults:
+        if isinstance(fault, Question) and fault.option == "encoding":
+            for encoding, _ in fault.choices:
+                with suppress(InputError):
+                    return _parsed(instance, name, content, encoding, notes)
+    raise InputError(map(_without_options, faults))
+
+
+def stop_list_template(instance: Instance) -> bytes:
+    """A workbook with the headings and one trip as an example."""
+    heading = ["Period", "Vehicle", "Stop", "Customer"]
+    heading += [f"{product.id} {_UNITS}" for product in instance.products]
+    trip = period_labels(instance)[0] if instance.period_labels else 1, instance.vehicles[0].id
+    example = [
+        [*trip, i + 1, customer.id, *instance.arrays.demand[i, 0]]
+        for i, customer in enumerate(instance.customers[:2])
+    ]
+    return workbook_bytes({"Stops": [heading, *example]})
+
+
+def _parsed(
+    instance: Instance, name: str, content: bytes, encoding: str | None, notes: list[str]
+) -> Plan:
+    found: list[str] = []
+    if holds_tables(name, content):
+        sheets = load_sheets([(name, content)], encoding, found)
+        plan = _StopList(instance, _stop_table(sheets, name), found).plan()
+    elif name.lower().endswith(".json") or b"{" in content[:9]:
+        plan = Plan.from_dict(parse_json(content, name, encoding, found))
+        evaluate(instance, plan)  # refuses unknown names
+    else:
+        raise InputError(f"{name} is not a .json, .csv or .xlsx file")
+    notes += found
+    return plan
+
+
+def _without_options(fault: Fault) -> Fault:
+    """A question's own text names an option of another command."""
+    if isinstance(fault, Question):
+        return Fault(f"{fault.problem}. {_REMEDIES.get(fault.option, '')}", fault.where)
+    return fault
+
+
+def _stop_table(sheets: Sequence[Sheet], name: str) -> Table:
+    candidates = []
+    for sheet in sorted(sheets, key=lambda sheet: folded(sheet.name) != "stops"):
+        for index, row in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
+            fields = tuple(folded(text_of(cell)) for cell in row.cells)
+            missing = [field.capitalize() for field in _NEEDED if field not in fields]
+            candidates.append(
+                (missing, Table(sheet, "stops", row, sheet.rows[index + 1 :], fields))
+            )
+    missing, table = min(candidates, key=lambda candidate: len(candidate[0]))
+    if len(missing) == len(_NEEDED):
+        raise InputError(
+            f"{name} has no row with the headings Period, Vehicle and Customer; see the template"
+        )
+    if missing:
+        place = table.place(table.header)
+        raise InputError(Fault(f"there is no column {quoted(each)}", place) for each in missing)
+    return table
+
+
+class _StopList:
+    def __init__(self, instance: Instance, table: Table, notes: list[str]) -> None:
+        self.instance, self.table, self.notes = instance, table, notes
+        self.cells = Cells([table], NO_ANSWERS, notes)
+        self.rows = [row for row in table.rows if not self._is_furniture(row)]
+
+    def plan(self) -> Plan:
+        table, cells, data = self.table, self.cells, self.instance.arrays
+        products, period_of = self._product_columns(), self._period_reader()
+        vehicles, customers = Names(data.vehicle_index), Names(data.customer_index)
+        trips: dict[tuple[int, str], dict[float, Stop]] = {}
+        for row in self.rows:
+            period, number = period_of(row), self._number(row)
+            vehicle = cells.name(table, row, table.column("vehicle"), vehicles, "vehicle")
+            customer = cells.name(table, row, table.column("customer"), customers, "customer")
+            deliver = {
+                product: float(units)
+                for product, column in products.items()
+                if row.at(column) not in (None, *DASHES)
+                and (units := cells.quantity(table, row, column))
+            }
+            if period and vehicle and customer and number is not None:
+                stops = trips.setdefault((period, vehicle), {})
+                if number in stops:
+                    problem = f"{vehicle} has a stop {number:g} in this period already"
+                    cells.fault(table, row, table.column("stop"), problem)
+                stops[number] = Stop(customer, deliver)
+        if cells.faults:
+            raise InputError(cells.faults)
+        ordered = {trip: tuple(stops[n] for n in sorted(stops)) for trip, stops in trips.items()}
+        return Plan(tuple(Route(*trip, stops) for trip, stops in ordered.items()))
+
+    def _is_furniture(self, row: Row) -> bool:
+        """Repeated headings, or a row of sums."""
+        first = text_of(next((cell for cell in row.cells if cell is not None), None))
+        unnamed = row.at(self.table.column("customer")) is None
+        return row.cells == self.table.header.cells or (is_total(first) and unnamed)
+
+    def _number(self, row: Row) -> float | None:
+        """Without a Stop column, the rows are in driving order."""
+        if (column := self.table.column("stop")) is None:
+            return row.number
+        if self.cells.required(self.table, row, column) is None:
+            return None
+        return self.cells.number(self.table, row, column, row.at(column))
+
+    def _product_columns(self) -> dict[str, int]:
+        table, names = self.table, Names(self.instance.arrays.product_index)
+        columns: dict[str, int] = {}
+        for column, (heading, field) in enumerate(zip(table.headings, table.fields, strict=True)):
+            marked = heading.casefold().endswith(_UNITS)
+            text = heading[: -len(_UNITS)].strip() if marked else heading
+            reserved = not marked and field in (*_NEEDED, "stop")
+            product = None if reserved else names.find(text)
+            if product and not marked and Names(table.headings).find(f"{text} {_UNITS}"):
+                continue  # a product may be called Weight
+            if product in columns or (reserved and table.column(field) != column):
+                self.cells.fault(table, table.header, column, "is there twice")
+            elif product:
+                columns[product] = column
+            elif marked:
+                hint = quoted(nearest(text, names.ids))
+                problem = f"there is no product {quoted(text)}; the nearest is {hint}"
+                self.cells.fault(table, table.header, column, problem)
+            elif heading and not reserved and not field.startswith(_COMPUTED):
+                self.notes.append(f"{table.place(None, column)} was not read.")
+        absent = [f"{product} {_UNITS}" for product in names.ids if product not in columns]
+        if not columns and not self.cells.faults:
+            problem = f"there is no column of quantities, such as {quoted(absent[0])}"
+            self.cells.fault(table, table.header, None, problem)
+        self.notes += [f"There is no column {quoted(each)}, so it counts as 0." for each in absent]
+        for row in self.rows:
+            if any(cell is not None for cell in row.cells[len(table.fields) :]):
+                self.cells.fault(table, row, None, "has more cells than there are headings")
+        return columns
+
+    def _period_reader(self) -> Callable[[Row], int | None]:
+        """A period's label comes first, then the same date in another spelling, then its number."""
+        table, column = self.table, self.table.column("period")
+        labels = period_labels(self.instance)
+        names, numbered = Names(labels), not any(label.isdecimal() for label in labels)
+        numbered = numbered or not self.instance.period_labels
+        dated = self._dated({row.at(column) for row in self.rows}, labels)
+
+        def period_of(row: Row) -> int | None:
+            if (text := self.cells.required(table, row, column)) is None:
+                return None
+            if label := names.find(text):
+                return labels.index(label) + 1
+            number = dates.period_number(text) if numbered else None
+            found = dated.get(row.at(column)) or {number or 0}
+            if len(found) == 1 and 1 <= min(found) <= len(labels):
+                return min(found)
+            problem = f"must be a period from {quoted(labels[0])} to {quoted(labels[-1])}"
+            if len(found) > 1:
+                problem = f"can be read as two dates, so write it like {quoted(labels[0])}"
+            self.cells.fault(table, row, column, f"{problem} (got {quoted(text)})")
+            return None
+
+        return period_of
+
+    @staticmethod
+    def _dated(cells: set[Any], labels: list[str]) -> dict[Any, set[int]]:
+        """The periods that each cell can be, under the orders of day and month that fit best."""
+        days = {
+            read["dmy"]: period
+            for period, label in enumerate(labels, 1)
+            if len(set((read := dates.readings(label)).values())) == 1 and "dmy" in read
+        }
+        fitting = [
+            {c: days[day] for c in cells if (day := dates.readings(c).get(order)) in days}
+            for order in (("dmy", "mdy") if days else ())
+        ]
+        best = [each for each in fitting if len(each) == max(map(len, fitting))]
+        return {cell: {each[cell] for each in best if cell in each} for cell in cells}

@@ -1,0 +1,1 @@
+"""A planner's own changes to a plan: visits required or forbidden, and edited stops."""

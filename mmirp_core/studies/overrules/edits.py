@@ -1,0 +1,61 @@
+"""A plan as a list of stops that is being edited, and may have gaps."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_titles
+from mmirp_core.model.plan import Plan, Route, Stop
+from mmirp_core.model.schema import Amount
+
+
+@dataclass(frozen=True)
+class Line:
+    """A stop. The lines of one period and vehicle are in driving order."""
+
+    period: int
+    vehicle: str | None
+    customer: str | None
+    deliver: dict[str, Amount]
+
+
+class Placed(NamedTuple):
+    line: Line
+    number: float | None  # its place in the trip, as typed; None is last
+    was: float = math.inf  # its place before, if it was in this trip
+
+
+def lines_of(plan: Plan) -> tuple[Line, ...]:
+    return tuple(
+        Line(route.period, route.vehicle, stop.customer, stop.deliver)
+        for route in plan.routes
+        for stop in route.stops
+    )
+
+
+def in_order(placed: Sequence[Placed]) -> list[Line]:
+    """A stop that is given another's number takes its place, and the other makes way."""
+
+    def place(each: Placed) -> tuple[float, int]:
+        if each.number is None:
+            return math.inf, 0
+        return each.number, (each.number > each.was) - (each.number < each.was)
+
+    return [each.line for each in sorted(placed, key=place)]
+
+
+def plan_of(instance: Instance, lines: Sequence[Line]) -> tuple[Plan, list[str]]:
+    """The plan of the complete lines, and what the others lack."""
+    trips: dict[tuple[int, str], list[Stop]] = {}
+    gaps, titles = [], dict(enumerate(period_titles(instance), 1))
+    for line in lines:
+        if line.vehicle and line.customer:
+            stop = Stop(line.customer, {p: units for p, units in line.deliver.items() if units})
+            trips.setdefault((line.period, line.vehicle), []).append(stop)
+        elif line.customer:
+            gaps.append(f"{titles.get(line.period)}: the stop at {line.customer} has no vehicle")
+        elif line.vehicle or any(line.deliver.values()):
+            gaps.append(f"{titles.get(line.period)}: a stop has no customer")
+    return Plan(tuple(Route(*trip, tuple(trips[trip])) for trip in sorted(trips))), gaps

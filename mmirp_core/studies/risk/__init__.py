@@ -1,0 +1,1 @@
+"""Uncertain demand: how a plan fares when demand differs from its forecast."""

@@ -1,0 +1,21 @@
+"""Overrule a plan: require or forbid visits, edit its stops, or hold today's plan against it."""
+
+from functools import partial
+
+import streamlit as st
+
+from mmirp_app.parts.frame import OVERRULE, open_page
+from mmirp_app.parts.review.shared import pin_address, way_back
+from mmirp_app.parts.review.stops import stops_tab
+from mmirp_app.parts.review.today import today_tab
+from mmirp_app.parts.review.visits import visits_tab
+from mmirp_app.parts.widgets import lazy_tabs
+
+view = open_page(OVERRULE)
+pin_address(view)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.title(OVERRULE.title, anchor=False)
+    way_back(view, OVERRULE)
+
+tabs = {"Require or forbid visits": visits_tab, "Edit stops": stops_tab, "Today's plan": today_tab}
+lazy_tabs({name: partial(show, view) for name, show in tabs.items()}, "overrule_tab")
