@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.parts.frame import OVERRULE, open_page
+from mmirp_app.parts.messages import refusals
 from mmirp_app.parts.review.shared import pin_address, way_back
 from mmirp_app.parts.review.stops import stops_tab
 from mmirp_app.parts.review.today import today_tab
@@ -18,4 +19,5 @@ with st.container(horizontal=True, vertical_alignment="center"):
     way_back(view, OVERRULE)
 
 tabs = {"Require or forbid visits": visits_tab, "Edit stops": stops_tab, "Today's plan": today_tab}
-lazy_tabs({name: partial(show, view) for name, show in tabs.items()}, "overrule_tab")
+with refusals("The stored work does not fit this instance"):
+    lazy_tabs({name: partial(show, view) for name, show in tabs.items()}, "overrule_tab")

@@ -6,7 +6,6 @@ today's plan, which belongs to an instance.
 
 import json
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -115,18 +114,19 @@ class Review:
             return None
         return status.st_mtime_ns, status.st_size, status.st_ino
 
-    def keep(self, instance: Instance, plan: Plan, notes: Sequence[str]) -> str:
+    def keep(self, instance: Instance, plan: Plan, name: str, note: str) -> str:
         """Record a valid plan as an ended run, which every page can open, and return its id."""
         store, evaluation = self.store, evaluate(instance, plan)
         if not evaluation.valid:
             raise InputError(f"the plan is not valid in {evaluation.violations[0]}")
         instance_id = store.add_instance(instance)
         latest = store.latest_run(instance_id)
-        if latest and list(latest.outcome.notes) == list(notes) and store.plan(latest.id) == plan:
+        if latest and note in latest.outcome.notes and store.plan(latest.id) == plan:
             return latest.id
         run_id = store.add_run(instance_id, make_settings())
         store.record(run_id, [Point(0, 0, 1, evaluation.cost.total, None, None, None, None)], plan)
-        store.end(run_id, "finished", Outcome(notes=notes))
+        store.end(run_id, "finished", Outcome(notes=[note]))
+        store.rename(run_id, name)
         if (owner := store.run(self.id)) and owner.instance_id != instance_id:
             Review(store, run_id).write(Origin(self.id))
         return run_id

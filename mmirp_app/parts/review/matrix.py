@@ -23,7 +23,7 @@ _COLOURS = f"--visit: {style.ACCENT}; --limit: {style.LIMIT}; --faint: {style.NE
 _SPANS = "".join(f'<span class="{name}">{text}</span>' for name, text in _KEY.items())
 _matrix = st.components.v2.component(
     "delivery_matrix",
-    html=f'<div style="{_COLOURS}">\n<div class="matrix"></div><div class="key">{_SPANS}</div></div>',
+    html=f'<div style="{_COLOURS}"><div class="matrix"></div><p class="key">{_SPANS}</p></div>',
     css=(_FILES / "matrix.css").read_text(encoding="utf-8"),
     js=(_FILES / "matrix.js").read_text(encoding="utf-8"),
 )

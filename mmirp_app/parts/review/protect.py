@@ -71,9 +71,9 @@ def _result(subject: Subject, protection: Protection) -> None:
         ):
             st.metric(label, value, was, **plain)  # type: ignore[arg-type]
         if st.button("Open this plan", icon=":material/local_shipping:"):
-            notes = [f"{protection.verdict()} The buffers cost {money(cost - free)}."]
+            note = f"{protection.verdict()} The buffers cost {money(cost - free)}."
             shared.open_as_run(
-                subject.review, protection.instance(instance), protection.plans.ruled, notes
+                subject.review, protection.instance(instance), protection.plans.ruled, "", note
             )
     if free < (own := subject.evaluation.cost.total) - 0.005:
         st.caption(

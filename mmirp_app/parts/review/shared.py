@@ -1,7 +1,6 @@
 """The plan under review, its stored records and its background job."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, TypeVar
 
@@ -100,8 +99,7 @@ def search_effort(seconds: float) -> Effort:
 
 def start_job(review: Review, task: str, seconds: float | None = None, **options: Any) -> None:
     if seconds:
-        effort = asdict(search_effort(seconds))
-        options["effort"] = effort
+        options["effort"] = asdict(search_effort(seconds))
     arguments = str(review.store.folder), review.id, task, json.dumps(options)
     state.supervisor().start_job(_key(review, task), review_worker.__name__, *arguments)
 
@@ -137,9 +135,9 @@ def _key(review: Review, task: str) -> str:
     return f"{task}-{review.id}"
 
 
-def open_as_run(review: Review, instance: Instance, plan: Plan, notes: Sequence[str]) -> None:
+def open_as_run(review: Review, instance: Instance, plan: Plan, name: str, note: str) -> None:
     with refusals("The plan was not kept"):
-        st.switch_page(PLAN.script, query_params={"run": review.keep(instance, plan, notes)})
+        st.switch_page(PLAN.script, query_params={"run": review.keep(instance, plan, name, note)})
 
 
 def way_back(view: View, page: Page) -> None:

@@ -167,7 +167,7 @@ def _verdict(
             st.button("Yes, discard them", on_click=_discard, args=(subject,))
     if keep and ready:
         note = f"Edited on the Overrule page, from a plan that cost {money(own)}."
-        shared.open_as_run(subject.review, subject.instance, plan, [note])
+        shared.open_as_run(subject.review, subject.instance, plan, "Edited plan", note)
     elif keep:
         st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")
     if gaps:

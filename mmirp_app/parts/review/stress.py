@@ -11,7 +11,7 @@ from mmirp_app.labels import quantity
 from mmirp_app.parts.review import shared
 from mmirp_app.parts.review.shared import Subject
 from mmirp_app.parts.widgets import download_workbook, plot
-from mmirp_app.risk_tables import customer_rows, percent, riskiest_first, risk_workbook
+from mmirp_app.risk_tables import customer_rows, percent, risk_workbook, riskiest_first
 from mmirp_core.studies.risk import demand
 from mmirp_core.studies.risk.demand import Uncertainty
 from mmirp_core.studies.risk.protection import Protection

@@ -33,7 +33,7 @@ def today_tab(view: View) -> None:
         st.text(shortened(today.file_name, 80), width="stretch")
         if evaluation.valid and st.button("Open today's plan", icon=PLAN.icon):
             note = f"Uploaded as {today.file_name}."
-            shared.open_as_run(review, loaded.instance, today.plan, [note])
+            shared.open_as_run(review, loaded.instance, today.plan, "Today's plan", note)
         st.button("Remove", icon=":material/delete:", on_click=review.discard, args=(Today,))
     plan_views.costs(loaded, evaluation)
     with st.container(border=True, gap="xsmall", key="today_saving"):

@@ -129,9 +129,10 @@ def _price(subject: Subject, price: Price, plans: Pair, ruled: Evaluation, busy:
             )
         st.caption(" ".join(remarks))
         if not busy and st.button("Open this plan", icon=":material/local_shipping:"):
-            note = f"Re-optimised with {counted(len(price.visits), 'overrule')}, at a price of "
+            overrules = counted(len(price.visits), "overrule")
+            note = f"Re-optimised with {overrules}, at a price of {money(extra)}."
             instance = overruled(subject.instance, price.visits)
-            shared.open_as_run(subject.review, instance, plans.ruled, [f"{note}{money(extra)}."])
+            shared.open_as_run(subject.review, instance, plans.ruled, "", note)
 
 
 def _listing(subject: Subject, visits: tuple[Overrule, ...]) -> None:

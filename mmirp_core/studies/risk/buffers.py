@@ -67,7 +67,7 @@ def buffered(instance: Instance, buffer: Floats) -> Instance:
 
 
 def within_reach(instance: Instance, wanted: Floats) -> tuple[Floats, dict[int, str]]:
-    """As much of each buffer as its customer could get with the fleet to itself, and why no more."""
+    """What each customer could get of its buffer with the fleet to itself, and why no more."""
     data = instance.arrays
     reach = np.zeros(data.closed.shape)  # the most weight that can have arrived by each period
     for t in range(instance.periods):

@@ -143,7 +143,8 @@ class _Work:
         if not self._bring_as_many_as_possible(possible):
             return
         ruled = buffers.buffered(self.instance, self.buffer)
-        for self.pair in refined(self.instance, ruled, self.pair, self.search):
+        for pair in refined(self.instance, ruled, self.pair, self.search):
+            self.pair = pair
             self.report("Searching with and without the buffers", 0.5)
         # Sizing took no account of goods that are sent back.
         for _ in range(TOP_UPS):

@@ -1,0 +1,71 @@
+import re
+
+from playwright.sync_api import expect
+
+from mmirp_core import Instance, Plan, Route, Stop
+from mmirp_core.runs.reviews import Review
+from tests.browser.steps import figure, stress_test, visit_page
+from tests.browser.test_dashboard import fill, loaded, metric, press
+from tests.support import document
+
+SHOPS = ("Mill", "<b>Café</b>")
+
+
+def test_overrule_edit_upload_and_protect(page, server):
+    shop = {"x": 3, "y": 4, "demand": {"A": [10, 10]}, "holding_cost": {"A": 0.1}}
+    instance = Instance.from_dict(document(customers=[shop | {"id": name} for name in SHOPS]))
+    plan = Plan((Route(1, "V1", tuple(Stop(name, {"A": 20}) for name in SHOPS)),))  # costs 12
+    run_id = Review(server.store, server.store.add_instance(instance)).keep(instance, plan, "", ".")
+    page.goto(f"{server.url}/overrule?run={run_id}")
+
+    listed = page.locator(".st-key-overrules")
+    for name in ("Mill, 1", "Mill, 2", "<b>Café</b>, 2"):  # as fast as the browser can
+        page.get_by_role("button", name=name).click()
+    expect(listed).to_contain_text("3 overrules")
+    expect(page.get_by_text("No plan exists with these overrules")).to_be_visible()
+    page.get_by_role("button", name="Mill, 1: visited, forbidden").click()
+    expect(listed).to_contain_text("2 overrules")
+    page.reload()
+    expect(listed).to_contain_text("Required: <b>Café</b>, Period 2")
+    fill(page, "Seconds a search", 0.2)
+    press(page, "Re-optimise")
+    expect(metric(page, "Price")).to_have_text("+8.00")
+    press(page, "Open this plan")
+    assert figure(page, "Total cost") == 20
+    visit_page(page, "Overrule")
+    expect(page.get_by_role("button", name="Mill, 2")).to_be_disabled()
+    press(page, "Back to the original plan")
+    expect(listed).to_contain_text("2 overrules")
+
+    page.get_by_role("tab", name="Edit stops").click()
+    grid = page.get_by_test_id("data-grid-canvas").first
+    for units, cost, broken in (("15", "11.50", "1"), ("30", "14.00", "0")):
+        grid.dblclick(position={"x": grid.bounding_box()["width"] - 30, "y": 50}, force=True)
+        field = page.locator("#portal input")
+        field.fill(units)
+        field.press("Enter")
+        expect(metric(page, "Edited cost")).to_have_text(cost)
+        expect(metric(page, "Broken rules")).to_have_text(broken)
+    press(page, "Keep as a plan")
+    assert figure(page, "Total cost") == 14
+
+    visit_page(page, "Overrule")
+    page.get_by_role("tab", name="Today's plan").click()
+    stops = "".join(f"{t},V1,{name},10\n" for t in (1, 2) for name in SHOPS)
+    for rows, shown in (("1,V1,Mil,3", r"row 2.*column C"), (stops, r"Optimising saves 6\.00")):
+        content = f"Period,Vehicle,Customer,A (units)\n{rows}".encode()
+        file = {"name": "today.csv", "mimeType": "text/csv", "buffer": content}
+        page.locator("input[type=file]").set_input_files(file)
+        expect(page.get_by_text(re.compile(shown))).to_be_visible()
+    page.get_by_role("button", name="Optimise", exact=True).click()
+    expect(page.get_by_text("Optimising saves 8.00")).to_be_visible()
+    press(page, "Open the optimised plan")
+    expect(page.get_by_role("heading", name="Plan", exact=True)).to_be_visible()
+
+    stress_test(page)
+    press(page, "Protect to 95%")
+    expect(page.get_by_text("Every customer reaches 95%")).to_be_visible()
+    price = figure(page, "Cost of protection")
+    press(page, "Open this plan")
+    expect(loaded(page)).to_contain_text("protected to 95%")
+    assert round(figure(page, "Total cost") - price, 2) == 12

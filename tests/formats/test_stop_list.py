@@ -1,0 +1,90 @@
+import pytest
+
+from mmirp_app.exports import EXPORTS
+from mmirp_core import InputError, Plan, Route, Stop, evaluate, solve
+from mmirp_core.formats.stop_list import parse_plan, stop_list_template
+from tests.support import case, mill, mill_plan, teaching_example
+
+HEADING = "Period,Vehicle,Stop,Customer,A (units)\n"
+DATED = mill(period_labels=["2027-01-02", "2027-02-01"])
+
+
+def read(text, instance=None, notes=None, encoding="utf-8"):
+    content = text.encode(encoding)
+    return parse_plan(instance or mill(), "today.csv", content, [] if notes is None else notes)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])
+@pytest.mark.parametrize(
+    "name", ["names-with-markup", "fractional-quantities", "latitude-longitude", "mixed-rules-3"]
+)
+def test_what_is_exported_is_read_back(name, suffix):
+    instance, notes = case(name), []
+    result = solve(instance, generations=0, workers=1)
+    content = EXPORTS[suffix].content(instance, result.plan)
+    again = evaluate(instance, parse_plan(instance, f"plan{suffix}", content, notes))
+    assert (again.valid, notes) == (True, [])
+    assert again.cost.to_dict() == pytest.approx(result.cost.to_dict())
+    assert again.delivered == pytest.approx(result.evaluation.delivered)
+
+
+def test_the_template_is_a_plan():
+    instance = teaching_example()
+    [route] = parse_plan(instance, "t.xlsx", stop_list_template(instance), []).routes
+    assert [stop.customer for stop in route.stops] == [c.id for c in instance.customers[:2]]
+
+
+def test_stop_numbers_decide_the_order_and_otherwise_the_rows_do():
+    instance = teaching_example()
+    a, b = (customer.id for customer in instance.customers[:2])
+    vehicle, product = instance.vehicles[0].id, instance.products[0].id
+    rows = f",Period,Vehicle,Customer,{product}\n2,1,{vehicle},{a},\n1,1,{vehicle},{b},\n"
+    for first, order in (("Stop", (b, a)), ("Ticket", (a, b))):
+        stops = tuple(Stop(name, {}) for name in order)
+        assert read(first + rows, instance) == Plan((Route(1, vehicle, stops),))
+
+
+def test_a_planners_habits_are_read_and_what_is_ignored_is_noted():
+    text = "Our week\n\nperiod;VEHICLE;Customer;A;Driver\nP1;v1; mill ;12,5;Jo\nTotal;;;12,5;\n"
+    notes = []
+    assert read(text, notes=notes) == mill_plan(12.5)
+    assert notes == ['file "today.csv", column E ("Driver") was not read.']
+
+
+def test_the_names_settle_the_code_page():
+    instance = mill(customer={"id": "Młyn"})
+    plan = read(HEADING + "1,V1,1,Młyn,20", instance, encoding="cp1250")
+    assert plan.routes[0].stops[0].customer == "Młyn"
+
+
+def test_a_date_is_read_in_another_spelling():
+    assert read(HEADING + "1 Feb 2027,V1,1,Mill,20", DATED) == mill_plan(None, 20)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEADING + "1,V1,1,Mil,5", r'row 2 \("Mil"\), column D.*nearest is "Mill"'),
+        (HEADING + "1,V9,1,Mill,5", r'row 2.*column B.*no vehicle "V9"'),
+        (HEADING + "3,V1,1,Mill,5", r'row 2.*column A.*from "1" to "2"'),
+        (HEADING + ",V1,1,Mill,5", r"row 2.*column A.*blank"),
+        (HEADING + "1,V1,1,Mill,-5", r"row 2.*column E.*at least 0"),
+        (HEADING + "1,V1,1,Mill,lots", r"row 2.*column E.*must be a number"),
+        (HEADING + "1,V1,1,Mill,12,5", r"row 2.*more cells than there are headings"),
+        (HEADING + "1,V1,1,Mill,5\n1,V1,1,Mill,5", r"row 3.*column C.*stop 1 in this period"),
+        ("Period;Vehicle;Customer;A\n1;V1;Mill;1.200", r"column D.*two numbers\. Write it"),
+        ("Period,Vehicle,Customer,B (units)\n1,V1,Mill,5", r'row 1, column D.*no product "B"'),
+        ("Period,Vehicle,Customer,A,a\n1,V1,Mill,5,5", r"row 1, column E.*twice"),
+        ("Period,Vehicle,Customer\n1,V1,Mill", "no column of quantities"),
+        ("Period,Customer,A\n1,Mill,5", 'row 1: there is no column "Vehicle"'),
+        ("x,y\n1,2", "no row with the headings"),
+    ],
+)
+def test_a_fault_names_its_place(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_a_date_that_fits_two_periods_is_refused():
+    with pytest.raises(InputError, match="two dates"):
+        read(HEADING + "01/02/2027,V1,1,Mill,20", DATED)
