@@ -4,7 +4,17 @@ import sys
 
 import typer
 
-from mmirp_app.cli import converting, dashboard, experiments, exporting, instances, solving, what_if
+from mmirp_app.cli import (
+    converting,
+    dashboard,
+    experiments,
+    exporting,
+    instances,
+    solving,
+    stress,
+    what_if,
+    workspace,
+)
 from mmirp_app.cli.terminal import complain
 from mmirp_core import InputError, NoPlanError
 
@@ -26,9 +36,11 @@ commands.command("model")(exporting.model)
 commands.command("check")(instances.check)
 commands.command("scenarios")(what_if.scenarios)
 commands.command("sweep")(what_if.sweep)
+commands.command("stress")(stress.stress)
 commands.command("experiment")(experiments.experiment)
 commands.command("convert")(converting.convert)
 commands.command("template")(converting.template)
+commands.add_typer(workspace.commands, name="workspace")
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -32,7 +32,10 @@ PLAN = Page("pages/plan.py", "Plan", ":material/local_shipping:")
 SCENARIOS = Page("pages/scenarios.py", "Scenarios", ":material/alt_route:")
 COMPARE = Page("pages/compare.py", "Compare", ":material/compare_arrows:")
 SWEEPS = Page("pages/sweeps.py", "Sweeps", ":material/show_chart:")
+OVERRULE = Page("pages/overrule.py", "Overrule", ":material/gavel:")
+RISK = Page("pages/risk.py", "Risk", ":material/casino:")
 EXPERIMENTS = Page("pages/experiments.py", "Experiments", ":material/science:")
+HISTORY = Page("pages/history.py", "History", ":material/history:")
 PAGES = (
     HOME,
     INSTANCE,
@@ -43,7 +46,10 @@ PAGES = (
     SCENARIOS,
     COMPARE,
     SWEEPS,
+    OVERRULE,
+    RISK,
     EXPERIMENTS,
+    HISTORY,
 )  # in the order of the work
 
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from mmirp_app.labels import money, shortened
 from mmirp_app.parts import state
-from mmirp_app.parts.frame import PLAN, SOLVE
+from mmirp_app.parts.frame import HISTORY, PLAN, SOLVE, Page
 from mmirp_app.parts.messages import problem
 from mmirp_app.parts.widgets import heading
 from mmirp_core.runs.jobs import JobState
@@ -23,6 +23,17 @@ _BADGES: dict[Status, str] = {
     "failed": ":red-badge[Failed]",
     "cancelled": ":gray-badge[Cancelled]",
 }
+
+
+def badge(run: Run) -> str:
+    """Markdown."""
+    if run.running and (job := state.supervisor().job_state(run.id)).status == "waiting":
+        return f":gray-badge[Waiting, number {job.place}]"
+    return _BADGES[run.status]
+
+
+def page_of(run: Run) -> Page:
+    return PLAN if run.plan_revision and not run.running else SOLVE
 
 
 def status_line(run: Run) -> str:
@@ -87,13 +98,16 @@ def recent_runs() -> None:
         heading("Recent runs")
     for run in runs:
         name, how, status, cost, link = st.columns([3, 4, 1.5, 1.7, 1], vertical_alignment="center")
-        name.text(shortened(run.instance_name, 36))
+        name.text(shortened(run.name or run.instance_name, 36))
         how.caption(provenance(run))
-        status.markdown(_BADGES[run.status])
+        status.markdown(badge(run))
         if run.latest and run.latest.best is not None:
             cost.text(f"Cost {money(run.latest.best)}")
-        page = PLAN if run.plan_revision and not run.running else SOLVE
+        page = page_of(run)
         link.page_link(page.script, label="Open", icon=page.icon, query_params={"run": run.id})
+    if len(runs) == MOST_RECENT:
+        address = st.query_params.to_dict()
+        st.page_link(HISTORY.script, label="All runs", icon=HISTORY.icon, query_params=address)
 
 
 def _started(run: Run) -> str:

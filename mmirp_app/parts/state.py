@@ -83,7 +83,15 @@ def fresh_run(run_id: str) -> Run | None:
 
 def checked_plan(loaded: Loaded, run: Run) -> tuple[Plan, Evaluation] | None:
     """The run's plan and the evaluator's word on it. Pages get plans in no other way."""
-    return _checked_plan(loaded.instance, run.id, run.plan_revision)
+    # A deleted run may be imported again, with the same id and another plan.
+    identity = (
+        str(store().folder),
+        loaded.id,
+        run.id,
+        run.plan_revision,
+        run.running or str(run.latest),
+    )
+    return _checked_plan(loaded.instance, run, identity)
 
 
 @st.cache_resource(show_spinner=False)
@@ -117,7 +125,7 @@ def _loaded(folder: str, instance_id: str) -> Loaded:
 
 @_cached
 def _checked_plan(
-    _instance: Instance, run_id: str, revision: int
+    _instance: Instance, _run: Run, identity: object
 ) -> tuple[Plan, Evaluation] | None:
-    plan = store().plan(run_id) if revision else None
+    plan = store().plan(_run.id) if _run.plan_revision else None
     return None if plan is None else (plan, evaluate(_instance, plan))

@@ -11,19 +11,19 @@ from mmirp_core.model.limits import MOST_FILE_BYTES
 PathLike = str | os.PathLike[str]
 
 
-def check_size(size: int, name: str) -> None:
-    if size > MOST_FILE_BYTES:
-        raise InputError(f"{name} is above the limit of {MOST_FILE_BYTES // 10**6} MB")
+def check_size(size: int, name: str, most: int = MOST_FILE_BYTES) -> None:
+    if size > most:
+        raise InputError(f"{name} is above the limit of {most // 10**6:,} MB")
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, most: int = MOST_FILE_BYTES) -> bytes:
     try:
-        check_size(Path(path).stat().st_size, str(path))
+        check_size(size := Path(path).stat().st_size, str(path), most)
         with Path(path).open("rb") as file:
-            content = file.read(MOST_FILE_BYTES + 1)  # a pipe states no size
+            content = file.read(max(size, MOST_FILE_BYTES) + 1)  # a pipe states no size
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    check_size(len(content), str(path))
+    check_size(len(content), str(path), max(size, MOST_FILE_BYTES))
     return content
 
 

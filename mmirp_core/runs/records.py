@@ -9,6 +9,7 @@ from mmirp_core.solvers.search import StopReason
 # running: or waiting for its turn. interrupted: the server went away.
 # failed: the worker died or met an error. cancelled: it was stopped while it waited.
 Status = Literal["running", "finished", "no_plan", "interrupted", "failed", "cancelled"]
+LONGEST_NAME = 200
 
 
 class Point(NamedTuple):
@@ -39,6 +40,14 @@ class StoredBound(NamedTuple):
     source: str  # what proved it, as a phrase
 
 
+class RunFilter(NamedTuple):
+    text: str = ""  # in the run's name or its instance's, in any case
+    instance_id: str | None = None
+
+
+ALL_RUNS = RunFilter()
+
+
 @dataclass(frozen=True)
 class Outcome:
     """How a run ended. It is stored as JSON, so a new field needs only a default."""
@@ -62,6 +71,8 @@ class Run:
     outcome: Outcome
     latest: Point | None
     plan_revision: int  # 0 while there is no plan; rises with each plan stored
+    name: str = ""  # the user's
+    has_start: bool = False  # it began from a plan
 
     @property
     def running(self) -> bool:

@@ -55,6 +55,11 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             source TEXT NOT NULL
         )""",
     ),
+    (
+        "ALTER TABLE runs ADD COLUMN name TEXT NOT NULL DEFAULT ''",
+        "CREATE INDEX runs_by_age ON runs (created_at)",
+        "CREATE INDEX running_runs ON runs (heartbeat_at) WHERE status = 'running'",
+    ),
 )
 
 

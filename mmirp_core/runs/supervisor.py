@@ -5,11 +5,12 @@ import time
 from functools import partial
 from pathlib import Path
 
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.plan import Plan
 from mmirp_core.runs.jobs import JobQueue, JobState, shared_queue
 from mmirp_core.runs.records import Outcome
 from mmirp_core.runs.store import Store
-from mmirp_core.solvers.settings import Settings
+from mmirp_core.solvers.settings import METHODS, Settings, make_settings
 
 SILENCE_SECONDS = 15
 WAITING_BEAT_SECONDS = 1
@@ -42,6 +43,21 @@ class Supervisor:
         self.queue.add(self._own(run_id), command, partial(self._fail, run_id))
         threading.Thread(target=self._beat_while_waiting, args=(run_id,), daemon=True).start()
         return run_id
+
+    def resume(self, run_id: str) -> str:
+        """Start a new run from this one's best plan, with its settings, and return the new id.
+
+        A method that cannot start from a plan hands over to the default one.
+        """
+        if (run := self.store.run(run_id)) is None:
+            raise InputError("that run has been deleted")
+        settings = make_settings(**run.settings)
+        start = self.store.plan(run_id) or self.store.start_plan(run_id)
+        if start and not METHODS[settings.method].takes_start:
+            settings = make_settings(time_limit=settings.time_limit, seed=settings.seed)
+        new_id = self.start(run.instance_id, settings, start)
+        self.store.rename(new_id, run.name)
+        return new_id
 
     def stop(self, run_id: str) -> None:
         """A running solve keeps its best plan. A waiting one never starts."""

@@ -39,7 +39,7 @@ def test_awkward_instances_show_in_every_view(reviewed, instance):
     plan = solve(instance, generations=0, workers=1).plan
     owner, review = reviewed(instance, plan)
     owner.write(Today("**today**.csv", plan))
-    review.write(Overrules((Overrule(instance.customers[0].id, 2, "require"),)))
+    review.write(Overrules((Overrule(instance.customers[0].id, 1, "require"),)))
     for task in ("price", "stress", "protect"):
         work(review, task, {"effort": {"generations": 0}, "level": 90}, lambda: False)
     for tab in TABS:

@@ -25,7 +25,7 @@ def execute(folder, script):
 
 
 def restore(folder, version):
-    execute(folder, (FIXTURES / f"v{version}.sql").read_text())
+    execute(folder, (FIXTURES / f"v{version}.sql").read_text("utf-8"))
 
 
 def test_a_run_keeps_its_instance_settings_seed_and_version(tmp_path):
@@ -53,6 +53,7 @@ def test_a_database_of_every_version_opens_whole(tmp_path, version):
     refused, solved = store.recent_runs(10)
     assert (refused.status, refused.outcome.headline) == ("no_plan", "No plan exists")
     assert (solved.status, solved.outcome.stop_reason) == ("finished", "generations")
+    assert solved.name == ("Früh" if version > 1 else "")
     assert make_settings(**solved.settings).seed == 7
     assert {point.generation for point in store.points(solved.id)} == {0, 1, 2, 3}
     evaluation = evaluate(store.instance(solved.instance_id), store.plan(solved.id))

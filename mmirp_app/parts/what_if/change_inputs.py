@@ -40,7 +40,7 @@ def change_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dic
         if kind.modes:
             mode = mode_input(kind, key, next((m for m in MODES if m in first), kind.modes[0]))
             fields[mode] = st.number_input(
-                "Percent" if mode == "percent" else "Amount",
+                "Change by %" if mode == "percent" else "Amount",
                 value=float(first.get(mode, 10 if mode == "percent" else 1)),
                 step=5.0 if mode == "percent" else 1.0,
                 format="%g",
@@ -57,13 +57,14 @@ def change_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dic
 
 
 def mode_input(kind: Kind, key: str, first: Mode) -> Mode:
+    if len(kind.modes) == 1:
+        return first
     return st.selectbox(
         "How",
         kind.modes,
         kind.modes.index(first),
         format_func=MODE_LABELS.__getitem__,
         key=f"{key}_mode",
-        disabled=len(kind.modes) == 1,
         width=150,
     )
 
@@ -83,7 +84,8 @@ def filter_inputs(
             format_func=(lambda t: titles[t - 1]) if name == "periods" else str,
             placeholder="Choose" if name in kind.needs else "All",
             key=f"{key}_{name}",
-            width=170,
+            width=175,
+            wrap=True,
         )
         if chosen:
             fields[name] = chosen

@@ -90,7 +90,8 @@ def _rows(view: View, draft: _Draft) -> list[Change] | None:
                 on_click=draft.remove,
                 args=(key,),
             )
-        if any(name not in fields for name in KINDS[fields["change"]].needs):
+        if missing := [name for name in KINDS[fields["change"]].needs if name not in fields]:
+            st.caption(f"Choose the {' and '.join(missing)}.")
             whole = False
             continue
         try:

@@ -83,12 +83,13 @@ def _axis(view: View, n: int) -> Axis | None:
         elif choices := PARAMETERS[name].choices:
             chosen = st.pills("Values", choices, selection_mode="multi", default=choices, key=key)
             return make_axis(name, chosen)
+        labels = [f"{word}{' (%)' * (mode == 'percent')}" for word in ("From", "To", "Step")]
         ends = [
             st.number_input(
                 label, value=float(v), step=1.0, format="%g", key=f"{key}_{mode}_{label}", width=90
             )
             for label, v in zip(
-                ("From", "To", "Step"), _first_range(instance, name, mode), strict=True
+                labels, _first_range(instance, name, mode), strict=True
             )
         ]
         only = filter_inputs(instance, KINDS[name], key, {}) if name in KINDS else {}

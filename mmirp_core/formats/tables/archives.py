@@ -15,10 +15,12 @@ _MOST_RATIO, _HARMLESS_BYTES = 200, 10_000_000
 
 
 @contextmanager
-def opened(content: bytes, name: str) -> Iterator[zipfile.ZipFile]:
+def opened(
+    content: bytes, name: str, most_bytes: int = MOST_FILE_BYTES, most_members: int = MOST_MEMBERS
+) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            _check(archive.infolist(), len(content), name)
+            _check(archive.infolist(), len(content), name, most_bytes, most_members)
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
         raise InputError(f"{name} is damaged or incomplete ({error})") from None
@@ -30,14 +32,16 @@ def unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         return file.read(member.file_size + 1)
 
 
-def _check(members: list[zipfile.ZipInfo], packed: int, name: str) -> None:
+def _check(
+    members: list[zipfile.ZipInfo], packed: int, name: str, most_bytes: int, most_members: int
+) -> None:
     size = sum(member.file_size for member in members)
-    if len(members) > MOST_MEMBERS:
-        raise InputError(f"{name} holds {len(members):,} files; the limit is {MOST_MEMBERS:,}")
-    if size > min(MOST_FILE_BYTES, max(_HARMLESS_BYTES, _MOST_RATIO * packed)):
+    if len(members) > most_members:
+        raise InputError(f"{name} holds {len(members):,} files; the limit is {most_members:,}")
+    if size > min(most_bytes, max(_HARMLESS_BYTES, _MOST_RATIO * packed)):
         raise InputError(
             f"{name} would unpack to {size / 1e6:,.0f} MB; the limit is "
-            f"{MOST_FILE_BYTES // 10**6} MB, and {_MOST_RATIO} times its packed size"
+            f"{most_bytes // 10**6:,} MB, and {_MOST_RATIO} times its packed size"
         )
     if any(member.flag_bits & 1 for member in members):
         raise InputError(f"{name} is protected by a password; save a copy without one")

@@ -88,13 +88,10 @@ def test_a_high_level_gets_enough_paths_to_be_judged():
     assert (result.after.uncertainty.paths, result.misses) == (20_000, ())
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [0, 2, 3, 4, 5, 7, 8, 9])  # these have a plan
 def test_whoever_is_not_listed_reaches_the_level_on_other_paths_too(seed):
     instance = random_instance(seed)
-    try:
-        result = protected(instance, level=90)
-    except NoPlanError:
-        pytest.skip("this random instance has no plan")
+    result = protected(instance, level=90)
     risk = simulate(instance, result.plans.ruled, Uncertainty(seed=99)).risk.max(axis=1)
     missed = {miss.customer for miss in result.misses}
     assert all(risk[i] < 0.115 for i, c in enumerate(instance.customers) if c.id not in missed)

@@ -1,0 +1,39 @@
+"""`mmirp workspace export` and `mmirp workspace import`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mmirp_app.cli.terminal import say
+from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
+
+commands = typer.Typer(
+    help="Move the dashboard's runs, scenarios and studies as one file.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+# Each imports what it needs itself, so that the other commands start quickly.
+@commands.command("export")
+def export(out: Annotated[Path, typer.Argument(help="The .zip file to write.")]) -> None:
+    """Write everything that the dashboard keeps to one file."""
+    from mmirp_core.runs.store import Store, data_folder
+    from mmirp_core.runs.workspace.exporting import export_workspace
+
+    check_writable(out)
+    write_atomically(out, export_workspace(Store(data_folder())))
+    say(f"Wrote {out}")
+
+
+@commands.command("import")
+def merge(file: Annotated[Path, typer.Argument(help="An exported workspace.")]) -> None:
+    """Add a file's content to the dashboard's. Nothing is overwritten."""
+    from mmirp_core.runs.store import Store, data_folder
+    from mmirp_core.runs.workspace.documents import MOST_BYTES
+    from mmirp_core.runs.workspace.importing import import_workspace
+
+    content = read_bytes(file, MOST_BYTES)
+    imported = import_workspace(Store(data_folder()), content, file.name)
+    say("\n".join([imported.summary, *imported.notes]))

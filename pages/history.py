@@ -1,0 +1,24 @@
+"""Every run: find, name, reopen, continue or delete it. Export or import the whole workspace."""
+
+import streamlit as st
+
+from mmirp_app.parts import history, workspace_file
+from mmirp_app.parts.frame import HISTORY, open_page
+from mmirp_app.parts.settings_form import solve_or_watch
+from mmirp_app.parts.state import store
+
+view = open_page(HISTORY)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.title(HISTORY.title, anchor=False, width="stretch")
+    workspace_file.buttons()
+with st.container():
+    workspace_file.import_result()
+
+if store().count_runs():
+    history.run_list(view)
+else:
+    st.info(
+        "There is no run yet. Every solve is kept here with its instance, settings and best plan, "
+        "also after a restart."
+    )
+    solve_or_watch(view)
