@@ -60,8 +60,8 @@ def measure(customers: int, vehicles: int) -> list[str]:
 def main() -> None:
     load_kernels()
     print(
-        f"| customers × vehicles | first plan | cost: first → 5 s → end | {LIMIT:g} s limit ends at "
-        "| Stop answers in | one step | peak memory |\n" + "| --- " * 7 + "|"
+        f"| customers × vehicles | first plan | cost: first → 5 s → end | {LIMIT:g} s limit ends "
+        "at | Stop answers in | one step | peak memory |\n" + "| --- " * 7 + "|"
     )
     for size in ((100, 5), (1_000, 50)):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh_process:

@@ -26,9 +26,9 @@ def parse_dat(content: bytes, name: str) -> Document:
     head = lines[0]
     if len(head.values) not in (4, 5) or not all(v >= 1 and v.is_integer() for v in head.values):
         raise InputError(
-            f"{name}, line {head.number}: expected 4 positive whole numbers (DIMACS: sites, periods, "
-            "capacity, vehicles) or 5 (Coelho-Laporte: customers, products, vehicles, periods, "
-            "capacity)"
+            f"{name}, line {head.number}: expected 4 positive whole numbers (DIMACS: sites, "
+            "periods, capacity, vehicles) or 5 (Coelho-Laporte: customers, products, vehicles, "
+            "periods, capacity)"
         )
     return _dimacs(lines, name) if len(head.values) == 4 else _coelho(lines, name)
 

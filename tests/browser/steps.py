@@ -29,7 +29,7 @@ def forbid_a_visit(page):
     expect(page.locator(".st-key-overrules")).to_contain_text("Forbidden")
     press(page, "Re-optimise")
     expect(page.get_by_role("button", name="Open this plan")).to_be_visible()
-    expect(matrix.locator(f'button[data-cell="{place}"]')).to_have_class("forbid")  # no visit
+    expect(matrix.locator(f'button[data-cell="{place}"]')).to_have_class("dropped forbid")
     price = figure(page, "Price")
     difference = figure(page, "With overrules") - figure(page, "Without them")
     assert price >= 0

@@ -4,7 +4,10 @@ from mmirp_core import InputError, Plan, Route, Stop, generate
 from mmirp_core.formats.dat_files import dimacs_solution
 from mmirp_core.formats.io import parse_instance
 
-DIMACS = b"3\t2\t50\t2\r\n0 0.0 0.0 40 15 0.30\r\n1 3.0 4.0 10 30 0 10 0.20\r\n\r\n2 0 7.4 5 15 2 5 0.10\r\n"
+DIMACS = (
+    b"3\t2\t50\t2\r\n0 0.0 0.0 40 15 0.30\r\n"
+    b"1 3.0 4.0 10 30 0 10 0.20\r\n\r\n2 0 7.4 5 15 2 5 0.10\r\n"
+)
 COELHO = b"1 2 3 2 90\n5 6\n100 200 11 12 21 22 0.01 0.02\n7 8 9 30 40 1 2 3 4 500 0.1 0.2\n"
 
 
