@@ -8,48 +8,89 @@ import sys
 import threading
 import time
 import webbrowser
+from contextlib import suppress
 
+from mmirp_app import classroom
+from mmirp_app.labels import counted
 from mmirp_app.samples import DASHBOARD_FOLDER
 from mmirp_core.model.errors import InputError
+from mmirp_core.runs.classroom import Classroom
+from mmirp_core.runs.jobs import shared_queue, start_module, usual_places
 from mmirp_core.runs.store import Store, data_folder
+from mmirp_core.solvers import warmup
 from mmirp_core.studies.batch.cluster import ClusterPool
 
 USUAL_PORTS = range(8501, 8601)
 SCHEDULER_VARIABLE = "MMIRP_APP_SCHEDULER"  # how the pages learn of --scheduler
+USUAL_TIME_CAP, MOST_TIME_CAP = 60.0, 86_400.0
 
 
-def launch(port: int | None, host: str, open_browser: bool, scheduler: str | None = None) -> int:
-    """Serve until interrupted. With no port given, take the first free one from 8501."""
-    family, address = _resolve(host)
+def launch(
+    port: int | None,
+    host: str | None,
+    open_browser: bool,
+    scheduler: str | None = None,
+    jobs: int | None = None,
+    time_cap: float | None = None,
+) -> int:
+    """Serve until interrupted. With no port given, take the first free one from 8501.
+
+    Any `host` means a class, loopback too: behind a reverse proxy, that is where visitors arrive.
+    """
+    if time_cap is not None and host is None:
+        raise InputError("--time-cap is for a class; give --host as well")
+    if time_cap is not None and not 1 <= time_cap <= MOST_TIME_CAP:
+        raise InputError(f"--time-cap must be from 1 to {MOST_TIME_CAP:,g} s (got {time_cap:g})")
+    family, address = _resolve("127.0.0.1" if host is None else host)
     port = _free_port(family, address, port)
-    Store(data_folder())  # an unusable data folder is refused here, not on every page
     os.environ.pop(SCHEDULER_VARIABLE, None)
     if scheduler is not None:
-        ClusterPool(scheduler).close()  # and so is a cluster that does not answer
+        ClusterPool(scheduler).close()  # one that does not answer is refused here, not on a page
         os.environ[SCHEDULER_VARIABLE] = scheduler
-    listens_on = ipaddress.ip_address(address)
-    if not listens_on.is_loopback:
-        print(
-            f"Warning: the dashboard has no log-in. Anyone who can reach {host} on port {port} "
-            "can read its instances and plans, and start and stop solves.",
-            file=sys.stderr,
-        )
-    if listens_on.is_unspecified:
+    room = None
+    if host is None:
+        Store(data_folder())  # and so is an unusable data folder
+        if jobs:
+            shared_queue().places = jobs
+    else:
+        room = _open_class(host, port, jobs or usual_places(), time_cap or USUAL_TIME_CAP)
+    if ipaddress.ip_address(address).is_unspecified:
         local = "::1" if family == socket.AF_INET6 else "127.0.0.1"
     else:
         local = address
     threading.Thread(target=_announce, args=(local, port, open_browser), daemon=True).start()
 
+    script = DASHBOARD_FOLDER / "app.py"
+    options = {
+        "server.address": address,
+        "server.port": port,
+        "server.headless": True,
+        "logger.hideWelcomeMessage": True,  # it would ask the internet for this machine's address
+    }
+    # In this process, so that whatever ends the command ends the server.
+    if room:
+        with suppress(KeyboardInterrupt):
+            classroom.serve(room, script, options)
+        return 0
+
     from streamlit.web import cli  # slow to import, so bad arguments are refused first
 
-    options = [
-        f"--server.address={address}",
-        f"--server.port={port}",
-        "--server.headless=true",
-        "--logger.hideWelcomeMessage=true",  # it would ask the internet for this machine's address
-    ]
-    # In this process, so that whatever ends the command ends the server.
-    return cli.main(["run", str(DASHBOARD_FOLDER / "app.py"), *options], standalone_mode=False) or 0
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    return cli.main(["run", str(script), *flags], standalone_mode=False) or 0
+
+
+def _open_class(host: str, port: int, jobs: int, time_cap: float) -> Classroom:
+    room = Classroom(data_folder() / "class", jobs, time_cap)
+    print(
+        f"Warning: the dashboard has no log-in. Anyone who can reach {host} on port {port} gets "
+        "a workspace and can run solves. docs/deployment.md says how to put a log-in in front.",
+        file=sys.stderr,
+    )
+    print(f"Class mode: {counted(jobs, 'job')} at a time, each for up to {time_cap:g} s.")
+    if not warmup.is_compiled():  # now, or it would use up the first solves' time
+        print("Compiling the fast search. This happens once and takes up to 40 s.", flush=True)
+        start_module(warmup.__name__).communicate()
+    return room
 
 
 def _resolve(host: str) -> tuple[socket.AddressFamily, str]:

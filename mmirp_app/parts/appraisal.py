@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from mmirp_app.classroom import within_cap
 from mmirp_app.labels import money
 from mmirp_app.parts import state
 from mmirp_app.parts.run_status import waiting_line
@@ -10,7 +11,7 @@ from mmirp_core.model.gap import closes, verdict
 from mmirp_core.runs import appraisal as jobs
 from mmirp_core.runs.records import Run
 
-BOUND_TIMES = {30: "30 s", 120: "2 min", 600: "10 min"}
+BOUND_SECONDS = (30, 120, 600)
 MOST_VISITS_AT_ONCE = 30  # customers × periods; a larger baseline is routed by a job
 _BASELINE = "delivering every period what is needed"
 
@@ -48,8 +49,8 @@ def _bound(loaded: Loaded, run: Run, cost: float) -> None:
         elif not (bound and closes(bound.value, cost)):
             seconds = st.selectbox(
                 "Time for the bound",
-                BOUND_TIMES,
-                format_func=BOUND_TIMES.__getitem__,
+                sorted({within_cap(seconds) for seconds in BOUND_SECONDS}),
+                format_func=lambda s: f"{s:g} s" if s % 60 else f"{s / 60:g} min",
                 label_visibility="collapsed",
                 key="bound_seconds",
                 persist_state="session",

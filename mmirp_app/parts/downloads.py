@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from mmirp_app import classroom
 from mmirp_app.exports import EXPORTS
 from mmirp_app.parts import state
 from mmirp_app.parts.state import Loaded
@@ -12,6 +13,7 @@ from mmirp_core import InputError, Plan
 from mmirp_core.runs.records import Run
 
 IN_PLAIN_SIGHT = (".xlsx", ".html")
+MOST_CLASS_VARIABLES = 100_000  # a model's file is built in the server, which the class shares
 
 
 def downloads(loaded: Loaded, run: Run, plan: Plan) -> None:
@@ -49,12 +51,18 @@ def downloads(loaded: Loaded, run: Run, plan: Plan) -> None:
 def model_downloads(loaded: Loaded, formulation: str) -> None:
     # Imported here, as they load HiGHS.
     from mmirp_core.solvers.exact.export import model_file
-    from mmirp_core.solvers.exact.size import check_size
+    from mmirp_core.solvers.exact.size import check_size, model_size
 
     try:
         check_size(loaded.instance, formulation)
     except InputError as error:
         st.warning(str(error), icon=":material/warning:")  # it holds none of the user's text
+        return
+    if (
+        classroom.current()
+        and model_size(loaded.instance, formulation).variables > MOST_CLASS_VARIABLES
+    ):
+        st.caption("The model is too large to download from this server. `mmirp model` writes it.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         for kind in ("mps", "lp"):

@@ -45,9 +45,10 @@ def save_buttons(loaded: Loaded) -> None:
         except InputError:
             st.toast("Not saved: see the faults under the table.", icon=":material/error:")
             return
-        state.show_instance(instance)
-        _discard(loaded)
-        st.rerun()
+        with refusals("The edits were not saved"):
+            state.show_instance(instance)
+            _discard(loaded)
+            st.rerun()
 
 
 def table_editor(loaded: Loaded, role: str) -> None:

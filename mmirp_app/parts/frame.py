@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from mmirp_app.classroom import time_cap
 from mmirp_app.labels import counted, shortened
 from mmirp_app.parts import drafts
 from mmirp_app.parts.messages import refusals
@@ -96,3 +97,10 @@ def _sidebar(view: View) -> None:
             st.caption("  \n".join(sizes(view.loaded.instance)))
             if drafts.exists(view.loaded):
                 st.badge("Unsaved edits", icon=EDIT.icon, color="orange", help="See the Edit page.")
+        if cap := time_cap():
+            st.caption(
+                f"Own workspace · {cap:g} s a job",
+                help="Only this browser can open your work, and clearing its cookies loses the way "
+                "back: History exports a copy. Solves and other jobs take turns with the class's, "
+                f"on one core and for up to {cap:g} s each.",
+            )

@@ -9,7 +9,7 @@ from mmirp_app.labels import counted, period_titles, quantity
 from mmirp_app.parts import questions, state, uploads
 from mmirp_app.parts.column_mapping import mapped_tables
 from mmirp_app.parts.frame import INSTANCE, sizes
-from mmirp_app.parts.messages import problem, remarks
+from mmirp_app.parts.messages import problem, refusals, remarks
 from mmirp_app.parts.uploads import Upload
 from mmirp_app.parts.widgets import heading, table
 from mmirp_app.tables import customer_table
@@ -100,8 +100,9 @@ def _ready(instance: Instance, doubtful: bool) -> None:
     else:
         st.success(text, icon=":material/check_circle:")
     if st.button("Load this instance", type="primary", icon=":material/check:"):
-        address = {"instance": state.store().add_instance(instance)}
-        st.switch_page(INSTANCE.script, query_params=address)
+        with refusals("The instance was not loaded"):
+            address = {"instance": state.keep_instance(instance)}
+            st.switch_page(INSTANCE.script, query_params=address)
 
 
 def add_files(label: str) -> None:

@@ -22,8 +22,27 @@ CURVE_HEIGHT, PLAN_HEIGHT = 185, 250  # with these, all of it fits a 768-pixel s
 
 
 def live_run(loaded: Loaded, run: Run) -> None:
+    if _waits(run):
+        _in_queue(run)
+        return
     seconds = 1.5 if loaded.large else 0.5
     st.fragment(_panel, run_every=seconds if run.running else None)(loaded, run)
+
+
+def _waits(run: Run) -> bool:
+    return state.supervisor().job_state(run.id).status == "waiting"
+
+
+@st.fragment(run_every=1)
+def _in_queue(drawn: Run) -> None:
+    """Light, as a whole class may be waiting."""
+    if not _waits(drawn):
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(0.0, status_line(drawn))
+        st.button(
+            "Stop", icon=":material/stop:", on_click=state.supervisor().stop, args=(drawn.id,)
+        )
 
 
 def _panel(loaded: Loaded, drawn: Run) -> None:

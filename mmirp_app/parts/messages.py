@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from mmirp_app.classroom import without_paths
 from mmirp_app.labels import counted
 from mmirp_core import InputError, MmirpError
 from mmirp_core.model.errors import MOST_LISTED
@@ -31,7 +32,7 @@ def remarks(lines: Sequence[str]) -> None:
 
 
 def _bullets(lines: Sequence[str]) -> None:
-    shown = [f"• {line}" for line in lines[:MOST_LISTED]]
+    shown = [f"• {without_paths(line)}" for line in lines[:MOST_LISTED]]
     if len(lines) > MOST_LISTED:
         shown.append(f"• and {len(lines) - MOST_LISTED:,} more")
     if shown:

@@ -54,7 +54,7 @@ def status_line(run: Run) -> str:
 
 
 def waiting_line(job: JobState) -> str:
-    return f"Number {job.place} in the queue. It starts when a core is free."
+    return f"Number {job.place} in the queue. It starts in its turn."
 
 
 def provenance(run: Run) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from mmirp_app.classroom import time_cap
 from mmirp_app.parts import state
 from mmirp_app.parts.downloads import model_downloads
 from mmirp_app.parts.frame import SOLVE, go_button
@@ -59,14 +60,16 @@ def settings_form(view: View) -> None:
         st.title(SOLVE.title, anchor=False, width=110)
         _method_and_preset()
         empty = "to stop by the generation limit alone" if method.genetic else "for the default"
+        cap = time_cap()
         _number(
             "Time limit (s)",
             "time_limit",
             value=None,
             min_value=0.1,
+            max_value=cap,
             step=5.0,
             format="%g",
-            help=f"Leave it empty {empty}.",
+            help=f"This server allows up to {cap:g} s." if cap else f"Leave it empty {empty}.",
         )
         if method.genetic:
             _number(
@@ -134,6 +137,8 @@ def _advanced() -> None:
             "Generation limit", "generations", value=None, min_value=0, step=10, placeholder="None"
         )
         st.caption("Stop after this many generations, or at the time limit if that comes first.")
+    if time_cap():
+        return  # in a class, a solve has one core
     with next(cells), st.container(gap="xsmall"):
         _number("Workers", "workers", value=None, min_value=1, placeholder="Automatic")
         st.caption("Processor cores to search on, for a method that can use several.")
@@ -169,5 +174,6 @@ def _fill_from(run: Run | None) -> None:
     unseen = run is not None and session.get("settings_of") != run.id
     missing = any(name not in session for name in _SETTINGS)
     if unseen or missing or any(name not in session for name in asdict(_method().defaults)):
-        values = asdict(make_settings(**run.settings) if run else make_settings())
+        settings = make_settings(**run.settings) if run else make_settings()
+        values = asdict(state.supervisor().allowed(settings))
         session.update(values.pop("params"), **values, settings_of=run.id if run else None)

@@ -9,18 +9,21 @@ from pathlib import Path
 
 import streamlit as st
 
+from mmirp_app import classroom
 from mmirp_app.charts.geometry import SiteMap, site_map
 from mmirp_app.samples import sample_paths
-from mmirp_core import Evaluation, Instance, Plan, evaluate, read_instance
+from mmirp_core import Evaluation, Instance, MmirpError, Plan, evaluate, read_instance
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.runs.classroom import VisitorSupervisor, is_visitor_id
 from mmirp_core.runs.records import Run
 from mmirp_core.runs.store import Store, data_folder
 from mmirp_core.runs.supervisor import Supervisor
 
 FIRST_SAMPLE = "mixed-fleet"
 
-# Instances and plans never change under their keys, and all visitors share these caches.
-_cached = st.cache_resource(max_entries=16, show_spinner=False)
+# Instances and plans never change under their keys. All visitors share every cache, so a key
+# holds the store's folder, or else all of the content.
+_cached = st.cache_resource(max_entries=64 if classroom.current() else 16, show_spinner=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,9 @@ class View:
 
 
 def supervisor() -> Supervisor:
-    return _supervisor(str(data_folder()))
+    """The only way from a page to stored work. In a class, it is this visitor's."""
+    room = classroom.current()
+    return _supervisor(str(room.workspace(_visitor_id()) if room else data_folder()))
 
 
 def store() -> Store:
@@ -73,7 +78,12 @@ def current_view() -> View:
 
 def show_instance(instance: Instance) -> None:
     """Make it the loaded instance from the next rerun on."""
-    st.query_params.from_dict({"instance": store().add_instance(instance)})
+    st.query_params.from_dict({"instance": keep_instance(instance)})
+
+
+def keep_instance(instance: Instance) -> str:
+    supervisor().room()
+    return store().add_instance(instance)
 
 
 def fresh_run(run_id: str) -> Run | None:
@@ -103,7 +113,19 @@ def samples() -> dict[str, Instance]:
 
 @st.cache_resource(show_spinner=False)  # never evicted: it owns the living workers
 def _supervisor(folder: str) -> Supervisor:
-    return Supervisor(Store(Path(folder)))
+    room = classroom.current()
+    return VisitorSupervisor(room, Path(folder)) if room else Supervisor(Store(Path(folder)))
+
+
+def _visitor_id() -> str:
+    # Kept in the session, as Streamlit forgets the cookies while a connection is down.
+    found = st.context.cookies.get(classroom.COOKIE) or st.session_state.get("visitor_id")
+    if not is_visitor_id(found):
+        raise MmirpError(
+            "This server keeps each visitor's work apart with one cookie, and your browser did "
+            "not send it. Allow cookies for this site, open it in a tab of its own, and reload."
+        )
+    return str(st.session_state.setdefault("visitor_id", found))
 
 
 def _load(instance_id: str) -> Loaded | None:

@@ -9,14 +9,15 @@ from pathlib import Path
 import streamlit as st
 
 from mmirp_app import study_tables
+from mmirp_app.classroom import job_cores
 from mmirp_app.labels import counted
 from mmirp_app.launch import SCHEDULER_VARIABLE
 from mmirp_app.parts.messages import problem
+from mmirp_app.parts.run_status import waiting_line
 from mmirp_app.parts.state import store, supervisor
 from mmirp_app.parts.study_views import show_table
 from mmirp_core import InputError
 from mmirp_core.runs import study_worker
-from mmirp_core.solvers.settings import available_cores
 from mmirp_core.studies.experiments.design import Design
 from mmirp_core.studies.experiments.folder import (
     SETTINGS_FILE,
@@ -70,6 +71,7 @@ def choose_study() -> str | None:
 
 
 def start_new(design: Design, subjects: Subjects) -> None:
+    supervisor().room()
     study_id = uuid.uuid4().hex[:12]
     establish(store().folder / "studies" / study_id, design, subjects)
     _start(study_id)
@@ -83,9 +85,9 @@ def live_progress(study_id: str) -> None:
     if not job.active:
         st.rerun()
     study = read_study(known_studies()[study_id])
-    line = study_tables.progress_line(study, available_cores())
+    line = study_tables.progress_line(study, job_cores())
     if job.stopping or job.status == "waiting":
-        line = "Stopping…" if job.stopping else "Waiting for other solves to end…"
+        line = "Stopping…" if job.stopping else waiting_line(job)
     with st.container(horizontal=True, vertical_alignment="center"):
         _bar(study, line)
         st.button(

@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from mmirp_app.classroom import job_cores, time_cap, within_cap
 from mmirp_app.labels import counted
 from mmirp_app.parts import studies
 from mmirp_app.parts.messages import refusals
@@ -12,7 +13,6 @@ from mmirp_app.study_tables import NAMES, duration
 from mmirp_core import InputError
 from mmirp_core.formats.io import parse_instance
 from mmirp_core.model.errors import Fault
-from mmirp_core.solvers.settings import available_cores
 from mmirp_core.studies.experiments import subjects
 from mmirp_core.studies.experiments.design import (
     FORMULATIONS,
@@ -80,9 +80,10 @@ def _subset(key: str, preset: Preset) -> tuple[dict[str, list[int]], int]:
 def _settings(key: str, preset: Preset) -> dict[str, Any]:
     def number(label: str, field: str, **options: Any) -> Any:
         value = preset.settings[field]
+        value = within_cap(value) if field.endswith("time_limit") else value
         return st.number_input(label, value=value, key=f"study_{field}_{key}", **options)
 
-    seconds = {"min_value": 0.1, "step": 1.0, "format": "%g"}
+    seconds = {"min_value": 0.1, "max_value": time_cap(), "step": 1.0, "format": "%g"}
     methods = st.pills(
         "Methods",
         STUDY_METHODS,
@@ -125,7 +126,7 @@ def _own(files: list[tuple[str, bytes]]) -> Subjects:
 
 
 def _outlook(design: Design) -> str:
-    cores = available_cores()
+    cores = job_cores()
     size = f"{counted(len(design.instances), 'instance')}, {counted(len(design.trials()), 'run')}"
     if studies.scheduler():
         return f"{size}, on the Dask cluster."

@@ -28,11 +28,13 @@ def buttons() -> None:
 def import_result() -> None:
     if file := st.session_state.pop("workspace_dropped", None):
         # Imported on use, here and below, as they load every feature's readers.
+        from mmirp_core.runs.workspace.documents import MOST_BYTES
         from mmirp_core.runs.workspace.importing import import_workspace
 
         with refusals("Nothing was imported"):
+            room = min(state.supervisor().room(), MOST_BYTES)
             with st.spinner("Checking and importing…"):
-                imported = import_workspace(state.store(), file.getvalue(), file.name)
+                imported = import_workspace(state.store(), file.getvalue(), file.name, room)
             st.success(imported.summary, icon=":material/check:")
             remarks(imported.notes)
 

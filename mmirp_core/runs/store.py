@@ -193,7 +193,8 @@ class Store:
         with self.transaction() as db:
             db.execute(
                 """UPDATE runs SET status = :status, outcome = :outcome WHERE id = :id
-                AND (status = 'running' OR (status = 'failed' AND :status != 'failed'))""",
+                AND (status = 'running'
+                OR (status IN ('failed', 'interrupted') AND :status != 'failed'))""",
                 {"id": run_id, "status": status, "outcome": json.dumps(asdict(outcome))},
             )
 

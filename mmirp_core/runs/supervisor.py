@@ -1,14 +1,14 @@
 """The server's side of one store's work: queue its runs and jobs, and notice when one has died."""
 
+import sys
 import threading
 import time
 from functools import partial
-from pathlib import Path
 
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.plan import Plan
-from mmirp_core.runs.jobs import JobQueue, JobState, shared_queue
-from mmirp_core.runs.records import Outcome
+from mmirp_core.runs.jobs import JobQueue, JobState, Key, shared_queue
+from mmirp_core.runs.records import Outcome, Run
 from mmirp_core.runs.store import Store
 from mmirp_core.solvers.settings import METHODS, Settings, make_settings
 
@@ -35,6 +35,14 @@ class Supervisor:
 
     def stop_job(self, key: str) -> None:
         self.queue.stop(self._own(key))
+
+    def allowed(self, settings: Settings) -> Settings:
+        """The settings that a run would get."""
+        return settings
+
+    def room(self) -> int:
+        """The bytes that the store may still take. Raises InputError if it is full."""
+        return sys.maxsize
 
     def start(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
         """Record a run, queue its worker and return the run's id."""
@@ -66,10 +74,17 @@ class Supervisor:
             self.store.end(run_id, "cancelled", Outcome())
 
     def sweep(self) -> None:
-        """Fail the runs whose worker died with no server left to see it, as in a power cut."""
-        for run in self.store.silent_runs(SILENCE_SECONDS):
-            if not self.job_state(run.id).active:  # ours live, even after the machine slept
-                self._fail(run.id, "The worker process stopped answering.")
+        """End the runs that waited when their server was killed, or that died with it."""
+        for run in self._lost_runs():
+            when = "during the solve" if run.latest else "before the search began"
+            causes = [f"The dashboard was shut down {when}."]
+            outcome = Outcome(headline="The solve was interrupted", causes=causes)
+            self.store.end(run.id, "interrupted", outcome)
+
+    def _lost_runs(self) -> list[Run]:
+        silent = self.store.silent_runs(SILENCE_SECONDS)
+        # Ours live, even after the machine slept.
+        return [run for run in silent if not self.job_state(run.id).active]
 
     def _beat_while_waiting(self, run_id: str) -> None:
         """Another server on the same store cannot see our queue, only the heartbeat and flag."""
@@ -80,8 +95,8 @@ class Supervisor:
                 self.stop(run_id)
             time.sleep(WAITING_BEAT_SECONDS)
 
-    def _own(self, key: str) -> tuple[Path, str]:
-        return self.store.folder, key
+    def _own(self, key: str) -> Key:
+        return Key(self.store.folder, key)
 
     def _fail(self, run_id: str, cause: str) -> None:
         """No effect on a run that has ended."""

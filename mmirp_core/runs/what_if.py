@@ -61,6 +61,7 @@ class WhatIf:
         return {folder.name: folder for folder in folders if _SWEEP_ID.fullmatch(folder.name)}
 
     def add_sweep(self, base: Instance, design: Design) -> str:
+        self._supervisor.room()
         sweep_id = secrets.token_hex(6)
         establish(self._sweeps / sweep_id, base, design)
         return sweep_id

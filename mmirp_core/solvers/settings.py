@@ -10,6 +10,7 @@ from pydantic import Field, with_config
 
 from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.limits import CLASS_JOB_VARIABLE
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import amount, nearest, quoted
 
@@ -180,6 +181,8 @@ class Settings:
 
 
 def available_cores() -> int:
+    if os.environ.get(CLASS_JOB_VARIABLE):
+        return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -3,6 +3,7 @@ import socket
 import pytest
 from streamlit.web import cli
 
+from mmirp_app import classroom
 from mmirp_app import launch as launching
 from mmirp_app.launch import launch
 from mmirp_core import InputError
@@ -15,15 +16,27 @@ def test_a_busy_port_is_refused_by_number():
             launch(port, "127.0.0.1", open_browser=False)
 
 
-@pytest.mark.parametrize(("host", "warned"), [("127.0.0.1", False), ("0.0.0.0", True)])
-def test_only_an_address_beyond_this_machine_is_warned_of(
-    host, warned, monkeypatch, capsys, tmp_path
-):
-    served = []
+@pytest.mark.parametrize("host", [None, "127.0.0.1", "0.0.0.0"])
+def test_any_host_means_a_class_and_a_warning(host, monkeypatch, capsys, tmp_path):
+    alone, together = [], []
     monkeypatch.setenv("MMIRP_HOME", str(tmp_path))
     monkeypatch.setattr(launching, "_free_port", lambda *_: 8501)
     monkeypatch.setattr(launching, "_announce", lambda *_: None)
-    monkeypatch.setattr(cli.main, "main", lambda arguments, **_: served.extend(arguments))
+    monkeypatch.setattr(launching.warmup, "is_compiled", lambda: True)
+    monkeypatch.setattr(cli.main, "main", lambda arguments, **_: alone.extend(arguments))
+    monkeypatch.setattr(classroom, "serve", lambda *arguments: together.extend(arguments))
     assert launch(None, host, open_browser=False) == 0
-    assert f"--server.address={host}" in served
-    assert ("no log-in" in capsys.readouterr().err) == warned
+    assert ("no log-in" in capsys.readouterr().err) == bool(together) == bool(host) != bool(alone)
+    if host:
+        assert together[2]["server.address"] == host
+    else:
+        assert "--server.address=127.0.0.1" in alone
+
+
+@pytest.mark.parametrize(
+    ("host", "cap", "cause"),
+    [(None, 5, "give --host"), ("127.0.0.1", 0, "from 1 to"), ("::1", float("nan"), "from 1 to")],
+)
+def test_a_cap_that_would_not_hold_is_refused(host, cap, cause):
+    with pytest.raises(InputError, match=cause):
+        launch(None, host, open_browser=False, time_cap=cap)

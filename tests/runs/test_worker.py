@@ -87,14 +87,16 @@ def test_a_worker_ends_when_its_server_is_killed(store):
     assert_best_plan_kept(store, run)
 
 
-def test_a_silent_run_fails_unless_its_worker_is_known_to_live(store, supervisor, monkeypatch):
+def test_a_silent_run_is_interrupted_unless_its_worker_is_known_to_live(
+    store, supervisor, monkeypatch
+):
     living = searching(supervisor)
     orphan = store.add_run(store.add_instance(INSTANCE), BRIEF)
     supervisor.sweep()
     assert store.run(orphan).running
     monkeypatch.setattr(supervising, "SILENCE_SECONDS", 0)
     supervisor.sweep()
-    assert (store.run(living).status, store.run(orphan).status) == ("running", "failed")
+    assert (store.run(living).status, store.run(orphan).status) == ("running", "interrupted")
 
 
 def test_a_search_that_never_reports_has_a_heartbeat_and_can_be_left(store, monkeypatch):

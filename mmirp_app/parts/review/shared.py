@@ -14,7 +14,7 @@ from mmirp_app.parts.messages import problem, refusals
 from mmirp_app.parts.run_status import follow, waiting_line
 from mmirp_app.parts.settings_form import solve_or_watch
 from mmirp_app.parts.state import Loaded, View
-from mmirp_app.parts.what_if.shared import MOST_SECONDS, allowed
+from mmirp_app.parts.what_if.shared import allowed, most_seconds
 from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.model.periods import period_titles
 from mmirp_core.runs import review_worker
@@ -80,7 +80,7 @@ def seconds_input(loaded: Loaded, help: str) -> float:
     seconds = st.number_input(
         "Seconds a search",
         0.1,
-        MOST_SECONDS,
+        most_seconds(),
         default,
         step=1.0,
         format="%g",
@@ -137,6 +137,7 @@ def _key(review: Review, task: str) -> str:
 
 def open_as_run(review: Review, instance: Instance, plan: Plan, name: str, note: str) -> None:
     with refusals("The plan was not kept"):
+        state.supervisor().room()
         st.switch_page(PLAN.script, query_params={"run": review.keep(instance, plan, name, note)})
 
 

@@ -83,9 +83,10 @@ def _optimising(view: View, review: Review, today: Today, evaluation: Evaluation
         busy = bool(run and run.running)
         if st.button("Optimise", type="primary", disabled=busy or bool(loaded.causes)):
             settings = make_settings(**shared.search_effort(seconds).limits())
-            run_id = state.supervisor().start(loaded.id, settings, start=today.plan)
-            review.write(dataclasses.replace(today, run_id=run_id))
-            st.rerun()
+            with refusals("The search was not started"):
+                run_id = state.supervisor().start(loaded.id, settings, start=today.plan)
+                review.write(dataclasses.replace(today, run_id=run_id))
+                st.rerun()
         if best and st.button("Open the optimised plan", icon=PLAN.icon):
             st.switch_page(PLAN.script, query_params={"run": best[1].id})
     if loaded.causes:

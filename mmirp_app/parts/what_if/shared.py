@@ -5,8 +5,9 @@ from pathlib import Path
 
 import streamlit as st
 
+from mmirp_app.classroom import within_cap
 from mmirp_app.parts.frame import PLAN, Page
-from mmirp_app.parts.messages import problem
+from mmirp_app.parts.messages import problem, refusals
 from mmirp_app.parts.state import View, checked_plan, supervisor
 from mmirp_app.parts.widgets import download_workbook, file_stem
 from mmirp_app.what_if.comparison import Table, table_csv, table_workbook
@@ -25,9 +26,13 @@ def what_if(view: View) -> WhatIf:
     return WhatIf(supervisor(), view.loaded.id)
 
 
+def most_seconds() -> float:
+    return within_cap(MOST_SECONDS)
+
+
 def allowed(effort: Effort) -> Effort:
     """Every search that these pages start has its time limit from here."""
-    seconds = min(effort.time_limit or MOST_SECONDS, MOST_SECONDS)
+    seconds = min(effort.time_limit or MOST_SECONDS, most_seconds())
     return Effort.of(seconds, effort.generations, effort.seeds)
 
 
@@ -41,7 +46,7 @@ def effort_inputs(key: str, effort: Effort) -> Effort:
     seconds = st.number_input(
         "Seconds a search",
         0.1,
-        MOST_SECONDS,
+        most_seconds(),
         max(allowed(effort).time_limit or DEFAULT_SECONDS, 0.1),
         step=1.0,
         format="%g",
@@ -85,8 +90,10 @@ def job_failure(job: JobState, folder: Path) -> None:
 
 
 def open_plan(view: View, variant: Variant, plan: Plan, settings: Settings, note: str) -> None:
-    run_id = what_if(view).as_run(variant, plan, settings, [note, *variant.notes])
-    st.switch_page(PLAN.script, query_params={"run": run_id})
+    with refusals("The plan was not kept"):
+        supervisor().room()
+        run_id = what_if(view).as_run(variant, plan, settings, [note, *variant.notes])
+        st.switch_page(PLAN.script, query_params={"run": run_id})
 
 
 def table_downloads(table: Table, notes: list[str], name: str) -> None:

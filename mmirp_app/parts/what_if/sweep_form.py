@@ -4,6 +4,7 @@ import math
 
 import streamlit as st
 
+from mmirp_app.classroom import job_cores
 from mmirp_app.labels import counted
 from mmirp_app.parts.messages import refusals
 from mmirp_app.parts.state import View
@@ -13,7 +14,7 @@ from mmirp_app.parts.what_if.change_inputs import filter_inputs, mode_input
 from mmirp_app.study_tables import duration
 from mmirp_app.what_if.sweeps import common_sweeps
 from mmirp_core import Instance
-from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS, available_cores
+from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
 from mmirp_core.studies.scenarios.changes import KINDS, Mode
 from mmirp_core.studies.scenarios.effort import Effort
 from mmirp_core.studies.sweeps.design import (
@@ -51,7 +52,7 @@ def own_sweep(view: View, effort: Effort) -> None:
         if row.button("Start", icon=":material/play_arrow:", type="primary"):
             _start(view, axes, effort, method)
         runs = math.prod(len(axis.values) for axis in axes) * effort.seeds
-        wait = duration(math.ceil(runs / available_cores()) * (effort.time_limit or 0))
+        wait = duration(math.ceil(runs / job_cores()) * (effort.time_limit or 0))
         row.caption(f"{counted(runs, 'run')}, {'on Dask' if scheduler() else f'about {wait}'}.")
 
 
@@ -88,9 +89,7 @@ def _axis(view: View, n: int) -> Axis | None:
             st.number_input(
                 label, value=float(v), step=1.0, format="%g", key=f"{key}_{mode}_{label}", width=90
             )
-            for label, v in zip(
-                labels, _first_range(instance, name, mode), strict=True
-            )
+            for label, v in zip(labels, _first_range(instance, name, mode), strict=True)
         ]
         only = filter_inputs(instance, KINDS[name], key, {}) if name in KINDS else {}
     return make_axis(name, steps(*ends), mode, only)

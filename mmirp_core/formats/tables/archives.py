@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.limits import MOST_FILE_BYTES
+from mmirp_core.model.limits import MOST_IN_ALL
 
 MOST_MEMBERS = 2_000
 # Tables pack 5 to 50 times smaller, and a bomb about 1,000 times.
@@ -16,8 +16,9 @@ _MOST_RATIO, _HARMLESS_BYTES = 200, 10_000_000
 
 @contextmanager
 def opened(
-    content: bytes, name: str, most_bytes: int = MOST_FILE_BYTES, most_members: int = MOST_MEMBERS
+    content: bytes, name: str, most_bytes: int | None = None, most_members: int = MOST_MEMBERS
 ) -> Iterator[zipfile.ZipFile]:
+    most_bytes = MOST_IN_ALL["unpacked bytes"] if most_bytes is None else most_bytes
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check(archive.infolist(), len(content), name, most_bytes, most_members)

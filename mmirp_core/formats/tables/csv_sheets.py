@@ -11,7 +11,7 @@ from mmirp_core.formats.tables.grid import Row, Sheet
 from mmirp_core.formats.tables.headings import known_headings
 from mmirp_core.formats.tables.layout import trimmed
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.limits import MOST_TABLE_CELLS
+from mmirp_core.model.limits import MOST_IN_ALL
 
 _DELIMITERS = "\t;|,"  # a comma is the likeliest to be there for another reason
 
@@ -21,7 +21,10 @@ def csv_sheet(text: str, name: str) -> Sheet:
     stated = re.match(r'"?sep=([\t;|,])"?[\t;|,]*(?:\r\n|\r|\n)', text, re.IGNORECASE)
     text = text[stated.end() :] if stated else text
     delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda each: _fit(text, each))
-    if text.count(delimiter) + 10 * (text.count("\n") or text.count("\r")) > MOST_TABLE_CELLS:
+    if (
+        text.count(delimiter) + 10 * (text.count("\n") or text.count("\r"))
+        > MOST_IN_ALL["table cells"]
+    ):
         raise InputError(f"{name} has too many rows and columns")
     rows, number = [], 0
     try:

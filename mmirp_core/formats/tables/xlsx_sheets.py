@@ -13,7 +13,7 @@ from mmirp_core.formats.tables.grid import Broken, Row, Sheet
 from mmirp_core.formats.tables.layout import trimmed
 from mmirp_core.formats.tables.xlsx_numbers import Numbers, lift_numbers
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.limits import MOST_TABLE_CELLS
+from mmirp_core.model.limits import MOST_IN_ALL
 
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2}|FFF[EF])_")
 # An empty <v> is a result only where the cell says that it is text.
@@ -49,14 +49,14 @@ def _sheets(parts: dict[str, bytes], name: str) -> list[Sheet]:
                 parts[path], numbers[path] = lift_numbers(parts[path])
             archive.writestr(path, parts[path])
     book = load_workbook(rest, read_only=True, data_only=True, keep_links=False)
-    sheets, room = [], MOST_TABLE_CELLS
+    sheets, room = [], MOST_IN_ALL["table cells"]
     # Of two sheets that fit a role the first gets it, and that should be one its user sees.
     for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
         rows, path = {}, sheet._worksheet_path
         for number, row in _rows(sheet, numbers.get(path, {})):
             room -= len(row)
             if room < 0 or number > _LAST_ROW:
-                raise InputError(f"{name} spans more than {MOST_TABLE_CELLS:,} cells")
+                raise InputError(f"{name} spans more than {MOST_IN_ALL['table cells']:,} cells")
             if row:
                 rows[number] = row
         _mend(rows, parts[path])
