@@ -98,7 +98,7 @@ def test_a_difference_within_the_spread_is_inconclusive(before, after, verdict):
 
 
 def test_seeds_stay_independent_and_the_best_is_reported(erratic):
-    base, _ = solved(generate(10, 6, 5, 2), [MORE], Effort.of(None, 0, 3))
+    base, _ = solved(random_instance(3, customers=6, periods=4), [MORE], Effort.of(None, 0, 3))
     assert len(base.seed_costs) == 3
     assert base.spread > 0
     assert cost(base) <= min(base.seed_costs)
