@@ -10,6 +10,7 @@ from mmirp_core.solvers.search import StopReason
 # failed: the worker died or met an error. cancelled: it was stopped while it waited.
 Status = Literal["running", "finished", "no_plan", "interrupted", "failed", "cancelled"]
 LONGEST_NAME = 200
+MOST_SNAPSHOTS = 64  # of a run: plans that were its best for a while, kept for the replay
 
 
 class Point(NamedTuple):
@@ -24,6 +25,7 @@ class Point(NamedTuple):
     mutation_rate: float | None
     ratio: float | None
     lower_bound: float | None = None
+    diversity: float | None = None
 
 
 class StoredBaseline(NamedTuple):

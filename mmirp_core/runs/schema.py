@@ -60,6 +60,15 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX runs_by_age ON runs (created_at)",
         "CREATE INDEX running_runs ON runs (heartbeat_at) WHERE status = 'running'",
     ),
+    (
+        "ALTER TABLE points ADD COLUMN diversity REAL",
+        """CREATE TABLE snapshots (
+            run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+            cost REAL NOT NULL,
+            content TEXT NOT NULL,
+            PRIMARY KEY (run_id, cost)
+        )""",
+    ),
 )
 
 

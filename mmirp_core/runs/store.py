@@ -7,11 +7,12 @@ import secrets
 import shutil
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
@@ -129,6 +130,23 @@ class Store:
             db.execute("BEGIN")
             return [Point(*row) for row in db.execute(_POINTS, (run_id,))], _plan(db, run_id)
 
+    def snapshot_costs(self, run_id: str) -> list[float]:
+        """In the order found. The best cost only ever falls, so it names a snapshot."""
+        with self.transaction() as db:
+            query = "SELECT cost FROM snapshots WHERE run_id = ? ORDER BY cost DESC"
+            return [row[0] for row in db.execute(query, (run_id,))]
+
+    def snapshot(self, run_id: str, cost: float) -> Plan | None:
+        with self.transaction() as db:
+            query = "SELECT content FROM snapshots WHERE run_id = ? AND cost = ?"
+            row = db.execute(query, (run_id, cost)).fetchone()
+        return Plan.from_dict(json.loads(row[0])) if row else None
+
+    def add_snapshots(self, run_id: str, plans: Mapping[float, Plan]) -> None:
+        documents = [(cost, plan.to_dict()) for cost, plan in plans.items()]
+        with self.transaction() as db:
+            write_snapshots(db, run_id, documents)
+
     def start_plan(self, run_id: str) -> Plan | None:
         with self.transaction() as db:
             row = db.execute("SELECT start_plan FROM runs WHERE id = ?", (run_id,)).fetchone()
@@ -234,6 +252,15 @@ def write_progress(
             DO UPDATE SET revision = revision + 1, content = excluded.content""",
             (run_id, plan_text),
         )
+
+
+def write_snapshots(
+    db: sqlite3.Connection, run_id: str, plans: Iterable[tuple[float, dict[str, Any]]]
+) -> None:
+    db.executemany(
+        "INSERT OR IGNORE INTO snapshots (run_id, cost, content) VALUES (?, ?, ?)",
+        [(run_id, cost, json.dumps(plan)) for cost, plan in plans],
+    )
 
 
 def _where(among: RunFilter) -> tuple[str, list[str]]:

@@ -17,6 +17,10 @@ class Birth(NamedTuple):
     parent: float
     child: float
 
+    @property
+    def improved(self) -> bool:
+        return self.child < self.parent * (1 - 1e-9)
+
 
 class Rates:
     def __init__(self, params: GaParams) -> None:
@@ -51,7 +55,7 @@ def _ratio(births: Sequence[Birth]) -> float | None:
 def _by_success(births: Sequence[Birth]) -> int:
     if not births:
         return 0
-    better = sum(birth.child < birth.parent * (1 - 1e-9) for birth in births)
+    better = sum(birth.improved for birth in births)
     return 1 if better >= SUCCESS_SHARE * len(births) else -1
 
 

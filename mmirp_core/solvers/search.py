@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,11 +10,13 @@ from typing import Literal
 
 import numpy as np
 
+from mmirp_core.model.arrays import Flags
 from mmirp_core.model.errors import NoPlanError
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.gap import settled
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.diversity import diversity
 from mmirp_core.solvers.rates import Rates
 from mmirp_core.solvers.settings import METHODS, Settings
 
@@ -46,6 +48,7 @@ class Progress:
     ratio: float | None  # mean parent fitness ÷ mean offspring fitness − 1
     plan: Plan | None = field(repr=False)  # the best plan, if it is new since the last report
     lower_bound: float | None = None  # no valid plan costs less
+    diversity: float | None = None  # the share of cells in which two members' matrices differ
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,7 +186,8 @@ class Search:
             hours += max((trip.hours or 0) - data.max_hours[k], 0)
         return len(evaluation.violations), float(over), hours
 
-    def report(self, mean: float | None = None) -> None:
+    def report(self, mean: float | None = None, matrices: Sequence[Flags] = ()) -> None:
+        """A genetic method gives its population's mean fitness and delivery matrices."""
         if self._on_progress is None:
             return
         plan, limits = self.best_plan, self.settings
@@ -203,6 +207,7 @@ class Search:
             ratio=rates.ratio if rates else None,
             plan=None if plan is self._reported else plan,
             lower_bound=self.lower_bound,
+            diversity=diversity(matrices),
         )
         self._reported = plan
         self._on_progress(progress)

@@ -1,10 +1,16 @@
 """The paper's roulette wheel (Algorithm 1)."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mmirp_core.model.arrays import Floats
+
+
+class Spin(NamedTuple):
+    draw: float  # in (0, 1], as printed
+    place: int  # of the member that it lands on
 
 
 def selection_probabilities(fitness: Sequence[float]) -> Floats:
@@ -16,8 +22,7 @@ def selection_probabilities(fitness: Sequence[float]) -> Floats:
     return (total - costs) / (total * (size - 1))
 
 
-def spin(fitness: Sequence[float], count: int, rng: np.random.Generator) -> list[int]:
-    """The indices that `count` spins of the wheel land on."""
+def spin(fitness: Sequence[float], count: int, rng: np.random.Generator) -> list[Spin]:
     cumulative = selection_probabilities(fitness).cumsum()
-    draws = (1 - rng.random(count)) * cumulative[-1]  # in (0, 1], as printed
-    return [int(index) for index in np.searchsorted(cumulative, draws)]
+    draws = (1 - rng.random(count)) * cumulative[-1]
+    return list(map(Spin, draws.tolist(), np.searchsorted(cumulative, draws).tolist()))

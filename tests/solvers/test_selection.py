@@ -11,5 +11,6 @@ def test_the_printed_probabilities():
 
 
 def test_the_wheel_follows_them():
-    landed = np.bincount(spin([10, 30, 60], 20_000, np.random.default_rng(1))) / 20_000
+    spins = spin([10, 30, 60], 20_000, np.random.default_rng(1))
+    landed = np.bincount([each.place for each in spins]) / 20_000
     assert landed == pytest.approx([0.45, 0.35, 0.2], abs=0.01)

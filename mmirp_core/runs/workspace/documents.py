@@ -13,7 +13,7 @@ from mmirp_core.model.gap import closes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.schema import NO_EXTRAS, Text, Whole
-from mmirp_core.runs.records import LONGEST_NAME, Outcome, Point, Run, Status
+from mmirp_core.runs.records import LONGEST_NAME, MOST_SNAPSHOTS, Outcome, Point, Run, Status
 from mmirp_core.runs.store import Store
 from mmirp_core.solvers.search import StopReason
 from mmirp_core.solvers.settings import Settings, make_settings
@@ -37,7 +37,9 @@ _Point = tuple[
     _Measure,
     _Measure,
     _Measure,
+    _Measure,
 ]
+_Snapshot = tuple[_Real, dict[str, Any]]  # a cost and its plan
 _UNFINISHED = Outcome(
     headline="The solve was interrupted",
     causes=["It was still waiting or running when its workspace was exported."],
@@ -92,11 +94,13 @@ class RunDocument:
     start_plan: dict[str, Any] | None
     plan: dict[str, Any] | None
     points: list[_Point]
+    snapshots: Annotated[list[_Snapshot], Field(max_length=MOST_SNAPSHOTS)]
 
     @classmethod
     def of(cls, store: Store, run: Run) -> "RunDocument":
         points, plan = store.curve_and_plan(run.id)
         start, outcome = store.start_plan(run.id), _UNFINISHED if run.running else run.outcome
+        earlier = {cost: store.snapshot(run.id, cost) for cost in store.snapshot_costs(run.id)}
         return cls(
             run.name,
             run.instance_id,
@@ -108,6 +112,7 @@ class RunDocument:
             start.to_dict() if start else None,
             plan.to_dict() if plan else None,
             list(points),
+            [(cost, each.to_dict()) for cost, each in earlier.items() if each],
         )
 
     @classmethod
@@ -124,21 +129,29 @@ class RunDocument:
         if self.status == "running":
             raise InputError("status: an exported run cannot be running")
         plan = None if self.plan is None else Plan.from_dict(self.plan)
-        evaluation = evaluate(instance, plan) if plan else None
-        if (stated := self.cost) is not None:
-            if evaluation is None or not evaluation.valid:
-                raise InputError("it states a cost, but has no valid plan")
-            if not closes(stated, cost := evaluation.cost.total):
-                raise InputError(
-                    f"it states a cost of {stated:,.4f}, but its plan's is {cost:,.4f}"
-                )
+        _check_plan(instance, plan, self.cost, "it")
+        snapshots = []
+        for cost, document in sorted(dict(self.snapshots).items(), reverse=True):
+            _check_plan(instance, earlier := Plan.from_dict(document), cost, "a snapshot")
+            snapshots.append((cost, earlier.to_dict()))
         start = None if self.start_plan is None else Plan.from_dict(self.start_plan)
         plans = {"plan": plan and plan.to_dict(), "start_plan": start and start.to_dict()}
-        return RunDocument(**vars(self) | plans | {"settings": _checked_settings(self.settings)})
+        rest = {"settings": _checked_settings(self.settings), "snapshots": snapshots}
+        return RunDocument(**vars(self) | plans | rest)
 
     @property
     def cost(self) -> float | None:
         return Point(*self.points[-1]).best if self.points else None
+
+
+def _check_plan(instance: Instance, plan: Plan | None, stated: float | None, owner: str) -> None:
+    evaluation = evaluate(instance, plan) if plan else None
+    if stated is None:
+        return
+    if evaluation is None or not evaluation.valid:
+        raise InputError(f"{owner} states a cost, but has no valid plan")
+    if not closes(stated, cost := evaluation.cost.total):
+        raise InputError(f"{owner} states a cost of {stated:,.4f}, but its plan's is {cost:,.4f}")
 
 
 def _checked_settings(stated: dict[str, Any]) -> dict[str, Any]:

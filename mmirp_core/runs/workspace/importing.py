@@ -26,7 +26,7 @@ from mmirp_core.model.gap import settled
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
 from mmirp_core.runs.records import Point, Run
-from mmirp_core.runs.store import Store, instance_id_of, new_run_id, write_progress
+from mmirp_core.runs.store import Store, instance_id_of, new_run_id, write_progress, write_snapshots
 from mmirp_core.runs.workspace import folders
 from mmirp_core.runs.workspace.documents import (
     MANIFEST,
@@ -129,7 +129,7 @@ class _Merger:
                 db.execute("ATTACH ? AS theirs", (str(self._scratch.path),))
                 copy = "INSERT OR IGNORE INTO main.instances SELECT * FROM theirs.instances"
                 report.instances = db.execute(copy).rowcount
-                for table in ("runs", "plans", "points"):
+                for table in ("runs", "plans", "points", "snapshots"):
                     rows = f"SELECT * FROM theirs.{table} ORDER BY rowid"
                     db.execute(f"INSERT INTO main.{table} {rows}")
                 db.execute(
@@ -198,6 +198,7 @@ class _Merger:
         )
         plan = json.dumps(run.plan) if run.plan else None
         write_progress(db, run_id, [Point(*point) for point in run.points], plan)
+        write_snapshots(db, run_id, run.snapshots)
         self._report.runs += 1
 
     def _unpack_bound(

@@ -165,4 +165,5 @@ class Hybrid:
 
     def _report(self) -> None:
         self._reported_at = self.search.seconds
-        self.search.report(fmean(map(self._fitness, self.population)) if self.population else None)
+        mean = fmean(map(self._fitness, self.population)) if self.population else None
+        self.search.report(mean, [each.visited for each in self.population])

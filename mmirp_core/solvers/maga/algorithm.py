@@ -8,12 +8,11 @@ import numpy as np
 from mmirp_core.solvers.maga import expressible
 from mmirp_core.solvers.maga.chromosome import Chromosome
 from mmirp_core.solvers.maga.decoder import Decoder, Individual
+from mmirp_core.solvers.maga.generation import Generation, Mating, Offspring, births, offspring_of
 from mmirp_core.solvers.maga.operators import crossover, mutate, pick_lines
-from mmirp_core.solvers.rates import Birth
 from mmirp_core.solvers.search import Search
-from mmirp_core.solvers.selection import spin
+from mmirp_core.solvers.selection import Spin, spin
 
-Offspring = list[tuple[Individual, Individual]]  # each with the parent that it was made from
 REPORT_EVERY = 0.5  # seconds, within a slow generation
 
 
@@ -53,12 +52,18 @@ class Maga:
                 self.population = survivors([*self.population, individual], self.size)
         self._report()
 
-    def breed(self) -> None:
-        crossed, mutated = self._cross(), self._mutate()
-        children = [child for _, child in crossed + mutated]
-        self.population = survivors(self.population + children, self.size)
-        self.search.rates.adapt(_births(crossed), _births(mutated))
+    def breed(self) -> Generation:
+        parents, rates = self.population, self.search.rates
+        before = rates.crossover, rates.mutation
+        crossed = [self._cross() for _ in range(self.rng.binomial(self.size // 2, rates.crossover))]
+        to_mutate = self._spin(self.rng.binomial(self.size, rates.mutation))
+        mutated = [self._mutate(each) for each in to_mutate]
+        children = [each.child for each in offspring_of(crossed + mutated) if each.child]
+        self.population = survivors(parents + children, self.size)
+        rates.adapt(births(crossed), births(mutated))
         self._report()
+        after = rates.crossover, rates.mutation
+        return Generation(parents, crossed, mutated, self.population, before, after, rates.ratio)
 
     def _first_chromosomes(self) -> Iterator[Chromosome]:
         """Random matrices, from a visit in every period down to few visits."""
@@ -71,32 +76,23 @@ class Maga:
             if loadable is not None:
                 yield loadable
 
-    def _select(self, count: int) -> list[Individual]:
-        fitness = [each.fitness for each in self.population]
-        return [self.population[index] for index in spin(fitness, count, self.rng)]
+    def _spin(self, count: int) -> list[Spin]:
+        return spin([each.fitness for each in self.population], count, self.rng)
 
-    def _cross(self) -> Offspring:
-        offspring = []
-        for _ in range(self.rng.binomial(self.size // 2, self.search.rates.crossover)):
-            first, second = self._select(2)
-            children = crossover(
-                first.chromosome, second.chromosome, pick_lines(self.shape, 1, self.rng)
-            )
-            offspring += self._born(first, children[0]) + self._born(second, children[1])
-        return offspring
+    def _cross(self) -> Mating:
+        spins = self._spin(2)
+        first, second = (self.population[each.place] for each in spins)
+        lines = pick_lines(self.shape, 1, self.rng)
+        raw = crossover(first.chromosome, second.chromosome, lines)
+        return Mating(spins, lines, [self._born(first, raw[0]), self._born(second, raw[1])])
 
-    def _mutate(self) -> Offspring:
-        offspring = []
-        for parent in self._select(self.rng.binomial(self.size, self.search.rates.mutation)):
-            offspring += self._born(
-                parent, mutate(parent.chromosome, pick_lines(self.shape, 2, self.rng))
-            )
-        return offspring
+    def _mutate(self, chosen: Spin) -> Mating:
+        parent, lines = self.population[chosen.place], pick_lines(self.shape, 2, self.rng)
+        return Mating([chosen], lines, [self._born(parent, mutate(parent.chromosome, lines))])
 
-    def _born(self, parent: Individual, chromosome: Chromosome) -> Offspring:
-        unchanged = np.array_equal(chromosome, parent.chromosome)
-        child = parent if unchanged else self._decode(chromosome)
-        return [(parent, child)] if child else []
+    def _born(self, parent: Individual, raw: Chromosome) -> Offspring:
+        unchanged = np.array_equal(raw, parent.chromosome)
+        return Offspring(parent, raw, parent if unchanged else self._decode(raw))
 
     def _decode(self, chromosome: Chromosome) -> Individual | None:
         if self.search.interrupted():
@@ -110,10 +106,5 @@ class Maga:
 
     def _report(self) -> None:
         self._reported_at = self.search.seconds
-        self.search.report(
-            fmean(each.fitness for each in self.population) if self.population else None
-        )
-
-
-def _births(offspring: Offspring) -> list[Birth]:
-    return [Birth(parent.fitness, child.fitness) for parent, child in offspring]
+        mean = fmean(each.fitness for each in self.population) if self.population else None
+        self.search.report(mean, [each.chromosome for each in self.population])

@@ -15,6 +15,11 @@ class Lines(NamedTuple):
     axis: int
     indices: tuple[int, ...]
 
+    def cells(self, shape: tuple[int, ...]) -> Chromosome:
+        chosen = np.zeros(shape, dtype=bool)
+        chosen.swapaxes(0, self.axis)[list(self.indices)] = True
+        return chosen
+
 
 def pick_lines(shape: tuple[int, ...], count: int, rng: np.random.Generator) -> Lines:
     """`count` distinct rows or columns; fewer only if the matrix has no more either way."""
@@ -25,8 +30,7 @@ def pick_lines(shape: tuple[int, ...], count: int, rng: np.random.Generator) -> 
 
 def crossover(first: Chromosome, second: Chromosome, lines: Lines) -> tuple[Chromosome, Chromosome]:
     """Two offspring: each parent, with the other's row or column."""
-    exchanged = np.zeros_like(first)
-    exchanged.swapaxes(0, lines.axis)[list(lines.indices)] = True
+    exchanged = lines.cells(first.shape)
     return np.where(exchanged, second, first), np.where(exchanged, first, second)
 
 
