@@ -14,6 +14,7 @@ from mmirp_app.parts.frame import PLAN
 from mmirp_app.parts.run_status import method_of, outcome, status_line
 from mmirp_app.parts.state import Loaded
 from mmirp_app.parts.widgets import layout_note, period_window
+from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.runs.records import Run
 
@@ -117,8 +118,12 @@ def _closing_gap(run: Run) -> None:
 
 
 def _best_plan(loaded: Loaded, run: Run) -> None:
-    instance, checked = loaded.instance, state.checked_plan(loaded, run)
-    evaluation = checked[1] if checked and checked[1].valid else None
+    checked = state.checked_plan(loaded, run)
+    matrix_and_routes(loaded, checked[1] if checked and checked[1].valid else None)
+
+
+def matrix_and_routes(loaded: Loaded, evaluation: Evaluation | None) -> None:
+    instance = loaded.instance
     left, right = st.columns([2, 3])
     with left, st.container(gap="xsmall"):
         rows = rows_shown(instance)

@@ -128,7 +128,7 @@ def _advanced() -> None:
     cells = (cell for _ in itertools.count() for cell in st.columns(4))
     for name, default in asdict(_method().defaults).items():
         with next(cells), st.container(gap="xsmall"):
-            _parameter(name, PARAMETERS[name], type(default))
+            parameter_input(name, PARAMETERS[name], type(default))
             st.caption(PARAMETERS[name].help)
     if not _method().genetic:
         return
@@ -144,15 +144,15 @@ def _advanced() -> None:
         st.caption("Processor cores to search on, for a method that can use several.")
 
 
-def _parameter(name: str, parameter: Parameter, kind: type) -> None:
+def parameter_input(key: str, parameter: Parameter, kind: type) -> None:
     if parameter.choices:
-        st.selectbox(parameter.label, parameter.choices, key=name, persist_state="session")
+        st.selectbox(parameter.label, parameter.choices, key=key, persist_state="session")
     elif kind is bool:
-        st.toggle(parameter.label, key=name, persist_state="session")
+        st.toggle(parameter.label, key=key, persist_state="session")
     else:
         _number(
             parameter.label,
-            name,
+            key,
             min_value=kind(parameter.least),
             max_value=kind(parameter.most),
             step=1 if kind is int else 0.01,

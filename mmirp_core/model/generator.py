@@ -41,7 +41,7 @@ def generate(
         "products": products,
         "vehicles": vehicles,
     }
-    _check(counts, seed)
+    check_arguments(counts, seed)
     rng = np.random.default_rng(seed)
     weights, capacity_per_customer, storage = _product_preset(products)
     names = [f"P{p + 1}" for p in range(products)]
@@ -81,7 +81,7 @@ def generate(
     )
 
 
-def _check(counts: dict[str, int], seed: int) -> None:
+def check_arguments(counts: dict[str, int], seed: int) -> None:
     wanted = [(name, count, 1) for name, count in counts.items()] + [("seed", seed, 0)]
     faults = [
         Fault(f"must be a whole number of at least {least} (got {quoted(value)})", name)

@@ -7,9 +7,9 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.labels import counted, money
+from mmirp_app.parts.matrix import clickable_matrix
 from mmirp_app.parts.messages import problem
 from mmirp_app.parts.review import shared
-from mmirp_app.parts.review.matrix import clickable_matrix
 from mmirp_app.parts.review.shared import Subject
 from mmirp_app.parts.state import View
 from mmirp_core import Evaluation, InputError, evaluate

@@ -8,6 +8,7 @@ const WORDS = {
   must_visit: "required by the instance",
   added: "a new visit",
   dropped: "no longer visited",
+  one: "visited",
 };
 
 function child(parent, tag, text) {
@@ -31,17 +32,24 @@ function build(box, data) {
   }
 }
 
-function paint(button, cell, rule, place) {
+// A click sets or lifts an overrule or, in a chromosome, flips the bit.
+function next(cell, rule, bits) {
+  if (rule) return null;
+  return bits ? "one" : cell.text ? "forbid" : "require";
+}
+
+function paint(button, cell, rule, place, bits) {
   const states = [cell.text ? "visit" : null, cell.change, cell.fixed, rule].filter(Boolean);
   const words = states.map((state) => WORDS[state]).join(", ") || "not visited";
   button.className = states.join(" ");
-  button.textContent = cell.text;
+  button.textContent = bits ? (rule ? "1" : "0") : cell.text;
   button.disabled = Boolean(cell.fixed);
   button.title = button.ariaLabel = `${place}: ${words}`;
 }
 
 export default function ({ data, parentElement, setTriggerValue }) {
   const box = parentElement.querySelector(".matrix");
+  box.classList.toggle("bits", data.bits);
   // Clicks that the server has not confirmed are all sent again, so a quick series loses none.
   if (box.epoch !== data.epoch) Object.assign(box, { epoch: data.epoch, pending: {}, sent: 0 });
   if (data.confirmed === box.sent) box.pending = {};
@@ -55,9 +63,9 @@ export default function ({ data, parentElement, setTriggerValue }) {
       const button = buttons[r * data.periods.length + t];
       const key = button.dataset.cell;
       const rule = () => (key in box.pending ? box.pending[key] : cell.rule);
-      const show = () => paint(button, cell, rule(), `${row.name}, ${data.periods[t]}`);
+      const show = () => paint(button, cell, rule(), `${row.name}, ${data.periods[t]}`, data.bits);
       button.onclick = () => {
-        box.pending[key] = rule() ? null : cell.text ? "forbid" : "require";
+        box.pending[key] = next(cell, rule(), data.bits);
         box.sent = Math.max(Date.now(), box.sent + 1);
         show();
         setTriggerValue("clicks", { serial: box.sent, cells: box.pending });

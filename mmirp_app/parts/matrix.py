@@ -9,7 +9,10 @@ import streamlit as st
 from mmirp_app.charts import style
 from mmirp_app.labels import period_labels, quantity
 from mmirp_core import Evaluation, Instance
+from mmirp_core.model.arrays import Flags
 from mmirp_core.studies.overrules.visits import Cell, Rule
+
+_Look = dict[str, str | None]  # of a cell, as matrix.js reads it
 
 _KEY = {
     "visit": "Visit, with its weight",
@@ -41,7 +44,7 @@ def clickable_matrix(
     """Cells in which `shown` differs from `original` are outlined."""
     data, weight = instance.arrays, shown.delivered @ instance.arrays.weight
 
-    def cell(i: int, t: int) -> dict[str, str | None]:
+    def cell(i: int, t: int) -> _Look:
         visit = shown.visited[i, t]
         moved = "added" if visit else "dropped"
         fixed = "closed" if data.closed[i, t] else "must_visit" if data.must_visit[i, t] else None
@@ -53,10 +56,35 @@ def clickable_matrix(
             "change": moved if visit != original.visited[i, t] else None,
         }
 
+    _show(instance, rows, cell, on_click, owner, bits=False)
+
+
+def clickable_chromosome(instance: Instance, chromosome: Flags) -> None:
+    """A click changes `chromosome` in place."""
+
+    def cell(i: int, t: int) -> _Look:
+        return {"rule": "one" if chromosome[i, t] else None}
+
+    def flip(changes: dict[Cell, Any]) -> None:
+        for place, rule in changes.items():
+            chromosome[place] = bool(rule)
+
+    _show(instance, range(len(chromosome)), cell, flip, "chromosome", bits=True)
+
+
+def _show(
+    instance: Instance,
+    rows: Sequence[int],
+    cell: Callable[[int, int], _Look],
+    on_click: Callable[[dict[Cell, Any]], None],
+    owner: str,
+    bits: bool,
+) -> None:
     def take_clicks() -> None:
         if clicks := st.session_state.matrix.clicks:
             st.session_state.matrix_confirmed = clicks["serial"]
-            on_click(_changes(instance, clicks["cells"]))
+            allowed = ("one",) if bits else ("require", "forbid")
+            on_click(_changes(instance, clicks["cells"], allowed))
 
     lines = [
         {
@@ -68,16 +96,18 @@ def clickable_matrix(
     ]
     confirmed = st.session_state.get("matrix_confirmed")
     content = {"epoch": owner, "confirmed": confirmed, "periods": period_labels(instance)}
-    _matrix(data=content | {"rows": lines}, key="matrix", on_clicks_change=take_clicks)
+    _matrix(
+        data=content | {"rows": lines, "bits": bits}, key="matrix", on_clicks_change=take_clicks
+    )
 
 
-def _changes(instance: Instance, cells: Mapping[str, Any]) -> dict[Cell, Rule | None]:
+def _changes(instance: Instance, cells: Mapping[str, Any], rules: Sequence[str]) -> dict[Cell, Any]:
     """They come from the browser, so only what names a cell and a rule is taken."""
     changes = {}
     for place, rule in cells.items():
         i, _, t = place.partition(",")
         inside = i.isdecimal() and int(i) < len(instance.customers)
         inside = inside and t.isdecimal() and int(t) < instance.periods
-        if inside and rule in ("require", "forbid", None):
+        if inside and rule in (*rules, None):
             changes[int(i), int(t)] = rule
     return changes
