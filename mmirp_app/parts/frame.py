@@ -36,6 +36,7 @@ SWEEPS = Page("pages/sweeps.py", "Sweeps", ":material/show_chart:")
 OVERRULE = Page("pages/overrule.py", "Overrule", ":material/gavel:")
 RISK = Page("pages/risk.py", "Risk", ":material/casino:")
 EXPERIMENTS = Page("pages/experiments.py", "Experiments", ":material/science:")
+LEARN = Page("pages/learn.py", "Learn", ":material/school:")
 HISTORY = Page("pages/history.py", "History", ":material/history:")
 PAGES = (
     HOME,
@@ -49,6 +50,7 @@ PAGES = (
     SWEEPS,
     OVERRULE,
     RISK,
+    LEARN,
     EXPERIMENTS,
     HISTORY,
 )  # in the order of the work
@@ -83,6 +85,13 @@ def _sidebar(view: View) -> None:
     st.logo(_ICON, size="large")
     with st.sidebar:
         st.title("mmirp", anchor=False)
+        if cap := time_cap():
+            st.caption(
+                f"Class · {cap:g} s a job",
+                help="Only this browser can open your work, and clearing its cookies loses the way "
+                "back: History exports a copy. Solves and other jobs take turns with the class's, "
+                f"on one core and for up to {cap:g} s each.",
+            )
         for page in PAGES:
             st.page_link(
                 page.script,
@@ -97,10 +106,3 @@ def _sidebar(view: View) -> None:
             st.caption("  \n".join(sizes(view.loaded.instance)))
             if drafts.exists(view.loaded):
                 st.badge("Unsaved edits", icon=EDIT.icon, color="orange", help="See the Edit page.")
-        if cap := time_cap():
-            st.caption(
-                f"Own workspace · {cap:g} s a job",
-                help="Only this browser can open your work, and clearing its cookies loses the way "
-                "back: History exports a copy. Solves and other jobs take turns with the class's, "
-                f"on one core and for up to {cap:g} s each.",
-            )

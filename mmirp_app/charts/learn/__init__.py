@@ -1,0 +1,1 @@
+"""The Learn page's pictures: ECharts options, and small matrices as HTML."""

@@ -1,0 +1,54 @@
+"""Several runs on one pair of axes, and one run with a moment marked."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from mmirp_app.charts.live.curves import Clock, Option, curves, line
+from mmirp_app.charts.style import ACCENT, NEUTRAL, vehicle_colour
+from mmirp_core.runs.records import Point
+
+
+class Measure(NamedTuple):
+    label: str
+    axis: str
+    is_cost: bool = False
+
+
+MEASURES = {  # by the field of Point
+    "best": Measure("Best cost", "Cost", is_cost=True),
+    "mean": Measure("Mean fitness", "Fitness (cost)", is_cost=True),
+    "diversity": Measure("Diversity", "Share of cells that differ"),
+    "crossover_rate": Measure("Crossover rate", "Rate (chance)"),
+    "mutation_rate": Measure("Mutation rate", "Rate (chance)"),
+}
+_DASHES = ("solid", "dashed", "dotted")  # so that a run which another covers still shows
+
+
+def run_colour(place: int) -> str:
+    return vehicle_colour(place)  # no chart shows both runs and vehicles
+
+
+def overlay_option(runs: Mapping[str, Sequence[Point]], field: str, clock: Clock) -> Option:
+    lines = [
+        line(points, clock, field, name, run_colour(n))
+        | {"step": "end", "lineStyle": {"width": 2.5, "type": _DASHES[n % len(_DASHES)]}}
+        for n, (name, points) in enumerate(runs.items())
+    ]
+    measure = MEASURES[field]
+    return curves(lines, clock, measure.axis, scale=measure.is_cost)
+
+
+def diversity_option(points: Sequence[Point]) -> Option:
+    diversity = line(points, "generation", "diversity", "Diversity", ACCENT)
+    return curves([diversity], "generation", "Share of cells", min=0, splitNumber=3)
+
+
+def marked(option: Option, generation: int) -> Option:
+    option["series"][0]["markLine"] = {
+        "silent": True,
+        "symbol": "none",
+        "label": {"show": False},
+        "lineStyle": {"color": NEUTRAL, "width": 2},
+        "data": [{"xAxis": generation}],
+    }
+    return option

@@ -1,0 +1,21 @@
+"""The routes of a small instance, with its customers named."""
+
+from mmirp_app.charts.geometry import site_map
+from mmirp_app.charts.live.curves import Option
+from mmirp_app.charts.live.routes import routes_option
+from mmirp_app.charts.style import NEUTRAL
+from mmirp_core import Evaluation, Instance
+
+
+def named_routes_option(instance: Instance, evaluation: Evaluation) -> Option:
+    option = routes_option(instance, evaluation, site_map(instance), range(instance.periods))
+    for panel in option["series"]:
+        for node, customer in zip(panel["data"][1:], instance.customers, strict=True):
+            side = "left" if node["x"] < panel["data"][0]["x"] else "right"
+            label = {"show": True, "position": side, "color": NEUTRAL, "fontSize": 14}
+            node |= {"name": customer.id, "label": label}
+        panel |= {"symbolSize": 9, "edgeSymbolSize": 10, "top": "17%", "height": "77%"}
+        panel["lineStyle"]["width"] = 2.5
+    for title in option["title"]:
+        title["textStyle"]["fontSize"] = 14
+    return option

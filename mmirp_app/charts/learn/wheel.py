@@ -1,0 +1,40 @@
+"""The roulette wheel, with a needle for each spin."""
+
+from collections.abc import Mapping, Sequence
+
+from mmirp_app.charts.live.curves import Option
+from mmirp_app.charts.style import ACCENT, ACCENT_SCALE
+
+
+def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]) -> Option:
+    """Both run clockwise from the top. Each draw comes with its needle's colour."""
+    slices = [
+        {
+            "name": f"{name}\n{share:.1%}",
+            "value": share,
+            "itemStyle": {"color": (ACCENT, ACCENT_SCALE[1])[n % 2]},
+        }
+        for n, (name, share) in enumerate(shares.items())
+    ]
+    hidden = {"show": False}
+    wheel = {
+        "type": "pie",
+        "radius": ["56%", "96%"],
+        "silent": True,
+        "padAngle": 1,
+        "label": {"position": "inside", "color": "#fff", "fontSize": 16, "textBorderWidth": 0},
+        "data": slices,
+    }
+    needles = {
+        "type": "gauge",
+        "radius": "60%",
+        "startAngle": 90,
+        "endAngle": -270,
+        "max": 1,
+        "silent": True,
+        "z": 5,
+        "pointer": {"length": "100%", "width": 7},
+        "data": [{"value": draw, "itemStyle": {"color": colour}} for draw, colour in draws],
+    }
+    bare = dict.fromkeys(("axisLine", "axisTick", "axisLabel", "splitLine", "detail"), hidden)
+    return {"animation": False, "legend": hidden, "series": [wheel, needles | bare]}

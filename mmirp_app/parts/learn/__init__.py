@@ -1,0 +1,1 @@
+"""The Learn page's tabs, one a file."""

@@ -1,0 +1,1 @@
+"""MAGA taken apart on a small instance, with the solver's own code."""
