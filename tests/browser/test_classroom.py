@@ -128,6 +128,11 @@ def test_two_visitors_are_kept_apart_and_survive_a_killed_server(server, arrive)
     assert evaluate(instance, anns.plan(running)).valid
     assert server.workspaces() == {anns.folder, bobs.folder}
 
+    bobs.path.write_bytes(b"damaged" * 100)
+    bob.get_by_role("link", name="History").click()
+    expect(bob.get_by_text("cannot use the run database")).to_be_visible()
+    expect(bob.locator("body")).not_to_contain_text(str(server.home))
+
 
 def test_a_browser_that_blocks_cookies_is_told_so_and_gets_no_workspace(browser, server, tmp_path):
     profile, blocked = tmp_path / "profile", {"default_content_setting_values": {"cookies": 2}}
