@@ -7,10 +7,7 @@ meanwhile. The times are the server's, and leave out a browser's drawing.
 
 import asyncio
 import hashlib
-import os
-import socket
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,6 +16,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
+from serving import serving
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
@@ -145,19 +143,8 @@ async def lesson(home: Path, port: int, count: int) -> None:
 
 
 def main(count: int) -> None:
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    command = ["-m", "mmirp_app.cli", "app", "--host=127.0.0.1", f"--port={port}", "--no-browser"]
-    with tempfile.TemporaryDirectory() as home:
-        variables = os.environ | {"MMIRP_HOME": home}
-        server = subprocess.Popen([sys.executable, *command], env=variables, stdout=subprocess.PIPE)
-        try:
-            assert server.stdout
-            check(any(b"is running" in line for line in server.stdout), "the server did not start")
-            asyncio.run(asyncio.wait_for(lesson(Path(home), port, count), PATIENCE_SECONDS))
-        finally:
-            server.kill()
-            server.wait()
+    with tempfile.TemporaryDirectory() as home, serving(Path(home), "--host=127.0.0.1") as port:
+        asyncio.run(asyncio.wait_for(lesson(Path(home), port, count), PATIENCE_SECONDS))
 
 
 if __name__ == "__main__":
