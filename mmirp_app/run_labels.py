@@ -30,3 +30,9 @@ def distinct_labels(runs: Sequence[Run]) -> dict[str, str]:
         seen[label] = seen.get(label, 0) + 1
         labels[run.id] = label + f" ({seen[label]})" * (seen[label] > 1)
     return labels
+
+
+def differences(labels: Sequence[str]) -> list[str]:
+    """Each label without the parts that all have. It is empty if nothing is left."""
+    parts = [label.split(", ") for label in labels]
+    return [", ".join(p for p in own if not all(p in other for other in parts)) for own in parts]

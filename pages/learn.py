@@ -20,7 +20,10 @@ if tab not in TABS:
 st.session_state.learn_tab = tab
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    st.title(LEARN.title, anchor=False)
+    st.title(LEARN.title, anchor=False, width="content")
+    st.caption(
+        "On the four-customer example" * (tab in ("chromosome", "generation")), width="stretch"
+    )
     st.segmented_control(
         "Topic",
         TABS,

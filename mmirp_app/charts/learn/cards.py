@@ -27,7 +27,8 @@ def card(
     texts = np.where(chromosome, "1", "0").tolist()
     return (
         f'<figure class="{"faded" * faded}" style="--lit: {colour}"><b>{escape(title)}</b>'
-        f"{_table(instance, chromosome, texts, lit)}<figcaption>{escape(note)}</figcaption></figure>"
+        f"{_table(instance, chromosome, texts, lit)}"
+        f"<figcaption>{escape(note)}</figcaption></figure>"
     )
 
 
@@ -51,8 +52,8 @@ def group(title: str, cards: Iterable[str]) -> str:
     return f"<section><p>{escape(title)}</p><div>{''.join(cards)}</div></section>"
 
 
-def sheet(parts: Iterable[str]) -> str:
-    return f'<div class="cards">{"".join(parts)}</div>'
+def sheet(parts: Iterable[str], large: bool = False) -> str:
+    return f'<div class="cards{" large" * large}">{"".join(parts)}</div>'
 
 
 def _table(instance: Instance, visits: Flags, cells: list[list[str]], lit: Flags | None) -> str:

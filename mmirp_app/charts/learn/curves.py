@@ -35,7 +35,9 @@ def overlay_option(runs: Mapping[str, Sequence[Point]], field: str, clock: Clock
         for n, (name, points) in enumerate(runs.items())
     ]
     measure = MEASURES[field]
-    return curves(lines, clock, measure.axis, scale=measure.is_cost)
+    option = curves(lines, clock, measure.axis, scale=measure.is_cost)
+    option["legend"]["type"] = "scroll"
+    return option
 
 
 def diversity_option(points: Sequence[Point]) -> Option:

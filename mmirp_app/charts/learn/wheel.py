@@ -22,7 +22,7 @@ def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]
         "radius": ["56%", "96%"],
         "silent": True,
         "padAngle": 1,
-        "label": {"position": "inside", "color": "#fff", "fontSize": 16, "textBorderWidth": 0},
+        "label": {"position": "inside", "color": "#fff", "fontSize": 16, "lineHeight": 19},
         "data": slices,
     }
     needles = {

@@ -34,15 +34,15 @@ def mutations(instance: Instance, generation: Generation, size: int) -> None:
 def repairs(instance: Instance, generation: Generation) -> None:
     mended, sound = [], []
     for n, each in enumerate(offspring_of(generation.crossovers + generation.mutations)):
-        name = offspring_name(n)
+        name = f"Offspring {offspring_name(n)}"
         if each.child and (each.child.chromosome == each.raw).all():
-            sound.append(cards.card(instance, each.raw, name, f"f = {money(each.child.fitness)}"))
+            sound.append(cards.card(instance, each.raw, name, f"Cost {money(each.child.fitness)}"))
         else:
             mended.append(_repair(instance, each, name))
     st.markdown(
         "Each offspring is checked against the four conditions. Repair adds or moves visits until "
-        f"they hold, and then the plan is routed and costed. It had work with **{len(mended)}** "
-        f"of {len(mended) + len(sound)}."
+        f"they hold, and then the plan is routed and costed. This time, **{len(mended)} "
+        f"of {len(mended) + len(sound)}** needed it."
     )
     if sound:
         mended.append(cards.group("Feasible as they are", sound))
@@ -72,15 +72,17 @@ def _matings(instance: Instance, matings: list[Mating], first: int, verb: str, c
         title = f"{verb} {noun} {' and '.join(names)}" + ": alike, so no change" * same
         groups.append(cards.group(title, [*parents, cards.sign("→"), *children]))
     if groups:
-        st.html(cards.sheet(groups))
+        st.html(cards.sheet(groups, large=True))
 
 
 def _repair(instance: Instance, offspring: Offspring, name: str) -> str:
     _, raw, child = offspring
-    failed = [condition for condition, faults in conditions(instance, raw).items() if faults]
-    title = f"Fails: {', '.join(failed).lower()}"
+    failed = {rule: faults for rule, faults in conditions(instance, raw).items() if faults}
+    title = f"Breaks {' and '.join(f'“{each}”' for each in failed)}"
+    why = " ".join(faults[0] for faults in failed.values())
     if child is None:
         return cards.group(title, [cards.card(instance, raw, name, "Dismissed", faded=True)])
     lit = child.chromosome != raw
-    after = cards.card(instance, child.chromosome, "Repaired", f"f = {money(child.fitness)}", lit)
-    return cards.group(title, [cards.card(instance, raw, name, lit=lit), cards.sign("→"), after])
+    before = cards.card(instance, raw, name, why, lit)
+    after = cards.card(instance, child.chromosome, "Repaired", f"Cost {money(child.fitness)}", lit)
+    return cards.group(title, [before, cards.sign("→"), after])

@@ -9,6 +9,7 @@ import streamlit as st
 
 from mmirp_app import lessons
 from mmirp_app.classroom import time_cap
+from mmirp_app.labels import counted
 from mmirp_app.lessons import Lesson
 from mmirp_app.parts import state
 from mmirp_app.parts.messages import refusals
@@ -74,7 +75,7 @@ def _instance_fields() -> None:
         key="lesson_generated",
         persist_state="session",
     )
-    label = f"{session.lesson_customers:,} × {session.lesson_periods}"
+    label = counted(session.lesson_customers, "customer") if session.lesson_generated else "Size"
     with st.popover(label, key="lesson_size", disabled=not session.lesson_generated):
         for name in lessons.COUNTS:
             _number(name.capitalize(), name, min_value=1, max_value=MOST[name])

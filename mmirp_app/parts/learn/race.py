@@ -6,13 +6,13 @@ import streamlit as st
 
 from mmirp_app.charts.learn.curves import MEASURES, overlay_option
 from mmirp_app.charts.live.curves import CLOCK_TITLES
-from mmirp_app.labels import counted, money
+from mmirp_app.labels import counted, money, shortened
 from mmirp_app.parts import state
 from mmirp_app.parts.learn.lesson_form import lesson_form
 from mmirp_app.parts.run_status import badge, method_of, outcome
 from mmirp_app.parts.state import View
 from mmirp_app.parts.warmup import compiling_notice
-from mmirp_app.run_labels import distinct_labels
+from mmirp_app.run_labels import differences, distinct_labels
 from mmirp_core.runs.records import Run, RunFilter
 
 MOST_OFFERED, MOST_OVERLAID = 50, 6
@@ -60,7 +60,8 @@ def race_tab(view: View) -> None:
             key="measure",
             persist_state="session",
         )
-        st.space("stretch")
+        name = shortened(view.loaded.instance.name, 32)
+        st.text(f"On {name}", width="stretch", text_alignment="right")
         with st.popover("Runs shown", icon=":material/stacked_line_chart:"):
             chosen = st.multiselect(
                 "Runs of the loaded instance",
@@ -81,7 +82,11 @@ def _overlay(labels: dict[str, str], field: str, was_live: bool) -> None:
     runs = dict(zip(ascii_uppercase, found, strict=False))
     if was_live and not any(run.running for run in runs.values()):
         st.rerun()  # the whole page, so that polling ends
-    points = {letter: state.store().points(run.id) for letter, run in runs.items()}
+    keys = differences([labels[run.id] for run in runs.values()])
+    points = {
+        f"{letter}  {shortened(key, 34)}": state.store().points(run.id)
+        for (letter, run), key in zip(runs.items(), keys, strict=True)
+    }
     for column, clock in zip(st.columns(2), CLOCK_TITLES, strict=True):
         with column:
             option = overlay_option(points, field, clock)

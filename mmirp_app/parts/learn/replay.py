@@ -75,7 +75,7 @@ def _figures(moment: Point, evaluation: Evaluation | None) -> None:
     best, mean, diversity, rates, time = st.columns(5)
     best.metric("Best cost", money(evaluation.cost.total) if evaluation else None)
     mean.metric("Mean fitness", None if moment.mean is None else money(moment.mean))
-    share = None if moment.diversity is None else f"{moment.diversity:.1%}"
+    share = None if moment.diversity is None else f"{moment.diversity:.3f}"
     diversity.metric("Diversity", share, help=_DIVERSITY)
     both = " · ".join(f"{rate or 0:.2f}" for rate in (moment.crossover_rate, moment.mutation_rate))
     rates.metric("Crossover · mutation", both)

@@ -32,7 +32,7 @@ def wheel(instance: Instance, generation: Generation) -> None:
     with numbers:
         total, size = sum(fitness), len(parents)
         st.markdown(
-            "Fitness *f* is a plan's cost, and *F* is the sum of them all. A cheaper plan gets a "
+            "Fitness *f* is a plan's cost, and *F* is the sum over all *n*. A cheaper plan gets a "
             "wider slice, but only a little wider. For #1:"
         )
         st.latex(
@@ -62,7 +62,7 @@ def survivors(instance: Instance, generation: Generation) -> None:
                 instance,
                 individual.chromosome,
                 f"{name} {'is ' * (fate != 'survives')}{fate}",
-                f"f = {money(individual.fitness)}",
+                f"Cost {money(individual.fitness)}",
                 faded=fate != "survives",
             )
             for name, individual, fate in candidates(generation)

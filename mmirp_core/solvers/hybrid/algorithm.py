@@ -8,6 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from mmirp_core.solvers import warmup
+from mmirp_core.solvers.constructive.latest import latest_schedule
 from mmirp_core.solvers.hybrid.budget import Budget, Course
 from mmirp_core.solvers.hybrid.crew import Crew, Job
 from mmirp_core.solvers.hybrid.individual import Draft, Individual, plan_of
@@ -69,6 +70,9 @@ class Hybrid:
         course = Course(budget.probe().steps, 0.05, 0.02) if given else budget.probe()
         quick = self._admit([self._job(d, course)._replace(penalty=strict) for d in drafts], 1)
         budget.calibrate(self.crew.speeds)
+        if not given and budget.wants_savings and (saved := self._by_savings()):
+            course = course._replace(hot=0.05, cold=0.02)
+            quick = self._admit([self._job(saved, course)._replace(penalty=strict)], 1)
 
         drafts = [self.operators.fresh(biased=index > 0) for index in range(budget.sketches)]
         jobs = [self._job(draft, budget.first_course()) for draft in drafts]
@@ -79,6 +83,7 @@ class Hybrid:
             self._admit(jobs[first : first + self.workers], budget.first_size)
         self._apart = FIRST_APART * mean_distance(self.population)
         budget.start_breeding()
+        self._report()
 
     def breed(self) -> None:
         budget, rates = self.budget, self.search.rates
@@ -111,6 +116,14 @@ class Hybrid:
         if search.best_plan is None and self.population:
             self._offer(self.population[0])
         self._report()
+
+    def _by_savings(self) -> Draft | None:
+        def give_up() -> bool:
+            return self._time_is_up() or self.budget.savings_are_late()
+
+        if (schedule := latest_schedule(self.data, give_up)) is None:
+            return None
+        return draft_from(self.data, self.problem, schedule.plan(self.search.instance))
 
     def _offspring(self, parent: Individual, kind: int) -> Job:
         if kind == CROSSOVER:

@@ -1,0 +1,40 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.test_dashboard import metric, press
+
+
+def test_a_lesson_from_its_link_to_the_replay(page, server):
+    def tab(name):
+        page.locator(".st-key-learn_tab").get_by_text(name).click()
+
+    page.goto(f"{server.url}/learn?customers=8&instance_seed=2&generations=8&population=10")
+    press(page, "Link to hand out")
+    link = page.get_by_test_id("stCode")
+    expect(link).to_contain_text(f"{server.url}/learn?tab=race&customers=8")
+    page.keyboard.press("Escape")
+    assert server.store.count_runs() == 0
+    press(page, "Fixed against adaptive")
+    expect(page.locator(".st-key-standings").get_by_text("Finished")).to_have_count(2)
+    for clock in ("generation", "seconds"):
+        expect(page.locator(f".st-key-overlay_{clock}")).to_contain_text("fixed rates")
+
+    tab("Replay")
+    points = server.store.points(server.store.recent_runs(1)[0].id)
+    expect(metric(page, "Best cost")).to_have_text(f"{points[0].best:,.2f}")
+    page.get_by_role("slider").press("End")
+    expect(metric(page, "Best cost")).to_have_text(f"{points[-1].best:,.2f}")
+    assert points[-1].best < points[0].best
+
+    tab("Chromosome")
+    for cell in ("C1, 1", "C1, 2", "C1, 4", "C2, 2", "C2, 4", "C3, 4", "C4, 3", "C4, 4"):
+        page.get_by_role("button", name=re.compile(f"^{cell}:")).click()
+    expect(page.get_by_text("That is the optimum")).to_be_visible()
+    expect(page.locator(".st-key-conditions")).to_contain_text("C1 runs out in period 1")
+    expect(page.locator(".st-key-quantities .lit")).to_have_text("8925 · 32")  # the paper's figures
+
+    tab("Generation")
+    expect(page.locator(".st-key-wheel")).to_contain_text("#6")
+    press(page, "Next")
+    expect(page.locator(".st-key-traced .lit")).to_have_count(2 * 4 * 4)
