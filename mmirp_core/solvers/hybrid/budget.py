@@ -19,6 +19,9 @@ MOST_EFFORT = 100
 SKETCH_SHARE = 0.4  # of an offspring's effort, for each candidate for the first population
 FIRST_HEAT, COPY_HEAT, DISTURBED_HEAT, LAST_HEAT = 6.0, 1.6, 1.1, 0.7  # in typical detours
 THIN_EFFORT = 8  # with less, an offspring cannot make up for what an operator disturbs
+SAVINGS_EFFORT, SAVINGS_SHARE = 1.2, 0.6  # the least effort that pays for savings; their deadline
+# With fewer, insertion does as well. With more, one period's savings would hold up Stop.
+SAVINGS_CUSTOMERS = range(600, 1501)
 COUNTED_EFFORT, MOST_COUNTED_STEPS = 30, 60_000  # under a generation limit
 
 
@@ -73,6 +76,15 @@ class Budget:
     @property
     def refining(self) -> bool:
         return self.progress >= 1 or self.effort < THIN_EFFORT
+
+    @property
+    def wants_savings(self) -> bool:
+        """With too few steps to untangle inserted routes, Clarke and Wright's start better."""
+        customers = len(self._search.instance.customers)
+        return customers in SAVINGS_CUSTOMERS and SAVINGS_EFFORT <= self.effort < THIN_EFFORT
+
+    def savings_are_late(self) -> bool:
+        return self._search.seconds > SAVINGS_SHARE * self._deadline
 
     @property
     def size(self) -> int:
