@@ -2,8 +2,8 @@
 
     python benchmarks/clicks.py [--customers 200 1000] [--screenshots FOLDER]
 
-Each instance has 7 periods, 3 products, a plan, a scenario and a stress test. A click is answered at
-the last change that it makes to the page, charts included. Chromium shares the server's cores.
+Each instance has 7 periods, 3 products, a plan, a scenario and a stress test. A click is answered
+at the last change that it makes to the page, charts included. Chromium shares the server's cores.
 A first round, on a small instance, loads the libraries. The exit status is 1 if a target is missed.
 """
 
@@ -20,12 +20,13 @@ from playwright.sync_api import Locator, Page, sync_playwright
 from serving import serving
 
 from mmirp_app.parts.frame import PAGES
-from mmirp_core import generate, solve
+from mmirp_core import generate
 from mmirp_core.runs import appraisal
 from mmirp_core.runs.reviews import Review
 from mmirp_core.runs.store import Store
 from mmirp_core.runs.supervisor import Supervisor
 from mmirp_core.runs.what_if import WhatIf
+from mmirp_core.solvers.settings import make_settings
 from mmirp_core.studies.risk.demand import Uncertainty
 from mmirp_core.studies.risk.simulation import simulate
 from mmirp_core.studies.scenarios.common import common_scenarios
@@ -46,11 +47,15 @@ SETTLED = """() => performance.now() - timing.changed > 700
 def prepare(store: Store, customers: int) -> str:
     """The id of a run that gives every page something to show."""
     instance = generate(customers, 7, max(customers // 20, 3), 3, mixed_fleet=True)
-    plan, instance_id = solve(instance, time_limit=3).plan, store.add_instance(instance)
-    run_id = Review(store, instance_id).keep(instance, plan, "", "Made for the benchmark.")
+    supervisor, instance_id = Supervisor(store), store.add_instance(instance)
+    run_id = supervisor.start(instance_id, make_settings(time_limit=2 + customers / 200))
+    while supervisor.job_state(run_id).active:
+        time.sleep(0.1)
+    plan = store.plan(run_id)
+    assert plan
     Review(store, run_id).write(simulate(instance, plan, Uncertainty(paths=500)))
     appraisal.store_baseline(store, instance_id)
-    work = WhatIf(Supervisor(store), instance_id)
+    work = WhatIf(supervisor, instance_id)
     work.board.add(instance, common_scenarios(instance)[:1])
     work.solve(Effort.of(2), plan)
     while work.state().active:

@@ -92,8 +92,9 @@ def run(options: argparse.Namespace, job: Job) -> float | None:
         if job.variant == "one-anneal":
             plan = one_anneal(instance, row.seconds, job.seed)
         else:
-            settings = VARIANTS[job.variant] | {"time_limit": row.seconds, "seed": job.seed}
-            result = mmirp_core.solve(instance, workers=1, **settings)
+            result = mmirp_core.solve(
+                instance, time_limit=row.seconds, seed=job.seed, workers=1, **VARIANTS[job.variant]
+            )
             plan = result.plan
             if result.seconds > 1.05 * row.seconds + 0.5:
                 print(f"Over the time limit: {job} took {result.seconds:.2f} s")
@@ -139,7 +140,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--jobs", type=int, default=1, help="solves at once")
     parser.add_argument("--checker", type=Path, help="a script that must accept every plan")
-    parser.add_argument("--keep", type=Path, help="a folder for the plans; a rerun resumes from it")
+    parser.add_argument("--keep", type=Path, help="a folder for the plans, to resume from")
     options = parser.parse_args()
     load_kernels()
     table = [

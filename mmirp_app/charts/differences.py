@@ -6,13 +6,17 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mmirp_app.charts.heatmap import heatmap_figure
-from mmirp_app.charts.style import ACCENT, LESS, MORE, NEUTRAL, figure, plain, product_colour
+from mmirp_app.charts.style import ACCENT, LESS, MORE, NEUTRAL, SCENARIOS, figure, plain
 from mmirp_app.labels import money, quantity, shortened
 from mmirp_app.what_if.comparison import cost_changes, signed
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.studies.scenarios.outcome import Figures
 
-_DIVERGING = [[0, LESS], [0.5, "#ECECF0"], [1, MORE]]
+_DIVERGING = [
+    [0, "#4D9CC9"],
+    [0.5, "#ECECF0"],
+    [1, "#E28E4D"],
+]  # LESS and MORE, lighter
 
 
 def waterfall_figure(before: Figures, after: Figures, names: tuple[str, str]) -> go.Figure:
@@ -82,11 +86,13 @@ def by_period_figure(
             x=[plain(label) for label in periods],
             y=values,
             name=plain(shortened(name)),
-            marker_color=product_colour(n - 1) if n else NEUTRAL,
+            marker_color=SCENARIOS[(n - 1) % len(SCENARIOS)] if n else NEUTRAL,
         )
         for n, (name, values) in enumerate(series.items())
     ]
-    return figure(bars, 300, xaxis={"title": "Period", "type": "category"}, yaxis={"title": title})
+    few = all(values.dtype.kind == "i" and values.max() < 8 for values in series.values())
+    yaxis = {"title": title, "dtick": 1 if few else None}  # no half vehicles
+    return figure(bars, 300, xaxis={"title": "Period", "type": "category"}, yaxis=yaxis)
 
 
 def co2_figure(points: Mapping[str, Figures]) -> go.Figure:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import ACCENT_SCALE, LIMIT, figure, plain
+from mmirp_app.charts.style import ACCENT_SCALE, INK, LIMIT, figure, plain
 from mmirp_app.labels import quantity, shortened
 from mmirp_core.model.arrays import Floats
 
@@ -40,11 +40,11 @@ def heatmap_figure(
     )
     if roomy and unit:
         text = [["" if np.isnan(value) else quantity(value) for value in row] for row in values]
-        cells.update(text=text, texttemplate="%{text}", textfont={"size": 12})
+        cells.update(text=text, texttemplate="%{text}", textfont={"size": 12, "color": INK})
     layers = [cells]
     if top and (values > top).any():
         over = {"z": np.where(values > top, values, np.nan), "colorscale": [LIMIT, LIMIT]}
-        layers.append(go.Heatmap(cells).update(over, showscale=False))
+        layers.append(go.Heatmap(cells).update(over, showscale=False, textfont_color="white"))
         if cells.text:
             layers[1].text = np.where(values > top, cells.text, "")
             cells.text = np.where(values > top, "", cells.text)

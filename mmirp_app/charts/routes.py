@@ -19,6 +19,7 @@ MOST_COLUMNS = 4
 MOST_ALL_NAMED = 20  # with more customers, only those visited are named
 ROW_HEIGHT = 250
 MOST_PRODUCTS_ON_HOVER = 8
+CUSTOMERS_PER_ARROW_STEP = 80
 
 
 def routes_figure(
@@ -78,28 +79,31 @@ def _unvisited_trace(instance: Instance, sites: SiteMap, customers: Ints) -> go.
 
 
 def _trip_trace(instance: Instance, sites: SiteMap, trip: Trip, large: bool) -> go.Scatter:
-    """Its points alternate: a site, then an arrowhead half way to the next site."""
+    """Its points are the sites, and arrowheads half way along the legs."""
     k = instance.arrays.vehicle_index[trip.route.vehicle]
     path = sites_on(instance, trip.route)
-    legs = len(path) - 1
-    halves = np.arange(2 * legs + 1) / 2
+    halves = np.arange(2 * len(path) - 1)
+    # Among many sites an arrowhead on every leg hides the lines, and is slow to draw.
+    every = math.ceil(len(instance.customers) / CUSTOMERS_PER_ARROW_STEP)
+    halves = halves[(halves % 2 == 0) | (halves % (2 * every) == 1)]
+    arrow, texts = halves % 2 == 1, _hover_texts(instance, trip)
     scale = (1 if large else 0.75) * (1 if len(instance.customers) <= MOST_NAMED else 0.6)
     return go.Scatter(
-        x=np.interp(halves, range(len(path)), sites.x[path]),
-        y=np.interp(halves, range(len(path)), sites.y[path]),
+        x=np.interp(halves / 2, range(len(path)), sites.x[path]),
+        y=np.interp(halves / 2, range(len(path)), sites.y[path]),
         mode="lines+markers",
         name=plain(shortened(trip.route.vehicle)),
         legendgroup=str(k),
         legendrank=k + 1,
         line={"color": vehicle_colour(k), "dash": vehicle_dash(k), "width": 2.2 * scale},
         marker={
-            "symbol": ["circle", "arrow"] * legs + ["circle"],
-            "size": scale * np.array([9, 12] * legs + [9]),
+            "symbol": np.where(arrow, "arrow", "circle").tolist(),
+            "size": scale * np.where(arrow, 12, 9 if every == 1 else 6),
             "angleref": "previous",
             "opacity": 1,
             "line": {"width": 0},
         },
-        hovertext=_hover_texts(instance, trip),
+        hovertext=[texts[half] for half in halves],
         hoverinfo="text",
     )
 

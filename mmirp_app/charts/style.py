@@ -13,14 +13,16 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 _PRODUCTS = ("#44AA99", "#DDCC77", "#AA4499", "#88CCEE", "#999933", "#EE8866", "#117733")
 
 ACCENT = "#6F63D9"  # the plan itself: deliveries, loads and the best cost
-ACCENT_SCALE = ("#E4E1FA", "#4F44B0")
+ACCENT_SCALE = ("#EEECFC", "#8F85E8")
+INK = "#14151B"  # figures on a scale, all of which are light enough for it
 NEUTRAL = "#8A8F9C"  # context: sites, means and bands
 NEUTRAL_FAINT = "rgba(138, 143, 156, 0.16)"
 LIMIT = "#CC3311"  # what must not be passed: capacity and storage
-SHORTAGE_SCALE = ("#FBEDE8", LIMIT)  # demand that is not met
+SHORTAGE_SCALE = ("#FDF1ED", "#E8664A")  # demand that is not met
 CROSSOVER, MUTATION = "#33BBEE", "#EE7733"
 METHODS = {"hybrid": ACCENT, "maga": "#E69F00", "constructive": "#009E73"}
 COSTS = {"Fleet": "#4F44B0", "Transport": "#A59DF0", "Holding": "#C2C5CE"}
+SCENARIOS = ("#4477AA", "#EE6677", "#228833", "#CCBB44", "#66CCEE", "#AA3377")  # Tol's bright
 MORE, LESS = "#D55E00", "#0072B2"  # a scenario against its reference
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import ACCENT, ACCENT_SCALE, LIMIT, NEUTRAL, figure, plain
+from mmirp_app.charts.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
 from mmirp_app.labels import quantity
 from mmirp_app.what_if.comparison import MEASURES, STATUSES
 from mmirp_core.studies.scenarios.outcome import Outcome, Status
@@ -37,7 +37,7 @@ def sweep_figure(axes: tuple[Axis, ...], outcomes: dict[Place, Outcome], measure
     )
     if max(values.shape) <= MOST_WRITTEN:
         text = [["" if np.isnan(value) else quantity(value) for value in row] for row in values.T]
-        cells.update(text=text, texttemplate="%{text}")
+        cells.update(text=text, texttemplate="%{text}", textfont_color=INK)
     x, y = (
         {
             "title": plain(axis.title),

@@ -14,8 +14,7 @@ from mmirp_app.parts.warmup import compiling
 from mmirp_core import Instance
 
 _ICON = Path(__file__).parents[1] / "icon.svg"
-# Streamlit's own Stop button halts the page's script, and would be taken for the solve's.
-_STYLE = "<style>[data-testid=stStatusWidget] button { display: none }</style>"
+_STYLE = Path(__file__).with_suffix(".css")
 
 
 class Page(NamedTuple):
@@ -38,22 +37,14 @@ RISK = Page("pages/risk.py", "Risk", ":material/casino:")
 EXPERIMENTS = Page("pages/experiments.py", "Experiments", ":material/science:")
 LEARN = Page("pages/learn.py", "Learn", ":material/school:")
 HISTORY = Page("pages/history.py", "History", ":material/history:")
-PAGES = (
-    HOME,
-    INSTANCE,
-    IMPORT,
-    EDIT,
-    SOLVE,
-    PLAN,
-    SCENARIOS,
-    COMPARE,
-    SWEEPS,
-    OVERRULE,
-    RISK,
-    LEARN,
-    EXPERIMENTS,
-    HISTORY,
-)  # in the order of the work
+SECTIONS = {  # in the order of the work
+    "": (HOME,),
+    "Data": (INSTANCE, IMPORT, EDIT),
+    "Planning": (SOLVE, PLAN),
+    "What if": (SCENARIOS, COMPARE, SWEEPS, OVERRULE, RISK),
+    "More": (HISTORY, LEARN, EXPERIMENTS),
+}
+PAGES = tuple(page for pages in SECTIONS.values() for page in pages)
 
 
 def open_page(page: Page) -> View:
@@ -83,8 +74,20 @@ def sizes(instance: Instance) -> list[str]:
 
 def _sidebar(view: View) -> None:
     st.logo(_ICON, size="large")
-    with st.sidebar:
-        st.title("mmirp", anchor=False)
+    with st.sidebar.container(gap="xsmall"):
+        with st.container(gap=None, key="links"):
+            for section, pages in SECTIONS.items():
+                if section:
+                    st.caption(section)
+                for script, title, icon in pages:
+                    st.page_link(
+                        script, label=title, icon=icon, query_params=view.address, width="stretch"
+                    )
+        with st.container(border=True, gap="xsmall", key="loaded"):
+            st.text(shortened(view.loaded.instance.name, 80), help="The loaded instance.")
+            st.caption(", ".join(each.replace(" ", "\xa0") for each in sizes(view.loaded.instance)))
+            if drafts.exists(view.loaded):
+                st.badge("Unsaved edits", icon=EDIT.icon, color="orange", help="See the Edit page.")
         if cap := time_cap():
             st.caption(
                 f"Class · {cap:g} s a job",
@@ -92,17 +95,3 @@ def _sidebar(view: View) -> None:
                 "back: History exports a copy. Solves and other jobs take turns with the class's, "
                 f"on one core and for up to {cap:g} s each.",
             )
-        for page in PAGES:
-            st.page_link(
-                page.script,
-                label=page.title,
-                icon=page.icon,
-                query_params=view.address,
-                width="stretch",
-            )
-        with st.container(border=True, gap="xsmall", key="loaded"):
-            st.caption("Loaded instance")
-            st.text(shortened(view.loaded.instance.name, 80))
-            st.caption("  \n".join(sizes(view.loaded.instance)))
-            if drafts.exists(view.loaded):
-                st.badge("Unsaved edits", icon=EDIT.icon, color="orange", help="See the Edit page.")

@@ -133,6 +133,8 @@ def _facts(run: Run) -> dict[str, str]:
         **{PARAMETERS[k].label: v for k, v in settings["params"].items() if k in PARAMETERS},
         "mmirp version": shortened(run.product_version),
     }
+    if run.outcome.kept:
+        facts = {label: facts[label] for label in ("Instance", "mmirp version")}
     return {label: "none" if value is None else str(value) for label, value in facts.items()}
 
 

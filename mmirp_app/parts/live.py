@@ -8,6 +8,7 @@ from mmirp_app.charts.live.matrix import matrix_option, rows_shown
 from mmirp_app.charts.live.rates import rates_option
 from mmirp_app.charts.live.ratio import ratio_option
 from mmirp_app.charts.live.routes import routes_option
+from mmirp_app.charts.sites import MOST_NAMED
 from mmirp_app.labels import money
 from mmirp_app.parts import state
 from mmirp_app.parts.frame import PLAN
@@ -53,7 +54,9 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
     _headline(run)
     with st.container():
         outcome(run)
-    if run.running or run.latest:
+    if run.outcome.kept:
+        _best_plan(loaded, run)
+    elif run.running or run.latest:
         method = method_of(run)
         if method.genetic:
             _curves(run)
@@ -124,20 +127,20 @@ def _best_plan(loaded: Loaded, run: Run) -> None:
 
 def matrix_and_routes(loaded: Loaded, evaluation: Evaluation | None) -> None:
     instance = loaded.instance
+    busy = len(instance.customers) > MOST_NAMED
     left, right = st.columns([2, 3])
     with left, st.container(gap="xsmall"):
         rows = rows_shown(instance)
         cut = f", first {rows} customers" if rows < len(instance.customers) else ""
         st.markdown(f"**Best delivery matrix**{cut}")
-        _chart(matrix_option(instance, evaluation), "matrix", PLAN_HEIGHT)
+        _chart(matrix_option(instance, evaluation), "matrix", PLAN_HEIGHT, busy)
     with right, st.container(gap="xsmall"):
         st.markdown("**Best routes**" + ("" if evaluation else " :gray[· no valid plan yet]"))
         place = st.container()
         periods = period_window(loaded, "live_periods", MOST_PANELS)
         with place:
-            _chart(
-                routes_option(instance, evaluation, loaded.sites, periods), "routes", PLAN_HEIGHT
-            )
+            routes = routes_option(instance, evaluation, loaded.sites, periods)
+            _chart(routes, "routes", PLAN_HEIGHT, busy)
         layout_note(loaded)
 
 
@@ -152,5 +155,8 @@ def _clock_choice() -> None:
     )
 
 
-def _chart(option: Option, name: str, height: int) -> None:
-    st.echarts_chart(option, height=height, key=f"live_{name}", renderer="svg")
+def _chart(option: Option, name: str, height: int, busy: bool = False) -> None:
+    """SVG stays sharp when zoomed, but is slow with thousands of marks."""
+    st.echarts_chart(
+        option, height=height, key=f"live_{name}", renderer="canvas" if busy else "svg"
+    )

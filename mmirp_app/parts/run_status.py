@@ -58,6 +58,8 @@ def waiting_line(job: JobState) -> str:
 
 
 def provenance(run: Run) -> str:
+    if run.outcome.kept:
+        return f"Kept on {_started(run)}"
     method = method_of(run)
     seed = f", seed {run.settings['seed']}" if method.genetic else ""
     return f"{method.label}{seed}, {_started(run)}"

@@ -58,6 +58,7 @@ class Outcome:
     notes: Sequence[str] = ()
     headline: str = ""  # what went wrong, if anything
     causes: Sequence[str] = ()
+    kept: bool = False  # its plan came from other work, and its settings never ran
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,9 @@ import numpy as np
 
 from mmirp_core.formats.files import write_atomically
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.runs.records import Outcome, Point
+from mmirp_core.runs.keeping import keep_plan
 from mmirp_core.runs.store import Store
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.studies.overrules.edits import Line
@@ -116,20 +115,11 @@ class Review:
 
     def keep(self, instance: Instance, plan: Plan, name: str, note: str) -> str:
         """Record a valid plan as an ended run, which every page can open, and return its id."""
-        store, evaluation = self.store, evaluate(instance, plan)
-        if not evaluation.valid:
-            raise InputError(f"the plan is not valid in {evaluation.violations[0]}")
-        instance_id = store.add_instance(instance)
-        latest = store.latest_run(instance_id)
-        if latest and note in latest.outcome.notes and store.plan(latest.id) == plan:
-            return latest.id
-        run_id = store.add_run(instance_id, make_settings())
-        store.record(run_id, [Point(0, 0, 1, evaluation.cost.total, None, None, None, None)], plan)
-        store.end(run_id, "finished", Outcome(notes=[note]))
-        store.rename(run_id, name)
-        if (owner := store.run(self.id)) and owner.instance_id != instance_id:
-            Review(store, run_id).write(Origin(self.id))
-        return run_id
+        run = keep_plan(self.store, instance, plan, make_settings(), [note])
+        self.store.rename(run.id, run.name or name)
+        if (owner := self.store.run(self.id)) and owner.instance_id != run.instance_id:
+            Review(self.store, run.id).write(Origin(self.id))
+        return run.id
 
     def _path(self, kind: type) -> Path:
         return self.folder / f"{NAMES[kind]}.json"

@@ -13,7 +13,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import amount
 from mmirp_core.runs import what_if_worker
 from mmirp_core.runs.jobs import JobState
-from mmirp_core.runs.records import Outcome, Point
+from mmirp_core.runs.keeping import keep_plan
 from mmirp_core.runs.supervisor import Supervisor
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.studies.scenarios.board import Board
@@ -82,23 +82,14 @@ class WhatIf:
 
     def as_run(self, variant: Variant, plan: Plan, settings: Settings, notes: Sequence[str]) -> str:
         """Record a valid plan as an ended run, which every page can open, and return its id."""
-        store, evaluation = self._store, evaluate(variant.instance, plan)
-        if not evaluation.valid:
-            raise InputError(f"the stored plan is not valid in {evaluation.violations[0]}")
-        instance_id = store.add_instance(variant.instance)
-        if instance_id != self._base_id:
-            Board(self.board.folder.with_name(instance_id)).note_origin(self._base_id)
-        latest = store.latest_run(instance_id)
-        if latest and latest.status == "finished" and store.plan(latest.id) == plan:
-            return latest.id
         if variant.co2_price:
-            charge = Figures.of(variant, evaluation).co2_cost
+            charge = Figures.of(variant, evaluate(variant.instance, plan)).co2_cost
             price = amount(variant.co2_price)
             notes = [*notes, f"Transport includes {charge:,.2f} for CO₂, priced at {price}."]
-        run_id = store.add_run(instance_id, settings)
-        store.record(run_id, [Point(0, 0, 1, evaluation.cost.total, None, None, None, None)], plan)
-        store.end(run_id, "finished", Outcome(notes=notes))
-        return run_id
+        run = keep_plan(self._store, variant.instance, plan, settings, notes)
+        if run.instance_id != self._base_id:
+            Board(self.board.folder.with_name(run.instance_id)).note_origin(self._base_id)
+        return run.id
 
     def _start_scenarios(self) -> None:
         folder = str(self.board.folder)

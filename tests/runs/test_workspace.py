@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 from mmirp_app.cli import main
+from mmirp_app.parts.run_status import provenance
 from mmirp_core import InputError, evaluate
+from mmirp_core.runs.keeping import keep_plan
 from mmirp_core.runs.reviews import Overrules, Review
 from mmirp_core.runs.store import Store
 from mmirp_core.runs.workspace import folders, importing
@@ -237,3 +239,11 @@ def test_the_commands_move_a_workspace(full, tmp_path, monkeypatch, capsys):
     shutil.copy(full.path, file)
     status, said = mmirp(new, "import", file)
     assert status == 2 and "damaged" in said
+
+
+def test_a_kept_plan_is_still_not_taken_for_a_solve(store, tmp_path):
+    source = Store(tmp_path / "theirs")
+    run = keep_plan(source, mill(), mill_plan(20), BRIEF, ["Edited."])
+    import_workspace(store, export_workspace(source), "theirs.zip")
+    assert store.run(run.id).outcome.kept
+    assert provenance(store.run(run.id)).startswith("Kept on")

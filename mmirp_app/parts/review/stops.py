@@ -42,7 +42,7 @@ def stops_tab(view: View) -> None:
     lines = edits.lines if edits else lines_of(subject.plan)
     plan, gaps = plan_of(instance, lines)
     evaluation = evaluate(instance, plan) if edits else subject.evaluation
-    left, right = st.columns([5, 4], gap="medium")
+    left, right = st.columns([3, 2], gap="medium")
     with left:
         period = _period(subject)
         _editor(subject, lines, period)

@@ -25,6 +25,7 @@ def today_tab(view: View) -> None:
     loaded, review = view.loaded, Review(state.store(), view.loaded.id)
     _upload(loaded, review)
     if (today := shared.stored(review, Today)) is None:
+        st.info("Upload it to see its cost, any rule that it breaks, and what optimising saves.")
         return
     evaluation = evaluate(loaded.instance, today.plan)
     with st.container(horizontal=True, vertical_alignment="center"):

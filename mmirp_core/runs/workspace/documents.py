@@ -77,6 +77,7 @@ class _Ending:
     notes: list[str]
     headline: Phrase
     causes: list[str]
+    kept: bool = False
 
 
 @with_config(NO_EXTRAS)
@@ -108,7 +109,13 @@ class RunDocument:
             run.product_version,
             run.created_at,
             "interrupted" if run.running else run.status,
-            _Ending(outcome.stop_reason, [*outcome.notes], outcome.headline, [*outcome.causes]),
+            _Ending(
+                outcome.stop_reason,
+                [*outcome.notes],
+                outcome.headline,
+                [*outcome.causes],
+                outcome.kept,
+            ),
             start.to_dict() if start else None,
             plan.to_dict() if plan else None,
             list(points),
@@ -135,8 +142,14 @@ class RunDocument:
             _check_plan(instance, earlier := Plan.from_dict(document), cost, "a snapshot")
             snapshots.append((cost, earlier.to_dict()))
         start = None if self.start_plan is None else Plan.from_dict(self.start_plan)
-        plans = {"plan": plan and plan.to_dict(), "start_plan": start and start.to_dict()}
-        rest = {"settings": _checked_settings(self.settings), "snapshots": snapshots}
+        plans: dict[str, Any] = {
+            "plan": plan and plan.to_dict(),
+            "start_plan": start and start.to_dict(),
+        }
+        rest: dict[str, Any] = {
+            "settings": _checked_settings(self.settings),
+            "snapshots": snapshots,
+        }
         return RunDocument(**vars(self) | plans | rest)
 
     @property

@@ -13,7 +13,10 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.solvers.maga.chromosome import Chromosome, RowRules
 
-ADVICE = "MAGA's matrix ships only whole periods of demand. The other methods can ship part of one."
+ADVICE = (
+    "MAGA's matrix ships only whole periods of demand. The other methods can ship part of one, "
+    "though the instance may have no plan at all."
+)
 MOST_CHOICES = 20_000
 MOST_SECONDS = 0.8  # HiGHS is not interrupted here, and Stop must answer soon
 
