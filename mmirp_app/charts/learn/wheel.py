@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from mmirp_app.charts.live.curves import Option
-from mmirp_app.charts.style import ACCENT, ACCENT_SCALE
+from mmirp_app.charts.style import ACCENT
 
 
 def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]) -> Option:
@@ -12,17 +12,23 @@ def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]
         {
             "name": f"{name}\n{share:.1%}",
             "value": share,
-            "itemStyle": {"color": (ACCENT, ACCENT_SCALE[1])[n % 2]},
+            "itemStyle": {"color": ACCENT},
         }
-        for n, (name, share) in enumerate(shares.items())
+        for name, share in shares.items()
     ]
     hidden = {"show": False}
     wheel = {
         "type": "pie",
         "radius": ["56%", "96%"],
         "silent": True,
-        "padAngle": 1,
-        "label": {"position": "inside", "color": "#fff", "fontSize": 16, "lineHeight": 19},
+        "padAngle": 2,
+        "label": {
+            "position": "inside",
+            "color": "#fff",
+            "fontSize": 16,
+            "lineHeight": 19,
+            "textBorderWidth": 0,
+        },
         "data": slices,
     }
     needles = {

@@ -40,8 +40,8 @@ def repairs(instance: Instance, generation: Generation) -> None:
         else:
             mended.append(_repair(instance, each, name))
     st.markdown(
-        "Each offspring is checked against the four conditions. Repair adds or moves visits until "
-        f"they hold, and then the plan is routed and costed. This time, **{len(mended)} "
+        "Repair adds or moves an offspring's visits until the four conditions "
+        f"hold. Then its plan is routed and costed. This time, **{len(mended)} "
         f"of {len(mended) + len(sound)}** needed it."
     )
     if sound:

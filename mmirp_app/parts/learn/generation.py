@@ -62,7 +62,7 @@ def _controls() -> tuple[str, Settings]:
             key="trace_rule",
             persist_state="session",
         )
-    return step, traced_settings(seed, number, rule)
+    return step or STEPS[0], traced_settings(seed, number, rule)
 
 
 def _next() -> None:
