@@ -23,12 +23,7 @@ def genetic_runs(view: View) -> list[Run]:
     runs = state.store().recent_runs(MOST_OFFERED, among=RunFilter(instance_id=view.loaded.id))
     if view.run and view.run.id not in {run.id for run in runs}:
         runs.append(view.run)
-    # A scenario's or an edited plan is kept as a run too, but has no generations.
-    return [
-        run
-        for run in runs
-        if method_of(run).genetic and not (run.latest and run.latest.crossover_rate is None)
-    ]
+    return [run for run in runs if method_of(run).genetic and not run.outcome.kept]
 
 
 def race_tab(view: View) -> None:

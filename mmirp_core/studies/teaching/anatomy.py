@@ -19,7 +19,7 @@ def conditions(instance: Instance, chromosome: Chromosome) -> dict[str, list[str
     # Stock does not depend on who drives, so one trip a period will do to ask the evaluator.
     trips = [(t, 0, np.flatnonzero(visits).tolist()) for t, visits in enumerate(chromosome.T)]
     evaluation = evaluate(instance, assemble_plan(instance, trips, units))
-    short = (evaluation.stock < data.safety_stock[:, None] - TOLERANCE).any(axis=2)
+    short = (evaluation.stock < data.safety_stock[:, None] - TOLERANCE).sum(axis=2) > 0
 
     def broken(rule: str) -> list[str]:
         found = (each for each in evaluation.violations if each.rule == rule)
