@@ -42,7 +42,7 @@ class Preset(NamedTuple):
 
 PRESETS = {
     "quick": Preset({"customers": [5, 10, 20], "periods": [5]}, 1, 3, 1.5, 10.0),
-    "full": Preset({}, 3, 5, 5.0, 60.0),
+    "full": Preset({}, 3, 5, 5.0, 45.0),
 }
 
 
