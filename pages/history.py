@@ -10,9 +10,9 @@ from mmirp_app.parts.state import store
 view = open_page(HISTORY)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title(HISTORY.title, anchor=False, width="stretch")
-    workspace_file.buttons()
+    dropped = workspace_file.buttons()
 with st.container():
-    workspace_file.import_result()
+    workspace_file.import_files(dropped)
 
 if store().count_runs():
     history.run_list(view)

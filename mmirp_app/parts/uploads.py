@@ -6,6 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from mmirp_app.parts.drop_box import drop_box
 from mmirp_app.parts.widgets import download_workbook
 from mmirp_core.formats.answers import Question
 from mmirp_core.formats.tables.grid import Sheet
@@ -44,18 +45,8 @@ def hold(files: list[File] | None) -> None:
 
 
 def new_files(label: str) -> list[File]:
-    """The files just dropped. The box is emptied, so that they never load a second time."""
-    key = f"uploader_{st.session_state.get('uploads_taken', 0)}"
-    # Any type is let in: our refusal of an .xls file says what to do, and Streamlit's does not.
-    label += " (.xlsx, .csv, .zip, .json, .dat)"
-    st.file_uploader(label, None, True, key=key, on_change=_take, args=(key,))
-    return st.session_state.pop("dropped", [])
+    return drop_box(f"{label} (.xlsx, .csv, .zip, .json, .dat)", "uploader", many=True)
 
 
 def template_button() -> None:
     download_workbook("Download the template", template_workbook, "mmirp-template")
-
-
-def _take(key: str) -> None:
-    st.session_state.dropped = [(file.name, file.getvalue()) for file in st.session_state[key]]
-    st.session_state.uploads_taken = st.session_state.get("uploads_taken", 0) + 1

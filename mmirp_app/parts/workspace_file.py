@@ -3,11 +3,14 @@
 import streamlit as st
 
 from mmirp_app.parts import state
+from mmirp_app.parts.drop_box import box_key, drop_box
 from mmirp_app.parts.messages import refusals, remarks
+from mmirp_core.formats.tables.loading import File
 from mmirp_core.runs.store import Store
 
 
-def buttons() -> None:
+def buttons() -> list[File]:
+    """Returns the file just dropped, if any."""
     store = state.store()  # now: the download is made outside this page's session
     st.download_button(
         "Export workspace",
@@ -18,15 +21,15 @@ def buttons() -> None:
         on_click="ignore",
         icon=":material/download:",
     )
-    taken = st.session_state.get("workspaces_taken", 0)  # a new key closes and empties the box
-    key = f"workspace_{taken}"
-    with st.popover("Import workspace", icon=":material/upload:", key=f"{key}_box"):
-        st.file_uploader("An exported workspace (.zip)", key=key, on_change=_take, args=(taken,))
+    closes_after_a_drop = f"{box_key('workspace')}_box"
+    with st.popover("Import workspace", icon=":material/upload:", key=closes_after_a_drop):
+        dropped = drop_box("An exported workspace (.zip)", "workspace")
         st.caption("It is added to what is here. Nothing is overwritten.")
+    return dropped
 
 
-def import_result() -> None:
-    if file := st.session_state.pop("workspace_dropped", None):
+def import_files(dropped: list[File]) -> None:
+    for name, content in dropped:
         # Imported on use, here and below, as they load every feature's readers.
         from mmirp_core.runs.workspace.documents import MOST_BYTES
         from mmirp_core.runs.workspace.importing import import_workspace
@@ -34,7 +37,7 @@ def import_result() -> None:
         with refusals("Nothing was imported"):
             room = min(state.supervisor().room(), MOST_BYTES)
             with st.spinner("Checking and importing…"):
-                imported = import_workspace(state.store(), file.getvalue(), file.name, room)
+                imported = import_workspace(state.store(), content, name, room)
             st.success(imported.summary, icon=":material/check:")
             remarks(imported.notes)
 
@@ -43,8 +46,3 @@ def _exported(store: Store) -> bytes:
     from mmirp_core.runs.workspace.exporting import export_workspace
 
     return export_workspace(store)
-
-
-def _take(taken: int) -> None:
-    st.session_state.workspace_dropped = st.session_state[f"workspace_{taken}"]
-    st.session_state.workspaces_taken = taken + 1

@@ -4,6 +4,7 @@ import pytest
 
 from mmirp_app import study_tables
 from mmirp_app.charts.ranked import ranked_figure
+from mmirp_core.studies.experiments.folder import read_study
 from mmirp_core.studies.experiments.measures import Row, rows
 from tests.app.test_pages import button, opened, texts
 from tests.app.test_pages import store as store
@@ -56,3 +57,11 @@ def test_charts_rank_by_difficulty_and_leave_gaps():
     )
     (trace,) = ranked_figure(rows(study), ["maga"], Row.saving, "Saving (%)").data
     assert trace.y == (5, 20, None)
+
+
+def test_the_shipped_study_is_whole_and_no_bound_is_above_a_plan():
+    study = read_study(study_tables.SHIPPED_STUDY)
+    assert study.progress() == (96 * 12, 96 * 12)
+    for row in rows(study):
+        closeness = [row.closeness(method) for method in study.design.heuristics]
+        assert all(each is None or each > -1e-6 for each in closeness)

@@ -3,8 +3,6 @@ import re
 
 from playwright.sync_api import expect
 
-from mmirp_app.study_tables import SHIPPED_STUDY
-from mmirp_core.studies.experiments.folder import holds_study
 from tests.browser.test_exports import saved
 from tests.support import document
 
@@ -15,8 +13,8 @@ def test_a_study_of_uploads_survives_a_reload(page, server, tmp_path):
         return {"name": "own.json", "mimeType": "application/json", "buffer": content}
 
     page.goto(f"{server.url}/experiments")
-    if holds_study(SHIPPED_STUDY):  # or else the form is open already
-        page.get_by_text("New study").click()
+    expect(page.get_by_role("combobox", name="Study")).to_have_value(re.compile("96 instances"))
+    page.get_by_text("New study").click()
     page.get_by_text("My own files").click()
     page.locator("input[type=file]").set_input_files(
         [upload("<b>a"), upload("b", vehicle={"capacity": 15})]

@@ -8,6 +8,7 @@ import streamlit as st
 from mmirp_app.charts.cost_split import cost_parts
 from mmirp_app.labels import counted, money, shortened
 from mmirp_app.parts import plan_views, state
+from mmirp_app.parts.drop_box import drop_box
 from mmirp_app.parts.frame import PLAN
 from mmirp_app.parts.messages import problem, refusals, remarks
 from mmirp_app.parts.review import shared
@@ -46,24 +47,17 @@ def today_tab(view: View) -> None:
 
 
 def _upload(loaded: Loaded, review: Review) -> None:
-    key = f"today_upload_{st.session_state.get('plans_taken', 0)}"
     with st.container(horizontal=True, vertical_alignment="bottom"):
         label = "The plan that you drive today: a list of stops (.xlsx, .csv), or a plan as .json"
-        st.file_uploader(label, key=key, on_change=_take, args=(key,))
+        dropped = drop_box(label, "today_upload")
         template = partial(stop_list_template, loaded.instance)
         download_workbook("Download the template", template, f"{loaded.instance.name}-stops")
     with st.container():
-        if file := st.session_state.pop("dropped_plan", None):
+        for name, content in dropped:
             with refusals("The file was not loaded"):
                 notes: list[str] = []
-                plan = parse_plan(loaded.instance, file.name, file.getvalue(), notes)
-                review.write(Today(file.name, plan, tuple(notes)))
-
-
-def _take(key: str) -> None:
-    """The box is emptied, so that the file never loads a second time."""
-    st.session_state.dropped_plan = st.session_state[key]
-    st.session_state.plans_taken = st.session_state.get("plans_taken", 0) + 1
+                plan = parse_plan(loaded.instance, name, content, notes)
+                review.write(Today(name, plan, tuple(notes)))
 
 
 def _optimising(view: View, review: Review, today: Today, evaluation: Evaluation) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.labels import money
+from mmirp_app.parts.drop_box import drop_box
 from mmirp_app.parts.messages import refusals, remarks
 from mmirp_app.parts.state import View
 from mmirp_app.parts.what_if import cases, scenario_form, shared
@@ -40,12 +41,10 @@ def files(view: View, effort: Effort) -> None:
         if saved := list(board.scenarios().values()):
             name = f"{view.loaded.instance.name}-scenarios"
             download_json("Export all scenarios", partial(scenarios_json, saved), name)
-        taken = st.session_state.get("scenario_files_taken", 0)
-        if file := st.file_uploader("Import scenarios (.json)", key=f"scenario_file_{taken}"):
+        for name, content in drop_box("Import scenarios (.json)", "scenario_file"):
             with refusals("The scenarios cannot be imported"):
-                check_size(file.size, file.name)
-                cases.add(view, parse_scenarios(file.getvalue(), file.name), effort)
-                st.session_state.scenario_files_taken = taken + 1
+                check_size(len(content), name)
+                cases.add(view, parse_scenarios(content, name), effort)
                 st.rerun()
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from mmirp_core import InputError, Instance, Plan, Route, Stop, generate, read_instance
+from mmirp_core import InputError, Instance, Plan, Route, Stop, read_instance
 from mmirp_core.studies.scenarios import studio as studio_module
 from mmirp_core.studies.scenarios.board import Board
 from mmirp_core.studies.scenarios.changes import Change
