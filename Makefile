@@ -9,7 +9,7 @@ run: .venv/.app-installed
 
 test: .venv/.dev-installed browser
 	$(BIN)/python -m mmirp_core.solvers.warmup
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """A solve's settings, built from the library's own lists of methods, presets and parameters."""
 
 import itertools
+import uuid
 from dataclasses import asdict
 from typing import Any
 
@@ -100,7 +101,7 @@ def _params() -> dict[str, Any]:
 
 
 def _method_and_preset() -> None:
-    session, method = st.session_state, _method()
+    method = _method()
     st.selectbox(
         "Method",
         METHODS,
@@ -110,17 +111,30 @@ def _method_and_preset() -> None:
         on_change=lambda: _set_params(_method().defaults),
         persist_state="session",
     )
-    if len(method.presets) == 1:
-        return
-    matching = (name for name, params in method.presets.items() if asdict(params) == _params())
-    session.preset = next(matching, None)
+    if len(method.presets) > 1:
+        _preset(method)
+
+
+def _preset(method: Method) -> None:
+    """A new box for each new value: a late echo of the old one would undo the user's edits."""
+    session, names = st.session_state, list(method.presets)
+    shown = next((name for name in names if asdict(method.presets[name]) == _params()), None)
+    if session.get("preset_shown") != (method.label, shown):
+        session.update(preset_shown=(method.label, shown), preset_box=f"preset_{uuid.uuid4()}")
+    key = session.preset_box
+
+    def fill() -> None:
+        if chosen := method.presets.get(session.get(key)):
+            _set_params(chosen)
+
     st.selectbox(
         "Preset",
-        method.presets,
-        key="preset",
+        names,
+        names.index(shown) if shown else None,
+        key=key,
         placeholder="Custom",
         help="Fills in the parameters under Advanced settings.",
-        on_change=lambda: _set_params(method.presets.get(session.preset, method.defaults)),
+        on_change=fill,
     )
 
 

@@ -124,9 +124,11 @@ def test_presets_fill_the_form_and_the_form_makes_the_run(store):
         app.caption.values
     )
     app.selectbox("method").set_value("maga").run()
-    app.selectbox("preset").set_value("As published").run()
+    app.selectbox(app.session_state.preset_box).set_value("As published").run()
+    chosen_in = app.session_state.preset_box
     app.number_input("population").set_value(6).run()
-    assert app.selectbox("preset").value is None
+    assert app.selectbox(app.session_state.preset_box).value is None
+    assert app.session_state.preset_box != chosen_in  # so that box's late value is not a choice
     app.number_input("generations").set_value(2)
     app.number_input("seed").set_value(9)
     button(app, "Solve").click().run()

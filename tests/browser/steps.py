@@ -1,10 +1,40 @@
-"""Steps that several browser tests take. Each starts on any page with a finished run."""
+"""Steps that several browser tests take."""
 
 import re
 
 from playwright.sync_api import expect
 
-from tests.browser.test_dashboard import metric, press
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+    expect(page.get_by_role("combobox", name=label)).to_have_value(re.compile(option))
+
+
+def fill(page, label, value):
+    field = page.get_by_role("spinbutton", name=label)
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def drop(page, files):
+    """A used box lingers beside its empty successor until the page has been drawn."""
+    box = page.locator("input[type=file]")
+    expect(box).to_have_count(1)
+    box.set_input_files(files)
+
+
+def metric(page, label):
+    labelled = page.get_by_test_id("stMetric").filter(has_text=label)
+    return labelled.get_by_test_id("stMetricValue")
+
+
+def loaded(page):
+    return page.locator(".st-key-loaded")
 
 
 def figure(page, label):

@@ -4,7 +4,7 @@ import re
 from playwright.sync_api import expect
 
 from mmirp_core import generate
-from tests.browser.test_dashboard import choose, fill, metric, press
+from tests.browser.steps import choose, fill, metric, press
 from tests.browser.test_exports import saved
 
 

@@ -12,7 +12,7 @@ from mmirp_app.classroom import COOKIE
 from mmirp_core import evaluate, generate
 from mmirp_core.runs.store import Store
 from tests.browser.chromium import on_path
-from tests.browser.test_dashboard import fill, loaded, press
+from tests.browser.steps import fill, loaded, press
 from tests.runs.helpers import ENDLESS, eventually, recorded
 from tests.support import mill, mill_plan
 

@@ -6,37 +6,13 @@ from playwright.sync_api import expect
 
 from mmirp_app.charts.style import ACCENT
 from mmirp_core import evaluate, read_plan
+from tests.browser.steps import choose, drop, fill, loaded, metric, press
 from tests.support import CASES, document
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
-    expect(page.get_by_role("combobox", name=label)).to_have_value(re.compile(option))
-
-
-def fill(page, label, value):
-    field = page.get_by_role("spinbutton", name=label)
-    field.fill(str(value))
-    field.press("Enter")
-
-
-def metric(page, label):
-    labelled = page.get_by_test_id("stMetric").filter(has_text=label)
-    return labelled.get_by_test_id("stMetricValue")
 
 
 def generation(page):
     expect(metric(page, "Generation")).to_have_text(re.compile(r"\d"))
     return int(metric(page, "Generation").inner_text().replace(",", ""))
-
-
-def loaded(page):
-    return page.locator(".st-key-loaded")
 
 
 def test_generate_solve_reload_stop_read_and_download(page, server):
@@ -101,15 +77,14 @@ def test_a_deep_link_into_a_cold_server_then_bad_and_good_uploads(page, server):
     page.goto(f"{server.url}/instance?instance=teaching-example")
     expect(loaded(page)).to_contain_text("Teaching example")
     page.get_by_text("Upload a file").click()
-    upload = page.locator("input[type=file]")
 
     bad = json.dumps(document(customer={"storage": -5}, vehicle={"capacty": 3})).encode()
-    upload.set_input_files({"name": "bad.json", "mimeType": "application/json", "buffer": bad})
+    drop(page, {"name": "bad.json", "mimeType": "application/json", "buffer": bad})
     expect(page.get_by_text("2 faults")).to_be_visible()
     expect(page.get_by_text(re.compile('"Mill".*storage.*-5'))).to_contain_text("capacty")
     expect(loaded(page)).to_contain_text("Teaching example")
 
-    upload.set_input_files(CASES / "names-with-markup.json")
+    drop(page, CASES / "names-with-markup.json")
     expect(loaded(page)).to_contain_text("names-with-markup")
     page.reload()
     for name in ("<b>Café</b> & Söhne", "**[shop](x)** $5 :red[a]", "007", "NA"):

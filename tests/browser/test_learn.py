@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.test_dashboard import metric, press
+from tests.browser.steps import metric, press
 
 
 def test_a_lesson_from_its_link_to_the_replay(page, server):

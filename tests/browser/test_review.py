@@ -4,8 +4,7 @@ from playwright.sync_api import expect
 
 from mmirp_core import Instance, Plan, Route, Stop
 from mmirp_core.runs.reviews import Review
-from tests.browser.steps import figure, stress_test, visit_page
-from tests.browser.test_dashboard import fill, loaded, metric, press
+from tests.browser.steps import drop, figure, fill, loaded, metric, press, stress_test, visit_page
 from tests.support import document
 
 SHOPS = ("Mill", "<b>Café</b>")
@@ -55,7 +54,7 @@ def test_overrule_edit_upload_and_protect(page, server):
     for rows, shown in (("1,V1,Mil,3", r"row 2.*column C"), (stops, r"Optimising saves 6\.00")):
         content = f"Period,Vehicle,Customer,A (units)\n{rows}".encode()
         file = {"name": "today.csv", "mimeType": "text/csv", "buffer": content}
-        page.locator("input[type=file]").set_input_files(file)
+        drop(page, file)
         expect(page.get_by_text(re.compile(shown))).to_be_visible()
     page.get_by_role("button", name="Optimise", exact=True).click()
     expect(page.get_by_text("Optimising saves 8.00")).to_be_visible()

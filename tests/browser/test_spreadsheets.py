@@ -3,7 +3,7 @@ import re
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.browser.test_dashboard import choose, fill, loaded, press
+from tests.browser.steps import choose, fill, loaded, press
 
 MESSY = """Tankstellen, Woche 12
 

@@ -4,8 +4,7 @@ from playwright.sync_api import expect
 
 from mmirp_core import generate, solve
 from mmirp_core.runs.records import Outcome
-from tests.browser.steps import figure, forbid_a_visit, stress_test, visit_page
-from tests.browser.test_dashboard import press
+from tests.browser.steps import figure, forbid_a_visit, press, stress_test, visit_page
 from tests.runs.helpers import BRIEF
 
 

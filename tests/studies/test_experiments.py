@@ -20,7 +20,7 @@ def test_the_full_study_is_96_instances_and_repeats_only_the_gas():
     assert table_1({"customers": [20]}, 2).keys() < instances.keys()
     assert len({trial.key for trial in design.trials()}) == 96 * (5 + 5 + 1 + 1)
     judge = design.solve_arguments(design.trials()[0])
-    assert (judge["method"], judge["time_limit"], judge["workers"]) == ("exact", 60, 1)
+    assert (judge["method"], judge["time_limit"], judge["workers"]) == ("exact", 45, 1)
     assert judge["params"] == {"formulation": "strong", "warm_start": False}
 
 
