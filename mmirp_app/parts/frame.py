@@ -84,7 +84,8 @@ def _sidebar(view: View) -> None:
                         script, label=title, icon=icon, query_params=view.address, width="stretch"
                     )
         with st.container(border=True, gap="xsmall", key="loaded"):
-            st.text(shortened(view.loaded.instance.name, 80), help="The loaded instance.")
+            st.caption("Loaded instance")
+            st.text(shortened(view.loaded.instance.name, 80))
             st.caption(", ".join(each.replace(" ", "\xa0") for each in sizes(view.loaded.instance)))
             if drafts.exists(view.loaded):
                 st.badge("Unsaved edits", icon=EDIT.icon, color="orange", help="See the Edit page.")
