@@ -19,7 +19,7 @@ from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.runs.records import Run
 
-MOST_PANELS = 8
+MOST_PANELS, FEW_PANELS = 8, 3
 CURVE_HEIGHT, PLAN_HEIGHT = 185, 250  # with these, all of it fits a 768-pixel screen
 
 
@@ -137,7 +137,7 @@ def matrix_and_routes(loaded: Loaded, evaluation: Evaluation | None) -> None:
     with right, st.container(gap="xsmall"):
         st.markdown("**Best routes**" + ("" if evaluation else " :gray[· no valid plan yet]"))
         place = st.container()
-        periods = period_window(loaded, "live_periods", MOST_PANELS)
+        periods = period_window(loaded, "live_periods", FEW_PANELS if loaded.large else MOST_PANELS)
         with place:
             routes = routes_option(instance, evaluation, loaded.sites, periods)
             _chart(routes, "routes", PLAN_HEIGHT, busy)

@@ -38,7 +38,7 @@ class Loaded:
     @property
     def large(self) -> bool:
         """Whether its routes are slow enough to draw that pages should draw fewer."""
-        return len(self.instance.customers) > 200
+        return len(self.instance.customers) > 100
 
 
 @dataclass(frozen=True)
