@@ -11,7 +11,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.title(SWEEPS.title, anchor=False)
     sweep_id = sweep_views.choose_sweep(view)
     with st.popover("Search settings", icon=":material/tune:"):
-        effort = shared.effort_inputs("sweep", sweep_form.FIRST_EFFORT)
+        effort = shared.effort_inputs(f"sweep_{view.loaded.id}", shared.first_effort(view.loaded))
 
 with st.container():
     shared.way_back(view, SWEEPS)

@@ -25,11 +25,11 @@ def cost_split_figure(cost: Cost) -> go.Figure:
     ]
     return figure(
         bars,
-        height=56,
+        height=66,
         barmode="stack",
         legend_itemclick=False,
         legend_itemdoubleclick=False,
-        margin={"l": 0, "r": 0, "t": 30, "b": 0},
+        margin={"l": 0, "r": 0, "t": 34, "b": 0},
         xaxis={"visible": False, "fixedrange": True, "range": [0, cost.total or 1]},
         yaxis={"visible": False, "fixedrange": True},
     )

@@ -53,6 +53,6 @@ def figure(traces: list[Any], height: int, **layout: Any) -> "go.Figure":
     base = {
         "height": height,
         "margin": {"l": 8, "r": 8, "t": 32, "b": 8, "pad": 0},
-        "legend": legend,
+        "legend": legend | {"bgcolor": "rgba(0, 0, 0, 0)"},  # or it cuts the topmost label
     }
     return go.Figure(traces, base | layout)

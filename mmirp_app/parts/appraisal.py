@@ -85,7 +85,8 @@ def _saving(loaded: Loaded, cost: float) -> None:
         st.text(baseline.obstacle)
     else:
         st.markdown(f"**{_difference(cost, baseline.cost)}**")
-        st.caption(f"Against {_BASELINE}, which costs {money(baseline.cost)}.")
+        advice = " Search for longer." * (round(cost - baseline.cost, 2) > 0)
+        st.caption(f"Against {_BASELINE}, which costs {money(baseline.cost)}.{advice}")
 
 
 def _difference(cost: float, baseline: float) -> str:

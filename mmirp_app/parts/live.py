@@ -58,13 +58,14 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
         _best_plan(loaded, run)
     elif run.running or run.latest:
         method = method_of(run)
+        first_clock: Clock = "seconds" if loaded.large else "generation"  # as it has few of them
         if method.genetic:
-            _curves(run)
+            _curves(run, st.session_state.get("clock", first_clock))
         elif method.proves_bound:
             _closing_gap(run)
         _best_plan(loaded, run)
         if method.genetic:
-            _clock_choice()
+            _clock_choice(first_clock)
 
 
 def _headline(run: Run) -> None:
@@ -97,9 +98,8 @@ def _headline(run: Run) -> None:
         st.switch_page(PLAN.script, query_params={"run": run.id})
 
 
-def _curves(run: Run) -> None:
+def _curves(run: Run, clock: Clock) -> None:
     points, params = state.store().points(run.id), run.settings["params"]
-    clock: Clock = st.session_state.get("clock", "generation")
     with_ratio = params["adaptation"] == "paper"
     columns = st.columns(3 if with_ratio else 2)
     with columns[0]:
@@ -144,11 +144,11 @@ def matrix_and_routes(loaded: Loaded, evaluation: Evaluation | None) -> None:
         layout_note(loaded)
 
 
-def _clock_choice() -> None:
+def _clock_choice(first: Clock) -> None:
     st.segmented_control(
         "Draw the curves against",
         CLOCK_TITLES,
-        default="generation",
+        default=first,
         format_func=CLOCK_TITLES.__getitem__,
         required=True,
         key="clock",

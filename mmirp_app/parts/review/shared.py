@@ -14,7 +14,7 @@ from mmirp_app.parts.messages import problem, refusals
 from mmirp_app.parts.run_status import follow, waiting_line
 from mmirp_app.parts.settings_form import solve_or_watch
 from mmirp_app.parts.state import Loaded, View
-from mmirp_app.parts.what_if.shared import allowed, most_seconds
+from mmirp_app.parts.what_if.shared import allowed, first_effort, most_seconds
 from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.model.periods import period_titles
 from mmirp_core.runs import review_worker
@@ -74,14 +74,11 @@ def _stored(_review: Review, _kind: type, folder: str, name: str, stamp: object)
 
 
 def seconds_input(loaded: Loaded, help: str) -> float:
-    """A larger instance needs longer to repair a plan."""
-    count = len(loaded.instance.customers)
-    default = search_effort(2 if count <= 50 else 5 if count <= 250 else 15).time_limit
     seconds = st.number_input(
         "Seconds a search",
         0.1,
         most_seconds(),
-        default,
+        first_effort(loaded).time_limit,
         step=1.0,
         format="%g",
         help=help,

@@ -31,7 +31,7 @@ class Standing:
 
 def standing(view: View) -> Standing:
     board, faults = shared.what_if(view).board, list[str]()
-    scenarios, effort = {BASE_ID: BASE, **board.scenarios(faults)}, board.effort()
+    scenarios, effort = {BASE_ID: BASE, **board.scenarios(faults)}, shared.scenario_effort(view)
     file = board.results_file.stat() if board.results_file.exists() else None
     stamp = str(board.folder), file and (file.st_mtime_ns, file.st_size, file.st_ino)
     results, cases = _results(board, stamp), {}
@@ -49,7 +49,7 @@ def standing(view: View) -> Standing:
 
 def solve(view: View, effort: Effort | None = None) -> None:
     work, start = shared.what_if(view), shared.base_plan(view)
-    work.solve(shared.allowed(effort or work.board.effort()), start[0] if start else None)
+    work.solve(shared.allowed(effort or shared.scenario_effort(view)), start[0] if start else None)
 
 
 def add(view: View, scenarios: Sequence[Scenario], effort: Effort | None = None) -> None:

@@ -26,7 +26,7 @@ _COLOURS = {"infeasible": "red", "not_found": "orange", "real": "green", "inconc
 
 
 def settings(view: View) -> Effort:
-    saved = shared.what_if(view).board.effort()
+    saved = shared.scenario_effort(view)
     with st.popover("Search settings", icon=":material/tune:"):
         effort = shared.effort_inputs(f"effort_{view.loaded.id}_{saved}", saved)
         if st.button("Apply", disabled=not shared.what_if(view).board.scenarios()):

@@ -8,7 +8,7 @@ import streamlit as st
 from mmirp_app.classroom import within_cap
 from mmirp_app.parts.frame import PLAN, Page
 from mmirp_app.parts.messages import problem, refusals
-from mmirp_app.parts.state import View, checked_plan, supervisor
+from mmirp_app.parts.state import Loaded, View, checked_plan, supervisor
 from mmirp_app.parts.widgets import download_workbook, file_stem
 from mmirp_app.what_if.comparison import Table, table_csv, table_workbook
 from mmirp_core import Plan
@@ -34,6 +34,16 @@ def allowed(effort: Effort) -> Effort:
     """Every search that these pages start has its time limit from here."""
     seconds = min(effort.time_limit or MOST_SECONDS, most_seconds())
     return Effort.of(seconds, effort.generations, effort.seeds)
+
+
+def first_effort(loaded: Loaded, seconds: float = 2) -> Effort:
+    """`seconds` suits a small instance. A larger one needs longer to repair a plan."""
+    count = len(loaded.instance.customers)
+    return allowed(Effort.of(seconds * (1 if count <= 50 else 2.5 if count <= 250 else 7.5)))
+
+
+def scenario_effort(view: View) -> Effort:
+    return what_if(view).board.effort(first_effort(view.loaded, DEFAULT_SECONDS))
 
 
 def base_plan(view: View) -> tuple[Plan, float] | None:

@@ -27,7 +27,6 @@ from mmirp_core.studies.sweeps.design import (
     steps,
 )
 
-FIRST_EFFORT = Effort.of(2)
 _NO_CO2 = "Give the vehicles a CO₂ per distance on the Edit page first."
 _Range = tuple[float, float, float]
 

@@ -64,21 +64,21 @@ class Hybrid:
         """A quick first plan, which also shows the machine's speed; then the first population."""
         budget, start = self.budget, self.search.start
         given = draft_from(self.data, self.problem, start) if start else None
-        # A high penalty, so that the quick plan is valid even if it is dear.
-        strict = 30 * self.scales.penalty
-        drafts = [given or self.operators.fresh(biased=False) for _ in range(self.workers)]
-        course = Course(budget.probe().steps, 0.05, 0.02) if given else budget.probe()
-        quick = self._admit([self._job(d, course)._replace(penalty=strict) for d in drafts], 1)
-        budget.calibrate(self.crew.speeds)
-        if not given and budget.wants_savings and (saved := self._by_savings()):
-            course = course._replace(hot=0.05, cold=0.02)
-            quick = self._admit([self._job(saved, course)._replace(penalty=strict)], 1)
+        valid_start = self.search.best_plan is not None
+        self._probe(given)
+        if given and not valid_start and budget.thin:
+            self._probe(None)  # with little time, a repair can end far worse than a new plan
+        saved = self._by_savings() if budget.wants_savings and not valid_start else None
+        if saved:
+            self._quickly([saved], budget.cool_probe())
 
         drafts = [self.operators.fresh(biased=index > 0) for index in range(budget.sketches)]
         jobs = [self._job(draft, budget.first_course()) for draft in drafts]
-        if any(quick) and (given or budget.refining):
+        if self.population and (given or budget.refining):
             best = self.operators.copy(self.population[0], everywhere=True)
             jobs[0] = self._job(best, budget.course(best, disturbed=False), self.population[0])
+            if saved:  # no fresh sketch would catch up in the time that is left
+                del jobs[1:]
         for first in range(0, len(jobs), self.workers):
             self._admit(jobs[first : first + self.workers], budget.first_size)
         self._apart = FIRST_APART * mean_distance(self.population)
@@ -116,6 +116,16 @@ class Hybrid:
         if search.best_plan is None and self.population:
             self._offer(self.population[0])
         self._report()
+
+    def _probe(self, given: Draft | None) -> None:
+        drafts = [given or self.operators.fresh(biased=False) for _ in range(self.workers)]
+        self._quickly(drafts, self.budget.cool_probe() if given else self.budget.probe())
+        self.budget.calibrate(self.crew.speeds[-self.workers :])
+
+    def _quickly(self, drafts: list[Draft], course: Course) -> None:
+        """With a high penalty, so that the plan is valid even if it is dear."""
+        strict = 30 * self.scales.penalty
+        self._admit([self._job(draft, course)._replace(penalty=strict) for draft in drafts], 1)
 
     def _by_savings(self) -> Draft | None:
         def give_up() -> bool:

@@ -74,14 +74,18 @@ class Budget:
         return min(1.0, done / (1 - LAST_SHARE))
 
     @property
+    def thin(self) -> bool:
+        return self.effort < THIN_EFFORT
+
+    @property
     def refining(self) -> bool:
-        return self.progress >= 1 or self.effort < THIN_EFFORT
+        return self.progress >= 1 or self.thin
 
     @property
     def wants_savings(self) -> bool:
         """With too few steps to untangle inserted routes, Clarke and Wright's start better."""
         customers = len(self._search.instance.customers)
-        return customers in SAVINGS_CUSTOMERS and SAVINGS_EFFORT <= self.effort < THIN_EFFORT
+        return customers in SAVINGS_CUSTOMERS and self.thin and self.effort >= SAVINGS_EFFORT
 
     def savings_are_late(self) -> bool:
         return self._search.seconds > SAVINGS_SHARE * self._deadline
@@ -98,7 +102,7 @@ class Budget:
 
     @property
     def _lonely(self) -> bool:
-        return self.first_size == 1 or self.effort < THIN_EFFORT
+        return self.first_size == 1 or self.thin
 
     @property
     def brood(self) -> int:
@@ -106,6 +110,10 @@ class Budget:
 
     def probe(self) -> Course:
         return Course(2_000, self._heat(1.0), 0.04)
+
+    def cool_probe(self) -> Course:
+        """For routes that are good already."""
+        return Course(self.probe().steps, 0.05, 0.02)
 
     def first_course(self) -> Course:
         if self._lonely:
@@ -118,7 +126,7 @@ class Budget:
             cells = self._cells if draft.focus is None else len(draft.focus) * self._periods
             steps = self.effort * (1 + self.progress) * cells
             return Course(math.ceil(steps), DISTURBED_HEAT if disturbed else COPY_HEAT, 0.04)
-        steps = self.effort * self._cells * (1 if self.effort < THIN_EFFORT else 4)
+        steps = self.effort * self._cells * (1 if self.thin else 4)
         if self._generations is None:
             left = self._deadline - self._search.seconds
             steps = min(steps, max(left, 0) * self._steps_per_second / self._workers)

@@ -93,11 +93,11 @@ class Board:
             return Results()
         return read_stored(self.results_file, _RESULTS, Results)
 
-    def effort(self) -> Effort:
+    def effort(self, at_first: Effort | None = None) -> Effort:
         """As last asked for."""
         with suppress(InputError):
             return self._request().effort
-        return Effort.of()
+        return at_first or Effort.of()
 
     def ask(self, effort: Effort, start: Plan | None) -> None:
         write_stored(

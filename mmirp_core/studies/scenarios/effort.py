@@ -8,7 +8,7 @@ from pydantic import Field, with_config
 from mmirp_core.model import schema
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 
-DEFAULT_SECONDS, MOST_SEEDS = 3.0, 10
+DEFAULT_SECONDS, MOST_SEEDS = 4.0, 10
 
 
 @with_config(NO_EXTRAS)
