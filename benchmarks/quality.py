@@ -1,6 +1,6 @@
 """Plan quality against reference values, each solve on one core.
 
-    python benchmarks/quality.py FOLDER --checker FOLDER/check_plan.py --jobs 2
+    python benchmarks/quality.py FOLDER [--checker SCRIPT] --jobs 2
 
 FOLDER holds cases/ and benchmarks/{dimacs,paper,coelho}/, each with its reference table.
 """

@@ -124,7 +124,7 @@ def _preset(method: Method) -> None:
     key = session.preset_box
 
     def fill() -> None:
-        if chosen := method.presets.get(session.get(key)):
+        if chosen := method.presets.get(session.get(key, "")):
             _set_params(chosen)
 
     st.selectbox(

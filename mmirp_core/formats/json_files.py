@@ -4,8 +4,9 @@ import json
 from collections import Counter
 from typing import Any
 
+from mmirp_core.formats.answers import Question
 from mmirp_core.formats.decoding import decode
-from mmirp_core.model.errors import InputError
+from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
@@ -15,7 +16,13 @@ from mmirp_core.model.wording import quoted
 def parse_json(
     content: bytes, name: str, encoding: str | None = None, notes: list[str] | None = None
 ) -> Any:
-    text = decode(content, name, encoding, notes).rstrip("\x1a")
+    """A caller that keeps no `notes` has no way to ask for an encoding either."""
+    try:
+        text = decode(content, name, encoding, notes).rstrip("\x1a")
+    except InputError as error:
+        if notes is None and isinstance(asked := error.faults[0], Question):
+            raise InputError([Fault(f"{asked.problem}. Save it as UTF-8", asked.where)]) from None
+        raise
     if not text.strip():
         raise InputError(f"{name} is empty")
     try:
