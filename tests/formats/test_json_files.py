@@ -59,6 +59,6 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
 
 
 def test_a_plan_in_an_unclear_code_page_names_a_remedy_that_it_has(tmp_path):
-    (path := tmp_path / "plan.json").write_bytes('{"note": "Мельница у реки"}'.encode("cp1251"))
+    (path := tmp_path / "plan.json").write_bytes('{"note": "Мельница"}'.encode("cp1251"))
     with pytest.raises(InputError, match=r"code page is unclear\. Save it as UTF-8$"):
         read_plan(path)
