@@ -1,7 +1,9 @@
 """Steps that several browser tests take."""
 
 import re
+from contextlib import suppress
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 
@@ -10,9 +12,15 @@ def press(page, name):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
-    expect(page.get_by_role("combobox", name=label)).to_have_value(re.compile(option))
+    """The step before may still replace the box, which closes its list."""
+    box = page.get_by_role("combobox", name=label)
+    for _ in range(10):
+        box.click()
+        with suppress(BrowserTimeout):
+            page.get_by_role("option", name=option).click(timeout=3000)
+            break
+        page.keyboard.press("Escape")
+    expect(box).to_have_value(re.compile(option))
 
 
 def fill(page, label, value):
