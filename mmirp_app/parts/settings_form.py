@@ -116,15 +116,15 @@ def _method_and_preset() -> None:
 
 
 def _preset(method: Method) -> None:
-    """A new box for each new value: a late echo of the old one would undo the user's edits."""
+    """A box is replaced, never set: a late echo of its old value would undo the user's edits."""
     session, names = st.session_state, list(method.presets)
     shown = next((name for name in names if asdict(method.presets[name]) == _params()), None)
-    if session.get("preset_shown") != (method.label, shown):
-        session.update(preset_shown=(method.label, shown), preset_box=f"preset_{uuid.uuid4()}")
-    key = session.preset_box
+    key = session.get("preset_box", "")
+    if not key.startswith(method.label) or session.get(key, "") != shown:
+        key = session.preset_box = f"{method.label} {uuid.uuid4()}"
 
     def fill() -> None:
-        if chosen := method.presets.get(session.get(key, "")):
+        if key == session.preset_box and (chosen := method.presets.get(session.get(key, ""))):
             _set_params(chosen)
 
     st.selectbox(

@@ -11,6 +11,12 @@ def press(page, name):
     page.get_by_role("button", name=name).click()
 
 
+def settle(page):
+    """Wait until the page has been drawn for the last step, which may replace its widgets."""
+    page.wait_for_timeout(300)  # for the run to begin
+    expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
+
+
 def choose(page, label, option):
     """The step before may still replace the box, which closes its list."""
     box = page.get_by_role("combobox", name=label)
@@ -20,6 +26,7 @@ def choose(page, label, option):
             page.get_by_role("option", name=option).click(timeout=3000)
             break
         page.keyboard.press("Escape")
+    expect(box).to_have_count(1)
     expect(box).to_have_value(re.compile(option))
 
 

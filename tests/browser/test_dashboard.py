@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from mmirp_app.charts.style import ACCENT
 from mmirp_core import evaluate, read_plan
-from tests.browser.steps import choose, drop, fill, loaded, metric, press
+from tests.browser.steps import choose, drop, fill, loaded, metric, press, settle
 from tests.support import CASES, document
 
 
@@ -25,10 +25,13 @@ def test_generate_solve_reload_stop_read_and_download(page, server):
 
     page.get_by_role("link", name="Solve").click()
     choose(page, "Method", "MAGA")
+    settle(page)
     choose(page, "Preset", "As published")
+    settle(page)
     page.get_by_text("Advanced settings").click()
     expect(page.get_by_role("spinbutton", name="Patience")).to_have_value("50")
     fill(page, "Patience", 1_000_000)
+    expect(page.get_by_role("combobox", name="Preset").last).to_have_value("")  # Custom
     fill(page, "Time limit", 300)
     page.get_by_text("Advanced settings").click()
     press(page, "Solve")
