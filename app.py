@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from mmirp_app.parts.frame import HOME, INSTANCE, PLAN, go_button, open_page
-from mmirp_app.parts.instance_views import infeasibility_warning, name_and_story, sites_and_capacity
-from mmirp_app.parts.run_status import recent_runs
-from mmirp_app.parts.settings_form import solve_or_watch
-from mmirp_app.parts.warmup import compiling_notice
+from mmirp_app.ui.common.frame import HOME, INSTANCE, PLAN, go_button, open_page
+from mmirp_app.ui.common.run_status import recent_runs
+from mmirp_app.ui.common.warmup import compiling_notice
+from mmirp_app.ui.instance.views import infeasibility_warning, name_and_story, sites_and_capacity
+from mmirp_app.ui.solve.settings_form import solve_or_watch
 
 view = open_page(HOME)
 st.title("Who gets what, when, and on which route", anchor=False)

@@ -21,9 +21,9 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
-from mmirp_app.labels import money
+from mmirp_app.present.labels import money
 from mmirp_core import evaluate
-from mmirp_core.runs.store import Store
+from mmirp_core.store.database import Store
 
 VISITORS, SOLVE_SECONDS, PATIENCE_SECONDS = 30, 5, 600
 SAMPLES = ("mixed-fleet", "paper-20-customers", "paper-30-customers")

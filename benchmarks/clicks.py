@@ -19,18 +19,18 @@ from pathlib import Path
 from playwright.sync_api import Locator, Page, sync_playwright
 from serving import serving
 
-from mmirp_app.parts.frame import PAGES
+from mmirp_app.ui.common.frame import PAGES
 from mmirp_core import generate
-from mmirp_core.runs import appraisal
-from mmirp_core.runs.reviews import Review
-from mmirp_core.runs.store import Store
-from mmirp_core.runs.supervisor import Supervisor
-from mmirp_core.runs.what_if import WhatIf
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.simulation import simulate
+from mmirp_core.analysis.scenarios.common import common_scenarios
+from mmirp_core.jobs import plan_quality
+from mmirp_core.jobs.scenario_jobs import ScenarioJobs
+from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import make_settings
-from mmirp_core.studies.risk.demand import Uncertainty
-from mmirp_core.studies.risk.simulation import simulate
-from mmirp_core.studies.scenarios.common import common_scenarios
-from mmirp_core.studies.scenarios.effort import Effort
+from mmirp_core.store.database import Store
+from mmirp_core.store.plan_records import PlanRecords
 
 TARGETS = {200: 1.0, 1000: 3.0}
 WATCH = """() => {
@@ -53,9 +53,9 @@ def prepare(store: Store, customers: int) -> str:
         time.sleep(0.1)
     plan = store.plan(run_id)
     assert plan
-    Review(store, run_id).write(simulate(instance, plan, Uncertainty(paths=500)))
-    appraisal.store_baseline(store, instance_id)
-    work = WhatIf(supervisor, instance_id)
+    PlanRecords(store, run_id).write(simulate(instance, plan, Uncertainty(paths=500)))
+    plan_quality.store_baseline(store, instance_id)
+    work = ScenarioJobs(supervisor, instance_id)
     work.board.add(instance, common_scenarios(instance)[:1])
     work.solve(Effort.of(2), plan)
     while work.state().active:

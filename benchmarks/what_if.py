@@ -17,13 +17,13 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from mmirp_core import Instance, Plan, generate, solve
-from mmirp_core.runs.store import Store
-from mmirp_core.runs.supervisor import Supervisor
-from mmirp_core.runs.what_if import WhatIf
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.scenarios.common import common_scenarios
+from mmirp_core.analysis.scenarios.scenario import Scenario
+from mmirp_core.jobs.scenario_jobs import ScenarioJobs
+from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import available_cores
-from mmirp_core.studies.scenarios.common import common_scenarios
-from mmirp_core.studies.scenarios.effort import Effort
-from mmirp_core.studies.scenarios.scenario import Scenario
+from mmirp_core.store.database import Store
 
 QUESTIONS = ("Demand +20%", "One truck fewer")
 FIRST_PLAN_SECONDS, JUDGED_AT_SECONDS, MOST_GAP = 2.0, 5.0, 0.005
@@ -34,7 +34,7 @@ def click(base: Instance, plan: Plan, scenario: Scenario) -> tuple[float, float]
     variant, first, cost = scenario.applied_to(base), math.inf, math.inf
     with tempfile.TemporaryDirectory() as folder:
         store = Store(Path(folder))
-        work = WhatIf(Supervisor(store), store.add_instance(base))
+        work = ScenarioJobs(Supervisor(store), store.add_instance(base))
         clicked = time.perf_counter()
         work.board.add(base, [scenario])
         work.solve(Effort.of(), plan)

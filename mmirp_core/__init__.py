@@ -4,10 +4,11 @@ The names in `__all__` are the stable interface. Submodules may change in any re
 """
 
 from mmirp_core.formats.io import read_instance, read_plan, write_instance, write_plan
-from mmirp_core.model.errors import InputError, MmirpError, NoPlanError
+from mmirp_core.model.errors import InputError, MmirpError
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.generator import generate
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.solve import solve

@@ -4,17 +4,18 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.parts.frame import COMPARE, SCENARIOS, go_button, open_page
-from mmirp_app.parts.messages import refusals
-from mmirp_app.parts.what_if import cases, compare_views, scenario_list, shared
-from mmirp_app.parts.widgets import lazy_tabs
-from mmirp_app.what_if.comparison import outcome_table
+from mmirp_app.present.comparison import outcome_table
+from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.frame import COMPARE, SCENARIOS, go_button, open_page
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.widgets import lazy_tabs
+from mmirp_app.ui.scenarios import cases, compare_views, scenario_list
 
 view = open_page(COMPARE)
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title(COMPARE.title, anchor=False)
 with st.container():
-    shared.way_back(view, COMPARE)
+    base_instance.way_back(view, COMPARE)
     cases.follow(view)
 
 with refusals("The scenarios cannot be compared"):
@@ -30,7 +31,7 @@ with refusals("The scenarios cannot be compared"):
     sentences = compare_views.summary(chosen)
     with header:
         table = outcome_table([case.outcome for case in chosen], chosen[0].outcome, "Scenario")
-        shared.table_downloads(table, sentences, f"{view.loaded.instance.name}-comparison")
+        base_instance.table_downloads(table, sentences, f"{view.loaded.instance.name}-comparison")
 
     solved = [case for case in chosen if case.plan]
     if chosen[0].plan and len(solved) > 1:

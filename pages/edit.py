@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.parts import drafts, editor
-from mmirp_app.parts.frame import EDIT, open_page
-from mmirp_app.parts.instance_views import infeasibility_warning
-from mmirp_app.parts.settings_form import solve_or_watch
-from mmirp_app.parts.widgets import lazy_tabs
-from mmirp_core.formats.tables.layout import COLUMNS
+from mmirp_app.ui.common import drafts
+from mmirp_app.ui.common.frame import EDIT, open_page
+from mmirp_app.ui.common.widgets import lazy_tabs
+from mmirp_app.ui.instance import editor
+from mmirp_app.ui.instance.views import infeasibility_warning
+from mmirp_app.ui.solve.settings_form import solve_or_watch
+from mmirp_core.formats.spreadsheets.layout import COLUMNS
 
 view = open_page(EDIT)
 edited = drafts.exists(view.loaded)

@@ -4,13 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.parts import studies, study_views
-from mmirp_app.parts.frame import EXPERIMENTS, open_page
-from mmirp_app.parts.messages import refusals
-from mmirp_app.parts.study_form import study_form
-from mmirp_app.parts.widgets import lazy_tabs
-from mmirp_app.study_tables import description
-from mmirp_core.studies.experiments.folder import read_study
+from mmirp_app.present.study_tables import description
+from mmirp_app.ui.common.frame import EXPERIMENTS, open_page
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.widgets import lazy_tabs
+from mmirp_app.ui.experiments import studies, study_views
+from mmirp_app.ui.experiments.study_form import study_form
+from mmirp_core.paper.experiments.folder import read_study
 
 open_page(EXPERIMENTS)
 header = st.container(horizontal=True, vertical_alignment="center")

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from mmirp_app.parts import history, workspace_file
-from mmirp_app.parts.frame import HISTORY, open_page
-from mmirp_app.parts.settings_form import solve_or_watch
-from mmirp_app.parts.state import store
+from mmirp_app.ui.common.frame import HISTORY, open_page
+from mmirp_app.ui.common.state import store
+from mmirp_app.ui.history import runs, workspace_file
+from mmirp_app.ui.solve.settings_form import solve_or_watch
 
 view = open_page(HISTORY)
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -15,7 +15,7 @@ with st.container():
     workspace_file.import_files(dropped)
 
 if store().count_runs():
-    history.run_list(view)
+    runs.run_list(view)
 else:
     st.info(
         "There is no run yet. Every solve is kept here with its instance, settings and best plan, "

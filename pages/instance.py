@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from mmirp_app.parts import instance_views, sources
-from mmirp_app.parts.frame import EDIT, INSTANCE, go_button, open_page
-from mmirp_app.parts.messages import remarks
-from mmirp_app.parts.settings_form import solve_or_watch
-from mmirp_app.parts.widgets import lazy_tabs, table
-from mmirp_app.tables import customer_table, fleet_table
-from mmirp_core.model.mistakes import likely_mistakes
+from mmirp_app.present.tables import customer_table, fleet_table
+from mmirp_app.ui.common.frame import EDIT, INSTANCE, go_button, open_page
+from mmirp_app.ui.common.messages import remarks
+from mmirp_app.ui.common.widgets import lazy_tabs, table
+from mmirp_app.ui.instance import sources, views
+from mmirp_app.ui.solve.settings_form import solve_or_watch
+from mmirp_core.model.plausibility import likely_mistakes
 
 view = open_page(INSTANCE)
 loaded, instance = view.loaded, view.loaded.instance
@@ -33,18 +33,18 @@ with st.container():
         sources.choose_sample(loaded)
 
 with st.container(border=True, horizontal=True, wrap=False, vertical_alignment="center"):
-    instance_views.name_and_story(loaded)
+    views.name_and_story(loaded)
     sources.download_instance(instance)
     go_button(EDIT, view, "Edit")
     solve_or_watch(view)
 with st.container():
-    instance_views.infeasibility_warning(loaded)
+    views.infeasibility_warning(loaded)
     remarks(likely_mistakes(instance))
 
 lazy_tabs(
     {
-        "Overview": lambda: instance_views.sites_and_capacity(loaded),
-        "Demand": lambda: instance_views.demand(loaded),
+        "Overview": lambda: views.sites_and_capacity(loaded),
+        "Demand": lambda: views.demand(loaded),
         "Customers": lambda: table(customer_table(instance)),
         "Fleet": lambda: table(fleet_table(instance)),
     },

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from mmirp_app.charts.learn import cards
-from mmirp_app.lessons import TABS, stated_in
-from mmirp_app.parts.frame import LEARN, open_page
-from mmirp_app.parts.learn.chromosome import chromosome_tab
-from mmirp_app.parts.learn.generation import generation_tab
-from mmirp_app.parts.learn.lesson_form import take_link
-from mmirp_app.parts.learn.model import model_tab
-from mmirp_app.parts.learn.race import race_tab
-from mmirp_app.parts.learn.replay import replay_tab
+from mmirp_app.present.lessons import TABS, stated_in
+from mmirp_app.ui.common.frame import LEARN, open_page
+from mmirp_app.ui.learn.chromosome import chromosome_tab
+from mmirp_app.ui.learn.generation import generation_tab
+from mmirp_app.ui.learn.lesson_form import take_link
+from mmirp_app.ui.learn.model import model_tab
+from mmirp_app.ui.learn.race import race_tab
+from mmirp_app.ui.learn.replay import replay_tab
 
 view = open_page(LEARN)
 st.html(cards.STYLE)

@@ -4,13 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.parts.frame import OVERRULE, open_page
-from mmirp_app.parts.messages import refusals
-from mmirp_app.parts.review.shared import pin_address, way_back
-from mmirp_app.parts.review.stops import stops_tab
-from mmirp_app.parts.review.today import today_tab
-from mmirp_app.parts.review.visits import visits_tab
-from mmirp_app.parts.widgets import lazy_tabs
+from mmirp_app.ui.common.frame import OVERRULE, open_page
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.open_plan import pin_address, way_back
+from mmirp_app.ui.common.widgets import lazy_tabs
+from mmirp_app.ui.overrule.stops import stops_tab
+from mmirp_app.ui.overrule.today import today_tab
+from mmirp_app.ui.overrule.visits import visits_tab
 
 view = open_page(OVERRULE)
 pin_address(view)

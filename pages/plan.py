@@ -4,15 +4,15 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.parts import plan_views
-from mmirp_app.parts.appraisal import appraisal
-from mmirp_app.parts.downloads import downloads
-from mmirp_app.parts.frame import PLAN, open_page
-from mmirp_app.parts.instance_views import infeasibility_warning
-from mmirp_app.parts.run_status import follow, outcome, provenance, recent_runs
-from mmirp_app.parts.settings_form import solve_or_watch
-from mmirp_app.parts.state import checked_plan
-from mmirp_app.parts.widgets import lazy_tabs
+from mmirp_app.ui.common.frame import PLAN, open_page
+from mmirp_app.ui.common.run_status import follow, outcome, provenance, recent_runs
+from mmirp_app.ui.common.state import checked_plan
+from mmirp_app.ui.common.widgets import lazy_tabs
+from mmirp_app.ui.instance.views import infeasibility_warning
+from mmirp_app.ui.plan import views
+from mmirp_app.ui.plan.downloads import downloads
+from mmirp_app.ui.plan.quality import appraisal
+from mmirp_app.ui.solve.settings_form import solve_or_watch
 
 view = open_page(PLAN)
 loaded, run = view.loaded, view.run
@@ -42,16 +42,16 @@ with header:
     if evaluation.valid:
         downloads(loaded, run, plan)
 if not evaluation.valid:
-    plan_views.broken_rules(loaded, evaluation)
+    views.broken_rules(loaded, evaluation)
 
-plan_views.costs(loaded, evaluation)
+views.costs(loaded, evaluation)
 if evaluation.valid:
     appraisal(loaded, run, evaluation.cost.total)
 tabs = {
-    "Routes": plan_views.routes,
-    "Delivery matrix": plan_views.deliveries,
-    "Stock": plan_views.stock,
-    "Vehicle use": plan_views.vehicles,
-    "Stops": plan_views.stops,
+    "Routes": views.routes,
+    "Delivery matrix": views.deliveries,
+    "Stock": views.stock,
+    "Vehicle use": views.vehicles,
+    "Stops": views.stops,
 }
 lazy_tabs({name: partial(show, loaded, evaluation) for name, show in tabs.items()}, "plan_tab")

@@ -2,30 +2,31 @@
 
 import streamlit as st
 
-from mmirp_app.parts.frame import RISK, open_page
-from mmirp_app.parts.review import shared, stress
-from mmirp_app.parts.review.protect import protect_panel
-from mmirp_core.studies.risk.demand import Uncertainty
-from mmirp_core.studies.risk.simulation import Exposure
+from mmirp_app.ui.common import open_plan
+from mmirp_app.ui.common.frame import RISK, open_page
+from mmirp_app.ui.risk import stress
+from mmirp_app.ui.risk.protect import protect_panel
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.simulation import Exposure
 
 view = open_page(RISK)
-shared.pin_address(view)
+open_plan.pin_address(view)
 header = st.container(horizontal=True, vertical_alignment="bottom")
 with header:
     st.title(RISK.title, anchor=False)
-    shared.way_back(view, RISK)
-if (subject := shared.subject_of(view)) is None:
+    open_plan.way_back(view, RISK)
+if (subject := open_plan.subject_of(view)) is None:
     st.stop()
 
-testing, protecting = (shared.job_of(subject.review, task) for task in ("stress", "protect"))
-exposure = shared.stored(subject.review, Exposure)
+testing, protecting = (open_plan.job_of(subject.review, task) for task in ("stress", "protect"))
+exposure = open_plan.stored(subject.review, Exposure)
 with header:
     last = exposure.uncertainty if exposure else Uncertainty()
     chosen = stress.settings(subject, last, busy=testing.active or protecting.active)
 shown = None if testing.active else exposure
 st.caption((last if shown else chosen).worded())
 with st.container():
-    shared.watch_job(subject.review, "stress", testing, Exposure)
+    open_plan.watch_job(subject.review, "stress", testing, Exposure)
     if shown and chosen != last:
         st.warning("The settings have changed. Press **Stress test** to use them.")
     elif not shown and not testing.active:

@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.parts.frame import COMPARE, SCENARIOS, go_button, open_page
-from mmirp_app.parts.warmup import compiling_notice
-from mmirp_app.parts.what_if import cases, scenario_list, shared
-from mmirp_app.parts.what_if.scenario_form import scenario_form
+from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.frame import COMPARE, SCENARIOS, go_button, open_page
+from mmirp_app.ui.common.warmup import compiling_notice
+from mmirp_app.ui.scenarios import cases, scenario_list
+from mmirp_app.ui.scenarios.scenario_form import scenario_form
 
 view = open_page(SCENARIOS)
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -17,7 +18,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     go_button(COMPARE, view, "Compare")
 
 with st.container():
-    shared.way_back(view, SCENARIOS)
+    base_instance.way_back(view, SCENARIOS)
     compiling_notice()
     scenario_list.quick_buttons(view, effort)
     scenario_form(view, effort)

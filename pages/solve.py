@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from mmirp_app.parts.frame import INSTANCE, SOLVE, go_button, open_page
-from mmirp_app.parts.instance_views import infeasibility_warning
-from mmirp_app.parts.live import live_run
-from mmirp_app.parts.settings_form import settings_form
-from mmirp_app.parts.warmup import compiling_notice
+from mmirp_app.ui.common.frame import INSTANCE, SOLVE, go_button, open_page
+from mmirp_app.ui.common.warmup import compiling_notice
+from mmirp_app.ui.instance.views import infeasibility_warning
+from mmirp_app.ui.solve.live import live_run
+from mmirp_app.ui.solve.settings_form import settings_form
 
 view = open_page(SOLVE)
 with st.container():

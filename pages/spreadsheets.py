@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from mmirp_app.parts import importing, uploads
-from mmirp_app.parts.frame import IMPORT, open_page
+from mmirp_app.ui.common.frame import IMPORT, open_page
+from mmirp_app.ui.importing import steps, uploads
 
 open_page(IMPORT)
 upload = uploads.pending()
@@ -12,12 +12,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     st.title("Import", anchor=False)
     if upload:
         with st.popover("Add files", icon=":material/upload:"):
-            importing.add_files("More tables, or a mended file under the same name")
+            steps.add_files("More tables, or a mended file under the same name")
         st.button("Start again", icon=":material/close:", on_click=uploads.hold, args=(None,))
     uploads.template_button()
 
 if upload:
-    importing.review(upload)
+    steps.review(upload)
 else:
     st.markdown(
         "Bring the sheet that you already have: **a row for each customer**, with its position "
@@ -25,5 +25,5 @@ else:
         "for whatever is missing. Demand may be one rate, a column for each period, or a second "
         "table of dated orders."
     )
-    importing.add_files("Excel workbook, or CSV files")
+    steps.add_files("Excel workbook, or CSV files")
     st.caption("The template has a place for everything: products, shifts, closed days, distances.")

@@ -2,19 +2,22 @@
 
 import streamlit as st
 
-from mmirp_app.parts.frame import SWEEPS, open_page
-from mmirp_app.parts.warmup import compiling_notice
-from mmirp_app.parts.what_if import shared, sweep_form, sweep_views
+from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.frame import SWEEPS, open_page
+from mmirp_app.ui.common.warmup import compiling_notice
+from mmirp_app.ui.sweeps import sweep_form, sweep_views
 
 view = open_page(SWEEPS)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title(SWEEPS.title, anchor=False)
     sweep_id = sweep_views.choose_sweep(view)
     with st.popover("Search settings", icon=":material/tune:"):
-        effort = shared.effort_inputs(f"sweep_{view.loaded.id}", shared.first_effort(view.loaded))
+        effort = base_instance.effort_inputs(
+            f"sweep_{view.loaded.id}", base_instance.first_effort(view.loaded)
+        )
 
 with st.container():
-    shared.way_back(view, SWEEPS)
+    base_instance.way_back(view, SWEEPS)
     compiling_notice()
     if st.query_params.get("sweep", sweep_id) != sweep_id:
         st.warning("The address names a sweep that is not stored for this instance.")

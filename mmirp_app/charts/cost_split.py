@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from mmirp_app.charts.style import COSTS, figure
-from mmirp_app.labels import money
+from mmirp_app.present.labels import money
 from mmirp_core.model.evaluation import Cost
 
 

@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.charts.style import ACCENT, LESS, MORE, NEUTRAL, SCENARIOS, figure, plain
-from mmirp_app.labels import money, quantity, shortened
-from mmirp_app.what_if.comparison import cost_changes, signed
+from mmirp_app.present.comparison import cost_changes, signed
+from mmirp_app.present.labels import money, quantity, shortened
+from mmirp_core.analysis.outcome import Figures
 from mmirp_core.model.arrays import Flags, Floats
-from mmirp_core.studies.scenarios.outcome import Figures
 
 _DIVERGING = [
     [0, "#4D9CC9"],

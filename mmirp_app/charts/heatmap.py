@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mmirp_app.charts.style import ACCENT_SCALE, INK, LIMIT, figure, plain
-from mmirp_app.labels import quantity, shortened
+from mmirp_app.present.labels import quantity, shortened
 from mmirp_core.model.arrays import Floats
 
 MOST_ROWS_WRITTEN, MOST_COLUMNS_WRITTEN = 40, 16

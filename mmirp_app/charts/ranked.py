@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import plotly.graph_objects as go
 
 from mmirp_app.charts import style
-from mmirp_app.study_tables import NAMES
-from mmirp_core.studies.experiments.measures import Row, by_difficulty
+from mmirp_app.present.study_tables import NAMES
+from mmirp_core.paper.experiments.measures import Row, by_difficulty
 
 Measure = Callable[[Row, str], float | None]
 

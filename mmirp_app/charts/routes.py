@@ -10,10 +10,11 @@ import plotly.graph_objects as go
 from mmirp_app.charts.geometry import SiteMap, sites_on
 from mmirp_app.charts.sites import MOST_NAMED, customer_trace, map_axes, supplier_trace
 from mmirp_app.charts.style import figure, plain, vehicle_colour, vehicle_dash
-from mmirp_app.labels import period_titles, quantity, shortened
+from mmirp_app.present.labels import period_titles, quantity, shortened
 from mmirp_core.model.arrays import Ints
-from mmirp_core.model.evaluation import Evaluation, Trip
+from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.trips import Trip
 
 MOST_COLUMNS = 4
 MOST_ALL_NAMED = 20  # with more customers, only those visited are named

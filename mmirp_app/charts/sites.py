@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from mmirp_app.charts import mercator
 from mmirp_app.charts.geometry import SiteMap
 from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
-from mmirp_app.labels import quantity, shortened
+from mmirp_app.present.labels import quantity, shortened
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.instance import Instance
 

@@ -4,10 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mmirp_app.charts.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
-from mmirp_app.labels import quantity
-from mmirp_app.what_if.comparison import MEASURES, STATUSES
-from mmirp_core.studies.scenarios.outcome import Outcome, Status
-from mmirp_core.studies.sweeps.design import Axis, Place
+from mmirp_app.present.comparison import MEASURES, STATUSES
+from mmirp_app.present.labels import quantity
+from mmirp_core.analysis.outcome import Outcome, Status
+from mmirp_core.analysis.sweeps.design import Axis, Place
 
 _NO_PLAN: dict[Status, tuple[str, str]] = {
     "infeasible": ("x", LIMIT),

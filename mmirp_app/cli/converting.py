@@ -12,7 +12,7 @@ from mmirp_core import InputError, write_instance
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.files import write_atomically
 from mmirp_core.formats.io import WRITERS, write_csv_folder
-from mmirp_core.formats.tables.template import template_workbook
+from mmirp_core.formats.spreadsheets.template import template_workbook
 from mmirp_core.model.wording import quoted
 
 _NUMBER = r"-?\d+(?:\.\d+)?"

@@ -33,6 +33,6 @@ def app(
     ] = None,
 ) -> None:
     """Start the dashboard."""
-    from mmirp_app.launch import launch  # here, so that the other commands start quickly
+    from mmirp_app.server.launch import launch  # here, so that the other commands start quickly
 
     raise typer.Exit(launch(port, host, browser, scheduler, jobs, time_cap))

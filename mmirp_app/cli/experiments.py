@@ -11,25 +11,25 @@ import typer
 from rich import progress as bars
 from rich.console import Console
 
-from mmirp_app import study_tables
 from mmirp_app.cli.instances import load, refuse_overwriting
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
-from mmirp_app.study_tables import progress_line
+from mmirp_app.present import study_tables
+from mmirp_app.present.study_tables import progress_line
 from mmirp_core import InputError
 from mmirp_core.formats.files import check_writable, write_atomically
 from mmirp_core.model.errors import listing
 from mmirp_core.model.wording import quoted
-from mmirp_core.solvers.settings import available_cores
-from mmirp_core.studies.experiments import subjects
-from mmirp_core.studies.experiments.design import EXACT, PRESETS, STUDY_METHODS, make_design
-from mmirp_core.studies.experiments.folder import (
+from mmirp_core.paper.experiments import subjects
+from mmirp_core.paper.experiments.design import EXACT, PRESETS, STUDY_METHODS, make_design
+from mmirp_core.paper.experiments.folder import (
     establish,
     holds_study,
     read_design,
     read_study,
     run_study,
 )
-from mmirp_core.studies.experiments.study import Study
+from mmirp_core.paper.experiments.study import Study
+from mmirp_core.solvers.settings import available_cores
 
 UNFINISHED = 4
 LOG_EVERY_SECONDS = 30

@@ -7,7 +7,7 @@ import typer
 
 from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting
 from mmirp_app.cli.terminal import complain, say
-from mmirp_app.exports import EXPORTS, Export, InvalidPlanError
+from mmirp_app.present.exports import EXPORTS, Export, InvalidPlanError
 from mmirp_core import InputError, Instance, read_plan
 from mmirp_core.formats.files import check_writable, write_atomically
 

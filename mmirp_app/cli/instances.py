@@ -17,7 +17,7 @@ from mmirp_core.formats.io import read_with_notes
 from mmirp_core.formats.json_files import parse_json
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import listing
-from mmirp_core.model.mistakes import likely_mistakes
+from mmirp_core.model.plausibility import likely_mistakes
 
 InstanceFile = Annotated[
     Path,

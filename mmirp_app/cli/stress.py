@@ -5,24 +5,24 @@ from typing import Annotated
 
 import typer
 
-from mmirp_app import risk_tables
 from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
 from mmirp_app.cli.what_if import Generations, Seconds
-from mmirp_app.risk_tables import percent
+from mmirp_app.present import risk_tables
+from mmirp_app.present.risk_tables import percent
 from mmirp_core import InputError, Instance, Plan, evaluate, write_instance
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.pricing import Searcher
+from mmirp_core.analysis.risk import protection as protecting
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.simulation import Exposure, StoppedError, simulate
 from mmirp_core.formats.exports.plan_tables import Rows
 from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.formats.stop_list import parse_plan
 from mmirp_core.model.errors import listing
-from mmirp_core.studies.pricing import Searcher
-from mmirp_core.studies.risk import protection as protecting
-from mmirp_core.studies.risk.demand import Uncertainty
-from mmirp_core.studies.risk.simulation import Exposure, StoppedError, simulate
-from mmirp_core.studies.scenarios.effort import Effort
 
 MOST_PRINTED = 10
 _DEFAULT = Uncertainty()

@@ -10,21 +10,21 @@ import typer
 from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
-from mmirp_app.what_if import comparison, sweeps
-from mmirp_app.what_if.comparison import Table
-from mmirp_app.what_if.shorthand import parse_axis, parse_scenario
+from mmirp_app.present import comparison, sweeps
+from mmirp_app.present.comparison import Table
+from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import InputError, Instance, Plan, evaluate, read_plan, write_instance, write_plan
+from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.analysis.scenarios.changes import KINDS
+from mmirp_core.analysis.scenarios.runner import ScenarioRunner
+from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
+from mmirp_core.analysis.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, SweepDesign
+from mmirp_core.analysis.sweeps.folder import establish, read_sweep, run_sweep
+from mmirp_core.formats.documents import make_folder
 from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
 from mmirp_core.model.errors import listing
 from mmirp_core.model.wording import quoted
 from mmirp_core.solvers.settings import DEFAULT_METHOD
-from mmirp_core.studies.scenarios.changes import KINDS
-from mmirp_core.studies.scenarios.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
-from mmirp_core.studies.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
-from mmirp_core.studies.scenarios.stored import make_folder
-from mmirp_core.studies.scenarios.studio import Studio
-from mmirp_core.studies.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, Design
-from mmirp_core.studies.sweeps.folder import establish, read_sweep, run_sweep
 
 Seconds = Annotated[
     float | None,
@@ -79,7 +79,7 @@ def scenarios(
     if plans and plans.exists() and not plans.is_dir():
         raise InputError(f"cannot write in {plans}: it is a file")
     with stop_on_interrupt() as stop:
-        studio = Studio(base, should_stop=stop.is_set, workers=workers)
+        studio = ScenarioRunner(base, should_stop=stop.is_set, workers=workers)
         studio.ask(wanted, effort, _start_plan(base, start))
         complain(f"Searches to run: {len(studio.lacking()):,}.")
         studio.work()
@@ -144,7 +144,7 @@ def sweep(
     if file and over:
         base = load(file)
         plan = _start_plan(base, start)
-        design = Design(
+        design = SweepDesign(
             tuple(map(parse_axis, over)), effort, method, plan.to_dict() if plan else None
         )
         if plan and design.of_search:

@@ -19,8 +19,8 @@ commands = typer.Typer(
 @commands.command("export")
 def export(out: Annotated[Path, typer.Argument(help="The .zip file to write.")]) -> None:
     """Write everything that the dashboard keeps to one file."""
-    from mmirp_core.runs.store import Store, data_folder
-    from mmirp_core.runs.workspace.exporting import export_workspace
+    from mmirp_core.store.database import Store, data_folder
+    from mmirp_core.store.workspace.exporting import export_workspace
 
     check_writable(out)
     write_atomically(out, export_workspace(Store(data_folder())))
@@ -30,9 +30,9 @@ def export(out: Annotated[Path, typer.Argument(help="The .zip file to write.")])
 @commands.command("import")
 def merge(file: Annotated[Path, typer.Argument(help="An exported workspace.")]) -> None:
     """Add a file's content to the dashboard's. Nothing is overwritten."""
-    from mmirp_core.runs.store import Store, data_folder
-    from mmirp_core.runs.workspace.documents import MOST_BYTES
-    from mmirp_core.runs.workspace.importing import import_workspace
+    from mmirp_core.store.database import Store, data_folder
+    from mmirp_core.store.workspace.documents import MOST_BYTES
+    from mmirp_core.store.workspace.importing import import_workspace
 
     content = read_bytes(file, MOST_BYTES)
     imported = import_workspace(Store(data_folder()), content, file.name)

@@ -13,11 +13,11 @@ from mmirp_core.formats.files import (
     write_atomically,
 )
 from mmirp_core.formats.json_files import instance_json, parse_json, plan_json
-from mmirp_core.formats.tables import writer
-from mmirp_core.formats.tables.headings import propose, with_columns
-from mmirp_core.formats.tables.loading import File, holds_tables, is_table_file, load_sheets
-from mmirp_core.formats.tables.reader import read_tables
-from mmirp_core.formats.tables.review import guesses
+from mmirp_core.formats.spreadsheets import writer
+from mmirp_core.formats.spreadsheets.column_checks import guesses
+from mmirp_core.formats.spreadsheets.headings import propose, with_columns
+from mmirp_core.formats.spreadsheets.loading import File, holds_tables, is_table_file, load_sheets
+from mmirp_core.formats.spreadsheets.reader import read_tables
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan

@@ -8,11 +8,11 @@ from mmirp_core.formats.answers import NO_ANSWERS, Question
 from mmirp_core.formats.files import check_size
 from mmirp_core.formats.json_files import parse_json
 from mmirp_core.formats.sheets import workbook_bytes
-from mmirp_core.formats.tables import dates
-from mmirp_core.formats.tables.cells import Cells, Names
-from mmirp_core.formats.tables.grid import Row, Sheet, Table, text_of
-from mmirp_core.formats.tables.layout import DASHES, folded, is_total
-from mmirp_core.formats.tables.loading import holds_tables, load_sheets
+from mmirp_core.formats.spreadsheets import dates
+from mmirp_core.formats.spreadsheets.cells import Cells, Names
+from mmirp_core.formats.spreadsheets.grid import Row, Sheet, Table, text_of
+from mmirp_core.formats.spreadsheets.layout import DASHES, folded, is_total
+from mmirp_core.formats.spreadsheets.loading import holds_tables, load_sheets
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance

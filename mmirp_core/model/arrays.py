@@ -4,20 +4,15 @@ Shapes use N customers, T periods, P products and K vehicles, all counted from 0
 Only `distance` has the supplier, as site 0: customer i is site i + 1 there.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mmirp_core.model.distances import distance_matrix, shortest_from_supplier
+from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import TOLERANCE
-
-if TYPE_CHECKING:
-    from mmirp_core.model.instance import Instance
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -25,7 +20,7 @@ Flags = NDArray[np.bool_]
 
 
 class Arrays:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: InstanceFields) -> None:
         self._instance = instance
         customers, vehicles, supplier = instance.customers, instance.vehicles, instance.supplier
         self.customer_index = {customer.id: i for i, customer in enumerate(customers)}
@@ -61,6 +56,10 @@ class Arrays:
     def distance(self) -> Floats:
         """N + 1, N + 1: row = from."""
         return distance_matrix(self._instance)
+
+    def driving_hours(self, k: int, tails: ArrayLike, heads: ArrayLike) -> Floats:
+        """Vehicle k's time from each site of `tails` to its site of `heads`; 0 with no speed."""
+        return self.distance[np.asarray(tails), np.asarray(heads)] / self.speed[k]
 
     @cached_property
     def need(self) -> Floats:

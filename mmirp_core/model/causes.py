@@ -11,11 +11,16 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_span
+from mmirp_core.model.rules import BASIC
 from mmirp_core.model.wording import amount
+
+SUPPORTED = BASIC  # with any other rule these proofs might be false, so they stand aside
 
 
 def infeasibility_causes(instance: Instance) -> list[str]:
     """Reasons why no plan can exist. An empty list does not promise that one does."""
+    if not instance.rules <= SUPPORTED:
+        return []
     reach = _most_deliverable(instance)
     of_customers = list(_customer_causes(instance, reach))
     # A customer that cannot be served also distorts the sums over all of them.

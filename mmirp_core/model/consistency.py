@@ -8,14 +8,16 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from mmirp_core.model.errors import Fault, FieldPath
+from mmirp_core.model.fields import fields_where
 from mmirp_core.model.limits import size_faults
-from mmirp_core.model.schema import fault_at, whole
+from mmirp_core.model.schema import BY_PERIOD, fault_at, whole
 from mmirp_core.model.wording import nearest, quoted
 
 Raw = Mapping[str, Any]
 Found = Iterator[tuple[FieldPath, str]]
 
-_BY_PRODUCT = ("demand", "production", "initial_stock", "safety_stock", "holding_cost")
+_BY_PRODUCT = fields_where(lambda info: info.by_product)
+_PERIOD_LISTS = fields_where(lambda info: info.kind == "periods")
 _COORDINATES = {
     "euclidean": ("x", "y"),
     "euclidean_rounded": ("x", "y"),
@@ -97,11 +99,13 @@ def _horizon(data: Raw) -> Found:
         return
     series: list[tuple[FieldPath, Any]] = [(("period_labels",), data.get("period_labels") or None)]
     for path, record in _sites(data) + _records(data, "vehicles"):
-        series.append(((*path, "fixed_cost"), record.get("fixed_cost")))
-        for name in ("demand", "production"):
-            series += [((*path, name, p), row) for p, row in _mapping(record.get(name)).items()]
-        for name in ("closed", "must_visit", "unavailable"):
-            for index, period in enumerate(map(whole, _list(record.get(name)))):
+        for name, value in record.items():
+            if name in BY_PERIOD:
+                series.append(((*path, name), None if name in _BY_PRODUCT else value))
+                series += [((*path, name, p), row) for p, row in _mapping(value).items()]
+            for index, period in enumerate(
+                map(whole, _list(value)) if name in _PERIOD_LISTS else ()
+            ):
                 if type(period) is int and not 1 <= period <= periods:
                     yield (*path, name, index), f"period {period} is outside 1 to {periods}"
     for path, values in series:

@@ -1,19 +1,14 @@
 """Distances between sites: the supplier first, then the customers in order."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from mmirp_core.model.instance import Instance
+from mmirp_core.model.fields import InstanceFields
 
 EARTH_RADIUS_KM = 6371.0088
 
 
-def distance_matrix(instance: Instance) -> NDArray[np.float64]:
+def distance_matrix(instance: InstanceFields) -> NDArray[np.float64]:
     if instance.distance == "matrix":
         given = np.array(instance.distance_matrix, dtype=float)
         np.fill_diagonal(given, 0)  # no trip uses it, and some exports put a huge number there

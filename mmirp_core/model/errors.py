@@ -1,23 +1,12 @@
-"""The two ways in which the library refuses: bad input, and no valid plan."""
+"""The library's refusals, and what is wrong with an input."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
-
-if TYPE_CHECKING:
-    from mmirp_core.model.plan import Plan
 
 FieldPath = tuple[str | int, ...]
-NoPlanKind = Literal["infeasible", "not_found", "not_expressible"]
 
 MOST_LISTED = 200
-_HEADLINES: dict[NoPlanKind, str] = {
-    "infeasible": "No plan exists",
-    "not_found": "No plan was found in time",
-    "not_expressible": "This method cannot express a valid plan, though one may exist",
-}
 
 
 @dataclass(frozen=True)
@@ -49,35 +38,13 @@ class InputError(MmirpError):
         return listing(f"{len(self.faults)} faults", [str(fault) for fault in self.faults])
 
 
-class NoPlanError(MmirpError):
-    """There is no valid plan to return.
-
-    Only the kind "infeasible" is a proof. `closest` is the least-violating plan met, if any.
-    No valid plan costs less than `lower_bound`, where the method has proved one.
-    """
-
-    def __init__(
-        self,
-        kind: NoPlanKind,
-        causes: Iterable[str],
-        closest: Plan | None = None,
-        lower_bound: float | None = None,
-    ) -> None:
-        self.kind = kind
-        self.causes = tuple(causes)
-        self.closest = closest
-        self.lower_bound = lower_bound
-        super().__init__(kind, self.causes, closest, lower_bound)
-
-    @property
-    def headline(self) -> str:
-        return _HEADLINES[self.kind]
-
-    def __str__(self) -> str:
-        text = listing(self.headline, list(self.causes))
-        if self.lower_bound and self.kind != "infeasible":
-            text += f"\nA valid plan, if there is one, costs at least {self.lower_bound:,.4f}."
-        return text
+@contextmanager
+def faults_of(place: str) -> Iterator[None]:
+    """Begin each fault that is raised inside with where it lies."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(Fault(str(fault), place) for fault in error.faults) from None
 
 
 def listing(headline: str, lines: list[str]) -> str:

@@ -38,11 +38,7 @@ class Plan:
         return cls(schema.build(_PlanFile, body, {"routes": Route, "stops": Stop}, faults).routes)
 
     def to_dict(self) -> dict[str, Any]:
-        routes = [
-            {"period": route.period, "vehicle": route.vehicle, "stops": _stops(route)}
-            for route in self.routes
-        ]
-        return {"format": FORMAT, "version": VERSION, "routes": routes}
+        return {"format": FORMAT, "version": VERSION, "routes": schema.plain(tuple(self.routes))}
 
 
 @with_config(NO_EXTRAS)
@@ -51,13 +47,3 @@ class _PlanFile:
     routes: tuple[Route, ...]
     cost: dict[str, Annotated[float, Field(strict=True)]] | None = None
     lower_bound: Annotated[float, Field(strict=True)] | None = None
-
-
-def _stops(route: Route) -> list[dict[str, Any]]:
-    return [
-        {
-            "customer": stop.customer,
-            "deliver": {product: schema.whole(units) for product, units in stop.deliver.items()},
-        }
-        for stop in route.stops
-    ]

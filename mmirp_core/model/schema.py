@@ -21,6 +21,23 @@ def whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def plain(value: Any) -> Any:
+    """The JSON form of our dataclasses, with defaults left out."""
+    if isinstance(value, float):
+        return whole(value)
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if dataclasses.is_dataclass(value):
+        return {
+            each.name: plain(getattr(value, each.name))
+            for each in dataclasses.fields(value)
+            if getattr(value, each.name) != ({} if each.default_factory is dict else each.default)
+        }
+    return value
+
+
 def _not_blank(text: str) -> str:
     if not text.strip():
         raise ValueError("must not be blank")
@@ -43,7 +60,7 @@ _NOUNS = {
     "routes": "route",
     "stops": "stop",
 }
-_BY_PERIOD = {"demand", "production", "fixed_cost", "period_labels"}
+BY_PERIOD: set[str] = set()  # the fields that hold a value a period, as `fields` enters them
 _EXPECTED = {
     "float_type": "must be a number",
     "finite_number": "must be a finite number",
@@ -146,7 +163,7 @@ def _place(data: Any, path: FieldPath) -> str:
             axis = "row" if depth == 1 else "column"
             words.append(f"{axis} {step + 1}" + (f" ({quoted(name)})" if name else ""))
         else:
-            words.append(f"{'period' if field in _BY_PERIOD else 'entry'} {step + 1}")
+            words.append(f"{'period' if field in BY_PERIOD else 'entry'} {step + 1}")
     return ", ".join(words)
 
 

@@ -8,13 +8,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-
 from mmirp_core.model.arrays import Flags
-from mmirp_core.model.errors import NoPlanError
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.gap import settled
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.diversity import diversity
 from mmirp_core.solvers.rates import Rates
@@ -167,24 +165,10 @@ class Search:
         if evaluation.valid and evaluation.cost.total < self.best_cost * (1 - 1e-12):
             self._best, self._improved_in = (plan, evaluation), self.generation
         elif not evaluation.valid and (
-            self._closest is None or self._breach(evaluation) < self._breach(self._closest[1])
+            self._closest is None or _breach(evaluation) < _breach(self._closest[1])
         ):
             self._closest = plan, evaluation
         return evaluation
-
-    def _breach(self, evaluation: Evaluation) -> tuple[int, float, float]:
-        """Fewer broken rules come first, then less weight short or over, then fewer hours over."""
-        data = self.instance.arrays
-        weight = np.maximum(data.safety_stock[:, None] - evaluation.stock, 0).sum(axis=(0, 1))
-        arrived = evaluation.delivered.cumsum(axis=1)
-        weight += np.maximum(arrived.sum(axis=0) - data.supply, 0).sum(axis=0)
-        over = weight @ data.weight + np.maximum(arrived @ data.weight - data.most_weight, 0).sum()
-        hours = 0.0
-        for trip in evaluation.trips:
-            k = data.vehicle_index[trip.route.vehicle]
-            over += max(trip.load - data.capacity[k], 0)
-            hours += max((trip.hours or 0) - data.max_hours[k], 0)
-        return len(evaluation.violations), float(over), hours
 
     def report(self, mean: float | None = None, matrices: Sequence[Flags] = ()) -> None:
         """A genetic method gives its population's mean fitness and delivery matrices."""
@@ -232,3 +216,10 @@ class Search:
             notes=tuple(self.notes),
             lower_bound=self.lower_bound,
         )
+
+
+def _breach(evaluation: Evaluation) -> tuple[int, float, float]:
+    """Fewer broken rules come first, then less weight short or over, then fewer hours over."""
+    broken = evaluation.violations
+    weight, hours = (sum(v.size for v in broken if v.unit == unit) for unit in ("weight", "hours"))
+    return len(broken), weight, hours

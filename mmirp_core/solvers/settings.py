@@ -11,6 +11,7 @@ from pydantic import Field, with_config
 from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.limits import CLASS_JOB_VARIABLE
+from mmirp_core.model.rules import BASIC, Rules, named
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import amount, nearest, quoted
 
@@ -97,6 +98,7 @@ class Method:
     presets: dict[str, Params]  # the first is the default
     takes_start: bool = False
     proves_bound: bool = False
+    rules: Rules = BASIC  # those that it keeps
 
     @property
     def defaults(self) -> Params:
@@ -178,6 +180,28 @@ class Settings:
     seed: Annotated[Whole, Field(ge=0, lt=2**63)]
     workers: Annotated[Whole, Field(ge=1, le=256)] | None
     params: Any  # of the same class as the method's presets
+
+
+def unsupported_rules(used: Rules, method: str, params: Params | None = None) -> Rules:
+    """Those of an instance's rules that the method cannot keep with these parameters."""
+    papers_model = isinstance(params, ExactParams) and params.formulation == "paper"
+    return used - (BASIC if papers_model else METHODS[method].rules)
+
+
+def methods_for(used: Rules) -> list[str]:
+    return [method for method in METHODS if not unsupported_rules(used, method)]
+
+
+def check_rules(used: Rules, method: str, params: Params | None = None) -> None:
+    """Raises InputError with the rules that the method cannot keep, and a method that can."""
+    if lacking := unsupported_rules(used, method, params):
+        able = methods_for(used)
+        who = "the paper's formulation" if method in able else f"the method {method}"
+        others = [
+            f"{name} with the strong formulation" if name == method else name for name in able
+        ]
+        remedy = f"Use the method {' or '.join(others)}" if able else "No method can"
+        raise InputError(f"{who} cannot keep this instance's {named(lacking)}. {remedy}")
 
 
 def available_cores() -> int:

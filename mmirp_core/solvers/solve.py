@@ -7,11 +7,18 @@ from contextlib import suppress
 from typing import Any
 
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.errors import InputError, NoPlanError
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.search import Progress, Result, Search
-from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, make_settings
+from mmirp_core.solvers.settings import (
+    DEFAULT_METHOD,
+    DEFAULT_TIME_LIMIT,
+    METHODS,
+    check_rules,
+    make_settings,
+)
 
 SEARCH_SHARE = 0.5  # of the time limit, when a bound is to follow
 LEAST_BOUND_SECONDS = 1.0
@@ -40,6 +47,7 @@ def solve(
     Raises InputError for a bad setting and NoPlanError for no valid plan.
     """
     settings = make_settings(method, time_limit, generations, seed, workers, params)
+    check_rules(instance.rules, method, settings.params)
     if start and not METHODS[method].takes_start:
         raise InputError(f"the method {method} cannot start from a plan")
     bound_follows = bound and not METHODS[method].proves_bound

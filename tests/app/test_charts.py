@@ -8,10 +8,10 @@ from mmirp_app.charts.mercator import northing, tiles
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.charts.sites import sites_figure, with_tiles
 from mmirp_app.charts.stock import stock_figure
-from mmirp_app.labels import period_labels
-from mmirp_app.tables import stop_table
+from mmirp_app.present.labels import period_labels
+from mmirp_app.present.tables import stop_table
 from mmirp_core import Instance, evaluate, generate
-from mmirp_core.runs.records import Point
+from mmirp_core.store.records import CurvePoint
 from tests.support import mill, mill_plan
 
 
@@ -94,7 +94,9 @@ def test_period_labels_are_used_and_repeats_are_told_apart():
 
 
 def test_a_curve_skips_unknown_values_and_is_thinned_to_its_newest_point():
-    points = [Point(n // 2, n, 0, -n if n > 3 else None, None, 1, 0, None) for n in range(5000)]
+    points = [
+        CurvePoint(n // 2, n, 0, -n if n > 3 else None, None, 1, 0, None) for n in range(5000)
+    ]
     data = line(points, "generation", "best", "Best", "red")["data"]
     assert (data[0], data[-1]) == ([2, -5], [2499, -4999])
     assert len(data) <= MOST_POINTS + 1

@@ -2,13 +2,13 @@ import shutil
 
 import pytest
 
-from mmirp_app import study_tables
 from mmirp_app.charts.ranked import ranked_figure
-from mmirp_core.studies.experiments.folder import read_study
-from mmirp_core.studies.experiments.measures import Row, rows
+from mmirp_app.present import study_tables
+from mmirp_core.paper.experiments.folder import read_study
+from mmirp_core.paper.experiments.measures import Row, rows
 from tests.app.test_pages import button, opened, texts
 from tests.app.test_pages import store as store
-from tests.studies.helpers import STORED, study_of
+from tests.batch.helpers import STORED, study_of
 
 
 def test_without_a_shipped_study_the_page_leads_to_a_first_one(monkeypatch, tmp_path):

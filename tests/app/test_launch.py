@@ -3,9 +3,9 @@ import socket
 import pytest
 from streamlit.web import cli
 
-from mmirp_app import classroom
-from mmirp_app import launch as launching
-from mmirp_app.launch import launch
+from mmirp_app.server import classroom
+from mmirp_app.server import launch as launching
+from mmirp_app.server.launch import launch
 from mmirp_core import InputError
 
 

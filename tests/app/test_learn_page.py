@@ -3,10 +3,10 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from mmirp_app.lessons import TABS, Lesson, read_link
-from mmirp_app.parts.learn.generation import STEPS
+from mmirp_app.present.lessons import TABS, Lesson, read_link
+from mmirp_app.ui.learn.generation import STEPS
 from mmirp_core import InputError, generate
-from mmirp_core.runs.supervisor import Supervisor
+from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.maga import tours
 from tests.app.test_pages import button, opened, solved, store, texts  # noqa: F401
 from tests.support import ROOT

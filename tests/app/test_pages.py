@@ -6,14 +6,14 @@ from types import SimpleNamespace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from mmirp_app.parts import state, warmup
+from mmirp_app.ui.common import state, warmup
 from mmirp_core import read_instance
-from mmirp_core.runs.jobs import JobQueue
-from mmirp_core.runs.records import Outcome
-from mmirp_core.runs.store import Store
-from mmirp_core.runs.worker import work
+from mmirp_core.jobs.queue import JobQueue
+from mmirp_core.jobs.worker import work
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
-from tests.runs.helpers import BRIEF, ended
+from mmirp_core.store.database import Store
+from mmirp_core.store.records import RunEnding
+from tests.jobs.helpers import BRIEF, ended
 from tests.support import CASES, OPTIMA, ROOT, case, mill, mill_plan
 
 PLAN_TABS = ("Routes", "Delivery matrix", "Stock", "Vehicle use", "Stops")
@@ -76,7 +76,7 @@ def test_an_infeasible_instance_says_why_before_any_solve(store):
 def test_the_closest_plan_is_marked_and_cannot_be_downloaded(store):
     run_id = store.add_run(store.add_instance(mill()), BRIEF)
     store.record(run_id, plan=mill_plan(5))
-    store.end(run_id, "no_plan", Outcome(headline="No plan was found in time"))
+    store.end(run_id, "no_plan", RunEnding(headline="No plan was found in time"))
     app = opened("plan", run=run_id)
     assert "not valid" in texts(app.error)
     assert "Period 1: Mill is 5 short of A" in texts(app.text)
@@ -86,7 +86,7 @@ def test_the_closest_plan_is_marked_and_cannot_be_downloaded(store):
 def test_a_failed_run_shows_its_cause_its_notes_and_its_plan(store):
     run_id = store.add_run(store.add_instance(mill()), BRIEF)
     store.record(run_id, plan=mill_plan(20))
-    store.end(run_id, "failed", Outcome(notes=["No LKH."], headline="Failed", causes=["Killed."]))
+    store.end(run_id, "failed", RunEnding(notes=["No LKH."], headline="Failed", causes=["Killed."]))
     app = opened("plan", run=run_id)
     assert "best plan is kept" in texts(app.error)
     assert "Killed." in texts(app.text)

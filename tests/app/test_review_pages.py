@@ -2,12 +2,12 @@
 
 import pytest
 
-from mmirp_app.parts.review.stops import edited_lines
+from mmirp_app.ui.overrule.stops import edited_lines
 from mmirp_core import solve
-from mmirp_core.runs.review_worker import work
-from mmirp_core.runs.reviews import Edits, Overrules, Review, Today
-from mmirp_core.studies.overrules.edits import lines_of
-from mmirp_core.studies.overrules.visits import Overrule
+from mmirp_core.analysis.overrules.edits import lines_of
+from mmirp_core.analysis.overrules.visits import Overrule
+from mmirp_core.jobs.plan_worker import work
+from mmirp_core.store.plan_records import Edits, Overrules, PlanRecords, Today
 from tests.app.test_pages import button, opened, store, texts  # noqa: F401
 from tests.support import case, mill, mill_plan
 
@@ -17,8 +17,8 @@ TABS = ("Require or forbid visits", "Edit stops", "Today's plan")
 @pytest.fixture
 def reviewed(store):  # noqa: F811
     def review(instance, plan):
-        owner = Review(store, store.add_instance(instance))
-        return owner, Review(store, owner.keep(instance, plan, "", "A note."))
+        owner = PlanRecords(store, store.add_instance(instance))
+        return owner, PlanRecords(store, owner.keep(instance, plan, "", "A note."))
 
     return review
 

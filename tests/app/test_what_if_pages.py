@@ -2,23 +2,22 @@ import shutil
 
 import pytest
 
-from mmirp_app.parts import state
-from mmirp_app.parts.what_if import shared
-from mmirp_app.what_if.sweeps import findings
+from mmirp_app.present.sweeps import findings
+from mmirp_app.ui.common import base_instance, state
 from mmirp_core import Instance, Plan, Route, Stop, read_instance
-from mmirp_core.runs.supervisor import Supervisor
-from mmirp_core.runs.what_if import WhatIf
-from mmirp_core.studies.batch.journal import Record
-from mmirp_core.studies.scenarios.changes import KINDS, Change
-from mmirp_core.studies.scenarios.effort import Effort
-from mmirp_core.studies.scenarios.scenario import Scenario
-from mmirp_core.studies.sweeps.design import Design, make_axis
-from mmirp_core.studies.sweeps.folder import Sweep, read_design
-from mmirp_core.studies.sweeps.tally import Tally
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.scenarios.changes import KINDS, Change
+from mmirp_core.analysis.scenarios.scenario import Scenario
+from mmirp_core.analysis.sweeps.design import SweepDesign, make_axis
+from mmirp_core.analysis.sweeps.folder import Sweep, read_design
+from mmirp_core.analysis.sweeps.tally import Tally
+from mmirp_core.batch.journal import Record
+from mmirp_core.jobs.scenario_jobs import ScenarioJobs
+from mmirp_core.jobs.supervisor import Supervisor
+from tests.analysis.scenarios.test_changes import MATRIX, two_shops
+from tests.analysis.scenarios.test_runner import STORED
 from tests.app.test_pages import button, opened, texts
 from tests.app.test_pages import store as store
-from tests.studies.scenarios.test_changes import MATRIX, two_shops
-from tests.studies.scenarios.test_studio import STORED
 from tests.support import document
 
 SWEEP = "0123456789ab"
@@ -82,7 +81,7 @@ def test_addresses_are_ids_and_damage_is_named(store, stored):
 def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
     base = two_shops(**MATRIX)
     base_id = store.add_instance(base)
-    board = WhatIf(state.supervisor(), base_id).board
+    board = ScenarioJobs(state.supervisor(), base_id).board
     new = {"id": "New", "demand": {"A": [1, 2], "B": [0, 0]}}
     changes = [
         Change(
@@ -110,9 +109,9 @@ def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
 
 
 def test_every_time_limit_passes_the_cap(store, monkeypatch, started):
-    monkeypatch.setattr(shared, "MOST_SECONDS", 0.5)
+    monkeypatch.setattr(base_instance, "MOST_SECONDS", 0.5)
     base_id = store.add_instance(two_shops())
-    work = WhatIf(state.supervisor(), base_id)
+    work = ScenarioJobs(state.supervisor(), base_id)
     button(opened("scenarios", instance=base_id), "One truck fewer").click().run()
     button(opened("sweeps", instance=base_id), "What does cutting CO₂ cost?").click().run()
     ((sweep_id, folder),) = work.sweeps().items()
@@ -123,7 +122,7 @@ def test_every_time_limit_passes_the_cap(store, monkeypatch, started):
 def test_what_cutting_co2_costs():
     dirty = {"id": "Diesel", "capacity": 20, "co2_per_distance": 3}
     clean = {"id": "Electric", "capacity": 20, "fixed_cost": 5, "co2_per_distance": 1}
-    design = Design((make_axis("co2_price", [0, 1]),), Effort.of())
+    design = SweepDesign((make_axis("co2_price", [0, 1]),), Effort.of())
     tally = Tally(Instance.from_dict(document(vehicles=[dirty, clean])), design)
     for key, vehicle in (("0/1", "Electric"), ("1/1", "Diesel")):  # each has the other's best plan
         plan = Plan((Route(1, vehicle, (Stop("Mill", {"A": 20}),)),))

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from mmirp_core.runs.store import Store
+from mmirp_core.store.database import Store
 from tests.browser.chromium import on_path
-from tests.runs.helpers import eventually
+from tests.jobs.helpers import eventually
 from tests.support import ROOT
 
 expect.set_options(timeout=60_000)

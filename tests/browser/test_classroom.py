@@ -8,12 +8,12 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from mmirp_app.classroom import COOKIE
+from mmirp_app.server.classroom import COOKIE
 from mmirp_core import evaluate, generate
-from mmirp_core.runs.store import Store
+from mmirp_core.store.database import Store
 from tests.browser.chromium import on_path
 from tests.browser.steps import fill, loaded, press
-from tests.runs.helpers import ENDLESS, eventually, recorded
+from tests.jobs.helpers import ENDLESS, eventually, recorded
 from tests.support import mill, mill_plan
 
 

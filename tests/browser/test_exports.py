@@ -7,8 +7,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from mmirp_core import Instance, Plan, Route, Stop
-from mmirp_core.runs.records import Outcome
-from tests.runs.helpers import BRIEF
+from mmirp_core.store.records import RunEnding
+from tests.jobs.helpers import BRIEF
 from tests.support import case
 
 TILES = "https://tile.openstreetmap.org/**"
@@ -24,7 +24,7 @@ def names(page, server):
     data["vehicles"] = [{"id": name, "capacity": 5} for name in names]
     run_id = server.store.add_run(server.store.add_instance(Instance.from_dict(data)), BRIEF)
     server.store.record(run_id, plan=Plan(tuple(Route(1, n, (Stop(n, {"A": 5}),)) for n in names)))
-    server.store.end(run_id, "finished", Outcome())
+    server.store.end(run_id, "finished", RunEnding())
     page.goto(f"{server.url}/plan?run={run_id}")
     return names
 

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.runs.helpers import BRIEF, ended, recorded
+from tests.jobs.helpers import BRIEF, ended, recorded
 from tests.support import mill, mill_plan
 
 

@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from mmirp_core import Instance, Plan, Route, Stop
-from mmirp_core.runs.reviews import Review
+from mmirp_core.store.plan_records import PlanRecords
 from tests.browser.steps import drop, figure, fill, loaded, metric, press, stress_test, visit_page
 from tests.support import document
 
@@ -14,7 +14,9 @@ def test_overrule_edit_upload_and_protect(page, server):
     shop = {"x": 3, "y": 4, "demand": {"A": [10, 10]}, "holding_cost": {"A": 0.1}}
     instance = Instance.from_dict(document(customers=[shop | {"id": name} for name in SHOPS]))
     plan = Plan((Route(1, "V1", tuple(Stop(name, {"A": 20}) for name in SHOPS)),))  # costs 12
-    run_id = Review(server.store, server.store.add_instance(instance)).keep(instance, plan, "", ".")
+    run_id = PlanRecords(server.store, server.store.add_instance(instance)).keep(
+        instance, plan, "", "."
+    )
     page.goto(f"{server.url}/overrule?run={run_id}")
 
     listed = page.locator(".st-key-overrules")

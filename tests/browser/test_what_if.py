@@ -3,16 +3,16 @@ import re
 from playwright.sync_api import expect
 
 from mmirp_core import generate, solve
-from mmirp_core.runs.records import Outcome
+from mmirp_core.store.records import RunEnding
 from tests.browser.steps import figure, forbid_a_visit, press, stress_test, visit_page
-from tests.runs.helpers import BRIEF
+from tests.jobs.helpers import BRIEF
 
 
 def test_from_a_base_through_scenarios_to_a_stress_test(page, server):
     base, store = generate(6, 4, 3, 2), server.store
     run_id = store.add_run(store.add_instance(base), BRIEF)
     store.record(run_id, plan=solve(base, "constructive").plan)
-    store.end(run_id, "finished", Outcome())
+    store.end(run_id, "finished", RunEnding())
 
     page.goto(f"{server.url}/scenarios?run={run_id}")
     press(page, "Search settings")

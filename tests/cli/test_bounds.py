@@ -4,7 +4,7 @@ import highspy
 import openpyxl
 import pytest
 
-from mmirp_app.exports import EXPORTS
+from mmirp_app.present.exports import EXPORTS
 from mmirp_core import write_instance
 from tests.cli.test_exporting import status
 from tests.support import mill, mill_plan

@@ -7,9 +7,9 @@ import pytest
 
 from mmirp_app.cli import experiments
 from mmirp_core import write_instance
-from mmirp_core.studies.experiments.folder import read_study
+from mmirp_core.paper.experiments.folder import read_study
+from tests.batch.helpers import STORED
 from tests.cli.test_commands import mmirp as mmirp
-from tests.studies.helpers import STORED
 from tests.support import mill
 
 

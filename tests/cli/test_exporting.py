@@ -8,7 +8,7 @@ import pytest
 import mmirp_core
 from mmirp_app.cli import main
 from mmirp_app.cli.exporting import checked_destination
-from mmirp_app.exports import EXPORTS
+from mmirp_app.present.exports import EXPORTS
 from mmirp_core import read_plan, write_instance, write_plan
 from tests.support import CASES, OPTIMA, case, mill, mill_plan
 

@@ -4,10 +4,10 @@ import json
 import openpyxl
 import pytest
 
-from mmirp_app.what_if.shorthand import parse_axis, parse_scenario
+from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import Instance, write_instance
+from tests.analysis.scenarios.test_runner import STORED
 from tests.cli.test_commands import mmirp as mmirp
-from tests.studies.scenarios.test_studio import STORED
 from tests.support import document, mill
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from mmirp_app.exports import EXPORTS
+from mmirp_app.present.exports import EXPORTS
 from mmirp_core import InputError, Plan, Route, Stop, evaluate, solve
 from mmirp_core.formats.stop_list import parse_plan, stop_list_template
 from tests.support import case, mill, mill_plan, teaching_example

@@ -7,7 +7,7 @@ from importlib import resources
 import numpy as np
 
 from mmirp_app.charts import style
-from mmirp_app.labels import period_labels, quantity
+from mmirp_app.present.labels import period_labels, quantity
 from mmirp_core import Evaluation, Instance
 from mmirp_core.model.arrays import Flags
 

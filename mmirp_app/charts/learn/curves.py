@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mmirp_app.charts.live.curves import Clock, Option, curves, line
 from mmirp_app.charts.style import ACCENT, NEUTRAL, vehicle_colour
-from mmirp_core.runs.records import Point
+from mmirp_core.store.records import CurvePoint
 
 
 class Measure(NamedTuple):
@@ -28,7 +28,7 @@ def run_colour(place: int) -> str:
     return vehicle_colour(place)  # no chart shows both runs and vehicles
 
 
-def overlay_option(runs: Mapping[str, Sequence[Point]], field: str, clock: Clock) -> Option:
+def overlay_option(runs: Mapping[str, Sequence[CurvePoint]], field: str, clock: Clock) -> Option:
     lines = [
         line(points, clock, field, name, run_colour(n))
         | {"step": "end", "lineStyle": {"width": 2.5, "type": _DASHES[n % len(_DASHES)]}}
@@ -40,7 +40,7 @@ def overlay_option(runs: Mapping[str, Sequence[Point]], field: str, clock: Clock
     return option
 
 
-def diversity_option(points: Sequence[Point]) -> Option:
+def diversity_option(points: Sequence[CurvePoint]) -> Option:
     diversity = line(points, "generation", "diversity", "Diversity", ACCENT)
     return curves([diversity], "generation", "Share of cells", min=0, splitNumber=3)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from mmirp_core.runs.records import Point
+from mmirp_core.store.records import CurvePoint
 
 Option = dict[str, Any]
 Clock = Literal["generation", "seconds"]  # the field of Point on the x axis
@@ -13,7 +13,7 @@ CLOCK_TITLES: dict[Clock, str] = {"generation": "Generation", "seconds": "Time (
 MOST_POINTS = 400
 
 
-def line(points: Sequence[Point], clock: Clock, field: str, name: str, colour: str) -> Option:
+def line(points: Sequence[CurvePoint], clock: Clock, field: str, name: str, colour: str) -> Option:
     """The last value at each x, thinned evenly. The first and the newest always stay."""
     by_x = {getattr(point, clock): getattr(point, field) for point in points}
     # Rounded, or an axis would zoom in on the float dust between two equal costs.

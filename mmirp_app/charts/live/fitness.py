@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from mmirp_app.charts.live.curves import Clock, Option, curves, line
 from mmirp_app.charts.style import ACCENT, NEUTRAL
-from mmirp_core.runs.records import Point
+from mmirp_core.store.records import CurvePoint
 
 
-def fitness_option(points: Sequence[Point], clock: Clock) -> Option:
+def fitness_option(points: Sequence[CurvePoint], clock: Clock) -> Option:
     lines = [
         line(points, clock, "best", "Best", ACCENT) | {"z": 3},
         line(points, clock, "mean", "Population mean", NEUTRAL),
@@ -15,7 +15,7 @@ def fitness_option(points: Sequence[Point], clock: Clock) -> Option:
     return curves(lines, clock, "Fitness (cost)", scale=True, splitNumber=4)
 
 
-def bound_option(points: Sequence[Point]) -> Option:
+def bound_option(points: Sequence[CurvePoint]) -> Option:
     """From the first plan on, as the crude bounds before it would flatten the rest."""
     points = [point for point in points if point.best is not None] or points
     lines = [

@@ -2,7 +2,7 @@
 
 from mmirp_app.charts.live.curves import Option
 from mmirp_app.charts.style import vehicle_colour
-from mmirp_app.labels import period_labels, shortened
+from mmirp_app.present.labels import period_labels, shortened
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 

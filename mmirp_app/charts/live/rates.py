@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from mmirp_app.charts.live.curves import Clock, Option, curves, line
 from mmirp_app.charts.style import CROSSOVER, MUTATION
-from mmirp_core.runs.records import Point
+from mmirp_core.store.records import CurvePoint
 
 
-def rates_option(points: Sequence[Point], clock: Clock) -> Option:
+def rates_option(points: Sequence[CurvePoint], clock: Clock) -> Option:
     lines = [
         line(points, clock, "crossover_rate", "Crossover", CROSSOVER),
         line(points, clock, "mutation_rate", "Mutation", MUTATION),

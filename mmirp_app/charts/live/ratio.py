@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from mmirp_app.charts.live.curves import Clock, Option, curves, line
 from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT
-from mmirp_core.runs.records import Point
+from mmirp_core.store.records import CurvePoint
 
 
-def ratio_option(points: Sequence[Point], clock: Clock, band: float) -> Option:
+def ratio_option(points: Sequence[CurvePoint], clock: Clock, band: float) -> Option:
     ratio = line(points, clock, "ratio", "Parents ÷ offspring − 1", ACCENT)
     ratio["markArea"] = {
         "silent": True,

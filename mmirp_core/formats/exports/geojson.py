@@ -5,11 +5,12 @@ import json
 import math
 from typing import Any
 
-from mmirp_core.formats.exports.calls import calls, loading
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.evaluation import Evaluation, Trip
-from mmirp_core.model.instance import Instance, Site
+from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.fields import Site
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
+from mmirp_core.model.trips import Trip
 from mmirp_core.model.wording import quoted
 
 Position = tuple[float, float]  # longitude, latitude
@@ -51,7 +52,7 @@ def _point(site: Site, **properties: object) -> Feature:
 
 
 def _trip(instance: Instance, trip: Trip, period: str) -> Feature:
-    stops = calls(instance, trip)
+    stops = trip.calls
     path = [instance.supplier, *(call.customer for call in stops), instance.supplier]
     lines = _cut_at_date_line([_position(site) for site in path])
     properties = {
@@ -64,7 +65,7 @@ def _trip(instance: Instance, trip: Trip, period: str) -> Feature:
         "distance": trip.distance,
         "hours": trip.hours,
         "cost": trip.fixed_cost + trip.transport_cost,
-        "load": loading(instance, trip),
+        "load": trip.loading,
         "stops": [{"customer": call.customer.id, "deliver": call.deliver} for call in stops],
     }
     if len(lines) == 1:

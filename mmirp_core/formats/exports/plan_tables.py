@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mmirp_core.formats.exports.calls import calls, loading
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
@@ -105,7 +104,7 @@ def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
             call.customer.lon,
         ]
         for trip in evaluation.trips
-        for call in calls(instance, trip)
+        for call in trip.calls
     ]
     return _without_empty_columns(heading, rows)
 
@@ -116,7 +115,7 @@ def loading_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     rows: Rows = [["Period", "Vehicle", "Product", "Units", "Weight"]]
     for trip in evaluation.trips:
         which = [periods[trip.route.period - 1], trip.route.vehicle]
-        for product, units in loading(instance, trip).items():
+        for product, units in trip.loading.items():
             weight = units * data.weight[data.product_index[product]]
             rows.append([*which, product, _quantity(units), _quantity(weight)])
     return rows

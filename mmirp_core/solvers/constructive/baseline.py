@@ -8,10 +8,12 @@ from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.rules import named
 from mmirp_core.model.wording import amount
 from mmirp_core.solvers.constructive.routing import route, shortened
 from mmirp_core.solvers.constructive.schedule import Schedule
 from mmirp_core.solvers.constructive.trips import SLACK, Trips
+from mmirp_core.solvers.settings import unsupported_rules
 
 # Poor routes here would flatter every other plan, so they get a search of their own.
 STEPS_PER_STOP, MOST_STEPS = 25, 15_000
@@ -25,6 +27,8 @@ class Baseline(NamedTuple):
 
 
 def baseline(instance: Instance) -> Baseline:
+    if lacking := unsupported_rules(instance.rules, "constructive"):
+        return Baseline(None, f"The baseline cannot keep {named(lacking)}.")
     data, all_trips = instance.arrays, []
     units = _just_in_time(data)
     weights = units @ data.weight

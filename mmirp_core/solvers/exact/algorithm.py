@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from mmirp_core.model.errors import NoPlanError
 from mmirp_core.model.gap import closes, settled
+from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import news_of
-from mmirp_core.solvers.exact.proof import Task
+from mmirp_core.solvers.exact.proof import ProofRequest
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import check_size
 from mmirp_core.solvers.search import Progress, Search
@@ -60,7 +60,7 @@ class Exact:
     def price(self) -> None:
         """The paper's model is judged on its own bounds, so it takes only a sense of scale."""
         deadline = self.search.seconds + PRICING_SHARE * self._limit
-        for bound in priced_bounds(self.search.instance.arrays, self._until(deadline)):
+        for bound in priced_bounds(self.search.instance, self._until(deadline)):
             self._guess = max(self._guess, bound.value)
             if self.settings.params.formulation == "strong":
                 self.search.raise_bound(bound.value)
@@ -96,7 +96,7 @@ class Exact:
 
     def prove(self) -> None:
         search, settings = self.search, self.settings
-        task = Task(
+        task = ProofRequest(
             search.instance,
             settings.params.formulation,
             # Cuts raise the bound fastest, but only branching finds a plan.

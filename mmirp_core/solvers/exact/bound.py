@@ -11,9 +11,10 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import news_of
-from mmirp_core.solvers.exact.proof import Task
+from mmirp_core.solvers.exact.proof import ProofRequest
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import model_size
+from mmirp_core.solvers.settings import unsupported_rules
 
 __all__ = ["Bound", "lower_bound"]
 
@@ -39,10 +40,12 @@ def lower_bound(
         return stopped or time.perf_counter() >= deadline or closes(best.value, cost)
 
     def bounds() -> Iterator[Bound]:
-        yield from priced_bounds(instance.arrays, give_up)
-        if give_up() or not model_size(instance, "strong", complete=False).allowed:
+        yield from priced_bounds(instance, give_up)
+        if give_up() or unsupported_rules(instance.rules, "exact"):
             return
-        task = Task(
+        if not model_size(instance, "strong", complete=False).allowed:
+            return
+        task = ProofRequest(
             instance,
             branch=model_size(instance, "strong").allowed,
             start=plan if cost < math.inf else None,

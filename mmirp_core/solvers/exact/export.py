@@ -13,6 +13,7 @@ from mmirp_core.solvers.exact.model import limits, names
 from mmirp_core.solvers.exact.paper import Paper
 from mmirp_core.solvers.exact.size import check_size
 from mmirp_core.solvers.exact.strong import Strong
+from mmirp_core.solvers.settings import check_rules, make_settings
 
 
 def model_file(instance: Instance, formulation: str, kind: Literal["mps", "lp"]) -> bytes:
@@ -20,6 +21,9 @@ def model_file(instance: Instance, formulation: str, kind: Literal["mps", "lp"])
     if kind not in ("mps", "lp"):
         raise InputError("a model is written as mps or lp")
     check_size(instance, formulation)
+    check_rules(
+        instance.rules, "exact", make_settings("exact", params={"formulation": formulation}).params
+    )
     built = Paper(instance) if formulation == "paper" else Strong(instance)
     if isinstance(built, Strong):
         built.complete()

@@ -7,6 +7,8 @@ import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.distances import shortest_from_supplier
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.rules import BASIC
 from mmirp_core.solvers.exact.corridor import whole_trips
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.schedules import Schedules
@@ -17,6 +19,7 @@ PRICED = "each customer's cheapest schedule, with a price on every visit"
 REACHES = (0.15, 0.5, 0.04, 0.3, 1, 0)  # the share of the customers that a zone holds
 FIRST_SHARE, OTHER_SHARES = 0.85, (0.7, 0.95)
 EFFORTS = ((15, 8), (200, 60))  # steps on the tolls, then on the stakes; the quick one first
+SUPPORTED = BASIC  # with any other rule these bounds might be too high
 SAFETY = 1 - 1e-9  # against rounding
 
 
@@ -31,8 +34,12 @@ class Zone(NamedTuple):
     share: float
 
 
-def priced_bounds(data: Arrays, give_up: Callable[[], bool]) -> Iterator[Bound]:
+def priced_bounds(instance: Instance, give_up: Callable[[], bool]) -> Iterator[Bound]:
     """Valid bounds, in no order. The first comes at once, whatever `give_up` says."""
+    if not instance.rules <= SUPPORTED:
+        yield Bound(0.0, "no cost is negative")
+        return
+    data = instance.arrays
     bare_stock = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
     least_stock = np.maximum(bare_stock + data.need, 0).sum(axis=1)
     holding = float((least_stock * data.holding_cost).sum())

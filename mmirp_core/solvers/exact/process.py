@@ -15,12 +15,12 @@ from collections.abc import Callable, Generator
 from contextlib import suppress
 from pathlib import Path
 
-from mmirp_core.solvers.exact.proof import News, Task, prove
+from mmirp_core.solvers.exact.proof import News, ProofRequest, prove
 
 POLL_SECONDS = 0.05
 
 
-def news_of(task: Task, give_up: Callable[[], bool]) -> Generator[News | None, None, None]:
+def news_of(task: ProofRequest, give_up: Callable[[], bool]) -> Generator[News | None, None, None]:
     """What the proof tells, and None while it is silent. Close the iterator to end the process."""
     if give_up():
         return
@@ -49,7 +49,9 @@ def news_of(task: Task, give_up: Callable[[], bool]) -> Generator[News | None, N
         courier.join()
 
 
-def _converse(child: subprocess.Popen[bytes], task: Task, inbox: queue.SimpleQueue[News]) -> None:
+def _converse(
+    child: subprocess.Popen[bytes], task: ProofRequest, inbox: queue.SimpleQueue[News]
+) -> None:
     assert child.stdin and child.stdout
     with suppress(OSError, EOFError, pickle.UnpicklingError), child:
         pickle.dump(task, child.stdin)

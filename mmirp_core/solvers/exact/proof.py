@@ -33,7 +33,7 @@ News = Bound | Plan | Ending
 
 
 @dataclass(frozen=True)
-class Task:
+class ProofRequest:
     instance: Instance
     formulation: str = "strong"
     cut_seconds: float = math.inf  # no round of cuts starts later
@@ -44,7 +44,7 @@ class Task:
     seed: int = 0
 
 
-def prove(task: Task, tell: Callable[[News], object]) -> None:
+def prove(task: ProofRequest, tell: Callable[[News], object]) -> None:
     """Tell each better bound and plan as it is found, and last of all how the search ended."""
     if task.formulation == "paper":
         built: Formulation = Paper(task.instance)
@@ -58,7 +58,7 @@ def prove(task: Task, tell: Callable[[News], object]) -> None:
     tell(_branch(task, built, tell))
 
 
-def _add_cuts(task: Task, strong: Strong, tell: Callable[[News], object]) -> None:
+def _add_cuts(task: ProofRequest, strong: Strong, tell: Callable[[News], object]) -> None:
     """Tighten the relaxation round by round, and leave the cuts that matter in the model."""
     deadline = time.perf_counter() + task.cut_seconds
     model, separator = strong.model, Separator(strong)
@@ -90,7 +90,7 @@ def _add_cuts(task: Task, strong: Strong, tell: Callable[[News], object]) -> Non
     model.put(numbers[entries.row], entries.col, entries.data)
 
 
-def _branch(task: Task, built: Formulation, tell: Callable[[News], object]) -> Ending:
+def _branch(task: ProofRequest, built: Formulation, tell: Callable[[News], object]) -> Ending:
     engine = _whole_engine(task, built)
     if task.start:
         fixed = built.routes_of(task.start), built.deliveries_of(task.start)
@@ -122,7 +122,7 @@ def _branch(task: Task, built: Formulation, tell: Callable[[News], object]) -> E
     return "solved"
 
 
-def _whole_engine(task: Task, built: Formulation) -> Engine:
+def _whole_engine(task: ProofRequest, built: Formulation) -> Engine:
     return Engine(
         built.model,
         task.guess,
@@ -133,7 +133,9 @@ def _whole_engine(task: Task, built: Formulation) -> Engine:
     )
 
 
-def _filled_in(task: Task, built: Formulation, *fixed: tuple[Ints, Floats]) -> Floats | None:
+def _filled_in(
+    task: ProofRequest, built: Formulation, *fixed: tuple[Ints, Floats]
+) -> Floats | None:
     """The cheapest solution in which these columns have these values."""
     engine = _whole_engine(task, built)
     for columns, values in fixed:

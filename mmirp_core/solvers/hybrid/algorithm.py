@@ -10,13 +10,13 @@ import numpy as np
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.constructive.latest import latest_schedule
 from mmirp_core.solvers.hybrid.budget import Budget, Course
-from mmirp_core.solvers.hybrid.crew import Crew, Job
 from mmirp_core.solvers.hybrid.individual import Draft, Individual, plan_of
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import may_gain, polish
 from mmirp_core.solvers.hybrid.population import mean_distance, rank, survivors, tournament
 from mmirp_core.solvers.hybrid.problem import constant_holding, make_problem
 from mmirp_core.solvers.hybrid.scales import scales_of
+from mmirp_core.solvers.hybrid.threads import Annealing, SearchThreads
 from mmirp_core.solvers.hybrid.warm_start import draft_from
 from mmirp_core.solvers.rates import Birth
 from mmirp_core.solvers.search import Search
@@ -36,7 +36,7 @@ def run(search: Search) -> None:
             search.interrupted()
             return
     hybrid = Hybrid(search)
-    with closing(hybrid.crew):
+    with closing(hybrid.threads):
         hybrid.populate()
         while not hybrid.budget.time_is_up() and search.next_generation():
             hybrid.breed()
@@ -52,7 +52,7 @@ class Hybrid:
         self.rng = np.random.default_rng(search.settings.seed)
         self.operators = Operators(self.problem, self.scales, self.rng)
         self.workers = search.settings.workers or available_cores()
-        self.crew = Crew(self.problem, self.scales, self.workers)
+        self.threads = SearchThreads(self.problem, self.scales, self.workers)
         self.budget = Budget(search, self.workers, may_gain(self.problem))
         self.population: list[Individual] = []
         self._constant = constant_holding(self.data)
@@ -120,7 +120,7 @@ class Hybrid:
     def _probe(self, given: Draft | None) -> None:
         drafts = [given or self.operators.fresh(biased=False) for _ in range(self.workers)]
         self._quickly(drafts, self.budget.cool_probe() if given else self.budget.probe())
-        self.budget.calibrate(self.crew.speeds[-self.workers :])
+        self.budget.calibrate(self.threads.speeds[-self.workers :])
 
     def _quickly(self, drafts: list[Draft], course: Course) -> None:
         """With a high penalty, so that the plan is valid even if it is dear."""
@@ -135,7 +135,7 @@ class Hybrid:
             return None
         return draft_from(self.data, self.problem, schedule.plan(self.search.instance))
 
-    def _offspring(self, parent: Individual, kind: int) -> Job:
+    def _offspring(self, parent: Individual, kind: int) -> Annealing:
         if kind == CROSSOVER:
             others = [each for each in self.population if each is not parent]
             draft = self.operators.crossover(parent, tournament(others, self.rng))
@@ -145,23 +145,25 @@ class Hybrid:
             draft = self.operators.copy(parent, everywhere=self.budget.refining)
         return self._job(draft, self.budget.course(draft, disturbed=kind != COPY), parent)
 
-    def _job(self, draft: Draft, course: Course, parent: Individual | None = None) -> Job:
+    def _job(self, draft: Draft, course: Course, parent: Individual | None = None) -> Annealing:
         penalty = self.scales.penalty
         if parent:
             penalty = np.maximum(parent.penalty, penalty / 2)
         # Splitting units makes the search smoother, unless they are too large to round afterwards.
         whole = self.rng.random() < self._failed_roundings / (self._roundings + 1)
-        return Job(draft, course, penalty, int(self.rng.integers(2**62)), whole)
+        return Annealing(draft, course, penalty, int(self.rng.integers(2**62)), whole)
 
-    def _admit(self, jobs: Sequence[Job], size: int, apart: float = 0) -> list[Individual | None]:
+    def _admit(
+        self, jobs: Sequence[Annealing], size: int, apart: float = 0
+    ) -> list[Individual | None]:
         """Educate the jobs, let them compete with the population, and offer a new best."""
-        pupils = self.crew.educate(jobs, self._time_is_up)
-        for job, pupil in zip(jobs, pupils, strict=True):
-            if pupil:
+        annealed = self.threads.educate(jobs, self._time_is_up)
+        for job, done in zip(jobs, annealed, strict=True):
+            if done:
                 self._roundings += not job.whole
-                self._failed_roundings += pupil.unrounded is not None
-                self._remember([pupil.individual, pupil.unrounded or pupil.individual])
-        children = [pupil.individual if pupil else None for pupil in pupils]
+                self._failed_roundings += done.unrounded is not None
+                self._remember([done.individual, done.unrounded or done.individual])
+        children = [done.individual if done else None for done in annealed]
         self.population = survivors([*self.population, *filter(None, children)], size, apart)
         for child in sorted(filter(None, children), key=rank):
             if child.breach == 0 and self._fitness(child) < self.search.best_cost * (1 - 1e-9):

@@ -8,9 +8,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from mmirp_core.model.arrays import Arrays
-from mmirp_core.model.errors import NoPlanError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.solvers.maga.chromosome import Chromosome, RowRules
 
 ADVICE = (

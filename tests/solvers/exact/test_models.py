@@ -13,7 +13,7 @@ from mmirp_core.solvers.exact.engine import Engine, Status, quiet_highs
 from mmirp_core.solvers.exact.export import model_file
 from mmirp_core.solvers.exact.paper import Paper
 from mmirp_core.solvers.exact.priced import priced_bounds
-from mmirp_core.solvers.exact.proof import Task, prove
+from mmirp_core.solvers.exact.proof import ProofRequest, prove
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import model_size
 from mmirp_core.solvers.exact.strong import Strong
@@ -24,13 +24,13 @@ both = pytest.mark.parametrize("formulation", ["strong", "paper"])
 
 
 def priced(instance):
-    return [bound.value for bound in priced_bounds(instance.arrays, lambda: False)]
+    return [bound.value for bound in priced_bounds(instance, lambda: False)]
 
 
 def optimum(instance, formulation="strong", start=None):
     """Infinite if there is no plan. Checks the plan, and every bound on the way."""
     news, cheap = [], max(priced(instance))
-    prove(Task(instance, formulation, start=start, guess=cheap), news.append)
+    prove(ProofRequest(instance, formulation, start=start, guess=cheap), news.append)
     if news[-1] == "infeasible":
         return math.inf
     assert news[-1] == "solved"
@@ -128,7 +128,7 @@ def test_prices_never_exceed_a_trip_over_any_customers():
 def test_cuts_and_prices_come_close_on_one_of_the_papers_shapes():
     instance, news = generate(12, 4, 3, 2), []
     cost = solve(instance, generations=2, workers=1).cost.total
-    prove(Task(instance, branch=False), news.append)
+    prove(ProofRequest(instance, branch=False), news.append)
     assert news[0].value < 0.95 * cost < news[-2].value <= cost
     assert 0.8 * cost < max(priced(instance))
 

@@ -1,1 +1,0 @@
-"""The Streamlit pieces that the pages arrange."""

@@ -1,1 +1,0 @@
-"""The parts of the Overrule and Risk pages, which both question one run's plan."""

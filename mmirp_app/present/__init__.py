@@ -1,0 +1,1 @@
+"""Tables, wording and the report, shared by pages and commands. Nothing here imports Streamlit."""

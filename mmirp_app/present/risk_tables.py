@@ -1,0 +1,99 @@
+"""A stress test and a protection as rows under a heading row, for pages, files and the terminal."""
+
+import math
+
+import numpy as np
+
+from mmirp_core.analysis.risk.protection import Protection, meaning
+from mmirp_core.analysis.risk.simulation import Exposure
+from mmirp_core.formats.exports.plan_tables import Rows
+from mmirp_core.formats.sheets import workbook_bytes
+from mmirp_core.model.arrays import Floats, Ints
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_labels, period_titles
+
+
+def percent(share: Floats | float) -> str:
+    """Rounding never turns a small risk into none."""
+    if math.isnan(share := float(share)):
+        return "–"
+    return f"{min(max(share, 0.0001), 0.9999) if 0 < share < 1 else share:.2%}"
+
+
+def riskiest_first(exposure: Exposure) -> Ints:
+    return np.argsort(-exposure.risk.max(axis=1), kind="stable")
+
+
+def added_weight(instance: Instance, protection: Protection) -> Floats:
+    return (np.array(protection.buffer) - instance.arrays.safety_stock) @ instance.arrays.weight
+
+
+def miss_lines(instance: Instance, protection: Protection) -> list[str]:
+    risk, index = protection.after.risk.max(axis=1), instance.arrays.customer_index
+    return [
+        *protection.causes,
+        *(
+            f"{miss.customer} reaches {percent(1 - risk[index[miss.customer]])}. {miss.reason}"
+            for miss in protection.misses
+        ),
+    ]
+
+
+def customer_rows(
+    instance: Instance, exposure: Exposure, protection: Protection | None = None
+) -> Rows:
+    """The customers most at risk come first."""
+    labels, risk = period_labels(instance), exposure.risk
+    columns = {
+        "Customer": [customer.id for customer in instance.customers],
+        "Fill rate (%)": _cells(100 * exposure.fill_rate(axis=1)),
+        "Highest risk (%)": _cells(100 * risk.max(axis=1)),
+        "In period": [labels[row.argmax()] if row.any() else None for row in risk],
+        "Ever runs out (%)": _cells(100 * exposure.ever),
+        "Lost (weight)": _cells(exposure.lost.sum(axis=1)),
+        "Sent back (weight)": _cells(exposure.returned.sum(axis=1)),
+    }
+    if protection:
+        columns["Buffer added (weight)"] = _cells(added_weight(instance, protection))
+    lines = [list(line) for line in zip(*columns.values(), strict=True)]
+    return [list(columns), *(lines[i] for i in riskiest_first(exposure))]
+
+
+def period_rows(instance: Instance, exposure: Exposure) -> Rows:
+    fill, risk = (_cells(100 * each(axis=0)) for each in (exposure.fill_rate, exposure.mean_risk))
+    lines = zip(period_labels(instance), fill, risk, strict=True)
+    return [["Period", "Fill rate (%)", "Risk of running out (%)"], *map(list, lines)]
+
+
+def risk_workbook(instance: Instance, exposure: Exposure, protection: Protection | None) -> bytes:
+    asked = exposure.uncertainty
+    about: Rows = [["Stress test of", instance.name], ["Method", asked.worded()]]
+    about += [["Paths", asked.paths], ["Seed", asked.seed]]
+    sheets = {"About": about, **_sheets(instance, exposure, None)}
+    if protection:
+        about += [["Level", meaning(protection.level)], ["Result", protection.verdict()]]
+        about += [["Why not", line] for line in miss_lines(instance, protection)]
+        protected = _sheets(instance, protection.after, protection)
+        sheets |= {f"{name}, buffered": rows for name, rows in protected.items()}
+        heading = [f"{product.id} (units)" for product in instance.products]
+        sheets["Safety stock"] = _by_customer(instance, heading, np.array(protection.buffer), 6)
+    return workbook_bytes(sheets)
+
+
+def _sheets(instance: Instance, exposure: Exposure, buffers: Protection | None) -> dict[str, Rows]:
+    titles = period_titles(instance)
+    return {
+        "Customers": customer_rows(instance, exposure, buffers),
+        "Periods": period_rows(instance, exposure),
+        "Risk (%)": _by_customer(instance, titles, 100 * exposure.risk),
+        "Fill rate (%)": _by_customer(instance, titles, 100 * exposure.fill_rate(axis=())),
+    }
+
+
+def _by_customer(instance: Instance, heading: list[str], values: Floats, places: int = 2) -> Rows:
+    rows = zip(instance.customers, values, strict=True)
+    return [["Customer", *heading], *([each.id, *_cells(row, places)] for each, row in rows)]
+
+
+def _cells(values: Floats, places: int = 2) -> list[object]:
+    return [None if math.isnan(value) else round(value, places) for value in values.tolist()]

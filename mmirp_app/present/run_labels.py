@@ -1,0 +1,38 @@
+"""Names that tell runs of the genetic methods apart."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from mmirp_core.solvers.settings import METHODS, PARAMETERS
+from mmirp_core.store.records import Run
+
+_RULES = {"off": "fixed rates", "operator": "adaptive rates", "paper": "the paper's rate rule"}
+
+
+def run_label(run: Run) -> str:
+    """The method, its rate rule, the seed and any parameter that is not the method's default."""
+    method, params = METHODS[run.settings["method"]], run.settings["params"]
+    changed = [
+        f"{PARAMETERS[name].label.lower()} {params[name]:g}"
+        for name, usual in asdict(method.defaults).items()
+        if name != "adaptation" and params[name] != usual
+    ]
+    parts = [method.label, _RULES[params["adaptation"]], *changed, f"seed {run.settings['seed']}"]
+    return f"{run.name}: " * bool(run.name) + ", ".join(parts)
+
+
+def distinct_labels(runs: Sequence[Run]) -> dict[str, str]:
+    """By run id. A repeated label gets a number, and an older run's label never changes."""
+    labels: dict[str, str] = {}
+    seen: dict[str, int] = {}
+    for run in sorted(runs, key=lambda run: run.created_at):
+        label = run_label(run)
+        seen[label] = seen.get(label, 0) + 1
+        labels[run.id] = label + f" ({seen[label]})" * (seen[label] > 1)
+    return labels
+
+
+def differences(labels: Sequence[str]) -> list[str]:
+    """Each label without the parts that all have. It is empty if nothing is left."""
+    parts = [label.split(", ") for label in labels]
+    return [", ".join(p for p in own if not all(p in other for other in parts)) for own in parts]

@@ -1,0 +1,95 @@
+"""Changes and sweeps in one line: `demand=+20% products=A periods=1,2; fleet=-1`."""
+
+import math
+import shlex
+from typing import Any
+
+from mmirp_core import InputError
+from mmirp_core.analysis.scenarios.changes import FILTERS, KINDS, Change, Mode
+from mmirp_core.analysis.scenarios.scenario import Scenario
+from mmirp_core.analysis.sweeps.design import Axis, Value, make_axis, steps
+from mmirp_core.model.errors import faults_of
+from mmirp_core.model.wording import quoted
+
+
+def parse_scenario(text: str) -> Scenario:
+    with faults_of(f"--scenario {quoted(text)}"):
+        return Scenario.of(map(_change, _clauses(text)))
+
+
+def parse_axis(text: str) -> Axis:
+    with faults_of(f"--over {quoted(text)}"):
+        clauses = _clauses(text)
+        if len(clauses) != 1 or "=" not in clauses[0][0]:
+            raise InputError("expected NAME=VALUES, such as fleet=2,3,4 or demand=-20:40:10%")
+        name, _, listed = clauses[0][0].partition("=")
+        values: list[Value]
+        if ":" in listed:
+            ends = [_number(part) for part in listed.split(":")]
+            if len(ends) > 3:
+                raise InputError("a range is FIRST:LAST or FIRST:LAST:STEP")
+            values = list(steps(ends[0], ends[1], ends[2] if ends[2:] else 1))
+        elif name == "adaptation":
+            values = list(listed.split(","))
+        else:
+            values = [_number(part) for part in listed.split(",")]
+        return make_axis(name, values, _mode(name, listed), _fields(clauses[0][1:]))
+
+
+def _clauses(text: str) -> list[list[str]]:
+    reader = shlex.shlex(text, posix=True, punctuation_chars=";")
+    reader.whitespace_split, reader.commenters = True, ""
+    clauses: list[list[str]] = [[]]
+    try:
+        for word in reader:
+            if word == ";":
+                clauses.append([])
+            else:
+                clauses[-1].append(word)
+    except ValueError:
+        raise InputError("a quotation mark is not closed") from None
+    return [clause for clause in clauses if clause]
+
+
+def _change(words: list[str]) -> Change:
+    name, _, value = words[0].partition("=")
+    amount = {_mode(name, value): _number(value)} if value else {}
+    return Change.from_dict({**_fields(words[1:]), "change": name, **amount})
+
+
+def _mode(name: str, text: str) -> Mode:
+    """20% scales, +2 or -2 adds, and 2 sets."""
+    mode: Mode = "percent" if "%" in text else "by" if text.startswith(("+", "-", "−")) else "to"
+    if name in KINDS and KINDS[name].modes and mode not in KINDS[name].modes:
+        examples = {"percent": "+20%", "by": "-1", "to": "3"}
+        ways = " or ".join(f"{name}={examples[each]}" for each in KINDS[name].modes)
+        raise InputError(f"write it as {ways}")
+    return mode
+
+
+def _number(text: str) -> float:
+    try:
+        number = float(text.replace("−", "-").removesuffix("%"))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{quoted(text)} is not a number")
+    return number
+
+
+def _fields(words: list[str]) -> dict[str, Any]:
+    """A name may hold commas, so several are given by repeating the field."""
+    fields: dict[str, Any] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals:
+            raise InputError(f"expected FIELD=VALUE, such as periods=1,2 (got {quoted(word)})")
+        if name in ("periods", "distances_out", "distances_in"):
+            fields.setdefault(name, []).extend(map(_number, value.split(",")))
+        elif name in FILTERS:
+            fields.setdefault(name, []).append(value)
+        elif name in ("id", "x", "y", "lat", "lon"):
+            fields.setdefault("customer", {})[name] = value if name == "id" else _number(value)
+        else:
+            fields[name] = value
+    return fields

@@ -1,0 +1,218 @@
+"""A study's results as tables and sentences, for the page, the terminal and the exports."""
+
+from collections.abc import Iterable
+from itertools import combinations
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from mmirp_app.present.labels import counted
+from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
+from mmirp_core.paper.experiments import measures
+from mmirp_core.paper.experiments.design import EXACT, StudyDesign
+from mmirp_core.paper.experiments.measures import Row
+from mmirp_core.paper.experiments.paired import Comparison, compare
+from mmirp_core.paper.experiments.study import Study
+from mmirp_core.paper.experiments.subjects import SIZES
+
+Table = list[dict[str, Any]]  # never empty, but for the tests of a single method
+
+SHIPPED_STUDY = Path(__file__).parents[1] / "paper_study"
+NAMES = {"hybrid": "Hybrid", "maga": "MAGA", "constructive": "Constructive", EXACT: "Exact"}
+
+MEANS_NOTE = (
+    "Mean cost is over the instances that every heuristic solved, and blank if Exact missed one. "
+    "Other means are over the instances that have the figure."
+)
+
+
+def results_table(study: Study) -> Table:
+    """The paper's table."""
+    design, table = study.design, []
+    heuristics = {method: NAMES[method] for method in design.heuristics}
+    for row in measures.rows(study):
+        line: dict[str, Any] = {"Instance": row.subject.name}
+        line |= {size.title(): getattr(row.subject, size) for size in SIZES}
+        if EXACT in design.methods:
+            line |= {"Lower bound": row.lower, "Upper bound": row.upper}
+        line |= {f"{name} cost": row.cost[m] for m, name in heuristics.items()}
+        if EXACT in design.methods:
+            line["Difficulty %"] = row.difficulty
+            line |= {f"{name} Closeness %": row.closeness(m) for m, name in heuristics.items()}
+            line |= {f"{name} Saving %": row.saving(m) for m, name in heuristics.items()}
+        line |= {f"{NAMES[m]} time (s)": row.seconds[m] for m in design.methods}
+        if design.seeds > 1:
+            line |= {f"{NAMES[m]} best cost": row.best[m] for m in design.ga_params}
+        table.append(line | {"Note": " ".join(row.notes)})
+    return table
+
+
+def methods_table(study: Study) -> Table:
+    rows, table = measures.rows(study), []
+    # Costs differ so much by instance that their means compare only on the very same ones.
+    needed = study.design.heuristics or [EXACT]
+    common = [row for row in rows if all(row.cost[method] is not None for method in needed)]
+    for method in study.design.methods:
+        costs = [row.cost[method] for row in common]
+        line: dict[str, Any] = {
+            "Method": NAMES[method],
+            "Solved": sum(row.cost[method] is not None for row in rows),
+            "Cheapest or tied": sum(_is_cheapest(row, method) for row in rows),
+            "Mean cost": None if None in costs else _mean(costs),
+        }
+        if EXACT in study.design.methods:
+            line["Closeness %"] = _mean(row.closeness(method) for row in rows)
+            line["Saving %"] = None if method == EXACT else _mean(r.saving(method) for r in rows)
+        table.append(line | {"Time (s)": _mean(row.seconds[method] for row in rows)})
+    return table
+
+
+def sizes_table(study: Study) -> Table:
+    """How the bounds and the heuristics fare as instances grow."""
+    rows, table = measures.rows(study), []
+    for customers in sorted({row.subject.customers for row in rows}):
+        group = [row for row in rows if row.subject.customers == customers]
+        line: dict[str, Any] = {"Customers": customers, "Instances": len(group)}
+        line |= _bound_counts(group) | {"Difficulty %": _mean(row.difficulty for row in group)}
+        for method in study.design.heuristics:
+            line[f"{NAMES[method]} Closeness %"] = _mean(row.closeness(method) for row in group)
+        table.append(line)
+    return table
+
+
+def paired_table(study: Study) -> Table:
+    rows = measures.rows(study)
+    return [
+        {
+            "Pair": f"{NAMES[pair.first]} − {NAMES[pair.second]}",
+            "Cheaper": pair.cheaper,
+            "Equal": pair.equal,
+            "Dearer": pair.dearer,
+            "Mean difference": pair.mean,
+            "95% from": pair.interval and pair.interval[0],
+            "95% to": pair.interval and pair.interval[1],
+            "t": pair.t_test.statistic,
+            "t-test p": pair.t_test.p,
+            "Wilcoxon W": pair.wilcoxon.statistic,
+            "Wilcoxon p": pair.wilcoxon.p,
+            "t-test reading": pair.t_test.remark,
+            "Wilcoxon reading": pair.wilcoxon.remark,
+        }
+        for pair in (compare(rows, *methods) for methods in combinations(study.design.methods, 2))
+    ]
+
+
+def runs_table(study: Study) -> Table:
+    table = []
+    for trial in study.design.trials():
+        result, record = study.result(trial), study.records.get(trial.key)
+        ending = result.get("stop_reason") or result.get("no_plan")
+        table.append(
+            {
+                "Instance": trial.subject.name,
+                "Method": NAMES[trial.method],
+                "Seed": trial.seed if trial.method in study.design.ga_params else None,
+                "Cost": result.get("cost"),
+                "Lower bound": result.get("lower_bound"),
+                "Generations": result.get("generations"),
+                "Time (s)": result.get("seconds"),
+                "Ending": ending or (f"Failed: {record.error}" if record else "Not run"),
+            }
+        )
+    return table
+
+
+def score(pair: Comparison) -> str:
+    return (
+        f"{NAMES[pair.first]} is cheaper than {NAMES[pair.second]} on {pair.cheaper}, equal on "
+        f"{pair.equal} and dearer on {pair.dearer} of {counted(pair.pairs, 'instance')}."
+    )
+
+
+def bounds_sentence(study: Study) -> str:
+    rows = measures.rows(study)
+    lower, upper, proven = _bound_counts(rows).values()
+    return (
+        f"Of {counted(len(rows), 'instance')}, the exact method has a lower bound for {lower}, "
+        f"a plan for {upper} and a proven optimum for {proven}."
+    )
+
+
+def description(design: StudyDesign) -> list[str]:
+    """The settings, in sentences that hold no text of the user's."""
+    count = counted(len(design.instances), "instance")
+    if design.instances[0].seed is None:
+        lines = [f"{count} of your own."]
+    else:
+        lines = [f"{count} that mmirp generated from the paper's Table 1, not the authors' own."]
+    if design.ga_params:
+        limits = [f"{design.time_limit:g} s"] if design.time_limit else []
+        if design.generations is not None:
+            limits.append(counted(design.generations, "generation"))
+        names, seeds = (
+            " and ".join(NAMES[m] for m in design.ga_params),
+            counted(design.seeds, "seed"),
+        )
+        lines.append(f"{names}: {seeds}, at most {' or '.join(limits)} a run.")
+    if EXACT in design.methods:
+        model = "the paper's printed" if design.formulation == "paper" else "the strong"
+        lines.append(f"Exact: {model} model, {design.exact_time_limit:g} s, no warm start.")
+    if "constructive" in design.methods:
+        lines.append("Constructive is our own stand-in for the paper's CHMPIRP.")
+    return lines
+
+
+def progress_line(study: Study, slots: int | None = None) -> str:
+    """With the time left if `slots` is given."""
+    done, total = study.progress()
+    line = f"{done:,} of {counted(total, 'run')} done"
+    if failed := len(study.failures()):
+        line += f", {failed:,} failed"
+    if slots and done < total and (seconds := study.seconds_left(slots)) is not None:
+        line += f", about {duration(seconds)} left"
+    return line
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"
+
+
+def study_csv(study: Study) -> bytes:
+    return csv_bytes(_cells(results_table(study)))
+
+
+def study_workbook(study: Study) -> bytes:
+    about = [*description(study.design), MEANS_NOTE, progress_line(study), *study.machines()]
+    tables = {
+        "Results": results_table(study),
+        "Methods": methods_table(study),
+        "By size": sizes_table(study) if EXACT in study.design.methods else [],
+        "Paired tests": paired_table(study),
+        "Runs": runs_table(study),
+        "About": [{"About this study": line} for line in about],
+    }
+    return workbook_bytes({title: _cells(table) for title, table in tables.items() if table})
+
+
+def _cells(table: Table) -> list[list[Any]]:
+    return [list(table[0]), *(list(line.values()) for line in table)]
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
+def _is_cheapest(row: Row, method: str) -> bool:
+    least = min((cost for cost in row.cost.values() if cost is not None), default=0)
+    return (cost := row.cost[method]) is not None and not measures.difference(cost, least)
+
+
+def _bound_counts(rows: list[Row]) -> dict[str, int]:
+    return {
+        "Lower bounds": sum(row.lower is not None for row in rows),
+        "Upper bounds": sum(row.upper is not None for row in rows),
+        "Proven": sum(row.proven for row in rows),
+    }

@@ -1,0 +1,113 @@
+"""What a sweep found, and the sweeps that planners ask for most."""
+
+import numpy as np
+
+from mmirp_app.present.comparison import ONE_SEED, Table, co2_cut, outcome_table
+from mmirp_app.present.labels import counted, money
+from mmirp_core import Instance
+from mmirp_core.analysis.outcome import Outcome, difference
+from mmirp_core.analysis.sweeps.design import Axis, Place, SweepDesign, make_axis, steps
+from mmirp_core.analysis.sweeps.folder import Sweep
+from mmirp_core.solvers.settings import METHODS
+
+CO2_QUESTION = "What does cutting CO₂ cost?"
+
+
+def common_sweeps(instance: Instance) -> dict[str, tuple[Axis, ...]]:
+    """By question. With no axes, the instance lacks what the question needs."""
+    fleet = len(instance.vehicles)
+    sizes = np.linspace(1, fleet + 1, min(fleet + 1, 10)).round().tolist()
+    trucks = make_axis("fleet", sizes)
+    demand = make_axis("demand", steps(-20, 60, 20), "percent")
+    rate = sum(vehicle.co2_per_distance for vehicle in instance.vehicles)
+    # At this price, CO₂ costs as much as the distance does.
+    parity = (float(instance.arrays.cost_per_distance.sum()) or 1) / (rate or 1)
+    prices = [float(f"{parity * times:.1g}") for times in (0, 0.3, 1, 3, 10, 30)]
+    return {
+        "How many trucks do I need?": (trucks,),
+        "What if demand grows?": (demand,),
+        "Trucks against demand": (trucks, demand),
+        CO2_QUESTION: (make_axis("co2_price", prices),) if rate else (),
+    }
+
+
+def description(design: SweepDesign) -> str:
+    """It holds none of the user's text."""
+    effort = design.effort
+    limits = [f"{effort.time_limit:g} s"] if effort.time_limit else []
+    limits += [counted(effort.generations, "generation")] if effort.generations is not None else []
+    runs = f"{METHODS[design.method].label}, {' or '.join(limits)} a run"
+    how = (
+        "Every run starts afresh, and a point is the mean of its seeds."
+        if design.of_search
+        else "Points start from the base's plan and trade plans with their neighbours."
+    )
+    return (
+        f"{counted(len(design.places()), 'point')}, {counted(effort.seeds, 'seed')}, {runs}. {how}"
+    )
+
+
+def sweep_table(sweep: Sweep) -> Table:
+    """Each point against the cheapest."""
+    outcomes, axes = sweep.outcomes(), sweep.design.axes
+    best = _cheapest(outcomes)
+    table = outcome_table(list(outcomes.values()), outcomes[best] if best else None, "Point")
+    renamed = {"Change": "Above the cheapest", "Change (%)": "Above the cheapest (%)"}
+    return [
+        {axis.title: axis.values[index] for axis, index in zip(axes, place, strict=True)}
+        | {renamed.get(name, name): value for name, value in row.items() if name != "Point"}
+        for place, row in zip(outcomes, table, strict=True)
+    ]
+
+
+def findings(sweep: Sweep) -> list[str]:
+    outcomes, design = sweep.outcomes(), sweep.design
+    if (best := _cheapest(outcomes)) is None:
+        return ["No point has a plan."] if sweep.finished else []
+    lines = []
+    only = design.axes[0].parameter if len(design.axes) == 1 else ""
+    if only == "fleet":
+        lines.append(_fewest_vehicles(list(outcomes.values())))
+    if only == "co2_price":
+        lines.append(_deepest_cut(list(outcomes.values())))
+    else:
+        lines.append(_about_cheapest(outcomes[best], list(outcomes.values())))
+    return lines + [ONE_SEED] * (design.effort.seeds == 1)
+
+
+def _cheapest(outcomes: dict[Place, Outcome]) -> Place | None:
+    costs = {at: round(o.figures.total, 6) for at, o in outcomes.items() if o.figures}
+    return min(costs, key=costs.__getitem__, default=None)
+
+
+def _about_cheapest(best: Outcome, outcomes: list[Outcome]) -> str:
+    assert best.figures
+    verdicts = [d.verdict for o in outcomes if o is not best and (d := difference(o, best))]
+    text = f"The cheapest point is {best.name}, at {money(best.figures.total)}."
+    if same := verdicts.count("same"):
+        text += f" That is also the cost of {counted(same, 'other point')}."
+    if close := verdicts.count("inconclusive"):
+        text += (
+            f" Its lead over {counted(close, 'point')} is within the seeds' spread: inconclusive."
+        )
+    return text
+
+
+def _fewest_vehicles(outcomes: list[Outcome]) -> str:
+    first = next(n for n, outcome in enumerate(outcomes) if outcome.figures)
+    text = f"The smallest fleet with a plan: {outcomes[first].name}."
+    if first == 0:
+        return text
+    below = {
+        "infeasible": "no plan exists",
+        "not_found": "none was found, though one may exist",
+    }.get(outcomes[first - 1].status, "the search is still to come")
+    return f"{text} At {outcomes[first - 1].name}, {below}."
+
+
+def _deepest_cut(outcomes: list[Outcome]) -> str:
+    known = [(outcome.name, outcome.figures) for outcome in outcomes if outcome.figures]
+    (start, first), (name, least) = known[0], min(known, key=lambda pair: pair[1].co2)
+    if least.co2 >= first.co2 * (1 - 1e-9):
+        return f"No price gave a plan that emits less than at {start}."
+    return f"From {start} to {name}: {co2_cut(least, first)}"

@@ -1,0 +1,1 @@
+"""Starting the dashboard's server, alone or for a class."""

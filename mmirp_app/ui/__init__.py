@@ -1,0 +1,1 @@
+"""The Streamlit pieces that the pages arrange: `common`, then a folder for each page."""

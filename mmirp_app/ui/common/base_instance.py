@@ -1,0 +1,118 @@
+"""What the three pages have in common: their base, their limits and the way to a plan."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from mmirp_app.present.comparison import Table, table_csv, table_workbook
+from mmirp_app.server.classroom import within_cap
+from mmirp_app.ui.common.frame import PLAN, Page
+from mmirp_app.ui.common.messages import problem, refusals
+from mmirp_app.ui.common.state import Loaded, View, checked_plan, supervisor
+from mmirp_app.ui.common.widgets import download_workbook, file_stem
+from mmirp_core import Plan
+from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.analysis.scenarios.scenario import Variant
+from mmirp_core.jobs.queue import JobState
+from mmirp_core.jobs.scenario_jobs import ScenarioJobs
+from mmirp_core.jobs.scenario_worker import refusal
+from mmirp_core.solvers.settings import Settings
+
+MOST_SECONDS = 3600.0
+
+
+def what_if(view: View) -> ScenarioJobs:
+    return ScenarioJobs(supervisor(), view.loaded.id)
+
+
+def most_seconds() -> float:
+    return within_cap(MOST_SECONDS)
+
+
+def allowed(effort: Effort) -> Effort:
+    """Every search that these pages start has its time limit from here."""
+    seconds = min(effort.time_limit or MOST_SECONDS, most_seconds())
+    return Effort.of(seconds, effort.generations, effort.seeds)
+
+
+def first_effort(loaded: Loaded, seconds: float = 2) -> Effort:
+    """`seconds` suits a small instance. A larger one needs longer to repair a plan."""
+    count = len(loaded.instance.customers)
+    return allowed(Effort.of(seconds * (1 if count <= 50 else 2.5 if count <= 250 else 7.5)))
+
+
+def scenario_effort(view: View) -> Effort:
+    return what_if(view).board.effort(first_effort(view.loaded, DEFAULT_SECONDS))
+
+
+def base_plan(view: View) -> tuple[Plan, float] | None:
+    """The valid plan of the run in the address, if any, and its cost."""
+    checked = checked_plan(view.loaded, view.run) if view.run else None
+    return (checked[0], checked[1].cost.total) if checked and checked[1].valid else None
+
+
+def effort_inputs(key: str, effort: Effort) -> Effort:
+    seconds = st.number_input(
+        "Seconds a search",
+        0.1,
+        most_seconds(),
+        max(allowed(effort).time_limit or DEFAULT_SECONDS, 0.1),
+        step=1.0,
+        format="%g",
+        key=f"{key}_seconds",
+        width=160,
+    )
+    seeds = st.number_input(
+        "Seeds",
+        1,
+        MOST_SEEDS,
+        effort.seeds,
+        key=f"{key}_seeds",
+        help="Each seed repeats all searches independently. A difference within the spread of "
+        "their costs is marked inconclusive.",
+        width=160,
+    )
+    return allowed(Effort.of(seconds, None, seeds))
+
+
+def way_back(view: View, page: Page) -> None:
+    """Opening a scenario's plan loads that scenario, which then has no scenarios of its own."""
+    if base_id := what_if(view).board.origin():
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown("The loaded instance is itself a scenario. New changes go on top of it.")
+            if st.button("Back to its base", icon=":material/undo:", type="primary"):
+                st.switch_page(page.script, query_params={"instance": base_id})
+
+
+def job_bar(job: JobState, done: int, total: int, stop: Callable[[], None]) -> None:
+    line = f"{done:,} of {total:,} searches done. Costs may still fall."
+    if job.stopping or job.status == "waiting":
+        line = "Stopping…" if job.stopping else f"Number {job.place} in the queue for a core."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(done / max(total, 1), 1.0), line)
+        st.button("Stop", icon=":material/stop:", disabled=job.stopping, on_click=stop)
+
+
+def job_failure(job: JobState, folder: Path) -> None:
+    if cause := refusal(folder) or job.failure:
+        problem("The search could not go on.", [cause])
+
+
+def open_plan(view: View, variant: Variant, plan: Plan, settings: Settings, note: str) -> None:
+    with refusals("The plan was not kept"):
+        supervisor().room()
+        run_id = what_if(view).as_run(variant, plan, settings, [note, *variant.notes])
+        st.switch_page(PLAN.script, query_params={"run": run_id})
+
+
+def table_downloads(table: Table, notes: list[str], name: str) -> None:
+    download_workbook("Excel workbook", lambda: table_workbook(table, notes), name)
+    st.download_button(
+        "CSV table",
+        lambda: table_csv(table),
+        f"{file_stem(name)}.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )

@@ -1,0 +1,98 @@
+"""What every page begins with. A deep link skips app.py, so each page calls `open_page`."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+
+from mmirp_app.present.labels import counted, shortened
+from mmirp_app.server.classroom import time_cap
+from mmirp_app.ui.common import drafts
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.state import View, current_view
+from mmirp_app.ui.common.warmup import compiling
+from mmirp_core import Instance
+
+_ICON = Path(__file__).parents[2] / "icon.svg"
+_STYLE = Path(__file__).with_suffix(".css")
+
+
+class Page(NamedTuple):
+    script: str  # its stem is the page's address, which never changes
+    title: str
+    icon: str
+
+
+HOME = Page("app.py", "Home", ":material/home:")
+INSTANCE = Page("pages/instance.py", "Instance", ":material/storefront:")
+IMPORT = Page("pages/spreadsheets.py", "Import", ":material/upload_file:")
+EDIT = Page("pages/edit.py", "Edit", ":material/edit_note:")
+SOLVE = Page("pages/solve.py", "Solve", ":material/genetics:")
+PLAN = Page("pages/plan.py", "Plan", ":material/local_shipping:")
+SCENARIOS = Page("pages/scenarios.py", "Scenarios", ":material/alt_route:")
+COMPARE = Page("pages/compare.py", "Compare", ":material/compare_arrows:")
+SWEEPS = Page("pages/sweeps.py", "Sweeps", ":material/show_chart:")
+OVERRULE = Page("pages/overrule.py", "Overrule", ":material/gavel:")
+RISK = Page("pages/risk.py", "Risk", ":material/casino:")
+EXPERIMENTS = Page("pages/experiments.py", "Experiments", ":material/science:")
+LEARN = Page("pages/learn.py", "Learn", ":material/school:")
+HISTORY = Page("pages/history.py", "History", ":material/history:")
+SECTIONS = {  # in the order of the work
+    "": (HOME,),
+    "Data": (INSTANCE, IMPORT, EDIT),
+    "Planning": (SOLVE, PLAN),
+    "What if": (SCENARIOS, COMPARE, SWEEPS, OVERRULE, RISK),
+    "More": (HISTORY, LEARN, EXPERIMENTS),
+}
+PAGES = tuple(page for pages in SECTIONS.values() for page in pages)
+
+
+def open_page(page: Page) -> View:
+    st.set_page_config(f"{page.title} · mmirp", _ICON, "wide", initial_sidebar_state=210)
+    st.html(_STYLE)
+    compiling()  # begins on whichever page is opened first
+    with refusals("The dashboard cannot open its data"), st.container():
+        view = current_view()
+        _sidebar(view)
+        return view
+    st.stop()
+
+
+def go_button(page: Page, view: View, label: str) -> None:
+    if st.button(label, icon=page.icon):
+        st.switch_page(page.script, query_params=view.address)
+
+
+def sizes(instance: Instance) -> list[str]:
+    return [
+        counted(len(instance.customers), "customer"),
+        counted(instance.periods, "period"),
+        counted(len(instance.products), "product"),
+        counted(len(instance.vehicles), "vehicle"),
+    ]
+
+
+def _sidebar(view: View) -> None:
+    st.logo(_ICON, size="large")
+    with st.sidebar.container(gap="xsmall"):
+        with st.container(gap=None, key="links"):
+            for section, pages in SECTIONS.items():
+                if section:
+                    st.caption(section)
+                for script, title, icon in pages:
+                    st.page_link(
+                        script, label=title, icon=icon, query_params=view.address, width="stretch"
+                    )
+        with st.container(border=True, gap="xsmall", key="loaded"):
+            st.caption("Loaded instance")
+            st.text(shortened(view.loaded.instance.name, 80))
+            st.caption(", ".join(each.replace(" ", "\xa0") for each in sizes(view.loaded.instance)))
+            if drafts.exists(view.loaded):
+                st.badge("Unsaved edits", icon=EDIT.icon, color="orange", help="See the Edit page.")
+        if cap := time_cap():
+            st.caption(
+                f"Class · {cap:g} s a job",
+                help="Only this browser can open your work, and clearing its cookies loses the way "
+                "back: History exports a copy. Solves and other jobs take turns with the class's, "
+                f"on one core and for up to {cap:g} s each.",
+            )

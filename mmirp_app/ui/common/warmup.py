@@ -1,0 +1,32 @@
+"""The search kernels compile once. The dashboard starts that early, and says so meanwhile."""
+
+import subprocess
+
+import streamlit as st
+
+from mmirp_core.jobs.queue import start_module
+from mmirp_core.solvers import warmup
+
+
+@st.cache_resource(show_spinner=False)
+def _compiler() -> subprocess.Popen[bytes] | None:
+    return None if warmup.is_compiled() else start_module(warmup.__name__)
+
+
+def compiling_notice() -> None:
+    st.fragment(_notice, run_every=2 if compiling() else None)()
+
+
+def compiling() -> bool:
+    """The first call starts it, if it is needed."""
+    process = _compiler()
+    return process is not None and process.poll() is None
+
+
+def _notice() -> None:
+    if compiling():
+        st.info(
+            "Compiling the fast search. This happens once and takes up to 40 s. A solve that "
+            "needs it waits, and the wait does not count against its time limit.",
+            icon=":material/hourglass_top:",
+        )

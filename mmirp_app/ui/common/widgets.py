@@ -1,0 +1,111 @@
+"""Small pieces that several pages use."""
+
+import re
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from mmirp_app.charts.geometry import INFERRED_NOTE
+from mmirp_app.charts.heatmap import heatmap_figure
+from mmirp_app.present.labels import period_labels, period_titles
+from mmirp_app.ui.common.state import Loaded
+from mmirp_core.model.arrays import Floats
+
+# Nothing in a chart's toolbar may lead to the internet.
+_PLOTLY_CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
+}
+MOST_PANELS, MOST_SITES_DRAWN = 16, 4000
+
+
+def plot(figure: go.Figure, key: str, toolbar: bool = True) -> None:
+    config = _PLOTLY_CONFIG if toolbar else {"displayModeBar": False}
+    st.plotly_chart(figure, key=key, config=config)
+
+
+def heading(text: str, help: str | None = None) -> None:
+    st.subheader(text, anchor=False, help=help)
+
+
+def layout_note(loaded: Loaded) -> None:
+    if loaded.sites.kind == "inferred":
+        st.caption(INFERRED_NOTE)
+
+
+def period_window(loaded: Loaded, key: str, most: int = MOST_PANELS) -> range:
+    """All periods if they fit side by side, else the group that the user picks."""
+    titles = period_titles(loaded.instance)
+    size = max(2, min(most, MOST_SITES_DRAWN // len(loaded.sites.x)))
+    windows = [range(t, min(t + size, len(titles))) for t in range(0, len(titles), size)]
+    if len(windows) == 1:
+        return windows[0]
+    return st.selectbox(
+        "Periods shown",
+        windows,
+        format_func=lambda window: " to ".join(titles[t] for t in sorted({window[0], window[-1]})),
+        key=f"{key}_{loaded.id}",
+        width=260,
+    )
+
+
+def by_product(loaded: Loaded, units: Floats, key: str) -> tuple[Floats, str]:
+    """From shape N, T, P to N, T and its unit, for the product or total that the user picks."""
+    products = loaded.instance.products
+    p = st.selectbox(
+        "Product",
+        range(-1, len(products)),
+        format_func=lambda p: "All products, by weight" if p < 0 else products[p].id,
+        key=f"{key}_{loaded.id}",
+        width=260,
+    )
+    return (units @ loaded.instance.arrays.weight, "weight") if p < 0 else (units[:, :, p], "units")
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name).strip("-.")[-80:] or "instance"
+
+
+def download_json(label: str, content: Callable[[], bytes], name: str) -> None:
+    """`content` is called only on a click."""
+    st.download_button(
+        label,
+        content,
+        f"{file_stem(name)}.json",
+        "application/json",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def download_workbook(label: str, content: Callable[[], bytes], name: str) -> None:
+    file_name = f"{file_stem(name)}.xlsx"
+    st.download_button(label, content, file_name, on_click="ignore", icon=":material/download:")
+
+
+def customer_heatmap(
+    loaded: Loaded, values: Floats, unit: str | None, key: str, top: float | None = None
+) -> None:
+    names = [customer.id for customer in loaded.instance.customers]
+    periods = period_labels(loaded.instance)
+    plot(heatmap_figure(values, names, periods, row_title="Customer", unit=unit, top=top), key)
+
+
+def table(rows: pd.DataFrame, when_empty: str = "") -> None:
+    if rows.empty:
+        st.info(when_empty)
+    else:
+        st.dataframe(rows, hide_index=True, placeholder="–")
+
+
+def lazy_tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:
+    """Only the open tab is computed."""
+    for tab, show in zip(
+        st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                show()

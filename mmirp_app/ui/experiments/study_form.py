@@ -1,0 +1,136 @@
+"""The settings of a new study."""
+
+from typing import Any
+
+import streamlit as st
+
+from mmirp_app.present.labels import counted
+from mmirp_app.present.study_tables import NAMES, duration
+from mmirp_app.server.classroom import job_cores, time_cap, within_cap
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.experiments import studies
+from mmirp_app.ui.importing.uploads import UPLOAD_TYPES
+from mmirp_core import InputError
+from mmirp_core.formats.io import parse_instance
+from mmirp_core.model.errors import Fault
+from mmirp_core.paper.experiments import subjects
+from mmirp_core.paper.experiments.design import (
+    FORMULATIONS,
+    MOST_SEEDS,
+    PRESETS,
+    STUDY_METHODS,
+    Preset,
+    StudyDesign,
+    make_design,
+)
+from mmirp_core.paper.experiments.study import Study
+from mmirp_core.paper.experiments.subjects import MOST_COPIES, TABLE_1_SIZES, Subjects
+
+_PRESET_LABELS = {"quick": "Quick", "full": "Full study"}
+_TABLE_1, _OWN = "The paper's Table 1", "My own files"
+
+
+def study_form() -> None:
+    with st.container(horizontal=True, gap="large"):
+        name = st.radio("Preset", PRESETS, format_func=_PRESET_LABELS.__getitem__, horizontal=True)
+        source = st.radio("Instances", (_TABLE_1, _OWN), horizontal=True)
+    files = None
+    if source == _OWN:
+        files = st.file_uploader("One instance a file", UPLOAD_TYPES, True, key="study_files")
+    # The preset is in each widget's key, so that choosing another resets them.
+    with st.expander("Sizes, methods and limits"):
+        subset = _subset(name, PRESETS[name]) if files is None else None
+        settings = _settings(name, PRESETS[name])
+    if not (subset or files):
+        st.caption("Add the instances to compare the methods on. Two or more allow the tests.")
+        return
+    with refusals("The study cannot start"):
+        chosen = (
+            _table_1(*subset) if subset else _own([(f.name, f.getvalue()) for f in files or []])
+        )
+        design = make_design(settings | {"instances": tuple(chosen)})
+        busy = bool(studies.running_study())
+        with st.container(horizontal=True, vertical_alignment="center"):
+            clicked = st.button(
+                "Start", icon=":material/play_arrow:", type="primary", disabled=busy
+            )
+            st.caption("Another study is running. Stop it first." if busy else _outlook(design))
+        if clicked:
+            studies.start_new(design, chosen)
+
+
+def _subset(key: str, preset: Preset) -> tuple[dict[str, list[int]], int]:
+    with st.container(horizontal=True, gap="medium"):
+        sizes = {
+            size: st.pills(
+                size.title(),
+                values,
+                selection_mode="multi",
+                default=preset.sizes.get(size, values),
+                key=f"study_{size}_{key}",
+            )
+            for size, values in TABLE_1_SIZES.items()
+        }
+        copies = st.number_input(
+            "Copies of each shape", 1, MOST_COPIES, preset.copies, key=f"copies_{key}", width=150
+        )
+    return sizes, copies
+
+
+def _settings(key: str, preset: Preset) -> dict[str, Any]:
+    def number(label: str, field: str, **options: Any) -> Any:
+        value = preset.settings[field]
+        value = within_cap(value) if field.endswith("time_limit") else value
+        return st.number_input(label, value=value, key=f"study_{field}_{key}", **options)
+
+    seconds = {"min_value": 0.1, "max_value": time_cap(), "step": 1.0, "format": "%g"}
+    methods = st.pills(
+        "Methods",
+        STUDY_METHODS,
+        selection_mode="multi",
+        default=STUDY_METHODS,
+        format_func=NAMES.__getitem__,
+        help="Exact gives the bounds. Constructive is our own stand-in for the paper's CHMPIRP.",
+    )
+    with st.container(horizontal=True):
+        return {
+            "methods": methods,
+            "seeds": number("Seeds for each GA", "seeds", min_value=1, max_value=MOST_SEEDS),
+            "time_limit": number("GA time limit (s)", "time_limit", **seconds),
+            "generations": number(
+                "Generation limit", "generations", min_value=0, placeholder="None"
+            ),
+            "exact_time_limit": number("Exact time limit (s)", "exact_time_limit", **seconds),
+            "formulation": st.selectbox(
+                "Exact model", FORMULATIONS, help="paper: the model as printed, which is weaker."
+            ),
+        }
+
+
+@st.cache_resource(max_entries=8, show_spinner=False)
+def _table_1(sizes: dict[str, list[int]], copies: int) -> Subjects:
+    return subjects.table_1(sizes, copies)
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _own(files: list[tuple[str, bytes]]) -> Subjects:
+    instances, faults = [], []
+    for name, content in files:
+        try:
+            instances.append(parse_instance(content, name))
+        except InputError as error:
+            faults += [Fault(str(fault), name) for fault in error.faults]
+    if faults:
+        raise InputError(faults)
+    return subjects.own(instances)
+
+
+def _outlook(design: StudyDesign) -> str:
+    cores = job_cores()
+    size = f"{counted(len(design.instances), 'instance')}, {counted(len(design.trials()), 'run')}"
+    if studies.scheduler():
+        return f"{size}, on the Dask cluster."
+    seconds = Study(design, {}).seconds_left(cores)
+    if not seconds:
+        return f"{size}."
+    return f"{size}: up to about {duration(seconds)} on {counted(cores, 'core')}."

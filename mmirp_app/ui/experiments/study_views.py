@@ -1,0 +1,130 @@
+"""A study's results on the page."""
+
+from itertools import combinations
+
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.charts.ranked import Measure, ranked_figure
+from mmirp_app.present import study_tables
+from mmirp_app.present.labels import money
+from mmirp_app.present.study_tables import NAMES, Table
+from mmirp_app.ui.common.widgets import download_workbook, heading, plot
+from mmirp_core.paper.experiments import measures
+from mmirp_core.paper.experiments.design import EXACT
+from mmirp_core.paper.experiments.measures import Row
+from mmirp_core.paper.experiments.paired import Verdict, compare
+from mmirp_core.paper.experiments.study import Study
+
+_PAPERS_PAIR = ("maga", "constructive")
+_DIFFICULTY = "Difficulty = (upper bound − lower bound) ÷ upper bound."
+_CLOSENESS = "Closeness = (cost − lower bound) ÷ cost. Lower is better."
+_SAVING = "Saving = (upper bound − cost) ÷ upper bound. Higher is better."
+_CHARTS: dict[str, tuple[Measure, str, str]] = {
+    "Objective": (
+        lambda row, method: row.cost[method],
+        "Cost",
+        "A GA's cost is its mean over the seeds.",
+    ),
+    "Closeness": (Row.closeness, "Closeness (%)", _CLOSENESS),
+    "Saving": (Row.saving, "Saving (%)", _SAVING),
+}
+
+
+def show_table(table: Table) -> None:
+    frame, columns = pd.DataFrame(table), {}
+    for name in frame:
+        if name == "Instance":
+            columns[name] = st.column_config.TextColumn(pinned=True)
+        elif not any(isinstance(line[name], str | int) for line in table):
+            frame[name] = frame[name].astype(float)
+            digits = "%.2g" if name.endswith(" p") else "%,.2f"
+            columns[name] = st.column_config.NumberColumn(format=digits)
+    st.dataframe(frame, hide_index=True, placeholder="", column_config=columns)
+
+
+def downloads(study: Study, name: str) -> None:
+    download_workbook("Excel workbook", lambda: study_tables.study_workbook(study), name)
+    st.download_button(
+        "CSV table",
+        lambda: study_tables.study_csv(study),
+        f"{name}.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def summary(study: Study) -> None:
+    show_table(study_tables.methods_table(study))
+    note = study_tables.MEANS_NOTE
+    if EXACT in study.design.methods:
+        st.caption(f"{note} {_CLOSENESS} {_SAVING}")
+        st.markdown(study_tables.bounds_sentence(study))
+        show_table(study_tables.sizes_table(study))
+        note = _DIFFICULTY
+    st.caption(note)
+    for machine in study.machines():
+        st.text(f"Run on: {machine}")
+
+
+def table(study: Study) -> None:
+    show_table(study_tables.results_table(study))
+    st.caption(
+        "The bounds are the exact method's. A blank means that there is no bound or no plan. "
+        f"A GA's cost and time are means over its seeds. {_DIFFICULTY} {_CLOSENESS} {_SAVING}"
+    )
+
+
+def charts(study: Study) -> None:
+    rows, methods = measures.rows(study), study.design.heuristics
+    for name, (measure, axis_title, meaning) in _CHARTS.items():
+        heading(name)
+        if any(measure(row, method) is not None for row in rows for method in methods):
+            st.caption(meaning)
+            plot(ranked_figure(rows, methods, measure, axis_title), f"study_{name}")
+        else:
+            needs = "" if name == "Objective" else " and a bound from the exact method"
+            st.info(f"Nothing to draw: this needs a heuristic's plan{needs}.")
+
+
+def paired_tests(study: Study) -> None:
+    pairs = list(combinations(study.design.methods, 2))
+    if not pairs:
+        st.info("The tests compare two methods, and this study has one.")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        chosen = st.selectbox(
+            "Pair",
+            pairs,
+            pairs.index(_PAPERS_PAIR) if _PAPERS_PAIR in pairs else 0,
+            format_func=lambda methods: " − ".join(NAMES[method] for method in methods),
+            width=240,
+            label_visibility="collapsed",
+        )
+        pair = compare(measures.rows(study), *chosen)
+        if pair.pairs:
+            st.markdown(study_tables.score(pair))
+    left, right = st.columns(2, border=True)
+    with left:
+        _verdict("Paired t-test", "t", pair.t_test)
+        if pair.mean is not None:
+            span = " to ".join(map(money, pair.interval or ()))
+            interval = f", with a 95% interval of **{span}**" if span else ""
+            st.markdown(f"The mean difference in cost is **{money(pair.mean)}**{interval}.")
+    with right:
+        _verdict("Wilcoxon signed-rank test", "W", pair.wilcoxon)
+        st.markdown("It ranks the differences, so a few large instances cannot decide it.")
+    st.caption(
+        "Each instance counts once, with a GA's mean over its seeds. The tests are two-sided, "
+        "and p is not corrected for testing several pairs."
+    )
+
+
+def _verdict(title: str, symbol: str, verdict: Verdict) -> None:
+    heading(title)
+    if verdict.p is not None:
+        with st.container(horizontal=True):
+            st.metric(symbol, f"{verdict.statistic:,.2f}")
+            st.metric("p", f"{verdict.p:.2g}")
+    st.markdown(verdict.remark)

@@ -1,0 +1,115 @@
+"""What each uploaded table and column is taken for, open to correction."""
+
+from dataclasses import replace
+from html import escape
+
+import streamlit as st
+
+from mmirp_app.present.labels import counted
+from mmirp_core.formats.spreadsheets.column_checks import guesses, unread_columns
+from mmirp_core.formats.spreadsheets.grid import Table, letter, text_of
+from mmirp_core.formats.spreadsheets.headings import as_table, near_miss
+from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, SERIES
+
+_TITLES = {
+    IGNORE: "Ignored",
+    SERIES: "One period",
+    "id": "Name",
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "period": "Period or date",
+    "initial_stock": "Opening stock",
+    "closed": "Closed periods",
+    "co2_per_distance": "CO₂ per distance",
+}
+_MOST_CARDS, _MOST_UNGROUPED = 48, 3
+_CLIPPED = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
+
+
+def mapped_tables(proposed: list[Table], token: str) -> list[Table]:
+    """Tables in our own layout need no look, so they are folded away."""
+    doubtful = [table for table in proposed if guesses([table])] or proposed[:1]
+    plain = [table for table in proposed if table not in doubtful]
+    tables = {table: _table_card(table, f"{token}_{proposed.index(table)}") for table in doubtful}
+    if plain:
+        with st.expander(f"{counted(len(plain), 'other table')}, with nothing to confirm"):
+            tables |= {t: _table_card(t, f"{token}_{proposed.index(t)}") for t in plain}
+    return [tables[table] for table in proposed]
+
+
+def _title(name: str) -> str:
+    return _TITLES.get(name) or name.replace("_", " ").capitalize()
+
+
+def _choice(label: str, options: list[str], current: str, key: str) -> str:
+    return st.selectbox(
+        label,
+        options,
+        options.index(current),
+        format_func=_title,
+        key=key,
+        label_visibility="collapsed",
+        persist_state="session",
+        width=150,
+    )
+
+
+def _table_card(table: Table, key: str) -> Table:
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.html(f"<b>{escape(table.sheet.name)}</b> is read as", width="content")
+            role = _choice("Table", [*FIELDS, IGNORE], table.role, f"role_{key}")
+            table = table if role == table.role else as_table(table.sheet, role)
+            if role == IGNORE:
+                return table
+            with st.popover("Wrong header row?", type="tertiary"):
+                header = st.selectbox(
+                    "Row of the headings",
+                    [row.number for row in table.sheet.rows[:30]],
+                    None,
+                    key=f"header_{key}",
+                    persist_state="session",
+                )
+            if header:
+                row = next(row for row in table.sheet.rows if row.number == header)
+                table = as_table(table.sheet, role, row)
+            st.caption(
+                f"{counted(len(table.rows), 'row')} below the headings in row {table.header.number}"
+            )
+        if role == "distances" and "to" not in table.fields:
+            return table
+        with st.container(horizontal=True):
+            return _column_cards(table, f"{key}_{role}_{table.header.number}")
+
+
+def _column_cards(table: Table, key: str) -> Table:
+    series, fields = table.columns(SERIES), list(table.fields)
+    grouped = series if len(series) > _MOST_UNGROUPED else []
+    filled = set(unread_columns(table))
+    columns = [
+        c for c, f in enumerate(fields) if (f != IGNORE or c in filled) and c not in grouped[1:]
+    ]
+    for column in columns[:_MOST_CARDS]:
+        members = grouped if column in grouped else [column]
+        heading = " … ".join(table.headings[c] or letter(c) for c in sorted({column, members[-1]}))
+        values = [text_of(row.at(column)) for row in table.rows[:50] if row.at(column) is not None]
+        with st.container(width=150, gap="xxsmall"):
+            card = st.empty()
+            options = [IGNORE, *FIELDS[table.role]]
+            proposed = near_miss(table, column) if fields[column] == IGNORE else None
+            label = f"Column {letter(column)}"
+            field = _choice(label, options, proposed or fields[column], f"field_{key}_{column}")
+            card.html(_card(heading, " · ".join(values[:4]), field == IGNORE))
+        for member in members:
+            fields[member] = field
+    if len(columns) > _MOST_CARDS:
+        st.caption(f"{counted(len(columns) - _MOST_CARDS, 'more column')}, read as proposed.")
+    return replace(table, fields=tuple(fields))
+
+
+def _card(heading: str, values: str, ignored: bool) -> str:
+    look = "opacity: 0.55; text-decoration: line-through" if ignored else "font-weight: 600"
+    return (
+        f'<div title="{escape(heading)}" style="{_CLIPPED}; {look}">{escape(heading)}</div>'
+        f'<div style="{_CLIPPED}; font-size: 0.85em; opacity: 0.65">{escape(values[:99])}</div>'
+    )

@@ -1,0 +1,117 @@
+"""From an upload to an instance: the columns, the open questions, and the outcome."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import streamlit as st
+
+from mmirp_app.present.labels import counted, period_titles, quantity
+from mmirp_app.present.tables import customer_table
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.frame import INSTANCE, sizes
+from mmirp_app.ui.common.messages import problem, refusals, remarks
+from mmirp_app.ui.common.widgets import heading, table
+from mmirp_app.ui.importing import questions, uploads
+from mmirp_app.ui.importing.column_mapping import mapped_tables
+from mmirp_app.ui.importing.uploads import Upload
+from mmirp_core import InputError, Instance
+from mmirp_core.formats.answers import Answers, Question
+from mmirp_core.formats.decoding import is_unicode, which_code_page
+from mmirp_core.formats.io import parse_files
+from mmirp_core.formats.spreadsheets.headings import propose
+from mmirp_core.formats.spreadsheets.loading import ZIP_MARK, holds_tables
+from mmirp_core.formats.spreadsheets.reader import read_tables
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.plausibility import likely_mistakes
+
+
+def review(upload: Upload) -> None:
+    status = st.container(horizontal=True, vertical_alignment="center")
+    form = st.container()
+    notes: list[str] = []
+    try:
+        with form:
+            instance = _read(upload, notes)
+    except InputError as error:
+        with status:
+            _refusal(upload, error)
+        return
+    causes, doubts = infeasibility_causes(instance), notes + likely_mistakes(instance)
+    with status:
+        _ready(instance, bool(causes or doubts))
+    if causes:
+        problem("It can be loaded, but no plan exists for it.", causes)
+    remarks(doubts)
+    _other_spellings(upload)
+    heading("What was understood")
+    first, *rest = period_titles(instance)
+    demand = quantity(float(instance.arrays.demand.sum()))
+    span = f"{first} to {rest[-1]}" if rest else first
+    st.text(f"{span}: {demand} units of demand, supplied from {instance.supplier.id}.")
+    table(customer_table(instance))
+
+
+def _read(upload: Upload, notes: list[str]) -> Instance:
+    asked, token = upload.questions, upload.token
+    if "encoding" in asked:
+        encoding = questions.choice(asked["encoding"], token)
+    else:
+        encoding = st.session_state.get(f"encoding_{token}")  # from `_other_spellings`
+    if not all(holds_tables(*file) for file in upload.files):
+        return parse_files(upload.files, upload.name, Answers(encoding=encoding), notes)
+    sheets, decoding_notes = upload.sheets(encoding)
+    notes += decoding_notes
+    tables = mapped_tables(propose(sheets), token)
+    if (mapping := [(each.role, each.fields) for each in tables]) != upload.mapping:
+        upload.mapping = mapping
+        upload.questions = {option: asked[option] for option in asked.keys() & {"encoding"}}
+    answers = Answers(**questions.answers(upload.questions, tables, token))
+    return read_tables(tables, upload.name, answers, notes, confirmed=True)
+
+
+def _other_spellings(upload: Upload) -> None:
+    """A code page that was assumed can be overruled."""
+    for name, content in upload.files if "encoding" not in upload.questions else ():
+        if not content.startswith(ZIP_MARK) and not is_unicode(content):
+            problem = "if its names look wrong, it has another code page"
+            questions.choice(replace(which_code_page(content, name), problem=problem), upload.token)
+            return
+
+
+def _refusal(upload: Upload, error: InputError) -> None:
+    unanswered = {fault.option: fault for fault in error.faults if isinstance(fault, Question)}
+    if unanswered.keys() - upload.questions.keys():
+        upload.questions = unanswered | upload.questions
+        st.rerun()
+    faults = [str(fault) for fault in error.faults if not isinstance(fault, Question)]
+    with st.container():
+        if unanswered:
+            needs = ", ".join(questions.NEEDS[option] for option in unanswered)
+            st.info(f"Check the columns below. Still needed: **{needs}**.", icon=":material/help:")
+        if faults:
+            count = counted(len(faults), "fault")
+            mend = "Change a column's meaning, or mend" if upload.mapping else "Mend"
+            problem(f"{count}. {mend} the file and add it again.", faults)
+
+
+def _ready(instance: Instance, doubtful: bool) -> None:
+    text = f"Ready: {', '.join(sizes(instance))}."
+    if doubtful:
+        st.warning(f"{text} See the remarks further down.", icon=":material/warning:")
+    else:
+        st.success(text, icon=":material/check_circle:")
+    if st.button("Load this instance", type="primary", icon=":material/check:"):
+        with refusals("The instance was not loaded"):
+            address = {"instance": state.keep_instance(instance)}
+            st.switch_page(INSTANCE.script, query_params=address)
+
+
+def add_files(label: str) -> None:
+    """A file takes the place of a held one with the same name: a.xlsx that of a.xls too."""
+    if files := uploads.new_files(label):
+        held = uploads.pending()
+        joined = held and all(holds_tables(*file) for file in [*held.files, *files])
+        stems = {Path(name).stem for name, _ in files}
+        kept = [f for f in held.files if Path(f[0]).stem not in stems] if held and joined else []
+        uploads.hold(kept + files)
+        st.rerun()

@@ -1,0 +1,52 @@
+"""Uploaded files, held until they have become an instance."""
+
+import uuid
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import streamlit as st
+
+from mmirp_app.ui.common.drop_box import drop_box
+from mmirp_app.ui.common.widgets import download_workbook
+from mmirp_core.formats.answers import Question
+from mmirp_core.formats.spreadsheets.grid import Sheet
+from mmirp_core.formats.spreadsheets.loading import TABLE_SUFFIXES, File, load_sheets
+from mmirp_core.formats.spreadsheets.template import template_workbook
+
+UPLOAD_TYPES = (*TABLE_SUFFIXES, ".zip", ".json", ".dat")
+
+
+@dataclass
+class Upload:
+    files: list[File]
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)  # in the keys of its widgets
+    questions: dict[str, Question] = field(default_factory=dict)  # by option; answered ones too
+    mapping: object = None  # the columns' fields when those questions arose
+    _read: dict[str | None, tuple[list[Sheet], list[str]]] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return Path(self.files[0][0]).stem
+
+    def sheets(self, encoding: str | None) -> tuple[list[Sheet], list[str]]:
+        """With the notes of their decoding."""
+        if encoding not in self._read:
+            notes: list[str] = []
+            self._read = {encoding: (load_sheets(self.files, encoding, notes), notes)}
+        return self._read[encoding]
+
+
+def pending() -> Upload | None:
+    return st.session_state.get("upload")
+
+
+def hold(files: list[File] | None) -> None:
+    st.session_state.upload = Upload(files) if files else None
+
+
+def new_files(label: str) -> list[File]:
+    return drop_box(f"{label} (.xlsx, .csv, .zip, .json, .dat)", "uploader", many=True)
+
+
+def template_button() -> None:
+    download_workbook("Download the template", template_workbook, "mmirp-template")

@@ -1,0 +1,159 @@
+"""The instance's tables in a grid. Saving makes a new instance, and the old one keeps its runs."""
+
+import uuid
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.ui.common import drafts, state
+from mmirp_app.ui.common.messages import refusals, remarks
+from mmirp_app.ui.common.state import Loaded
+from mmirp_core import InputError, Instance
+from mmirp_core.formats.spreadsheets import editing
+from mmirp_core.formats.spreadsheets.editing import Draft, TextRows
+from mmirp_core.formats.spreadsheets.layout import NOT_NUMBERS
+from mmirp_core.formats.spreadsheets.template import ABOUT, MEANINGS
+from mmirp_core.model.limits import MOST
+from mmirp_core.model.plausibility import likely_mistakes
+
+_FIXED_ROWS = ("supplier", "distances", "periods", "settings")
+_READ_ONLY = ("from", "period", "setting", "meaning")
+_ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
+
+
+class _Grid(NamedTuple):
+    """A grid reports its edits against the rows that it was given, so those must not change."""
+
+    instance_id: str
+    role: str
+    key: str
+    draft: Draft
+
+
+def save_buttons(loaded: Loaded) -> None:
+    edited = drafts.exists(loaded)
+    with st.popover("Discard edits", icon=":material/undo:", disabled=not edited):
+        st.button("Yes, discard them", on_click=_discard, args=(loaded,))
+    # Never disabled: the click may be what ends the first edit.
+    save = st.button(
+        "Save edits", icon=":material/save:", type="primary" if edited else "secondary"
+    )
+    if save and edited:
+        try:
+            instance = editing.draft_instance(drafts.read(loaded), loaded.instance.name, [])
+        except InputError:
+            st.toast("Not saved: see the faults under the table.", icon=":material/error:")
+            return
+        with refusals("The edits were not saved"):
+            state.show_instance(instance)
+            _discard(loaded)
+            st.rerun()
+
+
+def table_editor(loaded: Loaded, role: str) -> None:
+    grid = st.session_state.get("grid")
+    if not grid or grid[:2] != (loaded.id, role) or grid.key not in st.session_state:
+        draft = editing.aligned(drafts.read(loaded))
+        if drafts.exists(loaded):
+            drafts.write(loaded, draft)
+        grid = st.session_state.grid = _Grid(loaded.id, role, f"grid_{uuid.uuid4().hex}", draft)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(ABOUT[role] + _hint(role))
+        _table_controls(loaded, grid)
+    header, *rows = grid.draft[role]
+    if role == "distances" and not rows:
+        return
+    columns = {
+        str(index): st.column_config.TextColumn(
+            name,
+            help=None if role == "distances" else MEANINGS.get(name),
+            disabled=(index == 1 or role != "distances") and name in _READ_ONLY,
+            pinned=index == 1,
+            alignment="left" if name in NOT_NUMBERS else "right",
+        )
+        for index, name in enumerate(header)
+    }
+    # The height cannot follow added rows: a grid whose height changes forgets its edits.
+    shown = min(len(rows) + 3 * (role not in _FIXED_ROWS), _MOST_ROWS_SHOWN)
+    st.data_editor(
+        pd.DataFrame(rows, columns=list(columns), dtype="str").iloc[:, 1:],
+        column_config=columns,
+        hide_index=True,
+        num_rows="fixed" if role in _FIXED_ROWS else "dynamic",
+        height=(shown + 1) * _ROW_HEIGHT + 4,
+        row_height=_ROW_HEIGHT,
+        placeholder="",
+        key=grid.key,
+        # A callback runs even if the same click opens another table.
+        on_change=_keep_edits,
+        args=(loaded, grid),
+    )
+
+
+def verdict(loaded: Loaded) -> None:
+    if not drafts.exists(loaded):
+        remarks(likely_mistakes(loaded.instance))
+        return
+    with refusals("Your edits are kept, but cannot be saved yet"):
+        notes: list[str] = []
+        instance = editing.draft_instance(drafts.read(loaded), loaded.instance.name, notes)
+        st.info("Your edits are valid. Press **Save edits** to solve with them.")
+        remarks(notes + likely_mistakes(instance))
+
+
+def _hint(role: str) -> str:
+    if role in _FIXED_ROWS:
+        return ""
+    return (
+        " Type or paste. Click below the last row to add one; tick rows and press Delete to remove."
+    )
+
+
+def _table_controls(loaded: Loaded, grid: _Grid) -> None:
+    if grid.role in ("demand", "periods"):
+        key = f"horizon_{grid.key}"
+        with st.popover("Change the horizon", icon=":material/date_range:"):
+            st.number_input("Periods", 1, MOST["periods"], editing.horizon(grid.draft), key=key)
+            st.caption("Added periods repeat the demand so far. Dropped ones lose theirs.")
+            st.button("Set the horizon", on_click=_set_horizon, args=(loaded, key))
+    elif grid.role == "distances" and len(grid.draft["distances"]) > 1:
+        with st.popover("Use coordinates instead"):
+            st.button("Yes, delete this table", on_click=_set_distances, args=(loaded, None))
+    elif grid.role == "distances":
+        label = "Start from the present distances"
+        st.button(label, on_click=_set_distances, args=(loaded, loaded.instance))
+
+
+def _keep_edits(loaded: Loaded, grid: _Grid) -> None:
+    rows = _edited(grid.draft[grid.role], st.session_state[grid.key])
+    # Read again: another browser tab may have changed another table.
+    draft = drafts.read(loaded) | {grid.role: grid.draft[grid.role]}
+    drafts.write(loaded, editing.with_table(draft, grid.role, rows))
+
+
+def _edited(table: TextRows, edits: Any) -> TextRows:
+    def changed(row: list[str], cells: dict[str, Any]) -> list[str]:
+        return [str(cells.get(str(index), old) or "") for index, old in enumerate(row)]
+
+    header, *rows = table
+    for index, cells in edits["edited_rows"].items():
+        rows[int(index)] = changed(rows[int(index)], cells)
+    deleted = set(edits["deleted_rows"])
+    added = [changed([""] * len(header), cells) for cells in edits["added_rows"]]
+    return [header, *(row for index, row in enumerate(rows) if index not in deleted), *added]
+
+
+def _set_horizon(loaded: Loaded, key: str) -> None:
+    drafts.write(loaded, editing.with_horizon(drafts.read(loaded), st.session_state[key]))
+    st.session_state.grid = None
+
+
+def _set_distances(loaded: Loaded, source: Instance | None) -> None:
+    drafts.write(loaded, editing.with_distances(drafts.read(loaded), source))
+    st.session_state.grid = None
+
+
+def _discard(loaded: Loaded) -> None:
+    drafts.discard(loaded)
+    st.session_state.grid = None

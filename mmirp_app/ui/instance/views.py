@@ -1,0 +1,49 @@
+"""The loaded instance, shown."""
+
+import html
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from mmirp_app.charts.capacity import capacity_figure
+from mmirp_app.charts.sites import sites_figure
+from mmirp_app.ui.common.maps import plot_map, street_map_switch
+from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import by_product, customer_heatmap, heading, plot
+
+
+def infeasibility_warning(loaded: Loaded) -> None:
+    if loaded.causes:
+        problem("No plan exists for this instance.", loaded.causes)
+
+
+def sites_and_capacity(loaded: Loaded) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        with _heading_row():
+            heading("Sites")
+            tiled = street_map_switch(loaded)
+        plot_map(loaded, sites_figure(loaded.instance, loaded.sites), "sites", tiled)
+    with right:
+        with _heading_row():
+            heading(
+                "Demand against fleet capacity",
+                help="A peak above the line can still be met, by delivering earlier and holding "
+                "stock. The line drops to 0 where every customer is closed.",
+            )
+        plot(capacity_figure(loaded.instance), "capacity")
+
+
+def _heading_row() -> DeltaGenerator:
+    return st.container(horizontal=True, wrap=False, vertical_alignment="center")
+
+
+def demand(loaded: Loaded) -> None:
+    values, unit = by_product(loaded, loaded.instance.arrays.demand, "demand_product")
+    customer_heatmap(loaded, values, f"Demand ({unit})", "demand")
+
+
+def name_and_story(loaded: Loaded) -> None:
+    name, story = html.escape(loaded.instance.name), html.escape(loaded.instance.description)
+    st.container().html(f'<b>{name}</b><div style="font-size: 0.9em; opacity: 0.7">{story}</div>')

@@ -1,0 +1,72 @@
+"""One generation of a real search, a step at a time."""
+
+from typing import get_args
+
+import streamlit as st
+
+from mmirp_app.ui.learn import breeding, selection
+from mmirp_app.ui.learn.example import example
+from mmirp_app.ui.learn.rate_update import rate_update
+from mmirp_core.paper.teaching.trace import last_generation
+from mmirp_core.solvers.settings import PARAMETERS, Adaptation, Settings, make_settings
+
+STEPS = ("Wheel", "Crossover", "Mutation", "Repair", "Survivors", "Rates")
+POPULATION = 6  # so that all of it fits on a screen
+FIRST_SEED = 147  # its first generation has something to show at every step
+MOST_GENERATIONS = 100
+
+
+def traced_settings(seed: int, generation: int, rule: Adaptation) -> Settings:
+    params = {"population": POPULATION, "adaptation": rule, "patience": MOST_GENERATIONS + 1}
+    return make_settings("maga", generations=generation, seed=seed, params=params)
+
+
+def generation_tab() -> None:
+    instance, (step, settings) = example(), _controls()
+    generation = last_generation(instance, settings)
+    with st.container(key="traced"):
+        if step == "Wheel":
+            selection.wheel(instance, generation)
+        elif step == "Crossover":
+            breeding.crossovers(instance, generation, POPULATION)
+        elif step == "Mutation":
+            breeding.mutations(instance, generation, POPULATION)
+        elif step == "Repair":
+            breeding.repairs(instance, generation)
+        elif step == "Survivors":
+            selection.survivors(instance, generation)
+        else:
+            rate_update(generation, settings.params)
+
+
+def _controls() -> tuple[str, Settings]:
+    session = st.session_state
+    for key, first in {"step": STEPS[0], "generation": 1, "seed": FIRST_SEED}.items():
+        session.setdefault(f"trace_{key}", first)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        step = st.segmented_control(
+            "Step", STEPS, required=True, key="trace_step", persist_state="session"
+        )
+        at_end = step == STEPS[-1] and session.trace_generation == MOST_GENERATIONS
+        st.button(
+            "Next", type="primary", icon=":material/arrow_forward:", on_click=_next, disabled=at_end
+        )
+        number = st.number_input(
+            "Generation", 1, MOST_GENERATIONS, key="trace_generation", persist_state="session"
+        )
+        seed = st.number_input("Seed", 0, 10**9, key="trace_seed", persist_state="session")
+        rule = st.selectbox(
+            "Rate rule",
+            get_args(Adaptation),
+            help=PARAMETERS["adaptation"].help,
+            key="trace_rule",
+            persist_state="session",
+        )
+    return step or STEPS[0], traced_settings(seed, number, rule)
+
+
+def _next() -> None:
+    session = st.session_state
+    carry, step = divmod(STEPS.index(session.trace_step) + 1, len(STEPS))
+    session.trace_step = STEPS[step]
+    session.trace_generation = min(session.trace_generation + carry, MOST_GENERATIONS)

@@ -1,0 +1,82 @@
+"""A finished run under a slider: its best plan, fitness and diversity at any moment."""
+
+import streamlit as st
+
+from mmirp_app.charts.learn.curves import diversity_option, marked
+from mmirp_app.charts.live.fitness import fitness_option
+from mmirp_app.present.labels import money
+from mmirp_app.present.run_labels import distinct_labels
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.run_status import follow
+from mmirp_app.ui.common.state import View
+from mmirp_app.ui.learn.race import genetic_runs
+from mmirp_app.ui.solve.live import matrix_and_routes
+from mmirp_core import Evaluation
+from mmirp_core.store.records import CurvePoint
+from mmirp_core.store.replay import Replay
+
+_DIVERSITY = (
+    "The share of cells in which two members' matrices differ, as a mean over all pairs. At 0, "
+    "all are alike and crossover has nothing to exchange."
+)
+
+
+def replay_tab(view: View) -> None:
+    runs = genetic_runs(view)
+    ended = [
+        run.id for run in runs if not run.running and run.latest and run.latest.best is not None
+    ]
+    if not ended:
+        if view.run and view.run.running:
+            follow(view.run)
+        else:
+            st.info(
+                "The loaded instance has no finished run of a GA yet. Start one under **Race**."
+            )
+        return
+    labels, first = distinct_labels(runs), view.run.id if view.run else None
+    choice, slider = st.columns([2, 3], gap="large")
+    run_id = choice.selectbox(
+        "Run", ended, ended.index(first) if first in ended else 0, labels.__getitem__
+    )
+    replay = Replay(state.store(), run_id)
+    if not (moments := replay.moments):  # deleted a moment ago
+        return
+    moment = moments[0]
+    if len(moments) > 1:
+        place = slider.select_slider(
+            "Drag through the search, or use the arrow keys",
+            range(len(moments)),
+            format_func=lambda n: _named(moments, n),
+            key=f"moment_{run_id}",
+        )
+        moment = moments[place]
+    evaluation = replay.best_at(moment, view.loaded.instance)
+    _figures(moment, evaluation)
+    charts = {
+        "fitness": fitness_option(replay.points, "generation"),
+        "diversity": diversity_option(replay.points),
+    }
+    for column, (name, option) in zip(st.columns(2), charts.items(), strict=True):
+        with column:
+            option = marked(option, moment.generation)
+            st.echarts_chart(option, height=180, key=f"replay_{name}", renderer="svg")
+    matrix_and_routes(view.loaded, evaluation)
+
+
+def _named(moments: list[CurvePoint], place: int) -> str:
+    """The slider tells its stops apart by name, and a generation may find several plans."""
+    generation = moments[place].generation
+    earlier = sum(each.generation == generation for each in moments[:place])
+    return f"Generation {generation:,}" + f", plan {earlier + 1}" * bool(earlier)
+
+
+def _figures(moment: CurvePoint, evaluation: Evaluation | None) -> None:
+    best, mean, diversity, rates, time = st.columns(5)
+    best.metric("Best cost", money(evaluation.cost.total) if evaluation else None)
+    mean.metric("Mean fitness", None if moment.mean is None else money(moment.mean))
+    share = None if moment.diversity is None else f"{moment.diversity:.3f}"
+    diversity.metric("Diversity", share, help=_DIVERSITY)
+    both = " · ".join(f"{rate or 0:.2f}" for rate in (moment.crossover_rate, moment.mutation_rate))
+    rates.metric("Crossover · mutation", both)
+    time.metric("Time", f"{moment.seconds:,.2f} s")

@@ -1,0 +1,176 @@
+"""Edit one period's stops, and see the cost and the broken rules at once."""
+
+import uuid
+from collections import Counter
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.charts.routes import routes_figure
+from mmirp_app.present.labels import counted, money, period_titles
+from mmirp_app.present.tables import trip_table
+from mmirp_app.ui.common import open_plan
+from mmirp_app.ui.common.maps import plot_map
+from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.open_plan import OpenPlan
+from mmirp_app.ui.common.state import View
+from mmirp_app.ui.common.widgets import table
+from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
+from mmirp_core.analysis.overrules.edits import Line, Placed, in_order, lines_of, plan_of
+from mmirp_core.model.limits import LARGEST_NUMBER
+from mmirp_core.store.plan_records import Edits
+
+_ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
+Cells = dict[str, Any]  # a row, by column: vehicle, stop, customer, and each product's index
+
+
+class _Grid(NamedTuple):
+    """A grid reports its edits against the rows that it was given, so those must not change."""
+
+    run_id: str
+    period: int
+    key: str
+    rows: list[Cells]
+
+
+def stops_tab(view: View) -> None:
+    if (subject := open_plan.subject_of(view, must_be_valid=False)) is None:
+        return
+    instance, edits = subject.instance, open_plan.stored(subject.review, Edits)
+    lines = edits.lines if edits else lines_of(subject.plan)
+    plan, gaps = plan_of(instance, lines)
+    evaluation = evaluate(instance, plan) if edits else subject.evaluation
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        period = _period(subject)
+        _editor(subject, lines, period)
+        st.caption(
+            "Change a stop's number to move it. Click below the last row to add a stop; tick rows "
+            "and press Delete to remove them."
+        )
+    with right:
+        with st.container():
+            _verdict(subject, plan, evaluation, gaps, edited=edits is not None)
+        chart = routes_figure(instance, evaluation, subject.loaded.sites, range(period - 1, period))
+        plot_map(subject.loaded, chart, "edited_routes", False)
+    with left:
+        here = [trip.route.period == period for trip in evaluation.trips]
+        trips = trip_table(instance, evaluation).loc[here].drop(columns="Period")
+        table(trips, "No vehicle goes out in this period.")
+
+
+def _period(subject: OpenPlan) -> int:
+    titles = period_titles(subject.instance)
+    return st.selectbox(
+        "Period",
+        range(1, len(titles) + 1),
+        index=min((route.period for route in subject.plan.routes), default=1) - 1,
+        format_func=lambda period: titles[period - 1],
+        key=f"edited_period_{subject.review.id}",
+        persist_state="session",
+        label_visibility="collapsed",
+        width=260,
+    )
+
+
+def _editor(subject: OpenPlan, lines: tuple[Line, ...], period: int) -> None:
+    instance, grid = subject.instance, st.session_state.get("stops_grid")
+    if not grid or grid[:2] != (subject.review.id, period) or grid.key not in st.session_state:
+        rows = _rows(instance, [line for line in lines if line.period == period])
+        grid = _Grid(subject.review.id, period, f"stops_{uuid.uuid4().hex}", rows)
+        st.session_state.stops_grid = grid
+    config, data = st.column_config, instance.arrays
+    columns = {
+        "vehicle": config.SelectboxColumn("Vehicle", options=list(data.vehicle_index)),
+        "stop": config.NumberColumn("Stop", min_value=0, format="plain"),
+        "customer": config.SelectboxColumn("Customer", options=list(data.customer_index)),
+    }
+    for name, p in data.product_index.items():
+        limits: Any = {"min_value": 0, "max_value": LARGEST_NUMBER, "format": "plain"}
+        columns[str(p)] = config.NumberColumn(f"{name} (units)", **limits)
+    types = dict.fromkeys(columns, "float") | {"vehicle": "str", "customer": "str"}
+    st.data_editor(
+        pd.DataFrame(grid.rows, columns=list(columns)).astype(types),
+        column_config=columns,
+        hide_index=True,
+        num_rows="dynamic",
+        # It cannot follow added rows: a grid whose height changes forgets its edits.
+        height=(min(len(grid.rows) + 3, _MOST_ROWS_SHOWN) + 1) * _ROW_HEIGHT + 4,
+        row_height=_ROW_HEIGHT,
+        placeholder="",
+        key=grid.key,
+        on_change=_keep_edits,
+        args=(subject, grid),
+    )
+
+
+def _rows(instance: Instance, lines: list[Line]) -> list[Cells]:
+    data, rows = instance.arrays, []
+    made: Counter[str | None] = Counter()
+    for line in sorted(lines, key=lambda line: data.vehicle_index.get(line.vehicle or "", 10**6)):
+        made[line.vehicle] += 1
+        units = {str(p): line.deliver.get(name, 0) for name, p in data.product_index.items()}
+        place = {"vehicle": line.vehicle, "stop": made[line.vehicle], "customer": line.customer}
+        rows.append(place | units)
+    return rows
+
+
+def edited_lines(instance: Instance, period: int, rows: list[Cells], edits: Any) -> list[Line]:
+    """`edits` is a grid's own record of what was changed, added and deleted."""
+
+    def placed(before: Cells, changes: Cells) -> Placed:
+        row, products = before | changes, instance.arrays.product_index
+        deliver = {name: float(row[str(p)]) for name, p in products.items() if row.get(str(p))}
+        line = Line(period, row.get("vehicle") or None, row.get("customer") or None, deliver)
+        if before and before["vehicle"] == line.vehicle:
+            return Placed(line, row["stop"], before["stop"])
+        return Placed(line, row.get("stop"))
+
+    changes = {int(index): cells for index, cells in edits["edited_rows"].items()}
+    deleted = set(edits["deleted_rows"])
+    kept = [placed(row, changes.get(n, {})) for n, row in enumerate(rows) if n not in deleted]
+    return in_order([*kept, *(placed({}, cells) for cells in edits["added_rows"])])
+
+
+def _keep_edits(subject: OpenPlan, grid: _Grid) -> None:
+    before = None
+    with suppress(InputError):  # the page has said that it will be replaced
+        before = subject.review.read(Edits)  # another browser tab may have edited another period
+    lines = before.lines if before else lines_of(subject.plan)
+    others = [line for line in lines if line.period != grid.period]
+    here = edited_lines(subject.instance, grid.period, grid.rows, st.session_state[grid.key])
+    subject.review.write(Edits((*others, *here)))
+
+
+def _discard(subject: OpenPlan) -> None:
+    subject.review.discard(Edits)
+    st.session_state.stops_grid = None
+
+
+def _verdict(
+    subject: OpenPlan, plan: Plan, evaluation: Evaluation, gaps: list[str], edited: bool
+) -> None:
+    cost, own = evaluation.cost.total, subject.evaluation.cost.total
+    change, share = open_plan.signed(cost - own, own)
+    with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):
+        st.metric("Edited cost" + " (not valid)" * (not evaluation.valid), money(cost))
+        st.metric("Change", change, share, "inverse" if evaluation.valid else "off")
+        st.metric("Broken rules", f"{len(evaluation.violations):,}")
+    with st.container(horizontal=True):
+        # Never disabled: the click may be what ends an edit.
+        ready = edited and evaluation.valid and not gaps
+        look: Any = "primary" if ready else "secondary"
+        keep = st.button("Keep as a plan", icon=":material/save:", type=look)
+        with st.popover("Discard edits", icon=":material/undo:", disabled=not edited):
+            st.button("Yes, discard them", on_click=_discard, args=(subject,))
+    if keep and ready:
+        note = f"Edited on the Overrule page, from a plan that cost {money(own)}."
+        open_plan.open_as_run(subject.review, subject.instance, plan, "Edited plan", note)
+    elif keep:
+        st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")
+    if gaps:
+        problem(f"Left out until complete: {counted(len(gaps), 'stop')}.", gaps)
+    if not evaluation.valid:
+        problem("This plan is not valid.", open_plan.broken_lines(subject.instance, evaluation))

@@ -1,0 +1,122 @@
+"""Upload the plan that is driven today, and see what optimising would save."""
+
+import dataclasses
+from functools import partial
+
+import streamlit as st
+
+from mmirp_app.charts.cost_split import cost_parts
+from mmirp_app.present.labels import counted, money, shortened
+from mmirp_app.ui.common import open_plan, state
+from mmirp_app.ui.common.drop_box import drop_box
+from mmirp_app.ui.common.frame import PLAN
+from mmirp_app.ui.common.messages import problem, refusals, remarks
+from mmirp_app.ui.common.run_status import outcome, status_line
+from mmirp_app.ui.common.state import Loaded, View
+from mmirp_app.ui.common.widgets import download_workbook, heading
+from mmirp_app.ui.plan import views
+from mmirp_core import Evaluation, evaluate
+from mmirp_core.formats.stop_list import parse_plan, stop_list_template
+from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.plan_records import PlanRecords, Today
+from mmirp_core.store.records import Run
+
+
+def today_tab(view: View) -> None:
+    loaded, review = view.loaded, PlanRecords(state.store(), view.loaded.id)
+    _upload(loaded, review)
+    if (today := open_plan.stored(review, Today)) is None:
+        st.info("Upload it to see its cost, any rule that it breaks, and what optimising saves.")
+        return
+    evaluation = evaluate(loaded.instance, today.plan)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        verdict = ":green-badge[Valid]" if evaluation.valid else ":red-badge[Not valid]"
+        st.markdown(verdict, width="content")
+        st.text(shortened(today.file_name, 80), width="stretch")
+        if evaluation.valid and st.button("Open today's plan", icon=PLAN.icon):
+            note = f"Uploaded as {today.file_name}."
+            open_plan.open_as_run(review, loaded.instance, today.plan, "Today's plan", note)
+        st.button("Remove", icon=":material/delete:", on_click=review.discard, args=(Today,))
+    views.costs(loaded, evaluation)
+    with st.container(border=True, gap="xsmall", key="today_saving"):
+        _optimising(view, review, today, evaluation)
+    if not evaluation.valid:
+        headline = f"Today's plan breaks {counted(len(evaluation.violations), 'rule')}."
+        problem(headline, open_plan.broken_lines(loaded.instance, evaluation))
+    remarks(today.notes)
+
+
+def _upload(loaded: Loaded, review: PlanRecords) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        label = "The plan that you drive today: a list of stops (.xlsx, .csv), or a plan as .json"
+        dropped = drop_box(label, "today_upload")
+        template = partial(stop_list_template, loaded.instance)
+        download_workbook("Download the template", template, f"{loaded.instance.name}-stops")
+    with st.container():
+        for name, content in dropped:
+            with refusals("The file was not loaded"):
+                notes: list[str] = []
+                plan = parse_plan(loaded.instance, name, content, notes)
+                review.write(Today(name, plan, tuple(notes)))
+
+
+def _optimising(view: View, review: PlanRecords, today: Today, evaluation: Evaluation) -> None:
+    loaded, run = view.loaded, state.fresh_run(today.run_id) if today.run_id else None
+    rivals = [
+        (checked[1], each)
+        for each in (run, view.run)
+        if each and not each.running and (checked := state.checked_plan(loaded, each))
+        if checked[1].valid
+    ]
+    best = min(rivals, key=lambda rival: rival[0].cost.total, default=None)
+    if best and evaluation.valid and not run and best[0].cost.total > evaluation.cost.total - 0.005:
+        best = None  # no search has tried to beat today's plan yet
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(gap=None):
+            _saving(evaluation, best[0] if best else None)
+        seconds = open_plan.seconds_input(loaded, "One search, which starts from today's plan.")
+        busy = bool(run and run.running)
+        if st.button("Optimise", type="primary", disabled=busy or bool(loaded.causes)):
+            settings = make_settings(**open_plan.search_effort(seconds).limits())
+            with refusals("The search was not started"):
+                run_id = state.supervisor().start(loaded.id, settings, start=today.plan)
+                review.write(dataclasses.replace(today, run_id=run_id))
+                st.rerun()
+        if best and st.button("Open the optimised plan", icon=PLAN.icon):
+            st.switch_page(PLAN.script, query_params={"run": best[1].id})
+    if loaded.causes:
+        problem("No plan can keep every rule of this instance.", loaded.causes)
+    if run and run.running:
+        _searching(run)
+    elif run:
+        outcome(run)
+
+
+def _saving(today: Evaluation, best: Evaluation | None) -> None:
+    if best is None:
+        heading("What would optimising save?")
+        return
+    before, after = today.cost.total, best.cost.total
+    if round(before - after, 2) > 0:
+        heading(f"Optimising saves {money(before - after)} ({1 - after / before:.1%})")
+    elif today.valid:
+        heading("No cheaper plan was found")
+        return
+    else:
+        heading(f"Keeping every rule costs {money(abs(after - before))} more")
+    parts = cost_parts(today.cost)
+    changes = (
+        f"{name.lower()} {open_plan.signed(value - parts[name], 0)[0]}"
+        for name, value in cost_parts(best.cost).items()
+    )
+    unlike = " Today's cost includes nothing for the rules that it breaks." * (not today.valid)
+    st.caption(f"The best valid plan found costs {money(after)}: {', '.join(changes)}.{unlike}")
+
+
+@st.fragment(run_every=0.5)
+def _searching(drawn: Run) -> None:
+    if (run := state.fresh_run(drawn.id)) is None or not run.running:
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(run.latest.fraction if run.latest else 0.0, status_line(run))
+        st.button("Stop", icon=":material/stop:", on_click=state.supervisor().stop, args=(run.id,))

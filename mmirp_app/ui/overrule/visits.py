@@ -1,0 +1,155 @@
+"""Require or forbid visits, and see the price."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+
+import streamlit as st
+
+from mmirp_app.present.labels import counted, money
+from mmirp_app.ui.common import open_plan
+from mmirp_app.ui.common.matrix import clickable_matrix
+from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.open_plan import OpenPlan
+from mmirp_app.ui.common.state import View
+from mmirp_core import Evaluation, InputError, evaluate
+from mmirp_core.analysis.overrules.visits import Cell, Overrule, Rule, changed, overruled
+from mmirp_core.analysis.pricing import SEARCHES, Pair
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.store.plan_records import Overrules, Price
+
+MOST_ROWS, MOST_CELLS, MOST_LISTED = 100, 2500, 30
+
+
+def visits_tab(view: View) -> None:
+    if (subject := open_plan.subject_of(view)) is None:
+        return
+    job = open_plan.job_of(subject.review, "price")
+    visits = (open_plan.stored(subject.review, Overrules) or Overrules()).visits
+    price = open_plan.stored(subject.review, Price) if visits else None
+    shown = subject.evaluation
+    if price and price.plans:
+        shown = evaluate(subject.instance, price.plans.ruled)
+    left, right = st.columns([5, 3], gap="medium")
+    with left:
+        which = "This is the re-optimised plan. " * (shown is not subject.evaluation)
+        st.caption(
+            f"{which}Click a visit to forbid it, or an empty cell to require one. Click again to "
+            "undo."
+        )
+        rules = {each.cell(subject.instance): each.rule for each in visits}
+        rows = _rows(subject, rules)
+        on_click = partial(_change, subject)
+        clickable_matrix(
+            subject.instance, shown, subject.evaluation, rows, rules, on_click, subject.review.id
+        )
+    with right:
+        causes = infeasibility_causes(overruled(subject.instance, visits)) if visits else []
+        _controls(subject, ready=bool(visits) and not causes and not job.active)
+        with st.container():
+            open_plan.watch_job(subject.review, "price", job, Price)
+        with st.container():
+            if causes:
+                problem("No plan exists with these overrules.", causes)
+            elif price and price.visits != visits:
+                st.caption("The overrules have changed. Re-optimise to see their price.")
+            elif price and price.plans:
+                _price(subject, price, price.plans, shown, job.active)
+            elif price and not job.active:
+                problem(f"{price.headline} with these overrules.", price.causes)
+        _listing(subject, visits)
+
+
+def _rows(subject: OpenPlan, rules: Mapping[Cell, Rule]) -> list[int]:
+    customers = subject.instance.customers
+    size = min(MOST_ROWS, MOST_CELLS // subject.instance.periods)
+    rows = list(range(len(customers)))
+    if len(rows) <= min(size, 30):
+        return rows
+    with st.container(horizontal=True, vertical_alignment="center"):
+        text = st.text_input(
+            "Find a customer", placeholder="Find a customer", label_visibility="collapsed"
+        )
+        rows = [i for i in rows if text.strip().casefold() in customers[i].id.casefold()]
+        if st.toggle("Overruled only"):
+            marked = {i for i, _ in rules}
+            rows = [i for i in rows if i in marked]
+        first = 0
+        if len(rows) > size:
+            first = st.selectbox(
+                "Customers shown",
+                range(0, len(rows), size),
+                format_func=lambda n: f"{n + 1:,} to {min(n + size, len(rows)):,} of {len(rows):,}",
+                label_visibility="collapsed",
+                width=200,
+            )
+    if not rows:
+        st.info("No customer matches.")
+    return rows[first : first + size]
+
+
+def _change(subject: OpenPlan, changes: Mapping[Cell, Rule | None]) -> None:
+    before = None
+    with suppress(InputError):  # the page has said that it will be replaced
+        before = subject.review.read(Overrules)
+    visits = changed(subject.instance, before.visits if before else (), changes)
+    subject.review.write(Overrules(visits))
+    if not visits:
+        subject.review.discard(Price)
+
+
+def _controls(subject: OpenPlan, ready: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        about = f"There are up to {SEARCHES} searches, in turn with the overrules and without."
+        seconds = open_plan.seconds_input(subject.loaded, about)
+        if st.button("Re-optimise", type="primary", icon=":material/refresh:", disabled=not ready):
+            open_plan.start_job(subject.review, "price", seconds)
+            st.rerun()
+
+
+def _price(subject: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy: bool) -> None:
+    free, own = evaluate(subject.instance, plans.free).cost, subject.evaluation.cost.total
+    extra = ruled.cost.total - free.total
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, horizontal_alignment="distribute"):
+            value, share = open_plan.signed(extra, free.total)
+            st.metric("Price", value, share, "inverse", width="content")
+            st.metric("With overrules", money(ruled.cost.total), width="content")
+            st.metric("Without them", money(free.total), width="content")
+        before, after = vars(free), vars(ruled.cost)
+        split = (
+            f"{name} {open_plan.signed(after[part] - before[part], 0)[0]}"
+            for part, name in zip(before, ("Fleet", "transport", "holding"), strict=True)
+        )
+        remarks = [f"{', '.join(split)}. Both are the best plans found, not proven optima."]
+        if free.total < own - 0.005:
+            remarks.append(
+                f"Your plan costs {money(own)}. The search improved on it, and the price leaves "
+                "that gain out."
+            )
+        st.caption(" ".join(remarks))
+        if not busy and st.button("Open this plan", icon=":material/local_shipping:"):
+            overrules = counted(len(price.visits), "overrule")
+            note = f"Re-optimised with {overrules}, at a price of {money(extra)}."
+            instance = overruled(subject.instance, price.visits)
+            open_plan.open_as_run(subject.review, instance, plans.ruled, "", note)
+
+
+def _listing(subject: OpenPlan, visits: tuple[Overrule, ...]) -> None:
+    instance = subject.instance
+    with st.container(border=True, gap=None, key="overrules"):
+        if not visits:
+            st.caption("No overrules yet. Click a cell of the matrix.")
+            return
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{counted(len(visits), 'overrule')}**", width="stretch")
+            lifted = dict.fromkeys(each.cell(instance) for each in visits)
+            st.button("Undo all", type="tertiary", on_click=_change, args=(subject, lifted))
+        for each in visits[:MOST_LISTED]:
+            cell = each.cell(instance)
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.text(each.worded(instance), width="stretch")
+                undo = subject, {cell: None}
+                st.button("Undo", f"undo_{cell}", type="tertiary", on_click=_change, args=undo)
+        if len(visits) > MOST_LISTED:
+            st.caption(f"And {len(visits) - MOST_LISTED:,} more, which the matrix marks.")

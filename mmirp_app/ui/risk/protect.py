@@ -1,0 +1,82 @@
+"""Protect a plan to a level, and see what that costs."""
+
+from dataclasses import asdict
+
+import streamlit as st
+
+from mmirp_app.present.labels import money
+from mmirp_app.present.risk_tables import added_weight, miss_lines, percent
+from mmirp_app.ui.common import open_plan
+from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.open_plan import OpenPlan
+from mmirp_core import evaluate
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.protection import (
+    DEFAULT_LEVEL,
+    LEAST_LEVEL,
+    MOST_LEVEL,
+    Protection,
+    meaning,
+)
+from mmirp_core.jobs.queue import JobState
+
+
+def protect_panel(subject: OpenPlan, uncertainty: Uncertainty, job: JobState) -> Protection | None:
+    """Returns the protection against this uncertainty, if there is one."""
+    protection = open_plan.stored(subject.review, Protection)
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        level = st.number_input(
+            "Level (%)",
+            LEAST_LEVEL,
+            MOST_LEVEL,
+            protection.level if protection else DEFAULT_LEVEL,
+            step=1.0,
+            format="%g",
+            key=f"level_{subject.review.id}",
+            width=140,
+        )
+        about = "There are several searches, with the buffers and without."
+        seconds = open_plan.seconds_input(subject.loaded, about)
+        label = f"Protect to {level:g}%"
+        if st.button(label, "protect", icon=":material/shield:", disabled=job.active):
+            options = {"uncertainty": asdict(uncertainty), "level": level}
+            open_plan.start_job(subject.review, "protect", seconds, **options)
+            st.rerun()
+        st.caption(meaning(level))
+    open_plan.watch_job(subject.review, "protect", job, Protection)
+    if job.active or protection is None or protection.uncertainty != uncertainty:
+        return None
+    _result(subject, protection)
+    return protection
+
+
+def _result(subject: OpenPlan, protection: Protection) -> None:
+    instance, before, after = subject.instance, protection.before, protection.after
+    free, cost = (evaluate(instance, plan).cost.total for plan in vars(protection.plans).values())
+    if protection.misses:
+        problem(protection.verdict(), miss_lines(instance, protection))
+    else:
+        st.success(protection.verdict(), icon=":material/check:")
+    if not added_weight(instance, protection).any():
+        st.caption("No buffer was added, so your plan stands.")
+        return
+    price, share = open_plan.signed(cost - free, free)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.metric("Cost of protection", price, share, "inverse")
+        plain = {"delta_color": "off", "delta_arrow": "off"}
+        for label, value, was in (
+            ("Cost with buffers", money(cost), f"{money(free)} without"),
+            ("Its fill rate", percent(after.fill_rate()), f"was {percent(before.fill_rate())}"),
+            ("Its highest risk", percent(after.risk.max()), f"was {percent(before.risk.max())}"),
+        ):
+            st.metric(label, value, was, **plain)  # type: ignore[arg-type]
+        if st.button("Open this plan", icon=":material/local_shipping:"):
+            note = f"{protection.verdict()} The buffers cost {money(cost - free)}."
+            open_plan.open_as_run(
+                subject.review, protection.instance(instance), protection.plans.ruled, "", note
+            )
+    if free < (own := subject.evaluation.cost.total) - 0.005:
+        st.caption(
+            f"Your plan costs {money(own)}. The search improved on it, and the cost of protection "
+            "leaves that gain out."
+        )

@@ -1,0 +1,118 @@
+"""The stress test: its settings, and how a plan fares."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.charts.exposure import MEASURES, cells_figure, periods_figure
+from mmirp_app.present.labels import quantity
+from mmirp_app.present.risk_tables import customer_rows, percent, risk_workbook, riskiest_first
+from mmirp_app.ui.common import open_plan
+from mmirp_app.ui.common.open_plan import OpenPlan
+from mmirp_app.ui.common.widgets import download_workbook, plot
+from mmirp_core.analysis.risk import demand
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.protection import Protection
+from mmirp_core.analysis.risk.simulation import Exposure
+
+MOST_ROWS = 30
+_LARGEST_SEED = 2**53 - 1  # in a browser
+
+
+def settings(subject: OpenPlan, last: Uncertainty, busy: bool) -> Uncertainty:
+    """Inputs that begin at the last test's settings, and the button that starts another."""
+    key = subject.review.id
+    distribution = st.selectbox(
+        "Distribution",
+        ("gamma", "poisson"),
+        index=int(last.distribution == "poisson"),
+        format_func=str.capitalize,
+        help="Gamma is never negative, and close to a bell curve for a small spread. Poisson suits "
+        "demand of a few whole units, and has a variance equal to its mean.",
+        key=f"distribution_{key}",
+        width=130,
+    )
+    spread = st.number_input(
+        "Spread (%)",
+        float(demand.LEAST_SPREAD),
+        float(demand.MOST_SPREAD),
+        last.spread,
+        step=5.0,
+        format="%g",
+        help="The standard deviation of one period's demand, in percent of its forecast.",
+        disabled=distribution == "poisson",
+        key=f"spread_{key}",
+        width=150,
+    )
+    with st.popover("Advanced"):
+        least, most = demand.LEAST_PATHS, demand.MOST_PATHS
+        paths = st.number_input("Paths", least, most, last.paths, 1000, key=f"paths_{key}")
+        seed = st.number_input("Seed", 0, _LARGEST_SEED, last.seed, key=f"path_seed_{key}")
+    chosen = Uncertainty.of(distribution=distribution, spread=spread, paths=paths, seed=seed)
+    if st.button("Stress test", type="primary", icon=":material/casino:", disabled=busy):
+        open_plan.start_job(subject.review, "stress", uncertainty=asdict(chosen))
+        st.rerun()
+    return chosen
+
+
+def headline(exposure: Exposure) -> None:
+    paths, fill = exposure.uncertainty.paths, exposure.fill_rate()
+    figures = {
+        "Fill rate": (
+            percent(fill),
+            f"The share of demand that is met, by weight: ±{100 * exposure.fill_margin:.2g} "
+            f"points at 95% confidence, over {paths:,} paths.",
+        ),
+        "Risk of running out": (
+            percent(exposure.mean_risk()),
+            "The chance that a customer is short of some product in a period, averaged over the "
+            "customers and periods that have demand.",
+        ),
+        "Highest risk": (
+            percent(exposure.risk.max()),
+            f"Of any customer in any period. Each risk is within ±{100 * exposure.margin(0.5):.2g} "
+            "points at 95% confidence.",
+        ),
+        "Lost (weight)": (quantity(exposure.lost.sum()), "Demand not met, on an average path."),
+        "Sent back (weight)": (
+            quantity(round(exposure.returned.sum(), 6)),
+            "Deliveries that did not fit storage after low demand, on an average path.",
+        ),
+    }
+    with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):
+        for label, (value, about) in figures.items():
+            st.metric(label, value, help=about, width="content")
+
+
+def details(subject: OpenPlan, exposure: Exposure, protection: Protection | None) -> None:
+    instance, plans = subject.instance, {"Your plan": exposure}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        measure = st.segmented_control(
+            "Show", MEASURES, default=MEASURES[0], required=True, label_visibility="collapsed"
+        )
+        name = "Your plan"
+        if protection:
+            plans["With buffers"] = protection.after
+            name = st.segmented_control(
+                "Plan", plans, default="With buffers", required=True, label_visibility="collapsed"
+            )
+        st.space("stretch")
+        download_workbook(
+            "Excel workbook",
+            lambda: risk_workbook(instance, exposure, protection),
+            f"{instance.name}-risk",
+        )
+    shown, rows = plans[name], np.arange(len(instance.customers))
+    left, right = st.columns([5, 4], gap="medium")
+    with left:
+        if len(rows) > MOST_ROWS:
+            st.caption(f"The {MOST_ROWS} customers most at risk. The workbook has every one.")
+            rows = riskiest_first(shown)[:MOST_ROWS]
+        level = protection.level if protection and shown is protection.after else None
+        plot(cells_figure(instance, shown, rows, measure, level), "risk_cells")
+    with right:
+        plot(periods_figure(instance, plans, measure), "risk_periods", toolbar=False)
+    heading, *lines = customer_rows(instance, shown, protection if level else None)
+    st.dataframe(pd.DataFrame(lines, columns=heading), hide_index=True, placeholder="–")

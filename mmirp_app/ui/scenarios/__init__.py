@@ -1,0 +1,1 @@
+"""The Scenarios and Compare pages."""

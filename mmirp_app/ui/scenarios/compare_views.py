@@ -1,0 +1,171 @@
+"""The Compare page's choice of scenarios, and its views. The first case is the reference."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.charts.differences import (
+    by_period_figure,
+    co2_figure,
+    delivery_changes_figure,
+    waterfall_figure,
+)
+from mmirp_app.charts.geometry import site_map
+from mmirp_app.charts.routes import routes_figure
+from mmirp_app.present import comparison
+from mmirp_app.present.labels import (
+    counted,
+    money,
+    period_labels,
+    period_titles,
+    quantity,
+    shortened,
+)
+from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import by_product, layout_note, plot
+from mmirp_app.ui.scenarios.cases import BASE_ID
+from mmirp_core import Evaluation
+from mmirp_core.analysis.scenarios.results import Case
+from mmirp_core.model.arrays import Flags, Floats
+
+MOST_AT_FIRST = 4
+
+
+def choose(cases: dict[str, Case]) -> list[Case]:
+    """`?against=ID&scenarios=ID,ID` keeps the choice. An id is only ever looked up in `cases`."""
+    address = st.query_params
+    against = address.get("against", BASE_ID)
+    named = (
+        address["scenarios"].split(",")
+        if "scenarios" in address
+        else list(cases)[1:][-MOST_AT_FIRST:]
+    )
+    if any(each and each not in cases for each in (against, *named)):
+        st.warning("The address names a scenario that is not stored here.")
+    st.session_state.against = against if against in cases else BASE_ID
+    st.session_state.compared = [each for each in dict.fromkeys(named) if each in cases]
+
+    def keep() -> None:
+        state = st.session_state
+        address.update(against=state.against, scenarios=",".join(state.compared))
+
+    def name(scenario_id: str) -> str:
+        return cases[scenario_id].scenario.name
+
+    with st.container(horizontal=True):
+        chosen = st.multiselect("Compare", cases, format_func=name, key="compared", on_change=keep)
+        first = st.selectbox(
+            "Against", cases, format_func=name, key="against", on_change=keep, width=260
+        )
+    return [cases[each] for each in dict.fromkeys([first, *chosen])]
+
+
+def summary(cases: list[Case]) -> list[str]:
+    reference, *others = [case.outcome for case in cases]
+    lines = [comparison.sentence(outcome, reference) for outcome in others]
+    if solved := [line for line, other in zip(lines, others, strict=True) if not other.causes]:
+        st.container(border=True).text("\n".join(solved))
+    for outcome in (reference, *others):
+        if outcome.causes:
+            causes = [f"“{outcome.name}”: {cause}" for cause in outcome.causes]
+            problem(f"{comparison.STATUSES[outcome.status]}.", causes)
+    return lines
+
+
+def costs(cases: list[Case]) -> None:
+    reference, *others = [case.outcome for case in cases]
+    columns = st.columns(min(len(others), 2))
+    for n, outcome in enumerate(others):
+        assert reference.figures and outcome.figures
+        names = reference.name, outcome.name
+        with columns[n % 2]:
+            chart = waterfall_figure(reference.figures, outcome.figures, names)
+            plot(chart, f"waterfall_{n}", toolbar=False)
+    rows = comparison.outcome_table([reference, *others], reference, "Scenario")
+    skipped = ("Scenario", "Result", "Cause")
+    shown = [c for c in rows[0] if c not in skipped and any(r[c] not in (None, "") for r in rows)]
+    table = {row["Scenario"]: [_cell(name, row[name]) for name in shown] for row in rows}
+    st.dataframe(pd.DataFrame({" ": shown, **table}), hide_index=True, height="content")
+
+
+def _cell(name: str, value: str | float | None) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if name.startswith("Change"):
+        return comparison.signed(value)
+    return money(value) if name.endswith("cost") or name == "Spread" else quantity(value)
+
+
+def deliveries(loaded: Loaded, cases: list[Case]) -> None:
+    with st.container(horizontal=True):
+        pair = cases[0], _other(cases, "deliveries")
+        customers = list(
+            dict.fromkeys(n for c in pair for n in c.variant.instance.arrays.customer_index)
+        )
+        (before, visited), (after, visits) = (_aligned(case, customers) for case in pair)
+        changes, measure = by_product(loaded, after - before, "difference_product")
+    added, dropped = visits & ~visited, visited & ~visits
+    if not (added.any() or dropped.any() or (abs(changes) > 1e-6).any()):
+        st.info("Both plans deliver the same.")
+        return
+    kept = counted(int((visits & visited).sum()), "visit")
+    st.caption(f"{kept} kept, {added.sum():,} new and {dropped.sum():,} dropped.")
+    periods, unit = period_labels(loaded.instance), f"Change ({measure})"
+    plot(delivery_changes_figure(changes, added, dropped, customers, periods, unit), "differences")
+
+
+def routes(loaded: Loaded, cases: list[Case]) -> None:
+    titles = period_titles(loaded.instance)
+    with st.container(horizontal=True):
+        pair = cases[0], _other(cases, "routes")
+        t = st.selectbox("Period", range(len(titles)), format_func=titles.__getitem__, width=260)
+    layout_note(loaded)
+    for n, (column, case) in enumerate(zip(st.columns(2), pair, strict=True)):
+        instance, evaluation = case.variant.instance, _evaluation(case)
+        same = instance.arrays.distance is loaded.instance.arrays.distance
+        sites = loaded.sites if same else site_map(instance)
+        trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
+        name = shortened(case.scenario.name, 40)
+        far = quantity(sum(trip.distance for trip in trips))
+        with column:
+            st.text(f"{name}: {counted(len(trips), 'trip')}, distance {far}")
+            plot(routes_figure(instance, evaluation, sites, range(t, t + 1)), f"routes_{n}")
+
+
+def fleet_and_stock(loaded: Loaded, cases: list[Case]) -> None:
+    periods, weight = period_labels(loaded.instance), loaded.instance.arrays.weight
+    found = {case.scenario.name: _evaluation(case) for case in cases}
+    trips = {
+        name: np.bincount([0, *(t.route.period for t in e.trips)], minlength=len(periods) + 1)[1:]
+        for name, e in found.items()
+    }
+    stock = {name: (e.stock @ weight).sum(axis=0) for name, e in found.items()}
+    left, right = st.columns(2)
+    with left:
+        plot(by_period_figure(trips, periods, "Vehicles on the road"), "vehicles")
+    with right:
+        plot(by_period_figure(stock, periods, "Closing stock (weight)"), "stock")
+
+
+def co2(cases: list[Case]) -> None:
+    points = {case.scenario.name: case.outcome.figures for case in cases if case.outcome.figures}
+    plot(co2_figure(points), "co2")
+
+
+def _other(cases: list[Case], key: str) -> Case:
+    names = [case.scenario.name for case in cases[1:]]
+    return cases[1 + names.index(st.selectbox("Scenario", names, key=f"{key}_of", width=260))]
+
+
+def _evaluation(case: Case) -> Evaluation:
+    assert case.evaluation
+    return case.evaluation
+
+
+def _aligned(case: Case, customers: list[str]) -> tuple[Floats, Flags]:
+    """Deliveries and visits, with empty rows for the customers that it does not have."""
+    evaluation, index = _evaluation(case), case.variant.instance.arrays.customer_index
+    rows = [index.get(name, -1) for name in customers]
+    delivered = np.pad(evaluation.delivered, ((0, 1), (0, 0), (0, 0)))
+    return delivered[rows], np.pad(evaluation.visited, ((0, 1), (0, 0)))[rows]

@@ -1,0 +1,110 @@
+"""Writing a scenario of one's own, or editing or copying a saved one."""
+
+import uuid
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.messages import problem, refusals
+from mmirp_app.ui.common.state import View
+from mmirp_app.ui.scenarios import cases
+from mmirp_app.ui.scenarios.change_inputs import change_inputs
+from mmirp_core import InputError
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.scenarios.changes import KINDS, Change
+from mmirp_core.analysis.scenarios.scenario import LONGEST_NAME, Scenario, vary
+from mmirp_core.model.errors import faults_of
+
+
+@dataclass
+class _Draft:
+    base_id: str
+    replaces: str | None
+    name: str
+    changes: dict[str, dict[str, Any]]  # what each row starts from, by its widgets' key
+
+    def remove(self, key: str) -> None:
+        self.changes.pop(key, None)
+
+
+def begin(view: View, scenario: Scenario | None = None, replaces: str | None = None) -> None:
+    rows = [change.to_dict() for change in scenario.changes] if scenario else [{}]
+    # A name that only lists the changes would be wrong after an edit.
+    named = scenario and replaces and scenario != Scenario.of(scenario.changes)
+    name = scenario.name if scenario and named else ""
+    changes = {uuid.uuid4().hex: row for row in rows}
+    st.session_state.scenario_draft = _Draft(view.loaded.id, replaces, name, changes)
+    st.session_state.scenario_turn = turn() + 1
+
+
+def turn() -> int:
+    """Rises with each new draft. A widget that has it in its key starts afresh."""
+    return st.session_state.get("scenario_turn", 0)
+
+
+def scenario_form(view: View, effort: Effort) -> None:
+    draft: _Draft | None = st.session_state.get("scenario_draft")
+    if draft is None or draft.base_id != view.loaded.id:
+        return
+    with st.container(border=True):
+        changes = _rows(view, draft)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if st.button("Another change", icon=":material/add:"):
+                draft.changes[uuid.uuid4().hex] = {}
+                st.rerun()
+            name = st.text_input(
+                "Name",
+                draft.name,
+                LONGEST_NAME,
+                key=f"scenario_name_{turn()}",
+                placeholder="Named after its changes",
+            )
+            saved = st.button("Save and solve", type="primary", disabled=changes is None)
+            st.button("Cancel", on_click=st.session_state.pop, args=("scenario_draft", None))
+        if saved and changes:
+            with refusals("The scenario cannot be saved"):
+                board, scenario = base_instance.what_if(view).board, Scenario.of(changes, name)
+                if draft.replaces:
+                    board.replace(view.loaded.instance, draft.replaces, scenario)
+                else:
+                    board.add(view.loaded.instance, [scenario])
+                cases.solve(view, effort)
+                del st.session_state.scenario_draft
+                st.rerun()
+
+
+def _rows(view: View, draft: _Draft) -> list[Change] | None:
+    """None while one is incomplete or wrong. Each row offers what the rows above have left."""
+    instance, changes, whole = view.loaded.instance, [], True
+    for number, (key, first) in enumerate(list(draft.changes.items()), 1):
+        inputs, side = st.columns([20, 1], vertical_alignment="bottom", gap=None)
+        with inputs:
+            fields = change_inputs(instance, key, first)
+        if len(draft.changes) > 1:
+            side.button(
+                "",
+                key=f"{key}_remove",
+                icon=":material/close:",
+                help="Remove this change",
+                type="tertiary",
+                on_click=draft.remove,
+                args=(key,),
+            )
+        if missing := [name for name in KINDS[fields["change"]].needs if name not in fields]:
+            st.caption(f"Choose the {' and '.join(missing)}.")
+            whole = False
+            continue
+        try:
+            with faults_of(f"change {number}"):
+                changes.append(change := Change.from_dict(fields))
+            if change.change != "co2_price":  # it comes last, and is checked on saving
+                variant = vary(instance, [change], first_number=number)
+                instance = variant.instance
+                if variant.notes:
+                    st.text(" ".join(variant.notes))
+        except InputError as error:
+            whole = False
+            problem("This change cannot be made.", [str(fault) for fault in error.faults])
+    return changes if whole else None

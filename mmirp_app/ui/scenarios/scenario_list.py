@@ -1,0 +1,147 @@
+"""The Scenarios page: common questions a click away, and a row for each scenario."""
+
+import html
+from functools import partial
+
+import streamlit as st
+
+from mmirp_app.present.comparison import ONE_SEED, STATUSES, VERDICTS, change_text
+from mmirp_app.present.labels import money
+from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.drop_box import drop_box
+from mmirp_app.ui.common.messages import refusals, remarks
+from mmirp_app.ui.common.state import View
+from mmirp_app.ui.common.widgets import download_json, file_stem
+from mmirp_app.ui.scenarios import cases, scenario_form
+from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.outcome import Outcome, difference
+from mmirp_core.analysis.scenarios.common import common_scenarios
+from mmirp_core.analysis.scenarios.results import Case
+from mmirp_core.analysis.scenarios.scenario import parse_scenarios, scenarios_json
+from mmirp_core.formats.files import check_size
+
+CHECKING_SEEDS = 3
+_SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown
+_COLOURS = {"infeasible": "red", "not_found": "orange", "real": "green", "inconclusive": "orange"}
+
+
+def settings(view: View) -> Effort:
+    saved = base_instance.scenario_effort(view)
+    with st.popover("Search settings", icon=":material/tune:"):
+        effort = base_instance.effort_inputs(f"effort_{view.loaded.id}_{saved}", saved)
+        if st.button("Apply", disabled=not base_instance.what_if(view).board.scenarios()):
+            cases.solve(view, effort)
+            st.rerun()
+    return effort
+
+
+def files(view: View, effort: Effort) -> None:
+    board = base_instance.what_if(view).board
+    with st.popover("Import and export", icon=":material/import_export:"):
+        if saved := list(board.scenarios().values()):
+            name = f"{view.loaded.instance.name}-scenarios"
+            download_json("Export all scenarios", partial(scenarios_json, saved), name)
+        for name, content in drop_box("Import scenarios (.json)", "scenario_file"):
+            with refusals("The scenarios cannot be imported"):
+                check_size(len(content), name)
+                cases.add(view, parse_scenarios(content, name), effort)
+                st.rerun()
+
+
+def quick_buttons(view: View, effort: Effort) -> None:
+    there = {scenario.key for scenario in base_instance.what_if(view).board.scenarios().values()}
+    row = st.container(horizontal=True, gap="xsmall")
+    for scenario in common_scenarios(view.loaded.instance):
+        if row.button(scenario.name, disabled=scenario.key in there):
+            with refusals("The scenario cannot be added"):
+                cases.add(view, [scenario], effort)
+                st.rerun()
+    row.button(
+        "Your own",
+        icon=":material/add:",
+        type="primary",
+        on_click=scenario_form.begin,
+        args=(view,),
+    )
+
+
+def rows(view: View, now: Standing) -> None:
+    remarks(now.faults)
+    if len(now.cases) == 1:
+        st.info(
+            "Press a question above. It is solved at once, starting from the base's plan, and "
+            "you see what it costs."
+        )
+        return
+    base = now.cases[BASE_ID].outcome
+    for scenario_id, case in now.cases.items():
+        with st.container(border=True, gap="xsmall", key=f"case_{scenario_id}"):
+            about, cost, actions = st.columns([4, 4.2, 2.3], vertical_alignment="center")
+            with about.container(gap=None):
+                st.text(case.scenario.name)
+                if details := _details(case):
+                    st.html(_SMALL.format(html.escape(details)))
+            cost.markdown(_cost_line(case.outcome, base))
+            with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
+                _actions(view, scenario_id, case, now.effort)
+            if case.outcome.causes:
+                st.text("\n".join(case.outcome.causes[:3]))
+    offer_more_seeds(view, now)
+
+
+def offer_more_seeds(view: View, now: Standing) -> None:
+    if now.effort.seeds == 1:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button(f"Check with {CHECKING_SEEDS} seeds", icon=":material/repeat:"):
+                cases.solve(view, Effort.of(**now.effort.limits(), seeds=CHECKING_SEEDS))
+                st.rerun()
+            st.caption(ONE_SEED)
+
+
+def _details(case: Case) -> str:
+    changes = ", ".join(map(str, case.scenario.changes))
+    return " ".join(
+        [f"{changes}."] * (changes not in ("", case.scenario.name)) + [*case.variant.notes]
+    )
+
+
+def _cost_line(outcome: Outcome, base: Outcome) -> str:
+    """Markdown."""
+    if outcome.figures is None:
+        return f":{_COLOURS.get(outcome.status, 'gray')}-badge[{STATUSES[outcome.status]}]"
+    line = f"**{money(outcome.figures.total)}**"
+    if outcome is base or (found := difference(outcome, base)) is None:
+        return line + ("" if outcome.spread is None else f" :gray[spread {money(outcome.spread)}]")
+    if found.verdict != "same":
+        line += f" &nbsp; {change_text(found)}"
+    return f"{line} &nbsp; :{_COLOURS.get(found.verdict, 'gray')}-badge[{VERDICTS[found.verdict]}]"
+
+
+def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:
+    if st.button("Open plan", key=f"plan_{scenario_id}", disabled=case.plan is None):
+        cases.open_plan(view, case, effort)
+    with st.popover(
+        "More", disabled=scenario_id == BASE_ID, key=f"more_{scenario_id}_{scenario_form.turn()}"
+    ):
+        if scenario_id == BASE_ID:
+            return
+        for label, icon, target in (("Edit", "edit", scenario_id), ("Copy", "content_copy", None)):
+            if st.button(label, key=f"{label}_{scenario_id}", icon=f":material/{icon}:"):
+                scenario_form.begin(view, case.scenario, target)
+                st.rerun()
+        st.download_button(
+            "Export",
+            partial(scenarios_json, [case.scenario]),
+            f"{file_stem(case.scenario.name)}.json",
+            "application/json",
+            key=f"export_{scenario_id}",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        if st.button("Delete", key=f"delete_{scenario_id}", icon=":material/delete:"):
+            work = base_instance.what_if(view)
+            work.board.delete(scenario_id)
+            if work.state().active:
+                cases.solve(view)  # so that the worker drops it
+            st.rerun()

@@ -1,0 +1,162 @@
+"""A run as it goes. Elements keep their place and key, so the charts update without flicker."""
+
+import streamlit as st
+
+from mmirp_app.charts.live.curves import CLOCK_TITLES, Clock, Option
+from mmirp_app.charts.live.fitness import bound_option, fitness_option
+from mmirp_app.charts.live.matrix import matrix_option, rows_shown
+from mmirp_app.charts.live.rates import rates_option
+from mmirp_app.charts.live.ratio import ratio_option
+from mmirp_app.charts.live.routes import routes_option
+from mmirp_app.charts.sites import MOST_NAMED
+from mmirp_app.present.labels import money
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.frame import PLAN
+from mmirp_app.ui.common.run_status import method_of, outcome, status_line
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import layout_note, period_window
+from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.gap import verdict
+from mmirp_core.store.records import Run
+
+MOST_PANELS, FEW_PANELS = 8, 3
+CURVE_HEIGHT, PLAN_HEIGHT = 185, 250  # with these, all of it fits a 768-pixel screen
+
+
+def live_run(loaded: Loaded, run: Run) -> None:
+    if _waits(run):
+        _in_queue(run)
+        return
+    seconds = 1.5 if loaded.large else 0.5
+    st.fragment(_panel, run_every=seconds if run.running else None)(loaded, run)
+
+
+def _waits(run: Run) -> bool:
+    return state.supervisor().job_state(run.id).status == "waiting"
+
+
+@st.fragment(run_every=1)
+def _in_queue(drawn: Run) -> None:
+    """Light, as a whole class may be waiting."""
+    if not _waits(drawn):
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(0.0, status_line(drawn))
+        st.button(
+            "Stop", icon=":material/stop:", on_click=state.supervisor().stop, args=(drawn.id,)
+        )
+
+
+def _panel(loaded: Loaded, drawn: Run) -> None:
+    run = state.fresh_run(drawn.id) or drawn
+    if run.running != drawn.running:
+        st.rerun()  # the whole page: polling ends and Solve is free again
+    _headline(run)
+    with st.container():
+        outcome(run)
+    if run.outcome.kept:
+        _best_plan(loaded, run)
+    elif run.running or run.latest:
+        method = method_of(run)
+        first_clock: Clock = "seconds" if loaded.large else "generation"  # as it has few of them
+        if method.genetic:
+            _curves(run, st.session_state.get("clock", first_clock))
+        elif method.proves_bound:
+            _closing_gap(run)
+        _best_plan(loaded, run)
+        if method.genetic:
+            _clock_choice(first_clock)
+
+
+def _headline(run: Run) -> None:
+    latest = run.latest
+    figures = {"Best cost": money(latest.best) if latest and latest.best is not None else None}
+    widths = [1.7]
+    if method_of(run).genetic:
+        figures["Generation"] = f"{latest.generation:,}" if latest else None
+        widths.append(1.1)
+    elif method_of(run).proves_bound:
+        bound = latest.lower_bound if latest else None
+        figures["Lower bound"] = None if bound is None else money(bound)
+        widths.append(1.7)
+    figures["Time"] = f"{latest.seconds:,.1f} s" if latest else None
+    progress, *cells, action = st.columns([4.2, *widths, 1.1, 1.6], vertical_alignment="center")
+    fraction = 1.0 if run.status == "finished" else latest.fraction if latest else 0.0
+    progress.progress(fraction, status_line(run))
+    for cell, (label, value) in zip(cells, figures.items(), strict=True):
+        cell.metric(label, value)
+    if run.running:
+        action.button(
+            "Stop",
+            icon=":material/stop:",
+            on_click=state.supervisor().stop,
+            args=(run.id,),
+            disabled=run.stop_requested,
+            width="stretch",
+        )
+    elif run.plan_revision and action.button("See the plan", icon=PLAN.icon, width="stretch"):
+        st.switch_page(PLAN.script, query_params={"run": run.id})
+
+
+def _curves(run: Run, clock: Clock) -> None:
+    points, params = state.store().points(run.id), run.settings["params"]
+    with_ratio = params["adaptation"] == "paper"
+    columns = st.columns(3 if with_ratio else 2)
+    with columns[0]:
+        _chart(fitness_option(points, clock), "fitness", CURVE_HEIGHT)
+    with columns[1]:
+        _chart(rates_option(points, clock), "rates", CURVE_HEIGHT)
+    if with_ratio:
+        with columns[2]:
+            _chart(ratio_option(points, clock, params["band"]), "ratio", CURVE_HEIGHT)
+
+
+def _closing_gap(run: Run) -> None:
+    best, bound = (run.latest.best, run.latest.lower_bound) if run.latest else (None, None)
+    if best is None or bound is None:
+        st.markdown("The cheapest plan's cost lies between the two lines.")
+    else:
+        st.markdown(f"The best plan is **{verdict(bound, best)}**.")
+    _chart(bound_option(state.store().points(run.id)), "bound", CURVE_HEIGHT)
+
+
+def _best_plan(loaded: Loaded, run: Run) -> None:
+    checked = state.checked_plan(loaded, run)
+    matrix_and_routes(loaded, checked[1] if checked and checked[1].valid else None)
+
+
+def matrix_and_routes(loaded: Loaded, evaluation: Evaluation | None) -> None:
+    instance = loaded.instance
+    busy = len(instance.customers) > MOST_NAMED
+    left, right = st.columns([2, 3])
+    with left, st.container(gap="xsmall"):
+        rows = rows_shown(instance)
+        cut = f", first {rows} customers" if rows < len(instance.customers) else ""
+        st.markdown(f"**Best delivery matrix**{cut}")
+        _chart(matrix_option(instance, evaluation), "matrix", PLAN_HEIGHT, busy)
+    with right, st.container(gap="xsmall"):
+        st.markdown("**Best routes**" + ("" if evaluation else " :gray[· no valid plan yet]"))
+        place = st.container()
+        periods = period_window(loaded, "live_periods", FEW_PANELS if loaded.large else MOST_PANELS)
+        with place:
+            routes = routes_option(instance, evaluation, loaded.sites, periods)
+            _chart(routes, "routes", PLAN_HEIGHT, busy)
+        layout_note(loaded)
+
+
+def _clock_choice(first: Clock) -> None:
+    st.segmented_control(
+        "Draw the curves against",
+        CLOCK_TITLES,
+        default=first,
+        format_func=CLOCK_TITLES.__getitem__,
+        required=True,
+        key="clock",
+    )
+
+
+def _chart(option: Option, name: str, height: int, busy: bool = False) -> None:
+    """SVG stays sharp when zoomed, but is slow with thousands of marks."""
+    st.echarts_chart(
+        option, height=height, key=f"live_{name}", renderer="canvas" if busy else "svg"
+    )

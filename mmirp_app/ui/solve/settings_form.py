@@ -1,0 +1,193 @@
+"""A solve's settings, built from the library's own lists of methods, presets and parameters."""
+
+import itertools
+import uuid
+from dataclasses import asdict
+from typing import Any
+
+import streamlit as st
+
+from mmirp_app.server.classroom import time_cap
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.frame import SOLVE, go_button
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.state import View
+from mmirp_app.ui.plan.downloads import model_downloads
+from mmirp_core.solvers.settings import (
+    METHODS,
+    PARAMETERS,
+    Method,
+    Parameter,
+    Params,
+    make_settings,
+)
+from mmirp_core.store.records import Run
+
+# Each setting and each parameter is in the session state under its own name.
+_SETTINGS = ("method", "time_limit", "generations", "seed", "workers")
+_LARGEST_EXACT = 2**53 - 1  # in a browser
+
+
+def solve_or_watch(view: View) -> None:
+    """One click to a running solve, from any page."""
+    if view.run and view.run.running:
+        go_button(SOLVE, view, "Watch the solve")
+    elif _solve_button(view):
+        _start(view)
+
+
+def _solve_button(view: View) -> bool:
+    blocked = bool(view.loaded.causes or (view.run and view.run.running))
+    return st.button("Solve", type="primary", icon=":material/play_arrow:", disabled=blocked)
+
+
+def _start(view: View) -> None:
+    """Start a run with the settings in the form, and go and watch it."""
+    _fill_from(view.run)
+    with refusals("The solve was not started"):
+        chosen = {name: st.session_state[name] for name in _SETTINGS}
+        if not _method().genetic:  # the form does not show these, so they must not apply
+            chosen |= {"generations": None, "seed": 1, "workers": None}
+        settings = make_settings(**chosen, params=_params())
+        run_id = state.supervisor().start(view.loaded.id, settings)
+        st.switch_page(SOLVE.script, query_params={"run": run_id})
+
+
+def settings_form(view: View) -> None:
+    """Only what the chosen method uses is shown."""
+    _fill_from(view.run)
+    method = _method()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.title(SOLVE.title, anchor=False, width=110)
+        _method_and_preset()
+        empty = "to stop by the generation limit alone" if method.genetic else "for the default"
+        cap = time_cap()
+        _number(
+            "Time limit (s)",
+            "time_limit",
+            value=None,
+            min_value=0.1,
+            max_value=cap,
+            step=5.0,
+            format="%g",
+            help=f"This server allows up to {cap:g} s." if cap else f"Leave it empty {empty}.",
+        )
+        if method.genetic:
+            _number(
+                "Seed",
+                "seed",
+                min_value=0,
+                max_value=_LARGEST_EXACT,
+                help="The same seed, generation limit and workers give the same plan.",
+            )
+        clicked = _solve_button(view)
+    if _params():
+        with st.expander("Advanced settings"):
+            _advanced()
+    else:
+        st.caption(method.help)
+    if "formulation" in _params():
+        model_downloads(view.loaded, st.session_state.formulation)
+    if clicked:
+        _start(view)
+
+
+def _method() -> Method:
+    return METHODS[st.session_state.method]
+
+
+def _params() -> dict[str, Any]:
+    return {name: st.session_state[name] for name in asdict(_method().defaults)}
+
+
+def _method_and_preset() -> None:
+    method = _method()
+    st.selectbox(
+        "Method",
+        METHODS,
+        format_func=lambda name: METHODS[name].label,
+        key="method",
+        help="\n\n".join(f"**{each.label}.** {each.help}" for each in METHODS.values()),
+        on_change=lambda: _set_params(_method().defaults),
+        persist_state="session",
+    )
+    if len(method.presets) > 1:
+        _preset(method)
+
+
+def _preset(method: Method) -> None:
+    """A box is replaced, never set: a late echo of its old value would undo the user's edits."""
+    session, names = st.session_state, list(method.presets)
+    shown = next((name for name in names if asdict(method.presets[name]) == _params()), None)
+    key = session.get("preset_box", "")
+    if not key.startswith(method.label) or session.get(key, "") != shown:
+        key = session.preset_box = f"{method.label} {uuid.uuid4()}"
+
+    def fill() -> None:
+        if key == session.preset_box and (chosen := method.presets.get(session.get(key, ""))):
+            _set_params(chosen)
+
+    st.selectbox(
+        "Preset",
+        names,
+        names.index(shown) if shown else None,
+        key=key,
+        placeholder="Custom",
+        help="Fills in the parameters under Advanced settings.",
+        on_change=fill,
+    )
+
+
+def _advanced() -> None:
+    cells = (cell for _ in itertools.count() for cell in st.columns(4))
+    for name, default in asdict(_method().defaults).items():
+        with next(cells), st.container(gap="xsmall"):
+            parameter_input(name, PARAMETERS[name], type(default))
+            st.caption(PARAMETERS[name].help)
+    if not _method().genetic:
+        return
+    with next(cells), st.container(gap="xsmall"):
+        _number(
+            "Generation limit", "generations", value=None, min_value=0, step=10, placeholder="None"
+        )
+        st.caption("Stop after this many generations, or at the time limit if that comes first.")
+    if time_cap():
+        return  # in a class, a solve has one core
+    with next(cells), st.container(gap="xsmall"):
+        _number("Workers", "workers", value=None, min_value=1, placeholder="Automatic")
+        st.caption("Processor cores to search on, for a method that can use several.")
+
+
+def parameter_input(key: str, parameter: Parameter, kind: type) -> None:
+    if parameter.choices:
+        st.selectbox(parameter.label, parameter.choices, key=key, persist_state="session")
+    elif kind is bool:
+        st.toggle(parameter.label, key=key, persist_state="session")
+    else:
+        _number(
+            parameter.label,
+            key,
+            min_value=kind(parameter.least),
+            max_value=kind(parameter.most),
+            step=1 if kind is int else 0.01,
+            format="%d" if kind is int else "%g",
+        )
+
+
+def _number(label: str, key: str, **options: Any) -> None:
+    st.number_input(label, key=key, persist_state="session", **options)
+
+
+def _set_params(params: Params) -> None:
+    st.session_state.update(asdict(params))
+
+
+def _fill_from(run: Run | None) -> None:
+    """Show a run's own settings when it is first seen, as after a reload. Edits then stand."""
+    session = st.session_state
+    unseen = run is not None and session.get("settings_of") != run.id
+    missing = any(name not in session for name in _SETTINGS)
+    if unseen or missing or any(name not in session for name in asdict(_method().defaults)):
+        settings = make_settings(**run.settings) if run else make_settings()
+        values = asdict(state.supervisor().allowed(settings))
+        session.update(values.pop("params"), **values, settings_of=run.id if run else None)

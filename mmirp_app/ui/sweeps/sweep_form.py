@@ -1,0 +1,115 @@
+"""Starting a sweep: a common one in a click, or one's own."""
+
+import math
+
+import streamlit as st
+
+from mmirp_app.present.labels import counted
+from mmirp_app.present.study_tables import duration
+from mmirp_app.present.sweeps import common_sweeps
+from mmirp_app.server.classroom import job_cores
+from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.state import View
+from mmirp_app.ui.experiments.studies import scheduler
+from mmirp_app.ui.scenarios.change_inputs import filter_inputs, mode_input
+from mmirp_core import Instance
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.scenarios.changes import KINDS, Mode
+from mmirp_core.analysis.sweeps.design import (
+    CHANGES,
+    GA_METHODS,
+    GA_PARAMETERS,
+    Axis,
+    SweepDesign,
+    make_axis,
+    steps,
+)
+from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+
+_NO_CO2 = "Give the vehicles a CO₂ per distance on the Edit page first."
+_Range = tuple[float, float, float]
+
+
+def quick_buttons(view: View, effort: Effort) -> None:
+    row = st.container(horizontal=True, gap="xsmall")
+    for question, axes in common_sweeps(view.loaded.instance).items():
+        if row.button(question, disabled=not axes, help=None if axes else _NO_CO2):
+            with refusals("The sweep cannot start"):
+                _start(view, axes, effort, DEFAULT_METHOD)
+
+
+def own_sweep(view: View, effort: Effort) -> None:
+    with refusals("The sweep cannot start"):
+        axes = tuple(filter(None, [_axis(view, n) for n in (0, 1)]))
+        row = st.container(horizontal=True, vertical_alignment="bottom")
+        method = DEFAULT_METHOD
+        if any(axis.of_search for axis in axes):
+            method = row.selectbox(
+                "Method", GA_METHODS, format_func=lambda m: METHODS[m].label, width=200
+            )
+        if row.button("Start", icon=":material/play_arrow:", type="primary"):
+            _start(view, axes, effort, method)
+        runs = math.prod(len(axis.values) for axis in axes) * effort.seeds
+        wait = duration(math.ceil(runs / job_cores()) * (effort.time_limit or 0))
+        row.caption(f"{counted(runs, 'run')}, {'on Dask' if scheduler() else f'about {wait}'}.")
+
+
+def _start(view: View, axes: tuple[Axis, ...], effort: Effort, method: str) -> None:
+    work, own = base_instance.what_if(view), base_instance.base_plan(view)
+    design = SweepDesign(
+        axes, base_instance.allowed(effort), method, own[0].to_dict() if own else None
+    )
+    sweep_id = work.add_sweep(view.loaded.instance, design)
+    work.start_sweep(sweep_id, scheduler())
+    st.query_params.sweep = sweep_id
+    st.rerun()
+
+
+def _axis(view: View, n: int) -> Axis | None:
+    instance = view.loaded.instance
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        name = st.selectbox(
+            "And over" if n else "Sweep over",
+            [""] * n + [*CHANGES, *GA_PARAMETERS],
+            format_func=_label,
+            key=f"axis_{n}",
+            width=200,
+        )
+        key = f"axis_{n}_{name}_{view.loaded.id}"
+        if not name:
+            return None
+        mode: Mode = "to"
+        if name in KINDS:
+            mode = mode_input(KINDS[name], key, "to" if name == "fleet" else KINDS[name].modes[0])
+        elif choices := PARAMETERS[name].choices:
+            chosen = st.pills("Values", choices, selection_mode="multi", default=choices, key=key)
+            return make_axis(name, chosen)
+        labels = [f"{word}{' (%)' * (mode == 'percent')}" for word in ("From", "To", "Step")]
+        ends = [
+            st.number_input(
+                label, value=float(v), step=1.0, format="%g", key=f"{key}_{mode}_{label}", width=90
+            )
+            for label, v in zip(labels, _first_range(instance, name, mode), strict=True)
+        ]
+        only = filter_inputs(instance, KINDS[name], key, {}) if name in KINDS else {}
+    return make_axis(name, steps(*ends), mode, only)
+
+
+def _label(name: str) -> str:
+    if name in KINDS:
+        return KINDS[name].label
+    return f"GA: {PARAMETERS[name].label}" if name else "Nothing else"
+
+
+def _first_range(instance: Instance, name: str, mode: Mode) -> _Range:
+    largest = float(f"{instance.arrays.capacity.max():.1g}")
+    ranges: dict[str, _Range] = {
+        "percent": (-20, 40, 20),
+        "by": (0, 2, 1),
+        "fleet": (1, len(instance.vehicles) + 1, 1),
+        "capacity": (largest / 2, 2 * largest, largest / 2),
+        "population": (10, 50, 20),
+        "patience": (20, 100, 40),
+    }
+    return ranges.get(mode) or ranges.get(name) or ((0, 4, 1) if name in KINDS else (0, 1, 0.25))

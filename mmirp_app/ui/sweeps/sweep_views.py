@@ -1,0 +1,144 @@
+"""The sweep that `?sweep=ID` names: its progress, its findings and its views."""
+
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from mmirp_app.charts.differences import co2_figure
+from mmirp_app.charts.sweep import sweep_figure
+from mmirp_app.present import sweeps
+from mmirp_app.present.comparison import STATUSES, measures_of
+from mmirp_app.present.labels import counted
+from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.messages import problem, refusals
+from mmirp_app.ui.common.state import View
+from mmirp_app.ui.common.widgets import lazy_tabs, plot
+from mmirp_app.ui.experiments.studies import scheduler
+from mmirp_app.ui.experiments.study_views import show_table
+from mmirp_core import InputError, Plan
+from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, Sweep, read_design, read_sweep
+from mmirp_core.jobs.queue import JobState
+from mmirp_core.solvers.settings import make_settings
+
+
+def choose_sweep(view: View) -> str | None:
+    known, wanted = base_instance.what_if(view).sweeps(), st.query_params.get("sweep")
+    if not known:
+        return None
+    st.session_state.sweep = wanted if wanted in known else next(iter(known))
+    return st.selectbox(
+        "Sweep",
+        known,
+        format_func=lambda sweep_id: _label(known[sweep_id]),
+        key="sweep",
+        on_change=lambda: st.query_params.update(sweep=st.session_state.sweep),
+        label_visibility="collapsed",
+        width=480,
+    )
+
+
+def show_sweep(view: View, sweep_id: str) -> None:
+    work = base_instance.what_if(view)
+    job, folder = work.sweep_state(sweep_id), work.sweeps()[sweep_id]
+    if job.active:
+        _live(view, sweep_id, folder)
+        return
+    with refusals("The sweep cannot be opened"):
+        _ended(view, sweep_id, folder, job)
+    if st.button("Delete this sweep", icon=":material/delete:", type="tertiary"):
+        work.delete_sweep(sweep_id)
+        st.query_params.pop("sweep", None)
+        st.rerun()
+
+
+@st.fragment(run_every=1)
+def _live(view: View, sweep_id: str, folder: Path) -> None:
+    work = base_instance.what_if(view)
+    if not (job := work.sweep_state(sweep_id)).active:
+        st.rerun()
+    with refusals("The sweep cannot be opened"):
+        sweep = read_sweep(folder)
+        total = (
+            sweep.progress.total
+            if sweep.progress.points
+            else len(sweep.points()) * sweep.design.effort.seeds
+        )
+        base_instance.job_bar(job, sweep.progress.done, total, partial(work.stop_sweep, sweep_id))
+        plot(sweep_figure(sweep.design.axes, sweep.outcomes(), "total"), "live_sweep")
+
+
+def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
+    sweep = read_sweep(folder)
+    if not sweep.finished:
+        base_instance.job_failure(job, folder)
+        if failures := sweep.progress.failures:
+            problem(f"{counted(len(failures), 'run')} failed.", failures)
+        if st.button("Resume", icon=":material/play_arrow:", type="primary"):
+            _resume(view, sweep_id, sweep)
+    if lines := sweeps.findings(sweep):
+        st.container(border=True).text("\n".join(lines))
+    tabs = {"Chart": _chart, "Cost against CO₂": _co2, "Table": _table, "Plans and causes": _points}
+    if not any(o.figures and o.figures.co2 for o in sweep.outcomes().values()):
+        del tabs["Cost against CO₂"]
+    elif sweep.design.axes[0].parameter == "co2_price":
+        tabs = {"Cost against CO₂": _co2} | tabs
+    lazy_tabs({name: partial(show, view, sweep) for name, show in tabs.items()}, f"tab_{sweep_id}")
+    st.caption(sweeps.description(sweep.design))
+
+
+def _resume(view: View, sweep_id: str, sweep: Sweep) -> None:
+    if base_instance.allowed(sweep.design.effort) != sweep.design.effort:
+        raise InputError("its searches may take longer than this dashboard allows; start a new one")
+    base_instance.what_if(view).start_sweep(sweep_id, scheduler())
+    st.rerun()
+
+
+def _chart(view: View, sweep: Sweep) -> None:
+    outcomes = sweep.outcomes()
+    measures = measures_of(list(outcomes.values()))
+    measure = st.selectbox(
+        "Show", measures, format_func=measures.__getitem__, width=260, label_visibility="collapsed"
+    )
+    plot(sweep_figure(sweep.design.axes, outcomes, measure), "sweep_chart")
+
+
+def _co2(view: View, sweep: Sweep) -> None:
+    plot(co2_figure({o.name: o.figures for o in sweep.outcomes().values() if o.figures}), "co2")
+
+
+def _table(view: View, sweep: Sweep) -> None:
+    table = sweeps.sweep_table(sweep)
+    show_table(table)
+    with st.container(horizontal=True):
+        notes = [sweeps.description(sweep.design), *sweeps.findings(sweep)]
+        base_instance.table_downloads(table, notes, f"{view.loaded.instance.name}-sweep")
+
+
+def _points(view: View, sweep: Sweep) -> None:
+    points, design = sweep.points(), sweep.design
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        place = st.selectbox(
+            "Point",
+            points,
+            format_func=lambda at: f"{design.name(at)}: {STATUSES[points[at].status].lower()}",
+            width=560,
+        )
+        point = points[place]
+        if st.button("Open plan", disabled=point.plan is None) and point.plan:
+            variant = design.variant(view.loaded.instance, place)
+            limits, params = design.effort.limits(), design.params(place)
+            settings = make_settings(design.method, **limits, params=params)
+            note = "This is the best plan of a sweep's point, over all its seeds."
+            base_instance.open_plan(view, variant, Plan.from_dict(point.plan), settings, note)
+    if point.causes:
+        problem(f"{STATUSES[point.status]}.", point.causes)
+
+
+def _label(folder: Path) -> str:
+    began = datetime.fromtimestamp((folder / DESIGN_FILE).stat().st_mtime)
+    try:
+        return f"{read_design(folder).title}, {began:%d %b %H:%M:%S}"
+    except InputError:
+        return f"Cannot be read, {began:%d %b %H:%M:%S}"

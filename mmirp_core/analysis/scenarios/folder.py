@@ -1,0 +1,150 @@
+"""The folder that holds one base instance's scenarios and their results.
+
+The dashboard writes the scenarios and the request. One worker at a time writes the results.
+"""
+
+import re
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.scenarios.results import Results
+from mmirp_core.analysis.scenarios.runner import ScenarioRunner
+from mmirp_core.analysis.scenarios.scenario import (
+    MOST_SCENARIOS,
+    Scenario,
+    distinctly_named,
+    parse_scenarios,
+    scenarios_json,
+)
+from mmirp_core.formats.documents import make_folder, read_stored, write_stored
+from mmirp_core.formats.files import read_bytes, write_atomically
+from mmirp_core.formats.json_files import instance_json, parse_json
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+
+_SCENARIO_FILE = re.compile(r"scenario-([0-9a-f]{16})\.json")
+_REQUEST, _RESULTS, _ORIGIN = "mmirp-scenario-request", "mmirp-scenario-results", "mmirp-origin"
+
+
+@dataclass(frozen=True)
+class _Request:
+    effort: Effort
+    start: dict[str, Any] | None = None  # a plan for the base
+
+
+@dataclass(frozen=True)
+class _Origin:
+    base: str
+
+
+class ScenarioFolder:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.results_file = folder / "results.json"
+        self._base_file, self._request_file = folder / "base.json", folder / "request.json"
+        self._bell = folder / "asked"  # there until a worker has read the request
+
+    def scenarios(self, faults: list[str] | None = None) -> dict[str, Scenario]:
+        """By id, oldest first. A damaged file is left out, and named in `faults`."""
+        found = {}
+        for path in sorted(self.folder.glob("scenario-*.json")):
+            try:
+                if match := _SCENARIO_FILE.fullmatch(path.name):
+                    found[match[1]] = parse_scenarios(read_bytes(path), path.name)[0]
+            except InputError as error:
+                if faults is not None:
+                    faults.append(str(error))
+        return found
+
+    def add(self, base: Instance, scenarios: Sequence[Scenario]) -> None:
+        """All of them, or none if one does not fit the base."""
+        known = self.scenarios()
+        if len(known) + len(scenarios) > MOST_SCENARIOS:
+            raise InputError(f"an instance can have {MOST_SCENARIOS} scenarios; delete one first")
+        for scenario in scenarios:
+            scenario.applied_to(base)
+        make_folder(self.folder)
+        if not self._base_file.exists():
+            write_atomically(self._base_file, instance_json(base))
+        for scenario in scenarios:
+            number = max([time.time_ns(), *(int(other, 16) + 1 for other in known)])
+            known[f"{number:016x}"] = self._write(f"{number:016x}", scenario, known)
+
+    def replace(self, base: Instance, scenario_id: str, scenario: Scenario) -> None:
+        others = self.scenarios()
+        if others.pop(scenario_id, None) is None:  # deleted meanwhile, in another tab
+            self.add(base, [scenario])
+        else:
+            scenario.applied_to(base)
+            self._write(scenario_id, scenario, others)
+
+    def delete(self, scenario_id: str) -> None:
+        if scenario_id in self.scenarios():
+            self._file(scenario_id).unlink(missing_ok=True)
+
+    def results(self) -> Results:
+        if not self.results_file.exists():
+            return Results()
+        return read_stored(self.results_file, _RESULTS, Results)
+
+    def effort(self, at_first: Effort | None = None) -> Effort:
+        """As last asked for."""
+        with suppress(InputError):
+            return self._request().effort
+        return at_first or Effort.of()
+
+    def ask(self, effort: Effort, start: Plan | None) -> None:
+        write_stored(
+            self._request_file, _REQUEST, _Request(effort, start.to_dict() if start else None)
+        )
+        self._bell.touch()
+
+    def asked(self) -> bool:
+        """Whether a request is waiting for a worker."""
+        return self._bell.exists()
+
+    def withdraw(self) -> None:
+        self._bell.unlink(missing_ok=True)
+
+    def serve(self, should_stop: Callable[[], bool], workers: int | None = None) -> None:
+        """Work until the request is met, following any change to it or to the scenarios."""
+        base = Instance.from_dict(parse_json(read_bytes(self._base_file), self._base_file.name))
+
+        def save(results: Results) -> None:
+            write_stored(self.results_file, _RESULTS, results)
+
+        def listen() -> None:
+            if self.asked() and not should_stop():
+                self.withdraw()  # first, so that a request that comes now is heard next time
+                request = self._request()
+                start = Plan.from_dict(request.start) if request.start else None
+                studio.ask(self.scenarios().values(), request.effort, start)
+
+        studio = ScenarioRunner(base, self.results(), save, should_stop, workers)
+        studio.work(listen)
+
+    def origin(self) -> str | None:
+        """If this folder's instance was made as a scenario: the id of its base."""
+        with suppress(InputError):
+            return read_stored(self.folder / "origin.json", _ORIGIN, _Origin).base
+        return None
+
+    def note_origin(self, base_id: str) -> None:
+        write_stored(self.folder / "origin.json", _ORIGIN, _Origin(base_id))
+
+    def _request(self) -> _Request:
+        return read_stored(self._request_file, _REQUEST, _Request)
+
+    def _file(self, scenario_id: str) -> Path:
+        return self.folder / f"scenario-{scenario_id}.json"
+
+    def _write(self, scenario_id: str, scenario: Scenario, others: dict[str, Scenario]) -> Scenario:
+        named = distinctly_named(scenario, others.values())
+        write_atomically(self._file(scenario_id), scenarios_json([named]))
+        return named

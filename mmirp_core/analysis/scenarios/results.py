@@ -1,0 +1,65 @@
+"""The plans of a base and its scenarios, as they are stored and as they are read."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.outcome import Figures, Outcome, Status
+from mmirp_core.analysis.scenarios.scenario import Scenario, Variant
+from mmirp_core.model.evaluation import Evaluation, evaluate
+from mmirp_core.model.plan import Plan
+
+
+@dataclass
+class StoredSearch:
+    """One seed's work on one case."""
+
+    plan: int | None = None  # its place in `Results.plans`
+    cost: float | None = None
+    limits: dict[str, Any] | None = None  # of the last search that ran to its end
+
+
+@dataclass
+class Entry:
+    status: Status = "pending"
+    causes: list[str] = field(default_factory=list)
+    plan: int | None = None
+    seeds: dict[int, StoredSearch] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A scenario with what is known of it. It has a plan only if the evaluator has passed it."""
+
+    scenario: Scenario
+    variant: Variant
+    outcome: Outcome
+    plan: Plan | None = None
+    evaluation: Evaluation | None = None
+
+
+@dataclass
+class Results:
+    cases: dict[str, Entry] = field(default_factory=dict)  # by the scenario's key
+    plans: list[dict[str, Any]] = field(default_factory=list)  # cases often share one
+
+    def plan(self, place: int | None) -> Plan | None:
+        if place is None or not 0 <= place < len(self.plans):
+            return None
+        return Plan.from_dict(self.plans[place])
+
+    def lacking(self, key: str, effort: Effort) -> list[int]:
+        """The seeds that are still to be searched."""
+        entry = self.cases.get(key, Entry())
+        done = [n for n, seed in entry.seeds.items() if seed.limits and effort.met_by(seed.limits)]
+        return [n for n in effort.each_seed if n not in done and entry.status != "infeasible"]
+
+    def case(self, scenario: Scenario, variant: Variant) -> Case:
+        entry = self.cases.get(scenario.key, Entry())
+        plan = self.plan(entry.plan)
+        if plan is None or not (evaluation := evaluate(variant.instance, plan)).valid:
+            status = "pending" if entry.status == "plan" else entry.status
+            return Case(scenario, variant, Outcome(scenario.name, status, None, entry.causes))
+        costs = [s.cost for s in entry.seeds.values() if s.limits and s.cost is not None]
+        outcome = Outcome(scenario.name, "plan", Figures.of(variant, evaluation), (), costs)
+        return Case(scenario, variant, outcome, plan, evaluation)

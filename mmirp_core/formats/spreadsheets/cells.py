@@ -1,0 +1,227 @@
+"""Cells as values. Faults are collected with their place, so that one message has them all."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from datetime import date, time, timedelta
+from typing import Any
+
+from mmirp_core.formats.answers import Answers, Question
+from mmirp_core.formats.spreadsheets import dates, numerals
+from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
+from mmirp_core.formats.spreadsheets.layout import COORDINATES, DASHES, NOT_NUMBERS, STOCKS, folded
+from mmirp_core.model.errors import Fault, FieldPath, InputError
+from mmirp_core.model.limits import LARGEST_NUMBER, MOST
+from mmirp_core.model.wording import amount, nearest, quoted
+
+MOST_FAULTS = 2_000  # a file with more is the wrong file, and reading on would take long
+_TRUTHS = {
+    **dict.fromkeys(("true", "t", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai", "si"), True),
+    **dict.fromkeys(("false", "f", "no", "n", "0", "nein", "falsch", "non", "faux"), False),
+}
+
+
+class Names:
+    """Finds an id as typed, or else the only one that differs just in case or spacing."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self.ids = dict.fromkeys(ids)
+        self._loose: dict[str, list[str]] = {}
+        for each in self.ids:
+            self._loose.setdefault(self._key(each), []).append(each)
+
+    def find(self, text: str) -> str | None:
+        if text in self.ids:
+            return text
+        alike = self._loose.get(self._key(text), [])
+        return alike[0] if len(alike) == 1 else None
+
+    @staticmethod
+    def _key(text: str) -> str:
+        return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+class Cells:
+    def __init__(self, tables: Sequence[Table], answers: Answers, notes: list[str]) -> None:
+        self.answers, self.notes = answers, notes
+        self.faults: list[Fault] = []
+        self.origins: dict[FieldPath, tuple[Table, Row | None, int | None]] = {}
+        self.reported: set[FieldPath] = set()  # the model need not complain of these again
+        self._tables = tables
+        self._marks: dict[tuple[Table, int], set[str]] = {}
+        self._decimals: dict[tuple[Table, int], str | None] = {}
+
+    def fault(self, table: Table, row: Row | None, column: int | None, problem: str) -> None:
+        fault = Fault(problem, table.place(row, column))
+        if fault not in self.faults[-10:]:  # a row that stands for several is read for each
+            self.faults.append(fault)
+        if len(self.faults) >= MOST_FAULTS:
+            raise InputError(self.faults)
+
+    def ask(self, option: str, problem: str, where: str, *choices: tuple[str, str]) -> None:
+        if not any(isinstance(each, Question) and each.option == option for each in self.faults):
+            self.faults.append(Question(problem, where, option=option, choices=choices))
+
+    def record(
+        self, table: Table, row: Row, fields: Iterable[str], path: FieldPath, key: str | None = None
+    ) -> dict[str, Any]:
+        """The row's filled cells by field. `key` is the product, for fields that go by product."""
+        record = {}
+        self.origins.setdefault(path, (table, row, None))
+        for field in fields:
+            if (column := table.column(field)) is not None:
+                place = (*path, field) if key is None else (*path, field, key)
+                self.origins.setdefault(place, (table, row, column))
+                if (value := self.value(table, row, column, field)) is not None:
+                    record[field] = value
+                elif row.at(column) is not None:
+                    self.reported.add(place)
+        return record
+
+    def value(self, table: Table, row: Row, column: int, field: str) -> Any:
+        cell = row.at(column)
+        if cell is None:
+            return None
+        if isinstance(cell, Broken) or field in ("id", "label", "name", "description"):
+            return self.text(table, row, column)
+        if field in ("closed", "must_visit", "unavailable"):
+            return None if cell in DASHES else self._periods(table, row, column)
+        if field in STOCKS and cell in DASHES:
+            return None
+        if field in ("lat", "lon") and (degrees := numerals.degrees(cell, field)) is not None:
+            return degrees
+        if field == "divisible":
+            if (truth := _TRUTHS.get(folded(text_of(cell)))) is None:
+                self.fault(table, row, column, f"must be yes or no (got {quoted(cell)})")
+            return truth
+        if field in ("storage", "max_hours") and str(cell).lower() in ("unlimited", "no limit"):
+            return None
+        if field in ("service_hours", "max_hours") and (hours := _clock_hours(cell)) is not None:
+            return hours
+        if field == "fixed_cost" and isinstance(cell, str) and ";" in cell:
+            parts = cell.removesuffix(";").split(";")
+            return [self.number(table, row, column, part.strip()) or 0 for part in parts]
+        return self.number(table, row, column, cell)
+
+    def text(self, table: Table, row: Row, column: int | None) -> str | None:
+        if isinstance(cell := row.at(column), Broken):
+            self.fault(table, row, column, f"holds {cell}")
+            return None
+        return text_of(cell) or None
+
+    def required(self, table: Table, row: Row, column: int | None) -> str | None:
+        if row.at(column) is None:
+            self.fault(table, row, column, "is blank")
+        return self.text(table, row, column)
+
+    def name(
+        self, table: Table, row: Row, column: int | None, names: Names, noun: str
+    ) -> str | None:
+        """The id that the cell refers to."""
+        if (text := self.required(table, row, column)) is None:
+            return None
+        if (found := names.find(text)) is None:
+            hint = names.ids and len(self.faults) < 20 and nearest(text, names.ids)
+            problem = f"there is no {noun} {quoted(text)}"
+            self.fault(
+                table, row, column, problem + f"; the nearest is {quoted(hint)}" * bool(hint)
+            )
+        return found
+
+    def number(self, table: Table, row: Row, column: int, cell: Any) -> float | None:
+        if type(cell) in (int, float):
+            return cell
+        if type(cell) is str:
+            if (plain := numerals.plain_number(cell)) is not None:
+                return plain
+            if found := numerals.readings(cell):
+                return self._choose(table, row, column, cell, found)
+        problem = f"must be a number (got {quoted(text_of(cell))})"
+        self.fault(table, row, column, f"holds {cell}" if isinstance(cell, Broken) else problem)
+        return None
+
+    def quantity(self, table: Table, row: Row, column: int) -> float:
+        """A filled cell of a series or a matrix; 0 stands in for a faulty one."""
+        number = self.number(table, row, column, row.cells[column]) or 0
+        if 0 <= number <= LARGEST_NUMBER:
+            return number
+        bound = "at least 0" if number < 0 else f"at most {amount(LARGEST_NUMBER)}"
+        self.fault(table, row, column, f"must be {bound} (got {text_of(row.cells[column])[:30]})")
+        return 0
+
+    def dates(self, table: Table, spots: dict[Any, tuple[Row, int]]) -> dict[Any, date]:
+        """The date of each cell, if all are dates. One order of day and month must fit them all."""
+        found = {cell: dates.readings(cell) for cell in spots}
+        if not any(found.values()):
+            return {}
+        orders = [o for o in ("dmy", "mdy") if all(o in each for each in found.values() if each)]
+        order = self.answers.date_order if len(orders) != 1 else orders[0]
+        for cell, each in found.items():
+            if not each or (not orders and (order or "dmy") not in each):
+                problem = f"{quoted(text_of(cell))} is not a date written like the others"
+                self.fault(table, *spots[cell], problem)
+            elif order is None and orders and each["dmy"] != each["mdy"]:
+                choices = [(o, f"{day.day} {day:%B}") for o, day in each.items()]
+                problem = f"{quoted(cell)} can be read as two dates"
+                self.ask("date_order", problem, table.place(*spots[cell]), *choices)
+        return {c: e.get(order or "dmy") or next(iter(e.values())) for c, e in found.items() if e}
+
+    def _choose(
+        self, table: Table, row: Row, column: int, cell: str, found: dict[str, float]
+    ) -> float:
+        values = set(found.values())
+        if len(values) == 1 or table.fields[column] in ("lat", "lon"):  # never in the thousands
+            return min(values, key=abs)
+        if (table, column) not in self._decimals:
+            self._decimals[table, column] = self.answers.decimal or self._shown_mark(table, column)
+        decimal = self._decimals[table, column]
+        fraction = decimal and abs(found[decimal]) < 1000
+        stated = self.answers.decimal or self._column_marks(table, column)
+        if fraction and cell.endswith("0") and not stated:
+            decimal = None  # 1.200 among whole numbers looks like thousands, whatever the rest says
+        if decimal is None and table.sheet.delimiter == "," and "." in cell:
+            decimal = "point"  # where commas are decimal, they do not also separate the cells
+        if decimal is None:
+            choices = [(mark, f"{value:g}") for mark, value in found.items()]
+            problem = f"{quoted(cell)} can be read as two numbers"
+            self.ask("decimal", problem, table.place(row, column), *choices)
+        return found[decimal or "point"]
+
+    def _shown_mark(self, table: Table, column: int) -> str | None:
+        """The decimal mark of the column's other cells, or else the table's, or its siblings'."""
+        siblings = [t for t in self._tables if t.sheet.delimiter == table.sheet.delimiter]
+        marks = self._column_marks(table, column)
+        for tables in ([table], siblings):
+            for other in () if marks else tables:
+                for index, field in enumerate(other.fields):
+                    shown = set() if field in NOT_NUMBERS else self._column_marks(other, index)
+                    # Coordinates are pasted in with points, whatever the rest of the sheet uses.
+                    pasted = field in COORDINATES and other.sheet.delimiter != ","
+                    marks = marks | (shown - {"point"} if pasted else shown)
+        return next(iter(marks)) if len(marks) == 1 else None
+
+    def _column_marks(self, table: Table, column: int) -> set[str]:
+        if (table, column) not in self._marks:
+            self._marks[table, column] = numerals.shown_marks(row.at(column) for row in table.rows)
+        return self._marks[table, column]
+
+    def _periods(self, table: Table, row: Row, column: int) -> list[int] | None:
+        text = re.sub(r" ?[-–] ?", "-", text_of(row.at(column)))
+        periods: list[int] = []
+        for part in re.findall(r"[^\s;,|]+", text):
+            span = re.fullmatch(r"(\d{1,3})(?:\.0+|-(\d{1,3}))?", part)
+            first, last = (int(span[1]), int(span[2] or span[1])) if span else (1, 0)
+            if not first <= last <= MOST["periods"]:
+                problem = f"must list period numbers, such as 2; 5-7 (got {quoted(text)})"
+                self.fault(table, row, column, problem)
+                return None
+            periods += range(first, last + 1)
+        return periods
+
+
+def _clock_hours(cell: Any) -> float | None:
+    """1:30 as 1.5."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds() / 3600
+    clock = isinstance(cell, str | time) and re.fullmatch(r"(\d\d?):(\d\d)(?::00)?", str(cell))
+    return int(clock[1]) + int(clock[2]) / 60 if clock else None

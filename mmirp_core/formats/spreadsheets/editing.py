@@ -1,0 +1,140 @@
+"""An instance's tables as text that is being edited, valid or not.
+
+Each row begins with one hidden cell: the id under which the other tables know it.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle, islice
+
+from mmirp_core.formats.answers import Answers
+from mmirp_core.formats.spreadsheets.grid import Row, Sheet, text_of
+from mmirp_core.formats.spreadsheets.headings import as_table
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, spelled, trimmed
+from mmirp_core.formats.spreadsheets.reader import read_tables
+from mmirp_core.formats.spreadsheets.writer import instance_tables
+from mmirp_core.model.instance import Instance
+
+TextRows = list[list[str]]  # the header first
+Draft = dict[str, TextRows]
+
+_ID, _OWNER, _PRODUCT = 1, 1, 2  # columns: of a table of ids; of the demand table
+
+
+def draft_of(instance: Instance) -> Draft:
+    draft = {}
+    for role, rows in instance_tables(instance).items():
+        texts = [[c if isinstance(c, str) else text_of(c) for c in row] for row in rows]
+        draft[role] = [[row[0], *row, *[""] * (len(rows[0]) - len(row))] for row in texts]
+    # The columns of demand say how many periods there are.
+    draft["settings"] = [row for row in draft["settings"] if row[1] not in ("periods", "version")]
+    return draft
+
+
+def draft_instance(draft: Draft, name: str, notes: list[str]) -> Instance:
+    """Raises InputError with the table, row and column of every fault."""
+    tables = []
+    for role, texts in aligned(draft).items():
+        rows = [Row(n, [trimmed(cell) or None for cell in row[1:]]) for n, row in enumerate(texts)]
+        sheet = Sheet(role, [row for row in rows if row.filled], lettered=False)
+        tables.append(as_table(sheet, role, rows[0]))
+    answers = Answers(decimal="point", periods=horizon(draft))
+    return read_tables(tables, name, answers, notes, confirmed=True)
+
+
+def horizon(draft: Draft) -> int:
+    return len(draft["demand"][0]) - 1 - len(COLUMNS["demand"])
+
+
+def with_horizon(draft: Draft, periods: int) -> Draft:
+    """Added periods repeat the earlier ones. Rules about dropped periods go with them."""
+
+    def repeated(values: Sequence[str]) -> list[str]:
+        return list(islice(cycle(values), periods))
+
+    numbers = [str(t + 1) for t in range(periods)]
+    changed = {role: [list(row) for row in draft[role]] for role in ("vehicles", "customers")}
+    for role in ("demand", "production"):
+        header, *rows = draft[role]
+        start = 1 + len(COLUMNS[role])
+        changed[role] = [header[:start] + numbers, *(r[:start] + repeated(r[start:]) for r in rows)]
+    header, *rows = draft["periods"]
+    labels = [row[-1] for row in rows]
+    labels += [number if any(labels) else "" for number in numbers[len(rows) :]]
+    changed["periods"] = [header, *([n, n, text] for n, text in zip(numbers, labels, strict=False))]
+    for header, *rows in (changed["vehicles"], changed["customers"]):
+        for column, field in enumerate(header):
+            for row in rows:
+                parts = [part.strip() for part in row[column].removesuffix(";").split(";")]
+                if field == "fixed_cost" and ";" in row[column]:
+                    row[column] = "; ".join(repeated(parts))
+                elif field in ("closed", "must_visit", "unavailable"):
+                    row[column] = "; ".join(p for p in parts if p in numbers or not p.isdecimal())
+    return draft | changed
+
+
+def with_distances(draft: Draft, source: Instance | None) -> Draft:
+    """The distances of `source` as a table to edit, or with None no table."""
+    table = [["from", "from"]]
+    if source:
+        ids = [spelled(site.id) for site in (source.supplier, *source.customers)]
+        rows = zip(ids, source.arrays.distance.round(6).tolist(), strict=True)
+        table = [table[0] + ids, *([name, name, *map(text_of, row)] for name, row in rows)]
+    # Left blank, the setting follows the tables.
+    settings = [[*r[:2], "", *r[3:]] if r[1] == "distance" else r for r in draft["settings"]]
+    return draft | {"distances": table, "settings": settings}
+
+
+def aligned(draft: Draft) -> Draft:
+    """Renamed, deleted and added sites and products, carried into the tables that name them."""
+    customers, products, supplier = (_ids(draft[r]) for r in ("customers", "products", "supplier"))
+    gone = draft.get("gone", [])
+    tables = {role: rows for role, rows in draft.items() if role != "gone"}
+    demand = _following(tables["demand"], _OWNER, customers, _deleted(gone, "customers"))
+    demand = _following(demand, _PRODUCT, products, _deleted(gone, "products"))
+    owners, first = {trimmed(row[_OWNER]) for row in demand[1:]}, next(iter(products.values()), "")
+    added = [name for row in draft["customers"][1:] if not row[0] and (name := trimmed(row[_ID]))]
+    blank = [""] * (len(demand[0]) - 3)
+    tables["demand"] = demand + [["", name, first, *blank] for name in added if name not in owners]
+    tables["production"] = _following(tables["production"], 1, products, _deleted(gone, "products"))
+    if len(tables["distances"]) > 1:
+        tables["distances"] = _matrix(tables["distances"], [*supplier.items(), *customers.items()])
+    for role in ("customers", "products", "supplier"):
+        header, *rows = tables[role]
+        tables[role] = [header, *([trimmed(row[_ID]) or row[0], *row[1:]] for row in rows)]
+    return tables
+
+
+def with_table(draft: Draft, role: str, rows: TextRows) -> Draft:
+    """The draft after an edit. Deleted ids are listed under "gone" until it is aligned."""
+    kept = {row[0] for row in rows}
+    gone = [[role, row[0]] for row in draft[role] if row[0] not in kept]
+    gone += [entry for entry in draft.get("gone", []) if entry[0] != role]
+    return draft | {role: rows, "gone": gone}
+
+
+def _deleted(gone: TextRows, role: str) -> set[str]:
+    return {name for table, name in gone if table == role}
+
+
+def _ids(table: TextRows) -> dict[str, str]:
+    """Each row's former id, or for a new row its own, and its id now."""
+    rows = [(row[0], trimmed(row[_ID])) for row in table[1:]]
+    former = {was: now or was for was, now in rows if was}
+    return former | {now: now for was, now in rows if now and not was and now not in former}
+
+
+def _following(table: TextRows, column: int, ids: Mapping[str, str], gone: set[str]) -> TextRows:
+    header, *rows = table
+    kept = [row for row in rows if row[column] not in gone or row[column] in ids.values()]
+    return [header, *([*r[:column], ids.get(r[column], r[column]), *r[column + 1 :]] for r in kept)]
+
+
+def _matrix(table: TextRows, sites: Sequence[tuple[str, str]]) -> TextRows:
+    header, *rows = table
+    names = [now for _, now in sites]
+    if header[2:] == names == [was for was, _ in sites]:
+        return table
+    index = {name: i for i, name in enumerate(header[2:])}
+    known = [index.get(was) for was, _ in sites]
+    matrix = [["" if i is None or j is None else rows[i][j + 2] for j in known] for i in known]
+    return [header[:2] + names, *([n, n, *row] for n, row in zip(names, matrix, strict=True))]

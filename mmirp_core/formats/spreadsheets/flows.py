@@ -1,0 +1,181 @@
+"""Demand and production: one rate, a column a period, or a row a period."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from mmirp_core.formats.spreadsheets import dates
+from mmirp_core.formats.spreadsheets.cells import Cells, Names
+from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
+from mmirp_core.formats.spreadsheets.layout import DASHES, SERIES, STOCKS
+from mmirp_core.formats.spreadsheets.period_order import in_time_order, week_span
+from mmirp_core.model.errors import FieldPath, InputError
+from mmirp_core.model.limits import MOST, size_faults
+from mmirp_core.model.wording import quoted
+
+DEFAULT_PRODUCT = "Product"
+
+
+class Timeline:
+    """The periods that a table speaks of. `count` is None for a table of rates."""
+
+    def __init__(
+        self, cells: Cells, table: Table, stated: int | None, labels: Sequence[str] = ()
+    ) -> None:
+        self.count: int | None = None
+        self.labels: list[str] = []
+        self.of_cell: dict[Any, int] = {}  # a heading or a cell of the period column: its index
+        self.columns = table.columns(SERIES)
+        self._cells, self._table = cells, table
+        if self.columns:
+            self._from_headings()
+        elif (column := table.column("period")) is not None and table.rows:
+            self._from_column(column, stated, labels)
+
+    def _from_headings(self) -> None:
+        table, header = self._table, self._table.header
+        spots = {header.at(column): (header, column) for column in self.columns}
+        numbers = {cell: dates.period_number(cell) for cell in spots}
+        self.count = len(self.columns)
+        for column in self.columns:
+            if spots[header.at(column)][1] != column and numbers[header.at(column)] is not None:
+                self._cells.fault(table, header, column, "is the heading of two columns")
+        if set(numbers.values()) == set(range(1, self.count + 1)):
+            self.columns.sort(key=lambda column: numbers[header.at(column)] or 0)
+        elif all(map(dates.readings, spots)) and not in_time_order(list(map(text_of, spots))):
+            days = self._cells.dates(table, spots)
+            if all(day.year != dates.NO_YEAR for day in days.values()):
+                self.columns.sort(key=lambda column: days[header.at(column)])
+            self.labels = [dates.label(days[header.at(column)]) for column in self.columns]
+        else:
+            self.labels = [table.headings[column] or "?" for column in self.columns]
+
+    def _from_column(self, column: int, stated: int | None, labels: Sequence[str]) -> None:
+        cells, table = self._cells, self._table
+        spots: dict[Any, tuple[Row, int]] = {}
+        for row in table.rows:
+            if cells.required(table, row, column):
+                spots.setdefault(row.at(column), (row, column))
+        numbers = {c: n for c in spots if (n := dates.period_number(c)) is not None}
+        keys: dict[Any, Any]
+        order: Sequence[Any]
+        names = list(dict.fromkeys(map(text_of, spots)))
+        weeks = re.search(r"(?i)\b[kc]?w", " ".join([table.headings[column], *names[:1]]))
+        timed = in_time_order(names) if names else None
+        if len(numbers) * 2 > len(spots):
+            for cell in (cell for cell in spots if cell not in numbers):
+                cells.fault(table, *spots[cell], f"{quoted(text_of(cell))} is not a period number")
+            first, last = min(numbers.values()), max(numbers.values())
+            within = stated is not None and 1 <= first <= last <= stated
+            span = week_span(set(numbers.values())) if weeks else range(first, last + 1)
+            keys, order = numbers, range(1, (stated or 0) + 1) if within else span
+            self.labels = [] if order[0] == 1 else [str(number) for number in order]
+        elif not timed and (keys := dates.over_new_year(cells.dates(table, spots))):
+            order = dates.calendar(list(keys.values()))
+            if {dates.label(day) for day in order} <= set(labels):
+                keys, order = {cell: dates.label(day) for cell, day in keys.items()}, labels
+            self.labels = [day if isinstance(day, str) else dates.label(day) for day in order]
+        else:
+            keys = {cell: text_of(cell) for cell in spots}
+            known = set(names) <= set(labels)
+            order = self.labels = list(labels if known else timed or names)
+            if not known and len(order) > 1:
+                listed = ", ".join(map(quoted, order[:12])) + ", …" * (len(order) > 12)
+                cells.notes.append(f"{table.place()}: the periods were put in the order {listed}.")
+        index = {key: t for t, key in enumerate(order)}
+        self.count, self.of_cell = len(order) or None, {c: index[key] for c, key in keys.items()}
+        if unused := len(order) - len(set(keys.values())):
+            cells.notes.append(
+                f"{table.place()}: {unused:,} of the periods have no row: read as 0."
+            )
+
+
+class Flows:
+    """Puts a table's series and stocks into the records of their sites."""
+
+    def __init__(
+        self, cells: Cells, table: Table, timeline: Timeline, periods: int, products: Names | None
+    ) -> None:
+        self.products: dict[str, None] = {}  # those met, in order
+        self._cells, self._table, self._timeline, self._periods = cells, table, timeline, periods
+        self._known = products
+        self._field = "production" if table.role == "production" else "demand"
+        self._amounts = table.columns(self._field)
+        self._first_rows: dict[tuple[Any, ...], Row] = {}
+        self._blanks = self._sums = 0
+        stocked = any(field in table.fields for field in STOCKS)
+        if len(self._amounts) > 1 and (stocked or "product" in table.fields):
+            problem = (
+                f"several {self._field} columns stand for several products, so a product or "
+                "stock column is unclear; give each product a row of its own"
+            )
+            cells.fault(table, table.header, self._amounts[1], problem)
+        if self._amounts and timeline.columns:
+            problem = "cannot be used together with a column for each period"
+            cells.fault(table, table.header, self._amounts[0], problem)
+
+    def add(self, row: Row, site: dict[str, Any], path: FieldPath, sites: int) -> None:
+        cells, table = self._cells, self._table
+        for column in self._amounts or (None,):
+            if (product := self._product(row, column)) is None:
+                continue
+            if product not in self.products:
+                self.products[product] = None
+                if too_large := size_faults(sites, self._periods, len(self.products), 1):
+                    raise InputError(too_large)
+            first = self._first_rows.setdefault((path, product), row)
+            if first is not row and "period" not in table.fields:
+                cells.fault(table, row, None, f"repeats row {first.number}")
+                continue
+            for field, value in cells.record(table, row, STOCKS, path, product).items():
+                if site.setdefault(field, {}).setdefault(product, value) != value:
+                    cells.fault(table, row, table.column(field), "differs from an earlier row")
+            if series := self._series(row, column, site.get(self._field, {}).get(product)):
+                site.setdefault(self._field, {})[product] = series
+
+    def finish(self) -> None:
+        place, notes = self._table.place(), self._cells.notes
+        if self._blanks:
+            blanks = f"{self._blanks:,} cells" if self._blanks > 1 else "1 cell"
+            notes.append(f"{place}: blank {self._field} was read as 0, in {blanks}.")
+        if self._sums:
+            notes.append(f"{place}: rows for the same period were added up ({self._sums:,}×).")
+
+    def _product(self, row: Row, amount_column: int | None) -> str | None:
+        cells, table, known = self._cells, self._table, self._known
+        if (column := table.column("product")) is not None:
+            if known:
+                return cells.name(table, row, column, known, "product")
+            text = cells.required(table, row, column)
+            if text is None or text in self.products:
+                return text
+            return Names(self.products).find(text) or text
+        if len(self._amounts) > 1 and amount_column is not None:
+            heading = table.headings[amount_column]
+            return (known and known.find(heading)) or heading
+        return next(iter(known.ids), DEFAULT_PRODUCT) if known else DEFAULT_PRODUCT
+
+    def _series(
+        self, row: Row, column: int | None, so_far: list[float] | None
+    ) -> list[float] | None:
+        timeline = self._timeline
+        if timeline.columns:
+            if all(row.at(each) is None for each in timeline.columns):
+                return None
+            return [self._amount(row, each) for each in timeline.columns]
+        if column is None:
+            return None
+        amount = self._amount(row, column)
+        if "period" not in self._table.fields:
+            return [amount / self._cells.answers.rate_periods] * self._periods
+        series = so_far or [0.0] * min(timeline.count or 1, MOST["periods"])
+        period = timeline.of_cell.get(row.at(self._table.column("period")), 0)
+        self._sums += bool(series[period] and amount)
+        series[period] += amount
+        return series
+
+    def _amount(self, row: Row, column: int) -> float:
+        if row.at(column) is None or row.at(column) in DASHES:
+            self._blanks += 1
+            return 0
+        return self._cells.quantity(self._table, row, column)

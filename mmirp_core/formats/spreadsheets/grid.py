@@ -1,0 +1,89 @@
+"""Cells as a file holds them, and as a table whose columns have a meaning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from mmirp_core.formats.spreadsheets.layout import unspelled
+from mmirp_core.model.wording import quoted
+
+
+class Broken(str):
+    """A cell that holds an error such as #N/A, or a formula with no stored result."""
+
+
+class Row(NamedTuple):
+    number: int  # as a spreadsheet program shows it
+    cells: Sequence[Any]  # None if blank; text is trimmed
+
+    def at(self, column: int | None) -> Any:
+        return self.cells[column] if column is not None and column < len(self.cells) else None
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    name: str  # a worksheet's, or a CSV file's
+    rows: Sequence[Row]  # without the empty ones
+    delimiter: str = ""  # a CSV file's
+    lettered: bool = True  # whether its user sees the columns as A, B, C
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    sheet: Sheet
+    role: str  # a key of layout.FIELDS, or IGNORE
+    header: Row
+    rows: Sequence[Row]
+    fields: tuple[str, ...]  # one for each column
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [text_of(self.header.at(column)) for column in range(len(self.fields))]
+
+    @cached_property
+    def key_column(self) -> int | None:
+        """The column that names a row."""
+        corner = 0 if self.role == "distances" else None
+        return next((self.column(field) for field in _KEYS if field in self.fields), corner)
+
+    def column(self, field: str) -> int | None:
+        return self.fields.index(field) if field in self.fields else None
+
+    def columns(self, field: str) -> list[int]:
+        return [column for column, each in enumerate(self.fields) if each == field]
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        """Such as: sheet "customers", row 4 ("Mill"), column F ("storage")."""
+        kind = "file" if self.sheet.delimiter else "sheet"
+        parts = [f"{kind if self.sheet.lettered else 'table'} {quoted(self.sheet.name)}"]
+        if row:
+            name = "" if row is self.header else text_of(row.at(self.key_column))
+            parts.append(f"row {row.number}" + (f" ({quoted(name)})" if name else ""))
+        if column is not None:
+            heading = text_of(self.header.at(column))
+            title = f"{letter(column)} ({quoted(heading)})" if heading else letter(column)
+            parts.append(f"column {title if self.sheet.lettered else quoted(heading)}")
+        return ", ".join(parts)
+
+
+_KEYS = ("id", "customer", "from", "setting", "product")
+
+
+def text_of(cell: Any) -> str:
+    if isinstance(cell, str):
+        return unspelled(cell)
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e21:
+        return str(int(cell))
+    if isinstance(cell, datetime) and cell.time() == time():
+        cell = cell.date()
+    return "" if cell is None else cell.isoformat() if type(cell) is date else str(cell)
+
+
+def letter(column: int) -> str:
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -1,0 +1,95 @@
+"""The workbook to start from: a small invented instance, and a sheet that explains the rest."""
+
+from mmirp_core.formats.sheets import workbook_bytes
+from mmirp_core.formats.spreadsheets.column_checks import HELP_SHEET
+from mmirp_core.formats.spreadsheets.writer import instance_tables
+from mmirp_core.model.instance import FORMAT, VERSION, Instance
+
+ABOUT = {
+    "customers": "A row for each customer, with lat and lon or with x and y.",
+    "demand": "A row for each customer and product, and a column for each period.",
+    "products": "A row for each product.",
+    "vehicles": "A row for each vehicle. It makes at most one trip a period.",
+    "supplier": "One row: where every trip starts and ends.",
+    "production": "Optional. A product with a row here is limited to its stock and production.",
+    "distances": "Optional. From each row's site to each column's, the supplier included.",
+    "periods": "Optional. A label for every period, such as its date.",
+    "settings": "The name, and how distance and storage are measured.",
+}
+MEANINGS = {
+    "id": "Its name; any text",
+    "lat": "Latitude in degrees",
+    "lon": "Longitude in degrees",
+    "x": "Position on a plane, in place of lat and lon",
+    "y": "Position on a plane, in place of lat and lon",
+    "storage": "Room for all products together, by weight; blank: unlimited",
+    "service_hours": "Length of a visit",
+    "closed": "Periods with no visit, such as 2; 5-7",
+    "must_visit": "Periods with a visit, such as 2; 5-7",
+    "initial_stock": "Units in stock before period 1",
+    "safety_stock": "Units that must be left at the end of every period",
+    "holding_cost": "For each unit left at the end of a period",
+    "weight": "Room that one unit takes; blank: 1",
+    "divisible": "yes: a delivery may be a fraction; blank: only if the data has fractions",
+    "capacity": "The most weight on one trip",
+    "fixed_cost": "For each trip: one number, or one a period, such as 10; 10; 25",
+    "cost_per_distance": "Blank: 1",
+    "unavailable": "Periods with no trip, such as 2; 5-7",
+    "max_hours": "The longest trip, with its visits; needs speed",
+    "speed": "Distance an hour",
+    "co2_per_distance": "Reported, and not part of the cost",
+}
+_BAKERIES = (
+    ("Harbour Bakery", 51.905, 4.487, [12, 10, 14, 12, 18]),
+    ("Old Town Bread", 52.012, 4.359, [8, 8, 9, 8, 12]),
+    ("Station Café", 52.081, 4.324, [4, 5, 4, 6, 7]),
+    ("Market Ovens", 52.011, 4.711, [10, 9, 10, 11, 15]),
+)
+
+
+def template_instance() -> Instance:
+    van = {"fixed_cost": 40, "cost_per_distance": 0.9, "max_hours": 8, "speed": 45}
+    customers = [
+        {
+            "id": name,
+            "lat": lat,
+            "lon": lon,
+            "storage": 900,
+            "service_hours": 0.25,
+            "closed": [3] if name == "Station Café" else [],
+            "demand": {"Flour": flour, "Sugar": [units // 3 for units in flour]},
+            "initial_stock": {"Flour": 10, "Sugar": 4},
+            "safety_stock": {"Flour": 2},
+            "holding_cost": {"Flour": 0.2, "Sugar": 0.1},
+        }
+        for name, lat, lon, flour in _BAKERIES
+    ]
+    return Instance.from_dict(
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            "name": "Four bakeries",
+            "description": "An invented example. Replace its rows with your own.",
+            "periods": len(_BAKERIES[0][3]),
+            "distance": "great_circle",
+            "products": [{"id": "Flour", "weight": 25}, {"id": "Sugar", "weight": 10}],
+            "supplier": {"id": "Mill", "lat": 51.99, "lon": 4.52},
+            "vehicles": [
+                {"id": "Van", "capacity": 1200, **van},
+                {"id": "Lorry", "capacity": 3000, **van, "fixed_cost": 70, "unavailable": [5]},
+            ],
+            "customers": customers,
+        }
+    )
+
+
+def template_workbook() -> bytes:
+    tables = instance_tables(template_instance())
+    # Left blank, these two follow whatever the user fills in.
+    for row in tables["settings"]:
+        row[1] = None if row[0] in ("periods", "distance") else row[1]
+    guide = [["sheet", "column", "meaning"]]
+    for role, rows in tables.items():
+        guide.append([role, "", ABOUT[role]])
+        guide += [["", column, MEANINGS[column]] for column in rows[0] if column in MEANINGS]
+    return workbook_bytes(tables | {HELP_SHEET: guide})

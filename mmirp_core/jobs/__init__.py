@@ -1,0 +1,1 @@
+"""Background work: the queue, the worker process and a class's limits."""

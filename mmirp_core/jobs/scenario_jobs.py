@@ -1,0 +1,96 @@
+"""The server's side of a store's scenarios and sweeps: their folders, and their jobs."""
+
+import re
+import secrets
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.outcome import Figures
+from mmirp_core.analysis.scenarios.folder import ScenarioFolder
+from mmirp_core.analysis.scenarios.scenario import Variant
+from mmirp_core.analysis.sweeps.design import SweepDesign
+from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, establish
+from mmirp_core.jobs import scenario_worker
+from mmirp_core.jobs.queue import JobState
+from mmirp_core.jobs.supervisor import Supervisor
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.model.wording import amount
+from mmirp_core.solvers.settings import Settings
+from mmirp_core.store.plan_as_run import keep_plan
+
+_INSTANCE_ID, _SWEEP_ID = re.compile("[0-9a-f]{20}"), re.compile("[0-9a-f]{12}")
+
+
+class ScenarioJobs:
+    """For one stored base instance."""
+
+    def __init__(self, supervisor: Supervisor, instance_id: str) -> None:
+        if not _INSTANCE_ID.fullmatch(instance_id):
+            raise InputError("that is not the id of a stored instance")
+        self._supervisor, self._store, self._base_id = supervisor, supervisor.store, instance_id
+        self.board = ScenarioFolder(self._store.folder / "scenarios" / instance_id)
+        self._sweeps = self._store.folder / "sweeps" / instance_id
+        self._job = f"scenarios-{instance_id}"
+
+    def solve(self, effort: Effort, start: Plan | None) -> None:
+        """Bring the scenarios' results up to date. A worker that is running hears of it."""
+        self.board.ask(effort, start)
+        self._start_scenarios()
+
+    def state(self) -> JobState:
+        """Also starts a worker for a request that came just as the last one was leaving."""
+        job = self._supervisor.job_state(self._job)
+        if not job.active and not job.failure and self.board.asked():
+            self._start_scenarios()
+            return self._supervisor.job_state(self._job)
+        return job
+
+    def stop(self) -> None:
+        self.board.withdraw()
+        self._supervisor.stop_job(self._job)
+
+    def sweeps(self) -> dict[str, Path]:
+        """By id, the newest first. An address is only ever looked up here."""
+        found = self._sweeps.glob(f"*/{DESIGN_FILE}")
+        folders = [path.parent for path in sorted(found, key=lambda path: -path.stat().st_mtime)]
+        return {folder.name: folder for folder in folders if _SWEEP_ID.fullmatch(folder.name)}
+
+    def add_sweep(self, base: Instance, design: SweepDesign) -> str:
+        self._supervisor.room()
+        sweep_id = secrets.token_hex(6)
+        establish(self._sweeps / sweep_id, base, design)
+        return sweep_id
+
+    def start_sweep(self, sweep_id: str, scheduler: str | None) -> None:
+        arguments = filter(None, ("sweep", str(self.sweeps()[sweep_id]), scheduler))
+        self._supervisor.start_job(f"sweep-{sweep_id}", scenario_worker.__name__, *arguments)
+
+    def sweep_state(self, sweep_id: str) -> JobState:
+        return self._supervisor.job_state(f"sweep-{sweep_id}")
+
+    def stop_sweep(self, sweep_id: str) -> None:
+        self._supervisor.stop_job(f"sweep-{sweep_id}")
+
+    def delete_sweep(self, sweep_id: str) -> None:
+        if (folder := self.sweeps().get(sweep_id)) and not self.sweep_state(sweep_id).active:
+            shutil.rmtree(folder)
+
+    def as_run(self, variant: Variant, plan: Plan, settings: Settings, notes: Sequence[str]) -> str:
+        """Record a valid plan as an ended run, which every page can open, and return its id."""
+        if variant.co2_price:
+            charge = Figures.of(variant, evaluate(variant.instance, plan)).co2_cost
+            price = amount(variant.co2_price)
+            notes = [*notes, f"Transport includes {charge:,.2f} for CO₂, priced at {price}."]
+        run = keep_plan(self._store, variant.instance, plan, settings, notes)
+        if run.instance_id != self._base_id:
+            ScenarioFolder(self.board.folder.with_name(run.instance_id)).note_origin(self._base_id)
+        return run.id
+
+    def _start_scenarios(self) -> None:
+        folder = str(self.board.folder)
+        self._supervisor.start_job(self._job, scenario_worker.__name__, "scenarios", folder)

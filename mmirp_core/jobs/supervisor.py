@@ -1,0 +1,104 @@
+"""The server's side of one store's work: queue its runs and jobs, and notice when one has died."""
+
+import sys
+import threading
+import time
+from functools import partial
+
+from mmirp_core.jobs.queue import JobQueue, JobState, Key, shared_queue
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.settings import METHODS, Settings, make_settings
+from mmirp_core.store.database import Store
+from mmirp_core.store.records import Run, RunEnding
+
+SILENCE_SECONDS = 15
+WAITING_BEAT_SECONDS = 1
+
+
+class Supervisor:
+    """A run is the job whose key is the run's id. Keys of different stores never meet."""
+
+    def __init__(self, store: Store, queue: JobQueue | None = None) -> None:
+        self.store = store
+        self.queue = queue or shared_queue()
+
+    def start_job(self, key: str, module: str, *arguments: str) -> None:
+        """Run `python -m module arguments` in its turn, unless `key` is waiting or running.
+
+        The module calls `lifeline.watch` to learn when it should stop.
+        """
+        self.queue.add(self._own(key), (module, *arguments))
+
+    def job_state(self, key: str) -> JobState:
+        return self.queue.state(self._own(key))
+
+    def stop_job(self, key: str) -> None:
+        self.queue.stop(self._own(key))
+
+    def allowed(self, settings: Settings) -> Settings:
+        """The settings that a run would get."""
+        return settings
+
+    def room(self) -> int:
+        """The bytes that the store may still take. Raises InputError if it is full."""
+        return sys.maxsize
+
+    def start(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
+        """Record a run, queue its worker and return the run's id."""
+        run_id = self.store.add_run(instance_id, settings, start)
+        command = "mmirp_core.jobs.worker", str(self.store.folder), run_id
+        self.queue.add(self._own(run_id), command, partial(self._fail, run_id))
+        threading.Thread(target=self._beat_while_waiting, args=(run_id,), daemon=True).start()
+        return run_id
+
+    def resume(self, run_id: str) -> str:
+        """Start a new run from this one's best plan, with its settings, and return the new id.
+
+        A method that cannot start from a plan hands over to the default one.
+        """
+        if (run := self.store.run(run_id)) is None:
+            raise InputError("that run has been deleted")
+        settings = make_settings(**run.settings)
+        start = self.store.plan(run_id) or self.store.start_plan(run_id)
+        if start and not METHODS[settings.method].takes_start:
+            settings = make_settings(time_limit=settings.time_limit, seed=settings.seed)
+        new_id = self.start(run.instance_id, settings, start)
+        self.store.rename(new_id, run.name)
+        return new_id
+
+    def stop(self, run_id: str) -> None:
+        """A running solve keeps its best plan. A waiting one never starts."""
+        self.store.request_stop(run_id)
+        if self.queue.withdraw(self._own(run_id)):
+            self.store.end(run_id, "cancelled", RunEnding())
+
+    def sweep(self) -> None:
+        """End the runs that waited when their server was killed, or that died with it."""
+        for run in self._lost_runs():
+            when = "during the solve" if run.latest else "before the search began"
+            causes = [f"The dashboard was shut down {when}."]
+            outcome = RunEnding(headline="The solve was interrupted", causes=causes)
+            self.store.end(run.id, "interrupted", outcome)
+
+    def _lost_runs(self) -> list[Run]:
+        silent = self.store.silent_runs(SILENCE_SECONDS)
+        # Ours live, even after the machine slept.
+        return [run for run in silent if not self.job_state(run.id).active]
+
+    def _beat_while_waiting(self, run_id: str) -> None:
+        """Another server on the same store cannot see our queue, only the heartbeat and flag."""
+        while self.job_state(run_id).status == "waiting":
+            self.store.record(run_id)
+            run = self.store.run(run_id)
+            if run is None or run.stop_requested:
+                self.stop(run_id)
+            time.sleep(WAITING_BEAT_SECONDS)
+
+    def _own(self, key: str) -> Key:
+        return Key(self.store.folder, key)
+
+    def _fail(self, run_id: str, cause: str) -> None:
+        """No effect on a run that has ended."""
+        causes = [cause or "The worker process ended early."]
+        self.store.end(run_id, "failed", RunEnding(headline="The solve failed", causes=causes))

@@ -1,0 +1,118 @@
+"""One solve in a process of its own: `python -m mmirp_core.jobs.worker FOLDER RUN_ID`.
+
+The search has a thread to itself. The main thread writes progress and heartbeats and watches
+for a stop, so neither depends on the search reporting anything.
+"""
+
+import os
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from pathlib import Path
+
+from mmirp_core.jobs import lifeline
+from mmirp_core.jobs.recorder import Recorder
+from mmirp_core.model.errors import InputError, MmirpError
+from mmirp_core.model.no_plan import NoPlanError
+from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.search import Result
+from mmirp_core.solvers.solve import solve
+from mmirp_core.store.database import LOCK_WAIT_SECONDS, Store
+from mmirp_core.store.records import CurvePoint, RunEnding, Status
+
+BEAT_SECONDS = 0.25
+GRACE_SECONDS = 5  # for a search to answer a stop; one that is compiling cannot
+
+
+def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
+    """Solve and record the run, until it ends, is stopped, or is `abandoned`."""
+    recorder, stop = Recorder(store, run_id), threading.Event()
+    search = ThreadPoolExecutor(1).submit(_solve, store, run_id, recorder, stop)
+    give_up_at = float("inf")
+    while not wait([search], BEAT_SECONDS).done and time.monotonic() < give_up_at:
+        recorder.write()
+        run = store.run(run_id)
+        if not stop.is_set() and (abandoned() or run is None or run.stop_requested):
+            stop.set()
+            give_up_at = time.monotonic() + GRACE_SECONDS
+
+    status, outcome, plan = _ending(search)
+    recorder.write_last()
+    store.record(run_id, _closing_points(store, run_id, search), plan)
+    run = store.run(run_id)
+    if run and run.latest and run.latest.lower_bound is not None:
+        store.raise_bound(run.instance_id, run.latest.lower_bound, "the exact method")
+    if abandoned() and stop.is_set():
+        status = "interrupted"
+        cause = "The dashboard was shut down, or the worker was told to end, during the solve."
+        outcome = RunEnding(
+            notes=outcome.notes, headline="The solve was interrupted", causes=[cause]
+        )
+    store.end(run_id, status, outcome)
+
+
+def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event) -> Result:
+    run = store.run(run_id)
+    instance = store.instance(run.instance_id) if run else None
+    if run is None or instance is None:
+        raise InputError(f"there is no run {run_id}")
+    return solve(
+        instance,
+        **run.settings,
+        start=store.start_plan(run_id),
+        on_progress=recorder.report,
+        should_stop=stop.is_set,
+    )
+
+
+def _ending(search: Future[Result]) -> tuple[Status, RunEnding, Plan | None]:
+    if not search.done():
+        return "finished", RunEnding(stop_reason="stopped"), None
+    try:
+        result = search.result()
+    except NoPlanError as error:
+        return "no_plan", RunEnding(headline=error.headline, causes=error.causes), error.closest
+    except MmirpError as error:
+        cause = str(error)
+    except MemoryError:
+        cause = "The machine ran out of memory."
+    except Exception as error:
+        traceback.print_exc()
+        cause = f"mmirp met an internal error ({type(error).__name__}). The terminal has details."
+    else:
+        return "finished", RunEnding(result.stop_reason, result.notes), result.plan
+    return "failed", RunEnding(headline="The solve failed", causes=[cause]), None
+
+
+def _closing_points(store: Store, run_id: str, search: Future[Result]) -> list[CurvePoint]:
+    """A method may improve its plan after its last report. The curve ends on the result."""
+    run = store.run(run_id)
+    if not search.done() or search.exception() or run is None or run.latest is None:
+        return []
+    result = search.result()
+    return [
+        run.latest._replace(
+            generation=result.generations,
+            seconds=result.seconds,
+            best=result.cost.total,
+            lower_bound=result.lower_bound,
+        )
+    ]
+
+
+def main(folder: str, run_id: str) -> None:
+    exit_status = 1
+    try:
+        work(Store(Path(folder)), run_id, lifeline.watch(GRACE_SECONDS + LOCK_WAIT_SECONDS))
+        exit_status = 0
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(exit_status)  # a normal exit would wait for a search that did not answer
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

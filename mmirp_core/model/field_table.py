@@ -1,0 +1,72 @@
+"""What the project knows of a field besides its type. `fields.py` states this for each."""
+
+import dataclasses
+from typing import Any, Literal
+
+Kind = Literal[
+    "text",
+    "choice",
+    "flag",
+    "number",
+    "series",  # a number for each period
+    "number_or_series",
+    "periods",  # a list of period numbers
+    "labels",  # a text for each period
+    "matrix",
+    "records",  # one or a list of objects that have fields of their own
+]
+# "units" are the product's own; "weight" is the room that all products share.
+Unit = Literal[
+    "",
+    "units",
+    "weight",
+    "distance",
+    "hours",
+    "periods",
+    "degrees",
+    "speed",
+    "money",
+    "money/unit",
+    "money/distance",
+    "co2/distance",
+]
+REQUIRED: Any = dataclasses.MISSING
+
+
+@dataclasses.dataclass(frozen=True)
+class FieldInfo:
+    label: str
+    help: str
+    kind: Kind = "number"
+    unit: Unit = ""
+    by_product: bool = False  # it holds one value of its kind for each product
+    names: str = ""  # other headings that people give it, between commas, the likeliest first
+    rule: bool = True  # whether stating it can change which plans are valid or what they cost
+    name: str = ""  # this and the rest come from the dataclass
+    default: Any = None
+    required: bool = False
+
+
+def entry(
+    default: Any, label: str, help: str, kind: Kind = "number", unit: Unit = "", **more: Any
+) -> Any:
+    """A dataclass's field with its entry in the table. `default` switches its rule off."""
+    metadata = {"info": FieldInfo(label, help, kind, unit, **more)}
+    if default == {}:
+        return dataclasses.field(default_factory=dict, metadata=metadata)
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+def table_of(owner: type) -> dict[str, FieldInfo]:
+    """A dataclass's fields by name, in the order in which they are written."""
+    table = {}
+    for each in dataclasses.fields(owner):
+        default = {} if each.default_factory is dict else each.default
+        required = default is REQUIRED
+        table[each.name] = dataclasses.replace(
+            each.metadata["info"],
+            name=each.name,
+            default=None if required else default,
+            required=required,
+        )
+    return table

@@ -1,0 +1,121 @@
+"""What is allowed in an instance, but is more often a slip than meant."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mmirp_core.model.arrays import Floats
+from mmirp_core.model.distances import EARTH_RADIUS_KM
+from mmirp_core.model.fields import Site
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.wording import quoted
+
+_MOST_OF_A_KIND = 5
+# A site is far if it is this many times as far from the middle as three quarters of the sites.
+_FAR_RATIO, _FAR_KM = 15, 500
+# South, north, west, east of ice and open sea: where the Americas, Europe and India land if
+# latitude and longitude change places.
+_NOWHERE = (
+    (-90, -57, -180, 180),
+    (72, 90, -180, 180),
+    (-3.5, 16, 55, 71),
+    (-10, 4, 48, 55),
+    (4, 6.5, 49.7, 55),
+    (6.5, 10, 51.2, 55),
+)
+
+
+def likely_mistakes(instance: Instance) -> list[str]:
+    found = []
+    for check in (_misplaced, _coinciding, _lookalikes, _without_demand):
+        lines = list(check(instance))
+        found += lines[:_MOST_OF_A_KIND]
+        if len(lines) > _MOST_OF_A_KIND:
+            found[-1] += f" There are {len(lines) - _MOST_OF_A_KIND:,} more like this."
+    return found
+
+
+def _sites(instance: Instance) -> list[Site]:
+    return [instance.supplier, *instance.customers]
+
+
+def _misplaced(instance: Instance) -> Iterator[str]:
+    sites = _sites(instance)
+    if on_earth := [site for site in sites if site.lat is not None]:
+        yield from _misplaced_on_earth(on_earth)
+    if instance.distance.startswith("euclidean") and len(sites) > 4:
+        points = np.array([(site.x, site.y) for site in sites], dtype=float)
+        away = np.hypot(*(points - np.median(points, axis=0)).T)
+        usual = _usual(away)
+        for i in np.flatnonzero(away > 3 * _FAR_RATIO * usual) if usual else ():
+            yield (
+                f"{quoted(sites[i].id)} is {away[i] / usual:,.0f} times as far out as most sites. "
+                "Check its x and y."
+            )
+
+
+def _misplaced_on_earth(sites: Sequence[Site]) -> Iterator[str]:
+    degrees = np.array([(site.lat, site.lon) for site in sites], dtype=float)
+    lat, lon = degrees.T
+    boxes = [(s <= lat) & (lat <= n) & (w <= lon) & (lon <= e) for s, n, w, e in _NOWHERE]
+    if np.any(boxes, axis=0).mean() > 0.5 and np.abs(lon).max() <= 90:
+        yield "Most sites are in open sea or polar ice. Latitude and longitude look swapped."
+        return
+    points = _on_sphere(degrees)
+    middle = np.median(points, axis=0) if len(sites) > 2 else points[0]
+    away, swapped = (_km(each, middle) for each in (points, _on_sphere(degrees[:, ::-1])))
+    usual = _usual(away)
+    for i, site in enumerate(sites):
+        far = f"{quoted(site.id)} is {away[i]:,.0f} km from the other sites"
+        if away[i] > max(_FAR_KM / 5, 4 * usual) and swapped[i] < min(away[i] / 4, 3 * usual + 100):
+            yield f"{far}. Its latitude and longitude look swapped."
+        elif away[i] > max(_FAR_KM, min(_FAR_RATIO * usual, 3_000 + 2 * usual)):
+            yield f"{far}. Check its latitude and longitude, and their signs."
+
+
+def _usual(away: Floats) -> float:
+    return float(np.quantile(away, 0.75, method="lower"))
+
+
+def _on_sphere(degrees: Floats) -> Floats:
+    lat, lon = np.radians(degrees).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def _km(points: Floats, middle: Floats) -> Floats:
+    sine = np.linalg.norm(np.cross(points, middle), axis=1)
+    return EARTH_RADIUS_KM * np.arctan2(sine, points @ middle)
+
+
+def _coinciding(instance: Instance) -> Iterator[str]:
+    sites = _sites(instance)
+    if instance.distance == "matrix":
+        zero = instance.arrays.distance == 0
+        earlier = np.tril(zero | zero.T, -1)
+        pairs = [(sites[row.argmax()], sites[i]) for i, row in enumerate(earlier) if row.any()]
+        advice = "If that is not so, fill in the distance."
+    else:
+        firsts: dict[object, Site] = {}
+        on_earth = instance.distance == "great_circle"
+        pairs = [
+            (firsts.setdefault((s.lat, s.lon) if on_earth else (s.x, s.y), s), s) for s in sites
+        ]
+        advice = "They have the same coordinates."
+    for first, second in pairs:
+        if first is not second:
+            yield f"The distance between {quoted(first.id)} and {quoted(second.id)} is 0. {advice}"
+
+
+def _lookalikes(instance: Instance) -> Iterator[str]:
+    for records in (instance.customers, instance.products, instance.vehicles):
+        firsts: dict[str, str] = {}
+        for record in records:
+            first = firsts.setdefault(" ".join(record.id.casefold().split()), record.id)
+            if first != record.id:
+                yield f"{quoted(first)} and {quoted(record.id)} differ only in case or spaces."
+
+
+def _without_demand(instance: Instance) -> Iterator[str]:
+    for customer in instance.customers:
+        if not customer.demand:
+            yield f"No demand is given for {quoted(customer.id)}."

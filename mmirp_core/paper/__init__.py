@@ -1,0 +1,1 @@
+"""The paper's study, and its genetic algorithm taken apart for teaching."""

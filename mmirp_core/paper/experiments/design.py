@@ -1,0 +1,139 @@
+"""A study's settings, and the runs that follow from them."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple, get_args
+
+from pydantic import Field, with_config
+
+from mmirp_core.model import schema
+from mmirp_core.model.errors import Fault
+from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
+from mmirp_core.model.wording import quoted
+from mmirp_core.paper.experiments.subjects import StudyInstance
+from mmirp_core.solvers.settings import METHODS, Formulation
+
+FORMAT, VERSION = "mmirp-study", 1
+EXACT = "exact"  # the judge; every other method is a heuristic
+FORMULATIONS = get_args(Formulation)
+STUDY_METHODS = ("hybrid", "maga", "constructive", EXACT)
+MOST_SEEDS = 100
+
+
+class Preset(NamedTuple):
+    sizes: dict[str, list[int]]
+    copies: int
+    seeds: int
+    time_limit: float
+    exact_time_limit: float
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {
+            "methods": STUDY_METHODS,
+            "seeds": self.seeds,
+            "time_limit": self.time_limit,
+            "generations": None,
+            "exact_time_limit": self.exact_time_limit,
+            "formulation": FORMULATIONS[0],
+        }
+
+
+PRESETS = {
+    "quick": Preset({"customers": [5, 10, 20], "periods": [5]}, 1, 3, 1.5, 10.0),
+    "full": Preset({}, 3, 5, 5.0, 45.0),
+}
+
+
+class Trial(NamedTuple):
+    """One run of one method."""
+
+    subject: StudyInstance
+    method: str
+    seed: int
+
+    @property
+    def key(self) -> str:
+        return f"{self.subject.digest}/{self.method}/{self.seed}"
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class StudyDesign:
+    methods: Annotated[tuple[str, ...], Field(min_length=1)]
+    seeds: Annotated[Whole, Field(ge=1, le=MOST_SEEDS)]  # each GA runs with 1, 2, … this
+    time_limit: Positive | None  # of a GA's run
+    generations: Annotated[Whole, Field(ge=0)] | None
+    exact_time_limit: Positive
+    formulation: Formulation
+    ga_params: dict[str, dict[str, Any]]  # by GA; stored, as a later release may change defaults
+    instances: Annotated[tuple[StudyInstance, ...], Field(min_length=1)]
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "StudyDesign":
+        body, faults = schema.body_of(data, FORMAT, VERSION)
+        return schema.build(cls, body, {"instances": StudyInstance}, faults)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "version": VERSION, **dataclasses.asdict(self)}
+
+    @property
+    def heuristics(self) -> list[str]:
+        return [method for method in self.methods if method != EXACT]
+
+    def trials_of(self, subject: StudyInstance, method: str) -> list[Trial]:
+        repeats = self.seeds if method in self.ga_params else 1
+        return [Trial(subject, method, seed) for seed in range(1, repeats + 1)]
+
+    def trials(self) -> list[Trial]:
+        """Instance by instance, so that rows fill in order. The long exact run starts first."""
+        methods = sorted(self.methods, key=lambda method: method != EXACT)
+        return [t for s in self.instances for m in methods for t in self.trials_of(s, m)]
+
+    def limit_of(self, method: str) -> float | None:
+        if method == EXACT:
+            return self.exact_time_limit
+        return self.time_limit if method in self.ga_params else None
+
+    def solve_arguments(self, trial: Trial) -> dict[str, Any]:
+        method = trial.method
+        common = {"method": method, "time_limit": self.limit_of(method), "workers": 1}
+        if method == EXACT:  # no warm start, or its upper bound would be the hybrid's own plan
+            return common | {"params": {"formulation": self.formulation, "warm_start": False}}
+        if method in self.ga_params:
+            params = self.ga_params[method]
+            return common | {"seed": trial.seed, "generations": self.generations, "params": params}
+        return common
+
+
+def make_design(settings: Mapping[str, Any]) -> StudyDesign:
+    """From the fields of a Design, where `ga_params` may be left out. Raises InputError."""
+    faults = [
+        Fault(f"must be among {', '.join(STUDY_METHODS)} (got {quoted(method)})", "methods")
+        for method in settings["methods"]
+        if method not in STUDY_METHODS
+    ]
+    methods = [method for method in STUDY_METHODS if method in settings["methods"]]
+    defaults = {m: dataclasses.asdict(METHODS[m].defaults) for m in methods if METHODS[m].genetic}
+    if defaults and settings["time_limit"] is None and settings["generations"] is None:
+        faults.append(Fault("the GAs need a time limit or a generation limit", "time_limit"))
+    data = {"ga_params": defaults, **settings, "methods": methods or settings["methods"]}
+    return schema.build(StudyDesign, data, {}, faults)
+
+
+def differences(stored: StudyDesign, asked: StudyDesign) -> list[str]:
+    found = []
+    for name in (field.name for field in dataclasses.fields(StudyDesign)):
+        was, now = getattr(stored, name), getattr(asked, name)
+        if was == now or (name == "ga_params" and stored.methods != asked.methods):
+            continue
+        if name == "instances":
+            same = len(set(was) & set(now))
+            how = "in another order" if same == len(was) == len(now) else f"with {same} in common"
+            found.append(f"instances: it has {len(was)}, and {len(now)} were given, {how}")
+        elif name == "ga_params":
+            found.append("the GAs' default parameters have changed since it began")
+        else:
+            found.append(f"{name.replace('_', ' ')}: it has {quoted(was)}, not {quoted(now)}")
+    return found

@@ -1,0 +1,309 @@
+"""The run database. Workers write it and pages read it, so a reload loses nothing."""
+
+import hashlib
+import json
+import os
+import secrets
+import shutil
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from mmirp_core.formats.json_files import instance_json
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.settings import Settings
+from mmirp_core.store.records import (
+    ALL_RUNS,
+    LONGEST_NAME,
+    CurvePoint,
+    Run,
+    RunEnding,
+    RunFilter,
+    Status,
+    StoredBaseline,
+    StoredBound,
+)
+from mmirp_core.store.schema import StoreError, migrate
+
+LOCK_WAIT_SECONDS = 30
+_POINTS = f"SELECT {', '.join(CurvePoint._fields)} FROM points WHERE run_id = ? ORDER BY rowid"
+_RUNS = """
+    SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
+    outcome, instances.name AS instance_name, runs.name, start_plan IS NOT NULL AS has_start,
+    coalesce(plans.revision, 0) AS revision
+    FROM runs JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
+"""
+
+
+def data_folder() -> Path:
+    chosen = os.environ.get("MMIRP_HOME") or platformdirs.user_data_dir("mmirp", appauthor=False)
+    return Path(chosen).expanduser().absolute()
+
+
+def instance_id_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]
+
+
+def new_run_id() -> str:
+    return secrets.token_hex(8)
+
+
+class Store:
+    """Each call is one transaction on a connection of its own, so threads may share a Store."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+        self.path = self.folder / "runs.sqlite"
+        with self.transaction() as db:
+            migrate(db)
+        # Readers then never wait for a worker. Only a racing first start can refuse this.
+        with self.transaction() as db, suppress(sqlite3.OperationalError):
+            db.execute("PRAGMA journal_mode = WAL")
+
+    def add_instance(self, instance: Instance) -> str:
+        """The id is a digest of the content, so an instance is stored once."""
+        content = instance_json(instance)
+        instance_id = instance_id_of(content)
+        with self.transaction() as db:
+            row = instance_id, instance.name, content
+            db.execute("INSERT OR IGNORE INTO instances (id, name, content) VALUES (?, ?, ?)", row)
+        return instance_id
+
+    def instance(self, instance_id: str) -> Instance | None:
+        with self.transaction() as db:
+            row = db.execute("SELECT * FROM instances WHERE id = ?", (instance_id,)).fetchone()
+        return Instance.from_dict(json.loads(row["content"])) if row else None
+
+    def add_run(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
+        run_id, now = new_run_id(), time.time()
+        chosen = json.dumps(asdict(settings))
+        with self.transaction() as db:
+            db.execute(
+                """INSERT INTO runs (id, instance_id, settings, start_plan, product_version,
+                created_at, heartbeat_at, status) VALUES (?, ?, ?, ?, ?, ?, ?, 'running')""",
+                (run_id, instance_id, chosen, _plan_text(start), _product_version(), now, now),
+            )
+        return run_id
+
+    def run(self, run_id: str) -> Run | None:
+        return next(iter(self._runs("WHERE runs.id = ?", run_id)), None)
+
+    def latest_run(self, instance_id: str) -> Run | None:
+        clause = "WHERE instance_id = ? ORDER BY created_at DESC LIMIT 1"
+        return next(iter(self._runs(clause, instance_id)), None)
+
+    def recent_runs(self, most: int = -1, skip: int = 0, among: RunFilter = ALL_RUNS) -> list[Run]:
+        """The newest first; by default, all of them."""
+        where, values = _where(among)
+        return self._runs(f"{where} ORDER BY created_at DESC LIMIT ? OFFSET ?", *values, most, skip)
+
+    def count_runs(self, among: RunFilter = ALL_RUNS) -> int:
+        where, values = _where(among)
+        query = f"SELECT count(*) FROM runs JOIN instances ON instances.id = instance_id {where}"
+        with self.transaction() as db:
+            return int(db.execute(query, values).fetchone()[0])
+
+    def silent_runs(self, seconds: float) -> list[Run]:
+        """Runs marked as running whose worker has not been heard for this long."""
+        return self._runs("WHERE status = 'running' AND heartbeat_at < ?", time.time() - seconds)
+
+    def points(self, run_id: str) -> list[CurvePoint]:
+        with self.transaction() as db:
+            return [CurvePoint(*row) for row in db.execute(_POINTS, (run_id,))]
+
+    def plan(self, run_id: str) -> Plan | None:
+        """The best plan so far or, for a run with status no_plan, the closest to valid."""
+        with self.transaction() as db:
+            return _plan(db, run_id)
+
+    def curve_and_plan(self, run_id: str) -> tuple[list[CurvePoint], Plan | None]:
+        """Of one moment, so that the curve ends on the plan's cost even while a worker writes."""
+        with self.transaction() as db:
+            db.execute("BEGIN")
+            return [CurvePoint(*row) for row in db.execute(_POINTS, (run_id,))], _plan(db, run_id)
+
+    def snapshot_costs(self, run_id: str) -> list[float]:
+        """In the order found. The best cost only ever falls, so it names a snapshot."""
+        with self.transaction() as db:
+            query = "SELECT cost FROM snapshots WHERE run_id = ? ORDER BY cost DESC"
+            return [row[0] for row in db.execute(query, (run_id,))]
+
+    def snapshot(self, run_id: str, cost: float) -> Plan | None:
+        with self.transaction() as db:
+            query = "SELECT content FROM snapshots WHERE run_id = ? AND cost = ?"
+            row = db.execute(query, (run_id, cost)).fetchone()
+        return Plan.from_dict(json.loads(row[0])) if row else None
+
+    def add_snapshots(self, run_id: str, plans: Mapping[float, Plan]) -> None:
+        documents = [(cost, plan.to_dict()) for cost, plan in plans.items()]
+        with self.transaction() as db:
+            write_snapshots(db, run_id, documents)
+
+    def start_plan(self, run_id: str) -> Plan | None:
+        with self.transaction() as db:
+            row = db.execute("SELECT start_plan FROM runs WHERE id = ?", (run_id,)).fetchone()
+        return Plan.from_dict(json.loads(row[0])) if row and row[0] else None
+
+    def bound(self, instance_id: str) -> StoredBound | None:
+        """The highest lower bound that any run or job has proved for the instance."""
+        with self.transaction() as db:
+            query = "SELECT value, source FROM bounds WHERE instance_id = ?"
+            row = db.execute(query, (instance_id,)).fetchone()
+        return StoredBound(*row) if row else None
+
+    def raise_bound(self, instance_id: str, value: float, source: str) -> None:
+        with self.transaction() as db:
+            db.execute(
+                """INSERT INTO bounds (instance_id, value, source) VALUES (?, ?, ?)
+                ON CONFLICT (instance_id) DO UPDATE
+                SET value = excluded.value, source = excluded.source
+                WHERE excluded.value > value""",
+                (instance_id, value, source),
+            )
+
+    def baseline(self, instance_id: str) -> StoredBaseline | None:
+        with self.transaction() as db:
+            query = "SELECT cost, obstacle FROM baselines WHERE instance_id = ?"
+            row = db.execute(query, (instance_id,)).fetchone()
+        return StoredBaseline(*row) if row else None
+
+    def add_baseline(self, instance_id: str, baseline: StoredBaseline) -> None:
+        with self.transaction() as db:
+            db.execute(
+                "INSERT OR REPLACE INTO baselines (instance_id, cost, obstacle) VALUES (?, ?, ?)",
+                (instance_id, *baseline),
+            )
+
+    def record(
+        self, run_id: str, points: Sequence[CurvePoint] = (), plan: Plan | None = None
+    ) -> None:
+        """A heartbeat, with whatever is new."""
+        content = _plan_text(plan)
+        with self.transaction() as db:
+            db.execute("UPDATE runs SET heartbeat_at = ? WHERE id = ?", (time.time(), run_id))
+            write_progress(db, run_id, points, content)
+
+    def rename(self, run_id: str, name: str) -> None:
+        with self.transaction() as db:
+            tidy = " ".join(name.split())[:LONGEST_NAME]
+            db.execute("UPDATE runs SET name = ? WHERE id = ?", (tidy, run_id))
+
+    def delete_runs(self, run_ids: Iterable[str]) -> None:
+        """With curves, plans and reviews. Their instances stay, and so does a run that goes on."""
+        with self.transaction() as db:
+            query = "DELETE FROM runs WHERE id = ? AND status != 'running'"
+            deleted = [run_id for run_id in run_ids if db.execute(query, (run_id,)).rowcount]
+        for run_id in deleted:
+            shutil.rmtree(self.folder / "reviews" / run_id, ignore_errors=True)
+
+    def request_stop(self, run_id: str) -> None:
+        with self.transaction() as db:
+            db.execute("UPDATE runs SET stop_requested = 1 WHERE id = ?", (run_id,))
+
+    def end(self, run_id: str, status: Status, outcome: RunEnding) -> None:
+        """The first word stands, but a worker that was wrongly given up for dead may correct it."""
+        with self.transaction() as db:
+            db.execute(
+                """UPDATE runs SET status = :status, outcome = :outcome WHERE id = :id
+                AND (status = 'running'
+                OR (status IN ('failed', 'interrupted') AND :status != 'failed'))""",
+                {"id": run_id, "status": status, "outcome": json.dumps(asdict(outcome))},
+            )
+
+    def _runs(self, clause: str, *values: str | float) -> list[Run]:
+        with self.transaction() as db:
+            return [_run(db, row) for row in db.execute(_RUNS + clause, values).fetchall()]
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with closing(sqlite3.connect(self.path, timeout=LOCK_WAIT_SECONDS)) as db, db:
+                db.row_factory = sqlite3.Row
+                db.create_function("casefold", 1, str.casefold)  # SQLite's own knows only ASCII
+                db.execute("PRAGMA foreign_keys = ON")
+                yield db
+        except (OSError, sqlite3.Error) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise StoreError(
+                f"cannot use the run database {self.path}: {cause}. "
+                "Set MMIRP_HOME to keep runs in another folder."
+            ) from None
+
+
+def write_progress(
+    db: sqlite3.Connection, run_id: str, points: Sequence[CurvePoint], plan_text: str | None
+) -> None:
+    db.executemany(
+        f"INSERT INTO points (run_id, {', '.join(CurvePoint._fields)}) "
+        f"VALUES (?{', ?' * len(CurvePoint._fields)})",
+        [(run_id, *point) for point in points],
+    )
+    if plan_text:
+        db.execute(
+            """INSERT INTO plans (run_id, revision, content) VALUES (?, 1, ?)
+            ON CONFLICT (run_id)
+            DO UPDATE SET revision = revision + 1, content = excluded.content""",
+            (run_id, plan_text),
+        )
+
+
+def write_snapshots(
+    db: sqlite3.Connection, run_id: str, plans: Iterable[tuple[float, dict[str, Any]]]
+) -> None:
+    db.executemany(
+        "INSERT OR IGNORE INTO snapshots (run_id, cost, content) VALUES (?, ?, ?)",
+        [(run_id, cost, json.dumps(plan)) for cost, plan in plans],
+    )
+
+
+def _where(among: RunFilter) -> tuple[str, list[str]]:
+    tests = {
+        "instr(casefold(runs.name || ' ' || instances.name), ?)": among.text.casefold(),
+        "instance_id = ?": among.instance_id,
+    }
+    wanted = {test: value for test, value in tests.items() if value}
+    return f"WHERE {' AND '.join(wanted) or 'true'}", list(wanted.values())
+
+
+def _plan(db: sqlite3.Connection, run_id: str) -> Plan | None:
+    row = db.execute("SELECT content FROM plans WHERE run_id = ?", (run_id,)).fetchone()
+    return Plan.from_dict(json.loads(row["content"])) if row else None
+
+
+def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
+    latest = db.execute(f"{_POINTS} DESC LIMIT 1", (row["id"],)).fetchone()
+    return Run(
+        id=row["id"],
+        instance_id=row["instance_id"],
+        instance_name=row["instance_name"],
+        settings=json.loads(row["settings"]),
+        product_version=row["product_version"],
+        created_at=row["created_at"],
+        status=row["status"],
+        stop_requested=bool(row["stop_requested"]),
+        outcome=RunEnding(**json.loads(row["outcome"])),
+        latest=CurvePoint(*latest) if latest else None,
+        plan_revision=row["revision"],
+        name=row["name"],
+        has_start=bool(row["has_start"]),
+    )
+
+
+def _plan_text(plan: Plan | None) -> str | None:
+    return None if plan is None else json.dumps(plan.to_dict())
+
+
+def _product_version() -> str:
+    try:
+        return metadata.version("mmirp")
+    except metadata.PackageNotFoundError:  # run from a folder that was never installed
+        return "unknown"

@@ -1,0 +1,129 @@
+"""What a planner has done with a run's plan: overrules, edits, stress tests and protection.
+
+Each record is one JSON file in `reviews/ID/` under the store's folder. ID is the run's, but for
+today's plan, which belongs to an instance.
+"""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mmirp_core.analysis.overrules.edits import Line
+from mmirp_core.analysis.overrules.visits import Overrule
+from mmirp_core.analysis.pricing import Pair
+from mmirp_core.analysis.risk.protection import Protection
+from mmirp_core.analysis.risk.simulation import Exposure
+from mmirp_core.formats.documents import VERSION, make_folder, read_stored
+from mmirp_core.formats.files import write_atomically
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.database import Store
+from mmirp_core.store.plan_as_run import keep_plan
+
+T = TypeVar("T")
+_ID = re.compile("[0-9a-f]{16}|[0-9a-f]{20}")
+
+
+@dataclass(frozen=True)
+class Overrules:
+    visits: tuple[Overrule, ...] = ()
+
+
+@dataclass(frozen=True)
+class Price:
+    visits: tuple[Overrule, ...]
+    plans: Pair | None
+    searches: int = 0
+    headline: str = ""  # why there are no plans
+    causes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Edits:
+    lines: tuple[Line, ...]
+
+
+@dataclass(frozen=True)
+class Today:
+    file_name: str
+    plan: Plan
+    notes: tuple[str, ...] = ()
+    run_id: str | None = None  # the search that started from it
+
+
+@dataclass(frozen=True)
+class Origin:
+    """This run was kept from another's review."""
+
+    run_id: str
+
+
+@dataclass(frozen=True)
+class Activity:
+    doing: str
+    share: float
+
+
+NAMES: dict[type, str] = {
+    Overrules: "overrules",
+    Price: "price",
+    Edits: "edits",
+    Today: "today",
+    Origin: "origin",
+    Activity: "activity",
+    Exposure: "exposure",
+    Protection: "protection",
+}
+
+
+class PlanRecords:
+    def __init__(self, store: Store, owner_id: str) -> None:
+        if not _ID.fullmatch(owner_id):
+            raise InputError("that is not the id of a stored run or instance")
+        self.store, self.id, self.folder = store, owner_id, store.folder / "reviews" / owner_id
+
+    def read(self, kind: type[T]) -> T | None:
+        try:
+            return read_stored(self._path(kind), f"mmirp-{NAMES[kind]}", kind)
+        except InputError:
+            if self._path(kind).exists():
+                raise
+            return None
+
+    def write(self, record: object) -> None:
+        kind = type(record)
+        document = {"format": f"mmirp-{NAMES[kind]}", "version": VERSION, **vars(record)}
+        make_folder(self.folder)
+        write_atomically(self._path(kind), json.dumps(document, default=_plain).encode() + b"\n")
+
+    def discard(self, kind: type) -> None:
+        self._path(kind).unlink(missing_ok=True)
+
+    def stamp(self, kind: type) -> tuple[int, ...] | None:
+        """It changes whenever the record does."""
+        try:
+            status = self._path(kind).stat()
+        except FileNotFoundError:
+            return None
+        return status.st_mtime_ns, status.st_size, status.st_ino
+
+    def keep(self, instance: Instance, plan: Plan, name: str, note: str) -> str:
+        """Record a valid plan as an ended run, which every page can open, and return its id."""
+        run = keep_plan(self.store, instance, plan, make_settings(), [note])
+        self.store.rename(run.id, run.name or name)
+        if (owner := self.store.run(self.id)) and owner.instance_id != run.instance_id:
+            PlanRecords(self.store, run.id).write(Origin(self.id))
+        return run.id
+
+    def _path(self, kind: type) -> Path:
+        return self.folder / f"{NAMES[kind]}.json"
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray) else vars(value)

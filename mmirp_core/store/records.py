@@ -1,0 +1,82 @@
+"""What the store keeps about a run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from mmirp_core.solvers.search import StopReason
+
+# running: or waiting for its turn. interrupted: the server went away.
+# failed: the worker died or met an error. cancelled: it was stopped while it waited.
+Status = Literal["running", "finished", "no_plan", "interrupted", "failed", "cancelled"]
+LONGEST_NAME = 200
+MOST_SNAPSHOTS = 64  # of a run: plans that were its best for a while, kept for the replay
+
+
+class CurvePoint(NamedTuple):
+    """A progress report without its plan. The fields are those of `Progress`."""
+
+    generation: int
+    seconds: float
+    fraction: float
+    best: float | None
+    mean: float | None
+    crossover_rate: float | None
+    mutation_rate: float | None
+    ratio: float | None
+    lower_bound: float | None = None
+    diversity: float | None = None
+
+
+class StoredBaseline(NamedTuple):
+    """The cost of delivering every period what is needed, or why that gives no valid plan."""
+
+    cost: float | None
+    obstacle: str
+
+
+class StoredBound(NamedTuple):
+    """No valid plan of an instance costs less than `value`."""
+
+    value: float
+    source: str  # what proved it, as a phrase
+
+
+class RunFilter(NamedTuple):
+    text: str = ""  # in the run's name or its instance's, in any case
+    instance_id: str | None = None
+
+
+ALL_RUNS = RunFilter()
+
+
+@dataclass(frozen=True)
+class RunEnding:
+    """How a run ended. It is stored as JSON, so a new field needs only a default."""
+
+    stop_reason: StopReason | None = None
+    notes: Sequence[str] = ()
+    headline: str = ""  # what went wrong, if anything
+    causes: Sequence[str] = ()
+    kept: bool = False  # its plan came from other work, and its settings never ran
+
+
+@dataclass(frozen=True)
+class Run:
+    id: str
+    instance_id: str
+    instance_name: str
+    settings: dict[str, Any]  # the keyword arguments of `solve`, seed included
+    product_version: str
+    created_at: float  # seconds since the epoch
+    status: Status
+    stop_requested: bool
+    outcome: RunEnding
+    latest: CurvePoint | None
+    plan_revision: int  # 0 while there is no plan; rises with each plan stored
+    name: str = ""  # the user's
+    has_start: bool = False  # it began from a plan
+
+    @property
+    def running(self) -> bool:
+        return self.status == "running"

@@ -1,0 +1,94 @@
+"""The run database's tables. Its version is SQLite's `user_version`."""
+
+import sqlite3
+
+from mmirp_core.model.errors import MmirpError
+
+# Entry i takes version i to i + 1. Users' databases hold every released entry, so never edit
+# one: append another, and store a dump of the new version in tests/store/fixtures.
+MIGRATIONS: tuple[tuple[str, ...], ...] = (
+    (
+        """CREATE TABLE instances (
+            id TEXT PRIMARY KEY,
+            name TEXT NOT NULL,
+            content BLOB NOT NULL
+        )""",
+        """CREATE TABLE runs (
+            id TEXT PRIMARY KEY,
+            instance_id TEXT NOT NULL REFERENCES instances,
+            settings TEXT NOT NULL,
+            product_version TEXT NOT NULL,
+            created_at REAL NOT NULL,
+            heartbeat_at REAL NOT NULL,
+            status TEXT NOT NULL,
+            stop_requested INTEGER NOT NULL DEFAULT 0,
+            outcome TEXT NOT NULL DEFAULT '{}',
+            start_plan TEXT
+        )""",
+        "CREATE INDEX runs_by_instance ON runs (instance_id, created_at)",
+        """CREATE TABLE points (
+            run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+            generation INTEGER NOT NULL,
+            seconds REAL NOT NULL,
+            fraction REAL NOT NULL,
+            best REAL,
+            mean REAL,
+            crossover_rate REAL,
+            mutation_rate REAL,
+            ratio REAL,
+            lower_bound REAL
+        )""",
+        "CREATE INDEX points_by_run ON points (run_id)",
+        """CREATE TABLE plans (
+            run_id TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+            revision INTEGER NOT NULL,
+            content TEXT NOT NULL
+        )""",
+        """CREATE TABLE baselines (
+            instance_id TEXT PRIMARY KEY REFERENCES instances,
+            cost REAL,
+            obstacle TEXT NOT NULL
+        )""",
+        """CREATE TABLE bounds (
+            instance_id TEXT PRIMARY KEY REFERENCES instances,
+            value REAL NOT NULL,
+            source TEXT NOT NULL
+        )""",
+    ),
+    (
+        "ALTER TABLE runs ADD COLUMN name TEXT NOT NULL DEFAULT ''",
+        "CREATE INDEX runs_by_age ON runs (created_at)",
+        "CREATE INDEX running_runs ON runs (heartbeat_at) WHERE status = 'running'",
+    ),
+    (
+        "ALTER TABLE points ADD COLUMN diversity REAL",
+        """CREATE TABLE snapshots (
+            run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+            cost REAL NOT NULL,
+            content TEXT NOT NULL,
+            PRIMARY KEY (run_id, cost)
+        )""",
+    ),
+)
+
+
+class StoreError(MmirpError):
+    """The run database cannot be used."""
+
+
+def migrate(db: sqlite3.Connection) -> None:
+    """Bring the database to the newest version. The caller commits all of it or none."""
+    if _version(db) == len(MIGRATIONS):
+        return
+    db.execute("BEGIN IMMEDIATE")
+    version = _version(db)  # read again under the lock: another process may have migrated
+    if version > len(MIGRATIONS):
+        raise sqlite3.DatabaseError(f"a newer mmirp wrote it (version {version}), so upgrade mmirp")
+    for migration in MIGRATIONS[version:]:
+        for statement in migration:
+            db.execute(statement)
+    db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
+def _version(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])

@@ -1,0 +1,181 @@
+"""The workspace file's own documents, and what a stranger's must pass."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Annotated, Any
+
+from pydantic import Field, with_config
+
+from mmirp_core.model import schema
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.gap import closes
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.model.schema import NO_EXTRAS, Text, Whole
+from mmirp_core.solvers.search import StopReason
+from mmirp_core.solvers.settings import Settings, make_settings
+from mmirp_core.store.database import Store
+from mmirp_core.store.records import (
+    LONGEST_NAME,
+    MOST_SNAPSHOTS,
+    CurvePoint,
+    Run,
+    RunEnding,
+    Status,
+)
+
+FORMAT, VERSION = "mmirp-workspace", 1
+MANIFEST = "workspace.json"
+MOST_BYTES, MOST_MEMBERS = 4_000_000_000, 200_000  # unpacked
+
+InstanceId = Annotated[str, Field(strict=True, pattern="^[0-9a-f]{20}$")]
+_Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+_Measure = _Real | None
+# Pages show these as their own words, so they can hold no link or markup.
+Phrase = Annotated[str, Field(strict=True, max_length=200, pattern="^[A-Za-z0-9 ,'’()-]*$")]
+_Point = tuple[
+    Annotated[Whole, Field(ge=0, lt=2**53)],
+    Annotated[_Real, Field(ge=0)],
+    Annotated[_Real, Field(ge=0, le=1)],
+    _Measure,
+    _Measure,
+    _Measure,
+    _Measure,
+    _Measure,
+    _Measure,
+    _Measure,
+]
+_Snapshot = tuple[_Real, dict[str, Any]]  # a cost and its plan
+_UNFINISHED = RunEnding(
+    headline="The solve was interrupted",
+    causes=["It was still waiting or running when its workspace was exported."],
+)
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class BoundEntry:
+    value: _Real
+    source: Phrase
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class Manifest:
+    bounds: dict[InstanceId, BoundEntry]
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Manifest":
+        stated = data.get("version") if isinstance(data, dict) else None
+        if isinstance(stated, int) and stated > VERSION:
+            raise InputError(f"a newer mmirp wrote it (version {stated}), so upgrade mmirp")
+        body, faults = schema.body_of(data, FORMAT, VERSION)
+        return schema.build(cls, body, {"bounds": BoundEntry}, faults)
+
+    def to_json(self) -> bytes:
+        return json.dumps({"format": FORMAT, "version": VERSION, **asdict(self)}, indent=1).encode()
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class _Ending:
+    stop_reason: StopReason | None
+    notes: list[str]
+    headline: Phrase
+    causes: list[str]
+    kept: bool = False
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class RunDocument:
+    """Two are equal if they record the same solve, whatever it has been named."""
+
+    name: Annotated[str, Field(strict=True, max_length=LONGEST_NAME)] = field(compare=False)
+    instance: InstanceId
+    settings: dict[str, Any]
+    product_version: Text
+    created_at: Annotated[_Real, Field(ge=86_400, le=2**32)]  # a date on every system
+    status: Status
+    outcome: _Ending
+    start_plan: dict[str, Any] | None
+    plan: dict[str, Any] | None
+    points: list[_Point]
+    snapshots: Annotated[list[_Snapshot], Field(max_length=MOST_SNAPSHOTS)]
+
+    @classmethod
+    def of(cls, store: Store, run: Run) -> "RunDocument":
+        points, plan = store.curve_and_plan(run.id)
+        start, outcome = store.start_plan(run.id), _UNFINISHED if run.running else run.outcome
+        earlier = {cost: store.snapshot(run.id, cost) for cost in store.snapshot_costs(run.id)}
+        return cls(
+            run.name,
+            run.instance_id,
+            run.settings,
+            run.product_version,
+            run.created_at,
+            "interrupted" if run.running else run.status,
+            _Ending(
+                outcome.stop_reason,
+                [*outcome.notes],
+                outcome.headline,
+                [*outcome.causes],
+                outcome.kept,
+            ),
+            start.to_dict() if start else None,
+            plan.to_dict() if plan else None,
+            list(points),
+            [(cost, each.to_dict()) for cost, each in earlier.items() if each],
+        )
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "RunDocument":
+        if not isinstance(data, dict):
+            raise InputError("it is not a run")
+        return schema.build(cls, data, {"outcome": _Ending}, [])
+
+    def to_json(self) -> bytes:
+        return json.dumps(self, default=vars, separators=(",", ":")).encode()
+
+    def checked(self, instance: Instance) -> "RunDocument":
+        """In the form that the store gives back. Raises InputError."""
+        if self.status == "running":
+            raise InputError("status: an exported run cannot be running")
+        plan = None if self.plan is None else Plan.from_dict(self.plan)
+        _check_plan(instance, plan, self.cost, "it")
+        snapshots = []
+        for cost, document in sorted(dict(self.snapshots).items(), reverse=True):
+            _check_plan(instance, earlier := Plan.from_dict(document), cost, "a snapshot")
+            snapshots.append((cost, earlier.to_dict()))
+        start = None if self.start_plan is None else Plan.from_dict(self.start_plan)
+        plans: dict[str, Any] = {
+            "plan": plan and plan.to_dict(),
+            "start_plan": start and start.to_dict(),
+        }
+        rest: dict[str, Any] = {
+            "settings": _checked_settings(self.settings),
+            "snapshots": snapshots,
+        }
+        return RunDocument(**vars(self) | plans | rest)
+
+    @property
+    def cost(self) -> float | None:
+        return CurvePoint(*self.points[-1]).best if self.points else None
+
+
+def _check_plan(instance: Instance, plan: Plan | None, stated: float | None, owner: str) -> None:
+    evaluation = evaluate(instance, plan) if plan else None
+    if stated is None:
+        return
+    if evaluation is None or not evaluation.valid:
+        raise InputError(f"{owner} states a cost, but has no valid plan")
+    if not closes(stated, cost := evaluation.cost.total):
+        raise InputError(f"{owner} states a cost of {stated:,.4f}, but its plan's is {cost:,.4f}")
+
+
+def _checked_settings(stated: dict[str, Any]) -> dict[str, Any]:
+    schema.build(Settings, stated, {}, [])  # the right fields, so that they can be passed on
+    if not isinstance(stated["params"], dict):
+        raise InputError("params: must be an object, as {…}")
+    return asdict(make_settings(**stated))

@@ -1,1 +1,0 @@
-"""Many solves that answer one question, and the batch runner that they share."""

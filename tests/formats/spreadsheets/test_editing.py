@@ -1,0 +1,44 @@
+import pytest
+
+from mmirp_core import InputError
+from mmirp_core.formats.spreadsheets import editing
+from tests.support import case, mill
+
+
+def saved(draft):
+    return editing.draft_instance(draft, "n", [])
+
+
+def test_renames_and_deletions_reach_the_other_tables():
+    source = case("mixed-rules-6")
+    draft = editing.with_distances(editing.draft_of(source), source)
+    before = saved(draft)
+    header, _, second, *rest = draft["customers"]
+    draft = editing.with_table(draft, "customers", [header, [second[0], "New", *second[2:]], *rest])
+    for after in (saved(draft), saved(editing.aligned(draft))):
+        assert (after.customers[0].id, len(after.customers)) == ("New", len(before.customers) - 1)
+        assert after.customers[0].demand == before.customers[1].demand
+        assert after.distance_matrix[0][1:] == before.distance_matrix[0][2:]
+
+
+def test_a_new_customer_gets_a_row_of_demand_and_needs_distances():
+    draft = editing.with_distances(editing.draft_of(mill()), mill())
+    assert saved(draft).distance_matrix == ((0, 5), (5, 0))
+    new = ["", "Shop", "1", "1", *[""] * 6]
+    draft = editing.aligned(editing.with_table(draft, "customers", [*draft["customers"], new]))
+    assert draft["demand"][-1][1:3] == ["Shop", "A"]
+    with pytest.raises(InputError, match=r'table "distances", row 1 ."Depot"., column "Shop"'):
+        saved(draft)
+    assert saved(editing.with_distances(draft, None)).distance == "euclidean"
+
+
+def test_the_horizon_grows_and_shrinks():
+    draft = editing.draft_of(
+        mill(customer={"demand": {"A": [1, 2]}, "closed": [2]}, vehicle={"fixed_cost": [5, 6]})
+    )
+    longer, shorter = (saved(editing.with_horizon(draft, periods)) for periods in (3, 1))
+    assert (longer.customers[0].demand["A"], longer.vehicles[0].fixed_cost) == (
+        (1, 2, 1),
+        (5, 6, 5),
+    )
+    assert (shorter.periods, shorter.customers[0].closed) == (1, ())

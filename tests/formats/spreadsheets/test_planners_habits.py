@@ -1,0 +1,128 @@
+"""Layouts that planners' own sheets have, beyond one header and plain rows."""
+
+import pytest
+
+from mmirp_core.model.plausibility import likely_mistakes
+from tests.formats.spreadsheets.test_foreign_sheets import demands, faults, read, workbook, zipped
+
+HEADER, A, B = "Name,Lat,Lon,Demand,Capacity\n", "A,52.1,4.1,10,100\n", "B,52.2,4.2,20,200\n"
+
+
+@pytest.mark.parametrize(
+    ("given", "labels", "series"),
+    [
+        ("2027-02,2027-01", "2027-01,2027-02", [2, 1]),
+        ("2027-W01,2026-W53", "2026-W53,2027-W01", [2, 1]),
+        ("Jan-27,Nov-26,Dec-26", "Nov-26,Dec-26,Jan-27", [2, 3, 1]),
+        ("Mar 29,Mar 26,Mar 27", "03-26,03-27,03-28,03-29", [2, 3, 0, 1]),
+        ("Jan,Feb,Dec", "Dec,Jan,Feb", [3, 1, 2]),
+        ("Wed,Mon,Tue", "Mon,Tue,Wed", [2, 3, 1]),
+        ("W1,W51,W52", "51,52,1", [2, 3, 1]),
+        ("1 Jan,30 Dec,31 Dec", "12-30,12-31,01-01", [2, 3, 1]),
+        (
+            "2027-04-30,2027-01-31,2027-03-31",
+            "2027-01-31,2027-02-28,2027-03-31,2027-04-30",
+            [2, 0, 3, 1],
+        ),
+        ("late,early", "late,early", [1, 2]),
+    ],
+)
+def test_rows_of_periods_are_put_in_time_order(given, labels, series):
+    rows = [f"A,1,2,{period},{n}" for n, period in enumerate(given.split(","), 1)]
+    instance = read("\n".join(["Name,x,y,Period,Qty", *rows]))
+    assert (",".join(instance.period_labels), demands(instance)) == (labels, {"A": [series]})
+
+
+@pytest.mark.parametrize(
+    ("header", "labels"),
+    [
+        ("Name,Lat,Lon,Dec-26,Jan-27", ("Dec-26", "Jan-27")),
+        ("Name,Lat,Lon,Forecast W1,Forecast W2", ()),
+        ("Name,Lat,Lon,Demand Mon,Demand Tue", ("Demand Mon", "Demand Tue")),
+        ("Name,Lat,Lon,Demand,\n,,,Mon,Tue", ("Mon", "Tue")),
+        ("Name,Position,,Demand,\n,Lat,Lon,1,2", ()),
+    ],
+)
+def test_headings_of_periods(header, labels):
+    instance = read(f"{header}\nA,52,4.1,5,6")
+    assert (instance.period_labels, demands(instance)) == (labels, {"A": [[5, 6]]})
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        f"North\n{A}North total,,,10,100\nSouth\n{B}Subtotal,,,20,200\nGrand Total,,,30,300",
+        f"{A}{B}Total (2 stores),,,30,300\n\nSource: the ledger",
+        f"{A}{B},,,30,300",
+    ],
+)
+def test_sums_and_captions_are_ignored_with_a_note(rows):
+    notes = []
+    assert read(HEADER + rows, periods=1, notes=notes) == read(HEADER + A + B, periods=1)
+    assert (
+        sum("was taken for" in note for note in notes)
+        == len(list(filter(None, rows.split("\n")))) - 2
+    )
+
+
+def test_a_station_that_lacks_its_position_is_no_sum():
+    assert "is missing" in faults(f"{HEADER}{A}{B}Total Delft,,,7,70", periods=1)[0].problem
+
+
+def test_a_fleet_listed_by_type():
+    fleet = "Type,Count,Capacity\nVan,2,500\nSold,0,9\nTruck,1,2000"
+    options = {"names": ("a.csv", "fleet.csv"), "periods": 1, "vehicles": ()}
+    vehicles = read(HEADER + A, fleet, **options).vehicles
+    assert {v.id: v.capacity for v in vehicles} == {"Van 1": 500, "Van 2": 500, "Truck": 2000}
+    assert "whole number" in faults(HEADER + A, fleet.replace(",2,", ",1e9,"), **options)[0].problem
+
+
+def test_orders_may_use_the_number_of_a_named_customer():
+    sites = "Customer No,Customer Name,x,y\n007,Mill,1,2"
+    assert demands(read(sites, "Customer No,Week,Qty\n007,1,5")) == {"007": [[5]]}
+
+
+def test_a_share_is_not_taken_for_a_quantity():
+    assert not read("Name,x,y,1,Level %\nA,1,2,3,45").customers[0].initial_stock
+
+    def edit(sheet):
+        sheet["E2"].number_format = "0%"
+
+    content = workbook([["Name", "x", "y", 1, "Level"], ["A", 1, 2, 3, 0.45]], edit)
+    [fault] = faults(content, names=["a.xlsx"])
+    assert '"45%"' in fault.problem
+
+
+def test_a_hidden_sheet_gives_way():
+    def edit(sheet):
+        shown = sheet.parent.create_sheet("New")
+        shown.append(["Name", "x", "y", 1])
+        shown.append(["new", 1, 2, 3])
+        sheet.sheet_state = "hidden"
+
+    content = workbook([["Name", "x", "y", 1], ["old", 1, 2, 3]], edit)
+    assert list(demands(read(content, names=["a.xlsx"]))) == ["new"]
+
+
+def test_compass_points_and_dashes():
+    [site] = read("Name;Lat;Lon;1;Initial\nA;52°07'30\"N;W 4,5;1;-").customers
+    assert (site.lat, site.lon, site.initial_stock) == (pytest.approx(52.125), -4.5, {})
+    assert "must be a number" in faults("Name,Lat,Lon,1\nA,4.5 E,52 N,1")[0].problem
+
+
+def test_a_file_of_another_kind():
+    assert "is not a .xlsx" in faults(b"%PDF-1.4\n\xe2\xe3", names=["a.pdf"])[0].problem
+
+
+def test_the_low_countries_swapped():
+    [warning] = likely_mistakes(read("Name,Lat,Lon,1\nA,5.1,52.1,1", supplier=(4.4, 51.9)))
+    assert "look swapped" in warning
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("a.xls", b"\xd0\xcf\x11\xe0"), ("a.XLS", b"<html>"), ("a.ods", zipped({"content.xml": ""}))],
+    ids=range(3),
+)
+def test_other_spreadsheets_are_refused_with_a_way_out(name, content):
+    assert "save it as .xlsx" in faults(content, names=[name])[0].problem
