@@ -21,10 +21,11 @@ def cache_folder() -> Path:
     """A folder for this version of the kernels.
 
     numba notices a change only in a function's own file, so the name covers all of their files.
+    It hangs on their content alone, so the same code installed again compiles nothing.
     """
     digest = hashlib.sha256(f"{sys.version} {platform.machine()} {version('numba')}".encode())
     for source in sorted(KERNEL_SOURCES.glob("*.py")):
-        digest.update(f"{source} {source.stat().st_mtime}".encode() + source.read_bytes())
+        digest.update(source.name.encode() + source.read_bytes())
     root = Path(os.environ.get("MMIRP_CACHE") or platformdirs.user_cache_dir("mmirp"))
     folder = root / f"kernels-{digest.hexdigest()[:16]}"
     try:

@@ -1,7 +1,9 @@
+import shutil
 import subprocess
 import sys
 
 from mmirp_core.solvers import kernel_cache, warmup
+from tests.support import ROOT
 
 
 def test_a_change_to_any_kernel_file_gives_a_new_cache(tmp_path, monkeypatch):
@@ -21,13 +23,16 @@ def test_with_no_place_for_a_cache_a_temporary_one_serves(tmp_path, monkeypatch)
     assert kernel_cache.cache_folder.__wrapped__().is_dir()
 
 
-def test_a_new_process_compiles_nothing_and_does_not_import_elkai():
+def test_a_new_copy_of_the_code_compiles_nothing_and_does_not_import_elkai(tmp_path):
     assert warmup.load_kernels()
+    shutil.copytree(ROOT / "mmirp_core", tmp_path / "mmirp_core", copy_function=shutil.copy)
     script = """
 import sys, mmirp_core
 mmirp_core.solve(mmirp_core.generate(3), "hybrid", generations=1)
 from mmirp_core.solvers.hybrid.kernels.anneal import anneal
-print(len(anneal.stats.cache_hits), len(anneal.stats.cache_misses), "elkai" in sys.modules)
+print(len(anneal.stats.cache_hits), len(anneal.stats.cache_misses), "elkai" in sys.modules, mmirp_core.__file__)
 """
-    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert ran.stdout.split() == ["1", "0", "False"]
+    ran = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    assert ran.stdout.split() == ["1", "0", "False", str(tmp_path / "mmirp_core" / "__init__.py")]

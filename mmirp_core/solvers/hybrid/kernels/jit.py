@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import UserProvidedCacheLocator
 
 from mmirp_core.solvers.kernel_cache import cache_folder
 
@@ -24,14 +25,28 @@ def inline(function: F) -> F:
     return cast(F, _compiled_once(function, forceinline=True))
 
 
+class CacheByContent(UserProvidedCacheLocator):
+    """numba's own choice of folder would hang on where the code is installed."""
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder())
+
+    @classmethod
+    def from_function(cls, py_func: Any, py_file: str) -> "CacheByContent":
+        return cls(py_func, py_file)
+
+
 def entry(function: F) -> F:
     """Callable from Python, kept on disk, and free of the interpreter lock."""
     config: Any = numba.config
-    others_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    others, config.CACHE_LOCATOR_CLASSES = (
+        config.CACHE_LOCATOR_CLASSES,
+        f"{__name__}.CacheByContent",
+    )
     try:
         return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:
-        config.CACHE_DIR = others_folder
+        config.CACHE_LOCATOR_CLASSES = others
 
 
 def _compiled_once(function: Callable[..., Any], **options: bool) -> Any:
