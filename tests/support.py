@@ -1,10 +1,14 @@
-"""Instances that several test files use."""
+"""Instances and helpers that several test files use."""
 
 import csv
+import io
+import zipfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 
+from mmirp_app.cli import main
 from mmirp_core import Instance, Plan, Route, Stop, read_instance
 
 ROOT = Path(__file__).parents[1]
@@ -113,3 +117,38 @@ def random_instance(seed, customers=None, periods=None, products=None):
             **sometimes(0.4, distance="matrix", distance_matrix=matrix),
         )
     )
+
+
+SHOP = {"id": "Shop", "x": 1, "y": 1, "demand": {"A": [1, 2], "B": [5, 5]}, "storage": 50}
+MATRIX = {"distance": "matrix", "distance_matrix": [[0, 1, 2], [3, 0, 4], [5, 6, 0]]}
+
+
+def two_shops(**top):
+    data = document(
+        products=[{"id": "A"}, {"id": "B"}],
+        customer={"holding_cost": {"A": 0.1}, "safety_stock": {"A": 4}},
+        vehicle={"fixed_cost": 10, "co2_per_distance": 2},
+        **top,
+    )
+    data["customers"].append(SHOP)
+    data["vehicles"].append({"id": "V2", "capacity": 40})
+    return Instance.from_dict(data)
+
+
+def status(line, *more):
+    """The exit status of an `mmirp` command."""
+    with pytest.raises(SystemExit) as ended:
+        main([*line.split(), *map(str, more)])
+    return ended.value.code
+
+
+def members(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(files):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()

@@ -9,8 +9,7 @@ from typer.main import get_command
 
 from mmirp_app.cli import commands
 from mmirp_core import Instance, Plan, evaluate
-from tests.cli.test_exporting import status
-from tests.support import ROOT
+from tests.support import ROOT, status
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

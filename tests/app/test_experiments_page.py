@@ -6,8 +6,7 @@ from mmirp_app.charts.ranked import ranked_figure
 from mmirp_app.present import study_tables
 from mmirp_core.paper.experiments.folder import read_study
 from mmirp_core.paper.experiments.measures import Row, rows
-from tests.app.test_pages import button, opened, texts
-from tests.app.test_pages import store as store
+from tests.app.helpers import button, opened, texts
 from tests.batch.helpers import STORED, study_of
 
 

@@ -8,7 +8,7 @@ from mmirp_app.ui.learn.generation import STEPS
 from mmirp_core import InputError, generate
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.maga import tours
-from tests.app.test_pages import button, opened, solved, store, texts  # noqa: F401
+from tests.app.helpers import button, figures, opened, solved, texts
 from tests.support import ROOT
 
 LINKS = re.findall(r"http://\S+/learn\?[\w=&.-]+", (ROOT / "docs/teaching.md").read_text("utf-8"))
@@ -18,16 +18,12 @@ def address_of(link):
     return dict(parse_qsl(urlsplit(link).query))
 
 
-def figures(app):
-    return {metric.label: metric.value for metric in app.metric}
-
-
 def test_the_manual_has_a_link_for_each_lesson():
     assert len(LINKS) >= 3
 
 
 @pytest.mark.parametrize("link", LINKS)
-def test_a_lessons_link_opens_on_an_empty_folder_and_starts_nothing(link, store):  # noqa: F811
+def test_a_lessons_link_opens_on_an_empty_folder_and_starts_nothing(link, store):
     app = opened("learn", **(address := address_of(link)))
     assert (len(app.error), len(app.warning), store.count_runs()) == (0, 0, 0)
     assert app.session_state.learn_tab == address["tab"]
@@ -107,7 +103,7 @@ def test_next_leads_through_every_step_into_the_next_generation(rule):
         ("MAGA against hybrid", [("maga", "off", 12), ("hybrid", "operator", 40)]),
     ],
 )
-def test_a_pair_shares_its_instance_limits_and_seed(pair, expected, store, monkeypatch):  # noqa: F811
+def test_a_pair_shares_its_instance_limits_and_seed(pair, expected, store, monkeypatch):
     monkeypatch.setattr(Supervisor, "start", lambda self, *run: self.store.add_run(*run))
     app = opened(
         "learn", customers="6", generations="3", seed="5", population="12", adaptation="off"
@@ -124,7 +120,7 @@ def test_a_pair_shares_its_instance_limits_and_seed(pair, expected, store, monke
 
 
 @pytest.mark.parametrize("tab", TABS)
-def test_every_tab_opens_on_a_run_made_without_elkai(tab, store, monkeypatch):  # noqa: F811
+def test_every_tab_opens_on_a_run_made_without_elkai(tab, store, monkeypatch):
     monkeypatch.setattr(tours, "elkai", None)
     solved(store, generate(6))
     app = opened("learn", tab=tab, run=store.recent_runs()[0].id)

@@ -4,51 +4,17 @@ from dataclasses import asdict
 from types import SimpleNamespace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from mmirp_app.ui.common import state, warmup
 from mmirp_core import read_instance
 from mmirp_core.jobs.queue import JobQueue
-from mmirp_core.jobs.worker import work
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
-from mmirp_core.store.database import Store
 from mmirp_core.store.records import RunEnding
+from tests.app.helpers import button, opened, solved, texts
 from tests.jobs.helpers import BRIEF, ended
-from tests.support import CASES, OPTIMA, ROOT, case, mill, mill_plan
+from tests.support import CASES, OPTIMA, case, mill, mill_plan
 
 PLAN_TABS = ("Routes", "Delivery matrix", "Stock", "Vehicle use", "Stops")
-
-
-@pytest.fixture(autouse=True)
-def store(tmp_path, monkeypatch):
-    monkeypatch.setenv("MMIRP_HOME", str(tmp_path))
-    monkeypatch.setattr(warmup, "_compiler", lambda: None)
-    return Store(tmp_path)
-
-
-def opened(page, session=(), **address):
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=60)
-    if page != "home":
-        app.switch_page(f"pages/{page}.py")
-    app.query_params.update(address)
-    for key, value in dict(session).items():
-        app.session_state[key] = value
-    assert not app.run().exception
-    return app
-
-
-def button(app, label):
-    return next(each for each in app.button if each.label == label)
-
-
-def texts(elements):
-    return "\n".join(element.value for element in elements)
-
-
-def solved(store, instance):
-    run_id = store.add_run(store.add_instance(instance), BRIEF)
-    work(store, run_id, lambda: False)
-    return run_id
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.json")), ids=lambda path: path.stem)

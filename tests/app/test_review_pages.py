@@ -8,23 +8,19 @@ from mmirp_core.analysis.overrules.edits import lines_of
 from mmirp_core.analysis.overrules.visits import Overrule
 from mmirp_core.jobs.plan_worker import work
 from mmirp_core.store.plan_records import Edits, Overrules, PlanRecords, Today
-from tests.app.test_pages import button, opened, store, texts  # noqa: F401
+from tests.app.helpers import button, figures, opened, texts
 from tests.support import case, mill, mill_plan
 
 TABS = ("Require or forbid visits", "Edit stops", "Today's plan")
 
 
 @pytest.fixture
-def reviewed(store):  # noqa: F811
+def reviewed(store):
     def review(instance, plan):
         owner = PlanRecords(store, store.add_instance(instance))
         return owner, PlanRecords(store, owner.keep(instance, plan, "", "A note."))
 
     return review
-
-
-def figures(app):
-    return {each.label: each.value for each in app.metric}
 
 
 def test_with_no_plan_both_pages_lead_to_a_solve():

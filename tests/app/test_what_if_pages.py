@@ -14,11 +14,9 @@ from mmirp_core.analysis.sweeps.tally import Tally
 from mmirp_core.batch.journal import Record
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
-from tests.analysis.scenarios.test_changes import MATRIX, two_shops
-from tests.analysis.scenarios.test_runner import STORED
-from tests.app.test_pages import button, opened, texts
-from tests.app.test_pages import store as store
-from tests.support import document
+from tests.analysis.scenarios.helpers import STORED
+from tests.app.helpers import button, opened, texts
+from tests.support import MATRIX, document, two_shops
 
 SWEEP = "0123456789ab"
 

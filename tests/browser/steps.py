@@ -92,3 +92,11 @@ def stress_test(page):
     expect(page.get_by_text("A shortfall is lost")).to_be_visible()
     expect(page.locator(".st-key-risk_cells")).to_contain_text("Risk of running out (%)")
     return fill_rate
+
+
+def saved(page, label, folder):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=label).click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path

@@ -4,8 +4,7 @@ import re
 from playwright.sync_api import expect
 
 from mmirp_core import generate
-from tests.browser.steps import choose, fill, metric, press
-from tests.browser.test_exports import saved
+from tests.browser.steps import choose, fill, metric, press, saved
 
 
 def test_a_quick_plan_its_saving_its_bound_and_the_exact_method(page, server, tmp_path):

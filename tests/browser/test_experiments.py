@@ -3,7 +3,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.test_exports import saved
+from tests.browser.steps import saved
 from tests.support import document
 
 

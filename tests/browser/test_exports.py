@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from mmirp_core import Instance, Plan, Route, Stop
 from mmirp_core.store.records import RunEnding
+from tests.browser.steps import saved
 from tests.jobs.helpers import BRIEF
 from tests.support import case
 
@@ -27,14 +28,6 @@ def names(page, server):
     server.store.end(run_id, "finished", RunEnding())
     page.goto(f"{server.url}/plan?run={run_id}")
     return names
-
-
-def saved(page, label, folder):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=label).click()
-    path = folder / download.value.suggested_filename
-    download.value.save_as(path)
-    return path
 
 
 def test_the_workbook_and_a_report_that_prints_a_sheet_a_trip(page, names, tmp_path):

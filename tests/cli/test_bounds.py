@@ -6,8 +6,7 @@ import pytest
 
 from mmirp_app.present.exports import EXPORTS
 from mmirp_core import write_instance
-from tests.cli.test_exporting import status
-from tests.support import mill, mill_plan
+from tests.support import mill, mill_plan, status
 
 
 @pytest.fixture(autouse=True)

@@ -6,21 +6,8 @@ import threading
 import pytest
 
 import mmirp_core
-from mmirp_app.cli import main
 from mmirp_core import read_plan, write_instance, write_plan
 from tests.support import CASES, document, mill, mill_plan
-
-
-@pytest.fixture
-def mmirp(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, *more):
-        with pytest.raises(SystemExit) as ended:
-            main([*line.split(), *map(str, more)])
-        return ended.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_generate_solve_check(mmirp, tmp_path):

@@ -9,7 +9,6 @@ from mmirp_app.cli import experiments
 from mmirp_core import write_instance
 from mmirp_core.paper.experiments.folder import read_study
 from tests.batch.helpers import STORED
-from tests.cli.test_commands import mmirp as mmirp
 from tests.support import mill
 
 

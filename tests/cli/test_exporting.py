@@ -6,11 +6,10 @@ import openpyxl
 import pytest
 
 import mmirp_core
-from mmirp_app.cli import main
 from mmirp_app.cli.exporting import checked_destination
 from mmirp_app.present.exports import EXPORTS
 from mmirp_core import read_plan, write_instance, write_plan
-from tests.support import CASES, OPTIMA, case, mill, mill_plan
+from tests.support import CASES, OPTIMA, case, mill, mill_plan, status
 
 QUICK = "--method maga --generations 1 --param population=4"
 
@@ -21,12 +20,6 @@ def files(tmp_path, monkeypatch):
     write_instance("mill.json", mill())
     write_plan("good.json", mill(), mill_plan(20))
     write_plan("short.json", mill(), mill_plan(5))
-
-
-def status(line, *more):
-    with pytest.raises(SystemExit) as ended:
-        main([*line.split(), *map(str, more)])
-    return ended.value.code
 
 
 def test_names_stay_text_in_the_workbook_and_the_csv(tmp_path):

@@ -2,8 +2,7 @@ import openpyxl
 import pytest
 
 from mmirp_core import read_instance, write_instance, write_plan
-from tests.cli.test_exporting import status
-from tests.support import mill, mill_plan
+from tests.support import mill, mill_plan, status
 
 
 @pytest.fixture(autouse=True)

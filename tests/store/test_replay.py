@@ -12,8 +12,7 @@ from mmirp_core.store.replay import Replay
 from mmirp_core.store.workspace.exporting import export_workspace
 from mmirp_core.store.workspace.importing import import_workspace
 from tests.jobs.helpers import recorded
-from tests.store.test_workspace import members, zipped
-from tests.support import mill
+from tests.support import members, mill, zipped
 
 INSTANCE = generate(8, seed=2)
 

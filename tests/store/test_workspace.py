@@ -1,8 +1,6 @@
-import io
 import json
 import re
 import shutil
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -23,7 +21,7 @@ from mmirp_core.store.workspace import folders, importing
 from mmirp_core.store.workspace.exporting import export_workspace
 from mmirp_core.store.workspace.importing import import_workspace
 from tests.jobs.helpers import BRIEF, recorded
-from tests.support import ROOT, mill, mill_plan
+from tests.support import ROOT, members, mill, mill_plan, zipped
 
 VERSION_1 = (Path(__file__).parent / "fixtures" / "workspace-v1.zip").read_bytes()
 
@@ -38,18 +36,6 @@ def full(tmp_path):
     store = Store(tmp_path / "theirs")
     import_workspace(store, VERSION_1, "v1.zip")
     return store
-
-
-def members(content):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def zipped(files):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def everything(store):

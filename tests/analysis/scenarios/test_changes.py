@@ -9,22 +9,7 @@ from mmirp_core.analysis.scenarios.changes import KINDS, Change
 from mmirp_core.analysis.scenarios.edits import EDITS
 from mmirp_core.analysis.scenarios.rounding import whole_units
 from mmirp_core.analysis.scenarios.scenario import Scenario, parse_scenarios, scenarios_json, vary
-from tests.support import document, mill, mill_plan
-
-SHOP = {"id": "Shop", "x": 1, "y": 1, "demand": {"A": [1, 2], "B": [5, 5]}, "storage": 50}
-MATRIX = {"distance": "matrix", "distance_matrix": [[0, 1, 2], [3, 0, 4], [5, 6, 0]]}
-
-
-def two_shops(**top):
-    data = document(
-        products=[{"id": "A"}, {"id": "B"}],
-        customer={"holding_cost": {"A": 0.1}, "safety_stock": {"A": 4}},
-        vehicle={"fixed_cost": 10, "co2_per_distance": 2},
-        **top,
-    )
-    data["customers"].append(SHOP)
-    data["vehicles"].append({"id": "V2", "capacity": 40})
-    return Instance.from_dict(data)
+from tests.support import MATRIX, SHOP, mill, mill_plan, two_shops
 
 
 def changed(instance, *changes):

@@ -1,6 +1,5 @@
 import shutil
 import threading
-from pathlib import Path
 
 import pytest
 
@@ -13,9 +12,9 @@ from mmirp_core.analysis.scenarios.folder import ScenarioFolder
 from mmirp_core.analysis.scenarios.runner import ScenarioRunner
 from mmirp_core.analysis.scenarios.scenario import BASE, Scenario
 from mmirp_core.analysis.transplant import transplants
+from tests.analysis.scenarios.helpers import STORED, cost
 from tests.support import document, mill, mill_plan, random_instance
 
-STORED = Path(__file__).parent / "v1"
 BRIEF = Effort.of(generations=0)
 MORE = Scenario.of([Change("demand", percent=20)])
 
@@ -25,10 +24,6 @@ def solved(base, scenarios, effort=BRIEF):
     studio.ask(scenarios, effort)
     studio.work()
     return [studio.case(scenario).outcome for scenario in (BASE, *scenarios)]
-
-
-def cost(outcome):
-    return outcome.figures.total if outcome.figures else float("inf")
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from mmirp_core.analysis.sweeps.design import SweepDesign, make_axis, steps
 from mmirp_core.analysis.sweeps.folder import establish, read_sweep, run_sweep
 from mmirp_core.analysis.sweeps.tally import Tally, run_key
 from mmirp_core.batch.journal import Record, read_journal
-from tests.analysis.scenarios.test_runner import STORED, cost
+from tests.analysis.scenarios.helpers import STORED, cost
 from tests.support import mill, mill_plan
 
 BRIEF = Effort.of(generations=0)

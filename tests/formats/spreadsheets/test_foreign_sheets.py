@@ -1,18 +1,16 @@
 """Sheets as people keep them, and save them."""
 
-import io
 import re
-import zipfile
 from datetime import datetime
 
 import pytest
-from openpyxl import Workbook
 
 from mmirp_core import InputError
 from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.io import parse_files
 from mmirp_core.formats.spreadsheets.writer import instance_csv_files
-from tests.support import case, mill
+from tests.formats.spreadsheets.helpers import demands, faults, read, workbook
+from tests.support import case, mill, zipped
 
 SHEET = """Name_ID,Latitude,Longitude,Consumption per week,Capacity,Lower,Initial,Owner
 007,52.1,4.3,1200.5,5000,100,900,Ann
@@ -20,35 +18,6 @@ NA,52.25,4.5,300,2000,0,50,Bo
 Café Süd,51.9,4.125,80,1000,10,0,Cy
 """
 SITES = "Store,x,y\nA,1,2\nB,3,4\n"
-FLEET = ({"id": "V", "capacity": 9000},)
-
-
-def read(*contents, names=("sheet.csv", "orders.csv"), notes=None, **answers):
-    files = [
-        (name, content.encode() if isinstance(content, str) else content)
-        for name, content in zip(names, contents, strict=False)
-    ]
-    answers = Answers(**{"supplier": (52, 4), "vehicles": FLEET, **answers})
-    return parse_files(files, "n", answers, [] if notes is None else notes)
-
-
-def faults(*contents, **options):
-    with pytest.raises(InputError) as error:
-        read(*contents, **options)
-    return error.value.faults
-
-
-def demands(instance):
-    return {c.id: [list(series) for series in c.demand.values()] for c in instance.customers}
-
-
-def workbook(rows, edit=lambda sheet: None):
-    book, content = Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    edit(book.active)
-    book.save(content)
-    return content.getvalue()
 
 
 def test_own_headings_are_understood_and_reported():
@@ -248,14 +217,6 @@ def test_distances_in_any_order_or_as_pairs():
     for table in (square, pairs):
         instance = read("id,1\nA,1\nB,1", table, names=["a.csv", "distances.csv"], supplier="D")
         assert instance.distance_matrix == ((0, 6, 5), (2, 0, 1), (3, 4, 0))
-
-
-def zipped(files):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return content.getvalue()
 
 
 def test_a_zipped_folder_from_a_mac():

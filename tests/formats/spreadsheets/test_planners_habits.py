@@ -3,7 +3,8 @@
 import pytest
 
 from mmirp_core.model.plausibility import likely_mistakes
-from tests.formats.spreadsheets.test_foreign_sheets import demands, faults, read, workbook, zipped
+from tests.formats.spreadsheets.helpers import demands, faults, read, workbook
+from tests.support import zipped
 
 HEADER, A, B = "Name,Lat,Lon,Demand,Capacity\n", "A,52.1,4.1,10,100\n", "B,52.2,4.2,20,200\n"
 

@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 
 from mmirp_core.formats.spreadsheets.xlsx_numbers import lift_numbers
 from mmirp_core.formats.spreadsheets.xlsx_sheets import xlsx_sheets
-from tests.formats.spreadsheets.test_foreign_sheets import workbook
+from tests.formats.spreadsheets.helpers import workbook
 
 
 def test_cells_are_those_that_openpyxl_reads():
