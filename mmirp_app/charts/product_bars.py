@@ -3,9 +3,10 @@
 import plotly.graph_objects as go
 
 from mmirp_app.charts.style import LIMIT, figure, plain, product_colour
-from mmirp_app.present.labels import period_labels, shortened
+from mmirp_app.present.labels import shortened
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_labels
 
 
 def product_bars(

@@ -10,10 +10,12 @@ import plotly.graph_objects as go
 from mmirp_app.charts.geometry import SiteMap, sites_on
 from mmirp_app.charts.sites import MOST_NAMED, customer_trace, map_axes, supplier_trace
 from mmirp_app.charts.style import figure, plain, vehicle_colour, vehicle_dash
-from mmirp_app.present.labels import period_titles, quantity, shortened
+from mmirp_app.present.labels import quantity, shortened
+from mmirp_core.formats.exports.plan_tables import trip_names
 from mmirp_core.model.arrays import Ints
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Trip
 
 MOST_COLUMNS = 4
@@ -31,7 +33,7 @@ def routes_figure(
     rows = math.ceil(len(periods) / MOST_COLUMNS)
     columns = math.ceil(len(periods) / rows)
     height = 480 if alone else max(380, rows * ROW_HEIGHT)
-    titles = period_titles(instance)
+    titles, names = period_titles(instance), trip_names(evaluation)
     traces: list[go.Scatter] = []
     layout: dict[str, Any] = {"annotations": []}
     for panel, t in enumerate(periods):
@@ -42,7 +44,7 @@ def routes_figure(
             # A visited customer's hover is its stop's, which a second point there would hide.
             customer_trace(instance, sites, named if alone else None).update(hoverinfo="skip"),
             _unvisited_trace(instance, sites, np.flatnonzero(~evaluation.visited[:, t])),
-            *(_trip_trace(instance, sites, trip, alone) for trip in trips),
+            *(_trip_trace(instance, sites, trip, names[trip.key], alone) for trip in trips),
             supplier_trace(instance, sites).update(legendgroup="supplier", legendrank=0),
         ]
         traces += [trace.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}") for trace in drawn]
@@ -79,7 +81,9 @@ def _unvisited_trace(instance: Instance, sites: SiteMap, customers: Ints) -> go.
     )
 
 
-def _trip_trace(instance: Instance, sites: SiteMap, trip: Trip, large: bool) -> go.Scatter:
+def _trip_trace(
+    instance: Instance, sites: SiteMap, trip: Trip, name: str, large: bool
+) -> go.Scatter:
     """Its points are the sites, and arrowheads half way along the legs."""
     k = instance.arrays.vehicle_index[trip.route.vehicle]
     path = sites_on(instance, trip.route)
@@ -87,7 +91,7 @@ def _trip_trace(instance: Instance, sites: SiteMap, trip: Trip, large: bool) -> 
     # Among many sites an arrowhead on every leg hides the lines, and is slow to draw.
     every = math.ceil(len(instance.customers) / CUSTOMERS_PER_ARROW_STEP)
     halves = halves[(halves % 2 == 0) | (halves % (2 * every) == 1)]
-    arrow, texts = halves % 2 == 1, _hover_texts(instance, trip)
+    arrow, texts = halves % 2 == 1, _hover_texts(instance, trip, name)
     scale = (1 if large else 0.75) * (1 if len(instance.customers) <= MOST_NAMED else 0.6)
     return go.Scatter(
         x=np.interp(halves / 2, range(len(path)), sites.x[path]),
@@ -109,23 +113,21 @@ def _trip_trace(instance: Instance, sites: SiteMap, trip: Trip, large: bool) -> 
     )
 
 
-def _hover_texts(instance: Instance, trip: Trip) -> list[str]:
-    data, vehicle = instance.arrays, plain(trip.route.vehicle)
+def _hover_texts(instance: Instance, trip: Trip, name: str) -> list[str]:
+    data = instance.arrays
     capacity = quantity(data.capacity[data.vehicle_index[trip.route.vehicle]])
 
     def carrying(load: float) -> str:
-        return f"{vehicle} carries {quantity(max(round(load, 6), 0))} of {capacity}"
+        return f"{plain(name)} carries {quantity(round(load, 6))} of {capacity}"
 
-    load = trip.load
-    texts = [carrying(load)] * 2
-    for number, stop in enumerate(trip.route.stops, 1):
-        load -= sum(data.weight[data.product_index[p]] * q for p, q in stop.deliver.items())
-        listed = itertools.islice(stop.deliver.items(), MOST_PRODUCTS_ON_HOVER)
+    texts = [carrying(trip.load)] * 2
+    for call in trip.calls:
+        listed = itertools.islice(call.deliver.items(), MOST_PRODUCTS_ON_HOVER)
         lines = [
-            f"<b>{plain(stop.customer)}</b>, stop {number}",
+            f"<b>{plain(call.customer.id)}</b>, stop {call.number}",
             *(f"{plain(product)}: {quantity(units)} units" for product, units in listed),
-            *(["…"] if len(stop.deliver) > MOST_PRODUCTS_ON_HOVER else []),
-            f"Then {carrying(load)}",
+            *(["…"] if len(call.deliver) > MOST_PRODUCTS_ON_HOVER else []),
+            f"Then {carrying(call.on_board)}",
         ]
-        texts += ["<br>".join(lines), carrying(load)]
+        texts += ["<br>".join(lines), carrying(call.on_board)]
     return [*texts, texts[0]]

@@ -12,8 +12,7 @@ from mmirp_core.model.instance import Instance
 
 def stored_units(instance: Instance, evaluation: Evaluation) -> Floats:
     """N, T, P: the stock at the moment when the instance's storage rule measures it."""
-    data = instance.arrays
-    return evaluation.stock + data.demand if data.on_delivery else evaluation.stock
+    return evaluation.filled if instance.arrays.on_delivery else evaluation.stock
 
 
 def stock_figure(instance: Instance, evaluation: Evaluation, customer: int) -> go.Figure:

@@ -5,18 +5,21 @@ from typing import Annotated
 
 import typer
 
-from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting
+from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting
 from mmirp_app.cli.terminal import complain, say
 from mmirp_app.present.exports import EXPORTS, Export, InvalidPlanError
-from mmirp_core import InputError, Instance, read_plan
+from mmirp_core import InputError, Instance
 from mmirp_core.formats.files import check_writable, write_atomically
 
 EXTENSIONS = ", ".join(EXPORTS)
+ValidPlanFile = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="A valid plan: .json, or stops as .csv or .xlsx.")
+]
 
 
 def export(
     file: InstanceFile,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan for that instance.")],
+    plan: ValidPlanFile,
     out: Annotated[Path, typer.Option(help=f"Where to write it. By extension: {EXTENSIONS}.")],
 ) -> None:
     """Write a valid plan as a workbook, a printable report, CSV or GeoJSON."""
@@ -26,7 +29,7 @@ def export(
     instance = load(file)
     chosen = checked_destination(file, instance, out)
     try:
-        write_atomically(out, chosen.content(instance, read_plan(plan)))
+        write_atomically(out, chosen.content(instance, load_plan(instance, plan).plan))
     except InvalidPlanError as error:
         complain(str(error))
         raise typer.Exit(3) from None

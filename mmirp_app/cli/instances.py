@@ -10,11 +10,11 @@ import typer
 import mmirp_core
 from mmirp_app.cli.terminal import complain, cost_table, say
 from mmirp_app.samples import sample_paths
-from mmirp_core import InputError, Instance, NoPlanError, Plan
+from mmirp_core import InputError, Instance, NoPlanError
 from mmirp_core.formats.answers import NO_ANSWERS, Answers
 from mmirp_core.formats.files import read_bytes
 from mmirp_core.formats.io import read_with_notes
-from mmirp_core.formats.json_files import parse_json
+from mmirp_core.formats.stop_list import PlanFile, parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.plausibility import likely_mistakes
@@ -42,6 +42,14 @@ def load_files(files: Sequence[Path], answers: Answers) -> Instance:
     for mistake in likely_mistakes(instance):
         complain(f"Warning: {mistake}")
     return instance
+
+
+def load_plan(instance: Instance, file: Path, to_repair: bool = False) -> PlanFile:
+    """JSON or a list of stops. Says on standard error what was assumed or ignored."""
+    found = parse_plan(instance, file.name, read_bytes(file), to_repair)
+    for note in found.notes:
+        complain(f"Note: {note}")
+    return found
 
 
 def refuse_overwriting(file: Path, out: Path) -> None:
@@ -87,7 +95,7 @@ def generate(
 
 def check(
     file: InstanceFile,
-    plan: Annotated[Path | None, typer.Argument(metavar="[PLAN.json]")] = None,
+    plan: Annotated[Path | None, typer.Argument(metavar="[PLAN]")] = None,
 ) -> None:
     """Validate an instance, or re-cost a plan and list the rules that it breaks."""
     instance = load(file)
@@ -96,11 +104,11 @@ def check(
             raise NoPlanError("infeasible", causes)
         say(f"{summary(instance)} is a valid instance.")
         return
-    document = parse_json(read_bytes(plan), plan.name)
-    evaluation = mmirp_core.evaluate(instance, Plan.from_dict(document))
+    given = load_plan(instance, plan)
+    evaluation = mmirp_core.evaluate(instance, given.plan)
     say(f"The plan is {'valid' if evaluation.valid else 'NOT valid'}.\n{cost_table(evaluation)}")
     for part, cost in evaluation.cost.to_dict().items():
-        stated = (document.get("cost") or {}).get(part, cost)
+        stated = given.stated_cost.get(part, cost)
         if not math.isclose(stated, cost, rel_tol=1e-7, abs_tol=0.01):
             complain(f"The file states a {part} cost of {stated:,.4f}, but it is {cost:,.4f}.")
     if not evaluation.valid:

@@ -12,7 +12,7 @@ from rich.console import Console
 
 import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
-from mmirp_app.cli.instances import InstanceFile, load, summary
+from mmirp_app.cli.instances import InstanceFile, load, load_plan, summary
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt
 from mmirp_core import InputError, Progress
 from mmirp_core.formats.files import write_atomically
@@ -38,7 +38,7 @@ def solve(
     ] = None,
     start: Annotated[
         Path | None,
-        typer.Option(metavar="PLAN.json", help="A plan to improve, and to repair if need be."),
+        typer.Option(metavar="PLAN", help="A plan to improve, and to repair if need be."),
     ] = None,
     bound: Annotated[
         bool,
@@ -69,7 +69,7 @@ def solve(
     """Find a plan. Ctrl-C ends the search and keeps the best plan so far."""
     instance = load(file)
     export = checked_destination(file, instance, out) if out else None
-    start_plan = mmirp_core.read_plan(start) if start else None
+    start_plan = load_plan(instance, start, to_repair=True).plan if start else None
     flags = {"formulation": formulation, "warm_start": warm_start}
     params = dict(map(_parameter, param or []))
     params |= {name: value for name, value in flags.items() if value is not None}

@@ -6,22 +6,21 @@ from typing import Annotated
 import typer
 
 from mmirp_app.cli.experiments import UNFINISHED
-from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
-from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
+from mmirp_app.cli.exporting import EXTENSIONS, ValidPlanFile, checked_destination
+from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
 from mmirp_app.cli.what_if import Generations, Seconds
 from mmirp_app.present import risk_tables
 from mmirp_app.present.risk_tables import percent
-from mmirp_core import InputError, Instance, Plan, evaluate, write_instance
+from mmirp_core import InputError, Instance, evaluate, write_instance
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.pricing import Searcher
-from mmirp_core.analysis.risk import protection as protecting
 from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.protection import Protection, check_level, meaning, protect
 from mmirp_core.analysis.risk.simulation import Exposure, StoppedError, simulate
 from mmirp_core.formats.exports.plan_tables import Rows
-from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
+from mmirp_core.formats.files import check_writable, write_atomically
 from mmirp_core.formats.sheets import csv_bytes
-from mmirp_core.formats.stop_list import parse_plan
 from mmirp_core.model.errors import listing
 
 MOST_PRINTED = 10
@@ -30,9 +29,7 @@ _DEFAULT = Uncertainty()
 
 def stress(
     file: InstanceFile,
-    plan: Annotated[
-        Path, typer.Argument(metavar="PLAN", help="A valid plan: .json, or stops as .csv or .xlsx.")
-    ],
+    plan: ValidPlanFile,
     distribution: Annotated[str, typer.Option(help="gamma or poisson.")] = _DEFAULT.distribution,
     spread: Annotated[
         float | None,
@@ -46,10 +43,12 @@ def stress(
     out: Annotated[
         Path | None, typer.Option(help="Write every table as .xlsx, or the customers' as .csv.")
     ] = None,
-    protect: Annotated[
+    level: Annotated[
         float | None,
         typer.Option(
-            metavar="LEVEL", help="Add buffer stock for this level in percent, such as 95."
+            "--protect",
+            metavar="LEVEL",
+            help="Add buffer stock for this level in percent, such as 95.",
         ),
     ] = None,
     time_limit: Seconds = None,
@@ -67,15 +66,18 @@ def stress(
         raise InputError("--spread is for gamma: a Poisson variance equals its mean")
     spread = _DEFAULT.spread if spread is None else spread
     uncertainty = Uncertainty.of(distribution=distribution, spread=spread, paths=paths, seed=seed)
-    if protect is not None:
-        protecting.check_level(protect)
+    if level is not None:
+        check_level(level)
     elif any(each is not None for each in (out_plan, out_instance, time_limit, generations)):
         raise InputError("--out-plan, --out-instance and a search's limits need --protect")
     effort = Effort.of(time_limit, generations)
     _check_destinations([file, plan], out, out_plan, out_instance)
     instance = load(file)
     export = checked_destination(file, instance, out_plan) if out_plan else None
-    given = _valid_plan(instance, plan)
+    given = load_plan(instance, plan).plan
+    if broken := evaluate(instance, given).violations:
+        complain(listing("The plan is not valid even for the forecast", list(map(str, broken))))
+        raise typer.Exit(3)
 
     with stop_on_interrupt() as stop:
 
@@ -86,11 +88,9 @@ def stress(
         try:
             exposure, protection = simulate(instance, given, uncertainty, report=report), None
             _say_exposure(instance, exposure)
-            if protect is not None:
+            if level is not None:
                 search = Searcher(effort, stop.is_set, workers)
-                protection = protecting.protect(
-                    instance, given, uncertainty, protect, search, report
-                )
+                protection = protect(instance, given, uncertainty, level, search, report)
         except StoppedError:
             complain("Stopped. Nothing was written.")
             raise typer.Exit(UNFINISHED) from None
@@ -123,17 +123,6 @@ def _check_destinations(inputs: list[Path], out: Path | None, *others: Path | No
             refuse_overwriting(each, path)
 
 
-def _valid_plan(instance: Instance, path: Path) -> Plan:
-    notes: list[str] = []
-    plan = parse_plan(instance, path.name, read_bytes(path), notes)
-    for note in notes:
-        complain(f"Note: {note}")
-    if broken := evaluate(instance, plan).violations:
-        complain(listing("The plan is not valid even for the forecast", list(map(str, broken))))
-        raise typer.Exit(3)
-    return plan
-
-
 def _say_exposure(instance: Instance, exposure: Exposure) -> None:
     asked = exposure.uncertainty
     say(f"{summary(instance)}: {asked.paths:,} paths, seed {asked.seed}.\n{asked.worded()}\n")
@@ -148,10 +137,10 @@ def _say_exposure(instance: Instance, exposure: Exposure) -> None:
         say(f"These are the {MOST_PRINTED} customers most at risk. --out writes every one.")
 
 
-def _say_protection(instance: Instance, protection: protecting.Protection) -> None:
+def _say_protection(instance: Instance, protection: Protection) -> None:
     plans, before, after = protection.plans, protection.before, protection.after
     free, cost = (evaluate(instance, each).cost.total for each in (plans.free, plans.ruled))
-    say(f"\n{protecting.meaning(protection.level)}")
+    say(f"\n{meaning(protection.level)}")
     if protection.misses:
         say(listing(protection.verdict()[:-1], risk_tables.miss_lines(instance, protection)))
     else:

@@ -8,12 +8,12 @@ from typing import Annotated
 import typer
 
 from mmirp_app.cli.experiments import UNFINISHED
-from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
+from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
 from mmirp_app.present import comparison, sweeps
 from mmirp_app.present.comparison import Table
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
-from mmirp_core import InputError, Instance, Plan, evaluate, read_plan, write_instance, write_plan
+from mmirp_core import InputError, Instance, Plan, evaluate, write_instance, write_plan
 from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
 from mmirp_core.analysis.scenarios.changes import KINDS
 from mmirp_core.analysis.scenarios.runner import ScenarioRunner
@@ -35,7 +35,7 @@ Seeds = Annotated[
     int, typer.Option(help=f"Independent repeats, up to {MOST_SEEDS}. Two or more give a spread.")
 ]
 Start = Annotated[
-    Path | None, typer.Option(metavar="PLAN.json", help="A valid plan of the base to start from.")
+    Path | None, typer.Option(metavar="PLAN", help="A valid plan of the base to start from.")
 ]
 Out = Annotated[Path | None, typer.Option(help="Write the table as .csv or .xlsx.")]
 
@@ -75,15 +75,15 @@ def scenarios(
         wanted.append(distinctly_named(each, wanted))
     if not wanted:
         raise InputError('give a file of scenarios, or one such as --scenario "demand=+20%"')
-    _check_table_destination(out, file)
+    _check_table_destination(out, file, start)
     if plans and plans.exists() and not plans.is_dir():
         raise InputError(f"cannot write in {plans}: it is a file")
     with stop_on_interrupt() as stop:
-        studio = ScenarioRunner(base, should_stop=stop.is_set, workers=workers)
-        studio.ask(wanted, effort, _start_plan(base, start))
-        complain(f"Searches to run: {len(studio.lacking()):,}.")
-        studio.work()
-    cases = [studio.case(each) for each in (BASE, *wanted)]
+        runner = ScenarioRunner(base, should_stop=stop.is_set, workers=workers)
+        runner.ask(wanted, effort, _start_plan(base, start))
+        complain(f"Searches to run: {len(runner.lacking()):,}.")
+        runner.work()
+    cases = [runner.case(each) for each in (BASE, *wanted)]
     reference, *others = outcomes = [case.outcome for case in cases]
     lines = [comparison.sentence(outcome, reference) for outcome in others]
     if reference.figures is None:
@@ -100,7 +100,7 @@ def scenarios(
             if case.plan:
                 write_plan(plans / f"{stem}-plan.json", case.variant.instance, case.plan)
         say(f"Wrote the instances and plans to {plans}")
-    if studio.lacking():
+    if runner.lacking():
         complain("It was stopped before every search had run.")
         raise typer.Exit(UNFINISHED)
 
@@ -139,7 +139,7 @@ def sweep(
     """Solve over a range of one or two parameters. Ctrl-C stops; the same command resumes."""
     if processes and scheduler is not None:
         raise InputError("--processes is for local runs; with --scheduler the workers decide")
-    _check_table_destination(out, file or folder)
+    _check_table_destination(out, file or folder, start)
     effort = Effort.of(time_limit, generations, seeds)
     if file and over:
         base = load(file)
@@ -172,18 +172,19 @@ def sweep(
 
 
 def _start_plan(base: Instance, path: Path | None) -> Plan | None:
-    plan = read_plan(path) if path else None
+    plan = load_plan(base, path).plan if path else None
     if plan and (broken := evaluate(base, plan).violations):
         raise InputError(listing(f"{path} is not a valid plan of the base", list(map(str, broken))))
     return plan
 
 
-def _check_table_destination(out: Path | None, file: Path) -> None:
+def _check_table_destination(out: Path | None, *inputs: Path | None) -> None:
     if out:
         if out.suffix.lower() not in (".csv", ".xlsx"):
             raise InputError(f"--out must be a .csv or .xlsx file (got {quoted(out.name)})")
         check_writable(out)
-        refuse_overwriting(file, out)
+        for file in filter(None, inputs):
+            refuse_overwriting(file, out)
 
 
 def _report(table: Table, lines: Sequence[str], out: Path | None) -> None:

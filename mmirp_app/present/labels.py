@@ -1,8 +1,6 @@
-"""Periods and numbers as the dashboard words them, in plain text."""
+"""Numbers and names as the dashboard words them, in plain text."""
 
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.periods import period_labels as period_labels
-from mmirp_core.model.periods import period_titles as period_titles
 
 
 def money(value: float) -> str:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from mmirp_app.present.labels import period_labels
 from mmirp_core.formats.exports.plan_tables import stop_rows, trip_rows
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_labels
 
 
 def customer_table(instance: Instance) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from mmirp_core.analysis.effort import Effort
-from mmirp_core.model.evaluation import evaluate
+from mmirp_core.analysis.trading import PlanPool
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
@@ -46,10 +46,11 @@ class Pair:
 
 
 def cheapest(instance: Instance, plans: Iterable[Plan]) -> Plan | None:
-    """The first of the cheapest valid ones."""
-    judged = [(evaluate(instance, plan), plan) for plan in plans]
-    valid = [(evaluation.cost.total, plan) for evaluation, plan in judged if evaluation.valid]
-    return min(valid, key=lambda each: each[0])[1] if valid else None
+    """The first of the cheapest valid ones. With no least gain, a price cannot round below 0."""
+    pool = PlanPool({"": instance}, least_gain=0)
+    for plan in plans:
+        pool.offer_unchanged("", plan)
+    return pool.plan("")
 
 
 def traded(free: Instance, ruled: Instance, plans: list[Plan]) -> Pair:

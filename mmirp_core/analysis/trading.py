@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from mmirp_core.analysis.transplant import transplants
+from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 
@@ -16,17 +17,24 @@ Partners = Callable[[str], Iterable[str]]
 LEAST_GAIN = 1e-9
 
 
-class Held(NamedTuple):
+class CostedPlan(NamedTuple):
     plan: Plan
     cost: float
 
 
-class Exchange:
+class PlanPool:
     """The cheapest valid plan of each case."""
 
-    def __init__(self, instances: dict[str, Instance], partners: Partners) -> None:
-        self.held: dict[str, Held] = {}
-        self._instances, self._partners = instances, partners
+    def __init__(
+        self,
+        instances: dict[str, Instance],
+        partners: Partners | None = None,
+        least_gain: float = LEAST_GAIN,
+    ) -> None:
+        """By default every case trades with every other."""
+        self.held: dict[str, CostedPlan] = {}
+        self._instances, self._least_gain = instances, least_gain
+        self._partners = partners or (lambda key: instances)
         self._news: dict[str, None] = {}  # whose plan its partners have not seen, in order
 
     def cost(self, key: str) -> float:
@@ -37,10 +45,16 @@ class Exchange:
 
     def offer(self, key: str, plan: Plan) -> None:
         for held in transplants(self._instances[key], plan):
-            self.keep(key, Held(*held))
+            self.keep(key, CostedPlan(*held))
 
-    def keep(self, key: str, held: Held) -> None:
-        if held.cost < self.cost(key) - LEAST_GAIN:
+    def offer_unchanged(self, key: str, plan: Plan) -> bool:
+        """Whether the plan is valid for the case just as it is."""
+        if (evaluation := evaluate(self._instances[key], plan)).valid:
+            self.keep(key, CostedPlan(plan, evaluation.cost.total))
+        return evaluation.valid
+
+    def keep(self, key: str, held: CostedPlan) -> None:
+        if held.cost < self.cost(key) - self._least_gain:
             self.held[key], self._news[key] = held, None
 
     def welcome(self, key: str) -> None:
@@ -58,27 +72,26 @@ class Exchange:
                     self.offer(other, self.held[key].plan)
 
 
-class Ledger:
+class PoolsBySeed:
     """Each seed trades apart, so that seeds stay independent. `best` draws on them all."""
 
     def __init__(self, partners: Partners | None = None) -> None:
-        """By default every case trades with every other."""
         self.instances: dict[str, Instance] = {}
-        self._partners = partners or (lambda key: self.instances)
-        self._seeds: dict[int, Exchange] = {}
-        self.best = Exchange(self.instances, self._partners)
+        self._partners = partners
+        self._seeds: dict[int, PlanPool] = {}
+        self.best = PlanPool(self.instances, self._partners)
 
-    def of_seed(self, seed: int) -> Exchange:
-        return self._seeds.setdefault(seed, Exchange(self.instances, self._partners))
+    def of_seed(self, seed: int) -> PlanPool:
+        return self._seeds.setdefault(seed, PlanPool(self.instances, self._partners))
 
     def add(self, key: str, instance: Instance) -> None:
         self.instances[key] = instance
-        for exchange in (*self._seeds.values(), self.best):
-            exchange.welcome(key)
+        for pool in (*self._seeds.values(), self.best):
+            pool.welcome(key)
 
     def settle(self) -> None:
-        for exchange in self._seeds.values():
-            exchange.trade()
-            for key, held in exchange.held.items():
+        for pool in self._seeds.values():
+            pool.trade()
+            for key, held in pool.held.items():
                 self.best.keep(key, held)
         self.best.trade()

@@ -9,6 +9,8 @@ from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.trips import Trip, measure_trips
+from mmirp_core.model.violations import trip_violations
 from mmirp_core.solvers.plans import assemble_plan
 
 _OF_VEHICLES = {"capacity", "unavailable", "max_hours", "one_trip"}
@@ -69,16 +71,20 @@ def _reassigned(instance: Instance, evaluation: Evaluation) -> Plan | None:
     free = data.available.copy()
     for trip in sorted(evaluation.trips, key=lambda trip: -trip.load):
         t = trip.route.period - 1
-        service = data.service_hours[[data.customer_index[s.customer] for s in trip.route.stops]]
-        able = free[:, t] & (trip.load <= data.capacity + TOLERANCE)
-        able &= trip.distance / data.speed + service.sum() <= data.max_hours + TOLERANCE
-        if not able.any():
-            return None
+        able = np.flatnonzero(free[:, t] & (trip.load <= data.capacity + TOLERANCE))
         cost = data.fixed_cost[:, t] + trip.distance * data.cost_per_distance
-        k = int(np.where(able, cost, np.inf).argmin())
+        by_cost = able[cost[able].argsort(kind="stable")]
+        if (k := next((k for k in by_cost if _can_drive(instance, k, trip)), None)) is None:
+            return None
         free[k, t] = False
         saving += trip.fixed_cost + trip.transport_cost - cost[k]
         routes.append(dataclasses.replace(trip.route, vehicle=instance.vehicles[k].id))
     if evaluation.valid and saving <= TOLERANCE:
         return None
     return Plan(tuple(sorted(routes, key=lambda route: route.period)))
+
+
+def _can_drive(instance: Instance, k: int, trip: Trip) -> bool:
+    if (vehicle := instance.vehicles[k].id) != trip.route.vehicle:
+        [trip] = measure_trips(instance, Plan((dataclasses.replace(trip.route, vehicle=vehicle),)))
+    return not any(trip_violations(instance, (trip,)))

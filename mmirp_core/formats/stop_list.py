@@ -1,8 +1,8 @@
 """A plan from a user's file: our JSON, or the stop list that the exports write."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from mmirp_core.formats.answers import NO_ANSWERS, Question
 from mmirp_core.formats.files import check_size
@@ -29,12 +29,18 @@ _REMEDIES = {
 }
 
 
-def parse_plan(instance: Instance, name: str, content: bytes, notes: list[str]) -> Plan:
-    """It may break rules, but names only what the instance has. `notes` gets what was ignored."""
+class PlanFile(NamedTuple):
+    plan: Plan
+    notes: list[str]  # what was assumed or ignored
+    stated_cost: dict[str, float]  # by part, where the file has one
+
+
+def parse_plan(instance: Instance, name: str, content: bytes, to_repair: bool = False) -> PlanFile:
+    """The plan may break rules. Only JSON that is `to_repair` may name what the instance lacks."""
     check_size(len(content), name)
     faults: Sequence[Fault]
     try:
-        return _parsed(instance, name, content, None, notes)
+        return _parsed(instance, name, content, None, to_repair)
     except InputError as error:
         faults = error.faults
     # The right code page is the one in which the names are the instance's.
@@ -42,7 +48,7 @@ def parse_plan(instance: Instance, name: str, content: bytes, notes: list[str]) 
         if isinstance(fault, Question) and fault.option == "encoding":
             for encoding, _ in fault.choices:
                 with suppress(InputError):
-                    return _parsed(instance, name, content, encoding, notes)
+                    return _parsed(instance, name, content, encoding, to_repair)
     raise InputError(map(_without_options, faults))
 
 
@@ -59,19 +65,19 @@ def stop_list_template(instance: Instance) -> bytes:
 
 
 def _parsed(
-    instance: Instance, name: str, content: bytes, encoding: str | None, notes: list[str]
-) -> Plan:
-    found: list[str] = []
+    instance: Instance, name: str, content: bytes, encoding: str | None, to_repair: bool
+) -> PlanFile:
+    notes: list[str] = []
     if holds_tables(name, content):
-        sheets = load_sheets([(name, content)], encoding, found)
-        plan = _StopList(instance, _stop_table(sheets, name), found).plan()
-    elif name.lower().endswith(".json") or b"{" in content[:9]:
-        plan = Plan.from_dict(parse_json(content, name, encoding, found))
-        evaluate(instance, plan)  # refuses unknown names
-    else:
+        sheets = load_sheets([(name, content)], encoding, notes)
+        return PlanFile(_StopList(instance, _stop_table(sheets, name), notes).plan(), notes, {})
+    if not name.lower().endswith(".json") and b"{" not in content.lstrip()[:9]:
         raise InputError(f"{name} is not a .json, .csv or .xlsx file")
-    notes += found
-    return plan
+    document = parse_json(content, name, encoding, notes)
+    plan = Plan.from_dict(document)
+    if not to_repair:
+        evaluate(instance, plan)  # refuses unknown names
+    return PlanFile(plan, notes, document.get("cost") or {})
 
 
 def _without_options(fault: Fault) -> Fault:
@@ -111,9 +117,9 @@ class _StopList:
         table, cells, data = self.table, self.cells, self.instance.arrays
         products, period_of = self._product_columns(), self._period_reader()
         vehicles, customers = Names(data.vehicle_index), Names(data.customer_index)
-        trips: dict[tuple[int, str], dict[float, Stop]] = {}
+        shifts: dict[tuple[int, str], list[tuple[Row, float, Stop]]] = {}
         for row in self.rows:
-            period, number = period_of(row), self._number(row)
+            period, number = period_of(row), self._number(row, table.column("stop"))
             vehicle = cells.name(table, row, table.column("vehicle"), vehicles, "vehicle")
             customer = cells.name(table, row, table.column("customer"), customers, "customer")
             deliver = {
@@ -123,15 +129,30 @@ class _StopList:
                 and (units := cells.quantity(table, row, column))
             }
             if period and vehicle and customer and number is not None:
-                stops = trips.setdefault((period, vehicle), {})
-                if number in stops:
-                    problem = f"{vehicle} has a stop {number:g} in this period already"
-                    cells.fault(table, row, table.column("stop"), problem)
-                stops[number] = Stop(customer, deliver)
+                stop = Stop(customer, deliver)
+                shifts.setdefault((period, vehicle), []).append((row, number, stop))
+        trip_column = None if table.column("trip") in products.values() else table.column("trip")
+        routes = [r for key, rows in shifts.items() for r in self._routes(*key, rows, trip_column)]
         if cells.faults:
             raise InputError(cells.faults)
-        ordered = {trip: tuple(stops[n] for n in sorted(stops)) for trip, stops in trips.items()}
-        return Plan(tuple(Route(*trip, stops) for trip, stops in ordered.items()))
+        return Plan(tuple(routes))
+
+    def _routes(
+        self, period: int, vehicle: str, rows: list[tuple[Row, float, Stop]], column: int | None
+    ) -> Iterator[Route]:
+        """A vehicle's trips of a period. Trip has to be a number only where it tells them apart."""
+        several = len({row.at(column) for row, _, _ in rows} - {None}) > 1
+        trips: dict[float, dict[float, Stop]] = {}
+        for row, number, stop in rows:
+            if (trip := self._number(row, column) if several else 1) is None:
+                continue
+            if number in (stops := trips.setdefault(trip, {})):
+                where = "trip" if several else "period"
+                problem = f"{vehicle} has a stop {number:g} in this {where} already"
+                self.cells.fault(self.table, row, self.table.column("stop"), problem)
+            stops[number] = stop
+        for _, stops in sorted(trips.items()):
+            yield Route(period, vehicle, tuple(stops[n] for n in sorted(stops)))
 
     def _is_furniture(self, row: Row) -> bool:
         """Repeated headings, or a row of sums."""
@@ -139,9 +160,9 @@ class _StopList:
         unnamed = row.at(self.table.column("customer")) is None
         return row.cells == self.table.header.cells or (is_total(first) and unnamed)
 
-    def _number(self, row: Row) -> float | None:
+    def _number(self, row: Row, column: int | None) -> float | None:
         """Without a Stop column, the rows are in driving order."""
-        if (column := self.table.column("stop")) is None:
+        if column is None:
             return row.number
         if self.cells.required(self.table, row, column) is None:
             return None
@@ -150,6 +171,7 @@ class _StopList:
     def _product_columns(self) -> dict[str, int]:
         table, names = self.table, Names(self.instance.arrays.product_index)
         columns: dict[str, int] = {}
+        trip = table.column("trip")
         for column, (heading, field) in enumerate(zip(table.headings, table.fields, strict=True)):
             marked = heading.casefold().endswith(_UNITS)
             text = heading[: -len(_UNITS)].strip() if marked else heading
@@ -165,7 +187,7 @@ class _StopList:
                 hint = quoted(nearest(text, names.ids))
                 problem = f"there is no product {quoted(text)}; the nearest is {hint}"
                 self.cells.fault(table, table.header, column, problem)
-            elif heading and not reserved and not field.startswith(_COMPUTED):
+            elif heading and not (reserved or field.startswith(_COMPUTED) or column == trip):
                 self.notes.append(f"{table.place(None, column)} was not read.")
         absent = [f"{product} {_UNITS}" for product in names.ids if product not in columns]
         if not columns and not self.cells.faults:

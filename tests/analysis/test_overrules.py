@@ -1,6 +1,6 @@
 import pytest
 
-from mmirp_core import NoPlanError, evaluate, generate, solve
+from mmirp_core import NoPlanError, Plan, evaluate, generate, solve
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.overrules.edits import Line, lines_of, plan_of
 from mmirp_core.analysis.overrules.visits import Overrule, changed, overruled, price
@@ -57,3 +57,9 @@ def test_unfinished_stops_are_named_and_left_out():
     blank, no_vehicle = Line(1, None, None, {}), Line(2, None, "Mill", {"A": 1})
     plan, gaps = plan_of(HELD, [*lines_of(mill_plan(20)), blank, no_vehicle])
     assert (plan, gaps) == (mill_plan(20), ["Period 2: the stop at Mill has no vehicle"])
+
+
+def test_two_trips_of_a_vehicle_stay_two_through_editing():
+    plan = Plan(mill_plan(15).routes + mill_plan(5).routes)
+    assert [line.trip for line in lines_of(plan)] == [1, 2]
+    assert plan_of(HELD, lines_of(plan)[::-1]) == (plan, [])

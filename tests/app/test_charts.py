@@ -8,9 +8,9 @@ from mmirp_app.charts.mercator import northing, tiles
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.charts.sites import sites_figure, with_tiles
 from mmirp_app.charts.stock import stock_figure
-from mmirp_app.present.labels import period_labels
 from mmirp_app.present.tables import stop_table
 from mmirp_core import Instance, evaluate, generate
+from mmirp_core.model.periods import period_labels
 from mmirp_core.store.records import CurvePoint
 from tests.support import mill, mill_plan
 

@@ -82,3 +82,22 @@ def test_the_command_line_starts_without_the_heavy_libraries():
     heavy = {"plotly", "openpyxl", "pandas", "jinja2", "streamlit"}
     code = f"import sys, mmirp_app.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("stops", ["stops.csv", "stops.xlsx"])
+def test_every_command_takes_a_list_of_stops(stops):
+    assert status(f"export mill.json good.json --out {stops}") == 0
+    assert status(f"export mill.json {stops} --out back.json") == 0
+    assert read_plan("back.json") == mill_plan(20)
+    assert status(f"check mill.json {stops}") == 0
+    assert status(f"stress mill.json {stops} --paths 100") == 0
+    start = f"mill.json --generations 0 --workers 1 --start {stops}"
+    assert status(f"solve {start}") == 0
+    assert status(f"scenarios {start} --scenario demand=+10%") == 0
+    assert status(f"scenarios {start} --scenario demand=+10% --out {stops}") == 2
+
+
+def test_a_start_may_name_a_customer_that_has_gone():
+    write_instance("other.json", mill(customer={"id": "Inn"}))
+    assert status("solve other.json --generations 0 --workers 1 --start good.json") == 0
+    assert status("check other.json good.json") == 2

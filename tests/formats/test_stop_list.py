@@ -2,6 +2,8 @@ import pytest
 
 from mmirp_app.present.exports import EXPORTS
 from mmirp_core import InputError, Plan, Route, Stop, evaluate, solve
+from mmirp_core.formats.exports.plan_tables import stop_rows
+from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.formats.stop_list import parse_plan, stop_list_template
 from tests.support import case, mill, mill_plan, teaching_example
 
@@ -10,8 +12,10 @@ DATED = mill(period_labels=["2027-01-02", "2027-02-01"])
 
 
 def read(text, instance=None, notes=None, encoding="utf-8"):
-    content = text.encode(encoding)
-    return parse_plan(instance or mill(), "today.csv", content, [] if notes is None else notes)
+    found = parse_plan(instance or mill(), "today.csv", text.encode(encoding))
+    if notes is not None:
+        notes += found.notes
+    return found.plan
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])
@@ -19,10 +23,11 @@ def read(text, instance=None, notes=None, encoding="utf-8"):
     "name", ["names-with-markup", "fractional-quantities", "latitude-longitude", "mixed-rules-3"]
 )
 def test_what_is_exported_is_read_back(name, suffix):
-    instance, notes = case(name), []
+    instance = case(name)
     result = solve(instance, generations=0, workers=1)
     content = EXPORTS[suffix].content(instance, result.plan)
-    again = evaluate(instance, parse_plan(instance, f"plan{suffix}", content, notes))
+    plan, notes, _ = parse_plan(instance, f"plan{suffix}", content)
+    again = evaluate(instance, plan)
     assert (again.valid, notes) == (True, [])
     assert again.cost.to_dict() == pytest.approx(result.cost.to_dict())
     assert again.delivered == pytest.approx(result.evaluation.delivered)
@@ -30,7 +35,7 @@ def test_what_is_exported_is_read_back(name, suffix):
 
 def test_the_template_is_a_plan():
     instance = teaching_example()
-    [route] = parse_plan(instance, "t.xlsx", stop_list_template(instance), []).routes
+    [route] = parse_plan(instance, "t.xlsx", stop_list_template(instance)).plan.routes
     assert [stop.customer for stop in route.stops] == [c.id for c in instance.customers[:2]]
 
 
@@ -88,3 +93,19 @@ def test_a_fault_names_its_place(text, message):
 def test_a_date_that_fits_two_periods_is_refused():
     with pytest.raises(InputError, match="two dates"):
         read(HEADING + "01/02/2027,V1,1,Mill,20", DATED)
+
+
+@pytest.mark.parametrize("product", ["A", "Trip"])
+def test_two_trips_of_a_vehicle_are_written_and_read_apart(product):
+    instance = mill(products=[{"id": product}], customer={"demand": {product: [10, 10]}})
+    plan = Plan(tuple(Route(1, "V1", (Stop("Mill", {product: units}),)) for units in (15, 5)))
+    heading, *rows = stop_rows(instance, evaluate(instance, plan))
+    assert heading[:4] == ["Period", "Vehicle", "Trip", "Stop"]
+    assert parse_plan(instance, "p.csv", csv_bytes([heading, *rows[::-1]]))[:2] == (plan, [])
+
+
+def test_a_trip_needs_a_number_only_beside_another():
+    text = "Period,Vehicle,Trip,Customer,A\n1,V1,North,Mill,10\n2,V1,,Mill,10\n"
+    assert read(text) == mill_plan(10, 10)
+    with pytest.raises(InputError, match=r"column C.*must be a number"):
+        read(text + "1,V1,South,Mill,10\n")

@@ -7,9 +7,10 @@ from importlib import resources
 import numpy as np
 
 from mmirp_app.charts import style
-from mmirp_app.present.labels import period_labels, quantity
+from mmirp_app.present.labels import quantity
 from mmirp_core import Evaluation, Instance
 from mmirp_core.model.arrays import Flags
+from mmirp_core.model.periods import period_labels
 
 _CSS = (resources.files(__package__) / "cards.css").read_text(encoding="utf-8")
 STYLE = f"<style>.cards {{ --visit: {style.ACCENT}; --faint: {style.NEUTRAL_FAINT} }}{_CSS}</style>"

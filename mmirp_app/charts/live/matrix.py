@@ -2,9 +2,10 @@
 
 from mmirp_app.charts.live.curves import Option
 from mmirp_app.charts.style import vehicle_colour
-from mmirp_app.present.labels import period_labels, shortened
+from mmirp_app.present.labels import shortened
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_labels
 
 MOST_ROWS, MOST_CELLS = 100, 3000
 KEY_LETTERS = 60  # the width that the key of vehicles may take

@@ -13,7 +13,8 @@ from mmirp_app.present.report.sketch import sketch
 from mmirp_core import Evaluation, Instance
 from mmirp_core.formats.exports import plan_tables
 from mmirp_core.model.fields import Vehicle
-from mmirp_core.model.trips import Call, Trip
+from mmirp_core.model.periods import period_titles
+from mmirp_core.model.trips import Trip
 from mmirp_core.model.wording import amount
 
 MOST_TABLE_CELLS = 100_000  # in the tables by customer and period; more would stall a browser
@@ -24,13 +25,12 @@ _DASH_ARRAYS = {"solid": "none", "dash": "6 3", "dot": "1.5 3", "dashdot": "6 3 
 class _Sheet(NamedTuple):
     number: int
     period: str
+    name: str
     trip: Trip
     vehicle: Vehicle
     colour: str
     dashes: str
     path: list[int]
-    calls: tuple[Call, ...]
-    loading: dict[str, float]
 
 
 def report_html(
@@ -43,14 +43,16 @@ def report_html(
     template = environment.from_string(
         files(__package__).joinpath("report.html").read_text("utf-8")
     )
-    sites, titles = site_map(instance), labels.period_titles(instance)
+    sites, titles = site_map(instance), period_titles(instance)
     by_customer = {"Deliveries": plan_tables.delivery_rows, "Stock": plan_tables.stock_rows}
     if evaluation.stock.size > MOST_TABLE_CELLS:
         by_customer = {}
-    sheets = [
-        _sheet(instance, number, titles[trip.route.period - 1], trip)
-        for number, trip in enumerate(evaluation.trips, 1)
-    ]
+    names, sheets = plan_tables.trip_names(evaluation), []
+    for number, trip in enumerate(evaluation.trips, 1):
+        k = instance.arrays.vehicle_index[trip.route.vehicle]
+        title = number, titles[trip.route.period - 1], names[trip.key]
+        look = vehicle_colour(k), _DASH_ARRAYS[vehicle_dash(k)], sites_on(instance, trip.route)
+        sheets.append(_Sheet(*title, trip, instance.vehicles[k], *look))
     return template.render(
         instance=instance,
         summary=plan_tables.summary_rows(instance, evaluation, lower_bound)[1:],
@@ -62,21 +64,6 @@ def report_html(
         distance_unit=plan_tables.distance_unit(instance),
         most_product_columns=MOST_PRODUCT_COLUMNS,
     ).encode()
-
-
-def _sheet(instance: Instance, number: int, period: str, trip: Trip) -> _Sheet:
-    k = instance.arrays.vehicle_index[trip.route.vehicle]
-    return _Sheet(
-        number=number,
-        period=period,
-        trip=trip,
-        vehicle=instance.vehicles[k],
-        colour=vehicle_colour(k),
-        dashes=_DASH_ARRAYS[vehicle_dash(k)],
-        path=sites_on(instance, trip.route),
-        calls=trip.calls,
-        loading=trip.loading,
-    )
 
 
 def _measure(value: float) -> str:

@@ -9,9 +9,9 @@ import streamlit as st
 
 from mmirp_app.charts.geometry import INFERRED_NOTE
 from mmirp_app.charts.heatmap import heatmap_figure
-from mmirp_app.present.labels import period_labels, period_titles
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.periods import period_labels, period_titles
 
 # Nothing in a chart's toolbar may lead to the internet.
 _PLOTLY_CONFIG = {

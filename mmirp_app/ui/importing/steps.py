@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted, period_titles, quantity
+from mmirp_app.present.labels import counted, quantity
 from mmirp_app.present.tables import customer_table
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
@@ -22,6 +22,7 @@ from mmirp_core.formats.spreadsheets.headings import propose
 from mmirp_core.formats.spreadsheets.loading import ZIP_MARK, holds_tables
 from mmirp_core.formats.spreadsheets.reader import read_tables
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from mmirp_app.charts.routes import routes_figure
-from mmirp_app.present.labels import counted, money, period_titles
+from mmirp_app.present.labels import counted, money
 from mmirp_app.present.tables import trip_table
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.maps import plot_map
@@ -20,10 +20,11 @@ from mmirp_app.ui.common.widgets import table
 from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
 from mmirp_core.analysis.overrules.edits import Line, Placed, in_order, lines_of, plan_of
 from mmirp_core.model.limits import LARGEST_NUMBER
+from mmirp_core.model.periods import period_titles
 from mmirp_core.store.plan_records import Edits
 
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
-Cells = dict[str, Any]  # a row, by column: vehicle, stop, customer, and each product's index
+Cells = dict[str, Any]  # a row, by column: vehicle, trip, stop, customer, and each product's index
 
 
 class _Grid(NamedTuple):
@@ -33,6 +34,7 @@ class _Grid(NamedTuple):
     period: int
     key: str
     rows: list[Cells]
+    shows_trips: bool
 
 
 def stops_tab(view: View) -> None:
@@ -79,14 +81,18 @@ def _editor(subject: OpenPlan, lines: tuple[Line, ...], period: int) -> None:
     instance, grid = subject.instance, st.session_state.get("stops_grid")
     if not grid or grid[:2] != (subject.review.id, period) or grid.key not in st.session_state:
         rows = _rows(instance, [line for line in lines if line.period == period])
-        grid = _Grid(subject.review.id, period, f"stops_{uuid.uuid4().hex}", rows)
+        several = "max_trips" in instance.rules or any(line.trip > 1 for line in lines)
+        grid = _Grid(subject.review.id, period, f"stops_{uuid.uuid4().hex}", rows, several)
         st.session_state.stops_grid = grid
     config, data = st.column_config, instance.arrays
     columns = {
         "vehicle": config.SelectboxColumn("Vehicle", options=list(data.vehicle_index)),
+        "trip": config.NumberColumn("Trip", min_value=1, step=1, default=1, format="plain"),
         "stop": config.NumberColumn("Stop", min_value=0, format="plain"),
         "customer": config.SelectboxColumn("Customer", options=list(data.customer_index)),
     }
+    if not grid.shows_trips:
+        del columns["trip"]
     for name, p in data.product_index.items():
         limits: Any = {"min_value": 0, "max_value": LARGEST_NUMBER, "format": "plain"}
         columns[str(p)] = config.NumberColumn(f"{name} (units)", **limits)
@@ -108,12 +114,13 @@ def _editor(subject: OpenPlan, lines: tuple[Line, ...], period: int) -> None:
 
 def _rows(instance: Instance, lines: list[Line]) -> list[Cells]:
     data, rows = instance.arrays, []
-    made: Counter[str | None] = Counter()
-    for line in sorted(lines, key=lambda line: data.vehicle_index.get(line.vehicle or "", 10**6)):
-        made[line.vehicle] += 1
+    made: Counter[tuple[str | None, int]] = Counter()
+    fleet = data.vehicle_index
+    for line in sorted(lines, key=lambda line: (fleet.get(line.vehicle or "", 10**6), line.trip)):
+        made[line.vehicle, line.trip] += 1
         units = {str(p): line.deliver.get(name, 0) for name, p in data.product_index.items()}
-        place = {"vehicle": line.vehicle, "stop": made[line.vehicle], "customer": line.customer}
-        rows.append(place | units)
+        place = {"vehicle": line.vehicle, "trip": line.trip, "stop": made[line.vehicle, line.trip]}
+        rows.append(place | {"customer": line.customer} | units)
     return rows
 
 
@@ -123,8 +130,9 @@ def edited_lines(instance: Instance, period: int, rows: list[Cells], edits: Any)
     def placed(before: Cells, changes: Cells) -> Placed:
         row, products = before | changes, instance.arrays.product_index
         deliver = {name: float(row[str(p)]) for name, p in products.items() if row.get(str(p))}
-        line = Line(period, row.get("vehicle") or None, row.get("customer") or None, deliver)
-        if before and before["vehicle"] == line.vehicle:
+        vehicle, trip = row.get("vehicle") or None, int(row.get("trip") or 1)
+        line = Line(period, vehicle, row.get("customer") or None, deliver, trip)
+        if before and (before["vehicle"], before.get("trip", 1)) == (vehicle, trip):
             return Placed(line, row["stop"], before["stop"])
         return Placed(line, row.get("stop"))
 

@@ -55,8 +55,7 @@ def _upload(loaded: Loaded, review: PlanRecords) -> None:
     with st.container():
         for name, content in dropped:
             with refusals("The file was not loaded"):
-                notes: list[str] = []
-                plan = parse_plan(loaded.instance, name, content, notes)
+                plan, notes, _ = parse_plan(loaded.instance, name, content)
                 review.write(Today(name, plan, tuple(notes)))
 
 

@@ -7,7 +7,7 @@ from mmirp_app.charts.cost_split import cost_parts, cost_split_figure
 from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.charts.stock import stock_figure, stored_units
-from mmirp_app.present.labels import distance_title, money, period_labels, period_titles
+from mmirp_app.present.labels import distance_title, money
 from mmirp_app.present.tables import stop_table, trip_table
 from mmirp_app.ui.common.maps import plot_map, street_map_switch
 from mmirp_app.ui.common.messages import problem
@@ -22,6 +22,7 @@ from mmirp_app.ui.common.widgets import (
 )
 from mmirp_core import Evaluation
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.periods import period_labels, period_titles
 
 NO_TRIPS = "This plan makes no trips."
 _REMEDIES = {
@@ -124,8 +125,8 @@ def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:
     instance, data = loaded.instance, loaded.instance.arrays
     full = np.full(data.available.shape, np.nan)
     for trip in evaluation.trips:
-        k = data.vehicle_index[trip.route.vehicle]
-        full[k, trip.route.period - 1] = 100 * trip.load / data.capacity[k]
+        k, t = data.vehicle_index[trip.route.vehicle], trip.route.period - 1
+        full[k, t] = np.fmax(full[k, t], 100 * trip.load / data.capacity[k])  # its fullest trip
     figure = heatmap_figure(
         _percent(full),
         [vehicle.id for vehicle in instance.vehicles],

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.present.labels import period_labels, period_titles
 from mmirp_core import Instance
 from mmirp_core.analysis.scenarios.changes import KINDS, MODES, Kind, Mode
+from mmirp_core.model.periods import period_labels, period_titles
 
 MODE_LABELS: dict[Mode, str] = {"percent": "Change by %", "by": "Add or remove", "to": "Set to"}
 _HELP = {

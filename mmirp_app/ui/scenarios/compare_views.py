@@ -13,14 +13,7 @@ from mmirp_app.charts.differences import (
 from mmirp_app.charts.geometry import site_map
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present import comparison
-from mmirp_app.present.labels import (
-    counted,
-    money,
-    period_labels,
-    period_titles,
-    quantity,
-    shortened,
-)
+from mmirp_app.present.labels import counted, money, quantity, shortened
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, layout_note, plot
@@ -28,6 +21,7 @@ from mmirp_app.ui.scenarios.cases import BASE_ID
 from mmirp_core import Evaluation
 from mmirp_core.analysis.scenarios.results import Case
 from mmirp_core.model.arrays import Flags, Floats
+from mmirp_core.model.periods import period_labels, period_titles
 
 MOST_AT_FIRST = 4
 

@@ -1,6 +1,7 @@
 """A plan as a list of stops that is being edited, and may have gaps."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,16 +10,18 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.model.schema import Amount
+from mmirp_core.model.trips import TripKey
 
 
 @dataclass(frozen=True)
 class Line:
-    """A stop. The lines of one period and vehicle are in driving order."""
+    """A stop. The lines of one trip are in driving order."""
 
     period: int
     vehicle: str | None
     customer: str | None
     deliver: dict[str, Amount]
+    trip: int = 1  # among the vehicle's trips of the period
 
 
 class Placed(NamedTuple):
@@ -28,11 +31,13 @@ class Placed(NamedTuple):
 
 
 def lines_of(plan: Plan) -> tuple[Line, ...]:
-    return tuple(
-        Line(route.period, route.vehicle, stop.customer, stop.deliver)
-        for route in plan.routes
-        for stop in route.stops
-    )
+    lines: list[Line] = []
+    made: Counter[tuple[int, str]] = Counter()
+    for route in plan.routes:
+        shift = route.period, route.vehicle
+        made[shift] += bool(route.stops)
+        lines += [Line(*shift, stop.customer, stop.deliver, made[shift]) for stop in route.stops]
+    return tuple(lines)
 
 
 def in_order(placed: Sequence[Placed]) -> list[Line]:
@@ -48,14 +53,15 @@ def in_order(placed: Sequence[Placed]) -> list[Line]:
 
 def plan_of(instance: Instance, lines: Sequence[Line]) -> tuple[Plan, list[str]]:
     """The plan of the complete lines, and what the others lack."""
-    trips: dict[tuple[int, str], list[Stop]] = {}
+    trips: dict[TripKey, list[Stop]] = {}
     gaps, titles = [], dict(enumerate(period_titles(instance), 1))
     for line in lines:
         if line.vehicle and line.customer:
             stop = Stop(line.customer, {p: units for p, units in line.deliver.items() if units})
-            trips.setdefault((line.period, line.vehicle), []).append(stop)
+            trips.setdefault(TripKey(line.period, line.vehicle, line.trip), []).append(stop)
         elif line.customer:
             gaps.append(f"{titles.get(line.period)}: the stop at {line.customer} has no vehicle")
         elif line.vehicle or any(line.deliver.values()):
             gaps.append(f"{titles.get(line.period)}: a stop has no customer")
-    return Plan(tuple(Route(*trip, tuple(trips[trip])) for trip in sorted(trips))), gaps
+    routes = (Route(key.period, key.vehicle, tuple(trips[key])) for key in sorted(trips))
+    return Plan(tuple(routes)), gaps

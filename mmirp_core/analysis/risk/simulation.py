@@ -13,6 +13,7 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.stock import step
 
 # Told what is being done and the share of it that is done.
 Report = Callable[[str, float], object]
@@ -85,13 +86,12 @@ def _live_through(data: Arrays, i: int, delivered: Floats, demand: Floats) -> Fl
     out, lost, returned = outcome = np.zeros((3, periods, paths))
     stock = np.repeat(data.initial_stock[i][:, None], paths, axis=1)
     for t in range(periods):
-        stock += delivered[t][:, None]
+        arriving = delivered[t][:, None]
         if data.on_delivery:
+            stock, arriving = stock + arriving, np.zeros_like(arriving)
             returned[t] = _send_back(data, i, stock, delivered[t])
-        stock -= demand[t]
-        out[t] = stock.min(axis=0) < -TOLERANCE
-        lost[t] = _weight(data, np.maximum(-stock, 0))
-        np.maximum(stock, 0, out=stock)
+        _, stock, unmet = step(stock, arriving, demand[t], may_run_out=True)
+        out[t], lost[t] = unmet.max(axis=0) > TOLERANCE, _weight(data, unmet)
         if not data.on_delivery:
             returned[t] = _send_back(data, i, stock, delivered[t])
     return outcome

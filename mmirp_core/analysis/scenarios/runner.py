@@ -10,7 +10,7 @@ from typing import Any
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.scenarios.results import Case, Entry, Results, StoredSearch
 from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, Variant
-from mmirp_core.analysis.trading import Exchange, Held, Ledger
+from mmirp_core.analysis.trading import PlanPool, PoolsBySeed
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
@@ -39,7 +39,7 @@ class ScenarioRunner:
         self.results = Results()
         self._base, self._earlier = base, earlier or Results()
         self._save, self._should_stop, self._workers = save, should_stop, workers
-        self._ledger = Ledger()
+        self._pools = PoolsBySeed()
         self._variants: dict[str, Variant] = {}
         self._wanted: list[str] = []
         self._base_has_head_start = False
@@ -52,7 +52,7 @@ class ScenarioRunner:
         for key, variant in new.items():
             self._admit(key, variant)
         if start and evaluate(self._base, start).valid:
-            self._ledger.of_seed(1).offer(BASE.key, start)
+            self._pools.of_seed(1).offer(BASE.key, start)
             self._base_has_head_start = True
         self._publish()
         # Without a clock, so as not to spoil a run that should repeat.
@@ -86,28 +86,25 @@ class ScenarioRunner:
         known = self._earlier.cases.get(key, Entry())
         entry = Entry("not_found", known.causes) if known.status == "not_found" else Entry()
         self.results.cases[key] = entry
-        self._ledger.add(key, variant.instance)
-        self._restore(self._ledger.best, key, known.plan)
+        self._pools.add(key, variant.instance)
+        self._restore(self._pools.best, key, known.plan)
         for seed, search in known.seeds.items():
-            restored = self._restore(self._ledger.of_seed(seed), key, search.plan)
+            restored = self._restore(self._pools.of_seed(seed), key, search.plan)
             entry.seeds[seed] = StoredSearch(limits=search.limits if restored else None)
 
-    def _restore(self, exchange: Exchange, key: str, place: int | None) -> bool:
+    def _restore(self, pool: PlanPool, key: str, place: int | None) -> bool:
         """False for a stored plan that is not valid."""
         if (plan := self._earlier.plan(place)) is None:
             return place is None
-        evaluation = evaluate(self._variants[key].instance, plan)
-        if evaluation.valid:
-            exchange.keep(key, Held(plan, evaluation.cost.total))
-        return evaluation.valid
+        return pool.offer_unchanged(key, plan)
 
     def _solve(self, key: str, seed: int, start: Plan | None, **options: Any) -> Plan:
         instance = self._variants[key].instance
         return solve(instance, seed=seed, workers=self._workers, start=start, **options).plan
 
     def _start(self, key: str, seed: int) -> Plan | None:
-        exchange = self._ledger.of_seed(seed)
-        return exchange.plan(key) or exchange.plan(BASE.key)
+        pool = self._pools.of_seed(seed)
+        return pool.plan(key) or pool.plan(BASE.key)
 
     def _glance(self, key: str) -> None:
         """A first plan for a case that could use nobody else's."""
@@ -121,16 +118,13 @@ class ScenarioRunner:
                 on_progress=lambda progress: found.set() if progress.plan else None,
                 should_stop=lambda: found.is_set() or self._should_stop(),
             )
-            self._ledger.of_seed(1).offer(key, plan)
+            self._pools.of_seed(1).offer(key, plan)
             self._publish()
 
     def _search(self, key: str, seed: int, listen: Callable[[], object]) -> None:
         """The search has its own thread, so that a new scenario need not wait for its end."""
-        exchange, entry, limits = (
-            self._ledger.of_seed(seed),
-            self.results.cases[key],
-            self.effort.limits(),
-        )
+        pool, entry = self._pools.of_seed(seed), self.results.cases[key]
+        limits = self.effort.limits()
         fresh: list[Plan] = []
         ended = threading.Event()
 
@@ -151,14 +145,14 @@ class ScenarioRunner:
                 while not wait([search], POLL_SECONDS).done:
                     listen()
                     if fresh and (began := time.monotonic()) >= save_at:
-                        exchange.offer(key, fresh.pop())
+                        pool.offer(key, fresh.pop())
                         self._publish()
                         save_at = began + max(SAVE_SECONDS, (time.monotonic() - began) / SAVE_SHARE)
             finally:
                 cut_short = ended.is_set()
                 ended.set()
         try:
-            exchange.offer(key, search.result())
+            pool.offer(key, search.result())
         except NoPlanError as error:
             if not cut_short:
                 entry.status, entry.causes = "not_found", list(error.causes)
@@ -167,8 +161,8 @@ class ScenarioRunner:
         self._publish()
 
     def _publish(self) -> None:
-        ledger = self._ledger
-        ledger.settle()
+        pools = self._pools
+        pools.settle()
         places: dict[int, int] = {}
         self.results.plans = []
 
@@ -178,13 +172,13 @@ class ScenarioRunner:
                 self.results.plans.append(plan.to_dict())
             return places.get(id(plan))
 
-        for key in ledger.instances:
+        for key in pools.instances:
             entry = self.results.cases[key]
-            entry.plan = place(ledger.best.plan(key))
+            entry.plan = place(pools.best.plan(key))
             if entry.plan is not None:
                 entry.status, entry.causes = "plan", []
             for seed in {*entry.seeds, *self.effort.each_seed}:
-                if held := ledger.of_seed(seed).held.get(key):
+                if held := pools.of_seed(seed).held.get(key):
                     search = entry.seeds.setdefault(seed, StoredSearch())
                     search.plan, search.cost = place(held.plan), held.cost
         self._save(self.results)

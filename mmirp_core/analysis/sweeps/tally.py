@@ -7,7 +7,7 @@ import numpy as np
 
 from mmirp_core.analysis.outcome import Figures, Outcome, Status
 from mmirp_core.analysis.sweeps.design import Place, SweepDesign
-from mmirp_core.analysis.trading import Held, Ledger
+from mmirp_core.analysis.trading import CostedPlan, PoolsBySeed
 from mmirp_core.batch.journal import Record
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.evaluation import evaluate
@@ -53,9 +53,9 @@ class Tally:
         self._variants = {key: design.variant(base, place) for key, place in self._places.items()}
         self._proofs = {k: infeasibility_causes(v.instance) for k, v in self._variants.items()}
         self.open = {key: place for key, place in self._places.items() if not self._proofs[key]}
-        self._ledger = Ledger(self._partners)
+        self._pools = PoolsBySeed(self._partners)
         for key in self.open:
-            self._ledger.add(key, self._variants[key].instance)
+            self._pools.add(key, self._variants[key].instance)
         self._records: dict[str, Record] = {}
         self._made: dict[str, tuple[object, SweepPoint]] = {}  # so that only what changed is redone
 
@@ -68,10 +68,10 @@ class Tally:
             plan = Plan.from_dict(record.result["plan"])
             evaluation = evaluate(self._variants[key].instance, plan)
             if evaluation.valid:
-                self._ledger.of_seed(int(seed)).keep(key, Held(plan, evaluation.cost.total))
+                self._pools.of_seed(int(seed)).keep(key, CostedPlan(plan, evaluation.cost.total))
 
     def points(self) -> SweepPoints:
-        self._ledger.settle()
+        self._pools.settle()
         return replace(self.counts(), points=[self._point(key) for key in self._places])
 
     def counts(self) -> SweepPoints:
@@ -97,14 +97,14 @@ class Tally:
             for seed in self._design.effort.each_seed
             if (record := self._records.get(run_key(key, seed))) and record.result
         }
-        best = self._ledger.best.held.get(key)
+        best = self._pools.best.held.get(key)
         if not results:
             return SweepPoint()
         if best is None:
             return SweepPoint(
                 "not_found", causes=tuple(next(iter(results.values())).get("causes", ()))
             )
-        held = [each for seed in results if (each := self._ledger.of_seed(seed).held.get(key))]
+        held = [each for seed in results if (each := self._pools.of_seed(seed).held.get(key))]
         state = best.cost, (costs := tuple(each.cost for each in held))
         if key not in self._made or self._made[key][0] != state:
             # A search is judged by its mean, and a what-if question by its best answer.

@@ -5,6 +5,7 @@ import json
 import math
 from typing import Any
 
+from mmirp_core.formats.exports.plan_tables import has_second_trips, trip_names
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import Site
@@ -28,8 +29,12 @@ def plan_geojson(instance: Instance, evaluation: Evaluation) -> bytes:
         weight = float(evaluation.delivered[i].sum(axis=0) @ instance.arrays.weight)
         visits = int(evaluation.visited[i].sum())
         sites.append(_point(customer, kind="customer", visits=visits, delivered_weight=weight))
-    titles = period_titles(instance)
-    trips = [_trip(instance, trip, titles[trip.route.period - 1]) for trip in evaluation.trips]
+    titles, names = period_titles(instance), trip_names(evaluation)
+    numbered = has_second_trips(evaluation)
+    trips = [
+        _trip(instance, trip, titles[trip.route.period - 1], names[trip.key], numbered)
+        for trip in evaluation.trips
+    ]
     collection = {"type": "FeatureCollection", "name": instance.name, "features": sites + trips}
     return (json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
@@ -51,16 +56,17 @@ def _point(site: Site, **properties: object) -> Feature:
     return _feature("Point", _position(site), {"name": site.id, **properties})
 
 
-def _trip(instance: Instance, trip: Trip, period: str) -> Feature:
+def _trip(instance: Instance, trip: Trip, period: str, name: str, numbered: bool) -> Feature:
     stops = trip.calls
     path = [instance.supplier, *(call.customer for call in stops), instance.supplier]
     lines = _cut_at_date_line([_position(site) for site in path])
-    properties = {
-        "name": f"{period}, {trip.route.vehicle}",
+    properties: dict[str, object] = {
+        "name": f"{period}, {name}",
         "kind": "trip",
         "period": trip.route.period,
         "period_label": period,
         "vehicle": trip.route.vehicle,
+        **({"trip": trip.number} if numbered else {}),
         "load_weight": trip.load,
         "distance": trip.distance,
         "hours": trip.hours,

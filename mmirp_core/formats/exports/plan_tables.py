@@ -1,6 +1,6 @@
 """A plan as tables, each a list of rows under a heading row. None is an empty cell."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.model.schema import whole
+from mmirp_core.model.trips import Call, Trip, TripKey
 
 Rows = list[list[object]]
 
@@ -25,6 +26,19 @@ def plan_sheets(
     }
     summary = {"Summary": summary_rows(instance, evaluation, lower_bound)}
     return summary | {name: rows(instance, evaluation) for name, rows in tables.items()}
+
+
+def has_second_trips(evaluation: Evaluation) -> bool:
+    return any(trip.number > 1 for trip in evaluation.trips)
+
+
+def trip_names(evaluation: Evaluation) -> dict[TripKey, str]:
+    """The vehicle, and the trip's number where it makes several in the period."""
+    keys = {trip.key for trip in evaluation.trips}
+    return {
+        key: f"{key.vehicle}, trip {key.number}" if key._replace(number=2) in keys else key.vehicle
+        for key in keys
+    }
 
 
 def distance_unit(instance: Instance) -> str:
@@ -63,62 +77,39 @@ def summary_rows(
 
 
 def trip_rows(instance: Instance, evaluation: Evaluation) -> Rows:
-    periods, data = _period_cells(instance), instance.arrays
-    heading = ["Period", "Vehicle", "Stops", "Load (weight)", "Full (%)"]
-    heading += [f"Distance{distance_unit(instance)}", "Hours", "CO₂", "Cost"]
-    rows: Rows = [
-        [
-            periods[trip.route.period - 1],
-            trip.route.vehicle,
-            len(trip.route.stops),
-            _quantity(trip.load),
-            _measure(100 * trip.load / data.capacity[data.vehicle_index[trip.route.vehicle]]),
-            _measure(trip.distance),
-            _measure(trip.hours),
-            _measure(trip.co2 or None),
-            _measure(trip.fixed_cost + trip.transport_cost),
-        ]
-        for trip in evaluation.trips
-    ]
-    return _without_empty_columns(heading, rows)
+    def cells(trip: Trip) -> Rows:
+        capacity = instance.vehicles[instance.arrays.vehicle_index[trip.route.vehicle]].capacity
+        cost = trip.fixed_cost + trip.transport_cost
+        measures = 100 * trip.load / capacity, trip.distance, trip.hours, trip.co2 or None, cost
+        return [[len(trip.calls), _quantity(trip.load), *map(_measure, measures)]]
+
+    heading = ["Stops", "Load (weight)", "Full (%)", f"Distance{distance_unit(instance)}"]
+    return _by_trip(instance, evaluation, [*heading, "Hours", "CO₂", "Cost"], cells)
 
 
 def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     """Every stop in driving order."""
-    periods, products = _period_cells(instance), [product.id for product in instance.products]
-    heading = ["Period", "Vehicle", "Stop", "Customer", *(f"{p} (units)" for p in products)]
+    products = [product.id for product in instance.products]
+
+    def cells(call: Call) -> list[object]:
+        amounts = *(call.deliver.get(p, 0) for p in products), call.weight, call.on_board
+        site, measures = call.customer, map(_measure, (call.leg, call.arrival))
+        return [call.number, site.id, *map(_quantity, amounts), *measures, site.lat, site.lon]
+
+    heading = ["Stop", "Customer", *(f"{p} (units)" for p in products)]
     heading += ["Weight", "Left on board", f"Leg distance{distance_unit(instance)}"]
     heading += ["Arrival (h after leaving)", "Latitude", "Longitude"]
-    rows: Rows = [
-        [
-            periods[trip.route.period - 1],
-            trip.route.vehicle,
-            call.number,
-            call.customer.id,
-            *(_quantity(call.deliver.get(p, 0)) for p in products),
-            _quantity(call.weight),
-            _quantity(call.on_board),
-            _measure(call.leg),
-            _measure(call.arrival),
-            call.customer.lat,
-            call.customer.lon,
-        ]
-        for trip in evaluation.trips
-        for call in trip.calls
-    ]
-    return _without_empty_columns(heading, rows)
+    return _by_trip(instance, evaluation, heading, lambda trip: list(map(cells, trip.calls)))
 
 
 def loading_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     """What goes on the vehicle before each trip."""
-    periods, data = _period_cells(instance), instance.arrays
-    rows: Rows = [["Period", "Vehicle", "Product", "Units", "Weight"]]
-    for trip in evaluation.trips:
-        which = [periods[trip.route.period - 1], trip.route.vehicle]
-        for product, units in trip.loading.items():
-            weight = units * data.weight[data.product_index[product]]
-            rows.append([*which, product, _quantity(units), _quantity(weight)])
-    return rows
+    weight = {product.id: product.weight for product in instance.products}
+
+    def cells(trip: Trip) -> Rows:
+        return [[p, _quantity(q), _quantity(q * weight[p])] for p, q in trip.loading.items()]
+
+    return _by_trip(instance, evaluation, ["Product", "Units", "Weight"], cells)
 
 
 def delivery_rows(instance: Instance, evaluation: Evaluation) -> Rows:
@@ -150,8 +141,18 @@ def _stocked(instance: Instance, evaluation: Evaluation) -> list[list[int]]:
     return pairs
 
 
-def _period_cells(instance: Instance) -> Sequence[object]:
-    return period_labels(instance) if instance.period_labels else range(1, instance.periods + 1)
+def _by_trip(
+    instance: Instance, evaluation: Evaluation, heading: list[str], cells: Callable[[Trip], Rows]
+) -> Rows:
+    """Each trip's rows, after the columns that say which trip it is. Empty columns are left out."""
+    periods = period_labels(instance) if instance.period_labels else range(1, instance.periods + 1)
+    which = ["Period", "Vehicle", "Trip"] if has_second_trips(evaluation) else ["Period", "Vehicle"]
+    heading, rows = which + heading, []
+    for trip in evaluation.trips:
+        key = [periods[trip.route.period - 1], trip.route.vehicle, trip.number][: len(which)]
+        rows += [key + row for row in cells(trip)]
+    kept = [c for c in range(len(heading)) if not rows or any(row[c] is not None for row in rows)]
+    return [[heading[c] for c in kept], *([row[c] for c in kept] for row in rows)]
 
 
 def _quantity(value: float) -> object:
@@ -163,8 +164,3 @@ def _measure(value: float | None) -> object:
     if value is None:
         return None
     return whole(round(float(value), 2) if value >= 1 else float(f"{value:.3g}"))
-
-
-def _without_empty_columns(heading: list[str], rows: Rows) -> Rows:
-    kept = [c for c in range(len(heading)) if not rows or any(row[c] is not None for row in rows)]
-    return [[heading[c] for c in kept], *([row[c] for c in kept] for row in rows)]

@@ -4,7 +4,6 @@ import numpy as np
 
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.wording import amount
 from mmirp_core.solvers.maga.chromosome import Chromosome, quantities
 from mmirp_core.solvers.maga.decoder import Decoder
@@ -19,7 +18,7 @@ def conditions(instance: Instance, chromosome: Chromosome) -> dict[str, list[str
     # Stock does not depend on who drives, so one trip a period will do to ask the evaluator.
     trips = [(t, 0, np.flatnonzero(visits).tolist()) for t, visits in enumerate(chromosome.T)]
     evaluation = evaluate(instance, assemble_plan(instance, trips, units))
-    short = (evaluation.stock < data.safety_stock[:, None] - TOLERANCE).sum(axis=2) > 0
+    short = {v.subject: v.period for v in evaluation.violations[::-1] if v.rule == "safety_stock"}
 
     def broken(rule: str) -> list[str]:
         found = (each for each in evaluation.violations if each.rule == rule)
@@ -32,9 +31,9 @@ def conditions(instance: Instance, chromosome: Chromosome) -> dict[str, list[str
 
     return {
         "No shortage": [
-            f"{customer.id} runs out in period {periods.argmax() + 1}."
-            for customer, periods in zip(instance.customers, short, strict=True)
-            if periods.any()
+            f"{customer.id} runs out in period {short[customer.id]}."
+            for customer in instance.customers
+            if customer.id in short
         ],
         "No split delivery": broken("one_visit"),
         "Vehicle capacity": [

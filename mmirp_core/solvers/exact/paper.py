@@ -41,7 +41,7 @@ class Paper(Formulation):
         model.put(through[tails], driven)
         model.put(through[heads], driven, -1)
         if np.isfinite(data.max_hours[k]):
-            hours = length / data.speed[k] + np.append(0, data.service_hours)[heads]
+            hours = data.driving_hours(k, tails, heads) + np.append(0, data.service_hours)[heads]
             model.put(model.rows("shift_t{}_v{}", *label, upper=data.max_hours[k]), driven, hours)
         return driven
 

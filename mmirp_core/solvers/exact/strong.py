@@ -69,7 +69,7 @@ class Strong(Formulation):
     def _hours(self, k: int) -> Floats:
         """What a unit of each arc's column takes, with the stop at its end."""
         data = self.data
-        driving = data.distance[self.tails, self.heads] / data.speed[k]
+        driving = data.driving_hours(k, self.tails, self.heads)
         return self.share * (driving + np.append(0, data.service_hours)[self.heads])
 
     def _add_fleet(self, t: int, vehicles: list[int]) -> None:
