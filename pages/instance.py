@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mmirp_app.present.tables import customer_table, fleet_table
+from mmirp_app.present.instance_tables import part_table
 from mmirp_app.ui.common.frame import EDIT, INSTANCE, go_button, open_page
 from mmirp_app.ui.common.messages import remarks
 from mmirp_app.ui.common.widgets import lazy_tabs, table
@@ -45,8 +45,8 @@ lazy_tabs(
     {
         "Overview": lambda: views.sites_and_capacity(loaded),
         "Demand": lambda: views.demand(loaded),
-        "Customers": lambda: table(customer_table(instance)),
-        "Fleet": lambda: table(fleet_table(instance)),
+        "Customers": lambda: table(part_table(instance, "customers")),
+        "Fleet": lambda: table(part_table(instance, "vehicles")),
     },
     key="instance_tab",
 )

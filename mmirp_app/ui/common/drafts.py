@@ -1,11 +1,10 @@
 """Edits that are not saved yet. They are kept on disk, so a reload or a restart loses none."""
 
-import json
 from pathlib import Path
 
 from mmirp_app.ui.common.state import Loaded, store
 from mmirp_core.formats.files import write_atomically
-from mmirp_core.formats.spreadsheets.editing import Draft, draft_of
+from mmirp_core.formats.spreadsheets.editing import Draft, draft_json, draft_of, parse_draft
 
 
 def exists(loaded: Loaded) -> bool:
@@ -14,14 +13,14 @@ def exists(loaded: Loaded) -> bool:
 
 def read(loaded: Loaded) -> Draft:
     try:
-        return json.loads(_path(loaded).read_bytes())
+        return parse_draft(_path(loaded).read_bytes())
     except FileNotFoundError:
         return draft_of(loaded.instance)
 
 
 def write(loaded: Loaded, draft: Draft) -> None:
     _path(loaded).parent.mkdir(exist_ok=True)
-    write_atomically(_path(loaded), json.dumps(draft).encode())
+    write_atomically(_path(loaded), draft_json(draft))
 
 
 def discard(loaded: Loaded) -> None:

@@ -9,19 +9,10 @@ from mmirp_app.present.labels import counted
 from mmirp_core.formats.spreadsheets.column_checks import guesses, unread_columns
 from mmirp_core.formats.spreadsheets.grid import Table, letter, text_of
 from mmirp_core.formats.spreadsheets.headings import as_table, near_miss
-from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, SERIES
+from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, INFO, MATRICES, SERIES
 
-_TITLES = {
-    IGNORE: "Ignored",
-    SERIES: "One period",
-    "id": "Name",
-    "lat": "Latitude",
-    "lon": "Longitude",
-    "period": "Period or date",
-    "initial_stock": "Opening stock",
-    "closed": "Closed periods",
-    "co2_per_distance": "CO₂ per distance",
-}
+_TITLES = {IGNORE: "Ignored", SERIES: "One period", "period": "Period or date"}
+_TITLES |= {name: info.label for name, info in INFO.items() if name not in ("distance", *FIELDS)}
 _MOST_CARDS, _MOST_UNGROUPED = 48, 3
 _CLIPPED = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
 
@@ -76,7 +67,7 @@ def _table_card(table: Table, key: str) -> Table:
             st.caption(
                 f"{counted(len(table.rows), 'row')} below the headings in row {table.header.number}"
             )
-        if role == "distances" and "to" not in table.fields:
+        if role in MATRICES and "to" not in table.fields:
             return table
         with st.container(horizontal=True):
             return _column_cards(table, f"{key}_{role}_{table.header.number}")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import streamlit as st
 
+from mmirp_app.present.instance_tables import part_table
 from mmirp_app.present.labels import counted, quantity
-from mmirp_app.present.tables import customer_table
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
 from mmirp_app.ui.common.messages import problem, refusals, remarks
@@ -49,7 +49,7 @@ def review(upload: Upload) -> None:
     demand = quantity(float(instance.arrays.demand.sum()))
     span = f"{first} to {rest[-1]}" if rest else first
     st.text(f"{span}: {demand} units of demand, supplied from {instance.supplier.id}.")
-    table(customer_table(instance))
+    table(part_table(instance, "customers"))
 
 
 def _read(upload: Upload, notes: list[str]) -> Instance:

@@ -12,12 +12,13 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_core import InputError, Instance
 from mmirp_core.formats.spreadsheets import editing
 from mmirp_core.formats.spreadsheets.editing import Draft, TextRows
-from mmirp_core.formats.spreadsheets.layout import NOT_NUMBERS
-from mmirp_core.formats.spreadsheets.template import ABOUT, MEANINGS
+from mmirp_core.formats.spreadsheets.kinds import meaning
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, MATRICES, NUMBERS
+from mmirp_core.formats.spreadsheets.template import ABOUT
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.plausibility import likely_mistakes
 
-_FIXED_ROWS = ("supplier", "distances", "periods", "settings")
+_FIXED_ROWS = ("supplier", *MATRICES, "periods", "settings")
 _READ_ONLY = ("from", "period", "setting", "meaning")
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
 
@@ -62,15 +63,15 @@ def table_editor(loaded: Loaded, role: str) -> None:
         st.caption(ABOUT[role] + _hint(role))
         _table_controls(loaded, grid)
     header, *rows = grid.draft[role]
-    if role == "distances" and not rows:
+    if role in MATRICES and not rows:
         return
     columns = {
         str(index): st.column_config.TextColumn(
             name,
-            help=None if role == "distances" else MEANINGS.get(name),
-            disabled=(index == 1 or role != "distances") and name in _READ_ONLY,
+            help=None if role in MATRICES else meaning(name),
+            disabled=(index == 1 or role not in MATRICES) and name in _READ_ONLY,
             pinned=index == 1,
-            alignment="left" if name in NOT_NUMBERS else "right",
+            alignment="left" if name in COLUMNS[role] and name not in NUMBERS else "right",
         )
         for index, name in enumerate(header)
     }

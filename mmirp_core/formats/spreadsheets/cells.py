@@ -1,24 +1,21 @@
 """Cells as values. Faults are collected with their place, so that one message has them all."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from datetime import date, time, timedelta
+from datetime import date
+from functools import partial
 from typing import Any
 
 from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.spreadsheets import dates, numerals
 from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
-from mmirp_core.formats.spreadsheets.layout import COORDINATES, DASHES, NOT_NUMBERS, STOCKS, folded
+from mmirp_core.formats.spreadsheets.kinds import KINDS, Column
+from mmirp_core.formats.spreadsheets.layout import COORDINATES, INFO, NUMBERS
 from mmirp_core.model.errors import Fault, FieldPath, InputError
-from mmirp_core.model.limits import LARGEST_NUMBER, MOST
+from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.wording import amount, nearest, quoted
 
 MOST_FAULTS = 2_000  # a file with more is the wrong file, and reading on would take long
-_TRUTHS = {
-    **dict.fromkeys(("true", "t", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai", "si"), True),
-    **dict.fromkeys(("false", "f", "no", "n", "0", "nein", "falsch", "non", "faux"), False),
-}
 
 
 class Names:
@@ -82,26 +79,14 @@ class Cells:
         cell = row.at(column)
         if cell is None:
             return None
-        if isinstance(cell, Broken) or field in ("id", "label", "name", "description"):
+        if isinstance(cell, Broken):
             return self.text(table, row, column)
-        if field in ("closed", "must_visit", "unavailable"):
-            return None if cell in DASHES else self._periods(table, row, column)
-        if field in STOCKS and cell in DASHES:
+        context = Column(INFO[field], partial(self.number, table, row, column))
+        try:
+            return KINDS[context.info.kind].read(cell, context)
+        except ValueError as error:
+            self.fault(table, row, column, f"{error} (got {quoted(text_of(cell))})")
             return None
-        if field in ("lat", "lon") and (degrees := numerals.degrees(cell, field)) is not None:
-            return degrees
-        if field == "divisible":
-            if (truth := _TRUTHS.get(folded(text_of(cell)))) is None:
-                self.fault(table, row, column, f"must be yes or no (got {quoted(cell)})")
-            return truth
-        if field in ("storage", "max_hours") and str(cell).lower() in ("unlimited", "no limit"):
-            return None
-        if field in ("service_hours", "max_hours") and (hours := _clock_hours(cell)) is not None:
-            return hours
-        if field == "fixed_cost" and isinstance(cell, str) and ";" in cell:
-            parts = cell.removesuffix(";").split(";")
-            return [self.number(table, row, column, part.strip()) or 0 for part in parts]
-        return self.number(table, row, column, cell)
 
     def text(self, table: Table, row: Row, column: int | None) -> str | None:
         if isinstance(cell := row.at(column), Broken):
@@ -194,7 +179,7 @@ class Cells:
         for tables in ([table], siblings):
             for other in () if marks else tables:
                 for index, field in enumerate(other.fields):
-                    shown = set() if field in NOT_NUMBERS else self._column_marks(other, index)
+                    shown = self._column_marks(other, index) if field in NUMBERS else set()
                     # Coordinates are pasted in with points, whatever the rest of the sheet uses.
                     pasted = field in COORDINATES and other.sheet.delimiter != ","
                     marks = marks | (shown - {"point"} if pasted else shown)
@@ -204,24 +189,3 @@ class Cells:
         if (table, column) not in self._marks:
             self._marks[table, column] = numerals.shown_marks(row.at(column) for row in table.rows)
         return self._marks[table, column]
-
-    def _periods(self, table: Table, row: Row, column: int) -> list[int] | None:
-        text = re.sub(r" ?[-–] ?", "-", text_of(row.at(column)))
-        periods: list[int] = []
-        for part in re.findall(r"[^\s;,|]+", text):
-            span = re.fullmatch(r"(\d{1,3})(?:\.0+|-(\d{1,3}))?", part)
-            first, last = (int(span[1]), int(span[2] or span[1])) if span else (1, 0)
-            if not first <= last <= MOST["periods"]:
-                problem = f"must list period numbers, such as 2; 5-7 (got {quoted(text)})"
-                self.fault(table, row, column, problem)
-                return None
-            periods += range(first, last + 1)
-        return periods
-
-
-def _clock_hours(cell: Any) -> float | None:
-    """1:30 as 1.5."""
-    if isinstance(cell, timedelta):
-        return cell.total_seconds() / 3600
-    clock = isinstance(cell, str | time) and re.fullmatch(r"(\d\d?):(\d\d)(?::00)?", str(cell))
-    return int(clock[1]) + int(clock[2]) / 60 if clock else None

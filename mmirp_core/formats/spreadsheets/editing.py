@@ -3,20 +3,33 @@
 Each row begins with one hidden cell: the id under which the other tables know it.
 """
 
+import json
 from collections.abc import Mapping, Sequence
-from itertools import cycle, islice
 
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.spreadsheets.grid import Row, Sheet, text_of
 from mmirp_core.formats.spreadsheets.headings import as_table
-from mmirp_core.formats.spreadsheets.layout import COLUMNS, spelled, trimmed
+from mmirp_core.formats.spreadsheets.kinds import KINDS, meaning, repeated
+from mmirp_core.formats.spreadsheets.layout import (
+    COLUMNS,
+    FLOWS,
+    INFO,
+    MATRICES,
+    SETTINGS,
+    spelled,
+    trimmed,
+)
 from mmirp_core.formats.spreadsheets.reader import read_tables
 from mmirp_core.formats.spreadsheets.writer import instance_tables
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
 
 TextRows = list[list[str]]  # the header first
 Draft = dict[str, TextRows]
 
+FORMAT, VERSION = "mmirp-draft", 1
+_UNEDITED = ("periods", "version")  # the table of periods gives the horizon
 _ID, _OWNER, _PRODUCT = 1, 1, 2  # columns: of a table of ids; of the demand table
 
 
@@ -25,8 +38,38 @@ def draft_of(instance: Instance) -> Draft:
     for role, rows in instance_tables(instance).items():
         texts = [[c if isinstance(c, str) else text_of(c) for c in row] for row in rows]
         draft[role] = [[row[0], *row, *[""] * (len(rows[0]) - len(row))] for row in texts]
-    # The columns of demand say how many periods there are.
-    draft["settings"] = [row for row in draft["settings"] if row[1] not in ("periods", "version")]
+    draft["settings"] = [row for row in draft["settings"] if row[1] not in _UNEDITED]
+    return draft
+
+
+def draft_json(draft: Draft) -> bytes:
+    return json.dumps({"format": FORMAT, "version": VERSION, "tables": draft}).encode()
+
+
+def parse_draft(content: bytes) -> Draft:
+    """With today's tables, columns and settings, whichever it was saved with."""
+    try:
+        stored = json.loads(content)
+        if stored.get("version", VERSION) != VERSION:
+            raise InputError("a newer mmirp saved these edits")
+        draft: Draft = stored["tables"] if "version" in stored else stored  # the first had none
+        if not all(isinstance(cell, str) for rows in draft.values() for r in rows for cell in r):
+            raise TypeError
+        for role, columns in COLUMNS.items():
+            header, *rows = draft[role] if role in FLOWS else draft.get(role, [[columns[0]] * 2])
+            if role not in MATRICES:
+                names = [*columns, *(name for name in header[1:] if name not in columns)]
+                cells = [dict(zip(header[1:], row[1:], strict=True)) | {"": row[0]} for row in rows]
+                header, rows = (
+                    [names[0], *names],
+                    [[c.get(n, "") for n in ("", *names)] for c in cells],
+                )
+            draft[role] = [header, *rows]
+        listed = {*_UNEDITED, *(row[1] for row in draft["settings"])}
+        draft["settings"] += [[s, s, "", meaning(s) or ""] for s in SETTINGS if s not in listed]
+        aligned(draft)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise InputError("it does not hold an instance's tables") from None
     return draft
 
 
@@ -42,33 +85,28 @@ def draft_instance(draft: Draft, name: str, notes: list[str]) -> Instance:
 
 
 def horizon(draft: Draft) -> int:
-    return len(draft["demand"][0]) - 1 - len(COLUMNS["demand"])
+    return len(draft["periods"]) - 1
 
 
 def with_horizon(draft: Draft, periods: int) -> Draft:
     """Added periods repeat the earlier ones. Rules about dropped periods go with them."""
-
-    def repeated(values: Sequence[str]) -> list[str]:
-        return list(islice(cycle(values), periods))
-
     numbers = [str(t + 1) for t in range(periods)]
-    changed = {role: [list(row) for row in draft[role]] for role in ("vehicles", "customers")}
-    for role in ("demand", "production"):
+    changed = {role: [list(row) for row in draft[role]] for role in (*PARTS, *FLOWS)}
+    for role in FLOWS:
         header, *rows = draft[role]
         start = 1 + len(COLUMNS[role])
-        changed[role] = [header[:start] + numbers, *(r[:start] + repeated(r[start:]) for r in rows)]
+        changed[role] = [
+            header[:start] + numbers,
+            *(r[:start] + repeated(r[start:], periods) for r in rows),
+        ]
     header, *rows = draft["periods"]
     labels = [row[-1] for row in rows]
     labels += [number if any(labels) else "" for number in numbers[len(rows) :]]
     changed["periods"] = [header, *([n, n, text] for n, text in zip(numbers, labels, strict=False))]
-    for header, *rows in (changed["vehicles"], changed["customers"]):
+    for header, *rows in changed.values():
         for column, field in enumerate(header):
-            for row in rows:
-                parts = [part.strip() for part in row[column].removesuffix(";").split(";")]
-                if field == "fixed_cost" and ";" in row[column]:
-                    row[column] = "; ".join(repeated(parts))
-                elif field in ("closed", "must_visit", "unavailable"):
-                    row[column] = "; ".join(p for p in parts if p in numbers or not p.isdecimal())
+            for row in rows if field in INFO and any(row[column] for row in rows) else ():
+                row[column] = KINDS[INFO[field].kind].resized(row[column], periods)
     return draft | changed
 
 
@@ -96,8 +134,8 @@ def aligned(draft: Draft) -> Draft:
     blank = [""] * (len(demand[0]) - 3)
     tables["demand"] = demand + [["", name, first, *blank] for name in added if name not in owners]
     tables["production"] = _following(tables["production"], 1, products, _deleted(gone, "products"))
-    if len(tables["distances"]) > 1:
-        tables["distances"] = _matrix(tables["distances"], [*supplier.items(), *customers.items()])
+    for role in (role for role in MATRICES if len(tables[role]) > 1):
+        tables[role] = _matrix(tables[role], [*supplier.items(), *customers.items()])
     for role in ("customers", "products", "supplier"):
         header, *rows = tables[role]
         tables[role] = [header, *([trimmed(row[_ID]) or row[0], *row[1:]] for row in rows)]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from mmirp_core.formats.spreadsheets import numerals
 from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
-from mmirp_core.formats.spreadsheets.layout import COORDINATES, NOT_NUMBERS, is_total
+from mmirp_core.formats.spreadsheets.layout import COORDINATES, NUMBERS, is_total
 
 _SUM = re.compile(r"(?i)total|\bsum\b|summe|gesamt|totaal")
 _NO_NAME = re.compile(r"[-–]|\(.*\)|\[.*\]")
@@ -17,7 +17,7 @@ def without_extra_rows(table: Table, notes: list[str]) -> Table:
     rows = list(table.rows)
     if len(rows) < 2 or not table.sheet.lettered:  # the editor has no such rows
         return table
-    numeric = [column for column, field in enumerate(table.fields) if field not in NOT_NUMBERS]
+    numeric = [column for column, field in enumerate(table.fields) if field in NUMBERS]
     if _holds_units(table, rows[0], numeric):
         notes.append(f"{table.place(rows.pop(0))} was taken for units, and ignored.")
     placeless = _placeless(table, rows)

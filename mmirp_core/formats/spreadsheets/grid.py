@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from mmirp_core.formats.spreadsheets.layout import unspelled
+from mmirp_core.formats.spreadsheets.layout import MATRICES, unspelled
 from mmirp_core.model.wording import quoted
 
 
@@ -49,7 +49,7 @@ class Table:
     @cached_property
     def key_column(self) -> int | None:
         """The column that names a row."""
-        corner = 0 if self.role == "distances" else None
+        corner = 0 if self.role in MATRICES else None
         return next((self.column(field) for field in _KEYS if field in self.fields), corner)
 
     def column(self, field: str) -> int | None:

@@ -11,7 +11,7 @@ from typing import Any
 from mmirp_core.formats.spreadsheets import layout
 from mmirp_core.formats.spreadsheets.dates import is_period_heading
 from mmirp_core.formats.spreadsheets.grid import Row, Sheet, Table, text_of
-from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, SERIES, folded, words
+from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, MATRICES, SERIES, folded, words
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import nearest, quoted
 
@@ -65,7 +65,7 @@ def _named_as_in(orders: Table, customers: Table) -> Table:
 def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
     header = header or _header(sheet, role)
     rows = [row for row in sheet.rows if row.number > header.number]
-    if role != "distances":  # a printed report repeats its header
+    if role not in MATRICES:  # a printed report repeats its header
         rows = [row for row in rows if row.cells != header.cells]
     width = max(len(row.cells) for row in (header, *rows))
     if role == IGNORE:
@@ -170,7 +170,7 @@ def _fields(role: str, cells: Sequence[Any]) -> list[str]:
         spare = SERIES in fields and field in ("demand", "production", "period")
         if rank == 0 or not (field in fields or spare):  # a repeat of our own name is a fault
             fields[column] = field
-    if role == "distances" and sorted(f for f in fields if f != IGNORE) != sorted(FIELDS[role]):
+    if role in MATRICES and sorted(f for f in fields if f != IGNORE) != sorted(FIELDS[role]):
         return ["distance" if cell is not None else IGNORE for cell in cells]
     return fields
 
@@ -179,7 +179,7 @@ def _header(sheet: Sheet, role: str) -> Row:
     """Titles and notes above it are passed over."""
     rows = sheet.rows[:_HEADER_WITHIN]
     widest = max(row.filled for row in rows)
-    if role == "distances":
+    if role in MATRICES:
         return next(row for row in rows if row.filled >= max(widest - 1, min(widest, 2)))
     wide = [row for row in rows if row.filled >= min(widest, 2)]
     best = max(wide, key=lambda row: known_headings(row.cells, None if role == IGNORE else role))
@@ -210,7 +210,7 @@ def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
         if parts & set(names.split(", ")):
             table = as_table(sheet, role)
             sited = role == "demand" and _role_by_header(sheet) == "customers"
-            if not sited and (role == "distances" or len(set(table.fields) - {IGNORE}) > 1):
+            if not sited and (role in MATRICES or len(set(table.fields) - {IGNORE}) > 1):
                 return 1, role
     close = difflib.get_close_matches(folded(name), FIELDS, 1, 0.85)
     return (2, close[0]) if close else None

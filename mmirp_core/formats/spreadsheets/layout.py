@@ -1,50 +1,55 @@
-"""The tables, their columns, and the other names that people give them."""
+"""The tables and their columns, which follow from the model's table of fields."""
 
 import re
 import unicodedata
+
+from mmirp_core.model import fields as model
+from mmirp_core.model.field_table import FieldInfo
 
 VERSION = 1
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
 
 DASHES = ("-", "–", "—")  # how an accounting format shows 0
 COORDINATES = ("x", "y", "lat", "lon")
-STOCKS = ("initial_stock", "safety_stock", "holding_cost")
-SETTINGS = {
-    "name": "Shown in the dashboard",
-    "description": "Optional",
-    "periods": "How many periods to plan; blank: as many as the demand table has",
-    "distance": "euclidean, euclidean_rounded, great_circle (km, from lat and lon) or matrix",
-    "storage_rule": "end_of_period: stock must fit after demand; on_delivery: before it",
-    "version": "Of this layout; leave it as it is",
-}
+FLOWS = {"demand": "customers", "production": "supplier"}  # a table by period, and whose it is
 
+_TOP = model.FIELDS["instance"]
+_OF_PARTS = {name: info for part in model.PARTS for name, info in model.FIELDS[part].items()}
+INFO = {**_TOP, **_OF_PARTS} | {
+    "count": FieldInfo("Count", "How many vehicles the row stands for."),
+    "version": FieldInfo("Version", "Of this layout; leave it as it is."),
+}
+_WHOLE_TABLES = ("records", "matrix", "labels")
+SETTINGS = (*(name for name, info in _TOP.items() if info.kind not in _WHOLE_TABLES), "version")
+MATRICES = {name.replace("_matrix", "s"): name for name in _TOP if _TOP[name].kind == "matrix"}
+
+
+def _columns(part: str, by_product: bool = False) -> tuple[str, ...]:
+    names = [n for n, i in model.FIELDS[part].items() if i.by_product == by_product]
+    last = ("closed", "must_visit", "holding_cost")  # where version 1 has always had them
+    return tuple(sorted((name for name in names if name not in FLOWS), key=last.__contains__))
+
+
+STOCKS = _columns("customers", by_product=True)
 # The columns that are written, in order. Demand and production then have one for each period.
 COLUMNS = {
-    "customers": ("id", *COORDINATES, "storage", "service_hours", "closed", "must_visit"),
+    "customers": _columns("customers"),
     "demand": ("customer", "product", *STOCKS),
-    "products": ("id", "weight", "divisible"),
-    "vehicles": (
-        *("id", "capacity", "fixed_cost", "cost_per_distance"),
-        *("unavailable", "max_hours", "speed", "co2_per_distance"),
-    ),
-    "supplier": ("id", *COORDINATES),
-    "production": ("product", "initial_stock", "holding_cost"),
-    "distances": ("from",),
+    **{part: _columns(part) for part in ("products", "vehicles", *model.PARTS)},
+    "production": ("product", *_columns("supplier", by_product=True)),
+    **dict.fromkeys(MATRICES, ("from",)),
     "periods": ("period", "label"),
     "settings": ("setting", "value", "meaning"),
 }
 # The columns that can be read. One sheet may hold the customers and their demand.
 FIELDS = COLUMNS | {
     "customers": (*COLUMNS["customers"], "product", *STOCKS, "demand", "period", SERIES),
-    "demand": (*COLUMNS["demand"], "demand", "period", SERIES),
-    "production": (*COLUMNS["production"], "production", "period", SERIES),
+    **{role: (*COLUMNS[role], role, "period", SERIES) for role in FLOWS},
     "vehicles": (*COLUMNS["vehicles"], "count"),
-    "distances": ("from", "to", "distance"),
+    **dict.fromkeys(MATRICES, ("from", "to", "distance")),
 }
-NOT_NUMBERS = {
-    *("id", "customer", "product", "period", "label", "closed", "must_visit", "unavailable"),
-    *("from", "to", "setting", "value", "meaning", "divisible", IGNORE),
-}
+NUMBERS = {name for name, i in _OF_PARTS.items() if "number" in i.kind or i.kind == "series"}
+NUMBERS |= {"count", "distance", SERIES}
 
 _CUSTOMER = "customer, client, site, store, shop, station, outlet, location, kunde, klant, cliente"
 _VEHICLE = "vehicle, truck, lorry, van, tanker"
@@ -72,30 +77,10 @@ _ID_NAMES = {
 _OTHER_NAMES = {
     "customer": f"{_CUSTOMER}, {_NAME}",
     "product": _PRODUCT,
-    "x": "easting, xcoord",
-    "y": "northing, ycoord",
-    "lat": "latitude, breitengrad, breite, latitud",
-    "lon": "longitude, lng, long, langengrad, lange, longitud",
-    "storage": "capacity, tank size, tank, max stock, max level, max inventory, upper, maximum, "
-    "max, kapazitat, capacite, capacidad",
-    "initial_stock": "initial, opening, current stock, start stock, starting, on hand, stock, "
-    "inventory, level, anfangsbestand, bestand",
-    "safety_stock": "safety, lower, min stock, min level, min inventory, minimum stock, "
-    "minimum level, minimum inventory, minimum, min, reserve, mindestbestand",
-    "holding_cost": "holding, inventory cost, storage cost, carrying cost",
-    "service_hours": "service time, unloading hours",
-    "demand": "consumption, usage, quantity, qty, sales, forecast, rate, units, volume, amount, "
-    "verbrauch, bedarf, menge, demande, demanda",
-    "production": "supply, quantity, qty, rate, units, amount",
     "period": "date, day, week, month, delivery date, order date, datum, fecha",
     "label": "date, name",
-    "capacity": "payload, max load, size",
     "count": "number of vehicles, number of trucks, no of vehicles, no of trucks, how many, "
     "quantity, qty, anzahl",
-    "fixed_cost": "cost per trip, trip cost",
-    "cost_per_distance": "cost per km, cost per mile, variable cost",
-    "max_hours": "shift, shift length",
-    "co2_per_distance": "co2",
     "from": "origin, from to",
     "to": "destination",
     "distance": "km, miles",
@@ -116,7 +101,9 @@ def folded(heading: str) -> str:
 
 def names(role: str, field: str) -> list[str]:
     """A column's headings, folded, the likeliest first."""
-    others = f"{_NAME}, {_ID_NAMES[role]}" if field == "id" else _OTHER_NAMES.get(field, field)
+    others = _OTHER_NAMES.get(field) or (field in INFO and INFO[field].names) or field
+    if field == "id":
+        others = f"{_NAME}, {_ID_NAMES.get(role, role.removesuffix('s'))}"
     return [folded(name) for name in (field, *others.split(", "))]
 
 

@@ -1,7 +1,7 @@
 """Tables as an instance: the one reader behind workbooks, CSV files, the mapping and the editor."""
 
 from collections.abc import Sequence
-from typing import Any, get_args
+from typing import Any
 
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.spreadsheets import column_checks, layout
@@ -13,14 +13,12 @@ from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, COORDINATES, IGNORE, SERIES, folded
 from mmirp_core.formats.spreadsheets.matrix import read_matrix
 from mmirp_core.model.errors import Fault, InputError
-from mmirp_core.model.fields import Distance, StorageRule
+from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.limits import MOST, size_faults
 from mmirp_core.model.wording import nearest, quoted
 
 Record = dict[str, Any]
-
-_CHOICES = {"distance": get_args(Distance), "storage_rule": get_args(StorageRule)}
 
 
 def read_tables(
@@ -73,6 +71,8 @@ class _Reader:
         document["vehicles"] = self._vehicles()
         self._read_flows(document)
         self._read_distances(document)
+        for part in (PARTS.keys() & self.tables.keys()) - document.keys():
+            document[part] = self._records(part)
         return document
 
     def _settings(self) -> Record:
@@ -90,9 +90,6 @@ class _Reader:
                 cells.fault(table, row, key, f"is unknown; the nearest known setting is {hint}")
             elif name in seen:
                 cells.fault(table, row, key, "is given twice")
-            elif name in _CHOICES:
-                spellings = {folded(choice): choice for choice in _CHOICES[name]}
-                settings[name] = spellings.get(folded(text_of(cell)), text_of(cell))
             elif (value := cells.value(table, row, column, name)) is not None:
                 settings[name] = value
             seen.add(name)
@@ -273,16 +270,16 @@ class _Reader:
         return [(row, name) for row, name in found if name is not None]
 
     def _read_distances(self, document: Record) -> None:
-        sites = [self.supplier, *self.customers.values()]
+        for role, field in layout.MATRICES.items():
+            if role in self.tables and "id" in self.supplier:
+                ids = [self.supplier["id"], *self.customers]
+                document[field] = read_matrix(self.cells, self.tables[role], ids)
+            elif role in self.tables:
+                self.cells.reported.add((field,))
         if table := self.tables.get("distances"):
             if document.setdefault("distance", "matrix") != "matrix":
                 problem = 'is filled in, so the setting "distance" must be "matrix" or blank'
                 self.cells.fault(table, None, None, problem)
-            elif "id" in self.supplier:
-                ids = [site["id"] for site in sites]
-                document["distance_matrix"] = read_matrix(self.cells, table, ids)
-            else:
-                self.cells.reported.add(("distance_matrix",))
         elif not has_positions(self.tables["customers"]):
             table, problem = self.tables["customers"], "needs lat and lon, x and y, or a table of "
             self.cells.fault(table, None, None, problem + "distances")

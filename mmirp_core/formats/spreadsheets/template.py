@@ -2,10 +2,15 @@
 
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.formats.spreadsheets.column_checks import HELP_SHEET
+from mmirp_core.formats.spreadsheets.kinds import meaning
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, INFO, MATRICES
 from mmirp_core.formats.spreadsheets.writer import instance_tables
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 
 ABOUT = {
+    role: INFO[MATRICES.get(role, role)].help for role in COLUMNS if role in {*INFO, *MATRICES}
+}
+ABOUT |= {
     "customers": "A row for each customer, with lat and lon or with x and y.",
     "demand": "A row for each customer and product, and a column for each period.",
     "products": "A row for each product.",
@@ -15,29 +20,6 @@ ABOUT = {
     "distances": "Optional. From each row's site to each column's, the supplier included.",
     "periods": "Optional. A label for every period, such as its date.",
     "settings": "The name, and how distance and storage are measured.",
-}
-MEANINGS = {
-    "id": "Its name; any text",
-    "lat": "Latitude in degrees",
-    "lon": "Longitude in degrees",
-    "x": "Position on a plane, in place of lat and lon",
-    "y": "Position on a plane, in place of lat and lon",
-    "storage": "Room for all products together, by weight; blank: unlimited",
-    "service_hours": "Length of a visit",
-    "closed": "Periods with no visit, such as 2; 5-7",
-    "must_visit": "Periods with a visit, such as 2; 5-7",
-    "initial_stock": "Units in stock before period 1",
-    "safety_stock": "Units that must be left at the end of every period",
-    "holding_cost": "For each unit left at the end of a period",
-    "weight": "Room that one unit takes; blank: 1",
-    "divisible": "yes: a delivery may be a fraction; blank: only if the data has fractions",
-    "capacity": "The most weight on one trip",
-    "fixed_cost": "For each trip: one number, or one a period, such as 10; 10; 25",
-    "cost_per_distance": "Blank: 1",
-    "unavailable": "Periods with no trip, such as 2; 5-7",
-    "max_hours": "The longest trip, with its visits; needs speed",
-    "speed": "Distance an hour",
-    "co2_per_distance": "Reported, and not part of the cost",
 }
 _BAKERIES = (
     ("Harbour Bakery", 51.905, 4.487, [12, 10, 14, 12, 18]),
@@ -88,8 +70,8 @@ def template_workbook() -> bytes:
     # Left blank, these two follow whatever the user fills in.
     for row in tables["settings"]:
         row[1] = None if row[0] in ("periods", "distance") else row[1]
-    guide = [["sheet", "column", "meaning"]]
+    guide: list[list[str | None]] = [["sheet", "column", "meaning"]]
     for role, rows in tables.items():
         guide.append([role, "", ABOUT[role]])
-        guide += [["", column, MEANINGS[column]] for column in rows[0] if column in MEANINGS]
+        guide += [["", column, meaning(column)] for column in rows[0] if column in INFO]
     return workbook_bytes(tables | {HELP_SHEET: guide})

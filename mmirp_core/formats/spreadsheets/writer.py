@@ -7,7 +7,9 @@ from typing import Any
 
 from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.formats.spreadsheets import archives, layout
+from mmirp_core.formats.spreadsheets.kinds import cell_of, meaning
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, spelled
+from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
 
 Rows = list[list[Any]]  # the header first
@@ -16,25 +18,23 @@ Rows = list[list[Any]]  # the header first
 def instance_tables(instance: Instance) -> dict[str, Rows]:
     data, periods = instance.to_dict(), range(1, instance.periods + 1)
     tables: dict[str, Rows] = {role: [list(columns)] for role, columns in COLUMNS.items()}
-    for role in ("customers", "products", "vehicles", "supplier"):
-        records = [data[role]] if role == "supplier" else data[role]
-        tables[role] += [[_cell(f, record.get(f)) for f in COLUMNS[role]] for record in records]
+    for role in PARTS:
+        records = [data[role]] if role == "supplier" else data.get(role, [])
+        tables[role] += [[cell_of(f, record.get(f)) for f in COLUMNS[role]] for record in records]
     for role, sites in (("demand", data["customers"]), ("production", [data["supplier"]])):
         tables[role][0] += periods
-        for site in sites:
-            for product in instance.products:
-                tables[role] += _flow_row(role, site, product.id)
-    if instance.distance_matrix:
-        ids = [spelled(site.id) for site in (instance.supplier, *instance.customers)]
-        tables["distances"][0] += ids
-        tables["distances"] += [
-            [i, *row] for i, row in zip(ids, data["distance_matrix"], strict=True)
-        ]
+        rows = (_flow_row(role, site, each.id) for site in sites for each in instance.products)
+        tables[role] += filter(None, rows)
+    ids = [spelled(site.id) for site in (instance.supplier, *instance.customers)]
+    for role, field in layout.MATRICES.items():
+        if field in data:
+            tables[role][0] += ids
+            tables[role] += [[name, *row] for name, row in zip(ids, data[field], strict=True)]
     labels = [spelled(label) for label in instance.period_labels] or [""] * instance.periods
     tables["periods"] += [[t, label or None] for t, label in zip(periods, labels, strict=True)]
-    for name, meaning in layout.SETTINGS.items():
+    for name in layout.SETTINGS:
         value = layout.VERSION if name == "version" else getattr(instance, name)
-        tables["settings"].append([name, _cell(name, value), meaning])
+        tables["settings"].append([name, cell_of(name, value), meaning(name)])
     return tables
 
 
@@ -57,26 +57,10 @@ def instance_zip(instance: Instance) -> bytes:
         return content.getvalue()
 
 
-def _flow_row(role: str, site: Mapping[str, Any], product: str) -> Rows:
-    """One row, or none if the site says nothing of the product."""
+def _flow_row(role: str, site: Mapping[str, Any], product: str) -> list[Any]:
+    """Empty if the site says nothing of the product."""
     names = {"customer": spelled(site["id"]), "product": spelled(product)}
-    cells = [names.get(field) or site.get(field, {}).get(product) for field in COLUMNS[role]]
-    series = site.get(role, {}).get(product, [])
-    stocked = any(product in site.get(field, {}) for field in layout.STOCKS)
-    return [cells + series] if series or stocked else []
-
-
-def _cell(field: str, value: Any) -> Any:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list):  # a semicolon keeps a list of one cost apart from a plain cost
-        return "; ".join(map(_unmistakable, value)) + ";" * (
-            field == "fixed_cost" and not value[1:]
-        )
-    return spelled(value) or None if isinstance(value, str) else value
-
-
-def _unmistakable(number: float) -> str:
-    """1.234 as 1.2340: in a text cell, three decimals could be thousands."""
-    text = str(number)
-    return text + "0" * (text[-4:-3] == "." and "e" not in text)
+    stocks = [cell_of(f, site.get(f, {}).get(product)) for f in COLUMNS[role] if f not in names]
+    cells = stocks + site.get(role, {}).get(product, [])
+    stated = any(cell is not None for cell in cells)
+    return [names[f] for f in COLUMNS[role] if f in names] + cells if stated else []

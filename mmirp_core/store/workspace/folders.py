@@ -1,7 +1,6 @@
 """The files that features keep beside the run database: which they are, and how two sets merge."""
 
 import hashlib
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,7 +17,7 @@ from mmirp_core.analysis.scenarios.scenario import (
 )
 from mmirp_core.analysis.sweeps.folder import read_base, read_sweep
 from mmirp_core.formats.json_files import parse_json
-from mmirp_core.formats.spreadsheets.editing import aligned, horizon
+from mmirp_core.formats.spreadsheets.editing import parse_draft
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
@@ -87,13 +86,7 @@ def _check_piece(store: Store, piece: str) -> None:
         for kind in (kind for kind, name in plan_records.NAMES.items() if name == path.stem):
             schema.build(_Said, {"headline": getattr(review.read(kind), "headline", "")}, {}, [])
     elif piece.startswith("drafts/"):
-        try:
-            draft = json.loads(path.read_bytes())
-            if not all(isinstance(c, str) for rows in draft.values() for row in rows for c in row):
-                raise TypeError
-            horizon(aligned(draft))
-        except (AttributeError, LookupError, TypeError, ValueError):
-            raise InputError("it does not hold an instance's tables") from None
+        parse_draft(path.read_bytes())
 
 
 @dataclass(frozen=True)

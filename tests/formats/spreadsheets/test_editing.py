@@ -1,8 +1,10 @@
+import json
+
 import pytest
 
 from mmirp_core import InputError
 from mmirp_core.formats.spreadsheets import editing
-from tests.support import case, mill
+from tests.support import ROOT, case, mill
 
 
 def saved(draft):
@@ -24,7 +26,7 @@ def test_renames_and_deletions_reach_the_other_tables():
 def test_a_new_customer_gets_a_row_of_demand_and_needs_distances():
     draft = editing.with_distances(editing.draft_of(mill()), mill())
     assert saved(draft).distance_matrix == ((0, 5), (5, 0))
-    new = ["", "Shop", "1", "1", *[""] * 6]
+    new = ["", "Shop", "1", "1", *[""] * (len(draft["customers"][0]) - 4)]
     draft = editing.aligned(editing.with_table(draft, "customers", [*draft["customers"], new]))
     assert draft["demand"][-1][1:3] == ["Shop", "A"]
     with pytest.raises(InputError, match=r'table "distances", row 1 ."Depot"., column "Shop"'):
@@ -42,3 +44,24 @@ def test_the_horizon_grows_and_shrinks():
         (5, 6, 5),
     )
     assert (shorter.periods, shorter.customers[0].closed) == (1, ())
+
+
+def test_a_draft_without_a_version_opens_whole():
+    draft = editing.parse_draft((ROOT / "tests/data/draft-unversioned.json").read_bytes())
+    assert saved(draft) == case("mixed-rules-6")
+    assert editing.parse_draft(editing.draft_json(draft)) == draft
+
+
+def test_a_draft_gets_the_columns_tables_and_settings_added_since():
+    today = editing.draft_of(mill())
+    older = {role: rows for role, rows in today.items() if role != "distances"}
+    older["demand"] = [row[:3] + row[4:] for row in today["demand"]]
+    older["settings"] = today["settings"][:-1]
+    draft = editing.parse_draft(json.dumps(older).encode())
+    assert (draft["demand"], draft["distances"]) == (today["demand"], today["distances"])
+    assert (editing.horizon(draft), len(draft["settings"])) == (2, len(today["settings"]))
+
+
+def test_a_newer_draft_is_refused():
+    with pytest.raises(InputError, match="newer"):
+        editing.parse_draft(b'{"version": 2, "tables": {}}')

@@ -1,0 +1,125 @@
+"""How each kind of field is spelled in a cell. A new kind needs one entry in `KINDS`."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import time, timedelta
+from itertools import cycle, islice
+from typing import Any, NamedTuple, get_args
+
+from mmirp_core.formats.spreadsheets import numerals
+from mmirp_core.formats.spreadsheets.grid import text_of
+from mmirp_core.formats.spreadsheets.layout import DASHES, INFO, folded, spelled
+from mmirp_core.model.field_table import FieldInfo
+from mmirp_core.model.fields import InstanceFields
+from mmirp_core.model.limits import MOST
+
+_TRUTHS = {
+    **dict.fromkeys(("true", "t", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai", "si"), True),
+    **dict.fromkeys(("false", "f", "no", "n", "0", "nein", "falsch", "non", "faux"), False),
+}
+
+
+class Column(NamedTuple):
+    info: FieldInfo
+    number: Callable[[Any], float | None]  # reads a cell or a part of one, and reports its faults
+
+
+class Kind(NamedTuple):
+    read: Callable[[Any, Column], Any]  # a filled cell; ValueError says what it must be
+    write: Callable[[Any], Any] = lambda value: value  # from the JSON form
+    hint: str = ""
+    resized: Callable[[str, int], str] = lambda text, periods: text  # for another horizon
+
+
+def cell_of(field: str, value: Any) -> Any:
+    return None if value is None else KINDS[INFO[field].kind].write(value)
+
+
+def meaning(field: str) -> str | None:
+    if not (info := INFO.get(field)):
+        return None
+    hint = KINDS[info.kind].hint if info.kind in KINDS else ""
+    return " ".join(filter(None, [info.help, hint, info.default == 1 and "Blank: 1."]))
+
+
+def repeated(values: Sequence[str], periods: int) -> list[str]:
+    return list(islice(cycle(values), periods))
+
+
+def _parts(text: str) -> list[str]:
+    return [part.strip() for part in text.removesuffix(";").split(";")]
+
+
+def _listed(numbers: Sequence[float]) -> str:
+    """1.234 as 1.2340: in a text cell, three decimals could be thousands."""
+    return "; ".join(re.sub(r"\.\d{3}$", r"\g<0>0", str(number)) for number in numbers)
+
+
+def _choice(cell: Any, column: Column) -> str:
+    choices = get_args(InstanceFields.__annotations__.get(column.info.name))
+    return next((c for c in choices if folded(c) == folded(text_of(cell))), text_of(cell))
+
+
+def _flag(cell: Any, column: Column) -> bool:
+    if (truth := _TRUTHS.get(folded(text_of(cell)))) is None:
+        raise ValueError("must be yes or no")
+    return truth
+
+
+def _number(cell: Any, column: Column) -> float | None:
+    info = column.info
+    limit = info.default is None and info.rule and info.unit in ("weight", "hours", "units")
+    if limit and not info.required and str(cell).lower() in ("unlimited", "no limit"):
+        return None
+    if info.by_product and cell in DASHES:
+        return None
+    if info.unit == "degrees" and (degrees := numerals.degrees(cell, info.name)) is not None:
+        return degrees
+    if info.unit == "hours" and isinstance(cell, timedelta):
+        return cell.total_seconds() / 3600
+    clock = isinstance(cell, str | time) and re.fullmatch(r"(\d\d?):(\d\d)(?::00)?", str(cell))
+    if info.unit == "hours" and clock:
+        return int(clock[1]) + int(clock[2]) / 60
+    return column.number(cell)
+
+
+def _number_or_series(cell: Any, column: Column) -> float | list[float] | None:
+    if isinstance(cell, str) and ";" in cell:
+        return [column.number(part) or 0 for part in _parts(cell)]
+    return _number(cell, column)
+
+
+def _periods(cell: Any, column: Column) -> list[int] | None:
+    if cell in DASHES:
+        return None
+    periods: list[int] = []
+    for part in re.findall(r"[^\s;,|]+", re.sub(r" ?[-–] ?", "-", text_of(cell))):
+        span = re.fullmatch(r"(\d{1,3})(?:\.0+|-(\d{1,3}))?", part)
+        first, last = (int(span[1]), int(span[2] or span[1])) if span else (1, 0)
+        if not first <= last <= MOST["periods"]:
+            raise ValueError("must list period numbers, such as 2; 5-7")
+        periods += range(first, last + 1)
+    return periods
+
+
+KINDS = {
+    "text": Kind(lambda cell, _: text_of(cell) or None, lambda text: spelled(text) or None),
+    "choice": Kind(_choice),
+    "flag": Kind(_flag, lambda truth: "yes" if truth else "no", "Write yes or no."),
+    "number": Kind(_number),
+    "number_or_series": Kind(
+        _number_or_series,
+        # A semicolon keeps a list of one apart from a plain number.
+        lambda value: _listed(value) + ";" * (not value[1:]) if type(value) is list else value,
+        "One number, or one a period, such as 10; 10; 25.",
+        lambda text, periods: "; ".join(repeated(_parts(text), periods)) if ";" in text else text,
+    ),
+    "periods": Kind(
+        _periods,
+        _listed,
+        "Such as 2; 5-7.",
+        lambda text, last: "; ".join(
+            p for p in _parts(text) if not p.isdecimal() or int(p) <= last
+        ),
+    ),
+}
