@@ -12,11 +12,7 @@ from mmirp_app.present.labels import money, quantity, shortened
 from mmirp_core.analysis.outcome import Figures
 from mmirp_core.model.arrays import Flags, Floats
 
-_DIVERGING = [
-    [0, "#4D9CC9"],
-    [0.5, "#ECECF0"],
-    [1, "#E28E4D"],
-]  # LESS and MORE, lighter
+_DIVERGING = [[0, "#4D9CC9"], [0.5, "#ECECF0"], [1, "#E28E4D"]]  # LESS and MORE, lighter
 
 
 def waterfall_figure(before: Figures, after: Figures, names: tuple[str, str]) -> go.Figure:

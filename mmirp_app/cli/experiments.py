@@ -200,11 +200,8 @@ def _report(study: Study) -> str:
             markdown_table(study_tables.sizes_table(study)),
         ]
     if pairs := study_tables.paired_table(study):
-        readings = [
-            f"{pair['Pair']}. t-test: {pair.pop('t-test reading')} "
-            f"Wilcoxon: {pair.pop('Wilcoxon reading')}"
-            for pair in pairs
-        ]
-        parts += ["Paired tests on each instance's mean cost:", markdown_table(pairs)]
+        readings = [f"{pair}. t-test: {t} Wilcoxon: {w}" for pair, *_, t, w in pairs[1:]]
+        figures = markdown_table([row[:-2] for row in pairs])
+        parts += ["Paired tests on each instance's mean cost:", figures]
         parts += ["\n".join(readings)]
     return "\n\n".join(parts)

@@ -9,7 +9,7 @@ from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.exporting import EXTENSIONS, ValidPlanFile, checked_destination
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
-from mmirp_app.cli.what_if import Generations, Seconds
+from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present import risk_tables
 from mmirp_app.present.risk_tables import percent
 from mmirp_core import InputError, Instance, evaluate, write_instance
@@ -18,7 +18,6 @@ from mmirp_core.analysis.pricing import Searcher
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection, check_level, meaning, protect
 from mmirp_core.analysis.risk.simulation import Exposure, StoppedError, simulate
-from mmirp_core.formats.exports.plan_tables import Rows
 from mmirp_core.formats.files import check_writable, write_atomically
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.model.errors import listing
@@ -53,7 +52,7 @@ def stress(
     ] = None,
     time_limit: Seconds = None,
     generations: Generations = None,
-    workers: Annotated[int | None, typer.Option(min=1, max=256, help="Cores to search on.")] = None,
+    workers: Workers = None,
     out_plan: Annotated[
         Path | None, typer.Option(help=f"Write the protected plan. By extension: {EXTENSIONS}.")
     ] = None,
@@ -131,8 +130,11 @@ def _say_exposure(instance: Instance, exposure: Exposure) -> None:
         f"points at 95% confidence). A customer's risk of running out in a period is "
         f"{percent(exposure.mean_risk())} on average, and at most {percent(exposure.risk.max())}."
     )
-    _say_table(risk_tables.period_rows(instance, exposure))
-    _say_table(risk_tables.customer_rows(instance, exposure)[: MOST_PRINTED + 1])
+    for rows in (
+        risk_tables.period_rows(instance, exposure),
+        risk_tables.customer_rows(instance, exposure)[: MOST_PRINTED + 1],
+    ):
+        say(f"\n{markdown_table(rows)}")
     if len(instance.customers) > MOST_PRINTED:
         say(f"These are the {MOST_PRINTED} customers most at risk. --out writes every one.")
 
@@ -151,8 +153,3 @@ def _say_protection(instance: Instance, protection: Protection) -> None:
         f"{percent(after.fill_rate())}, and the highest risk from {percent(before.risk.max())} to "
         f"{percent(after.risk.max())}."
     )
-
-
-def _say_table(rows: Rows) -> None:
-    heading, *lines = rows
-    say("\n" + markdown_table([dict(zip(map(str, heading), each, strict=True)) for each in lines]))

@@ -6,9 +6,10 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from typing import Any, TextIO
+from typing import TextIO
 
 from mmirp_core import Evaluation
+from mmirp_core.formats.exports.rows import Rows
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -26,13 +27,13 @@ def cost_table(evaluation: Evaluation) -> str:
     return "\n".join(f"  {part:<10}{value:>18,.4f}" for part, value in parts.items())
 
 
-def markdown_table(table: list[dict[str, Any]]) -> str:
+def markdown_table(table: Rows) -> str:
     def cell(column: str, value: object) -> str:
         if isinstance(value, float):
             return f"{value:.2g}" if column.endswith(" p") else f"{value:z,.2f}"
         return "" if value is None else str(value)
 
-    lines = [list(table[0]), *([cell(*item) for item in line.items()] for line in table)]
+    lines = [list(map(cell, table[0], row)) for row in table]
     widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     return "\n".join(f"| {' | '.join(map(str.rjust, line, widths))} |" for line in lines)

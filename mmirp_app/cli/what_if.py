@@ -11,7 +11,6 @@ from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
 from mmirp_app.present import comparison, sweeps
-from mmirp_app.present.comparison import Table
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import InputError, Instance, Plan, evaluate, write_instance, write_plan
 from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
@@ -21,7 +20,9 @@ from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, distinctly_na
 from mmirp_core.analysis.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, SweepDesign
 from mmirp_core.analysis.sweeps.folder import establish, read_sweep, run_sweep
 from mmirp_core.formats.documents import make_folder
+from mmirp_core.formats.exports.rows import Rows, filled_columns
 from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
+from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.wording import quoted
 from mmirp_core.solvers.settings import DEFAULT_METHOD
@@ -37,6 +38,7 @@ Seeds = Annotated[
 Start = Annotated[
     Path | None, typer.Option(metavar="PLAN", help="A valid plan of the base to start from.")
 ]
+Workers = Annotated[int | None, typer.Option(min=1, max=256, help="Cores; all by default.")]
 Out = Annotated[Path | None, typer.Option(help="Write the table as .csv or .xlsx.")]
 
 
@@ -57,9 +59,7 @@ def scenarios(
     time_limit: Seconds = None,
     generations: Generations = None,
     seeds: Seeds = 1,
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=256, help="Cores; all by default.")
-    ] = None,
+    workers: Workers = None,
     start: Start = None,
     out: Out = None,
     plans: Annotated[
@@ -187,14 +187,13 @@ def _check_table_destination(out: Path | None, *inputs: Path | None) -> None:
             refuse_overwriting(file, out)
 
 
-def _report(table: Table, lines: Sequence[str], out: Path | None) -> None:
+def _report(table: Rows, lines: Sequence[str], out: Path | None) -> None:
     """The terminal gets the columns that fit it, and the file gets all."""
     wide = {"Cause", *(comparison.MEASURES[name] for name in ("vehicles", "load", "stock"))}
-    shown = [c for c in table[0] if c not in wide and any(r[c] not in (None, "") for r in table)]
-    say(f"\n{markdown_table([{column: row[column] for column in shown} for row in table])}\n")
+    say(f"\n{markdown_table(filled_columns(table, but=wide))}\n")
     say("\n".join(lines))
     if out:
         as_csv = out.suffix.lower() == ".csv"
-        content = comparison.table_csv(table) if as_csv else comparison.table_workbook(table, lines)
+        content = csv_bytes(table) if as_csv else comparison.table_workbook(table, lines)
         write_atomically(out, content)
         say(f"Wrote the table to {out}")

@@ -1,7 +1,6 @@
 """Outcomes side by side. Every text here is plain, and may hold the user's."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from mmirp_app.present.labels import counted, money, quantity
 from mmirp_core.analysis.outcome import (
@@ -12,9 +11,8 @@ from mmirp_core.analysis.outcome import (
     Verdict,
     difference,
 )
-from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
-
-Table = list[dict[str, Any]]
+from mmirp_core.formats.exports.rows import Rows, rows_of
+from mmirp_core.formats.sheets import workbook_bytes
 
 STATUSES: dict[Status, str] = {
     "plan": "Valid plan",
@@ -72,7 +70,7 @@ def change_text(found: Difference) -> str:
     return signed(found.amount) + share
 
 
-def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, heading: str) -> Table:
+def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, heading: str) -> Rows:
     measures, table = measures_of(outcomes), []
     for outcome in outcomes:
         found = difference(outcome, reference) if reference and outcome is not reference else None
@@ -93,7 +91,7 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
                 "Cause": " ".join(outcome.causes),
             }
         )
-    return table
+    return rows_of(table)
 
 
 def sentence(outcome: Outcome, reference: Outcome) -> str:
@@ -137,17 +135,5 @@ def _way(amount: float) -> str:
     return "more" if amount > 0 else "less"
 
 
-def table_csv(table: Table) -> bytes:
-    return csv_bytes(_rows(table))
-
-
-def table_workbook(table: Table, notes: Sequence[str] = ()) -> bytes:
-    sheets: Mapping[str, list[list[Any]]] = {
-        "Results": _rows(table),
-        "Notes": [["Note"], *([note] for note in notes)],
-    }
-    return workbook_bytes(sheets)
-
-
-def _rows(table: Table) -> list[list[Any]]:
-    return [list(table[0]), *(list(row.values()) for row in table)]
+def table_workbook(table: Rows, notes: Sequence[str] = ()) -> bytes:
+    return workbook_bytes({"Results": table, "Notes": [["Note"], *([note] for note in notes)]})

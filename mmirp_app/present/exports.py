@@ -18,7 +18,7 @@ class InvalidPlanError(MmirpError):
 
 
 @dataclass(frozen=True)
-class _Job:
+class _CheckedPlan:
     instance: Instance
     plan: Plan
     evaluation: Evaluation
@@ -31,7 +31,7 @@ class Export:
     label: str
     purpose: str
     mime: str
-    _write: Callable[[_Job], bytes]
+    _write: Callable[[_CheckedPlan], bytes]
     check: Callable[[Instance], None] = lambda _: None  # raises InputError if it does not fit
 
     def fits(self, instance: Instance) -> bool:
@@ -52,15 +52,14 @@ class Export:
             raise InvalidPlanError(listing("The plan is not valid, so it is not exported", broken))
         if lower_bound is not None:
             lower_bound = settled(lower_bound, evaluation.cost.total)
-        return self._write(_Job(instance, plan, evaluation, seconds, lower_bound))
+        return self._write(_CheckedPlan(instance, plan, evaluation, seconds, lower_bound))
 
 
-def _report(job: _Job) -> bytes:
-    from mmirp_app.present.report.page import (
-        report_html,  # here, so that the commands start quickly
-    )
+def _report(checked: _CheckedPlan) -> bytes:
+    # Imported here, so that the commands start quickly.
+    from mmirp_app.present.report.page import report_html
 
-    return report_html(job.instance, job.evaluation, job.lower_bound)
+    return report_html(checked.instance, checked.evaluation, checked.lower_bound)
 
 
 EXPORTS = {
@@ -68,7 +67,9 @@ EXPORTS = {
         "Excel workbook",
         "Summary, trips, stops, loading lists, deliveries and stock.",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        lambda job: workbook_bytes(plan_sheets(job.instance, job.evaluation, job.lower_bound)),
+        lambda checked: workbook_bytes(
+            plan_sheets(checked.instance, checked.evaluation, checked.lower_bound)
+        ),
     ),
     ".html": Export(
         "Printable report",
@@ -80,26 +81,26 @@ EXPORTS = {
         "Stops as CSV",
         "Every stop in driving order, with its quantities.",
         "text/csv",
-        lambda job: csv_bytes(stop_rows(job.instance, job.evaluation)),
+        lambda checked: csv_bytes(stop_rows(checked.instance, checked.evaluation)),
     ),
     ".geojson": Export(
         "GeoJSON",
         "Sites and trips, for a mapping program.",
         "application/geo+json",
-        lambda job: plan_geojson(job.instance, job.evaluation),
+        lambda checked: plan_geojson(checked.instance, checked.evaluation),
         check_fits_geojson,
     ),
     ".json": Export(
         "Plan as JSON",
-        "For programs, and for mmirp check and mmirp export.",
+        "For programs, and for mmirp's commands.",
         "application/json",
-        lambda job: plan_json(job.instance, job.plan, job.lower_bound),
+        lambda checked: plan_json(checked.instance, checked.plan, checked.lower_bound),
     ),
     ".txt": Export(
         "DIMACS solution",
         "The DIMACS challenge's format.",
         "text/plain",
-        lambda job: dimacs_solution(job.instance, job.plan, job.seconds),
+        lambda checked: dimacs_solution(checked.instance, checked.plan, checked.seconds),
         check_fits_dimacs,
     ),
 }

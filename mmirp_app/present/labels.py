@@ -1,7 +1,5 @@
 """Numbers and names as the dashboard words them, in plain text."""
 
-from mmirp_core.model.instance import Instance
-
 
 def money(value: float) -> str:
     return f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
@@ -17,7 +15,3 @@ def counted(count: int, noun: str) -> str:
 
 def shortened(text: str, most: int = 24) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
-
-
-def distance_title(instance: Instance) -> str:
-    return "Distance (km)" if instance.distance == "great_circle" else "Distance"

@@ -6,7 +6,7 @@ import numpy as np
 
 from mmirp_core.analysis.risk.protection import Protection, meaning
 from mmirp_core.analysis.risk.simulation import Exposure
-from mmirp_core.formats.exports.plan_tables import Rows
+from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.instance import Instance

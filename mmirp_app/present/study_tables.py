@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from mmirp_app.present.labels import counted
+from mmirp_core.formats.exports.rows import Rows, rows_of
 from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.paper.experiments import measures
 from mmirp_core.paper.experiments.design import EXACT, StudyDesign
@@ -14,8 +15,6 @@ from mmirp_core.paper.experiments.measures import Row
 from mmirp_core.paper.experiments.paired import Comparison, compare
 from mmirp_core.paper.experiments.study import Study
 from mmirp_core.paper.experiments.subjects import SIZES
-
-Table = list[dict[str, Any]]  # never empty, but for the tests of a single method
 
 SHIPPED_STUDY = Path(__file__).parents[1] / "paper_study"
 NAMES = {"hybrid": "Hybrid", "maga": "MAGA", "constructive": "Constructive", EXACT: "Exact"}
@@ -26,7 +25,7 @@ MEANS_NOTE = (
 )
 
 
-def results_table(study: Study) -> Table:
+def results_table(study: Study) -> Rows:
     """The paper's table."""
     design, table = study.design, []
     heuristics = {method: NAMES[method] for method in design.heuristics}
@@ -44,10 +43,10 @@ def results_table(study: Study) -> Table:
         if design.seeds > 1:
             line |= {f"{NAMES[m]} best cost": row.best[m] for m in design.ga_params}
         table.append(line | {"Note": " ".join(row.notes)})
-    return table
+    return rows_of(table)
 
 
-def methods_table(study: Study) -> Table:
+def methods_table(study: Study) -> Rows:
     rows, table = measures.rows(study), []
     # Costs differ so much by instance that their means compare only on the very same ones.
     needed = study.design.heuristics or [EXACT]
@@ -64,10 +63,10 @@ def methods_table(study: Study) -> Table:
             line["Closeness %"] = _mean(row.closeness(method) for row in rows)
             line["Saving %"] = None if method == EXACT else _mean(r.saving(method) for r in rows)
         table.append(line | {"Time (s)": _mean(row.seconds[method] for row in rows)})
-    return table
+    return rows_of(table)
 
 
-def sizes_table(study: Study) -> Table:
+def sizes_table(study: Study) -> Rows:
     """How the bounds and the heuristics fare as instances grow."""
     rows, table = measures.rows(study), []
     for customers in sorted({row.subject.customers for row in rows}):
@@ -77,12 +76,12 @@ def sizes_table(study: Study) -> Table:
         for method in study.design.heuristics:
             line[f"{NAMES[method]} Closeness %"] = _mean(row.closeness(method) for row in group)
         table.append(line)
-    return table
+    return rows_of(table)
 
 
-def paired_table(study: Study) -> Table:
+def paired_table(study: Study) -> Rows:
     rows = measures.rows(study)
-    return [
+    return rows_of(
         {
             "Pair": f"{NAMES[pair.first]} − {NAMES[pair.second]}",
             "Cheaper": pair.cheaper,
@@ -99,10 +98,10 @@ def paired_table(study: Study) -> Table:
             "Wilcoxon reading": pair.wilcoxon.remark,
         }
         for pair in (compare(rows, *methods) for methods in combinations(study.design.methods, 2))
-    ]
+    )
 
 
-def runs_table(study: Study) -> Table:
+def runs_table(study: Study) -> Rows:
     table = []
     for trial in study.design.trials():
         result, record = study.result(trial), study.records.get(trial.key)
@@ -119,7 +118,7 @@ def runs_table(study: Study) -> Table:
                 "Ending": ending or (f"Failed: {record.error}" if record else "Not run"),
             }
         )
-    return table
+    return rows_of(table)
 
 
 def score(pair: Comparison) -> str:
@@ -180,7 +179,7 @@ def duration(seconds: float) -> str:
 
 
 def study_csv(study: Study) -> bytes:
-    return csv_bytes(_cells(results_table(study)))
+    return csv_bytes(results_table(study))
 
 
 def study_workbook(study: Study) -> bytes:
@@ -191,13 +190,9 @@ def study_workbook(study: Study) -> bytes:
         "By size": sizes_table(study) if EXACT in study.design.methods else [],
         "Paired tests": paired_table(study),
         "Runs": runs_table(study),
-        "About": [{"About this study": line} for line in about],
+        "About": [["About this study"], *([line] for line in about)],
     }
-    return workbook_bytes({title: _cells(table) for title, table in tables.items() if table})
-
-
-def _cells(table: Table) -> list[list[Any]]:
-    return [list(table[0]), *(list(line.values()) for line in table)]
+    return workbook_bytes({title: table for title, table in tables.items() if table})
 
 
 def _mean(values: Iterable[float | None]) -> float | None:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from mmirp_app.present.comparison import ONE_SEED, Table, co2_cut, outcome_table
+from mmirp_app.present.comparison import ONE_SEED, co2_cut, outcome_table
 from mmirp_app.present.labels import counted, money
 from mmirp_core import Instance
 from mmirp_core.analysis.outcome import Outcome, difference
 from mmirp_core.analysis.sweeps.design import Axis, Place, SweepDesign, make_axis, steps
 from mmirp_core.analysis.sweeps.folder import Sweep
+from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.solvers.settings import METHODS
 
 CO2_QUESTION = "What does cutting CO₂ cost?"
@@ -47,17 +48,18 @@ def description(design: SweepDesign) -> str:
     )
 
 
-def sweep_table(sweep: Sweep) -> Table:
+def sweep_table(sweep: Sweep) -> Rows:
     """Each point against the cheapest."""
     outcomes, axes = sweep.outcomes(), sweep.design.axes
     best = _cheapest(outcomes)
-    table = outcome_table(list(outcomes.values()), outcomes[best] if best else None, "Point")
+    heading, *rows = outcome_table(list(outcomes.values()), outcomes[best] if best else None, "")
     renamed = {"Change": "Above the cheapest", "Change (%)": "Above the cheapest (%)"}
-    return [
-        {axis.title: axis.values[index] for axis, index in zip(axes, place, strict=True)}
-        | {renamed.get(name, name): value for name, value in row.items() if name != "Point"}
-        for place, row in zip(outcomes, table, strict=True)
+    table: Rows = [
+        [axis.title for axis in axes] + [renamed.get(name, name) for name in heading[1:]]
     ]
+    for place, row in zip(outcomes, rows, strict=True):
+        table.append([axis.values[n] for axis, n in zip(axes, place, strict=True)] + row[1:])
+    return table
 
 
 def findings(sweep: Sweep) -> list[str]:

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from mmirp_core import NoPlanError, Plan, evaluate, generate, solve
@@ -5,6 +7,8 @@ from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.overrules.edits import Line, lines_of, plan_of
 from mmirp_core.analysis.overrules.visits import Overrule, changed, overruled, price
 from mmirp_core.analysis.pricing import Searcher
+from mmirp_core.formats.documents import read_stored
+from mmirp_core.store.plan_records import Edits
 from tests.support import mill, mill_plan
 
 HELD = mill(customer={"holding_cost": {"A": 0.3}})  # one trip costs 10 + 3, and two cost 20
@@ -63,3 +67,10 @@ def test_two_trips_of_a_vehicle_stay_two_through_editing():
     plan = Plan(mill_plan(15).routes + mill_plan(5).routes)
     assert [line.trip for line in lines_of(plan)] == [1, 2]
     assert plan_of(HELD, lines_of(plan)[::-1]) == (plan, [])
+
+
+def test_a_stored_stop_with_no_trip_is_on_the_first(tmp_path):
+    line = {"period": 1, "vehicle": "V1", "customer": "Mill", "deliver": {"A": 20}}
+    path = tmp_path / "edits.json"
+    path.write_text(json.dumps({"format": "mmirp-edits", "version": 1, "lines": [line]}))
+    assert read_stored(path, "mmirp-edits", Edits).lines == lines_of(mill_plan(20))

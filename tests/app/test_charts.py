@@ -8,8 +8,9 @@ from mmirp_app.charts.mercator import northing, tiles
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.charts.sites import sites_figure, with_tiles
 from mmirp_app.charts.stock import stock_figure
-from mmirp_app.present.tables import stop_table
+from mmirp_app.present.tables import as_frame
 from mmirp_core import Instance, evaluate, generate
+from mmirp_core.formats.exports.plan_tables import stop_rows
 from mmirp_core.model.periods import period_labels
 from mmirp_core.store.records import CurvePoint
 from tests.support import mill, mill_plan
@@ -86,7 +87,7 @@ def test_tags_in_a_name_are_escaped():
 
 def test_period_labels_are_used_and_repeats_are_told_apart():
     instance = mill(period_labels=["Mon", "Tue"])
-    assert list(stop_table(instance, evaluate(instance, mill_plan(10, 10))).Period) == [
+    assert list(as_frame(stop_rows(instance, evaluate(instance, mill_plan(10, 10)))).Period) == [
         "Mon",
         "Tue",
     ]

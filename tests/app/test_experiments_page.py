@@ -44,7 +44,7 @@ def test_mean_costs_are_taken_on_the_same_instances():
         {"maga": [100], "constructive": [120], "exact": [None]},
         {"maga": [None], "constructive": [900], "exact": [None]},
     )
-    figures = [list(line.values())[1:4] for line in study_tables.methods_table(study)]
+    figures = [line[1:4] for line in study_tables.methods_table(study)[1:]]
     assert figures == [[2, 2, 55], [3, 1, 66], [1, 1, None]]
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from mmirp_app.present.comparison import Table, table_csv, table_workbook
+from mmirp_app.present.comparison import table_workbook
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common.frame import PLAN, Page
 from mmirp_app.ui.common.messages import problem, refusals
@@ -14,6 +14,8 @@ from mmirp_app.ui.common.widgets import download_workbook, file_stem
 from mmirp_core import Plan
 from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
 from mmirp_core.analysis.scenarios.scenario import Variant
+from mmirp_core.formats.exports.rows import Rows
+from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.scenario_worker import refusal
@@ -106,11 +108,11 @@ def open_plan(view: View, variant: Variant, plan: Plan, settings: Settings, note
         st.switch_page(PLAN.script, query_params={"run": run_id})
 
 
-def table_downloads(table: Table, notes: list[str], name: str) -> None:
+def table_downloads(table: Rows, notes: list[str], name: str) -> None:
     download_workbook("Excel workbook", lambda: table_workbook(table, notes), name)
     st.download_button(
         "CSV table",
-        lambda: table_csv(table),
+        lambda: csv_bytes(table),
         f"{file_stem(name)}.csv",
         "text/csv",
         on_click="ignore",

@@ -2,14 +2,15 @@
 
 from itertools import combinations
 
-import pandas as pd
 import streamlit as st
 
 from mmirp_app.charts.ranked import Measure, ranked_figure
 from mmirp_app.present import study_tables
 from mmirp_app.present.labels import money
-from mmirp_app.present.study_tables import NAMES, Table
+from mmirp_app.present.study_tables import NAMES
+from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.widgets import download_workbook, heading, plot
+from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.paper.experiments import measures
 from mmirp_core.paper.experiments.design import EXACT
 from mmirp_core.paper.experiments.measures import Row
@@ -31,12 +32,12 @@ _CHARTS: dict[str, tuple[Measure, str, str]] = {
 }
 
 
-def show_table(table: Table) -> None:
-    frame, columns = pd.DataFrame(table), {}
-    for name in frame:
+def show_table(table: Rows) -> None:
+    frame, columns = as_frame(table), {}
+    for name, *cells in zip(*table, strict=True):
         if name == "Instance":
             columns[name] = st.column_config.TextColumn(pinned=True)
-        elif not any(isinstance(line[name], str | int) for line in table):
+        elif not any(isinstance(cell, str | int) for cell in cells):
             frame[name] = frame[name].astype(float)
             digits = "%.2g" if name.endswith(" p") else "%,.2f"
             columns[name] = st.column_config.NumberColumn(format=digits)

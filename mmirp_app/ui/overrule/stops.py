@@ -10,7 +10,7 @@ import streamlit as st
 
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present.labels import counted, money
-from mmirp_app.present.tables import trip_table
+from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.maps import plot_map
 from mmirp_app.ui.common.messages import problem
@@ -19,6 +19,7 @@ from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import table
 from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
 from mmirp_core.analysis.overrules.edits import Line, Placed, in_order, lines_of, plan_of
+from mmirp_core.formats.exports.plan_tables import trip_rows
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
 from mmirp_core.store.plan_records import Edits
@@ -59,7 +60,7 @@ def stops_tab(view: View) -> None:
         plot_map(subject.loaded, chart, "edited_routes", False)
     with left:
         here = [trip.route.period == period for trip in evaluation.trips]
-        trips = trip_table(instance, evaluation).loc[here].drop(columns="Period")
+        trips = as_frame(trip_rows(instance, evaluation)).loc[here].drop(columns="Period")
         table(trips, "No vehicle goes out in this period.")
 
 

@@ -7,8 +7,8 @@ from mmirp_app.charts.cost_split import cost_parts, cost_split_figure
 from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.charts.stock import stock_figure, stored_units
-from mmirp_app.present.labels import distance_title, money
-from mmirp_app.present.tables import stop_table, trip_table
+from mmirp_app.present.labels import money
+from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.maps import plot_map, street_map_switch
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
@@ -21,6 +21,7 @@ from mmirp_app.ui.common.widgets import (
     table,
 )
 from mmirp_core import Evaluation
+from mmirp_core.formats.exports.plan_tables import distance_unit, stop_rows, trip_rows
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.periods import period_labels, period_titles
 
@@ -50,7 +51,7 @@ def costs(loaded: Loaded, evaluation: Evaluation) -> None:
         "Total cost" if evaluation.valid else "Total cost (not valid)": money(cost.total),
         **{f"{name} cost": money(value) for name, value in cost_parts(cost).items()},
         "Trips": f"{len(trips):,}",
-        distance_title(loaded.instance): money(sum(trip.distance for trip in trips)),
+        f"Distance{distance_unit(loaded.instance)}": money(sum(trip.distance for trip in trips)),
     }
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
@@ -137,7 +138,7 @@ def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:
     )
     if evaluation.trips:
         plot(figure, "vehicle_use")
-    table(trip_table(instance, evaluation), NO_TRIPS)
+    table(as_frame(trip_rows(instance, evaluation)), NO_TRIPS)
 
 
 def _percent(share: Floats) -> Floats:
@@ -146,4 +147,4 @@ def _percent(share: Floats) -> Floats:
 
 
 def stops(loaded: Loaded, evaluation: Evaluation) -> None:
-    table(stop_table(loaded.instance, evaluation), NO_TRIPS)
+    table(as_frame(stop_rows(loaded.instance, evaluation)), NO_TRIPS)

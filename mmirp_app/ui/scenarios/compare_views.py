@@ -20,6 +20,7 @@ from mmirp_app.ui.common.widgets import by_product, layout_note, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
 from mmirp_core import Evaluation
 from mmirp_core.analysis.scenarios.results import Case
+from mmirp_core.formats.exports.rows import filled_columns
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.periods import period_labels, period_titles
 
@@ -77,9 +78,8 @@ def costs(cases: list[Case]) -> None:
             chart = waterfall_figure(reference.figures, outcome.figures, names)
             plot(chart, f"waterfall_{n}", toolbar=False)
     rows = comparison.outcome_table([reference, *others], reference, "Scenario")
-    skipped = ("Scenario", "Result", "Cause")
-    shown = [c for c in rows[0] if c not in skipped and any(r[c] not in (None, "") for r in rows)]
-    table = {row["Scenario"]: [_cell(name, row[name]) for name in shown] for row in rows}
+    (_, *shown), *lines = filled_columns(rows, but=("Result", "Cause"))
+    table = {name: list(map(_cell, shown, cells)) for name, *cells in lines}
     st.dataframe(pd.DataFrame({" ": shown, **table}), hide_index=True, height="content")
 
 

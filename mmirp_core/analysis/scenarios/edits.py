@@ -186,11 +186,8 @@ def _drop_customers(edit: Edit) -> None:
 
 
 def _add_customer(edit: Edit) -> str | None:
-    change, customers, index = (
-        edit.change,
-        edit.data["customers"],
-        edit.before.arrays.customer_index,
-    )
+    change, customers = edit.change, edit.data["customers"]
+    index = edit.before.arrays.customer_index
     new = copy.deepcopy(change.customer or {})
     if change.like:
         _refuse_unknown([change.like], customers, "customer")

@@ -7,7 +7,7 @@ import numpy as np
 
 from mmirp_core.analysis.outcome import Figures, Outcome, Status
 from mmirp_core.analysis.sweeps.design import Place, SweepDesign
-from mmirp_core.analysis.trading import CostedPlan, PoolsBySeed
+from mmirp_core.analysis.trading import PoolsBySeed
 from mmirp_core.batch.journal import Record
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.evaluation import evaluate
@@ -66,9 +66,7 @@ class Tally:
         self._records[record.key] = record
         if record.result and "plan" in record.result:
             plan = Plan.from_dict(record.result["plan"])
-            evaluation = evaluate(self._variants[key].instance, plan)
-            if evaluation.valid:
-                self._pools.of_seed(int(seed)).keep(key, CostedPlan(plan, evaluation.cost.total))
+            self._pools.of_seed(int(seed)).offer_unchanged(key, plan)
 
     def points(self) -> SweepPoints:
         self._pools.settle()

@@ -1,17 +1,16 @@
-"""A plan as tables, each a list of rows under a heading row. None is an empty cell."""
+"""A plan as tables."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from mmirp_core.formats.exports.rows import Rows, filled_columns
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.model.schema import whole
 from mmirp_core.model.trips import Call, Trip, TripKey
-
-Rows = list[list[object]]
 
 
 def plan_sheets(
@@ -151,8 +150,7 @@ def _by_trip(
     for trip in evaluation.trips:
         key = [periods[trip.route.period - 1], trip.route.vehicle, trip.number][: len(which)]
         rows += [key + row for row in cells(trip)]
-    kept = [c for c in range(len(heading)) if not rows or any(row[c] is not None for row in rows)]
-    return [[heading[c] for c in kept], *([row[c] for c in kept] for row in rows)]
+    return filled_columns([heading, *rows])
 
 
 def _quantity(value: float) -> object:

@@ -1,3 +1,6 @@
+import re
+
+from mmirp_app.present.report.page import report_html
 from mmirp_core import Plan, Route, Stop, evaluate
 from mmirp_core.formats.exports.plan_tables import plan_sheets
 from tests.support import mill, mill_plan
@@ -35,3 +38,15 @@ def test_small_quantities_are_not_rounded_away():
     instance = mill(customer={"demand": {"A": [0.0001, 0.0002]}})
     sheets = plan_sheets(instance, evaluate(instance, mill_plan(0.0001 + 0.0002)))
     assert sheets["Loading"][1] == [1, "V1", "A", 0.0003, 0.0003]
+
+
+def test_two_trips_of_a_vehicle_are_told_apart_in_the_tables_and_the_run_sheets():
+    evaluation = evaluate(mill(), Plan(mill_plan(15).routes + mill_plan(5, 1).routes))
+    assert plan_sheets(mill(), evaluation)["Loading"] == [
+        ["Period", "Vehicle", "Trip", "Product", "Units", "Weight"],
+        [1, "V1", 1, "A", 15, 15],
+        [1, "V1", 2, "A", 5, 5],
+        [2, "V1", 1, "A", 1, 1],
+    ]
+    titles = re.findall("<h2>(.*)</h2>", report_html(mill(), evaluation).decode())
+    assert titles == ["Period 1 · V1, trip 1", "Period 1 · V1, trip 2", "Period 2 · V1"]
