@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint browser
+.PHONY: run test quick lint browser
 
 run: .venv/.app-installed
 	$(BIN)/mmirp app $(ARGS)
@@ -10,6 +10,10 @@ run: .venv/.app-installed
 test: .venv/.dev-installed browser
 	$(BIN)/python -m mmirp_core.solvers.warmup
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+
+quick: .venv/.dev-installed
+	$(BIN)/python -m mmirp_core.solvers.warmup
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not browser and not slow" $(ARGS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .

@@ -32,6 +32,7 @@ def command_lines(page):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if command_lines(p)], ids=lambda p: p.name)
+@pytest.mark.slow
 def test_commands(page, tmp_path, monkeypatch):
     """Searches are cut short. Servers and studies have their own tests, and are only parsed."""
     monkeypatch.chdir(tmp_path)
