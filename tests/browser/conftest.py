@@ -3,7 +3,7 @@ import re
 import socket
 import subprocess
 import sys
-from dataclasses import dataclass
+from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -16,10 +16,50 @@ from tests.support import ROOT
 expect.set_options(timeout=60_000)
 
 
-@dataclass
 class Server:
-    url: str
-    store: Store
+    """A dashboard, started outside the checkout by `mmirp app` or by `streamlit run`."""
+
+    def __init__(self, home, starter="mmirp"):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = free.getsockname()[1]
+        command = {
+            "mmirp": ["mmirp_app.cli", "app", "--no-browser", f"--port={port}"],
+            "streamlit": [
+                *("streamlit", "run", ROOT / "app.py"),
+                *("--server.headless=true", f"--server.port={port}"),
+            ],
+        }[starter]
+        self.url, self.store = f"http://127.0.0.1:{port}", Store(home)
+        self._log, self._seen = home / "server.log", 0
+        with self._log.open("w") as output:
+            self._process = subprocess.Popen(
+                [sys.executable, "-u", "-m", *command],
+                cwd=home,
+                env=os.environ | {"MMIRP_HOME": str(home)},
+                stdout=output,
+                stderr=output,
+            )
+
+    def wait_until_ready(self):
+        eventually(lambda: self.url in self._log.read_text() or self._process.poll() is not None)
+        assert self._process.poll() is None, self._log.read_text()
+
+    def new_complaints(self):
+        """What it has printed since its address, or since this was last asked."""
+        printed = self._log.read_text().partition(self.url)[2].partition("\n")[2]
+        new, self._seen = printed[self._seen :], len(printed)
+        return new.strip()
+
+    def delete_runs(self):
+        runs = [run.id for run in self.store.recent_runs()]
+        for run_id in runs:
+            self.store.request_stop(run_id)
+        eventually(lambda: not any(run.running for run in self.store.recent_runs()))
+        self.store.delete_runs(runs)
+
+    def close(self):
+        self._process.kill()
+        self._process.wait()
 
 
 @pytest.fixture(scope="package")
@@ -28,39 +68,29 @@ def browser():
         yield playwright.chromium.launch(executable_path=on_path())
 
 
+@pytest.fixture(scope="package")
+def shared_server(tmp_path_factory):
+    with closing(Server(tmp_path_factory.mktemp("home"))) as server:
+        yield server
+
+
 @pytest.fixture
 def server(request, tmp_path):
-    """A cold server, started outside the checkout. Its log must hold no complaint."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    command = {
-        "mmirp": ["mmirp_app.cli", "app", "--no-browser", f"--port={port}"],
-        "streamlit": [
-            "streamlit",
-            "run",
-            ROOT / "app.py",
-            "--server.headless=true",
-            f"--server.port={port}",
-        ],
-    }[getattr(request, "param", "mmirp")]
-    log, url = tmp_path / "server.log", f"http://127.0.0.1:{port}"
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            [sys.executable, "-u", "-m", *command],
-            cwd=tmp_path,
-            env=os.environ | {"MMIRP_HOME": str(tmp_path)},
-            stdout=output,
-            stderr=output,
-        )
-    try:
-        eventually(lambda: url in log.read_text() or process.poll() is not None)
-        assert process.poll() is None, log.read_text()
-        yield Server(url, Store(tmp_path))
-        printed = log.read_text()
-    finally:
-        process.kill()
-        process.wait()
-    assert not printed.partition(url)[2].partition("\n")[2].strip(), printed
+    """The shared server, with no runs. Its log must hold no complaint.
+
+    Bounds, drafts, scenarios and sweeps outlive a test, so give each test instances of its own.
+    With "mmirp" or "streamlit" as its parameter, a test gets a cold server to itself.
+    """
+    if starter := getattr(request, "param", None):
+        server = Server(tmp_path, starter)
+        request.addfinalizer(server.close)
+    else:
+        server = request.getfixturevalue("shared_server")
+    server.wait_until_ready()
+    yield server
+    complaints = server.new_complaints()
+    server.delete_runs()
+    assert not complaints
 
 
 @pytest.fixture
