@@ -34,3 +34,21 @@ def solved(store, instance):
 
 def figures(app):
     return {each.label: each.value for each in app.metric}
+
+
+def shown(block):
+    """All that can be read in a part of a page: its words, its figures and its tables."""
+    kinds = ("text", "markdown", "caption", "subheader", "success", "info", "warning", "error")
+    lines = [texts(block.get(kind)) for kind in kinds]
+    lines += [f"{label}: {value}" for label, value in figures(block).items()]
+    return "\n".join(lines + [table.value.to_csv(index=False) for table in block.dataframe])
+
+
+def charts(block):
+    """Each Plotly chart's description as JSON, by its key."""
+    found = (chart.proto for chart in block.get("plotly_chart"))
+    return {chart.id.split("-", 2)[2]: chart.spec for chart in found}
+
+
+def tab(app, label):
+    return next(each for each in app.tabs if each.label == label)

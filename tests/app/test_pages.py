@@ -6,11 +6,11 @@ from types import SimpleNamespace
 import pytest
 
 from mmirp_app.ui.common import state, warmup
-from mmirp_core import read_instance
+from mmirp_core import evaluate, read_instance
 from mmirp_core.jobs.queue import JobQueue
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
 from mmirp_core.store.records import RunEnding
-from tests.app.helpers import button, opened, solved, texts
+from tests.app.helpers import button, figures, opened, solved, texts
 from tests.jobs.helpers import BRIEF, ended
 from tests.support import CASES, OPTIMA, case, mill, mill_plan
 
@@ -18,8 +18,10 @@ PLAN_TABS = ("Routes", "Delivery matrix", "Stock", "Vehicle use", "Stops")
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_awkward_case_shows_in_every_view(store, path):
-    run_id = solved(store, read_instance(path))
+    instance = read_instance(path)
+    run_id = solved(store, instance)
     for tab in ("Overview", "Demand", "Customers", "Fleet"):
         assert bool(opened("instance", {"instance_tab": tab}, run=run_id).error) == (
             path.stem not in OPTIMA
@@ -28,7 +30,11 @@ def test_every_awkward_case_shows_in_every_view(store, path):
     for tab in PLAN_TABS:
         app = opened("plan", {"plan_tab": tab}, run=run_id)
         if store.run(run_id).status == "finished":
-            assert app.metric[0].value.startswith(f"{store.run(run_id).latest.best:,.2f}"[:-3])
+            cost = evaluate(instance, store.plan(run_id)).cost
+            parts = {"Total": cost.total, "Fleet": cost.fixed, "Transport": cost.transport}
+            for name, value in (parts | {"Holding": cost.holding}).items():
+                assert figures(app)[f"{name} cost"] == f"{value:,.{2 if value < 1e6 else 0}f}"
+            assert cost.total == pytest.approx(store.run(run_id).latest.best)
         else:
             assert app.error
 

@@ -15,7 +15,7 @@ from mmirp_core.batch.journal import Record
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from tests.analysis.scenarios.helpers import STORED
-from tests.app.helpers import button, opened, texts
+from tests.app.helpers import button, charts, opened, shown, tab, texts
 from tests.support import MATRIX, document, two_shops
 
 SWEEP = "0123456789ab"
@@ -52,19 +52,43 @@ def test_a_scenarios_plan_opens_as_a_run_with_a_way_back(store, stored):
     assert button(opened("scenarios", run=run.id), "Back to its base")
 
 
-@pytest.mark.parametrize("tab", ["Costs", "Routes", "Vehicles and stock", "Cost against CO₂"])
-def test_each_view_of_a_comparison(stored, tab):
-    app = opened("compare", {"compare_tab": tab}, instance=stored)
+@pytest.mark.parametrize(
+    ("label", "drawn", "words"),
+    [
+        ("Costs", {"waterfall_0": "waterfall"}, "Total cost,11.00,21.00"),
+        ("Deliveries", {}, "Both plans deliver the same."),
+        ("Routes", {"routes_0": "Mill", "routes_1": "Mill"}, "Base: 1 trip, distance 10"),
+        ("Vehicles and stock", {"vehicles": "on the road", "stock": "Closing stock"}, ""),
+        ("Cost against CO₂", {"co2": "Base"}, ""),
+    ],
+)
+def test_each_view_of_a_comparison(stored, label, drawn, words):
+    app = opened("compare", {"compare_tab": label}, instance=stored)
     assert "CO₂ cost changed most" in texts(app.text)
     assert "No plan exists" in texts(app.error)
-    assert app.get("plotly_chart")
+    assert_shows(tab(app, label), drawn, words)
 
 
-@pytest.mark.parametrize("tab", ["Chart", "Cost against CO₂", "Table", "Plans and causes"])
-def test_each_view_of_a_sweep(stored, tab):
-    app = opened("sweeps", {f"tab_{SWEEP}": tab}, instance=stored)
+@pytest.mark.parametrize(
+    ("label", "drawn", "words"),
+    [
+        ("Chart", {"sweep_chart": "Vehicle capacity"}, ""),
+        ("Cost against CO₂", {"co2": "Vehicle capacity = 25"}, ""),
+        ("Table", {}, "25.0,Valid plan,11.0"),
+        ("Plans and causes", {}, "Mill needs 10"),
+    ],
+)
+def test_each_view_of_a_sweep(stored, label, drawn, words):
+    app = opened("sweeps", {f"tab_{SWEEP}": label}, instance=stored)
     assert "The cheapest point is Vehicle capacity = 25, at 11.00" in texts(app.text)
-    assert app.get("plotly_chart") or app.dataframe or "No plan exists" in texts(app.error)
+    assert_shows(tab(app, label), drawn, words)
+
+
+def assert_shows(view, drawn, words):
+    """`drawn` has the key of each chart, with words that it holds."""
+    assert charts(view).keys() == drawn.keys()
+    assert all(drawn[key] in chart for key, chart in charts(view).items())
+    assert words in shown(view)
 
 
 def test_addresses_are_ids_and_damage_is_named(store, stored):

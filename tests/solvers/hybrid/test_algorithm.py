@@ -15,6 +15,7 @@ def test_awkward_cases_reach_their_optimum(name):
     assert quick(case(name), generations=15).cost.total == pytest.approx(OPTIMA[name], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_it_is_never_worse_than_maga_under_any_mix_of_rules():
     compared = 0
     for seed in range(40):
@@ -78,14 +79,18 @@ def test_a_start_is_repaired_when_the_instance_has_changed():
     assert evaluate(after, quick(after, start=plan, generations=0).plan).valid
 
 
+@pytest.mark.slow
 def test_a_plan_of_any_other_instance_will_do_as_a_start():
     plan = quick(random_instance(2, customers=7, periods=5)).plan
+    compared = 0
     for seed in range(25):
         try:
             alone = quick(random_instance(seed))
         except NoPlanError:
             continue
         assert quick(random_instance(seed), start=plan).cost.total <= alone.cost.total * 1.1, seed
+        compared += 1
+    assert compared > 12
 
 
 def test_maga_refuses_a_start():
