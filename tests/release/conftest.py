@@ -1,0 +1,30 @@
+import shutil
+
+import pytest
+
+from mmirp_app.ui.common import warmup
+from tests.release.stored import FIXTURES
+from tests.support import status
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """An empty data folder."""
+    monkeypatch.setenv("MMIRP_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(warmup, "_compiler", lambda: None)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def data_folder(home):
+    return shutil.copytree(FIXTURES / "data-folder", home)
+
+
+@pytest.fixture(params=["folder", pytest.param("imported", marks=pytest.mark.slow)])
+def stored_work(request):
+    """The release's work, in the folder where it lay, or brought in by its workspace file."""
+    if request.param == "folder":
+        request.getfixturevalue("data_folder")
+    else:
+        assert status("workspace import", FIXTURES / "workspace.zip") == 0
