@@ -25,7 +25,7 @@ from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.simulation import simulate
 from mmirp_core.analysis.scenarios.common import common_scenarios
-from mmirp_core.jobs import plan_quality
+from mmirp_core.jobs import plan_jobs
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import make_settings
@@ -54,9 +54,9 @@ def prepare(store: Store, customers: int) -> str:
     plan = store.plan(run_id)
     assert plan
     PlanRecords(store, run_id).write(simulate(instance, plan, Uncertainty(paths=500)))
-    plan_quality.store_baseline(store, instance_id)
+    plan_jobs.store_baseline(store, instance_id)
     work = ScenarioJobs(supervisor, instance_id)
-    work.board.add(instance, common_scenarios(instance)[:1])
+    work.stored.add(instance, common_scenarios(instance)[:1])
     work.solve(Effort.of(2), plan)
     while work.state().active:
         time.sleep(0.1)

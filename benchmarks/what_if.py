@@ -36,10 +36,10 @@ def click(base: Instance, plan: Plan, scenario: Scenario) -> tuple[float, float]
         store = Store(Path(folder))
         work = ScenarioJobs(Supervisor(store), store.add_instance(base))
         clicked = time.perf_counter()
-        work.board.add(base, [scenario])
+        work.stored.add(base, [scenario])
         work.solve(Effort.of(), plan)
         while (now := time.perf_counter() - clicked) < JUDGED_AT_SECONDS:
-            if figures := work.board.results().case(scenario, variant).outcome.figures:
+            if figures := work.stored.results().case(scenario, variant).outcome.figures:
                 first, cost = min(first, time.perf_counter() - clicked), figures.total
             time.sleep(0.02 if first == math.inf else max(JUDGED_AT_SECONDS - 0.05 - now, 0.02))
         work.stop()

@@ -11,7 +11,7 @@ from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.plan import views
 from mmirp_app.ui.plan.downloads import downloads
-from mmirp_app.ui.plan.quality import appraisal
+from mmirp_app.ui.plan.quality import quality_panel
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 
 view = open_page(PLAN)
@@ -46,7 +46,7 @@ if not evaluation.valid:
 
 views.costs(loaded, evaluation)
 if evaluation.valid:
-    appraisal(loaded, run, evaluation.cost.total)
+    quality_panel(loaded, run, evaluation.cost.total)
 tabs = {
     "Routes": views.routes,
     "Delivery matrix": views.deliveries,

@@ -15,18 +15,18 @@ header = st.container(horizontal=True, vertical_alignment="bottom")
 with header:
     st.title(RISK.title, anchor=False)
     open_plan.way_back(view, RISK)
-if (subject := open_plan.subject_of(view)) is None:
+if (opened := open_plan.current_plan(view)) is None:
     st.stop()
 
-testing, protecting = (open_plan.job_of(subject.review, task) for task in ("stress", "protect"))
-exposure = open_plan.stored(subject.review, Exposure)
+testing, protecting = (open_plan.job_of(opened.records, task) for task in ("stress", "protect"))
+exposure = open_plan.stored(opened.records, Exposure)
 with header:
     last = exposure.uncertainty if exposure else Uncertainty()
-    chosen = stress.settings(subject, last, busy=testing.active or protecting.active)
+    chosen = stress.settings(opened, last, busy=testing.active or protecting.active)
 shown = None if testing.active else exposure
 st.caption((last if shown else chosen).worded())
 with st.container():
-    open_plan.watch_job(subject.review, "stress", testing, Exposure)
+    open_plan.watch_job(opened.records, "stress", testing, Exposure)
     if shown and chosen != last:
         st.warning("The settings have changed. Press **Stress test** to use them.")
     elif not shown and not testing.active:
@@ -35,5 +35,5 @@ with st.container():
 if shown:
     stress.headline(shown)
     with st.container(border=True, key="protection"):
-        protection = protect_panel(subject, last, protecting)
-    stress.details(subject, shown, protection)
+        protection = protect_panel(opened, last, protecting)
+    stress.details(opened, shown, protection)

@@ -19,7 +19,7 @@ def ranked_figure(
     ranked = by_difficulty(rows)
     ranks = list(range(1, len(ranked) + 1))
     about = [
-        f"{style.plain(row.subject.name)}<br>Difficulty: "
+        f"{style.plain(row.instance.name)}<br>Difficulty: "
         + ("unknown" if row.difficulty is None else f"{row.difficulty:.2f}%")
         for row in ranked
     ]

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
+import rich.progress
 import typer
-from rich import progress as bars
 from rich.console import Console
 
 from mmirp_app.cli.instances import load, refuse_overwriting
@@ -19,7 +19,6 @@ from mmirp_core import InputError
 from mmirp_core.formats.files import check_writable, write_atomically
 from mmirp_core.model.errors import listing
 from mmirp_core.model.wording import quoted
-from mmirp_core.paper.experiments import subjects
 from mmirp_core.paper.experiments.design import EXACT, PRESETS, STUDY_METHODS, make_design
 from mmirp_core.paper.experiments.folder import (
     establish,
@@ -28,6 +27,7 @@ from mmirp_core.paper.experiments.folder import (
     read_study,
     run_study,
 )
+from mmirp_core.paper.experiments.instances import SIZES, StudyInstances, own, table_1
 from mmirp_core.paper.experiments.study import Study
 from mmirp_core.solvers.settings import available_cores
 
@@ -82,7 +82,7 @@ def experiment(
         raise InputError("--processes is for local runs; with --scheduler the workers decide")
     if report_only:
         read_design(folder)  # so that a mistyped folder is refused, not made
-    sizes = dict(zip(subjects.SIZES, (customers, periods, vehicles, products), strict=True))
+    sizes = dict(zip(SIZES, (customers, periods, vehicles, products), strict=True))
     options = {
         "methods": None if methods is None else [name.strip() for name in methods.split(",")],
         "seeds": seeds,
@@ -131,11 +131,11 @@ def _establish(
         raise InputError("give your own files or a subset of Table 1, not both")
     resuming = holds_study(folder) and preset is None
     settings = dict(vars(read_design(folder))) if resuming else base.settings
-    instances: subjects.Subjects = {}
+    instances: StudyInstances = {}
     if files:
-        instances = subjects.own([load(file) for file in files])
+        instances = own([load(file) for file in files])
     elif subset or not resuming:
-        instances = subjects.table_1(base.sizes | sizes, base.copies if copies is None else copies)
+        instances = table_1(base.sizes | sizes, base.copies if copies is None else copies)
     if instances:
         settings["instances"] = tuple(instances)
     if "generations" in options:
@@ -167,9 +167,9 @@ def _check_destination(out: Path, folder: Path, files: list[Path]) -> None:
 def _progress(study: Study, slots: int) -> Iterator[Callable[[Study], None]]:
     """A bar on a terminal. In a log, a line now and then."""
     logged_at = -float("inf")
-    columns = bars.BarColumn(), bars.TextColumn("{task.description}")
+    columns = rich.progress.BarColumn(), rich.progress.TextColumn("{task.description}")
     live = sys.stderr.isatty()
-    with bars.Progress(
+    with rich.progress.Progress(
         *columns, console=Console(stderr=True), transient=True, disable=not live
     ) as bar:
         task = bar.add_task("")

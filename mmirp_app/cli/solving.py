@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
+import rich.progress
 import typer
-from rich import progress as bars
 from rich.console import Console
 
 import mmirp_core
@@ -123,8 +123,12 @@ def _parameter(text: str) -> tuple[str, Any]:
 @contextlib.contextmanager
 def _progress_bar() -> Iterator[Callable[[Progress], None]]:
     console = Console(stderr=True)
-    columns = bars.BarColumn(), bars.TimeElapsedColumn(), bars.TextColumn("{task.description}")
-    with bars.Progress(
+    columns = (
+        rich.progress.BarColumn(),
+        rich.progress.TimeElapsedColumn(),
+        rich.progress.TextColumn("{task.description}"),
+    )
+    with rich.progress.Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
         task = bar.add_task("starting", total=1)

@@ -11,10 +11,10 @@ from mmirp_core.formats.exports.rows import Rows, rows_of
 from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.paper.experiments import measures
 from mmirp_core.paper.experiments.design import EXACT, StudyDesign
+from mmirp_core.paper.experiments.instances import SIZES
 from mmirp_core.paper.experiments.measures import Row
 from mmirp_core.paper.experiments.paired import Comparison, compare
 from mmirp_core.paper.experiments.study import Study
-from mmirp_core.paper.experiments.subjects import SIZES
 
 SHIPPED_STUDY = Path(__file__).parents[1] / "paper_study"
 NAMES = {"hybrid": "Hybrid", "maga": "MAGA", "constructive": "Constructive", EXACT: "Exact"}
@@ -30,8 +30,8 @@ def results_table(study: Study) -> Rows:
     design, table = study.design, []
     heuristics = {method: NAMES[method] for method in design.heuristics}
     for row in measures.rows(study):
-        line: dict[str, Any] = {"Instance": row.subject.name}
-        line |= {size.title(): getattr(row.subject, size) for size in SIZES}
+        line: dict[str, Any] = {"Instance": row.instance.name}
+        line |= {size.title(): getattr(row.instance, size) for size in SIZES}
         if EXACT in design.methods:
             line |= {"Lower bound": row.lower, "Upper bound": row.upper}
         line |= {f"{name} cost": row.cost[m] for m, name in heuristics.items()}
@@ -69,8 +69,8 @@ def methods_table(study: Study) -> Rows:
 def sizes_table(study: Study) -> Rows:
     """How the bounds and the heuristics fare as instances grow."""
     rows, table = measures.rows(study), []
-    for customers in sorted({row.subject.customers for row in rows}):
-        group = [row for row in rows if row.subject.customers == customers]
+    for customers in sorted({row.instance.customers for row in rows}):
+        group = [row for row in rows if row.instance.customers == customers]
         line: dict[str, Any] = {"Customers": customers, "Instances": len(group)}
         line |= _bound_counts(group) | {"Difficulty %": _mean(row.difficulty for row in group)}
         for method in study.design.heuristics:
@@ -108,7 +108,7 @@ def runs_table(study: Study) -> Rows:
         ending = result.get("stop_reason") or result.get("no_plan")
         table.append(
             {
-                "Instance": trial.subject.name,
+                "Instance": trial.instance.name,
                 "Method": NAMES[trial.method],
                 "Seed": trial.seed if trial.method in study.design.ga_params else None,
                 "Cost": result.get("cost"),

@@ -15,7 +15,7 @@ from mmirp_app.samples import DASHBOARD_FOLDER
 from mmirp_app.server import classroom
 from mmirp_core.batch.cluster import ClusterPool
 from mmirp_core.jobs.classroom import Classroom
-from mmirp_core.jobs.queue import shared_queue, start_module, usual_places
+from mmirp_core.jobs.queue import shared_queue, usual_places
 from mmirp_core.model.errors import InputError
 from mmirp_core.solvers import warmup
 from mmirp_core.store.database import Store, data_folder
@@ -89,7 +89,7 @@ def _open_class(host: str, port: int, jobs: int, time_cap: float) -> Classroom:
     print(f"Class mode: {counted(jobs, 'job')} at a time, each for up to {time_cap:g} s.")
     if not warmup.is_compiled():  # now, or it would use up the first solves' time
         print("Compiling the fast search. This happens once and takes up to 40 s.", flush=True)
-        start_module(warmup.__name__).communicate()
+        warmup.start_compiling().wait()
     return room
 
 

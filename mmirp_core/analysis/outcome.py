@@ -16,19 +16,22 @@ SAME = 1e-9  # relative
 
 
 class Figures(NamedTuple):
-    """A valid plan's measures, all from its evaluation."""
+    """A valid plan's measures, all from its evaluation.
+
+    Sweeps store them by name. One that an older file lacks takes its default.
+    """
 
     total: float
-    fixed: float
-    transport: float  # without the price of CO₂
-    holding: float
-    co2_cost: float
-    trips: float
-    distance: float
-    co2: float
-    vehicles: float  # on the road in the busiest period
-    load: float  # of the capacity that leaves the supplier, in percent
-    stock: float  # weight at all customers, as a mean over the periods
+    fixed: float = 0.0
+    transport: float = 0.0  # without the price of CO₂
+    holding: float = 0.0
+    co2_cost: float = 0.0
+    trips: float = 0.0
+    distance: float = 0.0
+    co2: float = 0.0
+    vehicles: float = 0.0  # on the road in the busiest period
+    load: float = 0.0  # of the capacity that leaves the supplier, in percent
+    stock: float = 0.0  # weight at all customers, as a mean over the periods
 
     @classmethod
     def of(cls, variant: Variant, evaluation: Evaluation) -> "Figures":

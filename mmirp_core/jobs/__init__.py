@@ -1,1 +1,1 @@
-"""Background work: the queue, the worker process and a class's limits."""
+"""Background work: the queue, the jobs and a class's limits."""

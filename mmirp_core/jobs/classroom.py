@@ -7,6 +7,7 @@ import secrets
 import shutil
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -80,7 +81,7 @@ class VisitorSupervisor(Supervisor):
             self._admit()
             return super().start(instance_id, self.allowed(settings), start)
 
-    def start_job(self, key: str, module: str, *arguments: str) -> None:
+    def start_job(self, key: str, call: Callable[[], object]) -> None:
         """A refusal is the job's failure, which its page shows."""
         with self._admitting:
             try:
@@ -89,7 +90,7 @@ class VisitorSupervisor(Supervisor):
             except InputError as error:
                 self.queue.refuse(self._own(key), str(error))
             else:
-                super().start_job(key, module, *arguments)
+                super().start_job(key, call)
 
     def room(self) -> int:
         on_disk = shutil.disk_usage(self.store.folder).free - SPARE_DISK_BYTES

@@ -1,30 +1,23 @@
 """Background work: worker processes, so many at a time, first in first out."""
 
+import math
 import os
 import subprocess
-import sys
 import threading
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import quoted
+from mmirp_core.processes.child import Child
+from mmirp_core.processes.worker import Done
 from mmirp_core.solvers.settings import available_cores
 
-
-def start_module(
-    module: str, *arguments: str, variables: Mapping[str, str] | None = None
-) -> subprocess.Popen[bytes]:
-    """Not `multiprocessing`, which would run the Streamlit page again in the child."""
-    return subprocess.Popen(
-        [sys.executable, "-m", module, *arguments],
-        cwd=Path(__file__).resolve().parents[2],  # so that it imports this very copy of mmirp
-        env={**os.environ, **(variables or {})},
-        stdin=subprocess.PIPE,
-        start_new_session=True,  # closing the terminal must leave it time to save its work
-    )
+GRACE_SECONDS = 10.0  # for a job to save its work, after a stop or when the server has gone
+POLL_SECONDS = 0.1
 
 
 class Key(NamedTuple):
@@ -38,6 +31,8 @@ class JobState:
     place: int = 0  # while waiting: 1 is the next to start
     stopping: bool = False  # while running: it has been asked to stop
     failure: str = ""  # while absent: how the last job of this key failed, if it did
+    doing: str = "Starting"  # while running: what the job last told, with the share that is done
+    share: float = 0.0
 
     @property
     def active(self) -> bool:
@@ -46,10 +41,12 @@ class JobState:
 
 @dataclass
 class Job:
-    command: Sequence[str]
-    on_exit: Callable[[str], None] | None
-    process: subprocess.Popen[bytes] | None = None
+    call: Callable[[], object]
+    on_exit: Callable[[str], None] | None = None  # is told the failure, or ""
+    grace: float = GRACE_SECONDS
+    child: Child | None = None
     stopping: bool = False
+    told: tuple[str, float] = ("Starting", 0.0)
 
 
 class JobQueue:
@@ -61,43 +58,40 @@ class JobQueue:
         self._jobs: dict[Key, Job] = {}  # in order of arrival
         self._failures: dict[Key, str] = {}
 
-    def add(
-        self, key: Key, command: Sequence[str], on_exit: Callable[[str], None] | None = None
-    ) -> None:
-        """`command` is a module and its arguments. `on_exit` is told the failure, or ""."""
+    def add(self, key: Key, job: Job) -> None:
         with self._lock:
             self._failures.pop(key, None)
-            self._jobs.setdefault(key, Job(command, on_exit))
+            self._jobs.setdefault(key, job)
             self._fill_places()
 
     def state(self, key: Key) -> JobState:
         with self._lock:
             if key not in self._jobs:
                 return JobState("absent", failure=self._failures.get(key, ""))
-            if self._jobs[key].process:
-                return JobState("running", stopping=self._jobs[key].stopping)
+            if (job := self._jobs[key]).child:
+                return JobState("running", 0, job.stopping, "", *job.told)
             return JobState("waiting", self._waiting().index(key) + 1)
 
     def withdraw(self, key: Key) -> bool:
         """Remove the job if it is still waiting, and say whether it was."""
         with self._lock:
-            waiting = key in self._jobs and self._jobs[key].process is None
+            waiting = key in self._jobs and self._jobs[key].child is None
             if waiting:
                 self._remove(key)
             return waiting
 
     def stop(self, key: Key) -> None:
-        """Remove a waiting job, or cut a running one's lifeline."""
+        """Remove a waiting job, or ask a running one to stop."""
         self.withdraw(key)
         with self._lock:
             job = self._jobs.get(key)
-            if job and job.process and job.process.stdin:
+            if job and job.child:
                 job.stopping = True
-                job.process.stdin.close()
+                job.child.stop()
 
     def processes(self) -> list[subprocess.Popen[bytes]]:
         with self._lock:
-            return [job.process for job in self._jobs.values() if job.process]
+            return [job.child.process for job in self._jobs.values() if job.child]
 
     def _await_exit(self, key: Key, job: Job) -> None:
         failure = self._wait_for(job)
@@ -113,40 +107,50 @@ class JobQueue:
 
     def _wait_for(self, job: Job) -> str:
         """Returns how it failed, if it did."""
-        assert job.process is not None
-        with job.process as process:
-            code = process.wait()
-        how = f"was killed (signal {-code})" if code < 0 else f"ended early (exit status {code})"
-        return f"The worker process {how}." if code and not job.stopping else ""
+        done = self._follow(job, math.inf)
+        assert done
+        return "" if done.died and job.stopping else done.failure
+
+    def _follow(self, job: Job, seconds: float) -> Done | None:
+        """Note what it tells, for up to this long. Its process ends with its last word."""
+        assert job.child
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            if isinstance(heard := job.child.hear(POLL_SECONDS), Done):
+                job.child.kill()
+                return heard
+            job.told = heard or job.told
+        return None
 
     # The caller of each of these holds the lock.
 
     def _fill_places(self) -> None:
         for key in self._waiting():
-            if sum(bool(job.process) for job in self._jobs.values()) >= self.places:
+            if sum(bool(job.child) for job in self._jobs.values()) >= self.places:
                 return
             if not self._may_start(key):
                 continue
             job = self._jobs[key]
             try:
-                job.process = self._start(job.command)
+                job.child = self._start(job)
             except OSError as error:
                 del self._jobs[key]
                 self._failures[key] = f"The worker process could not start: {error.strerror}."
                 if job.on_exit:
                     threading.Thread(target=job.on_exit, args=(self._failures[key],)).start()
             else:
+                job.child.call(job.call)
                 threading.Thread(target=self._await_exit, args=(key, job), daemon=True).start()
 
     def _waiting(self) -> list[Key]:
         """The next to start is first."""
-        return [key for key, job in self._jobs.items() if job.process is None]
+        return [key for key, job in self._jobs.items() if job.child is None]
 
     def _may_start(self, key: Key) -> bool:
         return True
 
-    def _start(self, command: Sequence[str]) -> subprocess.Popen[bytes]:
-        return start_module(*command)
+    def _start(self, job: Job) -> Child:
+        return Child(grace=job.grace)
 
     def _remove(self, key: Key) -> None:
         del self._jobs[key]

@@ -4,6 +4,7 @@ import re
 import secrets
 import shutil
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from mmirp_core.analysis.effort import Effort
@@ -11,8 +12,7 @@ from mmirp_core.analysis.outcome import Figures
 from mmirp_core.analysis.scenarios.folder import ScenarioFolder
 from mmirp_core.analysis.scenarios.scenario import Variant
 from mmirp_core.analysis.sweeps.design import SweepDesign
-from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, establish
-from mmirp_core.jobs import scenario_worker
+from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, establish, run_sweep
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.errors import InputError
@@ -20,10 +20,15 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import amount
+from mmirp_core.processes.worker import should_stop
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.store.plan_as_run import keep_plan
 
 _INSTANCE_ID, _SWEEP_ID = re.compile("[0-9a-f]{20}"), re.compile("[0-9a-f]{12}")
+
+
+def sweep_key(sweep_id: str) -> str:
+    return f"sweep-{sweep_id}"
 
 
 class ScenarioJobs:
@@ -33,26 +38,26 @@ class ScenarioJobs:
         if not _INSTANCE_ID.fullmatch(instance_id):
             raise InputError("that is not the id of a stored instance")
         self._supervisor, self._store, self._base_id = supervisor, supervisor.store, instance_id
-        self.board = ScenarioFolder(self._store.folder / "scenarios" / instance_id)
+        self.stored = ScenarioFolder(self._store.folder / "scenarios" / instance_id)
         self._sweeps = self._store.folder / "sweeps" / instance_id
-        self._job = f"scenarios-{instance_id}"
+        self.key = f"scenarios-{instance_id}"
 
     def solve(self, effort: Effort, start: Plan | None) -> None:
         """Bring the scenarios' results up to date. A worker that is running hears of it."""
-        self.board.ask(effort, start)
+        self.stored.ask(effort, start)
         self._start_scenarios()
 
     def state(self) -> JobState:
         """Also starts a worker for a request that came just as the last one was leaving."""
-        job = self._supervisor.job_state(self._job)
-        if not job.active and not job.failure and self.board.asked():
+        job = self._supervisor.job_state(self.key)
+        if not job.active and not job.failure and self.stored.asked():
             self._start_scenarios()
-            return self._supervisor.job_state(self._job)
+            return self._supervisor.job_state(self.key)
         return job
 
     def stop(self) -> None:
-        self.board.withdraw()
-        self._supervisor.stop_job(self._job)
+        self.stored.withdraw()
+        self._supervisor.stop_job(self.key)
 
     def sweeps(self) -> dict[str, Path]:
         """By id, the newest first. An address is only ever looked up here."""
@@ -67,14 +72,12 @@ class ScenarioJobs:
         return sweep_id
 
     def start_sweep(self, sweep_id: str, scheduler: str | None) -> None:
-        arguments = filter(None, ("sweep", str(self.sweeps()[sweep_id]), scheduler))
-        self._supervisor.start_job(f"sweep-{sweep_id}", scenario_worker.__name__, *arguments)
+        folder = self.sweeps()[sweep_id]
+        call = partial(run_sweep, folder, scheduler=scheduler, should_stop=should_stop)
+        self._supervisor.start_job(sweep_key(sweep_id), call)
 
     def sweep_state(self, sweep_id: str) -> JobState:
-        return self._supervisor.job_state(f"sweep-{sweep_id}")
-
-    def stop_sweep(self, sweep_id: str) -> None:
-        self._supervisor.stop_job(f"sweep-{sweep_id}")
+        return self._supervisor.job_state(sweep_key(sweep_id))
 
     def delete_sweep(self, sweep_id: str) -> None:
         if (folder := self.sweeps().get(sweep_id)) and not self.sweep_state(sweep_id).active:
@@ -88,9 +91,8 @@ class ScenarioJobs:
             notes = [*notes, f"Transport includes {charge:,.2f} for CO₂, priced at {price}."]
         run = keep_plan(self._store, variant.instance, plan, settings, notes)
         if run.instance_id != self._base_id:
-            ScenarioFolder(self.board.folder.with_name(run.instance_id)).note_origin(self._base_id)
+            ScenarioFolder(self.stored.folder.with_name(run.instance_id)).note_origin(self._base_id)
         return run.id
 
     def _start_scenarios(self) -> None:
-        folder = str(self.board.folder)
-        self._supervisor.start_job(self._job, scenario_worker.__name__, "scenarios", folder)
+        self._supervisor.start_job(self.key, partial(self.stored.serve, should_stop))

@@ -3,11 +3,14 @@
 import sys
 import threading
 import time
+from collections.abc import Callable
 from functools import partial
 
-from mmirp_core.jobs.queue import JobQueue, JobState, Key, shared_queue
+from mmirp_core.jobs import solve_job
+from mmirp_core.jobs.queue import Job, JobQueue, JobState, Key, shared_queue
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.plan import Plan
+from mmirp_core.processes.worker import should_stop
 from mmirp_core.solvers.settings import METHODS, Settings, make_settings
 from mmirp_core.store.database import Store
 from mmirp_core.store.records import Run, RunEnding
@@ -23,12 +26,12 @@ class Supervisor:
         self.store = store
         self.queue = queue or shared_queue()
 
-    def start_job(self, key: str, module: str, *arguments: str) -> None:
-        """Run `python -m module arguments` in its turn, unless `key` is waiting or running.
+    def start_job(self, key: str, call: Callable[[], object]) -> None:
+        """Make the call in a process of its own, in its turn, unless `key` is waiting or running.
 
-        The module calls `lifeline.watch` to learn when it should stop.
+        It learns of a stop from `worker.should_stop`, and may `worker.tell((doing, share))`.
         """
-        self.queue.add(self._own(key), (module, *arguments))
+        self.queue.add(self._own(key), Job(call))
 
     def job_state(self, key: str) -> JobState:
         return self.queue.state(self._own(key))
@@ -47,8 +50,9 @@ class Supervisor:
     def start(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
         """Record a run, queue its worker and return the run's id."""
         run_id = self.store.add_run(instance_id, settings, start)
-        command = "mmirp_core.jobs.worker", str(self.store.folder), run_id
-        self.queue.add(self._own(run_id), command, partial(self._fail, run_id))
+        call = partial(solve_job.work, self.store, run_id, should_stop)
+        job = Job(call, partial(self._fail, run_id), solve_job.ENDING_SECONDS)
+        self.queue.add(self._own(run_id), job)
         threading.Thread(target=self._beat_while_waiting, args=(run_id,), daemon=True).start()
         return run_id
 

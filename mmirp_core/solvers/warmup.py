@@ -1,32 +1,35 @@
 """Compiling the hybrid's kernels, once: `python -m mmirp_core.solvers.warmup`."""
 
 import subprocess
-import sys
 import time
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
+
+from filelock import FileLock
 
 from mmirp_core.model.generator import generate
+from mmirp_core.processes.child import Child
 from mmirp_core.solvers.kernel_cache import cache_folder
+
+MOST_COMPILING_SECONDS = 3600
 
 
 def is_compiled() -> bool:
     return (cache_folder() / "compiled").exists()
 
 
+def start_compiling() -> subprocess.Popen[bytes]:
+    """In a process of its own, as a compilation cannot be interrupted. It may outlive this one."""
+    child = Child(grace=MOST_COMPILING_SECONDS, quiet=True)
+    child.call(compile_kernels)
+    child.stop()
+    return child.process
+
+
 def load_kernels(give_up: Callable[[], bool] = lambda: False) -> bool:
     """Make the kernels ready to call. False if `give_up` came first; compiling then goes on."""
     if not is_compiled():
-        # In a process of its own, as a compilation cannot be interrupted.
-        compiler = subprocess.Popen(
-            [sys.executable, "-m", __name__],
-            cwd=Path(__file__).parents[2],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,  # if it fails, the call below fails here and shows why
-            start_new_session=True,
-        )
+        compiler = start_compiling()  # if it fails, the call below fails here and shows why
         while compiler.poll() is None and not is_compiled():
             if give_up():
                 return False
@@ -52,10 +55,12 @@ def _call_every_kernel() -> None:
     bench.individual()
 
 
-if __name__ == "__main__":
-    from filelock import FileLock
-
+def compile_kernels() -> None:
     with FileLock(cache_folder() / "lock"):
         if not is_compiled():
             _call_every_kernel()
             (cache_folder() / "compiled").touch()
+
+
+if __name__ == "__main__":
+    compile_kernels()

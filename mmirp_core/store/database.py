@@ -31,9 +31,10 @@ from mmirp_core.store.records import (
     StoredBaseline,
     StoredBound,
 )
-from mmirp_core.store.schema import StoreError, migrate
+from mmirp_core.store.schema import StoreError, drop_outdated, migrate
 
 LOCK_WAIT_SECONDS = 30
+RECORDS_FOLDER = "reviews"  # of `plan_records`
 _POINTS = f"SELECT {', '.join(CurvePoint._fields)} FROM points WHERE run_id = ? ORDER BY rowid"
 _RUNS = """
     SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
@@ -64,6 +65,7 @@ class Store:
         self.path = self.folder / "runs.sqlite"
         with self.transaction() as db:
             migrate(db)
+            drop_outdated(db)
         # Readers then never wait for a worker. Only a racing first start can refuse this.
         with self.transaction() as db, suppress(sqlite3.OperationalError):
             db.execute("PRAGMA journal_mode = WAL")
@@ -197,12 +199,12 @@ class Store:
             db.execute("UPDATE runs SET name = ? WHERE id = ?", (tidy, run_id))
 
     def delete_runs(self, run_ids: Iterable[str]) -> None:
-        """With curves, plans and reviews. Their instances stay, and so does a run that goes on."""
+        """With curves, plans and records. Their instances stay, and so does a run that goes on."""
         with self.transaction() as db:
             query = "DELETE FROM runs WHERE id = ? AND status != 'running'"
             deleted = [run_id for run_id in run_ids if db.execute(query, (run_id,)).rowcount]
         for run_id in deleted:
-            shutil.rmtree(self.folder / "reviews" / run_id, ignore_errors=True)
+            shutil.rmtree(self.folder / RECORDS_FOLDER / run_id, ignore_errors=True)
 
     def request_stop(self, run_id: str) -> None:
         with self.transaction() as db:

@@ -4,26 +4,23 @@ Each record is one JSON file in `reviews/ID/` under the store's folder. ID is th
 today's plan, which belongs to an instance.
 """
 
-import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
-
-import numpy as np
+from typing import TypeVar
 
 from mmirp_core.analysis.overrules.edits import Line
 from mmirp_core.analysis.overrules.visits import Overrule
 from mmirp_core.analysis.pricing import Pair
 from mmirp_core.analysis.risk.protection import Protection
 from mmirp_core.analysis.risk.simulation import Exposure
-from mmirp_core.formats.documents import VERSION, make_folder, read_stored
-from mmirp_core.formats.files import write_atomically
+from mmirp_core.formats.documents import FeatureFolder, Phrase, read_stored, write_stored
+from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.settings import make_settings
-from mmirp_core.store.database import Store
+from mmirp_core.store.database import RECORDS_FOLDER, Store
 from mmirp_core.store.plan_as_run import keep_plan
 
 T = TypeVar("T")
@@ -59,15 +56,9 @@ class Today:
 
 @dataclass(frozen=True)
 class Origin:
-    """This run was kept from another's review."""
+    """This run was kept from work on another's plan."""
 
     run_id: str
-
-
-@dataclass(frozen=True)
-class Activity:
-    doing: str
-    share: float
 
 
 NAMES: dict[type, str] = {
@@ -76,7 +67,6 @@ NAMES: dict[type, str] = {
     Edits: "edits",
     Today: "today",
     Origin: "origin",
-    Activity: "activity",
     Exposure: "exposure",
     Protection: "protection",
 }
@@ -86,7 +76,7 @@ class PlanRecords:
     def __init__(self, store: Store, owner_id: str) -> None:
         if not _ID.fullmatch(owner_id):
             raise InputError("that is not the id of a stored run or instance")
-        self.store, self.id, self.folder = store, owner_id, store.folder / "reviews" / owner_id
+        self.store, self.id, self.folder = store, owner_id, store.folder / RECORDS_FOLDER / owner_id
 
     def read(self, kind: type[T]) -> T | None:
         try:
@@ -97,10 +87,7 @@ class PlanRecords:
             return None
 
     def write(self, record: object) -> None:
-        kind = type(record)
-        document = {"format": f"mmirp-{NAMES[kind]}", "version": VERSION, **vars(record)}
-        make_folder(self.folder)
-        write_atomically(self._path(kind), json.dumps(document, default=_plain).encode() + b"\n")
+        write_stored(self._path(type(record)), f"mmirp-{NAMES[type(record)]}", record)
 
     def discard(self, kind: type) -> None:
         self._path(kind).unlink(missing_ok=True)
@@ -125,5 +112,15 @@ class PlanRecords:
         return self.folder / f"{NAMES[kind]}.json"
 
 
-def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray) else vars(value)
+@dataclass(frozen=True)
+class _Shown:
+    headline: Phrase
+
+
+def _check(path: Path) -> None:
+    for kind in (kind for kind, name in NAMES.items() if name == path.stem):
+        record: object = read_stored(path, f"mmirp-{path.stem}", kind)
+        schema.build(_Shown, {"headline": getattr(record, "headline", "")}, {}, [])
+
+
+STORED = FeatureFolder(RECORDS_FOLDER, _check)

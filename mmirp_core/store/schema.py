@@ -3,6 +3,8 @@
 import sqlite3
 
 from mmirp_core.model.errors import MmirpError
+from mmirp_core.model.rules import BASIC
+from mmirp_core.solvers.settings import METHODS
 
 # Entry i takes version i to i + 1. Users' databases hold every released entry, so never edit
 # one: append another, and store a dump of the new version in tests/store/fixtures.
@@ -69,7 +71,19 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (run_id, cost)
         )""",
     ),
+    (
+        "CREATE TABLE editions (name TEXT PRIMARY KEY, edition TEXT NOT NULL)",
+        "INSERT INTO editions VALUES ('bounds', '1'), ('baselines', '1')",
+    ),
 )
+
+# What made the figures in these tables. Raise the number when a proof is mended, a rule changes its
+# meaning or the baseline its definition: the table is then emptied, and pages compute it again.
+# A rule that the baseline learns counts too, as "cannot keep it" is stored like a cost.
+EDITIONS = {
+    "bounds": "1",
+    "baselines": " ".join(["1", *sorted(METHODS["constructive"].rules - BASIC)]),
+}
 
 
 class StoreError(MmirpError):
@@ -88,6 +102,14 @@ def migrate(db: sqlite3.Connection) -> None:
         for statement in migration:
             db.execute(statement)
     db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
+def drop_outdated(db: sqlite3.Connection) -> None:
+    stored = dict(db.execute("SELECT name, edition FROM editions").fetchall())
+    for table, edition in EDITIONS.items():
+        if stored.get(table) != edition:
+            db.execute(f"DELETE FROM {table}")
+            db.execute("INSERT OR REPLACE INTO editions VALUES (?, ?)", (table, edition))
 
 
 def _version(db: sqlite3.Connection) -> int:

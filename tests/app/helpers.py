@@ -2,7 +2,7 @@
 
 from streamlit.testing.v1 import AppTest
 
-from mmirp_core.jobs.worker import work
+from mmirp_core.jobs.solve_job import work
 from tests.jobs.helpers import BRIEF
 from tests.support import ROOT
 

@@ -4,9 +4,11 @@ import pytest
 
 from mmirp_app.ui.overrule.stops import edited_lines
 from mmirp_core import solve
+from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.overrules.edits import lines_of
 from mmirp_core.analysis.overrules.visits import Overrule
-from mmirp_core.jobs.plan_worker import work
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.jobs import plan_jobs
 from mmirp_core.store.plan_records import Edits, Overrules, PlanRecords, Today
 from tests.app.helpers import button, figures, opened, texts
 from tests.support import case, mill, mill_plan
@@ -36,8 +38,9 @@ def test_awkward_instances_show_in_every_view(reviewed, instance):
     owner, review = reviewed(instance, plan)
     owner.write(Today("**today**.csv", plan))
     review.write(Overrules((Overrule(instance.customers[0].id, 1, "require"),)))
-    for task in ("price", "stress", "protect"):
-        work(review, task, {"effort": {"generations": 0}, "level": 90}, lambda: False)
+    plan_jobs.store_price(review, Effort.of(generations=0))
+    plan_jobs.store_exposure(review, Uncertainty())
+    plan_jobs.store_protection(review, Uncertainty(), 90, Effort.of(generations=0))
     for tab in TABS:
         app = opened("overrule", {"overrule_tab": tab}, run=review.id)
         assert app.metric
@@ -73,8 +76,8 @@ def test_an_invalid_plan_of_today_is_not_said_to_be_cheaper(reviewed):
 
 def test_a_missed_level_is_an_error_with_its_customers(reviewed):
     _, review = reviewed(mill(customer={"storage": 1}), mill_plan(10, 10))
-    for task in ("stress", "protect"):
-        work(review, task, {"effort": {"generations": 0}, "level": 95}, lambda: False)
+    plan_jobs.store_exposure(review, Uncertainty())
+    plan_jobs.store_protection(review, Uncertainty(), 95, Effort.of(generations=0))
     app = opened("risk", run=review.id)
     assert "95% is not reached" in texts(app.error)
     assert "Its storage of 1 is too small" in texts(app.text)

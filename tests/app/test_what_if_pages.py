@@ -103,7 +103,7 @@ def test_addresses_are_ids_and_damage_is_named(store, stored):
 def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
     base = two_shops(**MATRIX)
     base_id = store.add_instance(base)
-    board = ScenarioJobs(state.supervisor(), base_id).board
+    board = ScenarioJobs(state.supervisor(), base_id).stored
     new = {"id": "New", "demand": {"A": [1, 2], "B": [0, 0]}}
     changes = [
         Change(
@@ -137,7 +137,7 @@ def test_every_time_limit_passes_the_cap(store, monkeypatch, started):
     button(opened("scenarios", instance=base_id), "One truck fewer").click().run()
     button(opened("sweeps", instance=base_id), "What does cutting CO₂ cost?").click().run()
     ((sweep_id, folder),) = work.sweeps().items()
-    assert work.board.effort().time_limit == read_design(folder).effort.time_limit == 0.5
+    assert work.stored.effort().time_limit == read_design(folder).effort.time_limit == 0.5
     assert set(started) == {f"scenarios-{base_id}", f"sweep-{sweep_id}"}
 
 

@@ -14,8 +14,8 @@ import psutil
 from mmirp_core import InputError
 from mmirp_core.batch.journal import Record
 from mmirp_core.paper.experiments.design import PRESETS, make_design
+from mmirp_core.paper.experiments.instances import own
 from mmirp_core.paper.experiments.study import Study
-from mmirp_core.paper.experiments.subjects import own
 from tests.jobs.helpers import eventually
 from tests.support import ROOT, mill
 
@@ -35,7 +35,7 @@ def study_of(*rows):
     methods = [name for name in rows[0] if name != "lower"]
     design, records = design_of(instances, methods=methods, seeds=len(rows[0]["maga"])), {}
     for trial in design.trials():
-        row = rows[design.instances.index(trial.subject)]
+        row = rows[design.instances.index(trial.instance)]
         cost = row[trial.method][trial.seed - 1]
         result = {"no_plan": "No plan was found in time"} if cost is None else {"cost": cost}
         result |= {"seconds": 1, "lower_bound": row.get("lower")}

@@ -61,11 +61,12 @@ def test_failures_are_recorded_and_tried_again_last_on_resuming(tmp_path):
     tasks.append(Task("hang", {"how": "hang"}, timeout=0.3))
     records = run_batch(misbehave, tasks, tmp_path, processes=2)
     assert {key: record.error or record.result for key, record in records.items()} == {
-        "crash": "Its process died in each of 2 attempts (signal 9).",
+        "crash": "It died in each of 2 attempts. The worker process was killed (signal 9).",
         "crash once": "fine",
-        "raise": "ZeroDivisionError: division by zero",
+        "raise": "mmirp met an internal error (ZeroDivisionError: division by zero).",
         "refuse": "no such thing",
-        "not json": "TypeError: Object of type set is not JSON serializable",
+        "not json": "mmirp met an internal error "
+        "(TypeError: Object of type set is not JSON serializable).",
         "well": "fine",
         "hang": "It gave no answer within 0.3 s.",
     }

@@ -9,7 +9,7 @@ from mmirp_core import InputError, generate
 from mmirp_core.batch import cluster
 from mmirp_core.batch.runner import Task, run_batch
 from mmirp_core.paper.experiments.folder import establish, run_study
-from mmirp_core.paper.experiments.subjects import own
+from mmirp_core.paper.experiments.instances import own
 from tests.batch.helpers import calls, dask_cluster, design_of, gone, square
 from tests.jobs.helpers import eventually
 

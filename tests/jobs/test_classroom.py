@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -10,9 +11,8 @@ from mmirp_core.model.limits import CLASS_JOB_VARIABLE
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.records import CurvePoint
 from tests.jobs.helpers import BRIEF, eventually, recorded
+from tests.jobs.waiter import describe, wait
 from tests.support import ROOT, mill
-
-WAITER = "tests.jobs.waiter"
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_visitors_take_turns_with_one_job_each(room, tmp_path):
     room.queue.places = 2
     jobs = [(ann, "1"), (ann, "2"), (ann, "3"), (bob, "1"), (eve, "1")]
     for owner, key in jobs:
-        owner.start_job(key, WAITER, str(tmp_path / "started"))
+        owner.start_job(key, partial(wait, tmp_path / "started"))
     assert [owner.job_state(key).place for owner, key in jobs] == [0, 2, 3, 0, 1]
     eve.stop_job("2")  # the name of one of Ann's
     ann.stop_job("1")
@@ -66,7 +66,7 @@ def test_a_visitor_has_only_so_many_jobs(room):
         ann.start(instance_id, BRIEF)
     assert ann.store.count_runs() == classroom.MOST_JOBS
     for each in (ann, bob):
-        each.start_job("bound", WAITER)
+        each.start_job("bound", print)
     assert "the most that this server allows" in ann.job_state("bound").failure
     assert bob.job_state("bound").place == 2
     ann.stop(runs[0])
@@ -85,19 +85,15 @@ def test_any_job_ends_at_the_cap(room, monkeypatch, tmp_path, listens):
     monkeypatch.setattr(fair_queue, "LOADING_SECONDS", 0)
     monkeypatch.setattr(fair_queue, "SAVING_SECONDS", 600 if listens else 0)
     room.queue.places, room.queue.time_cap = 1, 0.2
-    sleeper = "timeit", "import time; time.sleep(600)"
     ann = visitor(room)
-    ann.start_job("long", *((WAITER, str(tmp_path / "started")) if listens else sleeper))
+    ann.start_job("long", partial(wait, tmp_path / "started", deaf=not listens))
     assert "cap of 0.2 s" in eventually(lambda: ann.job_state("long").failure)
 
 
 def test_a_job_has_one_core_and_the_lower_limits(room, tmp_path):
     room.queue.places, said = 1, tmp_path / "said"
-    code = f"""from mmirp_core.model.limits import MOST
-from mmirp_core.solvers.settings import available_cores
-open({str(said)!r}, 'w').write(f'{{available_cores()}} {{MOST["customers"]}}')"""
     ann = visitor(room)
-    ann.start_job("ask", "timeit", "-n1", "-r1", code)
+    ann.start_job("ask", partial(describe, said))
     eventually(lambda: not ann.job_state("ask").active)
     assert said.read_text() == "1 1000"
 
@@ -121,5 +117,5 @@ def test_a_full_workspace_takes_no_job_until_runs_are_deleted(room, monkeypatch)
     assert ann.room() > 0
     (ann.store.folder / "sweeps" / "a").mkdir(parents=True)
     (ann.store.folder / "sweeps" / "a" / "points.json").write_bytes(bytes(300_000))
-    ann.start_job("sweep", WAITER)
+    ann.start_job("sweep", print)
     assert "workspace has reached" in ann.job_state("sweep").failure

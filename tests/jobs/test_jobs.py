@@ -1,14 +1,17 @@
+import os
+from functools import partial
+
 import pytest
 
+from mmirp_core import InputError
 from mmirp_core.jobs import supervisor as supervising
-from mmirp_core.jobs.queue import JobQueue, JobState
+from mmirp_core.jobs.queue import Job, JobQueue, JobState, Key
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
 from tests.jobs.helpers import BRIEF, ended, eventually
+from tests.jobs.waiter import fail, wait
 from tests.support import mill, mill_plan
-
-WAITER = "tests.jobs.waiter"
 
 
 @pytest.fixture
@@ -24,7 +27,8 @@ def test_stores_share_one_queue_in_order_of_arrival(supervisor, tmp_path):
     other = Supervisor(Store(tmp_path / "second"), supervisor.queue)
     jobs = [(supervisor, "a"), (supervisor, "a"), (supervisor, "b"), (other, "a"), (other, "c")]
     for number, (owner, key) in enumerate(jobs):
-        owner.start_job(key, WAITER, str(tmp_path / f"{number}.job"), *["deaf"] * (number == 3))
+        call = partial(wait, tmp_path / f"{number}.job", deaf=number == 3)
+        owner.queue.add(Key(owner.store.folder, key), Job(call, grace=0 if number == 3 else 60))
     assert [owner.job_state(key).place for owner, key in jobs] == [0, 0, 1, 2, 3]
     supervisor.stop_job("b")
     supervisor.stop_job("a")
@@ -36,16 +40,29 @@ def test_stores_share_one_queue_in_order_of_arrival(supervisor, tmp_path):
     assert sorted(path.stem for path in tmp_path.glob("*.job")) == ["0", "3"]
 
 
-def test_a_job_that_dies_says_how(supervisor):
-    supervisor.start_job("a", "tests.jobs.no_such_module")
-    assert "exit status 1" in eventually(lambda: supervisor.job_state("a").failure)
+@pytest.mark.parametrize(
+    ("call", "reason"),
+    [
+        (partial(fail, InputError("the folder holds no study")), "the folder holds no study"),
+        (partial(fail, KeyError("depot")), "internal error (KeyError: 'depot')"),
+        (partial(os._exit, 7), "exit status 7"),
+    ],
+)
+def test_a_job_that_fails_says_why(supervisor, call, reason):
+    supervisor.start_job("a", call)
+    assert reason in eventually(lambda: supervisor.job_state("a").failure)
+
+
+def test_a_job_tells_its_progress(supervisor, tmp_path):
+    supervisor.start_job("a", partial(wait, tmp_path / "a"))
+    eventually(lambda: supervisor.job_state("a") == JobState("running", doing="Waiting", share=0.5))
 
 
 def test_a_waiting_solve_lives_can_be_stopped_and_keeps_its_start(
     supervisor, tmp_path, monkeypatch
 ):
     store = supervisor.store
-    supervisor.start_job("busy", WAITER, str(tmp_path / "busy"))
+    supervisor.start_job("busy", partial(wait, tmp_path / "busy"))
     instance_id = store.add_instance(mill())
     dropped = supervisor.start(instance_id, BRIEF)
     # Holding is free here, so this start is optimal, and no solver would choose it.

@@ -6,8 +6,8 @@ from dataclasses import asdict
 import pytest
 
 from mmirp_core import NoPlanError, evaluate, generate, solve
+from mmirp_core.jobs import solve_job
 from mmirp_core.jobs import supervisor as supervising
-from mmirp_core.jobs import worker
 from mmirp_core.jobs.queue import JobQueue
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.store.database import Store
@@ -81,7 +81,6 @@ def test_a_worker_ends_when_its_server_is_killed(store):
         run_id = server.stdout.readline().strip()
         eventually(lambda: store.run(run_id).plan_revision)
         server.kill()
-        server.communicate(timeout=60)  # the worker shares this output, which ends when it exits
     run = ended(store, run_id)
     assert run.status == "interrupted"
     assert_best_plan_kept(store, run)
@@ -101,11 +100,11 @@ def test_a_silent_run_is_interrupted_unless_its_worker_is_known_to_live(
 
 def test_a_search_that_never_reports_has_a_heartbeat_and_can_be_left(store, monkeypatch):
     release, abandoned = threading.Event(), threading.Event()
-    monkeypatch.setattr(worker, "solve", lambda *_, **__: release.wait(60))
-    monkeypatch.setattr(worker, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(solve_job, "solve", lambda *_, **__: release.wait(60))
+    monkeypatch.setattr(solve_job, "GRACE_SECONDS", 0)
     run_id = store.add_run(store.add_instance(mill()), BRIEF)
     eventually(lambda: store.silent_runs(0.3))
-    threading.Thread(target=worker.work, args=(store, run_id, abandoned.is_set)).start()
+    threading.Thread(target=solve_job.work, args=(store, run_id, abandoned.is_set)).start()
     eventually(lambda: not store.silent_runs(0.3))
     abandoned.set()
     assert ended(store, run_id).status == "interrupted"
@@ -124,9 +123,9 @@ def test_an_error_is_recorded_with_its_cause(store, monkeypatch, error, status, 
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr(worker, "solve", fail)
+    monkeypatch.setattr(solve_job, "solve", fail)
     run_id = store.add_run(store.add_instance(mill()), BRIEF)
-    worker.work(store, run_id, lambda: False)
+    solve_job.work(store, run_id, lambda: False)
     run = store.run(run_id)
     assert (run.status, store.plan(run_id)) == (status, plan)
     assert cause in run.outcome.causes[0]

@@ -5,9 +5,9 @@ from mmirp_core.batch.journal import Record
 from mmirp_core.paper.experiments import measures
 from mmirp_core.paper.experiments.design import PRESETS, make_design
 from mmirp_core.paper.experiments.folder import establish, read_study, run_study
+from mmirp_core.paper.experiments.instances import own, table_1
 from mmirp_core.paper.experiments.paired import compare
 from mmirp_core.paper.experiments.study import Study
-from mmirp_core.paper.experiments.subjects import own, table_1
 from tests.batch.helpers import STORED, design_of, study_of
 from tests.support import mill
 
@@ -26,7 +26,7 @@ def test_the_full_study_is_96_instances_and_repeats_only_the_gas():
 
 def test_own_instances_are_told_apart_by_content():
     named = own([mill(name="a"), mill(name="a", vehicle={"capacity": 50})])
-    assert [subject.name for subject in named] == ["a", "a (2)"]
+    assert [entry.name for entry in named] == ["a", "a (2)"]
     with pytest.raises(InputError, match='"b" is the same instance as "a"'):
         own([mill(name="a"), mill(name="b")])
 

@@ -1,63 +1,76 @@
+import json
 import shutil
 
 import pytest
 
 from mmirp_core import InputError, evaluate
+from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.overrules.visits import Overrule
+from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection
 from mmirp_core.analysis.risk.simulation import Exposure
-from mmirp_core.jobs.plan_worker import work
+from mmirp_core.jobs import plan_jobs
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import NAMES, Origin, Overrules, PlanRecords, Price
 from tests.support import ROOT, mill, mill_plan
 
 FIXTURE = ROOT / "tests/store/fixtures/reviews-v1"
-QUICK = {"effort": {"generations": 1}, "level": 95}
+QUICK = Effort.of(generations=1)
 
 
 @pytest.fixture
-def review(tmp_path):
+def records(tmp_path):
     store = Store(tmp_path)
     owner = PlanRecords(store, store.add_instance(mill()))
     return PlanRecords(store, owner.keep(mill(), mill_plan(20), "", "A note."))
 
 
-def test_every_record_of_version_1_opens_whole(review):
-    shutil.copytree(FIXTURE, review.folder)
+def holds(new, old):
+    """All that `old` says. A later release may add fields."""
+    if isinstance(old, dict):
+        return all(holds(new[name], value) for name, value in old.items())
+    if isinstance(old, list):
+        return all(holds(*pair) for pair in zip(new, old, strict=True))
+    return new == old
+
+
+def test_every_record_of_version_1_opens_whole(records):
+    shutil.copytree(FIXTURE, records.folder)
     for kind, name in NAMES.items():
-        review.write(review.read(kind))
-        assert (review.folder / f"{name}.json").read_text() == (
-            FIXTURE / f"{name}.json"
-        ).read_text()
-    assert review.read(Price).plans.free == mill_plan(20)
-    protection = review.read(Protection)
+        records.write(records.read(kind))
+        old, new = (json.loads((f / f"{name}.json").read_text()) for f in (FIXTURE, records.folder))
+        assert holds(new, old)
+    assert records.read(Price).plans.free == mill_plan(20)
+    protection = records.read(Protection)
     assert evaluate(protection.instance(mill()), protection.plans.ruled).valid
 
 
-def test_a_stopped_simulation_leaves_nothing(review):
-    for task in ("stress", "protect"):
-        work(review, task, QUICK, lambda: True)
-    assert not list(review.folder.glob("*"))
-    work(review, "stress", QUICK, lambda: False)
-    assert [path.name for path in review.folder.iterdir()] == ["exposure.json"]
-    assert review.read(Exposure).risk.shape == (1, 2)
+def test_a_stopped_simulation_leaves_nothing(records, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(plan_jobs, "should_stop", lambda: True)
+        plan_jobs.store_exposure(records, Uncertainty())
+        plan_jobs.store_protection(records, Uncertainty(), 95, QUICK)
+    assert not list(records.folder.glob("*"))
+    plan_jobs.store_exposure(records, Uncertainty())
+    assert [path.name for path in records.folder.iterdir()] == ["exposure.json"]
+    assert records.read(Exposure).risk.shape == (1, 2)
 
 
-def test_a_price_with_no_plan_keeps_the_cause(review):
-    review.write(Overrules((Overrule("Mill", 1, "forbid"),)))
-    work(review, "price", QUICK, lambda: False)
-    price = review.read(Price)
+def test_a_price_with_no_plan_keeps_the_cause(records):
+    records.write(Overrules((Overrule("Mill", 1, "forbid"),)))
+    plan_jobs.store_price(records, QUICK)
+    price = records.read(Price)
     assert (price.plans, price.headline) == (None, "No plan exists")
     assert "Mill needs 10" in price.causes[0]
 
 
-def test_only_a_valid_plan_is_kept_and_only_once(review):
+def test_only_a_valid_plan_is_kept_and_only_once(records):
     with pytest.raises(InputError, match="10 short"):
-        review.keep(mill(), mill_plan(10), "", "A note.")
-    kept = {review.keep(mill(name="other"), mill_plan(20), "", "A note.") for _ in range(2)}
-    assert [PlanRecords(review.store, each).read(Origin) for each in kept] == [Origin(review.id)]
+        records.keep(mill(), mill_plan(10), "", "A note.")
+    kept = {records.keep(mill(name="other"), mill_plan(20), "", "A note.") for _ in range(2)}
+    assert [PlanRecords(records.store, each).read(Origin) for each in kept] == [Origin(records.id)]
 
 
-def test_an_id_is_never_a_path(review):
+def test_an_id_is_never_a_path(records):
     with pytest.raises(InputError, match="not the id"):
-        PlanRecords(review.store, "../" + review.id)
+        PlanRecords(records.store, "../" + records.id)

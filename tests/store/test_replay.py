@@ -4,7 +4,7 @@ import pytest
 
 from mmirp_core import InputError, Plan, Route, Stop, generate
 from mmirp_core.jobs import recorder
-from mmirp_core.jobs.worker import work
+from mmirp_core.jobs.solve_job import work
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
 from mmirp_core.store.records import MOST_SNAPSHOTS

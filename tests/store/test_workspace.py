@@ -208,7 +208,7 @@ def test_every_folder_that_a_feature_keeps_is_exported():
     sources = [*ROOT.glob("mmirp_app/**/*.py"), *ROOT.glob("mmirp_core/[js][ot]*/**/*.py")]
     pattern = r'store(?:\(\))?\.folder / "([\w-]+)"'
     used = {name for path in sources for name in re.findall(pattern, path.read_text("utf-8"))}
-    assert {"studies", "drafts"} <= used <= set(folders.FOLDERS)
+    assert {"studies"} <= used <= set(folders.FOLDERS)
 
 
 def test_the_commands_move_a_workspace(full, tmp_path, monkeypatch, capsys):

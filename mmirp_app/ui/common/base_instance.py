@@ -1,14 +1,11 @@
 """What the three pages have in common: their base, their limits and the way to a plan."""
 
-from collections.abc import Callable
-from pathlib import Path
-
 import streamlit as st
 
 from mmirp_app.present.comparison import table_workbook
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common.frame import PLAN, Page
-from mmirp_app.ui.common.messages import problem, refusals
+from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View, checked_plan, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
 from mmirp_core import Plan
@@ -16,15 +13,13 @@ from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
 from mmirp_core.analysis.scenarios.scenario import Variant
 from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.formats.sheets import csv_bytes
-from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
-from mmirp_core.jobs.scenario_worker import refusal
 from mmirp_core.solvers.settings import Settings
 
 MOST_SECONDS = 3600.0
 
 
-def what_if(view: View) -> ScenarioJobs:
+def scenario_jobs(view: View) -> ScenarioJobs:
     return ScenarioJobs(supervisor(), view.loaded.id)
 
 
@@ -45,7 +40,7 @@ def first_effort(loaded: Loaded, seconds: float = 2) -> Effort:
 
 
 def scenario_effort(view: View) -> Effort:
-    return what_if(view).board.effort(first_effort(view.loaded, DEFAULT_SECONDS))
+    return scenario_jobs(view).stored.effort(first_effort(view.loaded, DEFAULT_SECONDS))
 
 
 def base_plan(view: View) -> tuple[Plan, float] | None:
@@ -80,31 +75,21 @@ def effort_inputs(key: str, effort: Effort) -> Effort:
 
 def way_back(view: View, page: Page) -> None:
     """Opening a scenario's plan loads that scenario, which then has no scenarios of its own."""
-    if base_id := what_if(view).board.origin():
+    if base_id := scenario_jobs(view).stored.origin():
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             st.markdown("The loaded instance is itself a scenario. New changes go on top of it.")
             if st.button("Back to its base", icon=":material/undo:", type="primary"):
                 st.switch_page(page.script, query_params={"instance": base_id})
 
 
-def job_bar(job: JobState, done: int, total: int, stop: Callable[[], None]) -> None:
-    line = f"{done:,} of {total:,} searches done. Costs may still fall."
-    if job.stopping or job.status == "waiting":
-        line = "Stopping…" if job.stopping else f"Number {job.place} in the queue for a core."
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(min(done / max(total, 1), 1.0), line)
-        st.button("Stop", icon=":material/stop:", disabled=job.stopping, on_click=stop)
-
-
-def job_failure(job: JobState, folder: Path) -> None:
-    if cause := refusal(folder) or job.failure:
-        problem("The search could not go on.", [cause])
+def searches_done(done: int, total: int) -> tuple[str, float]:
+    return f"{done:,} of {total:,} searches done. Costs may still fall.", done / max(total, 1)
 
 
 def open_plan(view: View, variant: Variant, plan: Plan, settings: Settings, note: str) -> None:
     with refusals("The plan was not kept"):
         supervisor().room()
-        run_id = what_if(view).as_run(variant, plan, settings, [note, *variant.notes])
+        run_id = scenario_jobs(view).as_run(variant, plan, settings, [note, *variant.notes])
         st.switch_page(PLAN.script, query_params={"run": run_id})
 
 

@@ -1,7 +1,8 @@
-"""The plan under review, its stored records and its background job."""
+"""The plan that a page works on, its stored records and its background job."""
 
-import json
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -10,17 +11,17 @@ from mmirp_app.present.labels import money
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.base_instance import allowed, first_effort, most_seconds
 from mmirp_app.ui.common.frame import PLAN, Page, go_button
-from mmirp_app.ui.common.messages import problem, refusals
-from mmirp_app.ui.common.run_status import follow, waiting_line
+from mmirp_app.ui.common.job_panel import job_failure, job_progress
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.analysis.effort import Effort
-from mmirp_core.jobs import plan_worker
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.periods import period_titles
-from mmirp_core.store.plan_records import NAMES, Activity, Origin, PlanRecords
+from mmirp_core.store.plan_records import NAMES, Origin, PlanRecords
 
 T = TypeVar("T")
 TASKS = {"price": "Re-optimising", "stress": "The stress test", "protect": "Protecting"}
@@ -31,14 +32,14 @@ class OpenPlan:
     loaded: Loaded
     plan: Plan
     evaluation: Evaluation
-    review: PlanRecords
+    records: PlanRecords
 
     @property
     def instance(self) -> Instance:
         return self.loaded.instance
 
 
-def subject_of(view: View, must_be_valid: bool = True) -> OpenPlan | None:
+def current_plan(view: View, must_be_valid: bool = True) -> OpenPlan | None:
     """The plan of the run in the address; or else the way to one is shown."""
     run = view.run
     if run and run.running:
@@ -62,15 +63,15 @@ def pin_address(view: View) -> None:
         st.query_params.from_dict(view.address)
 
 
-def stored(review: PlanRecords, kind: type[T]) -> T | None:
+def stored(records: PlanRecords, kind: type[T]) -> T | None:
     with refusals("Earlier work cannot be read, and new work will replace it"):
-        return _stored(review, kind, str(review.folder), NAMES[kind], review.stamp(kind))
+        return _stored(records, kind, str(records.folder), NAMES[kind], records.stamp(kind))
     return None
 
 
 @st.cache_resource(max_entries=32, show_spinner=False)
-def _stored(_review: PlanRecords, _kind: type, folder: str, name: str, stamp: object) -> Any:
-    return _review.read(_kind)
+def _stored(_records: PlanRecords, _kind: type, folder: str, name: str, stamp: object) -> Any:
+    return _records.read(_kind)
 
 
 def seconds_input(loaded: Loaded, help: str) -> float:
@@ -82,7 +83,7 @@ def seconds_input(loaded: Loaded, help: str) -> float:
         step=1.0,
         format="%g",
         help=help,
-        key=f"review_seconds_{loaded.id}",
+        key=f"search_seconds_{loaded.id}",
         persist_state="session",
         width=150,
     )
@@ -94,48 +95,39 @@ def search_effort(seconds: float) -> Effort:
     return allowed(Effort.of(seconds))
 
 
-def start_job(review: PlanRecords, task: str, seconds: float | None = None, **options: Any) -> None:
-    if seconds:
-        options["effort"] = asdict(search_effort(seconds))
-    arguments = str(review.store.folder), review.id, task, json.dumps(options)
-    state.supervisor().start_job(_key(review, task), plan_worker.__name__, *arguments)
+def start_job(
+    records: PlanRecords, task: str, job: Callable[..., None], *arguments: object
+) -> None:
+    state.supervisor().start_job(_key(records, task), partial(job, records, *arguments))
 
 
-def job_of(review: PlanRecords, task: str) -> JobState:
+def job_of(records: PlanRecords, task: str) -> JobState:
     """Ask before reading the job's record, or one that ends in between would go unseen."""
-    return state.supervisor().job_state(_key(review, task))
+    return state.supervisor().job_state(_key(records, task))
 
 
-def watch_job(review: PlanRecords, task: str, job: JobState, record: type) -> None:
+def watch_job(records: PlanRecords, task: str, job: JobState, record: type) -> None:
     """Progress and Stop. The page is drawn again when the job ends or `record` changes."""
     if job.active:
-        _progress(review, task, record, review.stamp(record))
-    elif job.failure:
-        problem(f"{TASKS[task]} failed.", [job.failure])
+        _progress(records, task, record, records.stamp(record))
+    job_failure(job, f"{TASKS[task]} failed.")
 
 
 @st.fragment(run_every=0.4)
-def _progress(review: PlanRecords, task: str, record: type, drawn: object) -> None:
-    if not (job := job_of(review, task)).active or review.stamp(record) != drawn:
+def _progress(records: PlanRecords, task: str, record: type, drawn: object) -> None:
+    if not job_of(records, task).active or records.stamp(record) != drawn:
         st.rerun()
-    activity = Activity("Starting", 0)
-    with refusals("The progress cannot be read"):
-        activity = review.read(Activity) or activity
-    line = waiting_line(job) if job.status == "waiting" else f"{activity.doing}…"
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.progress(min(activity.share, 1.0), "Stopping…" if job.stopping else line)
-        stop, key = state.supervisor().stop_job, _key(review, task)
-        st.button("Stop", f"stop_{task}", on_click=stop, args=(key,), icon=":material/stop:")
+    job_progress(_key(records, task))
 
 
-def _key(review: PlanRecords, task: str) -> str:
-    return f"{task}-{review.id}"
+def _key(records: PlanRecords, task: str) -> str:
+    return f"{task}-{records.id}"
 
 
-def open_as_run(review: PlanRecords, instance: Instance, plan: Plan, name: str, note: str) -> None:
+def open_as_run(records: PlanRecords, instance: Instance, plan: Plan, name: str, note: str) -> None:
     with refusals("The plan was not kept"):
         state.supervisor().room()
-        st.switch_page(PLAN.script, query_params={"run": review.keep(instance, plan, name, note)})
+        st.switch_page(PLAN.script, query_params={"run": records.keep(instance, plan, name, note)})
 
 
 def way_back(view: View, page: Page) -> None:

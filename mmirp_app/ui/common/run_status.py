@@ -7,9 +7,9 @@ import streamlit as st
 from mmirp_app.present.labels import money, shortened
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import HISTORY, PLAN, SOLVE, Page
+from mmirp_app.ui.common.job_panel import waiting_line
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.widgets import heading
-from mmirp_core.jobs.queue import JobState
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import METHODS, Method, NoParams
 from mmirp_core.store.records import Run, Status
@@ -51,10 +51,6 @@ def status_line(run: Run) -> str:
     else:
         detail = ""
     return f"{_BADGES[run.status]} {detail}"
-
-
-def waiting_line(job: JobState) -> str:
-    return f"Number {job.place} in the queue. It starts in its turn."
 
 
 def provenance(run: Run) -> str:

@@ -4,13 +4,12 @@ import subprocess
 
 import streamlit as st
 
-from mmirp_core.jobs.queue import start_module
 from mmirp_core.solvers import warmup
 
 
 @st.cache_resource(show_spinner=False)
 def _compiler() -> subprocess.Popen[bytes] | None:
-    return None if warmup.is_compiled() else start_module(warmup.__name__)
+    return None if warmup.is_compiled() else warmup.start_compiling()
 
 
 def compiling_notice() -> None:

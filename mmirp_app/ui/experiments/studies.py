@@ -4,6 +4,7 @@ import os
 import re
 import uuid
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -12,12 +13,11 @@ from mmirp_app.present import study_tables
 from mmirp_app.present.labels import counted
 from mmirp_app.server.classroom import job_cores
 from mmirp_app.server.launch import SCHEDULER_VARIABLE
+from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import problem
-from mmirp_app.ui.common.run_status import waiting_line
 from mmirp_app.ui.common.state import store, supervisor
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_core import InputError
-from mmirp_core.jobs import study_worker
 from mmirp_core.paper.experiments.design import StudyDesign
 from mmirp_core.paper.experiments.folder import (
     SETTINGS_FILE,
@@ -25,9 +25,11 @@ from mmirp_core.paper.experiments.folder import (
     holds_study,
     read_design,
     read_study,
+    run_study,
 )
+from mmirp_core.paper.experiments.instances import StudyInstances
 from mmirp_core.paper.experiments.study import Study
-from mmirp_core.paper.experiments.subjects import Subjects
+from mmirp_core.processes.worker import should_stop
 
 SHIPPED = "paper"
 _ID = re.compile("[0-9a-f]{12}")
@@ -70,10 +72,10 @@ def choose_study() -> str | None:
     )
 
 
-def start_new(design: StudyDesign, subjects: Subjects) -> None:
+def start_new(design: StudyDesign, chosen: StudyInstances) -> None:
     supervisor().room()
     study_id = uuid.uuid4().hex[:12]
-    establish(store().folder / "studies" / study_id, design, subjects)
+    establish(store().folder / "studies" / study_id, design, chosen)
     _start(study_id)
     st.query_params.study = study_id
     st.rerun()
@@ -81,22 +83,10 @@ def start_new(design: StudyDesign, subjects: Subjects) -> None:
 
 @st.fragment(run_every=2)
 def live_progress(study_id: str) -> None:
-    job = supervisor().job_state(_job(study_id))
-    if not job.active:
+    if not is_running(study_id):
         st.rerun()
     study = read_study(known_studies()[study_id])
-    line = study_tables.progress_line(study, job_cores())
-    if job.stopping or job.status == "waiting":
-        line = "Stopping…" if job.stopping else waiting_line(job)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        _bar(study, line)
-        st.button(
-            "Stop",
-            icon=":material/stop:",
-            disabled=job.stopping,
-            on_click=supervisor().stop_job,
-            args=(_job(study_id),),
-        )
+    job_progress(_job(study_id), (study_tables.progress_line(study, job_cores()), _share(study)))
     show_table(study_tables.results_table(study))
 
 
@@ -104,7 +94,7 @@ def offer_to_resume(study_id: str, study: Study) -> None:
     if not study.lacking():
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        _bar(study, f"Unfinished: {study_tables.progress_line(study)}")
+        st.progress(_share(study), f"Unfinished: {study_tables.progress_line(study)}")
         if study_id != SHIPPED:
             st.button(
                 "Resume",
@@ -115,22 +105,20 @@ def offer_to_resume(study_id: str, study: Study) -> None:
                 on_click=_start,
                 args=(study_id,),
             )
-    refusal = known_studies()[study_id] / study_worker.REFUSAL_FILE
-    cause = refusal.read_text(encoding="utf-8") if refusal.exists() else ""
-    if cause := cause or supervisor().job_state(_job(study_id)).failure:
-        problem("The study could not go on.", [cause])
+    job_failure(supervisor().job_state(_job(study_id)), "The study could not go on.")
     if failures := study.failures():
         problem(f"{counted(len(failures), 'run')} failed.", failures)
 
 
-def _bar(study: Study, text: str) -> None:
+def _share(study: Study) -> float:
     done, total = study.progress()
-    st.progress(done / total, text)
+    return done / total
 
 
 def _start(study_id: str) -> None:
-    arguments = filter(None, (str(known_studies()[study_id]), scheduler()))
-    supervisor().start_job(_job(study_id), study_worker.__name__, *arguments)
+    folder = known_studies()[study_id]
+    call = partial(run_study, folder, scheduler=scheduler(), should_stop=should_stop)
+    supervisor().start_job(_job(study_id), call)
 
 
 def _job(study_id: str) -> str:

@@ -13,7 +13,6 @@ from mmirp_app.ui.importing.uploads import UPLOAD_TYPES
 from mmirp_core import InputError
 from mmirp_core.formats.io import parse_instance
 from mmirp_core.model.errors import Fault
-from mmirp_core.paper.experiments import subjects
 from mmirp_core.paper.experiments.design import (
     FORMULATIONS,
     MOST_SEEDS,
@@ -23,8 +22,14 @@ from mmirp_core.paper.experiments.design import (
     StudyDesign,
     make_design,
 )
+from mmirp_core.paper.experiments.instances import (
+    MOST_COPIES,
+    TABLE_1_SIZES,
+    StudyInstances,
+    own,
+    table_1,
+)
 from mmirp_core.paper.experiments.study import Study
-from mmirp_core.paper.experiments.subjects import MOST_COPIES, TABLE_1_SIZES, Subjects
 
 _PRESET_LABELS = {"quick": "Quick", "full": "Full study"}
 _TABLE_1, _OWN = "The paper's Table 1", "My own files"
@@ -108,12 +113,12 @@ def _settings(key: str, preset: Preset) -> dict[str, Any]:
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)
-def _table_1(sizes: dict[str, list[int]], copies: int) -> Subjects:
-    return subjects.table_1(sizes, copies)
+def _table_1(sizes: dict[str, list[int]], copies: int) -> StudyInstances:
+    return table_1(sizes, copies)
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
-def _own(files: list[tuple[str, bytes]]) -> Subjects:
+def _own(files: list[tuple[str, bytes]]) -> StudyInstances:
     instances, faults = [], []
     for name, content in files:
         try:
@@ -122,7 +127,7 @@ def _own(files: list[tuple[str, bytes]]) -> Subjects:
             faults += [Fault(str(fault), name) for fault in error.faults]
     if faults:
         raise InputError(faults)
-    return subjects.own(instances)
+    return own(instances)
 
 
 def _outlook(design: StudyDesign) -> str:

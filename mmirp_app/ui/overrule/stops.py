@@ -39,9 +39,9 @@ class _Grid(NamedTuple):
 
 
 def stops_tab(view: View) -> None:
-    if (subject := open_plan.subject_of(view, must_be_valid=False)) is None:
+    if (subject := open_plan.current_plan(view, must_be_valid=False)) is None:
         return
-    instance, edits = subject.instance, open_plan.stored(subject.review, Edits)
+    instance, edits = subject.instance, open_plan.stored(subject.records, Edits)
     lines = edits.lines if edits else lines_of(subject.plan)
     plan, gaps = plan_of(instance, lines)
     evaluation = evaluate(instance, plan) if edits else subject.evaluation
@@ -71,7 +71,7 @@ def _period(subject: OpenPlan) -> int:
         range(1, len(titles) + 1),
         index=min((route.period for route in subject.plan.routes), default=1) - 1,
         format_func=lambda period: titles[period - 1],
-        key=f"edited_period_{subject.review.id}",
+        key=f"edited_period_{subject.records.id}",
         persist_state="session",
         label_visibility="collapsed",
         width=260,
@@ -80,10 +80,10 @@ def _period(subject: OpenPlan) -> int:
 
 def _editor(subject: OpenPlan, lines: tuple[Line, ...], period: int) -> None:
     instance, grid = subject.instance, st.session_state.get("stops_grid")
-    if not grid or grid[:2] != (subject.review.id, period) or grid.key not in st.session_state:
+    if not grid or grid[:2] != (subject.records.id, period) or grid.key not in st.session_state:
         rows = _rows(instance, [line for line in lines if line.period == period])
         several = "max_trips" in instance.rules or any(line.trip > 1 for line in lines)
-        grid = _Grid(subject.review.id, period, f"stops_{uuid.uuid4().hex}", rows, several)
+        grid = _Grid(subject.records.id, period, f"stops_{uuid.uuid4().hex}", rows, several)
         st.session_state.stops_grid = grid
     config, data = st.column_config, instance.arrays
     columns = {
@@ -146,15 +146,15 @@ def edited_lines(instance: Instance, period: int, rows: list[Cells], edits: Any)
 def _keep_edits(subject: OpenPlan, grid: _Grid) -> None:
     before = None
     with suppress(InputError):  # the page has said that it will be replaced
-        before = subject.review.read(Edits)  # another browser tab may have edited another period
+        before = subject.records.read(Edits)  # another browser tab may have edited another period
     lines = before.lines if before else lines_of(subject.plan)
     others = [line for line in lines if line.period != grid.period]
     here = edited_lines(subject.instance, grid.period, grid.rows, st.session_state[grid.key])
-    subject.review.write(Edits((*others, *here)))
+    subject.records.write(Edits((*others, *here)))
 
 
 def _discard(subject: OpenPlan) -> None:
-    subject.review.discard(Edits)
+    subject.records.discard(Edits)
     st.session_state.stops_grid = None
 
 
@@ -176,7 +176,7 @@ def _verdict(
             st.button("Yes, discard them", on_click=_discard, args=(subject,))
     if keep and ready:
         note = f"Edited on the Overrule page, from a plan that cost {money(own)}."
-        open_plan.open_as_run(subject.review, subject.instance, plan, "Edited plan", note)
+        open_plan.open_as_run(subject.records, subject.instance, plan, "Edited plan", note)
     elif keep:
         st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")
     if gaps:

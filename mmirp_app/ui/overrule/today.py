@@ -10,6 +10,7 @@ from mmirp_app.present.labels import counted, money, shortened
 from mmirp_app.ui.common import open_plan, state
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.frame import PLAN
+from mmirp_app.ui.common.job_panel import job_progress
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.run_status import outcome, status_line
 from mmirp_app.ui.common.state import Loaded, View
@@ -23,9 +24,9 @@ from mmirp_core.store.records import Run
 
 
 def today_tab(view: View) -> None:
-    loaded, review = view.loaded, PlanRecords(state.store(), view.loaded.id)
-    _upload(loaded, review)
-    if (today := open_plan.stored(review, Today)) is None:
+    loaded, records = view.loaded, PlanRecords(state.store(), view.loaded.id)
+    _upload(loaded, records)
+    if (today := open_plan.stored(records, Today)) is None:
         st.info("Upload it to see its cost, any rule that it breaks, and what optimising saves.")
         return
     evaluation = evaluate(loaded.instance, today.plan)
@@ -35,18 +36,18 @@ def today_tab(view: View) -> None:
         st.text(shortened(today.file_name, 80), width="stretch")
         if evaluation.valid and st.button("Open today's plan", icon=PLAN.icon):
             note = f"Uploaded as {today.file_name}."
-            open_plan.open_as_run(review, loaded.instance, today.plan, "Today's plan", note)
-        st.button("Remove", icon=":material/delete:", on_click=review.discard, args=(Today,))
+            open_plan.open_as_run(records, loaded.instance, today.plan, "Today's plan", note)
+        st.button("Remove", icon=":material/delete:", on_click=records.discard, args=(Today,))
     views.costs(loaded, evaluation)
     with st.container(border=True, gap="xsmall", key="today_saving"):
-        _optimising(view, review, today, evaluation)
+        _optimising(view, records, today, evaluation)
     if not evaluation.valid:
         headline = f"Today's plan breaks {counted(len(evaluation.violations), 'rule')}."
         problem(headline, open_plan.broken_lines(loaded.instance, evaluation))
     remarks(today.notes)
 
 
-def _upload(loaded: Loaded, review: PlanRecords) -> None:
+def _upload(loaded: Loaded, records: PlanRecords) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         label = "The plan that you drive today: a list of stops (.xlsx, .csv), or a plan as .json"
         dropped = drop_box(label, "today_upload")
@@ -56,10 +57,10 @@ def _upload(loaded: Loaded, review: PlanRecords) -> None:
         for name, content in dropped:
             with refusals("The file was not loaded"):
                 plan, notes, _ = parse_plan(loaded.instance, name, content)
-                review.write(Today(name, plan, tuple(notes)))
+                records.write(Today(name, plan, tuple(notes)))
 
 
-def _optimising(view: View, review: PlanRecords, today: Today, evaluation: Evaluation) -> None:
+def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Evaluation) -> None:
     loaded, run = view.loaded, state.fresh_run(today.run_id) if today.run_id else None
     rivals = [
         (checked[1], each)
@@ -79,7 +80,7 @@ def _optimising(view: View, review: PlanRecords, today: Today, evaluation: Evalu
             settings = make_settings(**open_plan.search_effort(seconds).limits())
             with refusals("The search was not started"):
                 run_id = state.supervisor().start(loaded.id, settings, start=today.plan)
-                review.write(dataclasses.replace(today, run_id=run_id))
+                records.write(dataclasses.replace(today, run_id=run_id))
                 st.rerun()
         if best and st.button("Open the optimised plan", icon=PLAN.icon):
             st.switch_page(PLAN.script, query_params={"run": best[1].id})
@@ -116,6 +117,5 @@ def _saving(today: Evaluation, best: Evaluation | None) -> None:
 def _searching(drawn: Run) -> None:
     if (run := state.fresh_run(drawn.id)) is None or not run.running:
         st.rerun()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(run.latest.fraction if run.latest else 0.0, status_line(run))
-        st.button("Stop", icon=":material/stop:", on_click=state.supervisor().stop, args=(run.id,))
+    told = status_line(run), run.latest.fraction if run.latest else 0.0
+    job_progress(run.id, told, partial(state.supervisor().stop, run.id))

@@ -15,6 +15,7 @@ from mmirp_app.ui.common.state import View
 from mmirp_core import Evaluation, InputError, evaluate
 from mmirp_core.analysis.overrules.visits import Cell, Overrule, Rule, changed, overruled
 from mmirp_core.analysis.pricing import SEARCHES, Pair
+from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.store.plan_records import Overrules, Price
 
@@ -22,47 +23,47 @@ MOST_ROWS, MOST_CELLS, MOST_LISTED = 100, 2500, 30
 
 
 def visits_tab(view: View) -> None:
-    if (subject := open_plan.subject_of(view)) is None:
+    if (opened := open_plan.current_plan(view)) is None:
         return
-    job = open_plan.job_of(subject.review, "price")
-    visits = (open_plan.stored(subject.review, Overrules) or Overrules()).visits
-    price = open_plan.stored(subject.review, Price) if visits else None
-    shown = subject.evaluation
+    job = open_plan.job_of(opened.records, "price")
+    visits = (open_plan.stored(opened.records, Overrules) or Overrules()).visits
+    price = open_plan.stored(opened.records, Price) if visits else None
+    shown = opened.evaluation
     if price and price.plans:
-        shown = evaluate(subject.instance, price.plans.ruled)
+        shown = evaluate(opened.instance, price.plans.ruled)
     left, right = st.columns([5, 3], gap="medium")
     with left:
-        which = "This is the re-optimised plan. " * (shown is not subject.evaluation)
+        which = "This is the re-optimised plan. " * (shown is not opened.evaluation)
         st.caption(
             f"{which}Click a visit to forbid it, or an empty cell to require one. Click again to "
             "undo."
         )
-        rules = {each.cell(subject.instance): each.rule for each in visits}
-        rows = _rows(subject, rules)
-        on_click = partial(_change, subject)
+        rules = {each.cell(opened.instance): each.rule for each in visits}
+        rows = _rows(opened, rules)
+        on_click = partial(_change, opened)
         clickable_matrix(
-            subject.instance, shown, subject.evaluation, rows, rules, on_click, subject.review.id
+            opened.instance, shown, opened.evaluation, rows, rules, on_click, opened.records.id
         )
     with right:
-        causes = infeasibility_causes(overruled(subject.instance, visits)) if visits else []
-        _controls(subject, ready=bool(visits) and not causes and not job.active)
+        causes = infeasibility_causes(overruled(opened.instance, visits)) if visits else []
+        _controls(opened, ready=bool(visits) and not causes and not job.active)
         with st.container():
-            open_plan.watch_job(subject.review, "price", job, Price)
+            open_plan.watch_job(opened.records, "price", job, Price)
         with st.container():
             if causes:
                 problem("No plan exists with these overrules.", causes)
             elif price and price.visits != visits:
                 st.caption("The overrules have changed. Re-optimise to see their price.")
             elif price and price.plans:
-                _price(subject, price, price.plans, shown, job.active)
+                _price(opened, price, price.plans, shown, job.active)
             elif price and not job.active:
                 problem(f"{price.headline} with these overrules.", price.causes)
-        _listing(subject, visits)
+        _listing(opened, visits)
 
 
-def _rows(subject: OpenPlan, rules: Mapping[Cell, Rule]) -> list[int]:
-    customers = subject.instance.customers
-    size = min(MOST_ROWS, MOST_CELLS // subject.instance.periods)
+def _rows(opened: OpenPlan, rules: Mapping[Cell, Rule]) -> list[int]:
+    customers = opened.instance.customers
+    size = min(MOST_ROWS, MOST_CELLS // opened.instance.periods)
     rows = list(range(len(customers)))
     if len(rows) <= min(size, 30):
         return rows
@@ -88,27 +89,29 @@ def _rows(subject: OpenPlan, rules: Mapping[Cell, Rule]) -> list[int]:
     return rows[first : first + size]
 
 
-def _change(subject: OpenPlan, changes: Mapping[Cell, Rule | None]) -> None:
+def _change(opened: OpenPlan, changes: Mapping[Cell, Rule | None]) -> None:
     before = None
     with suppress(InputError):  # the page has said that it will be replaced
-        before = subject.review.read(Overrules)
-    visits = changed(subject.instance, before.visits if before else (), changes)
-    subject.review.write(Overrules(visits))
+        before = opened.records.read(Overrules)
+    visits = changed(opened.instance, before.visits if before else (), changes)
+    opened.records.write(Overrules(visits))
     if not visits:
-        subject.review.discard(Price)
+        opened.records.discard(Price)
 
 
-def _controls(subject: OpenPlan, ready: bool) -> None:
+def _controls(opened: OpenPlan, ready: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         about = f"There are up to {SEARCHES} searches, in turn with the overrules and without."
-        seconds = open_plan.seconds_input(subject.loaded, about)
+        seconds = open_plan.seconds_input(opened.loaded, about)
         if st.button("Re-optimise", type="primary", icon=":material/refresh:", disabled=not ready):
-            open_plan.start_job(subject.review, "price", seconds)
+            open_plan.start_job(
+                opened.records, "price", store_price, open_plan.search_effort(seconds)
+            )
             st.rerun()
 
 
-def _price(subject: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy: bool) -> None:
-    free, own = evaluate(subject.instance, plans.free).cost, subject.evaluation.cost.total
+def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy: bool) -> None:
+    free, own = evaluate(opened.instance, plans.free).cost, opened.evaluation.cost.total
     extra = ruled.cost.total - free.total
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
@@ -131,12 +134,12 @@ def _price(subject: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy
         if not busy and st.button("Open this plan", icon=":material/local_shipping:"):
             overrules = counted(len(price.visits), "overrule")
             note = f"Re-optimised with {overrules}, at a price of {money(extra)}."
-            instance = overruled(subject.instance, price.visits)
-            open_plan.open_as_run(subject.review, instance, plans.ruled, "", note)
+            instance = overruled(opened.instance, price.visits)
+            open_plan.open_as_run(opened.records, instance, plans.ruled, "", note)
 
 
-def _listing(subject: OpenPlan, visits: tuple[Overrule, ...]) -> None:
-    instance = subject.instance
+def _listing(opened: OpenPlan, visits: tuple[Overrule, ...]) -> None:
+    instance = opened.instance
     with st.container(border=True, gap=None, key="overrules"):
         if not visits:
             st.caption("No overrules yet. Click a cell of the matrix.")
@@ -144,12 +147,12 @@ def _listing(subject: OpenPlan, visits: tuple[Overrule, ...]) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{counted(len(visits), 'overrule')}**", width="stretch")
             lifted = dict.fromkeys(each.cell(instance) for each in visits)
-            st.button("Undo all", type="tertiary", on_click=_change, args=(subject, lifted))
+            st.button("Undo all", type="tertiary", on_click=_change, args=(opened, lifted))
         for each in visits[:MOST_LISTED]:
             cell = each.cell(instance)
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.text(each.worded(instance), width="stretch")
-                undo = subject, {cell: None}
+                undo = opened, {cell: None}
                 st.button("Undo", f"undo_{cell}", type="tertiary", on_click=_change, args=undo)
         if len(visits) > MOST_LISTED:
             st.caption(f"And {len(visits) - MOST_LISTED:,} more, which the matrix marks.")

@@ -1,13 +1,15 @@
 """How good a valid plan is: how far from the optimum at worst, and what planning saved."""
 
+from functools import partial
+
 import streamlit as st
 
 from mmirp_app.present.labels import money
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.run_status import waiting_line
+from mmirp_app.ui.common.job_panel import job_failure, job_progress, waiting_line
 from mmirp_app.ui.common.state import Loaded
-from mmirp_core.jobs import plan_quality as jobs
+from mmirp_core.jobs.plan_jobs import store_baseline, store_bound
 from mmirp_core.model.gap import closes, verdict
 from mmirp_core.store.records import Run
 
@@ -16,7 +18,7 @@ MOST_VISITS_AT_ONCE = 30  # customers × periods; a larger baseline is routed by
 _BASELINE = "delivering every period what is needed"
 
 
-def appraisal(loaded: Loaded, run: Run, cost: float) -> None:
+def quality_panel(loaded: Loaded, run: Run, cost: float) -> None:
     _ensure_baseline(loaded)
     busy = _busy(loaded)
     st.fragment(_panel, run_every=1 if busy else None)(loaded, run, cost, busy)
@@ -38,15 +40,7 @@ def _bound(loaded: Loaded, run: Run, cost: float) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         headline = verdict(bound.value, cost) if bound else "how far from the optimum?"
         st.markdown(f"**{headline.capitalize()}**", width="stretch")
-        if job.active:
-            st.button(
-                "Stop",
-                icon=":material/stop:",
-                on_click=supervisor.stop_job,
-                args=(key,),
-                disabled=job.stopping,
-            )
-        elif not (bound and closes(bound.value, cost)):
+        if not job.active and not (bound and closes(bound.value, cost)):
             seconds = st.selectbox(
                 "Time for the bound",
                 sorted({within_cap(seconds) for seconds in BOUND_SECONDS}),
@@ -58,18 +52,17 @@ def _bound(loaded: Loaded, run: Run, cost: float) -> None:
             )
             st.button(
                 "Tighten it" if bound else "Find a bound",
-                on_click=_start,
-                args=("bound", loaded, run.id, str(seconds)),
+                on_click=supervisor.start_job,
+                args=(key, partial(store_bound, state.store(), run.id, seconds)),
                 help="Searches for up to this long. A better bound may need more time than before.",
             )
     if bound:
-        known = f"No plan costs less than {money(bound.value)}, from {bound.source}."
-    else:
-        known = "" if job.active else "A lower bound says how much any other plan could save."
-    doing = {"running": "Searching for a higher bound…", "waiting": waiting_line(job)}
-    st.caption(f"{known} {doing.get(job.status, '')}")
-    if job.failure:
-        st.error(f"The search for a bound failed. {job.failure}")
+        st.caption(f"No plan costs less than {money(bound.value)}, from {bound.source}.")
+    elif not job.active:
+        st.caption("A lower bound says how much any other plan could save.")
+    if job.active:
+        job_progress(key)
+    job_failure(job, "The search for a bound failed.")
 
 
 def _saving(loaded: Loaded, cost: float) -> None:
@@ -79,7 +72,9 @@ def _saving(loaded: Loaded, cost: float) -> None:
     if baseline is None:
         st.markdown("**What does planning save?**")
         doing = waiting_line(job) if job.status == "waiting" else f"Costing {_BASELINE}…"
-        st.caption(job.failure or doing)
+        if job.active:
+            st.caption(doing)
+        job_failure(job, "The saving could not be worked out.")
     elif baseline.cost is None:
         st.markdown(f"**No valid plan from {_BASELINE}**")
         st.text(baseline.obstacle)
@@ -101,15 +96,11 @@ def _ensure_baseline(loaded: Loaded) -> None:
     job = state.supervisor().job_state(_key("baseline", loaded))
     if job.active or job.failure or state.store().baseline(loaded.id):
         return
+    call = partial(store_baseline, state.store(), loaded.id)
     if len(loaded.instance.customers) * loaded.instance.periods <= MOST_VISITS_AT_ONCE:
-        jobs.store_baseline(state.store(), loaded.id)
+        call()
     else:
-        _start("baseline", loaded, loaded.id)
-
-
-def _start(task: str, loaded: Loaded, *arguments: str) -> None:
-    folder = str(state.store().folder)
-    state.supervisor().start_job(_key(task, loaded), jobs.__name__, task, folder, *arguments)
+        state.supervisor().start_job(_key("baseline", loaded), call)
 
 
 def _busy(loaded: Loaded) -> bool:

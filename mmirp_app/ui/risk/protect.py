@@ -1,7 +1,5 @@
 """Protect a plan to a level, and see what that costs."""
 
-from dataclasses import asdict
-
 import streamlit as st
 
 from mmirp_app.present.labels import money
@@ -18,12 +16,13 @@ from mmirp_core.analysis.risk.protection import (
     Protection,
     meaning,
 )
+from mmirp_core.jobs.plan_jobs import store_protection
 from mmirp_core.jobs.queue import JobState
 
 
-def protect_panel(subject: OpenPlan, uncertainty: Uncertainty, job: JobState) -> Protection | None:
+def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> Protection | None:
     """Returns the protection against this uncertainty, if there is one."""
-    protection = open_plan.stored(subject.review, Protection)
+    protection = open_plan.stored(opened.records, Protection)
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         level = st.number_input(
             "Level (%)",
@@ -32,26 +31,28 @@ def protect_panel(subject: OpenPlan, uncertainty: Uncertainty, job: JobState) ->
             protection.level if protection else DEFAULT_LEVEL,
             step=1.0,
             format="%g",
-            key=f"level_{subject.review.id}",
+            key=f"level_{opened.records.id}",
             width=140,
         )
         about = "There are several searches, with the buffers and without."
-        seconds = open_plan.seconds_input(subject.loaded, about)
+        seconds = open_plan.seconds_input(opened.loaded, about)
         label = f"Protect to {level:g}%"
         if st.button(label, "protect", icon=":material/shield:", disabled=job.active):
-            options = {"uncertainty": asdict(uncertainty), "level": level}
-            open_plan.start_job(subject.review, "protect", seconds, **options)
+            effort = open_plan.search_effort(seconds)
+            open_plan.start_job(
+                opened.records, "protect", store_protection, uncertainty, level, effort
+            )
             st.rerun()
         st.caption(meaning(level))
-    open_plan.watch_job(subject.review, "protect", job, Protection)
+    open_plan.watch_job(opened.records, "protect", job, Protection)
     if job.active or protection is None or protection.uncertainty != uncertainty:
         return None
-    _result(subject, protection)
+    _result(opened, protection)
     return protection
 
 
-def _result(subject: OpenPlan, protection: Protection) -> None:
-    instance, before, after = subject.instance, protection.before, protection.after
+def _result(opened: OpenPlan, protection: Protection) -> None:
+    instance, before, after = opened.instance, protection.before, protection.after
     free, cost = (evaluate(instance, plan).cost.total for plan in vars(protection.plans).values())
     if protection.misses:
         problem(protection.verdict(), miss_lines(instance, protection))
@@ -73,9 +74,9 @@ def _result(subject: OpenPlan, protection: Protection) -> None:
         if st.button("Open this plan", icon=":material/local_shipping:"):
             note = f"{protection.verdict()} The buffers cost {money(cost - free)}."
             open_plan.open_as_run(
-                subject.review, protection.instance(instance), protection.plans.ruled, "", note
+                opened.records, protection.instance(instance), protection.plans.ruled, "", note
             )
-    if free < (own := subject.evaluation.cost.total) - 0.005:
+    if free < (own := opened.evaluation.cost.total) - 0.005:
         st.caption(
             f"Your plan costs {money(own)}. The search improved on it, and the cost of protection "
             "leaves that gain out."

@@ -1,7 +1,5 @@
 """The stress test: its settings, and how a plan fares."""
 
-from dataclasses import asdict
-
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -16,14 +14,15 @@ from mmirp_core.analysis.risk import demand
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection
 from mmirp_core.analysis.risk.simulation import Exposure
+from mmirp_core.jobs.plan_jobs import store_exposure
 
 MOST_ROWS = 30
 _LARGEST_SEED = 2**53 - 1  # in a browser
 
 
-def settings(subject: OpenPlan, last: Uncertainty, busy: bool) -> Uncertainty:
+def settings(opened: OpenPlan, last: Uncertainty, busy: bool) -> Uncertainty:
     """Inputs that begin at the last test's settings, and the button that starts another."""
-    key = subject.review.id
+    key = opened.records.id
     distribution = st.selectbox(
         "Distribution",
         ("gamma", "poisson"),
@@ -52,7 +51,7 @@ def settings(subject: OpenPlan, last: Uncertainty, busy: bool) -> Uncertainty:
         seed = st.number_input("Seed", 0, _LARGEST_SEED, last.seed, key=f"path_seed_{key}")
     chosen = Uncertainty.of(distribution=distribution, spread=spread, paths=paths, seed=seed)
     if st.button("Stress test", type="primary", icon=":material/casino:", disabled=busy):
-        open_plan.start_job(subject.review, "stress", uncertainty=asdict(chosen))
+        open_plan.start_job(opened.records, "stress", store_exposure, chosen)
         st.rerun()
     return chosen
 
@@ -86,8 +85,8 @@ def headline(exposure: Exposure) -> None:
             st.metric(label, value, help=about, width="content")
 
 
-def details(subject: OpenPlan, exposure: Exposure, protection: Protection | None) -> None:
-    instance, plans = subject.instance, {"Your plan": exposure}
+def details(opened: OpenPlan, exposure: Exposure, protection: Protection | None) -> None:
+    instance, plans = opened.instance, {"Your plan": exposure}
     with st.container(horizontal=True, vertical_alignment="center"):
         measure = st.segmented_control(
             "Show", MEASURES, default=MEASURES[0], required=True, label_visibility="collapsed"

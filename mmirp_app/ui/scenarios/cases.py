@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_core import InputError, Instance
@@ -30,14 +31,14 @@ class Standing:
 
 
 def standing(view: View) -> Standing:
-    board, faults = base_instance.what_if(view).board, list[str]()
+    folder, faults = base_instance.scenario_jobs(view).stored, list[str]()
     scenarios, effort = (
-        {BASE_ID: BASE, **board.scenarios(faults)},
+        {BASE_ID: BASE, **folder.scenarios(faults)},
         base_instance.scenario_effort(view),
     )
-    file = board.results_file.stat() if board.results_file.exists() else None
-    stamp = str(board.folder), file and (file.st_mtime_ns, file.st_size, file.st_ino)
-    results, cases = _results(board, stamp), {}
+    file = folder.results_file.stat() if folder.results_file.exists() else None
+    stamp = str(folder.folder), file and (file.st_mtime_ns, file.st_size, file.st_ino)
+    results, cases = _results(folder, stamp), {}
     for scenario_id, scenario in scenarios.items():
         identity = view.loaded.id, scenario.key, scenario.name
         try:
@@ -51,7 +52,7 @@ def standing(view: View) -> Standing:
 
 
 def solve(view: View, effort: Effort | None = None) -> None:
-    work, start = base_instance.what_if(view), base_instance.base_plan(view)
+    work, start = base_instance.scenario_jobs(view), base_instance.base_plan(view)
     work.solve(
         base_instance.allowed(effort or base_instance.scenario_effort(view)),
         start[0] if start else None,
@@ -59,7 +60,7 @@ def solve(view: View, effort: Effort | None = None) -> None:
 
 
 def add(view: View, scenarios: Sequence[Scenario], effort: Effort | None = None) -> None:
-    base_instance.what_if(view).board.add(view.loaded.instance, scenarios)
+    base_instance.scenario_jobs(view).stored.add(view.loaded.instance, scenarios)
     solve(view, effort)
 
 
@@ -68,7 +69,7 @@ def follow(view: View, show: Callable[[Standing], None] | None = None) -> None:
 
     Without `show`, the whole page is redrawn each time that a search ends.
     """
-    work = base_instance.what_if(view)
+    work = base_instance.scenario_jobs(view)
     was_active = work.state().active
     lacking: set[int] = set()
 
@@ -97,11 +98,13 @@ def open_plan(view: View, case: Case, effort: Effort) -> None:
 
 
 def _progress(view: View, job: JobState, now: Standing) -> None:
-    work = base_instance.what_if(view)
+    work = base_instance.scenario_jobs(view)
     if job.active:
-        base_instance.job_bar(job, now.total - now.lacking, now.total, work.stop)
+        job_progress(
+            work.key, base_instance.searches_done(now.total - now.lacking, now.total), work.stop
+        )
         return
-    base_instance.job_failure(job, work.board.folder)
+    job_failure(job, "The search could not go on.")
     own, base = base_instance.base_plan(view), now.cases[BASE_ID].outcome.figures
     outdone = own and base and own[1] < base.total * (1 - 1e-9)
     if len(now.cases) > 1 and (now.lacking or outdone):
@@ -118,8 +121,8 @@ def _progress(view: View, job: JobState, now: Standing) -> None:
 
 # The last argument of each stands for the others, which would be slow to hash.
 @st.cache_resource(max_entries=4, show_spinner=False)
-def _results(_board: ScenarioFolder, stamp: object) -> Results:
-    return _board.results()
+def _results(_folder: ScenarioFolder, stamp: object) -> Results:
+    return _folder.results()
 
 
 @st.cache_resource(max_entries=48, show_spinner=False)

@@ -65,11 +65,14 @@ def scenario_form(view: View, effort: Effort) -> None:
             st.button("Cancel", on_click=st.session_state.pop, args=("scenario_draft", None))
         if saved and changes:
             with refusals("The scenario cannot be saved"):
-                board, scenario = base_instance.what_if(view).board, Scenario.of(changes, name)
+                folder, scenario = (
+                    base_instance.scenario_jobs(view).stored,
+                    Scenario.of(changes, name),
+                )
                 if draft.replaces:
-                    board.replace(view.loaded.instance, draft.replaces, scenario)
+                    folder.replace(view.loaded.instance, draft.replaces, scenario)
                 else:
-                    board.add(view.loaded.instance, [scenario])
+                    folder.add(view.loaded.instance, [scenario])
                 cases.solve(view, effort)
                 del st.session_state.scenario_draft
                 st.rerun()

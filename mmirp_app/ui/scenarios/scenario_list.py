@@ -30,16 +30,16 @@ def settings(view: View) -> Effort:
     saved = base_instance.scenario_effort(view)
     with st.popover("Search settings", icon=":material/tune:"):
         effort = base_instance.effort_inputs(f"effort_{view.loaded.id}_{saved}", saved)
-        if st.button("Apply", disabled=not base_instance.what_if(view).board.scenarios()):
+        if st.button("Apply", disabled=not base_instance.scenario_jobs(view).stored.scenarios()):
             cases.solve(view, effort)
             st.rerun()
     return effort
 
 
 def files(view: View, effort: Effort) -> None:
-    board = base_instance.what_if(view).board
+    folder = base_instance.scenario_jobs(view).stored
     with st.popover("Import and export", icon=":material/import_export:"):
-        if saved := list(board.scenarios().values()):
+        if saved := list(folder.scenarios().values()):
             name = f"{view.loaded.instance.name}-scenarios"
             download_json("Export all scenarios", partial(scenarios_json, saved), name)
         for name, content in drop_box("Import scenarios (.json)", "scenario_file"):
@@ -50,7 +50,9 @@ def files(view: View, effort: Effort) -> None:
 
 
 def quick_buttons(view: View, effort: Effort) -> None:
-    there = {scenario.key for scenario in base_instance.what_if(view).board.scenarios().values()}
+    there = {
+        scenario.key for scenario in base_instance.scenario_jobs(view).stored.scenarios().values()
+    }
     row = st.container(horizontal=True, gap="xsmall")
     for scenario in common_scenarios(view.loaded.instance):
         if row.button(scenario.name, disabled=scenario.key in there):
@@ -140,8 +142,8 @@ def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:
             icon=":material/download:",
         )
         if st.button("Delete", key=f"delete_{scenario_id}", icon=":material/delete:"):
-            work = base_instance.what_if(view)
-            work.board.delete(scenario_id)
+            work = base_instance.scenario_jobs(view)
+            work.stored.delete(scenario_id)
             if work.state().active:
                 cases.solve(view)  # so that the worker drops it
             st.rerun()

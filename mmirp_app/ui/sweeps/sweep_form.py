@@ -56,7 +56,7 @@ def own_sweep(view: View, effort: Effort) -> None:
 
 
 def _start(view: View, axes: tuple[Axis, ...], effort: Effort, method: str) -> None:
-    work, own = base_instance.what_if(view), base_instance.base_plan(view)
+    work, own = base_instance.scenario_jobs(view), base_instance.base_plan(view)
     design = SweepDesign(
         axes, base_instance.allowed(effort), method, own[0].to_dict() if own else None
     )

@@ -12,6 +12,7 @@ from mmirp_app.present import sweeps
 from mmirp_app.present.comparison import STATUSES, measures_of
 from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import lazy_tabs, plot
@@ -20,11 +21,12 @@ from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_core import InputError, Plan
 from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, Sweep, read_design, read_sweep
 from mmirp_core.jobs.queue import JobState
+from mmirp_core.jobs.scenario_jobs import sweep_key
 from mmirp_core.solvers.settings import make_settings
 
 
 def choose_sweep(view: View) -> str | None:
-    known, wanted = base_instance.what_if(view).sweeps(), st.query_params.get("sweep")
+    known, wanted = base_instance.scenario_jobs(view).sweeps(), st.query_params.get("sweep")
     if not known:
         return None
     st.session_state.sweep = wanted if wanted in known else next(iter(known))
@@ -40,7 +42,7 @@ def choose_sweep(view: View) -> str | None:
 
 
 def show_sweep(view: View, sweep_id: str) -> None:
-    work = base_instance.what_if(view)
+    work = base_instance.scenario_jobs(view)
     job, folder = work.sweep_state(sweep_id), work.sweeps()[sweep_id]
     if job.active:
         _live(view, sweep_id, folder)
@@ -55,8 +57,7 @@ def show_sweep(view: View, sweep_id: str) -> None:
 
 @st.fragment(run_every=1)
 def _live(view: View, sweep_id: str, folder: Path) -> None:
-    work = base_instance.what_if(view)
-    if not (job := work.sweep_state(sweep_id)).active:
+    if not base_instance.scenario_jobs(view).sweep_state(sweep_id).active:
         st.rerun()
     with refusals("The sweep cannot be opened"):
         sweep = read_sweep(folder)
@@ -65,14 +66,14 @@ def _live(view: View, sweep_id: str, folder: Path) -> None:
             if sweep.progress.points
             else len(sweep.points()) * sweep.design.effort.seeds
         )
-        base_instance.job_bar(job, sweep.progress.done, total, partial(work.stop_sweep, sweep_id))
+        job_progress(sweep_key(sweep_id), base_instance.searches_done(sweep.progress.done, total))
         plot(sweep_figure(sweep.design.axes, sweep.outcomes(), "total"), "live_sweep")
 
 
 def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
     sweep = read_sweep(folder)
     if not sweep.finished:
-        base_instance.job_failure(job, folder)
+        job_failure(job, "The search could not go on.")
         if failures := sweep.progress.failures:
             problem(f"{counted(len(failures), 'run')} failed.", failures)
         if st.button("Resume", icon=":material/play_arrow:", type="primary"):
@@ -91,7 +92,7 @@ def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
 def _resume(view: View, sweep_id: str, sweep: Sweep) -> None:
     if base_instance.allowed(sweep.design.effort) != sweep.design.effort:
         raise InputError("its searches may take longer than this dashboard allows; start a new one")
-    base_instance.what_if(view).start_sweep(sweep_id, scheduler())
+    base_instance.scenario_jobs(view).start_sweep(sweep_id, scheduler())
     st.rerun()
 
 

@@ -21,7 +21,7 @@ from mmirp_core.analysis.scenarios.scenario import (
     parse_scenarios,
     scenarios_json,
 )
-from mmirp_core.formats.documents import make_folder, read_stored, write_stored
+from mmirp_core.formats.documents import FeatureFolder, make_folder, read_stored, write_stored
 from mmirp_core.formats.files import read_bytes, write_atomically
 from mmirp_core.formats.json_files import instance_json, parse_json
 from mmirp_core.model.errors import InputError
@@ -29,6 +29,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 
 _SCENARIO_FILE = re.compile(r"scenario-([0-9a-f]{16})\.json")
+_NUMBERING = re.compile(r" \(\d+\)$")
 _REQUEST, _RESULTS, _ORIGIN = "mmirp-scenario-request", "mmirp-scenario-results", "mmirp-origin"
 
 
@@ -56,7 +57,7 @@ class ScenarioFolder:
         for path in sorted(self.folder.glob("scenario-*.json")):
             try:
                 if match := _SCENARIO_FILE.fullmatch(path.name):
-                    found[match[1]] = parse_scenarios(read_bytes(path), path.name)[0]
+                    found[match[1]] = _read(path)
             except InputError as error:
                 if faults is not None:
                     faults.append(str(error))
@@ -124,10 +125,10 @@ class ScenarioFolder:
                 self.withdraw()  # first, so that a request that comes now is heard next time
                 request = self._request()
                 start = Plan.from_dict(request.start) if request.start else None
-                studio.ask(self.scenarios().values(), request.effort, start)
+                runner.ask(self.scenarios().values(), request.effort, start)
 
-        studio = ScenarioRunner(base, self.results(), save, should_stop, workers)
-        studio.work(listen)
+        runner = ScenarioRunner(base, self.results(), save, should_stop, workers)
+        runner.work(listen)
 
     def origin(self) -> str | None:
         """If this folder's instance was made as a scenario: the id of its base."""
@@ -148,3 +149,41 @@ class ScenarioFolder:
         named = distinctly_named(scenario, others.values())
         write_atomically(self._file(scenario_id), scenarios_json([named]))
         return named
+
+
+def _read(file: Path) -> Scenario:
+    return parse_scenarios(read_bytes(file), file.name)[0]
+
+
+def _check(file: Path) -> None:
+    if _SCENARIO_FILE.fullmatch(file.name):
+        _read(file)
+    elif file == ScenarioFolder(file.parent).results_file:
+        read_stored(file, _RESULTS, Results)
+
+
+def _twin(name: str, digest: str) -> str | None:
+    """The first half of a scenario's id keeps its place in the list."""
+    return f"{name[:-13]}{digest[:8]}.json" if _SCENARIO_FILE.fullmatch(name) else None
+
+
+def _has(folder: Path, file: Path) -> bool:
+    if not _SCENARIO_FILE.fullmatch(file.name):
+        return False
+    scenarios = [_read(file), *ScenarioFolder(folder).scenarios().values()]
+    wanted, *own = ((each.key, _NUMBERING.sub("", each.name)) for each in scenarios)
+    return wanted in own
+
+
+def _admit(folder: Path, file: Path, arriving: list[Path]) -> bool:
+    """A scenario whose name is taken gets a number."""
+    if not _SCENARIO_FILE.fullmatch(file.name):
+        return True
+    others = list(ScenarioFolder(folder).scenarios().values())
+    others += [_read(each) for each in arriving if _SCENARIO_FILE.fullmatch(each.name)]
+    if fits := len(others) < MOST_SCENARIOS:
+        file.write_bytes(scenarios_json([distinctly_named(_read(file), others)]))
+    return fits
+
+
+STORED = FeatureFolder("scenarios", _check, twin=_twin, has=_has, admit=_admit)

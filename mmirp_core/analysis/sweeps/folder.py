@@ -13,7 +13,7 @@ from mmirp_core.analysis.sweeps.point import solve_point
 from mmirp_core.analysis.sweeps.tally import BASE_KEY, SweepPoint, SweepPoints, Tally, run_key
 from mmirp_core.batch import journal
 from mmirp_core.batch.runner import Task, run_batch
-from mmirp_core.formats.documents import read_stored, write_stored
+from mmirp_core.formats.documents import FeatureFolder, read_stored, write_stored
 from mmirp_core.formats.files import write_atomically
 from mmirp_core.formats.io import read_instance
 from mmirp_core.formats.json_files import instance_json
@@ -136,3 +136,11 @@ def run_sweep(
         batch(solve_point, [task(*run, starts.get(run[1])) for run in runs], folder, on_record=note)
     save()
     return read_sweep(folder)
+
+
+STORED = FeatureFolder(
+    "sweeps",
+    check=lambda folder: read_sweep(folder).design.check(read_base(folder)),
+    whole="[0-9a-f]{20}/[0-9a-f]{12}",  # the instance's id, then the sweep's
+    twin=lambda name, digest: digest[:12],
+)

@@ -11,10 +11,9 @@ from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import quoted
-from mmirp_core.paper.experiments.subjects import StudyInstance
+from mmirp_core.paper.experiments.instances import StudyInstance
 from mmirp_core.solvers.settings import METHODS, Formulation
 
-FORMAT, VERSION = "mmirp-study", 1
 EXACT = "exact"  # the judge; every other method is a heuristic
 FORMULATIONS = get_args(Formulation)
 STUDY_METHODS = ("hybrid", "maga", "constructive", EXACT)
@@ -49,13 +48,13 @@ PRESETS = {
 class Trial(NamedTuple):
     """One run of one method."""
 
-    subject: StudyInstance
+    instance: StudyInstance
     method: str
     seed: int
 
     @property
     def key(self) -> str:
-        return f"{self.subject.digest}/{self.method}/{self.seed}"
+        return f"{self.instance.digest}/{self.method}/{self.seed}"
 
 
 @with_config(NO_EXTRAS)
@@ -70,21 +69,13 @@ class StudyDesign:
     ga_params: dict[str, dict[str, Any]]  # by GA; stored, as a later release may change defaults
     instances: Annotated[tuple[StudyInstance, ...], Field(min_length=1)]
 
-    @classmethod
-    def from_dict(cls, data: Any) -> "StudyDesign":
-        body, faults = schema.body_of(data, FORMAT, VERSION)
-        return schema.build(cls, body, {"instances": StudyInstance}, faults)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, "version": VERSION, **dataclasses.asdict(self)}
-
     @property
     def heuristics(self) -> list[str]:
         return [method for method in self.methods if method != EXACT]
 
-    def trials_of(self, subject: StudyInstance, method: str) -> list[Trial]:
+    def trials_of(self, entry: StudyInstance, method: str) -> list[Trial]:
         repeats = self.seeds if method in self.ga_params else 1
-        return [Trial(subject, method, seed) for seed in range(1, repeats + 1)]
+        return [Trial(entry, method, seed) for seed in range(1, repeats + 1)]
 
     def trials(self) -> list[Trial]:
         """Instance by instance, so that rows fill in order. The long exact run starts first."""
@@ -108,7 +99,7 @@ class StudyDesign:
 
 
 def make_design(settings: Mapping[str, Any]) -> StudyDesign:
-    """From the fields of a Design, where `ga_params` may be left out. Raises InputError."""
+    """From the fields of a StudyDesign, where `ga_params` may be left out. Raises InputError."""
     faults = [
         Fault(f"must be among {', '.join(STUDY_METHODS)} (got {quoted(method)})", "methods")
         for method in settings["methods"]

@@ -1,23 +1,21 @@
 """A study's folder: its settings, the user's instances and the journal of its results."""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
 
 from mmirp_core.batch import journal
 from mmirp_core.batch.runner import Task, run_batch
-from mmirp_core.formats.files import read_bytes, write_atomically
+from mmirp_core.formats.documents import FeatureFolder, read_stored, write_stored
 from mmirp_core.formats.io import read_instance, write_instance
-from mmirp_core.formats.json_files import parse_json
 from mmirp_core.model.errors import InputError, listing
 from mmirp_core.model.generator import generate
 from mmirp_core.model.instance import Instance
 from mmirp_core.paper.experiments.design import StudyDesign, differences
+from mmirp_core.paper.experiments.instances import SIZES, StudyInstance, StudyInstances, digest
 from mmirp_core.paper.experiments.study import Study
-from mmirp_core.paper.experiments.subjects import SIZES, StudyInstance, Subjects, digest
 from mmirp_core.paper.experiments.trial import run_trial
 
-SETTINGS_FILE = "study.json"
+SETTINGS_FILE, _FORMAT = "study.json", "mmirp-study"
 GRACE_SECONDS = 300  # beyond twice its limit, a run has hung; the first one may have to compile
 
 
@@ -28,18 +26,14 @@ def holds_study(folder: Path) -> bool:
 def read_design(folder: Path) -> StudyDesign:
     if not holds_study(folder):
         raise InputError(f"{folder} holds no study")
-    data = parse_json(read_bytes(folder / SETTINGS_FILE), SETTINGS_FILE)
-    try:
-        return StudyDesign.from_dict(data)
-    except InputError as error:
-        raise InputError(f"{folder / SETTINGS_FILE}: {error}") from None
+    return read_stored(folder / SETTINGS_FILE, _FORMAT, StudyDesign, instances=StudyInstance)
 
 
 def read_study(folder: Path) -> Study:
     return Study(read_design(folder), journal.read_journal(folder))
 
 
-def establish(folder: Path, design: StudyDesign, subjects: Subjects) -> None:
+def establish(folder: Path, design: StudyDesign, chosen: StudyInstances) -> None:
     """Make the folder this study's, or confirm that it already is."""
     if holds_study(folder):
         _refuse_another(folder, design)
@@ -50,10 +44,10 @@ def establish(folder: Path, design: StudyDesign, subjects: Subjects) -> None:
             return
         if (folder / journal.FILE_NAME).exists():
             raise InputError(f"{folder} has results but no {SETTINGS_FILE}; choose another folder")
-        for subject, instance in subjects.items():
-            if subject.seed is None:
-                write_instance(_instance_path(folder, subject), instance)
-        write_atomically(folder / SETTINGS_FILE, json.dumps(design.to_dict(), indent=1).encode())
+        for entry, instance in chosen.items():
+            if entry.seed is None:
+                write_instance(_instance_path(folder, entry), instance)
+        write_stored(folder / SETTINGS_FILE, _FORMAT, design, indent=1)
 
 
 def run_study(
@@ -67,10 +61,10 @@ def run_study(
     """Do the runs that the folder's study still lacks."""
     study = read_study(folder)
     design, lacking = study.design, study.lacking()
-    data = {s: _instance(folder, s).to_dict() for s in {trial.subject for trial in lacking}}
+    data = {s: _instance(folder, s).to_dict() for s in {trial.instance for trial in lacking}}
     tasks = []
     for trial in lacking:
-        arguments = {"instance": data[trial.subject], "settings": design.solve_arguments(trial)}
+        arguments = {"instance": data[trial.instance], "settings": design.solve_arguments(trial)}
         limit = design.limit_of(trial.method)
         tasks.append(Task(trial.key, arguments, limit and 2 * limit + GRACE_SECONDS))
 
@@ -99,18 +93,21 @@ def _refuse_another(folder: Path, design: StudyDesign) -> None:
         )
 
 
-def _instance_path(folder: Path, subject: StudyInstance) -> Path:
-    return folder / f"instance-{subject.digest}.json"
+def _instance_path(folder: Path, entry: StudyInstance) -> Path:
+    return folder / f"instance-{entry.digest}.json"
 
 
-def _instance(folder: Path, subject: StudyInstance) -> Instance:
-    if subject.seed is None:
-        instance = read_instance(_instance_path(folder, subject))
+def _instance(folder: Path, entry: StudyInstance) -> Instance:
+    if entry.seed is None:
+        instance = read_instance(_instance_path(folder, entry))
     else:
-        instance = generate(*(getattr(subject, size) for size in SIZES), seed=subject.seed)
-    if digest(instance) != subject.digest:
+        instance = generate(*(getattr(entry, size) for size in SIZES), seed=entry.seed)
+    if digest(instance) != entry.digest:
         raise InputError(
-            f'the instance "{subject.name}" is not what it was when the study began, so new '
+            f'the instance "{entry.name}" is not what it was when the study began, so new '
             "results would not match the old; start a new study"
         )
     return instance
+
+
+STORED = FeatureFolder("studies", read_study, "[0-9a-f]{12}", lambda name, digest: digest[:12])

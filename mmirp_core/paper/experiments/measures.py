@@ -5,15 +5,15 @@ from statistics import fmean
 
 from mmirp_core.model.gap import closes
 from mmirp_core.paper.experiments.design import EXACT
+from mmirp_core.paper.experiments.instances import StudyInstance
 from mmirp_core.paper.experiments.study import Study
-from mmirp_core.paper.experiments.subjects import StudyInstance
 
 SAME = 1e-9  # costs this close, relatively, differ only by rounding
 
 
 @dataclass(frozen=True)
 class Row:
-    subject: StudyInstance
+    instance: StudyInstance
     lower: float | None
     # By method. The mean is blank unless every seed has a plan: lucky ones alone would flatter it.
     cost: dict[str, float | None]
@@ -54,7 +54,7 @@ def percent_above(first: float | None, second: float | None) -> float | None:
 
 
 def rows(study: Study) -> list[Row]:
-    return [_row(study, subject) for subject in study.design.instances]
+    return [_row(study, entry) for entry in study.design.instances]
 
 
 def by_difficulty(unranked: list[Row]) -> list[Row]:
@@ -62,17 +62,17 @@ def by_difficulty(unranked: list[Row]) -> list[Row]:
 
     def rank(row: Row) -> tuple[bool, bool, float, int]:
         hardness = round(row.difficulty or 0, 2)
-        return row.difficulty is None, row.lower is None, hardness, row.subject.customers
+        return row.difficulty is None, row.lower is None, hardness, row.instance.customers
 
     return sorted(unranked, key=rank)
 
 
-def _row(study: Study, subject: StudyInstance) -> Row:
+def _row(study: Study, entry: StudyInstance) -> Row:
     design = study.design
-    judge = study.result(design.trials_of(subject, EXACT)[0])
-    row = Row(subject, judge.get("lower_bound"), {}, {}, {}, [])
+    judge = study.result(design.trials_of(entry, EXACT)[0])
+    row = Row(entry, judge.get("lower_bound"), {}, {}, {}, [])
     for method in design.methods:
-        trials = design.trials_of(subject, method)
+        trials = design.trials_of(entry, method)
         results = [result for trial in trials if (result := study.result(trial))]
         costs = [result["cost"] for result in results if "cost" in result]
         row.cost[method] = fmean(costs) if len(costs) == len(trials) else None

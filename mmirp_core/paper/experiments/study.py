@@ -24,7 +24,7 @@ class Study:
 
     def failures(self) -> list[str]:
         return [
-            f"{trial.subject.name}, {trial.method}, seed {trial.seed}: {record.error}"
+            f"{trial.instance.name}, {trial.method}, seed {trial.seed}: {record.error}"
             for trial in self.lacking()
             if (record := self.records.get(trial.key))
         ]
@@ -45,12 +45,12 @@ class Study:
         took = defaultdict(list)
         for trial in self.design.trials():
             if (seconds := self.result(trial).get("seconds")) is not None:
-                took[trial.method, trial.subject.customers].append(seconds)
+                took[trial.method, trial.instance.customers].append(seconds)
                 took[trial.method, 0].append(seconds)
         means = {group: fmean(seconds) for group, seconds in took.items()}
         expected = []
-        for subject, method, _ in self.lacking():
-            guess = means.get((method, subject.customers)) or self.design.limit_of(method)
+        for entry, method, _ in self.lacking():
+            guess = means.get((method, entry.customers)) or self.design.limit_of(method)
             guess = guess or means.get((method, 0))
             if guess is None and method in self.design.ga_params:
                 return None

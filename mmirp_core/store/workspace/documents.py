@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, with_config
 
+from mmirp_core.formats.documents import Phrase
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
@@ -25,15 +26,13 @@ from mmirp_core.store.records import (
     Status,
 )
 
-FORMAT, VERSION = "mmirp-workspace", 1
+FORMAT = "mmirp-workspace"
 MANIFEST = "workspace.json"
 MOST_BYTES, MOST_MEMBERS = 4_000_000_000, 200_000  # unpacked
 
 InstanceId = Annotated[str, Field(strict=True, pattern="^[0-9a-f]{20}$")]
 _Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 _Measure = _Real | None
-# Pages show these as their own words, so they can hold no link or markup.
-Phrase = Annotated[str, Field(strict=True, max_length=200, pattern="^[A-Za-z0-9 ,'’()-]*$")]
 _Point = tuple[
     Annotated[Whole, Field(ge=0, lt=2**53)],
     Annotated[_Real, Field(ge=0)],
@@ -64,17 +63,7 @@ class BoundEntry:
 @dataclass(frozen=True)
 class Manifest:
     bounds: dict[InstanceId, BoundEntry]
-
-    @classmethod
-    def from_dict(cls, data: Any) -> "Manifest":
-        stated = data.get("version") if isinstance(data, dict) else None
-        if isinstance(stated, int) and stated > VERSION:
-            raise InputError(f"a newer mmirp wrote it (version {stated}), so upgrade mmirp")
-        body, faults = schema.body_of(data, FORMAT, VERSION)
-        return schema.build(cls, body, {"bounds": BoundEntry}, faults)
-
-    def to_json(self) -> bytes:
-        return json.dumps({"format": FORMAT, "version": VERSION, **asdict(self)}, indent=1).encode()
+    bound_edition: Text = "1"
 
 
 @with_config(NO_EXTRAS)
@@ -108,6 +97,7 @@ class RunDocument:
     def of(cls, store: Store, run: Run) -> "RunDocument":
         points, plan = store.curve_and_plan(run.id)
         start, outcome = store.start_plan(run.id), _UNFINISHED if run.running else run.outcome
+        ending: dict[str, Any] = {"notes": [*outcome.notes], "causes": [*outcome.causes]}
         earlier = {cost: store.snapshot(run.id, cost) for cost in store.snapshot_costs(run.id)}
         return cls(
             run.name,
@@ -116,13 +106,7 @@ class RunDocument:
             run.product_version,
             run.created_at,
             "interrupted" if run.running else run.status,
-            _Ending(
-                outcome.stop_reason,
-                [*outcome.notes],
-                outcome.headline,
-                [*outcome.causes],
-                outcome.kept,
-            ),
+            _Ending(**vars(outcome) | ending),
             start.to_dict() if start else None,
             plan.to_dict() if plan else None,
             list(points),

@@ -4,9 +4,12 @@ import io
 import zipfile
 from contextlib import suppress
 
+from mmirp_core.formats.documents import stored_json
 from mmirp_core.model.errors import InputError
 from mmirp_core.store.database import Store
+from mmirp_core.store.schema import EDITIONS
 from mmirp_core.store.workspace.documents import (
+    FORMAT,
     MANIFEST,
     MOST_BYTES,
     MOST_MEMBERS,
@@ -24,7 +27,7 @@ def export_workspace(store: Store) -> bytes:
         with store.transaction() as db:
             proved = db.execute("SELECT instance_id, value, source FROM bounds").fetchall()
             bounds = {instance_id: BoundEntry(*bound) for instance_id, *bound in proved}
-            archive.writestr(MANIFEST, Manifest(bounds).to_json())
+            archive.writestr(MANIFEST, stored_json(FORMAT, Manifest(bounds, EDITIONS["bounds"]), 1))
             for instance_id, content in db.execute("SELECT id, content FROM instances"):
                 archive.writestr(f"instances/{instance_id}.json", content)
         for run in runs:

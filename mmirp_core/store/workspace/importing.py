@@ -19,6 +19,7 @@ from typing import Any
 
 from filelock import FileLock
 
+from mmirp_core.formats.documents import parse_stored
 from mmirp_core.formats.files import check_size
 from mmirp_core.formats.spreadsheets import archives
 from mmirp_core.model.errors import Fault, InputError, faults_of
@@ -33,8 +34,10 @@ from mmirp_core.store.database import (
     write_snapshots,
 )
 from mmirp_core.store.records import CurvePoint, Run
+from mmirp_core.store.schema import EDITIONS
 from mmirp_core.store.workspace import folders
 from mmirp_core.store.workspace.documents import (
+    FORMAT,
     MANIFEST,
     MOST_BYTES,
     MOST_MEMBERS,
@@ -103,7 +106,12 @@ class _Merger:
         members = {m.filename: m for m in self._archive.infolist() if not m.filename.endswith("/")}
         if MANIFEST not in members:
             raise InputError(f"it is not an mmirp workspace, as it has no {MANIFEST}")
-        manifest = Manifest.from_dict(self._json(members.pop(MANIFEST)))
+        manifest = parse_stored(
+            self._json(members.pop(MANIFEST)), FORMAT, Manifest, bounds=BoundEntry
+        )
+        if manifest.bounds and manifest.bound_edition != EDITIONS["bounds"]:
+            self._report.notes.append("Its lower bounds were left out: their proofs have changed.")
+            manifest.bounds.clear()
         if len(set(self._archive.namelist())) < len(self._archive.infolist()):
             raise InputError("it holds two files of the same name")
         for name in members:
@@ -123,7 +131,7 @@ class _Merger:
                 if instance_id not in instances:
                     raise InputError(f"it has a bound for {instance_id}, but no such instance")
                 self._unpack_bound(db, instance_id, instances[instance_id].name, bound)
-        folders.check_files(self._scratch)
+        folders.check_files(self._scratch.folder)
         folders.follow_runs(self._scratch.folder, self._new_ids)
 
     def merge(self) -> Imported:

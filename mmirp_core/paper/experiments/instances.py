@@ -30,10 +30,10 @@ class StudyInstance:
     seed: Whole | None = None  # the generator's; None for an instance kept in the study's folder
 
 
-Subjects = dict[StudyInstance, Instance]
+StudyInstances = dict[StudyInstance, Instance]
 
 
-def table_1(sizes: Mapping[str, Collection[int]], copies: int = MOST_COPIES) -> Subjects:
+def table_1(sizes: Mapping[str, Collection[int]], copies: int = MOST_COPIES) -> StudyInstances:
     """`copies` instances of each shape that has these sizes. A size left out takes any value."""
     faults = [
         Fault(f"must be one or more of {', '.join(map(str, TABLE_1_SIZES[size]))}", size)
@@ -44,30 +44,30 @@ def table_1(sizes: Mapping[str, Collection[int]], copies: int = MOST_COPIES) -> 
         faults.append(Fault(f"must be from 1 to {MOST_COPIES} (got {copies})", "copies"))
     if faults:
         raise InputError(faults)
-    subjects = {}
+    chosen = {}
     # No two share a seed: shapes that differ only in their fleet would get the same customers,
     # and the paired tests would count one problem twice.
     for seed, shape in enumerate(PAPER_SHAPES * copies, 1):
         if all(shape[size] in values for size, values in sizes.items()):
             instance = generate(*(shape[size] for size in SIZES), seed=seed)
-            subjects[_subject(instance, instance.name, seed)] = instance
-    return subjects
+            chosen[_entry(instance, instance.name, seed)] = instance
+    return chosen
 
 
-def own(instances: Sequence[Instance]) -> Subjects:
+def own(instances: Sequence[Instance]) -> StudyInstances:
     """Equal names are numbered. Equal instances are refused: the tests would count them twice."""
-    subjects: Subjects = {}
+    chosen: StudyInstances = {}
     for instance in instances:
         name = base = instance.name or "instance"
-        taken, number = {subject.name for subject in subjects}, 1
+        taken, number = {entry.name for entry in chosen}, 1
         while name in taken:
             number += 1
             name = f"{base} ({number})"
-        subject = _subject(instance, name)
-        if twin := next((s for s in subjects if s.digest == subject.digest), None):
+        entry = _entry(instance, name)
+        if twin := next((s for s in chosen if s.digest == entry.digest), None):
             raise InputError(f'"{name}" is the same instance as "{twin.name}"; give each once')
-        subjects[subject] = instance
-    return subjects
+        chosen[entry] = instance
+    return chosen
 
 
 def digest(instance: Instance) -> str:
@@ -75,6 +75,6 @@ def digest(instance: Instance) -> str:
     return hashlib.sha256(content.encode()).hexdigest()[:16]
 
 
-def _subject(instance: Instance, name: str, seed: int | None = None) -> StudyInstance:
+def _entry(instance: Instance, name: str, seed: int | None = None) -> StudyInstance:
     counts = len(instance.customers), instance.periods, len(instance.vehicles)
     return StudyInstance(name, *counts, len(instance.products), digest(instance), seed)

@@ -1,23 +1,19 @@
-"""One solve in a process of its own: `python -m mmirp_core.jobs.worker FOLDER RUN_ID`.
+"""One solve as a job.
 
 The search has a thread to itself. The main thread writes progress and heartbeats and watches
 for a stop, so neither depends on the search reporting anything.
 """
 
-import os
-import sys
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from pathlib import Path
 
-from mmirp_core.jobs import lifeline
 from mmirp_core.jobs.recorder import Recorder
-from mmirp_core.model.errors import InputError, MmirpError
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.processes.worker import reason_for
 from mmirp_core.solvers.search import Result
 from mmirp_core.solvers.solve import solve
 from mmirp_core.store.database import LOCK_WAIT_SECONDS, Store
@@ -25,6 +21,7 @@ from mmirp_core.store.records import CurvePoint, RunEnding, Status
 
 BEAT_SECONDS = 0.25
 GRACE_SECONDS = 5  # for a search to answer a stop; one that is compiling cannot
+ENDING_SECONDS = GRACE_SECONDS + LOCK_WAIT_SECONDS
 
 
 def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
@@ -75,16 +72,9 @@ def _ending(search: Future[Result]) -> tuple[Status, RunEnding, Plan | None]:
         result = search.result()
     except NoPlanError as error:
         return "no_plan", RunEnding(headline=error.headline, causes=error.causes), error.closest
-    except MmirpError as error:
-        cause = str(error)
-    except MemoryError:
-        cause = "The machine ran out of memory."
     except Exception as error:
-        traceback.print_exc()
-        cause = f"mmirp met an internal error ({type(error).__name__}). The terminal has details."
-    else:
-        return "finished", RunEnding(result.stop_reason, result.notes), result.plan
-    return "failed", RunEnding(headline="The solve failed", causes=[cause]), None
+        return "failed", RunEnding(headline="The solve failed", causes=[reason_for(error)]), None
+    return "finished", RunEnding(result.stop_reason, result.notes), result.plan
 
 
 def _closing_points(store: Store, run_id: str, search: Future[Result]) -> list[CurvePoint]:
@@ -101,18 +91,3 @@ def _closing_points(store: Store, run_id: str, search: Future[Result]) -> list[C
             lower_bound=result.lower_bound,
         )
     ]
-
-
-def main(folder: str, run_id: str) -> None:
-    exit_status = 1
-    try:
-        work(Store(Path(folder)), run_id, lifeline.watch(GRACE_SECONDS + LOCK_WAIT_SECONDS))
-        exit_status = 0
-    except Exception:
-        traceback.print_exc()
-    finally:
-        os._exit(exit_status)  # a normal exit would wait for a search that did not answer
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -1,0 +1,95 @@
+"""Long work on a run's plan. Each function is a job, and stores its results as they come."""
+
+import math
+import time
+from contextlib import suppress
+
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.overrules.visits import price
+from mmirp_core.analysis.pricing import SEARCHES, Searcher
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.protection import protect
+from mmirp_core.analysis.risk.simulation import StoppedError, simulate
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.no_plan import NoPlanError
+from mmirp_core.model.plan import Plan
+from mmirp_core.processes.worker import should_stop, tell
+from mmirp_core.solvers.constructive.baseline import baseline
+from mmirp_core.store.database import Store
+from mmirp_core.store.plan_records import Overrules, PlanRecords, Price
+from mmirp_core.store.records import StoredBaseline
+
+
+def store_baseline(store: Store, instance_id: str) -> None:
+    if (instance := store.instance(instance_id)) is None:
+        raise InputError(f"there is no instance {instance_id}")
+    plan, obstacle = baseline(instance)
+    cost = None if plan is None else evaluate(instance, plan).cost.total
+    store.add_baseline(instance_id, StoredBaseline(cost, obstacle))
+
+
+def store_bound(store: Store, run_id: str, seconds: float) -> None:
+    from mmirp_core.solvers.exact.bound import Bound, lower_bound  # here, as it loads HiGHS
+
+    instance_id, instance, plan = _solved(store, run_id)
+    began = time.monotonic()
+
+    def keep(bound: Bound) -> None:
+        if math.isfinite(bound.value):
+            store.raise_bound(instance_id, bound.value, bound.source)
+
+    def stopped() -> bool:
+        tell(("Searching for a higher bound", (time.monotonic() - began) / seconds))
+        return should_stop()
+
+    keep(lower_bound(instance, seconds, plan, keep, stopped))
+
+
+def store_price(records: PlanRecords, effort: Effort) -> None:
+    _, instance, plan = _solved(records.store, records.id)
+    visits, known = (records.read(Overrules) or Overrules()).visits, [plan]
+    search = Searcher(effort, should_stop)
+    with suppress(InputError):  # a damaged record is about to be replaced
+        if (earlier := records.read(Price)) and earlier.plans:
+            known = [earlier.plans.ruled, earlier.plans.free, plan]
+    try:
+        _report("Searching with the overrules", 0)
+        for pair in price(instance, visits, known, search):
+            records.write(Price(visits, pair, search.count))
+            share = search.count / SEARCHES
+            _report("Searching with and without them, so the price may move", share)
+    except StoppedError:
+        pass
+    except NoPlanError as error:
+        if not should_stop():
+            records.write(Price(visits, None, search.count, error.headline, error.causes))
+
+
+def store_exposure(records: PlanRecords, uncertainty: Uncertainty) -> None:
+    _, instance, plan = _solved(records.store, records.id)
+    with suppress(StoppedError):
+        records.write(simulate(instance, plan, uncertainty, report=_report))
+
+
+def store_protection(
+    records: PlanRecords, uncertainty: Uncertainty, level: float, effort: Effort
+) -> None:
+    _, instance, plan = _solved(records.store, records.id)
+    search = Searcher(effort, should_stop)
+    with suppress(StoppedError):
+        records.write(protect(instance, plan, uncertainty, level, search, _report))
+
+
+def _solved(store: Store, run_id: str) -> tuple[str, Instance, Plan]:
+    run, plan = store.run(run_id), store.plan(run_id)
+    if run is None or plan is None or (instance := store.instance(run.instance_id)) is None:
+        raise InputError(f"there is no run {run_id} with a plan")
+    return run.instance_id, instance, plan
+
+
+def _report(doing: str, share: float) -> None:
+    if should_stop():
+        raise StoppedError
+    tell((doing, share))
