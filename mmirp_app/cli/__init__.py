@@ -16,7 +16,7 @@ from mmirp_app.cli import (
     workspace,
 )
 from mmirp_app.cli.terminal import complain
-from mmirp_core import InputError, NoPlanError
+from mmirp_core import MmirpError, NoPlanError
 
 BAD_INPUT, NO_PLAN = 2, 3
 
@@ -46,6 +46,6 @@ commands.add_typer(workspace.commands, name="workspace")
 def main(arguments: list[str] | None = None) -> None:
     try:
         commands(arguments, prog_name="mmirp")
-    except (InputError, NoPlanError) as error:
+    except MmirpError as error:
         complain(str(error))
-        sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN)
+        sys.exit(NO_PLAN if isinstance(error, NoPlanError) else BAD_INPUT)

@@ -31,8 +31,15 @@ def app(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run studies on this Dask cluster.")
     ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="A name under which browsers reach it, such as a proxy's. May be repeated.",
+        ),
+    ] = None,
 ) -> None:
     """Start the dashboard."""
     from mmirp_app.server.launch import launch  # here, so that the other commands start quickly
 
-    raise typer.Exit(launch(port, host, browser, scheduler, jobs, time_cap))
+    raise typer.Exit(launch(port, host, browser, scheduler, jobs, time_cap, allow_host or ()))

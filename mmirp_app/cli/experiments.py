@@ -12,11 +12,11 @@ import typer
 from rich.console import Console
 
 from mmirp_app.cli.instances import load, refuse_overwriting
-from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.present import study_tables
 from mmirp_app.present.study_tables import progress_line
 from mmirp_core import InputError
-from mmirp_core.formats.files import check_writable, write_atomically
+from mmirp_core.formats.files import check_writable
 from mmirp_core.model.errors import listing
 from mmirp_core.model.wording import quoted
 from mmirp_core.paper.experiments.design import EXACT, PRESETS, STUDY_METHODS, make_design
@@ -106,7 +106,7 @@ def experiment(
             )
     say(_report(study))
     if out:
-        write_atomically(out, _WRITERS[out.suffix.lower()](study))
+        out = write_result(out, _WRITERS[out.suffix.lower()](study))
         say(f"\nWrote the results to {out}")
     if failures := study.failures():
         complain(listing("Failed runs", failures))

@@ -13,9 +13,8 @@ from rich.console import Console
 import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, summary
-from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt
+from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_result
 from mmirp_core import InputError, Progress
-from mmirp_core.formats.files import write_atomically
 from mmirp_core.model.gap import verdict
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.search import STOP_REASONS
@@ -95,7 +94,7 @@ def solve(
             )
         if out and export:
             content = export.content(instance, result.plan, result.seconds, result.lower_bound)
-            write_atomically(out, content)
+            out = write_result(out, content)
     for note in result.notes:
         complain(f"Note: {note}")
     say(summary(instance))

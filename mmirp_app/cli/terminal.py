@@ -1,15 +1,20 @@
 """Printing, such that users' text stays text on any terminal, and Ctrl-C."""
 
 import contextlib
+import os
 import re
 import signal
 import sys
+import tempfile
 import threading
+import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TextIO
 
-from mmirp_core import Evaluation
+from mmirp_core import Evaluation, InputError
 from mmirp_core.formats.exports.rows import Rows
+from mmirp_core.formats.files import write_atomically
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -20,6 +25,22 @@ def say(text: str) -> None:
 
 def complain(text: str) -> None:
     _write(text, sys.stderr)
+
+
+def write_result(out: Path, content: bytes) -> Path:
+    """Where it went. Long work is not lost because `out` has been opened in Excel, say."""
+    try:
+        write_atomically(out, content)
+        return out
+    except InputError as error:
+        name = f"{out.stem}-{time.strftime('%Y%m%d-%H%M%S')}{out.suffix}"
+        for other in (out.parent / name, Path(tempfile.gettempdir()) / name):
+            with contextlib.suppress(InputError):
+                if not os.path.lexists(other):
+                    write_atomically(other, content)
+                    complain(f"Warning: {error}\nThe result is kept as {other} instead.")
+                    return other
+        raise
 
 
 def cost_table(evaluation: Evaluation) -> str:

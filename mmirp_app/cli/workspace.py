@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mmirp_app.cli.terminal import say
+from mmirp_app.cli.terminal import complain, say
 from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
 
 commands = typer.Typer(
@@ -23,7 +23,10 @@ def export(out: Annotated[Path, typer.Argument(help="The .zip file to write.")])
     from mmirp_core.store.workspace.exporting import export_workspace
 
     check_writable(out)
-    write_atomically(out, export_workspace(Store(data_folder())))
+    left_out: list[str] = []
+    write_atomically(out, export_workspace(Store(data_folder()), left_out))
+    for each in left_out:
+        complain(f"Left out {each}")
     say(f"Wrote {out}")
 
 

@@ -3,12 +3,15 @@
 import errno
 import ipaddress
 import os
+import re
 import socket
 import sys
 import threading
 import time
 import webbrowser
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from mmirp_app.present.labels import counted
 from mmirp_app.samples import DASHBOARD_FOLDER
@@ -23,6 +26,8 @@ from mmirp_core.store.database import Store, data_folder
 USUAL_PORTS = range(8501, 8601)
 SCHEDULER_VARIABLE = "MMIRP_APP_SCHEDULER"  # how the pages learn of --scheduler
 USUAL_TIME_CAP, MOST_TIME_CAP = 60.0, 86_400.0
+OWN_NAMES = ("localhost", "127.0.0.1", "::1")
+_WINDOWS_RESERVED_PORT = 10013
 
 
 def launch(
@@ -32,6 +37,7 @@ def launch(
     scheduler: str | None = None,
     jobs: int | None = None,
     time_cap: float | None = None,
+    allowed_hosts: Sequence[str] = (),
 ) -> int:
     """Serve until interrupted. With no port given, take the first free one from 8501.
 
@@ -42,6 +48,7 @@ def launch(
     if time_cap is not None and not 1 <= time_cap <= MOST_TIME_CAP:
         raise InputError(f"--time-cap must be from 1 to {MOST_TIME_CAP:,g} s (got {time_cap:g})")
     family, address = _resolve("127.0.0.1" if host is None else host)
+    names = _host_names(host, address, allowed_hosts)
     port = _free_port(family, address, port)
     os.environ.pop(SCHEDULER_VARIABLE, None)
     if scheduler is not None:
@@ -49,7 +56,7 @@ def launch(
         os.environ[SCHEDULER_VARIABLE] = scheduler
     room = None
     if host is None:
-        Store(data_folder())  # and so is an unusable data folder
+        Store(data_folder()).check_writable()  # and so is an unusable data folder
         if jobs:
             shared_queue().places = jobs
     else:
@@ -61,7 +68,8 @@ def launch(
     threading.Thread(target=_announce, args=(local, port, open_browser), daemon=True).start()
 
     script = DASHBOARD_FOLDER / "app.py"
-    options = {
+    options: dict[str, Any] = {
+        "server.allowedHosts": names,
         "server.address": address,
         "server.port": port,
         "server.headless": True,
@@ -75,8 +83,22 @@ def launch(
 
     from streamlit.web import cli  # slow to import, so bad arguments are refused first
 
-    flags = [f"--{name}={value}" for name, value in options.items()]
+    flags = [
+        f"--{name}={each}"
+        for name, value in options.items()
+        for each in (value if isinstance(value, list) else [value])
+    ]
     return cli.main(["run", str(script), *flags], standalone_mode=False) or 0
+
+
+def _host_names(host: str | None, address: str, allowed: Sequence[str]) -> list[str]:
+    """Those under which a browser may connect. Any other could be a web page's, pointed at us."""
+    for name in allowed:
+        if not re.fullmatch(r"(\*\.)?[\w.-]+|[0-9a-fA-F]*(:[0-9a-fA-F]*){2,7}", name, re.ASCII):
+            raise InputError(f"--allow-host takes a name such as mmirp.example.org (got {name!r})")
+    if not allowed and not ipaddress.ip_address(address).is_loopback:
+        return ["*"]  # it is open to its network, under names that we cannot know
+    return list(dict.fromkeys([*OWN_NAMES, address, host or address, *allowed]))
 
 
 def _open_class(host: str, port: int, jobs: int, time_cap: float) -> Classroom:
@@ -113,10 +135,12 @@ def _free_port(family: socket.AddressFamily, address: str, wanted: int | None) -
                 probe.bind((address, port))
                 return port
             except OSError as error:
-                if error.errno != errno.EADDRINUSE:
+                reserved = error.errno in (errno.EACCES, _WINDOWS_RESERVED_PORT)
+                if not reserved and error.errno != errno.EADDRINUSE:
                     place = f"{address}, port {port}"
                     raise InputError(f"cannot listen on {place}: {error.strerror}") from None
-    raise InputError(f"port {port} is in use; choose another with --port")
+    why = "reserved by the system" if reserved else "in use"
+    raise InputError(f"port {port} is {why}; choose another with --port")
 
 
 def _announce(address: str, port: int, open_browser: bool) -> None:

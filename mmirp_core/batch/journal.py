@@ -97,8 +97,8 @@ def _parse(path: Path) -> tuple[dict[str, Record], int]:
             elif faults := schema.body_of(fields, FORMAT, VERSION)[1]:
                 raise InputError(faults)
         except (ValueError, TypeError, KeyError):
-            remedy = "; delete that line to run its task again" if number > 1 else ""
-            raise InputError(f"{path} is damaged in line {number}{remedy}") from None
+            if number == 1:  # any other line is passed over, so its task runs again
+                raise InputError(f"{path} is damaged in line 1") from None
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     return records, sum(len(line) + 1 for line in lines)

@@ -33,6 +33,7 @@ class FeatureFolder:
     name: str
     check: Callable[[Path], object]  # reads a piece as the feature will; raises InputError
     whole: str = "(?!)"  # a pattern for the path below `name`
+    derived: tuple[str, ...] = ()  # files that are computed again, so no loss if damaged
     # For an import: another name for a piece whose own is taken, given a digest of its content;
     twin: Callable[[str, str], str | None] = lambda name, digest: None
     # whether the folder already has the piece in some form;

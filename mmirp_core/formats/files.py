@@ -2,13 +2,34 @@
 
 import os
 import shutil
+import sys
+import time
 import uuid
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.limits import MOST_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+T = TypeVar("T")
+# Windows refuses a file while another process reads or replaces it. We wait this long, in seconds.
+RETRIES = (0.01, 0.03, 0.1, 0.3, 0.5, 1, 1) if sys.platform == "win32" else ()
+
+
+def patiently(action: Callable[[], T]) -> T:
+    for wait in RETRIES:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(wait)
+    return action()
+
+
+def remove(path: Path) -> None:
+    patiently(partial(path.unlink, missing_ok=True))
 
 
 def check_size(size: int, name: str, most: int = MOST_FILE_BYTES) -> None:
@@ -19,7 +40,7 @@ def check_size(size: int, name: str, most: int = MOST_FILE_BYTES) -> None:
 def read_bytes(path: PathLike, most: int = MOST_FILE_BYTES) -> bytes:
     try:
         check_size(size := Path(path).stat().st_size, str(path), most)
-        with Path(path).open("rb") as file:
+        with patiently(lambda: Path(path).open("rb")) as file:
             content = file.read(max(size, MOST_FILE_BYTES) + 1)  # a pipe states no size
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
@@ -53,7 +74,10 @@ def write_atomically(path: PathLike, content: bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        patiently(partial(draft.replace, target))
+    except PermissionError as error:
+        hint = "is it open in another program?"
+        raise InputError(f"cannot write {path}: {error.strerror}; {hint}") from None
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:

@@ -13,6 +13,8 @@ from mmirp_core.analysis.scenarios.folder import ScenarioFolder
 from mmirp_core.analysis.scenarios.scenario import Variant
 from mmirp_core.analysis.sweeps.design import SweepDesign
 from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, establish, run_sweep
+from mmirp_core.formats.files import patiently, read_bytes, write_atomically
+from mmirp_core.formats.json_files import instance_json
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.errors import InputError
@@ -22,6 +24,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import amount
 from mmirp_core.processes.worker import should_stop
 from mmirp_core.solvers.settings import Settings
+from mmirp_core.store.database import instance_id_of
 from mmirp_core.store.plan_as_run import keep_plan
 
 _INSTANCE_ID, _SWEEP_ID = re.compile("[0-9a-f]{20}"), re.compile("[0-9a-f]{12}")
@@ -81,7 +84,7 @@ class ScenarioJobs:
 
     def delete_sweep(self, sweep_id: str) -> None:
         if (folder := self.sweeps().get(sweep_id)) and not self.sweep_state(sweep_id).active:
-            shutil.rmtree(folder)
+            patiently(partial(shutil.rmtree, folder))
 
     def as_run(self, variant: Variant, plan: Plan, settings: Settings, notes: Sequence[str]) -> str:
         """Record a valid plan as an ended run, which every page can open, and return its id."""
@@ -95,4 +98,8 @@ class ScenarioJobs:
         return run.id
 
     def _start_scenarios(self) -> None:
+        copy = self.stored.base_file  # the database has the original
+        whole = copy.exists() and instance_id_of(read_bytes(copy)) == self._base_id
+        if not whole and (base := self._store.instance(self._base_id)):
+            write_atomically(copy, instance_json(base))
         self._supervisor.start_job(self.key, partial(self.stored.serve, should_stop))

@@ -15,6 +15,9 @@ from typing import Any
 from mmirp_core.processes.worker import Done
 
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# Ctrl-C, or closing the terminal, is ours to answer. Windows has no sessions: there, the flags are
+# CREATE_NEW_PROCESS_GROUP and CREATE_NO_WINDOW, which gives the child a hidden console of its own.
+_WINDOWS_FLAGS = 0x200 | 0x8000000
 
 
 class Child:
@@ -29,11 +32,15 @@ class Child:
             env={**os.environ, **(variables or {})},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL if quiet else None,
-            start_new_session=True,  # Ctrl-C, or closing the terminal, is ours to answer
+            stderr=subprocess.DEVNULL if quiet else subprocess.PIPE,
+            start_new_session=True,
+            creationflags=_WINDOWS_FLAGS if sys.platform == "win32" else 0,
         )
         self._calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._last_printed = ""
+        self._relay = threading.Thread(target=self._pass_on_errors, daemon=True)
+        self._relay.start()
         for task in (self._send, self._listen):
             threading.Thread(target=task, daemon=True).start()
 
@@ -41,7 +48,7 @@ class Child:
         """Returns at once. `function` must pickle, as a module's function or its `partial` does."""
         self._calls.put(pickle.dumps(function))
 
-    def hear(self, seconds: float) -> Any:
+    def hear(self, seconds: float | None) -> Any:
         """What the call has told, and `Done` at its end. None after `seconds` of silence."""
         with suppress(queue.Empty):
             return self._messages.get(timeout=seconds)
@@ -66,11 +73,30 @@ class Child:
                 pickle.dump(call, pipe)
                 pipe.flush()
 
+    def _pass_on_errors(self) -> None:
+        if self.process.stderr:
+            with self.process.stderr as lines:
+                for line in (each.decode(errors="replace") for each in lines):
+                    self._last_printed = line.strip()[:300] or self._last_printed
+                    with suppress(OSError, ValueError):
+                        print(line, end="", file=sys.stderr)
+
     def _listen(self) -> None:
         assert self.process.stdout
         with suppress(Exception), self.process.stdout as pipe:  # it may die in mid-message
             while True:
                 self._messages.put(pickle.load(pipe))
         code = self.kill()
-        how = f"was killed (signal {-code})" if code < 0 else f"ended early (exit status {code})"
-        self._messages.put(Done(failure=f"The worker process {how}.", died=True))
+        self._relay.join(1)
+        self._messages.put(Done(failure=_death(code, self._last_printed), died=True))
+
+
+def _death(code: int, last_printed: str) -> str:
+    how = f"was killed (signal {-code})" if code < 0 else f"ended early (exit status {code})"
+    if code == -9:
+        why = "The system does that when memory runs out."
+    elif last_printed:
+        why = f"It last said: {last_printed}"
+    else:
+        why = "It gave no reason; a library may have crashed, or another program ended it."
+    return f"The worker process {how}. {why}"

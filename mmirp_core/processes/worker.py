@@ -47,7 +47,8 @@ def reason_for(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "The machine ran out of memory."
-    traceback.print_exception(error)
+    with suppress(OSError):  # the parent, which passes it on, may have gone
+        traceback.print_exception(error)
     return f"mmirp met an internal error ({type(error).__name__}: {error})."
 
 

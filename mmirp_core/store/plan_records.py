@@ -15,6 +15,7 @@ from mmirp_core.analysis.pricing import Pair
 from mmirp_core.analysis.risk.protection import Protection
 from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.formats.documents import FeatureFolder, Phrase, read_stored, write_stored
+from mmirp_core.formats.files import remove
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
@@ -90,7 +91,7 @@ class PlanRecords:
         write_stored(self._path(type(record)), f"mmirp-{NAMES[type(record)]}", record)
 
     def discard(self, kind: type) -> None:
-        self._path(kind).unlink(missing_ok=True)
+        remove(self._path(kind))
 
     def stamp(self, kind: type) -> tuple[int, ...] | None:
         """It changes whenever the record does."""

@@ -61,7 +61,8 @@ def test_failures_are_recorded_and_tried_again_last_on_resuming(tmp_path):
     tasks.append(Task("hang", {"how": "hang"}, timeout=0.3))
     records = run_batch(misbehave, tasks, tmp_path, processes=2)
     assert {key: record.error or record.result for key, record in records.items()} == {
-        "crash": "It died in each of 2 attempts. The worker process was killed (signal 9).",
+        "crash": "It died in each of 2 attempts. The worker process was killed (signal 9). "
+        "The system does that when memory runs out.",
         "crash once": "fine",
         "raise": "mmirp met an internal error (ZeroDivisionError: division by zero).",
         "refuse": "no such thing",
@@ -79,8 +80,7 @@ def test_failures_are_recorded_and_tried_again_last_on_resuming(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (HEADER + 'oops\n{"key":"a"}\n', "damaged in line 2"),
-        (HEADER + "[1]\n", "damaged in line 2"),
+        ('oops\n{"key":"a"}\n', "damaged in line 1"),
         (HEADER.replace("1", "2"), "a newer mmirp"),
     ],
 )
@@ -96,3 +96,10 @@ def test_a_callers_mistakes_are_refused_before_anything_runs(tmp_path):
         run_batch(lambda: 1, [], tmp_path)
     with pytest.raises(ValueError, match="same key"):
         run_batch(square, [Task("a", {})] * 2, tmp_path)
+
+
+def test_the_task_of_a_damaged_line_runs_again(tmp_path):
+    lines = '{"key":"a","resu\n[1]\n{"key":"b","result":"kept"}\n'
+    (tmp_path / "journal.jsonl").write_text(HEADER + lines)
+    records = run_batch(misbehave, [Task(key, {"how": "well"}) for key in "ab"], tmp_path)
+    assert [record.result for record in records.values()] == ["fine", "kept"]

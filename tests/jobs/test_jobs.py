@@ -10,7 +10,7 @@ from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
 from tests.jobs.helpers import BRIEF, ended, eventually
-from tests.jobs.waiter import fail, wait
+from tests.jobs.waiter import crash, fail, wait
 from tests.support import mill, mill_plan
 
 
@@ -46,6 +46,7 @@ def test_stores_share_one_queue_in_order_of_arrival(supervisor, tmp_path):
         (partial(fail, InputError("the folder holds no study")), "the folder holds no study"),
         (partial(fail, KeyError("depot")), "internal error (KeyError: 'depot')"),
         (partial(os._exit, 7), "exit status 7"),
+        (crash, "It last said: libhighs.so: cannot be loaded"),
     ],
 )
 def test_a_job_that_fails_says_why(supervisor, call, reason):

@@ -1,5 +1,6 @@
 """Jobs for the queue's tests."""
 
+import os
 import time
 from pathlib import Path
 
@@ -22,3 +23,8 @@ def describe(file):
 
 def fail(error):
     raise error
+
+
+def crash():
+    os.write(2, b"libhighs.so: cannot be loaded\n")
+    os._exit(1)

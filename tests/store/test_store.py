@@ -75,7 +75,7 @@ def test_a_migration_is_applied_whole_or_not_at_all(tmp_path, monkeypatch):
     execute(tmp_path, "SELECT added FROM runs")
 
 
-@pytest.mark.parametrize("cause", ["newer mmirp", "not a database"])
+@pytest.mark.parametrize("cause", ["newer mmirp", "damaged"])
 def test_an_unusable_database_is_refused_and_left_alone(tmp_path, cause):
     path = tmp_path / "runs.sqlite"
     if cause == "newer mmirp":

@@ -22,7 +22,7 @@ from mmirp_core.analysis.scenarios.scenario import (
     scenarios_json,
 )
 from mmirp_core.formats.documents import FeatureFolder, make_folder, read_stored, write_stored
-from mmirp_core.formats.files import read_bytes, write_atomically
+from mmirp_core.formats.files import read_bytes, remove, write_atomically
 from mmirp_core.formats.json_files import instance_json, parse_json
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
@@ -48,7 +48,7 @@ class ScenarioFolder:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.results_file = folder / "results.json"
-        self._base_file, self._request_file = folder / "base.json", folder / "request.json"
+        self.base_file, self._request_file = folder / "base.json", folder / "request.json"
         self._bell = folder / "asked"  # there until a worker has read the request
 
     def scenarios(self, faults: list[str] | None = None) -> dict[str, Scenario]:
@@ -71,8 +71,8 @@ class ScenarioFolder:
         for scenario in scenarios:
             scenario.applied_to(base)
         make_folder(self.folder)
-        if not self._base_file.exists():
-            write_atomically(self._base_file, instance_json(base))
+        if not self.base_file.exists():
+            write_atomically(self.base_file, instance_json(base))
         for scenario in scenarios:
             number = max([time.time_ns(), *(int(other, 16) + 1 for other in known)])
             known[f"{number:016x}"] = self._write(f"{number:016x}", scenario, known)
@@ -87,12 +87,13 @@ class ScenarioFolder:
 
     def delete(self, scenario_id: str) -> None:
         if scenario_id in self.scenarios():
-            self._file(scenario_id).unlink(missing_ok=True)
+            remove(self._file(scenario_id))
 
     def results(self) -> Results:
-        if not self.results_file.exists():
-            return Results()
-        return read_stored(self.results_file, _RESULTS, Results)
+        """None yet, if they are missing or damaged: the searches can run again."""
+        with suppress(InputError):
+            return read_stored(self.results_file, _RESULTS, Results)
+        return Results()
 
     def effort(self, at_first: Effort | None = None) -> Effort:
         """As last asked for."""
@@ -111,11 +112,11 @@ class ScenarioFolder:
         return self._bell.exists()
 
     def withdraw(self) -> None:
-        self._bell.unlink(missing_ok=True)
+        remove(self._bell)
 
     def serve(self, should_stop: Callable[[], bool], workers: int | None = None) -> None:
         """Work until the request is met, following any change to it or to the scenarios."""
-        base = Instance.from_dict(parse_json(read_bytes(self._base_file), self._base_file.name))
+        base = Instance.from_dict(parse_json(read_bytes(self.base_file), self.base_file.name))
 
         def save(results: Results) -> None:
             write_stored(self.results_file, _RESULTS, results)
@@ -158,8 +159,6 @@ def _read(file: Path) -> Scenario:
 def _check(file: Path) -> None:
     if _SCENARIO_FILE.fullmatch(file.name):
         _read(file)
-    elif file == ScenarioFolder(file.parent).results_file:
-        read_stored(file, _RESULTS, Results)
 
 
 def _twin(name: str, digest: str) -> str | None:
@@ -186,4 +185,11 @@ def _admit(folder: Path, file: Path, arriving: list[Path]) -> bool:
     return fits
 
 
-STORED = FeatureFolder("scenarios", _check, twin=_twin, has=_has, admit=_admit)
+STORED = FeatureFolder(
+    "scenarios",
+    _check,
+    derived=("results.json", "request.json", "base.json"),
+    twin=_twin,
+    has=_has,
+    admit=_admit,
+)

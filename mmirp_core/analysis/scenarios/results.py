@@ -1,11 +1,13 @@
 """The plans of a base and its scenarios, as they are stored and as they are read."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.outcome import Figures, Outcome, Status
 from mmirp_core.analysis.scenarios.scenario import Scenario, Variant
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.plan import Plan
 
@@ -44,9 +46,11 @@ class Results:
     plans: list[dict[str, Any]] = field(default_factory=list)  # cases often share one
 
     def plan(self, place: int | None) -> Plan | None:
-        if place is None or not 0 <= place < len(self.plans):
-            return None
-        return Plan.from_dict(self.plans[place])
+        """None for a damaged one too, which is then searched for again."""
+        if place is not None and 0 <= place < len(self.plans):
+            with suppress(InputError):
+                return Plan.from_dict(self.plans[place])
+        return None
 
     def lacking(self, key: str, effort: Effort) -> list[int]:
         """The seeds that are still to be searched."""
@@ -58,6 +62,8 @@ class Results:
         entry = self.cases.get(scenario.key, Entry())
         plan = self.plan(entry.plan)
         if plan is None or not (evaluation := evaluate(variant.instance, plan)).valid:
+            if entry.status == "plan":
+                entry.seeds.clear()  # its searches are lacking again
             status = "pending" if entry.status == "plan" else entry.status
             return Case(scenario, variant, Outcome(scenario.name, status, None, entry.causes))
         costs = [s.cost for s in entry.seeds.values() if s.limits and s.cost is not None]

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mmirp_core.analysis.outcome import Outcome
+from mmirp_core.analysis.outcome import Figures, Outcome
 from mmirp_core.analysis.sweeps.design import Place, SweepDesign
 from mmirp_core.analysis.sweeps.point import solve_point
 from mmirp_core.analysis.sweeps.tally import BASE_KEY, SweepPoint, SweepPoints, Tally, run_key
@@ -60,11 +61,14 @@ def read_base(folder: Path) -> Instance:
 
 
 def read_sweep(folder: Path) -> Sweep:
-    design, path = read_design(folder), folder / POINTS_FILE
-    points = read_stored(path, _POINTS, SweepPoints) if path.exists() else SweepPoints()
-    if len(points.points) not in (0, len(design.places())):
-        raise InputError(f"{POINTS_FILE} is not of this sweep; delete it and resume")
-    return Sweep(design, points)
+    """Damaged points count as none: resuming makes them again from the journal."""
+    design = read_design(folder)
+    with suppress(InputError):
+        points = read_stored(folder / POINTS_FILE, _POINTS, SweepPoints)
+        named = {name for point in points.points for name in point.figures or ()}
+        if len(points.points) in (0, len(design.places())) and named <= set(Figures._fields):
+            return Sweep(design, points)
+    return Sweep(design, SweepPoints())
 
 
 def establish(folder: Path, base: Instance, design: SweepDesign) -> None:
@@ -142,5 +146,6 @@ STORED = FeatureFolder(
     "sweeps",
     check=lambda folder: read_sweep(folder).design.check(read_base(folder)),
     whole="[0-9a-f]{20}/[0-9a-f]{12}",  # the instance's id, then the sweep's
+    derived=(POINTS_FILE,),
     twin=lambda name, digest: digest[:12],
 )

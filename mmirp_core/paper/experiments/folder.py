@@ -110,4 +110,4 @@ def _instance(folder: Path, entry: StudyInstance) -> Instance:
     return instance
 
 
-STORED = FeatureFolder("studies", read_study, "[0-9a-f]{12}", lambda name, digest: digest[:12])
+STORED = FeatureFolder("studies", read_study, "[0-9a-f]{12}", twin=lambda name, digest: digest[:12])

@@ -1,6 +1,8 @@
 """A formulation as a file for other solvers."""
 
 import tempfile
+from contextlib import chdir
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -8,6 +10,7 @@ import highspy
 
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.processes.child import Child
 from mmirp_core.solvers.exact.engine import highs_model, quiet_highs
 from mmirp_core.solvers.exact.model import limits, names
 from mmirp_core.solvers.exact.paper import Paper
@@ -24,6 +27,26 @@ def model_file(instance: Instance, formulation: str, kind: Literal["mps", "lp"])
     check_rules(
         instance.rules, "exact", make_settings("exact", params={"formulation": formulation}).params
     )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model.{kind}"
+        if folder.isascii():
+            _write(instance, formulation, path)
+        else:  # HiGHS cannot open such a path on Windows, and all threads share a working folder
+            child = Child()
+            child.call(partial(_write_from_within, instance, formulation, path))
+            done = child.hear(None)
+            child.kill()
+            if done.failure:
+                raise InputError(done.failure)
+        return path.read_bytes().replace(b"\nsemi\nend", b"\nend")  # an empty section
+
+
+def _write_from_within(instance: Instance, formulation: str, path: Path) -> None:
+    with chdir(path.parent):
+        _write(instance, formulation, Path(path.name))
+
+
+def _write(instance: Instance, formulation: str, path: Path) -> None:
     built = Paper(instance) if formulation == "paper" else Strong(instance)
     if isinstance(built, Strong):
         built.complete()
@@ -33,8 +56,5 @@ def model_file(instance: Instance, formulation: str, kind: Literal["mps", "lp"])
     lp.model_name_ = f"mmirp_{formulation}"
     lp.col_names_, lp.row_names_ = list(names(model.column_blocks)), list(names(model.row_blocks))
     highs = quiet_highs(small_matrix_value=1e-12)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / f"model.{kind}"
-        if highspy.HighsStatus.kError in (highs.passModel(lp), highs.writeModel(str(path))):
-            raise InputError("the model cannot be written: its numbers span too wide a range")
-        return path.read_bytes().replace(b"\nsemi\nend", b"\nend")  # an empty section
+    if highspy.HighsStatus.kError in (highs.passModel(lp), highs.writeModel(str(path))):
+        raise InputError("the model cannot be written: its numbers span too wide a range")

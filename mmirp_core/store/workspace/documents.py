@@ -64,6 +64,7 @@ class BoundEntry:
 class Manifest:
     bounds: dict[InstanceId, BoundEntry]
     bound_edition: Text = "1"
+    left_out: tuple[Text, ...] = ()  # what was damaged, and how
 
 
 @with_config(NO_EXTRAS)

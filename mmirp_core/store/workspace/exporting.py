@@ -1,12 +1,22 @@
-"""Writing a workspace file. The store may be in use meanwhile."""
+"""Writing a workspace file. The store may be in use meanwhile.
+
+Each part must pass the import's own checks, so that a backup that succeeds can be restored.
+"""
 
 import io
+import json
+import os
 import zipfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 
 from mmirp_core.formats.documents import stored_json
+from mmirp_core.formats.files import check_size, patiently
+from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
-from mmirp_core.store.database import Store
+from mmirp_core.model.instance import Instance
+from mmirp_core.store.database import Store, instance_id_of
 from mmirp_core.store.schema import EDITIONS
 from mmirp_core.store.workspace.documents import (
     FORMAT,
@@ -17,27 +27,21 @@ from mmirp_core.store.workspace.documents import (
     Manifest,
     RunDocument,
 )
-from mmirp_core.store.workspace.folders import kept_files
+from mmirp_core.store.workspace.folders import damage_in, kept_files
+
+LONGEST_NOTE = 300
 
 
-def export_workspace(store: Store) -> bytes:
-    runs, buffer = store.recent_runs(), io.BytesIO()  # first, so that each has its instance below
+def export_workspace(store: Store, left_out: list[str] | None = None) -> bytes:
+    """What is damaged is left out, and named in `left_out` and in the file."""
+    left_out, buffer = [] if left_out is None else left_out, io.BytesIO()
     # The quickest level, which also never packs so well that it is taken for a zip bomb.
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with store.transaction() as db:
-            proved = db.execute("SELECT instance_id, value, source FROM bounds").fetchall()
-            bounds = {instance_id: BoundEntry(*bound) for instance_id, *bound in proved}
-            archive.writestr(MANIFEST, stored_json(FORMAT, Manifest(bounds, EDITIONS["bounds"]), 1))
-            for instance_id, content in db.execute("SELECT id, content FROM instances"):
-                archive.writestr(f"instances/{instance_id}.json", content)
-        for run in runs:
-            archive.writestr(f"runs/{run.id}.json", RunDocument.of(store, run).to_json())
-        for name in kept_files(store.folder):
-            try:
-                with suppress(FileNotFoundError):  # deleted a moment ago
-                    archive.write(store.folder / name, name)
-            except OSError as error:
-                raise InputError(f"cannot read {name}: {error.strerror}") from None
+        bounds = _write_database(store, archive, left_out)
+        _write_files(store, archive, left_out)
+        left_out[:] = [n.replace(f"{store.folder}{os.sep}", "")[:LONGEST_NOTE] for n in left_out]
+        manifest = Manifest(bounds, EDITIONS["bounds"], tuple(left_out))
+        archive.writestr(MANIFEST, stored_json(FORMAT, manifest, indent=1))
         members = archive.infolist()
     if len(members) > MOST_MEMBERS or sum(member.file_size for member in members) > MOST_BYTES:
         raise InputError(
@@ -45,3 +49,63 @@ def export_workspace(store: Store) -> bytes:
             "could not be imported again; delete some runs, or copy the data folder instead"
         )
     return buffer.getvalue()
+
+
+def _write_database(
+    store: Store, archive: zipfile.ZipFile, left_out: list[str]
+) -> dict[str, BoundEntry]:
+    def write(name: str, content: bytes) -> None:
+        check_size(len(content), "it")
+        archive.writestr(name, content)
+
+    instances, bounds = {}, {}
+    with store.transaction() as db:
+        db.execute("BEGIN")  # one moment, so that each run has its instance
+        run_ids = [row[0] for row in db.execute("SELECT id FROM runs ORDER BY created_at DESC")]
+        for key, name, content in db.execute(
+            "SELECT id, name, CAST(content AS BLOB) FROM instances"
+        ):
+            with _unless_damaged(f'the instance "{name}"', left_out):
+                if instance_id_of(content) != key:
+                    raise InputError("it is not what was stored")
+                instance = Instance.from_dict(json.loads(content))
+                write(f"instances/{key}.json", content)
+                instances[key] = instance
+        for key, value, source in db.execute("SELECT instance_id, value, source FROM bounds"):
+            if key in instances:
+                with _unless_damaged(f'the lower bound of "{instances[key].name}"', left_out):
+                    bounds[key] = schema.build(
+                        BoundEntry, {"value": value, "source": source}, {}, []
+                    )
+    for run_id in run_ids:
+        with _unless_damaged(f"the run {run_id}", left_out):
+            if run := store.run(run_id):
+                if run.instance_id not in instances:
+                    raise InputError("its instance is damaged")
+                content = RunDocument.of(store, run).to_json()
+                RunDocument.from_dict(json.loads(content)).checked(instances[run.instance_id])
+                write(f"runs/{run_id}.json", content)
+    return bounds
+
+
+def _write_files(store: Store, archive: zipfile.ZipFile, left_out: list[str]) -> None:
+    names = set(kept_files(store.folder))
+    for damage in damage_in(store.folder):
+        names -= set(damage.files)
+        left_out.append(f"{damage.error.faults[0]}{' (it can be computed again)' * damage.derived}")
+    for name in sorted(names):
+        try:
+            with suppress(FileNotFoundError):  # deleted a moment ago
+                patiently(partial(archive.write, store.folder / name, name))
+        except OSError as error:
+            raise InputError(f"cannot read {name}: {error.strerror}") from None
+
+
+@contextmanager
+def _unless_damaged(what: str, left_out: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        left_out.append(f"{what}: {error.faults[0]}")
+    except (ValueError, TypeError):
+        left_out.append(f"{what}: it cannot be read")

@@ -11,6 +11,7 @@ from typing import Any
 from mmirp_core.analysis.scenarios import folder as scenarios
 from mmirp_core.analysis.sweeps import folder as sweeps
 from mmirp_core.formats.documents import FeatureFolder
+from mmirp_core.formats.files import read_bytes
 from mmirp_core.formats.json_files import parse_json
 from mmirp_core.formats.spreadsheets.editing import parse_draft
 from mmirp_core.model.errors import InputError, faults_of
@@ -50,14 +51,36 @@ def kept_files(root: Path) -> list[str]:
     return sorted(n for n in names if KEPT_FILE.fullmatch(n))
 
 
-def check_files(root: Path) -> None:
-    """Read each file as its feature will. Raises InputError."""
+@dataclass(frozen=True)
+class Damage:
+    error: InputError  # it names the place
+    files: list[str]  # that are of no use for it
+    derived: bool  # they can be computed again
+
+
+def damage_in(root: Path) -> Iterator[Damage]:
+    """Read each file as its feature will."""
     for piece, names in _pieces(root).items():
-        with faults_of(piece):
-            for name in names:
-                if name.endswith(".json") and not name.startswith(SET_ASIDE):
-                    _check_documents(parse_json((root / name).read_bytes(), Path(name).name))
-            _feature(piece).check(root / piece)
+        derived = [name for name in names if Path(name).name in _feature(piece).derived]
+        for name in derived:
+            try:
+                with faults_of(name):
+                    _check_file(root, name)
+            except InputError as error:
+                yield Damage(error, [name], derived=True)
+        try:
+            with faults_of(piece):
+                for name in (name for name in names if name not in derived):
+                    _check_file(root, name)
+                _feature(piece).check(root / piece)
+        except InputError as error:
+            yield Damage(error, names, derived=False)
+
+
+def _check_file(root: Path, name: str) -> None:
+    content = read_bytes(root / name)
+    if name.endswith(".json") and not name.startswith(SET_ASIDE):
+        _check_documents(parse_json(content, Path(name).name))
 
 
 def _check_documents(data: Any) -> None:

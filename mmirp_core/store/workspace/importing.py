@@ -13,6 +13,7 @@ import zipfile
 from collections import defaultdict
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,7 +21,7 @@ from typing import Any
 from filelock import FileLock
 
 from mmirp_core.formats.documents import parse_stored
-from mmirp_core.formats.files import check_size
+from mmirp_core.formats.files import check_size, patiently
 from mmirp_core.formats.spreadsheets import archives
 from mmirp_core.model.errors import Fault, InputError, faults_of
 from mmirp_core.model.gap import settled
@@ -131,7 +132,12 @@ class _Merger:
                 if instance_id not in instances:
                     raise InputError(f"it has a bound for {instance_id}, but no such instance")
                 self._unpack_bound(db, instance_id, instances[instance_id].name, bound)
-        folders.check_files(self._scratch.folder)
+        for damage in folders.damage_in(self._scratch.folder):
+            if not damage.derived:
+                raise damage.error
+            (self._scratch.folder / damage.files[0]).unlink()
+            self._report.notes.append(f"{damage.files[0]} is damaged, and can be computed again.")
+        self._report.notes += [f"The export left out {each}" for each in manifest.left_out]
         folders.follow_runs(self._scratch.folder, self._new_ids)
 
     def merge(self) -> Imported:
@@ -259,5 +265,5 @@ def _move(source: Path, target: Path, undo: ExitStack) -> None:
             undo.callback(folder.rmdir)
     if target.exists():  # written while we were checking
         raise InputError(f"{target.name} was being changed; import again")
-    source.rename(target)
+    patiently(partial(source.rename, target))
     undo.callback(target.unlink)
