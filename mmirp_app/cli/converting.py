@@ -1,6 +1,7 @@
 """`mmirp convert` and `template`."""
 
 import re
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from mmirp_core import InputError, write_instance
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.files import write_atomically
 from mmirp_core.formats.io import WRITERS, write_csv_folder
+from mmirp_core.formats.spreadsheets import dates
 from mmirp_core.formats.spreadsheets.template import template_workbook
 from mmirp_core.model.wording import quoted
 
@@ -32,6 +34,29 @@ def convert(
     date_order: Annotated[
         str | None, typer.Option(metavar="dmy|mdy", help="Day or month first, for 03/04.")
     ] = None,
+    sheet: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=TABLE", help="Which table a sheet or file is, or NAME=ignore."),
+    ] = None,
+    header_row: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=ROW", help="Where a sheet's headings stand.")
+    ] = None,
+    hidden: Annotated[
+        str | None, typer.Option(metavar="read|skip", help="Hidden sheets, rows and columns.")
+    ] = None,
+    unit: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=UNIT", help='A column\'s unit, Stock=kg, or such as "L=0.84 kg".'
+        ),
+    ] = None,
+    first_day: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Of period 1, such as 2027-03-01.")
+    ] = None,
+    storage_rule: Annotated[
+        str | None,
+        typer.Option(metavar="RULE", help="When stock must fit: on_delivery or end_of_period."),
+    ] = None,
     column: Annotated[
         list[str] | None,
         typer.Option(metavar="HEADING=FIELD", help="What a column means, or HEADING=ignore."),
@@ -48,6 +73,10 @@ def convert(
         list[str] | None,
         typer.Option(metavar="COUNTxCAPACITY", help="Such as 3x1200; may be repeated."),
     ] = None,
+    trip_cost: Annotated[float | None, typer.Option(min=0, help="For those --vehicles.")] = None,
+    cost_per_distance: Annotated[
+        float | None, typer.Option(min=0, help="For those --vehicles.")
+    ] = None,
 ) -> None:
     """Convert an instance. The options say what spreadsheets leave open."""
     as_folder = out.is_dir() or not out.suffix
@@ -57,15 +86,26 @@ def convert(
         refuse_overwriting(file, out)
         if as_folder and file.suffix.lower() == ".csv":
             refuse_overwriting(file, out / file.name.lower())
+    costs = {"fixed_cost": trip_cost, "cost_per_distance": cost_per_distance}
+    stated = {field: cost for field, cost in costs.items() if cost is not None}
+    if stated and not vehicles:
+        raise InputError("--trip-cost and --cost-per-distance go with --vehicles")
+    rows = _pairs(header_row, "--header-row takes NAME=ROW, such as Sites=3", r"\d{1,7}")
     answers = Answers(
         encoding=encoding,
         decimal=decimal,
         date_order=date_order,
-        columns=dict(map(_column, column or [])),
+        columns=_pairs(column, "--column takes HEADING=FIELD, such as Tank=storage"),
+        sheets=_pairs(sheet, "--sheet takes NAME=TABLE, such as Sheet2=vehicles"),
+        header_rows={name: int(row) for name, row in rows.items()},
+        units=_pairs(unit, "--unit takes NAME=UNIT, such as Stock=kg"),
+        hidden=hidden,
+        first_day=_day(first_day, date_order),
+        storage_rule=storage_rule and storage_rule.replace("-", "_"),
         periods=periods,
         rate_periods=rate_periods,
         supplier=_supplier(supplier),
-        vehicles=_fleet(vehicles or []),
+        vehicles=tuple(vehicle | stated for vehicle in _fleet(vehicles or [])),
     )
     instance = load_files(files, answers)
     (write_csv_folder if as_folder else write_instance)(out, instance)
@@ -80,11 +120,24 @@ def template(out: Annotated[Path, typer.Argument(help="A new .xlsx file.")]) -> 
     say(f"Wrote the template to {out}")
 
 
-def _column(text: str) -> tuple[str, str]:
-    heading, equals, field = text.rpartition("=")
-    if not equals:
-        raise InputError(f"--column takes HEADING=FIELD, such as Tank=storage (got {quoted(text)})")
-    return heading.strip(), field.strip()
+def _pairs(texts: list[str] | None, usage: str, value_form: str = ".+") -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.rpartition("="))
+        if not equals or not re.fullmatch(value_form, value):
+            raise InputError(f"{usage} (got {quoted(text)})")
+        pairs[name] = value
+    return pairs
+
+
+def _day(text: str | None, order: str | None) -> date | None:
+    if text is None:
+        return None
+    readings = dates.readings(text)
+    days = {day for each, day in readings.items() if order in (None, each)}
+    if len(days) != 1 or min(days).year == dates.NO_YEAR:
+        raise InputError(f"--first-day takes a date such as 2027-03-01 (got {quoted(text)})")
+    return min(days)
 
 
 def _supplier(text: str | None) -> str | tuple[float, float] | None:

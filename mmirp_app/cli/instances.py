@@ -23,7 +23,7 @@ InstanceFile = Annotated[
     Path,
     typer.Argument(
         metavar="FILE",
-        help="A .json, .xlsx, .zip or .dat file, a folder of CSV, or a sample's name.",
+        help="A workbook, a .json, .zip or .dat file, a folder of CSV, or a sample's name.",
     ),
 ]
 

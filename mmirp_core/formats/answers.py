@@ -2,8 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 from mmirp_core.model.errors import Fault, InputError
+
+_CHOICES = {
+    "decimal": ("point", "comma"),
+    "date_order": ("dmy", "mdy"),
+    "hidden": ("read", "skip"),
+    "storage_rule": ("on_delivery", "end_of_period"),
+}
 
 
 @dataclass(frozen=True)
@@ -12,9 +20,16 @@ class Question(Fault):
 
     option: str = ""  # a field of Answers
     choices: tuple[tuple[str, str], ...] = ()  # the answer, and what the file would then say
+    subject: str = ""  # the column or unit, for an option that may be given for several
+
+    @property
+    def key(self) -> str:
+        return self.option + self.subject
 
     def __str__(self) -> str:
-        flag = "--" + self.option.replace("_", "-")
+        flag = "--" + {"columns": "column", "units": "unit"}.get(self.option, self.option).replace(
+            "_", "-"
+        )
         ways = " or ".join(f"{flag} {answer} ({outcome})" for answer, outcome in self.choices)
         return f"{super().__str__()}. Give mmirp convert {ways}"
 
@@ -25,6 +40,11 @@ class Answers:
     decimal: str | None = None  # "point" or "comma"
     date_order: str | None = None  # "dmy" or "mdy"
     columns: Mapping[str, str] = field(default_factory=dict)  # heading: field, or "ignore"
+    sheets: Mapping[str, str] = field(default_factory=dict)  # name: table, or "ignore"
+    header_rows: Mapping[str, int] = field(default_factory=dict)  # by a sheet's name
+    units: Mapping[str, str] = field(default_factory=dict)  # "Stock": "kg", or "L": "0.84 kg"
+    hidden: str | None = None  # "read" or "skip" hidden sheets, rows and columns
+    first_day: date | None = None
     periods: int | None = None
     rate_periods: int = 1  # how many periods one rate of demand covers
     supplier: str | tuple[float, float] | None = None  # a customer row's id, or a position
@@ -32,7 +52,7 @@ class Answers:
     storage_rule: str | None = None
 
     def __post_init__(self) -> None:
-        for option, allowed in (("decimal", ("point", "comma")), ("date_order", ("dmy", "mdy"))):
+        for option, allowed in _CHOICES.items():
             if (given := getattr(self, option)) not in (None, *allowed):
                 raise InputError(f"{option} must be {' or '.join(allowed)} (got {given!r})")
 

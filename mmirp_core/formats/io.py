@@ -15,9 +15,15 @@ from mmirp_core.formats.files import (
 from mmirp_core.formats.json_files import instance_json, parse_json, plan_json
 from mmirp_core.formats.spreadsheets import writer
 from mmirp_core.formats.spreadsheets.column_checks import guesses
-from mmirp_core.formats.spreadsheets.headings import propose, with_columns
-from mmirp_core.formats.spreadsheets.loading import File, holds_tables, is_table_file, load_sheets
+from mmirp_core.formats.spreadsheets.loading import (
+    WORKBOOK_SUFFIXES,
+    File,
+    holds_tables,
+    is_table_file,
+    load_sheets,
+)
 from mmirp_core.formats.spreadsheets.reader import read_tables
+from mmirp_core.formats.spreadsheets.roles import propose
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
@@ -65,7 +71,7 @@ def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[
     check_size(sum(len(content) for _, content in files), files[0][0])
     others = [file for file in files if not holds_tables(*file)]
     if not others:
-        tables = with_columns(propose(load_sheets(files, answers.encoding, notes)), answers.columns)
+        tables = propose(load_sheets(files, answers.encoding, notes), answers)
         notes += guesses(tables)
         return read_tables(tables, name, answers, notes)
     file_name, content = others[0]
@@ -76,9 +82,11 @@ def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[
     elif file_name.lower().endswith(".json") or content.lstrip(_BEFORE_JSON).startswith(b"{"):
         data = parse_json(content, file_name, answers.encoding, notes)
     else:
-        raise InputError(f"{file_name} is not a .xlsx, .csv, .zip, .json or .dat file")
+        raise InputError(f"{file_name} is not a .xlsx, .xls, .ods, .csv, .zip, .json or .dat file")
     if isinstance(data, dict) and data.get("name") in (None, ""):
         data["name"] = name
+    if isinstance(data, dict) and answers.storage_rule:
+        data["storage_rule"] = answers.storage_rule
     return Instance.from_dict(data)
 
 
@@ -115,6 +123,6 @@ def _tables_in(folder: Path) -> list[Path]:
         paths = [p for p in sorted(folder.iterdir()) if is_table_file(p.name) and p.is_file()]
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}") from None
-    if not (paths := [path for path in paths if not path.suffix.lower().startswith(".xls")]):
+    if not (paths := [path for path in paths if path.suffix.lower() not in WORKBOOK_SUFFIXES]):
         raise InputError(f"the folder {folder} holds no .csv file")
     return paths

@@ -8,11 +8,17 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from mmirp_core.model.errors import InputError
+
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384  # Excel's
 _NARROWEST, _WIDEST, _ROWS_MEASURED = 9, 60, 200
 # XML cannot hold these, so workbooks spell them _xHHHH_. Text that looks so spelled is escaped too.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 # Apostrophes count as part of the start, so that `unguarded` can undo the guard exactly.
 _FORMULA_START = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+# Where Excel splits on semicolons or tabs, a cell may also begin in the middle of one of ours.
+_INNER_FORMULA = r"""(?<=[;\t\r\n]){}(?=['" ]*[=+\-@])"""
+_INNER_START, _INNER_GUARD = (re.compile(_INNER_FORMULA.format(mark)) for mark in ("", "'"))
 
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
@@ -21,6 +27,13 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
+    for title, rows in sheets.items():
+        width = max(map(len, rows), default=0)
+        if len(rows) > LAST_ROW or width > LAST_COLUMN:
+            raise InputError(
+                f'the sheet "{title}" would have {len(rows):,} rows and {width:,} columns, and '
+                f"Excel holds {LAST_ROW:,} and {LAST_COLUMN:,}; choose CSV or JSON"
+            )
     book, bold = Workbook(write_only=True), Font(name="Calibri", size=11, bold=True)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -44,11 +57,14 @@ def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
 
 def unguarded(text: str) -> str:
     """A cell of `csv_bytes` as it was before."""
+    text = _INNER_GUARD.sub("", text)
     return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
 
 
 def _guarded(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and _FORMULA_START.match(value) else value
+    if not isinstance(value, str):
+        return value
+    return "'" * bool(_FORMULA_START.match(value)) + _INNER_START.sub("'", value)
 
 
 def _plain(value: object) -> object:

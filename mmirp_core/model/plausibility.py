@@ -13,6 +13,7 @@ from mmirp_core.model.wording import quoted
 _MOST_OF_A_KIND = 5
 # A site is far if it is this many times as far from the middle as three quarters of the sites.
 _FAR_RATIO, _FAR_KM = 15, 500
+_NO_ROAD_RATIO = 10  # to the longest of the other distances
 # South, north, west, east of ice and open sea: where the Americas, Europe and India land if
 # latitude and longitude change places.
 _NOWHERE = (
@@ -27,7 +28,7 @@ _NOWHERE = (
 
 def likely_mistakes(instance: Instance) -> list[str]:
     found = []
-    for check in (_misplaced, _coinciding, _lookalikes, _without_demand):
+    for check in (_misplaced, _without_road, _coinciding, _lookalikes, _without_demand):
         lines = list(check(instance))
         found += lines[:_MOST_OF_A_KIND]
         if len(lines) > _MOST_OF_A_KIND:
@@ -85,6 +86,31 @@ def _on_sphere(degrees: Floats) -> Floats:
 def _km(points: Floats, middle: Floats) -> Floats:
     sine = np.linalg.norm(np.cross(points, middle), axis=1)
     return EARTH_RADIUS_KM * np.arctan2(sine, points @ middle)
+
+
+def _without_road(instance: Instance) -> Iterator[str]:
+    """Routing programs write one huge number where they find no road."""
+    if instance.distance != "matrix":
+        return
+    legs = np.where(np.isfinite(instance.arrays.distance), instance.arrays.distance, 0)
+    np.fill_diagonal(legs, 0)
+    huge = legs > legs.max() / 2
+    ordinary, sites = legs[~huge].max(), _sites(instance)
+    if not ordinary or legs.max() < _NO_ROAD_RATIO * ordinary:
+        return
+    if legs.max() < 20 * _NO_ROAD_RATIO * ordinary and np.ptp(legs[huge]) > 0:
+        return  # a remote site, whose distances differ
+    counts = huge.sum(axis=0) + huge.sum(axis=1)
+    while counts.any():
+        worst = len(counts) - 1 - int(counts[::-1].argmax())  # of equals, not the supplier
+        other = int((huge[worst] | huge[:, worst]).argmax())
+        yield (
+            f"The distance between {quoted(sites[worst].id)} and {quoted(sites[other].id)} is "
+            f"{max(legs[worst, other], legs[other, worst]):,.0f}, far above the rest. If that "
+            f"means no road, check where {quoted(sites[worst].id)} lies: plans pay it in full."
+        )
+        counts -= huge[worst].astype(int) + huge[:, worst]
+        counts[worst] = huge[worst] = huge[:, worst] = False
 
 
 def _coinciding(instance: Instance) -> Iterator[str]:

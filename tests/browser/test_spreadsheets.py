@@ -3,11 +3,11 @@ import re
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.browser.steps import choose, fill, loaded, press
+from tests.browser.steps import choose, drop, fill, loaded, press
 
 MESSY = """Tankstellen, Woche 12
 
- Name_ID ;LATITUDE;Longitude;Consumption per week;Fassung;Lower;Initial;Owner
+ Name_ID ;LATITUDE;Longitude;Consumption per week;Befogad;Lower;Initial;Owner
 007;52,1;4,3;1.200;5.000;100;900;Ann
 ;;;;;;;
 NA;52,25;4,5;300,5;2000;0;50;Bo
@@ -43,6 +43,11 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
     for label, value in {"Latitude": 52.05, "Longitude": 4.4, "Periods to plan": 3}.items():
         fill(page, label, value)
     fill(page, "Capacity", 3000)
+    expect(page.get_by_text("5,971.5 units")).to_be_visible()
+    press(page, "Add files")  # a mended file keeps the choices and answers
+    drop(page, file | {"buffer": MESSY.replace(b";410;", b";411;")})
+    expect(page.get_by_text("5,974.5 units")).to_be_visible()
+    page.keyboard.press("Escape")
     press(page, "Load this instance")
     expect(loaded(page)).to_contain_text("week 12")
 

@@ -35,3 +35,15 @@ def test_a_refusal_names_the_options_that_mend_it(tmp_path, capsys):
 def test_the_template_is_valid_and_overwrites_nothing(tmp_path):
     path = tmp_path / "mine.xlsx"
     assert [run("template", path), run("check", path), run("template", path)] == [0, 0, 2]
+
+
+def test_convert_says_all_that_the_import_page_can(tmp_path):
+    sheet, out = tmp_path / "data.csv", tmp_path / "out.json"
+    sheet.write_text("Name,x,y\nSite,x,y,Size (kg),Use (L),Closed\nA,1,2,800,5,Tue\n")
+    options = "--sheet data=customers --header-row data=2 --first-day 2027-03-01 --periods 2 "
+    options += "--supplier 0,0 --vehicles 1x50 --trip-cost 7 --storage-rule end_of_period"
+    assert run("convert", sheet, out, *options.split(), "--unit", "L=0.8 kg") == 0
+    instance = read_instance(out)
+    [site], [vehicle] = instance.customers, instance.vehicles
+    assert (site.storage, site.closed, vehicle.fixed_cost) == (1000, (2,), 7)
+    assert instance.storage_rule == "end_of_period"

@@ -7,7 +7,7 @@ from mmirp_core.formats.spreadsheets.loading import File
 
 def drop_box(label: str, name: str, many: bool = False) -> list[File]:
     """The files just dropped, each as its name and content."""
-    # Any type is let in: our refusal of an .xls file says what to do, and Streamlit's does not.
+    # Any type is let in: our refusal of a .numbers file says what to do, and Streamlit's does not.
     st.file_uploader(label, None, many, key=box_key(name), on_change=_take, args=(name,))
     return st.session_state.pop(f"{name}_dropped", [])
 

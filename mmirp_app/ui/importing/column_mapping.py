@@ -6,12 +6,14 @@ from html import escape
 import streamlit as st
 
 from mmirp_app.present.labels import counted
+from mmirp_app.ui.importing.uploads import stem
 from mmirp_core.formats.spreadsheets.column_checks import guesses, unread_columns
 from mmirp_core.formats.spreadsheets.grid import Table, letter, text_of
 from mmirp_core.formats.spreadsheets.headings import as_table, near_miss
 from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, INFO, MATRICES, SERIES
 
 _TITLES = {IGNORE: "Ignored", SERIES: "One period", "period": "Period or date"}
+_TITLES |= {"position": "Both coordinates"}
 _TITLES |= {name: info.label for name, info in INFO.items() if name not in ("distance", *FIELDS)}
 _MOST_CARDS, _MOST_UNGROUPED = 48, 3
 _CLIPPED = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
@@ -21,11 +23,23 @@ def mapped_tables(proposed: list[Table], token: str) -> list[Table]:
     """Tables in our own layout need no look, so they are folded away."""
     doubtful = [table for table in proposed if guesses([table])] or proposed[:1]
     plain = [table for table in proposed if table not in doubtful]
-    tables = {table: _table_card(table, f"{token}_{proposed.index(table)}") for table in doubtful}
+    # Keys go by name, not by place, so that choices outlive a change to the file.
+    keys = dict(
+        zip(
+            proposed,
+            _distinct([f"{token}_{stem(t.sheet.title + '.x')}" for t in proposed]),
+            strict=True,
+        )
+    )
+    tables = {table: _table_card(table, keys[table]) for table in doubtful}
     if plain:
         with st.expander(f"{counted(len(plain), 'other table')}, with nothing to confirm"):
-            tables |= {t: _table_card(t, f"{token}_{proposed.index(t)}") for t in plain}
+            tables |= {table: _table_card(table, keys[table]) for table in plain}
     return [tables[table] for table in proposed]
+
+
+def _distinct(names: list[str]) -> list[str]:
+    return [f"{name}_{names[:index].count(name)}" for index, name in enumerate(names)]
 
 
 def _title(name: str) -> str:
@@ -49,7 +63,7 @@ def _table_card(table: Table, key: str) -> Table:
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.html(f"<b>{escape(table.sheet.name)}</b> is read as", width="content")
-            role = _choice("Table", [*FIELDS, IGNORE], table.role, f"role_{key}")
+            role = _choice("Table", [*FIELDS, IGNORE], table.role, f"role_{key}_{table.role}")
             table = table if role == table.role else as_table(table.sheet, role)
             if role == IGNORE:
                 return table
@@ -70,7 +84,7 @@ def _table_card(table: Table, key: str) -> Table:
         if role in MATRICES and "to" not in table.fields:
             return table
         with st.container(horizontal=True):
-            return _column_cards(table, f"{key}_{role}_{table.header.number}")
+            return _column_cards(table, f"{key}_{role}")
 
 
 def _column_cards(table: Table, key: str) -> Table:
@@ -80,6 +94,7 @@ def _column_cards(table: Table, key: str) -> Table:
     columns = [
         c for c, f in enumerate(fields) if (f != IGNORE or c in filled) and c not in grouped[1:]
     ]
+    chosen, names = set(), _distinct(table.headings)
     for column in columns[:_MOST_CARDS]:
         members = grouped if column in grouped else [column]
         heading = " … ".join(table.headings[c] or letter(c) for c in sorted({column, members[-1]}))
@@ -89,13 +104,15 @@ def _column_cards(table: Table, key: str) -> Table:
             options = [IGNORE, *FIELDS[table.role]]
             proposed = near_miss(table, column) if fields[column] == IGNORE else None
             label = f"Column {letter(column)}"
-            field = _choice(label, options, proposed or fields[column], f"field_{key}_{column}")
+            proposed = proposed or fields[column]
+            field = _choice(label, options, proposed, f"field_{key}_{names[column]}_{proposed}")
+            chosen |= set(members if field != proposed else ())
             card.html(_card(heading, " · ".join(values[:4]), field == IGNORE))
         for member in members:
             fields[member] = field
     if len(columns) > _MOST_CARDS:
         st.caption(f"{counted(len(columns) - _MOST_CARDS, 'more column')}, read as proposed.")
-    return replace(table, fields=tuple(fields))
+    return replace(table, fields=tuple(fields), chosen=frozenset(chosen))
 
 
 def _card(heading: str, values: str, ignored: bool) -> str:

@@ -1,21 +1,27 @@
 """Asks for what an upload leaves open or leaves out."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from mmirp_core.formats.answers import Question
 from mmirp_core.formats.decoding import CODE_PAGES
-from mmirp_core.formats.spreadsheets.grid import Table, text_of
-from mmirp_core.formats.spreadsheets.layout import TABLE_NAMES, words
-from mmirp_core.formats.spreadsheets.reader import position_fields
+from mmirp_core.formats.spreadsheets.grid import Sheet, Table, text_of
+from mmirp_core.formats.spreadsheets.layout import words
+from mmirp_core.formats.spreadsheets.reader import is_our_layout, position_fields
+from mmirp_core.formats.spreadsheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.limits import MOST
 
 NEEDS = {
     "encoding": "the spelling of the names",
     "decimal": "the decimal mark",
     "date_order": "the order of day and month",
+    "columns": "the meaning of a column of numbers",
+    "units": "a unit",
+    "first_day": "the first day",
+    "rate_periods": "the periods to spread demand over",
     "periods": "the horizon",
     "supplier": "the supplier's position",
     "vehicles": "the vehicles' capacity",
@@ -26,7 +32,8 @@ _ANSWERS = CODE_PAGES | {
     "dmy": "Day first",
     "mdy": "Month first",
 }
-_STORAGE_RULES = {"end_of_period": "After demand", "on_delivery": "On delivery, as a tank"}
+_STORAGE_RULES = {"on_delivery": "On delivery, as a tank", "end_of_period": "After demand"}
+_HIDDEN = {"read": "Read them", "skip": "Leave them out"}
 _AXES = {"lat": "Latitude", "lon": "Longitude", "x": "X", "y": "Y"}
 
 
@@ -45,6 +52,58 @@ def choice(question: Question, token: str) -> str | None:
         )
 
 
+def hidden(sheets: Sequence[Sheet], token: str) -> str | None:
+    if not any(sheet.hidden or sheet.hidden_rows or sheet.hidden_columns for sheet in sheets):
+        return None
+    return st.radio(
+        "The workbook has hidden or filtered sheets, rows or columns",
+        _HIDDEN,
+        format_func=_HIDDEN.__getitem__,
+        horizontal=True,
+        key=f"hidden_{token}",
+        persist_state="session",
+    )
+
+
+def with_dismissed(
+    questions: Mapping[str, Question], tables: list[Table], token: str
+) -> list[Table]:
+    """An unread column of numbers must be given a meaning, or be left out on purpose."""
+    dismissed = set()
+    for question in (each for each in questions.values() if each.option == "columns"):
+        with st.container(border=True, gap="xsmall"):
+            st.text(f"{question.where}: {question.problem}. Choose its meaning above, or:")
+            if st.checkbox("Leave it out", key=f"{question.key}_{token}", persist_state="session"):
+                dismissed.add(question.subject)
+    return (
+        [
+            replace(
+                t,
+                chosen=t.chosen
+                | {c for c in range(len(t.fields)) if t.place(None, c) in dismissed},
+            )
+            for t in tables
+        ]
+        if dismissed
+        else tables
+    )
+
+
+def _unit(question: Question, token: str) -> str | None:
+    """One of the choices, or for "L=N kg" the number."""
+    ways = [answer.strip('"').rpartition("=")[2] for answer, _ in question.choices]
+    key = f"{question.key}_{token}"
+    with st.container(border=True, gap="xsmall"):
+        st.text(f"{question.where}: {question.problem}.")
+        if not ways[0].startswith("N "):
+            return st.selectbox("Unit", ways, None, key=key, persist_state="session", width=260)
+        st.text(f"Say {question.choices[0][1]}.")
+        count = st.number_input(
+            "Factor", 0.0, value=None, format="%g", key=key, persist_state="session", width=260
+        )
+        return f"{count:.12f}{ways[0][1:]}" if count else None
+
+
 def answers(
     questions: Mapping[str, Question], tables: Sequence[Table], token: str
 ) -> dict[str, Any]:
@@ -54,14 +113,18 @@ def answers(
         for option in ("decimal", "date_order")
         if option in questions
     }
+    units = {q.subject: _unit(q, token) for q in questions.values() if q.option == "units"}
+    given["units"] = {subject: unit for subject, unit in units.items() if unit}
     roles = {table.role: table for table in tables}
     with st.container(horizontal=True):
         if "supplier" in questions and "customers" in roles:
             given["supplier"] = _supplier(roles["customers"], roles.get("distances"), token)
         if "vehicles" in questions:
             given["vehicles"] = _vehicles(token)
-        stored = "customers" in roles and "storage" in roles["customers"].fields
-        given |= _horizon("periods" in questions, stored and "settings" not in roles, token)
+        stored = any("storage" in table.fields for table in tables) and "settings" not in roles
+        ours = "customers" in roles and is_our_layout(roles["customers"])
+        rules = list(_STORAGE_RULES)[:: -1 if ours else 1] if stored else []
+        given |= _horizon(questions, rules, token)
     return given
 
 
@@ -82,20 +145,20 @@ def _supplier(
     names = dict.fromkeys(text_of(row.at(table.column("id"))) for row in table.rows)
     extra = [text_of(row.at(0)) for row in distances.rows] if distances else []
     outside = [name for name in dict.fromkeys(extra) if name not in names]
-    options = [None, *outside, *filter(None, names)]
-    depots = set(TABLE_NAMES["supplier"].split(", "))
+    options = ["", *outside, *filter(None, names)]
+    depots = TABLE_NAMES["supplier"]
     likely = outside or [name for name in names if depots & set(words(name))]
     with _card("Supplier"):
         name = st.selectbox(
             "Trips start at",
-            range(len(options)),
+            options,
             options.index(likely[0]) if len(likely) == 1 else 0,
-            format_func=lambda index: options[index] or "A place that is not in the file",
-            key=f"supplier_{token}_{table.column('id')}",
+            format_func=lambda name: name or "A place that is not in the file",
+            key=f"supplier_{token}",
             persist_state="session",
         )
         if name:
-            return options[name]
+            return name
         first, second = (
             _in(column, _AXES[axis], None, token, format="%g", step=0.1)
             for column, axis in zip(st.columns(2), position_fields(table), strict=True)
@@ -122,11 +185,12 @@ def _vehicles(token: str) -> tuple[dict[str, object], ...]:
     return tuple({"id": f"V{k + 1}", **vehicle} for k in range(count) if vehicle["capacity"])
 
 
-def _horizon(rates: bool, stored: bool, token: str) -> dict[str, Any]:
+def _horizon(questions: Mapping[str, Question], rules: list[str], token: str) -> dict[str, Any]:
     given: dict[str, Any] = {}
-    if not (rates or stored):
+    rates = "periods" in questions
+    if not (rates or rules or "first_day" in questions):
         return given
-    with _card("Horizon" if rates else "Storage"):
+    with _card("Horizon" if rates or not rules else "Storage"):
         if rates:
             left, right = st.columns(2)
             counts = {"min_value": 1, "max_value": MOST["periods"]}
@@ -136,10 +200,18 @@ def _horizon(rates: bool, stored: bool, token: str) -> dict[str, Any]:
             spread = given["rate_periods"]
             use = "its demand" if spread == 1 else f"1/{spread} of its demand"
             st.caption(f"Each period, a customer uses {use}.")
-        if stored:
+        if rates or "first_day" in questions:
+            given["first_day"] = st.date_input(
+                "First day",
+                None,
+                help="It dates the periods, and places closed days such as Sat; Sun.",
+                key=f"first_day_{token}",
+                persist_state="session",
+            )
+        if rules:
             given["storage_rule"] = st.selectbox(
                 "Stock must fit the storage",
-                _STORAGE_RULES,
+                rules,
                 format_func=_STORAGE_RULES.__getitem__,
                 key=f"storage_rule_{token}",
                 persist_state="session",

@@ -1,7 +1,6 @@
 """From an upload to an instance: the columns, the open questions, and the outcome."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import streamlit as st
 
@@ -18,9 +17,10 @@ from mmirp_core import InputError, Instance
 from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.decoding import is_unicode, which_code_page
 from mmirp_core.formats.io import parse_files
-from mmirp_core.formats.spreadsheets.headings import propose
-from mmirp_core.formats.spreadsheets.loading import ZIP_MARK, holds_tables
+from mmirp_core.formats.spreadsheets.layout import SERIES
+from mmirp_core.formats.spreadsheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
 from mmirp_core.formats.spreadsheets.reader import read_tables
+from mmirp_core.formats.spreadsheets.roles import propose
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
@@ -62,32 +62,39 @@ def _read(upload: Upload, notes: list[str]) -> Instance:
         return parse_files(upload.files, upload.name, Answers(encoding=encoding), notes)
     sheets, decoding_notes = upload.sheets(encoding)
     notes += decoding_notes
-    tables = mapped_tables(propose(sheets), token)
-    if (mapping := [(each.role, each.fields) for each in tables]) != upload.mapping:
-        upload.mapping = mapping
-        upload.questions = {option: asked[option] for option in asked.keys() & {"encoding"}}
-    answers = Answers(**questions.answers(upload.questions, tables, token))
+    hidden = questions.hidden(sheets, token)
+    tables = mapped_tables(propose(sheets, Answers(hidden=hidden)), token)
+    mapping = [(each.role, each.fields, each.headings) for each in tables]
+    outline = [(each.role, {SERIES, "period"} & set(each.fields)) for each in tables]
+    if (mapping, outline) != (upload.mapping, upload.outline):
+        # Boxes that are still needed stay put: one drawn anew would lose what is being typed.
+        kept = {"encoding", *("supplier", "vehicles", "periods") * (outline == upload.outline)}
+        upload.mapping, upload.outline = mapping, outline
+        upload.questions = {option: asked[option] for option in asked.keys() & kept}
+    with st.container():  # always there, so that the boxes below keep their place
+        tables = questions.with_dismissed(upload.questions, tables, token)
+    answers = Answers(hidden=hidden, **questions.answers(upload.questions, tables, token))
     return read_tables(tables, upload.name, answers, notes, confirmed=True)
 
 
 def _other_spellings(upload: Upload) -> None:
     """A code page that was assumed can be overruled."""
     for name, content in upload.files if "encoding" not in upload.questions else ():
-        if not content.startswith(ZIP_MARK) and not is_unicode(content):
+        if not content.startswith((ZIP_MARK, OLD_EXCEL_MARK)) and not is_unicode(content):
             problem = "if its names look wrong, it has another code page"
             questions.choice(replace(which_code_page(content, name), problem=problem), upload.token)
             return
 
 
 def _refusal(upload: Upload, error: InputError) -> None:
-    unanswered = {fault.option: fault for fault in error.faults if isinstance(fault, Question)}
+    unanswered = {fault.key: fault for fault in error.faults if isinstance(fault, Question)}
     if unanswered.keys() - upload.questions.keys():
         upload.questions = unanswered | upload.questions
         st.rerun()
     faults = [str(fault) for fault in error.faults if not isinstance(fault, Question)]
     with st.container():
         if unanswered:
-            needs = ", ".join(questions.NEEDS[option] for option in unanswered)
+            needs = ", ".join(dict.fromkeys(questions.NEEDS[q.option] for q in unanswered.values()))
             st.info(f"Check the columns below. Still needed: **{needs}**.", icon=":material/help:")
         if faults:
             count = counted(len(faults), "fault")
@@ -112,7 +119,8 @@ def add_files(label: str) -> None:
     if files := uploads.new_files(label):
         held = uploads.pending()
         joined = held and all(holds_tables(*file) for file in [*held.files, *files])
-        stems = {Path(name).stem for name, _ in files}
-        kept = [f for f in held.files if Path(f[0]).stem not in stems] if held and joined else []
-        uploads.hold(kept + files)
+        kept = held.files if held and joined else []
+        new = {uploads.stem(name): (name, content) for name, content in files}
+        mended = [new.pop(uploads.stem(file[0]), file) for file in kept]
+        uploads.hold(mended + [file for file in files if file not in mended])
         st.rerun()

@@ -1,5 +1,6 @@
 """Uploaded files, held until they have become an instance."""
 
+import re
 import uuid
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,8 +21,9 @@ UPLOAD_TYPES = (*TABLE_SUFFIXES, ".zip", ".json", ".dat")
 class Upload:
     files: list[File]
     token: str = field(default_factory=lambda: uuid.uuid4().hex)  # in the keys of its widgets
-    questions: dict[str, Question] = field(default_factory=dict)  # by option; answered ones too
+    questions: dict[str, Question] = field(default_factory=dict)  # by key; answered ones too
     mapping: object = None  # the columns' fields when those questions arose
+    outline: object = None  # and the tables' roles, and whether they have periods
     _read: dict[str | None, tuple[list[Sheet], list[str]]] = field(default_factory=dict)
 
     @property
@@ -41,11 +43,26 @@ def pending() -> Upload | None:
 
 
 def hold(files: list[File] | None) -> None:
-    st.session_state.upload = Upload(files) if files else None
+    """A mended file keeps the choices and answers given for the one that it replaces."""
+    held, upload = pending(), Upload(files) if files else None
+    if (
+        held
+        and upload
+        and {stem(name) for name, _ in held.files} & {stem(n) for n, _ in upload.files}
+    ):
+        upload.token, upload.questions, upload.mapping = held.token, held.questions, held.mapping
+        upload.outline = held.outline
+        upload.questions.pop("encoding", None)  # it is asked again if it still matters
+    st.session_state.upload = upload
+
+
+def stem(name: str) -> str:
+    """The same for a.xls, A.xlsx and the copies that programs name a (1).xlsx or a - Copy.xlsx."""
+    return re.sub(r"( ?\(\d+\)| - copy|[ _-](v\d+|fixed|new))+$", "", Path(name).stem.casefold())
 
 
 def new_files(label: str) -> list[File]:
-    return drop_box(f"{label} (.xlsx, .csv, .zip, .json, .dat)", "uploader", many=True)
+    return drop_box(f"{label} (.xlsx, .xls, .ods, .csv, .zip, .json, .dat)", "uploader", many=True)
 
 
 def template_button() -> None:

@@ -1,14 +1,15 @@
 """Cells as values. Faults are collected with their place, so that one message has them all."""
 
+import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import partial
 from typing import Any
 
 from mmirp_core.formats.answers import Answers, Question
-from mmirp_core.formats.spreadsheets import dates, numerals
-from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
+from mmirp_core.formats.spreadsheets import dates, numerals, units
+from mmirp_core.formats.spreadsheets.grid import Broken, Measured, Row, Table, text_of
 from mmirp_core.formats.spreadsheets.kinds import KINDS, Column
 from mmirp_core.formats.spreadsheets.layout import COORDINATES, INFO, NUMBERS
 from mmirp_core.model.errors import Fault, FieldPath, InputError
@@ -16,6 +17,9 @@ from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.wording import amount, nearest, quoted
 
 MOST_FAULTS = 2_000  # a file with more is the wrong file, and reading on would take long
+
+
+Scale = Callable[[float], float]
 
 
 class Names:
@@ -35,7 +39,9 @@ class Names:
 
     @staticmethod
     def _key(text: str) -> str:
-        return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+        return " ".join(
+            unicodedata.normalize("NFKC", text).replace("\u200b", "").casefold().split()
+        )
 
 
 class Cells:
@@ -44,6 +50,8 @@ class Cells:
         self.faults: list[Fault] = []
         self.origins: dict[FieldPath, tuple[Table, Row | None, int | None]] = {}
         self.reported: set[FieldPath] = set()  # the model need not complain of these again
+        # For a column that has units: how a number converts, by the unit written beside it.
+        self.scales: dict[tuple[Table, int], dict[str, Scale]] = {}
         self._tables = tables
         self._marks: dict[tuple[Table, int], set[str]] = {}
         self._decimals: dict[tuple[Table, int], str | None] = {}
@@ -55,9 +63,16 @@ class Cells:
         if len(self.faults) >= MOST_FAULTS:
             raise InputError(self.faults)
 
-    def ask(self, option: str, problem: str, where: str, *choices: tuple[str, str]) -> None:
-        if not any(isinstance(each, Question) and each.option == option for each in self.faults):
-            self.faults.append(Question(problem, where, option=option, choices=choices))
+    def ask(
+        self, option: str, problem: str, where: str, *choices: tuple[str, str], subject: str = ""
+    ) -> None:
+        question = Question(problem, where, option=option, choices=choices, subject=subject)
+        if not any(isinstance(f, Question) and f.key == question.key for f in self.faults):
+            self.faults.append(question)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
     def record(
         self, table: Table, row: Row, fields: Iterable[str], path: FieldPath, key: str | None = None
@@ -114,8 +129,33 @@ class Cells:
         return found
 
     def number(self, table: Table, row: Row, column: int, cell: Any) -> float | None:
+        if not self.scales or (scales := self.scales.get((table, column))) is None:
+            return self._number(table, row, column, cell)
+        bare, unit = units.split(cell)
+        if (scale := scales.get(unit or text_of(row.at(table.column("unit"))))) is None:
+            return self._number(table, row, column, cell)
+        if (thousands := self._thousands(table, column, bare, unit)) is not None:
+            return scale(thousands)
+        number = self._number(table, row, column, bare)
+        return None if number is None else scale(number)
+
+    def _thousands(self, table: Table, column: int, bare: Any, unit: str) -> float | None:
+        """Nobody gives a tank to the millilitre, so "1,200 L" needs no question."""
+        small = unit and any(
+            u.name in ("L", "kg", "lb", "gal", "m") for u in units.wording(unit).units
+        )
+        if not (small and isinstance(bare, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", bare)):
+            return None
+        if self.answers.decimal or self._column_marks(table, column):
+            return None
+        self.note(f"{table.place(None, column)}: a mark before three digits was read as thousands.")
+        return float(re.sub("[.,]", "", bare))
+
+    def _number(self, table: Table, row: Row, column: int, cell: Any) -> float | None:
         if type(cell) in (int, float):
             return cell
+        if isinstance(cell, Measured) and cell.unit != "%":  # 45% full is not 45, nor 0.45
+            return float(cell)
         if type(cell) is str:
             if (plain := numerals.plain_number(cell)) is not None:
                 return plain
@@ -125,10 +165,10 @@ class Cells:
         self.fault(table, row, column, f"holds {cell}" if isinstance(cell, Broken) else problem)
         return None
 
-    def quantity(self, table: Table, row: Row, column: int) -> float:
+    def quantity(self, table: Table, row: Row, column: int, signed: bool = False) -> float:
         """A filled cell of a series or a matrix; 0 stands in for a faulty one."""
         number = self.number(table, row, column, row.cells[column]) or 0
-        if 0 <= number <= LARGEST_NUMBER:
+        if abs(number) <= LARGEST_NUMBER and (signed or number >= 0):
             return number
         bound = "at least 0" if number < 0 else f"at most {amount(LARGEST_NUMBER)}"
         self.fault(table, row, column, f"must be {bound} (got {text_of(row.cells[column])[:30]})")
@@ -187,5 +227,7 @@ class Cells:
 
     def _column_marks(self, table: Table, column: int) -> set[str]:
         if (table, column) not in self._marks:
-            self._marks[table, column] = numerals.shown_marks(row.at(column) for row in table.rows)
+            self._marks[table, column] = numerals.shown_marks(
+                units.split(row.at(column))[0] for row in table.rows
+            )
         return self._marks[table, column]

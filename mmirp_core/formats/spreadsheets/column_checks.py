@@ -2,21 +2,38 @@
 
 from collections.abc import Sequence
 
+from mmirp_core.formats.spreadsheets import meanings
 from mmirp_core.formats.spreadsheets.cells import Cells
-from mmirp_core.formats.spreadsheets.grid import Table, letter
-from mmirp_core.formats.spreadsheets.headings import near_miss
-from mmirp_core.formats.spreadsheets.layout import IGNORE, SERIES, folded
+from mmirp_core.formats.spreadsheets.grid import Table, letter, text_of
+from mmirp_core.formats.spreadsheets.headings import holds_numbers, near_miss, sample
+from mmirp_core.formats.spreadsheets.layout import (
+    FIELDS,
+    IGNORE,
+    INFO,
+    MATRICES,
+    NUMBERS,
+    SERIES,
+    folded,
+)
+from mmirp_core.formats.spreadsheets.units import wording
 from mmirp_core.model.wording import quoted
 
 HELP_SHEET = "help"
 _NEEDED = {
     "customers": ("id",),
     "demand": ("customer",),
+    "stock": ("customer",),
     "products": ("id",),
     "vehicles": ("capacity",),
+    **dict.fromkeys(MATRICES, ("distance",)),
     "periods": ("label",),
     "settings": ("setting", "value"),
 }
+# Without these a plan is wrong, or far from the best, so none takes its default unasked.
+_WEIGHTY = (
+    *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),
+    *("capacity", "fixed_cost", "cost_per_distance"),
+)
 
 
 def unread_columns(table: Table) -> list[int]:
@@ -30,7 +47,9 @@ def guesses(tables: Sequence[Table]) -> list[str]:
     for table in tables:
         if table.role == IGNORE:
             if folded(table.sheet.name) != HELP_SHEET:
-                notes.append(f"{table.place()} was ignored.")
+                notes.append(
+                    f"{table.place()} {'is hidden, and ' * table.sheet.hidden}was ignored."
+                )
             continue
         read = [
             f"{quoted(heading)} as {field}"
@@ -39,25 +58,111 @@ def guesses(tables: Sequence[Table]) -> list[str]:
         ]
         if read:
             notes.append(f"{table.place()}: read {', '.join(read)}.")
-        if unread := [quoted(table.headings[c] or letter(c)) for c in unread_columns(table)]:
-            notes.append(f"{table.place()}: ignored {', '.join(unread[:30])}.")
+        if unread := unread_columns(table):
+            notes.append(f"{table.place()}: ignored {_listed(table, unread)}.")
     return notes
+
+
+def _listed(table: Table, columns: Sequence[int]) -> str:
+    return ", ".join(quoted(table.headings[c] or letter(c)) for c in columns[:30])
+
+
+def unread_hint(tables: Sequence[Table]) -> str:
+    """For a refusal: where the missing thing may be, and how to say so."""
+    sheets = [t for t in tables if t.role == IGNORE and folded(t.sheet.name) != HELP_SHEET]
+    columns = [_listed(t, unread_columns(t)) for t in tables if t.role != IGNORE]
+    hint = ""
+    if any(columns):
+        hint += f". Columns not read: {', '.join(filter(None, columns))} (--column HEADING=FIELD)"
+    if sheets:
+        listed = ", ".join(quoted(table.sheet.name) for table in sheets[:30])
+        hint += f". Sheets not read: {listed} (--sheet NAME=TABLE)"
+    return hint
+
+
+def note_what_is_hidden(cells: Cells, table: Table) -> None:
+    """And merged numbers, which a reader may take otherwise than we do."""
+    sheet, skipped = table.sheet, cells.answers.hidden == "skip"
+    rows = sheet.hidden_rows if skipped else sheet.hidden_rows & {r.number for r in table.rows}
+    columns = [c for c in sorted(sheet.hidden_columns) if c < len(table.fields)]
+    columns = [c for c in columns if skipped or table.fields[c] != IGNORE]
+    hidden = ["the whole sheet"] * sheet.hidden
+    for noun, names in (("row", [*map(str, sorted(rows))]), ("column", [*map(letter, columns)])):
+        if names:
+            more = f" and {len(names) - 10:,} more" * (len(names) > 10)
+            hidden.append(f"{noun}{'s' * (len(names) > 1)} {', '.join(names[:10])}{more}")
+    if hidden:
+        outcome = "left out" if skipped else "read all the same (--hidden skip leaves it out)"
+        cells.note(
+            f"{table.place()}: what is hidden or filtered was {outcome}: {'; '.join(hidden)}."
+        )
+    for column in sorted({column for _, column in sheet.merged}):
+        if column < len(table.fields) and table.fields[column] in NUMBERS:
+            cells.note(
+                f"{table.place(None, column)}: a merged number was read for each of its rows."
+            )
+
+
+def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
+    """An unread column of numbers may be a field that has none, or the rival of one that has."""
+    read = {f for table in tables if table.role != "production" for f in table.fields}
+    read |= {"demand"} if SERIES in read else set()
+    for table in tables:
+        if table.role not in ("customers", "demand", "stock", "vehicles"):
+            continue
+        if table.role == "vehicles" and cells.answers.vehicles:
+            continue
+        missing = [field for field in _WEIGHTY if field in FIELDS[table.role] and field not in read]
+        for column in unread_columns(table):
+            if column in table.chosen or not _holds_quantities(table, column):
+                continue
+            heading = table.headings[column]
+            if known := meanings.match(table.role, heading):
+                fields = [known[1]] if _has_a_twin(table, column, known) else []
+                problem = "is not read, though it says the same as another column"
+            else:
+                fields = [field for field in missing if meanings.could_be(heading, field)]
+                labels = " or ".join(INFO[field].label.lower() for field in fields)
+                problem = f"holds numbers that are not read, and no column gives {labels}"
+            if fields:
+                name = heading or f"{table.sheet.title}!{letter(column)}"
+                ways = [(f'"{name}={field}"', INFO[field].label.lower()) for field in fields]
+                ways.append((f'"{name}={IGNORE}"', "to leave it out"))
+                place = table.place(None, column)
+                cells.ask("columns", problem, place, *ways, subject=place)
+
+
+def _holds_quantities(table: Table, column: int) -> bool:
+    texts = [text_of(cell) for cell in sample(table, column)]
+    row_numbers = len(texts) > 2 and texts == [str(n + 1) for n in range(len(texts))]
+    return holds_numbers(table, column) and not row_numbers
+
+
+def _has_a_twin(table: Table, column: int, known: meanings.Match) -> bool:
+    """Such as "Diesel stock" beside "Petrol stock", of which only the first was read."""
+    said = wording(table.headings[column])
+    return known[1] in _WEIGHTY and any(
+        meanings.match(table.role, table.headings[other]) == known
+        and wording(table.headings[other]) == said
+        and other not in table.chosen
+        and column not in table.sheet.hidden_columns
+        for other in table.columns(known[1])
+    )
 
 
 def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
     """`confirmed`: the user has seen which columns are ignored."""
     for field in _NEEDED.get(table.role, ()):
         if field not in table.fields:
-            cells.fault(table, table.header, None, f"no column gives the {field}")
+            cells.fault(
+                table, table.header, None, f"no column gives the {field}{unread_hint([table])}"
+            )
     for field in dict.fromkeys(table.fields):
         if field not in (IGNORE, SERIES, "demand", "production", "distance"):
             for column in table.columns(field)[1:]:
                 cells.fault(table, table.header, column, f"is a second column for {field}")
-    dismissed = {heading.casefold() for heading in cells.answers.columns}
     for column in () if confirmed else unread_columns(table):
-        if table.headings[column].casefold() not in dismissed and (
-            meant := near_miss(table, column)
-        ):
+        if column not in table.chosen and (meant := near_miss(table, column)):
             problem = f"is unknown; if it is {quoted(meant)}, correct it, or else rename it"
             cells.fault(table, table.header, column, problem)
 

@@ -55,7 +55,7 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
 
 
 def _cell(text: str) -> str | None:
-    if text[-1:].isdigit() and text[0].isdigit():  # the quick way, for most
+    if text[-1:].isdigit() and text[0].isdigit() and "'" not in text:  # the quick way, for most
         return text
     text = trimmed(text)
     if text.startswith('="') and text.endswith('"'):  # how exports keep 007 from Excel

@@ -10,6 +10,7 @@ from typing import Any
 
 from mmirp_core.formats.spreadsheets.grid import text_of
 from mmirp_core.formats.spreadsheets.layout import folded, words
+from mmirp_core.formats.spreadsheets.units import without_unit
 
 # English, German, French, Spanish and Dutch, without accents.
 _MONTHS = (
@@ -28,7 +29,10 @@ _MONTHS = (
 )
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _FLOW = "(?:demand|qty|quantity|forecast|sales|usage|consumption)?"
-_NUMBERED = re.compile(_FLOW + r"(?:period|week|wk|kw|cw|day|month|[pwtdm])?(\d{1,3})")
+_NUMBERED = re.compile(
+    _FLOW
+    + r"(?:period|week|wk|kw|cw|day|month|tag|woche|dag|jour|semaine|dia|semana|[pwtdm])?(\d{1,3})"
+)
 _TIME = re.compile(r"(?i)[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$")
 _EXCEL_DAYS, _EXCEL_EPOCH = range(30_000, 70_000), date(1899, 12, 30)
 NO_YEAR = 1904  # a leap year, and nobody's planning horizon
@@ -36,7 +40,7 @@ NO_YEAR = 1904  # a leap year, and nobody's planning horizon
 
 def period_number(cell: Any) -> int | None:
     """3 for "3", "Week 3" or "P3"."""
-    text = re.sub(r"(?i)(\.0+)?(E\+?0+)?$", "", text_of(cell))
+    text = re.sub(r"(?i)(\.0+)?(E\+?0+)?$", "", without_unit(text_of(cell)))
     match = not re.search(r"\d\W+\d|^-", text) and _NUMBERED.fullmatch(folded(text))
     return int(match[1]) if match else None
 
@@ -44,7 +48,7 @@ def period_number(cell: Any) -> int | None:
 def is_period_heading(cell: Any) -> bool:
     if cell is None:
         return False
-    name = re.sub(rf"^{_FLOW}|\d+$", "", folded(text_of(cell)))
+    name = re.sub(rf"^{_FLOW}|\d+$", "", folded(without_unit(text_of(cell))))
     named = month(name) or weekday(name)
     coded = re.fullmatch(r"(?i)20\d\d\W?[WQ]?\d\d?", text_of(cell))  # 2027-W03, 2027-01
     return bool(named or coded or period_number(cell) is not None or readings(cell))
@@ -54,7 +58,7 @@ def readings(cell: Any) -> dict[str, date]:
     """The date that the cell is with the day first ("dmy"), and with the month first ("mdy")."""
     if isinstance(cell, date):
         return dict.fromkeys(("dmy", "mdy"), cell.date() if isinstance(cell, datetime) else cell)
-    text = _TIME.sub("", text_of(cell)[:100])
+    text = _TIME.sub("", without_unit(text_of(cell)[:100]))
     if re.fullmatch(r"\d{5}", text) and int(text) in _EXCEL_DAYS:
         return readings(_EXCEL_EPOCH + timedelta(int(text)))
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)

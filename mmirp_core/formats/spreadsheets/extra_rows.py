@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mmirp_core.formats.spreadsheets import numerals
+from mmirp_core.formats.spreadsheets import numerals, units
 from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COORDINATES, NUMBERS, is_total
 
@@ -19,7 +19,8 @@ def without_extra_rows(table: Table, notes: list[str]) -> Table:
         return table
     numeric = [column for column, field in enumerate(table.fields) if field in NUMBERS]
     if _holds_units(table, rows[0], numeric):
-        notes.append(f"{table.place(rows.pop(0))} was taken for units, and ignored.")
+        table = replace(table, units=rows.pop(0))
+        notes.append(f"{table.place(table.units)} was taken for units.")
     placeless = _placeless(table, rows)
     kept: list[Row] = []
     group = 0  # where the rows since the last sum or caption begin
@@ -77,6 +78,6 @@ def _holds_sums(last: Row, above: list[Row], numeric: list[int]) -> bool:
 
 
 def _number(cell: object, mark: str) -> float:
-    if isinstance(cell, int | float):
+    if isinstance(cell := units.split(cell)[0], int | float):
         return cell
     return numerals.readings(cell).get(mark, 0) if isinstance(cell, str) else 0

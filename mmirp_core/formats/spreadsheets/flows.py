@@ -103,6 +103,8 @@ class Flows:
         self._amounts = table.columns(self._field)
         self._first_rows: dict[tuple[Any, ...], Row] = {}
         self._blanks = self._sums = 0
+        self._credits: list[tuple[Row, int, list[float], int]] = []
+        self._counted: set[tuple[int, int]] = set()
         stocked = any(field in table.fields for field in STOCKS)
         if len(self._amounts) > 1 and (stocked or "product" in table.fields):
             problem = (
@@ -127,6 +129,10 @@ class Flows:
             if first is not row and "period" not in table.fields:
                 cells.fault(table, row, None, f"repeats row {first.number}")
                 continue
+            if table.role != "customers" and "storage" in table.fields:
+                for field, value in cells.record(table, row, ["storage"], path).items():
+                    if site.setdefault(field, value) != value:
+                        cells.fault(table, row, table.column(field), "differs from an earlier row")
             for field, value in cells.record(table, row, STOCKS, path, product).items():
                 if site.setdefault(field, {}).setdefault(product, value) != value:
                     cells.fault(table, row, table.column(field), "differs from an earlier row")
@@ -138,6 +144,15 @@ class Flows:
         if self._blanks:
             blanks = f"{self._blanks:,} cells" if self._blanks > 1 else "1 cell"
             notes.append(f"{place}: blank {self._field} was read as 0, in {blanks}.")
+        for row, column, series, period in self._credits:
+            if series[period] < 0:
+                problem = (
+                    f"must be at least 0 with the other rows of its period (got {series[period]:g})"
+                )
+                self._cells.fault(self._table, row, column, problem)
+                series[period] = 0
+        if self._credits:
+            notes.append(f"{place}: credit lines were taken off ({len(self._credits):,}×).")
         if self._sums:
             notes.append(f"{place}: rows for the same period were added up ({self._sums:,}×).")
 
@@ -170,12 +185,21 @@ class Flows:
             return [amount / self._cells.answers.rate_periods] * self._periods
         series = so_far or [0.0] * min(timeline.count or 1, MOST["periods"])
         period = timeline.of_cell.get(row.at(self._table.column("period")), 0)
-        self._sums += bool(series[period] and amount)
-        series[period] += amount
+        spot = id(series), period
+        if spot in self._counted and (row.number, column) in self._table.sheet.merged:
+            return series  # one quantity, merged over several lines of an order
+        self._counted.add(spot)
+        if amount < 0:
+            self._credits.append((row, column, series, period))
+        if series[period] and amount:
+            self._sums += 1
+            series[period] = round(series[period] + amount, 9)
+        else:
+            series[period] += amount
         return series
 
     def _amount(self, row: Row, column: int) -> float:
         if row.at(column) is None or row.at(column) in DASHES:
             self._blanks += 1
             return 0
-        return self._cells.quantity(self._table, row, column)
+        return self._cells.quantity(self._table, row, column, "period" in self._table.fields)

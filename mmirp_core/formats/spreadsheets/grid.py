@@ -1,7 +1,7 @@
 """Cells as a file holds them, and as a table whose columns have a meaning."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,6 +12,12 @@ from mmirp_core.model.wording import quoted
 
 class Broken(str):
     """A cell that holds an error such as #N/A, or a formula with no stored result."""
+
+
+class Measured(float):
+    """A number whose cell's format adds a unit, such as 0 "kg"."""
+
+    unit = ""
 
 
 class Row(NamedTuple):
@@ -32,6 +38,30 @@ class Sheet:
     rows: Sequence[Row]  # without the empty ones
     delimiter: str = ""  # a CSV file's
     lettered: bool = True  # whether its user sees the columns as A, B, C
+    hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()  # by number; filtered ones too
+    hidden_columns: frozenset[int] = frozenset()
+    merged: frozenset[tuple[int, int]] = frozenset()  # row, column: a merged number's repeats
+
+    @property
+    def title(self) -> str:
+        """Without a file's suffix."""
+        return (
+            self.name.rpartition(".")[0] if self.delimiter and self.lettered else ""
+        ) or self.name
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.name, self.title
+
+    def as_shown(self) -> "Sheet":
+        """Without what is hidden."""
+        rows = [
+            Row(number, [None if c in self.hidden_columns else v for c, v in enumerate(cells)])
+            for number, cells in self.rows
+            if not self.hidden and number not in self.hidden_rows
+        ]
+        return replace(self, rows=[row for row in rows if row.filled])
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +71,9 @@ class Table:
     header: Row
     rows: Sequence[Row]
     fields: tuple[str, ...]  # one for each column
+    chosen: frozenset[int] = frozenset()  # the columns whose field the user has stated
+    units: Row | None = None  # a row of them under the header
+    split: tuple[int, int] | None = None  # an added column, and the one that it is half of
 
     @cached_property
     def headings(self) -> list[str]:
@@ -58,6 +91,12 @@ class Table:
     def columns(self, field: str) -> list[int]:
         return [column for column, each in enumerate(self.fields) if each == field]
 
+    def is_called(self, column: int, name: str) -> bool:
+        """By its heading, or as SHEET!HEADING."""
+        heading = self.headings[column]
+        ways = (heading, *(f"{sheet}!{heading}" for sheet in self.sheet.names))
+        return name.casefold().split() in (way.casefold().split() for way in ways)
+
     def place(self, row: Row | None = None, column: int | None = None) -> str:
         """Such as: sheet "customers", row 4 ("Mill"), column F ("storage")."""
         kind = "file" if self.sheet.delimiter else "sheet"
@@ -66,6 +105,7 @@ class Table:
             name = "" if row is self.header else text_of(row.at(self.key_column))
             parts.append(f"row {row.number}" + (f" ({quoted(name)})" if name else ""))
         if column is not None:
+            column = self.split[1] if self.split and column == self.split[0] else column
             heading = text_of(self.header.at(column))
             title = f"{letter(column)} ({quoted(heading)})" if heading else letter(column)
             parts.append(f"column {title if self.sheet.lettered else quoted(heading)}")
@@ -78,6 +118,8 @@ _KEYS = ("id", "customer", "from", "setting", "product")
 def text_of(cell: Any) -> str:
     if isinstance(cell, str):
         return unspelled(cell)
+    if isinstance(cell, Measured) and cell.unit == "%":
+        return f"{cell:g}%"
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e21:
         return str(int(cell))
     if isinstance(cell, datetime) and cell.time() == time():

@@ -1,65 +1,28 @@
-"""Which table a sheet is, where its header stands, and what each column means: a proposal."""
+"""Where a sheet's header stands, and which field each column is: a proposal."""
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cache
+from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 from typing import Any
 
-from mmirp_core.formats.spreadsheets import layout
+from mmirp_core.formats.spreadsheets import days, meanings, units
 from mmirp_core.formats.spreadsheets.dates import is_period_heading
 from mmirp_core.formats.spreadsheets.grid import Row, Sheet, Table, text_of
-from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, MATRICES, SERIES, folded, words
-from mmirp_core.model.errors import InputError
-from mmirp_core.model.wording import nearest, quoted
-
-_HEADER_WITHIN = 30  # rows
-# Words that add nothing to a heading. Any other word might: "max speed" is not "max".
-_FILLERS = frozenset(
-    re.findall(
-        r"\w+",
-        "per pro par a the of in each day week month period daily weekly monthly tag woche avg "
-        "average mean unit units l litre litres liter liters kg t tons tonnes gal m3 pallets pcs "
-        "h hours km eur usd deg degrees gps coord coordinate position id name no nr number code "
-        "customer site vehicle truck tank stock inventory level limit bound storage",
-    )
+from mmirp_core.formats.spreadsheets.layout import (
+    COORDINATES,
+    FIELDS,
+    FLOWS,
+    IGNORE,
+    MATRICES,
+    NUMBERS,
+    SERIES,
+    folded,
 )
+from mmirp_core.formats.spreadsheets.numerals import is_number
+from mmirp_core.formats.spreadsheets.sites import is_position
 
-
-def propose(sheets: Sequence[Sheet]) -> list[Table]:
-    """One table for each sheet. A role goes to the sheet whose name, or else header, fits best."""
-    roles: dict[Sheet, str] = {}
-    claims = [(*claim, sheet) for sheet in sheets if (claim := _role_by_name(sheet))]
-    for _, role, sheet in sorted(claims, key=lambda claim: claim[0]):
-        if role not in roles.values():
-            roles[sheet] = role
-    for sheet in sheets:
-        if sheet not in roles and (role := _role_by_header(sheet)) not in roles.values():
-            roles[sheet] = role
-    if "customers" not in roles.values():
-        demand = [sheet for sheet, role in roles.items() if role == "demand"]
-        unused = [sheet for sheet in sheets if roles.get(sheet, IGNORE) == IGNORE]
-        if spare := demand or unused or (sheets if len(sheets) == 1 else []):
-            roles[max(spare, key=lambda sheet: len(sheet.rows))] = "customers"
-    tables = [as_table(sheet, roles.get(sheet, IGNORE)) for sheet in sheets]
-    orders = next((table for table in tables if table.role == "demand"), None)
-    return [_named_as_in(orders, t) if orders and t.role == "customers" else t for t in tables]
-
-
-def _named_as_in(orders: Table, customers: Table) -> Table:
-    """Customers may have a number and a name. Their id is the one that the orders use."""
-    used = {text_of(row.at(orders.column("customer"))) for row in orders.rows} - {""}
-
-    def shared(column: int | None) -> int:
-        return len(used & {text_of(row.at(column)) for row in customers.rows})
-
-    best = max(customers.columns(IGNORE), key=shared, default=None)
-    if shared(customers.column("id")) or shared(best) * 2 <= len(used):
-        return customers
-    fields = (IGNORE if field == "id" else field for field in customers.fields)
-    return replace(customers, fields=tuple("id" if c == best else f for c, f in enumerate(fields)))
+_HEADER_WITHIN, _ROWS_SAMPLED = 30, 50
 
 
 def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
@@ -68,9 +31,10 @@ def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
     if role not in MATRICES:  # a printed report repeats its header
         rows = [row for row in rows if row.cells != header.cells]
     width = max(len(row.cells) for row in (header, *rows))
+    table = Table(sheet, role, header, rows, (IGNORE,) * width)
     if role == IGNORE:
-        return Table(sheet, role, header, rows, (IGNORE,) * width)
-    fields = _fields(role, [header.at(column) for column in range(width)])
+        return table
+    fields = _matrix_fields(table) if role in MATRICES else _fields(table)
     if role == "customers" and "period" in fields and "id" in fields:
         ids = [row.at(fields.index("id")) for row in rows]
         stated = folded(text_of(header.at(fields.index("period")))) == "period"
@@ -79,100 +43,116 @@ def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
     return Table(sheet, role, header, rows, tuple(fields))
 
 
-def with_columns(tables: Sequence[Table], columns: Mapping[str, str]) -> list[Table]:
-    """The tables, with the user's own choice of field for some headings."""
-    tables = list(tables)
-    for heading, field in columns.items():
-        found = False
-        for index, table in enumerate(tables):
-            chosen = [h.casefold() == heading.strip().casefold() for h in table.headings]
-            if any(chosen) and field in (*FIELDS.get(table.role, ()), IGNORE):
-                # The choice takes the place of a guess, but not of another choice.
-                kept = [f != field or f == SERIES or h in columns for h, f in _pairs(table)]
-                fields = zip(table.fields, chosen, kept, strict=True)
-                new = tuple(field if now else f if keep else IGNORE for f, now, keep in fields)
-                tables[index], found = replace(table, fields=new), True
-        if not found:
-            known = nearest(field, {f for fields in FIELDS.values() for f in fields} | {IGNORE})
-            raise InputError(
-                f"no table has a column {quoted(heading)} that can be {quoted(field)}"
-                + ("" if known == field else f"; the nearest field is {quoted(known)}")
-            )
-    return tables
-
-
 def known_headings(cells: Sequence[Any], role: str | None = None) -> int:
     texts = [cell for cell in cells[:100] if isinstance(cell, str) and re.search("[a-zA-Z]", cell)]
     if role is None:
-        return len({folded(text) for text in texts} & _all_names())
-    return len({match[1] for text in texts if (match := _match(role, text))})
+        return len({folded(text) for text in texts} & meanings.all_names())
+    texts = [text for text in texts if not text[0].isdigit()]  # "300 L/day" is a value
+    return len({found[1] for text in texts if (found := meanings.match(role, text))} - {"unit"})
 
 
 def near_miss(table: Table, column: int) -> str | None:
     """The missing field that an unread column's heading is probably a slip for."""
     absent = {folded(f): f for f in FIELDS[table.role] if f not in table.fields and len(f) > 3}
     close = difflib.get_close_matches(folded(table.headings[column]), absent, 1, 0.82)
-    return absent[close[0]] if close and close[0] != folded(table.headings[column]) else None
+    slip = close and close[0] not in (folded(table.headings[column]), "unit", "open", "position")
+    return absent[close[0]] if slip else None
 
 
-def _pairs(table: Table) -> list[tuple[str, str]]:
-    return list(zip(table.headings, table.fields, strict=True))
+def sample(table: Table, column: int) -> list[Any]:
+    """The first filled cells."""
+    return [cell for row in table.rows if (cell := row.at(column)) is not None][:_ROWS_SAMPLED]
 
 
-@cache
-def _names(role: str) -> dict[str, tuple[int, str]]:
-    """Folded heading: its rank among the field's names, and the field."""
-    ranked = [
-        (rank, field, name)
-        for field in FIELDS[role]
-        for rank, name in enumerate(layout.names(role, field))
+def holds_numbers(table: Table, column: int) -> bool:
+    cells = sample(table, column)
+    return bool(cells) and sum(is_number(units.split(c)[0]) for c in cells) * 2 >= len(cells)
+
+
+def is_square(table: Table) -> bool:
+    """Whether it has the same names across as down."""
+    down = {folded(text_of(row.at(0))) for row in table.rows}
+    across = {folded(heading) for heading in table.headings[1:] if heading}
+    return len(table.rows) > 1 and down - {""} == across - {""}
+
+
+def _fields(table: Table) -> list[str]:
+    role, headings = table.role, table.headings
+    periods = _period_columns(table) if SERIES in FIELDS[role] else set()
+    fields = [SERIES if column in periods else IGNORE for column in range(len(headings))]
+    matches = [
+        (*found, column)
+        for column, heading in enumerate(headings)
+        if column not in periods
+        and (found := meanings.match(role, heading))
+        and _borne_out(table, column, found[1])
     ]
-    return {name: (rank, field) for rank, field, name in sorted(ranked, reverse=True)}
-
-
-@cache
-def _all_names() -> set[str]:
-    return {name for role in FIELDS for name in _names(role)}
-
-
-def _match(role: str, heading: str) -> tuple[int, str] | None:
-    """The rank (lower is surer) and field of the longest known name amid filler words."""
-    if re.search(r"(?i)%|percent|\bpct\b", heading):
-        return None  # no field is a share
-    if exact := _names(role).get(folded(heading)):
-        return exact
-    if re.search(r"(?i)\b(min|mins|minutes)\b", heading) and re.search("(?i)serv|time", heading):
-        return None  # not hours
-    parts = words(re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200]))[:8]
-    found = [
-        (field in ("id", "customer", "period"), start - end, rank, field)
-        for start in range(len(parts))
-        for end in range(start + 1, len(parts) + 1)
-        if _FILLERS.issuperset(parts[:start] + parts[end:])
-        for rank, field in filter(None, [_names(role).get("".join(parts[start:end]))])
-    ]
-    # "Minimum stock" and "Opening inventory" are named by their other word.
-    telling = [each for each in found if each[3] != "initial_stock" or each[2] < 7] or found
-    return (100 + min(telling)[2], min(telling)[3]) if telling else None
-
-
-def _fields(role: str, cells: Sequence[Any]) -> list[str]:
-    fields = [IGNORE] * len(cells)
-    matches = []
-    for column, cell in enumerate(cells):
-        if SERIES in FIELDS[role] and is_period_heading(cell):
-            fields[column] = SERIES
-        elif isinstance(cell, str) and (match := _match(role, cell)):
-            matches.append((*match, column))
-    if fields.count(SERIES) == 1 and any(match[:2] == (0, "demand") for match in matches):
-        fields[fields.index(SERIES)] = IGNORE  # beside a column of demand, "Dec" is something else
-    for rank, field, column in sorted(matches):
-        spare = SERIES in fields and field in ("demand", "production", "period")
-        if rank == 0 or not (field in fields or spare):  # a repeat of our own name is a fault
-            fields[column] = field
-    if role in MATRICES and sorted(f for f in fields if f != IGNORE) != sorted(FIELDS[role]):
-        return ["distance" if cell is not None else IGNORE for cell in cells]
+    if len(periods) == 1 and any(match[:2] == (0, "demand") for match in matches):
+        fields[periods.pop()] = IGNORE  # beside a column of demand, "Dec" is something else
+    for rank, field, column in sorted(matches, key=lambda match: _preference(table, *match)):
+        spare = periods and field in (*FLOWS, "period")
+        rival = field in fields and column in table.sheet.hidden_columns
+        if (rank == 0 and not rival) or not (field in fields or spare):
+            fields[column] = field  # a repeat of our own name is a fault
+    _by_content(table, fields)
     return fields
+
+
+def _preference(table: Table, rank: int, field: str, column: int) -> tuple[float, ...]:
+    """Among columns for one field: a visible one, a plain amount, and the shortest rate."""
+    said = units.wording(table.headings[column])
+    relative = field in NUMBERS and bool(said.ideas & {"share", "span"})
+    per = max((unit.size for unit in said.per if unit.measure == "time"), default=0)
+    return column in table.sheet.hidden_columns, relative, rank, per, column
+
+
+def _period_columns(table: Table) -> set[int]:
+    headings = table.headings
+    found = {c for c in range(len(headings)) if is_period_heading(table.header.at(c))}
+    if not any(folded(headings[c]).endswith(("m2", "m4")) for c in found):
+        found -= {c for c in found if folded(headings[c]).endswith("m3")}  # cubic metres
+    named = [c for c, text in enumerate(headings) if days.in_order([text], True)]
+    run = len(named) >= 3 and days.in_order([headings[c] for c in named])  # Mo, Di, Mi
+    return found | set(named if run else ())
+
+
+def _borne_out(table: Table, column: int, field: str) -> bool:
+    """A heading such as Unit or Location has several meanings, and its cells tell which."""
+    if field not in ("unit", "open", "position", "id"):
+        return True
+    texts = [text_of(cell) for cell in sample(table, column)]
+    if field == "id":
+        own = table.headings[column] == "id"
+        return own or not texts or not all(is_position(text, unlabelled=True) for text in texts)
+    test = {"unit": units.is_unit, "open": days.weekdays, "position": is_position}[field]
+    return any(map(test, texts))
+
+
+def _by_content(table: Table, fields: list[str]) -> None:
+    """Positions and names are plain to see, under any heading."""
+    key = {"customers": "id", "demand": "customer", "stock": "customer"}.get(table.role)
+    if "position" in fields and set(COORDINATES) & set(fields):
+        fields[fields.index("position")] = IGNORE
+    placed = "position" not in FIELDS[table.role] or {"position", *COORDINATES} & set(fields)
+    for column in (column for column, field in enumerate(fields) if field == IGNORE):
+        if placed and (not key or key in fields):
+            return
+        texts = [text_of(cell) for cell in sample(table, column)]
+        if texts and not placed and all(is_position(text, unlabelled=True) for text in texts):
+            fields[column], placed = "position", True
+        elif key and key not in fields and column == 0 and NUMBERS & set(fields):
+            fields[column] = key if texts and not holds_numbers(table, column) else IGNORE
+
+
+def _matrix_fields(table: Table) -> list[str]:
+    """A row for each pair of sites, or else a square."""
+    if len(table.fields) < 30 and not is_square(table):
+        fields = _fields(table)
+        named = [c for c, field in enumerate(fields) if field in ("from", "to")]
+        alike = len({holds_numbers(table, column) for column in named}) == 1
+        if fields.count("from") == fields.count("to") == 1 and (alike or "distance" in fields):
+            return fields
+    return [IGNORE if table.header.at(c) is None else "distance" for c in range(len(table.fields))]
 
 
 def _header(sheet: Sheet, role: str) -> Row:
@@ -199,37 +179,3 @@ def _stacked(upper: Row, lower: Row) -> Row | None:
     if under_name not in (None, name) or not spanning or headings < max(2, len(own) * 0.7):
         return None
     return Row(lower.number, [above if below is None else below for above, below in pairs])
-
-
-def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
-    name = sheet.name.rpartition(".")[0] if sheet.delimiter and sheet.lettered else sheet.name
-    if folded(name) in FIELDS:
-        return 0, folded(name)
-    parts = {form for word in words(name) for form in (word, word.removesuffix("s"))}
-    for role, names in layout.TABLE_NAMES.items():
-        if parts & set(names.split(", ")):
-            table = as_table(sheet, role)
-            sited = role == "demand" and _role_by_header(sheet) == "customers"
-            if not sited and (role in MATRICES or len(set(table.fields) - {IGNORE}) > 1):
-                return 1, role
-    close = difflib.get_close_matches(folded(name), FIELDS, 1, 0.85)
-    return (2, close[0]) if close else None
-
-
-def _role_by_header(sheet: Sheet) -> str:
-    fields = set(as_table(sheet, "customers").fields)
-    if fields & set(layout.COORDINATES):
-        return "customers"
-    if "id" in fields and fields & {"demand", SERIES} and not _is_matrix(sheet):
-        return "demand"
-    fleet = as_table(sheet, "vehicles")
-    named = {word for heading in fleet.headings for word in words(heading)}
-    if "capacity" in fleet.fields and named & set(layout.TABLE_NAMES["vehicles"].split(", ")):
-        return "vehicles"
-    return "distances" if _is_matrix(sheet) else IGNORE
-
-
-def _is_matrix(sheet: Sheet) -> bool:
-    header = _header(sheet, "distances")
-    down = {text_of(row.at(0)) for row in sheet.rows if row.number > header.number}
-    return len(down) > 1 and down == {text_of(cell) for cell in header.cells[1:]} - {""}

@@ -7,12 +7,14 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple, get_args
 
 from mmirp_core.formats.spreadsheets import numerals
+from mmirp_core.formats.spreadsheets.days import NamedDays, named_days
 from mmirp_core.formats.spreadsheets.grid import text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES, INFO, folded, spelled
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import MOST
 
+_NONE = ("none", "no", "never", "na", "nein", "keine", "nie", "geen", "nee", "aucun", "ninguno")
 _TRUTHS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai", "si"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "nein", "falsch", "non", "faux"), False),
@@ -89,15 +91,17 @@ def _number_or_series(cell: Any, column: Column) -> float | list[float] | None:
     return _number(cell, column)
 
 
-def _periods(cell: Any, column: Column) -> list[int] | None:
-    if cell in DASHES:
+def _periods(cell: Any, column: Column) -> list[int] | NamedDays | None:
+    if cell in DASHES or folded(text_of(cell)) in _NONE:
         return None
     periods: list[int] = []
     for part in re.findall(r"[^\s;,|]+", re.sub(r" ?[-–] ?", "-", text_of(cell))):
         span = re.fullmatch(r"(\d{1,3})(?:\.0+|-(\d{1,3}))?", part)
         first, last = (int(span[1]), int(span[2] or span[1])) if span else (1, 0)
         if not first <= last <= MOST["periods"]:
-            raise ValueError("must list period numbers, such as 2; 5-7")
+            if named := named_days(cell):
+                return named
+            raise ValueError("must list period numbers, such as 2; 5-7, weekdays, or whole dates")
         periods += range(first, last + 1)
     return periods
 

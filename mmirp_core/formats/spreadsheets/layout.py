@@ -17,6 +17,7 @@ _TOP = model.FIELDS["instance"]
 _OF_PARTS = {name: info for part in model.PARTS for name, info in model.FIELDS[part].items()}
 INFO = {**_TOP, **_OF_PARTS} | {
     "count": FieldInfo("Count", "How many vehicles the row stands for."),
+    "open": FieldInfo("Open days", "Periods in which a visit is allowed.", "periods"),
     "version": FieldInfo("Version", "Of this layout; leave it as it is."),
 }
 _WHOLE_TABLES = ("records", "matrix", "labels")
@@ -43,49 +44,19 @@ COLUMNS = {
 }
 # The columns that can be read. One sheet may hold the customers and their demand.
 FIELDS = COLUMNS | {
-    "customers": (*COLUMNS["customers"], "product", *STOCKS, "demand", "period", SERIES),
-    **{role: (*COLUMNS[role], role, "period", SERIES) for role in FLOWS},
-    "vehicles": (*COLUMNS["vehicles"], "count"),
+    "customers": (
+        *(*COLUMNS["customers"], "position", "open"),
+        *("product", *STOCKS, "demand", "period", SERIES, "unit"),
+    ),
+    "demand": (*COLUMNS["demand"], "storage", "demand", "period", SERIES, "unit"),
+    "stock": (*COLUMNS["demand"], "storage", "unit"),
+    "production": (*COLUMNS["production"], "production", "period", SERIES, "unit"),
+    "supplier": (*COLUMNS["supplier"], "position"),
+    "vehicles": (*COLUMNS["vehicles"], "count", "unit"),
     **dict.fromkeys(MATRICES, ("from", "to", "distance")),
 }
 NUMBERS = {name for name, i in _OF_PARTS.items() if "number" in i.kind or i.kind == "series"}
 NUMBERS |= {"count", "distance", SERIES}
-
-_CUSTOMER = "customer, client, site, store, shop, station, outlet, location, kunde, klant, cliente"
-_VEHICLE = "vehicle, truck, lorry, van, tanker"
-_SUPPLIER = "supplier, depot, warehouse, plant, terminal"
-_PRODUCT = "product, item, sku, article, material, grade, artikel, produkt, produit"
-_NAME = "id, name id, name, code, naam, nom, nombre"
-
-TABLE_NAMES = {
-    "demand": "demand, order, consumption, forecast, sale, usage",
-    "production": "production, supply",
-    "distances": "distance, matrix, distance matrix",
-    "customers": _CUSTOMER,
-    "products": _PRODUCT,
-    "vehicles": f"{_VEHICLE}, fleet",
-    "supplier": _SUPPLIER,
-    "periods": "period, calendar",
-    "settings": "setting, parameter, option",
-}
-_ID_NAMES = {
-    "customers": _CUSTOMER,
-    "products": _PRODUCT,
-    "vehicles": f"{_VEHICLE}, plate, registration, type",
-    "supplier": _SUPPLIER,
-}
-_OTHER_NAMES = {
-    "customer": f"{_CUSTOMER}, {_NAME}",
-    "product": _PRODUCT,
-    "period": "date, day, week, month, delivery date, order date, datum, fecha",
-    "label": "date, name",
-    "count": "number of vehicles, number of trucks, no of vehicles, no of trucks, how many, "
-    "quantity, qty, anzahl",
-    "from": "origin, from to",
-    "to": "destination",
-    "distance": "km, miles",
-    "setting": "key, parameter, option, name",
-}
 
 
 def words(heading: str) -> list[str]:
@@ -97,14 +68,6 @@ def words(heading: str) -> list[str]:
 
 def folded(heading: str) -> str:
     return "".join(words(heading))
-
-
-def names(role: str, field: str) -> list[str]:
-    """A column's headings, folded, the likeliest first."""
-    others = _OTHER_NAMES.get(field) or (field in INFO and INFO[field].names) or field
-    if field == "id":
-        others = f"{_NAME}, {_ID_NAMES.get(role, role.removesuffix('s'))}"
-    return [folded(name) for name in (field, *others.split(", "))]
 
 
 def is_total(text: str) -> bool:

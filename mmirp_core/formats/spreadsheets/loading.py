@@ -7,14 +7,16 @@ from mmirp_core.formats.decoding import decode
 from mmirp_core.formats.spreadsheets import archives
 from mmirp_core.formats.spreadsheets.csv_sheets import csv_sheet
 from mmirp_core.formats.spreadsheets.grid import Sheet
+from mmirp_core.formats.spreadsheets.other_workbooks import ODS_PART, XLSB_PART, other_sheets
 from mmirp_core.formats.spreadsheets.xlsx_sheets import xlsx_sheets
 from mmirp_core.model.errors import InputError
 
 File = tuple[str, bytes]  # its name and content
 
-TABLE_SUFFIXES = (".xlsx", ".xlsm", ".csv", ".tsv", ".txt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+TABLE_SUFFIXES = (*WORKBOOK_SUFFIXES, ".csv", ".tsv", ".txt")
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")  # not read
+OTHER_SPREADSHEETS = (".numbers",)  # not read
 
 
 def is_table_file(name: str) -> bool:
@@ -34,17 +36,26 @@ def holds_tables(name: str, content: bytes) -> bool:
 def load_sheets(files: Iterable[File], encoding: str | None, notes: list[str]) -> list[Sheet]:
     sheets: list[Sheet] = []
     for name, content in (each for file in files for each in _unzipped(*file)):
-        if content.startswith(OLD_EXCEL_MARK):
-            raise InputError(f"{name} is an old .xls workbook, or has a password; save it as .xlsx")
-        if content.startswith(ZIP_MARK):
+        # A file is what it holds: programs write any of these under any of their suffixes.
+        if content.startswith(OLD_EXCEL_MARK) or _members(content, name) & {ODS_PART, XLSB_PART}:
+            sheets += other_sheets(content, name, notes)
+        elif content.startswith(ZIP_MARK):
             sheets += xlsx_sheets(content, name)
-        elif name.lower().endswith((".xlsx", ".xlsm", ".zip")):
-            raise InputError(f"{name} is damaged, or is not the kind of file that its name says")
+        elif name.lower().endswith((*WORKBOOK_SUFFIXES, ".zip")):
+            problem = f"{name} is damaged, or is not the kind of file that its name says"
+            raise InputError(f"{problem}; open it and save it as .xlsx")
         else:
             sheets.append(csv_sheet(decode(content, name, encoding, notes), name))
     if not any(sheet.rows for sheet in sheets):
         raise InputError("the workbook is empty")
     return [sheet for sheet in sheets if sheet.rows]
+
+
+def _members(content: bytes, name: str) -> set[str]:
+    if not content.startswith(ZIP_MARK):
+        return set()
+    with archives.opened(content, name) as archive:
+        return set(archive.namelist())
 
 
 def _unzipped(name: str, content: bytes) -> Iterator[File]:
@@ -54,7 +65,7 @@ def _unzipped(name: str, content: bytes) -> Iterator[File]:
         yield name, content
         return
     with archives.opened(content, name) as archive:
-        if "[Content_Types].xml" in archive.namelist():
+        if {"[Content_Types].xml", ODS_PART} & set(archive.namelist()):
             yield name, content
             return
         named = [(PureWindowsPath(m.filename).name, m) for m in archive.infolist()]  # / or \
@@ -63,6 +74,8 @@ def _unzipped(name: str, content: bytes) -> Iterator[File]:
         ]
     if not files:
         raise InputError(f"{name} holds no .csv or .xlsx table; save it as one of those")
-    if sum(inner.startswith(ZIP_MARK) for _, inner in files) > 1:  # each could be at the limit
+    if (
+        sum(inner.startswith((ZIP_MARK, OLD_EXCEL_MARK)) for _, inner in files) > 1
+    ):  # each could be at the limit
         raise InputError(f"{name} holds several workbooks; unpack it and choose among them")
     yield from files

@@ -27,10 +27,11 @@ def _from_square(cells: Cells, table: Table, sites: Sequence[str]) -> list[list[
     columns = _in_order(cells, table, across, sites, "column")
     rows = _in_order(cells, table, [(row, side) for row in table.rows], sites, "row")
     matrix = [[0.0] * len(sites) for _ in sites]
+    plain = not any(scaled is table for scaled, _ in cells.scales)
     for i, (row, _) in rows.items():
         for j, (_, column) in columns.items():
             cell = row.at(column)
-            if type(cell) is float and 0 <= cell <= LARGEST_NUMBER:  # the quick way, for most
+            if plain and type(cell) is float and 0 <= cell <= LARGEST_NUMBER:  # the quick way
                 matrix[i][j] = cell
             elif i == j and cell in (None, "-", "–", "x", "X"):
                 continue

@@ -38,6 +38,10 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
+def is_number(cell: Any) -> bool:
+    return bool(readings(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+
+
 def plain_number(text: str) -> float | None:
     """The quick way, for a number that can be read in one way only."""
     return float(text) if text.isascii() and _QUICK.fullmatch(text) else None

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from mmirp_core.formats.answers import Answers
-from mmirp_core.formats.spreadsheets import column_checks, layout
+from mmirp_core.formats.spreadsheets import column_checks, layout, sites
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
+from mmirp_core.formats.spreadsheets.conversions import Conversions
 from mmirp_core.formats.spreadsheets.dates import period_number
 from mmirp_core.formats.spreadsheets.extra_rows import has_positions, without_extra_rows
 from mmirp_core.formats.spreadsheets.flows import DEFAULT_PRODUCT, Flows, Timeline
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, COORDINATES, IGNORE, SERIES, folded
 from mmirp_core.formats.spreadsheets.matrix import read_matrix
+from mmirp_core.formats.spreadsheets.settling import settle
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
@@ -25,24 +27,35 @@ def read_tables(
     tables: Sequence[Table], name: str, answers: Answers, notes: list[str], confirmed: bool = False
 ) -> Instance:
     """Raises InputError with every fault. `confirmed`: the user has checked the columns."""
-    used = [without_extra_rows(t, notes) for t in tables if t.role != IGNORE and t.rows]
+    used = [sites.with_two_coordinates(t) for t in tables if t.role != IGNORE and t.rows]
+    referred_to = any(table.role in ("demand", "stock", *layout.MATRICES) for table in used)
+    used = [
+        sites.with_distinct_names(without_extra_rows(t, notes), referred_to, notes) for t in used
+    ]
     cells = Cells(used, answers, notes)
     by_role: dict[str, Table] = {}
     for table in used:
         if (first := by_role.setdefault(table.role, table)) is not table:
             cells.fault(table, None, None, f"the {table.role} are in {first.place()} already")
         column_checks.check_columns(cells, table, confirmed)
+        column_checks.note_what_is_hidden(cells, table)
     if "customers" not in by_role:
-        cells.faults.append(Fault("no table lists customers: it needs a header and a row for each"))
+        cells.faults.append(
+            Fault(
+                "no table lists customers: it needs a header and a row for each"
+                + column_checks.unread_hint(tables)
+            )
+        )
     if cells.faults:
         raise InputError(cells.faults)
     for table in used:
         column_checks.check_row_widths(cells, table)
+    column_checks.ask_about_unread_numbers(cells, used)
     document = {
         "format": FORMAT,
         "version": VERSION,
         "name": name,
-        **_Reader(by_role, cells).read(),
+        **_Reader(by_role, cells, tables).read(),
     }
     try:
         instance = Instance.from_dict(document)
@@ -55,7 +68,8 @@ def read_tables(
 
 
 class _Reader:
-    def __init__(self, tables: dict[str, Table], cells: Cells) -> None:
+    def __init__(self, tables: dict[str, Table], cells: Cells, proposed: Sequence[Table]) -> None:
+        self.proposed = proposed
         self.tables, self.cells, self.answers = tables, cells, cells.answers
         self.customers: dict[str, Record] = {}
         self.customer_rows: list[tuple[Row, str]] = []
@@ -63,8 +77,12 @@ class _Reader:
 
     def read(self) -> Record:
         document = self._settings()
-        if self.answers.storage_rule:
-            document["storage_rule"] = self.answers.storage_rule
+        self._storage_rule(document)
+        on_earth = position_fields(self.tables["customers"]) == ("lat", "lon")
+        read = [
+            t for role, t in self.tables.items() if role != "vehicles" or not self.answers.vehicles
+        ]
+        conversions = Conversions(self.cells, read, on_earth and "distances" not in self.tables)
         self._read_customers()
         self._read_supplier()
         document |= {"supplier": self.supplier, "customers": list(self.customers.values())}
@@ -73,7 +91,21 @@ class _Reader:
         self._read_distances(document)
         for part in (PARTS.keys() & self.tables.keys()) - document.keys():
             document[part] = self._records(part)
+        demands = (t for t in read if t.role != "production" and {"demand", SERIES} & {*t.fields})
+        settle(document, self.cells, next(demands, None), conversions.rate)
         return document
+
+    def _storage_rule(self, document: Record) -> None:
+        """A planner's tank must hold the drop. Only our own layout has the paper's default."""
+        if self.answers.storage_rule:
+            document["storage_rule"] = self.answers.storage_rule
+        elif "storage_rule" not in document and not is_our_layout(self.tables["customers"]):
+            document["storage_rule"] = "on_delivery"
+            if any("storage" in table.fields for table in self.tables.values()):
+                self.cells.note(
+                    "Each delivery must fit the storage as it arrives (on_delivery). With "
+                    "--storage-rule end_of_period, only what is left after demand must."
+                )
 
     def _settings(self) -> Record:
         cells, table = self.cells, self.tables.get("settings")
@@ -142,7 +174,7 @@ class _Reader:
         for row in table.rows:
             if (name := cells.required(table, row, column)) is None:
                 continue
-            if name == self.answers.supplier:
+            if self._is_supplier(name):
                 self.supplier = cells.record(table, row, COLUMNS["supplier"], ("supplier",))
                 continue
             first, index = firsts.setdefault(name, (row, len(firsts)))
@@ -150,11 +182,15 @@ class _Reader:
                 cells.fault(table, row, column, f"is used in row {first.number} too")
                 continue
             customer = self.customers.setdefault(name, {"demand": {}})
-            record = cells.record(table, row, COLUMNS["customers"], ("customers", index))
+            record = cells.record(table, row, (*COLUMNS["customers"], "open"), ("customers", index))
             for field, value in record.items():
                 if customer.setdefault(field, value) != value:
                     cells.fault(table, row, table.column(field), "differs from an earlier row")
             self.customer_rows.append((row, name))
+
+    def _is_supplier(self, name: str) -> bool:
+        answer = self.answers.supplier
+        return isinstance(answer, str) and name.split() == answer.split()
 
     def _read_supplier(self) -> None:
         cells, answer, table = self.cells, self.answers.supplier, self.tables.get("supplier")
@@ -178,11 +214,17 @@ class _Reader:
 
     def _vehicles(self) -> list[Any]:
         if self.answers.vehicles:
-            return list(self.answers.vehicles)
+            return [dict(vehicle) for vehicle in self.answers.vehicles]
         if "vehicles" in self.tables:
             return self._records("vehicles")
         way = ("COUNTxCAPACITY", "such as 3x1200")
-        self.cells.ask("vehicles", "no table gives the vehicles", "", way)
+        self.cells.ask(
+            "vehicles",
+            "no table gives the vehicles"
+            + column_checks.unread_hint([t for t in self.proposed if t.role == IGNORE]),
+            "",
+            way,
+        )
         self.cells.reported.add(("vehicles",))
         return []
 
@@ -228,21 +270,31 @@ class _Reader:
 
     def _read_flows(self, document: Record) -> None:
         cells = self.cells
-        roles = [role for role in ("demand", "customers", "production") if role in self.tables]
+        roles = [
+            role for role in ("demand", "customers", "stock", "production") if role in self.tables
+        ]
         flowing = {"demand", "production", SERIES, *layout.STOCKS}
-        tables = [self.tables[role] for role in roles if flowing & set(self.tables[role].fields)]
+        tables = [
+            self.tables[role]
+            for role in roles
+            if role == "stock" or flowing & set(self.tables[role].fields)
+        ]
         demands = [t for t in tables if t.role != "production" and {"demand", SERIES} & {*t.fields}]
         if len(demands) > 1:
             cells.fault(demands[1], None, None, f"demand is in {demands[0].place()} already")
         elif not demands and not ("products" in self.tables and "settings" in self.tables):
-            cells.faults.append(Fault("no table or column gives the demand"))
+            cells.faults.append(
+                Fault(
+                    "no table or column gives the demand" + column_checks.unread_hint(self.proposed)
+                )
+            )
         listed = self._records("products") if "products" in self.tables else []
         products = [product["id"] for product in listed if "id" in product]
         paths = {name: ("customers", index) for index, name in enumerate(self.customers)}
         names = Names(self.customers)
         for table, timeline in zip(tables, self._horizon(document, tables), strict=True):
             named = "product" in table.fields or len(table.columns("demand")) > 1
-            if len(products) > 1 and not named:
+            if len(products) > 1 and not named and flowing & set(table.fields):
                 cells.fault(table, table.header, None, "no column says which product is meant")
             known = Names(products) if products else None
             flows = Flows(cells, table, timeline, document["periods"], known)
@@ -264,8 +316,7 @@ class _Reader:
 
     def _owned(self, table: Table, names: Names) -> list[tuple[Row, str]]:
         column = table.column("customer")
-        supplier = self.answers.supplier
-        rows = [row for row in table.rows if text_of(row.at(column)) != supplier]
+        rows = [row for row in table.rows if not self._is_supplier(text_of(row.at(column)))]
         found = [(row, self.cells.name(table, row, column, names, "customer")) for row in rows]
         return [(row, name) for row, name in found if name is not None]
 
@@ -282,7 +333,9 @@ class _Reader:
                 self.cells.fault(table, None, None, problem)
         elif not has_positions(self.tables["customers"]):
             table, problem = self.tables["customers"], "needs lat and lon, x and y, or a table of "
-            self.cells.fault(table, None, None, problem + "distances")
+            self.cells.fault(
+                table, None, None, problem + "distances" + column_checks.unread_hint(self.proposed)
+            )
             paths = [("supplier",), *(("customers", i) for i in range(len(self.customers)))]
             self.cells.reported |= {(*path, field) for path in paths for field in COORDINATES}
             self.cells.reported.add(("distance_matrix",))
@@ -290,7 +343,16 @@ class _Reader:
             document.setdefault("distance", "great_circle")
 
 
+def is_our_layout(customers: Table) -> bool:
+    """Our own headings, with demand in a table of its own."""
+    pairs = zip(customers.headings, customers.fields, strict=True)
+    return all(
+        f == IGNORE or (f in COLUMNS["customers"] and folded(h) == folded(f)) for h, f in pairs
+    )
+
+
 def position_fields(customers: Table) -> tuple[str, str]:
+    customers = sites.with_two_coordinates(customers)
     columns = [customers.column("lat"), customers.column("lon")]
     on_earth = any(row.at(column) is not None for row in customers.rows for column in columns)
     return ("lat", "lon") if on_earth else ("x", "y")

@@ -8,21 +8,33 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any
 
+from mmirp_core.formats.sheets import LAST_COLUMN, LAST_ROW
 from mmirp_core.formats.spreadsheets import archives
-from mmirp_core.formats.spreadsheets.grid import Broken, Row, Sheet
+from mmirp_core.formats.spreadsheets.grid import Broken, Sheet
 from mmirp_core.formats.spreadsheets.layout import trimmed
+from mmirp_core.formats.spreadsheets.markings import UNCALCULATED, Markings, marked_sheet, measured
+from mmirp_core.formats.spreadsheets.units import is_unit, wording
 from mmirp_core.formats.spreadsheets.xlsx_numbers import Numbers, lift_numbers
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.limits import MOST_IN_ALL
 
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2}|FFF[EF])_")
+_FORMULA = rb'<c r="([A-Z]+)(\d+)"%b[^<>]*><f(?:[^<>]*/>|[^<>]*>[^<]*</f>)%b</c>'
 # An empty <v> is a result only where the cell says that it is text.
-_UNCALCULATED = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^<>]*t="str")[^<>]*><f(?:[^<>]*/>|[^<>]*>[^<]*</f>)'
-    rb"(?:<v ?/>|<v></v>)?</c>"
+_UNCALCULATED = re.compile(_FORMULA % (rb'(?![^<>]*t="str")', rb"(?:<v ?/>|<v></v>)?"))
+# Programs that cannot calculate store 0, and ask Excel to calculate on opening.
+_ZERO = re.compile(_FORMULA % (b"", rb"<v>0(?:\.0)?</v>"))
+_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
+_HIDDEN = re.compile(
+    rb'<(?:\w+:)?(row|col) ([^<>]*?\b(?:hidden="(?:1|true)"|(?:ht|width)="0")[^<>]*)'
 )
-_MERGED_DOWN = re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):\1(\d+)"')
-_LAST_ROW, _LAST_DAY = 1_048_576, 2_950_000
+_STRICT = {
+    b"purl.oclc.org/ooxml/spreadsheetml/": b"schemas.openxmlformats.org/spreadsheetml/2006/",
+    b"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
+}
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[.*?\]')
+_LAST_DAY = 2_950_000
 
 
 def xlsx_sheets(content: bytes, name: str) -> list[Sheet]:
@@ -45,23 +57,25 @@ def _sheets(parts: dict[str, bytes], name: str) -> list[Sheet]:
     numbers: dict[str, dict[int, Numbers]] = {}
     with zipfile.ZipFile(rest := io.BytesIO(), "w") as archive:
         for path in parts:
+            for strict, usual in _STRICT.items():
+                parts[path] = parts[path].replace(b'"http://' + strict, b'"http://' + usual)
             if path.startswith("xl/worksheets/"):
                 parts[path], numbers[path] = lift_numbers(parts[path])
             archive.writestr(path, parts[path])
     book = load_workbook(rest, read_only=True, data_only=True, keep_links=False)
     sheets, room = [], MOST_IN_ALL["table cells"]
-    # Of two sheets that fit a role the first gets it, and that should be one its user sees.
+    stale = bool(_TO_CALCULATE.search(parts.get("xl/workbook.xml", b"")))
     for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
         rows, path = {}, sheet._worksheet_path
         for number, row in _rows(sheet, numbers.get(path, {})):
             room -= len(row)
-            if room < 0 or number > _LAST_ROW:
+            if room < 0 or number > LAST_ROW:
                 raise InputError(f"{name} spans more than {MOST_IN_ALL['table cells']:,} cells")
             if row:
                 rows[number] = row
-        _mend(rows, parts[path])
-        kept = [Row(n, row) for n, row in rows.items() if row.count(None) < len(row)]
-        sheets.append(Sheet(sheet.title, kept))
+        markings = _markings(parts[path], stale)
+        markings.hidden = sheet.sheet_state != "visible"
+        sheets.append(marked_sheet(sheet.title, rows, markings))
     return sheets
 
 
@@ -104,8 +118,10 @@ def _shown(number: float, number_format: str, sheet: Any) -> Any:
     kind = _format_kind(number_format)
     if kind == "padded" and number % 1 == 0:
         return str(int(number)).zfill(len(number_format))
-    if kind == "percent":  # a tank that is 45% full does not hold 0.45
-        return f"{number * 100:g}%"
+    if kind == "percent":
+        return measured(number * 100, "%")
+    if kind.startswith("in "):
+        return measured(number, kind[3:])
     if kind in ("date", "duration") and 0 <= number < _LAST_DAY:
         from openpyxl.utils.datetime import from_excel
 
@@ -119,27 +135,28 @@ def _format_kind(number_format: str) -> str:
 
     if is_date_format(number_format):
         return "duration" if is_timedelta_format(number_format) else "date"
-    if number_format.endswith(("0%", "0 %", "0\\ %")):
+    first = number_format.split(";")[0]
+    if "%" in _LITERAL.sub("", first):
         return "percent"
+    written = "".join(map("".join, _LITERAL.findall(first))).strip()
+    if is_unit(written) and "money" not in wording(written).ideas:
+        return f"in {written}"
     return "padded" if re.fullmatch("00+", number_format) else "plain"
 
 
-def _mend(rows: dict[int, list[Any]], xml: bytes) -> None:
-    """Two kinds of cell that openpyxl reads as blank, and that are not."""
-
-    def put(number: int, column: int, value: Any) -> None:
-        if (row := rows.get(number)) is not None:
-            row += [None] * (column + 1 - len(row))
-            row[column] = value
-
-    for letters, number in _UNCALCULATED.findall(xml) if b"<f" in xml else ():
-        problem = Broken("a formula with no result; open the workbook and save it again")
-        put(int(number), _column(letters), problem)
-    room = len(rows) * 20  # merged ranges that overlap must not keep us busy
-    for letters, first, last in _MERGED_DOWN.findall(xml):
-        column = _column(letters)
-        value = Row(0, rows.get(int(first), ())).at(column)
-        below = range(int(first) + 1, int(last) + 1)[: max(room, 0)]
-        room -= len(below)
-        for number in below if isinstance(value, str) or column == 0 else ():  # not quantities
-            put(number, column, value)
+def _markings(xml: bytes, stale: bool) -> Markings:
+    """What openpyxl's quick reader passes over."""
+    markings = Markings()
+    for pattern in (_UNCALCULATED, _ZERO)[: 1 + stale] if b"<f" in xml else ():
+        for letters, number in pattern.findall(xml):
+            markings.cells[int(number), _column(letters)] = UNCALCULATED
+    for left, top, right, bottom in _MERGED.findall(xml):
+        markings.merges.append((int(top), _column(left), int(bottom), _column(right)))
+    for tag, text in _HIDDEN.findall(xml):
+        stated = {key: int(value) for key, value in re.findall(rb'(\w+)="(\d+)"', text)}
+        if tag == b"row":
+            markings.hidden_rows.add(stated.get(b"r", 0))
+        else:
+            last = min(stated.get(b"max", 0), LAST_COLUMN)
+            markings.hidden_columns.update(range(max(stated.get(b"min", 1), 1) - 1, last))
+    return markings

@@ -67,7 +67,7 @@ def test_messy_files_give_the_same_instance(name):
         ("Stock level", "initial_stock"),
         ("Holding cost per unit per week", "holding_cost"),
         ("Service time (h)", "service_hours"),
-        ("Service time (min)", None),
+        ("Service time (min)", "service_hours"),
         ("Max speed", None),
     ],
 )

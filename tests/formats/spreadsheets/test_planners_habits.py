@@ -84,14 +84,14 @@ def test_orders_may_use_the_number_of_a_named_customer():
 
 
 def test_a_share_is_not_taken_for_a_quantity():
-    assert not read("Name,x,y,1,Level %\nA,1,2,3,45").customers[0].initial_stock
+    assert "no tank size" in faults("Name,x,y,1,Level %\nA,1,2,3,45")[0].problem
 
     def edit(sheet):
         sheet["E2"].number_format = "0%"
 
     content = workbook([["Name", "x", "y", 1, "Level"], ["A", 1, 2, 3, 0.45]], edit)
     [fault] = faults(content, names=["a.xlsx"])
-    assert '"45%"' in fault.problem
+    assert "no tank size" in fault.problem
 
 
 def test_a_hidden_sheet_gives_way():

@@ -1,0 +1,209 @@
+"""Brings every column to the same units, says what it converted, and asks where it cannot tell."""
+
+import re
+from collections.abc import Sequence
+from statistics import median
+
+from mmirp_core.formats.spreadsheets import numerals, units
+from mmirp_core.formats.spreadsheets.cells import Cells, Scale
+from mmirp_core.formats.spreadsheets.column_units import AMOUNTS, SAME, Use, uses_of
+from mmirp_core.formats.spreadsheets.grid import Table
+from mmirp_core.formats.spreadsheets.layout import FLOWS, INFO, MATRICES, STOCKS
+from mmirp_core.formats.spreadsheets.units import HOUR, KM, Unit
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.wording import quoted
+
+_OF_CUSTOMERS = ("customers", "demand", "stock")
+_LONGEST_LIKELY_VISIT = 5  # hours
+
+
+class Relative(float):
+    """A number that needs the rest of the instance: a share of the tank, or so many days' use."""
+
+    unit: Unit
+    use: Use
+
+
+def tidy(number: float) -> float:
+    """0.9 t is 900 kg, and not a hair more, which would make the product divisible."""
+    return float(f"{number:.12g}")
+
+
+class Conversions:
+    """Fills `cells.scales`."""
+
+    def __init__(self, cells: Cells, tables: Sequence[Table], on_earth: bool) -> None:
+        self._cells = cells
+        self._uses = uses = [use for table in tables for use in uses_of(table, cells.answers)]
+        self._equals = self._stated_equals(tables)
+        self._weighed = any(use.field == "weight" for use in uses)
+        rates = (use.per_of("time") for use in uses if use.field == "demand" and use.is_rate)
+        self.rate = next(filter(None, rates), None)  # the time that a rate of demand covers
+        lengths = [self._per_length(use) for use in uses if use.kind.endswith("/distance")]
+        lengths += [use.unit for kind in ("speed", "distance") for use in uses if use.kind == kind]
+        self._length = (
+            KM if on_earth else next((u for u in lengths if u and u.measure == "length"), KM)
+        )
+        self._amounts = {kind: self._amount_units(kind) for kind in AMOUNTS}
+        scales = {use: self._scale(use) for use in uses}
+        scaled = {use[:2] for use, scale in scales.items() if scale or use.beside}
+        for use, scale in scales.items():
+            if use[:2] in scaled:
+                cells.scales.setdefault(use[:2], {})[use.beside] = scale or float
+
+    def _stated_equals(self, tables: Sequence[Table]) -> list[tuple[Unit, float, Unit]]:
+        """From answers such as L=0.84 kg."""
+        equals = []
+        for name, text in self._cells.answers.units.items():
+            if match := re.fullmatch(r"(\d*[.,]?\d+) ?(\D.*)", text.strip()):
+                count = float(match[1].replace(",", "."))
+                if count and (units.is_unit(name) or not any(_calls(t, name) for t in tables)):
+                    equals.append((_named(name), count, _named(match[2])))
+                    continue
+            elif any(_calls(t, name) for t in tables) and (text == SAME or units.is_unit(text)):
+                continue
+            raise InputError(
+                f"{quoted(f'{name}={text}')} must give a column's unit, such as Stock=kg, or one "
+                "unit in another, such as L=0.84 kg"
+            )
+        return equals
+
+    def _amount_units(self, kind: str) -> list[Unit]:
+        """Demand's comes first. With products' weights, room is measured apart from stock."""
+        uses = [u for u in self._uses if u.kind in ((kind,) if self._weighed else AMOUNTS)]
+        stated = (use.unit for use in sorted(uses, key=lambda use: use.field != "demand"))
+        return list(dict.fromkeys(u for u in stated if u and u.measure not in units.NOT_AMOUNTS))
+
+    def _scale(self, use: Use) -> Scale | None:
+        unit = use.unit
+        if use.kind in AMOUNTS and unit and unit.measure in ("share", "time"):
+            return self._relative(use, unit)
+        if unit and (unit.measure == "share" or (use.kind, unit.measure) == ("distance", "time")):
+            return self._refuse(use, unit)
+        self._doubt(use)
+        steps = self._steps(use)
+        factor = use.times
+        for source, target, power in steps:
+            factor *= self._ratio(use, source, target) ** power
+        if abs(factor - 1) > 1e-12:
+            changes = [
+                f"{'per ' * (power < 0)}{a.name} to {'per ' * (power < 0)}{b.name}"
+                for a, b, power in steps
+                if a != b
+            ]
+            how = f" from {' and '.join(changes)}" * bool(changes)
+            self._cells.note(f"{use.place} was converted{how} (× {factor:.6g}).")
+        if use.kind == "money/unit" and (per := use.per_of("time")):
+            return lambda number: _relative(number * factor, per, use)
+        return None if abs(factor - 1) <= 1e-12 else lambda number: tidy(number * factor)
+
+    def _steps(self, use: Use) -> list[tuple[Unit, Unit, int]]:
+        """Each unit that it states, the unit wanted, and -1 if it divides."""
+        unit, time = use.unit, use.per_of("time")
+        wanted: list[tuple[Unit | None, Unit | None, int]] = []
+        if use.kind in AMOUNTS:
+            wanted = [(unit, next(iter(self._amounts[use.kind]), Unit("units", "units")), 1)]
+            wanted += [(time, self.rate, -1)] * use.is_rate
+        elif use.kind == "hours":
+            wanted = [(unit, HOUR, 1)]
+        elif use.kind in ("distance", "speed"):
+            wanted = [(unit, self._length, 1), (time, HOUR, -1)]
+        elif use.kind.endswith("/distance"):
+            wanted = [(self._per_length(use), self._length, -1)]
+        elif use.kind == "money/unit":
+            each = next((u for u in use.per if u.measure not in units.NOT_AMOUNTS), None)
+            wanted = [(each, next(iter(self._amounts["units"]), None), -1)]
+        if unit and unit.measure == "money":
+            wanted.append((unit, units.UNITS["eur"], 1))
+        return [(source, target, power) for source, target, power in wanted if source and target]
+
+    @staticmethod
+    def _per_length(use: Use) -> Unit | None:
+        named = (u for u in units.wording(use.heading).units if u.measure == "length")  # Km rate
+        return use.per_of("length") or next(named, None)
+
+    def _ratio(self, use: Use, source: Unit, target: Unit) -> float:
+        for one, count, other in self._equals:
+            if (source.measure, target.measure) == (one.measure, other.measure) and (
+                one.measure != other.measure or source == one
+            ):
+                return source.size / one.size * count * other.size / target.size
+            if (source.measure, target.measure) == (other.measure, one.measure) and (
+                one.measure != other.measure or target == one
+            ):
+                return source.size / other.size / count * one.size / target.size
+        # Beside pounds, a ton may be 2,000 or 2,240 of them.
+        if source.measure == target.measure and {source.name, target.name} != {"tons", "lb"}:
+            return source.size / target.size
+        one, other = (target, source) if source.name in ("kg", "t", "lb") else (source, target)
+        self._cells.ask(
+            "units",
+            f"is in {source.name}, and other quantities are in {target.name}",
+            use.place,
+            (f'"{one.name}=N {other.name}"', f"how many {other.name} make one of the {one.name}"),
+            subject=one.name,
+        )
+        return 1
+
+    def _doubt(self, use: Use) -> None:
+        """Asks for the unit of bare numbers, where there is a reason to."""
+        if use.unit or use.answered or not use.table.sheet.lettered or use.table.role in MATRICES:
+            return
+        foreign, stated = use.heading != use.field, self._amounts.get(use.kind, [])
+        if len(stated) > 1 and any(_numbers(use)):
+            names = [unit.name for unit in stated]
+            self._ask(use, f"others are in {' and '.join(names)}", *names)
+        elif foreign and use.field == "service_hours":
+            if median(_numbers(use) or [0]) >= _LONGEST_LIKELY_VISIT:
+                self._ask(use, "its numbers are large for hours", "minutes", "hours")
+        elif foreign and use.field in STOCKS and use.kind == "units":
+            tanks = [n for each in self._uses if each.field == "storage" for n in _numbers(each)]
+            levels = _numbers(use) if min(tanks, default=0) >= 100 else []
+            if max(levels, default=2) <= 1 and any(level % 1 for level in levels):
+                self._ask(use, "its numbers look like shares of the tank", "%", SAME)
+
+    def _ask(self, use: Use, reason: str, *choices: str) -> None:
+        table = use.table
+        heading = (
+            use.heading
+            if use.is_rate
+            else table.headings[table.fields.index(table.fields[use.column])]
+        )
+        ways = [(f'"{heading}={c}"', "as the others" if c == SAME else f"in {c}") for c in choices]
+        self._cells.ask("units", f"has no unit, and {reason}", use.place, *ways, subject=heading)
+
+    def _relative(self, use: Use, unit: Unit) -> Scale | None:
+        if use.table.role not in _OF_CUSTOMERS or use.field in FLOWS:
+            return self._refuse(use, unit)
+        if unit.measure == "share" and not use.beside and max(_numbers(use), default=2) <= 1:
+            unit = Unit("shares, where 1 is full,", "share")
+        return lambda number: _relative(number, unit, use)
+
+    def _refuse(self, use: Use, unit: Unit) -> Scale:
+        what = "distances" if use.table.role in MATRICES else INFO[use.field].label.lower()
+        self._cells.fault(
+            use.table, None, use.column, f"is in {unit.name}, which cannot give {what}"
+        )
+        return float
+
+
+def _relative(number: float, unit: Unit, use: Use) -> Relative:
+    relative = Relative(number)
+    relative.unit, relative.use = unit, use
+    return relative
+
+
+def _numbers(use: Use) -> list[float]:
+    """Roughly, to judge their size: the larger reading of each."""
+    cells = (units.split(row.at(use.column)) for row in use.table.rows)
+    bare = [cell for cell, unit in cells if unit == use.beside and numerals.is_number(cell)]
+    return [max(numerals.readings(c).values()) if isinstance(c, str) else c for c in bare]
+
+
+def _calls(table: Table, name: str) -> bool:
+    columns = range(len(table.fields))
+    return name in table.sheet.names or any(table.is_called(column, name) for column in columns)
+
+
+def _named(text: str) -> Unit:
+    return next(iter(units.wording(text).units), Unit(text.strip().lower(), text.strip().lower()))

@@ -1,0 +1,207 @@
+"""Which table each sheet is: a proposal, and the user's own choices."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from mmirp_core.formats.answers import NO_ANSWERS, Answers
+from mmirp_core.formats.spreadsheets import meanings
+from mmirp_core.formats.spreadsheets.cells import Names
+from mmirp_core.formats.spreadsheets.grid import Row, Sheet, Table, letter, text_of
+from mmirp_core.formats.spreadsheets.headings import as_table, holds_numbers, is_square
+from mmirp_core.formats.spreadsheets.layout import (
+    COLUMNS,
+    COORDINATES,
+    FIELDS,
+    IGNORE,
+    MATRICES,
+    SERIES,
+    STOCKS,
+    folded,
+    words,
+)
+from mmirp_core.formats.spreadsheets.vocabulary import FLEET_WORDS, TABLE_NAMES
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.wording import nearest, quoted
+
+
+def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Table]:
+    """One table for each sheet. A role goes to the sheet whose name, or else header, fits best."""
+    if answers.hidden == "skip":
+        sheets = [shown for sheet in sheets if (shown := sheet.as_shown()).rows]
+        if not sheets:
+            raise InputError("every filled cell is hidden")
+    chosen = {_sheet(sheets, name): _role(role) for name, role in answers.sheets.items()}
+    headers = {_sheet(sheets, name): number for name, number in answers.header_rows.items()}
+    roles = _roles(sheets, chosen)
+    tables = [as_table(s, roles.get(s, IGNORE), _row(s, headers.get(s))) for s in sheets]
+    by_role = {table.role: table for table in tables}
+    for role in ("demand", "stock") if "customers" in by_role else ():
+        if (table := by_role.get(role)) and table.sheet not in chosen:
+            vouched = _role_by_name(table.sheet) or _is_of_customers(table, by_role["customers"])
+            if not vouched or (table.sheet.hidden and _repeats(table, tables)):
+                tables[tables.index(table)] = as_table(table.sheet, IGNORE)
+    orders = next((table for table in tables if table.role == "demand"), None)
+    tables = [_named_as_in(orders, t) if orders and t.role == "customers" else t for t in tables]
+    return _with_columns(tables, answers.columns)
+
+
+def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, str]:
+    roles = dict(chosen)
+    for hidden in (False, True):  # a hidden sheet gets only what no visible one can be
+        free = [sheet for sheet in sheets if sheet.hidden == hidden and sheet not in roles]
+        claims = [(*claim, sheet) for sheet in free if (claim := _role_by_name(sheet))]
+        for _, role, sheet in sorted(claims, key=lambda claim: claim[0]):
+            if role not in roles.values():
+                roles[sheet] = role
+        for sheet in free:
+            if sheet not in roles and (role := _role_by_header(sheet)) not in roles.values():
+                roles[sheet] = role
+    free = [sheet for sheet in sheets if sheet not in chosen]
+    for role in ("stock", "demand", IGNORE):
+        spare = [s for s in free if roles.get(s, IGNORE) == role or len(sheets) == 1]
+        if spare and "customers" not in roles.values():
+            roles[max(spare, key=lambda s: (not s.hidden, len(s.rows)))] = "customers"
+    return roles
+
+
+def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
+    if folded(sheet.title) in COLUMNS:
+        return 0, folded(sheet.title)
+    parts = _singulars(sheet.title)
+    for role, names in TABLE_NAMES.items():
+        if parts & names and not (role == "demand" and parts & FLEET_WORDS):
+            table = as_table(sheet, role)
+            other = role == "demand" and _role_by_header(sheet) in ("customers", "vehicles")
+            if not other and (role in MATRICES or len(set(table.fields) - {IGNORE}) > 1):
+                return 1, role
+    close = difflib.get_close_matches(folded(sheet.title), COLUMNS, 1, 0.85)
+    return (2, close[0]) if close else None
+
+
+def _role_by_header(sheet: Sheet) -> str:
+    if {"position", *COORDINATES} & set(as_table(sheet, "customers").fields):
+        return "customers"
+    matrix = as_table(sheet, "distances")
+    if is_square(matrix) or {*FIELDS["distances"]} <= {*matrix.fields}:
+        timed = _singulars(sheet.title) & {"time", "duration", "minute", "hour"}
+        return IGNORE if timed else "distances"
+    fleet, orders = as_table(sheet, "vehicles"), as_table(sheet, "demand")
+    about_customers = _singulars(" ".join(orders.headings)) & TABLE_NAMES["customers"]
+    if _singulars(" ".join([sheet.title, *fleet.headings])) & FLEET_WORDS:
+        if "capacity" in fleet.fields and not (about_customers and "demand" in orders.fields):
+            return "vehicles"
+        if not about_customers:
+            return IGNORE
+    if "customer" in orders.fields and {"demand", SERIES} & {*orders.fields}:
+        return "demand"
+    return (
+        "stock"
+        if "customer" in orders.fields and {"storage", *STOCKS} & {*orders.fields}
+        else IGNORE
+    )
+
+
+def _is_of_customers(table: Table, customers: Table) -> bool:
+    """Whether its rows name them. Numbers alone do not show it: trucks are numbered too."""
+    if (column := table.column("customer")) is None:
+        return False
+    if _singulars(table.headings[column]) & TABLE_NAMES["customers"]:
+        return True
+    if holds_numbers(table, column) and not {SERIES, "period"} & {*table.fields}:
+        found = (meanings.match("customers", heading) for heading in table.headings)
+        if not any(m and m[0] < meanings.BY_NAME and m[1] in ("demand", *STOCKS) for m in found):
+            return False
+    used = _texts(table, column)
+    columns = [*customers.columns("id"), *customers.columns(IGNORE)]
+    return any(_shared(used, customers, each) * 2 > len(used) for each in columns)
+
+
+def _repeats(table: Table, tables: Sequence[Table]) -> bool:
+    wanted = (
+        {"demand", SERIES} if table.role == "demand" else {*table.fields} & {*STOCKS, "storage"}
+    )
+    return any(
+        wanted & {*t.fields} for t in tables if not t.sheet.hidden and t.role != "production"
+    )
+
+
+def _named_as_in(orders: Table, customers: Table) -> Table:
+    """Customers may have a number and a name. Their id is the one that the orders use."""
+    used = _texts(orders, orders.column("customer"))
+    if _shared(used, customers, customers.column("id")):
+        return customers
+    best = max(customers.columns(IGNORE), key=lambda c: _shared(used, customers, c), default=None)
+    if _shared(used, customers, best) * 2 <= len(used):
+        return customers
+    fields = (IGNORE if field == "id" else field for field in customers.fields)
+    return replace(customers, fields=tuple("id" if c == best else f for c, f in enumerate(fields)))
+
+
+def _texts(table: Table, column: int | None) -> set[str]:
+    return {text_of(row.at(column)) for row in table.rows} - {""}
+
+
+def _shared(used: set[str], table: Table, column: int | None) -> int:
+    names = Names(_texts(table, column))
+    return sum(names.find(text) is not None for text in used)
+
+
+def _singulars(text: str) -> set[str]:
+    return {form for word in words(text) for form in (word, word.removesuffix("s"))}
+
+
+def _sheet(sheets: Sequence[Sheet], name: str) -> Sheet:
+    for sheet in sheets:
+        if name.casefold() in (sheet.name.strip().casefold(), sheet.title.casefold()):
+            return sheet
+    listed = ", ".join(quoted(sheet.name) for sheet in sheets[:30])
+    raise InputError(f"there is no sheet or file {quoted(name)}, only {listed}")
+
+
+def _role(role: str) -> str:
+    if role.lower() not in (*FIELDS, IGNORE):
+        raise InputError(f"a table is {', '.join(FIELDS)} or {IGNORE} (got {quoted(role)})")
+    return role.lower()
+
+
+def _row(sheet: Sheet, number: int | None) -> Row | None:
+    row = next((row for row in sheet.rows if row.number == number), None)
+    if number is not None and row is None:
+        raise InputError(f"row {number} of {quoted(sheet.name)} is empty, so it is no header")
+    return row
+
+
+def _with_columns(tables: list[Table], columns: Mapping[str, str]) -> list[Table]:
+    """The user's own choice of field for HEADING, or for SHEET!HEADING or SHEET!LETTER."""
+    for name, field in columns.items():
+        found = False
+        for index, table in enumerate(tables):
+            now = {c for c in range(len(table.fields)) if table.is_called(c, name)}
+            now = now or {
+                c
+                for c in range(len(table.fields))
+                if name.casefold() in (f"{s}!{letter(c)}".casefold() for s in table.sheet.names)
+            }
+            if now and field in (*FIELDS.get(table.role, ()), IGNORE):
+                # The choice takes the place of a guess, but not of another choice.
+                fields = tuple(
+                    field
+                    if c in now
+                    else IGNORE
+                    if f == field != SERIES and c not in table.chosen
+                    else f
+                    for c, f in enumerate(table.fields)
+                )
+                tables[index], found = (
+                    replace(table, fields=fields, chosen=table.chosen | now),
+                    True,
+                )
+        if not found:
+            known = nearest(field, {f for fields in FIELDS.values() for f in fields} | {IGNORE})
+            hint = f"the nearest field is {quoted(known)}"
+            hint = "--sheet NAME=TABLE says which table a sheet is" if known == field else hint
+            raise InputError(
+                f"no table has a column {quoted(name)} that can be {quoted(field)}; {hint}"
+            )
+    return tables
