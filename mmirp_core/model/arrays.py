@@ -1,7 +1,7 @@
 """An instance as dense arrays, and the quantities that follow from them.
 
-Shapes use N customers, T periods, P products and K vehicles, all counted from 0.
-Only `distance` has the supplier, as site 0: customer i is site i + 1 there.
+Shapes use N customers, T periods, P products, K vehicles and D depots, all counted from 0. The
+supplier is depot 0. In a matrix it is site 0, customer i is site i + 1, and other depots come last.
 """
 
 from collections.abc import Iterable, Mapping
@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mmirp_core.model.distances import distance_matrix, shortest_from_supplier
+from mmirp_core.model.distances import as_array, distance_matrix, shortest_from
 from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import TOLERANCE
 
@@ -22,7 +22,7 @@ Flags = NDArray[np.bool_]
 class Arrays:
     def __init__(self, instance: InstanceFields) -> None:
         self._instance = instance
-        customers, vehicles, supplier = instance.customers, instance.vehicles, instance.supplier
+        customers, vehicles, depots = instance.customers, instance.vehicles, instance.all_depots
         self.customer_index = {customer.id: i for i, customer in enumerate(customers)}
         self.vehicle_index = {vehicle.id: k for k, vehicle in enumerate(vehicles)}
         self.product_index = {product.id: p for p, product in enumerate(instance.products)}
@@ -30,20 +30,43 @@ class Arrays:
 
         self.demand = np.array([self._series(c.demand) for c in customers])  # N, T, P
         self.initial_stock = self._by_product(c.initial_stock for c in customers)  # N, P
-        self.safety_stock = self._by_product(c.safety_stock for c in customers)  # N, P
+        self.safety_stock = np.array([self._series(c.safety_stock) for c in customers])  # N, T, P
+        self.closing_stock = self._by_product(c.closing_stock for c in customers)  # N, P
+        self.floor = self.safety_stock.copy()  # N, T, P: the least stock at a period's end
+        self.floor[:, -1] = np.maximum(self.floor[:, -1], self.closing_stock)
+        self.tanks = self._by_product((c.tanks for c in customers), np.inf)  # N, P
+        self.may_run_out = self._by_product((c.shortage_cost for c in customers), -1) >= 0  # N, P
+        self.shortage_cost = self._by_product(c.shortage_cost for c in customers)  # N, P
+        self.low_stock_cost = self._by_product(c.low_stock_cost for c in customers)  # N, P
         self.holding_cost = self._by_product(c.holding_cost for c in customers)  # N, P
         self.storage = _or_unlimited(c.storage for c in customers)  # N
         self.service_hours = np.array([c.service_hours for c in customers])  # N
         self.closed = self._by_period(c.closed for c in customers)  # N, T
         self.must_visit = self._by_period(c.must_visit for c in customers)  # N, T
+        self.min_delivery = np.array([c.min_delivery for c in customers])  # N
+        self.visit_every = _or_unlimited(c.visit_every for c in customers)  # N
+        self.window = np.array([c.window or (0, np.inf) for c in customers], dtype=float)  # N, 2
+        self.allowed = np.ones((len(customers), len(vehicles)), dtype=bool)  # N, K
+        for row, customer in zip(self.allowed, customers, strict=True):
+            if customer.vehicles is not None:
+                row[:] = [vehicle.id in customer.vehicles for vehicle in vehicles]
 
         self.weight = np.array([product.weight for product in instance.products])  # P
         self.divisible = self._divisible()  # P
-        self.limited = np.array([name in supplier.production for name in self.product_index])  # P
-        self.supplier_holding_cost = self._by_product([supplier.holding_cost])[0]  # P
-        made = self._series(supplier.production).cumsum(axis=0)
-        made += self._by_product([supplier.initial_stock])
-        self.supply = np.where(self.limited, made, np.inf)  # T, P: most shipped by then
+        self.volume = np.array([product.volume for product in instance.products])  # P
+
+        self.depot_site = np.array([d and len(customers) + d for d in range(len(depots))])  # D
+        self.depot_holding_cost = self._by_product(d.holding_cost for d in depots)  # D, P
+        self.depot_limited = np.array(
+            [[p in d.production for p in self.product_index] for d in depots]
+        )
+        made = np.array([self._series(d.production) for d in depots]).cumsum(axis=1)
+        made += self._by_product(d.initial_stock for d in depots)[:, None]
+        # D, T, P: the most that can have been shipped by then
+        self.depot_supply = np.where(self.depot_limited[:, None], made, np.inf)
+        # The supplier's own, for the methods that know no other depot.
+        self.limited, self.supply = self.depot_limited[0], self.depot_supply[0]
+        self.supplier_holding_cost = self.depot_holding_cost[0]
 
         self.capacity = np.array([v.capacity for v in vehicles])  # K
         self.fixed_cost = np.array([np.full(instance.periods, v.fixed_cost) for v in vehicles])
@@ -51,22 +74,52 @@ class Arrays:
         self.available = ~self._by_period(v.unavailable for v in vehicles)  # K, T, as fixed_cost
         self.max_hours = _or_unlimited(v.max_hours for v in vehicles)  # K
         self.speed = _or_unlimited(v.speed for v in vehicles)  # K
+        depot_index = {None: 0} | {depot.id: d for d, depot in enumerate(depots)}
+        self.depot = np.array([depot_index[v.depot] for v in vehicles])  # K
+        self.home = self.depot_site[self.depot]  # K: its depot as a site
+        self.max_trips = np.array([v.max_trips for v in vehicles])  # K
+        self.reload_hours = np.array([v.reload_hours for v in vehicles])  # K
+        self.shift_cost = np.array([np.full(instance.periods, v.shift_cost) for v in vehicles])
+        self.shift = np.array([v.shift or (0, np.inf) for v in vehicles], dtype=float)  # K, 2
+        self.compartments = [v.compartments for v in vehicles]  # K
+        self.volume_capacity = _or_unlimited(v.volume_capacity for v in vehicles)  # K
+        # K: the most weight on a trip, and the most hours in a period, by all rules together
+        self.payload = np.minimum(self.capacity, [sum(c) or np.inf for c in self.compartments])
+        self.longest_shift = np.minimum(self.max_hours, self.shift[:, 1] - self.shift[:, 0])
 
     @cached_property
     def distance(self) -> Floats:
-        """N + 1, N + 1: row = from."""
+        """By site: row = from. Infinite where there is no road."""
         return distance_matrix(self._instance)
+
+    @cached_property
+    def duration(self) -> Floats | None:
+        """Driving hours, as `distance`, if the instance states them."""
+        if self._instance.duration_matrix is None:
+            return None
+        return np.where(np.isinf(self.distance), np.inf, as_array(self._instance.duration_matrix))
 
     def driving_hours(self, k: int, tails: ArrayLike, heads: ArrayLike) -> Floats:
         """Vehicle k's time from each site of `tails` to its site of `heads`; 0 with no speed."""
-        return self.distance[np.asarray(tails), np.asarray(heads)] / self.speed[k]
+        legs = np.asarray(tails), np.asarray(heads)
+        return (
+            _hours(self.distance[legs], self.speed[k])
+            if self.duration is None
+            else self.duration[legs]
+        )
+
+    @cached_property
+    def wanted(self) -> Floats:
+        """N, T, P: the fewest units that must have arrived by each period to keep its floor."""
+        short = self.demand.cumsum(axis=1) + self.floor - self.initial_stock[:, None]
+        short = np.maximum.accumulate(short, axis=1)
+        short = np.where(self.divisible, short, np.ceil(short - TOLERANCE / 2))
+        return np.where(short > TOLERANCE / 100, short, 0.0)
 
     @cached_property
     def need(self) -> Floats:
-        """N, T, P: the fewest units that must have arrived by the end of each period."""
-        short = self.demand.cumsum(axis=1) + (self.safety_stock - self.initial_stock)[:, None]
-        short = np.where(self.divisible, short, np.ceil(short - TOLERANCE / 2))
-        return np.where(short > TOLERANCE / 100, short, 0.0)
+        """N, T, P: as `wanted`, but none of a product that may run out."""
+        return np.where(self.may_run_out[:, None], 0.0, self.wanted)
 
     @cached_property
     def least_weight(self) -> Floats:
@@ -74,40 +127,90 @@ class Arrays:
         return self.need @ self.weight
 
     @cached_property
+    def used(self) -> Floats:
+        """N, T, P: demand so far less opening stock, at the moment when stock has to fit.
+
+        Stock is then what has arrived, plus the demand that was lost, less this.
+        """
+        gone = self.demand.cumsum(axis=1) - (self.demand if self.on_delivery else 0)
+        return gone - self.initial_stock[:, None]
+
+    @cached_property
+    def most_units(self) -> Floats:
+        """N, T, P: the most units that the tanks let have arrived by each period."""
+        most = self.tanks[:, None] + self.used
+        return np.where(self.divisible, most, np.floor(most + TOLERANCE / 2))
+
+    @cached_property
     def most_weight(self) -> Floats:
-        """N, T: the most weight that storage lets have arrived by each period."""
-        used = self.demand @ self.weight
-        gone = used.cumsum(axis=1) - (used if self.on_delivery else 0)
-        return (self.storage - self.initial_stock @ self.weight)[:, None] + gone
+        """N, T: the most weight that storage and tanks let have arrived by each period."""
+        stored = self.storage[:, None] + self.used @ self.weight
+        return np.minimum(stored, self.most_units @ self.weight)
+
+    @cached_property
+    def hours_out_and_back(self) -> tuple[Floats, Floats]:
+        """N, K each: no drive to the customer, or home from it, is shorter. Infinite: no road."""
+        out, back = np.zeros((2, *self.allowed.shape))
+        timed = np.isfinite(self.longest_shift).any() or np.isfinite(self.window[:, 1]).any()
+        if not timed and self._instance.distance != "matrix":
+            return out, back
+        matrix = self.distance if self.duration is None else self.duration
+        speed = self.speed if self.duration is None else np.ones(len(self.speed))
+        detours = self.duration is not None or self._instance.distance in (
+            "matrix",
+            "euclidean_rounded",
+        )
+        detours &= bool(timed or np.isinf(matrix).any())  # a detour may be shorter, or the only way
+        for site in set(self.home.tolist()):
+            for hours, legs in ((out, matrix), (back, matrix.T)):
+                far = shortest_from(legs, site) if detours else legs[site]
+                hours[:, self.home == site] = _hours(
+                    far[1 : len(out) + 1, None], speed[self.home == site]
+                )
+        return out, back
 
     @cached_property
     def least_hours(self) -> Floats:
         """N, K: no trip of that vehicle that visits the customer is shorter."""
-        if np.isinf(self.max_hours).all():
-            return np.zeros((len(self.storage), len(self.capacity)))
-        out, back = self.distance[0], self.distance[:, 0]
-        if self._instance.distance in ("matrix", "euclidean_rounded"):  # a detour may be shorter
-            out, back = (
-                shortest_from_supplier(self.distance),
-                shortest_from_supplier(self.distance.T),
-            )
-        return (out + back)[1:, None] / self.speed + self.service_hours[:, None]
+        out, back = self.hours_out_and_back
+        return out + back + self.service_hours[:, None]
+
+    @cached_property
+    def in_time(self) -> Flags:
+        """N, K: whether the vehicle could meet the customer's window within its shift."""
+        out, back = self.hours_out_and_back
+        starts = np.maximum(self.shift[:, 0] + out, self.window[:, :1])
+        returns = starts + self.service_hours[:, None] + back
+        return (
+            np.isfinite(returns)
+            & (starts <= self.window[:, 1:] + TOLERANCE)
+            & (returns <= self.shift[:, 1] + TOLERANCE)
+            & (self.least_hours <= self.max_hours + TOLERANCE)
+        )
+
+    @cached_property
+    def can_call(self) -> Flags:
+        """N, K: False where no valid plan sends that vehicle to that customer."""
+        return (
+            self.allowed & self.in_time & (self.min_delivery[:, None] <= self.payload + TOLERANCE)
+        )
 
     @cached_property
     def largest_delivery(self) -> Floats:
-        """N, T: the capacity of the largest vehicle that can call; 0 where none can."""
-        reaching = np.where(self.least_hours <= self.max_hours + TOLERANCE, self.capacity, 0.0)
+        """N, T: the payload of the largest vehicle that can call; 0 where none can."""
+        reaching = np.where(self.can_call, self.payload, 0.0)
         by_period = [reaching[:, free].max(axis=1, initial=0) for free in self.available.T]
         return np.where(self.closed, 0.0, np.transpose(by_period))
 
-    def _series(self, by_product: Mapping[str, tuple[float, ...]]) -> Floats:
+    def _series(self, by_product: Mapping[str, float | tuple[float, ...]]) -> Floats:
         table = np.zeros((self._instance.periods, len(self.product_index)))
         for product, values in by_product.items():
             table[:, self.product_index[product]] = values
         return table
 
-    def _by_product(self, rows: Iterable[Mapping[str, float]]) -> Floats:
-        return np.array([[row.get(name, 0.0) for name in self.product_index] for row in rows])
+    def _by_product(self, rows: Iterable[Mapping[str, float]], missing: float = 0.0) -> Floats:
+        table = [[row.get(name, missing) for name in self.product_index] for row in rows]
+        return np.array(table, dtype=float)
 
     def _by_period(self, rows: Iterable[tuple[int, ...]]) -> Flags:
         listed = list(rows)
@@ -117,10 +220,16 @@ class Arrays:
         return flags
 
     def _divisible(self) -> Flags:
-        fractional = (self.demand % 1 != 0).any(axis=(0, 1))
-        fractional |= ((self.initial_stock % 1 != 0) | (self.safety_stock % 1 != 0)).any(axis=0)
+        fractional = ((self.demand % 1 != 0) | (self.safety_stock % 1 != 0)).any(axis=(0, 1))
+        fractional |= ((self.initial_stock % 1 != 0) | (self.closing_stock % 1 != 0)).any(axis=0)
         stated = [product.divisible for product in self._instance.products]
         return np.array([fractional[p] if said is None else said for p, said in enumerate(stated)])
+
+
+def _hours(distance: Floats, speed: Floats | float) -> Floats:
+    """No road takes for ever, even for a vehicle whose time is not counted."""
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isinf(distance), np.inf, distance / speed)
 
 
 def _or_unlimited(values: Iterable[float | None]) -> Floats:

@@ -29,11 +29,22 @@ def oversize_faults(data: Raw) -> list[Fault]:
     customers, products, vehicles = (
         len(_list(data.get(name))) for name in ("customers", "products", "vehicles")
     )
+    customers = max(customers, len(_list(data.get("depots"))))  # each is a row of the matrix too
     return size_faults(customers, _periods(data) or 0, products, vehicles)
 
 
 def consistency_faults(data: Raw) -> list[Fault]:
-    checks = (_ids, _products, _horizon, _coordinates, _matrix, _shifts, _supplier)
+    checks = (
+        _ids,
+        _products,
+        _horizon,
+        _coordinates,
+        _matrices,
+        _clocks,
+        _depots,
+        _names,
+        _low_stock,
+    )
     return [fault_at(data, path, problem) for check in checks for path, problem in check(data)]
 
 
@@ -60,7 +71,7 @@ def _sites(data: Raw) -> list[tuple[FieldPath, Raw]]:
     first: list[tuple[FieldPath, Raw]] = (
         [(("supplier",), supplier)] if isinstance(supplier, Mapping) else []
     )
-    return first + _records(data, "customers")
+    return first + _records(data, "customers") + _records(data, "depots")
 
 
 def _product_ids(data: Raw) -> set[str]:
@@ -68,8 +79,8 @@ def _product_ids(data: Raw) -> set[str]:
 
 
 def _ids(data: Raw) -> Found:
-    for name in ("products", "vehicles", "customers"):
-        if data.get(name) in ([], ()):
+    for name in ("products", "vehicles", "customers", "depots"):
+        if data.get(name) in ([], ()) and name != "depots":
             yield (name,), "must list at least one"
         first_use: dict[str, int] = {}
         for path, record in _records(data, name):
@@ -127,37 +138,80 @@ def _coordinates(data: Raw) -> Found:
                 yield (*path, missing[0]), f"is missing; {pair[0]} and {pair[1]} come together"
 
 
-def _matrix(data: Raw) -> Found:
-    matrix, kind = data.get("distance_matrix"), data.get("distance", "euclidean")
-    if kind != "matrix":
-        if matrix is not None:
-            yield ("distance_matrix",), f'is used only with distance "matrix", not {quoted(kind)}'
-    elif matrix is None:
+def _matrices(data: Raw) -> Found:
+    roads, kind = data.get("distance_matrix"), data.get("distance", "euclidean")
+    if kind != "matrix" and roads is not None:
+        yield ("distance_matrix",), f'is used only with distance "matrix", not {quoted(kind)}'
+    elif kind == "matrix" and roads is None:
         yield ("distance_matrix",), 'is missing, and distance "matrix" needs it'
-    elif isinstance(matrix, list | tuple) and _list(data.get("customers")):
-        sites = len(data["customers"]) + 1
-        if len(matrix) != sites:
-            problem = f"needs {sites} rows (the supplier, then the customers) and has {len(matrix)}"
-            yield ("distance_matrix",), problem
-        for index, row in enumerate(matrix):
+    depots = len(_list(data.get("depots")))
+    sites = 1 + len(_list(data.get("customers"))) + depots
+    order = "the supplier, then the customers" + ", then the depots" * bool(depots)
+    for name in ("distance_matrix", "duration_matrix") if sites > 1 + depots else ():
+        matrix = data.get(name)
+        if isinstance(matrix, list | tuple) and len(matrix) != sites:
+            yield (name,), f"needs {sites} rows ({order}) and has {len(matrix)}"
+        for index, row in enumerate(_list(matrix)):
             if isinstance(row, list | tuple) and len(row) != sites:
-                yield ("distance_matrix", index), f"needs {sites} values and has {len(row)}"
+                yield (name, index), f"needs {sites} values and has {len(row)}"
+    for a, row in enumerate(map(_list, _list(data.get("duration_matrix")))):
+        lengths = _list(_list(roads)[a]) if a < len(_list(roads)) else []
+        for b, hours in enumerate(row) if None in row else ():
+            if hours is None and a != b and lengths[b : b + 1] != [None]:
+                yield ("duration_matrix", a, b), "may be null only where there is no road"
 
 
-def _shifts(data: Raw) -> Found:
-    for path, vehicle in _records(data, "vehicles"):
-        if vehicle.get("max_hours") is not None and vehicle.get("speed") is None:
-            yield (*path, "speed"), "is missing, and max_hours needs it"
+def _clocks(data: Raw) -> Found:
+    windows = any(site.get("window") is not None for _, site in _records(data, "customers"))
+    for path, vehicle in _records(data, "vehicles") if data.get("duration_matrix") is None else ():
+        rules = [name for name in ("max_hours", "shift") if vehicle.get(name) is not None]
+        rules += ["a customer's window"] * windows
+        if rules and vehicle.get("speed") is None:
+            yield (*path, "speed"), f"is missing, and {rules[0]} needs it or a duration_matrix"
 
 
-def _supplier(data: Raw) -> Found:
+def _depots(data: Raw) -> Found:
     supplier = _mapping(data.get("supplier"))
-    unlimited = _product_ids(data) - set(_mapping(supplier.get("production")))
-    for name in ("initial_stock", "holding_cost"):
-        for product, value in _mapping(supplier.get(name)).items():
-            if value and product in unlimited:
-                problem = (
-                    f"{quoted(value)} would have no effect, as the product is unlimited; "
-                    "list its production (zeros will do) to limit it"
-                )
-                yield ("supplier", name, product), problem
+    for path, depot in [(("supplier",), supplier), *_records(data, "depots")]:
+        if depot is not supplier and depot.get("id", 0) == supplier.get("id"):
+            yield (*path, "id"), "is the supplier's too"
+        unlimited = _product_ids(data) - set(_mapping(depot.get("production")))
+        for name in ("initial_stock", "holding_cost"):
+            for product, value in _mapping(depot.get(name)).items():
+                if value and product in unlimited:
+                    problem = (
+                        f"{quoted(value)} would have no effect, as the product is unlimited; "
+                        "list its production (zeros will do) to limit it"
+                    )
+                    yield (*path, name, product), problem
+
+
+def _names(data: Raw) -> Found:
+    """A vehicle's depot and a customer's vehicles exist."""
+
+    def unknown(name: Any, noun: str, records: list[Raw]) -> Iterator[str]:
+        known = [record["id"] for record in records if isinstance(record.get("id"), str)]
+        if isinstance(name, str) and known and name not in known:
+            near = quoted(nearest(name, known))
+            yield f"no {noun} is called {quoted(name)}; the nearest is {near}"
+
+    depots = [_mapping(data.get("supplier")), *(depot for _, depot in _records(data, "depots"))]
+    fleet = [vehicle for _, vehicle in _records(data, "vehicles")]
+    for path, vehicle in _records(data, "vehicles"):
+        for problem in unknown(vehicle.get("depot"), "depot", depots):
+            yield (*path, "depot"), problem
+    checked = set()
+    for path, customer in _records(data, "customers"):
+        for name in _list(customer.get("vehicles")):
+            if isinstance(name, str) and name not in checked:
+                checked.add(name)
+                for problem in unknown(name, "vehicle", fleet):
+                    yield (*path, "vehicles"), problem
+
+
+def _low_stock(data: Raw) -> Found:
+    for path, customer in _records(data, "customers"):
+        for product, value in _mapping(customer.get("low_stock_cost")).items():
+            if value and product not in _mapping(customer.get("shortage_cost")):
+                problem = "would have no effect: without a shortage_cost, stock may never be low"
+                yield (*path, "low_stock_cost", product), problem

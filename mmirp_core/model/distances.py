@@ -1,19 +1,25 @@
-"""Distances between sites: the supplier first, then the customers in order."""
+"""Distances between sites: the supplier, the customers, then the other depots."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mmirp_core.model.fields import InstanceFields
+from mmirp_core.model.fields import InstanceFields, Matrix
 
 EARTH_RADIUS_KM = 6371.0088
 
 
+def as_array(matrix: Matrix) -> NDArray[np.float64]:
+    """Infinite where there is no road."""
+    given = np.array(matrix, dtype=float)
+    given[np.isnan(given)] = np.inf
+    np.fill_diagonal(given, 0)  # no trip uses it, and some exports put a huge number there
+    return given
+
+
 def distance_matrix(instance: InstanceFields) -> NDArray[np.float64]:
     if instance.distance == "matrix":
-        given = np.array(instance.distance_matrix, dtype=float)
-        np.fill_diagonal(given, 0)  # no trip uses it, and some exports put a huge number there
-        return given
-    sites = (instance.supplier, *instance.customers)
+        return as_array(instance.distance_matrix or ())
+    sites = instance.sites
     matrix = np.empty((len(sites), len(sites)))  # filled by row, to need no second one
     if instance.distance == "great_circle":
         lat, lon = np.radians(np.array([(site.lat, site.lon) for site in sites], dtype=float).T)
@@ -29,9 +35,9 @@ def distance_matrix(instance: InstanceFields) -> NDArray[np.float64]:
     return matrix
 
 
-def shortest_from_supplier(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+def shortest_from(matrix: NDArray[np.float64], start: int) -> NDArray[np.float64]:
     """Dijkstra on the full matrix. SciPy's would read a distance of 0 as no road."""
-    best = matrix[0].copy()
+    best = matrix[start].copy()
     settled = np.zeros(len(matrix), dtype=bool)
     for _ in range(len(matrix)):
         site = np.argmin(np.where(settled, np.inf, best))

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mmirp_core.model.arrays import Flags, Floats
+from mmirp_core.model.arrays import Arrays, Flags, Floats, Ints
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.stock import run_stock
-from mmirp_core.model.trips import Trip, measure_trips
+from mmirp_core.model.trips import Shift, Trip, measure_shifts
 from mmirp_core.model.violations import (
     Violation,
+    shift_violations,
     stock_violations,
-    trip_violations,
     visit_violations,
 )
 from mmirp_core.model.wording import quoted
@@ -25,13 +25,21 @@ class Cost:
     fixed: float
     transport: float
     holding: float
+    shortage: float = 0.0  # lost demand and low stock
+    prices_shortage: bool = field(default=False, repr=False, compare=False)
 
     @property
     def total(self) -> float:
-        return self.fixed + self.transport + self.holding
+        return self.fixed + self.transport + self.holding + self.shortage
+
+    @property
+    def parts(self) -> dict[str, float]:
+        """Shortage is one only where the instance puts a price on it."""
+        parts = {"fixed": self.fixed, "transport": self.transport, "holding": self.holding}
+        return parts | ({"shortage": self.shortage} if self.prices_shortage else {})
 
     def to_dict(self) -> dict[str, float]:
-        return {**vars(self), "total": self.total}
+        return self.parts | {"total": self.total}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +53,9 @@ class Evaluation:
     delivered: Floats = field(repr=False)
     stock: Floats = field(repr=False)  # at the end of the period
     filled: Floats = field(repr=False)  # the stock after the period's delivery, before its demand
+    unmet: Floats = field(repr=False)  # demand that is lost, where there is a shortage cost
+    depot_stock: Floats = field(repr=False)  # by depot, the supplier first; 0 where unlimited
+    shifts: tuple[Shift, ...] = field(repr=False)
 
     @property
     def valid(self) -> bool:
@@ -61,35 +72,65 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     if unknown := list(_unknown_names(instance, plan)):
         raise InputError(unknown)
     data = instance.arrays
-    trips = tuple(measure_trips(instance, plan))
-    visits = np.zeros(data.closed.shape, dtype=np.int64)
-    delivered = np.zeros(data.demand.shape)
-    for trip in trips:
-        for stop in trip.route.stops:
-            cell = data.customer_index[stop.customer], trip.route.period - 1
-            visits[cell] += 1
-            for product, units in stop.deliver.items():
-                delivered[(*cell, data.product_index[product])] += units
+    shifts = tuple(measure_shifts(instance, plan))
+    trips = tuple(trip for shift in shifts for trip in shift.trips)
+    visits, delivered = _deliveries(data, trips)
     stock = run_stock(data, delivered)
-    at_supplier = np.where(data.limited, data.supply - delivered.sum(axis=0).cumsum(axis=0), 0)
+    at_depots = _depot_stock(data, trips)
 
     # A shortfall is a broken rule, not a credit on holding cost.
     holding = (np.maximum(stock.closing, 0).sum(axis=1) * data.holding_cost).sum()
-    holding += np.maximum(at_supplier, 0).sum(axis=0) @ data.supplier_holding_cost
+    holding += (np.maximum(at_depots, 0).sum(axis=1) * data.depot_holding_cost).sum()
+    low = np.maximum(data.floor - stock.closing, 0).sum(axis=1)
     cost = Cost(
         fixed=float(sum(trip.fixed_cost for trip in trips)),
         transport=float(sum(trip.transport_cost for trip in trips)),
         holding=float(holding),
+        shortage=float(
+            (stock.unmet.sum(axis=1) * data.shortage_cost + low * data.low_stock_cost).sum()
+        ),
+        prices_shortage=bool(data.may_run_out.any()),
     )
     violations = [
-        *trip_violations(instance, trips),
+        *(violation for shift in shifts for violation in shift_violations(instance, shift)),
         *visit_violations(instance, visits, delivered),
-        *stock_violations(instance, stock, at_supplier),
+        *stock_violations(instance, stock, at_depots),
     ]
     violations.sort(key=lambda violation: violation.period)
     return Evaluation(
-        cost, tuple(violations), trips, visits > 0, delivered, stock.closing, stock.filled
+        cost=cost,
+        violations=tuple(violations),
+        trips=trips,
+        visited=visits > 0,
+        delivered=delivered,
+        stock=stock.closing,
+        filled=stock.filled,
+        unmet=stock.unmet,
+        depot_stock=at_depots,
+        shifts=shifts,
     )
+
+
+def _deliveries(data: Arrays, trips: tuple[Trip, ...]) -> tuple[Ints, Floats]:
+    """The number of visits by customer and period, and the units by product too."""
+    visits = np.zeros(data.closed.shape, dtype=np.int64)
+    delivered = np.zeros(data.demand.shape)
+    for trip in trips:
+        for stop in trip.route.stops:
+            i, t = data.customer_index[stop.customer], trip.route.period - 1
+            visits[i, t] += 1
+            for product, units in stop.deliver.items():
+                delivered[i, t, data.product_index[product]] += units
+    return visits, delivered
+
+
+def _depot_stock(data: Arrays, trips: tuple[Trip, ...]) -> Floats:
+    shipped = np.zeros(data.depot_supply.shape)
+    for trip in trips if data.depot_limited.any() else ():
+        depot = data.depot[data.vehicle_index[trip.route.vehicle]]
+        for product, units in trip.loading.items():
+            shipped[depot, trip.route.period - 1, data.product_index[product]] += units
+    return np.where(data.depot_limited[:, None], data.depot_supply - shipped.cumsum(axis=1), 0)
 
 
 def _unknown_names(instance: Instance, plan: Plan) -> Iterator[Fault]:
@@ -100,6 +141,11 @@ def _unknown_names(instance: Instance, plan: Plan) -> Iterator[Fault]:
             yield Fault(f"period {route.period} is outside 1 to {instance.periods}", where)
         if route.vehicle not in data.vehicle_index:
             yield Fault(f"the instance has no vehicle {quoted(route.vehicle)}", where)
+        if route.depart is not None and not 0 <= route.depart < np.inf:
+            yield Fault(f"it cannot leave at {route.depart}", where)
+        for held in route.compartments:
+            if held is not None and held not in data.product_index:
+                yield Fault(f"the instance has no product {quoted(held)}", where)
         for stop in route.stops:
             if stop.customer not in data.customer_index:
                 yield Fault(f"the instance has no customer {quoted(stop.customer)}", where)

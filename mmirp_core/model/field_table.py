@@ -12,6 +12,11 @@ Kind = Literal[
     "number_or_series",
     "periods",  # a list of period numbers
     "labels",  # a text for each period
+    "span",  # two hours of the day: from and to
+    "sizes",  # a list of numbers
+    "ids",  # a list of vehicles' ids
+    "past",  # a number or None for each period before the first
+    "notes",  # texts by their headings
     "matrix",
     "records",  # one or a list of objects that have fields of their own
 ]
@@ -20,6 +25,7 @@ Unit = Literal[
     "",
     "units",
     "weight",
+    "volume",
     "distance",
     "hours",
     "periods",

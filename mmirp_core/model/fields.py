@@ -7,10 +7,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import Discriminator, Field, StrictBool, Tag, with_config
+from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, with_config
 
 from mmirp_core.model.field_table import REQUIRED, FieldInfo, entry, table_of
 from mmirp_core.model.schema import BY_PERIOD, NO_EXTRAS, Amount, Id, Number, Positive, Text, Whole
+
+
+def _from_and_to(hours: tuple[float, ...]) -> tuple[float, ...]:
+    if len(hours) != 2 or hours[0] > hours[1]:
+        raise ValueError("must be two hours, from and to, with the earlier one first")
+    return hours
+
 
 Distance = Literal["euclidean", "euclidean_rounded", "great_circle", "matrix"]
 StorageRule = Literal["end_of_period", "on_delivery"]
@@ -21,6 +28,9 @@ NumberOrSeries = Annotated[
     Annotated[Amount, Tag("<number>")] | Annotated[Series, Tag("<list>")],
     Discriminator(lambda value: "<list>" if isinstance(value, list | tuple) else "<number>"),
 ]
+Span = Annotated[Series, AfterValidator(_from_and_to)]
+Count = Annotated[Whole, Field(ge=1, le=1_000)]
+Matrix = tuple[tuple[Amount | None, ...], ...]
 _ID = "Text, kept exactly, and distinct within its list."
 
 # fmt: off
@@ -35,6 +45,9 @@ class Product:
     divisible: StrictBool | None = entry(
         None, "Divisible", "Whether a delivery may be a fraction. If not stated, only where a "
         "demand or a customer's stock is one.", "flag")
+    volume: Amount = entry(
+        0.0, "Volume", "The volume of one unit, for vehicles with a volume capacity.",
+        unit="volume", names="cube", rule=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +66,7 @@ class Site:
         None, "Longitude", "Degrees east, for distances on the globe.", unit="degrees",
         names="longitude, lng, long, langengrad, lange, longitud", rule=False)
     initial_stock: dict[str, Amount] = entry(
-        {}, "Opening stock", "The stock before the first period. At the supplier, only for "
+        {}, "Opening stock", "The stock before the first period. At a depot, only for "
         "limited products.", unit="units", by_product=True,
         names="initial, opening, current stock, start stock, starting, on hand, stock, inventory, "
         "level, anfangsbestand, bestand")
@@ -78,8 +91,9 @@ class Customer(Site):
         None, "Storage", "Room for all products together.", unit="weight",
         names="capacity, tank size, tank, max stock, max level, max inventory, upper, maximum, "
         "max, kapazitat, capacite, capacidad")
-    safety_stock: dict[str, Amount] = entry(
-        {}, "Safety stock", "No period may end with less.", unit="units", by_product=True,
+    safety_stock: dict[str, NumberOrSeries] = entry(
+        {}, "Safety stock", "No period may end with less.", "number_or_series", "units",
+        by_product=True,
         names="safety, lower, min stock, min level, min inventory, minimum stock, minimum level, "
         "minimum inventory, minimum, min, reserve, mindestbestand")
     closed: tuple[Whole, ...] = entry((), "Closed", "Periods with no visit.", "periods")
@@ -91,6 +105,39 @@ class Customer(Site):
         REQUIRED, "Demand", "What is used in each period.", "series", "units", by_product=True,
         names="consumption, usage, quantity, qty, sales, forecast, rate, units, volume, amount, "
         "verbrauch, bedarf, menge, demande, demanda")
+    tanks: dict[str, Amount] = entry(
+        {}, "Tank", "The most that it can hold of one product, measured when the storage rule "
+        "says.", unit="units", by_product=True)
+    closing_stock: dict[str, Amount] = entry(
+        {}, "Closing stock", "The least stock at the end of the last period.", unit="units",
+        by_product=True, names="final stock, ending stock, end stock")
+    min_delivery: Amount = entry(
+        0.0, "Least delivery", "Every visit brings at least this weight.", unit="weight",
+        names="minimum delivery, minimum drop, min drop, minimum order, min order")
+    visit_every: Count | None = entry(
+        None, "Visit every", "Any this many periods in a row hold a visit.", unit="periods",
+        names="visit interval, max days between visits")
+    shortage_cost: dict[str, Amount] = entry(
+        {}, "Shortage cost", "A product listed here may run out. Unmet demand is lost, at this "
+        "cost a unit, and its safety and closing stocks are no rules.", unit="money/unit",
+        by_product=True, names="stockout cost, lost sale cost")
+    low_stock_cost: dict[str, Amount] = entry(
+        {}, "Low stock cost", "For a product with a shortage cost: the cost of each unit below its "
+        "safety or closing stock at the end of a period.", unit="money/unit", by_product=True)
+    priority: Annotated[Positive, Field(ge=0.01, le=100)] = entry(
+        1.0, "Priority", "When there is not enough for all, its unmet weight counts this many "
+        "times.", names="importance", rule=False)
+    window: Span | None = entry(
+        None, "Window", "Service starts between these hours (6.5 is 06:30). A vehicle that is "
+        "early waits.", "span", "hours", names="time window, delivery window, opening hours")
+    vehicles: tuple[Id, ...] | None = entry(
+        None, "Allowed vehicles", "Only these may call.", "ids", names="access")
+    history: dict[str, tuple[Amount | None, ...]] = entry(
+        {}, "History", "Demand before the first period, oldest first, for forecasts. null is "
+        "unknown.", "past", "units", by_product=True, rule=False)
+    details: dict[Id, Text] = entry(
+        {}, "Details", "Texts for people, such as an address, each under its heading.", "notes",
+        rule=False)
 
 
 @with_config(NO_EXTRAS)
@@ -108,12 +155,32 @@ class Vehicle:
         names="cost per km, cost per mile, variable cost")
     unavailable: tuple[Whole, ...] = entry((), "Unavailable", "Periods with no trip.", "periods")
     max_hours: Positive | None = entry(
-        None, "Most hours", "The longest time from leaving to being back.", unit="hours",
+        None, "Most hours", "From its first departure in a period to its last return, with "
+        "waiting and reloading.", unit="hours",
         names="shift, shift length")
     speed: Positive | None = entry(None, "Speed", "Distance in an hour.", unit="speed")
     co2_per_distance: Amount = entry(
         0.0, "CO₂ per distance", "Reported, and not costed.", unit="co2/distance", names="co2",
         rule=False)
+    depot: Id | None = entry(
+        None, "Depot", "Where its trips load, start and end, if not at the supplier.", "text",
+        names="base, warehouse", rule=False)
+    max_trips: Count = entry(
+        1, "Most trips", "How many trips it may make in one period.", names="trips per day")
+    reload_hours: Amount = entry(
+        0.0, "Reload hours", "Its time at the depot between two trips.", unit="hours",
+        names="reload time, loading time", rule=False)
+    shift_cost: NumberOrSeries = entry(
+        0.0, "Shift cost", "Once for each period in which it drives.", "number_or_series", "money",
+        names="cost per day, daily cost, day rate")
+    shift: Span | None = entry(
+        None, "Shift", "It leaves no earlier and is back no later than these hours.", "span",
+        "hours", names="working hours")
+    compartments: Annotated[tuple[Positive, ...], Field(max_length=30)] = entry(
+        (), "Compartments", "Their sizes. On a trip each holds one product, and may serve several "
+        "stops.", "sizes", "weight", names="pots, chambers")
+    volume_capacity: Positive | None = entry(
+        None, "Volume capacity", "The most volume on one trip.", unit="volume", names="max volume")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -134,10 +201,25 @@ class InstanceFields:
     supplier: Supplier = entry(REQUIRED, "Supplier", "Where trips start and end.", "records")
     vehicles: tuple[Vehicle, ...] = entry(REQUIRED, "Vehicles", "At least one.", "records")
     customers: tuple[Customer, ...] = entry(REQUIRED, "Customers", "At least one.", "records")
-    distance_matrix: tuple[Series, ...] | None = entry(
-        None, "Distance matrix", "With distance matrix: a row for each site of departure, the "
-        "supplier and then the customers. It need not be symmetric, and its diagonal is not used.",
-        "matrix", "distance")
+    depots: tuple[Supplier, ...] = entry(
+        (), "Depots", "Further loading sites, each with the supplier's fields and its own stock.",
+        "records")
+    distance_matrix: Matrix | None = entry(
+        None, "Distance matrix", "With distance matrix: a row for each site of departure, in the "
+        "order supplier, customers, depots. It need not be symmetric, its diagonal is not used, "
+        "and null means no road.", "matrix", "distance")
+    duration_matrix: Matrix | None = entry(
+        None, "Duration matrix", "Driving hours, laid out as the distance matrix. They take the "
+        "place of distance ÷ speed.", "matrix", "hours")
+
+    @property
+    def all_depots(self) -> tuple[Supplier, ...]:
+        return self.supplier, *self.depots
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        """In the order of a matrix."""
+        return self.supplier, *self.customers, *self.depots
 
 
 # fmt: on

@@ -11,7 +11,7 @@ from mmirp_core.model import schema
 from mmirp_core.model.arrays import Arrays
 from mmirp_core.model.consistency import consistency_faults, oversize_faults
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.fields import PARTS, InstanceFields
+from mmirp_core.model.fields import PARTS, InstanceFields, Supplier
 from mmirp_core.model.rules import Rules, rules_of
 
 FORMAT, VERSION = "mmirp-instance", 1
@@ -28,7 +28,9 @@ class Instance(InstanceFields):
         body, faults = schema.body_of(data, FORMAT, VERSION)
         if too_large := oversize_faults(body):
             raise InputError(too_large)
-        return schema.build(cls, body, PARTS, faults + consistency_faults(body))
+        return schema.build(
+            cls, body, PARTS | {"depots": Supplier}, faults + consistency_faults(body)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """A fresh copy in the JSON form, with defaults left out."""

@@ -25,11 +25,13 @@ class Route:
     period: Whole  # counted from 1
     vehicle: Id
     stops: tuple[Stop, ...]  # in driving order
+    depart: Amount | None = None  # the hour at which it leaves; None: as early as allowed
+    compartments: tuple[Id | None, ...] = ()  # the product in each
 
 
 @dataclass(frozen=True)
 class Plan:
-    routes: tuple[Route, ...]
+    routes: tuple[Route, ...]  # those of one vehicle and period are its trips, in order
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Plan":

@@ -20,26 +20,40 @@ BASIC = rule_set(
     "service_hours fixed_cost cost_per_distance unavailable max_hours speed distance storage_rule "
     "distance_matrix"
 )
+STOCK = rule_set(
+    "tanks safety_stock_by_period closing_stock min_delivery visit_every shortage_cost "
+    "low_stock_cost"
+)
+FLEET = rule_set(
+    "depots max_trips shift_cost shift window duration_matrix missing_roads vehicles compartments "
+    "volume_capacity"
+)
+_LABELS = {
+    "safety_stock_by_period": "safety_stock by period",
+    "missing_roads": "missing roads (null in distance_matrix)",
+}
 
 
 def rules_of(instance: InstanceFields) -> Rules:
-    """The optional fields that some record states."""
+    """The optional fields that some record states, and two ways of stating one."""
     used = set()
     for part, table in FIELDS.items():
-        stated = getattr(instance, part, instance)
-        records = stated if isinstance(stated, tuple) else (stated,)
+        stated = instance.all_depots if part == "supplier" else getattr(instance, part, [instance])
         for name, info in table.items():
             optional = info.rule and not info.required
-            if optional and any(getattr(record, name) != info.default for record in records):
+            if optional and any(getattr(record, name) != info.default for record in stated):
                 used.add(name)
+    floors = (floor for each in instance.customers for floor in each.safety_stock.values())
+    if any(isinstance(floor, tuple) for floor in floors):
+        used.add("safety_stock_by_period")
+    if any(None in row[:a] + row[a + 1 :] for a, row in enumerate(instance.distance_matrix or ())):
+        used.add("missing_roads")
+    if not used & {"max_hours", "shift", "window"}:
+        used.discard("duration_matrix")  # it only sets the clock on the run sheets
     return frozenset(used)
 
 
 def named(rules: Iterable[str]) -> str:
-    """For a sentence: "max_hours (most hours) and storage"."""
-    labels = {name: info.label.lower() for table in FIELDS.values() for name, info in table.items()}
-    names = [
-        rule if labels.get(rule, rule) == rule else f"{rule} ({labels[rule]})"
-        for rule in sorted(rules)
-    ]
+    """For a sentence: "max_trips, tanks and window"."""
+    names = [_LABELS.get(rule, rule) for rule in sorted(rules)]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -57,6 +57,7 @@ _NOUNS = {
     "customers": "customer",
     "vehicles": "vehicle",
     "products": "product",
+    "depots": "depot",
     "routes": "route",
     "stops": "stop",
 }
@@ -134,6 +135,8 @@ def _worded(error: ErrorDetails, data: Any, root: type, parts: Mapping[str, type
         expected = f"must be {_BOUNDS[bound]} {amount(context[bound])}"
     elif kind == "literal_error":
         expected = "must be " + context["expected"].replace("'", '"')
+    elif kind == "too_long":
+        expected = f"must have at most {context['max_length']:,} entries"
     elif kind == "string_too_long":
         expected = f"must have at most {context['max_length']:,} characters"
     else:
@@ -153,18 +156,26 @@ def _place(data: Any, path: FieldPath) -> str:
             field = step
             words.append(step)
             in_product_map = isinstance(node, Mapping) and step not in ("supplier", "cost")
-        elif field in _NOUNS:
+        elif field in _NOUNS and not isinstance(node, str):
             name = _child(node, "id")
             label = quoted(name) if isinstance(name, str) and name.strip() else str(step + 1)
             words[-1] = f"{_NOUNS[field]} {label}"
-        elif field == "distance_matrix":
-            site = _child(_child(data, "customers"), step - 1) if step else data.get("supplier")
-            name = _child(site, "id")
+        elif field.endswith("_matrix"):
+            name = _child(_child(_sites(data), step), "id")
             axis = "row" if depth == 1 else "column"
             words.append(f"{axis} {step + 1}" + (f" ({quoted(name)})" if name else ""))
         else:
             words.append(f"{'period' if field in BY_PERIOD else 'entry'} {step + 1}")
     return ", ".join(words)
+
+
+def _sites(data: Any) -> list[Any]:
+    """In the order of a matrix."""
+    lists = (_child(data, name) for name in ("customers", "depots"))
+    return [
+        _child(data, "supplier"),
+        *(s for each in lists if isinstance(each, list) for s in each),
+    ]
 
 
 def _child(node: Any, step: str | int) -> Any:

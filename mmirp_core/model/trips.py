@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from mmirp_core.model.fields import Customer
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan, Route
@@ -26,6 +28,7 @@ class Call(NamedTuple):
     on_board: float  # weight, after the delivery
     leg: float  # distance from the site before
     arrival: float | None
+    starts: float | None  # its service, after any wait for the window
     leaves: float | None
 
 
@@ -36,12 +39,16 @@ class Trip:
     route: Route
     distance: float
     load: float  # weight on leaving the depot
-    hours: float | None  # from leaving to being back; None for a vehicle with no speed
+    hours: float | None  # from leaving to being back; None with no speed and no driving times
     co2: float
-    fixed_cost: float
+    fixed_cost: float  # with the shift cost, on a vehicle's first trip of the period
     transport_cost: float
     number: int = 1
     departs: float = 0.0
+    ready: float = 0.0  # the earliest that it could leave
+    depot: str = ""
+    volume: float = 0.0
+    missing_roads: tuple[tuple[str, str], ...] = ()  # legs that count for no distance or time
     calls: tuple[Call, ...] = field(default=(), repr=False)
     loading: dict[str, float] = field(default_factory=dict, repr=False)  # units by product
 
@@ -54,35 +61,60 @@ class Trip:
         return None if self.hours is None else self.departs + self.hours
 
 
-def measure_trips(instance: Instance, plan: Plan) -> Iterator[Trip]:
-    """By period, then vehicle, then in the order listed."""
-    index = instance.arrays.vehicle_index
+class Shift(NamedTuple):
+    """A vehicle's trips of one period, in order."""
+
+    period: int
+    vehicle: str
+    trips: tuple[Trip, ...]
+
+    @property
+    def hours(self) -> float | None:
+        """From the first departure to the last return."""
+        last = self.trips[-1].returns
+        return None if last is None else last - self.trips[0].departs
+
+
+def measure_shifts(instance: Instance, plan: Plan) -> Iterator[Shift]:
+    """By period, then vehicle."""
+    data = instance.arrays
     routes = sorted(
         (route for route in plan.routes if route.stops),
-        key=lambda route: (route.period, index[route.vehicle]),
+        key=lambda route: (route.period, data.vehicle_index[route.vehicle]),
     )
-    for _, shift in groupby(routes, lambda route: (route.period, route.vehicle)):
-        for number, route in enumerate(shift, 1):
-            yield _measure(instance, route, number, 0.0)
+    for (period, name), listed in groupby(routes, lambda route: (route.period, route.vehicle)):
+        k, trips = data.vehicle_index[name], list[Trip]()
+        ready = float(data.shift[k, 0])
+        for number, route in enumerate(listed, 1):
+            trips.append(_measure(instance, route, number, ready))
+            ready = trips[-1].departs + (trips[-1].hours or 0) + float(data.reload_hours[k])
+        yield Shift(period, name, tuple(trips))
 
 
-def _measure(instance: Instance, route: Route, number: int, departs: float) -> Trip:
+def _measure(instance: Instance, route: Route, number: int, ready: float) -> Trip:
     data = instance.arrays
-    k = data.vehicle_index[route.vehicle]
-    vehicle = instance.vehicles[k]
-    sites = [0, *(data.customer_index[stop.customer] + 1 for stop in route.stops), 0]
+    k, t = data.vehicle_index[route.vehicle], route.period - 1
+    vehicle, home = instance.vehicles[k], int(data.home[k])
+    sites = [home, *(data.customer_index[stop.customer] + 1 for stop in route.stops), home]
     legs = data.distance[sites[:-1], sites[1:]]
-    driving = data.driving_hours(k, sites[:-1], sites[1:]).tolist()
-    timed, weight_of = vehicle.speed is not None, {p.id: p.weight for p in instance.products}
+    missing = np.isinf(legs)
+    legs[missing] = 0
+    driving = np.where(missing, 0, data.driving_hours(k, sites[:-1], sites[1:])).tolist()
+    timed = vehicle.speed is not None or data.duration is not None
+    weight_of = {product.id: product.weight for product in instance.products}
     weights = [sum(weight_of[p] * q for p, q in stop.deliver.items()) for stop in route.stops]
-    loading = dict.fromkeys(weight_of, 0.0)
+    loading, departs = (
+        dict.fromkeys(weight_of, 0.0),
+        ready if route.depart is None else route.depart,
+    )
     calls, on_board, clock = [], sum(weights), departs
     for n, (stop, leg) in enumerate(zip(route.stops, legs.tolist(), strict=False)):
         customer = instance.customers[sites[n + 1] - 1]
         arrival = clock + driving[n]
-        clock = arrival + customer.service_hours
+        starts = max(arrival, customer.window[0]) if customer.window else arrival
+        clock = starts + customer.service_hours
         on_board = max(0.0, round(on_board - weights[n], 9))
-        times = (arrival, clock) if timed else (None, None)
+        times = (arrival, starts, clock) if timed else (None, None, None)
         calls.append(Call(n + 1, customer, stop.deliver, weights[n], on_board, leg, *times))
         for product, units in stop.deliver.items():
             loading[product] += units
@@ -93,10 +125,17 @@ def _measure(instance: Instance, route: Route, number: int, departs: float) -> T
         load=float(sum(weights)),
         hours=clock + driving[-1] - departs if timed else None,
         co2=distance * vehicle.co2_per_distance,
-        fixed_cost=float(data.fixed_cost[k, route.period - 1]),
+        fixed_cost=float(data.fixed_cost[k, t] + data.shift_cost[k, t] * (number == 1)),
         transport_cost=distance * vehicle.cost_per_distance,
         number=number,
         departs=departs,
+        ready=ready,
+        depot=instance.all_depots[data.depot[k]].id,
+        volume=sum(product.volume * loading[product.id] for product in instance.products),
+        missing_roads=tuple(
+            (instance.sites[sites[n]].id, instance.sites[sites[n + 1]].id)
+            for n in np.flatnonzero(missing)
+        ),
         calls=tuple(calls),
         loading={product: units for product, units in loading.items() if units},
     )

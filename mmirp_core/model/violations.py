@@ -1,6 +1,5 @@
 """The evaluator's checks: each rule that a plan breaks, where, and by how much."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,11 +7,12 @@ import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.field_table import Unit
+from mmirp_core.model.fields import Vehicle
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.stock import StockStep
-from mmirp_core.model.trips import Trip
-from mmirp_core.model.wording import amount
+from mmirp_core.model.trips import Shift, Trip
+from mmirp_core.model.wording import amount, clock_time
 
 
 @dataclass(frozen=True)
@@ -28,25 +28,81 @@ class Violation:
         return f"period {self.period}: {self.message}"
 
 
-def trip_violations(instance: Instance, trips: tuple[Trip, ...]) -> Iterator[Violation]:
-    departures = Counter((trip.route.period, trip.route.vehicle) for trip in trips)
-    for (period, name), count in departures.items():
-        if count > 1:
-            message = f"{name} makes {count} trips, and may make one"
-            yield Violation("one_trip", period, message, count - 1, "", name)
-    for trip in trips:
-        period, name = trip.route.period, trip.route.vehicle
-        vehicle = instance.vehicles[instance.arrays.vehicle_index[name]]
-        if period in vehicle.unavailable:
-            message = f"{name} makes a trip but is unavailable"
-            yield Violation("unavailable", period, message, subject=name)
-        if (over := trip.load - vehicle.capacity) > TOLERANCE:
-            message = f"{name} carries {amount(trip.load)} and holds {amount(vehicle.capacity)}"
-            yield Violation("capacity", period, message, over, "weight", name)
-        hours, most = trip.hours or 0, vehicle.max_hours or np.inf
-        if hours > most + TOLERANCE:
-            message = f"{name} takes {amount(hours)} h of a {amount(most)} h shift"
-            yield Violation("max_hours", period, message, hours - most, "hours", name)
+_Found = Iterator[tuple[str, str, float, Unit]]  # rule, message, size and its unit
+
+
+def shift_violations(instance: Instance, shift: Shift) -> Iterator[Violation]:
+    vehicle = instance.vehicles[instance.arrays.vehicle_index[shift.vehicle]]
+    found = list(_shift_faults(vehicle, shift))
+    for trip in shift.trips:
+        name = f"{vehicle.id}'s trip {trip.number}" if vehicle.max_trips > 1 else vehicle.id
+        found += [*_load_faults(instance, vehicle, trip, name), *_road_faults(trip, name)]
+    for rule, message, size, unit in found:
+        yield Violation(rule, shift.period, message, size, unit, vehicle.id)
+
+
+def _shift_faults(vehicle: Vehicle, shift: Shift) -> _Found:
+    name, count, most = vehicle.id, len(shift.trips), vehicle.max_trips
+    if count > most:
+        rule, allowed = ("one_trip", "one") if most == 1 else ("max_trips", str(most))
+        yield rule, f"{name} makes {count} trips, and may make {allowed}", count - most, ""
+    if shift.period in vehicle.unavailable:
+        yield "unavailable", f"{name} makes a trip but is unavailable", 1, ""
+    hours, longest = shift.hours or 0, vehicle.max_hours or np.inf
+    if hours > longest + TOLERANCE:
+        message = f"{name} takes {amount(hours)} h of a {amount(longest)} h shift"
+        yield "max_hours", message, hours - longest, "hours"
+    back = shift.trips[-1].returns or 0
+    if vehicle.shift and back > (ends := vehicle.shift[1]) + TOLERANCE:
+        message = (
+            f"{name} is back at {clock_time(back, up=True)}, "
+            f"and its shift ends at {clock_time(ends)}"
+        )
+        yield "shift", message, back - ends, "hours"
+
+
+def _load_faults(instance: Instance, vehicle: Vehicle, trip: Trip, name: str) -> _Found:
+    if (over := trip.load - vehicle.capacity) > TOLERANCE:
+        message = f"{name} carries {amount(trip.load)} and holds {amount(vehicle.capacity)}"
+        yield "capacity", message, over, "weight"
+    if (over := trip.volume - (room := vehicle.volume_capacity or np.inf)) > TOLERANCE:
+        message = f"{name} carries a volume of {amount(trip.volume)} and holds {amount(room)}"
+        yield "volume_capacity", message, over, "volume"
+    sizes, held = vehicle.compartments, trip.route.compartments
+    if sizes and len(held) != len(sizes):
+        message = f"{name} must say what each of its {len(sizes)} compartments holds"
+        yield "compartments", message, trip.load, "weight"
+    elif sizes:
+        for product in instance.products:
+            load = trip.loading.get(product.id, 0) * product.weight
+            room = sum(size for size, each in zip(sizes, held, strict=True) if each == product.id)
+            if load > room + TOLERANCE:
+                message = (
+                    f"{name} carries {amount(load)} of {product.id}, "
+                    f"whose compartments hold {amount(room)}"
+                )
+                yield "compartments", message, load - room, "weight"
+
+
+def _road_faults(trip: Trip, name: str) -> _Found:
+    if (early := trip.ready - trip.departs) > TOLERANCE:
+        message = (
+            f"{name} leaves at {clock_time(trip.departs)}, "
+            f"and is not ready until {clock_time(trip.ready, up=True)}"
+        )
+        yield "shift" if trip.number == 1 else "reload_hours", message, early, "hours"
+    for start, end in trip.missing_roads:
+        yield "missing_roads", f"{name} drives from {start} to {end}, where there is no road", 1, ""
+    for call in trip.calls:
+        site, arrival = call.customer, call.arrival or 0
+        if site.vehicles is not None and trip.route.vehicle not in site.vehicles:
+            yield "vehicles", f"{trip.route.vehicle} may not call at {site.id}", 1, ""
+        if site.window and arrival > (closes := site.window[1]) + TOLERANCE:
+            message = (
+                f"{name} reaches {site.id} at {clock_time(arrival, up=True)}, "
+                f"and its window ends at {clock_time(closes)}"
+            )
+            yield "window", message, arrival - closes, "hours"
 
 
 def visit_violations(instance: Instance, visits: Ints, delivered: Floats) -> Iterator[Violation]:
@@ -58,6 +114,20 @@ def visit_violations(instance: Instance, visits: Ints, delivered: Floats) -> Ite
     ):
         for i, t in _cells(broken):
             yield Violation(rule, t + 1, f"{customers[i].id} {problem}", subject=customers[i].id)
+    periods = np.arange(instance.periods)
+    waited = periods - np.maximum.accumulate(np.where(visits > 0, periods, -1), axis=1)
+    for i, t in _cells(waited == data.visit_every[:, None]):
+        span = "this period" if waited[i, t] == 1 else f"{waited[i, t]} periods"
+        message = f"{customers[i].id} has had no visit in {span}"
+        yield Violation("visit_every", t + 1, message, subject=customers[i].id)
+    lacking = data.min_delivery[:, None] - delivered @ data.weight
+    for i, t in _cells((visits > 0) & (lacking > TOLERANCE)):
+        name, least = customers[i].id, data.min_delivery[i]
+        message = (
+            f"{name} gets {amount(least - lacking[i, t])}, "
+            f"and its least delivery is {amount(least)}"
+        )
+        yield Violation("min_delivery", t + 1, message, float(lacking[i, t]), "weight", name)
     for i, t, p in _cells((abs(delivered - delivered.round()) > TOLERANCE) & ~data.divisible):
         units = f"{amount(delivered[i, t, p])} of {instance.products[p].id}"
         message = f"{customers[i].id} gets {units}, which comes in whole units"
@@ -65,23 +135,32 @@ def visit_violations(instance: Instance, visits: Ints, delivered: Floats) -> Ite
 
 
 def stock_violations(
-    instance: Instance, stock: StockStep, at_supplier: Floats
+    instance: Instance, stock: StockStep, at_depots: Floats
 ) -> Iterator[Violation]:
     data, customers, products = instance.arrays, instance.customers, instance.products
-    for i, t, p in _cells(stock.closing < data.safety_stock[:, None] - TOLERANCE):
-        name, floor = customers[i].id, data.safety_stock[i, p]
+    low = (stock.closing < data.floor - TOLERANCE) & ~data.may_run_out[:, None]
+    for i, t, p in _cells(low):
+        name, floor = customers[i].id, data.floor[i, t, p]
+        rule = "closing_stock" if floor > data.safety_stock[i, t, p] else "safety_stock"
         short = float(floor - stock.closing[i, t, p])
         message = f"{name} is {amount(short)} short of {products[p].id}"
-        message += f", counting its safety stock of {amount(floor)}" if floor else ""
-        yield Violation("safety_stock", t + 1, message, short * products[p].weight, "weight", name)
+        message += f", counting its {rule.replace('_', ' ')} of {amount(floor)}" if floor else ""
+        yield Violation(rule, t + 1, message, short * products[p].weight, "weight", name)
+    for i, t, p in _cells(stock.measured(data) > data.tanks[:, None] + TOLERANCE):
+        name, held, tank = customers[i].id, stock.measured(data)[i, t, p], data.tanks[i, p]
+        message = f"{name} has {amount(held)} of {products[p].id} in a tank of {amount(tank)}"
+        yield Violation(
+            "tanks", t + 1, message, float(held - tank) * products[p].weight, "weight", name
+        )
     stored = stock.measured(data) @ data.weight
     for i, t in _cells(stored > data.storage[:, None] + TOLERANCE):
         name, over = customers[i].id, float(stored[i, t] - data.storage[i])
         message = f"{name} stores {amount(stored[i, t])} and has room for {amount(data.storage[i])}"
         yield Violation("storage", t + 1, message, over, "weight", name)
-    for t, p in _cells(at_supplier < -TOLERANCE):
-        name, short = instance.supplier.id, float(-at_supplier[t, p])
-        message = f"the supplier is {amount(short)} short of {products[p].id}"
+    for d, t, p in _cells(at_depots < -TOLERANCE):
+        name, short = instance.all_depots[d].id, float(-at_depots[d, t, p])
+        who = name if instance.depots else "the supplier"
+        message = f"{who} is {amount(short)} short of {products[p].id}"
         yield Violation("production", t + 1, message, short * products[p].weight, "weight", name)
 
 

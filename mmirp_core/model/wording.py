@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import math
 from collections.abc import Iterable
 
 LONGEST_VALUE = 60
@@ -11,6 +12,12 @@ def amount(number: float) -> str:
     """1240.0 as "1,240". Six decimals, so that a limit broken by a hair still shows."""
     text = f"{number:,.6f}".rstrip("0").rstrip(".")
     return "0" if text == "-0" else text
+
+
+def clock_time(hours: float, up: bool = False) -> str:
+    """6.5 as "06:30", and 25 as "25:00". With `up`, a moment too late does not read as in time."""
+    minutes = math.ceil(hours * 60 - 1e-6) if up else round(hours * 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}"
 
 
 def quoted(value: object) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Floats
-from mmirp_core.model.distances import shortest_from_supplier
+from mmirp_core.model.distances import shortest_from
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.rules import BASIC
 from mmirp_core.solvers.exact.corridor import whole_trips
@@ -66,7 +66,7 @@ class Pricing:
     def __init__(self, data: Arrays, schedules: Schedules, give_up: Callable[[], bool]) -> None:
         self._data, self._schedules, self._give_up = data, schedules, give_up
         self._distance = np.minimum(data.distance, data.distance.T)
-        self._radius = shortest_from_supplier(self._distance)
+        self._radius = shortest_from(self._distance, 0)
         self._fixed = _fixed_costs(data)
         self._tried: list[tuple[float, Zone, Tree]] = []
 
