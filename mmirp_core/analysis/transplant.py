@@ -9,8 +9,8 @@ from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
-from mmirp_core.model.trips import Trip, measure_trips
-from mmirp_core.model.violations import trip_violations
+from mmirp_core.model.trips import Trip, measure_shifts
+from mmirp_core.model.violations import shift_violations
 from mmirp_core.solvers.plans import assemble_plan
 
 _OF_VEHICLES = {"capacity", "unavailable", "max_hours", "one_trip"}
@@ -85,6 +85,5 @@ def _reassigned(instance: Instance, evaluation: Evaluation) -> Plan | None:
 
 
 def _can_drive(instance: Instance, k: int, trip: Trip) -> bool:
-    if (vehicle := instance.vehicles[k].id) != trip.route.vehicle:
-        [trip] = measure_trips(instance, Plan((dataclasses.replace(trip.route, vehicle=vehicle),)))
-    return not any(trip_violations(instance, (trip,)))
+    route = dataclasses.replace(trip.route, vehicle=instance.vehicles[k].id)
+    return not any(shift_violations(instance, next(measure_shifts(instance, Plan((route,))))))

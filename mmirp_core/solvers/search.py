@@ -15,6 +15,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.diversity import diversity
+from mmirp_core.solvers.plans import without_idle_stops
 from mmirp_core.solvers.rates import Rates
 from mmirp_core.solvers.settings import METHODS, Settings
 
@@ -163,7 +164,8 @@ class Search:
         """Keep the plan if it is the cheapest valid one yet, or the closest to valid."""
         evaluation = evaluate(self.instance, plan)
         if evaluation.valid and evaluation.cost.total < self.best_cost * (1 - 1e-12):
-            self._best, self._improved_in = (plan, evaluation), self.generation
+            self._best = without_idle_stops(self.instance, plan, evaluation)
+            self._improved_in = self.generation
         elif not evaluation.valid and (
             self._closest is None or _breach(evaluation) < _breach(self._closest[1])
         ):

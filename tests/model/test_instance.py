@@ -42,8 +42,8 @@ def refusal(data):
         ({"distance": "matrix"}, "distance_matrix: is missing"),
         ({"distance_matrix": [[0, 1], [1, 0]]}, 'is used only with distance "matrix"'),
         (
-            {"distance": "matrix", "distance_matrix": [[0, None], [1, 0]]},
-            'row 1 ("Depot"), column 2 ("Mill"): must be a number (got null)',
+            {"distance": "matrix", "distance_matrix": [[0, "far"], [1, 0]]},
+            'row 1 ("Depot"), column 2 ("Mill"): must be a number (got "far")',
         ),
         ({"supplier": {"id": "S", "x": 0, "y": 0, "initial_stock": {"A": 5}}}, "no effect"),
         ({"version": 2}, "a newer mmirp wrote this file"),
