@@ -48,10 +48,12 @@ class Progress:
     plan: Plan | None = field(repr=False)  # the best plan, if it is new since the last report
     lower_bound: float | None = None  # no valid plan costs less
     diversity: float | None = None  # the share of cells in which two members' matrices differ
+    instance: Instance | None = field(default=None, repr=False)  # the one that is being searched
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
+    instance: Instance = field(repr=False)  # for which the plan is valid
     plan: Plan = field(repr=False)
     evaluation: Evaluation = field(repr=False)
     method: str
@@ -83,8 +85,9 @@ class Search:
         self.generation = 0
         self.notes: list[str] = []
         self.advice = "Allow more time, or relax the rules that are hardest to keep."
-        self._on_progress = on_progress
-        self._should_stop = should_stop
+        self.on_progress = on_progress
+        self.should_stop = should_stop
+        self.give_up_share = math.inf  # of the time limit, if there is no valid plan by then
         self._started = time.perf_counter()
         self._stopped = False
         self._best: tuple[Plan, Evaluation] | None = None
@@ -128,18 +131,21 @@ class Search:
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
         """For loading and compiling code, which is not charged to the time limit."""
-        before = self.seconds
+        before, share, self.give_up_share = self.seconds, self.give_up_share, math.inf
         yield
+        self.give_up_share = share
         self._started += self.seconds - before
 
     def stop_requested(self) -> bool:
-        self._stopped = self._stopped or bool(self._should_stop and self._should_stop())
+        self._stopped = self._stopped or bool(self.should_stop and self.should_stop())
+        if self._best is None and (limit := self.settings.time_limit):
+            return self._stopped or self.seconds > self.give_up_share * limit
         return self._stopped
 
     def interrupted(self) -> bool:
         """Whether to drop the work in hand, even in the middle of a generation."""
         if self.stop_requested():
-            self._reason = "stopped"
+            self._reason = "stopped" if self._stopped else "time_limit"
         elif self.settings.time_limit and self.seconds >= self.settings.time_limit:
             self._reason = self._reason or "time_limit"
         else:
@@ -174,7 +180,7 @@ class Search:
 
     def report(self, mean: float | None = None, matrices: Sequence[Flags] = ()) -> None:
         """A genetic method gives its population's mean fitness and delivery matrices."""
-        if self._on_progress is None:
+        if self.on_progress is None:
             return
         plan, limits = self.best_plan, self.settings
         rates = self.rates if METHODS[limits.method].genetic else None
@@ -194,9 +200,10 @@ class Search:
             plan=None if plan is self._reported else plan,
             lower_bound=self.lower_bound,
             diversity=diversity(matrices),
+            instance=self.instance,
         )
         self._reported = plan
-        self._on_progress(progress)
+        self.on_progress(progress)
 
     def result(self) -> Result:
         reason = self._reason or "time_limit"
@@ -209,6 +216,7 @@ class Search:
             closest = self._closest[0] if self._closest else None
             raise NoPlanError("not_found", causes, closest, self.lower_bound)
         return Result(
+            instance=self.instance,
             plan=self._best[0],
             evaluation=self._best[1],
             method=self.settings.method,

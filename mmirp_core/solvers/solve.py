@@ -11,6 +11,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.least_shortage import least_shortage
 from mmirp_core.solvers.search import Progress, Result, Search
 from mmirp_core.solvers.settings import (
     DEFAULT_METHOD,
@@ -35,6 +36,7 @@ def solve(
     params: Mapping[str, Any] | None = None,
     start: Plan | None = None,
     bound: bool = False,
+    allow_shortage: bool = False,
     on_progress: Callable[[Progress], object] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
@@ -43,6 +45,8 @@ def solve(
     `params` overrides the method's parameters by name. `start` is a plan to improve, and to repair
     if the instance has changed. With `bound`, the search has half of the time limit, and the rest
     goes to proving a `lower_bound`; the exact method proves one anyway.
+    With `allow_shortage`, where no full plan is found, the result leaves the least weight unmet.
+    Its plan is then valid for `Result.instance`, in which everything may run out.
     Once `should_stop` returns True, the search ends with its best plan.
     Raises InputError for a bad setting and NoPlanError for no valid plan.
     """
@@ -50,16 +54,23 @@ def solve(
     check_rules(instance.rules, method, settings.params)
     if start and not METHODS[method].takes_start:
         raise InputError(f"the method {method} cannot start from a plan")
-    bound_follows = bound and not METHODS[method].proves_bound
-    whole_limit = settings.time_limit
-    if bound_follows and whole_limit:
-        settings = dataclasses.replace(settings, time_limit=whole_limit * SEARCH_SHARE)
     search = Search(instance, settings, start, on_progress, should_stop)
-    if causes := infeasibility_causes(instance):
+    if allow_shortage:
+        return least_shortage(search, lambda each: _run(each, bound))
+    return _run(search, bound)
+
+
+def _run(search: Search, bound: bool) -> Result:
+    method, whole_limit = search.settings.method, search.settings.time_limit
+    bound_follows = bound and not METHODS[method].proves_bound
+    if bound_follows and whole_limit:
+        limit = whole_limit * SEARCH_SHARE
+        search.settings = dataclasses.replace(search.settings, time_limit=limit)
+    if causes := infeasibility_causes(search.instance):
         raise NoPlanError("infeasible", causes)
-    if start:
+    if search.start:
         with suppress(InputError):  # it names what the instance no longer has, and needs repair
-            search.offer(start)
+            search.offer(search.start)
     # Imported on use: each method brings libraries that the others must not pay for.
     with search.off_the_clock():
         algorithm = importlib.import_module(f"mmirp_core.solvers.{method}.algorithm")

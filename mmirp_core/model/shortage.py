@@ -1,0 +1,140 @@
+"""The least shortage, as an ordinary instance in which everything may run out.
+
+Its prices rank plans: least weight unmet, then stock nearest its floors, then least money.
+They are not money, so whatever shows a cost asks `is_least_shortage` first.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mmirp_core.model.arrays import Arrays, Flags
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
+from mmirp_core.model.periods import period_span
+from mmirp_core.model.wording import amount
+
+# The description carries this mark, so that it survives files, edits and scenarios.
+MARK = "Least shortage: the shortage and low stock costs only rank plans, and are not money."
+NAME_SUFFIX = " (least shortage)"
+VISIT_RULES = frozenset({"must_visit", "visit_every"})
+LONGEST_TEXT = 2_000
+SMALLEST_SHARE = 0.01  # of a typical period's demand: the least that is worth a trip of its own
+MARGIN = 4  # by which each aim outweighs the most that the next could gain
+
+
+def is_least_shortage(instance: Instance) -> bool:
+    return instance.description.startswith(MARK) and "shortage_cost" in instance.rules
+
+
+def relaxations(instance: Instance) -> list[str]:
+    """The rules that `allowing_shortage` gave up to make this instance, as sentences."""
+    if not is_least_shortage(instance):
+        return []
+    return [line[2:] for line in instance.description.splitlines() if line.startswith("* ")]
+
+
+def allowing_shortage(instance: Instance, *, keep_visits: bool = True) -> Instance:
+    """Everything may run out. Required visits and least deliveries go only where impossible.
+
+    Required visits that are possible one by one may still be too many for the fleet. Without
+    `keep_visits` they all go, and then only an opening stock that does not fit prevents a plan.
+    """
+    data = instance.to_dict()
+    given_up = relaxations(instance)
+    if "shortage_cost" in instance.rules and not is_least_shortage(instance):
+        given_up.append("The stated shortage costs are set aside: all unmet weight counts alike.")
+    given_up += _drop_least_deliveries(instance, data["customers"])
+    if keep_visits:
+        given_up += _drop_impossible_visits(Instance.from_dict(data), data["customers"])
+    elif instance.rules & VISIT_RULES:
+        given_up.append("Required and regular visits are dropped, as no plan found kept them all.")
+        for record in data["customers"]:
+            record |= {"must_visit": [], "visit_every": None}
+    _price(instance, data["customers"])
+    name = instance.name.removesuffix(NAME_SUFFIX)[: LONGEST_TEXT - len(NAME_SUFFIX)]
+    data |= {"name": name + NAME_SUFFIX, "description": _description(given_up)}
+    return Instance.from_dict(data)
+
+
+def _description(given_up: list[str]) -> str:
+    lines = [MARK]
+    for number, sentence in enumerate(given_up):
+        if sum(map(len, lines)) + len(lines) + len(sentence) > LONGEST_TEXT - 100:
+            lines.append(f"* {len(given_up) - number:,} more such rules are given up.")
+            break
+        lines.append("* " + " ".join(sentence.splitlines()))
+    return "\n".join(lines)
+
+
+def _stocked(data: Arrays) -> Flags:
+    """N, P: the products that a customer uses or must keep."""
+    return np.asarray((data.demand + data.floor).any(axis=1))
+
+
+def _drop_least_deliveries(instance: Instance, records: list[dict[str, Any]]) -> Iterator[str]:
+    data = instance.arrays
+    carried = np.where(data.allowed & data.in_time, data.payload, 0).max(axis=1)
+    at_once = data.demand * (not data.on_delivery)  # what is used on the day needs no room
+    in_tanks = np.where(_stocked(data)[:, None], data.tanks[:, None] + at_once, 0) @ data.weight
+    room = np.minimum(in_tanks, data.storage[:, None] + at_once @ data.weight).max(axis=1)
+    too_large = data.min_delivery > np.minimum(carried, room) + TOLERANCE
+    for i in np.flatnonzero(too_large & (carried > 0) & (room > 0)):
+        least = amount(records[i].pop("min_delivery"))
+        why = "it has no room for" if room[i] < carried[i] else "no vehicle can bring"
+        yield f"{records[i]['id']}'s least delivery is dropped, as {why} {least}."
+
+
+def _drop_impossible_visits(instance: Instance, records: list[dict[str, Any]]) -> Iterator[str]:
+    data = instance.arrays
+    for i, record in enumerate(records):
+        can_call = data.largest_delivery[i] > 0
+        for t in np.flatnonzero(data.must_visit[i] & ~can_call).tolist():
+            record["must_visit"] = [period for period in record["must_visit"] if period != t + 1]
+            yield (
+                f"{record['id']}'s required visit in {period_span(instance, t)} is dropped, as no "
+                "vehicle can call then."
+            )
+        every = int(np.diff([-1, *np.flatnonzero(can_call), instance.periods]).max())
+        if every > data.visit_every[i]:
+            record["visit_every"] = every
+            yield (
+                f"{record['id']} may go {every - 1} period{'s' * (every > 2)} without a visit, as "
+                "no vehicle can call for that long."
+            )
+
+
+def _price(instance: Instance, records: list[dict[str, Any]]) -> None:
+    data, stocked = instance.arrays, _stocked(instance.arrays)
+    low = _rounded_up(MARGIN * _money_per_weight(data))
+    # A unit that one customer goes without could lift another's stock in every period.
+    lost = MARGIN * instance.periods * low / min(each.priority for each in instance.customers)
+    for i, record in enumerate(records):
+        products = [instance.products[p] for p in np.flatnonzero(stocked[i])]
+        rank = instance.customers[i].priority
+        for field, price in (("shortage_cost", lost * rank), ("low_stock_cost", low)):
+            record[field] = {
+                each.id: min(float(f"{price * each.weight:.12g}"), LARGEST_NUMBER)
+                for each in products
+            }
+
+
+def _money_per_weight(data: Arrays) -> float:
+    """About the most that a little more weight can cost: a trip of its own, and holding it."""
+    demand = data.demand @ data.weight
+    smallest = SMALLEST_SHARE * float(np.median(demand[demand > 0])) if demand.any() else 1.0
+    if not data.divisible.any():
+        smallest = max(smallest, data.weight.min())
+    longest = data.distance.max(where=np.isfinite(data.distance), initial=0)
+    fixed = (data.fixed_cost + data.shift_cost).max(axis=1)
+    trip = (fixed + 2 * longest * data.cost_per_distance).max()
+    holding = (data.holding_cost / data.weight).max() * data.demand.shape[1]
+    return float(trip / smallest + holding) or 1.0
+
+
+def _rounded_up(number: float) -> float:
+    """To one digit, for whoever reads the file."""
+    scale = 10.0 ** math.floor(math.log10(number))
+    return math.ceil(number / scale) * scale
