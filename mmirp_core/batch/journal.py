@@ -3,14 +3,14 @@
 import json
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from mmirp_core.formats.files import write_atomically
+from mmirp_core.formats.files import attempt_to, write_atomically
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 
@@ -54,12 +54,12 @@ def open_journal(folder: Path) -> Iterator[tuple[dict[str, Record], Callable[[Re
         if not whole_bytes:
             write_atomically(path, _line({"format": FORMAT, "version": VERSION}))
         elif whole_bytes < path.stat().st_size:
-            with _writing(path):
+            with attempt_to(f"write {path}"):
                 os.truncate(path, whole_bytes)
 
         def append(record: Record) -> None:
             fields = {name: value for name, value in asdict(record).items() if value is not None}
-            with _writing(path), path.open("ab") as file:
+            with attempt_to(f"write {path}"), path.open("ab") as file:
                 file.write(_line(fields))
                 file.flush()
                 os.fsync(file.fileno())
@@ -68,26 +68,15 @@ def open_journal(folder: Path) -> Iterator[tuple[dict[str, Record], Callable[[Re
         yield records, append
 
 
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-
 def _line(fields: dict[str, Any]) -> bytes:
     return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
 
 def _parse(path: Path) -> tuple[dict[str, Record], int]:
     """The records, and the length of the file without a last line that a kill has torn."""
-    try:
+    lines: list[bytes] = []
+    with attempt_to(f"read {path}"), suppress(FileNotFoundError):
         *lines, _torn = path.read_bytes().split(b"\n")
-    except FileNotFoundError:
-        return {}, 0
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
     records = {}
     for number, line in enumerate(lines, 1):
         try:

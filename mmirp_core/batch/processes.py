@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from mmirp_core.processes.child import ONE_THREAD, Child
+from mmirp_core.solvers.settings import available_cores
 
 Reply = dict[str, Any]  # the fields of a Record: "result" and "seconds", or "error"
 
@@ -58,13 +59,14 @@ class Children:
 
 
 class LocalPool:
-    def __init__(self, processes: int) -> None:
-        self._processes = processes
+    def __init__(self, processes: int | None) -> None:
+        self._processes = processes or available_cores()
         self._children = Children()
-        self._threads = ThreadPoolExecutor(processes)
+        self._threads = ThreadPoolExecutor(self._processes)
         self._closing = threading.Event()
 
     def slots(self) -> int:
+        """How many requests can run at once."""
         return self._processes
 
     def submit(self, request: str, timeout: float | None) -> Future[Reply]:

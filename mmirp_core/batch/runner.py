@@ -7,12 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from mmirp_core.batch.cluster import ClusterPool
 from mmirp_core.batch.journal import Record, open_journal
-from mmirp_core.batch.processes import LocalPool, Reply
-from mmirp_core.solvers.settings import available_cores
+from mmirp_core.batch.processes import LocalPool
 
 POLL_SECONDS = 0.02
 
@@ -22,20 +21,6 @@ class Task:
     key: str  # in one folder, a key must always stand for the same arguments
     arguments: Mapping[str, Any]  # JSON data, never a path: the task may run on another machine
     timeout: float | None = None  # seconds, after which it is killed and recorded as a failure
-
-
-class Pool(Protocol):
-    def slots(self) -> int:
-        """How many requests can run at once just now."""
-
-    def submit(self, request: str, timeout: float | None) -> Any:
-        """A future, of which the runner only asks `done()`."""
-
-    def reply(self, future: Any) -> Reply | None:
-        """None means that the request must be sent again."""
-
-    def close(self) -> None:
-        """End whatever still runs."""
 
 
 def run_batch(
@@ -70,21 +55,16 @@ def run_batch(
             on_record(record)
 
         if new or failed:
-            with closing(_pool(processes, scheduler)) as pool:
+            pool = LocalPool(processes) if scheduler is None else ClusterPool(scheduler)
+            with closing(pool):
                 _work_through(deque(new + failed), name, pool, save, should_stop)
         return {task.key: records[task.key] for task in tasks if task.key in records}
-
-
-def _pool(processes: int | None, scheduler: str | None) -> Pool:
-    return (
-        LocalPool(processes or available_cores()) if scheduler is None else ClusterPool(scheduler)
-    )
 
 
 def _work_through(
     waiting: deque[Task],
     function: str,
-    pool: Pool,
+    pool: LocalPool | ClusterPool,
     save: Callable[[Record], None],
     should_stop: Callable[[], bool],
 ) -> None:
@@ -100,5 +80,5 @@ def _work_through(
             task, slots = running.pop(future)
             if reply := pool.reply(future):
                 save(Record(task.key, slots=slots, **reply))
-            else:
+            else:  # lost with its worker
                 waiting.append(task)

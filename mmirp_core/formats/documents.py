@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from pydantic import Field
 
-from mmirp_core.formats.files import read_bytes, write_atomically
+from mmirp_core.formats.files import attempt_to, read_bytes, write_atomically
 from mmirp_core.formats.json_files import parse_json
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError, faults_of
@@ -73,10 +73,8 @@ def read_stored(path: Path, kind: str, shape: type[T], **parts: type) -> T:
 
 
 def make_folder(folder: Path) -> None:
-    try:
+    with attempt_to(f"write in {folder}"):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write in {folder}: {error.strerror}") from None
 
 
 def _plain(value: Any) -> Any:

@@ -5,7 +5,8 @@ import shutil
 import sys
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -17,6 +18,15 @@ PathLike = str | os.PathLike[str]
 T = TypeVar("T")
 # Windows refuses a file while another process reads or replaces it. We wait this long, in seconds.
 RETRIES = (0.01, 0.03, 0.1, 0.3, 0.5, 1, 1) if sys.platform == "win32" else ()
+
+
+@contextmanager
+def attempt_to(action: str) -> Iterator[None]:
+    """What the system refuses inside becomes "cannot <action>", with its reason."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot {action}: {error.strerror}") from None
 
 
 def patiently(action: Callable[[], T]) -> T:
@@ -38,12 +48,10 @@ def check_size(size: int, name: str, most: int = MOST_FILE_BYTES) -> None:
 
 
 def read_bytes(path: PathLike, most: int = MOST_FILE_BYTES) -> bytes:
-    try:
+    with attempt_to(f"read {path}"):
         check_size(size := Path(path).stat().st_size, str(path), most)
         with patiently(lambda: Path(path).open("rb")) as file:
             content = file.read(max(size, MOST_FILE_BYTES) + 1)  # a pipe states no size
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
     check_size(len(content), str(path), max(size, MOST_FILE_BYTES))
     return content
 

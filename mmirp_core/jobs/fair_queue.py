@@ -53,8 +53,8 @@ class FairQueue(JobQueue):
 
     def _wait_for(self, job: Job) -> str:
         assert job.child
-        if done := self._follow(job, self.time_cap + LOADING_SECONDS):
-            return "" if done.died and job.stopping else done.failure
+        if (failure := self._follow(job, self.time_cap + LOADING_SECONDS)) is not None:
+            return failure
         job.stopping = True
         job.child.stop()
         self._follow(job, SAVING_SECONDS)

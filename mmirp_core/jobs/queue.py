@@ -107,18 +107,16 @@ class JobQueue:
 
     def _wait_for(self, job: Job) -> str:
         """Returns how it failed, if it did."""
-        done = self._follow(job, math.inf)
-        assert done
-        return "" if done.died and job.stopping else done.failure
+        return self._follow(job, math.inf) or ""
 
-    def _follow(self, job: Job, seconds: float) -> Done | None:
-        """Note what it tells, for up to this long. Its process ends with its last word."""
+    def _follow(self, job: Job, seconds: float) -> str | None:
+        """Note what it tells, for up to this long. As `_wait_for`, but None if it goes on."""
         assert job.child
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
             if isinstance(heard := job.child.hear(POLL_SECONDS), Done):
-                job.child.kill()
-                return heard
+                job.child.kill()  # its process ends with its last word
+                return "" if heard.died and job.stopping else heard.failure
             job.told = heard or job.told
         return None
 

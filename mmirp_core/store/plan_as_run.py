@@ -20,12 +20,11 @@ def keep_plan(
         raise InputError(f"the plan is not valid in {evaluation.violations[0]}")
     instance_id = store.add_instance(instance)
     run = store.latest_run(instance_id)
-    if not (run and list(run.outcome.notes) == list(notes) and store.plan(run.id) == plan):
-        run_id = store.add_run(instance_id, settings)
-        store.record(
-            run_id, [CurvePoint(0, 0, 1, evaluation.cost.total, None, None, None, None)], plan
-        )
-        store.end(run_id, "finished", RunEnding(notes=notes, kept=True))
-        run = store.run(run_id)
+    if run and list(run.outcome.notes) == list(notes) and store.plan(run.id) == plan:
+        return run
+    run_id = store.add_run(instance_id, settings)
+    store.record(run_id, [CurvePoint(0, 0, 1, evaluation.cost.total, None, None, None, None)], plan)
+    store.end(run_id, "finished", RunEnding(notes=notes, kept=True))
+    run = store.run(run_id)
     assert run
     return run

@@ -1,7 +1,7 @@
 """The workspace file's own documents, and what a stranger's must pass."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Annotated, Any
 
 from pydantic import Field, with_config
@@ -134,15 +134,13 @@ class RunDocument:
             _check_plan(instance, earlier := Plan.from_dict(document), cost, "a snapshot")
             snapshots.append((cost, earlier.to_dict()))
         start = None if self.start_plan is None else Plan.from_dict(self.start_plan)
-        plans: dict[str, Any] = {
-            "plan": plan and plan.to_dict(),
-            "start_plan": start and start.to_dict(),
-        }
-        rest: dict[str, Any] = {
-            "settings": _checked_settings(self.settings),
-            "snapshots": snapshots,
-        }
-        return RunDocument(**vars(self) | plans | rest)
+        return replace(
+            self,
+            plan=plan.to_dict() if plan else None,
+            start_plan=start.to_dict() if start else None,
+            settings=_checked_settings(self.settings),
+            snapshots=snapshots,
+        )
 
     @property
     def cost(self) -> float | None:

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 
 from mmirp_core.formats.documents import stored_json
-from mmirp_core.formats.files import check_size, patiently
+from mmirp_core.formats.files import attempt_to, check_size, patiently
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
@@ -94,11 +94,8 @@ def _write_files(store: Store, archive: zipfile.ZipFile, left_out: list[str]) ->
         names -= set(damage.files)
         left_out.append(f"{damage.error.faults[0]}{' (it can be computed again)' * damage.derived}")
     for name in sorted(names):
-        try:
-            with suppress(FileNotFoundError):  # deleted a moment ago
-                patiently(partial(archive.write, store.folder / name, name))
-        except OSError as error:
-            raise InputError(f"cannot read {name}: {error.strerror}") from None
+        with attempt_to(f"read {name}"), suppress(FileNotFoundError):  # deleted a moment ago
+            patiently(partial(archive.write, store.folder / name, name))
 
 
 @contextmanager

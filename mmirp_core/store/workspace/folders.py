@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +24,9 @@ from mmirp_core.store.database import RECORDS_FOLDER
 SET_ASIDE = "set-aside"  # for an imported file whose place is taken by another
 
 
-def _check_draft(path: Path) -> None:
-    parse_draft(path.read_bytes())
-
-
 # A feature that keeps files under the store's folder is listed here, or they are not exported.
 _FEATURES = (
-    FeatureFolder("drafts", _check_draft),
+    FeatureFolder("drafts", lambda path: parse_draft(path.read_bytes())),
     plan_records.STORED,
     scenarios.STORED,
     studies.STORED,
@@ -105,17 +101,10 @@ def follow_runs(root: Path, new_ids: dict[str, str]) -> None:
             source.rename(target)
 
 
-@dataclass
-class Moves:
-    """What merging would do. Nothing is ever moved to a name that is taken."""
-
-    targets: dict[str, str] = field(default_factory=dict)  # by the imported file's name
-    set_aside: list[str] = field(default_factory=list)
-
-
-def plan_moves(theirs: Path, ours: Path) -> Moves:
-    """It changes nothing in `ours`."""
-    moves, arriving = Moves(), defaultdict[Path, list[Path]](list)
+def plan_moves(theirs: Path, ours: Path) -> tuple[dict[str, str], list[str]]:
+    """A free name for each new file, and which places are set aside. `ours` is not changed."""
+    targets: dict[str, str] = {}
+    set_aside, arriving = [], defaultdict[Path, list[Path]](list)
     for piece, names in _pieces(theirs).items():
         feature, folder = _feature(piece), (ours / piece).parent
         if feature.has(folder, theirs / piece):
@@ -127,15 +116,15 @@ def plan_moves(theirs: Path, ours: Path) -> Moves:
                 if _digest(ours, place, [place + name[len(piece) :] for name in names]) == digest:
                     break
             elif aside or feature.admit(folder, theirs / piece, arriving[folder]):
-                moves.targets |= {name: place + name[len(piece) :] for name in names}
+                targets |= {name: place + name[len(piece) :] for name in names}
                 if aside:
-                    moves.set_aside.append(place)
+                    set_aside.append(place)
                 else:
                     arriving[folder].append(theirs / piece)
                 break
         else:
             raise InputError(f"{piece}: every place for it is taken by something else")
-    return moves
+    return targets, set_aside
 
 
 def _feature(piece: str) -> FeatureFolder:

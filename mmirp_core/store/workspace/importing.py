@@ -21,7 +21,7 @@ from typing import Any
 from filelock import FileLock
 
 from mmirp_core.formats.documents import parse_stored
-from mmirp_core.formats.files import check_size, patiently
+from mmirp_core.formats.files import attempt_to, check_size, patiently
 from mmirp_core.formats.spreadsheets import archives
 from mmirp_core.model.errors import Fault, InputError, faults_of
 from mmirp_core.model.gap import settled
@@ -72,21 +72,19 @@ def import_workspace(
     store: Store, content: bytes, name: str, most_bytes: int = MOST_BYTES
 ) -> Imported:
     """Raises InputError, and then the store is as it was. `most_bytes` is of the unpacked file."""
-    try:
-        with (
-            FileLock(store.folder / "import.lock"),
-            TemporaryDirectory(prefix=".import-", dir=store.folder) as scratch,
-            archives.opened(content, name, most_bytes, MOST_MEMBERS) as archive,
-        ):
-            try:
-                merger = _Merger(archive, store, Store(Path(scratch)))
-                merger.unpack()
-                return merger.merge()
-            except InputError as error:
-                faults = (str(fault).replace(scratch + os.sep, "") for fault in error.faults)
-                raise InputError(Fault(fault, name) for fault in faults) from None
-    except OSError as error:
-        raise InputError(f"cannot import {name}: {error.strerror}") from None
+    with (
+        attempt_to(f"import {name}"),
+        FileLock(store.folder / "import.lock"),
+        TemporaryDirectory(prefix=".import-", dir=store.folder) as scratch,
+        archives.opened(content, name, most_bytes, MOST_MEMBERS) as archive,
+    ):
+        try:
+            merger = _Merger(archive, store, Store(Path(scratch)))
+            merger.unpack()
+            return merger.merge()
+        except InputError as error:
+            faults = (str(fault).replace(scratch + os.sep, "") for fault in error.faults)
+            raise InputError(Fault(fault, name) for fault in faults) from None
 
 
 class _Merger:
@@ -94,14 +92,14 @@ class _Merger:
         self._archive, self._store, self._scratch = archive, store, scratch
         self._report = Imported()
         self._names: list[tuple[str, str]] = []  # for runs of ours that have none, with their ids
-        self._cheapest: dict[str, float] = {}  # by instance, here or in the file
+        self._costs: dict[str, list[float | None]] = defaultdict(
+            list
+        )  # by instance, here or in the file
         self._ours: dict[tuple[str, float], list[Run]] = defaultdict(list)
-        self._taken: set[str] = set()
         self._new_ids: dict[str, str] = {}  # by the file's
         for run in store.recent_runs():
             self._ours[run.instance_id, run.created_at].append(run)
-            self._taken.add(run.id)
-            self._note_cost(run.instance_id, run.latest.best if run.latest else None)
+            self._costs[run.instance_id].append(run.latest.best if run.latest else None)
 
     def unpack(self) -> None:
         members = {m.filename: m for m in self._archive.infolist() if not m.filename.endswith("/")}
@@ -128,10 +126,10 @@ class _Merger:
                         self._unpack_run(db, member, instances)
                     else:
                         self._unpack_file(member)
-            for instance_id, bound in manifest.bounds.items():
-                if instance_id not in instances:
-                    raise InputError(f"it has a bound for {instance_id}, but no such instance")
-                self._unpack_bound(db, instance_id, instances[instance_id].name, bound)
+        for instance_id, bound in manifest.bounds.items():
+            if instance_id not in instances:
+                raise InputError(f"it has a bound for {instance_id}, but no such instance")
+            self._unpack_bound(instance_id, instances[instance_id].name, bound)
         for damage in folders.damage_in(self._scratch.folder):
             if not damage.derived:
                 raise damage.error
@@ -142,7 +140,7 @@ class _Merger:
 
     def merge(self) -> Imported:
         report, root = self._report, self._store.folder
-        moves = folders.plan_moves(self._scratch.folder, root)
+        targets, set_aside = folders.plan_moves(self._scratch.folder, root)
         with ExitStack() as undo:
             with self._store.transaction() as db:
                 db.execute("ATTACH ? AS theirs", (str(self._scratch.path),))
@@ -158,16 +156,13 @@ class _Merger:
                     WHERE excluded.value > value"""
                 )
                 db.executemany("UPDATE main.runs SET name = ? WHERE id = ?", self._names)
-                try:
-                    for source, target in moves.targets.items():
+                for source, target in targets.items():
+                    with attempt_to(f"write {target}"):
                         _move(self._scratch.folder / source, root / target, undo)
-                except OSError as error:
-                    raise InputError(f"cannot write {target}: {error.strerror}") from None
             undo.pop_all()
-        report.files = len(moves.targets)
+        report.files = len(targets)
         report.notes += [
-            f"Yours was kept, and the imported file was saved as {name}."
-            for name in moves.set_aside
+            f"Yours was kept, and the imported file was saved as {name}." for name in set_aside
         ]
         return report
 
@@ -186,7 +181,7 @@ class _Merger:
         if run.instance not in instances:
             raise InputError(f"its instance {run.instance} is not in the file")
         run = run.checked(instances[run.instance])
-        self._note_cost(run.instance, run.cost)
+        self._costs[run.instance].append(run.cost)
         run_id = Path(member.filename).stem
         alike = sorted(self._ours[run.instance, run.created_at], key=lambda own: own.id != run_id)
         if own := next((own for own in alike if RunDocument.of(self._store, own) == run), None):
@@ -198,7 +193,7 @@ class _Merger:
                 names = f"{quoted(own.name)} keeps its name; the file calls it {quoted(run.name)}"
                 self._report.notes.append(f"The run {names}.")
             return
-        if run_id in self._taken:
+        if self._store.run(run_id):
             run_id = self._new_ids.setdefault(run_id, new_run_id())
         db.execute(
             """INSERT INTO runs (id, name, instance_id, settings, product_version, created_at,
@@ -220,16 +215,14 @@ class _Merger:
         write_snapshots(db, run_id, run.snapshots)
         self._report.runs += 1
 
-    def _unpack_bound(
-        self, db: sqlite3.Connection, instance_id: str, name: str, bound: BoundEntry
-    ) -> None:
-        cost = self._cheapest.get(instance_id, bound.value)
-        if settled(bound.value, cost) > cost:
+    def _unpack_bound(self, instance_id: str, name: str, bound: BoundEntry) -> None:
+        costs = [cost for cost in self._costs[instance_id] if cost is not None]
+        if any(settled(bound.value, cost) > cost for cost in costs):
             left_out = f"The lower bound of {quoted(name)} was left out: a valid plan costs less."
             self._report.notes.append(left_out)
         else:
-            row = instance_id, bound.value, bound.source.removesuffix(_IMPORTED) + _IMPORTED
-            db.execute("INSERT INTO bounds (instance_id, value, source) VALUES (?, ?, ?)", row)
+            source = bound.source.removesuffix(_IMPORTED) + _IMPORTED
+            self._scratch.raise_bound(instance_id, bound.value, source)
 
     def _unpack_file(self, member: zipfile.ZipInfo) -> None:
         path = self._scratch.folder / member.filename
@@ -238,10 +231,6 @@ class _Merger:
         with suppress(OverflowError, ValueError):  # studies and sweeps are listed by this date
             written = time.mktime((*member.date_time, 0, 0, -1))
             os.utime(path, (written, written))
-
-    def _note_cost(self, instance_id: str, cost: float | None) -> None:
-        if cost is not None:
-            self._cheapest[instance_id] = min(cost, self._cheapest.get(instance_id, cost))
 
     def _bytes(self, member: zipfile.ZipInfo) -> bytes:
         check_size(member.file_size, member.filename)
