@@ -130,7 +130,7 @@ def _establish(
     if files and subset:
         raise InputError("give your own files or a subset of Table 1, not both")
     resuming = holds_study(folder) and preset is None
-    settings = dict(vars(read_design(folder))) if resuming else base.settings
+    settings = dict(vars(read_design(folder)) if resuming else base.settings)
     instances: StudyInstances = {}
     if files:
         instances = own([load(file) for file in files])

@@ -11,7 +11,7 @@ from typing import Any
 
 from mmirp_core import InputError, Instance, generate
 from mmirp_core.model.errors import Fault
-from mmirp_core.model.generator import check_arguments
+from mmirp_core.model.generator import argument_faults
 from mmirp_core.model.wording import nearest, quoted
 from mmirp_core.solvers.settings import METHODS, Settings, make_settings
 
@@ -131,14 +131,8 @@ def _generator_faults(generator: Mapping[str, Any]) -> list[Fault]:
     faults = []
     if not isinstance(mixed := generator["mixed_fleet"], bool):
         faults.append(Fault(f"must be true or false (got {quoted(mixed)})", "mixed_fleet"))
-    try:
-        check_arguments({name: generator[name] for name in COUNTS}, generator["instance_seed"])
-    except InputError as error:
-        faults += [
-            Fault(fault.problem, "instance_seed") if fault.where == "seed" else fault
-            for fault in error.faults
-        ]
-    return faults
+    counts = {name: generator[name] for name in COUNTS}
+    return faults + argument_faults(counts, generator["instance_seed"], "instance_seed")
 
 
 def _form_faults(values: Mapping[str, Any]) -> list[Fault]:

@@ -148,10 +148,8 @@ def description(design: StudyDesign) -> list[str]:
         limits = [f"{design.time_limit:g} s"] if design.time_limit else []
         if design.generations is not None:
             limits.append(counted(design.generations, "generation"))
-        names, seeds = (
-            " and ".join(NAMES[m] for m in design.ga_params),
-            counted(design.seeds, "seed"),
-        )
+        names = " and ".join(NAMES[m] for m in design.ga_params)
+        seeds = counted(design.seeds, "seed")
         lines.append(f"{names}: {seeds}, at most {' or '.join(limits)} a run.")
     if EXACT in design.methods:
         model = "the paper's printed" if design.formulation == "paper" else "the strong"

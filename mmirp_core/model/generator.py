@@ -8,7 +8,7 @@ import numpy as np
 
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
-from mmirp_core.model.limits import size_faults
+from mmirp_core.model.limits import MOST, size_faults
 from mmirp_core.model.wording import quoted
 
 GRID = 20
@@ -35,13 +35,9 @@ def generate(
     mixed_fleet: bool = False,
 ) -> Instance:
     """An instance that always has a plan. docs/method.md gives the distributions."""
-    counts = {
-        "customers": customers,
-        "periods": periods,
-        "products": products,
-        "vehicles": vehicles,
-    }
-    check_arguments(counts, seed)
+    counts = dict(zip(MOST, (customers, periods, products, vehicles), strict=True))
+    if faults := argument_faults(counts, seed):
+        raise InputError(faults)
     rng = np.random.default_rng(seed)
     weights, capacity_per_customer, storage = _product_preset(products)
     names = [f"P{p + 1}" for p in range(products)]
@@ -81,15 +77,14 @@ def generate(
     )
 
 
-def check_arguments(counts: dict[str, int], seed: int) -> None:
-    wanted = [(name, count, 1) for name, count in counts.items()] + [("seed", seed, 0)]
+def argument_faults(counts: dict[str, int], seed: int, seed_name: str = "seed") -> list[Fault]:
+    wanted = [(name, count, 1) for name, count in counts.items()] + [(seed_name, seed, 0)]
     faults = [
         Fault(f"must be a whole number of at least {least} (got {quoted(value)})", name)
         for name, value, least in wanted
         if type(value) is not int or value < least
     ]
-    if faults := faults or size_faults(**counts):
-        raise InputError(faults)
+    return faults or size_faults(**counts)
 
 
 def _product_preset(products: int) -> tuple[tuple[float, ...], float, float]:

@@ -13,6 +13,7 @@ from mmirp_core.model.arrays import Flags
 from mmirp_core.model.periods import period_labels
 
 _CSS = (resources.files(__package__) / "cards.css").read_text(encoding="utf-8")
+ARROW = '<span class="sign">→</span>'
 STYLE = f"<style>.cards {{ --visit: {style.ACCENT}; --faint: {style.NEUTRAL_FAINT} }}{_CSS}</style>"
 
 
@@ -43,10 +44,6 @@ def quantities_card(instance: Instance, evaluation: Evaluation, lit: Flags) -> s
     texts = [[text(units) for units in row] for row in evaluation.delivered.tolist()]
     table = _table(instance, evaluation.visited, texts, lit)
     return f'<div class="cards wide" style="--lit: {style.LIMIT}">{table}</div>'
-
-
-def sign(text: str) -> str:
-    return f'<span class="sign">{escape(text)}</span>'
 
 
 def group(title: str, cards: Iterable[str]) -> str:

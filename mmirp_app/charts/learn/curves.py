@@ -14,7 +14,7 @@ class Measure(NamedTuple):
     is_cost: bool = False
 
 
-MEASURES = {  # by the field of Point
+MEASURES = {  # by the field of CurvePoint
     "best": Measure("Best cost", "Cost", is_cost=True),
     "mean": Measure("Mean fitness", "Fitness (cost)", is_cost=True),
     "diversity": Measure("Diversity", "Share of cells that differ"),
@@ -24,13 +24,9 @@ MEASURES = {  # by the field of Point
 _DASHES = ("solid", "dashed", "dotted")  # so that a run which another covers still shows
 
 
-def run_colour(place: int) -> str:
-    return vehicle_colour(place)  # no chart shows both runs and vehicles
-
-
 def overlay_option(runs: Mapping[str, Sequence[CurvePoint]], field: str, clock: Clock) -> Option:
     lines = [
-        line(points, clock, field, name, run_colour(n))
+        line(points, clock, field, name, vehicle_colour(n))  # no chart shows runs and vehicles
         | {"step": "end", "lineStyle": {"width": 2.5, "type": _DASHES[n % len(_DASHES)]}}
         for n, (name, points) in enumerate(runs.items())
     ]

@@ -8,14 +8,7 @@ from mmirp_app.charts.style import ACCENT
 
 def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]) -> Option:
     """Both run clockwise from the top. Each draw comes with its needle's colour."""
-    slices = [
-        {
-            "name": f"{name}\n{share:.1%}",
-            "value": share,
-            "itemStyle": {"color": ACCENT},
-        }
-        for name, share in shares.items()
-    ]
+    slices = [{"name": f"{name}\n{share:.1%}", "value": share} for name, share in shares.items()]
     hidden = {"show": False}
     wheel = {
         "type": "pie",
@@ -29,6 +22,7 @@ def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]
             "lineHeight": 19,
             "textBorderWidth": 0,
         },
+        "itemStyle": {"color": ACCENT},
         "data": slices,
     }
     needles = {

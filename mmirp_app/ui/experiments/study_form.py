@@ -18,7 +18,6 @@ from mmirp_core.paper.experiments.design import (
     MOST_SEEDS,
     PRESETS,
     STUDY_METHODS,
-    Preset,
     StudyDesign,
     make_design,
 )
@@ -33,26 +32,25 @@ from mmirp_core.paper.experiments.study import Study
 
 _PRESET_LABELS = {"quick": "Quick", "full": "Full study"}
 _TABLE_1, _OWN = "The paper's Table 1", "My own files"
+_table_1 = st.cache_resource(max_entries=8, show_spinner=False)(table_1)
 
 
 def study_form() -> None:
     with st.container(horizontal=True, gap="large"):
         name = st.radio("Preset", PRESETS, format_func=_PRESET_LABELS.__getitem__, horizontal=True)
         source = st.radio("Instances", (_TABLE_1, _OWN), horizontal=True)
-    files = None
+    files = []
     if source == _OWN:
         files = st.file_uploader("One instance a file", UPLOAD_TYPES, True, key="study_files")
     # The preset is in each widget's key, so that choosing another resets them.
     with st.expander("Sizes, methods and limits"):
-        subset = _subset(name, PRESETS[name]) if files is None else None
-        settings = _settings(name, PRESETS[name])
+        subset = _subset(name) if source == _TABLE_1 else None
+        settings = _settings(name)
     if not (subset or files):
         st.caption("Add the instances to compare the methods on. Two or more allow the tests.")
         return
     with refusals("The study cannot start"):
-        chosen = (
-            _table_1(*subset) if subset else _own([(f.name, f.getvalue()) for f in files or []])
-        )
+        chosen = _table_1(*subset) if subset else _own([(f.name, f.getvalue()) for f in files])
         design = make_design(settings | {"instances": tuple(chosen)})
         busy = bool(studies.running_study())
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -64,7 +62,8 @@ def study_form() -> None:
             studies.start_new(design, chosen)
 
 
-def _subset(key: str, preset: Preset) -> tuple[dict[str, list[int]], int]:
+def _subset(key: str) -> tuple[dict[str, list[int]], int]:
+    preset = PRESETS[key]
     with st.container(horizontal=True, gap="medium"):
         sizes = {
             size: st.pills(
@@ -82,9 +81,9 @@ def _subset(key: str, preset: Preset) -> tuple[dict[str, list[int]], int]:
     return sizes, copies
 
 
-def _settings(key: str, preset: Preset) -> dict[str, Any]:
+def _settings(key: str) -> dict[str, Any]:
     def number(label: str, field: str, **options: Any) -> Any:
-        value = preset.settings[field]
+        value = PRESETS[key].settings[field]
         value = within_cap(value) if field.endswith("time_limit") else value
         return st.number_input(label, value=value, key=f"study_{field}_{key}", **options)
 
@@ -110,11 +109,6 @@ def _settings(key: str, preset: Preset) -> dict[str, Any]:
                 "Exact model", FORMULATIONS, help="paper: the model as printed, which is weaker."
             ),
         }
-
-
-@st.cache_resource(max_entries=8, show_spinner=False)
-def _table_1(sizes: dict[str, list[int]], copies: int) -> StudyInstances:
-    return table_1(sizes, copies)
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)

@@ -39,11 +39,8 @@ def run_list(view: View) -> None:
     if count > 1 and bar.button("Delete these", icon=":material/delete:", type="tertiary"):
         _delete_many(view, among, time.time(), count)
         asking = True
-    problems, rows, pages = (
-        st.container(),
-        st.container(gap="xsmall"),
-        math.ceil(count / RUNS_A_PAGE),
-    )
+    problems, rows = st.container(), st.container(gap="xsmall")
+    pages = math.ceil(count / RUNS_A_PAGE)
     page = min(st.pagination(pages, key=f"history_page_{among}"), pages) if pages > 1 else 1
     runs = store.recent_runs(RUNS_A_PAGE, (page - 1) * RUNS_A_PAGE, among)
     for run in runs:

@@ -1,5 +1,7 @@
 """How a generation's offspring came about: crossover, mutation and repair."""
 
+from functools import partial
+
 import streamlit as st
 
 from mmirp_app.charts import style
@@ -18,7 +20,7 @@ def crossovers(instance: Instance, generation: Generation, size: int) -> None:
         f"{size // 2} pairs does so with chance **{generation.rates_before[0]:.2f}**, the "
         f"crossover rate. This time: **{len(generation.crossovers)}**."
     )
-    _matings(instance, generation.crossovers, 0, "Exchange", style.CROSSOVER)
+    _matings(instance, generation, generation.crossovers, "Exchange", style.CROSSOVER)
 
 
 def mutations(instance: Instance, generation: Generation, size: int) -> None:
@@ -27,14 +29,13 @@ def mutations(instance: Instance, generation: Generation, size: int) -> None:
         f"with chance **{generation.rates_before[1]:.2f}**, the mutation rate. "
         f"This time: **{len(generation.mutations)}**."
     )
-    first = len(offspring_of(generation.crossovers))
-    _matings(instance, generation.mutations, first, "Swap", style.MUTATION)
+    _matings(instance, generation, generation.mutations, "Swap", style.MUTATION)
 
 
 def repairs(instance: Instance, generation: Generation) -> None:
     mended, sound = [], []
-    for n, each in enumerate(offspring_of(generation.crossovers + generation.mutations)):
-        name = f"Offspring {offspring_name(n)}"
+    for each in offspring_of(generation.crossovers + generation.mutations):
+        name = f"Offspring {offspring_name(generation, each)}"
         if each.child and (each.child.chromosome == each.raw).all():
             sound.append(cards.card(instance, each.raw, name, f"Cost {money(each.child.fitness)}"))
         else:
@@ -50,27 +51,23 @@ def repairs(instance: Instance, generation: Generation) -> None:
         st.html(cards.sheet(mended))
 
 
-def _matings(instance: Instance, matings: list[Mating], first: int, verb: str, colour: str) -> None:
+def _matings(
+    instance: Instance, generation: Generation, matings: list[Mating], verb: str, colour: str
+) -> None:
     groups = []
     for spins, lines, offspring in matings:
-        lit = lines.cells(offspring[0].raw.shape)
+        card = partial(cards.card, instance, lit=lines.cells(offspring[0].raw.shape), colour=colour)
         parents = [
-            cards.card(
-                instance, o.parent.chromosome, f"Parent {parent_name(s.place)}", "", lit, colour
-            )
-            for s, o in zip(spins, offspring, strict=True)
+            card(generation.parents[s.place].chromosome, f"Parent {parent_name(s.place)}")
+            for s in spins
         ]
-        children = [
-            cards.card(instance, each.raw, f"Offspring {offspring_name(n)}", "", lit, colour)
-            for n, each in enumerate(offspring, first)
-        ]
-        first += len(offspring)
+        children = [card(o.raw, f"Offspring {offspring_name(generation, o)}") for o in offspring]
         by_row = lines.axis == ROWS
         names = [instance.customers[n].id if by_row else str(n + 1) for n in sorted(lines.indices)]
         noun = ("row" if by_row else "column") + "s" * (len(names) > 1)
         same = all((each.raw == each.parent.chromosome).all() for each in offspring)
         title = f"{verb} {noun} {' and '.join(names)}" + ": alike, so no change" * same
-        groups.append(cards.group(title, [*parents, cards.sign("→"), *children]))
+        groups.append(cards.group(title, [*parents, cards.ARROW, *children]))
     if groups:
         st.html(cards.sheet(groups, large=True))
 
@@ -85,4 +82,4 @@ def _repair(instance: Instance, offspring: Offspring, name: str) -> str:
     lit = child.chromosome != raw
     before = cards.card(instance, raw, name, why, lit)
     after = cards.card(instance, child.chromosome, "Repaired", f"Cost {money(child.fitness)}", lit)
-    return cards.group(title, [before, cards.sign("→"), after])
+    return cards.group(title, [before, cards.ARROW, after])

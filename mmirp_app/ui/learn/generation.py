@@ -16,11 +16,6 @@ FIRST_SEED = 147  # its first generation has something to show at every step
 MOST_GENERATIONS = 100
 
 
-def traced_settings(seed: int, generation: int, rule: Adaptation) -> Settings:
-    params = {"population": POPULATION, "adaptation": rule, "patience": MOST_GENERATIONS + 1}
-    return make_settings("maga", generations=generation, seed=seed, params=params)
-
-
 def generation_tab() -> None:
     instance, (step, settings) = example(), _controls()
     generation = last_generation(instance, settings)
@@ -62,7 +57,8 @@ def _controls() -> tuple[str, Settings]:
             key="trace_rule",
             persist_state="session",
         )
-    return step or STEPS[0], traced_settings(seed, number, rule)
+    params = {"population": POPULATION, "adaptation": rule, "patience": MOST_GENERATIONS + 1}
+    return step or STEPS[0], make_settings("maga", generations=number, seed=seed, params=params)
 
 
 def _next() -> None:

@@ -12,7 +12,6 @@ from mmirp_core.solvers.settings import GaParams
 
 
 def rate_update(generation: Generation, params: GaParams) -> None:
-    crossovers, mutations = generation.crossovers, generation.mutations
     if params.adaptation == "operator":
         st.markdown(
             f"An operator's rate rises one step if at least **{SUCCESS_SHARE:.0%}** of its "
@@ -23,22 +22,16 @@ def rate_update(generation: Generation, params: GaParams) -> None:
     else:
         st.markdown("The rates are fixed, however the offspring do.")
     operators = (
-        ("Crossover", crossovers, 0, params.crossover_step, CROSSOVER_BOUNDS),
-        (
-            "Mutation",
-            mutations,
-            len(offspring_of(crossovers)),
-            params.mutation_step,
-            MUTATION_BOUNDS,
-        ),
+        ("Crossover", generation.crossovers, params.crossover_step, CROSSOVER_BOUNDS),
+        ("Mutation", generation.mutations, params.mutation_step, MUTATION_BOUNDS),
     )
     for n, column in enumerate(st.columns(2, border=True)):
-        name, matings, first, step, (least, most) = operators[n]
+        name, matings, step, (least, most) = operators[n]
         before, after = generation.rates_before[n], generation.rates_after[n]
         with column:
             st.metric(f"{name} rate", f"{before:.2f} → {after:.2f}")
             st.caption(f"A step is {step:g}, and the rate stays within {least:g} to {most:g}.")
-            _offspring(matings, first)
+            _offspring(generation, matings)
 
 
 def _ratio(generation: Generation, band: float) -> None:
@@ -55,11 +48,11 @@ def _ratio(generation: Generation, band: float) -> None:
         )
 
 
-def _offspring(matings: list[Mating], first: int) -> None:
+def _offspring(generation: Generation, matings: list[Mating]) -> None:
     born = {
-        offspring_name(n): Birth(parent.fitness, child.fitness)
-        for n, (parent, _, child) in enumerate(offspring_of(matings), first)
-        if child
+        offspring_name(generation, each): Birth(each.parent.fitness, each.child.fitness)
+        for each in offspring_of(matings)
+        if each.child
     }
     if not born:
         st.markdown("It had no offspring.")

@@ -23,25 +23,15 @@ MOST_SEEDS = 100
 class Preset(NamedTuple):
     sizes: dict[str, list[int]]
     copies: int
-    seeds: int
-    time_limit: float
-    exact_time_limit: float
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {
-            "methods": STUDY_METHODS,
-            "seeds": self.seeds,
-            "time_limit": self.time_limit,
-            "generations": None,
-            "exact_time_limit": self.exact_time_limit,
-            "formulation": FORMULATIONS[0],
-        }
+    settings: dict[str, Any]  # for `make_design`, but for the instances
 
 
+_USUAL = {"methods": STUDY_METHODS, "generations": None, "formulation": FORMULATIONS[0]}
+_QUICK = _USUAL | {"seeds": 3, "time_limit": 1.5, "exact_time_limit": 10.0}
+_FULL = _USUAL | {"seeds": 5, "time_limit": 5.0, "exact_time_limit": 45.0}
 PRESETS = {
-    "quick": Preset({"customers": [5, 10, 20], "periods": [5]}, 1, 3, 1.5, 10.0),
-    "full": Preset({}, 3, 5, 5.0, 45.0),
+    "quick": Preset({"customers": [5, 10, 20], "periods": [5]}, 1, _QUICK),
+    "full": Preset({}, 3, _FULL),
 }
 
 

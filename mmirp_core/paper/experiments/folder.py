@@ -35,19 +35,14 @@ def read_study(folder: Path) -> Study:
 
 def establish(folder: Path, design: StudyDesign, chosen: StudyInstances) -> None:
     """Make the folder this study's, or confirm that it already is."""
-    if holds_study(folder):
-        _refuse_another(folder, design)
-        return
-    with journal.locked(folder):
-        if holds_study(folder):  # made a moment ago, by another process
-            _refuse_another(folder, design)
-            return
-        if (folder / journal.FILE_NAME).exists():
-            raise InputError(f"{folder} has results but no {SETTINGS_FILE}; choose another folder")
-        for entry, instance in chosen.items():
-            if entry.seed is None:
-                write_instance(_instance_path(folder, entry), instance)
-        write_stored(folder / SETTINGS_FILE, _FORMAT, design, indent=1)
+    if not holds_study(folder):  # asked before the lock, which a running study holds
+        with journal.locked(folder):
+            if not holds_study(folder):  # or another process made it a moment ago
+                return _create(folder, design, chosen)
+    if found := differences(read_design(folder), design):
+        refusal = listing(f"{folder} holds a study with other settings", found)
+        advice = "Give no settings to resume it, or another folder for a new study."
+        raise InputError(f"{refusal}\n{advice}")
 
 
 def run_study(
@@ -85,12 +80,13 @@ def run_study(
     return read_study(folder)
 
 
-def _refuse_another(folder: Path, design: StudyDesign) -> None:
-    if found := differences(read_design(folder), design):
-        advice = "Give no settings to resume it, or another folder for a new study."
-        raise InputError(
-            f"{listing(f'{folder} holds a study with other settings', found)}\n{advice}"
-        )
+def _create(folder: Path, design: StudyDesign, chosen: StudyInstances) -> None:
+    if (folder / journal.FILE_NAME).exists():
+        raise InputError(f"{folder} has results but no {SETTINGS_FILE}; choose another folder")
+    for entry, instance in chosen.items():
+        if entry.seed is None:
+            write_instance(_instance_path(folder, entry), instance)
+    write_stored(folder / SETTINGS_FILE, _FORMAT, design, indent=1)
 
 
 def _instance_path(folder: Path, entry: StudyInstance) -> Path:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from mmirp_core.model.instance import Instance
 from mmirp_core.solvers.maga.algorithm import Maga
 from mmirp_core.solvers.maga.decoder import Individual
-from mmirp_core.solvers.maga.generation import Generation, offspring_of
+from mmirp_core.solvers.maga.generation import Generation, Offspring, offspring_of
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import Settings
 
@@ -32,16 +32,17 @@ def parent_name(place: int) -> str:
     return f"#{place + 1}"
 
 
-def offspring_name(place: int) -> str:
+def offspring_name(generation: Generation, offspring: Offspring) -> str:
     """By its place among the offspring of all crossovers and then all mutations."""
-    return chr(ord("a") + place)
+    born = offspring_of(generation.crossovers + generation.mutations)
+    return chr(ord("a") + [each is offspring for each in born].index(True))
 
 
 def candidates(generation: Generation) -> list[Candidate]:
     """Parents and offspring, cheapest first. Of equal matrices, the oldest is the original."""
     named = [(parent_name(n), each) for n, each in enumerate(generation.parents)]
     offspring = offspring_of(generation.crossovers + generation.mutations)
-    named += [(offspring_name(n), each.child) for n, each in enumerate(offspring) if each.child]
+    named += [(offspring_name(generation, each), each.child) for each in offspring if each.child]
     surviving = {each.chromosome.tobytes() for each in generation.survivors}
     seen, found = set(), []
     for name, individual in named:

@@ -32,15 +32,16 @@ class RowRules:
         self.next_due = np.empty((customers, self.periods), dtype=np.int64)
         # Whether a row with a visit in t can be completed. Column T is the end of the horizon.
         self.viable = np.ones((customers, self.periods + 1), dtype=bool)
+        self._next_viable = np.empty_like(self.next_due)
         for t in reversed(range(self.periods)):
             by_vehicle = self._needed_before[:, t] + data.largest_delivery[:, t]
             most = np.minimum(data.most_weight[:, t], by_vehicle) + TOLERANCE / 2
             beyond = data.least_weight[:, t:] > most[:, None]
             beyond[:, 1:] |= data.must_visit[:, t + 1 :]
             self.next_due[:, t] = t + _first_true(beyond)
-            next_viable = t + 1 + _first_true(self.viable[:, t + 1 :])
+            self._next_viable[:, t] = t + 1 + _first_true(self.viable[:, t + 1 :])
             self.viable[:, t] = data.largest_delivery[:, t] > 0
-            self.viable[:, t] &= next_viable <= self.next_due[:, t]
+            self.viable[:, t] &= self._next_viable[:, t] <= self.next_due[:, t]
 
     def inexpressible(self) -> list[int]:
         """The customers for whom no row is valid."""
@@ -50,19 +51,14 @@ class RowRules:
         """Drop impossible and empty visits. Add one, as late as can be, where stock won't last."""
         repaired = (chromosome | self._required) & self.viable[:, :-1]
         due = self.first_due
-        following = self._next_viable_periods()
         for t in range(self.periods):
-            repaired[:, t] |= self.viable[:, t] & (following[:, t] > due)
+            repaired[:, t] |= self.viable[:, t] & (self._next_viable[:, t] > due)
             due = np.where(repaired[:, t], self.next_due[:, t], due)
         covered_to = self._needed_before[:, -1]
         for t in reversed(range(self.periods)):
             repaired[:, t] &= (covered_to > self._needed_before[:, t]) | self._required[:, t]
             covered_to = np.where(repaired[:, t], self._needed_before[:, t], covered_to)
         return repaired
-
-    def _next_viable_periods(self) -> Ints:
-        later = np.where(self.viable, np.arange(self.periods + 1), self.periods)[:, :0:-1]
-        return np.minimum.accumulate(later, axis=1)[:, ::-1]
 
 
 def _first_true(flags: Flags) -> Ints:

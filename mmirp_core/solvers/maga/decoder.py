@@ -81,7 +81,8 @@ class Decoder:
         excess = arrived.sum(axis=0) - self.data.supply
         for t, p in np.argwhere(excess[:-1] > TOLERANCE / 2)[:1]:
             ahead = arrived[:, t, p] - self.data.need[:, t, p]
-            chosen = _enough(rng.permutation(np.flatnonzero(ahead > 0)), ahead, excess[t, p])
+            order = rng.permutation(np.flatnonzero(ahead > 0))
+            chosen = order[: np.searchsorted(ahead[order].cumsum(), excess[t, p]) + 1]  # enough
             # One who cannot be visited next period gets a smaller load by a visit in this one.
             chromosome[chosen, np.where(self.rows.viable[chosen, t + 1], t + 1, t)] = True
             return True
@@ -113,8 +114,3 @@ class Decoder:
                 continue
             if excess <= 0:
                 return
-
-
-def _enough(candidates: np.ndarray, sizes: Floats, total: float) -> np.ndarray:
-    """The first candidates whose sizes add up to `total`."""
-    return candidates[: np.searchsorted(sizes[candidates].cumsum(), total) + 1]
