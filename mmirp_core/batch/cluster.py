@@ -5,7 +5,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-from mmirp_core.batch.processes import Children, Reply
+from mmirp_core.batch.local import Children, Reply
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import quoted
 

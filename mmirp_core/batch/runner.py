@@ -11,7 +11,7 @@ from typing import Any
 
 from mmirp_core.batch.cluster import ClusterPool
 from mmirp_core.batch.journal import Record, open_journal
-from mmirp_core.batch.processes import LocalPool
+from mmirp_core.batch.local import LocalPool
 
 POLL_SECONDS = 0.02
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mmirp_core import read_instance, solve
-from mmirp_core.paper.teaching.anatomy import conditions, repaired
+from mmirp_core.paper.teaching.feasibility import conditions, repaired
 from mmirp_core.paper.teaching.trace import candidates, last_generation
 from mmirp_core.solvers.maga.generation import offspring_of
 from mmirp_core.solvers.selection import selection_probabilities

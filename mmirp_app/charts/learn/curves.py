@@ -8,18 +8,18 @@ from mmirp_app.charts.style import ACCENT, NEUTRAL, vehicle_colour
 from mmirp_core.store.records import CurvePoint
 
 
-class Measure(NamedTuple):
+class Curve(NamedTuple):
     label: str
     axis: str
     is_cost: bool = False
 
 
 MEASURES = {  # by the field of CurvePoint
-    "best": Measure("Best cost", "Cost", is_cost=True),
-    "mean": Measure("Mean fitness", "Fitness (cost)", is_cost=True),
-    "diversity": Measure("Diversity", "Share of cells that differ"),
-    "crossover_rate": Measure("Crossover rate", "Rate (chance)"),
-    "mutation_rate": Measure("Mutation rate", "Rate (chance)"),
+    "best": Curve("Best cost", "Cost", is_cost=True),
+    "mean": Curve("Mean fitness", "Fitness (cost)", is_cost=True),
+    "diversity": Curve("Diversity", "Share of cells that differ"),
+    "crossover_rate": Curve("Crossover rate", "Rate (chance)"),
+    "mutation_rate": Curve("Mutation rate", "Rate (chance)"),
 }
 _DASHES = ("solid", "dashed", "dotted")  # so that a run which another covers still shows
 

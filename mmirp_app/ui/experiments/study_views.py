@@ -14,7 +14,7 @@ from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.paper.experiments import measures
 from mmirp_core.paper.experiments.design import EXACT
 from mmirp_core.paper.experiments.measures import Row
-from mmirp_core.paper.experiments.paired import Verdict, compare
+from mmirp_core.paper.experiments.paired import Finding, compare
 from mmirp_core.paper.experiments.study import Study
 
 _PAPERS_PAIR = ("maga", "constructive")
@@ -108,13 +108,13 @@ def paired_tests(study: Study) -> None:
             st.markdown(study_tables.score(pair))
     left, right = st.columns(2, border=True)
     with left:
-        _verdict("Paired t-test", "t", pair.t_test)
+        _finding("Paired t-test", "t", pair.t_test)
         if pair.mean is not None:
             span = " to ".join(map(money, pair.interval or ()))
             interval = f", with a 95% interval of **{span}**" if span else ""
             st.markdown(f"The mean difference in cost is **{money(pair.mean)}**{interval}.")
     with right:
-        _verdict("Wilcoxon signed-rank test", "W", pair.wilcoxon)
+        _finding("Wilcoxon signed-rank test", "W", pair.wilcoxon)
         st.markdown("It ranks the differences, so a few large instances cannot decide it.")
     st.caption(
         "Each instance counts once, with a GA's mean over its seeds. The tests are two-sided, "
@@ -122,10 +122,10 @@ def paired_tests(study: Study) -> None:
     )
 
 
-def _verdict(title: str, symbol: str, verdict: Verdict) -> None:
+def _finding(title: str, symbol: str, finding: Finding) -> None:
     heading(title)
-    if verdict.p is not None:
+    if finding.p is not None:
         with st.container(horizontal=True):
-            st.metric(symbol, f"{verdict.statistic:,.2f}")
-            st.metric("p", f"{verdict.p:.2g}")
-    st.markdown(verdict.remark)
+            st.metric(symbol, f"{finding.statistic:,.2f}")
+            st.metric("p", f"{finding.p:.2g}")
+    st.markdown(finding.remark)

@@ -8,7 +8,7 @@ from mmirp_app.charts import style
 from mmirp_app.charts.learn import cards
 from mmirp_app.present.labels import money
 from mmirp_core import Instance
-from mmirp_core.paper.teaching.anatomy import conditions
+from mmirp_core.paper.teaching.feasibility import conditions
 from mmirp_core.paper.teaching.trace import offspring_name, parent_name
 from mmirp_core.solvers.maga.generation import Generation, Mating, Offspring, offspring_of
 from mmirp_core.solvers.maga.operators import ROWS

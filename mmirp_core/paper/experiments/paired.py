@@ -10,7 +10,7 @@ LEVEL = 0.05
 FEWEST_FOR_WILCOXON = 6  # with five pairs, the smallest two-sided p is 2 ÷ 2⁵ = 0.0625
 
 
-class Verdict(NamedTuple):
+class Finding(NamedTuple):
     statistic: float | None = None
     p: float | None = None
     remark: str = ""  # why there is no figure, or how to read it
@@ -27,8 +27,8 @@ class Comparison:
     dearer: int
     mean: float | None
     interval: tuple[float, float] | None  # 95%, of the mean
-    t_test: Verdict
-    wilcoxon: Verdict
+    t_test: Finding
+    wilcoxon: Finding
 
     @property
     def pairs(self) -> int:
@@ -42,28 +42,28 @@ def compare(rows: list[Row], first: str, second: str) -> Comparison:
     counts = sum(gap < 0 for gap in gaps), gaps.count(0), sum(gap > 0 for gap in gaps)
     interval = None
     if len(gaps) < 2:
-        t_test = wilcoxon = Verdict(remark="No test: it needs two instances that both have solved.")
+        t_test = wilcoxon = Finding(remark="No test: it needs two instances that both have solved.")
     elif not any(gaps):
-        t_test = wilcoxon = Verdict(remark="No test: the costs are equal on every instance.")
+        t_test = wilcoxon = Finding(remark="No test: the costs are equal on every instance.")
     else:
         (t_test, interval), wilcoxon = _t_test(gaps), _wilcoxon(gaps)
     mean = fmean(gaps) if gaps else None
     return Comparison(first, second, *counts, mean, interval, t_test, wilcoxon)
 
 
-def _t_test(gaps: list[float]) -> tuple[Verdict, tuple[float, float] | None]:
+def _t_test(gaps: list[float]) -> tuple[Finding, tuple[float, float] | None]:
     from scipy import stats  # slow to import
 
     if not difference(max(gaps), min(gaps)):
         remark = "No test: the difference is the same on every instance, so it has no spread."
-        return Verdict(remark=remark), None
+        return Finding(remark=remark), None
     test = stats.ttest_1samp(gaps, 0)
     low, high = test.confidence_interval(1 - LEVEL)
-    verdict = Verdict(float(test.statistic), float(test.pvalue), _reading(test.pvalue))
-    return verdict, (float(low), float(high))
+    finding = Finding(float(test.statistic), float(test.pvalue), _reading(test.pvalue))
+    return finding, (float(low), float(high))
 
 
-def _wilcoxon(gaps: list[float]) -> Verdict:
+def _wilcoxon(gaps: list[float]) -> Finding:
     from scipy import stats
 
     # Rounded, so that differences which are equal but for rounding share a rank.
@@ -74,7 +74,7 @@ def _wilcoxon(gaps: list[float]) -> Verdict:
         remark = (
             f"Too few to tell: it cannot reach 5% until {FEWEST_FOR_WILCOXON} instances differ."
         )
-    return Verdict(float(test.statistic), float(test.pvalue), remark)
+    return Finding(float(test.statistic), float(test.pvalue), remark)
 
 
 def _reading(p: float) -> str:

@@ -19,7 +19,7 @@ CUT_EFFORT = 400_000
 PACKING_RETRIES = 500
 
 
-class Kind(NamedTuple):
+class VehicleKind(NamedTuple):
     """Vehicles that are interchangeable in a period."""
 
     capacity: float
@@ -44,8 +44,8 @@ class _Label(NamedTuple):
     previous: "_Label | None"
 
 
-def kind_of(data: Arrays, k: int, t: int) -> Kind:
-    return Kind(
+def kind_of(data: Arrays, k: int, t: int) -> VehicleKind:
+    return VehicleKind(
         float(data.capacity[k]) + TOLERANCE / 2,
         float(data.fixed_cost[k, t]),
         float(data.cost_per_distance[k]),
@@ -54,15 +54,15 @@ def kind_of(data: Arrays, k: int, t: int) -> Kind:
     )
 
 
-def fleet_in(data: Arrays, t: int) -> dict[Kind, list[int]]:
-    fleet: dict[Kind, list[int]] = {}
+def fleet_in(data: Arrays, t: int) -> dict[VehicleKind, list[int]]:
+    fleet: dict[VehicleKind, list[int]] = {}
     for k in np.flatnonzero(data.available[:, t]).tolist():
         fleet.setdefault(kind_of(data, k, t), []).append(k)
     return fleet
 
 
 def cut_tour(
-    data: Arrays, fleet: dict[Kind, list[int]], tour: Tour, loads: Mapping[int, float]
+    data: Arrays, fleet: dict[VehicleKind, list[int]], tour: Tour, loads: Mapping[int, float]
 ) -> Assignment | None:
     """The cheapest way to cut the tour into trips, or None if no cut fits the fleet."""
     sites = np.array(tour) + 1
@@ -119,7 +119,7 @@ def _undominated(
 
 
 def pack(
-    data: Arrays, fleet: dict[Kind, list[int]], tours: Tours, loads: Mapping[int, float]
+    data: Arrays, fleet: dict[VehicleKind, list[int]], tours: Tours, loads: Mapping[int, float]
 ) -> Assignment | None:
     """First fit, heaviest first, with bounded backtracking: for loads that no cut can place."""
     vehicles = [(k, kind) for kind in sorted(fleet, reverse=True) for k in fleet[kind]]
