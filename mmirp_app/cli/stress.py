@@ -8,7 +8,7 @@ import typer
 from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.exporting import EXTENSIONS, ValidPlanFile, checked_destination
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
-from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present import risk_tables
 from mmirp_app.present.risk_tables import percent
@@ -18,7 +18,7 @@ from mmirp_core.analysis.pricing import Searcher
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection, check_level, meaning, protect
 from mmirp_core.analysis.risk.simulation import Exposure, StoppedError, simulate
-from mmirp_core.formats.files import check_writable, write_atomically
+from mmirp_core.formats.files import check_writable
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.model.errors import listing
 
@@ -94,20 +94,22 @@ def stress(
             complain("Stopped. Nothing was written.")
             raise typer.Exit(UNFINISHED) from None
 
+    files: dict[Path, bytes] = {}
     if protection:
         _say_protection(instance, protection)
         buffered = protection.instance(instance)
         if out_plan and export:
-            write_atomically(out_plan, export.content(buffered, protection.plans.ruled))
-        if out_instance:
-            write_instance(out_instance, buffered)
+            files[out_plan] = export.content(buffered, protection.plans.ruled)
     if out and out.suffix.lower() == ".csv":
         last = protection.after if protection else exposure
-        write_atomically(out, csv_bytes(risk_tables.customer_rows(instance, last, protection)))
+        files[out] = csv_bytes(risk_tables.customer_rows(instance, last, protection))
     elif out:
-        write_atomically(out, risk_tables.risk_workbook(instance, exposure, protection))
-    for path in filter(None, (out, out_plan, out_instance)):
-        say(f"Wrote {path}")
+        files[out] = risk_tables.risk_workbook(instance, exposure, protection)
+    for path, content in files.items():
+        say(f"Wrote {write_result(path, content)}")
+    if protection and out_instance:
+        write_instance(out_instance, buffered)
+        say(f"Wrote {out_instance}")
 
 
 def _check_destinations(inputs: list[Path], out: Path | None, *others: Path | None) -> None:

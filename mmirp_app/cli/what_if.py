@@ -9,7 +9,7 @@ import typer
 
 from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
-from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.present import comparison, sweeps
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import InputError, Instance, Plan, evaluate, write_instance, write_plan
@@ -21,7 +21,7 @@ from mmirp_core.analysis.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS
 from mmirp_core.analysis.sweeps.folder import establish, read_sweep, run_sweep
 from mmirp_core.formats.documents import make_folder
 from mmirp_core.formats.exports.rows import Rows, filled_columns
-from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
+from mmirp_core.formats.files import check_writable, read_bytes
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.wording import quoted
@@ -195,5 +195,4 @@ def _report(table: Rows, lines: Sequence[str], out: Path | None) -> None:
     if out:
         as_csv = out.suffix.lower() == ".csv"
         content = csv_bytes(table) if as_csv else comparison.table_workbook(table, lines)
-        write_atomically(out, content)
-        say(f"Wrote the table to {out}")
+        say(f"Wrote the table to {write_result(out, content)}")

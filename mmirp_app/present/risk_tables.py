@@ -25,7 +25,7 @@ def riskiest_first(exposure: Exposure) -> Ints:
 
 
 def added_weight(instance: Instance, protection: Protection) -> Floats:
-    return (np.array(protection.buffer) - instance.arrays.safety_stock) @ instance.arrays.weight
+    return protection.buffers(instance).added_weight(instance.arrays)
 
 
 def miss_lines(instance: Instance, protection: Protection) -> list[str]:
@@ -54,7 +54,7 @@ def customer_rows(
         "Sent back (weight)": _cells(exposure.returned.sum(axis=1)),
     }
     if protection:
-        columns["Buffer added (weight)"] = _cells(added_weight(instance, protection))
+        columns["Most buffer added (weight)"] = _cells(added_weight(instance, protection))
     lines = [list(line) for line in zip(*columns.values(), strict=True)]
     return [list(columns), *(lines[i] for i in riskiest_first(exposure))]
 
@@ -75,9 +75,18 @@ def risk_workbook(instance: Instance, exposure: Exposure, protection: Protection
         about += [["Why not", line] for line in miss_lines(instance, protection)]
         protected = _sheets(instance, protection.after, protection)
         sheets |= {f"{name}, buffered": rows for name, rows in protected.items()}
-        heading = [f"{product.id} (units)" for product in instance.products]
-        sheets["Safety stock"] = _by_customer(instance, heading, np.array(protection.buffer), 6)
+        sheets["Safety stock"] = _safety_stock_rows(instance, protection)
     return workbook_bytes(sheets)
+
+
+def _safety_stock_rows(instance: Instance, protection: Protection) -> Rows:
+    stock = protection.buffers(instance).stock
+    return [["Customer", "Product", *(f"{title} (units)" for title in period_titles(instance))]] + [
+        [customer.id, product.id, *_cells(stock[i, :, p], 6)]
+        for i, customer in enumerate(instance.customers)
+        for p, product in enumerate(instance.products)
+        if stock[i, :, p].any()
+    ]
 
 
 def _sheets(instance: Instance, exposure: Exposure, buffers: Protection | None) -> dict[str, Rows]:

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from scipy import stats
 
@@ -42,6 +41,7 @@ def test_the_buffer_is_the_newsvendors_quantile_and_costs_its_holding():
     [
         ({"customer": {"storage": 1}}, "storage of 1 is too small"),
         ({"customer": {"closed": [1], "initial_stock": {"A": 10}}}, "closed in period 1"),
+        ({"customer": {"tanks": {"A": 2}}}, "tank of 2 for A is too small"),
         ({"vehicle": {"capacity": 11}}, "largest vehicle"),
     ],
 )
@@ -95,4 +95,21 @@ def test_whoever_is_not_listed_reaches_the_level_on_other_paths_too(seed):
     risk = simulate(instance, result.plans.ruled, Uncertainty(seed=99)).risk.max(axis=1)
     missed = {miss.customer for miss in result.misses}
     assert all(risk[i] < 0.115 for i, c in enumerate(instance.customers) if c.id not in missed)
-    assert (np.array(result.buffer) >= instance.arrays.safety_stock).all()
+    assert (result.buffers(instance).stock >= instance.arrays.safety_stock).all()
+
+
+def test_buffers_grow_with_the_time_at_risk():
+    customer = {"demand": {"A": [100, 100, 0, 100]}, "holding_cost": {"A": 1}}
+    result = protected(mill(periods=4, customer=customer, vehicle={"capacity": 500}))
+    [[(first, second, idle, last)]] = result.buffer
+    assert 0.95 <= stats.gamma(25, scale=4).cdf(100 + first) < 0.975
+    assert (idle, first < second < last, result.misses) == (0, True, ())
+
+
+def test_a_customer_who_may_run_short_is_protected_and_keeps_its_floors():
+    floors = {"safety_stock": {"A": [9, 0]}, "closing_stock": {"A": 12}}
+    instance = mill(customer=floors | {"shortage_cost": {"A": 0.1}, "holding_cost": {"A": 0.1}})
+    result = protected(instance, mill_plan())
+    assert (result.firm, result.misses) == (("Mill",), ())
+    assert result.instance(instance).arrays.floor.ravel().tolist() == [9, 12]
+    assert evaluate(instance, result.plans.ruled).cost.shortage == 0

@@ -89,3 +89,15 @@ def test_paths_come_in_bounded_batches_that_add_up(monkeypatch):
 def test_a_bad_setting_is_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         Uncertainty.of(**bad)
+
+
+@pytest.mark.parametrize(("rule", "units"), [("on_delivery", (10, 10)), ("end_of_period", (20, 0))])
+@pytest.mark.parametrize("more", [{}, {"storage": 12}])
+def test_a_tank_sends_back_what_storage_of_its_size_would(rule, units, more):
+    stored, tanked = (
+        simulate(mill(customer=room, storage_rule=rule), mill_plan(*units), Uncertainty())
+        for room in ({"storage": 10}, {"tanks": {"A": 10}} | more)
+    )
+    assert tanked.returned.sum() > 0.5
+    assert tanked.returned == pytest.approx(stored.returned)
+    assert tanked.lost == pytest.approx(stored.lost)

@@ -27,7 +27,7 @@ def test_a_protected_plan_is_valid_for_both_instances(capsys):
     assert status("check mill.json safe.json") == status("check buffered.json safe.json") == 0
     assert status("check buffered.json plan.json") == 3
     stock = read_instance("buffered.json").customers[0].safety_stock["A"]
-    assert openpyxl.load_workbook("risk.xlsx")["Safety stock"]["B2"].value == stock > 0
+    assert openpyxl.load_workbook("risk.xlsx")["Safety stock"]["D2"].value == stock[1] > stock[0]
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def _result(opened: OpenPlan, protection: Protection) -> None:
         problem(protection.verdict(), miss_lines(instance, protection))
     else:
         st.success(protection.verdict(), icon=":material/check:")
-    if not added_weight(instance, protection).any():
+    if not (protection.firm or added_weight(instance, protection).any()):
         st.caption("No buffer was added, so your plan stands.")
         return
     price, share = open_plan.signed(cost - free, free)

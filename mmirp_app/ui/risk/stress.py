@@ -77,7 +77,7 @@ def headline(exposure: Exposure) -> None:
         "Lost (weight)": (quantity(exposure.lost.sum()), "Demand not met, on an average path."),
         "Sent back (weight)": (
             quantity(round(exposure.returned.sum(), 6)),
-            "Deliveries that did not fit storage after low demand, on an average path.",
+            "Deliveries that did not fit a tank or storage after low demand, on an average path.",
         ),
     }
     with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):

@@ -1,47 +1,67 @@
-"""Buffers: the safety stock that a risk calls for, and how much of it a customer can get.
-
-A buffer has shape N, P and includes the safety stock that the instance has already.
-"""
+"""Buffers: the safety stock that a risk calls for, and how much of it a customer can get."""
 
 import dataclasses
+from typing import NamedTuple
 
 import numpy as np
 
 from mmirp_core.analysis.risk.demand import Stream, Uncertainty
 from mmirp_core.analysis.risk.simulation import Report
-from mmirp_core.model.arrays import Arrays, Floats
+from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
 from mmirp_core.model.periods import period_span
 from mmirp_core.model.wording import amount
 
 HALVINGS = 20
+Level = float | tuple[float, ...]  # one safety stock, or one for each period
+
+
+class Buffers(NamedTuple):
+    stock: Floats  # N, T, P: with the safety stock that the instance has already
+    firm: Flags  # N: it loses its shortage costs, under which a safety stock would be no rule
+
+    @classmethod
+    def none(cls, data: Arrays) -> "Buffers":
+        return cls(data.safety_stock, np.zeros(len(data.demand), dtype=bool))
+
+    def added_weight(self, data: Arrays) -> Floats:
+        """N: the most in any period."""
+        return (np.maximum(self.stock - data.floor, 0) @ data.weight).max(axis=1)
+
+    def levels(self) -> tuple[tuple[Level, ...], ...]:
+        """By customer and product, as an instance states them."""
+        return tuple(
+            tuple(tuple(series) if len(set(series)) > 1 else series[0] for series in row)
+            for row in self.stock.transpose(0, 2, 1).tolist()
+        )
 
 
 def deviations(instance: Instance, uncertainty: Uncertainty) -> Floats:
-    """N, P: the standard deviation of demand over the whole horizon."""
-    return np.sqrt(uncertainty.variance(instance.arrays.demand).sum(axis=1))
+    """N, T, P: the standard deviation of demand up to each period; 0 where nothing is at risk."""
+    demand = instance.arrays.demand
+    return np.sqrt(uncertainty.variance(demand).cumsum(axis=1)) * (demand > 0)
 
 
 def safety_factors(
     instance: Instance, uncertainty: Uncertainty, risk: float, report: Report
 ) -> Floats:
-    """N: the fewest deviations of buffer, for all products alike, that leave `risk` in any period.
+    """N, T: the fewest deviations of buffer, for all products alike, that leave `risk`.
 
     Unless goods are sent back, a product runs out only where demand so far has passed its forecast
     by more than the buffer. That holds for every plan, so no plan is needed here.
     """
     means, scales = instance.arrays.demand, deviations(instance, uncertainty)
-    factors, kept = np.zeros(len(means)), int(risk * uncertainty.paths) + 1
+    factors, kept = np.zeros(means.shape[:2]), int(risk * uncertainty.paths) + 1
     for i, mean in enumerate(means):
-        scale = np.where(scales[i] > 0, scales[i], 1)[:, None]
+        scale = np.where(scales[i] > 0, scales[i], 1)[..., None]
         highest = np.zeros((len(mean), kept))  # by period, the worst paths so far
         for demand in uncertainty.batches(mean, i, Stream.SIZING):
             report("Sizing the buffers", i / len(means))
             excess = (demand - mean[..., None]).cumsum(axis=0) / scale
             both = np.hstack([highest, np.where(demand > 0, excess, 0).max(axis=1)])
             highest = np.partition(both, -kept, axis=1)[:, -kept:]
-        factors[i] = highest.min(axis=1).max()
+        factors[i] = highest.min(axis=1)
     return factors
 
 
@@ -50,13 +70,19 @@ def rounded_up(data: Arrays, units: Floats) -> Floats:
     return np.clip(units, data.safety_stock, LARGEST_NUMBER)
 
 
-def buffered(instance: Instance, buffer: Floats) -> Instance:
+def buffered(instance: Instance, buffers: Buffers) -> Instance:
+    """Every plan of the result is a plan of `instance`, at the same cost."""
     data, ids = instance.arrays, list(instance.arrays.product_index)
     customers = tuple(
         dataclasses.replace(
-            customer, safety_stock={p: q for p, q in zip(ids, row, strict=True) if q}
+            customer,
+            safety_stock={p: level for p, level in zip(ids, row, strict=True) if level},
+            shortage_cost={} if firm else customer.shortage_cost,
+            low_stock_cost={} if firm else customer.low_stock_cost,
         )
-        for customer, row in zip(instance.customers, buffer.tolist(), strict=True)
+        for customer, row, firm in zip(
+            instance.customers, buffers.levels(), buffers.firm, strict=True
+        )
     )
     # Stated, as it would otherwise be inferred from the new safety stock.
     products = tuple(
@@ -66,34 +92,54 @@ def buffered(instance: Instance, buffer: Floats) -> Instance:
     return dataclasses.replace(instance, customers=customers, products=products)
 
 
-def within_reach(instance: Instance, wanted: Floats) -> tuple[Floats, dict[int, str]]:
+def within_reach(instance: Instance, wanted: Floats) -> tuple[Buffers, dict[int, str]]:
     """What each customer could get of its buffer with the fleet to itself, and why no more."""
     data = instance.arrays
-    reach = np.zeros(data.closed.shape)  # the most weight that can have arrived by each period
-    for t in range(instance.periods):
-        before = reach[:, t - 1] if t else 0
-        reach[:, t] = np.minimum(before + data.largest_delivery[:, t], data.most_weight[:, t])
+    units, weight = _reach(data)
+    room = (units + data.initial_stock[:, None] - data.demand.cumsum(axis=1)).round(9)
 
     def part(share: Floats) -> Floats:
-        return rounded_up(data, data.safety_stock + share[:, None] * (wanted - data.safety_stock))
+        stock = data.safety_stock + share[:, None, None] * (wanted - data.safety_stock)
+        return np.maximum(np.minimum(rounded_up(data, stock), room), data.safety_stock)
 
-    lacking = _least_weight(data, wanted) - reach
-    held_back = (lacking > TOLERANCE).any(axis=1)
-    share = np.where(held_back, 0.0, 1.0)
-    for step in 0.5 ** np.arange(1, HALVINGS * held_back.any() + 1):
-        fits = (_least_weight(data, part(share + step)) <= reach).all(axis=1)
-        share += step * (fits & held_back)
-    whom = np.flatnonzero(held_back).tolist()
-    return part(share), {i: _obstacle(instance, i, reach[i], lacking[i]) for i in whom}
+    def fits(share: Floats) -> Flags:
+        need = _least_units(data, part(share))
+        in_all = (need @ data.weight <= weight + TOLERANCE / 2).all(axis=1)
+        return np.asarray(in_all & (need <= units + TOLERANCE / 2).all(axis=(1, 2)))
+
+    share = fits(np.ones(len(wanted))).astype(float)
+    for step in 0.5 ** np.arange(1, HALVINGS * (share < 1).any() + 1):
+        share += step * (fits(share + step) & (share < 1))
+    able, need = fits(share), _least_units(data, wanted)
+    stock = np.where(able[:, None, None], part(share), data.safety_stock)
+    lacking, over = need @ data.weight - weight, need - units
+    held_back = (lacking > TOLERANCE).any(axis=1) | (over > TOLERANCE).any(axis=(1, 2))
+    return Buffers(stock, able & data.may_run_out.any(axis=1)), {
+        i: _obstacle(instance, i, weight[i], lacking[i], over[i])
+        for i in np.flatnonzero(held_back).tolist()
+    }
 
 
-def _least_weight(data: Arrays, buffer: Floats) -> Floats:
-    short = np.maximum(data.demand.cumsum(axis=1) + (buffer - data.initial_stock)[:, None], 0)
-    return np.where(data.divisible, short, np.ceil(short - TOLERANCE / 2)) @ data.weight
+def _reach(data: Arrays) -> tuple[Floats, Floats]:
+    """The most that can have arrived by each period: units (N, T, P) and weight (N, T)."""
+    units, weight = np.zeros(data.demand.shape), np.zeros(data.closed.shape)
+    for t, largest in enumerate(data.largest_delivery.T):
+        # In the first period, t - 1 is the last, which still holds 0.
+        units[:, t] = np.where(largest[:, None] > 0, data.most_units[:, t], units[:, t - 1])
+        weight[:, t] = np.minimum(weight[:, t - 1] + largest, data.most_weight[:, t])
+    return units, weight
 
 
-def _obstacle(instance: Instance, i: int, reach: Floats, lacking: Floats) -> str:
-    data, t = instance.arrays, int((lacking > TOLERANCE).argmax())
+def _least_units(data: Arrays, buffer: Floats) -> Floats:
+    floor = np.maximum(buffer, data.floor)
+    short = np.maximum(data.demand.cumsum(axis=1) + floor - data.initial_stock[:, None], 0)
+    short = np.maximum.accumulate(short, axis=1)
+    return np.where(data.divisible, short, np.ceil(short - TOLERANCE / 2))
+
+
+def _obstacle(instance: Instance, i: int, reach: Floats, lacking: Floats, over: Floats) -> str:
+    data = instance.arrays
+    t = int(((lacking > TOLERANCE) | (over > TOLERANCE).any(axis=1)).argmax())
     if not data.largest_delivery[i, : t + 1].any():
         t = int(np.append(data.largest_delivery[i], 1).nonzero()[0][0]) - 1
         why = "It is closed" if data.closed[i, : t + 1].all() else "No vehicle can call"
@@ -101,7 +147,13 @@ def _obstacle(instance: Instance, i: int, reach: Floats, lacking: Floats) -> str
             f"{why} in {period_span(instance, 0, t)}, and its opening stock is "
             f"{_about(lacking[t])} short of the buffer, by weight."
         )
-    if (reach[: t + 1] >= data.most_weight[i, : t + 1]).any():
+    if over[t].max() > TOLERANCE:
+        p = int(over[t].argmax())
+        return (
+            f"Its tank of {amount(data.tanks[i, p])} for {instance.products[p].id} is too small "
+            f"for the buffer, which needs room for {_about(over[:, p].max())} more."
+        )
+    if np.isfinite(data.storage[i]) and (reach[: t + 1] >= data.most_weight[i, : t + 1]).any():
         return (
             f"Its storage of {amount(data.storage[i])} is too small for the buffer, which needs "
             f"room for {_about(lacking.max())} more."

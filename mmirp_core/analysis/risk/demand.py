@@ -48,7 +48,7 @@ class Uncertainty:
         return (
             f"Each customer's demand for each product and period is drawn independently from "
             f"{shape}. The plan is driven as it stands. A shortfall is lost, not made up later. "
-            "What no longer fits storage goes back with the vehicle."
+            "What no longer fits a tank or storage goes back with the vehicle."
         )
 
     def variance(self, mean: Floats) -> Floats:

@@ -9,9 +9,9 @@ import numpy as np
 
 from mmirp_core.analysis.pricing import Pair, Searcher, refined, traded
 from mmirp_core.analysis.risk import buffers
+from mmirp_core.analysis.risk.buffers import Buffers, Level
 from mmirp_core.analysis.risk.demand import MOST_PATHS, Stream, Uncertainty
 from mmirp_core.analysis.risk.simulation import Exposure, Report, simulate, unheard
-from mmirp_core.model.arrays import Floats
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
@@ -29,7 +29,7 @@ _NOT_FOUND = (
     "No plan with every buffer was found in time, and the smaller ones came first. A longer "
     "search or a larger fleet may help."
 )
-_SENT_BACK = "Its storage is too small: on some paths goods go back that are missed later."
+_SENT_BACK = "It has too little room: on some paths goods go back that are missed later."
 _BY_CHANCE = "It misses on the fresh paths. More paths size its buffer more exactly."
 
 
@@ -43,18 +43,24 @@ class Miss:
 class Protection:
     level: float  # in percent
     uncertainty: Uncertainty  # as asked for; the check may have used more paths
-    buffer: tuple[tuple[float, ...], ...]  # safety stock by customer and product
+    buffer: tuple[tuple[Level, ...], ...]  # safety stock by customer and product
     plans: Pair
     before: Exposure  # the given plan and the protected one, on the same fresh paths
     after: Exposure
     misses: tuple[Miss, ...]
     causes: tuple[str, ...]  # why the buffers together have no plan
+    firm: tuple[str, ...] = ()  # the customers who could run short at a price, and now may not
+
+    def buffers(self, base: Instance) -> Buffers:
+        stock = [[np.full(base.periods, level) for level in row] for row in self.buffer]
+        firm = [customer.id in self.firm for customer in base.customers]
+        return Buffers(np.array(stock, dtype=float).transpose(0, 2, 1), np.array(firm))
 
     def instance(self, base: Instance) -> Instance:
         """What the protected plan was made for. Its name claims no level that was missed."""
         kind = "buffered towards" if self.misses else "protected to"
         name = f"{base.name[:1900]}, {kind} {self.level:g}%"
-        return dataclasses.replace(buffers.buffered(base, np.array(self.buffer)), name=name)
+        return dataclasses.replace(buffers.buffered(base, self.buffers(base)), name=name)
 
     def verdict(self) -> str:
         count, missed = len(self.buffer), len(self.misses)
@@ -106,8 +112,11 @@ def protect(
         )
         for i in np.flatnonzero(after.risk.max(axis=1) > allowed).tolist()
     )
-    buffer = tuple(map(tuple, work.buffer.tolist()))
-    return Protection(level, uncertainty, buffer, work.pair, before, after, misses, work.causes)
+    firm = tuple(instance.customers[i].id for i in np.flatnonzero(work.buffer.firm))
+    stock = work.buffer.levels()
+    return Protection(
+        level, uncertainty, stock, work.pair, before, after, misses, work.causes, firm
+    )
 
 
 class _Work:
@@ -126,7 +135,7 @@ class _Work:
         self.search, self.report = search, report
         error = math.sqrt(allowed * (1 - allowed) / uncertainty.paths)
         self.aim = allowed - MARGIN * error
-        self.buffer, self.pair = self.data.safety_stock, Pair(plan, plan)
+        self.buffer, self.pair = Buffers.none(self.data), Pair(plan, plan)
         self.obstacles: dict[int, str] = {}
         self.causes: tuple[str, ...] = ()
 
@@ -139,7 +148,7 @@ class _Work:
     def add_buffers(self) -> None:
         factors = buffers.safety_factors(self.instance, self.uncertainty, self.aim, self.report)
         deviation = buffers.deviations(self.instance, self.uncertainty)
-        wanted = buffers.rounded_up(self.data, factors[:, None] * deviation)
+        wanted = buffers.rounded_up(self.data, factors[..., None] * deviation)
         possible, self.obstacles = buffers.within_reach(self.instance, wanted)
         if not self._bring_as_many_as_possible(possible):
             return
@@ -154,24 +163,23 @@ class _Work:
             if not short.any():
                 return
             wanted = buffers.rounded_up(
-                self.data, self.buffer + TOP_UP * deviation * short[:, None]
+                self.data, self.buffer.stock + TOP_UP * deviation * short[:, None, None]
             )
             possible, obstacles = buffers.within_reach(self.instance, wanted)
-            self.obstacles |= dict.fromkeys(obstacles, _SENT_BACK)
-            if not self._bring(possible):
+            self.obstacles |= {i: _SENT_BACK for i in obstacles if short[i]}
+            if not self._bring(self._with(possible, np.flatnonzero(short).tolist())):
                 return
 
-    def _bring_as_many_as_possible(self, possible: Floats) -> bool:
+    def _bring_as_many_as_possible(self, possible: Buffers) -> bool:
         """Whole buffers come before cut ones, and light ones before heavy ones."""
-        added = (possible - self.data.safety_stock) @ self.data.weight
+        added = possible.added_weight(self.data)
         queue = sorted(
-            np.flatnonzero(added).tolist(), key=lambda i: (i in self.obstacles, added[i])
+            np.flatnonzero((added > 0) | possible.firm).tolist(),
+            key=lambda i: (i in self.obstacles, added[i]),
         )
 
-        def first(count: int) -> Floats:
-            buffer = self.data.safety_stock.copy()
-            buffer[queue[:count]] = possible[queue[:count]]
-            return buffer
+        def first(count: int) -> Buffers:
+            return self._with(possible, queue[:count])
 
         def causes(count: int) -> tuple[str, ...]:
             return tuple(infeasibility_causes(buffers.buffered(self.instance, first(count))))
@@ -186,7 +194,13 @@ class _Work:
             self.obstacles.setdefault(i, _SHARED if place >= most else _NOT_FOUND)
         return brought > 0
 
-    def _bring(self, buffer: Floats) -> bool:
+    def _with(self, possible: Buffers, customers: list[int]) -> Buffers:
+        """The buffers in hand, and those of `possible` for these customers."""
+        stock, firm = self.buffer.stock.copy(), self.buffer.firm.copy()
+        stock[customers], firm[customers] = possible.stock[customers], possible.firm[customers]
+        return Buffers(stock, firm)
+
+    def _bring(self, buffer: Buffers) -> bool:
         self.report("Searching for a plan with the buffers", 0)
         ruled = buffers.buffered(self.instance, buffer)
         try:

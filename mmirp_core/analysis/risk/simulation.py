@@ -38,7 +38,7 @@ class Exposure:
     risk: _Table  # the share of paths on which some product runs out
     demand: _Table
     lost: _Table
-    returned: _Table  # delivered, but did not fit storage
+    returned: _Table  # delivered, but did not fit its tanks or storage
     ever: _Table  # by customer: the share of paths on which it runs out at least once
     fill_margin: float  # half of the 95% confidence interval of the whole fill rate
 
@@ -98,14 +98,20 @@ def _live_through(data: Arrays, i: int, delivered: Floats, demand: Floats) -> Fl
 
 
 def _send_back(data: Arrays, i: int, stock: Floats, delivery: Floats) -> Floats | float:
-    """Take from `stock` what is over storage: the same share of each product's unused delivery."""
-    if np.isinf(data.storage[i]) or not delivery.any():
+    """Take from `stock` what is over each tank, and then what is over storage.
+
+    For storage, the same share of each product's unused delivery goes back.
+    """
+    if not delivery.any() or np.isinf([data.storage[i], *data.tanks[i]]).all():
         return 0.0
     unused = np.minimum(stock, delivery[:, None])
+    spilt = np.clip(stock - data.tanks[i][:, None], 0, unused)
+    stock -= spilt
+    unused -= spilt
     weight = _weight(data, unused)
     over = np.clip(_weight(data, stock) - data.storage[i], 0, weight)
     stock -= unused * (over / np.where(weight > 0, weight, 1))
-    return over
+    return over + _weight(data, spilt)
 
 
 def _weight(data: Arrays, units: Floats) -> Floats:
