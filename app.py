@@ -4,6 +4,7 @@ import streamlit as st
 
 from mmirp_app.ui.common.frame import HOME, INSTANCE, PLAN, go_button, open_page
 from mmirp_app.ui.common.run_status import recent_runs
+from mmirp_app.ui.common.state import naming_damage
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.instance.views import infeasibility_warning, name_and_story, sites_and_capacity
 from mmirp_app.ui.solve.settings_form import solve_or_watch
@@ -23,4 +24,5 @@ with st.container(border=True, horizontal=True, wrap=False, vertical_alignment="
 infeasibility_warning(view.loaded)
 compiling_notice()
 sites_and_capacity(view.loaded)
-recent_runs()
+with naming_damage():
+    recent_runs()

@@ -4,6 +4,8 @@
 instance, and with it its latest run. Both are promises to users: links must keep working.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,10 +14,12 @@ import streamlit as st
 from mmirp_app.charts.geometry import SiteMap, site_map
 from mmirp_app.samples import sample_paths
 from mmirp_app.server import classroom
+from mmirp_app.ui.common.messages import problem
 from mmirp_core import Evaluation, Instance, MmirpError, Plan, evaluate, read_instance
 from mmirp_core.jobs.classroom import VisitorSupervisor, is_visitor_id
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.store.damaged_rows import UNREADABLE, damaged_rows, delete_row
 from mmirp_core.store.database import Store, data_folder
 from mmirp_core.store.records import Run
 
@@ -61,6 +65,25 @@ def store() -> Store:
     return supervisor().store
 
 
+@contextmanager
+def naming_damage() -> Iterator[None]:
+    """If the block fails on a damaged row, end the page with what is wrong and a way out."""
+    try:
+        yield
+    except UNREADABLE:
+        if not (rows := list(damaged_rows(store()))):
+            raise
+        for row in rows:
+            problem(f"A stored {row.kind} is damaged.", [row.problem])
+            also = " and its runs" * (row.kind == "instance")
+            if st.button(f"Delete this {row.kind}{also}", f"damaged_{row.id}"):
+                delete_row(store(), row)
+                _loaded.clear()
+                st.rerun()
+        st.stop()
+
+
+@naming_damage()
 def current_view() -> View:
     run_id, instance_id = st.query_params.get("run"), st.query_params.get("instance")
     run = fresh_run(run_id) if run_id else None
@@ -91,6 +114,7 @@ def fresh_run(run_id: str) -> Run | None:
     return store().run(run_id)
 
 
+@naming_damage()
 def checked_plan(loaded: Loaded, run: Run) -> tuple[Plan, Evaluation] | None:
     """The run's plan and the evaluator's word on it. Pages get plans in no other way."""
     # A deleted run may be imported again, with the same id and another plan.

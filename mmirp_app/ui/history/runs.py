@@ -17,6 +17,7 @@ from mmirp_core.store.records import LONGEST_NAME, Run, RunFilter
 RUNS_A_PAGE = 7  # they fit a 768-pixel screen
 
 
+@state.naming_damage()
 def run_list(view: View) -> None:
     store, asking = state.store(), False
     bar = st.container(horizontal=True, vertical_alignment="center")

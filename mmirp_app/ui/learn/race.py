@@ -18,6 +18,7 @@ from mmirp_core.store.records import Run, RunFilter
 MOST_OFFERED, MOST_OVERLAID = 50, 6
 
 
+@state.naming_damage()
 def genetic_runs(view: View) -> list[Run]:
     """Of the loaded instance, newest first: the latest ones, and the one in the address."""
     runs = state.store().recent_runs(MOST_OFFERED, among=RunFilter(instance_id=view.loaded.id))

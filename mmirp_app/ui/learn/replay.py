@@ -21,6 +21,7 @@ _DIVERSITY = (
 )
 
 
+@state.naming_damage()
 def replay_tab(view: View) -> None:
     runs = genetic_runs(view)
     ended = [

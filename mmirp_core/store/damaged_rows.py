@@ -1,0 +1,67 @@
+"""Finding and deleting the rows of the run database that can no longer be read."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from mmirp_core.model import schema
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.wording import quoted
+from mmirp_core.solvers.settings import Settings
+from mmirp_core.store.database import Store
+from mmirp_core.store.records import RunEnding
+
+UNREADABLE = (InputError, ValueError, TypeError, KeyError)  # what reading such a row raises
+
+
+class DamagedRow(NamedTuple):
+    kind: Literal["run", "instance"]
+    id: str
+    problem: str  # for the user; it holds names of theirs
+
+
+def damaged_rows(store: Store) -> Iterator[DamagedRow]:
+    """It reads every row, so ask only when something has failed."""
+    with store.transaction() as db:
+        instances = dict(db.execute("SELECT id, name FROM instances").fetchall())
+        runs = db.execute("SELECT id, name, instance_id FROM runs").fetchall()
+    for instance_id, name in instances.items():
+        try:
+            store.instance(instance_id)
+        except UNREADABLE:
+            yield DamagedRow("instance", instance_id, f"The instance {quoted(name)} is unreadable.")
+    for run_id, name, instance_id in runs:
+        if part := _unreadable_part(store, run_id):
+            run = f"The run {quoted(name or run_id)} of {quoted(instances.get(instance_id))}"
+            yield DamagedRow("run", run_id, f"{run}: its {part} cannot be read.")
+
+
+def delete_row(store: Store, row: DamagedRow) -> None:
+    """An instance goes with its runs. Loading its file again then stores it afresh."""
+    with store.transaction() as db:
+        query = "SELECT id FROM runs WHERE ? IN (id, instance_id)"
+        run_ids = [run_id for (run_id,) in db.execute(query, (row.id,))]
+    for run_id in run_ids:
+        store.end(run_id, "failed", RunEnding())  # one that is marked as running would stay
+    store.delete_runs(run_ids)
+    if row.kind == "instance":
+        with store.transaction() as db:
+            for table in ("bounds", "baselines"):
+                db.execute(f"DELETE FROM {table} WHERE instance_id = ?", (row.id,))
+            db.execute("DELETE FROM instances WHERE id = ?", (row.id,))
+
+
+def _unreadable_part(store: Store, run_id: str) -> str | None:
+    part = "record"
+    try:
+        if run := store.run(run_id):
+            schema.build(Settings, run.settings, {}, [])
+        part = "plan"
+        store.plan(run_id)
+        part = "starting plan"
+        store.start_plan(run_id)
+        part = "replay"
+        for cost in store.snapshot_costs(run_id):
+            store.snapshot(run_id, cost)
+    except UNREADABLE:
+        return part
+    return None
