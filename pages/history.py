@@ -10,10 +10,10 @@ from mmirp_app.ui.solve.settings_form import solve_or_watch
 view = open_page(HISTORY)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title(HISTORY.title, anchor=False, width="stretch")
-    exporting, dropped = workspace_file.buttons()
+    export, dropped = workspace_file.buttons()
 with st.container():
-    if exporting:
-        workspace_file.name_damage()
+    if export:
+        workspace_file.name_damage(export)
     workspace_file.import_files(dropped)
 
 if store().count_runs():

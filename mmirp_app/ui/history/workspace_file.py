@@ -1,5 +1,7 @@
 """Exporting and importing the whole workspace."""
 
+import threading
+
 import streamlit as st
 
 from mmirp_app.ui.common import state
@@ -9,12 +11,31 @@ from mmirp_core.formats.spreadsheets.loading import File
 from mmirp_core.store.database import Store
 
 
-def buttons() -> tuple[bool, list[File]]:
-    """Whether an export has just begun, and the file just dropped, if any."""
-    store = state.store()  # now: the download is made outside this page's session
-    exporting = st.download_button(
+class Export:
+    """A click's download and its page both ask for it, each on a thread of its own."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._lock, self._content = store, threading.Lock(), b""
+        self.left_out: list[str] = []
+
+    def content(self) -> bytes:
+        # Imported on use, here and below, as they load every feature's readers.
+        from mmirp_core.store.workspace.exporting import export_workspace
+
+        with self._lock:
+            if not self._content:
+                self.left_out = []
+                self._content = export_workspace(self._store, self.left_out)
+            return self._content
+
+
+def buttons() -> tuple[Export | None, list[File]]:
+    """The export that has just begun, and the file just dropped, if any."""
+    on_screen = st.session_state.get("workspace_export")  # a click is on the button drawn last
+    st.session_state.workspace_export = export = Export(state.store())
+    clicked = st.download_button(
         "Export workspace",
-        lambda: _exported(store),
+        export.content,
         "mmirp-workspace.zip",
         "application/zip",
         help="All instances, runs, scenarios and studies, as one file.",
@@ -24,20 +45,18 @@ def buttons() -> tuple[bool, list[File]]:
     with st.popover("Import workspace", icon=":material/upload:", key=closes_after_a_drop):
         dropped = drop_box("An exported workspace (.zip)", "workspace")
         st.caption("It is added to what is here. Nothing is overwritten.")
-    return exporting, dropped
+    return on_screen if clicked else None, dropped
 
 
-def name_damage() -> None:
-    """The download itself cannot write on the page, so its checks are made once more."""
-    left_out: list[str] = []
+def name_damage(export: Export) -> None:
+    """The download itself cannot write on the page."""
     with refusals("Nothing was exported"), st.spinner("Checking the export…"):
-        _exported(state.store(), left_out)
-    remarks([f"The export left out {each}" for each in left_out])
+        export.content()
+    remarks([f"The export left out {each}" for each in export.left_out])
 
 
 def import_files(dropped: list[File]) -> None:
     for name, content in dropped:
-        # Imported on use, here and below, as they load every feature's readers.
         from mmirp_core.store.workspace.documents import MOST_BYTES
         from mmirp_core.store.workspace.importing import import_workspace
 
@@ -47,9 +66,3 @@ def import_files(dropped: list[File]) -> None:
                 imported = import_workspace(state.store(), content, name, room)
             st.success(imported.summary, icon=":material/check:")
             remarks(imported.notes)
-
-
-def _exported(store: Store, left_out: list[str] | None = None) -> bytes:
-    from mmirp_core.store.workspace.exporting import export_workspace
-
-    return export_workspace(store, left_out)
