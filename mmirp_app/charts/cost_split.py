@@ -1,14 +1,15 @@
-"""A plan's cost as one bar: fleet, transport and holding."""
+"""A plan's cost as one bar: fleet, transport, holding and any shortage."""
 
 import plotly.graph_objects as go
 
 from mmirp_app.charts.style import COSTS, figure
 from mmirp_app.present.labels import money
+from mmirp_core.formats.exports.plan_tables import COST_NAMES
 from mmirp_core.model.evaluation import Cost
 
 
 def cost_parts(cost: Cost) -> dict[str, float]:
-    return dict(zip(COSTS, (cost.fixed, cost.transport, cost.holding), strict=True))
+    return {COST_NAMES[part]: value for part, value in cost.parts.items()}
 
 
 def cost_split_figure(cost: Cost) -> go.Figure:

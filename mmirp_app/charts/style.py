@@ -21,7 +21,7 @@ LIMIT = "#CC3311"  # what must not be passed: capacity and storage
 SHORTAGE_SCALE = ("#FDF1ED", "#E8664A")  # demand that is not met
 CROSSOVER, MUTATION = "#33BBEE", "#EE7733"
 METHODS = {"hybrid": ACCENT, "maga": "#E69F00", "constructive": "#009E73"}
-COSTS = {"Fleet": "#4F44B0", "Transport": "#A59DF0", "Holding": "#C2C5CE"}
+COSTS = {"Fleet": "#4F44B0", "Transport": "#A59DF0", "Holding": "#C2C5CE", "Shortage": "#E8664A"}
 SCENARIOS = ("#4477AA", "#EE6677", "#228833", "#CCBB44", "#66CCEE", "#AA3377")  # Tol's bright
 MORE, LESS = "#D55E00", "#0072B2"  # a scenario against its reference
 

@@ -9,6 +9,7 @@ import typer
 
 import mmirp_core
 from mmirp_app.cli.terminal import complain, cost_table, say
+from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_app.samples import sample_paths
 from mmirp_core import InputError, Instance, NoPlanError
 from mmirp_core.formats.answers import NO_ANSWERS, Answers
@@ -107,6 +108,12 @@ def check(
     given = load_plan(instance, plan)
     evaluation = mmirp_core.evaluate(instance, given.plan)
     say(f"The plan is {'valid' if evaluation.valid else 'NOT valid'}.\n{cost_table(evaluation)}")
+    if is_short(evaluation):
+        say(
+            "\n  ".join(
+                [shortage_headline(instance, evaluation), *shortage_lines(instance, evaluation)]
+            )
+        )
     for part, cost in evaluation.cost.to_dict().items():
         stated = given.stated_cost.get(part, cost)
         if not math.isclose(stated, cost, rel_tol=1e-7, abs_tol=0.01):

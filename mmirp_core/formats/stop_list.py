@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from mmirp_core.formats.answers import NO_ANSWERS, Question
+from mmirp_core.formats.exports.plan_tables import detail_titles
 from mmirp_core.formats.files import check_size
 from mmirp_core.formats.json_files import parse_json
 from mmirp_core.formats.sheets import workbook_bytes
@@ -13,6 +14,7 @@ from mmirp_core.formats.spreadsheets.cells import Cells, Names
 from mmirp_core.formats.spreadsheets.grid import Row, Sheet, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES, folded, is_total
 from mmirp_core.formats.spreadsheets.loading import holds_tables, load_sheets
+from mmirp_core.formats.trip_columns import TripColumns
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
@@ -22,6 +24,7 @@ from mmirp_core.model.wording import nearest, quoted
 
 _NEEDED = ("period", "vehicle", "customer")
 _COMPUTED = ("weight", "leftonboard", "legdistance", "arrival", "latitude", "longitude")
+_CLOCK_COLUMNS = ("waitingh", "doneat", "window")
 _UNITS, _MOST_TITLE_ROWS = "(units)", 30
 _REMEDIES = {
     "decimal": "Write it with no thousands separator, and with two or four decimals if it has any",
@@ -54,13 +57,17 @@ def parse_plan(instance: Instance, name: str, content: bytes, to_repair: bool = 
 
 def stop_list_template(instance: Instance) -> bytes:
     """A workbook with the headings and one trip as an example."""
-    heading = ["Period", "Vehicle", "Stop", "Customer"]
+    numbered = "max_trips" in instance.rules
+    heading = ["Period", "Vehicle", *["Trip"] * numbered, "Stop", "Customer"]
     heading += [f"{product.id} {_UNITS}" for product in instance.products]
     trip = period_labels(instance)[0] if instance.period_labels else 1, instance.vehicles[0].id
     example = [
-        [*trip, i + 1, customer.id, *instance.arrays.demand[i, 0]]
+        [*trip, *[1] * numbered, i + 1, customer.id, *instance.arrays.demand[i, 0]]
         for i, customer in enumerate(instance.customers[:2])
     ]
+    heading += ["Depart"] * bool(instance.rules & {"window", "shift"})
+    compartments = max(len(vehicle.compartments) for vehicle in instance.vehicles)
+    heading += [f"Compartment {n + 1}" for n in range(compartments)]
     return workbook_bytes({"Stops": [heading, *example]})
 
 
@@ -115,7 +122,13 @@ class _StopList:
 
     def plan(self) -> Plan:
         table, cells, data = self.table, self.cells, self.instance.arrays
-        products, period_of = self._product_columns(), self._period_reader()
+        (products, unread), period_of = self._product_columns(), self._period_reader()
+        of_trips = TripColumns(self.instance, table, cells, products.values())
+        self.notes += [
+            f"{table.place(None, column)} was not read."
+            for column in unread
+            if column not in of_trips.columns.values()
+        ]
         vehicles, customers = Names(data.vehicle_index), Names(data.customer_index)
         shifts: dict[tuple[int, str], list[tuple[Row, float, Stop]]] = {}
         for row in self.rows:
@@ -132,17 +145,19 @@ class _StopList:
                 stop = Stop(customer, deliver)
                 shifts.setdefault((period, vehicle), []).append((row, number, stop))
         trip_column = None if table.column("trip") in products.values() else table.column("trip")
-        routes = [r for key, rows in shifts.items() for r in self._routes(*key, rows, trip_column)]
+        routes = []
+        for key, rows in shifts.items():
+            routes += of_trips.shift(list(self._routes(*key, rows, trip_column)))
         if cells.faults:
             raise InputError(cells.faults)
         return Plan(tuple(routes))
 
     def _routes(
         self, period: int, vehicle: str, rows: list[tuple[Row, float, Stop]], column: int | None
-    ) -> Iterator[Route]:
+    ) -> Iterator[tuple[Route, list[Row]]]:
         """A vehicle's trips of a period. Trip has to be a number only where it tells them apart."""
         several = len({row.at(column) for row, _, _ in rows} - {None}) > 1
-        trips: dict[float, dict[float, Stop]] = {}
+        trips: dict[float, dict[float, tuple[Stop, Row]]] = {}
         for row, number, stop in rows:
             if (trip := self._number(row, column) if several else 1) is None:
                 continue
@@ -150,9 +165,11 @@ class _StopList:
                 where = "trip" if several else "period"
                 problem = f"{vehicle} has a stop {number:g} in this {where} already"
                 self.cells.fault(self.table, row, self.table.column("stop"), problem)
-            stops[number] = stop
+            stops[number] = stop, row
         for _, stops in sorted(trips.items()):
-            yield Route(period, vehicle, tuple(stops[n] for n in sorted(stops)))
+            listed = [stops[n] for n in sorted(stops)]
+            route = Route(period, vehicle, tuple(stop for stop, _ in listed))
+            yield route, [row for _, row in listed]
 
     def _is_furniture(self, row: Row) -> bool:
         """Repeated headings, or a row of sums."""
@@ -168,11 +185,15 @@ class _StopList:
             return None
         return self.cells.number(self.table, row, column, row.at(column))
 
-    def _product_columns(self) -> dict[str, int]:
+    def _product_columns(self) -> tuple[dict[str, int], list[int]]:
+        """Each product's column, and the columns that mean nothing for a stop."""
         table, names = self.table, Names(self.instance.arrays.product_index)
         columns: dict[str, int] = {}
-        trip = table.column("trip")
+        trip, unread = table.column("trip"), []
+        details = Names(detail_titles(self.instance).values())
         for column, (heading, field) in enumerate(zip(table.headings, table.fields, strict=True)):
+            if field.startswith("site") and details.find(heading):
+                continue
             marked = heading.casefold().endswith(_UNITS)
             text = heading[: -len(_UNITS)].strip() if marked else heading
             reserved = not marked and field in (*_NEEDED, "stop")
@@ -188,7 +209,7 @@ class _StopList:
                 problem = f"there is no product {quoted(text)}; the nearest is {hint}"
                 self.cells.fault(table, table.header, column, problem)
             elif heading and not (reserved or field.startswith(_COMPUTED) or column == trip):
-                self.notes.append(f"{table.place(None, column)} was not read.")
+                unread += [column] * (field not in _CLOCK_COLUMNS)
         absent = [f"{product} {_UNITS}" for product in names.ids if product not in columns]
         if not columns and not self.cells.faults:
             problem = f"there is no column of quantities, such as {quoted(absent[0])}"
@@ -197,7 +218,7 @@ class _StopList:
         for row in self.rows:
             if any(cell is not None for cell in row.cells[len(table.fields) :]):
                 self.cells.fault(table, row, None, "has more cells than there are headings")
-        return columns
+        return columns, unread
 
     def _period_reader(self) -> Callable[[Row], int | None]:
         """A period's label comes first, then the same date in another spelling, then its number."""

@@ -1,10 +1,11 @@
 import pytest
 
 from mmirp_app.present.exports import EXPORTS
-from mmirp_core import InputError, Plan, Route, Stop, evaluate, solve
+from mmirp_core import InputError, Plan, Route, Stop, evaluate, read_plan, solve
 from mmirp_core.formats.exports.plan_tables import stop_rows
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.formats.stop_list import parse_plan, stop_list_template
+from tests.rule_cases import RULES, rule_case
 from tests.support import case, mill, mill_plan, teaching_example
 
 HEADING = "Period,Vehicle,Stop,Customer,A (units)\n"
@@ -109,3 +110,47 @@ def test_a_trip_needs_a_number_only_beside_another():
     assert read(text) == mill_plan(10, 10)
     with pytest.raises(InputError, match=r"column C.*must be a number"):
         read(text + "1,V1,South,Mill,10\n")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize("path", sorted(RULES.glob("fleet-*.plan.json")), ids=lambda p: p.stem)
+def test_departures_and_compartments_are_read_back(path, suffix):
+    instance, plan = rule_case(path.name.split(".")[0]), read_plan(path)
+    again, notes, _ = parse_plan(instance, f"p{suffix}", EXPORTS[suffix].content(instance, plan))
+
+    def driven(plan):
+        trips = evaluate(instance, plan).trips
+        return [(t.key, t.departs, t.route.compartments, t.loading, t.distance) for t in trips]
+
+    assert (driven(again), notes) == (driven(plan), [])
+
+
+TANKER = mill(
+    vehicle={"speed": 7, "compartments": [5, 30], "max_trips": 2},
+    customer={"window": [8, 9], "details": {"Customer": "=1", "A (units)": "Gate 2"}},
+)
+TIMED = "Period,Vehicle,Customer,A,Depart,Compartment 1,Compartment 3,Exact departure (h)\n"
+
+
+def test_what_a_list_leaves_blank_is_worked_out_and_what_it_says_is_kept():
+    [route] = read(HEADING + "1,V1,1,Mill,20", TANKER).routes
+    assert (route.depart, route.compartments) == (pytest.approx(8 - 5 / 7), (None, "A"))
+    plan = Plan((route,))
+    assert parse_plan(TANKER, "p.csv", EXPORTS[".csv"].content(TANKER, plan))[:2] == (plan, [])
+    [route] = read(TIMED + "1,V1,Mill,20,7:45,A,,7.2857", TANKER).routes
+    assert (route.depart, route.compartments) == (7.75, ("A", None))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("1,V1,Mill,20,6.30,,,", "column E.*such as 06:30"),
+        ("1,V1,Mill,20,630,,,", "column E.*such as 06:30"),
+        ("1,V1,Mill,20,6:30,,,\n1,V1,Mill,1,7:00,,,", "row 3.*differs from another row"),
+        ("1,V1,Mill,20,,B,,", 'no product "B"'),
+        ("1,V1,Mill,20,,,A,", "V1 has no compartment 3"),
+    ],
+)
+def test_a_doubtful_departure_or_compartment_is_refused(rows, message):
+    with pytest.raises(InputError, match=message):
+        read(TIMED + rows, TANKER)

@@ -11,7 +11,7 @@ from mmirp_app.charts.style import vehicle_colour, vehicle_dash
 from mmirp_app.present import labels
 from mmirp_app.present.report.sketch import sketch
 from mmirp_core import Evaluation, Instance
-from mmirp_core.formats.exports import plan_tables
+from mmirp_core.formats.exports import plan_tables, stock_tables
 from mmirp_core.model.fields import Vehicle
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Trip
@@ -44,7 +44,7 @@ def report_html(
         files(__package__).joinpath("report.html").read_text("utf-8")
     )
     sites, titles = site_map(instance), period_titles(instance)
-    by_customer = {"Deliveries": plan_tables.delivery_rows, "Stock": plan_tables.stock_rows}
+    by_customer = {"Deliveries": stock_tables.delivery_rows, "Stock": stock_tables.stock_rows}
     if evaluation.stock.size > MOST_TABLE_CELLS:
         by_customer = {}
     names, sheets = plan_tables.trip_names(evaluation), []

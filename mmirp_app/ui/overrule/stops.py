@@ -43,7 +43,7 @@ def stops_tab(view: View) -> None:
         return
     instance, edits = subject.instance, open_plan.stored(subject.records, Edits)
     lines = edits.lines if edits else lines_of(subject.plan)
-    plan, gaps = plan_of(instance, lines)
+    plan, gaps = plan_of(instance, lines, subject.plan)
     evaluation = evaluate(instance, plan) if edits else subject.evaluation
     left, right = st.columns([3, 2], gap="medium")
     with left:

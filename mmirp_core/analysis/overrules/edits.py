@@ -4,8 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
+from mmirp_core.model.completion import completed
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plan import Plan, Route, Stop
@@ -51,8 +53,13 @@ def in_order(placed: Sequence[Placed]) -> list[Line]:
     return [each.line for each in sorted(placed, key=place)]
 
 
-def plan_of(instance: Instance, lines: Sequence[Line]) -> tuple[Plan, list[str]]:
-    """The plan of the complete lines, and what the others lack."""
+def plan_of(
+    instance: Instance, lines: Sequence[Line], before: Plan | None = None
+) -> tuple[Plan, list[str]]:
+    """The plan of the complete lines, and what the others lack.
+
+    A shift that is as it was `before` keeps its departures and compartments. Others get new ones.
+    """
     trips: dict[TripKey, list[Stop]] = {}
     gaps, titles = [], dict(enumerate(period_titles(instance), 1))
     for line in lines:
@@ -64,4 +71,12 @@ def plan_of(instance: Instance, lines: Sequence[Line]) -> tuple[Plan, list[str]]
         elif line.vehicle or any(line.deliver.values()):
             gaps.append(f"{titles.get(line.period)}: a stop has no customer")
     routes = (Route(key.period, key.vehicle, tuple(trips[key])) for key in sorted(trips))
-    return Plan(tuple(routes)), gaps
+    shifts: dict[tuple[int, str], list[Route]] = {}
+    for route in before.routes if before else ():
+        shifts.setdefault((route.period, route.vehicle), []).extend([route] * bool(route.stops))
+    kept: list[Route] = []
+    for key, listed in groupby(routes, lambda route: (route.period, route.vehicle)):
+        new, old = tuple(listed), shifts.get(key, [])
+        same = [route.stops for route in new] == [route.stops for route in old]
+        kept += old if same else completed(instance, Plan(new)).routes
+    return Plan(tuple(kept)), gaps

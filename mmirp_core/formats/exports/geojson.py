@@ -5,36 +5,59 @@ import json
 import math
 from typing import Any
 
+import numpy as np
+
 from mmirp_core.formats.exports.plan_tables import has_second_trips, trip_names
+from mmirp_core.formats.exports.stock_tables import is_short
+from mmirp_core.formats.exports.trip_facts import (
+    clock_span,
+    compartment_loads,
+    has_clock,
+    trip_legs,
+    wait_before,
+)
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import Site
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
-from mmirp_core.model.trips import Trip
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.trips import Call, Trip
+from mmirp_core.model.wording import clock_time, quoted
 
 Position = tuple[float, float]  # longitude, latitude
 Feature = dict[str, Any]
 
 
 def check_fits_geojson(instance: Instance) -> None:
-    for site in (instance.supplier, *instance.customers):
+    for site in instance.sites:
         _position(site)
 
 
 def plan_geojson(instance: Instance, evaluation: Evaluation) -> bytes:
     sites = [_point(instance.supplier, kind="supplier")]
+    short = is_short(evaluation)
     for i, customer in enumerate(instance.customers):
         weight = float(evaluation.delivered[i].sum(axis=0) @ instance.arrays.weight)
         visits = int(evaluation.visited[i].sum())
-        sites.append(_point(customer, kind="customer", visits=visits, delivered_weight=weight))
+        facts: dict[str, object] = {"visits": visits, "delivered_weight": weight}
+        if short:
+            facts["unmet_weight"] = float(evaluation.unmet[i].sum(axis=0) @ instance.arrays.weight)
+        if customer.window:
+            facts["window"] = clock_span(*customer.window)
+        if customer.details:
+            facts["details"] = customer.details
+        sites.append(_point(customer, kind="customer", **facts))
+    sites += [_point(depot, kind="depot") for depot in instance.depots]
     titles, names = period_titles(instance), trip_names(evaluation)
-    numbered = has_second_trips(evaluation)
-    trips = [
-        _trip(instance, trip, titles[trip.route.period - 1], names[trip.key], numbered)
-        for trip in evaluation.trips
-    ]
+    numbered, clocked = has_second_trips(evaluation), has_clock(instance, evaluation)
+    places, trips = np.array([_position(site) for site in instance.sites]), []
+    for trip in evaluation.trips:
+        legs = trip_legs(instance, trip.route, places)
+        lines = _cut_at_date_line(np.vstack([legs[0][0], *(leg[1:] for leg in legs)]).tolist())
+        title = titles[trip.route.period - 1]
+        about = _about(instance, trip, title, names[trip.key], numbered, clocked)
+        shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        trips.append(_feature(shape[0], shape[1], about))
     collection = {"type": "FeatureCollection", "name": instance.name, "features": sites + trips}
     return (json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
@@ -56,10 +79,9 @@ def _point(site: Site, **properties: object) -> Feature:
     return _feature("Point", _position(site), {"name": site.id, **properties})
 
 
-def _trip(instance: Instance, trip: Trip, period: str, name: str, numbered: bool) -> Feature:
-    stops = trip.calls
-    path = [instance.supplier, *(call.customer for call in stops), instance.supplier]
-    lines = _cut_at_date_line([_position(site) for site in path])
+def _about(
+    instance: Instance, trip: Trip, period: str, name: str, numbered: bool, clocked: bool
+) -> dict[str, object]:
     properties: dict[str, object] = {
         "name": f"{period}, {name}",
         "kind": "trip",
@@ -72,11 +94,25 @@ def _trip(instance: Instance, trip: Trip, period: str, name: str, numbered: bool
         "hours": trip.hours,
         "cost": trip.fixed_cost + trip.transport_cost,
         "load": trip.loading,
-        "stops": [{"customer": call.customer.id, "deliver": call.deliver} for call in stops],
+        "stops": [_stop(call, clocked) for call in trip.calls],
     }
-    if len(lines) == 1:
-        return _feature("LineString", lines[0], properties)
-    return _feature("MultiLineString", lines, properties)
+    if instance.depots:
+        properties["depot"] = trip.depot
+    if clocked and trip.returns is not None:
+        properties |= {"depart": clock_time(trip.departs), "back": clock_time(trip.returns)}
+    if trip.number > 1:
+        k = instance.arrays.vehicle_index[trip.route.vehicle]
+        properties["reload_hours"] = instance.vehicles[k].reload_hours
+    if loads := compartment_loads(instance, trip):
+        properties["compartments"] = [load._asdict() for load in loads]
+    return properties
+
+
+def _stop(call: Call, clocked: bool) -> dict[str, object]:
+    stop: dict[str, object] = {"customer": call.customer.id, "deliver": call.deliver}
+    if clocked and call.arrival is not None:
+        stop |= {"arrival": clock_time(call.arrival), "waiting_hours": wait_before(call)}
+    return stop
 
 
 def _cut_at_date_line(path: list[Position]) -> list[list[Position]]:

@@ -2,15 +2,42 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
-from mmirp_core.formats.exports.rows import Rows, filled_columns
-from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.formats.exports import stock_tables
+from mmirp_core.formats.exports.rows import Rows, exact, filled_columns, rounded
+from mmirp_core.formats.exports.trip_facts import (
+    clock_span,
+    compartment_loads,
+    departure,
+    has_clock,
+    wait_before,
+    waiting_hours,
+)
+from mmirp_core.model.evaluation import Cost, Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_titles
-from mmirp_core.model.schema import whole
 from mmirp_core.model.trips import Call, Trip, TripKey
+from mmirp_core.model.wording import clock_time
+
+COST_NAMES = {
+    "fixed": "Fleet",
+    "transport": "Transport",
+    "holding": "Holding",
+    "shortage": "Shortage",
+}
+EXACT_DEPARTURE = "Exact departure (h)"  # Depart is to the minute, which could miss a window
+_ONLY_WHERE_USED = (
+    "Depot",
+    "Depart",
+    "Back",
+    "Volume",
+    "Waiting (h)",
+    "Reloading before (h)",
+    "Arrival",
+    "Done at",
+    "Window",
+    EXACT_DEPARTURE,
+)
 
 
 def plan_sheets(
@@ -20,11 +47,20 @@ def plan_sheets(
         "Trips": trip_rows,
         "Stops": stop_rows,
         "Loading": loading_rows,
-        "Deliveries": delivery_rows,
-        "Stock": stock_rows,
+        **({"Compartments": compartment_rows} if "compartments" in instance.rules else {}),
+        "Deliveries": stock_tables.delivery_rows,
+        "Stock": stock_tables.stock_rows,
     }
+    if instance.depots and instance.arrays.depot_limited.any():
+        tables["Depot stock"] = stock_tables.depot_stock_rows
+    if stock_tables.is_short(evaluation):
+        tables = {"Shortage": stock_tables.shortage_rows, **tables}
     summary = {"Summary": summary_rows(instance, evaluation, lower_bound)}
     return summary | {name: rows(instance, evaluation) for name, rows in tables.items()}
+
+
+def shown_cost(instance: Instance, evaluation: Evaluation) -> Cost:
+    return evaluation.cost
 
 
 def has_second_trips(evaluation: Evaluation) -> bool:
@@ -48,12 +84,10 @@ def distance_unit(instance: Instance) -> str:
 def summary_rows(
     instance: Instance, evaluation: Evaluation, lower_bound: float | None = None
 ) -> Rows:
-    cost, trips = evaluation.cost, evaluation.trips
+    cost, trips = shown_cost(instance, evaluation), evaluation.trips
     figures = {
         "Total cost": cost.total,
-        "Fleet cost": cost.fixed,
-        "Transport cost": cost.transport,
-        "Holding cost": cost.holding,
+        **{f"{COST_NAMES[part]} cost": value for part, value in cost.parts.items()},
         "Trips": len(trips),
         "Stops": sum(len(trip.route.stops) for trip in trips),
         "Delivered (weight)": sum(trip.load for trip in trips),
@@ -61,44 +95,85 @@ def summary_rows(
     }
     if co2 := sum(trip.co2 for trip in trips):
         figures["CO₂"] = co2
+    status = "Valid"
+    if stock_tables.is_short(evaluation):
+        status = "SHORT: some demand is not met"
+        figures["Not met (weight)"] = stock_tables.unmet_weight(instance, evaluation)
     titles = period_titles(instance)
     rows: Rows = [
         ["Plan for", instance.name],
-        ["Status", "Valid" if evaluation.valid else "NOT valid"],
+        ["Status", status if evaluation.valid else "NOT valid"],
         ["From", titles[0]],
         ["To", titles[-1]],
-        *([name, _measure(value)] for name, value in figures.items()),
+        *([name, rounded(value)] for name, value in figures.items()),
     ]
-    if lower_bound is not None:
-        rows.append(["Lower bound on cost", _measure(lower_bound)])
+    if lower_bound is not None and cost == evaluation.cost:
+        rows.append(["Lower bound on cost", rounded(lower_bound)])
         rows.append(["This plan is", verdict(lower_bound, cost.total)])
     return rows
 
 
 def trip_rows(instance: Instance, evaluation: Evaluation) -> Rows:
-    def cells(trip: Trip) -> Rows:
-        capacity = instance.vehicles[instance.arrays.vehicle_index[trip.route.vehicle]].capacity
-        cost = trip.fixed_cost + trip.transport_cost
-        measures = 100 * trip.load / capacity, trip.distance, trip.hours, trip.co2 or None, cost
-        return [[len(trip.calls), _quantity(trip.load), *map(_measure, measures)]]
+    data, clocked = instance.arrays, has_clock(instance, evaluation)
 
-    heading = ["Stops", "Load (weight)", "Full (%)", f"Distance{distance_unit(instance)}"]
-    return _by_trip(instance, evaluation, [*heading, "Hours", "CO₂", "Cost"], cells)
+    def cells(trip: Trip) -> Rows:
+        k = data.vehicle_index[trip.route.vehicle]
+        measures = {
+            "Full (%)": 100 * trip.load / data.payload[k],
+            "Volume": trip.volume if "volume_capacity" in instance.rules else None,
+            "Distance": trip.distance,
+            "Hours": trip.hours,
+            "Waiting": waiting_hours(trip) or None,
+            "Reloading": data.reload_hours[k] * (trip.number > 1) or None,
+            "CO₂": trip.co2 or None,
+            "Cost": trip.fixed_cost + trip.transport_cost,
+        }
+        when = _clock(departure(trip), clocked), _clock(trip.returns, clocked)
+        depot = trip.depot if instance.depots else None
+        return [[depot, *when, len(trip.calls), exact(trip.load), *map(rounded, measures.values())]]
+
+    heading = ["Depot", "Depart", "Back", "Stops", "Load (weight)", "Full (%)", "Volume"]
+    heading += [f"Distance{distance_unit(instance)}", "Hours", "Waiting (h)"]
+    return _by_trip(instance, evaluation, [*heading, "Reloading before (h)", "CO₂", "Cost"], cells)
 
 
 def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
-    """Every stop in driving order."""
-    products = [product.id for product in instance.products]
+    """Every stop in driving order. A trip's first row has its departure and its compartments."""
+    products, details = [product.id for product in instance.products], detail_titles(instance)
+    clocked = has_clock(instance, evaluation)
+    compartments = range(max(len(vehicle.compartments) for vehicle in instance.vehicles))
 
-    def cells(call: Call) -> list[object]:
+    def row(trip: Trip, call: Call) -> list[object]:
+        site, first = call.customer, call.number == 1
+        held = dict(enumerate(trip.route.compartments if first else ()))
         amounts = *(call.deliver.get(p, 0) for p in products), call.weight, call.on_board
-        site, measures = call.customer, map(_measure, (call.leg, call.arrival))
-        return [call.number, site.id, *map(_quantity, amounts), *measures, site.lat, site.lon]
+        return [
+            trip.depot if instance.depots else None,
+            _clock(departure(trip), clocked and first),
+            *(call.number, site.id, *map(exact, amounts), rounded(call.leg)),
+            None if clocked else rounded(call.arrival),
+            _clock(call.arrival, clocked),
+            rounded(wait_before(call) or None),
+            _clock(call.leaves, clocked),
+            site.window and clock_span(*site.window),
+            *map(held.get, compartments),
+            *map(site.details.get, details),
+            *(site.lat, site.lon, trip.route.depart if first else None),
+        ]
 
-    heading = ["Stop", "Customer", *(f"{p} (units)" for p in products)]
+    heading = ["Depot", "Depart", "Stop", "Customer", *(f"{p} (units)" for p in products)]
     heading += ["Weight", "Left on board", f"Leg distance{distance_unit(instance)}"]
-    heading += ["Arrival (h after leaving)", "Latitude", "Longitude"]
-    return _by_trip(instance, evaluation, heading, lambda trip: list(map(cells, trip.calls)))
+    heading += ["Arrival (h after leaving)", "Arrival", "Waiting (h)", "Done at", "Window"]
+    heading += [*(f"Compartment {n + 1}" for n in compartments), *details.values()]
+    heading += ["Latitude", "Longitude", EXACT_DEPARTURE]
+    return _by_trip(
+        instance, evaluation, heading, lambda trip: [row(trip, call) for call in trip.calls]
+    )
+
+
+def detail_titles(instance: Instance) -> dict[str, str]:
+    """A column for each heading of the customers' details, which no other column can be called."""
+    return {name: f"Site: {name}" for each in instance.customers for name in each.details}
 
 
 def loading_rows(instance: Instance, evaluation: Evaluation) -> Rows:
@@ -106,38 +181,20 @@ def loading_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     weight = {product.id: product.weight for product in instance.products}
 
     def cells(trip: Trip) -> Rows:
-        return [[p, _quantity(q), _quantity(q * weight[p])] for p, q in trip.loading.items()]
+        return [[p, exact(q), exact(q * weight[p])] for p, q in trip.loading.items()]
 
     return _by_trip(instance, evaluation, ["Product", "Units", "Weight"], cells)
 
 
-def delivery_rows(instance: Instance, evaluation: Evaluation) -> Rows:
-    """Units by customer, product and period. A cell is empty where there is no visit."""
-    rows: Rows = [["Customer", "Product (units delivered)", *period_titles(instance), "Total"]]
-    for i, p in _stocked(instance, evaluation):
-        units, visits = evaluation.delivered[i, :, p], evaluation.visited[i]
-        cells = [_quantity(q) if visit else None for q, visit in zip(units, visits, strict=True)]
-        names = instance.customers[i].id, instance.products[p].id
-        rows.append([*names, *cells, _quantity(units.sum())])
-    return rows
+def compartment_rows(instance: Instance, evaluation: Evaluation) -> Rows:
+    def cells(trip: Trip) -> Rows:
+        return [
+            [each.number, exact(each.size), each.product, exact(each.units), exact(each.weight)]
+            for each in compartment_loads(instance, trip)
+        ]
 
-
-def stock_rows(instance: Instance, evaluation: Evaluation) -> Rows:
-    """Units left at the end of each period."""
-    data = instance.arrays
-    heading = ["Customer", "Product (closing stock in units)", "Safety stock", "Opening stock"]
-    rows: Rows = [[*heading, *period_titles(instance)]]
-    for i, p in _stocked(instance, evaluation):
-        levels = data.safety_stock[i, p], data.initial_stock[i, p], *evaluation.stock[i, :, p]
-        rows.append([instance.customers[i].id, instance.products[p].id, *map(_quantity, levels)])
-    return rows
-
-
-def _stocked(instance: Instance, evaluation: Evaluation) -> list[list[int]]:
-    """The pairs of customer and product that have anything to show."""
-    shown = instance.arrays.demand.any(axis=1) | evaluation.stock.any(axis=1)
-    pairs: list[list[int]] = np.argwhere(shown).tolist()
-    return pairs
+    heading = ["Compartment", "Size (weight)", "Product", "Units", "Weight"]
+    return _by_trip(instance, evaluation, heading, cells)
 
 
 def _by_trip(
@@ -150,15 +207,8 @@ def _by_trip(
     for trip in evaluation.trips:
         key = [periods[trip.route.period - 1], trip.route.vehicle, trip.number][: len(which)]
         rows += [key + row for row in cells(trip)]
-    return filled_columns([heading, *rows])
+    return filled_columns([heading, *rows], but=() if rows else _ONLY_WHERE_USED)
 
 
-def _quantity(value: float) -> object:
-    """Exact, but for float dust: someone will load this much."""
-    return whole(round(float(value), 9))
-
-
-def _measure(value: float | None) -> object:
-    if value is None:
-        return None
-    return whole(round(float(value), 2) if value >= 1 else float(f"{value:.3g}"))
+def _clock(hours: float | None, shown: bool) -> str | None:
+    return clock_time(hours) if shown and hours is not None else None

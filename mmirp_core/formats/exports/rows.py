@@ -3,6 +3,8 @@
 from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
+from mmirp_core.model.schema import whole
+
 Rows = list[list[Any]]
 
 
@@ -20,3 +22,15 @@ def filled_columns(rows: Rows, but: Container[str] = ()) -> Rows:
         if title not in but and (not cells or any(cell not in (None, "") for cell in cells))
     ]
     return [list(row) for row in zip(*kept, strict=True)]
+
+
+def exact(value: float) -> object:
+    """A quantity, without float dust: someone will load this much."""
+    return whole(round(float(value), 9))
+
+
+def rounded(value: float | None) -> object:
+    """A cost, a distance or a time."""
+    if value is None:
+        return None
+    return whole(round(float(value), 2) if value >= 1 else float(f"{value:.3g}"))
