@@ -4,15 +4,21 @@ from functools import partial
 
 import streamlit as st
 
+from mmirp_app.present.shortage import is_short
 from mmirp_app.ui.common.frame import PLAN, open_page
 from mmirp_app.ui.common.run_status import follow, outcome, provenance, recent_runs
 from mmirp_app.ui.common.state import checked_plan
 from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.instance.views import infeasibility_warning
-from mmirp_app.ui.plan import views
+from mmirp_app.ui.plan import summary, views
 from mmirp_app.ui.plan.downloads import downloads
 from mmirp_app.ui.plan.quality import quality_panel
+from mmirp_app.ui.plan.routes import routes
+from mmirp_app.ui.plan.run_sheets import run_sheets
+from mmirp_app.ui.plan.stock import stock
+from mmirp_app.ui.plan.vehicles import vehicles
 from mmirp_app.ui.solve.settings_form import solve_or_watch
+from mmirp_core.model.shortage import is_least_shortage
 
 view = open_page(PLAN)
 loaded, run = view.loaded, view.run
@@ -38,20 +44,22 @@ if run is None or checked is None:
 plan, evaluation = checked
 with header:
     verdict = ":green-badge[Valid]" if evaluation.valid else ":red-badge[Not valid]"
+    verdict += " :red-badge[Short]" * is_short(evaluation)
     st.markdown(f"{verdict} :gray[{provenance(run)}]", width="stretch")
     if evaluation.valid:
         downloads(loaded, run, plan)
 if not evaluation.valid:
-    views.broken_rules(loaded, evaluation)
+    summary.broken_rules(loaded, evaluation)
 
-views.costs(loaded, evaluation)
-if evaluation.valid:
+summary.headline(loaded, evaluation)
+if evaluation.valid and not is_least_shortage(loaded.instance):  # whose costs are not money
     quality_panel(loaded, run, evaluation.cost.total)
 tabs = {
-    "Routes": views.routes,
+    "Routes": routes,
+    "Vehicles": vehicles,
+    "Stock": stock,
     "Delivery matrix": views.deliveries,
-    "Stock": views.stock,
-    "Vehicle use": views.vehicles,
-    "Stops": views.stops,
+    "Run sheets": run_sheets,
 }
 lazy_tabs({name: partial(show, loaded, evaluation) for name, show in tabs.items()}, "plan_tab")
+summary.costs(loaded, evaluation, with_totals=False)

@@ -8,6 +8,6 @@ from mmirp_core.model.instance import Instance
 
 def capacity_figure(instance: Instance) -> go.Figure:
     data = instance.arrays
-    fleet = (data.capacity @ data.available) * ~data.closed.all(axis=0)
+    fleet = ((data.payload * data.max_trips) @ data.available) * ~data.closed.all(axis=0)
     demand = data.demand.sum(axis=0)
     return product_bars(instance, demand, "Demand (weight)", fleet, "Fleet capacity")

@@ -1,4 +1,4 @@
-"""Where the sites are drawn, and which way a trip goes. Site 0 is the supplier."""
+"""Where the sites are drawn, and which way a trip goes. Sites are in a matrix's order."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,11 +6,13 @@ from typing import Literal
 import numpy as np
 
 from mmirp_app.charts.mercator import northing
+from mmirp_core.formats.exports.trip_facts import trip_legs
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.distances import shortest_from
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Route
 
-MOST_PIVOTS = 100
+MOST_PIVOTS, MOST_DETOUR_PIVOTS = 100, 20
 INFERRED_NOTE = (
     "Coordinates are missing, so the sites are laid out from the distance matrix. "
     "Positions are approximate; costs use the matrix."
@@ -24,30 +26,45 @@ class SiteMap:
     x: Floats
     y: Floats
     kind: Literal["grid", "globe", "inferred"]
+    places: Floats  # a row for each site, before any projection
 
 
 def site_map(instance: Instance) -> SiteMap:
-    sites = (instance.supplier, *instance.customers)
+    sites = instance.sites
     x, y, lon, lat = np.array([(s.x, s.y, s.lon, s.lat) for s in sites], dtype=float).T
     if instance.distance in ("great_circle", "matrix") and not np.isnan([lon, lat]).any():
-        lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # keeps the date line's sides together
-        return SiteMap(lon, northing(lat), "globe")
+        places = np.column_stack([lon, lat])
+        x, y = _projected(places, lon[0]).T
+        return SiteMap(x, y, "globe", places)
     if not np.isnan([x, y]).any():
-        return SiteMap(x, y, "grid")
+        return SiteMap(x, y, "grid", np.column_stack([x, y]))
     x, y = _laid_out(instance.arrays.distance).T
-    return SiteMap(x, y, "inferred")
+    return SiteMap(x, y, "inferred", np.column_stack([x, y]))
 
 
-def sites_on(instance: Instance, route: Route) -> list[int]:
-    """From the supplier and back to it."""
-    index = instance.arrays.customer_index
-    return [0, *(index[stop.customer] + 1 for stop in route.stops), 0]
+def drawn_legs(instance: Instance, sites: SiteMap, route: Route) -> list[Floats]:
+    """The points of each leg on the map, with both its ends."""
+    legs = trip_legs(instance, route, sites.places)
+    return [_projected(leg, sites.places[0, 0]) for leg in legs] if sites.kind == "globe" else legs
+
+
+def _projected(places: Floats, middle: float) -> Floats:
+    lon = middle + (places[:, 0] - middle + 180) % 360 - 180  # keeps the date line's sides together
+    return np.column_stack([lon, northing(places[:, 1])])
 
 
 def _laid_out(distance: Floats) -> Floats:
     """Multidimensional scaling, against a sample of the sites where there are many."""
-    pivots = np.linspace(0, len(distance) - 1, min(len(distance), MOST_PIVOTS)).astype(int)
-    squared = ((distance[:, pivots] + distance[pivots].T) / 2) ** 2
+    gaps = np.isinf(distance).any()
+    count = min(len(distance), MOST_DETOUR_PIVOTS if gaps else MOST_PIVOTS)
+    pivots = np.linspace(0, len(distance) - 1, count).astype(int)
+    apart = (distance[:, pivots] + distance[pivots].T) / 2
+    if gaps:  # two sites with no road between them are as far apart as the way round
+        either_way = np.minimum(distance, distance.T)
+        around = np.transpose([shortest_from(either_way, pivot) for pivot in pivots])
+        apart = np.where(np.isinf(apart), around, apart)
+        apart[np.isinf(apart)] = 1.5 * apart[np.isfinite(apart)].max() or 1
+    squared = apart**2
     centred = squared - squared.mean(axis=0) - squared.mean(axis=1)[:, None] + squared.mean()
     directions, spreads, _ = np.linalg.svd(-centred / 2, full_matrices=False)
     return directions[:, :2] * np.sqrt(spreads[:2])

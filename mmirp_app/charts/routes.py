@@ -7,33 +7,38 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.geometry import SiteMap, sites_on
-from mmirp_app.charts.sites import MOST_NAMED, customer_trace, map_axes, supplier_trace
-from mmirp_app.charts.style import figure, plain, vehicle_colour, vehicle_dash
+from mmirp_app.charts.geometry import SiteMap, drawn_legs
+from mmirp_app.charts.sites import MOST_NAMED, customer_trace, depot_trace, map_axes
+from mmirp_app.charts.style import LIMIT, figure, plain, vehicle_colour, vehicle_dash
 from mmirp_app.present.labels import quantity, shortened
 from mmirp_core.formats.exports.plan_tables import trip_names
+from mmirp_core.formats.exports.trip_facts import has_clock
 from mmirp_core.model.arrays import Ints
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Trip
+from mmirp_core.model.wording import clock_time
 
 MOST_COLUMNS = 4
 MOST_ALL_NAMED = 20  # with more customers, only those visited are named
 ROW_HEIGHT = 250
 MOST_PRODUCTS_ON_HOVER = 8
 CUSTOMERS_PER_ARROW_STEP = 80
+_STOP_SYMBOLS = ("circle", "diamond", "x", "star")  # by the trip's number
 
 
 def routes_figure(
-    instance: Instance, evaluation: Evaluation, sites: SiteMap, periods: range
+    instance: Instance, evaluation: Evaluation, sites: SiteMap, periods: range, height: int = 480
 ) -> go.Figure:
-    """`periods` counts from 0."""
+    """`periods` counts from 0. `height` is for one period alone."""
     alone = len(periods) == 1
     rows = math.ceil(len(periods) / MOST_COLUMNS)
     columns = math.ceil(len(periods) / rows)
-    height = 480 if alone else max(380, rows * ROW_HEIGHT)
+    height = height if alone else max(380, rows * ROW_HEIGHT)
     titles, names = period_titles(instance), trip_names(evaluation)
+    clocked = has_clock(instance, evaluation)
     traces: list[go.Scatter] = []
     layout: dict[str, Any] = {"annotations": []}
     for panel, t in enumerate(periods):
@@ -44,8 +49,12 @@ def routes_figure(
             # A visited customer's hover is its stop's, which a second point there would hide.
             customer_trace(instance, sites, named if alone else None).update(hoverinfo="skip"),
             _unvisited_trace(instance, sites, np.flatnonzero(~evaluation.visited[:, t])),
-            *(_trip_trace(instance, sites, trip, names[trip.key], alone) for trip in trips),
-            supplier_trace(instance, sites).update(legendgroup="supplier", legendrank=0),
+            *_run_out_traces(sites, evaluation, t),
+            *(
+                _trip_trace(instance, sites, trip, names[trip.key], alone, clocked)
+                for trip in trips
+            ),
+            depot_trace(instance, sites, alone).update(legendgroup="supplier", legendrank=0),
         ]
         traces += [trace.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}") for trace in drawn]
         layout |= map_axes(sites, suffix, titled=alone)
@@ -81,41 +90,64 @@ def _unvisited_trace(instance: Instance, sites: SiteMap, customers: Ints) -> go.
     )
 
 
+def _run_out_traces(sites: SiteMap, evaluation: Evaluation, t: int) -> list[go.Scatter]:
+    """A ring round each customer who cannot meet the period's demand, if there are any."""
+    lacking = np.maximum(evaluation.unmet[:, t], -evaluation.stock[:, t])
+    out = np.flatnonzero((lacking > TOLERANCE).any(axis=1)) + 1
+    ring = {"symbol": "circle-open", "size": 17, "color": LIMIT, "line": {"width": 2.5}}
+    look = {"name": "Runs out", "legendgroup": "out", "mode": "markers", "hoverinfo": "skip"}
+    return [go.Scatter(x=sites.x[out], y=sites.y[out], marker=ring, **look)] if len(out) else []
+
+
 def _trip_trace(
-    instance: Instance, sites: SiteMap, trip: Trip, name: str, large: bool
+    instance: Instance, sites: SiteMap, trip: Trip, name: str, large: bool, clocked: bool
 ) -> go.Scatter:
-    """Its points are the sites, and arrowheads half way along the legs."""
+    """Its marked points are the sites, and arrowheads half way along the legs."""
     k = instance.arrays.vehicle_index[trip.route.vehicle]
-    path = sites_on(instance, trip.route)
-    halves = np.arange(2 * len(path) - 1)
     # Among many sites an arrowhead on every leg hides the lines, and is slow to draw.
     every = math.ceil(len(instance.customers) / CUSTOMERS_PER_ARROW_STEP)
-    halves = halves[(halves % 2 == 0) | (halves % (2 * every) == 1)]
-    arrow, texts = halves % 2 == 1, _hover_texts(instance, trip, name)
     scale = (1 if large else 0.75) * (1 if len(instance.customers) <= MOST_NAMED else 0.6)
+    stop = _STOP_SYMBOLS[(trip.number - 1) % len(_STOP_SYMBOLS)], 9 if every == 1 else 6
+    legs, said = (
+        drawn_legs(instance, sites, trip.route),
+        _hover_texts(instance, trip, name, clocked),
+    )
+    marks = []
+    for n, leg in enumerate(legs):
+        on_leg = [(*point, "circle", 0, said[2 * n + 1]) for point in leg[:-1]]
+        on_leg[0] = (*leg[0], *stop, said[2 * n])
+        if n % every == 0:
+            half = len(leg) // 2
+            on_leg.insert(half, (*(leg[half - 1] + leg[half]) / 2, "arrow", 12, said[2 * n + 1]))
+        marks += on_leg
+    x, y, symbols, sizes, texts = zip(*marks, (*legs[-1][-1], *stop, said[-1]), strict=True)
     return go.Scatter(
-        x=np.interp(halves / 2, range(len(path)), sites.x[path]),
-        y=np.interp(halves / 2, range(len(path)), sites.y[path]),
+        x=np.array(x),
+        y=np.array(y),
         mode="lines+markers",
-        name=plain(shortened(trip.route.vehicle)),
-        legendgroup=str(k),
+        name=plain(shortened(trip.route.vehicle)) + f", trip {trip.number}" * (trip.number > 1),
+        legendgroup=f"{k} {trip.number}",
         legendrank=k + 1,
-        line={"color": vehicle_colour(k), "dash": vehicle_dash(k), "width": 2.2 * scale},
+        line={
+            "color": vehicle_colour(k),
+            "dash": vehicle_dash(k, trip.number),
+            "width": 2.2 * scale,
+        },
         marker={
-            "symbol": np.where(arrow, "arrow", "circle").tolist(),
-            "size": scale * np.where(arrow, 12, 9 if every == 1 else 6),
+            "symbol": symbols,
+            "size": scale * np.array(sizes),
             "angleref": "previous",
             "opacity": 1,
             "line": {"width": 0},
         },
-        hovertext=[texts[half] for half in halves],
+        hovertext=texts,
         hoverinfo="text",
     )
 
 
-def _hover_texts(instance: Instance, trip: Trip, name: str) -> list[str]:
+def _hover_texts(instance: Instance, trip: Trip, name: str, clocked: bool) -> list[str]:
     data = instance.arrays
-    capacity = quantity(data.capacity[data.vehicle_index[trip.route.vehicle]])
+    capacity = quantity(data.payload[data.vehicle_index[trip.route.vehicle]])
 
     def carrying(load: float) -> str:
         return f"{plain(name)} carries {quantity(round(load, 6))} of {capacity}"
@@ -125,6 +157,7 @@ def _hover_texts(instance: Instance, trip: Trip, name: str) -> list[str]:
         listed = itertools.islice(call.deliver.items(), MOST_PRODUCTS_ON_HOVER)
         lines = [
             f"<b>{plain(call.customer.id)}</b>, stop {call.number}",
+            *([f"Arrives at {clock_time(call.arrival)}"] if clocked and call.arrival else []),
             *(f"{plain(product)}: {quantity(units)} units" for product, units in listed),
             *(["…"] if len(call.deliver) > MOST_PRODUCTS_ON_HOVER else []),
             f"Then {carrying(call.on_board)}",

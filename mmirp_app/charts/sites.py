@@ -1,4 +1,4 @@
-"""The supplier and the customers, sized by their demand."""
+"""The depots and the customers, sized by their demand."""
 
 from typing import Any
 
@@ -35,14 +35,14 @@ def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Fi
             for customer, total in zip(instance.customers, demand, strict=True)
         ],
     )
-    return figure([customers, supplier_trace(instance, sites)], height, **map_axes(sites))
+    return figure([customers, depot_trace(instance, sites)], height, **map_axes(sites))
 
 
 def customer_trace(instance: Instance, sites: SiteMap, named: Flags | None) -> go.Scatter:
     """Of the customers flagged in `named`, those get a label that have room for one."""
     trace = go.Scatter(
-        x=sites.x[1:],
-        y=sites.y[1:],
+        x=sites.x[1 : len(instance.customers) + 1],
+        y=sites.y[1 : len(instance.customers) + 1],
         mode="markers",
         marker={"color": NEUTRAL, "size": 6 if len(instance.customers) <= MOST_NAMED else 3},
         cliponaxis=False,
@@ -51,7 +51,7 @@ def customer_trace(instance: Instance, sites: SiteMap, named: Flags | None) -> g
     )
     if named is not None and named.sum() <= MOST_NAMED:
         names = [shortened(customer.id) for customer in instance.customers]
-        sides = _label_sides(sites, {i: names[i] for i in np.flatnonzero(named).tolist()})
+        sides = _label_sides(instance, sites, {i: names[i] for i in np.flatnonzero(named).tolist()})
         trace.update(
             mode="markers+text",
             text=[plain(name) if i in sides else "" for i, name in enumerate(names)],
@@ -60,12 +60,16 @@ def customer_trace(instance: Instance, sites: SiteMap, named: Flags | None) -> g
     return trace
 
 
-def _label_sides(sites: SiteMap, names: dict[int, str]) -> dict[int, str]:
+def _label_sides(instance: Instance, sites: SiteMap, names: dict[int, str]) -> dict[int, str]:
     """For each name, the first side on which it covers no other name and no named site."""
     pixel = (max(np.ptp(sites.x), np.ptp(sites.y)) or 1) / _MAP_PIXELS
     places = np.array([sites.x, sites.y]).T / pixel
     # Each box is a centre and its half width and height.
     taken = [(places[site], np.array([2, 2])) for site in (0, *(i + 1 for i in names))]
+    for depot, site in zip(instance.all_depots, instance.arrays.depot_site, strict=True):
+        if instance.depots:  # each has its name below it
+            width = _LETTER_PIXELS * len(shortened(depot.id))
+            taken.append((places[site] - [0, 8], np.array([width / 2 + 3, _LINE_PIXELS])))
     sides = {}
     for i, name in names.items():
         half = np.array([_LETTER_PIXELS * len(name), _LINE_PIXELS]) / 2
@@ -78,19 +82,22 @@ def _label_sides(sites: SiteMap, names: dict[int, str]) -> dict[int, str]:
     return sides
 
 
-def supplier_trace(instance: Instance, sites: SiteMap) -> go.Scatter:
+def depot_trace(instance: Instance, sites: SiteMap, named: bool = True) -> go.Scatter:
+    """A supplier that is the only depot needs no name on the map."""
     return go.Scatter(
-        x=sites.x[:1],
-        y=sites.y[:1],
-        mode="markers",
-        name="Supplier",
+        x=sites.x[instance.arrays.depot_site],
+        y=sites.y[instance.arrays.depot_site],
+        mode="markers+text" if named and instance.depots else "markers",
+        text=[f"<b>{plain(shortened(depot.id))}</b>" for depot in instance.all_depots],
+        textposition="bottom center",
+        name="Depots" if instance.depots else "Supplier",
         marker={
             "symbol": "square",
             "size": 12,
             "color": "#22242C",
             "line": {"color": "white", "width": 1.5},
         },
-        hovertext=plain(instance.supplier.id),
+        hovertext=[plain(depot.id) for depot in instance.all_depots],
         hoverinfo="text",
     )
 

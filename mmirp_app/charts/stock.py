@@ -1,31 +1,143 @@
-"""One customer's stock against its storage."""
+"""One customer's stock as saw-teeth: up with each delivery, and down with demand."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.product_bars import product_bars
-from mmirp_app.charts.style import ACCENT
+from mmirp_app.charts.style import ACCENT, LIMIT, NEUTRAL, figure, plain, product_colour
+from mmirp_app.present.labels import quantity, shortened
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.periods import period_labels
+
+PANEL_HEIGHT, MOST_TICKS = 230, 10
 
 
-def stored_units(instance: Instance, evaluation: Evaluation) -> Floats:
-    """N, T, P: the stock at the moment when the instance's storage rule measures it."""
-    return evaluation.filled if instance.arrays.on_delivery else evaluation.stock
+class _Panel(NamedTuple):
+    title: str
+    colour: str
+    levels: Floats  # 5, T: opening, filled, closing, unmet and floor
+    ceiling: float
+    ceiling_name: str
 
 
-def stock_figure(instance: Instance, evaluation: Evaluation, customer: int) -> go.Figure:
-    data, storage = instance.arrays, instance.customers[customer].storage
-    moment = "after delivery" if data.on_delivery else "at end of period"
-    limit = None if storage is None else np.full(instance.periods, storage)
-    units = stored_units(instance, evaluation)[customer]
-    chart = product_bars(instance, units, f"Stock {moment} (weight)", limit, "Storage")
-    delivered = evaluation.delivered[customer] @ data.weight
-    return chart.add_scatter(
-        x=chart.data[0].x,
-        y=np.where(evaluation.visited[customer], delivered, np.nan),
-        name="Delivered",
-        mode="markers",
-        marker={"symbol": "triangle-down", "size": 12, "color": ACCENT},
-    )
+def stock_figure(
+    instance: Instance, evaluation: Evaluation, customer: int, products: Sequence[int]
+) -> go.Figure:
+    """A panel for each of the products, and one for the storage that several share."""
+    panels = _panels(instance, evaluation, customer, products)
+    columns = min(len(panels), 2)
+    rows, labels = math.ceil(len(panels) / columns), [plain(t) for t in period_labels(instance)]
+    height, step = 90 + rows * PANEL_HEIGHT, math.ceil(len(labels) / MOST_TICKS)
+    ticks = {"tickvals": np.arange(len(labels))[::step] + 0.5, "ticktext": labels[::step]}
+    traces: list[go.Scatter] = []
+    layout: dict[str, Any] = {"annotations": []}
+    for n, panel in enumerate(panels):
+        suffix, (row, column) = str(n + 1) if n else "", divmod(n, columns)
+        left, top = column / columns, 1 - row / rows - 30 / height
+        traces += [t.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}") for t in _traces(panel, labels)]
+        across = [left + 0.03 * column, left + 1 / columns - 0.03 * (columns - 1 - column)]
+        up = [1 - (row + 1) / rows + 30 / height * (row < rows - 1), top]
+        layout[f"xaxis{suffix}"] = {
+            "domain": across,
+            "anchor": f"y{suffix}",
+            "zeroline": False,
+            **ticks,
+        }
+        layout[f"yaxis{suffix}"] = {"domain": up, "anchor": f"x{suffix}", "rangemode": "tozero"}
+        place = {"x": across[0], "y": top, "xref": "paper", "yref": "paper", "showarrow": False}
+        layout["annotations"].append(
+            {"text": panel.title, "xanchor": "left", "yanchor": "bottom", **place}
+        )
+    in_legend = {None}
+    for trace in traces:
+        trace.showlegend = trace.legendgroup not in in_legend
+        in_legend.add(trace.legendgroup)
+    return figure(traces, height, **layout)
+
+
+def _panels(
+    instance: Instance, evaluation: Evaluation, i: int, products: Sequence[int]
+) -> list[_Panel]:
+    data, panels = instance.arrays, []
+    stages = evaluation.opening, evaluation.filled, evaluation.stock, evaluation.unmet, data.floor
+    levels = np.array([stage[i] for stage in stages])
+    shared = levels.any(axis=(0, 1)).sum() > 1
+    for p in products:
+        alone = np.inf if shared else data.storage[i] / data.weight[p]
+        ceiling = min((data.tanks[i, p], "Tank"), (alone, "Storage"))
+        title = f"<b>{plain(shortened(instance.products[p].id))}</b> (units)"
+        panels.append(_Panel(title, product_colour(p), levels[:, :, p], *ceiling))
+    if shared and np.isfinite(data.storage[i]):
+        title = "<b>All products</b> (weight)"
+        panels.append(_Panel(title, ACCENT, levels @ data.weight, data.storage[i], "Storage"))
+    return panels
+
+
+def _traces(panel: _Panel, labels: list[str]) -> list[go.Scatter]:
+    opening, filled, closing, unmet, floor = panel.levels
+    starts = np.arange(len(labels), dtype=float)
+    used = filled - closing
+    lasts = np.divide(used, used + unmet, out=np.ones(len(labels)), where=unmet > TOLERANCE)
+    notes = [
+        f"Period {label}<br>Delivered: {quantity(round(brought, 6))}"
+        f"<br>Left: {quantity(round(left, 6))}"
+        + f"<br>Not met: {quantity(lost)}"
+        * int(lost > TOLERANCE)
+        for label, brought, left, lost in zip(labels, filled - opening, closing, unmet, strict=True)
+    ]
+    traces = [
+        go.Scatter(
+            x=np.column_stack([starts, starts, starts + lasts, starts + 1]).ravel(),
+            y=np.column_stack([opening, filled, closing, closing]).ravel(),
+            mode="lines",
+            line={"color": panel.colour, "width": 2.5},
+            hovertext=np.repeat(notes, 4),
+            hoverinfo="text",
+        )
+    ]
+
+    def add(name: str, x: Floats, y: Floats, **look: Any) -> None:
+        traces.append(go.Scatter(x=x, y=y, name=name, legendgroup=name, cliponaxis=False, **look))
+
+    if np.isfinite(panel.ceiling):
+        line = {"color": NEUTRAL, "dash": "dash"}
+        add(
+            panel.ceiling_name,
+            np.array([0, len(labels)]),
+            np.full(2, panel.ceiling),
+            mode="lines",
+            line=line,
+            hoverinfo="y+name",
+        )
+    if floor.any():
+        line = {"color": LIMIT, "dash": "dot", "shape": "vh"}
+        add(
+            "Least stock",
+            np.append(0, starts + 1),
+            np.append(floor[0], floor),
+            mode="lines",
+            line=line,
+            hoverinfo="y+name",
+        )
+    out = (unmet > TOLERANCE) | (closing < -TOLERANCE)
+    for name, symbol, when in (
+        ("Empty", "circle", (closing <= TOLERANCE) & ~out),
+        ("Runs out", "x", out),
+    ):
+        if when.any():
+            marker = {"color": LIMIT, "symbol": symbol, "size": 12}
+            add(
+                name,
+                (starts + lasts)[when],
+                closing[when],
+                mode="markers",
+                marker=marker,
+                hoverinfo="name",
+            )
+    return traces

@@ -30,9 +30,9 @@ def vehicle_colour(k: int) -> str:
     return _VEHICLES[k % len(_VEHICLES)]
 
 
-def vehicle_dash(k: int) -> str:
-    """Tells apart the vehicles of a large fleet that share a colour."""
-    return _DASHES[k // len(_VEHICLES) % len(_DASHES)]
+def vehicle_dash(k: int, trip: int = 1) -> str:
+    """Tells apart the vehicles of a large fleet that share a colour, and a vehicle's trips."""
+    return _DASHES[(k // len(_VEHICLES) + trip - 1) % len(_DASHES)]
 
 
 def product_colour(p: int) -> str:

@@ -1,5 +1,6 @@
 """`mmirp export` and `mmirp model`, and the choice of a format by the extension of `--out`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting
 from mmirp_app.cli.terminal import complain, say
-from mmirp_app.present.exports import EXPORTS, Export, InvalidPlanError
+from mmirp_app.present.exports import EXPORTS, Export, InvalidPlanError, run_sheets
 from mmirp_core import InputError, Instance
 from mmirp_core.formats.files import check_writable, write_atomically
 
@@ -21,15 +22,25 @@ def export(
     file: InstanceFile,
     plan: ValidPlanFile,
     out: Annotated[Path, typer.Option(help=f"Where to write it. By extension: {EXTENSIONS}.")],
+    period: Annotated[
+        int | None, typer.Option(help="With .html: only the run sheets of this period, from 1.")
+    ] = None,
+    vehicle: Annotated[
+        str | None, typer.Option(help="With .html: only this vehicle's run sheets.")
+    ] = None,
 ) -> None:
     """Write a valid plan as a workbook, a printable report, CSV or GeoJSON."""
     if out.suffix.lower() not in EXPORTS:
         raise InputError(f"cannot write {out}: its extension must be one of {EXTENSIONS}")
+    narrowed = (period, vehicle) != (None, None)
+    if narrowed and out.suffix.lower() != ".html":
+        raise InputError("--period and --vehicle choose run sheets, so --out must be a .html file")
     refuse_overwriting(plan, out)
     instance = load(file)
     chosen = checked_destination(file, instance, out)
+    write = partial(run_sheets, period=period, vehicle=vehicle) if narrowed else chosen.content
     try:
-        write_atomically(out, chosen.content(instance, load_plan(instance, plan).plan))
+        write_atomically(out, write(instance, load_plan(instance, plan).plan))
     except InvalidPlanError as error:
         complain(str(error))
         raise typer.Exit(3) from None

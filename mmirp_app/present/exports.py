@@ -11,6 +11,7 @@ from mmirp_core.formats.json_files import plan_json
 from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.gap import settled
+from mmirp_core.model.trips import Trip
 
 
 class InvalidPlanError(MmirpError):
@@ -46,13 +47,39 @@ class Export:
     ) -> bytes:
         """`seconds` is how long the search took, which the DIMACS format states."""
         self.check(instance)
-        evaluation = evaluate(instance, plan)
-        if not evaluation.valid:
-            broken = [str(violation) for violation in evaluation.violations]
-            raise InvalidPlanError(listing("The plan is not valid, so it is not exported", broken))
+        evaluation = _valid(instance, plan)
         if lower_bound is not None:
             lower_bound = settled(lower_bound, evaluation.cost.total)
         return self._write(_CheckedPlan(instance, plan, evaluation, seconds, lower_bound))
+
+
+def run_sheets(
+    instance: Instance, plan: Plan, period: int | None = None, vehicle: str | None = None
+) -> bytes:
+    """The report's sheets alone, for one period (from 1) or one vehicle, or both."""
+    from mmirp_app.present.report.page import report_html
+
+    evaluation = _valid(instance, plan)
+    if not (trips := chosen_trips(evaluation, period, vehicle)):
+        raise InputError("the plan has no trip of that period and vehicle")
+    return report_html(instance, evaluation, only=trips)
+
+
+def chosen_trips(evaluation: Evaluation, period: int | None, vehicle: str | None) -> list[Trip]:
+    """None is any."""
+    return [
+        trip
+        for trip in evaluation.trips
+        if period in (None, trip.route.period) and vehicle in (None, trip.route.vehicle)
+    ]
+
+
+def _valid(instance: Instance, plan: Plan) -> Evaluation:
+    evaluation = evaluate(instance, plan)
+    if not evaluation.valid:
+        broken = [str(violation) for violation in evaluation.violations]
+        raise InvalidPlanError(listing("The plan is not valid, so it is not exported", broken))
+    return evaluation
 
 
 def _report(checked: _CheckedPlan) -> bytes:

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from mmirp_core import NoPlanError, Plan, evaluate, generate, solve
+from mmirp_core import NoPlanError, Plan, Route, evaluate, generate, solve
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.overrules.edits import Line, lines_of, plan_of
 from mmirp_core.analysis.overrules.visits import Overrule, changed, overruled, price
@@ -74,3 +74,12 @@ def test_a_stored_stop_with_no_trip_is_on_the_first(tmp_path):
     path = tmp_path / "edits.json"
     path.write_text(json.dumps({"format": "mmirp-edits", "version": 1, "lines": [line]}))
     assert read_stored(path, "mmirp-edits", Edits).lines == lines_of(mill_plan(20))
+
+
+def test_an_edited_shift_gets_a_new_departure_and_compartments_and_others_keep_theirs():
+    instance = mill(vehicle={"speed": 5, "compartments": [10, 30]}, customer={"window": [8, 9]})
+    stops = mill_plan(10).routes[0].stops
+    plan = Plan(tuple(Route(period, "V1", stops, 7.5, ("A", None)) for period in (1, 2)))
+    lines = [lines_of(plan)[0], Line(2, "V1", "Mill", {"A": 25})]
+    first, second = plan_of(instance, lines, plan)[0].routes
+    assert (first, second.depart, second.compartments) == (plan.routes[0], 7, (None, "A"))

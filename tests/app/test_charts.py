@@ -4,12 +4,15 @@ import pytest
 
 from mmirp_app.charts.geometry import site_map
 from mmirp_app.charts.live.curves import MOST_POINTS, line
+from mmirp_app.charts.live.routes import routes_option
+from mmirp_app.charts.loads import loads_figure
 from mmirp_app.charts.mercator import northing, tiles
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.charts.sites import sites_figure, with_tiles
 from mmirp_app.charts.stock import stock_figure
+from mmirp_app.charts.timeline import timeline_figure
 from mmirp_app.present.tables import as_frame
-from mmirp_core import Instance, evaluate, generate
+from mmirp_core import Instance, Plan, Route, Stop, evaluate, generate
 from mmirp_core.formats.exports.plan_tables import stop_rows
 from mmirp_core.model.periods import period_labels
 from mmirp_core.store.records import CurvePoint
@@ -62,11 +65,72 @@ def test_a_route_shows_its_direction_and_the_load_on_each_leg():
     assert trip.hovertext[1::2] == ("V1 carries 20 of 100", "V1 carries 0 of 100")
 
 
-@pytest.mark.parametrize(("rule", "stock"), [("end_of_period", [10, 0]), ("on_delivery", [20, 10])])
-def test_stock_is_drawn_as_the_storage_rule_measures_it(rule, stock):
-    instance = mill(customer={"storage": 25}, storage_rule=rule)
-    bars, storage, _ = stock_figure(instance, evaluate(instance, mill_plan(20)), 0).data
-    assert (list(bars.y), list(storage.y)) == (stock, [25, 25])
+def test_stock_is_a_saw_tooth_between_tank_and_floor_that_shows_when_it_runs_out():
+    rules = {"tanks": {"A": 25}, "safety_stock": {"A": [2, 3]}, "shortage_cost": {"A": 1}}
+    instance = mill(customer=rules)
+    teeth, tank, floor, out = stock_figure(instance, evaluate(instance, mill_plan(14)), 0, [0]).data
+    assert list(teeth.y) == [0, 14, 4, 4, 4, 4, 0, 0]
+    assert (list(tank.y), list(floor.y)) == ([25, 25], [2, 2, 3])
+    assert (out.name, list(out.x)) == ("Runs out", [1.4])
+
+
+def two_trips_from_a_yard():
+    inn = {"id": "Inn", "x": 9, "y": 0, "demand": {"A": [1, 0]}, "window": [10, 11]}
+    instance = mill(
+        customers=[
+            {"id": "Mill", "x": 3, "y": 4, "demand": {"A": [10, 10]}, "service_hours": 1},
+            inn,
+        ],
+        depots=[{"id": "Yard", "x": 6, "y": 0}],
+        vehicle={
+            "depot": "Yard",
+            "speed": 5,
+            "shift": [6, 12],
+            "max_trips": 2,
+            "reload_hours": 0.25,
+            "compartments": [8, 15],
+        },
+    )
+    drops = (("Mill", 20), ("Inn", 1))
+    routes = (
+        Route(1, "V1", (Stop(name, {"A": units}),), None, ("A", "A")) for name, units in drops
+    )
+    return instance, evaluate(instance, Plan(tuple(routes)))
+
+
+def test_trips_start_at_their_depot_and_are_told_apart():
+    instance, evaluation = two_trips_from_a_yard()
+    traces = {
+        t.name: t for t in routes_figure(instance, evaluation, site_map(instance), range(1)).data
+    }
+    assert (list(traces["V1"].x), list(traces["Depots"].x)) == ([6, 4.5, 3, 4.5, 6], [0, 6])
+    assert traces["V1"].line.dash != traces["V1, trip 2"].line.dash
+    [panel] = routes_option(instance, evaluation, site_map(instance), range(1))["series"]
+    assert [node.get("symbol") for node in panel["data"]] == ["rect", None, None, "rect"]
+    assert [leg["source"] for leg in panel["links"]] == [3, 1, 3, 2]
+
+
+def test_a_days_timeline_and_its_loads():
+    instance, evaluation = two_trips_from_a_yard()
+    bars = timeline_figure(instance, evaluation.shifts, clocked=True).data
+    spells = {bar.name: np.round([bar.base, bar.x], 6).T.tolist() for bar in bars}
+    assert spells == {
+        "Shift": [[6, 6]],
+        "Driving": [[6, 1], [8, 1], [9.25, 0.6], [10, 0.6]],
+        "Unloading": [[7, 1]],
+        "Waiting": [[9.85, 0.15]],
+        "Reloading": [[9, 0.25]],
+    }
+    room, load = loads_figure(instance, {"V1": evaluation.trips[0]}).data
+    assert (room.x, load.base, load.x) == ((8, 15), (0, 8), (5, 15))
+
+
+@pytest.mark.parametrize("far", [4, None])
+def test_sites_are_laid_out_where_roads_are_missing(far):
+    customers = [{"id": name, "demand": {"A": [1, 1]}} for name in "BC"]
+    matrix = [[0, 3, None], [3, 0, far], [None, None, 0]]
+    sites = site_map(mill(customers=customers, distance="matrix", distance_matrix=matrix))
+    assert np.hypot(*(sites.places[2] - sites.places[0])) == pytest.approx(7 if far else 4.5)
 
 
 def test_names_that_would_overlap_are_left_to_the_hover():

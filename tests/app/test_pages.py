@@ -6,15 +6,17 @@ from types import SimpleNamespace
 import pytest
 
 from mmirp_app.ui.common import state, warmup
-from mmirp_core import evaluate, read_instance
+from mmirp_core import evaluate, read_instance, read_plan
 from mmirp_core.jobs.queue import JobQueue
+from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
 from mmirp_core.store.records import RunEnding
-from tests.app.helpers import button, figures, opened, solved, texts
+from tests.app.helpers import button, charts, figures, opened, solved, texts
 from tests.jobs.helpers import BRIEF, ended
+from tests.rule_cases import RULE_OPTIMA, RULES, rule_case
 from tests.support import CASES, OPTIMA, case, mill, mill_plan
 
-PLAN_TABS = ("Routes", "Delivery matrix", "Stock", "Vehicle use", "Stops")
+PLAN_TABS = ("Routes", "Vehicles", "Stock", "Delivery matrix", "Run sheets")
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.json")), ids=lambda path: path.stem)
@@ -37,6 +39,43 @@ def test_every_awkward_case_shows_in_every_view(store, path):
             assert cost.total == pytest.approx(store.run(run_id).latest.best)
         else:
             assert app.error
+
+
+def kept(store, instance, plan):
+    run_id = store.add_run(store.add_instance(instance), BRIEF)
+    store.record(run_id, plan=plan)
+    store.end(run_id, "finished", RunEnding())
+    return run_id
+
+
+@pytest.mark.parametrize("name", ["fleet-mix-1036", "fleet-no-road", "stock-mix-1015"])
+def test_a_plan_with_the_newer_rules_shows_in_every_view(store, name):
+    run_id = kept(store, rule_case(name), read_plan(RULES / f"{name}.plan.json"))
+    drawn = set()
+    for tab in PLAN_TABS:
+        app = opened("plan", {"plan_tab": tab}, run=run_id)
+        assert float(figures(app)["Total cost"]) == pytest.approx(RULE_OPTIMA[name], abs=0.006)
+        drawn |= set(charts(app))
+    assert {"routes", "loads", "stock", "cover", "deliveries"} <= drawn
+
+
+def test_a_short_plan_says_who_runs_out_and_costs_only_money(store):
+    app = opened("plan", run=kept(store, allowing_shortage(mill()), mill_plan(14)))
+    assert "1 customer runs out, and 6 by weight (30.0% of demand)" in texts(app.markdown)
+    assert "Mill runs out of A: 6 short in Period 2." in texts(app.text)
+    assert figures(app)["Total cost"] == "10.00"
+    assert "Shortage cost" not in figures(app)
+
+
+def test_a_plan_that_runs_stock_down_is_warned_of(store):
+    instance = mill(customer={"initial_stock": {"A": 12}}, vehicle={"speed": 5, "max_hours": 2.5})
+    app = opened("plan", run=kept(store, instance, mill_plan(None, 11)))
+    assert "end with 75% less stock" in texts(app.markdown)
+    assert "Mill ends Period 1 with 2 of A (0.2 periods' use)" in texts(app.text)
+    assert "V1 works 2 h 00 min in Period 2, with 30 min to spare" in texts(app.text)
+    assert "lives off" not in texts(
+        opened("plan", run=kept(store, instance, mill_plan(20))).markdown
+    )
 
 
 def test_an_infeasible_instance_says_why_before_any_solve(store):

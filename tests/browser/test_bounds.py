@@ -15,7 +15,8 @@ def test_a_quick_plan_its_saving_its_bound_and_the_exact_method(page, server, tm
     expect(page.get_by_role("spinbutton", name="Seed")).to_have_count(0)
     press(page, "Solve")
     press(page, "See the plan")
-    expect(page.locator(".st-key-saving")).to_contain_text("which costs")
+    details = page.locator(".st-key-quality_details")
+    expect(page.locator(".st-key-saving")).to_contain_text(re.compile(r"saves|costs"))
 
     bound = page.locator(".st-key-bound")
     choose(page, "Time for the bound", "10 min")
@@ -38,4 +39,5 @@ def test_a_quick_plan_its_saving_its_bound_and_the_exact_method(page, server, tm
     expect(page.locator(".st-key-live_rates")).to_have_count(0)
     press(page, "Stop")
     press(page, "See the plan")
-    expect(bound).to_contain_text("from the exact method")
+    press(page, "Details")
+    expect(details).to_contain_text("from the exact method")

@@ -57,7 +57,10 @@ def test_generate_solve_reload_stop_read_and_download(page, server):
     expect(page.get_by_text("because it was stopped")).to_be_visible()
 
     press(page, "See the plan")
-    expect(page.get_by_text("Period 5")).to_be_visible()
+    expect(page.locator(".st-key-routes")).to_be_in_viewport(ratio=0.9)
+    press(page, "Play")
+    expect(page.locator(".st-key-routes").get_by_text("Period 5")).to_be_visible()
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
     choose(page, "Period", "Period 1")
     expect(page.locator(".st-key-routes").get_by_text("C12", exact=True)).to_be_visible()
     first_stop = page.locator(".st-key-routes .trace:has(.js-line) .point").nth(2)

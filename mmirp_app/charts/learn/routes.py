@@ -10,7 +10,8 @@ from mmirp_core import Evaluation, Instance
 def named_routes_option(instance: Instance, evaluation: Evaluation) -> Option:
     option = routes_option(instance, evaluation, site_map(instance), range(instance.periods))
     for panel in option["series"]:
-        for node, customer in zip(panel["data"][1:], instance.customers, strict=True):
+        # Further depots come after the customers.
+        for node, customer in zip(panel["data"][1:], instance.customers, strict=False):
             side = "left" if node["x"] < panel["data"][0]["x"] else "right"
             label = {"show": True, "position": side, "color": NEUTRAL, "fontSize": 14}
             node |= {"name": customer.id, "label": label}

@@ -5,11 +5,12 @@ import math
 
 import numpy as np
 
-from mmirp_app.charts.geometry import SiteMap, sites_on
+from mmirp_app.charts.geometry import SiteMap
 from mmirp_app.charts.live.curves import Option
 from mmirp_app.charts.sites import MOST_NAMED
 from mmirp_app.charts.style import NEUTRAL, vehicle_colour
 from mmirp_app.present.labels import shortened
+from mmirp_core.formats.exports.trip_facts import sites_on
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
@@ -24,7 +25,7 @@ def routes_option(
     rows = math.ceil(len(periods) / MOST_COLUMNS)
     width, height = 100 / math.ceil(len(periods) / rows), 100 / rows
     few = len(instance.customers) <= MOST_NAMED
-    nodes, names = _nodes(sites), period_titles(instance)
+    nodes, names = _nodes(instance, sites), period_titles(instance)
     titles, panels = [], []
     for panel, t in enumerate(periods):
         row, column = divmod(panel, round(100 / width))
@@ -60,12 +61,13 @@ def routes_option(
     return {"animation": False, "legend": {"show": False}, "title": titles, "series": panels}
 
 
-def _nodes(sites: SiteMap) -> list[Option]:
+def _nodes(instance: Instance, sites: SiteMap) -> list[Option]:
     places = np.array([sites.x, -sites.y]).T  # the screen's y points down
     places -= places.min(axis=0)
     places *= 1000 / (places.max() or 1)
     nodes: list[Option] = [{"x": x, "y": y} for x, y in places.round(1).tolist()]
-    nodes[0] |= {"symbol": "rect", "symbolSize": 8}
+    for site in instance.arrays.depot_site:
+        nodes[site] |= {"symbol": "rect", "symbolSize": 8}
     return nodes
 
 
@@ -74,6 +76,7 @@ def _legs(instance: Instance, evaluation: Evaluation, t: int) -> list[Option]:
     for trip in evaluation.trips:
         if trip.route.period == t + 1:
             style = {"color": vehicle_colour(instance.arrays.vehicle_index[trip.route.vehicle])}
+            style |= {"type": "dashed"} if trip.number > 1 else {}
             path = sites_on(instance, trip.route)
             legs += [
                 {"source": start, "target": end, "lineStyle": style}

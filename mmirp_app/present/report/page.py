@@ -1,24 +1,27 @@
 """Fills in report.html. The template escapes every value, so users' text stays text."""
 
+from collections.abc import Sequence
 from functools import partial
 from importlib.resources import files
 from typing import NamedTuple
 
 import jinja2
 
-from mmirp_app.charts.geometry import INFERRED_NOTE, site_map, sites_on
+from mmirp_app.charts.geometry import INFERRED_NOTE, drawn_legs, site_map
 from mmirp_app.charts.style import vehicle_colour, vehicle_dash
-from mmirp_app.present import labels
+from mmirp_app.present import labels, shortage
 from mmirp_app.present.report.sketch import sketch
 from mmirp_core import Evaluation, Instance
-from mmirp_core.formats.exports import plan_tables, stock_tables
+from mmirp_core.formats.exports import plan_tables, stock_tables, trip_facts
+from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Vehicle
+from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Trip
-from mmirp_core.model.wording import amount
+from mmirp_core.model.wording import amount, clock_time
 
 MOST_TABLE_CELLS = 100_000  # in the tables by customer and period; more would stall a browser
-MOST_PRODUCT_COLUMNS = 5  # more would not fit the paper's width
+MOST_PRODUCT_COLUMNS, MOST_HEADING_LETTERS = 5, 40  # more would not fit the paper's width
 _DASH_ARRAYS = {"solid": "none", "dash": "6 3", "dot": "1.5 3", "dashdot": "6 3 1.5 3"}
 
 
@@ -30,28 +33,43 @@ class _Sheet(NamedTuple):
     vehicle: Vehicle
     colour: str
     dashes: str
-    path: list[int]
+    legs: list[Floats]
 
 
 def report_html(
-    instance: Instance, evaluation: Evaluation, lower_bound: float | None = None
+    instance: Instance,
+    evaluation: Evaluation,
+    lower_bound: float | None = None,
+    only: Sequence[Trip] = (),
 ) -> bytes:
+    """With `only`, the sheets of those trips and no overview."""
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"amount": amount, "measure": _measure, "clock": _clock}
+    environment.filters |= {
+        "amount": amount,
+        "measure": _measure,
+        "leg": _leg,
+        "clock": clock_time,
+        "duration": labels.hours_and_minutes,
+        "fit_in_columns": _fit_in_columns,
+    }
     template = environment.from_string(
         files(__package__).joinpath("report.html").read_text("utf-8")
     )
     sites, titles = site_map(instance), period_titles(instance)
     by_customer = {"Deliveries": stock_tables.delivery_rows, "Stock": stock_tables.stock_rows}
-    if evaluation.stock.size > MOST_TABLE_CELLS:
+    if only or evaluation.stock.size > MOST_TABLE_CELLS:
         by_customer = {}
     names, sheets = plan_tables.trip_names(evaluation), []
-    for number, trip in enumerate(evaluation.trips, 1):
+    for number, trip in enumerate(only or evaluation.trips, 1):
         k = instance.arrays.vehicle_index[trip.route.vehicle]
         title = number, titles[trip.route.period - 1], names[trip.key]
-        look = vehicle_colour(k), _DASH_ARRAYS[vehicle_dash(k)], sites_on(instance, trip.route)
+        look = (
+            vehicle_colour(k),
+            _DASH_ARRAYS[vehicle_dash(k, trip.number)],
+            drawn_legs(instance, sites, trip.route),
+        )
         sheets.append(_Sheet(*title, trip, instance.vehicles[k], *look))
     return template.render(
         instance=instance,
@@ -62,7 +80,16 @@ def report_html(
         sketch=partial(sketch, sites),
         layout_note=INFERRED_NOTE if sites.kind == "inferred" else "",
         distance_unit=plan_tables.distance_unit(instance),
-        most_product_columns=MOST_PRODUCT_COLUMNS,
+        overview=not only,
+        clocked=trip_facts.has_clock(instance, evaluation),
+        facts=trip_facts,
+        short=shortage.is_short(evaluation) and shortage.shortage_headline(instance, evaluation),
+        shortages=shortage.shortage_lines(instance, evaluation),
+        runs_out={
+            customer.id
+            for customer, unmet in zip(instance.customers, evaluation.unmet, strict=True)
+            if unmet.max() > TOLERANCE
+        },
     ).encode()
 
 
@@ -71,6 +98,14 @@ def _measure(value: float) -> str:
     return labels.quantity(value) if 0 < value < 0.1 else f"{value:,.2f}"
 
 
-def _clock(hours: float) -> str:
-    whole_hours, minutes = divmod(round(hours * 60), 60)
-    return f"{whole_hours}:{minutes:02}"
+def _leg(distance: float, trip: Trip) -> str:
+    """To a tenth, unless the unit is so large that the whole trip is under 2."""
+    decimals = 1 if trip.distance >= 2 else 2
+    least = 10**-decimals
+    return f"< {least}" if 0 < distance < least else f"{distance:,.{decimals}f}"
+
+
+def _fit_in_columns(products: dict[str, float]) -> bool:
+    """Whether each can head a column with no word broken."""
+    letters = sum(max(map(len, name.split()), default=0) for name in products)
+    return len(products) <= MOST_PRODUCT_COLUMNS and letters <= MOST_HEADING_LETTERS

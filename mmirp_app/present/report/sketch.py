@@ -1,28 +1,48 @@
-"""Where a report's small maps put their sites and arrows."""
+"""Where a report's small maps put their lines, arrows and numbered stops."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from mmirp_app.charts.geometry import SiteMap
+from mmirp_core.model.arrays import Floats
 
 MARGIN = 16
 SHORTEST_LEG_WITH_ARROW = 36
+MARKER_WIDTH, MOST_MARKERS = 18, 120  # more would cover the map
 
 
 class Sketch(NamedTuple):
     points: list[list[float]]  # x, y
     arrows: list[list[float]]  # x, y and heading in degrees, half way along a leg
+    stops: list[list[float]]  # x, y of the site, then of its number; only if zoomed
 
 
-def sketch(sites: SiteMap, path: list[int], width: int, height: int, zoomed: bool) -> Sketch:
-    """The path in a box that holds all sites or, if `zoomed`, just its own. North is up."""
-    places = np.array([sites.x, -sites.y]).T
-    framed = places[path] if zoomed else places
+def sketch(sites: SiteMap, legs: list[Floats], width: int, height: int, zoomed: bool) -> Sketch:
+    """A trip in a box that holds all sites or, if `zoomed`, just its own. North is up."""
+    legs = [leg * [1, -1] for leg in legs]
+    framed = np.vstack(legs) if zoomed else np.array([sites.x, -sites.y]).T
     low, high, box = framed.min(axis=0), framed.max(axis=0), np.array([width, height])
     per_pixel = ((high - low) / (box - 2 * MARGIN)).max() or 1
-    points = (places[path] - (low + high) / 2) / per_pixel + box / 2
-    legs = np.diff(points, axis=0)
-    arrows = np.column_stack([points[:-1] + legs / 2, np.degrees(np.arctan2(*legs.T[::-1]))])
-    shown = np.hypot(*legs.T) >= SHORTEST_LEG_WITH_ARROW
-    return Sketch(points.round(1).tolist(), arrows[shown].round(1).tolist())
+    legs = [(leg - (low + high) / 2) / per_pixel + box / 2 for leg in legs]
+    arrows = []
+    for leg in legs:
+        if np.hypot(*(leg[-1] - leg[0])) >= SHORTEST_LEG_WITH_ARROW:
+            before, after = leg[len(leg) // 2 - 1 :][:2]
+            arrows.append([*(before + after) / 2, np.degrees(np.arctan2(*(after - before)[::-1]))])
+    points = np.vstack([legs[0][0], *(leg[1:] for leg in legs)])
+    places = np.array([leg[0] for leg in legs])
+    stops = _numbered(places, box) if zoomed and len(legs) <= MOST_MARKERS else []
+    return Sketch(*(np.round(each, 1).tolist() for each in (points, arrows, stops)))
+
+
+def _numbered(places: Floats, box: Floats) -> list[list[float]]:
+    """Each number goes to the nearest spot where it hides no other, nor the depot at place 0."""
+    across, down = (np.arange(MARKER_WIDTH / 2, side - MARKER_WIDTH / 2, 4) for side in box)
+    spots = np.vstack([places, np.stack(np.meshgrid(across, down), axis=-1).reshape(-1, 2)])
+    taken, stops = places[0], []
+    for place in places[1:]:
+        spots = spots[np.hypot(*(spots - taken).T) >= MARKER_WIDTH]
+        taken = spots[np.hypot(*(spots - place).T).argmin()]
+        stops.append([*place, *taken])
+    return stops

@@ -10,6 +10,7 @@ import streamlit as st
 
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present.labels import counted, money
+from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.maps import plot_map
@@ -19,7 +20,7 @@ from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import table
 from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
 from mmirp_core.analysis.overrules.edits import Line, Placed, in_order, lines_of, plan_of
-from mmirp_core.formats.exports.plan_tables import trip_rows
+from mmirp_core.formats.exports.plan_tables import shown_cost, trip_rows
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
 from mmirp_core.store.plan_records import Edits
@@ -52,6 +53,8 @@ def stops_tab(view: View) -> None:
         st.caption(
             "Change a stop's number to move it. Click below the last row to add a stop; tick rows "
             "and press Delete to remove them."
+            + " Departures and compartments are worked out for you."
+            * bool(instance.rules & {"window", "compartments"})
         )
     with right:
         with st.container():
@@ -161,7 +164,7 @@ def _discard(subject: OpenPlan) -> None:
 def _verdict(
     subject: OpenPlan, plan: Plan, evaluation: Evaluation, gaps: list[str], edited: bool
 ) -> None:
-    cost, own = evaluation.cost.total, subject.evaluation.cost.total
+    cost, own = (shown_cost(subject.instance, e).total for e in (evaluation, subject.evaluation))
     change, share = open_plan.signed(cost - own, own)
     with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):
         st.metric("Edited cost" + " (not valid)" * (not evaluation.valid), money(cost))
@@ -179,6 +182,11 @@ def _verdict(
         open_plan.open_as_run(subject.records, subject.instance, plan, "Edited plan", note)
     elif keep:
         st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")
+    if is_short(evaluation):
+        problem(
+            shortage_headline(subject.instance, evaluation),
+            shortage_lines(subject.instance, evaluation),
+        )
     if gaps:
         problem(f"Left out until complete: {counted(len(gaps), 'stop')}.", gaps)
     if not evaluation.valid:

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.charts.cost_split import cost_parts
-from mmirp_app.present.labels import counted, money, shortened
+from mmirp_app.present.labels import counted, money, quantity, shortened
 from mmirp_app.ui.common import open_plan, state
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.frame import PLAN
@@ -15,9 +15,11 @@ from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.run_status import outcome, status_line
 from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.common.widgets import download_workbook, heading
-from mmirp_app.ui.plan import views
-from mmirp_core import Evaluation, evaluate
+from mmirp_app.ui.plan import summary
+from mmirp_core import Evaluation, Instance, evaluate
+from mmirp_core.formats.exports.stock_tables import unmet_weight
 from mmirp_core.formats.stop_list import parse_plan, stop_list_template
+from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_records import PlanRecords, Today
 from mmirp_core.store.records import Run
@@ -38,7 +40,7 @@ def today_tab(view: View) -> None:
             note = f"Uploaded as {today.file_name}."
             open_plan.open_as_run(records, loaded.instance, today.plan, "Today's plan", note)
         st.button("Remove", icon=":material/delete:", on_click=records.discard, args=(Today,))
-    views.costs(loaded, evaluation)
+    summary.costs(loaded, evaluation)
     with st.container(border=True, gap="xsmall", key="today_saving"):
         _optimising(view, records, today, evaluation)
     if not evaluation.valid:
@@ -73,7 +75,7 @@ def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Eval
         best = None  # no search has tried to beat today's plan yet
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap=None):
-            _saving(evaluation, best[0] if best else None)
+            _saving(loaded.instance, evaluation, best[0] if best else None)
         seconds = open_plan.seconds_input(loaded, "One search, which starts from today's plan.")
         busy = bool(run and run.running)
         if st.button("Optimise", type="primary", disabled=busy or bool(loaded.causes)):
@@ -92,9 +94,13 @@ def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Eval
         outcome(run)
 
 
-def _saving(today: Evaluation, best: Evaluation | None) -> None:
+def _saving(instance: Instance, today: Evaluation, best: Evaluation | None) -> None:
     if best is None:
         heading("What would optimising save?")
+        return
+    if is_least_shortage(instance):  # its costs are not money
+        lost = [quantity(unmet_weight(instance, each)) for each in (best, today)]
+        heading(f"The best plan found leaves {lost[0]} by weight unmet, against {lost[1]} today")
         return
     before, after = today.cost.total, best.cost.total
     if round(before - after, 2) > 0:

@@ -3,6 +3,7 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.present.labels import money
 from mmirp_app.server.classroom import within_cap
@@ -27,45 +28,50 @@ def quality_panel(loaded: Loaded, run: Run, cost: float) -> None:
 def _panel(loaded: Loaded, run: Run, cost: float, was_busy: bool) -> None:
     if _busy(loaded) != was_busy:
         st.rerun()  # the whole page, so that polling begins or ends
-    bound, saving = st.columns([4, 3], border=True)
-    with bound, st.container(gap="xsmall", key="bound"):
-        _bound(loaded, run, cost)
-    with saving, st.container(gap="xsmall", key="saving"):
-        _saving(loaded, cost)
+    line = st.container(horizontal=True, vertical_alignment="center")
+    bound = line.container(
+        horizontal=True, vertical_alignment="center", width="content", key="bound"
+    )
+    saving = line.container(gap=None, key="saving")
+    details = line.popover("Details", type="tertiary").container(key="quality_details")
+    _bound(loaded, run, cost, bound, details)
+    with saving:
+        _saving(loaded, cost, details)
 
 
-def _bound(loaded: Loaded, run: Run, cost: float) -> None:
+def _bound(
+    loaded: Loaded, run: Run, cost: float, line: DeltaGenerator, details: DeltaGenerator
+) -> None:
     supervisor, key = state.supervisor(), _key("bound", loaded)
     job, bound = supervisor.job_state(key), state.store().bound(loaded.id)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        headline = verdict(bound.value, cost) if bound else "how far from the optimum?"
-        st.markdown(f"**{headline.capitalize()}**", width="stretch")
-        if not job.active and not (bound and closes(bound.value, cost)):
-            seconds = st.selectbox(
-                "Time for the bound",
-                sorted({within_cap(seconds) for seconds in BOUND_SECONDS}),
-                format_func=lambda s: f"{s:g} s" if s % 60 else f"{s / 60:g} min",
-                label_visibility="collapsed",
-                key="bound_seconds",
-                persist_state="session",
-                width=105,
-            )
-            st.button(
-                "Tighten it" if bound else "Find a bound",
-                on_click=supervisor.start_job,
-                args=(key, partial(store_bound, state.store(), run.id, seconds)),
-                help="Searches for up to this long. A better bound may need more time than before.",
-            )
+    headline = verdict(bound.value, cost) if bound else "how far from the optimum?"
+    line.markdown(f"**{headline.capitalize()}**", width="content")
+    if not job.active and not (bound and closes(bound.value, cost)):
+        seconds = line.selectbox(
+            "Time for the bound",
+            sorted({within_cap(seconds) for seconds in BOUND_SECONDS}),
+            format_func=lambda s: f"{s:g} s" if s % 60 else f"{s / 60:g} min",
+            label_visibility="collapsed",
+            key="bound_seconds",
+            persist_state="session",
+            width=105,
+        )
+        line.button(
+            "Tighten it" if bound else "Find a bound",
+            on_click=supervisor.start_job,
+            args=(key, partial(store_bound, state.store(), run.id, seconds)),
+            help="Searches for up to this long. A better bound may need more time than before.",
+        )
     if bound:
-        st.caption(f"No plan costs less than {money(bound.value)}, from {bound.source}.")
-    elif not job.active:
-        st.caption("A lower bound says how much any other plan could save.")
+        details.caption(f"No plan costs less than {money(bound.value)}, from {bound.source}.")
+    else:
+        details.caption("A lower bound says how much any other plan could save.")
     if job.active:
         job_progress(key)
     job_failure(job, "The search for a bound failed.")
 
 
-def _saving(loaded: Loaded, cost: float) -> None:
+def _saving(loaded: Loaded, cost: float, details: DeltaGenerator) -> None:
     # In this order, so that a job which ends in between is not taken for one that failed.
     job = state.supervisor().job_state(_key("baseline", loaded))
     baseline = state.store().baseline(loaded.id)
@@ -73,15 +79,15 @@ def _saving(loaded: Loaded, cost: float) -> None:
         st.markdown("**What does planning save?**")
         doing = waiting_line(job) if job.status == "waiting" else f"Costing {_BASELINE}…"
         if job.active:
-            st.caption(doing)
+            details.caption(doing)
         job_failure(job, "The saving could not be worked out.")
     elif baseline.cost is None:
         st.markdown(f"**No valid plan from {_BASELINE}**")
-        st.text(baseline.obstacle)
+        details.text(baseline.obstacle)
     else:
         st.markdown(f"**{_difference(cost, baseline.cost)}**")
         advice = " Search for longer." * (round(cost - baseline.cost, 2) > 0)
-        st.caption(f"Against {_BASELINE}, which costs {money(baseline.cost)}.{advice}")
+        details.caption(f"Against {_BASELINE}, which costs {money(baseline.cost)}.{advice}")
 
 
 def _difference(cost: float, baseline: float) -> str:

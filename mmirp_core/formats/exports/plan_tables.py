@@ -16,6 +16,7 @@ from mmirp_core.model.evaluation import Cost, Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.trips import Call, Trip, TripKey
 from mmirp_core.model.wording import clock_time
 
@@ -60,7 +61,9 @@ def plan_sheets(
 
 
 def shown_cost(instance: Instance, evaluation: Evaluation) -> Cost:
-    return evaluation.cost
+    """In money. A least-shortage plan's shortage costs only rank plans, so they are left out."""
+    cost = evaluation.cost
+    return Cost(cost.fixed, cost.transport, cost.holding) if is_least_shortage(instance) else cost
 
 
 def has_second_trips(evaluation: Evaluation) -> bool:
@@ -107,7 +110,7 @@ def summary_rows(
         ["To", titles[-1]],
         *([name, rounded(value)] for name, value in figures.items()),
     ]
-    if lower_bound is not None and cost == evaluation.cost:
+    if lower_bound is not None and not is_least_shortage(instance):
         rows.append(["Lower bound on cost", rounded(lower_bound)])
         rows.append(["This plan is", verdict(lower_bound, cost.total)])
     return rows

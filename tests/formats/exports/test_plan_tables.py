@@ -1,8 +1,16 @@
+import io
 import re
 
+import numpy as np
+import openpyxl
+import pytest
+from scipy.spatial.distance import pdist
+
+from mmirp_app.present.exports import EXPORTS, run_sheets
 from mmirp_app.present.report.page import report_html
-from mmirp_core import Plan, Route, Stop, evaluate
+from mmirp_core import InputError, Plan, Route, Stop, evaluate
 from mmirp_core.formats.exports.plan_tables import plan_sheets
+from mmirp_core.model.shortage import allowing_shortage
 from tests.support import mill, mill_plan
 
 
@@ -50,3 +58,60 @@ def test_two_trips_of_a_vehicle_are_told_apart_in_the_tables_and_the_run_sheets(
     ]
     titles = re.findall("<h2>(.*)</h2>", report_html(mill(), evaluation).decode())
     assert titles == ["Period 1 · V1, trip 1", "Period 1 · V1, trip 2", "Period 2 · V1"]
+
+
+def test_a_run_sheet_has_the_clock_the_depot_the_compartments_and_the_address():
+    instance = mill(
+        depots=[{"id": "Yard", "x": 3, "y": 4.0557}],
+        vehicle={"depot": "Yard", "speed": 0.0557, "shift": [6, 18], "compartments": [8, 15, 5]},
+        customer={"window": [7.5, 9], "details": {"Address": "1 <b>Lane</b>"}},
+    )
+    plan = Plan((Route(1, "V1", (Stop("Mill", {"A": 20}),), None, ("A", "A", None)),))
+    sheets = plan_sheets(instance, evaluate(instance, plan))
+    stop = dict(zip(*sheets["Stops"], strict=True))
+    assert [stop[name] for name in ("Depot", "Depart", "Arrival", "Waiting (h)")] == [
+        "Yard",
+        "06:00",
+        "07:00",
+        0.5,
+    ]
+    assert [row[2:6] for row in sheets["Compartments"][1:]] == [
+        [1, 8, "A", 5],
+        [2, 15, "A", 15],
+        [3, 5, None, 0],
+    ]
+    sheet = run_sheets(instance, plan, period=1).decode()
+    for words in ("Yard", "07:00", "wait 30 min", "08:30", "Empty", "1 &lt;b&gt;Lane", "&lt;"):
+        assert words in sheet
+    assert "0.0557" not in sheet
+
+
+def test_run_sheets_for_one_period_or_one_vehicle():
+    instance = mill(vehicles=[{"id": name, "capacity": 20} for name in ("V1", "V2")])
+    plan = Plan((*mill_plan(10).routes, Route(2, "V2", (Stop("Mill", {"A": 10}),))))
+    for choice in ({"period": 2}, {"vehicle": "V2"}):
+        assert re.findall("<h[12]>(.*)</h", run_sheets(instance, plan, **choice).decode()) == [
+            "Period 2 · V2"
+        ]
+    with pytest.raises(InputError, match="no trip"):
+        run_sheets(instance, plan, 1, "V2")
+
+
+def test_no_numbered_stop_hides_another():
+    crowd = [{"id": f"C{n}", "x": 9, "y": 9, "demand": {"A": [1, 0]}} for n in range(30)]
+    plan = Plan((Route(1, "V1", tuple(Stop(each["id"], {"A": 1}) for each in crowd)),))
+    sheet = run_sheets(mill(customers=crowd), plan).decode()
+    centres = np.array(re.findall(r'cx="([\d.]+)" cy="([\d.]+)" r="8"', sheet), dtype=float)
+    assert len(centres) == 30
+    assert pdist(centres).min() > 16
+
+
+@pytest.mark.parametrize(("ranked", "total"), [(False, 22), (True, 10)])
+def test_a_short_plan_is_marked_and_only_real_shortage_costs_count(ranked, total):
+    instance = allowing_shortage(mill()) if ranked else mill(customer={"shortage_cost": {"A": 2}})
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS[".xlsx"].content(instance, mill_plan(14))))
+    summary = dict(book["Summary"].values)
+    assert (summary["Total cost"], summary.get("Shortage cost", 0)) == (total, total - 10)
+    assert summary["Status"].startswith("SHORT")
+    assert list(book["Shortage"].values)[1:] == [("Period 2", "Mill", "A", 6, 10)]
+    assert b"SHORT" in run_sheets(instance, mill_plan(14))

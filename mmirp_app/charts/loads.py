@@ -1,0 +1,82 @@
+"""What is on board as each trip leaves: by product, and in its compartments."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import plotly.graph_objects as go
+
+from mmirp_app.charts.style import INK, NEUTRAL, NEUTRAL_FAINT, figure, plain, product_colour
+from mmirp_app.charts.timeline import named_rows
+from mmirp_app.present.labels import quantity, shortened
+from mmirp_core.formats.exports.trip_facts import compartment_loads
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.trips import Trip
+
+
+class _Block(NamedTuple):
+    product: str | None  # None is the room itself
+    start: float
+    weight: float
+    about: str
+    label: str = ""
+
+
+def loads_figure(instance: Instance, trips: Mapping[str, Trip]) -> go.Figure:
+    """A row for each trip, under its name."""
+    blocks = [(row, b) for row, trip in enumerate(trips.values()) for b in _blocks(instance, trip)]
+    colours: dict[str | None, str] = {None: NEUTRAL_FAINT}
+    colours |= {product.id: product_colour(p) for p, product in enumerate(instance.products)}
+    bars = [
+        go.Bar(
+            y=[row for row, _ in own],
+            base=[block.start for _, block in own],
+            x=[block.weight for _, block in own],
+            orientation="h",
+            width=0.75,
+            name="Room" if product is None else plain(shortened(product)),
+            marker={
+                "color": colour,
+                "line": {"color": NEUTRAL if product is None else INK, "width": 1},
+            },
+            text=[block.label for _, block in own],
+            textposition="inside",
+            insidetextanchor="middle",
+            textangle=0,
+            hovertext=[block.about for _, block in own],
+            hoverinfo="text",
+        )
+        for product, colour in colours.items()
+        if (own := [(row, block) for row, block in blocks if block.product == product])
+    ]
+    return figure(
+        bars,
+        height=110 + 32 * len(trips),
+        barmode="overlay",
+        uniformtext={"minsize": 10, "mode": "hide"},
+        xaxis={"title": "Weight"},
+        yaxis=named_rows(list(trips)),
+    )
+
+
+def _blocks(instance: Instance, trip: Trip) -> Iterator[_Block]:
+    data, start = instance.arrays, 0.0
+    vehicle = instance.vehicles[data.vehicle_index[trip.route.vehicle]]
+
+    def load(product: str, units: float) -> _Block:
+        weight = units * data.weight[data.product_index[product]]
+        return _Block(
+            product, start, weight, f"{plain(product)}: {quantity(units)} units", quantity(weight)
+        )
+
+    for each in compartment_loads(instance, trip):
+        yield _Block(
+            None, start, each.size, f"Compartment {each.number} holds {quantity(each.size)}"
+        )
+        if each.product is not None:
+            yield load(each.product, each.units)
+        start += each.size
+    if not vehicle.compartments:
+        yield _Block(None, 0, vehicle.capacity, f"It holds {quantity(vehicle.capacity)}")
+        for product, units in trip.loading.items():
+            yield (block := load(product, units))
+            start += block.weight

@@ -1,0 +1,103 @@
+"""The map of a period with its trips and lowest stocks beside it, and playing the periods."""
+
+import time
+
+import streamlit as st
+
+from mmirp_app.charts.routes import routes_figure
+from mmirp_app.present.attention import lowest_rows
+from mmirp_app.present.tables import as_frame
+from mmirp_app.ui.common.maps import plot_map, street_map_switch
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import period_window
+from mmirp_app.ui.plan.views import chosen_period
+from mmirp_core import Evaluation
+from mmirp_core.formats.exports.plan_tables import trip_names
+from mmirp_core.formats.exports.rows import Rows, filled_columns
+from mmirp_core.formats.exports.trip_facts import clock_span, has_clock
+
+MAP_HEIGHT = 400  # with this, the map fits a 768-pixel screen
+SECONDS_A_PERIOD, ROW_HEIGHT, MOST_TRIPS_UNSCROLLED, LOWEST_LISTED = 2.0, 27, 8, 4
+
+
+def routes(loaded: Loaded, evaluation: Evaluation) -> None:
+    playing = st.session_state.get(_clock_key(loaded)) is not None
+    st.fragment(_routes, run_every=SECONDS_A_PERIOD if playing else None)(
+        loaded, evaluation, playing
+    )
+
+
+def _routes(loaded: Loaded, evaluation: Evaluation, was_playing: bool) -> None:
+    if _advance(loaded) != was_playing:
+        st.rerun()  # the whole page, so that the timer begins or ends
+    with st.container(horizontal=True, vertical_alignment="center"):
+        period = chosen_period(loaded, evaluation, _period_key(loaded), "All periods, side by side")
+        if loaded.instance.periods > 1:
+            label, icon = ("Pause", "pause") if was_playing else ("Play", "play_arrow")
+            st.button(label, icon=f":material/{icon}:", on_click=_play_or_pause, args=(loaded,))
+        periods = range(period - 1, period) if period else period_window(loaded, "route_periods")
+        tiled = len(periods) == 1 and street_map_switch(loaded)
+        st.caption("Point at a stop for its delivery, or at an arrow for the load on board.")
+    chart = routes_figure(loaded.instance, evaluation, loaded.sites, periods, MAP_HEIGHT)
+    if not period:
+        plot_map(loaded, chart, "routes", tiled)
+        return
+    left, right = st.columns([2, 1])
+    with left:
+        plot_map(loaded, chart, "routes", tiled)
+    with right, st.container(gap="xsmall", key="day"):
+        trips = _trip_rows(loaded, evaluation, period)
+        if len(trips) == 1:
+            st.caption("No vehicle goes out in this period.")
+        _small_table(trips)
+        _small_table(lowest_rows(loaded.instance, evaluation, period - 1, LOWEST_LISTED))
+
+
+def _trip_rows(loaded: Loaded, evaluation: Evaluation, period: int) -> Rows:
+    data, names = loaded.instance.arrays, trip_names(evaluation)
+    rows: Rows = [["Trip", "Time", "Stops", "Full"]]
+    clocked = has_clock(loaded.instance, evaluation)
+    for trip in evaluation.trips:
+        if trip.route.period == period:
+            when = clock_span(trip.departs, trip.returns) if clocked and trip.returns else None
+            full = trip.load / data.payload[data.vehicle_index[trip.route.vehicle]]
+            rows.append([names[trip.key], when, len(trip.calls), f"{full:.0%}"])
+    return filled_columns(rows)
+
+
+def _small_table(rows: Rows) -> None:
+    if len(rows) > 1:
+        height = 37 + ROW_HEIGHT * min(len(rows) - 1, MOST_TRIPS_UNSCROLLED)
+        st.dataframe(
+            as_frame(rows), hide_index=True, row_height=ROW_HEIGHT, height=height, placeholder="–"
+        )
+
+
+def _play_or_pause(loaded: Loaded) -> None:
+    session = st.session_state
+    if session.get(_clock_key(loaded)) is not None:
+        session[_clock_key(loaded)] = None
+        return
+    session[_clock_key(loaded)] = time.monotonic()
+    if session[_period_key(loaded)] in (0, loaded.instance.periods):
+        session[_period_key(loaded)] = 1
+
+
+def _advance(loaded: Loaded) -> bool:
+    """Moves to the next period when it is due. Returns whether the playing goes on."""
+    session = st.session_state
+    shown_at = session.get(_clock_key(loaded))
+    # A rerun for another reason, such as the click on Play, must not skip a period.
+    if shown_at is not None and time.monotonic() - shown_at > SECONDS_A_PERIOD / 2:
+        period = min(session.get(_period_key(loaded), 0) + 1, loaded.instance.periods)
+        session[_period_key(loaded)] = period
+        session[_clock_key(loaded)] = time.monotonic() if period < loaded.instance.periods else None
+    return session.get(_clock_key(loaded)) is not None
+
+
+def _period_key(loaded: Loaded) -> str:
+    return f"route_period_{loaded.id}"
+
+
+def _clock_key(loaded: Loaded) -> str:
+    return f"period_shown_at_{loaded.id}"

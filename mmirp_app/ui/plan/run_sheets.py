@@ -1,0 +1,56 @@
+"""The stops of one period or one vehicle, and their run sheets to print."""
+
+from functools import partial
+
+import streamlit as st
+
+from mmirp_app.present.exports import chosen_trips
+from mmirp_app.present.exports import run_sheets as printable
+from mmirp_app.present.labels import counted
+from mmirp_app.present.tables import as_frame
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import file_stem, table
+from mmirp_app.ui.plan.views import chosen_period
+from mmirp_core import Evaluation, Plan
+from mmirp_core.formats.exports.plan_tables import EXACT_DEPARTURE, distance_unit, stop_rows
+from mmirp_core.formats.exports.rows import filled_columns
+from mmirp_core.model.periods import period_titles
+
+
+def run_sheets(loaded: Loaded, evaluation: Evaluation) -> None:
+    instance = loaded.instance
+    with st.container(horizontal=True, vertical_alignment="center"):
+        period = (
+            chosen_period(loaded, evaluation, f"sheet_period_{loaded.id}", "All periods") or None
+        )
+        vehicle = st.selectbox(
+            "Vehicle",
+            [each.id for each in instance.vehicles],
+            index=None,
+            placeholder="All vehicles",
+            key=f"sheet_vehicle_{loaded.id}",
+            label_visibility="collapsed",
+            width=240,
+        )
+        trips = chosen_trips(evaluation, period, vehicle)
+        if trips and evaluation.valid:
+            plan = Plan(tuple(trip.route for trip in evaluation.trips))
+            names = instance.name, period and period_titles(instance)[period - 1], vehicle
+            st.download_button(
+                f"{counted(len(trips), 'run sheet')} to print",
+                partial(printable, instance, plan, period, vehicle),
+                f"{file_stem(' '.join(name for name in names if name))}-run-sheets.html",
+                "text/html",
+                on_click="ignore",
+                type="primary",
+                icon=":material/print:",
+            )
+    keys = {trip.key for trip in trips}
+    titles, *rows = stop_rows(instance, evaluation)
+    wanted = (trip.key in keys for trip in evaluation.trips for _ in trip.calls)
+    rows = [row for row, shown in zip(rows, wanted, strict=True) if shown]
+    shown = filled_columns([titles, *rows], but=(EXACT_DEPARTURE, "Latitude", "Longitude"))
+    table(
+        as_frame(shown).round({f"Leg distance{distance_unit(instance)}": 2}),
+        "No vehicle goes out then." if vehicle is None else "It makes no trip then.",
+    )

@@ -1,0 +1,105 @@
+"""One customer's saw-teeth, opening against closing stock, and every customer's cover."""
+
+import numpy as np
+import streamlit as st
+
+from mmirp_app.charts.heatmap import heatmap_figure
+from mmirp_app.charts.stock import stock_figure
+from mmirp_app.charts.style import SHORTAGE_SCALE
+from mmirp_app.present import attention
+from mmirp_app.present.shortage import is_short, shortage_rows
+from mmirp_app.present.tables import as_frame
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import customer_heatmap, heading, plot, table
+from mmirp_app.ui.plan.views import percent
+from mmirp_core import Evaluation
+from mmirp_core.formats.exports.stock_tables import depot_stock_rows
+from mmirp_core.model.periods import period_labels
+
+MOST_PANELS = 6
+AMPLE_COVER = 3  # periods
+
+
+def stock(loaded: Loaded, evaluation: Evaluation) -> None:
+    instance = loaded.instance
+    if is_short(evaluation):
+        heading("Who runs out")
+        table(as_frame(shortage_rows(instance, evaluation)))
+    _one_customer(loaded, evaluation)
+    heading("Opening against closing stock", help="Of all customers together, in units.")
+    table(as_frame(attention.opening_and_closing_rows(instance, evaluation)))
+    heading("Every customer")
+    limited = np.isfinite(instance.arrays.storage).any() or "tanks" in instance.rules
+    views = ["Stock left", "Room used"]
+    if (
+        limited
+        and st.segmented_control(
+            "Show", views, default=views[0], required=True, label_visibility="collapsed"
+        )
+        == views[1]
+    ):
+        _room_used(loaded, evaluation)
+    else:
+        _cover(loaded, evaluation)
+    if instance.arrays.depot_limited.any():
+        heading("At the depots" if instance.depots else "At the supplier")
+        table(as_frame(depot_stock_rows(instance, evaluation)))
+
+
+def _one_customer(loaded: Loaded, evaluation: Evaluation) -> None:
+    instance = loaded.instance
+    with st.container(horizontal=True, vertical_alignment="center"):
+        i = st.selectbox(
+            "Customer",
+            range(len(instance.customers)),
+            index=attention.lowest_stock(instance, evaluation)[0],
+            format_func=lambda i: instance.customers[i].id,
+            key=f"stock_customer_{loaded.id}",
+            label_visibility="collapsed",
+            width=240,
+        )
+        held = (instance.arrays.demand[i] + abs(evaluation.filled[i])).any(axis=0)
+        products = np.flatnonzero(held).tolist() or [0]
+        groups = [products[n : n + MOST_PANELS] for n in range(0, len(products), MOST_PANELS)]
+        if len(groups) > 1:
+            products = st.selectbox(
+                "Products",
+                groups,
+                format_func=lambda group: " to ".join(
+                    instance.products[p].id for p in sorted({group[0], group[-1]})
+                ),
+                label_visibility="collapsed",
+                width=240,
+            )
+        if not instance.arrays.on_delivery and instance.rules & {"tanks", "storage"}:
+            st.caption("Only what is left at a period's end has to fit, so a peak may be higher.")
+    plot(stock_figure(instance, evaluation, i, products), "stock")
+
+
+def _cover(loaded: Loaded, evaluation: Evaluation) -> None:
+    instance = loaded.instance
+    lasts = attention.cover(instance, evaluation).min(axis=2)
+    order = lasts.min(axis=1).argsort(kind="stable")
+    st.caption("How many periods its lowest product would last, at mean demand. Red is empty.")
+    figure = heatmap_figure(
+        np.where(np.isinf(lasts), np.nan, lasts.round(1))[order],
+        [instance.customers[i].id for i in order],
+        period_labels(instance),
+        row_title="Customer, lowest first",
+        unit="Periods left",
+    )
+    pale, strong = SHORTAGE_SCALE
+    scale = [[0, strong], [1 / AMPLE_COVER, pale], [1, "#DCEFE9"]]
+    plot(figure.update_traces(colorscale=scale, zmax=AMPLE_COVER), "cover")
+
+
+def _room_used(loaded: Loaded, evaluation: Evaluation) -> None:
+    data = loaded.instance.arrays
+    units = evaluation.filled if data.on_delivery else evaluation.stock
+    held = np.dstack([units, units @ data.weight])
+    room = np.column_stack([data.tanks, data.storage])[:, None]
+    shares = held / np.where(np.isfinite(room) & (room > 0), room, np.nan)
+    st.caption("Its storage or its fullest tank. A blank row has no limit.")
+    customer_heatmap(
+        loaded, percent(np.fmax.reduce(shares, axis=2)), "Room used (%)", "storage", top=100
+    )

@@ -1,0 +1,94 @@
+"""What the Plan page says above and below its tabs: what needs attention, and the costs."""
+
+import streamlit as st
+
+from mmirp_app.charts.cost_split import cost_parts, cost_split_figure
+from mmirp_app.present import attention, shortage
+from mmirp_app.present.labels import money
+from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import plot
+from mmirp_core import Evaluation
+from mmirp_core.formats.exports.plan_tables import distance_unit, shown_cost
+from mmirp_core.model.periods import period_titles
+
+REMEDIES = {
+    "capacity": "add vehicles or capacity",
+    "volume_capacity": "add vehicles with more volume",
+    "compartments": "add vehicles with more compartments",
+    "one_trip": "allow a second trip",
+    "max_trips": "allow more trips",
+    "max_hours": "lengthen the shifts",
+    "shift": "lengthen the shifts",
+    "reload_hours": "shorten the reloading",
+    "window": "widen the delivery windows",
+    "vehicles": "let more vehicles call at those sites",
+    "missing_roads": "add the missing roads",
+    "storage": "add storage",
+    "tanks": "add larger tanks",
+    "safety_stock": "add opening stock",
+    "closing_stock": "ask for less stock at the end",
+    "min_delivery": "lower the least delivery",
+    "visit_every": "allow longer between visits",
+    "production": "give the depot more stock",
+}
+
+
+def broken_rules(loaded: Loaded, evaluation: Evaluation) -> None:
+    titles, violations = period_titles(loaded.instance), evaluation.violations
+    remedies = dict.fromkeys(f", or {REMEDIES[v.rule]}" for v in violations if v.rule in REMEDIES)
+    problem(
+        "This plan is not valid, so it cannot be downloaded. It is the closest that the search "
+        f"came, and a valid one may still exist. Allow more time{''.join(remedies)}.",
+        [f"{titles[violation.period - 1]}: {violation.message}" for violation in violations],
+    )
+
+
+def headline(loaded: Loaded, evaluation: Evaluation) -> None:
+    """What needs attention, beside the totals."""
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        with st.container(gap=None, key="attention"):
+            if evaluation.valid:
+                _attention(loaded, evaluation)
+        _metrics(_totals(loaded, evaluation))
+
+
+def costs(loaded: Loaded, evaluation: Evaluation, with_totals: bool = True) -> None:
+    cost = shown_cost(loaded.instance, evaluation)
+    figures = list(_totals(loaded, evaluation).items()) if with_totals else []
+    figures[1:1] = [(f"{name} cost", money(value)) for name, value in cost_parts(cost).items()]
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, horizontal_alignment="distribute"):
+            _metrics(dict(figures))
+        plot(cost_split_figure(cost), "cost_split", toolbar=False)
+
+
+def _attention(loaded: Loaded, evaluation: Evaluation) -> None:
+    instance = loaded.instance
+    if shortage.is_short(evaluation):
+        st.markdown(
+            f":red[:material/error: **{shortage.shortage_headline(instance, evaluation)}**]"
+        )
+        first, *others = shortage.shortage_lines(instance, evaluation)
+        rest = f"The Stock tab has {len(others):,} more." if len(others) > 1 else "".join(others)
+        stock: str | None = f"{first} {rest}".strip()
+    else:
+        stock = attention.closest_to_running_out(instance, evaluation)
+    if said := "\n".join(filter(None, [stock, attention.tightest_shift(instance, evaluation)])):
+        st.text(said)
+    if warning := attention.living_off_the_tanks(instance, evaluation):
+        st.markdown(f":orange[:material/warning: {warning}]")
+
+
+def _totals(loaded: Loaded, evaluation: Evaluation) -> dict[str, str]:
+    total, trips = shown_cost(loaded.instance, evaluation).total, evaluation.trips
+    return {
+        "Total cost" if evaluation.valid else "Total cost (not valid)": money(total),
+        "Trips": f"{len(trips):,}",
+        f"Distance{distance_unit(loaded.instance)}": money(sum(trip.distance for trip in trips)),
+    }
+
+
+def _metrics(figures: dict[str, str]) -> None:
+    for label, value in figures.items():
+        st.metric(label, value, width="content")

@@ -1,0 +1,54 @@
+"""Each vehicle's day and loads, and the use of the fleet over all periods."""
+
+import numpy as np
+import streamlit as st
+
+from mmirp_app.charts.heatmap import heatmap_figure
+from mmirp_app.charts.loads import loads_figure
+from mmirp_app.charts.timeline import timeline_figure
+from mmirp_app.present.tables import as_frame
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import heading, plot, table
+from mmirp_app.ui.plan.views import NO_TRIPS, chosen_period, percent
+from mmirp_core import Evaluation
+from mmirp_core.formats.exports.plan_tables import trip_names, trip_rows
+from mmirp_core.formats.exports.trip_facts import has_clock
+from mmirp_core.model.periods import period_labels
+
+
+def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:
+    if not evaluation.trips:
+        st.info(NO_TRIPS)
+        return
+    instance, names = loaded.instance, trip_names(evaluation)
+    period = chosen_period(loaded, evaluation, f"vehicle_period_{loaded.id}")
+    shifts = [shift for shift in evaluation.shifts if shift.period == period]
+    if timed := [shift for shift in shifts if shift.hours is not None]:
+        plot(timeline_figure(instance, timed, has_clock(instance, evaluation)), "timeline")
+    if shifts:
+        heading("Loads")
+        trips = {names[trip.key]: trip for shift in shifts for trip in shift.trips}
+        plot(loads_figure(instance, trips), "loads")
+    else:
+        st.info("No vehicle goes out in this period.")
+    heading("All periods", help="A cell shows the vehicle's fullest trip, by weight or volume.")
+    _fullness(loaded, evaluation)
+    table(as_frame(trip_rows(instance, evaluation)))
+
+
+def _fullness(loaded: Loaded, evaluation: Evaluation) -> None:
+    instance, data = loaded.instance, loaded.instance.arrays
+    full = np.full(data.available.shape, np.nan)
+    for trip in evaluation.trips:
+        k, t = data.vehicle_index[trip.route.vehicle], trip.route.period - 1
+        share = max(trip.load / data.payload[k], trip.volume / data.volume_capacity[k])
+        full[k, t] = np.fmax(full[k, t], share)
+    figure = heatmap_figure(
+        percent(full),
+        [vehicle.id for vehicle in instance.vehicles],
+        period_labels(instance),
+        row_title="Vehicle",
+        unit="Load (% of capacity)",
+        top=100,
+    )
+    plot(figure, "vehicle_use")
