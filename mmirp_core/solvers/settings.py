@@ -11,7 +11,7 @@ from pydantic import Field, with_config
 from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.limits import CLASS_JOB_VARIABLE
-from mmirp_core.model.rules import BASIC, Rules, named
+from mmirp_core.model.rules import BASIC, FLEET, STOCK, Rules, named
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import amount, nearest, quoted
 
@@ -157,6 +157,7 @@ METHODS = {
         {"Recommended": ExactParams(), "As published": ExactParams("paper", warm_start=False)},
         takes_start=True,
         proves_bound=True,
+        rules=BASIC | STOCK | FLEET,
     ),
     "constructive": Method(
         "Constructive",

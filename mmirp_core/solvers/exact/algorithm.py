@@ -14,7 +14,7 @@ from mmirp_core.solvers.exact.proof import ProofRequest
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import check_size
 from mmirp_core.solvers.search import Progress, Search
-from mmirp_core.solvers.settings import available_cores
+from mmirp_core.solvers.settings import available_cores, unsupported_rules
 from mmirp_core.solvers.solve import solve
 
 PRICING_SHARE, WARM_SHARE, CUT_SHARE = 0.1, 0.25, 0.2  # of the time limit, at most
@@ -22,7 +22,7 @@ WARM_SECONDS, WARM_SECONDS_PER_CELL = 0.2, 0.04  # at most; a cell is a customer
 REPORT_EVERY = 0.25  # seconds
 INFEASIBLE = (
     "The exact model proves that the rules cannot all be kept together, though no single one is "
-    "to blame. Add vehicles, capacity, storage or shift hours, or drop required visits."
+    "to blame. Add vehicles, capacity, storage or shift hours, or ease the rules on visits."
 )
 UNPROVEN = (
     "The solver ended without a proof: it ran out of memory, or the instance's numbers are too "
@@ -35,7 +35,8 @@ def run(search: Search) -> None:
     check_size(search.instance, params.formulation)
     exact = Exact(search)
     exact.price()
-    if params.warm_start and not exact.done():
+    hybrid_applies = not unsupported_rules(search.instance.rules, "hybrid")
+    if params.warm_start and hybrid_applies and not exact.done():
         exact.warm_up()
     exact.prove()
     if exact.proven:

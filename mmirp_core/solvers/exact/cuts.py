@@ -110,7 +110,10 @@ class Separator:
                 yield Cut([*self._entries(numbers, sets[s]), (drops[:, sets[s]], -1 / capacity)], 0)
 
         if first > 0:  # each trip saved takes at least the last trip's load from stock
-            stock, floor = strong.stock[:, first - 1], strong.least_stock[:, first - 1] @ weight
+            stock, floor = (
+                strong.stocks.closing[:, first - 1],
+                strong.stocks.least[:, first - 1] @ weight,
+            )
             spare, need = values[stock] @ weight - floor, least - self._least_before[:, first]
             short = need > spare
             needed = members @ (need * short)

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmirp_core.model.arrays import Arrays
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.solvers.exact import kinds
 from mmirp_core.solvers.exact.corridor import Corridor
-from mmirp_core.solvers.exact.strong import is_symmetric, vehicle_types
+from mmirp_core.solvers.exact.formulation import counted_visits
 
 FORMULATIONS = ("strong", "paper")
 MOST_VARIABLES, MOST_COEFFICIENTS = 1_000_000, 6_000_000
@@ -21,6 +23,9 @@ class Size(NamedTuple):
     @property
     def allowed(self) -> bool:
         return self.variables <= MOST_VARIABLES and self.coefficients <= MOST_COEFFICIENTS
+
+    def plus(self, other: "Size") -> "Size":
+        return Size(self.variables + other.variables, self.coefficients + other.coefficients)
 
 
 def check_size(instance: Instance, formulation: str) -> None:
@@ -42,33 +47,70 @@ def model_size(instance: Instance, formulation: str, complete: bool = True) -> S
     data = instance.arrays
     customers, _, products = data.demand.shape
     arcs, cells = customers * (customers + 1), data.demand.size
-    flows = int(data.must_visit.any(axis=0).sum())
+    flows = int(counted_visits(data).any(axis=0).sum())
     if formulation == "paper":
         routes = int(data.available.sum())
         variables = routes * arcs * (1 + products) + flows * arcs + 2 * cells
         return Size(variables, routes * arcs * (5 + 5 * products) + 4 * flows * arcs + 5 * cells)
 
-    types = vehicle_types(data)
+    types = kinds.vehicle_types(data)
     counts = np.array([np.bincount(types, free) for free in data.available.T])  # T, types
-    with_shift = np.bincount(types, np.isfinite(data.max_hours)) > 0
+    with_shift = np.bincount(types, np.isfinite(data.longest_shift)) > 0
+    clocked = np.bincount(types, kinds.needs_clock(data)) > 0
     fleets, shifts = int((counts > 0).sum()), int((counts > 0)[:, with_shift].sum())
-    timed = int((counts > 1)[:, with_shift].sum())
-    flows = flows + instance.periods + timed if complete else 0
-    halved = instance.distance != "matrix" or (
-        customers <= MOST_EXAMINED and is_symmetric(data.distance)
-    )
+    timed = int((counts > 1)[:, with_shift & ~clocked].sum())
+    loads = 1 + int(np.isfinite(data.volume_capacity).any())
+    flows = flows + loads * instance.periods + timed if complete else 0
+    if instance.distance != "matrix" and instance.duration_matrix is None:
+        halved = not clocked.any()
+    else:
+        halved = customers <= MOST_EXAMINED and kinds.is_reversible(data)
     roads = arcs // (1 + halved)
     size = Size(
         fleets * (roads + 2 * customers) + flows * arcs + 2 * cells,
         (2 * fleets + shifts) * roads
-        + complete * (fleets + 2 * timed) * arcs
+        + complete * (loads * fleets + 2 * timed) * arcs
         + 3 * flows * arcs
         + 7 * fleets * customers
         + 8 * cells,
     )
+    size = size.plus(_stock_and_loads(data, fleets))
+    if complete:
+        size = size.plus(_slots(data, int((counts > 0)[:, clocked].sum())))
+        counted = counted_visits(data).sum(axis=0)  # each fleet's arcs limit and use that flow
+        size = size.plus(
+            Size(0, int((counts > 0).sum(1) @ (counted * customers + (counted > 0) * arcs)))
+        )
     if not size.allowed:
         return size
     corridor = Corridor(data)
     lengths = np.concatenate([corridor.may_last(t).sum(axis=1) for t in range(instance.periods)])
     covered = int((lengths * (lengths + 1) // 2).sum())
-    return Size(size.variables + int(lengths.sum()), size.coefficients + covered * (products + 1))
+    return size.plus(Size(int(lengths.sum()), covered * (products + 1)))
+
+
+def _stock_and_loads(data: Arrays, fleets: int) -> Size:
+    customers, periods, products = data.demand.shape
+    at_risk, low = int(data.may_run_out.sum()), np.count_nonzero(data.low_stock_cost)
+    tanks = int(np.isfinite(data.tanks).sum())
+    units = kinds.loads_by_product(data) * fleets * customers * products
+    return Size(
+        int(2 * periods * (at_risk + low) + units),
+        int(periods * (9 * at_risk + 6 * low + tanks) + 3 * units)
+        + 2 * fleets * int(np.count_nonzero(data.min_delivery)),
+    )
+
+
+def _slots(data: Arrays, clocked_fleets: int) -> Size:
+    customers, _, products = data.demand.shape
+    trips = data.available.sum(axis=1) * kinds.most_trips(data)
+    clocked, divided = kinds.needs_clock(data), kinds.has_compartments(data)
+    stops = customers * int(trips[clocked | divided].sum())
+    loads = products * int(
+        trips @ [len(each) + customers * bool(each) for each in data.compartments]
+    )
+    clock = 10 * customers * int(trips[clocked].sum()) + 3 * clocked_fleets * customers**2
+    return Size(
+        2 * stops + loads + clocked_fleets * customers,
+        (3 * customers + 2) * stops + 3 * loads + clock,
+    )

@@ -7,38 +7,19 @@ import highspy
 import numpy as np
 import pytest
 
-from mmirp_core import InputError, Instance, NoPlanError, Plan, evaluate, generate, solve
+from mmirp_core import InputError, Instance, NoPlanError, evaluate, generate, solve
 from mmirp_core.solvers.exact.cuts import Separator, as_rows
 from mmirp_core.solvers.exact.engine import Engine, Status, quiet_highs
 from mmirp_core.solvers.exact.export import model_file
 from mmirp_core.solvers.exact.paper import Paper
-from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.proof import ProofRequest, prove
-from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import model_size
 from mmirp_core.solvers.exact.strong import Strong
 from mmirp_core.solvers.exact.visit_prices import Clusters, spanning_tree, with_tolls
+from tests.solvers.exact.support import optimum, priced
 from tests.support import OPTIMA, case, document, mill, random_instance
 
 both = pytest.mark.parametrize("formulation", ["strong", "paper"])
-
-
-def priced(instance):
-    return [bound.value for bound in priced_bounds(instance, lambda: False)]
-
-
-def optimum(instance, formulation="strong", start=None):
-    """Infinite if there is no plan. Checks the plan, and every bound on the way."""
-    news, cheap = [], max(priced(instance))
-    prove(ProofRequest(instance, formulation, start=start, guess=cheap), news.append)
-    if news[-1] == "infeasible":
-        return math.inf
-    assert news[-1] == "solved"
-    evaluation = evaluate(instance, [each for each in news if isinstance(each, Plan)][-1])
-    assert evaluation.violations == ()
-    highest = max(cheap, *(each.value for each in news if isinstance(each, Bound)))
-    assert highest == pytest.approx(evaluation.cost.total, rel=1e-6)
-    return evaluation.cost.total
 
 
 @cache
