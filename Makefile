@@ -2,16 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick lint browser
+.PHONY: run test quick lint browser roads
 
 run: .venv/.app-installed
 	$(BIN)/mmirp app $(ARGS)
 
-test: .venv/.dev-installed browser
+test: .venv/.dev-installed browser roads
 	$(BIN)/python -m mmirp_core.solvers.warmup
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
-quick: .venv/.dev-installed
+quick: .venv/.dev-installed roads
 	$(BIN)/python -m mmirp_core.solvers.warmup
 	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not browser and not slow" $(ARGS)
 
@@ -23,6 +23,9 @@ lint: .venv/.dev-installed
 
 browser: .venv/.dev-installed
 	$(BIN)/python tests/browser/chromium.py
+
+roads: .venv/.dev-installed
+	$(BIN)/mmirp roads --install
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -10,6 +10,7 @@ from mmirp_app.cli import (
     experiments,
     exporting,
     instances,
+    roads,
     solving,
     stress,
     what_if,
@@ -39,6 +40,7 @@ commands.command("sweep")(what_if.sweep)
 commands.command("stress")(stress.stress)
 commands.command("experiment")(experiments.experiment)
 commands.command("convert")(converting.convert)
+commands.command("roads")(roads.roads)
 commands.command("template")(converting.template)
 commands.add_typer(workspace.commands, name="workspace")
 

@@ -1,8 +1,11 @@
 """`mmirp app`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from mmirp_app.cli.roads import MapOption, ServerOption, progress
 
 
 def app(
@@ -38,8 +41,23 @@ def app(
             help="A name under which browsers reach it, such as a proxy's. May be repeated.",
         ),
     ] = None,
+    map_file: MapOption = None,
+    osrm: ServerOption = None,
 ) -> None:
     """Start the dashboard."""
     from mmirp_app.server.launch import launch  # here, so that the other commands start quickly
 
-    raise typer.Exit(launch(port, host, browser, scheduler, jobs, time_cap, allow_host or ()))
+    roads = None if map_file is None and osrm is None else _tried_source(map_file, osrm)
+    names = allow_host or ()
+    raise typer.Exit(launch(port, host, browser, scheduler, jobs, time_cap, names, roads))
+
+
+def _tried_source(map_file: Path | None, url: str | None) -> str:
+    """Now, so that a fault is refused here and no visitor's job has to prepare the map."""
+    from mmirp_core.roads import sources
+
+    with progress() as report:
+        name = sources.give(map_file, url, report)
+        with sources.connected(name, report) as client:
+            client.nearest((0, 0))
+    return name

@@ -20,6 +20,7 @@ from mmirp_core.batch.cluster import ClusterPool
 from mmirp_core.jobs.classroom import Classroom
 from mmirp_core.jobs.queue import shared_queue, usual_places
 from mmirp_core.model.errors import InputError
+from mmirp_core.roads import sources
 from mmirp_core.solvers import warmup
 from mmirp_core.store.database import Store, data_folder
 
@@ -38,6 +39,7 @@ def launch(
     jobs: int | None = None,
     time_cap: float | None = None,
     allowed_hosts: Sequence[str] = (),
+    road_source: str | None = None,
 ) -> int:
     """Serve until interrupted. With no port given, take the first free one from 8501.
 
@@ -61,6 +63,7 @@ def launch(
             shared_queue().places = jobs
     else:
         room = _open_class(host, port, jobs or usual_places(), time_cap or USUAL_TIME_CAP)
+    sources.offer(road_source, to_a_class=room is not None)
     if ipaddress.ip_address(address).is_unspecified:
         local = "::1" if family == socket.AF_INET6 else "127.0.0.1"
     else:

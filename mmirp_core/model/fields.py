@@ -211,6 +211,9 @@ class InstanceFields:
     duration_matrix: Matrix | None = entry(
         None, "Duration matrix", "Driving hours, laid out as the distance matrix. They take the "
         "place of distance ÷ speed.", "matrix", "hours")
+    road_source: Text = entry(
+        "", "Road source", "Written by mmirp: which map or server the matrices came from, so that "
+        "a new site gets its distances there too. It holds no path or address.", "text", rule=False)
 
     @property
     def all_depots(self) -> tuple[Supplier, ...]:

@@ -18,6 +18,7 @@ from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.paper.experiments import folder as studies
+from mmirp_core.roads import shapes
 from mmirp_core.store import plan_records
 from mmirp_core.store.database import RECORDS_FOLDER
 
@@ -29,6 +30,7 @@ _FEATURES = (
     FeatureFolder("drafts", lambda path: parse_draft(path.read_bytes())),
     plan_records.STORED,
     scenarios.STORED,
+    shapes.STORED,
     studies.STORED,
     sweeps.STORED,
     FeatureFolder(SET_ASIDE, lambda path: None),

@@ -1,0 +1,96 @@
+"""The dashboard's work on roads. Each `store_` function is a job."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mmirp_core.analysis.risk.simulation import StoppedError
+from mmirp_core.formats.documents import read_stored, write_stored
+from mmirp_core.formats.files import remove
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+from mmirp_core.processes.worker import should_stop, tell
+from mmirp_core.roads import matrices, shapes, sources
+from mmirp_core.roads.places import MOST_GAP_KM, places_of
+from mmirp_core.store.database import Store
+
+_FORMAT, _FOLDER = "mmirp-roads-outcome", "road-outcomes"
+
+
+@dataclass(frozen=True)
+class RoadOutcome:
+    """A job's word to its page. It is not in the workspace file."""
+
+    instance_id: str  # of the new instance
+    notes: tuple[str, ...] = ()
+
+
+def store_roads(
+    store: Store,
+    instance_id: str,
+    truck_factor: float = matrices.TRUCK_FACTOR,
+    map_file: Path | None = None,
+    url: str | None = None,
+    most_gap_km: float = MOST_GAP_KM,
+) -> None:
+    """With neither a map nor an address, it uses the source that the dashboard was started with."""
+    instance = _instance(store, instance_id)
+    forget_outcome(store, instance_id)
+    places_of(instance)  # refuse now, and not when the map is ready
+    matrices.checked_factor(truck_factor, "truck")
+    with suppress(StoppedError):
+        name = sources.offered() if map_file is None and url is None else None
+        name = name or sources.give(map_file, url, _report)
+        measured = matrices.with_roads(instance, name, truck_factor, _report, most_gap_km)
+        _keep(store, instance_id, measured)
+
+
+def store_refit(store: Store, instance_id: str, edited: Mapping[str, Any]) -> None:
+    """`edited` is the stored instance's JSON form, with sites added, moved or removed."""
+    instance = _instance(store, instance_id)
+    forget_outcome(store, instance_id)
+    with suppress(StoppedError):
+        _keep(store, instance_id, matrices.refit(instance, edited, _report))
+
+
+def store_shapes(store: Store, instance_id: str, plan: Plan) -> None:
+    with suppress(StoppedError):
+        shapes.fetch_shapes(store.folder, _instance(store, instance_id), plan, _report)
+
+
+def outcome(store: Store, instance_id: str) -> RoadOutcome | None:
+    """Of the last `store_roads` or `store_refit` on that instance, if it finished."""
+    path = _path(store, instance_id)
+    return read_stored(path, _FORMAT, RoadOutcome) if path.exists() else None
+
+
+def forget_outcome(store: Store, instance_id: str) -> None:
+    remove(_path(store, instance_id))
+
+
+def _keep(store: Store, instance_id: str, measured: matrices.RoadResult) -> None:
+    if measured.instance.road_source.startswith("map"):
+        shapes.fetch_shapes(store.folder, measured.instance, Plan(()), _report)
+    found = RoadOutcome(store.add_instance(measured.instance), measured.notes)
+    write_stored(_path(store, instance_id), _FORMAT, found)
+
+
+def _path(store: Store, instance_id: str) -> Path:
+    if not instance_id.isalnum():
+        raise InputError("that is not the id of a stored instance")
+    return store.folder / _FOLDER / f"{instance_id}.json"
+
+
+def _instance(store: Store, instance_id: str) -> Instance:
+    if (instance := store.instance(instance_id)) is None:
+        raise InputError(f"there is no instance {instance_id}")
+    return instance
+
+
+def _report(doing: str, share: float) -> None:
+    if should_stop():
+        raise StoppedError
+    tell((doing, share))

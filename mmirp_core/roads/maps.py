@@ -1,0 +1,108 @@
+"""A map file is prepared once, into a folder of the cache that is named by its content."""
+
+import hashlib
+import json
+import shutil
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from mmirp_core.formats.documents import make_folder
+from mmirp_core.formats.files import attempt_to
+from mmirp_core.model.errors import InputError
+from mmirp_core.roads import engine, main_roads
+from mmirp_core.roads.common import Report, RoadError, cache_folder, unreported
+
+SUFFIXES = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
+BASE, MAIN_ROADS, _SIZES = "map.osrm", "main-roads.npz", "sizes.json"
+_USUAL_LINES = 60  # about as many as each program prints, whatever the map's size
+
+
+def prepare(file: Path, report: Report = unreported) -> str:
+    """The map's digest. Afterwards the file itself is not needed."""
+    digest = _digest(file, report)
+    engine.required()
+    if prepared(digest):
+        return digest
+    folder = _folder(digest)
+    draft, lock = folder.with_name(f"{folder.name}.part"), FileLock(f"{folder}.lock")
+    make_folder(folder.parent)
+    try:
+        while not _acquired(lock):
+            report("Waiting for another process that prepares this map", 0)
+        try:
+            if not prepared(digest):
+                for leftover in (draft, folder):
+                    shutil.rmtree(leftover, ignore_errors=True)
+                draft.mkdir()
+                _build(file.absolute(), draft, report)
+                draft.rename(folder)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+            lock.release()
+    except OSError as error:
+        raise RoadError(f"cannot write in {folder.parent}: {error.strerror}") from None
+    except RoadError as error:
+        raise RoadError(f"cannot prepare the map {file.name}. {error}") from None
+    return digest
+
+
+def prepared(digest: str) -> Path | None:
+    """Its folder, if that is whole: programs that clean caches remove single files."""
+    folder = _folder(digest)
+    try:
+        return folder if json.loads((folder / _SIZES).read_bytes()) == _sizes(folder) else None
+    except (OSError, ValueError):
+        return None
+
+
+def _folder(digest: str) -> Path:
+    return cache_folder() / "maps" / f"{digest}-{engine.VERSION}"
+
+
+def _sizes(folder: Path) -> dict[str, int]:
+    files = [*folder.glob(f"{BASE}*"), folder / MAIN_ROADS]
+    return {file.name: file.stat().st_size for file in files}
+
+
+def _acquired(lock: FileLock) -> bool:
+    try:
+        lock.acquire(timeout=0.2)
+    except Timeout:
+        return False
+    return True
+
+
+def _digest(file: Path, report: Report) -> str:
+    if not file.name.endswith(SUFFIXES):
+        raise InputError(f"{file} is not a map: its name must end in .osm.pbf or .osm")
+    digest = hashlib.sha256()
+    with attempt_to(f"read {file}"):
+        if not (size := file.stat().st_size) or not file.is_file():
+            raise InputError(f"{file} is empty, or is not a file")
+        with file.open("rb") as content:
+            while block := content.read(2**24):
+                digest.update(block)
+                report("Reading the map", content.tell() / size)
+    return digest.hexdigest()[:20]
+
+
+def _build(file: Path, draft: Path, report: Report) -> None:
+    def step(doing: str, start: float, end: float, program: str, *arguments: object) -> None:
+        lines = 0
+
+        def on_line(line: str) -> None:
+            nonlocal lines
+            lines += bool(line)
+            share = start + (end - start) * min(lines / _USUAL_LINES, 1)
+            report(f"Preparing the map, once: {doing}", share)
+
+        engine.run(program, [str(each) for each in arguments], on_line)
+
+    profile, base = engine.car_profile(), draft / BASE
+    step("finding the roads", 0, 0.5, "osrm-extract", file, "--profile", profile, "--output", base)
+    step("indexing the routes", 0.5, 0.9, "osrm-contract", base)
+    main_roads.extract(
+        file, draft / MAIN_ROADS, lambda: report("Preparing the map, once: main roads", 0.9)
+    )
+    (draft / _SIZES).write_text(json.dumps(_sizes(draft)))

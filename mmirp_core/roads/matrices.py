@@ -1,0 +1,182 @@
+"""An instance's distances and driving times: by road, by a detour factor, and after an edit."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mmirp_core.model import schema
+from mmirp_core.model.arrays import Floats
+from mmirp_core.model.distances import distance_matrix
+from mmirp_core.model.errors import InputError, faults_of
+from mmirp_core.model.fields import Customer, InstanceFields, Supplier
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.wording import quoted
+from mmirp_core.roads import places as on_road
+from mmirp_core.roads.client import TIMEOUT
+from mmirp_core.roads.common import Report, RoadError, unreported
+from mmirp_core.roads.places import MOST_GAP_KM, RoadSite, places_of
+from mmirp_core.roads.sources import FACTORS, STRAIGHT, Source, connected, source_of
+
+TRUCK_FACTOR = 1.2  # a truck's driving time over a car's
+DETOUR_FACTOR = 1.3  # a road's length over the straight line's
+
+
+class RoadResult(NamedTuple):
+    instance: Instance
+    notes: tuple[str, ...] = ()  # for the user, who must see them; they hold sites' names
+
+
+class Matrices(NamedTuple):
+    fields: dict[str, Any]  # to put into an instance's JSON form
+    notes: tuple[str, ...] = ()
+
+
+def with_roads(
+    instance: Instance,
+    source_name: str,
+    truck_factor: float = TRUCK_FACTOR,
+    report: Report = unreported,
+    most_gap_km: float = MOST_GAP_KM,
+    timeout: float = TIMEOUT,
+) -> RoadResult:
+    """`source_name` is from `sources.give` or `sources.offered`."""
+    source = Source(source_name, checked_factor(truck_factor, "truck"))
+    places = places_of(instance)
+    legs = np.zeros((2, len(places), len(places)))
+    notes = _measure(source, places, range(len(places)), legs, report, most_gap_km, timeout)
+    notes += _replaced(instance)
+    if any(vehicle.speed for vehicle in instance.vehicles) and not instance.duration_matrix:
+        notes.append("Driving times by road now take the place of the vehicles' speeds.")
+    return RoadResult(Instance.from_dict(_bare(instance) | _fields(source, *legs)), tuple(notes))
+
+
+def with_detour(instance: Instance, factor: float = DETOUR_FACTOR) -> RoadResult:
+    """Straight lines on the globe, times `factor`. Driving times that the user gave stay."""
+    source = Source(STRAIGHT, checked_factor(factor, "detour"))
+    data = _bare(instance) | _fields(source, _straight(places_of(instance), source))
+    notes = _replaced(instance)
+    if (earlier := source_of(instance)) and earlier.by_road:
+        notes.append("The distances and driving times by road are dropped.")
+    elif instance.duration_matrix:
+        data["duration_matrix"] = instance.duration_matrix
+    return RoadResult(Instance.from_dict(data), tuple(notes))
+
+
+def matrices_for(
+    instance: Instance,
+    places: Sequence[RoadSite],
+    report: Report = unreported,
+    most_gap_km: float = MOST_GAP_KM,
+) -> Matrices:
+    """The instance's matrices for other sites, which `places` lists in the order of a matrix.
+
+    A new position gets its row and column from the instance's source, or RoadError says why not.
+    All other figures stay, and with no new position the source is not needed.
+    """
+    if (source := source_of(instance)) is None:
+        raise RoadError(
+            "the distances were not worked out by mmirp, so it cannot add those of a new position"
+        )
+    before = places_of(instance)
+    by_place = {place: i for i, place in enumerate(before)}
+    by_point = {place.point: i for i, place in enumerate(before)}
+    old = np.array([by_place.get(place, by_point.get(place.point, -1)) for place in places])
+    new = np.flatnonzero(old < 0).tolist()
+    tables = [instance.arrays.distance, instance.arrays.duration]
+    legs = np.array([table[np.ix_(old, old)] for table in tables if table is not None])
+    if new and source.by_road:
+        both = np.array([legs[0], legs[-1]])  # the user may have removed the driving times
+        notes = _measure(source, places, new, both, report, most_gap_km, TIMEOUT)
+        return Matrices(_fields(source, *both[: len(legs)]), tuple(notes))
+    if new and len(legs) > 1:
+        raise RoadError(f"the driving times are your own, and {places[new[0]]} has none yet")
+    if new:
+        straight = _straight(places, source)
+        legs[0, new], legs[0][:, new] = straight[new], straight[:, new]
+    return Matrices(_fields(source, *legs))
+
+
+def refit(instance: Instance, edited: Mapping[str, Any], report: Report = unreported) -> RoadResult:
+    """`edited` is the JSON form of `instance` with other sites. Its own matrices are ignored."""
+    depots = edited.get("depots") or ()
+    sites = [(edited.get("supplier") or {}, True)]
+    sites += [(each, False) for each in edited.get("customers") or ()]
+    places = []
+    for site, is_depot in [*sites, *((each, True) for each in depots)]:
+        stated = {name: site[name] for name in ("id", "lat", "lon") if site.get(name) is not None}
+        with faults_of(f"site {quoted(site.get('id', ''))}"):
+            places.append(schema.build(RoadSite, stated | {"is_depot": is_depot}, {}, []))
+    fields, notes = matrices_for(instance, places, report)
+    return RoadResult(Instance.from_dict({**edited, "duration_matrix": None, **fields}), notes)
+
+
+def checked_factor(factor: float, kind: str) -> float:
+    """As an instance will remember it."""
+    least, most = 1 if kind == "detour" else FACTORS[0], FACTORS[1]
+    if not least <= factor <= most:
+        raise InputError(f"the {kind} factor must be from {least:g} to {most:g} (got {factor:g})")
+    return round(factor, 4)
+
+
+def _measure(
+    source: Source,
+    places: Sequence[RoadSite],
+    asked: Sequence[int],
+    legs: Floats,
+    report: Report,
+    most_gap_km: float,
+    timeout: float,
+) -> list[str]:
+    """Fill the rows and columns of the `asked` sites in `legs`, km then hours. Returns notes."""
+    rest = sorted(set(range(len(places))) - set(asked))
+    limits = np.full(len(places), math.inf)
+    limits[asked] = most_gap_km
+    with connected(source.name, report, timeout) as client:
+        found = on_road.locate(client, places, report)
+        points = on_road.road_points(places, found, limits.tolist())
+        for rows, columns in ((asked, range(len(places))), (rest, asked)):
+            metres, seconds = client.table(
+                [points[i] for i in rows],
+                [points[j] for j in columns],
+                lambda share: report("Measuring the roads", share),
+            )
+            legs[0][np.ix_(rows, columns)] = (metres / 1000).round(3)
+            legs[1][np.ix_(rows, columns)] = (seconds / 3600 * source.factor).round(5)
+    legs[:, asked, asked] = 0
+    gaps = (on_road.gap_note(places[i], found[i]) for i in asked)
+    return [*on_road.reach_notes(places, np.isfinite(legs[0]), list(asked)), *filter(None, gaps)]
+
+
+def _straight(places: Sequence[RoadSite], source: Source) -> Floats:
+    first, *others = places
+    globe = InstanceFields(
+        periods=1,
+        distance="great_circle",
+        products=(),
+        vehicles=(),
+        supplier=Supplier(id="", lat=first.lat, lon=first.lon),
+        customers=tuple(Customer(id="", lat=p.lat, lon=p.lon, demand={}) for p in others),
+    )
+    return (distance_matrix(globe) * source.factor).round(3)
+
+
+def _replaced(instance: Instance) -> list[str]:
+    if instance.distance == "great_circle" or source_of(instance):
+        return []
+    return ["The earlier distances are replaced. They are now in km: check the costs per distance."]
+
+
+def _bare(instance: Instance) -> dict[str, Any]:
+    return dataclasses.replace(instance, distance_matrix=None, duration_matrix=None).to_dict()
+
+
+def _fields(source: Source, *tables: Floats) -> dict[str, Any]:
+    fields: dict[str, Any] = {"distance": "matrix", "road_source": str(source)}
+    for name, table in zip(("distance_matrix", "duration_matrix"), tables, strict=False):
+        cells = table.astype(object)
+        cells[~np.isfinite(table)] = None
+        fields[name] = cells.tolist()
+    return fields

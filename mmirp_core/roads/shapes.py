@@ -1,0 +1,144 @@
+"""The roads that a plan drives on, kept in the data folder so that it opens without the engine.
+
+Instances with the same source and positions share `roads/KEY/`. Each file there is written once and
+named by its content, so jobs and imports never meet in one.
+"""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+from mmirp_core.formats.documents import (
+    FeatureFolder,
+    make_folder,
+    read_stored,
+    stored_json,
+)
+from mmirp_core.formats.files import write_atomically
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.fields import Latitude, Longitude
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan, Route
+from mmirp_core.roads import main_roads, maps
+from mmirp_core.roads.common import Point, Report, RoadError, unreported
+from mmirp_core.roads.places import locate, places_of
+from mmirp_core.roads.sources import connected, map_folder, source_of
+
+FORMAT, FOLDER = "mmirp-road-shapes", "roads"
+_LEGS_IN_A_FILE = 500  # so that a job that is stopped keeps most of its work
+
+Line = tuple[tuple[Longitude, Latitude], ...]
+Leg = tuple[int, int]  # from and to, as in a matrix
+
+
+@dataclass(frozen=True)
+class _Document:
+    legs: tuple[tuple[int, int, Line], ...] = ()  # a line is empty where there is no road
+    main_roads: tuple[Line, ...] = ()
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Whatever shows or exports them must carry `common.CREDIT`."""
+
+    instance: Instance
+    legs: Mapping[Leg, Line] = field(default_factory=dict)
+    main_roads: tuple[Line, ...] = ()  # only a map file gives them
+
+    def leg_line(self, tail: int, head: int) -> list[Point]:
+        """From site to site. It is straight if its road is not known."""
+        sites = self.instance.sites
+        start, end = ((sites[i].lon or 0, sites[i].lat or 0) for i in (tail, head))
+        return [start, *self.legs.get((tail, head), ()), end]
+
+    def trip_line(self, route: Route) -> list[Point]:
+        """From the vehicle's depot, through each stop and back."""
+        lines = [self.leg_line(*leg) for leg in legs_of(self.instance, route)]
+        return [point for n, line in enumerate(lines) for point in line[bool(n) :]]
+
+    def missing(self, plan: Plan) -> list[Leg]:
+        """The legs that `fetch_shapes` would add: none unless the distances are by road."""
+        if not _road_source(self.instance):
+            return []
+        legs = {leg for route in plan.routes for leg in legs_of(self.instance, route)}
+        return sorted(legs - self.legs.keys())
+
+
+def legs_of(instance: Instance, route: Route) -> Iterator[Leg]:
+    data = instance.arrays
+    home = int(data.home[data.vehicle_index[route.vehicle]])
+    stops = [data.customer_index[stop.customer] + 1 for stop in route.stops]
+    return pairwise([home, *stops, home] if stops else [])
+
+
+def shape_files(data_folder: Path, instance: Instance) -> list[Path]:
+    """The list changes whenever the shapes do, so it can be a cache's key."""
+    return sorted(_folder(data_folder, instance).glob("*.json"))
+
+
+def read_shapes(data_folder: Path, instance: Instance) -> Shapes:
+    """What is kept, which may be nothing. The legs of a damaged file count as not yet fetched."""
+    legs: dict[Leg, Line] = {}
+    background: tuple[Line, ...] = ()
+    for file in shape_files(data_folder, instance):
+        with suppress(InputError):
+            document = _read(file)
+            legs |= {(tail, head): line for tail, head, line in document.legs}
+            background = document.main_roads or background
+    return Shapes(instance, legs, background)
+
+
+def fetch_shapes(
+    data_folder: Path, instance: Instance, plan: Plan, report: Report = unreported
+) -> Shapes:
+    """Keep what the plan still lacks. With an empty plan, that is only the main roads."""
+    if not (name := _road_source(instance)):
+        raise RoadError("the distances are not by road, so there are no roads to draw")
+    known, places = read_shapes(data_folder, instance), places_of(instance)
+    folder = _folder(data_folder, instance)
+    if not known.main_roads and (prepared := map_folder(name)):
+        lines = main_roads.around(prepared / maps.MAIN_ROADS, [place.point for place in places])
+        _write(folder, _Document(main_roads=lines))
+    if missing := known.missing(plan):
+        with connected(name, report) as client:
+            snaps = [access.snap for access in locate(client, places, report)]
+            legs = []
+            for count, (tail, head) in enumerate(missing, 1):
+                report("Following the roads", count / len(missing))
+                start, end = snaps[tail], snaps[head]
+                line = client.route(start.point, end.point) if start and end else ()
+                legs.append((tail, head, tuple((round(x, 5), round(y, 5)) for x, y in line)))
+                if len(legs) == _LEGS_IN_A_FILE or count == len(missing):
+                    _write(folder, _Document(tuple(legs)))
+                    legs.clear()
+    return read_shapes(data_folder, instance)
+
+
+def _road_source(instance: Instance) -> str:
+    source = source_of(instance)
+    return source.name if source and source.by_road else ""
+
+
+def _folder(data_folder: Path, instance: Instance) -> Path:
+    key = repr((_road_source(instance), [(site.lon, site.lat) for site in instance.sites]))
+    return data_folder / FOLDER / _digest(key.encode())
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]
+
+
+def _read(file: Path) -> _Document:
+    return read_stored(file, FORMAT, _Document)
+
+
+def _write(folder: Path, document: _Document) -> None:
+    content = stored_json(FORMAT, document)
+    make_folder(folder)
+    write_atomically(folder / f"{_digest(content)}.json", content)
+
+
+STORED = FeatureFolder(FOLDER, _read)
