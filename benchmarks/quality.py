@@ -80,7 +80,7 @@ def one_anneal(instance: mmirp_core.Instance, seconds: float, seed: int) -> mmir
     draft = Operators(problem, bench.scales, np.random.default_rng(seed)).fresh(biased=False)
     bench.build(draft, seed, bench.scales.penalty)
     bench.anneal(int(seconds * bench.anneal(30_000, 2.5, 0.03)), 2.5, 0.03)
-    return plan_of(instance, bench.individual())
+    return plan_of(instance, problem, bench.individual())
 
 
 def run(options: argparse.Namespace, job: Job) -> float | None:

@@ -139,6 +139,7 @@ METHODS = {
             "Thorough": dataclasses.replace(_HYBRID, population=150, patience=2000),
         },
         takes_start=True,
+        rules=BASIC | STOCK | FLEET,
     ),
     "maga": Method(
         "MAGA (the paper)",

@@ -29,8 +29,8 @@ def test_a_new_copy_of_the_code_compiles_nothing_and_does_not_import_elkai(tmp_p
     script = """
 import sys, mmirp_core
 mmirp_core.solve(mmirp_core.generate(3), "hybrid", generations=1)
-from mmirp_core.solvers.hybrid.kernels.anneal import anneal
-print(len(anneal.stats.cache_hits), len(anneal.stats.cache_misses), "elkai" in sys.modules)
+from mmirp_core.solvers.hybrid.kernels.entries import run
+print(len(run.stats.cache_hits), len(run.stats.cache_misses), "elkai" in sys.modules)
 print(mmirp_core.__file__)
 """
     ran = subprocess.run(

@@ -7,10 +7,12 @@ from statistics import fmean
 
 import numpy as np
 
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.rules import BASIC
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.constructive.latest import latest_schedule
 from mmirp_core.solvers.hybrid.budget import Budget, Course
-from mmirp_core.solvers.hybrid.individual import Draft, Individual, plan_of
+from mmirp_core.solvers.hybrid.individual import Draft, Individual, indexed_trips, plan_of
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import may_gain, polish
 from mmirp_core.solvers.hybrid.population import mean_distance, rank, survivors, tournament
@@ -18,6 +20,7 @@ from mmirp_core.solvers.hybrid.problem import constant_holding, make_problem
 from mmirp_core.solvers.hybrid.scales import scales_of
 from mmirp_core.solvers.hybrid.threads import Annealing, SearchThreads
 from mmirp_core.solvers.hybrid.warm_start import draft_from
+from mmirp_core.solvers.plans import assemble_plan
 from mmirp_core.solvers.rates import Birth
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import available_cores
@@ -68,7 +71,11 @@ class Hybrid:
         self._probe(given)
         if given and not valid_start and budget.thin:
             self._probe(None)  # with little time, a repair can end far worse than a new plan
-        saved = self._by_savings() if budget.wants_savings and not valid_start else None
+        saved = (
+            self._by_savings()
+            if budget.wants_savings and not valid_start and self.search.instance.rules <= BASIC
+            else None
+        )
         if saved:
             self._quickly([saved], budget.cool_probe())
 
@@ -110,9 +117,11 @@ class Hybrid:
         for candidate in candidates if may_gain(self.problem) else ():
             if search.interrupted():
                 break
-            beat = search.best_cost * (1 - 1e-9) - self._constant
-            if polished := polish(self.data, self.problem, candidate, beat, search.interrupted):
-                self._offer(polished)
+            trips = indexed_trips(self.problem, candidate.trips)
+            own = evaluate(search.instance, plan_of(search.instance, self.problem, candidate)).cost
+            beat = search.best_cost * (1 - 1e-9) - self._constant - own.fixed - own.transport
+            if (units := polish(self.data, trips, beat, search.interrupted)) is not None:
+                search.offer(assemble_plan(search.instance, trips, units))
         if search.best_plan is None and self.population:
             self._offer(self.population[0])
         self._report()
@@ -124,7 +133,7 @@ class Hybrid:
 
     def _quickly(self, drafts: list[Draft], course: Course) -> None:
         """With a high penalty, so that the plan is valid even if it is dear."""
-        strict = 30 * self.scales.penalty
+        strict = 30 * self.scales.penalty + 2 * self.scales.dearest_loss
         self._admit([self._job(draft, course)._replace(penalty=strict) for draft in drafts], 1)
 
     def _by_savings(self) -> Draft | None:
@@ -181,7 +190,7 @@ class Hybrid:
         return max(individual.cost + self._constant + BREACH_WEIGHT * individual.breach, 0.0)
 
     def _offer(self, individual: Individual) -> None:
-        self.search.offer(plan_of(self.search.instance, individual))
+        self.search.offer(plan_of(self.search.instance, self.problem, individual))
 
     def _time_is_up(self) -> bool:
         if self.search.seconds > self._reported_at + REPORT_EVERY:

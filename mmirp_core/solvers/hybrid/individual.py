@@ -8,7 +8,8 @@ import numpy as np
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.solvers.plans import assemble_plan
+from mmirp_core.solvers.hybrid.kernels.records import Problem
+from mmirp_core.solvers.plans import IndexedTrip, assemble_plan
 
 Trips = list[list[int]]  # the customers of each trip r, in driving order
 
@@ -32,8 +33,13 @@ class Individual:
     penalty: Floats  # as its search left them
 
 
-def plan_of(instance: Instance, individual: Individual) -> Plan:
-    data, vehicles = instance.arrays, len(instance.vehicles)
-    trips = [(*divmod(r, vehicles), trip) for r, trip in enumerate(individual.trips) if trip]
+def indexed_trips(problem: Problem, trips: Trips) -> list[IndexedTrip]:
+    places = problem.slots[["period", "vehicle"]].tolist()
+    return [(t, k, trip) for (t, k), trip in zip(places, trips, strict=True) if trip]
+
+
+def plan_of(instance: Instance, problem: Problem, individual: Individual) -> Plan:
+    data = instance.arrays
     units = np.diff(individual.arrived, axis=1) / data.weight
-    return assemble_plan(instance, trips, np.where(data.divisible, units, units.round()))
+    units = np.where(data.divisible, units, units.round())
+    return assemble_plan(instance, indexed_trips(problem, individual.trips), units)

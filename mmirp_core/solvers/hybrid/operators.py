@@ -18,7 +18,7 @@ class Operators:
         self.rng = rng
         self.customers, self.periods = len(problem.days), problem.days.shape[1] - 1
         self.vehicles = len(problem.slots) // self.periods
-        self._mixed_fleet = len(np.unique(problem.slots["kind"])) > self.periods
+        self._mixed_fleet = len(np.unique(problem.slots["kind"][: self.vehicles])) > 1
         self.region = min(self.customers, REGION)
 
     def fresh(self, biased: bool) -> Draft:
@@ -115,7 +115,10 @@ class Operators:
     def _nearest(self, centre: int | None = None) -> Ints:
         """All customers, by distance from one of them."""
         centre = int(self.rng.integers(self.customers)) if centre is None else centre
-        both_ways = self.problem.distance[centre, :-1] + self.problem.distance_to[centre, :-1]
+        both_ways = (
+            self.problem.distance[centre, : self.customers]
+            + self.problem.distance_to[centre, : self.customers]
+        )
         return np.argsort(both_ways, kind="stable")
 
     def _chain(self) -> Ints:
@@ -123,7 +126,7 @@ class Operators:
         order, taken = [int(self.rng.integers(self.customers))], np.zeros(self.customers)
         for _ in range(self.customers - 1):
             taken[order[-1]] = np.inf
-            order.append(int(np.argmin(self.problem.distance[order[-1], :-1] + taken)))
+            order.append(int(np.argmin(self.problem.distance[order[-1], : self.customers] + taken)))
         return np.array(order)
 
     def _cluster_size(self) -> int:

@@ -1,59 +1,50 @@
 """The best quantities for fixed routes, from HiGHS: exact where the kernels' flow is not."""
 
-import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from mmirp_core.model.arrays import Arrays, Floats
-from mmirp_core.solvers.hybrid.individual import Individual
 from mmirp_core.solvers.hybrid.kernels.records import Problem
+from mmirp_core.solvers.plans import IndexedTrip
 
 MOST_VARIABLES = 20_000  # beyond this HiGHS takes longer than the gain is worth
 MOST_NODES = 150  # the whole-unit model can stall, and a count repeats where a clock does not
+MOST_SWITCHES = 200  # for demand that may be lost only once stock has run out
 
 
 def may_gain(problem: Problem) -> bool:
     """False where the flow is exact, or the model would be too large."""
-    inexact = len(problem.grain) > 1 or len(problem.supply) > 0
+    rules = problem.supply, problem.bulk, problem.shortage
+    inexact = len(problem.grain) > 1 or any(map(len, rules))
     return inexact and problem.need.size <= 3 * MOST_VARIABLES
 
 
 def polish(
-    data: Arrays, problem: Problem, individual: Individual, beat: float, give_up: Callable[[], bool]
-) -> Individual | None:
-    """The individual with the best quantities found, if that brings its cost below `beat`."""
-    customers, periods = np.nonzero(individual.visited)  # one row a visit, by customer
-    if not 0 < len(customers) * len(data.weight) <= MOST_VARIABLES:
+    data: Arrays, trips: Sequence[IndexedTrip], beat: float, give_up: Callable[[], bool]
+) -> Floats | None:
+    """The best units found, N × T × P, if their stock costs under `beat` beyond the constant."""
+    model = _Quantities(data, trips)
+    if not 0 < model.columns <= MOST_VARIABLES:
         return None
-    routing = individual.cost - float(np.einsum("itp,ip->", individual.arrived, problem.rate))
-    highs = _model(data, problem, individual, customers, periods)
-    highs.changeObjectiveOffset(routing)
+    highs = model.build()
 
     def interrupt(event: Any) -> None:
         event.interrupt(give_up())
 
     highs.cbSimplexInterrupt.subscribe(interrupt)
     highs.cbMipInterrupt.subscribe(interrupt)
-    units = _solve(highs, beat)
-    whole = np.tile(~data.divisible, len(customers))
-    if units is not None and (abs(units - units.round())[whole] > 1e-7).any():
+    values, whole = _solve(highs, beat), np.concatenate(model.whole)
+    if values is not None and (abs(values - values.round())[whole] > 1e-7).any():
         columns = np.flatnonzero(whole).astype(np.int32)
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
         highs.setOptionValue("objective_bound", min(beat, highspy.kHighsInf))
-        units = _solve(highs, beat)
-    if units is None:
-        return None
-    arrived = np.zeros_like(individual.arrived)
-    arrived[customers, periods + 1] = np.where(whole, units.round(), units).reshape(
-        len(customers), -1
-    )
-    arrived = np.maximum.accumulate(arrived * data.weight, axis=1)
-    cost = routing + float(np.einsum("itp,ip->", arrived, problem.rate))
-    return dataclasses.replace(individual, arrived=arrived, cost=cost, breach=0.0)
+        values = _solve(highs, beat)
+    return None if values is None else model.units(np.where(whole, values.round(), values))
 
 
 def _solve(highs: highspy.Highs, beat: float) -> Floats | None:
@@ -65,55 +56,156 @@ def _solve(highs: highspy.Highs, beat: float) -> Floats | None:
     return None
 
 
-def _model(
-    data: Arrays,
-    problem: Problem,
-    individual: Individual,
-    customers: np.ndarray,
-    periods: np.ndarray,
-) -> highspy.Highs:
-    """A variable for each visit and product: the units that have arrived by then."""
-    visits, products = len(customers), len(data.weight)
-    horizon = individual.visited.shape[1]
-    same_customer = customers[1:] == customers[:-1]
-    lasts_until = np.append(np.where(same_customer, periods[1:], horizon), horizon)
-    delivered = sparse.eye_array(visits) - sparse.diags_array(
-        same_customer * 1.0, offsets=-1, shape=(visits, visits)
-    )
-    trip_of = np.zeros(individual.visited.shape, dtype=np.int64)
-    for r, trip in enumerate(individual.trips):
-        trip_of[trip, problem.slots["period"][r]] = r
-    on_trip = sparse.coo_array(
-        (np.ones(visits), (trip_of[customers, periods], np.arange(visits))),
-        shape=(len(problem.slots), visits),
-    )
-    each_product, weigh = sparse.eye_array(products), data.weight[None]
-    rows = [
-        (sparse.kron(-delivered, each_product), np.zeros(visits * products)),
-        (sparse.kron(sparse.eye_array(visits), weigh), problem.days["most"][customers, periods]),
-        (sparse.kron(on_trip @ delivered, weigh), problem.slots["capacity"]),
-    ]
-    if len(problem.supply):
-        t = np.arange(horizon)[:, None]
-        latest = sparse.csr_array((periods <= t) & (t < lasts_until), dtype=float)
-        rows.append((sparse.kron(latest, each_product), (problem.supply / data.weight).ravel()))
-    matrix = sparse.vstack([block for block, _ in rows], format="csr")
-    upper = np.concatenate([limit for _, limit in rows])
-    cost = (problem.rate[customers] * data.weight * (lasts_until - periods)[:, None]).ravel()
+class _Quantities:
+    """The first columns are, for each visit and product, the units that have arrived by then."""
 
-    highs = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "mip_rel_gap": 1e-7,
-        "mip_max_nodes": MOST_NODES,
-        "mip_feasibility_tolerance": 1e-8,
-    }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    highs.addVars(
-        len(cost), data.need[customers, lasts_until - 1].ravel(), np.full(len(cost), np.inf)
+    def __init__(self, data: Arrays, trips: Sequence[IndexedTrip]) -> None:
+        self.data, self.trips = data, trips
+        self.trip_of = np.full(data.closed.shape, -1)
+        for number, (t, _, customers) in enumerate(trips):
+            self.trip_of[list(customers), t] = number
+        self.i, self.t = np.nonzero(self.trip_of >= 0)  # one row a visit, by customer
+        optional = data.may_run_out.any()
+        self.columns = (len(self.i) + optional * data.closed.size) * len(data.weight)
+        self.whole: list[np.ndarray] = []
+        self._costs: list[Floats] = []
+        self._limits: list[Floats] = []
+        self._rows: list[tuple[dict[int, Any], Floats]] = []
+
+    def units(self, values: Floats) -> Floats:
+        arrived = np.zeros(self.data.demand.shape)
+        arrived[self.i, self.t] = values[: len(self.whole[0])].reshape(len(self.i), -1)
+        return np.diff(np.maximum.accumulate(arrived, axis=1), axis=1, prepend=0)
+
+    def build(self) -> highspy.Highs:
+        data, i, t = self.data, self.i, self.t
+        periods, same_customer = data.closed.shape[1], i[1:] == i[:-1]
+        visits = sparse.eye_array(len(i))
+        lasts_until = np.append(np.where(same_customer, t[1:], periods), periods)
+        delivered = visits - sparse.diags_array(same_customer * 1.0, offsets=-1, shape=visits.shape)
+        self._each, self._weigh = sparse.eye_array(len(data.weight)), data.weight[None]
+        vehicles = np.array([k for _, k, _ in self.trips])
+        depot = data.depot[vehicles[self.trip_of[i, t]]]
+        cost = data.holding_cost[i] * (lasts_until - t)[:, None]
+        cost -= delivered.T @ (data.depot_holding_cost[depot] * (periods - t)[:, None])
+        most = np.where(data.may_run_out[i], np.inf, data.most_units[i, t])
+        self._add(cost, data.need[i, lasts_until - 1], most, ~data.divisible)
+
+        self._keep({0: sparse.kron(-delivered, self._each)}, 0)
+        self._keep({0: sparse.kron(-delivered, self._weigh)}, -data.min_delivery[i])
+        if data.may_run_out.any():
+            self._lost_demand()
+        else:
+            self._keep({0: sparse.kron(visits, self._weigh)}, data.most_weight[i, t])
+        on_trip = _picking(self.trip_of[i, t], len(self.trips)).T @ delivered
+        self._keep({0: sparse.kron(on_trip, self._weigh)}, data.payload[vehicles])
+        self._keep({0: sparse.kron(on_trip, data.volume[None])}, data.volume_capacity[vehicles])
+        self._compartments(on_trip, [data.compartments[k] for k in vehicles])
+        for d in np.flatnonzero(data.depot_limited.any(axis=1)):
+            by_then = sparse.csr_array(
+                (t <= np.arange(periods)[:, None]) & (depot == d), dtype=float
+            )
+            self._keep({0: sparse.kron(by_then @ delivered, self._each)}, data.depot_supply[d])
+        return self._highs()
+
+    def _lost_demand(self) -> None:
+        """Columns for each customer, period and product: demand lost so far, and stock too low."""
+        data, (customers, periods) = self.data, self.data.closed.shape
+        latest = np.full((customers, periods), -1)
+        latest[self.i, self.t] = np.arange(len(self.i))
+        arrived = _picking(np.maximum.accumulate(latest, axis=1).ravel(), len(self.i))
+        arrived = sparse.kron(arrived, self._each)
+        optional = np.broadcast_to(data.may_run_out[:, None], data.demand.shape)
+        used = data.demand.cumsum(axis=1) - data.initial_stock[:, None]
+        price = np.repeat(data.holding_cost[:, None], periods, axis=1)
+        price[:, -1] += data.shortage_cost
+        lost = self._add(price, 0, np.maximum(used, 0) * optional, False)
+        low = self._add(data.low_stock_cost[:, None] * optional, 0, data.floor, False)
+        now = sparse.eye_array(used.size, format="csr")
+        shift = sparse.kron(sparse.eye_array(customers), sparse.eye_array(periods, k=-1))
+        before = sparse.kron(shift, self._each, format="csr")
+        self._keep({0: -arrived, lost: -now}, -used)
+        self._keep({0: -arrived, lost: -now, low: -now}, -used - data.floor)
+        self._keep({lost: before - now}, 0)
+        self._keep({lost: now - before}, data.demand)
+        counted = before if data.on_delivery else now
+        self._keep({0: arrived, lost: counted}, data.tanks[:, None] + data.used)
+        weigh = sparse.kron(sparse.eye_array(customers * periods), self._weigh)
+        stored = data.storage[:, None] + data.used @ data.weight
+        self._keep({0: weigh @ arrived, lost: weigh @ counted}, stored)
+        # With a price on low stock it could pay to turn demand away, which the rules do not allow.
+        cells = np.flatnonzero(optional & (data.low_stock_cost > 0)[:, None])
+        if 0 < len(cells) <= MOST_SWITCHES:
+            empty, ample = self._add(np.zeros(len(cells)), 0, 1, True), self._ample()
+            switch = sparse.diags_array(data.demand.ravel()[cells])
+            self._keep({lost: (now - before)[cells], empty: -switch}, 0)
+            stock = {0: sparse.csr_array(arrived)[cells], lost: now[cells]}
+            self._keep(
+                stock | {empty: ample * sparse.eye_array(len(cells))}, used.ravel()[cells] + ample
+            )
+
+    def _ample(self) -> float:
+        """More units than any customer could hold."""
+        data = self.data
+        return float(
+            data.initial_stock.max() + self.t.size * data.payload.max() / data.weight.min()
+        )
+
+    def _compartments(self, on_trip: Any, sizes: list[tuple[float, ...]]) -> None:
+        """A switch for each compartment and product."""
+        counts = [len(each) for each in sizes]
+        if sum(counts):
+            holds = self._add(np.zeros((sum(counts), len(self.data.weight))), 0, 1, True)
+            room = _picking(np.repeat(np.arange(len(sizes)), counts), len(sizes)).T
+            room = room @ sparse.diags_array(np.concatenate(sizes))
+            load = sparse.kron(on_trip, sparse.diags_array(self.data.weight))
+            limit = np.repeat(np.where(counts, 0, np.inf), len(self.data.weight))
+            self._keep({0: load, holds: -sparse.kron(room, self._each)}, limit)
+            one = sparse.kron(sparse.eye_array(sum(counts)), np.ones(self._weigh.shape))
+            self._keep({holds: one}, 1)
+
+    def _add(self, cost: Floats, least: ArrayLike, most: ArrayLike, whole: ArrayLike) -> int:
+        """A block of columns in the shape of `cost`. Returns its number."""
+        least, most, whole = (np.broadcast_to(x, cost.shape).ravel() for x in (least, most, whole))
+        self._costs.append(cost.ravel())
+        self._limits.append(np.array([least, np.maximum(least, most)], dtype=float))
+        self.whole.append(whole)
+        return len(self._costs) - 1
+
+    def _keep(self, blocks: dict[int, Any], most: ArrayLike) -> None:
+        """Rows: the sum of each matrix times its block of columns is at most this."""
+        limits = np.broadcast_to(np.ravel(most), next(iter(blocks.values())).shape[0])
+        if len(rows := np.flatnonzero(np.isfinite(limits))):
+            self._rows.append(
+                ({n: sparse.csr_array(m)[rows] for n, m in blocks.items()}, limits[rows])
+            )
+
+    def _highs(self) -> highspy.Highs:
+        highs, cost = highspy.Highs(), np.concatenate(self._costs)
+        options = {
+            "output_flag": False,
+            "mip_rel_gap": 1e-7,
+            "mip_max_nodes": MOST_NODES,
+            "mip_feasibility_tolerance": 1e-8,
+        }
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        blocks = [[row.get(n) for n in range(len(self._costs))] for row, _ in self._rows]
+        matrix = sparse.block_array(blocks, format="csr")
+        matrix.eliminate_zeros()
+        upper = np.concatenate([most for _, most in self._rows]).astype(float)
+        highs.addVars(len(cost), *np.hstack(self._limits))
+        highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        lower = np.full(len(upper), -np.inf)
+        highs.addRows(
+            len(upper), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        )
+        return highs
+
+
+def _picking(choices: np.ndarray, among: int) -> Any:
+    """A row for each choice, with 1 in its column; an empty row for −1."""
+    rows = np.flatnonzero(choices >= 0)
+    return sparse.csr_array(
+        (np.ones(len(rows)), (rows, choices[rows])), shape=(len(choices), among)
     )
-    highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
-    lower = np.full(len(upper), -np.inf)
-    highs.addRows(len(upper), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
-    return highs

@@ -2,46 +2,77 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from mmirp_core.model.arrays import Arrays, Floats
+from mmirp_core.model.arrays import Arrays, Floats, Ints
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.solvers.hybrid.kernels import records
-from mmirp_core.solvers.hybrid.kernels.records import Problem
+from mmirp_core.solvers.hybrid.kernels.records import NEVER, Problem
 
 MOST_NEIGHBOURS = 100
+MOST_SLOTS = 60_000  # in a period: nodes are numbered in 16 bits
+SLACK = TOLERANCE / 2
 
 
 def make_problem(data: Arrays) -> Problem:
-    distance = np.roll(data.distance, -1, axis=(0, 1))
-    symmetric = np.array_equal(distance, distance.T)
-    need = np.pad(data.need * data.weight, ((0, 0), (1, 0), (0, 0)))
-    rate = (data.holding_cost - data.supplier_holding_cost) / data.weight
+    customers, depots = len(data.storage), len(data.depot_site)
+    order = np.r_[1 : customers + 1, data.depot_site]
+    distance = (
+        np.roll(data.distance, -1, axis=(0, 1))
+        if depots == 1
+        else data.distance[np.ix_(order, order)]
+    )
+    no_road = np.isinf(distance)
+    distance[no_road] = 2 * distance[~no_road].max() if no_road.any() else 0
+    need = np.pad(data.wanted * data.weight, ((0, 0), (1, 0), (0, 0)))
+    shared_rate = data.depot_holding_cost[np.unique(data.depot)].min(axis=0)
+    rate = (data.holding_cost - shared_rate) / data.weight
     grain = np.where(data.divisible, 0.0, data.weight)
-    step = common_step(grain)
-    days = _days(data, need, rate, step)
-    supply = _supply(data, days["most"][:, :-1], rate)
+    step, soft = common_step(grain), bool(data.may_run_out.any())
+    days = _days(data, need, rate, 0.0 if soft else step)
+    supply = np.where(data.divisible, data.depot_supply, np.floor(data.depot_supply + SLACK))
+    by_depot = bool(data.depot_limited.any()) and (depots > 1 or soft)
+    # Only the kernels' ledger for one supplier lets nobody run out, and it is the quicker one.
+    scarce = not by_depot and _may_run_short(
+        supply[0] * data.weight, need, days, rate, bool(data.min_delivery.any())
+    )
+    has_volume = np.isfinite(data.volume_capacity).any()
+    timed = no_road.any() or _needs_clock(data)
     return Problem(
         distance=distance,
-        distance_to=distance if symmetric else np.ascontiguousarray(distance.T),
-        neighbours=_neighbours(distance),
-        service_hours=np.append(data.service_hours, 0.0),
+        distance_to=transposed(distance),
+        neighbours=neighbours(
+            distance[:customers, :customers],
+        ),
+        customers=_customers(data, need, step),
         days=days,
         need=need,
         rate=rate,
         by_rate=np.argsort(rate, axis=1, kind="stable").astype(np.uint8),
         grain=grain,
-        supply=supply,
         slots=_slots(data, step),
+        supply=_only_if(scarce, supply[0] * data.weight),
+        ceiling=_only_if(soft or np.isfinite(data.tanks).any(), _ceiling(data)),
+        **_shortage(data),
+        duration=_duration(data, distance, order, no_road) if timed else distance[:0],
+        allowed=_only_if(not data.allowed.all(), data.allowed),
+        bulk=_only_if(by_depot or has_volume or any(data.compartments), data.volume / data.weight),
+        compartments=_only_if(any(data.compartments), _compartments(data)),
+        depot_supply=_only_if(by_depot, supply * data.weight),
+        depot_rate=(data.depot_holding_cost - shared_rate) / data.weight,
+        on_delivery=data.on_delivery,
+        barred_hours=typical_hours(data) / 4,
     )
 
 
 def constant_holding(data: Arrays) -> float:
     """The holding cost if nothing were delivered; deliveries add `rate` to it."""
     undelivered = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
-    unshipped = np.where(data.limited, data.supply, 0) @ data.supplier_holding_cost
-    return float((undelivered.sum(axis=1) * data.holding_cost).sum() + unshipped.sum())
+    unshipped = np.where(data.depot_limited[:, None], data.depot_supply, 0).sum(axis=1)
+    at_customers = (undelivered.sum(axis=1) * data.holding_cost).sum()
+    return float(at_customers + (unshipped * data.depot_holding_cost).sum())
 
 
 def common_step(grain: Floats) -> float:
@@ -54,58 +85,207 @@ def common_step(grain: Floats) -> float:
     )
 
 
+def typical_hours(data: Arrays) -> float:
+    """The length of the shortest shift, or of a day's work where none is stated."""
+    limits = np.r_[
+        data.longest_shift, data.window[:, 1].max(where=np.isfinite(data.window[:, 1]), initial=0)
+    ]
+    stated = limits[np.isfinite(limits) & (limits > 0)]
+    return float(stated.min()) if len(stated) else 8.0
+
+
+def transposed(matrix: Floats) -> Floats:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+
+
+def neighbours(distance: Floats) -> np.ndarray:
+    nearest = np.empty((len(distance), min(len(distance), MOST_NEIGHBOURS)), dtype=np.uint16)
+    for first in range(0, len(distance), 256):  # in blocks, to need no second matrix
+        block = slice(first, first + 256)
+        both_ways = distance[block] + distance[:, block].T
+        np.fill_diagonal(both_ways[:, first:], -1)
+        some = np.argpartition(both_ways, nearest.shape[1] - 1)[:, : nearest.shape[1]]
+        order = np.lexsort((some, np.take_along_axis(both_ways, some, axis=1)))
+        nearest[block] = np.take_along_axis(some, order, axis=1)
+    return nearest
+
+
+def _only_if(used: Any, array: np.ndarray) -> np.ndarray:
+    """No rows for a rule that is not used, which saves the kernels its work."""
+    return np.array(array if used else array[:0], order="C")
+
+
 def _usable(room: Floats, step: float) -> Floats:
-    return np.floor((room + TOLERANCE / 2) / step) * step if step else room
+    return np.floor((room + SLACK) / step) * step if step else room
+
+
+def _customers(data: Arrays, need: Floats, step: float) -> np.ndarray:
+    customers = np.zeros(len(need), dtype=records.CUSTOMER)
+    customers["service_hours"] = data.service_hours
+    customers["opens"], customers["closes"] = (
+        data.window[:, 0],
+        np.minimum(data.window[:, 1], NEVER),
+    )
+    customers["least_delivery"] = -_usable(-data.min_delivery, step)
+    shares = (need[:, -1] + TOLERANCE) * data.may_run_out
+    price = (shares * data.shortage_cost / data.weight).sum(axis=1) / shares.sum(axis=1).clip(1e-12)
+    customers["lost_price"] = np.where(data.may_run_out.any(axis=1), price, np.inf)
+    return customers
+
+
+def _ceiling(data: Arrays) -> Floats:
+    """Lost demand may be a fraction of a unit, so only the others are rounded."""
+    tanks = np.where(data.may_run_out[:, None], data.tanks[:, None] + data.used, data.most_units)
+    return np.maximum(tanks, data.need) * data.weight
 
 
 def _days(data: Arrays, need: Floats, rate: Floats, step: float) -> np.ndarray:
-    days = np.zeros(need.shape[:2], dtype=records.DAY)
+    days, periods = np.zeros(need.shape[:2], dtype=records.DAY), need.shape[1] - 1
     days["least"] = need.sum(axis=2)
     days["held"] = np.einsum("itp,ip->it", need, rate)
+    ceiling, stored = _ceiling(data), data.storage[:, None] + data.used @ data.weight
+    most = np.minimum(_usable(stored, step), ceiling.sum(axis=2))
     # The checks before solving leave least above most only within the tolerance.
-    days["most"][:, :-1] = np.maximum(_usable(data.most_weight, step), days["least"][:, 1:])
+    days["most"][:, :-1] = np.maximum(most, data.least_weight)
     days["closed"][:, :-1] = data.largest_delivery == 0
-    days["required"][:, :-1] = data.must_visit
+
+    # A product that may run out takes room only for what is left of its opening stock.
+    optional = -np.maximum(data.used, 0) * data.may_run_out[:, None]
+    for_others = np.maximum(stored + optional @ data.weight, data.least_weight)
+    for_others = np.minimum(for_others, days["most"][:, :-1]) if step else for_others
+    due = next_visit_due(data)
+    days["reach"][:, :-1] = np.minimum(
+        due[:, 1:], covered(data.need * data.weight, ceiling, for_others)
+    )
+
+    lost = np.maximum(data.demand.cumsum(axis=1) - data.initial_stock[:, None], 0)
+    stock = data.initial_stock[:, None] - data.demand.cumsum(axis=1) + lost
+    by_period = lost * data.holding_cost[:, None]
+    by_period += np.maximum(data.floor - stock, 0) * data.low_stock_cost[:, None]
+    costs = (by_period.cumsum(axis=1) + lost * data.shortage_cost[:, None]) * data.may_run_out[
+        :, None
+    ]
+    days["unserved"][:, 1:] = np.where(data.least_weight > 0, np.inf, costs.sum(axis=2))
+    days["unserved"][np.arange(periods + 1) > due[:, :1]] = np.inf
     return days
 
 
-def _supply(data: Arrays, most: Floats, rate: Floats) -> Floats:
-    """No rows if the supplier cannot run short, which saves the kernels its book-keeping."""
-    units = np.where(data.divisible, data.supply, np.floor(data.supply + TOLERANCE / 2))
-    supply = units * data.weight
-    need = data.need * data.weight
-    others = need.sum(axis=2, keepdims=True) - need
-    # Only a customer who holds a product more cheaply than the supplier takes more than it needs.
-    wanted = np.where(rate < 0, np.inf, need[:, -1])[:, None]
-    taken = np.minimum(most[:, :, None] - others, wanted).sum(axis=0)
-    return np.ascontiguousarray(supply if (taken > supply).any() else supply[:0])
+def next_visit_due(data: Arrays) -> Ints:
+    """N, T + 1: by the rules on visits, the latest next visit if the last was just before t."""
+    periods = data.closed.shape[1]
+    required = np.where(data.must_visit, np.arange(periods), periods)
+    required = np.minimum.accumulate(required[:, ::-1], axis=1)[:, ::-1]
+    regular = np.minimum(np.arange(periods + 1) - 1 + data.visit_every[:, None], periods)
+    return np.minimum(np.pad(required, ((0, 0), (0, 1)), constant_values=periods), regular).astype(
+        int
+    )
+
+
+def covered(need: Floats, ceiling: Floats, most: Floats) -> Ints:
+    """N, T: the first period that a visit in t cannot bring enough for. `need` counts period t."""
+    periods, total = most.shape[1], need.sum(axis=2)
+    reach, going = np.tile(np.arange(periods), (len(most), 1)), np.ones(most.shape, dtype=bool)
+    tanks = np.isfinite(ceiling).any()
+    for ahead in range(periods):
+        going, ends = going[:, : periods - ahead], periods - ahead
+        going &= total[:, ahead:] <= most[:, :ends] + records.EPS
+        if tanks:
+            going &= (need[:, ahead:] <= ceiling[:, :ends] + records.EPS).all(axis=2)
+        if not going.any():
+            break
+        reach[:, :ends] += going
+    return reach
+
+
+def _may_run_short(
+    supply: Floats, need: Floats, days: np.ndarray, rate: Floats, topped_up: bool
+) -> bool:
+    others = need[:, 1:].sum(axis=2, keepdims=True) - need[:, 1:]
+    # Only a customer who holds a product more cheaply than the supplier, or has a least
+    # delivery, takes more than it needs.
+    wanted = np.where((rate < 0) | topped_up, np.inf, need[:, -1])[:, None]
+    taken = np.minimum(days["most"][:, :-1, None] - others, wanted).sum(axis=0)
+    return bool((taken > supply).any())
+
+
+def _shortage(data: Arrays) -> dict[str, Any]:
+    prices = np.zeros(data.may_run_out.shape, dtype=records.SHORTAGE)
+    prices["lost"] = np.where(data.may_run_out, data.shortage_cost / data.weight, np.inf)
+    prices["low"], prices["holding"] = (
+        data.low_stock_cost / data.weight,
+        data.holding_cost / data.weight,
+    )
+    arrays = {
+        "shortage": prices,
+        "by_worth": np.argsort(-prices["lost"], axis=1, kind="stable").astype(np.uint8),
+        "used": (data.demand.cumsum(axis=1) - data.initial_stock[:, None]) * data.weight,
+        "floor": data.floor * data.weight * (data.low_stock_cost > 0)[:, None],
+    }
+    return {name: _only_if(data.may_run_out.any(), array) for name, array in arrays.items()}
+
+
+def _needs_clock(data: Arrays) -> bool:
+    """Without one, a trip's hours follow from its length, and each trip is a shift."""
+    limited = np.isfinite(data.longest_shift)
+    windows = (data.window != (0, np.inf)).any() or not data.allowed.all()
+    return bool(windows or (limited & ((data.max_trips > 1) | (data.duration is not None))).any())
+
+
+def _duration(data: Arrays, distance: Floats, order: Ints, no_road: np.ndarray) -> Floats:
+    hours = distance if data.duration is None else data.duration[np.ix_(order, order)]
+    return np.where(no_road, -1.0, hours) if no_road.any() else hours
+
+
+def _compartments(data: Arrays) -> Floats:
+    sizes = np.zeros((len(data.compartments), max(1, *map(len, data.compartments))))
+    for row, own in zip(sizes, data.compartments, strict=True):
+        row[: len(own)] = sorted(own, reverse=True)
+    return sizes
+
+
+def _useful_trips(data: Arrays) -> Ints:
+    """K: no more than there are customers, hours, or weight to carry."""
+    quickest = data.least_hours.min(axis=0) + data.reload_hours
+    with np.errstate(divide="ignore", invalid="ignore"):
+        by_hours = np.nan_to_num(
+            (data.longest_shift + data.reload_hours + TOLERANCE) / quickest, nan=np.inf
+        )
+    by_weight = 3 * data.most_weight[:, -1].clip(0, None).sum() / data.payload + 10
+    most = min(len(data.storage), MOST_SLOTS // len(data.capacity))
+    return np.minimum(data.max_trips, np.minimum(by_hours, by_weight).clip(1, most)).astype(int)
 
 
 def _slots(data: Arrays, step: float) -> np.ndarray:
-    (vehicles, periods), customers = data.available.shape, len(data.storage)
-    slots = np.zeros((periods, vehicles), dtype=records.SLOT)
-    slots["capacity"] = _usable(data.capacity, step)
-    slots["fixed_cost"] = data.fixed_cost.T
-    slots["cost_per_distance"] = data.cost_per_distance
-    slots["hours_per_distance"] = 1 / data.speed
-    slots["max_hours"] = data.max_hours + TOLERANCE / 2
-    slots["available"] = data.available.T
-    for t, row in enumerate(slots):
-        first: dict[tuple[float, ...], int] = {}
+    periods, customers, trips = data.available.shape[1], len(data.storage), _useful_trips(data)
+    k = np.repeat(np.arange(len(trips)), trips)
+    slots = np.zeros((periods, len(k)), dtype=records.SLOT)
+    slots["capacity"] = _usable(data.payload, step)[k]
+    slots["fixed_cost"], slots["shift_cost"] = data.fixed_cost[k].T, data.shift_cost[k].T
+    slots["cost_per_distance"] = data.cost_per_distance[k]
+    slots["hours_per_distance"] = 1 / data.speed[k] if data.duration is None else 1
+    slots["max_hours"] = data.longest_shift[k] + SLACK
+    slots["starts"], slots["ends"] = data.shift[k, 0], np.minimum(data.shift[k, 1], NEVER)
+    slots["reload_hours"] = data.reload_hours[k]
+    slots["volume_capacity"] = data.volume_capacity[k] + SLACK / 2
+    slots["site"], slots["trips"] = customers + data.depot[k], trips[k]
+    slots["available"] = data.available[k].T
+
+    traits = [(data.compartments[v], data.allowed[:, v].tobytes()) for v in range(len(trips))]
+    # Where a shift has a cost or a clock, it matters which one a trip is in, and where.
+    bound = (trips[k] > 1) & (data.shift_cost[k].any(axis=1) | _needs_clock(data))
+    kinds: dict[object, int] = {}
+    for row in slots:
         row["kind"] = [
-            first.setdefault(slot, t * vehicles + k) for k, slot in enumerate(row.tolist())
+            kinds.setdefault((slot, traits[k[lane]], bound[lane] and lane + 1), len(kinds))
+            for lane, slot in enumerate(row.tolist())
         ]
-    slots["period"] = np.arange(periods)[:, None]
-    slots["depot"] = customers + np.arange(vehicles)
+    slots["vehicle"] = k
+    return numbered(slots, customers, np.broadcast_to(np.searchsorted(k, k), slots.shape))
+
+
+def numbered(slots: np.ndarray, customers: int, first_lane: Ints) -> np.ndarray:
+    """Slots by period and lane as one list, each knowing its place in it."""
+    periods, lanes = slots.shape
+    slots["period"], slots["node"] = np.arange(periods)[:, None], customers + np.arange(lanes)
+    slots["first"] = slots["period"] * lanes + first_lane
     return slots.ravel()
-
-
-def _neighbours(distance: Floats) -> np.ndarray:
-    customers = len(distance) - 1
-    neighbours = np.empty((customers, min(customers, MOST_NEIGHBOURS)), dtype=np.uint16)
-    for i, row in enumerate(neighbours):
-        both_ways = distance[i, :-1] + distance[:-1, i]
-        both_ways[i] = -1
-        nearest = np.argpartition(both_ways, len(row) - 1)[: len(row)]
-        row[:] = nearest[np.lexsort((nearest, both_ways[nearest]))]
-    return neighbours

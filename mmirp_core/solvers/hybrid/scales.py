@@ -12,16 +12,19 @@ class Scales(NamedTuple):
     """The instance's own orders of magnitude, from which temperatures and penalties follow."""
 
     detour: float  # the cost of a typical detour to a customer
-    penalty: Floats  # starting prices of OVERLOAD, OVERTIME and SHORTAGE
+    penalty: Floats  # starting prices of OVERLOAD, OVERTIME, SUPPLY and MISFIT
+    dearest_loss: float  # for a unit of weight that is lost, or is low throughout
 
 
 def scales_of(problem: Problem) -> Scales:
     customers, slots = len(problem.days), problem.slots
     rows = np.arange(customers)[:, None]
     nearest = problem.distance[rows, problem.neighbours[:, 1:4]]
-    out = problem.distance[-1, :-1] + problem.distance[:-1, -1]
+    out = (
+        problem.distance[customers:, :customers] + problem.distance_to[customers:, :customers]
+    ).min(axis=0)
     per_distance = slots["cost_per_distance"].mean()
-    trip_cost = slots["fixed_cost"].mean() + per_distance * out.mean()
+    trip_cost = (slots["fixed_cost"] + slots["shift_cost"]).mean() + per_distance * out.mean()
     weight = max(problem.days["least"][:, -1].mean() / (problem.days.shape[1] - 1), 1e-9)
     holding = abs(problem.rate).mean() * weight
     detour = max(
@@ -29,5 +32,7 @@ def scales_of(problem: Problem) -> Scales:
     )
     detour = float(detour or 1.0)
     per_weight = (2 * detour + holding) / weight
-    shift = np.minimum(slots["max_hours"], 1e9).min()
-    return Scales(detour, np.array([per_weight, 4 * (trip_cost + detour) / shift, per_weight]))
+    per_hour = (trip_cost + detour) / problem.barred_hours
+    prices = problem.shortage["lost"] + problem.shortage["low"] * problem.days.shape[1]
+    dearest = float(prices.max(where=np.isfinite(prices), initial=0))
+    return Scales(detour, np.array([per_weight, per_hour, per_weight, per_weight]), dearest)

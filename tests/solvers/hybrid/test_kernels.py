@@ -5,21 +5,33 @@ import pytest
 
 from mmirp_core import Instance, evaluate
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.solvers.hybrid.individual import Draft, plan_of
+from mmirp_core.solvers.hybrid.individual import Draft, indexed_trips, plan_of
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import polish
 from mmirp_core.solvers.hybrid.problem import common_step, constant_holding, make_problem
 from mmirp_core.solvers.hybrid.scales import scales_of
+from mmirp_core.solvers.hybrid.warm_start import broken_rows
 from mmirp_core.solvers.hybrid.workbench import Workbench
 from mmirp_core.solvers.plans import assemble_plan
+from tests.rule_cases import with_random_rules
 from tests.support import random_instance
 
-PRICED = {"capacity", "max_hours", "production"}  # rules that the search may break for a penalty
+PRICED = {  # rules that the search may break for a penalty
+    *("capacity", "max_hours", "production", "shift", "window", "vehicles", "missing_roads"),
+    *("compartments", "volume_capacity", "min_delivery"),
+}
 
 
-def solvable(seeds, **shape):
-    instances = (random_instance(seed, **shape) for seed in seeds)
-    return [instance for instance in instances if not infeasibility_causes(instance)]
+def solvable(seeds, make=random_instance, **shape):
+    instances = (make(seed, **shape) for seed in seeds)
+    return [each for each in instances if not infeasibility_causes(each) and has_rows(each)]
+
+
+def has_rows(instance):
+    """Whether some visits could keep each customer's stock rules."""
+    bench, customers = bench_for(instance), np.arange(len(instance.customers))
+    bench.build(Draft([[] for _ in bench.problem.slots], customers), 1, bench.scales.penalty)
+    return not broken_rows(bench.problem, bench.individual().visited).any()
 
 
 def bench_for(instance):
@@ -39,13 +51,22 @@ def evaluation_of(instance, trips, units):
 
 
 def evaluated(instance, individual):
-    return evaluate(instance, plan_of(instance, individual))
+    return evaluate(instance, plan_of(instance, make_problem(instance.arrays), individual))
 
 
-def test_the_running_cost_is_the_evaluators_after_every_operator():
+def polished(instance, bench, individual):
+    trips = indexed_trips(bench.problem, individual.trips)
+    units = polish(instance.arrays, trips, np.inf, lambda: False)
+    return evaluate(instance, assemble_plan(instance, trips, units))
+
+
+@pytest.mark.parametrize("make", [random_instance, with_random_rules])
+def test_the_running_cost_is_the_evaluators_after_every_operator(make):
     valid = 0
     # With 80 customers a period is searched through neighbour lists.
-    for seed, instance in enumerate(solvable(range(150)) + solvable(range(8), customers=80)):
+    for seed, instance in enumerate(
+        solvable(range(150), make) + solvable(range(8), make, customers=80)
+    ):
         bench, whole = bench_for(instance), seed % 3 == 0
         operators = Operators(bench.problem, bench.scales, np.random.default_rng(seed))
         first, second = (educated(bench, operators.fresh(b), 300, whole) for b in (False, True))
@@ -63,11 +84,11 @@ def test_the_running_cost_is_the_evaluators_after_every_operator():
             broken = {violation.rule for violation in evaluation.violations}
             assert broken <= PRICED, instance.name
             assert bool(broken) == (each.breach > 0), instance.name
-            if "production" not in broken:
+            if not broken & {"production", "missing_roads"}:
                 total = each.cost + constant_holding(instance.arrays)
                 assert total == pytest.approx(evaluation.cost.total, abs=1e-6), instance.name
             valid += not broken
-    assert valid > 400
+    assert valid > 250
 
 
 def one_product(seed, customers, periods, holding):
@@ -118,7 +139,7 @@ def test_re_planning_one_customer_matches_brute_force():
         instance = one_product(seed, 4, 3, "own")
         if infeasibility_causes(instance):
             continue
-        bench, strict = bench_for(instance), np.full(3, 1e6)
+        bench, strict = bench_for(instance), np.full(4, 1e6)
         bench.build(Draft([[] for _ in bench.problem.slots], np.array([1, 2, 3])), 1, strict, True)
         others = bench.individual()
         # Re-planning sees the others with their least quantities.
@@ -158,21 +179,20 @@ def test_for_one_product_the_flow_finds_the_best_quantities(holding):
         draft = Operators(bench.problem, bench.scales, np.random.default_rng(seed)).fresh(True)
         individual = educated(bench, draft, 300)
         if individual.breach == 0:
-            exact = polish(instance.arrays, bench.problem, individual, np.inf, lambda: False)
-            assert individual.cost == pytest.approx(exact.cost), seed
+            exact = polished(instance, bench, individual).cost.total
+            assert evaluated(instance, individual).cost.total == pytest.approx(exact), seed
             compared += 1
     assert compared > 20
 
 
 def test_polishing_keeps_every_rule_and_sometimes_gains():
     gains = []
-    for instance in solvable(range(80), products=3):
+    for instance in solvable(range(50), products=3) + solvable(range(70), with_random_rules):
         bench = bench_for(instance)
         draft = Operators(bench.problem, bench.scales, np.random.default_rng(0)).fresh(False)
         individual = educated(bench, draft, 200)
         if individual.breach == 0 and individual.visited.any():
-            exact = polish(instance.arrays, bench.problem, individual, np.inf, lambda: False)
-            evaluation = evaluated(instance, exact)
+            evaluation = polished(instance, bench, individual)
             assert evaluation.violations == (), instance.name
             gains.append(evaluated(instance, individual).cost.total - evaluation.cost.total)
     assert min(gains) > -1e-6

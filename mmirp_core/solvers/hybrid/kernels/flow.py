@@ -13,6 +13,7 @@ units, the quantities are valid but may cost a little more than the best.
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.quantities import (
     REACH,
+    beyond_least,
     grain_of,
     movable,
     move,
@@ -20,7 +21,17 @@ from mmirp_core.solvers.hybrid.kernels.quantities import (
     round_down,
     round_up,
 )
-from mmirp_core.solvers.hybrid.kernels.records import EPS, INF, NONE, OVERLOAD, Problem, State, Work
+from mmirp_core.solvers.hybrid.kernels.records import (
+    EPS,
+    HOLDING,
+    INF,
+    NONE,
+    OVERLOAD,
+    Problem,
+    State,
+    Work,
+)
+from mmirp_core.solvers.hybrid.kernels.shortage import may_run_out
 from mmirp_core.solvers.hybrid.kernels.trips import next_visit, previous_visit
 
 PUSH, PULL = 1, -1  # weight away from an overloaded trip; weight into one with dear room
@@ -41,7 +52,7 @@ def rebalance(
     for p in range(len(problem.grain)):
         negligible = max(negligible, grain_of(problem, work, p) - EPS)
     for _ in range(MOST_PATHS):
-        bound, source, worst = state.holding[0], NONE, 0.0
+        bound, source, worst = state.totals[HOLDING], NONE, 0.0
         for r in range(len(state.trips)):
             trip = state.trips[r]
             if trip.stops == 0:
@@ -57,6 +68,7 @@ def rebalance(
             return TOO_DEAR
         if source == NONE:
             return BALANCED
+        work.ticks[5] += 1
         way = PUSH if state.trips[source].load > problem.slots[source].capacity else PULL
         if not _send(problem, state, work, source, way, (budget - bound) / worst):
             return TOO_DEAR
@@ -93,7 +105,7 @@ def _send(
         keep = distance + (top_price - price if way == PUSH else price)
         if keep < best:
             best, outlet, outlet_customer, outlet_most = keep, r, NONE, INF
-        i = slot.depot
+        i = slot.node
         for _ in range(state.trips[r].stops):
             i = state.visits[i, slot.period].next
             count, far, most = _relax_arcs(problem, state, work, r, i, way, count)
@@ -122,20 +134,19 @@ def _relax_arcs(
     """
     nodes, periods, t = work.nodes, state.visits.shape[1], problem.slots[r].period
     to_end, most_to_end = INF, 0.0
-    for later in (True, False):
-        u = t
+    # Towards later visits, towards earlier ones, and to lost demand where that is allowed.
+    for side in range(3 if may_run_out(problem, i) else 2):
+        u = periods - 1 if side == 2 else t
         for _ in range(REACH):
-            u = next_visit(state, i, u) if later else previous_visit(state, i, u)
+            u = previous_visit(state, i, u) if side == 1 else next_visit(state, i, u)
             if u < 0:
                 break
             other = state.visits[i, u].trip if u < periods else NONE
             if other == NONE or not nodes[other].settled:
                 giver, taker = (t, u) if way == PUSH else (u, t)
-                p, most = movable(problem, state, work, i, giver, taker)
-                far = INF
-                if p != NONE:
-                    gap = way * (price_at(state, i, u) - state.trips[r].price)
-                    far = nodes[r].distance + max(0.0, problem.rate[i, p] * (giver - taker) + gap)
+                p, most, cost = movable(problem, state, work, i, giver, taker)
+                gap = way * (price_at(state, i, u) - state.trips[r].price)
+                far = nodes[r].distance + max(0.0, cost + gap)
                 if other == NONE:
                     to_end, most_to_end = far, most
                 elif far < nodes[other].distance - TIE:
@@ -145,18 +156,18 @@ def _relax_arcs(
                         count += 1
                     node.distance, node.parent, node.customer = far, r, i
                     node.most, node.grain = most, grain_of(problem, work, p)
-            if u == periods or not _passes_on(state, i, u):
+            if u == periods or not _passes_on(problem, state, i, u):
                 break
     return count, to_end, most_to_end
 
 
 @inline
-def _passes_on(state: State, i: int, t: int) -> bool:
-    """Whether the visit lacks some product, so that a move must reach past it."""
+def _passes_on(problem: Problem, state: State, i: int, t: int) -> bool:
+    """Whether the visit has none to spare of some product, so that a move must reach past it."""
     for p in range(state.arrived.shape[2] - 1):
         if state.arrived[i, t + 1, p] - state.arrived[i, t, p] <= EPS:
             return True
-    return False
+    return beyond_least(problem, state, i, t) <= EPS
 
 
 @inline
@@ -184,7 +195,7 @@ def _move_along(
             r = path[hop]
             i, there = nodes[r].customer, problem.slots[r].period
         giver, taker = (here, there) if way == PUSH else (there, here)
-        p, most = movable(problem, state, work, i, giver, taker)
+        p, most, _ = movable(problem, state, work, i, giver, taker)
         if p == NONE:
             return
         grain = grain_of(problem, work, p)

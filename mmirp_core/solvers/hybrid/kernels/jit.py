@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import UserProvidedCacheLocator
 
+from mmirp_core.solvers.hybrid.kernels.linking import EntryCompiler, KernelCompiler
 from mmirp_core.solvers.kernel_cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -17,7 +18,7 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 
 def kernel(function: F) -> F:
     """Callable from other kernels only."""
-    return cast(F, _compiled_once(function))
+    return cast(F, _compiled_once(function, forceinline=False))  # or it would inherit True
 
 
 def inline(function: F) -> F:
@@ -44,14 +45,17 @@ def entry(function: F) -> F:
         f"{__name__}.CacheByContent",
     )
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return cast(
+            F,
+            numba.njit(cache=True, nogil=True, pipeline_class=EntryCompiler, **_OPTIONS)(function),
+        )
     finally:
         config.CACHE_LOCATOR_CLASSES = others
 
 
 def _compiled_once(function: Callable[..., Any], **options: bool) -> Any:
     """Take every integer argument as 64 bits: numba would compile a copy for each width."""
-    settings = {**_OPTIONS, **options, "no_cpython_wrapper": True}
+    settings = {**_OPTIONS, **options, "no_cpython_wrapper": True, "pipeline_class": KernelCompiler}
     dispatcher: Any = numba.njit(**settings)(function)
     template_for = dispatcher.get_call_template
 

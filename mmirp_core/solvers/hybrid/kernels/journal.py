@@ -70,6 +70,11 @@ def _copy_quantities(source: State, target: State, i: int) -> None:
     for t in range(source.arrived.shape[1]):
         for p in range(source.arrived.shape[2]):
             target.arrived[i, t, p] = source.arrived[i, t, p]
+    for t in range(source.lost.shape[1] if len(source.lost) else 0):
+        for p in range(source.lost.shape[2]):
+            target.lost[i, t, p] = source.lost[i, t, p]
+    if len(source.lacking):
+        target.lacking[i] = source.lacking[i]
 
 
 @inline
@@ -79,4 +84,7 @@ def _copy_totals(source: State, target: State) -> None:
     for t in range(source.spare.shape[0]):
         for p in range(source.spare.shape[1]):
             target.spare[t, p] = source.spare[t, p]
-    target.holding[0] = source.holding[0]
+    for r in range(len(source.cargo)):
+        for p in range(source.cargo.shape[1]):
+            target.cargo[r, p] = source.cargo[r, p]
+    target.totals[0], target.totals[1] = source.totals[0], source.totals[1]

@@ -2,10 +2,19 @@
 
 import numpy as np
 
-from mmirp_core.solvers.hybrid.kernels.chance import below
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
-from mmirp_core.solvers.hybrid.kernels.journal import touch_quantities, touch_visit
-from mmirp_core.solvers.hybrid.kernels.records import EPS, INF, NONE, Problem, State, Work
+from mmirp_core.solvers.hybrid.kernels.journal import touch_quantities
+from mmirp_core.solvers.hybrid.kernels.records import (
+    EPS,
+    HOLDING,
+    INF,
+    LACKING,
+    NONE,
+    Problem,
+    State,
+    Work,
+)
+from mmirp_core.solvers.hybrid.kernels.shortage import count_losses, marginal, may_run_out
 from mmirp_core.solvers.hybrid.kernels.trips import next_visit, previous_visit
 
 REACH = 3  # quantity moves between visits that are at most this many visits apart
@@ -33,42 +42,97 @@ def grain_of(problem: Problem, work: Work, p: int) -> float:
 
 
 @inline
-def movable(
-    problem: Problem, state: State, work: Work, i: int, giver: int, taker: int
-) -> tuple[int, float]:
-    """The best product to move between two visits, and its most weight; NONE if there is none.
-
-    Period T stands for "never delivered". A move costs rate × (giver − taker) a unit of weight.
-    """
-    periods, products = state.visits.shape[1], len(problem.grain)
-    arrived = state.arrived
-    if taker < giver:
-        room = INF
-        for t in range(taker, giver):
-            room = min(room, problem.days[i, t].most - arrived[i, t + 1, products])
-        first = work.control[0].first_choice
-        for rank in range(first, first + products if room > EPS else 0):
-            p = problem.by_rate[i, rank if rank < products else rank - products]
-            most = room
-            if giver < periods:
-                most = min(most, arrived[i, giver + 1, p] - arrived[i, giver, p])
-            for t in range(taker, min(giver, len(problem.supply))):
-                most = min(most, state.spare[t, p])
-            most = round_down(most, grain_of(problem, work, p))
-            if most > EPS:
-                return p, most
-    elif arrived[i, taker, products] - problem.days[i, taker].least > EPS:
-        for rank in range(products - 1, -1, -1):
-            p = problem.by_rate[i, rank]
-            most = arrived[i, giver + 1, p] - arrived[i, giver, p]
-            for t in range(giver + 1, taker + 1):
-                most = min(most, arrived[i, t, p] - problem.need[i, t, p])
-            if most > EPS:
-                return p, most
-    return NONE, 0.0
+def beyond_least(problem: Problem, state: State, i: int, t: int) -> float:
+    """The weight that a visit can give up and still make the least delivery."""
+    if len(state.lacking) == 0 or t == state.visits.shape[1]:
+        return INF
+    return weight_of(state, i, t) - problem.customers[i].least_delivery
 
 
 @inline
+def _room_before(problem: Problem, state: State, i: int, giver: int, taker: int) -> float:
+    """In the store, for a move to an earlier visit."""
+    room = INF
+    for t in range(taker, giver):
+        room = min(room, problem.days[i, t].most - state.arrived[i, t + 1, len(problem.grain)])
+    return room
+
+
+@inline
+def _most_earlier(problem: Problem, state: State, i: int, p: int, giver: int, taker: int) -> float:
+    most, arrived = INF, state.arrived
+    if giver < state.visits.shape[1]:
+        most = arrived[i, giver + 1, p] - arrived[i, giver, p]
+    for t in range(taker, min(giver, len(problem.supply))):
+        most = min(most, state.spare[t, p])
+    for t in range(taker, giver if len(problem.ceiling) else 0):
+        most = min(most, problem.ceiling[i, t, p] - arrived[i, t + 1, p])
+    return most
+
+
+@inline
+def _most_later(problem: Problem, state: State, i: int, p: int, giver: int, taker: int) -> float:
+    most = state.arrived[i, giver + 1, p] - state.arrived[i, giver, p]
+    for t in range(giver + 1, taker + 1):
+        most = min(most, state.arrived[i, t, p] - problem.need[i, t, p])
+    return most
+
+
+@kernel
+def shiftable(
+    problem: Problem, state: State, work: Work, i: int, p: int, giver: int, taker: int
+) -> tuple[float, float]:
+    """The most weight of a product that stock lets move between two visits, and its unit cost."""
+    grain, cost = grain_of(problem, work, p), problem.rate[i, p] * (giver - taker)
+    if may_run_out(problem, i):
+        most, steady, cost = marginal(problem, state, i, p, giver, taker)
+        most = min(most, max(steady, grain))
+    elif taker < giver:
+        most = _most_earlier(problem, state, i, p, giver, taker)
+        most = min(most, _room_before(problem, state, i, giver, taker))
+    else:
+        most = _most_later(problem, state, i, p, giver, taker)
+    return round_down(most, grain), cost
+
+
+@inline
+def movable(
+    problem: Problem, state: State, work: Work, i: int, giver: int, taker: int
+) -> tuple[int, float, float]:
+    """The best product to move between two visits (NONE if none), its most weight and unit cost.
+
+    Period T stands for "never delivered".
+    """
+    products, spare = len(problem.grain), beyond_least(problem, state, i, giver)
+    if may_run_out(problem, i):
+        best = NONE, 0.0, INF
+        for p in range(products):
+            most, cost = shiftable(problem, state, work, i, p, giver, taker)
+            most = min(most, round_down(spare, grain_of(problem, work, p)))
+            if most > EPS and cost < best[2]:
+                best = p, most, cost
+        return best
+    if taker < giver:
+        room = min(spare, _room_before(problem, state, i, giver, taker))
+        first = work.control[0].first_choice
+        for rank in range(first, first + products if room > EPS else 0):
+            p = int(problem.by_rate[i, rank if rank < products else rank - products])
+            most = min(room, _most_earlier(problem, state, i, p, giver, taker))
+            most = round_down(most, grain_of(problem, work, p))
+            if most > EPS:
+                return p, most, problem.rate[i, p] * (giver - taker)
+    elif state.arrived[i, taker, products] - problem.days[i, taker].least > EPS:
+        for rank in range(products - 1, -1, -1):
+            p = int(problem.by_rate[i, rank])
+            most = _most_later(problem, state, i, p, giver, taker)
+            if spare < most:
+                most = round_down(spare, grain_of(problem, work, p))
+            if most > EPS:
+                return p, most, problem.rate[i, p] * (giver - taker)
+    return NONE, 0.0, INF
+
+
+@kernel
 def move(
     problem: Problem,
     state: State,
@@ -87,92 +151,43 @@ def move(
         state.arrived[i, t + 1, products] += change
         if len(problem.supply):
             state.spare[t, p] -= change
-    state.holding[0] += problem.rate[i, p] * weight * (giver - taker)
-    if giver < periods:
-        state.trips[state.visits[i, giver].trip].load -= weight
-    if taker < periods:
-        state.trips[state.visits[i, taker].trip].load += weight
+    state.totals[HOLDING] += problem.rate[i, p] * weight * (giver - taker)
+    for t, change in ((giver, -weight), (taker, weight)):
+        if t < periods:
+            r = state.visits[i, t].trip
+            state.trips[r].load += change
+            if len(state.cargo):
+                state.cargo[r, p] += change
+                state.trips[r].unchecked = True
+    if may_run_out(problem, i):
+        count_losses(problem, state, i, p)
+    if len(state.lacking) and state.lacking[i]:
+        count_lacking(problem, state, i)
+
+
+@inline
+def add_cargo(state: State, i: int, t: int, sign: float) -> None:
+    """Put a visit's quantities on the trip that carries them (1), or take them off (−1)."""
+    if len(state.cargo):
+        r = state.visits[i, t].loaded_on
+        state.trips[r].unchecked = True
+        for p in range(state.cargo.shape[1]):
+            state.cargo[r, p] += sign * (state.arrived[i, t + 1, p] - state.arrived[i, t, p])
+
+
+@kernel
+def count_lacking(problem: Problem, state: State, i: int) -> None:
+    lacking = 0.0
+    for t in range(state.visits.shape[1]):
+        if state.visits[i, t].trip != NONE and beyond_least(problem, state, i, t) < -EPS:
+            lacking -= beyond_least(problem, state, i, t)
+    state.totals[LACKING] += lacking - state.lacking[i]
+    state.lacking[i] = lacking
 
 
 @inline
 def price_at(state: State, i: int, t: int) -> float:
     return state.trips[state.visits[i, t].trip].price if t < state.visits.shape[1] else 0.0
-
-
-@kernel
-def load_least(problem: Problem, state: State, work: Work, i: int) -> None:
-    """Give each of the customer's visits just what is needed until the next one."""
-    periods, products = state.visits.shape[1], len(problem.grain)
-    touch_quantities(work, i)
-    covered_to = periods
-    for t in range(periods - 1, -1, -1):
-        visit = state.visits[i, t]
-        if visit.loaded_on != NONE:
-            state.trips[visit.loaded_on].load -= weight_of(state, i, t)
-            state.trips[visit.loaded_on].give -= visit.give
-        if visit.loaded_on != NONE or visit.trip != NONE:
-            touch_visit(state, work, i, t)
-            visit.loaded_on, visit.give = visit.trip, 0.0
-        for p in range(products):
-            change = problem.need[i, covered_to, p] - state.arrived[i, t + 1, p]
-            state.arrived[i, t + 1, p] = problem.need[i, covered_to, p]
-            state.holding[0] += problem.rate[i, p] * change
-            if len(problem.supply):
-                state.spare[t, p] -= change
-        state.arrived[i, t + 1, products] = problem.days[i, covered_to].least
-        if visit.trip != NONE:
-            state.trips[visit.trip].load += (
-                problem.days[i, covered_to].least - problem.days[i, t].least
-            )
-            covered_to = t
-
-
-@kernel
-def stock_ahead(problem: Problem, state: State, work: Work, i: int) -> None:
-    """From the least quantities, deliver earlier whatever pays at the trips' prices."""
-    periods = state.visits.shape[1]
-    lowest_rate = problem.rate[i, problem.by_rate[i, 0]]
-    taker = previous_visit(state, i, periods)
-    while taker >= 0:
-        giver = taker
-        for _ in range(REACH):
-            giver = next_visit(state, i, giver)
-            saving = price_at(state, i, giver) - price_at(state, i, taker) - EPS
-            for _ in range(len(problem.grain) if lowest_rate * (giver - taker) < saving else 0):
-                p, most = movable(problem, state, work, i, giver, taker)
-                if p == NONE or most == INF or problem.rate[i, p] * (giver - taker) >= saving:
-                    break
-                move(problem, state, work, i, giver, taker, p, most)
-            if giver == periods:
-                break
-        taker = previous_visit(state, i, taker)
-
-
-@inline
-def claim_supply(problem: Problem, state: State, i: int, sign: float) -> None:
-    """Take (1) or return (−1) the supply that the customer's visits need at the least."""
-    periods = covered_to = len(problem.supply)
-    for t in range(periods - 1, -1, -1):
-        for p in range(len(problem.grain)):
-            state.spare[periods + t, p] -= sign * problem.need[i, covered_to, p]
-        if state.visits[i, t].trip != NONE:
-            covered_to = t
-
-
-@kernel
-def take_back_supply(problem: Problem, state: State, work: Work) -> None:
-    """Where the supplier runs short, cut the deliveries of customers who were stocked ahead."""
-    periods, customers = len(problem.supply), len(problem.days)
-    for t in range(periods):
-        for p in range(len(problem.grain)):
-            first = below(work, customers)
-            for offset in range(customers):
-                if state.spare[t, p] >= min(0.0, state.spare[periods + t, p]) - EPS:
-                    break
-                i = (first + offset) % customers
-                if state.arrived[i, t + 1, p] > problem.need[i, next_visit(state, i, t), p] + EPS:
-                    load_least(problem, state, work, i)
-                    stock_ahead(problem, state, work, i)
 
 
 @kernel
@@ -188,7 +203,7 @@ def estimate_give(problem: Problem, state: State, work: Work) -> None:
             taken[r].parent = NONE
         for index in range(len(state.trips)):
             r = len(state.trips) - 1 - index if later else index
-            t, i = problem.slots[r].period, problem.slots[r].depot
+            t, i = problem.slots[r].period, problem.slots[r].node
             for _ in range(state.trips[r].stops):
                 i = state.visits[i, t].next
                 visit = state.visits[i, t]
@@ -210,19 +225,3 @@ def estimate_give(problem: Problem, state: State, work: Work) -> None:
                 visit.give += most
                 state.trips[r].give += most
                 absorbs[r] += most
-
-
-@kernel
-def round_quantities(problem: Problem, state: State, work: Work) -> None:
-    """Put off every fraction of a unit to the customer's next visit."""
-    periods = state.visits.shape[1]
-    for i in range(len(problem.days)):
-        t = next_visit(state, i, -1)
-        while t < periods:
-            u = next_visit(state, i, t)
-            for p in range(len(problem.grain)):
-                arrived = state.arrived[i, t + 1, p]
-                fraction = arrived - round_down(arrived, problem.grain[p])
-                if fraction > EPS:
-                    move(problem, state, work, i, t, u, p, fraction)
-            t = u

@@ -1,8 +1,9 @@
-"""The kernels' data, with shapes for N customers, T periods, P products and K vehicles.
+"""The kernels' data, with shapes for N customers, T periods, P products, K vehicles and D depots.
 
-Nodes 0 to N − 1 are customers and node N + k is the supplier as vehicle k sees it, so that each
-trip is a ring. Trip r = t × K + k is vehicle k's in period t. Quantities are weights, not units,
-and cumulative: index t holds what arrived before period t.
+A slot is a trip that could be made: each period has L, one for each trip of each vehicle, and
+slot r = t × L + l. Nodes 0 to N − 1 are customers and node N + l is the depot as slot l sees it,
+so that each trip is a ring. Quantities are weights, not units, and cumulative: index t holds what
+arrived before period t. An array that serves a rule has no rows where that rule is not used.
 """
 
 from typing import Any, NamedTuple
@@ -13,46 +14,85 @@ Array = Any  # mypy cannot follow record arrays
 NONE = -1
 EPS = 1e-8  # well inside the evaluator's tolerance
 INF = np.inf
+NEVER = 1e9  # an hour after every limit; infinity would spoil the clock's sums
 
-OVERLOAD, OVERTIME, SHORTAGE = range(3)  # rules that may be broken for a price while searching
+# Rules that may be broken for a price while searching. OVERTIME covers windows, access and missing
+# roads; SUPPLY is a depot's shortfall; MISFIT covers compartments, volume and least deliveries.
+OVERLOAD, OVERTIME, SUPPLY, MISFIT = range(4)
+Measures = tuple[float, float, float, float, float]  # the cost, then those four
 
 
 def _record(**fields: str) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
+CUSTOMER = _record(
+    service_hours="f8",
+    opens="f8",
+    closes="f8",
+    least_delivery="f8",
+    lost_price="f8",  # typical, of a unit of weight; infinite if no product may run out
+)
 DAY = _record(
-    least="f8",  # weight that must have arrived before the period
+    least="f8",  # weight that must have arrived before the period, if nothing is to be lacking
     held="f8",  # cost of having `least` delivered, for one period
     most="f8",  # weight that may have arrived by the period
+    unserved="f8",  # cost of no visit before the period; infinite if that breaks a rule
+    reach="i4",  # after a visit in this period, the latest one for the next visit
     closed="?",
-    required="?",
+)
+SHORTAGE = _record(  # for a unit of weight
+    lost="f8",  # infinite if the product may not run out
+    low="f8",
+    holding="f8",  # the customer's own
 )
 SLOT = _record(
     capacity="f8",
     fixed_cost="f8",
     cost_per_distance="f8",
-    hours_per_distance="f8",
+    shift_cost="f8",
+    hours_per_distance="f8",  # or 1, where `duration` holds hours
     max_hours="f8",
+    starts="f8",
+    ends="f8",
+    reload_hours="f8",
+    volume_capacity="f8",
     period="u4",
-    depot="u4",  # its node
-    kind="u4",  # the period's first trip with the same vehicle data
+    node="u4",
+    site="u4",  # its depot's row in the matrices: N + depot
+    vehicle="u4",
+    first="u4",  # the first slot of the vehicle's shift
+    trips="u4",  # the slots in that shift
+    kind="u4",  # the same for slots that a trip could change between to no effect
     available="?",
 )
 
 
 class Problem(NamedTuple):
-    distance: Array  # N + 1, N + 1, with the supplier last; row = from
+    distance: Array  # N + D, N + D; row = from
     distance_to: Array  # the same with row = to
     neighbours: Array  # N, at most 100: nearest first, starting with the customer itself
-    service_hours: Array  # N + 1
+    customers: Array  # N of CUSTOMER
     days: Array  # N, T + 1 of DAY
     need: Array  # N, T + 1, P
     rate: Array  # N, P: cost of holding a unit of weight for a period, less the supplier's
     by_rate: Array  # N, P: products, cheapest to hold first
     grain: Array  # P: the weight of one unit, or 0 if the product is divisible
-    supply: Array  # T, P: most shipped by then; no rows if the supplier cannot run short
-    slots: Array  # T × K of SLOT
+    slots: Array  # T × L of SLOT
+    supply: Array  # T, P: most shipped by then, for one supplier who can run short
+    ceiling: Array  # N, T, P: most that may have arrived or been lost by then, for tanks
+    shortage: Array  # N, P of SHORTAGE; this and the next three are for products that may run out
+    by_worth: Array  # N, P: products, dearest to lose first
+    used: Array  # N, T, P: demand by the period's end, less opening stock
+    floor: Array  # N, T, P: the stock below which `low` is paid
+    duration: Array  # as `distance`, negative for no road; with rows, every shift gets a clock
+    allowed: Array  # N, K
+    bulk: Array  # P: volume for a unit of weight; with rows, every trip's cargo is counted
+    compartments: Array  # K, the most compartments: sizes, largest first, then zeros
+    depot_supply: Array  # D, T, P: as `supply`, where there are several depots or lost demand
+    depot_rate: Array  # D, P: cost of holding a unit of weight there, beyond what `rate` counts
+    on_delivery: bool
+    barred_hours: float  # what a missing road or a barred vehicle counts as, in lateness
 
 
 VISIT = _record(
@@ -70,16 +110,24 @@ TRIP = _record(
     load="f8",
     price="f8",  # of a unit of its capacity: the flow's dual value
     give="f8",  # sum over its visits
-    stops="i8",
+    overtime="f8",  # by the clock; a shift's is kept with its first slot
+    misfit="f8",
+    stops="i4",
+    untimed="?",  # its route changed since `overtime` was worked out
+    unchecked="?",  # its cargo changed since `misfit` was
 )
+HOLDING, LACKING = range(2)
 
 
 class State(NamedTuple):
-    visits: Array  # N + K, T of VISIT
-    trips: Array  # T × K of TRIP
+    visits: Array  # N + L, T of VISIT
+    trips: Array  # T × L of TRIP
     arrived: Array  # N, T + 1, P + 1; the last entry is the sum over products
+    totals: Array  # 2: holding and shortage cost, less a constant; what least deliveries lack
     spare: Array  # 2 × the rows of `supply`, P: supply left; then the same if no one stocked ahead
-    holding: Array  # 1: holding cost, less a constant
+    lost: Array  # as `arrived`: demand that was not met. Index 0 holds each product's cost instead
+    lacking: Array  # N: weight that the customer's visits lack of its least delivery
+    cargo: Array  # T × L, P
 
 
 CONTROL = _record(
@@ -97,17 +145,22 @@ CONTROL = _record(
     opening_share="f8",  # of an empty trip's cost, that re-planning charges its first customer
     favoured="i8",  # a trip that has `favoured_share` instead, or NONE
     favoured_share="f8",
+    shunned="i8",  # a trip that re-planning avoids in this step, or NONE
+    shun_cost="f8",
+    tolled="i8",  # the site of a depot whose weight costs `toll` more in this step, or NONE
+    toll="f8",
     first_choice="i8",  # which product, by rank, is tried first for an earlier delivery
 )
-OPTION = _record(cost="f8", room="f8", price="f8", trip="i4", after="u4")
+OPTION = _record(cost="f8", room="f8", price="f8", trip="i4", after="i4")
 LABEL = _record(
     cost="f8",
     before="f8",  # weight that must have arrived before this visit
+    most_before="f8",  # and that may have, for this and later visits to make a least delivery
     held="f8",  # cost of having `before` delivered, for one period
     weight="f8",  # delivered by this visit
     price="f8",
     trip="i4",
-    after="u4",  # the node that it follows
+    after="i4",  # the node that it follows, or NONE for a visit that stays where it is
     next_period="i4",
     next_label="i4",
 )
@@ -125,22 +178,32 @@ class Work(NamedTuple):
     """Scratch space, so that kernels allocate nothing."""
 
     control: Array  # 1 of CONTROL
-    penalty: Array  # 3: the price of a unit of OVERLOAD, OVERTIME and SHORTAGE
+    penalty: Array  # 4: the price of a unit of OVERLOAD, OVERTIME, SUPPLY and MISFIT
     pending: Array  # N: customers waiting to be re-planned
     restocked: Array  # N: customers whose quantities changed since the last checkpoint
-    ahead: Array  # N + K: nodes that changed since the best state was saved
-    marks: Array  # 3, N + K: whether a node is in those three lists
-    touched: Array  # (N + K) × T, 2: node and period of visits changed since the last checkpoint
+    ahead: Array  # N + L: nodes that changed since the best state was saved
+    marks: Array  # 3, N + L: whether a node is in those three lists
+    touched: Array  # (N + L) × T, 2: node and period of visits changed since the last checkpoint
     focus: Array  # N: customers around which steps are made
-    room: Array  # T × K: estimate of the weight that a trip can still take
+    room: Array  # T × L: estimate of the weight that a trip can still take
     bias: Array  # T: added to the cost of a visit when re-planning
-    options: Array  # K of OPTION
+    loose: Array  # T: whether re-planning may change the period's visit
+    options: Array  # L of OPTION
     labels: Array  # T + 1, MOST_LABELS of LABEL
     label_counts: Array  # T + 1
-    nodes: Array  # T × K of NODE
-    reached: Array  # T × K
+    nodes: Array  # T × L of NODE
+    reached: Array  # T × L
     stops: Array  # 3, N + 2: trips written out in order
+    clock: Array  # N + L, T, 2, 4: the stretch of its shift up to a node, and the one from it on
+    clocked: Array  # T × L: STALE, FRESH or THIS_STEP, for a shift's entries in `clock`
+    cargo: Array  # T × L, P: estimate, as `room` is
+    by_product: Array  # 4, P: rows for `cargo.py`
+    filling: Array  # the most compartments + 1, 2: the search for a filling, by depth
+    depot_left: Array  # as `depot_supply`
+    tune: Array
+    ticks: Array
 
 
 PENDING, RESTOCKED, AHEAD = range(3)
+STALE, FRESH, THIS_STEP = range(3)
 MOST_LABELS = 6

@@ -33,7 +33,8 @@ def reroute(problem: Problem, state: State, work: Work, a: int, allowance: float
         y = int(state.visits[b, t].next if b_forward else state.visits[b, t].previous)
         if x == b or y == a:
             continue
-        distance, x_site, y_site = problem.distance, site(problem, x), site(problem, y)
+        distance = problem.distance
+        x_site, y_site = site(problem, x, r), site(problem, y, state.visits[b, t].trip)
         change = (
             distance[a, b] + distance[x_site, y_site] - distance[a, x_site] - distance[b, y_site]
         )

@@ -8,6 +8,7 @@ from mmirp_core.solvers.hybrid.kernels.trips import next_visit
 
 NEIGHBOURS, WHOLE_TRIP, NEW_TRIP = 0.35, 0.01, 0.02  # shares of ruins; the rest take strings
 MOST_STOPS, MOST_NEIGHBOURS, LONGEST_TRIP = 7, 5, 25  # many small steps beat fewer large ones
+FORCED = 0.1
 BIAS, BAN = 4.0, 1000.0  # in typical detours
 
 
@@ -23,23 +24,34 @@ def random_visit(state: State, work: Work, i: int) -> int:
 def ruin(problem: Problem, state: State, work: Work, seed: int, detour: float) -> None:
     """One random ruin around a customer. `detour` is the cost of a typical one."""
     periods = state.visits.shape[1]
-    size = 1 + below(work, MOST_STOPS)
-    t, draw = random_visit(state, work, seed), uniform(work)
-    if t == periods or draw < NEIGHBOURS:
-        _drop_neighbours(problem, state, work, seed, 1 + below(work, MOST_NEIGHBOURS))
+    size = 1 + below(work, int(work.tune[7]))
+    t, draw, control = random_visit(state, work, seed), uniform(work), work.control[0]
+    if t == periods or draw < work.tune[8]:
+        if t < periods and uniform(work) < work.tune[9]:
+            _loosen_around(work, t, 1 + below(work, int(work.tune[10])))
+        _drop_neighbours(problem, state, work, seed, 1 + below(work, int(work.tune[11])))
         if uniform(work) < 0.25:  # a common bias lets the cluster change its periods together
             for u in range(periods):
                 work.bias[u] = BIAS * detour * (uniform(work) - 0.5)
-    elif draw < NEIGHBOURS + WHOLE_TRIP:
+        elif uniform(work) < FORCED and _labels_are_rough(problem, state):
+            work.bias[below(work, periods)] = BAN * detour * (1 if uniform(work) < 0.5 else -1)
+    elif draw < work.tune[8] + WHOLE_TRIP:
         stops = state.trips[state.visits[seed, t].trip].stops
         _drop_string(problem, state, work, seed, t, min(stops, LONGEST_TRIP))
         if uniform(work) < 0.5:
             work.bias[t] = BAN * detour
-    elif draw < NEIGHBOURS + WHOLE_TRIP + NEW_TRIP:
+    elif draw < work.tune[8] + WHOLE_TRIP + NEW_TRIP:
         _drop_neighbours(problem, state, work, seed, size)
         _favour_new_trip(problem, state, work)
     else:
-        if uniform(work) < 0.35:
+        draw = uniform(work)
+        if draw < work.tune[12]:
+            _loosen_around(work, t, 0)
+        elif draw < work.tune[12] + work.tune[13]:
+            _loosen_around(work, t, 1 + below(work, int(work.tune[10])))
+        if uniform(work) < work.tune[14]:
+            control.shunned, control.shun_cost = state.visits[seed, t].trip, BAN * detour
+        if uniform(work) < 0.35 and draw >= work.tune[12]:
             _drop_strings(problem, state, work, seed, random_visit(state, work, seed), size // 2)
         elif uniform(work) < 0.05:
             work.bias[t] = BIAS * detour * uniform(work)
@@ -47,12 +59,25 @@ def ruin(problem: Problem, state: State, work: Work, seed: int, detour: float) -
     shuffle(work, work.pending, work.control[0].pending)
 
 
+@inline
+def _loosen_around(work: Work, t: int, reach: int) -> None:
+    """Periods further off keep their visits, which makes the step far quicker."""
+    for u in range(len(work.loose)):
+        work.loose[u] = abs(u - t) <= reach
+
+
+@inline
+def _labels_are_rough(problem: Problem, state: State) -> bool:
+    """Whether a rule is in force that they only estimate, so that some visits need forcing."""
+    return len(problem.bulk) + len(problem.shortage) + len(state.lacking) + len(problem.ceiling) > 0
+
+
 @kernel
 def _drop_neighbours(problem: Problem, state: State, work: Work, seed: int, count: int) -> None:
     for rank in range(min(count, problem.neighbours.shape[1])):
         i = problem.neighbours[seed, rank]
         for t in range(state.visits.shape[1]):
-            if state.visits[i, t].trip != NONE:
+            if state.visits[i, t].trip != NONE and work.loose[t]:
                 drop_visit(problem, state, work, i, t)
         make_pending(problem, state, work, i)
 

@@ -1,14 +1,16 @@
-"""Trips as rings of visits, and what a state costs."""
+"""Trips as rings of visits."""
+
+import numpy as np
 
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.journal import touch_visit
-from mmirp_core.solvers.hybrid.kernels.records import EPS, NONE, Array, Problem, State, Work
+from mmirp_core.solvers.hybrid.kernels.records import NONE, Array, Problem, State, Work
 
 
 @inline
-def site(problem: Problem, node: int) -> int:
-    """A node's row in the distance matrix."""
-    return min(node, len(problem.days))
+def site(problem: Problem, node: int, r: int) -> int:
+    """The row in the matrices of a node of trip r."""
+    return np.uint32(node if node < len(problem.days) else problem.slots[r].site)  # type: ignore[return-value]
 
 
 @inline
@@ -16,7 +18,8 @@ def _join(problem: Problem, state: State, work: Work, r: int, first: int, second
     t = problem.slots[r].period
     touch_visit(state, work, first, t)
     touch_visit(state, work, second, t)
-    leg = problem.distance[site(problem, first), site(problem, second)]
+    leg = problem.distance[site(problem, first, r), site(problem, second, r)]
+    state.trips[r].untimed = True
     state.trips[r].length += leg - state.visits[first, t].leg
     state.visits[first, t].leg = leg
     state.visits[first, t].next = second
@@ -31,7 +34,7 @@ def insert(problem: Problem, state: State, work: Work, i: int, r: int, after: in
     _join(problem, state, work, r, i, state.visits[after, t].next)
     _join(problem, state, work, r, after, i)
     state.trips[r].stops += 1
-    state.trips[r].service_hours += problem.service_hours[i]
+    state.trips[r].service_hours += problem.customers[i].service_hours
 
 
 @inline
@@ -43,14 +46,14 @@ def unlink(problem: Problem, state: State, work: Work, i: int, t: int) -> None:
     visit.trip = NONE
     state.trips[r].length -= visit.leg
     state.trips[r].stops -= 1
-    state.trips[r].service_hours -= problem.service_hours[i]
+    state.trips[r].service_hours -= problem.customers[i].service_hours
 
 
 @inline
 def read_trip(problem: Problem, state: State, r: int, stops: Array) -> int:
     """Write the trip's customers into `stops`, and return how many there are."""
     t = problem.slots[r].period
-    node = problem.slots[r].depot
+    node = problem.slots[r].node
     for place in range(state.trips[r].stops):
         node = state.visits[node, t].next
         stops[place] = node
@@ -62,16 +65,16 @@ def write_trip(
     problem: Problem, state: State, work: Work, r: int, stops: Array, count: int
 ) -> None:
     """Make these the trip's customers. The caller rewrites any trip that they come from."""
-    t, last = problem.slots[r].period, problem.slots[r].depot
+    t, last = problem.slots[r].period, problem.slots[r].node
     trip = state.trips[r]
     trip.stops, trip.service_hours = count, 0.0
     length = 0.0
     for place in range(count + 1):
-        node = stops[place] if place < count else problem.slots[r].depot
+        node = stops[place] if place < count else problem.slots[r].node
         _join(problem, state, work, r, last, node)
         state.visits[node, t].trip = r
         length += state.visits[last, t].leg
-        trip.service_hours += problem.service_hours[site(problem, node)]
+        trip.service_hours += problem.customers[node].service_hours if place < count else 0.0
         last = node
     trip.length = length
 
@@ -98,24 +101,3 @@ def previous_visit(state: State, i: int, t: int) -> int:
 def spare_hours(problem: Problem, state: State, r: int) -> float:
     slot, trip = problem.slots[r], state.trips[r]
     return slot.max_hours - trip.length * slot.hours_per_distance - trip.service_hours
-
-
-@inline
-def measure(problem: Problem, state: State) -> tuple[float, float, float, float]:
-    """The cost, less the constant part of holding; then overload, overtime and shortage."""
-    cost, overload, overtime, shortage = state.holding[0], 0.0, 0.0, 0.0
-    for r in range(len(state.trips)):
-        slot, trip = problem.slots[r], state.trips[r]
-        if trip.stops:
-            cost += slot.fixed_cost + slot.cost_per_distance * trip.length
-            overload += _beyond(trip.load - slot.capacity)
-            overtime += _beyond(-spare_hours(problem, state, r))
-    for t in range(len(problem.supply)):
-        for p in range(len(problem.grain)):
-            shortage += _beyond(-state.spare[t, p])
-    return cost, overload, overtime, shortage
-
-
-@inline
-def _beyond(excess: float) -> float:
-    return excess if excess > 10 * EPS else 0.0
