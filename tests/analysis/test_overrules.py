@@ -78,7 +78,7 @@ def test_a_stored_stop_with_no_trip_is_on_the_first(tmp_path):
 
 def test_an_edited_shift_gets_a_new_departure_and_compartments_and_others_keep_theirs():
     instance = mill(vehicle={"speed": 5, "compartments": [10, 30]}, customer={"window": [8, 9]})
-    stops = mill_plan(10).routes[0].stops
+    stops = mill_plan(0).routes[0].stops
     plan = Plan(tuple(Route(period, "V1", stops, 7.5, ("A", None)) for period in (1, 2)))
     lines = [lines_of(plan)[0], Line(2, "V1", "Mill", {"A": 25})]
     first, second = plan_of(instance, lines, plan)[0].routes

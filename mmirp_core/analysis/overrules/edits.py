@@ -64,7 +64,7 @@ def plan_of(
     gaps, titles = [], dict(enumerate(period_titles(instance), 1))
     for line in lines:
         if line.vehicle and line.customer:
-            stop = Stop(line.customer, {p: units for p, units in line.deliver.items() if units})
+            stop = _stop(line.customer, line.deliver)
             trips.setdefault(TripKey(line.period, line.vehicle, line.trip), []).append(stop)
         elif line.customer:
             gaps.append(f"{titles.get(line.period)}: the stop at {line.customer} has no vehicle")
@@ -77,6 +77,12 @@ def plan_of(
     kept: list[Route] = []
     for key, listed in groupby(routes, lambda route: (route.period, route.vehicle)):
         new, old = tuple(listed), shifts.get(key, [])
-        same = [route.stops for route in new] == [route.stops for route in old]
+        same = [list(route.stops) for route in new] == [
+            [_stop(stop.customer, stop.deliver) for stop in route.stops] for route in old
+        ]
         kept += old if same else completed(instance, Plan(new)).routes
     return Plan(tuple(kept)), gaps
+
+
+def _stop(customer: str, deliver: dict[str, Amount]) -> Stop:
+    return Stop(customer, {product: units for product, units in deliver.items() if units})
