@@ -17,6 +17,7 @@ edited = drafts.exists(view.loaded)
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     st.title("Edit", anchor=False)
+    editor.stock_rules(view.loaded)
     editor.save_buttons(view.loaded)
     if edited:  # it keeps its place, so that the other buttons do not move under the pointer
         st.button(

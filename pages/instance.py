@@ -47,6 +47,8 @@ lazy_tabs(
         "Demand": lambda: views.demand(loaded),
         "Customers": lambda: table(part_table(instance, "customers")),
         "Fleet": lambda: table(part_table(instance, "vehicles")),
+        "Depots": lambda: table(part_table(instance, "depots")),
+        "Products": lambda: table(part_table(instance, "products")),
     },
     key="instance_tab",
 )

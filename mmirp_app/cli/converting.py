@@ -10,7 +10,7 @@ import typer
 from mmirp_app.cli.instances import load_files, refuse_overwriting, summary
 from mmirp_app.cli.terminal import say
 from mmirp_core import InputError, write_instance
-from mmirp_core.formats.answers import Answers
+from mmirp_core.formats.answers import AS_AT_START, Answers
 from mmirp_core.formats.files import write_atomically
 from mmirp_core.formats.io import WRITERS, write_csv_folder
 from mmirp_core.formats.spreadsheets import dates
@@ -77,6 +77,24 @@ def convert(
     cost_per_distance: Annotated[
         float | None, typer.Option(min=0, help="For those --vehicles.")
     ] = None,
+    closing_cover: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PERIODS|start", help="Stock to leave: periods of use, or as at first."
+        ),
+    ] = None,
+    reserve: Annotated[
+        float | None, typer.Option(metavar="PERIODS", help="Safety stock, in periods of use.")
+    ] = None,
+    min_delivery: Annotated[
+        float | None, typer.Option(metavar="WEIGHT", help="The least that a visit brings.")
+    ] = None,
+    speed: Annotated[
+        float | None, typer.Option(metavar="N", help="The distance driven in an hour.")
+    ] = None,
+    service_hours: Annotated[
+        float | None, typer.Option(metavar="H", help="The length of a visit.")
+    ] = None,
 ) -> None:
     """Convert an instance. The options say what spreadsheets leave open."""
     as_folder = out.is_dir() or not out.suffix
@@ -106,6 +124,11 @@ def convert(
         rate_periods=rate_periods,
         supplier=_supplier(supplier),
         vehicles=tuple(vehicle | stated for vehicle in _fleet(vehicles or [])),
+        closing_cover=_cover(closing_cover),
+        reserve=reserve,
+        min_delivery=min_delivery,
+        speed=speed,
+        service_hours=service_hours,
     )
     instance = load_files(files, answers)
     (write_csv_folder if as_folder else write_instance)(out, instance)
@@ -138,6 +161,14 @@ def _day(text: str | None, order: str | None) -> date | None:
     if len(days) != 1 or min(days).year == dates.NO_YEAR:
         raise InputError(f"--first-day takes a date such as 2027-03-01 (got {quoted(text)})")
     return min(days)
+
+
+def _cover(text: str | None) -> float | str | None:
+    if text is None or text == AS_AT_START:
+        return text
+    if not re.fullmatch(_NUMBER, text):
+        raise InputError(f"--closing-cover takes periods, such as 3, or start (got {quoted(text)})")
+    return float(text)
 
 
 def _supplier(text: str | None) -> str | tuple[float, float] | None:

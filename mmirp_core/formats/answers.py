@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.limits import LARGEST_NUMBER
 
+AS_AT_START = "start"  # a closing cover
 _CHOICES = {
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
@@ -50,11 +52,24 @@ class Answers:
     supplier: str | tuple[float, float] | None = None  # a customer row's id, or a position
     vehicles: tuple[Mapping[str, object], ...] = ()  # in their JSON form
     storage_rule: str | None = None
+    # These fill in what the file does not say.
+    closing_cover: float | str | None = None  # periods of mean demand, or AS_AT_START
+    reserve: float | None = None  # periods of mean demand
+    min_delivery: float | None = None
+    speed: float | None = None
+    service_hours: float | None = None
 
     def __post_init__(self) -> None:
         for option, allowed in _CHOICES.items():
             if (given := getattr(self, option)) not in (None, *allowed):
                 raise InputError(f"{option} must be {' or '.join(allowed)} (got {given!r})")
+        for option in ("closing_cover", "reserve", "min_delivery", "speed", "service_hours"):
+            given = getattr(self, option)
+            if given not in (None, AS_AT_START) and not 0 <= given <= LARGEST_NUMBER:
+                problem = "must be a number, at least 0"
+                raise InputError(f"{option.replace('_', ' ')} {problem} (got {given:g})")
+        if self.speed == 0:
+            raise InputError("speed must be above 0")
 
 
 NO_ANSWERS = Answers()

@@ -12,9 +12,12 @@ from mmirp_core.formats.files import (
     read_bytes,
     write_atomically,
 )
+from mmirp_core.formats.filling import filled_instance
 from mmirp_core.formats.json_files import instance_json, parse_json, plan_json
+from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.formats.spreadsheets import writer
 from mmirp_core.formats.spreadsheets.column_checks import guesses
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER_TABLES
 from mmirp_core.formats.spreadsheets.loading import (
     WORKBOOK_SUFFIXES,
     File,
@@ -87,7 +90,7 @@ def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[
         data["name"] = name
     if isinstance(data, dict) and answers.storage_rule:
         data["storage_rule"] = answers.storage_rule
-    return Instance.from_dict(data)
+    return filled_instance(data, answers, notes)
 
 
 def write_instance(path: PathLike, instance: Instance) -> None:
@@ -102,6 +105,8 @@ def write_csv_folder(folder: Path, instance: Instance) -> None:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    stale = [f"{role}.csv" for role in FURTHER_TABLES if (folder / f"{role}.csv").exists()]
+    files = {name: csv_bytes([COLUMNS[name.removesuffix(".csv")]]) for name in stale} | files
     for name in files:
         check_writable(folder / name)
     for name, content in files.items():

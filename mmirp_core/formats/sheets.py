@@ -11,6 +11,7 @@ from typing import Any
 from mmirp_core.model.errors import InputError
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384  # Excel's
+_LONGEST_TEXT = 32_767
 _NARROWEST, _WIDEST, _ROWS_MEASURED = 9, 60, 200
 # XML cannot hold these, so workbooks spell them _xHHHH_. Text that looks so spelled is escaped too.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
@@ -87,6 +88,9 @@ def _workbook_cell(sheet: Any, value: object, font: object) -> object:
     from openpyxl.cell import WriteOnlyCell
 
     if isinstance(value, str):
+        if len(value) > _LONGEST_TEXT:  # it would be cut short
+            problem = f"a cell would hold {len(value):,} characters, and Excel's hold"
+            raise InputError(f"{problem} {_LONGEST_TEXT:,}; choose CSV or JSON")
         cell = WriteOnlyCell(sheet, _UNWRITABLE.sub(lambda m: f"_x{ord(m[0]):04X}_", value))
         cell.data_type, cell.number_format = "s", "@"  # text now, and after an edit in Excel
     elif too_long:

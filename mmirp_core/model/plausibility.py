@@ -8,12 +8,13 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.distances import EARTH_RADIUS_KM
 from mmirp_core.model.fields import Site
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.wording import amount, quoted
 
 _MOST_OF_A_KIND = 5
 # A site is far if it is this many times as far from the middle as three quarters of the sites.
 _FAR_RATIO, _FAR_KM = 15, 500
 _NO_ROAD_RATIO = 10  # to the longest of the other distances
+_LONGEST_LIKELY_DRIVE = 12  # hours
 # South, north, west, east of ice and open sea: where the Americas, Europe and India land if
 # latitude and longitude change places.
 _NOWHERE = (
@@ -28,7 +29,10 @@ _NOWHERE = (
 
 def likely_mistakes(instance: Instance) -> list[str]:
     found = []
-    for check in (_misplaced, _without_road, _coinciding, _lookalikes, _without_demand):
+    for check in (
+        *(_misplaced, _without_road, _cut_off, _coinciding, _lookalikes),
+        *(_without_demand, _idle_depots, _odd_compartments, _odd_driving_times),
+    ):
         lines = list(check(instance))
         found += lines[:_MOST_OF_A_KIND]
         if len(lines) > _MOST_OF_A_KIND:
@@ -36,12 +40,8 @@ def likely_mistakes(instance: Instance) -> list[str]:
     return found
 
 
-def _sites(instance: Instance) -> list[Site]:
-    return [instance.supplier, *instance.customers]
-
-
 def _misplaced(instance: Instance) -> Iterator[str]:
-    sites = _sites(instance)
+    sites = instance.sites
     if on_earth := [site for site in sites if site.lat is not None]:
         yield from _misplaced_on_earth(on_earth)
     if instance.distance.startswith("euclidean") and len(sites) > 4:
@@ -95,7 +95,7 @@ def _without_road(instance: Instance) -> Iterator[str]:
     legs = np.where(np.isfinite(instance.arrays.distance), instance.arrays.distance, 0)
     np.fill_diagonal(legs, 0)
     huge = legs > legs.max() / 2
-    ordinary, sites = legs[~huge].max(), _sites(instance)
+    ordinary, sites = legs[~huge].max(), instance.sites
     if not ordinary or legs.max() < _NO_ROAD_RATIO * ordinary:
         return
     if legs.max() < 20 * _NO_ROAD_RATIO * ordinary and np.ptp(legs[huge]) > 0:
@@ -107,14 +107,25 @@ def _without_road(instance: Instance) -> Iterator[str]:
         yield (
             f"The distance between {quoted(sites[worst].id)} and {quoted(sites[other].id)} is "
             f"{max(legs[worst, other], legs[other, worst]):,.0f}, far above the rest. If that "
-            f"means no road, check where {quoted(sites[worst].id)} lies: plans pay it in full."
+            f"means no road, check where {quoted(sites[worst].id)} lies, or write "
+            '"no road" in its place: plans pay it in full.'
         )
         counts -= huge[worst].astype(int) + huge[:, worst]
         counts[worst] = huge[worst] = huge[:, worst] = False
 
 
+def _cut_off(instance: Instance) -> Iterator[str]:
+    if instance.distance != "matrix":
+        return
+    roads = np.isfinite(instance.arrays.distance)
+    np.fill_diagonal(roads, False)
+    for site, leaves, arrives in zip(instance.sites, roads.sum(1), roads.sum(0), strict=True):
+        if not (leaves and arrives):
+            yield f"No road leads {'from' if arrives else 'to'} {quoted(site.id)}."
+
+
 def _coinciding(instance: Instance) -> Iterator[str]:
-    sites = _sites(instance)
+    sites = instance.sites
     if instance.distance == "matrix":
         zero = instance.arrays.distance == 0
         earlier = np.tril(zero | zero.T, -1)
@@ -133,7 +144,7 @@ def _coinciding(instance: Instance) -> Iterator[str]:
 
 
 def _lookalikes(instance: Instance) -> Iterator[str]:
-    for records in (instance.customers, instance.products, instance.vehicles):
+    for records in (instance.customers, instance.products, instance.vehicles, instance.all_depots):
         firsts: dict[str, str] = {}
         for record in records:
             first = firsts.setdefault(" ".join(record.id.casefold().split()), record.id)
@@ -145,3 +156,29 @@ def _without_demand(instance: Instance) -> Iterator[str]:
     for customer in instance.customers:
         if not customer.demand:
             yield f"No demand is given for {quoted(customer.id)}."
+
+
+def _idle_depots(instance: Instance) -> Iterator[str]:
+    bases = {vehicle.depot or instance.supplier.id for vehicle in instance.vehicles}
+    for depot in instance.all_depots:
+        if depot.id not in bases:
+            yield f"No vehicle is based at {quoted(depot.id)}, so nothing is loaded there."
+
+
+def _odd_compartments(instance: Instance) -> Iterator[str]:
+    for vehicle in instance.vehicles:
+        room = sum(vehicle.compartments)
+        if room and not 0.5 <= room / vehicle.capacity <= 2:
+            yield (
+                f"The compartments of {quoted(vehicle.id)} hold {amount(room)}, and its capacity "
+                f"is {amount(vehicle.capacity)}. Check that both are in the same unit."
+            )
+
+
+def _odd_driving_times(instance: Instance) -> Iterator[str]:
+    hours = [leg for leg in (instance.duration_matrix or [()])[0][1:] if leg]
+    if hours and np.median(hours) > _LONGEST_LIKELY_DRIVE:
+        yield (
+            f"Most drives from {quoted(instance.supplier.id)} take over {_LONGEST_LIKELY_DRIVE} "
+            "hours. Check that the driving times are not minutes."
+        )

@@ -44,6 +44,8 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
         fill(page, label, value)
     fill(page, "Capacity", 3000)
     expect(page.get_by_text("5,971.5 units")).to_be_visible()
+    choose(page, "What must be left", "Nothing")  # MAGA has neither this rule nor the next
+    fill(page, "Least delivery", 0)
     press(page, "Add files")  # a mended file keeps the choices and answers
     drop(page, file | {"buffer": MESSY.replace(b";410;", b";411;")})
     expect(page.get_by_text("5,974.5 units")).to_be_visible()

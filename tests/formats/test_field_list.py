@@ -17,6 +17,11 @@ FORMS = {
     "flag": "true or false",
     "records": "objects",
     "labels": "texts",
+    "span": "two hours",
+    "sizes": "numbers",
+    "ids": "ids",
+    "past": "numbers",
+    "notes": "texts by heading",
 }
 
 

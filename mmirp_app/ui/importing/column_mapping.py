@@ -11,9 +11,10 @@ from mmirp_core.formats.spreadsheets.column_checks import guesses, unread_column
 from mmirp_core.formats.spreadsheets.grid import Table, letter, text_of
 from mmirp_core.formats.spreadsheets.headings import as_table, near_miss
 from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, INFO, MATRICES, SERIES
+from mmirp_core.formats.spreadsheets.second_look import reconsidered
 
 _TITLES = {IGNORE: "Ignored", SERIES: "One period", "period": "Period or date"}
-_TITLES |= {"position": "Both coordinates"}
+_TITLES |= {"position": "Both coordinates", "details": "Note for people"}
 _TITLES |= {name: info.label for name, info in INFO.items() if name not in ("distance", *FIELDS)}
 _MOST_CARDS, _MOST_UNGROUPED = 48, 3
 _CLIPPED = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
@@ -46,12 +47,17 @@ def _title(name: str) -> str:
     return _TITLES.get(name) or name.replace("_", " ").capitalize()
 
 
+def _field_title(name: str) -> str:
+    """A customer's list of vehicles has the name of a table."""
+    return "Allowed vehicles" if name == "vehicles" else _title(name)
+
+
 def _choice(label: str, options: list[str], current: str, key: str) -> str:
     return st.selectbox(
         label,
         options,
         options.index(current),
-        format_func=_title,
+        format_func=_title if label == "Table" else _field_title,
         key=key,
         label_visibility="collapsed",
         persist_state="session",
@@ -64,7 +70,7 @@ def _table_card(table: Table, key: str) -> Table:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.html(f"<b>{escape(table.sheet.name)}</b> is read as", width="content")
             role = _choice("Table", [*FIELDS, IGNORE], table.role, f"role_{key}_{table.role}")
-            table = table if role == table.role else as_table(table.sheet, role)
+            table = table if role == table.role else reconsidered(as_table(table.sheet, role))
             if role == IGNORE:
                 return table
             with st.popover("Wrong header row?", type="tertiary"):
@@ -77,7 +83,7 @@ def _table_card(table: Table, key: str) -> Table:
                 )
             if header:
                 row = next(row for row in table.sheet.rows if row.number == header)
-                table = as_table(table.sheet, role, row)
+                table = reconsidered(as_table(table.sheet, role, row))
             st.caption(
                 f"{counted(len(table.rows), 'row')} below the headings in row {table.header.number}"
             )

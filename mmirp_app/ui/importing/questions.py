@@ -10,7 +10,7 @@ from mmirp_core.formats.answers import Question
 from mmirp_core.formats.decoding import CODE_PAGES
 from mmirp_core.formats.spreadsheets.grid import Sheet, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import words
-from mmirp_core.formats.spreadsheets.reader import is_our_layout, position_fields
+from mmirp_core.formats.spreadsheets.sites import is_our_layout, position_fields
 from mmirp_core.formats.spreadsheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.limits import MOST
 
@@ -25,6 +25,7 @@ NEEDS = {
     "periods": "the horizon",
     "supplier": "the supplier's position",
     "vehicles": "the vehicles' capacity",
+    "speed": "the vehicles' speed",
 }
 _ANSWERS = CODE_PAGES | {
     "point": "Decimal point",
@@ -34,6 +35,7 @@ _ANSWERS = CODE_PAGES | {
 }
 _STORAGE_RULES = {"on_delivery": "On delivery, as a tank", "end_of_period": "After demand"}
 _HIDDEN = {"read": "Read them", "skip": "Leave them out"}
+_USUAL_SPEED, _USUAL_MINUTES = 45.0, 15.0
 _AXES = {"lat": "Latitude", "lon": "Longitude", "x": "X", "y": "Y"}
 
 
@@ -121,10 +123,15 @@ def answers(
             given["supplier"] = _supplier(roles["customers"], roles.get("distances"), token)
         if "vehicles" in questions:
             given["vehicles"] = _vehicles(token)
-        stored = any("storage" in table.fields for table in tables) and "settings" not in roles
+        stored = (
+            any({"storage", "tanks"} & {*table.fields} for table in tables)
+            and "settings" not in roles
+        )
         ours = "customers" in roles and is_our_layout(roles["customers"])
         rules = list(_STORAGE_RULES)[:: -1 if ours else 1] if stored else []
         given |= _horizon(questions, rules, token)
+        if "customers" in roles and (not ours or "speed" in questions):
+            given |= _times(tables, roles["customers"], "speed" in questions, token)
     return given
 
 
@@ -183,6 +190,30 @@ def _vehicles(token: str) -> tuple[dict[str, object], ...]:
             "cost_per_distance": _in(right, "Cost per distance", 1.0, token, **amounts),
         }
     return tuple({"id": f"V{k + 1}", **vehicle} for k in range(count) if vehicle["capacity"])
+
+
+def _times(tables: Sequence[Table], sites: Table, needed: bool, token: str) -> dict[str, Any]:
+    """Values are proposed only where shifts or opening hours depend on them."""
+    fields = {name for table in tables for name in (*table.fields, table.role)}
+    timed = any(
+        name.startswith(("max_hours", "window", "shift")) for name in fields - {"shift_cost"}
+    )
+    drives = needed or not fields & {"speed", "duration", "durations"}
+    given: dict[str, Any] = {}
+    if not drives and "service_hours" in fields:
+        return given
+    with _card("Times"):
+        if drives:
+            in_km = position_fields(sites) == ("lat", "lon") and "distances" not in fields
+            label = "Average speed (km/h)" if in_km else "Average speed (distance an hour)"
+            usual = _USUAL_SPEED if timed and in_km else None
+            given["speed"] = _number(label, usual, token, min_value=0.1, step=5.0, format="%g")
+        if "service_hours" not in fields:
+            usual = _USUAL_MINUTES if timed else None
+            label = "Unloading time (minutes a stop)"
+            minutes = _number(label, usual, token, min_value=0.0, step=5.0, format="%g")
+            given["service_hours"] = None if minutes is None else minutes / 60
+    return given
 
 
 def _horizon(questions: Mapping[str, Question], rules: list[str], token: str) -> dict[str, Any]:

@@ -13,9 +13,11 @@ from mmirp_app.ui.common.widgets import heading, table
 from mmirp_app.ui.importing import questions, uploads
 from mmirp_app.ui.importing.column_mapping import mapped_tables
 from mmirp_app.ui.importing.uploads import Upload
+from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance
 from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.decoding import is_unicode, which_code_page
+from mmirp_core.formats.filling import proposed_stock_rules, with_stock_rules
 from mmirp_core.formats.io import parse_files
 from mmirp_core.formats.spreadsheets.layout import SERIES
 from mmirp_core.formats.spreadsheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
@@ -48,8 +50,10 @@ def review(upload: Upload) -> None:
     first, *rest = period_titles(instance)
     demand = quantity(float(instance.arrays.demand.sum()))
     span = f"{first} to {rest[-1]}" if rest else first
-    st.text(f"{span}: {demand} units of demand, supplied from {instance.supplier.id}.")
+    depots = ", ".join(depot.id for depot in instance.all_depots)
+    st.text(f"{span}: {demand} units of demand, supplied from {depots}.")
     table(part_table(instance, "customers"))
+    table(part_table(instance, "vehicles"))
 
 
 def _read(upload: Upload, notes: list[str]) -> Instance:
@@ -68,13 +72,22 @@ def _read(upload: Upload, notes: list[str]) -> Instance:
     outline = [(each.role, {SERIES, "period"} & set(each.fields)) for each in tables]
     if (mapping, outline) != (upload.mapping, upload.outline):
         # Boxes that are still needed stay put: one drawn anew would lose what is being typed.
-        kept = {"encoding", *("supplier", "vehicles", "periods") * (outline == upload.outline)}
+        kept = {
+            "encoding",
+            *("supplier", "vehicles", "periods", "speed") * (outline == upload.outline),
+        }
         upload.mapping, upload.outline = mapping, outline
         upload.questions = {option: asked[option] for option in asked.keys() & kept}
     with st.container():  # always there, so that the boxes below keep their place
         tables = questions.with_dismissed(upload.questions, tables, token)
     answers = Answers(hidden=hidden, **questions.answers(upload.questions, tables, token))
-    return read_tables(tables, upload.name, answers, notes, confirmed=True)
+    instance = read_tables(tables, upload.name, answers, notes, confirmed=True)
+    if any(each.role == "settings" for each in tables):  # our own workbook says all that it means
+        return instance
+    with st.container(border=True, gap="xsmall"):
+        st.markdown("**Stock**, wherever the file does not say")
+        wishes = stock_questions(proposed_stock_rules(instance), token)
+    return with_stock_rules(instance, wishes, notes)
 
 
 def _other_spellings(upload: Upload) -> None:

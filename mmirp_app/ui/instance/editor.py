@@ -9,11 +9,13 @@ import streamlit as st
 from mmirp_app.ui.common import drafts, state
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance
+from mmirp_core.formats.filling import with_stock_rules
 from mmirp_core.formats.spreadsheets import editing
 from mmirp_core.formats.spreadsheets.editing import Draft, TextRows
 from mmirp_core.formats.spreadsheets.kinds import meaning
-from mmirp_core.formats.spreadsheets.layout import COLUMNS, MATRICES, NUMBERS
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO, MATRICES, NUMBERS
 from mmirp_core.formats.spreadsheets.template import ABOUT
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.plausibility import likely_mistakes
@@ -21,6 +23,7 @@ from mmirp_core.model.plausibility import likely_mistakes
 _FIXED_ROWS = ("supplier", *MATRICES, "periods", "settings")
 _READ_ONLY = ("from", "period", "setting", "meaning")
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
+_USUAL_SPEED = 45
 
 
 class _Grid(NamedTuple):
@@ -52,6 +55,21 @@ def save_buttons(loaded: Loaded) -> None:
             st.rerun()
 
 
+def stock_rules(loaded: Loaded) -> None:
+    with st.popover("Stock rules", icon=":material/water_drop:"):
+        st.caption("For every customer, in place of what each has now.")
+        wishes = stock_questions(None, loaded.id)
+        if st.button("Set for every customer"):
+            with refusals("Mend the tables first"):
+                notes: list[str] = []
+                instance = editing.draft_instance(drafts.read(loaded), loaded.instance.name, [])
+                instance = with_stock_rules(instance, wishes, notes, overwrite=True)
+                drafts.write(loaded, editing.draft_of(instance))
+                st.session_state.stock_notes = loaded.id, notes
+                _redraw()
+                st.rerun()
+
+
 def table_editor(loaded: Loaded, role: str) -> None:
     grid = st.session_state.get("grid")
     if not grid or grid[:2] != (loaded.id, role) or grid.key not in st.session_state:
@@ -62,6 +80,7 @@ def table_editor(loaded: Loaded, role: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(ABOUT[role] + _hint(role))
         _table_controls(loaded, grid)
+        hidden = _unused_columns(grid)
     header, *rows = grid.draft[role]
     if role in MATRICES and not rows:
         return
@@ -80,6 +99,7 @@ def table_editor(loaded: Loaded, role: str) -> None:
     st.data_editor(
         pd.DataFrame(rows, columns=list(columns), dtype="str").iloc[:, 1:],
         column_config=columns,
+        column_order=[str(c) for c, name in enumerate(header) if c and name not in hidden],
         hide_index=True,
         num_rows="fixed" if role in _FIXED_ROWS else "dynamic",
         height=(shown + 1) * _ROW_HEIGHT + 4,
@@ -100,7 +120,31 @@ def verdict(loaded: Loaded) -> None:
         notes: list[str] = []
         instance = editing.draft_instance(drafts.read(loaded), loaded.instance.name, notes)
         st.info("Your edits are valid. Press **Save edits** to solve with them.")
-        remarks(notes + likely_mistakes(instance))
+        noted_for, lowered = st.session_state.pop("stock_notes", (None, []))
+        remarks(lowered * (noted_for == loaded.id) + notes + likely_mistakes(instance))
+
+
+def _unused_columns(grid: _Grid) -> set[str]:
+    """A rule that no row has gets its column when the user asks for it."""
+    header, *rows = grid.draft[grid.role]
+    unused = [name for name in FURTHER[grid.role] if not any(r[header.index(name)] for r in rows)]
+    if not unused:
+        return set()
+    added = st.multiselect(
+        "Add a rule",
+        unused,
+        format_func=lambda name: INFO[name].label,
+        placeholder="Add a rule",
+        label_visibility="collapsed",
+        key=f"further_{grid.role}_{grid.instance_id}",
+        on_change=_redraw,
+        width=260,
+    )
+    return set(unused) - set(added)
+
+
+def _redraw() -> None:
+    st.session_state.grid = None
 
 
 def _hint(role: str) -> str:
@@ -124,6 +168,13 @@ def _table_controls(loaded: Loaded, grid: _Grid) -> None:
     elif grid.role == "distances":
         label = "Start from the present distances"
         st.button(label, on_click=_set_distances, args=(loaded, loaded.instance))
+    elif grid.role == "durations" and len(grid.draft["durations"]) > 1:
+        with st.popover("Use speeds instead"):
+            st.button("Yes, delete this table", on_click=_set_durations, args=(loaded, None, 1))
+    elif grid.role == "durations":
+        speed = next((v.speed for v in loaded.instance.vehicles if v.speed), _USUAL_SPEED)
+        label = f"Start from the distances at a speed of {speed:g}"
+        st.button(label, on_click=_set_durations, args=(loaded, loaded.instance, speed))
 
 
 def _keep_edits(loaded: Loaded, grid: _Grid) -> None:
@@ -147,14 +198,19 @@ def _edited(table: TextRows, edits: Any) -> TextRows:
 
 def _set_horizon(loaded: Loaded, key: str) -> None:
     drafts.write(loaded, editing.with_horizon(drafts.read(loaded), st.session_state[key]))
-    st.session_state.grid = None
+    _redraw()
 
 
 def _set_distances(loaded: Loaded, source: Instance | None) -> None:
     drafts.write(loaded, editing.with_distances(drafts.read(loaded), source))
-    st.session_state.grid = None
+    _redraw()
+
+
+def _set_durations(loaded: Loaded, source: Instance | None, speed: float) -> None:
+    drafts.write(loaded, editing.with_durations(drafts.read(loaded), source, speed))
+    _redraw()
 
 
 def _discard(loaded: Loaded) -> None:
     drafts.discard(loaded)
-    st.session_state.grid = None
+    _redraw()

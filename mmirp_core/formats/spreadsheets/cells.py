@@ -74,6 +74,21 @@ class Cells:
         if text not in self.notes:
             self.notes.append(text)
 
+    def is_reported(self, fault: Fault) -> bool:
+        return any(fault.path[:end] in self.reported for end in range(1, len(fault.path) + 1))
+
+    def placed(self, fault: Fault) -> Fault:
+        """The model's fault, at the cell that it came from."""
+        for end in range(len(fault.path), 0, -1):
+            if origin := self.origins.get(fault.path[:end]):
+                table, row, column = origin
+                field = [f"{step} " for step in fault.path[end:][:1] if column is None]
+                problem = "".join([*field, fault.problem])
+                if fault.path[-1] == "lat" and "90" in problem.partition("(")[0]:
+                    problem += "; latitude and longitude may be swapped"
+                return Fault(problem, table.place(row, column), fault.path)
+        return fault
+
     def record(
         self, table: Table, row: Row, fields: Iterable[str], path: FieldPath, key: str | None = None
     ) -> dict[str, Any]:
@@ -96,7 +111,11 @@ class Cells:
             return None
         if isinstance(cell, Broken):
             return self.text(table, row, column)
-        context = Column(INFO[field], partial(self.number, table, row, column))
+        context = Column(
+            INFO[field],
+            partial(self.number, table, row, column),
+            lambda text: self.note(f"{table.place(row, column)}: {text}"),
+        )
         try:
             return KINDS[context.info.kind].read(cell, context)
         except ValueError as error:

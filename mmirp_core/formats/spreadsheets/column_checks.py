@@ -7,6 +7,7 @@ from mmirp_core.formats.spreadsheets.cells import Cells
 from mmirp_core.formats.spreadsheets.grid import Table, letter, text_of
 from mmirp_core.formats.spreadsheets.headings import holds_numbers, near_miss, sample
 from mmirp_core.formats.spreadsheets.layout import (
+    DETAILS,
     FIELDS,
     IGNORE,
     INFO,
@@ -25,10 +26,13 @@ _NEEDED = {
     "stock": ("customer",),
     "products": ("id",),
     "vehicles": ("capacity",),
+    "depots": ("id",),
     **dict.fromkeys(MATRICES, ("distance",)),
     "periods": ("label",),
     "settings": ("setting", "value"),
 }
+_STAND_INS = {"capacity": {"compartments", "compartment"}, "distance": {"duration"}}
+_REPEATABLE = (IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment")
 # Without these a plan is wrong, or far from the best, so none takes its default unasked.
 _WEIGHTY = (
     *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),
@@ -54,10 +58,15 @@ def guesses(tables: Sequence[Table]) -> list[str]:
         read = [
             f"{quoted(heading)} as {field}"
             for heading, field in zip(table.headings, table.fields, strict=True)
-            if field not in (IGNORE, SERIES, "distance") and folded(heading) != folded(field)
+            if field not in (IGNORE, SERIES, DETAILS, "distance")
+            and folded(heading) != folded(field)
         ]
         if read:
             notes.append(f"{table.place()}: read {', '.join(read)}.")
+        if kept := [
+            c for c in table.columns(DETAILS) if not folded(table.headings[c]).startswith(DETAILS)
+        ]:
+            notes.append(f"{table.place()}: kept {_listed(table, kept)} as notes, not as rules.")
         if unread := unread_columns(table):
             notes.append(f"{table.place()}: ignored {_listed(table, unread)}.")
     return notes
@@ -70,7 +79,11 @@ def _listed(table: Table, columns: Sequence[int]) -> str:
 def unread_hint(tables: Sequence[Table]) -> str:
     """For a refusal: where the missing thing may be, and how to say so."""
     sheets = [t for t in tables if t.role == IGNORE and folded(t.sheet.name) != HELP_SHEET]
-    columns = [_listed(t, unread_columns(t)) for t in tables if t.role != IGNORE]
+    columns = [
+        _listed(t, sorted(unread_columns(t) + t.columns(DETAILS)))
+        for t in tables
+        if t.role != IGNORE
+    ]
     hint = ""
     if any(columns):
         hint += f". Columns not read: {', '.join(filter(None, columns))} (--column HEADING=FIELD)"
@@ -107,6 +120,7 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
     """An unread column of numbers may be a field that has none, or the rival of one that has."""
     read = {f for table in tables if table.role != "production" for f in table.fields}
     read |= {"demand"} if SERIES in read else set()
+    read |= {"storage"} if "tanks" in read else set()
     for table in tables:
         if table.role not in ("customers", "demand", "stock", "vehicles"):
             continue
@@ -117,7 +131,8 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
             if column in table.chosen or not _holds_quantities(table, column):
                 continue
             heading = table.headings[column]
-            if known := meanings.match(table.role, heading):
+            known = meanings.match(table.role, heading)
+            if known and known[1] != "closing_stock":  # which may be last night's
                 fields = [known[1]] if _has_a_twin(table, column, known) else []
                 problem = "is not read, though it says the same as another column"
             else:
@@ -141,24 +156,25 @@ def _holds_quantities(table: Table, column: int) -> bool:
 def _has_a_twin(table: Table, column: int, known: meanings.Match) -> bool:
     """Such as "Diesel stock" beside "Petrol stock", of which only the first was read."""
     said = wording(table.headings[column])
-    return known[1] in _WEIGHTY and any(
+    read = [*table.columns(known[1]), *(table.columns("tanks") if known[1] == "storage" else ())]
+    return known[1] in (*_WEIGHTY, "shift_cost") and any(
         meanings.match(table.role, table.headings[other]) == known
         and wording(table.headings[other]) == said
         and other not in table.chosen
         and column not in table.sheet.hidden_columns
-        for other in table.columns(known[1])
+        for other in read
     )
 
 
 def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
     """`confirmed`: the user has seen which columns are ignored."""
     for field in _NEEDED.get(table.role, ()):
-        if field not in table.fields:
+        if not {field, *_STAND_INS.get(field, ())} & {*table.fields}:
             cells.fault(
                 table, table.header, None, f"no column gives the {field}{unread_hint([table])}"
             )
     for field in dict.fromkeys(table.fields):
-        if field not in (IGNORE, SERIES, "demand", "production", "distance"):
+        if field not in _REPEATABLE:
             for column in table.columns(field)[1:]:
                 cells.fault(table, table.header, column, f"is a second column for {field}")
     for column in () if confirmed else unread_columns(table):

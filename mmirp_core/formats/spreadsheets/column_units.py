@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mmirp_core.formats.answers import Answers
-from mmirp_core.formats.spreadsheets import dates, units
+from mmirp_core.formats.spreadsheets import dates, lists, units
 from mmirp_core.formats.spreadsheets.grid import Table, text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES, FLOWS, INFO, MATRICES, NUMBERS, SERIES
 from mmirp_core.formats.spreadsheets.units import BRACKETS, DAY, MINUTE, Unit, wording
@@ -60,9 +60,10 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
         name = (
             field if field != SERIES else "production" if table.role == "production" else "demand"
         )
-        if field not in NUMBERS or INFO[name].unit == "degrees":
+        if field not in (*NUMBERS, "compartments") or INFO[name].unit == "degrees":
             continue
-        kind = INFO[MATRICES.get(table.role, name)].unit
+        kind = "distance" if name == "distance" else INFO[name].unit
+        kind = INFO[MATRICES[table.role]].unit if square else kind
         answer = stated.get(SERIES if field == SERIES else column, whole)
         heading = "" if square else table.headings[column]
         if field == SERIES:
@@ -70,10 +71,15 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
         if table.units and table.units.at(column):
             heading += f" ({text_of(table.units.at(column))})"
         texts = [answer] if answer else [heading, *_captions(table, column, square)]
+        if field.startswith("compartment") and not answer:  # in the unit of the whole
+            texts += [table.headings[c] for c in table.columns("capacity")]
         besides = {
             units.split(cell)[1] or text_of(row.at(unit_column))
             for row in rows
-            if (cell := row.at(column)) is not None and cell not in DASHES
+            for cell in (
+                lists.sizes(row.at(column)) if field == "compartments" else [row.at(column)]
+            )
+            if cell is not None and cell not in DASHES
         }
         for beside in sorted(besides):
             from_row = unit_column is not None and any(r.at(unit_column) == beside for r in rows)
@@ -112,6 +118,9 @@ def _unit(text: str, kind: str) -> Unit | None:
     if kind == "hours":
         found = [MINUTE if u.name == "m" else u for u in found if u.size < DAY]
         return next((u for u in found if u.measure == "time"), MINUTE if minutes else None)
+    if kind in ("periods", "volume"):
+        measure = "time" if kind == "periods" else kind
+        return next((u for u in found if u.measure == measure), None)
     if kind in ("distance", "speed"):
         timed = [MINUTE] * minutes + [u for u in found if u.measure == "time"]
         lengths = [u for u in found if u.measure == "length"]

@@ -78,6 +78,8 @@ class Conversions:
         unit = use.unit
         if use.kind in AMOUNTS and unit and unit.measure in ("share", "time"):
             return self._relative(use, unit)
+        if use.kind == "periods" and unit:
+            return lambda number: relative(number, unit, use)
         if unit and (unit.measure == "share" or (use.kind, unit.measure) == ("distance", "time")):
             return self._refuse(use, unit)
         self._doubt(use)
@@ -94,7 +96,7 @@ class Conversions:
             how = f" from {' and '.join(changes)}" * bool(changes)
             self._cells.note(f"{use.place} was converted{how} (× {factor:.6g}).")
         if use.kind == "money/unit" and (per := use.per_of("time")):
-            return lambda number: _relative(number * factor, per, use)
+            return lambda number: relative(number * factor, per, use)
         return None if abs(factor - 1) <= 1e-12 else lambda number: tidy(number * factor)
 
     def _steps(self, use: Use) -> list[tuple[Unit, Unit, int]]:
@@ -106,6 +108,10 @@ class Conversions:
             wanted += [(time, self.rate, -1)] * use.is_rate
         elif use.kind == "hours":
             wanted = [(unit, HOUR, 1)]
+        elif use.kind == "volume":
+            wanted = [
+                (unit, next((u.unit for u in self._uses if u.kind == "volume" and u.unit), None), 1)
+            ]
         elif use.kind in ("distance", "speed"):
             wanted = [(unit, self._length, 1), (time, HOUR, -1)]
         elif use.kind.endswith("/distance"):
@@ -147,20 +153,33 @@ class Conversions:
 
     def _doubt(self, use: Use) -> None:
         """Asks for the unit of bare numbers, where there is a reason to."""
-        if use.unit or use.answered or not use.table.sheet.lettered or use.table.role in MATRICES:
+        if use.unit or use.answered or not use.table.sheet.lettered:
+            return
+        if use.table.role in MATRICES:
+            self._doubt_driving_times(use)
             return
         foreign, stated = use.heading != use.field, self._amounts.get(use.kind, [])
         if len(stated) > 1 and any(_numbers(use)):
             names = [unit.name for unit in stated]
             self._ask(use, f"others are in {' and '.join(names)}", *names)
-        elif foreign and use.field == "service_hours":
+        elif foreign and use.field in ("service_hours", "reload_hours"):
             if median(_numbers(use) or [0]) >= _LONGEST_LIKELY_VISIT:
                 self._ask(use, "its numbers are large for hours", "minutes", "hours")
         elif foreign and use.field in STOCKS and use.kind == "units":
-            tanks = [n for each in self._uses if each.field == "storage" for n in _numbers(each)]
+            tanks = [n for u in self._uses if u.field in ("storage", "tanks") for n in _numbers(u)]
             levels = _numbers(use) if min(tanks, default=0) >= 100 else []
             if max(levels, default=2) <= 1 and any(level % 1 for level in levels):
                 self._ask(use, "its numbers look like shares of the tank", "%", SAME)
+
+    def _doubt_driving_times(self, use: Use) -> None:
+        table, square = use.table, "to" not in use.table.fields
+        ours = table.sheet.title == "durations" and table.headings[0] == "from"
+        if use.kind != "hours" or ours or median(_numbers(use) or [0]) < _LONGEST_LIKELY_VISIT:
+            return
+        name = table.sheet.title if square else use.heading
+        ways = [(f'"{name}={unit}"', f"in {unit}") for unit in ("minutes", "seconds", "hours")]
+        problem = "has no unit, and its numbers are large for hours"
+        self._cells.ask("units", problem, use.place, *ways, subject=name)
 
     def _ask(self, use: Use, reason: str, *choices: str) -> None:
         table = use.table
@@ -177,7 +196,7 @@ class Conversions:
             return self._refuse(use, unit)
         if unit.measure == "share" and not use.beside and max(_numbers(use), default=2) <= 1:
             unit = Unit("shares, where 1 is full,", "share")
-        return lambda number: _relative(number, unit, use)
+        return lambda number: relative(number, unit, use)
 
     def _refuse(self, use: Use, unit: Unit) -> Scale:
         what = "distances" if use.table.role in MATRICES else INFO[use.field].label.lower()
@@ -187,7 +206,7 @@ class Conversions:
         return float
 
 
-def _relative(number: float, unit: Unit, use: Use) -> Relative:
+def relative(number: float, unit: Unit, use: Use) -> Relative:
     relative = Relative(number)
     relative.unit, relative.use = unit, use
     return relative

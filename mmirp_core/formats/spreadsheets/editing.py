@@ -4,6 +4,7 @@ Each row begins with one hidden cell: the id under which the other tables know i
 """
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 
 from mmirp_core.formats.answers import Answers
@@ -15,12 +16,15 @@ from mmirp_core.formats.spreadsheets.layout import (
     FLOWS,
     INFO,
     MATRICES,
+    NO_ROAD,
     SETTINGS,
     spelled,
     trimmed,
+    unspelled,
 )
+from mmirp_core.formats.spreadsheets.lists import listed_ids, spelled_ids
 from mmirp_core.formats.spreadsheets.reader import read_tables
-from mmirp_core.formats.spreadsheets.writer import instance_tables
+from mmirp_core.formats.spreadsheets.writer import whole_tables
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
@@ -35,7 +39,7 @@ _ID, _OWNER, _PRODUCT = 1, 1, 2  # columns: of a table of ids; of the demand tab
 
 def draft_of(instance: Instance) -> Draft:
     draft = {}
-    for role, rows in instance_tables(instance).items():
+    for role, rows in whole_tables(instance).items():
         texts = [[c if isinstance(c, str) else text_of(c) for c in row] for row in rows]
         draft[role] = [[row[0], *row, *[""] * (len(rows[0]) - len(row))] for row in texts]
     draft["settings"] = [row for row in draft["settings"] if row[1] not in _UNEDITED]
@@ -114,16 +118,30 @@ def with_distances(draft: Draft, source: Instance | None) -> Draft:
     """The distances of `source` as a table to edit, or with None no table."""
     table = [["from", "from"]]
     if source:
-        ids = [spelled(site.id) for site in (source.supplier, *source.customers)]
+        ids = [spelled(site.id) for site in source.sites]
         rows = zip(ids, source.arrays.distance.round(6).tolist(), strict=True)
-        table = [table[0] + ids, *([name, name, *map(text_of, row)] for name, row in rows)]
+        table = [table[0] + ids, *([name, name, *map(_leg, row)] for name, row in rows)]
     # Left blank, the setting follows the tables.
     settings = [[*r[:2], "", *r[3:]] if r[1] == "distance" else r for r in draft["settings"]]
     return draft | {"distances": table, "settings": settings}
 
 
+def with_durations(draft: Draft, source: Instance | None, speed: float = 1) -> Draft:
+    """The distances of `source` at that speed, as driving hours to edit, or with None no table."""
+    table = [["from", "from"]]
+    if source:
+        ids = [spelled(site.id) for site in source.sites]
+        rows = zip(ids, (source.arrays.distance / speed).round(4).tolist(), strict=True)
+        table = [table[0] + ids, *([name, name, *map(_leg, row)] for name, row in rows)]
+    return draft | {"durations": table}
+
+
+def _leg(length: float) -> str:
+    return text_of(length) if math.isfinite(length) else NO_ROAD
+
+
 def aligned(draft: Draft) -> Draft:
-    """Renamed, deleted and added sites and products, carried into the tables that name them."""
+    """Renamed, deleted and added records, carried into the tables that name them."""
     customers, products, supplier = (_ids(draft[r]) for r in ("customers", "products", "supplier"))
     gone = draft.get("gone", [])
     tables = {role: rows for role, rows in draft.items() if role != "gone"}
@@ -134,9 +152,18 @@ def aligned(draft: Draft) -> Draft:
     blank = [""] * (len(demand[0]) - 3)
     tables["demand"] = demand + [["", name, first, *blank] for name in added if name not in owners]
     tables["production"] = _following(tables["production"], 1, products, _deleted(gone, "products"))
+    depots = _ids(draft["depots"])
+    for role, closed in (("production", _deleted(gone, "depots")), ("vehicles", set())):
+        column = tables[role][0].index("depot")
+        tables[role] = _following(tables[role], column, supplier | depots, closed)
+    tables["customers"] = _allowing(
+        tables["customers"], _ids(draft["vehicles"]), _deleted(gone, "vehicles")
+    )
     for role in (role for role in MATRICES if len(tables[role]) > 1):
-        tables[role] = _matrix(tables[role], [*supplier.items(), *customers.items()])
-    for role in ("customers", "products", "supplier"):
+        tables[role] = _matrix(
+            tables[role], [*supplier.items(), *customers.items(), *depots.items()]
+        )
+    for role in (*PARTS, "depots"):
         header, *rows = tables[role]
         tables[role] = [header, *([trimmed(row[_ID]) or row[0], *row[1:]] for row in rows)]
     return tables
@@ -165,6 +192,20 @@ def _following(table: TextRows, column: int, ids: Mapping[str, str], gone: set[s
     header, *rows = table
     kept = [row for row in rows if row[column] not in gone or row[column] in ids.values()]
     return [header, *([*r[:column], ids.get(r[column], r[column]), *r[column + 1 :]] for r in kept)]
+
+
+def _allowing(customers: TextRows, ids: Mapping[str, str], gone: set[str]) -> TextRows:
+    """A list that would become empty stays, so that its fault shows."""
+    header, *rows = customers
+    column, gone = header.index("vehicles"), gone - set(ids.values())
+
+    def renamed(text: str) -> str:
+        before = listed_ids(text)
+        kept = (name for name in map(spelled, before) if name not in gone)
+        after = [unspelled(ids.get(name, name)) for name in kept]
+        return spelled_ids(after) if after and after != before else text
+
+    return [header, *([*r[:column], renamed(r[column]), *r[column + 1 :]] for r in rows)]
 
 
 def _matrix(table: TextRows, sites: Sequence[tuple[str, str]]) -> TextRows:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from mmirp_core.formats.spreadsheets import dates
+from mmirp_core.formats.spreadsheets import dates, tanks
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES, SERIES, STOCKS
@@ -126,14 +126,22 @@ class Flows:
                 if too_large := size_faults(sites, self._periods, len(self.products), 1):
                     raise InputError(too_large)
             first = self._first_rows.setdefault((path, product), row)
+            stocks = tanks.in_units(cells, cells.record(table, row, STOCKS, path, product))
             if first is not row and "period" not in table.fields:
-                cells.fault(table, row, None, f"repeats row {first.number}")
+                both = "tanks" in stocks and product in site.get("tanks", ())
+                if both and row.cells != first.cells:
+                    series = self._series(row, column, None)
+                    tank = stocks | ({"demand": series} if series else {})
+                    tanks.add_tank(cells, table, row, site, product, tank)
+                else:
+                    hint = "; if it is a second tank, add a column that numbers the tanks" * both
+                    cells.fault(table, row, None, f"repeats row {first.number}{hint}")
                 continue
             if table.role != "customers" and "storage" in table.fields:
                 for field, value in cells.record(table, row, ["storage"], path).items():
                     if site.setdefault(field, value) != value:
                         cells.fault(table, row, table.column(field), "differs from an earlier row")
-            for field, value in cells.record(table, row, STOCKS, path, product).items():
+            for field, value in stocks.items():
                 if site.setdefault(field, {}).setdefault(product, value) != value:
                     cells.fault(table, row, table.column(field), "differs from an earlier row")
             if series := self._series(row, column, site.get(self._field, {}).get(product)):

@@ -11,6 +11,7 @@ from mmirp_core.formats.spreadsheets.dates import is_period_heading
 from mmirp_core.formats.spreadsheets.grid import Row, Sheet, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import (
     COORDINATES,
+    DETAILS,
     FIELDS,
     FLOWS,
     IGNORE,
@@ -18,11 +19,23 @@ from mmirp_core.formats.spreadsheets.layout import (
     NUMBERS,
     SERIES,
     folded,
+    is_detail,
 )
 from mmirp_core.formats.spreadsheets.numerals import is_number
 from mmirp_core.formats.spreadsheets.sites import is_position
 
 _HEADER_WITHIN, _ROWS_SAMPLED = 30, 50
+# Ordinary headings lie close to these: "Vehicle", "Tank", "Detail".
+_NEVER_MISSED = (
+    "unit",
+    "open",
+    "position",
+    "vehicles",
+    "vehicletype",
+    "tanks",
+    "compartment",
+    DETAILS,
+)
 
 
 def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
@@ -55,7 +68,7 @@ def near_miss(table: Table, column: int) -> str | None:
     """The missing field that an unread column's heading is probably a slip for."""
     absent = {folded(f): f for f in FIELDS[table.role] if f not in table.fields and len(f) > 3}
     close = difflib.get_close_matches(folded(table.headings[column]), absent, 1, 0.82)
-    slip = close and close[0] not in (folded(table.headings[column]), "unit", "open", "position")
+    slip = close and close[0] not in (folded(table.headings[column]), *_NEVER_MISSED)
     return absent[close[0]] if slip else None
 
 
@@ -109,6 +122,7 @@ def _preference(table: Table, rank: int, field: str, column: int) -> tuple[float
 def _period_columns(table: Table) -> set[int]:
     headings = table.headings
     found = {c for c in range(len(headings)) if is_period_heading(table.header.at(c))}
+    found -= {c for c in found if is_detail(headings[c])}
     if not any(folded(headings[c]).endswith(("m2", "m4")) for c in found):
         found -= {c for c in found if folded(headings[c]).endswith("m3")}  # cubic metres
     named = [c for c, text in enumerate(headings) if days.in_order([text], True)]
@@ -150,7 +164,9 @@ def _matrix_fields(table: Table) -> list[str]:
         fields = _fields(table)
         named = [c for c, field in enumerate(fields) if field in ("from", "to")]
         alike = len({holds_numbers(table, column) for column in named}) == 1
-        if fields.count("from") == fields.count("to") == 1 and (alike or "distance" in fields):
+        if fields.count("from") == fields.count("to") == 1 and (
+            alike or {"distance", "duration"} & {*fields}
+        ):
             return fields
     return [IGNORE if table.header.at(c) is None else "distance" for c in range(len(table.fields))]
 

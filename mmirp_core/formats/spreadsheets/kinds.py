@@ -6,7 +6,7 @@ from datetime import time, timedelta
 from itertools import cycle, islice
 from typing import Any, NamedTuple, get_args
 
-from mmirp_core.formats.spreadsheets import numerals
+from mmirp_core.formats.spreadsheets import clocks, lists, numerals
 from mmirp_core.formats.spreadsheets.days import NamedDays, named_days
 from mmirp_core.formats.spreadsheets.grid import text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES, INFO, folded, spelled
@@ -15,7 +15,7 @@ from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import MOST
 
 _NONE = ("none", "no", "never", "na", "nein", "keine", "nie", "geen", "nee", "aucun", "ninguno")
-_TRUTHS = {
+TRUTHS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai", "si"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "nein", "falsch", "non", "faux"), False),
 }
@@ -24,6 +24,7 @@ _TRUTHS = {
 class Column(NamedTuple):
     info: FieldInfo
     number: Callable[[Any], float | None]  # reads a cell or a part of one, and reports its faults
+    note: Callable[[str], None]
 
 
 class Kind(NamedTuple):
@@ -52,7 +53,7 @@ def _parts(text: str) -> list[str]:
     return [part.strip() for part in text.removesuffix(";").split(";")]
 
 
-def _listed(numbers: Sequence[float]) -> str:
+def _listed(numbers: Sequence[float | str]) -> str:
     """1.234 as 1.2340: in a text cell, three decimals could be thousands."""
     return "; ".join(re.sub(r"\.\d{3}$", r"\g<0>0", str(number)) for number in numbers)
 
@@ -63,9 +64,35 @@ def _choice(cell: Any, column: Column) -> str:
 
 
 def _flag(cell: Any, column: Column) -> bool:
-    if (truth := _TRUTHS.get(folded(text_of(cell)))) is None:
+    if (truth := TRUTHS.get(folded(text_of(cell)))) is None:
         raise ValueError("must be yes or no")
     return truth
+
+
+def _span(cell: Any, column: Column) -> list[float] | None:
+    if clocks.is_always(cell):
+        return None
+    if not (spans := clocks.spans(cell)):
+        raise ValueError("must be two times of day, such as 08:00-12:30")
+    longest = max(spans, key=lambda span: span[1] - span[0])
+    if len(spans) > 1:
+        column.note(f"only one span can be planned for, so {clocks.spelled_span(longest)} is used.")
+    return longest
+
+
+def _sizes(cell: Any, column: Column) -> list[float] | None:
+    if cell in (*DASHES, 0, "0") or folded(text_of(cell)) in _NONE:
+        return None
+    if not (parts := lists.sizes(cell)):
+        raise ValueError("must list sizes, such as 5000/5000/4000")
+    return [size for part in parts if (size := column.number(part))]
+
+
+def _past(cell: Any, column: Column) -> list[float | None]:
+    if not isinstance(cell, str):
+        return [column.number(cell)]
+    parts = [] if cell == "none" else _parts(cell)
+    return [None if part in ("", "?") else column.number(part) for part in parts]
 
 
 def _number(cell: Any, column: Column) -> float | None:
@@ -118,6 +145,20 @@ KINDS = {
         "One number, or one a period, such as 10; 10; 25.",
         lambda text, periods: "; ".join(repeated(_parts(text), periods)) if ";" in text else text,
     ),
+    "span": Kind(_span, clocks.spelled_span, "Such as 08:00-12:30."),
+    "sizes": Kind(
+        _sizes,
+        # A semicolon keeps one size apart from a number of compartments.
+        lambda sizes: _listed(sizes).replace("; ", "/") + ";" * (len(sizes) == 1),
+        "Such as 5000/5000/4000.",
+    ),
+    "ids": Kind(lambda cell, _: lists.listed_ids(cell), lists.spelled_ids, "Such as Van; Lorry."),
+    "past": Kind(
+        _past,
+        lambda past: _listed(["?" if each is None else each for each in past]) or "none",
+        "Such as 12; ?; 9, where ? stands for null.",
+    ),
+    "notes": Kind(lambda cell, _: text_of(cell), hint="Head a column details: Address, and so on."),
     "periods": Kind(
         _periods,
         _listed,

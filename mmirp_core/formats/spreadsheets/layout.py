@@ -9,6 +9,8 @@ from mmirp_core.model.field_table import FieldInfo
 VERSION = 1
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
 
+DETAILS, NO_ROAD = "details", "no road"
+SPANS = {"customers": "window", "vehicles": "shift"}  # each may stand in two columns
 DASHES = ("-", "–", "—")  # how an accounting format shows 0
 COORDINATES = ("x", "y", "lat", "lon")
 FLOWS = {"demand": "customers", "production": "supplier"}  # a table by period, and whose it is
@@ -18,6 +20,14 @@ _OF_PARTS = {name: info for part in model.PARTS for name, info in model.FIELDS[p
 INFO = {**_TOP, **_OF_PARTS} | {
     "count": FieldInfo("Count", "How many vehicles the row stands for."),
     "open": FieldInfo("Open days", "Periods in which a visit is allowed.", "periods"),
+    "vehicle_type": FieldInfo("Type", "A name by which sites may allow it.", "text"),
+    "compartment": FieldInfo("One compartment", "Its size.", unit="weight"),
+    "duration": FieldInfo("Driving time", "From one site to another.", unit="hours"),
+    **{
+        f"{span}_{side}": FieldInfo(f"{span.capitalize()} {side}", "A time of day.", "text")
+        for span in SPANS.values()
+        for side in ("from", "to")
+    },
     "version": FieldInfo("Version", "Of this layout; leave it as it is."),
 }
 _WHOLE_TABLES = ("records", "matrix", "labels")
@@ -32,31 +42,45 @@ def _columns(part: str, by_product: bool = False) -> tuple[str, ...]:
 
 
 STOCKS = _columns("customers", by_product=True)
-# The columns that are written, in order. Demand and production then have one for each period.
+# Every column that may be written, in order. Demand and production then have one for each period.
 COLUMNS = {
     "customers": _columns("customers"),
     "demand": ("customer", "product", *STOCKS),
     **{part: _columns(part) for part in ("products", "vehicles", *model.PARTS)},
-    "production": ("product", *_columns("supplier", by_product=True)),
+    "depots": _columns("supplier"),
+    "production": ("product", "depot", *_columns("supplier", by_product=True)),
     **dict.fromkeys(MATRICES, ("from",)),
     "periods": ("period", "label"),
     "settings": ("setting", "value", "meaning"),
 }
+# These tables, and each table's further columns, are written only where they are used.
+FURTHER_TABLES = ("depots", "durations")
+_ALWAYS = {
+    *("id", *COORDINATES, "storage", "service_hours", "closed", "must_visit", "customer"),
+    *("product", "initial_stock", "safety_stock", "holding_cost", "weight", "divisible"),
+    *("capacity", "fixed_cost", "cost_per_distance", "unavailable", "max_hours", "speed"),
+    *("co2_per_distance", "from", *COLUMNS["periods"], *COLUMNS["settings"]),
+}
+FURTHER = {role: [c for c in columns if c not in _ALWAYS] for role, columns in COLUMNS.items()}
 # The columns that can be read. One sheet may hold the customers and their demand.
 FIELDS = COLUMNS | {
     "customers": (
-        *(*COLUMNS["customers"], "position", "open"),
+        *(*COLUMNS["customers"], "position", "open", "window_from", "window_to"),
         *("product", *STOCKS, "demand", "period", SERIES, "unit"),
     ),
     "demand": (*COLUMNS["demand"], "storage", "demand", "period", SERIES, "unit"),
     "stock": (*COLUMNS["demand"], "storage", "unit"),
     "production": (*COLUMNS["production"], "production", "period", SERIES, "unit"),
     "supplier": (*COLUMNS["supplier"], "position"),
-    "vehicles": (*COLUMNS["vehicles"], "count", "unit"),
-    **dict.fromkeys(MATRICES, ("from", "to", "distance")),
+    "depots": (*COLUMNS["depots"], "position"),
+    "vehicles": (
+        *(*COLUMNS["vehicles"], "count", "unit", "vehicle_type"),
+        *("compartment", "shift_from", "shift_to"),
+    ),
+    **dict.fromkeys(MATRICES, ("from", "to", "distance", "duration")),
 }
 NUMBERS = {name for name, i in _OF_PARTS.items() if "number" in i.kind or i.kind == "series"}
-NUMBERS |= {"count", "distance", SERIES}
+NUMBERS |= {"count", "distance", "duration", "compartment", SERIES}
 
 
 def words(heading: str) -> list[str]:
@@ -68,6 +92,20 @@ def words(heading: str) -> list[str]:
 
 def folded(heading: str) -> str:
     return "".join(words(heading))
+
+
+def detail_heading(name: str) -> str:
+    return f"{DETAILS}: {spelled(name)}"
+
+
+def is_detail(heading: str) -> bool:
+    return heading.lower().startswith(f"{DETAILS}:")
+
+
+def detail_name(heading: str) -> str:
+    """The column "details: Address", or a planner's own "Address", holds the detail Address."""
+    name = unspelled(heading[len(DETAILS) + 1 :].strip()) if is_detail(heading) else heading
+    return "Notes" if heading == DETAILS or not name else name[:200]
 
 
 def is_total(text: str) -> bool:

@@ -4,18 +4,29 @@ import re
 from functools import cache, lru_cache
 
 from mmirp_core.formats.spreadsheets import vocabulary
-from mmirp_core.formats.spreadsheets.layout import FIELDS, FLOWS, INFO, NUMBERS, folded
-from mmirp_core.formats.spreadsheets.units import BRACKETS, NOT_AMOUNTS, UNITS, tokens, wording
+from mmirp_core.formats.spreadsheets.layout import (
+    DETAILS,
+    FIELDS,
+    FLOWS,
+    INFO,
+    NUMBERS,
+    folded,
+    is_detail,
+)
+from mmirp_core.formats.spreadsheets.units import BRACKETS, DAY, NOT_AMOUNTS, UNITS, tokens, wording
 from mmirp_core.formats.spreadsheets.vocabulary import FILLERS, ORDER_RULE, RULES
 
 Match = tuple[int, str]  # a rank, of which the lower is surer, and a field
 
 BY_NAME, _AMID_FILLERS = 50, 100  # ranks; 0 is our own heading, and from 1 come the rules
 _NO_QUANTITY = {"other", "speed", "time", "service", "distance", "closed", "co2", "trip", "shift"}
+_NO_QUANTITY |= {"reload", "compartment"}
 
 
 @lru_cache(8192)
 def match(role: str, heading: str) -> Match | None:
+    if role == "customers" and is_detail(heading):
+        return 0, DETAILS
     named = _names(role).get(folded(heading))
     if named and named[0] == 0:
         return named
@@ -73,8 +84,17 @@ def _by_rule(role: str, heading: str) -> Match | None:
         for first, field, (choices, optional) in rules
         for rank, needed in enumerate(choices.split(", "), first)
         if {*needed.split()} <= said.ideas <= {*needed.split(), *optional.split()}
+        and not _ruled_out(heading, field)
     ]
     return min(found, default=None)
+
+
+def _ruled_out(heading: str, field: str) -> bool:
+    """A cost per hour is no cost per day, and "Delivery (min)" is no least delivery."""
+    said = wording(heading)
+    if field in ("shift_cost", "max_trips"):
+        return any(unit.size != DAY for unit in said.per)
+    return field == "min_delivery" and "amount" not in said.ideas and tokens(heading)[-1] == "min"
 
 
 def _amid_fillers(role: str, heading: str) -> Match | None:
@@ -91,6 +111,8 @@ def _amid_fillers(role: str, heading: str) -> Match | None:
 
 
 def _add_nothing(others: tuple[str, ...], field: str, heading: str) -> bool:
+    if field in ("vehicles", "depot", "shift", "window", "priority"):  # "Truck no" is none of them
+        return not others or (field == "depot" and {*others} <= {"id", "name", "code", "no"})
     if field in RULES:  # they have had their say: only "Initial (kg)" and the like are left
         remark = wording(" ".join([*others, *BRACKETS.findall(heading)]))
         allowed = {"amount", "share", *(["rate"] if field in FLOWS else [])}

@@ -12,6 +12,7 @@ from mmirp_core.formats.spreadsheets.headings import as_table, holds_numbers, is
 from mmirp_core.formats.spreadsheets.layout import (
     COLUMNS,
     COORDINATES,
+    DETAILS,
     FIELDS,
     IGNORE,
     MATRICES,
@@ -20,9 +21,16 @@ from mmirp_core.formats.spreadsheets.layout import (
     folded,
     words,
 )
+from mmirp_core.formats.spreadsheets.second_look import reconsidered, with_volumes
 from mmirp_core.formats.spreadsheets.vocabulary import FLEET_WORDS, TABLE_NAMES
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import nearest, quoted
+
+# The table and the column that refer to a table's rows.
+_NAMED_IN = {
+    "customers": ("demand", "customer"),
+    **dict.fromkeys(("supplier", "depots"), ("vehicles", "depot")),
+}
 
 
 def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Table]:
@@ -41,9 +49,11 @@ def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Tabl
             vouched = _role_by_name(table.sheet) or _is_of_customers(table, by_role["customers"])
             if not vouched or (table.sheet.hidden and _repeats(table, tables)):
                 tables[tables.index(table)] = as_table(table.sheet, IGNORE)
-    orders = next((table for table in tables if table.role == "demand"), None)
-    tables = [_named_as_in(orders, t) if orders and t.role == "customers" else t for t in tables]
-    return _with_columns(tables, answers.columns)
+    for role, (other, field) in _NAMED_IN.items():
+        if naming := next((table for table in tables if table.role == other), None):
+            used = _texts(naming, naming.column(field))
+            tables = [_named_as_in(used, t) if t.role == role else t for t in tables]
+    return with_volumes([reconsidered(table) for table in _with_columns(tables, answers.columns)])
 
 
 def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, str]:
@@ -73,6 +83,8 @@ def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
         if parts & names and not (role == "demand" and parts & FLEET_WORDS):
             table = as_table(sheet, role)
             other = role == "demand" and _role_by_header(sheet) in ("customers", "vehicles")
+            if role == "durations" and not (is_square(table) or "to" in table.fields):
+                continue  # such as "Opening times"
             if not other and (role in MATRICES or len(set(table.fields) - {IGNORE}) > 1):
                 return 1, role
     close = difflib.get_close_matches(folded(sheet.title), COLUMNS, 1, 0.85)
@@ -81,15 +93,20 @@ def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
 
 def _role_by_header(sheet: Sheet) -> str:
     if {"position", *COORDINATES} & set(as_table(sheet, "customers").fields):
-        return "customers"
+        depots = as_table(sheet, "supplier")
+        names = _singulars(" ".join(depots.headings[c] for c in depots.columns("id")))
+        bare = not {"demand", SERIES, "storage", *STOCKS} & {*as_table(sheet, "customers").fields}
+        return "supplier" if bare and names & TABLE_NAMES["supplier"] else "customers"
     matrix = as_table(sheet, "distances")
-    if is_square(matrix) or {*FIELDS["distances"]} <= {*matrix.fields}:
-        timed = _singulars(sheet.title) & {"time", "duration", "minute", "hour"}
-        return IGNORE if timed else "distances"
+    if is_square(matrix) or ("to" in matrix.fields and {"distance", "duration"} & {*matrix.fields}):
+        timed = _singulars(sheet.title) & {"hour", *TABLE_NAMES["durations"]}
+        return "durations" if timed or "distance" not in matrix.fields else "distances"
     fleet, orders = as_table(sheet, "vehicles"), as_table(sheet, "demand")
     about_customers = _singulars(" ".join(orders.headings)) & TABLE_NAMES["customers"]
     if _singulars(" ".join([sheet.title, *fleet.headings])) & FLEET_WORDS:
-        if "capacity" in fleet.fields and not (about_customers and "demand" in orders.fields):
+        if {"capacity", "volume_capacity", "compartments"} & {*fleet.fields} and not (
+            about_customers and "demand" in orders.fields
+        ):
             return "vehicles"
         if not about_customers:
             return IGNORE
@@ -126,9 +143,8 @@ def _repeats(table: Table, tables: Sequence[Table]) -> bool:
     )
 
 
-def _named_as_in(orders: Table, customers: Table) -> Table:
-    """Customers may have a number and a name. Their id is the one that the orders use."""
-    used = _texts(orders, orders.column("customer"))
+def _named_as_in(used: set[str], customers: Table) -> Table:
+    """Sites may have a number and a name. Their id is the one that the other table uses."""
     if _shared(used, customers, customers.column("id")):
         return customers
     best = max(customers.columns(IGNORE), key=lambda c: _shared(used, customers, c), default=None)
@@ -189,7 +205,9 @@ def _with_columns(tables: list[Table], columns: Mapping[str, str]) -> list[Table
                     field
                     if c in now
                     else IGNORE
-                    if f == field != SERIES and c not in table.chosen
+                    if f == field
+                    and f not in (SERIES, DETAILS, "compartment")
+                    and c not in table.chosen
                     else f
                     for c, f in enumerate(table.fields)
                 )

@@ -17,6 +17,8 @@ from mmirp_core.model.wording import quoted
 
 Record = dict[str, Any]
 
+_ROOMS = ("storage", "tanks")
+
 
 def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | None) -> None:
     """`rate` is the time that a rate of demand covers, if its heading says."""
@@ -30,8 +32,8 @@ def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | No
             if "open" in record:
                 shut = set(range(1, document["periods"] + 1)) - set(record.pop("open"))
                 record["closed"] = sorted({*shut, *record.get("closed", ())})
-    for site in (document["supplier"], *document["customers"]):
-        for field in sorted(site.keys() - {"demand", "production"}, key=lambda f: f != "storage"):
+    for site in (document["supplier"], *document["depots"], *document["customers"]):
+        for field in sorted(site.keys() - {"demand", "production"}, key=lambda f: f not in _ROOMS):
             site[field] = _absolute(site[field], site, None, weights, horizon)
 
 
@@ -143,6 +145,8 @@ def _absolute(
         if (periods := horizon.periods_in(value)) != 1:
             cells.note(f"{use.place} was converted to a cost for one period (÷ {periods:.6g}).")
         return tidy(value / periods)
+    if use.kind == "periods":
+        return max(1, int(tidy(value * horizon.periods_in(value))))
     if unit.measure == "time":
         means = {name: fmean(series) for name, series in site["demand"].items()}
         usual = (
@@ -152,7 +156,10 @@ def _absolute(
         )
         cells.note(f"{use.place} was converted from {unit.name} of each customer's mean demand.")
         return tidy(value * horizon.periods_in(value) * usual)
-    if use.field == "storage" or site.get("storage") is None:
+    if use.field not in _ROOMS and (tank := site.get("tanks", {}).get(product)) is not None:
+        cells.note(f"{use.place} was converted from {unit.name} of each tank.")
+        return tidy(value * unit.size * tank)
+    if use.field in _ROOMS or site.get("storage") is None:
         problem = f"is a share of the tank, and no tank size is given for {quoted(site.get('id'))}"
         cells.fault(use.table, None, use.column, problem)
         return 0

@@ -7,7 +7,7 @@ from typing import Any
 
 from mmirp_core.formats.spreadsheets import numerals
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
-from mmirp_core.formats.spreadsheets.layout import COORDINATES, folded
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, COORDINATES, DETAILS, IGNORE, folded
 from mmirp_core.model.wording import quoted
 
 _WRAPPING = re.compile(r"(?i)^(point ?)?[(\[]\s*|\s*[)\]]$")
@@ -102,3 +102,19 @@ def _plainly_spaced(name: str) -> str:
 def _comparable(cell: Any) -> Any:
     """52.10 and 52.1 are one place."""
     return min(numerals.readings(cell).values(), default=cell) if isinstance(cell, str) else cell
+
+
+def is_our_layout(customers: Table) -> bool:
+    """Our own headings, with demand in a table of its own."""
+    pairs = zip(customers.headings, customers.fields, strict=True)
+    return all(
+        f in (IGNORE, DETAILS) or (f in COLUMNS["customers"] and folded(h) == folded(f))
+        for h, f in pairs
+    )
+
+
+def position_fields(customers: Table) -> tuple[str, str]:
+    customers = with_two_coordinates(customers)
+    columns = [customers.column("lat"), customers.column("lon")]
+    on_earth = any(row.at(column) is not None for row in customers.rows for column in columns)
+    return ("lat", "lon") if on_earth else ("x", "y")

@@ -3,7 +3,7 @@
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.formats.spreadsheets.column_checks import HELP_SHEET
 from mmirp_core.formats.spreadsheets.kinds import meaning
-from mmirp_core.formats.spreadsheets.layout import COLUMNS, INFO, MATRICES
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO, MATRICES
 from mmirp_core.formats.spreadsheets.writer import instance_tables
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 
@@ -14,10 +14,12 @@ ABOUT |= {
     "customers": "A row for each customer, with lat and lon or with x and y.",
     "demand": "A row for each customer and product, and a column for each period.",
     "products": "A row for each product.",
-    "vehicles": "A row for each vehicle. It makes at most one trip a period.",
-    "supplier": "One row: where every trip starts and ends.",
+    "vehicles": "A row for each vehicle.",
+    "supplier": "One row: where trips start and end.",
+    "depots": "Optional. A row for each further depot. A vehicle names its own under depot.",
+    "durations": "Optional. Driving hours, laid out as the distances, in place of a speed.",
     "production": "Optional. A product with a row here is limited to its stock and production.",
-    "distances": "Optional. From each row's site to each column's, the supplier included.",
+    "distances": "Optional. From each row's site to each column's, depots too; or: no road.",
     "periods": "Optional. A label for every period, such as its date.",
     "settings": "The name, and how distance and storage are measured.",
 }
@@ -71,7 +73,9 @@ def template_workbook() -> bytes:
     for row in tables["settings"]:
         row[1] = None if row[0] in ("periods", "distance") else row[1]
     guide: list[list[str | None]] = [["sheet", "column", "meaning"]]
-    for role, rows in tables.items():
-        guide.append([role, "", ABOUT[role]])
-        guide += [["", column, meaning(column)] for column in rows[0] if column in INFO]
+    for role, columns in COLUMNS.items():
+        guide.append([role, "", ABOUT[role] + " Add this sheet to use it." * (role not in tables)])
+        for column in sorted(filter(INFO.__contains__, columns), key=FURTHER[role].__contains__):
+            further = "Add this column to use it. " * (column in FURTHER[role])
+            guide.append(["", column, f"{further}{meaning(column)}"])
     return workbook_bytes(tables | {HELP_SHEET: guide})

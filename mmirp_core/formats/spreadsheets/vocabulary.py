@@ -5,6 +5,11 @@ English comes first; then German, Dutch, French, Spanish, Italian, Portuguese an
 
 from mmirp_core.formats.spreadsheets.layout import INFO, folded
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 # An idea, and the words for it. A compound such as Tagesverbrauch is split into known words.
 IDEAS = {
     "stock": "stock inventory inv level lvl balance contents soh bestand stand pegel vorrat "
@@ -27,13 +32,18 @@ IDEAS = {
     "volume": "volume vol volumen inhalt inhoud volym",
     "quantity": "quantity qty amount menge hoeveelheid aantal quantite qte cantidad quantita "
     "quantidade ilosc",
-    "min": "min minimum minimal safety reserve lower buffer heel mindest sicherheit minimale "
+    "min": "min smallest least minimum minimal safety reserve lower buffer heel mindest "
+    "sicherheit minimale "
     "veiligheid securite mini seguridad minimo minima reserva sicurezza riserva seguranca",
     "max": "max maximum maximal upper safe hochst maximale maximaler maxi maximo maxima massimo",
     "use": "demand usage use used uses consumption consumed cons sales sold burn offtake draw "
     "drawdown throughput forecast requirement required need ordered withdrawal verbrauch bedarf "
     "absatz abnahme nachfrage verbruik gebruik vraag afname afzet consommation conso demande "
     "besoin vente consumo demanda venta domanda fabbisogno vendite zuzycie forbrukning forbrug",
+    "reload": "reload reloading loading turnaround belade beladung beladen nachlade herladen "
+    "chargement rechargement recarga",
+    "compartment": "compartment comp pot chamber kammer kammern vakken compartiment "
+    "compartimenten compartimento scomparti",
     "order": "order bestell bestellung bestel commande commandee pedido pedida ordine",
     "delivery": "delivery deliveries delivered shipped liefer lieferung geleverd levering "
     "livraison livree entrega consegna",
@@ -44,7 +54,8 @@ IDEAS = {
     "hold": "holding carrying haltung possession",
     "fixed": "fixed flat fix fixe vast vaste fijo fisso fixo",
     "variable": "variable running variabel variabele variabile",
-    "trip": "trip route tour journey run dispatch fahrt rit tournee trajet viaje ruta viaggio",
+    "trip": "trip route tour journey run dispatch round fahrt fahrten touren rit ritten tournee "
+    "rotation viaggi trajet viaje ruta viaggio",
     "load": "payload load nutzlast ladung lade zuladung laad lading utile carga util portata",
     "service": "service unloading unload offloading stop dwell handling drop entlade entladung "
     "ablade los lossen dechargement descarga servicio scarico servizio",
@@ -62,14 +73,16 @@ IDEAS = {
     # Numbers that are neither stock, demand, capacity nor cost.
     "other": "phone tel telephone telefon telefoon mobile fax zip postcode postal post plz cp "
     "priority rank class category group zone region area district date datum age built model axle "
-    "compartment seats employees population altitude elevation height width floor house street "
+    "seats employees population altitude elevation height width floor house street "
     "address window open close temperature vat sequence invoice line",
     # These change nothing. Any other word might: "max speed" is not "max".
     "": "the of in on at to for as is de du des la le el del di da do der die im en van het unit "
     "avg ave average mean typical usual normal expected estimated est approx nominal usable net "
     "period durchschnitt durchschnittlicher mittlerer gemiddeld gemiddelde gem moyen moyenne "
     "ø medio media promedio limit bound customer client site store shop station farm kunde kunden "
-    "klant cliente vehicle truck lorry tanker lkw fahrzeug camion road driving travel product "
+    "klant cliente vehicle driver hire truck lorry tanker lkw fahrzeug camion road driving "
+    "drive fahr rij reis "
+    "travel product "
     "fuel oil heating diesel petrol gasoline gas lpg propane feed grain flour milk water pellet "
     "cement heiz heizol futter voer fioul gasoil pienso",
 }
@@ -115,8 +128,24 @@ RULES = {
     "service_hours": ("service time, service min", "time min delivery"),
     "closed": ("closed", "span rate"),
     "unavailable": ("closed", "span"),
-    "capacity": ("size, load, volume, max amount", "size max load tank weight volume total amount"),
-    "fixed_cost": ("fixed cost, trip cost, trip tariff, trip money", "fixed trip cost rate money"),
+    "capacity": (
+        "size, load, volume, max amount, max weight",
+        "size max load reload tank weight volume total amount",
+    ),
+    "fixed_cost": ("fixed cost, trip cost, trip tariff, trip money", "fixed trip cost money"),
+    "shift_cost": (
+        "cost rate, tariff rate, money rate, shift cost, shift tariff, shift money",
+        "fixed shift cost tariff rate money",
+    ),
+    "max_trips": ("trip rate, max trip, load rate, trip shift, trip code", "max trip rate code"),
+    "reload_hours": ("reload time, reload min, load time", "reload time min"),
+    "compartments": ("compartment", "size volume amount code"),
+    "min_delivery": (
+        "min delivery, min order, min service amount, min service size, min service quantity, "
+        "min service volume",
+        "size quantity volume weight amount",
+    ),
+    "duration": ("time, min", "time min trip total"),
     "cost_per_distance": (
         "cost mileage, cost length, cost distance, variable cost, tariff mileage, tariff length, "
         "money mileage",
@@ -146,7 +175,10 @@ _VEHICLE = (
     "vrachtwagen, vehicule, camion, camiones, vehiculo, veicolo, veicoli, veiculo"
 )
 _PLATE = "plate, registration, reg, kennzeichen, kenteken, immatriculation, matricula, targa"
-_SUPPLIER = "supplier, depot, warehouse, plant, terminal, lieferant, leverancier, entrepot"
+_SUPPLIER = (
+    "supplier, depot, warehouse, plant, terminal, lieferant, leverancier, entrepot, hub, dc, "
+    "lager, magazijn, magazijnen, almacen, almacenes, deposito, depositi, magazzino, magazzini"
+)
 _PRODUCT = "product, item, sku, article, material, grade, artikel, produkt, produit, producto"
 _NAME = "id, name id, name, code, naam, nom, nombre, nome, nazwa, namn, navn"
 
@@ -157,6 +189,8 @@ TABLE_NAMES = {
         "bestellungen, verbruik, bestellingen, commande, consommation, pedido, demanda, ordini",
         "production": "production, supply",
         "distances": "distance, matrix, entfernungen, distanzen, afstanden, distancia, distanze",
+        "durations": "duration, time, minute, fahrzeit, fahrzeiten, reistijden, rijtijden, duree, "
+        "temps, tiempo, tempi",
         "customers": _CUSTOMER,
         "products": f"{_PRODUCT}, produkte, producten",
         "vehicles": f"{_VEHICLE}, fleet, lorries, flotte, fuhrpark, wagenpark, flota, flotta",
@@ -170,7 +204,8 @@ _ID_NAMES = {
     "customers": _CUSTOMER,
     "products": _PRODUCT,
     "vehicles": f"{_VEHICLE}, {_PLATE}, type",
-    "supplier": _SUPPLIER,
+    "supplier": f"{_SUPPLIER}, site, location, standort",
+    "depots": f"{_SUPPLIER}, site, location, standort",
 }
 # Whole headings, besides those in the table of fields.
 _OTHER_NAMES = {
@@ -184,7 +219,18 @@ _OTHER_NAMES = {
     "closed": "closing days",
     "open": "open days, opening days, days open, delivery days, liefertage, leverdagen, "
     "jours de livraison, dias de entrega",
-    "fixed_cost": "day rate, daily cost, cost per day",
+    "depot": f"{_SUPPLIER}, home depot, home base, home, based at, base depot, yard, loads at, "
+    "start depot, starts at, starts from, home warehouse, home terminal, loading point, garage, "
+    "standort, heimatdepot, standplaats",
+    "vehicles": "allowed vehicles, allowed trucks, vehicles allowed, trucks allowed, trucks, "
+    "permitted vehicles, permitted trucks, truck type, truck types, vehicle type, vehicle types, "
+    "allowed truck type, allowed truck types, allowed vehicle type, allowed vehicle types, "
+    "truck type allowed, truck types allowed, vehicle type allowed, vehicle types allowed, "
+    "vehicle access, truck access, vehicle restriction, vehicle restrictions, truck restriction, "
+    "truck restrictions, max vehicle, max truck, max vehicle size, max truck size, "
+    "largest vehicle, largest truck, truck size, vehicle size, fahrzeugtyp, erlaubte fahrzeuge, "
+    "voertuigtype, vehicules autorises, type de camion, tipo de camion",
+    "max_trips": "trips, loads, runs",
     "unit": "uom, unit of measure, einheit, eenheid, unite, unidad, unita",
     "period": "date, day, week, month, delivery date, order date, datum, fecha, data, tag, woche, "
     "dag, jour, semaine, dia, semana, lieferdatum, leverdatum, invoice date, date de livraison",
@@ -195,76 +241,37 @@ _OTHER_NAMES = {
     "to": "destination, dest, target, end, nach, naar, ziel, a, vers, destino, arrivee, hasta",
     "setting": "key, parameter, option, name",
 }
+# For a second look at a column, together with its cells. The patterns are searched for.
+TIMES = (
+    "hour|hrs|time|window|open|slot|shift|deliver|receiv|access|availab|zeit|fenster|schicht|tijd|"
+    "venster|uren|dienst|horair|heure|creneau|plage|horario|ventana|franja|turno|orari"
+)
+PAUSES = r"\b(no|not|non)\b|clos|lunch|break|paus|unavail|office|ruhe|sperr|gesloten|ferm|cerr"
+COMPARTMENTS = r"\bcomp(art|\b|\d)|\bpots?(\b|\d)|chamber|kammer|\bvak|\btanks?\b|split"
+ACCESS = r"access|truck|lorr|vehic|tanker|fahrzeug|lkw|zufahrt|voertuig|camion|allowed|\b(only|ok)$"
+TYPES = r"typ|class|klasse|categor|kategor|kind|size|tipo|soort|body"
+STARTS = _words(
+    "from open opens opening start starts begin earliest ready after von ab beginn offnet van "
+    "vanaf de debut ouverture desde apertura inicio schichtbeginn arbeitsbeginn"
+)
+ENDS = _words(
+    "to until till close closes closing end ends finish latest due before by bis ende schliesst "
+    "tot einde sluit fin fermeture hasta cierre chiusura schichtende arbeitsende"
+)
+AROUND_TIMES = _words(
+    "time times hour hours h hh mm at window tw slot shift work delivery deliver arrival receiving "
+    "available departure return back site driver zeit zeitfenster anlieferung lieferung geoffnet "
+    "uhr schicht tijd venster heure hora livraison entrega"
+)
+TANKS = _words(
+    "tank silo bin vessel cistern behalter cuve citerne tanque deposito serbatoio cisterna"
+)
 # Words that may stand beside a whole heading: "Customer no", "GPS latitude (deg)".
-FILLERS = frozenset(
-    [
-        "per",
-        "pro",
-        "par",
-        "a",
-        "the",
-        "of",
-        "in",
-        "each",
-        "du",
-        "de",
-        "del",
-        "day",
-        "week",
-        "month",
-        "period",
-        "daily",
-        "weekly",
-        "monthly",
-        "tag",
-        "woche",
-        "avg",
-        "average",
-        "mean",
-        "unit",
-        "units",
-        "l",
-        "litre",
-        "litres",
-        "liter",
-        "liters",
-        "kg",
-        "t",
-        "tons",
-        "tonnes",
-        "gal",
-        "m3",
-        "pallets",
-        "pcs",
-        "h",
-        "hours",
-        "km",
-        "m",
-        "eur",
-        "usd",
-        "deg",
-        "degrees",
-        "gps",
-        "coord",
-        "coordinate",
-        "koordinate",
-        "position",
-        "id",
-        "name",
-        "naam",
-        "no",
-        "nr",
-        "number",
-        "nummer",
-        "code",
-        "customer",
-        "site",
-        "location",
-        "vehicle",
-        "truck",
-        "limit",
-        "bound",
-    ]
+FILLERS = _words(
+    "per pro par a the of in each du de del day week month period daily weekly monthly tag "
+    "woche avg average mean unit units l litre litres liter liters kg t tons tonnes gal m3 "
+    "pallets pcs h hours km m eur usd deg degrees gps coord coordinate koordinate position id "
+    "name naam no nr number nummer code customer site location vehicle truck limit bound "
 )
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from mmirp_core import InputError
 from mmirp_core.formats.spreadsheets import editing
+from tests.rule_cases import with_random_rules
 from tests.support import ROOT, case, mill
 
 
@@ -65,3 +66,18 @@ def test_a_draft_gets_the_columns_tables_and_settings_added_since():
 def test_a_newer_draft_is_refused():
     with pytest.raises(InputError, match="newer"):
         editing.parse_draft(b'{"version": 2, "tables": {}}')
+
+
+def test_renamed_depots_and_vehicles_reach_the_tables_that_name_them():
+    before = with_random_rules(0, share=1)
+    draft = editing.draft_of(before)
+    for role in ("depots", "vehicles"):
+        header, *rows = draft[role]
+        rows = [[row[0], f"New {row[1]}", *row[2:]] for row in rows]
+        draft = editing.with_table(draft, role, [header, *rows])
+    after = saved(draft)
+    assert after.vehicles[-1].depot == after.depots[0].id == "New Yard"
+    assert after.distance_matrix == before.distance_matrix
+    allowed = [[f"New {v}" for v in customer.vehicles or ()] for customer in before.customers]
+    assert any(allowed)
+    assert [list(customer.vehicles or ()) for customer in after.customers] == allowed

@@ -28,10 +28,11 @@ def test_own_headings_are_understood_and_reported():
         **{"id": "007", "lat": 52.1, "lon": 4.3, "storage": 5000},
         **{"initial_stock": {"Product": 900}, "safety_stock": {"Product": 100}},
         "demand": {"Product": [1200.5, 1200.5]},
+        "details": {"Owner": "Ann"},
     }
     assert list(demands(instance)) == ["007", "NA", "Café Süd"]
     assert '"Lower" as safety_stock' in notes[0]
-    assert 'ignored "Owner"' in notes[1]
+    assert 'kept "Owner"' in notes[1]
 
 
 GERMAN = SHEET.replace(",", ";").replace(".", ",").replace("1200,5;5000", "1.200,5;5.000")

@@ -11,6 +11,7 @@ from mmirp_core.formats.io import WRITERS, parse_files, read_with_notes, write_c
 from mmirp_core.formats.spreadsheets.editing import draft_instance, draft_of
 from mmirp_core.formats.spreadsheets.template import template_instance, template_workbook
 from mmirp_core.formats.spreadsheets.writer import instance_csv_files
+from tests.rule_cases import with_random_rules
 from tests.support import CASES, ROOT, case, document, random_instance
 
 AWKWARD = [
@@ -22,6 +23,8 @@ SITES = len(AWKWARD) + 1
 ids = st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=5).filter(str.strip)
 amounts = st.floats(0, 1e12) | st.sampled_from([0.1 + 0.2, 1.234, 100.125, 1234, 5e-324])
 positives = amounts.filter(bool)
+hours = st.floats(0, 200) | st.sampled_from([0, 8.25, 8.3, 8.31, 6 + 1 / 3, 24, 30])
+spans = st.lists(hours, min_size=2, max_size=2).map(sorted)
 
 
 @st.composite
@@ -41,12 +44,19 @@ def instances(draw):
     def record(name, required, **optional):
         return {"id": name, **draw(st.fixed_dictionaries(required, optional=optional))}
 
+    fleet = draw(names)
     customers = [
         record(
             name,
             position | {"demand": by_product(series)},
             **dict.fromkeys(["initial_stock", "safety_stock", "holding_cost"], by_product(amounts)),
-            **dict.fromkeys(["storage", "service_hours"], amounts),
+            **dict.fromkeys(["storage", "service_hours", "min_delivery"], amounts),
+            **dict.fromkeys(["tanks", "closing_stock", "shortage_cost"], by_product(amounts)),
+            window=spans,
+            priority=st.floats(0.01, 100),
+            vehicles=st.lists(st.sampled_from(fleet), unique=True),
+            history=by_product(st.lists(st.none() | amounts, max_size=3)),
+            details=st.dictionaries(ids, ids, max_size=2),
             **dict.fromkeys(["closed", "must_visit"], days),
         )
         for name in draw(names)
@@ -61,8 +71,11 @@ def instances(draw):
             unavailable=days,
             max_hours=positives,
             **dict.fromkeys(["cost_per_distance", "co2_per_distance"], amounts),
+            shift=spans,
+            shift_cost=amounts | series,
+            compartments=st.lists(positives, max_size=3),
         )
-        for name in draw(names)
+        for name in fleet
     ]
     sites = range(len(customers) + 1)
     matrix = [[draw(amounts) for _ in sites] for _ in sites] if distance == "matrix" else None
@@ -111,8 +124,26 @@ def test_the_cases_survive(path):
     assert_survives(read_instance(path))
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_stock_and_fleet_rules_survive(seed):
+    assert_survives(with_random_rules(seed, share=0.7))
+
+
+def test_a_workbook_has_no_table_or_column_for_rules_that_are_not_used():
+    def outline(book):
+        return {s.title: (s.max_row, next(s.values)) for s in load_workbook(book)}
+
+    written = io.BytesIO(WRITERS[".xlsx"](case("mixed-rules-6")))
+    assert outline(written) == outline(ROOT / "tests/data/tables-v1.xlsx")
+
+
 def test_a_folder_keeps_nothing_of_an_earlier_instance(tmp_path):
-    for instance in (case("one-way-distances"), random_instance(1), case("latitude-longitude")):
+    for instance in (
+        with_random_rules(0, share=1),
+        case("one-way-distances"),
+        random_instance(1),
+        case("latitude-longitude"),
+    ):
         write_csv_folder(tmp_path, instance)
         assert read_with_notes([tmp_path], NO_ANSWERS) == (instance, [])
 

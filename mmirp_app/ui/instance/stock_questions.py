@@ -1,0 +1,58 @@
+"""What Import and Edit ask about stock: the end of the plan, a reserve and a least delivery."""
+
+from typing import Any
+
+import streamlit as st
+
+from mmirp_core.formats.answers import AS_AT_START, Answers
+from mmirp_core.model.limits import LARGEST_NUMBER
+
+_ENDINGS = {
+    "cover": "Some periods of cover",
+    AS_AT_START: "As much as at the start",
+    "nothing": "Nothing",
+}
+
+
+def stock_questions(proposed: Answers | None, token: str) -> Answers:
+    """With no proposal the boxes start empty, and one left so changes nothing."""
+
+    def number(label: str, value: Any, hint: str) -> float | None:
+        return st.number_input(
+            label,
+            0.0,
+            float(LARGEST_NUMBER),
+            None if value is None else float(value),
+            step=1.0,
+            format="%g",
+            help=hint,
+            placeholder="None" if proposed else "As it is",
+            key=f"{label}_{value}_{token}",
+            persist_state="session",
+            width=200,
+        )
+
+    usual = proposed or Answers()
+    first = None if proposed is None else 0 if usual.closing_cover else 2
+    with st.container(horizontal=True):
+        ending = st.selectbox(
+            "What must be left at the end",
+            _ENDINGS,
+            first,
+            format_func=_ENDINGS.__getitem__,
+            help="With nothing, the cheapest plan ends with empty tanks. No site is asked for "
+            "more than its tank allows.",
+            placeholder="As it is",
+            key=f"ending_{first}_{token}",
+            persist_state="session",
+            width=240,
+        )
+        cover: float | str | None = 0 if ending == "nothing" else ending
+        if ending == "cover":
+            hint = "Stock for so many periods of each site's mean demand."
+            cover = number("Periods of cover", usual.closing_cover or 1, hint)
+        hint = "Stock never falls below so many periods of mean demand."
+        reserve = number("Reserve (periods)", usual.reserve, hint)
+        hint = "No visit brings less, in the units of the vehicles' capacity."
+        least = number("Least delivery", usual.min_delivery, hint)
+    return Answers(closing_cover=cover, reserve=reserve, min_delivery=least)

@@ -1,0 +1,176 @@
+"""Columns whose meaning shows only in their cells, or beside the other columns and tables."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mmirp_core.formats.spreadsheets import clocks, lists, meanings, vocabulary
+from mmirp_core.formats.spreadsheets.grid import Table, text_of
+from mmirp_core.formats.spreadsheets.headings import holds_numbers, near_miss, sample
+from mmirp_core.formats.spreadsheets.layout import DETAILS, IGNORE, SERIES, SPANS, folded, words
+from mmirp_core.formats.spreadsheets.units import tokens, wording
+
+
+def reconsidered(table: Table) -> Table:
+    """Our own headings, and the user's choices, stay as they are."""
+    if table.role not in ("customers", "demand", "stock", "vehicles"):
+        return table
+    fields = list(table.fields)
+    _hours(table, fields)
+    if table.role == "vehicles":
+        _fleet(table, fields)
+    else:
+        if not _has_our_headings(table):
+            _false_friends(table, fields)
+        _tanks(table, fields)
+    if table.role == "customers":
+        _access(table, fields)
+        _for_people(replace(table, fields=tuple(fields)), fields)
+    return _with(table, fields)
+
+
+def with_volumes(tables: Sequence[Table]) -> list[Table]:
+    """Where products have volumes, "Payload (kg)" and "Load space (m3)" are two limits."""
+    if not any(table.role == "products" and "volume" in table.fields for table in tables):
+        return list(tables)
+    return [_two_limits(table) if table.role == "vehicles" else table for table in tables]
+
+
+def _with(table: Table, fields: list[str]) -> Table:
+    stated = {table.fields[column] for column in table.chosen} - {DETAILS}
+    kept = (
+        old if column in table.chosen or new in stated - {IGNORE} else new
+        for column, (old, new) in enumerate(zip(table.fields, fields, strict=True))
+    )
+    return replace(table, fields=tuple(kept))
+
+
+def _has_our_headings(table: Table) -> bool:
+    pairs = zip(table.headings, table.fields, strict=True)
+    return all(f in (IGNORE, SERIES, DETAILS) or folded(h) == folded(f) for h, f in pairs)
+
+
+def _says(heading: str, pattern: str) -> bool:
+    return bool(re.search(pattern, " ".join(words(heading))))
+
+
+def _hours(table: Table, fields: list[str]) -> None:
+    """A "Shift" of 9 is its length, and one of 06:00-15:00 its times."""
+    if not (span := SPANS.get(table.role)):
+        return
+    for column, heading in enumerate(table.headings):
+        cells = [cell for cell in sample(table, column) if not clocks.is_always(cell)]
+        field, said = fields[column], set(words(heading))
+        if not cells or field in ("id", SERIES, DETAILS):
+            continue
+        if any(map(clocks.spans, cells)):
+            timed = field in (IGNORE, "max_hours", "vehicles") and _says(heading, vocabulary.TIMES)
+            if timed and span not in fields and not _says(heading, vocabulary.PAUSES):
+                fields[column] = span
+        elif field == "shift":
+            fields[column] = IGNORE if "max_hours" in fields else "max_hours"
+        elif field == IGNORE or all(map(clocks.is_clock, cells)):
+            hours = [clocks.hour_of(cell) for cell in cells]
+            rest = said - vocabulary.STARTS - vocabulary.ENDS - vocabulary.AROUND_TIMES
+            if not rest and all(hour is not None and hour <= 48 for hour in hours):
+                ends = said & vocabulary.ENDS
+                side = f"{span}_to" if ends else f"{span}_from"
+                if (ends or said & vocabulary.STARTS) and side not in fields:
+                    fields[column] = side
+
+
+def _fleet(table: Table, fields: list[str]) -> None:
+    for column, heading in enumerate(table.headings):
+        cells = sample(table, column)
+        if fields[column] == "capacity" and any(len(lists.sizes(cell)) > 1 for cell in cells):
+            fields[column] = "capacity" if "compartments" in fields else "compartments"
+        elif fields[column] == IGNORE and _says(heading, vocabulary.COMPARTMENTS):
+            if any(len(lists.sizes(cell)) > 1 for cell in cells):  # sizes outrank their number
+                fields[:] = [IGNORE if field == "compartments" else field for field in fields]
+                fields[column] = "compartments"
+            elif _says(heading, r"\d") and holds_numbers(table, column):
+                fields[column] = "compartment"
+        elif fields[column] == IGNORE and _says(heading, vocabulary.TYPES):
+            named = cells and not holds_numbers(table, column)
+            fields[column] = "vehicle_type" if named and "vehicle_type" not in fields else IGNORE
+    if "compartment" in fields and "compartments" in fields:
+        fields[fields.index("compartments")] = IGNORE
+    for needed, stand_in in (("id", "vehicle_type"), ("capacity", "volume_capacity")):
+        if needed not in fields and stand_in in fields:
+            fields[fields.index(stand_in)] = needed
+
+
+def _two_limits(table: Table) -> Table:
+    limits = {
+        unit.measure: column
+        for column, heading in enumerate(table.headings)
+        if (meanings.match("vehicles", heading) or (0, ""))[1] in ("capacity", "volume_capacity")
+        for unit in wording(heading).units
+    }
+    fields = list(table.fields)
+    if {"mass", "volume"} <= limits.keys():
+        fields = [IGNORE if field in ("capacity", "volume_capacity") else field for field in fields]
+        fields[limits["mass"]], fields[limits["volume"]] = "capacity", "volume_capacity"
+    return _with(table, fields)
+
+
+def _false_friends(table: Table, fields: list[str]) -> None:
+    """Priority 1 may be the highest, Tanks their number, and Closing stock last night's."""
+    for column, field in enumerate(fields):
+        if (
+            field in ("priority", "history")
+            or (field == "tanks" and "storage" in fields)
+            or (field == "closing_stock" and "initial_stock" not in fields)
+        ):
+            fields[column] = IGNORE
+
+
+def _tanks(table: Table, fields: list[str]) -> None:
+    """With a row for each tank, its size is that product's room, and not the whole site's."""
+    if "storage" not in fields or "tanks" in fields:
+        return
+    column, product = fields.index("storage"), table.column("product")
+    sizes: dict[object, list[object]] = {}
+    for row in table.rows:
+        sizes.setdefault(row.at(table.key_column), []).append(row.at(column))
+    heading = table.headings[column]
+    about = {*tokens(" ".join([table.sheet.title, *table.headings][:8])), *tokens(heading)}
+    of_tanks = (
+        folded(heading) != "storage" and {w.removesuffix("s") for w in about} & vocabulary.TANKS
+    )
+    filled = [[size for size in each if size is not None] for each in sizes.values()]
+    if product is None:
+        places = [table.key_column, *map(table.column, ("lat", "lon", "x", "y", "position"))]
+        sites = {tuple(row.at(c) for c in places) for row in table.rows}
+        several = len(sites) < len(table.rows) and len(table.columns("demand")) < 2
+        each_its_own = of_tanks and several and "period" not in fields
+    else:
+        shared = "total" in wording(heading).ideas or folded(heading).startswith("site")
+        differ = any(len(set(each)) > 1 for each in filled)
+        each_its_own = differ or (of_tanks and not shared)
+    if each_its_own:
+        fields[column] = "tanks"
+
+
+def _access(table: Table, fields: list[str]) -> None:
+    for column, heading in enumerate(table.headings):
+        free = fields[column] == IGNORE and "vehicles" not in fields and "period" not in fields
+        past = wording(heading).ideas & {"past", "code", "other"}
+        if free and not past and _says(heading, vocabulary.ACCESS) and sample(table, column):
+            fields[column] = IGNORE if holds_numbers(table, column) else "vehicles"
+
+
+def _for_people(table: Table, fields: list[str]) -> None:
+    for column in table.columns(IGNORE):
+        heading, cells = table.headings[column], sample(table, column)
+        if not heading or not cells or column in table.sheet.hidden_columns:
+            continue
+        if holds_numbers(table, column):
+            said = wording(heading).ideas
+            wanted = bool(said) and said <= {"code", "other", "tank"} and said != {"tank"}
+        else:  # the date or the number of each order says nothing of the customer
+            wanted = "period" not in fields or len({*map(text_of, cells)}) <= len(
+                {row.at(table.key_column) for row in table.rows}
+            )
+        if wanted and not near_miss(table, column):
+            fields[column] = DETAILS
