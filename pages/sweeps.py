@@ -28,7 +28,7 @@ with st.expander("Your own sweep", key=f"own_sweep_{sweep_id}"):
 if sweep_id is None:
     st.info(
         "Press a question above. A sweep solves the instance at each value of a parameter, and "
-        "marks where no plan exists."
+        "shows the least shortage where no plan exists."
     )
 else:
     sweep_views.show_sweep(view, sweep_id)

@@ -15,12 +15,18 @@ from mmirp_core.model.arrays import Flags, Floats
 _DIVERGING = [[0, "#4D9CC9"], [0.5, "#ECECF0"], [1, "#E28E4D"]]  # LESS and MORE, lighter
 
 
-def waterfall_figure(before: Figures, after: Figures, names: tuple[str, str]) -> go.Figure:
-    """The axis is cut, as the steps are often a hundredth of the totals."""
-    changes = cost_changes(after, before)
-    levels = before.total + np.cumsum([0, *changes.values()])
+def waterfall_range(before: Figures, others: Sequence[Figures]) -> tuple[float, float]:
+    """One axis for waterfalls side by side. It is cut, as steps are often tiny beside totals."""
+    steps = (np.cumsum([0, *cost_changes(after, before).values()]) for after in others)
+    levels = before.total + np.concatenate(list(steps))
     margin = max(float(np.ptp(levels)), 0.002 * before.total, 1e-6)
-    floor = max(levels.min() - 0.6 * margin, 0)
+    return max(levels.min() - 0.6 * margin, 0), levels.max() + 0.25 * margin
+
+
+def waterfall_figure(
+    before: Figures, after: Figures, names: tuple[str, str], axis: tuple[float, float]
+) -> go.Figure:
+    changes = cost_changes(after, before)
     labels = [plain(shortened(name, 18)) for name in (names[0], *changes, names[1])]
     bars = go.Waterfall(
         y=[before.total, *changes.values(), after.total],
@@ -40,8 +46,8 @@ def waterfall_figure(before: Figures, after: Figures, names: tuple[str, str]) ->
         height=300,
         xaxis={"tickvals": list(range(len(labels))), "ticktext": labels},
         yaxis={
-            "title": "Cost (the axis is cut)" if floor else "Cost",
-            "range": [floor, levels.max() + 0.25 * margin],
+            "title": "Cost (the axis is cut)" if axis[0] else "Cost",
+            "range": list(axis),
         },
     )
 

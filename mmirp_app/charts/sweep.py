@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mmirp_app.charts.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
-from mmirp_app.present.comparison import MEASURES, STATUSES
+from mmirp_app.present.comparison import MEASURES, STATUSES, shortfall_text
 from mmirp_app.present.labels import quantity
 from mmirp_core.analysis.outcome import Outcome, Status
 from mmirp_core.analysis.sweeps.design import Axis, Place
@@ -100,12 +100,26 @@ def _marks(
         go.Scatter(
             x=[at[place][0] for place in places],
             y=[at[place][1] for place in places],
-            mode="markers",
+            mode="markers+text" if len(outcomes) <= MOST_WRITTEN**2 / 2 else "markers",
+            text=[_shortage(outcomes[place]) for place in places],
+            textposition="top center",
             name=STATUSES[status],
             marker={"symbol": symbol, "color": colour, "size": 13},
-            hovertext=[f"{plain(outcomes[place].name)}<br>{STATUSES[status]}" for place in places],
+            hovertext=[_hover(outcomes[place]) for place in places],
             hoverinfo="text",
         )
         for status, (symbol, colour) in _NO_PLAN.items()
         if (places := [place for place, outcome in outcomes.items() if outcome.status == status])
     ]
+
+
+def _shortage(outcome: Outcome) -> str:
+    if outcome.shortfall is None:
+        return ""
+    return f"{quantity(outcome.shortfall.unmet)} short" if outcome.shortfall.short else "none short"
+
+
+def _hover(outcome: Outcome) -> str:
+    lines = [outcome.name, STATUSES[outcome.status]]
+    lines += [shortfall_text(outcome.shortfall)] if outcome.shortfall else []
+    return "<br>".join(map(plain, lines))

@@ -14,6 +14,7 @@ from mmirp_app.present import risk_tables
 from mmirp_app.present.risk_tables import percent
 from mmirp_core import InputError, Instance, evaluate, write_instance
 from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.outcome import money_of
 from mmirp_core.analysis.pricing import Searcher
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection, check_level, meaning, protect
@@ -143,7 +144,7 @@ def _say_exposure(instance: Instance, exposure: Exposure) -> None:
 
 def _say_protection(instance: Instance, protection: Protection) -> None:
     plans, before, after = protection.plans, protection.before, protection.after
-    free, cost = (evaluate(instance, each).cost.total for each in (plans.free, plans.ruled))
+    free, cost = (money_of(instance, each) for each in (plans.free, plans.ruled))
     say(f"\n{meaning(protection.level)}")
     if protection.misses:
         say(listing(protection.verdict()[:-1], risk_tables.miss_lines(instance, protection)))

@@ -14,6 +14,7 @@ from mmirp_app.present import comparison, sweeps
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import InputError, Instance, Plan, evaluate, write_instance, write_plan
 from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.analysis.outcome import relaxed_for
 from mmirp_core.analysis.scenarios.changes import KINDS
 from mmirp_core.analysis.scenarios.runner import ScenarioRunner
 from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
@@ -99,8 +100,13 @@ def scenarios(
             write_instance(plans / f"{stem}.json", case.variant.instance)
             if case.plan:
                 write_plan(plans / f"{stem}-plan.json", case.variant.instance, case.plan)
+            elif case.short_plan and (
+                relaxed := relaxed_for(case.variant.instance, case.short_plan)
+            ):
+                write_instance(plans / f"{stem}-short.json", relaxed)
+                write_plan(plans / f"{stem}-short-plan.json", relaxed, case.short_plan)
         say(f"Wrote the instances and plans to {plans}")
-    if runner.lacking():
+    if runner.lacking() or runner.lacking_shortage():
         complain("It was stopped before every search had run.")
         raise typer.Exit(UNFINISHED)
 
@@ -189,7 +195,11 @@ def _check_table_destination(out: Path | None, *inputs: Path | None) -> None:
 
 def _report(table: Rows, lines: Sequence[str], out: Path | None) -> None:
     """The terminal gets the columns that fit it, and the file gets all."""
-    wide = {"Cause", *(comparison.MEASURES[name] for name in ("vehicles", "load", "stock"))}
+    wide = {
+        "Cause",
+        *(comparison.MEASURES[name] for name in ("vehicles", "load", "stock", "closing")),
+    }
+    wide.add(comparison.SHORT_COLUMNS[1])
     say(f"\n{markdown_table(filled_columns(table, but=wide))}\n")
     say("\n".join(lines))
     if out:

@@ -7,12 +7,14 @@ from mmirp_core.analysis.outcome import (
     Difference,
     Figures,
     Outcome,
+    Shortfall,
     Status,
     Verdict,
     difference,
 )
 from mmirp_core.formats.exports.rows import Rows, rows_of
 from mmirp_core.formats.sheets import workbook_bytes
+from mmirp_core.model.limits import TOLERANCE
 
 STATUSES: dict[Status, str] = {
     "plan": "Valid plan",
@@ -22,11 +24,17 @@ STATUSES: dict[Status, str] = {
 }
 VERDICTS: dict[Verdict, str] = {
     "same": "Same cost",
-    "real": "Beyond the spread",
-    "inconclusive": "Inconclusive",
-    "untested": "Spread unknown",
+    "real": "Settled",
+    "inconclusive": "Provisional: too close to call",
+    "untested": "Provisional",
 }
-COST_PARTS = {"fixed": "Fleet", "transport": "Transport", "holding": "Holding", "co2_cost": "CO₂"}
+COST_PARTS = {
+    "fixed": "Fleet",
+    "transport": "Transport",
+    "holding": "Holding",
+    "shortage": "Shortage",
+    "co2_cost": "CO₂",
+}
 MEASURES = {
     "total": "Total cost",
     **{name: f"{label} cost" for name, label in COST_PARTS.items()},
@@ -36,20 +44,25 @@ MEASURES = {
     "vehicles": "Most vehicles in a period",
     "load": "Load (% of capacity)",
     "stock": "Mean stock (weight)",
+    "closing": "Closing stock (weight)",
+    "unmet": "Demand not met (weight)",
 }
+_WHERE_ANY = "shortage", "co2_cost", "co2", "unmet"
+SHORT_COLUMNS = "Least shortage (weight)", "Who runs short"
+MOST_NAMED = 3
 ONE_SEED = (
-    "With fewer than two seeds the spread is unknown, so a small difference may be the search's "
-    "luck."
+    "Each case was searched once, so the differences are provisional: a small one may be the "
+    "search's luck."
 )
 
 
 def measures_of(outcomes: Sequence[Outcome]) -> dict[str, str]:
-    """Without CO₂ where there is none."""
+    """Without CO₂ and shortage where there is none."""
     known = [outcome.figures for outcome in outcomes if outcome.figures]
     return {
         name: label
         for name, label in MEASURES.items()
-        if not name.startswith("co2") or any(getattr(figures, name) for figures in known)
+        if name not in _WHERE_ANY or any(getattr(figures, name) for figures in known)
     }
 
 
@@ -57,7 +70,7 @@ def cost_changes(figures: Figures, reference: Figures) -> dict[str, float]:
     return {
         label: round(getattr(figures, name) - getattr(reference, name), 9) + 0.0
         for name, label in COST_PARTS.items()
-        if name != "co2_cost" or figures.co2_cost or reference.co2_cost
+        if name not in _WHERE_ANY or getattr(figures, name) or getattr(reference, name)
     }
 
 
@@ -72,12 +85,16 @@ def change_text(found: Difference) -> str:
 
 def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, heading: str) -> Rows:
     measures, table = measures_of(outcomes), []
+    any_short = any(outcome.shortfall for outcome in outcomes)
     for outcome in outcomes:
         found = difference(outcome, reference) if reference and outcome is not reference else None
         figures = {
             label: getattr(outcome.figures, name) if outcome.figures else None
             for name, label in measures.items()
         }
+        shortage: dict[str, object] = dict.fromkeys(SHORT_COLUMNS if any_short else ())
+        if short := outcome.shortfall:
+            shortage = dict(zip(SHORT_COLUMNS, (short.unmet, ", ".join(short.short)), strict=True))
         table.append(
             {
                 heading: outcome.name,
@@ -86,12 +103,32 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
                 "Change": found.amount if found else None,
                 "Change (%)": found.percent if found else None,
                 "Spread": outcome.spread,
-                "Verdict": VERDICTS[found.verdict] if found else "",
+                "Verdict": VERDICTS[found.verdict] if found and not outcome.final else "",
                 **figures,
+                **shortage,
                 "Cause": " ".join(outcome.causes),
             }
         )
     return rows_of(table)
+
+
+def shortfall_text(found: Shortfall) -> str:
+    if found.short:
+        lost = f"{quantity(found.unmet)} of demand (weight) is not met"
+        return f"At best {lost}, at {_some(found.short)}."
+    if found.low:
+        return f"Nobody need run out, but stock falls too low at {_some(found.low)}."
+    return "Nobody need run out, but a rule on visits or least deliveries has to give way."
+
+
+def reasons(outcome: Outcome) -> list[str]:
+    """For a case with no plan: its least shortage, then the causes."""
+    return [*map(shortfall_text, filter(None, [outcome.shortfall])), *outcome.causes]
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
+    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def sentence(outcome: Outcome, reference: Outcome) -> str:
@@ -99,20 +136,38 @@ def sentence(outcome: Outcome, reference: Outcome) -> str:
     name, other = f"“{outcome.name}”", f"“{reference.name}”"
     new, old, found = outcome.figures, reference.figures, difference(outcome, reference)
     if new is None:
-        return " ".join([f"{name}: {STATUSES[outcome.status].lower()}.", *outcome.causes[:1]])
+        short = [shortfall_text(outcome.shortfall)] if outcome.shortfall else []
+        return " ".join(
+            [f"{name}: {STATUSES[outcome.status].lower()}.", *outcome.causes[:1], *short]
+        )
     if old is None or found is None:
         return f"{name} costs {money(new.total)}, and {other} has no plan to compare it with."
     if found.verdict == "same":
-        return f"{name} costs the same as {other}.{_co2_trade(new, old)}"
+        return f"{name} costs the same as {other}.{hidden_costs(new, old)}{_co2_trade(new, old)}"
     share = "" if found.percent is None else f" ({abs(found.percent):.1f}%)"
     text = f"{name} costs {money(abs(found.amount))}{share} {_way(found.amount)} than {other}"
     if found.verdict == "inconclusive":
-        return f"{text}, which is inconclusive: the seeds differ by {money(found.spread or 0)}."
+        doubt = f"repeated searches differ by {money(found.spread or 0)}"
+        return f"{text}, which is too close to call: {doubt}.{hidden_costs(new, old)}"
     part, most = max(cost_changes(new, old).items(), key=lambda item: abs(item[1]))
     text += f": {part if part == 'CO₂' else part.lower()} cost changed most ({signed(most)})"
     if trips := round(new.trips - old.trips):
         text += f", with {counted(abs(trips), 'trip')} {'more' if trips > 0 else 'fewer'}"
-    return f"{text}.{_co2_trade(new, old)}"
+    text += f".{hidden_costs(new, old)}{_co2_trade(new, old)}"
+    return text + " This is provisional." * found.provisional
+
+
+def hidden_costs(new: Figures, old: Figures) -> str:
+    """What the cheaper plan takes from stock, and any change in demand not met."""
+    text, lower = "", min(old.closing - new.closing, new.run_down - old.run_down)
+    if new.total < old.total and lower > 0.01 * old.closing + TOLERANCE:
+        text = (
+            f" Part of the saving is only stock run down: it ends with {quantity(lower)} less "
+            "(weight), which a later plan must bring."
+        )
+    if abs(more := new.unmet - old.unmet) > TOLERANCE:
+        text += f" It leaves {quantity(abs(more))} {_way(more)} demand (weight) unmet."
+    return text
 
 
 def co2_cut(new: Figures, old: Figures) -> str:

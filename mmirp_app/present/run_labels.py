@@ -1,4 +1,4 @@
-"""Names that tell runs of the genetic methods apart."""
+"""Names that tell runs apart."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -12,13 +12,16 @@ _RULES = {"off": "fixed rates", "operator": "adaptive rates", "paper": "the pape
 def run_label(run: Run) -> str:
     """The method, its rate rule, the seed and any parameter that is not the method's default."""
     method, params = METHODS[run.settings["method"]], run.settings["params"]
+    name = f"{run.name}: " * bool(run.name)
+    if run.outcome.kept or not method.genetic:
+        return name + ("Kept plan" if run.outcome.kept else method.label)
     changed = [
         f"{PARAMETERS[name].label.lower()} {params[name]:g}"
         for name, usual in asdict(method.defaults).items()
         if name != "adaptation" and params[name] != usual
     ]
     parts = [method.label, _RULES[params["adaptation"]], *changed, f"seed {run.settings['seed']}"]
-    return f"{run.name}: " * bool(run.name) + ", ".join(parts)
+    return name + ", ".join(parts)
 
 
 def distinct_labels(runs: Sequence[Run]) -> dict[str, str]:

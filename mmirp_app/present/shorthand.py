@@ -1,11 +1,13 @@
 """Changes and sweeps in one line: `demand=+20% products=A periods=1,2; fleet=-1`."""
 
+import csv
 import math
 import shlex
 from typing import Any
 
 from mmirp_core import InputError
 from mmirp_core.analysis.scenarios.changes import FILTERS, KINDS, Change, Mode
+from mmirp_core.analysis.scenarios.places import COORDINATES
 from mmirp_core.analysis.scenarios.scenario import Scenario
 from mmirp_core.analysis.sweeps.design import Axis, Value, make_axis, steps
 from mmirp_core.model.errors import faults_of
@@ -24,6 +26,9 @@ def parse_axis(text: str) -> Axis:
             raise InputError("expected NAME=VALUES, such as fleet=2,3,4 or demand=-20:40:10%")
         name, _, listed = clauses[0][0].partition("=")
         values: list[Value]
+        if name in KINDS and KINDS[name].named:
+            names = next(csv.reader([listed]), [])
+            return make_axis(name, names, only=_fields(name, clauses[0][1:]))
         if ":" in listed:
             ends = [_number(part) for part in listed.split(":")]
             if len(ends) > 3:
@@ -33,7 +38,7 @@ def parse_axis(text: str) -> Axis:
             values = list(listed.split(","))
         else:
             values = [_number(part) for part in listed.split(",")]
-        return make_axis(name, values, _mode(name, listed), _fields(clauses[0][1:]))
+        return make_axis(name, values, _mode(name, listed), _fields(name, clauses[0][1:]))
 
 
 def _clauses(text: str) -> list[list[str]]:
@@ -53,8 +58,12 @@ def _clauses(text: str) -> list[list[str]]:
 
 def _change(words: list[str]) -> Change:
     name, _, value = words[0].partition("=")
-    amount = {_mode(name, value): _number(value)} if value else {}
-    return Change.from_dict({**_fields(words[1:]), "change": name, **amount})
+    fields = _fields(name, words[1:])
+    if value and name in KINDS and KINDS[name].named:
+        fields[KINDS[name].named] = value
+    elif value:
+        fields[_mode(name, value)] = _number(value)
+    return Change.from_dict(fields | {"change": name})
 
 
 def _mode(name: str, text: str) -> Mode:
@@ -77,7 +86,7 @@ def _number(text: str) -> float:
     return number
 
 
-def _fields(words: list[str]) -> dict[str, Any]:
+def _fields(change: str, words: list[str]) -> dict[str, Any]:
     """A name may hold commas, so several are given by repeating the field."""
     fields: dict[str, Any] = {}
     for word in words:
@@ -88,7 +97,9 @@ def _fields(words: list[str]) -> dict[str, Any]:
             fields.setdefault(name, []).extend(map(_number, value.split(",")))
         elif name in FILTERS:
             fields.setdefault(name, []).append(value)
-        elif name in ("id", "x", "y", "lat", "lon"):
+        elif name in COORDINATES and change != "add_customer":
+            fields.setdefault("position", {})[name] = _number(value)
+        elif name in ("id", *COORDINATES):
             fields.setdefault("customer", {})[name] = value if name == "id" else _number(value)
         else:
             fields[name] = value

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from mmirp_app.present.comparison import ONE_SEED, co2_cut, outcome_table
+from mmirp_app.present.comparison import (
+    ONE_SEED,
+    co2_cut,
+    hidden_costs,
+    outcome_table,
+    shortfall_text,
+)
 from mmirp_app.present.labels import counted, money
 from mmirp_core import Instance
 from mmirp_core.analysis.outcome import Outcome, difference
@@ -14,9 +20,13 @@ from mmirp_core.solvers.settings import METHODS
 CO2_QUESTION = "What does cutting CO₂ cost?"
 
 
+def working_vehicles(instance: Instance) -> int:
+    return int(instance.arrays.available.any(axis=1).sum())
+
+
 def common_sweeps(instance: Instance) -> dict[str, tuple[Axis, ...]]:
     """By question. With no axes, the instance lacks what the question needs."""
-    fleet = len(instance.vehicles)
+    fleet, rules = working_vehicles(instance), instance.rules
     sizes = np.linspace(1, fleet + 1, min(fleet + 1, 10)).round().tolist()
     trucks = make_axis("fleet", sizes)
     demand = make_axis("demand", steps(-20, 60, 20), "percent")
@@ -24,11 +34,35 @@ def common_sweeps(instance: Instance) -> dict[str, tuple[Axis, ...]]:
     # At this price, CO₂ costs as much as the distance does.
     parity = (float(instance.arrays.cost_per_distance.sum()) or 1) / (rate or 1)
     prices = [float(f"{parity * times:.1g}") for times in (0, 0.3, 1, 3, 10, 30)]
+    where_they_apply = [
+        ("Do more trips help?", make_axis("max_trips", [0, 1, 2], "by"), "max_trips" in rules),
+        (
+            "Do longer shifts help?",
+            make_axis("shift_hours", steps(0, 3, 1), "by"),
+            rules & {"max_hours", "shift"},
+        ),
+        (
+            "Do wider windows help?",
+            make_axis("window_hours", steps(0, 6, 2), "by"),
+            "window" in rules,
+        ),
+        (
+            "Do larger tanks help?",
+            make_axis("tanks", steps(0, 100, 25), "percent"),
+            "tanks" in rules,
+        ),
+        (
+            "Which depot could close?",
+            make_axis("close_depot", [d.id for d in instance.all_depots]),
+            instance.depots,
+        ),
+    ]
     return {
         "How many trucks do I need?": (trucks,),
         "What if demand grows?": (demand,),
         "Trucks against demand": (trucks, demand),
         CO2_QUESTION: (make_axis("co2_price", prices),) if rate else (),
+        **{question: (axis,) for question, axis, fits in where_they_apply if fits},
     }
 
 
@@ -65,7 +99,7 @@ def sweep_table(sweep: Sweep) -> Rows:
 def findings(sweep: Sweep) -> list[str]:
     outcomes, design = sweep.outcomes(), sweep.design
     if (best := _cheapest(outcomes)) is None:
-        return ["No point has a plan."] if sweep.finished else []
+        return ["No point has a plan.", *_nearest_miss(outcomes)] if sweep.finished else []
     lines = []
     only = design.axes[0].parameter if len(design.axes) == 1 else ""
     if only == "fleet":
@@ -75,6 +109,12 @@ def findings(sweep: Sweep) -> list[str]:
     else:
         lines.append(_about_cheapest(outcomes[best], list(outcomes.values())))
     return lines + [ONE_SEED] * (design.effort.seeds == 1)
+
+
+def _nearest_miss(outcomes: dict[Place, Outcome]) -> list[str]:
+    short = [(o.name, o.shortfall) for o in outcomes.values() if o.shortfall]
+    short.sort(key=lambda pair: pair[1].unmet)
+    return [f"The nearest is {name}. {shortfall_text(found)}" for name, found in short[:1]]
 
 
 def _cheapest(outcomes: dict[Place, Outcome]) -> Place | None:
@@ -89,9 +129,10 @@ def _about_cheapest(best: Outcome, outcomes: list[Outcome]) -> str:
     if same := verdicts.count("same"):
         text += f" That is also the cost of {counted(same, 'other point')}."
     if close := verdicts.count("inconclusive"):
-        text += (
-            f" Its lead over {counted(close, 'point')} is within the seeds' spread: inconclusive."
-        )
+        text += f" Its lead over {counted(close, 'point')} is too close to call."
+    dearer = [o.figures for o in outcomes if o.figures and o.figures.total > best.figures.total]
+    if dearer and (hidden := hidden_costs(best.figures, min(dearer))):
+        text += f" Against the next cheapest:{hidden}"
     return text
 
 
@@ -104,7 +145,10 @@ def _fewest_vehicles(outcomes: list[Outcome]) -> str:
         "infeasible": "no plan exists",
         "not_found": "none was found, though one may exist",
     }.get(outcomes[first - 1].status, "the search is still to come")
-    return f"{text} At {outcomes[first - 1].name}, {below}."
+    short = outcomes[first - 1].shortfall
+    return f"{text} At {outcomes[first - 1].name}, {below}." + (
+        f" {shortfall_text(short)}" if short else ""
+    )
 
 
 def _deepest_cut(outcomes: list[Outcome]) -> str:

@@ -9,6 +9,7 @@ from mmirp_core.model import schema
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 
 DEFAULT_SECONDS, MOST_SEEDS = 4.0, 10
+SHORTAGE = 0  # in place of a seed: a case's one search for the least shortage
 
 
 @with_config(NO_EXTRAS)

@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from mmirp_core.analysis.outcome import if_valid
 from mmirp_core.analysis.transplant import transplants
-from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 
@@ -49,9 +49,9 @@ class PlanPool:
 
     def offer_unchanged(self, key: str, plan: Plan) -> bool:
         """Whether the plan is valid for the case just as it is."""
-        if (evaluation := evaluate(self._instances[key], plan)).valid:
+        if evaluation := if_valid(self._instances[key], plan):
             self.keep(key, CostedPlan(plan, evaluation.cost.total))
-        return evaluation.valid
+        return evaluation is not None
 
     def keep(self, key: str, held: CostedPlan) -> None:
         if held.cost < self.cost(key) - self._least_gain:

@@ -1,26 +1,32 @@
 """One instance's plan, tried on another without a search."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.plan import Plan
+from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.rules import rule_set
 from mmirp_core.model.trips import Trip, measure_shifts
 from mmirp_core.model.violations import shift_violations
-from mmirp_core.solvers.plans import assemble_plan
+from mmirp_core.solvers.plans import assemble_plan, completed
 
-_OF_VEHICLES = {"capacity", "unavailable", "max_hours", "one_trip"}
+# What another vehicle, perhaps from another depot, may mend.
+_OF_VEHICLES = rule_set(
+    "capacity volume_capacity compartments unavailable one_trip max_trips max_hours shift "
+    "reload_hours window vehicles missing_roads"
+)
 
 
 def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:
     """Valid plans with their costs: the plan itself, and its routes with the least quantities.
 
     The instances have the same products and periods. Calls on missing customers are left out, and
-    trips change vehicles where they must, or where that is cheaper.
+    trips change vehicles where they must, or where that is cheaper. Departures and compartments
+    are worked out again unless the plan is valid as it is.
     """
     known = instance.arrays.customer_index
     routes = [
@@ -33,6 +39,8 @@ def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:
     kept = plan if tuple(routes) == plan.routes else Plan(tuple(routes))
     for candidate in (kept, _refilled(instance, kept)):
         evaluation = evaluate(instance, candidate)
+        if not evaluation.valid and (redone := completed(instance, candidate)) != candidate:
+            candidate, evaluation = redone, evaluate(instance, redone)
         broken = {violation.rule for violation in evaluation.violations}
         if not broken:
             yield candidate, evaluation.cost.total
@@ -56,34 +64,58 @@ def _refilled(instance: Instance, plan: Plan) -> Plan:
     visited = np.zeros(data.closed.shape, dtype=bool)
     for t, _, customers in trips:
         visited[customers, t] = True
-    arrived = data.need.copy()
+    arrived = data.wanted.copy()
     for t in reversed(range(1, instance.periods)):
         arrived[~visited[:, t], t - 1] = arrived[~visited[:, t], t]
     return assemble_plan(instance, trips, np.diff(arrived, axis=1, prepend=0))
 
 
 def _reassigned(instance: Instance, evaluation: Evaluation) -> Plan | None:
-    """The heaviest trip first, each takes the cheapest free vehicle that can make it.
+    """Heaviest first, each shift takes the cheapest vehicle that can make it, or else is split up.
 
     None if that leaves a trip over, or does not improve a valid plan.
     """
-    data, routes, saving = instance.arrays, [], 0.0
-    free = data.available.copy()
-    for trip in sorted(evaluation.trips, key=lambda trip: -trip.load):
-        t = trip.route.period - 1
-        able = np.flatnonzero(free[:, t] & (trip.load <= data.capacity + TOLERANCE))
-        cost = data.fixed_cost[:, t] + trip.distance * data.cost_per_distance
-        by_cost = able[cost[able].argsort(kind="stable")]
-        if (k := next((k for k in by_cost if _can_drive(instance, k, trip)), None)) is None:
+    roster = _Roster(instance)
+    shifts = sorted(evaluation.shifts, key=lambda shift: -max(trip.load for trip in shift.trips))
+    for trips in (shift.trips for shift in shifts):
+        if not (roster.take(trips) or (trips[1:] and all(roster.take([each]) for each in trips))):
             return None
-        free[k, t] = False
-        saving += trip.fixed_cost + trip.transport_cost - cost[k]
-        routes.append(dataclasses.replace(trip.route, vehicle=instance.vehicles[k].id))
-    if evaluation.valid and saving <= TOLERANCE:
+    before = evaluation.cost.fixed + evaluation.cost.transport
+    if evaluation.valid and before - roster.cost <= TOLERANCE:
         return None
-    return Plan(tuple(sorted(routes, key=lambda route: route.period)))
+    return Plan(tuple(route for _, routes in sorted(roster.shifts.items()) for route in routes))
 
 
-def _can_drive(instance: Instance, k: int, trip: Trip) -> bool:
-    route = dataclasses.replace(trip.route, vehicle=instance.vehicles[k].id)
-    return not any(shift_violations(instance, next(measure_shifts(instance, Plan((route,))))))
+class _Roster:
+    """Shifts that keep every rule of their vehicles."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, data = instance, instance.arrays
+        self._trips_left = data.available * data.max_trips[:, None]
+        self.shifts: dict[tuple[int, int], tuple[Route, ...]] = {}  # by period and vehicle
+        self.cost = 0.0
+
+    def take(self, trips: Sequence[Trip]) -> bool:
+        """Give trips of one period, in their order, to the cheapest vehicle that can add them."""
+        data, t = self._instance.arrays, trips[0].route.period - 1
+        able = self._trips_left[:, t] >= len(trips)
+        cost = data.shift_cost[:, t] * (self._trips_left[:, t] == data.max_trips)
+        for trip in trips:
+            sites = np.array([data.customer_index[stop.customer] + 1 for stop in trip.route.stops])
+            far = data.distance[data.home, sites[0]] + data.distance[sites[-1], data.home]
+            far += data.distance[sites[:-1], sites[1:]].sum()
+            able &= np.isfinite(far) & data.allowed[sites - 1].all(axis=0)
+            able &= trip.load <= data.payload + TOLERANCE
+            cost = cost + data.fixed_cost[:, t] + np.where(able, far, 0) * data.cost_per_distance
+        for k in sorted(np.flatnonzero(able).tolist(), key=cost.__getitem__):
+            name, had = self._instance.vehicles[k].id, self.shifts.get((t, k), ())
+            new = tuple(dataclasses.replace(trip.route, vehicle=name) for trip in trips)
+            for routes in (had + new, new + had)[: 1 + bool(had)]:
+                plan = completed(self._instance, Plan(routes))
+                shift = next(measure_shifts(self._instance, plan))
+                if not any(shift_violations(self._instance, shift)):
+                    self.shifts[t, k] = plan.routes
+                    self._trips_left[k, t] -= len(trips)
+                    self.cost += cost[k]
+                    return True
+        return False

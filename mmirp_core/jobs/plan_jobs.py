@@ -18,7 +18,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.processes.worker import should_stop, tell
 from mmirp_core.solvers.constructive.baseline import baseline
 from mmirp_core.store.database import Store
-from mmirp_core.store.plan_records import Overrules, PlanRecords, Price
+from mmirp_core.store.plan_records import Overrules, PlanRecords, Price, best_plan, ended_runs
 from mmirp_core.store.records import StoredBaseline
 
 
@@ -48,12 +48,14 @@ def store_bound(store: Store, run_id: str, seconds: float) -> None:
 
 
 def store_price(records: PlanRecords, effort: Effort) -> None:
-    _, instance, plan = _solved(records.store, records.id)
+    instance_id, instance, plan = _solved(records.store, records.id)
     visits, known = (records.read(Overrules) or Overrules()).visits, [plan]
     search = Searcher(effort, should_stop)
     with suppress(InputError):  # a damaged record is about to be replaced
         if (earlier := records.read(Price)) and earlier.plans:
             known = [earlier.plans.ruled, earlier.plans.free, plan]
+    if best := best_plan(records.store, instance, ended_runs(records.store, instance_id)):
+        known.append(best)
     try:
         _report("Searching with the overrules", 0)
         for pair in price(instance, visits, known, search):

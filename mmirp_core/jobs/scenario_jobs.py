@@ -45,9 +45,9 @@ class ScenarioJobs:
         self._sweeps = self._store.folder / "sweeps" / instance_id
         self.key = f"scenarios-{instance_id}"
 
-    def solve(self, effort: Effort, start: Plan | None) -> None:
+    def solve(self, effort: Effort, start: Plan | None, checking_seconds: float = 0.0) -> None:
         """Bring the scenarios' results up to date. A worker that is running hears of it."""
-        self.stored.ask(effort, start)
+        self.stored.ask(effort, start, checking_seconds)
         self._start_scenarios()
 
     def state(self) -> JobState:

@@ -83,3 +83,11 @@ def test_an_edited_shift_gets_a_new_departure_and_compartments_and_others_keep_t
     lines = [lines_of(plan)[0], Line(2, "V1", "Mill", {"A": 25})]
     first, second = plan_of(instance, lines, plan)[0].routes
     assert (first, second.depart, second.compartments) == (plan.routes[0], 7, (None, "A"))
+
+
+def test_a_forbidden_visit_moves_to_keep_the_visit_interval():
+    customer = {"demand": {"A": [5] * 3}, "initial_stock": {"A": 15}, "visit_every": 2}
+    instance, plan = mill(periods=3, customer=customer), mill_plan(None, 0)
+    assert costs(instance, [Overrule("Mill", 2, "forbid")], plan)[-1] == (10, 20)
+    with pytest.raises(NoPlanError, match="Mill"):
+        costs(instance, [Overrule("Mill", t, "forbid") for t in (2, 3)], plan)

@@ -108,7 +108,7 @@ def test_buffers_grow_with_the_time_at_risk():
 
 def test_a_customer_who_may_run_short_is_protected_and_keeps_its_floors():
     floors = {"safety_stock": {"A": [9, 0]}, "closing_stock": {"A": 12}}
-    instance = mill(customer=floors | {"shortage_cost": {"A": 0.1}, "holding_cost": {"A": 0.1}})
+    instance = mill(customer=floors | {"shortage_cost": {"A": 2}, "holding_cost": {"A": 0.1}})
     result = protected(instance, mill_plan())
     assert (result.firm, result.misses) == (("Mill",), ())
     assert result.instance(instance).arrays.floor.ravel().tolist() == [9, 12]

@@ -1,22 +1,30 @@
+import json
 import shutil
 
 import pytest
 
+from mmirp_app.present.comparison import cost_changes, sentence
 from mmirp_app.present.sweeps import findings
 from mmirp_app.ui.common import base_instance, state
-from mmirp_core import Instance, Plan, Route, Stop, read_instance
+from mmirp_core import Instance, Plan, Route, Stop, evaluate, read_instance
 from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.outcome import Figures, Outcome
+from mmirp_core.analysis.pricing import Pair
 from mmirp_core.analysis.scenarios.changes import KINDS, Change
-from mmirp_core.analysis.scenarios.scenario import Scenario
+from mmirp_core.analysis.scenarios.scenario import Scenario, Variant
 from mmirp_core.analysis.sweeps.design import SweepDesign, make_axis
 from mmirp_core.analysis.sweeps.folder import Sweep, read_design
 from mmirp_core.analysis.sweeps.tally import Tally
 from mmirp_core.batch.journal import Record
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
+from mmirp_core.model.shortage import allowing_shortage
+from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.plan_as_run import keep_plan
+from mmirp_core.store.plan_records import PlanRecords, Price
 from tests.analysis.scenarios.helpers import STORED
 from tests.app.helpers import button, charts, opened, shown, tab, texts
-from tests.support import MATRIX, document, two_shops
+from tests.support import MATRIX, document, mill, mill_plan, two_shops
 
 SWEEP = "0123456789ab"
 
@@ -101,7 +109,9 @@ def test_addresses_are_ids_and_damage_is_named(store, stored):
 
 
 def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
-    base = two_shops(**MATRIX)
+    data = two_shops(**MATRIX, duration_matrix=MATRIX["distance_matrix"]).to_dict()
+    data["customers"][0] |= {"window": [1, 9], "visit_every": 2}
+    base = Instance.from_dict(data)
     base_id = store.add_instance(base)
     board = ScenarioJobs(state.supervisor(), base_id).stored
     new = {"id": "New", "demand": {"A": [1, 2], "B": [0, 0]}}
@@ -118,6 +128,13 @@ def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
         Change("off_road", vehicles=("Extra 1",), periods=(2,)),
         Change("remove_vehicles", vehicles=("V2",)),
         Change("close_periods", periods=(2,), customers=("New",)),
+        Change("add_depot", vehicles=("V1",), depot="Yard", at="Mill"),
+        Change(
+            "move_depot", depot="Yard", distances_out=(1, None, 3, 0), distances_in=(4, 5, 6, 0)
+        ),
+        Change("vehicle_depot", vehicles=("Extra 1",), depot="Yard"),
+        Change("close_depot", depot="Depot"),
+        Change("move_customer", customers=("New",), at="Yard"),
         *(Change(n, **{k.modes[-1]: 7}) for n, k in KINDS.items() if k.modes and n != "fleet"),
     ]
     assert {change.change for change in changes} == set(KINDS)
@@ -151,3 +168,59 @@ def test_what_cutting_co2_costs():
         tally.take(Record(key, {"plan": plan.to_dict()}))
     answer = "Cutting CO₂ by 20 (66.7%) changes the other costs by +5.00, or 0.25 for each unit"
     assert answer in findings(Sweep(design, tally.points()))[0]
+
+
+def outcome(instance, *units):
+    figures = Figures.of(Variant(instance), evaluate(instance, mill_plan(*units)))
+    return Outcome("", "plan", figures, final=True)
+
+
+def test_a_saving_from_stock_run_down_or_demand_not_met_is_named():
+    priced = mill(customer={"shortage_cost": {"A": 0.5}})
+    full, lean, short = outcome(priced, 20, 5), outcome(priced, 20), outcome(priced, 16)
+    assert "only stock run down: it ends with 5 less" in sentence(lean, full)
+    assert "run down" not in sentence(lean, outcome(priced, 10, 10))
+    assert "leaves 4 more demand (weight) unmet" in sentence(short, lean)
+    assert cost_changes(short.figures, lean.figures)["Shortage"] == 2
+
+
+def test_the_prices_that_rank_a_shortage_are_not_money():
+    figures = outcome(allowing_shortage(mill()), 16).figures
+    assert (figures.total, figures.shortage, figures.unmet) == (10, 0, 4)
+
+
+def test_runs_are_compared_on_one_scale_with_their_curves(store):
+    plans = mill_plan(20), mill_plan(20, 0), mill_plan(30)
+    instance = mill(customer={"holding_cost": {"A": 0.01}})
+    runs = [keep_plan(store, instance, plan, make_settings(), []).id for plan in plans]
+    address = {"run": runs[0], "runs": ",".join(runs)}
+    app = opened("compare", **address)
+    assert "“Kept plan (2)” costs 10.00 (99.0%) more than “Kept plan”" in texts(app.text)
+    assert "provisional" not in texts(app.text)
+    large, small = (json.loads(each)["layout"]["yaxis"]["range"] for each in charts(app).values())
+    assert large == small
+    app = opened("compare", {"compare_runs_tab": "Search curves"}, **address)
+    assert len(app.get("echarts_chart")) == 2
+
+
+def test_a_better_plan_found_in_overruling_improves_the_base(store):
+    run = keep_plan(store, mill(), mill_plan(10, 10), make_settings(), [])
+    folder = ScenarioJobs(state.supervisor(), run.instance_id).stored
+    folder.add(mill(), [Scenario.of([Change("fleet", by=1)])])
+    PlanRecords(store, run.id).write(Price((), Pair(mill_plan(20), mill_plan(10, 10))))
+    button(opened("scenarios", run=run.id), "Resume").click().run()
+    request = json.loads((folder.folder / "request.json").read_text())
+    assert (request["start"], request["checking_seconds"]) == (mill_plan(20).to_dict(), 300)
+
+
+def test_a_scenario_with_no_plan_opens_its_least_shortage(store):
+    base_id = store.add_instance(mill())
+    folder = ScenarioJobs(state.supervisor(), base_id).stored
+    folder.add(mill(), [Scenario.of([Change("capacity", to=7)])])
+    folder.ask(Effort.of(generations=0), None)
+    folder.serve(lambda: False, workers=1)
+    app = opened("scenarios", instance=base_id)
+    assert "At best 6 of demand (weight) is not met, at Mill." in texts(app.text)
+    button(app, "Short plan").click().run()
+    (run,) = store.recent_runs()
+    assert evaluate(store.instance(run.instance_id), store.plan(run.id)).unmet.sum() == 6

@@ -24,8 +24,8 @@ def test_from_a_base_through_scenarios_to_a_stress_test(page, server):
         page.get_by_role("button", name=question).click()
         expect(rows).to_have_count(count)
     page.reload()
-    expect(rows.get_by_text(re.compile("Spread unknown|Same cost"))).to_have_count(2)
-    expect(page.get_by_text("searches done")).to_be_hidden()
+    expect(rows.get_by_text(re.compile("Provisional|Settled|Same cost"))).to_have_count(2)
+    expect(page.get_by_role("button", name="Stop")).to_be_hidden()
     own, more, fewer = (float(text) for text in rows.locator("strong").all_inner_texts())
     assert own < more
     assert own <= fewer

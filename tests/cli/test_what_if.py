@@ -21,7 +21,9 @@ def test_scenarios_from_a_file_and_from_the_line(mmirp, tmp_path):
     assert "“Too much”: no plan exists. Mill needs 110" in printed
     with (tmp_path / "r.csv").open(encoding="utf-8-sig") as file:
         rows = [(row["CO₂ cost"], row["Verdict"]) for row in csv.DictReader(file)]
-    assert rows == [("0", ""), ("10", "Beyond the spread"), ("", ""), ("0", "Beyond the spread")]
+    assert rows == [("0", ""), ("10", "Settled"), ("", ""), ("0", "Settled")]
+    assert "At best 20 of demand (weight) is not met, at Mill." in printed
+    assert mmirp("check p/2-Too-much-short.json p/2-Too-much-short-plan.json")[0] == 0
     assert "21.0000" in mmirp("check p/1-Green.json p/1-Green-plan.json")[1]
 
 
@@ -43,6 +45,7 @@ def test_a_sweep_tells_no_plan_exists_from_none_found_and_resumes(mmirp, tmp_pat
         (3, "Valid plan", 30),
         (4, "Valid plan", 30),
     ]
+    assert [row[-3] for row in rows] == [8, 2, None, None]
 
 
 @pytest.mark.parametrize(
@@ -75,3 +78,14 @@ def test_the_shorthand():
     ]
     axis = parse_axis("demand=-10:10:10% products=A")
     assert (axis.mode, axis.values, axis.only) == ("percent", (-10, 0, 10), {"products": ["A"]})
+
+
+def test_the_shorthand_for_depots():
+    text = "close_depot=7; move_depot depot=Yard x=1 y=2; add_depot=Mill vehicles=V1"
+    assert [change.to_dict() for change in parse_scenario(text).changes] == [
+        {"change": "close_depot", "depot": "7"},
+        {"change": "move_depot", "depot": "Yard", "position": {"x": 1, "y": 2}},
+        {"change": "add_depot", "vehicles": ["V1"], "at": "Mill"},
+    ]
+    axis = parse_axis("vehicle_depot=North,007 vehicles=V1")
+    assert [axis.change(value).depot for value in axis.values] == ["North", "007"]

@@ -1,22 +1,28 @@
 """What the three pages have in common: their base, their limits and the way to a plan."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from mmirp_app.present.comparison import table_workbook
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common.frame import PLAN, Page
 from mmirp_app.ui.common.messages import refusals
-from mmirp_app.ui.common.state import Loaded, View, checked_plan, supervisor
+from mmirp_app.ui.common.state import Loaded, View, store, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
-from mmirp_core import Plan
+from mmirp_core import InputError, Instance, Plan
 from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.analysis.outcome import money_of, relaxed_for
 from mmirp_core.analysis.scenarios.scenario import Variant
 from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.solvers.settings import Settings
+from mmirp_core.store.plan_records import PlanRecords, Price, Protection, best_plan, ended_runs
+from mmirp_core.store.records import Run
 
 MOST_SECONDS = 3600.0
+CHECKING_SECONDS = 300.0
 
 
 def scenario_jobs(view: View) -> ScenarioJobs:
@@ -43,10 +49,25 @@ def scenario_effort(view: View) -> Effort:
     return scenario_jobs(view).stored.effort(first_effort(view.loaded, DEFAULT_SECONDS))
 
 
+def checking_seconds() -> float:
+    """In a class, checking leaves half of a job's time, so that others get their turn."""
+    return within_cap(2 * CHECKING_SECONDS) / 2
+
+
 def base_plan(view: View) -> tuple[Plan, float] | None:
-    """The valid plan of the run in the address, if any, and its cost."""
-    checked = checked_plan(view.loaded, view.run) if view.run else None
-    return (checked[0], checked[1].cost.total) if checked and checked[1].valid else None
+    """The best plan found for the loaded instance, in any run or in work on one, and its cost."""
+    runs = ended_runs(store(), view.loaded.id)
+    stamps = [
+        (run.id, run.latest, *map(PlanRecords(store(), run.id).stamp, (Price, Protection)))
+        for run in runs
+    ]
+    return _base_plan(view.loaded.instance, runs, str((store().folder, view.loaded.id, stamps)))
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _base_plan(_instance: Instance, _runs: list[Run], identity: str) -> tuple[Plan, float] | None:
+    plan = best_plan(store(), _instance, _runs)
+    return (plan, money_of(_instance, plan)) if plan else None
 
 
 def effort_inputs(key: str, effort: Effort) -> Effort:
@@ -61,13 +82,13 @@ def effort_inputs(key: str, effort: Effort) -> Effort:
         width=160,
     )
     seeds = st.number_input(
-        "Seeds",
+        "Repeats",
         1,
         MOST_SEEDS,
         effort.seeds,
         key=f"{key}_seeds",
-        help="Each seed repeats all searches independently. A difference within the spread of "
-        "their costs is marked inconclusive.",
+        help="Each case is searched this many times, independently. A difference is provisional "
+        "until the repeats bear it out.",
         width=160,
     )
     return allowed(Effort.of(seconds, None, seeds))
@@ -91,6 +112,14 @@ def open_plan(view: View, variant: Variant, plan: Plan, settings: Settings, note
         supervisor().room()
         run_id = scenario_jobs(view).as_run(variant, plan, settings, [note, *variant.notes])
         st.switch_page(PLAN.script, query_params={"run": run_id})
+
+
+def open_short_plan(view: View, variant: Variant, plan: Plan, settings: Settings) -> None:
+    with refusals("The plan was not kept"):
+        if (relaxed := relaxed_for(variant.instance, plan)) is None:
+            raise InputError("it does not fit this case")
+        note = "This case has no full plan. Of the plans found, this leaves the least unmet."
+        open_plan(view, replace(variant, instance=relaxed), plan, settings, note)
 
 
 def table_downloads(table: Rows, notes: list[str], name: str) -> None:

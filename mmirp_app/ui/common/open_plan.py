@@ -19,6 +19,7 @@ from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.analysis.effort import Effort
+from mmirp_core.formats.exports.plan_tables import shown_cost
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.periods import period_titles
 from mmirp_core.store.plan_records import NAMES, Origin, PlanRecords
@@ -37,6 +38,10 @@ class OpenPlan:
     @property
     def instance(self) -> Instance:
         return self.loaded.instance
+
+    @property
+    def cost(self) -> float:
+        return shown_cost(self.instance, self.evaluation).total
 
 
 def current_plan(view: View, must_be_valid: bool = True) -> OpenPlan | None:

@@ -6,7 +6,8 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted, money
+from mmirp_app.present.comparison import COST_PARTS
+from mmirp_app.present.labels import counted, money, quantity
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.matrix import clickable_matrix
 from mmirp_app.ui.common.messages import problem
@@ -15,6 +16,7 @@ from mmirp_app.ui.common.state import View
 from mmirp_core import Evaluation, InputError, evaluate
 from mmirp_core.analysis.overrules.visits import Cell, Overrule, Rule, changed, overruled
 from mmirp_core.analysis.pricing import SEARCHES, Pair
+from mmirp_core.formats.exports.plan_tables import shown_cost
 from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.store.plan_records import Overrules, Price
@@ -111,31 +113,37 @@ def _controls(opened: OpenPlan, ready: bool) -> None:
 
 
 def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy: bool) -> None:
-    free, own = evaluate(opened.instance, plans.free).cost, opened.evaluation.cost.total
-    extra = ruled.cost.total - free.total
+    instance, own = opened.instance, opened.cost
+    unruled = evaluate(instance, plans.free)
+    free, kept = shown_cost(instance, unruled), shown_cost(instance, ruled)
+    extra = kept.total - free.total
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
             value, share = open_plan.signed(extra, free.total)
             st.metric("Price", value, share, "inverse", width="content")
-            st.metric("With overrules", money(ruled.cost.total), width="content")
+            st.metric("With overrules", money(kept.total), width="content")
             st.metric("Without them", money(free.total), width="content")
-        before, after = vars(free), vars(ruled.cost)
         split = (
-            f"{name} {open_plan.signed(after[part] - before[part], 0)[0]}"
-            for part, name in zip(before, ("Fleet", "transport", "holding"), strict=True)
+            f"{COST_PARTS[part].lower()} {open_plan.signed(kept.parts[part] - before, 0)[0]}"
+            for part, before in free.parts.items()
         )
-        remarks = [f"{', '.join(split)}. Both are the best plans found, not proven optima."]
+        remarks = [
+            f"{', '.join(split).capitalize()}. Both are the best plans found, not proven optima."
+        ]
+        if more := round(float(((ruled.unmet - unruled.unmet) @ instance.arrays.weight).sum()), 6):
+            way = "more" if more > 0 else "less"
+            remarks.append(f"They leave {quantity(abs(more))} {way} demand (weight) unmet.")
         if free.total < own - 0.005:
             remarks.append(
-                f"Your plan costs {money(own)}. The search improved on it, and the price leaves "
+                f"Your plan costs {money(own)}. A better one was found, and the price leaves "
                 "that gain out."
             )
         st.caption(" ".join(remarks))
         if not busy and st.button("Open this plan", icon=":material/local_shipping:"):
             overrules = counted(len(price.visits), "overrule")
             note = f"Re-optimised with {overrules}, at a price of {money(extra)}."
-            instance = overruled(opened.instance, price.visits)
-            open_plan.open_as_run(opened.records, instance, plans.ruled, "", note)
+            with_rules = overruled(instance, price.visits)
+            open_plan.open_as_run(opened.records, with_rules, plans.ruled, "", note)
 
 
 def _listing(opened: OpenPlan, visits: tuple[Overrule, ...]) -> None:

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from mmirp_app.present.labels import money
+from mmirp_app.present.labels import counted, money
 from mmirp_app.present.risk_tables import added_weight, miss_lines, percent
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
-from mmirp_core import evaluate
+from mmirp_core.analysis.outcome import money_of
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import (
     DEFAULT_LEVEL,
@@ -53,7 +53,7 @@ def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
 
 def _result(opened: OpenPlan, protection: Protection) -> None:
     instance, before, after = opened.instance, protection.before, protection.after
-    free, cost = (evaluate(instance, plan).cost.total for plan in vars(protection.plans).values())
+    free, cost = (money_of(instance, plan) for plan in vars(protection.plans).values())
     if protection.misses:
         problem(protection.verdict(), miss_lines(instance, protection))
     else:
@@ -76,7 +76,12 @@ def _result(opened: OpenPlan, protection: Protection) -> None:
             open_plan.open_as_run(
                 opened.records, protection.instance(instance), protection.plans.ruled, "", note
             )
-    if free < (own := opened.evaluation.cost.total) - 0.005:
+    if protection.firm:
+        st.caption(
+            f"{counted(len(protection.firm), 'customer')} could run short at a price, and in the "
+            "protected plan may not."
+        )
+    if free < (own := opened.cost) - 0.005:
         st.caption(
             f"Your plan costs {money(own)}. The search improved on it, and the cost of protection "
             "leaves that gain out."

@@ -11,6 +11,7 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_core import InputError, Instance
 from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.outcome import difference
 from mmirp_core.analysis.scenarios.folder import ScenarioFolder
 from mmirp_core.analysis.scenarios.results import Case, Results
 from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, Variant
@@ -28,6 +29,19 @@ class Standing:
     lacking: int  # searches
     total: int
     faults: list[str]  # of scenarios that cannot be read
+    lacking_shortage: bool
+
+    @property
+    def provisional(self) -> list[Case]:
+        base = self.cases[BASE_ID].outcome
+        found = ((case, difference(case.outcome, base)) for case in self.cases.values())
+        return [case for case, change in found if change and change.provisional]
+
+    @property
+    def done(self) -> int:
+        """Rises as searches end, those that only check included."""
+        outcomes = [case.outcome for case in self.cases.values()]
+        return sum(len(o.seed_costs) + bool(o.shortfall) for o in outcomes) - self.lacking
 
 
 def standing(view: View) -> Standing:
@@ -48,7 +62,8 @@ def standing(view: View) -> Standing:
             faults.append(str(error))
     keys = {case.scenario.key for case in cases.values() if case.outcome.status != "infeasible"}
     lacking = sum(len(results.lacking(key, effort)) for key in keys)
-    return Standing(cases, effort, lacking, len(keys) * effort.seeds, faults)
+    short = any(results.lacks_shortage(case.scenario.key, effort) for case in cases.values())
+    return Standing(cases, effort, lacking, len(keys) * effort.seeds, faults, short)
 
 
 def solve(view: View, effort: Effort | None = None) -> None:
@@ -56,6 +71,7 @@ def solve(view: View, effort: Effort | None = None) -> None:
     work.solve(
         base_instance.allowed(effort or base_instance.scenario_effort(view)),
         start[0] if start else None,
+        base_instance.checking_seconds(),
     )
 
 
@@ -71,7 +87,7 @@ def follow(view: View, show: Callable[[Standing], None] | None = None) -> None:
     """
     work = base_instance.scenario_jobs(view)
     was_active = work.state().active
-    lacking: set[int] = set()
+    seen: set[int] = set()
 
     @st.fragment(run_every=REDRAW_SECONDS * (4 if view.loaded.large else 1) if was_active else None)
     def draw() -> None:
@@ -82,41 +98,60 @@ def follow(view: View, show: Callable[[Standing], None] | None = None) -> None:
             now = standing(view)
             with st.container():
                 _progress(view, job, now)
-            lacking.add(now.lacking)
+            seen.add(now.done)
             if show:
                 show(now)
-            elif len(lacking) > 1:
+            elif len(seen) > 1:
                 st.rerun()
 
     draw()
 
 
 def open_plan(view: View, case: Case, effort: Effort) -> None:
-    assert case.plan
-    note = "This is the best plan of the what-if searches, which trade their plans."
-    base_instance.open_plan(view, case.variant, case.plan, make_settings(**effort.limits()), note)
+    settings = make_settings(**effort.limits())
+    if case.plan:
+        note = "This is the best plan of the what-if searches, which trade their plans."
+        base_instance.open_plan(view, case.variant, case.plan, settings, note)
+    elif case.short_plan:
+        base_instance.open_short_plan(view, case.variant, case.short_plan, settings)
 
 
 def _progress(view: View, job: JobState, now: Standing) -> None:
     work = base_instance.scenario_jobs(view)
     if job.active:
-        job_progress(
-            work.key, base_instance.searches_done(now.total - now.lacking, now.total), work.stop
-        )
+        line, share = base_instance.searches_done(now.total - now.lacking, now.total)
+        if not now.lacking and now.lacking_shortage:
+            line = "Looking for the least shortage where there is no plan."
+        elif not now.lacking:
+            line = "Checking that the differences are not the search's luck. Costs may still fall."
+            share = 1 - len(now.provisional) / len(now.cases)
+        job_progress(work.key, (line, share), work.stop)
         return
     job_failure(job, "The search could not go on.")
+    if len(now.cases) == 1:
+        return
     own, base = base_instance.base_plan(view), now.cases[BASE_ID].outcome.figures
-    outdone = own and base and own[1] < base.total * (1 - 1e-9)
-    if len(now.cases) > 1 and (now.lacking or outdone):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if st.button("Resume" if now.lacking else "Update", icon=":material/play_arrow:"):
-                solve(view)
-                st.rerun()
-            st.caption(
-                f"{now.lacking:,} of {now.total:,} searches have not run, so costs may still fall."
-                if now.lacking
-                else "The loaded run has a cheaper plan for the base, which scenarios can use."
-            )
+    outdone = own is not None and (base is None or own[1] < base.total * (1 - 1e-9))
+    if now.lacking:
+        left = f"{now.lacking:,} of {now.total:,} searches have not run, so costs may still fall."
+        _offer(view, "Resume", left)
+    elif own and outdone:
+        # By itself only once, so that Stop or a failure is not answered with another start.
+        if st.session_state.get(taken := f"taken_{view.loaded.id}") != own[1]:
+            st.session_state[taken] = own[1]
+            solve(view)
+            st.rerun()
+        _offer(view, "Update", "A cheaper plan for the base has been found elsewhere.")
+    elif now.lacking_shortage:
+        _offer(view, "Find the least shortage", "See who runs short where there is no plan.")
+
+
+def _offer(view: View, label: str, why: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button(label, icon=":material/play_arrow:"):
+            solve(view)
+            st.rerun()
+        st.caption(why)
 
 
 # The last argument of each stands for the others, which would be slow to hash.

@@ -9,17 +9,13 @@ import streamlit as st
 
 from mmirp_core import Instance
 from mmirp_core.analysis.scenarios.changes import KINDS, MODES, Kind, Mode
+from mmirp_core.analysis.scenarios.places import COORDINATES
+from mmirp_core.analysis.scenarios.site_edits import NEW_DEPOT
+from mmirp_core.model.fields import Site
 from mmirp_core.model.periods import period_labels, period_titles
 
 MODE_LABELS: dict[Mode, str] = {"percent": "Change by %", "by": "Add or remove", "to": "Set to"}
-_HELP = {
-    "fleet": "Vehicles leave from the end of the list, and new ones copy the last. Name vehicles "
-    "to count only among those.",
-    "co2_price": "Money for each unit of the vehicles' CO₂ per distance.",
-    "capacity": "By weight.",
-    "storage": "By weight.",
-    "safety_stock": "In units of each product.",
-}
+_OWN_PLACE = "Somewhere else"
 
 
 def change_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dict[str, Any]:
@@ -45,15 +41,77 @@ def change_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dic
                 step=5.0 if mode == "percent" else 1.0,
                 format="%g",
                 key=f"{key}_{mode}",
-                help=_HELP.get(name),
+                help=kind.hint or None,
                 width=130,
             )
         fields |= filter_inputs(instance, kind, key, first)
+        fields |= depot_input(instance, name, key, first)
         if name == "add_customer":
             fields |= _customer_inputs(instance, key, first)
+        elif "at" in kind.extras:
+            fields |= _place_inputs(instance, key, first)
     if name == "add_customer":
         _customer_tables(instance, key, first, fields)
+    elif "at" in kind.extras and "at" not in fields and instance.distance == "matrix":
+        fields |= _distance_table(instance, key, first, 0)
     return fields
+
+
+def site_names(instance: Instance, field: str) -> list[str]:
+    """What a change's `depot` or `at` can name."""
+    sites = instance.all_depots if field == "depot" else (*instance.customers, *instance.all_depots)
+    return list(dict.fromkeys(site.id for site in sites))
+
+
+def depot_input(
+    instance: Instance, name: str, key: str, first: Mapping[str, Any]
+) -> dict[str, Any]:
+    if "depot" not in KINDS[name].extras:
+        return {}
+    if name == "add_depot":
+        chosen = first.get("depot", NEW_DEPOT)
+        return {"depot": st.text_input("Its name", chosen, key=f"{key}_depot", width=170)}
+    names = site_names(instance, "depot")
+    chosen = first.get("depot", names[0])
+    names += [chosen] * (chosen not in names)
+    return {
+        "depot": st.selectbox("Depot", names, names.index(chosen), key=f"{key}_depot", width=170)
+    }
+
+
+def _place_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dict[str, Any]:
+    names = site_names(instance, "at")
+    chosen = first.get("at") if first else names[0]
+    options: list[str | None] = list(dict.fromkeys([None, *names, chosen]))
+    at = st.selectbox(
+        "At the place of",
+        options,
+        options.index(chosen),
+        format_func=lambda name: name or _OWN_PLACE,
+        placeholder=_OWN_PLACE,
+        key=f"{key}_at",
+        width=170,
+    )
+    if at:
+        return {"at": at}
+    position = _position_inputs(instance, key, first.get("position", {}), instance.supplier)
+    return {"position": position} if position else {}
+
+
+def _position_inputs(
+    instance: Instance, key: str, first: Mapping[str, float], model: Site
+) -> dict[str, float]:
+    position = {name: first[name] for name in COORDINATES if name in first}
+    for name in {"matrix": (), "great_circle": ("lat", "lon")}.get(instance.distance, ("x", "y")):
+        position[name] = st.number_input(
+            {"lat": "Latitude", "lon": "Longitude"}.get(name, name),
+            value=float(first.get(name, getattr(model, name))),
+            step=1.0,
+            format="%g",
+            key=f"{key}_{name}",
+            width=130,
+        )
+    return position
 
 
 def mode_input(kind: Kind, key: str, first: Mode) -> Mode:
@@ -102,19 +160,11 @@ def _customer_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> 
         ids,
         ids.index(first["like"]) if first.get("like") in ids else None if first else 0,
         key=f"{key}_like",
-        help="Storage, stocks, holding costs and closed periods are copied from this customer.",
+        help="Its tanks, stocks, costs and rules on visits are copied from this customer.",
         width=170,
     )
     model = instance.customers[ids.index(like)] if like else instance.supplier
-    for name in {"matrix": (), "great_circle": ("lat", "lon")}.get(instance.distance, ("x", "y")):
-        customer[name] = st.number_input(
-            {"lat": "Latitude", "lon": "Longitude"}.get(name, name),
-            value=float(customer.get(name, getattr(model, name))),
-            step=1.0,
-            format="%g",
-            key=f"{key}_{name}_{like}",
-            width=130,
-        )
+    customer |= _position_inputs(instance, f"{key}_{like}", customer, model)
     return {"customer": customer} | ({"like": like} if like else {})
 
 
@@ -130,25 +180,33 @@ def _customer_tables(
     table = _edited(demand, list(data.product_index), period_labels(instance), f"{key}_demand")
     fields["customer"]["demand"] = dict(zip(data.product_index, table.tolist(), strict=True))
     if instance.distance == "matrix":
-        sites = [instance.supplier.id, *data.customer_index]
-        site = 0 if i is None else i + 1
-        out, back = first.get("distances_out", ()), first.get("distances_in", ())
-        both = [out or back, back or out]
-        if any(len(given) != len(sites) for given in both):
-            both = [data.distance[site], data.distance[:, site]]
-        st.caption("Its distances, as this instance has a matrix. They start as its model's.")
-        columns = ["From it", "To it"]
-        table = _edited(np.transpose(both), sites, columns, f"{key}_distances_{len(sites)}")
-        fields["distances_out"], fields["distances_in"] = table.T.tolist()
+        fields |= _distance_table(instance, key, first, 0 if i is None else i + 1)
 
 
-def _edited(values: Any, rows: list[str], columns: list[str], key: str) -> np.ndarray:
+def _distance_table(
+    instance: Instance, key: str, first: Mapping[str, Any], model: int
+) -> dict[str, Any]:
+    sites, distance = [site.id for site in instance.sites], instance.arrays.distance
+    out, back = first.get("distances_out", ()), first.get("distances_in", ())
+    both = np.array([distance[model], distance[:, model]])
+    if len(out or back) == len(back or out) == len(sites):
+        both = np.array([out or back, back or out], dtype=float)
+    st.caption("Its distances, as this instance has a matrix. A blank is no road.")
+    both[np.isinf(both)] = np.nan
+    table = _edited(both.T, sites, ["From it", "To it"], f"{key}_distances_{len(sites)}", False)
+    out, back = ([None if np.isnan(far) else far for far in row] for row in table.T.tolist())
+    return {"distances_out": out, "distances_in": back}
+
+
+def _edited(
+    values: Any, rows: list[str], columns: list[str], key: str, required: bool = True
+) -> np.ndarray:
     frame = pd.DataFrame(
         np.array(values, dtype=float), columns=[f"c{n}" for n in range(len(columns))]
     )
     frame.insert(0, "name", rows)
     config = {
-        f"c{n}": st.column_config.NumberColumn(label, required=True)
+        f"c{n}": st.column_config.NumberColumn(label, required=required)
         for n, label in enumerate(columns)
     }
     edited = st.data_editor(

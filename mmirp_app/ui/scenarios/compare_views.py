@@ -1,5 +1,8 @@
 """The Compare page's choice of scenarios, and its views. The first case is the reference."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -9,11 +12,13 @@ from mmirp_app.charts.differences import (
     co2_figure,
     delivery_changes_figure,
     waterfall_figure,
+    waterfall_range,
 )
 from mmirp_app.charts.geometry import site_map
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present import comparison
 from mmirp_app.present.labels import counted, money, quantity, shortened
+from mmirp_app.ui.common.base_instance import table_downloads
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, layout_note, plot
@@ -63,19 +68,38 @@ def summary(cases: list[Case]) -> list[str]:
         st.container(border=True).text("\n".join(solved))
     for outcome in (reference, *others):
         if outcome.causes:
-            causes = [f"“{outcome.name}”: {cause}" for cause in outcome.causes]
+            causes = [f"“{outcome.name}”: {cause}" for cause in comparison.reasons(outcome)]
             problem(f"{comparison.STATUSES[outcome.status]}.", causes)
     return lines
+
+
+def views(loaded: Loaded, solved: list[Case]) -> dict[str, Callable[[], None]]:
+    tabs: dict[str, Callable[[], None]] = {
+        "Costs": partial(costs, solved),
+        "Deliveries": partial(deliveries, loaded, solved),
+        "Routes": partial(routes, loaded, solved),
+        "Vehicles and stock": partial(fleet_and_stock, loaded, solved),
+    }
+    if any(case.outcome.figures and case.outcome.figures.co2 for case in solved):
+        tabs["Cost against CO₂"] = partial(co2, solved)
+    return tabs
+
+
+def downloads(loaded: Loaded, cases: list[Case], sentences: list[str]) -> None:
+    table = comparison.outcome_table([case.outcome for case in cases], cases[0].outcome, "Scenario")
+    table_downloads(table, sentences, f"{loaded.instance.name}-comparison")
 
 
 def costs(cases: list[Case]) -> None:
     reference, *others = [case.outcome for case in cases]
     columns = st.columns(min(len(others), 2))
+    assert reference.figures
+    axis = waterfall_range(reference.figures, [each.figures for each in others if each.figures])
     for n, outcome in enumerate(others):
-        assert reference.figures and outcome.figures
+        assert outcome.figures
         names = reference.name, outcome.name
         with columns[n % 2]:
-            chart = waterfall_figure(reference.figures, outcome.figures, names)
+            chart = waterfall_figure(reference.figures, outcome.figures, names, axis)
             plot(chart, f"waterfall_{n}", toolbar=False)
     rows = comparison.outcome_table([reference, *others], reference, "Scenario")
     (_, *shown), *lines = filled_columns(rows, but=("Result", "Cause"))
@@ -130,14 +154,14 @@ def routes(loaded: Loaded, cases: list[Case]) -> None:
 def fleet_and_stock(loaded: Loaded, cases: list[Case]) -> None:
     periods, weight = period_labels(loaded.instance), loaded.instance.arrays.weight
     found = {case.scenario.name: _evaluation(case) for case in cases}
-    trips = {
-        name: np.bincount([0, *(t.route.period for t in e.trips)], minlength=len(periods) + 1)[1:]
+    vehicles = {
+        name: np.bincount([0, *(s.period for s in e.shifts)], minlength=len(periods) + 1)[1:]
         for name, e in found.items()
     }
     stock = {name: (e.stock @ weight).sum(axis=0) for name, e in found.items()}
     left, right = st.columns(2)
     with left:
-        plot(by_period_figure(trips, periods, "Vehicles on the road"), "vehicles")
+        plot(by_period_figure(vehicles, periods, "Vehicles on the road"), "vehicles")
     with right:
         plot(by_period_figure(stock, periods, "Closing stock (weight)"), "stock")
 
@@ -149,7 +173,7 @@ def co2(cases: list[Case]) -> None:
 
 def _other(cases: list[Case], key: str) -> Case:
     names = [case.scenario.name for case in cases[1:]]
-    return cases[1 + names.index(st.selectbox("Scenario", names, key=f"{key}_of", width=260))]
+    return cases[1 + names.index(st.selectbox("Compared", names, key=f"{key}_of", width=260))]
 
 
 def _evaluation(case: Case) -> Evaluation:

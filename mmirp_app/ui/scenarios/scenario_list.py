@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.present.comparison import ONE_SEED, STATUSES, VERDICTS, change_text
+from mmirp_app.present.comparison import STATUSES, VERDICTS, change_text, hidden_costs, reasons
 from mmirp_app.present.labels import money
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.drop_box import drop_box
@@ -14,16 +14,21 @@ from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import download_json, file_stem
 from mmirp_app.ui.scenarios import cases, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
-from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.effort import MOST_SEEDS, Effort
 from mmirp_core.analysis.outcome import Outcome, difference
 from mmirp_core.analysis.scenarios.common import common_scenarios
 from mmirp_core.analysis.scenarios.results import Case
 from mmirp_core.analysis.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.formats.files import check_size
 
-CHECKING_SEEDS = 3
 _SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown
-_COLOURS = {"infeasible": "red", "not_found": "orange", "real": "green", "inconclusive": "orange"}
+_COLOURS = {
+    "infeasible": "red",
+    "not_found": "orange",
+    "real": "green",
+    "inconclusive": "orange",
+    "untested": "orange",
+}
 
 
 def settings(view: View) -> Effort:
@@ -87,18 +92,27 @@ def rows(view: View, now: Standing) -> None:
             cost.markdown(_cost_line(case.outcome, base))
             with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
                 _actions(view, scenario_id, case, now.effort)
-            if case.outcome.causes:
-                st.text("\n".join(case.outcome.causes[:3]))
-    offer_more_seeds(view, now)
+            if lines := reasons(case.outcome):
+                st.text("\n".join(lines[:3]))
+            elif (
+                (new := case.outcome.figures)
+                and base.figures
+                and (hidden := hidden_costs(new, base.figures))
+            ):
+                st.caption(hidden)
+    offer_more_checks(view, now)
 
 
-def offer_more_seeds(view: View, now: Standing) -> None:
-    if now.effort.seeds == 1:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if st.button(f"Check with {CHECKING_SEEDS} seeds", icon=":material/repeat:"):
-                cases.solve(view, Effort.of(**now.effort.limits(), seeds=CHECKING_SEEDS))
-                st.rerun()
-            st.caption(ONE_SEED)
+def offer_more_checks(view: View, now: Standing) -> None:
+    """Where checking was stopped, or ended at its cap."""
+    if not now.provisional or base_instance.scenario_jobs(view).state().active:
+        return
+    seeds = max(now.effort.seeds, *(len(case.outcome.seed_costs) for case in now.provisional)) + 1
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Check further", icon=":material/repeat:", disabled=seeds > MOST_SEEDS):
+            cases.solve(view, Effort.of(**now.effort.limits(), seeds=seeds))
+            st.rerun()
+        st.caption("A provisional difference may be the search's luck. Longer searches help too.")
 
 
 def _details(case: Case) -> str:
@@ -114,14 +128,15 @@ def _cost_line(outcome: Outcome, base: Outcome) -> str:
         return f":{_COLOURS.get(outcome.status, 'gray')}-badge[{STATUSES[outcome.status]}]"
     line = f"**{money(outcome.figures.total)}**"
     if outcome is base or (found := difference(outcome, base)) is None:
-        return line + ("" if outcome.spread is None else f" :gray[spread {money(outcome.spread)}]")
+        return line
     if found.verdict != "same":
         line += f" &nbsp; {change_text(found)}"
     return f"{line} &nbsp; :{_COLOURS.get(found.verdict, 'gray')}-badge[{VERDICTS[found.verdict]}]"
 
 
 def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:
-    if st.button("Open plan", key=f"plan_{scenario_id}", disabled=case.plan is None):
+    label = "Short plan" if case.short_plan else "Open plan"
+    if st.button(label, key=f"plan_{scenario_id}", disabled=not (case.plan or case.short_plan)):
         cases.open_plan(view, case, effort)
     with st.popover(
         "More", disabled=scenario_id == BASE_ID, key=f"more_{scenario_id}_{scenario_form.turn()}"

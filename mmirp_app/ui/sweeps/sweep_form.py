@@ -6,13 +6,13 @@ import streamlit as st
 
 from mmirp_app.present.labels import counted
 from mmirp_app.present.study_tables import duration
-from mmirp_app.present.sweeps import common_sweeps
+from mmirp_app.present.sweeps import common_sweeps, working_vehicles
 from mmirp_app.server.classroom import job_cores
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.experiments.studies import scheduler
-from mmirp_app.ui.scenarios.change_inputs import filter_inputs, mode_input
+from mmirp_app.ui.scenarios.change_inputs import depot_input, filter_inputs, mode_input, site_names
 from mmirp_core import Instance
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.scenarios.changes import KINDS, Mode
@@ -80,6 +80,12 @@ def _axis(view: View, n: int) -> Axis | None:
         if not name:
             return None
         mode: Mode = "to"
+        if name in KINDS and (field := KINDS[name].named):
+            label = "Each of these depots" if field == "depot" else "At each of these sites"
+            sites = st.multiselect(label, site_names(instance, field), key=key, width=320)
+            only = filter_inputs(instance, KINDS[name], key, {})
+            only |= depot_input(instance, name, key, {}) if field != "depot" else {}
+            return make_axis(name, sites, only=only)
         if name in KINDS:
             mode = mode_input(KINDS[name], key, "to" if name == "fleet" else KINDS[name].modes[0])
         elif choices := PARAMETERS[name].choices:
@@ -107,8 +113,11 @@ def _first_range(instance: Instance, name: str, mode: Mode) -> _Range:
     ranges: dict[str, _Range] = {
         "percent": (-20, 40, 20),
         "by": (0, 2, 1),
-        "fleet": (1, len(instance.vehicles) + 1, 1),
+        "fleet": (1, working_vehicles(instance) + 1, 1),
         "capacity": (largest / 2, 2 * largest, largest / 2),
+        "visit_every": (1, min(instance.periods + 1, 7), 1),
+        "max_trips": (1, 3, 1),
+        "shift_hours": (6, 12, 2),
         "population": (10, 50, 20),
         "patience": (20, 100, 40),
     }

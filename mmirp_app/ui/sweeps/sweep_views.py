@@ -9,7 +9,7 @@ import streamlit as st
 from mmirp_app.charts.differences import co2_figure
 from mmirp_app.charts.sweep import sweep_figure
 from mmirp_app.present import sweeps
-from mmirp_app.present.comparison import STATUSES, measures_of
+from mmirp_app.present.comparison import STATUSES, measures_of, reasons
 from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
@@ -127,14 +127,18 @@ def _points(view: View, sweep: Sweep) -> None:
             width=560,
         )
         point = points[place]
-        if st.button("Open plan", disabled=point.plan is None) and point.plan:
+        plan = point.plan or point.short_plan
+        if st.button("Short plan" if point.short_plan else "Open plan", disabled=not plan) and plan:
             variant = design.variant(view.loaded.instance, place)
             limits, params = design.effort.limits(), design.params(place)
             settings = make_settings(design.method, **limits, params=params)
-            note = "This is the best plan of a sweep's point, over all its seeds."
-            base_instance.open_plan(view, variant, Plan.from_dict(point.plan), settings, note)
-    if point.causes:
-        problem(f"{STATUSES[point.status]}.", point.causes)
+            note = "This is the best plan of a sweep's point, over all its repeats."
+            if point.plan:
+                base_instance.open_plan(view, variant, Plan.from_dict(plan), settings, note)
+            else:
+                base_instance.open_short_plan(view, variant, Plan.from_dict(plan), settings)
+    if lines := reasons(point.outcome("")):
+        problem(f"{STATUSES[point.status]}.", lines)
 
 
 def _label(folder: Path) -> str:

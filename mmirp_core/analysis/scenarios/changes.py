@@ -24,27 +24,84 @@ class Kind:
     modes: tuple[Mode, ...] = ()  # how its amount can be given; none if it has no amount
     filters: tuple[str, ...] = ()  # what it can be confined to; by default it applies to all
     needs: tuple[str, ...] = ()  # the fields that must be given
+    extras: tuple[str, ...] = ()  # the other fields that it takes
+    named: str = ""  # with no amount: the field whose names a sweep goes through
+    hint: str = ""
+
+    @property
+    def takes(self) -> tuple[str, ...]:
+        return (*self.modes, *self.filters, *self.extras)
 
 
 _AMOUNT: tuple[Mode, ...] = ("percent", "to")
+_HOURS: tuple[Mode, ...] = ("by", "percent", "to")
+_STOCKS = "customers", "products"
+_PLACE = "at", "position", "distances_out", "distances_in"
+_UNITS = "In units of each product."
 KINDS = {
     "demand": Kind("Demand", ("percent",), ("customers", "products", "periods")),
-    "fleet": Kind("Number of vehicles", ("by", "to"), ("vehicles",)),
+    "fleet": Kind(
+        "Number of vehicles",
+        ("by", "to"),
+        ("vehicles",),
+        hint="Vehicles leave from the end of the list, and new ones copy the last. One that is off "
+        "the road throughout is not counted. Name vehicles to count only among those.",
+    ),
     "remove_vehicles": Kind("Remove vehicles", (), ("vehicles",), ("vehicles",)),
-    "capacity": Kind("Vehicle capacity", _AMOUNT, ("vehicles",)),
+    "capacity": Kind(
+        "Vehicle capacity",
+        _AMOUNT,
+        ("vehicles",),
+        hint="By weight. Compartments and volume change in proportion.",
+    ),
     "off_road": Kind("Off the road", (), ("vehicles", "periods"), ("vehicles", "periods")),
     "fixed_cost": Kind("Cost per trip", _AMOUNT, ("vehicles", "periods")),
     "distance_cost": Kind("Cost per distance", _AMOUNT, ("vehicles",)),
     "holding_cost": Kind("Holding cost", _AMOUNT, ("customers", "products")),
-    "storage": Kind("Storage", _AMOUNT, ("customers",)),
-    "safety_stock": Kind("Safety stock", _AMOUNT, ("customers", "products")),
-    "add_customer": Kind("Add a customer", needs=("customer",)),
+    "storage": Kind(
+        "Storage", _AMOUNT, ("customers",), hint="By weight. A percentage changes the tanks too."
+    ),
+    "tanks": Kind("Tank size", _AMOUNT, _STOCKS, hint=_UNITS),
+    "safety_stock": Kind("Safety stock", _AMOUNT, (*_STOCKS, "periods"), hint=_UNITS),
+    "closing_stock": Kind("Closing stock", _AMOUNT, _STOCKS, hint=_UNITS),
+    "min_delivery": Kind("Least delivery", _AMOUNT, ("customers",), hint="By weight."),
+    "visit_every": Kind(
+        "Visit interval",
+        ("to", "by"),
+        ("customers",),
+        hint="Any this many periods in a row hold a visit.",
+    ),
+    "shortage_cost": Kind(
+        "Shortage cost",
+        _AMOUNT,
+        _STOCKS,
+        hint="For each unit not supplied. A product that has one may run out.",
+    ),
+    "max_trips": Kind("Trips a period", ("by", "to"), ("vehicles",)),
+    "shift_hours": Kind("Shift hours", _HOURS, ("vehicles",), hint="A longer shift ends later."),
+    "shift_cost": Kind("Cost per shift", _AMOUNT, ("vehicles", "periods")),
+    "window_hours": Kind(
+        "Window hours",
+        _HOURS,
+        ("customers",),
+        hint="A window grows or shrinks by the same at both ends.",
+    ),
+    "add_depot": Kind("Open a depot", (), ("vehicles",), ("vehicles",), ("depot", *_PLACE), "at"),
+    "close_depot": Kind("Close depot", (), (), ("depot",), ("depot",), "depot"),
+    "move_depot": Kind("Move depot", extras=("depot", *_PLACE), named="at"),
+    "vehicle_depot": Kind(
+        "Base vehicles at", (), ("vehicles",), ("vehicles", "depot"), ("depot",), "depot"
+    ),
+    "add_customer": Kind(
+        "Add a customer", needs=("customer",), extras=("customer", "like", *_PLACE[2:])
+    ),
+    "move_customer": Kind("Move a customer", (), ("customers",), ("customers",), _PLACE),
     "drop_customers": Kind("Drop customers", (), ("customers",), ("customers",)),
     "close_periods": Kind("No deliveries", (), ("periods", "customers"), ("periods",)),
-    "co2_price": Kind("CO₂ price", ("to",)),
+    "co2_price": Kind("CO₂ price", ("to",), hint="Money for each unit of the vehicles' CO₂."),
     "co2_rate": Kind("CO₂ per distance", _AMOUNT, ("vehicles",)),
 }
-_OF_A_NEW_CUSTOMER = ("customer", "like", "distances_out", "distances_in")
+_COUNTED = {"fleet": "vehicles", "max_trips": "trips", "visit_every": "periods"}
 
 
 @with_config(NO_EXTRAS)
@@ -62,8 +119,11 @@ class Change:
     periods: tuple[Whole, ...] = ()
     customer: dict[str, Any] | None = None  # as in an instance
     like: Id | None = None  # the customer whose fields fill in what `customer` leaves out
-    distances_out: tuple[Amount, ...] = ()  # to the supplier, then to each customer
-    distances_in: tuple[Amount, ...] = ()
+    distances_out: tuple[Amount | None, ...] = ()  # to each site, in the order of a matrix
+    distances_in: tuple[Amount | None, ...] = ()
+    depot: Id | None = None
+    at: Id | None = None  # the customer or depot at whose place a new or moved site is
+    position: dict[Literal["x", "y", "lat", "lon"], Number] | None = None
 
     @classmethod
     def from_dict(cls, data: Any) -> "Change":
@@ -92,6 +152,10 @@ class Change:
         words += [amount_text(m, getattr(self, m)) for m in MODES if getattr(self, m) is not None]
         if self.customer:
             words.append(quoted(self.customer.get("id")))
+        if self.depot:
+            words.append(quoted(self.depot))
+        if place := self.at or ", ".join(map(amount, (self.position or {}).values())):
+            words.append(f"{'at' if self.change == 'add_depot' else 'to'} {place}")
         return " ".join(words) + scope_text(self.to_dict())
 
     def _faults(self) -> Iterator[Fault]:
@@ -100,7 +164,7 @@ class Change:
             yield Fault(f"unknown change {quoted(self.change)}; the nearest known one is {known}")
             return
         kind, given = KINDS[self.change], list(self.to_dict())[1:]
-        takes = (*kind.modes, *kind.filters, *(_OF_A_NEW_CUSTOMER * ("customer" in kind.needs)))
+        takes = kind.takes
         if foreign := [name for name in given if name not in takes]:
             yield Fault(f"{self.change} takes {', '.join(takes)}, and not {', '.join(foreign)}")
         elif kind.modes and sum(mode in given for mode in kind.modes) != 1:
@@ -108,8 +172,8 @@ class Change:
         for name in kind.needs:
             if name not in given:
                 yield Fault(f"{self.change} needs {quoted(name)}")
-        if self.change == "fleet" and (count := self.by or self.to or 0) % 1:
-            yield Fault(f"vehicles come in whole numbers (got {amount(count)})")
+        if self.change in _COUNTED and (count := self.by or self.to or 0) % 1:
+            yield Fault(f"{_COUNTED[self.change]} come in whole numbers (got {amount(count)})")
 
 
 def amount_text(mode: str, value: float) -> str:

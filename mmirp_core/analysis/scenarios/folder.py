@@ -37,6 +37,7 @@ _REQUEST, _RESULTS, _ORIGIN = "mmirp-scenario-request", "mmirp-scenario-results"
 class _Request:
     effort: Effort
     start: dict[str, Any] | None = None  # a plan for the base
+    checking_seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -101,10 +102,10 @@ class ScenarioFolder:
             return self._request().effort
         return at_first or Effort.of()
 
-    def ask(self, effort: Effort, start: Plan | None) -> None:
-        write_stored(
-            self._request_file, _REQUEST, _Request(effort, start.to_dict() if start else None)
-        )
+    def ask(self, effort: Effort, start: Plan | None, checking_seconds: float = 0.0) -> None:
+        """For `checking_seconds`, the worker may go on to settle the differences."""
+        request = _Request(effort, start.to_dict() if start else None, checking_seconds)
+        write_stored(self._request_file, _REQUEST, request)
         self._bell.touch()
 
     def asked(self) -> bool:
@@ -126,6 +127,7 @@ class ScenarioFolder:
                 self.withdraw()  # first, so that a request that comes now is heard next time
                 request = self._request()
                 start = Plan.from_dict(request.start) if request.start else None
+                runner.checking_seconds = request.checking_seconds
                 runner.ask(self.scenarios().values(), request.effort, start)
 
         runner = ScenarioRunner(base, self.results(), save, should_stop, workers)

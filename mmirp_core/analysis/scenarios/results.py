@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.outcome import Figures, Outcome, Status
+from mmirp_core.analysis.outcome import Figures, Outcome, Shortfall, Status, if_valid
 from mmirp_core.analysis.scenarios.scenario import Scenario, Variant
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.evaluation import Evaluation, evaluate
+from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.plan import Plan
 
 
@@ -27,6 +27,7 @@ class Entry:
     causes: list[str] = field(default_factory=list)
     plan: int | None = None
     seeds: dict[int, StoredSearch] = field(default_factory=dict)
+    short: StoredSearch = field(default_factory=StoredSearch)  # for the least shortage
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Case:
     outcome: Outcome
     plan: Plan | None = None
     evaluation: Evaluation | None = None
+    short_plan: Plan | None = None  # with no full plan: the one behind `outcome.shortfall`
 
 
 @dataclass
@@ -58,14 +60,23 @@ class Results:
         done = [n for n, seed in entry.seeds.items() if seed.limits and effort.met_by(seed.limits)]
         return [n for n in effort.each_seed if n not in done and entry.status != "infeasible"]
 
+    def lacks_shortage(self, key: str, effort: Effort) -> bool:
+        """Whether the case has no plan, and its least shortage is still to be searched for."""
+        entry = self.cases.get(key, Entry())
+        done = entry.short.limits and effort.met_by(entry.short.limits)
+        return entry.status in ("infeasible", "not_found") and not done
+
     def case(self, scenario: Scenario, variant: Variant) -> Case:
         entry = self.cases.get(scenario.key, Entry())
         plan = self.plan(entry.plan)
-        if plan is None or not (evaluation := evaluate(variant.instance, plan)).valid:
+        if plan is None or (evaluation := if_valid(variant.instance, plan)) is None:
             if entry.status == "plan":
                 entry.seeds.clear()  # its searches are lacking again
             status = "pending" if entry.status == "plan" else entry.status
-            return Case(scenario, variant, Outcome(scenario.name, status, None, entry.causes))
+            short = self.plan(entry.short.plan)
+            shortfall = Shortfall.of(variant.instance, short) if short else None
+            outcome = Outcome(scenario.name, status, None, entry.causes, shortfall=shortfall)
+            return Case(scenario, variant, outcome, short_plan=short if shortfall else None)
         costs = [s.cost for s in entry.seeds.values() if s.limits and s.cost is not None]
         outcome = Outcome(scenario.name, "plan", Figures.of(variant, evaluation), (), costs)
         return Case(scenario, variant, outcome, plan, evaluation)

@@ -5,23 +5,26 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.effort import SHORTAGE, Effort
+from mmirp_core.analysis.outcome import difference, if_valid, money_of, relaxed_for
 from mmirp_core.analysis.scenarios.results import Case, Entry, Results, StoredSearch
 from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, Variant
 from mmirp_core.analysis.trading import PlanPool, PoolsBySeed
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.solvers.search import Progress
 from mmirp_core.solvers.solve import solve
 
 GLANCE_SECONDS = 1.0  # the most for a first plan; the glance ends when it has one
 POLL_SECONDS, SAVE_SECONDS = 0.05, 0.4
 SAVE_SHARE = 0.1  # of the time, for trading and saving during a search
+MOST_CHECKING_SEEDS = 5
 
 
 class ScenarioRunner:
@@ -36,22 +39,24 @@ class ScenarioRunner:
         workers: int | None = None,
     ) -> None:
         self.effort = Effort.of()
+        self.checking_seconds = 0.0  # for how long `work` may go on to settle differences
         self.results = Results()
         self._base, self._earlier = base, earlier or Results()
         self._save, self._should_stop, self._workers = save, should_stop, workers
         self._pools = PoolsBySeed()
         self._variants: dict[str, Variant] = {}
-        self._wanted: list[str] = []
+        self._wanted: dict[str, Scenario] = {}
+        self._short_plans: dict[str, Plan] = {}
         self._base_has_head_start = False
 
     def ask(self, scenarios: Iterable[Scenario], effort: Effort, start: Plan | None = None) -> None:
         """Say what is wanted from now on. `start` is a plan for the base. Raises InputError."""
         wanted = {scenario.key: scenario for scenario in (BASE, *scenarios)}
         new = {k: s.applied_to(self._base) for k, s in wanted.items() if k not in self._variants}
-        self.effort, self._wanted = effort, list(wanted)
+        self.effort, self._wanted = effort, wanted
         for key, variant in new.items():
             self._admit(key, variant)
-        if start and evaluate(self._base, start).valid:
+        if start and if_valid(self._base, start):
             self._pools.of_seed(1).offer(BASE.key, start)
             self._base_has_head_start = True
         self._publish()
@@ -67,25 +72,50 @@ class ScenarioRunner:
         searches = [(key, n) for key in order for n in self.results.lacking(key, self.effort)]
         return sorted(searches, key=lambda s: (s[1], s == last, order[s[0]]))
 
+    def lacking_shortage(self) -> list[tuple[str, int]]:
+        lacks = self.results.lacks_shortage
+        return [(key, SHORTAGE) for key in self._wanted if lacks(key, self.effort)]
+
     def work(self, listen: Callable[[], object] = lambda: None) -> None:
         """Search until nothing is lacking. `listen` is called often, and may call `ask`."""
+        began = time.monotonic()
         while not self._should_stop():
             listen()
-            if not (lacking := self.lacking()):
+            searches = self.lacking() + self.lacking_shortage()
+            ends = time.monotonic() - began + (self.effort.time_limit or 0)
+            if not searches and ends < self.checking_seconds:
+                searches = self._checks()
+            if not searches:
                 break
-            self._search(*lacking[0], listen)
+            self._search(*searches[0], listen)
+
+    def _checks(self) -> list[tuple[str, int]]:
+        """Further seeds for the base, and for each scenario that is not settled against it."""
+        base, *others = (self.case(each) for each in self._wanted.values())
+        unsettled = [
+            case.scenario.key
+            for case in others
+            if ((found := difference(case.outcome, base.outcome)) and found.provisional)
+            or (case.plan and len(case.outcome.seed_costs) < 2 and base.plan)
+        ]
+        further = replace(self.effort, seeds=MOST_CHECKING_SEEDS)
+        keys = [BASE.key, *unsettled] if unsettled else []
+        searches = [(key, n) for key in keys for n in self.results.lacking(key, further)]
+        return sorted(searches, key=lambda search: search[1])
 
     def case(self, scenario: Scenario) -> Case:
         return self.results.case(scenario, self._variants[scenario.key])
 
     def _admit(self, key: str, variant: Variant) -> None:
         self._variants[key] = variant
+        known, short = self._earlier.cases.get(key, Entry()), StoredSearch()
+        if (plan := self._earlier.plan(known.short.plan)) and relaxed_for(variant.instance, plan):
+            self._short_plans[key], short.limits = plan, known.short.limits
         if causes := infeasibility_causes(variant.instance):
-            self.results.cases[key] = Entry("infeasible", causes)
+            self.results.cases[key] = Entry("infeasible", causes, short=short)
             return
-        known = self._earlier.cases.get(key, Entry())
         entry = Entry("not_found", known.causes) if known.status == "not_found" else Entry()
-        self.results.cases[key] = entry
+        self.results.cases[key], entry.short = entry, short
         self._pools.add(key, variant.instance)
         self._restore(self._pools.best, key, known.plan)
         for seed, search in known.seeds.items():
@@ -123,13 +153,14 @@ class ScenarioRunner:
 
     def _search(self, key: str, seed: int, listen: Callable[[], object]) -> None:
         """The search has its own thread, so that a new scenario need not wait for its end."""
+        for_shortage, seed = seed == SHORTAGE, seed or 1
         pool, entry = self._pools.of_seed(seed), self.results.cases[key]
         limits = self.effort.limits()
         fresh: list[Plan] = []
         ended = threading.Event()
 
         def note(progress: Progress) -> None:
-            if progress.plan and limits["generations"] is None:
+            if progress.plan and limits["generations"] is None and not for_shortage:
                 fresh[:] = [progress.plan]
 
         def dropped() -> bool:
@@ -139,6 +170,7 @@ class ScenarioRunner:
 
         with ThreadPoolExecutor(1) as thread:
             options = limits | {"on_progress": note, "should_stop": dropped}
+            options["allow_shortage"] = for_shortage
             search = thread.submit(self._solve, key, seed, self._start(key, seed), **options)
             try:
                 save_at = 0.0
@@ -152,11 +184,17 @@ class ScenarioRunner:
                 cut_short = ended.is_set()
                 ended.set()
         try:
-            pool.offer(key, search.result())
+            plan = search.result()
+            if for_shortage:
+                self._short_plans[key] = plan
+            if key in self._pools.instances:
+                pool.offer(key, plan)
         except NoPlanError as error:
-            if not cut_short:
+            if not cut_short and not for_shortage:
                 entry.status, entry.causes = "not_found", list(error.causes)
-        if not cut_short:
+        if for_shortage and not cut_short:
+            entry.short.limits = limits
+        elif not cut_short:
             entry.seeds[seed] = StoredSearch(limits=limits)
         self._publish()
 
@@ -181,4 +219,9 @@ class ScenarioRunner:
                 if held := pools.of_seed(seed).held.get(key):
                     search = entry.seeds.setdefault(seed, StoredSearch())
                     search.plan, search.cost = place(held.plan), held.cost
+                    if is_least_shortage(instance := pools.instances[key]):
+                        search.cost = money_of(instance, held.plan)
+        for key, plan in self._short_plans.items():
+            entry = self.results.cases[key]
+            entry.short.plan = place(plan if entry.plan is None else None)
         self._save(self.results)

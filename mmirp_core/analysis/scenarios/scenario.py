@@ -10,7 +10,8 @@ from typing import Any
 from pydantic import with_config
 
 from mmirp_core.analysis.scenarios.changes import Change
-from mmirp_core.analysis.scenarios.edits import EDITS, Edit
+from mmirp_core.analysis.scenarios.edit import Edit
+from mmirp_core.analysis.scenarios.edits import EDITS, SITE_EDITS
 from mmirp_core.formats.json_files import parse_json
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError, faults_of
@@ -86,9 +87,11 @@ def vary(
     if price:
         with faults_of("the price of CO₂"):
             instance = Instance.from_dict(instance.to_dict())
-    if not any(change.change in ("add_customer", "drop_customers") for change in changes):
+    if not any(change.change in SITE_EDITS for change in changes):
         # One copy of the distances for a whole sweep, however large they are.
-        instance = dataclasses.replace(instance, distance_matrix=base.distance_matrix)
+        instance = dataclasses.replace(
+            instance, distance_matrix=base.distance_matrix, duration_matrix=base.duration_matrix
+        )
         instance.arrays.distance = base.arrays.distance
     return Variant(instance, price, tuple(notes))
 

@@ -19,7 +19,7 @@ from mmirp_core.model.wording import amount, nearest, quoted
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS, GaParams, make_settings
 
 MOST_POINTS = 150
-CHANGES = tuple(name for name, kind in KINDS.items() if kind.modes)
+CHANGES = tuple(name for name, kind in KINDS.items() if kind.modes or kind.named)
 GA_PARAMETERS = tuple(each.name for each in fields(GaParams))
 GA_METHODS = tuple(name for name, method in METHODS.items() if method.genetic)
 
@@ -30,7 +30,7 @@ Place = tuple[int, ...]  # a point's index on each axis
 @with_config(NO_EXTRAS)
 @dataclass(frozen=True)
 class Axis:
-    parameter: str  # a kind of change that has an amount, or a GA's parameter
+    parameter: str  # a kind of change that has an amount or a name, or a GA's parameter
     values: tuple[Value, ...]
     mode: Mode = "to"
     only: dict[str, Any] = field(default_factory=dict)  # a change's filters
@@ -40,6 +40,11 @@ class Axis:
         return self.parameter in GA_PARAMETERS
 
     @property
+    def named(self) -> str:
+        """The field that its values go to, if they are the names of sites."""
+        return KINDS[self.parameter].named if self.parameter in KINDS else ""
+
+    @property
     def title(self) -> str:
         if self.of_search:
             return PARAMETERS[self.parameter].label
@@ -47,7 +52,9 @@ class Axis:
         return KINDS[self.parameter].label + scope_text(self.only) + unit
 
     def change(self, value: Value) -> Change:
-        return Change.from_dict({**self.only, "change": self.parameter, self.mode: value})
+        return Change.from_dict(
+            {**self.only, "change": self.parameter, self.named or self.mode: value}
+        )
 
     def label(self, value: Value) -> str:
         if isinstance(value, str):
@@ -82,8 +89,8 @@ class SweepDesign:
         return [
             (*place[:n], index, *place[n + 1 :])
             for n, axis in enumerate(self.axes)
-            for index in (place[n] - 1, place[n] + 1)
-            if 0 <= index < len(axis.values)
+            for index in range(len(axis.values))
+            if abs(index - place[n]) == 1 or (axis.named and index != place[n])
         ]
 
     def name(self, place: Place) -> str:
@@ -116,7 +123,8 @@ class SweepDesign:
             )
         for axis in self.axes:
             _check_axis(axis, self.method)
-        for corner in itertools.product(*((0, len(axis.values) - 1) for axis in self.axes)):
+        ends = (range(len(a.values)) if a.named else (0, len(a.values) - 1) for a in self.axes)
+        for corner in itertools.product(*ends):
             self.variant(base, corner)
 
     def _at(self, place: Place) -> list[tuple[Axis, Value]]:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from mmirp_core.analysis.effort import SHORTAGE
 from mmirp_core.analysis.outcome import Figures, Outcome
 from mmirp_core.analysis.sweeps.design import Place, SweepDesign
 from mmirp_core.analysis.sweeps.point import solve_point
@@ -106,6 +107,8 @@ def run_sweep(
         changes = [change.to_dict() for change in design.changes(place)] if place else []
         settings = effort.limits() | {"method": design.method, "seed": seed, "workers": 1}
         settings["params"] = design.params(place) if place else {}
+        if seed == SHORTAGE:
+            settings |= {"seed": 1, "allow_shortage": True}
         arguments = {"base": data, "changes": changes, "settings": settings, "start": start}
         timeout = effort.time_limit and 2 * effort.time_limit + GRACE_SECONDS
         return Task(run_key(key, seed), arguments, timeout)
@@ -139,6 +142,10 @@ def run_sweep(
         runs = [(key, n, at) for n in effort.each_seed for key, at in tally.open.items()]
         batch(solve_point, [task(*run, starts.get(run[1])) for run in runs], folder, on_record=note)
     save()
+    if not should_stop() and (short := tally.without_plan()):
+        tasks = [task(key, SHORTAGE, at, starts.get(1)) for key, at in short.items()]
+        batch(solve_point, tasks, folder, on_record=note)
+        save()
     return read_sweep(folder)
 
 

@@ -72,6 +72,7 @@ def test_no_plan_exists_is_not_none_found():
     outcomes = solved(base, [Scenario.of([Change("fleet", to=n)]) for n in (2, 1)])
     assert [outcome.status for outcome in outcomes] == ["plan", "not_found", "infeasible"]
     assert "need 18 and the fleet can have carried 10" in outcomes[2].causes[0]
+    assert [o.shortfall and o.shortfall.unmet for o in outcomes] == [None, 2, 8]
 
 
 @pytest.mark.parametrize(
@@ -83,6 +84,8 @@ def test_no_plan_exists_is_not_none_found():
         ([100, 102], [101, 101], "inconclusive"),
         ([100, 100], [99, 101], "inconclusive"),
         ([100, 102], [103, 104], "real"),
+        ([100, 100], [105, 112], "inconclusive"),
+        ([100, 100], [105, 112, 105.5], "real"),
     ],
 )
 def test_a_difference_within_the_spread_is_inconclusive(before, after, verdict):
@@ -150,3 +153,13 @@ def test_a_stored_board_of_version_1_opens_whole(tmp_path):
     ]
     assert not [seed for s in scenarios for seed in results.lacking(s.key, board.effort())]
     assert board.origin() == "0123456789abcdef0123"
+
+
+@pytest.mark.parametrize(("seconds", "seeds", "verdict"), [(0, 1, "untested"), (600, 2, "real")])
+def test_checking_goes_on_until_a_difference_is_settled(seconds, seeds, verdict):
+    runner, dearer = ScenarioRunner(mill(), workers=1), Scenario.of([Change("fixed_cost", to=1)])
+    runner.checking_seconds = seconds
+    runner.ask([dearer], BRIEF)
+    runner.work()
+    base, other = (runner.case(each).outcome for each in (BASE, dearer))
+    assert (len(other.seed_costs), difference(other, base).verdict) == (seeds, verdict)

@@ -86,5 +86,8 @@ def test_a_stored_sweep_of_version_1_opens_whole_and_can_be_redone_from_its_jour
     assert stored.finished
     assert [cost(outcome) for outcome in stored.outcomes().values()] == [float("inf"), 20, 11]
     (folder / "points.json").unlink()
-    assert run_sweep(folder) == stored
-    assert read_journal(folder) == runs
+    redone = run_sweep(folder, processes=1)
+    assert redone.finished
+    assert list(map(cost, redone.outcomes().values())) == [float("inf"), 20, 11]
+    assert redone.outcomes()[0,].shortfall.short == ("Mill",)
+    assert [key for key, run in read_journal(folder).items() if runs.get(key) != run] == ["0/0"]
