@@ -73,8 +73,8 @@ def _curve(
         below = np.maximum(values - [min(costs) for costs in seeds], 0)
         line.update(name="With the range of the seeds", showlegend=True)
         line.update(error_y={"array": above, "arrayminus": below, "color": ACCENT})
-    # The marks have no value, so they sit on an axis of their own, at the foot of the chart.
-    marks = _marks(outcomes, {place: (x[place[0]], 0.06) for place in outcomes})
+    # The marks have no value, so they sit on an axis of their own, near the top of the chart.
+    marks = _marks(outcomes, {place: (x[place[0]], 0.8) for place in outcomes})
     edges = np.convolve([2 * x[0] - x[1], *x, 2 * x[-1] - x[-2]], [0.5, 0.5], "valid")
     chart = figure(
         [line, *(mark.update(yaxis="y2") for mark in marks)],

@@ -114,8 +114,8 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
 
 def shortfall_text(found: Shortfall) -> str:
     if found.short:
-        lost = f"{quantity(found.unmet)} of demand (weight) is not met"
-        return f"At best {lost}, at {_some(found.short)}."
+        lost = quantity(found.unmet)
+        return f"The least shortage found is {lost} (weight), at {_some(found.short)}."
     if found.low:
         return f"Nobody need run out, but stock falls too low at {_some(found.low)}."
     return "Nobody need run out, but a rule on visits or least deliveries has to give way."
@@ -123,7 +123,8 @@ def shortfall_text(found: Shortfall) -> str:
 
 def reasons(outcome: Outcome) -> list[str]:
     """For a case with no plan: its least shortage, then the causes."""
-    return [*map(shortfall_text, filter(None, [outcome.shortfall])), *outcome.causes]
+    short = [shortfall_text(outcome.shortfall)] if outcome.shortfall else []
+    return [*short, *outcome.causes]
 
 
 def _some(names: Sequence[str]) -> str:

@@ -220,7 +220,22 @@ def test_a_scenario_with_no_plan_opens_its_least_shortage(store):
     folder.ask(Effort.of(generations=0), None)
     folder.serve(lambda: False, workers=1)
     app = opened("scenarios", instance=base_id)
-    assert "At best 6 of demand (weight) is not met, at Mill." in texts(app.text)
+    assert "The least shortage found is 6 (weight), at Mill." in texts(app.text)
     button(app, "Short plan").click().run()
     (run,) = store.recent_runs()
     assert evaluate(store.instance(run.instance_id), store.plan(run.id)).unmet.sum() == 6
+
+
+def test_a_sweep_over_the_sites_at_which_a_depot_opens(store):
+    base_id = store.add_instance(two_shops())
+    app = opened("sweeps", {"axis_0": "add_depot"}, instance=base_id)
+    for field, names in zip(app.multiselect, (["Mill", "Shop"], ["V2"]), strict=True):
+        field.set_value(names)
+    button(app.run(), "Start").click().run()
+    (folder,) = ScenarioJobs(state.supervisor(), base_id).sweeps().values()
+    design = read_design(folder)
+    assert [design.variant(two_shops(), at).instance.depots[0].x for at in design.places()] == [
+        3,
+        1,
+    ]
+    assert "Open a depot (V2)" in charts(opened("sweeps", instance=base_id))["sweep_chart"]

@@ -22,7 +22,7 @@ def test_scenarios_from_a_file_and_from_the_line(mmirp, tmp_path):
     with (tmp_path / "r.csv").open(encoding="utf-8-sig") as file:
         rows = [(row["CO₂ cost"], row["Verdict"]) for row in csv.DictReader(file)]
     assert rows == [("0", ""), ("10", "Settled"), ("", ""), ("0", "Settled")]
-    assert "At best 20 of demand (weight) is not met, at Mill." in printed
+    assert "The least shortage found is 20 (weight), at Mill." in printed
     assert mmirp("check p/2-Too-much-short.json p/2-Too-much-short-plan.json")[0] == 0
     assert "21.0000" in mmirp("check p/1-Green.json p/1-Green-plan.json")[1]
 

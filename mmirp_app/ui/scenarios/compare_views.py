@@ -30,6 +30,7 @@ from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.periods import period_labels, period_titles
 
 MOST_AT_FIRST = 4
+MOST_REASONS = 3  # so that the charts stay in sight; the downloads have them all
 
 
 def choose(cases: dict[str, Case]) -> list[Case]:
@@ -68,7 +69,9 @@ def summary(cases: list[Case]) -> list[str]:
         st.container(border=True).text("\n".join(solved))
     for outcome in (reference, *others):
         if outcome.causes:
-            causes = [f"“{outcome.name}”: {cause}" for cause in comparison.reasons(outcome)]
+            causes = [
+                f"“{outcome.name}”: {cause}" for cause in comparison.reasons(outcome)[:MOST_REASONS]
+            ]
             problem(f"{comparison.STATUSES[outcome.status]}.", causes)
     return lines
 
