@@ -1,9 +1,15 @@
+import json
 import re
+from collections import Counter
 
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.browser.steps import choose, drop, fill, loaded, press
+from tests.browser.steps import choose, drop, fill, loaded, press, saved, settle, visit_page
+from tests.formats.spreadsheets.helpers import workbook
+from tests.support import ROOT
+
+OIL = ROOT / "tests/data/oil-distributor.xlsx"
 
 MESSY = """Tankstellen, Woche 12
 
@@ -86,3 +92,88 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
         cells = [cell for sheet in load_workbook(content) for row in sheet for cell in row]
     texts = {cell.value for cell in cells if cell.data_type == "s"}
     assert {"007", "NA", "=1+2", "Café <b>Süd</b>"} <= texts
+
+
+def test_an_oil_distributors_workbook_gives_trips_that_can_be_driven(page, server, tmp_path):
+    page.goto(f"{server.url}/spreadsheets")
+    drop(page, OIL)
+    expect(page.get_by_role("spinbutton", name="Least delivery")).to_have_value("300")
+    settle(page)
+    press(page, "Load this instance")
+    expect(loaded(page)).to_contain_text("oil-distributor")
+    visit_page(page, "Solve")
+    fill(page, "Time limit", 4)
+    press(page, "Solve")
+    expect(page.get_by_text("Finished")).to_be_visible(timeout=180_000)  # it may have to compile
+    press(page, "See the plan")
+    press(page, "Other formats")
+    routes = json.loads(saved(page, "Plan as JSON", tmp_path).read_bytes())["routes"]
+
+    # The plan is held against the workbook itself, and not against what was read from it.
+    book = load_workbook(OIL)
+    tanks = {(row[1], row[5]): row[6:9] for row in list(book["Tanks"].values)[1:]}
+    pots = {row[0]: [*map(int, row[2].split("/"))] for row in list(book["Trucks"].values)[1:]}
+    brought = Counter()
+    for route in routes:
+        load = Counter()
+        for stop in route["stops"]:
+            assert sum(stop["deliver"].values()) >= 300
+            load.update(stop["deliver"])
+            for product, litres in stop["deliver"].items():
+                brought[stop["customer"], product, route["period"]] += litres
+        sizes = list(zip(route["compartments"], pots[route["vehicle"]], strict=True))
+        for product, litres in load.items():
+            assert litres <= sum(size for held, size in sizes if held == product)
+    for tank, (size, level, use) in tanks.items():
+        for day in range(1, 8):
+            assert level + brought[(*tank, day)] <= size
+            level += brought[(*tank, day)] - use
+            assert level >= use
+        assert level >= min(3 * use, size - use)
+
+
+def test_the_questions_of_import_and_edit(page, server):
+    rows = [
+        ["Site", "Lat", "Lon", "Tank size (L)", "Stock (kg)", "Daily use (L)", "Puffer min"],
+        ["Ash", 52.1, 4.1, 3000, 840, 300, 7],
+        ["Elm", 52.2, 4.2, 2000, 420, 100, 9],
+        ["Gone", 52.3, 4.3, 2000, 420, 100, 5],
+    ]
+    content = workbook(rows, lambda sheet: setattr(sheet.row_dimensions[4], "hidden", True))
+    page.goto(f"{server.url}/spreadsheets")
+    drop(page, {"name": "asks.xlsx", "mimeType": "application/zip", "buffer": content})
+    expect(page.get_by_text("Still needed")).to_contain_text("a unit")
+    for label in ("Leave them out", "Leave it out"):
+        page.get_by_text(label, exact=True).click()
+        settle(page)
+    for label, value in {"Factor": 0.84, "Latitude": 52, "Longitude": 4, "Capacity": 9000}.items():
+        fill(page, label, value)
+        settle(page)
+    choose(page, "What must be left", "As much as at the start")
+    settle(page)
+    press(page, "Load this instance")
+    expect(loaded(page)).to_contain_text("asks")
+
+    def shown():
+        return server.store.instance(re.search(r"instance=(\w+)", page.url)[1]).customers
+
+    assert {c.id: c.closing_stock["Product"] for c in shown()} == {"Ash": 1000, "Elm": 500}
+
+    visit_page(page, "Edit")
+    headings = page.get_by_test_id("data-grid-canvas").locator("th")
+    expect(headings.filter(has_text="storage")).to_have_count(1)
+    expect(headings.filter(has_text="window")).to_have_count(0)
+    page.get_by_role("combobox", name="Add a rule").click()
+    page.get_by_role("option", name="Window").click()
+    page.keyboard.press("Escape")
+    expect(headings.filter(has_text="window")).to_have_count(1)
+    press(page, "Stock rules")
+    choose(page, "What must be left", "Some periods of cover")
+    fill(page, "Periods of cover", 12)
+    settle(page)
+    press(page, "Set for every customer")
+    expect(page.get_by_text("Your edits are valid")).to_be_visible()
+    page.keyboard.press("Escape")
+    press(page, "Save edits")
+    expect(loaded(page)).not_to_contain_text("Unsaved edits")
+    assert [c.closing_stock["Product"] for c in shown()] == [2700, 1200]

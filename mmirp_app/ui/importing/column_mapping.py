@@ -14,8 +14,9 @@ from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, INFO, MATRICE
 from mmirp_core.formats.spreadsheets.second_look import reconsidered
 
 _TITLES = {IGNORE: "Ignored", SERIES: "One period", "period": "Period or date"}
-_TITLES |= {"position": "Both coordinates", "details": "Note for people"}
+_TITLES |= {"position": "Both coordinates"}
 _TITLES |= {name: info.label for name, info in INFO.items() if name not in ("distance", *FIELDS)}
+_TITLES |= {"details": "Note for people"}
 _MOST_CARDS, _MOST_UNGROUPED = 48, 3
 _CLIPPED = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
 

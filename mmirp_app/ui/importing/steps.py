@@ -41,7 +41,7 @@ def review(upload: Upload) -> None:
         return
     causes, doubts = infeasibility_causes(instance), notes + likely_mistakes(instance)
     with status:
-        _ready(instance, bool(causes or doubts))
+        _ready(instance, bool(causes or doubts), asked=bool(upload.mapping))
     if causes:
         problem("It can be loaded, but no plan exists for it.", causes)
     remarks(doubts)
@@ -115,8 +115,9 @@ def _refusal(upload: Upload, error: InputError) -> None:
             problem(f"{count}. {mend} the file and add it again.", faults)
 
 
-def _ready(instance: Instance, doubtful: bool) -> None:
+def _ready(instance: Instance, doubtful: bool, asked: bool) -> None:
     text = f"Ready: {', '.join(sizes(instance))}."
+    text += " Check what is proposed below, such as the stock left at the end." * asked
     if doubtful:
         st.warning(f"{text} See the remarks further down.", icon=":material/warning:")
     else:

@@ -146,7 +146,10 @@ class Conversions:
             "units",
             f"is in {source.name}, and other quantities are in {target.name}",
             use.place,
-            (f'"{one.name}=N {other.name}"', f"how many {other.name} make one of the {one.name}"),
+            (
+                f'"{one.name}=N {other.name}"',
+                f"how many {other.name} make 1 {one.name.removesuffix('s')}",
+            ),
             subject=one.name,
         )
         return 1
