@@ -132,6 +132,8 @@ def _period_columns(table: Table) -> set[int]:
 
 def _borne_out(table: Table, column: int, field: str) -> bool:
     """A heading such as Unit or Location has several meanings, and its cells tell which."""
+    if field == "initial_stock" and folded(table.headings[column]) == "contents":
+        return holds_numbers(table, column)
     if field not in ("unit", "open", "position", "id"):
         return True
     texts = [text_of(cell) for cell in sample(table, column)]

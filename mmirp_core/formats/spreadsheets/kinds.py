@@ -7,7 +7,7 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple, get_args
 
 from mmirp_core.formats.spreadsheets import clocks, lists, numerals
-from mmirp_core.formats.spreadsheets.days import NamedDays, named_days
+from mmirp_core.formats.spreadsheets.days import NamedDays, named_days, weekdays
 from mmirp_core.formats.spreadsheets.grid import text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES, INFO, folded, spelled
 from mmirp_core.model.field_table import FieldInfo
@@ -72,6 +72,10 @@ def _flag(cell: Any, column: Column) -> bool:
 def _span(cell: Any, column: Column) -> list[float] | None:
     if clocks.is_always(cell):
         return None
+    days = re.match(r"([^\d:]+):? +(\d.*)", text_of(cell))
+    if days and weekdays(days[1]):
+        column.note("only the hours were read. Closed days need a column of their own.")
+        cell = days[2]
     if not (spans := clocks.spans(cell)):
         raise ValueError("must be two times of day, such as 08:00-12:30")
     longest = max(spans, key=lambda span: span[1] - span[0])

@@ -20,10 +20,14 @@ def sizes(cell: Any) -> list[Any]:
         return [cell] if isinstance(cell, int | float) else []
     if cell.startswith("-"):
         return []
+    if re.fullmatch(r"\d{3}(,\d{3}){2,}", cell):
+        return list(cell.split(","))
     parts = []
     for part in re.split(_BETWEEN, cell[:2000].removesuffix(";")):
         times = _TIMES.fullmatch(part)
         parts += [times[2] or times[3]] * int(times[1] or times[4]) if times else [part]
+    if len(parts) > 1 and all(re.fullmatch(r"[1-9]\d?[.,]\d00|\d{3}", part) for part in parts):
+        parts = [re.sub("[.,]", "", part) for part in parts]  # nobody writes 5.000 for five
     pairs = [units.split(part) for part in parts]
     if not pairs or not all(numerals.is_number(number) for number, _ in pairs):
         return []

@@ -1,6 +1,6 @@
 """The customers, the supplier and the further depots."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from mmirp_core.formats.spreadsheets.cells import Cells
 from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
@@ -12,6 +12,11 @@ from mmirp_core.model.limits import size_faults
 from mmirp_core.model.wording import quoted
 
 _LONGEST_NOTE = 2_000
+# A visit has one of each, where the rows of a site's tanks may give several.
+_OF_TANKS: dict[str, tuple[Callable[..., float], str]] = {
+    "min_delivery": (min, "smallest"),
+    "service_hours": (max, "longest"),
+}
 
 
 class Places:
@@ -66,7 +71,13 @@ class Places:
             customer = self.customers.setdefault(name, {"demand": {}})
             fields = (*COLUMNS["customers"], "open")
             for field, value in read_row(cells, table, row, fields, ("customers", index)).items():
-                if customer.setdefault(field, value) != value:
+                if (known := customer.setdefault(field, value)) == value:
+                    continue
+                if field in _OF_TANKS and "tanks" in table.fields:
+                    customer[field] = _OF_TANKS[field][0](known, value)
+                    place = table.place(None, table.column(field))
+                    cells.note(f"{place}: of a site's tanks, the {_OF_TANKS[field][1]} counts.")
+                else:
                     cells.fault(table, row, table.column(field), "differs from an earlier row")
             _add_details(table, row, customer)
             self.customer_rows.append((row, name))

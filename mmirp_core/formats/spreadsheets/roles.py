@@ -21,7 +21,7 @@ from mmirp_core.formats.spreadsheets.layout import (
     folded,
     words,
 )
-from mmirp_core.formats.spreadsheets.second_look import reconsidered, with_volumes
+from mmirp_core.formats.spreadsheets.second_look import reconsidered, with_depots, with_volumes
 from mmirp_core.formats.spreadsheets.vocabulary import FLEET_WORDS, TABLE_NAMES
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import nearest, quoted
@@ -53,7 +53,11 @@ def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Tabl
         if naming := next((table for table in tables if table.role == other), None):
             used = _texts(naming, naming.column(field))
             tables = [_named_as_in(used, t) if t.role == role else t for t in tables]
-    return with_volumes([reconsidered(table) for table in _with_columns(tables, answers.columns)])
+    tables = [reconsidered(table) for table in _with_columns(tables, answers.columns)]
+    unread = (t.sheet for t in tables if t.role == IGNORE and t.sheet not in chosen)
+    places = (as_table(sheet, "supplier") for sheet in unread if not sheet.hidden)
+    spare = [table for table in places if {"position", *COORDINATES} & {*table.fields}]
+    return with_volumes(with_depots(tables, spare))
 
 
 def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, str]:

@@ -22,7 +22,8 @@ def reconsidered(table: Table) -> Table:
     else:
         if not _has_our_headings(table):
             _false_friends(table, fields)
-        _tanks(table, fields)
+        _product(table, fields)
+        _tanks(replace(table, fields=tuple(fields)), fields)
     if table.role == "customers":
         _access(table, fields)
         _for_people(replace(table, fields=tuple(fields)), fields)
@@ -34,6 +35,32 @@ def with_volumes(tables: Sequence[Table]) -> list[Table]:
     if not any(table.role == "products" and "volume" in table.fields for table in tables):
         return list(tables)
     return [_two_limits(table) if table.role == "vehicles" else table for table in tables]
+
+
+def with_depots(tables: Sequence[Table], spare: Sequence[Table]) -> list[Table]:
+    """Under any heading, a column of the fleet that names places gives each vehicle's depot.
+
+    `spare` are unread sheets, as they would be read as depots.
+    """
+    fleet = next((table for table in tables if table.role == "vehicles"), None)
+    known = [table for table in tables if table.role in ("supplier", "depots")]
+    for depots in (known or spare) if fleet else ():
+        assert fleet
+        key = depots.column("id") or 0
+        names = {folded(text_of(row.at(key))) for row in depots.rows}
+        for column in fleet.columns("depot") or fleet.columns(IGNORE):
+            used = {folded(text_of(cell)) for cell in sample(fleet, column)}
+            if used and used <= names and not holds_numbers(fleet, column):
+                by_sheet = {
+                    depots.sheet: _as(depots, key, "id"),
+                    fleet.sheet: _as(fleet, column, "depot"),
+                }
+                return [by_sheet.get(table.sheet, table) for table in tables]
+    return list(tables)
+
+
+def _as(table: Table, column: int, field: str) -> Table:
+    return _with(table, [field if c == column else old for c, old in enumerate(table.fields)])
 
 
 def _with(table: Table, fields: list[str]) -> Table:
@@ -71,6 +98,8 @@ def _hours(table: Table, fields: list[str]) -> None:
             fields[column] = IGNORE if "max_hours" in fields else "max_hours"
         elif field == IGNORE or all(map(clocks.is_clock, cells)):
             hours = [clocks.hour_of(cell) for cell in cells]
+            if said in ({"not", "before"}, {"not", "after"}):
+                said = {"from" if "before" in said else "until"}
             rest = said - vocabulary.STARTS - vocabulary.ENDS - vocabulary.AROUND_TIMES
             if not rest and all(hour is not None and hour <= 48 for hour in hours):
                 ends = said & vocabulary.ENDS
@@ -125,6 +154,26 @@ def _false_friends(table: Table, fields: list[str]) -> None:
             fields[column] = IGNORE
 
 
+def _product(table: Table, fields: list[str]) -> None:
+    """What tells a site's rows apart is their product. Were it missed, two fuels would add up."""
+    if "product" in fields or len(table.columns("demand")) > 1:
+        return
+    keys = [row.at(table.key_column) for row in table.rows]
+    tanks = "storage" in fields and "period" not in fields
+    named, varying = [], []
+    for column, heading in enumerate(table.headings):
+        texts = [row.at(column) for row in table.rows]
+        if fields[column] != IGNORE or holds_numbers(table, column):
+            continue
+        if _says(heading, vocabulary.PRODUCTS) and any(texts):
+            named.append(column)
+        elif tanks and all(texts) and not _says(heading, vocabulary.LABELS):
+            recur = len(set(texts)) < len(texts) or len(set(keys)) == 1
+            varying += [column] * (recur and len({*zip(keys, texts, strict=True)}) > len({*keys}))
+    for column in (named + varying)[:1]:
+        fields[column] = "product"
+
+
 def _tanks(table: Table, fields: list[str]) -> None:
     """With a row for each tank, its size is that product's room, and not the whole site's."""
     if "storage" not in fields or "tanks" in fields:
@@ -134,7 +183,7 @@ def _tanks(table: Table, fields: list[str]) -> None:
     for row in table.rows:
         sizes.setdefault(row.at(table.key_column), []).append(row.at(column))
     heading = table.headings[column]
-    about = {*tokens(" ".join([table.sheet.title, *table.headings][:8])), *tokens(heading)}
+    about = {word for text in (table.sheet.title, *table.headings) for word in tokens(text)}
     of_tanks = (
         folded(heading) != "storage" and {w.removesuffix("s") for w in about} & vocabulary.TANKS
     )
@@ -145,9 +194,10 @@ def _tanks(table: Table, fields: list[str]) -> None:
         several = len(sites) < len(table.rows) and len(table.columns("demand")) < 2
         each_its_own = of_tanks and several and "period" not in fields
     else:
-        shared = "total" in wording(heading).ideas or folded(heading).startswith("site")
+        shared = _says(heading, "total|site|shared|store |warehouse")
+        in_litres = not shared and any(u.name in ("L", "gal") for u in wording(heading).units)
         differ = any(len(set(each)) > 1 for each in filled)
-        each_its_own = differ or (of_tanks and not shared)
+        each_its_own = differ or (of_tanks and not shared) or in_litres
     if each_its_own:
         fields[column] = "tanks"
 

@@ -230,6 +230,8 @@ _OTHER_NAMES = {
     "truck restrictions, max vehicle, max truck, max vehicle size, max truck size, "
     "largest vehicle, largest truck, truck size, vehicle size, fahrzeugtyp, erlaubte fahrzeuge, "
     "voertuigtype, vehicules autorises, type de camion, tipo de camion",
+    "max_hours": "driver hours, driving hours, hours per day",
+    "closing_stock": "stock at end, stock at the end, target end stock, endbestand, eindvoorraad",
     "max_trips": "trips, loads, runs",
     "unit": "uom, unit of measure, einheit, eenheid, unite, unidad, unita",
     "period": "date, day, week, month, delivery date, order date, datum, fecha, data, tag, woche, "
@@ -249,6 +251,11 @@ TIMES = (
 PAUSES = r"\b(no|not|non)\b|clos|lunch|break|paus|unavail|office|ruhe|sperr|gesloten|ferm|cerr"
 COMPARTMENTS = r"\bcomp(art|\b|\d)|\bpots?(\b|\d)|chamber|kammer|\bvak|\btanks?\b|split"
 ACCESS = r"access|truck|lorr|vehic|tanker|fahrzeug|lkw|zufahrt|voertuig|camion|allowed|\b(only|ok)$"
+PRODUCTS = (
+    r"^(fuel|gas|oil|feed|contents?|commodity|goods|sorte|kraftstoff|brandstof|carburant|"
+    r"combustible|product|grade)( (type|grade|name|stored))?$"
+)
+LABELS = r"tank|silo|note|comment|remark|bemerk|addr|serial|contact|where|position|\b(id|no|nr)\b"
 TYPES = r"typ|class|klasse|categor|kategor|kind|size|tipo|soort|body"
 STARTS = _words(
     "from open opens opening start starts begin earliest ready after von ab beginn offnet van "
@@ -264,7 +271,8 @@ AROUND_TIMES = _words(
     "uhr schicht tijd venster heure hora livraison entrega"
 )
 TANKS = _words(
-    "tank silo bin vessel cistern behalter cuve citerne tanque deposito serbatoio cisterna"
+    "tank silo dip ullage bin vessel cistern behalter cuve citerne tanque deposito "
+    "serbatoio cisterna"
 )
 # Words that may stand beside a whole heading: "Customer no", "GPS latitude (deg)".
 FILLERS = _words(

@@ -48,6 +48,8 @@ def truck(headings, cells):
         ("Delivery window", "08:00-10:00, 13:00-17:00", (13, 17)),
         ("Delivery window", "24/7", None),
         ("Lunch time", "12:00-13:00", None),
+        ("Opening hours", "Mon-Fri 08:00-17:00", (8, 17)),
+        ("Not before;Not after", "08:00;14:00", (8, 14)),
         ("Opens;Closes", "08:00;12:30", (8, 12.5)),
         ("Open from;Open until", "8;12.5", (8, 12.5)),
         ("Earliest delivery;Latest delivery", "6:00 AM;1:00 PM", (6, 13)),
@@ -113,6 +115,9 @@ def test_a_sites_columns(headings, cells, field, value):
         ("Capacity;Comp 1;Comp 2;Comp 3", "9000;5000;4000;", "compartments", (5000, 4000)),
         ("Capacity;Compartments;Pot sizes", "9000;2;5000/4000", "compartments", (5000, 4000)),
         ("Capacity;No of compartments", "9000;3", "compartments", (3000, 3000, 3000)),
+        ("Capacity;Compartments", "9000;5,000/4,000", "compartments", (5000, 4000)),
+        ("Capacity;Compartments", "1400;500,500,400", "compartments", (500, 500, 400)),
+        ("Capacity;Driver hours", "9000;9", "max_hours", 9),
         ("Compartments", "5000/4000", "capacity", 9000),
         ("Capacity;Cost per day", "9000;220", "shift_cost", 220),
         ("Capacity;Cost per day", "9000;220", "fixed_cost", 0),
@@ -151,6 +156,7 @@ def test_weight_and_volume_are_two_limits():
     [
         {"Warehouses": "Warehouse;Lat;Lon\nWest;52;4\nEast;52;5"},
         {"Depots": "Code;Name;Lat;Lon\nWest;Main yard;52;4\nEast;Quay;52;5"},
+        {"Kitchens": "Kitchen;Lat;Lon\nWest;52;4\nEast;52;5"},
         {"Sheet3": "Terminal;GPS\nWest;52.01, 4.01\nEast;52.01, 5.01"},
         {"sites": SITES.format("", "") + "West;52;4;;;\nEast;52;5;;;"},
     ],
@@ -179,6 +185,19 @@ def test_two_tanks_of_one_product_add_up(headings, first, second):
     assert [*ash.tanks.values(), *ash.initial_stock.values()] == [25000, 7000]
     assert ([*ash.demand.values()], ash.storage) == ([(3000,) * 3], None)
     assert any("added up" in note for note in notes)
+
+
+@pytest.mark.parametrize("heading", ["Sorte", "Fuel", "Fuel type", "Contents", "Gas", "Stuff"])
+def test_tanks_of_two_products_never_add_up(heading):
+    rows = "A;52;5;Oxygen;9000;3000;500;900\nA;52;5;Argon;9000;1000;300;400"
+    headings = f"Site;Lat;Lon;{heading};Capacity (L);Dip (L);Daily use;Min drop"
+    [site] = firm(sites=f"{headings}\n{rows}").customers
+    assert (site.tanks, site.min_delivery) == ({"Oxygen": 9000, "Argon": 9000}, 400)
+
+
+def test_a_column_that_names_depots_is_known_by_its_cells():
+    instance = firm(depot=f"{DEPOT}\nQuay;52;5", fleet="Truck;Capacity;Works out of\nA;9;Quay")
+    assert instance.vehicles[0].depot == "Quay"
 
 
 def test_tanks_in_a_table_of_their_own():
