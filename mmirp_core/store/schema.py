@@ -3,8 +3,6 @@
 import sqlite3
 
 from mmirp_core.model.errors import MmirpError
-from mmirp_core.model.rules import BASIC
-from mmirp_core.solvers.settings import METHODS
 
 # Entry i takes version i to i + 1. Users' databases hold every released entry, so never edit
 # one: append another, and store a dump of the new version in tests/store/fixtures.
@@ -82,7 +80,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
 # A rule that the baseline learns counts too, as "cannot keep it" is stored like a cost.
 EDITIONS = {
     "bounds": "1",
-    "baselines": " ".join(["1", *sorted(METHODS["constructive"].rules - BASIC)]),
+    "baselines": "2",
 }
 
 

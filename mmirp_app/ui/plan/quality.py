@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mmirp_app.present.baseline import RULE, saving_words
 from mmirp_app.present.labels import money
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common import state
@@ -12,11 +13,11 @@ from mmirp_app.ui.common.job_panel import job_failure, job_progress, waiting_lin
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core.jobs.plan_jobs import store_baseline, store_bound
 from mmirp_core.model.gap import closes, verdict
+from mmirp_core.solvers.warmup import is_compiled
 from mmirp_core.store.records import Run
 
 BOUND_SECONDS = (30, 120, 600)
 MOST_VISITS_AT_ONCE = 30  # customers × periods; a larger baseline is routed by a job
-_BASELINE = "delivering every period what is needed"
 
 
 def quality_panel(loaded: Loaded, run: Run, cost: float) -> None:
@@ -77,25 +78,14 @@ def _saving(loaded: Loaded, cost: float, details: DeltaGenerator) -> None:
     baseline = state.store().baseline(loaded.id)
     if baseline is None:
         st.markdown("**What does planning save?**")
-        doing = waiting_line(job) if job.status == "waiting" else f"Costing {_BASELINE}…"
+        doing = waiting_line(job) if job.status == "waiting" else f"Costing {RULE}…"
         if job.active:
             details.caption(doing)
         job_failure(job, "The saving could not be worked out.")
-    elif baseline.cost is None:
-        st.markdown(f"**No valid plan from {_BASELINE}**")
-        details.text(baseline.obstacle)
     else:
-        st.markdown(f"**{_difference(cost, baseline.cost)}**")
-        advice = " Search for longer." * (round(cost - baseline.cost, 2) > 0)
-        details.caption(f"Against {_BASELINE}, which costs {money(baseline.cost)}.{advice}")
-
-
-def _difference(cost: float, baseline: float) -> str:
-    if closes(baseline, cost):
-        return "Planning saves nothing here"
-    if cost > baseline:
-        return f"This plan costs {money(cost - baseline)} more"
-    return f"Planning saves {money(baseline - cost)} ({1 - cost / baseline:.1%})"
+        words = saving_words(cost, baseline)
+        st.markdown(words.headline)
+        details.text(words.detail)
 
 
 def _ensure_baseline(loaded: Loaded) -> None:
@@ -103,7 +93,10 @@ def _ensure_baseline(loaded: Loaded) -> None:
     if job.active or job.failure or state.store().baseline(loaded.id):
         return
     call = partial(store_baseline, state.store(), loaded.id)
-    if len(loaded.instance.customers) * loaded.instance.periods <= MOST_VISITS_AT_ONCE:
+    if (
+        len(loaded.instance.customers) * loaded.instance.periods <= MOST_VISITS_AT_ONCE
+        and is_compiled()
+    ):
         call()
     else:
         state.supervisor().start_job(_key("baseline", loaded), call)

@@ -1,5 +1,11 @@
-"""What planning is measured against: deliver in every period just what that period needs."""
+"""What planning is measured against: the way that planners work without it.
 
+Refill whoever would run low, as full as fits, and a period earlier where the fleet would not
+manage. Nothing is brought for after the last period, so stock left over flatters no other plan.
+"""
+
+from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -7,18 +13,19 @@ import numpy as np
 from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.plan import Plan
-from mmirp_core.model.rules import named
-from mmirp_core.model.wording import amount
-from mmirp_core.solvers.constructive.routing import route, shortened
-from mmirp_core.solvers.constructive.schedule import Schedule
-from mmirp_core.solvers.constructive.trips import SLACK, Trips
-from mmirp_core.solvers.settings import unsupported_rules
+from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.no_plan import NoPlanError
+from mmirp_core.model.periods import period_span
+from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.rules import BASIC, FLEET, STOCK, named
+from mmirp_core.model.stock import StockStep, step
+from mmirp_core.solvers.constructive.one_period import routes_for
+from mmirp_core.solvers.constructive.orders import Morning, orders_for, whole_units
+from mmirp_core.solvers.constructive.schedule import portion
 
-# Poor routes here would flatter every other plan, so they get a search of their own.
-STEPS_PER_STOP, MOST_STEPS = 25, 15_000
-MOST_REMOVED = 12
-HEAT = 0.3  # at first, as a share of the mean cost of a stop
+SUPPORTED = BASIC | STOCK | FLEET
+LOOK_AHEAD = 2  # periods after the one that `refill` is asked for
+ROUTINGS_PER_PERIOD, SPARE_ROUTINGS = 3, 10  # then no more deliveries are brought forward
 
 
 class Baseline(NamedTuple):
@@ -26,76 +33,102 @@ class Baseline(NamedTuple):
     obstacle: str = ""  # why there is none, as a sentence
 
 
+class _Day(NamedTuple):
+    routes: tuple[Route, ...]
+    stock: StockStep
+    next_morning: Morning
+
+
 def baseline(instance: Instance) -> Baseline:
-    if lacking := unsupported_rules(instance.rules, "constructive"):
+    if lacking := instance.rules - SUPPORTED:
         return Baseline(None, f"The baseline cannot keep {named(lacking)}.")
-    data, all_trips = instance.arrays, []
-    units = _just_in_time(data)
-    weights = units @ data.weight
-    if obstacle := _too_heavy(instance, weights):
-        return Baseline(None, obstacle)
-    for t in range(instance.periods):
-        visited = (weights[:, t] > 0) | data.must_visit[:, t]
-        trips = route(data, t, visited, weights[:, t])
-        if len(trips.customers()) < visited.sum():
-            return Baseline(
-                None,
-                f"In period {t + 1} no way was found to fit the deliveries into the vehicles and "
-                "their shifts, though one may exist.",
-            )
-        steps = min(STEPS_PER_STOP * (int(visited.sum()) - 1), MOST_STEPS // instance.periods)
-        all_trips.append(shortened(_annealed(shortened(trips), steps)))
-    plan = Schedule(all_trips, units).plan(instance)
-    if violations := evaluate(instance, plan).violations:
-        return Baseline(None, f"In {violations[0]}.")
+    first = _morning(instance.arrays, 0, instance.arrays.initial_stock, ())
+    try:
+        days = _days(instance, first, instance.periods)
+    except NoPlanError:
+        return Baseline(None, "No routes were found for one period's refills.")
+    plan = Plan(tuple(chain.from_iterable(day.routes for day in days)))
+    for broken in evaluate(instance, plan).violations[:1]:
+        when = period_span(instance, broken.period - 1)
+        return Baseline(None, f"Refilling by that rule falls short in {when}: {broken.message}.")
     return Baseline(plan)
 
 
-def _annealed(trips: Trips, steps: int) -> Trips:
-    """Take out a few neighbours and put them back, again and again."""
-    rng, best = np.random.default_rng(1), trips
-    customers = np.array(trips.customers(), dtype=int)
-    for step in range(steps):
-        away = trips.data.distance[rng.choice(customers) + 1, customers + 1]
-        removed = customers[np.argsort(away, kind="stable")[: rng.integers(2, MOST_REMOVED + 1)]]
-        trial = trips.copy()
-        for i in removed.tolist():
-            trial.remove(i)
-        for i in rng.permutation(removed).tolist():
-            if (place := trial.cheapest_place(i, trips.weight[i])) is None:
-                break
-            trial.insert(i, place.node, trips.weight[i])
-        else:
-            heat = HEAT * best.cost / len(customers) * (1 - step / steps)
-            if trial.in_time and trial.cost <= trips.cost + heat * rng.exponential():
-                trips = trial
-                best = min(best, trial, key=lambda each: each.cost)
-    return best
+def refill(
+    instance: Instance, stock: Floats, period: int, driven: Iterable[Route] = ()
+) -> tuple[Route, ...]:
+    """The rule's routes for one period (from 1), given the stock before it (N, P).
+
+    `driven` holds the earlier periods' routes, for the depots' stock and for regular visits.
+    Where the fleet cannot keep everyone supplied, the routes leave the least weight unmet.
+    """
+    now = _morning(instance.arrays, period - 1, stock, driven)
+    return _days(instance, now, min(period + LOOK_AHEAD, instance.periods))[0].routes
 
 
-def _just_in_time(data: Arrays) -> Floats:
-    """N, T, P. What is needed in a period when no vehicle can call comes in the one before."""
-    units: Floats = np.diff(data.need, axis=1, prepend=0)
-    for t in reversed(range(1, units.shape[1])):
-        shut = data.largest_delivery[:, t] == 0
-        units[shut, t - 1] += units[shut, t]
-        units[shut, t] = 0
+def _days(instance: Instance, first: Morning, end: int) -> list[_Day]:
+    """Period by period. When one falls short, go back and deliver some of it earlier."""
+    data, days = instance.arrays, list[_Day]()
+    floor = data.floor.copy()
+    routings = ROUTINGS_PER_PERIOD * (end - first.t) + SPARE_ROUTINGS
+    while (now := days[-1].next_morning if days else first).t < end:
+        orders = orders_for(data, floor, now)
+        routes = routes_for(instance, now, orders)
+        delivered, routings = _delivered(data, routes), routings - 1
+        lacking = (orders.needed - delivered).clip(0)
+        if routings > 0 and (back := _bring_forward(data, floor, days, orders.needed, lacking)):
+            del days[-back:]
+            continue
+        stock = step(now.stock, delivered, data.demand[:, now.t], data.may_run_out)
+        days.append(_Day(routes, stock, _after(data, now, routes, stock.closing)))
+    return days
+
+
+def _bring_forward(
+    data: Arrays, floor: Floats, days: list[_Day], needed: Floats, lacking: Floats
+) -> int:
+    """Raise yesterday's floors to take over what is lacking today. Returns the periods to redo.
+
+    Those who went without come first. Where they have no room, others make way for them.
+    """
+    to_move, back = float((lacking @ data.weight).sum()), 0
+    if to_move <= TOLERANCE or not days:
+        return 0
+    t, closing = days[-1].next_morning.t, days[-1].stock.closing
+    moved = np.zeros_like(needed)
+    for i in np.lexsort((-needed @ data.weight, -lacking @ data.weight)).tolist():
+        calls = np.flatnonzero(data.largest_delivery[i, t - len(days) : t])
+        if to_move <= TOLERANCE or not calls.size:
+            continue
+        held = days[calls[-1]].stock.measured(data)[i]
+        units = np.minimum(lacking[i] if lacking[i].any() else needed[i], data.tanks[i] - held)
+        room = data.storage[i] - held @ data.weight
+        moved[i] = portion(data, i, whole_units(data, units), room, at_least=False)
+        if moved[i] @ data.weight > TOLERANCE:
+            to_move, back = to_move - moved[i] @ data.weight, max(back, len(days) - calls[-1])
+    if back:  # the stock that already serves today has to stay, too
+        serving = np.minimum(closing, data.demand[:, t] + floor[:, t])
+        floor[:, t - 1] = np.maximum(floor[:, t - 1], np.where(moved, closing + moved, serving))
+    return back
+
+
+def _delivered(data: Arrays, routes: Iterable[Route]) -> Floats:
+    units = np.zeros(data.initial_stock.shape)
+    for stop in (stop for route in routes for stop in route.stops):
+        for product, each in stop.deliver.items():
+            units[data.customer_index[stop.customer], data.product_index[product]] += each
     return units
 
 
-def _too_heavy(instance: Instance, weights: Floats) -> str:
-    data = instance.arrays
-    for t, fleet in enumerate(data.capacity @ data.available):
-        needed, most = weights[:, t], data.largest_delivery[:, t]
-        if (needed > most + SLACK).any():
-            i = int((needed - most).argmax())
-            return (
-                f"In period {t + 1} {instance.customers[i].id} needs {amount(needed[i])}, and one "
-                f"visit can bring {amount(most[i])}."
-            )
-        if needed.sum() > fleet + SLACK:
-            return (
-                f"In period {t + 1} the customers need {amount(needed.sum())}, and the fleet "
-                f"carries {amount(fleet)}."
-            )
-    return ""
+def _morning(data: Arrays, t: int, stock: Floats, driven: Iterable[Route]) -> Morning:
+    never = Morning(t - 1, stock, np.zeros(data.depot_limited.shape), np.full(len(stock), -1))
+    return _after(data, never, driven, stock)
+
+
+def _after(data: Arrays, before: Morning, routes: Iterable[Route], stock: Floats) -> Morning:
+    shipped, last_visit = before.shipped.copy(), before.last_visit.copy()
+    for route in routes:
+        shipped[data.depot[data.vehicle_index[route.vehicle]]] += _delivered(data, [route]).sum(0)
+        visited = [data.customer_index[stop.customer] for stop in route.stops]
+        last_visit[visited] = np.maximum(last_visit[visited], route.period - 1)
+    return Morning(before.t + 1, stock, shipped, last_visit)

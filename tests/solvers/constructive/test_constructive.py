@@ -5,7 +5,6 @@ import pytest
 
 from mmirp_core import NoPlanError, evaluate, generate, read_instance, solve
 from mmirp_core.solvers.constructive.advance import Advance
-from mmirp_core.solvers.constructive.baseline import baseline
 from mmirp_core.solvers.constructive.latest import latest_schedule
 from tests.support import OPTIMA, ROOT, case, mill, mill_plan, random_instance
 
@@ -73,29 +72,10 @@ def test_the_seed_changes_nothing_and_no_compiled_library_is_loaded():
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
-def test_a_miss_is_no_proof_and_the_baseline_says_so_too():
+def test_a_miss_is_no_proof():
     far_apart = [{"id": f"C{x}", "x": x, "y": 0, "demand": {"A": [1, 1]}} for x in (-5, 5)]
     instance = mill(customers=far_apart, vehicle={"speed": 10, "max_hours": 1.5})
     with pytest.raises(NoPlanError, match="try the hybrid") as caught:
         solve(instance, "constructive")
     assert caught.value.kind == "not_found"
     assert caught.value.closest.routes
-    assert "though one may exist" in baseline(instance).obstacle
-
-
-@pytest.mark.parametrize(
-    ("customer", "plan", "obstacle"),
-    [
-        ({}, mill_plan(10, 10), ""),
-        ({"initial_stock": {"A": 14}}, mill_plan(None, 6), ""),
-        ({"closed": [2]}, mill_plan(20), ""),
-        ({"closed": [2], "storage": 5}, None, "In period 1: Mill stores 10 and has room for 5."),
-        (
-            {"demand": {"A": [1, 150]}},
-            None,
-            "In period 2 Mill needs 150, and one visit can bring 100.",
-        ),
-    ],
-)
-def test_the_baseline_brings_what_is_needed_or_says_why_not(customer, plan, obstacle):
-    assert baseline(mill(customer=customer)) == (plan, obstacle)
