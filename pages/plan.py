@@ -7,6 +7,7 @@ import streamlit as st
 from mmirp_app.present.shortage import is_short
 from mmirp_app.ui.common.frame import PLAN, open_page
 from mmirp_app.ui.common.run_status import follow, outcome, provenance, recent_runs
+from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import checked_plan
 from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.instance.views import infeasibility_warning
@@ -50,6 +51,7 @@ with header:
         downloads(loaded, run, plan)
 if not evaluation.valid:
     summary.broken_rules(loaded, evaluation)
+    offer_least_shortage(loaded.id, run)
 
 summary.headline(loaded, evaluation)
 if evaluation.valid and not is_least_shortage(loaded.instance):  # whose costs are not money

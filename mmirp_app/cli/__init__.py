@@ -49,5 +49,5 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         commands(arguments, prog_name="mmirp")
     except MmirpError as error:
-        complain(str(error))
+        complain("\n".join([str(error), *getattr(error, "__notes__", ())]))
         sys.exit(NO_PLAN if isinstance(error, NoPlanError) else BAD_INPUT)

@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,8 +15,15 @@ import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, summary
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_result
-from mmirp_core import InputError, Progress
+from mmirp_app.present.labels import counted
+from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
+from mmirp_core import InputError, Instance, NoPlanError, Progress, Result
+from mmirp_core.formats.exports.plan_tables import shown_cost
+from mmirp_core.formats.files import check_writable
+from mmirp_core.formats.io import WRITERS
 from mmirp_core.model.gap import verdict
+from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.shortage import is_least_shortage, shortage_may_help
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, PARAMETERS
@@ -47,6 +55,13 @@ def solve(
             "of the time limit. exact always does this.",
         ),
     ] = False,
+    allow_shortage: Annotated[
+        bool,
+        typer.Option(
+            "--allow-shortage",
+            help="Where no full plan is found, give the plan that leaves the least demand unmet.",
+        ),
+    ] = False,
     formulation: Annotated[
         str | None, typer.Option(help="For exact: strong (the default) or paper.")
     ] = None,
@@ -64,10 +79,19 @@ def solve(
     out: Annotated[
         Path | None, typer.Option(help=f"Where to write the plan. By extension: {EXTENSIONS}.")
     ] = None,
+    out_instance: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="With --allow-shortage: where to write the instance for which the plan is valid.",
+        ),
+    ] = None,
 ) -> None:
     """Find a plan. Ctrl-C ends the search and keeps the best plan so far."""
     instance = load(file)
     export = checked_destination(file, instance, out) if out else None
+    if out_instance:
+        _check_instance_destination(out_instance, allow_shortage, [file, start, out])
     start_plan = load_plan(instance, start, to_repair=True).plan if start else None
     flags = {"formulation": formulation, "warm_start": warm_start}
     params = dict(map(_parameter, param or []))
@@ -75,10 +99,11 @@ def solve(
     uses_hybrid = method == "hybrid" or (method == "exact" and params.get("warm_start", True))
     if uses_hybrid and not warmup.is_compiled():
         complain(
-            "Compiling the fast search. This happens once, and is not counted as solving time."
+            f"Compiling the fast search. This happens once, takes about {warmup.USUAL_SECONDS} s, "
+            "and is not counted as solving time."
         )
     with stop_on_interrupt() as stop:
-        with _progress_bar() as show:
+        with _progress_bar() as show, _naming_the_way_on(instance, allow_shortage):
             result = mmirp_core.solve(
                 instance,
                 method,
@@ -89,24 +114,71 @@ def solve(
                 params=params,
                 start=start_plan,
                 bound=bound,
+                allow_shortage=allow_shortage,
                 on_progress=show,
                 should_stop=stop.is_set,
             )
         if out and export:
-            content = export.content(instance, result.plan, result.seconds, result.lower_bound)
+            content = export.content(
+                result.instance, result.plan, result.seconds, result.lower_bound
+            )
             out = write_result(out, content)
+        if out_instance:
+            writer = WRITERS.get(out_instance.suffix.lower(), WRITERS[".json"])
+            out_instance = write_result(out_instance, writer(result.instance))
     for note in result.notes:
         complain(f"Note: {note}")
     say(summary(instance))
     work = f"{result.generations:,} generations in" if METHODS[method].genetic else "for"
     reason = STOP_REASONS[result.stop_reason]
     say(f"{method} ran {work} {result.seconds:.1f} s and ended as {reason}.")
-    say(f"The plan is valid. Trips: {len(result.plan.routes):,}.")
-    say(cost_table(result.evaluation))
+    _describe(result)
+    say(f"Wrote the plan to {out}" if out else "Add --out PLAN.json to keep the plan.")
+    if out_instance:
+        say(f"Wrote the instance for which it is valid to {out_instance}")
+    elif out and result.instance is not instance:
+        say("To check or export it later, add --out-instance FILE.")
+
+
+def _describe(result: Result) -> None:
+    instance, evaluation, trips = result.instance, result.evaluation, len(result.plan.routes)
+    if scored := is_least_shortage(instance):
+        say(f"This is the plan with the least shortage that was found. Trips: {trips:,}.")
+    else:
+        say(f"The plan is valid. Trips: {trips:,}.")
+    say(cost_table(replace(evaluation, cost=shown_cost(instance, evaluation))))
+    if is_short(evaluation):
+        lines = shortage_lines(instance, evaluation)
+        say("\n  ".join([shortage_headline(instance, evaluation), *lines]))
+    elif scored:
+        say("Nobody runs out.")
+    low = int((evaluation.stock < instance.arrays.floor - TOLERANCE).any(axis=(1, 2)).sum())
+    if scored and low:
+        say(f"Stock falls below the safety or closing stock at {counted(low, 'customer')}.")
     if result.lower_bound is not None:
         quality = verdict(result.lower_bound, result.cost.total)
-        say(f"The lower bound is {result.lower_bound:,.4f}, so the plan is {quality}.")
-    say(f"Wrote the plan to {out}" if out else "Add --out PLAN.json to keep the plan.")
+        if scored:
+            say(f"By the score that ranks shortages, the plan is {quality}.")
+        else:
+            say(f"The lower bound is {result.lower_bound:,.4f}, so the plan is {quality}.")
+
+
+def _check_instance_destination(out: Path, allow_shortage: bool, others: list[Path | None]) -> None:
+    if not allow_shortage:
+        raise InputError("--out-instance goes with --allow-shortage")
+    if any(other and other.resolve() == out.resolve() for other in others):
+        raise InputError(f"--out-instance needs a file of its own, and {out} is already in use")
+    check_writable(out)
+
+
+@contextlib.contextmanager
+def _naming_the_way_on(instance: Instance, allow_shortage: bool) -> Iterator[None]:
+    try:
+        yield
+    except NoPlanError as error:
+        if not allow_shortage and shortage_may_help(instance):
+            error.add_note("--allow-shortage gives the plan that leaves the least demand unmet.")
+        raise
 
 
 def _parameter(text: str) -> tuple[str, Any]:
@@ -134,8 +206,10 @@ def _progress_bar() -> Iterator[Callable[[Progress], None]]:
 
         def show(progress: Progress) -> None:
             best = "no valid plan yet" if progress.best is None else f"best {progress.best:,.2f}"
+            scored = bool(progress.instance and is_least_shortage(progress.instance))
+            best = "seeking the least shortage" if scored else best
             text = f"generation {progress.generation:,}, {best}" if progress.generation else best
-            if progress.lower_bound is not None:
+            if progress.lower_bound is not None and not scored:
                 text += f", bound {progress.lower_bound:,.2f}"
             bar.update(task, completed=progress.fraction, description=text)
 

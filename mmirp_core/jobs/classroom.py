@@ -76,10 +76,16 @@ class VisitorSupervisor(Supervisor):
             settings, time_limit=min(settings.time_limit or cap, cap), workers=1
         )
 
-    def start(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
+    def start(
+        self,
+        instance_id: str,
+        settings: Settings,
+        start: Plan | None = None,
+        full_id: str | None = None,
+    ) -> str:
         with self._admitting:
             self._admit()
-            return super().start(instance_id, self.allowed(settings), start)
+            return super().start(instance_id, self.allowed(settings), start, full_id)
 
     def start_job(self, key: str, call: Callable[[], object]) -> None:
         """A refusal is the job's failure, which its page shows."""

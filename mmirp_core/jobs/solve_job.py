@@ -8,24 +8,38 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import replace
 
 from mmirp_core.jobs.recorder import Recorder
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.shortage import relaxations
 from mmirp_core.processes.worker import reason_for
-from mmirp_core.solvers.search import Result
+from mmirp_core.solvers.search import Result, StopReason
+from mmirp_core.solvers.settings import methods_for
 from mmirp_core.solvers.solve import solve
+from mmirp_core.solvers.warmup import is_compiled
 from mmirp_core.store.database import LOCK_WAIT_SECONDS, Store
 from mmirp_core.store.records import CurvePoint, RunEnding, Status
 
 BEAT_SECONDS = 0.25
 GRACE_SECONDS = 5  # for a search to answer a stop; one that is compiling cannot
 ENDING_SECONDS = GRACE_SECONDS + LOCK_WAIT_SECONDS
+FULL_PLAN = "A full plan was found after all, so no rule had to be given up."
+QUICK_PLAN = "This is the quick plan that was made while the fast search was compiling."
 
 
-def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
-    """Solve and record the run, until it ends, is stopped, or is `abandoned`."""
+def work(
+    store: Store, run_id: str, abandoned: Callable[[], bool], full_id: str | None = None
+) -> None:
+    """Solve and record the run, until it ends, is stopped, or is `abandoned`.
+
+    A run of the least shortage moves to the instance `full_id` if its plan keeps all of its rules.
+    """
     recorder, stop = Recorder(store, run_id), threading.Event()
     search = ThreadPoolExecutor(1).submit(_solve, store, run_id, recorder, stop)
     give_up_at = float("inf")
@@ -42,6 +56,8 @@ def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
     run = store.run(run_id)
     if run and run.latest and run.latest.lower_bound is not None:
         store.raise_bound(run.instance_id, run.latest.lower_bound, "the exact method")
+    if full_id and plan and status == "finished" and _moved(store, run_id, full_id, plan):
+        outcome = RunEnding(outcome.stop_reason, notes=[FULL_PLAN])
     if abandoned() and stop.is_set():
         status = "interrupted"
         cause = "The dashboard was shut down, or the worker was told to end, during the solve."
@@ -56,13 +72,41 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
     instance = store.instance(run.instance_id) if run else None
     if run is None or instance is None:
         raise InputError(f"there is no run {run_id}")
-    return solve(
-        instance,
-        **run.settings,
-        start=store.start_plan(run_id),
-        on_progress=recorder.report,
-        should_stop=stop.is_set,
-    )
+    quick = _quick_result(instance, run.settings["method"], stop)
+    if quick:
+        store.record(run_id, plan=quick.plan)
+    try:
+        # Not from the quick plan, so that a seed gives the same plan as on any later day.
+        result = solve(
+            instance,
+            **run.settings,
+            start=store.start_plan(run_id),
+            on_progress=recorder.report,
+            should_stop=stop.is_set,
+        )
+    except NoPlanError:
+        if quick is None:
+            raise
+        reason: StopReason = "stopped" if stop.is_set() else "time_limit"
+        return replace(quick, stop_reason=reason, notes=(QUICK_PLAN,))
+    return replace(result, notes=(*result.notes, *relaxations(instance)))
+
+
+def _quick_result(instance: Instance, method: str, stop: threading.Event) -> Result | None:
+    """Something to look at while the hybrid's kernels compile."""
+    if method == "hybrid" and not is_compiled() and "constructive" in methods_for(instance.rules):
+        with suppress(NoPlanError):
+            return solve(instance, "constructive", should_stop=stop.is_set)
+    return None
+
+
+def _moved(store: Store, run_id: str, full_id: str, plan: Plan) -> bool:
+    full, run = store.instance(full_id), store.run(run_id)
+    if not (full and run and run.latest and (evaluation := evaluate(full, plan)).valid):
+        return False
+    store.move_run(run_id, full_id)
+    store.record(run_id, [run.latest._replace(best=evaluation.cost.total)])
+    return True
 
 
 def _ending(search: Future[Result]) -> tuple[Status, RunEnding, Plan | None]:

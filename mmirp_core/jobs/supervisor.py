@@ -47,10 +47,16 @@ class Supervisor:
         """The bytes that the store may still take. Raises InputError if it is full."""
         return sys.maxsize
 
-    def start(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
-        """Record a run, queue its worker and return the run's id."""
+    def start(
+        self,
+        instance_id: str,
+        settings: Settings,
+        start: Plan | None = None,
+        full_id: str | None = None,
+    ) -> str:
+        """Record a run, queue its worker and return the run's id. `solve_job.work` has the rest."""
         run_id = self.store.add_run(instance_id, settings, start)
-        call = partial(solve_job.work, self.store, run_id, should_stop)
+        call = partial(solve_job.work, self.store, run_id, should_stop, full_id)
         job = Job(call, partial(self._fail, run_id), solve_job.ENDING_SECONDS)
         self.queue.add(self._own(run_id), job)
         threading.Thread(target=self._beat_while_waiting, args=(run_id,), daemon=True).start()

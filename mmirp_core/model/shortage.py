@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Flags
+from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
 from mmirp_core.model.periods import period_span
@@ -22,7 +23,10 @@ NAME_SUFFIX = " (least shortage)"
 VISIT_RULES = frozenset({"must_visit", "visit_every"})
 LONGEST_TEXT = 2_000
 SMALLEST_SHARE = 0.01  # of a typical period's demand: the least that is worth a trip of its own
-MARGIN = 4  # by which each aim outweighs the most that the next could gain
+MARGIN = 4  # by which low stock outweighs the money that it could save
+MOST_FREED = (
+    50  # weight, by each unit of weight that is not delivered: a bulky one, or a whole stop
+)
 
 
 def is_least_shortage(instance: Instance) -> bool:
@@ -57,6 +61,11 @@ def allowing_shortage(instance: Instance, *, keep_visits: bool = True) -> Instan
     name = instance.name.removesuffix(NAME_SUFFIX)[: LONGEST_TEXT - len(NAME_SUFFIX)]
     data |= {"name": name + NAME_SUFFIX, "description": _description(given_up)}
     return Instance.from_dict(data)
+
+
+def shortage_may_help(instance: Instance) -> bool:
+    """No shortage helps an opening stock that does not fit."""
+    return not infeasibility_causes(allowing_shortage(instance, keep_visits=False))
 
 
 def _description(given_up: list[str]) -> str:
@@ -109,8 +118,9 @@ def _drop_impossible_visits(instance: Instance, records: list[dict[str, Any]]) -
 def _price(instance: Instance, records: list[dict[str, Any]]) -> None:
     data, stocked = instance.arrays, _stocked(instance.arrays)
     low = _rounded_up(MARGIN * _money_per_weight(data))
-    # A unit that one customer goes without could lift another's stock in every period.
-    lost = MARGIN * instance.periods * low / min(each.priority for each in instance.customers)
+    # What one customer goes without could lift another's stock in every period.
+    lifted = instance.periods * MOST_FREED if data.floor.any() else 1
+    lost = lifted * low / min(each.priority for each in instance.customers)
     for i, record in enumerate(records):
         products = [instance.products[p] for p in np.flatnonzero(stocked[i])]
         rank = instance.customers[i].priority

@@ -12,10 +12,19 @@ from mmirp_core.processes.child import Child
 from mmirp_core.solvers.kernel_cache import cache_folder
 
 MOST_COMPILING_SECONDS = 3600
+USUAL_SECONDS = 60
 
 
 def is_compiled() -> bool:
     return (cache_folder() / "compiled").exists()
+
+
+def seconds_compiling() -> float:
+    """How long the compilation has been running, in whichever process."""
+    try:
+        return max(time.time() - (cache_folder() / "begun").stat().st_mtime, 0)
+    except OSError:
+        return 0
 
 
 def start_compiling() -> subprocess.Popen[bytes]:
@@ -58,6 +67,7 @@ def _call_every_kernel() -> None:
 def compile_kernels() -> None:
     with FileLock(cache_folder() / "lock"):
         if not is_compiled():
+            (cache_folder() / "begun").touch()
             _call_every_kernel()
             (cache_folder() / "compiled").touch()
 

@@ -20,6 +20,7 @@ from filelock import FileLock
 from mmirp_core.formats.json_files import instance_json
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.shortage import MARK
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.store.records import (
     ALL_RUNS,
@@ -37,6 +38,7 @@ from mmirp_core.store.schema import StoreError, drop_outdated, migrate
 LOCK_WAIT_SECONDS = 30
 RECORDS_FOLDER = "reviews"  # of `plan_records`
 _SMALLEST_PAGE = 512  # bytes; a database is a whole number of pages
+_HEAD_BYTES = 13_000  # enough for the longest name
 _ELSEWHERE = "MMIRP_HOME can name another folder for your work."
 _RESTORE = (
     "Stop mmirp and put back a copy of the file. Or move it away to start with no runs, and bring "
@@ -53,7 +55,7 @@ _POINTS = f"SELECT {', '.join(CurvePoint._fields)} FROM points WHERE run_id = ? 
 _RUNS = """
     SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
     outcome, instances.name AS instance_name, runs.name, start_plan IS NOT NULL AS has_start,
-    coalesce(plans.revision, 0) AS revision
+    coalesce(plans.revision, 0) AS revision, instances.rowid AS instance_row
     FROM runs JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
 """
 
@@ -221,6 +223,11 @@ class Store:
             tidy = " ".join(name.split())[:LONGEST_NAME]
             db.execute("UPDATE runs SET name = ? WHERE id = ?", (tidy, run_id))
 
+    def move_run(self, run_id: str, instance_id: str) -> None:
+        """For a run whose plan is one of that instance too."""
+        with self.transaction() as db:
+            db.execute("UPDATE runs SET instance_id = ? WHERE id = ?", (instance_id, run_id))
+
     def delete_runs(self, run_ids: Iterable[str]) -> None:
         """With curves, plans and records. Their instances stay, and so does a run that goes on."""
         with self.transaction() as db:
@@ -335,7 +342,14 @@ def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
         plan_revision=row["revision"],
         name=row["name"],
         has_start=bool(row["has_start"]),
+        least_shortage=_is_least_shortage(db, row["instance_row"]),
     )
+
+
+def _is_least_shortage(db: sqlite3.Connection, instance_row: int) -> bool:
+    """From the head of the file, where the description is, as the whole can be very large."""
+    with db.blobopen("instances", "content", instance_row, readonly=True) as content:
+        return f'"description": "{MARK}'.encode() in content.read(_HEAD_BYTES)
 
 
 def _plan_text(plan: Plan | None) -> str | None:

@@ -29,7 +29,7 @@ class CurvePoint(NamedTuple):
 
 
 class StoredBaseline(NamedTuple):
-    """The cost of delivering every period what is needed, or why that gives no valid plan."""
+    """The cost of refilling whoever would run low, or why that gives no valid plan."""
 
     cost: float | None
     obstacle: str
@@ -76,7 +76,13 @@ class Run:
     plan_revision: int  # 0 while there is no plan; rises with each plan stored
     name: str = ""  # the user's
     has_start: bool = False  # it began from a plan
+    least_shortage: bool = False  # its curve is then a score, and not money
 
     @property
     def running(self) -> bool:
         return self.status == "running"
+
+    @property
+    def cost(self) -> float | None:
+        """Of its best valid plan, where the curve gives that in money."""
+        return self.latest.best if self.latest and not self.least_shortage else None

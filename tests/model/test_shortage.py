@@ -23,8 +23,9 @@ def test_without_visits_even_doing_nothing_is_valid(seed):
 
 
 def test_unmet_weight_counts_by_priority_and_outweighs_low_stock():
+    floor = {"safety_stock": {"A": 1}}
     sites = [
-        {"id": name, "x": 3, "y": 4, "demand": {"A": [5, 5]}, "priority": priority}
+        {"id": name, "x": 3, "y": 4, "demand": {"A": [5, 5]}, "priority": priority} | floor
         for name, priority in (("Care home", 10), ("Shed", 0.5))
     ]
     data = allowing_shortage(mill(customers=sites)).arrays

@@ -7,12 +7,14 @@ from mmirp_app.charts.style import ACCENT, NEUTRAL
 from mmirp_core.store.records import CurvePoint
 
 
-def fitness_option(points: Sequence[CurvePoint], clock: Clock) -> Option:
+def fitness_option(points: Sequence[CurvePoint], clock: Clock, score: bool = False) -> Option:
     lines = [
         line(points, clock, "best", "Best", ACCENT) | {"z": 3},
         line(points, clock, "mean", "Population mean", NEUTRAL),
     ]
-    return curves(lines, clock, "Fitness (cost)", scale=True, splitNumber=4)
+    return curves(
+        lines, clock, f"Fitness ({'score' if score else 'cost'})", scale=True, splitNumber=4
+    )
 
 
 def bound_option(points: Sequence[CurvePoint]) -> Option:

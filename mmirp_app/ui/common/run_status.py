@@ -9,6 +9,7 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import HISTORY, PLAN, SOLVE, Page
 from mmirp_app.ui.common.job_panel import waiting_line
 from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.widgets import heading
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import METHODS, Method, NoParams
@@ -45,7 +46,8 @@ def status_line(run: Run) -> str:
     elif run.running and run.stop_requested:
         detail = "Stopping…"
     elif run.running:
-        detail = "Searching." if run.latest else "Starting the search…"
+        waiting = "A quick plan, until the search starts…" if run.plan_revision else ""
+        detail = "Searching." if run.latest else waiting or "Starting the search…"
     elif run.outcome.stop_reason in STOP_REASONS:
         detail = f"The search ended because {STOP_REASONS[run.outcome.stop_reason]}."
     else:
@@ -72,6 +74,8 @@ def outcome(run: Run) -> None:
         kept = run.plan_revision and run.status != "no_plan"
         headline = f"{run.outcome.headline}.{' Its best plan is kept.' if kept else ''}"
         problem(headline, run.outcome.causes)
+    if run.status == "no_plan":
+        offer_least_shortage(run.instance_id, run)
     for note in run.outcome.notes:
         st.text(f"Note: {note}")
 
@@ -99,8 +103,8 @@ def recent_runs() -> None:
         name.text(shortened(run.name or run.instance_name, 36))
         how.caption(provenance(run))
         status.markdown(badge(run))
-        if run.latest and run.latest.best is not None:
-            cost.text(f"Cost {money(run.latest.best)}")
+        if run.cost is not None:
+            cost.text(f"Cost {money(run.cost)}")
         page = page_of(run)
         link.page_link(page.script, label="Open", icon=page.icon, query_params={"run": run.id})
     if len(runs) == MOST_RECENT:

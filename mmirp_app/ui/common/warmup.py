@@ -23,9 +23,14 @@ def compiling() -> bool:
 
 
 def _notice() -> None:
-    if compiling():
+    if not compiling():
+        return
+    seconds, usual = warmup.seconds_compiling(), warmup.USUAL_SECONDS
+    with st.container(gap="xsmall"):
         st.info(
-            "Compiling the fast search. This happens once and takes up to 40 s. A solve that "
-            "needs it waits, and the wait does not count against its time limit.",
+            "Compiling the fast search. This happens once. A solve that needs it waits, and the "
+            "wait does not count against its time limit.",
             icon=":material/hourglass_top:",
         )
+        left = f"of about {usual} s" if seconds < usual else "so far, which is longer than usual"
+        st.progress(min(seconds / usual, 0.98), f"{seconds:.0f} s {left}")

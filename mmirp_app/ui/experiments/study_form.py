@@ -19,6 +19,7 @@ from mmirp_core.paper.experiments.design import (
     PRESETS,
     STUDY_METHODS,
     StudyDesign,
+    check_methods,
     make_design,
 )
 from mmirp_core.paper.experiments.instances import (
@@ -52,6 +53,7 @@ def study_form() -> None:
     with refusals("The study cannot start"):
         chosen = _table_1(*subset) if subset else _own([(f.name, f.getvalue()) for f in files])
         design = make_design(settings | {"instances": tuple(chosen)})
+        check_methods(design, chosen)
         busy = bool(studies.running_study())
         with st.container(horizontal=True, vertical_alignment="center"):
             clicked = st.button(

@@ -66,7 +66,7 @@ def _row(run: Run) -> str | None:
         name = shortened(run.instance_name, 24 if run.name else 56)
         st.text(f"{shortened(run.name, 34)} · {name}" if run.name else name)
         st.markdown(f":small[:gray[{provenance(run)}{', continued' * run.has_start}]]")
-    cost = run.latest.best if run.latest else None
+    cost = run.cost
     standing.markdown(badge(run) + ("" if cost is None else f" &nbsp; Cost **{money(cost)}**"))
     with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
         if st.button("Open", key=f"open_{run.id}"):

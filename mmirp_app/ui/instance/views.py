@@ -9,6 +9,7 @@ from mmirp_app.charts.capacity import capacity_figure
 from mmirp_app.charts.sites import sites_figure
 from mmirp_app.ui.common.maps import plot_map, street_map_switch
 from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, customer_heatmap, heading, plot
 
@@ -16,6 +17,7 @@ from mmirp_app.ui.common.widgets import by_product, customer_heatmap, heading, p
 def infeasibility_warning(loaded: Loaded) -> None:
     if loaded.causes:
         problem("No plan exists for this instance.", loaded.causes)
+        offer_least_shortage(loaded.id)
 
 
 def sites_and_capacity(loaded: Loaded) -> None:

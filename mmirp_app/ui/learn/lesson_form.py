@@ -16,7 +16,7 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.solve.settings_form import parameter_input
 from mmirp_core.model.limits import MOST
-from mmirp_core.solvers.settings import METHODS, PARAMETERS, Settings
+from mmirp_core.solvers.settings import METHODS, PARAMETERS, Settings, check_rules
 
 _STARTS: dict[str, tuple[Callable[[Lesson], list[Settings]], str]] = {
     "Run": (lambda lesson: [lesson.settings], "Adds one run with these settings to the charts."),
@@ -132,6 +132,8 @@ def _link(lesson: Lesson, view: View) -> None:
 def _start(lesson: Lesson, runs: list[Settings], view: View, started: list[str]) -> None:
     """Adds to `started` one by one, as a class's limits may refuse the second of a pair."""
     generated = lesson.generated()
+    for settings in runs:
+        check_rules((generated or view.loaded.instance).rules, settings.method)
     instance_id = state.keep_instance(generated) if generated else view.loaded.id
     for settings in runs:
         started.append(state.supervisor().start(instance_id, settings))

@@ -13,6 +13,7 @@ from mmirp_app.ui.common.frame import PLAN
 from mmirp_app.ui.common.job_panel import job_progress
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.run_status import outcome, status_line
+from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.common.widgets import download_workbook, heading
 from mmirp_app.ui.plan import summary
@@ -88,6 +89,7 @@ def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Eval
             st.switch_page(PLAN.script, query_params={"run": best[1].id})
     if loaded.causes:
         problem("No plan can keep every rule of this instance.", loaded.causes)
+        offer_least_shortage(loaded.id)
     if run and run.running:
         _searching(run)
     elif run:

@@ -9,12 +9,14 @@ from mmirp_app.charts.live.rates import rates_option
 from mmirp_app.charts.live.ratio import ratio_option
 from mmirp_app.charts.live.routes import routes_option
 from mmirp_app.charts.sites import MOST_NAMED
-from mmirp_app.present.labels import money
+from mmirp_app.present.labels import money, quantity
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import PLAN
 from mmirp_app.ui.common.run_status import method_of, outcome, status_line
+from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import layout_note, period_window
+from mmirp_core.formats.exports.stock_tables import unmet_weight
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.store.records import Run
@@ -51,10 +53,12 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
     run = state.fresh_run(drawn.id) or drawn
     if run.running != drawn.running:
         st.rerun()  # the whole page: polling ends and Solve is free again
-    _headline(run)
+    _headline(loaded, run)
     with st.container():
         outcome(run)
-    if run.outcome.kept:
+        if run.least_shortage and run.status != "no_plan":
+            _about_the_score(loaded, run)
+    if run.outcome.kept or (run.plan_revision and not run.latest):  # such as the quick plan
         _best_plan(loaded, run)
     elif run.running or run.latest:
         method = method_of(run)
@@ -68,14 +72,33 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
             _clock_choice(first_clock)
 
 
-def _headline(run: Run) -> None:
-    latest = run.latest
-    figures = {"Best cost": money(latest.best) if latest and latest.best is not None else None}
+def _about_the_score(loaded: Loaded, run: Run) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            "The curve is a score, not money: the least demand unmet comes first, then stock near "
+            "its safety level, then cost."
+        )
+        if not run.running:
+            rank_again(loaded.id, loaded.instance, run)
+
+
+def _best_figure(loaded: Loaded, run: Run) -> dict[str, str | None]:
+    checked = state.checked_plan(loaded, run)
+    best = checked[1] if checked and checked[1].valid else None
+    if run.least_shortage:
+        unmet = quantity(unmet_weight(loaded.instance, best)) if best else None
+        return {"Not met, by weight": unmet}
+    cost = best.cost.total if best and run.cost is None else run.cost
+    return {"Best cost": None if cost is None else money(cost)}
+
+
+def _headline(loaded: Loaded, run: Run) -> None:
+    latest, figures = run.latest, _best_figure(loaded, run)
     widths = [1.7]
     if method_of(run).genetic:
         figures["Generation"] = f"{latest.generation:,}" if latest else None
         widths.append(1.1)
-    elif method_of(run).proves_bound:
+    elif method_of(run).proves_bound and not run.least_shortage:
         bound = latest.lower_bound if latest else None
         figures["Lower bound"] = None if bound is None else money(bound)
         widths.append(1.7)
@@ -103,7 +126,7 @@ def _curves(run: Run, clock: Clock) -> None:
     with_ratio = params["adaptation"] == "paper"
     columns = st.columns(3 if with_ratio else 2)
     with columns[0]:
-        _chart(fitness_option(points, clock), "fitness", CURVE_HEIGHT)
+        _chart(fitness_option(points, clock, run.least_shortage), "fitness", CURVE_HEIGHT)
     with columns[1]:
         _chart(rates_option(points, clock), "rates", CURVE_HEIGHT)
     if with_ratio:

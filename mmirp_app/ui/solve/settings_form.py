@@ -2,29 +2,35 @@
 
 import itertools
 import uuid
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import streamlit as st
 
+from mmirp_app.present.methods import missing_methods
 from mmirp_app.server.classroom import time_cap
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import SOLVE, go_button
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.plan.downloads import model_downloads
+from mmirp_core.model.rules import Rules
 from mmirp_core.solvers.settings import (
+    DEFAULT_METHOD,
     METHODS,
     PARAMETERS,
+    ExactParams,
     Method,
     Parameter,
     Params,
     make_settings,
+    methods_for,
+    unsupported_rules,
 )
-from mmirp_core.store.records import Run
 
 # Each setting and each parameter is in the session state under its own name.
 _SETTINGS = ("method", "time_limit", "generations", "seed", "workers")
+ADVANCED_WIDTH = 900
 _LARGEST_EXACT = 2**53 - 1  # in a browser
 
 
@@ -43,7 +49,7 @@ def _solve_button(view: View) -> bool:
 
 def _start(view: View) -> None:
     """Start a run with the settings in the form, and go and watch it."""
-    _fill_from(view.run)
+    _fill_from(view)
     with refusals("The solve was not started"):
         chosen = {name: st.session_state[name] for name in _SETTINGS}
         if not _method().genetic:  # the form does not show these, so they must not apply
@@ -55,11 +61,11 @@ def _start(view: View) -> None:
 
 def settings_form(view: View) -> None:
     """Only what the chosen method uses is shown."""
-    _fill_from(view.run)
-    method = _method()
+    _fill_from(view)
+    method, rules = _method(), view.loaded.instance.rules
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(SOLVE.title, anchor=False, width=110)
-        _method_and_preset()
+        _method_and_preset(rules)
         empty = "to stop by the generation limit alone" if method.genetic else "for the default"
         cap = time_cap()
         _number(
@@ -80,12 +86,12 @@ def settings_form(view: View) -> None:
                 max_value=_LARGEST_EXACT,
                 help="The same seed, generation limit and workers give the same plan.",
             )
+        if _params():  # in a popover, as an expander would push the live charts off the screen
+            with st.popover("Advanced settings"), st.container(width=ADVANCED_WIDTH):
+                _advanced(rules)
         clicked = _solve_button(view)
-    if _params():
-        with st.expander("Advanced settings"):
-            _advanced()
-    else:
-        st.caption(method.help)
+    if words := missing_methods(rules, st.session_state.method) or method.help * (not _params()):
+        st.caption(words)
     if "formulation" in _params():
         model_downloads(view.loaded, st.session_state.formulation)
     if clicked:
@@ -100,24 +106,33 @@ def _params() -> dict[str, Any]:
     return {name: st.session_state[name] for name in asdict(_method().defaults)}
 
 
-def _method_and_preset() -> None:
+def _method_and_preset(rules: Rules) -> None:
     method = _method()
     st.selectbox(
         "Method",
-        METHODS,
+        _offered(rules),
         format_func=lambda name: METHODS[name].label,
         key="method",
         help="\n\n".join(f"**{each.label}.** {each.help}" for each in METHODS.values()),
         on_change=lambda: _set_params(_method().defaults),
         persist_state="session",
     )
-    if len(method.presets) > 1:
-        _preset(method)
+    presets = [name for name, each in method.presets.items() if _applies(rules, each)]
+    if len(presets) > 1:
+        _preset(method, presets)
 
 
-def _preset(method: Method) -> None:
+def _offered(rules: Rules) -> list[str]:
+    return methods_for(rules) or [DEFAULT_METHOD]  # whose refusal then names the rule
+
+
+def _applies(rules: Rules, params: Params) -> bool:
+    return not unsupported_rules(rules, st.session_state.method, params)
+
+
+def _preset(method: Method, names: list[str]) -> None:
     """A box is replaced, never set: a late echo of its old value would undo the user's edits."""
-    session, names = st.session_state, list(method.presets)
+    session = st.session_state
     shown = next((name for name in names if asdict(method.presets[name]) == _params()), None)
     key = session.get("preset_box", "")
     if not key.startswith(method.label) or session.get(key, "") != shown:
@@ -138,11 +153,14 @@ def _preset(method: Method) -> None:
     )
 
 
-def _advanced() -> None:
+def _advanced(rules: Rules) -> None:
     cells = (cell for _ in itertools.count() for cell in st.columns(4))
     for name, default in asdict(_method().defaults).items():
         with next(cells), st.container(gap="xsmall"):
-            parameter_input(name, PARAMETERS[name], type(default))
+            parameter = PARAMETERS[name]
+            if name == "formulation" and not _applies(rules, ExactParams("paper")):
+                parameter = replace(parameter, choices=("strong",))
+            parameter_input(name, parameter, type(default))
             st.caption(PARAMETERS[name].help)
     if not _method().genetic:
         return
@@ -182,12 +200,17 @@ def _set_params(params: Params) -> None:
     st.session_state.update(asdict(params))
 
 
-def _fill_from(run: Run | None) -> None:
+def _fill_from(view: View) -> None:
     """Show a run's own settings when it is first seen, as after a reload. Edits then stand."""
-    session = st.session_state
+    session, run, rules = st.session_state, view.run, view.loaded.instance.rules
     unseen = run is not None and session.get("settings_of") != run.id
     missing = any(name not in session for name in _SETTINGS)
     if unseen or missing or any(name not in session for name in asdict(_method().defaults)):
         settings = make_settings(**run.settings) if run else make_settings()
         values = asdict(state.supervisor().allowed(settings))
         session.update(values.pop("params"), **values, settings_of=run.id if run else None)
+    if session.method not in _offered(rules):  # it was chosen for another instance
+        session.method = _offered(rules)[0]
+        _set_params(_method().defaults)
+    if session.method == "exact" and not _applies(rules, ExactParams(session.formulation)):
+        session.formulation = "strong"

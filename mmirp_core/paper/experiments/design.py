@@ -3,16 +3,17 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Annotated, Any, NamedTuple, get_args
 
 from pydantic import Field, with_config
 
 from mmirp_core.model import schema
-from mmirp_core.model.errors import Fault
+from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import quoted
-from mmirp_core.paper.experiments.instances import StudyInstance
-from mmirp_core.solvers.settings import METHODS, Formulation
+from mmirp_core.paper.experiments.instances import StudyInstance, StudyInstances
+from mmirp_core.solvers.settings import METHODS, ExactParams, Formulation, check_rules
 
 EXACT = "exact"  # the judge; every other method is a heuristic
 FORMULATIONS = get_args(Formulation)
@@ -101,6 +102,19 @@ def make_design(settings: Mapping[str, Any]) -> StudyDesign:
         faults.append(Fault("the GAs need a time limit or a generation limit", "time_limit"))
     data = {"ga_params": defaults, **settings, "methods": methods or settings["methods"]}
     return schema.build(StudyDesign, data, {}, faults)
+
+
+def check_methods(design: StudyDesign, chosen: StudyInstances) -> None:
+    """Raises InputError with each instance whose rules a method of the study cannot keep."""
+    faults = []
+    for (entry, instance), method in product(chosen.items(), design.methods):
+        params = ExactParams(design.formulation) if method == EXACT else None
+        try:
+            check_rules(instance.rules, method, params)
+        except InputError as error:
+            faults.append(Fault(str(error), entry.name))
+    if faults:
+        raise InputError(faults)
 
 
 def differences(stored: StudyDesign, asked: StudyDesign) -> list[str]:

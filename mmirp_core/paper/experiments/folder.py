@@ -10,7 +10,7 @@ from mmirp_core.formats.io import read_instance, write_instance
 from mmirp_core.model.errors import InputError, listing
 from mmirp_core.model.generator import generate
 from mmirp_core.model.instance import Instance
-from mmirp_core.paper.experiments.design import StudyDesign, differences
+from mmirp_core.paper.experiments.design import StudyDesign, check_methods, differences
 from mmirp_core.paper.experiments.instances import SIZES, StudyInstance, StudyInstances, digest
 from mmirp_core.paper.experiments.study import Study
 from mmirp_core.paper.experiments.trial import run_trial
@@ -35,6 +35,7 @@ def read_study(folder: Path) -> Study:
 
 def establish(folder: Path, design: StudyDesign, chosen: StudyInstances) -> None:
     """Make the folder this study's, or confirm that it already is."""
+    check_methods(design, chosen)
     if not holds_study(folder):  # asked before the lock, which a running study holds
         with journal.locked(folder):
             if not holds_study(folder):  # or another process made it a moment ago

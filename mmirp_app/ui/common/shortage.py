@@ -1,0 +1,97 @@
+"""The way on from "no plan": one button for the least shortage, and the ranking of customers."""
+
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.frame import SOLVE
+from mmirp_app.ui.common.messages import refusals
+from mmirp_core import Instance
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.shortage import (
+    VISIT_RULES,
+    allowing_shortage,
+    is_least_shortage,
+    shortage_may_help,
+)
+from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
+from mmirp_core.store.records import Run
+
+LABEL = "Plan the least shortage"
+LOWEST_PRIORITY, HIGHEST_PRIORITY = 0.01, 100.0
+
+
+def offer_least_shortage(instance_id: str, run: Run | None = None) -> None:
+    """For an instance that has no plan, or a run of it that found none."""
+    instance = _unless_hopeless(str(state.store().folder), instance_id)
+    if instance is None:
+        return
+    again = is_least_shortage(instance)
+    if again and not instance.rules & VISIT_RULES:
+        return
+    key = f"shortage_{run.id if run else instance_id}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = LABEL + ", without required visits" * again
+        clicked = st.button(label, key, type="primary", icon=":material/water_drop:")
+        with st.popover("Rank customers", icon=":material/format_list_numbered:"):
+            priorities = _ranking(instance, key)
+        st.caption("Delivers as much as the fleet can, and says who runs out.")
+    if clicked:
+        _start(instance_id, instance, priorities, run, keep_visits=not again)
+
+
+def rank_again(instance_id: str, instance: Instance, run: Run) -> None:
+    """For a run of the least shortage, once the planner has seen who runs out."""
+    key = f"shortage_again_{run.id}"
+    with st.popover("Rank customers", icon=":material/format_list_numbered:"):
+        priorities = _ranking(instance, key)
+        if st.button("Plan again", key, type="primary"):
+            _start(instance_id, instance, priorities, run, keep_visits=True)
+
+
+@st.cache_resource(max_entries=8, show_spinner=False)
+def _unless_hopeless(folder: str, instance_id: str) -> Instance | None:
+    """`folder` is part of the key."""
+    instance = state.store().instance(instance_id)
+    return instance if instance and shortage_may_help(instance) else None
+
+
+def _ranking(instance: Instance, key: str) -> list[float]:
+    st.caption("A higher priority is served first: with 10, what it lacks counts ten times.")
+    rows = [(each.id, each.priority) for each in instance.customers]
+    priority = st.column_config.NumberColumn(
+        min_value=LOWEST_PRIORITY, max_value=HIGHEST_PRIORITY, required=True
+    )
+    edited = st.data_editor(
+        pd.DataFrame(rows, columns=["Customer", "Priority"]),
+        column_config={"Priority": priority},
+        disabled=["Customer"],
+        hide_index=True,
+        height=min(35 * len(rows) + 38, 280),
+        key=f"{key}_ranking",
+    )
+    return [float(value) for value in edited["Priority"].fillna(1)]
+
+
+def _start(
+    instance_id: str,
+    instance: Instance,
+    priorities: list[float],
+    run: Run | None,
+    keep_visits: bool,
+) -> None:
+    with refusals("The solve was not started"):
+        data = instance.to_dict()
+        for customer, priority in zip(data["customers"], priorities, strict=True):
+            customer["priority"] = priority
+        short = allowing_shortage(Instance.from_dict(data), keep_visits=keep_visits)
+        if infeasibility_causes(short):
+            short = allowing_shortage(short, keep_visits=False)
+        seconds = run.settings["time_limit"] if run else st.session_state.get("time_limit")
+        run_id = state.supervisor().start(
+            state.keep_instance(short),
+            make_settings(time_limit=seconds or DEFAULT_TIME_LIMIT),
+            start=state.store().plan(run.id) if run else None,
+            full_id=None if is_least_shortage(instance) else instance_id,
+        )
+        st.switch_page(SOLVE.script, query_params={"run": run_id})

@@ -1,0 +1,76 @@
+"""The way on from "no plan", and the methods that an instance's rules leave."""
+
+import pytest
+
+from mmirp_app.ui.common.shortage import LABEL
+from mmirp_core import evaluate
+from mmirp_core.jobs import solve_job
+from mmirp_core.model.shortage import allowing_shortage, is_least_shortage
+from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.records import RunEnding
+from tests.app.helpers import button, figures, opened, texts
+from tests.jobs.helpers import BRIEF, ended
+from tests.support import mill, mill_plan
+
+HYBRID = make_settings(generations=1, workers=1)
+
+
+def test_one_button_gives_the_least_shortage_and_no_score_is_shown_as_money(store):
+    tight = store.add_instance(mill(vehicle={"capacity": 8}))
+    app = opened("instance", {"time_limit": 0.3}, instance=tight)
+    button(app, LABEL).click().run()
+    run = ended(store, store.recent_runs(1)[0].id)
+    short = store.instance(run.instance_id)
+    assert is_least_shortage(short)
+    assert evaluate(short, store.plan(run.id)).unmet.sum() == 4
+    assert figures(opened("solve", run=run.id))["Not met, by weight"] == "4"
+    assert "Cost" not in texts(opened("home", run=run.id).text)
+
+
+@pytest.mark.parametrize("page", ["solve", "plan"])
+def test_a_run_that_found_no_plan_offers_it_too(store, page):
+    run_id = store.add_run(store.add_instance(mill()), BRIEF)
+    store.record(run_id, plan=mill_plan(5))
+    store.end(run_id, "no_plan", RunEnding(headline="No plan was found in time"))
+    assert button(opened(page, run=run_id), LABEL)
+
+
+def test_it_is_not_offered_where_it_cannot_help(store):
+    overfull = mill(customer={"storage": 5, "initial_stock": {"A": 50}})
+    app = opened("instance", instance=store.add_instance(overfull))
+    assert app.error
+    assert LABEL not in [each.label for each in app.button]
+
+
+def test_a_run_that_loses_nothing_becomes_one_of_the_original_instance(store):
+    full_id = store.add_instance(mill())
+    run_id = store.add_run(store.add_instance(allowing_shortage(mill())), HYBRID)
+    assert store.run(run_id).least_shortage
+    solve_job.work(store, run_id, lambda: False, full_id)
+    run = store.run(run_id)
+    assert (run.instance_id, run.cost, run.least_shortage) == (full_id, 10, False)
+
+
+def test_only_the_methods_that_apply_are_offered(store):
+    tanks = store.add_instance(mill(customer={"tanks": {"A": 30}}))
+    app = opened("solve", instance="teaching-example")
+    app.selectbox("method").set_value("maga").run()
+    app.query_params["instance"] = tanks
+    assert app.run().selectbox("method").value == "hybrid"
+    assert "MAGA (the paper)" not in app.selectbox("method").options
+    assert "which cannot keep this instance's tanks" in texts(app.caption)
+
+    lesson = opened("learn", tab="race", instance=tanks)
+    button(lesson, "MAGA against hybrid").click().run()
+    assert "maga cannot keep this instance's tanks" in texts(lesson.text)
+    assert not store.recent_runs()
+
+
+def test_a_solve_that_is_stopped_while_compiling_keeps_a_quick_plan(store, monkeypatch):
+    monkeypatch.setattr(solve_job, "is_compiled", lambda: False)
+    monkeypatch.setattr("mmirp_core.solvers.warmup.load_kernels", lambda give_up: False)
+    run_id = store.add_run(store.add_instance(mill()), HYBRID)
+    solve_job.work(store, run_id, lambda: False)
+    app = opened("solve", run=run_id)
+    assert figures(app)["Best cost"] == "10.00"
+    assert solve_job.QUICK_PLAN in texts(app.text)

@@ -1,0 +1,35 @@
+import pytest
+
+from mmirp_core import write_instance
+from tests.support import mill
+
+
+@pytest.fixture(autouse=True)
+def tight(tmp_path):
+    write_instance(tmp_path / "i.json", mill(vehicle={"capacity": 8}))
+
+
+def test_a_refusal_names_the_option_and_the_option_says_who_runs_out(mmirp):
+    status, _, err = mmirp("solve i.json")
+    assert (status, "--allow-shortage" in err) == (3, True)
+    line = "solve i.json --allow-shortage --generations 1 --out p.json --out-instance s.json"
+    status, out, _ = mmirp(line)
+    assert status == 0
+    assert "Mill runs out of A: 4 short (2 in Period 1, 2 in Period 2)" in out
+    assert out.split("total")[1].split()[0] == "20.0000"  # money alone
+    assert [mmirp(f"check {name} p.json")[0] for name in ("s.json", "i.json")] == [0, 3]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--out-instance s.json",
+        "--allow-shortage --out-instance i.json",
+        "--allow-shortage --out s.json --out-instance s.json",
+        "--allow-shortage --method constructive --out-instance s.json",
+    ],
+)
+def test_bad_usage_writes_nothing(mmirp, tmp_path, options):
+    before = (tmp_path / "i.json").read_bytes()
+    assert mmirp(f"solve i.json {options}")[0] == 2
+    assert [path.read_bytes() for path in tmp_path.glob("*.json")] == [before]
