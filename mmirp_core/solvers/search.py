@@ -115,6 +115,10 @@ class Search:
         return self._best[0] if self._best else None
 
     @property
+    def closest_plan(self) -> Plan | None:
+        return self._closest[0] if self._closest else None
+
+    @property
     def lower_bound(self) -> float | None:
         """The highest bound proved so far."""
         return None if self._bound is None else settled(self._bound, self.best_cost)
@@ -213,8 +217,7 @@ class Search:
             ]
             broken = self._closest[1].violations[:MOST_VIOLATIONS_NAMED] if self._closest else ()
             causes += [f"The closest plan is not valid in {violation}." for violation in broken]
-            closest = self._closest[0] if self._closest else None
-            raise NoPlanError("not_found", causes, closest, self.lower_bound)
+            raise NoPlanError("not_found", causes, self.closest_plan, self.lower_bound)
         return Result(
             instance=self.instance,
             plan=self._best[0],

@@ -11,6 +11,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.solvers.least_shortage import least_shortage
 from mmirp_core.solvers.search import Progress, Result, Search
 from mmirp_core.solvers.settings import (
@@ -20,6 +21,7 @@ from mmirp_core.solvers.settings import (
     check_rules,
     make_settings,
 )
+from mmirp_core.solvers.trimming import trimmed
 
 SEARCH_SHARE = 0.5  # of the time limit, when a bound is to follow
 LEAST_BOUND_SECONDS = 1.0
@@ -75,6 +77,9 @@ def _run(search: Search, bound: bool) -> Result:
     with search.off_the_clock():
         algorithm = importlib.import_module(f"mmirp_core.solvers.{method}.algorithm")
     algorithm.run(search)
+    if search.best_plan is None and search.closest_plan and is_least_shortage(search.instance):
+        search.offer(trimmed(search.instance, search.closest_plan))
+        search.report()
     if bound_follows and search.best_plan is not None:
         _prove_bound(search, whole_limit or search.seconds + DEFAULT_TIME_LIMIT)
     if search.best_plan is not None and (bound or METHODS[method].proves_bound):

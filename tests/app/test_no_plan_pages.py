@@ -2,12 +2,13 @@
 
 import pytest
 
+from mmirp_app.present.baseline import saving_words
 from mmirp_app.ui.common.shortage import LABEL
 from mmirp_core import evaluate
 from mmirp_core.jobs import solve_job
 from mmirp_core.model.shortage import allowing_shortage, is_least_shortage
 from mmirp_core.solvers.settings import make_settings
-from mmirp_core.store.records import RunEnding
+from mmirp_core.store.records import RunEnding, StoredBaseline
 from tests.app.helpers import button, figures, opened, texts
 from tests.jobs.helpers import BRIEF, ended
 from tests.support import mill, mill_plan
@@ -74,3 +75,10 @@ def test_a_solve_that_is_stopped_while_compiling_keeps_a_quick_plan(store, monke
     app = opened("solve", run=run_id)
     assert figures(app)["Best cost"] == "10.00"
     assert solve_job.QUICK_PLAN in texts(app.text)
+
+
+def test_the_saving_is_worded_and_a_missing_one_is_no_alarm():
+    assert saving_words(15, StoredBaseline(20, "")).headline == "**Planning saves 5.00 (25.0%)**"
+    assert "costs 5.00 more" in saving_words(25, StoredBaseline(20, "")).headline
+    missing = saving_words(15, StoredBaseline(None, "Mill is short."))
+    assert ("**" in missing.headline, missing.detail) == (False, "Mill is short.")

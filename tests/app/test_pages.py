@@ -103,7 +103,7 @@ def test_a_failed_run_shows_its_cause_its_notes_and_its_plan(store):
     assert "Killed." in texts(app.text)
     assert "No LKH." in texts(app.text)
     assert app.metric[0].value == "10.00"
-    assert "Planning saves 10.00 (50.0%)" in texts(app.markdown)
+    assert "Planning saves nothing here" in texts(app.markdown)
 
 
 @pytest.mark.parametrize("address", [{"run": "gone"}, {"instance": "../gone"}])

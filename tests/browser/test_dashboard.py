@@ -32,8 +32,8 @@ def test_generate_solve_reload_stop_read_and_download(page, server):
     expect(page.get_by_role("spinbutton", name="Patience")).to_have_value("50")
     fill(page, "Patience", 1_000_000)
     expect(page.get_by_role("combobox", name="Preset").last).to_have_value("")  # Custom
-    fill(page, "Time limit", 300)
     page.get_by_text("Advanced settings").click()
+    fill(page, "Time limit", 300)
     press(page, "Solve")
 
     # The curve grows inside one and the same drawing: a remounted chart would flicker.

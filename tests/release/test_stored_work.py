@@ -20,8 +20,8 @@ def missing(app, *expected):
     [
         ("hybrid", "112.65", ["seed 3", "Fleet cost: 37.00", "Holding cost: 21.35"]),
         ("maga", "112.65", ["MAGA", "seed 7", "Proven optimal"]),
-        ("constructive", "135.05", ["stand-in", "less than 112.65", "costs 151.00"]),
-        ("exact", "65.65", ["less than 65.65, from the exact method", "costs 100.22"]),
+        ("constructive", "135.05", ["stand-in", "less than 112.65", "Against refilling"]),
+        ("exact", "65.65", ["less than 65.65, from the exact method", "Against refilling"]),
         ("edited", "114.65", ["Kept on", "Edited on the Overrule page.", "At most 1.78%"]),
         ("overruled", "120.05", ["Re-optimised with 2 overrules."]),
         ("protected", "165.88", ["Every customer reaches 90%"]),

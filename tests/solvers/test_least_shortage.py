@@ -1,7 +1,8 @@
 import pytest
 
-from mmirp_core import InputError, NoPlanError, evaluate, solve
-from mmirp_core.model.shortage import is_least_shortage
+from mmirp_core import InputError, NoPlanError, Plan, Route, Stop, evaluate, solve
+from mmirp_core.model.shortage import allowing_shortage, is_least_shortage
+from mmirp_core.solvers.trimming import trimmed
 from tests.rule_cases import RULE_OPTIMA, rule_case
 from tests.support import mill
 
@@ -38,7 +39,8 @@ def test_a_bulky_unit_is_not_given_up_to_lift_a_lot_of_other_stock():
     products = [{"id": "A", "volume": 10}, {"id": "B", "volume": 1}]
     customer = {"demand": {"A": [5, 5]}, "safety_stock": {"B": 500}}
     instance = mill(products=products, customer=customer, vehicle={"volume_capacity": 60})
-    assert least(instance).evaluation.delivered[0].sum(axis=0).tolist() == [10, 20]
+    result = solve(instance, "exact", allow_shortage=True)
+    assert result.evaluation.delivered[0].sum(axis=0).tolist() == [10, 20]
 
 
 def test_required_visits_that_clash_are_given_up_and_that_is_said():
@@ -61,6 +63,13 @@ def test_the_searches_share_the_time_limit_and_the_clock_runs_on():
     assert seconds == sorted(seconds)
     assert [reports[0].instance, reports[-1].instance] == [instance, result.instance]
     assert result.evaluation.unmet.sum() == 1
+
+
+def test_a_plan_that_runs_over_loses_its_lightest_stop():
+    sites = [site("East", 5, [9, 0]), site("West", -5, [2, 0])]
+    short = allowing_shortage(mill(customers=sites, vehicle={"speed": 10, "max_hours": 1.5}))
+    stops = Stop("East", {"A": 9}), Stop("West", {"A": 2})
+    assert trimmed(short, Plan((Route(1, "V1", stops),))).routes[0].stops == stops[:1]
 
 
 def test_what_cannot_help_is_refused():

@@ -61,7 +61,7 @@ def test_a_database_of_every_version_opens_whole(tmp_path, version):
     assert evaluation.cost.total == solved.latest.best == 10
     store.raise_bound(solved.instance_id, 9, "a weaker proof")
     assert store.bound(solved.instance_id) == (10, "the exact method")
-    assert store.baseline(solved.instance_id).cost == 20
+    assert store.baseline(solved.instance_id) is None  # made by an earlier rule, so computed again
 
 
 def test_a_migration_is_applied_whole_or_not_at_all(tmp_path, monkeypatch):

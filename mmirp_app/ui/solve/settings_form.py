@@ -30,7 +30,6 @@ from mmirp_core.solvers.settings import (
 
 # Each setting and each parameter is in the session state under its own name.
 _SETTINGS = ("method", "time_limit", "generations", "seed", "workers")
-ADVANCED_WIDTH = 900
 _LARGEST_EXACT = 2**53 - 1  # in a browser
 
 
@@ -87,7 +86,7 @@ def settings_form(view: View) -> None:
                 help="The same seed, generation limit and workers give the same plan.",
             )
         if _params():  # in a popover, as an expander would push the live charts off the screen
-            with st.popover("Advanced settings"), st.container(width=ADVANCED_WIDTH):
+            with st.popover("Advanced settings"), st.container(width=660):
                 _advanced(rules)
         clicked = _solve_button(view)
     if words := missing_methods(rules, st.session_state.method) or method.help * (not _params()):
