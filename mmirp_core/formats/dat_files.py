@@ -1,7 +1,8 @@
-"""The public benchmarks' .dat files: DIMACS (Archetti and co-authors) and Coelho-Laporte."""
+"""The public benchmarks' .dat files: DIMACS, Coelho-Laporte, and Coelho-Cordeau-Laporte."""
 
 import math
 import platform
+from statistics import mode
 from typing import Any, NamedTuple
 
 from mmirp_core.formats.decoding import decode
@@ -21,16 +22,16 @@ class _Line(NamedTuple):
 
 
 def parse_dat(content: bytes, name: str) -> Document:
-    """The instance in its JSON form. The first line's length tells the two formats apart."""
+    """The instance in its JSON form. The first line's length tells the three formats apart."""
     lines = _numbers(decode(content, name), name)
     head = lines[0]
-    if len(head.values) not in (4, 5) or not all(v >= 1 and v.is_integer() for v in head.values):
+    if len(head.values) not in (3, 4, 5) or not all(v >= 1 and v.is_integer() for v in head.values):
         raise InputError(
             f"{name}, line {head.number}: expected 4 positive whole numbers (DIMACS: sites, "
             "periods, capacity, vehicles) or 5 (Coelho-Laporte: customers, products, vehicles, "
-            "periods, capacity)"
+            "periods, capacity) or 3 (with past demand: customers, periods, capacity)"
         )
-    return _dimacs(lines, name) if len(head.values) == 4 else _coelho(lines, name)
+    return {3: _dynamic, 4: _dimacs, 5: _coelho}[len(head.values)](lines, name)
 
 
 def dimacs_solution(instance: Instance, plan: Plan, seconds: float) -> bytes:
@@ -169,4 +170,23 @@ def _coelho(lines: list[_Line], name: str) -> Document:
         _site(number, x, y, **fields(rest, "demand")) | {"storage": rest[-products - 1]}
         for number, x, y, *rest in (line.values for line in lines[3:])
     ]
+    return document
+
+
+def _dynamic(lines: list[_Line], name: str) -> Document:
+    """A customer's past demands, of any number, run straight on into those of the horizon."""
+    customers, periods, capacity = map(int, lines[0].values)
+    document = _skeleton(customers, periods, 1, 1, capacity)
+    usual = mode([len(line.values) for line in lines[2:]] or [0])
+    _check_layout(lines, [periods + 5, max(usual, periods + 7)], customers, name)
+    _, x, y, opening, *made, cost = lines[1].values
+    document["supplier"] = _site(
+        0, x, y, initial_stock=[opening], production=[made], holding_cost=[cost]
+    )
+    document["customers"] = []
+    for line in lines[2:]:
+        number, x, y, opening, *used, storage, cost, lost = line.values
+        flows = {"history": [used[:-periods]], "demand": [used[-periods:]]}
+        stocks = {"initial_stock": [opening], "holding_cost": [cost], "shortage_cost": [lost]}
+        document["customers"].append(_site(number, x, y, **flows, **stocks) | {"storage": storage})
     return document

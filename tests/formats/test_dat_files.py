@@ -41,7 +41,7 @@ def test_coelho():
     ("content", "message"),
     [
         (b" \n", "is empty"),
-        (b"1 2 3", "expected 4 positive whole numbers"),
+        (b"1 2", "expected 4 positive whole numbers"),
         (DIMACS.replace(b"7.4", b"nan"), 'line 5: "nan" is not a number'),
         (DIMACS.replace(b" 0.20", b""), "line 3: needs 8 numbers and has 7"),
         (DIMACS.replace(b"3\t", b"9\t"), "announces 8 customers, and 2 follow"),
@@ -67,3 +67,12 @@ def test_the_dimacs_solution_format():
 def test_that_format_refuses_what_it_would_misstate():
     with pytest.raises(InputError, match="one product, no fixed costs"):
         dimacs_solution(generate(), Plan(()), 0)
+
+
+def test_past_demands_run_on_into_the_horizon():
+    text = b"1 2 90\n0 5 5 100 30 40 0.01\n1 8 9 20 7 8 9 11 12 60 0.04 8\n"
+    (customer,) = parse_instance(text, "past.dat").customers
+    assert (customer.history, customer.demand) == ({"P1": (7, 8, 9)}, {"P1": (11, 12)})
+    assert (customer.storage, customer.shortage_cost) == (60, {"P1": 8})
+    with pytest.raises(InputError, match="line 4: needs 12 numbers and has 11"):
+        parse_instance(b"2" + text[1:] + b"2 1 1 20 7 8 11 12 60 0.04 8\n", "past.dat")

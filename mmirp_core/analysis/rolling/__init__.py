@@ -1,0 +1,1 @@
+"""Planning period by period: forecasts, new readings and backtests."""
