@@ -2,12 +2,13 @@
 
     python benchmarks/bounds.py FOLDER --jobs 2 --keep DIR
 
-FOLDER holds cases/ and benchmarks/paper/, each with its reference table.
+FOLDER holds cases/, rules/ and benchmarks/{paper,shapes,field}/, each with its reference table.
 """
 
 import argparse
 import csv
 import json
+import math
 import re
 import sys
 import time
@@ -25,9 +26,16 @@ PAPER = "benchmarks/paper/reference.csv"
 # For each part: its reference table, that table's column, and the seconds for an instance.
 PARTS = {
     "cases": ("cases/expected.csv", "optimum", 120),
+    "rules": ("rules/expected.csv", "optimum", 120),
     "proofs": (PAPER, "best_known", 120),
     "bounds": (PAPER, "best_known", 45),
+    "fleets": ("benchmarks/shapes/reference.csv", "best_known", 60),
+    "field": ("benchmarks/field/reference.csv", "best_known", 60),
 }
+SAMPLES = Path(__file__).parents[1] / "sample_instances"
+# For mixed fleets: the most, in per cent, that the best known plan may be above the bound.
+FLEET_TARGETS = {"mixed-fleet": 3, "fuel-stations": 6, "few-dear-trips": 6}
+BEST_MIXED_FLEET = 605.7864  # the hybrid's best so far; no reference table has this sample
 MEAN_TARGET, LARGE_TARGET = 3.5, 5  # per cent
 ROUNDING = 1e-4  # the references have four decimals
 
@@ -46,6 +54,11 @@ class Outcome(NamedTuple):
         return 100 * (1 - self.bound / self.reference)
 
     @property
+    def excess(self) -> float:
+        """The figure in "at most x% above the optimum"."""
+        return 100 * (self.reference / self.bound - 1) if self.bound else math.inf
+
+    @property
     def sound(self) -> bool:
         """Not above a known plan's cost, and not late."""
         on_time = self.seconds <= 1.05 * PARTS[self.part][2] + 0.5
@@ -54,14 +67,14 @@ class Outcome(NamedTuple):
 
 def run(part: str, path: Path, reference: float) -> Outcome:
     instance, limit = mmirp_core.read_instance(path), PARTS[part][2]
-    if part == "bounds":  # with no plan to help it
+    if part in ("bounds", "fleets", "field"):  # with no plan to help it
         started = time.perf_counter()
         bound, proven = lower_bound(instance, limit).value, False
         seconds = time.perf_counter() - started
     else:
         result = mmirp_core.solve(instance, "exact", time_limit=limit, workers=1)
         bound, proven = result.lower_bound or 0, result.stop_reason == "optimal"
-        proven &= part != "cases" or abs(result.cost.total - reference) <= ROUNDING
+        proven &= part == "proofs" or abs(result.cost.total - reference) <= ROUNDING
         seconds = result.seconds
     return Outcome(part, path.stem, len(instance.customers), reference, bound, proven, seconds)
 
@@ -71,13 +84,16 @@ def chosen_jobs(options: argparse.Namespace) -> dict[tuple[str, str], tuple[Path
     for part in options.parts:
         table, column, _ = PARTS[part]
         with (options.folder / table).open(newline="") as file:
-            for row in csv.DictReader(file):
-                name, path = row["instance"], options.folder / table
-                path = path.with_name(f"{name}.json")
-                if not (row[column] and re.search(options.only, name)):
-                    continue
-                if part != "proofs" or len(mmirp_core.read_instance(path).customers) == 5:
-                    jobs[part, name] = path, float(row[column])
+            references = {row["instance"]: row[column] for row in csv.DictReader(file)}
+        if part == "fleets":
+            references = {name: references.get(name, BEST_MIXED_FLEET) for name in FLEET_TARGETS}
+        for name, reference in references.items():
+            if reference in ("", "no plan") or not re.search(options.only, name):
+                continue
+            path = (options.folder / table).with_name(f"{name}.json")
+            path = path if path.exists() else SAMPLES / path.name
+            if part != "proofs" or len(mmirp_core.read_instance(path).customers) == 5:
+                jobs[part, name] = path, float(reference)
     return jobs
 
 
@@ -113,10 +129,10 @@ def line(label: str, group: Sequence[Outcome], target: str, met: bool) -> list[s
 
 def table_of(outcomes: Sequence[Outcome]) -> list[list[str]]:
     table = [["set", "instances", "slowest", "mean gap", "worst", "target"], ["---"] * 6]
-    for part, label in (("cases", "cases, exact"), ("proofs", "5 customers, exact")):
+    for part, label in {"cases": "cases", "rules": "rules", "proofs": "5 customers"}.items():
         if group := [each for each in outcomes if each.part == part]:
             proven = sum(each.proven for each in group)
-            table.append(line(label, group, f"{proven} proven", proven == len(group)))
+            table.append(line(f"{label}, exact", group, f"{proven} proven", proven == len(group)))
     bounds = [each for each in outcomes if each.part == "bounds"]
     for size in sorted({each.customers for each in bounds}):
         group = [each for each in bounds if each.customers == size]
@@ -126,6 +142,11 @@ def table_of(outcomes: Sequence[Outcome]) -> list[list[str]]:
     if bounds:
         close = fmean(each.gap for each in bounds) <= MEAN_TARGET
         table.append(line("all, bound", bounds, f"mean within {MEAN_TARGET}%", close))
+    for each in (each for each in outcomes if each.part in ("fleets", "field")):
+        most = FLEET_TARGETS.get(each.instance, math.inf)
+        target = f"within {most}%" if most < math.inf else "a bound in time"
+        label = f"{each.instance}, plan {each.excess:.1f}% above the bound"
+        table.append(line(label, [each], target, each.excess <= most))
     return table
 
 

@@ -12,12 +12,13 @@ from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import news_of
 from mmirp_core.solvers.exact.proof import ProofRequest
 from mmirp_core.solvers.exact.records import Bound
-from mmirp_core.solvers.exact.size import check_size
+from mmirp_core.solvers.exact.size import check_size, pooling_pays
 from mmirp_core.solvers.search import Progress, Search
 from mmirp_core.solvers.settings import available_cores, unsupported_rules
 from mmirp_core.solvers.solve import solve
 
 PRICING_SHARE, WARM_SHARE, CUT_SHARE = 0.1, 0.25, 0.2  # of the time limit, at most
+COUNT_SHARE = 0.4
 WARM_SECONDS, WARM_SECONDS_PER_CELL = 0.2, 0.04  # at most; a cell is a customer in a period
 REPORT_EVERY = 0.25  # seconds
 INFEASIBLE = (
@@ -97,9 +98,12 @@ class Exact:
 
     def prove(self) -> None:
         search, settings = self.search, self.settings
+        strong = settings.params.formulation == "strong"
+        pool = strong and search.best_plan is not None and pooling_pays(search.instance)
         task = ProofRequest(
             search.instance,
             settings.params.formulation,
+            count_seconds=COUNT_SHARE * self._limit if pool else 0,
             # Cuts raise the bound fastest, but only branching finds a plan.
             cut_seconds=math.inf if search.best_plan else CUT_SHARE * self._limit,
             start=search.best_plan,

@@ -13,10 +13,12 @@ from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import news_of
 from mmirp_core.solvers.exact.proof import ProofRequest
 from mmirp_core.solvers.exact.records import Bound
-from mmirp_core.solvers.exact.size import model_size
+from mmirp_core.solvers.exact.size import model_size, pooling_pays
 from mmirp_core.solvers.settings import unsupported_rules
 
 __all__ = ["Bound", "lower_bound"]
+
+COUNT_SHARE = 0.8  # of the time, at most, when the strong model is to follow
 
 
 def lower_bound(
@@ -43,10 +45,13 @@ def lower_bound(
         yield from priced_bounds(instance, give_up)
         if give_up() or unsupported_rules(instance.rules, "exact"):
             return
-        if not model_size(instance, "strong", complete=False).allowed:
+        pool, relax = pooling_pays(instance), model_size(instance, "strong", complete=False).allowed
+        if not (pool or relax):
             return
         task = ProofRequest(
             instance,
+            count_seconds=(COUNT_SHARE if relax else 1) * seconds if pool else 0,
+            relax=relax,
             branch=model_size(instance, "strong").allowed,
             start=plan if cost < math.inf else None,
             guess=cost if cost < math.inf else best.value,

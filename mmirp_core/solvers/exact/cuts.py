@@ -9,12 +9,13 @@ from scipy import sparse
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.solvers.exact.corridor import one_period_later, whole_trips
 from mmirp_core.solvers.exact.customer_sets import candidate_sets, cut_off_sets
-from mmirp_core.solvers.exact.strong import Strong
+from mmirp_core.solvers.exact.fleets import Fleets
 
 MARGIN = 0.01  # of a trip: a cut broken by less is not worth its row
 LONGEST_WINDOW = 4  # periods, unless the window opens with the first
 MOST_WINDOWS = 60
 CUTS_PER_WINDOW = 4  # of each kind
+SIZES, POOLED_SIZES = 4, 20  # a fleet gets its worst set from each of so many ranges of size
 
 Term = tuple[Ints, Floats | float]  # columns and their coefficients
 
@@ -39,7 +40,7 @@ def as_rows(cuts: Sequence[Cut], width: int) -> tuple[sparse.csr_array, Floats]:
 
 
 class Separator:
-    def __init__(self, strong: Strong) -> None:
+    def __init__(self, strong: Fleets) -> None:
         self.strong = strong
         self._rng = np.random.default_rng(0)
         periods = range(strong.instance.periods)
@@ -50,12 +51,17 @@ class Separator:
             for first in range(last + 1)
             if first == 0 or last - first < LONGEST_WINDOW
         ]
+        if strong.pooled:
+            self._windows = [(0, periods[-1])]
+        self._several = strong.pooled or max(map(len, self._numbers)) > 1
         self._least_before = one_period_later(strong.corridor.least)
         self._most_before = one_period_later(strong.corridor.most)
 
     def cuts(self, values: Floats) -> list[Cut]:
         roads = [self._roads(fleet.arcs, values) for fleet in self.strong.fleets]
         found = [cut for f, each in enumerate(roads) for cut in self._subtours(f, each, values)]
+        for f, each in enumerate(roads if self._several else ()):
+            found += self._own_loads(f, each, values)
         for window in self._rng.permutation(len(self._windows))[:MOST_WINDOWS]:
             first, last = self._windows[window]
             found += self._capacities(first, last, roads, values)
@@ -86,6 +92,16 @@ class Separator:
             found.append(((sites == site) | (sites == other), site))
         for inside, site in found:
             yield Cut([*self._entries([f], inside[1:]), (columns[site], -1.0)], 0)
+
+    def _own_loads(self, f: int, roads: Floats, values: Floats) -> Iterator[Cut]:
+        """A fleet brings its own drops in trips of its own size."""
+        drops, capacity = self.strong.drops[f], self.strong.capacities[f]
+        if values[drops].sum() <= MARGIN * capacity or capacity <= 0:
+            return
+        sets, entries = candidate_sets(roads, self._rng)
+        lacking = sets @ values[drops] / capacity - entries
+        for s in _worst_by_size(lacking, sets, POOLED_SIZES if self.strong.pooled else SIZES):
+            yield Cut([*self._entries([f], sets[s]), (drops[sets[s]], -1 / capacity)], 0)
 
     def _capacities(
         self, first: int, last: int, roads: Sequence[Floats], values: Floats
@@ -125,6 +141,14 @@ class Separator:
                 counted = sets[s] & short
                 terms = [*self._entries(numbers, sets[s]), (stock[counted], weight / rest[s])]
                 yield Cut(terms, trips[s] + floor[counted].sum() / rest[s])
+
+
+def _worst_by_size(lacking: Floats, sets: Flags, ranges: int) -> list[int]:
+    """The set that lacks most in each range of size, as a long haul needs many nested sets."""
+    broken = np.flatnonzero(lacking > MARGIN)
+    broken = broken[np.argsort(-lacking[broken], kind="stable")]
+    size = (sets[broken].sum(axis=1) - 1) * ranges // sets.shape[1]
+    return [int(s) for s in broken[np.unique(size, return_index=True)[1]]]
 
 
 def _worst(lacking: Floats, sets: Flags) -> list[int]:

@@ -88,8 +88,13 @@ class Engine:
         )
 
     def fix(self, columns: Ints, values: Floats) -> None:
-        scaled = values / self._unit[columns]
-        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), scaled, scaled)
+        self.limit(columns, values, values)
+
+    def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        unit = self._unit[columns]
+        self.highs.changeColsBounds(
+            len(columns), columns.astype(np.int32), lower / unit, upper / unit
+        )
 
     def start_from(self, values: Floats) -> None:
         solution = highspy.HighsSolution()

@@ -7,13 +7,13 @@ import numpy as np
 from mmirp_core.model.arrays import Arrays, Flags, Floats, Ints
 
 
-def vehicle_types(data: Arrays) -> Ints:
+def vehicle_types(data: Arrays, by_compartments: bool = True) -> Ints:
     """K: a number that vehicles share if only their fixed and shift costs and days off differ."""
     speed = np.where(np.isfinite(data.longest_shift) | has_windows(data), data.speed, 0)
     traits = [
         *(data.payload, data.cost_per_distance, data.max_hours, speed, data.depot),
         *(data.max_trips, data.reload_hours, data.shift, data.volume_capacity),
-        _numbered(tuple(sorted(sizes)) for sizes in data.compartments),
+        _numbered(by_compartments and tuple(sorted(sizes)) for sizes in data.compartments),
         _numbered(sites.tobytes() for sites in data.allowed.T),
     ]
     return np.unique(np.column_stack(traits), axis=0, return_inverse=True)[1]

@@ -6,25 +6,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
-from scipy import sparse
-
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.gap import ROUNDING
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.solvers.exact.cuts import Separator, as_rows
+from mmirp_core.solvers.exact.counting import counted_bounds
 from mmirp_core.solvers.exact.engine import Engine, Status
 from mmirp_core.solvers.exact.formulation import Formulation
 from mmirp_core.solvers.exact.paper import Paper
 from mmirp_core.solvers.exact.records import Bound
+from mmirp_core.solvers.exact.relaxation import Relaxation
 from mmirp_core.solvers.exact.strong import Strong
 
 GAP = ROUNDING / 2
-STALL_ROUNDS, STALL_GAIN = 5, 1e-4
-IDLE_ROUNDS = 3  # a cut that has been slack for this long is dropped
-MOST_MIXED_SIMPLEX = 20_000  # columns
+COUNTING = "the whole trips that each type of vehicle must make"
 RELAXATION = "the linear relaxation with cuts"
 BRANCHING = "branch and bound on the exact model"
 
@@ -36,6 +32,8 @@ News = Bound | Plan | Ending
 class ProofRequest:
     instance: Instance
     formulation: str = "strong"
+    count_seconds: float = 0  # for the pooled model, which comes first
+    relax: bool = True  # False ends with the pooled model
     cut_seconds: float = math.inf  # no round of cuts starts later
     branch: bool = True  # False ends with the cuts
     start: Plan | None = None  # valid
@@ -46,6 +44,11 @@ class ProofRequest:
 
 def prove(task: ProofRequest, tell: Callable[[News], object]) -> None:
     """Tell each better bound and plan as it is found, and last of all how the search ended."""
+    if task.count_seconds:
+        _count_trips(task, tell)
+    if not task.relax:
+        tell("unsolved")
+        return
     if task.formulation == "paper":
         built: Formulation = Paper(task.instance)
     else:
@@ -58,36 +61,23 @@ def prove(task: ProofRequest, tell: Callable[[News], object]) -> None:
     tell(_branch(task, built, tell))
 
 
+def _count_trips(task: ProofRequest, tell: Callable[[News], object]) -> None:
+    deadline = time.perf_counter() + task.count_seconds
+    for value in counted_bounds(task.instance, task.guess, task.threads):
+        tell(Bound(value, COUNTING))
+        if time.perf_counter() > deadline:
+            break
+
+
 def _add_cuts(task: ProofRequest, strong: Strong, tell: Callable[[News], object]) -> None:
     """Tighten the relaxation round by round, and leave the cuts that matter in the model."""
     deadline = time.perf_counter() + task.cut_seconds
-    model, separator = strong.model, Separator(strong)
-    # Types of vehicle that can stand in for each other make the simplex method stall.
-    mixed = len(strong.fleets) > task.instance.periods and len(model.cost) > MOST_MIXED_SIMPLEX
-    solver = "ipm" if mixed else "simplex"
-    engine = Engine(model, task.guess, relaxed=True, threads=task.threads, solver=solver)
-    pool, lower = sparse.csr_array((0, len(model.cost))), np.zeros(0)
-    idle, bounds = np.zeros(0), []
-    while engine.run() == Status.kOptimal:
-        values = engine.values()
-        bounds.append(engine.objective)
-        tell(Bound(bounds[-1], RELAXATION))
-        idle = np.where(pool @ values > lower + 1e-6, idle + 1, 0)
-        stalled = len(bounds) > STALL_ROUNDS and (
-            bounds[-1] - bounds[-1 - STALL_ROUNDS] <= STALL_GAIN * bounds[-1]
-        )
-        if stalled or time.perf_counter() > deadline or not (cuts := separator.cuts(values)):
+    relaxation = Relaxation(strong, task.guess, task.threads)
+    for value in relaxation.rounds():
+        tell(Bound(value, RELAXATION))
+        if time.perf_counter() > deadline:
             break
-        kept = idle < IDLE_ROUNDS
-        dropped = (model.height + np.flatnonzero(~kept)).astype(np.int32)
-        engine.highs.deleteRows(len(dropped), dropped)
-        rows, sides = as_rows(cuts, len(model.cost))
-        engine.add_rows(rows, sides)
-        pool, lower = sparse.vstack([pool[kept], rows], format="csr"), np.append(lower[kept], sides)
-        idle = np.append(idle[kept], np.zeros(len(sides)))
-    entries = pool.tocoo()
-    numbers = model.rows("cut_{}", np.arange(len(lower)), lower=lower)
-    model.put(numbers[entries.row], entries.col, entries.data)
+    relaxation.keep_cuts()
 
 
 def _branch(task: ProofRequest, built: Formulation, tell: Callable[[News], object]) -> Ending:

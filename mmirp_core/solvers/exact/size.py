@@ -13,6 +13,7 @@ from mmirp_core.solvers.exact.formulation import counted_visits
 
 FORMULATIONS = ("strong", "paper")
 MOST_VARIABLES, MOST_COEFFICIENTS = 1_000_000, 6_000_000
+MOST_QUICK, MOST_POOLED = 10_000, 200_000  # variables
 MOST_EXAMINED = 1_000  # customers; beyond this, looking at the distances would itself take long
 
 
@@ -40,6 +41,19 @@ def check_size(instance: Instance, formulation: str) -> None:
             f"{MOST_VARIABLES:,} and {MOST_COEFFICIENTS:,}. Use the hybrid method with a lower "
             "bound, or fewer customers, periods or kinds of vehicle."
         )
+
+
+def pooling_pays(instance: Instance) -> bool:
+    """Whether the pooled model can be built, and the strong one's LPs are far slower."""
+    data, strong = instance.arrays, model_size(instance, "strong", complete=False)
+    if instance.periods == 1 or strong.variables <= MOST_QUICK:
+        return False
+    types = kinds.vehicle_types(data, by_compartments=False).max() + 1
+    spans = data.closed.size * instance.periods // 2
+    if types * len(data.demand) ** 2 // 2 + 2 * data.demand.size + spans > MOST_POOLED:
+        return False
+    plain = kinds.vehicle_types(data).max() == 0 and kinds.is_reversible(data)
+    return not (plain and strong.allowed)
 
 
 def model_size(instance: Instance, formulation: str, complete: bool = True) -> Size:

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from mmirp_core import Plan, evaluate
+from mmirp_core.solvers.exact.counting import counted_bounds
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.proof import ProofRequest, prove
 from mmirp_core.solvers.exact.records import Bound
@@ -12,6 +13,10 @@ from mmirp_core.solvers.exact.records import Bound
 
 def priced(instance):
     return [bound.value for bound in priced_bounds(instance, lambda: False)]
+
+
+def counted(instance):
+    return max(counted_bounds(instance, 0, 0), default=0)
 
 
 def proven(instance, formulation="strong", start=None):

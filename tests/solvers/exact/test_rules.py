@@ -6,15 +6,17 @@ from functools import cache
 import highspy
 import pytest
 
-from mmirp_core import InputError, Instance, read_plan, solve
+from mmirp_core import InputError, Instance, NoPlanError, generate, read_plan, solve
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.rules import FLEET, STOCK
+from mmirp_core.solvers.exact import proof
+from mmirp_core.solvers.exact.bound import lower_bound
 from mmirp_core.solvers.exact.engine import Engine, Status, quiet_highs
 from mmirp_core.solvers.exact.export import model_file
 from mmirp_core.solvers.exact.size import model_size
 from mmirp_core.solvers.exact.strong import Strong
 from tests.rule_cases import RULE_OPTIMA, RULES, rule_case, with_random_rules
-from tests.solvers.exact.support import optimum
+from tests.solvers.exact.support import counted, optimum, priced
 from tests.support import document, mill
 
 SEEDS = range(40)
@@ -24,6 +26,13 @@ SEEDS = range(40)
 def tiny(seed):
     instance = with_random_rules(seed, 2 + seed % 2, 3 - seed % 2, 1 + seed % 3 // 2, share=0.4)
     return instance, optimum(instance)
+
+
+def hybrid_cost(instance):
+    try:
+        return solve(instance, generations=0, workers=1).cost.total
+    except NoPlanError:
+        return math.inf
 
 
 def two_shops(vehicle, first=(), second=()):
@@ -62,6 +71,42 @@ def test_random_rules_are_kept_and_no_cause_refuses_a_plan():
     assert len(SEEDS) / 2 < len(solved) < len(SEEDS)
     assert set().union(*(instance.rules for instance in solved)) >= STOCK | FLEET
     assert [each.name for each in solved if infeasibility_causes(each)] == []
+
+
+def test_the_hybrid_never_beats_the_optimum_and_no_bound_passes_it():
+    for seed in SEEDS:
+        instance, cost = tiny(seed)
+        assert counted(instance) * (1 - 1e-6) <= cost <= hybrid_cost(instance) * (1 + 1e-6), seed
+
+
+def test_no_bound_is_above_a_valid_plan_of_more_customers():
+    costs = []
+    for seed in range(12):
+        instance = with_random_rules(seed, 6 + seed, 4)
+        costs.append(hybrid_cost(instance))
+        assert max(*priced(instance), counted(instance)) <= costs[-1] * (1 + 1e-6), seed
+    assert sum(map(math.isfinite, costs)) > 5
+
+
+def test_a_dear_shortage_is_bounded_nearly_as_well_as_a_firm_demand():
+    data = generate(12, 4, 3, 2).to_dict()
+    firm = max(priced(Instance.from_dict(data)))
+    for customer in data["customers"]:
+        customer["shortage_cost"] = dict.fromkeys(customer["demand"], 1e4)
+    assert max(priced(Instance.from_dict(data))) == pytest.approx(firm, rel=0.05)
+
+
+def test_a_large_mixed_fleet_is_bounded_by_its_whole_trips():
+    """Two and a half large loads take two large trips and a small one, or three large ones."""
+    customers = [{"id": f"C{i}", "x": 0, "y": 0, "demand": {"A": [0] * 7 + [1]}} for i in range(50)]
+    vehicles = [
+        {"id": "Large", "capacity": 20, "fixed_cost": 100},
+        {"id": "Small", "capacity": 12, "fixed_cost": 90},
+    ]
+    instance = Instance.from_dict(document(periods=8, customers=customers, vehicles=vehicles))
+    heard = []
+    bound = lower_bound(instance, 100, None, heard.append, lambda: heard[-1].value > 289)
+    assert (bound.value, bound.source) == (pytest.approx(290), proof.COUNTING)
 
 
 def test_demand_is_not_turned_away_to_keep_stock_above_its_floor():
