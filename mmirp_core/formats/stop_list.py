@@ -18,7 +18,7 @@ from mmirp_core.formats.trip_columns import TripColumns
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.periods import period_labels
+from mmirp_core.model.periods import period_dates, period_labels
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.model.wording import nearest, quoted
 
@@ -226,7 +226,8 @@ class _StopList:
         labels = period_labels(self.instance)
         names, numbered = Names(labels), not any(label.isdecimal() for label in labels)
         numbered = numbered or not self.instance.period_labels
-        dated = self._dated({row.at(column) for row in self.rows}, labels)
+        days = [day.isoformat() for day in period_dates(self.instance)]
+        dated = self._dated({row.at(column) for row in self.rows}, days or labels)
 
         def period_of(row: Row) -> int | None:
             if (text := self.cells.required(table, row, column)) is None:

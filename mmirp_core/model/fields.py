@@ -4,13 +4,16 @@ Validation, workbooks, the editor and the manual's list of fields all read `FIEL
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, with_config
 
 from mmirp_core.model.field_table import REQUIRED, FieldInfo, entry, table_of
 from mmirp_core.model.schema import BY_PERIOD, NO_EXTRAS, Amount, Id, Number, Positive, Text, Whole
+from mmirp_core.model.weekly import parse_weekly
 
 
 def _from_and_to(hours: tuple[float, ...]) -> tuple[float, ...]:
@@ -19,6 +22,20 @@ def _from_and_to(hours: tuple[float, ...]) -> tuple[float, ...]:
     return hours
 
 
+def _a_day(text: str) -> str:
+    with suppress(ValueError):
+        if not text or (date.fromisoformat(text).isoformat() == text and "1900" < text < "2200"):
+            return text
+    raise ValueError("must be a date, written like 2027-03-01")
+
+
+def _by_weekday(text: str) -> str:
+    parse_weekly(text)
+    return text
+
+
+Day = Annotated[Text, AfterValidator(_a_day)]
+Weekly = Annotated[Text, AfterValidator(_by_weekday)]
 Distance = Literal["euclidean", "euclidean_rounded", "great_circle", "matrix"]
 StorageRule = Literal["end_of_period", "on_delivery"]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
@@ -135,6 +152,12 @@ class Customer(Site):
     history: dict[str, tuple[Amount | None, ...]] = entry(
         {}, "History", "Demand before the first period, oldest first, for forecasts. null is "
         "unknown.", "past", "units", by_product=True, rule=False)
+    weekly_pattern: Weekly = entry(
+        "", "Weekly pattern", "For the days that join a plan as it moves on, where its periods do "
+        "not show the pattern. Such as: closed Sat Sun; must_visit Mon.", "text", rule=False)
+    regular_visit_due: Count | None = entry(
+        None, "Regular visit due", "Written as a plan moves on: the period of the next visit that "
+        "visit_every asks for. Within the horizon it is in must_visit too.", rule=False)
     details: dict[Id, Text] = entry(
         {}, "Details", "Texts for people, such as an address, each under its heading.", "notes",
         rule=False)
@@ -181,6 +204,9 @@ class Vehicle:
         "stops.", "sizes", "weight", names="pots, chambers")
     volume_capacity: Positive | None = entry(
         None, "Volume capacity", "The most volume on one trip.", unit="volume", names="max volume")
+    weekly_pattern: Weekly = entry(
+        "", "Weekly pattern", "For the days that join a plan as it moves on, where its periods do "
+        "not show the pattern. Such as: unavailable Sun.", "text", rule=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -191,6 +217,12 @@ class InstanceFields:
         REQUIRED, "Periods", "How many periods to plan.", unit="periods")
     period_labels: tuple[Id, ...] = entry(
         (), "Period labels", "A text for each period, such as a date.", "labels", rule=False)
+    first_day: Day = entry(
+        "", "First day", "The date of period 1, such as 2027-03-01. Periods are then named like "
+        "Mon 1 March.", "text", rule=False)
+    period_days: Annotated[Whole, Field(ge=1, le=366)] = entry(
+        1, "Days in a period", "With a first day: how many days lie between two periods.",
+        rule=False)
     distance: Distance = entry(
         "euclidean", "Distances", "euclidean; euclidean_rounded (to whole numbers, halves up); "
         "great_circle (km, from lat and lon); or matrix.", "choice")

@@ -15,7 +15,7 @@ from mmirp_core.formats.exports.trip_facts import (
 from mmirp_core.model.evaluation import Cost, Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.model.periods import are_named, period_labels, period_titles
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.trips import Call, Trip, TripKey
 from mmirp_core.model.wording import clock_time
@@ -204,7 +204,7 @@ def _by_trip(
     instance: Instance, evaluation: Evaluation, heading: list[str], cells: Callable[[Trip], Rows]
 ) -> Rows:
     """Each trip's rows, after the columns that say which trip it is. Empty columns are left out."""
-    periods = period_labels(instance) if instance.period_labels else range(1, instance.periods + 1)
+    periods = period_labels(instance) if are_named(instance) else range(1, instance.periods + 1)
     which = ["Period", "Vehicle", "Trip"] if has_second_trips(evaluation) else ["Period", "Vehicle"]
     heading, rows = which + heading, []
     for trip in evaluation.trips:

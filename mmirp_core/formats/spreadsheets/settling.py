@@ -13,6 +13,7 @@ from mmirp_core.formats.spreadsheets.grid import Table, text_of
 from mmirp_core.formats.spreadsheets.layout import SERIES
 from mmirp_core.formats.spreadsheets.units import DAY, YEAR, Unit
 from mmirp_core.model.errors import Fault, FieldPath
+from mmirp_core.model.weekly import weekly_text
 from mmirp_core.model.wording import quoted
 
 Record = dict[str, Any]
@@ -26,6 +27,7 @@ def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | No
     weights = {product.get("id"): product.get("weight", 1) for product in document["products"]}
     for part in ("vehicles", "customers"):
         for index, record in enumerate(document[part]):
+            _keep_weekdays(record, horizon.weekdays)
             for field, value in list(record.items()):
                 if isinstance(value, NamedDays):
                     record[field] = horizon.periods_of(value, (part, index, field))
@@ -35,6 +37,15 @@ def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | No
     for site in (document["supplier"], *document["depots"], *document["customers"]):
         for field in sorted(site.keys() - {"demand", "production"}, key=lambda f: f not in _ROOMS):
             site[field] = _absolute(site[field], site, None, weights, horizon)
+
+
+def _keep_weekdays(record: Record, horizon: list[int]) -> None:
+    """What the periods will not show of a weekly rule is kept for when the plan moves on."""
+    named = {f: v.weekdays for f, v in record.items() if isinstance(v, NamedDays) and v.weekdays}
+    if "open" in named:
+        named["closed"] = frozenset(range(1, 8)) - named.pop("open") | named.get("closed", set())
+    if unseen := {f: on for f, on in named.items() if f == "must_visit" or on - {*horizon}}:
+        record.setdefault("weekly_pattern", weekly_text(unseen))
 
 
 class _Horizon:
@@ -52,8 +63,9 @@ class _Horizon:
         self.hours = rate.size / answers.rate_periods if rate else self._hours_of_periods()
         if rate and rate.size != DAY and answers.rate_periods == 1 and demand:
             self._remark_on(rate, demand)
-        if first := answers.first_day:
-            self.hours = self.hours or DAY
+        stated = document.get("first_day", "")
+        if first := answers.first_day or (date.fromisoformat(stated) if _is_iso(stated) else None):
+            self.hours = self.hours or DAY * document.get("period_days", 1)
             if self.dates[:1] not in ([], [first]) or self.weekdays[:1] not in (
                 [],
                 [first.isoweekday()],
@@ -65,7 +77,10 @@ class _Horizon:
                 steps = steps if steps == sorted({*steps}) else []  # Mon to Fri, or with gaps
                 steps = steps or [t * int(self.hours // DAY) for t in range(document["periods"])]
                 self.dates = [first + timedelta(step) for step in steps]
-                document["period_labels"] = labels or [day.isoformat() for day in self.dates]
+                if self.hours > DAY:
+                    document["period_days"] = int(self.hours // DAY)
+            if self.dates:
+                document["first_day"] = first.isoformat()
         self.weekdays = self.weekdays or [day.isoweekday() for day in self.dates]
 
     def _hours_of_periods(self) -> float | None:
