@@ -26,6 +26,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     else:
         solve_or_watch(view)
 
+editor.measuring(view.loaded)
 lazy_tabs(
     {role.capitalize(): partial(editor.table_editor, view.loaded, role) for role in COLUMNS},
     key="edit_tab",

@@ -1,11 +1,13 @@
 """Where the sites are drawn, and which way a trip goes. Sites are in a matrix's order."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from mmirp_app.charts.mercator import northing
+from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.formats.exports.trip_facts import trip_legs
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.distances import shortest_from
@@ -27,6 +29,21 @@ class SiteMap:
     y: Floats
     kind: Literal["grid", "globe", "inferred"]
     places: Floats  # a row for each site, before any projection
+    roads: RoadLines = NO_ROADS
+
+    @cached_property
+    def corners(self) -> Floats:
+        """The least and the greatest x and y of the sites, and of the roads between them."""
+        points = np.column_stack([self.x, self.y])
+        if driven := [point for line in self.roads.legs.values() for point in line]:
+            points = np.vstack([points, _projected(np.array(driven), self.places[0, 0])])
+        return np.array([points.min(axis=0), points.max(axis=0)])
+
+    @cached_property
+    def main_roads(self) -> Floats:
+        """Their points on the map, with a row of NaN after each road."""
+        points = [point for line in self.roads.main_roads for point in (*line, (np.nan, np.nan))]
+        return _projected(np.array(points).reshape(-1, 2), self.places[0, 0])
 
 
 def site_map(instance: Instance) -> SiteMap:
@@ -44,8 +61,22 @@ def site_map(instance: Instance) -> SiteMap:
 
 def drawn_legs(instance: Instance, sites: SiteMap, route: Route) -> list[Floats]:
     """The points of each leg on the map, with both its ends."""
-    legs = trip_legs(instance, route, sites.places)
+    legs = trip_legs(instance, route, sites.places, sites.roads)
     return [_projected(leg, sites.places[0, 0]) for leg in legs] if sites.kind == "globe" else legs
+
+
+def middle_of(leg: Floats) -> Floats:
+    """The two ends of the stretch that is half way along it."""
+    along = np.hypot(*np.diff(leg, axis=0).T).cumsum()
+    return leg[int(np.searchsorted(along, along[-1] / 2)) :][:2]
+
+
+def thinned(points: Floats, step: float) -> Floats:
+    """Without the bends that are smaller than `step`. The ends stay, also those beside a NaN."""
+    cells = np.floor(points / step)
+    kept = np.ones(len(points), dtype=bool)
+    kept[1:-1] = (cells[1:-1] != cells[:-2]).any(axis=1) | np.isnan(points[2:, 0])
+    return points[kept]
 
 
 def _projected(places: Floats, middle: float) -> Floats:

@@ -7,8 +7,15 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.geometry import SiteMap, drawn_legs
-from mmirp_app.charts.sites import MOST_NAMED, customer_trace, depot_trace, map_axes
+from mmirp_app.charts.geometry import SiteMap, drawn_legs, middle_of, thinned
+from mmirp_app.charts.sites import (
+    MOST_NAMED,
+    customer_trace,
+    depot_trace,
+    main_road_traces,
+    map_axes,
+    road_credit,
+)
 from mmirp_app.charts.style import LIMIT, figure, plain, vehicle_colour, vehicle_dash
 from mmirp_app.present.labels import quantity, shortened
 from mmirp_core.formats.exports.plan_tables import trip_names
@@ -26,6 +33,7 @@ MOST_ALL_NAMED = 20  # with more customers, only those visited are named
 ROW_HEIGHT = 250
 MOST_PRODUCTS_ON_HOVER = 8
 CUSTOMERS_PER_ARROW_STEP = 80
+ROAD_STEPS = 2_000  # across the map: finer bends are left out
 _STOP_SYMBOLS = ("circle", "diamond", "x", "star")  # by the trip's number
 
 
@@ -40,19 +48,21 @@ def routes_figure(
     titles, names = period_titles(instance), trip_names(evaluation)
     clocked = has_clock(instance, evaluation)
     traces: list[go.Scatter] = []
-    layout: dict[str, Any] = {"annotations": []}
+    layout: dict[str, Any] = {"annotations": road_credit(sites)}
     for panel, t in enumerate(periods):
         suffix = str(panel + 1) if panel else ""
         trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
         named = evaluation.visited[:, t] | (len(instance.customers) <= MOST_ALL_NAMED)
         drawn = [
+            *(main_road_traces(sites) if alone else ()),
             # A visited customer's hover is its stop's, which a second point there would hide.
             customer_trace(instance, sites, named if alone else None).update(hoverinfo="skip"),
             _unvisited_trace(instance, sites, np.flatnonzero(~evaluation.visited[:, t])),
             *_run_out_traces(sites, evaluation, t),
             *(
-                _trip_trace(instance, sites, trip, names[trip.key], alone, clocked)
+                trace
                 for trip in trips
+                for trace in _trip_traces(instance, sites, trip, names[trip.key], alone, clocked)
             ),
             depot_trace(instance, sites, alone).update(legendgroup="supplier", legendrank=0),
         ]
@@ -99,9 +109,9 @@ def _run_out_traces(sites: SiteMap, evaluation: Evaluation, t: int) -> list[go.S
     return [go.Scatter(x=sites.x[out], y=sites.y[out], marker=ring, **look)] if len(out) else []
 
 
-def _trip_trace(
+def _trip_traces(
     instance: Instance, sites: SiteMap, trip: Trip, name: str, large: bool, clocked: bool
-) -> go.Scatter:
+) -> list[go.Scatter]:
     """Its marked points are the sites, and arrowheads half way along the legs."""
     k = instance.arrays.vehicle_index[trip.route.vehicle]
     # Among many sites an arrowhead on every leg hides the lines, and is slow to draw.
@@ -114,14 +124,14 @@ def _trip_trace(
     )
     marks = []
     for n, leg in enumerate(legs):
-        on_leg = [(*point, "circle", 0, said[2 * n + 1]) for point in leg[:-1]]
-        on_leg[0] = (*leg[0], *stop, said[2 * n])
+        marks.append((*leg[0], *stop, said[2 * n]))
         if n % every == 0:
-            half = len(leg) // 2
-            on_leg.insert(half, (*(leg[half - 1] + leg[half]) / 2, "arrow", 12, said[2 * n + 1]))
-        marks += on_leg
+            before, after = middle_of(leg)
+            if len(leg) > 2:  # an arrowhead points away from the mark before it
+                marks.append((*before, "circle", 0, said[2 * n + 1]))
+            marks.append((*(before + after) / 2, "arrow", 12, said[2 * n + 1]))
     x, y, symbols, sizes, texts = zip(*marks, (*legs[-1][-1], *stop, said[-1]), strict=True)
-    return go.Scatter(
+    marked = go.Scatter(
         x=np.array(x),
         y=np.array(y),
         mode="lines+markers",
@@ -143,6 +153,14 @@ def _trip_trace(
         hovertext=texts,
         hoverinfo="text",
     )
+    if all(len(leg) == 2 for leg in legs):
+        return [marked]
+    # A road's many bends get a trace without marks, which is far quicker to draw.
+    step = (np.ptp(sites.corners, axis=0).max() or 1) / (ROAD_STEPS if large else ROW_HEIGHT)
+    road = np.vstack([thinned(leg, step) for leg in legs])
+    line = go.Scatter(marked, x=road[:, 0], y=road[:, 1], mode="lines", hoverinfo="skip")
+    line.marker = line.hovertext = None
+    return [line, marked.update(mode="markers", marker_color=vehicle_colour(k))]
 
 
 def _hover_texts(instance: Instance, trip: Trip, name: str, clocked: bool) -> list[str]:

@@ -9,6 +9,7 @@ from mmirp_app.charts import mercator
 from mmirp_app.charts.geometry import SiteMap
 from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
 from mmirp_app.present.labels import quantity, shortened
+from mmirp_core.formats.exports.road_lines import CREDIT
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.instance import Instance
 
@@ -35,7 +36,27 @@ def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Fi
             for customer, total in zip(instance.customers, demand, strict=True)
         ],
     )
-    return figure([customers, depot_trace(instance, sites)], height, **map_axes(sites))
+    traces = [*main_road_traces(sites), customers, depot_trace(instance, sites)]
+    return figure(traces, height, annotations=road_credit(sites), **map_axes(sites))
+
+
+def main_road_traces(sites: SiteMap) -> list[go.Scatter]:
+    """One faint trace, if the main roads are known."""
+    if not sites.roads.main_roads:
+        return []
+    x, y = sites.main_roads.T
+    look = {"name": "Main roads", "mode": "lines", "hoverinfo": "skip", "showlegend": False}
+    return [go.Scatter(x=x, y=y, line={"color": NEUTRAL, "width": 1}, opacity=0.45, **look)]
+
+
+def road_credit(sites: SiteMap) -> list[dict[str, Any]]:
+    """In the chart itself, so that a picture of it has the credit too."""
+    if not (sites.roads.legs or sites.roads.main_roads):
+        return []
+    place = {"x": 0.96, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "right"}
+    return [
+        {"text": CREDIT, "showarrow": False, "yanchor": "bottom", "font": {"size": 11}, **place}
+    ]
 
 
 def customer_trace(instance: Instance, sites: SiteMap, named: Flags | None) -> go.Scatter:
@@ -132,6 +153,6 @@ def with_tiles(chart: go.Figure, sites: SiteMap) -> go.Figure:
 
 def _ranges(sites: SiteMap) -> tuple[mercator.Range, mercator.Range]:
     """Stated, because Plotly would put sites that lie on one line at the very edge."""
-    border = 0.07 * max(np.ptp(sites.x), np.ptp(sites.y)) or 1
-    x, y = ((values.min() - border, values.max() + border) for values in (sites.x, sites.y))
+    border = 0.07 * np.ptp(sites.corners, axis=0).max() or 1
+    x, y = ((low - border, high + border) for low, high in sites.corners.T)
     return x, y

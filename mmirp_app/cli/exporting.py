@@ -7,9 +7,11 @@ from typing import Annotated
 import typer
 
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting
+from mmirp_app.cli.roads import progress
 from mmirp_app.cli.terminal import complain, say
 from mmirp_app.present.exports import EXPORTS, Export, InvalidPlanError, run_sheets
-from mmirp_core import InputError, Instance
+from mmirp_core import InputError, Instance, MmirpError, Plan, evaluate
+from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines, is_by_road
 from mmirp_core.formats.files import check_writable, write_atomically
 
 EXTENSIONS = ", ".join(EXPORTS)
@@ -39,8 +41,9 @@ def export(
     instance = load(file)
     chosen = checked_destination(file, instance, out)
     write = partial(run_sheets, period=period, vehicle=vehicle) if narrowed else chosen.content
+    given = load_plan(instance, plan).plan
     try:
-        write_atomically(out, write(instance, load_plan(instance, plan).plan))
+        write_atomically(out, write(instance, given, roads=roads_for(chosen, instance, given)))
     except InvalidPlanError as error:
         complain(str(error))
         raise typer.Exit(3) from None
@@ -62,6 +65,22 @@ def model(
     check_writable(out)
     write_atomically(out, model_file(load(file), formulation, "lp" if suffix == ".lp" else "mps"))
     say(f"Wrote the {formulation} model to {out}")
+
+
+def roads_for(chosen: Export, instance: Instance, plan: Plan) -> RoadLines:
+    """The shapes that the file draws. A plan is still written if they cannot be had."""
+    if not (chosen.draws_routes and is_by_road(instance) and evaluate(instance, plan).valid):
+        return NO_ROADS
+    # Here, so that the other commands start quickly.
+    from mmirp_core.roads.shapes import fetch_shapes, read_shapes
+    from mmirp_core.store.database import data_folder
+
+    try:
+        with progress() as report:
+            return fetch_shapes(data_folder(), instance, plan, report)
+    except MmirpError as error:
+        complain(f"Warning: some lines are drawn straight: {error}")
+        return read_shapes(data_folder(), instance)
 
 
 def checked_destination(file: Path, instance: Instance, out: Path) -> Export:

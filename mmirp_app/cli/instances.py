@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +20,7 @@ from mmirp_core.formats.stop_list import PlanFile, parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.plausibility import likely_mistakes
+from mmirp_core.model.shortage import is_least_shortage, shown_cost
 
 InstanceFile = Annotated[
     Path,
@@ -107,14 +109,18 @@ def check(
         return
     given = load_plan(instance, plan)
     evaluation = mmirp_core.evaluate(instance, given.plan)
-    say(f"The plan is {'valid' if evaluation.valid else 'NOT valid'}.\n{cost_table(evaluation)}")
+    costs = cost_table(replace(evaluation, cost=shown_cost(instance, evaluation)))
+    say(f"The plan is {'valid' if evaluation.valid else 'NOT valid'}.\n{costs}")
     if is_short(evaluation):
         say(
             "\n  ".join(
                 [shortage_headline(instance, evaluation), *shortage_lines(instance, evaluation)]
             )
         )
-    for part, cost in evaluation.cost.to_dict().items():
+    # A least-shortage plan's file states a total that is a score, so only its money is compared.
+    scored = is_least_shortage(instance)
+    parts = shown_cost(instance, evaluation).parts if scored else evaluation.cost.to_dict()
+    for part, cost in parts.items():
         stated = given.stated_cost.get(part, cost)
         if not math.isclose(stated, cost, rel_tol=1e-7, abs_tol=0.01):
             complain(f"The file states a {part} cost of {stated:,.4f}, but it is {cost:,.4f}.")

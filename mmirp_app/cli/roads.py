@@ -12,6 +12,7 @@ import typer
 from mmirp_app.cli.instances import load, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, say, write_result
 from mmirp_core import InputError
+from mmirp_core.formats.exports.road_lines import CREDIT
 from mmirp_core.formats.files import check_writable
 from mmirp_core.formats.io import WRITERS
 
@@ -53,7 +54,7 @@ def roads(
 ) -> None:
     """Add road distances and driving times."""
     # Here, so that the other commands start quickly.
-    from mmirp_core.roads import client, common, engine, matrices, places, sources
+    from mmirp_core.roads import client, engine, matrices, places, sources
 
     if install:
         say(f"The road engine, OSRM {engine.VERSION}, is installed in {engine.install()}")
@@ -82,7 +83,7 @@ def roads(
             name = sources.give(map_file, osrm, report)
             limits = max_gap or places.MOST_GAP_KM, timeout or client.TIMEOUT
             measured = matrices.with_roads(instance, name, factor, report, *limits)
-        about = f"km by road, and {factor:g} × a car's driving times. Road data {common.CREDIT}"
+        about = f"km by road, and {factor:g} × a car's driving times. Road data {CREDIT}"
     for note in measured.notes:
         complain(f"Warning: {note}")
     written = write_result(out, WRITERS[out.suffix.lower()](measured.instance))

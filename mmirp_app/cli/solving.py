@@ -12,18 +12,18 @@ import typer
 from rich.console import Console
 
 import mmirp_core
-from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
+from mmirp_app.cli.exporting import EXTENSIONS, checked_destination, roads_for
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, summary
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_result
 from mmirp_app.present.labels import counted
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_core import InputError, Instance, NoPlanError, Progress, Result
-from mmirp_core.formats.exports.plan_tables import shown_cost
+from mmirp_core.formats.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.formats.files import check_writable
 from mmirp_core.formats.io import WRITERS
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.shortage import is_least_shortage, shortage_may_help
+from mmirp_core.model.shortage import is_least_shortage, shortage_may_help, shown_cost
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, PARAMETERS
@@ -119,8 +119,9 @@ def solve(
                 should_stop=stop.is_set,
             )
         if out and export:
+            roads = roads_for(export, result.instance, result.plan)
             content = export.content(
-                result.instance, result.plan, result.seconds, result.lower_bound
+                result.instance, result.plan, result.seconds, result.lower_bound, roads
             )
             out = write_result(out, content)
         if out_instance:
@@ -147,6 +148,10 @@ def _describe(result: Result) -> None:
     else:
         say(f"The plan is valid. Trips: {trips:,}.")
     say(cost_table(replace(evaluation, cost=shown_cost(instance, evaluation))))
+    if instance.distance == "great_circle":
+        say("Distances are straight lines. `mmirp roads` gets real ones, or adds a detour factor.")
+    elif is_by_road(instance):
+        say(f"Distances are by road, {CREDIT}.")
     if is_short(evaluation):
         lines = shortage_lines(instance, evaluation)
         say("\n  ".join([shortage_headline(instance, evaluation), *lines]))

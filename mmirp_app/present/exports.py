@@ -7,6 +7,7 @@ from mmirp_core import Evaluation, InputError, Instance, MmirpError, Plan, evalu
 from mmirp_core.formats.dat_files import check_fits_dimacs, dimacs_solution
 from mmirp_core.formats.exports.geojson import check_fits_geojson, plan_geojson
 from mmirp_core.formats.exports.plan_tables import plan_sheets, stop_rows
+from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.formats.json_files import plan_json
 from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.model.errors import listing
@@ -25,6 +26,7 @@ class _CheckedPlan:
     evaluation: Evaluation
     seconds: float
     lower_bound: float | None
+    roads: RoadLines
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Export:
     mime: str
     _write: Callable[[_CheckedPlan], bytes]
     check: Callable[[Instance], None] = lambda _: None  # raises InputError if it does not fit
+    draws_routes: bool = False
 
     def fits(self, instance: Instance) -> bool:
         try:
@@ -43,18 +46,27 @@ class Export:
         return True
 
     def content(
-        self, instance: Instance, plan: Plan, seconds: float = 0, lower_bound: float | None = None
+        self,
+        instance: Instance,
+        plan: Plan,
+        seconds: float = 0,
+        lower_bound: float | None = None,
+        roads: RoadLines = NO_ROADS,
     ) -> bytes:
         """`seconds` is how long the search took, which the DIMACS format states."""
         self.check(instance)
         evaluation = _valid(instance, plan)
         if lower_bound is not None:
             lower_bound = settled(lower_bound, evaluation.cost.total)
-        return self._write(_CheckedPlan(instance, plan, evaluation, seconds, lower_bound))
+        return self._write(_CheckedPlan(instance, plan, evaluation, seconds, lower_bound, roads))
 
 
 def run_sheets(
-    instance: Instance, plan: Plan, period: int | None = None, vehicle: str | None = None
+    instance: Instance,
+    plan: Plan,
+    period: int | None = None,
+    vehicle: str | None = None,
+    roads: RoadLines = NO_ROADS,
 ) -> bytes:
     """The report's sheets alone, for one period (from 1) or one vehicle, or both."""
     from mmirp_app.present.report.page import report_html
@@ -62,7 +74,7 @@ def run_sheets(
     evaluation = _valid(instance, plan)
     if not (trips := chosen_trips(evaluation, period, vehicle)):
         raise InputError("the plan has no trip of that period and vehicle")
-    return report_html(instance, evaluation, only=trips)
+    return report_html(instance, evaluation, only=trips, roads=roads)
 
 
 def chosen_trips(evaluation: Evaluation, period: int | None, vehicle: str | None) -> list[Trip]:
@@ -86,7 +98,9 @@ def _report(checked: _CheckedPlan) -> bytes:
     # Imported here, so that the commands start quickly.
     from mmirp_app.present.report.page import report_html
 
-    return report_html(checked.instance, checked.evaluation, checked.lower_bound)
+    return report_html(
+        checked.instance, checked.evaluation, checked.lower_bound, roads=checked.roads
+    )
 
 
 EXPORTS = {
@@ -103,6 +117,7 @@ EXPORTS = {
         "One web page that opens offline and prints a sheet for each trip.",
         "text/html",
         _report,
+        draws_routes=True,
     ),
     ".csv": Export(
         "Stops as CSV",
@@ -114,8 +129,9 @@ EXPORTS = {
         "GeoJSON",
         "Sites and trips, for a mapping program.",
         "application/geo+json",
-        lambda checked: plan_geojson(checked.instance, checked.evaluation),
+        lambda checked: plan_geojson(checked.instance, checked.evaluation, checked.roads),
         check_fits_geojson,
+        draws_routes=True,
     ),
     ".json": Export(
         "Plan as JSON",

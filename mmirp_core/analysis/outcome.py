@@ -8,13 +8,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mmirp_core.analysis.scenarios.scenario import Variant
-from mmirp_core.formats.exports.plan_tables import shown_cost
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
-from mmirp_core.model.shortage import allowing_shortage
+from mmirp_core.model.shortage import allowing_shortage, shown_cost
 
 # infeasible is a proof; not_found is not.
 Status = Literal["plan", "infeasible", "not_found", "pending"]

@@ -1,6 +1,6 @@
 """The dashboard's work on roads. Each `store_` function is a job."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +26,7 @@ class RoadOutcome:
 
     instance_id: str  # of the new instance
     notes: tuple[str, ...] = ()
+    draft: str = ""  # after an edit: a digest of the draft that was saved
 
 
 def store_roads(
@@ -35,25 +36,36 @@ def store_roads(
     map_file: Path | None = None,
     url: str | None = None,
     most_gap_km: float = MOST_GAP_KM,
+    source_name: str | None = None,
 ) -> None:
-    """With neither a map nor an address, it uses the source that the dashboard was started with."""
+    """With no map, address or name, it uses the source that the dashboard was started with."""
     instance = _instance(store, instance_id)
     forget_outcome(store, instance_id)
     places_of(instance)  # refuse now, and not when the map is ready
     matrices.checked_factor(truck_factor, "truck")
     with suppress(StoppedError):
-        name = sources.offered() if map_file is None and url is None else None
+        name = (source_name or sources.offered()) if map_file is None and url is None else None
         name = name or sources.give(map_file, url, _report)
         measured = matrices.with_roads(instance, name, truck_factor, _report, most_gap_km)
         _keep(store, instance_id, measured)
 
 
-def store_refit(store: Store, instance_id: str, edited: Mapping[str, Any]) -> None:
+def store_detour(store: Store, instance_id: str, factor: float) -> None:
+    _keep(store, instance_id, matrices.with_detour(_instance(store, instance_id), factor))
+
+
+def store_refit(
+    store: Store,
+    instance_id: str,
+    edited: Mapping[str, Any],
+    unmeasured: Sequence[int] | None = None,
+    draft: str = "",
+) -> None:
     """`edited` is the stored instance's JSON form, with sites added, moved or removed."""
     instance = _instance(store, instance_id)
     forget_outcome(store, instance_id)
     with suppress(StoppedError):
-        _keep(store, instance_id, matrices.refit(instance, edited, _report))
+        _keep(store, instance_id, matrices.refit(instance, edited, _report, unmeasured), draft)
 
 
 def store_shapes(store: Store, instance_id: str, plan: Plan) -> None:
@@ -62,7 +74,7 @@ def store_shapes(store: Store, instance_id: str, plan: Plan) -> None:
 
 
 def outcome(store: Store, instance_id: str) -> RoadOutcome | None:
-    """Of the last `store_roads` or `store_refit` on that instance, if it finished."""
+    """Of the last job that made a new instance of that one, if it finished."""
     path = _path(store, instance_id)
     return read_stored(path, _FORMAT, RoadOutcome) if path.exists() else None
 
@@ -71,10 +83,10 @@ def forget_outcome(store: Store, instance_id: str) -> None:
     remove(_path(store, instance_id))
 
 
-def _keep(store: Store, instance_id: str, measured: matrices.RoadResult) -> None:
+def _keep(store: Store, instance_id: str, measured: matrices.RoadResult, draft: str = "") -> None:
     if measured.instance.road_source.startswith("map"):
         shapes.fetch_shapes(store.folder, measured.instance, Plan(()), _report)
-    found = RoadOutcome(store.add_instance(measured.instance), measured.notes)
+    found = RoadOutcome(store.add_instance(measured.instance), measured.notes, draft)
     write_stored(_path(store, instance_id), _FORMAT, found)
 
 

@@ -1,7 +1,7 @@
 """The least shortage, as an ordinary instance in which everything may run out.
 
 Its prices rank plans: least weight unmet, then stock nearest its floors, then least money.
-They are not money, so whatever shows a cost asks `is_least_shortage` first.
+They are not money, so whatever shows a cost takes it from `shown_cost`.
 """
 
 import math
@@ -12,6 +12,7 @@ import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Flags
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.evaluation import Cost, Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
 from mmirp_core.model.periods import period_span
@@ -31,6 +32,12 @@ MOST_FREED = (
 
 def is_least_shortage(instance: Instance) -> bool:
     return instance.description.startswith(MARK) and "shortage_cost" in instance.rules
+
+
+def shown_cost(instance: Instance, evaluation: Evaluation) -> Cost:
+    """In money. A least-shortage plan's shortage costs only rank plans, so they are left out."""
+    cost = evaluation.cost
+    return Cost(cost.fixed, cost.transport, cost.holding) if is_least_shortage(instance) else cost
 
 
 def relaxations(instance: Instance) -> list[str]:

@@ -8,9 +8,6 @@ import platformdirs
 
 from mmirp_core.model.errors import MmirpError
 
-CREDIT = "© OpenStreetMap contributors"  # wherever a road's shape is shown or exported
-CREDIT_URL = "https://www.openstreetmap.org/copyright"
-
 Point = tuple[float, float]  # longitude first, as in OSRM and GeoJSON
 # Is told what goes on, and the share of that which is done. To stop the work, it raises.
 Report = Callable[[str, float], None]

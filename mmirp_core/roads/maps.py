@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -20,6 +21,8 @@ _USUAL_LINES = 60  # about as many as each program prints, whatever the map's si
 
 def prepare(file: Path, report: Report = unreported) -> str:
     """The map's digest. Afterwards the file itself is not needed."""
+    with suppress(RuntimeError):  # there is no such home folder, so no such file either
+        file = file.expanduser()  # no shell has read what is typed in the dashboard
     digest = _digest(file, report)
     engine.required()
     if prepared(digest):
@@ -74,6 +77,8 @@ def _acquired(lock: FileLock) -> bool:
 
 
 def _digest(file: Path, report: Report) -> str:
+    if not file.name:
+        raise InputError("give the path of a map file, such as region.osm.pbf")
     if not file.name.endswith(SUFFIXES):
         raise InputError(f"{file} is not a map: its name must end in .osm.pbf or .osm")
     digest = hashlib.sha256()

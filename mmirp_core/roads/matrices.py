@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from mmirp_core.roads import places as on_road
 from mmirp_core.roads.client import TIMEOUT
 from mmirp_core.roads.common import Report, RoadError, unreported
 from mmirp_core.roads.places import MOST_GAP_KM, RoadSite, places_of
-from mmirp_core.roads.sources import FACTORS, STRAIGHT, Source, connected, source_of
+from mmirp_core.roads.sources import FACTORS, STRAIGHT, Source, connected, obstacle, source_of
 
 TRUCK_FACTOR = 1.2  # a truck's driving time over a car's
 DETOUR_FACTOR = 1.3  # a road's length over the straight line's
@@ -99,8 +100,39 @@ def matrices_for(
     return Matrices(_fields(source, *legs))
 
 
-def refit(instance: Instance, edited: Mapping[str, Any], report: Report = unreported) -> RoadResult:
-    """`edited` is the JSON form of `instance` with other sites. Its own matrices are ignored."""
+def legs_for(instance: Instance, place: RoadSite) -> tuple[Floats, tuple[str, ...]]:
+    """From one more site to each of the instance's, and back, with notes. It needs a source.
+
+    The shape is 1 or 2 (km, then hours if by road), 2 (out, back), sites.
+    """
+    source, places = source_of(instance), (*places_of(instance), place)
+    assert source
+    if not source.by_road:
+        straight = _straight(places, source)
+        return np.array([[straight[-1, :-1], straight[:-1, -1]]]), ()
+    if why := obstacle(source.name):
+        raise RoadError(why)
+    legs, notes = _legs_of_last(source, places)
+    return legs.copy(), notes
+
+
+@lru_cache(maxsize=64)  # a scenario is applied again and again
+def _legs_of_last(source: Source, places: tuple[RoadSite, ...]) -> tuple[Floats, tuple[str, ...]]:
+    legs, last = np.zeros((2, len(places), len(places))), len(places) - 1
+    notes = _measure(source, places, [last], legs, unreported, MOST_GAP_KM, TIMEOUT)
+    return np.stack([legs[:, -1, :-1], legs[:, :-1, -1]], axis=1), tuple(notes)
+
+
+def refit(
+    instance: Instance,
+    edited: Mapping[str, Any],
+    report: Report = unreported,
+    unmeasured: Sequence[int] | None = None,
+) -> RoadResult:
+    """`edited` is the JSON form of `instance` with other sites.
+
+    Its own matrices are ignored, or with `unmeasured` only those sites' rows and columns.
+    """
     depots = edited.get("depots") or ()
     sites = [(edited.get("supplier") or {}, True)]
     sites += [(each, False) for each in edited.get("customers") or ()]
@@ -110,7 +142,23 @@ def refit(instance: Instance, edited: Mapping[str, Any], report: Report = unrepo
         with faults_of(f"site {quoted(site.get('id', ''))}"):
             places.append(schema.build(RoadSite, stated | {"is_depot": is_depot}, {}, []))
     fields, notes = matrices_for(instance, places, report)
+    if unmeasured is not None:
+        for name in ("distance_matrix", "duration_matrix"):
+            fields[name] = _mended(edited.get(name), fields.get(name), unmeasured)
     return RoadResult(Instance.from_dict({**edited, "duration_matrix": None, **fields}), notes)
+
+
+def _mended(own: Any, measured: Any, sites: Sequence[int]) -> Any:
+    """The user's own matrix, if there is one, with the rows and columns of `sites` as measured."""
+    if not own:
+        return None
+    if not measured:
+        raise RoadError("the driving times are your own, so a new position can get none")
+    rows = [list(row) for row in own]
+    for i in sites:
+        for j in range(len(rows)):
+            rows[i][j], rows[j][i] = measured[i][j], measured[j][i]
+    return rows
 
 
 def checked_factor(factor: float, kind: str) -> float:

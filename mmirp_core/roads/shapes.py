@@ -5,9 +5,8 @@ named by its content, so jobs and imports never meet in one.
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,13 +16,15 @@ from mmirp_core.formats.documents import (
     read_stored,
     stored_json,
 )
+from mmirp_core.formats.exports.road_lines import RoadLines
+from mmirp_core.formats.exports.trip_facts import sites_on
 from mmirp_core.formats.files import write_atomically
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import Latitude, Longitude
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.plan import Plan
 from mmirp_core.roads import main_roads, maps
-from mmirp_core.roads.common import Point, Report, RoadError, unreported
+from mmirp_core.roads.common import Report, RoadError, unreported
 from mmirp_core.roads.places import locate, places_of
 from mmirp_core.roads.sources import connected, map_folder, source_of
 
@@ -40,38 +41,13 @@ class _Document:
     main_roads: tuple[Line, ...] = ()
 
 
-@dataclass(frozen=True)
-class Shapes:
-    """Whatever shows or exports them must carry `common.CREDIT`."""
-
-    instance: Instance
-    legs: Mapping[Leg, Line] = field(default_factory=dict)
-    main_roads: tuple[Line, ...] = ()  # only a map file gives them
-
-    def leg_line(self, tail: int, head: int) -> list[Point]:
-        """From site to site. It is straight if its road is not known."""
-        sites = self.instance.sites
-        start, end = ((sites[i].lon or 0, sites[i].lat or 0) for i in (tail, head))
-        return [start, *self.legs.get((tail, head), ()), end]
-
-    def trip_line(self, route: Route) -> list[Point]:
-        """From the vehicle's depot, through each stop and back."""
-        lines = [self.leg_line(*leg) for leg in legs_of(self.instance, route)]
-        return [point for n, line in enumerate(lines) for point in line[bool(n) :]]
-
-    def missing(self, plan: Plan) -> list[Leg]:
-        """The legs that `fetch_shapes` would add: none unless the distances are by road."""
-        if not _road_source(self.instance):
-            return []
-        legs = {leg for route in plan.routes for leg in legs_of(self.instance, route)}
-        return sorted(legs - self.legs.keys())
-
-
-def legs_of(instance: Instance, route: Route) -> Iterator[Leg]:
-    data = instance.arrays
-    home = int(data.home[data.vehicle_index[route.vehicle]])
-    stops = [data.customer_index[stop.customer] + 1 for stop in route.stops]
-    return pairwise([home, *stops, home] if stops else [])
+def missing_legs(instance: Instance, plan: Plan, known: RoadLines) -> list[Leg]:
+    """The legs that `fetch_shapes` would add: none unless the distances are by road."""
+    if not _road_source(instance):
+        return []
+    routes = (route for route in plan.routes if route.stops)
+    legs = {leg for route in routes for leg in pairwise(sites_on(instance, route))}
+    return sorted(legs - known.legs.keys())
 
 
 def shape_files(data_folder: Path, instance: Instance) -> list[Path]:
@@ -79,7 +55,7 @@ def shape_files(data_folder: Path, instance: Instance) -> list[Path]:
     return sorted(_folder(data_folder, instance).glob("*.json"))
 
 
-def read_shapes(data_folder: Path, instance: Instance) -> Shapes:
+def read_shapes(data_folder: Path, instance: Instance) -> RoadLines:
     """What is kept, which may be nothing. The legs of a damaged file count as not yet fetched."""
     legs: dict[Leg, Line] = {}
     background: tuple[Line, ...] = ()
@@ -88,12 +64,12 @@ def read_shapes(data_folder: Path, instance: Instance) -> Shapes:
             document = _read(file)
             legs |= {(tail, head): line for tail, head, line in document.legs}
             background = document.main_roads or background
-    return Shapes(instance, legs, background)
+    return RoadLines(legs, background)
 
 
 def fetch_shapes(
     data_folder: Path, instance: Instance, plan: Plan, report: Report = unreported
-) -> Shapes:
+) -> RoadLines:
     """Keep what the plan still lacks. With an empty plan, that is only the main roads."""
     if not (name := _road_source(instance)):
         raise RoadError("the distances are not by road, so there are no roads to draw")
@@ -102,7 +78,7 @@ def fetch_shapes(
     if not known.main_roads and (prepared := map_folder(name)):
         lines = main_roads.around(prepared / maps.MAIN_ROADS, [place.point for place in places])
         _write(folder, _Document(main_roads=lines))
-    if missing := known.missing(plan):
+    if missing := missing_legs(instance, plan, known):
         with connected(name, report) as client:
             snaps = [access.snap for access in locate(client, places, report)]
             legs = []

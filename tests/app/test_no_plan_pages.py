@@ -4,12 +4,17 @@ import pytest
 
 from mmirp_app.present.baseline import saving_words
 from mmirp_app.ui.common.shortage import LABEL
+from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core import evaluate
+from mmirp_core.analysis.overrules.visits import Overrule
+from mmirp_core.formats.json_files import instance_json
 from mmirp_core.jobs import solve_job
 from mmirp_core.model.shortage import allowing_shortage, is_least_shortage
 from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.plan_as_run import keep_plan
+from mmirp_core.store.plan_records import Overrules, PlanRecords
 from mmirp_core.store.records import RunEnding, StoredBaseline
-from tests.app.helpers import button, figures, opened, texts
+from tests.app.helpers import button, figures, opened, shown, solved, texts
 from tests.jobs.helpers import BRIEF, ended
 from tests.support import mill, mill_plan
 
@@ -82,3 +87,31 @@ def test_the_saving_is_worded_and_a_missing_one_is_no_alarm():
     assert "costs 5.00 more" in saving_words(25, StoredBaseline(20, "")).headline
     missing = saving_words(15, StoredBaseline(None, "Mill is short."))
     assert ("**" in missing.headline, missing.detail) == (False, "Mill is short.")
+
+
+def test_overrules_that_leave_no_plan_offer_the_least_shortage(store):
+    run_id = solved(store, mill())
+    PlanRecords(store, run_id).write(Overrules((Overrule("Mill", 1, "forbid"),)))
+    button(opened("overrule", run=run_id), LABEL).click().run()
+    run = ended(store, store.recent_runs(1)[0].id)
+    short = store.instance(run.instance_id)
+    assert evaluate(short, store.plan(run.id)).unmet.ravel().tolist() == [10, 0]
+
+
+def test_so_does_an_import_that_has_no_plan(store):
+    upload = Upload([("tight.json", instance_json(mill(vehicle={"capacity": 8})))])
+    button(opened("spreadsheets", {"upload": upload, "time_limit": 0.2}), LABEL).click().run()
+    assert ended(store, store.recent_runs(1)[0].id).least_shortage
+
+
+def test_no_page_shows_the_score_as_money(store):
+    short = allowing_shortage(mill(vehicle={"capacity": 8}))
+    run_id = store.add_run(store.add_instance(short), HYBRID)
+    solve_job.work(store, run_id, lambda: False)
+    kept = keep_plan(store, short, mill_plan(8, 7), HYBRID, ["Edited."])
+    assert figures(opened("learn", tab="replay", run=run_id))["Best cost"] == "20.00"
+    race = texts(opened("learn", tab="race", run=run_id).text)
+    assert ("Score" in race, "Cost" in race) == (True, False)
+    assert "Cost" not in texts(opened("history", run=kept.id).markdown)
+    compared = shown(opened("compare", run=run_id, runs=f"{run_id},{kept.id}"))
+    assert "Total cost,20.00,20.00" in compared

@@ -18,6 +18,8 @@ def test_a_refusal_names_the_option_and_the_option_says_who_runs_out(mmirp):
     assert "Mill runs out of A: 4 short (2 in Period 1, 2 in Period 2)" in out
     assert out.split("total")[1].split()[0] == "20.0000"  # money alone
     assert [mmirp(f"check {name} p.json")[0] for name in ("s.json", "i.json")] == [0, 3]
+    _, out, err = mmirp("check s.json p.json")
+    assert (out.split("total")[1].split()[0], "states" in err) == ("20.0000", False)
 
 
 @pytest.mark.parametrize(

@@ -234,3 +234,11 @@ def test_no_cause_is_claimed_where_a_valid_plan_is_known():
             assert infeasibility_causes(instance) == [], seed
             valid += 1
     assert valid > 90
+
+
+@pytest.mark.parametrize(("safety", "shortfall"), [(0, 4), (3, 7)])
+def test_a_shortfall_says_when_it_counts_more_than_demand(safety, shortfall):
+    instance = mill(vehicle={"capacity": 8}, customer={"safety_stock": {"A": safety}})
+    causes = infeasibility_causes(instance)
+    assert [f"the shortfall is at least {shortfall}." in each for each in causes] == [True, True]
+    assert {"counts safety and closing stock" in each for each in causes} == {bool(safety)}

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from mmirp_core import Plan
+from mmirp_core.formats.exports.trip_facts import trip_legs
 from mmirp_core.jobs import roads_jobs
 from mmirp_core.model.plan import Route, Stop
 from mmirp_core.roads import main_roads, maps, shapes, sources
@@ -19,6 +20,15 @@ def trip(*names):
     return Plan((Route(1, "T", tuple(Stop(name, {"Oil": 1}) for name in names)),))
 
 
+def missing(folder, instance, plan):
+    return shapes.missing_legs(instance, plan, shapes.read_shapes(folder, instance))
+
+
+def legs(instance, plan, roads):
+    places = np.array([(site.lon, site.lat) for site in instance.sites])
+    return trip_legs(instance, plan.routes[0], places, roads)
+
+
 def test_a_plan_follows_the_roads_and_opens_without_the_engine(town_map, tmp_path, monkeypatch):
     sources.offer(town_map, to_a_class=True)
     store, plan = Store(tmp_path), trip("West", "East")
@@ -26,14 +36,14 @@ def test_a_plan_follows_the_roads_and_opens_without_the_engine(town_map, tmp_pat
     roads_jobs.store_roads(store, given)
     by_road = roads_jobs.outcome(store, given).instance_id
     instance = store.instance(by_road)
-    assert shapes.read_shapes(tmp_path, instance).missing(plan) == [(0, 1), (1, 2), (2, 0)]
+    assert missing(tmp_path, instance, plan) == [(0, 1), (1, 2), (2, 0)]
     roads_jobs.store_shapes(store, by_road, plan)
 
     monkeypatch.setenv("MMIRP_CACHE", str(tmp_path / "empty"))
     kept = shapes.fetch_shapes(tmp_path, instance, plan)
-    line = kept.trip_line(plan.routes[0])
-    assert line[0] == line[-1] == point(1.5, 0)
-    assert {point(*end) for end in BRIDGE} <= set(kept.leg_line(1, 2))
+    line = np.vstack(legs(instance, plan, kept))
+    assert tuple(line[0]) == tuple(line[-1]) == point(1.5, 0)
+    assert {point(*end) for end in BRIDGE} <= set(kept.legs[1, 2])
     length = np.hypot(*(np.diff(line, axis=0) / STEP * (WIDE, HIGH)).T).sum()
     assert length == pytest.approx(instance.arrays.distance[[0, 1, 2], [1, 2, 0]].sum(), rel=0.01)
     assert tuple(point(*end) for end in BRIDGE) in kept.main_roads
@@ -44,9 +54,9 @@ def test_no_road_is_kept_as_such_and_a_damaged_file_is_fetched_again(server, tmp
     instance, plan = with_roads(firm(A=(5.5, 3), Isle=(2.5, 18)), server).instance, trip("Isle")
     kept = shapes.fetch_shapes(tmp_path, instance, plan)
     assert kept.legs == {(0, 2): (), (2, 0): ()}
-    assert kept.leg_line(0, 2) == [point(1.5, 0), point(2.5, 18)]
+    assert np.array_equal(legs(instance, plan, kept)[0], [point(1.5, 0), point(2.5, 18)])
     shapes.shape_files(tmp_path, instance)[0].write_text("{")
-    assert shapes.read_shapes(tmp_path, instance).missing(plan)
+    assert missing(tmp_path, instance, plan)
     assert shapes.fetch_shapes(tmp_path, instance, plan) == kept
 
 

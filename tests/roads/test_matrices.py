@@ -117,7 +117,7 @@ def test_a_strangers_file_leads_nowhere(stub, prepared, text):
 
 
 def test_a_workbook_remembers_the_source_and_tells_no_address(server, address, tmp_path):
-    instance = with_roads(firm(A=(3.5, 1)), server).instance
+    instance = with_roads(firm(A=(3.5, 1), Isle=(2.5, 18)), server).instance
     write_instance(tmp_path / "firm.xlsx", instance)
     back = read_instance(tmp_path / "firm.xlsx")
     assert dataclasses.replace(back, name="") == instance

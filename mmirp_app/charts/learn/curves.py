@@ -24,14 +24,18 @@ MEASURES = {  # by the field of CurvePoint
 _DASHES = ("solid", "dashed", "dotted")  # so that a run which another covers still shows
 
 
-def overlay_option(runs: Mapping[str, Sequence[CurvePoint]], field: str, clock: Clock) -> Option:
+def overlay_option(
+    runs: Mapping[str, Sequence[CurvePoint]], field: str, clock: Clock, scored: bool = False
+) -> Option:
+    """`scored`: the runs seek the least shortage, so their costs are not money."""
     lines = [
         line(points, clock, field, name, vehicle_colour(n))  # no chart shows runs and vehicles
         | {"step": "end", "lineStyle": {"width": 2.5, "type": _DASHES[n % len(_DASHES)]}}
         for n, (name, points) in enumerate(runs.items())
     ]
     measure = MEASURES[field]
-    option = curves(lines, clock, measure.axis, scale=measure.is_cost)
+    axis = "Score" if scored and measure.is_cost else measure.axis
+    option = curves(lines, clock, axis, scale=measure.is_cost)
     option["legend"]["type"] = "scroll"
     return option
 

@@ -1,6 +1,7 @@
 """Fills in report.html. The template escapes every value, so users' text stays text."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.resources import files
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from mmirp_app.present import labels, shortage
 from mmirp_app.present.report.sketch import sketch
 from mmirp_core import Evaluation, Instance
 from mmirp_core.formats.exports import plan_tables, stock_tables, trip_facts
+from mmirp_core.formats.exports.road_lines import CREDIT, NO_ROADS, RoadLines, is_by_road
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Vehicle
 from mmirp_core.model.limits import TOLERANCE
@@ -41,6 +43,7 @@ def report_html(
     evaluation: Evaluation,
     lower_bound: float | None = None,
     only: Sequence[Trip] = (),
+    roads: RoadLines = NO_ROADS,
 ) -> bytes:
     """With `only`, the sheets of those trips and no overview."""
     environment = jinja2.Environment(
@@ -57,7 +60,7 @@ def report_html(
     template = environment.from_string(
         files(__package__).joinpath("report.html").read_text("utf-8")
     )
-    sites, titles = site_map(instance), period_titles(instance)
+    sites, titles = replace(site_map(instance), roads=roads), period_titles(instance)
     by_customer = {"Deliveries": stock_tables.delivery_rows, "Stock": stock_tables.stock_rows}
     if only or evaluation.stock.size > MOST_TABLE_CELLS:
         by_customer = {}
@@ -79,6 +82,8 @@ def report_html(
         sheets=sheets,
         sketch=partial(sketch, sites),
         layout_note=INFERRED_NOTE if sites.kind == "inferred" else "",
+        credit=f"Roads {CREDIT}." * is_by_road(instance),
+        line_note=_line_note(instance, [sheet.trip for sheet in sheets], roads),
         distance_unit=plan_tables.distance_unit(instance),
         overview=not only,
         clocked=trip_facts.has_clock(instance, evaluation),
@@ -91,6 +96,15 @@ def report_html(
             if unmet.max() > TOLERANCE
         },
     ).encode()
+
+
+def _line_note(instance: Instance, trips: list[Trip], roads: RoadLines) -> str:
+    following = [trip_facts.follows_roads(instance, trip.route, roads) for trip in trips]
+    if all(following):
+        return "Lines follow the roads."
+    if any(following):
+        return "Some lines are straight, as the shapes of their roads were not at hand."
+    return "Lines join the stops and do not follow roads."
 
 
 def _measure(value: float) -> str:

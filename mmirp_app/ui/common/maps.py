@@ -1,12 +1,27 @@
-"""A chart of the sites, with what it needs said about its background."""
+"""A chart of the sites: its background, and the shapes of the roads that a plan drives on."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import plotly.graph_objects as go
 import streamlit as st
 
+from mmirp_app.charts.geometry import SiteMap
 from mmirp_app.charts.sites import with_tiles
+from mmirp_app.server.classroom import without_paths
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.roads import watch
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import layout_note, plot
+from mmirp_core import Plan
+from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines, is_by_road
+from mmirp_core.jobs.queue import POLL_SECONDS
+from mmirp_core.jobs.roads_jobs import store_shapes
+from mmirp_core.roads import shapes, sources
 
+MOST_WAIT_SECONDS = 30
 _CREDIT = "Map © [OpenStreetMap](https://www.openstreetmap.org/copyright) contributors"
 
 
@@ -23,6 +38,72 @@ def street_map_switch(loaded: Loaded) -> bool:
 
 def plot_map(loaded: Loaded, chart: go.Figure, key: str, tiled: bool) -> None:
     layout_note(loaded)
-    plot(with_tiles(chart, loaded.sites) if tiled else chart, key)
+    plot(with_tiles(chart, sites_on_roads(loaded)) if tiled else chart, key)
     if tiled:
         st.caption(_CREDIT, text_alignment="right")
+
+
+def sites_on_roads(loaded: Loaded) -> SiteMap:
+    """With the shapes that are kept, which may be none."""
+    if not is_by_road(loaded.instance):
+        return loaded.sites
+    files = tuple(map(str, shapes.shape_files(state.store().folder, loaded.instance)))
+    return _sites_on_roads(loaded, files) if files else loaded.sites
+
+
+@st.cache_resource(max_entries=8, show_spinner=False)
+def _sites_on_roads(_loaded: Loaded, files: tuple[str, ...]) -> SiteMap:
+    """The files' paths tell the store, the positions and the content."""
+    return replace(_loaded.sites, roads=shapes.read_shapes(state.store().folder, _loaded.instance))
+
+
+def follow_roads(loaded: Loaded, plan: Plan) -> None:
+    """Has the shapes fetched that the plan lacks, and says why any line is still straight."""
+    with st.container():
+        if not _ask_for_shapes(loaded, plan):
+            return
+        if (job := state.supervisor().job_state(_shapes_key(loaded))).active:
+            watch(_shapes_key(loaded))
+        elif shapes.missing_legs(loaded.instance, plan, sites_on_roads(loaded).roads):
+            why = _obstacle(loaded) or job.failure or "fetching the roads was stopped"
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.text(f"Some lines are drawn straight: {without_paths(why)}", width="stretch")
+                if not _obstacle(loaded):
+                    st.button("Try again", on_click=st.session_state.shapes_asked.clear)
+
+
+def roads_for_export(loaded: Loaded, plan: Plan) -> Callable[[], RoadLines]:
+    """For a download's own thread, where it waits a while for shapes that are on their way."""
+    supervisor = state.supervisor()
+    _ask_for_shapes(loaded, plan)
+
+    def read() -> RoadLines:
+        deadline = time.monotonic() + MOST_WAIT_SECONDS
+        while supervisor.job_state(_shapes_key(loaded)).active and time.monotonic() < deadline:
+            time.sleep(POLL_SECONDS)
+        return shapes.read_shapes(supervisor.store.folder, loaded.instance)
+
+    return read
+
+
+def _ask_for_shapes(loaded: Loaded, plan: Plan) -> bool:
+    """Whether any are missing. A session asks once for a plan, or a failure would repeat."""
+    if not shapes.missing_legs(loaded.instance, plan, sites_on_roads(loaded).roads):
+        return False
+    asked, supervisor = st.session_state.setdefault("shapes_asked", set()), state.supervisor()
+    wanted = loaded.id, tuple(shapes.missing_legs(loaded.instance, plan, NO_ROADS))
+    busy = supervisor.job_state(_shapes_key(loaded)).active
+    if not (busy or wanted in asked or _obstacle(loaded)):
+        asked.add(wanted)
+        job = partial(store_shapes, supervisor.store, loaded.id, plan)
+        supervisor.start_job(_shapes_key(loaded), job)
+    return True
+
+
+def _obstacle(loaded: Loaded) -> str:
+    source = sources.source_of(loaded.instance)
+    return sources.obstacle(source.name) if source else ""
+
+
+def _shapes_key(loaded: Loaded) -> str:
+    return f"shapes-{loaded.id}"

@@ -19,9 +19,9 @@ from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.analysis.effort import Effort
-from mmirp_core.formats.exports.plan_tables import shown_cost
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.periods import period_titles
+from mmirp_core.model.shortage import shown_cost
 from mmirp_core.store.plan_records import NAMES, Origin, PlanRecords
 
 T = TypeVar("T")

@@ -21,15 +21,22 @@ LABEL = "Plan the least shortage"
 LOWEST_PRIORITY, HIGHEST_PRIORITY = 0.01, 100.0
 
 
-def offer_least_shortage(instance_id: str, run: Run | None = None) -> None:
-    """For an instance that has no plan, or a run of it that found none."""
-    instance = _unless_hopeless(str(state.store().folder), instance_id)
+def offer_least_shortage(subject: str | Instance, run: Run | None = None) -> None:
+    """For an instance that has no plan, or a run of it that found none.
+
+    `subject` is a stored instance's id, or an instance that is stored only on the click.
+    """
+    if isinstance(subject, str):
+        instance, name = _unless_hopeless(str(state.store().folder), subject), subject
+    else:  # other customers must not inherit a ranking
+        instance = subject if shortage_may_help(subject) else None
+        name = str(hash(tuple(customer.id for customer in subject.customers)))
     if instance is None:
         return
     again = is_least_shortage(instance)
     if again and not instance.rules & VISIT_RULES:
         return
-    key = f"shortage_{run.id if run else instance_id}"
+    key = f"shortage_{run.id if run else name}"
     with st.container(horizontal=True, vertical_alignment="center"):
         label = LABEL + ", without required visits" * again
         clicked = st.button(label, key, type="primary", icon=":material/water_drop:")
@@ -37,7 +44,7 @@ def offer_least_shortage(instance_id: str, run: Run | None = None) -> None:
             priorities = _ranking(instance, key)
         st.caption("Delivers as much as the fleet can, and says who runs out.")
     if clicked:
-        _start(instance_id, instance, priorities, run, keep_visits=not again)
+        _start(subject, instance, priorities, run, keep_visits=not again)
 
 
 def rank_again(instance_id: str, instance: Instance, run: Run) -> None:
@@ -74,13 +81,14 @@ def _ranking(instance: Instance, key: str) -> list[float]:
 
 
 def _start(
-    instance_id: str,
+    subject: str | Instance,
     instance: Instance,
     priorities: list[float],
     run: Run | None,
     keep_visits: bool,
 ) -> None:
     with refusals("The solve was not started"):
+        instance_id = subject if isinstance(subject, str) else state.keep_instance(subject)
         data = instance.to_dict()
         for customer, priority in zip(data["customers"], priorities, strict=True):
             customer["priority"] = priority

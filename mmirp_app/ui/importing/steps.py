@@ -9,6 +9,7 @@ from mmirp_app.present.labels import counted, quantity
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
 from mmirp_app.ui.common.messages import problem, refusals, remarks
+from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.widgets import heading, table
 from mmirp_app.ui.importing import questions, uploads
 from mmirp_app.ui.importing.column_mapping import mapped_tables
@@ -44,6 +45,7 @@ def review(upload: Upload) -> None:
         _ready(instance, bool(causes or doubts), asked=bool(upload.mapping))
     if causes:
         problem("It can be loaded, but no plan exists for it.", causes)
+        offer_least_shortage(instance)
     remarks(doubts)
     _other_spellings(upload)
     heading("What was understood")

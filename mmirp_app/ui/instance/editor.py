@@ -1,24 +1,30 @@
 """The instance's tables in a grid. Saving makes a new instance, and the old one keeps its runs."""
 
+import hashlib
 import uuid
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.ui.common import drafts, state
+from mmirp_app.present.labels import counted
+from mmirp_app.ui.common import drafts, roads, state
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance
+from mmirp_core.formats.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.formats.filling import with_stock_rules
 from mmirp_core.formats.spreadsheets import editing
 from mmirp_core.formats.spreadsheets.editing import Draft, TextRows
 from mmirp_core.formats.spreadsheets.kinds import meaning
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO, MATRICES, NUMBERS
 from mmirp_core.formats.spreadsheets.template import ABOUT
+from mmirp_core.jobs import roads_jobs
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.plausibility import likely_mistakes
+from mmirp_core.roads.drafts import read_draft, without_source
 
 _FIXED_ROWS = ("supplier", *MATRICES, "periods", "settings")
 _READ_ONLY = ("from", "period", "setting", "meaning")
@@ -45,14 +51,42 @@ def save_buttons(loaded: Loaded) -> None:
     )
     if save and edited:
         try:
-            instance = editing.draft_instance(drafts.read(loaded), loaded.instance.name, [])
+            instance, unmeasured = read_draft(loaded.instance, drafts.read(loaded), [])
         except InputError:
             st.toast("Not saved: see the faults under the table.", icon=":material/error:")
             return
         with refusals("The edits were not saved"):
-            state.show_instance(instance)
-            _discard(loaded)
+            if unmeasured:
+                job = partial(roads_jobs.store_refit, state.store(), loaded.id, instance.to_dict())
+                job = partial(job, unmeasured, _digest(loaded))
+                state.supervisor().start_job(_job_key(loaded), job)
+            else:
+                state.show_instance(instance)
+                _discard(loaded)
             st.rerun()
+
+
+def measuring(loaded: Loaded) -> None:
+    """The end of a save that had to get the distances of new or moved sites."""
+    with st.container(), refusals("The edits were not saved"):
+        found = roads.finished(loaded, _job_key(loaded), "Your edits are kept, but were not saved.")
+        if found and found.draft:
+            roads_jobs.forget_outcome(state.store(), loaded.id)
+            if found.draft == _digest(loaded):  # or else there are newer edits, which stay
+                _discard(loaded)
+            st.session_state.road_notes = found.instance_id, found.notes
+            st.query_params.from_dict({"instance": found.instance_id})
+            st.rerun()
+        noted_for, notes = st.session_state.get("road_notes", (None, ()))
+        remarks(notes * (noted_for == loaded.id))
+
+
+def _job_key(loaded: Loaded) -> str:
+    return f"refit-{loaded.id}"
+
+
+def _digest(loaded: Loaded) -> str:
+    return hashlib.sha256(editing.draft_json(editing.aligned(drafts.read(loaded)))).hexdigest()
 
 
 def stock_rules(loaded: Loaded) -> None:
@@ -62,7 +96,9 @@ def stock_rules(loaded: Loaded) -> None:
         if st.button("Set for every customer"):
             with refusals("Mend the tables first"):
                 notes: list[str] = []
-                instance = editing.draft_instance(drafts.read(loaded), loaded.instance.name, [])
+                instance, unmeasured = read_draft(loaded.instance, drafts.read(loaded), [])
+                if unmeasured:
+                    raise InputError("save the edits, so that new places get their distances")
                 instance = with_stock_rules(instance, wishes, notes, overwrite=True)
                 drafts.write(loaded, editing.draft_of(instance))
                 st.session_state.stock_notes = loaded.id, notes
@@ -79,6 +115,8 @@ def table_editor(loaded: Loaded, role: str) -> None:
         grid = st.session_state.grid = _Grid(loaded.id, role, f"grid_{uuid.uuid4().hex}", draft)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(ABOUT[role] + _hint(role))
+        if role in MATRICES and is_by_road(loaded.instance):
+            st.caption(f"Roads {CREDIT}", width="content")
         _table_controls(loaded, grid)
         hidden = _unused_columns(grid)
     header, *rows = grid.draft[role]
@@ -118,7 +156,15 @@ def verdict(loaded: Loaded) -> None:
         return
     with refusals("Your edits are kept, but cannot be saved yet"):
         notes: list[str] = []
-        instance = editing.draft_instance(drafts.read(loaded), loaded.instance.name, notes)
+        instance, unmeasured = read_draft(loaded.instance, drafts.read(loaded), notes)
+        if unmeasured:
+            st.info(
+                f"**Save edits** works out the distances of {counted(len(unmeasured), 'site')} "
+                "with a new position, from the same source as the others. To type your own, "
+                "clear `road_source` under Settings."
+            )
+            remarks(notes)
+            return
         st.info("Your edits are valid. Press **Save edits** to solve with them.")
         noted_for, lowered = st.session_state.pop("stock_notes", (None, []))
         remarks(lowered * (noted_for == loaded.id) + notes + likely_mistakes(instance))
@@ -202,7 +248,8 @@ def _set_horizon(loaded: Loaded, key: str) -> None:
 
 
 def _set_distances(loaded: Loaded, source: Instance | None) -> None:
-    drafts.write(loaded, editing.with_distances(drafts.read(loaded), source))
+    draft = editing.with_distances(drafts.read(loaded), source)
+    drafts.write(loaded, draft if source else without_source(draft))
     _redraw()
 
 

@@ -7,8 +7,9 @@ from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.charts.capacity import capacity_figure
 from mmirp_app.charts.sites import sites_figure
-from mmirp_app.ui.common.maps import plot_map, street_map_switch
+from mmirp_app.ui.common.maps import plot_map, sites_on_roads, street_map_switch
 from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.roads import distance_note, roads_button, roads_status
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, customer_heatmap, heading, plot
@@ -21,12 +22,16 @@ def infeasibility_warning(loaded: Loaded) -> None:
 
 
 def sites_and_capacity(loaded: Loaded) -> None:
+    roads_status(loaded)
     left, right = st.columns(2, gap="large")
     with left:
         with _heading_row():
             heading("Sites")
             tiled = street_map_switch(loaded)
-        plot_map(loaded, sites_figure(loaded.instance, loaded.sites), "sites", tiled)
+            roads_button(loaded)
+        plot_map(loaded, sites_figure(loaded.instance, sites_on_roads(loaded)), "sites", tiled)
+        if note := distance_note(loaded):
+            st.caption(note)
     with right:
         with _heading_row():
             heading(

@@ -13,6 +13,7 @@ from mmirp_app.ui.common.run_status import badge, method_of, outcome
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.learn.lesson_form import lesson_form
+from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.store.records import Run, RunFilter
 
 MOST_OFFERED, MOST_OVERLAID = 50, 6
@@ -25,6 +26,14 @@ def genetic_runs(view: View) -> list[Run]:
     if view.run and view.run.id not in {run.id for run in runs}:
         runs.append(view.run)
     return [run for run in runs if method_of(run).genetic and not run.outcome.kept]
+
+
+def score_note(view: View) -> None:
+    if is_least_shortage(view.loaded.instance):
+        st.caption(
+            "This instance seeks the least shortage, so its curves and its fitness are a score "
+            "that ranks plans, and not money."
+        )
 
 
 def race_tab(view: View) -> None:
@@ -68,6 +77,7 @@ def race_tab(view: View) -> None:
                 persist_state="session",
                 width=560,
             )
+    score_note(view)
     live = any(run.running for run in runs if run.id in chosen)
     shown = {run_id: labels[run_id] for run_id in chosen}
     st.fragment(_overlay, run_every=1 if live else None)(shown, field, live)
@@ -83,9 +93,10 @@ def _overlay(labels: dict[str, str], field: str, was_live: bool) -> None:
         f"{letter}  {shortened(key, 34)}": state.store().points(run.id)
         for (letter, run), key in zip(runs.items(), keys, strict=True)
     }
+    scored = any(run.least_shortage for run in runs.values())
     for column, clock in zip(st.columns(2), CLOCK_TITLES, strict=True):
         with column:
-            option = overlay_option(points, field, clock)
+            option = overlay_option(points, field, clock, scored)
             st.echarts_chart(option, height=290, key=f"overlay_{clock}", renderer="svg")
     with st.container(gap="xsmall", key="standings"):
         for letter, run in runs.items():
@@ -98,7 +109,8 @@ def _standing(label: str, run: Run) -> None:
     )
     name.text(label)
     if run.latest:
-        cost.text("No plan" if run.latest.best is None else f"Cost {money(run.latest.best)}")
+        measure, best = "Score" if run.least_shortage else "Cost", run.latest.best
+        cost.text("No plan" if best is None else f"{measure} {money(best)}")
         effort.text(f"{counted(run.latest.generation, 'generation')}, {run.latest.seconds:.1f} s")
     status.markdown(badge(run))
     if run.running:

@@ -9,9 +9,9 @@ from mmirp_app.present.run_labels import distinct_labels
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import View
-from mmirp_app.ui.learn.race import genetic_runs
+from mmirp_app.ui.learn.race import genetic_runs, score_note
 from mmirp_app.ui.solve.live import matrix_and_routes
-from mmirp_core import Evaluation
+from mmirp_core.model.shortage import shown_cost
 from mmirp_core.store.records import CurvePoint
 from mmirp_core.store.replay import Replay
 
@@ -53,7 +53,8 @@ def replay_tab(view: View) -> None:
         )
         moment = moments[place]
     evaluation = replay.best_at(moment, view.loaded.instance)
-    _figures(moment, evaluation)
+    _figures(moment, shown_cost(view.loaded.instance, evaluation).total if evaluation else None)
+    score_note(view)
     charts = {
         "fitness": fitness_option(replay.points, "generation"),
         "diversity": diversity_option(replay.points),
@@ -72,9 +73,9 @@ def _named(moments: list[CurvePoint], place: int) -> str:
     return f"Generation {generation:,}" + f", plan {earlier + 1}" * bool(earlier)
 
 
-def _figures(moment: CurvePoint, evaluation: Evaluation | None) -> None:
+def _figures(moment: CurvePoint, cost: float | None) -> None:
     best, mean, diversity, rates, time = st.columns(5)
-    best.metric("Best cost", money(evaluation.cost.total) if evaluation else None)
+    best.metric("Best cost", None if cost is None else money(cost))
     mean.metric("Mean fitness", None if moment.mean is None else money(moment.mean))
     share = None if moment.diversity is None else f"{moment.diversity:.3f}"
     diversity.metric("Diversity", share, help=_DIVERSITY)

@@ -20,9 +20,10 @@ from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import table
 from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
 from mmirp_core.analysis.overrules.edits import Line, Placed, in_order, lines_of, plan_of
-from mmirp_core.formats.exports.plan_tables import shown_cost, trip_rows
+from mmirp_core.formats.exports.plan_tables import trip_rows
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
+from mmirp_core.model.shortage import shown_cost
 from mmirp_core.store.plan_records import Edits
 
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12

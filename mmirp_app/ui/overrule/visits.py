@@ -12,13 +12,14 @@ from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.matrix import clickable_matrix
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
+from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import View
 from mmirp_core import Evaluation, InputError, evaluate
 from mmirp_core.analysis.overrules.visits import Cell, Overrule, Rule, changed, overruled
 from mmirp_core.analysis.pricing import SEARCHES, Pair
-from mmirp_core.formats.exports.plan_tables import shown_cost
 from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.shortage import shown_cost
 from mmirp_core.store.plan_records import Overrules, Price
 
 MOST_ROWS, MOST_CELLS, MOST_LISTED = 100, 2500, 30
@@ -47,19 +48,22 @@ def visits_tab(view: View) -> None:
             opened.instance, shown, opened.evaluation, rows, rules, on_click, opened.records.id
         )
     with right:
-        causes = infeasibility_causes(overruled(opened.instance, visits)) if visits else []
+        with_rules = overruled(opened.instance, visits)
+        causes = infeasibility_causes(with_rules) if visits else []
         _controls(opened, ready=bool(visits) and not causes and not job.active)
         with st.container():
             open_plan.watch_job(opened.records, "price", job, Price)
         with st.container():
             if causes:
                 problem("No plan exists with these overrules.", causes)
+                offer_least_shortage(with_rules)
             elif price and price.visits != visits:
                 st.caption("The overrules have changed. Re-optimise to see their price.")
             elif price and price.plans:
                 _price(opened, price, price.plans, shown, job.active)
             elif price and not job.active:
                 problem(f"{price.headline} with these overrules.", price.causes)
+                offer_least_shortage(with_rules)
         _listing(opened, visits)
 
 

@@ -7,9 +7,11 @@ import streamlit as st
 from mmirp_app.present.exports import EXPORTS
 from mmirp_app.server import classroom
 from mmirp_app.ui.common import state
+from mmirp_app.ui.common.maps import roads_for_export
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import file_stem
 from mmirp_core import InputError, Plan
+from mmirp_core.formats.exports.road_lines import NO_ROADS
 from mmirp_core.store.records import Run
 
 IN_PLAIN_SIGHT = (".xlsx", ".html")
@@ -18,11 +20,14 @@ MOST_CLASS_VARIABLES = 100_000  # a model's file is built in the server, which t
 
 def downloads(loaded: Loaded, run: Run, plan: Plan) -> None:
     instance, store = loaded.instance, state.store()
+    read_roads = roads_for_export(loaded, plan)
 
     def content(suffix: str) -> bytes:
         bound = store.bound(loaded.id)  # read now: it may have risen since the page was drawn
         seconds = run.latest.seconds if run.latest else 0
-        return EXPORTS[suffix].content(instance, plan, seconds, bound.value if bound else None)
+        export = EXPORTS[suffix]
+        roads = read_roads() if export.draws_routes else NO_ROADS
+        return export.content(instance, plan, seconds, bound.value if bound else None, roads)
 
     def button(suffix: str) -> None:
         export, main = EXPORTS[suffix], suffix in IN_PLAIN_SIGHT

@@ -7,20 +7,25 @@ import streamlit as st
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present.attention import lowest_rows
 from mmirp_app.present.tables import as_frame
-from mmirp_app.ui.common.maps import plot_map, street_map_switch
+from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads, street_map_switch
+from mmirp_app.ui.common.roads import distance_note, roads_button, roads_status
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import period_window
 from mmirp_app.ui.plan.views import chosen_period
-from mmirp_core import Evaluation
+from mmirp_core import Evaluation, Plan
 from mmirp_core.formats.exports.plan_tables import trip_names
 from mmirp_core.formats.exports.rows import Rows, filled_columns
 from mmirp_core.formats.exports.trip_facts import clock_span, has_clock
 
+HINT = "Point at a stop for its delivery, or at an arrow for the load on board."
 MAP_HEIGHT = 400  # with this, the map fits a 768-pixel screen
 SECONDS_A_PERIOD, ROW_HEIGHT, MOST_TRIPS_UNSCROLLED, LOWEST_LISTED = 2.0, 27, 8, 4
 
 
 def routes(loaded: Loaded, evaluation: Evaluation) -> None:
+    plan = Plan(tuple(trip.route for trip in evaluation.trips))
+    roads_status(loaded, plan)
+    follow_roads(loaded, plan)
     playing = st.session_state.get(_clock_key(loaded)) is not None
     st.fragment(_routes, run_every=SECONDS_A_PERIOD if playing else None)(
         loaded, evaluation, playing
@@ -37,8 +42,9 @@ def _routes(loaded: Loaded, evaluation: Evaluation, was_playing: bool) -> None:
             st.button(label, icon=f":material/{icon}:", on_click=_play_or_pause, args=(loaded,))
         periods = range(period - 1, period) if period else period_window(loaded, "route_periods")
         tiled = len(periods) == 1 and street_map_switch(loaded)
-        st.caption("Point at a stop for its delivery, or at an arrow for the load on board.")
-    chart = routes_figure(loaded.instance, evaluation, loaded.sites, periods, MAP_HEIGHT)
+        roads_button(loaded)
+        st.caption(distance_note(loaded) or HINT)
+    chart = routes_figure(loaded.instance, evaluation, sites_on_roads(loaded), periods, MAP_HEIGHT)
     if not period:
         plot_map(loaded, chart, "routes", tiled)
         return

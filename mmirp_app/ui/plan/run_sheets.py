@@ -1,13 +1,12 @@
 """The stops of one period or one vehicle, and their run sheets to print."""
 
-from functools import partial
-
 import streamlit as st
 
 from mmirp_app.present.exports import chosen_trips
 from mmirp_app.present.exports import run_sheets as printable
 from mmirp_app.present.labels import counted
 from mmirp_app.present.tables import as_frame
+from mmirp_app.ui.common.maps import roads_for_export
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import file_stem, table
 from mmirp_app.ui.plan.views import chosen_period
@@ -36,9 +35,10 @@ def run_sheets(loaded: Loaded, evaluation: Evaluation) -> None:
         if trips and evaluation.valid:
             plan = Plan(tuple(trip.route for trip in evaluation.trips))
             names = instance.name, period and period_titles(instance)[period - 1], vehicle
+            read_roads = roads_for_export(loaded, plan)
             st.download_button(
                 f"{counted(len(trips), 'run sheet')} to print",
-                partial(printable, instance, plan, period, vehicle),
+                lambda: printable(instance, plan, period, vehicle, read_roads()),
                 f"{file_stem(' '.join(name for name in names if name))}-run-sheets.html",
                 "text/html",
                 on_click="ignore",

@@ -9,8 +9,9 @@ from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import plot
 from mmirp_core import Evaluation
-from mmirp_core.formats.exports.plan_tables import distance_unit, shown_cost
+from mmirp_core.formats.exports.plan_tables import distance_unit
 from mmirp_core.model.periods import period_titles
+from mmirp_core.model.shortage import shown_cost
 
 REMEDIES = {
     "capacity": "add vehicles or capacity",

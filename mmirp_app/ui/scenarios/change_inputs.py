@@ -13,6 +13,7 @@ from mmirp_core.analysis.scenarios.places import COORDINATES
 from mmirp_core.analysis.scenarios.site_edits import NEW_DEPOT
 from mmirp_core.model.fields import Site
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.roads.sources import source_of
 
 MODE_LABELS: dict[Mode, str] = {"percent": "Change by %", "by": "Add or remove", "to": "Set to"}
 _OWN_PLACE = "Somewhere else"
@@ -52,7 +53,7 @@ def change_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dic
             fields |= _place_inputs(instance, key, first)
     if name == "add_customer":
         _customer_tables(instance, key, first, fields)
-    elif "at" in kind.extras and "at" not in fields and instance.distance == "matrix":
+    elif "at" in kind.extras and "at" not in fields and _needs_distances(instance, first):
         fields |= _distance_table(instance, key, first, 0)
     return fields
 
@@ -102,12 +103,15 @@ def _position_inputs(
     instance: Instance, key: str, first: Mapping[str, float], model: Site
 ) -> dict[str, float]:
     position = {name: first[name] for name in COORDINATES if name in first}
-    for name in {"matrix": (), "great_circle": ("lat", "lon")}.get(instance.distance, ("x", "y")):
+    on_globe = instance.distance == "great_circle" or bool(
+        source_of(instance) and model.lat is not None
+    )
+    for name in ("lat", "lon") if on_globe else () if instance.distance == "matrix" else ("x", "y"):
         position[name] = st.number_input(
             {"lat": "Latitude", "lon": "Longitude"}.get(name, name),
             value=float(first.get(name, getattr(model, name))),
-            step=1.0,
-            format="%g",
+            step=0.01 if on_globe else 1.0,
+            format="%.6f" if on_globe else "%g",
             key=f"{key}_{name}",
             width=130,
         )
@@ -171,7 +175,7 @@ def _customer_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> 
 def _customer_tables(
     instance: Instance, key: str, first: Mapping[str, Any], fields: dict[str, Any]
 ) -> None:
-    """Adds its demand to `fields`, and its distances if the instance has a matrix."""
+    """Adds its demand to `fields`, and its distances if they must be stated."""
     data, like = instance.arrays, fields.get("like")
     i, key = data.customer_index.get(like or ""), f"{key}_{like}"
     own = fields["customer"].get("demand", {} if i is None else instance.customers[i].demand)
@@ -179,8 +183,14 @@ def _customer_tables(
     st.caption("Its demand, in units")
     table = _edited(demand, list(data.product_index), period_labels(instance), f"{key}_demand")
     fields["customer"]["demand"] = dict(zip(data.product_index, table.tolist(), strict=True))
-    if instance.distance == "matrix":
+    if _needs_distances(instance, first):
         fields |= _distance_table(instance, key, first, 0 if i is None else i + 1)
+
+
+def _needs_distances(instance: Instance, first: Mapping[str, Any]) -> bool:
+    """Not where they are worked out from the position, unless the change states its own."""
+    stated = "distances_out" in first or "distances_in" in first
+    return instance.distance == "matrix" and (stated or not source_of(instance))
 
 
 def _distance_table(

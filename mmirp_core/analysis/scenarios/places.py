@@ -12,10 +12,16 @@ from mmirp_core.model import schema
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.distances import distance_matrix
 from mmirp_core.model.errors import Fault, InputError
-from mmirp_core.model.fields import Supplier
+from mmirp_core.model.fields import Site, Supplier
 from mmirp_core.model.instance import Instance
+from mmirp_core.roads.common import RoadError
+from mmirp_core.roads.matrices import legs_for
+from mmirp_core.roads.places import RoadSite
+from mmirp_core.roads.sources import source_of
 
 COORDINATES = "x", "y", "lat", "lon"
+_MATRICES = "distance_matrix", "duration_matrix"
+_ESTIMATED = "Its driving times are estimated, at the mean speed of the other roads."
 
 
 class Legs(NamedTuple):
@@ -39,6 +45,8 @@ def legs_of(instance: Instance, site: Record, change: Change, twin: int | None) 
         distances = _straight(instance, site)
     elif stated:
         distances = _stated(instance, change)
+    elif source_of(instance) and (twin is None or not _is_at(site, instance.sites[twin])):
+        return _from_source(instance, site, is_depot="depot" in change.change)
     elif twin is None:
         there = '"like", a customer' if change.change == "add_customer" else '"at", a site'
         raise InputError(
@@ -57,18 +65,43 @@ def legs_of(instance: Instance, site: Record, change: Change, twin: int | None) 
             found["duration_matrix"] = _both_ways(data.duration, twin)
         else:
             found["duration_matrix"] = _at_mean_speed(distances, data.distance, data.duration)
-            notes.append("Its driving times are estimated, at the mean speed of the other roads.")
+            notes.append(_ESTIMATED)
     return Legs(found, " ".join(notes))
 
 
 def arrange_matrices(data: Record, order: Sequence[int], legs: Legs | None = None) -> None:
     """Keep the sites of `order`. The site of `legs` has the number after the last."""
-    for field in ("distance_matrix", "duration_matrix"):
+    for field in _MATRICES:
         if rows := data.get(field):
             if legs:
                 out, back = np.where(np.isinf(both := legs.by_matrix[field]), None, both).tolist()  # type: ignore[call-overload]
                 rows = [*([*row, leg] for row, leg in zip(rows, back, strict=True)), [*out, 0]]
             data[field] = [[rows[a][b] for b in order] for a in order]
+
+
+def _is_at(site: Record, other: Site) -> bool:
+    return (site.get("lat"), site.get("lon")) == (other.lat, other.lon)
+
+
+def _from_source(instance: Instance, site: Record, is_depot: bool) -> Legs:
+    """From the map, the server or the detour factor that gave the instance its matrices."""
+    if site.get("lat") is None or site.get("lon") is None:
+        raise InputError("give its lat and lon, from which its distances are worked out")
+    stated = {name: site[name] for name in ("id", "lat", "lon") if name in site}
+    place, data = schema.build(RoadSite, stated | {"is_depot": is_depot}, {}, []), instance.arrays
+    same = [n for n, other in enumerate(instance.sites) if _is_at(site, other)]
+    if same:
+        tables = [table for table in (data.distance, data.duration) if table is not None]
+        return Legs(dict(zip(_MATRICES, (_both_ways(t, same[0]) for t in tables), strict=False)))
+    try:
+        legs, notes = legs_for(instance, place)
+    except RoadError as error:
+        raise InputError(f"{place} cannot get its distances: {error}") from None
+    found = dict(zip(_MATRICES, legs, strict=False))
+    if data.duration is not None and len(legs) == 1:
+        found["duration_matrix"] = _at_mean_speed(legs[0], data.distance, data.duration)
+        notes += (_ESTIMATED,)
+    return Legs(found, " ".join(notes))
 
 
 def _both_ways(matrix: Floats, site: int) -> Floats:

@@ -8,10 +8,18 @@ from typing import Any
 import numpy as np
 
 from mmirp_core.formats.exports.plan_tables import has_second_trips, trip_names
+from mmirp_core.formats.exports.road_lines import (
+    CREDIT,
+    CREDIT_URL,
+    NO_ROADS,
+    RoadLines,
+    is_by_road,
+)
 from mmirp_core.formats.exports.stock_tables import is_short
 from mmirp_core.formats.exports.trip_facts import (
     clock_span,
     compartment_loads,
+    follows_roads,
     has_clock,
     trip_legs,
     wait_before,
@@ -33,7 +41,7 @@ def check_fits_geojson(instance: Instance) -> None:
         _position(site)
 
 
-def plan_geojson(instance: Instance, evaluation: Evaluation) -> bytes:
+def plan_geojson(instance: Instance, evaluation: Evaluation, roads: RoadLines = NO_ROADS) -> bytes:
     sites = [_point(instance.supplier, kind="supplier")]
     short = is_short(evaluation)
     for i, customer in enumerate(instance.customers):
@@ -52,13 +60,17 @@ def plan_geojson(instance: Instance, evaluation: Evaluation) -> bytes:
     numbered, clocked = has_second_trips(evaluation), has_clock(instance, evaluation)
     places, trips = np.array([_position(site) for site in instance.sites]), []
     for trip in evaluation.trips:
-        legs = trip_legs(instance, trip.route, places)
+        legs = trip_legs(instance, trip.route, places, roads)
         lines = _cut_at_date_line(np.vstack([legs[0][0], *(leg[1:] for leg in legs)]).tolist())
         title = titles[trip.route.period - 1]
         about = _about(instance, trip, title, names[trip.key], numbered, clocked)
+        if is_by_road(instance):  # on each trip too, as mapping programs drop the file's own notes
+            about |= {"follows_roads": follows_roads(instance, trip.route, roads), "credit": CREDIT}
         shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         trips.append(_feature(shape[0], shape[1], about))
     collection = {"type": "FeatureCollection", "name": instance.name, "features": sites + trips}
+    if is_by_road(instance):
+        collection["attribution"] = f"Roads {CREDIT}, {CREDIT_URL}"
     return (json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from mmirp_core.formats.exports import stock_tables
+from mmirp_core.formats.exports.road_lines import is_in_km, kind_of_distances
 from mmirp_core.formats.exports.rows import Rows, exact, filled_columns, rounded
 from mmirp_core.formats.exports.trip_facts import (
     clock_span,
@@ -12,11 +13,11 @@ from mmirp_core.formats.exports.trip_facts import (
     wait_before,
     waiting_hours,
 )
-from mmirp_core.model.evaluation import Cost, Evaluation
+from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import are_named, period_labels, period_titles
-from mmirp_core.model.shortage import is_least_shortage
+from mmirp_core.model.shortage import is_least_shortage, shown_cost
 from mmirp_core.model.trips import Call, Trip, TripKey
 from mmirp_core.model.wording import clock_time
 
@@ -60,12 +61,6 @@ def plan_sheets(
     return summary | {name: rows(instance, evaluation) for name, rows in tables.items()}
 
 
-def shown_cost(instance: Instance, evaluation: Evaluation) -> Cost:
-    """In money. A least-shortage plan's shortage costs only rank plans, so they are left out."""
-    cost = evaluation.cost
-    return Cost(cost.fixed, cost.transport, cost.holding) if is_least_shortage(instance) else cost
-
-
 def has_second_trips(evaluation: Evaluation) -> bool:
     return any(trip.number > 1 for trip in evaluation.trips)
 
@@ -80,8 +75,8 @@ def trip_names(evaluation: Evaluation) -> dict[TripKey, str]:
 
 
 def distance_unit(instance: Instance) -> str:
-    """To follow a heading. Other distances are in the user's own unit."""
-    return " (km)" if instance.distance == "great_circle" else ""
+    """To follow a heading."""
+    return " (km)" if is_in_km(instance) else ""
 
 
 def summary_rows(
@@ -110,6 +105,8 @@ def summary_rows(
         ["To", titles[-1]],
         *([name, rounded(value)] for name, value in figures.items()),
     ]
+    if kind := kind_of_distances(instance):
+        rows.append(["Distances", kind])
     if lower_bound is not None and not is_least_shortage(instance):
         rows.append(["Lower bound on cost", rounded(lower_bound)])
         rows.append(["This plan is", verdict(lower_bound, cost.total)])

@@ -4,6 +4,9 @@ import itertools
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
@@ -28,12 +31,22 @@ def sites_on(instance: Instance, route: Route) -> list[int]:
     return [home, *(data.customer_index[stop.customer] + 1 for stop in route.stops), home]
 
 
-def trip_legs(instance: Instance, route: Route, places: Floats) -> list[Floats]:
+def trip_legs(
+    instance: Instance, route: Route, places: Floats, roads: RoadLines = NO_ROADS
+) -> list[Floats]:
     """The points of each leg, with both its ends. `places` has a point for each site.
 
-    The maps, the run sheets and GeoJSON all get their lines here.
+    The maps, the run sheets and GeoJSON all get their lines here. A leg is straight if `roads`
+    has no shape for it.
     """
-    return [places[[start, end]] for start, end in itertools.pairwise(sites_on(instance, route))]
+    return [
+        np.array([places[start], *roads.legs.get((start, end), ()), places[end]])
+        for start, end in itertools.pairwise(sites_on(instance, route))
+    ]
+
+
+def follows_roads(instance: Instance, route: Route, roads: RoadLines) -> bool:
+    return all(roads.legs.get(leg) for leg in itertools.pairwise(sites_on(instance, route)))
 
 
 def has_clock(instance: Instance, evaluation: Evaluation) -> bool:

@@ -26,7 +26,8 @@ def beyond_reach(needs: Needs) -> Iterator[tuple[int, str]]:
         # The remedy must last through the whole of a closed weekend, not just its first day.
         while t + 1 < needs.instance.periods and needs.no_call[i, t : t + 2].all():
             t += 1
-        cause = f"{_delivery_cause(needs, i, t)} {whole_horizon(_shortfall(needs, i))}"
+        in_all = whole_horizon(_shortfall(needs, i), data.floor[i])
+        cause = f"{_delivery_cause(needs, i, t)} {in_all}"
         yield i, needs.by_weight(cause)
 
 

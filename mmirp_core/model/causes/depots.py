@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mmirp_core.model.causes.needs import Needs, early_note, listed
+from mmirp_core.model.causes.needs import Needs, early_note, floor_note, listed
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_span
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
@@ -37,5 +37,5 @@ def running_dry(needs: Needs, distorted: bool) -> Iterator[str]:
                 f"{instance.products[p].id}{early_note(due[:, t, p], used[:, t, p])} and {names} "
                 f"{has} had {amount(supply[t, p])}. To last through every period, add "
                 f"{amount((needed - supply)[:, p].max())} to {its} opening stock, or produce that "
-                "in time."
+                f"in time.{floor_note(data.floor[~elsewhere, :, p])}"
             )

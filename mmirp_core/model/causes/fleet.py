@@ -87,7 +87,7 @@ def _overload(
         sums += f" on all the trips that {'fit into the shifts' if limited else 'are allowed'}"
     return (
         f"{sums}. Add vehicles or capacity to carry at least {amount(weight - most)} more by then. "
-        + whole_horizon(lacking.max())
+        + whole_horizon(lacking.max(), data.floor[customers])
     )
 
 

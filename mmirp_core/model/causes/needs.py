@@ -100,5 +100,13 @@ def early_note(due: Floats, used: Floats) -> str:
     return " (some to last through periods with no delivery)" if (due > used).any() else ""
 
 
-def whole_horizon(lacking: float) -> str:
-    return f"Over the whole horizon, the shortfall is at least {amount(lacking)}."
+def whole_horizon(lacking: float, floors: Floats) -> str:
+    return (
+        f"Over the whole horizon, the shortfall is at least {amount(lacking)}.{floor_note(floors)}"
+    )
+
+
+def floor_note(floors: Floats) -> str:
+    """Or the amount would seem to contradict a least shortage, which counts demand alone."""
+    note = " That counts safety and closing stock too, so the demand that goes unmet can be less."
+    return note * bool(floors.any())

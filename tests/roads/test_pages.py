@@ -1,0 +1,102 @@
+"""Roads in the dashboard, on the tests' own town."""
+
+import json
+
+import pytest
+
+from mmirp_app.ui.common import roads, warmup
+from mmirp_core.formats.exports.road_lines import CREDIT
+from mmirp_core.formats.spreadsheets import editing
+from mmirp_core.jobs.queue import shared_queue
+from mmirp_core.roads import engine, sources
+from mmirp_core.roads.matrices import with_roads
+from mmirp_core.store.database import Store
+from tests.app.helpers import button, charts, opened, solved, texts
+from tests.jobs.helpers import ended, eventually
+from tests.roads.town import BRIDGE, firm, position
+
+BANKS = {"West": (14, 9.5), "East": (17, 9.5)}
+GO = "Work out the distances"
+
+
+@pytest.fixture(autouse=True)
+def store(tmp_path, monkeypatch):
+    monkeypatch.setenv("MMIRP_HOME", str(tmp_path))
+    monkeypatch.setattr(warmup, "_compiler", lambda: None)
+    return Store(tmp_path)
+
+
+def after_jobs(app):
+    eventually(lambda: not shared_queue().processes())
+    assert not app.run().exception
+    return app
+
+
+def box(app, label):
+    return next(each for each in (*app.text_input, *app.number_input) if each.label == label)
+
+
+def test_one_step_leads_from_straight_lines_to_a_plan_on_the_roads(
+    store, prepared, monkeypatch, tmp_path
+):
+    old = solved(store, firm(**BANKS))
+    app = opened("plan", run=old)
+    assert "Distances are straight lines" in texts(app.caption)
+    box(app, "Path of the map on this computer").set_value(str(prepared[0]))
+    box(app, "Truck factor").set_value(1.5)
+    after_jobs(button(app, GO).click().run())
+    run = ended(store, store.recent_runs(1)[0].id)
+    assert store.instance(run.instance_id).road_source == f"{prepared[2]}, times 1.5"
+    assert store.start_plan(run.id) == store.plan(old)
+
+    after_jobs(opened("plan", run=run.id))
+    monkeypatch.setenv("MMIRP_CACHE", str(tmp_path / "no map here"))
+    app = opened("plan", run=run.id)
+    chart = json.loads(charts(app)["routes"])
+    assert [t["name"] for t in chart["data"] if t["mode"] == "lines"] == ["Main roads", "T"]
+    assert CREDIT in [each["text"] for each in chart["layout"]["annotations"]]
+    assert "straight" not in texts(app.caption) + texts(app.text)
+
+
+def test_a_class_names_no_path_or_address_and_sees_notes_as_text(store, town_map):
+    sources.offer(town_map, to_a_class=True)
+    given = store.add_instance(firm(A=(5.5, 3), **{"**Isle**": (2.5, 18)}))
+    app = opened("instance", instance=given)
+    assert app.radio[0].options == [roads.OFFERED, roads.DETOUR]
+    assert not app.text_input
+    after_jobs(button(app, GO).click().run())
+    assert 'No road leads to customer "**Isle**"' in texts(app.text)
+    assert "No plan exists" in texts(button(app, "Use them").click().run().error)
+
+
+def test_without_the_engine_there_is_its_command_and_a_detour_factor(store, monkeypatch):
+    monkeypatch.setattr(engine, "installed", lambda: None)
+    app = opened("instance", instance=store.add_instance(firm(**BANKS)))
+    assert (texts(app.code), button(app, GO).disabled) == ("mmirp roads --install", True)
+    app.radio[0].set_value(roads.DETOUR).run()
+    after_jobs(button(app, GO).click().run())
+    assert "straight lines × 1.3" in texts(app.caption)
+
+
+def test_edit_measures_new_and_moved_sites_and_keeps_what_was_typed(store, town_map):
+    before = with_roads(firm(A=(3.5, 0), B=(5.5, 0)), town_map).instance
+    wanted = with_roads(firm(A=(3.5, 0), B=(20, 4.5), C=BRIDGE[1]), town_map).instance
+    given, draft = store.add_instance(before), editing.draft_of(before)
+    header, _, moved = draft["customers"]
+    draft["customers"].append(added := ["", "C", *[""] * (len(header) - 2)])
+    for row, place in ((moved, (20, 4.5)), (added, BRIDGE[1])):
+        for name, value in position(*place).items():
+            row[header.index(name)] = str(value)
+    draft["distances"][1][3] = "9"
+    draft = editing.aligned(draft)
+    draft["demand"][-1][-1] = "1"
+    (file := store.folder / "drafts" / f"{given}.json").parent.mkdir()
+    file.write_bytes(editing.draft_json(draft))
+
+    app = opened("edit", instance=given)
+    assert "distances of 2 sites" in texts(app.info)
+    after_jobs(button(app, "Save edits").click().run())
+    saved = store.instance(app.query_params["instance"])
+    assert saved.distance_matrix[0] == (0, 9, *wanted.distance_matrix[0][2:])
+    assert saved.distance_matrix[1:] == wanted.distance_matrix[1:]
+    assert (saved.duration_matrix, file.exists()) == (wanted.duration_matrix, False)
