@@ -103,7 +103,7 @@ def matrices_for(
 def legs_for(instance: Instance, place: RoadSite) -> tuple[Floats, tuple[str, ...]]:
     """From one more site to each of the instance's, and back, with notes. It needs a source.
 
-    The shape is 1 or 2 (km, then hours if by road), 2 (out, back), sites.
+    The shape is 1 or 2 (km, then hours if by road), 2 (out, back), sites. No road is infinite.
     """
     source, places = source_of(instance), (*places_of(instance), place)
     assert source
@@ -113,7 +113,7 @@ def legs_for(instance: Instance, place: RoadSite) -> tuple[Floats, tuple[str, ..
     if why := obstacle(source.name):
         raise RoadError(why)
     legs, notes = _legs_of_last(source, places)
-    return legs.copy(), notes
+    return np.where(np.isnan(legs), np.inf, legs), notes
 
 
 @lru_cache(maxsize=64)  # a scenario is applied again and again

@@ -9,8 +9,10 @@ from mmirp_core.analysis.overrules.edits import lines_of
 from mmirp_core.analysis.overrules.visits import Overrule
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.jobs import plan_jobs
+from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.plan_records import Edits, Overrules, PlanRecords, Today
 from tests.app.helpers import button, figures, opened, texts
+from tests.jobs.helpers import BRIEF
 from tests.support import case, mill, mill_plan
 
 TABS = ("Require or forbid visits", "Edit stops", "Today's plan")
@@ -107,3 +109,10 @@ def test_a_stop_takes_the_place_that_it_is_given(edits, order):
     rows = [{"vehicle": "V1", "stop": n, "customer": c} for n, c in enumerate("abc", 1)]
     edits = {"edited_rows": {}, "deleted_rows": [], "added_rows": []} | edits
     assert "".join(line.customer for line in edited_lines(mill(), 1, rows, edits)) == order
+
+
+def test_the_stops_grid_shows_no_float_dust(store):
+    instance = mill(products=[{"id": "A", "divisible": True}])
+    kept = keep_plan(store, instance, mill_plan(20.000000000000004), BRIEF, [])
+    app = opened("overrule", {"overrule_tab": "Edit stops"}, run=kept.id)
+    assert app.dataframe[0].value["0"].tolist() == [20]

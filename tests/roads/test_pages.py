@@ -5,14 +5,16 @@ import json
 import pytest
 
 from mmirp_app.ui.common import roads, warmup
+from mmirp_app.ui.scenarios import scenario_form
 from mmirp_core.formats.exports.road_lines import CREDIT
 from mmirp_core.formats.spreadsheets import editing
 from mmirp_core.jobs.queue import shared_queue
+from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.roads import engine, sources
 from mmirp_core.roads.matrices import with_roads
 from mmirp_core.store.database import Store
 from tests.app.helpers import button, charts, opened, solved, texts
-from tests.jobs.helpers import ended, eventually
+from tests.jobs.helpers import eventually
 from tests.roads.town import BRIDGE, firm, position
 
 BANKS = {"West": (14, 9.5), "East": (17, 9.5)}
@@ -39,15 +41,21 @@ def box(app, label):
 def test_one_step_leads_from_straight_lines_to_a_plan_on_the_roads(
     store, prepared, monkeypatch, tmp_path
 ):
-    old = solved(store, firm(**BANKS))
+    old, starts = solved(store, firm(**BANKS)), []
+
+    def start(_, instance_id, settings, plan):  # a worker would compile anew in the town's cache
+        starts.append(plan)
+        return solved(store, store.instance(instance_id))
+
+    monkeypatch.setattr(Supervisor, "start", start)
     app = opened("plan", run=old)
     assert "Distances are straight lines" in texts(app.caption)
     box(app, "Path of the map on this computer").set_value(str(prepared[0]))
     box(app, "Truck factor").set_value(1.5)
     after_jobs(button(app, GO).click().run())
-    run = ended(store, store.recent_runs(1)[0].id)
+    run = store.recent_runs(1)[0]
     assert store.instance(run.instance_id).road_source == f"{prepared[2]}, times 1.5"
-    assert store.start_plan(run.id) == store.plan(old)
+    assert starts == [store.plan(old)]
 
     after_jobs(opened("plan", run=run.id))
     monkeypatch.setenv("MMIRP_CACHE", str(tmp_path / "no map here"))
@@ -100,3 +108,13 @@ def test_edit_measures_new_and_moved_sites_and_keeps_what_was_typed(store, town_
     assert saved.distance_matrix[0] == (0, 9, *wanted.distance_matrix[0][2:])
     assert saved.distance_matrix[1:] == wanted.distance_matrix[1:]
     assert (saved.duration_matrix, file.exists()) == (wanted.duration_matrix, False)
+
+
+def test_a_scenario_asks_for_a_position_and_not_for_distances(store, server):
+    given = store.add_instance(with_roads(firm(A=(3.5, 0)), server).instance)
+    draft = scenario_form._Draft(given, None, "", {"row": {"change": "add_customer", "like": "A"}})
+    app = opened("scenarios", {"scenario_draft": draft}, instance=given)
+    assert "Its distances" not in texts(app.caption)
+    for label, value in zip(("Longitude", "Latitude"), position(2.5, 18).values(), strict=True):
+        box(app, label).set_value(value)
+    assert 'No road leads to customer "New"' in texts(app.run().text)

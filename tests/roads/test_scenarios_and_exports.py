@@ -5,6 +5,8 @@ import pytest
 
 from mmirp_app.present.shorthand import parse_scenario
 from mmirp_core import InputError, write_instance
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.scenarios.folder import ScenarioFolder
 from mmirp_core.formats.exports.road_lines import CREDIT
 from mmirp_core.roads.matrices import with_detour, with_roads
 from tests.roads.town import BRIDGE, firm, position
@@ -31,14 +33,26 @@ def test_a_new_place_gets_its_distances_from_the_same_source(server, change, sit
         assert found.duration_matrix == wanted.duration_matrix
 
 
+def test_a_place_on_an_island_has_no_roads_and_is_named(server):
+    change = "move_customer customers=A lat={lat} lon={lon}".format(**position(2.5, 18))
+    variant = parse_scenario(change).applied_to(with_roads(firm(A=A), server).instance)
+    assert variant.instance.distance_matrix == ((0, None), (None, 0))
+    assert 'No road leads to customer "A"' in variant.notes[0]
+
+
 def test_or_else_it_is_refused(server, monkeypatch, tmp_path):
-    base = with_roads(firm(A=A), server).instance
+    base, folder = with_roads(firm(A=A), server).instance, ScenarioFolder(tmp_path / "scenarios")
+    moved, more = map(parse_scenario, (f"move_customer customers=A {AT}", "demand=+100%"))
+    folder.add(base, [moved, more])
     with pytest.raises(InputError, match="off the map"):
         parse_scenario("move_customer customers=A lat=1 lon=11").applied_to(base)
     monkeypatch.setenv("MMIRP_CACHE", str(tmp_path))
     with pytest.raises(InputError, match=r'"C" cannot get its distances.*not known on this'):
         parse_scenario(f"add_customer like=A id=C {AT}").applied_to(base)
     assert parse_scenario("add_customer like=A id=C").applied_to(base)
+    folder.ask(Effort.of(generations=1), None)
+    folder.serve(lambda: False, workers=1)
+    assert folder.results().cases[more.key].status == "plan"
 
 
 def test_exports_follow_the_roads_and_say_when_they_cannot(town_map, monkeypatch, tmp_path, capsys):

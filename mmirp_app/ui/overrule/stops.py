@@ -103,7 +103,8 @@ def _editor(subject: OpenPlan, lines: tuple[Line, ...], period: int) -> None:
         columns[str(p)] = config.NumberColumn(f"{name} (units)", **limits)
     types = dict.fromkeys(columns, "float") | {"vehicle": "str", "customer": "str"}
     st.data_editor(
-        pd.DataFrame(grid.rows, columns=list(columns)).astype(types),
+        # Float dust would push a number's first digits out of its cell. The rows stay exact.
+        pd.DataFrame(grid.rows, columns=list(columns)).astype(types).round(6),
         column_config=columns,
         hide_index=True,
         num_rows="dynamic",

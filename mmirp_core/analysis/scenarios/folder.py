@@ -27,6 +27,7 @@ from mmirp_core.formats.json_files import instance_json, parse_json
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.roads.sources import obstacle, source_of
 
 _SCENARIO_FILE = re.compile(r"scenario-([0-9a-f]{16})\.json")
 _NUMBERING = re.compile(r" \(\d+\)$")
@@ -128,7 +129,8 @@ class ScenarioFolder:
                 request = self._request()
                 start = Plan.from_dict(request.start) if request.start else None
                 runner.checking_seconds = request.checking_seconds
-                runner.ask(self.scenarios().values(), request.effort, start)
+                wanted = [each for each in self.scenarios().values() if _has_roads(base, each)]
+                runner.ask(wanted, request.effort, start)
 
         runner = ScenarioRunner(base, self.results(), save, should_stop, workers)
         runner.work(listen)
@@ -152,6 +154,16 @@ class ScenarioFolder:
         named = distinctly_named(scenario, others.values())
         write_atomically(self._file(scenario_id), scenarios_json([named]))
         return named
+
+
+def _has_roads(base: Instance, scenario: Scenario) -> bool:
+    """One that needs a map which has gone must not hold up the others. Its page names it."""
+    if (source := source_of(base)) and obstacle(source.name):
+        try:
+            scenario.applied_to(base)
+        except InputError:
+            return False
+    return True
 
 
 def _read(file: Path) -> Scenario:
