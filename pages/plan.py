@@ -11,7 +11,7 @@ from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import checked_plan
 from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.instance.views import infeasibility_warning
-from mmirp_app.ui.plan import summary, views
+from mmirp_app.ui.plan import changes, next_day, summary, views
 from mmirp_app.ui.plan.downloads import downloads
 from mmirp_app.ui.plan.quality import quality_panel
 from mmirp_app.ui.plan.routes import routes
@@ -25,6 +25,10 @@ view = open_page(PLAN)
 loaded, run = view.loaded, view.run
 checked = checked_plan(loaded, run) if run else None
 
+if run and checked and checked[1].valid and next_day.is_open():
+    next_day.next_day(loaded, run, checked[0])
+    st.stop()
+
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("Plan", anchor=False, width="content")
 if run:
@@ -33,6 +37,8 @@ if run:
         if not (checked and run.status == "no_plan"):  # or else its broken rules say it, below
             outcome(run)
 
+if run and run.running and changes.replan_of(run):
+    st.stop()  # no run sheet is to be printed from a plan that may still change
 if run is None or checked is None:
     if not loaded.causes:
         st.info("There is no plan to show yet. A solve makes one.")
@@ -49,10 +55,15 @@ with header:
     st.markdown(f"{verdict} :gray[{provenance(run)}]", width="stretch")
     if evaluation.valid:
         downloads(loaded, run, plan)
+        if not run.running:
+            next_day.next_day_button(run)
 if not evaluation.valid:
     summary.broken_rules(loaded, evaluation)
     offer_least_shortage(loaded.id, run)
 
+if again := changes.replan_of(run):
+    st.session_state.setdefault("plan_tab", "Run sheets")
+    changes.what_changed(loaded, plan, again)
 summary.headline(loaded, evaluation)
 if evaluation.valid and not is_least_shortage(loaded.instance):  # whose costs are not money
     quality_panel(loaded, run, evaluation.cost.total)

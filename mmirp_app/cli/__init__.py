@@ -10,6 +10,7 @@ from mmirp_app.cli import (
     experiments,
     exporting,
     instances,
+    replanning,
     roads,
     solving,
     stress,
@@ -32,6 +33,7 @@ commands.command("app")(dashboard.app)
 commands.command("samples")(instances.samples)
 commands.command("generate")(instances.generate)
 commands.command("solve")(solving.solve)
+commands.command("replan")(replanning.replan)
 commands.command("export")(exporting.export)
 commands.command("model")(exporting.model)
 commands.command("check")(instances.check)

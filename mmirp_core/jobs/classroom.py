@@ -20,6 +20,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.store.database import Store
 from mmirp_core.store.records import Run
+from mmirp_core.store.replans import Replan
 
 MOST_JOBS = 6  # of one visitor, running and waiting
 MOST_WORKSPACE_BYTES = 100_000_000
@@ -82,10 +83,11 @@ class VisitorSupervisor(Supervisor):
         settings: Settings,
         start: Plan | None = None,
         full_id: str | None = None,
+        again: Replan | None = None,
     ) -> str:
         with self._admitting:
             self._admit()
-            return super().start(instance_id, self.allowed(settings), start, full_id)
+            return super().start(instance_id, self.allowed(settings), start, full_id, again)
 
     def start_job(self, key: str, call: Callable[[], object]) -> None:
         """A refusal is the job's failure, which its page shows."""

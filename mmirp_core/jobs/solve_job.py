@@ -11,6 +11,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import replace
 
+from mmirp_core.analysis.rolling.replan import replan
 from mmirp_core.jobs.recorder import Recorder
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
@@ -20,11 +21,12 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.model.shortage import relaxations
 from mmirp_core.processes.worker import reason_for
 from mmirp_core.solvers.search import Result, StopReason
-from mmirp_core.solvers.settings import methods_for
+from mmirp_core.solvers.settings import make_settings, methods_for
 from mmirp_core.solvers.solve import solve
 from mmirp_core.solvers.warmup import is_compiled
 from mmirp_core.store.database import LOCK_WAIT_SECONDS, Store
 from mmirp_core.store.records import CurvePoint, RunEnding, Status
+from mmirp_core.store.replans import read_replan
 
 BEAT_SECONDS = 0.25
 GRACE_SECONDS = 5  # for a search to answer a stop; one that is compiling cannot
@@ -72,6 +74,17 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
     instance = store.instance(run.instance_id) if run else None
     if run is None or instance is None:
         raise InputError(f"there is no run {run_id}")
+    if again := read_replan(store, run_id):
+        result = replan(
+            instance,
+            again.yesterday,
+            make_settings(**run.settings),
+            again.locked,
+            start=store.start_plan(run_id),
+            on_progress=recorder.report,
+            should_stop=stop.is_set,
+        )
+        return replace(result, notes=(*result.notes, *relaxations(instance)))
     quick = _quick_result(instance, run.settings["method"], stop)
     if quick:
         store.record(run_id, plan=quick.plan)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import importlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -10,9 +10,10 @@ from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
-from mmirp_core.model.plan import Plan
+from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.solvers.least_shortage import least_shortage
+from mmirp_core.solvers.locks import AroundLocks
 from mmirp_core.solvers.search import Progress, Result, Search
 from mmirp_core.solvers.settings import (
     DEFAULT_METHOD,
@@ -37,6 +38,7 @@ def solve(
     workers: int | None = None,
     params: Mapping[str, Any] | None = None,
     start: Plan | None = None,
+    locked: Sequence[Route] = (),
     bound: bool = False,
     allow_shortage: bool = False,
     on_progress: Callable[[Progress], object] | None = None,
@@ -47,6 +49,7 @@ def solve(
     `params` overrides the method's parameters by name. `start` is a plan to improve, and to repair
     if the instance has changed. With `bound`, the search has half of the time limit, and the rest
     goes to proving a `lower_bound`; the exact method proves one anyway.
+    `locked` trips stay exactly as they are, and their vehicles make no others in those periods.
     With `allow_shortage`, where no full plan is found, the result leaves the least weight unmet.
     Its plan is then valid for `Result.instance`, in which everything may run out.
     Once `should_stop` returns True, the search ends with its best plan.
@@ -56,13 +59,15 @@ def solve(
     check_rules(instance.rules, method, settings.params)
     if start and not METHODS[method].takes_start:
         raise InputError(f"the method {method} cannot start from a plan")
+    if locked and (method != "hybrid" or bound):
+        raise InputError("only the method hybrid, without a bound, can keep locked trips")
     search = Search(instance, settings, start, on_progress, should_stop)
     if allow_shortage:
-        return least_shortage(search, lambda each: _run(each, bound))
-    return _run(search, bound)
+        return least_shortage(search, lambda each: _run(each, bound, locked))
+    return _run(search, bound, locked)
 
 
-def _run(search: Search, bound: bool) -> Result:
+def _run(search: Search, bound: bool, locked: Sequence[Route]) -> Result:
     method, whole_limit = search.settings.method, search.settings.time_limit
     bound_follows = bound and not METHODS[method].proves_bound
     if bound_follows and whole_limit:
@@ -70,6 +75,8 @@ def _run(search: Search, bound: bool) -> Result:
         search.settings = dataclasses.replace(search.settings, time_limit=limit)
     if causes := infeasibility_causes(search.instance):
         raise NoPlanError("infeasible", causes)
+    if locked:
+        search = AroundLocks(search, locked)
     if search.start:
         with suppress(InputError):  # it names what the instance no longer has, and needs repair
             search.offer(search.start)

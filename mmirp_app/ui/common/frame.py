@@ -52,7 +52,7 @@ def open_page(page: Page) -> View:
     st.html(_STYLE)
     compiling()  # begins on whichever page is opened first
     with refusals("The dashboard cannot open its data"), st.container():
-        view = current_view()
+        view = current_view(latest=page is HOME)
         _sidebar(view)
         return view
     st.stop()

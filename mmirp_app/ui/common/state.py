@@ -84,14 +84,17 @@ def naming_damage() -> Iterator[None]:
 
 
 @naming_damage()
-def current_view() -> View:
+def current_view(latest: bool = False) -> View:
+    """With `latest`, an address that names nothing stands for the latest run."""
     run_id, instance_id = st.query_params.get("run"), st.query_params.get("instance")
+    if latest and not (run_id or instance_id):
+        run_id = next((run.id for run in store().recent_runs(1)), None)
     run = fresh_run(run_id) if run_id else None
-    loaded = _load(run.instance_id if run else instance_id or FIRST_SAMPLE)
+    loaded = load(run.instance_id if run else instance_id or FIRST_SAMPLE)
     if loaded is None or (run_id and run is None):
         missing = "a run" if run_id and run is None else "an instance"
         st.warning(f"The address names {missing} that is not stored here, so this is a sample.")
-    loaded = loaded or _load(FIRST_SAMPLE)
+    loaded = loaded or load(FIRST_SAMPLE)
     assert loaded is not None
     if run is None:
         supervisor().sweep()
@@ -152,7 +155,7 @@ def _visitor_id() -> str:
     return str(st.session_state.setdefault("visitor_id", found))
 
 
-def _load(instance_id: str) -> Loaded | None:
+def load(instance_id: str) -> Loaded | None:
     try:
         return _loaded(str(store().folder), instance_id)
     except LookupError:

@@ -6,7 +6,7 @@ from html import escape
 import streamlit as st
 
 from mmirp_app.present.labels import counted
-from mmirp_app.ui.importing.uploads import stem
+from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.formats.spreadsheets.column_checks import guesses, unread_columns
 from mmirp_core.formats.spreadsheets.grid import Table, letter, text_of
 from mmirp_core.formats.spreadsheets.headings import as_table, near_miss
@@ -25,11 +25,10 @@ def mapped_tables(proposed: list[Table], token: str) -> list[Table]:
     """Tables in our own layout need no look, so they are folded away."""
     doubtful = [table for table in proposed if guesses([table])] or proposed[:1]
     plain = [table for table in proposed if table not in doubtful]
-    # Keys go by name, not by place, so that choices outlive a change to the file.
     keys = dict(
         zip(
             proposed,
-            _distinct([f"{token}_{stem(t.sheet.title + '.x')}" for t in proposed]),
+            _distinct([f"{token}_{Upload.sheet_key(t.sheet)}" for t in proposed]),
             strict=True,
         )
     )

@@ -11,7 +11,7 @@ from mmirp_app.ui.common.frame import INSTANCE, sizes
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.widgets import heading, table
-from mmirp_app.ui.importing import questions, uploads
+from mmirp_app.ui.importing import memory, questions, uploads
 from mmirp_app.ui.importing.column_mapping import mapped_tables
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_app.ui.instance.stock_questions import stock_questions
@@ -42,7 +42,7 @@ def review(upload: Upload) -> None:
         return
     causes, doubts = infeasibility_causes(instance), notes + likely_mistakes(instance)
     with status:
-        _ready(instance, bool(causes or doubts), asked=bool(upload.mapping))
+        _ready(upload, instance, bool(causes or doubts))
     if causes:
         problem("It can be loaded, but no plan exists for it.", causes)
         offer_least_shortage(instance)
@@ -68,6 +68,8 @@ def _read(upload: Upload, notes: list[str]) -> Instance:
         return parse_files(upload.files, upload.name, Answers(encoding=encoding), notes)
     sheets, decoding_notes = upload.sheets(encoding)
     notes += decoding_notes
+    with st.container():
+        memory.recall(upload, sheets)
     hidden = questions.hidden(sheets, token)
     tables = mapped_tables(propose(sheets, Answers(hidden=hidden)), token)
     mapping = [(each.role, each.fields, each.headings) for each in tables]
@@ -88,7 +90,9 @@ def _read(upload: Upload, notes: list[str]) -> Instance:
         return instance
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Stock**, wherever the file does not say")
-        wishes = stock_questions(proposed_stock_rules(instance), token)
+        wishes = stock_questions(
+            memory.stock_proposal(upload, proposed_stock_rules(instance)), token
+        )
     return with_stock_rules(instance, wishes, notes)
 
 
@@ -117,7 +121,8 @@ def _refusal(upload: Upload, error: InputError) -> None:
             problem(f"{count}. {mend} the file and add it again.", faults)
 
 
-def _ready(instance: Instance, doubtful: bool, asked: bool) -> None:
+def _ready(upload: Upload, instance: Instance, doubtful: bool) -> None:
+    asked = bool(upload.mapping and not upload.recalled)
     text = f"Ready: {', '.join(sizes(instance))}."
     text += " Check what is proposed below, such as the stock left at the end." * asked
     if doubtful:
@@ -127,6 +132,7 @@ def _ready(instance: Instance, doubtful: bool, asked: bool) -> None:
     if st.button("Load this instance", type="primary", icon=":material/check:"):
         with refusals("The instance was not loaded"):
             address = {"instance": state.keep_instance(instance)}
+            memory.remember(upload)
             st.switch_page(INSTANCE.script, query_params=address)
 
 

@@ -9,10 +9,11 @@ import streamlit as st
 
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.widgets import download_workbook
-from mmirp_core.formats.answers import Question
+from mmirp_core.formats.answers import NO_ANSWERS, Answers, Question
 from mmirp_core.formats.spreadsheets.grid import Sheet
 from mmirp_core.formats.spreadsheets.loading import TABLE_SUFFIXES, File, load_sheets
 from mmirp_core.formats.spreadsheets.template import template_workbook
+from mmirp_core.store.import_choices import ImportChoices
 
 UPLOAD_TYPES = (*TABLE_SUFFIXES, ".zip", ".json", ".dat")
 
@@ -24,11 +25,20 @@ class Upload:
     questions: dict[str, Question] = field(default_factory=dict)  # by key; answered ones too
     mapping: object = None  # the columns' fields when those questions arose
     outline: object = None  # and the tables' roles, and whether they have periods
+    headings: str | None = None  # their id, under which choices are remembered
+    stand_ins: dict[str, str] = field(default_factory=dict)  # for its own parts of widgets' keys
+    recalled: ImportChoices | None = None
+    proposal: Answers = NO_ANSWERS  # of stock rules
     _read: dict[str | None, tuple[list[Sheet], list[str]]] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
         return Path(self.files[0][0]).stem
+
+    @staticmethod
+    def sheet_key(sheet: Sheet) -> str:
+        """By name, not by place, so that choices outlive a change to the file."""
+        return stem(sheet.title + ".x")
 
     def sheets(self, encoding: str | None) -> tuple[list[Sheet], list[str]]:
         """With the notes of their decoding."""
@@ -51,7 +61,7 @@ def hold(files: list[File] | None) -> None:
         and {stem(name) for name, _ in held.files} & {stem(n) for n, _ in upload.files}
     ):
         upload.token, upload.questions, upload.mapping = held.token, held.questions, held.mapping
-        upload.outline = held.outline
+        upload.outline, upload.recalled = held.outline, held.recalled
         upload.questions.pop("encoding", None)  # it is asked again if it still matters
     st.session_state.upload = upload
 

@@ -1,0 +1,155 @@
+"""`mmirp replan`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
+from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
+from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_result
+from mmirp_app.present.labels import counted
+from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
+from mmirp_core import InputError, Instance, NoPlanError, Plan
+from mmirp_core.analysis.rolling import news
+from mmirp_core.analysis.rolling import replan as replanning
+from mmirp_core.analysis.rolling.moving import Levels, driven, expected_levels, moved_on
+from mmirp_core.analysis.rolling.readings import Clarified, read_readings
+from mmirp_core.formats.answers import Question
+from mmirp_core.formats.exports.plan_tables import shown_cost
+from mmirp_core.formats.files import check_writable, read_bytes
+from mmirp_core.formats.io import WRITERS
+from mmirp_core.model.errors import Fault, listing
+from mmirp_core.model.periods import period_titles
+from mmirp_core.model.shortage import shortage_may_help
+from mmirp_core.model.wording import quoted
+from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
+
+Text = str | None
+
+
+def replan(
+    file: InstanceFile,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="The plan that was being driven.")],
+    out_instance: Annotated[
+        Path, typer.Option(metavar="FILE", help="Where to write the instance that has moved on.")
+    ],
+    out: Annotated[Path, typer.Option(help=f"Where to write the new plan: {EXTENSIONS}.")],
+    readings: Annotated[
+        Path | None, typer.Option(metavar="SHEET", help="The stocks now, a row for each tank.")
+    ] = None,
+    after: Annotated[int, typer.Option(metavar="K", help="The periods that have passed.")] = 1,
+    lock: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="VEHICLE[@PERIOD]",
+            help="Keep its trips as they are, in that period of PLAN; by default the next.",
+        ),
+    ] = None,
+    allow_shortage: Annotated[
+        bool,
+        typer.Option("--allow-shortage", help="With no full plan, leave the least demand unmet."),
+    ] = False,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(help=f"Seconds. Without this or --generations: {DEFAULT_TIME_LIMIT:g}."),
+    ] = None,
+    generations: Annotated[int | None, typer.Option(help="For a result that repeats.")] = None,
+    seed: int = 1,
+    workers: Annotated[int | None, typer.Option(help="Cores to use; all by default.")] = None,
+    column: Annotated[Text, typer.Option(metavar="HEADING", help="Where the readings are.")] = None,
+    read_as: Annotated[
+        Text, typer.Option(help="same, % (of each tank), or the unit that FILE counts in.")
+    ] = None,
+    decimal: Annotated[Text, typer.Option(help="Of the readings: point or comma.")] = None,
+    date_order: Annotated[Text, typer.Option(help="Of the readings: dmy or mdy.")] = None,
+    encoding: Annotated[Text, typer.Option(help="Of the readings, if not Unicode.")] = None,
+) -> None:
+    """Move some periods on, take in new stock readings, and plan again."""
+    settings = make_settings(
+        time_limit=time_limit, generations=generations, seed=seed, workers=workers
+    )
+    instance = load(file)
+    export = checked_destination(file, instance, out)
+    check_writable(out_instance)
+    if out.resolve() == out_instance.resolve():
+        raise InputError("--out-instance and --out need a file each")
+    for source in filter(None, (file, plan, readings)):
+        refuse_overwriting(source, out)
+        refuse_overwriting(source, out_instance)
+    old = load_plan(instance, plan).plan
+    expected = expected_levels(instance, driven(instance, old, after), after)
+    notes: list[str] = []
+    given = Clarified(column, read_as, decimal, date_order, encoding)
+    levels = _read(instance, expected, after, readings, given, notes) if readings else {}
+    moved = moved_on(instance, old, after, levels)
+    locked = replanning.locked_trips(moved.plan, _shifts(instance, old, lock or [], after))
+    for note in notes + moved.notes:
+        complain(f"Note: {note}")
+    say(f"{counted(len(levels), 'reading')}; {len(expected) - len(levels):,} stocks as expected.")
+    if surprises := news.surprises(instance, after, expected, levels):
+        say(listing("Readings that surprise", surprises))
+
+    with stop_on_interrupt() as stop:
+        try:
+            result = replanning.replan(
+                moved.instance,
+                moved.plan,
+                settings,
+                locked,
+                allow_shortage=allow_shortage,
+                should_stop=stop.is_set,
+            )
+        except NoPlanError as error:
+            if not allow_shortage and shortage_may_help(moved.instance):
+                error.add_note("--allow-shortage gives the plan that leaves the least unmet.")
+            raise
+        content = export.content(result.instance, result.plan, result.seconds, None)
+        writer = WRITERS.get(out_instance.suffix.lower(), WRITERS[".json"])
+        out_instance = write_result(out_instance, writer(result.instance))
+        out = write_result(out, content)
+    for note in result.notes:
+        complain(f"Note: {note}")
+    titles = period_titles(result.instance)
+    say(f"{summary(result.instance)}, {titles[0]} to {titles[-1]}")
+    later, evaluation = result.instance, result.evaluation
+    say(cost_table(replace(evaluation, cost=shown_cost(later, evaluation))))
+    if is_short(evaluation):
+        say("\n  ".join([shortage_headline(later, evaluation), *shortage_lines(later, evaluation)]))
+    changes = news.changes(result.instance, moved.plan, result.plan, instance.periods - after)
+    lines = [f"{titles[each.period - 1]}, {each.customer}: {each.what}" for each in changes]
+    say(listing("What changed", lines) if lines else "No stop that was planned has changed.")
+    say(f"Wrote the plan to {out}, and its instance to {out_instance}")
+
+
+def _read(
+    instance: Instance, expected: Levels, after: int, file: Path, given: Clarified, notes: list[str]
+) -> Levels:
+    try:
+        files = [(file.name, read_bytes(file))]
+        return read_readings(instance, expected, after, files, given, notes)
+    except InputError as error:
+        raise InputError(map(_with_our_options, error.faults)) from None
+
+
+def _with_our_options(fault: Fault) -> Fault:
+    if not isinstance(fault, Question):
+        return fault
+    flag = "--" + fault.option.replace("_", "-")
+    ways = " or ".join(f"{flag} {quoted(answer)} ({then})" for answer, then in fault.choices)
+    return Fault(f"{fault.problem}. Give {ways}", fault.where)
+
+
+def _shifts(instance: Instance, plan: Plan, locks: list[str], after: int) -> list[tuple[int, str]]:
+    """In the periods of the plan that has moved on."""
+    shifts = []
+    for text in locks:
+        vehicle, _, number = text.rpartition("@")
+        if text in instance.arrays.vehicle_index or not (vehicle and number.isdecimal()):
+            vehicle, number = text, str(after + 1)
+        if int(number) <= after:
+            raise InputError(f"--lock {text}: period {number} has been driven already")
+        replanning.locked_trips(plan, [(int(number), vehicle)])  # refuses in PLAN's own numbers
+        shifts.append((int(number) - after, vehicle))
+    return shifts

@@ -1,0 +1,85 @@
+"""Three ways in, and a picture of a solved plan."""
+
+from collections import Counter
+
+import streamlit as st
+
+from mmirp_app.charts.geometry import SiteMap, site_map
+from mmirp_app.charts.routes import routes_figure
+from mmirp_app.present.labels import shortened
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.frame import IMPORT, LEARN, SOLVE, go_button
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.run_status import page_of
+from mmirp_app.ui.common.state import View
+from mmirp_app.ui.common.widgets import plot
+from mmirp_app.ui.plan.next_day import next_day_button
+from mmirp_core import Evaluation, Instance, solve
+from mmirp_core.model.periods import are_named, period_titles
+from mmirp_core.solvers.settings import make_settings
+
+PICTURE_HEIGHT = 440
+DEMONSTRATION_SECONDS = 20
+
+
+def ways_in(view: View) -> None:
+    with st.container(border=True, gap="xsmall"):
+        st.markdown("**I have a spreadsheet** of customers, with their stock and what they use.")
+        go_button(IMPORT, view, "Plan my deliveries")
+    with st.container(border=True, gap="xsmall"):
+        _latest_work()
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(
+            "**I teach or study.** Watch it search a sample, or take it apart step by step."
+        )
+        with st.container(horizontal=True):
+            if st.button("See the genetic algorithm", icon=SOLVE.icon):
+                _demonstrate()
+            go_button(LEARN, view, "Step by step")
+
+
+def picture(view: View) -> None:
+    """The first day out of the plan in hand, or else the busiest of a sample's."""
+    checked = state.checked_plan(view.loaded, view.run) if view.run else None
+    if checked and checked[1].valid and checked[1].trips:
+        instance, sites, evaluation = view.loaded.instance, view.loaded.sites, checked[1]
+        period, whose = min(trip.route.period for trip in evaluation.trips), "Your plan"
+    else:
+        instance, sites, evaluation = _sample_plan()
+        [(period, _)] = Counter(trip.route.period for trip in evaluation.trips).most_common(1)
+        whose = "A sample's plan"
+    st.text(f"{whose}: {shortened(instance.name, 50)}, {period_titles(instance)[period - 1]}")
+    days = range(period - 1, period)
+    plot(routes_figure(instance, evaluation, sites, days, PICTURE_HEIGHT), "picture", toolbar=False)
+
+
+def _latest_work() -> None:
+    run = next(iter(state.store().recent_runs(1)), None)
+    loaded = run and state.load(run.instance_id)
+    if not (run and loaded):
+        st.markdown("**I have been here before.** Your latest plan will wait here.")
+        st.button("Carry on with my latest work", icon=":material/resume:", disabled=True)
+        return
+    st.markdown("**I have been here before.**")
+    start = f", from {period_titles(loaded.instance)[0]}" * are_named(loaded.instance)
+    st.text(shortened(loaded.instance.name, 50) + start)
+    with st.container(horizontal=True):
+        if st.button("Carry on with my latest work", icon=":material/resume:"):
+            st.switch_page(page_of(run).script, query_params={"run": run.id})
+        if run.status == "finished" and run.plan_revision:
+            next_day_button(run)
+
+
+def _demonstrate() -> None:
+    with refusals("The search was not started"):
+        sample = state.keep_instance(state.samples()[state.FIRST_SAMPLE])
+        settings = make_settings("maga", time_limit=DEMONSTRATION_SECONDS)
+        st.switch_page(
+            SOLVE.script, query_params={"run": state.supervisor().start(sample, settings)}
+        )
+
+
+@st.cache_resource(show_spinner=False)
+def _sample_plan() -> tuple[Instance, SiteMap, Evaluation]:
+    instance = state.samples()[state.FIRST_SAMPLE]
+    return instance, site_map(instance), solve(instance, "constructive").evaluation

@@ -1,0 +1,81 @@
+"""A file with familiar headings gets the choices and answers that were given the last time.
+
+Each box of the page has the upload's token in its key. What the boxes hold is stored under those
+keys, less the token and the file's name, and is put back before they are drawn.
+"""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit import config
+
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.importing.uploads import Upload
+from mmirp_core.formats.answers import Answers
+from mmirp_core.formats.spreadsheets.grid import Sheet
+from mmirp_core.formats.spreadsheets.roles import propose
+from mmirp_core.model.wording import quoted
+from mmirp_core.store import import_choices
+from mmirp_core.store.import_choices import ImportChoices
+
+_NEW_EACH_TIME = ("first_day", "encoding")  # last week's would be wrong without a sign
+
+
+def recall(upload: Upload, sheets: Sequence[Sheet]) -> None:
+    if upload.headings is None:
+        upload.headings = import_choices.headings_id(propose(sheets))
+        upload.stand_ins = {upload.token: "<upload>"}
+        for number, sheet in enumerate(sheets, 1):
+            upload.stand_ins[quoted(sheet.name)] = f"<sheet {number}>"
+            upload.stand_ins[f"<upload>_{upload.sheet_key(sheet)}_"] = f"<table {number}>_"
+        if not upload.mapping:  # a mended file keeps what is in the boxes
+            with refusals("The choices made for these headings cannot be read"):
+                upload.recalled = import_choices.recall(state.store(), upload.headings)
+        if upload.recalled and not upload.mapping:
+            # The boxes have defaults too, of which Streamlit would complain in its log.
+            config.set_option("global.disableWidgetStateDuplicationWarning", True)
+            for key, answer in upload.recalled.answers.items():
+                for own, stand_in in reversed(upload.stand_ins.items()):
+                    key = key.replace(stand_in, own)
+                if upload.token in key:
+                    st.session_state[key] = answer
+    if upload.recalled:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.text(
+                f"These headings are familiar. Your choices for {upload.recalled.file_name} are "
+                "filled in below, and you can change them."
+            )
+            st.button("Forget them", icon=":material/backspace:", on_click=_forget, args=(upload,))
+
+
+def stock_proposal(upload: Upload, fresh: Answers) -> Answers:
+    old = upload.recalled
+    upload.proposal = (
+        Answers(closing_cover=old.closing_cover, reserve=old.reserve, min_delivery=old.min_delivery)
+        if old
+        else fresh
+    )
+    return upload.proposal
+
+
+def remember(upload: Upload) -> None:
+    if upload.headings is None:
+        return
+    answers = {}
+    for key, answer in ((str(key), answer) for key, answer in st.session_state.items()):
+        simple = isinstance(answer, str | int | float | None)
+        if upload.token in key and simple and not key.startswith(_NEW_EACH_TIME):
+            for own, stand_in in upload.stand_ins.items():
+                key = key.replace(own, stand_in)
+            answers[key] = answer
+    cover, stocks = upload.proposal.closing_cover, upload.proposal
+    cover = None if isinstance(cover, str) else cover
+    choices = ImportChoices(upload.files[0][0], answers, cover, stocks.reserve, stocks.min_delivery)
+    import_choices.remember(state.store(), upload.headings, choices)
+
+
+def _forget(upload: Upload) -> None:
+    if upload.headings:
+        import_choices.forget(state.store(), upload.headings)
+    st.session_state.upload = Upload(upload.files)

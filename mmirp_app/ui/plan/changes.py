@@ -1,0 +1,43 @@
+"""For a plan that was made again: what has changed since the one before."""
+
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.present.labels import counted
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import table
+from mmirp_core import Plan
+from mmirp_core.analysis.rolling import news
+from mmirp_core.model.periods import period_titles
+from mmirp_core.store.records import Run
+from mmirp_core.store.replans import Replan, read_replan
+
+
+def replan_of(run: Run) -> Replan | None:
+    with refusals("What this plan was made from cannot be read"):
+        return read_replan(state.store(), run.id)
+    return None
+
+
+def what_changed(loaded: Loaded, plan: Plan, again: Replan) -> None:
+    instance, titles = loaded.instance, period_titles(loaded.instance)
+    changes = news.changes(instance, again.yesterday, plan, instance.periods - again.after)
+    today = sum(change.period == 1 for change in changes)
+    parts = [
+        f"{counted(today, 'stop')} on the first day and {len(changes) - today:,} later",
+        *[counted(len(again.surprises), "surprising reading")] * bool(again.surprises),
+        *[counted(len(again.locked), "locked trip")] * bool(again.locked),
+    ]
+    with st.expander(f"What changed: {' · '.join(parts)}", icon=":material/difference:"):
+        rows = [(titles[period - 1], customer, what) for period, customer, what in changes]
+        table(
+            pd.DataFrame(rows, columns=["Period", "Customer", "Change"]),
+            "Every stop that was planned stays as it was.",
+        )
+        locked = dict.fromkeys(
+            f"Locked: {r.vehicle}, {titles[r.period - 1]}." for r in again.locked
+        )
+        read = f"{counted(again.readings, 'tank')} had a reading."
+        st.text("\n".join([read, *again.surprises, *locked, *again.notes]))

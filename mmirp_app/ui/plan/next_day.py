@@ -1,0 +1,176 @@
+"""Next day: take in the readings, lock trips, and plan again."""
+
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.present.labels import counted
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.base_instance import first_effort
+from mmirp_app.ui.common.drop_box import drop_box
+from mmirp_app.ui.common.frame import PLAN
+from mmirp_app.ui.common.messages import problem, refusals, remarks
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import download_workbook
+from mmirp_core import InputError, Instance, Plan
+from mmirp_core.analysis.rolling import news
+from mmirp_core.analysis.rolling.moving import Levels, driven, expected_levels, moved_on
+from mmirp_core.analysis.rolling.readings import Clarified, read_readings
+from mmirp_core.analysis.rolling.replan import locked_trips
+from mmirp_core.analysis.rolling.tank_levels import fitted, room_for
+from mmirp_core.formats.answers import Question
+from mmirp_core.formats.sheets import workbook_bytes
+from mmirp_core.model.periods import period_titles
+from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.records import Run
+from mmirp_core.store.replans import Replan
+
+VIEW = "next-day"  # in the address
+SECONDS = 4  # for a small instance
+
+
+def is_open() -> bool:
+    return st.query_params.get("view") == VIEW
+
+
+def next_day_button(run: Run) -> None:
+    hint = "Take in new stock readings, move the plan on, and plan again."
+    if st.button("Next day", type="primary", icon=":material/wb_twilight:", help=hint):
+        st.switch_page(PLAN.script, query_params={"run": run.id, "view": VIEW})
+
+
+def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
+    instance, titles = loaded.instance, period_titles(loaded.instance)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title("Next day", anchor=False)
+        if st.button("Back to the plan", icon=":material/undo:"):
+            st.switch_page(PLAN.script, query_params={"run": run.id})
+        action = st.container(width="content")
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        after = st.selectbox(
+            "Driven up to and including",
+            range(1, instance.periods + 1),
+            format_func=lambda period: titles[period - 1],
+            key=f"driven_{run.id}",
+        )
+        expected, notes = (
+            expected_levels(instance, driven(instance, plan, after), after),
+            list[str](),
+        )
+        from_sheet = _sheet(instance, expected, after, run, notes)
+        shifts = st.multiselect(
+            "Trips to keep exactly as they are",
+            list(dict.fromkeys((r.period, r.vehicle) for r in plan.routes if r.period > after)),
+            format_func=lambda shift: f"{titles[shift[0] - 1]}: {shift[1]}",
+            placeholder="None is locked",
+            help="A locked vehicle keeps its stops and quantities on that day.",
+            key=f"locked_{run.id}_{after}",
+        )
+    with right:
+        heard = st.container()
+        levels = _typed(instance, expected, from_sheet or {}, f"{run.id}_{after}", notes)
+    surprises = news.surprises(instance, after, expected, levels or {})
+    with heard:
+        _surprises(surprises)
+    with left:
+        remarks(notes)
+    blocked = from_sheet is None or levels is None
+    if action.button("Plan again", type="primary", icon=":material/play_arrow:", disabled=blocked):
+        with heard, refusals("The plan was not moved on"):
+            moved = moved_on(instance, plan, after, levels)
+            locked = locked_trips(moved.plan, [(t - after, vehicle) for t, vehicle in shifts])
+            said = tuple(surprises), (*notes, *moved.notes)
+            again = Replan(moved.plan, after, locked, len(levels or ()), *said)
+            _start(loaded, moved.instance, again)
+
+
+def _start(loaded: Loaded, later: Instance, again: Replan) -> None:
+    settings = make_settings(time_limit=first_effort(loaded, SECONDS).time_limit)
+    run_id = state.supervisor().start(state.keep_instance(later), settings, again=again)
+    if later.first_day or later.period_labels:
+        state.store().rename(run_id, f"{period_titles(later)[0]}: {later.name}")
+    st.switch_page(PLAN.script, query_params={"run": run_id})
+
+
+def _sheet(
+    instance: Instance, expected: Levels, after: int, run: Run, notes: list[str]
+) -> Levels | None:
+    """None while a sheet is held that cannot be read."""
+    session, key = st.session_state, f"readings_{run.id}"
+    if dropped := drop_box("A sheet of readings (.xlsx, .xls, .ods, .csv)", "readings", many=True):
+        session[key] = dropped, {}, session.get("readings_drops")
+        st.rerun()
+    if key not in session:
+        rows = [("Customer", "Product", "Reading"), *((*tank, None) for tank in expected)]
+        blank = {"Readings": rows}
+        download_workbook("A sheet to fill in", lambda: workbook_bytes(blank), "readings")
+        return {}
+    files, asked, drop = session[key]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.text(", ".join(name for name, _ in files))
+        st.button("Remove", icon=":material/close:", on_click=session.pop, args=(key,))
+    given = Clarified(**{option: _answer(asked[option], f"{key}_{drop}") for option in asked})
+    try:
+        return read_readings(instance, expected, after, files, given, notes)
+    except InputError as error:
+        questions = {each.option: each for each in error.faults if isinstance(each, Question)}
+        if questions.keys() - asked.keys():
+            asked |= questions
+            st.rerun()
+        if faults := [str(each) for each in error.faults if not isinstance(each, Question)]:
+            problem(f"{counted(len(faults), 'fault')}. Mend the sheet and add it again.", faults)
+        return None
+
+
+def _answer(question: Question, key: str) -> str | None:
+    outcomes = dict(question.choices)
+    with st.container(border=True, gap="xsmall"):
+        st.text(f"{question.where}: {question.problem}.")
+        return st.selectbox(
+            "Read it as",
+            outcomes,
+            None,
+            format_func=lambda answer: f"{answer}: {outcomes[answer]}",
+            key=f"{key}_{question.option}",
+        )
+
+
+def _typed(
+    instance: Instance, expected: Levels, from_sheet: Levels, key: str, notes: list[str]
+) -> Levels | None:
+    """The sheet's readings with what is typed over them. None if one does not fit its tank."""
+    customers = instance.arrays.customer_index
+    tanks = sorted(expected, key=lambda tank: tank[0] not in customers)
+    rows = [(*t, room_for(instance, *t), expected[t], from_sheet.get(t)) for t in tanks]
+    frame = pd.DataFrame(rows, columns=["Site", "Product", "Holds", "Expected", "Reading"])
+    number = st.column_config.NumberColumn(min_value=0, format="localized")
+    edited = st.data_editor(
+        frame.astype({"Holds": float, "Reading": float}),
+        column_config=dict.fromkeys(("Holds", "Expected", "Reading"), number),
+        disabled=["Site", "Product", "Holds", "Expected"],
+        hide_index=True,
+        placeholder="–",
+        height=min(35 * len(rows) + 38, 388),
+        key=f"typed_{key}_{hash(tuple(from_sheet.items()))}",
+    )
+    levels, faults = {}, []
+    for tank, level in zip(tanks, edited["Reading"], strict=True):
+        try:
+            if pd.notna(level):
+                levels[tank] = fitted(instance, tank, float(level), notes)
+        except ValueError as error:
+            faults.append(f"{tank[0]}: {error}")
+    st.caption(
+        f"{counted(len(levels), 'reading')} for {counted(len(tanks), 'tank')}. Type more in the "
+        "last column. A tank with no reading is at its expected level."
+    )
+    if faults:
+        problem("A reading does not fit its tank.", faults)
+    return None if faults else levels
+
+
+def _surprises(lines: list[str]) -> None:
+    if lines:
+        st.warning(f"{counted(len(lines), 'surprising reading')}.", icon=":material/warning:")
+        height = 130 if len(lines) > 4 else None
+        st.container(border=True, height=height or "content").text("\n".join(lines))

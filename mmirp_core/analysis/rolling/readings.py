@@ -1,0 +1,166 @@
+"""A sheet of stock readings, as units by site and product."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from mmirp_core.analysis.rolling.moving import Levels
+from mmirp_core.analysis.rolling.reading_columns import Layout, layout_of, product_in
+from mmirp_core.analysis.rolling.tank_levels import Key, Reading, Tanks
+from mmirp_core.formats.answers import Answers
+from mmirp_core.formats.spreadsheets import column_checks, dates, units
+from mmirp_core.formats.spreadsheets.cells import Cells, Names
+from mmirp_core.formats.spreadsheets.column_units import uses_of
+from mmirp_core.formats.spreadsheets.extra_rows import without_extra_rows
+from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
+from mmirp_core.formats.spreadsheets.headings import sample
+from mmirp_core.formats.spreadsheets.layout import DASHES, IGNORE, is_total, words
+from mmirp_core.formats.spreadsheets.loading import File, load_sheets
+from mmirp_core.formats.spreadsheets.units import Unit
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import day_name, period_dates
+from mmirp_core.model.wording import quoted
+
+
+@dataclass(frozen=True)
+class Clarified:
+    """The user's answers. Each is also an option of `mmirp replan`."""
+
+    column: str | None = None  # the heading of the readings
+    read_as: str | None = None  # "same", "%", or the unit that the plan counts in
+    decimal: str | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+
+
+def read_readings(
+    instance: Instance,
+    expected: Levels,
+    after: int,
+    files: Sequence[File],
+    given: Clarified,
+    notes: list[str],
+) -> Levels:
+    """`instance` has not moved on yet. Raises InputError with every fault and `Question`."""
+    sites = Names(site.id for site in instance.sites)
+    products = Names(product.id for product in instance.products)
+    layouts = []
+    sheets = load_sheets(files, given.encoding, notes)
+    for sheet in sheets:
+        old_copy = sheet.hidden and not all(each.hidden for each in sheets)
+        if not old_copy and (layout := layout_of(sheet, sites, products, given.column)):
+            layouts.append(layout._replace(table=without_extra_rows(layout.table, notes)))
+        else:
+            notes.append(
+                f"{quoted(sheet.name)} {'is hidden' if old_copy else 'names no customer'}."
+            )
+    if not layouts:
+        example = quoted(instance.customers[0].id)
+        raise InputError(f"no column of the readings names the customers, such as {example}")
+    answers = Answers(decimal=given.decimal, date_order=given.date_order)
+    cells = Cells([layout.table for layout in layouts], answers, notes)
+    found: dict[Key, list[Reading]] = defaultdict(list)
+    for layout in layouts:
+        for key, reading in _rows(cells, layout, sites, products, expected):
+            found[key].append(reading)
+    if not (cells.faults or any(r.number is not None for rows in found.values() for r in rows)):
+        raise InputError("the sheet holds no readings")
+    levels = {} if cells.faults else Tanks(instance, expected, cells, given.read_as).levels(found)
+    if cells.faults:
+        raise InputError(cells.faults)
+    _remark_on_dates(instance, after, found, notes)
+    return levels
+
+
+def _rows(
+    cells: Cells, layout: Layout, sites: Names, products: Names, expected: Levels
+) -> Iterator[tuple[Key, Reading]]:
+    table = layout.table
+    if sites.find(text_of(table.header.at(table.key_column))):
+        cells.fault(
+            table, table.header, None, "needs headings above it, such as Customer and Stock"
+        )
+        return
+    if not layout.levels:
+        ways = [(table.headings[c], "if it holds the stock now") for c in layout.doubtful]
+        if ways := [way for way in ways if way[0]]:
+            cells.ask(
+                "column", "it is not clear which column holds the stock", table.place(), *ways
+            )
+        else:
+            cells.fault(table, None, None, "has no column of readings, under a heading like Stock")
+        return
+    column_checks.check_row_widths(cells, table)
+    column_checks.note_what_is_hidden(cells, table)
+    if unread := [quoted(table.headings[c]) for c in column_checks.unread_columns(table)]:
+        read = ", ".join(quoted(table.headings[c]) for c in layout.levels)
+        cells.note(f"{table.place()}: the stock is from {read}, and not {', '.join(unread)}.")
+    uses = {(use.column, use.beside): use for use in uses_of(table, cells.answers)}
+    for column, beside in uses:
+        cells.scales.setdefault((table, column), {})[beside] = float
+    days, stocked = _times(cells, table), defaultdict(list)
+    for tank in expected:
+        stocked[tank[0]].append(tank[1])
+
+    def measured(row: Row, column: int | None) -> tuple[float | None, Unit | None]:
+        if column is None or (cell := row.at(column)) is None or cell in DASHES:
+            return None, None
+        use = uses.get((column, units.split(cell)[1] or text_of(row.at(table.column("unit")))))
+        unit = use.unit if use and use.unit and not products.find(use.unit.name) else None
+        return cells.quantity(table, row, column) * (use.times if use else 1), unit
+
+    for row in table.rows:
+        name = text_of(row.at(table.key_column))
+        if not sites.find(name) and (is_total(name) or (row.filled == 1 and len(words(name)) > 4)):
+            cells.note(f"{table.place(row)} was taken for a sum or a remark, and ignored.")
+            continue
+        if (site := cells.name(table, row, table.key_column, sites, "customer")) is None:
+            continue
+        size, size_unit = measured(row, table.column("storage"))
+        size = size and size * (size_unit.size if size_unit else 1)
+        for column, product in layout.levels.items():
+            number, unit = measured(row, column)
+            if "product" in table.fields:
+                product = cells.name(table, row, table.column("product"), products, "product")
+            elif not (product := product or product_in(table.sheet.title, products)):
+                if len(stocked[site]) == 1:
+                    product = stocked[site][0]
+                elif number is not None:
+                    problem = "does not say which product it is; add a column for the product"
+                    cells.fault(table, row, column, problem)
+            if product and (site, product) in expected:
+                when = days.get(row.number)
+                yield (site, product), Reading(table, row, column, number, unit, size, when)
+            elif product and number:
+                cells.fault(table, row, column, f"the plan keeps no stock of {product} there")
+
+
+def _times(cells: Cells, table: Table) -> dict[int, datetime]:
+    """When each row was read, by its number, if a column says."""
+    for column in table.columns(IGNORE):
+        filled = sample(table, column)
+        if filled and all(isinstance(c, date | str) and dates.readings(c) for c in filled):
+            rows = [row for row in table.rows if row.at(column) is not None]
+            days = cells.dates(table, {row.at(column): (row, column) for row in rows})
+            return {
+                row.number: cell if isinstance(cell, datetime) else datetime.combine(day, time())
+                for row in rows
+                if (day := days.get(cell := row.at(column)))
+            }
+    return {}
+
+
+def _remark_on_dates(
+    instance: Instance, after: int, found: dict[Key, list[Reading]], notes: list[str]
+) -> None:
+    planned = period_dates(instance)
+    for (site, product), rows in found.items() if planned else ():
+        latest = max((each.when.date() for each in rows if each.when), default=None)
+        if latest and latest.year > dates.NO_YEAR:
+            last = planned[min(after, len(planned) - 1)]
+            if latest < planned[after - 1] or (after < len(planned) and latest > last):
+                notes.append(
+                    f"{site}'s {product} was read on {day_name(latest)}, but counts as now."
+                )

@@ -1,0 +1,186 @@
+"""Planning again from yesterday's plan, which changes only where that pays.
+
+The first search keeps all of yesterday's stops, and the second is free. If the free plan is
+clearly cheaper and changes the first period, a third keeps that period's stops. The steadiest plan
+within `NOISE` of the cheapest wins.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+
+from mmirp_core.model.completion import filled_in
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.no_plan import NoPlanError
+from mmirp_core.model.plan import Plan, Route, Stop
+from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.solvers.search import Progress, Result
+from mmirp_core.solvers.settings import Settings
+from mmirp_core.solvers.solve import solve
+
+NOISE = 0.01  # of what the trips cost: searches differ by about this much through luck alone
+STEADY_SHARE, FREE_SHARE = 0.3, 0.45  # of the time limit; the third search has the rest
+LEAST_SECONDS = 0.2
+
+Visit = tuple[int, str]  # its period and customer
+
+
+def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, ...]:
+    """All trips of each period and vehicle, since they depend on each other's times."""
+    wanted = set(shifts)
+    for period, vehicle in sorted(wanted):
+        out = [route.vehicle for route in plan.routes if route.period == period]
+        if vehicle not in out:
+            hint = f"; the nearest that does is {quoted(nearest(vehicle, out))}" if out else ""
+            raise InputError(f"{quoted(vehicle)} makes no trip to lock in period {period}{hint}")
+    return tuple(route for route in plan.routes if (route.period, route.vehicle) in wanted)
+
+
+def replan(
+    instance: Instance,
+    yesterday: Plan,
+    settings: Settings,
+    locked: Sequence[Route] = (),
+    *,
+    start: Plan | None = None,
+    allow_shortage: bool = False,
+    on_progress: Callable[[Progress], object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """`instance` and `yesterday` have moved on already. Raises NoPlanError, as `solve` does."""
+    searches = _Searches(instance, settings, locked, on_progress, should_stop)
+    stops = visits_of(yesterday)
+    steady = searches.keeping(stops, start or yesterday, STEADY_SHARE) if stops else None
+    found = [steady] if steady else []
+    try:
+        begin = steady.plan if steady else start or yesterday
+        share = FREE_SHARE if steady else 1
+        free = searches.run(instance, begin, share, allow_shortage and not steady)
+    except NoPlanError:
+        if steady is None:
+            raise
+        free = steady
+    noise = NOISE * (free.cost.fixed + free.cost.transport)
+    today = {visit for visit in stops if visit[0] == 1}
+    if steady and steady.cost.total > free.cost.total + noise and today - visits_of(free.plan):
+        found += filter(None, [searches.keeping(today, free.plan, 1)])
+    found.append(free)
+    most = min(each.cost.total for each in found) + noise
+    chosen = next(each for each in found if each.cost.total <= most)
+    plan = _with_old_trips(chosen.instance, chosen.plan, yesterday, most)
+    return replace(
+        chosen,
+        plan=plan,
+        evaluation=evaluate(chosen.instance, plan),
+        seconds=searches.seconds,
+        generations=searches.generations,
+    )
+
+
+def visits_of(plan: Plan) -> set[Visit]:
+    return {(route.period, stop.customer) for route in plan.routes for stop in route.stops}
+
+
+class _Searches:
+    """They share one time limit, and report as one search."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        locked: Sequence[Route],
+        on_progress: Callable[[Progress], object] | None,
+        should_stop: Callable[[], bool] | None,
+    ) -> None:
+        self._instance, self._settings, self._locked = instance, settings, locked
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._best = math.inf
+        self.seconds, self.generations = 0.0, 0
+
+    def run(self, instance: Instance, start: Plan, share: float, short: bool = False) -> Result:
+        limit, before = self._settings.time_limit, (self.seconds, self.generations)
+
+        def report(progress: Progress) -> None:
+            self.seconds = before[0] + progress.seconds
+            self.generations = before[1] + progress.generation
+            better = progress.best is not None and progress.best < self._best
+            self._best = progress.best if better and progress.best is not None else self._best
+            if self._on_progress:
+                self._on_progress(
+                    replace(
+                        progress,
+                        seconds=self.seconds,
+                        generation=self.generations,
+                        fraction=min(self.seconds / limit, 1) if limit else progress.fraction,
+                        best=self._best if self._best < math.inf else None,
+                        plan=progress.plan if better else None,
+                    )
+                )
+
+        seconds = limit and max(min(share * limit, limit - self.seconds), LEAST_SECONDS)
+        return solve(
+            instance,
+            **asdict(replace(self._settings, time_limit=seconds)),
+            start=start,
+            locked=self._locked,
+            allow_shortage=short,
+            on_progress=report,
+            should_stop=self._should_stop,
+        )
+
+    def keeping(self, stops: set[Visit], start: Plan, share: float) -> Result | None:
+        """The best plan found that makes these stops, with any others that it needs."""
+        periods = range(1, self._instance.periods + 1)
+        customers = tuple(
+            replace(site, must_visit=tuple(sorted({*site.must_visit, *kept} - {*site.closed})))
+            for site in self._instance.customers
+            for kept in [[period for period in periods if (period, site.id) in stops]]
+        )
+        with suppress(NoPlanError):
+            result = self.run(replace(self._instance, customers=customers), start, share)
+            plan = self._without_empty_stops(result.plan)
+            if (evaluation := evaluate(self._instance, plan)).valid:
+                return replace(result, instance=self._instance, plan=plan, evaluation=evaluation)
+        return None
+
+    def _without_empty_stops(self, plan: Plan) -> Plan:
+        """A stop that was kept may have nothing left to bring."""
+        for route in (route for route in plan.routes if route not in self._locked):
+            if (stops := tuple(s for s in route.stops if s.deliver)) != route.stops:
+                routes = (replace(r, stops=stops) if r is route else r for r in plan.routes)
+                shorter = Plan(tuple(each for each in routes if each.stops))
+                plan = shorter if evaluate(self._instance, shorter).valid else plan
+        return plan
+
+
+def _with_old_trips(instance: Instance, plan: Plan, yesterday: Plan, most: float) -> Plan:
+    """Yesterday's trips come back wherever the plan then stays valid and costs at most `most`."""
+    for period in range(1, instance.periods + 1):
+        old = [route for route in yesterday.routes if route.period == period]
+        new = [route for route in plan.routes if route.period == period]
+        others = [route for route in plan.routes if route.period != period]
+        for routes in (old, _refilled(instance, old, new)) if old and old != new else ():
+            candidate = Plan(tuple(sorted([*others, *routes], key=lambda route: route.period)))
+            evaluation = evaluate(instance, candidate)
+            if evaluation.valid and evaluation.cost.total <= most:
+                plan = candidate
+                break
+    return plan
+
+
+def _refilled(instance: Instance, old: list[Route], new: list[Route]) -> list[Route]:
+    """The old vehicles and order with the new quantities, if they cover the new stops."""
+    loads = {stop.customer: stop.deliver for route in new for stop in route.stops}
+    if loads.keys() - {stop.customer for route in old for stop in route.stops}:
+        return new
+    routes = []
+    for vehicle in dict.fromkeys(route.vehicle for route in old):
+        was = [route for route in old if route.vehicle == vehicle]
+        calls = [[s.customer for s in route.stops if s.customer in loads] for route in was]
+        stops = [tuple(Stop(name, loads[name]) for name in names) for names in calls if names]
+        shift = [Route(was[0].period, vehicle, each) for each in stops]
+        routes += was if stops == [route.stops for route in was] else filled_in(instance, shift)
+    return routes

@@ -1,0 +1,47 @@
+from pathlib import Path
+
+from mmirp_core import read_instance, read_plan, write_instance, write_plan
+from tests.support import mill, mill_plan
+
+LINE = "replan mill.json plan.json --generations 1 --out-instance next.json --out new.json"
+
+
+def yesterday(sheet):
+    site = {"demand": {"A": [10] * 3}, "storage": 50}
+    instance = mill(periods=3, customer=site, first_day="2027-03-01")
+    write_instance("mill.json", instance)
+    write_plan("plan.json", instance, mill_plan(15, 8, 7))
+    Path("dips.csv").write_text(sheet)
+
+
+def test_readings_and_a_lock_give_a_plan_that_checks(mmirp):
+    yesterday("Site,Level %\nMILL,40\n")
+    status, said, _ = mmirp(f"{LINE} --readings dips.csv --lock V1")
+    assert status == 0
+    assert "Mill has 20, which is 15 more than expected" in said
+    assert "Tue 2 March to Thu 4 March" in said
+    assert read_instance("next.json").customers[0].initial_stock == {"A": 20}
+    assert read_plan("new.json").routes[0] == mill_plan(8).routes[0]
+    assert mmirp("check next.json new.json")[0] == 0
+
+
+def test_a_refusal_names_its_cause_and_writes_nothing(mmirp):
+    yesterday("Site,Stock\nMil,4\nMill,4\n")
+    for more, cause in (
+        ("--readings dips.csv", 'no customer "Mil"'),
+        ("--lock V2", '"V2" makes no trip'),
+        ("--lock V1@1", "driven already"),
+        ("--after 4", "1 to 3 periods"),
+        ("--out plan.json", "input file"),
+    ):
+        status, _, complaint = mmirp(f"{LINE} {more}")
+        assert (status, cause in complaint) == (2, True), complaint
+    assert not Path("next.json").exists()
+
+
+def test_no_full_plan_offers_the_least_shortage(mmirp):
+    yesterday("Site,Stock\nMill,0\n")
+    status, _, complaint = mmirp(f"{LINE} --readings dips.csv --lock V1")
+    assert (status, "--allow-shortage" in complaint, Path("new.json").exists()) == (3, True, False)
+    assert mmirp(f"{LINE} --readings dips.csv --lock V1 --allow-shortage")[0] == 0
+    assert mmirp("check next.json new.json")[0] == 0
