@@ -6,6 +6,7 @@ import pytest
 
 from mmirp_app.ui.common import roads, warmup
 from mmirp_app.ui.scenarios import scenario_form
+from mmirp_core import solve
 from mmirp_core.formats.exports.road_lines import CREDIT
 from mmirp_core.formats.spreadsheets import editing
 from mmirp_core.jobs.queue import shared_queue
@@ -13,8 +14,10 @@ from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.roads import engine, sources
 from mmirp_core.roads.matrices import with_roads
 from mmirp_core.store.database import Store
-from tests.app.helpers import button, charts, opened, solved, texts
-from tests.jobs.helpers import eventually
+from mmirp_core.store.plan_as_run import keep_plan
+from mmirp_core.store.records import StoredBaseline
+from tests.app.helpers import button, charts, opened, texts
+from tests.jobs.helpers import BRIEF, eventually
 from tests.roads.town import BRIDGE, firm, position
 
 BANKS = {"West": (14, 9.5), "East": (17, 9.5)}
@@ -26,6 +29,13 @@ def store(tmp_path, monkeypatch):
     monkeypatch.setenv("MMIRP_HOME", str(tmp_path))
     monkeypatch.setattr(warmup, "_compiler", lambda: None)
     return Store(tmp_path)
+
+
+def solved(store, instance):
+    """With no search and no baseline job, which would compile anew in the town's cache."""
+    run = keep_plan(store, instance, solve(instance, "constructive").plan, BRIEF, [])
+    store.add_baseline(run.instance_id, StoredBaseline(None, "Left out."))
+    return run.id
 
 
 def after_jobs(app):
@@ -43,7 +53,7 @@ def test_one_step_leads_from_straight_lines_to_a_plan_on_the_roads(
 ):
     old, starts = solved(store, firm(**BANKS)), []
 
-    def start(_, instance_id, settings, plan):  # a worker would compile anew in the town's cache
+    def start(_, instance_id, settings, plan):
         starts.append(plan)
         return solved(store, store.instance(instance_id))
 
