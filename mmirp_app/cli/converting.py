@@ -61,7 +61,16 @@ def convert(
         list[str] | None,
         typer.Option(metavar="HEADING=FIELD", help="What a column means, or HEADING=ignore."),
     ] = None,
-    periods: Annotated[int | None, typer.Option(min=1, help="The horizon, for rates.")] = None,
+    periods: Annotated[
+        int | None, typer.Option(min=1, help="The horizon, for rates or forecasts.")
+    ] = None,
+    past: Annotated[
+        str | None,
+        typer.Option(
+            metavar="sales|deliveries|none",
+            help="The table by period is the past, to forecast from.",
+        ),
+    ] = None,
     rate_periods: Annotated[
         int, typer.Option(min=1, help="Periods that a rate covers: 7 plans days from weekly use.")
     ] = 1,
@@ -121,6 +130,7 @@ def convert(
         first_day=_day(first_day, date_order),
         storage_rule=storage_rule and storage_rule.replace("-", "_"),
         periods=periods,
+        past=past,
         rate_periods=rate_periods,
         supplier=_supplier(supplier),
         vehicles=tuple(vehicle | stated for vehicle in _fleet(vehicles or [])),

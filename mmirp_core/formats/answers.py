@@ -12,6 +12,7 @@ _CHOICES = {
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
     "hidden": ("read", "skip"),
+    "past": ("sales", "deliveries", "none"),
     "storage_rule": ("on_delivery", "end_of_period"),
 }
 
@@ -46,6 +47,7 @@ class Answers:
     header_rows: Mapping[str, int] = field(default_factory=dict)  # by a sheet's name
     units: Mapping[str, str] = field(default_factory=dict)  # "Stock": "kg", or "L": "0.84 kg"
     hidden: str | None = None  # "read" or "skip" hidden sheets, rows and columns
+    past: str | None = None  # a table by period has past "sales" or "deliveries", or "none" has
     first_day: date | None = None
     periods: int | None = None
     rate_periods: int = 1  # how many periods one rate of demand covers

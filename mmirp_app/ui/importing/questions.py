@@ -6,10 +6,12 @@ from typing import Any
 
 import streamlit as st
 
-from mmirp_core.formats.answers import Question
+from mmirp_core.formats.answers import NO_ANSWERS, Question
 from mmirp_core.formats.decoding import CODE_PAGES
 from mmirp_core.formats.spreadsheets.grid import Sheet, Table, text_of
+from mmirp_core.formats.spreadsheets.history import USUAL_PERIODS
 from mmirp_core.formats.spreadsheets.layout import words
+from mmirp_core.formats.spreadsheets.past_tables import goes_by_period, past_table
 from mmirp_core.formats.spreadsheets.sites import is_our_layout, position_fields
 from mmirp_core.formats.spreadsheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.limits import MOST
@@ -34,6 +36,11 @@ _ANSWERS = CODE_PAGES | {
     "mdy": "Month first",
 }
 _STORAGE_RULES = {"on_delivery": "On delivery, as a tank", "end_of_period": "After demand"}
+_PAST = {
+    "none": "Demand to plan for",
+    "sales": "Past sales or use",
+    "deliveries": "Past deliveries",
+}
 _HIDDEN = {"read": "Read them", "skip": "Leave them out"}
 _USUAL_SPEED, _USUAL_MINUTES = 45.0, 15.0
 _AXES = {"lat": "Latitude", "lon": "Longitude", "x": "X", "y": "Y"}
@@ -130,6 +137,7 @@ def answers(
         ours = "customers" in roles and is_our_layout(roles["customers"])
         rules = list(_STORAGE_RULES)[:: -1 if ours else 1] if stored else []
         given |= _horizon(questions, rules, token)
+        given |= _past(tables, "periods" not in given, token)
         if "customers" in roles and (not ours or "speed" in questions):
             given |= _times(tables, roles["customers"], "speed" in questions, token)
     return given
@@ -213,6 +221,31 @@ def _times(tables: Sequence[Table], sites: Table, needed: bool, token: str) -> d
             label = "Unloading time (minutes a stop)"
             minutes = _number(label, usual, token, min_value=0.0, step=5.0, format="%g")
             given["service_hours"] = None if minutes is None else minutes / 60
+    return given
+
+
+def _past(tables: Sequence[Table], ask_periods: bool, token: str) -> dict[str, Any]:
+    by_period = [table for table in tables if goes_by_period(table)]
+    found = past_table(tables, NO_ANSWERS)
+    if not found and (not by_period or any(table.role == "settings" for table in tables)):
+        return {}
+    with _card("Past or future"):
+        usual = found[1] if found else "none"
+        given: dict[str, Any] = {
+            "past": st.selectbox(
+                "The figures by period are",
+                _PAST,
+                list(_PAST).index(usual),
+                format_func=_PAST.__getitem__,
+                help="From past figures, demand is forecast. A delivery stands for the use since "
+                "the one before.",
+                key=f"past_{usual}_{token}",
+                persist_state="session",
+            )
+        }
+        if given["past"] != "none" and ask_periods and len(by_period) == 1:
+            counts = {"min_value": 1, "max_value": MOST["periods"]}
+            given["periods"] = _number("Periods ahead", USUAL_PERIODS, token, **counts)
     return given
 
 

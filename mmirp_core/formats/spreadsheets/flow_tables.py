@@ -1,22 +1,30 @@
 """The tables that go by product and period: the horizon, the products, demand and stocks."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
 from mmirp_core.formats.spreadsheets.dates import period_number
 from mmirp_core.formats.spreadsheets.flows import DEFAULT_PRODUCT, Flows, Timeline
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
+from mmirp_core.formats.spreadsheets.history import USUAL_PERIODS, History
 from mmirp_core.formats.spreadsheets.layout import SERIES, STOCKS
 from mmirp_core.formats.spreadsheets.places import Places
 from mmirp_core.formats.spreadsheets.records import Record, read_records
 from mmirp_core.model.errors import Fault, FieldPath, InputError
 from mmirp_core.model.limits import size_faults
+from mmirp_core.model.wording import quoted
 
 _FLOWING = {"demand", "production", SERIES, *STOCKS}
 
 
 def read_flows(
-    cells: Cells, by_role: Mapping[str, Table], places: Places, document: Record, hint: str
+    cells: Cells,
+    by_role: Mapping[str, Table],
+    places: Places,
+    document: Record,
+    hint: str,
+    history: History | None,
 ) -> None:
     """`hint` says where the demand may be, if no table gives it."""
     tables = [
@@ -24,29 +32,51 @@ def read_flows(
         for role in ("demand", "customers", "stock", "production")
         if role in by_role and (role == "stock" or _FLOWING & set(by_role[role].fields))
     ]
-    demands = [t for t in tables if t.role != "production" and {"demand", SERIES} & {*t.fields}]
+    past = history.table if history else None
+    coming = [table for table in tables if table is not past]
+    demands = [t for t in coming if t.role != "production" and {"demand", SERIES} & {*t.fields}]
     if len(demands) > 1:
         cells.fault(demands[1], None, None, f"demand is in {demands[0].place()} already")
-    elif not demands and not ("products" in by_role and "settings" in by_role):
+    elif not demands and not past and not ("products" in by_role and "settings" in by_role):
         cells.faults.append(Fault(f"no table or column gives the demand{hint}"))
     rows = read_records(cells, by_role["products"]) if "products" in by_role else []
     listed = [product for _, product in rows]
     products = [product["id"] for product in listed if "id" in product]
-    timelines = _horizon(cells, document, tables, by_role.get("periods"))
-    for table, timeline in zip(tables, timelines, strict=True):
+    usual = USUAL_PERIODS if past and not demands else 0
+    timelines = _horizon(cells, document, coming, by_role.get("periods"), usual)
+    steps = list(zip(coming, timelines, strict=True))
+    if history:
+        history.place_before(document)
+        steps.insert(len(steps) if demands else 0, (history.table, history.timeline))
+    for table, timeline in steps:
         named = "product" in table.fields or len(table.columns("demand")) > 1
         if len(products) > 1 and not named and _FLOWING & set(table.fields):
             cells.fault(table, table.header, None, "no column says which product is meant")
         known = Names(products) if products else None
-        flows = Flows(cells, table, timeline, document["periods"], known)
+        flows = Flows(cells, table, timeline, document["periods"], known, table is past)
         made = table.role == "production"
-        for row, site, path in (_depot_rows if made else _customer_rows)(cells, table, places):
+        read = _without_former_customers(cells, table, places) if table is past else table
+        for row, site, path in (_depot_rows if made else _customer_rows)(cells, read, places):
             flows.add(row, site, path, 1 if made else len(places.customers))
-            if timeline.count not in (None, document["periods"]):
+            if table is not past and timeline.count not in (None, document["periods"]):
                 cells.reported.add((*path, "production" if made else "demand"))
         flows.finish()
         products = products or list(flows.products)
     document["products"] = listed or [{"id": name} for name in products or [DEFAULT_PRODUCT]]
+    if history and not cells.faults:
+        history.finish(document["customers"], document["periods"], forecast=not demands)
+
+
+def _without_former_customers(cells: Cells, table: Table, places: Places) -> Table:
+    """Years of sales name many who are no longer served."""
+    names, column = Names(places.customers), table.column("customer")
+    named = dict.fromkeys(text_of(row.at(column)) for row in table.rows)
+    gone = {name: None for name in named if name and names.find(name) is None}
+    if table.role == "customers" or len(gone) in (0, len(named)):
+        return table
+    listed = ", ".join(map(quoted, list(gone)[:10])) + ", …" * (len(gone) > 10)
+    cells.note(f"{table.place()}: left out those who are not among the customers: {listed}.")
+    return replace(table, rows=[row for row in table.rows if text_of(row.at(column)) not in gone])
 
 
 def _customer_rows(
@@ -93,7 +123,7 @@ def _labels(cells: Cells, table: Table | None) -> list[str]:
 
 
 def _horizon(
-    cells: Cells, document: Record, tables: list[Table], periods_table: Table | None
+    cells: Cells, document: Record, tables: list[Table], periods_table: Table | None, usual: int
 ) -> list[Timeline]:
     """Settles the number of periods and their labels."""
     labels = _labels(cells, periods_table)
@@ -111,7 +141,7 @@ def _horizon(
             cells.fault(table, table.header, None, problem)
             cells.reported.add(("period_labels",))
         timelines.append(timeline)
-    if not (periods := periods or len(labels)):
+    if not (periods := periods or len(labels) or usual):
         problem = "the tables do not say how many periods to plan"
         cells.ask("periods", problem, "", ("N", "such as 7"))
     longest = max([periods or 0, *(timeline.count or 0 for timeline in timelines)])

@@ -94,12 +94,20 @@ class Flows:
     """Puts a table's series and stocks into the records of their sites."""
 
     def __init__(
-        self, cells: Cells, table: Table, timeline: Timeline, periods: int, products: Names | None
+        self,
+        cells: Cells,
+        table: Table,
+        timeline: Timeline,
+        periods: int,
+        products: Names | None,
+        past: bool = False,
     ) -> None:
         self.products: dict[str, None] = {}  # those met, in order
         self._cells, self._table, self._timeline, self._periods = cells, table, timeline, periods
         self._known = products
         self._field = "production" if table.role == "production" else "demand"
+        self._into = "history" if past else self._field
+        self._length = (timeline.count or 1) if past else min(timeline.count or 1, MOST["periods"])
         self._amounts = table.columns(self._field)
         self._first_rows: dict[tuple[Any, ...], Row] = {}
         self._blanks = self._sums = 0
@@ -131,7 +139,7 @@ class Flows:
                 both = "tanks" in stocks and product in site.get("tanks", ())
                 if both and row.cells != first.cells:
                     series = self._series(row, column, None)
-                    tank = stocks | ({"demand": series} if series else {})
+                    tank = stocks | ({self._into: series} if series else {})
                     tanks.add_tank(cells, table, row, site, product, tank)
                 else:
                     hint = "; if it is a second tank, add a column that numbers the tanks" * both
@@ -144,8 +152,8 @@ class Flows:
             for field, value in stocks.items():
                 if site.setdefault(field, {}).setdefault(product, value) != value:
                     cells.fault(table, row, table.column(field), "differs from an earlier row")
-            if series := self._series(row, column, site.get(self._field, {}).get(product)):
-                site.setdefault(self._field, {})[product] = series
+            if series := self._series(row, column, site.get(self._into, {}).get(product)):
+                site.setdefault(self._into, {})[product] = series
 
     def finish(self) -> None:
         place, notes = self._table.place(), self._cells.notes
@@ -178,20 +186,22 @@ class Flows:
             return (known and known.find(heading)) or heading
         return next(iter(known.ids), DEFAULT_PRODUCT) if known else DEFAULT_PRODUCT
 
-    def _series(
-        self, row: Row, column: int | None, so_far: list[float] | None
-    ) -> list[float] | None:
+    def _series(self, row: Row, column: int | None, so_far: list[float] | None) -> list[Any] | None:
         timeline = self._timeline
         if timeline.columns:
             if all(row.at(each) is None for each in timeline.columns):
                 return None
-            return [self._amount(row, each) for each in timeline.columns]
+            unknown = self._into == "history"
+            return [
+                None if unknown and row.at(each) is None else self._amount(row, each)
+                for each in timeline.columns
+            ]
         if column is None:
             return None
         amount = self._amount(row, column)
         if "period" not in self._table.fields:
             return [amount / self._cells.answers.rate_periods] * self._periods
-        series = so_far or [0.0] * min(timeline.count or 1, MOST["periods"])
+        series = so_far or [0.0] * self._length
         period = timeline.of_cell.get(row.at(self._table.column("period")), 0)
         spot = id(series), period
         if spot in self._counted and (row.number, column) in self._table.sheet.merged:

@@ -134,6 +134,8 @@ def _borne_out(table: Table, column: int, field: str) -> bool:
     """A heading such as Unit or Location has several meanings, and its cells tell which."""
     if field == "initial_stock" and folded(table.headings[column]) == "contents":
         return holds_numbers(table, column)
+    if field in FLOWS and units.wording(table.headings[column]).ideas == {"delivery"}:
+        return holds_numbers(table, column) and folded(table.headings[column]) != "delivery"
     if field not in ("unit", "open", "position", "id"):
         return True
     texts = [text_of(cell) for cell in sample(table, column)]

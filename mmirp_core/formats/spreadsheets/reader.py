@@ -11,8 +11,10 @@ from mmirp_core.formats.spreadsheets.extra_rows import has_positions, without_ex
 from mmirp_core.formats.spreadsheets.fleet import read_fleet
 from mmirp_core.formats.spreadsheets.flow_tables import read_flows
 from mmirp_core.formats.spreadsheets.grid import Table
+from mmirp_core.formats.spreadsheets.history import History
 from mmirp_core.formats.spreadsheets.layout import COORDINATES, IGNORE, SERIES
 from mmirp_core.formats.spreadsheets.matrix import matrix_sources, read_matrix
+from mmirp_core.formats.spreadsheets.past_tables import past_table
 from mmirp_core.formats.spreadsheets.places import Places
 from mmirp_core.formats.spreadsheets.records import Record, read_settings
 from mmirp_core.formats.spreadsheets.settling import settle
@@ -31,8 +33,10 @@ def read_tables(
     ]
     cells = Cells(used, answers, notes)
     by_role: dict[str, Table] = {}
+    past = past_table(used, answers)
     for table in used:
-        if (first := by_role.setdefault(table.role, table)) is not table:
+        role = "history" if past and table is past[0] and table.role == "demand" else table.role
+        if (first := by_role.setdefault(role, table)) is not table:
             cells.fault(table, None, None, f"the {table.role} are in {first.place()} already")
         column_checks.check_columns(cells, table, confirmed)
         column_checks.note_what_is_hidden(cells, table)
@@ -52,7 +56,7 @@ def read_tables(
         "format": FORMAT,
         "version": VERSION,
         "name": name,
-        **_document(cells, by_role, tables),
+        **_document(cells, by_role, tables, History(cells, *past) if past else None),
     }
     try:
         instance = filled_instance(document, answers, notes)
@@ -64,7 +68,9 @@ def read_tables(
     return instance
 
 
-def _document(cells: Cells, tables: Mapping[str, Table], proposed: Sequence[Table]) -> Record:
+def _document(
+    cells: Cells, tables: Mapping[str, Table], proposed: Sequence[Table], history: History | None
+) -> Record:
     document = read_settings(cells, tables["settings"]) if "settings" in tables else {}
     _storage_rule(cells, tables, document)
     on_earth = sites.position_fields(tables["customers"]) == ("lat", "lon")
@@ -75,9 +81,10 @@ def _document(cells: Cells, tables: Mapping[str, Table], proposed: Sequence[Tabl
     document["customers"] = list(places.customers.values())
     unread = column_checks.unread_hint([table for table in proposed if table.role == IGNORE])
     document["vehicles"] = read_fleet(cells, tables.get("vehicles"), places, unread)
-    read_flows(cells, tables, places, document, hint)
+    read_flows(cells, tables, places, document, hint, history)
     _roads(cells, tables, places, document, hint)
-    demands = (t for t in read if t.role != "production" and {"demand", SERIES} & {*t.fields})
+    coming = (table for table in read if not history or table is not history.table)
+    demands = (t for t in coming if t.role != "production" and {"demand", SERIES} & {*t.fields})
     settle(document, cells, next(demands, None), conversions.rate)
     _times(cells, tables["customers"], document)
     return document

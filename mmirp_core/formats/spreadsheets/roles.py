@@ -21,6 +21,7 @@ from mmirp_core.formats.spreadsheets.layout import (
     folded,
     words,
 )
+from mmirp_core.formats.spreadsheets.past_tables import SHEET_KINDS, goes_by_period, looks_past
 from mmirp_core.formats.spreadsheets.second_look import reconsidered, with_depots, with_volumes
 from mmirp_core.formats.spreadsheets.vocabulary import FLEET_WORDS, TABLE_NAMES
 from mmirp_core.model.errors import InputError
@@ -41,7 +42,7 @@ def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Tabl
             raise InputError("every filled cell is hidden")
     chosen = {_sheet(sheets, name): _role(role) for name, role in answers.sheets.items()}
     headers = {_sheet(sheets, name): number for name, number in answers.header_rows.items()}
-    roles = _roles(sheets, chosen)
+    roles = {s: "demand" if r in SHEET_KINDS else r for s, r in _roles(sheets, chosen).items()}
     tables = [as_table(s, roles.get(s, IGNORE), _row(s, headers.get(s))) for s in sheets]
     by_role = {table.role: table for table in tables}
     for role in ("demand", "stock") if "customers" in by_role else ():
@@ -62,6 +63,9 @@ def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Tabl
 
 def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, str]:
     roles = dict(chosen)
+    if len(sheets) > 1 and not SHEET_KINDS.keys() & roles.values():  # it may stand beside demand
+        free = [sheet for sheet in sheets if sheet not in roles and not sheet.hidden]
+        roles |= dict.fromkeys([sheet for sheet in free if _is_history(sheet)][:1], "history")
     for hidden in (False, True):  # a hidden sheet gets only what no visible one can be
         free = [sheet for sheet in sheets if sheet.hidden == hidden and sheet not in roles]
         claims = [(*claim, sheet) for sheet in free if (claim := _role_by_name(sheet))]
@@ -77,6 +81,12 @@ def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, 
         if spare and "customers" not in roles.values():
             roles[max(spare, key=lambda s: (not s.hidden, len(s.rows)))] = "customers"
     return roles
+
+
+def _is_history(sheet: Sheet) -> bool:
+    if folded(sheet.title) in COLUMNS or not goes_by_period(table := as_table(sheet, "demand")):
+        return False
+    return looks_past(table) and _role_by_header(sheet) == "demand"
 
 
 def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
@@ -180,8 +190,10 @@ def _sheet(sheets: Sequence[Sheet], name: str) -> Sheet:
 
 
 def _role(role: str) -> str:
-    if role.lower() not in (*FIELDS, IGNORE):
-        raise InputError(f"a table is {', '.join(FIELDS)} or {IGNORE} (got {quoted(role)})")
+    if role.lower() not in (*FIELDS, *SHEET_KINDS, IGNORE):
+        raise InputError(
+            f"a table is {', '.join([*FIELDS, *SHEET_KINDS])} or {IGNORE} (got {quoted(role)})"
+        )
     return role.lower()
 
 

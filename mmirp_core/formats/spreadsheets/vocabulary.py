@@ -162,7 +162,7 @@ RULES = {
 }
 # In a table of orders, less says enough.
 ORDER_RULE = (
-    "quantity, volume, weight, delivery amount, amount",
+    "quantity, volume, weight, delivery amount, amount, delivery",
     "delivery weight amount quantity",
 )
 

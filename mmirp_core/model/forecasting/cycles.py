@@ -15,23 +15,28 @@ DAYS_IN_A_YEAR, LEAST_YEARS, WAVES = 365.25, 1.5, 2
 def cycle_factors(table: Floats, ahead: int) -> tuple[Floats, Ints, Flags]:
     """Factors for the past and `ahead` more periods; each cycle's length, or 0; yearly waves."""
     known, values = ~np.isnan(table), np.nan_to_num(table)
-    level = _local_level(values, known)
+    level = _local_level(values, np.ones(table.shape), known)
     lengths = _lengths(values, level, known.sum(axis=1))
     times = np.arange(table.shape[1] + ahead)
     factors = np.ones((len(table), len(times)))
     for length in np.unique(lengths[lengths > 0]).tolist():
         rows = lengths == length
-        factors[rows] = _profiles(values[rows], level[rows], length)[:, times % length]
+        own = level[rows]
+        for _ in range(2):  # the first level still has some of the cycle in it
+            factors[rows] = _profiles(values[rows], own, length)[:, times % length]
+            own = _local_level(values[rows], factors[rows, : table.shape[1]], known[rows])
     waves, yearly = _years(values, factors[:, : table.shape[1]] * known, times)
     return factors * waves, lengths, yearly
 
 
-def _local_level(values: Floats, known: Flags) -> Floats:
+def _local_level(values: Floats, factors: Floats, known: Flags) -> Floats:
     """A centred mean, and 0 where demand is unknown."""
     times = np.arange(values.shape[1])
     first = np.maximum(times - WINDOW // 2, 0)
     last = np.minimum(times + WINDOW // 2 + 1, len(times))
-    sums, counts = (np.pad(each.cumsum(axis=1), ((0, 0), (1, 0))) for each in (values, known))
+    sums, counts = (
+        np.pad(each.cumsum(axis=1), ((0, 0), (1, 0))) for each in (values, factors * known)
+    )
     return ratio(sums[:, last] - sums[:, first], counts[:, last] - counts[:, first]) * known
 
 
@@ -98,6 +103,7 @@ def _years(values: Floats, weights: Floats, times: Ints) -> tuple[Floats, Flags]
         for fit in fits
     )
     yearly &= count * np.log(plain / left) > 2 * WAVES * np.log(np.maximum(count, 2)) + EVIDENCE
-    mean = ratio(values.sum(axis=1), weights.sum(axis=1))[:, None]
+    middle = ratio((weights * past[:, 1]).sum(axis=1), weights.sum(axis=1))
+    mean = (fits[1][:, 0] + fits[1][:, 1] * middle)[:, None]
     waves = 1 + ratio(np.einsum("sk,tk->st", fits[1][:, 2:], terms[:, 2:]), mean)
     return np.where(yearly[:, None], np.maximum(waves, 0.05), factors), yearly

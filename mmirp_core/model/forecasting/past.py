@@ -38,7 +38,7 @@ def use_between(deliveries: Past) -> list[float | None]:
     for t, units in enumerate(deliveries):
         if units:
             if last is not None:
-                use[last:t] = [round(units / (t - last), 6)] * (t - last)
+                use[last:t] = [float(f"{units / (t - last):.5g}")] * (t - last)
             last = t
     return use
 

@@ -99,7 +99,7 @@ class HeldBack(NamedTuple):
     plain_error: Floats  # of the mean of all earlier periods
     demand: Floats
 
-    def shares(self, rows: Ints | slice = slice(None)) -> tuple[float, float] | None:
+    def shares(self, rows: slice = slice(None)) -> tuple[float, float] | None:
         """Both errors as shares of demand, if there was any."""
         if not (demand := self.demand[rows].sum()):
             return None
