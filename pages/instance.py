@@ -7,6 +7,7 @@ from mmirp_app.ui.common.frame import EDIT, INSTANCE, go_button, open_page
 from mmirp_app.ui.common.messages import remarks
 from mmirp_app.ui.common.widgets import lazy_tabs, table
 from mmirp_app.ui.instance import sources, views
+from mmirp_app.ui.instance.forecast import forecast_view
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 from mmirp_core.model.plausibility import likely_mistakes
 
@@ -45,6 +46,7 @@ lazy_tabs(
     {
         "Overview": lambda: views.sites_and_capacity(loaded),
         "Demand": lambda: views.demand(loaded),
+        "Forecast": lambda: forecast_view(loaded),
         "Customers": lambda: table(part_table(instance, "customers")),
         "Fleet": lambda: table(part_table(instance, "vehicles")),
         "Depots": lambda: table(part_table(instance, "depots")),

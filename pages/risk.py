@@ -1,10 +1,15 @@
-"""Stress a plan with uncertain demand, and protect it with buffer stock."""
+"""Stress a plan with uncertain demand, protect it, and see what planning again is worth."""
+
+from functools import partial
 
 import streamlit as st
 
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.frame import RISK, open_page
+from mmirp_app.ui.common.open_plan import OpenPlan
+from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.risk import stress
+from mmirp_app.ui.risk.backtest import backtest_view
 from mmirp_app.ui.risk.protect import protect_panel
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.simulation import Exposure
@@ -23,17 +28,29 @@ exposure = open_plan.stored(opened.records, Exposure)
 with header:
     last = exposure.uncertainty if exposure else Uncertainty()
     chosen = stress.settings(opened, last, busy=testing.active or protecting.active)
-shown = None if testing.active else exposure
-st.caption((last if shown else chosen).worded())
-with st.container():
-    open_plan.watch_job(opened.records, "stress", testing, Exposure)
-    if shown and chosen != last:
-        st.warning("The settings have changed. Press **Stress test** to use them.")
-    elif not shown and not testing.active:
-        st.info(f"Press **Stress test** to drive this plan through {chosen.paths:,} demand paths.")
 
-if shown:
-    stress.headline(shown)
-    with st.container(border=True, key="protection"):
-        protection = protect_panel(opened, last, protecting)
-    stress.details(opened, shown, protection)
+
+def as_it_stands(opened: OpenPlan) -> None:
+    shown = None if testing.active else exposure
+    st.caption((last if shown else chosen).worded())
+    with st.container():
+        open_plan.watch_job(opened.records, "stress", testing, Exposure)
+        if shown and chosen != last:
+            st.warning("The settings have changed. Press **Stress test** to use them.")
+        elif not shown and not testing.active:
+            paths = f"{chosen.paths:,} demand paths"
+            st.info(f"Press **Stress test** to drive this plan through {paths}.")
+    if shown:
+        stress.headline(opened, shown)
+        with st.container(border=True, key="protection"):
+            protection = protect_panel(opened, last, protecting)
+        stress.details(opened, shown, protection)
+
+
+lazy_tabs(
+    {
+        stress.AS_IT_STANDS: partial(as_it_stands, opened),
+        "Planning again each period": partial(backtest_view, opened, chosen, testing),
+    },
+    key=stress.TAB_KEY,
+)

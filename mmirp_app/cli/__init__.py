@@ -9,6 +9,7 @@ from mmirp_app.cli import (
     dashboard,
     experiments,
     exporting,
+    forecasting,
     instances,
     replanning,
     roads,
@@ -40,6 +41,8 @@ commands.command("check")(instances.check)
 commands.command("scenarios")(what_if.scenarios)
 commands.command("sweep")(what_if.sweep)
 commands.command("stress")(stress.stress)
+commands.command("forecast")(forecasting.forecast)
+commands.command("backtest")(forecasting.backtest)
 commands.command("experiment")(experiments.experiment)
 commands.command("convert")(converting.convert)
 commands.command("roads")(roads.roads)

@@ -129,6 +129,10 @@ def _say_exposure(instance: Instance, exposure: Exposure) -> None:
     asked = exposure.uncertainty
     say(f"{summary(instance)}: {asked.paths:,} paths, seed {asked.seed}.\n{asked.worded()}\n")
     say(
+        f"{len(risk_tables.at_risk(exposure)):,} of {len(instance.customers):,} customers run a "
+        f"risk above {risk_tables.REAL_RISK:.0%}. {risk_tables.who_is_at_risk(instance, exposure)}"
+    )
+    say(
         f"The fill rate is {percent(exposure.fill_rate())} (±{100 * exposure.fill_margin:.2g} "
         f"points at 95% confidence). A customer's risk of running out in a period is "
         f"{percent(exposure.mean_risk())} on average, and at most {percent(exposure.risk.max())}."

@@ -1,16 +1,21 @@
-"""A stress test and a protection as rows under a heading row, for pages, files and the terminal."""
+"""Stress tests, protections and backtests in words and rows, for pages, files and the terminal."""
 
 import math
 
 import numpy as np
 
-from mmirp_core.analysis.risk.protection import Protection, meaning
+from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, Protection, meaning
 from mmirp_core.analysis.risk.simulation import Exposure
+from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Comparison
 from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_titles
+
+REAL_RISK = round(1 - DEFAULT_LEVEL / 100, 9)  # in some period
+MOST_NAMED = 5
+POLICY_NAMES = {AGAIN: "Plan again each period", FIXED: "Fixed plan", REFILL: "Refill rule"}
 
 
 def percent(share: Floats | float) -> str:
@@ -22,6 +27,41 @@ def percent(share: Floats | float) -> str:
 
 def riskiest_first(exposure: Exposure) -> Ints:
     return np.argsort(-exposure.risk.max(axis=1), kind="stable")
+
+
+def at_risk(exposure: Exposure) -> Ints:
+    """The riskiest first."""
+    return riskiest_first(exposure)[: (exposure.risk.max(axis=1) > REAL_RISK).sum()]
+
+
+def who_is_at_risk(instance: Instance, exposure: Exposure) -> str:
+    if not len(found := at_risk(exposure)):
+        return f"No customer's risk of running out passes {REAL_RISK:.0%} in any period."
+    titles, risk = period_titles(instance), exposure.risk
+    names = [
+        f"{instance.customers[i].id} ({risk[i].max():.0%}, {titles[risk[i].argmax()]})"
+        for i in found[:MOST_NAMED]
+    ]
+    more = f" and {len(found) - MOST_NAMED:,} more" * (len(found) > MOST_NAMED)
+    return f"Most likely to run out: {', '.join(names)}{more}."
+
+
+def backtest_rows(comparison: Comparison) -> Rows:
+    means = {POLICY_NAMES[policy]: comparison.mean(policy) for policy in comparison.scores}
+    return [["Way of planning", "Cost", "Fill rate (%)", "Stock-outs", "Sent back (weight)"]] + [
+        [name, each.cost, 100 * each.fill_rate, each.stock_outs, each.returned]
+        for name, each in means.items()
+    ]
+
+
+def backtest_verdict(comparison: Comparison) -> str:
+    again, fixed = comparison.mean(AGAIN), comparison.mean(FIXED)
+    change = again.cost / fixed.cost - 1 if fixed.cost else math.nan
+    price = f", and costs {abs(change):.0%} {'more' if change > 0 else 'less'}"
+    return (
+        f"Planning again has {round(again.stock_outs, 1):,g} stock-outs to the fixed plan's "
+        f"{round(fixed.stock_outs, 1):,g}{'' if math.isnan(change) else price}"
+    )
 
 
 def added_weight(instance: Instance, protection: Protection) -> Floats:

@@ -1,4 +1,4 @@
-"""What a planner has done with a run's plan: overrules, edits, stress tests and protection.
+"""What a planner has done with a run's plan: overrules, edits, stress tests, protection, backtests.
 
 Each record is one JSON file in `reviews/ID/` under the store's folder. ID is the run's, but for
 today's plan, which belongs to an instance.
@@ -15,6 +15,7 @@ from mmirp_core.analysis.overrules.visits import Overrule
 from mmirp_core.analysis.pricing import Pair, cheapest
 from mmirp_core.analysis.risk.protection import Protection
 from mmirp_core.analysis.risk.simulation import Exposure
+from mmirp_core.analysis.rolling.backtest import Comparison
 from mmirp_core.formats.documents import FeatureFolder, Phrase, read_stored, write_stored
 from mmirp_core.formats.files import remove
 from mmirp_core.model import schema
@@ -73,6 +74,7 @@ NAMES: dict[type, str] = {
     Origin: "origin",
     Exposure: "exposure",
     Protection: "protection",
+    Comparison: "backtest",
 }
 
 

@@ -88,7 +88,7 @@ def stress_test(page):
     press(page, "Stress test")
     fill_rate = figure(page, "Fill rate")
     assert 50 < fill_rate < 100
-    assert 0 < figure(page, "Risk of running out") < 100
+    expect(page.get_by_text("Most likely to run out")).to_be_visible()
     expect(page.get_by_text("A shortfall is lost")).to_be_visible()
     expect(page.locator(".st-key-risk_cells")).to_contain_text("Risk of running out (%)")
     return fill_rate

@@ -6,7 +6,15 @@ import streamlit as st
 
 from mmirp_app.charts.exposure import MEASURES, cells_figure, periods_figure
 from mmirp_app.present.labels import quantity
-from mmirp_app.present.risk_tables import customer_rows, percent, risk_workbook, riskiest_first
+from mmirp_app.present.risk_tables import (
+    REAL_RISK,
+    at_risk,
+    customer_rows,
+    percent,
+    risk_workbook,
+    riskiest_first,
+    who_is_at_risk,
+)
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.widgets import download_workbook, plot
@@ -17,6 +25,7 @@ from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.jobs.plan_jobs import store_exposure
 
 MOST_ROWS = 30
+TAB_KEY, AS_IT_STANDS = "risk_tab", "The plan as it stands"
 _LARGEST_SEED = 2**53 - 1  # in a browser
 
 
@@ -51,23 +60,24 @@ def settings(opened: OpenPlan, last: Uncertainty, busy: bool) -> Uncertainty:
         seed = st.number_input("Seed", 0, _LARGEST_SEED, last.seed, key=f"path_seed_{key}")
     chosen = Uncertainty.of(distribution=distribution, spread=spread, paths=paths, seed=seed)
     if st.button("Stress test", type="primary", icon=":material/casino:", disabled=busy):
+        st.session_state[TAB_KEY] = AS_IT_STANDS
         open_plan.start_job(opened.records, "stress", store_exposure, chosen)
         st.rerun()
     return chosen
 
 
-def headline(exposure: Exposure) -> None:
+def headline(opened: OpenPlan, exposure: Exposure) -> None:
     paths, fill = exposure.uncertainty.paths, exposure.fill_rate()
     figures = {
+        "Customers at risk": (
+            f"{len(at_risk(exposure)):,} of {len(exposure.risk):,}",
+            f"Those whose chance of running out passes {REAL_RISK:.0%} in some period, if the plan "
+            "is driven as it stands.",
+        ),
         "Fill rate": (
             percent(fill),
             f"The share of demand that is met, by weight: ±{100 * exposure.fill_margin:.2g} "
             f"points at 95% confidence, over {paths:,} paths.",
-        ),
-        "Risk of running out": (
-            percent(exposure.mean_risk()),
-            "The chance that a customer is short of some product in a period, averaged over the "
-            "customers and periods that have demand.",
         ),
         "Highest risk": (
             percent(exposure.risk.max()),
@@ -80,9 +90,11 @@ def headline(exposure: Exposure) -> None:
             "Deliveries that did not fit a tank or storage after low demand, on an average path.",
         ),
     }
-    with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):
-        for label, (value, about) in figures.items():
-            st.metric(label, value, help=about, width="content")
+    with st.container(border=True):
+        with st.container(horizontal=True, horizontal_alignment="distribute"):
+            for label, (value, about) in figures.items():
+                st.metric(label, value, help=about, width="content")
+        st.text(who_is_at_risk(opened.instance, exposure))
 
 
 def details(opened: OpenPlan, exposure: Exposure, protection: Protection | None) -> None:

@@ -40,7 +40,16 @@ class Buffers(NamedTuple):
 def deviations(instance: Instance, uncertainty: Uncertainty) -> Floats:
     """N, T, P: the standard deviation of demand up to each period; 0 where nothing is at risk."""
     demand = instance.arrays.demand
-    return np.sqrt(uncertainty.variance(demand).cumsum(axis=1)) * (demand > 0)
+    never = np.zeros(demand.shape[:2], dtype=bool)  # a plan that is driven as it stands
+    return accumulated(uncertainty.variance(demand), never) * (demand > 0)
+
+
+def accumulated(variance: Floats, corrected: Flags) -> Floats:
+    """N, T, P: the standard deviation of demand since a delivery could last make up for it."""
+    total = variance.copy()
+    for t in range(1, total.shape[1]):
+        total[:, t] += total[:, t - 1] * ~corrected[:, t, None]
+    return np.sqrt(total)
 
 
 def safety_factors(

@@ -23,6 +23,7 @@ class Stream(enum.IntEnum):
     STRESS = 0
     SIZING = 1  # buffers are fitted to these
     CHECK = 2  # and judged on these
+    BACKTEST = 3
 
 
 @with_config(NO_EXTRAS)
@@ -62,9 +63,15 @@ class Uncertainty:
         rng = np.random.default_rng([self.seed, stream, customer])
         size = max(MOST_DRAWS_AT_ONCE // mean.size, 1)
         for first in range(0, self.paths, size):
-            shape = (*mean.shape, min(size, self.paths - first))
-            if self.distribution == "poisson":
-                yield rng.poisson(mean[..., None], shape).astype(float)
-            else:
-                k = (100 / self.spread) ** 2
-                yield rng.standard_gamma(k, shape) * (mean / k)[..., None]
+            yield self._drawn(rng, mean, min(size, self.paths - first))
+
+    def path(self, mean: Floats, number: int) -> Floats:
+        """One path for all customers, in the shape of `mean`."""
+        rng = np.random.default_rng([self.seed, Stream.BACKTEST, number])
+        return self._drawn(rng, mean, 1)[..., 0].round(6)
+
+    def _drawn(self, rng: np.random.Generator, mean: Floats, paths: int) -> Floats:
+        if self.distribution == "poisson":
+            return rng.poisson(mean[..., None], (*mean.shape, paths)).astype(float)
+        k = (100 / self.spread) ** 2
+        return rng.standard_gamma(k, (*mean.shape, paths)) * (mean / k)[..., None]

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +15,12 @@ from mmirp_core.model.forecasting.past import as_table, use_between
 from mmirp_core.model.forecasting.series import forecast_series, in_whole_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import size_faults
+from mmirp_core.model.periods import period_dates
+from mmirp_core.model.weekly import parse_weekly
 
 _BY_PERIOD = set(fields_where(lambda info: info.kind in ("series", "number_or_series")))
 _LISTS_OF_PERIODS = set(fields_where(lambda info: info.kind == "periods"))
+RULES_BY_PERIOD = _LISTS_OF_PERIODS | {"production"}
 
 
 class Forecast(NamedTuple):
@@ -101,7 +105,9 @@ def with_periods(instance: Instance, periods: int) -> Instance:
         raise InputError(f"periods must be at least 1 (got {periods})")
     if faults := size_faults(len(instance.customers), periods, len(instance.products), 1):
         raise InputError(faults)
-    old, week = instance.periods, week_length(instance.period_labels) or 1
+    days = [day.isoformat() for day in period_dates(instance)]
+    old, week = instance.periods, week_length(days or instance.period_labels) or 1
+    weekdays = [date.fromisoformat(day).isoweekday() for day in continued(days, periods)]
     turn = old // week * week or week
     sources = [t if t < old else t % turn for t in range(periods)]
     labels = continued(instance.period_labels, periods)
@@ -128,4 +134,8 @@ def with_periods(instance: Instance, periods: int) -> Instance:
             record[field] = resized(record[field])
         for field in record.keys() & _LISTS_OF_PERIODS:
             record[field] = repeated(record[field])
+        pattern = parse_weekly(record.get("weekly_pattern", "")) if week > 1 and weekdays else {}
+        for field in pattern.keys() & _LISTS_OF_PERIODS:
+            later = [t for t, day in enumerate(weekdays, 1) if t > old and day in pattern[field]]
+            record[field] = [t for t in record.get(field, ()) if t <= old] + later
     return Instance.from_dict(data)

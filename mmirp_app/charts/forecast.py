@@ -1,0 +1,45 @@
+"""One customer's past demand for a product, and its forecast with a band."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from mmirp_app.charts import style
+from mmirp_core.model.arrays import Floats
+
+BAND_DEVIATIONS = 1.645  # nine periods in ten fall inside
+PAST_IN_VIEW = 90
+
+
+def forecast_figure(past: Floats, mean: Floats, spread: Floats, demand: Floats) -> go.Figure:
+    """The horizon starts at period 1. Older history is a zoom away."""
+    before, ahead = np.arange(1 - len(past), 1), np.arange(1, len(mean) + 1)
+    low, high = (np.maximum(mean + side * BAND_DEVIATIONS * spread, 0) for side in (-1, 1))
+    band = go.Scatter(
+        x=np.r_[ahead, ahead[::-1]],
+        y=np.r_[high, low[::-1]],
+        name="Likely range (9 periods in 10)",
+        mode="lines",
+        fill="toself",
+        fillcolor="rgba(111, 99, 217, 0.2)",
+        line={"width": 0},
+        hoverinfo="skip",
+    )
+    lines = [
+        go.Scatter(
+            x=x,
+            y=y,
+            name=name,
+            mode=mode,
+            line={"color": colour},
+            marker={"size": size, "color": colour},
+            hovertemplate="Period %{x}: %{y:,.1f}",
+        )
+        for name, x, y, mode, colour, size in (
+            ("History", before, past, "lines+markers", style.NEUTRAL, 4),
+            ("Forecast", ahead, mean, "lines", style.ACCENT, 4),
+            ("Demand to plan for", ahead, demand, "markers", style.MORE, 7),
+        )
+    ]
+    x_axis = {"title": "Period", "range": [0.5 - min(len(past), PAST_IN_VIEW), len(mean) + 0.5]}
+    y_axis = {"title": "Units", "rangemode": "tozero"}
+    return style.figure([band, *lines], 300, xaxis=x_axis, yaxis=y_axis)

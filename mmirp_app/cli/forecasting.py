@@ -1,0 +1,175 @@
+"""`mmirp forecast` and `backtest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mmirp_app.cli.experiments import UNFINISHED
+from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
+from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
+from mmirp_app.cli.what_if import Generations, Seconds, Workers
+from mmirp_app.present.risk_tables import backtest_rows, percent
+from mmirp_core import InputError, Instance, evaluate, write_instance
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.protection import check_level
+from mmirp_core.analysis.risk.simulation import StoppedError
+from mmirp_core.analysis.risk.spread import with_buffers
+from mmirp_core.analysis.rolling import backtest as backtests
+from mmirp_core.analysis.rolling import forecast as forecasts
+from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Comparison, Score, Trial
+from mmirp_core.analysis.rolling.mornings import Driven
+from mmirp_core.formats.files import check_writable
+from mmirp_core.formats.io import WRITERS
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.errors import listing
+from mmirp_core.model.forecasting.series import held_back
+from mmirp_core.solvers.settings import DEFAULT_METHOD, make_settings
+
+
+def forecast(
+    file: InstanceFile,
+    out: Annotated[Path, typer.Option(help="A .json, .xlsx or .zip file.")],
+    periods: Annotated[int | None, typer.Option(min=1, help="As in FILE by default.")] = None,
+    deliveries: Annotated[
+        bool, typer.Option("--deliveries", help="The history is of deliveries, and not of use.")
+    ] = False,
+    level: Annotated[
+        float | None, typer.Option(help="Add safety stock for this level in percent, such as 95.")
+    ] = None,
+    priced: Annotated[
+        bool, typer.Option("--priced-buffers", help="Add the buffers that shortage costs justify.")
+    ] = False,
+) -> None:
+    """Write an instance whose demand is forecast from its history."""
+    _check_instance_destination(file, out)
+    if level is not None:
+        check_level(level)
+    if priced and level is not None:
+        raise InputError("buffers are set by --level or by --priced-buffers, not by both")
+    instance = forecasts.as_deliveries(load(file)) if deliveries else load(file)
+    if not forecasts.has_history(instance):
+        raise InputError(f"{file} has no history of demand to forecast from")
+    if priced and "shortage_cost" not in instance.rules:
+        raise InputError("--priced-buffers needs a shortage_cost; without one, give --level")
+    found = forecasts.forecast(instance, periods)
+    made = found.instance
+    if kept := int((made.arrays.demand.any(axis=1) & ~found.known).sum()):
+        complain(
+            f"Note: {kept:,} of the customers' products have no history, and keep their demand."
+        )
+    if made.periods > instance.periods and made.rules & forecasts.RULES_BY_PERIOD:
+        complain(f"Note: what is given by period repeats after period {instance.periods}.")
+    if priced or level is not None:
+        made, cramped = with_buffers(made, found.spread, level)
+        if cramped:
+            complain(listing("Warning: some buffers had to be smaller", cramped))
+    if causes := infeasibility_causes(made):
+        complain(listing("Warning: no plan exists for this demand", list(causes)))
+    test = held_back(forecasts.history_table(instance)[1])
+    if shares := test.shares():
+        say(
+            f"On the last {test.periods} periods, held back, the forecast was off by "
+            f"{percent(shares[0])} of demand, and a plain mean by {percent(shares[1])}."
+        )
+    write_instance(out, made)
+    say(f"Wrote {summary(made)} to {out}")
+
+
+def backtest(
+    file: InstanceFile,
+    out: Annotated[
+        Path | None, typer.Option(help=f"Write what was driven. By extension: {EXTENSIONS}.")
+    ] = None,
+    time_limit: Seconds = None,
+    generations: Generations = None,
+    seed: int = 1,
+    workers: Workers = None,
+    level: Annotated[
+        float | None,
+        typer.Option(help="In percent, for products with no shortage cost. Near 100 by default."),
+    ] = None,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Also try a fixed plan and the refill rule.")
+    ] = False,
+    out_instance: Annotated[
+        Path | None,
+        typer.Option(help="Let everything run out, and write the instance that allows it."),
+    ] = None,
+    paths: Annotated[
+        int | None, typer.Option(min=1, help="Compare on so many simulated paths of demand.")
+    ] = None,
+    spread: Annotated[
+        float | None, typer.Option(help="For --paths: as in mmirp stress. 20 by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the comparison on a Dask cluster.")
+    ] = None,
+) -> None:
+    """Plan afresh in each period, and learn its demand only after its deliveries."""
+    effort = Effort.of(time_limit, generations)
+    make_settings(DEFAULT_METHOD, effort.time_limit, generations, seed, workers, None)
+    if level is not None:
+        check_level(level)
+    if paths and (out or out_instance):
+        raise InputError("--paths drives many plans, so there is none for --out or --out-instance")
+    if (spread is not None and not paths) or (scheduler and not (paths or compare)):
+        raise InputError("--spread needs --paths, and --scheduler needs --paths or --compare")
+    if out_instance:
+        _check_instance_destination(file, out_instance)
+        if out and out.resolve() == out_instance.resolve():
+            raise InputError("--out and --out-instance must name different files")
+    instance = load(file)
+    export = checked_destination(file, instance, out) if out else None
+    uncertainty = Uncertainty.of(seed=seed, **({} if spread is None else {"spread": spread}))
+    trial = Trial(effort, level, uncertainty if paths else None, paths or 1, seed)
+    if not paths and not forecasts.has_history(instance):
+        complain("Note: there is no history, so the first periods are planned on a guess.")
+    driven, scores = None, dict[str, tuple[Score, ...]]()
+    with stop_on_interrupt() as stop:
+        try:
+            if not paths:
+                driven = backtests.backtest(instance, trial, workers, stop.is_set)
+                scores[AGAIN] = (backtests.score(instance, driven),)
+            if paths or compare:
+                scores |= backtests.compare(
+                    instance,
+                    trial,
+                    policies=(FIXED, REFILL) if driven else backtests.POLICIES,
+                    processes=workers,
+                    scheduler=scheduler,
+                    should_stop=stop.is_set,
+                ).scores
+        except StoppedError:
+            complain("Stopped. Nothing was written.")
+            raise typer.Exit(UNFINISHED) from None
+    say(f"{summary(instance)}\n{markdown_table(backtest_rows(Comparison(trial, scores)))}")
+    if driven:
+        valid_for = backtests.losing_sales(instance) if out_instance else instance
+        _check_driven(valid_for, driven)
+        if out and export:
+            say(f"Wrote {write_result(out, export.content(valid_for, driven.plan))}")
+        if out_instance:
+            write_instance(out_instance, valid_for)
+            say(f"Wrote {out_instance}")
+
+
+def _check_instance_destination(file: Path, out: Path) -> None:
+    if out.suffix.lower() not in WRITERS:
+        raise InputError(f"{out} must end in {', '.join(WRITERS)}")
+    refuse_overwriting(file, out)
+    check_writable(out)
+
+
+def _check_driven(instance: Instance, driven: Driven) -> None:
+    if not (broken := evaluate(instance, driven.plan).violations):
+        return
+    complain(listing("No valid plan was driven", [str(each) for each in broken]))
+    if any(each.rule in ("safety_stock", "closing_stock") for each in broken):
+        complain(
+            "Demand outran the stock where there is no shortage_cost. Give it one, or let it run "
+            "out with --out-instance FILE."
+        )
+    raise typer.Exit(3)

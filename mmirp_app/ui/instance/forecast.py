@@ -1,0 +1,139 @@
+"""History and forecast, and the planner's word on what to plan for."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.charts.forecast import forecast_figure
+from mmirp_app.present.risk_tables import percent
+from mmirp_app.ui.common import state
+from mmirp_app.ui.common.messages import problem, refusals
+from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.widgets import plot
+from mmirp_core import Instance
+from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
+from mmirp_core.analysis.risk.spread import with_buffers
+from mmirp_core.analysis.rolling.forecast import Forecast, forecast, history_table, with_demand
+from mmirp_core.model.arrays import Floats
+from mmirp_core.model.forecasting.series import HeldBack, SeriesForecast, forecast_series, held_back
+from mmirp_core.model.limits import LARGEST_NUMBER
+from mmirp_core.model.periods import period_labels
+
+_BUFFERS = {"level": "A service level", "cost": "The cost of shortage"}
+
+
+@st.cache_resource(max_entries=4, show_spinner="Forecasting")
+def _worked_out(
+    _instance: Instance, instance_id: str
+) -> tuple[list[tuple[int, int]], Floats, Forecast, HeldBack]:
+    pairs, table = history_table(_instance)
+    return pairs, table, forecast(_instance), held_back(table)
+
+
+def forecast_view(loaded: Loaded) -> None:
+    instance = loaded.instance
+    pairs, table, found, test = _worked_out(instance, loaded.id)
+    if not pairs:
+        st.info("There is no history to forecast from. Import a table of past sales or deliveries.")
+        return
+    names = [f"{instance.customers[i].id}: {instance.products[p].id}" for i, p in pairs]
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+        row = st.selectbox(
+            "Customer and product",
+            range(len(pairs)),
+            format_func=names.__getitem__,
+            key=f"forecast_series_{len(pairs)}",
+            persist_state="session",
+            width=300,
+        )
+        _errors(test, row)
+    (i, p), past = pairs[row], table[row]
+    series = (each[i, :, p] for each in (found.mean, found.spread, instance.arrays.demand))
+    plot(forecast_figure(past[np.isnan(past).argmin() :], *series), "forecast")
+    st.caption(_pattern(table, row, loaded.id))
+    _overrule(loaded, found, i, p)
+    _buffers(loaded, found)
+
+
+def _errors(test: HeldBack, row: int) -> None:
+    about = (
+        f"The last {test.periods} periods were held back and forecast from those before. This is "
+        "by how much the forecast was off, as a share of their demand."
+    )
+    for label, shares in (
+        ("Forecast error", test.shares(slice(row, row + 1))),
+        ("Of all customers", test.shares()),
+    ):
+        if shares:
+            plain = f"a plain mean: {percent(shares[1])}"
+            st.metric(
+                label, percent(shares[0]), plain, "off", help=about, delta_arrow="off", width=220
+            )
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _patterns(_table: Floats, instance_id: str) -> SeriesForecast:
+    return forecast_series(_table, 1)
+
+
+def _pattern(table: Floats, row: int, instance_id: str) -> str:
+    found = _patterns(table, instance_id)
+    parts = [f"a cycle of {found.cycle[row]} periods"] if found.cycle[row] else []
+    parts += ["a yearly season"] if found.yearly[row] else []
+    parts += [f"a trend of {found.trend[row]:+.2g} a period"] if found.trend[row] else []
+    return f"Found in {found.known[row]:,} past periods: {', '.join(parts) or 'no cycle or trend'}."
+
+
+def _overrule(loaded: Loaded, found: Forecast, i: int, p: int) -> None:
+    instance, stated = loaded.instance, loaded.instance.arrays.demand
+    columns = {
+        f"period_{t}": st.column_config.NumberColumn(
+            label, min_value=0, max_value=LARGEST_NUMBER, required=True
+        )
+        for t, label in enumerate(period_labels(instance))
+    }
+    edited = st.data_editor(
+        pd.DataFrame([stated[i, :, p]], ["Demand to plan for"], list(columns)),
+        column_config=columns,
+        key=f"own_figures_{loaded.id}_{i}_{p}",
+    )
+    demand = stated.copy()
+    demand[i, :, p] = edited.fillna(0).to_numpy(dtype=float)[0]
+    with st.container(horizontal=True):
+        hint = "Type over the figures above where you know better than the forecast."
+        if st.button("Keep my figures", help=hint, disabled=np.array_equal(demand, stated)):
+            _load(with_demand(instance, demand))
+        same = np.array_equal(found.instance.arrays.demand, stated)
+        hint = "For every customer with a history, in place of the demand that it has now."
+        if st.button("Use the forecast everywhere", help=hint, disabled=same):
+            _load(found.instance)
+
+
+def _buffers(loaded: Loaded, found: Forecast) -> None:
+    priced = "shortage_cost" in loaded.instance.rules
+    with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
+        ways = list(_BUFFERS)[: 1 + priced]
+        way = st.selectbox("Set buffers by", ways, format_func=_BUFFERS.__getitem__, width=220)
+        level = None
+        if way == "level":
+            bounds = LEAST_LEVEL, MOST_LEVEL, DEFAULT_LEVEL
+            level = st.number_input("Level (%)", *bounds, step=1.0, format="%g", width=140)
+        pressed = st.button("Add buffers", icon=":material/shield:")
+        st.caption(
+            "Safety stock for the forecast's error until a vehicle can call again, as you plan "
+            "again each period."
+        )
+    if pressed:
+        buffered, cramped = with_buffers(loaded.instance, found.spread, level)
+        _load(buffered, cramped)
+    if cramped := st.session_state.get(f"cramped_{loaded.id}", []):
+        problem("Some buffers had to be smaller.", cramped)
+
+
+def _load(instance: Instance, cramped: list[str] | None = None) -> None:
+    """As a new instance: the old one keeps its address and its runs."""
+    with refusals("The change was not kept"):
+        instance_id = state.keep_instance(Instance.from_dict(instance.to_dict()))
+        st.session_state[f"cramped_{instance_id}"] = cramped
+        st.query_params.from_dict({"instance": instance_id})
+        st.rerun()

@@ -1,0 +1,93 @@
+"""Living through the horizon: planning again, against the fixed plan and the refill rule."""
+
+import pandas as pd
+import streamlit as st
+
+from mmirp_app.present.labels import counted
+from mmirp_app.present.risk_tables import backtest_rows, backtest_verdict
+from mmirp_app.ui.common import open_plan
+from mmirp_app.ui.common.base_instance import first_effort, most_seconds
+from mmirp_app.ui.common.open_plan import OpenPlan
+from mmirp_app.ui.experiments.studies import scheduler
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
+from mmirp_core.analysis.rolling.backtest import MOST_PATHS, Comparison, Trial
+from mmirp_core.analysis.rolling.forecast import has_history
+from mmirp_core.jobs.plan_jobs import store_backtest
+from mmirp_core.jobs.queue import JobState
+
+USUAL_PATHS, USUAL_SECONDS = 4, 0.3
+_SIMULATED, _REAL = "Simulated", "As in the file"
+
+
+def backtest_view(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> None:
+    """It shares the stress test's job, so that one simulation runs at a time."""
+    found = open_plan.stored(opened.records, Comparison)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        trial = _trial(opened, uncertainty)
+        if st.button("Live through it", icon=":material/event_repeat:", disabled=job.active):
+            open_plan.start_job(opened.records, "stress", store_backtest, trial, scheduler())
+            st.rerun()
+    open_plan.watch_job(opened.records, "stress", job, Comparison)
+    if job.active:
+        return
+    if found is None:
+        st.info(
+            "Nobody drives a plan blindly to its end. Press **Live through it** to see what "
+            "reading the stocks and planning again each period is worth."
+        )
+        return
+    st.subheader(backtest_verdict(found), anchor=False)
+    heading, *lines = backtest_rows(found)
+    figure = st.column_config.NumberColumn(format="%,.2f")
+    frame = pd.DataFrame(lines, columns=heading)
+    st.dataframe(frame, hide_index=True, column_config=dict.fromkeys(frame.columns[1:], figure))
+    st.caption(_account(found.trial))
+
+
+def _trial(opened: OpenPlan, uncertainty: Uncertainty) -> Trial:
+    key = opened.records.id
+    simulated = (
+        st.selectbox(
+            "Demand",
+            (_SIMULATED, _REAL)[: 1 + has_history(opened.instance)],
+            help="Simulated: as set above. With a history, the file's demand can be taken "
+            "as what really happened, which the planner has to forecast.",
+            key=f"backtest_demand_{key}",
+            width=170,
+        )
+        == _SIMULATED
+    )
+    paths = st.number_input(
+        "Times", 1, MOST_PATHS, USUAL_PATHS, disabled=not simulated, key=f"times_{key}", width=130
+    )
+    level = st.number_input(
+        "Level (%)",
+        LEAST_LEVEL,
+        MOST_LEVEL,
+        DEFAULT_LEVEL,
+        step=1.0,
+        format="%g",
+        help="It sets the buffers of products that have no shortage cost.",
+        key=f"backtest_level_{key}",
+        width=140,
+    )
+    usual = max(first_effort(opened.loaded, USUAL_SECONDS).time_limit or 0, 0.1)
+    seconds = st.number_input(
+        "Seconds a period", 0.1, most_seconds(), usual, 0.5, "%g", f"each_period_{key}", width=150
+    )
+    effort = open_plan.search_effort(seconds)
+    return Trial(effort, level, uncertainty, paths) if simulated else Trial(effort, level)
+
+
+def _account(trial: Trial) -> str:
+    if not (varied := trial.uncertainty):
+        text = "On the file's demand. The fixed plan was made from the first morning's forecast."
+    else:
+        how = f"varies by {varied.spread:g}%" if varied.distribution == "gamma" else "is Poisson"
+        text = f"Means over {counted(trial.paths, 'time')} through the horizon, with demand that "
+        text += f"{how}. The fixed plan is yours, with no buffers added."
+    return (
+        f"{text} A stock-out is one customer short in one period. Lost demand costs only where it "
+        f"has a shortage cost; elsewhere buffers aim at {trial.level:g}%."
+    )

@@ -1,0 +1,77 @@
+"""Living through the horizon: each morning a policy sends out trips, and only then demand comes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mmirp_core.model.arrays import Arrays, Floats
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.plan import Plan, Route, Stop
+from mmirp_core.model.stock import step
+from mmirp_core.solvers.constructive.orders import Morning
+
+# Told how things stand, and the demand of the earlier periods. The routes' period is not read.
+Policy = Callable[[Morning, Floats], tuple[Route, ...]]
+
+
+class Driven(NamedTuple):
+    plan: Plan
+    returned: float  # the weight that did not fit, and went back with the vehicle
+
+
+def live_through(instance: Instance, policy: Policy) -> Driven:
+    """`instance` has the demand that really happens. What cannot be met is lost."""
+    data, driven, returned = instance.arrays, list[Route](), 0.0
+    stock, shipped = data.initial_stock, np.zeros(data.depot_limited.shape)
+    last_visit = np.full(len(stock), -1)
+    for t in range(instance.periods):
+        now = Morning(t, stock, shipped.copy(), last_visit.copy())
+        routes = policy(now, data.demand[:, :t].copy())
+        sent = units_of(data, routes)
+        taken = _what_fits(data, stock, sent, data.demand[:, t])
+        returned += float(((sent - taken) @ data.weight).sum())
+        for route in with_units(instance, routes, taken):
+            driven.append(replace(route, period=t + 1))
+            visited = [data.customer_index[stop.customer] for stop in route.stops]
+            shipped[data.depot[data.vehicle_index[route.vehicle]]] += taken[visited].sum(axis=0)
+            last_visit[visited] = t
+        stock = step(stock, taken, data.demand[:, t], may_run_out=True).closing
+    return Driven(Plan(tuple(driven)), returned)
+
+
+def units_of(data: Arrays, routes: tuple[Route, ...]) -> Floats:
+    """N, P: what one period's routes bring."""
+    units = np.zeros(data.initial_stock.shape)
+    for stop in (stop for route in routes for stop in route.stops):
+        for product, each in stop.deliver.items():
+            units[data.customer_index[stop.customer], data.product_index[product]] += each
+    return units
+
+
+def with_units(instance: Instance, routes: tuple[Route, ...], units: Floats) -> tuple[Route, ...]:
+    def stop(customer: str) -> Stop:
+        row = units[instance.arrays.customer_index[customer]].round(9).tolist()
+        return Stop(
+            customer, {p.id: q for p, q in zip(instance.products, row, strict=True) if q > 0}
+        )
+
+    return tuple(replace(r, stops=tuple(stop(s.customer) for s in r.stops)) for r in routes)
+
+
+def _what_fits(data: Arrays, stock: Floats, sent: Floats, demand: Floats) -> Floats:
+    """As in the stress test: what is over each tank goes back, and then the same share of each."""
+
+    def whole(units: Floats) -> Floats:
+        units = np.where(units > TOLERANCE / 2, units, 0)
+        return np.where(data.divisible, units, np.ceil(units - TOLERANCE / 2))
+
+    held = step(stock, sent, demand, may_run_out=True).measured(data)
+    unused = np.minimum(held, sent)
+    spilt = whole(np.clip(held - data.tanks, 0, unused))
+    held, unused = (held - spilt).clip(0), (unused - spilt).clip(0)
+    over = (held @ data.weight - data.storage).clip(0)
+    share = np.minimum(over / np.maximum(unused @ data.weight, TOLERANCE), 1)
+    return np.asarray((sent - spilt - whole(unused * share[:, None])).clip(0))

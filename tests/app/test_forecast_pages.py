@@ -1,0 +1,33 @@
+"""The Forecast tab and the backtest view without a browser."""
+
+from mmirp_core.analysis.effort import Effort
+from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, Comparison, Score, Trial
+from mmirp_core.jobs import plan_jobs
+from mmirp_core.store.plan_records import PlanRecords
+from tests.app.helpers import button, figures, opened, solved, texts
+from tests.support import mill
+
+
+def test_the_forecast_becomes_the_demand_of_a_new_instance(store):
+    old = store.add_instance(mill(customer={"history": {"A": [5, 25] * 20}}))
+    app = opened("instance", {"instance_tab": "Forecast"}, instance=old)
+    assert "a cycle of 2 periods" in texts(app.caption)
+    assert float(figures(app)["Forecast error"].rstrip("%")) < 1
+    app.session_state.instance_tab = "Forecast"
+    button(app, "Use the forecast everywhere").click().run()
+    new = app.query_params["instance"]
+    made = store.instance(new if isinstance(new, str) else new[0])
+    assert made.customers[0].demand == {"A": (5, 25)}
+
+
+def test_the_risk_page_says_who_is_at_risk_and_what_planning_again_is_worth(store):
+    records = PlanRecords(store, solved(store, mill()))
+    plan_jobs.store_exposure(records, Uncertainty(paths=1000))
+    app = opened("risk", run=records.id)
+    assert figures(app)["Customers at risk"] == "1 of 1"
+    assert "Most likely to run out: Mill" in texts(app.text)
+    scores = {AGAIN: (Score(12, 1, 0, 0),), FIXED: (Score(10, 0.9, 2, 0),)}
+    records.write(Comparison(Trial(Effort.of(1), 95.0, Uncertainty()), scores))
+    app = opened("risk", {"risk_tab": "Planning again each period"}, run=records.id)
+    assert "0 stock-outs to the fixed plan's 2, and costs 20% more" in texts(app.subheader)

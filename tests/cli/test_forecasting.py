@@ -1,0 +1,51 @@
+"""`mmirp forecast` and `backtest`."""
+
+import pytest
+
+from mmirp_core import evaluate, read_instance, read_plan, write_instance
+from tests.support import mill, status
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_instance("bare.json", mill())
+    write_instance("mill.json", mill(customer={"history": {"A": [9, 11, 10] * 9}}))
+    write_instance("rush.json", mill(customer={"history": {"A": [1] * 20}}))
+
+
+def test_forecast(capsys):
+    assert status("forecast mill.json --periods 4 --out next.json") == 0
+    assert read_instance("next.json").customers[0].demand == {"A": (9, 11, 10, 9)}
+    assert "a plain mean by" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "forecast bare.json",
+        "forecast mill.json --periods 400",
+        "forecast mill.json --priced-buffers",
+        "backtest mill.json --paths 2",
+        "backtest mill.json --level 100",
+    ],
+)
+def test_refusals_write_nothing(line, tmp_path):
+    assert status(f"{line} --out x.json") == 2
+    assert not (tmp_path / "x.json").exists()
+
+
+def test_what_was_driven_is_a_plan_of_the_file():
+    assert status("backtest mill.json --generations 0 --out plan.json") == 0
+    assert evaluate(read_instance("mill.json"), read_plan("plan.json")).valid
+
+
+def test_running_out_with_no_shortage_cost_is_no_valid_plan(tmp_path, capsys):
+    line = "backtest rush.json --generations 0 --out plan.json"
+    assert status(line) == 3
+    assert "no shortage_cost" in capsys.readouterr().err
+    assert not (tmp_path / "plan.json").exists()
+    assert status(f"{line} --out-instance short.json") == 0
+    evaluation = evaluate(read_instance("short.json"), read_plan("plan.json"))
+    assert evaluation.valid
+    assert evaluation.unmet.any()
