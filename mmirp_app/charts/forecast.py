@@ -7,7 +7,7 @@ from mmirp_app.charts import style
 from mmirp_core.model.arrays import Floats
 
 BAND_DEVIATIONS = 1.645  # nine periods in ten fall inside
-PAST_IN_VIEW = 90
+PAST_IN_VIEW = 56
 
 
 def forecast_figure(past: Floats, mean: Floats, spread: Floats, demand: Floats) -> go.Figure:

@@ -73,7 +73,7 @@ def test_a_seed_repeats_and_fresh_paths_differ():
         return simulate(mill(), mill_plan(20), Uncertainty(seed=seed), stream).lost.sum()
 
     assert lost(1, Stream.STRESS) == lost(1, Stream.STRESS)
-    assert len({lost(seed, stream) for seed in (1, 2) for stream in Stream}) == 6
+    assert len({lost(seed, stream) for seed in (1, 2) for stream in Stream}) == 8
 
 
 def test_paths_come_in_bounded_batches_that_add_up(monkeypatch):

@@ -95,6 +95,7 @@ def _overrule(loaded: Loaded, found: Forecast, i: int, p: int) -> None:
     edited = st.data_editor(
         pd.DataFrame([stated[i, :, p]], ["Demand to plan for"], list(columns)),
         column_config=columns,
+        disabled=["_index"],
         key=f"own_figures_{loaded.id}_{i}_{p}",
     )
     demand = stated.copy()
@@ -125,7 +126,11 @@ def _buffers(loaded: Loaded, found: Forecast) -> None:
         )
     if pressed:
         buffered, cramped = with_buffers(loaded.instance, found.spread, level)
-        _load(buffered, cramped)
+        unchanged = np.array_equal(buffered.arrays.floor, loaded.instance.arrays.floor)
+        if unchanged and not cramped and not priced:
+            st.toast("The safety stock is large enough already.")
+        else:
+            _load(buffered, cramped)
     if cramped := st.session_state.get(f"cramped_{loaded.id}", []):
         problem("Some buffers had to be smaller.", cramped)
 
