@@ -48,7 +48,7 @@ def picture(view: View) -> None:
         instance, sites, evaluation = _sample_plan()
         [(period, _)] = Counter(trip.route.period for trip in evaluation.trips).most_common(1)
         whose = "A sample's plan"
-    st.text(f"{whose}: {shortened(instance.name, 50)}, {period_titles(instance)[period - 1]}")
+    st.text(f"{whose}: {shortened(instance.name, 50)}")
     days = range(period - 1, period)
     plot(routes_figure(instance, evaluation, sites, days, PICTURE_HEIGHT), "picture", toolbar=False)
 

@@ -16,6 +16,7 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop
+from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.wording import nearest, quoted
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.settings import Settings
@@ -71,10 +72,17 @@ def replan(
     most = min(each.cost.total for each in found) + noise
     chosen = next(each for each in found if each.cost.total <= most)
     plan = _with_old_trips(chosen.instance, chosen.plan, yesterday, most)
+    evaluation, notes = evaluate(chosen.instance, plan), chosen.notes
+    if steady and chosen is not steady and not is_least_shortage(instance):
+        saved = steady.cost.total - evaluation.cost.total
+        notes += (
+            f"Changing yesterday's stops saves {saved:,.2f} on the best plan that kept them.",
+        )
     return replace(
         chosen,
         plan=plan,
-        evaluation=evaluate(chosen.instance, plan),
+        evaluation=evaluation,
+        notes=notes,
         seconds=searches.seconds,
         generations=searches.generations,
     )

@@ -62,6 +62,7 @@ def test_a_stop_moves_only_for_a_gain_beyond_noise(dear, kept):
     assert result.plan == (yesterday if kept else mill_plan(10))
     moved = [] if kept else [(1, "Mill", "Moved here from Period 2, on V1")]
     assert news.changes(instance, yesterday, result.plan, 2) == moved
+    assert ("saves 20.00" in "".join(result.notes)) != kept
     assert costs == sorted(costs, reverse=True)
 
 
