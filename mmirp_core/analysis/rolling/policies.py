@@ -22,6 +22,7 @@ from mmirp_core.analysis.rolling.mornings import Policy
 from mmirp_core.analysis.rolling.outlook import Outlook
 from mmirp_core.analysis.rolling.window import fitting_on_delivery, window
 from mmirp_core.model.arrays import Arrays, Floats
+from mmirp_core.model.forecasting.past import ratio
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.no_plan import NoPlanError
@@ -34,6 +35,7 @@ from mmirp_core.solvers.trimming import trimmed
 
 FIRM_DEVIATIONS = 4.5  # of buffer, where running out breaks a rule and no level is given
 FILLS_AHEAD, LEAST_AHEAD, MOST_AHEAD = 2, 5, 14  # tankfuls to look ahead, within so many periods
+ROOM_DEVIATIONS = 2  # only a store too small for this much buffer counts on the day's demand
 SEARCH_SHARE = 0.9  # of a period's time; the rest is for the second look
 TRIPS_FOR_A_BUFFER, LOSS_OVER_LOW = 4, 20  # how firm a buffer is, and how much worse running out
 
@@ -94,12 +96,16 @@ class Planner:
         divisible = data.divisible | (unstated & (seen % 1 != 0).any(axis=(0, 1)))
         in_units = np.diff(np.floor(mean.cumsum(axis=1) + 0.5), axis=1, prepend=0)
         ahead = window(self.blind, now, np.where(divisible, mean, in_units), divisible)
-        firm = self._floors(ahead.arrays, spread) * ~data.may_run_out[:, None]
+        firm = (ahead.arrays.floor + ROOM_DEVIATIONS * spread) * ~data.may_run_out[:, None]
         return fitting_on_delivery(ahead, (ahead.arrays.demand + firm).max(axis=1)), spread
 
     def _floors(self, data: Arrays, spread: Floats) -> Floats:
         deviations = FIRM_DEVIATIONS if self.level is None else deviations_for(self.level)
-        firm = buffers.rounded_up(data, data.floor + deviations * until_next_call(data, spread))
+        wanted = deviations * until_next_call(data, spread) * ~data.may_run_out[:, None]
+        # Where storage is tight, all products give up the same share of their buffers.
+        room = data.storage[:, None] - (data.demand + data.floor) @ data.weight
+        share = np.clip(ratio(room, wanted @ data.weight), 0, 1)[..., None]
+        firm = buffers.rounded_up(data, data.floor + share * wanted)
         return np.where(data.may_run_out[:, None], by_shortage_cost(data, spread)[0], firm)
 
     def _search(self, ahead: Instance, spread: Floats, start: Plan, spent: float) -> Plan:

@@ -66,6 +66,12 @@ def test_regular_visits_carry_over_from_one_morning_to_the_next():
     assert evaluate(instance, backtest(instance, QUICK).plan).valid
 
 
+def test_a_store_with_room_for_a_fair_buffer_does_not_count_on_demand():
+    customer = {"demand": {"A": [0, 0]}, "history": {"A": [7, 13, 13, 7, 10] * 2}, "storage": 20}
+    driven = backtest(mill(customer=customer), QUICK)
+    assert (driven.plan, driven.returned) == (mill_plan(20), 0)
+
+
 def test_what_does_not_fit_goes_back():
     instance = mill(storage_rule="on_delivery", customer={"storage": 25})
     driven = live_through(instance, lambda now, seen: mill_plan(20).routes)
