@@ -19,7 +19,7 @@ from pathlib import Path
 from playwright.sync_api import Locator, Page, sync_playwright
 from serving import serving
 
-from mmirp_app.ui.common.frame import PAGES
+from mmirp_app.ui.common.frame import ENTRIES, PAGES
 from mmirp_core import generate
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.risk.demand import Uncertainty
@@ -76,7 +76,8 @@ def tour(page: Page, url: str) -> Iterator[tuple[str, float]]:
     page.evaluate(WATCH)
     page.wait_for_function(SETTLED, polling=100)
     for each in (*PAGES[1:], PAGES[0]):
-        link = page.get_by_test_id("stSidebar").get_by_role("link", name=each.title)
+        links = page.locator(".st-key-links" if each in ENTRIES else ".st-key-views")
+        link = links.get_by_role("link", name=each.title)
         yield each.title, seconds_to_answer(page, link)
         for tab in page.get_by_role("tab").all()[1:]:
             yield f"{each.title}, {tab.inner_text()}", seconds_to_answer(page, tab)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mmirp_app.present.instance_tables import part_table
-from mmirp_app.ui.common.frame import EDIT, INSTANCE, go_button, open_page
+from mmirp_app.ui.common.frame import INSTANCE, open_page
 from mmirp_app.ui.common.messages import remarks
 from mmirp_app.ui.common.widgets import lazy_tabs, table
 from mmirp_app.ui.instance import sources, views
@@ -36,7 +36,6 @@ with st.container():
 with st.container(border=True, horizontal=True, wrap=False, vertical_alignment="center"):
     views.name_and_story(loaded)
     sources.download_instance(instance)
-    go_button(EDIT, view, "Edit")
     solve_or_watch(view)
 with st.container():
     views.infeasibility_warning(loaded)

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.ui.common import base_instance
-from mmirp_app.ui.common.frame import COMPARE, SCENARIOS, go_button, open_page
+from mmirp_app.ui.common.frame import SCENARIOS, open_page
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.scenarios import cases, scenario_list
 from mmirp_app.ui.scenarios.scenario_form import scenario_form
@@ -15,7 +15,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.title(SCENARIOS.title, anchor=False)
     effort = scenario_list.settings(view)
     scenario_list.files(view, effort)
-    go_button(COMPARE, view, "Compare")
 
 with st.container():
     base_instance.way_back(view, SCENARIOS)

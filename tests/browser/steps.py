@@ -6,6 +6,8 @@ from contextlib import suppress
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
+from mmirp_app.ui.common.frame import PAGES, entry_of
+
 
 def press(page, name):
     page.get_by_role("button", name=name).click()
@@ -60,8 +62,18 @@ def figure(page, label):
 
 
 def visit_page(page, title):
-    page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
+    """By its entry in the sidebar and then, if it shares that, by the row of links."""
+    entry = next(entry_of(each).title for each in PAGES if each.title == title)
+    _follow(page, ".st-key-links", entry)
+    if title != entry:
+        _follow(page, ".st-key-views", title)
+    expect(page.locator(".st-key-lit_entry")).to_contain_text(entry)
+
+
+def _follow(page, links, title):
+    page.locator(links).get_by_role("link", name=title).click()
     expect(page.get_by_role("heading", name=title, level=1)).to_be_visible()
+    settle(page)  # or the next link may still carry the last address
 
 
 def forbid_a_visit(page):

@@ -60,7 +60,7 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
     expect(loaded(page)).to_contain_text("week 12")
 
     # Edits in a row, a change of table and a reload: none may be lost.
-    page.get_by_role("link", name="Edit").click()
+    visit_page(page, "Edit")
     page.get_by_role("tab", name="Vehicles").click()
     type_into(page, 1, "2500")
     type_into(page, 2, "lots")

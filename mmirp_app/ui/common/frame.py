@@ -1,7 +1,7 @@
 """What every page begins with. A deep link skips app.py, so each page calls `open_page`."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import streamlit as st
 
@@ -37,14 +37,17 @@ RISK = Page("pages/risk.py", "Risk", ":material/casino:")
 EXPERIMENTS = Page("pages/experiments.py", "Experiments", ":material/science:")
 LEARN = Page("pages/learn.py", "Learn", ":material/school:")
 HISTORY = Page("pages/history.py", "History", ":material/history:")
-SECTIONS = {  # in the order of the work
-    "": (HOME,),
-    "Data": (INSTANCE, IMPORT, EDIT),
-    "Planning": (SOLVE, PLAN),
-    "What if": (SCENARIOS, COMPARE, SWEEPS, OVERRULE, RISK),
+SECTIONS = {  # the sidebar's entries, in the order of the work
+    "": (HOME, INSTANCE, SOLVE, PLAN),
+    "What if": (SCENARIOS, OVERRULE, RISK),
     "More": (HISTORY, LEARN, EXPERIMENTS),
 }
-PAGES = tuple(page for pages in SECTIONS.values() for page in pages)
+ENTRIES = tuple(entry for entries in SECTIONS.values() for entry in entries)
+GROUPS = {  # pages that share an entry, and a row of links above their titles
+    INSTANCE: (INSTANCE, IMPORT, EDIT),
+    SCENARIOS: (SCENARIOS, COMPARE, SWEEPS),
+}
+PAGES = tuple(page for entry in ENTRIES for page in GROUPS.get(entry, (entry,)))
 
 
 def open_page(page: Page) -> View:
@@ -53,9 +56,18 @@ def open_page(page: Page) -> View:
     compiling()  # begins on whichever page is opened first
     with refusals("The dashboard cannot open its data"), st.container():
         view = current_view(latest=page is HOME)
-        _sidebar(view)
+        _sidebar(view, entry_of(page))
+        if group := GROUPS.get(entry_of(page)):
+            with st.container(horizontal=True, gap="xsmall", key="views"):
+                for each in group:
+                    _link(each, view, lit=each is page, place="view")
         return view
     st.stop()
+
+
+def entry_of(page: Page) -> Page:
+    """The sidebar's entry that leads to it."""
+    return next((entry for entry, group in GROUPS.items() if page in group), page)
 
 
 def go_button(page: Page, view: View, label: str) -> None:
@@ -72,23 +84,32 @@ def sizes(instance: Instance) -> list[str]:
     ]
 
 
-def _sidebar(view: View) -> None:
+def _link(page: Page, view: View, lit: bool, place: str) -> None:
+    """Streamlit lights only a link to the very page, so frame.css goes by the key."""
+    width: Literal["stretch", "content"] = "stretch" if place == "entry" else "content"
+    with st.container(width=width, key=f"lit_{place}" if lit else None):
+        st.page_link(
+            page.script, label=page.title, icon=page.icon, query_params=view.address, width=width
+        )
+
+
+def _sidebar(view: View, current: Page) -> None:
     st.logo(_ICON, size="large")
     with st.sidebar.container(gap="xsmall"):
         with st.container(gap=None, key="links"):
-            for section, pages in SECTIONS.items():
+            for section, entries in SECTIONS.items():
                 if section:
                     st.caption(section)
-                for script, title, icon in pages:
-                    st.page_link(
-                        script, label=title, icon=icon, query_params=view.address, width="stretch"
-                    )
+                for entry in entries:
+                    _link(entry, view, lit=entry is current, place="entry")
         with st.container(border=True, gap="xsmall", key="loaded"):
             st.caption("Loaded instance")
             st.text(shortened(view.loaded.instance.name, 80))
             st.caption(", ".join(each.replace(" ", "\xa0") for each in sizes(view.loaded.instance)))
             if drafts.exists(view.loaded):
-                st.badge("Unsaved edits", icon=EDIT.icon, color="orange", help="See the Edit page.")
+                st.badge(
+                    "Unsaved edits", icon=EDIT.icon, color="orange", help="See Instance, then Edit."
+                )
         if cap := time_cap():
             st.caption(
                 f"Class · {cap:g} s a job",

@@ -21,9 +21,10 @@ from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.store.damaged_rows import UNREADABLE, damaged_rows, delete_row
 from mmirp_core.store.database import Store, data_folder
-from mmirp_core.store.records import Run
+from mmirp_core.store.records import Run, RunFilter
 
 FIRST_SAMPLE = "mixed-fleet"
+DEMONSTRATION = "Demonstration"  # the name of the runs that Home starts to show the search
 
 # Instances and plans never change under their keys. All visitors share every cache, so a key
 # holds the store's folder, or else all of the content.
@@ -85,10 +86,10 @@ def naming_damage() -> Iterator[None]:
 
 @naming_damage()
 def current_view(latest: bool = False) -> View:
-    """With `latest`, an address that names nothing stands for the latest run."""
+    """With `latest`, an address that names nothing stands for the latest work."""
     run_id, instance_id = st.query_params.get("run"), st.query_params.get("instance")
-    if latest and not (run_id or instance_id):
-        run_id = next((run.id for run in store().recent_runs(1)), None)
+    if latest and not (run_id or instance_id) and (work := latest_work()):
+        run_id = work.id
     run = fresh_run(run_id) if run_id else None
     loaded = load(run.instance_id if run else instance_id or FIRST_SAMPLE)
     if loaded is None or (run_id and run is None):
@@ -100,6 +101,12 @@ def current_view(latest: bool = False) -> View:
         supervisor().sweep()
         run = store().latest_run(loaded.id)
     return View(loaded, run)
+
+
+def latest_work() -> Run | None:
+    """The newest run that is not a demonstration."""
+    shown = store().count_runs(RunFilter(DEMONSTRATION))
+    return next((run for run in store().recent_runs(shown + 1) if run.name != DEMONSTRATION), None)
 
 
 def show_instance(instance: Instance) -> None:

@@ -40,7 +40,8 @@ def ways_in(view: View) -> None:
 
 def picture(view: View) -> None:
     """The first day out of the plan in hand, or else the busiest of a sample's."""
-    checked = state.checked_plan(view.loaded, view.run) if view.run else None
+    own = view.run if view.run and view.run.name != state.DEMONSTRATION else None
+    checked = state.checked_plan(view.loaded, own) if own else None
     if checked and checked[1].valid and checked[1].trips:
         instance, sites, evaluation = view.loaded.instance, view.loaded.sites, checked[1]
         period, whose = min(trip.route.period for trip in evaluation.trips), "Your plan"
@@ -54,7 +55,7 @@ def picture(view: View) -> None:
 
 
 def _latest_work() -> None:
-    run = next(iter(state.store().recent_runs(1)), None)
+    run = state.latest_work()
     loaded = run and state.load(run.instance_id)
     if not (run and loaded):
         st.markdown("**I have been here before.** Your latest plan will wait here.")
@@ -74,9 +75,9 @@ def _demonstrate() -> None:
     with refusals("The search was not started"):
         sample = state.keep_instance(state.samples()[state.FIRST_SAMPLE])
         settings = make_settings("maga", time_limit=DEMONSTRATION_SECONDS)
-        st.switch_page(
-            SOLVE.script, query_params={"run": state.supervisor().start(sample, settings)}
-        )
+        run_id = state.supervisor().start(sample, settings)
+        state.store().rename(run_id, state.DEMONSTRATION)
+        st.switch_page(SOLVE.script, query_params={"run": run_id})
 
 
 @st.cache_resource(show_spinner=False)

@@ -7,7 +7,6 @@ keys, less the token and the file's name, and is put back before they are drawn.
 from collections.abc import Sequence
 
 import streamlit as st
-from streamlit import config
 
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import refusals
@@ -33,8 +32,6 @@ def recall(upload: Upload, sheets: Sequence[Sheet]) -> None:
             with refusals("The choices made for these headings cannot be read"):
                 upload.recalled = import_choices.recall(state.store(), upload.headings)
         if upload.recalled and not upload.mapping:
-            # The boxes have defaults too, of which Streamlit would complain in its log.
-            config.set_option("global.disableWidgetStateDuplicationWarning", True)
             for key, answer in upload.recalled.answers.items():
                 for own, stand_in in reversed(upload.stand_ins.items()):
                     key = key.replace(stand_in, own)
