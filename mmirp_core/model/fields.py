@@ -3,6 +3,8 @@
 Validation, workbooks, the editor and the manual's list of fields all read `FIELDS`.
 """
 
+import re
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -34,6 +36,23 @@ def _by_weekday(text: str) -> str:
     return text
 
 
+def _a_unit(text: str) -> str:
+    """So plain that it is the same text in a label, a chart and a cell."""
+    if text and not (len(text) <= 20 and re.fullmatch(r"[^\W_]+([ -][^\W_]+)*\.?", text)):
+        raise ValueError("must be a short name of letters and digits, such as kg, L or crates")
+    return text
+
+
+def _a_currency(text: str) -> str:
+    signs = [each for each in text if unicodedata.category(each) == "Sc"]
+    with suppress(ValueError):
+        _a_unit(text.replace(signs[0], "S", 1) if len(signs) == 1 else text)
+        return text
+    raise ValueError("must be one sign or a short name, such as €, $ or CHF")
+
+
+UnitName = Annotated[Text, AfterValidator(_a_unit)]
+Currency = Annotated[Text, AfterValidator(_a_currency)]
 Day = Annotated[Text, AfterValidator(_a_day)]
 Weekly = Annotated[Text, AfterValidator(_by_weekday)]
 Distance = Literal["euclidean", "euclidean_rounded", "great_circle", "matrix"]
@@ -65,6 +84,9 @@ class Product:
     volume: Amount = entry(
         0.0, "Volume", "The volume of one unit, for vehicles with a volume capacity.",
         unit="volume", names="cube", rule=False)
+    counted_in: UnitName = entry(
+        "", "Counted in", "What its demand and stock are counted in, such as crates. If not "
+        "stated and its weight is 1, the unit of weight.", "text", rule=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -229,6 +251,17 @@ class InstanceFields:
     storage_rule: StorageRule = entry(
         "end_of_period", "Storage rule", "When stock must fit: after demand (end_of_period), or "
         "between the delivery and demand (on_delivery).", "choice")
+    currency: Currency = entry(
+        "", "Currency", "Shown with every cost, such as € or CHF.", "text", rule=False)
+    weight_unit: UnitName = entry(
+        "", "Unit of weight", "What loads, capacities and storage are measured in, such as kg, L "
+        "or pallets. Changing it converts no number.", "text", rule=False)
+    volume_unit: UnitName = entry(
+        "", "Unit of volume", "What volumes and volume capacities are measured in, such as m³.",
+        "text", rule=False)
+    distance_unit: UnitName = entry(
+        "", "Unit of distance", "Of x and y or of your own distances, such as miles. Distances on "
+        "the globe or by road are always in km.", "text", rule=False)
     products: tuple[Product, ...] = entry(REQUIRED, "Products", "At least one.", "records")
     supplier: Supplier = entry(REQUIRED, "Supplier", "Where trips start and end.", "records")
     vehicles: tuple[Vehicle, ...] = entry(REQUIRED, "Vehicles", "At least one.", "records")
@@ -247,6 +280,10 @@ class InstanceFields:
         "", "Road source", "Written by mmirp: which map or server the matrices came from, so that "
         "a new site gets its distances there too. It holds no path or address.", "text", rule=False)
 
+    def unit_of(self, product: Product) -> str:
+        """Empty if nothing names it."""
+        return product.counted_in or self.weight_unit * (product.weight == 1)
+
     @property
     def all_depots(self) -> tuple[Supplier, ...]:
         return self.supplier, *self.depots
@@ -259,6 +296,7 @@ class InstanceFields:
 
 # fmt: on
 
+UNIT_NAMES = ("currency", "weight_unit", "volume_unit", "distance_unit")
 PARTS = {"products": Product, "supplier": Supplier, "vehicles": Vehicle, "customers": Customer}
 FIELDS = {"instance": table_of(InstanceFields)} | {
     part: table_of(owner) for part, owner in PARTS.items()

@@ -11,7 +11,7 @@ from mmirp_core.analysis.rolling.tank_levels import Key, Reading, Tanks
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.spreadsheets import column_checks, dates, units
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
-from mmirp_core.formats.spreadsheets.column_units import uses_of
+from mmirp_core.formats.spreadsheets.column_units import SAME, uses_of
 from mmirp_core.formats.spreadsheets.extra_rows import without_extra_rows
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.headings import sample
@@ -62,9 +62,10 @@ def read_readings(
     answers = Answers(decimal=given.decimal, date_order=given.date_order)
     cells = Cells([layout.table for layout in layouts], answers, notes)
     found: dict[Key, list[Reading]] = defaultdict(list)
+    counted = {each.id: units.named(instance.unit_of(each)) for each in instance.products}
     for layout in layouts:
-        for key, reading in _rows(cells, layout, sites, products, expected):
-            found[key].append(reading)
+        for key, reading in _rows(cells, layout, sites, products, expected, counted):
+            found[key].append(_as_counted(instance, key[1], reading, cells, given.read_as))
     if not (cells.faults or any(r.number is not None for rows in found.values() for r in rows)):
         raise InputError("the sheet holds no readings")
     levels = {} if cells.faults else Tanks(instance, expected, cells, given.read_as).levels(found)
@@ -74,8 +75,35 @@ def read_readings(
     return levels
 
 
+def _as_counted(
+    instance: Instance, product_id: str, reading: Reading, cells: Cells, read_as: str | None
+) -> Reading:
+    """In the unit that the instance names for the product, if it names one."""
+    product = instance.products[instance.arrays.product_index[product_id]]
+    if not (name := instance.unit_of(product)):
+        return reading
+    own, unit = units.named(name), reading.unit
+    if reading.number is None or unit is None or unit.measure in units.NOT_AMOUNTS:
+        return reading
+    weight, place = units.named(instance.weight_unit), reading.table.place(None, reading.column)
+    one = {weight.measure: weight.size * product.weight, own.measure: own.size}.get(unit.measure)
+    if one and unit != own:
+        cells.note(f"{place} was converted from {unit.name} to {name}.")
+    elif not one and read_as != SAME:
+        problem = f"is in {unit.name}, and the plan counts in {name}"
+        cells.ask("read_as", problem, place, (SAME, f"if the numbers are in {name} after all"))
+    number = reading.number * unit.size / one if one else reading.number
+    # With "%", a number that has no unit would be taken for a share.
+    return reading._replace(number=number, unit=own if read_as == "%" else None)
+
+
 def _rows(
-    cells: Cells, layout: Layout, sites: Names, products: Names, expected: Levels
+    cells: Cells,
+    layout: Layout,
+    sites: Names,
+    products: Names,
+    expected: Levels,
+    counted: dict[str, Unit],
 ) -> Iterator[tuple[Key, Reading]]:
     table = layout.table
     if sites.find(text_of(table.header.at(table.key_column))):
@@ -131,8 +159,10 @@ def _rows(
                     problem = "does not say which product it is; add a column for the product"
                     cells.fault(table, row, column, problem)
             if product and (site, product) in expected:
-                when = days.get(row.number)
-                yield (site, product), Reading(table, row, column, number, unit, size, when)
+                when, own = days.get(row.number), counted[product]
+                alike = size_unit and size_unit.measure == own.measure
+                room = size / own.size if size and alike else size
+                yield (site, product), Reading(table, row, column, number, unit, room, when)
             elif product and number:
                 cells.fault(table, row, column, f"the plan keeps no stock of {product} there")
 

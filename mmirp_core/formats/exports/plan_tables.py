@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from mmirp_core.formats.exports import stock_tables
-from mmirp_core.formats.exports.road_lines import is_in_km, kind_of_distances
+from mmirp_core.formats.exports.road_lines import distance_name, is_in_km, kind_of_distances
 from mmirp_core.formats.exports.rows import Rows, exact, filled_columns, rounded
 from mmirp_core.formats.exports.trip_facts import (
     clock_span,
@@ -14,6 +14,7 @@ from mmirp_core.formats.exports.trip_facts import (
     waiting_hours,
 )
 from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.fields import FIELDS, UNIT_NAMES
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import are_named, period_labels, period_titles
@@ -57,8 +58,16 @@ def plan_sheets(
         tables["Depot stock"] = stock_tables.depot_stock_rows
     if stock_tables.is_short(evaluation):
         tables = {"Shortage": stock_tables.shortage_rows, **tables}
-    summary = {"Summary": summary_rows(instance, evaluation, lower_bound)}
+    summary = {"Summary": summary_rows(instance, evaluation, lower_bound) + _unit_rows(instance)}
     return summary | {name: rows(instance, evaluation) for name, rows in tables.items()}
+
+
+def _unit_rows(instance: Instance) -> Rows:
+    """They stand apart, as programs find the columns by their headings."""
+    names = {FIELDS["instance"][name].label: getattr(instance, name) for name in UNIT_NAMES}
+    names["Unit of distance"] = instance.distance_unit and distance_name(instance)
+    names |= {f"Unit of {product.id}": product.counted_in for product in instance.products}
+    return [[label, name] for label, name in names.items() if name]
 
 
 def has_second_trips(evaluation: Evaluation) -> bool:

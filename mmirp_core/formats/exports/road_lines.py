@@ -32,6 +32,11 @@ def is_in_km(instance: Instance) -> bool:
     return measured or instance.distance == "great_circle"
 
 
+def distance_name(instance: Instance) -> str:
+    """Empty if nothing names the unit."""
+    return "km" if is_in_km(instance) else instance.distance_unit
+
+
 def kind_of_distances(instance: Instance) -> str:
     """Empty if they are the user's own."""
     if is_by_road(instance):

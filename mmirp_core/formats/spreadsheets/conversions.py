@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 from statistics import median
+from typing import Any
 
-from mmirp_core.formats.spreadsheets import numerals, units
+from mmirp_core.formats.spreadsheets import numerals, unit_names, units
 from mmirp_core.formats.spreadsheets.cells import Cells, Scale
 from mmirp_core.formats.spreadsheets.column_units import AMOUNTS, SAME, Use, uses_of
 from mmirp_core.formats.spreadsheets.grid import Table
@@ -32,8 +33,11 @@ def tidy(number: float) -> float:
 class Conversions:
     """Fills `cells.scales`."""
 
-    def __init__(self, cells: Cells, tables: Sequence[Table], on_earth: bool) -> None:
+    def __init__(
+        self, cells: Cells, tables: Sequence[Table], on_earth: bool, settings: dict[str, Any]
+    ) -> None:
         self._cells = cells
+        self._declared = unit_names.declared(settings, tables)
         self._uses = uses = [use for table in tables for use in uses_of(table, cells.answers)]
         self._equals = self._stated_equals(tables)
         self._weighed = any(use.field == "weight" for use in uses)
@@ -41,15 +45,31 @@ class Conversions:
         self.rate = next(filter(None, rates), None)  # the time that a rate of demand covers
         lengths = [self._per_length(use) for use in uses if use.kind.endswith("/distance")]
         lengths += [use.unit for kind in ("speed", "distance") for use in uses if use.kind == kind]
-        self._length = (
-            KM if on_earth else next((u for u in lengths if u and u.measure == "length"), KM)
-        )
+        stated = next((u for u in lengths if u and u.measure == "length"), None)
+        self._own_length = None if on_earth else self._declared.get("distance", stated)
+        self._length = self._own_length or KM
+        volumes = (use.unit for use in uses if use.kind == "volume" and use.unit)
+        self._volume = self._declared.get("volume") or next(volumes, None)
         self._amounts = {kind: self._amount_units(kind) for kind in AMOUNTS}
         scales = {use: self._scale(use) for use in uses}
         scaled = {use[:2] for use, scale in scales.items() if scale or use.beside}
         for use, scale in scales.items():
             if use[:2] in scaled:
                 cells.scales.setdefault(use[:2], {})[use.beside] = scale or float
+
+    def name_units(self, document: dict[str, Any]) -> None:
+        """Writes down the units that the numbers are now in, where the tables state them."""
+        weight, own = (next(iter(self._amounts[kind]), None) for kind in ("weight", "units"))
+        found = {
+            "currency": unit_names.currency(self._cells, self._uses),
+            "weight_unit": units.name_of(weight),
+            "volume_unit": units.name_of(self._volume),
+            "distance_unit": units.name_of(self._own_length),
+        }
+        document |= {key: name for key, name in found.items() if name and key not in document}
+        if self._weighed and (name := units.name_of(own)):
+            for product in document["products"]:
+                product.setdefault("counted_in", name)
 
     def _stated_equals(self, tables: Sequence[Table]) -> list[tuple[Unit, float, Unit]]:
         """From answers such as L=0.84 kg."""
@@ -58,7 +78,7 @@ class Conversions:
             if match := re.fullmatch(r"(\d*[.,]?\d+) ?(\D.*)", text.strip()):
                 count = float(match[1].replace(",", "."))
                 if count and (units.is_unit(name) or not any(_calls(t, name) for t in tables)):
-                    equals.append((_named(name), count, _named(match[2])))
+                    equals.append((units.named(name), count, units.named(match[2])))
                     continue
             elif any(_calls(t, name) for t in tables) and (text == SAME or units.is_unit(text)):
                 continue
@@ -70,7 +90,10 @@ class Conversions:
 
     def _amount_units(self, kind: str) -> list[Unit]:
         """Demand's comes first. With products' weights, room is measured apart from stock."""
-        uses = [u for u in self._uses if u.kind in ((kind,) if self._weighed else AMOUNTS)]
+        kinds = (kind,) if self._weighed else AMOUNTS
+        uses = [use for use in self._uses if use.kind in kinds]
+        if declared := [self._declared[each] for each in (kind, *kinds) if each in self._declared]:
+            return declared[:1]
         stated = (use.unit for use in sorted(uses, key=lambda use: use.field != "demand"))
         return list(dict.fromkeys(u for u in stated if u and u.measure not in units.NOT_AMOUNTS))
 
@@ -109,9 +132,7 @@ class Conversions:
         elif use.kind == "hours":
             wanted = [(unit, HOUR, 1)]
         elif use.kind == "volume":
-            wanted = [
-                (unit, next((u.unit for u in self._uses if u.kind == "volume" and u.unit), None), 1)
-            ]
+            wanted = [(unit, self._volume, 1)]
         elif use.kind in ("distance", "speed"):
             wanted = [(unit, self._length, 1), (time, HOUR, -1)]
         elif use.kind.endswith("/distance"):
@@ -225,7 +246,3 @@ def _numbers(use: Use) -> list[float]:
 def _calls(table: Table, name: str) -> bool:
     columns = range(len(table.fields))
     return name in table.sheet.names or any(table.is_called(column, name) for column in columns)
-
-
-def _named(text: str) -> Unit:
-    return next(iter(units.wording(text).units), Unit(text.strip().lower(), text.strip().lower()))

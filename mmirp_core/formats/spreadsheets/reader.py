@@ -75,7 +75,7 @@ def _document(
     _storage_rule(cells, tables, document)
     on_earth = sites.position_fields(tables["customers"]) == ("lat", "lon")
     read = [t for role, t in tables.items() if role != "vehicles" or not cells.answers.vehicles]
-    conversions = Conversions(cells, read, on_earth and "distances" not in tables)
+    conversions = Conversions(cells, read, on_earth and "distances" not in tables, document)
     places, hint = Places(cells, tables), column_checks.unread_hint(proposed)
     document |= {"supplier": places.supplier, "depots": places.depots}
     document["customers"] = list(places.customers.values())
@@ -86,6 +86,7 @@ def _document(
     coming = (table for table in read if not history or table is not history.table)
     demands = (t for t in coming if t.role != "production" and {"demand", SERIES} & {*t.fields})
     settle(document, cells, next(demands, None), conversions.rate)
+    conversions.name_units(document)
     _times(cells, tables["customers"], document)
     return document
 

@@ -107,7 +107,7 @@ class _Horizon:
             ways = ("365", "to plan days"), ("52", "to plan weeks")
             self.cells.ask("rate_periods", "demand is for a year", demand.place(), *ways)
         else:
-            advice = f" To plan days, spread it over {count} (--rate-periods)." * (count > 1)
+            advice = f" To plan days, divide it over {count} (--rate-periods)." * (count > 1)
             self.cells.note(f"Demand is for one {span}, so a period is one {span}.{advice}")
 
     def periods_of(self, named: NamedDays, path: FieldPath) -> list[int]:

@@ -5,6 +5,7 @@ from mmirp_core.formats.spreadsheets.column_checks import HELP_SHEET
 from mmirp_core.formats.spreadsheets.kinds import meaning
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO, MATRICES
 from mmirp_core.formats.spreadsheets.writer import instance_tables
+from mmirp_core.model.fields import UNIT_NAMES
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 
 ABOUT = {
@@ -21,7 +22,7 @@ ABOUT |= {
     "production": "Optional. A product with a row here is limited to its stock and production.",
     "distances": "Optional. From each row's site to each column's, depots too; or: no road.",
     "periods": "Optional. A label for every period, such as its date.",
-    "settings": "The name, and how distance and storage are measured.",
+    "settings": "The name, the currency and units, and how distance and storage are measured.",
 }
 _BAKERIES = (
     ("Harbour Bakery", 51.905, 4.487, [12, 10, 14, 12, 18]),
@@ -72,6 +73,7 @@ def template_workbook() -> bytes:
     # Left blank, these two follow whatever the user fills in.
     for row in tables["settings"]:
         row[1] = None if row[0] in ("periods", "distance") else row[1]
+    tables["settings"][-1:-1] = [[name, None, meaning(name)] for name in UNIT_NAMES]
     guide: list[list[str | None]] = [["sheet", "column", "meaning"]]
     for role, columns in COLUMNS.items():
         guide.append([role, "", ABOUT[role] + " Add this sheet to use it." * (role not in tables)])

@@ -151,6 +151,17 @@ def is_unit(text: str) -> bool:
     return plain and bool(said.units or said.per or "min" in said.ideas or said.times != 1)
 
 
+def named(text: str) -> Unit:
+    """A unit that is not known is a measure of its own."""
+    said, word = wording(text), text.strip().lower()
+    return said.units[0] if said.units else Unit(word, word)
+
+
+def name_of(unit: Unit | None) -> str:
+    """For an instance. Empty for a strange word in brackets, which may be no unit at all."""
+    return unit.name.replace("m3", "m³") if unit and unit in _SPELLINGS else ""
+
+
 def without_unit(heading: str) -> str:
     """Day 1 (kg) as Day 1. (M3) stays, as it may be a month."""
     return BRACKETS.sub(lambda m: "" if is_unit(m[1]) and m[1] != "M3" else m[0], heading).strip()

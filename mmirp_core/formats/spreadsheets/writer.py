@@ -15,7 +15,7 @@ from mmirp_core.formats.spreadsheets.layout import (
     detail_heading,
     spelled,
 )
-from mmirp_core.model.fields import PARTS
+from mmirp_core.model.fields import PARTS, UNIT_NAMES
 from mmirp_core.model.instance import Instance
 
 Rows = list[list[Any]]  # the header first
@@ -29,7 +29,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         unused = {c for c in further if all(row[c] is None for row in rows[1:])}
         if rows[1:] or role not in layout.FURTHER_TABLES:
             tables[role] = [[v for c, v in enumerate(row) if c not in unused] for row in rows]
-    unset = {"road_source", "first_day", "period_days"} - instance.to_dict().keys()
+    unset = {"road_source", "first_day", "period_days", *UNIT_NAMES} - instance.to_dict().keys()
     tables["settings"] = [row for row in tables["settings"] if row[0] not in unset]
     return tables
 
