@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 
 from mmirp_app.charts.product_bars import product_bars
+from mmirp_app.present.labels import with_unit
 from mmirp_core.model.instance import Instance
 
 
@@ -10,4 +11,6 @@ def capacity_figure(instance: Instance) -> go.Figure:
     data = instance.arrays
     fleet = ((data.payload * data.max_trips) @ data.available) * ~data.closed.all(axis=0)
     demand = data.demand.sum(axis=0)
-    return product_bars(instance, demand, "Demand (weight)", fleet, "Fleet capacity")
+    return product_bars(
+        instance, demand, with_unit("Demand (weight)", instance), fleet, "Fleet capacity"
+    )

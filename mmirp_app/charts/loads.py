@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from mmirp_app.charts.style import INK, NEUTRAL, NEUTRAL_FAINT, figure, plain, product_colour
 from mmirp_app.charts.timeline import named_rows
-from mmirp_app.present.labels import quantity, shortened
+from mmirp_app.present.labels import in_units, in_weight, quantity, shortened, with_unit
 from mmirp_core.formats.exports.trip_facts import compartment_loads
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.trips import Trip
@@ -53,7 +53,7 @@ def loads_figure(instance: Instance, trips: Mapping[str, Trip]) -> go.Figure:
         height=110 + 32 * len(trips),
         barmode="overlay",
         uniformtext={"minsize": 10, "mode": "hide"},
-        xaxis={"title": "Weight"},
+        xaxis={"title": with_unit("Load (weight)", instance)},
         yaxis=named_rows(list(trips)),
     )
 
@@ -65,18 +65,25 @@ def _blocks(instance: Instance, trip: Trip) -> Iterator[_Block]:
     def load(product: str, units: float) -> _Block:
         weight = units * data.weight[data.product_index[product]]
         return _Block(
-            product, start, weight, f"{plain(product)}: {quantity(units)} units", quantity(weight)
+            product,
+            start,
+            weight,
+            f"{plain(product)}: {in_units(units, instance, product, 'units')}",
+            quantity(weight),
         )
 
     for each in compartment_loads(instance, trip):
         yield _Block(
-            None, start, each.size, f"Compartment {each.number} holds {quantity(each.size)}"
+            None,
+            start,
+            each.size,
+            f"Compartment {each.number} holds {in_weight(each.size, instance)}",
         )
         if each.product is not None:
             yield load(each.product, each.units)
         start += each.size
     if not vehicle.compartments:
-        yield _Block(None, 0, vehicle.capacity, f"It holds {quantity(vehicle.capacity)}")
+        yield _Block(None, 0, vehicle.capacity, f"It holds {in_weight(vehicle.capacity, instance)}")
         for product, units in trip.loading.items():
             yield (block := load(product, units))
             start += block.weight

@@ -17,7 +17,7 @@ from mmirp_app.charts.sites import (
     road_credit,
 )
 from mmirp_app.charts.style import LIMIT, figure, plain, vehicle_colour, vehicle_dash
-from mmirp_app.present.labels import quantity, shortened
+from mmirp_app.present.labels import in_units, in_weight, quantity, shortened
 from mmirp_core.formats.exports.plan_tables import trip_names
 from mmirp_core.formats.exports.trip_facts import has_clock
 from mmirp_core.model.arrays import Ints
@@ -165,7 +165,7 @@ def _trip_traces(
 
 def _hover_texts(instance: Instance, trip: Trip, name: str, clocked: bool) -> list[str]:
     data = instance.arrays
-    capacity = quantity(data.payload[data.vehicle_index[trip.route.vehicle]])
+    capacity = in_weight(data.payload[data.vehicle_index[trip.route.vehicle]], instance)
 
     def carrying(load: float) -> str:
         return f"{plain(name)} carries {quantity(round(load, 6))} of {capacity}"
@@ -176,7 +176,10 @@ def _hover_texts(instance: Instance, trip: Trip, name: str, clocked: bool) -> li
         lines = [
             f"<b>{plain(call.customer.id)}</b>, stop {call.number}",
             *([f"Arrives at {clock_time(call.arrival)}"] if clocked and call.arrival else []),
-            *(f"{plain(product)}: {quantity(units)} units" for product, units in listed),
+            *(
+                f"{plain(product)}: {in_units(units, instance, product, 'units')}"
+                for product, units in listed
+            ),
             *(["…"] if len(call.deliver) > MOST_PRODUCTS_ON_HOVER else []),
             f"Then {carrying(call.on_board)}",
         ]

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from mmirp_app.charts import mercator
 from mmirp_app.charts.geometry import SiteMap
 from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
-from mmirp_app.present.labels import quantity, shortened
+from mmirp_app.present.labels import in_weight, shortened
 from mmirp_core.formats.exports.road_lines import CREDIT
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.instance import Instance
@@ -32,7 +32,7 @@ def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Fi
         showlegend=True,
         marker={"color": ACCENT, "size": 3 + largest * np.sqrt(demand / (demand.max() or 1))},
         hovertext=[
-            f"<b>{plain(customer.id)}</b><br>Total demand: {quantity(total)} by weight"
+            f"<b>{plain(customer.id)}</b><br>Demand: {in_weight(total, instance, 'by weight')}"
             for customer, total in zip(instance.customers, demand, strict=True)
         ],
     )

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mmirp_app.charts.style import ACCENT, LIMIT, NEUTRAL, figure, plain, product_colour
-from mmirp_app.present.labels import quantity, shortened
+from mmirp_app.present.labels import quantity, shortened, with_unit
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
@@ -71,10 +71,11 @@ def _panels(
     for p in products:
         alone = np.inf if shared else data.storage[i] / data.weight[p]
         ceiling = min((data.tanks[i, p], "Tank"), (alone, "Storage"))
-        title = f"<b>{plain(shortened(instance.products[p].id))}</b> (units)"
+        unit = instance.unit_of(instance.products[p]) or "units"
+        title = f"<b>{plain(shortened(instance.products[p].id))}</b> ({unit})"
         panels.append(_Panel(title, product_colour(p), levels[:, :, p], *ceiling))
     if shared and np.isfinite(data.storage[i]):
-        title = "<b>All products</b> (weight)"
+        title = with_unit("<b>All products</b> (weight)", instance)
         panels.append(_Panel(title, ACCENT, levels @ data.weight, data.storage[i], "Storage"))
     return panels
 

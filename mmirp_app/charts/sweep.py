@@ -71,7 +71,7 @@ def _curve(
         seeds = [o.seed_costs or [np.nan] for o in outcomes.values()]
         above = np.maximum([max(costs) for costs in seeds] - values, 0)
         below = np.maximum(values - [min(costs) for costs in seeds], 0)
-        line.update(name="With the range of the seeds", showlegend=True)
+        line.update(name="With the range of the repeats", showlegend=True)
         line.update(error_y={"array": above, "arrayminus": below, "color": ACCENT})
     # The marks have no value, so they sit on an axis of their own, near the top of the chart.
     marks = _marks(outcomes, {place: (x[place[0]], 0.8) for place in outcomes})

@@ -34,7 +34,10 @@ Seconds = Annotated[
 ]
 Generations = Annotated[int | None, typer.Option(help="A search's limit, for results that repeat.")]
 Seeds = Annotated[
-    int, typer.Option(help=f"Independent repeats, up to {MOST_SEEDS}. Two or more give a spread.")
+    int,
+    typer.Option(
+        help=f"Independent repeats, up to {MOST_SEEDS}. Two or more show how far they differ."
+    ),
 ]
 Start = Annotated[
     Path | None, typer.Option(metavar="PLAN", help="A valid plan of the base to start from.")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmirp_app.present.labels import hours_and_minutes, quantity
+from mmirp_app.present.labels import hours_and_minutes, in_units
 from mmirp_core import Evaluation, Instance
 from mmirp_core.formats.exports.rows import Rows, rounded
 from mmirp_core.model.arrays import Floats
@@ -33,7 +33,8 @@ def closest_to_running_out(instance: Instance, evaluation: Evaluation) -> str | 
     if np.isinf(lasts := cover(instance, evaluation)[i, t, p]):
         return None
     product, when = instance.products[p].id, period_titles(instance)[t]
-    left = f"{quantity(evaluation.stock[i, t, p])} of {product} ({lasts:.1f} periods' use)"
+    held = in_units(evaluation.stock[i, t, p], instance, product)
+    left = f"{held} of {product} ({lasts:.1f} periods' use)"
     return (
         f"Closest to running out: {instance.customers[i].id} ends {when} with "
         f"{left if lasts else f'no {product}'}."

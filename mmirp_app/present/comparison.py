@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mmirp_app.present.labels import counted, money, quantity
+from mmirp_app.present.labels import counted, in_weight, money, quantity
 from mmirp_core.analysis.outcome import (
     Difference,
     Figures,
@@ -14,6 +14,7 @@ from mmirp_core.analysis.outcome import (
 )
 from mmirp_core.formats.exports.rows import Rows, rows_of
 from mmirp_core.formats.sheets import workbook_bytes
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 
 STATUSES: dict[Status, str] = {
@@ -74,13 +75,13 @@ def cost_changes(figures: Figures, reference: Figures) -> dict[str, float]:
     }
 
 
-def signed(value: float) -> str:
-    return f"{'−' if value < 0 else '+'}{money(abs(value))}"
+def signed(value: float, instance: Instance | None = None) -> str:
+    return f"{'−' if value < 0 else '+'}{money(abs(value), instance)}"
 
 
-def change_text(found: Difference) -> str:
+def change_text(found: Difference, instance: Instance | None = None) -> str:
     share = "" if found.percent is None else f" ({found.percent:+.1f}%)".replace("-", "−")
-    return signed(found.amount) + share
+    return signed(found.amount, instance) + share
 
 
 def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, heading: str) -> Rows:
@@ -112,18 +113,18 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
     return rows_of(table)
 
 
-def shortfall_text(found: Shortfall) -> str:
+def shortfall_text(found: Shortfall, instance: Instance | None = None) -> str:
     if found.short:
-        lost = quantity(found.unmet)
-        return f"The least shortage found is {lost} (weight), at {_some(found.short)}."
+        lost = in_weight(found.unmet, instance, "(weight)")
+        return f"The least shortage found is {lost}, at {_some(found.short)}."
     if found.low:
         return f"Nobody need run out, but stock falls too low at {_some(found.low)}."
     return "Nobody need run out, but a rule on visits or least deliveries has to give way."
 
 
-def reasons(outcome: Outcome) -> list[str]:
+def reasons(outcome: Outcome, instance: Instance | None = None) -> list[str]:
     """For a case with no plan: its least shortage, then the causes."""
-    short = [shortfall_text(outcome.shortfall)] if outcome.shortfall else []
+    short = [shortfall_text(outcome.shortfall, instance)] if outcome.shortfall else []
     return [*short, *outcome.causes]
 
 
@@ -132,42 +133,47 @@ def _some(names: Sequence[str]) -> str:
     return ", ".join(names[:MOST_NAMED]) + more
 
 
-def sentence(outcome: Outcome, reference: Outcome) -> str:
+def sentence(outcome: Outcome, reference: Outcome, instance: Instance | None = None) -> str:
     """What changed most."""
     name, other = f"“{outcome.name}”", f"“{reference.name}”"
     new, old, found = outcome.figures, reference.figures, difference(outcome, reference)
     if new is None:
-        short = [shortfall_text(outcome.shortfall)] if outcome.shortfall else []
+        short = [shortfall_text(outcome.shortfall, instance)] if outcome.shortfall else []
         return " ".join(
             [f"{name}: {STATUSES[outcome.status].lower()}.", *outcome.causes[:1], *short]
         )
     if old is None or found is None:
-        return f"{name} costs {money(new.total)}, and {other} has no plan to compare it with."
+        cost = money(new.total, instance)
+        return f"{name} costs {cost}, and {other} has no plan to compare it with."
     if found.verdict == "same":
-        return f"{name} costs the same as {other}.{hidden_costs(new, old)}{_co2_trade(new, old)}"
+        hidden = hidden_costs(new, old, instance)
+        return f"{name} costs the same as {other}.{hidden}{_co2_trade(new, old)}"
     share = "" if found.percent is None else f" ({abs(found.percent):.1f}%)"
-    text = f"{name} costs {money(abs(found.amount))}{share} {_way(found.amount)} than {other}"
+    by = money(abs(found.amount), instance)
+    text = f"{name} costs {by}{share} {_way(found.amount)} than {other}"
     if found.verdict == "inconclusive":
-        doubt = f"repeated searches differ by {money(found.spread or 0)}"
-        return f"{text}, which is too close to call: {doubt}.{hidden_costs(new, old)}"
+        doubt = f"repeated searches differ by {money(found.spread or 0, instance)}"
+        return f"{text}, which is too close to call: {doubt}.{hidden_costs(new, old, instance)}"
     part, most = max(cost_changes(new, old).items(), key=lambda item: abs(item[1]))
-    text += f": {part if part == 'CO₂' else part.lower()} cost changed most ({signed(most)})"
+    text += (
+        f": {part if part == 'CO₂' else part.lower()} cost changed most ({signed(most, instance)})"
+    )
     if trips := round(new.trips - old.trips):
         text += f", with {counted(abs(trips), 'trip')} {'more' if trips > 0 else 'fewer'}"
-    text += f".{hidden_costs(new, old)}{_co2_trade(new, old)}"
+    text += f".{hidden_costs(new, old, instance)}{_co2_trade(new, old)}"
     return text + " This is provisional." * found.provisional
 
 
-def hidden_costs(new: Figures, old: Figures) -> str:
+def hidden_costs(new: Figures, old: Figures, instance: Instance | None = None) -> str:
     """What the cheaper plan takes from stock, and any change in demand not met."""
     text, lower = "", min(old.closing - new.closing, new.run_down - old.run_down)
     if new.total < old.total and lower > 0.01 * old.closing + TOLERANCE:
         text = (
-            f" Part of the saving is only stock run down: it ends with {quantity(lower)} less "
-            "(weight), which a later plan must bring."
+            f" Part of the saving is only stock run down: it ends with "
+            f"{in_weight(lower, instance)} less, which a later plan must bring."
         )
     if abs(more := new.unmet - old.unmet) > TOLERANCE:
-        text += f" It leaves {quantity(abs(more))} {_way(more)} demand (weight) unmet."
+        text += f" It leaves {in_weight(abs(more), instance)} {_way(more)} demand unmet."
     return text
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mmirp_app.present.labels import quantity
+from mmirp_app.present.labels import quantity, with_unit
 from mmirp_core.formats.spreadsheets.kinds import cell_of
 from mmirp_core.formats.spreadsheets.layout import COORDINATES
 from mmirp_core.model import schema
@@ -33,7 +33,9 @@ def part_table(instance: Instance, part: str) -> pd.DataFrame:
         elif name == "depot":
             table[info.label] = [value or instance.supplier.id for value in values]
         else:
-            table[_title(info, values)] = [_shown(instance, info, value) for value in values]
+            table[with_unit(_title(info, values), instance)] = [
+                _shown(instance, info, value) for value in values
+            ]
     return pd.DataFrame(table)
 
 

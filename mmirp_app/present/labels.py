@@ -1,8 +1,42 @@
 """Numbers and names as the dashboard words them, in plain text."""
 
+from mmirp_core.formats.exports.road_lines import distance_name
+from mmirp_core.model.instance import Instance
 
-def money(value: float) -> str:
-    return f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
+
+def money(value: float, instance: Instance | None = None) -> str:
+    """A sign stands before the number, and a name such as CHF after it."""
+    number = f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
+    currency = instance.currency if instance else ""
+    if not currency or currency[-1].isalnum() or currency[-1] == ".":
+        return f"{number} {currency}".strip()
+    return "-" * (value < 0) + currency + number.removeprefix("-")
+
+
+def in_weight(value: float, instance: Instance | None, unnamed: str = "") -> str:
+    """Such as 12,400 L. `unnamed` stands in if the instance names no unit."""
+    return f"{quantity(value)} {(instance and instance.weight_unit) or unnamed}".strip()
+
+
+def in_units(value: float, instance: Instance, product: str, unnamed: str = "") -> str:
+    name = instance.unit_of(instance.products[instance.arrays.product_index[product]])
+    return f"{quantity(value)} {name or unnamed}".strip()
+
+
+def with_unit(heading: str, instance: Instance) -> str:
+    """A heading as people read it. Exports keep theirs, for the programs that read them."""
+    own = {instance.unit_of(product) for product in instance.products}
+    heading = heading.replace("(weight)", f"({instance.weight_unit or 'weight'})")
+    heading = heading.replace("(units)", f"({(len(own) == 1 and own.pop()) or 'units'})")
+    names = dict.fromkeys(("Distance", "Leg distance"), distance_name(instance))
+    names |= dict.fromkeys(("Volume", "Volume capacity"), instance.volume_unit)
+    name = instance.currency if heading.endswith((" cost", "Cost")) else names.get(heading)
+    return f"{heading} ({name})" if name else {"Spread": "Range of repeats"}.get(heading, heading)
+
+
+def as_markdown(text: str) -> str:
+    """For our own text with amounts in it: two dollar signs would enclose a formula."""
+    return text.replace("$", r"\$")
 
 
 def quantity(value: float) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmirp_app.present.labels import counted, quantity
+from mmirp_app.present.labels import counted, in_units, in_weight, quantity
 from mmirp_core import Evaluation, Instance
 from mmirp_core.formats.exports.stock_tables import is_short, shortage_rows, unmet_weight
 from mmirp_core.model.limits import TOLERANCE
@@ -19,7 +19,7 @@ def shortage_headline(instance: Instance, evaluation: Evaluation) -> str:
     share = lost / (data.demand @ data.weight).sum()
     return (
         f"This plan is short: {counted(customers, 'customer')} "
-        f"{'runs' if customers == 1 else 'run'} out, and {quantity(lost)} by weight "
+        f"{'runs' if customers == 1 else 'run'} out, and {in_weight(lost, instance, 'by weight')} "
         f"({'under 0.1%' if share < 0.001 else f'{share:.1%}'} of demand) is not met."
     )
 
@@ -37,5 +37,10 @@ def shortage_lines(instance: Instance, evaluation: Evaluation) -> list[str]:
         else:
             when = f" ({when})"
         who = f"{instance.customers[i].id} runs out of {instance.products[p].id}"
-        lines.append((periods[0], f"{who}: {quantity(unmet.sum())} short{when}."))
+        lines.append(
+            (
+                periods[0],
+                f"{who}: {in_units(unmet.sum(), instance, instance.products[p].id)} short{when}.",
+            )
+        )
     return [line for _, line in sorted(lines, key=lambda each: each[0])]

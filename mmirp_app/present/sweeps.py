@@ -73,13 +73,12 @@ def description(design: SweepDesign) -> str:
     limits += [counted(effort.generations, "generation")] if effort.generations is not None else []
     runs = f"{METHODS[design.method].label}, {' or '.join(limits)} a run"
     how = (
-        "Every run starts afresh, and a point is the mean of its seeds."
+        "Every run starts afresh, and a point is the mean of its repeats."
         if design.of_search
-        else "Points start from the base's plan and trade plans with their neighbours."
+        else "Each point starts from the base's plan, and tries its neighbours' plans too."
     )
-    return (
-        f"{counted(len(design.places()), 'point')}, {counted(effort.seeds, 'seed')}, {runs}. {how}"
-    )
+    points = counted(len(design.places()), "point")
+    return f"{points}, {counted(effort.seeds, 'repeat')}, {runs}. {how}"
 
 
 def sweep_table(sweep: Sweep) -> Rows:

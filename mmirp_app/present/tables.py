@@ -2,8 +2,12 @@
 
 import pandas as pd
 
+from mmirp_app.present.labels import with_unit
 from mmirp_core.formats.exports.rows import Rows
+from mmirp_core.model.instance import Instance
 
 
-def as_frame(rows: Rows) -> pd.DataFrame:
-    return pd.DataFrame(rows[1:], columns=rows[0])
+def as_frame(rows: Rows, instance: Instance | None = None) -> pd.DataFrame:
+    return pd.DataFrame(
+        rows[1:], columns=[with_unit(h, instance) if instance else h for h in rows[0]]
+    )

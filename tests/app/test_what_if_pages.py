@@ -180,7 +180,7 @@ def test_a_saving_from_stock_run_down_or_demand_not_met_is_named():
     full, lean, short = outcome(priced, 20, 5), outcome(priced, 20), outcome(priced, 16)
     assert "only stock run down: it ends with 5 less" in sentence(lean, full)
     assert "run down" not in sentence(lean, outcome(priced, 10, 10))
-    assert "leaves 4 more demand (weight) unmet" in sentence(short, lean)
+    assert "leaves 4 more demand unmet" in sentence(short, lean)
     assert cost_changes(short.figures, lean.figures)["Shortage"] == 2
 
 

@@ -51,6 +51,7 @@ def report_html(
     )
     environment.filters |= {
         "amount": amount,
+        "with_unit": partial(labels.with_unit, instance=instance),
         "measure": _measure,
         "leg": _leg,
         "clock": clock_time,
@@ -84,7 +85,7 @@ def report_html(
         layout_note=INFERRED_NOTE if sites.kind == "inferred" else "",
         credit=f"Roads {CREDIT}." * is_by_road(instance),
         line_note=_line_note(instance, [sheet.trip for sheet in sheets], roads),
-        distance_unit=plan_tables.distance_unit(instance),
+        distance_unit=labels.with_unit("Distance", instance).removeprefix("Distance"),
         overview=not only,
         clocked=trip_facts.has_clock(instance, evaluation),
         facts=trip_facts,

@@ -144,13 +144,13 @@ def way_back(view: View, page: Page) -> None:
             st.switch_page(page.script, query_params={"run": origin.run_id})
 
 
-def signed(difference: float, reference: float) -> tuple[str, str | None]:
+def signed(difference: float, reference: float, instance: Instance) -> tuple[str, str | None]:
     """A change in cost, and its share of `reference` where there is one to show."""
     if round(difference, 2) == 0:
-        return money(0), None
+        return money(0, instance), None
     sign = "+" if difference > 0 else "-"
     share = f"{sign}{abs(difference) / reference:.2%}" if reference else None
-    return sign + money(abs(difference)), share
+    return sign + money(abs(difference), instance), share
 
 
 def broken_lines(instance: Instance, evaluation: Evaluation) -> list[str]:

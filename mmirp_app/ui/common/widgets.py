@@ -58,11 +58,13 @@ def by_product(loaded: Loaded, units: Floats, key: str) -> tuple[Floats, str]:
     p = st.selectbox(
         "Product",
         range(-1, len(products)),
-        format_func=lambda p: "All products, by weight" if p < 0 else products[p].id,
+        format_func=lambda p: "All products" if p < 0 else products[p].id,
         key=f"{key}_{loaded.id}",
         width=260,
     )
-    return (units @ loaded.instance.arrays.weight, "weight") if p < 0 else (units[:, :, p], "units")
+    if p < 0:
+        return units @ loaded.instance.arrays.weight, loaded.instance.weight_unit or "weight"
+    return units[:, :, p], loaded.instance.unit_of(products[p]) or "units"
 
 
 def file_stem(name: str) -> str:

@@ -11,6 +11,7 @@ from mmirp_core.formats.spreadsheets.column_checks import guesses, unread_column
 from mmirp_core.formats.spreadsheets.grid import Table, letter, text_of
 from mmirp_core.formats.spreadsheets.headings import as_table, near_miss
 from mmirp_core.formats.spreadsheets.layout import FIELDS, IGNORE, INFO, MATRICES, SERIES
+from mmirp_core.formats.spreadsheets.past_tables import goes_by_period, looks_past
 from mmirp_core.formats.spreadsheets.second_look import reconsidered
 
 _TITLES = {IGNORE: "Ignored", SERIES: "One period", "period": "Period or date"}
@@ -52,12 +53,17 @@ def _field_title(name: str) -> str:
     return "Allowed vehicles" if name == "vehicles" else _title(name)
 
 
-def _choice(label: str, options: list[str], current: str, key: str) -> str:
+def _is_past(table: Table) -> bool:
+    return goes_by_period(table) and looks_past(table)
+
+
+def _choice(label: str, options: list[str], current: str, key: str, past: bool) -> str:
+    title = _title if label == "Table" else _field_title
     return st.selectbox(
         label,
         options,
         options.index(current),
-        format_func=_title if label == "Table" else _field_title,
+        format_func=lambda name: "Past sales" if past and name == "demand" else title(name),
         key=key,
         label_visibility="collapsed",
         persist_state="session",
@@ -69,7 +75,9 @@ def _table_card(table: Table, key: str) -> Table:
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.html(f"<b>{escape(table.sheet.name)}</b> is read as", width="content")
-            role = _choice("Table", [*FIELDS, IGNORE], table.role, f"role_{key}_{table.role}")
+            role = _choice(
+                "Table", [*FIELDS, IGNORE], table.role, f"role_{key}_{table.role}", _is_past(table)
+            )
             table = table if role == table.role else reconsidered(as_table(table.sheet, role))
             if role == IGNORE:
                 return table
@@ -100,6 +108,7 @@ def _column_cards(table: Table, key: str) -> Table:
     columns = [
         c for c, f in enumerate(fields) if (f != IGNORE or c in filled) and c not in grouped[1:]
     ]
+    past = _is_past(table)
     chosen, names = set(), _distinct(table.headings)
     for column in columns[:_MOST_CARDS]:
         members = grouped if column in grouped else [column]
@@ -111,7 +120,9 @@ def _column_cards(table: Table, key: str) -> Table:
             proposed = near_miss(table, column) if fields[column] == IGNORE else None
             label = f"Column {letter(column)}"
             proposed = proposed or fields[column]
-            field = _choice(label, options, proposed, f"field_{key}_{names[column]}_{proposed}")
+            field = _choice(
+                label, options, proposed, f"field_{key}_{names[column]}_{proposed}", past
+            )
             chosen |= set(members if field != proposed else ())
             card.html(_card(heading, " · ".join(values[:4]), field == IGNORE))
         for member in members:

@@ -23,7 +23,7 @@ NEEDS = {
     "columns": "the meaning of a column of numbers",
     "units": "a unit",
     "first_day": "the first day",
-    "rate_periods": "the periods to spread demand over",
+    "rate_periods": "the periods to divide demand over",
     "periods": "the horizon",
     "supplier": "the supplier's position",
     "vehicles": "the vehicles' capacity",
@@ -260,7 +260,7 @@ def _horizon(questions: Mapping[str, Question], rules: list[str], token: str) ->
             counts = {"min_value": 1, "max_value": MOST["periods"]}
             hint = "With weekly demand: 1 to plan week by week, 7 to plan day by day."
             given["periods"] = _in(left, "Periods to plan", 7, token, **counts)
-            given["rate_periods"] = _in(right, "Spread demand over", 1, token, help=hint, **counts)
+            given["rate_periods"] = _in(right, "Divide demand over", 1, token, help=hint, **counts)
             spread = given["rate_periods"]
             use = "its demand" if spread == 1 else f"1/{spread} of its demand"
             st.caption(f"Each period, a customer uses {use}.")

@@ -54,7 +54,9 @@ def generate_instance() -> None:
                 )
                 for name, usual in _GENERATED.items()
             }
-            seed = st.number_input("Seed", 0, value=1, key="generate_seed", persist_state="session")
+            seed = st.number_input(
+                "Random draw", 0, value=1, key="generate_seed", persist_state="session"
+            )
             mixed = st.checkbox("Mixed fleet", key="generate_mixed", persist_state="session")
             submitted = st.form_submit_button("Generate", type="primary")
         st.caption(

@@ -167,9 +167,11 @@ def _verdict(
     subject: OpenPlan, plan: Plan, evaluation: Evaluation, gaps: list[str], edited: bool
 ) -> None:
     cost, own = (shown_cost(subject.instance, e).total for e in (evaluation, subject.evaluation))
-    change, share = open_plan.signed(cost - own, own)
+    change, share = open_plan.signed(cost - own, own, subject.instance)
     with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):
-        st.metric("Edited cost" + " (not valid)" * (not evaluation.valid), money(cost))
+        st.metric(
+            "Edited cost" + " (not valid)" * (not evaluation.valid), money(cost, subject.instance)
+        )
         st.metric("Change", change, share, "inverse" if evaluation.valid else "off")
         st.metric("Broken rules", f"{len(evaluation.violations):,}")
     with st.container(horizontal=True):
@@ -180,7 +182,7 @@ def _verdict(
         with st.popover("Discard edits", icon=":material/undo:", disabled=not edited):
             st.button("Yes, discard them", on_click=_discard, args=(subject,))
     if keep and ready:
-        note = f"Edited on the Overrule page, from a plan that cost {money(own)}."
+        note = f"Edited on the Overrule page, from a plan that cost {money(own, subject.instance)}."
         open_plan.open_as_run(subject.records, subject.instance, plan, "Edited plan", note)
     elif keep:
         st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")

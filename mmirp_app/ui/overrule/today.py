@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.charts.cost_split import cost_parts
-from mmirp_app.present.labels import counted, money, quantity, shortened
+from mmirp_app.present.labels import as_markdown, counted, in_weight, money, shortened
 from mmirp_app.ui.common import open_plan, state
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.frame import PLAN
@@ -37,22 +37,22 @@ def today_tab(view: View) -> None:
         verdict = ":green-badge[Valid]" if evaluation.valid else ":red-badge[Not valid]"
         st.markdown(verdict, width="content")
         st.text(shortened(today.file_name, 80), width="stretch")
-        if evaluation.valid and st.button("Open today's plan", icon=PLAN.icon):
+        if evaluation.valid and st.button("Open your usual plan", icon=PLAN.icon):
             note = f"Uploaded as {today.file_name}."
-            open_plan.open_as_run(records, loaded.instance, today.plan, "Today's plan", note)
+            open_plan.open_as_run(records, loaded.instance, today.plan, "Usual plan", note)
         st.button("Remove", icon=":material/delete:", on_click=records.discard, args=(Today,))
     summary.costs(loaded, evaluation)
     with st.container(border=True, gap="xsmall", key="today_saving"):
         _optimising(view, records, today, evaluation)
     if not evaluation.valid:
-        headline = f"Today's plan breaks {counted(len(evaluation.violations), 'rule')}."
+        headline = f"Your usual plan breaks {counted(len(evaluation.violations), 'rule')}."
         problem(headline, open_plan.broken_lines(loaded.instance, evaluation))
     remarks(today.notes)
 
 
 def _upload(loaded: Loaded, records: PlanRecords) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        label = "The plan that you drive today: a list of stops (.xlsx, .csv), or a plan as .json"
+        label = "The plan that you usually drive: a list of stops (.xlsx, .csv), or a plan as .json"
         dropped = drop_box(label, "today_upload")
         template = partial(stop_list_template, loaded.instance)
         download_workbook("Download the template", template, f"{loaded.instance.name}-stops")
@@ -73,11 +73,11 @@ def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Eval
     ]
     best = min(rivals, key=lambda rival: rival[0].cost.total, default=None)
     if best and evaluation.valid and not run and best[0].cost.total > evaluation.cost.total - 0.005:
-        best = None  # no search has tried to beat today's plan yet
+        best = None  # no search has tried to beat it yet
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap=None):
             _saving(loaded.instance, evaluation, best[0] if best else None)
-        seconds = open_plan.seconds_input(loaded, "One search, which starts from today's plan.")
+        seconds = open_plan.seconds_input(loaded, "One search, which starts from your usual plan.")
         busy = bool(run and run.running)
         if st.button("Optimise", type="primary", disabled=busy or bool(loaded.causes)):
             settings = make_settings(**open_plan.search_effort(seconds).limits())
@@ -101,24 +101,29 @@ def _saving(instance: Instance, today: Evaluation, best: Evaluation | None) -> N
         heading("What would optimising save?")
         return
     if is_least_shortage(instance):  # its costs are not money
-        lost = [quantity(unmet_weight(instance, each)) for each in (best, today)]
-        heading(f"The best plan found leaves {lost[0]} by weight unmet, against {lost[1]} today")
+        lost = [
+            in_weight(unmet_weight(instance, each), instance, "by weight") for each in (best, today)
+        ]
+        heading(f"The best plan found leaves {lost[0]} unmet, against {lost[1]}")
         return
     before, after = today.cost.total, best.cost.total
     if round(before - after, 2) > 0:
-        heading(f"Optimising saves {money(before - after)} ({1 - after / before:.1%})")
+        heading(f"Optimising saves {money(before - after, instance)} ({1 - after / before:.1%})")
     elif today.valid:
         heading("No cheaper plan was found")
         return
     else:
-        heading(f"Keeping every rule costs {money(abs(after - before))} more")
+        heading(f"Keeping every rule costs {money(abs(after - before), instance)} more")
     parts = cost_parts(today.cost)
     changes = (
-        f"{name.lower()} {open_plan.signed(value - parts[name], 0)[0]}"
+        f"{name.lower()} {open_plan.signed(value - parts[name], 0, instance)[0]}"
         for name, value in cost_parts(best.cost).items()
     )
-    unlike = " Today's cost includes nothing for the rules that it breaks." * (not today.valid)
-    st.caption(f"The best valid plan found costs {money(after)}: {', '.join(changes)}.{unlike}")
+    unlike = " Your plan's cost includes nothing for the rules that it breaks." * (not today.valid)
+    text = (
+        f"The best valid plan found costs {money(after, instance)}: {', '.join(changes)}.{unlike}"
+    )
+    st.caption(as_markdown(text))
 
 
 @st.fragment(run_every=0.5)

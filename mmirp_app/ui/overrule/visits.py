@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.present.comparison import COST_PARTS
-from mmirp_app.present.labels import counted, money, quantity
+from mmirp_app.present.labels import as_markdown, counted, in_weight, money
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.matrix import clickable_matrix
 from mmirp_app.ui.common.messages import problem
@@ -123,12 +123,13 @@ def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy:
     extra = kept.total - free.total
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
-            value, share = open_plan.signed(extra, free.total)
+            value, share = open_plan.signed(extra, free.total, instance)
             st.metric("Price", value, share, "inverse", width="content")
-            st.metric("With overrules", money(kept.total), width="content")
-            st.metric("Without them", money(free.total), width="content")
+            st.metric("With overrules", money(kept.total, instance), width="content")
+            st.metric("Without them", money(free.total, instance), width="content")
         split = (
-            f"{COST_PARTS[part].lower()} {open_plan.signed(kept.parts[part] - before, 0)[0]}"
+            f"{COST_PARTS[part].lower()} "
+            f"{open_plan.signed(kept.parts[part] - before, 0, instance)[0]}"
             for part, before in free.parts.items()
         )
         remarks = [
@@ -136,16 +137,16 @@ def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy:
         ]
         if more := round(float(((ruled.unmet - unruled.unmet) @ instance.arrays.weight).sum()), 6):
             way = "more" if more > 0 else "less"
-            remarks.append(f"They leave {quantity(abs(more))} {way} demand (weight) unmet.")
+            remarks.append(f"They leave {in_weight(abs(more), instance)} {way} demand unmet.")
         if free.total < own - 0.005:
             remarks.append(
-                f"Your plan costs {money(own)}. A better one was found, and the price leaves "
-                "that gain out."
+                f"Your plan costs {money(own, instance)}. A better one was found, and the "
+                "price leaves that gain out."
             )
-        st.caption(" ".join(remarks))
+        st.caption(as_markdown(" ".join(remarks)))
         if not busy and st.button("Open this plan", icon=":material/local_shipping:"):
             overrules = counted(len(price.visits), "overrule")
-            note = f"Re-optimised with {overrules}, at a price of {money(extra)}."
+            note = f"Re-optimised with {overrules}, at a price of {money(extra, instance)}."
             with_rules = overruled(instance, price.visits)
             open_plan.open_as_run(opened.records, with_rules, plans.ruled, "", note)
 

@@ -64,7 +64,9 @@ def _bound(
             help="Searches for up to this long. A better bound may need more time than before.",
         )
     if bound:
-        details.caption(f"No plan costs less than {money(bound.value)}, from {bound.source}.")
+        details.caption(
+            f"No plan costs less than {money(bound.value, loaded.instance)}, from {bound.source}."
+        )
     else:
         details.caption("A lower bound says how much any other plan could save.")
     if job.active:
@@ -83,7 +85,7 @@ def _saving(loaded: Loaded, cost: float, details: DeltaGenerator) -> None:
             details.caption(doing)
         job_failure(job, "The saving could not be worked out.")
     else:
-        words = saving_words(cost, baseline)
+        words = saving_words(cost, baseline, loaded.instance)
         st.markdown(words.headline)
         details.text(words.detail)
 

@@ -24,10 +24,10 @@ def stock(loaded: Loaded, evaluation: Evaluation) -> None:
     instance = loaded.instance
     if is_short(evaluation):
         heading("Who runs out")
-        table(as_frame(shortage_rows(instance, evaluation)))
+        table(as_frame(shortage_rows(instance, evaluation), instance))
     _one_customer(loaded, evaluation)
     heading("Opening against closing stock", help="Of all customers together, in units.")
-    table(as_frame(attention.opening_and_closing_rows(instance, evaluation)))
+    table(as_frame(attention.opening_and_closing_rows(instance, evaluation), instance))
     heading("Every customer")
     limited = np.isfinite(instance.arrays.storage).any() or "tanks" in instance.rules
     views = ["Stock left", "Room used"]
@@ -43,7 +43,7 @@ def stock(loaded: Loaded, evaluation: Evaluation) -> None:
         _cover(loaded, evaluation)
     if instance.arrays.depot_limited.any():
         heading("At the depots" if instance.depots else "At the supplier")
-        table(as_frame(depot_stock_rows(instance, evaluation)))
+        table(as_frame(depot_stock_rows(instance, evaluation), instance))
 
 
 def _one_customer(loaded: Loaded, evaluation: Evaluation) -> None:

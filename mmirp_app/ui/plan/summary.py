@@ -4,12 +4,11 @@ import streamlit as st
 
 from mmirp_app.charts.cost_split import cost_parts, cost_split_figure
 from mmirp_app.present import attention, shortage
-from mmirp_app.present.labels import money
+from mmirp_app.present.labels import money, with_unit
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import plot
 from mmirp_core import Evaluation
-from mmirp_core.formats.exports.plan_tables import distance_unit
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shown_cost
 
@@ -57,7 +56,9 @@ def headline(loaded: Loaded, evaluation: Evaluation) -> None:
 def costs(loaded: Loaded, evaluation: Evaluation, with_totals: bool = True) -> None:
     cost = shown_cost(loaded.instance, evaluation)
     figures = list(_totals(loaded, evaluation).items()) if with_totals else []
-    figures[1:1] = [(f"{name} cost", money(value)) for name, value in cost_parts(cost).items()]
+    figures[1:1] = [
+        (f"{name} cost", money(value, loaded.instance)) for name, value in cost_parts(cost).items()
+    ]
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
             _metrics(dict(figures))
@@ -84,9 +85,11 @@ def _attention(loaded: Loaded, evaluation: Evaluation) -> None:
 def _totals(loaded: Loaded, evaluation: Evaluation) -> dict[str, str]:
     total, trips = shown_cost(loaded.instance, evaluation).total, evaluation.trips
     return {
-        "Total cost" if evaluation.valid else "Total cost (not valid)": money(total),
+        "Total cost" if evaluation.valid else "Total cost (not valid)": money(
+            total, loaded.instance
+        ),
         "Trips": f"{len(trips):,}",
-        f"Distance{distance_unit(loaded.instance)}": money(sum(trip.distance for trip in trips)),
+        with_unit("Distance", loaded.instance): money(sum(trip.distance for trip in trips)),
     }
 
 

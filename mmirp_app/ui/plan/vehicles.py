@@ -33,7 +33,7 @@ def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:
         st.info("No vehicle goes out in this period.")
     heading("All periods", help="A cell shows the vehicle's fullest trip, by weight or volume.")
     _fullness(loaded, evaluation)
-    table(as_frame(trip_rows(instance, evaluation)))
+    table(as_frame(trip_rows(instance, evaluation), instance))
 
 
 def _fullness(loaded: Loaded, evaluation: Evaluation) -> None:

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.present.labels import counted
+from mmirp_app.present.labels import counted, with_unit
 from mmirp_app.present.risk_tables import backtest_rows, backtest_verdict
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.base_instance import first_effort, most_seconds
@@ -40,7 +40,7 @@ def backtest_view(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
     st.subheader(backtest_verdict(found), anchor=False)
     heading, *lines = backtest_rows(found)
     figure = st.column_config.NumberColumn(format="%,.2f")
-    frame = pd.DataFrame(lines, columns=heading)
+    frame = pd.DataFrame(lines, columns=[with_unit(name, opened.instance) for name in heading])
     st.dataframe(frame, hide_index=True, column_config=dict.fromkeys(frame.columns[1:], figure))
     st.caption(_account(found.trial))
 
@@ -84,7 +84,9 @@ def _account(trial: Trial) -> str:
     if not (varied := trial.uncertainty):
         text = "On the file's demand. The fixed plan was made from the first morning's forecast."
     else:
-        how = f"varies by {varied.spread:g}%" if varied.distribution == "gamma" else "is Poisson"
+        how = (
+            f"varies by {varied.spread:g}%" if varied.distribution == "gamma" else "is a few units"
+        )
         text = f"Means over {counted(trial.paths, 'time')} through the horizon, with demand that "
         text += f"{how}. The fixed plan is yours, with no buffers added."
     return (

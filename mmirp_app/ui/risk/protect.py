@@ -61,18 +61,18 @@ def _result(opened: OpenPlan, protection: Protection) -> None:
     if not (protection.firm or added_weight(instance, protection).any()):
         st.caption("No buffer was added, so your plan stands.")
         return
-    price, share = open_plan.signed(cost - free, free)
+    price, share = open_plan.signed(cost - free, free, instance)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.metric("Cost of protection", price, share, "inverse")
         plain = {"delta_color": "off", "delta_arrow": "off"}
         for label, value, was in (
-            ("Cost with buffers", money(cost), f"{money(free)} without"),
+            ("Cost with buffers", money(cost, instance), f"{money(free, instance)} without"),
             ("Its fill rate", percent(after.fill_rate()), f"was {percent(before.fill_rate())}"),
             ("Its highest risk", percent(after.risk.max()), f"was {percent(before.risk.max())}"),
         ):
             st.metric(label, value, was, **plain)  # type: ignore[arg-type]
         if st.button("Open this plan", icon=":material/local_shipping:"):
-            note = f"{protection.verdict()} The buffers cost {money(cost - free)}."
+            note = f"{protection.verdict()} The buffers cost {money(cost - free, instance)}."
             open_plan.open_as_run(
                 opened.records, protection.instance(instance), protection.plans.ruled, "", note
             )
@@ -83,6 +83,6 @@ def _result(opened: OpenPlan, protection: Protection) -> None:
         )
     if free < (own := opened.cost) - 0.005:
         st.caption(
-            f"Your plan costs {money(own)}. The search improved on it, and the cost of protection "
-            "leaves that gain out."
+            f"Your plan costs {money(own, instance)}. The search improved on it, and the cost "
+            "of protection leaves that gain out."
         )

@@ -1,11 +1,10 @@
 """The stress test: its settings, and how a plan fares."""
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from mmirp_app.charts.exposure import MEASURES, cells_figure, periods_figure
-from mmirp_app.present.labels import quantity
+from mmirp_app.present.labels import quantity, with_unit
 from mmirp_app.present.risk_tables import (
     REAL_RISK,
     at_risk,
@@ -15,6 +14,7 @@ from mmirp_app.present.risk_tables import (
     riskiest_first,
     who_is_at_risk,
 )
+from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.widgets import download_workbook, plot
@@ -33,31 +33,31 @@ def settings(opened: OpenPlan, last: Uncertainty, busy: bool) -> Uncertainty:
     """Inputs that begin at the last test's settings, and the button that starts another."""
     key = opened.records.id
     distribution = st.selectbox(
-        "Distribution",
+        "Kind of demand",
         ("gamma", "poisson"),
         index=int(last.distribution == "poisson"),
-        format_func=str.capitalize,
-        help="Gamma is never negative, and close to a bell curve for a small spread. Poisson suits "
-        "demand of a few whole units, and has a variance equal to its mean.",
+        format_func={"gamma": "Any amount", "poisson": "A few units"}.__getitem__,
+        help="Any amount varies around the forecast by as much as you say. A few units suits "
+        "single orders, whose number varies by chance (Poisson).",
         key=f"distribution_{key}",
-        width=130,
+        width=150,
     )
     spread = st.number_input(
-        "Spread (%)",
+        "It varies by (%)",
         float(demand.LEAST_SPREAD),
         float(demand.MOST_SPREAD),
         last.spread,
         step=5.0,
         format="%g",
-        help="The standard deviation of one period's demand, in percent of its forecast.",
+        help="About two periods in three are this close to their forecast.",
         disabled=distribution == "poisson",
         key=f"spread_{key}",
         width=150,
     )
     with st.popover("Advanced"):
         least, most = demand.LEAST_PATHS, demand.MOST_PATHS
-        paths = st.number_input("Paths", least, most, last.paths, 1000, key=f"paths_{key}")
-        seed = st.number_input("Seed", 0, _LARGEST_SEED, last.seed, key=f"path_seed_{key}")
+        paths = st.number_input("Trials", least, most, last.paths, 1000, key=f"paths_{key}")
+        seed = st.number_input("Random draw", 0, _LARGEST_SEED, last.seed, key=f"path_seed_{key}")
     chosen = Uncertainty.of(distribution=distribution, spread=spread, paths=paths, seed=seed)
     if st.button("Stress test", type="primary", icon=":material/casino:", disabled=busy):
         st.session_state[TAB_KEY] = AS_IT_STANDS
@@ -77,23 +77,23 @@ def headline(opened: OpenPlan, exposure: Exposure) -> None:
         "Fill rate": (
             percent(fill),
             f"The share of demand that is met, by weight: ±{100 * exposure.fill_margin:.2g} "
-            f"points at 95% confidence, over {paths:,} paths.",
+            f"points at 95% confidence, over {paths:,} trials.",
         ),
         "Highest risk": (
             percent(exposure.risk.max()),
             f"Of any customer in any period. Each risk is within ±{100 * exposure.margin(0.5):.2g} "
             "points at 95% confidence.",
         ),
-        "Lost (weight)": (quantity(exposure.lost.sum()), "Demand not met, on an average path."),
+        "Lost (weight)": (quantity(exposure.lost.sum()), "Demand not met, in an average trial."),
         "Sent back (weight)": (
             quantity(round(exposure.returned.sum(), 6)),
-            "Deliveries that did not fit a tank or storage after low demand, on an average path.",
+            "Deliveries that did not fit a tank or storage after low demand, in an average trial.",
         ),
     }
     with st.container(border=True):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
             for label, (value, about) in figures.items():
-                st.metric(label, value, help=about, width="content")
+                st.metric(with_unit(label, opened.instance), value, help=about, width="content")
         st.text(who_is_at_risk(opened.instance, exposure))
 
 
@@ -125,5 +125,5 @@ def details(opened: OpenPlan, exposure: Exposure, protection: Protection | None)
         plot(cells_figure(instance, shown, rows, measure, level), "risk_cells")
     with right:
         plot(periods_figure(instance, plans, measure), "risk_periods", toolbar=False)
-    heading, *lines = customer_rows(instance, shown, protection if level else None)
-    st.dataframe(pd.DataFrame(lines, columns=heading), hide_index=True, placeholder="–")
+    rows_shown = customer_rows(instance, shown, protection if level else None)
+    st.dataframe(as_frame(rows_shown, instance), hide_index=True, placeholder="–")

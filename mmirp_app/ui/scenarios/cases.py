@@ -110,7 +110,7 @@ def follow(view: View, show: Callable[[Standing], None] | None = None) -> None:
 def open_plan(view: View, case: Case, effort: Effort) -> None:
     settings = make_settings(**effort.limits())
     if case.plan:
-        note = "This is the best plan of the what-if searches, which trade their plans."
+        note = "This is the best plan that any of the what-if searches found."
         base_instance.open_plan(view, case.variant, case.plan, settings, note)
     elif case.short_plan:
         base_instance.open_short_plan(view, case.variant, case.short_plan, settings)

@@ -17,7 +17,7 @@ from mmirp_app.charts.differences import (
 from mmirp_app.charts.geometry import site_map
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present import comparison
-from mmirp_app.present.labels import counted, money, quantity, shortened
+from mmirp_app.present.labels import counted, money, quantity, shortened, with_unit
 from mmirp_app.ui.common.base_instance import table_downloads
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
@@ -64,7 +64,9 @@ def choose(cases: dict[str, Case]) -> list[Case]:
 
 def summary(cases: list[Case]) -> list[str]:
     reference, *others = [case.outcome for case in cases]
-    lines = [comparison.sentence(outcome, reference) for outcome in others]
+    lines = [
+        comparison.sentence(outcome, reference, cases[0].variant.instance) for outcome in others
+    ]
     if solved := [line for line, other in zip(lines, others, strict=True) if not other.causes]:
         st.container(border=True).text("\n".join(solved))
     for outcome in (reference, *others):
@@ -107,7 +109,13 @@ def costs(cases: list[Case]) -> None:
     rows = comparison.outcome_table([reference, *others], reference, "Scenario")
     (_, *shown), *lines = filled_columns(rows, but=("Result", "Cause"))
     table = {name: list(map(_cell, shown, cells)) for name, *cells in lines}
-    st.dataframe(pd.DataFrame({" ": shown, **table}), hide_index=True, height="content")
+    st.dataframe(
+        pd.DataFrame(
+            {" ": [with_unit(name, cases[0].variant.instance) for name in shown], **table}
+        ),
+        hide_index=True,
+        height="content",
+    )
 
 
 def _cell(name: str, value: str | float | None) -> str:
@@ -166,7 +174,10 @@ def fleet_and_stock(loaded: Loaded, cases: list[Case]) -> None:
     with left:
         plot(by_period_figure(vehicles, periods, "Vehicles on the road"), "vehicles")
     with right:
-        plot(by_period_figure(stock, periods, "Closing stock (weight)"), "stock")
+        plot(
+            by_period_figure(stock, periods, with_unit("Closing stock (weight)", loaded.instance)),
+            "stock",
+        )
 
 
 def co2(cases: list[Case]) -> None:

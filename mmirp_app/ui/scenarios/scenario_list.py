@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.present.comparison import STATUSES, VERDICTS, change_text, hidden_costs, reasons
-from mmirp_app.present.labels import money
+from mmirp_app.present.labels import as_markdown, money
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.messages import refusals, remarks
@@ -20,6 +20,7 @@ from mmirp_core.analysis.scenarios.common import common_scenarios
 from mmirp_core.analysis.scenarios.results import Case
 from mmirp_core.analysis.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.formats.files import check_size
+from mmirp_core.model.instance import Instance
 
 _SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown
 _COLOURS = {
@@ -89,15 +90,15 @@ def rows(view: View, now: Standing) -> None:
                 st.text(case.scenario.name)
                 if details := _details(case):
                     st.html(_SMALL.format(html.escape(details)))
-            cost.markdown(_cost_line(case.outcome, base))
+            cost.markdown(as_markdown(_cost_line(case.outcome, base, view.loaded.instance)))
             with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
                 _actions(view, scenario_id, case, now.effort)
-            if lines := reasons(case.outcome):
+            if lines := reasons(case.outcome, view.loaded.instance):
                 st.text("\n".join(lines[:3]))
             elif (
                 (new := case.outcome.figures)
                 and base.figures
-                and (hidden := hidden_costs(new, base.figures))
+                and (hidden := hidden_costs(new, base.figures, view.loaded.instance))
             ):
                 st.caption(hidden)
     offer_more_checks(view, now)
@@ -122,15 +123,15 @@ def _details(case: Case) -> str:
     )
 
 
-def _cost_line(outcome: Outcome, base: Outcome) -> str:
+def _cost_line(outcome: Outcome, base: Outcome, instance: Instance) -> str:
     """Markdown."""
     if outcome.figures is None:
         return f":{_COLOURS.get(outcome.status, 'gray')}-badge[{STATUSES[outcome.status]}]"
-    line = f"**{money(outcome.figures.total)}**"
+    line = f"**{money(outcome.figures.total, instance)}**"
     if outcome is base or (found := difference(outcome, base)) is None:
         return line
     if found.verdict != "same":
-        line += f" &nbsp; {change_text(found)}"
+        line += f" &nbsp; {change_text(found, instance)}"
     return f"{line} &nbsp; :{_COLOURS.get(found.verdict, 'gray')}-badge[{VERDICTS[found.verdict]}]"
 
 

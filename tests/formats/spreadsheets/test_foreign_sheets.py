@@ -1,6 +1,7 @@
 """Sheets as people keep them, and save them."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
@@ -54,7 +55,8 @@ SPELLINGS = {
 
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_messy_files_give_the_same_instance(name):
-    assert read(SPELLINGS[name], periods=2) == read(SHEET, periods=2)
+    expected = replace(read(SHEET, periods=2), weight_unit="L" * (name == "units"))
+    assert read(SPELLINGS[name], periods=2) == expected
 
 
 @pytest.mark.parametrize(
