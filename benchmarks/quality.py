@@ -2,13 +2,15 @@
 
     python benchmarks/quality.py FOLDER [--checker SCRIPT] --jobs 2
 
-FOLDER holds cases/ and benchmarks/{dimacs,paper,coelho}/, each with its reference table.
+FOLDER holds cases/, rules/ and the sets under benchmarks/, each with its table of references. The
+routing problems must first be turned into instances, in a folder that `--routing` names.
 """
 
 import argparse
 import csv
 import json
 import math
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -18,41 +20,51 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
-import numpy as np
-
 import mmirp_core
-from mmirp_core.solvers.hybrid.individual import plan_of
-from mmirp_core.solvers.hybrid.operators import Operators
-from mmirp_core.solvers.hybrid.problem import make_problem
-from mmirp_core.solvers.hybrid.scales import scales_of
-from mmirp_core.solvers.hybrid.workbench import Workbench
+from mmirp_core.formats.dat_files import dimacs_solution
 from mmirp_core.solvers.warmup import load_kernels
+
+SAMPLES = Path(__file__).parents[1] / "sample_instances"
 
 
 class Row(NamedTuple):
     table: str
-    group: str | None
     seconds: float
-    mean_target: float  # gaps, in per cent
+    mean_target: float = math.inf  # gaps, in per cent
     worst_target: float = math.inf
+    group: str | None = None
+    names: tuple[str, ...] = ("",)  # how its instances' names begin
 
 
-DIMACS = "benchmarks/dimacs/reference.csv"
+DIMACS, LARGE, SHAPES, ROUTING = (
+    f"benchmarks/{name}/reference.csv" for name in ("dimacs", "dimacs-large", "shapes", "routing")
+)
 ROWS = {
-    "small-3": Row(DIMACS, "small-3", 10, 0.02),
-    "small-6": Row(DIMACS, "small-6", 10, 0.15),
-    "large": Row(DIMACS, "large", 10, 0.25),
-    "large-60": Row(DIMACS, "large", 60, 0.05),
-    "paper": Row("benchmarks/paper/reference.csv", None, 5, 0.05, 0.5),
-    "coelho": Row("benchmarks/coelho/reference.csv", None, 10, 0),
-    "cases": Row("cases/expected.csv", None, 1, 0.001, 0.001),  # optima have four decimals
+    "small-3": Row(DIMACS, 10, 0.02, group="small-3"),
+    "small-6": Row(DIMACS, 10, 0.15, group="small-6"),
+    "large": Row(DIMACS, 10, 0.25, group="large"),
+    "unseen": Row(LARGE, 10, -0.2),
+    "records": Row(LARGE, 60),
+    "paper": Row("benchmarks/paper/reference.csv", 5, 0.05, 0.5),
+    "coelho": Row("benchmarks/coelho/reference.csv", 10, 0),
+    "cases": Row("cases/expected.csv", 1, 0.001, 0.001),  # optima have four decimals
+    "rules": Row("rules/expected.csv", 2, 0.001, 0.001),
+    "shapes": Row(SHAPES, 10, 0.3, 1.5),
+    "dear-trips": Row(SHAPES, 4, worst_target=0.5, names=("few-dear-trips",)),
+    "field": Row("benchmarks/field/reference.csv", 20, 0),
+    "routing-x": Row(ROUTING, 10, names=("X",)),
+    "routing-rules": Row(ROUTING, 10, names=("P", "R")),
 }
-MAGA_ON_PAPER = ROWS["paper"]._replace(seconds=8, mean_target=4, worst_target=math.inf)
 VARIANTS: dict[str, dict[str, Any]] = {
     "hybrid": {},
+    "fixed-rates": {"params": {"adaptation": "off"}},
     "no-crossover": {"params": {"crossover_rate": 0, "adaptation": "off"}},
-    "one-anneal": {},
+    "two-cores": {"workers": 2},
     "maga": {"method": "maga"},
+    "peer": {},  # the command of --peer, given an instance and seconds, prints the plan's costs
+    "tanks": {},  # these three restate a DIMACS instance with a newer rule
+    "shortage": {},
+    "trips": {},
 }
 
 
@@ -61,99 +73,111 @@ class Job(NamedTuple):
     row: str
     instance: str
     seed: int
+    seconds: float
 
 
-def row_of(variant: str, name: str) -> Row:
-    return MAGA_ON_PAPER if (variant, name) == ("maga", "paper") else ROWS[name]
-
-
-def references(folder: Path, row: Row) -> dict[str, dict[str, str]]:
+def references(folder: Path, row: Row) -> dict[str, float | None]:
+    """None for an instance that has no plan."""
     with (folder / row.table).open(newline="") as file:
-        lines = csv.DictReader(file)
-        return {line["instance"]: line for line in lines if row.group in (None, line.get("group"))}
+        lines = [line for line in csv.DictReader(file) if row.group in (None, line.get("group"))]
+    stated = {line["instance"]: line.get("best_known") or line["optimum"] for line in lines}
+    return {
+        name: float(cost) if cost[:1].isdigit() else None
+        for name, cost in stated.items()
+        if name.startswith(row.names)
+    }
 
 
-def one_anneal(instance: mmirp_core.Instance, seconds: float, seed: int) -> mmirp_core.Plan:
-    """The same kernels with no genetic algorithm. Its speed is measured beforehand, for free."""
-    problem = make_problem(instance.arrays)
-    bench = Workbench(problem, scales_of(problem))
-    draft = Operators(problem, bench.scales, np.random.default_rng(seed)).fresh(biased=False)
-    bench.build(draft, seed, bench.scales.penalty)
-    bench.anneal(int(seconds * bench.anneal(30_000, 2.5, 0.03)), 2.5, 0.03)
-    return plan_of(instance, problem, bench.individual())
+def restated(instance: mmirp_core.Instance, variant: str) -> mmirp_core.Instance:
+    data = instance.to_dict()
+    for customer in data["customers"]:
+        if variant == "tanks":
+            customer["tanks"] = {"P1": customer.pop("storage")}
+        elif variant == "shortage":
+            customer["shortage_cost"] = customer["low_stock_cost"] = {"P1": 10_000}
+    if variant == "trips":
+        data["vehicles"] = [data["vehicles"][0] | {"max_trips": len(data["vehicles"])}]
+    return mmirp_core.Instance.from_dict(data)
 
 
 def run(options: argparse.Namespace, job: Job) -> float | None:
     """The plan's cost, or None if the method gives none."""
-    row = row_of(job.variant, job.row)
-    path = next((options.folder / row.table).parent.glob(job.instance + ".*"))
-    instance = mmirp_core.read_instance(path)
+    folders = (options.folder / ROWS[job.row].table).parent, options.routing or SAMPLES, SAMPLES
+    paths = (folder / (job.instance + kind) for folder in folders for kind in (".json", ".dat"))
+    path = next(path for path in paths if path.exists())
+    if job.variant == "peer":
+        ran = subprocess.run(
+            [*shlex.split(options.peer), path, str(job.seconds)], capture_output=True
+        )
+        return None if ran.returncode else float(json.loads(ran.stdout)["total"])
+    instance = restated(mmirp_core.read_instance(path), job.variant)
+    settings = {"workers": 1, **VARIANTS[job.variant]}
     try:
-        if job.variant == "one-anneal":
-            plan = one_anneal(instance, row.seconds, job.seed)
-        else:
-            result = mmirp_core.solve(
-                instance, time_limit=row.seconds, seed=job.seed, workers=1, **VARIANTS[job.variant]
-            )
-            plan = result.plan
-            if result.seconds > 1.05 * row.seconds + 0.5:
-                print(f"Over the time limit: {job} took {result.seconds:.2f} s")
+        result = mmirp_core.solve(instance, time_limit=job.seconds, seed=job.seed, **settings)
     except mmirp_core.NoPlanError:
         return None
+    if result.seconds > 1.05 * job.seconds + 0.5:
+        print(f"Over the time limit: {job} took {result.seconds:.2f} s")
     with tempfile.TemporaryDirectory() as scratch:
         file = (options.keep or Path(scratch)) / ("-".join(map(str, job)) + ".json")
-        mmirp_core.write_plan(file, instance, plan)
+        mmirp_core.write_plan(file, instance, result.plan)
+        if job.variant in ("tanks", "shortage", "trips"):
+            mmirp_core.write_instance(path := Path(scratch) / "restated.json", instance)
+        elif options.keep and ROWS[job.row].table == LARGE:
+            text = dimacs_solution(instance, result.plan, result.seconds)
+            file.with_suffix(".txt").write_bytes(text)
         if options.checker:
-            subprocess.run(
-                [sys.executable, options.checker, path, file], check=True, stdout=subprocess.PIPE
-            )
-    return mmirp_core.evaluate(instance, plan).cost.total
+            command = [sys.executable, options.checker, path, file]
+            subprocess.run(command, check=True, stdout=subprocess.PIPE)
+    return result.cost.total
 
 
-def summary(options: argparse.Namespace, name: str, costs: dict[Job, float | None]) -> list[str]:
-    row = row_of(options.variant, name)
-    known = references(options.folder, row)
+def summary(row: Row, known: dict[str, float | None], costs: dict[Job, float | None]) -> list[str]:
     gaps, wrong = [], 0
     for job, cost in costs.items():
-        best = known[job.instance].get("best_known") or known[job.instance]["optimum"]
-        wrong += bool(best) != (cost is not None)
+        best = known[job.instance]
+        wrong += (best is None) != (cost is None)
         if best and cost is not None:
-            gaps.append(100 * (cost / float(best) - 1))
-            if cost < float(best) - 0.005:
-                print(f"Below the best known, {best}: {cost:.2f} by {job}", file=sys.stderr)
-    mean, worst = (fmean(gaps), max(gaps)) if gaps else (math.nan, math.nan)
+            gaps.append((100 * (cost / best - 1), cost < best - 0.005))
+            print(f"{job.instance}, seed {job.seed}: {gaps[-1][0]:.3f}%", file=sys.stderr)
+    mean, worst = (fmean(gap for gap, _ in gaps), max(gaps)[0]) if gaps else (math.nan, math.nan)
     met = not wrong and mean <= row.mean_target and worst <= row.worst_target
-    column = f"hgs_irp_here_{row.seconds:g}s"
-    peer = [float(k[column]) / float(k["best_known"]) - 1 for k in known.values() if column in k]
+    has_target = min(row.mean_target, row.worst_target) < math.inf
     return [
-        *(name, f"{row.seconds:g} s", str(len(costs)), str(wrong), f"{mean:.3f}%", f"{worst:.3f}%"),
-        f"{row.mean_target:g}%: {'met' if met else 'MISSED'}",
-        f"{fmean(peer):.2%}" if peer else "",
+        *(str(len(costs)), str(wrong), f"{mean:.3f}%", f"{worst:.3f}%"),
+        str(sum(below for _, below in gaps)),
+        ("met" if met else "MISSED") if has_target else "",
     ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS))
+    parser.add_argument("--rows", nargs="+", choices=ROWS, required=True)
     parser.add_argument("--variant", choices=VARIANTS, default="hybrid")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--seconds", type=float, help="in place of each row's own limit")
     parser.add_argument("--jobs", type=int, default=1, help="solves at once")
     parser.add_argument("--checker", type=Path, help="a script that must accept every plan")
     parser.add_argument("--keep", type=Path, help="a folder for the plans, to resume from")
+    parser.add_argument("--routing", type=Path, help="a folder of the routing problems as JSON")
+    parser.add_argument("--peer", help="a command, for the variant of that name")
     options = parser.parse_args()
     load_kernels()
-    table = [
-        ["set", "limit", "runs", "no plan", "mean gap", "worst", "target", "HGS-IRP"],
-        ["---"] * 8,
-    ]
+    print("| set | limit | runs | no plan | mean gap | worst | below best known | target |")
+    print("| --- " * 8 + "|")
     for name in options.rows:
-        instances = references(options.folder, ROWS[name])
+        known, seconds = (
+            references(options.folder, ROWS[name]),
+            options.seconds or ROWS[name].seconds,
+        )
         jobs = [
-            Job(options.variant, name, each, seed) for seed in options.seeds for each in instances
+            Job(options.variant, name, each, seed, seconds)
+            for seed in options.seeds
+            for each in known
         ]
-        table.append(summary(options, name, run_all(options, jobs)))
-    print("\n".join("| " + " | ".join(line) + " |" for line in table))
+        cells = [name, f"{seconds:g} s", *summary(ROWS[name], known, run_all(options, jobs))]
+        print("| " + " | ".join(cells) + " |", flush=True)
 
 
 def run_all(options: argparse.Namespace, jobs: list[Job]) -> dict[Job, float | None]:

@@ -8,26 +8,28 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from multiprocessing import get_context
 
-import numpy as np
-
 import mmirp_core
-from mmirp_core.solvers.hybrid.operators import Operators
-from mmirp_core.solvers.hybrid.problem import make_problem
-from mmirp_core.solvers.hybrid.scales import scales_of
-from mmirp_core.solvers.hybrid.workbench import Workbench
+from mmirp_core.solvers.hybrid.algorithm import Hybrid
+from mmirp_core.solvers.search import Search
+from mmirp_core.solvers.settings import make_settings
 from mmirp_core.solvers.warmup import load_kernels
 
-PERIODS, PRODUCTS, LIMIT, STOP_AT, STEPS = 14, 5, 15.0, 1.5, 30_000
+PERIODS, PRODUCTS, LIMIT, STOP_AT = 14, 5, 10.0, 1.5
 
 
 def microseconds_per_step(instance: mmirp_core.Instance) -> float:
-    problem = make_problem(instance.arrays)
-    bench = Workbench(problem, scales_of(problem))
-    draft = Operators(problem, bench.scales, np.random.default_rng(1)).fresh(biased=False)
-    bench.build(draft, 1, bench.scales.penalty)
-    return 1e6 / bench.anneal(STEPS, 0.5, 0.04)
+    """As the search makes them: on parts, if the plan is large."""
+    hybrid = Hybrid(Search(instance, make_settings(time_limit=3, workers=1)))
+    with closing(hybrid.threads):
+        hybrid.populate()
+        hybrid.threads.benches[0].worked[:] = 0
+        while hybrid.goes_on():
+            hybrid.search_parts() if hybrid.splitter else hybrid.breed()
+    steps, seconds = hybrid.threads.benches[0].worked
+    return float(1e6 * seconds / steps)
 
 
 def measure(customers: int, vehicles: int) -> list[str]:

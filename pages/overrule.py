@@ -18,6 +18,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.title(OVERRULE.title, anchor=False)
     way_back(view, OVERRULE)
 
-tabs = {"Require or forbid visits": visits_tab, "Edit stops": stops_tab, "Today's plan": today_tab}
+tabs = {
+    "Require or forbid visits": visits_tab,
+    "Edit stops": stops_tab,
+    "Your usual plan": today_tab,
+}
 with refusals("The stored work does not fit this instance"):
     lazy_tabs({name: partial(show, view) for name, show in tabs.items()}, "overrule_tab")

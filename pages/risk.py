@@ -38,7 +38,7 @@ def as_it_stands(opened: OpenPlan) -> None:
         if shown and chosen != last:
             st.warning("The settings have changed. Press **Stress test** to use them.")
         elif not shown and not testing.active:
-            paths = f"{chosen.paths:,} demand paths"
+            paths = f"{chosen.paths:,} trials"
             st.info(f"Press **Stress test** to drive this plan through {paths}.")
     if shown:
         stress.headline(opened, shown)

@@ -30,6 +30,7 @@ STOP_REASONS: dict[StopReason, str] = {
     "optimal": "its plan was proven optimal",
     "completed": "its one pass was complete",
 }
+Operator = Literal["first population", "crossover", "mutation", "annealing", "exact quantities"]
 MOST_VIOLATIONS_NAMED = 10
 
 
@@ -48,6 +49,7 @@ class Progress:
     plan: Plan | None = field(repr=False)  # the best plan, if it is new since the last report
     lower_bound: float | None = None  # no valid plan costs less
     diversity: float | None = None  # the share of cells in which two members' matrices differ
+    operator: Operator | None = None  # what made the best plan, if the method says
     instance: Instance | None = field(default=None, repr=False)  # the one that is being searched
 
 
@@ -95,6 +97,7 @@ class Search:
         self._bound: float | None = None
         self._reported: Plan | None = None
         self._improved_in = 0
+        self._operator: Operator | None = None
         self._reason: StopReason | None = None
 
     @cached_property
@@ -170,12 +173,12 @@ class Search:
             return True
         return False
 
-    def offer(self, plan: Plan) -> Evaluation:
+    def offer(self, plan: Plan, operator: Operator | None = None) -> Evaluation:
         """Keep the plan if it is the cheapest valid one yet, or the closest to valid."""
         evaluation = evaluate(self.instance, plan)
         if evaluation.valid and evaluation.cost.total < self.best_cost * (1 - 1e-12):
             self._best = without_idle_stops(self.instance, plan, evaluation)
-            self._improved_in = self.generation
+            self._improved_in, self._operator = self.generation, operator
         elif not evaluation.valid and (
             self._closest is None or _breach(evaluation) < _breach(self._closest[1])
         ):
@@ -204,6 +207,7 @@ class Search:
             plan=None if plan is self._reported else plan,
             lower_bound=self.lower_bound,
             diversity=diversity(matrices),
+            operator=self._operator,
             instance=self.instance,
         )
         self._reported = plan

@@ -60,8 +60,6 @@ def _call_every_kernel() -> None:
     problem = make_problem(generate(3, 2, 2, 2).arrays)
     bench = Workbench(problem, scales_of(problem))
     bench.build(Draft([[] for _ in problem.slots], np.arange(3)), 1, bench.scales.penalty)
-    bench.anneal(1, 1, 1)
-    bench.individual()
 
 
 def compile_kernels() -> None:

@@ -26,6 +26,7 @@ class CurvePoint(NamedTuple):
     ratio: float | None
     lower_bound: float | None = None
     diversity: float | None = None
+    operator: str | None = None
 
 
 class StoredBaseline(NamedTuple):

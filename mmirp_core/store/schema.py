@@ -72,6 +72,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
     (
         "CREATE TABLE editions (name TEXT PRIMARY KEY, edition TEXT NOT NULL)",
         "INSERT INTO editions VALUES ('bounds', '1'), ('baselines', '1')",
+        "ALTER TABLE points ADD COLUMN operator TEXT",
     ),
 )
 

@@ -4,6 +4,7 @@ import pytest
 
 from mmirp_app.charts.geometry import site_map
 from mmirp_app.charts.live.curves import MOST_POINTS, line
+from mmirp_app.charts.live.fitness import fitness_option
 from mmirp_app.charts.live.routes import routes_option
 from mmirp_app.charts.loads import loads_figure
 from mmirp_app.charts.mercator import northing, tiles
@@ -165,3 +166,12 @@ def test_a_curve_skips_unknown_values_and_is_thinned_to_its_newest_point():
     data = line(points, "generation", "best", "Best", "red")["data"]
     assert (data[0], data[-1]) == ([2, -5], [2499, -4999])
     assert len(data) <= MOST_POINTS + 1
+
+
+def test_the_fitness_curve_starts_at_the_first_plan_and_marks_who_made_each_gain():
+    steps = [(0, 90, "first population"), (0, 80, "first population"), (1, 70, "mutation")]
+    steps += [(2, 70, "mutation"), (3, 60, "crossover")]
+    points = [CurvePoint(n, n, 0, best, None, 1, 1, None, operator=by) for n, best, by in steps]
+    series = {each["name"]: each["data"] for each in fitness_option(points, "generation")["series"]}
+    assert series["Best"][:2] == [[0, 90], [0, 80]]
+    assert (series["Mutation"], series["Crossover"]) == ([[1, 70]], [[3, 60]])

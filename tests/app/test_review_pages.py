@@ -15,7 +15,7 @@ from tests.app.helpers import button, figures, opened, texts
 from tests.jobs.helpers import BRIEF
 from tests.support import case, mill, mill_plan
 
-TABS = ("Require or forbid visits", "Edit stops", "Today's plan")
+TABS = ("Require or forbid visits", "Edit stops", "Your usual plan")
 
 
 @pytest.fixture

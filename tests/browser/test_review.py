@@ -51,7 +51,7 @@ def test_overrule_edit_upload_and_protect(page, server):
     assert figure(page, "Total cost") == 14
 
     visit_page(page, "Overrule")
-    page.get_by_role("tab", name="Today's plan").click()
+    page.get_by_role("tab", name="Your usual plan").click()
     stops = "".join(f"{t},V1,{name},10\n" for t in (1, 2) for name in SHOPS)
     for rows, shown in (("1,V1,Mil,3", r"row 2.*column C"), (stops, r"Optimising saves 6\.00")):
         content = f"Period,Vehicle,Customer,A (units)\n{rows}".encode()

@@ -68,7 +68,7 @@ def test_edited_stops():
 
 
 def test_todays_plan():
-    app = opened("overrule", {"overrule_tab": "Today's plan"}, run=IDS["constructive"])
+    app = opened("overrule", {"overrule_tab": "Your usual plan"}, run=IDS["constructive"])
     assert not missing(app, "driven.csv", "Total cost: 158.60", '"Driver"')
     assert not missing(app, "Optimising saves 45.95")  # by its own search, not by this run
 

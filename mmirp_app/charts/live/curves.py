@@ -36,7 +36,7 @@ def line(points: Sequence[CurvePoint], clock: Clock, field: str, name: str, colo
 def curves(lines: list[Option], clock: Clock, y_title: str, **y_axis: Any) -> Option:
     return {
         "animation": False,
-        "legend": {"top": 0, "left": 0},
+        "legend": {"top": 0, "left": 0, "type": "scroll", "itemWidth": 14, "itemGap": 8},
         "tooltip": {"trigger": "axis"},
         "grid": {"left": 8, "right": 16, "top": 32, "bottom": 4},
         "xAxis": {

@@ -191,7 +191,9 @@ def _vehicles(token: str) -> tuple[dict[str, object], ...]:
     with _card("Vehicles"):
         left, right = st.columns(2)
         count = _in(left, "How many", 2, token, min_value=1, max_value=MOST["vehicles"])
-        hint = "In the units of demand. Give each vehicle its own on the Edit page, after loading."
+        hint = (
+            "In the units of demand. Give each vehicle its own under Instance, Edit, after loading."
+        )
         vehicle = {
             "capacity": _in(right, "Capacity", None, token, help=hint, **amounts),
             "fixed_cost": _in(left, "Cost per trip", 0.0, token, **amounts),

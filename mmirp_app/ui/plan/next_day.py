@@ -67,8 +67,8 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
             key=f"locked_{run.id}_{after}",
         )
     with right:
-        heard = st.container()
         levels = _typed(instance, expected, from_sheet or {}, f"{run.id}_{after}", notes)
+        heard = st.container()  # below the table, which must not move while it is typed in
     surprises = news.surprises(instance, after, expected, levels or {})
     with heard:
         _surprises(surprises)

@@ -62,7 +62,8 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
         _best_plan(loaded, run)
     elif run.running or run.latest:
         method = method_of(run)
-        first_clock: Clock = "seconds" if loaded.large else "generation"  # as it has few of them
+        # The hybrid's long anneals fall between two generations.
+        first_clock: Clock = "seconds" if run.settings["method"] == "hybrid" else "generation"
         if method.genetic:
             _curves(run, st.session_state.get("clock", first_clock))
         elif method.proves_bound:

@@ -27,7 +27,7 @@ from mmirp_core.analysis.sweeps.design import (
 )
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
 
-_NO_CO2 = "Give the vehicles a CO₂ per distance on the Edit page first."
+_NO_CO2 = "Give the vehicles a CO₂ per distance first, under Instance, Edit."
 _Range = tuple[float, float, float]
 
 

@@ -30,7 +30,7 @@ _NOT_FOUND = (
     "search or a larger fleet may help."
 )
 _SENT_BACK = "It has too little room: on some paths goods go back that are missed later."
-_BY_CHANCE = "It misses on the fresh paths. More paths size its buffer more exactly."
+_BY_CHANCE = "It misses in the new trials. More trials size its buffer more exactly."
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Protection:
 
     def verdict(self) -> str:
         count, missed = len(self.buffer), len(self.misses)
-        where = f"on {self.after.uncertainty.paths:,} fresh paths"
+        where = f"in {self.after.uncertainty.paths:,} new trials"
         if missed:
             return f"{self.level:g}% is not reached for {missed:,} of {count:,} customers, {where}."
         return f"Every customer reaches {self.level:g}% in every period, {where}."
@@ -102,7 +102,7 @@ def protect(
     if work.exposed().any():
         work.add_buffers()
     before, after = (
-        simulate(instance, each, sampled, Stream.CHECK, report, f"Checking {what} on fresh paths")
+        simulate(instance, each, sampled, Stream.CHECK, report, f"Checking {what} in new trials")
         for each, what in ((plan, "your plan"), (work.pair.ruled, "the protected plan"))
     )
     misses = tuple(

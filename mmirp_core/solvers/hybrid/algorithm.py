@@ -1,36 +1,37 @@
 """The generation loop."""
 
-import math
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import asdict
 from statistics import fmean
 
 import numpy as np
 
-from mmirp_core.model.evaluation import evaluate
-from mmirp_core.model.rules import BASIC
 from mmirp_core.solvers import warmup
-from mmirp_core.solvers.constructive.latest import latest_schedule
-from mmirp_core.solvers.hybrid.budget import Budget, Course
-from mmirp_core.solvers.hybrid.individual import Draft, Individual, indexed_trips, plan_of
+from mmirp_core.solvers.hybrid.budget import Budget
+from mmirp_core.solvers.hybrid.bundling import bundled
+from mmirp_core.solvers.hybrid.education import Child, Education, in_whole_units, recombined
+from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual
+from mmirp_core.solvers.hybrid.offering import Offers
 from mmirp_core.solvers.hybrid.operators import Operators
-from mmirp_core.solvers.hybrid.polish import may_gain, polish
-from mmirp_core.solvers.hybrid.population import mean_distance, rank, survivors, tournament
-from mmirp_core.solvers.hybrid.problem import constant_holding, make_problem
+from mmirp_core.solvers.hybrid.parts import PartSearch, Splitter, joined, worth_splitting
+from mmirp_core.solvers.hybrid.polish import may_gain
+from mmirp_core.solvers.hybrid.population import mean_distance, survivors, tournament
+from mmirp_core.solvers.hybrid.problem import make_problem
 from mmirp_core.solvers.hybrid.scales import scales_of
-from mmirp_core.solvers.hybrid.threads import Annealing, SearchThreads
+from mmirp_core.solvers.hybrid.threads import SearchThreads
 from mmirp_core.solvers.hybrid.warm_start import draft_from
-from mmirp_core.solvers.plans import assemble_plan
 from mmirp_core.solvers.rates import Birth
-from mmirp_core.solvers.search import Search
-from mmirp_core.solvers.settings import available_cores
+from mmirp_core.solvers.search import Operator, Search
+from mmirp_core.solvers.settings import METHODS, available_cores
 
-CROSSOVER, MUTATION, COPY = range(3)
-COPY_WEIGHT = 0.35  # an operator is drawn in proportion to its rate, and a plain copy to this
+KINDS: tuple[Operator, ...] = "crossover", "mutation", "annealing"
+COPY_WEIGHT = 0.5  # an operator is drawn in proportion to its rate, and a plain copy to this
 FIRST_APART = 0.3  # of the first population's mean distance
 BREACH_WEIGHT = 20  # in the fitness of an individual that breaks a rule
-MOST_POLISHED = 20
 REPORT_EVERY = 0.25  # seconds, within a generation
+# The search turns to whole units once it is so far on and rounding costs this share of the plan.
+TURN_TO_WHOLE = ((0.3, 5e-3), (0.8, 3e-4))
 
 
 def run(search: Search) -> None:
@@ -41,156 +42,230 @@ def run(search: Search) -> None:
     hybrid = Hybrid(search)
     with closing(hybrid.threads):
         hybrid.populate()
-        while not hybrid.budget.time_is_up() and search.next_generation():
-            hybrid.breed()
+        if hybrid.splitter:
+            while hybrid.goes_on():
+                hybrid.search_parts()
+        elif hybrid.population:
+            while hybrid.budget.exploring and hybrid.goes_on():
+                hybrid.breed()
+            hybrid.deepen()
+            while hybrid.goes_on():
+                hybrid.breed()
     hybrid.finish()
 
 
 class Hybrid:
     def __init__(self, search: Search) -> None:
-        self.search = search
-        self.data = search.instance.arrays
-        self.problem = make_problem(self.data)
+        self.search, in_full = search, make_problem(search.instance.arrays)
+        self.problem = bundled(in_full)
         self.scales = scales_of(self.problem)
         self.rng = np.random.default_rng(search.settings.seed)
         self.operators = Operators(self.problem, self.scales, self.rng)
         self.workers = search.settings.workers or available_cores()
         self.threads = SearchThreads(self.problem, self.scales, self.workers)
-        self.budget = Budget(search, self.workers, may_gain(self.problem))
+        self.budget = Budget(search, self.workers, may_gain(in_full))
+        self.offers = Offers(search, in_full, self.threads.benches[0])
         self.population: list[Individual] = []
-        self._constant = constant_holding(self.data)
-        self._promising: dict[str, Individual] = {}  # for polishing, one for each relaxed cost
+        self.splitter: Splitter | None = None
+        self._size = self._breeders = 1
         self._apart = self._reported_at = 0.0
-        self._roundings = self._failed_roundings = 0
+        self._whole = False  # splitting units makes the search smoother, if they round well
 
     def populate(self) -> None:
         """A quick first plan, which also shows the machine's speed; then the first population."""
-        budget, start = self.budget, self.search.start
-        given = draft_from(self.data, self.problem, start) if start else None
-        valid_start = self.search.best_plan is not None
-        self._probe(given)
-        if given and not valid_start and budget.thin:
-            self._probe(None)  # with little time, a repair can end far worse than a new plan
-        saved = (
-            self._by_savings()
-            if budget.wants_savings and not valid_start and self.search.instance.rules <= BASIC
-            else None
-        )
-        if saved:
-            self._quickly([saved], budget.cool_probe())
+        start = self.search.start
+        given = [draft_from(self.search.instance.arrays, self.problem, start)] if start else []
+        # With little time, a repair can end far worse than a new plan.
+        fresh = [] if given and self.search.best_plan else [self.operators.fresh(biased=False)]
+        self._first_plans([*given, *fresh])
+        if self.population and worth_splitting(self.problem, self.population[0]):
+            while self.population[0].breach and not self.budget.time_is_up() and self._mend():
+                pass
+            best = in_whole_units(self.threads.benches[0], self.population[0], 0)
+            if not best.breach:
+                self.population, self.splitter = [best], Splitter(self.problem, self.rng)
+        if self.splitter:
+            self.budget.start_breeding()
+        elif self.population:
+            count, course = self.budget.sketches()
+            self._size = min(max(4, count // 2), self.search.settings.params.population)
+            tasks = [self._task(self.operators.fresh(biased=n > 0), course) for n in range(count)]
+            tasks = [task._replace(thrifty=n % 3 != 1) for n, task in enumerate(tasks)]
+            self._admit_first(self._educate(tasks), "first population")
+            self._breeders, self._apart = self._size, FIRST_APART * mean_distance(self.population)
 
-        drafts = [self.operators.fresh(biased=index > 0) for index in range(budget.sketches)]
-        jobs = [self._job(draft, budget.first_course()) for draft in drafts]
-        if self.population and (given or budget.refining):
-            best = self.operators.copy(self.population[0], everywhere=True)
-            jobs[0] = self._job(best, budget.course(best, disturbed=False), self.population[0])
-            if saved:  # no fresh sketch would catch up in the time that is left
-                del jobs[1:]
-        for first in range(0, len(jobs), self.workers):
-            self._admit(jobs[first : first + self.workers], budget.first_size)
-        self._apart = FIRST_APART * mean_distance(self.population)
-        budget.start_breeding()
-        self._report()
+    def goes_on(self) -> bool:
+        return not self.budget.time_is_up() and self.search.next_generation()
+
+    def deepen(self) -> None:
+        """Rounds of ever longer anneals, each for the best lines of the one before."""
+        rounds, lines, dropped = self.budget.rounds(), self.population, list[Individual]()
+        if len(rounds) == 1 and not self.search.start:  # with no sketches, lines start afresh
+            lines, dropped = [], lines
+        self._breeders = min(
+            rounds[-1].lines + len(rounds) - 1, self.search.settings.params.population
+        )
+        self._size = min(max(4, 2 * self._breeders), self.search.settings.params.population)
+        for count, course in rounds:
+            lines, dropped = lines[:count], dropped + lines[count:]
+            tasks = [self._task(Draft(line.trips), course, line) for line in lines]
+            tasks += [
+                self._task(self.operators.fresh(n > 0), course) for n in range(len(lines), count)
+            ]
+            children = self._educate(tasks)
+            self._admit_first(children, "annealing")
+            found = [child.recombined or child.individual for child in children if child]
+            found[: len(lines)] = [
+                min(pair, key=lambda each: each.rank) for pair in zip(lines, found, strict=False)
+            ]
+            lines = sorted(found, key=lambda each: each.rank)
+        self._apart = FIRST_APART * mean_distance(lines + dropped)
+        self._admit(lines + dropped, self._apart)
+        self.budget.start_breeding()
 
     def breed(self) -> None:
-        budget, rates = self.budget, self.search.rates
-        if budget.refining:
-            parents, kinds = self.population[:1] * budget.brood, [COPY] * budget.brood
-        else:
-            parents = [tournament(self.population, self.rng) for _ in range(budget.brood)]
-            can_cross = len(self.population) > 1
-            odds = np.array([rates.crossover * can_cross, rates.mutation, COPY_WEIGHT])
-            kinds = self.rng.choice(3, len(parents), p=odds / odds.sum()).tolist()
-        jobs = [self._offspring(*pair) for pair in zip(parents, kinds, strict=True)]
-        children = self._admit(jobs, budget.size, self._apart * (1 - budget.progress))
-        births: list[list[Birth]] = [[], [], []]
+        budget, rates, loss = self.budget, self.search.rates, self.offers.rounding_loss
+        progress = 0.0 if budget.exploring else budget.progress
+        if not self._whole and any(progress > far and loss > dear for far, dear in TURN_TO_WHOLE):
+            self._turn_to_whole_units()
+        # Late effort goes to the most promising lines, and the others remain as donors.
+        breeders = self.population[: max(1, round(self._breeders * (1.2 - 1.4 * progress)))]
+        parents = [tournament(breeders, self.rng) for _ in range(budget.brood)]
+        odds = np.array(
+            [
+                rates.crossover * (len(self.population) > 1),
+                rates.mutation,
+                COPY_WEIGHT / (1 + 3 * budget.exploring),
+            ]
+        )
+        kinds = [KINDS[kind] for kind in self.rng.choice(3, len(parents), p=odds / odds.sum())]
+        self.operators.region = budget.region
+        children = self._educate([*map(self._offspring, parents, kinds)])
+
+        births: dict[Operator, list[Birth]] = {kind: [] for kind in KINDS}
+        born: list[Individual] = []
         for parent, kind, child in zip(parents, kinds, children, strict=True):
             if child:
-                births[kind].append(Birth(self._fitness(parent), self._fitness(child)))
-        rates.adapt(births[CROSSOVER], births[MUTATION])
+                best = child.recombined or child.individual
+                births[kind].append(Birth(self._fitness(parent), self._fitness(best)))
+                self.offers.note(child.individual, kind)
+                born += [child.individual, *self._recombinations(child, parent, born)]
+        self._admit(born, self._apart * (1 - progress))
+        self.offers.look_around(self._seed())
+        rates.adapt(births["crossover"], births["mutation"])
+        self._report()
+
+    def search_parts(self) -> None:
+        """A generation of a large plan: each worker searches a part, and the parts are joined."""
+        assert self.splitter
+        plan, course = self.population[0], self.budget.part()
+        parts = self.splitter.split(plan, self.workers)
+        tasks = [PartSearch(plan, part, len(parts), course, self._seed()) for part in parts]
+        for part, result in zip(parts, self.threads.run(tasks, self._time_is_up), strict=True):
+            plan = joined(self.problem, plan, part, result) if result else plan
+        self.offers.note(plan, "annealing")
+        self._admit([plan])
+        self._calibrate()
         self._report()
 
     def finish(self) -> None:
-        """Give the most promising routes exact quantities, in the time that is left."""
-        search = self.search
-        candidates = list(self._promising.values()) or self.population
-        for candidate in candidates if may_gain(self.problem) else ():
-            if search.interrupted():
-                break
-            trips = indexed_trips(self.problem, candidate.trips)
-            own = evaluate(search.instance, plan_of(search.instance, self.problem, candidate)).cost
-            beat = search.best_cost * (1 - 1e-9) - self._constant - own.fixed - own.transport
-            if (units := polish(self.data, trips, beat, search.interrupted)) is not None:
-                search.offer(assemble_plan(search.instance, trips, units))
-        if search.best_plan is None and self.population:
-            self._offer(self.population[0])
+        self.offers.offer(now=True)
+        self.offers.polish()
+        asked = self.search.settings.params.population
+        if self.splitter:
+            self.search.notes.append(
+                "The plan is large, so one plan was improved part by part. The population and the "
+                "two rates had no effect."
+            )
+        elif self._size < asked != asdict(METHODS["hybrid"].defaults)["population"]:
+            self.search.notes.append(
+                f"The limit left room for a population of {self._size}, not {asked}."
+            )
         self._report()
 
-    def _probe(self, given: Draft | None) -> None:
-        drafts = [given or self.operators.fresh(biased=False) for _ in range(self.workers)]
-        self._quickly(drafts, self.budget.cool_probe() if given else self.budget.probe())
-        self.budget.calibrate(self.threads.speeds[-self.workers :])
+    def _first_plans(self, drafts: list[Draft]) -> None:
+        """With a high penalty, so that a plan is valid even if it is dear."""
+        tasks = [
+            self._task(draft, self.budget.probe())._replace(penalty=self.scales.strict)
+            for draft in drafts
+        ]
+        self._admit_first(self._educate(tasks), "first population")
 
-    def _quickly(self, drafts: list[Draft], course: Course) -> None:
-        """With a high penalty, so that the plan is valid even if it is dear."""
-        strict = 30 * self.scales.penalty + 2 * self.scales.dearest_loss
-        self._admit([self._job(draft, course)._replace(penalty=strict) for draft in drafts], 1)
+    def _mend(self) -> bool:
+        """Anneal an invalid plan around its broken trips. False if that was of no use."""
+        bench, best = self.threads.benches[0], self.population[0]
+        bench.load(best, best.penalty)
+        draft = Draft(best.trips, focus=bench.on_broken_trips())
+        self._admit_first(
+            self._educate([self._task(draft, self.budget.probe(), best)]), "first population"
+        )
+        return self.population[0].breach < 0.9 * best.breach
 
-    def _by_savings(self) -> Draft | None:
-        def give_up() -> bool:
-            return self._time_is_up() or self.budget.savings_are_late()
-
-        if (schedule := latest_schedule(self.data, give_up)) is None:
-            return None
-        return draft_from(self.data, self.problem, schedule.plan(self.search.instance))
-
-    def _offspring(self, parent: Individual, kind: int) -> Annealing:
-        if kind == CROSSOVER:
+    def _offspring(self, parent: Individual, kind: Operator) -> Education:
+        if kind == "crossover":
             others = [each for each in self.population if each is not parent]
             draft = self.operators.crossover(parent, tournament(others, self.rng))
-        elif kind == MUTATION:
-            draft = self.operators.mutate(parent)
         else:
-            draft = self.operators.copy(parent, everywhere=self.budget.refining)
-        return self._job(draft, self.budget.course(draft, disturbed=kind != COPY), parent)
+            draft = (self.operators.mutate if kind == "mutation" else self.operators.copy)(parent)
+        draft = draft._replace(focus=None) if self.budget.exploring else draft
+        return self._task(draft, self.budget.offspring(disturbed=kind != "annealing"), parent)
 
-    def _job(self, draft: Draft, course: Course, parent: Individual | None = None) -> Annealing:
-        penalty = self.scales.penalty
-        if parent:
-            penalty = np.maximum(parent.penalty, penalty / 2)
-        # Splitting units makes the search smoother, unless they are too large to round afterwards.
-        whole = self.rng.random() < self._failed_roundings / (self._roundings + 1)
-        return Annealing(draft, course, penalty, int(self.rng.integers(2**62)), whole)
+    def _recombinations(
+        self, child: Child, parent: Individual, born: list[Individual]
+    ) -> list[Individual]:
+        """A child that has gained passes its gain on to the best plan, where that can be done."""
+        found, better = [child.recombined], child.recombined or child.individual
+        leader = min([self.population[0], *born], key=lambda each: each.rank)
+        if self.search.rates.crossover and leader is not parent and better.beats(parent):
+            bench = self.threads.benches[0]
+            bench.control["whole"], bench.control["random"] = self._whole, self._seed()
+            found.append(recombined(bench, better, leader))
+        for each in filter(None, found):
+            self.offers.note(each, "crossover")
+        return list(filter(None, found))
 
-    def _admit(
-        self, jobs: Sequence[Annealing], size: int, apart: float = 0
-    ) -> list[Individual | None]:
-        """Educate the jobs, let them compete with the population, and offer a new best."""
-        annealed = self.threads.educate(jobs, self._time_is_up)
-        for job, done in zip(jobs, annealed, strict=True):
-            if done:
-                self._roundings += not job.whole
-                self._failed_roundings += done.unrounded is not None
-                self._remember([done.individual, done.unrounded or done.individual])
-        children = [done.individual if done else None for done in annealed]
-        self.population = survivors([*self.population, *filter(None, children)], size, apart)
-        for child in sorted(filter(None, children), key=rank):
-            if child.breach == 0 and self._fitness(child) < self.search.best_cost * (1 - 1e-9):
-                self._offer(child)
-                self._report()
-        return children
+    def _turn_to_whole_units(self) -> None:
+        self.offers.start_again()
+        bench, self._whole = self.threads.benches[0], True
+        rounded = [in_whole_units(bench, each, self._seed()) for each in self.population]
+        self.population = []
+        self._admit_first([Child(each, None) for each in rounded], "annealing")
 
-    def _remember(self, individuals: list[Individual]) -> None:
-        valid = [each for each in individuals if each.relaxed_cost < math.inf]
-        known = {f"{each.relaxed_cost:.10g}": each for each in valid} | self._promising
-        best = sorted(known.items(), key=lambda item: item[1].relaxed_cost)
-        self._promising = dict(best[:MOST_POLISHED])
+    def _task(self, draft: Draft, course: Course, parent: Individual | None = None) -> Education:
+        penalty = (
+            np.maximum(parent.penalty, self.scales.penalty / 2) if parent else self.scales.penalty
+        )
+        recombine = self.search.rates.crossover > 0
+        return Education(draft, course, penalty, self._seed(), self._whole, parent, recombine)
+
+    def _educate(self, tasks: Sequence[Education]) -> list[Child | None]:
+        return self.threads.run(tasks, self._time_is_up)
+
+    def _admit_first(self, children: Sequence[Child | None], operator: Operator) -> None:
+        born = [child.recombined or child.individual for child in children if child]
+        for each in born:
+            self.offers.note(each, operator)
+        self._admit(born)
+        self._calibrate()
+        self._report()
+
+    def _admit(self, born: list[Individual], apart: float = 0) -> None:
+        self.population = survivors([*self.population, *born], self._size, apart)
+        self.offers.offer()
+        self.budget.reserved = self.offers.seconds
+
+    def _calibrate(self) -> None:
+        steps, seconds = np.sum([bench.worked for bench in self.threads.benches], axis=0)
+        for bench in self.threads.benches:
+            bench.worked /= 2  # recent anneals count most
+        if self.population and steps:
+            self.budget.calibrate(steps / seconds, int(self.population[0].visited.sum()))
+
+    def _seed(self) -> int:
+        return int(self.rng.integers(2**62))
 
     def _fitness(self, individual: Individual) -> float:
-        return max(individual.cost + self._constant + BREACH_WEIGHT * individual.breach, 0.0)
-
-    def _offer(self, individual: Individual) -> None:
-        self.search.offer(plan_of(self.search.instance, self.problem, individual))
+        return max(individual.cost + self.offers.constant + BREACH_WEIGHT * individual.breach, 0.0)
 
     def _time_is_up(self) -> bool:
         if self.search.seconds > self._reported_at + REPORT_EVERY:

@@ -1,140 +1,174 @@
-"""How a run's limit is shared out: the population's size, and the annealing each offspring gets.
+"""How a run's limit is shared out between sketches, long anneals and the last generations.
 
-Effort is counted in steps for each cell (customer × period) of the matrix. Under a generation
-limit nothing here reads the clock, so that the run repeats exactly.
+Effort is counted in steps for each visit of a plan. Under a generation limit nothing here reads
+the clock, so that the run repeats exactly.
 """
 
 import math
 from typing import NamedTuple
 
-from mmirp_core.solvers.hybrid.individual import Draft
+from mmirp_core.solvers.hybrid.individual import Course
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import available_cores
 
-BROOD = 6  # offspring in a generation, before rounding up to the workers
-FIRST_SHARE = 0.2  # of the time, for the first population
-LAST_SHARE = 0.25  # of the generations' time, for refining the best alone
-POLISH_SECONDS, POLISH_SHARES = 0.3, (0.04, 0.25)  # for HiGHS: that long, within these shares
-MOST_EFFORT = 100
-SKETCH_SHARE = 0.4  # of an offspring's effort, for each candidate for the first population
-FIRST_HEAT, COPY_HEAT, DISTURBED_HEAT, LAST_HEAT = 6.0, 1.6, 1.1, 0.7  # in typical detours
-THIN_EFFORT = 8  # with less, an offspring cannot make up for what an operator disturbs
-SAVINGS_EFFORT, SAVINGS_SHARE = 1.2, 0.6  # the least effort that pays for savings; their deadline
-# With fewer, insertion does as well. With more, one period's savings would hold up Stop.
-SAVINGS_CUSTOMERS = range(600, 1501)
-COUNTED_EFFORT, MOST_COUNTED_STEPS = 30, 60_000  # under a generation limit
+GENERATIONS = 40  # at least, in a run of any length
+POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, within these shares
+SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.3  # of the run: for new sketches, and for breeding them
+LONG_SHARE, SECOND_SHARE = 0.7, 0.2  # of the rest: for long anneals, and for the shorter of those
+FIRST_HEAT, LINE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 3.0, 1.6, 0.04  # in typical detours
+LINE_EFFORT, REGION_EFFORT = 2_500, 70  # that pay for one more long anneal; that a region needs
+SWEEPS = 12  # over a large plan, part by part
+FEWEST_STEPS = 300  # the penalties need about this many to settle
+MOST_EFFORT = 2_000
+COUNTED_EFFORT, MOST_COUNTED_STEPS = 60, 30_000  # of an offspring, under a generation limit
 
 
-class Course(NamedTuple):
-    """An anneal. Temperatures are in typical detours."""
+class Round(NamedTuple):
+    """So many lines get this anneal."""
 
-    steps: int
-    hot: float
-    cold: float
+    lines: int
+    course: Course
 
 
 class Budget:
     def __init__(self, search: Search, workers: int, polishing: bool) -> None:
         self._search, self._workers = search, workers
-        self._periods = search.instance.periods
-        self._cells = len(search.instance.customers) * self._periods
-        self._generations = search.settings.generations
+        self._generations, self._most = (
+            search.settings.generations,
+            search.settings.params.population,
+        )
         limit = search.settings.time_limit or math.inf
         for_polish = min(max(POLISH_SECONDS / limit, POLISH_SHARES[0]), POLISH_SHARES[1])
         self._deadline = limit * (1 - for_polish * polishing)
-        self._breeding_since = self._steps_per_second = 0.0
-        self.effort: float = min(COUNTED_EFFORT, MOST_COUNTED_STEPS / self._cells)
-        self.first_size = min(search.settings.params.population, 2 + 2 * (self._generations or 0))
+        self._breeding_since, self._speed, self._visits = 0.0, 1.0, 1
+        self._sketch, self._sketches, self._explore_until = self.probe(), 0, 0.0
+        self.brood = self._rounded_up(2 if self._generations is None else 4)
+        self.reserved = 0.0  # seconds, for writing out the last plan
 
     def time_is_up(self) -> bool:
-        return self._search.interrupted() or self._search.seconds >= self._deadline
+        return self._search.interrupted() or self._seconds_left <= 0
 
-    def calibrate(self, speeds: list[float]) -> None:
-        """Plan the run from the steps a second that each worker made in a first short anneal."""
-        # Anneals this short may not have overlapped, so more workers than cores add nothing.
-        self._steps_per_second = sum(speeds[: available_cores()])
-        if self._generations is None:
-            affordable = max(self._steps_per_second * self._deadline / self._cells, 1e-3)
-            # More time goes in equal parts to longer anneals and to more of them.
-            self.effort = min(0.7 * math.sqrt(affordable), affordable / 6, MOST_EFFORT)
-            size = self._rounded_up(max(1, round(FIRST_SHARE * affordable / self.effort)))
-            self.first_size = min(size, self._search.settings.params.population)
+    def calibrate(self, speed: float, visits: int) -> None:
+        """From one worker's steps a second, and the visits of a plan."""
+        self._speed, self._visits = speed, max(visits, len(self._search.instance.customers))
+
+    @property
+    def effort(self) -> float:
+        """That is left for all workers together."""
+        if self._generations is not None:
+            left = self._generations - self._search.generation
+            return self._counted_steps * self.brood * (1 + 2 * min(left, 20)) / self._visits
+        workers = min(self._workers, available_cores())
+        return max(self._speed * workers * self._seconds_left / self._visits, 1e-3)
+
+    def probe(self) -> Course:
+        """For a first plan."""
+        cells = len(self._search.instance.customers) * self._search.instance.periods
+        return Course(2_000 if cells < 10_000 else FEWEST_STEPS, 0.3, COLD)
+
+    def sketches(self) -> Round:
+        """Annealing seldom revises which periods and vehicles carry the trips. So a run begins
+        by breeding many quick plans, before a few get the long anneals that do most for routes."""
+        effort = self.effort
+        each = min(max(effort / 150, 12), 80)
+        count = self._rounded_up(min(round(SKETCH_SHARE * effort / each), 40))
+        if count <= 2 or self._search.instance.periods == 1 or self._most == 1:
+            return Round(0, self._course(each, FIRST_HEAT))
+        self._sketch, self._sketches = self._course(each, FIRST_HEAT), count
+        if count > 4:
+            self._explore_until = SKETCH_SHARE + EXPLORING_SHARE
+        return Round(count, self._sketch)
+
+    @property
+    def exploring(self) -> bool:
+        """Whether offspring are still sketches."""
+        if self._generations is not None:
+            return self._search.generation + 1 <= self._explore_until * self._generations
+        return self._search.seconds < self._explore_until * self._deadline
+
+    def rounds(self) -> list[Round]:
+        """Of ever longer anneals for ever fewer lines."""
+        effort, rounds, hottest, share = self.effort, [], FIRST_HEAT, LONG_SHARE
+        lines = min(
+            self._rounded_up(max(1, round(effort / LINE_EFFORT))), self._rounded_up(8), self._most
+        )
+        if self._sketches:
+            second = self._rounded_up(max(2, self._sketches // 4))
+            rounds.append(Round(second, self._long(SECOND_SHARE * effort / second, LINE_HEAT)))
+            lines, hottest, share = min(lines, second), LINE_HEAT, share - SECOND_SHARE
+        return [
+            *rounds,
+            Round(lines, self._long(share * effort / max(lines, self._workers), hottest)),
+        ]
 
     def start_breeding(self) -> None:
-        self._breeding_since = self._search.seconds
+        self._breeding_since, self._explore_until = self._search.seconds, 0.0
 
     @property
     def progress(self) -> float:
-        """From 0 to 1 over the generations that breed. At 1 only the best is refined."""
+        """From 0 to 1 over the generations."""
         if self._generations is not None:
-            done = self._search.generation / max(self._generations, 1)
-        else:
-            left = max(self._deadline - self._breeding_since, 1e-9)
-            done = (self._search.seconds - self._breeding_since) / left
-        return min(1.0, done / (1 - LAST_SHARE))
+            return self._search.generation / max(self._generations, 1)
+        done = self._search.seconds - self._breeding_since
+        return min(1.0, done / max(done + self._seconds_left, 1e-9))
+
+    def offspring(self, disturbed: bool) -> Course:
+        """`disturbed` if an operator has already shaken it."""
+        if self.exploring:
+            return self._sketch._replace(hot=OFFSPRING_HEAT)
+        heat = OFFSPRING_HEAT * (1 - 0.6 * self.progress) * (0.7 if disturbed else 1)
+        return Course(self._offspring_steps, heat, COLD, forget=True)
 
     @property
-    def thin(self) -> bool:
-        return self.effort < THIN_EFFORT
-
-    @property
-    def refining(self) -> bool:
-        return self.progress >= 1 or self.thin
-
-    @property
-    def wants_savings(self) -> bool:
-        """With too few steps to untangle inserted routes, Clarke and Wright's start better."""
+    def region(self) -> int:
+        """The customers that an offspring's steps are enough for."""
         customers = len(self._search.instance.customers)
-        return customers in SAVINGS_CUSTOMERS and self.thin and self.effort >= SAVINGS_EFFORT
+        if self.exploring:
+            return customers
+        return min(
+            customers,
+            max(8, round(self._offspring_steps / REGION_EFFORT * customers / self._visits)),
+        )
 
-    def savings_are_late(self) -> bool:
-        return self._search.seconds > SAVINGS_SHARE * self._deadline
-
-    @property
-    def size(self) -> int:
-        """The population shrinks, so that late effort goes to the most promising lines."""
-        return min(self.first_size, max(2, round(0.7 * self.first_size * (1 - self.progress) + 1)))
-
-    @property
-    def sketches(self) -> int:
-        """Many short anneals find a good choice of periods more often than a few long ones."""
-        return self.first_size if self._lonely else round(self.first_size / SKETCH_SHARE)
-
-    @property
-    def _lonely(self) -> bool:
-        return self.first_size == 1 or self.thin
+    def part(self) -> Course:
+        """With its steps for each visit. Each visit is in many parts, ever cooler."""
+        whole = self.effort / max(1 - self.progress, 0.01)
+        each = min(max(whole / SWEEPS, 5), 400)
+        heat = _heat(each * 3, FIRST_HEAT) * (1 - 0.7 * self.progress)
+        seconds = math.inf if self._generations is not None else max(self._seconds_left, 1e-3)
+        return Course(math.ceil(each), max(heat, 2 * COLD), COLD, seconds, forget=True)
 
     @property
-    def brood(self) -> int:
-        return self._rounded_up(1 if self.refining else min(BROOD, self.size))
+    def _seconds_left(self) -> float:
+        return self._deadline - self.reserved - self._search.seconds
 
-    def probe(self) -> Course:
-        return Course(2_000, self._heat(1.0), 0.04)
+    @property
+    def _counted_steps(self) -> int:
+        return max(min(COUNTED_EFFORT * self._visits, MOST_COUNTED_STEPS), FEWEST_STEPS)
 
-    def cool_probe(self) -> Course:
-        """For routes that are good already."""
-        return Course(self.probe().steps, 0.05, 0.02)
+    @property
+    def _offspring_steps(self) -> int:
+        if self._generations is not None:
+            return self._counted_steps
+        seconds = (self._deadline - self._breeding_since) / GENERATIONS * 0.8
+        steps = seconds * self._speed * min(self._workers, available_cores()) / self.brood
+        return max(round(min(steps, 150 * self._visits)), FEWEST_STEPS)
 
-    def first_course(self) -> Course:
-        if self._lonely:
-            return Course(math.ceil(self.effort * self._cells), self._heat(2.0), 0.04)
-        return Course(math.ceil(SKETCH_SHARE * self.effort * self._cells), FIRST_HEAT, 0.04)
+    def _long(self, effort: float, hottest: float) -> Course:
+        effort = min(effort, MOST_EFFORT)
+        return self._course(effort, _heat(effort, hottest))
 
-    def course(self, draft: Draft, disturbed: bool) -> Course:
-        """For an offspring; `disturbed` if an operator has already shaken it."""
-        if not self.refining:
-            cells = self._cells if draft.focus is None else len(draft.focus) * self._periods
-            steps = self.effort * (1 + self.progress) * cells
-            return Course(math.ceil(steps), DISTURBED_HEAT if disturbed else COPY_HEAT, 0.04)
-        steps = self.effort * self._cells * (1 if self.thin else 4)
-        if self._generations is None:
-            left = self._deadline - self._search.seconds
-            steps = min(steps, max(left, 0) * self._steps_per_second / self._workers)
-        return Course(math.ceil(steps), self._heat(LAST_HEAT), 0.02)
-
-    def _heat(self, temperature: float) -> float:
-        """A short anneal has to start cooler, or it ends worse than it began."""
-        return max(0.05, temperature * min(1, self.effort / THIN_EFFORT))
+    def _course(self, effort: float, heat: float) -> Course:
+        steps = max(math.ceil(effort * self._visits), FEWEST_STEPS)
+        seconds = steps / self._speed
+        if self._generations is None and seconds > 0.2:  # speeds vary, so the clock cools it
+            return Course(10 * steps, heat, COLD, seconds, forget=True)
+        return Course(steps, heat, COLD, forget=True)
 
     def _rounded_up(self, count: int) -> int:
         return math.ceil(count / self._workers) * self._workers
+
+
+def _heat(effort: float, hottest: float) -> float:
+    """A short anneal has to start cooler, or it ends worse than it began."""
+    return min(max(0.3 * math.sqrt(effort), 2 * COLD), hottest)

@@ -1,17 +1,16 @@
-"""A member of the population, and the draft that it grows from."""
+"""A member of the population, the draft that it grows from, and the anneal that it gets."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints
-from mmirp_core.model.instance import Instance
-from mmirp_core.model.plan import Plan
-from mmirp_core.solvers.hybrid.kernels.records import Problem
-from mmirp_core.solvers.plans import IndexedTrip, assemble_plan
+from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem, State
+from mmirp_core.solvers.plans import IndexedTrip
 
-Trips = list[list[int]]  # the customers of each trip r, in driving order
+Trips = list[list[int]]  # the customers of each slot r, in driving order
 
 
 class Draft(NamedTuple):
@@ -20,17 +19,37 @@ class Draft(NamedTuple):
     bias: Floats | None = None  # N, T: added to the cost of their visits
     focus: Ints | None = None  # customers around which it is then annealed; None for all
     opening_share: float = 1.0  # of a new trip's cost, that the first customer on it is charged
+    banned: int = NONE  # a slot that is kept empty for the first half of the anneal
 
 
-@dataclass(frozen=True)
+class Course(NamedTuple):
+    """An anneal, which cools over its steps or its seconds, whichever run out first."""
+
+    steps: int
+    hot: float  # in typical detours
+    cold: float
+    seconds: float = math.inf
+    forget: bool = False  # whether it ends with a new state, even if its start was better
+
+
+@dataclass(frozen=True, eq=False)
 class Individual:
+    """Its quantities may split units that come whole, until it is rounded."""
+
     trips: Trips
     visited: Flags  # N, T: the delivery matrix
-    arrived: Floats  # N, T + 1, P: cumulative weight, in whole units where that is required
+    arrived: Floats  # N, T + 1, P: cumulative weight
     cost: float  # less the constant part of holding cost
     breach: float  # 0 if no rule is broken
-    relaxed_cost: float  # if units could be split; infinite if rules are broken even then
     penalty: Floats  # as its search left them
+    state: State | None = None  # None for one that was put together from parts
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.breach, self.cost
+
+    def beats(self, other: "Individual") -> bool:
+        return (self.breach, self.cost + 1e-9 * abs(self.cost)) < other.rank
 
 
 def indexed_trips(problem: Problem, trips: Trips) -> list[IndexedTrip]:
@@ -38,8 +57,9 @@ def indexed_trips(problem: Problem, trips: Trips) -> list[IndexedTrip]:
     return [(t, k, trip) for (t, k), trip in zip(places, trips, strict=True) if trip]
 
 
-def plan_of(instance: Instance, problem: Problem, individual: Individual) -> Plan:
-    data = instance.arrays
-    units = np.diff(individual.arrived, axis=1) / data.weight
-    units = np.where(data.divisible, units, units.round())
-    return assemble_plan(instance, indexed_trips(problem, individual.trips), units)
+def slots_of(problem: Problem, trips: Trips) -> Ints:
+    """N, T: the slot of each visit, or NONE."""
+    slots = np.full((len(problem.days), problem.days.shape[1] - 1), NONE)
+    r = np.repeat(np.arange(len(trips)), [len(trip) for trip in trips])
+    slots[[i for trip in trips for i in trip], problem.slots["period"][r]] = r
+    return slots

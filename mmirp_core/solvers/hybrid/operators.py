@@ -1,14 +1,16 @@
 """Crossover and mutation on the delivery matrix. Each gives a draft for the kernels to finish."""
 
+from itertools import groupby
+
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints
-from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips
-from mmirp_core.solvers.hybrid.kernels.records import Problem
+from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, slots_of
+from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem
 from mmirp_core.solvers.hybrid.scales import Scales
 
 FIRMLY = 30  # a bias, in typical detours, that a customer's own costs seldom overrule
-REGION = 70  # the most customers that an operator disturbs, so that its gain is not lost in noise
+FEW_CUSTOMERS = 70
 
 
 class Operators:
@@ -19,19 +21,22 @@ class Operators:
         self.customers, self.periods = len(problem.days), problem.days.shape[1] - 1
         self.vehicles = len(problem.slots) // self.periods
         self._mixed_fleet = len(np.unique(problem.slots["kind"][: self.vehicles])) > 1
-        self.region = min(self.customers, REGION)
+        self.region = self.customers  # the most customers that an operator disturbs
 
     def fresh(self, biased: bool) -> Draft:
         """Insert all customers in turn. A random bias by period varies which periods get trips."""
         bias = self._period_bias() if biased else None
         trips: Trips = [[] for _ in self.problem.slots]
-        if self.region == self.customers or (biased and self.rng.random() < 0.5):
+        if self.customers <= FEW_CUSTOMERS or (biased and self.rng.random() < 0.5):
             return Draft(trips, self.rng.permutation(self.customers), bias)
-        # Many customers are taken neighbour by neighbour, and share the cost of opening a trip.
-        return Draft(trips, self._chain(), bias, opening_share=0.25)
+        # Many customers are taken neighbour by neighbour. Cheap trips and visits give many small,
+        # compact trips, and annealing joins those far more easily than it untangles full ones.
+        share = self.rng.choice([0.05, 0.25]) if biased else 0.05
+        bias = np.full((self.customers, self.periods), -self.detour) if bias is None else bias
+        return Draft(trips, self._chain(), bias, opening_share=share)
 
-    def copy(self, parent: Individual, everywhere: bool) -> Draft:
-        return Draft(parent.trips, focus=None if everywhere else self._nearest()[: self.region])
+    def copy(self, parent: Individual) -> Draft:
+        return Draft(parent.trips, focus=self._nearest()[: self.region])
 
     def crossover(self, parent: Individual, donor: Individual) -> Draft:
         if self.periods > 1 and self.rng.random() < 0.3 and self.region == self.customers:
@@ -40,29 +45,57 @@ class Operators:
 
     def mutate(self, parent: Individual) -> Draft:
         draw = self.rng.random()
-        if self.periods == 1 or not parent.visited.any() or draw < 0.3:
+        if not parent.visited.any() or draw < 0.3:
             return self._redraw_rows(parent)
-        if draw < 0.5:
-            return self._close_trip(parent.trips, ban=self.rng.random() < 0.7)
-        if draw < 0.65 and self._mixed_fleet:
+        if draw < 0.5 or (self.periods == 1 and not self._mixed_fleet):
+            return self._close_trip(parent.trips, ban=self.rng.random() < 0.8)
+        if (draw < 0.65 or self.periods == 1) and self._mixed_fleet:
             return self._close_trip(self._swap_vehicles(parent.trips), ban=False)
         return self._swap_columns(parent)
 
     def _cross_rows(self, parent: Individual, donor: Individual) -> Draft:
-        """A cluster of customers takes the donor's rows."""
+        """A cluster of customers takes the donor's rows, and its places on the donor's routes."""
         differing = np.flatnonzero((parent.visited != donor.visited).any(axis=1))
         nearest = self._nearest(self.rng.choice(differing) if len(differing) else None)
         cluster = nearest[: self._cluster_size()]
-        redo = self.rng.permutation(cluster)
-        trips = _without(parent.trips, cluster)
+        trips, inside = _without(parent.trips, cluster), set(cluster.tolist())
+        slots, homeless = slots_of(self.problem, trips), []
+        for r, trip in enumerate(donor.trips):
+            t, start = r // self.vehicles, 0
+            for moves, group in groupby(trip, inside.__contains__):
+                run = list(group)
+                end = start + len(run)
+                if moves and not self._graft(trips, slots[:, t], r, run, trip[:start], trip[end:]):
+                    homeless += run
+                start = end
+        redo = self.rng.permutation(np.unique(homeless).astype(int))
         return Draft(trips, redo, self._towards(donor.visited), self._around(nearest, cluster))
+
+    def _graft(
+        self, trips: Trips, slots: Ints, r: int, run: list[int], before: list[int], after: list[int]
+    ) -> bool:
+        """Put a run of the donor's trip r beside its neighbours there. False if it has no place."""
+        for ends, behind in ((before[-1:], True), (after[:1], False)):
+            if ends and slots[ends[0]] != NONE:
+                trip = trips[slots[ends[0]]]
+                place = trip.index(ends[0]) + behind
+                trip[place:place], slots[run] = run, slots[ends[0]]
+                return True
+        first, kinds = r - r % self.vehicles, self.problem.slots["kind"]
+        alike = [
+            s for s in range(first, first + self.vehicles) if kinds[s] == kinds[r] and not trips[s]
+        ]
+        if alike and not before and not after:
+            trips[alike[0]], slots[run] = run, alike[0]
+            return True
+        return False
 
     def _cross_columns(self, parent: Individual, donor: Individual) -> Draft:
         """The periods before or after a cut take the donor's trips."""
         cut = int(self.rng.integers(1, self.periods)) * self.vehicles
         early, late = (parent, donor) if self.rng.random() < 0.5 else (donor, parent)
         trips = early.trips[:cut] + late.trips[cut:]
-        visited = self._matrix(trips)
+        visited = slots_of(self.problem, trips) != NONE
         mixed = (visited != parent.visited).any(axis=1) & (visited != donor.visited).any(axis=1)
         return Draft(trips, self.rng.permutation(np.flatnonzero(mixed)))
 
@@ -75,14 +108,15 @@ class Operators:
 
     def _close_trip(self, trips: Trips, ban: bool) -> Draft:
         """The customers of one trip, most likely a short one, are planned anew; with `ban`,
-        in other periods."""
+        on other trips, and often in other periods."""
         odds = np.array([1 / len(trip) if trip else 0 for trip in trips])
-        r = self.rng.choice(len(odds), p=odds / odds.sum())
+        r = int(self.rng.choice(len(odds), p=odds / odds.sum()))
         moved = np.array(trips[r])
         bias = np.zeros((self.customers, self.periods))
-        bias[:, r // self.vehicles] = FIRMLY * self.detour * ban
+        bias[:, r // self.vehicles] = FIRMLY * self.detour * ban * self.rng.integers(2)
         focus = self._around(self._nearest(self.rng.choice(moved)), moved)
-        return Draft(_without(trips, moved), self.rng.permutation(moved), bias, focus)
+        redo = self.rng.permutation(moved)
+        return Draft(_without(trips, moved), redo, bias, focus, banned=r if ban else NONE)
 
     def _swap_vehicles(self, trips: Trips) -> Trips:
         """Two vehicles swap trips in every period: a larger one may pay only if used throughout."""
@@ -141,12 +175,6 @@ class Operators:
     def _period_bias(self) -> Floats:
         by_period = self.rng.uniform(0, 10 * self.detour, self.periods)
         return np.tile(by_period - by_period.min(), (self.customers, 1))
-
-    def _matrix(self, trips: Trips) -> Flags:
-        visited = np.zeros((self.customers, self.periods), dtype=bool)
-        for r, trip in enumerate(trips):
-            visited[trip, r // self.vehicles] = True
-        return visited
 
 
 def _without(trips: Trips, customers: Ints) -> Trips:

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.solvers.hybrid.kernels.records import Problem
+from mmirp_core.solvers.hybrid.problem import constant_holding
 from mmirp_core.solvers.plans import IndexedTrip
 
 MOST_VARIABLES = 20_000  # beyond this HiGHS takes longer than the gain is worth
@@ -27,11 +28,12 @@ def may_gain(problem: Problem) -> bool:
 def polish(
     data: Arrays, trips: Sequence[IndexedTrip], beat: float, give_up: Callable[[], bool]
 ) -> Floats | None:
-    """The best units found, N × T × P, if their stock costs under `beat` beyond the constant."""
+    """The best units found, N × T × P, if the plan then costs under `beat`."""
     model = _Quantities(data, trips)
-    if not 0 < model.columns <= MOST_VARIABLES:
+    if not trips or model.columns > MOST_VARIABLES:
         return None
     highs = model.build()
+    highs.changeObjectiveOffset(_driving_cost(data, trips) + constant_holding(data))
 
     def interrupt(event: Any) -> None:
         event.interrupt(give_up())
@@ -45,6 +47,15 @@ def polish(
         highs.setOptionValue("objective_bound", min(beat, highspy.kHighsInf))
         values = _solve(highs, beat)
     return None if values is None else model.units(np.where(whole, values.round(), values))
+
+
+def _driving_cost(data: Arrays, trips: Sequence[IndexedTrip]) -> float:
+    cost = sum(data.shift_cost[k, t] for t, k in {trip[:2] for trip in trips})
+    for t, k, customers in trips:
+        sites = [data.home[k], *(i + 1 for i in customers), data.home[k]]
+        length = data.distance[sites[:-1], sites[1:]].sum()
+        cost += data.fixed_cost[k, t] + data.cost_per_distance[k] * np.nan_to_num(length, posinf=0)
+    return float(cost)
 
 
 def _solve(highs: highspy.Highs, beat: float) -> Floats | None:

@@ -11,17 +11,18 @@ from mmirp_core.solvers.hybrid.individual import Individual
 CONTESTANTS = 3
 
 
-def rank(individual: Individual) -> tuple[float, float]:
-    return individual.breach, individual.cost
-
-
 def tournament(population: Sequence[Individual], rng: np.random.Generator) -> Individual:
     """The best of a few drawn at random."""
-    return min((population[i] for i in rng.integers(len(population), size=CONTESTANTS)), key=rank)
+    drawn = rng.integers(len(population), size=CONTESTANTS)
+    return min((population[i] for i in drawn), key=lambda each: each.rank)
 
 
 def distance(one: Individual, other: Individual) -> int:
-    """The cells in which their delivery matrices differ."""
+    """The cells in which their delivery matrices differ; with one period, the legs that do."""
+    if one.visited.shape[1] == 1 and one.state and other.state:
+        own, theirs = (each.state.visits[: len(one.visited)] for each in (one, other) if each.state)
+        same = (own["next"] == theirs["next"]) | (own["next"] == theirs["previous"])
+        return int(np.count_nonzero(~same & (own["next"] < len(own))))
     return int(np.count_nonzero(one.visited != other.visited))
 
 
@@ -35,7 +36,7 @@ def survivors(candidates: Sequence[Individual], size: int, apart: float) -> list
     distinct: list[Individual] = []
     crowded: list[Individual] = []
     costs = set()
-    for each in sorted(candidates, key=rank):
+    for each in sorted(candidates, key=lambda each: each.rank):
         cost = float(f"{each.cost:.10g}")
         if len(distinct) == size:
             break
@@ -44,4 +45,4 @@ def survivors(candidates: Sequence[Individual], size: int, apart: float) -> list
         elif cost not in costs:
             crowded.append(each)
         costs.add(cost)
-    return sorted((distinct + crowded)[:size], key=rank)
+    return sorted((distinct + crowded)[:size], key=lambda each: each.rank)

@@ -8,6 +8,7 @@ import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Floats, Ints
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.solvers.hybrid.corridor import covered, falling, next_visit_due
 from mmirp_core.solvers.hybrid.kernels import records
 from mmirp_core.solvers.hybrid.kernels.records import NEVER, Problem
 
@@ -116,7 +117,10 @@ def _only_if(used: Any, array: np.ndarray) -> np.ndarray:
 
 
 def _usable(room: Floats, step: float) -> Floats:
-    return np.floor((room + SLACK) / step) * step if step else room
+    """In huge weights, the dust of many moves would pass the evaluator's tolerance."""
+    if step:
+        return np.floor((room + SLACK) / step) * step
+    return np.where(room > 1e7, room * (1 - 1e-12), room)
 
 
 def _customers(data: Arrays, need: Floats, step: float) -> np.ndarray:
@@ -135,7 +139,9 @@ def _customers(data: Arrays, need: Floats, step: float) -> np.ndarray:
 
 def _ceiling(data: Arrays) -> Floats:
     """Lost demand may be a fraction of a unit, so only the others are rounded."""
-    tanks = np.where(data.may_run_out[:, None], data.tanks[:, None] + data.used, data.most_units)
+    tanks = np.where(
+        data.may_run_out[:, None], data.tanks[:, None] + data.used, falling(data.most_units)
+    )
     return np.maximum(tanks, data.need) * data.weight
 
 
@@ -145,6 +151,7 @@ def _days(data: Arrays, need: Floats, rate: Floats, step: float) -> np.ndarray:
     days["held"] = np.einsum("itp,ip->it", need, rate)
     ceiling, stored = _ceiling(data), data.storage[:, None] + data.used @ data.weight
     most = np.minimum(_usable(stored, step), ceiling.sum(axis=2))
+    most = np.where(data.may_run_out.any(axis=1, keepdims=True), most, falling(most))
     # The checks before solving leave least above most only within the tolerance.
     days["most"][:, :-1] = np.maximum(most, data.least_weight)
     days["closed"][:, :-1] = data.largest_delivery == 0
@@ -152,8 +159,10 @@ def _days(data: Arrays, need: Floats, rate: Floats, step: float) -> np.ndarray:
     # A product that may run out takes room only for what is left of its opening stock.
     optional = -np.maximum(data.used, 0) * data.may_run_out[:, None]
     for_others = np.maximum(stored + optional @ data.weight, data.least_weight)
-    for_others = np.minimum(for_others, days["most"][:, :-1]) if step else for_others
-    due = next_visit_due(data)
+    for_others = np.where(
+        data.may_run_out.any(axis=1, keepdims=True), for_others, days["most"][:, :-1]
+    )
+    due = days["due"] = next_visit_due(data)
     days["reach"][:, :-1] = np.minimum(
         due[:, 1:], covered(data.need * data.weight, ceiling, for_others)
     )
@@ -168,33 +177,6 @@ def _days(data: Arrays, need: Floats, rate: Floats, step: float) -> np.ndarray:
     days["unserved"][:, 1:] = np.where(data.least_weight > 0, np.inf, costs.sum(axis=2))
     days["unserved"][np.arange(periods + 1) > due[:, :1]] = np.inf
     return days
-
-
-def next_visit_due(data: Arrays) -> Ints:
-    """N, T + 1: by the rules on visits, the latest next visit if the last was just before t."""
-    periods = data.closed.shape[1]
-    required = np.where(data.must_visit, np.arange(periods), periods)
-    required = np.minimum.accumulate(required[:, ::-1], axis=1)[:, ::-1]
-    regular = np.minimum(np.arange(periods + 1) - 1 + data.visit_every[:, None], periods)
-    return np.minimum(np.pad(required, ((0, 0), (0, 1)), constant_values=periods), regular).astype(
-        int
-    )
-
-
-def covered(need: Floats, ceiling: Floats, most: Floats) -> Ints:
-    """N, T: the first period that a visit in t cannot bring enough for. `need` counts period t."""
-    periods, total = most.shape[1], need.sum(axis=2)
-    reach, going = np.tile(np.arange(periods), (len(most), 1)), np.ones(most.shape, dtype=bool)
-    tanks = np.isfinite(ceiling).any()
-    for ahead in range(periods):
-        going, ends = going[:, : periods - ahead], periods - ahead
-        going &= total[:, ahead:] <= most[:, :ends] + records.EPS
-        if tanks:
-            going &= (need[:, ahead:] <= ceiling[:, :ends] + records.EPS).all(axis=2)
-        if not going.any():
-            break
-        reach[:, :ends] += going
-    return reach
 
 
 def _may_run_short(

@@ -13,7 +13,9 @@ class Scales(NamedTuple):
 
     detour: float  # the cost of a typical detour to a customer
     penalty: Floats  # starting prices of OVERLOAD, OVERTIME, SUPPLY and MISFIT
-    dearest_loss: float  # for a unit of weight that is lost, or is low throughout
+    strict: (
+        Floats  # prices at which hardly any breach pays, not even to save demand from being lost
+    )
 
 
 def scales_of(problem: Problem) -> Scales:
@@ -35,4 +37,5 @@ def scales_of(problem: Problem) -> Scales:
     per_hour = (trip_cost + detour) / problem.barred_hours
     prices = problem.shortage["lost"] + problem.shortage["low"] * problem.days.shape[1]
     dearest = float(prices.max(where=np.isfinite(prices), initial=0))
-    return Scales(detour, np.array([per_weight, per_hour, per_weight, per_weight]), dearest)
+    penalty = np.array([per_weight, per_hour, per_weight, per_weight])
+    return Scales(detour, penalty, 30 * penalty * (1 + dearest / per_weight / 10))

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from mmirp_core.model.arrays import Arrays, Flags
+from mmirp_core.model.arrays import Arrays
 from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.hybrid.corridor import broken_rows
 from mmirp_core.solvers.hybrid.individual import Draft, Trips
 from mmirp_core.solvers.hybrid.kernels.records import Problem
 
@@ -29,15 +30,4 @@ def draft_from(data: Arrays, problem: Problem, plan: Plan) -> Draft:
             if i is not None and not visited[i, t]:
                 visited[i, t] = True
                 trips[r].append(i)
-    return Draft(trips, np.flatnonzero(broken_rows(problem, visited)))
-
-
-def broken_rows(problem: Problem, visited: Flags) -> Flags:
-    """The customers whom no quantities can serve with these visits."""
-    days, periods = problem.days, visited.shape[1]
-    following = np.pad(
-        np.where(visited, np.arange(periods), periods), ((0, 0), (0, 1)), constant_values=periods
-    )
-    following = np.minimum.accumulate(following[:, ::-1], axis=1)[:, ::-1]
-    wrong = visited & (days["closed"][:, :-1] | (following[:, 1:] > days["reach"][:, :-1]))
-    return wrong.any(axis=1) | np.isinf(days["unserved"][np.arange(len(days)), following[:, 0]])
+    return Draft(trips, np.flatnonzero(broken_rows(problem.days, visited)))

@@ -1,102 +1,141 @@
 """One thread's kernel states, and the operations on them in Python's terms."""
 
-import os
+import math
 import time
 
 import numpy as np
 
 from mmirp_core.model.arrays import Floats, Ints
-from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips
+from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual, Trips
 from mmirp_core.solvers.hybrid.kernels import entries, records
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.scales import Scales
 
 _NO_DRAFT = np.arange(0), np.arange(0), np.arange(0), np.zeros((0, 0))
-TUNE = np.zeros(30)
-TUNE[:15] = 60, 10, 0.3, 1, 0.25, 0.4, 1.5, 7, 0.35, 0, 3, 5, 0, 0, 0.02
-for each in os.environ.get("TUNE", "").split():
-    TUNE[int(each.split("=")[0])] = float(each.split("=")[1])
+_NO_COURSE = Course(1, 1, 1)
 
 
 class Workbench:
-    def __init__(self, problem: Problem, scales: Scales) -> None:
-        self.problem = problem
-        self.scales = scales
-        self.work = _new_work(problem)
+    def __init__(self, problem: Problem, scales: Scales, owner: "Workbench | None" = None) -> None:
+        self.problem, self.scales = problem, scales
+        self.control: np.ndarray = owner.control if owner else np.zeros(1, dtype=records.CONTROL)
+        self.worked: Floats = owner.worked if owner else np.zeros(2)  # steps and their seconds
+        self.work = _new_work(problem, self.control)
         self.state, self._checkpoint, self._best = (_new_state(problem) for _ in range(3))
-        self._empty = _new_state(problem)
         self._penalty_range = np.outer([0.2, 1e6], scales.penalty)
-        self._penalty_range[1] += 10 * scales.dearest_loss
+        self._penalty_range[1] += scales.strict
 
-    def halt(self) -> None:
-        """Make the kernels return at once, from now on. Any thread may call this."""
-        self.work.control["halt"] = True
+    def for_problem(self, problem: Problem) -> "Workbench":
+        """For a part of this problem, on the same thread: a halt reaches both."""
+        return Workbench(problem, self.scales, self)
 
-    def build(self, draft: Draft, seed: int, penalty: Floats, whole: bool = False) -> float:
-        """Make the draft the state. Returns the last re-planning's cost; infinity after a halt."""
-        control, trips = self.work.control, draft.trips
-        _copy(self._empty, self.state)
+    def build(
+        self,
+        draft: Draft,
+        seed: int,
+        penalty: Floats,
+        whole: bool = False,
+        parent: Individual | None = None,
+    ) -> float:
+        """Make the draft the state. Returns the last re-planning's cost."""
+        control, old = self.control, parent.trips if parent and parent.state else None
+        _copy(parent.state if parent and parent.state else _new_state(self.problem), self.state)
         control["opening_share"], control["random"] = draft.opening_share, seed
         control["whole"] = whole or len(self.problem.shortage) > 0  # lost demand hides fractions
+        control["banned"], self.work.penalty[:] = draft.banned, penalty
+        bias = _NO_DRAFT[3] if draft.bias is None else draft.bias
+        arrays = *_changes(old, draft.trips), draft.redo.astype(np.int64), bias
+        return self._run(entries.EDIT if old else entries.BUILD, arrays)[0]
+
+    def load(self, individual: Individual, penalty: Floats) -> None:
+        assert individual.state
+        _copy(individual.state, self.state)
         self.work.penalty[:] = penalty
-        arrays = (
-            np.array([i for trip in trips for i in trip], dtype=np.int64),
-            np.array([len(trip) for trip in trips], dtype=np.int64),
-            draft.redo.astype(np.int64),
-            np.zeros(self.state.visits.shape) if draft.bias is None else draft.bias,
-        )
-        return self._run(entries.BUILD, self.state, draft=arrays)[0]
 
-    def anneal(self, steps: int, hot: float, cold: float, focus: Ints | None = None) -> float:
-        """The best state met becomes the state. Returns the speed, in steps a second.
-
-        Temperatures are in typical detours.
-        """
+    def anneal(self, course: Course, focus: Ints | None = None, banned: int = NONE) -> None:
+        """The best state met becomes the state."""
         focus = np.arange(len(self.problem.days)) if focus is None else focus
+        control, began = self.control, time.perf_counter()
         self.work.focus[: len(focus)] = focus
-        self.work.control["focus"] = len(focus)
-        self.work.control["ahead"] = self.work.marks[records.AHEAD] = 0
+        control["focus"], control["forget"], control["banned"] = len(focus), course.forget, banned
+        control["now"], control["began"], control["seconds"] = began, began, course.seconds
+        control["ahead"] = self.work.marks[records.AHEAD] = 0
         _copy(self.state, self._checkpoint)
         _copy(self.state, self._best)
-        began = time.perf_counter()
-        made, _ = self._run(entries.ANNEAL, self.state, steps=max(1, steps), heat=(hot, cold))
+        made, _ = self._run(entries.ANNEAL, course=course)
         _copy(self._best, self.state)
-        return made / (time.perf_counter() - began)
+        self.worked += made, time.perf_counter() - began
 
-    def individual(self) -> Individual:
-        """The state, rounded to whole units."""
-        _, (relaxed_cost, *relaxed_broken) = self._run(entries.MEASURE, self.state)
-        control, rounded, penalty = self.work.control, self._best, self.work.penalty.copy()
-        _copy(self.state, rounded)
-        whole, control["whole"] = control["whole"].copy(), True
-        self.work.penalty[:] = self._penalty_range[1]
-        _, (cost, *broken) = self._run(entries.ROUND, rounded)
-        self.work.penalty[:], control["whole"] = penalty, whole
-        breach = float(self.scales.penalty @ broken)
+    def wander(self, start: Individual, steps: int, heat: float) -> tuple[Trips, float]:
+        """Where some steps end if cargo need not fit. The cost is infinite if more is wrong."""
+        limits, self._penalty_range = self._penalty_range, self._penalty_range.copy()
+        self._penalty_range[:, records.MISFIT] = 0
+        self.load(start, np.minimum(self.scales.strict, self._penalty_range[1]))
+        self.anneal(Course(steps, heat, heat))
+        _copy(self._checkpoint, self.state)
+        self._penalty_range = limits
+        _, (cost, *broken, _) = self._run(entries.MEASURE)
+        return self._trips(), math.inf if any(broken) else cost
+
+    def try_trips(self, old: Trips, new: Trips, beat: float) -> float | None:
+        """Keep the new trips if they are valid and cost under `beat`, and return their cost."""
+        _copy(self.state, self._checkpoint)
+        _, (cost, *broken) = self._run(entries.EDIT, (*_changes(old, new), *_NO_DRAFT[2:]))
+        if cost < beat and not any(broken):
+            return cost
+        _copy(self._checkpoint, self.state)
+        return None
+
+    def round_to_units(self) -> bool:
+        """Keep to whole units from here on. Returns whether the state then breaks a rule."""
+        self.control["whole"], self.work.penalty[:] = True, self._penalty_range[1]
+        _, (_, *broken) = self._run(entries.ROUND)
+        self.work.penalty[:] = self.scales.strict
+        prices = self.state.trips["price"]
+        prices[:] = np.minimum(prices, self.work.penalty[records.OVERLOAD])
+        return any(broken)
+
+    def on_broken_trips(self) -> Ints | None:
+        """The customers on trips that are overloaded or late; None if there are none."""
+        trips, slots = self.state.trips, self.problem.slots
+        hours = trips["length"] * slots["hours_per_distance"] + trips["service_hours"]
+        late = (
+            trips["overtime"][slots["first"]]
+            if len(self.problem.duration)
+            else hours - slots["max_hours"]
+        )
+        broken = np.maximum.reduce([trips["load"] - slots["capacity"], trips["misfit"], late])
+        on = self.state.visits["trip"][: len(self.problem.days)]
+        found = np.flatnonzero(((on != NONE) & (broken[on] > 10 * records.EPS)).any(axis=1))
+        return found if len(found) else None
+
+    def individual(self, penalty: Floats | None = None) -> Individual:
+        _, (cost, *broken) = self._run(entries.MEASURE)
+        state = State(*map(_copied, self.state))
         return Individual(
             trips=self._trips(),
-            visited=rounded.visits["trip"][: len(rounded.arrived)] != NONE,
-            arrived=rounded.arrived[:, :, :-1].copy(),
+            visited=state.visits["trip"][: len(state.arrived)] != NONE,
+            arrived=state.arrived[:, :, :-1],
             cost=cost,
-            breach=breach,
-            relaxed_cost=np.inf
-            if any(relaxed_broken)
-            else min(relaxed_cost, np.inf if breach else cost),
-            penalty=penalty,
+            breach=float(self.scales.penalty @ broken),
+            penalty=self.work.penalty.copy() if penalty is None else penalty,
+            state=state,
         )
 
     def _run(
         self,
         task: int,
-        state: State,
         draft: tuple[Ints, Ints, Ints, Floats] = _NO_DRAFT,
-        steps: int = 1,
-        heat: tuple[float, float] = (1, 1),
+        course: Course = _NO_COURSE,
     ) -> tuple[float, records.Measures]:
         detour, self.work.clocked[:] = self.scales.detour, records.STALE
-        course = int(steps), (heat[0] * detour, heat[1] * detour), detour, self._penalty_range
-        states = state, self._checkpoint, self._best
-        return entries.run(task, self.problem, states, self.work, draft, course)
+        for count in ("pending", "touched", "restocked"):  # a halt may have left some
+            self.control[count] = 0
+        self.work.marks[: records.AHEAD] = False
+        heat = float(course.hot * detour), float(course.cold * detour)
+        anneal = max(1, int(course.steps)), heat, detour, self._penalty_range
+        states = self.state, self._checkpoint, self._best
+        return entries.run(task, self.problem, states, self.work, draft, anneal)
 
     def _trips(self) -> Trips:
         following = self.state.visits["next"].T.tolist()
@@ -108,6 +147,17 @@ class Workbench:
                 node = following[t][node]
             trips.append(trip)
         return trips
+
+
+def _changes(old: Trips | None, new: Trips) -> tuple[Ints, Ints]:
+    """The stops of the trips that differ, and their number for each slot."""
+    counts = [NONE if old and old[r] == trip else len(trip) for r, trip in enumerate(new)]
+    order = [i for trip, count in zip(new, counts, strict=True) if count > 0 for i in trip]
+    return np.array(order, dtype=np.int64), np.array(counts, dtype=np.int64)
+
+
+def _copied(array: np.ndarray) -> np.ndarray:
+    return array.view(np.uint8).copy().view(array.dtype) if array.size else array
 
 
 def _copy(source: State, target: State) -> None:
@@ -134,12 +184,12 @@ def _new_state(problem: Problem) -> State:
     )
 
 
-def _new_work(problem: Problem) -> Work:
+def _new_work(problem: Problem, control: np.ndarray) -> Work:
     customers, points, products = problem.need.shape
     trips, timed = len(problem.slots), len(problem.duration) > 0
     nodes = customers + trips // (points - 1)
     return Work(
-        control=np.zeros(1, dtype=records.CONTROL),
+        control=control,
         penalty=np.zeros(4),
         pending=np.zeros(customers, dtype=np.uint16),
         restocked=np.zeros(customers, dtype=np.uint16),
@@ -153,7 +203,7 @@ def _new_work(problem: Problem) -> Work:
         options=np.zeros(nodes - customers, dtype=records.OPTION),
         labels=np.zeros((points, records.MOST_LABELS), dtype=records.LABEL),
         label_counts=np.zeros(points, dtype=np.int64),
-        nodes=np.zeros(trips, dtype=records.NODE),
+        nodes=np.array([(np.inf, 0, 0, 0, 0, False)] * trips, dtype=records.NODE),
         reached=np.zeros(trips, dtype=np.uint32),
         stops=np.zeros((3, customers + 2), dtype=np.int64),
         clock=np.zeros((nodes * timed, points - 1, 2, 4)),
@@ -162,6 +212,4 @@ def _new_work(problem: Problem) -> Work:
         by_product=np.zeros((4, products)),
         filling=np.zeros((problem.compartments.shape[1] + 1, 2)),
         depot_left=np.zeros(problem.depot_supply.shape),
-        tune=TUNE,
-        ticks=np.zeros(10),
     )

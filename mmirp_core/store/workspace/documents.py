@@ -2,9 +2,9 @@
 
 import json
 from dataclasses import asdict, dataclass, field, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
-from pydantic import Field, with_config
+from pydantic import BeforeValidator, Field, with_config
 
 from mmirp_core.formats.documents import Phrase
 from mmirp_core.model import schema
@@ -14,7 +14,7 @@ from mmirp_core.model.gap import closes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.schema import NO_EXTRAS, Text, Whole
-from mmirp_core.solvers.search import StopReason
+from mmirp_core.solvers.search import Operator, StopReason
 from mmirp_core.solvers.settings import Settings, make_settings
 from mmirp_core.store.database import Store
 from mmirp_core.store.records import (
@@ -44,12 +44,18 @@ _Point = tuple[
     _Measure,
     _Measure,
     _Measure,
+    Operator | None,
 ]
 _Snapshot = tuple[_Real, dict[str, Any]]  # a cost and its plan
 _UNFINISHED = RunEnding(
     headline="The solve was interrupted",
     causes=["It was still waiting or running when its workspace was exported."],
 )
+
+
+def _with_operator(point: Any) -> Any:
+    """The first release wrote none."""
+    return [*point, None] if isinstance(point, list) and len(point) == 10 else point
 
 
 @with_config(NO_EXTRAS)
@@ -91,7 +97,7 @@ class RunDocument:
     outcome: _Ending
     start_plan: dict[str, Any] | None
     plan: dict[str, Any] | None
-    points: list[_Point]
+    points: list[Annotated[_Point, BeforeValidator(_with_operator)]]
     snapshots: Annotated[list[_Snapshot], Field(max_length=MOST_SNAPSHOTS)]
 
     @classmethod
@@ -110,7 +116,7 @@ class RunDocument:
             _Ending(**vars(outcome) | ending),
             start.to_dict() if start else None,
             plan.to_dict() if plan else None,
-            list(points),
+            [cast(_Point, point) for point in points],
             [(cost, each.to_dict()) for cost, each in earlier.items() if each],
         )
 

@@ -1,8 +1,6 @@
 import pytest
 
 from mmirp_core import InputError, Instance, NoPlanError, evaluate, generate, solve
-from mmirp_core.solvers.constructive.latest import latest_schedule
-from mmirp_core.solvers.hybrid import budget
 from tests.support import OPTIMA, case, mill, mill_plan, random_instance
 
 
@@ -106,15 +104,3 @@ def test_with_no_valid_plan_the_closest_shows_its_overload():
     assert [each.rule for each in evaluate(instance, caught.value.closest).violations] == [
         "capacity"
     ]
-
-
-def test_a_thin_search_starts_from_the_savings_routes(monkeypatch):
-    monkeypatch.setattr(budget, "SAVINGS_CUSTOMERS", range(100))
-    monkeypatch.setattr(budget, "MOST_COUNTED_STEPS", 400)
-    monkeypatch.setattr(budget.Budget, "probe", lambda self: budget.Course(1, 0.05, 0.02))
-    instance = generate(90, 3, 5, 2)
-    savings = latest_schedule(instance.arrays, lambda: False).plan(instance)
-    found = solve(instance, generations=0, workers=1).cost.total
-    assert found <= evaluate(instance, savings).cost.total
-    monkeypatch.setattr(budget, "SAVINGS_CUSTOMERS", ())
-    assert found < solve(instance, generations=0, workers=1).cost.total

@@ -5,15 +5,14 @@ import pytest
 
 from mmirp_core import Instance, evaluate
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.solvers.hybrid.individual import Draft, indexed_trips, plan_of
+from mmirp_core.solvers.hybrid.education import in_whole_units
+from mmirp_core.solvers.hybrid.individual import Draft, indexed_trips
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import polish
-from mmirp_core.solvers.hybrid.problem import common_step, constant_holding, make_problem
-from mmirp_core.solvers.hybrid.scales import scales_of
-from mmirp_core.solvers.hybrid.warm_start import broken_rows
-from mmirp_core.solvers.hybrid.workbench import Workbench
+from mmirp_core.solvers.hybrid.problem import common_step, constant_holding
 from mmirp_core.solvers.plans import assemble_plan
 from tests.rule_cases import with_random_rules
+from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, solvable
 from tests.support import random_instance
 
 PRICED = {  # rules that the search may break for a penalty
@@ -22,36 +21,9 @@ PRICED = {  # rules that the search may break for a penalty
 }
 
 
-def solvable(seeds, make=random_instance, **shape):
-    instances = (make(seed, **shape) for seed in seeds)
-    return [each for each in instances if not infeasibility_causes(each) and has_rows(each)]
-
-
-def has_rows(instance):
-    """Whether some visits could keep each customer's stock rules."""
-    bench, customers = bench_for(instance), np.arange(len(instance.customers))
-    bench.build(Draft([[] for _ in bench.problem.slots], customers), 1, bench.scales.penalty)
-    return not broken_rows(bench.problem, bench.individual().visited).any()
-
-
-def bench_for(instance):
-    problem = make_problem(instance.arrays)
-    return Workbench(problem, scales_of(problem))
-
-
-def educated(bench, draft, steps, whole=False, seed=1):
-    bench.build(draft, seed, bench.scales.penalty, whole)
-    bench.anneal(steps, 2.0, 0.2)
-    return bench.individual()
-
-
 def evaluation_of(instance, trips, units):
     indexed = [(*divmod(r, len(instance.vehicles)), trip) for r, trip in enumerate(trips) if trip]
     return evaluate(instance, assemble_plan(instance, indexed, units))
-
-
-def evaluated(instance, individual):
-    return evaluate(instance, plan_of(instance, make_problem(instance.arrays), individual))
 
 
 def polished(instance, bench, individual):
@@ -78,8 +50,12 @@ def test_the_running_cost_is_the_evaluators_after_every_operator(make):
         for each in (
             first,
             second,
-            *(educated(bench, d, 0 if whole else 99, whole) for d in drafts),
+            *(
+                educated(bench, d, 0 if whole else 99, whole, parent=p)
+                for d, p in zip(drafts, (first, first, second), strict=True)
+            ),
         ):
+            each = in_whole_units(bench, each, 1)
             evaluation = evaluated(instance, each)
             broken = {violation.rule for violation in evaluation.violations}
             assert broken <= PRICED, instance.name
@@ -190,7 +166,7 @@ def test_polishing_keeps_every_rule_and_sometimes_gains():
     for instance in solvable(range(50), products=3) + solvable(range(70), with_random_rules):
         bench = bench_for(instance)
         draft = Operators(bench.problem, bench.scales, np.random.default_rng(0)).fresh(False)
-        individual = educated(bench, draft, 200)
+        individual = in_whole_units(bench, educated(bench, draft, 200), 1)
         if individual.breach == 0 and individual.visited.any():
             evaluation = polished(instance, bench, individual)
             assert evaluation.violations == (), instance.name

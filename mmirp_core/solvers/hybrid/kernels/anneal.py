@@ -3,7 +3,7 @@
 import math
 
 from mmirp_core.solvers.hybrid.kernels.cargo import fit_cargo
-from mmirp_core.solvers.hybrid.kernels.chance import below, ticks, uniform
+from mmirp_core.solvers.hybrid.kernels.chance import below, uniform
 from mmirp_core.solvers.hybrid.kernels.clock import end_step
 from mmirp_core.solvers.hybrid.kernels.flow import TOO_DEAR, rebalance
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
@@ -27,11 +27,13 @@ from mmirp_core.solvers.hybrid.kernels.records import (
 )
 from mmirp_core.solvers.hybrid.kernels.replan import replan
 from mmirp_core.solvers.hybrid.kernels.reroute import reroute
-from mmirp_core.solvers.hybrid.kernels.ruin import ruin
+from mmirp_core.solvers.hybrid.kernels.ruin import BAN, ruin
 
 STEPS_PER_REVIEW = 50  # of the penalties
-BROKEN_SHARE = 0.4  # of states, that each penalty is steered to let break its rule
+BROKEN_SHARE = 0.25  # of states, that each penalty is steered to let break its rule
 STEERING = 0.25
+HASTY_STEPS = 1_500  # in which a penalty rises faster, if no valid state has been met
+BOLD = 0.15  # share of steps in which cargo that does not fit may be passed on
 REROUTES = 0.3  # share of steps
 BLINK = 0.007
 CELLS_PER_ESTIMATE = 60  # `give` is estimated again after one kept step for this many cells
@@ -60,27 +62,29 @@ def run_steps(
     best_cost, best_breach = current[0], _breach(current, penalty_range[0])
     overloaded = overtime = short = misfit = stale = 0
     refresh_after = len(problem.days) * state.visits.shape[1] / CELLS_PER_ESTIMATE
-    temperature, cooling = hot, (cold / hot) ** (1 / steps)
+    temperature, done = hot, 0.0
     for step in range(steps):
         if control.halt:
             return step
-        temperature *= cooling
+        if step % 16 == 0:
+            early, done = (
+                done < 0.5,
+                max(step / steps, (control.now - control.began) / control.seconds),
+            )
+            temperature = hot * (cold / hot) ** done
+            if done >= 1:
+                return step
+            if early and done >= 0.5:
+                control.banned = NONE
+                best_cost = INF if control.forget else best_cost
         allowance = -temperature * math.log(1.0 - uniform(work))
         limit = current[0] + _breach(current, work.penalty) + allowance
-        t0 = ticks()
-        made = _propose(problem, state, work, allowance, detour)
-        t1 = ticks()
-        work.ticks[0] += t1 - t0
-        if made:
+        if _propose(problem, state, work, allowance, detour):
             accepted = _settle(problem, state, work, limit)
-            t2 = ticks()
-            work.ticks[1] += t2 - t1
             proposed = measure(problem, state, work) if accepted else current
             accepted &= proposed[0] + _breach(proposed, work.penalty) <= limit
             end_step(work, accepted)
             if accepted:
-                work.ticks[6] += abs(proposed[0] - current[0]) > 1e-7
-                work.ticks[7] += 1
                 stale += abs(proposed[0] - current[0]) > 1e-9 * detour
                 current = proposed
                 keep(state, checkpoint, work)
@@ -92,7 +96,6 @@ def run_steps(
                     save_best(state, best, work)
             else:
                 copy_changes(checkpoint, state, work)
-        t3 = ticks()
         if stale > refresh_after:
             estimate_give(problem, state, work)
             estimate_give(problem, checkpoint, work)
@@ -101,13 +104,13 @@ def run_steps(
         short, misfit = short + (current[3] > 0), misfit + (current[4] > 0)
         if step % STEPS_PER_REVIEW == STEPS_PER_REVIEW - 1:
             broken = overloaded, overtime, short, misfit
-            _steer_penalties(state, work, broken, best_breach, penalty_range)
+            _steer_penalties(
+                state, work, broken, best_breach > 0, step < HASTY_STEPS, penalty_range
+            )
             _balance(problem, state, work, INF)
             keep(state, checkpoint, work)
             current = measure(problem, state, work)
             overloaded = overtime = short = misfit = 0
-        work.ticks[2] += ticks() - t3
-        work.ticks[3] += ticks() - t0
     return steps
 
 
@@ -119,10 +122,11 @@ def _breach(measures: Measures, penalty: Array) -> float:
 
 
 @kernel
-def reset_estimates(problem: Problem, state: State, work: Work) -> None:
+def reset_estimates(problem: Problem, state: State, work: Work, detour: float) -> None:
     """What re-planning goes by, before anything is taken out."""
     control = work.control[0]
-    control.favoured = control.shunned = control.tolled = NONE
+    control.favoured = control.tolled = NONE
+    control.shunned, control.shun_cost = control.banned, BAN * detour
     control.first_choice = 0
     for r in range(len(state.trips)):
         trip = state.trips[r]
@@ -139,13 +143,13 @@ def _propose(problem: Problem, state: State, work: Work, allowance: float, detou
     """Change the routes at random. False if nothing came of it."""
     control = work.control[0]
     seed = int(work.focus[below(work, control.focus)])
-    if uniform(work) < work.tune[2]:
+    if uniform(work) < REROUTES:
         return reroute(problem, state, work, seed, allowance)
     # Prices and `give` are only estimates, so steps vary from ignoring them to trusting them.
     control.price_share = min(1.0, max(0.0, 2 * uniform(work) - 0.3))
     control.give_share = min(1.4, max(0.0, 2 * uniform(work) - 0.3))
     control.blink, control.opening_share = BLINK, 1.0
-    reset_estimates(problem, state, work)
+    reset_estimates(problem, state, work, detour)
     if control.whole and uniform(work) < 0.5:
         _vary_packing(problem, work)
     if len(problem.depot_supply) > 1 and uniform(work) < 0.5:  # the labels know no depot's stock
@@ -183,7 +187,7 @@ def _settle(problem: Problem, state: State, work: Work, limit: float) -> bool:
             load_least(problem, state, work, node)
     # Where the flow is not exact, re-planned customers get another try even on the same trips.
     inexact = len(problem.supply) or control.whole or len(problem.bulk) or len(problem.shortage)
-    if inexact and uniform(work) < work.tune[3]:
+    if inexact:
         for index in range(control.pending):
             load_least(problem, state, work, work.pending[index])
         if control.pending > 1:
@@ -196,32 +200,42 @@ def _settle(problem: Problem, state: State, work: Work, limit: float) -> bool:
     cost, _, overtime, short, _ = measure(problem, state, work)
     sure = (0.0, 0.0, overtime, short if len(problem.supply) else 0.0, 0.0)
     fixed = cost - state.totals[HOLDING] + _breach(sure, work.penalty)
-    t0 = ticks()
-    done = _balance(problem, state, work, limit - fixed)
-    work.ticks[4] += ticks() - t0
-    return done
+    return _balance(problem, state, work, limit - fixed)
 
 
 @inline
 def _balance(problem: Problem, state: State, work: Work, budget: float) -> bool:
     if rebalance(problem, state, work, budget) == TOO_DEAR:
         return False
-    if len(problem.bulk):
-        fit_cargo(problem, state, work)
+    if len(problem.bulk) == 0:
+        return True
+    if budget < INF and uniform(work) < BOLD and fit_cargo(problem, state, work, True):
+        rebalance(problem, state, work, INF)
+    fit_cargo(problem, state, work, False)
     return True
 
 
 @inline
 def _steer_penalties(
-    state: State, work: Work, broken: tuple[int, int, int, int], breach: float, limits: Array
+    state: State,
+    work: Work,
+    broken: tuple[int, int, int, int],
+    lost: bool,
+    hasty: bool,
+    limits: Array,
 ) -> None:
-    """Raise the price of a rule that was broken too often, and lower the others."""
+    """Raise the price of a rule that was broken too often, and lower the others.
+
+    `lost` if no valid state has been met.
+    """
     old = work.penalty[OVERLOAD]
     for rule in range(len(broken)):
         share = broken[rule] / STEPS_PER_REVIEW
-        steered = work.penalty[rule] * math.exp(work.tune[4] * (share - work.tune[5]))
-        if breach > 0 and share == 1:  # no valid state yet, and none in sight
-            steered *= work.tune[6]
+        steered = work.penalty[rule] * math.exp(STEERING * (share - BROKEN_SHARE))
+        if lost and share == 1 and steered > limits[1, rule]:
+            steered = 2 * limits[0, rule]  # so high a price has frozen the search, so thaw it
+        elif lost and share == 1 and hasty:
+            steered *= 1.5
         work.penalty[rule] = min(max(steered, limits[0, rule]), limits[1, rule])
     for r in range(len(state.trips)):  # prices that hang on the penalty move with it
         trip = state.trips[r]

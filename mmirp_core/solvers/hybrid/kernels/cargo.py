@@ -3,6 +3,7 @@
 The flow knows only weight. What it leaves that does not fit is moved to other visits afterwards.
 """
 
+from mmirp_core.solvers.hybrid.kernels.chance import uniform
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.quantities import (
     REACH,
@@ -105,7 +106,7 @@ def room_for(problem: Problem, work: Work, i: int, r: int, weight: float) -> flo
         weight = min(weight, max(0.0, slot.volume_capacity - volume) / bulk)
     for index in range(problem.compartments.shape[1] if len(problem.compartments) else 0):
         compartments += problem.compartments[slot.vehicle, index] > 0
-    if compartments == 0 or weight == 0:
+    if compartments == 0 or weight == 0 or compartments >= 2 * together:  # little is wasted
         return weight
     if own <= compartments < together:
         return 0.0
@@ -149,24 +150,33 @@ def _least_left(problem: Problem, work: Work, r: int, p: int, first: int, end: i
 
 
 @kernel
-def fit_cargo(problem: Problem, state: State, work: Work) -> None:
-    """Relieve the trips whose cargo has changed, and work out the misfit that is left."""
-    short = len(problem.depot_supply) > 0 and count_depots(problem, state, work)[1] > 0
-    for relieving in (True, False):
+def fit_cargo(problem: Problem, state: State, work: Work, bold: bool) -> bool:
+    """Relieve the trips whose cargo has changed, and work out the misfit that is left.
+
+    If `bold`, moves vary at random, and a trip's first may be too much for the trip that takes it:
+    two full trips can then exchange products. Returns whether anything moved.
+    """
+    moved, short = (
+        False,
+        len(problem.depot_supply) > 0 and count_depots(problem, state, work)[1] > 0,
+    )
+    for relieving in (True, True, False):
         for r in range(len(state.trips)):
             trip = state.trips[r]
-            for _ in range(MOST_RELIEFS if trip.unchecked else 0):
+            for turn in range(MOST_RELIEFS if trip.unchecked else 0):
                 trip.misfit = misfit_of(problem, work, r, state.cargo[r], OVER, THOROUGH)
                 trip.unchecked = False
                 wanting = relieving and (trip.misfit > 10 * EPS or short)
-                if not (wanting and _relieve(problem, state, work, r)):
+                pushy = bold and turn == 0 and uniform(work) < 0.5
+                if not (wanting and _relieve(problem, state, work, r, bold, pushy)):
                     break
-                trip.price = 0.0  # or the flow would bring the weight back
+                moved, trip.price = True, 0.0  # or the flow would bring the weight back
                 short = len(problem.depot_supply) > 0 and count_depots(problem, state, work)[1] > 0
+    return moved
 
 
 @kernel
-def _relieve(problem: Problem, state: State, work: Work, r: int) -> bool:
+def _relieve(problem: Problem, state: State, work: Work, r: int, bold: bool, pushy: bool) -> bool:
     """Make the cheapest move that takes some of what is too much off the trip."""
     periods, t, i = state.visits.shape[1], problem.slots[r].period, int(problem.slots[r].node)
     best, chosen, weight = INF, (NONE, NONE, NONE), 0.0
@@ -184,7 +194,10 @@ def _relieve(problem: Problem, state: State, work: Work, r: int) -> bool:
                 else:
                     u = later = next_visit(state, i, later)
                 if u >= 0 and (u < periods or turn == 2 * REACH):
-                    score, most = _rate_relief(problem, state, work, r, i, p, u, best)
+                    score, most = _rate_relief(
+                        problem, state, work, r, i, p, u, INF if bold else best, pushy
+                    )
+                    score += work.penalty[MISFIT] * uniform(work) if bold else 0.0
                     if score < best:
                         best, chosen, weight = score, (i, p, u), most
     if best < INF:
@@ -194,7 +207,15 @@ def _relieve(problem: Problem, state: State, work: Work, r: int) -> bool:
 
 @inline
 def _rate_relief(
-    problem: Problem, state: State, work: Work, r: int, i: int, p: int, u: int, beat: float
+    problem: Problem,
+    state: State,
+    work: Work,
+    r: int,
+    i: int,
+    p: int,
+    u: int,
+    beat: float,
+    pushy: bool,
 ) -> tuple[float, float]:
     """For a move to the visit in u: a score, the lower the better, and its weight."""
     periods, t = state.visits.shape[1], problem.slots[r].period
@@ -209,12 +230,12 @@ def _rate_relief(
     grain = grain_of(problem, work, p)
     most, cost = shiftable(problem, state, work, i, p, t, u)
     most = min(most, round_up(over, grain), beyond_least(problem, state, i, t))
-    if s != NONE:
+    if s != NONE and not pushy:
         most = min(most, problem.slots[s].capacity - state.trips[s].load)
         most = min(most, _least_left(problem, work, s, p, u, t if same_depot else periods))
     if most <= EPS or cost >= penalty or cost + 0.1 * penalty * (1 - most / over) >= beat:
         return INF, 0.0
-    if s != NONE:
+    if s != NONE and not pushy:
         trial = work.by_product[TRIAL]
         for q in range(len(trial)):
             trial[q] = state.cargo[s, q] + (most if q == p else 0.0)

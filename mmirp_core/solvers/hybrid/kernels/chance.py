@@ -1,11 +1,6 @@
 """Random numbers from a state in Work, so that each thread repeats whatever the others do."""
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from mmirp_core.solvers.hybrid.kernels.jit import inline
 from mmirp_core.solvers.hybrid.kernels.records import Array, Work
@@ -31,16 +26,3 @@ def shuffle(work: Work, items: Array, count: int) -> None:
     for last in range(count - 1, 0, -1):
         other = below(work, last + 1)
         items[last], items[other] = items[other], items[last]
-
-
-def _ticks(typing):  # type: ignore[no-untyped-def]
-    def generate(context, builder, signature, arguments):  # type: ignore[no-untyped-def]
-        kind = ir.FunctionType(ir.IntType(64), [])
-        return builder.call(
-            builder.module.declare_intrinsic("llvm.readcyclecounter", fnty=kind), []
-        )
-
-    return types.int64(), generate
-
-
-ticks: Any = intrinsic(_ticks)

@@ -68,7 +68,6 @@ def rebalance(
             return TOO_DEAR
         if source == NONE:
             return BALANCED
-        work.ticks[5] += 1
         way = PUSH if state.trips[source].load > problem.slots[source].capacity else PULL
         if not _send(problem, state, work, source, way, (budget - bound) / worst):
             return TOO_DEAR
@@ -82,14 +81,12 @@ def _send(
     """Dijkstra from an unbalanced trip to the cheapest outlet; then new prices and quantities."""
     nodes, reached = work.nodes, work.reached
     top_price = work.penalty[OVERLOAD]
-    for r in range(len(nodes)):
-        nodes[r].distance, nodes[r].settled = INF, False
     nodes[source].distance, nodes[source].parent, nodes[source].grain = 0.0, NONE, 0.0
     reached[0], count = source, 1
     # The outlet is a trip that keeps the imbalance, or one of its customers' closing stock.
     best, outlet, outlet_customer, outlet_most = INF, source, NONE, INF
     while True:
-        r, distance = NONE, best - TIE
+        r, distance = NONE, min(best - TIE, dearest + TIE)
         for index in range(count):
             node = nodes[reached[index]]
             if not node.settled and node.distance < distance:
@@ -98,28 +95,26 @@ def _send(
             break
         nodes[r].settled = True
         price, slot = state.trips[r].price, problem.slots[r]
-        opposite = way * (slot.capacity - state.trips[r].load)
-        if r != source and opposite > max(EPS, nodes[r].grain - EPS):
-            best, outlet, outlet_customer, outlet_most = distance, r, NONE, opposite
-            break
         keep = distance + (top_price - price if way == PUSH else price)
         if keep < best:
             best, outlet, outlet_customer, outlet_most = keep, r, NONE, INF
         i = slot.node
         for _ in range(state.trips[r].stops):
             i = state.visits[i, slot.period].next
-            count, far, most = _relax_arcs(problem, state, work, r, i, way, count)
+            count, far, most, end = _relax_arcs(problem, state, work, r, i, way, count)
             if far < best:
-                best, outlet, outlet_customer, outlet_most = far, r, i, most
-            if best <= distance:
+                best, outlet_most = far, most
+                outlet, outlet_customer = (r, i) if end == NONE else (end, NONE)
+            if best <= distance + TIE:
                 break
+    for index in range(count):
+        node, trip = nodes[reached[index]], state.trips[reached[index]]
+        if node.settled and best <= dearest:
+            price = trip.price + way * (best - node.distance)
+            trip.price = min(price, top_price) if price > TIE else 0.0
+        node.distance, node.settled = INF, False
     if best > dearest:
         return False
-    for index in range(count):
-        if nodes[reached[index]].settled:
-            trip = state.trips[reached[index]]
-            price = trip.price + way * (best - nodes[reached[index]].distance)
-            trip.price = min(price, top_price) if price > TIE else 0.0
     _move_along(problem, state, work, source, way, outlet, outlet_customer, outlet_most)
     return True
 
@@ -127,13 +122,14 @@ def _send(
 @inline
 def _relax_arcs(
     problem: Problem, state: State, work: Work, r: int, i: int, way: int, count: int
-) -> tuple[int, float, float]:
+) -> tuple[int, float, float, int]:
     """Follow the arcs from customer i's visit on trip r to its other visits.
 
-    Returns the new count of reached trips, and the distance and most weight to its closing stock.
+    Returns the new count of reached trips, and the nearest outlet met: its distance, its most
+    weight, and its trip, or NONE for the customer's closing stock.
     """
     nodes, periods, t = work.nodes, state.visits.shape[1], problem.slots[r].period
-    to_end, most_to_end = INF, 0.0
+    nearest, most_there, outlet = INF, 0.0, NONE
     # Towards later visits, towards earlier ones, and to lost demand where that is allowed.
     for side in range(3 if may_run_out(problem, i) else 2):
         u = periods - 1 if side == 2 else t
@@ -147,18 +143,21 @@ def _relax_arcs(
                 p, most, cost = movable(problem, state, work, i, giver, taker)
                 gap = way * (price_at(state, i, u) - state.trips[r].price)
                 far = nodes[r].distance + max(0.0, cost + gap)
-                if other == NONE:
-                    to_end, most_to_end = far, most
-                elif far < nodes[other].distance - TIE:
+                if other == NONE and far < nearest:
+                    nearest, most_there, outlet = far, most, NONE
+                elif other != NONE and far < nodes[other].distance - TIE:
                     node = nodes[other]
                     if node.distance == INF:
                         work.reached[count] = other
                         count += 1
                     node.distance, node.parent, node.customer = far, r, i
                     node.most, node.grain = most, grain_of(problem, work, p)
+                    opposite = way * (problem.slots[other].capacity - state.trips[other].load)
+                    if far < nearest and opposite > max(EPS, node.grain - EPS):
+                        nearest, most_there, outlet = far, opposite, other
             if u == periods or not _passes_on(problem, state, i, u):
                 break
-    return count, to_end, most_to_end
+    return count, nearest, most_there, outlet
 
 
 @inline

@@ -143,7 +143,20 @@ def _move_what_pays(
     saving = price_at(state, i, giver) - price_at(state, i, taker) - EPS
     for _ in range(len(problem.grain) * (state.visits.shape[1] if may_run_out(problem, i) else 1)):
         p, most, cost = movable(problem, state, work, i, giver, taker)
-        if p == NONE or most == INF or cost >= saving:
+        if p == NONE or cost >= saving:
+            break
+        if most == INF:  # neither store nor supplier sets a limit, so the vehicle does
+            most = problem.slots[state.visits[i, taker].trip].capacity - weight_of(state, i, taker)
+            move(
+                problem,
+                state,
+                work,
+                i,
+                giver,
+                taker,
+                p,
+                round_down(max(most, 0.0), problem.grain[p]),
+            )
             break
         move(problem, state, work, i, giver, taker, p, most)
 

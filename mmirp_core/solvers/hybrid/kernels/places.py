@@ -118,7 +118,7 @@ def _find_places(problem: Problem, state: State, work: Work, i: int, t: int) -> 
     """For each slot, put the shortest detour and its place in `work.options`."""
     control, options = work.control[0], work.options
     first, out_of, into = t * len(options), problem.distance[i], problem.distance_to[i]
-    many = _stops_in(state, first, len(options)) > work.tune[0]
+    many = _stops_in(state, first, len(options)) > MOST_SCANNED
     for k in range(len(options)):
         r = first + k
         if not _on_offer(problem, state, work, r):
@@ -149,7 +149,7 @@ def _find_places(problem: Problem, state: State, work: Work, i: int, t: int) -> 
             if detour < option.cost and uniform(work) >= control.blink:
                 option.cost, option.after = detour, node
         tried += 1
-        if tried == work.tune[1]:
+        if tried == NEIGHBOURS_TRIED:
             break
 
 

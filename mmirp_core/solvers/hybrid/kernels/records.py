@@ -38,7 +38,8 @@ DAY = _record(
     held="f8",  # cost of having `least` delivered, for one period
     most="f8",  # weight that may have arrived by the period
     unserved="f8",  # cost of no visit before the period; infinite if that breaks a rule
-    reach="i4",  # after a visit in this period, the latest one for the next visit
+    due="i4",  # after a visit in the period before, the latest for the next, by the visit rules
+    reach="i4",  # after a visit in this period, the latest for the next, by all rules
     closed="?",
 )
 SHORTAGE = _record(  # for a unit of weight
@@ -133,6 +134,11 @@ class State(NamedTuple):
 CONTROL = _record(
     random="u8",
     halt="i8",  # set from outside to end an anneal at once
+    now="f8",  # the clock, set from outside; an anneal that `began` then cools within `seconds`
+    began="f8",
+    seconds="f8",
+    forget="?",  # whether an anneal forgets, half way, the best state so far
+    banned="i8",  # a trip that re-planning avoids until then, or NONE
     whole="?",  # whether quantities are kept to whole units
     pending="i8",  # this and the next four count the entries of the lists in Work
     touched="i8",
@@ -200,8 +206,6 @@ class Work(NamedTuple):
     by_product: Array  # 4, P: rows for `cargo.py`
     filling: Array  # the most compartments + 1, 2: the search for a filling, by depth
     depot_left: Array  # as `depot_supply`
-    tune: Array
-    ticks: Array
 
 
 PENDING, RESTOCKED, AHEAD = range(3)

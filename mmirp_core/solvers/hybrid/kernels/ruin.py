@@ -8,7 +8,9 @@ from mmirp_core.solvers.hybrid.kernels.trips import next_visit
 
 NEIGHBOURS, WHOLE_TRIP, NEW_TRIP = 0.35, 0.01, 0.02  # shares of ruins; the rest take strings
 MOST_STOPS, MOST_NEIGHBOURS, LONGEST_TRIP = 7, 5, 25  # many small steps beat fewer large ones
-FORCED = 0.1
+MOST_IN_ONE_PERIOD, LONGEST_STRING = 18, 8  # a stop that keeps its period is cheap to put back
+ONE_PERIOD, NEAR_PERIODS, REACH = 0.15, 0.7, 3  # shares of ruins that leave far periods alone
+FORCED, SHUNNED, SORTED = 0.1, 0.02, 0.6  # shares that force a period, avoid a trip, or sort
 BIAS, BAN = 4.0, 1000.0  # in typical detours
 
 
@@ -24,39 +26,68 @@ def random_visit(state: State, work: Work, i: int) -> int:
 def ruin(problem: Problem, state: State, work: Work, seed: int, detour: float) -> None:
     """One random ruin around a customer. `detour` is the cost of a typical one."""
     periods = state.visits.shape[1]
-    size = 1 + below(work, int(work.tune[7]))
-    t, draw, control = random_visit(state, work, seed), uniform(work), work.control[0]
-    if t == periods or draw < work.tune[8]:
-        if t < periods and uniform(work) < work.tune[9]:
-            _loosen_around(work, t, 1 + below(work, int(work.tune[10])))
-        _drop_neighbours(problem, state, work, seed, 1 + below(work, int(work.tune[11])))
-        if uniform(work) < 0.25:  # a common bias lets the cluster change its periods together
-            for u in range(periods):
-                work.bias[u] = BIAS * detour * (uniform(work) - 0.5)
-        elif uniform(work) < FORCED and _labels_are_rough(problem, state):
-            work.bias[below(work, periods)] = BAN * detour * (1 if uniform(work) < 0.5 else -1)
-    elif draw < work.tune[8] + WHOLE_TRIP:
+    size, control = 1 + below(work, MOST_STOPS), work.control[0]
+    t, draw = random_visit(state, work, seed), uniform(work)
+    if periods == 1 and uniform(work) < 0.7:  # with no periods to choose, strings do more
+        draw = 1.0
+    if t == periods or draw < NEIGHBOURS:
+        _ruin_neighbours(problem, state, work, seed, t, detour)
+    elif draw < NEIGHBOURS + WHOLE_TRIP:
         stops = state.trips[state.visits[seed, t].trip].stops
         _drop_string(problem, state, work, seed, t, min(stops, LONGEST_TRIP))
         if uniform(work) < 0.5:
             work.bias[t] = BAN * detour
-    elif draw < work.tune[8] + WHOLE_TRIP + NEW_TRIP:
+    elif draw < NEIGHBOURS + WHOLE_TRIP + NEW_TRIP:
         _drop_neighbours(problem, state, work, seed, size)
         _favour_new_trip(problem, state, work)
     else:
-        draw = uniform(work)
-        if draw < work.tune[12]:
+        if uniform(work) < SHUNNED:
+            control.shunned = state.visits[seed, t].trip
+        if periods == 1 or uniform(work) < ONE_PERIOD:
+            size = 1 + below(work, MOST_IN_ONE_PERIOD)
             _loosen_around(work, t, 0)
-        elif draw < work.tune[12] + work.tune[13]:
-            _loosen_around(work, t, 1 + below(work, int(work.tune[10])))
-        if uniform(work) < work.tune[14]:
-            control.shunned, control.shun_cost = state.visits[seed, t].trip, BAN * detour
-        if uniform(work) < 0.35 and draw >= work.tune[12]:
-            _drop_strings(problem, state, work, seed, random_visit(state, work, seed), size // 2)
-        elif uniform(work) < 0.05:
-            work.bias[t] = BIAS * detour * uniform(work)
+        else:
+            if uniform(work) < NEAR_PERIODS:
+                _loosen_around(work, t, 1 + below(work, REACH))
+            if uniform(work) < 0.35:
+                other = random_visit(state, work, seed)
+                _drop_strings(problem, state, work, seed, other, size // 2)
+            elif uniform(work) < 0.05:
+                work.bias[t] = BIAS * detour * uniform(work)
         _drop_strings(problem, state, work, seed, t, size)
-    shuffle(work, work.pending, work.control[0].pending)
+    shuffle(work, work.pending, control.pending)
+    if uniform(work) < SORTED:
+        _hardest_first(problem, work, uniform(work) < 2 / 3)
+
+
+@inline
+def _ruin_neighbours(
+    problem: Problem, state: State, work: Work, seed: int, t: int, detour: float
+) -> None:
+    periods = state.visits.shape[1]
+    if t < periods and uniform(work) < NEAR_PERIODS:
+        _loosen_around(work, t, 1 + below(work, REACH))
+    _drop_neighbours(problem, state, work, seed, 1 + below(work, MOST_NEIGHBOURS))
+    if uniform(work) < 0.25:  # a common bias lets the cluster change its periods together
+        for u in range(periods):
+            work.bias[u] = BIAS * detour * (uniform(work) - 0.5)
+    elif uniform(work) < FORCED and _labels_are_rough(problem, state):
+        work.bias[below(work, periods)] = BAN * detour * (1 if uniform(work) < 0.5 else -1)
+
+
+@inline
+def _hardest_first(problem: Problem, work: Work, by_weight: bool) -> None:
+    """Heavy customers, or far ones, have the fewest good places, so they choose first."""
+    pending, depot, end = work.pending, len(problem.days), problem.days.shape[1] - 1
+    for last in range(1, work.control[0].pending):
+        for place in range(last, 0, -1):
+            a, b = pending[place - 1], pending[place]
+            heavier = problem.days[b, end].least > problem.days[a, end].least
+            if not (
+                heavier if by_weight else problem.distance[depot, b] > problem.distance[depot, a]
+            ):
+                break
+            pending[place - 1], pending[place] = b, a
 
 
 @inline
@@ -91,8 +122,8 @@ def _drop_strings(problem: Problem, state: State, work: Work, seed: int, t: int,
         r = state.visits[i, t].trip
         if size <= 0:
             return
-        if r != NONE and (r != last_trip or uniform(work) < 0.3):
-            length = min(1 + below(work, size), state.trips[r].stops)
+        if r != NONE and (r != last_trip or uniform(work) < 0.1):
+            length = min(1 + below(work, min(size, LONGEST_STRING)), state.trips[r].stops)
             _drop_string(problem, state, work, i, t, length)
             size, last_trip = size - length, r
 

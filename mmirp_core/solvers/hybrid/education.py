@@ -1,0 +1,86 @@
+"""What a thread does with a draft: build it, anneal it, and recombine it with its parent."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmirp_core.model.arrays import Floats
+from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual
+from mmirp_core.solvers.hybrid.kernels.records import Problem
+from mmirp_core.solvers.hybrid.partition import Patches
+from mmirp_core.solvers.hybrid.workbench import Workbench
+
+MOST_PATCHES = 25
+REPAIR = Course(600, 0.1, 0.02)
+
+
+class Child(NamedTuple):
+    individual: Individual
+    recombined: Individual | None  # with its parent, where that is better than both
+
+
+class Education(NamedTuple):
+    """All that decides an offspring, so that it does not matter which thread takes it."""
+
+    draft: Draft
+    course: Course
+    penalty: Floats
+    seed: int
+    whole: bool
+    parent: Individual | None = None  # whose quantities it starts from
+    recombine: bool = False
+    thrifty: bool = False
+
+    def __call__(self, bench: Workbench) -> Child | None:
+        problem = bench.problem
+        bench.problem = _thrifty(problem) if self.thrifty else problem
+        bench.build(self.draft, self.seed, self.penalty, self.whole, self.parent)
+        unplanned = bench.control["halt"] and len(self.draft.redo)
+        bench.anneal(self.course, self.draft.focus, self.draft.banned)
+        bench.problem = problem
+        if unplanned:
+            return None
+        child, parent = bench.individual(), self.parent
+        return Child(child, recombined(bench, child, parent) if parent and self.recombine else None)
+
+
+def _thrifty(problem: Problem) -> Problem:
+    """With a surcharge on vehicles that are dear for their size.
+
+    A larger vehicle gains nothing on one trip, but on all of them together it may save a trip.
+    """
+    slots = problem.slots.copy()
+    for_size = (slots["fixed_cost"] + slots["shift_cost"] / slots["trips"]) / slots[
+        "capacity"
+    ].clip(1e-9)
+    if for_size.min() > 0:
+        slots["fixed_cost"] += (
+            for_size * slots["capacity"] * (np.minimum(for_size / for_size.min(), 3) - 1)
+        )
+    return problem._replace(slots=slots)
+
+
+def recombined(bench: Workbench, one: Individual, other: Individual) -> Individual | None:
+    """The better plan with each patch of the other that pays; None if none does."""
+    if one.breach or other.breach or not (one.state and other.state):
+        return None
+    own, donor = sorted((one, other), key=lambda each: each.cost)
+    patches, cost = Patches(bench.problem, own, donor), own.cost
+    bench.load(own, np.maximum(own.penalty, bench.scales.strict))
+    for _, patch in zip(range(MOST_PATCHES), patches.promising(), strict=False):
+        if trips := patches.with_patch(*patch):
+            found = bench.try_trips(patches.trips, trips, cost - 1e-6 * bench.scales.detour)
+            if found is not None:
+                patches.take(*patch, trips)
+                cost = found
+    bench.work.penalty[:] = own.penalty
+    return bench.individual() if cost < own.cost else None
+
+
+def in_whole_units(bench: Workbench, individual: Individual, seed: int) -> Individual:
+    """Rounded; and if that overloads a trip, annealed briefly in whole units."""
+    bench.load(individual, bench.scales.strict)
+    bench.control["random"] = seed
+    if bench.round_to_units() and not individual.breach:
+        bench.anneal(REPAIR, bench.on_broken_trips())
+    return bench.individual(individual.penalty)

@@ -1,0 +1,107 @@
+"""Patches, parts and bundles: each puts a plan together, and the evaluator must agree with it."""
+
+import numpy as np
+import pytest
+
+from mmirp_core import Instance, evaluate, generate, solve
+from mmirp_core.solvers.hybrid import algorithm, parts
+from mmirp_core.solvers.hybrid.education import in_whole_units, recombined
+from mmirp_core.solvers.hybrid.individual import Course, Draft
+from mmirp_core.solvers.hybrid.problem import constant_holding
+from tests.rule_cases import with_random_rules
+from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, fresh, solvable
+from tests.support import mill
+
+
+def test_each_parent_gives_the_patch_in_which_it_is_better():
+    # Two rows of three shops. Each parent drives one row in order, and the other in a zigzag.
+    shops = [
+        {
+            "id": f"{side}{n}",
+            "x": 10 * side * min(n, 2),
+            "y": 10 * (n > 1) + 10 * (n > 2),
+            "demand": {"A": [1]},
+        }
+        for side in (-1, 1)
+        for n in (1, 2, 3)
+    ]
+    instance = mill(periods=1, customers=shops, vehicles=[{"id": v, "capacity": 3} for v in "UV"])
+    bench, parents = bench_for(instance), []
+    for trips in ([[0, 1, 2], [4, 3, 5]], [[1, 0, 2], [3, 4, 5]]):
+        bench.build(Draft(trips), 1, bench.scales.penalty)
+        parents.append(bench.individual())
+    assert recombined(bench, *parents).trips == [[0, 1, 2], [3, 4, 5]]
+    assert recombined(bench, parents[0], parents[0]) is None
+
+
+def test_a_recombined_plan_is_valid_and_cheaper_than_both_parents():
+    gains = 0
+    for instance in solvable(range(40), with_random_rules, customers=30, share=0.15):
+        bench = bench_for(instance)
+        parent = educated(bench, fresh(bench), 300, whole=True)
+        bench.anneal(Course(100, 0.5, 0.5, forget=True))
+        if both := recombined(bench, parent, child := bench.individual()):
+            evaluation = evaluated(instance, both)
+            assert evaluation.violations == (), instance.name
+            costs = [evaluated(instance, each).cost.total for each in (parent, child)]
+            assert evaluation.cost.total < min(costs), instance.name
+            gains += 1
+    assert gains > 3
+
+
+def test_parts_searched_side_by_side_join_into_a_valid_plan_at_the_sum_of_their_savings(
+    monkeypatch,
+):
+    for name, value in {"PERIODS": 3, "SHIFTS": 1, "VISITS": 3, "VISITS_APART": 1}.items():
+        monkeypatch.setattr(parts, name, value)
+    joins = 0
+    for instance in solvable(range(70), with_random_rules, customers=12, periods=9, share=0.2):
+        bench = bench_for(instance)
+        plan = in_whole_units(bench, educated(bench, fresh(bench), 100), 1)
+        if plan.breach or len(bench.problem.shortage) or len(bench.problem.depot_supply):
+            continue
+        splitter = parts.Splitter(bench.problem, np.random.default_rng(1))
+        for _ in range(3):
+            before, chosen = plan, splitter.split(plan, 3)
+            for part in chosen:
+                result = parts.PartSearch(before, part, 3, Course(20, 0.5, 0.04), 1)(bench)
+                plan = parts.joined(bench.problem, plan, part, result) if result else plan
+            evaluation = evaluated(instance, plan)
+            assert evaluation.violations == (), instance.name
+            total = plan.cost + constant_holding(instance.arrays)
+            assert total == pytest.approx(evaluation.cost.total), instance.name
+            joins += plan is not before
+    assert joins > 10
+
+
+def test_a_plan_searched_in_parts_repeats_and_says_so(monkeypatch):
+    monkeypatch.setattr(algorithm, "worth_splitting", lambda *_: True)
+    instance = generate(8, 24, 3, 1)
+    first, again = (solve(instance, generations=3, workers=2) for _ in range(2))
+    assert first.plan == again.plan
+    assert first.cost.total < solve(instance, generations=0, workers=2).cost.total
+    assert "part by part" in first.notes[0]
+
+
+@pytest.mark.parametrize("same_weight", [True, False])
+def test_many_products_are_searched_as_one_and_unpacked_in_whole_units(same_weight, monkeypatch):
+    data = generate(12, 5, 3, 12).to_dict()
+    for product in data["products"] if same_weight else ():
+        product["weight"] = 1
+    instance, problems = Instance.from_dict(data), []
+    real = algorithm.bundled
+    monkeypatch.setattr(algorithm, "bundled", lambda p: problems.append(real(p)) or problems[0])
+    as_one = solve(instance, generations=3, workers=1)
+    assert len(problems[0].grain) == 1
+    assert evaluate(instance, as_one.plan).valid
+    monkeypatch.setattr(algorithm, "bundled", lambda problem: problem)
+    assert as_one.cost.total < 1.02 * solve(instance, generations=3, workers=1).cost.total
+
+
+def test_each_better_plan_names_the_operator_that_made_it():
+    reports = []
+    solve(generate(30, 6), generations=12, workers=1, on_progress=reports.append)
+    operators = [report.operator for report in reports if report.plan]
+    assert operators[0] == "first population"
+    assert "crossover" in operators
+    assert None not in operators
