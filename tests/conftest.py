@@ -17,7 +17,12 @@ SLOW = (
     "tests/solvers/exact/test_models.py::test_cuts_and_prices_come_close",
     "tests/solvers/exact/test_models.py::test_every_known_optimum_is_proven",
     "tests/solvers/exact/test_models.py::test_the_formulations_agree",
-    "tests/solvers/hybrid/test_kernels.py::test_re_planning_one_customer",
+    "tests/solvers/exact/test_rules.py",
+    "tests/solvers/hybrid/test_algorithm.py::test_a_valid_start",
+    "tests/solvers/hybrid/test_kernels.py",
+    "tests/solvers/hybrid/test_recombining.py::test_each_better_plan",
+    "tests/solvers/hybrid/test_rules.py::test_each_rule_case",
+    "tests/test_docs.py::test_commands",
     "tests/solvers/test_warmup.py::test_a_new_copy_of_the_code",
 )
 

@@ -36,7 +36,10 @@ def holds(new, old):
 
 def test_every_record_of_version_1_opens_whole(records):
     shutil.copytree(FIXTURE, records.folder)
-    for kind, name in NAMES.items():
+    kinds = {name: kind for kind, name in NAMES.items()}
+    for name, kind in ((file.stem, kinds.get(file.stem)) for file in FIXTURE.iterdir()):
+        if name == "activity":  # only a running job's progress
+            continue
         records.write(records.read(kind))
         old, new = (json.loads((f / f"{name}.json").read_text()) for f in (FIXTURE, records.folder))
         assert holds(new, old)

@@ -53,6 +53,13 @@ export default function ({ data, parentElement, setTriggerValue }) {
   // Clicks that the server has not confirmed are all sent again, so a quick series loses none.
   if (box.epoch !== data.epoch) Object.assign(box, { epoch: data.epoch, pending: {}, sent: 0 });
   if (data.confirmed === box.sent) box.pending = {};
+  const send = () => {
+    clearTimeout(box.retry);
+    if (!box.isConnected || !Object.keys(box.pending).length) return;
+    box.sent = Math.max(Date.now(), box.sent + 1);
+    setTriggerValue("clicks", { serial: box.sent, cells: box.pending });
+    box.retry = setTimeout(send, 5000); // the run that should have taken them may be cut short
+  };
   const shape = JSON.stringify([data.periods, data.rows.map((row) => [row.index, row.name])]);
   if (box.shape !== shape) build(box, data); // otherwise the scrolling and the focus stay
   box.shape = shape;
@@ -66,9 +73,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
       const show = () => paint(button, cell, rule(), `${row.name}, ${data.periods[t]}`, data.bits);
       button.onclick = () => {
         box.pending[key] = next(cell, rule(), data.bits);
-        box.sent = Math.max(Date.now(), box.sent + 1);
         show();
-        setTriggerValue("clicks", { serial: box.sent, cells: box.pending });
+        send();
       };
       show();
     }),

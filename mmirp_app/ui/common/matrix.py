@@ -1,5 +1,6 @@
 """A delivery matrix whose cells are buttons: for a mouse, a keyboard or a screen reader."""
 
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from importlib import resources
 from typing import Any
@@ -22,6 +23,7 @@ _KEY = {
     "added": "Changed by re-optimising",
     "closed": "Fixed by the instance",
 }
+_TAKING = threading.Lock()
 _FILES = resources.files(__package__)
 _COLOURS = f"--visit: {style.ACCENT}; --limit: {style.LIMIT}; --faint: {style.NEUTRAL_FAINT}"
 _SPANS = "".join(f'<span class="{name}">{text}</span>' for name, text in _KEY.items())
@@ -82,10 +84,13 @@ def _show(
     bits: bool,
 ) -> None:
     def take_clicks() -> None:
-        if clicks := st.session_state.matrix.clicks:
-            st.session_state.matrix_confirmed = clicks["serial"]
-            allowed = ("one",) if bits else ("require", "forbid")
-            on_click(_changes(instance, clicks["cells"], allowed))
+        # A quick click starts a new run while the last may still be storing, or cuts it short.
+        with _TAKING:
+            clicks = st.session_state.matrix.clicks
+            if clicks and clicks["serial"] > st.session_state.get("matrix_confirmed", 0):
+                allowed = ("one",) if bits else ("require", "forbid")
+                on_click(_changes(instance, clicks["cells"], allowed))
+                st.session_state.matrix_confirmed = clicks["serial"]
 
     lines = [
         {

@@ -189,7 +189,9 @@ class Hybrid:
             self._task(draft, self.budget.probe())._replace(penalty=self.scales.strict)
             for draft in drafts
         ]
-        self._admit_first(self._educate(tasks), "first population")
+        self._admit_first(
+            self.threads.run(tasks, self.budget.first_plan_is_late), "first population"
+        )
 
     def _mend(self) -> bool:
         """Anneal an invalid plan around its broken trips. False if that was of no use."""

@@ -19,6 +19,7 @@ FIRST_HEAT, LINE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 3.0, 1.6, 0.04  # in typical 
 LINE_EFFORT, REGION_EFFORT = 2_500, 70  # that pay for one more long anneal; that a region needs
 SWEEPS = 12  # over a large plan, part by part
 FEWEST_STEPS = 300  # the penalties need about this many to settle
+GRACE = 0.3  # seconds
 MOST_EFFORT = 2_000
 COUNTED_EFFORT, MOST_COUNTED_STEPS = 60, 30_000  # of an offspring, under a generation limit
 
@@ -47,6 +48,11 @@ class Budget:
 
     def time_is_up(self) -> bool:
         return self._search.interrupted() or self._seconds_left <= 0
+
+    def first_plan_is_late(self) -> bool:
+        """A plan that is a moment late is better than none."""
+        limit = self._search.settings.time_limit or math.inf
+        return self._search.stop_requested() or self._search.seconds > limit + GRACE
 
     def calibrate(self, speed: float, visits: int) -> None:
         """From one worker's steps a second, and the visits of a plan."""
