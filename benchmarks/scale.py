@@ -22,7 +22,7 @@ PERIODS, PRODUCTS, LIMIT, STOP_AT = 14, 5, 10.0, 1.5
 
 def microseconds_per_step(instance: mmirp_core.Instance) -> float:
     """As the search makes them: on parts, if the plan is large."""
-    hybrid = Hybrid(Search(instance, make_settings(time_limit=3, workers=1)))
+    hybrid = Hybrid(Search(instance, make_settings(time_limit=3, workers=1)), instance.arrays)
     with closing(hybrid.threads):
         hybrid.populate()
         hybrid.threads.benches[0].worked[:] = 0

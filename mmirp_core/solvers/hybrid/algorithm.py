@@ -7,6 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
+from mmirp_core.model.arrays import Arrays
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.hybrid.budget import Budget
 from mmirp_core.solvers.hybrid.bundling import bundled
@@ -18,6 +19,7 @@ from mmirp_core.solvers.hybrid.parts import PartSearch, Splitter, joined, worth_
 from mmirp_core.solvers.hybrid.polish import may_gain
 from mmirp_core.solvers.hybrid.population import mean_distance, survivors, tournament
 from mmirp_core.solvers.hybrid.problem import make_problem
+from mmirp_core.solvers.hybrid.prohibitive import without_shortage
 from mmirp_core.solvers.hybrid.scales import scales_of
 from mmirp_core.solvers.hybrid.threads import SearchThreads
 from mmirp_core.solvers.hybrid.warm_start import draft_from
@@ -39,9 +41,17 @@ def run(search: Search) -> None:
         if not warmup.load_kernels(search.stop_requested):
             search.interrupted()
             return
-    hybrid = Hybrid(search)
+    firm = without_shortage(search.instance)
+    if not (firm and _evolve(Hybrid(search, firm.arrays), only_if_valid=True)):
+        _evolve(Hybrid(search, search.instance.arrays), only_if_valid=False)
+
+
+def _evolve(hybrid: "Hybrid", only_if_valid: bool) -> bool:
+    """False if it gave up, as the first population holds no valid plan."""
     with closing(hybrid.threads):
         hybrid.populate()
+        if only_if_valid and all(each.breach for each in hybrid.population):
+            return False
         if hybrid.splitter:
             while hybrid.goes_on():
                 hybrid.search_parts()
@@ -52,11 +62,12 @@ def run(search: Search) -> None:
             while hybrid.goes_on():
                 hybrid.breed()
     hybrid.finish()
+    return True
 
 
 class Hybrid:
-    def __init__(self, search: Search) -> None:
-        self.search, in_full = search, make_problem(search.instance.arrays)
+    def __init__(self, search: Search, data: Arrays) -> None:
+        self.search, in_full = search, make_problem(data)
         self.problem = bundled(in_full)
         self.scales = scales_of(self.problem)
         self.rng = np.random.default_rng(search.settings.seed)

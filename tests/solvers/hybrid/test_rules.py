@@ -1,6 +1,7 @@
 import pytest
 
 from mmirp_core import NoPlanError, solve
+from mmirp_core.solvers.hybrid.prohibitive import without_shortage
 from tests.rule_cases import RULE_OPTIMA, rule_case
 from tests.support import mill
 
@@ -24,3 +25,19 @@ def test_a_customer_with_no_possible_visits_ends_in_a_refusal(monkeypatch):
     monkeypatch.setattr("mmirp_core.solvers.solve.infeasibility_causes", lambda instance: [])
     with pytest.raises(NoPlanError, match="Mill is 10 short"):
         solve(mill(customer={"closed": [1]}), generations=3)
+
+
+def test_only_a_price_that_nobody_would_pay_is_searched_as_a_rule():
+    dear = {"shortage_cost": {"A": 1_000}}
+    assert "shortage_cost" not in without_shortage(mill(customer=dear)).rules
+    assert without_shortage(mill(customer={"shortage_cost": {"A": 9}})) is None
+    assert without_shortage(mill(customer=dear | {"safety_stock": {"A": 5}})) is None
+    assert without_shortage(mill(customer=dear, vehicle={"capacity": 5})) is None
+
+
+def test_such_a_price_is_paid_after_all_where_no_full_plan_is_found():
+    shop = {"x": 1, "y": 1, "demand": {"A": [6]}, "shortage_cost": {"A": 1_000}}
+    vans = [{"id": name, "capacity": 10} for name in "UV"]
+    instance = mill(periods=1, customers=[shop | {"id": name} for name in "XYZ"], vehicles=vans)
+    assert without_shortage(instance)
+    assert solve(instance, generations=2).evaluation.unmet.sum() == 2
