@@ -44,7 +44,7 @@ def test_commands(page, tmp_path, monkeypatch):
     (tmp_path / "exported.json").write_text(blocks(FORMATS, "json")[-1])
     for name, *arguments in command_lines(page):
         if name in ("app", "experiment"):
-            get_command(commands).commands[name].make_context(name, arguments)
+            get_command(commands()).commands[name].make_context(name, arguments)
             continue
         searches = {"solve", "scenarios", "replan", "--over", "--protect"} & {name, *arguments}
         brief = ["--time-limit=0.1"] if searches else []

@@ -2,8 +2,10 @@
 
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
+from typing import Any, cast
 
 from filelock import FileLock
 
@@ -59,7 +61,33 @@ def _call_every_kernel() -> None:
 
     problem = make_problem(generate(3, 2, 2, 2).arrays)
     bench = Workbench(problem, scales_of(problem))
-    bench.build(Draft([[] for _ in problem.slots], np.arange(3)), 1, bench.scales.penalty)
+    with _without_the_compiler() if is_compiled() else nullcontext():
+        bench.build(Draft([[] for _ in problem.slots], np.arange(3)), 1, bench.scales.penalty)
+
+
+@contextmanager
+def _without_the_compiler() -> Iterator[None]:
+    """numba sets its whole compiler up before it reads its cache, which is most of a start's time.
+
+    Stored code needs only the runtime. If it cannot be read, compiling sets the rest up itself.
+    """
+    from numba.core.runtime import rtsys
+
+    from mmirp_core.solvers.hybrid.kernels import entries
+
+    stored = cast(Any, entries.run)._cache
+
+    def load(signature: object, context: object) -> object:
+        rtsys.initialize(context)
+        with suppress(OSError):
+            return stored._load_overload(signature, context)
+        return None
+
+    stored.load_overload = load
+    try:
+        yield
+    finally:
+        del stored.load_overload
 
 
 def compile_kernels() -> None:

@@ -80,8 +80,14 @@ def test_every_awkward_case_exports_in_every_format_that_fits(name):
 
 def test_the_command_line_starts_without_the_heavy_libraries():
     heavy = {"plotly", "openpyxl", "pandas", "jinja2", "streamlit"}
-    code = f"import sys, mmirp_app.cli; print({heavy} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+    code = f"""
+import sys, mmirp_app.cli
+mmirp_app.cli.commands(["solve"])
+print({{"scipy", "requests"}} & set(sys.modules))
+mmirp_app.cli.commands()
+print({heavy} & set(sys.modules))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["set()"] * 2
 
 
 @pytest.mark.parametrize("stops", ["stops.csv", "stops.xlsx"])

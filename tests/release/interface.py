@@ -17,7 +17,7 @@ UNSTABLE = ("arrays",)
 
 
 def facts():
-    return dict([*_library(), *_attributes(), *_command("mmirp", get_command(commands))])
+    return dict([*_library(), *_attributes(), *_command("mmirp", get_command(commands()))])
 
 
 def _library():

@@ -31,6 +31,7 @@ import sys, mmirp_core
 mmirp_core.solve(mmirp_core.generate(3), "hybrid", generations=1)
 from mmirp_core.solvers.hybrid.kernels.entries import run
 print(len(run.stats.cache_hits), len(run.stats.cache_misses), "elkai" in sys.modules)
+assert "numba.np.linalg" not in sys.modules, "the compiler was set up"
 print(mmirp_core.__file__)
 """
     ran = subprocess.run(
