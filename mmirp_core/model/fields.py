@@ -180,6 +180,12 @@ class Customer(Site):
     regular_visit_due: Count | None = entry(
         None, "Regular visit due", "Written as a plan moves on: the period of the next visit that "
         "visit_every asks for. Within the horizon it is in must_visit too.", rule=False)
+    stated_shortage_cost: dict[str, Amount] = entry(
+        {}, "Stated shortage cost", "Written for a least shortage: your own shortage cost, which "
+        "comes back when the plan moves on.", unit="money/unit", by_product=True, rule=False)
+    stated_low_stock_cost: dict[str, Amount] = entry(
+        {}, "Stated low stock cost", "Written for a least shortage: your own low stock cost, which "
+        "comes back when the plan moves on.", unit="money/unit", by_product=True, rule=False)
     details: dict[Id, Text] = entry(
         {}, "Details", "Texts for people, such as an address, each under its heading.", "notes",
         rule=False)

@@ -21,6 +21,8 @@ from mmirp_core.model.wording import amount
 # The description carries this mark, so that it survives files, edits and scenarios.
 MARK = "Least shortage: the shortage and low stock costs only rank plans, and are not money."
 NAME_SUFFIX = " (least shortage)"
+_SET_ASIDE = "The stated shortage costs are set aside: all unmet weight counts alike."
+_COSTS = "shortage_cost", "low_stock_cost"
 VISIT_RULES = frozenset({"must_visit", "visit_every"})
 LONGEST_TEXT = 2_000
 SMALLEST_SHARE = 0.01  # of a typical period's demand: the least that is worth a trip of its own
@@ -56,7 +58,9 @@ def allowing_shortage(instance: Instance, *, keep_visits: bool = True) -> Instan
     data = instance.to_dict()
     given_up = relaxations(instance)
     if "shortage_cost" in instance.rules and not is_least_shortage(instance):
-        given_up.append("The stated shortage costs are set aside: all unmet weight counts alike.")
+        given_up.append(_SET_ASIDE)
+        for record in data["customers"]:
+            record |= {f"stated_{field}": record.get(field, {}) for field in _COSTS}
     given_up += _drop_least_deliveries(instance, data["customers"])
     if keep_visits:
         given_up += _drop_impossible_visits(Instance.from_dict(data), data["customers"])
@@ -68,6 +72,15 @@ def allowing_shortage(instance: Instance, *, keep_visits: bool = True) -> Instan
     name = instance.name.removesuffix(NAME_SUFFIX)[: LONGEST_TEXT - len(NAME_SUFFIX)]
     data |= {"name": name + NAME_SUFFIX, "description": _description(given_up)}
     return Instance.from_dict(data)
+
+
+def ask_for_a_full_plan(instance: Instance, data: dict[str, Any]) -> list[str]:
+    """Give a least shortage's JSON form its stated costs back. Returns what stays given up."""
+    restored = any(customer.stated_shortage_cost for customer in instance.customers)
+    data |= {"name": instance.name.removesuffix(NAME_SUFFIX), "description": ""}
+    for record in data["customers"]:
+        record |= {field: record.pop(f"stated_{field}", {}) for field in _COSTS}
+    return [each for each in relaxations(instance) if not (restored and each == _SET_ASIDE)]
 
 
 def shortage_may_help(instance: Instance) -> bool:

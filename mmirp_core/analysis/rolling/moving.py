@@ -81,10 +81,8 @@ def moved_on(
         _add_to_history(instance, evaluation, i, after, readings, site)
         if site.get("visit_every"):
             _remember_last_visit(site, np.flatnonzero(evaluation.visited[i]) + 1, horizon)
-    if shortage.is_least_shortage(instance):
-        _ask_for_a_full_plan(data)
-        notes += [f"As before: {sentence}" for sentence in shortage.relaxations(instance)]
-
+    if shortage.is_least_shortage(instance):  # yesterday's shortage is no reason for one today
+        notes += [f"As before: {each}" for each in shortage.ask_for_a_full_plan(instance, data)]
     later = _as_divisible_as(instance, data)
     if has_history(instance):
         later = _with_later_forecast(instance, later, after)
@@ -194,13 +192,6 @@ def _remember_last_visit(site: Record, visits: np.ndarray, horizon: _Horizon) ->
         required |= set(in_time[-1:])
         site["regular_visit_due"] = max(in_time, default=None)
     site["must_visit"] = sorted(required)
-
-
-def _ask_for_a_full_plan(data: Record) -> None:
-    """Yesterday's shortage is no reason to allow one today."""
-    data |= {"name": data.get("name", "").removesuffix(shortage.NAME_SUFFIX), "description": ""}
-    for site in data["customers"]:
-        site |= {"shortage_cost": {}, "low_stock_cost": {}}
 
 
 def _as_divisible_as(instance: Instance, data: Record) -> Instance:

@@ -138,6 +138,16 @@ def test_the_day_after_a_shortage_asks_for_a_full_plan():
     assert later == mill(name="Mill")
 
 
+def test_the_day_after_a_shortage_has_the_stated_shortage_costs_back():
+    costs = {"shortage_cost": {"A": 7}, "low_stock_cost": {"A": 2}}
+    stated = mill(name="Mill", customer=costs)
+    twice = allowing_shortage(allowing_shortage(stated), keep_visits=False)
+    from_a_file = parse_instance(instance_workbook(twice), "short.xlsx")
+    assert from_a_file.customers[0].shortage_cost != {"A": 7}
+    later, _, notes = moved_on(from_a_file, Plan(()))
+    assert (later, notes) == (stated, [])
+
+
 def test_refusals():
     with pytest.raises(InputError, match="1 to 2 periods"):
         moved_on(mill(), mill_plan(20), 3)
