@@ -8,7 +8,6 @@ A first round, on a small instance, loads the libraries. The exit status is 1 if
 """
 
 import argparse
-import shutil
 import statistics
 import sys
 import tempfile
@@ -16,8 +15,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from playwright.sync_api import Locator, Page, sync_playwright
-from serving import serving
+from playwright.sync_api import Locator, Page
+from serving import browsing, serving
 
 from mmirp_app.ui.common.frame import ENTRIES, PAGES
 from mmirp_core import generate
@@ -91,12 +90,10 @@ def main() -> int:
     with (
         tempfile.TemporaryDirectory() as folder,
         serving(Path(folder)) as port,
-        sync_playwright() as playwright,
+        browsing() as page,
     ):
         url = f"http://127.0.0.1:{port}"
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         runs = {count: prepare(Store(Path(folder)), count) for count in (4, *options.customers)}
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
         list(tour(page, f"{url}/?run={runs[4]}"))
         for count in options.customers:
             times = {}

@@ -1,12 +1,17 @@
-"""A dashboard of its own for a benchmark, on loopback."""
+"""A dashboard of its own for a benchmark, on loopback, and a browser to look at it."""
 
 import os
+import runpy
 import socket
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+CHROMIUM_FINDER = Path(__file__).parents[1] / "tests" / "browser" / "chromium.py"
 
 
 @contextmanager
@@ -24,3 +29,14 @@ def serving(home: Path, *options: str) -> Iterator[int]:
             yield port
         finally:
             server.kill()
+
+
+@contextmanager
+def browsing() -> Iterator[Page]:
+    """In the Chromium that the browser tests use, at a laptop's size."""
+    path = runpy.run_path(str(CHROMIUM_FINDER))["on_path"]()
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=path) as browser,
+    ):
+        yield browser.new_page(viewport={"width": 1366, "height": 768})

@@ -17,8 +17,9 @@ from mmirp_app.present.labels import counted
 from mmirp_app.samples import DASHBOARD_FOLDER
 from mmirp_app.server import classroom
 from mmirp_core.batch.cluster import ClusterPool
+from mmirp_core.jobs import solve_job
 from mmirp_core.jobs.classroom import Classroom
-from mmirp_core.jobs.queue import shared_queue, usual_places
+from mmirp_core.jobs.queue import JobQueue, shared_queue, usual_places
 from mmirp_core.model.errors import InputError
 from mmirp_core.roads import sources
 from mmirp_core.solvers import warmup
@@ -68,7 +69,8 @@ def launch(
         local = "::1" if family == socket.AF_INET6 else "127.0.0.1"
     else:
         local = address
-    threading.Thread(target=_announce, args=(local, port, open_browser), daemon=True).start()
+    queue = room.queue if room else shared_queue()
+    threading.Thread(target=_once_up, args=(local, port, open_browser, queue), daemon=True).start()
 
     script = DASHBOARD_FOLDER / "app.py"
     options: dict[str, Any] = {
@@ -146,13 +148,14 @@ def _free_port(family: socket.AddressFamily, address: str, wanted: int | None) -
     raise InputError(f"port {port} is {why}; choose another with --port")
 
 
-def _announce(address: str, port: int, open_browser: bool) -> None:
+def _once_up(address: str, port: int, open_browser: bool, queue: JobQueue) -> None:
     while True:
         try:
             socket.create_connection((address, port), timeout=1).close()
             break
         except OSError:
             time.sleep(0.1)
+    queue.keep_spare(solve_job.preparation())
     url = f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
     print(f"mmirp is running at {url} (Ctrl-C stops it)", flush=True)
     if open_browser:

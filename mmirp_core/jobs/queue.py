@@ -6,6 +6,7 @@ import subprocess
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -44,6 +45,7 @@ class Job:
     call: Callable[[], object]
     on_exit: Callable[[str], None] | None = None  # is told the failure, or ""
     grace: float = GRACE_SECONDS
+    takes_spare: bool = False  # see `keep_spare`
     child: Child | None = None
     stopping: bool = False
     told: tuple[str, float] = ("Starting", 0.0)
@@ -57,6 +59,17 @@ class JobQueue:
         self._lock = threading.Lock()
         self._jobs: dict[Key, Job] = {}  # in order of arrival
         self._failures: dict[Key, str] = {}
+        self._preparation: Job | None = None
+        self._spare: Child | None = None
+
+    def keep_spare(self, preparation: Job) -> None:
+        """From now on, a process that has done this job waits for the next one that `takes_spare`.
+
+        It is replaced only when the queue is empty, so that it takes no time from a search.
+        """
+        with self._lock:
+            self._preparation = preparation
+            self._replace_spare()
 
     def add(self, key: Key, job: Job) -> None:
         with self._lock:
@@ -104,6 +117,7 @@ class JobQueue:
                 if failure:
                     self._failures[key] = failure
                 self._fill_places()
+                self._replace_spare()
 
     def _wait_for(self, job: Job) -> str:
         """Returns how it failed, if it did."""
@@ -130,7 +144,7 @@ class JobQueue:
                 continue
             job = self._jobs[key]
             try:
-                job.child = self._start(job)
+                job.child = (job.takes_spare and self._take_spare()) or self._start(job)
             except OSError as error:
                 del self._jobs[key]
                 self._failures[key] = f"The worker process could not start: {error.strerror}."
@@ -139,6 +153,16 @@ class JobQueue:
             else:
                 job.child.call(job.call)
                 threading.Thread(target=self._await_exit, args=(key, job), daemon=True).start()
+
+    def _take_spare(self) -> Child | None:
+        spare, self._spare = self._spare, None
+        return spare if spare and spare.process.poll() is None else None
+
+    def _replace_spare(self) -> None:
+        if self._preparation and not (self._spare or self._jobs):
+            with suppress(OSError):  # the next job then says why it cannot start
+                self._spare = self._start(self._preparation)
+                self._spare.prepare(self._preparation.call)
 
     def _waiting(self) -> list[Key]:
         """The next to start is first."""

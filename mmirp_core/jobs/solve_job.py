@@ -4,6 +4,7 @@ The search has a thread to itself. The main thread writes progress and heartbeat
 for a stop, so neither depends on the search reporting anything.
 """
 
+import importlib
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from mmirp_core.analysis.rolling.replan import replan
+from mmirp_core.jobs.queue import Job
 from mmirp_core.jobs.recorder import Recorder
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
@@ -23,7 +25,7 @@ from mmirp_core.processes.worker import reason_for
 from mmirp_core.solvers.search import Result, StopReason
 from mmirp_core.solvers.settings import make_settings, methods_for
 from mmirp_core.solvers.solve import solve
-from mmirp_core.solvers.warmup import is_compiled
+from mmirp_core.solvers.warmup import is_compiled, load_kernels
 from mmirp_core.store.database import LOCK_WAIT_SECONDS, Store
 from mmirp_core.store.records import CurvePoint, RunEnding, Status
 from mmirp_core.store.replans import read_replan
@@ -33,6 +35,17 @@ GRACE_SECONDS = 5  # for a search to answer a stop; one that is compiling cannot
 ENDING_SECONDS = GRACE_SECONDS + LOCK_WAIT_SECONDS
 FULL_PLAN = "A full plan was found after all, so no rule had to be given up."
 QUICK_PLAN = "This is the quick plan that was made while the fast search was compiling."
+
+
+def preparation() -> Job:
+    """For a queue's spare process: all that a solve would have to load before its first plan."""
+    return Job(_load_the_search, grace=ENDING_SECONDS)
+
+
+def _load_the_search() -> None:
+    importlib.import_module("mmirp_core.solvers.hybrid.algorithm")
+    if is_compiled():
+        load_kernels()
 
 
 def work(

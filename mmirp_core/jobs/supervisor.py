@@ -63,7 +63,7 @@ class Supervisor:
         if again:
             write_replan(self.store, run_id, again)
         call = partial(solve_job.work, self.store, run_id, should_stop, full_id)
-        job = Job(call, partial(self._fail, run_id), solve_job.ENDING_SECONDS)
+        job = Job(call, partial(self._fail, run_id), solve_job.ENDING_SECONDS, takes_spare=True)
         self.queue.add(self._own(run_id), job)
         threading.Thread(target=self._beat_while_waiting, args=(run_id,), daemon=True).start()
         return run_id

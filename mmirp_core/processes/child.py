@@ -39,6 +39,7 @@ class Child:
         self._calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._last_printed = ""
+        self._preparing = False
         self._relay = threading.Thread(target=self._pass_on_errors, daemon=True)
         self._relay.start()
         for task in (self._send, self._listen):
@@ -47,6 +48,11 @@ class Child:
     def call(self, function: Callable[[], object]) -> None:
         """Returns at once. `function` must pickle, as a module's function or its `partial` does."""
         self._calls.put(pickle.dumps(function))
+
+    def prepare(self, function: Callable[[], object]) -> None:
+        """A first call that tells nothing, and whose end is not heard of."""
+        self._preparing = True
+        self.call(function)
 
     def hear(self, seconds: float | None) -> Any:
         """What the call has told, and `Done` at its end. None after `seconds` of silence."""
@@ -85,7 +91,10 @@ class Child:
         assert self.process.stdout
         with suppress(Exception), self.process.stdout as pipe:  # it may die in mid-message
             while True:
-                self._messages.put(pickle.load(pipe))
+                message = pickle.load(pipe)
+                if not self._preparing:
+                    self._messages.put(message)
+                self._preparing = False
         code = self.kill()
         self._relay.join(1)
         self._messages.put(Done(failure=_death(code, self._last_printed), died=True))

@@ -21,7 +21,7 @@ def test_any_host_means_a_class_and_a_warning(host, monkeypatch, capsys, tmp_pat
     alone, together = [], []
     monkeypatch.setenv("MMIRP_HOME", str(tmp_path))
     monkeypatch.setattr(launching, "_free_port", lambda *_: 8501)
-    monkeypatch.setattr(launching, "_announce", lambda *_: None)
+    monkeypatch.setattr(launching, "_once_up", lambda *_: None)
     monkeypatch.setattr(launching.warmup, "is_compiled", lambda: True)
     monkeypatch.setattr(cli.main, "main", lambda arguments, **_: alone.extend(arguments))
     monkeypatch.setattr(classroom, "serve", lambda *arguments: together.extend(arguments))

@@ -54,6 +54,19 @@ def test_a_job_that_fails_says_why(supervisor, call, reason):
     assert reason in eventually(lambda: supervisor.job_state("a").failure)
 
 
+def test_a_solve_takes_the_spare_process_unless_that_has_died(supervisor):
+    queue, store = supervisor.queue, supervisor.store
+    queue.keep_spare(Job(partial(fail, InputError("nobody hears of this")), grace=60))
+    for alive in (True, False):
+        spare = eventually(lambda: queue._spare)
+        if not alive:
+            spare.kill()
+        run_id = supervisor.start(store.add_instance(mill()), make_settings("constructive"))
+        assert (queue.processes() == [spare.process]) == alive
+        assert ended(store, run_id).status == "finished"
+    eventually(lambda: queue._spare).kill()
+
+
 def test_a_job_tells_its_progress(supervisor, tmp_path):
     supervisor.start_job("a", partial(wait, tmp_path / "a"))
     eventually(lambda: supervisor.job_state("a") == JobState("running", doing="Waiting", share=0.5))

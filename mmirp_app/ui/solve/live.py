@@ -29,8 +29,14 @@ def live_run(loaded: Loaded, run: Run) -> None:
     if _waits(run):
         _in_queue(run)
         return
-    seconds = 1.5 if loaded.large else 0.5
-    st.fragment(_panel, run_every=seconds if run.running else None)(loaded, run)
+    st.fragment(_panel, run_every=_pace(loaded, run))(loaded, run)
+
+
+def _pace(loaded: Loaded, run: Run) -> float | None:
+    """The seconds between two looks. Large plans are slow to draw, once there is one."""
+    if not run.running:
+        return None
+    return 1.5 if loaded.large and run.plan_revision else 0.5
 
 
 def _waits(run: Run) -> bool:
@@ -51,8 +57,8 @@ def _in_queue(drawn: Run) -> None:
 
 def _panel(loaded: Loaded, drawn: Run) -> None:
     run = state.fresh_run(drawn.id) or drawn
-    if run.running != drawn.running:
-        st.rerun()  # the whole page: polling ends and Solve is free again
+    if _pace(loaded, run) != _pace(loaded, drawn):
+        st.rerun()  # the whole page: it sets the pace, and frees Solve at the end
     _headline(loaded, run)
     with st.container():
         outcome(run)
@@ -90,7 +96,7 @@ def _best_figure(loaded: Loaded, run: Run) -> dict[str, str | None]:
         unmet = quantity(unmet_weight(loaded.instance, best)) if best else None
         return {"Not met, by weight": unmet}
     cost = best.cost.total if best and run.cost is None else run.cost
-    return {"Best cost": None if cost is None else money(cost)}
+    return {"Best cost": None if cost is None else money(cost, loaded.instance)}
 
 
 def _headline(loaded: Loaded, run: Run) -> None:
@@ -101,7 +107,7 @@ def _headline(loaded: Loaded, run: Run) -> None:
         widths.append(1.1)
     elif method_of(run).proves_bound and not run.least_shortage:
         bound = latest.lower_bound if latest else None
-        figures["Lower bound"] = None if bound is None else money(bound)
+        figures["Lower bound"] = None if bound is None else money(bound, loaded.instance)
         widths.append(1.7)
     figures["Time"] = f"{latest.seconds:,.1f} s" if latest else None
     progress, *cells, action = st.columns([4.2, *widths, 1.1, 1.6], vertical_alignment="center")
