@@ -6,20 +6,21 @@ from mmirp_app.charts.style import COSTS, figure
 from mmirp_app.present.labels import money
 from mmirp_core.formats.exports.plan_tables import COST_NAMES
 from mmirp_core.model.evaluation import Cost
+from mmirp_core.model.instance import Instance
 
 
 def cost_parts(cost: Cost) -> dict[str, float]:
     return {COST_NAMES[part]: value for part, value in cost.parts.items()}
 
 
-def cost_split_figure(cost: Cost) -> go.Figure:
+def cost_split_figure(cost: Cost, instance: Instance | None = None) -> go.Figure:
     bars = [
         go.Bar(
             x=[value],
             orientation="h",
             name=f"{name} {value / (cost.total or 1):.0%}",
             marker_color=COSTS[name],
-            hovertext=f"{name}: {money(value)}",
+            hovertext=f"{name}: {money(value, instance)}",
             hoverinfo="text",
         )
         for name, value in cost_parts(cost).items()

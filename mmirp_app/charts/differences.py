@@ -8,9 +8,10 @@ import plotly.graph_objects as go
 from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.charts.style import ACCENT, LESS, MORE, NEUTRAL, SCENARIOS, figure, plain
 from mmirp_app.present.comparison import cost_changes, signed
-from mmirp_app.present.labels import money, quantity, shortened
+from mmirp_app.present.labels import money, quantity, shortened, with_unit
 from mmirp_core.analysis.outcome import Figures
 from mmirp_core.model.arrays import Flags, Floats
+from mmirp_core.model.instance import Instance
 
 _DIVERGING = [[0, "#4D9CC9"], [0.5, "#ECECF0"], [1, "#E28E4D"]]  # LESS and MORE, lighter
 
@@ -24,14 +25,19 @@ def waterfall_range(before: Figures, others: Sequence[Figures]) -> tuple[float, 
 
 
 def waterfall_figure(
-    before: Figures, after: Figures, names: tuple[str, str], axis: tuple[float, float]
+    before: Figures,
+    after: Figures,
+    names: tuple[str, str],
+    axis: tuple[float, float],
+    instance: Instance | None = None,
 ) -> go.Figure:
     changes = cost_changes(after, before)
     labels = [plain(shortened(name, 18)) for name in (names[0], *changes, names[1])]
+    steps = [signed(change, instance) for change in changes.values()]
     bars = go.Waterfall(
         y=[before.total, *changes.values(), after.total],
         measure=["absolute", *["relative"] * len(changes), "total"],
-        text=[money(before.total), *map(signed, changes.values()), money(after.total)],
+        text=[money(before.total, instance), *steps, money(after.total, instance)],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="text",
@@ -97,7 +103,7 @@ def by_period_figure(
     return figure(bars, 300, xaxis={"title": "Period", "type": "category"}, yaxis=yaxis)
 
 
-def co2_figure(points: Mapping[str, Figures]) -> go.Figure:
+def co2_figure(points: Mapping[str, Figures], instance: Instance | None = None) -> go.Figure:
     """Plans that coincide share one mark."""
     names: dict[tuple[float, float], list[str]] = {}
     for name, figures in points.items():
@@ -124,5 +130,5 @@ def co2_figure(points: Mapping[str, Figures]) -> go.Figure:
         [marks],
         380,
         xaxis={"title": "CO₂ emitted", "range": [low - room, high + room]},
-        yaxis={"title": "Cost without the price of CO₂"},
+        yaxis={"title": with_unit("Cost", instance) + " without the price of CO₂"},
     )

@@ -13,9 +13,10 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.periods import period_labels
+from mmirp_core.model.periods import period_labels, period_titles
 
 PANEL_HEIGHT, MOST_TICKS = 230, 10
+MOST_TICK_LETTERS = 60  # under a panel of half the width
 
 
 class _Panel(NamedTuple):
@@ -34,13 +35,16 @@ def stock_figure(
     columns = min(len(panels), 2)
     rows, labels = math.ceil(len(panels) / columns), [plain(t) for t in period_labels(instance)]
     height, step = 90 + rows * PANEL_HEIGHT, math.ceil(len(labels) / MOST_TICKS)
+    if columns > 1 and max(map(len, labels)) * len(labels[::step]) > MOST_TICK_LETTERS:
+        step *= 2
     ticks = {"tickvals": np.arange(len(labels))[::step] + 0.5, "ticktext": labels[::step]}
+    titles = [plain(title) for title in period_titles(instance)]
     traces: list[go.Scatter] = []
     layout: dict[str, Any] = {"annotations": []}
     for n, panel in enumerate(panels):
         suffix, (row, column) = str(n + 1) if n else "", divmod(n, columns)
         left, top = column / columns, 1 - row / rows - 30 / height
-        traces += [t.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}") for t in _traces(panel, labels)]
+        traces += [t.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}") for t in _traces(panel, titles)]
         across = [left + 0.03 * column, left + 1 / columns - 0.03 * (columns - 1 - column)]
         up = [1 - (row + 1) / rows + 30 / height * (row < rows - 1), top]
         layout[f"xaxis{suffix}"] = {
@@ -86,7 +90,7 @@ def _traces(panel: _Panel, labels: list[str]) -> list[go.Scatter]:
     used = filled - closing
     lasts = np.divide(used, used + unmet, out=np.ones(len(labels)), where=unmet > TOLERANCE)
     notes = [
-        f"Period {label}<br>Delivered: {quantity(round(brought, 6))}"
+        f"{label}<br>Delivered: {quantity(round(brought, 6))}"
         f"<br>Left: {quantity(round(left, 6))}"
         + f"<br>Not met: {quantity(lost)}"
         * int(lost > TOLERANCE)

@@ -5,9 +5,10 @@ import plotly.graph_objects as go
 
 from mmirp_app.charts.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
 from mmirp_app.present.comparison import MEASURES, STATUSES, shortfall_text
-from mmirp_app.present.labels import quantity
+from mmirp_app.present.labels import in_weight, quantity, with_unit
 from mmirp_core.analysis.outcome import Outcome, Status
 from mmirp_core.analysis.sweeps.design import Axis, Place
+from mmirp_core.model.instance import Instance
 
 _NO_PLAN: dict[Status, tuple[str, str]] = {
     "infeasible": ("x", LIMIT),
@@ -16,18 +17,26 @@ _NO_PLAN: dict[Status, tuple[str, str]] = {
 MOST_WRITTEN = 12  # values along an axis
 
 
-def sweep_figure(axes: tuple[Axis, ...], outcomes: dict[Place, Outcome], measure: str) -> go.Figure:
+def sweep_figure(
+    axes: tuple[Axis, ...],
+    outcomes: dict[Place, Outcome],
+    measure: str,
+    instance: Instance | None = None,
+) -> go.Figure:
     values = np.full([len(axis.values) for axis in axes], np.nan)
     for place, outcome in outcomes.items():
         if outcome.figures:
             values[place] = getattr(outcome.figures, measure)
     if len(axes) == 1:
-        return _curve(axes[0], outcomes, values, measure)
+        return _curve(axes[0], outcomes, values, measure, instance)
     labels = [[plain(axis.label(value)) for value in axis.values] for axis in axes]
     cells = go.Heatmap(
         z=values.T,
         colorscale=ACCENT_SCALE,
-        colorbar={"title": {"text": MEASURES[measure], "side": "right"}, "thickness": 12},
+        colorbar={
+            "title": {"text": with_unit(MEASURES[measure], instance), "side": "right"},
+            "thickness": 12,
+        },
         xgap=2,
         ygap=2,
         hoverongaps=False,
@@ -49,12 +58,16 @@ def sweep_figure(axes: tuple[Axis, ...], outcomes: dict[Place, Outcome], measure
         }
         for axis, names in zip(axes, labels, strict=True)
     )
-    marks = _marks(outcomes, {place: (place[0], place[1]) for place in outcomes})
+    marks = _marks(outcomes, {place: (place[0], place[1]) for place in outcomes}, instance)
     return figure([cells, *marks], 400, xaxis=x, yaxis=y, showlegend=True)
 
 
 def _curve(
-    axis: Axis, outcomes: dict[Place, Outcome], values: np.ndarray, measure: str
+    axis: Axis,
+    outcomes: dict[Place, Outcome],
+    values: np.ndarray,
+    measure: str,
+    instance: Instance | None,
 ) -> go.Figure:
     named = isinstance(axis.values[0], str)
     x = [float(n if isinstance(value, str) else value) for n, value in enumerate(axis.values)]
@@ -74,13 +87,13 @@ def _curve(
         line.update(name="With the range of the repeats", showlegend=True)
         line.update(error_y={"array": above, "arrayminus": below, "color": ACCENT})
     # The marks have no value, so they sit on an axis of their own, near the top of the chart.
-    marks = _marks(outcomes, {place: (x[place[0]], 0.8) for place in outcomes})
+    marks = _marks(outcomes, {place: (x[place[0]], 0.8) for place in outcomes}, instance)
     edges = np.convolve([2 * x[0] - x[1], *x, 2 * x[-1] - x[-2]], [0.5, 0.5], "valid")
     chart = figure(
         [line, *(mark.update(yaxis="y2") for mark in marks)],
         400,
         xaxis={"title": plain(axis.title), "range": [edges[0], edges[-1]]},
-        yaxis={"title": MEASURES[measure]},
+        yaxis={"title": with_unit(MEASURES[measure], instance)},
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
         showlegend=True,
     )
@@ -94,18 +107,18 @@ def _curve(
 
 
 def _marks(
-    outcomes: dict[Place, Outcome], at: dict[Place, tuple[float, float]]
+    outcomes: dict[Place, Outcome], at: dict[Place, tuple[float, float]], instance: Instance | None
 ) -> list[go.Scatter]:
     return [
         go.Scatter(
             x=[at[place][0] for place in places],
             y=[at[place][1] for place in places],
             mode="markers+text" if len(outcomes) <= MOST_WRITTEN**2 / 2 else "markers",
-            text=[_shortage(outcomes[place]) for place in places],
+            text=[_shortage(outcomes[place], instance) for place in places],
             textposition="top center",
             name=STATUSES[status],
             marker={"symbol": symbol, "color": colour, "size": 13},
-            hovertext=[_hover(outcomes[place]) for place in places],
+            hovertext=[_hover(outcomes[place], instance) for place in places],
             hoverinfo="text",
         )
         for status, (symbol, colour) in _NO_PLAN.items()
@@ -113,13 +126,17 @@ def _marks(
     ]
 
 
-def _shortage(outcome: Outcome) -> str:
+def _shortage(outcome: Outcome, instance: Instance | None) -> str:
     if outcome.shortfall is None:
         return ""
-    return f"{quantity(outcome.shortfall.unmet)} short" if outcome.shortfall.short else "none short"
+    return (
+        f"{in_weight(outcome.shortfall.unmet, instance)} short"
+        if outcome.shortfall.short
+        else "none short"
+    )
 
 
-def _hover(outcome: Outcome) -> str:
+def _hover(outcome: Outcome, instance: Instance | None) -> str:
     lines = [outcome.name, STATUSES[outcome.status]]
-    lines += [shortfall_text(outcome.shortfall)] if outcome.shortfall else []
+    lines += [shortfall_text(outcome.shortfall, instance)] if outcome.shortfall else []
     return "<br>".join(map(plain, lines))

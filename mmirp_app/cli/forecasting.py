@@ -99,7 +99,7 @@ def backtest(
         typer.Option(help="Let everything run out, and write the instance that allows it."),
     ] = None,
     paths: Annotated[
-        int | None, typer.Option(min=1, help="Compare on so many simulated paths of demand.")
+        int | None, typer.Option(min=1, help="Compare on so many trials of simulated demand.")
     ] = None,
     spread: Annotated[
         float | None, typer.Option(help="For --paths: as in mmirp stress. 20 by default.")
@@ -145,7 +145,8 @@ def backtest(
         except StoppedError:
             complain("Stopped. Nothing was written.")
             raise typer.Exit(UNFINISHED) from None
-    say(f"{summary(instance)}\n{markdown_table(backtest_rows(Comparison(trial, scores)))}")
+    say(summary(instance))
+    say(markdown_table(backtest_rows(Comparison(trial, scores)), instance))
     if driven:
         valid_for = backtests.losing_sales(instance) if out_instance else instance
         _check_driven(valid_for, driven)
@@ -166,7 +167,7 @@ def _check_instance_destination(file: Path, out: Path) -> None:
 def _check_driven(instance: Instance, driven: Driven) -> None:
     if not (broken := evaluate(instance, driven.plan).violations):
         return
-    complain(listing("No valid plan was driven", [str(each) for each in broken]))
+    complain(listing("No valid plan was driven", [each.worded(instance) for each in broken]))
     if any(each.rule in ("safety_stock", "closing_stock") for each in broken):
         complain(
             "Demand outran the stock where there is no shortage_cost. Give it one, or let it run "

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -109,7 +108,7 @@ def check(
         return
     given = load_plan(instance, plan)
     evaluation = mmirp_core.evaluate(instance, given.plan)
-    costs = cost_table(replace(evaluation, cost=shown_cost(instance, evaluation)))
+    costs = cost_table(instance, evaluation)
     say(f"The plan is {'valid' if evaluation.valid else 'NOT valid'}.\n{costs}")
     if is_short(evaluation):
         say(
@@ -125,5 +124,5 @@ def check(
         if not math.isclose(stated, cost, rel_tol=1e-7, abs_tol=0.01):
             complain(f"The file states a {part} cost of {stated:,.4f}, but it is {cost:,.4f}.")
     if not evaluation.valid:
-        complain(listing("Broken rules", [str(each) for each in evaluation.violations]))
+        complain(listing("Broken rules", [each.worded(instance) for each in evaluation.violations]))
         raise typer.Exit(3)

@@ -1,6 +1,5 @@
 """`mmirp replan`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
+from mmirp_app.cli.solving import announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_result
 from mmirp_app.present.labels import counted
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
@@ -17,7 +17,6 @@ from mmirp_core.analysis.rolling import replan as replanning
 from mmirp_core.analysis.rolling.moving import Levels, driven, expected_levels, moved_on
 from mmirp_core.analysis.rolling.readings import Clarified, read_readings
 from mmirp_core.formats.answers import Question
-from mmirp_core.formats.exports.plan_tables import shown_cost
 from mmirp_core.formats.files import check_writable, read_bytes
 from mmirp_core.formats.io import WRITERS
 from mmirp_core.model.errors import Fault, listing
@@ -91,16 +90,19 @@ def replan(
     if surprises := news.surprises(instance, after, expected, levels):
         say(listing("Readings that surprise", surprises))
 
+    announce_compiling()
     with stop_on_interrupt() as stop:
         try:
-            result = replanning.replan(
-                moved.instance,
-                moved.plan,
-                settings,
-                locked,
-                allow_shortage=allow_shortage,
-                should_stop=stop.is_set,
-            )
+            with progress_bar() as show:
+                result = replanning.replan(
+                    moved.instance,
+                    moved.plan,
+                    settings,
+                    locked,
+                    allow_shortage=allow_shortage,
+                    on_progress=show,
+                    should_stop=stop.is_set,
+                )
         except NoPlanError as error:
             if not allow_shortage and shortage_may_help(moved.instance):
                 error.add_note("--allow-shortage gives the plan that leaves the least unmet.")
@@ -114,7 +116,7 @@ def replan(
     titles = period_titles(result.instance)
     say(f"{summary(result.instance)}, {titles[0]} to {titles[-1]}")
     later, evaluation = result.instance, result.evaluation
-    say(cost_table(replace(evaluation, cost=shown_cost(later, evaluation))))
+    say(cost_table(later, evaluation))
     if is_short(evaluation):
         say("\n  ".join([shortage_headline(later, evaluation), *shortage_lines(later, evaluation)]))
     changes = news.changes(result.instance, moved.plan, result.plan, instance.periods - after)

@@ -3,7 +3,6 @@
 import contextlib
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,7 +22,7 @@ from mmirp_core.formats.files import check_writable
 from mmirp_core.formats.io import WRITERS
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.shortage import is_least_shortage, shortage_may_help, shown_cost
+from mmirp_core.model.shortage import is_least_shortage, shortage_may_help
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, PARAMETERS
@@ -96,14 +95,10 @@ def solve(
     flags = {"formulation": formulation, "warm_start": warm_start}
     params = dict(map(_parameter, param or []))
     params |= {name: value for name, value in flags.items() if value is not None}
-    uses_hybrid = method == "hybrid" or (method == "exact" and params.get("warm_start", True))
-    if uses_hybrid and not warmup.is_compiled():
-        complain(
-            f"Compiling the fast search. This happens once, takes about {warmup.USUAL_SECONDS} s, "
-            "and is not counted as solving time."
-        )
+    if method == "hybrid" or (method == "exact" and params.get("warm_start", True)):
+        announce_compiling()
     with stop_on_interrupt() as stop:
-        with _progress_bar() as show, _naming_the_way_on(instance, allow_shortage):
+        with progress_bar() as show, _naming_the_way_on(instance, allow_shortage):
             result = mmirp_core.solve(
                 instance,
                 method,
@@ -141,13 +136,21 @@ def solve(
         say("To check or export it later, add --out-instance FILE.")
 
 
+def announce_compiling() -> None:
+    if not warmup.is_compiled():
+        complain(
+            f"Compiling the fast search. This happens once, takes about {warmup.USUAL_SECONDS} s, "
+            "and is not counted as solving time."
+        )
+
+
 def _describe(result: Result) -> None:
     instance, evaluation, trips = result.instance, result.evaluation, len(result.plan.routes)
     if scored := is_least_shortage(instance):
         say(f"This is the plan with the least shortage that was found. Trips: {trips:,}.")
     else:
         say(f"The plan is valid. Trips: {trips:,}.")
-    say(cost_table(replace(evaluation, cost=shown_cost(instance, evaluation))))
+    say(cost_table(instance, evaluation))
     if instance.distance == "great_circle":
         say("Distances are straight lines. `mmirp roads` gets real ones, or adds a detour factor.")
     elif is_by_road(instance):
@@ -197,7 +200,7 @@ def _parameter(text: str) -> tuple[str, Any]:
 
 
 @contextlib.contextmanager
-def _progress_bar() -> Iterator[Callable[[Progress], None]]:
+def progress_bar() -> Iterator[Callable[[Progress], None]]:
     console = Console(stderr=True)
     columns = (
         rich.progress.BarColumn(),

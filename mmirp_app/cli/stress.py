@@ -11,6 +11,7 @@ from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwr
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present import risk_tables
+from mmirp_app.present.labels import money
 from mmirp_app.present.risk_tables import percent
 from mmirp_core import InputError, Instance, evaluate, write_instance
 from mmirp_core.analysis.effort import Effort
@@ -76,7 +77,8 @@ def stress(
     export = checked_destination(file, instance, out_plan) if out_plan else None
     given = load_plan(instance, plan).plan
     if broken := evaluate(instance, given).violations:
-        complain(listing("The plan is not valid even for the forecast", list(map(str, broken))))
+        lines = [each.worded(instance) for each in broken]
+        complain(listing("The plan is not valid even for the forecast", lines))
         raise typer.Exit(3)
 
     with stop_on_interrupt() as stop:
@@ -127,7 +129,10 @@ def _check_destinations(inputs: list[Path], out: Path | None, *others: Path | No
 
 def _say_exposure(instance: Instance, exposure: Exposure) -> None:
     asked = exposure.uncertainty
-    say(f"{summary(instance)}: {asked.paths:,} paths, seed {asked.seed}.\n{asked.worded()}\n")
+    say(
+        f"{summary(instance)}: {asked.paths:,} trials, random draw "
+        f"{asked.seed}.\n{asked.worded()}\n"
+    )
     say(
         f"{len(risk_tables.at_risk(exposure)):,} of {len(instance.customers):,} customers run a "
         f"risk above {risk_tables.REAL_RISK:.0%}. {risk_tables.who_is_at_risk(instance, exposure)}"
@@ -141,7 +146,7 @@ def _say_exposure(instance: Instance, exposure: Exposure) -> None:
         risk_tables.period_rows(instance, exposure),
         risk_tables.customer_rows(instance, exposure)[: MOST_PRINTED + 1],
     ):
-        say(f"\n{markdown_table(rows)}")
+        say(f"\n{markdown_table(rows, instance)}")
     if len(instance.customers) > MOST_PRINTED:
         say(f"These are the {MOST_PRINTED} customers most at risk. --out writes every one.")
 
@@ -155,8 +160,9 @@ def _say_protection(instance: Instance, protection: Protection) -> None:
     else:
         say(protection.verdict())
     say(
-        f"The buffers cost {cost - free:,.2f}: the best plan found costs {cost:,.2f} with them and "
-        f"{free:,.2f} without. The fill rate goes from {percent(before.fill_rate())} to "
+        f"The buffers cost {money(cost - free, instance)}: the best plan found costs "
+        f"{money(cost, instance)} with them and {money(free, instance)} without. "
+        f"The fill rate goes from {percent(before.fill_rate())} to "
         f"{percent(after.fill_rate())}, and the highest risk from {percent(before.risk.max())} to "
         f"{percent(after.risk.max())}."
     )

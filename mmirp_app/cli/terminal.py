@@ -12,9 +12,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-from mmirp_core import Evaluation, InputError
+from mmirp_app.present.labels import with_unit
+from mmirp_core import Evaluation, InputError, Instance
 from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.formats.files import write_atomically
+from mmirp_core.model.shortage import shown_cost
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -43,18 +45,21 @@ def write_result(out: Path, content: bytes) -> Path:
         raise
 
 
-def cost_table(evaluation: Evaluation) -> str:
-    parts = evaluation.cost.to_dict()
-    return "\n".join(f"  {part:<10}{value:>18,.4f}" for part, value in parts.items())
+def cost_table(instance: Instance, evaluation: Evaluation) -> str:
+    parts = shown_cost(instance, evaluation).to_dict()
+    return "\n".join(
+        f"  {part:<10}{value:>18,.4f} {instance.currency}".rstrip() for part, value in parts.items()
+    )
 
 
-def markdown_table(table: Rows) -> str:
+def markdown_table(table: Rows, instance: Instance | None = None) -> str:
     def cell(column: str, value: object) -> str:
         if isinstance(value, float):
             return f"{value:.2g}" if column.endswith(" p") else f"{value:z,.2f}"
         return "" if value is None else str(value)
 
     lines = [list(map(cell, table[0], row)) for row in table]
+    lines[0] = [with_unit(heading, instance) for heading in lines[0]]
     widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     return "\n".join(f"| {' | '.join(map(str.rjust, line, widths))} |" for line in lines)

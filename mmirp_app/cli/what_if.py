@@ -19,7 +19,7 @@ from mmirp_core.analysis.scenarios.changes import KINDS
 from mmirp_core.analysis.scenarios.runner import ScenarioRunner
 from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
 from mmirp_core.analysis.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, SweepDesign
-from mmirp_core.analysis.sweeps.folder import establish, read_sweep, run_sweep
+from mmirp_core.analysis.sweeps.folder import establish, read_base, read_sweep, run_sweep
 from mmirp_core.formats.documents import make_folder
 from mmirp_core.formats.exports.rows import Rows, filled_columns
 from mmirp_core.formats.files import check_writable, read_bytes
@@ -89,13 +89,13 @@ def scenarios(
         runner.work()
     cases = [runner.case(each) for each in (BASE, *wanted)]
     reference, *others = outcomes = [case.outcome for case in cases]
-    lines = [comparison.sentence(outcome, reference) for outcome in others]
+    lines = [comparison.sentence(outcome, reference, base) for outcome in others]
     if reference.figures is None:
-        lines.insert(0, comparison.sentence(reference, reference))
+        lines.insert(0, comparison.sentence(reference, reference, base))
     lines += [f"“{c.scenario.name}”: {note}" for c in cases for note in c.variant.notes]
     lines += [comparison.ONE_SEED] * (effort.seeds == 1)
     say(summary(base))
-    _report(comparison.outcome_table(outcomes, reference, "Scenario"), lines, out)
+    _report(base, comparison.outcome_table(outcomes, reference, "Scenario"), lines, out)
     if plans:
         make_folder(plans)
         for number, case in enumerate(cases):
@@ -172,7 +172,8 @@ def sweep(
                 should_stop=stop.is_set,
             )
     say(sweeps.description(found.design))
-    _report(sweeps.sweep_table(found), sweeps.findings(found), out)
+    base = read_base(folder)
+    _report(base, sweeps.sweep_table(found), sweeps.findings(found, base), out)
     if found.progress.failures:
         complain(listing("Failed runs", list(found.progress.failures)))
     if not found.finished:
@@ -183,7 +184,8 @@ def sweep(
 def _start_plan(base: Instance, path: Path | None) -> Plan | None:
     plan = load_plan(base, path).plan if path else None
     if plan and (broken := evaluate(base, plan).violations):
-        raise InputError(listing(f"{path} is not a valid plan of the base", list(map(str, broken))))
+        lines = [each.worded(base) for each in broken]
+        raise InputError(listing(f"{path} is not a valid plan of the base", lines))
     return plan
 
 
@@ -196,14 +198,14 @@ def _check_table_destination(out: Path | None, *inputs: Path | None) -> None:
             refuse_overwriting(file, out)
 
 
-def _report(table: Rows, lines: Sequence[str], out: Path | None) -> None:
+def _report(base: Instance, table: Rows, lines: Sequence[str], out: Path | None) -> None:
     """The terminal gets the columns that fit it, and the file gets all."""
     wide = {
         "Cause",
         *(comparison.MEASURES[name] for name in ("vehicles", "load", "stock", "closing")),
     }
     wide.add(comparison.SHORT_COLUMNS[1])
-    say(f"\n{markdown_table(filled_columns(table, but=wide))}\n")
+    say(f"\n{markdown_table(filled_columns(table, but=wide), base)}\n")
     say("\n".join(lines))
     if out:
         as_csv = out.suffix.lower() == ".csv"

@@ -7,7 +7,7 @@ from mmirp_core import Evaluation, Instance
 from mmirp_core.formats.exports.rows import Rows, rounded
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.periods import period_titles
+from mmirp_core.model.periods import are_days, during, period_titles
 
 # A plan lives off the tanks if they meet this share of demand, or lose this share of their stock.
 SHARE_OF_DEMAND, SHARE_OF_STOCK = 0.1, 0.5
@@ -34,7 +34,7 @@ def closest_to_running_out(instance: Instance, evaluation: Evaluation) -> str | 
         return None
     product, when = instance.products[p].id, period_titles(instance)[t]
     held = in_units(evaluation.stock[i, t, p], instance, product)
-    left = f"{held} of {product} ({lasts:.1f} periods' use)"
+    left = f"{held} of {product} ({lasts:.1f} {_steps(instance)}' use)"
     return (
         f"Closest to running out: {instance.customers[i].id} ends {when} with "
         f"{left if lasts else f'no {product}'}."
@@ -50,9 +50,9 @@ def tightest_shift(instance: Instance, evaluation: Evaluation) -> str | None:
     if not spare or np.isinf((least := min(spare, key=lambda each: each[0]))[0]):
         return None
     hours, shift = least
-    when = period_titles(instance)[shift.period - 1]
+    when = during(instance, shift.period - 1)
     return (
-        f"Tightest shift: {shift.vehicle} works {hours_and_minutes(shift.hours or 0)} in "
+        f"Tightest shift: {shift.vehicle} works {hours_and_minutes(shift.hours or 0)} "
         f"{when}, with {hours_and_minutes(max(hours, 0))} to spare."
     )
 
@@ -72,13 +72,14 @@ def living_off_the_tanks(instance: Instance, evaluation: Evaluation) -> str | No
 
 def opening_and_closing_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     """All customers together, in units and in periods of their mean demand."""
+    unit = " (units)" * any(map(instance.unit_of, instance.products))
     rows: Rows = [
         [
             "Product",
-            "Opening stock",
-            "Closing stock",
-            "Opening cover (periods)",
-            "Closing cover (periods)",
+            "Opening stock" + unit,
+            "Closing stock" + unit,
+            f"Opening cover ({_steps(instance)})",
+            f"Closing cover ({_steps(instance)})",
         ]
     ]
     uses = instance.arrays.demand.sum(axis=0).mean(axis=0)
@@ -94,13 +95,17 @@ def opening_and_closing_rows(instance: Instance, evaluation: Evaluation) -> Rows
 def lowest_rows(instance: Instance, evaluation: Evaluation, t: int, most: int) -> Rows:
     """The customers with the least cover at the end of period t, each with its lowest product."""
     lasts = cover(instance, evaluation)[:, t]
-    rows: Rows = [["Lowest stock", "Product", "Periods left"]]
+    rows: Rows = [["Lowest stock", "Product", f"{_steps(instance).capitalize()} left"]]
     for i in lasts.min(axis=1).argsort(kind="stable")[:most]:
         if np.isfinite(least := lasts[i].min()):
             rows.append(
                 [instance.customers[i].id, instance.products[lasts[i].argmin()].id, round(least, 1)]
             )
     return rows
+
+
+def _steps(instance: Instance) -> str:
+    return "days" if are_days(instance) else "periods"
 
 
 def _ends(instance: Instance, evaluation: Evaluation) -> tuple[Floats, Floats]:

@@ -103,7 +103,7 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
                 "Total cost": figures.pop("Total cost"),
                 "Change": found.amount if found else None,
                 "Change (%)": found.percent if found else None,
-                "Spread": outcome.spread,
+                "Range of repeats": outcome.spread,
                 "Verdict": VERDICTS[found.verdict] if found and not outcome.final else "",
                 **figures,
                 **shortage,
@@ -147,7 +147,7 @@ def sentence(outcome: Outcome, reference: Outcome, instance: Instance | None = N
         return f"{name} costs {cost}, and {other} has no plan to compare it with."
     if found.verdict == "same":
         hidden = hidden_costs(new, old, instance)
-        return f"{name} costs the same as {other}.{hidden}{_co2_trade(new, old)}"
+        return f"{name} costs the same as {other}.{hidden}{_co2_trade(new, old, instance)}"
     share = "" if found.percent is None else f" ({abs(found.percent):.1f}%)"
     by = money(abs(found.amount), instance)
     text = f"{name} costs {by}{share} {_way(found.amount)} than {other}"
@@ -160,7 +160,7 @@ def sentence(outcome: Outcome, reference: Outcome, instance: Instance | None = N
     )
     if trips := round(new.trips - old.trips):
         text += f", with {counted(abs(trips), 'trip')} {'more' if trips > 0 else 'fewer'}"
-    text += f".{hidden_costs(new, old, instance)}{_co2_trade(new, old)}"
+    text += f".{hidden_costs(new, old, instance)}{_co2_trade(new, old, instance)}"
     return text + " This is provisional." * found.provisional
 
 
@@ -177,20 +177,24 @@ def hidden_costs(new: Figures, old: Figures, instance: Instance | None = None) -
     return text
 
 
-def co2_cut(new: Figures, old: Figures) -> str:
+def co2_cut(new: Figures, old: Figures, instance: Instance | None = None) -> str:
     """What `new` pays for emitting less, leaving out the price of CO₂ itself."""
     cut, extra = old.co2 - new.co2, new.operating - old.operating
     share = f"{quantity(cut)} ({cut / old.co2:.1%})"
     return (
-        f"Cutting CO₂ by {share} changes the other costs by {signed(extra)}, or "
+        f"Cutting CO₂ by {share} changes the other costs by {signed(extra, instance)}, or "
         f"{extra / cut:.3g} for each unit of CO₂."
     )
 
 
-def _co2_trade(new: Figures, old: Figures) -> str:
+def _co2_trade(new: Figures, old: Figures, instance: Instance | None) -> str:
     if not new.co2_cost:
         return ""
-    return f" {co2_cut(new, old)}" if new.co2 < old.co2 * (1 - 1e-9) else " CO₂ does not fall."
+    return (
+        f" {co2_cut(new, old, instance)}"
+        if new.co2 < old.co2 * (1 - 1e-9)
+        else " CO₂ does not fall."
+    )
 
 
 def _way(amount: float) -> str:

@@ -89,7 +89,7 @@ def chosen_trips(evaluation: Evaluation, period: int | None, vehicle: str | None
 def _valid(instance: Instance, plan: Plan) -> Evaluation:
     evaluation = evaluate(instance, plan)
     if not evaluation.valid:
-        broken = [str(violation) for violation in evaluation.violations]
+        broken = [violation.worded(instance) for violation in evaluation.violations]
         raise InvalidPlanError(listing("The plan is not valid, so it is not exported", broken))
     return evaluation
 

@@ -1,16 +1,11 @@
 """Numbers and names as the dashboard words them, in plain text."""
 
 from mmirp_core.formats.exports.road_lines import distance_name
+from mmirp_core.model.amounts import money as money
 from mmirp_core.model.instance import Instance
 
-
-def money(value: float, instance: Instance | None = None) -> str:
-    """A sign stands before the number, and a name such as CHF after it."""
-    number = f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
-    currency = instance.currency if instance else ""
-    if not currency or currency[-1].isalnum() or currency[-1] == ".":
-        return f"{number} {currency}".strip()
-    return "-" * (value < 0) + currency + number.removeprefix("-")
+_WEIGHTS = {"Weight": "In all", "Left on board": "Left on board"}
+_MONEY = (" cost", "Cost", "Change", "Range of repeats", "Above the cheapest")
 
 
 def in_weight(value: float, instance: Instance | None, unnamed: str = "") -> str:
@@ -23,15 +18,22 @@ def in_units(value: float, instance: Instance, product: str, unnamed: str = "") 
     return f"{quantity(value)} {name or unnamed}".strip()
 
 
-def with_unit(heading: str, instance: Instance) -> str:
+def with_unit(heading: str, instance: Instance | None) -> str:
     """A heading as people read it. Exports keep theirs, for the programs that read them."""
+    if instance is None:
+        return heading
     own = {instance.unit_of(product) for product in instance.products}
+    for product in instance.products:
+        if heading == f"{product.id} (units)":
+            return f"{product.id} ({instance.unit_of(product) or 'units'})"
+    if instance.weight_unit and heading in _WEIGHTS:
+        return f"{_WEIGHTS[heading]} ({instance.weight_unit})"
     heading = heading.replace("(weight)", f"({instance.weight_unit or 'weight'})")
     heading = heading.replace("(units)", f"({(len(own) == 1 and own.pop()) or 'units'})")
     names = dict.fromkeys(("Distance", "Leg distance"), distance_name(instance))
     names |= dict.fromkeys(("Volume", "Volume capacity"), instance.volume_unit)
-    name = instance.currency if heading.endswith((" cost", "Cost")) else names.get(heading)
-    return f"{heading} ({name})" if name else {"Spread": "Range of repeats"}.get(heading, heading)
+    name = instance.currency if heading.endswith(_MONEY) else names.get(heading)
+    return f"{heading} ({name})" if name else heading
 
 
 def as_markdown(text: str) -> str:

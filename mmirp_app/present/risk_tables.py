@@ -7,6 +7,7 @@ import numpy as np
 from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, Protection, meaning
 from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Comparison
+from mmirp_core.formats.exports.plan_tables import unit_rows
 from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.model.arrays import Floats, Ints
@@ -108,7 +109,8 @@ def period_rows(instance: Instance, exposure: Exposure) -> Rows:
 def risk_workbook(instance: Instance, exposure: Exposure, protection: Protection | None) -> bytes:
     asked = exposure.uncertainty
     about: Rows = [["Stress test of", instance.name], ["Method", asked.worded()]]
-    about += [["Paths", asked.paths], ["Seed", asked.seed]]
+    about += [["Trials", asked.paths], ["Random draw", asked.seed]]
+    about += unit_rows(instance)
     sheets = {"About": about, **_sheets(instance, exposure, None)}
     if protection:
         about += [["Level", meaning(protection.level)], ["Result", protection.verdict()]]

@@ -24,12 +24,14 @@ def run_label(run: Run) -> str:
     return name + ", ".join(parts)
 
 
-def distinct_labels(runs: Sequence[Run]) -> dict[str, str]:
+def distinct_labels(runs: Sequence[Run], with_seeds: bool = True) -> dict[str, str]:
     """By run id. A repeated label gets a number, and an older run's label never changes."""
     labels: dict[str, str] = {}
     seen: dict[str, int] = {}
     for run in sorted(runs, key=lambda run: run.created_at):
         label = run_label(run)
+        if not with_seeds:
+            label = label.removesuffix(f", seed {run.settings['seed']}")
         seen[label] = seen.get(label, 0) + 1
         labels[run.id] = label + f" ({seen[label]})" * (seen[label] > 1)
     return labels

@@ -18,6 +18,7 @@ from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.solvers.settings import METHODS
 
 CO2_QUESTION = "What does cutting CO₂ cost?"
+UNFINISHED = "This is provisional: not every search has run, so costs may still fall."
 
 
 def working_vehicles(instance: Instance) -> int:
@@ -95,25 +96,31 @@ def sweep_table(sweep: Sweep) -> Rows:
     return table
 
 
-def findings(sweep: Sweep) -> list[str]:
+def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
     outcomes, design = sweep.outcomes(), sweep.design
     if (best := _cheapest(outcomes)) is None:
-        return ["No point has a plan.", *_nearest_miss(outcomes)] if sweep.finished else []
+        return (
+            ["No point has a plan.", *_nearest_miss(outcomes, instance)] if sweep.finished else []
+        )
     lines = []
     only = design.axes[0].parameter if len(design.axes) == 1 else ""
     if only == "fleet":
-        lines.append(_fewest_vehicles(list(outcomes.values())))
+        lines.append(_fewest_vehicles(list(outcomes.values()), instance))
     if only == "co2_price":
-        lines.append(_deepest_cut(list(outcomes.values())))
+        lines.append(_deepest_cut(list(outcomes.values()), instance))
     else:
-        lines.append(_about_cheapest(outcomes[best], list(outcomes.values())))
+        lines.append(_about_cheapest(outcomes[best], list(outcomes.values()), instance))
+    if not sweep.finished:
+        return [*lines, UNFINISHED]
     return lines + [ONE_SEED] * (design.effort.seeds == 1)
 
 
-def _nearest_miss(outcomes: dict[Place, Outcome]) -> list[str]:
+def _nearest_miss(outcomes: dict[Place, Outcome], instance: Instance | None) -> list[str]:
     short = [(o.name, o.shortfall) for o in outcomes.values() if o.shortfall]
     short.sort(key=lambda pair: pair[1].unmet)
-    return [f"The nearest is {name}. {shortfall_text(found)}" for name, found in short[:1]]
+    return [
+        f"The nearest is {name}. {shortfall_text(found, instance)}" for name, found in short[:1]
+    ]
 
 
 def _cheapest(outcomes: dict[Place, Outcome]) -> Place | None:
@@ -121,21 +128,24 @@ def _cheapest(outcomes: dict[Place, Outcome]) -> Place | None:
     return min(costs, key=costs.__getitem__, default=None)
 
 
-def _about_cheapest(best: Outcome, outcomes: list[Outcome]) -> str:
+def _about_cheapest(best: Outcome, outcomes: list[Outcome], instance: Instance | None) -> str:
     assert best.figures
-    verdicts = [d.verdict for o in outcomes if o is not best and (d := difference(o, best))]
-    text = f"The cheapest point is {best.name}, at {money(best.figures.total)}."
+    found = [d for o in outcomes if o is not best and (d := difference(o, best))]
+    verdicts = [each.verdict for each in found]
+    text = f"The cheapest point is {best.name}, at {money(best.figures.total, instance)}."
     if same := verdicts.count("same"):
         text += f" That is also the cost of {counted(same, 'other point')}."
     if close := verdicts.count("inconclusive"):
-        text += f" Its lead over {counted(close, 'point')} is too close to call."
+        text += f" Its lead over {counted(close, 'point')} is provisional: too close to call."
+    elif "real" in verdicts and not any(each.provisional for each in found):
+        text += " Its lead is settled."
     dearer = [o.figures for o in outcomes if o.figures and o.figures.total > best.figures.total]
-    if dearer and (hidden := hidden_costs(best.figures, min(dearer))):
+    if dearer and (hidden := hidden_costs(best.figures, min(dearer), instance)):
         text += f" Against the next cheapest:{hidden}"
     return text
 
 
-def _fewest_vehicles(outcomes: list[Outcome]) -> str:
+def _fewest_vehicles(outcomes: list[Outcome], instance: Instance | None) -> str:
     first = next(n for n, outcome in enumerate(outcomes) if outcome.figures)
     text = f"The smallest fleet with a plan: {outcomes[first].name}."
     if first == 0:
@@ -146,13 +156,13 @@ def _fewest_vehicles(outcomes: list[Outcome]) -> str:
     }.get(outcomes[first - 1].status, "the search is still to come")
     short = outcomes[first - 1].shortfall
     return f"{text} At {outcomes[first - 1].name}, {below}." + (
-        f" {shortfall_text(short)}" if short else ""
+        f" {shortfall_text(short, instance)}" if short else ""
     )
 
 
-def _deepest_cut(outcomes: list[Outcome]) -> str:
+def _deepest_cut(outcomes: list[Outcome], instance: Instance | None) -> str:
     known = [(outcome.name, outcome.figures) for outcome in outcomes if outcome.figures]
     (start, first), (name, least) = known[0], min(known, key=lambda pair: pair[1].co2)
     if least.co2 >= first.co2 * (1 - 1e-9):
         return f"No price gave a plan that emits less than at {start}."
-    return f"From {start} to {name}: {co2_cut(least, first)}"
+    return f"From {start} to {name}: {co2_cut(least, first, instance)}"

@@ -8,6 +8,4 @@ from mmirp_core.model.instance import Instance
 
 
 def as_frame(rows: Rows, instance: Instance | None = None) -> pd.DataFrame:
-    return pd.DataFrame(
-        rows[1:], columns=[with_unit(h, instance) if instance else h for h in rows[0]]
-    )
+    return pd.DataFrame(rows[1:], columns=[with_unit(h, instance) for h in rows[0]])

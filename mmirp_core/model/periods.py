@@ -46,20 +46,41 @@ def period_titles(instance: Instance) -> list[str]:
 
 
 def period_span(instance: Instance, first: int, last: int | None = None) -> str:
-    """For a sentence: "period 1", or "periods 6 to 7 (Sat to Sun)". Arguments count from 0."""
+    """For a sentence: "Mon 1 March", or "periods 6 to 7 (Sat to Sun)". Arguments count from 0."""
     ends = [first] if last is None or last == first else [first, last]
+    if _named_by_day(instance):
+        names = _names(instance)
+        span = " to ".join(names[t] for t in ends)
+        return span if are_days(instance) else f"the period{'s' * (len(ends) > 1)} of {span}"
     span = f"period{'s' * (len(ends) > 1)} " + " to ".join(str(t + 1) for t in ends)
     if names := _names(instance):
         span += f" ({' to '.join(names[t] for t in ends)})"
     return span
 
 
-def _names(instance: Instance) -> list[str]:
+def during(instance: Instance, first: int, last: int | None = None) -> str:
+    """As `period_span`, with its preposition: "in period 2", "on Tue 2 March", "from … to …"."""
+    word = "in" if not are_days(instance) else "on" if last in (None, first) else "from"
+    return f"{word} {period_span(instance, first, last)}"
+
+
+def are_days(instance: Instance) -> bool:
+    """Whether each period is one day with a date."""
+    if not _named_by_day(instance):
+        return False
+    steps = [(later - earlier).days for earlier, later in pairwise(period_dates(instance))]
+    return min(steps, default=instance.period_days) == 1
+
+
+def _named_by_day(instance: Instance) -> bool:
     """Labels that say more than a date or a weekday, such as "Week 9", stay as they are."""
-    labels = list(instance.period_labels)
-    plain = not labels or _labels_as_dates(instance) or _labels_as_weekdays(instance)
-    if not (instance.first_day and plain):
-        return labels
+    plain = _labels_as_dates(instance) or _labels_as_weekdays(instance)
+    return bool(instance.first_day and (plain or not instance.period_labels))
+
+
+def _names(instance: Instance) -> list[str]:
+    if not _named_by_day(instance):
+        return list(instance.period_labels)
     days = period_dates(instance)
     return [day_name(day, (days[-1] - days[0]).days > _DAYS_NAMED_APART) for day in days]
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mmirp_core.model.amounts import weight_text
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.distances import EARTH_RADIUS_KM
 from mmirp_core.model.fields import Site
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.wording import amount, quoted
+from mmirp_core.model.wording import quoted
 
 _MOST_OF_A_KIND = 5
 # A site is far if it is this many times as far from the middle as three quarters of the sites.
@@ -170,8 +171,9 @@ def _odd_compartments(instance: Instance) -> Iterator[str]:
         room = sum(vehicle.compartments)
         if room and not 0.5 <= room / vehicle.capacity <= 2:
             yield (
-                f"The compartments of {quoted(vehicle.id)} hold {amount(room)}, and its capacity "
-                f"is {amount(vehicle.capacity)}. Check that both are in the same unit."
+                f"The compartments of {quoted(vehicle.id)} hold {weight_text(instance, room)}, and "
+                f"its capacity is {weight_text(instance, vehicle.capacity)}. Check that both are "
+                "in the same unit."
             )
 
 

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from mmirp_core.model.amounts import weight_text
 from mmirp_core.model.arrays import Arrays, Flags
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.evaluation import Cost, Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
-from mmirp_core.model.periods import period_span
-from mmirp_core.model.wording import amount
+from mmirp_core.model.periods import during
 
 # The description carries this mark, so that it survives files, edits and scenarios.
 MARK = "Least shortage: the shortage and low stock costs only rank plans, and are not money."
@@ -111,7 +111,7 @@ def _drop_least_deliveries(instance: Instance, records: list[dict[str, Any]]) ->
     room = np.minimum(in_tanks, data.storage[:, None] + at_once @ data.weight).max(axis=1)
     too_large = data.min_delivery > np.minimum(carried, room) + TOLERANCE
     for i in np.flatnonzero(too_large & (carried > 0) & (room > 0)):
-        least = amount(records[i].pop("min_delivery"))
+        least = weight_text(instance, records[i].pop("min_delivery"))
         why = "it has no room for" if room[i] < carried[i] else "no vehicle can bring"
         yield f"{records[i]['id']}'s least delivery is dropped, as {why} {least}."
 
@@ -123,7 +123,7 @@ def _drop_impossible_visits(instance: Instance, records: list[dict[str, Any]]) -
         for t in np.flatnonzero(data.must_visit[i] & ~can_call).tolist():
             record["must_visit"] = [period for period in record["must_visit"] if period != t + 1]
             yield (
-                f"{record['id']}'s required visit in {period_span(instance, t)} is dropped, as no "
+                f"{record['id']}'s required visit {during(instance, t)} is dropped, as no "
                 "vehicle can call then."
             )
         every = int(np.diff([-1, *np.flatnonzero(can_call), instance.periods]).max())

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mmirp_core.model.amounts import units_text, volume_text, weight_text
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.field_table import Unit
 from mmirp_core.model.fields import Vehicle
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.periods import period_span
 from mmirp_core.model.stock import StockStep
 from mmirp_core.model.trips import Shift, Trip
 from mmirp_core.model.wording import amount, clock_time
@@ -26,6 +28,10 @@ class Violation:
 
     def __str__(self) -> str:
         return f"period {self.period}: {self.message}"
+
+    def worded(self, instance: Instance) -> str:
+        """With the period as the instance names it."""
+        return f"{period_span(instance, self.period - 1)}: {self.message}"
 
 
 _Found = Iterator[tuple[str, str, float, Unit]]  # rule, message, size and its unit
@@ -63,10 +69,16 @@ def _shift_faults(vehicle: Vehicle, shift: Shift) -> _Found:
 
 def _load_faults(instance: Instance, vehicle: Vehicle, trip: Trip, name: str) -> _Found:
     if (over := trip.load - vehicle.capacity) > TOLERANCE:
-        message = f"{name} carries {amount(trip.load)} and holds {amount(vehicle.capacity)}"
+        message = (
+            f"{name} carries {weight_text(instance, trip.load)} and holds "
+            f"{weight_text(instance, vehicle.capacity)}"
+        )
         yield "capacity", message, over, "weight"
     if (over := trip.volume - (room := vehicle.volume_capacity or np.inf)) > TOLERANCE:
-        message = f"{name} carries a volume of {amount(trip.volume)} and holds {amount(room)}"
+        message = (
+            f"{name} carries a volume of {volume_text(instance, trip.volume)} and holds "
+            f"{volume_text(instance, room)}"
+        )
         yield "volume_capacity", message, over, "volume"
     sizes, held = vehicle.compartments, trip.route.compartments
     if sizes and len(held) != len(sizes):
@@ -78,8 +90,8 @@ def _load_faults(instance: Instance, vehicle: Vehicle, trip: Trip, name: str) ->
             room = sum(size for size, each in zip(sizes, held, strict=True) if each == product.id)
             if load > room + TOLERANCE:
                 message = (
-                    f"{name} carries {amount(load)} of {product.id}, "
-                    f"whose compartments hold {amount(room)}"
+                    f"{name} carries {weight_text(instance, load)} of {product.id}, "
+                    f"whose compartments hold {weight_text(instance, room)}"
                 )
                 yield "compartments", message, load - room, "weight"
 
@@ -124,12 +136,12 @@ def visit_violations(instance: Instance, visits: Ints, delivered: Floats) -> Ite
     for i, t in _cells((visits > 0) & (lacking > TOLERANCE)):
         name, least = customers[i].id, data.min_delivery[i]
         message = (
-            f"{name} gets {amount(least - lacking[i, t])}, "
-            f"and its least delivery is {amount(least)}"
+            f"{name} gets {weight_text(instance, least - lacking[i, t])}, "
+            f"and its least delivery is {weight_text(instance, least)}"
         )
         yield Violation("min_delivery", t + 1, message, float(lacking[i, t]), "weight", name)
     for i, t, p in _cells((abs(delivered - delivered.round()) > TOLERANCE) & ~data.divisible):
-        units = f"{amount(delivered[i, t, p])} of {instance.products[p].id}"
+        units = f"{units_text(instance, p, delivered[i, t, p])} of {instance.products[p].id}"
         message = f"{customers[i].id} gets {units}, which comes in whole units"
         yield Violation("divisible", t + 1, message, subject=customers[i].id)
 
@@ -143,24 +155,34 @@ def stock_violations(
         name, floor = customers[i].id, data.floor[i, t, p]
         rule = "closing_stock" if floor > data.safety_stock[i, t, p] else "safety_stock"
         short = float(floor - stock.closing[i, t, p])
-        message = f"{name} is {amount(short)} short of {products[p].id}"
-        message += f", counting its {rule.replace('_', ' ')} of {amount(floor)}" if floor else ""
+        message = f"{name} is {units_text(instance, p, short)} short of {products[p].id}"
+        message += (
+            f", counting its {rule.replace('_', ' ')} of {units_text(instance, p, floor)}"
+            if floor
+            else ""
+        )
         yield Violation(rule, t + 1, message, short * products[p].weight, "weight", name)
     for i, t, p in _cells(stock.measured(data) > data.tanks[:, None] + TOLERANCE):
         name, held, tank = customers[i].id, stock.measured(data)[i, t, p], data.tanks[i, p]
-        message = f"{name} has {amount(held)} of {products[p].id} in a tank of {amount(tank)}"
+        message = (
+            f"{name} has {units_text(instance, p, held)} of {products[p].id} in a tank of "
+            f"{units_text(instance, p, tank)}"
+        )
         yield Violation(
             "tanks", t + 1, message, float(held - tank) * products[p].weight, "weight", name
         )
     stored = stock.measured(data) @ data.weight
     for i, t in _cells(stored > data.storage[:, None] + TOLERANCE):
         name, over = customers[i].id, float(stored[i, t] - data.storage[i])
-        message = f"{name} stores {amount(stored[i, t])} and has room for {amount(data.storage[i])}"
+        message = (
+            f"{name} stores {weight_text(instance, stored[i, t])} and has room for "
+            f"{weight_text(instance, data.storage[i])}"
+        )
         yield Violation("storage", t + 1, message, over, "weight", name)
     for d, t, p in _cells(at_depots < -TOLERANCE):
         name, short = instance.all_depots[d].id, float(-at_depots[d, t, p])
         who = name if instance.depots else "the supplier"
-        message = f"{who} is {amount(short)} short of {products[p].id}"
+        message = f"{who} is {units_text(instance, p, short)} short of {products[p].id}"
         yield Violation("production", t + 1, message, short * products[p].weight, "weight", name)
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import secrets
 import shutil
 import sqlite3
@@ -38,7 +39,7 @@ from mmirp_core.store.schema import StoreError, drop_outdated, migrate
 LOCK_WAIT_SECONDS = 30
 RECORDS_FOLDER = "reviews"  # of `plan_records`
 _SMALLEST_PAGE = 512  # bytes; a database is a whole number of pages
-_HEAD_BYTES = 13_000  # enough for the longest name
+_HEAD_BYTES = 50_000  # enough for the name, the description and the labels of periods
 _ELSEWHERE = "MMIRP_HOME can name another folder for your work."
 _RESTORE = (
     "Stop mmirp and put back a copy of the file. Or move it away to start with no runs, and bring "
@@ -51,6 +52,7 @@ _TROUBLES = {
     sqlite3.SQLITE_FULL: ("its disk is full", f"Free some space. {_ELSEWHERE}"),
     sqlite3.SQLITE_BUSY: ("another program has locked it", "Close that program, and try again."),
 }
+_CURRENCY = re.compile(rb'"currency": ("[^"]*")')
 _POINTS = f"SELECT {', '.join(CurvePoint._fields)} FROM points WHERE run_id = ? ORDER BY rowid"
 _RUNS = """
     SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
@@ -328,6 +330,7 @@ def _plan(db: sqlite3.Connection, run_id: str) -> Plan | None:
 
 def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
     latest = db.execute(f"{_POINTS} DESC LIMIT 1", (row["id"],)).fetchone()
+    head = _head(db, row["instance_row"])
     return Run(
         id=row["id"],
         instance_id=row["instance_id"],
@@ -342,14 +345,15 @@ def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
         plan_revision=row["revision"],
         name=row["name"],
         has_start=bool(row["has_start"]),
-        least_shortage=_is_least_shortage(db, row["instance_row"]),
+        least_shortage=f'"description": "{MARK}'.encode() in head,
+        currency=json.loads(named[1]) if (named := _CURRENCY.search(head)) else "",
     )
 
 
-def _is_least_shortage(db: sqlite3.Connection, instance_row: int) -> bool:
-    """From the head of the file, where the description is, as the whole can be very large."""
+def _head(db: sqlite3.Connection, instance_row: int) -> bytes:
+    """What stands before the instance's tables, as the whole file can be very large."""
     with db.blobopen("instances", "content", instance_row, readonly=True) as content:
-        return f'"description": "{MARK}'.encode() in content.read(_HEAD_BYTES)
+        return content.read(_HEAD_BYTES).partition(b'"products": [')[0]
 
 
 def _plan_text(plan: Plan | None) -> str | None:

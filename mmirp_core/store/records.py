@@ -78,6 +78,7 @@ class Run:
     name: str = ""  # the user's
     has_start: bool = False  # it began from a plan
     least_shortage: bool = False  # its curve is then a score, and not money
+    currency: str = ""  # its instance's
 
     @property
     def running(self) -> bool:

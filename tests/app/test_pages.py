@@ -72,7 +72,7 @@ def test_a_plan_that_runs_stock_down_is_warned_of(store):
     app = opened("plan", run=kept(store, instance, mill_plan(None, 11)))
     assert "end with 75% less stock" in texts(app.markdown)
     assert "Mill ends Period 1 with 2 of A (0.2 periods' use)" in texts(app.text)
-    assert "V1 works 2 h 00 min in Period 2, with 30 min to spare" in texts(app.text)
+    assert "V1 works 2 h 00 min in period 2, with 30 min to spare" in texts(app.text)
     assert "lives off" not in texts(
         opened("plan", run=kept(store, instance, mill_plan(20))).markdown
     )

@@ -16,7 +16,9 @@ def plans(tmp_path, monkeypatch):
 def test_a_stress_test_says_what_it_assumes(capsys, tmp_path):
     assert status("stress mill.json plan.json --spread 30 --out risk.csv") == 0
     printed = capsys.readouterr().out
-    assert all(words in printed for words in ("gamma", "30%", "shortfall is lost", "fill rate"))
+    assert all(
+        words in printed for words in ("varies around", "30%", "shortfall is lost", "fill rate")
+    )
     assert (tmp_path / "risk.csv").read_text().splitlines()[1].startswith("Mill,9")
 
 

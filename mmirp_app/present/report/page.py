@@ -15,6 +15,7 @@ from mmirp_app.present.report.sketch import sketch
 from mmirp_core import Evaluation, Instance
 from mmirp_core.formats.exports import plan_tables, stock_tables, trip_facts
 from mmirp_core.formats.exports.road_lines import CREDIT, NO_ROADS, RoadLines, is_by_road
+from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Vehicle
 from mmirp_core.model.limits import TOLERANCE
@@ -89,6 +90,9 @@ def report_html(
         overview=not only,
         clocked=trip_facts.has_clock(instance, evaluation),
         facts=trip_facts,
+        unit_of={product.id: instance.unit_of(product) for product in instance.products}.get,
+        in_units=partial(units_text, instance),
+        in_weight=partial(weight_text, instance),
         short=shortage.is_short(evaluation) and shortage.shortage_headline(instance, evaluation),
         shortages=shortage.shortage_lines(instance, evaluation),
         runs_out={

@@ -4,13 +4,14 @@ from datetime import datetime
 
 import streamlit as st
 
-from mmirp_app.present.labels import money, shortened
+from mmirp_app.present.labels import shortened
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import HISTORY, PLAN, SOLVE, Page
 from mmirp_app.ui.common.job_panel import waiting_line
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.widgets import heading
+from mmirp_core.model.amounts import in_currency
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import METHODS, Method, NoParams
 from mmirp_core.store.records import Run, Status
@@ -58,9 +59,7 @@ def status_line(run: Run) -> str:
 def provenance(run: Run) -> str:
     if run.outcome.kept:
         return f"Kept on {_started(run)}"
-    method = method_of(run)
-    seed = f", seed {run.settings['seed']}" if method.genetic else ""
-    return f"{method.label}{seed}, {_started(run)}"
+    return f"{method_of(run).label}, {_started(run)}"
 
 
 def method_of(run: Run) -> Method:
@@ -104,7 +103,7 @@ def recent_runs() -> None:
         how.caption(provenance(run))
         status.markdown(badge(run))
         if run.cost is not None:
-            cost.text(f"Cost {money(run.cost)}")
+            cost.text(f"Cost {in_currency(run.cost, run.currency)}")
         page = page_of(run)
         link.page_link(page.script, label="Open", icon=page.icon, query_params={"run": run.id})
     if len(runs) == MOST_RECENT:

@@ -5,12 +5,13 @@ import time
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted, money, shortened
+from mmirp_app.present.labels import as_markdown, counted, shortened
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import SOLVE
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import badge, method_of, outcome, page_of, provenance
 from mmirp_app.ui.common.state import View
+from mmirp_core.model.amounts import in_currency
 from mmirp_core.solvers.settings import PARAMETERS
 from mmirp_core.store.records import LONGEST_NAME, Run, RunFilter
 
@@ -66,8 +67,8 @@ def _row(run: Run) -> str | None:
         name = shortened(run.instance_name, 24 if run.name else 56)
         st.text(f"{shortened(run.name, 34)} · {name}" if run.name else name)
         st.markdown(f":small[:gray[{provenance(run)}{', continued' * run.has_start}]]")
-    cost = run.cost
-    standing.markdown(badge(run) + ("" if cost is None else f" &nbsp; Cost **{money(cost)}**"))
+    cost = "" if run.cost is None else as_markdown(in_currency(run.cost, run.currency))
+    standing.markdown(badge(run) + (cost and f" &nbsp; Cost **{cost}**"))
     with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
         if st.button("Open", key=f"open_{run.id}"):
             st.switch_page(page_of(run).script, query_params={"run": run.id})

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from mmirp_app.present.instance_tables import part_table
-from mmirp_app.present.labels import counted, quantity
+from mmirp_app.present.labels import counted, in_weight, quantity
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
 from mmirp_app.ui.common.messages import problem, refusals, remarks
@@ -50,10 +50,13 @@ def review(upload: Upload) -> None:
     _other_spellings(upload)
     heading("What was understood")
     first, *rest = period_titles(instance)
-    demand = quantity(float(instance.arrays.demand.sum()))
+    used = instance.arrays.demand.sum(axis=(0, 1))
+    demand = f"{quantity(used.sum())} units"
+    if instance.weight_unit:
+        demand = in_weight(used @ instance.arrays.weight, instance)
     span = f"{first} to {rest[-1]}" if rest else first
     depots = ", ".join(depot.id for depot in instance.all_depots)
-    st.text(f"{span}: {demand} units of demand, supplied from {depots}.")
+    st.text(f"{span}: {demand} of demand, supplied from {depots}.")
     table(part_table(instance, "customers"))
     table(part_table(instance, "vehicles"))
 

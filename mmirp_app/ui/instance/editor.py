@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import streamlit as st
 
+from mmirp_app.present import field_words
 from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import drafts, roads, state
 from mmirp_app.ui.common.messages import refusals, remarks
@@ -18,7 +19,6 @@ from mmirp_core.formats.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.formats.filling import with_stock_rules
 from mmirp_core.formats.spreadsheets import editing
 from mmirp_core.formats.spreadsheets.editing import Draft, TextRows
-from mmirp_core.formats.spreadsheets.kinds import meaning
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO, MATRICES, NUMBERS
 from mmirp_core.formats.spreadsheets.template import ABOUT
 from mmirp_core.jobs import roads_jobs
@@ -122,10 +122,12 @@ def table_editor(loaded: Loaded, role: str) -> None:
     header, *rows = grid.draft[role]
     if role in MATRICES and not rows:
         return
+    if role == "settings":
+        rows = list(map(field_words.setting_row, rows))
     columns = {
         str(index): st.column_config.TextColumn(
-            name,
-            help=None if role in MATRICES else meaning(name),
+            name if role in MATRICES else field_words.column_title(name, loaded.instance),
+            help=None if role in MATRICES else field_words.field_help(name),
             disabled=(index == 1 or role not in MATRICES) and name in _READ_ONLY,
             pinned=index == 1,
             alignment="left" if name in COLUMNS[role] and name not in NUMBERS else "right",
@@ -156,12 +158,15 @@ def verdict(loaded: Loaded) -> None:
         return
     with refusals("Your edits are kept, but cannot be saved yet"):
         notes: list[str] = []
-        instance, unmeasured = read_draft(loaded.instance, drafts.read(loaded), notes)
+        try:
+            instance, unmeasured = read_draft(loaded.instance, drafts.read(loaded), notes)
+        except InputError as error:
+            raise field_words.with_titles(error) from None
         if unmeasured:
             st.info(
                 f"**Save edits** works out the distances of {counted(len(unmeasured), 'site')} "
                 "with a new position, from the same source as the others. To type your own, "
-                "clear `road_source` under Settings."
+                "clear **Road source** under Settings."
             )
             remarks(notes)
             return
@@ -225,6 +230,8 @@ def _table_controls(loaded: Loaded, grid: _Grid) -> None:
 
 def _keep_edits(loaded: Loaded, grid: _Grid) -> None:
     rows = _edited(grid.draft[grid.role], st.session_state[grid.key])
+    if grid.role == "settings":
+        rows = list(map(field_words.typed_setting, rows))
     # Read again: another browser tab may have changed another table.
     draft = drafts.read(loaded) | {grid.role: grid.draft[grid.role]}
     drafts.write(loaded, editing.with_table(draft, grid.role, rows))

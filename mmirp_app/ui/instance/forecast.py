@@ -49,9 +49,9 @@ def forecast_view(loaded: Loaded) -> None:
         _errors(test, row)
     (i, p), past = pairs[row], table[row]
     series = (each[i, :, p] for each in (found.mean, found.spread, instance.arrays.demand))
+    _overrule(loaded, found, i, p)
     plot(forecast_figure(past[np.isnan(past).argmin() :], *series), "forecast")
     st.caption(_pattern(table, row, loaded.id))
-    _overrule(loaded, found, i, p)
     _buffers(loaded, found)
 
 
@@ -92,8 +92,11 @@ def _overrule(loaded: Loaded, found: Forecast, i: int, p: int) -> None:
         )
         for t, label in enumerate(period_labels(instance))
     }
+    unit = instance.unit_of(instance.products[p])
     edited = st.data_editor(
-        pd.DataFrame([stated[i, :, p]], ["Demand to plan for"], list(columns)),
+        pd.DataFrame(
+            [stated[i, :, p]], ["Demand to plan for" + f" ({unit})" * bool(unit)], list(columns)
+        ),
         column_config=columns,
         disabled=["_index"],
         key=f"own_figures_{loaded.id}_{i}_{p}",

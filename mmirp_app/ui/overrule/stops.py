@@ -9,11 +9,11 @@ import pandas as pd
 import streamlit as st
 
 from mmirp_app.charts.routes import routes_figure
-from mmirp_app.present.labels import counted, money
+from mmirp_app.present.labels import counted, money, with_unit
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
-from mmirp_app.ui.common.maps import plot_map
+from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.state import View
@@ -60,11 +60,13 @@ def stops_tab(view: View) -> None:
     with right:
         with st.container():
             _verdict(subject, plan, evaluation, gaps, edited=edits is not None)
-        chart = routes_figure(instance, evaluation, subject.loaded.sites, range(period - 1, period))
+        follow_roads(subject.loaded, plan)
+        sites = sites_on_roads(subject.loaded)
+        chart = routes_figure(instance, evaluation, sites, range(period - 1, period))
         plot_map(subject.loaded, chart, "edited_routes", False)
     with left:
         here = [trip.route.period == period for trip in evaluation.trips]
-        trips = as_frame(trip_rows(instance, evaluation)).loc[here].drop(columns="Period")
+        trips = as_frame(trip_rows(instance, evaluation), instance).loc[here].drop(columns="Period")
         table(trips, "No vehicle goes out in this period.")
 
 
@@ -100,7 +102,7 @@ def _editor(subject: OpenPlan, lines: tuple[Line, ...], period: int) -> None:
         del columns["trip"]
     for name, p in data.product_index.items():
         limits: Any = {"min_value": 0, "max_value": LARGEST_NUMBER, "format": "plain"}
-        columns[str(p)] = config.NumberColumn(f"{name} (units)", **limits)
+        columns[str(p)] = config.NumberColumn(with_unit(f"{name} (units)", instance), **limits)
     types = dict.fromkeys(columns, "float") | {"vehicle": "str", "customer": "str"}
     st.data_editor(
         # Float dust would push a number's first digits out of its cell. The rows stay exact.

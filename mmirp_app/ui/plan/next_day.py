@@ -1,5 +1,7 @@
 """Next day: take in the readings, lock trips, and plan again."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -143,11 +145,18 @@ def _typed(
     tanks = sorted(expected, key=lambda tank: tank[0] not in customers)
     rows = [(*t, room_for(instance, *t), expected[t], from_sheet.get(t)) for t in tanks]
     frame = pd.DataFrame(rows, columns=["Site", "Product", "Holds", "Expected", "Reading"])
-    number = st.column_config.NumberColumn(min_value=0, format="localized")
+    units = {product.id: instance.unit_of(product) for product in instance.products}
+    if len(set(units.values())) > 1:
+        frame.insert(2, "Unit", frame["Product"].map(units))
+    unit = "" if "Unit" in frame else next(iter(units.values()))
+    number = partial(st.column_config.NumberColumn, min_value=0, format="localized")
     edited = st.data_editor(
         frame.astype({"Holds": float, "Reading": float}),
-        column_config=dict.fromkeys(("Holds", "Expected", "Reading"), number),
-        disabled=["Site", "Product", "Holds", "Expected"],
+        column_config={
+            name: number(name + f" ({unit})" * bool(unit))
+            for name in ("Holds", "Expected", "Reading")
+        },
+        disabled=list(frame.columns[:-1]),
         hide_index=True,
         placeholder="–",
         height=min(35 * len(rows) + 38, 388),

@@ -4,14 +4,14 @@ import streamlit as st
 
 from mmirp_app.present.exports import chosen_trips
 from mmirp_app.present.exports import run_sheets as printable
-from mmirp_app.present.labels import counted
+from mmirp_app.present.labels import counted, with_unit
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.maps import roads_for_export
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import file_stem, table
 from mmirp_app.ui.plan.views import chosen_period
 from mmirp_core import Evaluation, Plan
-from mmirp_core.formats.exports.plan_tables import EXACT_DEPARTURE, distance_unit, stop_rows
+from mmirp_core.formats.exports.plan_tables import EXACT_DEPARTURE, stop_rows
 from mmirp_core.formats.exports.rows import filled_columns
 from mmirp_core.model.periods import period_titles
 
@@ -51,6 +51,6 @@ def run_sheets(loaded: Loaded, evaluation: Evaluation) -> None:
     rows = [row for row, shown in zip(rows, wanted, strict=True) if shown]
     shown = filled_columns([titles, *rows], but=(EXACT_DEPARTURE, "Latitude", "Longitude"))
     table(
-        as_frame(shown).round({f"Leg distance{distance_unit(instance)}": 2}),
+        as_frame(shown, instance).round({with_unit("Leg distance", instance): 2}),
         "No vehicle goes out then." if vehicle is None else "It makes no trip then.",
     )

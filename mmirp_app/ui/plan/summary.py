@@ -62,7 +62,7 @@ def costs(loaded: Loaded, evaluation: Evaluation, with_totals: bool = True) -> N
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
             _metrics(dict(figures))
-        plot(cost_split_figure(cost), "cost_split", toolbar=False)
+        plot(cost_split_figure(cost, loaded.instance), "cost_split", toolbar=False)
 
 
 def _attention(loaded: Loaded, evaluation: Evaluation) -> None:

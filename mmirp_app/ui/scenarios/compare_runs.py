@@ -49,7 +49,7 @@ def compare_runs(view: View, header: DeltaGenerator) -> None:
     if len(runs) < 2:
         st.info("Solve this instance twice, with two methods perhaps, to compare the runs here.")
         return
-    labels = distinct_labels(list(runs.values()))
+    labels = distinct_labels(list(runs.values()), with_seeds=False)
     chosen = {labels[run_id]: runs[run_id] for run_id in _choose(labels)}
     cases = [case for name, run in chosen.items() if (case := _case(view, name, run))]
     if len(cases) < 2:

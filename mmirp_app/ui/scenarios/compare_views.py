@@ -19,12 +19,14 @@ from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present import comparison
 from mmirp_app.present.labels import counted, money, quantity, shortened, with_unit
 from mmirp_app.ui.common.base_instance import table_downloads
+from mmirp_app.ui.common.maps import follow_roads, sites_on_roads
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, layout_note, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
-from mmirp_core import Evaluation
+from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.analysis.scenarios.results import Case
+from mmirp_core.formats.exports.road_lines import distance_name
 from mmirp_core.formats.exports.rows import filled_columns
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.periods import period_labels, period_titles
@@ -72,7 +74,8 @@ def summary(cases: list[Case]) -> list[str]:
     for outcome in (reference, *others):
         if outcome.causes:
             causes = [
-                f"“{outcome.name}”: {cause}" for cause in comparison.reasons(outcome)[:MOST_REASONS]
+                f"“{outcome.name}”: {cause}"
+                for cause in comparison.reasons(outcome, cases[0].variant.instance)[:MOST_REASONS]
             ]
             problem(f"{comparison.STATUSES[outcome.status]}.", causes)
     return lines
@@ -104,7 +107,9 @@ def costs(cases: list[Case]) -> None:
         assert outcome.figures
         names = reference.name, outcome.name
         with columns[n % 2]:
-            chart = waterfall_figure(reference.figures, outcome.figures, names, axis)
+            chart = waterfall_figure(
+                reference.figures, outcome.figures, names, axis, cases[0].variant.instance
+            )
             plot(chart, f"waterfall_{n}", toolbar=False)
     rows = comparison.outcome_table([reference, *others], reference, "Scenario")
     (_, *shown), *lines = filled_columns(rows, but=("Result", "Cause"))
@@ -123,7 +128,7 @@ def _cell(name: str, value: str | float | None) -> str:
         return value or ""
     if name.startswith("Change"):
         return comparison.signed(value)
-    return money(value) if name.endswith("cost") or name == "Spread" else quantity(value)
+    return money(value) if name.endswith("cost") or name == "Range of repeats" else quantity(value)
 
 
 def deliveries(loaded: Loaded, cases: list[Case]) -> None:
@@ -150,16 +155,24 @@ def routes(loaded: Loaded, cases: list[Case]) -> None:
         pair = cases[0], _other(cases, "routes")
         t = st.selectbox("Period", range(len(titles)), format_func=titles.__getitem__, width=260)
     layout_note(loaded)
+    on_its_sites = [c for c in pair if _places(c.variant.instance) == _places(loaded.instance)]
+    follow_roads(loaded, Plan(tuple(t.route for c in on_its_sites for t in _evaluation(c).trips)))
     for n, (column, case) in enumerate(zip(st.columns(2), pair, strict=True)):
         instance, evaluation = case.variant.instance, _evaluation(case)
-        same = instance.arrays.distance is loaded.instance.arrays.distance
-        sites = loaded.sites if same else site_map(instance)
+        same = _places(instance) == _places(loaded.instance)
+        sites = sites_on_roads(loaded) if same else site_map(instance)
         trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
         name = shortened(case.scenario.name, 40)
-        far = quantity(sum(trip.distance for trip in trips))
+        far = f"{quantity(sum(trip.distance for trip in trips))} {distance_name(instance)}".strip()
         with column:
             st.text(f"{name}: {counted(len(trips), 'trip')}, distance {far}")
             plot(routes_figure(instance, evaluation, sites, range(t, t + 1)), f"routes_{n}")
+
+
+def _places(instance: Instance) -> object:
+    """All that decides where its sites and roads are drawn."""
+    spots = [(site.id, site.x, site.y, site.lat, site.lon) for site in instance.sites]
+    return spots, instance.distance, instance.road_source
 
 
 def fleet_and_stock(loaded: Loaded, cases: list[Case]) -> None:
@@ -182,7 +195,7 @@ def fleet_and_stock(loaded: Loaded, cases: list[Case]) -> None:
 
 def co2(cases: list[Case]) -> None:
     points = {case.scenario.name: case.outcome.figures for case in cases if case.outcome.figures}
-    plot(co2_figure(points), "co2")
+    plot(co2_figure(points, cases[0].variant.instance), "co2")
 
 
 def _other(cases: list[Case], key: str) -> Case:

@@ -10,7 +10,7 @@ from mmirp_app.charts.differences import co2_figure
 from mmirp_app.charts.sweep import sweep_figure
 from mmirp_app.present import sweeps
 from mmirp_app.present.comparison import STATUSES, measures_of, reasons
-from mmirp_app.present.labels import counted
+from mmirp_app.present.labels import counted, with_unit
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import problem, refusals
@@ -67,7 +67,11 @@ def _live(view: View, sweep_id: str, folder: Path) -> None:
             else len(sweep.points()) * sweep.design.effort.seeds
         )
         job_progress(sweep_key(sweep_id), base_instance.searches_done(sweep.progress.done, total))
-        plot(sweep_figure(sweep.design.axes, sweep.outcomes(), "total"), "live_sweep")
+        plot(
+            sweep_figure(sweep.design.axes, sweep.outcomes(), "total", view.loaded.instance),
+            "live_sweep",
+        )
+        st.caption(sweeps.UNFINISHED)
 
 
 def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
@@ -78,7 +82,7 @@ def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
             problem(f"{counted(len(failures), 'run')} failed.", failures)
         if st.button("Resume", icon=":material/play_arrow:", type="primary"):
             _resume(view, sweep_id, sweep)
-    if lines := sweeps.findings(sweep):
+    if lines := sweeps.findings(sweep, view.loaded.instance):
         st.container(border=True).text("\n".join(lines))
     tabs = {"Chart": _chart, "Cost against CO₂": _co2, "Table": _table, "Plans and causes": _points}
     if not any(o.figures and o.figures.co2 for o in sweep.outcomes().values()):
@@ -100,20 +104,25 @@ def _chart(view: View, sweep: Sweep) -> None:
     outcomes = sweep.outcomes()
     measures = measures_of(list(outcomes.values()))
     measure = st.selectbox(
-        "Show", measures, format_func=measures.__getitem__, width=260, label_visibility="collapsed"
+        "Show",
+        measures,
+        format_func=lambda name: with_unit(measures[name], view.loaded.instance),
+        width=260,
+        label_visibility="collapsed",
     )
-    plot(sweep_figure(sweep.design.axes, outcomes, measure), "sweep_chart")
+    plot(sweep_figure(sweep.design.axes, outcomes, measure, view.loaded.instance), "sweep_chart")
 
 
 def _co2(view: View, sweep: Sweep) -> None:
-    plot(co2_figure({o.name: o.figures for o in sweep.outcomes().values() if o.figures}), "co2")
+    points = {o.name: o.figures for o in sweep.outcomes().values() if o.figures}
+    plot(co2_figure(points, view.loaded.instance), "co2")
 
 
 def _table(view: View, sweep: Sweep) -> None:
     table = sweeps.sweep_table(sweep)
-    show_table(table)
+    show_table([[with_unit(name, view.loaded.instance) for name in table[0]], *table[1:]])
     with st.container(horizontal=True):
-        notes = [sweeps.description(sweep.design), *sweeps.findings(sweep)]
+        notes = [sweeps.description(sweep.design), *sweeps.findings(sweep, view.loaded.instance)]
         base_instance.table_downloads(table, notes, f"{view.loaded.instance.name}-sweep")
 
 
@@ -137,7 +146,7 @@ def _points(view: View, sweep: Sweep) -> None:
                 base_instance.open_plan(view, variant, Plan.from_dict(plan), settings, note)
             else:
                 base_instance.open_short_plan(view, variant, Plan.from_dict(plan), settings)
-    if lines := reasons(point.outcome("")):
+    if lines := reasons(point.outcome(""), view.loaded.instance):
         problem(f"{STATUSES[point.status]}.", lines)
 
 

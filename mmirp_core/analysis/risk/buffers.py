@@ -7,11 +7,11 @@ import numpy as np
 
 from mmirp_core.analysis.risk.demand import Stream, Uncertainty
 from mmirp_core.analysis.risk.simulation import Report
+from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
-from mmirp_core.model.periods import period_span
-from mmirp_core.model.wording import amount
+from mmirp_core.model.periods import during, period_span
 
 HALVINGS = 20
 Level = float | tuple[float, ...]  # one safety stock, or one for each period
@@ -149,29 +149,31 @@ def _least_units(data: Arrays, buffer: Floats) -> Floats:
 def _obstacle(instance: Instance, i: int, reach: Floats, lacking: Floats, over: Floats) -> str:
     data = instance.arrays
     t = int(((lacking > TOLERANCE) | (over > TOLERANCE).any(axis=1)).argmax())
+    by_weight = ", by weight" * (not instance.weight_unit)
     if not data.largest_delivery[i, : t + 1].any():
         t = int(np.append(data.largest_delivery[i], 1).nonzero()[0][0]) - 1
         why = "It is closed" if data.closed[i, : t + 1].all() else "No vehicle can call"
         return (
-            f"{why} in {period_span(instance, 0, t)}, and its opening stock is "
-            f"{_about(lacking[t])} short of the buffer, by weight."
+            f"{why} {during(instance, 0, t)}, and its opening stock is "
+            f"{weight_text(instance, _about(lacking[t]))} short of the buffer{by_weight}."
         )
     if over[t].max() > TOLERANCE:
         p = int(over[t].argmax())
         return (
-            f"Its tank of {amount(data.tanks[i, p])} for {instance.products[p].id} is too small "
-            f"for the buffer, which needs room for {_about(over[:, p].max())} more."
+            f"Its tank of {units_text(instance, p, data.tanks[i, p])} for "
+            f"{instance.products[p].id} is too small for the buffer, which needs room for "
+            f"{units_text(instance, p, _about(over[:, p].max()))} more."
         )
     if np.isfinite(data.storage[i]) and (reach[: t + 1] >= data.most_weight[i, : t + 1]).any():
         return (
-            f"Its storage of {amount(data.storage[i])} is too small for the buffer, which needs "
-            f"room for {_about(lacking.max())} more."
+            f"Its storage of {weight_text(instance, data.storage[i])} is too small for the buffer, "
+            f"which needs room for {weight_text(instance, _about(lacking.max()))} more."
         )
     return (
-        f"The largest vehicle that can call falls {_about(lacking[t])} short of bringing the "
-        f"buffer by {period_span(instance, t)}, by weight."
+        f"The largest vehicle that can call falls {weight_text(instance, _about(lacking[t]))} "
+        f"short of bringing the buffer by {period_span(instance, t)}{by_weight}."
     )
 
 
-def _about(weight: float) -> str:
-    return amount(np.ceil(weight * 100 - TOLERANCE) / 100)
+def _about(weight: float) -> float:
+    return float(np.ceil(weight * 100 - TOLERANCE) / 100)

@@ -40,16 +40,13 @@ class Uncertainty:
         return schema.build(cls, fields, {}, [])
 
     def worded(self) -> str:
-        shape = "a Poisson distribution around its forecast, in whole units"
+        how = "comes in a few whole units, which vary by chance around its forecast"
         if self.distribution == "gamma":
-            shape = (
-                "a gamma distribution around its forecast, with a standard deviation of "
-                f"{self.spread:g}% of it"
-            )
+            how = f"varies around its forecast, typically by {self.spread:g}% of it"
         return (
-            f"Each customer's demand for each product and period is drawn independently from "
-            f"{shape}. The plan is driven as it stands. A shortfall is lost, not made up later. "
-            "What no longer fits a tank or storage goes back with the vehicle."
+            f"Each customer's demand for each product and period {how}, "
+            "whatever the others do. The plan is driven as it stands. A shortfall is lost, not "
+            "made up later. What no longer fits a tank or storage goes back with the vehicle."
         )
 
     def variance(self, mean: Floats) -> Floats:

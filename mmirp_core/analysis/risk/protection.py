@@ -29,7 +29,7 @@ _NOT_FOUND = (
     "No plan with every buffer was found in time, and the smaller ones came first. A longer "
     "search or a larger fleet may help."
 )
-_SENT_BACK = "It has too little room: on some paths goods go back that are missed later."
+_SENT_BACK = "It has too little room: in some trials goods go back that are missed later."
 _BY_CHANCE = "It misses in the new trials. More trials size its buffer more exactly."
 
 

@@ -15,6 +15,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.fields import fields_where
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import during
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.weekly import parse_weekly, weekly_text
 
@@ -37,7 +38,8 @@ def driven(instance: Instance, plan: Plan, after: int) -> Evaluation:
         raise InputError(f"a plan moves on by 1 to {instance.periods} periods (got {after})")
     evaluation = evaluate(instance, plan)
     if broken := [each for each in evaluation.violations if each.period <= after]:
-        raise InputError(f"the plan cannot have been driven, as it is not valid in {broken[0]}")
+        fault = f"{during(instance, broken[0].period - 1)}: {broken[0].message}"
+        raise InputError(f"the plan cannot have been driven, as it is not valid {fault}")
     return evaluation
 
 

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from mmirp_core.analysis.rolling.moving import Levels
+from mmirp_core.model.amounts import units_text
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plan import Plan, Route, Stop
-from mmirp_core.model.wording import amount
 
 SURPRISE = 0.5  # of the use that was expected
 LEAST_SURPRISE = 0.05  # of the expected level: a gauge is no more exact
@@ -30,7 +30,8 @@ def surprises(instance: Instance, after: int, expected: Levels, readings: Levels
         if abs(level - wanted) > margin:
             of = f" of {product}" * (len(instance.products) > 1)
             way = "less" if level < wanted else "more"
-            text = f"{site} has {_units(level)}{of}, which is {_units(abs(level - wanted))} {way}"
+            has, off = (_units(instance, product, each) for each in (level, abs(level - wanted)))
+            text = f"{site} has {has}{of}, which is {off} {way}"
             found.append((-abs(level - wanted) / margin, f"{text} than expected."))
     return [text for _, text in sorted(found)]
 
@@ -43,7 +44,7 @@ def changes(instance: Instance, yesterday: Plan, plan: Plan, known_periods: int)
     for period, name in sorted(key for key in new if key[0] <= known_periods):
         route, stop = new[period, name]
         if (period, name) in old:
-            if said := _differences(*old[period, name], route, stop):
+            if said := _differences(instance, *old[period, name], route, stop):
                 found.append(Change(period, name, "; ".join(said)))
             continue
         was = min((k for k in gone if k[1] == name), key=lambda k: abs(k[0] - period), default=None)
@@ -59,14 +60,16 @@ def _stops(plan: Plan) -> dict[tuple[int, str], tuple[Route, Stop]]:
     return {(r.period, stop.customer): (r, stop) for r in plan.routes for stop in r.stops}
 
 
-def _differences(old_route: Route, old: Stop, route: Route, new: Stop) -> list[str]:
+def _differences(
+    instance: Instance, old_route: Route, old: Stop, route: Route, new: Stop
+) -> list[str]:
     said = []
     if old_route.vehicle != route.vehicle:
         said.append(f"On {route.vehicle}, not {old_route.vehicle}")
     elif _place(new, route, old_route) != _place(old, old_route, route):
         said.append(f"Now stop {route.stops.index(new) + 1} of its trip")
     for product in dict.fromkeys([*old.deliver, *new.deliver]):
-        was, now = (_units(stop.deliver.get(product, 0)) for stop in (old, new))
+        was, now = (_units(instance, product, stop.deliver.get(product, 0)) for stop in (old, new))
         if was != now:
             said.append(f"{product}: {now}, not {was}")
     return said
@@ -78,5 +81,5 @@ def _place(stop: Stop, route: Route, other: Route) -> int:
     return [each.customer for each in route.stops if each.customer in shared].index(stop.customer)
 
 
-def _units(number: float) -> str:
-    return amount(round(number, 2))
+def _units(instance: Instance, product: str, number: float) -> str:
+    return units_text(instance, product, round(number, 2))

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 
+from mmirp_core.model.amounts import money
 from mmirp_core.model.completion import filled_in
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
@@ -74,10 +75,8 @@ def replan(
     plan = _with_old_trips(chosen.instance, chosen.plan, yesterday, most)
     evaluation, notes = evaluate(chosen.instance, plan), chosen.notes
     if steady and chosen is not steady and not is_least_shortage(instance):
-        saved = steady.cost.total - evaluation.cost.total
-        notes += (
-            f"Changing yesterday's stops saves {saved:,.2f} on the best plan that kept them.",
-        )
+        saved = money(steady.cost.total - evaluation.cost.total, instance)
+        notes += (f"Changing yesterday's stops saves {saved} on the best plan that kept them.",)
     return replace(
         chosen,
         plan=plan,

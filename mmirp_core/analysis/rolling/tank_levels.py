@@ -15,9 +15,10 @@ from mmirp_core.formats.spreadsheets.conversions import tidy
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import IGNORE
 from mmirp_core.formats.spreadsheets.units import Unit
+from mmirp_core.model.amounts import units_text
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.wording import amount, quoted
+from mmirp_core.model.wording import quoted
 
 Key = tuple[str, str]  # site and product
 
@@ -52,8 +53,14 @@ def fitted(instance: Instance, key: Key, level: float, notes: list[str]) -> floa
     if (room := room_for(instance, *key)) is None or level <= room:
         return level
     if level > OVERFULL * room:
-        raise ValueError(f"{amount(level)} of {key[1]} is more than the {amount(room)} that fit")
-    notes.append(f"{key[0]} reads just over its {amount(room)} of {key[1]}, and counts as full.")
+        raise ValueError(
+            f"{units_text(instance, key[1], level)} of {key[1]} is more than the "
+            f"{units_text(instance, key[1], room)} that fit"
+        )
+    notes.append(
+        f"{key[0]} reads just over its {units_text(instance, key[1], room)} of {key[1]}, and "
+        "counts as full."
+    )
     return room
 
 
@@ -129,9 +136,10 @@ class Tanks:
     def _level(self, key: Key, rows: list[Reading]) -> float:
         room, sizes = room_for(self._instance, *key), [each.size or 0 for each in rows]
         if room and all(sizes) and NEAR * FAR_OFF > room / sum(sizes) > 1 / (2 - OVERFULL):
+            listed, known = (units_text(self._instance, key[1], q) for q in (sum(sizes), room))
             self._cells.note(
-                f"{key[0]}'s tanks of {key[1]} hold {amount(sum(sizes))} in the sheet and "
-                f"{amount(room)} in the plan. Is one missing?"
+                f"{key[0]}'s tanks of {key[1]} hold {listed} in "
+                f"the sheet and {known} in the plan. Is one missing?"
             )
         return sum(self._in_units(key, each, room, sizes) for each in rows)
 

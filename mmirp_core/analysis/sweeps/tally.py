@@ -105,7 +105,7 @@ class Tally:
     def counts(self) -> SweepPoints:
         """How far the runs are, without the points."""
         failures = tuple(
-            f"{self._design.name(self._places[key])}, seed {seed}: {record.error}"
+            f"{self._design.name(self._places[key])}, repeat {seed}: {record.error}"
             for record in self._records.values()
             for key, _, seed in [record.key.partition("/")]
             if record.error

@@ -58,11 +58,11 @@ def plan_sheets(
         tables["Depot stock"] = stock_tables.depot_stock_rows
     if stock_tables.is_short(evaluation):
         tables = {"Shortage": stock_tables.shortage_rows, **tables}
-    summary = {"Summary": summary_rows(instance, evaluation, lower_bound) + _unit_rows(instance)}
+    summary = {"Summary": summary_rows(instance, evaluation, lower_bound) + unit_rows(instance)}
     return summary | {name: rows(instance, evaluation) for name, rows in tables.items()}
 
 
-def _unit_rows(instance: Instance) -> Rows:
+def unit_rows(instance: Instance) -> Rows:
     """They stand apart, as programs find the columns by their headings."""
     names = {FIELDS["instance"][name].label: getattr(instance, name) for name in UNIT_NAMES}
     names["Unit of distance"] = instance.distance_unit and distance_name(instance)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mmirp_core.model.amounts import weight_text
 from mmirp_core.model.causes.needs import Needs, whole_horizon
 from mmirp_core.model.causes.visits import why_no_visit
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.periods import period_span
+from mmirp_core.model.periods import during
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
-from mmirp_core.model.wording import amount
 
 SUPPORTED = BASIC | STOCK | FLEET
 
@@ -26,7 +26,7 @@ def beyond_reach(needs: Needs) -> Iterator[tuple[int, str]]:
         # The remedy must last through the whole of a closed weekend, not just its first day.
         while t + 1 < needs.instance.periods and needs.no_call[i, t : t + 2].all():
             t += 1
-        in_all = whole_horizon(_shortfall(needs, i), data.floor[i])
+        in_all = whole_horizon(weight_text(needs.instance, _shortfall(needs, i)), data.floor[i])
         cause = f"{_delivery_cause(needs, i, t)} {in_all}"
         yield i, needs.by_weight(cause)
 
@@ -46,18 +46,21 @@ def _storage_cause(needs: Needs, i: int, filled: int, t: int) -> str:
     instance, data, name = needs.instance, needs.data, needs.instance.customers[i].id
     weights = data.storage[i] + data.least_weight[i] - needs.storage_ceiling[i]
     held = data.storage[i] + data.least_weight[i, t] - needs.storage_ceiling[i, filled]
-    when = period_span(instance, filled)
-    sizes = f"{amount(held)} in {when} and has room for {amount(data.storage[i])}"
-    fix = f"Raise its storage to at least {amount(held)}"
+    when = during(instance, filled)
+    sizes = (
+        f"{weight_text(instance, held)} {when} and has room for "
+        f"{weight_text(instance, data.storage[i])}"
+    )
+    fix = f"Raise its storage to at least {weight_text(instance, held)}"
     if weights.max() > held + TOLERANCE:
-        fix += f" ({amount(weights.max())} for the whole horizon)"
+        fix += f" ({weight_text(instance, weights.max())} for the whole horizon)"
     if data.least_weight[i, t] == 0:
         return f"{name}'s opening stock alone takes {sizes}. {fix}, or lower that stock."
     if filled == t:
         return f"{name} must store {sizes}. {fix}."
     obstacle, other_fix = why_no_visit(instance, i, filled + 1, t)
     return (
-        f"{name} gets no delivery in {period_span(instance, filled + 1, t)}, as {obstacle}. "
+        f"{name} gets no delivery {during(instance, filled + 1, t)}, as {obstacle}. "
         f"So it must store {sizes}. {fix}, or {other_fix}."
     )
 
@@ -71,8 +74,8 @@ def _delivery_cause(needs: Needs, i: int, t: int) -> str:
     cramped = not first and lacking > data.most_weight[i, 0]
     more = "storage" if first else "opening stock" + ", and the room for it" * bool(cramped)
     loads = data.largest_delivery[i, first : t + 1]
-    needed = amount(data.least_weight[i, t] - reach[first])
-    wants = f"{name} needs {needed} in {period_span(instance, first, t)}"
+    needed = weight_text(instance, data.least_weight[i, t] - reach[first])
+    wants = f"{name} needs {needed} {during(instance, first, t)}"
     if not loads.any() and first and ceiling[first - 1] == needs.storage_ceiling[i, first - 1]:
         return _storage_cause(needs, i, first - 1, t)
     if first:
@@ -80,14 +83,16 @@ def _delivery_cause(needs: Needs, i: int, t: int) -> str:
     if not loads.any():
         obstacle, fix = why_no_visit(instance, i, first, t)
         return f"{wants}, but {obstacle}. {fix.capitalize()}, or give it that much more {more}."
-    carries = f"{_largest_vehicle(needs, i, first, t)} carries {amount(loads.max())}"
+    carries = f"{_largest_vehicle(needs, i, first, t)} carries {weight_text(instance, loads.max())}"
     if np.count_nonzero(loads) > 1:
-        carries += f", or {amount(loads.sum())} over the periods in which it can call"
+        carries += (
+            f", or {weight_text(instance, loads.sum())} over the periods in which it can call"
+        )
     elif first < t:
         carries += ", and can call only once"
     return (
         f"{wants}{',' * bool(first)} and {carries}. A customer gets one visit a period, so add a "
-        f"larger vehicle, or give {name} at least {amount(lacking)} more {more}."
+        f"larger vehicle, or give {name} at least {weight_text(instance, lacking)} more {more}."
     )
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mmirp_core.model.amounts import units_text
 from mmirp_core.model.causes.needs import Needs, early_note, floor_note, listed
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_span
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
-from mmirp_core.model.wording import amount
 
 SUPPORTED = BASIC | STOCK | FLEET
 
@@ -33,9 +33,9 @@ def running_dry(needs: Needs, distorted: bool) -> Iterator[str]:
         for p in np.flatnonzero(short.any(axis=0) & ~named):
             t, named[p] = short[:, p].argmax(), True
             yield (
-                f"By {period_span(instance, t)} {who} need {amount(needed[t, p])} of "
-                f"{instance.products[p].id}{early_note(due[:, t, p], used[:, t, p])} and {names} "
-                f"{has} had {amount(supply[t, p])}. To last through every period, add "
-                f"{amount((needed - supply)[:, p].max())} to {its} opening stock, or produce that "
-                f"in time.{floor_note(data.floor[~elsewhere, :, p])}"
+                f"By {period_span(instance, t)} {who} need {units_text(instance, p, needed[t, p])} "
+                f"of {instance.products[p].id}{early_note(due[:, t, p], used[:, t, p])} and "
+                f"{names} {has} had {units_text(instance, p, supply[t, p])}. To last through every "
+                f"period, add {units_text(instance, p, (needed - supply)[:, p].max())} to {its} "
+                f"opening stock, or produce that in time.{floor_note(data.floor[~elsewhere, :, p])}"
             )

@@ -1,14 +1,16 @@
 """A fleet with too little room, or too few hours, for all its customers together."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from mmirp_core.model.amounts import volume_text, weight_text
 from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.causes.needs import Needs, early_note, hours, listed, whole_horizon
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.periods import period_span
+from mmirp_core.model.periods import during, period_span
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
 from mmirp_core.model.wording import amount
 
@@ -22,16 +24,17 @@ class _Measure(NamedTuple):
     per_trip: Floats  # K
     reach: Floats  # N, T + 1
     words: str
+    text: Callable[[Instance, float], str]
 
 
 def too_little_room(needs: Needs, distorted: bool) -> Iterator[str]:
     """The whole fleet first, and then the vehicles to which some customers are limited."""
     data = needs.data
-    measures = [_Measure(data.weight, data.payload, needs.reach, "")]
+    measures = [_Measure(data.weight, data.payload, needs.reach, "", weight_text)]
     if "volume_capacity" in needs.instance.rules:
         room = np.minimum(data.volume_capacity, data.payload * (data.volume / data.weight).max())
         reach = np.minimum(needs.units_reach, data.need[:, -1:]) @ data.volume
-        measures.append(_Measure(data.volume, room, reach, "a volume of "))
+        measures.append(_Measure(data.volume, room, reach, "a volume of ", volume_text))
     for customers, vehicles in needs.groups:
         for measure in measures:
             if cause := _overload(needs, measure, customers, vehicles, distorted):
@@ -74,10 +77,14 @@ def _overload(
     if not vehicles.all():
         fleet_name = listed([instance.vehicles[k].id for k in np.flatnonzero(vehicles)])
         who += f" whom only {fleet_name} can serve"
-    need = f"{who} need {measure.words}{amount(weight)}{early_note(due[:, t], used[:, t])}"
-    carry = amount(most)
+    need = (
+        f"{who} need "
+        f"{measure.words}{measure.text(instance, weight)}{early_note(due[:, t], used[:, t])}"
+    )
+    carry = measure.text(instance, most)
+    span = during(instance, first, t)
     sums = (
-        f"In {period_span(instance, first, t)} {need}, even if stocked as far as they can be "
+        f"{span[0].upper()}{span[1:]} {need}, even if stocked as far as they can be "
         f"before, and {fleet_name} can carry {carry}"
         if first
         else f"By {period_span(instance, t)} {need} and {fleet_name} can have carried {carry}"
@@ -86,8 +93,9 @@ def _overload(
         limited = (trips < data.max_trips)[vehicles].any()
         sums += f" on all the trips that {'fit into the shifts' if limited else 'are allowed'}"
     return (
-        f"{sums}. Add vehicles or capacity to carry at least {amount(weight - most)} more by then. "
-        + whole_horizon(lacking.max(), data.floor[customers])
+        f"{sums}. Add vehicles or capacity to carry at least "
+        f"{measure.text(instance, weight - most)} more by then. "
+        + whole_horizon(measure.text(instance, lacking.max()), data.floor[customers])
     )
 
 

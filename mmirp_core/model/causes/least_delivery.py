@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mmirp_core.model.amounts import weight_text
 from mmirp_core.model.arrays import Arrays, Floats, Ints
 from mmirp_core.model.causes.needs import Needs
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_span
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
-from mmirp_core.model.wording import amount
 
 SUPPORTED = BASIC | STOCK | FLEET
 SLACK = 10 * TOLERANCE
@@ -37,10 +37,11 @@ def no_room(needs: Needs) -> Iterator[tuple[int, str]]:
     for i, t, most in zip(rows.tolist(), stuck.tolist(), low.round(3).tolist(), strict=True):
         required = data.must_visit[i, : t + 1].any() or data.visit_every[i] <= t + 1
         cause = (
-            f"{instance.customers[i].id}'s least delivery is {amount(data.min_delivery[i])}, and "
-            "it has no room for that much at each visit that it needs by "
-            f"{period_span(instance, t)}. Lower the least delivery to {amount(most)} or less, "
-            f"{'require fewer visits, ' * bool(required)}or give it more room."
+            f"{instance.customers[i].id}'s least delivery is "
+            f"{weight_text(instance, data.min_delivery[i])}, and it has no room for that much at "
+            f"each visit that it needs by {period_span(instance, t)}. Lower the least delivery to "
+            f"{weight_text(instance, most)} or less, {'require fewer visits, ' * bool(required)}or "
+            "give it more room."
         )
         yield i, needs.by_weight(cause)
 

@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from mmirp_core.model.amounts import units_text, volume_text, weight_text
 from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.causes.needs import Needs, listed
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.periods import period_span
+from mmirp_core.model.periods import during
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
-from mmirp_core.model.wording import amount
 
 SUPPORTED = BASIC | STOCK | FLEET
 MOST_FILLINGS = 2_000  # with more ways to fill a vehicle, its compartments are only counted
@@ -22,9 +22,10 @@ def heavy_units(needs: Needs) -> Iterator[str]:
     largest, wanted = data.payload.max(), data.need[:, -1].any(axis=0)
     for p in np.flatnonzero(wanted & ~data.divisible & (data.weight > largest + TOLERANCE)):
         yield (
-            f"One unit of {needs.instance.products[p].id} weighs {amount(data.weight[p])} and the "
-            f"largest vehicle carries {amount(largest)}. Add a larger vehicle, or make the "
-            "product divisible."
+            f"One unit of {needs.instance.products[p].id} weighs "
+            f"{weight_text(needs.instance, data.weight[p])} and the largest vehicle carries "
+            f"{weight_text(needs.instance, largest)}. Add a larger vehicle, or make the product "
+            "divisible."
         )
 
 
@@ -81,30 +82,34 @@ def _fillings(sizes: tuple[float, ...], products: int) -> list[tuple[float, ...]
 
 def _cause(needs: Needs, i: int, t: int, drop: Floats, periods: int) -> str:
     instance, data = needs.instance, needs.data
-    parts = [f"{amount(drop[p])} of {instance.products[p].id}" for p in np.flatnonzero(drop)]
+    parts = [
+        f"{units_text(instance, p, drop[p])} of {instance.products[p].id}"
+        for p in np.flatnonzero(drop)
+    ]
     able = data.can_call[i] & data.available[:, t]
     strong = able & (drop @ data.weight <= data.payload + SLACK)
     roomy = strong & (drop @ data.volume <= data.volume_capacity + SLACK)
     if roomy.any():
         k = int(np.where(roomy, data.payload, 0).argmax())
-        sizes = " / ".join(map(amount, data.compartments[k]))
+        sizes = " / ".join(weight_text(instance, size) for size in data.compartments[k])
         why = (
             "A compartment holds one product, and no vehicle that can call has compartments for "
             f"that ({instance.vehicles[k].id} has {sizes})"
         )
     elif strong.any():
         why = (
-            f"That is a volume of {amount(drop @ data.volume)}, and no vehicle that can bring it "
-            f"holds more than {amount(data.volume_capacity[strong].max())}"
+            f"That is a volume of {volume_text(instance, drop @ data.volume)}, and no vehicle that "
+            "can bring it holds more than "
+            f"{volume_text(instance, data.volume_capacity[strong].max())}"
         )
     else:
         why = (
-            f"That weighs {amount(drop @ data.weight)}, and no vehicle that can call carries more "
-            f"than {amount(data.payload[able].max())}"
+            f"That weighs {weight_text(instance, drop @ data.weight)}, and no vehicle that can "
+            f"call carries more than {weight_text(instance, data.payload[able].max())}"
         )
     return (
-        f"{instance.customers[i].id} needs {listed(parts)} in one visit in "
-        f"{period_span(instance, t)}. {why}. Add a vehicle that can, or give it more "
+        f"{instance.customers[i].id} needs {listed(parts)} in one visit "
+        f"{during(instance, t)}. {why}. Add a vehicle that can, or give it more "
         f"{'room to stock up before' if t else 'opening stock'}."
         + f" This happens in {periods} periods of the horizon."
         * (periods > 1)

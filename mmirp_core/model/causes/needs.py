@@ -76,7 +76,8 @@ class Needs:
         return groups
 
     def by_weight(self, cause: str) -> str:
-        return cause + " Amounts are by weight." * bool((self.data.weight != 1).any())
+        unclear = (self.data.weight != 1).any() and not self.instance.weight_unit
+        return cause + " Amounts are by weight." * bool(unclear)
 
 
 def _accumulated(at_once: Floats, ceiling: Floats) -> Floats:
@@ -100,10 +101,8 @@ def early_note(due: Floats, used: Floats) -> str:
     return " (some to last through periods with no delivery)" if (due > used).any() else ""
 
 
-def whole_horizon(lacking: float, floors: Floats) -> str:
-    return (
-        f"Over the whole horizon, the shortfall is at least {amount(lacking)}.{floor_note(floors)}"
-    )
+def whole_horizon(lacking: str, floors: Floats) -> str:
+    return f"Over the whole horizon, the shortfall is at least {lacking}.{floor_note(floors)}"
 
 
 def floor_note(floors: Floats) -> str:

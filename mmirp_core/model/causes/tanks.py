@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mmirp_core.model.amounts import units_text
 from mmirp_core.model.causes.needs import Needs
 from mmirp_core.model.causes.visits import why_no_visit
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.periods import period_span
+from mmirp_core.model.periods import during
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
-from mmirp_core.model.wording import amount
 
 SUPPORTED = BASIC | STOCK | FLEET
 
@@ -29,30 +29,33 @@ def _cause(needs: Needs, i: int, t: int, p: int, held: float) -> str:
     name, product, when = (
         instance.customers[i].id,
         instance.products[p].id,
-        period_span(instance, t),
+        during(instance, t),
     )
-    tank = f"its tank holds {amount(data.tanks[i, p])}"
-    fix = f"Raise the tank to at least {amount(held)}"
+    tank = f"its tank holds {units_text(instance, p, data.tanks[i, p])}"
+    fix = f"Raise the tank to at least {units_text(instance, p, held)}"
     if held + data.used[i, t, p] <= 0:
         return (
-            f"{name}'s opening stock of {product} alone is {amount(held)} in {when}, and {tank}. "
-            f"{fix}, or lower that stock."
+            f"{name}'s opening stock of {product} alone is {units_text(instance, p, held)} {when}, "
+            f"and {tank}. {fix}, or lower that stock."
         )
     if not needs.no_call[i, t] and needs.due[i, t, p] > data.need[i, t, p]:
         last = int(np.argmax(data.need[i, :, p] >= needs.due[i, t, p]))
         obstacle, other_fix = why_no_visit(instance, i, t + 1, last)
         return (
-            f"{name} gets no delivery in {period_span(instance, t + 1, last)}, as {obstacle}. "
-            f"So it must hold {amount(held)} of {product} in {when}, and {tank}. {fix}, or "
-            f"{other_fix}."
+            f"{name} gets no delivery {during(instance, t + 1, last)}, as {obstacle}. "
+            f"So it must hold {units_text(instance, p, held)} of {product} {when}, and {tank}. "
+            f"{fix}, or {other_fix}."
         )
     floor = data.floor[i, t, p]
     kind = "closing stock" if floor > data.safety_stock[i, t, p] else "safety stock"
     if floor > data.tanks[i, p]:
         return (
-            f"{name}'s {kind} of {product} is {amount(floor)} in {when}, and {tank}. {fix}, or "
-            f"lower the {kind}."
+            f"{name}'s {kind} of {product} is {units_text(instance, p, floor)} {when}, and {tank}. "
+            f"{fix}, or lower the {kind}."
         )
     parts = ["that period's demand"] * data.on_delivery + [f"its {kind}"] * bool(floor)
     reason = f", for {' and '.join(parts)}," if parts else ","
-    return f"{name} must hold {amount(held)} of {product} in {when}{reason} and {tank}. {fix}."
+    return (
+        f"{name} must hold {units_text(instance, p, held)} of {product} {when}{reason} and {tank}. "
+        f"{fix}."
+    )

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mmirp_core.model.amounts import weight_text
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.causes.needs import Needs, hours
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.periods import period_span
+from mmirp_core.model.periods import during
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
 from mmirp_core.model.wording import amount, clock_time
 
@@ -20,7 +21,7 @@ def impossible(needs: Needs) -> Iterator[str]:
     for i, t in np.argwhere(data.must_visit & needs.no_call):
         obstacle, fix = why_no_visit(instance, i, t, t)
         yield (
-            f"{instance.customers[i].id} must be visited in {period_span(instance, t)}, but "
+            f"{instance.customers[i].id} must be visited {during(instance, t)}, but "
             f"{obstacle}. Drop the required visit, or {fix}."
         )
     for i in np.flatnonzero(data.visit_every <= instance.periods).tolist():
@@ -34,8 +35,8 @@ def impossible(needs: Needs) -> Iterator[str]:
             if needs.no_call[i].all():
                 rarer = "Drop that rule"
             yield (
-                f"{instance.customers[i].id} must be visited {often}, but gets no visit in "
-                f"{period_span(instance, first, last)}, as {obstacle}. {rarer}, or {fix}."
+                f"{instance.customers[i].id} must be visited {often}, but gets no visit "
+                f"{during(instance, first, last)}, as {obstacle}. {rarer}, or {fix}."
             )
 
 
@@ -55,8 +56,8 @@ def why_no_visit(instance: Instance, i: int, first: int, last: int) -> tuple[str
     if (timely := free & data.in_time[i]).any():
         which = "" if timely.all() else " that can call"
         return (
-            f"its least delivery is {amount(data.min_delivery[i])} and the largest vehicle{which} "
-            f"carries {amount(data.payload[timely].max())}",
+            f"its least delivery is {weight_text(instance, data.min_delivery[i])} and the largest "
+            f"vehicle{which} carries {weight_text(instance, data.payload[timely].max())}",
             "lower its least delivery",
         )
     if not (by_road := free & np.isfinite(data.least_hours[i])).any():

@@ -1,0 +1,91 @@
+"""The editor's columns, settings and choices in words. Files keep the fields' own names."""
+
+import re
+from dataclasses import replace
+
+from mmirp_core import InputError, Instance
+from mmirp_core.formats.exports.road_lines import distance_name
+from mmirp_core.formats.spreadsheets.kinds import meaning
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, INFO
+from mmirp_core.model.errors import Fault
+
+CHOICES = {
+    "distance": {
+        "euclidean": "on a grid",
+        "euclidean_rounded": "on a grid, rounded",
+        "great_circle": "on the globe",
+        "matrix": "from the table",
+    },
+    "storage_rule": {"end_of_period": "at the period's end", "on_delivery": "on delivery"},
+}
+_MEANINGS = {
+    "distance": "Type: on a grid (straight, from x and y); on a grid, rounded; on the globe "
+    "(straight, from latitude and longitude); or from the table.",
+    "storage_rule": "When stock must fit the storage. Type: on delivery, or at the period's end.",
+    "weekly_pattern": INFO["weekly_pattern"].help,  # its example is what has to be typed
+}
+_WORDS = {name: info.label.lower() for name, info in INFO.items()} | {
+    choice: words for each in CHOICES.values() for choice, words in each.items()
+}
+_COLUMNS = {name for names in COLUMNS.values() for name in names}
+
+
+def column_title(name: str, instance: Instance | None = None) -> str:
+    """With an instance, the unit follows."""
+    if name not in INFO:
+        return name.capitalize() if name in _COLUMNS else name
+    label, unit = INFO[name].label, _unit(name, instance) if instance else ""
+    return f"{label} ({unit})" if unit else label
+
+
+def field_help(name: str) -> str | None:
+    text = meaning(name)
+    return _MEANINGS.get(name) or (text and re.sub(r"\w+_\w+", _in_words, text))
+
+
+def setting_row(row: list[str]) -> list[str]:
+    """A row of a draft's settings, as it is shown."""
+    known_as, name, value, *_ = row
+    shown = CHOICES.get(name, {}).get(value, value)
+    return [known_as, column_title(name), shown, field_help(name) or ""]
+
+
+def typed_setting(row: list[str]) -> list[str]:
+    known_as, name, value, *rest = row
+    choices = {words: choice for choice, words in CHOICES.get(name, {}).items()}
+    return [known_as, name, choices.get(value.strip().lower(), value), *rest]
+
+
+def with_titles(error: InputError) -> InputError:
+    """The faults of a draft, each naming its column or setting as the editor does."""
+    return InputError(map(_with_titles, error.faults))
+
+
+def _with_titles(fault: Fault) -> Fault:
+    where, problem = fault.where, fault.problem
+    if setting := re.match(r'table "settings", row \d+ \("(\w+)"\)', where):
+        where = where.replace(f'"{setting[1]}"', f'"{column_title(setting[1])}"', 1)
+        for choice, words in CHOICES.get(setting[1], {}).items():
+            problem = re.sub(rf"\b{choice}\b", words, problem)
+    if not where.startswith(('table "distances"', 'table "durations"')):  # whose columns are sites
+        where = re.sub(r'(?<=column ")\w+(?="$)', lambda name: column_title(name[0]), where)
+    return replace(fault, where=where, problem=problem)
+
+
+def _in_words(name: re.Match[str]) -> str:
+    return _WORDS.get(name[0], name[0])
+
+
+def _unit(name: str, instance: Instance) -> str:
+    own = {instance.unit_of(product) for product in instance.products}
+    far, currency = distance_name(instance), instance.currency
+    units: dict[str, str] = {
+        "units": own.pop() if len(own) == 1 else "",
+        "weight": instance.weight_unit,
+        "volume": instance.volume_unit,
+        "money": currency,
+        "money/unit": currency,
+        "money/distance": currency and far and f"{currency}/{far}",
+        "speed": far and f"{far}/h",
+    }
+    return units.get(INFO[name].unit, "")

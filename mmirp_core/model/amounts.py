@@ -1,0 +1,32 @@
+"""Amounts in an instance's own currency and units. With none named, they are bare numbers."""
+
+from typing import SupportsIndex
+
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.wording import amount
+
+
+def money(value: float, instance: Instance | None = None) -> str:
+    return in_currency(value, instance.currency if instance else "")
+
+
+def in_currency(value: float, currency: str) -> str:
+    """A sign stands before the number, and a name such as CHF after it."""
+    number = f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
+    if not currency or currency[-1].isalnum() or currency[-1] == ".":
+        return f"{number} {currency}".strip()
+    return "-" * (value < 0) + currency + number.removeprefix("-")
+
+
+def weight_text(instance: Instance, weight: float) -> str:
+    return f"{amount(weight)} {instance.weight_unit}".strip()
+
+
+def volume_text(instance: Instance, volume: float) -> str:
+    return f"{amount(volume)} {instance.volume_unit}".strip()
+
+
+def units_text(instance: Instance, product: SupportsIndex | str, units: float) -> str:
+    """`product` is its index or its id."""
+    p = instance.arrays.product_index[product] if isinstance(product, str) else product
+    return f"{amount(units)} {instance.unit_of(instance.products[p])}".strip()

@@ -1,0 +1,97 @@
+"""Messages name an instance's days, units and currency, and no field of its file."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from mmirp_app.cli.terminal import cost_table
+from mmirp_app.present import attention, field_words, shortage
+from mmirp_app.present.labels import with_unit
+from mmirp_core import InputError, evaluate
+from mmirp_core.analysis.rolling import news
+from mmirp_core.formats.spreadsheets import editing
+from mmirp_core.formats.spreadsheets.layout import COLUMNS
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.periods import during
+from mmirp_core.model.shortage import allowing_shortage
+from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.database import Store
+from tests.support import mill, mill_plan
+
+NAMED = {"first_day": "2027-03-01", "weight_unit": "L", "currency": "€"}
+
+
+def oil(**customer):
+    return mill(periods=3, customer={"demand": {"A": [10] * 3}} | customer, **NAMED)
+
+
+@pytest.mark.parametrize(
+    ("fields", "one", "two"),
+    [
+        ({}, "on Tue 2 March", "from Tue 2 March to Wed 3 March"),
+        (
+            {"period_days": 7},
+            "in the period of Mon 8 March",
+            "in the periods of Mon 8 March to Mon 15 March",
+        ),
+        ({"first_day": ""}, "in period 2", "in periods 2 to 3"),
+        ({"period_labels": ("a", "b", "c")}, "in period 2 (b)", "in periods 2 to 3 (b to c)"),
+    ],
+)
+def test_a_period_takes_the_right_preposition(fields, one, two):
+    instance = replace(oil(), **fields)
+    assert (during(instance, 1), during(instance, 1, 2)) == (one, two)
+
+
+def test_causes_and_broken_rules_have_days_and_units():
+    assert infeasibility_causes(oil(tanks={"A": 4}, safety_stock={"A": 5})) == [
+        "Mill's safety stock of A is 5 L on Mon 1 March, and its tank holds 4 L. "
+        "Raise the tank to at least 5 L, or lower the safety stock."
+    ]
+    [broken] = evaluate(oil(), mill_plan(10, 10, 7)).violations
+    assert broken.worded(oil()) == "Wed 3 March: Mill is 3 L short of A"
+
+
+def test_news_shortage_and_stock_have_days_and_units():
+    assert news.surprises(oil(), 1, {("Mill", "A"): 9}, {("Mill", "A"): 1}) == [
+        "Mill has 1 L, which is 8 L less than expected."
+    ]
+    relaxed = allowing_shortage(oil())
+    assert shortage.shortage_lines(relaxed, evaluate(relaxed, mill_plan(10, 10, 7))) == [
+        "Mill runs out of A: 3 L short on Wed 3 March."
+    ]
+    evaluation = evaluate(oil(), mill_plan(15, 20))
+    assert "5 L of A (0.5 days' use)" in attention.closest_to_running_out(oil(), evaluation)
+    assert all(line.endswith(" €") for line in cost_table(oil(), evaluation).splitlines())
+    assert with_unit("A (units)", oil()) == "A (L)"
+
+
+def test_a_run_knows_its_currency(tmp_path):
+    store = Store(tmp_path)
+    plain = mill(customer={"details": {"currency": "x"}})
+    runs = [store.add_run(store.add_instance(each), make_settings()) for each in (oil(), plain)]
+    assert [store.run(each).currency for each in runs] == ["€", ""]
+
+
+def test_the_editor_shows_no_fields_name_and_reads_its_words_back():
+    draft = editing.draft_of(oil())
+    shown = [field_words.setting_row(row) for row in draft["settings"][1:]]
+    titles = [field_words.column_title(name, oil()) for each in COLUMNS.values() for name in each]
+    assert "Least delivery (L)" in titles
+    assert not re.search(r"\w_\w", " ".join([*titles, *(" ".join(row[1:]) for row in shown)]))
+    for name, choices in field_words.CHOICES.items():
+        for choice in choices:
+            words = field_words.setting_row([name, name, choice, ""])[2]
+            assert field_words.typed_setting([name, name, words.upper(), ""])[2] == choice
+
+
+def test_the_editors_faults_name_columns_and_choices_as_it_does():
+    draft = editing.draft_of(oil())
+    draft["customers"][1][draft["customers"][0].index("service_hours")] = "soon"
+    next(row for row in draft["settings"] if row[1] == "storage_rule")[2] = "whenever"
+    with pytest.raises(InputError) as caught:
+        editing.draft_instance(draft, "edited", [])
+    said = str(field_words.with_titles(caught.value))
+    assert 'column "Service hours"' in said
+    assert not re.search(r"\w_\w", said)
