@@ -1,6 +1,6 @@
 """Where the sites are drawn, and which way a trip goes. Sites are in a matrix's order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -15,6 +15,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Route
 
 MOST_PIVOTS, MOST_DETOUR_PIVOTS = 100, 20
+TALL = 1.5  # a region's height, in widths
 INFERRED_NOTE = (
     "Coordinates are missing, so the sites are laid out from the distance matrix. "
     "Positions are approximate; costs use the matrix."
@@ -30,20 +31,35 @@ class SiteMap:
     kind: Literal["grid", "globe", "inferred"]
     places: Floats  # a row for each site, before any projection
     roads: RoadLines = NO_ROADS
+    turned: bool = False  # a quarter turn, so that north is to the right
+
+    @property
+    def is_tall(self) -> bool:
+        """Whether a wide panel shows the region much larger if it is turned."""
+        width, height = np.ptp(self.corners, axis=0)
+        return self.kind == "globe" and bool(height > TALL * width)
+
+    @cached_property
+    def on_its_side(self) -> "SiteMap":
+        return replace(self, x=self.y, y=-self.x, turned=True)
+
+    def projected(self, places: Floats) -> Floats:
+        points = _projected(places, self.places[0, 0])
+        return points[:, ::-1] * [1, -1] if self.turned else points
 
     @cached_property
     def corners(self) -> Floats:
         """The least and the greatest x and y of the sites, and of the roads between them."""
         points = np.column_stack([self.x, self.y])
         if driven := [point for line in self.roads.legs.values() for point in line]:
-            points = np.vstack([points, _projected(np.array(driven), self.places[0, 0])])
+            points = np.vstack([points, self.projected(np.array(driven))])
         return np.array([points.min(axis=0), points.max(axis=0)])
 
     @cached_property
     def main_roads(self) -> Floats:
         """Their points on the map, with a row of NaN after each road."""
         points = [point for line in self.roads.main_roads for point in (*line, (np.nan, np.nan))]
-        return _projected(np.array(points).reshape(-1, 2), self.places[0, 0])
+        return self.projected(np.array(points).reshape(-1, 2))
 
 
 def site_map(instance: Instance) -> SiteMap:
@@ -62,7 +78,7 @@ def site_map(instance: Instance) -> SiteMap:
 def drawn_legs(instance: Instance, sites: SiteMap, route: Route) -> list[Floats]:
     """The points of each leg on the map, with both its ends."""
     legs = trip_legs(instance, route, sites.places, sites.roads)
-    return [_projected(leg, sites.places[0, 0]) for leg in legs] if sites.kind == "globe" else legs
+    return [sites.projected(leg) for leg in legs] if sites.kind == "globe" else legs
 
 
 def middle_of(leg: Floats) -> Floats:

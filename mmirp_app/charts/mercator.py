@@ -32,14 +32,18 @@ def in_view(x: Range, y: Range) -> tuple[Range, Range]:
     )
 
 
-def graticule(x: Range, y: Range) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Ticks for both axes, at round longitudes and latitudes."""
+def graticule(x: Range, y: Range, turned: bool = False) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Ticks for both axes, at round longitudes and latitudes. `turned` has north to the right."""
     x, y = in_view(x, y)
-    lons, lats = _round_values(*x, 16), _round_values(latitude(y[0]), latitude(y[1]), 8)
-    return (
-        {"tickvals": lons, "ticktext": [_degrees((v + 180) % 360 - 180, "E", "W") for v in lons]},
-        {"tickvals": northing(lats), "ticktext": [_degrees(v, "N", "S") for v in lats]},
-    )
+    east, north = ((-y[1], -y[0]), x) if turned else (x, y)
+    lons = _round_values(*east, 16)
+    lats = _round_values(latitude(north[0]), latitude(north[1]), 16 if turned else 8)
+    meridians = {
+        "tickvals": -lons if turned else lons,
+        "ticktext": [_degrees((v + 180) % 360 - 180, "E", "W") for v in lons],
+    }
+    parallels = {"tickvals": northing(lats), "ticktext": [_degrees(v, "N", "S") for v in lats]}
+    return (parallels, meridians) if turned else (meridians, parallels)
 
 
 def tiles(x: Range, y: Range, pixels_high: int) -> list[dict[str, Any]]:

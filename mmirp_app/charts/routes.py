@@ -76,6 +76,7 @@ def routes_figure(
         }
         layout[f"yaxis{suffix}"] |= {"domain": [1 - (row + 1) / rows, top], "anchor": f"x{suffix}"}
         title = plain(shortened(titles[t])) + ("" if trips else ": no trips")
+        title += " · north is to the right →" * sites.turned
         layout["annotations"].append(_panel_title(title, left, top))
 
     in_legend = {None}

@@ -83,7 +83,7 @@ def customer_trace(instance: Instance, sites: SiteMap, named: Flags | None) -> g
 
 def _label_sides(instance: Instance, sites: SiteMap, names: dict[int, str]) -> dict[int, str]:
     """For each name, the first side on which it covers no other name and no named site."""
-    pixel = (max(np.ptp(sites.x), np.ptp(sites.y)) or 1) / _MAP_PIXELS
+    pixel = (max(np.ptp(sites.x) / (1 + sites.turned), np.ptp(sites.y)) or 1) / _MAP_PIXELS
     places = np.array([sites.x, sites.y]).T / pixel
     # Each box is a centre and its half width and height.
     taken = [(places[site], np.array([2, 2])) for site in (0, *(i + 1 for i in names))]
@@ -137,8 +137,8 @@ def map_axes(sites: SiteMap, suffix: str = "", titled: bool = True) -> dict[str,
     ranges = _ranges(sites)
     x, y = ({**common, "range": extent} for extent in ranges)
     if sites.kind == "globe":
-        meridians, parallels = mercator.graticule(*ranges)
-        x, y = x | meridians | {"tickangle": 0}, y | parallels
+        across, up = mercator.graticule(*ranges, sites.turned)
+        x, y = x | across | {"tickangle": 0}, y | up
     elif sites.kind == "grid" and titled:
         x["title"], y["title"] = "x", "y"
     return {f"xaxis{suffix}": x, f"yaxis{suffix}": y | {"scaleanchor": f"x{suffix}"}}
@@ -153,6 +153,6 @@ def with_tiles(chart: go.Figure, sites: SiteMap) -> go.Figure:
 
 def _ranges(sites: SiteMap) -> tuple[mercator.Range, mercator.Range]:
     """Stated, because Plotly would put sites that lie on one line at the very edge."""
-    border = 0.07 * np.ptp(sites.corners, axis=0).max() or 1
+    border = (0.03 if sites.turned else 0.07) * np.ptp(sites.corners, axis=0).max() or 1
     x, y = ((low - border, high + border) for low, high in sites.corners.T)
     return x, y

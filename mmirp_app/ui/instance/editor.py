@@ -124,9 +124,12 @@ def table_editor(loaded: Loaded, role: str) -> None:
         return
     if role == "settings":
         rows = list(map(field_words.setting_row, rows))
+    days = field_words.period_columns(grid.draft, loaded.instance)
     columns = {
         str(index): st.column_config.TextColumn(
-            name if role in MATRICES else field_words.column_title(name, loaded.instance),
+            name
+            if role in MATRICES
+            else days.get(name) or field_words.column_title(name, loaded.instance),
             help=None if role in MATRICES else field_words.field_help(name),
             disabled=(index == 1 or role not in MATRICES) and name in _READ_ONLY,
             pinned=index == 1,

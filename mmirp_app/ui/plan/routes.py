@@ -42,9 +42,12 @@ def _routes(loaded: Loaded, evaluation: Evaluation, was_playing: bool) -> None:
             st.button(label, icon=f":material/{icon}:", on_click=_play_or_pause, args=(loaded,))
         periods = range(period - 1, period) if period else period_window(loaded, "route_periods")
         tiled = len(periods) == 1 and street_map_switch(loaded)
+        sites = sites_on_roads(loaded)
+        if period and not tiled and sites.is_tall and not _north_up():
+            sites = sites.on_its_side
         roads_button(loaded)
         st.caption(distance_note(loaded) or HINT)
-    chart = routes_figure(loaded.instance, evaluation, sites_on_roads(loaded), periods, MAP_HEIGHT)
+    chart = routes_figure(loaded.instance, evaluation, sites, periods, MAP_HEIGHT)
     if not period:
         plot_map(loaded, chart, "routes", tiled)
         return
@@ -57,6 +60,11 @@ def _routes(loaded: Loaded, evaluation: Evaluation, was_playing: bool) -> None:
             st.caption("No vehicle goes out in this period.")
         _small_table(trips)
         _small_table(lowest_rows(loaded.instance, evaluation, period - 1, LOWEST_LISTED))
+
+
+def _north_up() -> bool:
+    hint = "The region is long from north to south, so it is drawn larger on its side."
+    return st.toggle("North up", key="north_up", persist_state="session", help=hint)
 
 
 def _trip_rows(loaded: Loaded, evaluation: Evaluation, period: int) -> Rows:
