@@ -39,8 +39,9 @@ def layout_of(sheet: Sheet, sites: Names, products: Names, chosen: str | None) -
         levels = {stated[0]: product_in(table.headings[stated[0]], products)}
     else:
         levels = _levels(table, numeric, products if product is None else Names(()))
+    several = len(levels) > 1 or fields.count("storage") > 1  # then not of each product
     for column in (c for c in columns if fields[c] == "storage"):
-        if names_a_tank(table.headings[column]) or len(levels) > 1:  # then not of each product
+        if names_a_tank(table.headings[column]) or several:
             fields[column] = IGNORE
     for column in levels:
         fields[column] = LEVEL

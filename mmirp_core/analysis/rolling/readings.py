@@ -13,10 +13,11 @@ from mmirp_core.formats.spreadsheets import column_checks, dates, units
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
 from mmirp_core.formats.spreadsheets.column_units import SAME, uses_of
 from mmirp_core.formats.spreadsheets.extra_rows import without_extra_rows
-from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
+from mmirp_core.formats.spreadsheets.grid import Row, Sheet, Table, text_of
 from mmirp_core.formats.spreadsheets.headings import sample
 from mmirp_core.formats.spreadsheets.layout import DASHES, IGNORE, is_total, words
 from mmirp_core.formats.spreadsheets.loading import File, load_sheets
+from mmirp_core.formats.spreadsheets.numerals import is_number
 from mmirp_core.formats.spreadsheets.units import Unit
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
@@ -44,11 +45,11 @@ def read_readings(
     notes: list[str],
 ) -> Levels:
     """`instance` has not moved on yet. Raises InputError with every fault and `Question`."""
-    sites = Names(site.id for site in instance.sites)
     products = Names(product.id for product in instance.products)
-    layouts = []
+    layouts, names = [], {}
     sheets = load_sheets(files, given.encoding, notes)
     for sheet in sheets:
+        sites = names[sheet] = _site_names(instance, sheet)
         old_copy = sheet.hidden and not all(each.hidden for each in sheets)
         if not old_copy and (layout := layout_of(sheet, sites, products, given.column)):
             layouts.append(layout._replace(table=without_extra_rows(layout.table, notes)))
@@ -59,11 +60,16 @@ def read_readings(
     if not layouts:
         example = quoted(instance.customers[0].id)
         raise InputError(f"no column of the readings names the customers, such as {example}")
+    if any(layout.levels for layout in layouts):
+        for layout in [each for each in layouts if _only_places_depots(each, instance)]:
+            notes.append(f"{quoted(layout.table.sheet.name)} names a depot, but not its stock.")
+            layouts.remove(layout)
     answers = Answers(decimal=given.decimal, date_order=given.date_order)
     cells = Cells([layout.table for layout in layouts], answers, notes)
     found: dict[Key, list[Reading]] = defaultdict(list)
     counted = {each.id: units.named(instance.unit_of(each)) for each in instance.products}
     for layout in layouts:
+        sites = names[layout.table.sheet]
         for key, reading in _rows(cells, layout, sites, products, expected, counted):
             found[key].append(_as_counted(instance, key[1], reading, cells, given.read_as))
     if not (cells.faults or any(r.number is not None for rows in found.values() for r in rows)):
@@ -73,6 +79,42 @@ def read_readings(
         raise InputError(cells.faults)
     _remark_on_dates(instance, after, found, notes)
     return levels
+
+
+class _OtherNames(Names):
+    """Finds a customer by a note of its own, such as its account number."""
+
+    def __init__(self, owners: dict[str, str]) -> None:
+        super().__init__(owners)
+        self._owners = owners
+
+    def find(self, text: str) -> str | None:
+        return self._owners.get(super().find(text) or "")
+
+
+def _site_names(instance: Instance, sheet: Sheet) -> Names:
+    """Their ids, unless the sheet has none of them, and calls the customers as a note does."""
+    ids = Names(site.id for site in instance.sites)
+    texts = {text_of(cell) for row in sheet.rows[:100] for cell in row.cells[:20]}
+    if any(map(ids.find, texts)):
+        return ids
+    others, headings = [], Names(texts)
+    for note in instance.customers[0].details:
+        owners = {each.details.get(note, ""): each.id for each in instance.customers}
+        numbered = any(map(is_number, owners))  # then a level may look like one
+        if len(owners.keys() - {""}) == len(instance.customers) and (
+            headings.find(note) or not numbered
+        ):
+            others.append(_OtherNames(owners))
+    return max([ids, *others], key=lambda each: sum(bool(each.find(text)) for text in texts))
+
+
+def _only_places_depots(layout: Layout, instance: Instance) -> bool:
+    """A planner's workbook names its depot beside the fleet, and on a sheet of its own."""
+    table, depots = layout.table, Names(depot.id for depot in instance.all_depots)
+    customers = Names(customer.id for customer in instance.customers)
+    names = [text_of(row.at(table.key_column)) for row in (table.header, *table.rows)]
+    return not (layout.levels or any(map(customers.find, names))) and any(map(depots.find, names))
 
 
 def _as_counted(

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
 from typing import Any
@@ -90,13 +90,22 @@ class Cells:
         return fault
 
     def record(
-        self, table: Table, row: Row, fields: Iterable[str], path: FieldPath, key: str | None = None
+        self,
+        table: Table,
+        row: Row,
+        fields: Iterable[str],
+        path: FieldPath,
+        key: str | None = None,
+        own: Mapping[str, int] | None = None,
     ) -> dict[str, Any]:
-        """The row's filled cells by field. `key` is the product, for fields that go by product."""
+        """The row's filled cells by field.
+
+        For fields that go by product, `key` is the product, and `own` its columns if it has any.
+        """
         record = {}
         self.origins.setdefault(path, (table, row, None))
         for field in fields:
-            if (column := table.column(field)) is not None:
+            if (column := table.column(field) if own is None else own.get(field)) is not None:
                 place = (*path, field) if key is None else (*path, field, key)
                 self.origins.setdefault(place, (table, row, column))
                 if (value := self.value(table, row, column, field)) is not None:

@@ -14,8 +14,10 @@ from mmirp_core.formats.spreadsheets.layout import (
     MATRICES,
     NUMBERS,
     SERIES,
+    STOCKS,
     folded,
 )
+from mmirp_core.formats.spreadsheets.product_columns import MEASURES, by_product, named
 from mmirp_core.formats.spreadsheets.units import wording
 from mmirp_core.model.wording import quoted
 
@@ -33,6 +35,7 @@ _NEEDED = {
 }
 _STAND_INS = {"capacity": {"compartments", "compartment"}, "distance": {"duration"}}
 _REPEATABLE = (IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment")
+_OF_EACH = ("demand", "initial_stock", "tanks")  # no two products share these
 # Without these a plan is wrong, or far from the best, so none takes its default unasked.
 _WEIGHTY = (
     *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),
@@ -132,7 +135,9 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
                 continue
             heading = table.headings[column]
             known = meanings.match(table.role, heading)
-            if known and known[1] != "closing_stock":  # which may be last night's
+            if fields := _lacking(table, column):
+                problem = "holds numbers that are not read, and may be a product's"
+            elif known and known[1] != "closing_stock":  # which may be last night's
                 fields = [known[1]] if _has_a_twin(table, column, known) else []
                 problem = "is not read, though it says the same as another column"
             else:
@@ -145,6 +150,22 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
                 ways.append((f'"{name}={IGNORE}"', "to leave it out"))
                 place = table.place(None, column)
                 cells.ask("columns", problem, place, *ways, subject=place)
+
+
+def _lacking(table: Table, column: int) -> list[str]:
+    """Where headings name products: the fields that it may give, and that its product lacks."""
+    groups, part = by_product(table), named(table.headings[column])
+    if not groups or column in table.sheet.hidden_columns or not (part.product or len(groups) > 1):
+        return []
+    own = next((cs for p, cs in groups.items() if folded(p) == folded(part.product)), [])
+    read = {table.fields[c]: wording(named(table.headings[c]).rest) for c in own}
+    if match := part.match:
+        twin = read.get(match[1]) == wording(part.rest)
+        fields = [match[1]] if twin or match[1] not in read else []
+    else:
+        lacking = [field for field in _OF_EACH if own and part.product and field not in read]
+        fields = [field for field in lacking if meanings.could_be(part.rest, field)]
+    return [field for field in fields if field in FIELDS[table.role]]
 
 
 def _holds_quantities(table: Table, column: int) -> bool:
@@ -173,14 +194,34 @@ def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
             cells.fault(
                 table, table.header, None, f"no column gives the {field}{unread_hint([table])}"
             )
+    if several := len(groups := by_product(table)) > 1:
+        _check_products(cells, table, groups)
     for field in dict.fromkeys(table.fields):
-        if field not in _REPEATABLE:
+        if field not in _REPEATABLE and not (several and field in MEASURES):
             for column in table.columns(field)[1:]:
-                cells.fault(table, table.header, column, f"is a second column for {field}")
+                hint = ", and the headings name no products" * (field in (*STOCKS, "storage"))
+                cells.fault(table, table.header, column, f"is a second column for {field}{hint}")
     for column in () if confirmed else unread_columns(table):
         if column not in table.chosen and (meant := near_miss(table, column)):
             problem = f"is unknown; if it is {quoted(meant)}, correct it, or else rename it"
             cells.fault(table, table.header, column, problem)
+
+
+def _check_products(cells: Cells, table: Table, groups: dict[str, list[int]]) -> None:
+    """A reserve or a cost that names no product is that of each."""
+    listed = ", ".join(quoted(product) for product in groups if product)
+    cells.note(f"{table.place()}: the headings name the products {listed}.")
+    if SERIES in table.fields:
+        cells.fault(table, table.header, table.column(SERIES), "does not say which product it is")
+    for product, columns in groups.items():
+        fields = [table.fields[column] for column in columns]
+        for index, (column, field) in enumerate(zip(columns, fields, strict=True)):
+            if field in fields[:index]:
+                cells.fault(table, table.header, column, f"is a second column for {field}")
+            elif not product and field in _OF_EACH:
+                cells.fault(table, table.header, column, "does not say which product it is")
+            elif not product:
+                cells.note(f"{table.place(None, column)} was read for each product.")
 
 
 def check_row_widths(cells: Cells, table: Table) -> None:

@@ -7,7 +7,16 @@ from typing import NamedTuple
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.spreadsheets import dates, lists, units
 from mmirp_core.formats.spreadsheets.grid import Table, text_of
-from mmirp_core.formats.spreadsheets.layout import DASHES, FLOWS, INFO, MATRICES, NUMBERS, SERIES
+from mmirp_core.formats.spreadsheets.layout import (
+    DASHES,
+    FLOWS,
+    INFO,
+    MATRICES,
+    NUMBERS,
+    SERIES,
+    STOCKS,
+)
+from mmirp_core.formats.spreadsheets.product_columns import measure_of
 from mmirp_core.formats.spreadsheets.units import BRACKETS, DAY, MINUTE, Unit, wording
 
 AMOUNTS = ("units", "weight")
@@ -35,7 +44,8 @@ class Use(NamedTuple):
     @property
     def place(self) -> str:
         """A series or a matrix is spoken of as a whole."""
-        alone = self.table.fields.count(self.table.fields[self.column]) == 1
+        field = self.table.fields[self.column]
+        alone = field in STOCKS or self.table.fields.count(field) == 1
         return self.table.place(None, self.column if alone or self.is_rate else None)
 
     @property
@@ -65,7 +75,7 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
         kind = "distance" if name == "distance" else INFO[name].unit
         kind = INFO[MATRICES[table.role]].unit if square else kind
         answer = stated.get(SERIES if field == SERIES else column, whole)
-        heading = "" if square else table.headings[column]
+        heading = "" if square else measure_of(table, column)
         if field == SERIES:
             heading = " ".join(f"({t})" for t in BRACKETS.findall(heading) if units.is_unit(t))
         if table.units and table.units.at(column):

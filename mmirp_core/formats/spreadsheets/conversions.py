@@ -209,7 +209,7 @@ class Conversions:
         table = use.table
         heading = (
             use.heading
-            if use.is_rate
+            if use.is_rate or use.field in STOCKS
             else table.headings[table.fields.index(table.fields[use.column])]
         )
         ways = [(f'"{heading}={c}"', "as the others" if c == SAME else f"in {c}") for c in choices]

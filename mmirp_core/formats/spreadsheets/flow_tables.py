@@ -10,6 +10,7 @@ from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.history import USUAL_PERIODS, History
 from mmirp_core.formats.spreadsheets.layout import SERIES, STOCKS
 from mmirp_core.formats.spreadsheets.places import Places
+from mmirp_core.formats.spreadsheets.product_columns import by_product
 from mmirp_core.formats.spreadsheets.records import Record, read_records
 from mmirp_core.model.errors import Fault, FieldPath, InputError
 from mmirp_core.model.limits import size_faults
@@ -50,7 +51,7 @@ def read_flows(
         steps.insert(len(steps) if demands else 0, (history.table, history.timeline))
     for table, timeline in steps:
         named = "product" in table.fields or len(table.columns("demand")) > 1
-        if len(products) > 1 and not named and _FLOWING & set(table.fields):
+        if len(products) > 1 and not (named or by_product(table)) and _FLOWING & set(table.fields):
             cells.fault(table, table.header, None, "no column says which product is meant")
         known = Names(products) if products else None
         flows = Flows(cells, table, timeline, document["periods"], known, table is past)
@@ -61,7 +62,7 @@ def read_flows(
             if table is not past and timeline.count not in (None, document["periods"]):
                 cells.reported.add((*path, "production" if made else "demand"))
         flows.finish()
-        products = products or list(flows.products)
+        products = products or flows.in_order()
     document["products"] = listed or [{"id": name} for name in products or [DEFAULT_PRODUCT]]
     if history and not cells.faults:
         history.finish(document["customers"], document["periods"], forecast=not demands)

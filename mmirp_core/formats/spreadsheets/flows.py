@@ -1,17 +1,18 @@
 """Demand and production: one rate, a column a period, or a row a period."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from mmirp_core.formats.spreadsheets import dates, tanks
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
-from mmirp_core.formats.spreadsheets.layout import DASHES, SERIES, STOCKS
+from mmirp_core.formats.spreadsheets.layout import DASHES, SERIES, STOCKS, is_nothing
 from mmirp_core.formats.spreadsheets.period_order import in_time_order, week_span
+from mmirp_core.formats.spreadsheets.product_columns import by_product
 from mmirp_core.model.errors import FieldPath, InputError
 from mmirp_core.model.limits import MOST, size_faults
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.wording import nearest, quoted
 
 DEFAULT_PRODUCT = "Product"
 
@@ -114,10 +115,13 @@ class Flows:
         self._credits: list[tuple[Row, int, list[float], int]] = []
         self._counted: set[tuple[int, int]] = set()
         stocked = any(field in table.fields for field in STOCKS)
-        if len(self._amounts) > 1 and (stocked or "product" in table.fields):
+        groups = by_product(table)
+        self._shared = groups.pop("", [])
+        self._own = self._own_columns(groups)
+        if len(self._amounts) > 1 and (stocked or "product" in table.fields) and not self._own:
             problem = (
                 f"several {self._field} columns stand for several products, so a product or "
-                "stock column is unclear; give each product a row of its own"
+                "stock column is unclear; give each product a row, or name it in each heading"
             )
             cells.fault(table, table.header, self._amounts[1], problem)
         if self._amounts and timeline.columns:
@@ -126,21 +130,19 @@ class Flows:
 
     def add(self, row: Row, site: dict[str, Any], path: FieldPath, sites: int) -> None:
         cells, table = self._cells, self._table
-        for column in self._amounts or (None,):
-            if (product := self._product(row, column)) is None:
-                continue
+        for product, column, own in self._products_in(row):
             if product not in self.products:
                 self.products[product] = None
                 if too_large := size_faults(sites, self._periods, len(self.products), 1):
                     raise InputError(too_large)
             first = self._first_rows.setdefault((path, product), row)
-            stocks = tanks.in_units(cells, cells.record(table, row, STOCKS, path, product))
+            stocks = tanks.in_units(cells, cells.record(table, row, STOCKS, path, product, own))
             if first is not row and "period" not in table.fields:
                 both = "tanks" in stocks and product in site.get("tanks", ())
                 if both and row.cells != first.cells:
                     series = self._series(row, column, None)
                     tank = stocks | ({self._into: series} if series else {})
-                    tanks.add_tank(cells, table, row, site, product, tank)
+                    tanks.add_tank(cells, table, row, site, product, tank, own)
                 else:
                     hint = "; if it is a second tank, add a column that numbers the tanks" * both
                     cells.fault(table, row, None, f"repeats row {first.number}{hint}")
@@ -151,9 +153,14 @@ class Flows:
                         cells.fault(table, row, table.column(field), "differs from an earlier row")
             for field, value in stocks.items():
                 if site.setdefault(field, {}).setdefault(product, value) != value:
-                    cells.fault(table, row, table.column(field), "differs from an earlier row")
+                    at = own[field] if own else table.column(field)
+                    cells.fault(table, row, at, "differs from an earlier row")
             if series := self._series(row, column, site.get(self._into, {}).get(product)):
                 site.setdefault(self._into, {})[product] = series
+
+    def in_order(self) -> list[str]:
+        """The products met: as the headings have them, or else as the rows do."""
+        return [product for product in self._own or self.products if product in self.products]
 
     def finish(self) -> None:
         place, notes = self._table.place(), self._cells.notes
@@ -171,6 +178,30 @@ class Flows:
             notes.append(f"{place}: credit lines were taken off ({len(self._credits):,}×).")
         if self._sums:
             notes.append(f"{place}: rows for the same period were added up ({self._sums:,}×).")
+
+    def _own_columns(self, groups: dict[str, list[int]]) -> dict[str, dict[str, int]]:
+        """By product and field, where the headings name the products."""
+        table, known, own = self._table, self._known, {}
+        for name, columns in groups.items():
+            only = known and len(groups) == len(known.ids) == 1
+            product = (next(iter(known.ids)) if only else known.find(name)) if known else name
+            if known and product is None:
+                hint = quoted(nearest(name, known.ids))
+                problem = f"there is no product {quoted(name)}; the nearest is {hint}"
+                self._cells.fault(table, table.header, columns[0], problem)
+            else:
+                own[product or name] = {table.fields[c]: c for c in (*self._shared, *columns)}
+        return own
+
+    def _products_in(self, row: Row) -> Iterator[tuple[str, int | None, dict[str, int] | None]]:
+        """Each with its column of amounts, and all its own columns if it has any."""
+        for name, own in self._own.items():
+            cells = (row.at(column) for column in own.values() if column not in self._shared)
+            if len(self._own) == 1 or not all(is_nothing(c) or c in (0, "0") for c in cells):
+                yield name, own.get(self._field), own
+        for column in () if self._own else self._amounts or (None,):
+            if (product := self._product(row, column)) is not None:
+                yield product, column, None
 
     def _product(self, row: Row, amount_column: int | None) -> str | None:
         cells, table, known = self._cells, self._table, self._known

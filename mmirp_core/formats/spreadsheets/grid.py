@@ -74,6 +74,7 @@ class Table:
     chosen: frozenset[int] = frozenset()  # the columns whose field the user has stated
     units: Row | None = None  # a row of them under the header
     split: tuple[int, int] | None = None  # an added column, and the one that it is half of
+    sideways: tuple[int, ...] = ()  # for headings that run down the sheet: the row of each
 
     @cached_property
     def headings(self) -> list[str]:
@@ -101,11 +102,15 @@ class Table:
         """Such as: sheet "customers", row 4 ("Mill"), column F ("storage")."""
         kind = "file" if self.sheet.delimiter else "sheet"
         parts = [f"{kind if self.sheet.lettered else 'table'} {quoted(self.sheet.name)}"]
+        column = self.split[1] if self.split and column == self.split[0] else column
+        if self.sideways:
+            if column is not None:
+                parts.append(f"row {self.sideways[column]} ({quoted(self.headings[column])})")
+            return ", ".join(parts)
         if row:
             name = "" if row is self.header else text_of(row.at(self.key_column))
             parts.append(f"row {row.number}" + (f" ({quoted(name)})" if name else ""))
         if column is not None:
-            column = self.split[1] if self.split and column == self.split[0] else column
             heading = text_of(self.header.at(column))
             title = f"{letter(column)} ({quoted(heading)})" if heading else letter(column)
             parts.append(f"column {title if self.sheet.lettered else quoted(heading)}")

@@ -3,7 +3,8 @@
 import difflib
 import re
 from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from dataclasses import replace
+from itertools import islice, pairwise, zip_longest
 from typing import Any
 
 from mmirp_core.formats.spreadsheets import days, meanings, units
@@ -20,11 +21,14 @@ from mmirp_core.formats.spreadsheets.layout import (
     SERIES,
     folded,
     is_detail,
+    is_nothing,
 )
 from mmirp_core.formats.spreadsheets.numerals import is_number
+from mmirp_core.formats.spreadsheets.product_columns import MEASURES, named
 from mmirp_core.formats.spreadsheets.sites import is_position
+from mmirp_core.formats.spreadsheets.vocabulary import FIRMS
 
-_HEADER_WITHIN, _ROWS_SAMPLED = 30, 50
+_HEADER_WITHIN, _ROWS_SAMPLED, _MOST_GROUPED = 30, 50, 500
 # Ordinary headings lie close to these: "Vehicle", "Tank", "Detail".
 _NEVER_MISSED = (
     "unit",
@@ -39,7 +43,10 @@ _NEVER_MISSED = (
 
 
 def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
-    header = header or _header(sheet, role)
+    if header is None:
+        table = as_table(sheet, role, _header(sheet, role))
+        unplaced = role in ("supplier", "depots") and not _has_position(table)
+        return (_as_form(sheet, role) if unplaced else None) or table
     rows = [row for row in sheet.rows if row.number > header.number]
     if role not in MATRICES:  # a printed report repeats its header
         rows = [row for row in rows if row.cells != header.cells]
@@ -78,7 +85,8 @@ def sample(table: Table, column: int) -> list[Any]:
 
 
 def holds_numbers(table: Table, column: int) -> bool:
-    cells = sample(table, column)
+    filled = (cell for row in table.rows if not is_nothing(cell := row.at(column)))
+    cells = list(islice(filled, _ROWS_SAMPLED))
     return bool(cells) and sum(is_number(units.split(c)[0]) for c in cells) * 2 >= len(cells)
 
 
@@ -87,6 +95,26 @@ def is_square(table: Table) -> bool:
     down = {folded(text_of(row.at(0))) for row in table.rows}
     across = {folded(heading) for heading in table.headings[1:] if heading}
     return len(table.rows) > 1 and down - {""} == across - {""}
+
+
+def _as_form(sheet: Sheet, role: str) -> Table | None:
+    """A depot whose headings run down the sheet, each with its value beside it."""
+    lines = [row for row in sheet.rows[:_HEADER_WITHIN] if row.filled > 1]
+    if not lines or len(sheet.rows) > _HEADER_WITHIN:
+        return None
+    left = min(next(c for c, cell in enumerate(row.cells) if cell is not None) for row in lines)
+    width = max(len(row.cells) for row in lines)
+    header, *rows = (Row(lines[0].number, [r.at(c) for r in lines]) for c in range(left, width))
+    rows = [row for row in rows if row.filled * 2 > len(lines)]  # and not a remark further right
+    table = Table(sheet, role, header, rows, (IGNORE,) * len(lines))
+    table = replace(table, fields=tuple(_fields(table)), sideways=tuple(r.number for r in lines))
+    return table if _has_position(table) else None
+
+
+def _has_position(table: Table) -> bool:
+    """Under headings that say so."""
+    both = any(meanings.match(table.role, table.headings[c]) for c in table.columns("position"))
+    return both or any({*pair} <= {*table.fields} for pair in (("lat", "lon"), ("x", "y")))
 
 
 def _fields(table: Table) -> list[str]:
@@ -107,8 +135,41 @@ def _fields(table: Table) -> list[str]:
         rival = field in fields and column in table.sheet.hidden_columns
         if (rank == 0 and not rival) or not (field in fields or spare):
             fields[column] = field  # a repeat of our own name is a fault
+    if "demand" in FIELDS[role] or role == "stock":
+        _by_products(table, fields)
     _by_content(table, fields)
     return fields
+
+
+def _by_products(table: Table, fields: list[str]) -> None:
+    """A name is a product's if it stands with two measures, as "Kero tank" and "Kero level" do."""
+    found: dict[str, dict[str, int]] = {}
+    parts = [named(heading) for heading in table.headings]
+    matches = [
+        (*match, column)
+        for column, part in enumerate(parts)
+        if part.product
+        and fields[column] in (IGNORE, "storage", *MEASURES)
+        and (match := part.match)
+        and match[1] in FIELDS[table.role]
+        and (holds_numbers(table, column) or all(map(is_nothing, sample(table, column))))
+    ]
+    for _, field, column in sorted(matches, key=lambda match: _preference(table, *match)):
+        found.setdefault(folded(parts[column].product), {}).setdefault(field, column)
+    products = [own for own in found.values() if len(own) > 1]
+    plain = {field for field, part in zip(fields, parts, strict=True) if not part.product}
+    several = len(products) > 1
+    if not products or {"product", SERIES} & {*fields}:
+        return
+    if plain & ({"demand"} if several else {*products[0]}):  # the plain columns say it already
+        return
+    taken = {"demand", "initial_stock", "tanks"} if several else {*products[0]}
+    for column, field in enumerate(fields):
+        room = field == "storage" and "tanks" in taken and (parts[column].product or not several)
+        if room or field in taken or (several and field in MEASURES and parts[column].product):
+            fields[column] = IGNORE
+    for field, column in (pair for own in products for pair in own.items()):
+        fields[column] = field
 
 
 def _preference(table: Table, rank: int, field: str, column: int) -> tuple[float, ...]:
@@ -125,9 +186,9 @@ def _period_columns(table: Table) -> set[int]:
     found -= {c for c in found if is_detail(headings[c])}
     if not any(folded(headings[c]).endswith(("m2", "m4")) for c in found):
         found -= {c for c in found if folded(headings[c]).endswith("m3")}  # cubic metres
-    named = [c for c, text in enumerate(headings) if days.in_order([text], True)]
-    run = len(named) >= 3 and days.in_order([headings[c] for c in named])  # Mo, Di, Mi
-    return found | set(named if run else ())
+    short = [c for c, text in enumerate(headings) if days.in_order([text], True)]
+    run = len(short) >= 3 and days.in_order([headings[c] for c in short])  # Mo, Di, Mi
+    return found | set(short if run else ())
 
 
 def _borne_out(table: Table, column: int, field: str) -> bool:
@@ -139,6 +200,9 @@ def _borne_out(table: Table, column: int, field: str) -> bool:
     if field not in ("unit", "open", "position", "id"):
         return True
     texts = [text_of(cell) for cell in sample(table, column)]
+    if field == "id" and folded(table.headings[column]) in FIRMS.split(", "):  # or their owner?
+        first, names = ({text_of(row.at(c)) for row in table.rows} for c in (0, column))
+        return len(names) * 5 >= len(first) * 4
     if field == "id":
         own = table.headings[column] == "id"
         return own or not texts or not all(is_position(text, unlabelled=True) for text in texts)
@@ -166,8 +230,8 @@ def _matrix_fields(table: Table) -> list[str]:
     """A row for each pair of sites, or else a square."""
     if len(table.fields) < 30 and not is_square(table):
         fields = _fields(table)
-        named = [c for c, field in enumerate(fields) if field in ("from", "to")]
-        alike = len({holds_numbers(table, column) for column in named}) == 1
+        ends = [c for c, field in enumerate(fields) if field in ("from", "to")]
+        alike = len({holds_numbers(table, column) for column in ends}) == 1
         if fields.count("from") == fields.count("to") == 1 and (
             alike or {"distance", "duration"} & {*fields}
         ):
@@ -183,10 +247,32 @@ def _header(sheet: Sheet, role: str) -> Row:
         return next(row for row in rows if row.filled >= max(widest - 1, min(widest, 2)))
     wide = [row for row in rows if row.filled >= min(widest, 2)]
     best = max(wide, key=lambda row: known_headings(row.cells, None if role == IGNORE else role))
+    grouped = (_grouped(*pair) for pair in pairwise(wide) if best in pair)
+    if header := next(filter(None, grouped), None):
+        return header
     if known_headings(best.cells, None if role == IGNORE else role):
         stacked = (_stacked(*pair) for pair in pairwise(wide) if best in pair)
         return next(filter(None, stacked), best)
     return next(row for row in wide if row.filled * 2 > widest)
+
+
+def _grouped(upper: Row, lower: Row) -> Row | None:
+    """Each product over its "Tank" and "Level", or each of these over the products, as one row."""
+    if not all(isinstance(cell, str | None) for cell in lower.cells):
+        return None
+    cells, label, joined, spanning = [], "", [], False
+    for above, below in islice(zip_longest(upper.cells, lower.cells), _MOST_GROUPED):
+        label = text_of(above) or label
+        own = below and units.wording(below).units
+        both = f"{units.without_unit(label) if own else label} {below}"
+        if below and below != above and named(both).product and named(both).match:
+            joined.append((below, both))
+            spanning |= above is None
+            below = both
+        cells.append(above if below is None else below)
+    alone, together = ({pair[side] for pair in joined} for side in (0, 1))
+    fits = spanning and len(alone) < len(together) == len(joined)
+    return Row(lower.number, [*cells, *lower.cells[_MOST_GROUPED:]]) if fits else None
 
 
 def _stacked(upper: Row, lower: Row) -> Row | None:

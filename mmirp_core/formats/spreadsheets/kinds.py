@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, get_args
 from mmirp_core.formats.spreadsheets import clocks, lists, numerals
 from mmirp_core.formats.spreadsheets.days import NamedDays, named_days, weekdays
 from mmirp_core.formats.spreadsheets.grid import text_of
-from mmirp_core.formats.spreadsheets.layout import DASHES, INFO, folded, spelled
+from mmirp_core.formats.spreadsheets.layout import DASHES, INFO, folded, is_nothing, spelled
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import MOST
+from mmirp_core.model.wording import quoted
 
 _NONE = ("none", "no", "never", "na", "nein", "keine", "nie", "geen", "nee", "aucun", "ninguno")
 TRUTHS = {
@@ -105,6 +106,11 @@ def _number(cell: Any, column: Column) -> float | None:
     if limit and not info.required and str(cell).lower() in ("unlimited", "no limit"):
         return None
     if info.by_product and cell in DASHES:
+        return None
+    if is_nothing(cell) and info.default == 0 and not info.required:
+        return None
+    if is_nothing(cell) and limit and not info.required:
+        column.note(f"{quoted(cell)} was read as no limit.")
         return None
     if info.unit == "degrees" and (degrees := numerals.degrees(cell, info.name)) is not None:
         return degrees

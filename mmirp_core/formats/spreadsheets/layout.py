@@ -108,6 +108,11 @@ def detail_name(heading: str) -> str:
     return "Notes" if heading == DETAILS or not name else name[:200]
 
 
+def is_nothing(cell: object) -> bool:
+    """A blank, or what people write in its place."""
+    return cell is None or (type(cell) is str and cell.lower() in (*DASHES, "--", "n/a", "none"))
+
+
 def is_total(text: str) -> bool:
     return bool(re.fullmatch(r"(?i)((grand )?totals?|sum|summe|gesamt|totaal):?", text))
 

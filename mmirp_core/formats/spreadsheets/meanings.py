@@ -33,7 +33,7 @@ def match(role: str, heading: str) -> Match | None:
     ruled = _by_rule(role, heading)
     if named and not (ruled and ruled[1] == named[1]):
         return BY_NAME + named[0], named[1]
-    return ruled or _amid_fillers(role, heading)
+    return ruled or _amid_fillers(role, heading) or _either(role, heading)
 
 
 @cache
@@ -100,6 +100,8 @@ def _ruled_out(heading: str, field: str) -> bool:
 def _amid_fillers(role: str, heading: str) -> Match | None:
     """The longest whole heading among words that add nothing."""
     parts = tokens(re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200]))[:8]
+    if role in ("supplier", "depots"):  # "Depot latitude"
+        parts = parts[1:] if parts[1:] and parts[0] in vocabulary.TABLE_NAMES["supplier"] else parts
     found = []
     for start in range(len(parts)):
         for end in range(start + 1, len(parts) + 1):
@@ -108,6 +110,13 @@ def _amid_fillers(role: str, heading: str) -> Match | None:
                 if _add_nothing(parts[:start] + parts[end:], field, heading):
                     found.append((field in ("id", "customer", "period"), start - end, rank, field))
     return (_AMID_FILLERS + min(found)[2], min(found)[3]) if found else None
+
+
+def _either(role: str, heading: str) -> Match | None:
+    """Two words for a name, as in "Farm / business"."""
+    found = [_names(role).get(folded(part)) for part in re.split(r"/|&| or ", heading)]
+    named = [each for each in found if each and each[1] in ("id", "customer")]
+    return (_AMID_FILLERS + min(named)[0], named[0][1]) if len(named) == len(found) else None
 
 
 def _add_nothing(others: tuple[str, ...], field: str, heading: str) -> bool:

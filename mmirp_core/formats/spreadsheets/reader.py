@@ -16,6 +16,7 @@ from mmirp_core.formats.spreadsheets.layout import COORDINATES, IGNORE, SERIES
 from mmirp_core.formats.spreadsheets.matrix import matrix_sources, read_matrix
 from mmirp_core.formats.spreadsheets.past_tables import past_table
 from mmirp_core.formats.spreadsheets.places import Places
+from mmirp_core.formats.spreadsheets.product_columns import with_own_tanks
 from mmirp_core.formats.spreadsheets.records import Record, read_settings
 from mmirp_core.formats.spreadsheets.settling import settle
 from mmirp_core.model.errors import Fault, InputError
@@ -27,6 +28,7 @@ def read_tables(
 ) -> Instance:
     """Raises InputError with every fault. `confirmed`: the user has checked the columns."""
     used = [sites.with_two_coordinates(t) for t in tables if t.role != IGNORE and t.rows]
+    used = [with_own_tanks(table) for table in used]
     referred_to = any(table.role in ("demand", "stock", *layout.MATRICES) for table in used)
     used = [
         sites.with_distinct_names(without_extra_rows(t, notes), referred_to, notes) for t in used

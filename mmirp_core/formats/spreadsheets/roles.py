@@ -22,16 +22,18 @@ from mmirp_core.formats.spreadsheets.layout import (
     words,
 )
 from mmirp_core.formats.spreadsheets.past_tables import SHEET_KINDS, goes_by_period, looks_past
+from mmirp_core.formats.spreadsheets.product_columns import by_product, named
 from mmirp_core.formats.spreadsheets.second_look import reconsidered, with_depots, with_volumes
 from mmirp_core.formats.spreadsheets.vocabulary import FLEET_WORDS, TABLE_NAMES
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import nearest, quoted
 
 # The table and the column that refer to a table's rows.
-_NAMED_IN = {
-    "customers": ("demand", "customer"),
-    **dict.fromkeys(("supplier", "depots"), ("vehicles", "depot")),
-}
+_NAMED_IN = (
+    *(("customers", matrix, "from") for matrix in MATRICES),
+    *(("customers", role, "customer") for role in ("stock", "demand")),
+    *((role, "vehicles", "depot") for role in ("supplier", "depots")),
+)
 
 
 def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Table]:
@@ -50,9 +52,11 @@ def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Tabl
             vouched = _role_by_name(table.sheet) or _is_of_customers(table, by_role["customers"])
             if not vouched or (table.sheet.hidden and _repeats(table, tables)):
                 tables[tables.index(table)] = as_table(table.sheet, IGNORE)
-    for role, (other, field) in _NAMED_IN.items():
+    for role, other, field in _NAMED_IN:
         if naming := next((table for table in tables if table.role == other), None):
-            used = _texts(naming, naming.column(field))
+            used = _texts(naming, naming.key_column if other in MATRICES else naming.column(field))
+            if other in MATRICES and all(text.isdecimal() for text in used):
+                continue  # they may only count its rows
             tables = [_named_as_in(used, t) if t.role == role else t for t in tables]
     tables = [reconsidered(table) for table in _with_columns(tables, answers.columns)]
     unread = (t.sheet for t in tables if t.role == IGNORE and t.sheet not in chosen)
@@ -106,6 +110,8 @@ def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
 
 
 def _role_by_header(sheet: Sheet) -> str:
+    if (form := as_table(sheet, "supplier")).sideways and len(form.rows) == 1:
+        return "supplier"
     if {"position", *COORDINATES} & set(as_table(sheet, "customers").fields):
         depots = as_table(sheet, "supplier")
         names = _singulars(" ".join(depots.headings[c] for c in depots.columns("id")))
@@ -216,14 +222,15 @@ def _with_columns(tables: list[Table], columns: Mapping[str, str]) -> list[Table
                 if name.casefold() in (f"{s}!{letter(c)}".casefold() for s in table.sheet.names)
             }
             if now and field in (*FIELDS.get(table.role, ()), IGNORE):
-                # The choice takes the place of a guess, but not of another choice.
+                # The choice takes the place of a guess, but not of another choice or product.
+                own = {folded(named(table.headings[c]).product) for c in now}
+                others = [cs for p, cs in by_product(table).items() if folded(p) not in own]
+                kept = table.chosen.union(*(others if any(own) else ()))
                 fields = tuple(
                     field
                     if c in now
                     else IGNORE
-                    if f == field
-                    and f not in (SERIES, DETAILS, "compartment")
-                    and c not in table.chosen
+                    if f == field and f not in (SERIES, DETAILS, "compartment") and c not in kept
                     else f
                     for c, f in enumerate(table.fields)
                 )

@@ -8,6 +8,7 @@ from mmirp_core.formats.spreadsheets import clocks, lists, meanings, vocabulary
 from mmirp_core.formats.spreadsheets.grid import Table, text_of
 from mmirp_core.formats.spreadsheets.headings import holds_numbers, near_miss, sample
 from mmirp_core.formats.spreadsheets.layout import DETAILS, IGNORE, SERIES, SPANS, folded, words
+from mmirp_core.formats.spreadsheets.product_columns import by_product
 from mmirp_core.formats.spreadsheets.units import tokens, wording
 
 
@@ -22,8 +23,9 @@ def reconsidered(table: Table) -> Table:
     else:
         if not _has_our_headings(table):
             _false_friends(table, fields)
-        _product(table, fields)
-        _tanks(replace(table, fields=tuple(fields)), fields)
+        if len(by_product(table)) < 2:
+            _product(table, fields)
+            _tanks(replace(table, fields=tuple(fields)), fields)
     if table.role == "customers":
         _access(table, fields)
         _for_people(replace(table, fields=tuple(fields)), fields)
@@ -148,7 +150,7 @@ def _false_friends(table: Table, fields: list[str]) -> None:
     for column, field in enumerate(fields):
         if (
             field in ("priority", "history")
-            or (field == "tanks" and "storage" in fields)
+            or (field == "tanks" and "storage" in fields and not by_product(table))
             or (field == "closing_stock" and "initial_stock" not in fields)
         ):
             fields[column] = IGNORE

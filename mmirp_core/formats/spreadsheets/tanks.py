@@ -21,12 +21,21 @@ def in_units(cells: Cells, stocks: dict[str, Any]) -> dict[str, Any]:
 
 
 def add_tank(
-    cells: Cells, table: Table, row: Row, site: dict[str, Any], product: str, tank: dict[str, Any]
+    cells: Cells,
+    table: Table,
+    row: Row,
+    site: dict[str, Any],
+    product: str,
+    tank: dict[str, Any],
+    own: dict[str, int] | None,
 ) -> None:
-    """`tank` has the row's stocks and demand, and `site` those of the earlier rows."""
+    """`tank` has the row's stocks and demand, and `site` those of the earlier rows.
+
+    `own` are the product's columns, where each has its own.
+    """
     uses = sum(site["demand"].get(product, ())), sum(tank.get("demand", ()))
     for field, value in tank.items():
-        column, known = table.column(field), site.setdefault(field, {})
+        column, known = own[field] if own else table.column(field), site.setdefault(field, {})
         if (row.number, column) in table.sheet.merged:
             continue  # one number for both tanks
         if (old := known.get(product)) is None:

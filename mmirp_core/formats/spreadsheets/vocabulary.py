@@ -10,6 +10,17 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+_GOODS = (
+    "product fuel oil heating diesel petrol gasoline gas lpg propane feed grain flour milk water "
+    "pellet cement heiz heizol futter voer fioul gasoil pienso"
+)
+# Known words that may be a product's name, and unknown ones that are not.
+GOODS = _words(f"{_GOODS} co2")
+QUALIFIERS = _words(
+    "hand closing final end ending history target reorder refill trigger alarm critical low high "
+    "peak winter summer spring autumn weekday weekend yesterday tomorrow morning evening old new "
+    "next planned first second other spare extra free empty ullage lpd gpd"
+)
 # An idea, and the words for it. A compound such as Tagesverbrauch is split into known words.
 IDEAS = {
     "stock": "stock inventory inv level lvl balance contents soh bestand stand pegel vorrat "
@@ -82,9 +93,7 @@ IDEAS = {
     "ø medio media promedio limit bound customer client site store shop station farm kunde kunden "
     "klant cliente vehicle driver hire truck lorry tanker lkw fahrzeug camion road driving "
     "drive fahr rij reis "
-    "travel product "
-    "fuel oil heating diesel petrol gasoline gas lpg propane feed grain flour milk water pellet "
-    "cement heiz heizol futter voer fioul gasoil pienso",
+    f"travel {_GOODS}",
 }
 # Phrases that mean one word.
 PHRASES = {
@@ -170,6 +179,7 @@ _CUSTOMER = (
     "customer, client, site, store, shop, station, outlet, location, kunde, klant, cliente, "
     "kunden, klanten, farm, branch, standort, filiale, tankstelle, locatie, magasin, tienda, klient"
 )
+FIRMS = "business, company, firm, premises, firma, bedrijf, entreprise, societe, empresa, azienda"
 _VEHICLE = (
     "vehicle, truck, lorry, van, tanker, fahrzeug, fahrzeuge, lkw, voertuig, voertuigen, wagen, "
     "vrachtwagen, vehicule, camion, camiones, vehiculo, veicolo, veicoli, veiculo"
@@ -177,7 +187,8 @@ _VEHICLE = (
 _PLATE = "plate, registration, reg, kennzeichen, kenteken, immatriculation, matricula, targa"
 _SUPPLIER = (
     "supplier, depot, warehouse, plant, terminal, lieferant, leverancier, entrepot, hub, dc, "
-    "lager, magazijn, magazijnen, almacen, almacenes, deposito, depositi, magazzino, magazzini"
+    "lager, magazijn, magazijnen, almacen, almacenes, deposito, depositi, magazzino, magazzini, "
+    "yard"
 )
 _PRODUCT = "product, item, sku, article, material, grade, artikel, produkt, produit, producto"
 _NAME = "id, name id, name, code, naam, nom, nombre, nome, nazwa, namn, navn"
@@ -201,7 +212,7 @@ TABLE_NAMES = {
 }
 FLEET_WORDS = TABLE_NAMES["vehicles"] | {*_PLATE.split(", "), "payload", "nutzlast", "driver"}
 _ID_NAMES = {
-    "customers": _CUSTOMER,
+    "customers": f"{_CUSTOMER}, {FIRMS}",
     "products": _PRODUCT,
     "vehicles": f"{_VEHICLE}, {_PLATE}, type",
     "supplier": f"{_SUPPLIER}, site, location, standort",
@@ -219,7 +230,7 @@ _OTHER_NAMES = {
     "closed": "closing days",
     "open": "open days, opening days, days open, delivery days, liefertage, leverdagen, "
     "jours de livraison, dias de entrega",
-    "depot": f"{_SUPPLIER}, home depot, home base, home, based at, base depot, yard, loads at, "
+    "depot": f"{_SUPPLIER}, home depot, home base, home, based at, base depot, loads at, "
     "start depot, starts at, starts from, home warehouse, home terminal, loading point, garage, "
     "standort, heimatdepot, standplaats",
     "vehicles": "allowed vehicles, allowed trucks, vehicles allowed, trucks allowed, trucks, "

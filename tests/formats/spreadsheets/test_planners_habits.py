@@ -127,3 +127,46 @@ def test_the_low_countries_swapped():
 )
 def test_other_spreadsheets_are_refused_with_a_way_out(name, content):
     assert "save it as .xlsx" in faults(content, names=[name])[0].problem
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [
+        ("Yard.csv", "Yard,Home\nAddress,1 Mill Lane\nLat,52.5\nLong,4.5\nOpens,06:30"),
+        ("Info.csv", "About us\nDepot name,Home\nDepot latitude,52.5\nDepot longitude,4.5"),
+        ("Depot.csv", ',Name:,Home\n,GPS:,"52.50, 4.50"'),
+        ("Yard.csv", "Name,Lat,Lon\nHome,52.5,4.5\nX,52,4\nY,53,4"),
+        ("Depot.csv", 'Name,GPS\nHome,"52.50, 4.50"'),
+    ],
+)
+def test_a_depot_may_run_down_its_sheet(name, form):
+    depot = read(HEADER + A, form, names=("s.csv", name), periods=1, supplier=None).supplier
+    assert (depot.id, depot.lat, depot.lon) == ("Home", 52.5, 4.5)
+
+
+def test_a_fault_in_such_a_depot_names_its_row():
+    form, names = "Name,Home\nLat,north\nLon,4.5", ("s.csv", "Depot.csv")
+    (fault,) = faults(HEADER + A, form, names=names, periods=1, supplier=None)
+    assert fault.where == 'file "Depot.csv", row 2 ("Lat")'
+
+
+@pytest.mark.parametrize("heading", ["Farm / business", "Company", "Shop or site"])
+def test_a_name_is_preferred_to_an_account_number(heading):
+    (customer,) = read(f"Acct,{heading},Lat,Lon,Demand\nP1,Mill,52,4.1,5", periods=1).customers
+    assert (customer.id, customer.details) == ("Mill", {"Acct": "P1"})
+
+
+def test_a_dash_is_no_limit_and_no_time():
+    notes = []
+    sheet = "Name,Lat,Lon,Demand,Capacity,Unload mins\nA,52.1,4.1,10,-,n/a"
+    (customer,) = read(sheet, periods=1, notes=notes).customers
+    assert (customer.storage, customer.service_hours) == (None, 0)
+    assert any('"-" was read as no limit' in note for note in notes)
+
+
+def test_the_account_number_stays_if_names_repeat_or_another_table_uses_it():
+    sites = "Acct,Company,Lat,Lon,Demand\nP1,Mill,52,4.1,5\nP2,Inn,52,4.2,5"
+    roads = "From,Supplier,P1,P2\nSupplier,0,1,2\nP1,1,0,3\nP2,2,3,0"
+    for files in ([sites.replace("Inn", "Mill")], [sites, roads]):
+        instance = read(*files, names=("s.csv", "distances.csv"), periods=1)
+        assert [customer.id for customer in instance.customers] == ["P1", "P2"]
