@@ -1,5 +1,7 @@
 """One customer's past demand for a product, and its forecast with a band."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -10,8 +12,15 @@ BAND_DEVIATIONS = 1.645  # nine periods in ten fall inside
 PAST_IN_VIEW = 56
 
 
-def forecast_figure(past: Floats, mean: Floats, spread: Floats, demand: Floats) -> go.Figure:
-    """The horizon starts at period 1. Older history is a zoom away."""
+def forecast_figure(
+    past: Floats,
+    mean: Floats,
+    spread: Floats,
+    demand: Floats,
+    labels: Sequence[str] = (),
+    unit: str = "",
+) -> go.Figure:
+    """The horizon starts at period 1, and `labels` name it. Older history is a zoom away."""
     before, ahead = np.arange(1 - len(past), 1), np.arange(1, len(mean) + 1)
     low, high = (np.maximum(mean + side * BAND_DEVIATIONS * spread, 0) for side in (-1, 1))
     band = go.Scatter(
@@ -24,6 +33,7 @@ def forecast_figure(past: Floats, mean: Floats, spread: Floats, demand: Floats) 
         line={"width": 0},
         hoverinfo="skip",
     )
+    names = dict(enumerate(map(style.plain, labels), 1))
     lines = [
         go.Scatter(
             x=x,
@@ -32,7 +42,10 @@ def forecast_figure(past: Floats, mean: Floats, spread: Floats, demand: Floats) 
             mode=mode,
             line={"color": colour},
             marker={"size": size, "color": colour},
-            hovertemplate="Period %{x}: %{y:,.1f}",
+            hovertext=[
+                names.get(t) or (f"Period {t}" if t > 0 else f"{1 - t} before") for t in x.tolist()
+            ],
+            hovertemplate=f"%{{hovertext}}: %{{y:,.1f}} {unit}",
         )
         for name, x, y, mode, colour, size in (
             ("History", before, past, "lines+markers", style.NEUTRAL, 4),
@@ -40,6 +53,7 @@ def forecast_figure(past: Floats, mean: Floats, spread: Floats, demand: Floats) 
             ("Demand to plan for", ahead, demand, "markers", style.MORE, 7),
         )
     ]
-    x_axis = {"title": "Period", "range": [0.5 - min(len(past), PAST_IN_VIEW), len(mean) + 0.5]}
-    y_axis = {"title": "Units", "rangemode": "tozero"}
+    title = f"Period (1 is {names[1]})" if names else "Period"
+    x_axis = {"title": title, "range": [0.5 - min(len(past), PAST_IN_VIEW), len(mean) + 0.5]}
+    y_axis = {"title": unit or "Units", "rangemode": "tozero"}
     return style.figure([band, *lines], 300, xaxis=x_axis, yaxis=y_axis)

@@ -209,5 +209,5 @@ def _report(base: Instance, table: Rows, lines: Sequence[str], out: Path | None)
     say("\n".join(lines))
     if out:
         as_csv = out.suffix.lower() == ".csv"
-        content = csv_bytes(table) if as_csv else comparison.table_workbook(table, lines)
+        content = csv_bytes(table) if as_csv else comparison.table_workbook(table, lines, base)
         say(f"Wrote the table to {write_result(out, content)}")

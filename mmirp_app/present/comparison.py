@@ -13,6 +13,7 @@ from mmirp_core.analysis.outcome import (
     difference,
 )
 from mmirp_core.formats.exports.rows import Rows, rows_of
+from mmirp_core.formats.exports.unit_formats import with_units
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
@@ -201,5 +202,6 @@ def _way(amount: float) -> str:
     return "more" if amount > 0 else "less"
 
 
-def table_workbook(table: Rows, notes: Sequence[str] = ()) -> bytes:
-    return workbook_bytes({"Results": table, "Notes": [["Note"], *([note] for note in notes)]})
+def table_workbook(table: Rows, notes: Sequence[str], instance: Instance) -> bytes:
+    results = with_units(instance, {"Results": table})
+    return workbook_bytes(results | {"Notes": [["Note"], *([note] for note in notes)]})

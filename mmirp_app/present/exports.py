@@ -8,6 +8,7 @@ from mmirp_core.formats.dat_files import check_fits_dimacs, dimacs_solution
 from mmirp_core.formats.exports.geojson import check_fits_geojson, plan_geojson
 from mmirp_core.formats.exports.plan_tables import plan_sheets, stop_rows
 from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines
+from mmirp_core.formats.exports.unit_formats import with_units
 from mmirp_core.formats.json_files import plan_json
 from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.model.errors import listing
@@ -109,7 +110,10 @@ EXPORTS = {
         "Summary, trips, stops, loading lists, deliveries and stock.",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         lambda checked: workbook_bytes(
-            plan_sheets(checked.instance, checked.evaluation, checked.lower_bound)
+            with_units(
+                checked.instance,
+                plan_sheets(checked.instance, checked.evaluation, checked.lower_bound),
+            )
         ),
     ),
     ".html": Export(

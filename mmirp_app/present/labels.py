@@ -1,11 +1,11 @@
 """Numbers and names as the dashboard words them, in plain text."""
 
 from mmirp_core.formats.exports.road_lines import distance_name
+from mmirp_core.formats.exports.unit_formats import MONEY
 from mmirp_core.model.amounts import money as money
 from mmirp_core.model.instance import Instance
 
 _WEIGHTS = {"Weight": "In all", "Left on board": "Left on board"}
-_MONEY = (" cost", "Cost", "Change", "Range of repeats", "Above the cheapest")
 
 
 def in_weight(value: float, instance: Instance | None, unnamed: str = "") -> str:
@@ -32,7 +32,7 @@ def with_unit(heading: str, instance: Instance | None) -> str:
     heading = heading.replace("(units)", f"({(len(own) == 1 and own.pop()) or 'units'})")
     names = dict.fromkeys(("Distance", "Leg distance"), distance_name(instance))
     names |= dict.fromkeys(("Volume", "Volume capacity"), instance.volume_unit)
-    name = instance.currency if heading.endswith(_MONEY) else names.get(heading)
+    name = instance.currency if heading.endswith(MONEY) else names.get(heading)
     return f"{heading} ({name})" if name else heading
 
 

@@ -9,6 +9,7 @@ from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Comparison
 from mmirp_core.formats.exports.plan_tables import unit_rows
 from mmirp_core.formats.exports.rows import Rows
+from mmirp_core.formats.exports.unit_formats import with_units
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.instance import Instance
@@ -118,7 +119,7 @@ def risk_workbook(instance: Instance, exposure: Exposure, protection: Protection
         protected = _sheets(instance, protection.after, protection)
         sheets |= {f"{name}, buffered": rows for name, rows in protected.items()}
         sheets["Safety stock"] = _safety_stock_rows(instance, protection)
-    return workbook_bytes(sheets)
+    return workbook_bytes(with_units(instance, sheets))
 
 
 def _safety_stock_rows(instance: Instance, protection: Protection) -> Rows:

@@ -6,13 +6,14 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from mmirp_core.model.errors import InputError
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384  # Excel's
 _LONGEST_TEXT = 32_767
 _NARROWEST, _WIDEST, _ROWS_MEASURED = 9, 60, 200
+_WIDEST_ON_A_PAGE = 300  # letters; a wider sheet would print too small
 # XML cannot hold these, so workbooks spell them _xHHHH_. Text that looks so spelled is escaped too.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 # Apostrophes count as part of the start, so that `unguarded` can undo the guard exactly.
@@ -22,10 +23,17 @@ _INNER_FORMULA = r"""(?<=[;\t\r\n]){}(?=['" ]*[=+\-@])"""
 _INNER_START, _INNER_GUARD = (re.compile(_INNER_FORMULA.format(mark)) for mark in ("", "'"))
 
 
+class Formatted(NamedTuple):
+    """A number in a workbook, and Excel's format for it."""
+
+    number: float
+    look: str
+
+
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
     """An .xlsx file. Each sheet's first row is its header; None and NaN are empty cells."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
     for title, rows in sheets.items():
@@ -39,11 +47,17 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for column, width in _widths(rows).items():
+        widths = _widths(rows)
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = sum(widths.values()) <= _WIDEST_ON_A_PAGE
+        for column, width in widths.items():
             sheet.column_dimensions[get_column_letter(column)].width = width
         for number, row in enumerate(rows):
             font = None if number else bold
-            sheet.append([_workbook_cell(sheet, _plain(value), font) for value in row])
+            cells: list[Any] = [_workbook_cell(sheet, _plain(value), font) for value in row]
+            for column in () if number else _number_columns(rows):
+                cells[column].alignment = Alignment(horizontal="right")
+            sheet.append(cells)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -81,9 +95,13 @@ def _plain(value: object) -> object:
 
 
 def _workbook_cell(sheet: Any, value: object, font: object) -> object:
+    look = ""
+    if isinstance(value, Formatted):
+        look = value.look
+        value = _plain(value.number)
     # openpyxl writes 16 digits, and some floats need 17.
     too_long = isinstance(value, float) and float(f"{value:.16g}") != value
-    if not (font or too_long or isinstance(value, str)):
+    if not (font or look or too_long or isinstance(value, str)):
         return value
     from openpyxl.cell import WriteOnlyCell
 
@@ -98,9 +116,18 @@ def _workbook_cell(sheet: Any, value: object, font: object) -> object:
         cell.data_type = "n"
     else:
         cell = WriteOnlyCell(sheet, value)
+    if look:
+        cell.number_format = look
     if font:
         cell.font = font
     return cell
+
+
+def _number_columns(rows: Sequence[Sequence[object]]) -> set[int]:
+    """Their headings stand to the right, as the numbers do."""
+    cells = [cell for row in rows[1:_ROWS_MEASURED] for cell in enumerate(row[: len(rows[0])])]
+    with_text = {column for column, value in cells if isinstance(value, str)}
+    return {column for column, value in cells if value is not None} - with_text
 
 
 def _widths(rows: Sequence[Sequence[object]]) -> dict[int, int]:
@@ -108,5 +135,7 @@ def _widths(rows: Sequence[Sequence[object]]) -> dict[int, int]:
     for row in rows[:_ROWS_MEASURED]:
         for column, value in enumerate(row, 1):
             shown = f"{value:.10g}" if isinstance(value, float) else str(value)
+            if isinstance(value, Formatted):  # with room for its decimals and its unit
+                shown = f"{value.number:,.0f}{value.look.replace('#,##0', '')}"
             widths[column] = min(max(widths.get(column, _NARROWEST), len(shown) + 3), _WIDEST)
     return widths

@@ -1,17 +1,23 @@
 """Messages name an instance's days, units and currency, and no field of its file."""
 
+import io
 import re
 from dataclasses import replace
 
+import openpyxl
 import pytest
 
+from mmirp_app.charts.geometry import drawn_legs, site_map
+from mmirp_app.charts.sites import map_axes
 from mmirp_app.cli.terminal import cost_table
 from mmirp_app.present import attention, field_words, shortage
+from mmirp_app.present.exports import EXPORTS
 from mmirp_app.present.labels import with_unit
 from mmirp_core import InputError, evaluate
 from mmirp_core.analysis.rolling import news
 from mmirp_core.formats.spreadsheets import editing
 from mmirp_core.formats.spreadsheets.layout import COLUMNS
+from mmirp_core.formats.stop_list import parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import during
 from mmirp_core.model.shortage import allowing_shortage
@@ -95,3 +101,37 @@ def test_the_editors_faults_name_columns_and_choices_as_it_does():
     said = str(field_words.with_titles(caught.value))
     assert 'column "Service hours"' in said
     assert not re.search(r"\w_\w", said)
+
+
+def test_a_workbook_shows_units_on_numbers_that_still_read_back():
+    plan = mill_plan(10, 20)
+    content = EXPORTS[".xlsx"].content(oil(), plan)
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    [summary] = [row[1] for row in book["Summary"] if row[0].value == "Total cost"]
+    assert summary.number_format == '"€"#,##0.00'
+    for name, heading in ("Stops", "A (units)"), ("Deliveries", "Mon 1 March"):
+        [cell] = [column[1] for column in book[name].columns if column[0].value == heading]
+        assert (cell.value, cell.number_format) == (10, '#,##0" L"')
+    assert parse_plan(oil(), "plan.xlsx", content).plan == plan
+
+
+def test_a_tall_region_is_turned_with_its_routes_and_its_ticks():
+    ends = {"supplier": {"id": "Yard", "lat": 47, "lon": 9}, "distance": "great_circle"}
+    instance = mill(customer={"x": None, "y": None, "lat": 47.5, "lon": 9.1}, **ends)
+    sites = site_map(instance)
+    assert sites.is_tall
+    turned = sites.on_its_side
+    out, _ = drawn_legs(instance, turned, mill_plan(10).routes[0])
+    assert out.T.ravel().tolist() == pytest.approx([*turned.x, *turned.y])
+    assert turned.x[1] > turned.x[0]  # north is to the right
+    assert turned.y[1] < turned.y[0]  # and so east is below
+    for axis, text, depot in ("xaxis", "47°N", turned.x[0]), ("yaxis", "9°E", turned.y[0]):
+        ticks = map_axes(turned)[axis]
+        assert ticks["tickvals"][ticks["ticktext"].index(text)] == pytest.approx(depot)
+
+
+def test_the_editor_names_days_only_while_they_are_the_instances():
+    draft = editing.draft_of(oil())
+    assert field_words.period_columns(draft, oil())["2"] == "2: Tue 2 March"
+    next(row for row in draft["settings"] if row[1] == "first_day")[2] = "2027-04-01"
+    assert not field_words.period_columns(draft, oil())

@@ -122,8 +122,9 @@ def open_short_plan(view: View, variant: Variant, plan: Plan, settings: Settings
         open_plan(view, replace(variant, instance=relaxed), plan, settings, note)
 
 
-def table_downloads(table: Rows, notes: list[str], name: str) -> None:
-    download_workbook("Excel workbook", lambda: table_workbook(table, notes), name)
+def table_downloads(table: Rows, notes: list[str], instance: Instance, kind: str) -> None:
+    name = f"{instance.name}-{kind}"
+    download_workbook("Excel workbook", lambda: table_workbook(table, notes, instance), name)
     st.download_button(
         "CSV table",
         lambda: csv_bytes(table),

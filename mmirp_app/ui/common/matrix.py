@@ -17,7 +17,7 @@ from mmirp_core.model.periods import period_labels
 _Look = dict[str, str | None]  # of a cell, as matrix.js reads it
 
 _KEY = {
-    "visit": "Visit, with its weight",
+    "visit": "Visit, with its delivery",
     "require": "Required",
     "forbid": "Forbidden",
     "added": "Changed by re-optimising",

@@ -17,7 +17,7 @@ from mmirp_core.analysis.rolling.forecast import Forecast, forecast, history_tab
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.forecasting.series import HeldBack, SeriesForecast, forecast_series, held_back
 from mmirp_core.model.limits import LARGEST_NUMBER
-from mmirp_core.model.periods import period_labels
+from mmirp_core.model.periods import are_named, period_labels
 
 _BUFFERS = {"level": "A service level", "cost": "The cost of shortage"}
 
@@ -48,9 +48,13 @@ def forecast_view(loaded: Loaded) -> None:
         )
         _errors(test, row)
     (i, p), past = pairs[row], table[row]
-    series = (each[i, :, p] for each in (found.mean, found.spread, instance.arrays.demand))
+    mean, spread, demand = (
+        each[i, :, p] for each in (found.mean, found.spread, instance.arrays.demand)
+    )
     _overrule(loaded, found, i, p)
-    plot(forecast_figure(past[np.isnan(past).argmin() :], *series), "forecast")
+    labels = period_labels(instance) * are_named(instance)
+    known, unit = past[np.isnan(past).argmin() :], instance.unit_of(instance.products[p])
+    plot(forecast_figure(known, mean, spread, demand, labels, unit), "forecast")
     st.caption(_pattern(table, row, loaded.id))
     _buffers(loaded, found)
 

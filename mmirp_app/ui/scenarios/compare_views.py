@@ -95,7 +95,7 @@ def views(loaded: Loaded, solved: list[Case]) -> dict[str, Callable[[], None]]:
 
 def downloads(loaded: Loaded, cases: list[Case], sentences: list[str]) -> None:
     table = comparison.outcome_table([case.outcome for case in cases], cases[0].outcome, "Scenario")
-    table_downloads(table, sentences, f"{loaded.instance.name}-comparison")
+    table_downloads(table, sentences, loaded.instance, "comparison")
 
 
 def costs(cases: list[Case]) -> None:

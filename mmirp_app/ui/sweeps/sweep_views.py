@@ -123,7 +123,7 @@ def _table(view: View, sweep: Sweep) -> None:
     show_table([[with_unit(name, view.loaded.instance) for name in table[0]], *table[1:]])
     with st.container(horizontal=True):
         notes = [sweeps.description(sweep.design), *sweeps.findings(sweep, view.loaded.instance)]
-        base_instance.table_downloads(table, notes, f"{view.loaded.instance.name}-sweep")
+        base_instance.table_downloads(table, notes, view.loaded.instance, "sweep")
 
 
 def _points(view: View, sweep: Sweep) -> None:
