@@ -7,18 +7,19 @@ stands aside for an instance with a rule that it does not list, as its proof mig
 from mmirp_core.model.causes import customers, depots, fleet, least_delivery, loads, tanks, visits
 from mmirp_core.model.causes.needs import Needs
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.rules import BASIC, FLEET, STOCK
 
 _OF_ONE_CUSTOMER = (  # a customer is given the first cause found
-    (tanks.too_small, tanks.SUPPORTED),
-    (customers.beyond_reach, customers.SUPPORTED),
-    (loads.unloadable_drops, loads.SUPPORTED),
-    (least_delivery.no_room, least_delivery.SUPPORTED),
+    (tanks.too_small, BASIC | STOCK | FLEET),
+    (customers.beyond_reach, BASIC | STOCK | FLEET),
+    (loads.unloadable_drops, BASIC | STOCK | FLEET),
+    (least_delivery.no_room, BASIC | STOCK | FLEET),
 )
-_OF_RULES = ((visits.impossible, visits.SUPPORTED), (loads.heavy_units, loads.SUPPORTED))
+_OF_RULES = ((visits.impossible, BASIC | STOCK | FLEET), (loads.heavy_units, BASIC | STOCK | FLEET))
 _OF_SUMS = (
-    (fleet.too_little_room, fleet.SUPPORTED),
-    (fleet.too_few_hours, fleet.SUPPORTED),
-    (depots.running_dry, depots.SUPPORTED),
+    (fleet.too_little_room, BASIC | STOCK | FLEET),
+    (fleet.too_few_hours, BASIC | STOCK | FLEET),
+    (depots.running_dry, BASIC | STOCK | FLEET),
 )
 
 

@@ -8,9 +8,6 @@ from mmirp_core.model.amounts import units_text
 from mmirp_core.model.causes.needs import Needs, early_note, floor_note, listed
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_span
-from mmirp_core.model.rules import BASIC, FLEET, STOCK
-
-SUPPORTED = BASIC | STOCK | FLEET
 
 
 def running_dry(needs: Needs, distorted: bool) -> Iterator[str]:

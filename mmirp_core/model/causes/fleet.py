@@ -11,10 +11,7 @@ from mmirp_core.model.causes.needs import Needs, early_note, hours, listed, whol
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import during, period_span
-from mmirp_core.model.rules import BASIC, FLEET, STOCK
 from mmirp_core.model.wording import amount
-
-SUPPORTED = BASIC | STOCK | FLEET
 
 
 class _Measure(NamedTuple):

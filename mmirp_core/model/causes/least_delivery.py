@@ -9,9 +9,7 @@ from mmirp_core.model.arrays import Arrays, Floats, Ints
 from mmirp_core.model.causes.needs import Needs
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_span
-from mmirp_core.model.rules import BASIC, FLEET, STOCK
 
-SUPPORTED = BASIC | STOCK | FLEET
 SLACK = 10 * TOLERANCE
 HALVINGS = 40
 

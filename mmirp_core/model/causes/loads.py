@@ -10,9 +10,7 @@ from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.causes.needs import Needs, listed
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import during
-from mmirp_core.model.rules import BASIC, FLEET, STOCK
 
-SUPPORTED = BASIC | STOCK | FLEET
 MOST_FILLINGS = 2_000  # with more ways to fill a vehicle, its compartments are only counted
 SLACK = 100 * TOLERANCE  # a drop is a difference of sums, each with its own tolerance
 

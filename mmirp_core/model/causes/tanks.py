@@ -9,9 +9,6 @@ from mmirp_core.model.causes.needs import Needs
 from mmirp_core.model.causes.visits import why_no_visit
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import during
-from mmirp_core.model.rules import BASIC, FLEET, STOCK
-
-SUPPORTED = BASIC | STOCK | FLEET
 
 
 def too_small(needs: Needs) -> Iterator[tuple[int, str]]:

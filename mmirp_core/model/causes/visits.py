@@ -10,10 +10,7 @@ from mmirp_core.model.causes.needs import Needs, hours
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import during
-from mmirp_core.model.rules import BASIC, FLEET, STOCK
 from mmirp_core.model.wording import amount, clock_time
-
-SUPPORTED = BASIC | STOCK | FLEET
 
 
 def impossible(needs: Needs) -> Iterator[str]:
