@@ -11,9 +11,8 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.limits import size_faults
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
-
-Document = dict[str, Any]
 
 
 class _Line(NamedTuple):
@@ -21,7 +20,7 @@ class _Line(NamedTuple):
     values: list[float]
 
 
-def parse_dat(content: bytes, name: str) -> Document:
+def parse_dat(content: bytes, name: str) -> Record:
     """The instance in its JSON form. The first line's length tells the three formats apart."""
     lines = _numbers(decode(content, name), name)
     head = lines[0]
@@ -108,9 +107,7 @@ def _check_layout(lines: list[_Line], widths: list[int], customers: int, name: s
         raise InputError(faults)
 
 
-def _skeleton(
-    customers: int, periods: int, products: int, vehicles: int, capacity: int
-) -> Document:
+def _skeleton(customers: int, periods: int, products: int, vehicles: int, capacity: int) -> Record:
     if faults := size_faults(customers, periods, products, vehicles):
         raise InputError(faults)
     return {
@@ -124,7 +121,7 @@ def _skeleton(
     }
 
 
-def _site(number: float, x: float, y: float, **by_product: list[Any]) -> Document:
+def _site(number: float, x: float, y: float, **by_product: list[Any]) -> Record:
     fields = {
         field: {f"P{p}": value for p, value in enumerate(values, 1)}
         for field, values in by_product.items()
@@ -132,7 +129,7 @@ def _site(number: float, x: float, y: float, **by_product: list[Any]) -> Documen
     return {"id": str(int(number)), "x": x, "y": y, **fields}
 
 
-def _dimacs(lines: list[_Line], name: str) -> Document:
+def _dimacs(lines: list[_Line], name: str) -> Record:
     sites, periods, capacity, vehicles = map(int, lines[0].values)
     document = _skeleton(sites - 1, periods, 1, vehicles, capacity)
     _check_layout(lines, [6, 8], sites - 1, name)
@@ -149,7 +146,7 @@ def _dimacs(lines: list[_Line], name: str) -> Document:
     return document
 
 
-def _coelho(lines: list[_Line], name: str) -> Document:
+def _coelho(lines: list[_Line], name: str) -> Record:
     customers, products, vehicles, periods, capacity = map(int, lines[0].values)
     document = _skeleton(customers, periods, products, vehicles, capacity)
     width = products * (periods + 2)
@@ -173,7 +170,7 @@ def _coelho(lines: list[_Line], name: str) -> Document:
     return document
 
 
-def _dynamic(lines: list[_Line], name: str) -> Document:
+def _dynamic(lines: list[_Line], name: str) -> Record:
     """A customer's past demands, of any number, run straight on into those of the horizon."""
     customers, periods, capacity = map(int, lines[0].values)
     document = _skeleton(customers, periods, 1, 1, capacity)

@@ -11,9 +11,8 @@ from typing import Any
 
 from mmirp_core.formats.answers import AS_AT_START, Answers
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
-
-Record = dict[str, Any]
 
 _USUAL_COVER = 3  # periods
 

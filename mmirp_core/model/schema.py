@@ -14,6 +14,7 @@ from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.wording import amount, nearest, quoted
 
 T = TypeVar("T")
+Record = dict[str, Any]  # an instance, or a part of one, in its JSON form
 
 
 def whole(value: Any) -> Any:

@@ -19,6 +19,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.no_plan import NoPlanError, NoPlanKind
 from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.variants import stating_divisible
 from mmirp_core.solvers.search import Progress, Result, Search
 
 _MENDED_BY_VISITS = ("safety_stock", "closing_stock", "must_visit", "visit_every")
@@ -142,18 +143,8 @@ def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance
         _depot(instance, depot, np.diff(shipped[d], axis=0, prepend=0))
         for d, depot in enumerate(instance.all_depots)
     )
-    products = tuple(
-        replace(product, divisible=bool(divisible))
-        for product, divisible in zip(instance.products, data.divisible, strict=True)
-    )
-    rest = replace(
-        instance,
-        customers=customers,
-        vehicles=vehicles,
-        supplier=supplier,
-        depots=tuple(depots),
-        products=products,
-    )
+    rest = replace(stating_divisible(instance), customers=customers, vehicles=vehicles)
+    rest = replace(rest, supplier=supplier, depots=tuple(depots))
     if data.on_delivery:  # a locked drop needs its room before that period's demand is used
         rest.arrays.used[:] -= alone.delivered
     supply = rest.arrays.depot_supply  # what a locked trip will load is not free before then

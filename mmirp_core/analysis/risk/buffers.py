@@ -1,6 +1,5 @@
 """Buffers: the safety stock that a risk calls for, and how much of it a customer can get."""
 
-import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
 from mmirp_core.model.periods import during, period_span
+from mmirp_core.model.variants import stating_divisible, with_customers
 
 HALVINGS = 20
 Level = float | tuple[float, ...]  # one safety stock, or one for each period
@@ -81,24 +81,17 @@ def rounded_up(data: Arrays, units: Floats) -> Floats:
 
 def buffered(instance: Instance, buffers: Buffers) -> Instance:
     """Every plan of the result is a plan of `instance`, at the same cost."""
-    data, ids = instance.arrays, list(instance.arrays.product_index)
-    customers = tuple(
-        dataclasses.replace(
-            customer,
-            safety_stock={p: level for p, level in zip(ids, row, strict=True) if level},
-            shortage_cost={} if firm else customer.shortage_cost,
-            low_stock_cost={} if firm else customer.low_stock_cost,
-        )
-        for customer, row, firm in zip(
-            instance.customers, buffers.levels(), buffers.firm, strict=True
-        )
+    ids, sites = (
+        instance.arrays.product_index,
+        [*zip(instance.customers, buffers.firm, strict=True)],
     )
-    # Stated, as it would otherwise be inferred from the new safety stock.
-    products = tuple(
-        dataclasses.replace(product, divisible=divisible)
-        for product, divisible in zip(instance.products, data.divisible.tolist(), strict=True)
+    levels = (zip(ids, row, strict=True) for row in buffers.levels())
+    return with_customers(
+        stating_divisible(instance),
+        safety_stock=({p: level for p, level in row if level} for row in levels),
+        shortage_cost=({} if firm else site.shortage_cost for site, firm in sites),
+        low_stock_cost=({} if firm else site.low_stock_cost for site, firm in sites),
     )
-    return dataclasses.replace(instance, customers=customers, products=products)
 
 
 def within_reach(instance: Instance, wanted: Floats) -> tuple[Buffers, dict[int, str]]:

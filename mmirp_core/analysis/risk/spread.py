@@ -3,8 +3,6 @@
 A delivery has to last until a vehicle can call again, so a buffer grows over a closed weekend.
 """
 
-import dataclasses
-
 import numpy as np
 from scipy.special import ndtr, ndtri
 
@@ -12,6 +10,7 @@ from mmirp_core.analysis.risk import buffers
 from mmirp_core.analysis.risk.buffers import Buffers
 from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.variants import with_customers
 
 # One straight line has to stand for the expected shortage, and fits badly beyond this.
 MOST_DEVIATIONS = 1.5
@@ -70,12 +69,8 @@ def with_prices(instance: Instance, lost: Floats, low: Floats) -> Instance:
     def listed(prices: Floats, kept: Floats) -> dict[str, float]:
         return {p: price for p, price, keep in zip(ids, prices.tolist(), kept, strict=True) if keep}
 
-    customers = tuple(
-        dataclasses.replace(
-            customer,
-            shortage_cost=listed(lost[i], lost[i] >= 0),
-            low_stock_cost=listed(low[i], (lost[i] >= 0) & (low[i] > 0)),
-        )
-        for i, customer in enumerate(instance.customers)
+    return with_customers(
+        instance,
+        shortage_cost=map(listed, lost, lost >= 0),
+        low_stock_cost=map(listed, low, (lost >= 0) & (low > 0)),
     )
-    return dataclasses.replace(instance, customers=customers)

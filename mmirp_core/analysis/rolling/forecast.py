@@ -1,6 +1,5 @@
 """An instance whose demand is forecast from its history."""
 
-import dataclasses
 from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
@@ -16,9 +15,10 @@ from mmirp_core.model.forecasting.series import forecast_series, in_whole_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import size_faults
 from mmirp_core.model.periods import period_dates
+from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.model.weekly import parse_weekly
 
-_BY_PERIOD = set(fields_where(lambda info: info.kind in ("series", "number_or_series")))
+SERIES_FIELDS = set(fields_where(lambda info: info.kind in ("series", "number_or_series")))
 _LISTS_OF_PERIODS = set(fields_where(lambda info: info.kind == "periods"))
 RULES_BY_PERIOD = _LISTS_OF_PERIODS | {"production"}
 
@@ -64,37 +64,19 @@ def forecast(instance: Instance, periods: int | None = None) -> Forecast:
 
 def with_demand(instance: Instance, demand: Floats) -> Instance:
     """`demand` is N, T, P. Whether a product is divisible stays as it was."""
-    customers = tuple(
-        dataclasses.replace(
-            customer,
-            demand={
-                product.id: tuple(series)
-                for product, series in zip(instance.products, rows, strict=True)
-                if any(series) or product.id in customer.demand
-            },
-        )
-        for customer, rows in zip(
-            instance.customers, demand.transpose(0, 2, 1).tolist(), strict=True
-        )
+    ids, tables = instance.arrays.product_index, demand.transpose(0, 2, 1).tolist()
+    demands = (
+        {p: tuple(row) for p, row in zip(ids, rows, strict=True) if any(row) or p in site.demand}
+        for site, rows in zip(instance.customers, tables, strict=True)
     )
-    products = tuple(
-        dataclasses.replace(product, divisible=divisible)
-        for product, divisible in zip(
-            instance.products, instance.arrays.divisible.tolist(), strict=True
-        )
-    )
-    return dataclasses.replace(instance, customers=customers, products=products)
+    return with_customers(stating_divisible(instance), demand=demands)
 
 
 def as_deliveries(instance: Instance) -> Instance:
     """For a history of deliveries, each of which stands for several periods of use."""
-    customers = tuple(
-        dataclasses.replace(
-            each, history={p: tuple(use_between(past)) for p, past in each.history.items()}
-        )
-        for each in instance.customers
-    )
-    return dataclasses.replace(instance, customers=customers)
+    pasts = (customer.history.items() for customer in instance.customers)
+    uses = ({product: tuple(use_between(past)) for product, past in each} for each in pasts)
+    return with_customers(instance, history=uses)
 
 
 def with_periods(instance: Instance, periods: int) -> Instance:
@@ -120,17 +102,11 @@ def with_periods(instance: Instance, periods: int) -> Instance:
     def repeated(listed: Sequence[int]) -> list[int]:
         return [number for number, t in enumerate(sources, 1) if t + 1 in listed]
 
-    data = instance.to_dict()
+    data = stating_divisible(instance).to_dict()
     data.update(periods=periods, period_labels=labels)
-    for product, divisible in zip(data["products"], instance.arrays.divisible, strict=True):
-        product["divisible"] = bool(divisible)
-    for record in (
-        data["supplier"],
-        *data.get("depots", ()),
-        *data["customers"],
-        *data["vehicles"],
-    ):
-        for field in record.keys() & _BY_PERIOD:
+    depots = [data["supplier"], *data.get("depots", ())]
+    for record in (*depots, *data["customers"], *data["vehicles"]):
+        for field in record.keys() & SERIES_FIELDS:
             record[field] = resized(record[field])
         for field in record.keys() & _LISTS_OF_PERIODS:
             record[field] = repeated(record[field])

@@ -7,22 +7,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmirp_core.analysis.rolling.forecast import forecast, has_history, with_demand
+from mmirp_core.analysis.rolling.forecast import SERIES_FIELDS, forecast, has_history, with_demand
 from mmirp_core.analysis.rolling.later_days import Calendar, calendar_after
 from mmirp_core.model import shortage
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
-from mmirp_core.model.fields import fields_where
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import during
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.schema import Record
+from mmirp_core.model.variants import as_divisible_as
 from mmirp_core.model.weekly import parse_weekly, weekly_text
 
-Record = dict[str, Any]
 Levels = Mapping[tuple[str, str], float]  # units in stock, by site and product
 
-_BY_PERIOD = set(fields_where(lambda info: info.kind in ("series", "number_or_series")))
 _FLOWS = ("demand", "production")
 
 
@@ -85,7 +84,7 @@ def moved_on(
             _remember_last_visit(site, np.flatnonzero(evaluation.visited[i]) + 1, horizon)
     if shortage.is_least_shortage(instance):  # yesterday's shortage is no reason for one today
         notes += [f"As before: {each}" for each in shortage.ask_for_a_full_plan(instance, data)]
-    later = _as_divisible_as(instance, data)
+    later = as_divisible_as(instance, Instance.from_dict(data))  # whatever a reading says
     if has_history(instance):
         later = _with_later_forecast(instance, later, after)
     routes = (dataclasses.replace(r, period=r.period - after) for r in plan.routes)
@@ -100,7 +99,7 @@ class _Horizon:
         self.joining = range(periods, periods + after)
 
     def move(self, record: Record) -> None:
-        for field in record.keys() & _BY_PERIOD:
+        for field in record.keys() & SERIES_FIELDS:
             record[field] = self._series(record[field], field in _FLOWS)
         stated, kept = parse_weekly(record.get("weekly_pattern", "")), dict[str, set[int]]()
         due = record.get("regular_visit_due")
@@ -194,15 +193,6 @@ def _remember_last_visit(site: Record, visits: np.ndarray, horizon: _Horizon) ->
         required |= set(in_time[-1:])
         site["regular_visit_due"] = max(in_time, default=None)
     site["must_visit"] = sorted(required)
-
-
-def _as_divisible_as(instance: Instance, data: Record) -> Instance:
-    """A reading of 12.5 does not make half a pallet deliverable."""
-    later = Instance.from_dict(data)
-    changed = np.flatnonzero(later.arrays.divisible != instance.arrays.divisible)
-    for p in changed:
-        data["products"][p]["divisible"] = bool(instance.arrays.divisible[p])
-    return Instance.from_dict(data) if len(changed) else later
 
 
 def _with_later_forecast(instance: Instance, later: Instance, after: int) -> Instance:

@@ -18,6 +18,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.model.shortage import is_least_shortage
+from mmirp_core.model.variants import with_customers
 from mmirp_core.model.wording import nearest, quoted
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.settings import Settings
@@ -141,13 +142,13 @@ class _Searches:
     def keeping(self, stops: set[Visit], start: Plan, share: float) -> Result | None:
         """The best plan found that makes these stops, with any others that it needs."""
         periods = range(1, self._instance.periods + 1)
-        customers = tuple(
-            replace(site, must_visit=tuple(sorted({*site.must_visit, *kept} - {*site.closed})))
+        required = (
+            {*site.must_visit, *(t for t in periods if (t, site.id) in stops)} - {*site.closed}
             for site in self._instance.customers
-            for kept in [[period for period in periods if (period, site.id) in stops]]
         )
+        kept = with_customers(self._instance, must_visit=(tuple(sorted(each)) for each in required))
         with suppress(NoPlanError):
-            result = self.run(replace(self._instance, customers=customers), start, share)
+            result = self.run(kept, start, share)
             plan = self._without_empty_stops(result.plan)
             if (evaluation := evaluate(self._instance, plan)).valid:
                 return replace(result, instance=self._instance, plan=plan, evaluation=evaluation)

@@ -11,16 +11,14 @@ from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.fields import Customer
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels
+from mmirp_core.model.variants import with_customers
 from mmirp_core.solvers.constructive.orders import Morning
 
 
 def blinded(instance: Instance) -> Instance:
     """With no demand. Even that a product is divisible may have followed from it."""
-    customers = tuple(
-        replace(each, demand=dict.fromkeys(each.demand, (0.0,) * instance.periods))
-        for each in instance.customers
-    )
-    return replace(instance, customers=customers)
+    demands = (dict.fromkeys(each.demand, (0.0,) * instance.periods) for each in instance.customers)
+    return with_customers(instance, demand=demands)
 
 
 def window(blind: Instance, now: Morning, mean: Floats, divisible: Flags) -> Instance:
@@ -101,14 +99,12 @@ def fitting_on_delivery(ahead: Instance, least: Floats) -> Instance:
     if (data := ahead.arrays).on_delivery:
         return ahead
     least = np.maximum(np.where(data.divisible, least, np.ceil(least)), data.initial_stock)
-    customers = tuple(
-        replace(
-            each,
-            tanks={
-                p: max(size, float(row[data.product_index[p]])) for p, size in each.tanks.items()
-            },
-            storage=None if each.storage is None else max(each.storage, float(row @ data.weight)),
-        )
-        for each, row in zip(ahead.customers, least, strict=True)
+    sites, index = list(zip(ahead.customers, least, strict=True)), data.product_index
+    return with_customers(
+        replace(ahead, storage_rule="on_delivery"),
+        tanks=({p: max(n, float(row[index[p]])) for p, n in c.tanks.items()} for c, row in sites),
+        storage=(
+            None if c.storage is None else max(c.storage, float(row @ data.weight))
+            for c, row in sites
+        ),
     )
-    return replace(ahead, storage_rule="on_delivery", customers=customers)

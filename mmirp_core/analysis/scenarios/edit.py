@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,9 +10,8 @@ from mmirp_core.analysis.scenarios.rounding import whole_units
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import nearest, quoted
-
-Record = dict[str, Any]
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import NO_EXTRAS, Id
+from mmirp_core.model.variants import as_divisible_as
 from mmirp_core.model.wording import quoted
 
 FORMAT, VERSION = "mmirp-scenarios", 1
@@ -77,7 +78,7 @@ def vary(
             edit = Edit(change, instance, instance.to_dict())
             if note := EDITS[change.change](edit):
                 notes.append(note)
-            instance = _with_units_of(instance, Instance.from_dict(edit.data))
+            instance = as_divisible_as(instance, Instance.from_dict(edit.data))
     priced = tuple(
         dataclasses.replace(v, cost_per_distance=v.cost_per_distance + price * v.co2_per_distance)
         for v in instance.vehicles
@@ -103,18 +104,6 @@ def _checked_price(instance: Instance, change: Change) -> float:
             'instance, or add the change "co2_rate" (CO₂ per distance)'
         )
     return change.adjusted(0)
-
-
-def _with_units_of(before: Instance, after: Instance) -> Instance:
-    """Whether a product is divisible may be read from its numbers. No change may flip that."""
-    was, now = before.arrays.divisible.tolist(), after.arrays.divisible.tolist()
-    if was == now:
-        return after
-    products = tuple(
-        product if old == new else dataclasses.replace(product, divisible=old)
-        for product, old, new in zip(after.products, was, now, strict=True)
-    )
-    return dataclasses.replace(after, products=products)
 
 
 @with_config(NO_EXTRAS)

@@ -2,15 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from mmirp_core.formats.spreadsheets.cells import Cells
 from mmirp_core.formats.spreadsheets.kinds import TRUTHS
 from mmirp_core.formats.spreadsheets.layout import DASHES, folded, words
 from mmirp_core.formats.spreadsheets.vocabulary import names
+from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
-
-Record = dict[str, Any]
 
 _ALL = ("any", "all", "both", "none", "norestriction", "norestrictions", "alle", "tous", "todos")
 _BUT = re.compile(r"(?i)^(?:no|not|except|(?:all|any) (?:but|except)|keine?|geen|pas de|sin)\s+")

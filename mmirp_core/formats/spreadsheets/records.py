@@ -1,7 +1,6 @@
 """Tables with a row for each record: settings, products, depots and vehicles."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from mmirp_core.formats.spreadsheets import clocks, layout
 from mmirp_core.formats.spreadsheets.cells import Cells
@@ -9,9 +8,8 @@ from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, DETAILS, SPANS, folded
 from mmirp_core.model.errors import FieldPath, InputError
 from mmirp_core.model.limits import MOST
+from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import nearest, quoted
-
-Record = dict[str, Any]
 
 
 def read_settings(cells: Cells, table: Table) -> Record:

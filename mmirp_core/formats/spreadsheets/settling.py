@@ -13,10 +13,9 @@ from mmirp_core.formats.spreadsheets.grid import Table, text_of
 from mmirp_core.formats.spreadsheets.layout import SERIES
 from mmirp_core.formats.spreadsheets.units import DAY, YEAR, Unit
 from mmirp_core.model.errors import Fault, FieldPath
+from mmirp_core.model.schema import Record
 from mmirp_core.model.weekly import weekly_text
 from mmirp_core.model.wording import quoted
-
-Record = dict[str, Any]
 
 _ROOMS = ("storage", "tanks")
 

@@ -12,6 +12,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Route
+from mmirp_core.model.variants import stating_divisible
 from mmirp_core.solvers.constructive.orders import Morning, Orders
 from mmirp_core.solvers.solve import solve
 
@@ -62,10 +63,7 @@ def _as_instance(instance: Instance, now: Morning, orders: Orders, chosen: list[
             "periods": 1,
             "distance": instance.distance,
             "storage_rule": "on_delivery",
-            "products": [
-                schema.plain(product) | {"divisible": bool(divisible)}
-                for product, divisible in zip(instance.products, data.divisible, strict=True)
-            ],
+            "products": schema.plain(stating_divisible(instance).products),
             "supplier": supplier,
             "depots": depots,
             "vehicles": vehicles,
