@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mmirp_core.model.completion import completed
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
@@ -12,7 +13,7 @@ from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.rules import rule_set
 from mmirp_core.model.trips import Trip, measure_shifts
 from mmirp_core.model.violations import shift_violations
-from mmirp_core.solvers.plans import assemble_plan, completed
+from mmirp_core.solvers.plans import assemble_plan
 
 # What another vehicle, perhaps from another depot, may mend.
 _OF_VEHICLES = rule_set(
@@ -54,12 +55,7 @@ def _refilled(instance: Instance, plan: Plan) -> Plan:
     """Each visit brings just what lasts until the next."""
     data = instance.arrays
     trips = [
-        (
-            r.period - 1,
-            data.vehicle_index[r.vehicle],
-            [data.customer_index[s.customer] for s in r.stops],
-        )
-        for r in plan.routes
+        (r.period - 1, data.vehicle_index[r.vehicle], data.customers_on(r)) for r in plan.routes
     ]
     visited = np.zeros(data.closed.shape, dtype=bool)
     for t, _, customers in trips:
@@ -101,7 +97,7 @@ class _Roster:
         able = self._trips_left[:, t] >= len(trips)
         cost = data.shift_cost[:, t] * (self._trips_left[:, t] == data.max_trips)
         for trip in trips:
-            sites = np.array([data.customer_index[stop.customer] + 1 for stop in trip.route.stops])
+            sites = np.array(data.customers_on(trip.route)) + 1
             far = data.distance[data.home, sites[0]] + data.distance[sites[-1], data.home]
             far += data.distance[sites[:-1], sites[1:]].sum()
             able &= np.isfinite(far) & data.allowed[sites - 1].all(axis=0)

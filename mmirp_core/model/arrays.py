@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from mmirp_core.model.distances import as_array, distance_matrix, shortest_from
 from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.plan import Route
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -108,10 +109,31 @@ class Arrays:
             else self.duration[legs]
         )
 
+    def customers_on(self, route: Route) -> list[int]:
+        return [self.customer_index[stop.customer] for stop in route.stops]
+
+    def units_of(self, routes: Iterable[Route]) -> Floats:
+        """N, P: what the routes bring."""
+        units = np.zeros(self.initial_stock.shape)
+        for stop in (stop for route in routes for stop in route.stops):
+            for product, each in stop.deliver.items():
+                units[self.customer_index[stop.customer], self.product_index[product]] += each
+        return units
+
+    @cached_property
+    def dearest_trip(self) -> float:
+        """About the most that a trip to one customer can cost."""
+        longest = self.distance.max(where=np.isfinite(self.distance), initial=0)
+        fixed = (self.fixed_cost + self.shift_cost).max(axis=1)
+        return float((fixed + 2 * longest * self.cost_per_distance).max())
+
     @cached_property
     def wanted(self) -> Floats:
+        return self.wanted_for(self.floor)
+
+    def wanted_for(self, floor: Floats) -> Floats:
         """N, T, P: the fewest units that must have arrived by each period to keep its floor."""
-        short = self.demand.cumsum(axis=1) + self.floor - self.initial_stock[:, None]
+        short = self.demand.cumsum(axis=1) + floor - self.initial_stock[:, None]
         short = np.maximum.accumulate(short, axis=1)
         short = np.where(self.divisible, short, np.ceil(short - TOLERANCE / 2))
         return np.where(short > TOLERANCE / 100, short, 0.0)
@@ -224,6 +246,11 @@ class Arrays:
         fractional |= ((self.initial_stock % 1 != 0) | (self.closing_stock % 1 != 0)).any(axis=0)
         stated = [product.divisible for product in self._instance.products]
         return np.array([fractional[p] if said is None else said for p, said in enumerate(stated)])
+
+
+def falling(limits: Floats) -> Floats:
+    """A limit on what has arrived by a period holds for every period before it too."""
+    return np.minimum.accumulate(limits[:, ::-1], axis=1)[:, ::-1].copy()
 
 
 def _hours(distance: Floats, speed: Floats | float) -> Floats:

@@ -1,7 +1,7 @@
 """A plan: trips, stops and quantities. Its cost comes from the evaluator, never from itself."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from pydantic import Field, with_config
@@ -49,3 +49,12 @@ class _PlanFile:
     routes: tuple[Route, ...]
     cost: dict[str, Annotated[float, Field(strict=True)]] | None = None
     lower_bound: Annotated[float, Field(strict=True)] | None = None
+
+
+def without_visits(plan: Plan, visits: Container[tuple[int, str]]) -> Plan:
+    """Each is a period and a customer. A trip that has no stop left goes too."""
+    routes = (
+        replace(r, stops=tuple(s for s in r.stops if (r.period, s.customer) not in visits))
+        for r in plan.routes
+    )
+    return Plan(tuple(route for route in routes if route.stops))

@@ -157,11 +157,8 @@ def _money_per_weight(data: Arrays) -> float:
     smallest = SMALLEST_SHARE * float(np.median(demand[demand > 0])) if demand.any() else 1.0
     if not data.divisible.any():
         smallest = max(smallest, data.weight.min())
-    longest = data.distance.max(where=np.isfinite(data.distance), initial=0)
-    fixed = (data.fixed_cost + data.shift_cost).max(axis=1)
-    trip = (fixed + 2 * longest * data.cost_per_distance).max()
     holding = (data.holding_cost / data.weight).max() * data.demand.shape[1]
-    return float(trip / smallest + holding) or 1.0
+    return float(data.dearest_trip / smallest + holding) or 1.0
 
 
 def _rounded_up(number: float) -> float:

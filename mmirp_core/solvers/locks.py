@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from mmirp_core.model.arrays import Flags, Floats
+from mmirp_core.model.arrays import Flags, Floats, falling
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.fields import Customer, Supplier
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.no_plan import NoPlanError, NoPlanKind
-from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.plan import Plan, Route, without_visits
 from mmirp_core.model.variants import stating_divisible
 from mmirp_core.solvers.search import Progress, Result, Search
 
@@ -101,28 +101,19 @@ def _crowded_out(rest: Instance) -> list[str]:
     data, periods = rest.arrays, np.arange(rest.periods)
     latest = np.maximum.accumulate(np.where(data.largest_delivery > 0, periods, 0), axis=1)
     by_then = np.arange(len(latest))[:, None], latest
-    over = (data.need > _falling(data.most_units)[by_then] + TOLERANCE).any(axis=2)
-    over |= data.least_weight > _falling(data.most_weight)[by_then] + TOLERANCE
+    over = (data.need > falling(data.most_units)[by_then] + TOLERANCE).any(axis=2)
+    over |= data.least_weight > falling(data.most_weight)[by_then] + TOLERANCE
     return [
         f"{rest.customers[i].id} has no room for both what it needs and the locked delivery."
         for i in np.flatnonzero(over.any(axis=1))
     ]
 
 
-def _falling(limits: Floats) -> Floats:
-    """Limits on totals so far, by period in the second axis: each later one holds now too."""
-    return np.minimum.accumulate(limits[:, ::-1], axis=1)[:, ::-1]
-
-
 def _without(plan: Plan, locked: Sequence[Route]) -> Plan:
     shifts = {(route.period, route.vehicle) for route in locked}
     visits = {(route.period, stop.customer) for route in locked for stop in route.stops}
-    routes = (
-        replace(r, stops=tuple(s for s in r.stops if (r.period, s.customer) not in visits))
-        for r in plan.routes
-        if (r.period, r.vehicle) not in shifts
-    )
-    return Plan(tuple(route for route in routes if route.stops))
+    others = tuple(route for route in plan.routes if (route.period, route.vehicle) not in shifts)
+    return without_visits(Plan(others), visits)
 
 
 def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance:
@@ -148,7 +139,7 @@ def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance
     if data.on_delivery:  # a locked drop needs its room before that period's demand is used
         rest.arrays.used[:] -= alone.delivered
     supply = rest.arrays.depot_supply  # what a locked trip will load is not free before then
-    supply[:] = _falling(supply).clip(0)
+    supply[:] = falling(supply).clip(0)
     return rest
 
 

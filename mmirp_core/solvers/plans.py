@@ -1,15 +1,12 @@
-"""From a method's indices and arrays to a Plan that a driver can follow."""
+"""From a method's indices and arrays to a Plan that a driver can follow, without needless stops."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.completion import completed
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.plan import Plan, Route, Stop
-
-__all__ = ["IndexedTrip", "assemble_plan", "completed", "without_idle_stops"]
+from mmirp_core.model.plan import Plan, Route, Stop, without_visits
 
 # Period, vehicle and customers in driving order, all counted from 0.
 IndexedTrip = tuple[int, int, Sequence[int]]
@@ -39,18 +36,34 @@ def without_idle_stops(
     """A stop that brings nothing stays only if leaving it out makes the plan dearer or invalid."""
     data = instance.arrays
     idle = evaluation.visited & ~evaluation.delivered.any(axis=2) & ~data.must_visit
-    groups = [[(instance.customers[i].id, t + 1) for i, t in zip(*idle.nonzero(), strict=True)]]
+    groups = [[(t + 1, instance.customers[i].id) for i, t in zip(*idle.nonzero(), strict=True)]]
     while groups and groups[-1]:  # all at once if that works, or else half by half
         gone = groups.pop()
-        left_out = set(gone)
-        routes = (
-            replace(r, stops=tuple(s for s in r.stops if (s.customer, r.period) not in left_out))
-            for r in plan.routes
-        )
-        shorter = completed(instance, Plan(tuple(route for route in routes if route.stops)))
+        shorter = completed(instance, without_visits(plan, set(gone)))
         after = evaluate(instance, shorter)
         if after.valid and after.cost.total <= evaluation.cost.total * (1 + 1e-12):
             plan, evaluation = shorter, after
         elif len(gone) > 1:
             groups += [gone[: len(gone) // 2], gone[len(gone) // 2 :]]
     return plan, evaluation
+
+
+def trimmed(instance: Instance, plan: Plan) -> Plan:
+    """Where everything may run out: each broken rule loses its lightest stop, until none can go."""
+    weights = {product.id: product.weight for product in instance.products}
+
+    def weight(stop: Stop) -> float:
+        return sum(weights[product] * units for product, units in stop.deliver.items())
+
+    while True:
+        gone = set()
+        for broken in evaluate(instance, plan).violations:
+            routes = (route for route in plan.routes if route.period == broken.period)
+            stops = [
+                s for r in routes for s in r.stops if broken.subject in (r.vehicle, s.customer)
+            ]
+            if stops:
+                gone.add((broken.period, min(stops, key=weight).customer))
+        if not gone:
+            return plan
+        plan = completed(instance, without_visits(plan, gone))

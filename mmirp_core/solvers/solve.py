@@ -14,6 +14,7 @@ from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.solvers.least_shortage import least_shortage
 from mmirp_core.solvers.locks import AroundLocks
+from mmirp_core.solvers.plans import trimmed
 from mmirp_core.solvers.search import Progress, Result, Search
 from mmirp_core.solvers.settings import (
     DEFAULT_METHOD,
@@ -22,7 +23,6 @@ from mmirp_core.solvers.settings import (
     check_rules,
     make_settings,
 )
-from mmirp_core.solvers.trimming import trimmed
 
 SEARCH_SHARE = 0.5  # of the time limit, when a bound is to follow
 LEAST_BOUND_SECONDS = 1.0

@@ -3,7 +3,7 @@ import pytest
 
 from mmirp_core import Instance, Plan, Route, Stop, evaluate
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.solvers.plans import completed
+from mmirp_core.model.completion import completed
 from tests.model.test_causes import two_mills
 from tests.rule_cases import RULE_OPTIMA, rule_case, with_random_rules
 from tests.support import mill

@@ -2,7 +2,7 @@ import pytest
 
 from mmirp_core import InputError, NoPlanError, Plan, Route, Stop, evaluate, solve
 from mmirp_core.model.shortage import allowing_shortage, is_least_shortage
-from mmirp_core.solvers.trimming import trimmed
+from mmirp_core.solvers.plans import trimmed
 from tests.rule_cases import RULE_OPTIMA, rule_case
 from tests.support import mill
 

@@ -1,7 +1,8 @@
 import pytest
 
 from mmirp_core import Plan, Route, Stop, evaluate, read_plan, solve
-from mmirp_core.solvers.plans import completed, without_idle_stops
+from mmirp_core.model.completion import completed
+from mmirp_core.solvers.plans import without_idle_stops
 from tests.rule_cases import RULE_OPTIMA, RULES, rule_case
 from tests.support import document, mill, mill_plan
 

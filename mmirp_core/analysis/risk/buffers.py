@@ -105,14 +105,14 @@ def within_reach(instance: Instance, wanted: Floats) -> tuple[Buffers, dict[int,
         return np.maximum(np.minimum(rounded_up(data, stock), room), data.safety_stock)
 
     def fits(share: Floats) -> Flags:
-        need = _least_units(data, part(share))
+        need = data.wanted_for(np.maximum(part(share), data.floor))
         in_all = (need @ data.weight <= weight + TOLERANCE / 2).all(axis=1)
         return np.asarray(in_all & (need <= units + TOLERANCE / 2).all(axis=(1, 2)))
 
     share = fits(np.ones(len(wanted))).astype(float)
     for step in 0.5 ** np.arange(1, HALVINGS * (share < 1).any() + 1):
         share += step * (fits(share + step) & (share < 1))
-    able, need = fits(share), _least_units(data, wanted)
+    able, need = fits(share), data.wanted_for(np.maximum(wanted, data.floor))
     stock = np.where(able[:, None, None], part(share), data.safety_stock)
     lacking, over = need @ data.weight - weight, need - units
     held_back = (lacking > TOLERANCE).any(axis=1) | (over > TOLERANCE).any(axis=(1, 2))
@@ -130,13 +130,6 @@ def _reach(data: Arrays) -> tuple[Floats, Floats]:
         units[:, t] = np.where(largest[:, None] > 0, data.most_units[:, t], units[:, t - 1])
         weight[:, t] = np.minimum(weight[:, t - 1] + largest, data.most_weight[:, t])
     return units, weight
-
-
-def _least_units(data: Arrays, buffer: Floats) -> Floats:
-    floor = np.maximum(buffer, data.floor)
-    short = np.maximum(data.demand.cumsum(axis=1) + floor - data.initial_stock[:, None], 0)
-    short = np.maximum.accumulate(short, axis=1)
-    return np.where(data.divisible, short, np.ceil(short - TOLERANCE / 2))
 
 
 def _obstacle(instance: Instance, i: int, reach: Floats, lacking: Floats, over: Floats) -> str:

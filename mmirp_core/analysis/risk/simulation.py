@@ -10,6 +10,7 @@ from pydantic import PlainValidator
 from mmirp_core.analysis.risk.demand import Stream, Uncertainty
 from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.forecasting.past import ratio
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
@@ -44,11 +45,11 @@ class Exposure:
 
     def fill_rate(self, axis: int | tuple[int, ...] = (0, 1)) -> Floats:
         """The share of demand that is met, summed over `axis`. NaN where there is none."""
-        return 1 - _ratio(self.lost.sum(axis=axis), self.demand.sum(axis=axis))
+        return 1 - ratio(self.lost.sum(axis=axis), self.demand.sum(axis=axis), np.nan)
 
     def mean_risk(self, axis: int | tuple[int, ...] = (0, 1)) -> Floats:
         """Over the customers and periods that have demand."""
-        return _ratio(self.risk.sum(axis=axis), (self.demand > 0).sum(axis=axis))
+        return ratio(self.risk.sum(axis=axis), (self.demand > 0).sum(axis=axis), np.nan)
 
     def margin(self, risk: float) -> float:
         """Half of the 95% confidence interval of one cell's risk."""
@@ -117,10 +118,6 @@ def _send_back(data: Arrays, i: int, stock: Floats, delivery: Floats) -> Floats 
 def _weight(data: Arrays, units: Floats) -> Floats:
     """Not a matrix product, whose threads would fight a running search for the cores."""
     return np.einsum("p,...pn->...n", data.weight, units)
-
-
-def _ratio(part: Floats, whole: Floats) -> Floats:
-    return np.asarray(part / np.where(whole > 0, whole, np.nan))
 
 
 def _margin(lost: Floats, demand: Floats) -> float:

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mmirp_core.analysis.rolling.mornings import units_of, with_units
+from mmirp_core.analysis.rolling.mornings import with_units
 from mmirp_core.analysis.rolling.stock_values import LEVELS, Tanks, cost_of_levels
 from mmirp_core.model.arrays import Arrays, Floats, Ints
 from mmirp_core.model.completion import completed
@@ -35,7 +35,7 @@ def reconsidered(ahead: Instance, spread: Floats, plan: Plan) -> tuple[Route, ..
     fleet = (data.payload * data.max_trips) @ data.available
     driving = np.array([sum(data.payload[k] for k, _ in each) for each in tours])
     costs = cost_of_levels(tanks, np.where(driving > 0, driving, fleet) - others)
-    today = _Today(ahead, free, products, tanks, costs, units_of(data, planned))
+    today = _Today(ahead, free, products, tanks, costs, data.units_of(planned))
     known = {(each.rule, each.subject) for each in evaluation.violations if each.period == 1}
 
     def is_valid(routes: tuple[Route, ...]) -> bool:
@@ -57,11 +57,8 @@ def _free_customers(data: Arrays, spread: Floats, planned: Evaluation) -> tuple[
 
 
 def _tours(data: Arrays, plan: Plan, t: int) -> list[Tour]:
-    return [
-        (data.vehicle_index[r.vehicle], [data.customer_index[stop.customer] for stop in r.stops])
-        for r in plan.routes
-        if r.period == t + 1 and r.stops
-    ]
+    routes = (route for route in plan.routes if route.period == t + 1 and route.stops)
+    return [(data.vehicle_index[route.vehicle], data.customers_on(route)) for route in routes]
 
 
 def _tanks(data: Arrays, spread: Floats, i: Ints, p: Ints, tours: list[list[Tour]]) -> Tanks:

@@ -25,30 +25,17 @@ class Driven(NamedTuple):
 def live_through(instance: Instance, policy: Policy) -> Driven:
     """`instance` has the demand that really happens. What cannot be met is lost."""
     data, driven, returned = instance.arrays, list[Route](), 0.0
-    stock, shipped = data.initial_stock, np.zeros(data.depot_limited.shape)
-    last_visit = np.full(len(stock), -1)
+    now = Morning.first(data, 0, data.initial_stock)
     for t in range(instance.periods):
-        now = Morning(t, stock, shipped.copy(), last_visit.copy())
         routes = policy(now, data.demand[:, :t].copy())
-        sent = units_of(data, routes)
-        taken = _what_fits(data, stock, sent, data.demand[:, t])
+        sent = data.units_of(routes)
+        taken = _what_fits(data, now.stock, sent, data.demand[:, t])
         returned += float(((sent - taken) @ data.weight).sum())
-        for route in with_units(instance, routes, taken):
-            driven.append(replace(route, period=t + 1))
-            visited = [data.customer_index[stop.customer] for stop in route.stops]
-            shipped[data.depot[data.vehicle_index[route.vehicle]]] += taken[visited].sum(axis=0)
-            last_visit[visited] = t
-        stock = step(stock, taken, data.demand[:, t], may_run_out=True).closing
+        routes = with_units(instance, routes, taken)
+        driven += [replace(route, period=t + 1) for route in routes]
+        left = step(now.stock, taken, data.demand[:, t], may_run_out=True).closing
+        now = now.after(data, routes, left)
     return Driven(Plan(tuple(driven)), returned)
-
-
-def units_of(data: Arrays, routes: tuple[Route, ...]) -> Floats:
-    """N, P: what one period's routes bring."""
-    units = np.zeros(data.initial_stock.shape)
-    for stop in (stop for route in routes for stop in route.stops):
-        for product, each in stop.deliver.items():
-            units[data.customer_index[stop.customer], data.product_index[product]] += each
-    return units
 
 
 def with_units(instance: Instance, routes: tuple[Route, ...], units: Floats) -> tuple[Route, ...]:

@@ -23,6 +23,7 @@ from mmirp_core.analysis.rolling.outlook import Outlook
 from mmirp_core.analysis.rolling.window import fitting_on_delivery, window
 from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.forecasting.past import ratio
+from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.no_plan import NoPlanError
@@ -30,8 +31,8 @@ from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import VISIT_RULES
 from mmirp_core.solvers.constructive.baseline import refill
 from mmirp_core.solvers.constructive.orders import Morning
+from mmirp_core.solvers.plans import trimmed
 from mmirp_core.solvers.solve import solve
-from mmirp_core.solvers.trimming import trimmed
 
 FIRM_DEVIATIONS = 4.5  # of buffer, where running out breaks a rule and no level is given
 FILLS_AHEAD, LEAST_AHEAD, MOST_AHEAD = 2, 5, 14  # tankfuls to look ahead, within so many periods
@@ -94,8 +95,7 @@ class Planner:
         mean, spread = mean[:, :periods], spread[:, :periods]
         unstated = np.array([product.divisible is None for product in self.blind.products])
         divisible = data.divisible | (unstated & (seen % 1 != 0).any(axis=(0, 1)))
-        in_units = np.diff(np.floor(mean.cumsum(axis=1) + 0.5), axis=1, prepend=0)
-        ahead = window(self.blind, now, np.where(divisible, mean, in_units), divisible)
+        ahead = window(self.blind, now, np.where(divisible, mean, in_whole_units(mean)), divisible)
         firm = (ahead.arrays.floor + ROOM_DEVIATIONS * spread) * ~data.may_run_out[:, None]
         return fitting_on_delivery(ahead, (ahead.arrays.demand + firm).max(axis=1)), spread
 
@@ -149,11 +149,7 @@ def _look_ahead(data: Arrays, mean: Floats) -> int:
 
 def _firm_price(data: Arrays, floors: Floats) -> Floats:
     """N, P: for a unit below the floor, such that a trip is the cheaper way."""
-    longest = data.distance.max(where=np.isfinite(data.distance), initial=0)
-    trip = (
-        (data.fixed_cost + data.shift_cost).max(axis=1) + 2 * longest * data.cost_per_distance
-    ).max()
     size = np.maximum((floors - data.floor).max(axis=1), 0.05 * (data.demand + floors).max(axis=1))
-    price = TRIPS_FOR_A_BUFFER * max(trip, 1) / np.where(size > 0, size, np.inf)
+    price = TRIPS_FOR_A_BUFFER * max(data.dearest_trip, 1) / np.where(size > 0, size, np.inf)
     price += 2 * data.holding_cost * floors.shape[1]
     return np.asarray(np.minimum(price, LARGEST_NUMBER / LOSS_OVER_LOW))

@@ -4,7 +4,6 @@ Refill whoever would run low, as full as fits, and a period earlier where the fl
 manage. Nothing is brought for after the last period, so stock left over flatters no other plan.
 """
 
-from collections.abc import Iterable
 from itertools import chain
 from typing import NamedTuple
 
@@ -42,7 +41,7 @@ class _Day(NamedTuple):
 def baseline(instance: Instance) -> Baseline:
     if lacking := instance.rules - SUPPORTED:
         return Baseline(None, f"The baseline cannot keep {named(lacking)}.")
-    first = _morning(instance.arrays, 0, instance.arrays.initial_stock, ())
+    first = Morning.first(instance.arrays, 0, instance.arrays.initial_stock)
     try:
         days = _days(instance, first, instance.periods)
     except NoPlanError:
@@ -54,15 +53,12 @@ def baseline(instance: Instance) -> Baseline:
     return Baseline(plan)
 
 
-def refill(
-    instance: Instance, stock: Floats, period: int, driven: Iterable[Route] = ()
-) -> tuple[Route, ...]:
+def refill(instance: Instance, stock: Floats, period: int) -> tuple[Route, ...]:
     """The rule's routes for one period (from 1), given the stock before it (N, P).
 
-    `driven` holds the earlier periods' routes, for the depots' stock and for regular visits.
     Where the fleet cannot keep everyone supplied, the routes leave the least weight unmet.
     """
-    now = _morning(instance.arrays, period - 1, stock, driven)
+    now = Morning.first(instance.arrays, period - 1, stock)
     return _days(instance, now, min(period + LOOK_AHEAD, instance.periods))[0].routes
 
 
@@ -74,13 +70,13 @@ def _days(instance: Instance, first: Morning, end: int) -> list[_Day]:
     while (now := days[-1].next_morning if days else first).t < end:
         orders = orders_for(data, floor, now)
         routes = routes_for(instance, now, orders)
-        delivered, routings = _delivered(data, routes), routings - 1
+        delivered, routings = data.units_of(routes), routings - 1
         lacking = (orders.needed - delivered).clip(0)
         if routings > 0 and (back := _bring_forward(data, floor, days, orders.needed, lacking)):
             del days[-back:]
             continue
         stock = step(now.stock, delivered, data.demand[:, now.t], data.may_run_out)
-        days.append(_Day(routes, stock, _after(data, now, routes, stock.closing)))
+        days.append(_Day(routes, stock, now.after(data, routes, stock.closing)))
     return days
 
 
@@ -110,25 +106,3 @@ def _bring_forward(
         serving = np.minimum(closing, data.demand[:, t] + floor[:, t])
         floor[:, t - 1] = np.maximum(floor[:, t - 1], np.where(moved, closing + moved, serving))
     return back
-
-
-def _delivered(data: Arrays, routes: Iterable[Route]) -> Floats:
-    units = np.zeros(data.initial_stock.shape)
-    for stop in (stop for route in routes for stop in route.stops):
-        for product, each in stop.deliver.items():
-            units[data.customer_index[stop.customer], data.product_index[product]] += each
-    return units
-
-
-def _morning(data: Arrays, t: int, stock: Floats, driven: Iterable[Route]) -> Morning:
-    never = Morning(t - 1, stock, np.zeros(data.depot_limited.shape), np.full(len(stock), -1))
-    return _after(data, never, driven, stock)
-
-
-def _after(data: Arrays, before: Morning, routes: Iterable[Route], stock: Floats) -> Morning:
-    shipped, last_visit = before.shipped.copy(), before.last_visit.copy()
-    for route in routes:
-        shipped[data.depot[data.vehicle_index[route.vehicle]]] += _delivered(data, [route]).sum(0)
-        visited = [data.customer_index[stop.customer] for stop in route.stops]
-        last_visit[visited] = np.maximum(last_visit[visited], route.period - 1)
-    return Morning(before.t + 1, stock, shipped, last_visit)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Flags, Floats, Ints
+from mmirp_core.model.plan import Route
 from mmirp_core.solvers.constructive.trips import SLACK
 
 
@@ -15,6 +16,18 @@ class Morning(NamedTuple):
     stock: Floats  # N, P
     shipped: Floats  # D, P: so far
     last_visit: Ints  # N: its period, or -1
+
+    @classmethod
+    def first(cls, data: Arrays, t: int, stock: Floats) -> "Morning":
+        return cls(t, stock, np.zeros(data.depot_limited.shape), np.full(len(stock), -1))
+
+    def after(self, data: Arrays, routes: tuple[Route, ...], stock: Floats) -> "Morning":
+        """The next one, when these routes have been driven and `stock` is left."""
+        shipped, last_visit = self.shipped.copy(), self.last_visit.copy()
+        for route in routes:
+            shipped[data.depot[data.vehicle_index[route.vehicle]]] += data.units_of([route]).sum(0)
+            last_visit[data.customers_on(route)] = self.t
+        return Morning(self.t + 1, stock, shipped, last_visit)
 
 
 class Orders(NamedTuple):

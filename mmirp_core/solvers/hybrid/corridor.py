@@ -6,11 +6,6 @@ from mmirp_core.model.arrays import Arrays, Flags, Floats, Ints
 from mmirp_core.solvers.hybrid.kernels.records import EPS
 
 
-def falling(limits: Floats) -> Floats:
-    """A limit on what has arrived by a period holds for every period before it too."""
-    return np.minimum.accumulate(limits[:, ::-1], axis=1)[:, ::-1].copy()
-
-
 def next_visits(visited: Flags) -> Ints:
     """N, T + 1: the period of the first visit from each period on, or T."""
     periods = visited.shape[1]

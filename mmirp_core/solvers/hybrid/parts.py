@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmirp_core.model.arrays import Flags, Floats, Ints
-from mmirp_core.solvers.hybrid.corridor import broken_rows, covered, falling, next_visits
+from mmirp_core.model.arrays import Flags, Floats, Ints, falling
+from mmirp_core.solvers.hybrid.corridor import broken_rows, covered, next_visits
 from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual, slots_of
 from mmirp_core.solvers.hybrid.kernels.records import EPS, HOLDING, NONE, Problem

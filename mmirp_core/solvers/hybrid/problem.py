@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from mmirp_core.model.arrays import Arrays, Floats, Ints
+from mmirp_core.model.arrays import Arrays, Floats, Ints, falling
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.solvers.hybrid.corridor import covered, falling, next_visit_due
+from mmirp_core.solvers.hybrid.corridor import covered, next_visit_due
 from mmirp_core.solvers.hybrid.kernels import records
 from mmirp_core.solvers.hybrid.kernels.records import NEVER, Problem
 
