@@ -29,6 +29,7 @@ from mmirp_core.solvers.warmup import is_compiled, load_kernels
 from mmirp_core.store.database import LOCK_WAIT_SECONDS, Store
 from mmirp_core.store.records import CurvePoint, RunEnding, Status
 from mmirp_core.store.replans import read_replan
+from mmirp_core.store.sqlite_file import LOCK_WAIT_SECONDS
 
 BEAT_SECONDS = 0.25
 GRACE_SECONDS = 5  # for a search to answer a stop; one that is compiling cannot

@@ -21,15 +21,13 @@ class DamagedRow(NamedTuple):
 
 def damaged_rows(store: Store) -> Iterator[DamagedRow]:
     """It reads every row, so ask only when something has failed."""
-    with store.transaction() as db:
-        instances = dict(db.execute("SELECT id, name FROM instances").fetchall())
-        runs = db.execute("SELECT id, name, instance_id FROM runs").fetchall()
+    instances = dict(store.rows("SELECT id, name FROM instances"))
     for instance_id, name in instances.items():
         try:
             store.instance(instance_id)
         except UNREADABLE:
             yield DamagedRow("instance", instance_id, f"The instance {quoted(name)} is unreadable.")
-    for run_id, name, instance_id in runs:
+    for run_id, name, instance_id in store.rows("SELECT id, name, instance_id FROM runs"):
         if part := _unreadable_part(store, run_id):
             run = f"The run {quoted(name or run_id)} of {quoted(instances.get(instance_id))}"
             yield DamagedRow("run", run_id, f"{run}: its {part} cannot be read.")
@@ -37,9 +35,8 @@ def damaged_rows(store: Store) -> Iterator[DamagedRow]:
 
 def delete_row(store: Store, row: DamagedRow) -> None:
     """An instance goes with its runs. Loading its file again then stores it afresh."""
-    with store.transaction() as db:
-        query = "SELECT id FROM runs WHERE ? IN (id, instance_id)"
-        run_ids = [run_id for (run_id,) in db.execute(query, (row.id,))]
+    query = "SELECT id FROM runs WHERE ? IN (id, instance_id)"
+    run_ids = [run_id for (run_id,) in store.rows(query, row.id)]
     for run_id in run_ids:
         store.end(run_id, "failed", RunEnding())  # one that is marked as running would stay
     store.delete_runs(run_ids)

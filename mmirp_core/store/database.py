@@ -8,15 +8,13 @@ import secrets
 import shutil
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import platformdirs
-from filelock import FileLock
 
 from mmirp_core.formats.json_files import instance_json
 from mmirp_core.model.instance import Instance
@@ -34,26 +32,15 @@ from mmirp_core.store.records import (
     StoredBaseline,
     StoredBound,
 )
-from mmirp_core.store.schema import StoreError, drop_outdated, migrate
+from mmirp_core.store.sqlite_file import SqliteFile
 
-LOCK_WAIT_SECONDS = 30
 RECORDS_FOLDER = "reviews"  # of `plan_records`
-_SMALLEST_PAGE = 512  # bytes; a database is a whole number of pages
 _HEAD_BYTES = 50_000  # enough for the name, the description and the labels of periods
-_ELSEWHERE = "MMIRP_HOME can name another folder for your work."
-_RESTORE = (
-    "Stop mmirp and put back a copy of the file. Or move it away to start with no runs, and bring "
-    "back an exported workspace with `mmirp workspace import`."
-)
-_TROUBLES = {
-    sqlite3.SQLITE_CORRUPT: ("it is damaged", _RESTORE),
-    sqlite3.SQLITE_NOTADB: ("it is damaged", _RESTORE),
-    sqlite3.SQLITE_READONLY: ("it is read-only", f"Make it and its folder writable. {_ELSEWHERE}"),
-    sqlite3.SQLITE_FULL: ("its disk is full", f"Free some space. {_ELSEWHERE}"),
-    sqlite3.SQLITE_BUSY: ("another program has locked it", "Close that program, and try again."),
-}
 _CURRENCY = re.compile(rb'"currency": ("[^"]*")')
+IF_HIGHER = """ON CONFLICT (instance_id) DO UPDATE
+    SET value = excluded.value, source = excluded.source WHERE excluded.value > value"""
 _POINTS = f"SELECT {', '.join(CurvePoint._fields)} FROM points WHERE run_id = ? ORDER BY rowid"
+_PLAN = "SELECT content FROM plans WHERE run_id = ?"
 _RUNS = """
     SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
     outcome, instances.name AS instance_name, runs.name, start_plan IS NOT NULL AS has_start,
@@ -75,51 +62,27 @@ def new_run_id() -> str:
     return secrets.token_hex(8)
 
 
-class Store:
-    """Each call is one transaction on a connection of its own, so threads may share a Store."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder.absolute()
-        self.path = self.folder / "runs.sqlite"
-        with self._explained():
-            self.folder.mkdir(parents=True, exist_ok=True)
-            if not (self.path.exists() and self.path.stat().st_size):
-                self._create()
-        with self.transaction() as db:
-            migrate(db)
-            drop_outdated(db)
-        # Readers then never wait for a worker. Only a racing first start can refuse this.
-        with self.transaction() as db, suppress(sqlite3.OperationalError):
-            db.execute("PRAGMA journal_mode = WAL")
-
-    def check_writable(self) -> None:
-        """Refuse a read-only database now, and not at the first solve."""
-        with self.transaction() as db:
-            db.execute("UPDATE editions SET edition = edition")
-
+class Store(SqliteFile):
     def add_instance(self, instance: Instance) -> str:
         """The id is a digest of the content, so an instance is stored once."""
         content = instance_json(instance)
         instance_id = instance_id_of(content)
-        with self.transaction() as db:
-            row = instance_id, instance.name, content
-            db.execute("INSERT OR IGNORE INTO instances (id, name, content) VALUES (?, ?, ?)", row)
+        statement = "INSERT OR IGNORE INTO instances (id, name, content) VALUES (?, ?, ?)"
+        self.execute(statement, instance_id, instance.name, content)
         return instance_id
 
     def instance(self, instance_id: str) -> Instance | None:
-        with self.transaction() as db:
-            row = db.execute("SELECT * FROM instances WHERE id = ?", (instance_id,)).fetchone()
+        row = self.row("SELECT content FROM instances WHERE id = ?", instance_id)
         return Instance.from_dict(json.loads(row["content"])) if row else None
 
     def add_run(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
         run_id, now = new_run_id(), time.time()
         chosen = json.dumps(asdict(settings))
-        with self.transaction() as db:
-            db.execute(
-                """INSERT INTO runs (id, instance_id, settings, start_plan, product_version,
-                created_at, heartbeat_at, status) VALUES (?, ?, ?, ?, ?, ?, ?, 'running')""",
-                (run_id, instance_id, chosen, _plan_text(start), _product_version(), now, now),
-            )
+        self.execute(
+            """INSERT INTO runs (id, instance_id, settings, start_plan, product_version,
+            created_at, heartbeat_at, status) VALUES (?, ?, ?, ?, ?, ?, ?, 'running')""",
+            *(run_id, instance_id, chosen, _plan_text(start), _product_version(), now, now),
+        )
         return run_id
 
     def run(self, run_id: str) -> Run | None:
@@ -137,39 +100,34 @@ class Store:
     def count_runs(self, among: RunFilter = ALL_RUNS) -> int:
         where, values = _where(among)
         query = f"SELECT count(*) FROM runs JOIN instances ON instances.id = instance_id {where}"
-        with self.transaction() as db:
-            return int(db.execute(query, values).fetchone()[0])
+        return int(self.row(query, *values)[0])
 
     def silent_runs(self, seconds: float) -> list[Run]:
         """Runs marked as running whose worker has not been heard for this long."""
         return self._runs("WHERE status = 'running' AND heartbeat_at < ?", time.time() - seconds)
 
     def points(self, run_id: str) -> list[CurvePoint]:
-        with self.transaction() as db:
-            return [CurvePoint(*row) for row in db.execute(_POINTS, (run_id,))]
+        return [CurvePoint(*row) for row in self.rows(_POINTS, run_id)]
 
     def plan(self, run_id: str) -> Plan | None:
         """The best plan so far or, for a run with status no_plan, the closest to valid."""
-        with self.transaction() as db:
-            return _plan(db, run_id)
+        return _plan(self.row(_PLAN, run_id))
 
     def curve_and_plan(self, run_id: str) -> tuple[list[CurvePoint], Plan | None]:
         """Of one moment, so that the curve ends on the plan's cost even while a worker writes."""
         with self.transaction() as db:
             db.execute("BEGIN")
-            return [CurvePoint(*row) for row in db.execute(_POINTS, (run_id,))], _plan(db, run_id)
+            points = [CurvePoint(*row) for row in db.execute(_POINTS, (run_id,))]
+            return points, _plan(db.execute(_PLAN, (run_id,)).fetchone())
 
     def snapshot_costs(self, run_id: str) -> list[float]:
         """In the order found. The best cost only ever falls, so it names a snapshot."""
-        with self.transaction() as db:
-            query = "SELECT cost FROM snapshots WHERE run_id = ? ORDER BY cost DESC"
-            return [row[0] for row in db.execute(query, (run_id,))]
+        query = "SELECT cost FROM snapshots WHERE run_id = ? ORDER BY cost DESC"
+        return [cost for (cost,) in self.rows(query, run_id)]
 
     def snapshot(self, run_id: str, cost: float) -> Plan | None:
-        with self.transaction() as db:
-            query = "SELECT content FROM snapshots WHERE run_id = ? AND cost = ?"
-            row = db.execute(query, (run_id, cost)).fetchone()
-        return Plan.from_dict(json.loads(row[0])) if row else None
+        query = "SELECT content FROM snapshots WHERE run_id = ? AND cost = ?"
+        return _plan(self.row(query, run_id, cost))
 
     def add_snapshots(self, run_id: str, plans: Mapping[float, Plan]) -> None:
         documents = [(cost, plan.to_dict()) for cost, plan in plans.items()]
@@ -177,39 +135,24 @@ class Store:
             write_snapshots(db, run_id, documents)
 
     def start_plan(self, run_id: str) -> Plan | None:
-        with self.transaction() as db:
-            row = db.execute("SELECT start_plan FROM runs WHERE id = ?", (run_id,)).fetchone()
-        return Plan.from_dict(json.loads(row[0])) if row and row[0] else None
+        return _plan(self.row("SELECT start_plan FROM runs WHERE id = ?", run_id))
 
     def bound(self, instance_id: str) -> StoredBound | None:
         """The highest lower bound that any run or job has proved for the instance."""
-        with self.transaction() as db:
-            query = "SELECT value, source FROM bounds WHERE instance_id = ?"
-            row = db.execute(query, (instance_id,)).fetchone()
+        row = self.row("SELECT value, source FROM bounds WHERE instance_id = ?", instance_id)
         return StoredBound(*row) if row else None
 
     def raise_bound(self, instance_id: str, value: float, source: str) -> None:
-        with self.transaction() as db:
-            db.execute(
-                """INSERT INTO bounds (instance_id, value, source) VALUES (?, ?, ?)
-                ON CONFLICT (instance_id) DO UPDATE
-                SET value = excluded.value, source = excluded.source
-                WHERE excluded.value > value""",
-                (instance_id, value, source),
-            )
+        statement = f"INSERT INTO bounds (instance_id, value, source) VALUES (?, ?, ?) {IF_HIGHER}"
+        self.execute(statement, instance_id, value, source)
 
     def baseline(self, instance_id: str) -> StoredBaseline | None:
-        with self.transaction() as db:
-            query = "SELECT cost, obstacle FROM baselines WHERE instance_id = ?"
-            row = db.execute(query, (instance_id,)).fetchone()
+        row = self.row("SELECT cost, obstacle FROM baselines WHERE instance_id = ?", instance_id)
         return StoredBaseline(*row) if row else None
 
     def add_baseline(self, instance_id: str, baseline: StoredBaseline) -> None:
-        with self.transaction() as db:
-            db.execute(
-                "INSERT OR REPLACE INTO baselines (instance_id, cost, obstacle) VALUES (?, ?, ?)",
-                (instance_id, *baseline),
-            )
+        insert = "INSERT OR REPLACE INTO baselines (instance_id, cost, obstacle) VALUES (?, ?, ?)"
+        self.execute(insert, instance_id, *baseline)
 
     def record(
         self, run_id: str, points: Sequence[CurvePoint] = (), plan: Plan | None = None
@@ -221,14 +164,12 @@ class Store:
             write_progress(db, run_id, points, content)
 
     def rename(self, run_id: str, name: str) -> None:
-        with self.transaction() as db:
-            tidy = " ".join(name.split())[:LONGEST_NAME]
-            db.execute("UPDATE runs SET name = ? WHERE id = ?", (tidy, run_id))
+        tidy = " ".join(name.split())[:LONGEST_NAME]
+        self.execute("UPDATE runs SET name = ? WHERE id = ?", tidy, run_id)
 
     def move_run(self, run_id: str, instance_id: str) -> None:
         """For a run whose plan is one of that instance too."""
-        with self.transaction() as db:
-            db.execute("UPDATE runs SET instance_id = ? WHERE id = ?", (instance_id, run_id))
+        self.execute("UPDATE runs SET instance_id = ? WHERE id = ?", instance_id, run_id)
 
     def delete_runs(self, run_ids: Iterable[str]) -> None:
         """With curves, plans and records. Their instances stay, and so does a run that goes on."""
@@ -239,8 +180,7 @@ class Store:
             shutil.rmtree(self.folder / RECORDS_FOLDER / run_id, ignore_errors=True)
 
     def request_stop(self, run_id: str) -> None:
-        with self.transaction() as db:
-            db.execute("UPDATE runs SET stop_requested = 1 WHERE id = ?", (run_id,))
+        self.execute("UPDATE runs SET stop_requested = 1 WHERE id = ?", run_id)
 
     def end(self, run_id: str, status: Status, outcome: RunEnding) -> None:
         """The first word stands, but a worker that was wrongly given up for dead may correct it."""
@@ -255,37 +195,6 @@ class Store:
     def _runs(self, clause: str, *values: str | float) -> list[Run]:
         with self.transaction() as db:
             return [_run(db, row) for row in db.execute(_RUNS + clause, values).fetchall()]
-
-    @contextmanager
-    def transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._explained():
-            # SQLite would take an empty file for a new database, and may read one that is cut off.
-            if (size := self.path.stat().st_size) == 0 or size % _SMALLEST_PAGE:
-                raise self._refusal(f"it is {'damaged' if size else 'empty'}", _RESTORE)
-            with closing(sqlite3.connect(self.path, timeout=LOCK_WAIT_SECONDS)) as db, db:
-                db.row_factory = sqlite3.Row
-                db.create_function("casefold", 1, str.casefold)  # SQLite's own knows only ASCII
-                db.execute("PRAGMA foreign_keys = ON")
-                yield db
-
-    def _create(self) -> None:
-        """Under a lock, so that another first start does not take the new file for emptied."""
-        with FileLock(self.folder / "create.lock"):
-            if not self.path.exists():
-                with closing(sqlite3.connect(self.path, timeout=LOCK_WAIT_SECONDS)) as db, db:
-                    migrate(db)
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except (OSError, sqlite3.Error) as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # without its detail
-            cause = getattr(error, "strerror", None) or str(error)
-            raise self._refusal(*_TROUBLES.get(code, (cause, _ELSEWHERE))) from None
-
-    def _refusal(self, cause: str, remedy: str) -> StoreError:
-        return StoreError(f"cannot use the run database {self.path}: {cause}. {remedy}")
 
 
 def write_progress(
@@ -323,9 +232,8 @@ def _where(among: RunFilter) -> tuple[str, list[str]]:
     return f"WHERE {' AND '.join(wanted) or 'true'}", list(wanted.values())
 
 
-def _plan(db: sqlite3.Connection, run_id: str) -> Plan | None:
-    row = db.execute("SELECT content FROM plans WHERE run_id = ?", (run_id,)).fetchone()
-    return Plan.from_dict(json.loads(row["content"])) if row else None
+def _plan(row: sqlite3.Row | None) -> Plan | None:
+    return Plan.from_dict(json.loads(row[0])) if row and row[0] else None
 
 
 def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:

@@ -28,6 +28,7 @@ from mmirp_core.model.gap import settled
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
 from mmirp_core.store.database import (
+    IF_HIGHER,
     Store,
     instance_id_of,
     new_run_id,
@@ -149,12 +150,8 @@ class _Merger:
                 for table in ("runs", "plans", "points", "snapshots"):
                     rows = f"SELECT * FROM theirs.{table} ORDER BY rowid"
                     db.execute(f"INSERT INTO main.{table} {rows}")
-                db.execute(
-                    """INSERT INTO main.bounds SELECT * FROM theirs.bounds WHERE true
-                    ON CONFLICT (instance_id) DO UPDATE
-                    SET value = excluded.value, source = excluded.source
-                    WHERE excluded.value > value"""
-                )
+                bounds = "SELECT * FROM theirs.bounds WHERE true"
+                db.execute(f"INSERT INTO main.bounds {bounds} {IF_HIGHER}")
                 db.executemany("UPDATE main.runs SET name = ? WHERE id = ?", self._names)
                 for source, target in targets.items():
                     with attempt_to(f"write {target}"):
