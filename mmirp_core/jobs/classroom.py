@@ -19,8 +19,8 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.store.database import Store
+from mmirp_core.store.plan_records import Replan
 from mmirp_core.store.records import Run
-from mmirp_core.store.replans import Replan
 
 MOST_JOBS = 6  # of one visitor, running and waiting
 MOST_WORKSPACE_BYTES = 100_000_000

@@ -27,8 +27,8 @@ from mmirp_core.solvers.settings import make_settings, methods_for
 from mmirp_core.solvers.solve import solve
 from mmirp_core.solvers.warmup import is_compiled, load_kernels
 from mmirp_core.store.database import LOCK_WAIT_SECONDS, Store
+from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import CurvePoint, RunEnding, Status
-from mmirp_core.store.replans import read_replan
 from mmirp_core.store.sqlite_file import LOCK_WAIT_SECONDS
 
 BEAT_SECONDS = 0.25
@@ -88,7 +88,7 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
     instance = store.instance(run.instance_id) if run else None
     if run is None or instance is None:
         raise InputError(f"there is no run {run_id}")
-    if again := read_replan(store, run_id):
+    if again := PlanRecords(store, run_id).read(Replan):
         result = replan(
             instance,
             again.yesterday,

@@ -13,8 +13,8 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.processes.worker import should_stop
 from mmirp_core.solvers.settings import METHODS, Settings, make_settings
 from mmirp_core.store.database import Store
+from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import Run, RunEnding
-from mmirp_core.store.replans import Replan, read_replan, write_replan
 
 SILENCE_SECONDS = 15
 WAITING_BEAT_SECONDS = 1
@@ -58,10 +58,12 @@ class Supervisor:
     ) -> str:
         """Record a run, queue its worker and return the run's id. `solve_job.work` has the rest."""
         if full_id and not again and (failed := self.store.latest_run(full_id)):
-            again = read_replan(self.store, failed.id)  # its locks hold in a shortage too
+            again = PlanRecords(self.store, failed.id).read(
+                Replan
+            )  # its locks hold in a shortage too
         run_id = self.store.add_run(instance_id, settings, start)
         if again:
-            write_replan(self.store, run_id, again)
+            PlanRecords(self.store, run_id).write(again)
         call = partial(solve_job.work, self.store, run_id, should_stop, full_id)
         job = Job(call, partial(self._fail, run_id), solve_job.ENDING_SECONDS, takes_spare=True)
         self.queue.add(self._own(run_id), job)
@@ -79,7 +81,9 @@ class Supervisor:
         start = self.store.plan(run_id) or self.store.start_plan(run_id)
         if start and not METHODS[settings.method].takes_start:
             settings = make_settings(time_limit=settings.time_limit, seed=settings.seed)
-        new_id = self.start(run.instance_id, settings, start, again=read_replan(self.store, run_id))
+        new_id = self.start(
+            run.instance_id, settings, start, again=PlanRecords(self.store, run_id).read(Replan)
+        )
         self.store.rename(new_id, run.name)
         return new_id
 

@@ -21,7 +21,7 @@ from mmirp_core.formats.files import remove
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.plan import Plan
+from mmirp_core.model.plan import Plan, Route
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import RECORDS_FOLDER, Store
 from mmirp_core.store.plan_as_run import keep_plan
@@ -66,12 +66,25 @@ class Origin:
     run_id: str
 
 
+@dataclass(frozen=True)
+class Replan:
+    """What a run that plans again started from."""
+
+    yesterday: Plan  # what was left of the old plan, in the new periods
+    after: int  # the periods that had passed
+    locked: tuple[Route, ...] = ()
+    readings: int = 0
+    surprises: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
 NAMES: dict[type, str] = {
     Overrules: "overrules",
     Price: "price",
     Edits: "edits",
     Today: "today",
     Origin: "origin",
+    Replan: "replan",
     Exposure: "exposure",
     Protection: "protection",
     Comparison: "backtest",

@@ -2,7 +2,7 @@ from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
-from mmirp_core.store.replans import Replan
+from mmirp_core.store.plan_records import Replan
 from tests.jobs.helpers import eventually
 from tests.support import mill, mill_plan
 

@@ -4,7 +4,7 @@ from mmirp_core import InputError
 from mmirp_core.store import import_choices
 from mmirp_core.store.database import Store
 from mmirp_core.store.import_choices import ImportChoices
-from mmirp_core.store.replans import Replan, read_replan, write_replan
+from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.workspace.folders import damage_in, kept_files
 from tests.support import mill_plan
 
@@ -15,9 +15,9 @@ def test_import_choices_and_replans_are_carried_by_the_workspace_and_checked(tmp
     store, plan = Store(tmp_path), mill_plan(5, 6)
     choices = ImportChoices("week.csv", {"count": 2, "size": 2.0, "out": True, "name": "007"})
     import_choices.remember(store, HEADINGS, choices)
-    write_replan(store, RUN, again := Replan(plan, 1, plan.routes[:1]))
+    PlanRecords(store, RUN).write(again := Replan(plan, 1, plan.routes[:1]))
     assert repr(import_choices.recall(store, HEADINGS)) == repr(choices)
-    assert read_replan(store, RUN) == again
+    assert PlanRecords(store, RUN).read(Replan) == again
     files = kept_files(tmp_path)
     assert files == [f"imports/{HEADINGS}.json", f"reviews/{RUN}/replan.json"]
     assert not list(damage_in(tmp_path))

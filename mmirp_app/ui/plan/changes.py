@@ -11,13 +11,13 @@ from mmirp_app.ui.common.widgets import table
 from mmirp_core import Plan
 from mmirp_core.analysis.rolling import news
 from mmirp_core.model.periods import period_titles
+from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import Run
-from mmirp_core.store.replans import Replan, read_replan
 
 
 def replan_of(run: Run) -> Replan | None:
     with refusals("What this plan was made from cannot be read"):
-        return read_replan(state.store(), run.id)
+        return PlanRecords(state.store(), run.id).read(Replan)
     return None
 
 

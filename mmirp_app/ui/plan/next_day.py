@@ -23,8 +23,8 @@ from mmirp_core.formats.answers import Question
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.plan_records import Replan
 from mmirp_core.store.records import Run
-from mmirp_core.store.replans import Replan
 
 VIEW = "next-day"  # in the address
 SECONDS = 4  # for a small instance

@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,22 +19,17 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.paper.experiments import folder as studies
 from mmirp_core.roads import shapes
-from mmirp_core.store import import_choices, plan_records, replans
+from mmirp_core.store import import_choices, plan_records
 from mmirp_core.store.database import RECORDS_FOLDER
 
 SET_ASIDE = "set-aside"  # for an imported file whose place is taken by another
-
-
-def _check_record(path: Path) -> None:
-    plan_records.STORED.check(path)
-    replans.check(path)
 
 
 # A feature that keeps files under the store's folder is listed here, or they are not exported.
 _FEATURES = (
     FeatureFolder("drafts", lambda path: parse_draft(path.read_bytes())),
     import_choices.STORED,
-    replace(plan_records.STORED, check=_check_record),
+    plan_records.STORED,
     scenarios.STORED,
     shapes.STORED,
     studies.STORED,
