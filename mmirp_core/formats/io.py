@@ -7,6 +7,7 @@ from mmirp_core.formats.answers import NO_ANSWERS, Answers
 from mmirp_core.formats.dat_files import parse_dat
 from mmirp_core.formats.files import (
     PathLike,
+    attempt_to,
     check_size,
     check_writable,
     read_bytes,
@@ -101,10 +102,8 @@ def write_instance(path: PathLike, instance: Instance) -> None:
 def write_csv_folder(folder: Path, instance: Instance) -> None:
     """Empty tables are written too, so that none stays behind from an earlier instance."""
     files = writer.instance_csv_files(instance)
-    try:
+    with attempt_to(f"make the folder {folder}"):
         folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
     stale = [f"{role}.csv" for role in FURTHER_TABLES if (folder / f"{role}.csv").exists()]
     files = {name: csv_bytes([COLUMNS[name.removesuffix(".csv")]]) for name in stale} | files
     for name in files:
@@ -124,10 +123,8 @@ def write_plan(
 
 
 def _tables_in(folder: Path) -> list[Path]:
-    try:
+    with attempt_to(f"read {folder}"):
         paths = [p for p in sorted(folder.iterdir()) if is_table_file(p.name) and p.is_file()]
-    except OSError as error:
-        raise InputError(f"cannot read {folder}: {error.strerror}") from None
     if not (paths := [path for path in paths if path.suffix.lower() not in WORKBOOK_SUFFIXES]):
         raise InputError(f"the folder {folder} holds no .csv file")
     return paths

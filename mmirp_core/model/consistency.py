@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from mmirp_core.model.errors import Fault, FieldPath
-from mmirp_core.model.fields import fields_where
+from mmirp_core.model.fields import PERIOD_LISTS, fields_where
 from mmirp_core.model.limits import size_faults
 from mmirp_core.model.schema import BY_PERIOD, fault_at, whole
 from mmirp_core.model.wording import nearest, quoted
@@ -17,7 +17,6 @@ Raw = Mapping[str, Any]
 Found = Iterator[tuple[FieldPath, str]]
 
 _BY_PRODUCT = fields_where(lambda info: info.by_product)
-_PERIOD_LISTS = fields_where(lambda info: info.kind == "periods")
 _COORDINATES = {
     "euclidean": ("x", "y"),
     "euclidean_rounded": ("x", "y"),
@@ -114,9 +113,8 @@ def _horizon(data: Raw) -> Found:
             if name in BY_PERIOD:
                 series.append(((*path, name), None if name in _BY_PRODUCT else value))
                 series += [((*path, name, p), row) for p, row in _mapping(value).items()]
-            for index, period in enumerate(
-                map(whole, _list(value)) if name in _PERIOD_LISTS else ()
-            ):
+            listed = map(whole, _list(value)) if name in PERIOD_LISTS else ()
+            for index, period in enumerate(listed):
                 if type(period) is int and not 1 <= period <= periods:
                     yield (*path, name, index), f"period {period} is outside 1 to {periods}"
     for path, values in series:

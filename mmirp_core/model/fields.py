@@ -315,4 +315,6 @@ def fields_where(test: Callable[[FieldInfo], bool]) -> list[str]:
     return list(dict.fromkeys(info.name for info in every if test(info)))
 
 
-BY_PERIOD.update(fields_where(lambda info: info.kind in ("series", "number_or_series", "labels")))
+SERIES_FIELDS = set(fields_where(lambda info: info.kind in ("series", "number_or_series")))
+PERIOD_LISTS = set(fields_where(lambda info: info.kind == "periods"))
+BY_PERIOD.update(SERIES_FIELDS, fields_where(lambda info: info.kind == "labels"))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mmirp_core.model.errors import Fault, InputError
-from mmirp_core.model.instance import FORMAT, VERSION, Instance
+from mmirp_core.model.instance import Instance, instance_of
 from mmirp_core.model.limits import MOST, size_faults
 from mmirp_core.model.wording import quoted
 
@@ -53,27 +53,23 @@ def generate(
         capacity *= 1.1
 
     label = f"p{products}-n{customers}-t{periods}-v{vehicles}-s{seed}"
-    return Instance.from_dict(
-        {
-            "format": FORMAT,
-            "version": VERSION,
-            "name": label + ("-mixed" if mixed_fleet else ""),
-            "periods": periods,
-            "products": [{"id": n, "weight": w} for n, w in zip(names, weights, strict=True)],
-            "supplier": {"id": "Supplier", "x": GRID / 2, "y": GRID / 2},
-            "vehicles": [_vehicle(k, capacity, size) for k, size in enumerate(sizes.tolist())],
-            "customers": [
-                {
-                    "id": f"C{i + 1}",
-                    "x": x,
-                    "y": y,
-                    "storage": storage,
-                    "holding_cost": dict(zip(names, holding[i], strict=True)),
-                    "demand": dict(zip(names, demand[i].tolist(), strict=True)),
-                }
-                for i, (x, y) in enumerate(places)
-            ],
-        }
+    return instance_of(
+        name=label + ("-mixed" if mixed_fleet else ""),
+        periods=periods,
+        products=[{"id": n, "weight": w} for n, w in zip(names, weights, strict=True)],
+        supplier={"id": "Supplier", "x": GRID / 2, "y": GRID / 2},
+        vehicles=[_vehicle(k, capacity, size) for k, size in enumerate(sizes.tolist())],
+        customers=[
+            {
+                "id": f"C{i + 1}",
+                "x": x,
+                "y": y,
+                "storage": storage,
+                "holding_cost": dict(zip(names, holding[i], strict=True)),
+                "demand": dict(zip(names, demand[i].tolist(), strict=True)),
+            }
+            for i, (x, y) in enumerate(places)
+        ],
     )
 
 

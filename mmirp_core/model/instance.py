@@ -51,3 +51,8 @@ class Instance(InstanceFields):
             f"<Instance {self.name!r}: {len(self.customers)} customers, {self.periods} periods, "
             f"{len(self.products)} products, {len(self.vehicles)} vehicles>"
         )
+
+
+def instance_of(**fields: Any) -> Instance:
+    """From the fields of its JSON form, without the format and the version."""
+    return Instance.from_dict({"format": FORMAT, "version": VERSION, **fields})

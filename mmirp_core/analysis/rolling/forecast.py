@@ -9,7 +9,7 @@ import numpy as np
 from mmirp_core.formats.spreadsheets.later_labels import continued, week_length
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.fields import fields_where
+from mmirp_core.model.fields import PERIOD_LISTS, SERIES_FIELDS
 from mmirp_core.model.forecasting.past import as_table, use_between
 from mmirp_core.model.forecasting.series import forecast_series, in_whole_units
 from mmirp_core.model.instance import Instance
@@ -18,9 +18,7 @@ from mmirp_core.model.periods import period_dates
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.model.weekly import parse_weekly
 
-SERIES_FIELDS = set(fields_where(lambda info: info.kind in ("series", "number_or_series")))
-_LISTS_OF_PERIODS = set(fields_where(lambda info: info.kind == "periods"))
-RULES_BY_PERIOD = _LISTS_OF_PERIODS | {"production"}
+RULES_BY_PERIOD = PERIOD_LISTS | {"production"}
 
 
 class Forecast(NamedTuple):
@@ -108,10 +106,10 @@ def with_periods(instance: Instance, periods: int) -> Instance:
     for record in (*depots, *data["customers"], *data["vehicles"]):
         for field in record.keys() & SERIES_FIELDS:
             record[field] = resized(record[field])
-        for field in record.keys() & _LISTS_OF_PERIODS:
+        for field in record.keys() & PERIOD_LISTS:
             record[field] = repeated(record[field])
         pattern = parse_weekly(record.get("weekly_pattern", "")) if week > 1 and weekdays else {}
-        for field in pattern.keys() & _LISTS_OF_PERIODS:
+        for field in pattern.keys() & PERIOD_LISTS:
             later = [t for t, day in enumerate(weekdays, 1) if t > old and day in pattern[field]]
             record[field] = [t for t in record.get(field, ()) if t <= old] + later
     return Instance.from_dict(data)

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmirp_core.analysis.rolling.forecast import SERIES_FIELDS, forecast, has_history, with_demand
+from mmirp_core.analysis.rolling.forecast import forecast, has_history, with_demand
 from mmirp_core.analysis.rolling.later_days import Calendar, calendar_after
 from mmirp_core.model import shortage
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
+from mmirp_core.model.fields import SERIES_FIELDS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import during
 from mmirp_core.model.plan import Plan

@@ -8,7 +8,7 @@ import numpy as np
 
 from mmirp_core.analysis.rolling.forecast import with_demand
 from mmirp_core.model.arrays import Flags, Floats
-from mmirp_core.model.fields import Customer
+from mmirp_core.model.fields import PERIOD_LISTS, SERIES_FIELDS, Customer
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels
 from mmirp_core.model.variants import with_customers
@@ -31,19 +31,22 @@ def window(blind: Instance, now: Morning, mean: Floats, divisible: Flags) -> Ins
             return {product: cut(each) for product, each in value.items()}
         return value[first:last] if isinstance(value, tuple) else value
 
-    def moved(periods: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(period - first for period in periods if first < period <= last)
+    def moved(record: Any, **changes: Any) -> Any:
+        """With all that goes by period cut to the window."""
+        fields = vars(record) | changes
+        for name in fields.keys() & SERIES_FIELDS:
+            fields[name] = cut(fields[name])
+        for name in fields.keys() & PERIOD_LISTS:
+            fields[name] = tuple(t - first for t in fields[name] if first < t <= last)
+        return replace(record, **fields)
 
-    def customer(i: int, each: Customer) -> Customer:
-        return replace(
+    def customer(i: int, each: Customer) -> Any:
+        return moved(
             each,
-            demand=cut(each.demand),
             history={},
             initial_stock=dict(zip(ids, now.stock[i].tolist(), strict=True)),
-            safety_stock=cut(each.safety_stock),
             closing_stock=each.closing_stock if last == blind.periods else {},
-            closed=moved(each.closed),
-            must_visit=moved(tuple(sorted({*each.must_visit, *_due(blind, now, i)}))),
+            must_visit=sorted({*each.must_visit, *_due(blind, now, i)}),
         )
 
     depots = []
@@ -53,7 +56,7 @@ def window(blind: Instance, now: Morning, mean: Floats, divisible: Flags) -> Ins
             p: max(float(left[ids.index(p)]) - made[first], 0)
             for p, made in depot.production.items()
         }
-        depots.append(replace(depot, production=cut(depot.production), initial_stock=stock))
+        depots.append(moved(depot, initial_stock=stock))
     ahead = replace(
         blind,
         periods=last - first,
@@ -66,15 +69,7 @@ def window(blind: Instance, now: Morning, mean: Floats, divisible: Flags) -> Ins
         supplier=depots[0],
         depots=tuple(depots[1:]),
         customers=tuple(customer(i, each) for i, each in enumerate(blind.customers)),
-        vehicles=tuple(
-            replace(
-                each,
-                fixed_cost=cut(each.fixed_cost),
-                shift_cost=cut(each.shift_cost),
-                unavailable=moved(each.unavailable),
-            )
-            for each in blind.vehicles
-        ),
+        vehicles=tuple(map(moved, blind.vehicles)),
     )
     return with_demand(ahead, mean)
 

@@ -1,28 +1,23 @@
 """Each kind of change, carried out on an instance's JSON form. An edit may return a note."""
 
 from collections.abc import Callable
+from functools import partial
 
 from mmirp_core.analysis.scenarios import fleet_edits, site_edits, stock_edits
 from mmirp_core.analysis.scenarios.edit import Edit
 
 
-def _number(what: str, name: str, default: float) -> Callable[[Edit], None]:
-    def change_it(edit: Edit) -> None:
-        records = edit.chosen(what)
-        edit.refuse_scaling_nothing(record.get(name, default) for record in records)
-        for record in records:
-            record[name] = edit.change.adjusted(record.get(name, default))
-
-    return change_it
+def _number(what: str, name: str, default: float, edit: Edit) -> None:
+    records = edit.chosen(what)
+    edit.refuse_scaling_nothing(record.get(name, default) for record in records)
+    for record in records:
+        record[name] = edit.change.adjusted(record.get(name, default))
 
 
-def _add_periods(what: str, name: str) -> Callable[[Edit], None]:
-    def add_them(edit: Edit) -> None:
-        periods = edit.periods()
-        for record in edit.chosen(what):
-            record[name] = sorted({*record.get(name, ()), *periods})
-
-    return add_them
+def _add_periods(what: str, name: str, edit: Edit) -> None:
+    periods = edit.periods()
+    for record in edit.chosen(what):
+        record[name] = sorted({*record.get(name, ()), *periods})
 
 
 # These alter the distances.
@@ -44,18 +39,18 @@ EDITS: dict[str, Callable[[Edit], str | None]] = {
     "shortage_cost": stock_edits.shortage_cost,
     "visit_every": stock_edits.visit_every,
     "window_hours": stock_edits.window_hours,
-    "safety_stock": stock_edits.floor("safety_stock"),
-    "closing_stock": stock_edits.floor("closing_stock"),
-    "min_delivery": _number("customers", "min_delivery", 0),
-    "close_periods": _add_periods("customers", "closed"),
+    "safety_stock": stock_edits.floor,
+    "closing_stock": stock_edits.floor,
+    "min_delivery": partial(_number, "customers", "min_delivery", 0),
+    "close_periods": partial(_add_periods, "customers", "closed"),
     "fleet": fleet_edits.fleet,
     "remove_vehicles": fleet_edits.remove_vehicles,
     "capacity": fleet_edits.capacity,
     "shift_hours": fleet_edits.shift_hours,
-    "fixed_cost": fleet_edits.cost_by_period("fixed_cost"),
-    "shift_cost": fleet_edits.cost_by_period("shift_cost"),
-    "off_road": _add_periods("vehicles", "unavailable"),
-    "max_trips": _number("vehicles", "max_trips", 1),
-    "distance_cost": _number("vehicles", "cost_per_distance", 1),
-    "co2_rate": _number("vehicles", "co2_per_distance", 0),
+    "fixed_cost": fleet_edits.cost_by_period,
+    "shift_cost": fleet_edits.cost_by_period,
+    "off_road": partial(_add_periods, "vehicles", "unavailable"),
+    "max_trips": partial(_number, "vehicles", "max_trips", 1),
+    "distance_cost": partial(_number, "vehicles", "cost_per_distance", 1),
+    "co2_rate": partial(_number, "vehicles", "co2_per_distance", 0),
 }

@@ -2,7 +2,6 @@
 
 import copy
 import itertools
-from collections.abc import Callable
 
 from mmirp_core.analysis.scenarios.edit import Edit, Record, listed
 from mmirp_core.model.errors import InputError
@@ -63,17 +62,15 @@ def capacity(edit: Edit) -> str | None:
     return note
 
 
-def cost_by_period(field: str) -> Callable[[Edit], None]:
-    def change_it(edit: Edit) -> None:
-        data, periods, vehicles = edit.before.arrays, edit.periods(), edit.chosen("vehicles")
-        rows = [getattr(data, field)[data.vehicle_index[each["id"]]].tolist() for each in vehicles]
-        edit.refuse_scaling_nothing(row[t - 1] for row in rows for t in periods)
-        for vehicle, row in zip(vehicles, rows, strict=True):
-            for t in periods:
-                row[t - 1] = edit.change.adjusted(row[t - 1])
-            vehicle[field] = row if len(set(row)) > 1 else row[0]
-
-    return change_it
+def cost_by_period(edit: Edit) -> None:
+    field = edit.change.change
+    data, periods, vehicles = edit.before.arrays, edit.periods(), edit.chosen("vehicles")
+    rows = [getattr(data, field)[data.vehicle_index[each["id"]]].tolist() for each in vehicles]
+    edit.refuse_scaling_nothing(row[t - 1] for row in rows for t in periods)
+    for vehicle, row in zip(vehicles, rows, strict=True):
+        for t in periods:
+            row[t - 1] = edit.change.adjusted(row[t - 1])
+        vehicle[field] = row if len(set(row)) > 1 else row[0]
 
 
 def shift_hours(edit: Edit) -> None:

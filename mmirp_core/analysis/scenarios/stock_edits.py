@@ -1,7 +1,6 @@
 """Changes to what customers use, hold and ask of a visit."""
 
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 
@@ -42,36 +41,33 @@ def _users(edit: Edit, field: str, product: str) -> list[Record]:
     ]
 
 
-def floor(field: str) -> Callable[[Edit], str | None]:
+def floor(edit: Edit) -> str | None:
     """Safety stock, which may go by period, or closing stock."""
-
-    def change_it(edit: Edit) -> str | None:
-        before, after, rounded = 0.0, 0.0, False
-        products = [record["id"] for record in edit.chosen("products")]
-        for product, by_period in itertools.product(products, (False, True)):
-            stocks = [customer.setdefault(field, {}) for customer in _users(edit, field, product)]
-            stocks = [
-                held
-                for held in stocks
-                if by_period == (isinstance(held.get(product), list) or bool(edit.change.periods))
-            ]
-            if not stocks:
-                continue
-            width = edit.before.periods if by_period else 1
-            columns = [t - 1 for t in edit.periods()] if by_period else [0]
-            table = np.array([np.full(width, held.get(product, 0), float) for held in stocks])
-            before += table[:, columns].sum()
-            if edit.change.to is None:
-                table[:, columns], inexact = edit.scaled(product, table[:, columns])
-            else:
-                table[:, columns], inexact = edit.change.to, False
-            after, rounded = after + table[:, columns].sum(), rounded or inexact
-            for held, row in zip(stocks, table.tolist(), strict=True):
-                held[product] = row if len(set(row)) > 1 else row[0]
-        edit.refuse_scaling_nothing([before])
-        return _rounding_note(before, after) if rounded else None
-
-    return change_it
+    field = edit.change.change
+    before, after, rounded = 0.0, 0.0, False
+    products = [record["id"] for record in edit.chosen("products")]
+    for product, by_period in itertools.product(products, (False, True)):
+        stocks = [customer.setdefault(field, {}) for customer in _users(edit, field, product)]
+        stocks = [
+            held
+            for held in stocks
+            if by_period == (isinstance(held.get(product), list) or bool(edit.change.periods))
+        ]
+        if not stocks:
+            continue
+        width = edit.before.periods if by_period else 1
+        columns = [t - 1 for t in edit.periods()] if by_period else [0]
+        table = np.array([np.full(width, held.get(product, 0), float) for held in stocks])
+        before += table[:, columns].sum()
+        if edit.change.to is None:
+            table[:, columns], inexact = edit.scaled(product, table[:, columns])
+        else:
+            table[:, columns], inexact = edit.change.to, False
+        after, rounded = after + table[:, columns].sum(), rounded or inexact
+        for held, row in zip(stocks, table.tolist(), strict=True):
+            held[product] = row if len(set(row)) > 1 else row[0]
+    edit.refuse_scaling_nothing([before])
+    return _rounding_note(before, after) if rounded else None
 
 
 def holding_cost(edit: Edit) -> None:

@@ -3,15 +3,12 @@
 from mmirp_core.formats.sheets import workbook_bytes
 from mmirp_core.formats.spreadsheets.column_checks import HELP_SHEET
 from mmirp_core.formats.spreadsheets.kinds import meaning
-from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO, MATRICES
+from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO
 from mmirp_core.formats.spreadsheets.writer import instance_tables
 from mmirp_core.model.fields import UNIT_NAMES
-from mmirp_core.model.instance import FORMAT, VERSION, Instance
+from mmirp_core.model.instance import Instance, instance_of
 
 ABOUT = {
-    role: INFO[MATRICES.get(role, role)].help for role in COLUMNS if role in {*INFO, *MATRICES}
-}
-ABOUT |= {
     "customers": "A row for each customer, with lat and lon or with x and y.",
     "demand": "A row for each customer and product, and a column for each period.",
     "products": "A row for each product.",
@@ -49,22 +46,18 @@ def template_instance() -> Instance:
         }
         for name, lat, lon, flour in _BAKERIES
     ]
-    return Instance.from_dict(
-        {
-            "format": FORMAT,
-            "version": VERSION,
-            "name": "Four bakeries",
-            "description": "An invented example. Replace its rows with your own.",
-            "periods": len(_BAKERIES[0][3]),
-            "distance": "great_circle",
-            "products": [{"id": "Flour", "weight": 25}, {"id": "Sugar", "weight": 10}],
-            "supplier": {"id": "Mill", "lat": 51.99, "lon": 4.52},
-            "vehicles": [
-                {"id": "Van", "capacity": 1200, **van},
-                {"id": "Lorry", "capacity": 3000, **van, "fixed_cost": 70, "unavailable": [5]},
-            ],
-            "customers": customers,
-        }
+    return instance_of(
+        name="Four bakeries",
+        description="An invented example. Replace its rows with your own.",
+        periods=len(_BAKERIES[0][3]),
+        distance="great_circle",
+        products=[{"id": "Flour", "weight": 25}, {"id": "Sugar", "weight": 10}],
+        supplier={"id": "Mill", "lat": 51.99, "lon": 4.52},
+        vehicles=[
+            {"id": "Van", "capacity": 1200, **van},
+            {"id": "Lorry", "capacity": 3000, **van, "fixed_cost": 70, "unavailable": [5]},
+        ],
+        customers=customers,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from mmirp_core.model import schema
 from mmirp_core.model.arrays import Floats
-from mmirp_core.model.instance import FORMAT, VERSION, Instance
+from mmirp_core.model.instance import Instance, instance_of
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Route
 from mmirp_core.model.variants import stating_divisible
@@ -56,20 +56,16 @@ def _as_instance(instance: Instance, now: Morning, orders: Orders, chosen: list[
         for name in ("distance_matrix", "duration_matrix")
         if (matrix := getattr(instance, name))
     }
-    return Instance.from_dict(
-        {
-            "format": FORMAT,
-            "version": VERSION,
-            "periods": 1,
-            "distance": instance.distance,
-            "storage_rule": "on_delivery",
-            "products": schema.plain(stating_divisible(instance).products),
-            "supplier": supplier,
-            "depots": depots,
-            "vehicles": vehicles,
-            "customers": [_customer(instance, t, orders, i) for i in chosen],
-            **matrices,
-        }
+    return instance_of(
+        periods=1,
+        distance=instance.distance,
+        storage_rule="on_delivery",
+        products=schema.plain(stating_divisible(instance).products),
+        supplier=supplier,
+        depots=depots,
+        vehicles=vehicles,
+        customers=[_customer(instance, t, orders, i) for i in chosen],
+        **matrices,
     )
 
 
