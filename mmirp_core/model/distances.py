@@ -1,5 +1,7 @@
 """Distances between sites: the supplier, the customers, then the other depots."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,19 +21,24 @@ def as_array(matrix: Matrix) -> NDArray[np.float64]:
 def distance_matrix(instance: InstanceFields) -> NDArray[np.float64]:
     if instance.distance == "matrix":
         return as_array(instance.distance_matrix or ())
-    sites = instance.sites
-    matrix = np.empty((len(sites), len(sites)))  # filled by row, to need no second one
     if instance.distance == "great_circle":
-        lat, lon = np.radians(np.array([(site.lat, site.lon) for site in sites], dtype=float).T)
-        for i in range(len(sites)):
-            east = np.cos(lat[i]) * np.cos(lat) * np.sin((lon - lon[i]) / 2) ** 2
-            haversine = np.minimum(np.sin((lat - lat[i]) / 2) ** 2 + east, 1)
-            matrix[i] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
-        return matrix
-    x, y = np.array([(site.x, site.y) for site in sites], dtype=float).T
-    for i in range(len(sites)):
+        return great_circles([(site.lat, site.lon) for site in instance.sites])
+    x, y = np.array([(site.x, site.y) for site in instance.sites], dtype=float).T
+    matrix = np.empty((len(x), len(x)))  # filled by row, to need no second one
+    for i in range(len(x)):
         straight = np.hypot(x - x[i], y - y[i])
         matrix[i] = straight if instance.distance == "euclidean" else np.floor(straight + 0.5)
+    return matrix
+
+
+def great_circles(degrees: Sequence[tuple[float | None, float | None]]) -> NDArray[np.float64]:
+    """In km, between pairs of latitude and longitude."""
+    lat, lon = np.radians(np.array(degrees, dtype=float).T)
+    matrix = np.empty((len(lat), len(lat)))
+    for i in range(len(lat)):
+        east = np.cos(lat[i]) * np.cos(lat) * np.sin((lon - lon[i]) / 2) ** 2
+        haversine = np.minimum(np.sin((lat - lat[i]) / 2) ** 2 + east, 1)
+        matrix[i] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
     return matrix
 
 

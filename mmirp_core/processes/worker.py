@@ -11,11 +11,14 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, BinaryIO, NamedTuple
 
 from mmirp_core.model.errors import MmirpError
 
+# Is told what goes on, and the share of that which is done. To stop the work, it raises.
+Report = Callable[[str, float], object]
 _stop = threading.Event()
 _to_parent: BinaryIO | None = None
 
@@ -39,6 +42,10 @@ def tell(message: object) -> None:
         with suppress(OSError):
             _to_parent.write(pickle.dumps(message))
             _to_parent.flush()
+
+
+def unreported(doing: str, share: float) -> None:
+    pass
 
 
 def reason_for(error: Exception) -> str:

@@ -1,7 +1,6 @@
 """What every part of the roads shares."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 
 import platformdirs
@@ -9,16 +8,10 @@ import platformdirs
 from mmirp_core.model.errors import MmirpError
 
 Point = tuple[float, float]  # longitude first, as in OSRM and GeoJSON
-# Is told what goes on, and the share of that which is done. To stop the work, it raises.
-Report = Callable[[str, float], None]
 
 
 class RoadError(MmirpError):
     """The engine, the map or the server has failed, or is not there."""
-
-
-def unreported(doing: str, share: float) -> None:
-    pass
 
 
 def cache_folder() -> Path:

@@ -11,8 +11,9 @@ from filelock import FileLock, Timeout
 from mmirp_core.formats.documents import make_folder
 from mmirp_core.formats.files import attempt_to
 from mmirp_core.model.errors import InputError
+from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import engine, main_roads
-from mmirp_core.roads.common import Report, RoadError, cache_folder, unreported
+from mmirp_core.roads.common import RoadError, cache_folder
 
 SUFFIXES = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
 BASE, MAIN_ROADS, _SIZES = "map.osrm", "main-roads.npz", "sizes.json"

@@ -10,14 +10,14 @@ import numpy as np
 
 from mmirp_core.model import schema
 from mmirp_core.model.arrays import Floats
-from mmirp_core.model.distances import distance_matrix
+from mmirp_core.model.distances import great_circles
 from mmirp_core.model.errors import InputError, faults_of
-from mmirp_core.model.fields import Customer, InstanceFields, Supplier
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
+from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import places as on_road
 from mmirp_core.roads.client import TIMEOUT
-from mmirp_core.roads.common import Report, RoadError, unreported
+from mmirp_core.roads.common import RoadError
 from mmirp_core.roads.places import MOST_GAP_KM, RoadSite, places_of
 from mmirp_core.roads.sources import FACTORS, STRAIGHT, Source, connected, obstacle, source_of
 
@@ -28,11 +28,6 @@ DETOUR_FACTOR = 1.3  # a road's length over the straight line's
 class RoadResult(NamedTuple):
     instance: Instance
     notes: tuple[str, ...] = ()  # for the user, who must see them; they hold sites' names
-
-
-class Matrices(NamedTuple):
-    fields: dict[str, Any]  # to put into an instance's JSON form
-    notes: tuple[str, ...] = ()
 
 
 def with_roads(
@@ -66,13 +61,10 @@ def with_detour(instance: Instance, factor: float = DETOUR_FACTOR) -> RoadResult
     return RoadResult(Instance.from_dict(data), tuple(notes))
 
 
-def matrices_for(
-    instance: Instance,
-    places: Sequence[RoadSite],
-    report: Report = unreported,
-    most_gap_km: float = MOST_GAP_KM,
-) -> Matrices:
-    """The instance's matrices for other sites, which `places` lists in the order of a matrix.
+def _matrices_for(
+    instance: Instance, places: Sequence[RoadSite], report: Report
+) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The instance's matrices for other sites, in the order of `places`, and notes.
 
     A new position gets its row and column from the instance's source, or RoadError says why not.
     All other figures stay, and with no new position the source is not needed.
@@ -90,14 +82,14 @@ def matrices_for(
     legs = np.array([table[np.ix_(old, old)] for table in tables if table is not None])
     if new and source.by_road:
         both = np.array([legs[0], legs[-1]])  # the user may have removed the driving times
-        notes = _measure(source, places, new, both, report, most_gap_km, TIMEOUT)
-        return Matrices(_fields(source, *both[: len(legs)]), tuple(notes))
+        notes = _measure(source, places, new, both, report)
+        return _fields(source, *both[: len(legs)]), tuple(notes)
     if new and len(legs) > 1:
         raise RoadError(f"the driving times are your own, and {places[new[0]]} has none yet")
     if new:
         straight = _straight(places, source)
         legs[0, new], legs[0][:, new] = straight[new], straight[:, new]
-    return Matrices(_fields(source, *legs))
+    return _fields(source, *legs), ()
 
 
 def legs_for(instance: Instance, place: RoadSite) -> tuple[Floats, tuple[str, ...]]:
@@ -119,7 +111,7 @@ def legs_for(instance: Instance, place: RoadSite) -> tuple[Floats, tuple[str, ..
 @lru_cache(maxsize=64)  # a scenario is applied again and again
 def _legs_of_last(source: Source, places: tuple[RoadSite, ...]) -> tuple[Floats, tuple[str, ...]]:
     legs, last = np.zeros((2, len(places), len(places))), len(places) - 1
-    notes = _measure(source, places, [last], legs, unreported, MOST_GAP_KM, TIMEOUT)
+    notes = _measure(source, places, [last], legs, unreported)
     return np.stack([legs[:, -1, :-1], legs[:, :-1, -1]], axis=1), tuple(notes)
 
 
@@ -141,7 +133,7 @@ def refit(
         stated = {name: site[name] for name in ("id", "lat", "lon") if site.get(name) is not None}
         with faults_of(f"site {quoted(site.get('id', ''))}"):
             places.append(schema.build(RoadSite, stated | {"is_depot": is_depot}, {}, []))
-    fields, notes = matrices_for(instance, places, report)
+    fields, notes = _matrices_for(instance, places, report)
     if unmeasured is not None:
         for name in ("distance_matrix", "duration_matrix"):
             fields[name] = _mended(edited.get(name), fields.get(name), unmeasured)
@@ -175,8 +167,8 @@ def _measure(
     asked: Sequence[int],
     legs: Floats,
     report: Report,
-    most_gap_km: float,
-    timeout: float,
+    most_gap_km: float = MOST_GAP_KM,
+    timeout: float = TIMEOUT,
 ) -> list[str]:
     """Fill the rows and columns of the `asked` sites in `legs`, km then hours. Returns notes."""
     rest = sorted(set(range(len(places))) - set(asked))
@@ -199,16 +191,7 @@ def _measure(
 
 
 def _straight(places: Sequence[RoadSite], source: Source) -> Floats:
-    first, *others = places
-    globe = InstanceFields(
-        periods=1,
-        distance="great_circle",
-        products=(),
-        vehicles=(),
-        supplier=Supplier(id="", lat=first.lat, lon=first.lon),
-        customers=tuple(Customer(id="", lat=p.lat, lon=p.lon, demand={}) for p in others),
-    )
-    return (distance_matrix(globe) * source.factor).round(3)
+    return (great_circles([(each.lat, each.lon) for each in places]) * source.factor).round(3)
 
 
 def _replaced(instance: Instance) -> list[str]:

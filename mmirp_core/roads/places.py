@@ -12,8 +12,9 @@ from mmirp_core.model.fields import Latitude, Longitude, Supplier
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Id
 from mmirp_core.model.wording import quoted
+from mmirp_core.processes.worker import Report
 from mmirp_core.roads.client import Client, Snap
-from mmirp_core.roads.common import Point, Report
+from mmirp_core.roads.common import Point
 
 NEAR_KM = 0.25  # a site that is further from its road is named
 MOST_GAP_KM = 2.0  # and beyond this it is refused

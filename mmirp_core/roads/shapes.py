@@ -23,8 +23,9 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import Latitude, Longitude
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import main_roads, maps
-from mmirp_core.roads.common import Report, RoadError, unreported
+from mmirp_core.roads.common import RoadError
 from mmirp_core.roads.places import locate, places_of
 from mmirp_core.roads.sources import connected, map_folder, source_of
 

@@ -17,9 +17,10 @@ from typing import NamedTuple
 from mmirp_core.formats.documents import read_stored, write_stored
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import engine, maps
 from mmirp_core.roads.client import TIMEOUT, Client, checked_address
-from mmirp_core.roads.common import Report, RoadError, cache_folder, unreported
+from mmirp_core.roads.common import RoadError, cache_folder
 
 STRAIGHT = "straight lines"
 FACTORS = (0.5, 5.0)  # the least and the most, for trucks and for detours

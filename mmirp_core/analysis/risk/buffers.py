@@ -12,6 +12,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
 from mmirp_core.model.periods import during, period_span
 from mmirp_core.model.variants import stating_divisible, with_customers
+from mmirp_core.processes.worker import Report
 
 HALVINGS = 20
 Level = float | tuple[float, ...]  # one safety stock, or one for each period

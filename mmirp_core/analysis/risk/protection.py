@@ -11,12 +11,13 @@ from mmirp_core.analysis.pricing import Pair, Searcher, refined, traded
 from mmirp_core.analysis.risk import buffers
 from mmirp_core.analysis.risk.buffers import Buffers, Level
 from mmirp_core.analysis.risk.demand import MOST_PATHS, Stream, Uncertainty
-from mmirp_core.analysis.risk.simulation import Exposure, Report, simulate, unheard
+from mmirp_core.analysis.risk.simulation import Exposure, simulate
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.processes.worker import Report, unreported
 
 LEAST_LEVEL, MOST_LEVEL, DEFAULT_LEVEL = 50.0, 99.9, 95.0
 LEAST_STOCKOUTS = 100  # paths are added until the level allows this many, or it cannot be judged
@@ -91,7 +92,7 @@ def protect(
     uncertainty: Uncertainty,
     level: float,
     search: Searcher,
-    report: Report = unheard,
+    report: Report = unreported,
 ) -> Protection:
     """`plan` is valid. Where no buffer can be brought, the result says so and has none."""
     check_level(level)

@@ -1,6 +1,5 @@
 """A plan's deliveries against demand paths, one customer and batch at a time."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -15,9 +14,8 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.stock import step
+from mmirp_core.processes.worker import Report, unreported
 
-# Told what is being done and the share of it that is done.
-Report = Callable[[str, float], object]
 Z_95 = 1.96
 
 _Table = Annotated[Floats, PlainValidator(lambda rows: np.array(rows, dtype=float))]
@@ -25,10 +23,6 @@ _Table = Annotated[Floats, PlainValidator(lambda rows: np.array(rows, dtype=floa
 
 class StoppedError(Exception):
     """Raised by a Report to end the work."""
-
-
-def unheard(doing: str, share: float) -> None:
-    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +55,7 @@ def simulate(
     plan: Plan,
     uncertainty: Uncertainty,
     stream: Stream = Stream.STRESS,
-    report: Report = unheard,
+    report: Report = unreported,
     doing: str = "Simulating demand",
 ) -> Exposure:
     data, delivered, paths = instance.arrays, evaluate(instance, plan).delivered, uncertainty.paths
