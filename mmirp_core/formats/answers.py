@@ -1,6 +1,6 @@
 """What a file leaves open, and the user's answers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -30,11 +30,20 @@ class Question(Fault):
         return self.option + self.subject
 
     def __str__(self) -> str:
-        flag = "--" + {"columns": "column", "units": "unit"}.get(self.option, self.option).replace(
-            "_", "-"
-        )
+        option = {"columns": "column", "units": "unit"}.get(self.option, self.option)
+        flag = "--" + option.replace("_", "-")
         ways = " or ".join(f"{flag} {answer} ({outcome})" for answer, outcome in self.choices)
         return f"{super().__str__()}. Give mmirp convert {ways}"
+
+
+def with_remedies(faults: Iterable[Fault], **remedies: str) -> InputError:
+    """Where no option can answer a question, it says instead how to mend the file."""
+    return InputError(
+        Fault(f"{f.problem}. {remedies.get(f.option, '')}", f.where)
+        if isinstance(f, Question)
+        else f
+        for f in faults
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -84,7 +84,7 @@ class _Site:
 
     def reserve(self, periods: float) -> bool:
         wanted = {p: periods * fmean(series) for p, series in self._demand.items()}
-        return self._set("safety_stock", wanted, self._most_used())
+        return self._set("safety_stock", wanted, {p: max(self._used(p)) for p in wanted})
 
     def closing(self, cover: float | str) -> bool:
         wanted = {
@@ -132,9 +132,6 @@ class _Site:
         for period, demand in enumerate(self._demand[product], 1):
             used.append(used[-1] + demand if period in closed else demand * self.on_delivery)
         return used[1:]
-
-    def _most_used(self) -> dict[str, float]:
-        return {product: max(self._used(product)) for product in self._demand}
 
     def _set(self, field: str, wanted: dict[str, float], used: dict[str, float]) -> bool:
         stated, tanks = self.record.setdefault(field, {}), self.record.get("tanks", {})

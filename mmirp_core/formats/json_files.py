@@ -4,9 +4,9 @@ import json
 from collections import Counter
 from typing import Any
 
-from mmirp_core.formats.answers import Question
+from mmirp_core.formats.answers import with_remedies
 from mmirp_core.formats.decoding import decode
-from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
@@ -20,8 +20,8 @@ def parse_json(
     try:
         text = decode(content, name, encoding, notes).rstrip("\x1a")
     except InputError as error:
-        if notes is None and isinstance(asked := error.faults[0], Question):
-            raise InputError([Fault(f"{asked.problem}. Save it as UTF-8", asked.where)]) from None
+        if notes is None:
+            raise with_remedies(error.faults, encoding="Save it as UTF-8") from None
         raise
     if not text.strip():
         raise InputError(f"{name} is empty")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from mmirp_core.formats.answers import NO_ANSWERS, Question
+from mmirp_core.formats.answers import NO_ANSWERS, Question, with_remedies
 from mmirp_core.formats.exports.plan_tables import detail_titles
 from mmirp_core.formats.files import check_size
 from mmirp_core.formats.json_files import parse_json
@@ -52,7 +52,7 @@ def parse_plan(instance: Instance, name: str, content: bytes, to_repair: bool = 
             for encoding, _ in fault.choices:
                 with suppress(InputError):
                     return _parsed(instance, name, content, encoding, to_repair)
-    raise InputError(map(_without_options, faults))
+    raise with_remedies(faults, **_REMEDIES)
 
 
 def stop_list_template(instance: Instance) -> bytes:
@@ -85,13 +85,6 @@ def _parsed(
     if not to_repair:
         evaluate(instance, plan)  # refuses unknown names
     return PlanFile(plan, notes, document.get("cost") or {})
-
-
-def _without_options(fault: Fault) -> Fault:
-    """A question's own text names an option of another command."""
-    if isinstance(fault, Question):
-        return Fault(f"{fault.problem}. {_REMEDIES.get(fault.option, '')}", fault.where)
-    return fault
 
 
 def _stop_table(sheets: Sequence[Sheet], name: str) -> Table:

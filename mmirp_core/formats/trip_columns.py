@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from typing import TypeVar
 
 from mmirp_core.formats.exports.plan_tables import EXACT_DEPARTURE
@@ -43,7 +44,7 @@ class TripColumns:
         for route, rows in trips:
             self._check_depot(route, rows)
             typed = self._stated(rows, "depart", self._clock)
-            exact = self._stated(rows, "exact", self._hours)
+            exact = self._stated(rows, "exact", partial(self.cells.quantity, self.table))
             # A Depart that was changed or cleared overrules the exact one.
             if typed is None or exact is None or clock_time(typed) != clock_time(exact):
                 exact = None
@@ -74,9 +75,8 @@ class TripColumns:
         data = self.instance.arrays
         own = self.instance.all_depots[data.depot[data.vehicle_index[route.vehicle]]].id
         for row in rows:
-            if (named := text_of(row.at(self.columns.get("depot")))) and not Names([own]).find(
-                named
-            ):
+            named = text_of(row.at(self.columns.get("depot")))
+            if named and not Names([own]).find(named):
                 self.cells.note(f"{route.vehicle} loads at its own depot, {own}, not at {named}.")
 
     def _stated(
@@ -92,16 +92,12 @@ class TripColumns:
             found = value if found is None else found
         return found
 
-    def _hours(self, row: Row, column: int) -> float:
-        return self.cells.quantity(self.table, row, column)
-
     def _clock(self, row: Row, column: int) -> float | None:
         cell = row.at(column)
         if isinstance(cell, timedelta) and cell >= timedelta(0):
             return cell / timedelta(hours=1)
-        if (read := _CLOCK.fullmatch(text_of(cell))) and (
-            read[2] or int(read[1]) <= _LATEST_BARE_HOUR
-        ):
+        read = _CLOCK.fullmatch(text_of(cell))
+        if read and (read[2] or int(read[1]) <= _LATEST_BARE_HOUR):
             return int(read[1]) + int(read[2] or 0) / 60 + int(read[3] or 0) / 3600
         problem = f"must be a time such as 06:30 (got {quoted(text_of(cell))})"
         self.cells.fault(self.table, row, column, problem)

@@ -35,7 +35,7 @@ def layout_of(sheet: Sheet, sites: Names, products: Names, chosen: str | None) -
     product = _naming(table, products, "product", but=named)
     numeric = [c for c in columns if holds_numbers(table, c) or table.fields[c] == LEVEL]
     numeric = [c for c in numeric if c not in (named, product)]
-    if stated := [c for c in columns if chosen and table.is_called(c, chosen)]:
+    if chosen and (stated := table.called(chosen)):
         levels = {stated[0]: product_in(table.headings[stated[0]], products)}
     else:
         levels = _levels(table, numeric, products if product is None else Names(()))

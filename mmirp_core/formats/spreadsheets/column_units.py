@@ -62,14 +62,12 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
     stated = {
         SERIES if table.fields[c] == SERIES else c: unit
         for name, unit in answers.units.items()
-        for c in range(len(table.fields))
-        if table.is_called(c, name)
+        for c in table.called(name)
     }
     whole = next((u for name, u in answers.units.items() if name in table.sheet.names), None)
+    flow = "production" if table.role == "production" else "demand"
     for column, field in enumerate(table.fields):
-        name = (
-            field if field != SERIES else "production" if table.role == "production" else "demand"
-        )
+        name = flow if field == SERIES else field
         if field not in (*NUMBERS, "compartments") or INFO[name].unit == "degrees":
             continue
         kind = "distance" if name == "distance" else INFO[name].unit

@@ -75,12 +75,13 @@ class Conversions:
         """From answers such as L=0.84 kg."""
         equals = []
         for name, text in self._cells.answers.units.items():
+            known = any(name in table.sheet.names or table.called(name) for table in tables)
             if match := re.fullmatch(r"(\d*[.,]?\d+) ?(\D.*)", text.strip()):
                 count = float(match[1].replace(",", "."))
-                if count and (units.is_unit(name) or not any(_calls(t, name) for t in tables)):
+                if count and (units.is_unit(name) or not known):
                     equals.append((units.named(name), count, units.named(match[2])))
                     continue
-            elif any(_calls(t, name) for t in tables) and (text == SAME or units.is_unit(text)):
+            elif known and (text == SAME or units.is_unit(text)):
                 continue
             raise InputError(
                 f"{quoted(f'{name}={text}')} must give a column's unit, such as Stock=kg, or one "
@@ -163,16 +164,10 @@ class Conversions:
         if source.measure == target.measure and {source.name, target.name} != {"tons", "lb"}:
             return source.size / target.size
         one, other = (target, source) if source.name in ("kg", "t", "lb") else (source, target)
-        self._cells.ask(
-            "units",
-            f"is in {source.name}, and other quantities are in {target.name}",
-            use.place,
-            (
-                f'"{one.name}=N {other.name}"',
-                f"how many {other.name} make 1 {one.name.removesuffix('s')}",
-            ),
-            subject=one.name,
-        )
+        problem = f"is in {source.name}, and other quantities are in {target.name}"
+        meaning = f"how many {other.name} make 1 {one.name.removesuffix('s')}"
+        way = f'"{one.name}=N {other.name}"', meaning
+        self._cells.ask("units", problem, use.place, way, subject=one.name)
         return 1
 
     def _doubt(self, use: Use) -> None:
@@ -207,11 +202,8 @@ class Conversions:
 
     def _ask(self, use: Use, reason: str, *choices: str) -> None:
         table = use.table
-        heading = (
-            use.heading
-            if use.is_rate or use.field in STOCKS
-            else table.headings[table.fields.index(table.fields[use.column])]
-        )
+        first = table.fields.index(table.fields[use.column])
+        heading = use.heading if use.is_rate or use.field in STOCKS else table.headings[first]
         ways = [(f'"{heading}={c}"', "as the others" if c == SAME else f"in {c}") for c in choices]
         self._cells.ask("units", f"has no unit, and {reason}", use.place, *ways, subject=heading)
 
@@ -241,8 +233,3 @@ def _numbers(use: Use) -> list[float]:
     cells = (units.split(row.at(use.column)) for row in use.table.rows)
     bare = [cell for cell, unit in cells if unit == use.beside and numerals.is_number(cell)]
     return [max(numerals.readings(c).values()) if isinstance(c, str) else c for c in bare]
-
-
-def _calls(table: Table, name: str) -> bool:
-    columns = range(len(table.fields))
-    return name in table.sheet.names or any(table.is_called(column, name) for column in columns)

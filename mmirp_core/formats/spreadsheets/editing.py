@@ -64,10 +64,8 @@ def parse_draft(content: bytes) -> Draft:
             if role not in MATRICES:
                 names = [*columns, *(name for name in header[1:] if name not in columns)]
                 cells = [dict(zip(header[1:], row[1:], strict=True)) | {"": row[0]} for row in rows]
-                header, rows = (
-                    [names[0], *names],
-                    [[c.get(n, "") for n in ("", *names)] for c in cells],
-                )
+                header = [names[0], *names]
+                rows = [[c.get(n, "") for n in ("", *names)] for c in cells]
             draft[role] = [header, *rows]
         listed = {*_UNEDITED, *(row[1] for row in draft["settings"])}
         draft["settings"] += [[s, s, "", meaning(s) or ""] for s in SETTINGS if s not in listed]
@@ -116,28 +114,21 @@ def with_horizon(draft: Draft, periods: int) -> Draft:
 
 def with_distances(draft: Draft, source: Instance | None) -> Draft:
     """The distances of `source` as a table to edit, or with None no table."""
-    table = [["from", "from"]]
-    if source:
-        ids = [spelled(site.id) for site in source.sites]
-        rows = zip(ids, source.arrays.distance.round(6).tolist(), strict=True)
-        table = [table[0] + ids, *([name, name, *map(_leg, row)] for name, row in rows)]
     # Left blank, the setting follows the tables.
     settings = [[*r[:2], "", *r[3:]] if r[1] == "distance" else r for r in draft["settings"]]
-    return draft | {"distances": table, "settings": settings}
+    return draft | {"distances": _square(source, 1, 6), "settings": settings}
 
 
 def with_durations(draft: Draft, source: Instance | None, speed: float = 1) -> Draft:
     """The distances of `source` at that speed, as driving hours to edit, or with None no table."""
-    table = [["from", "from"]]
-    if source:
-        ids = [spelled(site.id) for site in source.sites]
-        rows = zip(ids, (source.arrays.distance / speed).round(4).tolist(), strict=True)
-        table = [table[0] + ids, *([name, name, *map(_leg, row)] for name, row in rows)]
-    return draft | {"durations": table}
+    return draft | {"durations": _square(source, speed, 4)}
 
 
-def _leg(length: float) -> str:
-    return text_of(length) if math.isfinite(length) else NO_ROAD
+def _square(source: Instance | None, divisor: float, decimals: int) -> TextRows:
+    ids = [spelled(site.id) for site in source.sites] if source else []
+    legs = (source.arrays.distance / divisor).round(decimals).tolist() if source else []
+    rows = ([text_of(leg) if math.isfinite(leg) else NO_ROAD for leg in row] for row in legs)
+    return [["from", "from", *ids], *([n, n, *row] for n, row in zip(ids, rows, strict=True))]
 
 
 def aligned(draft: Draft) -> Draft:
@@ -159,10 +150,8 @@ def aligned(draft: Draft) -> Draft:
     tables["customers"] = _allowing(
         tables["customers"], _ids(draft["vehicles"]), _deleted(gone, "vehicles")
     )
-    for role in (role for role in MATRICES if len(tables[role]) > 1):
-        tables[role] = _matrix(
-            tables[role], [*supplier.items(), *customers.items(), *depots.items()]
-        )
+    sites = [*supplier.items(), *customers.items(), *depots.items()]
+    tables |= {role: _matrix(tables[role], sites) for role in MATRICES if len(tables[role]) > 1}
     for role in (*PARTS, "depots"):
         header, *rows = tables[role]
         tables[role] = [header, *([trimmed(row[_ID]) or row[0], *row[1:]] for row in rows)]

@@ -46,9 +46,8 @@ class Sheet:
     @property
     def title(self) -> str:
         """Without a file's suffix."""
-        return (
-            self.name.rpartition(".")[0] if self.delimiter and self.lettered else ""
-        ) or self.name
+        stem = self.name.rpartition(".")[0]
+        return stem if stem and self.delimiter and self.lettered else self.name
 
     @property
     def names(self) -> tuple[str, str]:
@@ -92,11 +91,11 @@ class Table:
     def columns(self, field: str) -> list[int]:
         return [column for column, each in enumerate(self.fields) if each == field]
 
-    def is_called(self, column: int, name: str) -> bool:
-        """By its heading, or as SHEET!HEADING."""
-        heading = self.headings[column]
-        ways = (heading, *(f"{sheet}!{heading}" for sheet in self.sheet.names))
-        return name.casefold().split() in (way.casefold().split() for way in ways)
+    def called(self, name: str) -> list[int]:
+        """The columns with that heading, which may be given as SHEET!HEADING."""
+        starts, wanted = ("", *(f"{sheet}!" for sheet in self.sheet.names)), name.casefold().split()
+        ways = ([(start + each).casefold().split() for start in starts] for each in self.headings)
+        return [column for column, spellings in enumerate(ways) if wanted in spellings]
 
     def place(self, row: Row | None = None, column: int | None = None) -> str:
         """Such as: sheet "customers", row 4 ("Mill"), column F ("storage")."""

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 from mmirp_core.formats.answers import NO_ANSWERS, Answers
 from mmirp_core.formats.spreadsheets import meanings
@@ -130,13 +131,11 @@ def _role_by_header(sheet: Sheet) -> str:
             return "vehicles"
         if not about_customers:
             return IGNORE
-    if "customer" in orders.fields and {"demand", SERIES} & {*orders.fields}:
+    if "customer" not in orders.fields:
+        return IGNORE
+    if {"demand", SERIES} & {*orders.fields}:
         return "demand"
-    return (
-        "stock"
-        if "customer" in orders.fields and {"storage", *STOCKS} & {*orders.fields}
-        else IGNORE
-    )
+    return "stock" if {"storage", *STOCKS} & {*orders.fields} else IGNORE
 
 
 def _is_of_customers(table: Table, customers: Table) -> bool:
@@ -215,29 +214,20 @@ def _with_columns(tables: list[Table], columns: Mapping[str, str]) -> list[Table
     for name, field in columns.items():
         found = False
         for index, table in enumerate(tables):
-            now = {c for c in range(len(table.fields)) if table.is_called(c, name)}
-            now = now or {
-                c
-                for c in range(len(table.fields))
-                if name.casefold() in (f"{s}!{letter(c)}".casefold() for s in table.sheet.names)
-            }
+            spots = product(table.sheet.names, range(len(table.fields)))
+            lettered = {c for s, c in spots if name.casefold() == f"{s}!{letter(c)}".casefold()}
+            now = set(table.called(name)) or lettered
             if now and field in (*FIELDS.get(table.role, ()), IGNORE):
                 # The choice takes the place of a guess, but not of another choice or product.
                 own = {folded(named(table.headings[c]).product) for c in now}
                 others = [cs for p, cs in by_product(table).items() if folded(p) not in own]
                 kept = table.chosen.union(*(others if any(own) else ()))
-                fields = tuple(
-                    field
-                    if c in now
-                    else IGNORE
-                    if f == field and f not in (SERIES, DETAILS, "compartment") and c not in kept
-                    else f
-                    for c, f in enumerate(table.fields)
-                )
-                tables[index], found = (
-                    replace(table, fields=fields, chosen=table.chosen | now),
-                    True,
-                )
+                guessed = set(table.columns(field)) - kept
+                freed = () if field in (SERIES, DETAILS, "compartment") else guessed
+                changes = dict.fromkeys(freed, IGNORE) | dict.fromkeys(now, field)
+                fields = tuple(changes.get(c, old) for c, old in enumerate(table.fields))
+                tables[index] = replace(table, fields=fields, chosen=table.chosen | now)
+                found = True
         if not found:
             known = nearest(field, {f for fields in FIELDS.values() for f in fields} | {IGNORE})
             hint = f"the nearest field is {quoted(known)}"

@@ -1,6 +1,6 @@
 """What can be worked out only once all is read: named days, shares of a tank, days of cover."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import pairwise
 from statistics import fmean
 from typing import Any
@@ -10,6 +10,7 @@ from mmirp_core.formats.spreadsheets.cells import Cells
 from mmirp_core.formats.spreadsheets.conversions import Relative, tidy
 from mmirp_core.formats.spreadsheets.days import NamedDays
 from mmirp_core.formats.spreadsheets.grid import Table, text_of
+from mmirp_core.formats.spreadsheets.later_labels import iso_dates
 from mmirp_core.formats.spreadsheets.layout import SERIES
 from mmirp_core.formats.spreadsheets.units import DAY, YEAR, Unit
 from mmirp_core.model.errors import Fault, FieldPath
@@ -55,20 +56,16 @@ class _Horizon:
     ) -> None:
         self.cells, self.demand, answers = cells, demand, cells.answers
         labels = document["period_labels"]
-        self.dates = [date.fromisoformat(t) for t in labels if _is_iso(t)]
-        self.dates = self.dates if len(self.dates) == len(labels) else []
+        self.dates = iso_dates(labels)
         self.weekdays = days.in_order([(units.tokens(t) or ("",))[-1] for t in labels])
         self.weekdays = self.weekdays or days.in_order([units.without_unit(t) for t in labels])
         self.hours = rate.size / answers.rate_periods if rate else self._hours_of_periods()
         if rate and rate.size != DAY and answers.rate_periods == 1 and demand:
             self._remark_on(rate, demand)
-        stated = document.get("first_day", "")
-        if first := answers.first_day or (date.fromisoformat(stated) if _is_iso(stated) else None):
+        stated = iso_dates([document.get("first_day", "")])
+        if first := answers.first_day or min(stated, default=None):
             self.hours = self.hours or DAY * document.get("period_days", 1)
-            if self.dates[:1] not in ([], [first]) or self.weekdays[:1] not in (
-                [],
-                [first.isoweekday()],
-            ):
+            if {*self.dates[:1], *self.weekdays[:1]} - {first, first.isoweekday()}:
                 problem = f"{first} is not the first period, which is {quoted(labels[0])}"
                 cells.faults.append(Fault(problem, "first day"))
             elif not self.dates and self.hours % DAY == 0:
@@ -141,10 +138,6 @@ class _Horizon:
         return 1
 
 
-def _is_iso(label: str) -> bool:
-    return len(label) == 10 and label in (day.isoformat() for day in dates.readings(label).values())
-
-
 def _absolute(
     value: Any, site: Record, product: str | None, weights: Record, horizon: _Horizon
 ) -> Any:
@@ -163,11 +156,8 @@ def _absolute(
         return max(1, int(tidy(value * horizon.periods_in(value))))
     if unit.measure == "time":
         means = {name: fmean(series) for name, series in site["demand"].items()}
-        usual = (
-            means.get(product, 0)
-            if product
-            else sum(weights.get(p, 1) * m for p, m in means.items())
-        )
+        in_all = sum(weights.get(p, 1) * mean for p, mean in means.items())
+        usual = means.get(product, 0) if product else in_all
         cells.note(f"{use.place} was converted from {unit.name} of each customer's mean demand.")
         return tidy(value * horizon.periods_in(value) * usual)
     if use.field not in _ROOMS and (tank := site.get("tanks", {}).get(product)) is not None:
