@@ -101,7 +101,7 @@ class Client:
         return found
 
     def table(
-        self, tails: Sequence[Point], heads: Sequence[Point], on_share: Callable[[float], None]
+        self, tails: Sequence[Point], heads: Sequence[Point], on_share: Callable[[float], object]
     ) -> Floats:
         """Metres, then seconds, each with a row for a tail. NaN where there is no road.
 

@@ -70,7 +70,7 @@ def run(program: str, arguments: list[str], on_line: Callable[[str], None]) -> N
 
 @contextmanager
 def serving(
-    base: Path, while_waiting: Callable[[], None] = lambda: None, table_side: int = TABLE_SIDE
+    base: Path, while_waiting: Callable[[], object] = lambda: None, table_side: int = TABLE_SIDE
 ) -> Iterator[str]:
     """The address of a server for the prepared map, on a loopback port that the system picks."""
     arguments = [str(base), "--ip=127.0.0.1", "--port=0", "--mmap=1", "--threads=1"]

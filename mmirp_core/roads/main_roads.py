@@ -16,7 +16,7 @@ _MARGIN, _LEAST_MARGIN = 0.25, 0.02  # of the sites' extent; in degrees
 Line = tuple[Point, ...]
 
 
-def extract(map_file: Path, out: Path, while_working: Callable[[], None]) -> None:
+def extract(map_file: Path, out: Path, while_working: Callable[[], object]) -> None:
     """Every point of every main road, with its road's number and class."""
     import osmium  # here, as only preparing a map needs it
 
