@@ -9,7 +9,7 @@ from mmirp_core.model.completion import completed
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.plan import Plan, Route, visits_of, without_visits
 from mmirp_core.model.rules import rule_set
 from mmirp_core.model.trips import Trip, measure_shifts
 from mmirp_core.model.violations import shift_violations
@@ -30,13 +30,9 @@ def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:
     are worked out again unless the plan is valid as it is.
     """
     known = instance.arrays.customer_index
-    routes = [
-        dataclasses.replace(route, stops=stops) if len(stops) < len(route.stops) else route
-        for route in plan.routes
-        if (stops := tuple(stop for stop in route.stops if stop.customer in known))
-    ]
+    left = without_visits(plan, {each for each in visits_of(plan) if each[1] not in known}).routes
     fleet, spare = instance.arrays.vehicle_index, instance.vehicles[0].id
-    routes = [r if r.vehicle in fleet else dataclasses.replace(r, vehicle=spare) for r in routes]
+    routes = [r if r.vehicle in fleet else dataclasses.replace(r, vehicle=spare) for r in left]
     kept = plan if tuple(routes) == plan.routes else Plan(tuple(routes))
     for candidate in (kept, _refilled(instance, kept)):
         evaluation = evaluate(instance, candidate)

@@ -9,7 +9,7 @@ from mmirp_core.formats.decoding import decode
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
-from mmirp_core.model.limits import size_faults
+from mmirp_core.model.limits import check_counts
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
@@ -108,8 +108,7 @@ def _check_layout(lines: list[_Line], widths: list[int], customers: int, name: s
 
 
 def _skeleton(customers: int, periods: int, products: int, vehicles: int, capacity: int) -> Record:
-    if faults := size_faults(customers, periods, products, vehicles):
-        raise InputError(faults)
+    check_counts(customers, periods, products, vehicles)
     return {
         "format": FORMAT,
         "version": VERSION,

@@ -112,6 +112,10 @@ class Arrays:
     def customers_on(self, route: Route) -> list[int]:
         return [self.customer_index[stop.customer] for stop in route.stops]
 
+    def path(self, k: int, customers: Iterable[int]) -> list[int]:
+        """As sites, from vehicle k's depot and back to it."""
+        return [int(self.home[k]), *(i + 1 for i in customers), int(self.home[k])]
+
     def units_of(self, routes: Iterable[Route]) -> Floats:
         """N, P: what the routes bring."""
         units = np.zeros(self.initial_stock.shape)

@@ -2,7 +2,7 @@
 
 import os
 
-from mmirp_core.model.errors import Fault
+from mmirp_core.model.errors import Fault, InputError
 
 TOLERANCE = 1e-6  # every limit of an instance holds to within this
 LARGEST_NUMBER = 1e12  # sums of such numbers stay finite and whole units stay exact
@@ -44,3 +44,10 @@ def size_faults(customers: int, periods: int, products: int, vehicles: int) -> l
             )
         )
     return faults
+
+
+def check_counts(
+    customers: int = 1, periods: int = 1, products: int = 1, vehicles: int = 1
+) -> None:
+    if faults := size_faults(customers, periods, products, vehicles):
+        raise InputError(faults)

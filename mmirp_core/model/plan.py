@@ -10,6 +10,7 @@ from mmirp_core.model import schema
 from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Whole
 
 FORMAT, VERSION = "mmirp-plan", 1
+Visit = tuple[int, str]  # its period and customer
 
 
 @with_config(NO_EXTRAS)
@@ -51,8 +52,12 @@ class _PlanFile:
     lower_bound: Annotated[float, Field(strict=True)] | None = None
 
 
-def without_visits(plan: Plan, visits: Container[tuple[int, str]]) -> Plan:
-    """Each is a period and a customer. A trip that has no stop left goes too."""
+def visits_of(plan: Plan) -> set[Visit]:
+    return {(route.period, stop.customer) for route in plan.routes for stop in route.stops}
+
+
+def without_visits(plan: Plan, visits: Container[Visit]) -> Plan:
+    """A trip that has no stop left goes too."""
     routes = (
         replace(r, stops=tuple(s for s in r.stops if (r.period, s.customer) not in visits))
         for r in plan.routes

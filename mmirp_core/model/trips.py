@@ -94,8 +94,7 @@ def measure_shifts(instance: Instance, plan: Plan) -> Iterator[Shift]:
 def _measure(instance: Instance, route: Route, number: int, ready: float) -> Trip:
     data = instance.arrays
     k, t = data.vehicle_index[route.vehicle], route.period - 1
-    vehicle, home = instance.vehicles[k], int(data.home[k])
-    sites = [home, *(data.customer_index[stop.customer] + 1 for stop in route.stops), home]
+    vehicle, sites = instance.vehicles[k], data.path(k, data.customers_on(route))
     legs = data.distance[sites[:-1], sites[1:]]
     missing = np.isinf(legs)
     legs[missing] = 0

@@ -61,13 +61,6 @@ def car_profile() -> Path:
     return required() / "osrm" / "share" / "profiles" / "car.lua"
 
 
-def run(program: str, arguments: list[str], on_line: Callable[[str], None]) -> None:
-    """To its end. `on_line` gets each line that it prints, and "" when it is silent."""
-    with _started(program, arguments) as lines:
-        for line in lines:
-            on_line(line)
-
-
 @contextmanager
 def serving(
     base: Path, while_waiting: Callable[[], object] = lambda: None, table_side: int = TABLE_SIDE
@@ -75,7 +68,7 @@ def serving(
     """The address of a server for the prepared map, on a loopback port that the system picks."""
     arguments = [str(base), "--ip=127.0.0.1", "--port=0", "--mmap=1", "--threads=1"]
     arguments += [f"--max-table-size={table_side}", "--max-header-size=100000"]
-    with _started("osrm-routed", arguments) as lines:
+    with started("osrm-routed", arguments) as lines:
         address = ""
         for line in lines:
             while_waiting()
@@ -93,7 +86,8 @@ def _places() -> tuple[Path, Path]:
 
 
 @contextmanager
-def _started(program: str, arguments: list[str]) -> Iterator[Iterator[str]]:
+def started(program: str, arguments: list[str]) -> Iterator[Iterator[str]]:
+    """Each line that the program prints until its end, and "" when it is silent."""
     engine = required()
     variables = {"DISABLE_ACCESS_LOGGING": "1"}  # the log would hold customers' positions
     if sys.platform == "win32":

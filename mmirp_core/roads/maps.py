@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 from contextlib import suppress
+from itertools import accumulate
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -32,8 +33,11 @@ def prepare(file: Path, report: Report = unreported) -> str:
     draft, lock = folder.with_name(f"{folder.name}.part"), FileLock(f"{folder}.lock")
     make_folder(folder.parent)
     try:
-        while not _acquired(lock):
-            report("Waiting for another process that prepares this map", 0)
+        while not lock.is_locked:
+            try:
+                lock.acquire(timeout=0.2)
+            except Timeout:
+                report("Waiting for another process that prepares this map", 0)
         try:
             if not prepared(digest):
                 for leftover in (draft, folder):
@@ -69,14 +73,6 @@ def _sizes(folder: Path) -> dict[str, int]:
     return {file.name: file.stat().st_size for file in files}
 
 
-def _acquired(lock: FileLock) -> bool:
-    try:
-        lock.acquire(timeout=0.2)
-    except Timeout:
-        return False
-    return True
-
-
 def _digest(file: Path, report: Report) -> str:
     if not file.name:
         raise InputError("give the path of a map file, such as region.osm.pbf")
@@ -95,15 +91,10 @@ def _digest(file: Path, report: Report) -> str:
 
 def _build(file: Path, draft: Path, report: Report) -> None:
     def step(doing: str, start: float, end: float, program: str, *arguments: object) -> None:
-        lines = 0
-
-        def on_line(line: str) -> None:
-            nonlocal lines
-            lines += bool(line)
-            share = start + (end - start) * min(lines / _USUAL_LINES, 1)
-            report(f"Preparing the map, once: {doing}", share)
-
-        engine.run(program, [str(each) for each in arguments], on_line)
+        with engine.started(program, [str(each) for each in arguments]) as lines:
+            for printed in accumulate(map(bool, lines)):
+                share = start + (end - start) * min(printed / _USUAL_LINES, 1)
+                report(f"Preparing the map, once: {doing}", share)
 
     profile, base = engine.car_profile(), draft / BASE
     step("finding the roads", 0, 0.5, "osrm-extract", file, "--profile", profile, "--output", base)

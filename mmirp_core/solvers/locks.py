@@ -18,7 +18,7 @@ from mmirp_core.model.fields import Customer, Supplier
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.no_plan import NoPlanError, NoPlanKind
-from mmirp_core.model.plan import Plan, Route, without_visits
+from mmirp_core.model.plan import Plan, Route, Visit, visits_of, without_visits
 from mmirp_core.model.variants import stating_divisible
 from mmirp_core.solvers.search import Progress, Result, Search
 
@@ -111,9 +111,8 @@ def _crowded_out(rest: Instance) -> list[str]:
 
 def _without(plan: Plan, locked: Sequence[Route]) -> Plan:
     shifts = {(route.period, route.vehicle) for route in locked}
-    visits = {(route.period, stop.customer) for route in locked for stop in route.stops}
     others = tuple(route for route in plan.routes if (route.period, route.vehicle) not in shifts)
-    return without_visits(Plan(others), visits)
+    return without_visits(Plan(others), visits_of(Plan(tuple(locked))))
 
 
 def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance:
@@ -124,7 +123,7 @@ def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance
         for taken in [[shift.period for shift in alone.shifts if shift.vehicle == each.id]]
     )
     can_call = replace(instance, vehicles=vehicles).arrays.largest_delivery > 0
-    planned = {(s.customer, r.period) for r in (start.routes if start else ()) for s in r.stops}
+    planned = visits_of(start or Plan(()))
     customers = tuple(
         _customer(instance, site, alone.visited[i], alone.delivered[i], can_call[i], planned)
         for i, site in enumerate(instance.customers)
@@ -149,7 +148,7 @@ def _customer(
     locked: Flags,
     units: Floats,
     can_call: Flags,
-    planned: set[tuple[str, int]],
+    planned: set[Visit],
 ) -> Customer:
     if not locked.any():
         return site
@@ -163,7 +162,7 @@ def _customer(
         window = range(last + 1, last + site.visit_every + 1)
         usable = [t for t in window if can_call[t - 1]]
         choices = [t for t in window if t in visits]
-        choices = choices or [t for t in usable if (site.id, t) in planned] or usable
+        choices = choices or [t for t in usable if (t, site.id) in planned] or usable
         last = max(choices, default=last + site.visit_every)
         visits.add(last)
     return replace(

@@ -14,20 +14,18 @@ IndexedTrip = tuple[int, int, Sequence[int]]
 
 def assemble_plan(instance: Instance, trips: Iterable[IndexedTrip], units: Floats) -> Plan:
     """`units` has shape N, T, P. A vehicle's trips of a period come in their order."""
-    products = [product.id for product in instance.products]
     routes = []
     for t, k, customers in sorted(trips, key=lambda trip: trip[:2]):
         # Rounding drops float dust, such as 0.30000000000000004.
         loads = units[list(customers), t].round(10).tolist()
-        stops = tuple(
-            Stop(
-                instance.customers[i].id,
-                {p: q for p, q in zip(products, load, strict=True) if q > 0},
-            )
-            for i, load in zip(customers, loads, strict=True)
-        )
+        stops = tuple(stop_at(instance, *each) for each in zip(customers, loads, strict=True))
         routes.append(Route(t + 1, instance.vehicles[k].id, stops))
     return completed(instance, Plan(tuple(routes)))
+
+
+def stop_at(instance: Instance, i: int, units: Sequence[float]) -> Stop:
+    pairs = zip(instance.products, units, strict=True)
+    return Stop(instance.customers[i].id, {product.id: each for product, each in pairs if each > 0})
 
 
 def without_idle_stops(

@@ -44,7 +44,7 @@ _PLAN = "SELECT content FROM plans WHERE run_id = ?"
 _RUNS = """
     SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
     outcome, instances.name AS instance_name, runs.name, start_plan IS NOT NULL AS has_start,
-    coalesce(plans.revision, 0) AS revision, instances.rowid AS instance_row
+    coalesce(plans.revision, 0) AS plan_revision, instances.rowid AS instance_row
     FROM runs JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
 """
 
@@ -238,24 +238,14 @@ def _plan(row: sqlite3.Row | None) -> Plan | None:
 
 def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
     latest = db.execute(f"{_POINTS} DESC LIMIT 1", (row["id"],)).fetchone()
-    head = _head(db, row["instance_row"])
-    return Run(
-        id=row["id"],
-        instance_id=row["instance_id"],
-        instance_name=row["instance_name"],
-        settings=json.loads(row["settings"]),
-        product_version=row["product_version"],
-        created_at=row["created_at"],
-        status=row["status"],
-        stop_requested=bool(row["stop_requested"]),
-        outcome=RunEnding(**json.loads(row["outcome"])),
-        latest=CurvePoint(*latest) if latest else None,
-        plan_revision=row["revision"],
-        name=row["name"],
-        has_start=bool(row["has_start"]),
-        least_shortage=f'"description": "{MARK}'.encode() in head,
-        currency=json.loads(named[1]) if (named := _CURRENCY.search(head)) else "",
-    )
+    fields = dict(row)
+    head = _head(db, fields.pop("instance_row"))
+    fields["least_shortage"] = f'"description": "{MARK}'.encode() in head
+    fields["currency"] = json.loads(named[1]) if (named := _CURRENCY.search(head)) else ""
+    fields["latest"] = CurvePoint(*latest) if latest else None
+    fields["settings"] = json.loads(row["settings"])
+    fields["outcome"] = RunEnding(**json.loads(row["outcome"]))
+    return Run(**fields | {flag: bool(row[flag]) for flag in ("stop_requested", "has_start")})
 
 
 def _head(db: sqlite3.Connection, instance_row: int) -> bytes:

@@ -98,10 +98,7 @@ def _visit_prices(data: Arrays, t: int, tours: list[Tour]) -> Floats:
 def _detours(data: Arrays, t: int, tour: Tour) -> tuple[Floats, Ints]:
     """N each: the cost of having each customer on this tour, and the best place for a new one."""
     (k, stops), far = tour, data.distance
-    path, sites = (
-        np.array([data.home[k], *(i + 1 for i in stops), data.home[k]]),
-        slice(1, len(data.closed) + 1),
-    )
+    path, sites = np.array(data.path(k, stops)), slice(1, len(data.closed) + 1)
     extra = far[path[:-1], sites] + far[sites, path[1:]].T
     extra -= far[path[:-1], path[1:], None] if stops else 0
     detour, place = extra.min(axis=0), extra.argmin(axis=0)
@@ -201,8 +198,7 @@ class _Today:
             if gains.max() > 0:
                 row, column = np.unravel_index(gains.argmax(), gains.shape)
                 choice[row] = column
-        path = [data.home[k], *(i + 1 for i in stops), data.home[k]]
-        length = sum(data.distance[leg] for leg in pairwise(path))
+        length = sum(data.distance[leg] for leg in pairwise(data.path(k, stops)))
         driving = length * data.cost_per_distance[k] + data.fixed_cost[k, 0] if stops else 0
         return changes[each, choice].sum() + driving, high, self.options[rows, choice]
 

@@ -13,7 +13,7 @@ from mmirp_core.model.fields import PERIOD_LISTS, SERIES_FIELDS
 from mmirp_core.model.forecasting.past import as_table, use_between
 from mmirp_core.model.forecasting.series import forecast_series, in_whole_units
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.limits import size_faults
+from mmirp_core.model.limits import check_counts
 from mmirp_core.model.periods import period_dates
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.model.weekly import parse_weekly
@@ -83,8 +83,7 @@ def with_periods(instance: Instance, periods: int) -> Instance:
         return instance
     if periods < 1:
         raise InputError(f"periods must be at least 1 (got {periods})")
-    if faults := size_faults(len(instance.customers), periods, len(instance.products), 1):
-        raise InputError(faults)
+    check_counts(len(instance.customers), periods, len(instance.products))
     days = [day.isoformat() for day in period_dates(instance)]
     old, week = instance.periods, week_length(days or instance.period_labels) or 1
     weekdays = [date.fromisoformat(day).isoweekday() for day in continued(days, periods)]

@@ -12,6 +12,7 @@ from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.model.stock import step
 from mmirp_core.solvers.constructive.orders import Morning
+from mmirp_core.solvers.plans import stop_at
 
 # Told how things stand, and the demand of the earlier periods. The routes' period is not read.
 Policy = Callable[[Morning, Floats], tuple[Route, ...]]
@@ -39,13 +40,11 @@ def live_through(instance: Instance, policy: Policy) -> Driven:
 
 
 def with_units(instance: Instance, routes: tuple[Route, ...], units: Floats) -> tuple[Route, ...]:
-    def stop(customer: str) -> Stop:
-        row = units[instance.arrays.customer_index[customer]].round(9).tolist()
-        return Stop(
-            customer, {p.id: q for p, q in zip(instance.products, row, strict=True) if q > 0}
-        )
+    def stops(route: Route) -> tuple[Stop, ...]:
+        customers = instance.arrays.customers_on(route)
+        return tuple(stop_at(instance, i, units[i].round(9).tolist()) for i in customers)
 
-    return tuple(replace(r, stops=tuple(stop(s.customer) for s in r.stops)) for r in routes)
+    return tuple(replace(route, stops=stops(route)) for route in routes)
 
 
 def _what_fits(data: Arrays, stock: Floats, sent: Floats, demand: Floats) -> Floats:

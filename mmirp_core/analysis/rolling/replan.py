@@ -8,7 +8,7 @@ within `NOISE` of the cheapest wins.
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 
 from mmirp_core.model.amounts import money
 from mmirp_core.model.completion import filled_in
@@ -16,7 +16,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
-from mmirp_core.model.plan import Plan, Route, Stop
+from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of, without_visits
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.variants import with_customers
 from mmirp_core.model.wording import nearest, quoted
@@ -27,8 +27,6 @@ from mmirp_core.solvers.solve import solve
 NOISE = 0.01  # of what the trips cost: searches differ by about this much through luck alone
 STEADY_SHARE, FREE_SHARE = 0.3, 0.45  # of the time limit; the third search has the rest
 LEAST_SECONDS = 0.2
-
-Visit = tuple[int, str]  # its period and customer
 
 
 def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, ...]:
@@ -88,25 +86,18 @@ def replan(
     )
 
 
-def visits_of(plan: Plan) -> set[Visit]:
-    return {(route.period, stop.customer) for route in plan.routes for stop in route.stops}
-
-
+@dataclass
 class _Searches:
     """They share one time limit, and report as one search."""
 
-    def __init__(
-        self,
-        instance: Instance,
-        settings: Settings,
-        locked: Sequence[Route],
-        on_progress: Callable[[Progress], object] | None,
-        should_stop: Callable[[], bool] | None,
-    ) -> None:
-        self._instance, self._settings, self._locked = instance, settings, locked
-        self._on_progress, self._should_stop = on_progress, should_stop
-        self._best = math.inf
-        self.seconds, self.generations = 0.0, 0
+    _instance: Instance
+    _settings: Settings
+    _locked: Sequence[Route]
+    _on_progress: Callable[[Progress], object] | None
+    _should_stop: Callable[[], bool] | None
+    _best: float = math.inf
+    seconds: float = 0.0
+    generations: int = 0
 
     def run(self, instance: Instance, start: Plan, share: float, short: bool = False) -> Result:
         limit, before = self._settings.time_limit, (self.seconds, self.generations)
@@ -157,9 +148,8 @@ class _Searches:
     def _without_empty_stops(self, plan: Plan) -> Plan:
         """A stop that was kept may have nothing left to bring."""
         for route in (route for route in plan.routes if route not in self._locked):
-            if (stops := tuple(s for s in route.stops if s.deliver)) != route.stops:
-                routes = (replace(r, stops=stops) if r is route else r for r in plan.routes)
-                shorter = Plan(tuple(each for each in routes if each.stops))
+            if idle := {(route.period, stop.customer) for stop in route.stops if not stop.deliver}:
+                shorter = without_visits(plan, idle)
                 plan = shorter if evaluate(self._instance, shorter).valid else plan
         return plan
 

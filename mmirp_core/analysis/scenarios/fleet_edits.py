@@ -5,7 +5,7 @@ import itertools
 
 from mmirp_core.analysis.scenarios.edit import Edit, Record, listed
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.limits import size_faults
+from mmirp_core.model.limits import check_counts
 from mmirp_core.model.wording import amount
 
 
@@ -23,8 +23,7 @@ def fleet(edit: Edit) -> str | None:
     if gone := group[wanted:]:
         return " ".join([f"Without {listed(gone)}.", *_remove(edit, gone), *notes])
     extra, model = wanted - len(group), group[-1]
-    if too_many := size_faults(0, 0, 0, len(vehicles) + extra):
-        raise InputError(too_many)
+    check_counts(vehicles=len(vehicles) + extra)
     free = (name for n in itertools.count(1) if (name := f"Extra {n}") not in data.vehicle_index)
     names = list(itertools.islice(free, extra))
     vehicles += [copy.deepcopy(model) | {"id": name} for name in names]

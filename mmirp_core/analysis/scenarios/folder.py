@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -120,9 +121,6 @@ class ScenarioFolder:
         """Work until the request is met, following any change to it or to the scenarios."""
         base = Instance.from_dict(parse_json(read_bytes(self.base_file), self.base_file.name))
 
-        def save(results: Results) -> None:
-            write_stored(self.results_file, _RESULTS, results)
-
         def listen() -> None:
             if self.asked() and not should_stop():
                 self.withdraw()  # first, so that a request that comes now is heard next time
@@ -132,6 +130,7 @@ class ScenarioFolder:
                 wanted = [each for each in self.scenarios().values() if _has_roads(base, each)]
                 runner.ask(wanted, request.effort, start)
 
+        save = partial(write_stored, self.results_file, _RESULTS)
         runner = ScenarioRunner(base, self.results(), save, should_stop, workers)
         runner.work(listen)
 

@@ -80,23 +80,14 @@ class Tally:
 
     def without_plan(self) -> dict[str, Place]:
         """The points that get a run for the least shortage. Those of a GA's sweep get none."""
-        seeds = self._design.effort.each_seed
-
-        def searched_in_vain(key: str) -> bool:
-            pools = [self._pools.best, *map(self._pools.of_seed, seeds)]
+        seeds, found = self._design.effort.each_seed, {}
+        pools = [self._pools.best, *map(self._pools.of_seed, seeds)]
+        for key, place in () if self._design.of_search else self._places.items():
             ran = all(run_key(key, seed) in self._records for seed in seeds)
-            return ran and not any(key in pool.held for pool in pools)
-
-        return {
-            key: place
-            for key, place in self._places.items()
-            if not self._design.of_search
-            and (
-                self._proofs[key]
-                or run_key(key, SHORTAGE) in self._records
-                or searched_in_vain(key)
-            )
-        }
+            in_vain = ran and not any(key in pool.held for pool in pools)
+            if self._proofs[key] or run_key(key, SHORTAGE) in self._records or in_vain:
+                found[key] = place
+        return found
 
     def points(self) -> SweepPoints:
         self._pools.settle()

@@ -27,8 +27,7 @@ class Compartment(NamedTuple):
 def sites_on(instance: Instance, route: Route) -> list[int]:
     """From the vehicle's depot and back to it, numbered as in a distance matrix."""
     data = instance.arrays
-    home = int(data.home[data.vehicle_index[route.vehicle]])
-    return [home, *(data.customer_index[stop.customer] + 1 for stop in route.stops), home]
+    return data.path(data.vehicle_index[route.vehicle], data.customers_on(route))
 
 
 def trip_legs(

@@ -10,8 +10,8 @@ from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES, SERIES, STOCKS, is_nothing
 from mmirp_core.formats.spreadsheets.period_order import in_time_order, week_span
 from mmirp_core.formats.spreadsheets.product_columns import by_product
-from mmirp_core.model.errors import FieldPath, InputError
-from mmirp_core.model.limits import MOST, size_faults
+from mmirp_core.model.errors import FieldPath
+from mmirp_core.model.limits import MOST, check_counts
 from mmirp_core.model.wording import nearest, quoted
 
 DEFAULT_PRODUCT = "Product"
@@ -133,8 +133,7 @@ class Flows:
         for product, column, own in self._products_in(row):
             if product not in self.products:
                 self.products[product] = None
-                if too_large := size_faults(sites, self._periods, len(self.products), 1):
-                    raise InputError(too_large)
+                check_counts(sites, self._periods, len(self.products))
             first = self._first_rows.setdefault((path, product), row)
             stocks = tanks.in_units(cells, cells.record(table, row, STOCKS, path, product, own))
             if first is not row and "period" not in table.fields:

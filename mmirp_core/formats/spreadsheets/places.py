@@ -7,8 +7,8 @@ from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, DASHES, DETAILS, SERIES, detail_name
 from mmirp_core.formats.spreadsheets.records import Record, read_row
 from mmirp_core.formats.spreadsheets.sites import position_fields
-from mmirp_core.model.errors import Fault, InputError
-from mmirp_core.model.limits import size_faults
+from mmirp_core.model.errors import Fault
+from mmirp_core.model.limits import check_counts
 from mmirp_core.model.wording import quoted
 
 _LONGEST_NOTE = 2_000
@@ -48,8 +48,7 @@ class Places:
     def _read_customers(self, table: Table) -> None:
         cells = self._cells
         column, repeats = table.column("id"), {"product", "period", "tanks"} & set(table.fields)
-        if too_many := size_faults(len({row.at(column) for row in table.rows}) - 1, 1, 1, 1):
-            raise InputError(too_many)
+        check_counts(len({row.at(column) for row in table.rows}) - 1)
         firsts: dict[str, tuple[Row, int]] = {}
         bases = self._bases()
         for row in table.rows:

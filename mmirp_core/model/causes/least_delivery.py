@@ -1,6 +1,7 @@
 """A customer with no room for its least delivery, as often as it has to be visited."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -16,9 +17,7 @@ HALVINGS = 40
 
 def no_room(needs: Needs) -> Iterator[tuple[int, str]]:
     instance, data = needs.instance, needs.data
-
-    def lasts(rows: Ints, least: Floats) -> Ints:
-        return _periods_lasted(data, rows, least)
+    lasts = partial(_periods_lasted, data)
 
     rows = np.flatnonzero(data.min_delivery)
     if rows.size:
