@@ -49,13 +49,9 @@ def serve(classroom: Classroom, script: Path, options: dict[str, Any]) -> None:
     _current = classroom
     limits.lower_for_a_class()
     sys.argv = [str(script)]  # Streamlit looks for its configuration beside this
-    st.App(script, middleware=[Middleware(VisitorCookie)]).run(
-        config=options
-        | {
-            "server.maxUploadSize": MOST_UPLOAD_MEGABYTES,
-            "runner.postScriptGC": False,  # a full collection after each poll stalls everyone
-        }
-    )
+    options = options | {"server.maxUploadSize": MOST_UPLOAD_MEGABYTES}
+    options["runner.postScriptGC"] = False  # a full collection after each poll stalls everyone
+    st.App(script, middleware=[Middleware(VisitorCookie)]).run(config=options)
 
 
 class VisitorCookie:

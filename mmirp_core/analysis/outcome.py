@@ -1,5 +1,6 @@
 """What became of a case, and whether it really differs from another."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -57,11 +58,8 @@ class Figures(NamedTuple):
 
     @classmethod
     def of(cls, variant: Variant, evaluation: Evaluation) -> "Figures":
-        data, cost, trips = (
-            variant.instance.arrays,
-            shown_cost(variant.instance, evaluation),
-            evaluation.trips,
-        )
+        data, trips = variant.instance.arrays, evaluation.trips
+        cost = shown_cost(variant.instance, evaluation)
         co2 = sum(trip.co2 for trip in trips)
         room = sum(data.payload[data.vehicle_index[trip.route.vehicle]] for trip in trips)
         return cls(
@@ -73,9 +71,7 @@ class Figures(NamedTuple):
             trips=len(trips),
             distance=sum(trip.distance for trip in trips),
             co2=co2,
-            vehicles=int(
-                np.bincount([0, *(shift.period for shift in evaluation.shifts)])[1:].max(initial=0)
-            ),
+            vehicles=max(Counter(shift.period for shift in evaluation.shifts).values(), default=0),
             load=float(100 * sum(trip.load for trip in trips) / (room or 1)),
             stock=float((evaluation.stock @ data.weight).sum(axis=0).mean()),
             shortage=cost.shortage,

@@ -103,11 +103,9 @@ class Arrays:
     def driving_hours(self, k: int, tails: ArrayLike, heads: ArrayLike) -> Floats:
         """Vehicle k's time from each site of `tails` to its site of `heads`; 0 with no speed."""
         legs = np.asarray(tails), np.asarray(heads)
-        return (
-            _hours(self.distance[legs], self.speed[k])
-            if self.duration is None
-            else self.duration[legs]
-        )
+        if self.duration is not None:
+            return self.duration[legs]
+        return _hours(self.distance[legs], self.speed[k])
 
     def customers_on(self, route: Route) -> list[int]:
         return [self.customer_index[stop.customer] for stop in route.stops]
@@ -182,10 +180,8 @@ class Arrays:
             return out, back
         matrix = self.distance if self.duration is None else self.duration
         speed = self.speed if self.duration is None else np.ones(len(self.speed))
-        detours = self.duration is not None or self._instance.distance in (
-            "matrix",
-            "euclidean_rounded",
-        )
+        exact = self._instance.distance in ("euclidean", "great_circle")
+        detours = self.duration is not None or not exact
         detours &= bool(timed or np.isinf(matrix).any())  # a detour may be shorter, or the only way
         for site in set(self.home.tolist()):
             for hours, legs in ((out, matrix), (back, matrix.T)):

@@ -47,11 +47,8 @@ def _with_departures(instance: Instance, plan: Plan) -> Iterable[Route]:
             trips = next(measure_shifts(instance, Plan(tuple(routes)))).trips
             waited, slack = 0.0, math.inf
             # A later trip can wait at the depot, but that shortens no shift.
-            for call in (
-                call
-                for trip in trips[number : number + 1 if number else None]
-                for call in trip.calls
-            ):
+            bearing = trips[number : number + 1] if number else trips
+            for call in (call for trip in bearing for call in trip.calls):
                 waited += (call.starts or 0) - (call.arrival or 0)
                 closes = data.window[data.customer_index[call.customer.id], 1]
                 slack = min(slack, waited + closes - (call.starts or 0))

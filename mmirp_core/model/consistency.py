@@ -66,11 +66,8 @@ def _records(data: Raw, name: str) -> list[tuple[FieldPath, Raw]]:
 
 
 def _sites(data: Raw) -> list[tuple[FieldPath, Raw]]:
-    supplier = data.get("supplier")
-    first: list[tuple[FieldPath, Raw]] = (
-        [(("supplier",), supplier)] if isinstance(supplier, Mapping) else []
-    )
-    return first + _records(data, "customers") + _records(data, "depots")
+    supplier, others = data.get("supplier"), _records(data, "customers") + _records(data, "depots")
+    return [(("supplier",), supplier), *others] if isinstance(supplier, Mapping) else others
 
 
 def _product_ids(data: Raw) -> set[str]:

@@ -36,13 +36,9 @@ def size_faults(customers: int, periods: int, products: int, vehicles: int) -> l
     ]
     cells = customers * periods * products
     if cells > MOST_IN_ALL["cells"] and not faults:
-        faults.append(
-            Fault(
-                f"{customers:,} × {periods:,} × {products:,} = {cells:,} is above the limit of "
-                f"{MOST_IN_ALL['cells']:,}",
-                "customers × periods × products",
-            )
-        )
+        product = f"{customers:,} × {periods:,} × {products:,} = {cells:,}"
+        problem = f"{product} is above the limit of {MOST_IN_ALL['cells']:,}"
+        faults.append(Fault(problem, "customers × periods × products"))
     return faults
 
 

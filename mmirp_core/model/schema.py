@@ -173,10 +173,8 @@ def _place(data: Any, path: FieldPath) -> str:
 def _sites(data: Any) -> list[Any]:
     """In the order of a matrix."""
     lists = (_child(data, name) for name in ("customers", "depots"))
-    return [
-        _child(data, "supplier"),
-        *(s for each in lists if isinstance(each, list) for s in each),
-    ]
+    others = (site for each in lists if isinstance(each, list) for site in each)
+    return [_child(data, "supplier"), *others]
 
 
 def _child(node: Any, step: str | int) -> Any:

@@ -27,9 +27,7 @@ VISIT_RULES = frozenset({"must_visit", "visit_every"})
 LONGEST_TEXT = 2_000
 SMALLEST_SHARE = 0.01  # of a typical period's demand: the least that is worth a trip of its own
 MARGIN = 4  # by which low stock outweighs the money that it could save
-MOST_FREED = (
-    50  # weight, by each unit of weight that is not delivered: a bulky one, or a whole stop
-)
+MOST_FREED = 50  # weight, by each unit of weight not delivered: a bulky one, or a whole stop
 
 
 def is_least_shortage(instance: Instance) -> bool:

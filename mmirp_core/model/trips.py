@@ -102,10 +102,8 @@ def _measure(instance: Instance, route: Route, number: int, ready: float) -> Tri
     timed = vehicle.speed is not None or data.duration is not None
     weight_of = {product.id: product.weight for product in instance.products}
     weights = [sum(weight_of[p] * q for p, q in stop.deliver.items()) for stop in route.stops]
-    loading, departs = (
-        dict.fromkeys(weight_of, 0.0),
-        ready if route.depart is None else route.depart,
-    )
+    loading = dict.fromkeys(weight_of, 0.0)
+    departs = ready if route.depart is None else route.depart
     calls, on_board, clock = [], sum(weights), departs
     for n, (stop, leg) in enumerate(zip(route.stops, legs.tolist(), strict=False)):
         customer = instance.customers[sites[n + 1] - 1]

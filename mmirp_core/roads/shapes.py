@@ -10,12 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from mmirp_core.formats.documents import (
-    FeatureFolder,
-    make_folder,
-    read_stored,
-    stored_json,
-)
+from mmirp_core.formats.documents import FeatureFolder, make_folder, read_stored, stored_json
 from mmirp_core.formats.exports.road_lines import RoadLines
 from mmirp_core.formats.exports.trip_facts import sites_on
 from mmirp_core.formats.files import write_atomically

@@ -41,11 +41,8 @@ def least_shortage(asked: Search, run: Callable[[Search], Result]) -> Result:
 def _check_method(instance: Instance, settings: Settings) -> None:
     if unsupported_rules(SHORTAGE_RULES, settings.method, settings.params):
         able = methods_for(instance.rules | SHORTAGE_RULES)
-        who = (
-            "the paper's formulation"
-            if settings.method in able
-            else f"the method {settings.method}"
-        )
+        method = settings.method
+        who = "the paper's formulation" if method in able else f"the method {method}"
         remedy = f"Use the method {' or '.join(able)}" if able else "No method can"
         raise InputError(f"{who} cannot plan a shortage (shortage_cost). {remedy}")
 

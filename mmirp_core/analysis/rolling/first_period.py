@@ -147,10 +147,8 @@ class _Today:
             r, i, place = move
             tried.add((r, i))
             k, stops = tours[r]
-            tour = (
-                k,
-                [s for s in stops if s != i] if i in stops else [*stops[:place], i, *stops[place:]],
-            )
+            added = [*stops[:place], i, *stops[place:]]
+            tour = k, [s for s in stops if s != i] if i in stops else added
             changed, load = [*tours[:r], tour, *tours[r + 1 :]], self._loaded(tour)
             if load[0] < loads[r][0] - 1e-9 and is_valid(self._routes(changed)):
                 tours, loads[r] = changed, load

@@ -77,9 +77,8 @@ def moved_on(
         stock = evaluation.depot_stock[d, after - 1]
         depot["initial_stock"] = _opening(instance, depot["id"], stock, own, limited.tolist())
     for i, site in enumerate(data["customers"]):
-        site["initial_stock"] = _opening(
-            instance, site["id"], evaluation.stock[i, after - 1], readings
-        )
+        stock = evaluation.stock[i, after - 1]
+        site["initial_stock"] = _opening(instance, site["id"], stock, readings)
         _add_to_history(instance, evaluation, i, after, readings, site)
         if site.get("visit_every"):
             _remember_last_visit(site, np.flatnonzero(evaluation.visited[i]) + 1, horizon)

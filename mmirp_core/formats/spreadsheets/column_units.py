@@ -81,12 +81,11 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
         texts = [answer] if answer else [heading, *_captions(table, column, square)]
         if field.startswith("compartment") and not answer:  # in the unit of the whole
             texts += [table.headings[c] for c in table.columns("capacity")]
+        parts = lists.sizes if field == "compartments" else lambda cell: [cell]
         besides = {
             units.split(cell)[1] or text_of(row.at(unit_column))
             for row in rows
-            for cell in (
-                lists.sizes(row.at(column)) if field == "compartments" else [row.at(column)]
-            )
+            for cell in parts(row.at(column))
             if cell is not None and cell not in DASHES
         }
         for beside in sorted(besides):

@@ -21,10 +21,8 @@ def csv_sheet(text: str, name: str) -> Sheet:
     stated = re.match(r'"?sep=([\t;|,])"?[\t;|,]*(?:\r\n|\r|\n)', text, re.IGNORECASE)
     text = text[stated.end() :] if stated else text
     delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda each: _fit(text, each))
-    if (
-        text.count(delimiter) + 10 * (text.count("\n") or text.count("\r"))
-        > MOST_IN_ALL["table cells"]
-    ):
+    lines = text.count("\n") or text.count("\r")
+    if text.count(delimiter) + 10 * lines > MOST_IN_ALL["table cells"]:
         raise InputError(f"{name} has too many rows and columns")
     rows, number = [], 0
     try:

@@ -74,8 +74,7 @@ def _unzipped(name: str, content: bytes) -> Iterator[File]:
         ]
     if not files:
         raise InputError(f"{name} holds no .csv or .xlsx table; save it as one of those")
-    if (
-        sum(inner.startswith((ZIP_MARK, OLD_EXCEL_MARK)) for _, inner in files) > 1
-    ):  # each could be at the limit
+    workbooks = sum(inner.startswith((ZIP_MARK, OLD_EXCEL_MARK)) for _, inner in files)
+    if workbooks > 1:  # each could be at the limit
         raise InputError(f"{name} holds several workbooks; unpack it and choose among them")
     yield from files

@@ -51,11 +51,8 @@ def could_be(heading: str, field: str) -> bool:
         return priced or (not ideas and (bool(said.unknown) or not heading))
     if field == "safety_stock":
         return "min" in ideas and not ideas & {"order", "delivery", "cost", *_NO_QUANTITY}
-    if (
-        ("stock" not in ideas and ideas & {"cost", "money"})
-        or ideas == {"total"}
-        or (heading and not ideas and not said.unknown)
-    ):
+    empty = heading and not ideas and not said.unknown
+    if empty or ideas == {"total"} or ("stock" not in ideas and ideas & {"cost", "money"}):
         return False
     telling = ideas & {"stock", "use", "size", "amount", "reading", "volume", "quantity"}
     return bool(telling) or not ideas & {"code", *_NO_QUANTITY}

@@ -43,23 +43,15 @@ def read_tables(
         column_checks.check_columns(cells, table, confirmed)
         column_checks.note_what_is_hidden(cells, table)
     if "customers" not in by_role:
-        cells.faults.append(
-            Fault(
-                "no table lists customers: it needs a header and a row for each"
-                + column_checks.unread_hint(tables)
-            )
-        )
+        problem = "no table lists customers: it needs a header and a row for each"
+        cells.faults.append(Fault(problem + column_checks.unread_hint(tables)))
     if cells.faults:
         raise InputError(cells.faults)
     for table in used:
         column_checks.check_row_widths(cells, table)
     column_checks.ask_about_unread_numbers(cells, used)
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "name": name,
-        **_document(cells, by_role, tables, History(cells, *past) if past else None),
-    }
+    document = {"format": FORMAT, "version": VERSION, "name": name}
+    document |= _document(cells, by_role, tables, History(cells, *past) if past else None)
     try:
         instance = filled_instance(document, answers, notes)
     except InputError as error:
@@ -137,12 +129,8 @@ def _times(cells: Cells, table: Table, document: Record) -> None:
     windows = any("window" in customer for customer in customers)
     timed = [k for k, vehicle in enumerate(fleet) if windows or {"max_hours", "shift"} & {*vehicle}]
     slow = [k for k in timed if "speed" not in fleet[k]]
-    if (
-        slow
-        and answers.speed is None
-        and "duration_matrix" not in document
-        and table.sheet.lettered
-    ):
+    untimed = answers.speed is None and "duration_matrix" not in document
+    if slow and untimed and table.sheet.lettered:
         problem = "shifts and opening hours need the vehicles' speed, and it is missing"
         cells.ask("speed", problem, "", ("N", "the distance driven in an hour, such as 50"))
         cells.reported |= {("vehicles", k, "speed") for k in slow}

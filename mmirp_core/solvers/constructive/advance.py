@@ -48,11 +48,8 @@ class Advance:
     def _try_group(self, group: list[int], t: int) -> None:
         """Move as many of these visits as can come earlier, and undo it all unless it pays."""
         before = {t: self.trips[t].copy()}
-        units, storage, supply = (
-            self.units[group],
-            self.spare_storage[group],
-            self.spare_supply.copy(),
-        )
+        units, storage = self.units[group], self.spare_storage[group]
+        supply = self.spare_supply.copy()
         change = 0.0
         for i in sorted(group, key=lambda i: -self.trips[t].weight[i]):
             if not self.data.must_visit[i, t] and (s := self._best_period(i, t)) is not None:
@@ -71,10 +68,8 @@ class Advance:
         units, weight = self.units[i, t], self.trips[t].weight[i]
         rate, costs = float(self.holding[i] @ units), {}
         for s in reversed(range(t)):
-            if (
-                weight > self.spare_storage[i, s] + SLACK
-                or (units > self.spare_supply[s] + SLACK).any()
-            ):
+            too_heavy = weight > self.spare_storage[i, s] + SLACK
+            if too_heavy or (units > self.spare_supply[s] + SLACK).any():
                 break
             trips = self.trips[s]
             if trips.visits(i):

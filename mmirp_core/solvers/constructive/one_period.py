@@ -44,11 +44,10 @@ def _as_instance(instance: Instance, now: Morning, orders: Orders, chosen: list[
         for k, vehicle in enumerate(instance.vehicles)
         if data.available[k, t]
     ]
+    left = (data.depot_supply[:, t] - now.shipped).clip(0)
     supplier, *depots = (
-        _fields(depot, _POSITION) | {"production": _series(instance, left.clip(0))}
-        for depot, left in zip(
-            instance.all_depots, data.depot_supply[:, t] - now.shipped, strict=True
-        )
+        _fields(depot, _POSITION) | {"production": _series(instance, left[d])}
+        for d, depot in enumerate(instance.all_depots)
     )
     sites = [0, *(i + 1 for i in chosen), *data.depot_site[1:].tolist()]
     matrices = {

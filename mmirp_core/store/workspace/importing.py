@@ -93,9 +93,7 @@ class _Merger:
         self._archive, self._store, self._scratch = archive, store, scratch
         self._report = Imported()
         self._names: list[tuple[str, str]] = []  # for runs of ours that have none, with their ids
-        self._costs: dict[str, list[float | None]] = defaultdict(
-            list
-        )  # by instance, here or in the file
+        self._costs = defaultdict[str, list[float | None]](list)  # by instance, ours or theirs
         self._ours: dict[tuple[str, float], list[Run]] = defaultdict(list)
         self._new_ids: dict[str, str] = {}  # by the file's
         for run in store.recent_runs():
