@@ -19,13 +19,13 @@ from statistics import fmean
 
 from mmirp_core import evaluate, read_instance, write_plan
 from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.rolling.backtest import Trial, backtest
+from mmirp_core.analysis.rolling.backtest import Backtest, backtest
 from mmirp_core.analysis.rolling.outlook import from_history
 
 TARGET = 1.0
 
 
-def run(case: tuple[Path, bool], trial: Trial, checker: Path | None) -> tuple[float, float]:
+def run(case: tuple[Path, bool], trial: Backtest, checker: Path | None) -> tuple[float, float]:
     """The cost of what was driven, and the mean error of the forecasts for each next period."""
     file, plain = case
     instance = read_instance(file)
@@ -58,7 +58,7 @@ def main() -> int:
     files = sorted(asked.folder.glob("*.dat"))
     cases = [(f, plain) for f in files for plain in (False, True)[: 1 + (f.stem not in published)]]
     each = partial(
-        run, trial=Trial(Effort.of(asked.seconds), seed=asked.seed), checker=asked.checker
+        run, trial=Backtest(Effort.of(asked.seconds), seed=asked.seed), checker=asked.checker
     )
     ratios, beaten = [], []
     with ProcessPoolExecutor(asked.jobs) as pool:

@@ -45,6 +45,11 @@ def mill(**changes):
     return Instance.from_dict(document(**changes))
 
 
+def two_mills(demand, **customer):
+    first = document(customer={"demand": {"A": demand}, **customer})["customers"][0]
+    return [first, first | {"id": "Inn"}]
+
+
 def mill_plan(*units):
     """V1 brings Mill these units of A, by period; None is no trip."""
     trips = [(t + 1, q) for t, q in enumerate(units) if q is not None]

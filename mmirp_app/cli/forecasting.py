@@ -19,7 +19,7 @@ from mmirp_core.analysis.risk.simulation import StoppedError
 from mmirp_core.analysis.risk.spread import with_buffers
 from mmirp_core.analysis.rolling import backtest as backtests
 from mmirp_core.analysis.rolling import forecast as forecasts
-from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Comparison, Score, Trial
+from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
 from mmirp_core.analysis.rolling.mornings import Driven
 from mmirp_core.formats.files import check_writable
 from mmirp_core.formats.io import WRITERS
@@ -124,7 +124,7 @@ def backtest(
     instance = load(file)
     export = checked_destination(file, instance, out) if out else None
     uncertainty = Uncertainty.of(seed=seed, **({} if spread is None else {"spread": spread}))
-    trial = Trial(effort, level, uncertainty if paths else None, paths or 1, seed)
+    trial = Backtest(effort, level, uncertainty if paths else None, paths or 1, seed)
     if not paths and not forecasts.has_history(instance):
         complain("Note: there is no history, so the first periods are planned on a guess.")
     driven, scores = None, dict[str, tuple[Score, ...]]()
@@ -146,7 +146,7 @@ def backtest(
             complain("Stopped. Nothing was written.")
             raise typer.Exit(UNFINISHED) from None
     say(summary(instance))
-    say(markdown_table(backtest_rows(Comparison(trial, scores)), instance))
+    say(markdown_table(backtest_rows(Scorecard(trial, scores)), instance))
     if driven:
         valid_for = backtests.losing_sales(instance) if out_instance else instance
         _check_driven(valid_for, driven)

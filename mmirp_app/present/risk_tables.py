@@ -6,7 +6,7 @@ import numpy as np
 
 from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, Protection, meaning
 from mmirp_core.analysis.risk.simulation import Exposure
-from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Comparison
+from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Scorecard
 from mmirp_core.formats.exports.plan_tables import unit_rows
 from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.formats.exports.unit_formats import with_units
@@ -48,7 +48,7 @@ def who_is_at_risk(instance: Instance, exposure: Exposure) -> str:
     return f"Most likely to run out: {', '.join(names)}{more}."
 
 
-def backtest_rows(comparison: Comparison) -> Rows:
+def backtest_rows(comparison: Scorecard) -> Rows:
     means = {POLICY_NAMES[policy]: comparison.mean(policy) for policy in comparison.scores}
     return [["Way of planning", "Cost", "Fill rate (%)", "Stock-outs", "Sent back (weight)"]] + [
         [name, each.cost, 100 * each.fill_rate, each.stock_outs, each.returned]
@@ -56,7 +56,7 @@ def backtest_rows(comparison: Comparison) -> Rows:
     ]
 
 
-def backtest_verdict(comparison: Comparison) -> str:
+def backtest_verdict(comparison: Scorecard) -> str:
     again, fixed = comparison.mean(AGAIN), comparison.mean(FIXED)
     change = again.cost / fixed.cost - 1 if fixed.cost else math.nan
     price = f", and costs {abs(change):.0%} {'more' if change > 0 else 'less'}"

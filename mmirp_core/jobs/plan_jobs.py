@@ -10,7 +10,7 @@ from mmirp_core.analysis.pricing import SEARCHES, Searcher
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import protect
 from mmirp_core.analysis.risk.simulation import StoppedError, simulate
-from mmirp_core.analysis.rolling.backtest import Trial, compare
+from mmirp_core.analysis.rolling.backtest import Backtest, compare
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
@@ -85,7 +85,7 @@ def store_protection(
         records.write(protect(instance, plan, uncertainty, level, search, _report))
 
 
-def store_backtest(records: PlanRecords, trial: Trial, scheduler: str | None) -> None:
+def store_backtest(records: PlanRecords, trial: Backtest, scheduler: str | None) -> None:
     _, instance, plan = _solved(records.store, records.id)
     fixed = plan if trial.uncertainty else None  # the run's plan knew the file's demand
     with suppress(StoppedError):

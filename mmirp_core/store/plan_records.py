@@ -15,7 +15,7 @@ from mmirp_core.analysis.overrules.visits import Overrule
 from mmirp_core.analysis.pricing import Pair, cheapest
 from mmirp_core.analysis.risk.protection import Protection
 from mmirp_core.analysis.risk.simulation import Exposure
-from mmirp_core.analysis.rolling.backtest import Comparison
+from mmirp_core.analysis.rolling.backtest import Scorecard
 from mmirp_core.formats.documents import FeatureFolder, Phrase, read_stored, write_stored
 from mmirp_core.formats.files import remove
 from mmirp_core.model import schema
@@ -87,7 +87,7 @@ NAMES: dict[type, str] = {
     Replan: "replan",
     Exposure: "exposure",
     Protection: "protection",
-    Comparison: "backtest",
+    Scorecard: "backtest",
 }
 
 

@@ -2,7 +2,7 @@
 
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, Comparison, Score, Trial
+from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, Backtest, Score, Scorecard
 from mmirp_core.jobs import plan_jobs
 from mmirp_core.store.plan_records import PlanRecords
 from tests.app.helpers import button, figures, opened, solved, texts
@@ -28,6 +28,6 @@ def test_the_risk_page_says_who_is_at_risk_and_what_planning_again_is_worth(stor
     assert figures(app)["Customers at risk"] == "1 of 1"
     assert "Most likely to run out: Mill" in texts(app.text)
     scores = {AGAIN: (Score(12, 1, 0, 0),), FIXED: (Score(10, 0.9, 2, 0),)}
-    records.write(Comparison(Trial(Effort.of(1), 95.0, Uncertainty()), scores))
+    records.write(Scorecard(Backtest(Effort.of(1), 95.0, Uncertainty()), scores))
     app = opened("risk", {"risk_tab": "Planning again each period"}, run=records.id)
     assert "0 stock-outs to the fixed plan's 2, and costs 20% more" in texts(app.subheader)

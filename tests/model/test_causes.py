@@ -3,12 +3,7 @@ import pytest
 
 from mmirp_core import Instance, Plan, Route, Stop, evaluate
 from mmirp_core.model.causes import infeasibility_causes
-from tests.support import OPTIMA, case, document, mill
-
-
-def two_mills(demand, **customer):
-    first = document(customer={"demand": {"A": demand}, **customer})["customers"][0]
-    return [first, first | {"id": "Inn"}]
+from tests.support import OPTIMA, case, document, mill, two_mills
 
 
 @pytest.mark.parametrize(

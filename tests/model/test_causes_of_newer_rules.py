@@ -4,9 +4,8 @@ import pytest
 from mmirp_core import Instance, Plan, Route, Stop, evaluate
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.completion import completed
-from tests.model.test_causes import two_mills
 from tests.rule_cases import RULE_OPTIMA, rule_case, with_random_rules
-from tests.support import mill
+from tests.support import mill, two_mills
 
 TWO_PRODUCTS = {"products": [{"id": "A", "volume": 2}, {"id": "B"}]}
 BOTH = {"demand": {"A": [10, 10], "B": [7, 7]}}

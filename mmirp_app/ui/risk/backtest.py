@@ -11,7 +11,7 @@ from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
-from mmirp_core.analysis.rolling.backtest import MOST_PATHS, Comparison, Trial
+from mmirp_core.analysis.rolling.backtest import MOST_PATHS, Backtest, Scorecard
 from mmirp_core.analysis.rolling.forecast import has_history
 from mmirp_core.jobs.plan_jobs import store_backtest
 from mmirp_core.jobs.queue import JobState
@@ -22,13 +22,13 @@ _SIMULATED, _REAL = "Simulated", "As in the file"
 
 def backtest_view(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> None:
     """It shares the stress test's job, so that one simulation runs at a time."""
-    found = open_plan.stored(opened.records, Comparison)
+    found = open_plan.stored(opened.records, Scorecard)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         trial = _trial(opened, uncertainty)
         if st.button("Live through it", icon=":material/event_repeat:", disabled=job.active):
             open_plan.start_job(opened.records, "stress", store_backtest, trial, scheduler())
             st.rerun()
-    open_plan.watch_job(opened.records, "stress", job, Comparison)
+    open_plan.watch_job(opened.records, "stress", job, Scorecard)
     if job.active:
         return
     if found is None:
@@ -45,7 +45,7 @@ def backtest_view(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
     st.caption(_account(found.trial))
 
 
-def _trial(opened: OpenPlan, uncertainty: Uncertainty) -> Trial:
+def _trial(opened: OpenPlan, uncertainty: Uncertainty) -> Backtest:
     key = opened.records.id
     simulated = (
         st.selectbox(
@@ -77,10 +77,10 @@ def _trial(opened: OpenPlan, uncertainty: Uncertainty) -> Trial:
         "Seconds a period", 0.1, most_seconds(), usual, 0.5, "%g", f"each_period_{key}", width=150
     )
     effort = open_plan.search_effort(seconds)
-    return Trial(effort, level, uncertainty, paths) if simulated else Trial(effort, level)
+    return Backtest(effort, level, uncertainty, paths) if simulated else Backtest(effort, level)
 
 
-def _account(trial: Trial) -> str:
+def _account(trial: Backtest) -> str:
     if not (varied := trial.uncertainty):
         text = "On the file's demand. The fixed plan was made from the first morning's forecast."
     else:

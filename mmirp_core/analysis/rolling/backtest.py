@@ -32,7 +32,7 @@ MOST_PATHS = 1_000
 
 
 @dataclass(frozen=True)
-class Trial:
+class Backtest:
     effort: Effort  # in each period
     level: float | None = None  # for the buffers of products with no shortage cost
     uncertainty: Uncertainty | None = None  # None: the instance's demand is what really happens
@@ -49,8 +49,8 @@ class Score:
 
 
 @dataclass(frozen=True)
-class Comparison:
-    trial: Trial
+class Scorecard:
+    trial: Backtest
     scores: dict[str, tuple[Score, ...]]  # by policy, and then by path
 
     def mean(self, policy: str) -> Score:
@@ -60,7 +60,7 @@ class Comparison:
 
 def backtest(
     instance: Instance,
-    trial: Trial,
+    trial: Backtest,
     workers: int | None = 1,
     should_stop: Callable[[], bool] = lambda: False,
     plain_mean: bool = False,
@@ -91,7 +91,7 @@ def score(instance: Instance, driven: Driven) -> Score:
 
 def compare(
     instance: Instance,
-    trial: Trial,
+    trial: Backtest,
     plan: Plan | None = None,
     policies: tuple[str, ...] = POLICIES,
     *,
@@ -99,7 +99,7 @@ def compare(
     scheduler: str | None = None,
     report: Report = unreported,
     should_stop: Callable[[], bool] = lambda: False,
-) -> Comparison:
+) -> Scorecard:
     """All policies meet the same demand. Without a `plan`, the fixed one is made in period 1."""
     if not 1 <= trial.paths <= MOST_PATHS:
         raise InputError(f"paths must be from 1 to {MOST_PATHS:,} (got {trial.paths})")
@@ -137,7 +137,7 @@ def compare(
         policy: tuple(Score(**records[f"{policy} {path}"].result) for path in range(trial.paths))
         for policy in policies
     }
-    return Comparison(trial, scores)
+    return Scorecard(trial, scores)
 
 
 def live_one_path(

@@ -63,7 +63,7 @@ def moved_on(
     evaluation, readings = driven(instance, plan, after), readings or {}
     data, notes = instance.to_dict(), list[str]()
     calendar = calendar_after(instance, after)
-    horizon = _Horizon(instance.periods, after, calendar)
+    horizon = _MovingHorizon(instance.periods, after, calendar)
     data |= calendar.fields
     depots = [data["supplier"], *data.get("depots", ())]
     for record in (*depots, *data["customers"], *data["vehicles"]):
@@ -91,7 +91,7 @@ def moved_on(
     return Moved(later, Plan(tuple(route for route in routes if route.period >= 1)), notes)
 
 
-class _Horizon:
+class _MovingHorizon:
     """Periods count from 0 and from the old horizon's start, so the new ones are T, T + 1…"""
 
     def __init__(self, periods: int, after: int, calendar: Calendar) -> None:
@@ -174,7 +174,7 @@ def _add_to_history(
         past += [None] * after if used < 0 or ran_dry else (used * shares).round(6).tolist()
 
 
-def _remember_last_visit(site: Record, visits: np.ndarray, horizon: _Horizon) -> None:
+def _remember_last_visit(site: Record, visits: np.ndarray, horizon: _MovingHorizon) -> None:
     """`visit_every` counts from the horizon's start, so the visit that is due is required."""
     every, after = site["visit_every"], horizon.after
     required, was_due = set(site.get("must_visit", ())), site.pop("regular_visit_due", None)

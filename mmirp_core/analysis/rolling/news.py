@@ -12,7 +12,7 @@ SURPRISE = 0.5  # of the use that was expected
 LEAST_SURPRISE = 0.05  # of the expected level: a gauge is no more exact
 
 
-class Change(NamedTuple):
+class Update(NamedTuple):
     period: int
     customer: str
     what: str
@@ -36,7 +36,7 @@ def surprises(instance: Instance, after: int, expected: Levels, readings: Levels
     return [text for _, text in sorted(found)]
 
 
-def changes(instance: Instance, yesterday: Plan, plan: Plan, known_periods: int) -> list[Change]:
+def changes(instance: Instance, yesterday: Plan, plan: Plan, known_periods: int) -> list[Update]:
     """Stop by stop, in the first `known_periods`: the later ones are new to the plan."""
     old, new = _stops(yesterday), _stops(plan)
     titles, found = period_titles(instance), []
@@ -45,14 +45,14 @@ def changes(instance: Instance, yesterday: Plan, plan: Plan, known_periods: int)
         route, stop = new[period, name]
         if (period, name) in old:
             if said := _differences(instance, *old[period, name], route, stop):
-                found.append(Change(period, name, "; ".join(said)))
+                found.append(Update(period, name, "; ".join(said)))
             continue
         was = min((k for k in gone if k[1] == name), key=lambda k: abs(k[0] - period), default=None)
         what = f"Moved here from {titles[was[0] - 1]}" if was else "New stop"
-        found.append(Change(period, name, f"{what}, on {route.vehicle}"))
+        found.append(Update(period, name, f"{what}, on {route.vehicle}"))
         gone = [key for key in gone if key != was or was[0] < period]
     for period, name in gone:
-        found.append(Change(period, name, f"No longer visited by {old[period, name][0].vehicle}"))
+        found.append(Update(period, name, f"No longer visited by {old[period, name][0].vehicle}"))
     return sorted(found)
 
 

@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 
 from mmirp_core.analysis.rolling.moving import Levels
 from mmirp_core.analysis.rolling.reading_columns import Layout, layout_of, product_in
-from mmirp_core.analysis.rolling.tank_levels import Key, Reading, Tanks
+from mmirp_core.analysis.rolling.tank_levels import Gauges, Key, Reading
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.spreadsheets import column_checks, dates, units
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
@@ -74,7 +74,7 @@ def read_readings(
             found[key].append(_as_counted(instance, key[1], reading, cells, given.read_as))
     if not (cells.faults or any(r.number is not None for rows in found.values() for r in rows)):
         raise InputError("the sheet holds no readings")
-    levels = {} if cells.faults else Tanks(instance, expected, cells, given.read_as).levels(found)
+    levels = {} if cells.faults else Gauges(instance, expected, cells, given.read_as).levels(found)
     if cells.faults:
         raise InputError(cells.faults)
     _remark_on_dates(instance, after, found, notes)

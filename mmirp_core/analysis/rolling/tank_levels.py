@@ -64,7 +64,7 @@ def fitted(instance: Instance, key: Key, level: float, notes: list[str]) -> floa
     return room
 
 
-class Tanks:
+class Gauges:
     def __init__(
         self, instance: Instance, expected: Levels, cells: Cells, read_as: str | None
     ) -> None:

@@ -28,7 +28,7 @@ class Column(NamedTuple):
     note: Callable[[str], None]
 
 
-class Kind(NamedTuple):
+class Codec(NamedTuple):
     read: Callable[[Any, Column], Any]  # a filled cell; ValueError says what it must be
     write: Callable[[Any], Any] = lambda value: value  # from the JSON form
     hint: str = ""
@@ -144,32 +144,34 @@ def _periods(cell: Any, column: Column) -> list[int] | NamedDays | None:
 
 
 KINDS = {
-    "text": Kind(lambda cell, _: text_of(cell) or None, lambda text: spelled(text) or None),
-    "choice": Kind(_choice),
-    "flag": Kind(_flag, lambda truth: "yes" if truth else "no", "Write yes or no."),
-    "number": Kind(_number),
-    "number_or_series": Kind(
+    "text": Codec(lambda cell, _: text_of(cell) or None, lambda text: spelled(text) or None),
+    "choice": Codec(_choice),
+    "flag": Codec(_flag, lambda truth: "yes" if truth else "no", "Write yes or no."),
+    "number": Codec(_number),
+    "number_or_series": Codec(
         _number_or_series,
         # A semicolon keeps a list of one apart from a plain number.
         lambda value: _listed(value) + ";" * (not value[1:]) if type(value) is list else value,
         "One number, or one a period, such as 10; 10; 25.",
         lambda text, periods: "; ".join(repeated(_parts(text), periods)) if ";" in text else text,
     ),
-    "span": Kind(_span, clocks.spelled_span, "Such as 08:00-12:30."),
-    "sizes": Kind(
+    "span": Codec(_span, clocks.spelled_span, "Such as 08:00-12:30."),
+    "sizes": Codec(
         _sizes,
         # A semicolon keeps one size apart from a number of compartments.
         lambda sizes: _listed(sizes).replace("; ", "/") + ";" * (len(sizes) == 1),
         "Such as 5000/5000/4000.",
     ),
-    "ids": Kind(lambda cell, _: lists.listed_ids(cell), lists.spelled_ids, "Such as Van; Lorry."),
-    "past": Kind(
+    "ids": Codec(lambda cell, _: lists.listed_ids(cell), lists.spelled_ids, "Such as Van; Lorry."),
+    "past": Codec(
         _past,
         lambda past: _listed(["?" if each is None else each for each in past]) or "none",
         "Such as 12; ?; 9, where ? stands for null.",
     ),
-    "notes": Kind(lambda cell, _: text_of(cell), hint="Head a column details: Address, and so on."),
-    "periods": Kind(
+    "notes": Codec(
+        lambda cell, _: text_of(cell), hint="Head a column details: Address, and so on."
+    ),
+    "periods": Codec(
         _periods,
         _listed,
         "Such as 2; 5-7.",

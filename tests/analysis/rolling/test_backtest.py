@@ -7,14 +7,14 @@ from mmirp_core import Instance, evaluate, generate
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.rolling import backtest as backtests
-from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Trial, backtest
+from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Backtest, backtest
 from mmirp_core.analysis.rolling.first_period import reconsidered
 from mmirp_core.analysis.rolling.mornings import live_through
 from mmirp_core.model.causes import infeasibility_causes
 from tests.rule_cases import with_random_rules
 from tests.support import mill, mill_plan
 
-QUICK = Trial(Effort.of(generations=0))
+QUICK = Backtest(Effort.of(generations=0))
 
 
 def shops(priced=True, history=True, rule="on_delivery"):
@@ -87,7 +87,7 @@ def test_the_last_delivery_is_the_newsvendors():
 
 def test_planning_again_runs_out_less_than_a_fixed_plan():
     instance = mill(periods=6, customer={"demand": {"A": [10] * 6}, "storage": 40})
-    trial = Trial(QUICK.effort, 99, Uncertainty(spread=40), paths=3)
+    trial = Backtest(QUICK.effort, 99, Uncertainty(spread=40), paths=3)
     found = backtests.compare(instance, trial, mill_plan(*[10] * 6), processes=1)
     assert found.mean(FIXED).cost == pytest.approx(60)
     assert len(set(found.scores[FIXED])) > 1
