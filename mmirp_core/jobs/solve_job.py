@@ -26,7 +26,7 @@ from mmirp_core.solvers.search import Result, StopReason
 from mmirp_core.solvers.settings import make_settings, methods_for
 from mmirp_core.solvers.solve import solve
 from mmirp_core.solvers.warmup import is_compiled, load_kernels
-from mmirp_core.store.database import LOCK_WAIT_SECONDS, Store
+from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import CurvePoint, RunEnding, Status
 from mmirp_core.store.sqlite_file import LOCK_WAIT_SECONDS

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.analysis.risk.demand import Stream, Uncertainty
-from mmirp_core.analysis.risk.simulation import Report
 from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.instance import Instance
