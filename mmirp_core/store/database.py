@@ -245,7 +245,8 @@ def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
     fields["latest"] = CurvePoint(*latest) if latest else None
     fields["settings"] = json.loads(row["settings"])
     fields["outcome"] = RunEnding(**json.loads(row["outcome"]))
-    return Run(**fields | {flag: bool(row[flag]) for flag in ("stop_requested", "has_start")})
+    fields |= {flag: bool(row[flag]) for flag in ("stop_requested", "has_start")}
+    return Run(**fields)
 
 
 def _head(db: sqlite3.Connection, instance_row: int) -> bytes:
