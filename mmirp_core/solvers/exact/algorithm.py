@@ -106,6 +106,7 @@ class Exact:
             count_seconds=COUNT_SHARE * self._limit if pool else 0,
             # Cuts raise the bound fastest, but only branching finds a plan.
             cut_seconds=math.inf if search.best_plan else CUT_SHARE * self._limit,
+            list_seconds=COUNT_SHARE * self._limit if search.best_plan and not pool else 0,
             start=search.best_plan,
             guess=search.best_cost if search.best_plan else self._guess,
             threads=min(settings.workers or available_cores(), available_cores()),

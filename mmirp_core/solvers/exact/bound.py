@@ -52,6 +52,7 @@ def lower_bound(
             instance,
             count_seconds=(COUNT_SHARE if relax else 1) * seconds if pool else 0,
             relax=relax,
+            list_seconds=0 if pool else COUNT_SHARE * seconds,
             branch=model_size(instance, "strong").allowed,
             start=plan if cost < math.inf else None,
             guess=cost if cost < math.inf else best.value,

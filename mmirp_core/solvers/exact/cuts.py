@@ -10,6 +10,7 @@ from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.solvers.exact.corridor import one_period_later, whole_trips
 from mmirp_core.solvers.exact.customer_sets import candidate_sets, cut_off_sets
 from mmirp_core.solvers.exact.fleets import Fleets
+from mmirp_core.solvers.exact.stocks import PERIODS_AHEAD
 
 MARGIN = 0.01  # of a trip: a cut broken by less is not worth its row
 LONGEST_WINDOW = 4  # periods, unless the window opens with the first
@@ -62,6 +63,8 @@ class Separator:
         found = [cut for f, each in enumerate(roads) for cut in self._subtours(f, each, values)]
         for f, each in enumerate(roads if self._several else ()):
             found += self._own_loads(f, each, values)
+        if self._several and not self.strong.pooled:
+            found += self._surpluses(values)
         for window in self._rng.permutation(len(self._windows))[:MOST_WINDOWS]:
             first, last = self._windows[window]
             found += self._capacities(first, last, roads, values)
@@ -102,6 +105,33 @@ class Separator:
         lacking = sets @ values[drops] / capacity - entries
         for s in _worst_by_size(lacking, sets, POOLED_SIZES if self.strong.pooled else SIZES):
             yield Cut([*self._entries([f], sets[s]), (drops[sets[s]], -1 / capacity)], 0)
+
+    def _surpluses(self, values: Floats) -> Iterator[Cut]:
+        """What any of the fleets leave beyond the need is spare stock.
+
+        Without this a cheap type makes most of each call, and a large one leaves the load.
+        """
+        strong, weight = self.strong, self.strong.data.weight
+        for stock, floor, need in map(strong.stocks.lasting, range(PERIODS_AHEAD)):
+            spare = values[stock] @ weight - floor
+            for t, numbers in enumerate(self._numbers):
+                if len(numbers) < 2:
+                    continue
+                drops = np.array([strong.drops[f] for f in numbers])
+                calls = np.array([strong.calls[f][1:] for f in numbers])
+                surplus, unit = (
+                    values[drops] - need[:, t] * values[calls],
+                    strong.largest_drop[:, t],
+                )
+                lacking = np.maximum(surplus, 0).sum(axis=0) - spare[:, t]
+                for i in np.flatnonzero((lacking > MARGIN * unit) & (unit > 0)):
+                    over = surplus[:, i] > 0
+                    terms = [
+                        (stock[i, t], weight / unit[i]),
+                        (calls[over, i], need[i, t] / unit[i]),
+                        (drops[over, i], -1 / unit[i]),
+                    ]
+                    yield Cut(terms, floor[i, t] / unit[i])
 
     def _capacities(
         self, first: int, last: int, roads: Sequence[Floats], values: Floats

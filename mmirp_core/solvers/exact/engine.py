@@ -53,14 +53,14 @@ class Engine:
         self._unit = np.where(integer, 1, _unit(upper))
         guess = guess or model.cost.max() or TYPICAL_COST
         self.money = float(2 ** np.round(np.log2(guess / TYPICAL_COST)))
-        matrix, row_unit = self._scaled(model.matrix())
+        matrix, self._row_unit = self._scaled(model.matrix())
         least, most = limits(model.row_blocks)
         self.highs = quiet_highs(**options)
         self.highs.passModel(
             highs_model(
                 model.cost * self._unit / self.money,
                 (lower / self._unit, upper / self._unit),
-                (least / row_unit, most / row_unit),
+                (least / self._row_unit, most / self._row_unit),
                 matrix,
                 integer & (not relaxed),
             )
@@ -86,6 +86,18 @@ class Engine:
         self.highs.addRows(
             len(lower), lower / unit, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         )
+
+    def duals(self) -> Floats:
+        """The price of each row, if none has been added."""
+        return np.array(self.highs.getSolution().row_dual) * self.money / self._row_unit
+
+    def add_columns(self, cost: Floats, matrix: sparse.csr_array) -> None:
+        """Each is a row of `matrix`, and at least 0."""
+        matrix = sparse.csr_array(matrix @ sparse.diags_array(1 / self._row_unit))
+        self._unit = np.append(self._unit, np.ones(len(cost)))
+        sides = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        self.highs.addCols(len(cost), cost / self.money, *sides, *entries)
 
     def fix(self, columns: Ints, values: Floats) -> None:
         self.limit(columns, values, values)

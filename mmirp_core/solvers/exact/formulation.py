@@ -90,6 +90,25 @@ class Formulation:
                     columns = self.driven(fleet)[arriving]
                     self.model.put(used[self.heads[arriving] - 1], columns, self.share)
 
+    def drop_on_visits(self, visited: Ints) -> None:
+        """For a relaxation that may not follow the drops by period."""
+        on_visit = self.model.rows("on_visit_c{}_t{}", self.c[..., 0], self.t[..., 0], upper=0)
+        self.model.put(on_visit[..., None], self.delivered, self.data.weight)
+        self.model.put(on_visit, visited, -self.corridor.largest_drop)
+
+    def share_among_depots(self) -> None:
+        """For a relaxation: a delivery may come from any depot's stock, whoever carries it."""
+        if len(self.data.depot_site) == 1 or not self.data.depot_limited.any():
+            return
+        model, cell = self.model, (self.t[0], self.p[0])
+        shipped = model.equations("shipped_t{}_p{}", *cell)
+        model.put(shipped, self.delivered, -1)
+        for d in np.unique(self.data.depot).tolist():
+            most = self.corridor.most_units.sum(axis=0)
+            units = model.columns("ship_d{}_t{}_p{}", d, *cell, upper=most)
+            model.put(shipped, units)
+            self.stocks.ship(d, slice(None), units)
+
     def fleets_in(self, t: int) -> list[Fleet]:
         return [fleet for fleet in self.fleets if fleet.period == t]
 

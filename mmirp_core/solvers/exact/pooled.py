@@ -13,16 +13,13 @@ from mmirp_core.solvers.exact.fleets import Fleets
 class Pooled(Fleets):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance, pooled=True)
-        data, model, cell = self.data, self.model, (self.c[..., 0], self.t[..., 0])
-        on_visit = model.rows("on_visit_c{}_t{}", *cell, upper=0)
-        model.put(on_visit[..., None], self.delivered, data.weight)
-        model.put(on_visit, self.visited, -self.largest_drop)
+        data, model = self.data, self.model
+        self.drop_on_visits(self.visited)
         carried = model.equations("carried_t{}", self.t[0, :, 0])
         model.put(carried[:, None], self.delivered, -data.weight)
         for f in range(len(self.fleets)):
             model.put(carried[list(self.sent[f])], self._add_loads(f))
-        if len(data.depot_site) > 1 and data.depot_limited.any():
-            self._share_among_depots()
+        self.share_among_depots()
 
         # Whole numbers in every plan: all the trips, then each type's.
         trips = np.array([calls[0] for calls in self.calls], dtype=int)
@@ -45,14 +42,3 @@ class Pooled(Fleets):
         model.put(dropped, loads)
         model.put(dropped, self.drops[f], -1)
         return loads
-
-    def _share_among_depots(self) -> None:
-        """A period's deliveries may come from any depot's stock, whoever carries them."""
-        model, cell = self.model, (self.t[0], self.p[0])
-        shipped = model.equations("shipped_t{}_p{}", *cell)
-        model.put(shipped, self.delivered, -1)
-        for d in np.unique(self.data.depot).tolist():
-            most = self.corridor.most_units.sum(axis=0)
-            units = model.columns("ship_d{}_t{}_p{}", d, *cell, upper=most)
-            model.put(shipped, units)
-            self.stocks.ship(d, slice(None), units)

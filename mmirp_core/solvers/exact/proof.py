@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -14,13 +14,16 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.counting import counted_bounds
 from mmirp_core.solvers.exact.engine import Engine, Status
 from mmirp_core.solvers.exact.formulation import Formulation
+from mmirp_core.solvers.exact.listing import listed_bounds
 from mmirp_core.solvers.exact.paper import Paper
 from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.relaxation import Relaxation
+from mmirp_core.solvers.exact.size import listing_pays
 from mmirp_core.solvers.exact.strong import Strong
 
 GAP = ROUNDING / 2
 COUNTING = "the whole trips that each type of vehicle must make"
+LISTING = "the best mix of all the trips that each type of vehicle could make"
 RELAXATION = "the linear relaxation with cuts"
 BRANCHING = "branch and bound on the exact model"
 
@@ -35,6 +38,7 @@ class ProofRequest:
     count_seconds: float = 0  # for the pooled model, which comes first
     relax: bool = True  # False ends with the pooled model
     cut_seconds: float = math.inf  # no round of cuts starts later
+    list_seconds: float = 0  # for the listed model, which follows the cuts
     branch: bool = True  # False ends with the cuts
     start: Plan | None = None  # valid
     guess: float = 0  # of the size of the optimum
@@ -53,7 +57,7 @@ def prove(task: ProofRequest, tell: Callable[[News], object]) -> None:
         built: Formulation = Paper(task.instance)
     else:
         built = strong = Strong(task.instance)
-        _add_cuts(task, strong, tell)
+        _relax(task, strong, tell)
         if not task.branch:
             tell("unsolved")
             return
@@ -62,22 +66,34 @@ def prove(task: ProofRequest, tell: Callable[[News], object]) -> None:
 
 
 def _count_trips(task: ProofRequest, tell: Callable[[News], object]) -> None:
+    """Arcs go first, as they bound well at once, and listed trips only when nearly done."""
     deadline = time.perf_counter() + task.count_seconds
-    for value in counted_bounds(task.instance, task.guess, task.threads):
-        tell(Bound(value, COUNTING))
-        if time.perf_counter() > deadline:
-            break
+    counted = counted_bounds(task.instance, task.guess, task.threads)
+    best = _relay(counted, COUNTING, task.count_seconds / 2, tell)
+    if listing_pays(task.instance):
+        listed = listed_bounds(task.instance, True, task.guess, task.threads, best)
+        _relay(listed, LISTING, deadline - time.perf_counter(), tell)
+    _relay(counted, COUNTING, deadline - time.perf_counter(), tell)
 
 
-def _add_cuts(task: ProofRequest, strong: Strong, tell: Callable[[News], object]) -> None:
+def _relax(task: ProofRequest, strong: Strong, tell: Callable[[News], object]) -> None:
     """Tighten the relaxation round by round, and leave the cuts that matter in the model."""
-    deadline = time.perf_counter() + task.cut_seconds
     relaxation = Relaxation(strong, task.guess, task.threads)
-    for value in relaxation.rounds():
-        tell(Bound(value, RELAXATION))
-        if time.perf_counter() > deadline:
-            break
+    best = _relay(relaxation.rounds(), RELAXATION, task.cut_seconds, tell)
     relaxation.keep_cuts()
+    if task.list_seconds and listing_pays(task.instance):
+        listed = listed_bounds(task.instance, False, task.guess, task.threads, best)
+        _relay(listed, LISTING, task.list_seconds, tell)
+
+
+def _relay(
+    values: Iterator[float], source: str, seconds: float, tell: Callable[[News], object]
+) -> float:
+    """Tell each as a bound, and return the last. None is begun after `seconds`."""
+    deadline, last = time.perf_counter() + seconds, 0.0
+    while time.perf_counter() < deadline and (value := next(values, None)) is not None:
+        tell(Bound(last := value, source))
+    return last
 
 
 def _branch(task: ProofRequest, built: Formulation, tell: Callable[[News], object]) -> Ending:

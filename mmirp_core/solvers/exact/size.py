@@ -14,6 +14,7 @@ from mmirp_core.solvers.exact.formulation import counted_visits
 FORMULATIONS = ("strong", "paper")
 MOST_VARIABLES, MOST_COEFFICIENTS = 1_000_000, 6_000_000
 MOST_QUICK, MOST_POOLED = 10_000, 200_000  # variables
+MOST_SOON_PROVEN = 5  # customers
 MOST_EXAMINED = 1_000  # customers; beyond this, looking at the distances would itself take long
 
 
@@ -54,6 +55,13 @@ def pooling_pays(instance: Instance) -> bool:
         return False
     plain = kinds.vehicle_types(data).max() == 0 and kinds.is_reversible(data)
     return not (plain and strong.allowed)
+
+
+def listing_pays(instance: Instance) -> bool:
+    """Arcs blur which type carries a load, and which trip takes the hours."""
+    data = instance.arrays
+    mixed = kinds.vehicle_types(data, by_compartments=False).max() > 0
+    return len(data.demand) > MOST_SOON_PROVEN and bool(mixed or data.longest_shift[0] < np.inf)
 
 
 def model_size(instance: Instance, formulation: str, complete: bool = True) -> Size:

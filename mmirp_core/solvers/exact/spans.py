@@ -13,8 +13,7 @@ def add_spans(built: Formulation, visited: Ints) -> None:
     begins = model.equations("span_begins_c{}_t{}", *cell)
     follows = model.equations("span_follows_c{}_t{}", *cell)
     model.put([begins, follows], visited, -1)
-    # N, T, P: what must have arrived by each period, or else have been lost.
-    need = np.where(data.may_run_out[:, None], np.maximum(-stocks.bare, 0), data.need)
+    need = stocks.due
     lasts = model.rows("lasts_c{}_t{}_p{}", built.c, built.t, built.p, lower=stocks.bare + need)
     model.put(lasts, stocks.closing)
     held = model.rows("held_c{}_t{}", *cell, upper=stocks.bare @ data.weight)

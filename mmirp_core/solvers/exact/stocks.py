@@ -4,8 +4,10 @@ import numpy as np
 
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.solvers.exact.corridor import Corridor
+from mmirp_core.solvers.exact.corridor import Corridor, one_period_later
 from mmirp_core.solvers.exact.model import Model
+
+PERIODS_AHEAD = 2  # for which it pays to set a drop against the stock: see `lasting`
 
 
 class Stocks:
@@ -17,6 +19,8 @@ class Stocks:
         # lost demand as a debt.
         self.bare = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
         self.least = self.bare + data.need
+        # N, T, P: what must have arrived by each period, or else have been lost.
+        self.due = np.where(data.may_run_out[:, None], np.maximum(-self.bare, 0), data.need)
         undelivered = np.where(data.may_run_out[:, None], np.maximum(self.bare, 0), self.bare)
         self.delivered = model.columns(
             "deliver_c{}_t{}_p{}",
@@ -51,6 +55,16 @@ class Stocks:
         """Take these columns, by customer first and product last, from the depot's stock."""
         limited = self._data.depot_limited[depot]
         self._model.put(self._depot_balances[depot][periods], units[..., limited])
+
+    def lasting(self, ahead: int) -> tuple[Ints, Floats, Floats]:
+        """What a drop brings beyond the need up to `ahead` periods later is then spare stock.
+
+        Returns the stock's columns (N, T, P), its weight if none is spare, and that need (N, T).
+        """
+        horizon, weight = self.due.shape[1], self._data.weight
+        last, due = np.minimum(np.arange(horizon) + ahead, horizon - 1), self.due @ weight
+        floor = self.bare @ weight + due
+        return self.closing[:, last], floor[:, last], due[:, last] - one_period_later(due)
 
     def _add_losses(self) -> tuple[Ints, Ints]:
         data, model, (i, p) = self._data, self._model, self.at_risk

@@ -6,6 +6,7 @@ import pytest
 
 from mmirp_core import Plan, evaluate
 from mmirp_core.solvers.exact.counting import counted_bounds
+from mmirp_core.solvers.exact.listing import listed_bounds
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.proof import ProofRequest, prove
 from mmirp_core.solvers.exact.records import Bound
@@ -17,6 +18,10 @@ def priced(instance):
 
 def counted(instance):
     return max(counted_bounds(instance, 0, 0), default=0)
+
+
+def listed(instance, pooled=False):
+    return max(listed_bounds(instance, pooled, 0, 0), default=0)
 
 
 def proven(instance, formulation="strong", start=None):

@@ -16,7 +16,7 @@ from mmirp_core.solvers.exact.export import model_file
 from mmirp_core.solvers.exact.size import model_size
 from mmirp_core.solvers.exact.strong import Strong
 from tests.rule_cases import RULE_OPTIMA, RULES, rule_case, with_random_rules
-from tests.solvers.exact.support import counted, optimum, priced
+from tests.solvers.exact.support import counted, listed, optimum, priced
 from tests.support import document, mill
 
 SEEDS = range(40)
@@ -76,7 +76,8 @@ def test_random_rules_are_kept_and_no_cause_refuses_a_plan():
 def test_the_hybrid_never_beats_the_optimum_and_no_bound_passes_it():
     for seed in SEEDS:
         instance, cost = tiny(seed)
-        assert counted(instance) * (1 - 1e-6) <= cost <= hybrid_cost(instance) * (1 + 1e-6), seed
+        bound = max(counted(instance), listed(instance), listed(instance, pooled=True))
+        assert bound * (1 - 1e-6) <= cost <= hybrid_cost(instance) * (1 + 1e-6), seed
 
 
 def test_no_bound_is_above_a_valid_plan_of_more_customers():
