@@ -15,6 +15,7 @@ from mmirp_core.analysis.outcome import Outcome, difference
 from mmirp_core.analysis.sweeps.design import Axis, Place, SweepDesign, make_axis, steps
 from mmirp_core.analysis.sweeps.folder import Sweep
 from mmirp_core.formats.exports.rows import Rows
+from mmirp_core.model.schema import whole
 from mmirp_core.solvers.settings import METHODS
 
 CO2_QUESTION = "What does cutting CO₂ cost?"
@@ -92,7 +93,8 @@ def sweep_table(sweep: Sweep) -> Rows:
         [axis.title for axis in axes] + [renamed.get(name, name) for name in heading[1:]]
     ]
     for place, row in zip(outcomes, rows, strict=True):
-        table.append([axis.values[n] for axis, n in zip(axes, place, strict=True)] + row[1:])
+        values = (axis.values[n] for axis, n in zip(axes, place, strict=True))
+        table.append([v if isinstance(v, str) else whole(float(v)) for v in values] + row[1:])
     return table
 
 
@@ -113,6 +115,14 @@ def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
     if not sweep.finished:
         return [*lines, UNFINISHED]
     return lines + [ONE_SEED] * (design.effort.seeds == 1)
+
+
+def is_provisional(sweep: Sweep) -> bool:
+    """Whether some point's difference from the cheapest may be the search's luck."""
+    outcomes = sweep.outcomes()
+    best = _cheapest(outcomes)
+    found = (difference(outcome, outcomes[best]) for outcome in outcomes.values()) if best else ()
+    return any(each and each.provisional for each in found)
 
 
 def _nearest_miss(outcomes: dict[Place, Outcome], instance: Instance | None) -> list[str]:

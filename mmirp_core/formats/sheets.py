@@ -13,7 +13,7 @@ from mmirp_core.model.errors import InputError
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384  # Excel's
 _LONGEST_TEXT = 32_767
 _NARROWEST, _WIDEST, _ROWS_MEASURED = 9, 60, 200
-_WIDEST_ON_A_PAGE = 300  # letters; a wider sheet would print too small
+_WIDEST_ON_A_PAGE = 400  # letters; a wider sheet would print too small
 # XML cannot hold these, so workbooks spell them _xHHHH_. Text that looks so spelled is escaped too.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 # Apostrophes count as part of the start, so that `unguarded` can undo the guard exactly.

@@ -4,6 +4,7 @@ import re
 import secrets
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +13,14 @@ from mmirp_core.analysis.outcome import Figures
 from mmirp_core.analysis.scenarios.folder import ScenarioFolder
 from mmirp_core.analysis.scenarios.scenario import Variant
 from mmirp_core.analysis.sweeps.design import SweepDesign
-from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, establish, run_sweep
+from mmirp_core.analysis.sweeps.folder import (
+    DESIGN_FILE,
+    establish,
+    read_base,
+    read_design,
+    run_sweep,
+)
+from mmirp_core.batch.journal import FILE_NAME
 from mmirp_core.formats.files import patiently, read_bytes, write_atomically
 from mmirp_core.formats.json_files import instance_json
 from mmirp_core.jobs.queue import JobState
@@ -73,6 +81,15 @@ class ScenarioJobs:
         sweep_id = secrets.token_hex(6)
         establish(self._sweeps / sweep_id, base, design)
         return sweep_id
+
+    def with_another_repeat(self, sweep_id: str) -> str:
+        """A new sweep that begins with this one's runs."""
+        folder = self.sweeps()[sweep_id]
+        design = read_design(folder)
+        effort = Effort.of(**design.effort.limits(), seeds=design.effort.seeds + 1)
+        new_id = self.add_sweep(read_base(folder), replace(design, effort=effort))
+        write_atomically(self._sweeps / new_id / FILE_NAME, (folder / FILE_NAME).read_bytes())
+        return new_id
 
     def start_sweep(self, sweep_id: str, scheduler: str | None) -> None:
         folder = self.sweeps()[sweep_id]

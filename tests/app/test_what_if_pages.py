@@ -13,9 +13,9 @@ from mmirp_core.analysis.pricing import Pair
 from mmirp_core.analysis.scenarios.changes import KINDS, Change
 from mmirp_core.analysis.scenarios.scenario import Scenario, Variant
 from mmirp_core.analysis.sweeps.design import SweepDesign, make_axis
-from mmirp_core.analysis.sweeps.folder import Sweep, read_design
+from mmirp_core.analysis.sweeps.folder import Sweep, read_design, run_sweep
 from mmirp_core.analysis.sweeps.tally import Tally
-from mmirp_core.batch.journal import Record
+from mmirp_core.batch.journal import Record, read_journal
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.shortage import allowing_shortage
@@ -90,6 +90,22 @@ def test_each_view_of_a_sweep(stored, label, drawn, words):
     app = opened("sweeps", {f"tab_{SWEEP}": label}, instance=stored)
     assert "The cheapest point is Vehicle capacity = 25, at 11.00" in texts(app.text)
     assert_shows(tab(app, label), drawn, words)
+
+
+@pytest.mark.slow
+def test_checking_a_sweep_further_keeps_its_runs_and_adds_a_repeat(store, started):
+    base_id = store.add_instance(mill())
+    work = ScenarioJobs(state.supervisor(), base_id)
+    design = SweepDesign((make_axis("fixed_cost", [1, 9]),), Effort.of(0.1))
+    first = work.add_sweep(mill(), design)
+    run_sweep(work.sweeps()[first], processes=1)
+    app = opened("sweeps", instance=base_id)
+    assert "provisional" in texts(app.text)
+    button(app, "Check further").click().run()
+    [folder] = [folder for name, folder in work.sweeps().items() if name != first]
+    assert len(started) == 1
+    assert read_design(folder).effort.seeds == 2
+    assert read_journal(folder) == read_journal(work.sweeps()[first])
 
 
 def assert_shows(view, drawn, words):
@@ -217,7 +233,7 @@ def test_a_scenario_with_no_plan_opens_its_least_shortage(store):
     base_id = store.add_instance(mill())
     folder = ScenarioJobs(state.supervisor(), base_id).stored
     folder.add(mill(), [Scenario.of([Change("capacity", to=7)])])
-    folder.ask(Effort.of(generations=0), None)
+    folder.ask(Effort.of(0.1), None)
     folder.serve(lambda: False, workers=1)
     app = opened("scenarios", instance=base_id)
     assert "The least shortage found is 6 (weight), at Mill." in texts(app.text)

@@ -65,7 +65,10 @@ def _row(run: Run) -> str | None:
         about, standing, actions = st.columns([4.6, 2.3, 3.4], vertical_alignment="center")
     with about.container(gap=None):
         name = shortened(run.instance_name, 24 if run.name else 56)
-        st.text(f"{shortened(run.name, 34)} · {name}" if run.name else name)
+        if run.name.endswith(f": {run.instance_name}"):  # as a morning's run is named
+            st.text(shortened(run.name, 60))
+        else:
+            st.text(f"{shortened(run.name, 34)} · {name}" if run.name else name)
         st.markdown(f":small[:gray[{provenance(run)}{', continued' * run.has_start}]]")
     cost = "" if run.cost is None else as_markdown(in_currency(run.cost, run.currency))
     standing.markdown(badge(run) + (cost and f" &nbsp; Cost **{cost}**"))

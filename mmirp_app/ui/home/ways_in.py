@@ -9,6 +9,7 @@ from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present.labels import shortened
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import IMPORT, LEARN, SOLVE, go_button
+from mmirp_app.ui.common.maps import sites_on_roads
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import page_of
 from mmirp_app.ui.common.state import View
@@ -43,7 +44,7 @@ def picture(view: View) -> None:
     own = view.run if view.run and view.run.name != state.DEMONSTRATION else None
     checked = state.checked_plan(view.loaded, own) if own else None
     if checked and checked[1].valid and checked[1].trips:
-        instance, sites, evaluation = view.loaded.instance, view.loaded.sites, checked[1]
+        instance, sites, evaluation = view.loaded.instance, sites_on_roads(view.loaded), checked[1]
         period, whose = min(trip.route.period for trip in evaluation.trips), "Your plan"
     else:
         instance, sites, evaluation = _sample_plan()

@@ -19,7 +19,9 @@ from mmirp_app.ui.common.widgets import lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_core import InputError, Plan
+from mmirp_core.analysis.effort import MOST_SEEDS
 from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, Sweep, read_design, read_sweep
+from mmirp_core.formats.exports.rows import filled_columns
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import sweep_key
 from mmirp_core.solvers.settings import make_settings
@@ -83,7 +85,16 @@ def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
         if st.button("Resume", icon=":material/play_arrow:", type="primary"):
             _resume(view, sweep_id, sweep)
     if lines := sweeps.findings(sweep, view.loaded.instance):
-        st.container(border=True).text("\n".join(lines))
+        box = st.container(border=True, horizontal=True, vertical_alignment="center")
+        box.text("\n".join(lines), width="stretch")
+        may_repeat = sweep.finished and sweep.design.effort.seeds < MOST_SEEDS
+        hint = "Searches every point once more, to see which differences are real."
+        if (
+            may_repeat
+            and sweeps.is_provisional(sweep)
+            and box.button("Check further", icon=":material/repeat:", help=hint)
+        ):
+            _resume(view, sweep_id, sweep, once_more=True)
     tabs = {"Chart": _chart, "Cost against CO₂": _co2, "Table": _table, "Plans and causes": _points}
     if not any(o.figures and o.figures.co2 for o in sweep.outcomes().values()):
         del tabs["Cost against CO₂"]
@@ -93,10 +104,13 @@ def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
     st.caption(sweeps.description(sweep.design))
 
 
-def _resume(view: View, sweep_id: str, sweep: Sweep) -> None:
+def _resume(view: View, sweep_id: str, sweep: Sweep, once_more: bool = False) -> None:
     if base_instance.allowed(sweep.design.effort) != sweep.design.effort:
         raise InputError("its searches may take longer than this dashboard allows; start a new one")
-    base_instance.scenario_jobs(view).start_sweep(sweep_id, scheduler())
+    work = base_instance.scenario_jobs(view)
+    if once_more:
+        sweep_id = st.query_params.sweep = work.with_another_repeat(sweep_id)
+    work.start_sweep(sweep_id, scheduler())
     st.rerun()
 
 
@@ -120,7 +134,8 @@ def _co2(view: View, sweep: Sweep) -> None:
 
 def _table(view: View, sweep: Sweep) -> None:
     table = sweeps.sweep_table(sweep)
-    show_table([[with_unit(name, view.loaded.instance) for name in table[0]], *table[1:]])
+    titles, *rows = filled_columns(table)
+    show_table([[with_unit(name, view.loaded.instance) for name in titles], *rows])
     with st.container(horizontal=True):
         notes = [sweeps.description(sweep.design), *sweeps.findings(sweep, view.loaded.instance)]
         base_instance.table_downloads(table, notes, view.loaded.instance, "sweep")

@@ -1,5 +1,6 @@
 """A workbook's numbers shown as 12,400 L or €5.00. They stay numbers, under the same headings."""
 
+import math
 from collections.abc import Mapping
 
 from mmirp_core.formats.exports.rows import Rows
@@ -9,23 +10,27 @@ from mmirp_core.model.instance import Instance
 
 MONEY = (" cost", "Cost", "Change", "Range of repeats", "Above the cheapest")  # a heading's end
 _WEIGHTS = ("(weight)", "Weight", "Left on board")
+_UNROUNDED = (  # in comparisons
+    *("Change (%)", "Above the cheapest (%)", "Distance", "Load (% of capacity)", "CO₂ emitted"),
+)
 
 
 def with_units(instance: Instance, sheets: Mapping[str, Rows]) -> dict[str, Rows]:
     units = {product.id: instance.unit_of(product) for product in instance.products}
-    if not (instance.currency or instance.weight_unit or any(units.values())):
-        return dict(sheets)
     columns = {f"{product} (units)": unit for product, unit in units.items()}
     money = '"{}"#,##0.00"{}"'.format(*in_currency(0, instance.currency).split("0.00", 1))
 
     def cell(value: object, heading: str, own_unit: str) -> object:
-        if not isinstance(value, int | float):
+        if not isinstance(value, int | float) or not math.isfinite(value):
             return value
         if heading.endswith(MONEY) and instance.currency and not own_unit:
-            return Formatted(value, money.replace('""', ""))
+            small = "0.00##" if 0 < abs(value) < 0.1 else "0.00"
+            return Formatted(value, money.replace('""', "").replace("0.00", small, 1))
         unit = own_unit or columns.get(heading, instance.weight_unit * heading.endswith(_WEIGHTS))
         digits = "#,##0" if float(value).is_integer() else "#,##0.0##"
-        return Formatted(value, f'{digits}" {unit}"') if unit else value
+        if unit:
+            return Formatted(value, f'{digits}" {unit}"')
+        return Formatted(value, "#,##0.00") if heading in _UNROUNDED and abs(value) >= 1 else value
 
     def shown(titles: list[str], row: list[object]) -> list[object]:
         at = next((n for n, title in enumerate(titles) if _names_products(title)), None)
