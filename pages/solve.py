@@ -10,16 +10,17 @@ from mmirp_app.ui.solve.settings_form import settings_form
 
 view = open_page(SOLVE)
 with st.container():
-    settings_form(view)
-compiling_notice()
+    rest = settings_form(view)
 
-if view.loaded.causes:
-    infeasibility_warning(view.loaded)
-    go_button(INSTANCE, view, "Change instance")
-elif view.run:
-    live_run(view.loaded, view.run)
-else:
-    st.info(
-        "Press **Solve** to watch the search here: its costs, and the best deliveries "
-        "and routes so far. You can stop it at any time and keep its best plan."
-    )
+with rest:
+    compiling_notice()
+    if view.loaded.causes:
+        infeasibility_warning(view.loaded)
+        go_button(INSTANCE, view, "Change instance")
+    elif view.run:
+        live_run(view.loaded, view.run)
+    else:
+        st.info(
+            "Press **Solve** to watch the search here: its costs, and the best deliveries "
+            "and routes so far. You can stop it at any time and keep its best plan."
+        )

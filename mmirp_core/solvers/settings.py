@@ -32,7 +32,11 @@ class Parameter:
 
 PARAMETERS = {
     "population": Parameter(
-        "Population", "The most chromosomes kept from one generation to the next.", 1, 500
+        "Population",
+        "The most chromosomes kept from one generation to the next. The hybrid keeps fewer if its "
+        "limit is short.",
+        1,
+        500,
     ),
     "crossover_rate": Parameter(
         "Crossover rate", "How often, at the start, parents exchange rows or columns."
@@ -46,9 +50,15 @@ PARAMETERS = {
         "parent/offspring ratio when it leaves the band. off: fixed rates.",
         choices=("operator", "paper", "off"),
     ),
-    "band": Parameter("Band", "Under the paper rule, rates move when the ratio leaves ± this."),
-    "crossover_step": Parameter("Crossover step", "How far the crossover rate moves at a time."),
-    "mutation_step": Parameter("Mutation step", "How far the mutation rate moves at a time."),
+    "band": Parameter(
+        "Band", "Only under the paper rule: rates move when the ratio leaves ± this."
+    ),
+    "crossover_step": Parameter(
+        "Crossover step", "How far the crossover rate moves, unless it is fixed."
+    ),
+    "mutation_step": Parameter(
+        "Mutation step", "How far the mutation rate moves, unless it is fixed."
+    ),
     "patience": Parameter(
         "Patience", "Stop after this many generations without a better plan.", 1, 1_000_000
     ),
@@ -98,6 +108,7 @@ class Method:
     presets: dict[str, Params]  # the first is the default
     takes_start: bool = False
     proves_bound: bool = False
+    parallel: bool = False  # whether `workers` has an effect
     rules: Rules = BASIC  # those that it keeps
 
     @property
@@ -139,6 +150,7 @@ METHODS = {
             "Thorough": dataclasses.replace(_HYBRID, population=150, patience=2000),
         },
         takes_start=True,
+        parallel=True,
         rules=BASIC | STOCK | FLEET,
     ),
     "maga": Method(
@@ -157,6 +169,7 @@ METHODS = {
         "from the best its plan can be on a larger one.",
         {"Recommended": ExactParams(), "As published": ExactParams("paper", warm_start=False)},
         takes_start=True,
+        parallel=True,
         proves_bound=True,
         rules=BASIC | STOCK | FLEET,
     ),
@@ -204,6 +217,13 @@ def check_rules(used: Rules, method: str, params: Params | None = None) -> None:
         ]
         remedy = f"Use the method {' or '.join(others)}" if able else "No method can"
         raise InputError(f"{who} cannot keep this instance's {named(lacking)}. {remedy}")
+
+
+def has_effect(parameter: str, adaptation: Adaptation | None) -> bool:
+    """Some parameters belong to a rate rule."""
+    if parameter == "band":
+        return adaptation == "paper"
+    return adaptation != "off" or parameter not in ("crossover_step", "mutation_step")
 
 
 def available_cores() -> int:

@@ -174,4 +174,12 @@ def test_the_fitness_curve_starts_at_the_first_plan_and_marks_who_made_each_gain
     points = [CurvePoint(n, n, 0, best, None, 1, 1, None, operator=by) for n, best, by in steps]
     series = {each["name"]: each["data"] for each in fitness_option(points, "generation")["series"]}
     assert series["Best"][:2] == [[0, 90], [0, 80]]
+    assert series["First population"] == [[0, 90], [0, 80]]
     assert (series["Mutation"], series["Crossover"]) == ([[1, 70]], [[3, 60]])
+
+
+@pytest.mark.parametrize(("first_mean", "top"), [(500, 110), (105, None)])
+def test_a_dear_first_population_does_not_flatten_the_descent(first_mean, top):
+    steps = [(0, 100, first_mean), (1, 90, 95)]
+    points = [CurvePoint(n, n, 0, best, mean, 1, 1, None) for n, best, mean in steps]
+    assert fitness_option(points, "generation")["yAxis"].get("max") == top

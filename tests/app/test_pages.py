@@ -1,15 +1,17 @@
 """The pages without a browser, each opened on its own as a deep link opens it."""
 
-from dataclasses import asdict
+import json
+from dataclasses import asdict, replace
 from types import SimpleNamespace
 
 import pytest
 
 from mmirp_app.ui.common import state, warmup
-from mmirp_core import evaluate, read_instance, read_plan
+from mmirp_core import evaluate, generate, read_instance, read_plan
 from mmirp_core.jobs.queue import JobQueue
+from mmirp_core.jobs.solve_job import work
 from mmirp_core.model.shortage import allowing_shortage
-from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS, make_settings
 from mmirp_core.store.records import RunEnding
 from tests.app.helpers import button, charts, figures, opened, solved, texts
 from tests.jobs.helpers import BRIEF, ended
@@ -129,11 +131,9 @@ def test_a_refused_size_keeps_the_loaded_instance():
 
 
 def test_presets_fill_the_form_and_the_form_makes_the_run(store):
-    app = opened("solve", instance="teaching-example")
+    app = opened("solve", {"advanced": True}, instance="teaching-example")
     assert app.selectbox("method").value == DEFAULT_METHOD
-    assert {PARAMETERS[name].help for name in asdict(METHODS[DEFAULT_METHOD].defaults)} <= set(
-        app.caption.values
-    )
+    assert app.number_input("patience").help == PARAMETERS["patience"].help
     app.selectbox("method").set_value("maga").run()
     app.selectbox(app.session_state.preset_box).set_value("As published").run()
     chosen_in = app.session_state.preset_box
@@ -151,6 +151,33 @@ def test_presets_fill_the_form_and_the_form_makes_the_run(store):
     reloaded = opened("solve", run=run.id)
     assert reloaded.number_input("seed").value == 9
     assert any("Inside the band" in chart.proto.spec for chart in reloaded.get("echarts_chart"))
+
+
+def test_only_settings_with_an_effect_are_offered(store):
+    def idle():
+        return {each.key for each in app.number_input if each.disabled}
+
+    app = opened("solve", {"advanced": True}, instance="teaching-example")
+    assert idle() == {"band"}
+    app.selectbox("adaptation").set_value("off").run()
+    assert idle() == {"band", "crossover_step", "mutation_step"}
+    app.selectbox("adaptation").set_value("paper").run()
+    assert idle() == set()
+    assert "Workers" in [each.label for each in app.number_input]
+    app.selectbox("method").set_value("maga").run()
+    assert "Workers" not in [each.label for each in app.number_input]
+
+
+def test_a_run_shows_its_currency_its_operators_and_an_overridden_limit(store):
+    settings = make_settings("maga", time_limit=0.5, generations=10**6, params={"patience": 10**6})
+    run_id = store.add_run(store.add_instance(replace(generate(4), currency="€")), settings)
+    work(store, run_id, lambda: False)
+    app, cost = opened("solve", run=run_id), f"€{store.run(run_id).cost:,.2f}"
+    assert figures(app)["Best cost"] == cost
+    assert "overrode the generation limit of 1,000,000" in texts(app.text)
+    curve = json.loads(app.get("echarts_chart")[0].proto.spec)
+    assert curve["yAxis"]["name"] == "Fitness (€)"
+    assert "First population" in [each["name"] for each in curve["series"]]
 
 
 def test_a_waiting_solve_shows_its_place_and_can_be_stopped(store, monkeypatch):

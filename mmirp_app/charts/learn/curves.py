@@ -18,8 +18,8 @@ MEASURES = {  # by the field of CurvePoint
     "best": Curve("Best cost", "Cost", is_cost=True),
     "mean": Curve("Mean fitness", "Fitness (cost)", is_cost=True),
     "diversity": Curve("Diversity", "Share of cells that differ"),
-    "crossover_rate": Curve("Crossover rate", "Rate (chance)"),
-    "mutation_rate": Curve("Mutation rate", "Rate (chance)"),
+    "crossover_rate": Curve("Crossover rate", "Rate"),
+    "mutation_rate": Curve("Mutation rate", "Rate"),
 }
 _DASHES = ("solid", "dashed", "dotted")  # so that a run which another covers still shows
 

@@ -7,6 +7,7 @@ from mmirp_app.charts.style import ACCENT, CROSSOVER, MUTATION, NEUTRAL
 from mmirp_core.store.records import CurvePoint
 
 OPERATORS = {
+    "first population": ("First population", NEUTRAL, "emptyCircle"),
     "crossover": ("Crossover", CROSSOVER, "circle"),
     "mutation": ("Mutation", MUTATION, "triangle"),
     "annealing": ("Annealing", ACCENT, "rect"),
@@ -14,7 +15,8 @@ OPERATORS = {
 }
 
 
-def fitness_option(points: Sequence[CurvePoint], clock: Clock, score: bool = False) -> Option:
+def fitness_option(points: Sequence[CurvePoint], clock: Clock, unit: str = "") -> Option:
+    """`unit` is a currency, or what stands in for money."""
     firsts: dict[float | None, CurvePoint] = {}
     gains = [p for p in points if p.best is not None and firsts.setdefault(p.best, p) is p]
     marks = [
@@ -22,13 +24,21 @@ def fitness_option(points: Sequence[CurvePoint], clock: Clock, score: bool = Fal
         for operator in OPERATORS
         if any(point.operator == operator for point in gains)
     ]
-    best: Option = line(points, clock, "best", "Best", ACCENT) | {"z": 3}
+    best: Option = line(points, clock, "best", "Best", ACCENT) | {"z": 3, "step": "end"}
     if clock == "generation" and gains[1:] and gains[0].generation == gains[1].generation:
         best["data"].insert(0, [gains[0].generation, gains[0].best])  # the fall from the first plan
-    lines = [best, line(points, clock, "mean", "Population mean", NEUTRAL), *marks]
-    return curves(
-        lines, clock, f"Fitness ({'score' if score else 'cost'})", scale=True, splitNumber=4
-    )
+    mean = line(points, clock, "mean", "Mean", NEUTRAL)
+    title, top = f"Fitness ({unit or 'cost'})", _top(best["data"], mean["data"])
+    return curves([best, mean, *marks], clock, title, scale=True, splitNumber=4, **top)
+
+
+def _top(best: list[list[float]], mean: list[list[float]]) -> Option:
+    """Cuts off a first population's mean, where it would flatten the best cost's descent."""
+    if not (best and mean and (fall := best[0][1] - best[-1][1])):
+        return {}
+    top = max(best[0][1], mean[-1][1]) + fall
+    cut = {"max": top, "axisLabel": {"showMaxLabel": False}}
+    return cut if any(value > top for _, value in mean) else {}
 
 
 def _marks(gains: Sequence[CurvePoint], clock: Clock, operator: str) -> Option:
@@ -39,11 +49,11 @@ def _marks(gains: Sequence[CurvePoint], clock: Clock, operator: str) -> Option:
     return {"type": "scatter", "name": name, "data": data, **style}
 
 
-def bound_option(points: Sequence[CurvePoint]) -> Option:
+def bound_option(points: Sequence[CurvePoint], unit: str = "") -> Option:
     """From the first plan on, as the crude bounds before it would flatten the rest."""
     points = [point for point in points if point.best is not None] or points
     lines = [
         line(points, "seconds", "best", "Best", ACCENT) | {"z": 3, "step": "end"},
         line(points, "seconds", "lower_bound", "Lower bound", NEUTRAL) | {"step": "end"},
     ]
-    return curves(lines, "seconds", "Cost", scale=True, splitNumber=4)
+    return curves(lines, "seconds", f"Cost ({unit})" if unit else "Cost", scale=True, splitNumber=4)

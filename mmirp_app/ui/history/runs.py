@@ -131,7 +131,7 @@ def _facts(run: Run) -> dict[str, str]:
         "Seed": settings["seed"],
         "Time limit": f"{settings['time_limit']:g} s" if settings["time_limit"] else None,
         "Generation limit": settings["generations"],
-        "Workers": settings["workers"] or "automatic",
+        "Workers": (settings["workers"] or "automatic") if method_of(run).parallel else 1,
         **{PARAMETERS[k].label: v for k, v in settings["params"].items() if k in PARAMETERS},
         "mmirp version": shortened(run.product_version),
     }

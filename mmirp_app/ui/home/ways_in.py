@@ -30,9 +30,7 @@ def ways_in(view: View) -> None:
     with st.container(border=True, gap="xsmall"):
         _latest_work()
     with st.container(border=True, gap="xsmall"):
-        st.markdown(
-            "**I teach or study.** Watch it search a sample, or take it apart step by step."
-        )
+        st.markdown("**I teach or study.** Watch the search evolve, or take it apart step by step.")
         with st.container(horizontal=True):
             if st.button("See the genetic algorithm", icon=SOLVE.icon):
                 _demonstrate()

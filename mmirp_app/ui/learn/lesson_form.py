@@ -16,7 +16,7 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.solve.settings_form import parameter_input
 from mmirp_core.model.limits import MOST
-from mmirp_core.solvers.settings import METHODS, PARAMETERS, Settings, check_rules
+from mmirp_core.solvers.settings import METHODS, PARAMETERS, Settings, check_rules, has_effect
 
 _STARTS: dict[str, tuple[Callable[[Lesson], list[Settings]], str]] = {
     "Run": (lambda lesson: [lesson.settings], "Adds one run with these settings to the charts."),
@@ -111,7 +111,8 @@ def _run_fields() -> None:
         columns = st.container(width=440).columns(2)
         for n, (name, default) in enumerate(defaults().items()):
             with columns[n % 2]:
-                parameter_input(f"lesson_{name}", PARAMETERS[name], type(default))
+                idle = not has_effect(name, st.session_state.lesson_adaptation)
+                parameter_input(f"lesson_{name}", PARAMETERS[name], type(default), idle)
 
 
 def _link(lesson: Lesson, view: View) -> None:

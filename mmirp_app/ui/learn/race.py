@@ -6,13 +6,14 @@ import streamlit as st
 
 from mmirp_app.charts.learn.curves import MEASURES, overlay_option
 from mmirp_app.charts.live.curves import CLOCK_TITLES
-from mmirp_app.present.labels import counted, money, shortened
+from mmirp_app.present.labels import counted, shortened
 from mmirp_app.present.run_labels import differences, distinct_labels
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.run_status import badge, method_of, outcome
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.learn.lesson_form import lesson_form
+from mmirp_core.model.amounts import in_currency
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.store.records import Run, RunFilter
 
@@ -109,8 +110,9 @@ def _standing(label: str, run: Run) -> None:
     )
     name.text(label)
     if run.latest:
-        measure, best = "Score" if run.least_shortage else "Cost", run.latest.best
-        cost.text("No plan" if best is None else f"{measure} {money(best)}")
+        best = run.latest.best
+        measure, unit = ("Score", "") if run.least_shortage else ("Cost", run.currency)
+        cost.text("No plan" if best is None else f"{measure} {in_currency(best, unit)}")
         effort.text(f"{counted(run.latest.generation, 'generation')}, {run.latest.seconds:.1f} s")
     status.markdown(badge(run))
     if run.running:

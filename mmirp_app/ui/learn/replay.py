@@ -10,7 +10,8 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.learn.race import genetic_runs, score_note
-from mmirp_app.ui.solve.live import matrix_and_routes
+from mmirp_app.ui.solve.live import fitness_unit, matrix_and_routes
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.shortage import shown_cost
 from mmirp_core.store.records import CurvePoint
 from mmirp_core.store.replay import Replay
@@ -52,11 +53,12 @@ def replay_tab(view: View) -> None:
             key=f"moment_{run_id}",
         )
         moment = moments[place]
-    evaluation = replay.best_at(moment, view.loaded.instance)
-    _figures(moment, shown_cost(view.loaded.instance, evaluation).total if evaluation else None)
+    instance = view.loaded.instance
+    evaluation = replay.best_at(moment, instance)
+    _figures(instance, moment, shown_cost(instance, evaluation).total if evaluation else None)
     score_note(view)
     charts = {
-        "fitness": fitness_option(replay.points, "generation"),
+        "fitness": fitness_option(replay.points, "generation", fitness_unit(instance)),
         "diversity": diversity_option(replay.points),
     }
     for column, (name, option) in zip(st.columns(2), charts.items(), strict=True):
@@ -73,9 +75,9 @@ def _named(moments: list[CurvePoint], place: int) -> str:
     return f"Generation {generation:,}" + f", plan {earlier + 1}" * bool(earlier)
 
 
-def _figures(moment: CurvePoint, cost: float | None) -> None:
+def _figures(instance: Instance, moment: CurvePoint, cost: float | None) -> None:
     best, mean, diversity, rates, time = st.columns(5)
-    best.metric("Best cost", None if cost is None else money(cost))
+    best.metric("Best cost", None if cost is None else money(cost, instance))
     mean.metric("Mean fitness", None if moment.mean is None else money(moment.mean))
     share = None if moment.diversity is None else f"{moment.diversity:.3f}"
     diversity.metric("Diversity", share, help=_DIVERSITY)

@@ -19,6 +19,8 @@ from mmirp_app.ui.common.widgets import layout_note, period_window
 from mmirp_core.formats.exports.stock_tables import unmet_weight
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.store.records import Run
 
 MOST_PANELS, FEW_PANELS = 8, 3
@@ -62,6 +64,7 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
     _headline(loaded, run)
     with st.container():
         outcome(run)
+        _cut_short(run)
         if run.least_shortage and run.status != "no_plan":
             _about_the_score(loaded, run)
     if run.outcome.kept or (run.plan_revision and not run.latest):  # such as the quick plan
@@ -71,12 +74,25 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
         # The hybrid's long anneals fall between two generations.
         first_clock: Clock = "seconds" if run.settings["method"] == "hybrid" else "generation"
         if method.genetic:
-            _curves(run, st.session_state.get("clock", first_clock))
+            _curves(run, st.session_state.get("clock", first_clock), fitness_unit(loaded.instance))
         elif method.proves_bound:
-            _closing_gap(run)
+            _closing_gap(run, fitness_unit(loaded.instance))
         _best_plan(loaded, run)
         if method.genetic:
             _clock_choice(first_clock)
+
+
+def _cut_short(run: Run) -> None:
+    asked = run.settings["generations"] if method_of(run).genetic else None
+    if asked and run.latest and run.outcome.stop_reason == "time_limit":
+        st.text(
+            f"Note: The time limit overrode the generation limit of {asked:,}. "
+            "Empty the time limit to run them all."
+        )
+
+
+def fitness_unit(instance: Instance) -> str:
+    return "score" if is_least_shortage(instance) else instance.currency
 
 
 def _about_the_score(loaded: Loaded, run: Run) -> None:
@@ -104,13 +120,13 @@ def _headline(loaded: Loaded, run: Run) -> None:
     widths = [1.7]
     if method_of(run).genetic:
         figures["Generation"] = f"{latest.generation:,}" if latest else None
-        widths.append(1.1)
+        widths.append(1.2)
     elif method_of(run).proves_bound and not run.least_shortage:
         bound = latest.lower_bound if latest else None
         figures["Lower bound"] = None if bound is None else money(bound, loaded.instance)
         widths.append(1.7)
     figures["Time"] = f"{latest.seconds:,.1f} s" if latest else None
-    progress, *cells, action = st.columns([4.2, *widths, 1.1, 1.6], vertical_alignment="center")
+    progress, *cells, action = st.columns([3.9, *widths, 1.1, 2], vertical_alignment="center")
     fraction = 1.0 if run.status == "finished" else latest.fraction if latest else 0.0
     progress.progress(fraction, status_line(run))
     for cell, (label, value) in zip(cells, figures.items(), strict=True):
@@ -128,12 +144,12 @@ def _headline(loaded: Loaded, run: Run) -> None:
         st.switch_page(PLAN.script, query_params={"run": run.id})
 
 
-def _curves(run: Run, clock: Clock) -> None:
+def _curves(run: Run, clock: Clock, unit: str) -> None:
     points, params = state.store().points(run.id), run.settings["params"]
     with_ratio = params["adaptation"] == "paper"
-    columns = st.columns(3 if with_ratio else 2)
+    columns = st.columns([3, 2, 2] if with_ratio else [3, 2])
     with columns[0]:
-        _chart(fitness_option(points, clock, run.least_shortage), "fitness", CURVE_HEIGHT)
+        _chart(fitness_option(points, clock, unit), "fitness", CURVE_HEIGHT)
     with columns[1]:
         _chart(rates_option(points, clock), "rates", CURVE_HEIGHT)
     if with_ratio:
@@ -141,13 +157,13 @@ def _curves(run: Run, clock: Clock) -> None:
             _chart(ratio_option(points, clock, params["band"]), "ratio", CURVE_HEIGHT)
 
 
-def _closing_gap(run: Run) -> None:
+def _closing_gap(run: Run, unit: str) -> None:
     best, bound = (run.latest.best, run.latest.lower_bound) if run.latest else (None, None)
     if best is None or bound is None:
         st.markdown("The cheapest plan's cost lies between the two lines.")
     else:
         st.markdown(f"The best plan is **{verdict(bound, best)}**.")
-    _chart(bound_option(state.store().points(run.id)), "bound", CURVE_HEIGHT)
+    _chart(bound_option(state.store().points(run.id), unit), "bound", CURVE_HEIGHT)
 
 
 def _best_plan(loaded: Loaded, run: Run) -> None:

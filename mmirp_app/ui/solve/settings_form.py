@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.present.methods import missing_methods
 from mmirp_app.server.classroom import time_cap
@@ -23,6 +24,7 @@ from mmirp_core.solvers.settings import (
     Method,
     Parameter,
     Params,
+    has_effect,
     make_settings,
     methods_for,
     unsupported_rules,
@@ -30,6 +32,7 @@ from mmirp_core.solvers.settings import (
 
 # Each setting and each parameter is in the session state under its own name.
 _SETTINGS = ("method", "time_limit", "generations", "seed", "workers")
+PANEL_WIDTH = 272
 _LARGEST_EXACT = 2**53 - 1  # in a browser
 
 
@@ -58,8 +61,8 @@ def _start(view: View) -> None:
         st.switch_page(SOLVE.script, query_params={"run": run_id})
 
 
-def settings_form(view: View) -> None:
-    """Only what the chosen method uses is shown."""
+def settings_form(view: View) -> DeltaGenerator:
+    """Only what the chosen method uses is shown. Returns the place for the rest of the page."""
     _fill_from(view)
     method, rules = _method(), view.loaded.instance.rules
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -85,16 +88,22 @@ def settings_form(view: View) -> None:
                 max_value=_LARGEST_EXACT,
                 help="The same seed, generation limit and workers give the same plan.",
             )
-        if _params():  # in a popover, as an expander would push the live charts off the screen
-            with st.popover("Advanced settings"), st.container(width=660):
-                _advanced(rules)
+        advanced = _params() and st.toggle(
+            "Advanced settings", key="advanced", persist_state="session"
+        )
         clicked = _solve_button(view)
     if words := missing_methods(rules, st.session_state.method) or method.help * (not _params()):
         st.caption(words)
     if "formulation" in _params():
         model_downloads(view.loaded, st.session_state.formulation)
+    with st.container(horizontal=True, wrap=False):
+        rest = st.container(width="stretch")
+        if advanced:  # beside the live charts, so that it neither covers them nor pushes them down
+            with st.container(width=PANEL_WIDTH):
+                _advanced(rules)
     if clicked:
         _start(view)
+    return rest
 
 
 def _method() -> Method:
@@ -153,33 +162,36 @@ def _preset(method: Method, names: list[str]) -> None:
 
 
 def _advanced(rules: Rules) -> None:
-    cells = (cell for _ in itertools.count() for cell in st.columns(4))
-    for name, default in asdict(_method().defaults).items():
-        with next(cells), st.container(gap="xsmall"):
-            parameter = PARAMETERS[name]
-            if name == "formulation" and not _applies(rules, ExactParams("paper")):
-                parameter = replace(parameter, choices=("strong",))
-            parameter_input(name, parameter, type(default))
-            st.caption(PARAMETERS[name].help)
-    if not _method().genetic:
+    method, params = _method(), _params()
+    cells = (cell for _ in itertools.count() for cell in st.columns(2, gap="xsmall"))
+    for name, default in asdict(method.defaults).items():
+        parameter = PARAMETERS[name]
+        if name == "formulation" and not _applies(rules, ExactParams("paper")):
+            parameter = replace(parameter, choices=("strong",))
+        with next(cells) if method.genetic else st.container():
+            idle = not has_effect(name, params.get("adaptation"))
+            parameter_input(name, parameter, type(default), idle)
+    if not method.genetic:
         return
-    with next(cells), st.container(gap="xsmall"):
-        _number(
-            "Generation limit", "generations", value=None, min_value=0, step=10, placeholder="None"
-        )
-        st.caption("Stop after this many generations, or at the time limit if that comes first.")
-    if time_cap():
-        return  # in a class, a solve has one core
-    with next(cells), st.container(gap="xsmall"):
-        _number("Workers", "workers", value=None, min_value=1, placeholder="Automatic")
-        st.caption("Processor cores to search on, for a method that can use several.")
+    with next(cells):
+        words = "Stop after this many generations, or at the time limit if that comes first."
+        optional: dict[str, Any] = {"value": None, "placeholder": "None", "help": words}
+        _number("Generation limit", "generations", min_value=0, step=10, **optional)
+    if method.parallel and not time_cap():  # in a class, a solve has one core
+        with next(cells):
+            optional |= {"placeholder": "All", "help": "Processor cores to search on."}
+            _number("Workers", "workers", min_value=1, **optional)
 
 
-def parameter_input(key: str, parameter: Parameter, kind: type) -> None:
+def parameter_input(key: str, parameter: Parameter, kind: type, idle: bool) -> None:
+    """`idle`: the other settings leave it without effect."""
+    options: dict[str, Any] = {"help": parameter.help, "disabled": idle}
     if parameter.choices:
-        st.selectbox(parameter.label, parameter.choices, key=key, persist_state="session")
+        st.selectbox(
+            parameter.label, parameter.choices, key=key, persist_state="session", **options
+        )
     elif kind is bool:
-        st.toggle(parameter.label, key=key, persist_state="session")
+        st.toggle(parameter.label, key=key, persist_state="session", **options)
     else:
         _number(
             parameter.label,
@@ -188,6 +200,7 @@ def parameter_input(key: str, parameter: Parameter, kind: type) -> None:
             max_value=kind(parameter.most),
             step=1 if kind is int else 0.01,
             format="%d" if kind is int else "%g",
+            **options,
         )
 
 

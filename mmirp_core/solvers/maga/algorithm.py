@@ -10,7 +10,7 @@ from mmirp_core.solvers.maga.chromosome import Chromosome
 from mmirp_core.solvers.maga.decoder import Decoder, Individual
 from mmirp_core.solvers.maga.generation import Generation, Mating, Offspring, births, offspring_of
 from mmirp_core.solvers.maga.operators import crossover, mutate, pick_lines
-from mmirp_core.solvers.search import Search
+from mmirp_core.solvers.search import Operator, Search
 from mmirp_core.solvers.selection import Spin, spin
 
 REPORT_EVERY = 0.5  # seconds, within a slow generation
@@ -48,7 +48,7 @@ class Maga:
 
     def populate(self) -> None:
         for chromosome in self._first_chromosomes():
-            if individual := self._decode(chromosome):
+            if individual := self._decode(chromosome, "first population"):
                 self.population = survivors([*self.population, individual], self.size)
         self._report()
 
@@ -84,22 +84,24 @@ class Maga:
         first, second = (self.population[each.place] for each in spins)
         lines = pick_lines(self.shape, 1, self.rng)
         raw = crossover(first.chromosome, second.chromosome, lines)
-        return Mating(spins, lines, [self._born(first, raw[0]), self._born(second, raw[1])])
+        born = [self._born(first, raw[0], "crossover"), self._born(second, raw[1], "crossover")]
+        return Mating(spins, lines, born)
 
     def _mutate(self, chosen: Spin) -> Mating:
         parent, lines = self.population[chosen.place], pick_lines(self.shape, 2, self.rng)
-        return Mating([chosen], lines, [self._born(parent, mutate(parent.chromosome, lines))])
+        raw = mutate(parent.chromosome, lines)
+        return Mating([chosen], lines, [self._born(parent, raw, "mutation")])
 
-    def _born(self, parent: Individual, raw: Chromosome) -> Offspring:
+    def _born(self, parent: Individual, raw: Chromosome, operator: Operator) -> Offspring:
         unchanged = np.array_equal(raw, parent.chromosome)
-        return Offspring(parent, raw, parent if unchanged else self._decode(raw))
+        return Offspring(parent, raw, parent if unchanged else self._decode(raw, operator))
 
-    def _decode(self, chromosome: Chromosome) -> Individual | None:
+    def _decode(self, chromosome: Chromosome, operator: Operator) -> Individual | None:
         if self.search.interrupted():
             return None
         individual = self.decoder.decode(chromosome, self.rng)
         if individual and individual.fitness < self.search.best_cost * (1 - 1e-9):
-            self.search.offer(self.decoder.plan(individual))
+            self.search.offer(self.decoder.plan(individual), operator)
         if self.search.seconds > self._reported_at + REPORT_EVERY:
             self._report()
         return individual
