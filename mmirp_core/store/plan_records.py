@@ -18,7 +18,6 @@ from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.analysis.rolling.backtest import Scorecard
 from mmirp_core.formats.documents import FeatureFolder, Phrase, read_stored, write_stored
 from mmirp_core.formats.files import remove
-from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan, Route
@@ -42,7 +41,7 @@ class Price:
     visits: tuple[Overrule, ...]
     plans: Pair | None
     searches: int = 0
-    headline: str = ""  # why there are no plans
+    headline: Phrase = ""  # why there are no plans
     causes: tuple[str, ...] = ()
 
 
@@ -151,15 +150,9 @@ def best_plan(store: Store, instance: Instance, runs: list[Run]) -> Plan | None:
     return cheapest(instance, filter(None, plans))
 
 
-@dataclass(frozen=True)
-class _Shown:
-    headline: Phrase
-
-
 def _check(path: Path) -> None:
     for kind in (kind for kind, name in NAMES.items() if name == path.stem):
-        record: object = read_stored(path, f"mmirp-{path.stem}", kind)
-        schema.build(_Shown, {"headline": getattr(record, "headline", "")}, {}, [])
+        read_stored(path, f"mmirp-{path.stem}", kind)
 
 
 STORED = FeatureFolder(RECORDS_FOLDER, _check)

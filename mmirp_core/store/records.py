@@ -1,9 +1,13 @@
 """What the store keeps about a run."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from pydantic import with_config
+
+from mmirp_core.formats.documents import Phrase
+from mmirp_core.model.schema import NO_EXTRAS
 from mmirp_core.solvers.search import StopReason
 
 # running: or waiting for its turn. interrupted: the server went away.
@@ -51,14 +55,15 @@ class RunFilter(NamedTuple):
 ALL_RUNS = RunFilter()
 
 
+@with_config(NO_EXTRAS)
 @dataclass(frozen=True)
 class RunEnding:
     """How a run ended. It is stored as JSON, so a new field needs only a default."""
 
     stop_reason: StopReason | None = None
-    notes: Sequence[str] = ()
-    headline: str = ""  # what went wrong, if anything
-    causes: Sequence[str] = ()
+    notes: Sequence[str] = field(default_factory=list)
+    headline: Phrase = ""  # what went wrong, if anything
+    causes: Sequence[str] = field(default_factory=list)
     kept: bool = False  # its plan came from other work, and its settings never ran
 
 

@@ -14,7 +14,7 @@ from mmirp_core.model.gap import closes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.schema import NO_EXTRAS, Text, Whole
-from mmirp_core.solvers.search import Operator, StopReason
+from mmirp_core.solvers.search import Operator
 from mmirp_core.solvers.settings import Settings, make_settings
 from mmirp_core.store.database import Store
 from mmirp_core.store.records import (
@@ -75,16 +75,6 @@ class Manifest:
 
 @with_config(NO_EXTRAS)
 @dataclass(frozen=True)
-class _Ending:
-    stop_reason: StopReason | None
-    notes: list[str]
-    headline: Phrase
-    causes: list[str]
-    kept: bool = False
-
-
-@with_config(NO_EXTRAS)
-@dataclass(frozen=True)
 class RunDocument:
     """Two are equal if they record the same solve, whatever it has been named."""
 
@@ -94,7 +84,7 @@ class RunDocument:
     product_version: Text
     created_at: Annotated[_Real, Field(ge=86_400, le=2**32)]  # a date on every system
     status: Status
-    outcome: _Ending
+    outcome: RunEnding
     start_plan: dict[str, Any] | None
     plan: dict[str, Any] | None
     points: list[Annotated[_Point, BeforeValidator(_with_operator)]]
@@ -104,7 +94,6 @@ class RunDocument:
     def of(cls, store: Store, run: Run) -> "RunDocument":
         points, plan = store.curve_and_plan(run.id)
         start, outcome = store.start_plan(run.id), _UNFINISHED if run.running else run.outcome
-        ending: dict[str, Any] = {"notes": [*outcome.notes], "causes": [*outcome.causes]}
         earlier = {cost: store.snapshot(run.id, cost) for cost in store.snapshot_costs(run.id)}
         return cls(
             run.name,
@@ -113,7 +102,7 @@ class RunDocument:
             run.product_version,
             run.created_at,
             "interrupted" if run.running else run.status,
-            _Ending(**vars(outcome) | ending),
+            outcome,
             start.to_dict() if start else None,
             plan.to_dict() if plan else None,
             [cast(_Point, point) for point in points],
@@ -124,7 +113,7 @@ class RunDocument:
     def from_dict(cls, data: Any) -> "RunDocument":
         if not isinstance(data, dict):
             raise InputError("it is not a run")
-        return schema.build(cls, data, {"outcome": _Ending}, [])
+        return schema.build(cls, data, {"outcome": RunEnding}, [])
 
     def to_json(self) -> bytes:
         return json.dumps(self, default=vars, separators=(",", ":")).encode()
