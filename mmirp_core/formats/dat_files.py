@@ -128,14 +128,16 @@ def _site(number: float, x: float, y: float, **by_product: list[Any]) -> Record:
     return {"id": str(int(number)), "x": x, "y": y, **fields}
 
 
+def _supplier(line: _Line, repeats: int = 1) -> Record:
+    _, x, y, opening, *made, cost = line.values
+    return _site(0, x, y, initial_stock=[opening], production=[made * repeats], holding_cost=[cost])
+
+
 def _dimacs(lines: list[_Line], name: str) -> Record:
     sites, periods, capacity, vehicles = map(int, lines[0].values)
     document = _skeleton(sites - 1, periods, 1, vehicles, capacity)
     _check_layout(lines, [6, 8], sites - 1, name)
-    _, x, y, opening, output, cost = lines[1].values
-    document["supplier"] = _site(
-        0, x, y, initial_stock=[opening], production=[[output] * periods], holding_cost=[cost]
-    )
+    document["supplier"] = _supplier(lines[1], repeats=periods)
     document["customers"] = []
     for line in lines[2:]:
         number, x, y, opening, storage, safety, use, cost = line.values
@@ -175,10 +177,7 @@ def _dynamic(lines: list[_Line], name: str) -> Record:
     document = _skeleton(customers, periods, 1, 1, capacity)
     usual = mode([len(line.values) for line in lines[2:]] or [0])
     _check_layout(lines, [periods + 5, max(usual, periods + 7)], customers, name)
-    _, x, y, opening, *made, cost = lines[1].values
-    document["supplier"] = _site(
-        0, x, y, initial_stock=[opening], production=[made], holding_cost=[cost]
-    )
+    document["supplier"] = _supplier(lines[1])
     document["customers"] = []
     for line in lines[2:]:
         number, x, y, opening, *used, storage, cost, lost = line.values

@@ -83,11 +83,9 @@ def write_atomically(path: PathLike, content: bytes) -> None:
         if target.exists():
             shutil.copymode(target, draft)
         patiently(partial(draft.replace, target))
-    except PermissionError as error:
-        hint = "is it open in another program?"
-        raise InputError(f"cannot write {path}: {error.strerror}; {hint}") from None
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        hint = "; is it open in another program?" * isinstance(error, PermissionError)
+        raise InputError(f"cannot write {path}: {error.strerror}{hint}") from None
     finally:
         if draft.exists():
             draft.unlink()

@@ -106,17 +106,14 @@ def protect(
         simulate(instance, each, sampled, Stream.CHECK, report, f"Checking {what} in new trials")
         for each, what in ((plan, "your plan"), (work.pair.ruled, "the protected plan"))
     )
-    misses = tuple(
-        Miss(
-            instance.customers[i].id,
-            work.obstacles.get(i) or (_SENT_BACK if after.returned[i].any() else _BY_CHANCE),
-        )
-        for i in np.flatnonzero(after.risk.max(axis=1) > allowed).tolist()
-    )
+    misses = []
+    for i in np.flatnonzero(after.risk.max(axis=1) > allowed).tolist():
+        reason = work.obstacles.get(i) or (_SENT_BACK if after.returned[i].any() else _BY_CHANCE)
+        misses.append(Miss(instance.customers[i].id, reason))
     firm = tuple(instance.customers[i].id for i in np.flatnonzero(work.buffer.firm))
     stock = work.buffer.levels()
     return Protection(
-        level, uncertainty, stock, work.pair, before, after, misses, work.causes, firm
+        level, uncertainty, stock, work.pair, before, after, tuple(misses), work.causes, firm
     )
 
 

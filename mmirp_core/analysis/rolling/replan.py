@@ -105,8 +105,8 @@ class _Searches:
         def report(progress: Progress) -> None:
             self.seconds = before[0] + progress.seconds
             self.generations = before[1] + progress.generation
-            better = progress.best is not None and progress.best < self._best
-            self._best = progress.best if better and progress.best is not None else self._best
+            cost = math.inf if progress.best is None else progress.best
+            better, self._best = cost < self._best, min(cost, self._best)
             if self._on_progress:
                 self._on_progress(
                     replace(

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmirp_core.analysis.scenarios.changes import MOST_NAMED, Change
-from mmirp_core.analysis.scenarios.rounding import whole_units
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import Instance
@@ -72,3 +71,21 @@ def refuse_unknown(names: Iterable[str], records: list[Record], noun: str) -> No
 def listed(records: list[Record]) -> str:
     more = f" and {len(records) - MOST_NAMED:,} more" * (len(records) > MOST_NAMED)
     return ", ".join(record["id"] for record in records[:MOST_NAMED]) + more
+
+
+def whole_units(exact: Floats) -> Floats:
+    """Shape N, T. Each cell goes up or down, and the total up to each period is the nearest whole.
+
+    Rounding each cell alone would turn 1 + 20% into 1 everywhere. Here a period's odd units go to
+    the customers who have been rounded down the most so far.
+    """
+    rounded = np.floor(exact + 1e-9)
+    odd = np.where(exact - rounded > 1e-9, exact - rounded, 0)
+    spare = np.diff(np.floor(odd.sum(axis=0).cumsum() + 0.5), prepend=0).astype(int)
+    owed = np.zeros(len(exact))
+    for t, count in enumerate(spare):
+        owed += odd[:, t]
+        takers = np.argsort(np.where(odd[:, t] > 0, -owed, np.inf), kind="stable")[:count]
+        rounded[takers, t] += 1
+        owed[takers] -= 1
+    return rounded

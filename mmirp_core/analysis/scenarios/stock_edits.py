@@ -47,12 +47,9 @@ def floor(edit: Edit) -> str | None:
     before, after, rounded = 0.0, 0.0, False
     products = [record["id"] for record in edit.chosen("products")]
     for product, by_period in itertools.product(products, (False, True)):
-        stocks = [customer.setdefault(field, {}) for customer in _users(edit, field, product)]
-        stocks = [
-            held
-            for held in stocks
-            if by_period == (isinstance(held.get(product), list) or bool(edit.change.periods))
-        ]
+        users = (customer.setdefault(field, {}) for customer in _users(edit, field, product))
+        dated = bool(edit.change.periods)
+        stocks = [s for s in users if by_period == (dated or isinstance(s.get(product), list))]
         if not stocks:
             continue
         width = edit.before.periods if by_period else 1

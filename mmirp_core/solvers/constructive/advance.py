@@ -6,7 +6,7 @@ import numpy as np
 
 from mmirp_core.model.arrays import Arrays
 from mmirp_core.solvers.constructive.routing import shortened
-from mmirp_core.solvers.constructive.schedule import Schedule, net_holding_cost
+from mmirp_core.solvers.constructive.schedule import Schedule
 from mmirp_core.solvers.constructive.trips import SLACK, Trips
 
 LOOK_BACK = 8  # periods tried for a new visit; the customer's previous visit is always tried
@@ -17,7 +17,8 @@ class Advance:
 
     def __init__(self, data: Arrays, schedule: Schedule) -> None:
         self.data, self.trips, self.units = data, schedule.trips, schedule.units
-        self.holding = net_holding_cost(data)
+        # N, P: what it costs to have a unit at the customer for a period, not at the supplier
+        self.holding = data.holding_cost - data.supplier_holding_cost * data.limited
         arrived = self.units.cumsum(axis=1)
         self.spare_storage = data.most_weight - arrived @ data.weight  # N, T
         self.spare_supply = data.supply - arrived.sum(axis=0)  # T, P

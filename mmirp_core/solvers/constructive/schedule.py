@@ -21,11 +21,6 @@ class Schedule:
         return assemble_plan(instance, tours, self.units)
 
 
-def net_holding_cost(data: Arrays) -> Floats:
-    """N, P: what it costs to have a unit at the customer for a period, not at the supplier."""
-    return data.holding_cost - data.supplier_holding_cost * data.limited
-
-
 def portion(data: Arrays, customer: int, units: Floats, weight: float, at_least: bool) -> Floats:
     """The part of `units` that weighs at most, or at least, `weight`: dearest to hold first."""
     holding = data.holding_cost[customer] - data.supplier_holding_cost

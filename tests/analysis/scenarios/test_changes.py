@@ -6,8 +6,8 @@ import pytest
 from mmirp_core import InputError, Instance, evaluate, generate
 from mmirp_core.analysis.outcome import Figures
 from mmirp_core.analysis.scenarios.changes import KINDS, Change
+from mmirp_core.analysis.scenarios.edit import whole_units
 from mmirp_core.analysis.scenarios.edits import EDITS
-from mmirp_core.analysis.scenarios.rounding import whole_units
 from mmirp_core.analysis.scenarios.scenario import Scenario, parse_scenarios, scenarios_json, vary
 from tests.support import MATRIX, SHOP, mill, mill_plan, two_shops
 
