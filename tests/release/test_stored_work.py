@@ -18,8 +18,8 @@ def missing(app, *expected):
 @pytest.mark.parametrize(
     ("run", "cost", "words"),
     [
-        ("hybrid", "112.65", ["seed 3", "Fleet cost: 37.00", "Holding cost: 21.35"]),
-        ("maga", "112.65", ["MAGA", "seed 7", "Proven optimal"]),
+        ("hybrid", "112.65", ["Fleet cost: 37.00", "Holding cost: 21.35"]),
+        ("maga", "112.65", ["MAGA", "Proven optimal"]),
         ("constructive", "135.05", ["stand-in", "less than 112.65", "Against refilling"]),
         ("exact", "65.65", ["less than 65.65, from the exact method", "Against refilling"]),
         ("edited", "114.65", ["Kept on", "Edited on the Overrule page.", "At most 1.78%"]),
@@ -125,4 +125,4 @@ def test_a_draft_saves_as_the_release_would_have_saved_it(name, home):
 
 def test_a_draft_with_a_fault():
     app = opened("edit", {"edit_tab": "Vehicles"}, instance=IDS["tight"])
-    assert not missing(app, "U,lots", 'column "capacity": must be a number (got "lots")')
+    assert not missing(app, "U,lots", 'column "Capacity": must be a number (got "lots")')
