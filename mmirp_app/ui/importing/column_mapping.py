@@ -92,9 +92,9 @@ def _table_card(table: Table, key: str) -> Table:
             if header:
                 row = next(row for row in table.sheet.rows if row.number == header)
                 table = reconsidered(as_table(table.sheet, role, row))
-            st.caption(
-                f"{counted(len(table.rows), 'row')} below the headings in row {table.header.number}"
-            )
+            rows = counted(len(table.rows), "row")
+            below = f"{rows} below the headings in row {table.header.number}"
+            st.caption("The headings run down the sheet" if table.sideways else below)
         if role in MATRICES and "to" not in table.fields:
             return table
         with st.container(horizontal=True):

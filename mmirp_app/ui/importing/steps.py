@@ -1,5 +1,6 @@
 """From an upload to an instance: the columns, the open questions, and the outcome."""
 
+import re
 from dataclasses import replace
 
 import streamlit as st
@@ -27,6 +28,8 @@ from mmirp_core.formats.spreadsheets.roles import propose
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
+
+_FLAG = re.compile(r" \(--(column HEADING=FIELD|sheet NAME=TABLE)\)")  # the page has boxes instead
 
 
 def review(upload: Upload) -> None:
@@ -113,7 +116,7 @@ def _refusal(upload: Upload, error: InputError) -> None:
     if unanswered.keys() - upload.questions.keys():
         upload.questions = unanswered | upload.questions
         st.rerun()
-    faults = [str(fault) for fault in error.faults if not isinstance(fault, Question)]
+    faults = [_FLAG.sub("", str(f)) for f in error.faults if not isinstance(f, Question)]
     with st.container():
         if unanswered:
             needs = ", ".join(dict.fromkeys(questions.NEEDS[q.option] for q in unanswered.values()))

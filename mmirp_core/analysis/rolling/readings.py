@@ -61,9 +61,10 @@ def read_readings(
         example = quoted(instance.customers[0].id)
         raise InputError(f"no column of the readings names the customers, such as {example}")
     if any(layout.levels for layout in layouts):
-        for layout in [each for each in layouts if _only_places_depots(each, instance)]:
-            notes.append(f"{quoted(layout.table.sheet.name)} names a depot, but not its stock.")
-            layouts.remove(layout)
+        for layout in tuple(layouts):
+            if _is_beside_the_point(layout, names[sheet := layout.table.sheet], instance):
+                notes.append(f"{quoted(sheet.name)} names no customer, and was not read.")
+                layouts.remove(layout)
     answers = Answers(decimal=given.decimal, date_order=given.date_order)
     cells = Cells([layout.table for layout in layouts], answers, notes)
     found: dict[Key, list[Reading]] = defaultdict(list)
@@ -109,12 +110,11 @@ def _site_names(instance: Instance, sheet: Sheet) -> Names:
     return max([ids, *others], key=lambda each: sum(bool(each.find(text)) for text in texts))
 
 
-def _only_places_depots(layout: Layout, instance: Instance) -> bool:
-    """A planner's workbook names its depot beside the fleet, and on a sheet of its own."""
-    table, depots = layout.table, Names(depot.id for depot in instance.all_depots)
-    customers = Names(customer.id for customer in instance.customers)
-    names = [text_of(row.at(table.key_column)) for row in (table.header, *table.rows)]
-    return not (layout.levels or any(map(customers.find, names))) and any(map(depots.find, names))
+def _is_beside_the_point(layout: Layout, sites: Names, instance: Instance) -> bool:
+    """It has no level and no customer, like the fleet or the depot in a planner's workbook."""
+    table = layout.table
+    named = {sites.find(text_of(row.at(table.key_column))) for row in (table.header, *table.rows)}
+    return not layout.levels and named.isdisjoint(instance.arrays.customer_index)
 
 
 def _as_counted(

@@ -124,6 +124,7 @@ def test_a_stock_that_names_no_product_is_refused():
 def test_the_same_files_give_the_next_mornings_readings():
     sites = f"Name,Lat,Lon,{BOTH}\n{ROWS}"
     files = {"sites.csv": sites, "yard.csv": "Yard,Home\nLat,52.0\nLong,4.0"}
+    files["tankers.csv"] = "Reg,Driver,Holds (L),Max hours\nT1,Dai,9000,9"
     instance = read(*files.values(), names=files, periods=2, supplier=None)
     files["sites.csv"] = sites.replace("900", "840").replace("300", "270")
     contents = [(name, text.encode()) for name, text in files.items()]
