@@ -59,7 +59,7 @@ def between(first: Any, last: Any) -> list[float] | None:
     said_pm = re.search(r"(?i)\d ?p", text_of(last)) and not re.search("(?i)[ap]", text_of(first))
     if said_pm and 1 <= start < end - 12 and not text_of(first).startswith("0"):
         start += 12  # 2-5pm
-    if end < start or end == start == 0:
+    if end < start or (end == start == 0 and last != "0.000"):  # as `spelled_span` writes hour 0
         bare = re.fullmatch(r"[1-9]([:.]\d\d)?", text_of(last))
         end += 12 if bare and start <= 12 else 24
     return [start, end]

@@ -119,6 +119,12 @@ def test_any_instance_survives_every_kind_of_table(instance):
     assert_survives(instance)
 
 
+def test_a_window_that_ends_at_hour_zero_survives():
+    customers = [{"id": "A", "x": 1, "y": 1, "demand": {}, "window": [0, 0]}]
+    vehicles = [{"id": "V", "capacity": 1, "speed": 1}]
+    assert_survives(Instance.from_dict(document(name="n", customers=customers, vehicles=vehicles)))
+
+
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.json")), ids=lambda path: path.stem)
 def test_the_cases_survive(path):
     assert_survives(read_instance(path))
