@@ -163,7 +163,11 @@ def _lacking(table: Table, column: int) -> list[str]:
         twin = read.get(match[1]) == wording(part.rest)
         fields = [match[1]] if twin or match[1] not in read else []
     else:
-        lacking = [field for field in _OF_EACH if own and part.product and field not in read]
+        said = wording(part.rest)
+        # Such as "Diesel extra use", which may be another product's.
+        doubtful = "use" in said.ideas and bool(said.unknown)
+        telling = part.product and (own or said.ideas & {"use", "stock", "reading", "size"})
+        lacking = [f for f in _OF_EACH if telling and (f not in read or doubtful)]
         fields = [field for field in lacking if meanings.could_be(part.rest, field)]
     return [field for field in fields if field in FIELDS[table.role]]
 

@@ -165,8 +165,8 @@ def _by_products(table: Table, fields: list[str]) -> None:
         return
     taken = {"demand", "initial_stock", "tanks"} if several else {*products[0]}
     for column, field in enumerate(fields):
-        room = field == "storage" and "tanks" in taken and (parts[column].product or not several)
-        if room or field in taken or (several and field in MEASURES and parts[column].product):
+        room = field == "storage" and "tanks" in taken and not several
+        if room or field in taken or (field in ("storage", *MEASURES) and parts[column].product):
             fields[column] = IGNORE
     for field, column in (pair for own in products for pair in own.items()):
         fields[column] = field

@@ -10,7 +10,7 @@ from mmirp_core.formats.spreadsheets import dates, meanings
 from mmirp_core.formats.spreadsheets.grid import Table
 from mmirp_core.formats.spreadsheets.layout import STOCKS, folded
 from mmirp_core.formats.spreadsheets.units import BRACKETS, tokens, wording
-from mmirp_core.formats.spreadsheets.vocabulary import GOODS, QUALIFIERS
+from mmirp_core.formats.spreadsheets.vocabulary import GOODS, GRADES, QUALIFIERS
 
 MEASURES = ("demand", *STOCKS)
 _ROLES = ("customers", "demand", "stock")
@@ -47,6 +47,8 @@ def named(heading: str) -> Named:
     if not wording(heading[:start] + heading[end:]).ideas - {"amount", "share"}:  # Dieseltank
         cuts = range(run[-1].start() + 3, end - 3)
         end = next((cut for cut in cuts if not _is_name(heading[cut:end])), end)
+    if (before := re.search(r"([^\W_]+)[ _-]$", heading[:start])) and folded(before[1]) in GRADES:
+        start = before.start()
     product = heading[start:end].replace("_", " ")
     counts = re.fullmatch(r"\w|\d(st|nd|rd|th)", product) or dates.is_period_heading(product)
     if counts and not re.fullmatch(r"[89]\d", product):  # "Tank 2" or "Stock Mon", not "95 tank"
@@ -58,7 +60,7 @@ def _is_name(word: str) -> bool:
     parts = {form for part in tokens(word) for form in (part, part.removesuffix("s"))}
     if folded(word) in QUALIFIERS:
         return False
-    return bool(wording(word).unknown or parts & GOODS) or word in ("A", "D")
+    return bool(wording(word).unknown or parts & GOODS) or word in ("A", "D", "100")
 
 
 def by_product(table: Table) -> dict[str, list[int]]:

@@ -19,8 +19,9 @@ GOODS = _words(f"{_GOODS} co2")
 QUALIFIERS = _words(
     "hand closing final end ending history target reorder refill trigger alarm critical low high "
     "peak winter summer spring autumn weekday weekend yesterday tomorrow morning evening old new "
-    "next planned first second other spare extra free empty ullage lpd gpd"
+    "next planned first second other spare extra free empty ullage lpd gpd main backup"
 )
+GRADES = _words("winter summer low high extra full")  # part of a name that follows: "Winter diesel"
 # An idea, and the words for it. A compound such as Tagesverbrauch is split into known words.
 IDEAS = {
     "stock": "stock inventory inv level lvl balance contents soh bestand stand pegel vorrat "

@@ -40,7 +40,13 @@ def expected(first="Diesel", second="Kero"):
 )
 @pytest.mark.parametrize(
     "products",
-    [("Diesel", "Red diesel"), ("Heating oil", "AdBlue"), ("Super 95", "E10"), ("CO2", "Argon")],
+    [
+        ("Diesel", "Red diesel"),
+        ("Heating oil", "AdBlue"),
+        ("Super 100", "E10"),
+        ("CO2", "Argon"),
+        ("Winter diesel", "Full cream milk"),
+    ],
 )
 def test_headings_name_the_product_and_the_measure(headings, products):
     header = ",".join(headings.format(product) for product in products)
@@ -113,6 +119,13 @@ def test_a_measure_that_is_not_understood_is_asked_about_and_can_be_chosen():
 def test_what_is_no_product_is_not_taken_for_one(names):
     header = ",".join(f"{name} size,{name} level,{name} daily use" for name in names)
     assert faults(f"Name,Lat,Lon,{header}\n{ROWS}", periods=2)
+
+
+@pytest.mark.parametrize("heading", ["Petrol tank size", "Petrol level", "Diesel extra use"])
+def test_what_may_be_another_products_is_asked_about(heading):
+    sheet = f"Name,Lat,Lon,Diesel level,Diesel daily use,{heading}\nA,52.1,4.1,900,50,3000"
+    (question,) = faults(sheet, periods=2)
+    assert isinstance(question, Question) and heading in question.where
 
 
 def test_a_stock_that_names_no_product_is_refused():
