@@ -200,6 +200,7 @@ def _new_work(problem: Problem, control: np.ndarray) -> Work:
         room=np.zeros(trips),
         bias=np.zeros(points - 1),
         loose=np.zeros(points - 1, dtype=bool),
+        places=np.zeros(nodes - customers, dtype=records.OPTION),
         options=np.zeros(nodes - customers, dtype=records.OPTION),
         labels=np.zeros((points, records.MOST_LABELS), dtype=records.LABEL),
         label_counts=np.zeros(points, dtype=np.int64),

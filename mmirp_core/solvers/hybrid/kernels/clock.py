@@ -65,12 +65,15 @@ def _overtime(shift: Stretch, max_hours: float) -> float:
 
 
 @inline
-def overtime_with(problem: Problem, work: Work, i: int, r: int, after: int, before: int) -> float:
-    """The shift's overtime if the customer came between two nodes. The clock must be set."""
+def overtime_with(
+    problem: Problem, work: Work, i: int, r: int, after: int, before: int
+) -> tuple[float, bool]:
+    """The shift's overtime if the customer came between two nodes, and whether it would then
+    neither wait nor be late anywhere. The clock must be set."""
     t = problem.slots[r].period
     head = _drive(problem, r, _read(work, after, t, HEAD), after, i, _call(problem, r, i))
     shift = _drive(problem, r, head, i, before, _read(work, before, t, TAIL))
-    return _overtime(shift, problem.slots[r].max_hours)
+    return _overtime(shift, problem.slots[r].max_hours), shift[1] == 0 and shift[2] < shift[3]
 
 
 @inline

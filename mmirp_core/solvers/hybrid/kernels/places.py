@@ -17,50 +17,47 @@ from mmirp_core.solvers.hybrid.kernels.trips import site, spare_hours
 
 MOST_SCANNED = 60  # stops in a period; with more, only places beside near neighbours are tried
 NEIGHBOURS_TRIED = 10
-TIMED_FACTOR = 3  # the clock rules out most places, so this many times more are tried
 
 
-@inline
+@kernel
 def find_options(problem: Problem, state: State, work: Work, i: int, t: int) -> int:
     """Put the trips worth joining in `work.options`, and return their number."""
-    control, options, timed = work.control[0], work.options, len(problem.duration) > 0
-    if timed:
-        _find_timed_places(problem, state, work, i, t)
-    else:
-        _find_places(problem, state, work, i, t)
-    day = problem.days[i, t]
+    control, places, timed = work.control[0], work.places, len(problem.duration) > 0
+    nearest, day = _find_places(problem, state, work, i, t), problem.days[i, t]
     count, useful = 0, max(day.most - day.least, problem.customers[i].least_delivery)
-    for k in range(len(options)):
-        r = t * len(options) + k
-        slot, trip, cost, after = (
-            problem.slots[r],
-            state.trips[r],
-            options[k].cost,
-            options[k].after,
-        )
-        if cost == INF:
+    for turn in range(len(places)):
+        k = nearest if turn == 0 else 0 if turn == nearest else turn  # it rules out most others
+        r, detour, after = t * len(places) + k, places[k].cost, places[k].after
+        if detour == INF or (
+            len(problem.allowed) and not problem.allowed[i, problem.slots[r].vehicle]
+        ):
             continue
-        overtime = 0.0
-        if not timed and slot.max_hours < INF:
-            spare = spare_hours(problem, state, r)
-            hours = cost * slot.hours_per_distance + problem.customers[i].service_hours
-            overtime = max(0.0, hours - spare) - max(0.0, -spare)
-        cost *= 1.0 if timed else slot.cost_per_distance
-        if trip.stops == 0:
-            cost += slot.fixed_cost + _shift_cost(problem, state, r)
-            cost *= control.favoured_share if r == control.favoured else control.opening_share
-        cost += work.penalty[OVERTIME] * overtime + (r == control.shunned) * control.shun_cost
+        slot, joining = problem.slots[r], (r == control.shunned) * control.shun_cost
+        if state.trips[r].stops == 0:
+            share = control.favoured_share if r == control.favoured else control.opening_share
+            whole = slot.fixed_cost + _shift_cost(problem, state, r)
+            joining += share * whole - (1 - share) * slot.cost_per_distance * detour
         room = min(max(0.0, work.room[r]), useful)
         price = trip_price(state, work, r) + (slot.site == control.tolled) * control.toll
-        place = _place_among(work, count, cost, room, price)
-        if place != NONE and len(problem.bulk):
+        cost, most = joining + slot.cost_per_distance * detour, min(useful, slot.capacity)
+        cutoff = _cutoff(work, count, room, price, most)
+        if cost >= cutoff:
+            continue
+        if timed:
+            cost, after = _timed_place(problem, state, work, i, r, after, cutoff - joining)
+            cost += joining
+        elif slot.max_hours < INF:
+            spare = spare_hours(problem, state, r)
+            hours = detour * slot.hours_per_distance + problem.customers[i].service_hours
+            cost += work.penalty[OVERTIME] * (max(0.0, hours - spare) - max(0.0, -spare))
+        if cost < cutoff and len(problem.bulk):
             room = room_for(problem, work, i, r, room)
-            place = _place_among(work, count, cost, room, price)
-        if place != NONE:
-            option = options[place]
+            cutoff = _cutoff(work, count, room, price, most)
+        if cost < cutoff:
+            count = _drop_beaten(work, count, cost, room, price, most) + 1
+            option = work.options[count - 1]
             option.cost, option.room, option.price = cost, room, price
             option.trip, option.after = r, after
-            count = max(count, place + 1)
     return count
 
 
@@ -73,16 +70,34 @@ def trip_price(state: State, work: Work, r: int) -> float:
 
 
 @inline
-def _place_among(work: Work, count: int, cost: float, room: float, price: float) -> int:
-    """Where to store an option; NONE if another is as good in every way."""
-    place = count
+def _handicap(work: Work, less_room: float, dearer: float, most: float) -> float:
+    """The most that less room and a dearer price can add to a visit that brings up to `most`."""
+    return work.penalty[OVERLOAD] * max(0.0, less_room) + max(0.0, dearer) * most
+
+
+@inline
+def _cutoff(work: Work, count: int, room: float, price: float, most: float) -> float:
+    """The cost from which an option is beaten by one of those found, whatever is delivered."""
+    cutoff = INF
     for index in range(count):
         rival = work.options[index]
-        if rival.cost <= cost and rival.room >= room and rival.price <= price:
-            return NONE
-        if cost <= rival.cost and room >= rival.room and price <= rival.price:
-            place = index
-    return place
+        cutoff = min(
+            cutoff, rival.cost + _handicap(work, room - rival.room, rival.price - price, most)
+        )
+    return cutoff
+
+
+@inline
+def _drop_beaten(
+    work: Work, count: int, cost: float, room: float, price: float, most: float
+) -> int:
+    kept = 0
+    for index in range(count):
+        rival = work.options[index]
+        if rival.cost < cost + _handicap(work, rival.room - room, price - rival.price, most):
+            work.options[kept] = rival
+            kept += 1
+    return kept
 
 
 @inline
@@ -113,10 +128,10 @@ def _stops_in(state: State, first: int, count: int) -> int:
     return stops
 
 
-@inline
-def _find_places(problem: Problem, state: State, work: Work, i: int, t: int) -> None:
-    """For each slot, put the shortest detour and its place in `work.options`."""
-    control, options = work.control[0], work.options
+@kernel
+def _find_places(problem: Problem, state: State, work: Work, i: int, t: int) -> int:
+    """Put each slot's shortest detour and its place in `work.places`. Returns the nearest slot."""
+    control, options = work.control[0], work.places
     first, out_of, into = t * len(options), problem.distance[i], problem.distance_to[i]
     many = _stops_in(state, first, len(options)) > MOST_SCANNED
     for k in range(len(options)):
@@ -151,48 +166,30 @@ def _find_places(problem: Problem, state: State, work: Work, i: int, t: int) -> 
         tried += 1
         if tried == NEIGHBOURS_TRIED:
             break
+    nearest = 0
+    for k in range(len(options)):
+        nearest = k if options[k].cost < options[nearest].cost else nearest
+    return nearest
 
 
 @kernel
-def _find_timed_places(problem: Problem, state: State, work: Work, i: int, t: int) -> None:
-    """As `_find_places`, but in money, and with the lateness that a place would cause."""
-    options = work.options
-    first = t * len(options)
-    many = _stops_in(state, first, len(options)) > TIMED_FACTOR * MOST_SCANNED
-    for k in range(len(options)):
-        r, options[k].cost = first + k, INF
-        slot = problem.slots[r]
-        if _allowed(problem, i, r) and _on_offer(problem, state, work, r):
-            set_clock(problem, state, work, slot.first)
-            node = int(slot.node)
-            for _ in range(min(state.trips[r].stops, 1) + 1 if many else state.trips[r].stops + 1):
-                _try_place(problem, state, work, i, r, node)
-                node = state.visits[node, t].previous
-    tried = 0
-    for rank in range(1, problem.neighbours.shape[1] if many else 0):
-        neighbour = problem.neighbours[i, rank]
-        beside = state.visits[neighbour, t]
-        if beside.trip != NONE and _allowed(problem, i, beside.trip):
-            for node in (neighbour, beside.previous):
-                _try_place(problem, state, work, i, beside.trip, node)
-            tried += 1
-            if tried == TIMED_FACTOR * NEIGHBOURS_TRIED:
-                break
-
-
-@inline
-def _allowed(problem: Problem, i: int, r: int) -> bool:
-    return len(problem.allowed) == 0 or problem.allowed[i, problem.slots[r].vehicle]
-
-
-@inline
-def _try_place(problem: Problem, state: State, work: Work, i: int, r: int, node: int) -> None:
+def _timed_place(
+    problem: Problem, state: State, work: Work, i: int, r: int, shortest: int, cutoff: float
+) -> tuple[float, int]:
+    """The cost of the best place on a trip, lateness included, and the node before it."""
     slot, penalty = problem.slots[r], work.penalty[OVERTIME]
-    visit, option = state.visits[node, slot.period], work.options[slot.node - len(problem.days)]
-    detour = problem.distance_to[i, site(problem, node, r)] - visit.leg
-    detour += problem.distance[i, site(problem, visit.next, r)]
-    cost = slot.cost_per_distance * detour - penalty * state.trips[slot.first].overtime
-    if cost < option.cost:
-        cost += penalty * overtime_with(problem, work, i, r, node, visit.next)
-        if cost < option.cost and (option.cost == INF or uniform(work) >= work.control[0].blink):
-            option.cost, option.after = cost, node
+    set_clock(problem, state, work, slot.first)
+    best, after, node, late = cutoff, shortest, shortest, state.trips[slot.first].overtime
+    for turn in range(state.trips[r].stops + 1):
+        visit = state.visits[node, slot.period]
+        detour = problem.distance_to[i, site(problem, node, r)] - visit.leg
+        cost = slot.cost_per_distance * (detour + problem.distance[i, site(problem, visit.next, r)])
+        if cost < best:
+            overtime, unhindered = overtime_with(problem, work, i, r, node, visit.next)
+            cost += penalty * (overtime - late)
+            if cost < best:
+                best, after = cost, node
+            if turn == 0 and (unhindered or overtime <= late):
+                break
+        node = visit.next
+    return best, after

@@ -194,7 +194,8 @@ class Work(NamedTuple):
     room: Array  # T × L: estimate of the weight that a trip can still take
     bias: Array  # T: added to the cost of a visit when re-planning
     loose: Array  # T: whether re-planning may change the period's visit
-    options: Array  # L of OPTION
+    places: Array  # L of OPTION, one for each slot of a period
+    options: Array  # L of OPTION: those worth trying
     labels: Array  # T + 1, MOST_LABELS of LABEL
     label_counts: Array  # T + 1
     nodes: Array  # T × L of NODE
