@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmirp_core.model.arrays import Floats
+from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual
 from mmirp_core.solvers.hybrid.kernels.records import Problem
 from mmirp_core.solvers.hybrid.partition import Patches
@@ -34,9 +34,11 @@ class Education(NamedTuple):
     def __call__(self, bench: Workbench) -> Child | None:
         problem = bench.problem
         bench.problem = _thrifty(problem) if self.thrifty else problem
+        if self.draft.fleet is not None:
+            bench.problem = _kept_to(problem, self.draft.fleet, bench.scales.firm)
         bench.build(self.draft, self.seed, self.penalty, self.whole, self.parent)
         unplanned = bench.control["halt"] and len(self.draft.redo)
-        bench.anneal(self.course, self.draft.focus, self.draft.banned)
+        bench.anneal(self.course, self.draft.focus)
         bench.problem = problem
         if unplanned:
             return None
@@ -57,6 +59,13 @@ def _thrifty(problem: Problem) -> Problem:
         slots["fixed_cost"] += (
             for_size * slots["capacity"] * (np.minimum(for_size / for_size.min(), 3) - 1)
         )
+    return problem._replace(slots=slots)
+
+
+def _kept_to(problem: Problem, fleet: Flags, surcharge: float) -> Problem:
+    """With all other slots dear, or annealing would undo a change of fleet at once."""
+    slots = problem.slots.copy()
+    slots["fixed_cost"] += ~fleet * (slots["fixed_cost"] + surcharge)
     return problem._replace(slots=slots)
 
 

@@ -19,7 +19,7 @@ class Draft(NamedTuple):
     bias: Floats | None = None  # N, T: added to the cost of their visits
     focus: Ints | None = None  # customers around which it is then annealed; None for all
     opening_share: float = 1.0  # of a new trip's cost, that the first customer on it is charged
-    banned: int = NONE  # a slot that is kept empty for the first half of the anneal
+    fleet: Flags | None = None  # the slots that its anneal should keep to; None for any
 
 
 class Course(NamedTuple):
@@ -63,3 +63,8 @@ def slots_of(problem: Problem, trips: Trips) -> Ints:
     r = np.repeat(np.arange(len(trips)), [len(trip) for trip in trips])
     slots[[i for trip in trips for i in trip], problem.slots["period"][r]] = r
     return slots
+
+
+def without(trips: Trips, customers: Ints) -> Trips:
+    gone = set(customers.tolist())
+    return [[i for i in trip if i not in gone] for trip in trips]

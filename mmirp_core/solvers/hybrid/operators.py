@@ -5,18 +5,18 @@ from itertools import groupby
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints
-from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, slots_of
+from mmirp_core.solvers.hybrid.fleet import move_trip, repack
+from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, slots_of, without
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem
 from mmirp_core.solvers.hybrid.scales import Scales
 
-FIRMLY = 30  # a bias, in typical detours, that a customer's own costs seldom overrule
 FEW_CUSTOMERS = 70
 
 
 class Operators:
     def __init__(self, problem: Problem, scales: Scales, rng: np.random.Generator) -> None:
         self.problem = problem
-        self.detour = scales.detour
+        self.detour, self.firm = scales.detour, scales.firm
         self.rng = rng
         self.customers, self.periods = len(problem.days), problem.days.shape[1] - 1
         self.vehicles = len(problem.slots) // self.periods
@@ -44,21 +44,23 @@ class Operators:
         return self._cross_rows(parent, donor)
 
     def mutate(self, parent: Individual) -> Draft:
-        draw = self.rng.random()
-        if not parent.visited.any() or draw < 0.3:
+        draw, everywhere = self.rng.random(), self.region == self.customers
+        if not parent.visited.any() or draw < (0.15 if everywhere else 0.4):
             return self._redraw_rows(parent)
-        if draw < 0.5 or (self.periods == 1 and not self._mixed_fleet):
-            return self._close_trip(parent.trips, ban=self.rng.random() < 0.8)
-        if (draw < 0.65 or self.periods == 1) and self._mixed_fleet:
-            return self._close_trip(self._swap_vehicles(parent.trips), ban=False)
-        return self._swap_columns(parent)
+        if draw > 0.75 and self.periods > 1:
+            return self._swap_columns(parent)
+        if draw < 0.5 and self._mixed_fleet and everywhere and parent.state:
+            return repack(self.problem, parent, self.rng)
+        draft = move_trip(self.problem, parent.trips, self.rng)
+        assert draft.focus is not None
+        return draft._replace(focus=self._around(self._nearest(draft.focus[0]), draft.focus))
 
     def _cross_rows(self, parent: Individual, donor: Individual) -> Draft:
         """A cluster of customers takes the donor's rows, and its places on the donor's routes."""
         differing = np.flatnonzero((parent.visited != donor.visited).any(axis=1))
         nearest = self._nearest(self.rng.choice(differing) if len(differing) else None)
         cluster = nearest[: self._cluster_size()]
-        trips, inside = _without(parent.trips, cluster), set(cluster.tolist())
+        trips, inside = without(parent.trips, cluster), set(cluster.tolist())
         slots, homeless = slots_of(self.problem, trips), []
         for r, trip in enumerate(donor.trips):
             t, start = r // self.vehicles, 0
@@ -103,29 +105,8 @@ class Operators:
         """A cluster of customers is planned afresh, under a new bias by period."""
         nearest = self._nearest()
         cluster = nearest[: self._cluster_size()]
-        trips, redo = _without(parent.trips, cluster), self.rng.permutation(cluster)
+        trips, redo = without(parent.trips, cluster), self.rng.permutation(cluster)
         return Draft(trips, redo, self._period_bias(), self._around(nearest, cluster))
-
-    def _close_trip(self, trips: Trips, ban: bool) -> Draft:
-        """The customers of one trip, most likely a short one, are planned anew; with `ban`,
-        on other trips, and often in other periods."""
-        odds = np.array([1 / len(trip) if trip else 0 for trip in trips])
-        r = int(self.rng.choice(len(odds), p=odds / odds.sum()))
-        moved = np.array(trips[r])
-        bias = np.zeros((self.customers, self.periods))
-        bias[:, r // self.vehicles] = FIRMLY * self.detour * ban * self.rng.integers(2)
-        focus = self._around(self._nearest(self.rng.choice(moved)), moved)
-        redo = self.rng.permutation(moved)
-        return Draft(_without(trips, moved), redo, bias, focus, banned=r if ban else NONE)
-
-    def _swap_vehicles(self, trips: Trips) -> Trips:
-        """Two vehicles swap trips in every period: a larger one may pay only if used throughout."""
-        swapped, available = list(trips), self.problem.slots["available"]
-        pair = self.rng.choice(self.vehicles, 2, replace=False)
-        for r, s in pair + np.arange(0, len(trips), self.vehicles)[:, None]:
-            if available[r] and available[s]:
-                swapped[r], swapped[s] = trips[s], trips[r]
-        return swapped
 
     def _swap_columns(self, parent: Individual) -> Draft:
         """Two neighbouring periods swap their visits, for a cluster of customers or for all."""
@@ -137,13 +118,13 @@ class Operators:
         target = parent.visited.copy()
         target[cluster, pair] = target[cluster, pair][:, ::-1]
         changed = np.flatnonzero((target != parent.visited).any(axis=1))
-        trips = _without(parent.trips, changed)
+        trips = without(parent.trips, changed)
         first, second = (slice(u * self.vehicles, (u + 1) * self.vehicles) for u in (t, t + 1))
         if whole and (slots["available"][first] == slots["available"][second]).all():
             trips = list(parent.trips)
             trips[first], trips[second] = trips[second], trips[first]
         bias = np.zeros(target.shape)
-        bias[:, pair] = np.where(target, -0.2, 1)[:, pair] * FIRMLY * self.detour
+        bias[:, pair] = np.where(target, -0.2, 1)[:, pair] * self.firm
         return Draft(trips, self.rng.permutation(changed), bias, self._around(nearest, cluster))
 
     def _nearest(self, centre: int | None = None) -> Ints:
@@ -170,13 +151,8 @@ class Operators:
         return np.union1d(nearest[: min(self.region, 10 + 2 * len(cluster))], cluster)
 
     def _towards(self, matrix: Flags) -> Floats:
-        return np.where(matrix, -1.0, 1.0) * FIRMLY * self.detour
+        return np.where(matrix, -1.0, 1.0) * self.firm
 
     def _period_bias(self) -> Floats:
         by_period = self.rng.uniform(0, 10 * self.detour, self.periods)
         return np.tile(by_period - by_period.min(), (self.customers, 1))
-
-
-def _without(trips: Trips, customers: Ints) -> Trips:
-    gone = set(customers.tolist())
-    return [[i for i in trip if i not in gone] for trip in trips]

@@ -17,6 +17,11 @@ class Scales(NamedTuple):
         Floats  # prices at which hardly any breach pays, not even to save demand from being lost
     )
 
+    @property
+    def firm(self) -> float:
+        """A bias that a customer's own costs seldom overrule."""
+        return 30 * self.detour
+
 
 def scales_of(problem: Problem) -> Scales:
     customers, slots = len(problem.days), problem.slots

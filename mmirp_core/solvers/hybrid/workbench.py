@@ -42,7 +42,7 @@ class Workbench:
         _copy(parent.state if parent and parent.state else _new_state(self.problem), self.state)
         control["opening_share"], control["random"] = draft.opening_share, seed
         control["whole"] = whole or len(self.problem.shortage) > 0  # lost demand hides fractions
-        control["banned"], self.work.penalty[:] = draft.banned, penalty
+        self.work.penalty[:] = penalty
         bias = _NO_DRAFT[3] if draft.bias is None else draft.bias
         arrays = *_changes(old, draft.trips), draft.redo.astype(np.int64), bias
         return self._run(entries.EDIT if old else entries.BUILD, arrays)[0]
@@ -52,12 +52,12 @@ class Workbench:
         _copy(individual.state, self.state)
         self.work.penalty[:] = penalty
 
-    def anneal(self, course: Course, focus: Ints | None = None, banned: int = NONE) -> None:
+    def anneal(self, course: Course, focus: Ints | None = None) -> None:
         """The best state met becomes the state."""
         focus = np.arange(len(self.problem.days)) if focus is None else focus
         control, began = self.control, time.perf_counter()
         self.work.focus[: len(focus)] = focus
-        control["focus"], control["forget"], control["banned"] = len(focus), course.forget, banned
+        control["focus"], control["forget"] = len(focus), course.forget
         control["now"], control["began"], control["seconds"] = began, began, course.seconds
         control["ahead"] = self.work.marks[records.AHEAD] = 0
         _copy(self.state, self._checkpoint)

@@ -53,8 +53,10 @@ def test_the_unit_of_quantity_does_not_matter(scale):
                 customer["holding_cost"][name] /= factor
         return Instance.from_dict(data)
 
-    expected = quick(scaled(1), generations=12).cost.total
-    assert quick(scaled(scale), generations=12).cost.total == pytest.approx(expected, rel=1e-3)
+    def cheapest(instance):  # rounding errors change a run's course, as another seed would
+        return min(quick(instance, generations=4, seed=seed).cost.total for seed in (1, 2, 3))
+
+    assert cheapest(scaled(scale)) == pytest.approx(cheapest(scaled(1)), rel=1e-3)
 
 
 def test_a_valid_start_is_never_lost():

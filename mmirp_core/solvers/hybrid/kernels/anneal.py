@@ -74,9 +74,8 @@ def run_steps(
             temperature = hot * (cold / hot) ** done
             if done >= 1:
                 return step
-            if early and done >= 0.5:
-                control.banned = NONE
-                best_cost = INF if control.forget else best_cost
+            if early and done >= 0.5 and control.forget:
+                best_cost = INF
         allowance = -temperature * math.log(1.0 - uniform(work))
         limit = current[0] + _breach(current, work.penalty) + allowance
         if _propose(problem, state, work, allowance, detour):
@@ -126,7 +125,7 @@ def reset_estimates(problem: Problem, state: State, work: Work, detour: float) -
     """What re-planning goes by, before anything is taken out."""
     control = work.control[0]
     control.favoured = control.tolled = NONE
-    control.shunned, control.shun_cost = control.banned, BAN * detour
+    control.shunned, control.shun_cost = NONE, BAN * detour
     control.first_choice = 0
     for r in range(len(state.trips)):
         trip = state.trips[r]

@@ -138,7 +138,6 @@ CONTROL = _record(
     began="f8",
     seconds="f8",
     forget="?",  # whether an anneal forgets, half way, the best state so far
-    banned="i8",  # a trip that re-planning avoids until then, or NONE
     whole="?",  # whether quantities are kept to whole units
     pending="i8",  # this and the next four count the entries of the lists in Work
     touched="i8",

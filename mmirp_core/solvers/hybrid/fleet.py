@@ -1,0 +1,86 @@
+"""Mutations of the fleet: which vehicles drive in which periods. Annealing seldom revises that."""
+
+import numpy as np
+
+from mmirp_core.model.arrays import Flags, Floats
+from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, without
+from mmirp_core.solvers.hybrid.kernels.records import EPS, NONE, Problem
+
+DROPPED = 0.5  # share of moved trips that get no other slot
+NEW_TRIP_SHARE = 0.1  # of its cost, that the first customer on a trip of the new fleet is charged
+LATER = 0.7  # the most that deliveries may fall behind the parent's, in trips
+
+
+def move_trip(problem: Problem, trips: Trips, rng: np.random.Generator) -> Draft:
+    """One trip, most likely a short one, is dropped, or goes to another kind of vehicle or to a
+    period nearby. The draft's focus is its customers."""
+    odds = np.array([1 / len(trip) if trip else 0 for trip in trips])
+    r, fleet = int(rng.choice(len(odds), p=odds / odds.sum())), odds > 0
+    s = NONE if rng.random() < DROPPED else _other_slot(problem, r, fleet, rng)
+    fleet[r], moved = False, rng.permutation(trips[r])
+    if s == NONE:
+        return Draft(without(trips, moved), moved, focus=moved, fleet=fleet)
+    fleet[s] = True
+    if problem.slots["period"][s] != problem.slots["period"][r]:
+        return Draft(without(trips, moved), moved, None, moved, NEW_TRIP_SHARE, fleet)
+    changed = list(trips)
+    changed[r], changed[s] = [], trips[r]
+    return Draft(changed, focus=moved, fleet=fleet)
+
+
+def _other_slot(problem: Problem, r: int, used: Flags, rng: np.random.Generator) -> int:
+    """An empty one that differs from r in its kind or its period; NONE if there is none."""
+    kinds, periods = problem.slots["kind"], problem.slots["period"]
+    apart = abs(periods - periods[r])
+    near = np.where(kinds == kinds[r], (apart > 0) & (apart <= 2), apart == 0)
+    free = problem.slots["available"] & ~used & near
+    if not free.any():
+        return NONE
+    s = rng.choice(np.flatnonzero(free))
+    return int(np.argmax(free & (kinds == kinds[s]) & (periods == periods[s])))  # first of its like
+
+
+def repack(problem: Problem, parent: Individual, rng: np.random.Generator) -> Draft:
+    """The parent's loads go on the cheapest fleet that carries about as much by each period.
+
+    A larger vehicle gains nothing on one trip, but on all of them together it may save a trip.
+    """
+    assert parent.state
+    periods = parent.visited.shape[1]
+    slots, driven = problem.slots.reshape(periods, -1), parent.state.trips.reshape(periods, -1)
+    used, loads = driven["stops"] > 0, driven["load"]
+    filled = min(1.0, loads.sum() / slots["capacity"][used].sum())
+    room = slots["capacity"] * slots["available"] * min(1, rng.uniform(filled, 2 - filled))
+    cost = slots["fixed_cost"] + slots["shift_cost"] / slots["trips"]
+    cost += slots["cost_per_distance"] * driven["length"][used].mean()
+    cost *= 1 - 1e-3 * used  # of equal vehicles, those that drive now
+    carried = loads.sum(axis=1).cumsum()
+    behind = rng.uniform(0, LATER) * room[used].mean() * (carried < carried[-1])
+    due = np.maximum(carried - behind, problem.days["least"][:, 1:].sum(axis=0).clip(max=carried))
+    holding = max(0.0, float(problem.rate.mean()))
+    fleet = _cheapest_fleet(room * used.any(axis=1)[:, None], cost, due, holding)
+
+    trips = [trip if keep else [] for trip, keep in zip(parent.trips, fleet.ravel(), strict=True)]
+    for t, first in enumerate(range(0, len(trips), slots.shape[1])):
+        added = sorted(np.flatnonzero(fleet[t] & ~used[t]), key=(-room[t]).item)
+        retired = sorted(np.flatnonzero(used[t] & ~fleet[t]), key=(-loads[t]).item)
+        for new, old in zip(added, retired, strict=False):
+            trips[first + new] = parent.trips[first + old]
+    kept = np.bincount([i for trip in trips for i in trip], minlength=len(parent.visited))
+    moved = rng.permutation(np.flatnonzero(kept < parent.visited.sum(axis=1)))
+    return Draft(without(trips, moved), moved, opening_share=NEW_TRIP_SHARE, fleet=fleet.ravel())
+
+
+def _cheapest_fleet(room: Floats, cost: Floats, due: Floats, holding: float) -> Flags:
+    """Greedily, by cost for each unit of weight. A trip before the period also pays for holding."""
+    fleet, have = np.zeros(room.shape, dtype=bool), 0.0
+    for t, needed in enumerate(due):
+        early = holding * (t - np.arange(t + 1))[:, None]
+        while have < needed - EPS:
+            useful = np.minimum(room * ~fleet, due[-1] - have)[: t + 1]
+            if not useful.any():
+                break
+            each = np.where(useful > 0, cost[: t + 1] / useful.clip(EPS) + early, np.inf)
+            best = np.unravel_index(np.argmin(each), each.shape)
+            fleet[best], have = True, have + room[best]
+    return fleet

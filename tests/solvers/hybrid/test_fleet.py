@@ -1,0 +1,39 @@
+import numpy as np
+
+from mmirp_core import Instance
+from mmirp_core.solvers.hybrid.education import Education
+from mmirp_core.solvers.hybrid.fleet import move_trip, repack
+from mmirp_core.solvers.hybrid.individual import Course, Draft
+from tests.solvers.hybrid.helpers import bench_for
+from tests.support import document
+
+
+def on_vans():
+    """Six shops on three full vans, and a lorry that would take all for the price of two."""
+    shop = document()["customers"][0]
+    shops = [shop | {"id": f"C{n}", "demand": {"A": [5]}, "storage": 5} for n in range(6)]
+    vans = [{"id": f"Van {n}", "capacity": 10, "fixed_cost": 100} for n in range(3)]
+    lorry = {"id": "Lorry", "capacity": 30, "fixed_cost": 200}
+    data = document(periods=1, products=[{"id": "A"}], customers=shops, vehicles=[*vans, lorry])
+    bench = bench_for(Instance.from_dict(data))
+    bench.build(Draft([[0, 1], [2, 3], [4, 5], []]), 1, bench.scales.strict)
+    return bench, bench.individual()
+
+
+def test_repacking_puts_the_loads_of_several_vans_on_one_lorry():
+    bench, parent = on_vans()
+    draft = repack(bench.problem, parent, np.random.default_rng(0))
+    assert draft.fleet.tolist() == [False, False, False, True]
+    child, _ = Education(draft, Course(300, 1, 0.1), bench.scales.strict, 1, False, parent)(bench)
+    assert [len(trip) for trip in child.trips] == [0, 0, 0, 6]
+    assert not child.breach
+    assert child.cost < parent.cost - 100
+
+
+def test_a_moved_trip_is_dropped_or_goes_to_another_kind_of_vehicle():
+    bench, parent = on_vans()
+    drafts = [move_trip(bench.problem, parent.trips, np.random.default_rng(n)) for n in range(20)]
+    assert {(draft.fleet[:3].sum(), draft.fleet[3]) for draft in drafts} == {(2, False), (2, True)}
+    for draft in drafts:
+        placed = [i for trip in draft.trips for i in trip]
+        assert sorted([*placed, *draft.redo]) == list(range(6))
