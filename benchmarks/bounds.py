@@ -35,7 +35,7 @@ PARTS = {
 SAMPLES = Path(__file__).parents[1] / "sample_instances"
 # For mixed fleets: the most, in per cent, that the best known plan may be above the bound.
 FLEET_TARGETS = {"mixed-fleet": 3, "fuel-stations": 6, "few-dear-trips": 6}
-BEST_MIXED_FLEET = 605.7864  # the hybrid's best so far; no reference table has this sample
+BEST_MIXED_FLEET = 605.4942  # the hybrid's best so far; no reference table has this sample
 MEAN_TARGET, LARGE_TARGET = 3.5, 5  # per cent
 ROUNDING = 1e-4  # the references have four decimals
 
