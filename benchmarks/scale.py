@@ -17,7 +17,8 @@ from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.solvers.warmup import load_kernels
 
-PERIODS, PRODUCTS, LIMIT, STOP_AT = 14, 5, 10.0, 1.5
+SIZES = (100, 14, 5), (1_000, 14, 50), (100, 140, 5)  # customers, periods and vehicles
+PRODUCTS, LIMIT, STOP_AT = 5, 10.0, 1.5
 
 
 def microseconds_per_step(instance: mmirp_core.Instance) -> float:
@@ -32,8 +33,8 @@ def microseconds_per_step(instance: mmirp_core.Instance) -> float:
     return float(1e6 * seconds / steps)
 
 
-def measure(customers: int, vehicles: int) -> list[str]:
-    instance = mmirp_core.generate(customers, PERIODS, vehicles, PRODUCTS, mixed_fleet=True)
+def measure(customers: int, periods: int, vehicles: int) -> list[str]:
+    instance = mmirp_core.generate(customers, periods, vehicles, PRODUCTS, mixed_fleet=True)
     began, costs = time.perf_counter(), {}
 
     def record(progress: mmirp_core.Progress) -> None:
@@ -49,7 +50,7 @@ def measure(customers: int, vehicles: int) -> list[str]:
     stop_seconds = time.perf_counter() - stop
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return [
-        f"{customers:,} × {vehicles}",
+        f"{customers:,} × {periods} × {vehicles}",
         f"{min(costs):.1f} s",
         " → ".join(f"{cost:,.0f}" for cost in (costs[min(costs)], at_five, result.cost.total)),
         f"{result.seconds:.2f} s",
@@ -62,10 +63,12 @@ def measure(customers: int, vehicles: int) -> list[str]:
 def main() -> None:
     load_kernels()
     print(
-        f"| customers × vehicles | first plan | cost: first → 5 s → end | {LIMIT:g} s limit ends "
-        "at | Stop answers in | one step | peak memory |\n" + "| --- " * 7 + "|"
+        "| customers × periods × vehicles | first plan | cost: first → 5 s → end | "
+        f"{LIMIT:g} s limit ends at | Stop answers in | one step | peak memory |\n"
+        + "| --- " * 7
+        + "|"
     )
-    for size in ((100, 5), (1_000, 50)):
+    for size in SIZES:
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh_process:
             print("| " + " | ".join(fresh_process.submit(measure, *size).result()) + " |")
     command = [

@@ -6,15 +6,15 @@ import plotly.graph_objects as go
 
 from mmirp_app.charts import style
 from mmirp_app.present.study_tables import NAMES
-from mmirp_core.paper.experiments.measures import Row, by_difficulty
+from mmirp_core.paper.experiments.measures import InstanceMeasures, by_difficulty
 
-Measure = Callable[[Row, str], float | None]
+Measure = Callable[[InstanceMeasures, str], float | None]
 
 _SYMBOLS = {"hybrid": "circle", "maga": "diamond", "constructive": "square"}
 
 
 def ranked_figure(
-    rows: list[Row], methods: Sequence[str], measure: Measure, title: str
+    rows: list[InstanceMeasures], methods: Sequence[str], measure: Measure, title: str
 ) -> go.Figure:
     ranked = by_difficulty(rows)
     ranks = list(range(1, len(ranked) + 1))

@@ -15,7 +15,6 @@ from mmirp_core import InputError, Instance, evaluate, write_instance
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import check_level
-from mmirp_core.analysis.risk.simulation import StoppedError
 from mmirp_core.analysis.risk.spread import with_buffers
 from mmirp_core.analysis.rolling import backtest as backtests
 from mmirp_core.analysis.rolling import forecast as forecasts
@@ -26,6 +25,7 @@ from mmirp_core.formats.io import WRITERS
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.forecasting.series import held_back
+from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.settings import DEFAULT_METHOD, make_settings
 
 

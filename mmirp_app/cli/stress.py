@@ -19,10 +19,11 @@ from mmirp_core.analysis.outcome import money_of
 from mmirp_core.analysis.pricing import Searcher
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection, check_level, meaning, protect
-from mmirp_core.analysis.risk.simulation import Exposure, StoppedError, simulate
+from mmirp_core.analysis.risk.simulation import Exposure, simulate
 from mmirp_core.formats.files import check_writable
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.model.errors import listing
+from mmirp_core.processes.worker import StoppedError
 
 MOST_PRINTED = 10
 _DEFAULT = Uncertainty()

@@ -12,7 +12,7 @@ from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
 from mmirp_core.paper.experiments import measures
 from mmirp_core.paper.experiments.design import EXACT, StudyDesign
 from mmirp_core.paper.experiments.instances import SIZES
-from mmirp_core.paper.experiments.measures import Row
+from mmirp_core.paper.experiments.measures import InstanceMeasures
 from mmirp_core.paper.experiments.paired import Comparison, compare
 from mmirp_core.paper.experiments.study import Study
 
@@ -198,12 +198,12 @@ def _mean(values: Iterable[float | None]) -> float | None:
     return fmean(known) if known else None
 
 
-def _is_cheapest(row: Row, method: str) -> bool:
+def _is_cheapest(row: InstanceMeasures, method: str) -> bool:
     least = min((cost for cost in row.cost.values() if cost is not None), default=0)
     return (cost := row.cost[method]) is not None and not measures.difference(cost, least)
 
 
-def _bound_counts(rows: list[Row]) -> dict[str, int]:
+def _bound_counts(rows: list[InstanceMeasures]) -> dict[str, int]:
     return {
         "Lower bounds": sum(row.lower is not None for row in rows),
         "Upper bounds": sum(row.upper is not None for row in rows),

@@ -9,14 +9,14 @@ from mmirp_core.analysis.overrules.visits import price
 from mmirp_core.analysis.pricing import SEARCHES, Searcher
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import protect
-from mmirp_core.analysis.risk.simulation import StoppedError, simulate
+from mmirp_core.analysis.risk.simulation import simulate
 from mmirp_core.analysis.rolling.backtest import Backtest, compare
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
-from mmirp_core.processes.worker import should_stop, tell
+from mmirp_core.processes.worker import StoppedError, report_or_stop, should_stop, tell
 from mmirp_core.solvers.constructive.baseline import baseline
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import Overrules, PlanRecords, Price, best_plan, ended_runs
@@ -58,11 +58,11 @@ def store_price(records: PlanRecords, effort: Effort) -> None:
     if best := best_plan(records.store, instance, ended_runs(records.store, instance_id)):
         known.append(best)
     try:
-        _report("Searching with the overrules", 0)
+        report_or_stop("Searching with the overrules", 0)
         for pair in price(instance, visits, known, search):
             records.write(Price(visits, pair, search.count))
             share = search.count / SEARCHES
-            _report("Searching with and without them, so the price may move", share)
+            report_or_stop("Searching with and without them, so the price may move", share)
     except StoppedError:
         pass
     except NoPlanError as error:
@@ -73,7 +73,7 @@ def store_price(records: PlanRecords, effort: Effort) -> None:
 def store_exposure(records: PlanRecords, uncertainty: Uncertainty) -> None:
     _, instance, plan = _solved(records.store, records.id)
     with suppress(StoppedError):
-        records.write(simulate(instance, plan, uncertainty, report=_report))
+        records.write(simulate(instance, plan, uncertainty, report=report_or_stop))
 
 
 def store_protection(
@@ -82,14 +82,14 @@ def store_protection(
     _, instance, plan = _solved(records.store, records.id)
     search = Searcher(effort, should_stop)
     with suppress(StoppedError):
-        records.write(protect(instance, plan, uncertainty, level, search, _report))
+        records.write(protect(instance, plan, uncertainty, level, search, report_or_stop))
 
 
 def store_backtest(records: PlanRecords, trial: Backtest, scheduler: str | None) -> None:
     _, instance, plan = _solved(records.store, records.id)
     fixed = plan if trial.uncertainty else None  # the run's plan knew the file's demand
     with suppress(StoppedError):
-        records.write(compare(instance, trial, fixed, scheduler=scheduler, report=_report))
+        records.write(compare(instance, trial, fixed, scheduler=scheduler, report=report_or_stop))
 
 
 def _solved(store: Store, run_id: str) -> tuple[str, Instance, Plan]:
@@ -97,9 +97,3 @@ def _solved(store: Store, run_id: str) -> tuple[str, Instance, Plan]:
     if run is None or plan is None or (instance := store.instance(run.instance_id)) is None:
         raise InputError(f"there is no run {run_id} with a plan")
     return run.instance_id, instance, plan
-
-
-def _report(doing: str, share: float) -> None:
-    if should_stop():
-        raise StoppedError
-    tell((doing, share))

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mmirp_core.analysis.risk.simulation import StoppedError
 from mmirp_core.formats.documents import read_stored, write_stored
 from mmirp_core.formats.files import remove
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.processes.worker import should_stop, tell
+from mmirp_core.processes.worker import StoppedError, report_or_stop
 from mmirp_core.roads import matrices, shapes, sources
 from mmirp_core.roads.places import MOST_GAP_KM, places_of
 from mmirp_core.store.database import Store
@@ -45,8 +44,8 @@ def store_roads(
     matrices.checked_factor(truck_factor, "truck")
     with suppress(StoppedError):
         name = (source_name or sources.offered()) if map_file is None and url is None else None
-        name = name or sources.give(map_file, url, _report)
-        measured = matrices.with_roads(instance, name, truck_factor, _report, most_gap_km)
+        name = name or sources.give(map_file, url, report_or_stop)
+        measured = matrices.with_roads(instance, name, truck_factor, report_or_stop, most_gap_km)
         _keep(store, instance_id, measured)
 
 
@@ -65,12 +64,14 @@ def store_refit(
     instance = _instance(store, instance_id)
     forget_outcome(store, instance_id)
     with suppress(StoppedError):
-        _keep(store, instance_id, matrices.refit(instance, edited, _report, unmeasured), draft)
+        _keep(
+            store, instance_id, matrices.refit(instance, edited, report_or_stop, unmeasured), draft
+        )
 
 
 def store_shapes(store: Store, instance_id: str, plan: Plan) -> None:
     with suppress(StoppedError):
-        shapes.fetch_shapes(store.folder, _instance(store, instance_id), plan, _report)
+        shapes.fetch_shapes(store.folder, _instance(store, instance_id), plan, report_or_stop)
 
 
 def outcome(store: Store, instance_id: str) -> RoadOutcome | None:
@@ -85,7 +86,7 @@ def forget_outcome(store: Store, instance_id: str) -> None:
 
 def _keep(store: Store, instance_id: str, measured: matrices.RoadResult, draft: str = "") -> None:
     if measured.instance.road_source.startswith("map"):
-        shapes.fetch_shapes(store.folder, measured.instance, Plan(()), _report)
+        shapes.fetch_shapes(store.folder, measured.instance, Plan(()), report_or_stop)
     found = RoadOutcome(store.add_instance(measured.instance), measured.notes, draft)
     write_stored(_path(store, instance_id), _FORMAT, found)
 
@@ -100,9 +101,3 @@ def _instance(store: Store, instance_id: str) -> Instance:
     if (instance := store.instance(instance_id)) is None:
         raise InputError(f"there is no instance {instance_id}")
     return instance
-
-
-def _report(doing: str, share: float) -> None:
-    if should_stop():
-        raise StoppedError
-    tell((doing, share))

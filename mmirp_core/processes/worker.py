@@ -23,6 +23,10 @@ _stop = threading.Event()
 _to_parent: BinaryIO | None = None
 
 
+class StoppedError(Exception):
+    """Raised by a Report to end the work."""
+
+
 class Done(NamedTuple):
     """The last word on a call."""
 
@@ -42,6 +46,13 @@ def tell(message: object) -> None:
         with suppress(OSError):
             _to_parent.write(pickle.dumps(message))
             _to_parent.flush()
+
+
+def report_or_stop(doing: str, share: float) -> None:
+    """The Report of work in a child process."""
+    if should_stop():
+        raise StoppedError
+    tell((doing, share))
 
 
 def unreported(doing: str, share: float) -> None:

@@ -13,7 +13,7 @@ from mmirp_app.ui.common.widgets import download_workbook, heading, plot
 from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.paper.experiments import measures
 from mmirp_core.paper.experiments.design import EXACT
-from mmirp_core.paper.experiments.measures import Row
+from mmirp_core.paper.experiments.measures import InstanceMeasures
 from mmirp_core.paper.experiments.paired import Finding, compare
 from mmirp_core.paper.experiments.study import Study
 
@@ -27,8 +27,8 @@ _CHARTS: dict[str, tuple[Measure, str, str]] = {
         "Cost",
         "A GA's cost is its mean over the seeds.",
     ),
-    "Closeness": (Row.closeness, "Closeness (%)", _CLOSENESS),
-    "Saving": (Row.saving, "Saving (%)", _SAVING),
+    "Closeness": (InstanceMeasures.closeness, "Closeness (%)", _CLOSENESS),
+    "Saving": (InstanceMeasures.saving, "Saving (%)", _SAVING),
 }
 
 

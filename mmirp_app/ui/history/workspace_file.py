@@ -11,7 +11,7 @@ from mmirp_core.formats.spreadsheets.loading import File
 from mmirp_core.store.database import Store
 
 
-class Export:
+class WorkspaceExport:
     """A click's download and its page both ask for it, each on a thread of its own."""
 
     def __init__(self, store: Store) -> None:
@@ -29,10 +29,10 @@ class Export:
             return self._content
 
 
-def buttons() -> tuple[Export | None, list[File]]:
+def buttons() -> tuple[WorkspaceExport | None, list[File]]:
     """The export that has just begun, and the file just dropped, if any."""
     on_screen = st.session_state.get("workspace_export")  # a click is on the button drawn last
-    st.session_state.workspace_export = export = Export(state.store())
+    st.session_state.workspace_export = export = WorkspaceExport(state.store())
     clicked = st.download_button(
         "Export workspace",
         export.content,
@@ -48,7 +48,7 @@ def buttons() -> tuple[Export | None, list[File]]:
     return on_screen if clicked else None, dropped
 
 
-def name_damage(export: Export) -> None:
+def name_damage(export: WorkspaceExport) -> None:
     """The download itself cannot write on the page."""
     with refusals("Nothing was exported"), st.spinner("Checking the export…"):
         export.content()

@@ -30,7 +30,7 @@ _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
 Cells = dict[str, Any]  # a row, by column: vehicle, trip, stop, customer, and each product's index
 
 
-class _Grid(NamedTuple):
+class _StopGrid(NamedTuple):
     """A grid reports its edits against the rows that it was given, so those must not change."""
 
     run_id: str
@@ -89,7 +89,7 @@ def _editor(subject: OpenPlan, lines: tuple[Line, ...], period: int) -> None:
     if not grid or grid[:2] != (subject.records.id, period) or grid.key not in st.session_state:
         rows = _rows(instance, [line for line in lines if line.period == period])
         several = "max_trips" in instance.rules or any(line.trip > 1 for line in lines)
-        grid = _Grid(subject.records.id, period, f"stops_{uuid.uuid4().hex}", rows, several)
+        grid = _StopGrid(subject.records.id, period, f"stops_{uuid.uuid4().hex}", rows, several)
         st.session_state.stops_grid = grid
     config, data = st.column_config, instance.arrays
     columns = {
@@ -150,7 +150,7 @@ def edited_lines(instance: Instance, period: int, rows: list[Cells], edits: Any)
     return in_order([*kept, *(placed({}, cells) for cells in edits["added_rows"])])
 
 
-def _keep_edits(subject: OpenPlan, grid: _Grid) -> None:
+def _keep_edits(subject: OpenPlan, grid: _StopGrid) -> None:
     before = None
     with suppress(InputError):  # the page has said that it will be replaced
         before = subject.records.read(Edits)  # another browser tab may have edited another period

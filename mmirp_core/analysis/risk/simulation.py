@@ -21,10 +21,6 @@ Z_95 = 1.96
 _Table = Annotated[Floats, PlainValidator(lambda rows: np.array(rows, dtype=float))]
 
 
-class StoppedError(Exception):
-    """Raised by a Report to end the work."""
-
-
 @dataclass(frozen=True, eq=False)
 class Exposure:
     """Means over the paths, by customer and period. Amounts are by weight."""

@@ -11,7 +11,6 @@ import numpy as np
 
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.simulation import StoppedError
 from mmirp_core.analysis.risk.spread import with_prices
 from mmirp_core.analysis.rolling.forecast import with_demand
 from mmirp_core.analysis.rolling.mornings import Driven, live_through
@@ -25,7 +24,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.shortage import is_least_shortage
-from mmirp_core.processes.worker import Report, unreported
+from mmirp_core.processes.worker import Report, StoppedError, unreported
 
 AGAIN, FIXED, REFILL = POLICIES = "again", "fixed", "refill"
 MOST_PATHS = 1_000

@@ -10,7 +10,6 @@ import numpy as np
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.risk import buffers
 from mmirp_core.analysis.risk.buffers import Buffers
-from mmirp_core.analysis.risk.simulation import StoppedError
 from mmirp_core.analysis.risk.spread import (
     by_shortage_cost,
     deviations_for,
@@ -29,6 +28,7 @@ from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import VISIT_RULES
+from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.constructive.baseline import refill
 from mmirp_core.solvers.constructive.orders import Morning
 from mmirp_core.solvers.plans import trimmed

@@ -12,7 +12,7 @@ SAME = 1e-9  # costs this close, relatively, differ only by rounding
 
 
 @dataclass(frozen=True)
-class Row:
+class InstanceMeasures:
     instance: StudyInstance
     lower: float | None
     # By method. The mean is blank unless every seed has a plan: lucky ones alone would flatter it.
@@ -53,24 +53,24 @@ def percent_above(first: float | None, second: float | None) -> float | None:
     return 100 * gap / first if first else None
 
 
-def rows(study: Study) -> list[Row]:
+def rows(study: Study) -> list[InstanceMeasures]:
     return [_row(study, entry) for entry in study.design.instances]
 
 
-def by_difficulty(unranked: list[Row]) -> list[Row]:
+def by_difficulty(unranked: list[InstanceMeasures]) -> list[InstanceMeasures]:
     """Easiest first. Then come the instances with only a lower bound, and those with none."""
 
-    def rank(row: Row) -> tuple[bool, bool, float, int]:
+    def rank(row: InstanceMeasures) -> tuple[bool, bool, float, int]:
         hardness = round(row.difficulty or 0, 2)
         return row.difficulty is None, row.lower is None, hardness, row.instance.customers
 
     return sorted(unranked, key=rank)
 
 
-def _row(study: Study, entry: StudyInstance) -> Row:
+def _row(study: Study, entry: StudyInstance) -> InstanceMeasures:
     design = study.design
     judge = study.result(design.trials_of(entry, EXACT)[0])
-    row = Row(entry, judge.get("lower_bound"), {}, {}, {}, [])
+    row = InstanceMeasures(entry, judge.get("lower_bound"), {}, {}, {}, [])
     for method in design.methods:
         trials = design.trials_of(entry, method)
         results = [result for trial in trials if (result := study.result(trial))]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
-from mmirp_core.paper.experiments.measures import Row, difference
+from mmirp_core.paper.experiments.measures import InstanceMeasures, difference
 
 LEVEL = 0.05
 FEWEST_FOR_WILCOXON = 6  # with five pairs, the smallest two-sided p is 2 ÷ 2⁵ = 0.0625
@@ -35,7 +35,7 @@ class Comparison:
         return self.cheaper + self.equal + self.dearer
 
 
-def compare(rows: list[Row], first: str, second: str) -> Comparison:
+def compare(rows: list[InstanceMeasures], first: str, second: str) -> Comparison:
     """On the instances where both have a cost."""
     costs = [(row.cost[first], row.cost[second]) for row in rows]
     gaps = [difference(a, b) for a, b in costs if a is not None and b is not None]

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from mmirp_core.model.instance import Instance
 from mmirp_core.solvers.maga.algorithm import Maga
-from mmirp_core.solvers.maga.decoder import Individual
+from mmirp_core.solvers.maga.decoder import Decoded
 from mmirp_core.solvers.maga.generation import Generation, Offspring, offspring_of
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import Settings
@@ -14,7 +14,7 @@ Fate = Literal["survives", "too dear", "a copy"]
 
 class Candidate(NamedTuple):
     name: str
-    individual: Individual
+    individual: Decoded
     fate: Fate
 
 

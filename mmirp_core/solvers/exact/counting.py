@@ -18,7 +18,7 @@ LEAST_GAIN = 3e-3  # when cuts gain less than this share, branching gains more
 WHOLE = 1e-3  # a count this near a whole number is one
 
 
-class Case(NamedTuple):
+class TripCounts(NamedTuple):
     """The plans whose counts of trips lie in these ranges. None costs less than `bound`."""
 
     bound: float
@@ -32,7 +32,7 @@ def counted_bounds(instance: Instance, guess: float, threads: int) -> Iterator[f
     relaxation, totals = Relaxation(pooled, guess, threads), pooled.totals
     engine = relaxation.engine
     least, most = limits(pooled.model.column_blocks)
-    cases = [Case(0.0, tuple(least[totals]), tuple(most[totals]))]
+    cases = [TripCounts(0.0, tuple(least[totals]), tuple(most[totals]))]
     while cases:
         case = heapq.heappop(cases)
         rival = cases[0].bound if cases else math.inf
@@ -55,7 +55,7 @@ def counted_bounds(instance: Instance, guess: float, threads: int) -> Iterator[f
             heapq.heappush(cases, part)
 
 
-def _split(case: Case, counts: Floats) -> list[Case]:
+def _split(case: TripCounts, counts: Floats) -> list[TripCounts]:
     """At the first count that is not whole, if there is one."""
     for n in np.flatnonzero(abs(counts - counts.round()) > WHOLE)[:1]:
         least, most = list(case.least), list(case.most)

@@ -11,7 +11,7 @@ from mmirp_core.model.arrays import Arrays
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.hybrid.budget import Budget
 from mmirp_core.solvers.hybrid.bundling import bundled
-from mmirp_core.solvers.hybrid.education import Child, Education, in_whole_units, recombined
+from mmirp_core.solvers.hybrid.education import Educated, Education, in_whole_units, recombined
 from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual
 from mmirp_core.solvers.hybrid.offering import Offers
 from mmirp_core.solvers.hybrid.operators import Operators
@@ -224,7 +224,7 @@ class Hybrid:
         return self._task(draft, self.budget.offspring(disturbed=kind != "annealing"), parent)
 
     def _recombinations(
-        self, child: Child, parent: Individual, born: list[Individual]
+        self, child: Educated, parent: Individual, born: list[Individual]
     ) -> list[Individual]:
         """A child that has gained passes its gain on to the best plan, where that can be done."""
         found, better = [child.recombined], child.recombined or child.individual
@@ -242,7 +242,7 @@ class Hybrid:
         bench, self._whole = self.threads.benches[0], True
         rounded = [in_whole_units(bench, each, self._seed()) for each in self.population]
         self.population = []
-        self._admit_first([Child(each, None) for each in rounded], "annealing")
+        self._admit_first([Educated(each, None) for each in rounded], "annealing")
 
     def _task(self, draft: Draft, course: Course, parent: Individual | None = None) -> Education:
         penalty = (
@@ -251,10 +251,10 @@ class Hybrid:
         recombine = self.search.rates.crossover > 0
         return Education(draft, course, penalty, self._seed(), self._whole, parent, recombine)
 
-    def _educate(self, tasks: Sequence[Education]) -> list[Child | None]:
+    def _educate(self, tasks: Sequence[Education]) -> list[Educated | None]:
         return self.threads.run(tasks, self._time_is_up)
 
-    def _admit_first(self, children: Sequence[Child | None], operator: Operator) -> None:
+    def _admit_first(self, children: Sequence[Educated | None], operator: Operator) -> None:
         born = [child.recombined or child.individual for child in children if child]
         for each in born:
             self.offers.note(each, operator)

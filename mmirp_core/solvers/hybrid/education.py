@@ -14,7 +14,7 @@ MOST_PATCHES = 25
 REPAIR = Course(600, 0.1, 0.02)
 
 
-class Child(NamedTuple):
+class Educated(NamedTuple):
     individual: Individual
     recombined: Individual | None  # with its parent, where that is better than both
 
@@ -31,7 +31,7 @@ class Education(NamedTuple):
     recombine: bool = False
     thrifty: bool = False
 
-    def __call__(self, bench: Workbench) -> Child | None:
+    def __call__(self, bench: Workbench) -> Educated | None:
         problem = bench.problem
         bench.problem = _thrifty(problem) if self.thrifty else problem
         if self.draft.fleet is not None:
@@ -43,7 +43,9 @@ class Education(NamedTuple):
         if unplanned:
             return None
         child, parent = bench.individual(), self.parent
-        return Child(child, recombined(bench, child, parent) if parent and self.recombine else None)
+        return Educated(
+            child, recombined(bench, child, parent) if parent and self.recombine else None
+        )
 
 
 def _thrifty(problem: Problem) -> Problem:

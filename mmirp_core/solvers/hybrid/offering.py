@@ -19,6 +19,7 @@ from mmirp_core.solvers.search import Operator, Search
 MOST_POLISHED = 20
 SMALL, WALKS, DOUBT = 30, 16, 0.03  # customers × periods; walks; share of the cost
 MOST_SHARE = 0.06  # of the time, for writing out plans of a large instance
+STEEP, STEEP_SHARE = 0.05, 0.25  # a plan that saves so much may take this share
 
 
 class Offers:
@@ -34,7 +35,7 @@ class Offers:
         self._waiting: Operator | None = None
         self._promising: dict[str, Individual] = {}  # for polishing, one for each cost
         self._polished: set[object] = set()
-        self._next_at = 0.0
+        self._offered_at = 0.0
 
     def note(self, individual: Individual, operator: Operator) -> None:
         if self._best is None or individual.beats(self._best):
@@ -54,14 +55,18 @@ class Offers:
         """The best that was noted, if it is new and the last offer's time has been earned."""
         search, best, began = self.search, self._best, self.search.seconds
         now |= search.settings.generations is not None or search.best_plan is None
-        if not (best and self._waiting and (now or began >= self._next_at)):
+        if not (best and self._waiting):
+            return
+        steep = best.cost + self.constant < (1 - STEEP) * search.best_cost
+        earned = (began - self._offered_at) * (STEEP_SHARE if steep else MOST_SHARE)
+        if not now and earned < self.seconds:
             return
         whole = in_whole_units(self.bench, best, search.generation) if best.state else best
         loss = (whole.cost - best.cost) / max(best.cost + self.constant, 1e-9)
         self.rounding_loss = math.inf if whole.breach > best.breach else loss
         search.offer(plan_of(search.instance, self.problem, whole), self._waiting)
         self._waiting, self.seconds = None, search.seconds - began
-        self._next_at = search.seconds + self.seconds / MOST_SHARE
+        self._offered_at = search.seconds
 
     def polish(self) -> None:
         """Give the most promising routes exact quantities, in the time that is left."""

@@ -38,7 +38,7 @@ class Part(NamedTuple):
     frozen: Flags  # N: customers who keep their quantities, as another part may change theirs
 
 
-class Result(NamedTuple):
+class SearchedPart(NamedTuple):
     customers: Ints
     found: Individual  # of the part's own problem
     saving: float
@@ -121,7 +121,7 @@ class PartSearch(NamedTuple):
     course: Course  # its steps are for each visit
     seed: int
 
-    def __call__(self, bench: Workbench) -> Result | None:
+    def __call__(self, bench: Workbench) -> SearchedPart | None:
         plan, slots = self.plan, self.part.slots
         trips = [plan.trips[r] if r != NONE else [] for r in slots.ravel().tolist()]
         customers = np.unique([i for trip in trips for i in trip])
@@ -133,10 +133,10 @@ class PartSearch(NamedTuple):
         before += np.einsum("itp,ip->", arrived, problem.rate)
         own.anneal(self.course._replace(steps=self.course.steps * sum(map(len, trips))))
         found = in_whole_units(own, own.individual(), self.seed)
-        return None if found.breach else Result(customers, found, float(before - found.cost))
+        return None if found.breach else SearchedPart(customers, found, float(before - found.cost))
 
 
-def joined(problem: Problem, plan: Individual, part: Part, result: Result) -> Individual:
+def joined(problem: Problem, plan: Individual, part: Part, result: SearchedPart) -> Individual:
     """The plan with a searched part in place of its own, if that is cheaper."""
     customers, found, saving = result
     if saving <= 1e-9 * abs(plan.cost):

@@ -117,7 +117,7 @@ def _only_if(used: Any, array: np.ndarray) -> np.ndarray:
 
 
 def _usable(room: Floats, step: float) -> Floats:
-    """In huge weights, the dust of many moves would pass the evaluator's tolerance."""
+    """Room in whole steps. Huge room is cut a little, or rounding errors would overfill it."""
     if step:
         return np.floor((room + SLACK) / step) * step
     return np.where(room > 1e7, room * (1 - 1e-12), room)

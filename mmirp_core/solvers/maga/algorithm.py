@@ -7,7 +7,7 @@ import numpy as np
 
 from mmirp_core.solvers.maga import expressible
 from mmirp_core.solvers.maga.chromosome import Chromosome
-from mmirp_core.solvers.maga.decoder import Decoder, Individual
+from mmirp_core.solvers.maga.decoder import Decoded, Decoder
 from mmirp_core.solvers.maga.generation import Generation, Mating, Offspring, births, offspring_of
 from mmirp_core.solvers.maga.operators import crossover, mutate, pick_lines
 from mmirp_core.solvers.search import Operator, Search
@@ -29,7 +29,7 @@ def run(search: Search) -> None:
         search.notes.append(note)
 
 
-def survivors(candidates: Iterable[Individual], size: int) -> list[Individual]:
+def survivors(candidates: Iterable[Decoded], size: int) -> list[Decoded]:
     """The best distinct chromosomes. The wheel is almost uniform, so the pressure is here."""
     distinct = {each.chromosome.tobytes(): each for each in candidates}
     return sorted(distinct.values(), key=lambda each: each.fitness)[:size]
@@ -42,7 +42,7 @@ class Maga:
         self.rng = np.random.default_rng(search.settings.seed)
         self.decoder = Decoder(search.instance, search.interrupted)
         self.shape = len(search.instance.customers), search.instance.periods
-        self.population: list[Individual] = []
+        self.population: list[Decoded] = []
         self._reported_at = 0.0
         expressible.check_rows(search.instance, self.decoder.rows)
 
@@ -92,11 +92,11 @@ class Maga:
         raw = mutate(parent.chromosome, lines)
         return Mating([chosen], lines, [self._born(parent, raw, "mutation")])
 
-    def _born(self, parent: Individual, raw: Chromosome, operator: Operator) -> Offspring:
+    def _born(self, parent: Decoded, raw: Chromosome, operator: Operator) -> Offspring:
         unchanged = np.array_equal(raw, parent.chromosome)
         return Offspring(parent, raw, parent if unchanged else self._decode(raw, operator))
 
-    def _decode(self, chromosome: Chromosome, operator: Operator) -> Individual | None:
+    def _decode(self, chromosome: Chromosome, operator: Operator) -> Decoded | None:
         if self.search.interrupted():
             return None
         individual = self.decoder.decode(chromosome, self.rng)

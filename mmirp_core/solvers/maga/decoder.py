@@ -17,7 +17,7 @@ REPAIR_ROUNDS = 20  # plus two a period; after that the chromosome is dismissed
 
 
 @dataclass(frozen=True)
-class Individual:
+class Decoded:
     chromosome: Chromosome
     fitness: float  # fleet, transport and holding cost
     routings: list[Routing]  # by period
@@ -38,7 +38,7 @@ class Decoder:
         unshipped = np.where(data.limited, data.supply, 0) @ data.supplier_holding_cost
         self._base_holding = (undelivered.sum(axis=1) * data.holding_cost).sum() + unshipped.sum()
 
-    def decode(self, chromosome: Chromosome, rng: np.random.Generator) -> Individual | None:
+    def decode(self, chromosome: Chromosome, rng: np.random.Generator) -> Decoded | None:
         """The repaired chromosome with its routes, or None if it is dismissed."""
         for _ in range(REPAIR_ROUNDS + 2 * self.instance.periods):
             chromosome = self.rows.repair(chromosome)
@@ -60,10 +60,10 @@ class Decoder:
             else:
                 holding = self._base_holding + np.vdot(units, self._unit_price)
                 fitness = max(float(holding) + sum(routing.cost for routing in routings), 0)
-                return Individual(chromosome, fitness, routings)
+                return Decoded(chromosome, fitness, routings)
         return None
 
-    def plan(self, individual: Individual) -> Plan:
+    def plan(self, individual: Decoded) -> Plan:
         trips = [
             (t, k, tour)
             for t, routing in enumerate(individual.routings)

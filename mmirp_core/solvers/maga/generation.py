@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from mmirp_core.solvers.maga.chromosome import Chromosome
-from mmirp_core.solvers.maga.decoder import Individual
+from mmirp_core.solvers.maga.decoder import Decoded
 from mmirp_core.solvers.maga.operators import Lines
 from mmirp_core.solvers.rates import Birth
 from mmirp_core.solvers.selection import Spin
 
 
 class Offspring(NamedTuple):
-    parent: Individual
+    parent: Decoded
     raw: Chromosome  # as the operator left it
-    child: Individual | None  # after repair; None if it was dismissed
+    child: Decoded | None  # after repair; None if it was dismissed
 
 
 class Mating(NamedTuple):
@@ -25,10 +25,10 @@ class Mating(NamedTuple):
 
 
 class Generation(NamedTuple):
-    parents: list[Individual]
+    parents: list[Decoded]
     crossovers: list[Mating]
     mutations: list[Mating]
-    survivors: list[Individual]
+    survivors: list[Decoded]
     rates_before: tuple[float, float]  # crossover, mutation
     rates_after: tuple[float, float]
     ratio: float | None  # mean parent fitness ÷ mean offspring fitness − 1
