@@ -82,7 +82,7 @@ def test_each_view_of_a_comparison(stored, label, drawn, words):
     [
         ("Chart", {"sweep_chart": "Vehicle capacity"}, ""),
         ("Cost against CO₂", {"co2": "Vehicle capacity = 25"}, ""),
-        ("Table", {}, "25.0,Valid plan,11.0"),
+        ("Table", {}, "25,Valid plan,11.0"),
         ("Plans and causes", {}, "Mill needs 10"),
     ],
 )

@@ -25,7 +25,7 @@ Café <b>Süd</b>;52;4,7;410;1500;20;600;Di
 def type_into(page, row, text):
     """Into the row's second cell. The grid is a canvas, with a hidden table that mirrors it."""
     grid = page.get_by_test_id("data-grid-canvas")
-    expect(grid.locator("th").nth(1)).to_have_text("capacity")
+    expect(grid.locator("th").nth(1)).to_have_text("Capacity")
     name, capacity = (page.get_by_test_id(f"glide-cell-{column}-{row - 1}") for column in (1, 2))
     grid.click(position={"x": 55, "y": 33 * row + 16}, force=True)  # a scroller covers it
     expect(name).to_have_attribute("aria-selected", "true")
@@ -64,7 +64,7 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
     page.get_by_role("tab", name="Vehicles").click()
     type_into(page, 1, "2500")
     type_into(page, 2, "lots")
-    expect(page.get_by_text(re.compile('row 2.*"capacity".*must be a number'))).to_be_visible()
+    expect(page.get_by_text(re.compile('row 2.*"Capacity".*must be a number'))).to_be_visible()
     page.reload()
     page.get_by_role("tab", name="Vehicles").click()
     expect(page.get_by_test_id("glide-cell-2-1")).to_have_text("lots")

@@ -22,10 +22,10 @@ AMPLE_COVER = 3  # periods
 
 def stock(loaded: Loaded, evaluation: Evaluation) -> None:
     instance = loaded.instance
+    _one_customer(loaded, evaluation)
     if is_short(evaluation):
         heading("Who runs out")
         table(as_frame(shortage_rows(instance, evaluation), instance))
-    _one_customer(loaded, evaluation)
     heading("Opening against closing stock", help="Of all customers together, in units.")
     table(as_frame(attention.opening_and_closing_rows(instance, evaluation), instance))
     heading("Every customer")
