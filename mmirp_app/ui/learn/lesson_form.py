@@ -93,6 +93,7 @@ def _run_fields() -> None:
         format_func=lambda name: METHODS[name].label,
         on_change=lambda: _set(defaults()),
         key="lesson_method",
+        width=170,
         persist_state="session",
     )
     optional: dict[str, Any] = {"value": None, "placeholder": "None"}
@@ -106,7 +107,7 @@ def _run_fields() -> None:
         help=f"This server stops a run after {cap:g} s." if (cap := time_cap()) else None,
         **optional,
     )
-    _number("Seed", "seed", min_value=0)
+    _number("Seed", "seed", min_value=0, width=125)
     with st.popover("Parameters", icon=":material/tune:"):
         columns = st.container(width=440).columns(2)
         for n, (name, default) in enumerate(defaults().items()):
