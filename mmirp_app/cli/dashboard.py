@@ -44,7 +44,10 @@ def app(
     map_file: MapOption = None,
     osrm: ServerOption = None,
 ) -> None:
-    """Start the dashboard."""
+    """Start the dashboard.
+
+    Your work is kept in a data folder. The environment variable MMIRP_HOME can name it.
+    """
     from mmirp_app.server.launch import launch  # here, so that the other commands start quickly
 
     roads = None if map_file is None and osrm is None else _tried_source(map_file, osrm)

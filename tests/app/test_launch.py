@@ -2,7 +2,9 @@ import socket
 
 import pytest
 from streamlit.web import cli
+from typer.testing import CliRunner
 
+from mmirp_app.cli import commands
 from mmirp_app.server import classroom
 from mmirp_app.server import launch as launching
 from mmirp_app.server.launch import launch
@@ -40,3 +42,7 @@ def test_any_host_means_a_class_and_a_warning(host, monkeypatch, capsys, tmp_pat
 def test_a_cap_that_would_not_hold_is_refused(host, cap, cause):
     with pytest.raises(InputError, match=cause):
         launch(None, host, open_browser=False, time_cap=cap)
+
+
+def test_the_help_says_what_names_the_data_folder():
+    assert "MMIRP_HOME" in CliRunner().invoke(commands(["app"]), ["app", "--help"]).output
