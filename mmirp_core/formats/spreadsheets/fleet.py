@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from mmirp_core.formats.spreadsheets.access import settle_access
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
+from mmirp_core.formats.spreadsheets.clocks import spelled_span
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES
 from mmirp_core.formats.spreadsheets.places import Places
 from mmirp_core.formats.spreadsheets.records import Record, read_records
+from mmirp_core.model.errors import Fault
 from mmirp_core.model.wording import quoted
 
 _MOST_COMPARTMENTS = 30
@@ -29,8 +31,34 @@ def read_fleet(cells: Cells, table: Table | None, places: Places, hint: str) -> 
         way = ("COUNTxCAPACITY", "such as 3x1200")
         cells.ask("vehicles", f"no table gives the vehicles{hint}", "", way)
         cells.reported.add(("vehicles",))
+    _keep_to_opening_hours(cells, fleet, places)
     settle_access(cells, list(places.customers.values()), fleet, types)
     return fleet
+
+
+def _keep_to_opening_hours(cells: Cells, fleet: list[Record], places: Places) -> None:
+    """A depot has no hours of its own, so they bound the shift of each vehicle based there."""
+    for vehicle in fleet:
+        depot = vehicle.get("depot") or places.supplier.get("id", "")
+        if depot not in places.opening_hours:
+            continue
+        (opens, closes), place = places.opening_hours[depot]
+        start, end = vehicle.get("shift") or (opens, closes)
+        # A depot that opened last evening may still be open.
+        overlaps = ([max(start, opens - ago), min(end, closes - ago)] for ago in (0, 24))
+        hours = spelled_span([opens, closes])
+        if shift := next((each for each in overlaps if each[0] < each[1]), None):
+            vehicle["shift"] = shift
+            cells.note(
+                f"{place}: {quoted(depot)} is open {hours}. Its vehicles leave and return within "
+                "these hours, which became their shift, or shortened the one that they have."
+            )
+        else:
+            problem = (
+                f"is open {hours}, which leaves no time in the shift of "
+                f"{quoted(vehicle.get('id'))}, {spelled_span([start, end])}"
+            )
+            cells.faults.append(Fault(problem, place))
 
 
 def _compartments(cells: Cells, table: Table, row: Row, vehicle: Record) -> None:

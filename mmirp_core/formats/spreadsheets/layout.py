@@ -10,7 +10,9 @@ VERSION = 1
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
 
 DETAILS, NO_ROAD = "details", "no road"
-SPANS = {"customers": "window", "vehicles": "shift"}  # each may stand in two columns
+DEPOTS = ("supplier", "depots")
+# Each may stand in two columns. A depot's window becomes the shift of its vehicles.
+SPANS = {"customers": "window", "vehicles": "shift", **dict.fromkeys(DEPOTS, "window")}
 DASHES = ("-", "–", "—")  # how an accounting format shows 0
 COORDINATES = ("x", "y", "lat", "lon")
 FLOWS = {"demand": "customers", "production": "supplier"}  # a table by period, and whose it is
@@ -71,8 +73,7 @@ FIELDS = COLUMNS | {
     "demand": (*COLUMNS["demand"], "storage", "demand", "period", SERIES, "unit"),
     "stock": (*COLUMNS["demand"], "storage", "unit"),
     "production": (*COLUMNS["production"], "production", "period", SERIES, "unit"),
-    "supplier": (*COLUMNS["supplier"], "position"),
-    "depots": (*COLUMNS["depots"], "position"),
+    **{role: (*COLUMNS[role], "position", "window", "window_from", "window_to") for role in DEPOTS},
     "vehicles": (
         *(*COLUMNS["vehicles"], "count", "unit", "vehicle_type"),
         *("compartment", "shift_from", "shift_to"),

@@ -7,7 +7,7 @@ from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, DASHES, DETAILS, SERIES, detail_name
 from mmirp_core.formats.spreadsheets.records import Record, read_row
 from mmirp_core.formats.spreadsheets.sites import position_fields
-from mmirp_core.model.errors import Fault
+from mmirp_core.model.errors import Fault, FieldPath
 from mmirp_core.model.limits import check_counts
 from mmirp_core.model.wording import quoted
 
@@ -26,6 +26,7 @@ class Places:
         self.customer_rows: list[tuple[Row, str]] = []
         self.supplier: Record = {}
         self.depots: list[Record] = []
+        self.opening_hours: dict[str, tuple[list[float], str]] = {}  # by depot, with their place
         self._depot_rows = [
             (tables[role], row)
             for role in ("supplier", "depots")
@@ -55,7 +56,7 @@ class Places:
             if (name := cells.required(table, row, column)) is None:
                 continue
             if self.is_supplier(name):
-                self.supplier = cells.record(table, row, COLUMNS["supplier"], ("supplier",))
+                self.supplier = self._depot(table, row, ("supplier",))
                 continue
             if name in bases and _uses_nothing(table, row):
                 self._depot_rows.append((table, row))
@@ -94,9 +95,7 @@ class Places:
         named = [(t, row) for t, row in rows if self.is_supplier(text_of(row.at(t.column("id"))))]
         first = next(iter(named if answer else rows), None)
         if first and not self.supplier:
-            self.supplier = cells.record(*first, COLUMNS["supplier"], ("supplier",))
-            if "id" not in first[0].fields:
-                self.supplier["id"] = "Supplier"
+            self.supplier = self._depot(*first, ("supplier",))
         elif isinstance(answer, tuple):
             self.supplier = {"id": "Supplier", **dict(zip(pair, answer, strict=True))}
         elif answer and not self.supplier:
@@ -112,7 +111,15 @@ class Places:
             replaced = table.role == "supplier" and len(table.rows) == 1
             if not replaced and not (first and row is first[1]):
                 path = ("depots", len(self.depots))
-                self.depots.append(cells.record(table, row, COLUMNS["depots"], path))
+                self.depots.append(self._depot(table, row, path))
+
+    def _depot(self, table: Table, row: Row, path: FieldPath) -> Record:
+        depot = read_row(self._cells, table, row, (*COLUMNS["depots"], "window"), path)
+        if "id" not in table.fields and path == ("supplier",):
+            depot["id"] = "Supplier"
+        if (hours := depot.pop("window", None)) and hours[1] - hours[0] < 24:
+            self.opening_hours[depot.get("id", "")] = hours, table.place(row)
+        return depot
 
 
 def _uses_nothing(table: Table, row: Row) -> bool:

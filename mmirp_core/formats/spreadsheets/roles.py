@@ -62,7 +62,9 @@ def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Tabl
     tables = [reconsidered(table) for table in _with_columns(tables, answers.columns)]
     unread = (t.sheet for t in tables if t.role == IGNORE and t.sheet not in chosen)
     places = (as_table(sheet, "supplier") for sheet in unread if not sheet.hidden)
-    spare = [table for table in places if {"position", *COORDINATES} & {*table.fields}]
+    spare = [
+        reconsidered(table) for table in places if {"position", *COORDINATES} & {*table.fields}
+    ]
     return with_volumes(with_depots(tables, spare))
 
 

@@ -7,20 +7,28 @@ from dataclasses import replace
 from mmirp_core.formats.spreadsheets import clocks, lists, meanings, vocabulary
 from mmirp_core.formats.spreadsheets.grid import Table, text_of
 from mmirp_core.formats.spreadsheets.headings import holds_numbers, near_miss, sample
-from mmirp_core.formats.spreadsheets.layout import DETAILS, IGNORE, SERIES, SPANS, folded, words
+from mmirp_core.formats.spreadsheets.layout import (
+    DEPOTS,
+    DETAILS,
+    IGNORE,
+    SERIES,
+    SPANS,
+    folded,
+    words,
+)
 from mmirp_core.formats.spreadsheets.product_columns import by_product
 from mmirp_core.formats.spreadsheets.units import tokens, wording
 
 
 def reconsidered(table: Table) -> Table:
     """Our own headings, and the user's choices, stay as they are."""
-    if table.role not in ("customers", "demand", "stock", "vehicles"):
+    if table.role not in ("customers", "demand", "stock", "vehicles", *DEPOTS):
         return table
     fields = list(table.fields)
     _hours(table, fields)
     if table.role == "vehicles":
         _fleet(table, fields)
-    else:
+    elif table.role not in DEPOTS:
         if not _has_our_headings(table):
             _false_friends(table, fields)
         if len(by_product(table)) < 2:
@@ -103,6 +111,7 @@ def _hours(table: Table, fields: list[str]) -> None:
             if said in ({"not", "before"}, {"not", "after"}):
                 said = {"from" if "before" in said else "until"}
             rest = said - vocabulary.STARTS - vocabulary.ENDS - vocabulary.AROUND_TIMES
+            rest -= vocabulary.AROUND_DEPOT_TIMES if table.role in DEPOTS else set()
             if not rest and all(hour is not None and hour <= 48 for hour in hours):
                 ends = said & vocabulary.ENDS
                 side = f"{span}_to" if ends else f"{span}_from"

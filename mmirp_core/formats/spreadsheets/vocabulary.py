@@ -282,6 +282,7 @@ AROUND_TIMES = _words(
     "available departure return back site driver zeit zeitfenster anlieferung lieferung geoffnet "
     "uhr schicht tijd venster heure hora livraison entrega"
 )
+AROUND_DEPOT_TIMES = TABLE_NAMES["supplier"] | _words("gate gates loading rack gantry")
 TANKS = _words(
     "tank silo dip ullage bin vessel cistern behalter cuve citerne tanque deposito "
     "serbatoio cisterna"

@@ -140,7 +140,9 @@ def test_other_spreadsheets_are_refused_with_a_way_out(name, content):
     ],
 )
 def test_a_depot_may_run_down_its_sheet(name, form):
-    depot = read(HEADER + A, form, names=("s.csv", name), periods=1, supplier=None).supplier
+    depot = read(
+        HEADER + A, form, names=("s.csv", name), periods=1, supplier=None, speed=40
+    ).supplier
     assert (depot.id, depot.lat, depot.lon) == ("Home", 52.5, 4.5)
 
 
