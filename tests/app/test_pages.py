@@ -61,6 +61,14 @@ def test_a_plan_with_the_newer_rules_shows_in_every_view(store, name):
     assert {"routes", "loads", "stock", "cover", "deliveries"} <= drawn
 
 
+def test_a_run_sheet_on_screen_has_the_address_beside_the_customer(store):
+    instance = mill(customer={"details": {"Phone": "1", "Address": "1 Lane"}})
+    app = opened("plan", {"plan_tab": "Run sheets"}, run=kept(store, instance, mill_plan(20)))
+    stops = next(each.value for each in app.dataframe if "Stop" in each.value)
+    assert list(stops)[3:7] == ["Customer", "Site: Address", "A (units)", "Site: Phone"]
+    assert stops["Site: Address"][0] == "1 Lane"
+
+
 def test_a_short_plan_says_who_runs_out_and_costs_only_money(store):
     app = opened("plan", run=kept(store, allowing_shortage(mill()), mill_plan(14)))
     assert "1 customer runs out, and 6 by weight (30.0% of demand)" in texts(app.markdown)

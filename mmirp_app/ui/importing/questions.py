@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import streamlit as st
@@ -13,8 +14,11 @@ from mmirp_core.formats.spreadsheets.history import USUAL_PERIODS
 from mmirp_core.formats.spreadsheets.layout import words
 from mmirp_core.formats.spreadsheets.past_tables import goes_by_period, past_table
 from mmirp_core.formats.spreadsheets.sites import is_our_layout, position_fields
+from mmirp_core.formats.spreadsheets.title_dates import TitleDate, title_date
 from mmirp_core.formats.spreadsheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.limits import MOST
+from mmirp_core.model.periods import day_name
+from mmirp_core.model.wording import quoted
 
 NEEDS = {
     "encoding": "the spelling of the names",
@@ -81,7 +85,7 @@ def with_dismissed(
     dismissed = set()
     for question in (each for each in questions.values() if each.option == "columns"):
         with st.container(border=True, gap="xsmall"):
-            st.text(f"{question.where}: {question.problem}. Choose its meaning above, or:")
+            st.text(f"{question.where}: {question.problem}. Choose its meaning below, or:")
             if st.checkbox("Leave it out", key=f"{question.key}_{token}", persist_state="session"):
                 dismissed.add(question.subject)
     return (
@@ -126,6 +130,9 @@ def answers(
     given["units"] = {subject: unit for subject, unit in units.items() if unit}
     roles = {table.role: table for table in tables}
     with st.container(horizontal=True):
+        if {"periods", "first_day"} & questions.keys():
+            with _card("Start"):
+                given["first_day"] = _first_day(title_date(tables), token)
         if "supplier" in questions and "customers" in roles:
             given["supplier"] = _supplier(roles["customers"], roles.get("distances"), token)
         if "vehicles" in questions:
@@ -254,9 +261,9 @@ def _past(tables: Sequence[Table], ask_periods: bool, token: str) -> dict[str, A
 def _horizon(questions: Mapping[str, Question], rules: list[str], token: str) -> dict[str, Any]:
     given: dict[str, Any] = {}
     rates = "periods" in questions
-    if not (rates or rules or "first_day" in questions):
+    if not (rates or rules):
         return given
-    with _card("Horizon" if rates or not rules else "Storage"):
+    with _card("Horizon" if rates else "Storage"):
         if rates:
             left, right = st.columns(2)
             counts = {"min_value": 1, "max_value": MOST["periods"]}
@@ -266,14 +273,6 @@ def _horizon(questions: Mapping[str, Question], rules: list[str], token: str) ->
             spread = given["rate_periods"]
             use = "its demand" if spread == 1 else f"1/{spread} of its demand"
             st.caption(f"Each period, a customer uses {use}.")
-        if rates or "first_day" in questions:
-            given["first_day"] = st.date_input(
-                "First day",
-                None,
-                help="It dates the periods, and places closed days such as Sat; Sun.",
-                key=f"first_day_{token}",
-                persist_state="session",
-            )
         if rules:
             given["storage_rule"] = st.selectbox(
                 "Stock must fit the storage",
@@ -283,3 +282,26 @@ def _horizon(questions: Mapping[str, Question], rules: list[str], token: str) ->
                 persist_state="session",
             )
     return given
+
+
+def _first_day(title: TitleDate | None, token: str) -> date | None:
+    """A file with a new date in its title gets a new box."""
+    offered = title.day if title else None
+    key = f"first_day_{offered}_{token}"
+    st.session_state.setdefault(key, offered)  # a box with a default could not be emptied
+    day = st.date_input(
+        "First day",
+        None,
+        date(1901, 1, 1),
+        date(2199, 12, 31),
+        help="It dates the periods, and places closed days such as Sat; Sun.",
+        key=key,
+        persist_state="session",
+    )
+    if title and day and day == offered:
+        st.text(f"{day_name(day, with_year=True)} is the date on {title.place}. Is it right?")
+    elif title and not day and not offered:
+        st.text(f"{quoted(title.text)} on {title.place} is unclear. Choose the day.")
+    elif not day:
+        st.caption("Without it, run sheets say Period 1 and have no date.")
+    return day

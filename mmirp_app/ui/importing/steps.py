@@ -21,6 +21,7 @@ from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.decoding import is_unicode, which_code_page
 from mmirp_core.formats.filling import proposed_stock_rules, with_stock_rules
 from mmirp_core.formats.io import parse_files
+from mmirp_core.formats.spreadsheets.grid import Table
 from mmirp_core.formats.spreadsheets.layout import SERIES
 from mmirp_core.formats.spreadsheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
 from mmirp_core.formats.spreadsheets.reader import read_tables
@@ -77,6 +78,8 @@ def _read(upload: Upload, notes: list[str]) -> Instance:
     with st.container():
         memory.recall(upload, sheets)
     hidden = questions.hidden(sheets, token)
+    asking = st.container()  # above the columns, which can fill several screens
+    heading("How your columns are read")
     tables = mapped_tables(propose(sheets, Answers(hidden=hidden)), token)
     mapping = [(each.role, each.fields, each.headings) for each in tables]
     outline = [(each.role, {SERIES, "period"} & set(each.fields)) for each in tables]
@@ -88,6 +91,14 @@ def _read(upload: Upload, notes: list[str]) -> Instance:
         }
         upload.mapping, upload.outline = mapping, outline
         upload.questions = {option: asked[option] for option in asked.keys() & kept}
+    with asking:
+        return _answered(upload, tables, hidden, notes)
+
+
+def _answered(
+    upload: Upload, tables: list[Table], hidden: str | None, notes: list[str]
+) -> Instance:
+    token = upload.token
     with st.container():  # always there, so that the boxes below keep their place
         tables = questions.with_dismissed(upload.questions, tables, token)
     answers = Answers(hidden=hidden, **questions.answers(upload.questions, tables, token))
@@ -130,7 +141,7 @@ def _refusal(upload: Upload, error: InputError) -> None:
 def _ready(upload: Upload, instance: Instance, doubtful: bool) -> None:
     asked = bool(upload.mapping and not upload.recalled)
     text = f"Ready: {', '.join(sizes(instance))}."
-    text += " Check what is proposed below, such as the stock left at the end." * asked
+    text += " Check what is proposed below, and how your columns are read." * asked
     if doubtful:
         st.warning(f"{text} See the remarks further down.", icon=":material/warning:")
     else:

@@ -1,5 +1,7 @@
 """The stops of one period or one vehicle, and their run sheets to print."""
 
+import re
+
 import streamlit as st
 
 from mmirp_app.present.exports import chosen_trips
@@ -10,10 +12,15 @@ from mmirp_app.ui.common.maps import roads_for_export
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import file_stem, table
 from mmirp_app.ui.plan.views import chosen_period
-from mmirp_core import Evaluation, Plan
-from mmirp_core.formats.exports.plan_tables import EXACT_DEPARTURE, stop_rows
+from mmirp_core import Evaluation, Instance, Plan
+from mmirp_core.formats.exports.plan_tables import EXACT_DEPARTURE, detail_titles, stop_rows
 from mmirp_core.formats.exports.rows import filled_columns
 from mmirp_core.model.periods import period_titles
+
+_ADDRESS = re.compile(
+    r"(?i)(?<!mail )(add?res|\baddr\b)|street|post ?code|postal|\b(zip|town|city|village|plz)\b|"
+    r"anschrift|stra(ss|ß)e|straat|plaats|\b(ort|ville)\b|direcci|indirizzo"
+)
 
 
 def run_sheets(loaded: Loaded, evaluation: Evaluation) -> None:
@@ -50,7 +57,20 @@ def run_sheets(loaded: Loaded, evaluation: Evaluation) -> None:
     wanted = (trip.key in keys for trip in evaluation.trips for _ in trip.calls)
     rows = [row for row, shown in zip(rows, wanted, strict=True) if shown]
     shown = filled_columns([titles, *rows], but=(EXACT_DEPARTURE, "Latitude", "Longitude"))
+    frame = as_frame(shown, instance)
+    order = sorted(range(len(shown[0])), key=lambda column: _rank(shown[0][column], instance))
     table(
-        as_frame(shown, instance).round({with_unit("Leg distance", instance): 2}),
+        frame.iloc[:, order].round({with_unit("Leg distance", instance): 2}),
         "No vehicle goes out then." if vehicle is None else "It makes no trip then.",
     )
+
+
+def _rank(title: str, instance: Instance) -> int:
+    """Where, when and how much come first, as the last columns are out of a laptop's view."""
+    if title in detail_titles(instance).values():
+        return 1 if _ADDRESS.search(title) else 4
+    if title in ("Period", "Vehicle", "Trip", "Stop", "Customer"):
+        return 0
+    if title in (f"{product.id} (units)" for product in instance.products):
+        return 3
+    return 2 if title == "Arrival" else 5

@@ -19,8 +19,11 @@ from mmirp_core.formats.spreadsheets.places import Places
 from mmirp_core.formats.spreadsheets.product_columns import with_own_tanks
 from mmirp_core.formats.spreadsheets.records import Record, read_settings
 from mmirp_core.formats.spreadsheets.settling import settle
+from mmirp_core.formats.spreadsheets.title_dates import title_date
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
+from mmirp_core.model.periods import are_named
+from mmirp_core.model.wording import quoted
 
 
 def read_tables(
@@ -59,6 +62,11 @@ def read_tables(
         raise InputError([*cells.faults, *map(cells.placed, fresh)]) from None
     if cells.faults:
         raise InputError(cells.faults)
+    if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
+        cells.note(
+            f"{title.place} is dated {quoted(title.text)}. If the plan starts then, "
+            f"--first-day {title.day} gives the periods their dates."
+        )
     return instance
 
 
