@@ -1,6 +1,6 @@
 """What the Solve page shows of each sample, with the defaults: python benchmarks/live.py [SAMPLE…]
 
-A first plan has come when its cost and its routes' heading are on the page, and its charts drawn.
+A first plan has come when the fitness curve and the routes have been drawn with it.
 Chromium shares the server's cores. The exit status is 1 if a target is missed.
 """
 
@@ -17,10 +17,13 @@ from mmirp_core.store.database import Store
 MOST_SECONDS, FEWEST_GENERATIONS = 2.0, 30
 READING_MILLISECONDS = 2000  # between opening the page and the click
 WATCH = "addEventListener('click', () => { window.clicked = performance.now() }, true)"
-FIRST_PLAN = """() => /\\d/.test(document.querySelector('[data-testid=stMetricValue]')?.textContent)
-  && !document.body.textContent.includes('no valid plan yet')
-  && document.querySelector('.st-key-live_routes :is(svg, canvas)')
-  && performance.now() - clicked"""
+FIRST_PLAN = """() => {
+  const text = selector => document.querySelector(selector)?.textContent ?? '';
+  return text('.st-key-live_fitness').match(/\\d/)  // an empty chart has no figures
+    && !text('body').includes('no valid plan yet')
+    && document.querySelector('.st-key-live_routes :is(svg text, canvas)')
+    && performance.now() - clicked;
+}"""
 
 
 def seconds_to_first_plan(page: Page, url: str) -> float:

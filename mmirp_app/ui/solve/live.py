@@ -74,7 +74,8 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
         # The hybrid's long anneals fall between two generations.
         first_clock: Clock = "seconds" if run.settings["method"] == "hybrid" else "generation"
         if method.genetic:
-            _curves(run, st.session_state.get("clock", first_clock), fitness_unit(loaded.instance))
+            clock = st.session_state.get(f"clock_{first_clock}", first_clock)
+            _curves(run, clock, fitness_unit(loaded.instance))
         elif method.proves_bound:
             _closing_gap(run, fitness_unit(loaded.instance))
         _best_plan(loaded, run)
@@ -197,7 +198,7 @@ def _clock_choice(first: Clock) -> None:
         default=first,
         format_func=CLOCK_TITLES.__getitem__,
         required=True,
-        key="clock",
+        key=f"clock_{first}",  # or one method's default would stay on for the other
     )
 
 
