@@ -196,7 +196,7 @@ def _in(column: Any, label: str, value: Any, token: str, **options: Any) -> Any:
 def _vehicles(token: str) -> tuple[dict[str, object], ...]:
     amounts = {"min_value": 0.0, "format": "%g", "step": 1.0}
     with _card("Vehicles"):
-        left, right = st.columns(2)
+        left, right = st.columns(2, vertical_alignment="bottom")
         count = _in(left, "How many", 2, token, min_value=1, max_value=MOST["vehicles"])
         hint = (
             "In the units of demand. Give each vehicle its own under Instance, Edit, after loading."
@@ -265,7 +265,7 @@ def _horizon(questions: Mapping[str, Question], rules: list[str], token: str) ->
         return given
     with _card("Horizon" if rates else "Storage"):
         if rates:
-            left, right = st.columns(2)
+            left, right = st.columns(2, vertical_alignment="bottom")
             counts = {"min_value": 1, "max_value": MOST["periods"]}
             hint = "With weekly demand: 1 to plan week by week, 7 to plan day by day."
             given["periods"] = _in(left, "Periods to plan", 7, token, **counts)

@@ -141,7 +141,7 @@ def _refusal(upload: Upload, error: InputError) -> None:
 def _ready(upload: Upload, instance: Instance, doubtful: bool) -> None:
     asked = bool(upload.mapping and not upload.recalled)
     text = f"Ready: {', '.join(sizes(instance))}."
-    text += " Check what is proposed below, and how your columns are read." * asked
+    text += " Check the answers and columns below." * asked
     if doubtful:
         st.warning(f"{text} See the remarks further down.", icon=":material/warning:")
     else:
