@@ -37,7 +37,7 @@ def run(search: Search) -> None:
     exact = Exact(search)
     exact.price()
     hybrid_applies = not unsupported_rules(search.instance.rules, "hybrid")
-    if params.warm_start and hybrid_applies and not exact.done():
+    if params.warm_start and hybrid_applies and not (search.best_plan and exact.done()):
         exact.warm_up()
     exact.prove()
     if exact.proven:
@@ -75,6 +75,10 @@ class Exact:
                 return
         cells = search.instance.arrays.closed.size
         seconds = min(WARM_SHARE * self._limit, WARM_SECONDS + WARM_SECONDS_PER_CELL * cells)
+        late = self._until(search.seconds + 2 * WARM_SHARE * self._limit)
+
+        def should_stop() -> bool:  # a first plan that is a moment late is better than none
+            return late() if search.best_plan or settings.generations else search.stop_requested()
 
         def relay(progress: Progress) -> None:
             if progress.plan:
@@ -92,7 +96,7 @@ class Exact:
                 workers=settings.workers,
                 start=search.best_plan or search.start,
                 on_progress=relay,
-                should_stop=self._until(search.seconds + 2 * WARM_SHARE * self._limit),
+                should_stop=should_stop,
             )
             search.offer(result.plan)
 

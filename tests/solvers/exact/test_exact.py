@@ -97,3 +97,8 @@ def test_a_large_instance_and_no_time_get_cheaper_bounds(children):
     assert (rough.source, bound.source) == (priced.UNAVOIDABLE, priced.PRICED)
     assert 0 < rough.value < bound.value
     assert children == []
+
+
+def test_a_limit_too_short_for_the_warm_start_still_gives_a_plan():
+    instance = generate(5, 3)
+    assert evaluate(instance, solve(instance, "exact", time_limit=1e-3, workers=1).plan).valid
