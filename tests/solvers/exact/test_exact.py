@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from mmirp_core import InputError, Instance, NoPlanError, generate, solve
+from mmirp_core import InputError, Instance, NoPlanError, evaluate, generate, solve
 from mmirp_core.solvers.exact import algorithm, priced, proof
 from mmirp_core.solvers.exact.bound import lower_bound
 from tests.support import OPTIMA, case, document, mill_plan
