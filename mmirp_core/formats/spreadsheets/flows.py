@@ -15,6 +15,7 @@ from mmirp_core.model.limits import MOST, check_counts
 from mmirp_core.model.wording import nearest, quoted
 
 DEFAULT_PRODUCT = "Product"
+_IF_BLANK = {"initial_stock": "no stock", "tanks": "no limit"}
 
 
 class Timeline:
@@ -113,6 +114,7 @@ class Flows:
         self._first_rows: dict[tuple[Any, ...], Row] = {}
         self._blanks = self._sums = 0
         self._credits: list[tuple[Row, int, list[float], int]] = []
+        self._gaps: dict[int, list[Row]] = {}  # by column
         self._counted: set[tuple[int, int]] = set()
         stocked = any(field in table.fields for field in STOCKS)
         groups = by_product(table)
@@ -156,6 +158,19 @@ class Flows:
                     cells.fault(table, row, at, "differs from an earlier row")
             if series := self._series(row, column, site.get(self._into, {}).get(product)):
                 site.setdefault(self._into, {})[product] = series
+                if any(series) and self._field == "demand" and "period" not in table.fields:
+                    self._find_gaps(row, own)
+
+    def _find_gaps(self, row: Row, own: dict[str, int] | None) -> None:
+        """A level or a size may have been forgotten. Under our own headings, a blank is meant."""
+        for field in _IF_BLANK:
+            column = own.get(field) if own else self._table.column(field)
+            if (
+                column is not None
+                and row.at(column) is None
+                and self._table.headings[column] != field
+            ):
+                self._gaps.setdefault(column, []).append(row)
 
     def in_order(self) -> list[str]:
         """The products met: as the headings have them, or else as the rows do."""
@@ -166,6 +181,10 @@ class Flows:
         if self._blanks:
             blanks = f"{self._blanks:,} cells" if self._blanks > 1 else "1 cell"
             notes.append(f"{place}: blank {self._field} was read as 0, in {blanks}.")
+        for column, (row, *more) in self._gaps.items():
+            others = f", as in {len(more):,} more of its rows" * bool(more)
+            meaning = _IF_BLANK[self._table.fields[column]]
+            notes.append(f"{self._table.place(row, column)} is blank{others}: read as {meaning}.")
         for row, column, series, period in self._credits:
             if series[period] < 0:
                 problem = (

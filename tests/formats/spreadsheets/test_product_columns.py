@@ -152,3 +152,14 @@ def test_readings_may_go_by_account_number(heading, first, second):
     dips = [("dips.csv", f"{heading},Diesel dip,Kero dip\n{second},650,-\n{first},,280".encode())]
     levels = read_readings(instance, dict.fromkeys(expected(), 500), 1, dips, Clarified(), [])
     assert levels == {("A", "Kero"): 280, ("B", "Diesel"): 650}
+
+
+def test_a_forgotten_level_or_size_is_noted():
+    notes = []
+    rows = "A,52.1,4.1,5000,,50,,300,20\nB,52.2,4.2,2500,,40,,,"
+    read(f"Name,Lat,Lon,{BOTH}\n{rows}", periods=1, notes=notes)
+    assert [note.partition(", ")[2] for note in notes if "is blank" in note] == [
+        'row 2 ("A"), column E ("Diesel level") is blank, as in 1 more of its rows: '
+        "read as no stock.",
+        'row 2 ("A"), column G ("Kero tank") is blank: read as no limit.',
+    ]
