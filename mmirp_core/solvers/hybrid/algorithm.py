@@ -23,6 +23,7 @@ from mmirp_core.solvers.hybrid.prohibitive import without_shortage
 from mmirp_core.solvers.hybrid.scales import scales_of
 from mmirp_core.solvers.hybrid.threads import SearchThreads
 from mmirp_core.solvers.hybrid.warm_start import draft_from
+from mmirp_core.solvers.hybrid.workbench import Workbench
 from mmirp_core.solvers.rates import Birth
 from mmirp_core.solvers.search import Operator, Search
 from mmirp_core.solvers.settings import METHODS, available_cores
@@ -75,10 +76,10 @@ class Hybrid:
         self.workers = search.settings.workers or available_cores()
         self.threads = SearchThreads(self.problem, self.scales, self.workers)
         self.budget = Budget(search, self.workers, may_gain(in_full))
-        self.offers = Offers(search, in_full, self.threads.benches[0])
+        self.offers = Offers(search, in_full, Workbench(self.problem, self.scales))
         self.population: list[Individual] = []
         self.splitter: Splitter | None = None
-        self._size = self._breeders = 1
+        self._size = self._largest = self._breeders = 1
         self._apart = self._reported_at = 0.0
         self._whole = False  # splitting units makes the search smoother, if they round well
 
@@ -102,7 +103,7 @@ class Hybrid:
             self._size = min(max(4, count // 2), self.search.settings.params.population)
             tasks = [self._task(self.operators.fresh(biased=n > 0), course) for n in range(count)]
             tasks = [task._replace(thrifty=n % 3 != 1) for n, task in enumerate(tasks)]
-            self._admit_first(self._educate(tasks), "first population")
+            self._educate(tasks, "first population")
             self._breeders, self._apart = self._size, FIRST_APART * mean_distance(self.population)
 
     def goes_on(self) -> bool:
@@ -123,8 +124,7 @@ class Hybrid:
             tasks += [
                 self._task(self.operators.fresh(n > 0), course) for n in range(len(lines), count)
             ]
-            children = self._educate(tasks)
-            self._admit_first(children, "annealing")
+            children = self._educate(tasks, "annealing")
             found = [child.recombined or child.individual for child in children if child]
             found[: len(lines)] = [
                 min(pair, key=lambda each: each.rank) for pair in zip(lines, found, strict=False)
@@ -151,7 +151,7 @@ class Hybrid:
         )
         kinds = [KINDS[kind] for kind in self.rng.choice(3, len(parents), p=odds / odds.sum())]
         self.operators.region = budget.region
-        children = self._educate([*map(self._offspring, parents, kinds)])
+        children = self.threads.run([*map(self._offspring, parents, kinds)], self._time_is_up)
 
         births: dict[Operator, list[Birth]] = {kind: [] for kind in KINDS}
         born: list[Individual] = []
@@ -188,9 +188,9 @@ class Hybrid:
                 "The plan is large, so one plan was improved part by part. The population and the "
                 "two rates had no effect."
             )
-        elif self._size < asked != asdict(METHODS["hybrid"].defaults)["population"]:
+        elif self._largest < asked != asdict(METHODS["hybrid"].defaults)["population"]:
             self.search.notes.append(
-                f"The limit left room for a population of {self._size}, not {asked}."
+                f"The limit left room for a population of {self._largest}, not {asked}."
             )
         self._report()
 
@@ -209,9 +209,7 @@ class Hybrid:
         bench, best = self.threads.benches[0], self.population[0]
         bench.load(best, best.penalty)
         draft = Draft(best.trips, focus=bench.on_broken_trips())
-        self._admit_first(
-            self._educate([self._task(draft, self.budget.probe(), best)]), "first population"
-        )
+        self._educate([self._task(draft, self.budget.probe(), best)], "first population")
         return self.population[0].breach < 0.9 * best.breach
 
     def _offspring(self, parent: Individual, kind: Operator) -> Education:
@@ -251,8 +249,16 @@ class Hybrid:
         recombine = self.search.rates.crossover > 0
         return Education(draft, course, penalty, self._seed(), self._whole, parent, recombine)
 
-    def _educate(self, tasks: Sequence[Education]) -> list[Educated | None]:
-        return self.threads.run(tasks, self._time_is_up)
+    def _educate(self, tasks: Sequence[Education], operator: Operator) -> list[Educated | None]:
+        """Each is offered as it ends, so that the curve descends while the others are at work."""
+
+        def offer(child: Educated) -> None:
+            self.offers.note(child.recombined or child.individual, operator)
+            self.offers.offer()
+
+        children = self.threads.run(tasks, self._time_is_up, offer)
+        self._admit_first(children, operator)
+        return children
 
     def _admit_first(self, children: Sequence[Educated | None], operator: Operator) -> None:
         born = [child.recombined or child.individual for child in children if child]
@@ -264,6 +270,7 @@ class Hybrid:
 
     def _admit(self, born: list[Individual], apart: float = 0) -> None:
         self.population = survivors([*self.population, *born], self._size, apart)
+        self._largest = max(self._largest, self._size)
         self.offers.offer()
         self.budget.reserved = self.offers.seconds
 

@@ -77,7 +77,7 @@ class Budget:
         by breeding many quick plans, before a few get the long anneals that do most for routes."""
         effort = self.effort
         each = min(max(effort / 150, 12), 80)
-        count = self._rounded_up(min(round(SKETCH_SHARE * effort / each), 40))
+        count = self._rounded_up(min(round(SKETCH_SHARE * effort / each), 2 * max(20, self._most)))
         if count <= 2 or self._search.instance.periods == 1 or self._most == 1:
             return Round(0, self._course(each, FIRST_HEAT))
         self._sketch, self._sketches = self._course(each, FIRST_HEAT), count

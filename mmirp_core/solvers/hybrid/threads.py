@@ -4,6 +4,7 @@ import queue
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import takewhile
 from typing import Protocol, TypeVar
 
 from mmirp_core.solvers.hybrid.kernels.records import Problem
@@ -27,20 +28,33 @@ class SearchThreads:
         self._pool = ThreadPoolExecutor(workers)
         self._halted = False
 
-    def run(self, tasks: Sequence[BenchTask[T]], time_is_up: Callable[[], bool]) -> list[T | None]:
-        """In the tasks' order. Once time is up, each gives the best that it has, or None."""
+    def run(
+        self,
+        tasks: Sequence[BenchTask[T]],
+        time_is_up: Callable[[], bool],
+        on_result: Callable[[T], object] | None = None,
+    ) -> list[T | None]:
+        """In the tasks' order. Once time is up, each gives the best that it has, or None.
+
+        `on_result` is called in that order too, while later tasks still use the benches.
+        """
         futures: list[Future[T | None]] = [self._pool.submit(self._run, task) for task in tasks]
-        while wait(futures, POLL_SECONDS).not_done:
+        results: list[T | None] = []
+        while len(results) < len(futures):
+            busy = wait(futures, POLL_SECONDS).not_done
+            for future in takewhile(Future.done, futures[len(results) :]):
+                results.append(result := future.result())
+                if on_result and result is not None:
+                    on_result(result)
             for bench in self.benches:
                 bench.control["now"] = time.perf_counter()
-            if time_is_up():
+            if busy and time_is_up():
                 self._halt()
-        return [future.result() for future in futures]
+        return results
 
     def close(self) -> None:
         self._halt()
         self._pool.shutdown()
-        self.benches[0].control["halt"] = False  # for the last rounding, in the caller's thread
 
     def _halt(self) -> None:
         self._halted = True
