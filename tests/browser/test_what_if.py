@@ -34,13 +34,16 @@ def test_from_a_base_through_scenarios_to_a_stress_test(page, server):
     expect(
         page.get_by_text(re.compile(r"“Demand \+20%” costs .* more than “Base”"))
     ).to_be_visible()
-    expect(page.locator(".st-key-waterfall_0")).to_contain_text(f"{more:.2f}")
+    waterfall = page.locator(".st-key-waterfall_0")
+    expect(waterfall).to_contain_text("Demand +20%")
+    shown = float(re.search(r"\.\d\d(\d+\.\d\d)Base", waterfall.text_content())[1])
+    assert 0.95 * more < shown <= more  # a check in the background may have lowered it
     page.get_by_role("tab", name="Deliveries").click()
     expect(page.locator(".st-key-differences")).to_contain_text("Change (weight)")
 
     visit_page(page, "Scenarios")
     rows.nth(1).get_by_role("button", name="Open plan").click()
     expect(page.get_by_role("button", name="Excel workbook")).to_be_visible()
-    assert figure(page, "Total cost") == more
+    assert 0.95 * more < figure(page, "Total cost") <= shown
     forbid_a_visit(page)
     stress_test(page)

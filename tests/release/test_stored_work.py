@@ -40,7 +40,7 @@ def test_a_run_with_no_plan():
 
 
 def test_a_runs_settings_curve_and_replay():
-    app = opened("solve", run=IDS["maga"])
+    app = opened("solve", {"advanced": True}, run=IDS["maga"])
     assert not missing(app, "Best cost: 112.65", "Generation: 5")
     assert [app.number_input(name).value for name in ("seed", "population")] == [7, 6]
     replay = opened("learn", tab="replay", run=IDS["maga"])

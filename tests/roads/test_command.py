@@ -45,7 +45,7 @@ def test_a_refusal_leaves_the_output_alone(stub, tmp_path, capsys, line, words):
 
 def test_a_teacher_gives_the_map_at_the_start(prepared, monkeypatch):
     seen = []
-    monkeypatch.setattr(launch, "_announce", lambda *_: None)
+    monkeypatch.setattr(launch, "_once_up", lambda *_: None)
     monkeypatch.setattr(launch.warmup, "is_compiled", lambda: True)
     monkeypatch.setattr(
         launch.classroom, "serve", lambda *_: seen.extend([sources.offered(), sources.in_a_class()])

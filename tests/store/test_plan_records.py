@@ -10,6 +10,7 @@ from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection
 from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.jobs import plan_jobs
+from mmirp_core.processes import worker
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import NAMES, Origin, Overrules, PlanRecords, Price
 from tests.support import ROOT, mill, mill_plan
@@ -50,6 +51,7 @@ def test_every_record_of_version_1_opens_whole(records):
 
 def test_a_stopped_simulation_leaves_nothing(records, monkeypatch):
     with monkeypatch.context() as patch:
+        patch.setattr(worker, "should_stop", lambda: True)
         patch.setattr(plan_jobs, "should_stop", lambda: True)
         plan_jobs.store_exposure(records, Uncertainty())
         plan_jobs.store_protection(records, Uncertainty(), 95, QUICK)
