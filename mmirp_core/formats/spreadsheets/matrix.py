@@ -7,6 +7,7 @@ from mmirp_core.formats.spreadsheets import clocks
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import DASHES, MATRICES, NO_ROAD, folded
+from mmirp_core.formats.spreadsheets.numerals import plain_number
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.wording import quoted
 
@@ -76,8 +77,10 @@ def _from_square(cells: Cells, table: Table, sites: Sequence[str]) -> Matrix:
     for i, (row, _) in rows.items():
         for j, (_, column) in columns.items():
             cell = row.at(column)
-            if plain and type(cell) is float and 0 <= cell <= LARGEST_NUMBER:  # the quick way
-                matrix[i][j] = cell
+            # "0130" may be a time, so it takes the long way.
+            number = plain_number(cell) if type(cell) is str and cell[0] != "0" else cell
+            if plain and type(number) is float and 0 <= number <= LARGEST_NUMBER:  # the quick way
+                matrix[i][j] = number
             elif i == j and cell in (None, "-", "–", "x", "X"):
                 continue
             elif cell is None:
