@@ -58,9 +58,8 @@ class Supervisor:
     ) -> str:
         """Record a run, queue its worker and return the run's id. `solve_job.work` has the rest."""
         if full_id and not again and (failed := self.store.latest_run(full_id)):
-            again = PlanRecords(self.store, failed.id).read(
-                Replan
-            )  # its locks hold in a shortage too
+            # Its locks hold in a shortage too.
+            again = PlanRecords(self.store, failed.id).read(Replan)
         run_id = self.store.add_run(instance_id, settings, start)
         if again:
             PlanRecords(self.store, run_id).write(again)

@@ -17,7 +17,7 @@ from mmirp_core.formats.spreadsheets.layout import (
     STOCKS,
     folded,
 )
-from mmirp_core.formats.spreadsheets.product_columns import MEASURES, by_product, named
+from mmirp_core.formats.spreadsheets.product_columns import MEASURES, OF_EACH, by_product, named
 from mmirp_core.formats.spreadsheets.units import wording
 from mmirp_core.model.wording import quoted
 
@@ -35,7 +35,6 @@ _NEEDED = {
 }
 _STAND_INS = {"capacity": {"compartments", "compartment"}, "distance": {"duration"}}
 _REPEATABLE = (IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment")
-_OF_EACH = ("demand", "initial_stock", "tanks")  # no two products share these
 # Without these a plan is wrong, or far from the best, so none takes its default unasked.
 _WEIGHTY = (
     *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),
@@ -167,7 +166,7 @@ def _lacking(table: Table, column: int) -> list[str]:
         # Such as "Diesel extra use", which may be another product's.
         doubtful = "use" in said.ideas and bool(said.unknown)
         telling = part.product and (own or said.ideas & {"use", "stock", "reading", "size"})
-        lacking = [f for f in _OF_EACH if telling and (f not in read or doubtful)]
+        lacking = [f for f in OF_EACH if telling and (f not in read or doubtful)]
         fields = [field for field in lacking if meanings.could_be(part.rest, field)]
     return [field for field in fields if field in FIELDS[table.role]]
 
@@ -222,7 +221,7 @@ def _check_products(cells: Cells, table: Table, groups: dict[str, list[int]]) ->
         for index, (column, field) in enumerate(zip(columns, fields, strict=True)):
             if field in fields[:index]:
                 cells.fault(table, table.header, column, f"is a second column for {field}")
-            elif not product and field in _OF_EACH:
+            elif not product and field in OF_EACH:
                 cells.fault(table, table.header, column, "does not say which product it is")
             elif not product:
                 cells.note(f"{table.place(None, column)} was read for each product.")

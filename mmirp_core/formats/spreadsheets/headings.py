@@ -24,7 +24,7 @@ from mmirp_core.formats.spreadsheets.layout import (
     is_nothing,
 )
 from mmirp_core.formats.spreadsheets.numerals import is_number
-from mmirp_core.formats.spreadsheets.product_columns import MEASURES, named
+from mmirp_core.formats.spreadsheets.product_columns import MEASURES, OF_EACH, named
 from mmirp_core.formats.spreadsheets.sites import is_position
 from mmirp_core.formats.spreadsheets.vocabulary import FIRMS
 
@@ -163,7 +163,7 @@ def _by_products(table: Table, fields: list[str]) -> None:
         return
     if plain & ({"demand"} if several else {*products[0]}):  # the plain columns say it already
         return
-    taken = {"demand", "initial_stock", "tanks"} if several else {*products[0]}
+    taken = {*OF_EACH} if several else {*products[0]}
     for column, field in enumerate(fields):
         room = field == "storage" and "tanks" in taken and not several
         if room or field in taken or (field in ("storage", *MEASURES) and parts[column].product):

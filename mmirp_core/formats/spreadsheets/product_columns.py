@@ -12,6 +12,7 @@ from mmirp_core.formats.spreadsheets.layout import STOCKS, folded
 from mmirp_core.formats.spreadsheets.units import BRACKETS, tokens, wording
 from mmirp_core.formats.spreadsheets.vocabulary import GOODS, GRADES, QUALIFIERS
 
+OF_EACH = ("demand", "initial_stock", "tanks")  # no two products share these
 MEASURES = ("demand", *STOCKS)
 _ROLES = ("customers", "demand", "stock")
 

@@ -125,7 +125,7 @@ class Hybrid:
                 self._task(self.operators.fresh(n > 0), course) for n in range(len(lines), count)
             ]
             children = self._educate(tasks, "annealing")
-            found = [child.recombined or child.individual for child in children if child]
+            found = [child.best for child in children if child]
             found[: len(lines)] = [
                 min(pair, key=lambda each: each.rank) for pair in zip(lines, found, strict=False)
             ]
@@ -157,8 +157,7 @@ class Hybrid:
         born: list[Individual] = []
         for parent, kind, child in zip(parents, kinds, children, strict=True):
             if child:
-                best = child.recombined or child.individual
-                births[kind].append(Birth(self._fitness(parent), self._fitness(best)))
+                births[kind].append(Birth(self._fitness(parent), self._fitness(child.best)))
                 self.offers.note(child.individual, kind)
                 born += [child.individual, *self._recombinations(child, parent, born)]
         self._admit(born, self._apart * (1 - progress))
@@ -225,7 +224,7 @@ class Hybrid:
         self, child: Educated, parent: Individual, born: list[Individual]
     ) -> list[Individual]:
         """A child that has gained passes its gain on to the best plan, where that can be done."""
-        found, better = [child.recombined], child.recombined or child.individual
+        found, better = [child.recombined], child.best
         leader = min([self.population[0], *born], key=lambda each: each.rank)
         if self.search.rates.crossover and leader is not parent and better.beats(parent):
             bench = self.threads.benches[0]
@@ -253,7 +252,7 @@ class Hybrid:
         """Each is offered as it ends, so that the curve descends while the others are at work."""
 
         def offer(child: Educated) -> None:
-            self.offers.note(child.recombined or child.individual, operator)
+            self.offers.note(child.best, operator)
             self.offers.offer()
 
         children = self.threads.run(tasks, self._time_is_up, offer)
@@ -261,7 +260,7 @@ class Hybrid:
         return children
 
     def _admit_first(self, children: Sequence[Educated | None], operator: Operator) -> None:
-        born = [child.recombined or child.individual for child in children if child]
+        born = [child.best for child in children if child]
         for each in born:
             self.offers.note(each, operator)
         self._admit(born)

@@ -18,6 +18,10 @@ class Educated(NamedTuple):
     individual: Individual
     recombined: Individual | None  # with its parent, where that is better than both
 
+    @property
+    def best(self) -> Individual:
+        return self.recombined or self.individual
+
 
 class Education(NamedTuple):
     """All that decides an offspring, so that it does not matter which thread takes it."""
