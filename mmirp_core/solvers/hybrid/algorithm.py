@@ -31,6 +31,8 @@ from mmirp_core.solvers.settings import METHODS, available_cores
 KINDS: tuple[Operator, ...] = "crossover", "mutation", "annealing"
 COPY_WEIGHT = 0.5  # an operator is drawn in proportion to its rate, and a plain copy to this
 FIRST_APART = 0.3  # of the first population's mean distance
+RIVALS = 2  # sketches that go on breeding beside the lines that were annealed at length
+RELUCTANCE = 5.0  # times its cost, that a new trip is charged while an offspring is put together
 BREACH_WEIGHT = 20  # in the fitness of an individual that breaks a rule
 REPORT_EVERY = 0.25  # seconds, within a generation
 # The search turns to whole units once it is so far on and rounding costs this share of the plan.
@@ -99,39 +101,41 @@ class Hybrid:
         if self.splitter:
             self.budget.start_breeding()
         elif self.population:
-            count, course = self.budget.sketches()
-            self._size = min(max(4, count // 2), self.search.settings.params.population)
-            tasks = [self._task(self.operators.fresh(biased=n > 0), course) for n in range(count)]
-            tasks = [task._replace(thrifty=n % 3 != 1) for n, task in enumerate(tasks)]
+            courses = self.budget.sketches()
+            self._size = min(max(4, len(courses) // 2), self.search.settings.params.population)
+            tasks = [
+                self._task(self.operators.fresh(biased=n > 0), course)._replace(thrifty=n % 3 != 1)
+                for n, course in enumerate(courses)
+            ]
             self._educate(tasks, "first population")
+            self.budget.suit(self.population[0].trips)
             self._breeders, self._apart = self._size, FIRST_APART * mean_distance(self.population)
 
     def goes_on(self) -> bool:
         return not self.budget.time_is_up() and self.search.next_generation()
 
     def deepen(self) -> None:
-        """Rounds of ever longer anneals, each for the best lines of the one before."""
-        rounds, lines, dropped = self.budget.rounds(), self.population, list[Individual]()
-        if len(rounds) == 1 and not self.search.start:  # with no sketches, lines start afresh
-            lines, dropped = [], lines
-        self._breeders = min(
-            rounds[-1].lines + len(rounds) - 1, self.search.settings.params.population
-        )
-        self._size = min(max(4, 2 * self._breeders), self.search.settings.params.population)
-        for count, course in rounds:
-            lines, dropped = lines[:count], dropped + lines[count:]
-            tasks = [self._task(Draft(line.trips), course, line) for line in lines]
-            tasks += [
-                self._task(self.operators.fresh(n > 0), course) for n in range(len(lines), count)
+        """Long anneals for the best lines. The others stay as donors."""
+        (count, stages), donors = self.budget.long_anneals(), self.population
+        lines: list[Individual | None] = [None] * count
+        if self.budget.sketched or self.search.start:
+            lines[: len(donors)] = donors[:count]
+        for course in stages:
+            drafts = [
+                Draft(line.trips) if line else self.operators.fresh(biased=n > 0)
+                for n, line in enumerate(lines)
+            ]
+            tasks = [
+                self._task(draft, course, line)._replace(recombine=False)
+                for draft, line in zip(drafts, lines, strict=True)
             ]
             children = self._educate(tasks, "annealing")
-            found = [child.best for child in children if child]
-            found[: len(lines)] = [
-                min(pair, key=lambda each: each.rank) for pair in zip(lines, found, strict=False)
-            ]
-            lines = sorted(found, key=lambda each: each.rank)
-        self._apart = FIRST_APART * mean_distance(lines + dropped)
-        self._admit(lines + dropped, self._apart)
+            lines = [child.best if child else None for child in children]
+        found, most = [*filter(None, lines), *donors], self.search.settings.params.population
+        self._breeders = min(count + RIVALS * self.budget.sketched, most)
+        self._size = min(max(4, 2 * self._breeders), most)
+        self.population, self._apart = self.population[:1], FIRST_APART * mean_distance(found)
+        self._admit(found, self._apart)
         self.budget.start_breeding()
 
     def breed(self) -> None:
@@ -217,7 +221,10 @@ class Hybrid:
             draft = self.operators.crossover(parent, tournament(others, self.rng))
         else:
             draft = (self.operators.mutate if kind == "mutation" else self.operators.copy)(parent)
-        draft = draft._replace(focus=None) if self.budget.exploring else draft
+        if self.operators.region == self.operators.customers:
+            draft = draft._replace(focus=None)
+        if draft.fleet is None:
+            draft = draft._replace(opening_share=RELUCTANCE)
         return self._task(draft, self.budget.offspring(disturbed=kind != "annealing"), parent)
 
     def _recombinations(

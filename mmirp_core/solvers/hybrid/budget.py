@@ -5,30 +5,28 @@ the clock, so that the run repeats exactly.
 """
 
 import math
-from typing import NamedTuple
+from itertools import pairwise
 
-from mmirp_core.solvers.hybrid.individual import Course
+import numpy as np
+
+from mmirp_core.solvers.hybrid.individual import Course, Trips
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import available_cores
 
-GENERATIONS = 40  # at least, in a run of any length
+GENERATIONS, LAST_GENERATIONS = 42, 14  # at least: in a run of any length; after the long anneals
 POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, within these shares
 SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.3  # of the run: for new sketches, and for breeding them
-LONG_SHARE, SECOND_SHARE = 0.7, 0.2  # of the rest: for long anneals, and for the shorter of those
-FIRST_HEAT, LINE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 3.0, 1.6, 0.04  # in typical detours
-LINE_EFFORT, REGION_EFFORT = 2_500, 70  # that pay for one more long anneal; that a region needs
+LONG_SHARE, NIMBLE_LONG_SHARE = 0.6, 0.8  # of the rest, for long anneals
+NIMBLE_TRIPS, NIMBLE_STOPS = 40, 6  # annealing itself moves so many trips that are so short
+FIRST_HEAT, LINE_HEAT, NIMBLE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 2.5, 1.4, 1.1, 0.05  # in detours
+LINE_EFFORT, REGION_EFFORT = 2_500, 10  # that pay for one more long anneal; that a region needs
+EARLY_EFFORT = 25  # at most, for an offspring of sketches
+STAGE_STEPS, MOST_STAGES = 20_000, 10
 SWEEPS = 12  # over a large plan, part by part
 FEWEST_STEPS = 300  # the penalties need about this many to settle
 GRACE = 0.3  # seconds
 MOST_EFFORT = 2_000
 COUNTED_EFFORT, MOST_COUNTED_STEPS = 60, 30_000  # of an offspring, under a generation limit
-
-
-class Round(NamedTuple):
-    """So many lines get this anneal."""
-
-    lines: int
-    course: Course
 
 
 class Budget:
@@ -42,7 +40,8 @@ class Budget:
         for_polish = min(max(POLISH_SECONDS / limit, POLISH_SHARES[0]), POLISH_SHARES[1])
         self._deadline = limit * (1 - for_polish * polishing)
         self._breeding_since, self._speed, self._visits = 0.0, 1.0, 1
-        self._sketch, self._sketches, self._explore_until = self.probe(), 0, 0.0
+        self._early, self._explore_until, self._last_generations = self.probe(), 0.0, GENERATIONS
+        self._nimble = self.sketched = False
         self.brood = self._rounded_up(2 if self._generations is None else 4)
         self.reserved = 0.0  # seconds, for writing out the last plan
 
@@ -72,18 +71,25 @@ class Budget:
         cells = len(self._search.instance.customers) * self._search.instance.periods
         return Course(2_000 if cells < 10_000 else FEWEST_STEPS, 0.3, COLD)
 
-    def sketches(self) -> Round:
-        """Annealing seldom revises which periods and vehicles carry the trips. So a run begins
+    def sketches(self) -> list[Course]:
+        """Annealing seldom revises which periods and vehicles carry long trips. So a run begins
         by breeding many quick plans, before a few get the long anneals that do most for routes."""
         effort = self.effort
         each = min(max(effort / 150, 12), 80)
         count = self._rounded_up(min(round(SKETCH_SHARE * effort / each), 2 * max(20, self._most)))
         if count <= 2 or self._search.instance.periods == 1 or self._most == 1:
-            return Round(0, self._course(each, FIRST_HEAT))
-        self._sketch, self._sketches = self._course(each, FIRST_HEAT), count
+            return []
+        self._early, self.sketched = self._course(min(each, EARLY_EFFORT), OFFSPRING_HEAT), True
         if count > 4:
             self._explore_until = SKETCH_SHARE + EXPLORING_SHARE
-        return Round(count, self._sketch)
+        return [self._course(each, FIRST_HEAT)] * count
+
+    def suit(self, trips: Trips) -> None:
+        """Go by the shape of the best plan so far."""
+        driven = sum(map(bool, trips))
+        self._nimble = driven >= NIMBLE_TRIPS and sum(map(len, trips)) <= NIMBLE_STOPS * driven
+        if self._nimble:
+            self._explore_until /= 2
 
     @property
     def exploring(self) -> bool:
@@ -92,23 +98,19 @@ class Budget:
             return self._search.generation + 1 <= self._explore_until * self._generations
         return self._search.seconds < self._explore_until * self._deadline
 
-    def rounds(self) -> list[Round]:
-        """Of ever longer anneals for ever fewer lines."""
-        effort, rounds, hottest, share = self.effort, [], FIRST_HEAT, LONG_SHARE
-        lines = min(
-            self._rounded_up(max(1, round(effort / LINE_EFFORT))), self._rounded_up(8), self._most
-        )
-        if self._sketches:
-            second = self._rounded_up(max(2, self._sketches // 4))
-            rounds.append(Round(second, self._long(SECOND_SHARE * effort / second, LINE_HEAT)))
-            lines, hottest, share = min(lines, second), LINE_HEAT, share - SECOND_SHARE
-        return [
-            *rounds,
-            Round(lines, self._long(share * effort / max(lines, self._workers), hottest)),
-        ]
+    def long_anneals(self) -> tuple[int, list[Course]]:
+        """How many lines get one, and its stages. A line's plan is on offer after each."""
+        effort, share = self.effort, NIMBLE_LONG_SHARE if self._nimble else LONG_SHARE
+        lines = min(self._rounded_up(min(max(1, round(effort / LINE_EFFORT)), 8)), self._most)
+        each = min(share * effort / max(lines, self._workers), MOST_EFFORT)
+        hottest = FIRST_HEAT if not self.sketched else NIMBLE_HEAT if self._nimble else LINE_HEAT
+        stages = min(math.ceil(each * self._visits / STAGE_STEPS), MOST_STAGES)
+        heats = np.geomspace(_heat(each, hottest), COLD, stages + 1).tolist()
+        return lines, [self._course(each / stages, hot, cold) for hot, cold in pairwise(heats)]
 
     def start_breeding(self) -> None:
         self._breeding_since, self._explore_until = self._search.seconds, 0.0
+        self._last_generations = max(LAST_GENERATIONS, GENERATIONS - self._search.generation)
 
     @property
     def progress(self) -> float:
@@ -121,8 +123,8 @@ class Budget:
     def offspring(self, disturbed: bool) -> Course:
         """`disturbed` if an operator has already shaken it."""
         if self.exploring:
-            return self._sketch._replace(hot=OFFSPRING_HEAT)
-        heat = OFFSPRING_HEAT * (1 - 0.6 * self.progress) * (0.7 if disturbed else 1)
+            return self._early
+        heat = OFFSPRING_HEAT * (1 - 0.6 * self.progress) * (1 if disturbed else 1.4)
         return Course(self._offspring_steps, heat, COLD, forget=True)
 
     @property
@@ -156,20 +158,16 @@ class Budget:
     def _offspring_steps(self) -> int:
         if self._generations is not None:
             return self._counted_steps
-        seconds = (self._deadline - self._breeding_since) / GENERATIONS * 0.8
+        seconds = (self._deadline - self._breeding_since) / self._last_generations * 0.8
         steps = seconds * self._speed * min(self._workers, available_cores()) / self.brood
         return max(round(min(steps, 150 * self._visits)), FEWEST_STEPS)
 
-    def _long(self, effort: float, hottest: float) -> Course:
-        effort = min(effort, MOST_EFFORT)
-        return self._course(effort, _heat(effort, hottest))
-
-    def _course(self, effort: float, heat: float) -> Course:
+    def _course(self, effort: float, heat: float, cold: float = COLD) -> Course:
         steps = max(math.ceil(effort * self._visits), FEWEST_STEPS)
         seconds = steps / self._speed
         if self._generations is None and seconds > 0.2:  # speeds vary, so the clock cools it
-            return Course(10 * steps, heat, COLD, seconds, forget=True)
-        return Course(steps, heat, COLD, forget=True)
+            return Course(10 * steps, heat, cold, seconds, forget=True)
+        return Course(steps, heat, cold, forget=True)
 
     def _rounded_up(self, count: int) -> int:
         return math.ceil(count / self._workers) * self._workers

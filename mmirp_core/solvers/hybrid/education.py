@@ -11,6 +11,8 @@ from mmirp_core.solvers.hybrid.partition import Patches
 from mmirp_core.solvers.hybrid.workbench import Workbench
 
 MOST_PATCHES = 25
+# Surcharges on a trip outside a draft's fleet. An overload is easier to anneal away than a trip.
+HELD_IN_BUILDING, HELD_IN_ANNEALING = 100, 3
 REPAIR = Course(600, 0.1, 0.02)
 
 
@@ -37,10 +39,10 @@ class Education(NamedTuple):
 
     def __call__(self, bench: Workbench) -> Educated | None:
         problem = bench.problem
-        bench.problem = _thrifty(problem) if self.thrifty else problem
-        if self.draft.fleet is not None:
-            bench.problem = _kept_to(problem, self.draft.fleet, bench.scales.firm)
+        priced = _thrifty(problem) if self.thrifty else problem
+        bench.problem = _kept_to(priced, self.draft.fleet, bench.scales.firm, HELD_IN_BUILDING)
         bench.build(self.draft, self.seed, self.penalty, self.whole, self.parent)
+        bench.problem = _kept_to(priced, self.draft.fleet, bench.scales.firm, HELD_IN_ANNEALING)
         unplanned = bench.control["halt"] and len(self.draft.redo)
         bench.anneal(self.course, self.draft.focus)
         bench.problem = problem
@@ -68,10 +70,12 @@ def _thrifty(problem: Problem) -> Problem:
     return problem._replace(slots=slots)
 
 
-def _kept_to(problem: Problem, fleet: Flags, surcharge: float) -> Problem:
+def _kept_to(problem: Problem, fleet: Flags | None, least: float, times: float) -> Problem:
     """With all other slots dear, or annealing would undo a change of fleet at once."""
+    if fleet is None:
+        return problem
     slots = problem.slots.copy()
-    slots["fixed_cost"] += ~fleet * (slots["fixed_cost"] + surcharge)
+    slots["fixed_cost"] += ~fleet * times * (slots["fixed_cost"] + least)
     return problem._replace(slots=slots)
 
 

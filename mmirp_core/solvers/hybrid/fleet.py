@@ -7,8 +7,9 @@ from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, witho
 from mmirp_core.solvers.hybrid.kernels.records import EPS, NONE, Problem
 
 DROPPED = 0.5  # share of moved trips that get no other slot
+FARTHEST = 4  # periods, that a trip is moved
 NEW_TRIP_SHARE = 0.1  # of its cost, that the first customer on a trip of the new fleet is charged
-LATER = 0.7  # the most that deliveries may fall behind the parent's, in trips
+LATER = 2.0  # the most that deliveries may fall behind the parent's, in trips
 
 
 def move_trip(problem: Problem, trips: Trips, rng: np.random.Generator) -> Draft:
@@ -32,7 +33,7 @@ def _other_slot(problem: Problem, r: int, used: Flags, rng: np.random.Generator)
     """An empty one that differs from r in its kind or its period; NONE if there is none."""
     kinds, periods = problem.slots["kind"], problem.slots["period"]
     apart = abs(periods - periods[r])
-    near = np.where(kinds == kinds[r], (apart > 0) & (apart <= 2), apart == 0)
+    near = np.where(kinds == kinds[r], (apart > 0) & (apart <= FARTHEST), apart == 0)
     free = problem.slots["available"] & ~used & near
     if not free.any():
         return NONE
@@ -50,7 +51,7 @@ def repack(problem: Problem, parent: Individual, rng: np.random.Generator) -> Dr
     slots, driven = problem.slots.reshape(periods, -1), parent.state.trips.reshape(periods, -1)
     used, loads = driven["stops"] > 0, driven["load"]
     filled = min(1.0, loads.sum() / slots["capacity"][used].sum())
-    room = slots["capacity"] * slots["available"] * min(1, rng.uniform(filled, 2 - filled))
+    room = slots["capacity"] * slots["available"] * min(1, rng.uniform(filled, 3 - 2 * filled))
     cost = slots["fixed_cost"] + slots["shift_cost"] / slots["trips"]
     cost += slots["cost_per_distance"] * driven["length"][used].mean()
     cost *= 1 - 1e-3 * used  # of equal vehicles, those that drive now
@@ -58,7 +59,8 @@ def repack(problem: Problem, parent: Individual, rng: np.random.Generator) -> Dr
     behind = rng.uniform(0, LATER) * room[used].mean() * (carried < carried[-1])
     due = np.maximum(carried - behind, problem.days["least"][:, 1:].sum(axis=0).clip(max=carried))
     holding = max(0.0, float(problem.rate.mean()))
-    fleet = _cheapest_fleet(room * used.any(axis=1)[:, None], cost, due, holding)
+    anyone_open = ~problem.days["closed"][:, :-1].all(axis=0)
+    fleet = _cheapest_fleet(room * anyone_open[:, None], cost, due, holding)
 
     trips = [trip if keep else [] for trip, keep in zip(parent.trips, fleet.ravel(), strict=True)]
     for t, first in enumerate(range(0, len(trips), slots.shape[1])):

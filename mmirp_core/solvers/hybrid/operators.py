@@ -39,7 +39,7 @@ class Operators:
         return Draft(parent.trips, focus=self._nearest()[: self.region])
 
     def crossover(self, parent: Individual, donor: Individual) -> Draft:
-        if self.periods > 1 and self.rng.random() < 0.3 and self.region == self.customers:
+        if self.periods > 1 and self.rng.random() < 0.4 and self.region == self.customers:
             return self._cross_columns(parent, donor)
         return self._cross_rows(parent, donor)
 

@@ -9,9 +9,10 @@ from mmirp_core.solvers.hybrid.kernels.flow import TOO_DEAR, rebalance
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.journal import copy_changes, keep, save_best
 from mmirp_core.solvers.hybrid.kernels.loading import load_least, stock_ahead, take_back_supply
-from mmirp_core.solvers.hybrid.kernels.measure import measure
+from mmirp_core.solvers.hybrid.kernels.measure import is_broken, measure
 from mmirp_core.solvers.hybrid.kernels.quantities import estimate_give
 from mmirp_core.solvers.hybrid.kernels.records import (
+    EPS,
     HOLDING,
     INF,
     MISFIT,
@@ -25,14 +26,16 @@ from mmirp_core.solvers.hybrid.kernels.records import (
     State,
     Work,
 )
-from mmirp_core.solvers.hybrid.kernels.replan import replan
+from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, replan
 from mmirp_core.solvers.hybrid.kernels.reroute import reroute
-from mmirp_core.solvers.hybrid.kernels.ruin import BAN, ruin
+from mmirp_core.solvers.hybrid.kernels.ruin import BAN, random_stop, random_visit, ruin
 
 STEPS_PER_REVIEW = 50  # of the penalties
-BROKEN_SHARE = 0.25  # of states, that each penalty is steered to let break its rule
-STEERING = 0.25
-HASTY_STEPS = 1_500  # in which a penalty rises faster, if no valid state has been met
+BROKEN_SHARE = 0.38  # of states, that each penalty is steered to let break its rule
+# A penalty that leaps buys the first repair at any cost, so it moves gently once it has settled.
+HASTY_STEERING, STEERING, HASTY_STEPS = 0.25, 0.04, 1_500
+MENDING = 0.2  # share of steps from an invalid state that are made on a broken trip
+CROWDING, MOST_EVICTED = 0.2, 3  # share of steps that may overfill a trip and move others off it
 BOLD = 0.15  # share of steps in which cargo that does not fit may be passed on
 REROUTES = 0.3  # share of steps
 BLINK = 0.007
@@ -78,7 +81,8 @@ def run_steps(
                 best_cost = INF
         allowance = -temperature * math.log(1.0 - uniform(work))
         limit = current[0] + _breach(current, work.penalty) + allowance
-        if _propose(problem, state, work, allowance, detour):
+        seed, t = _pick_visit(problem, state, work, current)
+        if _propose(problem, state, work, seed, t, allowance, detour):
             accepted = _settle(problem, state, work, limit)
             proposed = measure(problem, state, work) if accepted else current
             accepted &= proposed[0] + _breach(proposed, work.penalty) <= limit
@@ -138,15 +142,30 @@ def reset_estimates(problem: Problem, state: State, work: Work, detour: float) -
 
 
 @inline
-def _propose(problem: Problem, state: State, work: Work, allowance: float, detour: float) -> bool:
+def _pick_visit(problem: Problem, state: State, work: Work, now: Measures) -> tuple[int, int]:
+    """The customer and period around which a step is made. The period is T for one not visited."""
+    _, overload, overtime, _, misfit = now
+    if overload + overtime + misfit > 0 and uniform(work) < MENDING:
+        r = below(work, len(state.trips))
+        for _ in range(len(state.trips)):
+            r = r + 1 if r + 1 < len(state.trips) else 0
+            if state.trips[r].stops and is_broken(problem, state, r):
+                return random_stop(problem, state, work, r), int(problem.slots[r].period)
+    i = int(work.focus[below(work, work.control[0].focus)])
+    return i, random_visit(state, work, i)
+
+
+@inline
+def _propose(
+    problem: Problem, state: State, work: Work, seed: int, t: int, allowance: float, detour: float
+) -> bool:
     """Change the routes at random. False if nothing came of it."""
     control = work.control[0]
-    seed = int(work.focus[below(work, control.focus)])
     if uniform(work) < REROUTES:
-        return reroute(problem, state, work, seed, allowance)
+        return t < len(work.bias) and reroute(problem, state, work, seed, t, allowance)
     # Prices and `give` are only estimates, so steps vary from ignoring them to trusting them.
     control.price_share = min(1.0, max(0.0, 2 * uniform(work) - 0.3))
-    control.give_share = min(1.4, max(0.0, 2 * uniform(work) - 0.3))
+    control.give_share = min(1.4, 2 * uniform(work))
     control.blink, control.opening_share = BLINK, 1.0
     reset_estimates(problem, state, work, detour)
     if control.whole and uniform(work) < 0.5:
@@ -154,23 +173,46 @@ def _propose(problem: Problem, state: State, work: Work, allowance: float, detou
     if len(problem.depot_supply) > 1 and uniform(work) < 0.5:  # the labels know no depot's stock
         control.tolled = len(problem.days) + below(work, len(problem.depot_supply))
         control.toll = work.penalty[SUPPLY] * uniform(work) ** 2
-    ruin(problem, state, work, seed, detour)
+    ruin(problem, state, work, seed, t, detour)
+    leeway = 0.0
+    if uniform(work) < CROWDING:
+        leeway = 2 * uniform(work) * problem.days[seed, len(work.bias)].least / len(work.bias)
+        _add_room(work, leeway)
     biased = 1 if uniform(work) < 0.3 else control.pending  # a leader, or the whole group
     for index in range(control.pending):
         replan(problem, state, work, work.pending[index])
         if index + 1 == biased:
-            for t in range(len(work.bias)):
-                work.bias[t] = 0.0
+            for u in range(len(work.bias)):
+                work.bias[u] = 0.0
+    if leeway:
+        _add_room(work, -leeway)
+        _evict(problem, state, work)
     return True
+
+
+@inline
+def _add_room(work: Work, weight: float) -> None:
+    for r in range(len(work.room)):
+        work.room[r] += weight
+
+
+@inline
+def _evict(problem: Problem, state: State, work: Work) -> None:
+    """Room on a full trip can be made anywhere along it, and not only where the ruin was."""
+    control = work.control[0]
+    most = min(control.pending + MOST_EVICTED, len(work.pending))
+    for r in range(len(work.room)):
+        while work.room[r] < -100 * EPS and state.trips[r].stops and control.pending < most:
+            i = random_stop(problem, state, work, r)
+            drop_visit(problem, state, work, i, problem.slots[r].period)
+            replan(problem, state, work, i)
 
 
 @inline
 def _vary_packing(problem: Problem, work: Work) -> None:
     """Large units may not fill a trip, and the cheapest product may not be the one that fits."""
     work.control[0].first_choice = below(work, len(problem.grain))
-    unusable = uniform(work) * problem.grain[below(work, len(problem.grain))]
-    for r in range(len(work.room)):
-        work.room[r] -= unusable
+    _add_room(work, -uniform(work) * problem.grain[below(work, len(problem.grain))])
 
 
 @inline
@@ -227,10 +269,10 @@ def _steer_penalties(
 
     `lost` if no valid state has been met.
     """
-    old = work.penalty[OVERLOAD]
+    old, pace = work.penalty[OVERLOAD], HASTY_STEERING if hasty or lost else STEERING
     for rule in range(len(broken)):
         share = broken[rule] / STEPS_PER_REVIEW
-        steered = work.penalty[rule] * math.exp(STEERING * (share - BROKEN_SHARE))
+        steered = work.penalty[rule] * math.exp(pace * (share - BROKEN_SHARE))
         if lost and share == 1 and steered > limits[1, rule]:
             steered = 2 * limits[0, rule]  # so high a price has frozen the search, so thaw it
         elif lost and share == 1 and hasty:

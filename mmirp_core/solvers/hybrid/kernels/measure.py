@@ -32,9 +32,7 @@ def measure(problem: Problem, state: State, work: Work) -> Measures:
             misfit += _beyond(trip.misfit)
             if slot.first != paid:
                 cost, paid = cost + slot.shift_cost, slot.first
-                timed = len(problem.duration) > 0
-                over = state.trips[paid].overtime if timed else -spare_hours(problem, state, r)
-                overtime += _beyond(over)
+                overtime += _beyond(_overtime(problem, state, r))
     for t in range(len(problem.supply)):
         for p in range(len(problem.grain)):
             short += _beyond(-state.spare[t, p])
@@ -42,6 +40,21 @@ def measure(problem: Problem, state: State, work: Work) -> Measures:
         holding, short = count_depots(problem, state, work)
         cost += holding
     return cost, overload, overtime, short, misfit
+
+
+@inline
+def is_broken(problem: Problem, state: State, r: int) -> bool:
+    trip = state.trips[r]
+    overload = trip.load - problem.slots[r].capacity
+    return _beyond(max(overload, trip.misfit, _overtime(problem, state, r))) > 0
+
+
+@inline
+def _overtime(problem: Problem, state: State, r: int) -> float:
+    """Of the trip's whole shift."""
+    if len(problem.duration):
+        return state.trips[problem.slots[r].first].overtime
+    return -spare_hours(problem, state, r)
 
 
 @inline

@@ -3,7 +3,6 @@
 from mmirp_core.solvers.hybrid.kernels.chance import below, uniform
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Array, Problem, State, Work
-from mmirp_core.solvers.hybrid.kernels.ruin import random_visit
 from mmirp_core.solvers.hybrid.kernels.trips import read_trip, site, write_trip
 
 NEAR = 12
@@ -11,11 +10,8 @@ VEHICLE_CHANGES = 0.04  # share of these moves
 
 
 @kernel
-def reroute(problem: Problem, state: State, work: Work, a: int, allowance: float) -> bool:
+def reroute(problem: Problem, state: State, work: Work, a: int, t: int, allowance: float) -> bool:
     """Join customer `a` to a neighbour, adding at most `allowance`. False if nothing changed."""
-    t = random_visit(state, work, a)
-    if t == state.visits.shape[1]:
-        return False
     r = state.visits[a, t].trip
     if uniform(work) < VEHICLE_CHANGES:
         return _change_vehicle(problem, state, work, r)

@@ -2,14 +2,15 @@
 
 from mmirp_core.solvers.hybrid.kernels.chance import below, shuffle, uniform
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
-from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem, State, Work
+from mmirp_core.solvers.hybrid.kernels.records import EPS, INF, NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, make_pending
 from mmirp_core.solvers.hybrid.kernels.trips import next_visit
 
-NEIGHBOURS, WHOLE_TRIP, NEW_TRIP = 0.35, 0.01, 0.02  # shares of ruins; the rest take strings
-MOST_STOPS, MOST_NEIGHBOURS, LONGEST_TRIP = 7, 5, 25  # many small steps beat fewer large ones
+WHOLE_TRIP = 0.8  # share of ruins, divided by the trip's stops: a short one is quick to move
+NEIGHBOURS, NEW_TRIP = 0.35, 0.01  # shares of the other ruins; the rest take strings
+MOST_STOPS, MOST_NEIGHBOURS, LONGEST_TRIP = 8, 5, 20  # many small steps beat fewer large ones
 MOST_IN_ONE_PERIOD, LONGEST_STRING = 18, 8  # a stop that keeps its period is cheap to put back
-ONE_PERIOD, NEAR_PERIODS, REACH = 0.15, 0.7, 3  # shares of ruins that leave far periods alone
+ONE_PERIOD, NEAR_PERIODS, REACH = 0.25, 0.7, 3  # shares of ruins that leave far periods alone
 FORCED, SHUNNED, SORTED = 0.1, 0.02, 0.6  # shares that force a period, avoid a trip, or sort
 BIAS, BAN = 4.0, 1000.0  # in typical detours
 
@@ -22,24 +23,29 @@ def random_visit(state: State, work: Work, i: int) -> int:
     return t if t < periods else next_visit(state, i, -1)
 
 
+@inline
+def random_stop(problem: Problem, state: State, work: Work, r: int) -> int:
+    i = int(problem.slots[r].node)
+    for _ in range(1 + below(work, state.trips[r].stops)):
+        i = int(state.visits[i, problem.slots[r].period].next)
+    return i
+
+
 @kernel
-def ruin(problem: Problem, state: State, work: Work, seed: int, detour: float) -> None:
-    """One random ruin around a customer. `detour` is the cost of a typical one."""
-    periods = state.visits.shape[1]
-    size, control = 1 + below(work, MOST_STOPS), work.control[0]
-    t, draw = random_visit(state, work, seed), uniform(work)
+def ruin(problem: Problem, state: State, work: Work, seed: int, t: int, detour: float) -> None:
+    """One random ruin around a customer's visit in t. `detour` is the cost of a typical one."""
+    periods, control, draw = state.visits.shape[1], work.control[0], uniform(work)
+    stops = state.trips[state.visits[seed, t].trip].stops if t < periods else 0
+    size = 1 + below(work, min(MOST_STOPS, stops + 1))
     if periods == 1 and uniform(work) < 0.7:  # with no periods to choose, strings do more
         draw = 1.0
-    if t == periods or draw < NEIGHBOURS:
+    if stops and uniform(work) * stops < WHOLE_TRIP:
+        _ruin_trip(problem, state, work, seed, t, detour)
+    elif stops == 0 or draw < NEIGHBOURS:
         _ruin_neighbours(problem, state, work, seed, t, detour)
-    elif draw < NEIGHBOURS + WHOLE_TRIP:
-        stops = state.trips[state.visits[seed, t].trip].stops
-        _drop_string(problem, state, work, seed, t, min(stops, LONGEST_TRIP))
-        if uniform(work) < 0.5:
-            work.bias[t] = BAN * detour
-    elif draw < NEIGHBOURS + WHOLE_TRIP + NEW_TRIP:
+    elif draw < NEIGHBOURS + NEW_TRIP:
         _drop_neighbours(problem, state, work, seed, size)
-        _favour_new_trip(problem, state, work)
+        _favour_new_trip(problem, state, work, seed, t + below(work, 5) - 2)
     else:
         if uniform(work) < SHUNNED:
             control.shunned = state.visits[seed, t].trip
@@ -49,7 +55,7 @@ def ruin(problem: Problem, state: State, work: Work, seed: int, detour: float) -
         else:
             if uniform(work) < NEAR_PERIODS:
                 _loosen_around(work, t, 1 + below(work, REACH))
-            if uniform(work) < 0.35:
+            if uniform(work) < 0.2:
                 other = random_visit(state, work, seed)
                 _drop_strings(problem, state, work, seed, other, size // 2)
             elif uniform(work) < 0.05:
@@ -58,6 +64,21 @@ def ruin(problem: Problem, state: State, work: Work, seed: int, detour: float) -
     shuffle(work, work.pending, control.pending)
     if uniform(work) < SORTED:
         _hardest_first(problem, work, uniform(work) < 2 / 3)
+
+
+@inline
+def _ruin_trip(
+    problem: Problem, state: State, work: Work, seed: int, t: int, detour: float
+) -> None:
+    """Its customers may then scatter, or go together to another vehicle or a period beside it."""
+    stops = state.trips[state.visits[seed, t].trip].stops
+    _loosen_around(work, t, 1 + below(work, REACH))
+    _drop_string(problem, state, work, seed, t, min(stops, LONGEST_TRIP))
+    if uniform(work) < 0.5:
+        _drop_neighbours(problem, state, work, seed, 2 + below(work, 3))
+    _favour_new_trip(problem, state, work, seed, t + below(work, 3) - 1)
+    if uniform(work) < 0.5:
+        work.bias[t] = detour * (BAN if uniform(work) < FORCED else BIAS * uniform(work))
 
 
 @inline
@@ -137,12 +158,19 @@ def _drop_string(problem: Problem, state: State, work: Work, i: int, t: int, len
         i = before if after >= customers or (before < customers and uniform(work) < 0.5) else after
 
 
-@inline
-def _favour_new_trip(problem: Problem, state: State, work: Work) -> None:
-    """No one customer pays for a new trip, so the first to join it gets a discount."""
-    first = below(work, len(state.trips))
-    for offset in range(len(state.trips)):
-        r = (first + offset) % len(state.trips)
-        if state.trips[r].stops == 0 and problem.slots[r].available:
-            work.control[0].favoured, work.control[0].favoured_share = r, 0.3 * uniform(work)
-            return
+@kernel
+def _favour_new_trip(problem: Problem, state: State, work: Work, seed: int, t: int) -> None:
+    """No one customer pays for a new trip, so the first to join it gets a discount.
+
+    It is one of the period's, most likely from a depot near the seed.
+    """
+    control, lanes, nearest = work.control[0], len(work.places), INF
+    first = lanes * min(max(t, 0), len(work.loose) - 1)
+    for r in range(first, first + lanes):
+        slot = problem.slots[r]
+        next_in_shift = r == slot.first or state.trips[r - 1].stops > 0
+        if state.trips[r].stops == 0 and slot.available and next_in_shift:
+            far = (EPS + problem.distance[seed, slot.site]) * (0.5 + uniform(work))
+            if far < nearest:
+                nearest, control.favoured = far, r
+    control.favoured_share = 0.3 * uniform(work)
