@@ -121,6 +121,8 @@ class Hybrid:
         if self.budget.sketched or self.search.start:
             lines[: len(donors)] = donors[:count]
         for course in stages:
+            if self.budget.time_is_up():
+                break
             drafts = [
                 Draft(line.trips) if line else self.operators.fresh(biased=n > 0)
                 for n, line in enumerate(lines)

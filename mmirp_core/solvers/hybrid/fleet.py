@@ -3,20 +3,26 @@
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats
-from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, without
+from mmirp_core.solvers.hybrid.individual import Draft, Individual, without
 from mmirp_core.solvers.hybrid.kernels.records import EPS, NONE, Problem
 
 DROPPED = 0.5  # share of moved trips that get no other slot
 FARTHEST = 4  # periods, that a trip is moved
 NEW_TRIP_SHARE = 0.1  # of its cost, that the first customer on a trip of the new fleet is charged
+IDLE_PERIOD = 1.1  # times its cost, for a trip in a period where the parent has none
 LATER = 2.0  # the most that deliveries may fall behind the parent's, in trips
 
 
-def move_trip(problem: Problem, trips: Trips, rng: np.random.Generator) -> Draft:
-    """One trip, most likely a short one, is dropped, or goes to another kind of vehicle or to a
-    period nearby. The draft's focus is its customers."""
-    odds = np.array([1 / len(trip) if trip else 0 for trip in trips])
-    r, fleet = int(rng.choice(len(odds), p=odds / odds.sum())), odds > 0
+def move_trip(problem: Problem, parent: Individual, rng: np.random.Generator) -> Draft:
+    """One trip is dropped, or goes to another kind of vehicle or to a period nearby. Most likely
+    it is short, half empty or alone in its period. The draft's focus is its customers."""
+    assert parent.state
+    trips, driven, periods = parent.trips, parent.state.trips, problem.slots["period"]
+    fleet = driven["stops"] > 0
+    empty = 1 - (driven["load"] / problem.slots["capacity"].clip(EPS)).clip(0, 1)
+    company = np.bincount(periods, fleet)[periods]
+    odds = fleet * (0.1 + empty) / (driven["stops"] * company**2).clip(1)
+    r = int(rng.choice(len(odds), p=odds / odds.sum()))
     s = NONE if rng.random() < DROPPED else _other_slot(problem, r, fleet, rng)
     fleet[r], moved = False, rng.permutation(trips[r])
     if s == NONE:
@@ -37,7 +43,8 @@ def _other_slot(problem: Problem, r: int, used: Flags, rng: np.random.Generator)
     free = problem.slots["available"] & ~used & near
     if not free.any():
         return NONE
-    s = rng.choice(np.flatnonzero(free))
+    odds = free * (0.2 + np.bincount(periods, used)[periods])  # busy periods have near neighbours
+    s = rng.choice(len(odds), p=odds / odds.sum())
     return int(np.argmax(free & (kinds == kinds[s]) & (periods == periods[s])))  # first of its like
 
 
@@ -54,9 +61,10 @@ def repack(problem: Problem, parent: Individual, rng: np.random.Generator) -> Dr
     room = slots["capacity"] * slots["available"] * min(1, rng.uniform(filled, 3 - 2 * filled))
     cost = slots["fixed_cost"] + slots["shift_cost"] / slots["trips"]
     cost += slots["cost_per_distance"] * driven["length"][used].mean()
+    cost *= np.where(used.any(axis=1), 1, IDLE_PERIOD)[:, None]
     cost *= 1 - 1e-3 * used  # of equal vehicles, those that drive now
     carried = loads.sum(axis=1).cumsum()
-    behind = rng.uniform(0, LATER) * room[used].mean() * (carried < carried[-1])
+    behind = rng.uniform(0, LATER) * room[used].mean() * (np.arange(periods) < periods - 1)
     due = np.maximum(carried - behind, problem.days["least"][:, 1:].sum(axis=0).clip(max=carried))
     holding = max(0.0, float(problem.rate.mean()))
     anyone_open = ~problem.days["closed"][:, :-1].all(axis=0)

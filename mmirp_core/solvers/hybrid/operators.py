@@ -49,9 +49,9 @@ class Operators:
             return self._redraw_rows(parent)
         if draw > 0.75 and self.periods > 1:
             return self._swap_columns(parent)
-        if draw < 0.5 and self._mixed_fleet and everywhere and parent.state:
+        if draw < 0.5 and self._mixed_fleet and everywhere:
             return repack(self.problem, parent, self.rng)
-        draft = move_trip(self.problem, parent.trips, self.rng)
+        draft = move_trip(self.problem, parent, self.rng)
         assert draft.focus is not None
         return draft._replace(focus=self._around(self._nearest(draft.focus[0]), draft.focus))
 

@@ -32,8 +32,33 @@ def test_repacking_puts_the_loads_of_several_vans_on_one_lorry():
 
 def test_a_moved_trip_is_dropped_or_goes_to_another_kind_of_vehicle():
     bench, parent = on_vans()
-    drafts = [move_trip(bench.problem, parent.trips, np.random.default_rng(n)) for n in range(20)]
+    drafts = [move_trip(bench.problem, parent, np.random.default_rng(n)) for n in range(20)]
     assert {(draft.fleet[:3].sum(), draft.fleet[3]) for draft in drafts} == {(2, False), (2, True)}
     for draft in drafts:
         placed = [i for trip in draft.trips for i in trip]
         assert sorted([*placed, *draft.redo]) == list(range(6))
+
+
+def a_day_early():
+    """Three far shops are served in period 1, though period 2 would do and stock is dear."""
+    shop = document()["customers"][0] | {"demand": {"A": [0, 5]}, "holding_cost": {"A": 5}}
+    shops = [shop | {"id": f"C{n}", "x": 100, "y": n, "storage": 5} for n in range(3)]
+    van = {"id": "Van", "capacity": 15, "fixed_cost": 100}
+    data = document(periods=2, products=[{"id": "A"}], customers=shops, vehicles=[van])
+    bench = bench_for(Instance.from_dict(data))
+    bench.build(Draft([[0, 1, 2], []]), 1, bench.scales.strict)
+    return bench, bench.individual()
+
+
+def test_repacking_may_use_a_period_in_which_the_parent_does_not_drive():
+    bench, parent = a_day_early()
+    drafts = [repack(bench.problem, parent, np.random.default_rng(n)) for n in range(20)]
+    assert [False, True] in [draft.fleet.tolist() for draft in drafts]
+
+
+def test_even_a_cold_anneal_moves_a_short_trip_whole_to_a_better_period():
+    bench, parent = a_day_early()
+    for seed in range(10):
+        bench.build(Draft(parent.trips), seed, bench.scales.strict, parent=parent)
+        bench.anneal(Course(150, 0.01, 0.01))
+        assert [len(trip) for trip in bench.individual().trips] == [0, 3]

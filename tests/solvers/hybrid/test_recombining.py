@@ -105,3 +105,10 @@ def test_each_better_plan_names_the_operator_that_made_it():
     assert operators[0] == "first population"
     assert "crossover" in operators
     assert None not in operators
+
+
+def test_a_long_anneal_shows_better_plans_while_it_cools():
+    reports = []
+    solve(generate(200, 1), generations=2, workers=1, on_progress=reports.append)
+    before_breeding = [each.operator for each in reports if each.plan and each.generation == 0]
+    assert before_breeding.count("annealing") >= 3
