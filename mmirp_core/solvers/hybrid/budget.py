@@ -40,7 +40,8 @@ class Budget:
         for_polish = min(max(POLISH_SECONDS / limit, POLISH_SHARES[0]), POLISH_SHARES[1])
         self._deadline = limit * (1 - for_polish * polishing)
         self._breeding_since, self._speed, self._visits = 0.0, 1.0, 1
-        self._early, self._explore_until, self._last_generations = self.probe(), 0.0, GENERATIONS
+        self._early, self._explore_until = self.probe(), 0.0
+        self._last_generations = range(GENERATIONS)
         self._nimble = self.sketched = False
         self.brood = self._rounded_up(2 if self._generations is None else 4)
         self.reserved = 0.0  # seconds, for writing out the last plan
@@ -110,7 +111,8 @@ class Budget:
 
     def start_breeding(self) -> None:
         self._breeding_since, self._explore_until = self._search.seconds, 0.0
-        self._last_generations = max(LAST_GENERATIONS, GENERATIONS - self._search.generation)
+        now = self._search.generation
+        self._last_generations = range(now, max(now + LAST_GENERATIONS, GENERATIONS))
 
     @property
     def progress(self) -> float:
@@ -158,8 +160,10 @@ class Budget:
     def _offspring_steps(self) -> int:
         if self._generations is not None:
             return self._counted_steps
-        seconds = (self._deadline - self._breeding_since) / self._last_generations * 0.8
-        steps = seconds * self._speed * min(self._workers, available_cores()) / self.brood
+        seconds = (self._deadline - self._breeding_since) / len(self._last_generations)
+        if (due := self._last_generations.stop - self._search.generation) > 0:
+            seconds = min(seconds, self._seconds_left / due)  # slow ones shorten those to come
+        steps = 0.8 * seconds * self._speed * min(self._workers, available_cores()) / self.brood
         return max(round(min(steps, 150 * self._visits)), FEWEST_STEPS)
 
     def _course(self, effort: float, heat: float, cold: float = COLD) -> Course:

@@ -40,13 +40,13 @@ def test_a_moved_trip_is_dropped_or_goes_to_another_kind_of_vehicle():
 
 
 def a_day_early():
-    """Three far shops are served in period 1, though period 2 would do and stock is dear."""
+    """Twelve far shops are served in period 1, though period 2 would do and stock is dear."""
     shop = document()["customers"][0] | {"demand": {"A": [0, 5]}, "holding_cost": {"A": 5}}
-    shops = [shop | {"id": f"C{n}", "x": 100, "y": n, "storage": 5} for n in range(3)]
-    van = {"id": "Van", "capacity": 15, "fixed_cost": 100}
+    shops = [shop | {"id": f"C{n}", "x": 100, "y": n, "storage": 5} for n in range(12)]
+    van = {"id": "Van", "capacity": 60, "fixed_cost": 100}
     data = document(periods=2, products=[{"id": "A"}], customers=shops, vehicles=[van])
     bench = bench_for(Instance.from_dict(data))
-    bench.build(Draft([[0, 1, 2], []]), 1, bench.scales.strict)
+    bench.build(Draft([[*range(12)], []]), 1, bench.scales.strict)
     return bench, bench.individual()
 
 
@@ -56,9 +56,9 @@ def test_repacking_may_use_a_period_in_which_the_parent_does_not_drive():
     assert [False, True] in [draft.fleet.tolist() for draft in drafts]
 
 
-def test_even_a_cold_anneal_moves_a_short_trip_whole_to_a_better_period():
+def test_even_a_cold_anneal_moves_a_whole_trip_to_a_better_period():
     bench, parent = a_day_early()
     for seed in range(10):
         bench.build(Draft(parent.trips), seed, bench.scales.strict, parent=parent)
         bench.anneal(Course(150, 0.01, 0.01))
-        assert [len(trip) for trip in bench.individual().trips] == [0, 3]
+        assert [len(trip) for trip in bench.individual().trips] == [0, 12]
