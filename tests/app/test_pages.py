@@ -69,6 +69,13 @@ def test_a_run_sheet_on_screen_has_the_address_beside_the_customer(store):
     assert stops["Site: Address"][0] == "1 Lane"
 
 
+def test_play_and_pause_take_turns(store):
+    app = opened("plan", run=kept(store, mill(), mill_plan(20)))
+    for label, then in (("Play", "Pause"), ("Pause", "Play")):
+        button(app, label).click().run()
+        assert {each.label for each in app.button} & {"Play", "Pause"} == {then}
+
+
 def test_a_short_plan_says_who_runs_out_and_costs_only_money(store):
     app = opened("plan", run=kept(store, allowing_shortage(mill()), mill_plan(14)))
     assert "1 customer runs out, and 6 by weight (30.0% of demand)" in texts(app.markdown)

@@ -44,7 +44,12 @@ def _controls() -> tuple[str, Settings]:
         )
         at_end = step == STEPS[-1] and session.trace_generation == MOST_GENERATIONS
         st.button(
-            "Next", type="primary", icon=":material/arrow_forward:", on_click=_next, disabled=at_end
+            "Next",
+            type="primary",
+            icon=":material/arrow_forward:",
+            on_click=_next,
+            args=(session.trace_step, session.trace_generation),
+            disabled=at_end,
         )
         number = st.number_input(
             "Generation", 1, MOST_GENERATIONS, key="trace_generation", persist_state="session"
@@ -61,8 +66,7 @@ def _controls() -> tuple[str, Settings]:
     return step or STEPS[0], make_settings("maga", generations=number, seed=seed, params=params)
 
 
-def _next() -> None:
-    session = st.session_state
-    carry, step = divmod(STEPS.index(session.trace_step) + 1, len(STEPS))
-    session.trace_step = STEPS[step]
-    session.trace_generation = min(session.trace_generation + carry, MOST_GENERATIONS)
+def _next(step: str, generation: int) -> None:
+    carry, place = divmod(STEPS.index(step) + 1, len(STEPS))
+    st.session_state.trace_step = STEPS[place]
+    st.session_state.trace_generation = min(generation + carry, MOST_GENERATIONS)

@@ -110,7 +110,7 @@ def _sheet(
     files, asked, drop = session[key]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.text(", ".join(name for name, _ in files))
-        st.button("Remove", icon=":material/close:", on_click=session.pop, args=(key,))
+        st.button("Remove", icon=":material/close:", on_click=session.pop, args=(key, None))
     given = Clarified(**{option: _answer(asked[option], f"{key}_{drop}") for option in asked})
     try:
         return read_readings(instance, expected, after, files, given, notes)

@@ -38,8 +38,10 @@ def _routes(loaded: Loaded, evaluation: Evaluation, was_playing: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         period = chosen_period(loaded, evaluation, _period_key(loaded), "All periods, side by side")
         if loaded.instance.periods > 1:
-            label, icon = ("Pause", "pause") if was_playing else ("Play", "play_arrow")
-            st.button(label, icon=f":material/{icon}:", on_click=_play_or_pause, args=(loaded,))
+            if was_playing:
+                st.button("Pause", icon=":material/pause:", on_click=_pause, args=(loaded,))
+            else:
+                st.button("Play", icon=":material/play_arrow:", on_click=_play, args=(loaded,))
         periods = range(period - 1, period) if period else period_window(loaded, "route_periods")
         tiled = len(periods) == 1 and street_map_switch(loaded)
         sites = sites_on_roads(loaded)
@@ -87,11 +89,12 @@ def _small_table(rows: Rows) -> None:
         )
 
 
-def _play_or_pause(loaded: Loaded) -> None:
+def _pause(loaded: Loaded) -> None:
+    st.session_state[_clock_key(loaded)] = None
+
+
+def _play(loaded: Loaded) -> None:
     session = st.session_state
-    if session.get(_clock_key(loaded)) is not None:
-        session[_clock_key(loaded)] = None
-        return
     session[_clock_key(loaded)] = time.monotonic()
     if session[_period_key(loaded)] in (0, loaded.instance.periods):
         session[_period_key(loaded)] = 1
