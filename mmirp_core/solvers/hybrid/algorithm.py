@@ -115,12 +115,15 @@ class Hybrid:
         return not self.budget.time_is_up() and self.search.next_generation()
 
     def deepen(self) -> None:
-        """Long anneals for the best lines. The others stay as donors."""
+        """Long anneals for the best lines, which join the population and breed after each stage."""
         (count, stages), donors = self.budget.long_anneals(), self.population
         lines: list[Individual | None] = [None] * count
         if self.budget.sketched or self.search.start:
             lines[: len(donors)] = donors[:count]
-        for course in stages:
+        for done, course in enumerate(stages):
+            for _ in range(self.budget.interlude(len(stages) - done) if done else 0):
+                if self.goes_on():
+                    self.breed()
             if self.budget.time_is_up():
                 break
             drafts = [
@@ -133,7 +136,8 @@ class Hybrid:
             ]
             children = self._educate(tasks, "annealing")
             lines = [child.best if child else None for child in children]
-        found, most = [*filter(None, lines), *donors], self.search.settings.params.population
+        found = list(dict.fromkeys([*filter(None, lines), *donors, *self.population]))
+        most = self.search.settings.params.population
         self._breeders = min(count + RIVALS * self.budget.sketched, most)
         self._size = min(max(4, 2 * self._breeders), most)
         self.population, self._apart = self.population[:1], FIRST_APART * mean_distance(found)

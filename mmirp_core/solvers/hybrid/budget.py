@@ -17,6 +17,7 @@ GENERATIONS, LAST_GENERATIONS = 42, 14  # at least: in a run of any length; afte
 POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, within these shares
 SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.3  # of the run: for new sketches, and for breeding them
 LONG_SHARE, NIMBLE_LONG_SHARE = 0.6, 0.8  # of the rest, for long anneals
+INTERLUDE_SHARE = 0.15  # of the work of a long anneal's stage, for the generations after it
 NIMBLE_TRIPS, NIMBLE_STOPS = 40, 6  # annealing itself moves so many trips that are so short
 FIRST_HEAT, LINE_HEAT, NIMBLE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 2.5, 1.4, 1.1, 0.05  # in detours
 LINE_EFFORT, REGION_EFFORT = 2_500, 10  # that pay for one more long anneal; that a region needs
@@ -43,6 +44,8 @@ class Budget:
         self._early, self._explore_until = self.probe(), 0.0
         self._last_generations = range(GENERATIONS)
         self._nimble = self.sketched = False
+        self._stage_steps = 0.0  # of a stage of the long anneals, for all lines together
+        self._interlude_steps = 0  # of an offspring between those stages; 0 at any other time
         self.brood = self._rounded_up(2 if self._generations is None else 4)
         self.reserved = 0.0  # seconds, for writing out the last plan
 
@@ -107,16 +110,28 @@ class Budget:
         hottest = FIRST_HEAT if not self.sketched else NIMBLE_HEAT if self._nimble else LINE_HEAT
         stages = min(math.ceil(each * self._visits / STAGE_STEPS), MOST_STAGES)
         heats = np.geomspace(_heat(each, hottest), COLD, stages + 1).tolist()
+        self._stage_steps = each * self._visits * max(lines, self._workers) / stages
         return lines, [self._course(each / stages, hot, cold) for hot, cold in pairwise(heats)]
+
+    def interlude(self, stages_left: int) -> int:
+        """How many generations come before the long anneals' next stage."""
+        due = (self._generations or GENERATIONS) - self._search.generation - LAST_GENERATIONS
+        count = max(round(due / stages_left), int(self._generations is None))
+        steps = INTERLUDE_SHARE * self._stage_steps / self.brood / max(count, 1)
+        self._interlude_steps = max(round(steps), FEWEST_STEPS)
+        return count
 
     def start_breeding(self) -> None:
         self._breeding_since, self._explore_until = self._search.seconds, 0.0
+        self._interlude_steps = 0
         now = self._search.generation
         self._last_generations = range(now, max(now + LAST_GENERATIONS, GENERATIONS))
 
     @property
     def progress(self) -> float:
-        """From 0 to 1 over the generations."""
+        """From 0 to 1 over the last generations."""
+        if self._interlude_steps:
+            return 0.0
         if self._generations is not None:
             return self._search.generation / max(self._generations, 1)
         done = self._search.seconds - self._breeding_since
@@ -160,6 +175,8 @@ class Budget:
     def _offspring_steps(self) -> int:
         if self._generations is not None:
             return self._counted_steps
+        if self._interlude_steps:
+            return self._interlude_steps
         seconds = (self._deadline - self._breeding_since) / len(self._last_generations)
         if (due := self._last_generations.stop - self._search.generation) > 0:
             seconds = min(seconds, self._seconds_left / due)  # slow ones shorten those to come

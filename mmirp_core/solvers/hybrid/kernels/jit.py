@@ -65,3 +65,9 @@ def _compiled_once(function: Callable[..., Any], **options: bool) -> Any:
 
     dispatcher.get_call_template = widened
     return dispatcher
+
+
+@inline
+def select(condition: bool, one: int, other: int) -> int:
+    """`one if condition else other`, without a branch."""
+    return other ^ ((one ^ other) & -int(condition))

@@ -1,9 +1,11 @@
 """Where a customer could join a period's trips, and at what cost."""
 
+import numpy as np
+
 from mmirp_core.solvers.hybrid.kernels.cargo import room_for
 from mmirp_core.solvers.hybrid.kernels.chance import uniform
 from mmirp_core.solvers.hybrid.kernels.clock import overtime_with, set_clock
-from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
+from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel, select
 from mmirp_core.solvers.hybrid.kernels.records import (
     INF,
     NONE,
@@ -130,10 +132,14 @@ def _stops_in(state: State, first: int, count: int) -> int:
 
 @kernel
 def _find_places(problem: Problem, state: State, work: Work, i: int, t: int) -> int:
-    """Put each slot's shortest detour and its place in `work.places`. Returns the nearest slot."""
-    control, options = work.control[0], work.places
+    """Put each slot's shortest detour and its place in `work.places`. Returns the nearest slot.
+
+    The loops select where they could branch, as no processor can predict which detour is shorter.
+    """
+    options, blink = work.places, work.control[0].blink
     first, out_of, into = t * len(options), problem.distance[i], problem.distance_to[i]
     many = _stops_in(state, first, len(options)) > MOST_SCANNED
+    overlooked = int(uniform(work) / blink) if blink else NONE  # counts down the places
     for k in range(len(options)):
         r = first + k
         if not _on_offer(problem, state, work, r):
@@ -148,28 +154,39 @@ def _find_places(problem: Problem, state: State, work: Work, i: int, t: int) -> 
             node = visit.next
             visit = state.visits[node, t]
             detour = into[node] + out_of[site(problem, visit.next, r)] - visit.leg
-            if detour < shortest and uniform(work) >= control.blink:
-                after, shortest = node, detour
+            if overlooked:
+                after, shortest = select(detour < shortest, node, after), min(detour, shortest)
+            overlooked -= 1
         options[k].cost, options[k].after = shortest, after
-    tried = 0
-    for rank in range(1, problem.neighbours.shape[1] if many else 0):
-        neighbour = problem.neighbours[i, rank]
-        beside = state.visits[neighbour, t]
-        if beside.trip == NONE:
-            continue
-        r, option = beside.trip, options[beside.trip - first]
-        for node in (neighbour, beside.previous):
-            visit = state.visits[node, t]
-            detour = into[site(problem, node, r)] + out_of[site(problem, visit.next, r)] - visit.leg
-            if detour < option.cost and uniform(work) >= control.blink:
-                option.cost, option.after = detour, node
-        tried += 1
-        if tried == NEIGHBOURS_TRIED:
-            break
-    nearest = 0
+    for index in range(_served_neighbours(problem, state, work, i, t) if many else 0):
+        neighbour = np.uint32(work.stops[2, index])
+        visit = state.visits[neighbour, t]
+        r, previous = np.uint32(visit.trip), visit.previous
+        behind = into[neighbour] + out_of[site(problem, visit.next, r)] - visit.leg
+        ahead = into[site(problem, previous, r)] + out_of[neighbour] - state.visits[previous, t].leg
+        option, detour = options[np.uint32(r - first)], min(behind, ahead)
+        if index != overlooked:
+            node = select(ahead < behind, previous, neighbour)
+            option.after = select(detour < option.cost, node, option.after)
+            option.cost = min(detour, option.cost)
+    nearest, shortest = 0, INF
     for k in range(len(options)):
-        nearest = k if options[k].cost < options[nearest].cost else nearest
+        nearest = select(options[k].cost < shortest, k, nearest)
+        shortest = min(options[k].cost, shortest)
     return nearest
+
+
+@inline
+def _served_neighbours(problem: Problem, state: State, work: Work, i: int, t: int) -> int:
+    """List the nearest ones with a visit in t in the last row of `work.stops`, and count them."""
+    count = 0
+    for rank in range(1, problem.neighbours.shape[1]):
+        neighbour = problem.neighbours[i, rank]
+        work.stops[2, count] = neighbour
+        count += state.visits[neighbour, t].trip != NONE
+        if count == NEIGHBOURS_TRIED:
+            break
+    return count
 
 
 @kernel

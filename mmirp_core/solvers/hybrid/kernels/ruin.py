@@ -39,7 +39,7 @@ def ruin(problem: Problem, state: State, work: Work, seed: int, t: int, detour: 
     size = 1 + below(work, min(MOST_STOPS, stops + 1))
     if periods == 1 and uniform(work) < 0.7:  # with no periods to choose, strings do more
         draw = 1.0
-    if stops and uniform(work) * stops < WHOLE_TRIP:
+    if 0 < stops <= LONGEST_TRIP and uniform(work) * stops < WHOLE_TRIP:
         _ruin_trip(problem, state, work, seed, t, detour)
     elif stops == 0 or draw < NEIGHBOURS:
         _ruin_neighbours(problem, state, work, seed, t, detour)
@@ -73,7 +73,7 @@ def _ruin_trip(
     """Its customers may then scatter, or go together to another vehicle or a period beside it."""
     stops = state.trips[state.visits[seed, t].trip].stops
     _loosen_around(work, t, 1 + below(work, REACH))
-    _drop_string(problem, state, work, seed, t, min(stops, LONGEST_TRIP))
+    _drop_string(problem, state, work, seed, t, stops)
     if uniform(work) < 0.5:
         _drop_neighbours(problem, state, work, seed, 2 + below(work, 3))
     _favour_new_trip(problem, state, work, seed, t + below(work, 3) - 1)
