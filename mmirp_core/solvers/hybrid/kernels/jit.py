@@ -68,6 +68,6 @@ def _compiled_once(function: Callable[..., Any], **options: bool) -> Any:
 
 
 @inline
-def select(condition: bool, one: int, other: int) -> int:
-    """`one if condition else other`, without a branch."""
+def select(condition: bool, one: Any, other: Any) -> Any:
+    """`one if condition else other` for integers of any width, without a branch."""
     return other ^ ((one ^ other) & -int(condition))

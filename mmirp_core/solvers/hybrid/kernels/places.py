@@ -161,7 +161,7 @@ def _find_places(problem: Problem, state: State, work: Work, i: int, t: int) -> 
     for index in range(_served_neighbours(problem, state, work, i, t) if many else 0):
         neighbour = np.uint32(work.stops[2, index])
         visit = state.visits[neighbour, t]
-        r, previous = np.uint32(visit.trip), visit.previous
+        r, previous = np.uint32(visit.trip), visit.previous  # type: ignore[assignment]
         behind = into[neighbour] + out_of[site(problem, visit.next, r)] - visit.leg
         ahead = into[site(problem, previous, r)] + out_of[neighbour] - state.visits[previous, t].leg
         option, detour = options[np.uint32(r - first)], min(behind, ahead)
