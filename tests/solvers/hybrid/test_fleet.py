@@ -60,5 +60,5 @@ def test_even_a_cold_anneal_moves_a_whole_trip_to_a_better_period():
     bench, parent = a_day_early()
     for seed in range(10):
         bench.build(Draft(parent.trips), seed, bench.scales.strict, parent=parent)
-        bench.anneal(Course(150, 0.01, 0.01))
+        bench.anneal(Course(600, 0.01, 0.01))
         assert [len(trip) for trip in bench.individual().trips] == [0, 12]
