@@ -173,6 +173,10 @@ class Search:
             return True
         return False
 
+    def renew_patience(self) -> None:
+        """For a method that has a better plan, and no time yet to offer it."""
+        self._improved_in = self.generation
+
     def offer(self, plan: Plan, operator: Operator | None = None) -> Evaluation:
         """Keep the plan if it is the cheapest valid one yet, or the closest to valid."""
         evaluation = evaluate(self.instance, plan)

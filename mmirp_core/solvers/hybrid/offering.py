@@ -1,5 +1,6 @@
 """From the search's best individuals to plans, which the evaluator has the last word on."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -7,9 +8,10 @@ import numpy as np
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.hybrid.bundling import unpacked
+from mmirp_core.solvers.hybrid.corridor import broken_rows
 from mmirp_core.solvers.hybrid.education import in_whole_units
-from mmirp_core.solvers.hybrid.individual import Individual, Trips, indexed_trips
-from mmirp_core.solvers.hybrid.kernels.records import Problem
+from mmirp_core.solvers.hybrid.individual import Individual, Trips, indexed_trips, slots_of
+from mmirp_core.solvers.hybrid.kernels.records import EPS, Problem
 from mmirp_core.solvers.hybrid.polish import may_gain, polish
 from mmirp_core.solvers.hybrid.problem import constant_holding
 from mmirp_core.solvers.hybrid.workbench import Workbench
@@ -19,7 +21,7 @@ from mmirp_core.solvers.search import Operator, Search
 MOST_POLISHED = 20
 SMALL, WALKS, DOUBT = 30, 16, 0.03  # customers × periods; walks; share of the cost
 MOST_SHARE = 0.06  # of the time, for writing out plans of a large instance
-STEEP, STEEP_SHARE = 0.05, 0.25  # a plan that saves so much may take this share
+STEEP, STEEP_SHARE = 0.05, 0.25  # a watched plan that saves so much may take this share
 
 
 class Offers:
@@ -57,14 +59,16 @@ class Offers:
         now |= search.settings.generations is not None or search.best_plan is None
         if not (best and self._waiting):
             return
-        steep = best.cost + self.constant < (1 - STEEP) * search.best_cost
+        steep = search.on_progress and best.cost + self.constant < (1 - STEEP) * search.best_cost
         earned = (began - self._offered_at) * (STEEP_SHARE if steep else MOST_SHARE)
         if not now and earned < self.seconds:
+            search.renew_patience()
             return
         whole = in_whole_units(self.bench, best, search.generation) if best.state else best
         loss = (whole.cost - best.cost) / max(best.cost + self.constant, 1e-9)
         self.rounding_loss = math.inf if whole.breach > best.breach else loss
-        search.offer(plan_of(search.instance, self.problem, whole), self._waiting)
+        plan = plan_of(search.instance, self.problem, tidied(self.bench.problem, whole))
+        search.offer(plan, self._waiting)
         self._waiting, self.seconds = None, search.seconds - began
         self._offered_at = search.seconds
 
@@ -110,3 +114,18 @@ def plan_of(instance: Instance, problem: Problem, individual: Individual) -> Pla
     units = np.diff(unpacked(problem, individual.arrived), axis=1) / data.weight
     units = np.where(data.divisible, units, units.round())
     return assemble_plan(instance, indexed_trips(problem, individual.trips), units)
+
+
+def tidied(problem: Problem, individual: Individual) -> Individual:
+    """For writing out: without stops that plainly serve no purpose, which `Search.offer` would
+    evaluate the plan a second time to drop."""
+    trips, visited = list(individual.trips), individual.visited
+    idle = visited & (np.diff(individual.arrived.sum(axis=2)) <= EPS)
+    if len(problem.duration) or not idle.any():
+        return individual
+    idle[broken_rows(problem.days, visited & ~idle)] = False
+    for r in np.unique(slots_of(problem, trips)[idle]).tolist():
+        t, depot = problem.slots[["period", "site"]][r].tolist()
+        ways = [i for i in trips[r] if not idle[i, t]], trips[r]
+        trips[r] = min(ways, key=lambda way: problem.distance[[depot, *way], [*way, depot]].sum())
+    return dataclasses.replace(individual, trips=trips)
