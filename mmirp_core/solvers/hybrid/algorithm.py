@@ -90,7 +90,7 @@ class Hybrid:
         start = self.search.start
         given = [draft_from(self.search.instance.arrays, self.problem, start)] if start else []
         # With little time, a repair can end far worse than a new plan.
-        fresh = [] if given and self.search.best_plan else [self.operators.fresh(biased=False)]
+        fresh = [] if given and self.search.best_plan else [self.operators.first()]
         self._first_plans([*given, *fresh])
         if self.population and worth_splitting(self.problem, self.population[0]):
             while self.population[0].breach and not self.budget.time_is_up() and self._mend():

@@ -158,8 +158,8 @@ class Budget:
     def part(self) -> Course:
         """With its steps for each visit. Each visit is in many parts, ever cooler."""
         whole = self.effort / max(1 - self.progress, 0.01)
-        each = min(max(whole / SWEEPS, 5), 400)
-        heat = _heat(each * 3, FIRST_HEAT) * (1 - 0.7 * self.progress)
+        each = min(max(whole / SWEEPS, 4), 400)
+        heat = _heat(each * 1.5, FIRST_HEAT) * (1 - 0.7 * self.progress)
         seconds = math.inf if self._generations is not None else max(self._seconds_left, 1e-3)
         return Course(math.ceil(each), max(heat, 2 * COLD), COLD, seconds, forget=True)
 

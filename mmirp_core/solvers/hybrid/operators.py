@@ -11,12 +11,14 @@ from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem
 from mmirp_core.solvers.hybrid.scales import Scales
 
 FEW_CUSTOMERS = 70
+LEAST_SHARE = 0.05  # of its cost, that a new trip is charged while many customers are inserted
+FIRST_OPENING, FIRST_BONUS = 2.0, 0.3  # in a first plan, in detours: for a new trip; for a visit
 
 
 class Operators:
     def __init__(self, problem: Problem, scales: Scales, rng: np.random.Generator) -> None:
         self.problem = problem
-        self.detour, self.firm = scales.detour, scales.firm
+        self.detour, self.firm, self._trip_cost = scales.detour, scales.firm, scales.trip
         self.rng = rng
         self.customers, self.periods = len(problem.days), problem.days.shape[1] - 1
         self.vehicles = len(problem.slots) // self.periods
@@ -31,9 +33,17 @@ class Operators:
             return Draft(trips, self.rng.permutation(self.customers), bias)
         # Many customers are taken neighbour by neighbour. Cheap trips and visits give many small,
         # compact trips, and annealing joins those far more easily than it untangles full ones.
-        share = self.rng.choice([0.05, 0.25]) if biased else 0.05
+        share = self.rng.choice([LEAST_SHARE, 0.25]) if biased else LEAST_SHARE
         bias = np.full((self.customers, self.periods), -self.detour) if bias is None else bias
         return Draft(trips, self._chain(), bias, opening_share=share)
+
+    def first(self) -> Draft:
+        """With fewer needless trips and visits, as a large plan may get little more work."""
+        draft = self.fresh(biased=False)
+        if draft.bias is None:
+            return draft
+        share = FIRST_OPENING * self.detour / max(self._trip_cost, FIRST_OPENING * self.detour)
+        return draft._replace(bias=FIRST_BONUS * draft.bias, opening_share=max(share, LEAST_SHARE))
 
     def copy(self, parent: Individual) -> Draft:
         return Draft(parent.trips, focus=self._nearest()[: self.region])

@@ -19,7 +19,7 @@ from mmirp_core.solvers.hybrid.kernels.records import EPS, HOLDING, NONE, Proble
 from mmirp_core.solvers.hybrid.problem import neighbours, numbered, transposed
 from mmirp_core.solvers.hybrid.workbench import Workbench
 
-PERIODS, SHIFTS, VISITS = 14, 6, 600  # in a part; it takes more shifts if it has too few visits
+PERIODS, SHIFTS, VISITS = 7, 6, 600  # in a part; it takes more shifts if it has too few visits
 SPARE_SHIFTS, VISITS_APART = 2, 4  # it also has idle shifts, and periods for this many visits
 
 
@@ -27,7 +27,7 @@ def worth_splitting(problem: Problem, plan: Individual) -> bool:
     """Lost demand and a depot's own stock reach across every border, so they keep a plan whole."""
     periods, trips = plan.visited.shape[1], sum(map(bool, plan.trips))
     large = plan.visited.sum() > 2 * VISITS and (
-        periods > 2 * PERIODS or trips > 1.5 * SHIFTS * periods
+        periods > 4 * PERIODS or trips > 1.5 * SHIFTS * periods
     )
     return bool(large and not len(problem.shortage) and not len(problem.depot_supply))
 

@@ -12,6 +12,7 @@ class Scales(NamedTuple):
     """The instance's own orders of magnitude, from which temperatures and penalties follow."""
 
     detour: float  # the cost of a typical detour to a customer
+    trip: float  # and of a trip to one alone
     penalty: Floats  # starting prices of OVERLOAD, OVERTIME, SUPPLY and MISFIT
     strict: (
         Floats  # prices at which hardly any breach pays, not even to save demand from being lost
@@ -43,4 +44,5 @@ def scales_of(problem: Problem) -> Scales:
     prices = problem.shortage["lost"] + problem.shortage["low"] * problem.days.shape[1]
     dearest = float(prices.max(where=np.isfinite(prices), initial=0))
     penalty = np.array([per_weight, per_hour, per_weight, per_weight])
-    return Scales(detour, penalty, 30 * penalty * (1 + dearest / per_weight / 10))
+    strict = 30 * penalty * (1 + dearest / per_weight / 10)
+    return Scales(detour, float(trip_cost), penalty, strict)
