@@ -104,6 +104,9 @@ def convert(
     service_hours: Annotated[
         float | None, typer.Option(metavar="H", help="The length of a visit.")
     ] = None,
+    reload_hours: Annotated[
+        float | None, typer.Option(metavar="H", help="A vehicle's time between two trips.")
+    ] = None,
 ) -> None:
     """Convert an instance. The options say what spreadsheets leave open."""
     as_folder = out.is_dir() or not out.suffix
@@ -139,6 +142,7 @@ def convert(
         min_delivery=min_delivery,
         speed=speed,
         service_hours=service_hours,
+        reload_hours=reload_hours,
     )
     instance = load_files(files, answers)
     (write_csv_folder if as_folder else write_instance)(out, instance)

@@ -26,6 +26,13 @@ _MEANINGS = {
     "storage_rule": "When stock must fit the storage. Type: on delivery, or at the period's end.",
     "weekly_pattern": INFO["weekly_pattern"].help,  # its example is what has to be typed
 }
+# What Import says in place of each option of `mmirp convert`, as it has boxes for them.
+_FLAGS = {
+    "--rate-periods 7 plans": 'set "Divide demand over" to 7, which plans',
+    "--hidden skip leaves it out": 'choose "Leave them out" if it should not be',
+    " (on_delivery). With --storage-rule end_of_period,": '. With "After demand",',
+}
+_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z-]+( \S+)?\)")
 _WORDS = {name: info.label.lower() for name, info in INFO.items()} | {
     choice: words for each in CHOICES.values() for choice, words in each.items()
 }
@@ -74,6 +81,14 @@ def typed_setting(row: list[str]) -> list[str]:
 def with_titles(error: InputError) -> InputError:
     """The faults of a draft, each naming its column or setting as the editor does."""
     return InputError(map(_with_titles, error.faults))
+
+
+def without_flags(text: str) -> str:
+    plain = text
+    for flag, words in _FLAGS.items():
+        plain = plain.replace(flag, words)
+    plain = _FLAG_IN_BRACKETS.sub("", plain)
+    return text if plain == text else plain  # so that a routine note stays one
 
 
 def _with_titles(fault: Fault) -> Fault:

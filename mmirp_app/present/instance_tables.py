@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mmirp_app.present.field_words import column_title
 from mmirp_app.present.labels import quantity, with_unit
 from mmirp_core.formats.spreadsheets.kinds import cell_of
 from mmirp_core.formats.spreadsheets.layout import COORDINATES
@@ -32,6 +33,8 @@ def part_table(instance: Instance, part: str) -> pd.DataFrame:
                 table[title] = [each.get(heading) for each in values]
         elif name == "depot":
             table[info.label] = [value or instance.supplier.id for value in values]
+        elif name in ("speed", "cost_per_distance"):
+            table[column_title(name, instance)] = values
         else:
             table[with_unit(_title(info, values), instance)] = [
                 _shown(instance, info, value) for value in values

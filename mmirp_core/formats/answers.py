@@ -36,6 +36,10 @@ class Question(Fault):
         return f"{super().__str__()}. Give mmirp convert {ways}"
 
 
+class Routine(str):
+    """A note that seldom needs a second look, such as minutes converted to hours."""
+
+
 def with_remedies(faults: Iterable[Fault], **remedies: str) -> InputError:
     """Where no option can answer a question, it says instead how to mend the file."""
     return InputError(
@@ -69,12 +73,14 @@ class Answers:
     min_delivery: float | None = None
     speed: float | None = None
     service_hours: float | None = None
+    reload_hours: float | None = None
 
     def __post_init__(self) -> None:
         for option, allowed in _CHOICES.items():
             if (given := getattr(self, option)) not in (None, *allowed):
                 raise InputError(f"{option} must be {' or '.join(allowed)} (got {given!r})")
-        for option in ("closing_cover", "reserve", "min_delivery", "speed", "service_hours"):
+        times = "speed", "service_hours", "reload_hours"
+        for option in ("closing_cover", "reserve", "min_delivery", *times):
             given = getattr(self, option)
             if given not in (None, AS_AT_START) and not 0 <= given <= LARGEST_NUMBER:
                 problem = "must be a number, at least 0"

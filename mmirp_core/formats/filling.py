@@ -15,11 +15,12 @@ from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
 
 _USUAL_COVER = 3  # periods
+_TIMES = {"speed": "vehicles", "reload_hours": "vehicles", "service_hours": "customers"}
 
 
 def filled_instance(data: Any, answers: Answers, notes: list[str]) -> Instance:
     """Raises InputError, as `Instance.from_dict` does."""
-    for part, field in (("vehicles", "speed"), ("customers", "service_hours")):
+    for field, part in _TIMES.items():
         value, records = getattr(answers, field), isinstance(data, dict) and data.get(part)
         for record in records if value is not None and isinstance(records, list) else ():
             if isinstance(record, dict) and record.get(field) is None:

@@ -12,9 +12,10 @@ import streamlit as st
 from mmirp_app.present.labels import counted
 from mmirp_app.server.classroom import without_paths
 from mmirp_core import InputError, MmirpError
+from mmirp_core.formats.answers import Routine
 from mmirp_core.model.errors import MOST_LISTED
 
-MOST_UNSCROLLED = 6
+MOST_FAULTS, MOST_REMARKS = 6, 15  # that are shown without scrolling
 
 
 def problem(headline: str, lines: Sequence[str]) -> None:
@@ -28,15 +29,15 @@ def remarks(lines: Sequence[str]) -> None:
     if lines:
         with st.container(gap="xsmall"):
             st.warning(f"{counted(len(lines), 'thing')} to check.", icon=":material/warning:")
-            _bullets(lines)
+            _bullets(sorted(lines, key=lambda line: isinstance(line, Routine)), MOST_REMARKS)
 
 
-def _bullets(lines: Sequence[str]) -> None:
+def _bullets(lines: Sequence[str], unscrolled: int = MOST_FAULTS) -> None:
     shown = [f"• {without_paths(line)}" for line in lines[:MOST_LISTED]]
     if len(lines) > MOST_LISTED:
         shown.append(f"• and {len(lines) - MOST_LISTED:,} more")
     if shown:
-        height = 200 if len(shown) > MOST_UNSCROLLED else None
+        height = 34 * unscrolled if len(shown) > unscrolled else None
         st.container(border=True, height=height or "content").text("\n".join(shown))
 
 

@@ -46,7 +46,11 @@ _PAST = {
     "deliveries": "Past deliveries",
 }
 _HIDDEN = {"read": "Read them", "skip": "Leave them out"}
-_USUAL_SPEED, _USUAL_MINUTES = 45.0, 15.0
+_USUAL_SPEED = 45.0
+_PAUSES = {  # with their usual minutes
+    "service_hours": ("Unloading time (minutes a stop)", 15.0),
+    "reload_hours": ("Reloading time (minutes between trips)", 30.0),
+}
 _AXES = {"lat": "Latitude", "lon": "Longitude", "x": "X", "y": "Y"}
 
 
@@ -216,8 +220,10 @@ def _times(tables: Sequence[Table], sites: Table, needed: bool, token: str) -> d
         name.startswith(("max_hours", "window", "shift")) for name in fields - {"shift_cost"}
     )
     drives = needed or not fields & {"speed", "duration", "durations"}
+    pauses = ["service_hours", *["reload_hours"] * ("max_trips" in fields)]
+    pauses = [field for field in pauses if field not in fields]
     given: dict[str, Any] = {}
-    if not drives and "service_hours" in fields:
+    if not (drives or pauses):
         return given
     with _card("Times"):
         if drives:
@@ -225,11 +231,12 @@ def _times(tables: Sequence[Table], sites: Table, needed: bool, token: str) -> d
             label = "Average speed (km/h)" if in_km else "Average speed (distance an hour)"
             usual = _USUAL_SPEED if timed and in_km else None
             given["speed"] = _number(label, usual, token, min_value=0.1, step=5.0, format="%g")
-        if "service_hours" not in fields:
-            usual = _USUAL_MINUTES if timed else None
-            label = "Unloading time (minutes a stop)"
-            minutes = _number(label, usual, token, min_value=0.0, step=5.0, format="%g")
-            given["service_hours"] = None if minutes is None else minutes / 60
+        for field in pauses:
+            label, usual = _PAUSES[field]
+            minutes = _number(
+                label, usual if timed else None, token, min_value=0.0, step=5.0, format="%g"
+            )
+            given[field] = None if minutes is None else minutes / 60
     return given
 
 

@@ -1,10 +1,10 @@
 """From an upload to an instance: the columns, the open questions, and the outcome."""
 
-import re
 from dataclasses import replace
 
 import streamlit as st
 
+from mmirp_app.present.field_words import without_flags
 from mmirp_app.present.instance_tables import part_table
 from mmirp_app.present.labels import counted, in_weight, quantity
 from mmirp_app.ui.common import state
@@ -21,6 +21,7 @@ from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.decoding import is_unicode, which_code_page
 from mmirp_core.formats.filling import proposed_stock_rules, with_stock_rules
 from mmirp_core.formats.io import parse_files
+from mmirp_core.formats.spreadsheets.column_checks import ignored_columns
 from mmirp_core.formats.spreadsheets.grid import Table
 from mmirp_core.formats.spreadsheets.layout import SERIES
 from mmirp_core.formats.spreadsheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
@@ -29,8 +30,6 @@ from mmirp_core.formats.spreadsheets.roles import propose
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
-
-_FLAG = re.compile(r" \(--(column HEADING=FIELD|sheet NAME=TABLE)\)")  # the page has boxes instead
 
 
 def review(upload: Upload) -> None:
@@ -50,7 +49,7 @@ def review(upload: Upload) -> None:
     if causes:
         problem("It can be loaded, but no plan exists for it.", causes)
         offer_least_shortage(instance)
-    remarks(doubts)
+    remarks([*map(without_flags, doubts)])
     _other_spellings(upload)
     heading("What was understood")
     first, *rest = period_titles(instance)
@@ -102,6 +101,7 @@ def _answered(
     with st.container():  # always there, so that the boxes below keep their place
         tables = questions.with_dismissed(upload.questions, tables, token)
     answers = Answers(hidden=hidden, **questions.answers(upload.questions, tables, token))
+    notes += ignored_columns(tables)
     instance = read_tables(tables, upload.name, answers, notes, confirmed=True)
     if any(each.role == "settings" for each in tables):  # our own workbook says all that it means
         return instance
@@ -127,7 +127,7 @@ def _refusal(upload: Upload, error: InputError) -> None:
     if unanswered.keys() - upload.questions.keys():
         upload.questions = unanswered | upload.questions
         st.rerun()
-    faults = [_FLAG.sub("", str(f)) for f in error.faults if not isinstance(f, Question)]
+    faults = [without_flags(str(f)) for f in error.faults if not isinstance(f, Question)]
     with st.container():
         if unanswered:
             needs = ", ".join(dict.fromkeys(questions.NEEDS[q.option] for q in unanswered.values()))

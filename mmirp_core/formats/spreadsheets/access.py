@@ -31,6 +31,8 @@ def settle_access(
     groups = {folded(name): set(ids) for name, ids in types.items()}
     for name in sizes:
         groups.setdefault(folded(name), set()).add(name)
+    by_size = {word: ids for word, ids in _by_size(sizes).items() if word not in groups}
+    groups |= by_size
     for index, customer in enumerate(customers):
         if "vehicles" not in customer:
             continue
@@ -57,17 +59,31 @@ def settle_access(
             problem = f"{quoted(text)} must name vehicles or their types, such as {known}"
             cells.fault(table, row, column, problem)
         else:
+            for word in sorted(by_size.keys() & {*words(text)}):
+                meant = ", ".join(quoted(name) for name in sizes if name in by_size[word])
+                cells.note(
+                    f"{table.place(None, column)}: {quoted(word)} was taken to mean {meant}."
+                )
             if largest or _UP_TO.search(text):
                 found = {v for v in sizes if sizes[v] <= max(sizes[each] for each in found)}
             customer["vehicles"] = [v for v in sizes if (v in found) != bool(_BUT.match(text))]
+
+
+def _by_size(sizes: Mapping[str, float]) -> dict[str, set[str]]:
+    """Only the smallest count as small, so that no lorry is sent where it may not fit."""
+    small = {name for name in sizes if sizes[name] == min(sizes.values())}
+    large = sizes.keys() - small
+    return {"small": small, "little": small, "large": large, "big": large} if large else {}
 
 
 def _from_yes_or_no(heading: str, text: str, groups: Mapping[str, set[str]]) -> str:
     """ "No" under "Artic access" is "no artic", and "Yes" under "Rigid only" is "rigid"."""
     truth, said = TRUTHS.get(folded(text)), words(heading)
     name = " ".join(word for word in said if word not in ("access", "allowed", "ok", "only"))
-    if truth is None or not _meant(name, groups):
+    if truth is None:
         return text
+    if not _meant(name, groups):
+        return "any" if "only" in said and not truth else text
     if "only" in said:
         return name if truth else "any"
     return "any" if truth else f"no {name}"

@@ -16,6 +16,8 @@ _TIME = re.compile(
 _THROUGH = re.compile(r"\s*(?:(?<!\de)[-–—]|\b(?:to|till?|until|bis|tot|a|à)\s)\s*")
 _FROM = re.compile(r"^(?:from|after|not before|ab|von|vanaf|van|de|apr[eè]s|desde)\s+")
 _UNTIL = re.compile(r"^(?:before|until|till?|by|bis|vor|voor|tot|avant|hasta)\s+")
+_BARE = re.compile(r"([1-9]|1[0-2])([:.][0-5]\d)?")  # it may be on a clock of twelve hours
+_EARLIEST_BARE, _CLEARLY_MORNING = 4, 6
 _ALWAYS = ("any", "anytime", "allday", "always", "none", "na", "24h", "24hours", "24hrs", "247")
 
 
@@ -51,30 +53,51 @@ def is_always(cell: Any) -> bool:
     return cell in DASHES or folded(text_of(cell)) in _ALWAYS
 
 
-def between(first: Any, last: Any) -> list[float] | None:
-    """9 to 5 ends in the afternoon, and 22:00 to 06:00 on the next day."""
+def between(first: Any, last: Any, in_one_cell: bool = False) -> list[float] | None:
+    """9 to 5 ends in the afternoon, and 22:00 to 06:00 on the next day.
+
+    "1-5" in one cell lies in the afternoon. In two columns, such numbers may just count hours.
+    """
     start, end = hour_of(first), hour_of(last)
     if start is None or end is None:
         return None
     said_pm = re.search(r"(?i)\d ?p", text_of(last)) and not re.search("(?i)[ap]", text_of(first))
     if said_pm and 1 <= start < end - 12 and not text_of(first).startswith("0"):
         start += 12  # 2-5pm
+    if is_unclear(first, last) and start < _EARLIEST_BARE and in_one_cell:
+        return [start + 12, end + 12]
     if end < start or (end == start == 0 and last != "0.000"):  # as `spelled_span` writes hour 0
         bare = re.fullmatch(r"[1-9]([:.]\d\d)?", text_of(last))
         end += 12 if bare and start <= 12 else 24
     return [start, end]
 
 
+def is_unclear(first: Any, last: Any) -> bool:
+    """Such as 2 to 6, which may be by night or by day."""
+    bare = all(_BARE.fullmatch(text_of(each)) for each in (first, last))
+    start, end = hour_of(first) or 0, hour_of(last) or 0
+    return bare and start < min(end, _CLEARLY_MORNING)
+
+
+def unclear_words(hours: Sequence[float]) -> str:
+    return f"was read as {spelled_span(hours)}. If that is wrong, write the hours like 05:00-17:00."
+
+
 def spans(cell: Any) -> list[list[float]]:
     """Each "from-to" of a cell, or nothing if any part is something else."""
+    found = [between(first, last, in_one_cell=True) for first, last in ends_of(cell)]
+    return list(filter(None, found)) if all(found) else []
+
+
+def ends_of(cell: Any) -> list[list[str]]:
     found = []
     text = text_of(cell)[:200].lower()
     for part in re.split(r"\s*(?:[;&/+]|,\s|,(?=\d\d?:)|\s(?:and|und|en|et|y)\s)\s*", text):
         ends = _THROUGH.split(_UNTIL.sub("0:00-", _FROM.sub("", part)))
         ends += ["24:00"] * (len(ends) == 1 and bool(_FROM.match(part)))
-        if len(ends) != 2 or not (span := between(*ends)):
+        if len(ends) != 2:
             return []
-        found.append(span)
+        found.append(ends)
     return found
 
 

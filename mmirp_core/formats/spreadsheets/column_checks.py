@@ -74,6 +74,16 @@ def guesses(tables: Sequence[Table]) -> list[str]:
     return notes
 
 
+def ignored_columns(tables: Sequence[Table]) -> list[str]:
+    """But for those that the user has left out."""
+    return [
+        f"{table.place()}: nothing is read from {_listed(table, unread)}."
+        for table in tables
+        if table.role not in (IGNORE, *MATRICES)
+        and (unread := [c for c in unread_columns(table) if c not in table.chosen])
+    ]
+
+
 def _listed(table: Table, columns: Sequence[int]) -> str:
     return ", ".join(quoted(table.headings[c] or letter(c)) for c in columns[:30])
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Any
 
+from mmirp_core.formats.answers import Routine
 from mmirp_core.formats.spreadsheets import numerals, unit_names, units
 from mmirp_core.formats.spreadsheets.cells import Cells, Scale
 from mmirp_core.formats.spreadsheets.column_units import AMOUNTS, SAME, Use, uses_of
@@ -112,13 +113,9 @@ class Conversions:
         for source, target, power in steps:
             factor *= self._ratio(use, source, target) ** power
         if abs(factor - 1) > 1e-12:
-            changes = [
-                f"{'per ' * (power < 0)}{a.name} to {'per ' * (power < 0)}{b.name}"
-                for a, b, power in steps
-                if a != b
-            ]
+            changes = [f"{_said(a, power)} to {_said(b, power)}" for a, b, power in steps if a != b]
             how = f" from {' and '.join(changes)}" * bool(changes)
-            self._cells.note(f"{use.place} was converted{how} (× {factor:.6g}).")
+            self._cells.note(Routine(f"{use.place} was converted{how} (× {factor:.6g})."))
         if use.kind == "money/unit" and (per := use.per_of("time")):
             return lambda number: relative(number * factor, per, use)
         return None if abs(factor - 1) <= 1e-12 else lambda number: tidy(number * factor)
@@ -226,6 +223,10 @@ def relative(number: float, unit: Unit, use: Use) -> Relative:
     relative = Relative(number)
     relative.unit, relative.use = unit, use
     return relative
+
+
+def _said(unit: Unit, power: int) -> str:
+    return unit.name if power > 0 else f"per {unit.name.removesuffix('s')}"
 
 
 def _numbers(use: Use) -> list[float]:

@@ -24,6 +24,17 @@ _LANGUAGES = [
 _WEEKEND = re.compile(r"(?i)week-? ?ends?|wochenenden?|fin(es)? de semana")
 _THROUGH = re.compile(r"(?i)\s*[-–]\s*|\s+(?:to|through|thru|bis|t/m|tot|au|a|à)\s+")
 _JOINING = {"and", "und", "en", "et", "y", "e", "on", "every", "am", "le", "op", "only", "closed"}
+_WEEK = frozenset(range(1, 8))
+_ANY_DAY = re.compile(
+    r"(?i)(any|all|every|each|7)( ?(days?|time|week))?( a week)?|daily|always|24/7|t(ä|ae)glich|"
+    r"alle( tage| dagen)?|dagelijks|tous les jours|todos( los d[ií]as)?|diario"
+)
+_BUT = (
+    r"but not|not|no|never|except|but|excl\.?|excluding|nicht|au(?:ß|ss)er|behalve|niet|sauf|menos"
+)
+_SHUT = r"closed|shut|off|geschlossen|gesloten|ferm[eé]|cerrado"
+_BEFORE_EXCEPTIONS = re.compile(rf"(?i)\b(?:{_BUT}|{_SHUT})(?!\w)")
+_AFTER_EXCEPTIONS = re.compile(rf"(?i)(?:(.*)[,;(])?(.+)\b(?:{_SHUT})\W*")
 
 
 class NamedDays(NamedTuple):
@@ -38,6 +49,29 @@ def named_days(cell: Any) -> NamedDays | None:
     if each and all(len(days) == 1 and min(days).year != dates.NO_YEAR for days in each):
         return NamedDays(dates=frozenset(min(days) for days in each))
     return None
+
+
+def allowed_days(text: str) -> frozenset[int] | None:
+    """Such as "Any", "Not Wed" or "Mon-Sat, Wed closed". None if it makes no such claim.
+
+    Raises ValueError if its exceptions are unclear: the days that it names may be the barred ones.
+    """
+    if _ANY_DAY.fullmatch(text := text[:200].strip()):
+        return _WEEK
+    if after := _AFTER_EXCEPTIONS.fullmatch(text):
+        parts = [after[1] or "", after[2]]
+    elif len(parts := _BEFORE_EXCEPTIONS.split(text)) == 1:
+        return None
+    usual, barred = parts[0].strip(" ,;("), weekdays(" ".join(parts[1:]))
+    days = _WEEK if not usual or _ANY_DAY.fullmatch(usual) else weekdays(usual)
+    # In "Sat, Sun closed" the comma may list days, or begin the exceptions.
+    if not (barred and days - barred) or (after and len(days) < 5 and not days & barred):
+        raise ValueError("must name days, such as Mon-Fri, Any or Not Wed")
+    return days - barred
+
+
+def names_a_weekday(text: str) -> bool:
+    return any(map(weekdays, _BEFORE_EXCEPTIONS.split(text[:200])))
 
 
 def weekdays(text: str) -> frozenset[int]:

@@ -1,4 +1,4 @@
-"""Rows that are no records: units under the header, sums, captions and footnotes."""
+"""Rows that are no records of their own: units, sums, captions, and a site's further products."""
 
 import math
 import re
@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from mmirp_core.formats.spreadsheets import numerals, units
 from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
-from mmirp_core.formats.spreadsheets.layout import COORDINATES, NUMBERS, is_total
+from mmirp_core.formats.spreadsheets.layout import COORDINATES, NUMBERS, folded, is_total
 
 _SUM = re.compile(r"(?i)total|\bsum\b|summe|gesamt|totaal")
 _NO_NAME = re.compile(r"[-–]|\(.*\)|\[.*\]")
+_AS_ABOVE = (None, '"', "〃")
 
 
 def without_extra_rows(table: Table, notes: list[str]) -> Table:
@@ -39,7 +40,34 @@ def without_extra_rows(table: Table, notes: list[str]) -> Table:
             kept.append(row)
             continue
         group = len(kept)
-    return replace(table, rows=kept)
+    return _with_names_carried_down(replace(table, rows=kept), notes)
+
+
+def _with_names_carried_down(table: Table, notes: list[str]) -> Table:
+    """A site's further products may stand right below it, with no name of their own."""
+    key, product = table.key_column, table.column("product")
+    if key is None or product in (None, key) or not table.sheet.lettered:
+        return table
+    rows, products, carried = list(table.rows), set(), 0
+    for index, row in enumerate(table.rows):
+        above, own = rows[index - 1], folded(text_of(row.at(product)))
+        if row.at(key) not in _AS_ABOVE:
+            products = {own}
+        elif (
+            products
+            and own not in ("", *products)
+            and row.number == above.number + 1
+            and above.at(key) not in _AS_ABOVE
+            and not has_positions(table, [row])
+            and not any(type(cell) is str and _SUM.search(cell) for cell in row.cells)
+        ):
+            width = max(len(row.cells), key + 1)
+            cells = [(above if c == key else row).at(c) for c in range(width)]
+            rows[index], carried = Row(row.number, cells), carried + 1
+            products.add(own)
+    if carried:
+        notes.append(f"{table.place(None, key)}: a row with no name belongs to the site above it.")
+    return replace(table, rows=rows) if carried else table
 
 
 def has_positions(table: Table, rows: Sequence[Row] | None = None) -> bool:

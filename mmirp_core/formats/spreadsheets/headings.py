@@ -11,6 +11,7 @@ from mmirp_core.formats.spreadsheets import days, meanings, units
 from mmirp_core.formats.spreadsheets.dates import is_period_heading
 from mmirp_core.formats.spreadsheets.grid import Row, Sheet, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import (
+    ALLOWED_DAYS,
     COORDINATES,
     DETAILS,
     FIELDS,
@@ -33,6 +34,7 @@ _HEADER_WITHIN, _ROWS_SAMPLED, _MOST_GROUPED = 30, 50, 500
 _NEVER_MISSED = (
     "unit",
     "open",
+    "workingdays",
     "position",
     "vehicles",
     "vehicletype",
@@ -197,7 +199,7 @@ def _borne_out(table: Table, column: int, field: str) -> bool:
         return holds_numbers(table, column)
     if field in FLOWS and units.wording(table.headings[column]).ideas == {"delivery"}:
         return holds_numbers(table, column) and folded(table.headings[column]) != "delivery"
-    if field not in ("unit", "open", "position", "id"):
+    if field not in ("unit", *ALLOWED_DAYS, "position", "id"):
         return True
     texts = [text_of(cell) for cell in sample(table, column)]
     if field == "id" and folded(table.headings[column]) in FIRMS.split(", "):  # or their owner?
@@ -206,7 +208,7 @@ def _borne_out(table: Table, column: int, field: str) -> bool:
     if field == "id":
         own = table.headings[column] == "id"
         return own or not texts or not all(is_position(text, unlabelled=True) for text in texts)
-    test = {"unit": units.is_unit, "open": days.weekdays, "position": is_position}[field]
+    test = {"unit": units.is_unit, "position": is_position}.get(field, days.names_a_weekday)
     return any(map(test, texts))
 
 

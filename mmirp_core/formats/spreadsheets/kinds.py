@@ -7,9 +7,16 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple, get_args
 
 from mmirp_core.formats.spreadsheets import clocks, lists, numerals
-from mmirp_core.formats.spreadsheets.days import NamedDays, named_days, weekdays
+from mmirp_core.formats.spreadsheets.days import NamedDays, allowed_days, named_days, weekdays
 from mmirp_core.formats.spreadsheets.grid import text_of
-from mmirp_core.formats.spreadsheets.layout import DASHES, INFO, folded, is_nothing, spelled
+from mmirp_core.formats.spreadsheets.layout import (
+    ALLOWED_DAYS,
+    DASHES,
+    INFO,
+    folded,
+    is_nothing,
+    spelled,
+)
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import MOST
@@ -80,6 +87,8 @@ def _span(cell: Any, column: Column) -> list[float] | None:
     if not (spans := clocks.spans(cell)):
         raise ValueError("must be two times of day, such as 08:00-12:30")
     longest = max(spans, key=lambda span: span[1] - span[0])
+    if clocks.is_unclear(*clocks.ends_of(cell)[spans.index(longest)]):
+        column.note(f"{quoted(text_of(cell))} {clocks.unclear_words(longest)}")
     if len(spans) > 1:
         column.note(f"only one span can be planned for, so {clocks.spelled_span(longest)} is used.")
     return longest
@@ -131,6 +140,8 @@ def _number_or_series(cell: Any, column: Column) -> float | list[float] | None:
 def _periods(cell: Any, column: Column) -> list[int] | NamedDays | None:
     if cell in DASHES or folded(text_of(cell)) in _NONE:
         return None
+    if column.info in map(INFO.get, ALLOWED_DAYS) and (days := allowed_days(text_of(cell))):
+        return NamedDays(days) if len(days) < 7 else None
     periods: list[int] = []
     for part in re.findall(r"[^\s;,|]+", re.sub(r" ?[-–] ?", "-", text_of(cell))):
         span = re.fullmatch(r"(\d{1,3})(?:\.0+|-(\d{1,3}))?", part)

@@ -15,6 +15,7 @@ DEPOTS = ("supplier", "depots")
 SPANS = {"customers": "window", "vehicles": "shift", **dict.fromkeys(DEPOTS, "window")}
 DASHES = ("-", "–", "—")  # how an accounting format shows 0
 COORDINATES = ("x", "y", "lat", "lon")
+ALLOWED_DAYS = {"open": "closed", "working_days": "unavailable"}  # and the field for the others
 FLOWS = {"demand": "customers", "production": "supplier"}  # a table by period, and whose it is
 
 _TOP = model.FIELDS["instance"]
@@ -22,6 +23,7 @@ _OF_PARTS = {name: info for part in model.PARTS for name, info in model.FIELDS[p
 INFO = {**_TOP, **_OF_PARTS} | {
     "count": FieldInfo("Count", "How many vehicles the row stands for."),
     "open": FieldInfo("Open days", "Periods in which a visit is allowed.", "periods"),
+    "working_days": FieldInfo("Working days", "Periods in which it may drive.", "periods"),
     "vehicle_type": FieldInfo("Type", "A name by which sites may allow it.", "text"),
     "compartment": FieldInfo("One compartment", "Its size.", unit="weight"),
     "duration": FieldInfo("Driving time", "From one site to another.", unit="hours"),
@@ -75,7 +77,7 @@ FIELDS = COLUMNS | {
     "production": (*COLUMNS["production"], "production", "period", SERIES, "unit"),
     **{role: (*COLUMNS[role], "position", "window", "window_from", "window_to") for role in DEPOTS},
     "vehicles": (
-        *(*COLUMNS["vehicles"], "count", "unit", "vehicle_type"),
+        *(*COLUMNS["vehicles"], "count", "unit", "vehicle_type", "working_days"),
         *("compartment", "shift_from", "shift_to"),
     ),
     **dict.fromkeys(MATRICES, ("from", "to", "distance", "duration")),

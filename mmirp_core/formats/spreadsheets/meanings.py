@@ -12,6 +12,7 @@ from mmirp_core.formats.spreadsheets.layout import (
     NUMBERS,
     folded,
     is_detail,
+    words,
 )
 from mmirp_core.formats.spreadsheets.units import BRACKETS, DAY, NOT_AMOUNTS, UNITS, tokens, wording
 from mmirp_core.formats.spreadsheets.vocabulary import FILLERS, ORDER_RULE, RULES
@@ -21,6 +22,7 @@ Match = tuple[int, str]  # a rank, of which the lower is surer, and a field
 BY_NAME, _AMID_FILLERS = 50, 100  # ranks; 0 is our own heading, and from 1 come the rules
 _NO_QUANTITY = {"other", "speed", "time", "service", "distance", "closed", "co2", "trip", "shift"}
 _NO_QUANTITY |= {"reload", "compartment"}
+_REORDER_LEVEL = re.compile(r"(re ?order|refill|trigger|alarm) (at|level|point|below)\b|meldebest")
 
 
 @lru_cache(8192)
@@ -50,7 +52,8 @@ def could_be(heading: str, field: str) -> bool:
     if INFO[field].unit.startswith("money"):
         return priced or (not ideas and (bool(said.unknown) or not heading))
     if field == "safety_stock":
-        return "min" in ideas and not ideas & {"order", "delivery", "cost", *_NO_QUANTITY}
+        low = "min" in ideas and not ideas & {"order", "delivery", "cost", *_NO_QUANTITY}
+        return low or bool(_REORDER_LEVEL.match(" ".join(words(heading))))
     empty = heading and not ideas and not said.unknown
     if empty or ideas == {"total"} or ("stock" not in ideas and ideas & {"cost", "money"}):
         return False
@@ -117,7 +120,8 @@ def _either(role: str, heading: str) -> Match | None:
 
 
 def _add_nothing(others: tuple[str, ...], field: str, heading: str) -> bool:
-    if field in ("vehicles", "depot", "shift", "window", "priority"):  # "Truck no" is none of them
+    # "Truck no" and "No work days" are none of these.
+    if field in ("vehicles", "depot", "shift", "window", "priority", "working_days"):
         return not others or (field == "depot" and {*others} <= {"id", "name", "code", "no"})
     if field in RULES:  # they have had their say: only "Initial (kg)" and the like are left
         remark = wording(" ".join([*others, *BRACKETS.findall(heading)]))

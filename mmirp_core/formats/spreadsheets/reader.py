@@ -145,3 +145,6 @@ def _times(cells: Cells, table: Table, document: Record) -> None:
     unstated = "service_hours" not in table.fields and answers.service_hours is None
     if timed and unstated and not sites.is_our_layout(table):
         cells.note("No unloading time is given, so a stop takes none (--service-hours).")
+    hasty = any(fleet[k].get("max_trips", 1) > 1 and "reload_hours" not in fleet[k] for k in timed)
+    if hasty and answers.reload_hours is None and not sites.is_our_layout(table):
+        cells.note("No reloading time is given, so a second trip starts at once (--reload-hours).")

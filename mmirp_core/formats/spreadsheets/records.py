@@ -40,7 +40,7 @@ def read_records(cells: Cells, table: Table) -> list[tuple[Row, Record]]:
     first_rows: dict[str, Row] = {}
     for row, suffix in _counted_rows(cells, table):
         path = (table.role, len(records))
-        record = read_row(cells, table, row, COLUMNS[table.role], path)
+        record = read_row(cells, table, row, (*COLUMNS[table.role], "working_days"), path)
         if "id" not in table.fields:
             record["id"] = f"V{len(records) + 1}"
         elif "id" in record:
@@ -69,6 +69,9 @@ def read_row(
         column = columns[first is None or clocks.hour_of(first) is not None]
         cells.fault(table, row, column, "must be a time of day, such as 08:30")
         return record
+    if clocks.is_unclear(first, last):
+        said = f"{text_of(first)} to {text_of(last)}"
+        cells.note(f"{table.place(row, columns[0])}: {said} {clocks.unclear_words(hours)}")
     if last is None and span == "shift":
         hours[1] += hours[0]
     if record.setdefault(span, hours) != hours:

@@ -66,6 +66,10 @@ def with_depots(tables: Sequence[Table], spare: Sequence[Table]) -> list[Table]:
                     fleet.sheet: _as(fleet, column, "depot"),
                 }
                 return [by_sheet.get(table.sheet, table) for table in tables]
+    if not known and len(spare) == 1 and not (fleet and "depot" in fleet.fields):
+        [site] = spare
+        if len(site.rows) == 1 and folded(site.sheet.title) in vocabulary.OWN_SITES:
+            return [site if table.sheet is site.sheet else table for table in tables]
     return list(tables)
 
 
@@ -138,6 +142,10 @@ def _fleet(table: Table, fields: list[str]) -> None:
     for needed, stand_in in (("id", "vehicle_type"), ("capacity", "volume_capacity")):
         if needed not in fields and stand_in in fields:
             fields[fields.index(stand_in)] = needed
+    names = {text_of(row.at(0)) for row in table.rows} - {""}
+    named = not holds_numbers(table, 0) or folded(table.headings[0]) == "unit"
+    if "id" not in fields and fields[0] == IGNORE and named and len(names) == len(table.rows):
+        fields[0] = "id"
 
 
 def _two_limits(table: Table) -> Table:

@@ -11,7 +11,7 @@ from mmirp_core.formats.spreadsheets.conversions import Relative, tidy
 from mmirp_core.formats.spreadsheets.days import NamedDays
 from mmirp_core.formats.spreadsheets.grid import Table, text_of
 from mmirp_core.formats.spreadsheets.later_labels import iso_dates
-from mmirp_core.formats.spreadsheets.layout import SERIES
+from mmirp_core.formats.spreadsheets.layout import ALLOWED_DAYS, SERIES
 from mmirp_core.formats.spreadsheets.units import DAY, YEAR, Unit
 from mmirp_core.model.errors import Fault, FieldPath
 from mmirp_core.model.schema import Record
@@ -31,9 +31,10 @@ def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | No
             for field, value in list(record.items()):
                 if isinstance(value, NamedDays):
                     record[field] = horizon.periods_of(value, (part, index, field))
-            if "open" in record:
-                shut = set(range(1, document["periods"] + 1)) - set(record.pop("open"))
-                record["closed"] = sorted({*shut, *record.get("closed", ())})
+            for allowed, barred in ALLOWED_DAYS.items():
+                if allowed in record:
+                    others = set(range(1, document["periods"] + 1)) - set(record.pop(allowed))
+                    record[barred] = sorted({*others, *record.get(barred, ())})
     for site in (document["supplier"], *document["depots"], *document["customers"]):
         for field in sorted(site.keys() - {"demand", "production"}, key=lambda f: f not in _ROOMS):
             site[field] = _absolute(site[field], site, None, weights, horizon)
@@ -42,8 +43,9 @@ def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | No
 def _keep_weekdays(record: Record, horizon: list[int]) -> None:
     """What the periods will not show of a weekly rule is kept for when the plan moves on."""
     named = {f: v.weekdays for f, v in record.items() if isinstance(v, NamedDays) and v.weekdays}
-    if "open" in named:
-        named["closed"] = frozenset(range(1, 8)) - named.pop("open") | named.get("closed", set())
+    for allowed, barred in ALLOWED_DAYS.items():
+        if allowed in named:
+            named[barred] = frozenset(range(1, 8)) - named.pop(allowed) | named.get(barred, set())
     if unseen := {f: on for f, on in named.items() if f == "must_visit" or on - {*horizon}}:
         record.setdefault("weekly_pattern", weekly_text(unseen))
 

@@ -211,6 +211,11 @@ TABLE_NAMES = {
         "settings": "setting, parameter, option",
     }.items()
 }
+# A sheet of this name with one place on it is the supplier. With several, they may be customers.
+OWN_SITES = _words(
+    "mill feedmill factory works bakery dairy brewery refinery kitchen base home garage start hq "
+    "office werk fabrik fabriek usine fabrica"
+)
 FLEET_WORDS = TABLE_NAMES["vehicles"] | {*_PLATE.split(", "), "payload", "nutzlast", "driver"}
 _ID_NAMES = {
     "customers": f"{_CUSTOMER}, {FIRMS}",
@@ -231,6 +236,9 @@ _OTHER_NAMES = {
     "closed": "closing days",
     "open": "open days, opening days, days open, delivery days, liefertage, leverdagen, "
     "jours de livraison, dias de entrega",
+    "working_days": "work days, works, works on, days worked, operating days, available, "
+    "availability, available days, days available, days, arbeitstage, einsatztage, werkdagen, "
+    "jours de travail, dias de trabajo",
     "depot": f"{_SUPPLIER}, home depot, home base, home, based at, base depot, loads at, "
     "start depot, starts at, starts from, home warehouse, home terminal, loading point, garage, "
     "standort, heimatdepot, standplaats",

@@ -1,6 +1,6 @@
 """The stock and fleet rules, in planners' own words."""
 
-from datetime import time
+from datetime import date, time
 
 import pytest
 
@@ -39,6 +39,11 @@ def truck(headings, cells):
         ("Hours", "9am to 5pm", (9, 17)),
         ("Open", "9-5", (9, 17)),
         ("Time slot", "2-5pm", (14, 17)),
+        ("Receiving hours", "1-5", (13, 17)),
+        ("Receiving hours", "9-12, 1:30-5", (13.5, 17)),
+        ("Receiving hours", "01:00-05:00", (1, 5)),
+        ("Receiving hours", "1am-5am", (1, 5)),
+        ("Receiving hours", "5-9", (5, 9)),
         ("Receiving hours", "0600-1130", (6, 11.5)),
         ("Zeitfenster", "7 - 12 Uhr", (7, 12)),
         ("Créneau", "de 8h à 12h30", (8, 12.5)),
@@ -63,6 +68,109 @@ def test_windows(headings, cells, window):
     assert site(headings, cells).window == window
 
 
+@pytest.mark.parametrize(
+    ("headings", "cells", "remark"),
+    [
+        ("Hours", "1-5", "read as 13:00-17:00"),
+        ("Hours", "4-7", "read as 04:00-07:00"),
+        ("Opens;Closes", "2;6", "read as 02:00-06:00"),
+        ("Hours", "7-5", None),
+        ("Hours", "04:00-07:00", None),
+    ],
+)
+def test_hours_that_may_be_by_night_or_by_day_get_a_note(headings, cells, remark):
+    site(headings, cells, notes := [])
+    said = [note for note in notes if "If that is wrong" in note]
+    assert [remark in note for note in said] == [True] * bool(remark)
+
+
+WEEK = {"first_day": date(2027, 3, 1), "periods": 7}
+
+
+def with_delivery_days(text):
+    sites = SITES.format(";Delivery days", f';"{text}"') + "Elm;52.2;4.2;3000;900;300;Mon"
+    return firm(answers=WEEK, sites=sites).customers[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "closed"),
+    [
+        ("Any", ()),
+        ("Every day", ()),
+        ("7 days a week", ()),
+        ("Not Wed", (3,)),
+        ("Closed Wed", (3,)),
+        ("Wed closed", (3,)),
+        ("Sat & Sun closed", (6, 7)),
+        ("No weekends", (6, 7)),
+        ("Any day but Sun", (7,)),
+        ("Mon-Fri except Wed", (3, 6, 7)),
+        ("Mon-Sat (not Tue, Thu)", (2, 4, 7)),
+        ("Mon-Sat, Wed closed", (3, 7)),
+        ("Mo-Fr außer Mi", (3, 6, 7)),
+        ("Wed only", (1, 2, 4, 5, 6, 7)),
+    ],
+)
+def test_delivery_days_by_their_exceptions(text, closed):
+    assert with_delivery_days(text).closed == closed
+
+
+@pytest.mark.parametrize("text", ["Sat, Sun closed", "Not market day", "Closed", "Mon, not Mon"])
+def test_unclear_exceptions_are_refused(text):
+    with pytest.raises(InputError, match="must name days"):
+        with_delivery_days(text)
+
+
+def test_a_fleet_by_unit_with_its_working_days():
+    fleet = "Unit;Payload (L);Works\nTruck 7;9000;Mon-Fri\nTruck 9;9000;Not Sun\nVan;900;Any"
+    days_off = {each.id: each.unavailable for each in firm(answers=WEEK, fleet=fleet).vehicles}
+    assert days_off == {"Truck 7": (6, 7), "Truck 9": (7,), "Van": ()}
+    short = firm(answers=WEEK | {"periods": 2}, fleet=fleet).vehicles[0]
+    assert (short.unavailable, short.weekly_pattern) == ((), "unavailable Sat Sun")
+
+
+def test_the_meaning_given_to_small_is_noted():
+    site("Small truck only?", "Y", notes := [])
+    assert any('"small" was taken to mean "T3"' in note for note in notes)
+
+
+def test_a_second_trip_with_no_reloading_time_is_noted_or_filled_in():
+    fleet = "Truck;Capacity (L);Max hours;Trips per day\nT1;9000;9;2"
+    for answers, hours in (({}, 0), ({"reload_hours": 0.5}, 0.5)):
+        assert firm(notes := [], answers, fleet=fleet).vehicles[0].reload_hours == hours
+        assert any("No reloading time" in note for note in notes) == (not hours)
+
+
+BINS = "Farm;Lat;Lon;Feed;Bin size;On hand;Daily use\nAsh;52.1;4.1;Grower;120;60;10\n"
+
+
+def test_a_row_with_no_name_is_a_further_product_of_the_site_above():
+    sites = BINS + ";;;Finisher;180;90;20\n;;;Starter;50;9;3\nElm;52.2;4.2;Grower;70;30;5"
+    ash, elm = firm(notes := [], sites=sites).customers
+    assert ash.tanks == {"Grower": 120, "Finisher": 180, "Starter": 50}
+    assert (elm.tanks, ash.demand["Finisher"]) == ({"Grower": 70}, (20,) * 3)
+    assert any("belongs to the site above" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    "row", [";52.3;4.3;Finisher;180;90;20", ";;;Grower;180;90;20", "\n;;;Finisher;180;90;20"]
+)
+def test_a_nameless_row_that_may_be_another_site_is_refused(row):
+    with pytest.raises(InputError, match="is blank"):
+        firm(sites=BINS + row)
+
+
+def test_a_sheet_for_the_firms_one_mill_is_the_supplier():
+    assert firm(depot="", Mill="Name;GPS\nAmes mill;52.03, 4.62").supplier.id == "Ames mill"
+    with pytest.raises(InputError, match="no table gives the supplier"):
+        firm(depot="", Prospects="Name;GPS\nOak;52.03, 4.62")
+
+
+def test_a_reorder_level_is_asked_about():
+    with pytest.raises(InputError, match="no column gives safety stock"):
+        site("Reorder at (L)", "400")
+
+
 def test_a_window_in_two_cells_of_times():
     rows = [["Site", "Lat", "Lon", "Demand", "From", "To"], ["A", 52, 5, 9, time(8), time(12, 30)]]
     instance = read(workbook(rows), names=["a.xlsx"], periods=1, speed=40)
@@ -81,6 +189,9 @@ def test_a_window_in_two_cells_of_times():
         ("Artic access", "No", "vehicles", ("T2", "T3")),
         ("Rigid only", "Yes", "vehicles", ("T2",)),
         ("Rigid only", "No", "vehicles", None),
+        ("Small truck only?", "Y", "vehicles", ("T3",)),
+        ("Small truck only?", "N", "vehicles", None),
+        ("Access", "No large vehicles", "vehicles", ("T3",)),
         ("Trucks allowed", "Any", "vehicles", None),
         ("Access", "Gate code 12", "details", {"Access": "Gate code 12"}),
         (
@@ -218,7 +329,7 @@ def test_one_store_for_all_products_stays_shared():
     ("tables", "says"),
     [
         ({"sites": SITES.format("", "") + "Ash;52.1;4.1;3000;900;300"}, "row 2"),
-        ({"sites": SITES.format(";Truck type", ";Small")}, "must name vehicles"),
+        ({"sites": SITES.format(";Truck type", ";Medium")}, "must name vehicles"),
         ({"sites": SITES.format(";Opening hours", ";Ring first")}, "two times of day"),
         ({"sites": "Site;Lat;Lon;Closing stock;Demand\nA;52;5;900;9"}, "opening stock"),
         ({"fleet": "Truck;Capacity;Cost per hour\nT;9;40"}, "not read"),
