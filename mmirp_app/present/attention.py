@@ -15,29 +15,32 @@ SHARE_OF_DEMAND, SHARE_OF_STOCK = 0.1, 0.5
 
 def cover(instance: Instance, evaluation: Evaluation) -> Floats:
     """N, T, P: the periods that the closing stock lasts at mean demand. Infinite with none."""
-    mean = instance.arrays.demand.mean(axis=1, keepdims=True)
-    left = np.maximum(evaluation.stock.round(9), 0)
-    return np.divide(left, mean, out=np.full(left.shape, np.inf), where=mean > 0)
+    return _lasting(instance, evaluation.stock)
 
 
 def lowest_stock(instance: Instance, evaluation: Evaluation) -> tuple[int, int, int]:
-    """Customer, period and product: the first to run out, or else the first with least cover."""
+    """Customer, period and product: the first to run out, or else the first with least cover.
+
+    The period is −1 for an opening stock that is lower than any later one.
+    """
     lasts = np.where(evaluation.unmet > TOLERANCE, -1, cover(instance, evaluation))
-    by_period = lasts.transpose(1, 0, 2)
+    opening = _lasting(instance, instance.arrays.initial_stock[:, None])
+    by_period = np.concatenate([lasts, opening], axis=1).transpose(1, 0, 2)
     t, i, p = np.unravel_index(by_period.argmin(), by_period.shape)
-    return int(i), int(t), int(p)
+    return int(i), int(t) if t < instance.periods else -1, int(p)
 
 
 def closest_to_running_out(instance: Instance, evaluation: Evaluation) -> str | None:
     i, t, p = lowest_stock(instance, evaluation)
-    if np.isinf(lasts := cover(instance, evaluation)[i, t, p]):
+    stock = instance.arrays.initial_stock[:, None] if t < 0 else evaluation.stock[:, t : t + 1]
+    if np.isinf(lasts := _lasting(instance, stock)[i, 0, p]):
         return None
-    product, when = instance.products[p].id, period_titles(instance)[t]
-    held = in_units(evaluation.stock[i, t, p], instance, product)
+    product, when = instance.products[p].id, period_titles(instance)[max(t, 0)]
+    held = in_units(stock[i, 0, p], instance, product)
     left = f"{held} of {product} ({lasts:.1f} {_steps(instance)}' use)"
     return (
-        f"Closest to running out: {instance.customers[i].id} ends {when} with "
-        f"{left if lasts else f'no {product}'}."
+        f"Closest to running out: {instance.customers[i].id} {'starts' if t < 0 else 'ends'} "
+        f"{when} with {left if lasts else f'no {product}'}."
     )
 
 
@@ -102,6 +105,12 @@ def lowest_rows(instance: Instance, evaluation: Evaluation, t: int, most: int) -
                 [instance.customers[i].id, instance.products[lasts[i].argmin()].id, round(least, 1)]
             )
     return rows
+
+
+def _lasting(instance: Instance, stock: Floats) -> Floats:
+    mean = instance.arrays.demand.mean(axis=1, keepdims=True)
+    left = np.maximum(stock.round(9), 0)
+    return np.divide(left, mean, out=np.full(left.shape, np.inf), where=mean > 0)
 
 
 def _steps(instance: Instance) -> str:

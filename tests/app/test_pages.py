@@ -65,8 +65,8 @@ def test_a_run_sheet_on_screen_has_the_address_beside_the_customer(store):
     instance = mill(customer={"details": {"Phone": "1", "Address": "1 Lane"}})
     app = opened("plan", {"plan_tab": "Run sheets"}, run=kept(store, instance, mill_plan(20)))
     stops = next(each.value for each in app.dataframe if "Stop" in each.value)
-    assert list(stops)[3:7] == ["Customer", "Site: Address", "A (units)", "Site: Phone"]
-    assert stops["Site: Address"][0] == "1 Lane"
+    assert list(stops)[3:7] == ["Customer", "Address", "A (units)", "Phone"]
+    assert stops["Address"][0] == "1 Lane"
 
 
 def test_play_and_pause_take_turns(store):

@@ -23,6 +23,7 @@ from mmirp_core.model.periods import during
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
+from tests.formats.spreadsheets.helpers import read
 from tests.support import mill, mill_plan
 
 NAMED = {"first_day": "2027-03-01", "weight_unit": "L", "currency": "€"}
@@ -68,9 +69,32 @@ def test_news_shortage_and_stock_have_days_and_units():
         "Mill runs out of A: 3 L short on Wed 3 March."
     ]
     evaluation = evaluate(oil(), mill_plan(15, 20))
-    assert "5 L of A (0.5 days' use)" in attention.closest_to_running_out(oil(), evaluation)
     assert all(line.endswith(" €") for line in cost_table(oil(), evaluation).splitlines())
     assert with_unit("A (units)", oil()) == "A (L)"
+
+
+@pytest.mark.parametrize(
+    ("opening", "said"),
+    [
+        (8, "ends Mon 1 March with 5 L of A (0.5 days' use)"),
+        (3, "starts Mon 1 March with 3 L of A (0.3 days' use)"),
+    ],
+)
+def test_the_lowest_stock_may_be_the_one_before_the_first_delivery(opening, said):
+    instance = oil(initial_stock={"A": opening})
+    evaluation = evaluate(instance, mill_plan(15 - opening, 30))
+    assert said in attention.closest_to_running_out(instance, evaluation)
+
+
+def test_import_names_its_own_boxes_and_no_flag():
+    sheet = "Site;Lat;Lon;Tank;Use per week;Closed;Hours\nA;52;5;900;70;Sun;08:00-12:00"
+    notes = []
+    with pytest.raises(InputError) as error:
+        read(sheet, notes=notes, periods=2, speed=40)
+    said = " ".join(map(str, [*error.value.faults, *notes]))
+    assert said.count("--") >= 3
+    assert 'set "Divide demand over" to 7' in field_words.without_flags(said)
+    assert not re.search(r"--|\w_\w", field_words.without_flags(said))
 
 
 def test_a_run_knows_its_currency(tmp_path):

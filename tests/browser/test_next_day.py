@@ -31,6 +31,17 @@ def test_from_new_readings_to_todays_run_sheets_in_five_clicks(page, server, tmp
     assert server.store.plan(server.store.recent_runs(1)[0].id) == mill_plan(28)
 
 
+def test_the_new_plan_opens_on_its_run_sheets_whichever_tab_was_open(page, server):
+    instance = mill(name="Tab round", customer={"initial_stock": {"A": 10}})
+    keep_plan(server.store, instance, mill_plan(None, 10), make_settings(), [])
+    page.goto(f"{server.url}/plan?run={server.store.recent_runs(1)[0].id}")
+    expect(page.get_by_role("tab", name="Routes", selected=True)).to_be_visible()
+    settle(page)
+    press(page, "Next day")
+    press(page, "Plan again")
+    expect(page.get_by_role("tab", name="Run sheets", selected=True)).to_be_visible()
+
+
 def test_familiar_headings_need_no_answers(page, server, tmp_path):
     def bring(name, use):
         rows = f"Yard,x,y,Daily use,Paint\nDepot,0,0,0,red\nMill,3,4,{use},blue\n"

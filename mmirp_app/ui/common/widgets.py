@@ -100,7 +100,10 @@ def table(rows: pd.DataFrame, when_empty: str = "") -> None:
     if rows.empty:
         st.info(when_empty)
     else:
-        st.dataframe(rows, hide_index=True, placeholder="–")
+        # This format separates thousands, but would cut a small number's decimals.
+        large = (name for name, each in rows.select_dtypes("number").items() if each.max() >= 1000)
+        formats = dict.fromkeys(large, st.column_config.NumberColumn(format="localized"))
+        st.dataframe(rows, hide_index=True, placeholder="–", column_config=formats)
 
 
 def lazy_tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:

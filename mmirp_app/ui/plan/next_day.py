@@ -91,6 +91,7 @@ def _start(loaded: Loaded, later: Instance, again: Replan) -> None:
     run_id = state.supervisor().start(state.keep_instance(later), settings, again=again)
     if later.first_day or later.period_labels:
         state.store().rename(run_id, f"{period_titles(later)[0]}: {later.name}")
+    st.session_state.pop("plan_tab", None)  # so that the new plan opens on its run sheets
     st.switch_page(PLAN.script, query_params={"run": run_id})
 
 

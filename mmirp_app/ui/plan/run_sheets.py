@@ -58,9 +58,10 @@ def run_sheets(loaded: Loaded, evaluation: Evaluation) -> None:
     rows = [row for row, shown in zip(rows, wanted, strict=True) if shown]
     shown = filled_columns([titles, *rows], but=(EXACT_DEPARTURE, "Latitude", "Longitude"))
     frame = as_frame(shown, instance)
+    own = {title: name for name, title in detail_titles(instance).items() if name not in frame}
     order = sorted(range(len(shown[0])), key=lambda column: _rank(shown[0][column], instance))
     table(
-        frame.iloc[:, order].round({with_unit("Leg distance", instance): 2}),
+        frame.iloc[:, order].rename(columns=own).round({with_unit("Leg distance", instance): 2}),
         "No vehicle goes out then." if vehicle is None else "It makes no trip then.",
     )
 

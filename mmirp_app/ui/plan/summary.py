@@ -79,7 +79,8 @@ def _attention(loaded: Loaded, evaluation: Evaluation) -> None:
     if said := "\n".join(filter(None, [stock, attention.tightest_shift(instance, evaluation)])):
         st.text(said)
     if warning := attention.living_off_the_tanks(instance, evaluation):
-        st.markdown(f":orange[:material/warning: {warning}]")
+        hint = "To leave more in them, raise the closing stock: Instance, Edit, Stock rules."
+        st.markdown(f":orange[:material/warning: {warning}]", help=hint)
 
 
 def _totals(loaded: Loaded, evaluation: Evaluation) -> dict[str, str]:

@@ -18,6 +18,7 @@ from mmirp_core.formats.spreadsheets.headings import sample
 from mmirp_core.formats.spreadsheets.layout import DASHES, IGNORE, is_total, words
 from mmirp_core.formats.spreadsheets.loading import File, load_sheets
 from mmirp_core.formats.spreadsheets.numerals import is_number
+from mmirp_core.formats.spreadsheets.title_dates import title_date
 from mmirp_core.formats.spreadsheets.units import Unit
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
@@ -78,7 +79,7 @@ def read_readings(
     levels = {} if cells.faults else Gauges(instance, expected, cells, given.read_as).levels(found)
     if cells.faults:
         raise InputError(cells.faults)
-    _remark_on_dates(instance, after, found, notes)
+    _remark_on_dates(instance, after, found, [layout.table for layout in layouts], notes)
     return levels
 
 
@@ -225,14 +226,25 @@ def _times(cells: Cells, table: Table) -> dict[int, datetime]:
 
 
 def _remark_on_dates(
-    instance: Instance, after: int, found: dict[Key, list[Reading]], notes: list[str]
+    instance: Instance,
+    after: int,
+    found: dict[Key, list[Reading]],
+    tables: list[Table],
+    notes: list[str],
 ) -> None:
-    planned = period_dates(instance)
-    for (site, product), rows in found.items() if planned else ():
+    """Readings are from the last period that was driven, or from the morning after it."""
+    if not (planned := period_dates(instance)):
+        return
+
+    def is_amiss(day: date) -> bool:
+        return day < planned[after - 1] or (after < len(planned) and day > planned[after])
+
+    if (title := title_date(tables)) and title.day and is_amiss(title.day):
+        notes.append(
+            f"{title.place} is dated {day_name(title.day)}, but its readings count as the stock "
+            f"after {day_name(planned[after - 1])}. Check up to which day the plan was driven."
+        )
+    for (site, product), rows in found.items():
         latest = max((each.when.date() for each in rows if each.when), default=None)
-        if latest and latest.year > dates.NO_YEAR:
-            last = planned[min(after, len(planned) - 1)]
-            if latest < planned[after - 1] or (after < len(planned) and latest > last):
-                notes.append(
-                    f"{site}'s {product} was read on {day_name(latest)}, but counts as now."
-                )
+        if latest and latest.year > dates.NO_YEAR and is_amiss(latest):
+            notes.append(f"{site}'s {product} was read on {day_name(latest)}, but counts as now.")

@@ -117,3 +117,11 @@ def test_only_a_reading_far_from_the_expected_level_surprises():
     assert news.surprises(INSTANCE, 1, EXPECTED, BOTH | {("007", "Diesel"): 3000}) == [
         "007 has 3,000 of Diesel, which is 1,000 less than expected."
     ]
+
+
+@pytest.mark.parametrize(("day", "amiss"), [(1, False), (2, False), (3, True)])
+def test_a_title_dated_otherwise_than_the_morning_after_is_remarked_on(day, amiss):
+    sheet = f"Dips {day} March 2027\nSite,Product,Stock\n007,Diesel,4000".encode()
+    read_readings(INSTANCE, EXPECTED, 1, [("dips.csv", sheet)], Clarified(), notes := [])
+    assert any("is dated Wed 3 March" in note for note in notes) == amiss
+    assert len(notes) == amiss
