@@ -13,6 +13,7 @@ from mmirp_app.cli.terminal import cost_table
 from mmirp_app.present import attention, field_words, shortage
 from mmirp_app.present.exports import EXPORTS
 from mmirp_app.present.labels import with_unit
+from mmirp_app.present.tables import as_html
 from mmirp_core import InputError, evaluate
 from mmirp_core.analysis.rolling import news
 from mmirp_core.formats.spreadsheets import editing
@@ -95,6 +96,13 @@ def test_import_names_its_own_boxes_and_no_flag():
     assert said.count("--") >= 3
     assert 'set "Divide demand over" to 7' in field_words.without_flags(said)
     assert not re.search(r"--|\w_\w", field_words.without_flags(said))
+
+
+def test_a_small_table_has_units_and_keeps_users_text_as_text():
+    html = as_html([["<i>", "A (units)"], ["<b>Mill</b> & co", 12400.0], ["007", None]], oil())
+    assert re.findall(r">([^<]+)<", html) == [
+        *("&lt;i&gt;", "A (L)", "&lt;b&gt;Mill&lt;/b&gt; &amp; co", "12,400", "007", "–")
+    ]
 
 
 def test_a_run_knows_its_currency(tmp_path):

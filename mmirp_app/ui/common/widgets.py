@@ -9,7 +9,10 @@ import streamlit as st
 
 from mmirp_app.charts.geometry import INFERRED_NOTE
 from mmirp_app.charts.heatmap import heatmap_figure
+from mmirp_app.present.tables import as_html
 from mmirp_app.ui.common.state import Loaded
+from mmirp_core import Instance
+from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.periods import period_labels, period_titles
 
@@ -104,6 +107,12 @@ def table(rows: pd.DataFrame, when_empty: str = "") -> None:
         large = (name for name, each in rows.select_dtypes("number").items() if each.max() >= 1000)
         formats = dict.fromkeys(large, st.column_config.NumberColumn(format="localized"))
         st.dataframe(rows, hide_index=True, placeholder="–", column_config=formats)
+
+
+def small_table(rows: Rows, instance: Instance | None = None) -> None:
+    """As plain HTML, which a browser draws far sooner than a grid. Nothing if it has no rows."""
+    if len(rows) > 1:
+        st.html(f'<div class="small-table">{as_html(rows, instance)}</div>')
 
 
 def lazy_tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:

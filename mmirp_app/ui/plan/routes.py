@@ -6,11 +6,10 @@ import streamlit as st
 
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present.attention import lowest_rows
-from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads, street_map_switch
 from mmirp_app.ui.common.roads import distance_note, roads_button, roads_status
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import period_window
+from mmirp_app.ui.common.widgets import period_window, small_table
 from mmirp_app.ui.plan.views import chosen_period
 from mmirp_core import Evaluation, Plan
 from mmirp_core.formats.exports.plan_tables import trip_names
@@ -19,7 +18,7 @@ from mmirp_core.formats.exports.trip_facts import clock_span, has_clock
 
 HINT = "Point at a stop for its delivery, or at an arrow for the load on board."
 MAP_HEIGHT = 400  # with this, the map fits a 768-pixel screen
-SECONDS_A_PERIOD, ROW_HEIGHT, MOST_TRIPS_UNSCROLLED, LOWEST_LISTED = 2.0, 27, 8, 4
+SECONDS_A_PERIOD, LOWEST_LISTED = 2.0, 4
 
 
 def routes(loaded: Loaded, evaluation: Evaluation) -> None:
@@ -60,8 +59,8 @@ def _routes(loaded: Loaded, evaluation: Evaluation, was_playing: bool) -> None:
         trips = _trip_rows(loaded, evaluation, period)
         if len(trips) == 1:
             st.caption("No vehicle goes out in this period.")
-        _small_table(trips)
-        _small_table(lowest_rows(loaded.instance, evaluation, period - 1, LOWEST_LISTED))
+        small_table(trips)
+        small_table(lowest_rows(loaded.instance, evaluation, period - 1, LOWEST_LISTED))
 
 
 def _north_up() -> bool:
@@ -79,14 +78,6 @@ def _trip_rows(loaded: Loaded, evaluation: Evaluation, period: int) -> Rows:
             full = trip.load / data.payload[data.vehicle_index[trip.route.vehicle]]
             rows.append([names[trip.key], when, len(trip.calls), f"{full:.0%}"])
     return filled_columns(rows)
-
-
-def _small_table(rows: Rows) -> None:
-    if len(rows) > 1:
-        height = 37 + ROW_HEIGHT * min(len(rows) - 1, MOST_TRIPS_UNSCROLLED)
-        st.dataframe(
-            as_frame(rows), hide_index=True, row_height=ROW_HEIGHT, height=height, placeholder="–"
-        )
 
 
 def _pause(loaded: Loaded) -> None:

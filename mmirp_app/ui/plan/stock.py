@@ -10,7 +10,7 @@ from mmirp_app.present import attention
 from mmirp_app.present.shortage import is_short, shortage_rows
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import customer_heatmap, heading, plot, table
+from mmirp_app.ui.common.widgets import customer_heatmap, heading, plot, small_table, table
 from mmirp_app.ui.plan.views import percent
 from mmirp_core import Evaluation
 from mmirp_core.formats.exports.stock_tables import depot_stock_rows
@@ -27,7 +27,7 @@ def stock(loaded: Loaded, evaluation: Evaluation) -> None:
         heading("Who runs out")
         table(as_frame(shortage_rows(instance, evaluation), instance))
     heading("Opening against closing stock", help="Of all customers together, in units.")
-    table(as_frame(attention.opening_and_closing_rows(instance, evaluation), instance))
+    small_table(attention.opening_and_closing_rows(instance, evaluation), instance)
     heading("Every customer")
     limited = np.isfinite(instance.arrays.storage).any() or "tanks" in instance.rules
     views = ["Stock left", "Room used"]

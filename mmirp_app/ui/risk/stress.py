@@ -17,7 +17,7 @@ from mmirp_app.present.risk_tables import (
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.open_plan import OpenPlan
-from mmirp_app.ui.common.widgets import download_workbook, plot
+from mmirp_app.ui.common.widgets import download_workbook, plot, table
 from mmirp_core.analysis.risk import demand
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection
@@ -126,4 +126,4 @@ def details(opened: OpenPlan, exposure: Exposure, protection: Protection | None)
     with right:
         plot(periods_figure(instance, plans, measure), "risk_periods", toolbar=False)
     rows_shown = customer_rows(instance, shown, protection if level else None)
-    st.dataframe(as_frame(rows_shown, instance), hide_index=True, placeholder="–")
+    table(as_frame(rows_shown, instance))
