@@ -116,7 +116,7 @@ class Hybrid:
 
     def deepen(self) -> None:
         """Long anneals for the best lines, which join the population and breed after each stage."""
-        (count, stages), donors = self.budget.long_anneals(), self.population
+        (families, count, stages), donors = self.budget.long_anneals(), self.population
         lines: list[Individual | None] = [None] * count
         if self.budget.sketched or self.search.start:
             lines[: len(donors)] = donors[:count]
@@ -136,6 +136,8 @@ class Hybrid:
             ]
             children = self._educate(tasks, "annealing")
             lines = [child.best if child else None for child in children]
+            heirs = [self._heir(lines[family::families]) for family in range(families)]
+            lines = [heirs[n % families] for n in range(count)]
         found = list(dict.fromkeys([*filter(None, lines), *donors, *self.population]))
         most = self.search.settings.params.population
         self._breeders = min(count + RIVALS * self.budget.sketched, most)
@@ -221,6 +223,22 @@ class Hybrid:
         self._educate([self._task(draft, self.budget.probe(), best)], "first population")
         return self.population[0].breach < 0.9 * best.breach
 
+    def _heir(self, siblings: list[Individual | None]) -> Individual | None:
+        """The best, with each patch of the others that pays. All of them go on from it."""
+        if not (ranked := sorted(filter(None, siblings), key=lambda each: each.rank)):
+            return None
+        best = ranked[0]
+        for other in ranked[1:] if self.search.rates.crossover else ():
+            if both := self._recombined(best, other):
+                best = both
+                self._admit_first([Educated(both, None)], "crossover")
+        return best
+
+    def _recombined(self, one: Individual, other: Individual) -> Individual | None:
+        bench = self.threads.benches[0]
+        bench.control["whole"], bench.control["random"] = self._whole, self._seed()
+        return recombined(bench, one, other)
+
     def _offspring(self, parent: Individual, kind: Operator) -> Education:
         if kind == "crossover":
             others = [each for each in self.population if each is not parent]
@@ -240,9 +258,7 @@ class Hybrid:
         found, better = [child.recombined], child.best
         leader = min([self.population[0], *born], key=lambda each: each.rank)
         if self.search.rates.crossover and leader is not parent and better.beats(parent):
-            bench = self.threads.benches[0]
-            bench.control["whole"], bench.control["random"] = self._whole, self._seed()
-            found.append(recombined(bench, better, leader))
+            found.append(self._recombined(better, leader))
         for each in filter(None, found):
             self.offers.note(each, "crossover")
         return list(filter(None, found))

@@ -102,16 +102,18 @@ class Budget:
             return self._search.generation + 1 <= self._explore_until * self._generations
         return self._search.seconds < self._explore_until * self._deadline
 
-    def long_anneals(self) -> tuple[int, list[Course]]:
-        """How many lines get one, and its stages. A line's plan is on offer after each."""
+    def long_anneals(self) -> tuple[int, int, list[Course]]:
+        """How many lines the time pays for, how many keep every worker busy, and their stages."""
         effort, share = self.effort, NIMBLE_LONG_SHARE if self._nimble else LONG_SHARE
-        lines = min(self._rounded_up(min(max(1, round(effort / LINE_EFFORT)), 8)), self._most)
+        paid_for = min(max(1, round(effort / LINE_EFFORT)), 8, self._most)
+        lines = min(self._rounded_up(paid_for), self._most)
         each = min(share * effort / max(lines, self._workers), MOST_EFFORT)
         hottest = FIRST_HEAT if not self.sketched else NIMBLE_HEAT if self._nimble else LINE_HEAT
         stages = min(math.ceil(each * self._visits / STAGE_STEPS), MOST_STAGES)
         heats = np.geomspace(_heat(each, hottest), COLD, stages + 1).tolist()
         self._stage_steps = each * self._visits * max(lines, self._workers) / stages
-        return lines, [self._course(each / stages, hot, cold) for hot, cold in pairwise(heats)]
+        courses = [self._course(each / stages, hot, cold) for hot, cold in pairwise(heats)]
+        return paid_for, lines, courses
 
     def interlude(self, stages_left: int) -> int:
         """How many generations come before the long anneals' next stage."""

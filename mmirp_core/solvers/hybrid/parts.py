@@ -37,6 +37,13 @@ class Part(NamedTuple):
     first: int  # period
     frozen: Flags  # N: customers who keep their quantities, as another part may change theirs
 
+    def visits_of(self, plan: Individual) -> Flags:
+        """N, T: those that the part's trips make."""
+        inside = np.zeros(plan.visited.shape, dtype=bool)
+        for t, slots in enumerate(self.slots.tolist(), self.first):
+            inside[[i for r in slots if r != NONE for i in plan.trips[r]], t] = True
+        return inside
+
 
 class SearchedPart(NamedTuple):
     customers: Ints
@@ -142,7 +149,7 @@ def joined(problem: Problem, plan: Individual, part: Part, result: SearchedPart)
     if saving <= 1e-9 * abs(plan.cost):
         return plan
     trips, window = list(plan.trips), slice(part.first, part.first + len(part.slots))
-    inside = np.isin(slots_of(problem, trips)[customers, window], part.slots[part.slots != NONE])
+    inside = part.visits_of(plan)[customers, window]
     for r, trip in zip(part.slots.ravel().tolist(), found.trips, strict=True):
         if r != NONE:
             trips[r] = customers[trip].tolist()
@@ -165,7 +172,7 @@ def restricted(
     """The part's problem, and what the plan's trips in it have brought by each period."""
     first, end, periods = part.first, part.first + len(part.slots), plan.visited.shape[1]
     visited, whole = plan.visited[customers], problem.days[customers]
-    inside = np.isin(slots_of(problem, plan.trips)[customers], part.slots[part.slots != NONE])
+    inside = part.visits_of(plan)[customers]
     total = plan.arrived[customers, first : end + 1]
     own = np.diff(total, axis=1) * inside[:, first:end, None]
     own = np.pad(own.cumsum(axis=1), ((0, 0), (1, 0), (0, 0)))

@@ -1,5 +1,7 @@
 """Patches, parts and bundles: each puts a plan together, and the evaluator must agree with it."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -112,3 +114,23 @@ def test_a_long_anneal_shows_better_plans_while_it_cools():
     solve(generate(200, 1), generations=2, workers=1, on_progress=reports.append)
     before_breeding = [each.operator for each in reports if each.plan and each.generation == 0]
     assert before_breeding.count("annealing") >= 3
+
+
+@pytest.mark.parametrize("crossover_rate", [0, 0.8])
+def test_spare_workers_anneal_one_line_together(monkeypatch, crossover_rate):
+    stages, educate = [], algorithm.Hybrid._educate
+
+    def recorded(self, tasks, operator):
+        children = educate(self, tasks, operator)
+        if operator == "annealing":
+            stages.append(([task.parent for task in tasks], [child.best for child in children]))
+        return children
+
+    monkeypatch.setattr(algorithm.Hybrid, "_educate", recorded)
+    params = {"crossover_rate": crossover_rate, "adaptation": "off"}
+    solve(generate(200, 1), generations=2, workers=2, params=params)
+    assert len(stages) > 1
+    for (_, children), ((heir, same), _) in pairwise(stages):
+        assert heir is same
+        assert heir.rank <= min(child.rank for child in children)
+        assert crossover_rate or heir in children
