@@ -10,12 +10,14 @@ from itertools import pairwise
 import numpy as np
 
 from mmirp_core.solvers.hybrid.individual import Course, Trips
+from mmirp_core.solvers.hybrid.threads import POLL_SECONDS
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import available_cores
 
 GENERATIONS, LAST_GENERATIONS = 42, 14  # at least: in a run of any length; after the long anneals
 POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, within these shares
 SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.3  # of the run: for new sketches, and for breeding them
+MOST_OVERRUN = 1.7  # times its share of the time, that a sketch may take
 LONG_SHARE, NIMBLE_LONG_SHARE = 0.6, 0.8  # of the rest, for long anneals
 INTERLUDE_SHARE = 0.15  # of the work of a long anneal's stage, for the generations after it
 NIMBLE_TRIPS, NIMBLE_STOPS = 40, 6  # annealing itself moves so many trips that are so short
@@ -86,7 +88,11 @@ class Budget:
         self._early, self.sketched = self._course(min(each, EARLY_EFFORT), OFFSPRING_HEAT), True
         if count > 4:
             self._explore_until = SKETCH_SHARE + EXPLORING_SHARE
-        return [self._course(each, FIRST_HEAT)] * count
+        course = self._course(each, FIRST_HEAT)
+        if self._generations is None:  # the first plan may have shown too high a speed
+            longest = MOST_OVERRUN * each * self._visits / self._speed + 2 * POLL_SECONDS
+            course = course._replace(seconds=min(course.seconds, longest))
+        return [course] * count
 
     def suit(self, trips: Trips) -> None:
         """Go by the shape of the best plan so far."""
