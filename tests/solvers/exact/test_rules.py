@@ -81,11 +81,12 @@ def test_the_hybrid_never_beats_the_optimum_and_no_bound_passes_it():
 
 
 def test_no_bound_is_above_a_valid_plan_of_more_customers():
-    instances = [with_random_rules(seed, 6 + seed % 12, 4) for seed in range(22)]
-    solved = [(each, cost) for each in instances if (cost := hybrid_cost(each)) < math.inf]
-    assert len(solved) > 7  # 12 have a plan, but so short a search may miss a tight one
-    for instance, cost in solved:
-        assert max(*priced(instance), counted(instance)) <= cost * (1 + 1e-6), instance.name
+    costs = []
+    for seed in range(22):
+        instance = with_random_rules(seed, 6 + seed % 12, 4)
+        costs.append(hybrid_cost(instance))
+        assert max(*priced(instance), counted(instance)) <= costs[-1] * (1 + 1e-6), seed
+    assert sum(map(math.isfinite, costs)) > 7  # 12 have a plan, but a tight one may be missed
 
 
 def test_a_dear_shortage_is_bounded_nearly_as_well_as_a_firm_demand():
