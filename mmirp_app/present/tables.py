@@ -1,4 +1,4 @@
-"""A table as Streamlit takes it."""
+"""A table as Streamlit takes it: a frame for a grid, or HTML."""
 
 from html import escape
 

@@ -15,7 +15,7 @@ from mmirp_core import InputError, MmirpError
 from mmirp_core.formats.answers import Routine
 from mmirp_core.model.errors import MOST_LISTED
 
-MOST_FAULTS, MOST_REMARKS = 6, 15  # that are shown without scrolling
+UNSCROLLED_FAULTS, UNSCROLLED_REMARKS = 6, 15
 
 
 def problem(headline: str, lines: Sequence[str]) -> None:
@@ -29,10 +29,10 @@ def remarks(lines: Sequence[str]) -> None:
     if lines:
         with st.container(gap="xsmall"):
             st.warning(f"{counted(len(lines), 'thing')} to check.", icon=":material/warning:")
-            _bullets(sorted(lines, key=lambda line: isinstance(line, Routine)), MOST_REMARKS)
+            _bullets(sorted(lines, key=lambda line: isinstance(line, Routine)), UNSCROLLED_REMARKS)
 
 
-def _bullets(lines: Sequence[str], unscrolled: int = MOST_FAULTS) -> None:
+def _bullets(lines: Sequence[str], unscrolled: int = UNSCROLLED_FAULTS) -> None:
     shown = [f"• {without_paths(line)}" for line in lines[:MOST_LISTED]]
     if len(lines) > MOST_LISTED:
         shown.append(f"• and {len(lines) - MOST_LISTED:,} more")

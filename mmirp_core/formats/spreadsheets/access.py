@@ -71,7 +71,8 @@ def settle_access(
 
 def _by_size(sizes: Mapping[str, float]) -> dict[str, set[str]]:
     """Only the smallest count as small, so that no lorry is sent where it may not fit."""
-    small = {name for name in sizes if sizes[name] == min(sizes.values())}
+    least = min(sizes.values(), default=0)
+    small = {name for name in sizes if sizes[name] == least}
     large = sizes.keys() - small
     return {"small": small, "little": small, "large": large, "big": large} if large else {}
 

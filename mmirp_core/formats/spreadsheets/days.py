@@ -24,7 +24,7 @@ _LANGUAGES = [
 _WEEKEND = re.compile(r"(?i)week-? ?ends?|wochenenden?|fin(es)? de semana")
 _THROUGH = re.compile(r"(?i)\s*[-–]\s*|\s+(?:to|through|thru|bis|t/m|tot|au|a|à)\s+")
 _JOINING = {"and", "und", "en", "et", "y", "e", "on", "every", "am", "le", "op", "only", "closed"}
-_WEEK = frozenset(range(1, 8))
+WEEK = frozenset(range(1, 8))
 _ANY_DAY = re.compile(
     r"(?i)(any|all|every|each|7)( ?(days?|time|week))?( a week)?|daily|always|24/7|t(ä|ae)glich|"
     r"alle( tage| dagen)?|dagelijks|tous les jours|todos( los d[ií]as)?|diario"
@@ -57,13 +57,13 @@ def allowed_days(text: str) -> frozenset[int] | None:
     Raises ValueError if its exceptions are unclear: the days that it names may be the barred ones.
     """
     if _ANY_DAY.fullmatch(text := text[:200].strip()):
-        return _WEEK
+        return WEEK
     if after := _AFTER_EXCEPTIONS.fullmatch(text):
         parts = [after[1] or "", after[2]]
     elif len(parts := _BEFORE_EXCEPTIONS.split(text)) == 1:
         return None
     usual, barred = parts[0].strip(" ,;("), weekdays(" ".join(parts[1:]))
-    days = _WEEK if not usual or _ANY_DAY.fullmatch(usual) else weekdays(usual)
+    days = WEEK if not usual or _ANY_DAY.fullmatch(usual) else weekdays(usual)
     # In "Sat, Sun closed" the comma may list days, or begin the exceptions.
     if not (barred and days - barred) or (after and len(days) < 5 and not days & barred):
         raise ValueError("must name days, such as Mon-Fri, Any or Not Wed")

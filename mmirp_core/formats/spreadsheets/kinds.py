@@ -7,7 +7,7 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple, get_args
 
 from mmirp_core.formats.spreadsheets import clocks, lists, numerals
-from mmirp_core.formats.spreadsheets.days import NamedDays, allowed_days, named_days, weekdays
+from mmirp_core.formats.spreadsheets.days import WEEK, NamedDays, allowed_days, named_days, weekdays
 from mmirp_core.formats.spreadsheets.grid import text_of
 from mmirp_core.formats.spreadsheets.layout import (
     ALLOWED_DAYS,
@@ -141,7 +141,7 @@ def _periods(cell: Any, column: Column) -> list[int] | NamedDays | None:
     if cell in DASHES or folded(text_of(cell)) in _NONE:
         return None
     if column.info in map(INFO.get, ALLOWED_DAYS) and (days := allowed_days(text_of(cell))):
-        return NamedDays(days) if len(days) < 7 else None
+        return None if days == WEEK else NamedDays(days)
     periods: list[int] = []
     for part in re.findall(r"[^\s;,|]+", re.sub(r" ?[-–] ?", "-", text_of(cell))):
         span = re.fullmatch(r"(\d{1,3})(?:\.0+|-(\d{1,3}))?", part)

@@ -45,7 +45,7 @@ def _keep_weekdays(record: Record, horizon: list[int]) -> None:
     named = {f: v.weekdays for f, v in record.items() if isinstance(v, NamedDays) and v.weekdays}
     for allowed, barred in ALLOWED_DAYS.items():
         if allowed in named:
-            named[barred] = frozenset(range(1, 8)) - named.pop(allowed) | named.get(barred, set())
+            named[barred] = days.WEEK - named.pop(allowed) | named.get(barred, set())
     if unseen := {f: on for f, on in named.items() if f == "must_visit" or on - {*horizon}}:
         record.setdefault("weekly_pattern", weekly_text(unseen))
 
