@@ -19,16 +19,14 @@ from mmirp_core.solvers.hybrid.kernels.records import EPS, HOLDING, NONE, Proble
 from mmirp_core.solvers.hybrid.problem import neighbours, numbered, transposed
 from mmirp_core.solvers.hybrid.workbench import Workbench
 
-PERIODS, SHIFTS, VISITS = 7, 6, 600  # in a part; it takes more shifts if it has too few visits
+PERIODS, SHIFTS, VISITS = 7, 9, 600  # in a part; it takes more shifts if it has too few visits
 SPARE_SHIFTS, VISITS_APART = 2, 4  # it also has idle shifts, and periods for this many visits
 
 
 def worth_splitting(problem: Problem, plan: Individual) -> bool:
     """Lost demand and a depot's own stock reach across every border, so they keep a plan whole."""
     periods, trips = plan.visited.shape[1], sum(map(bool, plan.trips))
-    large = plan.visited.sum() > 2 * VISITS and (
-        periods > 4 * PERIODS or trips > 1.5 * SHIFTS * periods
-    )
+    large = plan.visited.sum() > 2 * VISITS and (periods > 4 * PERIODS or trips > SHIFTS * periods)
     return bool(large and not len(problem.shortage) and not len(problem.depot_supply))
 
 
@@ -125,7 +123,7 @@ class PartSearch(NamedTuple):
     plan: Individual
     part: Part
     sharers: int  # of the supplier's spare stock
-    course: Course  # its steps are for each visit
+    course: Course
     seed: int
 
     def __call__(self, bench: Workbench) -> SearchedPart | None:
@@ -138,7 +136,7 @@ class PartSearch(NamedTuple):
         own.build(draft, self.seed, np.maximum(plan.penalty, own.scales.penalty))
         before = own.individual().cost - own.state.totals[HOLDING]
         before += np.einsum("itp,ip->", arrived, problem.rate)
-        own.anneal(self.course._replace(steps=self.course.steps * sum(map(len, trips))))
+        own.anneal(self.course)
         found = in_whole_units(own, own.individual(), self.seed)
         return None if found.breach else SearchedPart(customers, found, float(before - found.cost))
 

@@ -66,7 +66,7 @@ def test_parts_searched_side_by_side_join_into_a_valid_plan_at_the_sum_of_their_
         for _ in range(3):
             before, chosen = plan, splitter.split(plan, 3)
             for part in chosen:
-                result = parts.PartSearch(before, part, 3, Course(20, 0.5, 0.04), 1)(bench)
+                result = parts.PartSearch(before, part, 3, Course(100, 0.5, 0.04), 1)(bench)
                 plan = parts.joined(bench.problem, plan, part, result) if result else plan
             evaluation = evaluated(instance, plan)
             assert evaluation.violations == (), instance.name
@@ -83,6 +83,21 @@ def test_a_plan_searched_in_parts_repeats_and_says_so(monkeypatch):
     assert first.plan == again.plan
     assert first.cost.total < solve(instance, generations=0, workers=2).cost.total
     assert "part by part" in first.notes[0]
+
+
+def test_parts_of_unequal_size_get_the_same_steps_so_that_no_worker_waits(monkeypatch):
+    monkeypatch.setattr(algorithm, "worth_splitting", lambda *_: True)
+    searches = []
+
+    def recorded(*fields):
+        searches.append(parts.PartSearch(*fields))
+        return searches[-1]
+
+    monkeypatch.setattr(algorithm, "PartSearch", recorded)
+    solve(generate(8, 24, 3, 1), generations=1, workers=3)
+    visits = [each.part.visits_of(each.plan).sum() for each in searches]
+    (steps,) = {each.course.steps for each in searches}
+    assert min(visits) < max(visits) < steps
 
 
 @pytest.mark.parametrize("same_weight", [True, False])
