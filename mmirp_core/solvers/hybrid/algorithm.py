@@ -180,11 +180,10 @@ class Hybrid:
     def search_parts(self) -> None:
         """A generation of a large plan: each worker searches a part, and the parts are joined."""
         assert self.splitter
-        plan, course = self.population[0], self.budget.part()
+        plan = self.population[0]
         parts = self.splitter.split(plan, self.workers)
-        # The same steps for all, or workers would wait for the one with the largest part.
-        visits = fmean(part.visits_of(plan).sum() for part in parts)
-        course = course._replace(steps=round(course.steps * visits))
+        # The same course for all, or workers would wait for the one with the largest part.
+        course = self.budget.part(fmean(part.visits_of(plan).sum() for part in parts))
         tasks = [PartSearch(plan, part, len(parts), course, self._seed()) for part in parts]
         for part, result in zip(parts, self.threads.run(tasks, self._time_is_up), strict=True):
             plan = joined(self.problem, plan, part, result) if result else plan

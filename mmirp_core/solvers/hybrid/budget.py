@@ -163,13 +163,18 @@ class Budget:
             max(8, round(self._offspring_steps / REGION_EFFORT * customers / self._visits)),
         )
 
-    def part(self) -> Course:
-        """With its steps for each visit. Each visit is in many parts, ever cooler."""
+    def part(self, visits: float) -> Course:
+        """For parts of about so many visits. Each visit is in many parts, ever cooler."""
         whole = self.effort / max(1 - self.progress, 0.01)
         each = min(max(whole / SWEEPS, 4), 400)
-        heat = _heat(each * 1.5, FIRST_HEAT) * (1 - 0.7 * self.progress)
-        seconds = math.inf if self._generations is not None else max(self._seconds_left, 1e-3)
-        return Course(math.ceil(each), max(heat, 2 * COLD), COLD, seconds, forget=True)
+        heat = max(_heat(each * 1.5, FIRST_HEAT) * (1 - 0.7 * self.progress), 2 * COLD)
+        course = Course(round(math.ceil(each) * visits), heat, COLD, forget=True)
+        if self._generations is not None:
+            return course
+        seconds, left = course.steps / self._speed, max(self._seconds_left, 1e-3)
+        if seconds > 4 * POLL_SECONDS:  # by the clock, all workers end together
+            return course._replace(steps=10 * course.steps, seconds=min(seconds, left))
+        return course._replace(seconds=left)
 
     @property
     def _seconds_left(self) -> float:
