@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 
 import mmirp_core
 from mmirp_core.formats.dat_files import dimacs_solution
+from mmirp_core.solvers.hybrid import algorithm
 from mmirp_core.solvers.warmup import load_kernels
 
 SAMPLES = Path(__file__).parents[1] / "sample_instances"
@@ -50,6 +51,8 @@ ROWS = {
     "cases": Row("cases/expected.csv", 1, 0.001, 0.001),  # optima have four decimals
     "rules": Row("rules/expected.csv", 2, 0.001, 0.001),
     "shapes": Row(SHAPES, 10, 0.3, 1.5),
+    "largest": Row(SHAPES, 10, names=("a-thousand", "three-thousand", "a-year")),
+    "many-products": Row(SHAPES, 10, names=("many-products",)),
     "dear-trips": Row(SHAPES, 4, worst_target=0.5, names=("few-dear-trips",)),
     "field": Row("benchmarks/field/reference.csv", 20, 0),
     "routing-x": Row(ROUTING, 10, names=("X",)),
@@ -59,6 +62,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "hybrid": {},
     "fixed-rates": {"params": {"adaptation": "off"}},
     "no-crossover": {"params": {"crossover_rate": 0, "adaptation": "off"}},
+    "no-parts": {},  # a large plan is searched whole
     "two-cores": {"workers": 2},
     "maga": {"method": "maga"},
     "peer": {},  # the command of --peer, given an instance and seconds, prints the plan's costs
@@ -112,6 +116,8 @@ def run(options: argparse.Namespace, job: Job) -> float | None:
         return None if ran.returncode else float(json.loads(ran.stdout)["total"])
     instance = restated(mmirp_core.read_instance(path), job.variant)
     settings = {"workers": 1, **VARIANTS[job.variant]}
+    if job.variant == "no-parts":
+        algorithm.worth_splitting = lambda *_: False
     try:
         result = mmirp_core.solve(instance, time_limit=job.seconds, seed=job.seed, **settings)
     except mmirp_core.NoPlanError:
