@@ -171,10 +171,8 @@ class Budget:
         course = Course(round(math.ceil(each) * visits), heat, COLD, forget=True)
         if self._generations is not None:
             return course
-        seconds, left = course.steps / self._speed, max(self._seconds_left, 1e-3)
-        if seconds > 4 * POLL_SECONDS:  # by the clock, all workers end together
-            return course._replace(steps=10 * course.steps, seconds=min(seconds, left))
-        return course._replace(seconds=left)
+        course = self._by_the_clock(course, 4 * POLL_SECONDS)  # so that all workers end together
+        return course._replace(seconds=min(course.seconds, max(self._seconds_left, 1e-3)))
 
     @property
     def _seconds_left(self) -> float:
@@ -198,10 +196,14 @@ class Budget:
 
     def _course(self, effort: float, heat: float, cold: float = COLD) -> Course:
         steps = max(math.ceil(effort * self._visits), FEWEST_STEPS)
-        seconds = steps / self._speed
-        if self._generations is None and seconds > 0.2:  # speeds vary, so the clock cools it
-            return Course(10 * steps, heat, cold, seconds, forget=True)
-        return Course(steps, heat, cold, forget=True)
+        return self._by_the_clock(Course(steps, heat, cold, forget=True), 0.2)
+
+    def _by_the_clock(self, course: Course, least_seconds: float) -> Course:
+        """Speeds vary, so the clock cools an anneal that is long enough to be timed."""
+        seconds = course.steps / self._speed
+        if self._generations is None and seconds > least_seconds:
+            return course._replace(steps=10 * course.steps, seconds=seconds)
+        return course
 
     def _rounded_up(self, count: int) -> int:
         return math.ceil(count / self._workers) * self._workers
