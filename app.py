@@ -8,6 +8,7 @@ from mmirp_app.ui.common.state import naming_damage
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.home.ways_in import picture, ways_in
 from mmirp_app.ui.instance.views import infeasibility_warning, name_and_story
+from mmirp_app.ui.solve.preload import preload_live_elements
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 
 view = open_page(HOME)
@@ -31,3 +32,4 @@ infeasibility_warning(view.loaded)
 compiling_notice()
 with naming_damage():
     recent_runs()
+preload_live_elements()

@@ -1,9 +1,10 @@
-"""What the Solve page shows of each sample, with the defaults: python benchmarks/live.py [SAMPLE…]
+"""What the Solve page shows of each sample, with the defaults.
 
 A first plan has come when the fitness curve and the routes have been drawn with it.
 Chromium shares the server's cores. The exit status is 1 if a target is missed.
 """
 
+import argparse
 import sys
 import tempfile
 from pathlib import Path
@@ -39,13 +40,18 @@ def seconds_to_first_plan(page: Page, url: str) -> float:
     return float(milliseconds) / 1000
 
 
-def main(samples: list[str]) -> int:
-    missed = False
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("samples", nargs="*", default=list(sample_paths()))
+    parser.add_argument("--from-home", action="store_true", help="Press Home's Solve button.")
+    options = parser.parse_args()
+    missed, address = False, "" if options.from_home else "solve"
     print(f"{'sample':<20}first plan  generations  descent  crossover rate  mutation rate")
     with tempfile.TemporaryDirectory() as home, serving(Path(home)) as port, browsing() as page:
         store = Store(Path(home))
-        for name in samples:
-            seconds = seconds_to_first_plan(page, f"http://127.0.0.1:{port}/solve?instance={name}")
+        for name in dict.fromkeys(options.samples):  # a second visit would show the first's plan
+            url = f"http://127.0.0.1:{port}/{address}?instance={name}"
+            seconds = seconds_to_first_plan(page, url)
             points = store.points(store.recent_runs(1)[0].id)
             costs = [point.best for point in points if point.best is not None]
             rates = [
@@ -66,4 +72,4 @@ def main(samples: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:] or list(sample_paths())))
+    sys.exit(main())

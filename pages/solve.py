@@ -6,6 +6,7 @@ from mmirp_app.ui.common.frame import INSTANCE, SOLVE, go_button, open_page
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.solve.live import live_run, matrix_and_routes
+from mmirp_app.ui.solve.preload import preload_live_elements
 from mmirp_app.ui.solve.settings_form import settings_form
 
 view = open_page(SOLVE)
@@ -24,4 +25,5 @@ with rest:
             "Press **Solve** to watch the search here: its costs, and the best deliveries "
             "and routes so far. You can stop it at any time and keep its best plan."
         )
-        matrix_and_routes(view.loaded, None)  # the browser then has its charts' code at the click
+        matrix_and_routes(view.loaded, None)
+        preload_live_elements()

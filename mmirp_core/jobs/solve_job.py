@@ -32,6 +32,7 @@ from mmirp_core.store.records import CurvePoint, RunEnding, Status
 from mmirp_core.store.sqlite_file import LOCK_WAIT_SECONDS
 
 BEAT_SECONDS = 0.25
+FIRST_BEATS = [0.05] * 10  # a page is waiting for the first plan
 GRACE_SECONDS = 5  # for a search to answer a stop; one that is compiling cannot
 ENDING_SECONDS = GRACE_SECONDS + LOCK_WAIT_SECONDS
 FULL_PLAN = "A full plan was found after all, so no rule had to be given up."
@@ -58,8 +59,8 @@ def work(
     """
     recorder, stop = Recorder(store, run_id), threading.Event()
     search = ThreadPoolExecutor(1).submit(_solve, store, run_id, recorder, stop)
-    give_up_at = float("inf")
-    while not wait([search], BEAT_SECONDS).done and time.monotonic() < give_up_at:
+    give_up_at, beats = float("inf"), iter(FIRST_BEATS)
+    while not wait([search], next(beats, BEAT_SECONDS)).done and time.monotonic() < give_up_at:
         recorder.write()
         run = store.run(run_id)
         if not stop.is_set() and (abandoned() or run is None or run.stop_requested):

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from mmirp_app.ui.common import state, warmup
+from mmirp_app.ui.solve import live
 from mmirp_core import evaluate, generate, read_instance, read_plan
 from mmirp_core.jobs.queue import JobQueue
 from mmirp_core.jobs.solve_job import work
@@ -193,6 +194,24 @@ def test_a_run_shows_its_currency_its_operators_and_an_overridden_limit(store):
     curve = json.loads(app.get("echarts_chart")[0].proto.spec)
     assert curve["yAxis"]["name"] == "Fitness (€)"
     assert "First population" in [each["name"] for each in curve["series"]]
+
+
+@pytest.mark.parametrize(("comes_after", "seconds_waited"), [(0.2, 0.2), (60, 0.8)])
+def test_a_new_runs_first_plan_is_waited_for_but_not_for_long(
+    store, monkeypatch, comes_after, seconds_waited
+):
+    run_id = store.add_run(store.add_instance(mill()), BRIEF)
+    began, slept = store.run(run_id).created_at, []
+
+    def sleep(seconds):
+        slept.append(seconds)
+        if sum(slept) >= comes_after:
+            store.record(run_id, plan=mill_plan(20))
+
+    monkeypatch.setattr(live, "time", SimpleNamespace(time=lambda: began + sum(slept), sleep=sleep))
+    app = opened("solve", run=run_id)
+    assert sum(slept) == pytest.approx(seconds_waited, abs=0.05)
+    assert (figures(app)["Best cost"] == "10.00") == (comes_after < 1)
 
 
 def test_a_waiting_solve_shows_its_place_and_can_be_stopped(store, monkeypatch):

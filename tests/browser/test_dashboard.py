@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from mmirp_app.charts.style import ACCENT
+from mmirp_app.ui.solve.preload import LIVE_ELEMENTS
 from mmirp_core import evaluate, read_plan
 from tests.browser.steps import choose, drop, fill, loaded, metric, press, settle
 from tests.support import CASES, document
@@ -104,3 +105,14 @@ def test_one_click_from_the_first_page_to_a_running_solve(page, server):
     expect(page.get_by_role("button", name="Stop")).to_be_visible()
     [run] = server.store.recent_runs(5)
     assert page.url == f"{server.url}/solve?run={run.id}"
+
+
+@pytest.mark.parametrize("address", ["", "solve"])
+def test_the_live_panels_code_is_fetched_before_solve_is_pressed(page, server, address):
+    page.goto(f"{server.url}/{address}")
+    for element in LIVE_ELEMENTS:
+        page.wait_for_function(
+            """name => performance.getEntriesByType("resource")
+                .some(file => file.name.includes(`/static/js/${name}.`))""",
+            arg=element,
+        )

@@ -1,5 +1,7 @@
 """A run as it goes. Elements keep their place and key, so the charts update without flicker."""
 
+import time
+
 import streamlit as st
 
 from mmirp_app.charts.live.curves import CLOCK_TITLES, Clock, Option
@@ -25,13 +27,30 @@ from mmirp_core.store.records import Run
 
 MOST_PANELS, FEW_PANELS = 8, 3
 CURVE_HEIGHT, PLAN_HEIGHT = 185, 250  # with these, all of it fits a 768-pixel screen
+FIRST_PLAN_SECONDS = 0.8  # from a run's start, in which its first plan is waited for
 
 
 def live_run(loaded: Loaded, run: Run) -> None:
     if _waits(run):
         _in_queue(run)
         return
+    run = _with_first_plan(run)
     st.fragment(_panel, run_every=_pace(loaded, run))(loaded, run)
+
+
+def _with_first_plan(run: Run) -> Run:
+    """Drawing empty charts first would take the browser longer than the wait does."""
+    while run.running and not run.plan_revision and _has_just_begun(run):
+        time.sleep(0.03)
+        later = state.store().run(run.id)
+        if not (later and later.running):
+            break  # the panel finds the change, and draws the whole page again
+        run = later
+    return run
+
+
+def _has_just_begun(run: Run) -> bool:
+    return 0 <= time.time() - run.created_at < FIRST_PLAN_SECONDS
 
 
 def _pace(loaded: Loaded, run: Run) -> float | None:
