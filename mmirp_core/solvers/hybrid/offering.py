@@ -22,6 +22,9 @@ MOST_POLISHED = 20
 SMALL, WALKS, DOUBT = 30, 16, 0.03  # customers × periods; walks; share of the cost
 MOST_SHARE = 0.06  # of the time, for writing out plans of a large instance
 STEEP, STEEP_SHARE = 0.05, 0.25  # a watched plan that saves so much may take this share
+# One slow rounding would stall the curve for seconds, so a plan that saves so much is shown at
+# once, until all offers together have taken so long.
+VISIBLE, FREE_SECONDS = 0.005, 0.3
 
 
 class Offers:
@@ -37,7 +40,7 @@ class Offers:
         self._waiting: Operator | None = None
         self._promising: dict[str, Individual] = {}  # for polishing, one for each cost
         self._polished: set[object] = set()
-        self._offered_at = 0.0
+        self._offered_at = self._all_seconds = 0.0
 
     def note(self, individual: Individual, operator: Operator) -> None:
         if self._best is None or individual.beats(self._best):
@@ -59,9 +62,7 @@ class Offers:
         now |= search.settings.generations is not None or search.best_plan is None
         if not (best and self._waiting):
             return
-        steep = search.on_progress and best.cost + self.constant < (1 - STEEP) * search.best_cost
-        earned = (began - self._offered_at) * (STEEP_SHARE if steep else MOST_SHARE)
-        if not now and earned < self.seconds:
+        if not (now or self._is_due(best)):
             search.renew_patience()
             return
         whole = in_whole_units(self.bench, best, search.generation) if best.state else best
@@ -70,7 +71,7 @@ class Offers:
         plan = plan_of(search.instance, self.problem, tidied(self.bench.problem, whole))
         search.offer(plan, self._waiting)
         self._waiting, self.seconds = None, search.seconds - began
-        self._offered_at = search.seconds
+        self._offered_at, self._all_seconds = search.seconds, self._all_seconds + self.seconds
 
     def polish(self) -> None:
         """Give the most promising routes exact quantities, in the time that is left."""
@@ -94,6 +95,15 @@ class Offers:
         for trips, cost in sorted(walks, key=lambda walk: walk[1]):
             if cost < within and self._polish(trips):
                 break
+
+    def _is_due(self, best: Individual) -> bool:
+        search, cost = self.search, best.cost + self.constant
+        visible, steep = (
+            search.on_progress and cost < (1 - share) * search.best_cost
+            for share in (VISIBLE, STEEP)
+        )
+        earned = (search.seconds - self._offered_at) * (STEEP_SHARE if steep else MOST_SHARE)
+        return earned >= self.seconds or bool(visible and self._all_seconds < FREE_SECONDS)
 
     def _polish(self, trips: Trips) -> bool:
         """False if these routes have had their turn."""

@@ -1,9 +1,12 @@
 import dataclasses
 
 import numpy as np
+import pytest
 
 from mmirp_core import generate, solve
 from mmirp_core.solvers.hybrid import algorithm, budget, offering
+from mmirp_core.solvers.search import Search
+from mmirp_core.solvers.settings import make_settings
 from tests.rule_cases import with_random_rules
 from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, fresh, solvable
 
@@ -35,6 +38,7 @@ def test_patience_lasts_while_a_better_plan_waits_to_be_written_out(monkeypatch)
     """Writing out a large plan takes as long as many generations do."""
     for share in ("MOST_SHARE", "STEEP_SHARE"):
         monkeypatch.setattr(offering, share, 0)
+    monkeypatch.setattr(offering, "FREE_SECONDS", 0)
     monkeypatch.setattr(algorithm, "worth_splitting", lambda problem, plan: True)
     monkeypatch.setattr(budget, "SWEEPS", 10**6)
     generations = []
@@ -47,3 +51,22 @@ def test_patience_lasts_while_a_better_plan_waits_to_be_written_out(monkeypatch)
         should_stop=lambda: max(generations, default=0) >= 5,
     )
     assert result.stop_reason == "stopped"
+
+
+@pytest.mark.parametrize(
+    ("watcher", "free_seconds", "shown"),
+    [(print, 1e9, True), (print, 0, False), (None, 1e9, False)],
+)
+def test_one_slow_offer_does_not_stall_a_watched_curve(monkeypatch, watcher, free_seconds, shown):
+    monkeypatch.setattr(offering, "FREE_SECONDS", free_seconds)
+    bench = bench_for(instance := generate(40, 6, 8, 1))
+    search = Search(instance, make_settings("hybrid", time_limit=60), on_progress=watcher)
+    offers = offering.Offers(search, bench.problem, bench)
+    bench.build(fresh(bench), 1, bench.scales.strict, whole=True)
+    offers.note(bench.individual(), "first population")
+    offers.offer()
+    first_cost, offers.seconds = search.best_cost, 1e6
+    offers.note(educated(bench, fresh(bench), 5_000, whole=True), "annealing")
+    offers.offer()
+    assert first_cost < np.inf
+    assert (search.best_cost < first_cost) == shown
