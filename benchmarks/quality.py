@@ -169,6 +169,8 @@ def main() -> None:
     parser.add_argument("--routing", type=Path, help="a folder of the routing problems as JSON")
     parser.add_argument("--peer", help="a command, for the variant of that name")
     options = parser.parse_args()
+    if options.keep:
+        options.keep.mkdir(parents=True, exist_ok=True)
     load_kernels()
     print("| set | limit | runs | no plan | mean gap | worst | below best known | target |")
     print("| --- " * 8 + "|")
