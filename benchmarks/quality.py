@@ -138,13 +138,18 @@ def run(options: argparse.Namespace, job: Job) -> float | None:
     return result.cost.total
 
 
+def beats(cost: float, best: float) -> bool:
+    """Some references are published to one decimal, and a cost within that rounding is a tie."""
+    return round(best - cost, 2) > (0.05 if best == round(best, 1) else 0)
+
+
 def summary(row: Row, known: dict[str, float | None], costs: dict[Job, float | None]) -> list[str]:
     gaps, wrong = [], 0
     for job, cost in costs.items():
         best = known[job.instance]
         wrong += (best is None) != (cost is None)
         if best and cost is not None:
-            gaps.append((100 * (cost / best - 1), cost < best - 0.005))
+            gaps.append((100 * (cost / best - 1), beats(cost, best)))
             print(f"{job.instance}, seed {job.seed}: {gaps[-1][0]:.3f}%", file=sys.stderr)
     mean, worst = (fmean(gap for gap, _ in gaps), max(gaps)[0]) if gaps else (math.nan, math.nan)
     met = not wrong and mean <= row.mean_target and worst <= row.worst_target
