@@ -4,6 +4,8 @@
 
 FOLDER holds cases/, rules/ and the sets under benchmarks/, each with its table of references. The
 routing problems must first be turned into instances, in a folder that `--routing` names.
+
+Several variants take turns on each instance, as a machine's speed drifts by more than they differ.
 """
 
 import argparse
@@ -15,10 +17,12 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import mmirp_core
 from mmirp_core.formats.dat_files import dimacs_solution
@@ -70,6 +74,10 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "shortage": {},
     "trips": {},
 }
+COLUMNS = (
+    *("set", "limit", "variant", "runs", "no plan", "mean gap", "by seed", "worst"),
+    *("below best known", "target", "against the first variant"),
+)
 
 
 class Job(NamedTuple):
@@ -116,10 +124,10 @@ def run(options: argparse.Namespace, job: Job) -> float | None:
         return None if ran.returncode else float(json.loads(ran.stdout)["total"])
     instance = restated(mmirp_core.read_instance(path), job.variant)
     settings = {"workers": 1, **VARIANTS[job.variant]}
-    if job.variant == "no-parts":
-        algorithm.worth_splitting = lambda *_: False
+    whole = patch.object(algorithm, "worth_splitting", return_value=False)
     try:
-        result = mmirp_core.solve(instance, time_limit=job.seconds, seed=job.seed, **settings)
+        with whole if job.variant == "no-parts" else nullcontext():
+            result = mmirp_core.solve(instance, time_limit=job.seconds, seed=job.seed, **settings)
     except mmirp_core.NoPlanError:
         return None
     if result.seconds > 1.05 * job.seconds + 0.5:
@@ -143,29 +151,53 @@ def beats(cost: float, best: float) -> bool:
     return round(best - cost, 2) > (0.05 if best == round(best, 1) else 0)
 
 
+def gaps_of(known: dict[str, float | None], costs: dict[Job, float | None]) -> dict[Job, float]:
+    """In per cent, where there is both a plan and a reference."""
+    return {
+        job: 100 * (cost / best - 1)
+        for job, cost in costs.items()
+        if (best := known[job.instance]) and cost is not None
+    }
+
+
 def summary(row: Row, known: dict[str, float | None], costs: dict[Job, float | None]) -> list[str]:
-    gaps, wrong = [], 0
-    for job, cost in costs.items():
-        best = known[job.instance]
-        wrong += (best is None) != (cost is None)
-        if best and cost is not None:
-            gaps.append((100 * (cost / best - 1), beats(cost, best)))
-            print(f"{job.instance}, seed {job.seed}: {gaps[-1][0]:.3f}%", file=sys.stderr)
-    mean, worst = (fmean(gap for gap, _ in gaps), max(gaps)[0]) if gaps else (math.nan, math.nan)
+    gaps = gaps_of(known, costs)
+    for job, gap in gaps.items():
+        print(f"{job.instance}, {job.variant}, seed {job.seed}: {gap:.3f}%", file=sys.stderr)
+    wrong = sum((known[job.instance] is None) != (cost is None) for job, cost in costs.items())
+    below = sum(beats(costs[job] or 0, known[job.instance] or 0) for job in gaps)
+    mean, worst = (fmean(gaps.values()), max(gaps.values())) if gaps else (math.nan, math.nan)
+    by_seed = (
+        fmean(gap for job, gap in gaps.items() if job.seed == seed)
+        for seed in sorted({job.seed for job in gaps})
+    )
     met = not wrong and mean <= row.mean_target and worst <= row.worst_target
     has_target = min(row.mean_target, row.worst_target) < math.inf
     return [
-        *(str(len(costs)), str(wrong), f"{mean:.3f}%", f"{worst:.3f}%"),
-        str(sum(below for _, below in gaps)),
+        *(str(len(costs)), str(wrong), f"{mean:.3f}%"),
+        " ".join(f"{gap:.3f}" for gap in by_seed),
+        *(f"{worst:.3f}%", str(below)),
         ("met" if met else "MISSED") if has_target else "",
     ]
+
+
+def difference(gaps: dict[Job, float], variant: str, base: str) -> str:
+    """A variant's gap less the base's on the same instance and seed: mean ± standard error."""
+    differences = [
+        gap - gaps[other]
+        for job, gap in gaps.items()
+        if job.variant == variant != base and (other := job._replace(variant=base)) in gaps
+    ]
+    if len(differences) < 2:
+        return ""
+    return f"{fmean(differences):+.3f} ± {stdev(differences) / math.sqrt(len(differences)):.3f}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--rows", nargs="+", choices=ROWS, required=True)
-    parser.add_argument("--variant", choices=VARIANTS, default="hybrid")
+    parser.add_argument("--variant", nargs="+", choices=VARIANTS, default=["hybrid"])
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--seconds", type=float, help="in place of each row's own limit")
     parser.add_argument("--jobs", type=int, default=1, help="solves at once")
@@ -177,20 +209,24 @@ def main() -> None:
     if options.keep:
         options.keep.mkdir(parents=True, exist_ok=True)
     load_kernels()
-    print("| set | limit | runs | no plan | mean gap | worst | below best known | target |")
-    print("| --- " * 8 + "|")
+    print("| " + " | ".join(COLUMNS) + " |\n" + "| --- " * len(COLUMNS) + "|")
     for name in options.rows:
         known, seconds = (
             references(options.folder, ROWS[name]),
             options.seconds or ROWS[name].seconds,
         )
         jobs = [
-            Job(options.variant, name, each, seed, seconds)
+            Job(variant, name, each, seed, seconds)
             for seed in options.seeds
             for each in known
+            for variant in options.variant
         ]
-        cells = [name, f"{seconds:g} s", *summary(ROWS[name], known, run_all(options, jobs))]
-        print("| " + " | ".join(cells) + " |", flush=True)
+        costs = run_all(options, jobs)
+        for variant in options.variant:
+            own = {job: cost for job, cost in costs.items() if job.variant == variant}
+            cells = [name, f"{seconds:g} s", variant, *summary(ROWS[name], known, own)]
+            cells.append(difference(gaps_of(known, costs), variant, options.variant[0]))
+            print("| " + " | ".join(cells) + " |", flush=True)
 
 
 def run_all(options: argparse.Namespace, jobs: list[Job]) -> dict[Job, float | None]:
