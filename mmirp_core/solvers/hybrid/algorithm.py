@@ -163,7 +163,12 @@ class Hybrid:
         )
         kinds = [KINDS[kind] for kind in self.rng.choice(3, len(parents), p=odds / odds.sum())]
         self.operators.region = budget.region
-        children = self.threads.run([*map(self._offspring, parents, kinds)], self._time_is_up)
+        tasks, best = [*map(self._offspring, parents, kinds)], self.population[0]
+        # A run may have time for only ten such offspring: too few to leave a saved trip to chance.
+        if budget.exploring and rates.mutation and (draft := self.operators.cheaper_fleet(best)):
+            parents[0], kinds[0] = best, "mutation"
+            tasks[0] = self._task(draft, budget.offspring(disturbed=True), best)
+        children = self.threads.run(tasks, self._time_is_up)
 
         births: dict[Operator, list[Birth]] = {kind: [] for kind in KINDS}
         born: list[Individual] = []

@@ -59,8 +59,7 @@ def repack(problem: Problem, parent: Individual, rng: np.random.Generator) -> Dr
     used, loads = driven["stops"] > 0, driven["load"]
     filled = min(1.0, loads.sum() / slots["capacity"][used].sum())
     room = slots["capacity"] * slots["available"] * min(1, rng.uniform(filled, 3 - 2 * filled))
-    cost = slots["fixed_cost"] + slots["shift_cost"] / slots["trips"]
-    cost += slots["cost_per_distance"] * driven["length"][used].mean()
+    cost = _trip_costs(problem, parent).reshape(periods, -1)
     cost *= np.where(used.any(axis=1), 1, IDLE_PERIOD)[:, None]
     cost *= 1 - 1e-3 * used  # of equal vehicles, those that drive now
     carried = loads.sum(axis=1).cumsum()
@@ -79,6 +78,20 @@ def repack(problem: Problem, parent: Individual, rng: np.random.Generator) -> Dr
     kept = np.bincount([i for trip in trips for i in trip], minlength=len(parent.visited))
     moved = rng.permutation(np.flatnonzero(kept < parent.visited.sum(axis=1)))
     return Draft(without(trips, moved), moved, opening_share=NEW_TRIP_SHARE, fleet=fleet.ravel())
+
+
+def promised_saving(problem: Problem, parent: Individual, draft: Draft) -> float:
+    """If the draft's fleet can do all the parent's work, on trips of the same mean length."""
+    cost, used = _trip_costs(problem, parent), np.array([*map(bool, parent.trips)])
+    return float(cost[used].sum() - cost[draft.fleet].sum())
+
+
+def _trip_costs(problem: Problem, parent: Individual) -> Floats:
+    """For each slot, of a trip as long as the parent's are on average."""
+    assert parent.state
+    slots, driven = problem.slots, parent.state.trips
+    cost: Floats = slots["fixed_cost"] + slots["shift_cost"] / slots["trips"]
+    return cost + slots["cost_per_distance"] * float(driven["length"][driven["stops"] > 0].mean())
 
 
 def _cheapest_fleet(room: Floats, cost: Floats, due: Floats, holding: float) -> Flags:

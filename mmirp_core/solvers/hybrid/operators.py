@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints
-from mmirp_core.solvers.hybrid.fleet import move_trip, repack
+from mmirp_core.solvers.hybrid.fleet import move_trip, promised_saving, repack
 from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, slots_of, without
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem
 from mmirp_core.solvers.hybrid.scales import Scales
@@ -13,6 +13,8 @@ from mmirp_core.solvers.hybrid.scales import Scales
 FEW_CUSTOMERS = 70
 LEAST_SHARE = 0.05  # of its cost, that a new trip is charged while many customers are inserted
 FIRST_OPENING, FIRST_BONUS = 2.0, 0.3  # in a first plan, in detours: for a new trip; for a visit
+FLEET_DRAWS, WORTH_TRYING = 3, 0.3  # repackings looked at; the saving, in trips, that earns a try
+TRUSTED_PROMISES = 3  # after so many, a cheaper fleet is looked for half as often
 
 
 class Operators:
@@ -23,6 +25,7 @@ class Operators:
         self.customers, self.periods = len(problem.days), problem.days.shape[1] - 1
         self.vehicles = len(problem.slots) // self.periods
         self._mixed_fleet = len(np.unique(problem.slots["kind"][: self.vehicles])) > 1
+        self._promises = 0
         self.region = self.customers  # the most customers that an operator disturbs
 
     def fresh(self, biased: bool) -> Draft:
@@ -64,6 +67,17 @@ class Operators:
         draft = move_trip(self.problem, parent, self.rng)
         assert draft.focus is not None
         return draft._replace(focus=self._around(self._nearest(draft.focus[0]), draft.focus))
+
+    def cheaper_fleet(self, parent: Individual) -> Draft | None:
+        """A repacking that promises a saving. Hours and tanks may undo it, so trust wanes."""
+        trust = TRUSTED_PROMISES / (TRUSTED_PROMISES + self._promises)
+        if self._mixed_fleet and parent.visited.any() and self.rng.random() < trust:
+            for _ in range(FLEET_DRAWS):
+                draft = repack(self.problem, parent, self.rng)
+                if promised_saving(self.problem, parent, draft) > WORTH_TRYING * self._trip_cost:
+                    self._promises += 1
+                    return draft
+        return None
 
     def _cross_rows(self, parent: Individual, donor: Individual) -> Draft:
         """A cluster of customers takes the donor's rows, and its places on the donor's routes."""

@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
 
 from mmirp_core import Instance
 from mmirp_core.solvers.hybrid.education import Education
-from mmirp_core.solvers.hybrid.fleet import move_trip, repack
+from mmirp_core.solvers.hybrid.fleet import move_trip, promised_saving, repack
 from mmirp_core.solvers.hybrid.individual import Course, Draft
+from mmirp_core.solvers.hybrid.operators import Operators
 from tests.solvers.hybrid.helpers import bench_for
 from tests.support import document
 
@@ -28,6 +30,19 @@ def test_repacking_puts_the_loads_of_several_vans_on_one_lorry():
     assert [len(trip) for trip in child.trips] == [0, 0, 0, 6]
     assert not child.breach
     assert child.cost < parent.cost - 100
+
+
+def test_a_cheaper_fleet_is_offered_ever_less_and_only_where_it_promises_a_saving():
+    bench, parent = on_vans()
+    operators = Operators(bench.problem, bench.scales, np.random.default_rng(0))
+    drafts = [operators.cheaper_fleet(parent) for _ in range(200)]
+    assert sum(map(bool, drafts[:50])) > 2 * sum(map(bool, drafts[-50:])) > 0
+    # Three vans at 100 give way to a lorry at 200, and two of three equal drives are saved.
+    drive = parent.state.trips["length"][0] * bench.problem.slots["cost_per_distance"][0]
+    assert promised_saving(bench.problem, parent, drafts[0]) == pytest.approx(100 + 2 * drive)
+    bench.build(Draft([[], [], [], [*range(6)]]), 1, bench.scales.strict)
+    operators = Operators(bench.problem, bench.scales, np.random.default_rng(0))
+    assert operators.cheaper_fleet(bench.individual()) is None
 
 
 def test_a_moved_trip_is_dropped_or_goes_to_another_kind_of_vehicle():
