@@ -23,7 +23,7 @@ from mmirp_core.jobs.queue import JobState
 def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> Protection | None:
     """Returns the protection against this uncertainty, if there is one."""
     protection = open_plan.stored(opened.records, Protection)
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         level = st.number_input(
             "Level (%)",
             LEAST_LEVEL,
@@ -43,7 +43,7 @@ def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
                 opened.records, "protect", store_protection, uncertainty, level, effort
             )
             st.rerun()
-        st.caption(meaning(level))
+    st.caption(meaning(level))
     open_plan.watch_job(opened.records, "protect", job, Protection)
     if job.active or protection is None or protection.uncertainty != uncertainty:
         return None
