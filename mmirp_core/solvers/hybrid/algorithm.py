@@ -101,6 +101,7 @@ class Hybrid:
         if self.splitter:
             self.budget.start_breeding()
         elif self.population:
+            self.budget.weigh_sketching(self.population[0].trips, self.operators.mixed_fleet)
             courses = self.budget.sketches()
             self._size = min(max(4, len(courses) // 2), self.search.settings.params.population)
             tasks = [

@@ -21,6 +21,10 @@ MOST_OVERRUN = 1.7  # times its share of the time, that a sketch may take
 LONG_SHARE, NIMBLE_LONG_SHARE = 0.6, 0.8  # of the rest, for long anneals
 INTERLUDE_SHARE = 0.15  # of the work of a long anneal's stage, for the generations after it
 NIMBLE_TRIPS, NIMBLE_STOPS = 40, 6  # annealing itself moves so many trips that are so short
+# With so many customers, and so many stops in a mean trip, sketches are too rough to compare.
+MANY_CUSTOMERS, LONG_STOPS = 70, 10
+UNSKETCHED_SHARE, UNSKETCHED_EFFORT = 0.5, 700  # for the long anneals in their place, and for one
+EASED_EFFORT = 30  # that an anneal needs to join up the trips that easing opens
 FIRST_HEAT, LINE_HEAT, NIMBLE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 2.5, 1.4, 1.1, 0.05  # in detours
 LINE_EFFORT, REGION_EFFORT = 2_500, 10  # that pay for one more long anneal; that a region needs
 EARLY_EFFORT = 25  # at most, for an offspring of sketches
@@ -45,7 +49,7 @@ class Budget:
         self._breeding_since, self._speed, self._visits = 0.0, 1.0, 1
         self._early, self._explore_until = self.probe(), 0.0
         self._last_generations = range(GENERATIONS)
-        self._nimble = self.sketched = False
+        self._nimble = self._long_trips = self.sketched = False
         self._stage_steps = 0.0  # of a stage of the long anneals, for all lines together
         self._interlude_steps = 0  # of an offspring between those stages; 0 at any other time
         self.brood = self._rounded_up(2 if self._generations is None else 4)
@@ -77,13 +81,20 @@ class Budget:
         cells = len(self._search.instance.customers) * self._search.instance.periods
         return Course(2_000 if cells < 10_000 else FEWEST_STEPS, 0.3, COLD)
 
+    def weigh_sketching(self, trips: Trips, mixed_fleet: bool) -> None:
+        """From the first plan. With long trips and no fleet to choose, long anneals do more."""
+        long = sum(map(len, trips)) >= LONG_STOPS * max(1, sum(map(bool, trips)))
+        instance, given = self._search.instance, self._search.start
+        large = len(instance.customers) > MANY_CUSTOMERS and instance.periods > 1
+        self._long_trips = long and large and not (mixed_fleet or given)
+
     def sketches(self) -> list[Course]:
         """Annealing seldom revises which periods and vehicles carry long trips. So a run begins
         by breeding many quick plans, before a few get the long anneals that do most for routes."""
         effort = self.effort
         each = min(max(effort / 150, 12), 80)
         count = self._rounded_up(min(round(SKETCH_SHARE * effort / each), 2 * max(20, self._most)))
-        if count <= 2 or self._search.instance.periods == 1 or self._most == 1:
+        if count <= 2 or self._search.instance.periods == 1 or self._most == 1 or self._long_trips:
             return []
         self._early, self.sketched = self._course(min(each, EARLY_EFFORT), OFFSPRING_HEAT), True
         if count > 4:
@@ -111,7 +122,10 @@ class Budget:
     def long_anneals(self) -> tuple[int, int, list[Course]]:
         """How many lines the time pays for, how many keep every worker busy, and their stages."""
         effort, share = self.effort, NIMBLE_LONG_SHARE if self._nimble else LONG_SHARE
-        paid_for = min(max(1, round(effort / LINE_EFFORT)), 8, self._most)
+        share, due = (
+            (UNSKETCHED_SHARE, UNSKETCHED_EFFORT) if self._long_trips else (share, LINE_EFFORT)
+        )
+        paid_for = min(max(1, round(effort / due)), 8, self._most)
         lines = min(self._rounded_up(paid_for), self._most)
         each = min(share * effort / max(lines, self._workers), MOST_EFFORT)
         hottest = FIRST_HEAT if not self.sketched else NIMBLE_HEAT if self._nimble else LINE_HEAT
@@ -119,6 +133,9 @@ class Budget:
         heats = np.geomspace(_heat(each, hottest), COLD, stages + 1).tolist()
         self._stage_steps = each * self._visits * max(lines, self._workers) / stages
         courses = [self._course(each / stages, hot, cold) for hot, cold in pairwise(heats)]
+        if not (self.sketched or self._search.start) and each >= EASED_EFFORT:
+            eases = pairwise(np.linspace(1, -1, stages + 1).tolist())
+            courses = [course._replace(ease=next(eases)) for course in courses]
         return paid_for, lines, courses
 
     def interlude(self, stages_left: int) -> int:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats
+from mmirp_core.solvers.hybrid import easing
 from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual
 from mmirp_core.solvers.hybrid.kernels.records import Problem
 from mmirp_core.solvers.hybrid.partition import Patches
@@ -44,7 +45,7 @@ class Education(NamedTuple):
         bench.build(self.draft, self.seed, self.penalty, self.whole, self.parent)
         bench.problem = _kept_to(priced, self.draft.fleet, bench.scales.firm, HELD_IN_ANNEALING)
         unplanned = bench.control["halt"] and len(self.draft.redo)
-        bench.anneal(self.course, self.draft.focus)
+        easing.anneal(bench, self.course, self.draft.focus)
         bench.problem = problem
         if unplanned:
             return None

@@ -30,6 +30,7 @@ class Course(NamedTuple):
     cold: float
     seconds: float = math.inf
     forget: bool = False  # whether it ends with a new state, even if its start was better
+    ease: tuple[float, float] = 0, 0  # at its start and its end; below 0 the costs are true
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,7 @@ class Operators:
         self.rng = rng
         self.customers, self.periods = len(problem.days), problem.days.shape[1] - 1
         self.vehicles = len(problem.slots) // self.periods
-        self._mixed_fleet = len(np.unique(problem.slots["kind"][: self.vehicles])) > 1
+        self.mixed_fleet = len(np.unique(problem.slots["kind"][: self.vehicles])) > 1
         self._promises = 0
         self.region = self.customers  # the most customers that an operator disturbs
 
@@ -62,7 +62,7 @@ class Operators:
             return self._redraw_rows(parent)
         if draw > 0.75 and self.periods > 1:
             return self._swap_columns(parent)
-        if draw < 0.5 and self._mixed_fleet and everywhere:
+        if draw < 0.5 and self.mixed_fleet and everywhere:
             return repack(self.problem, parent, self.rng)
         draft = move_trip(self.problem, parent, self.rng)
         assert draft.focus is not None
@@ -71,7 +71,7 @@ class Operators:
     def cheaper_fleet(self, parent: Individual) -> Draft | None:
         """A repacking that promises a saving. Hours and tanks may undo it, so trust wanes."""
         trust = TRUSTED_PROMISES / (TRUSTED_PROMISES + self._promises)
-        if self._mixed_fleet and parent.visited.any() and self.rng.random() < trust:
+        if self.mixed_fleet and parent.visited.any() and self.rng.random() < trust:
             for _ in range(FLEET_DRAWS):
                 draft = repack(self.problem, parent, self.rng)
                 if promised_saving(self.problem, parent, draft) > WORTH_TRYING * self._trip_cost:

@@ -52,6 +52,11 @@ class Workbench:
         _copy(individual.state, self.state)
         self.work.penalty[:] = penalty
 
+    def reprice(self, problem: Problem) -> None:
+        """Go on with the same trips and quantities, under other distances and trip costs."""
+        self.problem = problem
+        self._run(entries.EDIT, (*_changes(None, self._trips()), *_NO_DRAFT[2:]))
+
     def anneal(self, course: Course, focus: Ints | None = None) -> None:
         """The best state met becomes the state."""
         focus = np.arange(len(self.problem.days)) if focus is None else focus
