@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from mmirp_core.solvers.hybrid.individual import Course, Trips
+from mmirp_core.solvers.hybrid.operators import FEW_CUSTOMERS
 from mmirp_core.solvers.hybrid.threads import POLL_SECONDS
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import available_cores
@@ -21,8 +22,7 @@ MOST_OVERRUN = 1.7  # times its share of the time, that a sketch may take
 LONG_SHARE, NIMBLE_LONG_SHARE = 0.6, 0.8  # of the rest, for long anneals
 INTERLUDE_SHARE = 0.15  # of the work of a long anneal's stage, for the generations after it
 NIMBLE_TRIPS, NIMBLE_STOPS = 40, 6  # annealing itself moves so many trips that are so short
-# With so many customers, and so many stops in a mean trip, sketches are too rough to compare.
-MANY_CUSTOMERS, LONG_STOPS = 70, 10
+LONG_STOPS = 10  # in a mean trip; with many customers, sketches are then too rough to compare
 UNSKETCHED_SHARE, UNSKETCHED_EFFORT = 0.5, 700  # for the long anneals in their place, and for one
 EASED_EFFORT = 30  # that an anneal needs to join up the trips that easing opens
 FIRST_HEAT, LINE_HEAT, NIMBLE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 2.5, 1.4, 1.1, 0.05  # in detours
@@ -83,14 +83,13 @@ class Budget:
 
     def weigh_sketching(self, trips: Trips, mixed_fleet: bool) -> None:
         """From the first plan. With long trips and no fleet to choose, long anneals do more."""
-        long = sum(map(len, trips)) >= LONG_STOPS * max(1, sum(map(bool, trips)))
         instance, given = self._search.instance, self._search.start
-        large = len(instance.customers) > MANY_CUSTOMERS and instance.periods > 1
-        self._long_trips = long and large and not (mixed_fleet or given)
+        large = len(instance.customers) > FEW_CUSTOMERS and instance.periods > 1
+        self._long_trips = large and _mean_stops(trips) >= LONG_STOPS and not (mixed_fleet or given)
 
     def sketches(self) -> list[Course]:
-        """Annealing seldom revises which periods and vehicles carry long trips. So a run begins
-        by breeding many quick plans, before a few get the long anneals that do most for routes."""
+        """Quick plans to breed first, as annealing seldom revises which periods and vehicles
+        carry the trips. None where the run does better to start at the long anneals."""
         effort = self.effort
         each = min(max(effort / 150, 12), 80)
         count = self._rounded_up(min(round(SKETCH_SHARE * effort / each), 2 * max(20, self._most)))
@@ -107,8 +106,7 @@ class Budget:
 
     def suit(self, trips: Trips) -> None:
         """Go by the shape of the best plan so far."""
-        driven = sum(map(bool, trips))
-        self._nimble = driven >= NIMBLE_TRIPS and sum(map(len, trips)) <= NIMBLE_STOPS * driven
+        self._nimble = sum(map(bool, trips)) >= NIMBLE_TRIPS and _mean_stops(trips) <= NIMBLE_STOPS
         if self._nimble:
             self._explore_until /= 2
 
@@ -121,10 +119,11 @@ class Budget:
 
     def long_anneals(self) -> tuple[int, int, list[Course]]:
         """How many lines the time pays for, how many keep every worker busy, and their stages."""
-        effort, share = self.effort, NIMBLE_LONG_SHARE if self._nimble else LONG_SHARE
-        share, due = (
-            (UNSKETCHED_SHARE, UNSKETCHED_EFFORT) if self._long_trips else (share, LINE_EFFORT)
-        )
+        effort = self.effort
+        if self._long_trips:
+            share, due = UNSKETCHED_SHARE, UNSKETCHED_EFFORT
+        else:
+            share, due = NIMBLE_LONG_SHARE if self._nimble else LONG_SHARE, LINE_EFFORT
         paid_for = min(max(1, round(effort / due)), 8, self._most)
         lines = min(self._rounded_up(paid_for), self._most)
         each = min(share * effort / max(lines, self._workers), MOST_EFFORT)
@@ -224,6 +223,10 @@ class Budget:
 
     def _rounded_up(self, count: int) -> int:
         return math.ceil(count / self._workers) * self._workers
+
+
+def _mean_stops(trips: Trips) -> float:
+    return sum(map(len, trips)) / max(1, sum(map(bool, trips)))
 
 
 def _heat(effort: float, hottest: float) -> float:

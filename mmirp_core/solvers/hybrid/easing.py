@@ -35,7 +35,8 @@ def anneal(bench: Workbench, course: Course, focus: Ints | None = None) -> None:
         hot, cold = (course.hot * (course.cold / course.hot) ** done for done in (start, end))
         seconds = max(end * course.seconds - (time.perf_counter() - began), 1e-3)
         bench.reprice(eased(problem, bench.scales.detour, ease))
-        bench.anneal(Course(math.ceil((end - start) * course.steps), hot, cold, seconds, True))
+        steps = math.ceil((end - start) * course.steps)
+        bench.anneal(Course(steps, hot, cold, seconds, course.forget), focus)
     if bench.problem is not problem:
         bench.reprice(problem)
 

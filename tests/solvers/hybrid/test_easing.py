@@ -39,8 +39,28 @@ def test_an_eased_anneal_ends_with_true_costs_and_rules_even_if_it_is_eased_to_t
 def test_the_pieces_share_the_steps_and_cool_without_a_break(monkeypatch):
     bench, pieces = bench_for(generate(10, 3)), []
     educated(bench, fresh(bench), 1)
-    monkeypatch.setattr(bench, "anneal", pieces.append)
+    monkeypatch.setattr(bench, "anneal", lambda course, focus: pieces.append(course))
     easing.anneal(bench, Course(800, 4.0, 0.25, ease=(1, -1)))
     assert [piece.steps for piece in pieces] == [100, 100, 100, 100, 400]
     assert [piece.hot for piece in pieces] == [4.0, *(piece.cold for piece in pieces[:-1])]
     assert (pieces[-1].hot, pieces[-1].cold) == (1.0, 0.25)
+
+
+def test_a_halt_while_costs_are_eased_leaves_the_plan_at_its_true_cost(monkeypatch):
+    instance = generate(10, 3)
+    bench, pieces = bench_for(instance), []
+    problem, anneal = bench.problem, bench.anneal
+    educated(bench, fresh(bench), 300, whole=True)
+
+    def anneal_and_halt(course, focus):
+        anneal(course, focus)
+        pieces.append(course)
+        bench.control["halt"] = True
+
+    monkeypatch.setattr(bench, "anneal", anneal_and_halt)
+    easing.anneal(bench, Course(800, 2.0, 0.1, ease=(1, -1)))
+    assert len(pieces) == 1
+    assert bench.problem is problem
+    found = bench.individual()
+    total = found.cost + constant_holding(instance.arrays)
+    assert total == pytest.approx(evaluated(instance, found).cost.total)
