@@ -16,7 +16,7 @@ from mmirp_core.solvers.hybrid.kernels.records import EPS, Problem
 from mmirp_core.solvers.hybrid.problem import transposed
 from mmirp_core.solvers.hybrid.workbench import Workbench
 
-REBATE = 0.98  # at full ease: off a trip's fixed costs, and off its legs from and to the depot
+REBATE = 0.9  # at full ease: off a trip's fixed costs, and off its legs from and to the depot
 FLATTENING = 0.2  # at full ease: off the exponent of the distances between customers
 EASE_STEP = 0.25
 

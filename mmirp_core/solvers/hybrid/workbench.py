@@ -212,6 +212,7 @@ def _new_work(problem: Problem, control: np.ndarray) -> Work:
         nodes=np.array([(np.inf, 0, 0, 0, 0, False)] * trips, dtype=records.NODE),
         reached=np.zeros(trips, dtype=np.uint32),
         stops=np.zeros((3, customers + 2), dtype=np.int64),
+        cuts=np.zeros((2, customers + 1)),
         clock=np.zeros((nodes * timed, points - 1, 2, 4)),
         clocked=np.zeros(trips * timed, dtype=np.uint8),
         cargo=np.zeros((len(problem.bulk) and trips, products)),

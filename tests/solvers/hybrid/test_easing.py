@@ -13,8 +13,8 @@ def test_easing_cuts_trip_costs_and_long_legs_in_a_copy():
     bench = bench_for(generate(10, 3))
     problem, before = bench.problem, bench.problem.distance.copy()
     half = easing.eased(problem, bench.scales.detour, 0.5)
-    assert half.slots["fixed_cost"] == pytest.approx(0.51 * problem.slots["fixed_cost"])
-    assert half.distance[10] == pytest.approx(0.51 * before[10])
+    assert half.slots["fixed_cost"] == pytest.approx(0.55 * problem.slots["fixed_cost"])
+    assert half.distance[10] == pytest.approx(0.55 * before[10])
     assert half.distance[:10, :10].max() < before[:10, :10].max()
     assert np.array_equal(problem.distance, before)
 

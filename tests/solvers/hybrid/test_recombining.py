@@ -38,7 +38,7 @@ def test_each_parent_gives_the_patch_in_which_it_is_better():
 
 def test_a_recombined_plan_is_valid_and_cheaper_than_both_parents():
     gains = 0
-    for instance in solvable(range(40), with_random_rules, customers=30, share=0.15):
+    for instance in solvable(range(100), with_random_rules, customers=30, share=0.15):
         bench = bench_for(instance)
         parent = educated(bench, fresh(bench), 300, whole=True)
         bench.anneal(Course(100, 0.5, 0.5, forget=True))

@@ -29,6 +29,7 @@ from mmirp_core.solvers.hybrid.kernels.records import (
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, replan
 from mmirp_core.solvers.hybrid.kernels.reroute import reroute
 from mmirp_core.solvers.hybrid.kernels.ruin import BAN, random_stop, random_visit, ruin
+from mmirp_core.solvers.hybrid.kernels.trade import find_trade, make_trade
 
 STEPS_PER_REVIEW = 50  # of the penalties
 BROKEN_SHARE = 0.38  # of states, that each penalty is steered to let break its rule
@@ -37,7 +38,8 @@ HASTY_STEERING, STEERING, HASTY_STEPS = 0.25, 0.04, 1_500
 MENDING = 0.2  # share of steps from an invalid state that are made on a broken trip
 CROWDING, MOST_EVICTED = 0.2, 3  # share of steps that may overfill a trip and move others off it
 BOLD = 0.15  # share of steps in which cargo that does not fit may be passed on
-REROUTES = 0.3  # share of steps
+TRADING_STOPS = 8  # on a trip of so many, a step first looks for a trade; ruins can move fewer
+REROUTES = 0.3  # share of the steps that make no trade
 BLINK = 0.007
 CELLS_PER_ESTIMATE = 60  # `give` is estimated again after one kept step for this many cells
 
@@ -161,13 +163,18 @@ def _propose(
 ) -> bool:
     """Change the routes at random. False if nothing came of it."""
     control = work.control[0]
+    stops = state.trips[state.visits[seed, t].trip].stops if t < len(work.bias) else 0
+    if stops >= TRADING_STOPS:
+        trade = find_trade(problem, state, work, seed, t, allowance, detour)
+        if trade.other_stops:
+            _draw_estimates(problem, state, work, detour)
+            make_trade(problem, state, work, trade)
+            for index in range(control.pending):
+                replan(problem, state, work, work.pending[index])
+            return True
     if uniform(work) < REROUTES:
-        return t < len(work.bias) and reroute(problem, state, work, seed, t, allowance)
-    # Prices and `give` are only estimates, so steps vary from ignoring them to trusting them.
-    control.price_share = min(1.0, max(0.0, 2 * uniform(work) - 0.3))
-    control.give_share = min(1.4, 2 * uniform(work))
-    control.blink, control.opening_share = BLINK, 1.0
-    reset_estimates(problem, state, work, detour)
+        return stops > 0 and reroute(problem, state, work, seed, t, allowance)
+    _draw_estimates(problem, state, work, detour)
     if control.whole and uniform(work) < 0.5:
         _vary_packing(problem, work)
     if len(problem.depot_supply) > 1 and uniform(work) < 0.5:  # the labels know no depot's stock
@@ -188,6 +195,16 @@ def _propose(
         _add_room(work, -leeway)
         _evict(problem, state, work)
     return True
+
+
+@inline
+def _draw_estimates(problem: Problem, state: State, work: Work, detour: float) -> None:
+    """Prices and `give` are only estimates, so steps vary from ignoring them to trusting them."""
+    control = work.control[0]
+    control.price_share = min(1.0, max(0.0, 2 * uniform(work) - 0.3))
+    control.give_share = min(1.4, 2 * uniform(work))
+    control.blink, control.opening_share = BLINK, 1.0
+    reset_estimates(problem, state, work, detour)
 
 
 @inline

@@ -200,6 +200,7 @@ class Work(NamedTuple):
     nodes: Array  # T × L of NODE
     reached: Array  # T × L
     stops: Array  # 3, N + 2: trips written out in order
+    cuts: Array  # 2, N + 1: what it adds to a trade to give up so many of those stops
     clock: Array  # N + L, T, 2, 4: the stretch of its shift up to a node, and the one from it on
     clocked: Array  # T × L: STALE, FRESH or THIS_STEP, for a shift's entries in `clock`
     cargo: Array  # T × L, P: estimate, as `room` is

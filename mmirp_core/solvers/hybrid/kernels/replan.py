@@ -41,17 +41,31 @@ def make_pending(problem: Problem, state: State, work: Work, i: int) -> None:
 def drop_visit(problem: Problem, state: State, work: Work, i: int, t: int) -> None:
     """Take a visit out, and leave its customer to be re-planned."""
     make_pending(problem, state, work, i)
-    _release(state, work, i, t)
+    _book(state, work, i, t, state.visits[i, t].trip, -1.0)
     unlink(problem, state, work, i, t)
     work.loose[t] = True
 
 
+@kernel
+def move_visit(
+    problem: Problem, state: State, work: Work, i: int, t: int, r: int, after: int
+) -> None:
+    """To a place on another trip, where the customer's other visits allow it."""
+    claim_supply(problem, state, i, -1.0)
+    _book(state, work, i, t, state.visits[i, t].trip, -1.0)
+    _book(state, work, i, t, r, 1.0)
+    unlink(problem, state, work, i, t)
+    insert(problem, state, work, i, r, after)
+    claim_supply(problem, state, i, 1.0)
+
+
 @inline
-def _release(state: State, work: Work, i: int, t: int) -> None:
-    visit = state.visits[i, t]
-    work.room[visit.trip] += weight_of(state, i, t) - work.control[0].give_share * visit.give
+def _book(state: State, work: Work, i: int, t: int, r: int, sign: float) -> None:
+    """Count the visit's quantities in the estimates for trip r (1), or take them out (−1)."""
+    firm = weight_of(state, i, t) - work.control[0].give_share * state.visits[i, t].give
+    work.room[r] -= sign * firm
     for p in range(work.cargo.shape[1] if len(work.cargo) else 0):
-        work.cargo[visit.trip, p] -= state.arrived[i, t + 1, p] - state.arrived[i, t, p]
+        work.cargo[r, p] += sign * (state.arrived[i, t + 1, p] - state.arrived[i, t, p])
 
 
 @kernel
@@ -71,7 +85,7 @@ def replan(problem: Problem, state: State, work: Work, i: int) -> float:
         r, options, work.label_counts[t] = state.visits[i, t].trip, 0, 0
         stays = r != NONE and not work.loose[t]
         if stays:
-            _release(state, work, i, t)
+            _book(state, work, i, t, r, -1.0)
             only, options = work.options[0], 1
             only.cost, only.room, only.price = (
                 0.0,

@@ -51,10 +51,10 @@ def ruin(problem: Problem, state: State, work: Work, seed: int, t: int, detour: 
             control.shunned = state.visits[seed, t].trip
         if periods == 1 or uniform(work) < ONE_PERIOD:
             size = 1 + below(work, MOST_IN_ONE_PERIOD)
-            _loosen_around(work, t, 0)
+            loosen_around(work, t, 0)
         else:
             if uniform(work) < NEAR_PERIODS:
-                _loosen_around(work, t, 1 + below(work, REACH))
+                loosen_around(work, t, 1 + below(work, REACH))
             if uniform(work) < 0.2:
                 other = random_visit(state, work, seed)
                 _drop_strings(problem, state, work, seed, other, size // 2)
@@ -72,7 +72,7 @@ def _ruin_trip(
 ) -> None:
     """Its customers may then scatter, or go together to another vehicle or a period beside it."""
     stops = state.trips[state.visits[seed, t].trip].stops
-    _loosen_around(work, t, 1 + below(work, REACH))
+    loosen_around(work, t, 1 + below(work, REACH))
     _drop_string(problem, state, work, seed, t, stops)
     if uniform(work) < 0.5:
         _drop_neighbours(problem, state, work, seed, 2 + below(work, 3))
@@ -87,7 +87,7 @@ def _ruin_neighbours(
 ) -> None:
     periods = state.visits.shape[1]
     if t < periods and uniform(work) < NEAR_PERIODS:
-        _loosen_around(work, t, 1 + below(work, REACH))
+        loosen_around(work, t, 1 + below(work, REACH))
     _drop_neighbours(problem, state, work, seed, 1 + below(work, MOST_NEIGHBOURS))
     if uniform(work) < 0.25:  # a common bias lets the cluster change its periods together
         for u in range(periods):
@@ -112,7 +112,7 @@ def _hardest_first(problem: Problem, work: Work, by_weight: bool) -> None:
 
 
 @inline
-def _loosen_around(work: Work, t: int, reach: int) -> None:
+def loosen_around(work: Work, t: int, reach: int) -> None:
     """Periods further off keep their visits, which makes the step far quicker."""
     for u in range(len(work.loose)):
         work.loose[u] = abs(u - t) <= reach
