@@ -5,6 +5,7 @@ from mmirp_core import Instance
 from mmirp_core.solvers.hybrid.corridor import broken_rows
 from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Course, Draft
+from mmirp_core.solvers.hybrid.kernels.anneal import TRADING_CUSTOMERS
 from mmirp_core.solvers.hybrid.problem import constant_holding
 from tests.rule_cases import with_random_rules
 from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, fresh, solvable
@@ -13,13 +14,14 @@ from tests.support import document
 ROW = list(range(2, 26))
 
 
-def side_road(**last_stop):
+def side_road(customers=TRADING_CUSTOMERS, **last_stop):
     """Period 1 must serve a near customer, and period 2 a far one, where a long row begins."""
 
     def customer(name, x, y, **rules):
         return {"id": name, "x": x, "y": y, "demand": {"A": [0, 1]}, **rules}
 
     row = [customer(f"R{i}", 100, 2 * i, **(last_stop if i == ROW[-1] else {})) for i in ROW]
+    idle = [customer(f"I{i}", -500, i, demand={"A": [0, 0]}) for i in range(ROW[-1] + 1, customers)]
     return Instance.from_dict(
         document(
             periods=2,
@@ -30,6 +32,7 @@ def side_road(**last_stop):
                 customer("near", 5, 0, closed=[2]),
                 customer("far", 100, 0, closed=[1]),
                 *row,
+                *idle,
             ],
         )
     )
@@ -47,6 +50,10 @@ def test_a_long_row_changes_its_period_as_one_though_no_part_of_it_would():
     assert [sorted(trip) for trip in found.trips] == [[0], [1, *ROW]]
 
 
+def test_an_instance_of_few_customers_makes_no_trade():
+    assert set(ROW) < set(after_a_cold_anneal(side_road(TRADING_CUSTOMERS - 1)).trips[0])
+
+
 @pytest.mark.parametrize("rule", [{"closed": [2]}, {"must_visit": [1]}, {"demand": {"A": [1, 0]}}])
 def test_a_stop_that_is_tied_to_its_period_stays_there(rule):
     instance = side_road(**rule)
@@ -57,7 +64,9 @@ def test_a_stop_that_is_tied_to_its_period_stays_there(rule):
 
 def test_hot_anneals_of_long_trips_keep_the_rules_and_the_evaluators_cost():
     valid = 0
-    for instance in solvable(range(80), with_random_rules, customers=30, periods=4, share=0.2):
+    for instance in solvable(
+        range(80), with_random_rules, customers=TRADING_CUSTOMERS, periods=4, share=0.2
+    ):
         bench = bench_for(instance)
         educated(bench, fresh(bench), 1)
         bench.anneal(Course(300, 30.0, 30.0, forget=True))

@@ -3,7 +3,7 @@
 from mmirp_core.solvers.hybrid.kernels.chance import below, uniform
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Array, Problem, State, Work
-from mmirp_core.solvers.hybrid.kernels.trips import read_trip, site, write_trip
+from mmirp_core.solvers.hybrid.kernels.trips import beside, read_trip, site, write_trip
 
 NEAR = 12
 VEHICLE_CHANGES = 0.04  # share of these moves
@@ -25,8 +25,7 @@ def reroute(problem: Problem, state: State, work: Work, a: int, t: int, allowanc
         way = below(work, 4)
         a_forward, b_forward = way & 1 == 0, way & 2 == 0
         # The edges a–x and b–y give way to a–b and x–y.
-        x = int(state.visits[a, t].next if a_forward else state.visits[a, t].previous)
-        y = int(state.visits[b, t].next if b_forward else state.visits[b, t].previous)
+        x, y = beside(state, a, t, a_forward), beside(state, b, t, b_forward)
         if x == b or y == a:
             continue
         distance = problem.distance

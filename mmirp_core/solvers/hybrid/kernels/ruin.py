@@ -32,15 +32,16 @@ def random_stop(problem: Problem, state: State, work: Work, r: int) -> int:
 
 
 @kernel
-def ruin(problem: Problem, state: State, work: Work, seed: int, t: int, detour: float) -> None:
-    """One random ruin around a customer's visit in t. `detour` is the cost of a typical one."""
+def ruin(
+    problem: Problem, state: State, work: Work, seed: int, t: int, stops: int, detour: float
+) -> None:
+    """One random ruin around a customer's visit in t, on a trip of so many stops (0 if none)."""
     periods, control, draw = state.visits.shape[1], work.control[0], uniform(work)
-    stops = state.trips[state.visits[seed, t].trip].stops if t < periods else 0
     size = 1 + below(work, min(MOST_STOPS, stops + 1))
     if periods == 1 and uniform(work) < 0.7:  # with no periods to choose, strings do more
         draw = 1.0
     if 0 < stops <= LONGEST_TRIP and uniform(work) * stops < WHOLE_TRIP:
-        _ruin_trip(problem, state, work, seed, t, detour)
+        _ruin_trip(problem, state, work, seed, t, stops, detour)
     elif stops == 0 or draw < NEIGHBOURS:
         _ruin_neighbours(problem, state, work, seed, t, detour)
     elif draw < NEIGHBOURS + NEW_TRIP:
@@ -68,10 +69,9 @@ def ruin(problem: Problem, state: State, work: Work, seed: int, t: int, detour: 
 
 @inline
 def _ruin_trip(
-    problem: Problem, state: State, work: Work, seed: int, t: int, detour: float
+    problem: Problem, state: State, work: Work, seed: int, t: int, stops: int, detour: float
 ) -> None:
     """Its customers may then scatter, or go together to another vehicle or a period beside it."""
-    stops = state.trips[state.visits[seed, t].trip].stops
     loosen_around(work, t, 1 + below(work, REACH))
     _drop_string(problem, state, work, seed, t, stops)
     if uniform(work) < 0.5:

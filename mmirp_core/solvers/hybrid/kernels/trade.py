@@ -14,7 +14,7 @@ from mmirp_core.solvers.hybrid.kernels.records import INF, NONE, PENDING, Proble
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, move_visit
 from mmirp_core.solvers.hybrid.kernels.reroute import NEAR
 from mmirp_core.solvers.hybrid.kernels.ruin import loosen_around
-from mmirp_core.solvers.hybrid.kernels.trips import next_visit, previous_visit, site
+from mmirp_core.solvers.hybrid.kernels.trips import beside, next_visit, previous_visit, site
 
 SAME_PERIOD = 0.1  # share of trades
 FEWEST, LONGEST = 4, 30  # stops: in both stretches together, and in each
@@ -52,7 +52,7 @@ def find_trade(
         s = int(state.visits[b, u].trip)
         if b != a and s != NONE and s != own.trip:
             forward = uniform(work) < 0.5
-            other = End(s, _step(state, b, u, not forward), forward)
+            other = End(s, beside(state, b, u, not forward), forward)
             per_distance = max(problem.slots[s].cost_per_distance, 1e-12)
             most, toll = allowance + LEEWAY * detour, LEFT_BEHIND * detour
             return _shortest(
@@ -107,9 +107,9 @@ def _list_stops(
 ) -> int:
     """Write the longest stretch from an end and the site after it, and return its stops."""
     t, count, tolls = problem.slots[end.trip].period, 0, 0.0
-    i = _step(state, end.node, t, end.forward)
+    i = beside(state, end.node, t, end.forward)
     while i < len(problem.days) and count < LONGEST:
-        following = _step(state, i, t, end.forward)
+        following = beside(state, i, t, end.forward)
         tolls += toll * (not _may_join(problem, state, i, t, taker))
         work.stops[row, count] = i
         work.cuts[row, count + 1] = tolls - state.visits[i if end.forward else following, t].leg
@@ -135,7 +135,7 @@ def _hand_over(
         if work.marks[PENDING, i] or not _may_join(problem, state, i, t, end.trip):
             drop_visit(problem, state, work, i, t)
         else:
-            after = last if end.forward else _step(state, last, u, False)
+            after = last if end.forward else beside(state, last, u, False)
             move_visit(problem, state, work, i, t, end.trip, after)
             last = i
 
@@ -154,9 +154,3 @@ def _may_join(problem: Problem, state: State, i: int, t: int, r: int) -> bool:
         return False
     before = previous_visit(state, i, t)
     return problem.days[i, before].reach >= u if before >= 0 else problem.days[i, u].unserved < INF
-
-
-@inline
-def _step(state: State, node: int, t: int, forward: bool) -> int:
-    visit = state.visits[node, t]
-    return int(np.int64(visit.next if forward else visit.previous))  # numba's int keeps the width

@@ -14,6 +14,13 @@ def site(problem: Problem, node: int, r: int) -> int:
 
 
 @inline
+def beside(state: State, node: int, t: int, forward: bool) -> int:
+    """The next node of its trip, in driving order or against it."""
+    visit = state.visits[node, t]
+    return int(np.int64(visit.next if forward else visit.previous))  # numba's int keeps the width
+
+
+@inline
 def _join(problem: Problem, state: State, work: Work, r: int, first: int, second: int) -> None:
     t = problem.slots[r].period
     touch_visit(state, work, first, t)
