@@ -25,9 +25,14 @@ SPARE_SHIFTS, VISITS_APART = 2, 4  # it also has idle shifts, and periods for th
 
 def worth_splitting(problem: Problem, plan: Individual) -> bool:
     """Lost demand and a depot's own stock reach across every border, so they keep a plan whole."""
-    periods, trips = plan.visited.shape[1], sum(map(bool, plan.trips))
-    large = plan.visited.sum() > 2 * VISITS and (periods > 4 * PERIODS or trips > SHIFTS * periods)
+    long = plan.visited.shape[1] > 4 * PERIODS
+    large = plan.visited.sum() > 2 * VISITS and (long or _has_many_trips(plan))
     return bool(large and not len(problem.shortage) and not len(problem.depot_supply))
+
+
+def _has_many_trips(plan: Individual) -> bool:
+    """In a mean period, more than a part takes."""
+    return sum(map(bool, plan.trips)) > SHIFTS * len(plan.visited.T)
 
 
 class Part(NamedTuple):
@@ -132,6 +137,7 @@ class PartSearch(NamedTuple):
         customers = np.unique([i for trip in trips for i in trip])
         problem, arrived = restricted(bench.problem, plan, self.part, customers, self.sharers)
         own = bench.for_problem(problem)
+        own.trading &= not _has_many_trips(plan)  # such plans end dearer with trades
         draft = Draft([np.searchsorted(customers, trip).tolist() for trip in trips])
         own.build(draft, self.seed, np.maximum(plan.penalty, own.scales.penalty))
         before = own.individual().cost - own.state.totals[HOLDING]

@@ -11,6 +11,7 @@ from mmirp_core.solvers.hybrid.kernels import entries, records
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.scales import Scales
 
+TRADING_CUSTOMERS = 40  # with fewer, the time is better spent on ruins
 _NO_DRAFT = np.arange(0), np.arange(0), np.arange(0), np.zeros((0, 0))
 _NO_COURSE = Course(1, 1, 1)
 
@@ -20,6 +21,7 @@ class Workbench:
         self.problem, self.scales = problem, scales
         self.control: np.ndarray = owner.control if owner else np.zeros(1, dtype=records.CONTROL)
         self.worked: Floats = owner.worked if owner else np.zeros(2)  # steps and their seconds
+        self.trading = len(problem.days) >= TRADING_CUSTOMERS
         self.work = _new_work(problem, self.control)
         self.state, self._checkpoint, self._best = (_new_state(problem) for _ in range(3))
         self._penalty_range = np.outer([0.2, 1e6], scales.penalty)
@@ -63,6 +65,7 @@ class Workbench:
         control, began = self.control, time.perf_counter()
         self.work.focus[: len(focus)] = focus
         control["focus"], control["forget"] = len(focus), course.forget
+        control["trading"] = self.trading
         control["now"], control["began"], control["seconds"] = began, began, course.seconds
         control["ahead"] = self.work.marks[records.AHEAD] = 0
         _copy(self.state, self._checkpoint)

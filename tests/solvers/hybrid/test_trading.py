@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from mmirp_core import Instance
+from mmirp_core import Instance, generate
+from mmirp_core.solvers.hybrid import parts
 from mmirp_core.solvers.hybrid.corridor import broken_rows
 from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Course, Draft
-from mmirp_core.solvers.hybrid.kernels.anneal import TRADING_CUSTOMERS
 from mmirp_core.solvers.hybrid.problem import constant_holding
+from mmirp_core.solvers.hybrid.workbench import TRADING_CUSTOMERS
 from tests.rule_cases import with_random_rules
 from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, fresh, solvable
 from tests.support import document
@@ -52,6 +53,16 @@ def test_a_long_row_changes_its_period_as_one_though_no_part_of_it_would():
 
 def test_an_instance_of_few_customers_makes_no_trade():
     assert set(ROW) < set(after_a_cold_anneal(side_road(TRADING_CUSTOMERS - 1)).trips[0])
+
+
+@pytest.mark.parametrize(("vehicles", "trading"), [(3, True), (20, False)])
+def test_a_part_trades_only_if_its_plan_has_few_trips_a_period(vehicles, trading):
+    bench = bench_for(generate(200, 3, vehicles, 1))
+    plan = educated(bench, fresh(bench), 300)
+    (part,) = parts.Splitter(bench.problem, np.random.default_rng(1)).split(plan, 1)
+    assert part.visits_of(plan).any(axis=1).sum() >= TRADING_CUSTOMERS
+    parts.PartSearch(plan, part, 1, Course(10, 0.5, 0.04), 1)(bench)
+    assert bench.control["trading"] == trading
 
 
 @pytest.mark.parametrize("rule", [{"closed": [2]}, {"must_visit": [1]}, {"demand": {"A": [1, 0]}}])

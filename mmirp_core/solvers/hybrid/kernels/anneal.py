@@ -39,7 +39,6 @@ MENDING = 0.2  # share of steps from an invalid state that are made on a broken 
 CROWDING, MOST_EVICTED = 0.2, 3  # share of steps that may overfill a trip and move others off it
 BOLD = 0.15  # share of steps in which cargo that does not fit may be passed on
 TRADING_STOPS = 8  # on a trip of so many, a step first looks for a trade; ruins can move fewer
-TRADING_CUSTOMERS = 40  # with fewer, the time is better spent on ruins
 REROUTES = 0.3  # share of the steps that make no trade
 BLINK = 0.007
 CELLS_PER_ESTIMATE = 60  # `give` is estimated again after one kept step for this many cells
@@ -165,7 +164,7 @@ def _propose(
     """Change the routes at random. False if nothing came of it."""
     control = work.control[0]
     stops = state.trips[state.visits[seed, t].trip].stops if t < len(work.bias) else 0
-    if stops >= TRADING_STOPS and len(problem.days) >= TRADING_CUSTOMERS:
+    if control.trading and stops >= TRADING_STOPS:
         trade = find_trade(problem, state, work, seed, t, allowance, detour)
         if trade.other_stops:
             _draw_estimates(problem, state, work, detour)

@@ -138,6 +138,7 @@ CONTROL = _record(
     began="f8",
     seconds="f8",
     forget="?",  # whether an anneal forgets, half way, the best state so far
+    trading="?",  # whether its steps look for trades
     whole="?",  # whether quantities are kept to whole units
     pending="i8",  # this and the next four count the entries of the lists in Work
     touched="i8",
