@@ -32,7 +32,7 @@ def worth_splitting(problem: Problem, plan: Individual) -> bool:
 
 def _has_many_trips(plan: Individual) -> bool:
     """In a mean period, more than a part takes."""
-    return sum(map(bool, plan.trips)) > SHIFTS * len(plan.visited.T)
+    return sum(map(bool, plan.trips)) > SHIFTS * plan.visited.shape[1]
 
 
 class Part(NamedTuple):
