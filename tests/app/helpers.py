@@ -44,6 +44,11 @@ def shown(block):
     return "\n".join(lines + [table.value.to_csv(index=False) for table in block.dataframe])
 
 
+def missing(app, *expected):
+    page = shown(app.main)
+    return [words for words in expected if words not in page]
+
+
 def charts(block):
     """Each Plotly chart's description as JSON, by its key."""
     found = (chart.proto for chart in block.get("plotly_chart"))

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from mmirp_app.ui.common import warmup
-from tests.release.stored import FIXTURES
+from tests.release.stored import FIRST
 from tests.support import status
 
 
@@ -17,14 +17,19 @@ def home(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def data_folder(home):
-    return shutil.copytree(FIXTURES / "data-folder", home)
+def release():
+    return FIRST
+
+
+@pytest.fixture
+def data_folder(home, release):
+    return shutil.copytree(release / "data-folder", home)
 
 
 @pytest.fixture(params=["folder", pytest.param("imported", marks=pytest.mark.slow)])
-def stored_work(request):
+def stored_work(request, release):
     """The release's work, in the folder where it lay, or brought in by its workspace file."""
     if request.param == "folder":
         request.getfixturevalue("data_folder")
     else:
-        assert status("workspace import", FIXTURES / "workspace.zip") == 0
+        assert status("workspace import", release / "workspace.zip") == 0

@@ -1,8 +1,8 @@
-"""What release 0.1.0 wrote. Users hold files like these, so never edit or remake them.
+"""What each release wrote, by its commit. Users hold files like these: never edit or remake them.
 
 data-folder/    every kind of stored work, under the ids in ids.json
 workspace.zip   its export
-files/          an instance and its plan in each format, scenarios, and two drafts once saved
+files/          files that go with that work, such as what a draft becomes when it is saved
 interface.json  the output of interface.py
 
 The figures that these tests expect are the ones that the release shows.
@@ -11,6 +11,8 @@ The figures that these tests expect are the ones that the release shows.
 import json
 from pathlib import Path
 
-FIXTURES = Path(__file__).parent / "fixtures"
-FILES = FIXTURES / "files"
-IDS = json.loads((FIXTURES / "ids.json").read_text("utf-8"))
+FIRST, SECOND = RELEASES = [Path(__file__).parent / "fixtures" / n for n in ("efebe19", "845bb1a")]
+
+
+def ids_of(release):
+    return json.loads((release / "ids.json").read_text("utf-8"))

@@ -6,9 +6,10 @@ import pytest
 
 from mmirp_core import evaluate, read_instance, read_plan, write_instance
 from mmirp_core.store.database import Store
-from tests.release.stored import FILES, FIXTURES, IDS
+from tests.release.stored import FIRST, RELEASES, ids_of
 from tests.support import status
 
+FILES, IDS = FIRST / "files", ids_of(FIRST)
 DAIRY = FILES / "dairy.json"
 
 
@@ -55,14 +56,15 @@ def test_finished_work_is_reported_and_not_done_again(data_folder, capsys, comma
     assert status(command, data_folder / folder) == 0
     assert words in capsys.readouterr().out
     journal = f"{folder}/journal.jsonl"
-    assert (data_folder / journal).read_bytes() == (FIXTURES / "data-folder" / journal).read_bytes()
+    assert (data_folder / journal).read_bytes() == (FIRST / "data-folder" / journal).read_bytes()
 
 
-def test_a_workspace_file_adds_nothing_to_the_folder_that_it_came_from(data_folder):
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_workspace_file_adds_nothing_to_the_folder_that_it_came_from(data_folder, release):
     def contents():
         runs = [run.id for run in Store(data_folder).recent_runs()]
         return runs, sorted(data_folder.rglob("*.json*"))
 
     before = contents()
-    assert status("workspace import", FIXTURES / "workspace.zip") == 0
+    assert status("workspace import", release / "workspace.zip") == 0
     assert contents() == before

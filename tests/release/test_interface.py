@@ -7,8 +7,9 @@ import pytest
 
 from tests.app.helpers import opened, texts
 from tests.release.interface import facts
-from tests.release.stored import FIXTURES, IDS
+from tests.release.stored import FIRST, RELEASES, ids_of
 
+IDS = ids_of(FIRST)
 PAGES = (
     *("home", "instance", "spreadsheets", "edit", "solve", "plan", "scenarios", "compare"),
     *("sweeps", "overrule", "risk", "history", "learn", "experiments"),
@@ -21,8 +22,9 @@ LESSON = (
 )
 
 
-def test_no_public_name_argument_command_or_flag_is_gone_or_changed():
-    released, now = json.loads((FIXTURES / "interface.json").read_bytes()), facts()
+@pytest.mark.parametrize("release", RELEASES)
+def test_no_public_name_argument_command_or_flag_is_gone_or_changed(release):
+    released, now = json.loads((release / "interface.json").read_bytes()), facts()
     assert {name: now.get(name, "gone") for name in released} == released
 
 

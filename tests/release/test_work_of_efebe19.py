@@ -1,18 +1,14 @@
-"""What users stored with the release opens whole, each thing on its page."""
+"""What users stored with release efebe19 opens whole, each thing on its page."""
 
 import pytest
 
 from mmirp_core import read_instance
 from mmirp_core.store.database import Store
-from tests.app.helpers import button, figures, opened, shown
-from tests.release.stored import FILES, IDS
+from tests.app.helpers import button, figures, missing, opened, shown
+from tests.release.stored import FIRST, ids_of
 
+FILES, IDS = FIRST / "files", ids_of(FIRST)
 pytestmark = pytest.mark.usefixtures("stored_work")
-
-
-def missing(app, *expected):
-    page = shown(app.main)
-    return [words for words in expected if words not in page]
 
 
 @pytest.mark.parametrize(
