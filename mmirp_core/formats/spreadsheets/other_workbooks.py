@@ -1,6 +1,6 @@
 """.xls, .xlsb and .ods workbooks. python-calamine gives their values, but not how they are shown.
 
-That is why it does not read .xlsx too: it takes an error for a blank, 45% for 0.45 and 007 for 7.
+That is why it does not read .xlsx too: it takes 45% for 0.45 and 007 for 7.
 """
 
 import io
@@ -8,6 +8,8 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
+
+from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from mmirp_core.formats.sheets import LAST_COLUMN
 from mmirp_core.formats.spreadsheets import archives, units
@@ -31,31 +33,32 @@ def other_sheets(content: bytes, name: str, notes: list[str]) -> list[Sheet]:
 
 
 def _sheets(content: bytes, name: str, notes: list[str]) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     marked = _markings(content, name) if content.startswith(b"PK") else {}
     if not marked:
         notes.append(
-            f"In {name}, hidden rows and columns were read like others, errors as blanks and 45% "
+            f"In {name}, hidden rows and columns were read like others, and 45% "
             "as 0.45. If it has any of those, save it as .xlsx."
         )
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
     room = MOST_IN_ALL["table cells"]
     for each in (each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
-        sheet, markings = book.get_sheet_by_name(each.name), marked.get(each.name, Markings())
+        markings = marked.get(each.name, Markings())
+        sheet = book.get_sheet_by_name(each.name, load_merged_cells=not marked)  # none for .ods
         bottom, right = sheet.end or (0, 0)
         room -= (bottom + 1) * (right + 1)
         _check_room(room, name)
         markings.hidden = each.visible != SheetVisibleEnum.Visible
-        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        for (top, left), (bottom, right) in () if marked else sheet.merged_cell_ranges:
             markings.merges.append((top + 1, left, bottom + 1, right))
-        cells = sheet.to_python(skip_empty_area=False)
+        cells = sheet.to_python(skip_empty_area=False, preserve_errors=True)
         rows = {number: list(map(_value, row)) for number, row in enumerate(cells, 1)}
         sheets.append(marked_sheet(each.name, rows, markings))
     return sheets
 
 
 def _value(cell: Any) -> Any:
+    if isinstance(cell, CellError):
+        return Broken(f"the error {cell.value}")
     return trimmed(cell) or None if isinstance(cell, str) else cell
 
 
