@@ -9,10 +9,11 @@ import typer
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting
 from mmirp_app.cli.roads import progress
 from mmirp_app.cli.terminal import complain, say
-from mmirp_app.present.exports import EXPORTS, Export, InvalidPlanError, run_sheets
+from mmirp_app.present.exports import EXPORTS, run_sheets
 from mmirp_core import InputError, Instance, MmirpError, Plan, evaluate
+from mmirp_core.formats.exports.plan_formats import Export, InvalidPlanError
 from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines, is_by_road
-from mmirp_core.formats.files import check_writable, write_atomically
+from mmirp_core.formats.files import check_writable, format_suffix, write_atomically
 
 EXTENSIONS = ", ".join(EXPORTS)
 ValidPlanFile = Annotated[
@@ -85,12 +86,12 @@ def roads_for(chosen: Export, instance: Instance, plan: Plan) -> RoadLines:
 
 def checked_destination(file: Path, instance: Instance, out: Path) -> Export:
     """The format for `out`, JSON unless its extension names another. Refuses what cannot work."""
-    suffix = out.suffix.lower()
+    suffix = format_suffix(out, EXPORTS)
     refuse_overwriting(file, out)
     check_writable(out)
     if suffix in (".csv", ".txt") and file.is_dir() and out.absolute().parent.samefile(file):
         raise InputError(f"cannot write {out}: it would be among the instance's own tables")
-    chosen = EXPORTS.get(suffix, EXPORTS[".json"])
+    chosen = EXPORTS[suffix]
     try:
         chosen.check(instance)
     except InputError as error:

@@ -7,8 +7,13 @@ import typer
 
 from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
-from mmirp_app.cli.instances import InstanceFile, load, refuse_overwriting, summary
-from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
+from mmirp_app.cli.instances import (
+    InstanceFile,
+    check_instance_destination,
+    load,
+    summary,
+)
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present.risk_tables import backtest_rows, percent
 from mmirp_core import InputError, Instance, evaluate, write_instance
@@ -20,8 +25,7 @@ from mmirp_core.analysis.rolling import backtest as backtests
 from mmirp_core.analysis.rolling import forecast as forecasts
 from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
 from mmirp_core.analysis.rolling.mornings import Driven
-from mmirp_core.formats.files import check_writable
-from mmirp_core.formats.io import WRITERS
+from mmirp_core.formats.io import instance_writer
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.forecasting.series import held_back
@@ -44,7 +48,7 @@ def forecast(
     ] = False,
 ) -> None:
     """Write an instance whose demand is forecast from its history."""
-    _check_instance_destination(file, out)
+    check_instance_destination(file, out)
     if level is not None:
         check_level(level)
     if priced and level is not None:
@@ -118,7 +122,7 @@ def backtest(
     if (spread is not None and not paths) or (scheduler and not (paths or compare)):
         raise InputError("--spread needs --paths, and --scheduler needs --paths or --compare")
     if out_instance:
-        _check_instance_destination(file, out_instance)
+        check_instance_destination(file, out_instance)
         if out and out.resolve() == out_instance.resolve():
             raise InputError("--out and --out-instance must name different files")
     instance = load(file)
@@ -150,18 +154,13 @@ def backtest(
     if driven:
         valid_for = backtests.losing_sales(instance) if out_instance else instance
         _check_driven(valid_for, driven)
+        files = {}
         if out and export:
-            say(f"Wrote {write_result(out, export.content(valid_for, driven.plan))}")
+            files[out] = export.content(valid_for, driven.plan)
         if out_instance:
-            write_instance(out_instance, valid_for)
-            say(f"Wrote {out_instance}")
-
-
-def _check_instance_destination(file: Path, out: Path) -> None:
-    if out.suffix.lower() not in WRITERS:
-        raise InputError(f"{out} must end in {', '.join(WRITERS)}")
-    refuse_overwriting(file, out)
-    check_writable(out)
+            files[out_instance] = instance_writer(out_instance)(valid_for)
+        for path in write_results(files).values():
+            say(f"Wrote {path}")
 
 
 def _check_driven(instance: Instance, driven: Driven) -> None:

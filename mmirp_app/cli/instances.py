@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -13,8 +14,8 @@ from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lin
 from mmirp_app.samples import sample_paths
 from mmirp_core import InputError, Instance, NoPlanError
 from mmirp_core.formats.answers import NO_ANSWERS, Answers
-from mmirp_core.formats.files import read_bytes
-from mmirp_core.formats.io import read_with_notes
+from mmirp_core.formats.files import check_writable, read_bytes
+from mmirp_core.formats.io import instance_writer, read_with_notes
 from mmirp_core.formats.stop_list import PlanFile, parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import listing
@@ -55,8 +56,15 @@ def load_plan(instance: Instance, file: Path, to_repair: bool = False) -> PlanFi
 
 
 def refuse_overwriting(file: Path, out: Path) -> None:
-    if file.exists() and out.exists() and out.samefile(file):
-        raise InputError(f"{out} is the input file; writing there would lose it")
+    with suppress(OSError):  # one of them is not there
+        if out.samefile(file):
+            raise InputError(f"{out} is the input file; writing there would lose it")
+
+
+def check_instance_destination(file: Path, out: Path) -> None:
+    instance_writer(out)
+    refuse_overwriting(file, out)
+    check_writable(out)
 
 
 def summary(instance: Instance) -> str:

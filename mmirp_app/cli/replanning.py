@@ -6,9 +6,16 @@ from typing import Annotated
 import typer
 
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
-from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
+from mmirp_app.cli.instances import (
+    InstanceFile,
+    check_instance_destination,
+    load,
+    load_plan,
+    refuse_overwriting,
+    summary,
+)
 from mmirp_app.cli.solving import announce_compiling, progress_bar
-from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_result
+from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
 from mmirp_app.present.labels import counted
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_core import InputError, Instance, NoPlanError, Plan
@@ -17,8 +24,8 @@ from mmirp_core.analysis.rolling import replan as replanning
 from mmirp_core.analysis.rolling.moving import Levels, driven, expected_levels, moved_on
 from mmirp_core.analysis.rolling.readings import Clarified, read_readings
 from mmirp_core.formats.answers import Question
-from mmirp_core.formats.files import check_writable, read_bytes
-from mmirp_core.formats.io import WRITERS
+from mmirp_core.formats.files import read_bytes
+from mmirp_core.formats.io import instance_writer
 from mmirp_core.model.errors import Fault, listing
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shortage_may_help
@@ -71,7 +78,7 @@ def replan(
     )
     instance = load(file)
     export = checked_destination(file, instance, out)
-    check_writable(out_instance)
+    check_instance_destination(file, out_instance)
     if out.resolve() == out_instance.resolve():
         raise InputError("--out-instance and --out need a file each")
     for source in filter(None, (file, plan, readings)):
@@ -108,9 +115,8 @@ def replan(
                 error.add_note("--allow-shortage gives the plan that leaves the least unmet.")
             raise
         content = export.content(result.instance, result.plan, result.seconds, None)
-        writer = WRITERS.get(out_instance.suffix.lower(), WRITERS[".json"])
-        out_instance = write_result(out_instance, writer(result.instance))
-        out = write_result(out, content)
+        moved_on_file = instance_writer(out_instance)(result.instance)
+        out, out_instance = write_results({out: content, out_instance: moved_on_file}).values()
     for note in result.notes:
         complain(f"Note: {note}")
     titles = period_titles(result.instance)

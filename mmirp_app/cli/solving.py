@@ -12,14 +12,19 @@ from rich.console import Console
 
 import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination, roads_for
-from mmirp_app.cli.instances import InstanceFile, load, load_plan, summary
-from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_result
+from mmirp_app.cli.instances import (
+    InstanceFile,
+    load,
+    load_plan,
+    summary,
+)
+from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
 from mmirp_app.present.labels import counted
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_core import InputError, Instance, NoPlanError, Progress, Result
 from mmirp_core.formats.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.formats.files import check_writable
-from mmirp_core.formats.io import WRITERS
+from mmirp_core.formats.io import instance_writer
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.shortage import is_least_shortage, shortage_may_help
@@ -113,15 +118,15 @@ def solve(
                 on_progress=show,
                 should_stop=stop.is_set,
             )
+        files = {}
         if out and export:
             roads = roads_for(export, result.instance, result.plan)
-            content = export.content(
+            files[out] = export.content(
                 result.instance, result.plan, result.seconds, result.lower_bound, roads
             )
-            out = write_result(out, content)
         if out_instance:
-            writer = WRITERS.get(out_instance.suffix.lower(), WRITERS[".json"])
-            out_instance = write_result(out_instance, writer(result.instance))
+            files[out_instance] = instance_writer(out_instance)(result.instance)
+        written = write_results(files)
     for note in result.notes:
         complain(f"Note: {note}")
     say(summary(instance))
@@ -129,9 +134,9 @@ def solve(
     reason = STOP_REASONS[result.stop_reason]
     say(f"{method} ran {work} {result.seconds:.1f} s and ended as {reason}.")
     _describe(result)
-    say(f"Wrote the plan to {out}" if out else "Add --out PLAN.json to keep the plan.")
+    say(f"Wrote the plan to {written[out]}" if out else "Add --out PLAN.json to keep the plan.")
     if out_instance:
-        say(f"Wrote the instance for which it is valid to {out_instance}")
+        say(f"Wrote the instance for which it is valid to {written[out_instance]}")
     elif out and result.instance is not instance:
         say("To check or export it later, add --out-instance FILE.")
 
@@ -176,6 +181,7 @@ def _check_instance_destination(out: Path, allow_shortage: bool, others: list[Pa
         raise InputError("--out-instance goes with --allow-shortage")
     if any(other and other.resolve() == out.resolve() for other in others):
         raise InputError(f"--out-instance needs a file of its own, and {out} is already in use")
+    instance_writer(out)
     check_writable(out)
 
 

@@ -7,13 +7,20 @@ import typer
 
 from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.exporting import EXTENSIONS, ValidPlanFile, checked_destination
-from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
-from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
+from mmirp_app.cli.instances import (
+    InstanceFile,
+    check_instance_destination,
+    load,
+    load_plan,
+    refuse_overwriting,
+    summary,
+)
+from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present import risk_tables
 from mmirp_app.present.labels import money
 from mmirp_app.present.risk_tables import percent
-from mmirp_core import InputError, Instance, evaluate, write_instance
+from mmirp_core import InputError, Instance, evaluate
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.outcome import money_of
 from mmirp_core.analysis.pricing import Searcher
@@ -21,6 +28,7 @@ from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.protection import Protection, check_level, meaning, protect
 from mmirp_core.analysis.risk.simulation import Exposure, simulate
 from mmirp_core.formats.files import check_writable
+from mmirp_core.formats.io import instance_writer
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.model.errors import listing
 from mmirp_core.processes.worker import StoppedError
@@ -74,6 +82,8 @@ def stress(
         raise InputError("--out-plan, --out-instance and a search's limits need --protect")
     effort = Effort.of(time_limit, generations)
     _check_destinations([file, plan], out, out_plan, out_instance)
+    if out_instance:
+        check_instance_destination(file, out_instance)
     instance = load(file)
     export = checked_destination(file, instance, out_plan) if out_plan else None
     given = load_plan(instance, plan).plan
@@ -104,16 +114,15 @@ def stress(
         buffered = protection.instance(instance)
         if out_plan and export:
             files[out_plan] = export.content(buffered, protection.plans.ruled)
+        if out_instance:
+            files[out_instance] = instance_writer(out_instance)(buffered)
     if out and out.suffix.lower() == ".csv":
         last = protection.after if protection else exposure
         files[out] = csv_bytes(risk_tables.customer_rows(instance, last, protection))
     elif out:
         files[out] = risk_tables.risk_workbook(instance, exposure, protection)
-    for path, content in files.items():
-        say(f"Wrote {write_result(path, content)}")
-    if protection and out_instance:
-        write_instance(out_instance, buffered)
-        say(f"Wrote {out_instance}")
+    for path in write_results(files).values():
+        say(f"Wrote {path}")
 
 
 def _check_destinations(inputs: list[Path], out: Path | None, *others: Path | None) -> None:

@@ -8,14 +8,14 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TextIO
 
 from mmirp_app.present.labels import with_unit
 from mmirp_core import Evaluation, InputError, Instance
 from mmirp_core.formats.exports.rows import Rows
-from mmirp_core.formats.files import write_atomically
+from mmirp_core.formats.files import write_together
 from mmirp_core.model.shortage import shown_cost
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -30,18 +30,28 @@ def complain(text: str) -> None:
 
 
 def write_result(out: Path, content: bytes) -> Path:
-    """Where it went. Long work is not lost because `out` has been opened in Excel, say."""
+    return write_results({out: content})[out]
+
+
+def write_results(files: Mapping[Path, bytes]) -> dict[Path, Path]:
+    """Where each went. Long work is not lost because one has been opened in Excel, say.
+
+    They belong together, so then all of them get another name.
+    """
     try:
-        write_atomically(out, content)
-        return out
+        write_together(files)
+        return {out: out for out in files}
     except InputError as error:
-        name = f"{out.stem}-{time.strftime('%Y%m%d-%H%M%S')}{out.suffix}"
-        for other in (out.parent / name, Path(tempfile.gettempdir()) / name):
-            with contextlib.suppress(InputError):
-                if not os.path.lexists(other):
-                    write_atomically(other, content)
-                    complain(f"Warning: {error}\nThe result is kept as {other} instead.")
-                    return other
+        stamp = time.strftime("%Y%m%d-%H%M%S")
+        beside = {out: out.parent / f"{out.stem}-{stamp}{out.suffix}" for out in files}
+        away = {out: Path(tempfile.gettempdir(), other.name) for out, other in beside.items()}
+        for others in (beside, away):
+            if len({path for path in others.values() if not os.path.lexists(path)}) == len(files):
+                with contextlib.suppress(InputError):
+                    write_together({others[out]: content for out, content in files.items()})
+                    kept = " and ".join(map(str, others.values()))
+                    complain(f"Warning: {error}\nThe result is kept as {kept} instead.")
+                    return others
         raise
 
 

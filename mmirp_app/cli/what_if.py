@@ -12,17 +12,24 @@ from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwr
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.present import comparison, sweeps
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
-from mmirp_core import InputError, Instance, Plan, evaluate, write_instance, write_plan
+from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
 from mmirp_core.analysis.outcome import relaxed_for
 from mmirp_core.analysis.scenarios.changes import KINDS
+from mmirp_core.analysis.scenarios.results import Case
 from mmirp_core.analysis.scenarios.runner import ScenarioRunner
 from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
 from mmirp_core.analysis.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, SweepDesign
 from mmirp_core.analysis.sweeps.folder import establish, read_base, read_sweep, run_sweep
 from mmirp_core.formats.documents import make_folder
 from mmirp_core.formats.exports.rows import Rows, filled_columns
-from mmirp_core.formats.files import check_writable, read_bytes
+from mmirp_core.formats.files import (
+    check_writable,
+    check_writable_folder,
+    read_bytes,
+    write_together,
+)
+from mmirp_core.formats.json_files import instance_json, plan_json
 from mmirp_core.formats.sheets import csv_bytes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.wording import quoted
@@ -80,8 +87,8 @@ def scenarios(
     if not wanted:
         raise InputError('give a file of scenarios, or one such as --scenario "demand=+20%"')
     _check_table_destination(out, file, start)
-    if plans and plans.exists() and not plans.is_dir():
-        raise InputError(f"cannot write in {plans}: it is a file")
+    if plans:
+        _check_plans_folder(plans, [BASE, *wanted], [file, start, *(files or [])])
     with stop_on_interrupt() as stop:
         runner = ScenarioRunner(base, should_stop=stop.is_set, workers=workers)
         runner.ask(wanted, effort, _start_plan(base, start))
@@ -98,16 +105,7 @@ def scenarios(
     _report(base, comparison.outcome_table(outcomes, reference, "Scenario"), lines, out)
     if plans:
         make_folder(plans)
-        for number, case in enumerate(cases):
-            stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', case.scenario.name)[:60]}".strip("-")
-            write_instance(plans / f"{stem}.json", case.variant.instance)
-            if case.plan:
-                write_plan(plans / f"{stem}-plan.json", case.variant.instance, case.plan)
-            elif case.short_plan and (
-                relaxed := relaxed_for(case.variant.instance, case.short_plan)
-            ):
-                write_instance(plans / f"{stem}-short.json", relaxed)
-                write_plan(plans / f"{stem}-short-plan.json", relaxed, case.short_plan)
+        write_together(_case_files(plans, cases))
         say(f"Wrote the instances and plans to {plans}")
     if runner.lacking() or runner.lacking_shortage():
         complain("It was stopped before every search had run.")
@@ -196,6 +194,39 @@ def _check_table_destination(out: Path | None, *inputs: Path | None) -> None:
         check_writable(out)
         for file in filter(None, inputs):
             refuse_overwriting(file, out)
+
+
+def _case_paths(folder: Path, number: int, scenario: Scenario) -> list[Path]:
+    """For its plan, its instance, and the same two where it runs short."""
+    stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', scenario.name)[:60]}".strip("-")
+    return [folder / f"{stem}{end}.json" for end in ("-plan", "", "-short-plan", "-short")]
+
+
+def _check_plans_folder(
+    folder: Path, scenarios: Sequence[Scenario], inputs: Sequence[Path | None]
+) -> None:
+    check_writable_folder(folder)
+    for number, scenario in enumerate(scenarios):
+        for path in filter(Path.exists, _case_paths(folder, number, scenario)):
+            check_writable(path)
+            if number:  # the base may be written over itself, and its plan over the start
+                for file in filter(None, inputs):
+                    refuse_overwriting(file, path)
+
+
+def _case_files(folder: Path, cases: Sequence[Case]) -> dict[Path, bytes | None]:
+    """None for a plan that a case lacks, so that an earlier one does not pass for it."""
+    files: dict[Path, bytes | None] = {}
+    for number, case in enumerate(cases):
+        plan, own, short_plan, short = paths = _case_paths(folder, number, case.scenario)
+        instance = case.variant.instance
+        files |= dict.fromkeys(paths) | {own: instance_json(instance)}
+        if case.plan:
+            files[plan] = plan_json(instance, case.plan)
+        elif case.short_plan and (relaxed := relaxed_for(instance, case.short_plan)):
+            files[short] = instance_json(relaxed)
+            files[short_plan] = plan_json(relaxed, case.short_plan)
+    return files
 
 
 def _report(base: Instance, table: Rows, lines: Sequence[str], out: Path | None) -> None:

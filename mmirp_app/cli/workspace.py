@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mmirp_app.cli.terminal import complain, say
-from mmirp_core.formats.files import check_writable, read_bytes, write_atomically
+from mmirp_core.formats.files import check_writable, format_suffix, read_bytes, write_atomically
 
 commands = typer.Typer(
     help="Move the dashboard's runs, scenarios and studies as one file.",
@@ -22,6 +22,7 @@ def export(out: Annotated[Path, typer.Argument(help="The .zip file to write.")])
     from mmirp_core.store.database import Store, data_folder
     from mmirp_core.store.workspace.exporting import export_workspace
 
+    format_suffix(out, [".zip"], ".zip")
     check_writable(out)
     left_out: list[str] = []
     write_atomically(out, export_workspace(Store(data_folder()), left_out))

@@ -1,12 +1,13 @@
 """Bytes in and out: size limits and atomic writes."""
 
 import os
+import re
 import shutil
 import sys
 import time
 import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -18,6 +19,11 @@ PathLike = str | os.PathLike[str]
 T = TypeVar("T")
 # Windows refuses a file while another process reads or replaces it. We wait this long, in seconds.
 RETRIES = (0.01, 0.03, 0.1, 0.3, 0.5, 1, 1) if sys.platform == "win32" else ()
+# Other programs would take a file so named for that format. Any other suffix promises nothing.
+_FORMATS = re.compile(
+    r"\.(xls[xmb]?|ods|[ct]sv|txt|dat|zip|gz|(geo)?json|html?|pdf|docx?|xml|ya?ml|kml|gpx|mps|lp"
+    r"|png|svg|parquet|sqlite)"
+)
 
 
 @contextmanager
@@ -56,8 +62,91 @@ def read_bytes(path: PathLike, most: int = MOST_FILE_BYTES) -> bytes:
     return content
 
 
+def format_suffix(path: PathLike, known: Collection[str], default: str = ".json") -> str:
+    """Which of the `known` formats to write. Refuses a name that promises another."""
+    suffix = Path(path).suffix.lower()
+    if suffix in known:
+        return suffix
+    if _FORMATS.fullmatch(suffix):
+        raise InputError(f"cannot write {path}: its extension must be one of {', '.join(known)}")
+    return default
+
+
 def check_writable(path: PathLike) -> None:
     """Refuse a destination now, so that a long solve does not end with nowhere to go."""
+    with _writing(path):
+        _check_target(path)
+        if not _is_stream(path):
+            _try_folder(Path(path).resolve().parent)
+
+
+def check_writable_folder(folder: Path) -> None:
+    """As `check_writable`, for a folder that may have yet to be made."""
+    with attempt_to(f"write in {folder}"):
+        nearest = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
+        if not nearest.is_dir():
+            raise InputError(
+                f"cannot write in {folder}: {'it' if nearest == folder else nearest} is a file"
+            )
+        _try_folder(nearest)
+
+
+def write_atomically(path: PathLike, content: bytes) -> None:
+    """Afterwards the file holds all of `content`, or what it held before."""
+    with ExitStack() as drafts, _writing(path):
+        if draft := _drafted(path, content, drafts):
+            patiently(partial(draft.replace, Path(path).resolve()))
+
+
+def write_together(files: Mapping[Path, bytes | None]) -> None:
+    """All of them, or after an error none. A file whose content is None is removed.
+
+    No system renames several files at once, so the old ones step aside before a new one comes.
+    A kill can then leave some missing, the first always among them, but never old beside new.
+    """
+    if len(files) == 1 and (only := next(iter(files.values()))) is not None:
+        return write_atomically(next(iter(files)), only)
+    with ExitStack() as drafts, ExitStack() as undo:
+        new, old = {}, []
+        for path, content in files.items():
+            with _writing(path):
+                if content is not None and (draft := _drafted(path, content, drafts)):
+                    new[path] = draft
+        targets = {path: path.resolve() for path in files if not _is_stream(path)}
+        for path, target in targets.items():
+            if target.is_file():
+                old.append(target.with_name(f"{target.name[:50]}.{uuid.uuid4().hex[:8]}.old"))
+                with _writing(path):
+                    patiently(partial(target.replace, old[-1]))
+                undo.callback(old[-1].replace, target)
+        for path, draft in reversed(new.items()):
+            with _writing(path):
+                patiently(partial(draft.replace, targets[path]))
+            undo.callback(targets[path].unlink)
+        undo.pop_all()
+    for path in old:
+        with suppress(OSError):  # the new files are whole, which is what was asked
+            remove(path)
+
+
+def _drafted(path: PathLike, content: bytes, drafts: ExitStack) -> Path | None:
+    """A hidden file on the disk, to take the place of `path`. A stream is written at once."""
+    _check_target(path)
+    if _is_stream(path):
+        Path(path).write_bytes(content)
+        return None
+    target = Path(path).resolve()
+    with (draft := _draft_in(target.parent)).open("xb") as file:
+        drafts.callback(draft.unlink, missing_ok=True)
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    if target.exists():
+        shutil.copymode(target, draft)
+    return draft
+
+
+def _check_target(path: PathLike) -> None:
     target = Path(path).absolute()
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
@@ -67,25 +156,30 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {path}: permission denied")
 
 
-def write_atomically(path: PathLike, content: bytes) -> None:
-    """Afterwards the file holds all of `content`, or what it held before."""
-    check_writable(path)
-    target = Path(path).resolve()
-    draft = target.with_name(f".mmirp-{uuid.uuid4().hex}.tmp")
+def _try_folder(folder: Path) -> None:
+    """Permissions do not tell of a full disk, and a file is replaced through its folder."""
+    draft = _draft_in(folder)
     try:
-        if Path(path).exists() and not Path(path).is_file():  # a device or pipe is not replaced
-            Path(path).write_bytes(content)
-            return
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        patiently(partial(draft.replace, target))
-    except OSError as error:
-        hint = "; is it open in another program?" * isinstance(error, PermissionError)
-        raise InputError(f"cannot write {path}: {error.strerror}{hint}") from None
+        draft.write_bytes(b"\0")
     finally:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".mmirp-{uuid.uuid4().hex}.tmp"
+
+
+def _is_stream(path: PathLike) -> bool:
+    """A device or a pipe, which is not replaced."""
+    return Path(path).exists() and not (Path(path).is_file() or Path(path).is_dir())
+
+
+@contextmanager
+def _writing(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        locked = isinstance(error, PermissionError) and error.filename2  # it was a rename
+        hint = "; is it open in another program?" if locked else ""
+        raise InputError(f"cannot write {path}: {error.strerror}{hint}") from None

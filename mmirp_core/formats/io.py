@@ -1,17 +1,19 @@
 """One door for files of every supported format."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from mmirp_core.formats.answers import NO_ANSWERS, Answers
 from mmirp_core.formats.dat_files import parse_dat
+from mmirp_core.formats.exports.plan_formats import PLAN_FORMATS
 from mmirp_core.formats.files import (
     PathLike,
     attempt_to,
     check_size,
-    check_writable,
+    format_suffix,
     read_bytes,
     write_atomically,
+    write_together,
 )
 from mmirp_core.formats.filling import filled_instance
 from mmirp_core.formats.json_files import instance_json, parse_json, plan_json
@@ -95,8 +97,12 @@ def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[
 
 
 def write_instance(path: PathLike, instance: Instance) -> None:
-    """A workbook for .xlsx, CSV tables for .zip, and otherwise JSON."""
-    write_atomically(path, WRITERS.get(Path(path).suffix.lower(), instance_json)(instance))
+    write_atomically(path, instance_writer(path)(instance))
+
+
+def instance_writer(path: PathLike) -> Callable[[Instance], bytes]:
+    """A workbook for .xlsx, CSV tables for .zip, and JSON unless the name promises otherwise."""
+    return WRITERS[format_suffix(path, WRITERS)]
 
 
 def write_csv_folder(folder: Path, instance: Instance) -> None:
@@ -106,10 +112,9 @@ def write_csv_folder(folder: Path, instance: Instance) -> None:
         folder.mkdir(exist_ok=True)
     stale = [f"{role}.csv" for role in FURTHER_TABLES if (folder / f"{role}.csv").exists()]
     files = {name: csv_bytes([COLUMNS[name.removesuffix(".csv")]]) for name in stale} | files
-    for name in files:
-        check_writable(folder / name)
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    # Without its customers, a folder that a kill has left incomplete is no instance.
+    names = sorted(files, key=lambda name: name != "customers.csv")
+    write_together({folder / name: files[name] for name in names})
 
 
 def read_plan(path: PathLike) -> Plan:
@@ -119,7 +124,11 @@ def read_plan(path: PathLike) -> Plan:
 def write_plan(
     path: PathLike, instance: Instance, plan: Plan, *, lower_bound: float | None = None
 ) -> None:
-    write_atomically(path, plan_json(instance, plan, lower_bound))
+    """In the format that the extension names. Only JSON takes a plan that breaks a rule."""
+    if (suffix := format_suffix(path, PLAN_FORMATS)) == ".json":
+        write_atomically(path, plan_json(instance, plan, lower_bound))
+    else:
+        write_atomically(path, PLAN_FORMATS[suffix].content(instance, plan, 0, lower_bound))
 
 
 def _tables_in(folder: Path) -> list[Path]:

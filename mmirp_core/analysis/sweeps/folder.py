@@ -15,8 +15,8 @@ from mmirp_core.analysis.sweeps.point import solve_point
 from mmirp_core.analysis.sweeps.tally import BASE_KEY, SweepPoint, SweepPoints, Tally, run_key
 from mmirp_core.batch import journal
 from mmirp_core.batch.runner import Task, run_batch
-from mmirp_core.formats.documents import FeatureFolder, read_stored, write_stored
-from mmirp_core.formats.files import write_atomically
+from mmirp_core.formats.documents import FeatureFolder, read_stored, stored_json, write_stored
+from mmirp_core.formats.files import write_together
 from mmirp_core.formats.io import read_instance
 from mmirp_core.formats.json_files import instance_json
 from mmirp_core.model.errors import InputError
@@ -84,8 +84,8 @@ def establish(folder: Path, base: Instance, design: SweepDesign) -> None:
                 f"{folder} has files that a sweep would replace; choose another folder"
             )
         else:
-            write_atomically(folder / BASE_FILE, instance_json(base))
-            write_stored(folder / DESIGN_FILE, _DESIGN, design)
+            files = {DESIGN_FILE: stored_json(_DESIGN, design), BASE_FILE: instance_json(base)}
+            write_together({folder / name: content for name, content in files.items()})
 
 
 def run_sweep(
