@@ -1,6 +1,10 @@
-"""The marks that `make quick` leaves out."""
+"""The marks that `make quick` leaves out, and deprecations that pytest would not see."""
+
+import logging
+import os
 
 import pytest
+from streamlit.logger import get_logger
 
 # Tests that take seconds, alone or together, by the start of their id. Most start processes or
 # search many cases. A new one may carry `pytest.mark.slow`.
@@ -51,7 +55,14 @@ SLOW = (
 )
 
 
+class _Failing(logging.Handler):
+    def emit(self, record):
+        raise DeprecationWarning(record.getMessage())
+
+
 def pytest_configure(config):
+    os.environ["PYTHONWARNINGS"] = ",".join(config.getini("filterwarnings"))  # for child processes
+    get_logger("streamlit.deprecation_util").addHandler(_Failing())  # it logs, and does not warn
     config.addinivalue_line("markers", "browser: drives Chromium against a real server")
     config.addinivalue_line("markers", "slow: takes seconds, so `make quick` leaves it out")
 
