@@ -5,11 +5,9 @@ from dataclasses import replace
 
 from mmirp_core import InputError, Instance
 from mmirp_core.formats.exports.road_lines import distance_name
-from mmirp_core.formats.spreadsheets.editing import Draft
 from mmirp_core.formats.spreadsheets.kinds import meaning
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, INFO, detail_name, is_detail
 from mmirp_core.model.errors import Fault
-from mmirp_core.model.periods import are_named, period_labels
 
 CHOICES = {
     "distance": {
@@ -47,17 +45,6 @@ def column_title(name: str, instance: Instance | None = None) -> str:
         return name.capitalize() if name in _COLUMNS else name
     label, unit = INFO[name].label, _unit(name, instance) if instance else ""
     return f"{label} ({unit})" if unit else label
-
-
-def period_columns(draft: Draft, instance: Instance) -> dict[str, str]:
-    """Titles for the columns headed 1, 2 and so on, while the draft has the instance's days."""
-    settings = {row[1]: row[2] for row in draft["settings"]}
-    labels = [row[-1] for row in draft["periods"][1:]]
-    stated = settings.get("first_day", ""), settings.get("period_days") or "1", labels
-    own = list(instance.period_labels) or [""] * instance.periods
-    if stated != (instance.first_day, str(instance.period_days), own) or not are_named(instance):
-        return {}
-    return {str(n): f"{n}: {label}" for n, label in enumerate(period_labels(instance), 1)}
 
 
 def field_help(name: str) -> str | None:

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mmirp_core.model.amounts import weight_text
+from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.distances import EARTH_RADIUS_KM
 from mmirp_core.model.fields import Site
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.wording import quoted
 
 _MOST_OF_A_KIND = 5
@@ -32,7 +33,7 @@ def likely_mistakes(instance: Instance) -> list[str]:
     found = []
     for check in (
         *(_misplaced, _without_road, _cut_off, _coinciding, _lookalikes),
-        *(_without_demand, _idle_depots, _odd_compartments, _odd_driving_times),
+        *(_without_demand, _overfull, _idle_depots, _odd_compartments, _odd_driving_times),
     ):
         lines = list(check(instance))
         found += lines[:_MOST_OF_A_KIND]
@@ -157,6 +158,24 @@ def _without_demand(instance: Instance) -> Iterator[str]:
     for customer in instance.customers:
         if not customer.demand:
             yield f"No demand is given for {quoted(customer.id)}."
+
+
+def _overfull(instance: Instance) -> Iterator[str]:
+    """A plan may still exist, if the first period's demand uses up what does not fit."""
+    data = instance.arrays
+    over = data.initial_stock > data.tanks + TOLERANCE
+    for i, p in np.argwhere(over):
+        yield (
+            f"{quoted(instance.customers[i].id)} opens with "
+            f"{units_text(instance, p, data.initial_stock[i, p])} of {instance.products[p].id} "
+            f"in a tank of {units_text(instance, p, data.tanks[i, p])}."
+        )
+    held = data.initial_stock @ data.weight
+    for i in np.flatnonzero((held > data.storage + TOLERANCE) & ~over.any(axis=1)):
+        yield (
+            f"{quoted(instance.customers[i].id)} opens with {weight_text(instance, held[i])} and "
+            f"has room for {weight_text(instance, data.storage[i])}."
+        )
 
 
 def _idle_depots(instance: Instance) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Pages without a browser, each opened on its own as a deep link opens it."""
 
+import json
+
 from streamlit.testing.v1 import AppTest
 
 from mmirp_core.jobs.solve_job import work
@@ -20,6 +22,14 @@ def opened(page, session=(), **address):
 
 def button(app, label):
     return next(each for each in app.button if each.label == label)
+
+
+def type_into(app, edited_rows, added_rows=(), deleted_rows=()):
+    """Into the page's one editable grid, as a browser reports all its edits so far."""
+    edits = {"edited_rows": edited_rows, "added_rows": added_rows, "deleted_rows": deleted_rows}
+    states = app._tree.get_widget_states()  # AppTest has no public way to edit a grid
+    states.widgets.add(id=app.data_editor[0].proto.id, string_value=json.dumps(edits))
+    assert not app._run(states).exception
 
 
 def texts(elements):

@@ -5,8 +5,8 @@ from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, Backtest, Score, Scorecard
 from mmirp_core.jobs import plan_jobs
 from mmirp_core.store.plan_records import PlanRecords
-from tests.app.helpers import button, figures, opened, solved, texts
-from tests.support import mill
+from tests.app.helpers import button, figures, opened, solved, texts, type_into
+from tests.support import mill, two_mills
 
 
 def test_the_forecast_becomes_the_demand_of_a_new_instance(store):
@@ -19,6 +19,21 @@ def test_the_forecast_becomes_the_demand_of_a_new_instance(store):
     new = app.query_params["instance"]
     made = store.instance(new if isinstance(new, str) else new[0])
     assert made.customers[0].demand == {"A": (5, 25)}
+
+
+def test_typed_figures_outlast_a_look_at_another_customer(store):
+    old = store.add_instance(mill(customers=two_mills([1, 2], history={"A": [5, 25] * 20})))
+    app = opened("instance", {"instance_tab": "Forecast"}, instance=old)
+    for row, figure in (0, 7), (1, 8):
+        app.session_state.instance_tab = "Forecast"
+        app.selectbox("forecast_series_2").set_value(row).run()
+        app.session_state.instance_tab = "Forecast"
+        type_into(app, {0: {"1": figure}})
+    app.session_state.instance_tab = "Forecast"
+    button(app, "Keep my figures").click().run()
+    new = app.query_params["instance"]
+    made = store.instance(new if isinstance(new, str) else new[0])
+    assert [each.demand["A"] for each in made.customers] == [(1, 7), (1, 8)]
 
 
 def test_the_risk_page_says_who_is_at_risk_and_what_planning_again_is_worth(store):

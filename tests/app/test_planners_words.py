@@ -160,10 +160,3 @@ def test_a_tall_region_is_turned_with_its_routes_and_its_ticks():
     for axis, text, depot in ("xaxis", "47°N", turned.x[0]), ("yaxis", "9°E", turned.y[0]):
         ticks = map_axes(turned)[axis]
         assert ticks["tickvals"][ticks["ticktext"].index(text)] == pytest.approx(depot)
-
-
-def test_the_editor_names_days_only_while_they_are_the_instances():
-    draft = editing.draft_of(oil())
-    assert field_words.period_columns(draft, oil())["2"] == "2: Tue 2 March"
-    next(row for row in draft["settings"] if row[1] == "first_day")[2] = "2027-04-01"
-    assert not field_words.period_columns(draft, oil())

@@ -27,6 +27,8 @@ def on_earth(positions):
         (mill(distance="matrix", distance_matrix=[[0, 0], [5, 0]]), ['"Depot" and "Mill" is 0']),
         (mill(products=[{"id": "A"}, {"id": "a "}]), ["only in case or spaces"]),
         (mill(customer={"demand": {}}), ['No demand is given for "Mill"']),
+        (mill(customer={"tanks": {"A": 5}, "initial_stock": {"A": 9}}), ["9 of A in a tank of 5"]),
+        (mill(customer={"storage": 5, "initial_stock": {"A": 9}}), ["has room for 5"]),
     ],
 )
 def test_slips_are_named(instance, words):

@@ -1,10 +1,14 @@
 """Edits that are not saved yet. They are kept on disk, so a reload or a restart loses none."""
 
+import threading
+from collections.abc import Callable
 from pathlib import Path
 
 from mmirp_app.ui.common.state import Loaded, store
 from mmirp_core.formats.files import write_atomically
 from mmirp_core.formats.spreadsheets.editing import Draft, draft_json, draft_of, parse_draft
+
+_CHANGING = threading.Lock()  # each browser tab has a thread
 
 
 def exists(loaded: Loaded) -> bool:
@@ -18,9 +22,14 @@ def read(loaded: Loaded) -> Draft:
         return draft_of(loaded.instance)
 
 
-def write(loaded: Loaded, draft: Draft) -> None:
-    _path(loaded).parent.mkdir(exist_ok=True)
-    write_atomically(_path(loaded), draft_json(draft))
+def change(loaded: Loaded, edit: Callable[[Draft], Draft]) -> Draft:
+    """`edit` gets the draft as it is now, with what other browser tabs have done to it."""
+    with _CHANGING:
+        before = read(loaded)
+        if (after := edit(before)) != before:
+            _path(loaded).parent.mkdir(exist_ok=True)
+            write_atomically(_path(loaded), draft_json(after))
+        return after
 
 
 def discard(loaded: Loaded) -> None:

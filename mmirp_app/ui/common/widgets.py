@@ -23,6 +23,8 @@ _PLOTLY_CONFIG = {
     "modeBarButtonsToRemove": ["select2d", "lasso2d"],
 }
 MOST_PANELS, MOST_SITES_DRAWN = 16, 4000
+# For a grid's numbers that can be typed in. Streamlit's "plain" shows 1000 as 999.9999999999999.
+TYPED_NUMBER = "%,.12g"
 
 
 def plot(figure: go.Figure, key: str, toolbar: bool = True) -> None:

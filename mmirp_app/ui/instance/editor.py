@@ -2,26 +2,30 @@
 
 import hashlib
 import uuid
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.present import field_words
+from mmirp_app.present import draft_cells, field_words
 from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import drafts, roads, state
-from mmirp_app.ui.common.messages import refusals, remarks
+from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance
 from mmirp_core.formats.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.formats.filling import with_stock_rules
 from mmirp_core.formats.spreadsheets import editing
+from mmirp_core.formats.spreadsheets.draft_merging import NumberedRows, merged
 from mmirp_core.formats.spreadsheets.editing import Draft, TextRows
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO, MATRICES, NUMBERS
 from mmirp_core.formats.spreadsheets.template import ABOUT
 from mmirp_core.jobs import roads_jobs
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.fields import PERIOD_LISTS
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.plausibility import likely_mistakes
 from mmirp_core.roads.drafts import read_draft, without_source
@@ -32,13 +36,20 @@ _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
 _USUAL_SPEED = 45
 
 
-class _Grid(NamedTuple):
+@dataclass
+class _Grid:
     """A grid reports its edits against the rows that it was given, so those must not change."""
 
     instance_id: str
     role: str
     key: str
     draft: Draft
+    periods: list[str]  # their names
+    rows: NumberedRows  # as it shows them now, with its edits
+
+    @property
+    def table(self) -> TextRows:
+        return [self.draft[self.role][0], *self.rows.values()]
 
 
 def save_buttons(loaded: Loaded) -> None:
@@ -100,19 +111,14 @@ def stock_rules(loaded: Loaded) -> None:
                 if unmeasured:
                     raise InputError("save the edits, so that new places get their distances")
                 instance = with_stock_rules(instance, wishes, notes, overwrite=True)
-                drafts.write(loaded, editing.draft_of(instance))
+                drafts.change(loaded, lambda _: editing.draft_of(instance))
                 st.session_state.stock_notes = loaded.id, notes
                 _redraw()
                 st.rerun()
 
 
 def table_editor(loaded: Loaded, role: str) -> None:
-    grid = st.session_state.get("grid")
-    if not grid or grid[:2] != (loaded.id, role) or grid.key not in st.session_state:
-        draft = editing.aligned(drafts.read(loaded))
-        if drafts.exists(loaded):
-            drafts.write(loaded, draft)
-        grid = st.session_state.grid = _Grid(loaded.id, role, f"grid_{uuid.uuid4().hex}", draft)
+    grid = _current_grid(loaded, role)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(ABOUT[role] + _hint(role))
         if role in MATRICES and is_by_road(loaded.instance):
@@ -122,15 +128,14 @@ def table_editor(loaded: Loaded, role: str) -> None:
     header, *rows = grid.draft[role]
     if role in MATRICES and not rows:
         return
-    if role == "settings":
-        rows = list(map(field_words.setting_row, rows))
-    days = field_words.period_columns(grid.draft, loaded.instance)
+    rows = draft_cells.shown_rows(role, grid.draft[role], grid.periods)
+    days = {str(n): name for n, name in enumerate(grid.periods, 1)}
     columns = {
         str(index): st.column_config.TextColumn(
             name
             if role in MATRICES
             else days.get(name) or field_words.column_title(name, loaded.instance),
-            help=None if role in MATRICES else field_words.field_help(name),
+            help=None if role in MATRICES else _help(name, grid.periods),
             disabled=(index == 1 or role not in MATRICES) and name in _READ_ONLY,
             pinned=index == 1,
             alignment="left" if name in COLUMNS[role] and name not in NUMBERS else "right",
@@ -155,7 +160,30 @@ def table_editor(loaded: Loaded, role: str) -> None:
     )
 
 
+def _current_grid(loaded: Loaded, role: str) -> _Grid:
+    """A new one for another table, or if another browser tab has changed this one."""
+    grid: _Grid | None = st.session_state.get("grid")
+    same = grid and (grid.instance_id, grid.role) == (loaded.id, role)
+    if grid and same and grid.key in st.session_state and drafts.read(loaded)[role] == grid.table:
+        return grid
+    draft = drafts.change(loaded, editing.aligned) if drafts.exists(loaded) else drafts.read(loaded)
+    periods, rows = draft_cells.period_names(draft, loaded.instance), draft[role][1:]
+    key = f"grid_{uuid.uuid4().hex}"
+    grid = st.session_state.grid = _Grid(
+        loaded.id, role, key, draft, periods, dict(enumerate(rows))
+    )
+    return grid
+
+
+def _help(field: str, periods: list[str]) -> str | None:
+    if field in PERIOD_LISTS and periods:
+        return f"{INFO[field].help} List them by name, as Demand's headings do, or as 2; 5-7."
+    return field_words.field_help(field)
+
+
 def verdict(loaded: Loaded) -> None:
+    if lost := st.session_state.pop("lost_edit", None):
+        problem("Your last change was not made. The table is shown as it is now.", [lost])
     if not drafts.exists(loaded):
         remarks(likely_mistakes(loaded.instance))
         return
@@ -173,9 +201,13 @@ def verdict(loaded: Loaded) -> None:
             )
             remarks(notes)
             return
-        st.info("Your edits are valid. Press **Save edits** to solve with them.")
+        causes, doubts = infeasibility_causes(instance), likely_mistakes(instance)
+        if causes:
+            problem("With these edits, no plan exists.", causes)
+        elif not doubts:
+            st.info("Your edits are valid. Press **Save edits** to solve with them.")
         noted_for, lowered = st.session_state.pop("stock_notes", (None, []))
-        remarks(lowered * (noted_for == loaded.id) + notes + likely_mistakes(instance))
+        remarks(lowered * (noted_for == loaded.id) + notes + doubts)
 
 
 def _unused_columns(grid: _Grid) -> set[str]:
@@ -232,39 +264,51 @@ def _table_controls(loaded: Loaded, grid: _Grid) -> None:
 
 
 def _keep_edits(loaded: Loaded, grid: _Grid) -> None:
-    rows = _edited(grid.draft[grid.role], st.session_state[grid.key])
-    if grid.role == "settings":
-        rows = list(map(field_words.typed_setting, rows))
-    # Read again: another browser tab may have changed another table.
-    draft = drafts.read(loaded) | {grid.role: grid.draft[grid.role]}
-    drafts.write(loaded, editing.with_table(draft, grid.role, rows))
+    role, header = grid.role, grid.draft[grid.role][0]
+    before, grid.rows = grid.rows, _edited(grid, st.session_state[grid.key])
+
+    def edit(draft: Draft) -> Draft:
+        return editing.with_table(draft, role, merged(role, draft[role], header, before, grid.rows))
+
+    try:
+        drafts.change(loaded, edit)
+    except InputError as error:
+        st.session_state.lost_edit = str(error)
 
 
-def _edited(table: TextRows, edits: Any) -> TextRows:
+def _edited(grid: _Grid, edits: Any) -> NumberedRows:
+    header, *rows = grid.draft[grid.role]
+
     def changed(row: list[str], cells: dict[str, Any]) -> list[str]:
-        return [str(cells.get(str(index), old) or "") for index, old in enumerate(row)]
+        row = [
+            draft_cells.typed_cell(header[c], str(cells[str(c)] or ""), grid.periods)
+            if str(c) in cells
+            else old
+            for c, old in enumerate(row)
+        ]
+        return field_words.typed_setting(row) if grid.role == "settings" else row
 
-    header, *rows = table
     for index, cells in edits["edited_rows"].items():
         rows[int(index)] = changed(rows[int(index)], cells)
+    rows += [changed([""] * len(header), cells) for cells in edits["added_rows"]]
     deleted = set(edits["deleted_rows"])
-    added = [changed([""] * len(header), cells) for cells in edits["added_rows"]]
-    return [header, *(row for index, row in enumerate(rows) if index not in deleted), *added]
+    return {number: row for number, row in enumerate(rows) if number not in deleted}
 
 
 def _set_horizon(loaded: Loaded, key: str) -> None:
-    drafts.write(loaded, editing.with_horizon(drafts.read(loaded), st.session_state[key]))
+    drafts.change(loaded, partial(editing.with_horizon, periods=st.session_state[key]))
     _redraw()
 
 
 def _set_distances(loaded: Loaded, source: Instance | None) -> None:
-    draft = editing.with_distances(drafts.read(loaded), source)
-    drafts.write(loaded, draft if source else without_source(draft))
+    drafts.change(loaded, partial(editing.with_distances, source=source))
+    if not source:
+        drafts.change(loaded, without_source)
     _redraw()
 
 
 def _set_durations(loaded: Loaded, source: Instance | None, speed: float) -> None:
-    drafts.write(loaded, editing.with_durations(drafts.read(loaded), source, speed))
+    drafts.change(loaded, partial(editing.with_durations, source=source, speed=speed))
     _redraw()
 
 

@@ -1,15 +1,19 @@
 """History and forecast, and the planner's word on what to plan for."""
 
+import uuid
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from mmirp_app.charts.forecast import forecast_figure
+from mmirp_app.present.labels import counted, quantity
 from mmirp_app.present.risk_tables import percent
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import plot
+from mmirp_app.ui.common.widgets import TYPED_NUMBER, plot
 from mmirp_core import Instance
 from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 from mmirp_core.analysis.risk.spread import with_buffers
@@ -20,6 +24,14 @@ from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import are_named, period_labels
 
 _BUFFERS = {"level": "A service level", "cost": "The cost of shortage"}
+
+
+class _Grid(NamedTuple):
+    """A grid reports its edits against the row that it was given, so that must not change."""
+
+    series: tuple[str, int, int]  # the instance's id, the customer and the product
+    key: str
+    row: Floats
 
 
 @st.cache_resource(max_entries=4, show_spinner="Forecasting")
@@ -48,15 +60,13 @@ def forecast_view(loaded: Loaded) -> None:
         )
         _errors(test, row)
     (i, p), past = pairs[row], table[row]
-    mean, spread, demand = (
-        each[i, :, p] for each in (found.mean, found.spread, instance.arrays.demand)
-    )
-    _overrule(loaded, found, i, p)
+    planned = _overrule(loaded, found, i, p)
+    mean, spread, demand = (each[i, :, p] for each in (found.mean, found.spread, planned))
     labels = period_labels(instance) * are_named(instance)
     known, unit = past[np.isnan(past).argmin() :], instance.unit_of(instance.products[p])
     plot(forecast_figure(known, mean, spread, demand, labels, unit), "forecast")
     st.caption(_pattern(table, row, loaded.id))
-    _buffers(loaded, found)
+    _buffers(loaded, found, planned)
 
 
 def _errors(test: HeldBack, row: int) -> None:
@@ -82,42 +92,77 @@ def _patterns(_table: Floats, instance_id: str) -> SeriesForecast:
 
 def _pattern(table: Floats, row: int, instance_id: str) -> str:
     found = _patterns(table, instance_id)
+    trend, way = found.trend[row], "rise" if found.trend[row] > 0 else "fall"
     parts = [f"a cycle of {found.cycle[row]} periods"] if found.cycle[row] else []
     parts += ["a yearly season"] if found.yearly[row] else []
-    parts += [f"a trend of {found.trend[row]:+.2g} a period"] if found.trend[row] else []
+    parts += [f"a {way} of {quantity(abs(trend))} a period"] if trend else []
     return f"Found in {found.known[row]:,} past periods: {', '.join(parts) or 'no cycle or trend'}."
 
 
-def _overrule(loaded: Loaded, found: Forecast, i: int, p: int) -> None:
-    instance, stated = loaded.instance, loaded.instance.arrays.demand
+def _overrule(loaded: Loaded, found: Forecast, i: int, p: int) -> Floats:
+    """Returns the demand with the figures typed so far, for any customer."""
+    instance, stated, demand = loaded.instance, loaded.instance.arrays.demand, _typed(loaded)
+    grid = st.session_state.get("forecast_grid")
+    if not grid or grid.series != (loaded.id, i, p) or grid.key not in st.session_state:
+        grid = _Grid((loaded.id, i, p), f"figures_{uuid.uuid4().hex}", demand[i, :, p].copy())
+        st.session_state.forecast_grid = grid
     columns = {
-        f"period_{t}": st.column_config.NumberColumn(
-            label, min_value=0, max_value=LARGEST_NUMBER, required=True
+        str(t): st.column_config.NumberColumn(
+            label, min_value=0, max_value=LARGEST_NUMBER, required=True, format=TYPED_NUMBER
         )
         for t, label in enumerate(period_labels(instance))
     }
     unit = instance.unit_of(instance.products[p])
-    edited = st.data_editor(
-        pd.DataFrame(
-            [stated[i, :, p]], ["Demand to plan for" + f" ({unit})" * bool(unit)], list(columns)
-        ),
+    title = "Demand to plan for" + f" ({unit})" * bool(unit)
+    st.data_editor(
+        pd.DataFrame([grid.row.round(3)], [title], list(columns)),
         column_config=columns,
         disabled=["_index"],
-        key=f"own_figures_{loaded.id}_{i}_{p}",
+        key=grid.key,
+        on_change=_note_figures,  # it runs even if the same click picks another customer
+        args=(loaded, grid),
     )
-    demand = stated.copy()
-    demand[i, :, p] = edited.fillna(0).to_numpy(dtype=float)[0]
-    with st.container(horizontal=True):
+    changed = int((demand != stated).any(axis=(1, 2)).sum())
+    with st.container(horizontal=True, vertical_alignment="center"):
         hint = "Type over the figures above where you know better than the forecast."
-        if st.button("Keep my figures", help=hint, disabled=np.array_equal(demand, stated)):
-            _load(with_demand(instance, demand))
-        same = np.array_equal(found.instance.arrays.demand, stated)
+        # Never disabled: the click may be what ends the first edit.
+        if st.button("Keep my figures", help=hint, type="primary" if changed else "secondary"):
+            if changed:
+                _load(loaded, with_demand(instance, demand))
+            else:
+                st.toast(hint)
+        same = np.array_equal(found.instance.arrays.demand, demand)
         hint = "For every customer with a history, in place of the demand that it has now."
         if st.button("Use the forecast everywhere", help=hint, disabled=same):
-            _load(found.instance)
+            _load(loaded, found.instance)
+        if changed:
+            st.button(
+                "Discard my figures", icon=":material/undo:", on_click=_forget, args=(loaded,)
+            )
+            st.caption(f"Typed for {counted(changed, 'customer')}, and not yet kept.")
+    return demand
 
 
-def _buffers(loaded: Loaded, found: Forecast) -> None:
+def _typed(loaded: Loaded) -> Floats:
+    typed: Floats = st.session_state.get(f"typed_{loaded.id}", loaded.instance.arrays.demand)
+    return typed
+
+
+def _note_figures(loaded: Loaded, grid: _Grid) -> None:
+    demand, (_, i, p) = _typed(loaded).copy(), grid.series
+    demand[i, :, p] = grid.row
+    for cells in st.session_state[grid.key]["edited_rows"].values():
+        for t, figure in cells.items():
+            demand[i, int(t), p] = figure or 0
+    st.session_state[f"typed_{loaded.id}"] = demand
+
+
+def _forget(loaded: Loaded) -> None:
+    st.session_state.pop(f"typed_{loaded.id}", None)
+    st.session_state.forecast_grid = None
+
+
+def _buffers(loaded: Loaded, found: Forecast, planned: Floats) -> None:
     priced = "shortage_cost" in loaded.instance.rules
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         ways = list(_BUFFERS)[: 1 + priced]
@@ -132,20 +177,23 @@ def _buffers(loaded: Loaded, found: Forecast) -> None:
             "again each period."
         )
     if pressed:
-        buffered, cramped = with_buffers(loaded.instance, found.spread, level)
-        unchanged = np.array_equal(buffered.arrays.floor, loaded.instance.arrays.floor)
+        typed = not np.array_equal(planned, loaded.instance.arrays.demand)
+        instance = with_demand(loaded.instance, planned) if typed else loaded.instance
+        buffered, cramped = with_buffers(instance, found.spread, level)
+        unchanged = np.array_equal(buffered.arrays.floor, instance.arrays.floor)
         if unchanged and not cramped and not priced:
             st.toast("The safety stock is large enough already.")
         else:
-            _load(buffered, cramped)
+            _load(loaded, buffered, cramped)
     if cramped := st.session_state.get(f"cramped_{loaded.id}", []):
         problem("Some buffers had to be smaller.", cramped)
 
 
-def _load(instance: Instance, cramped: list[str] | None = None) -> None:
+def _load(loaded: Loaded, instance: Instance, cramped: list[str] | None = None) -> None:
     """As a new instance: the old one keeps its address and its runs."""
     with refusals("The change was not kept"):
         instance_id = state.keep_instance(Instance.from_dict(instance.to_dict()))
+        _forget(loaded)
         st.session_state[f"cramped_{instance_id}"] = cramped
         st.query_params.from_dict({"instance": instance_id})
         st.rerun()

@@ -5,7 +5,9 @@ Each row begins with one hidden cell: the id under which the other tables know i
 
 import json
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.spreadsheets.grid import Row, Sheet, text_of
@@ -13,6 +15,7 @@ from mmirp_core.formats.spreadsheets.headings import as_table
 from mmirp_core.formats.spreadsheets.kinds import KINDS, meaning, repeated
 from mmirp_core.formats.spreadsheets.layout import (
     COLUMNS,
+    DEPOTS,
     FLOWS,
     INFO,
     MATRICES,
@@ -25,9 +28,10 @@ from mmirp_core.formats.spreadsheets.layout import (
 from mmirp_core.formats.spreadsheets.lists import listed_ids, spelled_ids
 from mmirp_core.formats.spreadsheets.reader import read_tables
 from mmirp_core.formats.spreadsheets.writer import whole_tables
-from mmirp_core.model.errors import InputError
+from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.wording import quoted
 
 TextRows = list[list[str]]  # the header first
 Draft = dict[str, TextRows]
@@ -35,6 +39,14 @@ Draft = dict[str, TextRows]
 FORMAT, VERSION = "mmirp-draft", 1
 _UNEDITED = ("periods", "version")  # the table of periods gives the horizon
 _ID, _OWNER, _PRODUCT = 1, 1, 2  # columns: of a table of ids; of the demand table
+_NAMED_TOGETHER = (("customers",), ("products",), ("vehicles",), DEPOTS)  # no name twice in each
+
+
+class _Record(NamedTuple):
+    """The id under which the other tables know a row. Blank if they do not."""
+
+    was: str
+    now: str
 
 
 def draft_of(instance: Instance) -> Draft:
@@ -77,6 +89,8 @@ def parse_draft(content: bytes) -> Draft:
 
 def draft_instance(draft: Draft, name: str, notes: list[str]) -> Instance:
     """Raises InputError with the table, row and column of every fault."""
+    if repeats := [fault for roles in _NAMED_TOGETHER for fault in _repeats(draft, roles)]:
+        raise InputError(repeats)
     tables = []
     for role, texts in aligned(draft).items():
         rows = [Row(n, [trimmed(cell) or None for cell in row[1:]]) for n, row in enumerate(texts)]
@@ -133,60 +147,83 @@ def _square(source: Instance | None, divisor: float, decimals: int) -> TextRows:
 
 def aligned(draft: Draft) -> Draft:
     """Renamed, deleted and added records, carried into the tables that name them."""
-    customers, products, supplier = (_ids(draft[r]) for r in ("customers", "products", "supplier"))
-    gone = draft.get("gone", [])
+    records = {role: each for roles in _NAMED_TOGETHER for role, each in _records(draft, roles)}
     tables = {role: rows for role, rows in draft.items() if role != "gone"}
-    demand = _following(tables["demand"], _OWNER, customers, _deleted(gone, "customers"))
-    demand = _following(demand, _PRODUCT, products, _deleted(gone, "products"))
-    owners, first = {trimmed(row[_OWNER]) for row in demand[1:]}, next(iter(products.values()), "")
-    added = [name for row in draft["customers"][1:] if not row[0] and (name := trimmed(row[_ID]))]
-    blank = [""] * (len(demand[0]) - 3)
-    tables["demand"] = demand + [["", name, first, *blank] for name in added if name not in owners]
-    tables["production"] = _following(tables["production"], 1, products, _deleted(gone, "products"))
-    depots = _ids(draft["depots"])
-    for role, closed in (("production", _deleted(gone, "depots")), ("vehicles", set())):
-        column = tables[role][0].index("depot")
-        tables[role] = _following(tables[role], column, supplier | depots, closed)
-    tables["customers"] = _allowing(
-        tables["customers"], _ids(draft["vehicles"]), _deleted(gone, "vehicles")
-    )
-    sites = [*supplier.items(), *customers.items(), *depots.items()]
-    tables |= {role: _matrix(tables[role], sites) for role in MATRICES if len(tables[role]) > 1}
-    for role in (*PARTS, "depots"):
+
+    def ids(*roles: str) -> dict[str, str]:
+        return {was: now for role in roles for was, now in records[role] if was}
+
+    def gone(role: str) -> set[str]:
+        return {name for table, name in draft.get("gone", []) if table == role} - ids(role).keys()
+
+    demand = _following(tables["demand"], _OWNER, ids("customers"), gone("customers"))
+    demand = _following(demand, _PRODUCT, ids("products"), gone("products"))
+    owners = {trimmed(row[_OWNER]) for row in demand[1:]}
+    first = next((now for _, now in records["products"] if now), "")
+    customers = zip(draft["customers"][1:], records["customers"], strict=True)
+    added = [now for row, (_, now) in customers if now and not row[0] and now not in owners]
+    tables["demand"] = demand + [["", name, first, *[""] * (len(demand[0]) - 3)] for name in added]
+    tables["production"] = _following(tables["production"], 1, ids("products"), gone("products"))
+    for role, closed in (("production", gone("depots")), ("vehicles", set())):
+        tables[role] = _following(
+            tables[role], tables[role][0].index("depot"), ids(*DEPOTS), closed
+        )
+    tables["customers"] = _allowing(tables["customers"], ids("vehicles"), gone("vehicles"))
+    tables |= {role: _matrix(tables[role], records) for role in MATRICES if len(tables[role]) > 1}
+    for role, known in records.items():
         header, *rows = tables[role]
-        tables[role] = [header, *([trimmed(row[_ID]) or row[0], *row[1:]] for row in rows)]
+        tables[role] = [header, *([r.now, *row[1:]] for r, row in zip(known, rows, strict=True))]
     return tables
 
 
 def with_table(draft: Draft, role: str, rows: TextRows) -> Draft:
     """The draft after an edit. Deleted ids are listed under "gone" until it is aligned."""
     kept = {row[0] for row in rows}
-    gone = [[role, row[0]] for row in draft[role] if row[0] not in kept]
-    gone += [entry for entry in draft.get("gone", []) if entry[0] != role]
-    return draft | {role: rows, "gone": gone}
+    gone = [[role, row[0]] for row in draft[role] if row[0] and row[0] not in kept]
+    return draft | {role: rows, "gone": [*draft.get("gone", []), *gone]}
 
 
-def _deleted(gone: TextRows, role: str) -> set[str]:
-    return {name for table, name in gone if table == role}
+def _records(draft: Draft, roles: Sequence[str]) -> list[tuple[str, list[_Record]]]:
+    """A row keeps its former id while its name is blank or another's, so that no two merge."""
+    rows = [(row[0], trimmed(row[_ID])) for role in roles for row in draft[role][1:]]
+    former, ids = [was for was, _ in rows], [name or was for was, name in rows]
+    while True:  # a row that keeps its former id may hold up another that wants it
+        uses = Counter(ids)
+        held = [was if uses[now] > 1 else now for was, now in zip(former, ids, strict=True)]
+        if held == ids:
+            break
+        ids = held
+    # A new row takes over what the other tables say under its name, as after cut and paste.
+    known = set(former)
+    found = (
+        _Record(was or now * (now not in known), now) for was, now in zip(former, ids, strict=True)
+    )
+    return [(role, [next(found) for _ in draft[role][1:]]) for role in roles]
 
 
-def _ids(table: TextRows) -> dict[str, str]:
-    """Each row's former id, or for a new row its own, and its id now."""
-    rows = [(row[0], trimmed(row[_ID])) for row in table[1:]]
-    former = {was: now or was for was, now in rows if was}
-    return former | {now: now for was, now in rows if now and not was and now not in former}
+def _repeats(draft: Draft, roles: Sequence[str]) -> list[Fault]:
+    faults = []
+    firsts: dict[str, tuple[str, int]] = {}
+    for role in roles:
+        for number, row in enumerate(draft[role][1:], 1):
+            table, first = firsts.setdefault(name := trimmed(row[_ID]), (role, number))
+            if name and (table, first) != (role, number):
+                other = f"row {first}" if table == role else f"the {table}"
+                where = f'table "{role}", row {number} ({quoted(name)})'
+                faults.append(Fault(f"{other} has this name too. Rename one of them", where))
+    return faults
 
 
 def _following(table: TextRows, column: int, ids: Mapping[str, str], gone: set[str]) -> TextRows:
     header, *rows = table
-    kept = [row for row in rows if row[column] not in gone or row[column] in ids.values()]
+    kept = [row for row in rows if row[column] not in gone]
     return [header, *([*r[:column], ids.get(r[column], r[column]), *r[column + 1 :]] for r in kept)]
 
 
 def _allowing(customers: TextRows, ids: Mapping[str, str], gone: set[str]) -> TextRows:
     """A list that would become empty stays, so that its fault shows."""
     header, *rows = customers
-    column, gone = header.index("vehicles"), gone - set(ids.values())
+    column = header.index("vehicles")
 
     def renamed(text: str) -> str:
         before = listed_ids(text)
@@ -197,12 +234,24 @@ def _allowing(customers: TextRows, ids: Mapping[str, str], gone: set[str]) -> Te
     return [header, *([*r[:column], renamed(r[column]), *r[column + 1 :]] for r in rows)]
 
 
-def _matrix(table: TextRows, sites: Sequence[tuple[str, str]]) -> TextRows:
+def _matrix(table: TextRows, records: Mapping[str, Sequence[_Record]]) -> TextRows:
     header, *rows = table
-    names = [now for _, now in sites]
-    if header[2:] == names == [was for was, _ in sites]:
+    sites = [
+        (role, *record)
+        for role in ("supplier", "customers", "depots")
+        for record in records[role]
+        if record.now
+    ]
+    names = [now for *_, now in sites]
+    if header[2:] == names == [was for _, was, _ in sites]:
         return table
-    index = {name: i for i, name in enumerate(header[2:])}
-    known = [index.get(was) for was, _ in sites]
+    # A customer may have a depot's name. The supplier comes first, and other depots last.
+    columns = list(enumerate(header[2:]))
+    index = {
+        "supplier": {name: i for i, name in columns[:1]},
+        "customers": {name: i for i, name in columns[:0:-1]},
+        "depots": {name: i for i, name in columns[1:]},
+    }
+    known = [index[role].get(was) for role, was, _ in sites]
     matrix = [["" if i is None or j is None else rows[i][j + 2] for j in known] for i in known]
     return [header[:2] + names, *([n, n, *row] for n, row in zip(names, matrix, strict=True))]

@@ -4,6 +4,7 @@ import pytest
 
 from mmirp_core import InputError
 from mmirp_core.formats.spreadsheets import editing
+from mmirp_core.formats.spreadsheets.draft_merging import merged
 from tests.rule_cases import with_random_rules
 from tests.support import ROOT, case, mill
 
@@ -81,3 +82,65 @@ def test_renamed_depots_and_vehicles_reach_the_tables_that_name_them():
     allowed = [[f"New {v}" for v in customer.vehicles or ()] for customer in before.customers]
     assert any(allowed)
     assert [list(customer.vehicles or ()) for customer in after.customers] == allowed
+
+
+def renamed(draft, role, row, name):
+    """And another table is then looked at."""
+    rows = [list(each) for each in draft[role]]
+    rows[row][1] = name
+    return editing.aligned(editing.with_table(draft, role, rows))
+
+
+@pytest.mark.parametrize("role", ["customers", "products", "vehicles", "depots"])
+def test_a_name_in_use_that_is_mended_takes_nothing_of_the_others(role):
+    source = with_random_rules(0, share=1)
+    draft = editing.with_distances(editing.draft_of(source), source)
+    draft["vehicles"].append(["Spare", "Spare", *draft["vehicles"][1][2:]])
+    taken = draft["supplier"][1][1] if role == "depots" else draft[role][2][1]
+    slip = renamed(draft, role, 1, taken)
+    assert saved(renamed(slip, role, 1, "New")) == saved(renamed(draft, role, 1, "New"))
+    with pytest.raises(InputError, match="has this name too"):
+        saved(slip)
+
+
+def test_two_customers_can_change_names_one_after_the_other():
+    source = case("mixed-rules-6")
+    draft, (first, second, *_) = editing.draft_of(source), source.customers
+    after = saved(renamed(renamed(draft, "customers", 1, second.id), "customers", 2, first.id))
+    assert [(c.id, c.demand) for c in after.customers[:2]] == [
+        (second.id, first.demand),
+        (first.id, second.demand),
+    ]
+
+
+def test_a_deleted_customers_name_brings_its_demand_only_to_a_new_row():
+    source = case("mixed-rules-6")
+    draft, (first, second, *_) = editing.draft_of(source), source.customers
+    header, one, two, *rest = draft["customers"]
+    without = editing.with_table(draft, "customers", [header, one, *rest])
+    assert saved(renamed(without, "customers", 1, second.id)).customers[0].demand == first.demand
+    pasted = editing.with_table(without, "customers", [header, one, ["", *two[1:]], *rest])
+    assert saved(pasted) == source
+
+
+def test_a_customer_that_had_the_suppliers_name_keeps_its_distances():
+    source = case("mixed-rules-6")
+    draft = editing.with_distances(editing.draft_of(source), source)
+    slip = renamed(draft, "customers", 1, source.supplier.id)
+    assert saved(renamed(slip, "customers", 1, source.customers[0].id)) == saved(draft)
+
+
+def test_an_edit_joins_what_another_tab_has_done_to_the_same_table():
+    header, a, b, c = [["id", "id", "x", "y"], *([n, n, n * 2, n * 3] for n in "abc")]
+    theirs = [header, ["B", "B", "bb", "bbb"], ["c", "c", "7", "ccc"], ["", "d", "", ""]]
+    before = {0: a, 1: b, 2: c}
+    after = {0: a, 1: ["b", "b", "1", "bbb"], 2: ["c", "c", "cc", "2"], 3: ["", "e", "", ""]}
+    assert merged("customers", theirs, header, before, after)[1:] == [
+        ["B", "B", "1", "bbb"],
+        ["c", "c", "7", "2"],
+        ["", "d", "", ""],
+        ["", "e", "", ""],
+    ]
+    assert merged("customers", theirs, header, before, {0: a, 1: b}) == [*theirs[:2], theirs[3]]
+    with pytest.raises(InputError, match='"a"'):
+        merged("customers", theirs, header, before, before | {0: ["a", "a", "1", "aaa"]})
