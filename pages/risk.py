@@ -13,6 +13,7 @@ from mmirp_app.ui.risk.backtest import backtest_view
 from mmirp_app.ui.risk.protect import protect_panel
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.risk.simulation import Exposure
+from mmirp_core.analysis.rolling.backtest import Scorecard
 
 view = open_page(RISK)
 open_plan.pin_address(view)
@@ -23,10 +24,14 @@ with header:
 if (opened := open_plan.current_plan(view)) is None:
     st.stop()
 
-testing, protecting = (open_plan.job_of(opened.records, task) for task in ("stress", "protect"))
+testing, protecting, backtesting = (
+    open_plan.job_of(opened.records, task) for task in ("stress", "protect", "backtest")
+)
 exposure = open_plan.stored(opened.records, Exposure)
+scorecard = open_plan.stored(opened.records, Scorecard)
 with header:
-    last = exposure.uncertainty if exposure else Uncertainty()
+    latest = exposure or (scorecard and scorecard.trial)
+    last = (latest and latest.uncertainty) or Uncertainty()
     chosen = stress.settings(opened, last, busy=testing.active or protecting.active)
 
 
@@ -50,7 +55,9 @@ def as_it_stands(opened: OpenPlan) -> None:
 lazy_tabs(
     {
         stress.AS_IT_STANDS: partial(as_it_stands, opened),
-        "Planning again each period": partial(backtest_view, opened, chosen, testing),
+        "Planning again each period": partial(
+            backtest_view, opened, chosen, scorecard, backtesting
+        ),
     },
     key=stress.TAB_KEY,
 )

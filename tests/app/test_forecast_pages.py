@@ -4,9 +4,13 @@ from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.risk.demand import Uncertainty
 from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, Backtest, Score, Scorecard
 from mmirp_core.jobs import plan_jobs
+from mmirp_core.jobs.queue import JobState
+from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.store.plan_records import PlanRecords
-from tests.app.helpers import button, figures, opened, solved, texts, type_into
+from tests.app.helpers import button, figures, opened, shown, solved, texts, type_into
 from tests.support import mill, two_mills
+
+BACKTEST_TAB = {"risk_tab": "Planning again each period"}
 
 
 def test_the_forecast_becomes_the_demand_of_a_new_instance(store):
@@ -44,5 +48,28 @@ def test_the_risk_page_says_who_is_at_risk_and_what_planning_again_is_worth(stor
     assert "Most likely to run out: Mill" in texts(app.text)
     scores = {AGAIN: (Score(12, 1, 0, 0),), FIXED: (Score(10, 0.9, 2, 0),)}
     records.write(Scorecard(Backtest(Effort.of(1), 95.0, Uncertainty()), scores))
-    app = opened("risk", {"risk_tab": "Planning again each period"}, run=records.id)
+    app = opened("risk", BACKTEST_TAB, run=records.id)
     assert "0 stock-outs to the fixed plan's 2, and costs 20% more" in texts(app.subheader)
+
+
+def test_a_backtest_is_shown_only_under_its_own_settings(store):
+    records = PlanRecords(store, solved(store, mill()))
+    scores = {AGAIN: (Score(12, 1, 0, 0),), FIXED: (Score(10, 0.9, 2, 0),)}
+    trial = Backtest(Effort.of(2), 90.0, Uncertainty(spread=35.0), paths=7)
+    records.write(Scorecard(trial, scores))
+    app = opened("risk", BACKTEST_TAB, run=records.id)
+    assert app.subheader and not app.expander
+    for name, value, stale in ("paths", 2000, False), ("times", 3, True):
+        app.session_state.risk_tab = BACKTEST_TAB["risk_tab"]
+        app.number_input(f"{name}_{records.id}").set_value(value).run()
+        assert ("no result yet" in texts(app.info), bool(app.expander)) == (stale, stale)
+
+
+def test_a_failed_backtest_is_not_blamed_on_the_stress_test(store, monkeypatch):
+    def job_state(self, key):
+        return JobState("absent", failure="No memory." * key.startswith("backtest"))
+
+    run_id = solved(store, mill())
+    monkeypatch.setattr(Supervisor, "job_state", job_state)
+    assert "The backtest failed" in shown(opened("risk", BACKTEST_TAB, run=run_id).main)
+    assert "failed" not in shown(opened("risk", run=run_id).main)

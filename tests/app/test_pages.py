@@ -169,6 +169,17 @@ def test_presets_fill_the_form_and_the_form_makes_the_run(store):
     assert any("Inside the band" in chart.proto.spec for chart in reloaded.get("echarts_chart"))
 
 
+def test_a_generation_limit_is_in_sight_and_stays_with_its_method():
+    app = opened("solve", {"advanced": True}, instance="teaching-example")
+    app.selectbox("method").set_value("maga").run()
+    app.number_input("generations").set_value(2).run()
+    app.toggle("advanced").set_value(False).run()
+    assert "limit the search to 2 generations" in texts(app.caption)
+    app.selectbox("method").set_value("hybrid").run()
+    assert "limit the search" not in texts(app.caption)
+    assert app.toggle("advanced").set_value(True).run().number_input("generations").value is None
+
+
 def test_only_settings_with_an_effect_are_offered(store):
     def idle():
         return {each.key for each in app.number_input if each.disabled}

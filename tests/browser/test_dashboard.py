@@ -107,6 +107,23 @@ def test_one_click_from_the_first_page_to_a_running_solve(page, server):
     assert page.url == f"{server.url}/solve?run={run.id}"
 
 
+def test_a_number_out_of_range_stops_the_button_that_would_use_it(page, server):
+    page.goto(f"{server.url}/solve?instance=teaching-example")
+    solve = page.locator(".stButton button", has_text="Solve")
+    expect(solve).to_be_visible()
+    settle(page)
+    page.get_by_role("spinbutton", name="Time limit").fill("-5")
+    solve.click(force=True)  # straight from the field, before it has shown its error
+    expect(page.locator("[aria-invalid=true]")).to_be_visible()
+    solve.press("Enter")
+    settle(page)
+    assert not server.store.recent_runs()
+    page.get_by_role("spinbutton", name="Time limit").fill("0.5")
+    solve.click(force=True)
+    expect(page).to_have_url(re.compile("run="))
+    assert [run.settings["time_limit"] for run in server.store.recent_runs()] == [0.5]
+
+
 @pytest.mark.parametrize("address", ["", "solve"])
 def test_the_live_panels_code_is_fetched_before_solve_is_pressed(page, server, address):
     page.goto(f"{server.url}/{address}")

@@ -25,7 +25,12 @@ from mmirp_core.model.shortage import shown_cost
 from mmirp_core.store.plan_records import NAMES, Origin, PlanRecords
 
 T = TypeVar("T")
-TASKS = {"price": "Re-optimising", "stress": "The stress test", "protect": "Protecting"}
+TASKS = {
+    "price": "Re-optimising",
+    "stress": "The stress test",
+    "protect": "Protecting",
+    "backtest": "The backtest",
+}
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Living through the horizon: planning again, against the fixed plan and the refill rule."""
 
-import pandas as pd
+from dataclasses import replace
+
 import streamlit as st
 
-from mmirp_app.present.labels import counted, with_unit
+from mmirp_app.present.labels import counted
 from mmirp_app.present.risk_tables import backtest_rows, backtest_verdict
+from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.base_instance import first_effort, most_seconds
 from mmirp_app.ui.common.open_plan import OpenPlan
@@ -20,15 +22,15 @@ USUAL_PATHS, USUAL_SECONDS = 4, 0.3
 _SIMULATED, _REAL = "Simulated", "As in the file"
 
 
-def backtest_view(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> None:
-    """It shares the stress test's job, so that one simulation runs at a time."""
-    found = open_plan.stored(opened.records, Scorecard)
+def backtest_view(
+    opened: OpenPlan, uncertainty: Uncertainty, found: Scorecard | None, job: JobState
+) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        trial = _trial(opened, uncertainty)
+        trial = _trial(opened, uncertainty, found.trial if found else _usual(opened))
         if st.button("Live through it", icon=":material/event_repeat:", disabled=job.active):
-            open_plan.start_job(opened.records, "stress", store_backtest, trial, scheduler())
+            open_plan.start_job(opened.records, "backtest", store_backtest, trial, scheduler())
             st.rerun()
-    open_plan.watch_job(opened.records, "stress", job, Scorecard)
+    open_plan.watch_job(opened.records, "backtest", job, Scorecard)
     if job.active:
         return
     if found is None:
@@ -36,21 +38,40 @@ def backtest_view(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
             "Nobody drives a plan blindly to its end. Press **Live through it** to see what "
             "reading the stocks and planning again each period is worth."
         )
-        return
+    elif _deciding(found.trial) == _deciding(trial):
+        _result(opened, found)
+    else:
+        st.info("These settings have no result yet. Press **Live through it** to use them.")
+        with st.expander("The last result, with other settings"):
+            _result(opened, found)
+
+
+def _deciding(trial: Backtest) -> Backtest:
+    """Without the stress test's number of trials, which a backtest does not use."""
+    return replace(trial, uncertainty=trial.uncertainty and replace(trial.uncertainty, paths=1))
+
+
+def _result(opened: OpenPlan, found: Scorecard) -> None:
     st.subheader(backtest_verdict(found), anchor=False)
-    heading, *lines = backtest_rows(found)
     figure = st.column_config.NumberColumn(format="%,.2f")
-    frame = pd.DataFrame(lines, columns=[with_unit(name, opened.instance) for name in heading])
+    frame = as_frame(backtest_rows(found), opened.instance)
     st.dataframe(frame, hide_index=True, column_config=dict.fromkeys(frame.columns[1:], figure))
     st.caption(_account(found.trial))
 
 
-def _trial(opened: OpenPlan, uncertainty: Uncertainty) -> Backtest:
-    key = opened.records.id
+def _usual(opened: OpenPlan) -> Backtest:
+    seconds = max(first_effort(opened.loaded, USUAL_SECONDS).time_limit or 0, 0.1)
+    return Backtest(open_plan.search_effort(seconds), DEFAULT_LEVEL, Uncertainty(), USUAL_PATHS)
+
+
+def _trial(opened: OpenPlan, uncertainty: Uncertainty, last: Backtest) -> Backtest:
+    """Inputs that begin at the settings of `last`."""
+    key, kinds = opened.records.id, (_SIMULATED, _REAL)[: 1 + has_history(opened.instance)]
     simulated = (
         st.selectbox(
             "Demand",
-            (_SIMULATED, _REAL)[: 1 + has_history(opened.instance)],
+            kinds,
+            0 if last.uncertainty else len(kinds) - 1,
             help="Simulated: as set above. With a history, the file's demand can be taken "
             "as what really happened, which the planner has to forecast.",
             key=f"backtest_demand_{key}",
@@ -58,21 +79,22 @@ def _trial(opened: OpenPlan, uncertainty: Uncertainty) -> Backtest:
         )
         == _SIMULATED
     )
+    times = last.paths if last.uncertainty else USUAL_PATHS
     paths = st.number_input(
-        "Times", 1, MOST_PATHS, USUAL_PATHS, disabled=not simulated, key=f"times_{key}", width=130
+        "Times", 1, MOST_PATHS, times, disabled=not simulated, key=f"times_{key}", width=130
     )
     level = st.number_input(
         "Level (%)",
         LEAST_LEVEL,
         MOST_LEVEL,
-        DEFAULT_LEVEL,
+        float(last.level or DEFAULT_LEVEL),
         step=1.0,
         format="%g",
         help="It sets the buffers of products that have no shortage cost.",
         key=f"backtest_level_{key}",
         width=140,
     )
-    usual = max(first_effort(opened.loaded, USUAL_SECONDS).time_limit or 0, 0.1)
+    usual = float(open_plan.search_effort(last.effort.time_limit or USUAL_SECONDS).time_limit or 0)
     seconds = st.number_input(
         "Seconds a period", 0.1, most_seconds(), usual, 0.5, "%g", f"each_period_{key}", width=150
     )

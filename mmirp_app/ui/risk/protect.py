@@ -47,6 +47,9 @@ def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
     open_plan.watch_job(opened.records, "protect", job, Protection)
     if job.active or protection is None or protection.uncertainty != uncertainty:
         return None
+    if protection.level != level:
+        st.caption(f"The last result is for {protection.level:g}%. Set that level to see it.")
+        return None
     _result(opened, protection)
     return protection
 

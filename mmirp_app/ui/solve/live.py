@@ -72,7 +72,11 @@ def _in_queue(drawn: Run) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(0.0, status_line(drawn))
         st.button(
-            "Stop", icon=":material/stop:", on_click=state.supervisor().stop, args=(drawn.id,)
+            "Stop",
+            "stop_waiting",
+            icon=":material/stop:",
+            on_click=state.supervisor().stop,
+            args=(drawn.id,),
         )
 
 
@@ -154,6 +158,7 @@ def _headline(loaded: Loaded, run: Run) -> None:
     if run.running:
         action.button(
             "Stop",
+            "stop_solve",
             icon=":material/stop:",
             on_click=state.supervisor().stop,
             args=(run.id,),

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mmirp_app.present.labels import counted
 from mmirp_app.present.methods import missing_methods
 from mmirp_app.server.classroom import time_cap
 from mmirp_app.ui.common import state
@@ -94,6 +95,8 @@ def settings_form(view: View) -> DeltaGenerator:
         clicked = _solve_button(view)
     if words := missing_methods(rules, st.session_state.method) or method.help * (not _params()):
         st.caption(words)
+    if method.genetic and not advanced and (limits := _advanced_limits()):
+        st.caption(f"Advanced settings limit the search to {limits}.")
     if "formulation" in _params():
         model_downloads(view.loaded, st.session_state.formulation)
     with st.container(horizontal=True, wrap=False):
@@ -114,6 +117,14 @@ def _params() -> dict[str, Any]:
     return {name: st.session_state[name] for name in asdict(_method().defaults)}
 
 
+def _advanced_limits() -> str:
+    """The preset box gives changed parameters away, and nothing else would show these."""
+    limits = {"generation": st.session_state.generations}
+    if _method().parallel and not time_cap():
+        limits["core"] = st.session_state.workers
+    return " and ".join(counted(n, noun) for noun, n in limits.items() if n is not None)
+
+
 def _method_and_preset(rules: Rules) -> None:
     method = _method()
     st.selectbox(
@@ -122,7 +133,7 @@ def _method_and_preset(rules: Rules) -> None:
         format_func=lambda name: METHODS[name].label,
         key="method",
         help="\n\n".join(f"**{each.label}.** {each.help}" for each in METHODS.values()),
-        on_change=lambda: _set_params(_method().defaults),
+        on_change=_reset_advanced,
         persist_state="session",
     )
     presets = [name for name, each in method.presets.items() if _applies(rules, each)]
@@ -212,6 +223,12 @@ def _set_params(params: Params) -> None:
     st.session_state.update(asdict(params))
 
 
+def _reset_advanced() -> None:
+    """What was set for one method must not govern another."""
+    _set_params(_method().defaults)
+    st.session_state.update(generations=None, workers=None)
+
+
 def _fill_from(view: View) -> None:
     """Show a run's own settings when it is first seen, as after a reload. Edits then stand."""
     session, run, rules = st.session_state, view.run, view.loaded.instance.rules
@@ -223,6 +240,6 @@ def _fill_from(view: View) -> None:
         session.update(values.pop("params"), **values, settings_of=run.id if run else None)
     if session.method not in _offered(rules):  # it was chosen for another instance
         session.method = _offered(rules)[0]
-        _set_params(_method().defaults)
+        _reset_advanced()
     if session.method == "exact" and not _applies(rules, ExactParams(session.formulation)):
         session.formulation = "strong"
