@@ -179,7 +179,8 @@ def _rows(
         if column is None or (cell := row.at(column)) is None or cell in DASHES:
             return None, None
         use = uses.get((column, units.split(cell)[1] or text_of(row.at(table.column("unit")))))
-        unit = use.unit if use and use.unit and not products.find(use.unit.name) else None
+        unit = use and (use.unit or use.letter_unit)  # over readings, L is no lower limit
+        unit = unit if unit and not products.find(unit.name) else None
         return cells.quantity(table, row, column) * (use.times if use else 1), unit
 
     for row in table.rows:

@@ -10,8 +10,8 @@ from mmirp_core.analysis.rolling.moving import Levels
 from mmirp_core.analysis.rolling.reading_columns import names_a_tank
 from mmirp_core.formats.spreadsheets import units
 from mmirp_core.formats.spreadsheets.cells import Cells
-from mmirp_core.formats.spreadsheets.column_units import SAME
-from mmirp_core.formats.spreadsheets.conversions import tidy
+from mmirp_core.formats.spreadsheets.column_units import SAME, are_fractions, may_be_share
+from mmirp_core.formats.spreadsheets.conversions import tidy, unseen_percent
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import IGNORE
 from mmirp_core.formats.spreadsheets.units import Unit
@@ -84,7 +84,7 @@ class Gauges:
         shares = [each for each in every if each.unit == PERCENT]
         if _are_fractions(shares) and not any(units.split(r.row.at(r.column))[1] for r in shares):
             self._full = 1.0
-            self._cells.note("No share of a tank is above 1, so 1 was taken for full.")
+            self._cells.note("The shares of a tank run up to 1, so 1 was taken for full.")
         stated = Counter(
             r.unit for r in every if r.unit and r.unit.measure not in units.NOT_AMOUNTS
         )
@@ -96,6 +96,7 @@ class Gauges:
             except ValueError as error:
                 self._cells.fault(*rows[0][:3], str(error))
         if not self._read_as:
+            self._doubt_unseen_shares(tanks)
             self._doubt_the_unit(tanks, levels)
         for key in levels if not self._cells.faults else ():
             try:
@@ -162,6 +163,28 @@ class Gauges:
         self._cells.note(f"The plan was taken to count in {self._unit.name}.")
         return number * unit.size / self._unit.size
 
+    def _doubt_unseen_shares(self, tanks: dict[Key, list[Reading]]) -> None:
+        """A cell that shows 45% holds 0.45, and of some workbooks that is all that we see."""
+        bare = [
+            (reading, room_for(self._instance, *key))
+            for key, rows in tanks.items()
+            for reading in rows
+            if reading.table.sheet.formats_unseen
+            and not units.split(reading.row.at(reading.column))[1]
+        ]
+        only_shares = _are_fractions([reading for reading, _ in bare])
+        for reading, room in bare:
+            number, in_percent = reading.number or 0, reading.unit == PERCENT
+            likely = may_be_share(number) and room and (number % 1 or room >= 100)
+            if likely and not (in_percent and only_shares):
+                problem, ways = unseen_percent(number), [(SAME, "as they stand")]
+                if only_shares:
+                    ways.append(("%", "as shares of each tank"))
+                else:
+                    problem += ". If some of its cells do, save it as .xlsx"
+                place = reading.table.place(None, reading.column)
+                self._cells.ask("read_as", problem, place, *ways)
+
     def _doubt_the_unit(self, tanks: dict[Key, list[Reading]], levels: dict[Key, float]) -> None:
         """An instance names no unit, so only the size of the numbers can show another."""
         plain = {k: v for k, v in levels.items() if v and not _is_relative(tanks[k][0])}
@@ -200,7 +223,8 @@ def _is_relative(reading: Reading) -> bool:
 
 def _are_fractions(rows: Sequence[Reading]) -> bool:
     numbers = [each.number or 0 for each in rows]
-    return max(numbers, default=2) <= 1 and any(number % 1 for number in numbers)
+    unseen = any(each.table.sheet.formats_unseen for each in rows)  # then 1 may be shown as 100%
+    return are_fractions(numbers) and (unseen or any(number % 1 for number in numbers))
 
 
 def _tank_name(reading: Reading) -> tuple[str, ...]:

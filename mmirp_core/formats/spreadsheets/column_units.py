@@ -1,7 +1,7 @@
 """The unit of each column's numbers: from its cells, its heading, or the lines around that."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mmirp_core.formats.answers import Answers
@@ -21,6 +21,9 @@ from mmirp_core.formats.spreadsheets.units import BRACKETS, DAY, MINUTE, Unit, w
 
 AMOUNTS = ("units", "weight")
 SAME = "same"  # the user's word for: as the other columns
+# As in a textbook, where L is the lower limit and d the demand: "L", "L_i" or "L (kg)".
+_SYMBOL = re.compile(r"^[A-Za-z](?:_\w)?(?=\s*(?:[(\[]|$))")
+_FULLEST = 1.1  # what a gauge may read, where 1 is full
 _IN_UNIT = re.compile(r"(?i)\b(?:in|en) (\S+(?: \S+)?)\s*$")
 
 
@@ -52,6 +55,12 @@ class Use(NamedTuple):
     def is_rate(self) -> bool:
         return self.table.fields[self.column] in FLOWS and "period" not in self.table.fields
 
+    @property
+    def letter_unit(self) -> Unit | None:
+        """What a heading of one letter would be as a unit of quantity."""
+        unit = _unit(self.heading, "units") if len(self.heading) == 1 else None
+        return unit if unit and unit.measure not in units.NOT_AMOUNTS else None
+
     def per_of(self, measure: str) -> Unit | None:
         return next((unit for unit in self.per if unit.measure == measure), None)
 
@@ -73,7 +82,7 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
         kind = "distance" if name == "distance" else INFO[name].unit
         kind = INFO[MATRICES[table.role]].unit if square else kind
         answer = stated.get(SERIES if field == SERIES else column, whole)
-        heading = "" if square else measure_of(table, column)
+        heading = "" if square else _SYMBOL.sub("", measure_of(table, column))
         if field == SERIES:
             heading = " ".join(f"({t})" for t in BRACKETS.findall(heading) if units.is_unit(t))
         if table.units and table.units.at(column):
@@ -99,6 +108,16 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
                 per += tuple(u for u in wording(texts[0]).units if u.measure == "time")
             times = wording(source).times
             yield Use(table, column, beside, name, kind, unit, per, times, bool(answer))
+
+
+def may_be_share(number: float) -> bool:
+    """Whether it is what a cell that shows a percentage of a tank would store."""
+    return 0 < number <= _FULLEST
+
+
+def are_fractions(numbers: Sequence[float]) -> bool:
+    """Whether shares of a tank run up to 1, and not to 100."""
+    return any(numbers) and all(may_be_share(number) for number in numbers if number)
 
 
 def _captions(table: Table, column: int, square: bool) -> list[str]:

@@ -8,7 +8,14 @@ from typing import Any
 from mmirp_core.formats.answers import Routine
 from mmirp_core.formats.spreadsheets import numerals, unit_names, units
 from mmirp_core.formats.spreadsheets.cells import Cells, Scale
-from mmirp_core.formats.spreadsheets.column_units import AMOUNTS, SAME, Use, uses_of
+from mmirp_core.formats.spreadsheets.column_units import (
+    AMOUNTS,
+    SAME,
+    Use,
+    are_fractions,
+    may_be_share,
+    uses_of,
+)
 from mmirp_core.formats.spreadsheets.grid import Table
 from mmirp_core.formats.spreadsheets.layout import FLOWS, INFO, MATRICES, STOCKS
 from mmirp_core.formats.spreadsheets.units import HOUR, KM, Unit
@@ -16,7 +23,9 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import quoted
 
 _OF_CUSTOMERS = ("customers", "demand", "stock")
-_LONGEST_LIKELY_VISIT = 5  # hours
+_LEVELS = ("initial_stock", "safety_stock", "closing_stock", "min_delivery")
+_PAUSES = ("service_hours", "reload_hours")
+_LONGEST_VISIT = 5  # hours, as far as is likely
 
 
 class Relative(float):
@@ -101,6 +110,7 @@ class Conversions:
 
     def _scale(self, use: Use) -> Scale | None:
         unit = use.unit
+        self._doubt_shares(use)
         if use.kind in AMOUNTS and unit and unit.measure in ("share", "time"):
             return self._relative(use, unit)
         if use.kind == "periods" and unit:
@@ -177,37 +187,56 @@ class Conversions:
         foreign, stated = use.heading != use.field, self._amounts.get(use.kind, [])
         if len(stated) > 1 and any(_numbers(use)):
             names = [unit.name for unit in stated]
-            self._ask(use, f"others are in {' and '.join(names)}", *names)
-        elif foreign and use.field in ("service_hours", "reload_hours"):
-            if median(_numbers(use) or [0]) >= _LONGEST_LIKELY_VISIT:
-                self._ask(use, "its numbers are large for hours", "minutes", "hours")
-        elif foreign and use.field in STOCKS and use.kind == "units":
-            tanks = [n for u in self._uses if u.field in ("storage", "tanks") for n in _numbers(u)]
-            levels = _numbers(use) if min(tanks, default=0) >= 100 else []
-            if max(levels, default=2) <= 1 and any(level % 1 for level in levels):
-                self._ask(use, "its numbers look like shares of the tank", "%", SAME)
+            self._ask(use, f"has no unit, and others are in {' and '.join(names)}", *names)
+        elif stated and (own := use.letter_unit) and own != stated[0]:
+            problem = f"has no unit, and its heading may mean {own.name}"
+            self._ask(use, problem, own.name, stated[0].name)
+        elif foreign and use.field in _PAUSES and median(_numbers(use) or [0]) >= _LONGEST_VISIT:
+            self._ask(use, "has no unit, and its numbers are large for hours", "minutes", "hours")
+
+    def _doubt_shares(self, use: Use) -> None:
+        """A cell that shows 45% holds 0.45, and of some workbooks that is all that we see."""
+        sheet, measure = use.table.sheet, use.unit and use.unit.measure
+        of_tanks = use.field in _LEVELS and use.table.role in _OF_CUSTOMERS
+        if not of_tanks or use.answered or use.beside or measure == "time":
+            return
+        tanks = [n for u in self._uses if u.field in ("storage", "tanks") for n in _numbers(u)]
+        levels, large = _numbers(use), min(tanks, default=0) >= 100
+        small = [level for level in levels if may_be_share(level)]
+        fraction = next((level for level in small if level % 1), None)
+        if not sheet.formats_unseen:
+            foreign = sheet.lettered and use.heading != use.field
+            if foreign and large and fraction and not use.unit and are_fractions(levels):
+                problem = "has no unit, and its numbers look like shares of the tank"
+                self._ask(use, problem, "%", SAME)
+        elif small and (large or measure in (None, "share")):
+            problem, own = unseen_percent(fraction or small[0]), use.unit.name if use.unit else SAME
+            if are_fractions(levels) and measure != "share":
+                self._ask(use, problem, "%", own)
+            elif not are_fractions(levels) and (fraction or large):
+                self._ask(use, f"{problem}. If some of its cells do, save it as .xlsx", own)
 
     def _doubt_driving_times(self, use: Use) -> None:
         table, square = use.table, "to" not in use.table.fields
         ours = table.sheet.title == "durations" and table.headings[0] == "from"
-        if use.kind != "hours" or ours or median(_numbers(use) or [0]) < _LONGEST_LIKELY_VISIT:
+        if use.kind != "hours" or ours or median(_numbers(use) or [0]) < _LONGEST_VISIT:
             return
         name = table.sheet.title if square else use.heading
         ways = [(f'"{name}={unit}"', f"in {unit}") for unit in ("minutes", "seconds", "hours")]
         problem = "has no unit, and its numbers are large for hours"
         self._cells.ask("units", problem, use.place, *ways, subject=name)
 
-    def _ask(self, use: Use, reason: str, *choices: str) -> None:
+    def _ask(self, use: Use, problem: str, *choices: str) -> None:
         table = use.table
         first = table.fields.index(table.fields[use.column])
         heading = use.heading if use.is_rate or use.field in STOCKS else table.headings[first]
         ways = [(f'"{heading}={c}"', "as the others" if c == SAME else f"in {c}") for c in choices]
-        self._cells.ask("units", f"has no unit, and {reason}", use.place, *ways, subject=heading)
+        self._cells.ask("units", problem, use.place, *ways, subject=heading)
 
     def _relative(self, use: Use, unit: Unit) -> Scale | None:
         if use.table.role not in _OF_CUSTOMERS or use.field in FLOWS:
             return self._refuse(use, unit)
-        if unit.measure == "share" and not use.beside and max(_numbers(use), default=2) <= 1:
+        if unit.measure == "share" and not use.beside and are_fractions(_numbers(use)):
             unit = Unit("shares, where 1 is full,", "share")
         return lambda number: relative(number, unit, use)
 
@@ -223,6 +252,10 @@ def relative(number: float, unit: Unit, use: Use) -> Relative:
     relative = Relative(number)
     relative.unit, relative.use = unit, use
     return relative
+
+
+def unseen_percent(number: float) -> str:
+    return f"holds {number:g}, and this kind of file does not say if it shows that as {number:.0%}"
 
 
 def _said(unit: Unit, power: int) -> str:

@@ -38,6 +38,7 @@ class Sheet:
     rows: Sequence[Row]  # without the empty ones
     delimiter: str = ""  # a CSV file's
     lettered: bool = True  # whether its user sees the columns as A, B, C
+    formats_unseen: bool = False  # 0.45 may be shown as 45%, and any row may be hidden
     hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()  # by number; filtered ones too
     hidden_columns: frozenset[int] = frozenset()

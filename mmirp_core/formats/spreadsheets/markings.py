@@ -13,6 +13,7 @@ _MERGED_ACROSS = Broken("part of a number merged across columns; give each colum
 class Markings:
     """Rows count from 1, and columns from 0."""
 
+    unseen: bool = False  # its file does not tell us what is hidden, or how numbers are shown
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
@@ -46,6 +47,7 @@ def marked_sheet(name: str, rows: dict[int, list[Any]], markings: Markings) -> S
     return Sheet(
         name,
         [Row(number, row) for number, row in rows.items()],
+        formats_unseen=markings.unseen,
         hidden=markings.hidden,
         hidden_rows=frozenset(markings.hidden_rows & rows.keys()),
         hidden_columns=frozenset(markings.hidden_columns),

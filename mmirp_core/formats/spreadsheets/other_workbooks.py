@@ -4,6 +4,7 @@ That is why it does not read .xlsx too: it takes 45% for 0.45 and 007 for 7.
 """
 
 import io
+import math
 import struct
 from collections.abc import Iterator
 from typing import Any
@@ -12,7 +13,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from mmirp_core.formats.sheets import LAST_COLUMN
-from mmirp_core.formats.spreadsheets import archives, units
+from mmirp_core.formats.spreadsheets import archives, numerals, units
 from mmirp_core.formats.spreadsheets.grid import Broken, Sheet
 from mmirp_core.formats.spreadsheets.layout import trimmed
 from mmirp_core.formats.spreadsheets.markings import UNCALCULATED, Markings, marked_sheet, measured
@@ -20,6 +21,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.limits import MOST_IN_ALL
 
 ODS_PART, XLSB_PART = "content.xml", "xl/workbook.bin"
+_ODS_STYLES = "styles.xml"
 
 
 def other_sheets(content: bytes, name: str, notes: list[str]) -> list[Sheet]:
@@ -36,13 +38,13 @@ def _sheets(content: bytes, name: str, notes: list[str]) -> list[Sheet]:
     marked = _markings(content, name) if content.startswith(b"PK") else {}
     if not marked:
         notes.append(
-            f"In {name}, hidden rows and columns were read like others, and 45% "
-            "as 0.45. If it has any of those, save it as .xlsx."
+            f"In {name}, hidden rows and columns were read like others, and units that only a "
+            "cell's format shows were not seen. If it has any of those, save it as .xlsx."
         )
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
     room = MOST_IN_ALL["table cells"]
     for each in (each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
-        markings = marked.get(each.name, Markings())
+        markings = marked.get(each.name, Markings(unseen=True))
         sheet = book.get_sheet_by_name(each.name, load_merged_cells=not marked)  # none for .ods
         bottom, right = sheet.end or (0, 0)
         room -= (bottom + 1) * (right + 1)
@@ -76,12 +78,15 @@ def _markings(content: bytes, name: str) -> dict[str, Markings]:
                     span = _binary_span(archives.unpacked(archive, part))
                     _check_room(MOST_IN_ALL["table cells"] - span, name)
             return {}
-        xml = archives.unpacked(archive, archive.getinfo(ODS_PART))
-    if b"<!ENTITY" in xml.replace(b"\0", b""):
+        wanted = [part for part in (ODS_PART, _ODS_STYLES) if part in archive.namelist()]
+        parts = [archives.unpacked(archive, archive.getinfo(part)) for part in wanted]
+    if any(b"<!ENTITY" in xml.replace(b"\0", b"") for xml in parts):
         raise InputError(f"{name} defines XML entities, which no spreadsheet program writes")
     marked, room = {}, MOST_IN_ALL["table cells"]
-    for table in ElementTree.fromstring(xml).iterfind(".//{*}spreadsheet/{*}table"):
-        marked[_stated(table)["name"]], span = _ods_markings(table, room, name)
+    trees = list(map(ElementTree.fromstring, parts))
+    divisors = _ods_divisors(trees)
+    for table in trees[0].iterfind(".//{*}spreadsheet/{*}table"):
+        marked[_stated(table)["name"]], span = _ods_markings(table, divisors, room, name)
         room -= span
     return marked
 
@@ -126,7 +131,20 @@ def _runs(
         start = run.stop
 
 
-def _ods_markings(table: ElementTree.Element, room: int, name: str) -> tuple[Markings, int]:
+def _ods_divisors(trees: list[ElementTree.Element]) -> dict[str, float]:
+    """The formats that show thousands or millions, by the text that they add."""
+    return {
+        "".join(style.itertext()).strip(): float(factor)
+        for tree in trees
+        for style in tree.iterfind(".//{*}number-style")
+        for number in style
+        if (factor := _stated(number).get("display-factor"))
+    }
+
+
+def _ods_markings(
+    table: ElementTree.Element, divisors: dict[str, float], room: int, name: str
+) -> tuple[Markings, int]:
     markings, height, width = Markings(), 0, 0
     for columns, stated, _ in _runs(table.findall(".//{*}table-column"), "columns"):
         if stated.get("visibility", "visible") != "visible" and columns.start < LAST_COLUMN:
@@ -142,14 +160,14 @@ def _ods_markings(table: ElementTree.Element, room: int, name: str) -> tuple[Mar
             if down * across > 1:
                 top, left = numbers.start, columns.start
                 markings.merges.append((top, left, top + down - 1, left + across - 1))
-            if (shown := _ods_cell(stated, "".join(cell.itertext()).strip())) is not None:
+            if (shown := _ods_cell(stated, "".join(cell.itertext()).strip(), divisors)) is not None:
                 markings.cells |= {(n, column): shown for n in numbers for column in columns}
         if filled and of_row.get("visibility", "visible") != "visible":
             markings.hidden_rows.update(numbers)
     return markings, height * width
 
 
-def _ods_cell(stated: dict[str, str], text: str) -> Any:
+def _ods_cell(stated: dict[str, str], text: str, divisors: dict[str, float]) -> Any:
     """What it shows, where the library would say otherwise."""
     kind = stated.get("value-type")
     if kind == "error" or ("formula" in stated and text.startswith(("#", "Err:"))):
@@ -160,5 +178,12 @@ def _ods_cell(stated: dict[str, str], text: str) -> Any:
         return measured(float(stated["value"]) * 100, "%")
     if kind == "float" and text[1:] and text[0] == "0" and text.isdigit():
         return text  # 007
-    unit = units.split(text)[1] if kind == "float" else ""
-    return measured(float(stated["value"]), unit) if unit else None
+    shown, unit = units.split(text) if kind == "float" else (text, "")
+    if not unit:
+        return None
+    number, divisor = float(stated["value"]), divisors.get(unit, 1)
+    readings = numerals.readings(shown).values()
+    if any(math.isclose(each, number / divisor, abs_tol=0.5) for each in readings):
+        unit, divisor = units.stored_unit(unit, divisor)
+        number /= divisor
+    return measured(number, unit) if unit else None

@@ -1,5 +1,6 @@
 """Units of measure, and the known words of a heading."""
 
+import math
 import re
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -160,6 +161,23 @@ def named(text: str) -> Unit:
 def name_of(unit: Unit | None) -> str:
     """For an instance. Empty for a strange word in brackets, which may be no unit at all."""
     return unit.name.replace("m3", "m³") if unit and unit in _SPELLINGS else ""
+
+
+def stored_unit(shown: str, divisor: float) -> tuple[str, float]:
+    """A format that divides by 1,000 and adds "m3" has litres under it.
+
+    Gives the unit, empty for a plain number, and what the stored number must still be divided by.
+    """
+    said = wording(shown)
+    if divisor == 1:
+        return shown, 1
+    if (divisor, shown.lower()) == (10**6, "m") or not (said.units or said.per):  # millions, or k
+        return "", 1
+    for unit in _SPELLINGS if said.units else ():
+        size = said.units[0].size * said.times / divisor
+        if unit.measure == said.units[0].measure and math.isclose(unit.size, size):
+            return "/".join(each.name for each in (unit, *said.per)), 1
+    return shown, divisor
 
 
 def without_unit(heading: str) -> str:

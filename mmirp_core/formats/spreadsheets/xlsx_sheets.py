@@ -8,32 +8,25 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any
 
-from mmirp_core.formats.sheets import LAST_COLUMN, LAST_ROW
+from mmirp_core.formats.sheets import LAST_ROW
 from mmirp_core.formats.spreadsheets import archives
 from mmirp_core.formats.spreadsheets.grid import Broken, Sheet
 from mmirp_core.formats.spreadsheets.layout import trimmed
-from mmirp_core.formats.spreadsheets.markings import UNCALCULATED, Markings, marked_sheet, measured
-from mmirp_core.formats.spreadsheets.units import is_unit, wording
+from mmirp_core.formats.spreadsheets.markings import marked_sheet, measured
+from mmirp_core.formats.spreadsheets.units import is_unit, stored_unit, wording
+from mmirp_core.formats.spreadsheets.xlsx_markings import xlsx_markings
 from mmirp_core.formats.spreadsheets.xlsx_numbers import Numbers, lift_numbers
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.limits import MOST_IN_ALL
 
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2}|FFF[EF])_")
-_FORMULA = rb'<c r="([A-Z]+)(\d+)"%b[^<>]*><f(?:[^<>]*/>|[^<>]*>[^<]*</f>)%b</c>'
-# An empty <v> is a result only where the cell says that it is text.
-_UNCALCULATED = re.compile(_FORMULA % (rb'(?![^<>]*t="str")', rb"(?:<v ?/>|<v></v>)?"))
-# Programs that cannot calculate store 0, and ask Excel to calculate on opening.
-_ZERO = re.compile(_FORMULA % (b"", rb"<v>0(?:\.0)?</v>"))
-_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
-_HIDDEN = re.compile(
-    rb'<(?:\w+:)?(row|col) ([^<>]*?\b(?:hidden="(?:1|true)"|(?:ht|width)="0")[^<>]*)'
-)
+_TO_CALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _STRICT = {
     b"purl.oclc.org/ooxml/spreadsheetml/": b"schemas.openxmlformats.org/spreadsheetml/2006/",
     b"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
 }
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[.*?\]')
+_THOUSANDS = re.compile(r"[0#?](,+)(?![0#?,])|[0#?](,+)(?=\.)")  # each comma divides what is shown
 _LAST_DAY = 2_950_000
 
 
@@ -73,7 +66,7 @@ def _sheets(parts: dict[str, bytes], name: str) -> list[Sheet]:
                 raise InputError(f"{name} spans more than {MOST_IN_ALL['table cells']:,} cells")
             if row:
                 rows[number] = row
-        markings = _markings(parts[path], stale)
+        markings = xlsx_markings(parts[path], stale)
         markings.hidden = sheet.sheet_state != "visible"
         sheets.append(marked_sheet(sheet.title, rows, markings))
     return sheets
@@ -115,13 +108,13 @@ def _value(cell: Any) -> Any:
 
 def _shown(number: float, number_format: str, sheet: Any) -> Any:
     """What a number is to its user: its format may make it a date, or 007."""
-    kind = _format_kind(number_format)
+    kind, unit, divisor = _meaning(number_format)
     if kind == "padded" and number % 1 == 0:
         return str(int(number)).zfill(len(number_format))
     if kind == "percent":
         return measured(number * 100, "%")
-    if kind.startswith("in "):
-        return measured(number, kind[3:])
+    if unit:
+        return measured(number / divisor, unit)
     if kind in ("date", "duration") and 0 <= number < _LAST_DAY:
         from openpyxl.utils.datetime import from_excel
 
@@ -130,33 +123,17 @@ def _shown(number: float, number_format: str, sheet: Any) -> Any:
 
 
 @lru_cache
-def _format_kind(number_format: str) -> str:
+def _meaning(number_format: str) -> tuple[str, str, float]:
+    """Its kind, the unit that it adds, and how many of the stored number make one of that."""
     from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 
     if is_date_format(number_format):
-        return "duration" if is_timedelta_format(number_format) else "date"
+        return "duration" if is_timedelta_format(number_format) else "date", "", 1
     first = number_format.split(";")[0]
-    if "%" in _LITERAL.sub("", first):
-        return "percent"
-    written = "".join(map("".join, _LITERAL.findall(first))).strip()
+    digits, written = _LITERAL.sub("", first), "".join(map("".join, _LITERAL.findall(first)))
+    if "%" in digits:
+        return "percent", "", 1
     if is_unit(written) and "money" not in wording(written).ideas:
-        return f"in {written}"
-    return "padded" if re.fullmatch("00+", number_format) else "plain"
-
-
-def _markings(xml: bytes, stale: bool) -> Markings:
-    """What openpyxl's quick reader passes over."""
-    markings = Markings()
-    for pattern in (_UNCALCULATED, _ZERO)[: 1 + stale] if b"<f" in xml else ():
-        for letters, number in pattern.findall(xml):
-            markings.cells[int(number), _column(letters)] = UNCALCULATED
-    for left, top, right, bottom in _MERGED.findall(xml):
-        markings.merges.append((int(top), _column(left), int(bottom), _column(right)))
-    for tag, text in _HIDDEN.findall(xml):
-        stated = {key: int(value) for key, value in re.findall(rb'(\w+)="(\d+)"', text)}
-        if tag == b"row":
-            markings.hidden_rows.add(stated.get(b"r", 0))
-        else:
-            last = min(stated.get(b"max", 0), LAST_COLUMN)
-            markings.hidden_columns.update(range(max(stated.get(b"min", 1), 1) - 1, last))
-    return markings
+        commas = "".join(map("".join, _THOUSANDS.findall(digits)))
+        return "plain", *stored_unit(written.strip(), 1000 ** len(commas[:4]))
+    return "padded" if re.fullmatch("00+", number_format) else "plain", "", 1

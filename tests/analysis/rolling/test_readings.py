@@ -5,6 +5,7 @@ from mmirp_core.analysis.rolling import news
 from mmirp_core.analysis.rolling.moving import expected_levels
 from mmirp_core.analysis.rolling.readings import Clarified, read_readings
 from mmirp_core.formats.sheets import workbook_bytes
+from tests.formats.spreadsheets.helpers import NOT_AVAILABLE, old_workbook, workbook
 from tests.support import document
 
 
@@ -125,3 +126,35 @@ def test_a_title_dated_otherwise_than_the_morning_after_is_remarked_on(day, amis
     read_readings(INSTANCE, EXPECTED, 1, [("dips.csv", sheet)], Clarified(), notes := [])
     assert any("is dated Wed 3 March" in note for note in notes) == amiss
     assert len(notes) == amiss
+
+
+def dips(mill, other, heading="Level"):
+    return [["Site", "Product", heading], ["Mill", "Diesel", mill], ["007", "Diesel", other]]
+
+
+def read_workbook(content, **given):
+    return read_readings(INSTANCE, EXPECTED, 1, [("dips.xls", content)], Clarified(**given), [])
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (old_workbook(dips(NOT_AVAILABLE, 4000)), "the error #N/A"),
+        (old_workbook(dips(0.48, 0.4)), "shows that as 48%"),
+        (old_workbook(dips(0.48, 4000)), "save it as .xlsx"),
+        (workbook(dips("=4000+800", 4000)), "no result"),
+    ],
+    ids=["error", "percent", "mixed", "formula"],
+)
+def test_a_cell_that_may_not_be_what_it_seems(content, words):
+    with pytest.raises(InputError, match=words):
+        read_workbook(content)
+
+
+def test_readings_as_a_workbook_shows_them():
+    def in_thousands(sheet):
+        sheet["C2"].number_format = '0.0,"m3"'
+
+    assert read_workbook(workbook(dips(4800, 4000), in_thousands)) == BOTH
+    assert read_workbook(old_workbook(dips(0.48, 0.4)), read_as="%") == BOTH
+    assert set(read_workbook(old_workbook(dips(1, 1, "Level %"))).values()) == {10_000}

@@ -1,8 +1,5 @@
 """Headings by their words, units, and what is asked in place of a guess."""
 
-import io
-import struct
-import zipfile
 from datetime import date
 
 import pytest
@@ -10,16 +7,10 @@ import pytest
 from mmirp_core import InputError
 from mmirp_core.formats.sheets import LAST_ROW, csv_bytes, unguarded, workbook_bytes
 from mmirp_core.model.plausibility import likely_mistakes
-from tests.formats.spreadsheets.helpers import demands, faults, read, workbook
-from tests.support import ROOT, zipped
+from tests.formats.spreadsheets.helpers import demands, faults, read, tank
 
 SITES = "Site;x;y;Daily use\nA;1;2;300"
 FLEET = {"names": ("a.csv", "b.csv", "c.csv"), "vehicles": (), "periods": 1}
-
-
-def tank(instance):
-    site = instance.customers[0]
-    return site.storage, site.initial_stock["Product"], site.demand["Product"][0]
 
 
 @pytest.mark.parametrize(
@@ -126,74 +117,6 @@ def test_a_huge_distance_names_its_site():
     legs = "from;D;A;B\nD;0;9;9999\nA;9;0;9999\nB;9999;9999;0"
     [warning] = likely_mistakes(read("Site;1\nA;1\nB;1", legs, supplier="D"))
     assert 'where "B" lies' in warning
-
-
-ROWS = [["Site", "x", "y", "Size", "Level", "Use (kg)"], ["A", 1, 2, 3, 0.3, 300]]
-
-
-def rewritten(content, *changes):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    for old, new in changes:
-        parts = {name: part.replace(old, new) for name, part in parts.items()}
-    return zipped(parts)
-
-
-def test_a_workbook_as_it_is_shown():
-    def edit(sheet):
-        sheet["D2"].number_format, sheet["E2"].number_format = '0.0 "t"', "0.0%_);(0.0%)"
-        sheet.merge_cells("D2:D3")
-        sheet.row_dimensions[3].hidden = True
-
-    content, notes = workbook([*ROWS, ["B", 2, 2, None, 1, 1]], edit), []
-    strict = rewritten(
-        content,
-        (b"schemas.openxmlformats.org/spreadsheetml/2006/", b"purl.oclc.org/ooxml/spreadsheetml/"),
-        (
-            b"schemas.openxmlformats.org/officeDocument/2006/",
-            b"purl.oclc.org/ooxml/officeDocument/",
-        ),
-    )
-    given = {"names": ["a.xlsx"], "periods": 1, "units": {"Level": "kg"}}
-    instance = read(strict, notes=notes, **given)
-    assert (tank(instance), instance.customers[1].storage) == ((3000, 900, 300), 3000)
-    assert any("hidden" in note and "row 3" in note for note in notes)
-    assert list(demands(read(content, hidden="skip", **given))) == ["A"]
-
-
-def test_a_formula_stored_as_0_was_never_calculated():
-    content = rewritten(
-        workbook([["Site", "x", "y", 1], ["A", 1, 2, 77]]), (b"<v>77", b"<f>B2</f><v>0")
-    )
-    assert "formula" in faults(content, names=["a.xlsx"])[0].problem
-
-
-def test_open_document():
-    def cell(value):
-        kind = "string" if isinstance(value, str) else "percentage" if value < 1 else "float"
-        stated = "" if kind == "string" else f' office:value="{value}"'
-        text = f"<text:p>{value}</text:p>"
-        return f'<table:table-cell office:value-type="{kind}"{stated}>{text}</table:table-cell>'
-
-    rows = (ROWS[0], ["A", 1, 2, 3000, 0.3, 300])
-    table = "".join(f"<table:table-row>{''.join(map(cell, r))}</table:table-row>" for r in rows)
-    spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text"))
-    parts = {
-        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-        "META-INF/manifest.xml": "<manifest/>",
-        "content.xml": f"<office:document-content {spaces}><office:spreadsheet>"
-        '<table:table table:name="S">'
-        f"{table}</table:table></office:spreadsheet></office:document-content>",
-    }
-    assert tank(read(zipped(parts), names=["a.ods"], periods=1)) == (3000, 900, 300)
-
-
-def test_binary_workbooks():
-    old = (ROOT / "tests/data/sites.xls").read_bytes()
-    assert demands(read(old, names=["a.xls"], periods=1)) == {"A": [[300]]}
-    far = b"\0\4" + struct.pack("<I", 10**6) + b"\5\4" + struct.pack("<I", 16_000)
-    parts = {"[Content_Types].xml": "", "xl/workbook.bin": "", "xl/worksheets/a.bin": far}
-    assert "spans more" in faults(zipped(parts), names=["a.xlsb"])[0].problem
 
 
 def test_what_is_written_is_safe_in_excel():
