@@ -1,15 +1,22 @@
-"""Every run: find, name, reopen, continue or delete it. Export or import the whole workspace."""
+"""Every run and instance: find, reopen or delete it. Export or import the workspace."""
 
 import streamlit as st
 
 from mmirp_app.ui.common.frame import COMPARE, HISTORY, open_page
-from mmirp_app.ui.common.state import store
-from mmirp_app.ui.history import runs, workspace_file
-from mmirp_app.ui.solve.settings_form import solve_or_watch
+from mmirp_app.ui.history import instances, runs, workspace_file
 
 view = open_page(HISTORY)
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.title(HISTORY.title, anchor=False, width="stretch")
+    st.title(HISTORY.title, anchor=False, width="content")
+    listed = st.segmented_control(
+        "List",
+        ["Runs", "Instances"],
+        default="Runs",
+        required=True,
+        label_visibility="collapsed",
+        key="history_list",
+    )
+    st.space("stretch")
     st.page_link(
         COMPARE.script,
         label="Compare runs",
@@ -20,14 +27,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
     export, dropped = workspace_file.buttons()
 with st.container():
     if export:
-        workspace_file.name_damage(export)
+        workspace_file.name_left_out(export)
     workspace_file.import_files(dropped)
 
-if store().count_runs():
+if listed == "Runs":
     runs.run_list(view)
 else:
-    st.info(
-        "There is no run yet. Every solve is kept here with its instance, settings and best plan, "
-        "also after a restart."
-    )
-    solve_or_watch(view)
+    instances.instance_list(view)

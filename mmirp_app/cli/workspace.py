@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from mmirp_app.cli.terminal import complain, say
+from mmirp_app.present.labels import counted
 from mmirp_core.formats.files import check_writable, format_suffix, read_bytes, write_atomically
 
 commands = typer.Typer(
@@ -17,18 +18,26 @@ commands = typer.Typer(
 
 # Each imports what it needs itself, so that the other commands start quickly.
 @commands.command("export")
-def export(out: Annotated[Path, typer.Argument(help="The .zip file to write.")]) -> None:
-    """Write everything that the dashboard keeps to one file."""
+def export(
+    out: Annotated[Path, typer.Argument(help="The .zip file to write.")],
+    everything: Annotated[
+        bool, typer.Option("--all", help="Also the instances that were never solved: a backup.")
+    ] = False,
+) -> None:
+    """Write the dashboard's runs, scenarios, sweeps and studies to one file."""
     from mmirp_core.store.database import Store, data_folder
-    from mmirp_core.store.workspace.exporting import export_workspace
+    from mmirp_core.store.workspace.exporting import export_workspace, unsolved
 
     format_suffix(out, [".zip"], ".zip")
     check_writable(out)
     left_out: list[str] = []
-    write_atomically(out, export_workspace(Store(data_folder()), left_out))
+    store = Store(data_folder())
+    write_atomically(out, export_workspace(store, left_out, everything))
     for each in left_out:
         complain(f"Left out {each}")
     say(f"Wrote {out}")
+    if not everything and (count := len(unsolved(store))):
+        say(f"It leaves out {counted(count, 'instance')} with no run. For a backup, give --all.")
 
 
 @commands.command("import")

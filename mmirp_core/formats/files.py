@@ -45,7 +45,9 @@ def patiently(action: Callable[[], T]) -> T:
 
 
 def remove(path: Path) -> None:
-    patiently(partial(path.unlink, missing_ok=True))
+    """A file, or a folder with all that is in it."""
+    with suppress(FileNotFoundError):
+        patiently(partial(shutil.rmtree, path) if path.is_dir() else path.unlink)
 
 
 def check_size(size: int, name: str, most: int = MOST_FILE_BYTES) -> None:

@@ -107,7 +107,7 @@ class VisitorSupervisor(Supervisor):
         if (left := MOST_WORKSPACE_BYTES - _bytes_used(self.store)) <= 0:
             raise InputError(
                 f"Your workspace has reached this server's limit of "
-                f"{MOST_WORKSPACE_BYTES // 10**6} MB. Delete runs on the History page, or sweeps."
+                f"{MOST_WORKSPACE_BYTES // 10**6} MB. Delete runs or instances on the History page."
             )
         return min(left, on_disk)
 

@@ -87,7 +87,7 @@ def forget_outcome(store: Store, instance_id: str) -> None:
 def _keep(store: Store, instance_id: str, measured: matrices.RoadResult, draft: str = "") -> None:
     if measured.instance.road_source.startswith("map"):
         shapes.fetch_shapes(store.folder, measured.instance, Plan(()), report_or_stop)
-    found = RoadOutcome(store.add_instance(measured.instance), measured.notes, draft)
+    found = RoadOutcome(store.save_instance(measured.instance), measured.notes, draft)
     write_stored(_path(store, instance_id), _FORMAT, found)
 
 

@@ -103,6 +103,12 @@ class ScenarioJobs:
         if (folder := self.sweeps().get(sweep_id)) and not self.sweep_state(sweep_id).active:
             patiently(partial(shutil.rmtree, folder))
 
+    def delete_instance(self) -> None:
+        """With all the work on it."""
+        if self.state().active or any(self.sweep_state(each).active for each in self.sweeps()):
+            raise InputError("its scenarios or a sweep are being solved; stop that first")
+        self._store.delete_instance(self._base_id)
+
     def as_run(self, variant: Variant, plan: Plan, settings: Settings, notes: Sequence[str]) -> str:
         """Record a valid plan as an ended run, which every page can open, and return its id."""
         if variant.co2_price:

@@ -34,17 +34,14 @@ def damaged_rows(store: Store) -> Iterator[DamagedRow]:
 
 
 def delete_row(store: Store, row: DamagedRow) -> None:
-    """An instance goes with its runs. Loading its file again then stores it afresh."""
+    """An instance goes with its runs. Its scenarios and sweeps wait for its file to be loaded."""
     query = "SELECT id FROM runs WHERE ? IN (id, instance_id)"
     run_ids = [run_id for (run_id,) in store.rows(query, row.id)]
     for run_id in run_ids:
         store.end(run_id, "failed", RunEnding())  # one that is marked as running would stay
     store.delete_runs(run_ids)
     if row.kind == "instance":
-        with store.transaction() as db:
-            for table in ("bounds", "baselines"):
-                db.execute(f"DELETE FROM {table} WHERE instance_id = ?", (row.id,))
-            db.execute("DELETE FROM instances WHERE id = ?", (row.id,))
+        store.delete_instance(row.id, keep_files=True)
 
 
 def _unreadable_part(store: Store, run_id: str) -> str | None:

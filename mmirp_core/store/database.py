@@ -5,7 +5,6 @@ import json
 import os
 import re
 import secrets
-import shutil
 import sqlite3
 import time
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,7 +15,9 @@ from typing import Any
 
 import platformdirs
 
+from mmirp_core.formats.files import attempt_to, remove
 from mmirp_core.formats.json_files import instance_json
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.shortage import MARK
@@ -25,6 +26,7 @@ from mmirp_core.store.records import (
     ALL_RUNS,
     LONGEST_NAME,
     CurvePoint,
+    ListedInstance,
     Run,
     RunEnding,
     RunFilter,
@@ -35,6 +37,7 @@ from mmirp_core.store.records import (
 from mmirp_core.store.sqlite_file import SqliteFile
 
 RECORDS_FOLDER = "reviews"  # of `plan_records`
+SET_ASIDE = "set-aside"  # for an imported file whose place is taken by another
 _HEAD_BYTES = 50_000  # enough for the name, the description and the labels of periods
 _CURRENCY = re.compile(rb'"currency": ("[^"]*")')
 IF_HIGHER = """ON CONFLICT (instance_id) DO UPDATE
@@ -46,6 +49,13 @@ _RUNS = """
     outcome, instances.name AS instance_name, runs.name, start_plan IS NOT NULL AS has_start,
     coalesce(plans.revision, 0) AS plan_revision, instances.rowid AS instance_row
     FROM runs JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
+"""
+_INSTANCES = """
+    SELECT instances.id, instances.name, saved_at, count(runs.id) FROM instances
+    LEFT JOIN saves ON saves.instance_id = instances.id
+    LEFT JOIN runs ON runs.instance_id = instances.id
+    WHERE instr(casefold(instances.name), ?) GROUP BY instances.id
+    ORDER BY max(coalesce(saved_at, 0), coalesce(max(created_at), 0)) DESC, instances.rowid DESC
 """
 
 
@@ -70,6 +80,30 @@ class Store(SqliteFile):
         statement = "INSERT OR IGNORE INTO instances (id, name, content) VALUES (?, ?, ?)"
         self.execute(statement, instance_id, instance.name, content)
         return instance_id
+
+    def save_instance(self, instance: Instance) -> str:
+        """As `add_instance`, for one that the user has just made: it is now their latest work."""
+        instance_id = self.add_instance(instance)
+        self.execute("INSERT OR REPLACE INTO saves VALUES (?, ?)", instance_id, time.time())
+        return instance_id
+
+    def instances(self, text: str = "") -> list[ListedInstance]:
+        """Those with `text` in their name, the last saved or solved first."""
+        return [ListedInstance(*row) for row in self.rows(_INSTANCES, text.casefold())]
+
+    def delete_instance(self, instance_id: str, keep_files: bool = False) -> None:
+        """With its runs, and the files that features keep under its id or theirs."""
+        with self.transaction() as db:
+            db.execute("BEGIN IMMEDIATE")
+            query = "SELECT id, status FROM runs WHERE instance_id = ?"
+            runs = dict(db.execute(query, (instance_id,)).fetchall())
+            if "running" in runs.values():
+                raise InputError("it is being solved; stop that first")
+            for table in ("runs", "bounds", "baselines"):
+                db.execute(f"DELETE FROM {table} WHERE instance_id = ?", (instance_id,))
+            found = db.execute("DELETE FROM instances WHERE id = ?", (instance_id,)).rowcount
+        if found and not keep_files:
+            self._delete_files([instance_id, *runs])
 
     def instance(self, instance_id: str) -> Instance | None:
         row = self.row("SELECT content FROM instances WHERE id = ?", instance_id)
@@ -176,8 +210,7 @@ class Store(SqliteFile):
         with self.transaction() as db:
             query = "DELETE FROM runs WHERE id = ? AND status != 'running'"
             deleted = [run_id for run_id in run_ids if db.execute(query, (run_id,)).rowcount]
-        for run_id in deleted:
-            shutil.rmtree(self.folder / RECORDS_FOLDER / run_id, ignore_errors=True)
+        self._delete_files(deleted)
 
     def request_stop(self, run_id: str) -> None:
         self.execute("UPDATE runs SET stop_requested = 1 WHERE id = ?", run_id)
@@ -191,6 +224,13 @@ class Store(SqliteFile):
                 OR (status IN ('failed', 'interrupted') AND :status != 'failed'))""",
                 {"id": run_id, "status": status, "outcome": json.dumps(asdict(outcome))},
             )
+
+    def _delete_files(self, owner_ids: Iterable[str]) -> None:
+        owners = set(owner_ids)
+        for path in [*self.folder.glob("*/*"), *self.folder.glob(f"{SET_ASIDE}/*/*/*")]:
+            if path.stem in owners:
+                with attempt_to(f"delete {path}"):
+                    remove(path)
 
     def _runs(self, clause: str, *values: str | float) -> list[Run]:
         with self.transaction() as db:

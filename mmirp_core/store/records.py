@@ -47,6 +47,13 @@ class StoredBound(NamedTuple):
     source: str  # what proved it, as a phrase
 
 
+class ListedInstance(NamedTuple):
+    id: str
+    name: str
+    saved_at: float | None  # when the user last imported, edited or generated it, if that is known
+    runs: int
+
+
 class RunFilter(NamedTuple):
     text: str = ""  # in the run's name or its instance's, in any case
     instance_id: str | None = None

@@ -74,6 +74,13 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "INSERT INTO editions VALUES ('bounds', '1'), ('baselines', '1')",
         "ALTER TABLE points ADD COLUMN operator TEXT",
     ),
+    (
+        # Not a column of `instances`, where it would lie behind megabytes of content.
+        """CREATE TABLE saves (
+            instance_id TEXT PRIMARY KEY REFERENCES instances ON DELETE CASCADE,
+            saved_at REAL NOT NULL
+        )""",
+    ),
 )
 
 # What made the figures in these tables. Raise the number when a proof is mended, a rule changes its

@@ -1,7 +1,9 @@
 import pytest
 
 from mmirp_core import InputError
+from mmirp_core.analysis.effort import Effort
 from mmirp_core.jobs.queue import JobQueue
+from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
@@ -64,3 +66,29 @@ def test_continuing_starts_a_new_run_from_the_best_plan(store, method, follows):
     store.delete_runs([first])
     with pytest.raises(InputError, match="deleted"):
         supervisor.resume(first)
+
+
+def test_instances_are_listed_by_their_latest_work(store):
+    solved = store.run(recorded(store, mill(name="Süd"))).instance_id
+    saved, other = store.save_instance(mill(name="Süd 2")), store.add_instance(mill(name="North"))
+    assert [(each.id, each.runs) for each in store.instances()] == [
+        (saved, 0),
+        (solved, 1),
+        (other, 0),
+    ]
+    store.save_instance(mill(name="Süd"))
+    assert [each.id for each in store.instances("SÜD")] == [solved, saved]
+
+
+def test_an_instance_is_not_deleted_while_it_is_solved(store):
+    supervisor, instance_id = Supervisor(store, JobQueue(0)), store.save_instance(mill())
+    work, run_id = ScenarioJobs(supervisor, instance_id), supervisor.start(instance_id, BRIEF)
+    with pytest.raises(InputError, match="it is being solved"):
+        work.delete_instance()
+    supervisor.stop(run_id)
+    work.solve(Effort.of(), None)
+    with pytest.raises(InputError, match="its scenarios"):
+        work.delete_instance()
+    work.stop()
+    work.delete_instance()
+    assert (store.instances(), store.run(run_id)) == ([], None)

@@ -14,6 +14,7 @@ from mmirp_core.analysis.scenarios.folder import ScenarioFolder
 from mmirp_core.analysis.scenarios.scenario import MOST_SCENARIOS, Scenario
 from mmirp_core.analysis.sweeps.folder import read_sweep
 from mmirp_core.paper.experiments.folder import read_study
+from mmirp_core.roads import shapes
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.plan_records import Overrules, PlanRecords
@@ -21,6 +22,7 @@ from mmirp_core.store.workspace import folders, importing
 from mmirp_core.store.workspace.exporting import export_workspace
 from mmirp_core.store.workspace.importing import import_workspace
 from tests.jobs.helpers import BRIEF, recorded
+from tests.roads.town import crowd
 from tests.support import ROOT, members, mill, mill_plan, zipped
 
 VERSION_1 = (Path(__file__).parent / "fixtures" / "workspace-v1.zip").read_bytes()
@@ -233,3 +235,36 @@ def test_a_kept_plan_is_still_not_taken_for_a_solve(store, tmp_path):
     import_workspace(store, export_workspace(source), "theirs.zip")
     assert store.run(run.id).outcome.kept
     assert provenance(store.run(run.id)).startswith("Kept on")
+
+
+def test_a_deleted_instance_takes_its_work_and_nothing_else(full):
+    *_, refused, solved = full.recent_runs()
+    studies = [name for name in folders.kept_files(full.folder) if name.startswith("studies")]
+    full.delete_instance("studies")
+    full.delete_instance(solved.instance_id)
+    assert [each.id for each in full.instances()] == [refused.instance_id]
+    assert (full.recent_runs(), full.bound(solved.instance_id)) == ([refused], None)
+    assert folders.kept_files(full.folder) == studies != []
+
+
+def test_an_export_has_no_trace_of_an_unsolved_instance_but_a_backup_has_it(full, store):
+    secret = full.save_instance(mill(name="Secret"))
+    full.raise_bound(secret, 1, "a proof")
+    shutil.copy(only(full, "drafts/*"), full.folder / "drafts" / f"{secret}.json")
+    shapes._write(shapes._folder(full.folder, crowd(2)), shapes._Document())
+    full.add_instance(crowd(2))
+    handed_in = members(export_workspace(full))
+    assert handed_in.keys() == members(VERSION_1).keys()
+    assert secret.encode() not in handed_in["workspace.json"]
+    import_workspace(store, export_workspace(full, with_unsolved=True), "backup.zip")
+    assert store.instance(secret).name == "Secret"
+    assert folders.kept_files(store.folder) == folders.kept_files(full.folder)
+
+
+@pytest.mark.parametrize("other", ["scenarios", "sweeps"])
+def test_a_scenario_or_a_sweep_alone_takes_its_instance_along(full, other):
+    solved = full.recent_runs()[-1]
+    full.delete_runs([run.id for run in full.recent_runs()])
+    shutil.rmtree(full.folder / other)
+    exported = [name for name in members(export_workspace(full)) if name.startswith("instances")]
+    assert exported == [f"instances/{solved.instance_id}.json"]

@@ -8,7 +8,7 @@ from mmirp_app.present.comparison import table_workbook
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common.frame import PLAN, Page
 from mmirp_app.ui.common.messages import refusals
-from mmirp_app.ui.common.state import Loaded, View, store, supervisor
+from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
 from mmirp_core import InputError, Instance, Plan
 from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
@@ -96,7 +96,7 @@ def effort_inputs(key: str, effort: Effort) -> Effort:
 
 def way_back(view: View, page: Page) -> None:
     """Opening a scenario's plan loads that scenario, which then has no scenarios of its own."""
-    if base_id := scenario_jobs(view).stored.origin():
+    if (base_id := scenario_jobs(view).stored.origin()) and load(base_id):
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             st.markdown("The loaded instance is itself a scenario. New changes go on top of it.")
             if st.button("Back to its base", icon=":material/undo:", type="primary"):

@@ -16,12 +16,13 @@ from mmirp_app.samples import sample_paths
 from mmirp_app.server import classroom
 from mmirp_app.ui.common.messages import problem
 from mmirp_core import Evaluation, Instance, MmirpError, Plan, evaluate, read_instance
+from mmirp_core.formats.json_files import instance_json
 from mmirp_core.jobs.classroom import VisitorSupervisor, is_visitor_id
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.store.damaged_rows import UNREADABLE, damaged_rows, delete_row
-from mmirp_core.store.database import Store, data_folder
-from mmirp_core.store.records import Run, RunFilter
+from mmirp_core.store.database import Store, data_folder, instance_id_of
+from mmirp_core.store.records import ListedInstance, Run, RunFilter
 
 FIRST_SAMPLE = "mixed-fleet"
 DEMONSTRATION = "Demonstration"  # the name of the runs that Home starts to show the search
@@ -79,7 +80,7 @@ def naming_damage() -> Iterator[None]:
             also = " and its runs" * (row.kind == "instance")
             if st.button(f"Delete this {row.kind}{also}", f"damaged_{row.id}"):
                 delete_row(store(), row)
-                _loaded.clear()
+                forget_loaded()
                 st.rerun()
         st.stop()
 
@@ -89,7 +90,7 @@ def current_view(latest: bool = False) -> View:
     """With `latest`, an address that names nothing stands for the latest work."""
     run_id, instance_id = st.query_params.get("run"), st.query_params.get("instance")
     if latest and not (run_id or instance_id) and (work := latest_work()):
-        run_id = work.id
+        run_id, instance_id = work.get("run"), work.get("instance")
     run = fresh_run(run_id) if run_id else None
     loaded = load(run.instance_id if run else instance_id or FIRST_SAMPLE)
     if loaded is None or (run_id and run is None):
@@ -103,10 +104,20 @@ def current_view(latest: bool = False) -> View:
     return View(loaded, run)
 
 
-def latest_work() -> Run | None:
-    """The newest run that is not a demonstration."""
+def latest_work() -> dict[str, str] | None:
+    """The address of the newest run that is not a demonstration, or of an instance saved since."""
     shown = store().count_runs(RunFilter(DEMONSTRATION))
-    return next((run for run in store().recent_runs(shown + 1) if run.name != DEMONSTRATION), None)
+    run = next((run for run in store().recent_runs(shown + 1) if run.name != DEMONSTRATION), None)
+    saves = [(each.saved_at, each.id) for each in store().instances() if each.saved_at]
+    if saves and (run is None or max(saves)[0] > run.created_at):
+        return {"instance": max(saves)[1]}
+    return {"run": run.id} if run else None
+
+
+def own_instances(text: str = "") -> list[ListedInstance]:
+    """All but the samples that were only looked at."""
+    found = store().instances(text)
+    return [each for each in found if each.runs or each.saved_at or each.id not in _sample_ids()]
 
 
 def show_instance(instance: Instance) -> None:
@@ -116,7 +127,7 @@ def show_instance(instance: Instance) -> None:
 
 def keep_instance(instance: Instance) -> str:
     supervisor().room()
-    return store().add_instance(instance)
+    return store().save_instance(instance)
 
 
 def fresh_run(run_id: str) -> Run | None:
@@ -145,6 +156,11 @@ def samples() -> dict[str, Instance]:
     return dict(sorted(read.items(), key=lambda item: len(item[1].customers)))
 
 
+@st.cache_resource(show_spinner=False)
+def _sample_ids() -> set[str]:
+    return {instance_id_of(instance_json(sample)) for sample in samples().values()}
+
+
 @st.cache_resource(show_spinner=False)  # never evicted: it owns the living workers
 def _supervisor(folder: str) -> Supervisor:
     room = classroom.current()
@@ -167,6 +183,11 @@ def load(instance_id: str) -> Loaded | None:
         return _loaded(str(store().folder), instance_id)
     except LookupError:
         return None
+
+
+def forget_loaded() -> None:
+    """After an instance has been deleted."""
+    _loaded.clear()
 
 
 @_cached

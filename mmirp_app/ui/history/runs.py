@@ -1,6 +1,5 @@
 """The list of runs, a page at a time, and what can be done with one."""
 
-import math
 import time
 
 import streamlit as st
@@ -11,16 +10,23 @@ from mmirp_app.ui.common.frame import SOLVE
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import badge, method_of, outcome, page_of, provenance
 from mmirp_app.ui.common.state import View
+from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before
+from mmirp_app.ui.solve.settings_form import solve_or_watch
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.solvers.settings import PARAMETERS
 from mmirp_core.store.records import LONGEST_NAME, Run, RunFilter
-
-RUNS_A_PAGE = 7  # they fit a 768-pixel screen
 
 
 @state.naming_damage()
 def run_list(view: View) -> None:
     store, asking = state.store(), False
+    if not store.count_runs():
+        st.info(
+            "There is no run yet. Every solve is kept here with its instance, settings and best "
+            "plan, also after a restart."
+        )
+        solve_or_watch(view)
+        return
     bar = st.container(horizontal=True, vertical_alignment="center")
     text = bar.text_input(
         "Search",
@@ -42,9 +48,7 @@ def run_list(view: View) -> None:
         _delete_many(view, among, time.time(), count)
         asking = True
     problems, rows = st.container(), st.container(gap="xsmall")
-    pages = math.ceil(count / RUNS_A_PAGE)
-    page = min(st.pagination(pages, key=f"history_page_{among}"), pages) if pages > 1 else 1
-    runs = store.recent_runs(RUNS_A_PAGE, (page - 1) * RUNS_A_PAGE, among)
+    runs = store.recent_runs(ROWS_A_PAGE, rows_before(count, f"history_page_{among}"), among)
     for run in runs:
         with rows:
             action = _row(run)

@@ -4,6 +4,7 @@ import threading
 
 import streamlit as st
 
+from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.drop_box import box_key, drop_box
 from mmirp_app.ui.common.messages import refusals, remarks
@@ -14,8 +15,9 @@ from mmirp_core.store.database import Store
 class WorkspaceExport:
     """A click's download and its page both ask for it, each on a thread of its own."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, with_unsolved: bool) -> None:
         self._store, self._lock, self._content = store, threading.Lock(), b""
+        self.with_unsolved = with_unsolved
         self.left_out: list[str] = []
 
     def content(self) -> bytes:
@@ -25,20 +27,25 @@ class WorkspaceExport:
         with self._lock:
             if not self._content:
                 self.left_out = []
-                self._content = export_workspace(self._store, self.left_out)
+                self._content = export_workspace(self._store, self.left_out, self.with_unsolved)
             return self._content
 
 
 def buttons() -> tuple[WorkspaceExport | None, list[File]]:
     """The export that has just begun, and the file just dropped, if any."""
     on_screen = st.session_state.get("workspace_export")  # a click is on the button drawn last
-    st.session_state.workspace_export = export = WorkspaceExport(state.store())
+    with_unsolved = st.checkbox(
+        "With unsolved instances",
+        help="Tick it for a backup. Otherwise the export leaves out the instances that have no "
+        "run, scenario or sweep, so that you can hand it in.",
+    )
+    st.session_state.workspace_export = export = WorkspaceExport(state.store(), with_unsolved)
     clicked = st.download_button(
         "Export workspace",
         export.content,
         "mmirp-workspace.zip",
         "application/zip",
-        help="All instances, runs, scenarios and studies, as one file.",
+        help="All runs, scenarios, sweeps and studies, with their instances, as one file.",
         icon=":material/download:",
     )
     closes_after_a_drop = f"{box_key('workspace')}_box"
@@ -48,11 +55,18 @@ def buttons() -> tuple[WorkspaceExport | None, list[File]]:
     return on_screen if clicked else None, dropped
 
 
-def name_damage(export: WorkspaceExport) -> None:
+def name_left_out(export: WorkspaceExport) -> None:
     """The download itself cannot write on the page."""
+    from mmirp_core.store.workspace.exporting import unsolved
+
     with refusals("Nothing was exported"), st.spinner("Checking the export…"):
         export.content()
     remarks([f"The export left out {each}" for each in export.left_out])
+    if not export.with_unsolved and (own := {*unsolved(state.store())} & {*state.own_instances()}):
+        st.info(
+            f"The export leaves out {counted(len(own), 'instance')} with no run. For a backup, "
+            "tick **With unsolved instances**."
+        )
 
 
 def import_files(dropped: list[File]) -> None:

@@ -8,7 +8,7 @@ from mmirp_app.charts.geometry import SiteMap, site_map
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present.labels import shortened
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import IMPORT, LEARN, SOLVE, go_button
+from mmirp_app.ui.common.frame import IMPORT, INSTANCE, LEARN, SOLVE, go_button
 from mmirp_app.ui.common.maps import sites_on_roads
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import page_of
@@ -54,9 +54,10 @@ def picture(view: View) -> None:
 
 
 def _latest_work() -> None:
-    run = state.latest_work()
-    loaded = run and state.load(run.instance_id)
-    if not (run and loaded):
+    address = state.latest_work() or {}
+    run = state.fresh_run(address["run"]) if "run" in address else None
+    instance_id = run.instance_id if run else address.get("instance")
+    if not (loaded := instance_id and state.load(instance_id)):
         st.markdown("**I have been here before.** Your latest plan will wait here.")
         st.button("Carry on with my latest work", icon=":material/resume:", disabled=True)
         return
@@ -65,14 +66,14 @@ def _latest_work() -> None:
     st.text(shortened(loaded.instance.name, 50) + start)
     with st.container(horizontal=True):
         if st.button("Carry on with my latest work", icon=":material/resume:"):
-            st.switch_page(page_of(run).script, query_params={"run": run.id})
-        if run.status == "finished" and run.plan_revision:
+            st.switch_page((page_of(run) if run else INSTANCE).script, query_params=address)
+        if run and run.status == "finished" and run.plan_revision:
             next_day_button(run)
 
 
 def _demonstrate() -> None:
     with refusals("The search was not started"):
-        sample = state.keep_instance(state.samples()[state.FIRST_SAMPLE])
+        sample = state.store().add_instance(state.samples()[state.FIRST_SAMPLE])
         settings = make_settings("maga", time_limit=DEMONSTRATION_SECONDS)
         run_id = state.supervisor().start(sample, settings)
         state.store().rename(run_id, state.DEMONSTRATION)

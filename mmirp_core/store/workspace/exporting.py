@@ -6,8 +6,9 @@ Each part must pass the import's own checks, so that a backup that succeeds can 
 import io
 import json
 import os
+import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
@@ -16,7 +17,9 @@ from mmirp_core.formats.files import attempt_to, check_size, patiently
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.roads import shapes
 from mmirp_core.store.database import Store, instance_id_of
+from mmirp_core.store.records import ListedInstance
 from mmirp_core.store.schema import EDITIONS
 from mmirp_core.store.workspace.documents import (
     FORMAT,
@@ -30,15 +33,28 @@ from mmirp_core.store.workspace.documents import (
 from mmirp_core.store.workspace.folders import damage_in, kept_files
 
 LONGEST_NOTE = 300
+_SEARCH = re.compile(r"sweeps/|scenarios/\w+/scenario-")
 
 
-def export_workspace(store: Store, left_out: list[str] | None = None) -> bytes:
-    """What is damaged is left out, and named in `left_out` and in the file."""
+def unsolved(store: Store) -> list[ListedInstance]:
+    """The instances with no run, scenario or sweep."""
+    searched = {name.split("/")[1] for name in kept_files(store.folder) if _SEARCH.match(name)}
+    return [each for each in store.instances() if not each.runs and each.id not in searched]
+
+
+def export_workspace(
+    store: Store, left_out: list[str] | None = None, with_unsolved: bool = False
+) -> bytes:
+    """What is damaged is left out, and named in `left_out` and in the file.
+
+    The file may be handed in, so by default it has no trace of an instance that was only loaded.
+    """
+    private = set() if with_unsolved else {each.id for each in unsolved(store)}
     left_out, buffer = [] if left_out is None else left_out, io.BytesIO()
     # The quickest level, which also never packs so well that it is taken for a zip bomb.
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        bounds = _write_database(store, archive, left_out)
-        _write_files(store, archive, left_out)
+        instances, bounds = _write_database(store, archive, private, left_out)
+        _write_files(store, archive, instances.values(), private, left_out)
         left_out[:] = [n.replace(f"{store.folder}{os.sep}", "")[:LONGEST_NOTE] for n in left_out]
         manifest = Manifest(bounds, EDITIONS["bounds"], tuple(left_out))
         archive.writestr(MANIFEST, stored_json(FORMAT, manifest, indent=1))
@@ -52,8 +68,8 @@ def export_workspace(store: Store, left_out: list[str] | None = None) -> bytes:
 
 
 def _write_database(
-    store: Store, archive: zipfile.ZipFile, left_out: list[str]
-) -> dict[str, BoundEntry]:
+    store: Store, archive: zipfile.ZipFile, private: set[str], left_out: list[str]
+) -> tuple[dict[str, Instance], dict[str, BoundEntry]]:
     def write(name: str, content: bytes) -> None:
         check_size(len(content), "it")
         archive.writestr(name, content)
@@ -65,6 +81,8 @@ def _write_database(
         for key, name, content in db.execute(
             "SELECT id, name, CAST(content AS BLOB) FROM instances"
         ):
+            if key in private:
+                continue
             with _unless_damaged(f'the instance "{name}"', left_out):
                 if instance_id_of(content) != key:
                     raise InputError("it is not what was stored")
@@ -79,20 +97,34 @@ def _write_database(
                     )
     for run_id in run_ids:
         with _unless_damaged(f"the run {run_id}", left_out):
-            if run := store.run(run_id):
+            if (run := store.run(run_id)) and run.instance_id not in private:
                 if run.instance_id not in instances:
                     raise InputError("its instance is damaged")
                 content = RunDocument.of(store, run).to_json()
                 RunDocument.from_dict(json.loads(content)).checked(instances[run.instance_id])
                 write(f"runs/{run_id}.json", content)
-    return bounds
+    return instances, bounds
 
 
-def _write_files(store: Store, archive: zipfile.ZipFile, left_out: list[str]) -> None:
-    names = set(kept_files(store.folder))
+def _write_files(
+    store: Store,
+    archive: zipfile.ZipFile,
+    instances: Iterable[Instance],
+    private: set[str],
+    left_out: list[str],
+) -> None:
+    roads = {file for each in instances for file in shapes.shape_files(store.folder, each)}
+    names = {
+        name
+        for name in kept_files(store.folder)
+        if private.isdisjoint(re.split("[/.]", name))
+        and (store.folder / name in roads or not name.startswith(shapes.FOLDER))
+    }
     for damage in damage_in(store.folder):
-        names -= set(damage.files)
-        left_out.append(f"{damage.error.faults[0]}{' (it can be computed again)' * damage.derived}")
+        if names & set(damage.files):
+            names -= set(damage.files)
+            again = " (it can be computed again)" * damage.derived
+            left_out.append(f"{damage.error.faults[0]}{again}")
     for name in sorted(names):
         with attempt_to(f"read {name}"), suppress(FileNotFoundError):  # deleted a moment ago
             patiently(partial(archive.write, store.folder / name, name))

@@ -20,10 +20,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.paper.experiments import folder as studies
 from mmirp_core.roads import shapes
 from mmirp_core.store import import_choices, plan_records
-from mmirp_core.store.database import RECORDS_FOLDER
-
-SET_ASIDE = "set-aside"  # for an imported file whose place is taken by another
-
+from mmirp_core.store.database import RECORDS_FOLDER, SET_ASIDE
 
 # A feature that keeps files under the store's folder is listed here, or they are not exported.
 _FEATURES = (
