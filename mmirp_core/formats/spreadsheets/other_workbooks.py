@@ -52,7 +52,7 @@ def _sheets(content: bytes, name: str, notes: list[str]) -> list[Sheet]:
         markings.hidden = each.visible != SheetVisibleEnum.Visible
         for (top, left), (bottom, right) in () if marked else sheet.merged_cell_ranges:
             markings.merges.append((top + 1, left, bottom + 1, right))
-        cells = sheet.to_python(skip_empty_area=False, preserve_errors=True)
+        cells: list[list[Any]] = sheet.to_python(skip_empty_area=False, preserve_errors=True)
         rows = {number: list(map(_value, row)) for number, row in enumerate(cells, 1)}
         sheets.append(marked_sheet(each.name, rows, markings))
     return sheets
