@@ -1,6 +1,7 @@
 """The run database as a file: opening it, its transactions, and why it cannot be used."""
 
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -36,6 +37,7 @@ class SqliteFile:
             self.folder.mkdir(parents=True, exist_ok=True)
             if not (self.path.exists() and self.path.stat().st_size):
                 self._create()
+            self._set_foreign_log_aside()
         with self.transaction() as db:
             migrate(db)
             drop_outdated(db)
@@ -77,6 +79,26 @@ class SqliteFile:
             if not self.path.exists():
                 with closing(sqlite3.connect(self.path, timeout=LOCK_WAIT_SECONDS)) as db, db:
                     migrate(db)
+
+    def _set_foreign_log_aside(self) -> None:
+        """A crash leaves SQLite's log, which it would write into a copy that has been put back.
+
+        A log does not name its database. It is another's if the file is sound only without it.
+        """
+        log = self.path.with_name(f"{self.path.name}-wal")
+        if log.exists() and not self._is_sound("mode=ro") and self._is_sound("immutable=1"):
+            log.replace(log.with_name(f"{log.name}.{time.time_ns()}.old"))
+
+    def _is_sound(self, opening: str) -> bool:
+        uri = f"{self.path.as_uri()}?{opening}"
+        try:
+            with closing(sqlite3.connect(uri, uri=True, timeout=LOCK_WAIT_SECONDS)) as db:
+                whole = db.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)]
+                return whole and not db.execute("PRAGMA foreign_key_check").fetchone()
+        except sqlite3.DatabaseError as error:
+            if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                return False
+            raise
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

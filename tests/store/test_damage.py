@@ -1,8 +1,10 @@
 """Damaged work is named, blocks nothing else, and leaves a backup that restores."""
 
 import io
+import shutil
 import sqlite3
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -18,6 +20,8 @@ from mmirp_core.store.schema import StoreError
 from mmirp_core.store.workspace.exporting import export_workspace
 from mmirp_core.store.workspace.folders import kept_files
 from mmirp_core.store.workspace.importing import import_workspace
+from tests.jobs.helpers import recorded
+from tests.support import mill
 
 BACKUP = (Path(__file__).parent / "fixtures" / "workspace-v1.zip").read_bytes()
 FILES = [n for n in zipfile.ZipFile(io.BytesIO(BACKUP)).namelist() if n.endswith(".json")]
@@ -103,3 +107,27 @@ def test_damaged_results_are_computed_again(store, monkeypatch):
     assert jobs.stored.results() == Results()
     jobs.solve(Effort.of(generations=0), None)
     assert {entry.status for entry in jobs.stored.results().cases.values()} == {"plan"}
+
+
+@pytest.fixture
+def crashed(store, tmp_path):
+    """A folder as a kill leaves it, with its last run only in the log, and an older copy."""
+    copy = store.path.read_bytes()
+    for n in range(20):
+        recorded(store, mill(name=f"Later {n}"))
+    with closing(sqlite3.connect(store.path)) as reader:  # which keeps the log from being merged
+        reader.execute("SELECT * FROM runs").fetchall()
+        recorded(store, mill(name="Last"))
+        return shutil.copytree(store.folder, tmp_path / "crashed"), copy
+
+
+def test_the_log_of_a_crash_is_applied_to_its_own_database(crashed):
+    assert Store(crashed[0]).count_runs() == 3 + 20 + 1
+
+
+def test_a_copy_that_is_put_back_after_a_crash_opens_as_it_was(crashed):
+    folder, copy = crashed
+    log = (folder / "runs.sqlite-wal").read_bytes()
+    (folder / "runs.sqlite").write_bytes(copy)
+    assert Store(folder).count_runs() == 3
+    assert [old.read_bytes() for old in folder.glob("*.old")] == [log]
