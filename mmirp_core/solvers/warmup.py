@@ -2,9 +2,11 @@
 
 import subprocess
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
+from pathlib import Path
 from typing import Any, cast
 
 from filelock import FileLock
@@ -18,7 +20,19 @@ USUAL_SECONDS = 60
 
 
 def is_compiled() -> bool:
-    return (cache_folder() / "compiled").exists()
+    """Whether the cache holds just what it held when the kernels last ran from it."""
+    try:
+        return (cache_folder() / "compiled").read_bytes() == _checksums()
+    except OSError:
+        return False
+
+
+def _checksums() -> bytes:
+    return str([zlib.crc32(file.read_bytes()) for file in _stored_files()]).encode()
+
+
+def _stored_files() -> list[Path]:
+    return sorted(cache_folder().glob("*.nb[ci]"))
 
 
 def seconds_compiling() -> float:
@@ -63,6 +77,8 @@ def _call_every_kernel() -> None:
     bench = Workbench(problem, scales_of(problem))
     with _without_the_compiler() if is_compiled() else nullcontext():
         bench.build(Draft([[] for _ in problem.slots], np.arange(3)), 1, bench.scales.penalty)
+    if not is_compiled():  # numba has stored them, or added a copy for this processor
+        (cache_folder() / "compiled").write_bytes(_checksums())
 
 
 @contextmanager
@@ -94,8 +110,9 @@ def compile_kernels() -> None:
     with FileLock(cache_folder() / "lock"):
         if not is_compiled():
             (cache_folder() / "begun").touch()
+            for damaged in _stored_files():
+                damaged.unlink()
             _call_every_kernel()
-            (cache_folder() / "compiled").touch()
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from mmirp_core.solvers import kernel_cache, warmup
 from tests.support import ROOT
 
@@ -38,3 +40,21 @@ print(mmirp_core.__file__)
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     assert ran.stdout.split() == ["1", "0", "False", str(tmp_path / "mmirp_core" / "__init__.py")]
+
+
+@pytest.mark.parametrize("name", ["*.nbc", "*.nbi", "compiled"])
+@pytest.mark.parametrize(
+    "harm", [lambda old: old[: len(old) // 2], lambda old: b"", lambda old: bytes(len(old))]
+)
+def test_a_damaged_cache_is_emptied_before_compiling_again(tmp_path, monkeypatch, name, harm):
+    assert warmup.load_kernels()
+    copy, found = shutil.copytree(kernel_cache.cache_folder(), tmp_path / "cache"), []
+    monkeypatch.setattr(warmup, "cache_folder", lambda: copy)
+    # A real compilation takes a minute.
+    monkeypatch.setattr(warmup, "_call_every_kernel", lambda: found.append([*copy.glob("*.nb?")]))
+    assert warmup.is_compiled()
+    file = next(copy.glob(name))
+    file.write_bytes(harm(file.read_bytes()))
+    assert not warmup.is_compiled()
+    warmup.compile_kernels()
+    assert found == [[]]
