@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from mmirp_app.present.instance_tables import part_table
 from mmirp_app.ui.common.frame import INSTANCE, open_page
 from mmirp_app.ui.common.messages import remarks
-from mmirp_app.ui.common.widgets import lazy_tabs, table
+from mmirp_app.ui.common.widgets import lazy_tabs, show_part
 from mmirp_app.ui.instance import sources, views
 from mmirp_app.ui.instance.forecast import forecast_view
 from mmirp_app.ui.solve.settings_form import solve_or_watch
@@ -46,10 +45,10 @@ lazy_tabs(
         "Overview": lambda: views.sites_and_capacity(loaded),
         "Demand": lambda: views.demand(loaded),
         "Forecast": lambda: forecast_view(loaded),
-        "Customers": lambda: table(part_table(instance, "customers")),
-        "Fleet": lambda: table(part_table(instance, "vehicles")),
-        "Depots": lambda: table(part_table(instance, "depots")),
-        "Products": lambda: table(part_table(instance, "products")),
+        "Customers": lambda: show_part(instance, "customers"),
+        "Fleet": lambda: show_part(instance, "vehicles"),
+        "Depots": lambda: show_part(instance, "depots"),
+        "Products": lambda: show_part(instance, "products"),
     },
     key="instance_tab",
 )

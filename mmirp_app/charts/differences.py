@@ -52,7 +52,7 @@ def waterfall_figure(
         height=300,
         xaxis={"tickvals": list(range(len(labels))), "ticktext": labels},
         yaxis={
-            "title": "Cost (the axis is cut)" if axis[0] else "Cost",
+            "title": with_unit("Cost", instance) + "; the axis is cut" * bool(axis[0]),
             "range": list(axis),
         },
     )
@@ -112,6 +112,7 @@ def co2_figure(points: Mapping[str, Figures], instance: Instance | None = None) 
         shortened(first, 28) + f" and {len(more)} more" * bool(more)
         for first, *more in names.values()
     ]
+    emitted = with_unit("CO₂ emitted", instance)
     marks = go.Scatter(
         x=[co2 for co2, _ in names],
         y=[cost for _, cost in names],
@@ -120,7 +121,8 @@ def co2_figure(points: Mapping[str, Figures], instance: Instance | None = None) 
         textposition="top center",
         cliponaxis=False,
         hovertext=["<br>".join(map(plain, each[:10])) for each in names.values()],
-        hovertemplate="%{hovertext}<br>CO₂ %{x:,.6~r}, cost %{y:,.2f}<extra></extra>",
+        hovertemplate=f"%{{hovertext}}<br>{emitted}: %{{x:,.6~r}}"
+        "<br>Cost: %{y:,.2f}<extra></extra>",
         marker={"color": ACCENT, "size": 11},
         showlegend=False,
     )
@@ -129,6 +131,6 @@ def co2_figure(points: Mapping[str, Figures], instance: Instance | None = None) 
     return figure(
         [marks],
         380,
-        xaxis={"title": "CO₂ emitted", "range": [low - room, high + room]},
+        xaxis={"title": emitted, "range": [low - room, high + room]},
         yaxis={"title": with_unit("Cost", instance) + " without the price of CO₂"},
     )

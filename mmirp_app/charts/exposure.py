@@ -10,7 +10,7 @@ from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.model.arrays import Ints
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.periods import period_labels
+from mmirp_core.model.periods import period_labels, period_titles
 
 RISK, FILL_RATE = MEASURES = "Risk of running out", "Fill rate"
 _LEAST_TOP = 50  # percent: small risks stay pale, however small the largest is
@@ -49,14 +49,17 @@ def periods_figure(instance: Instance, plans: Mapping[str, Exposure], measure: s
             mode="lines+markers",
             line={"color": colour},
             marker={"symbol": symbol, "size": 8},
-            hovertemplate="Period %{x}: %{y:.2f}%",
+            hovertemplate="%{hovertext}: %{y:.2f}%" + "<extra></extra>" * (len(plans) == 1),
+            hovertext=[style.plain(title) for title in period_titles(instance)],
             showlegend=len(plans) > 1,
         )
         for (name, exposure), colour, symbol in zip(
             plans.items(), (style.LIMIT, style.ACCENT), ("circle", "square"), strict=False
         )
     ]
-    y_axis = {"title": f"{measure}, all customers (%)"}
-    if measure == RISK:
-        y_axis["rangemode"] = "tozero"
+    y_axis = {
+        "title": f"{measure}, all customers (%)",
+        # At least one point high, so that a negligible risk looks it.
+        "autorangeoptions": {"include": [0, 1] if measure == RISK else [99, 100]},
+    }
     return style.figure(traces, 340, xaxis={"title": "Period", "type": "category"}, yaxis=y_axis)

@@ -17,11 +17,11 @@ def forecast_figure(
     mean: Floats,
     spread: Floats,
     demand: Floats,
-    labels: Sequence[str] = (),
+    titles: Sequence[str],
     unit: str = "",
 ) -> go.Figure:
-    """The horizon starts at period 1, and `labels` name it. Older history is a zoom away."""
-    before, ahead = np.arange(1 - len(past), 1), np.arange(1, len(mean) + 1)
+    """`titles` name the horizon's periods. Older history is a zoom away."""
+    before, ahead = np.arange(-len(past), 0), np.arange(len(mean))
     low, high = (np.maximum(mean + side * BAND_DEVIATIONS * spread, 0) for side in (-1, 1))
     band = go.Scatter(
         x=np.r_[ahead, ahead[::-1]],
@@ -33,7 +33,7 @@ def forecast_figure(
         line={"width": 0},
         hoverinfo="skip",
     )
-    names = dict(enumerate(map(style.plain, labels), 1))
+    names = {t: f"{-t:,} before" for t in before} | dict(enumerate(map(style.plain, titles)))
     lines = [
         go.Scatter(
             x=x,
@@ -42,9 +42,7 @@ def forecast_figure(
             mode=mode,
             line={"color": colour},
             marker={"size": size, "color": colour},
-            hovertext=[
-                names.get(t) or (f"Period {t}" if t > 0 else f"{1 - t} before") for t in x.tolist()
-            ],
+            hovertext=[names[t] for t in x],
             hovertemplate=f"%{{hovertext}}: %{{y:,.1f}} {unit}",
         )
         for name, x, y, mode, colour, size in (
@@ -53,7 +51,10 @@ def forecast_figure(
             ("Demand to plan for", ahead, demand, "markers", style.MORE, 7),
         )
     ]
-    title = f"Period (1 is {names[1]})" if names else "Period"
-    x_axis = {"title": title, "range": [0.5 - min(len(past), PAST_IN_VIEW), len(mean) + 0.5]}
+    x_axis = {
+        "title": "Period",
+        "range": [-0.5 - min(len(past), PAST_IN_VIEW), len(mean) - 0.5],
+        "labelalias": {f"{t:,}".replace("-", "−"): name for t, name in names.items()},
+    }
     y_axis = {"title": unit or "Units", "rangemode": "tozero"}
     return style.figure([band, *lines], 300, xaxis=x_axis, yaxis=y_axis)

@@ -24,8 +24,9 @@ def heatmap_figure(
     """NaN leaves a cell blank. With no `unit`, a cell is only on or blank. Above `top` is red."""
     roomy = len(rows) <= MOST_ROWS_WRITTEN and len(periods) <= MOST_COLUMNS_WRITTEN
     shown = f"<br>{plain(unit)}: %{{z:,.6~r}}" if unit else ""
+    when = "period " * all(label.isdecimal() for label in periods)
     cells = go.Heatmap(
-        z=values,
+        z=values.round(9),
         x=[plain(label) for label in periods],
         y=[plain(name) for name in rows],
         zmin=0,
@@ -36,7 +37,7 @@ def heatmap_figure(
         xgap=2 if len(periods) <= 60 else 0,
         ygap=2 if len(rows) <= 60 else 0,
         hoverongaps=False,
-        hovertemplate=f"%{{y}}, period %{{x}}{shown}<extra></extra>",
+        hovertemplate=f"%{{y}}, {when}%{{x}}{shown}<extra></extra>",
     )
     if roomy and unit:
         text = [["" if np.isnan(value) else quantity(value) for value in row] for row in values]

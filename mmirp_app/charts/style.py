@@ -24,6 +24,7 @@ METHODS = {"hybrid": ACCENT, "maga": "#E69F00", "constructive": "#009E73"}
 COSTS = {"Fleet": "#4F44B0", "Transport": "#A59DF0", "Holding": "#C2C5CE", "Shortage": "#E8664A"}
 SCENARIOS = ("#4477AA", "#EE6677", "#228833", "#CCBB44", "#66CCEE", "#AA3377")  # Tol's bright
 MORE, LESS = "#D55E00", "#0072B2"  # a scenario against its reference
+_DIGITS = {"exponentformat": "none", "separatethousands": True}  # or Plotly writes 250µ and 9659
 
 
 def vehicle_colour(k: int) -> str:
@@ -50,9 +51,12 @@ def figure(traces: list[Any], height: int, **layout: Any) -> "go.Figure":
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
     if sum(trace.showlegend is not False for trace in traces) > 10:
         legend = {"traceorder": "normal"}  # upright and scrolling, so that it leaves room
-    base = {
+    base: dict[str, Any] = {
         "height": height,
         "margin": {"l": 8, "r": 8, "t": 32, "b": 8, "pad": 0},
         "legend": legend | {"bgcolor": "rgba(0, 0, 0, 0)"},  # or it cuts the topmost label
     }
-    return go.Figure(traces, base | layout)
+    layout = {"xaxis": {}, "yaxis": {}} | base | layout
+    axes = {name: _DIGITS | layout[name] for name in layout if name.startswith(("xaxis", "yaxis"))}
+    chart = go.Figure(traces, layout | axes)
+    return chart.update_traces(colorbar=_DIGITS, selector={"type": "heatmap"})

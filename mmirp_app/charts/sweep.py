@@ -26,7 +26,7 @@ def sweep_figure(
     values = np.full([len(axis.values) for axis in axes], np.nan)
     for place, outcome in outcomes.items():
         if outcome.figures:
-            values[place] = getattr(outcome.figures, measure)
+            values[place] = round(getattr(outcome.figures, measure), 6)  # dust would set the scale
     if len(axes) == 1:
         return _curve(axes[0], outcomes, values, measure, instance)
     labels = [[plain(axis.label(value)) for value in axis.values] for axis in axes]

@@ -29,6 +29,7 @@ from mmirp_core.formats.io import instance_writer
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import listing
 from mmirp_core.model.forecasting.series import held_back
+from mmirp_core.model.periods import period_span
 from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.settings import DEFAULT_METHOD, make_settings
 
@@ -65,7 +66,8 @@ def forecast(
             f"Note: {kept:,} of the customers' products have no history, and keep their demand."
         )
     if made.periods > instance.periods and made.rules & forecasts.RULES_BY_PERIOD:
-        complain(f"Note: what is given by period repeats after period {instance.periods}.")
+        last = period_span(instance, instance.periods - 1)
+        complain(f"Note: what is given by period repeats after {last}.")
     if priced or level is not None:
         made, cramped = with_buffers(made, found.spread, level)
         if cramped:

@@ -18,7 +18,7 @@ from mmirp_app.cli.instances import (
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present import risk_tables
-from mmirp_app.present.labels import money
+from mmirp_app.present.labels import money, quantity
 from mmirp_app.present.risk_tables import percent
 from mmirp_core import InputError, Instance, evaluate
 from mmirp_core.analysis.effort import Effort
@@ -147,8 +147,9 @@ def _say_exposure(instance: Instance, exposure: Exposure) -> None:
         f"{len(risk_tables.at_risk(exposure)):,} of {len(instance.customers):,} customers run a "
         f"risk above {risk_tables.REAL_RISK:.0%}. {risk_tables.who_is_at_risk(instance, exposure)}"
     )
+    margin = quantity(100 * exposure.fill_margin, 2)
     say(
-        f"The fill rate is {percent(exposure.fill_rate())} (±{100 * exposure.fill_margin:.2g} "
+        f"The fill rate is {percent(exposure.fill_rate())} (±{margin} "
         f"points at 95% confidence). A customer's risk of running out in a period is "
         f"{percent(exposure.mean_risk())} on average, and at most {percent(exposure.risk.max())}."
     )

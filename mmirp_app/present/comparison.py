@@ -15,6 +15,7 @@ from mmirp_core.analysis.outcome import (
 from mmirp_core.formats.exports.rows import Rows, rows_of
 from mmirp_core.formats.exports.unit_formats import with_units
 from mmirp_core.formats.sheets import workbook_bytes
+from mmirp_core.model.amounts import in_currency
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 
@@ -181,10 +182,13 @@ def hidden_costs(new: Figures, old: Figures, instance: Instance | None = None) -
 def co2_cut(new: Figures, old: Figures, instance: Instance | None = None) -> str:
     """What `new` pays for emitting less, leaving out the price of CO₂ itself."""
     cut, extra = old.co2 - new.co2, new.operating - old.operating
-    share = f"{quantity(cut)} ({cut / old.co2:.1%})"
+    unit, currency = (instance.co2_unit, instance.currency) if instance else ("", "")
+    share = f"{quantity(cut)} {unit}".strip() + f" ({cut / old.co2:.1%})"
+    each = round(extra / cut, 6)
+    price = in_currency(each, currency, 6 if 0 < abs(each) < 0.01 else 2)  # as for a gram
     return (
         f"Cutting CO₂ by {share} changes the other costs by {signed(extra, instance)}, or "
-        f"{extra / cut:.3g} for each unit of CO₂."
+        f"{price} for each {unit or 'unit'} of CO₂."
     )
 
 

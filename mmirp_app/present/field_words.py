@@ -103,6 +103,7 @@ def _unit(name: str, instance: Instance) -> str:
         "money": currency,
         "money/unit": currency,
         "money/distance": currency and far and f"{currency}/{far}",
+        "co2/distance": instance.co2_unit and instance.co2_unit + f"/{far}" * bool(far),
         "speed": far and f"{far}/h",
     }
     return units.get(INFO[name].unit, "")

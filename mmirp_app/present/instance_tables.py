@@ -11,57 +11,84 @@ from mmirp_core.formats.spreadsheets.kinds import cell_of
 from mmirp_core.formats.spreadsheets.layout import COORDINATES
 from mmirp_core.model import schema
 from mmirp_core.model.field_table import FieldInfo
-from mmirp_core.model.fields import FIELDS
+from mmirp_core.model.fields import FIELDS, Product
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels
 
-_UNITS = {"units": " (weight)", "weight": " (weight)"}
+_SELDOM_STATED = ("priority", "max_trips", "weight")  # shown only if one differs from the usual
+_TITLES = {"weight": "Room that one unit takes"}
+_Columns = dict[str, list[Any]]
 
 
-def part_table(instance: Instance, part: str) -> pd.DataFrame:
-    """`part` is "customers", "vehicles", "products" or "depots", of which the supplier is one."""
+def part_tables(instance: Instance, part: str) -> list[pd.DataFrame]:
+    """`part` is "customers", "vehicles", "products" or "depots", of which the supplier is one.
+
+    With several products, what goes by product is a second table, as it cannot be added up.
+    """
     records = instance.all_depots if part == "depots" else getattr(instance, part)
-    table: dict[str, list[Any]] = {}
-    for name, info in FIELDS["supplier" if part == "depots" else part].items():
-        values = [getattr(record, name) for record in records]
-        usual = name in ("priority", "max_trips") and set(values) == {info.default}
-        if usual or not any(values) or (name in COORDINATES and part != "depots"):
-            continue
+    fields = FIELDS["supplier" if part == "depots" else part]
+    used = [
+        info
+        for name, info in fields.items()
+        if any(values := [getattr(record, name) for record in records])
+        and not (name in _SELDOM_STATED and set(values) == {info.default})
+        and not (name in COORDINATES and part != "depots")
+    ]
+    stocks = [info for info in used if info.by_product]
+    if len(instance.products) == 1 or not stocks:
+        return [
+            pd.DataFrame(_columns(instance, used, [(r, instance.products[0]) for r in records]))
+        ]
+    pairs = [
+        (record, product)
+        for record in records
+        for product in instance.products
+        if any(product.id in getattr(record, info.name) for info in stocks)
+    ]
+    by_product = {"Name": [r.id for r, _ in pairs], "Product": [p.id for _, p in pairs]}
+    if len({instance.unit_of(product) for product in instance.products}) > 1:
+        by_product["Unit"] = [instance.unit_of(product) for _, product in pairs]
+    by_product |= _columns(instance, stocks, pairs)
+    own = [info for info in used if not info.by_product]
+    sites = _columns(instance, own, [(record, instance.products[0]) for record in records])
+    return [pd.DataFrame(sites), pd.DataFrame(by_product)]
+
+
+def _columns(
+    instance: Instance, fields: list[FieldInfo], rows: list[tuple[Any, Product]]
+) -> _Columns:
+    table: _Columns = {}
+    for info in fields:
+        values = [getattr(record, info.name) for record, _ in rows]
+        if info.by_product:
+            values = [each.get(p.id) for each, (_, p) in zip(values, rows, strict=True)]
         if info.kind == "notes":
             for heading in dict.fromkeys(heading for each in values for heading in each):
                 title = f"{heading} (note)" if heading in table else heading
                 table[title] = [each.get(heading) for each in values]
-        elif name == "depot":
+        elif info.name == "depot":
             table[info.label] = [value or instance.supplier.id for value in values]
-        elif name in ("speed", "cost_per_distance"):
-            table[column_title(name, instance)] = values
+        elif info.name in ("speed", "cost_per_distance", "co2_per_distance"):
+            table[column_title(info.name, instance)] = values
         else:
             table[with_unit(_title(info, values), instance)] = [
                 _shown(instance, info, value) for value in values
             ]
-    return pd.DataFrame(table)
+    return table
 
 
 def _title(info: FieldInfo, values: list[Any]) -> str:
-    if info.name == "tanks":
-        return "Tanks"
     if info.kind == "past":
         return f"{info.label} (periods)"
-    each = [v for value in values for v in (value.values() if info.by_product else [value])]
-    varies = info.kind == "number_or_series" and tuple in map(type, each)
+    varies = info.kind == "number_or_series" and tuple in map(type, values)
     note = ", total" if info.kind == "series" else ", mean" if varies else ""
-    return info.label + note + _UNITS.get(info.unit, "") * (info.name != "weight")
+    unit = f" ({info.unit})" * (info.unit in ("units", "weight"))
+    return _TITLES.get(info.name, info.label) + note + unit
 
 
 def _shown(instance: Instance, info: FieldInfo, value: Any) -> Any:
     if info.kind == "past":
-        return max(map(len, value.values()), default=0)
-    if info.name == "tanks":
-        return ", ".join(f"{product}: {quantity(size)}" for product, size in value.items())
-    if isinstance(value, dict) and info.unit == "units":
-        return sum(p.weight * _shown(instance, info, value.get(p.id, 0)) for p in instance.products)
-    if isinstance(value, dict):
-        return ", ".join(f"{key}: {_shown(instance, info, each)}" for key, each in value.items())
+        return len(value or ())
     if info.kind == "periods":
         return ", ".join(period_labels(instance)[t - 1] for t in sorted(set(value)))
     if info.kind == "ids":

@@ -1,7 +1,9 @@
 """Numbers and names as the dashboard words them, in plain text."""
 
+import numpy as np
+
 from mmirp_core.formats.exports.road_lines import distance_name
-from mmirp_core.formats.exports.unit_formats import MONEY
+from mmirp_core.formats.exports.unit_formats import CO2, MONEY
 from mmirp_core.model.amounts import money as money
 from mmirp_core.model.instance import Instance
 
@@ -32,6 +34,7 @@ def with_unit(heading: str, instance: Instance | None) -> str:
     heading = heading.replace("(units)", f"({(len(own) == 1 and own.pop()) or 'units'})")
     names = dict.fromkeys(("Distance", "Leg distance"), distance_name(instance))
     names |= dict.fromkeys(("Volume", "Volume capacity"), instance.volume_unit)
+    names |= dict.fromkeys(CO2, instance.co2_unit)
     name = instance.currency if heading.endswith(MONEY) else names.get(heading)
     return f"{heading} ({name})" if name else heading
 
@@ -41,8 +44,11 @@ def as_markdown(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def quantity(value: float) -> str:
-    return f"{value:.3g}" if 0 < abs(value) < 1 else f"{value:,.2f}".rstrip("0").rstrip(".")
+def quantity(value: float, digits: int = 3) -> str:
+    """Two decimals, or so many digits of a number below 1. It has no exponent and no float dust."""
+    if abs(value := round(value, 9) + 0.0) < 1:
+        return np.format_float_positional(value, digits, fractional=False, trim="-")
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def hours_and_minutes(hours: float) -> str:

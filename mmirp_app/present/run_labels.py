@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from mmirp_core.model.wording import amount
 from mmirp_core.solvers.settings import METHODS, PARAMETERS
 from mmirp_core.store.records import Run
 
@@ -16,7 +17,7 @@ def run_label(run: Run) -> str:
     if run.outcome.kept or not method.genetic:
         return name + ("Kept plan" if run.outcome.kept else method.label)
     changed = [
-        f"{PARAMETERS[name].label.lower()} {params[name]:g}"
+        f"{PARAMETERS[name].label.lower()} {amount(params[name])}"
         for name, usual in asdict(method.defaults).items()
         if name != "adaptation" and params[name] != usual
     ]

@@ -10,12 +10,12 @@ def money(value: float, instance: Instance | None = None) -> str:
     return in_currency(value, instance.currency if instance else "")
 
 
-def in_currency(value: float, currency: str) -> str:
+def in_currency(value: float, currency: str, decimals: int = 2) -> str:
     """A sign stands before the number, and a name such as CHF after it."""
-    number = f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
+    number = f"{value:z,.{decimals}f}" if abs(value) < 1e6 else f"{value:,.0f}"
     if not currency or currency[-1].isalnum() or currency[-1] == ".":
         return f"{number} {currency}".strip()
-    return "-" * (value < 0) + currency + number.removeprefix("-")
+    return "-" * number.startswith("-") + currency + number.removeprefix("-")
 
 
 def weight_text(instance: Instance, weight: float) -> str:

@@ -268,6 +268,9 @@ class InstanceFields:
     distance_unit: UnitName = entry(
         "", "Unit of distance", "Of x and y or of your own distances, such as miles. Distances on "
         "the globe or by road are always in km.", "text", rule=False)
+    co2_unit: UnitName = entry(
+        "kg", "Unit of CO₂", "What a vehicle's CO₂ per distance is measured in, such as kg or g. "
+        "Changing it converts no number.", "text", rule=False)
     products: tuple[Product, ...] = entry(REQUIRED, "Products", "At least one.", "records")
     supplier: Supplier = entry(REQUIRED, "Supplier", "Where trips start and end.", "records")
     vehicles: tuple[Vehicle, ...] = entry(REQUIRED, "Vehicles", "At least one.", "records")
@@ -302,7 +305,7 @@ class InstanceFields:
 
 # fmt: on
 
-UNIT_NAMES = ("currency", "weight_unit", "volume_unit", "distance_unit")
+UNIT_NAMES = ("currency", "weight_unit", "volume_unit", "distance_unit", "co2_unit")
 PARTS = {"products": Product, "supplier": Supplier, "vehicles": Vehicle, "customers": Customer}
 FIELDS = {"instance": table_of(InstanceFields)} | {
     part: table_of(owner) for part, owner in PARTS.items()

@@ -92,7 +92,7 @@ def _causes(instance: Instance, alone: Evaluation) -> list[str]:
             i, t = data.customer_index[broken.subject], broken.period - 1
             if can_be_helped[i, t] or not alone.visited[i, : t + 1].any():
                 continue
-        causes.append(f"With the locked trips, in {broken}. Unlock the trip.")
+        causes.append(f"With the locked trips, in {broken.worded(instance)}. Unlock the trip.")
     return causes
 
 

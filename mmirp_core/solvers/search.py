@@ -224,7 +224,9 @@ class Search:
                 f"The search ended without a valid plan: {STOP_REASONS[reason]}. {self.advice}"
             ]
             broken = self._closest[1].violations[:MOST_VIOLATIONS_NAMED] if self._closest else ()
-            causes += [f"The closest plan is not valid in {violation}." for violation in broken]
+            causes += [
+                f"The closest plan is not valid in {v.worded(self.instance)}." for v in broken
+            ]
             raise NoPlanError("not_found", causes, self.closest_plan, self.lower_bound)
         return Result(
             instance=self.instance,

@@ -17,7 +17,7 @@ def keep_plan(
     """Keeping it twice in a row makes one run. `settings` serve if it is continued."""
     evaluation = evaluate(instance, plan)
     if not evaluation.valid:
-        raise InputError(f"the plan is not valid in {evaluation.violations[0]}")
+        raise InputError(f"the plan is not valid in {evaluation.violations[0].worded(instance)}")
     instance_id = store.add_instance(instance)
     run = store.latest_run(instance_id)
     if run and list(run.outcome.notes) == list(notes) and store.plan(run.id) == plan:

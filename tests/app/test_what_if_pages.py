@@ -178,12 +178,13 @@ def test_what_cutting_co2_costs():
     dirty = {"id": "Diesel", "capacity": 20, "co2_per_distance": 3}
     clean = {"id": "Electric", "capacity": 20, "fixed_cost": 5, "co2_per_distance": 1}
     design = SweepDesign((make_axis("co2_price", [0, 1]),), Effort.of())
-    tally = Tally(Instance.from_dict(document(vehicles=[dirty, clean])), design)
+    base = Instance.from_dict(document(vehicles=[dirty, clean]))
+    tally = Tally(base, design)
     for key, vehicle in (("0/1", "Electric"), ("1/1", "Diesel")):  # each has the other's best plan
         plan = Plan((Route(1, vehicle, (Stop("Mill", {"A": 20}),)),))
         tally.take(Record(key, {"plan": plan.to_dict()}))
-    answer = "Cutting CO₂ by 20 (66.7%) changes the other costs by +5.00, or 0.25 for each unit"
-    assert answer in findings(Sweep(design, tally.points()))[0]
+    answer = "Cutting CO₂ by 20 kg (66.7%) changes the other costs by +5.00, or 0.25 for each kg"
+    assert answer in findings(Sweep(design, tally.points()), base)[0]
 
 
 def outcome(instance, *units):

@@ -88,7 +88,7 @@ def test_a_comparison():
     address = {"against": IDS["Busy week"], "scenarios": IDS["Carbon tax"]}
     app = opened("compare", instance=IDS["dairy"], **address)
     assert not missing(app, "“Carbon tax” costs 51.50 (43.0%) more than “Busy week”")
-    assert not missing(app, "Total cost,119.65,171.15", "CO₂ emitted,31.35,29.25")
+    assert not missing(app, "Total cost,119.65,171.15", "CO₂ emitted (kg),31.35,29.25")
     assert "Bicycles" not in shown(app.main)
 
 

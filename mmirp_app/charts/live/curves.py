@@ -13,15 +13,15 @@ CLOCK_TITLES: dict[Clock, str] = {"generation": "Generation", "seconds": "Time (
 MOST_POINTS = 400
 
 
+def shown_point(x: float, y: float) -> list[float]:
+    """Rounded for the tooltip, and so that an axis does not zoom in on float dust."""
+    return [round(x, 3), round(y, 2 if abs(y) >= 1 else 6)]
+
+
 def line(points: Sequence[CurvePoint], clock: Clock, field: str, name: str, colour: str) -> Option:
     """The last value at each x, thinned evenly. The first and the newest always stay."""
     by_x = {getattr(point, clock): getattr(point, field) for point in points}
-    # Rounded, or an axis would zoom in on the float dust between two equal costs.
-    known = [
-        [round(x, 3), float(f"{y:.7g}")]
-        for x, y in by_x.items()
-        if y is not None and math.isfinite(y)
-    ]
+    known = [shown_point(x, y) for x, y in by_x.items() if y is not None and math.isfinite(y)]
     data = known[:-1][:: len(known) // MOST_POINTS + 1] + known[-1:]
     return {
         "type": "line",

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mmirp_app.charts.live.curves import MOST_POINTS, Clock, Option, curves, line
+from mmirp_app.charts.live.curves import MOST_POINTS, Clock, Option, curves, line, shown_point
 from mmirp_app.charts.style import ACCENT, CROSSOVER, MUTATION, NEUTRAL
 from mmirp_core.store.records import CurvePoint
 
@@ -26,10 +26,14 @@ def fitness_option(points: Sequence[CurvePoint], clock: Clock, unit: str = "") -
     ]
     best: Option = line(points, clock, "best", "Best", ACCENT) | {"z": 3, "step": "end"}
     if clock == "generation" and gains[1:] and gains[0].generation == gains[1].generation:
-        best["data"].insert(0, [gains[0].generation, gains[0].best])  # the fall from the first plan
+        best["data"].insert(0, _at(gains[0], clock))  # the fall from the first plan
     mean = line(points, clock, "mean", "Mean", NEUTRAL)
     title, top = f"Fitness ({unit or 'cost'})", _top(best["data"], mean["data"])
     return curves([best, mean, *marks], clock, title, scale=True, splitNumber=4, **top)
+
+
+def _at(point: CurvePoint, clock: Clock) -> list[float]:
+    return shown_point(getattr(point, clock), point.best or 0)
 
 
 def _top(best: list[list[float]], mean: list[list[float]]) -> Option:
@@ -44,7 +48,7 @@ def _top(best: list[list[float]], mean: list[list[float]]) -> Option:
 def _marks(gains: Sequence[CurvePoint], clock: Clock, operator: str) -> Option:
     """A mark on each better plan that the operator made."""
     name, colour, symbol = OPERATORS[operator]
-    data = [[round(getattr(point, clock), 3), point.best] for point in gains[-MOST_POINTS:]]
+    data = [_at(point, clock) for point in gains[-MOST_POINTS:]]
     style = {"color": colour, "symbol": symbol, "symbolSize": 8, "z": 4}
     return {"type": "scatter", "name": name, "data": data, **style}
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from mmirp_app.charts.geometry import INFERRED_NOTE
 from mmirp_app.charts.heatmap import heatmap_figure
+from mmirp_app.present.instance_tables import part_tables
 from mmirp_app.present.tables import as_html
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core import Instance
@@ -23,8 +24,8 @@ _PLOTLY_CONFIG = {
     "modeBarButtonsToRemove": ["select2d", "lasso2d"],
 }
 MOST_PANELS, MOST_SITES_DRAWN = 16, 4000
-# For a grid's numbers that can be typed in. Streamlit's "plain" shows 1000 as 999.9999999999999.
-TYPED_NUMBER = "%,.12g"
+# Streamlit's "plain" shows 1000 as 999.9999999999999, and "localized" may show it as 1.000.
+GRID_NUMBER = "%,.12g"
 
 
 def plot(figure: go.Figure, key: str, toolbar: bool = True) -> None:
@@ -105,10 +106,17 @@ def table(rows: pd.DataFrame, when_empty: str = "") -> None:
     if rows.empty:
         st.info(when_empty)
     else:
-        # This format separates thousands, but would cut a small number's decimals.
-        large = (name for name, each in rows.select_dtypes("number").items() if each.max() >= 1000)
-        formats = dict.fromkeys(large, st.column_config.NumberColumn(format="localized"))
+        # The grid's own format suits small numbers, but does not separate thousands.
+        sizes = rows.select_dtypes("number").abs().max()
+        large = list(sizes.index[sizes >= 1000])
+        rows = rows.round(dict.fromkeys(large, 3))
+        formats = dict.fromkeys(large, st.column_config.NumberColumn(format=GRID_NUMBER))
         st.dataframe(rows, hide_index=True, placeholder="–", column_config=formats)
+
+
+def show_part(instance: Instance, part: str) -> None:
+    for rows in part_tables(instance, part):
+        table(rows)
 
 
 def small_table(rows: Rows, instance: Instance | None = None) -> None:

@@ -5,13 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from mmirp_app.present.field_words import without_flags
-from mmirp_app.present.instance_tables import part_table
 from mmirp_app.present.labels import counted, in_weight, quantity
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.shortage import offer_least_shortage
-from mmirp_app.ui.common.widgets import heading, table
+from mmirp_app.ui.common.widgets import heading, show_part
 from mmirp_app.ui.importing import memory, questions, uploads
 from mmirp_app.ui.importing.column_mapping import mapped_tables
 from mmirp_app.ui.importing.uploads import Upload
@@ -60,8 +59,8 @@ def review(upload: Upload) -> None:
     span = f"{first} to {rest[-1]}" if rest else first
     depots = ", ".join(depot.id for depot in instance.all_depots)
     st.text(f"{span}: {demand} of demand, supplied from {depots}.")
-    table(part_table(instance, "customers"))
-    table(part_table(instance, "vehicles"))
+    show_part(instance, "customers")
+    show_part(instance, "vehicles")
 
 
 def _read(upload: Upload, notes: list[str]) -> Instance:

@@ -13,7 +13,7 @@ from mmirp_app.present.risk_tables import percent
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import TYPED_NUMBER, plot
+from mmirp_app.ui.common.widgets import GRID_NUMBER, plot
 from mmirp_core import Instance
 from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 from mmirp_core.analysis.risk.spread import with_buffers
@@ -21,7 +21,7 @@ from mmirp_core.analysis.rolling.forecast import Forecast, forecast, history_tab
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.forecasting.series import HeldBack, SeriesForecast, forecast_series, held_back
 from mmirp_core.model.limits import LARGEST_NUMBER
-from mmirp_core.model.periods import are_named, period_labels
+from mmirp_core.model.periods import period_labels, period_titles
 
 _BUFFERS = {"level": "A service level", "cost": "The cost of shortage"}
 
@@ -62,9 +62,8 @@ def forecast_view(loaded: Loaded) -> None:
     (i, p), past = pairs[row], table[row]
     planned = _overrule(loaded, found, i, p)
     mean, spread, demand = (each[i, :, p] for each in (found.mean, found.spread, planned))
-    labels = period_labels(instance) * are_named(instance)
     known, unit = past[np.isnan(past).argmin() :], instance.unit_of(instance.products[p])
-    plot(forecast_figure(known, mean, spread, demand, labels, unit), "forecast")
+    plot(forecast_figure(known, mean, spread, demand, period_titles(instance), unit), "forecast")
     st.caption(_pattern(table, row, loaded.id))
     _buffers(loaded, found, planned)
 
@@ -108,7 +107,7 @@ def _overrule(loaded: Loaded, found: Forecast, i: int, p: int) -> Floats:
         st.session_state.forecast_grid = grid
     columns = {
         str(t): st.column_config.NumberColumn(
-            label, min_value=0, max_value=LARGEST_NUMBER, required=True, format=TYPED_NUMBER
+            label, min_value=0, max_value=LARGEST_NUMBER, required=True, format=GRID_NUMBER
         )
         for t, label in enumerate(period_labels(instance))
     }

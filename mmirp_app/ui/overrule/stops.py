@@ -17,7 +17,7 @@ from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.state import View
-from mmirp_app.ui.common.widgets import table
+from mmirp_app.ui.common.widgets import GRID_NUMBER, table
 from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
 from mmirp_core.analysis.overrules.edits import Line, Placed, in_order, lines_of, plan_of
 from mmirp_core.formats.exports.plan_tables import trip_rows
@@ -94,14 +94,14 @@ def _editor(subject: OpenPlan, lines: tuple[Line, ...], period: int) -> None:
     config, data = st.column_config, instance.arrays
     columns = {
         "vehicle": config.SelectboxColumn("Vehicle", options=list(data.vehicle_index)),
-        "trip": config.NumberColumn("Trip", min_value=1, step=1, default=1, format="plain"),
-        "stop": config.NumberColumn("Stop", min_value=0, format="plain"),
+        "trip": config.NumberColumn("Trip", min_value=1, step=1, default=1),
+        "stop": config.NumberColumn("Stop", min_value=0),
         "customer": config.SelectboxColumn("Customer", options=list(data.customer_index)),
     }
     if not grid.shows_trips:
         del columns["trip"]
     for name, p in data.product_index.items():
-        limits: Any = {"min_value": 0, "max_value": LARGEST_NUMBER, "format": "plain"}
+        limits: Any = {"min_value": 0, "max_value": LARGEST_NUMBER, "format": GRID_NUMBER}
         columns[str(p)] = config.NumberColumn(with_unit(f"{name} (units)", instance), **limits)
     types = dict.fromkeys(columns, "float") | {"vehicle": "str", "customer": "str"}
     st.data_editor(

@@ -12,7 +12,7 @@ from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.frame import PLAN
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import download_workbook
+from mmirp_app.ui.common.widgets import GRID_NUMBER, download_workbook
 from mmirp_core import InputError, Instance, Plan
 from mmirp_core.analysis.rolling import news
 from mmirp_core.analysis.rolling.moving import Levels, driven, expected_levels, moved_on
@@ -150,9 +150,9 @@ def _typed(
     if len(set(units.values())) > 1:
         frame.insert(2, "Unit", frame["Product"].map(units))
     unit = "" if "Unit" in frame else next(iter(units.values()))
-    number = partial(st.column_config.NumberColumn, min_value=0, format="localized")
+    number = partial(st.column_config.NumberColumn, min_value=0, format=GRID_NUMBER)
     edited = st.data_editor(
-        frame.astype({"Holds": float, "Reading": float}),
+        frame.astype({"Holds": float, "Reading": float}).round({"Holds": 3, "Expected": 3}),
         column_config={
             name: number(name + f" ({unit})" * bool(unit))
             for name in ("Holds", "Expected", "Reading")

@@ -6,6 +6,7 @@ import streamlit as st
 from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.charts.loads import loads_figure
 from mmirp_app.charts.timeline import timeline_figure
+from mmirp_app.present.labels import with_unit
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import heading, plot, table
@@ -31,24 +32,32 @@ def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:
         plot(loads_figure(instance, trips), "loads")
     else:
         st.info("No vehicle goes out in this period.")
-    heading("All periods", help="A cell shows the vehicle's fullest trip, by weight or volume.")
-    _fullness(loaded, evaluation)
+    heading("All periods", help="A trip is as full as its weight or its volume makes it.")
+    _use(loaded, evaluation)
     table(as_frame(trip_rows(instance, evaluation), instance))
 
 
-def _fullness(loaded: Loaded, evaluation: Evaluation) -> None:
+def _use(loaded: Loaded, evaluation: Evaluation) -> None:
     instance, data = loaded.instance, loaded.instance.arrays
-    full = np.full(data.available.shape, np.nan)
+    carried, full = np.full((2, *data.available.shape), np.nan)
     for trip in evaluation.trips:
         k, t = data.vehicle_index[trip.route.vehicle], trip.route.period - 1
         share = max(trip.load / data.payload[k], trip.volume / data.volume_capacity[k])
+        carried[k, t] = np.nan_to_num(carried[k, t]) + trip.load
         full[k, t] = np.fmax(full[k, t], share)
-    figure = heatmap_figure(
-        percent(full),
-        [vehicle.id for vehicle in instance.vehicles],
-        period_labels(instance),
-        row_title="Vehicle",
-        unit="Load (% of capacity)",
-        top=100,
+    views = ["Load of all trips", "Fullest trip"]
+    shown = st.segmented_control(
+        "Show",
+        views,
+        default=views[bool((percent(full) > 100).any())],  # an overload shows first, in red
+        required=True,
+        label_visibility="collapsed",
     )
+    values, unit, top = (
+        (carried, with_unit("Load of all trips (weight)", instance), None)
+        if shown == views[0]
+        else (percent(full), "Fullest trip (% of capacity)", 100)
+    )
+    names, periods = [vehicle.id for vehicle in instance.vehicles], period_labels(instance)
+    figure = heatmap_figure(values, names, periods, row_title="Vehicle", unit=unit, top=top)
     plot(figure, "vehicle_use")

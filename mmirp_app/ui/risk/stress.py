@@ -76,17 +76,18 @@ def headline(opened: OpenPlan, exposure: Exposure) -> None:
         ),
         "Fill rate": (
             percent(fill),
-            f"The share of demand that is met, by weight: ±{100 * exposure.fill_margin:.2g} "
-            f"points at 95% confidence, over {paths:,} trials.",
+            "The share of demand that is met, by weight: "
+            f"±{quantity(100 * exposure.fill_margin, 2)} points at 95% confidence, "
+            f"over {paths:,} trials.",
         ),
         "Highest risk": (
             percent(exposure.risk.max()),
-            f"Of any customer in any period. Each risk is within ±{100 * exposure.margin(0.5):.2g} "
-            "points at 95% confidence.",
+            "Of any customer in any period. Each risk is within "
+            f"±{quantity(100 * exposure.margin(0.5), 2)} points at 95% confidence.",
         ),
         "Lost (weight)": (quantity(exposure.lost.sum()), "Demand not met, in an average trial."),
         "Sent back (weight)": (
-            quantity(round(exposure.returned.sum(), 6)),
+            quantity(exposure.returned.sum()),
             "Deliveries that did not fit a tank or storage after low demand, in an average trial.",
         ),
     }

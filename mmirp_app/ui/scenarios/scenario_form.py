@@ -32,7 +32,12 @@ class _Draft:
 def begin(view: View, scenario: Scenario | None = None, replaces: str | None = None) -> None:
     rows = [change.to_dict() for change in scenario.changes] if scenario else [{}]
     # A name that only lists the changes would be wrong after an edit.
-    named = scenario and replaces and scenario != Scenario.of(scenario.changes)
+    named = (
+        scenario
+        and replaces
+        and scenario
+        not in [Scenario.of(scenario.changes, "", base) for base in (None, view.loaded.instance)]
+    )
     name = scenario.name if scenario and named else ""
     changes = {uuid.uuid4().hex: row for row in rows}
     st.session_state.scenario_draft = _Draft(view.loaded.id, replaces, name, changes)
@@ -67,7 +72,7 @@ def scenario_form(view: View, effort: Effort) -> None:
             with refusals("The scenario cannot be saved"):
                 folder, scenario = (
                     base_instance.scenario_jobs(view).stored,
-                    Scenario.of(changes, name),
+                    Scenario.of(changes, name, view.loaded.instance),
                 )
                 if draft.replaces:
                     folder.replace(view.loaded.instance, draft.replaces, scenario)

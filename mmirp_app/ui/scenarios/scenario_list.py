@@ -117,7 +117,7 @@ def offer_more_checks(view: View, now: Standing) -> None:
 
 
 def _details(case: Case) -> str:
-    changes = ", ".join(map(str, case.scenario.changes))
+    changes = ", ".join(each.worded(case.variant.instance) for each in case.scenario.changes)
     return " ".join(
         [f"{changes}."] * (changes not in ("", case.scenario.name)) + [*case.variant.notes]
     )

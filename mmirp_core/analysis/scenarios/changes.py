@@ -9,6 +9,8 @@ from pydantic import Field, with_config
 
 from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import are_named, period_labels
 from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Number, Whole
 from mmirp_core.model.wording import amount, nearest, quoted
 
@@ -98,7 +100,7 @@ KINDS = {
     "move_customer": Kind("Move a customer", (), ("customers",), ("customers",), _PLACE),
     "drop_customers": Kind("Drop customers", (), ("customers",), ("customers",)),
     "close_periods": Kind("No deliveries", (), ("periods", "customers"), ("periods",)),
-    "co2_price": Kind("CO₂ price", ("to",), hint="Money for each unit of the vehicles' CO₂."),
+    "co2_price": Kind("CO₂ price", ("to",), hint="Money for each kg, or your own unit, of CO₂."),
     "co2_rate": Kind("CO₂ per distance", _AMOUNT, ("vehicles",)),
 }
 _COUNTED = {"fleet": "vehicles", "max_trips": "trips", "visit_every": "periods"}
@@ -148,6 +150,10 @@ class Change:
         return float(f"{old * (100 + (self.percent or 0)) / 100 + (self.by or 0):.15g}")
 
     def __str__(self) -> str:
+        return self.worded(None)
+
+    def worded(self, base: Instance | None) -> str:
+        """With periods as `base` names them."""
         words = [KINDS[self.change].label]
         words += [amount_text(m, getattr(self, m)) for m in MODES if getattr(self, m) is not None]
         if self.customer:
@@ -156,7 +162,7 @@ class Change:
             words.append(quoted(self.depot))
         if place := self.at or ", ".join(map(amount, (self.position or {}).values())):
             words.append(f"{'at' if self.change == 'add_depot' else 'to'} {place}")
-        return " ".join(words) + scope_text(self.to_dict())
+        return " ".join(words) + scope_text(self.to_dict(), base)
 
     def _faults(self) -> Iterator[Fault]:
         if self.change not in KINDS:
@@ -182,12 +188,13 @@ def amount_text(mode: str, value: float) -> str:
     return f"{'−' if value < 0 else '+'}{amount(abs(value))}{'%' * (mode == 'percent')}"
 
 
-def scope_text(fields: Mapping[str, Any]) -> str:
+def scope_text(fields: Mapping[str, Any], base: Instance | None = None) -> str:
     """What a change is confined to, such as " (Mill; period 2)"."""
-    parts = []
+    parts, days = [], dict(enumerate(period_labels(base), 1)) if base and are_named(base) else {}
     for name in FILTERS:
         if chosen := fields.get(name):
             more = f" and {len(chosen) - MOST_NAMED:,} more" * (len(chosen) > MOST_NAMED)
-            noun = f"period{'s' * (len(chosen) > 1)} " * (name == "periods")
-            parts.append(noun + ", ".join(map(str, chosen[:MOST_NAMED])) + more)
+            noun = f"period{'s' * (len(chosen) > 1)} " * (name == "periods" and not days)
+            named = (str(days.get(each, each)) for each in chosen[:MOST_NAMED])
+            parts.append(noun + ", ".join(named) + more)
     return f" ({'; '.join(parts)})" if parts else ""

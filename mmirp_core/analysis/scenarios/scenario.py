@@ -39,12 +39,15 @@ class Scenario:
     changes: tuple[Change, ...]
 
     @classmethod
-    def of(cls, changes: Iterable[Change], name: str = "") -> "Scenario":
+    def of(
+        cls, changes: Iterable[Change], name: str = "", base: Instance | None = None
+    ) -> "Scenario":
         """Without a name, it is named after its changes."""
         listed = tuple(changes)
         if not 1 <= len(listed) <= MOST_CHANGES:
             raise InputError(f"a scenario has 1 to {MOST_CHANGES} changes, not {len(listed):,}")
-        return cls((name.strip() or ", ".join(map(str, listed)))[:LONGEST_NAME], listed)
+        words = ", ".join(change.worded(base) for change in listed)
+        return cls((name.strip() or words)[:LONGEST_NAME], listed)
 
     @property
     def key(self) -> str:
@@ -71,7 +74,7 @@ def vary(
         enumerate(changes, first_number), key=lambda pair: pair[1].change == "co2_price"
     )
     for number, change in in_turn:
-        with faults_of(f"change {number}, {change}"):
+        with faults_of(f"change {number}, {change.worded(base)}"):
             if change.change == "co2_price":
                 price = _checked_price(instance, change)
                 continue

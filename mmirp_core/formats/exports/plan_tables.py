@@ -66,6 +66,7 @@ def unit_rows(instance: Instance) -> Rows:
     """They stand apart, as programs find the columns by their headings."""
     names = {FIELDS["instance"][name].label: getattr(instance, name) for name in UNIT_NAMES}
     names["Unit of distance"] = instance.distance_unit and distance_name(instance)
+    names["Unit of CO₂"] *= any(vehicle.co2_per_distance for vehicle in instance.vehicles)
     names |= {f"Unit of {product.id}": product.counted_in for product in instance.products}
     return [[label, name] for label, name in names.items() if name]
 

@@ -9,15 +9,15 @@ from mmirp_core.model.amounts import in_currency
 from mmirp_core.model.instance import Instance
 
 MONEY = (" cost", "Cost", "Change", "Range of repeats", "Above the cheapest")  # a heading's end
+CO2 = ("CO₂", "CO₂ emitted")
 _WEIGHTS = ("(weight)", "Weight", "Left on board")
-_UNROUNDED = (  # in comparisons
-    *("Change (%)", "Above the cheapest (%)", "Distance", "Load (% of capacity)", "CO₂ emitted"),
-)
+_UNROUNDED = ("Change (%)", "Above the cheapest (%)", "Distance", "Load (% of capacity)")
 
 
 def with_units(instance: Instance, sheets: Mapping[str, Rows]) -> dict[str, Rows]:
     units = {product.id: instance.unit_of(product) for product in instance.products}
     columns = {f"{product} (units)": unit for product, unit in units.items()}
+    columns |= dict.fromkeys(CO2, instance.co2_unit)
     money = '"{}"#,##0.00"{}"'.format(*in_currency(0, instance.currency).split("0.00", 1))
 
     def cell(value: object, heading: str, own_unit: str) -> object:

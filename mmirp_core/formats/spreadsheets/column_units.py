@@ -61,6 +61,10 @@ class Use(NamedTuple):
         unit = _unit(self.heading, "units") if len(self.heading) == 1 else None
         return unit if unit and unit.measure not in units.NOT_AMOUNTS else None
 
+    @property
+    def is_co2_by_mass(self) -> bool:
+        return self.kind == "co2/distance" and self.unit is not None and self.unit.measure == "mass"
+
     def per_of(self, measure: str) -> Unit | None:
         return next((unit for unit in self.per if unit.measure == measure), None)
 
@@ -151,6 +155,8 @@ def _unit(text: str, kind: str) -> Unit | None:
         timed = [MINUTE] * minutes + [u for u in found if u.measure == "time"]
         lengths = [u for u in found if u.measure == "length"]
         return next(iter(lengths + timed * (kind == "distance")), None)
+    if kind == "co2/distance" and (masses := [u for u in found if u.measure == "mass"]):
+        return masses[0]
     if kind not in AMOUNTS:
         lengths = [u for u in found if u.measure == "length" and kind.endswith("/distance")]
         return next(

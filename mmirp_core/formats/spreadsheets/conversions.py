@@ -60,6 +60,8 @@ class Conversions:
         self._length = self._own_length or KM
         volumes = (use.unit for use in uses if use.kind == "volume" and use.unit)
         self._volume = self._declared.get("volume") or next(volumes, None)
+        masses = (use.unit for use in uses if use.is_co2_by_mass)
+        self._co2 = self._declared.get("co2") or next(masses, None)
         self._amounts = {kind: self._amount_units(kind) for kind in AMOUNTS}
         scales = {use: self._scale(use) for use in uses}
         scaled = {use[:2] for use, scale in scales.items() if scale or use.beside}
@@ -71,6 +73,7 @@ class Conversions:
         """Writes down the units that the numbers are now in, where the tables state them."""
         weight, own = (next(iter(self._amounts[kind]), None) for kind in ("weight", "units"))
         found = {
+            "co2_unit": units.name_of(self._co2),
             "currency": unit_names.currency(self._cells, self._uses),
             "weight_unit": units.name_of(weight),
             "volume_unit": units.name_of(self._volume),
@@ -145,6 +148,7 @@ class Conversions:
             wanted = [(unit, self._length, 1), (time, HOUR, -1)]
         elif use.kind.endswith("/distance"):
             wanted = [(self._per_length(use), self._length, -1)]
+            wanted += [(unit, self._co2, 1)] * use.is_co2_by_mass
         elif use.kind == "money/unit":
             each = next((u for u in use.per if u.measure not in units.NOT_AMOUNTS), None)
             wanted = [(each, next(iter(self._amounts["units"]), None), -1)]

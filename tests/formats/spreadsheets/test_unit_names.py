@@ -29,6 +29,8 @@ def test_headings_and_cells_name_the_units_that_the_numbers_end_in():
     assert (found.currency, found.weight_unit, found.distance_unit) == ("£", "m³", "miles")
     assert found.vehicles[0].capacity == 5
     assert imported("Demand", "Capacity,Fixed cost (EUR)").currency == "€"
+    found = imported("Demand", "Capacity,CO2 (g/km)", "5000,830\nTruck,5000,1.2 kg")
+    assert (found.co2_unit, [v.co2_per_distance for v in found.vehicles]) == ("g", [830, 1200])
 
 
 @pytest.mark.parametrize("demand", ["Demand", "Demand (roughly)"])
