@@ -44,6 +44,10 @@ def convert(
     hidden: Annotated[
         str | None, typer.Option(metavar="read|skip", help="Hidden sheets, rows and columns.")
     ] = None,
+    repeats: Annotated[
+        str | None,
+        typer.Option(metavar="add|keep", help="A site in two rows: add them up, or keep both."),
+    ] = None,
     unit: Annotated[
         list[str] | None,
         typer.Option(
@@ -77,6 +81,13 @@ def convert(
     supplier: Annotated[
         str | None,
         typer.Option(metavar="LAT,LON|X,Y|NAME", help="Its position, or its row's id."),
+    ] = None,
+    depot_stock: Annotated[
+        str | None,
+        typer.Option(
+            metavar="unlimited|limited|refilled",
+            help="A stock in a depot's row, with no production.",
+        ),
     ] = None,
     vehicles: Annotated[
         list[str] | None,
@@ -130,6 +141,8 @@ def convert(
         header_rows={name: int(row) for name, row in rows.items()},
         units=_pairs(unit, "--unit takes NAME=UNIT, such as Stock=kg"),
         hidden=hidden,
+        depot_stock=depot_stock,
+        repeats=repeats,
         first_day=_day(first_day, date_order),
         storage_rule=storage_rule and storage_rule.replace("-", "_"),
         periods=periods,

@@ -12,6 +12,8 @@ _CHOICES = {
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
     "hidden": ("read", "skip"),
+    "repeats": ("add", "keep"),
+    "depot_stock": ("unlimited", "limited", "refilled"),
     "past": ("sales", "deliveries", "none"),
     "storage_rule": ("on_delivery", "end_of_period"),
 }
@@ -60,11 +62,13 @@ class Answers:
     header_rows: Mapping[str, int] = field(default_factory=dict)  # by a sheet's name
     units: Mapping[str, str] = field(default_factory=dict)  # "Stock": "kg", or "L": "0.84 kg"
     hidden: str | None = None  # "read" or "skip" hidden sheets, rows and columns
+    repeats: str | None = None  # "add" up the rows of a site that is listed twice, or "keep" both
     past: str | None = None  # a table by period has past "sales" or "deliveries", or "none" has
     first_day: date | None = None
     periods: int | None = None
     rate_periods: int = 1  # how many periods one rate of demand covers
     supplier: str | tuple[float, float] | None = None  # a customer row's id, or a position
+    depot_stock: str | None = None  # what a stock in a depot's row means, with no production
     vehicles: tuple[Mapping[str, object], ...] = ()  # in their JSON form
     storage_rule: str | None = None
     # These fill in what the file does not say.

@@ -24,6 +24,8 @@ NEEDS = {
     "encoding": "the spelling of the names",
     "decimal": "the decimal mark",
     "date_order": "the order of day and month",
+    "repeats": "what a repeated site means",
+    "depot_stock": "what the depot's stock means",
     "columns": "the meaning of a column of numbers",
     "units": "a unit",
     "first_day": "the first day",
@@ -38,6 +40,11 @@ _ANSWERS = CODE_PAGES | {
     "comma": "Decimal comma",
     "dmy": "Day first",
     "mdy": "Month first",
+    "add": "Add them up",
+    "keep": "Keep both",
+    "unlimited": "Unlimited",
+    "limited": "Limited",
+    "refilled": "Refilled",
 }
 _STORAGE_RULES = {"on_delivery": "On delivery, as a tank", "end_of_period": "After demand"}
 _PAST = {
@@ -65,7 +72,7 @@ def choice(question: Question, token: str) -> str | None:
             format_func=lambda answer: f"{_ANSWERS[answer]}: {outcomes[answer]}",
             key=f"{question.option}_{token}",
             persist_state="session",
-            width=420,
+            width=600,
         )
 
 
@@ -127,7 +134,7 @@ def answers(
     """Fields of Answers."""
     given: dict[str, Any] = {
         option: choice(questions[option], token)
-        for option in ("decimal", "date_order")
+        for option in ("decimal", "date_order", "repeats", "depot_stock")
         if option in questions
     }
     units = {q.subject: _unit(q, token) for q in questions.values() if q.option == "units"}

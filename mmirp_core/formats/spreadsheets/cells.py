@@ -29,19 +29,17 @@ class Names:
         self.ids = dict.fromkeys(ids)
         self._loose: dict[str, list[str]] = {}
         for each in self.ids:
-            self._loose.setdefault(self._key(each), []).append(each)
+            self._loose.setdefault(loosely(each), []).append(each)
 
     def find(self, text: str) -> str | None:
         if text in self.ids:
             return text
-        alike = self._loose.get(self._key(text), [])
+        alike = self._loose.get(loosely(text), [])
         return alike[0] if len(alike) == 1 else None
 
-    @staticmethod
-    def _key(text: str) -> str:
-        return " ".join(
-            unicodedata.normalize("NFKC", text).replace("\u200b", "").casefold().split()
-        )
+
+def loosely(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").casefold().split())
 
 
 class Cells:
@@ -52,7 +50,7 @@ class Cells:
         self.reported: set[FieldPath] = set()  # the model need not complain of these again
         # For a column that has units: how a number converts, by the unit written beside it.
         self.scales: dict[tuple[Table, int], dict[str, Scale]] = {}
-        self._tables = tables
+        self.tables = tables
         self._marks: dict[tuple[Table, int], set[str]] = {}
         self._decimals: dict[tuple[Table, int], str | None] = {}
 
@@ -242,7 +240,7 @@ class Cells:
 
     def _shown_mark(self, table: Table, column: int) -> str | None:
         """The decimal mark of the column's other cells, or else the table's, or its siblings'."""
-        siblings = [t for t in self._tables if t.sheet.delimiter == table.sheet.delimiter]
+        siblings = [t for t in self.tables if t.sheet.delimiter == table.sheet.delimiter]
         marks = self._column_marks(table, column)
         for tables in ([table], siblings):
             for other in () if marks else tables:

@@ -19,7 +19,7 @@ from mmirp_core.formats.spreadsheets.layout import (
 )
 from mmirp_core.formats.spreadsheets.product_columns import MEASURES, OF_EACH, by_product, named
 from mmirp_core.formats.spreadsheets.units import wording
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.wording import listed, quoted
 
 HELP_SHEET = "help"
 _NEEDED = {
@@ -100,8 +100,8 @@ def unread_hint(tables: Sequence[Table]) -> str:
     if any(columns):
         hint += f". Columns not read: {', '.join(filter(None, columns))} (--column HEADING=FIELD)"
     if sheets:
-        listed = ", ".join(quoted(table.sheet.name) for table in sheets[:30])
-        hint += f". Sheets not read: {listed} (--sheet NAME=TABLE)"
+        names = listed([quoted(table.sheet.name) for table in sheets], 30)
+        hint += f". Sheets not read: {names} (--sheet NAME=TABLE)"
     return hint
 
 
@@ -114,8 +114,7 @@ def note_what_is_hidden(cells: Cells, table: Table) -> None:
     hidden = ["the whole sheet"] * sheet.hidden
     for noun, names in (("row", [*map(str, sorted(rows))]), ("column", [*map(letter, columns)])):
         if names:
-            more = f" and {len(names) - 10:,} more" * (len(names) > 10)
-            hidden.append(f"{noun}{'s' * (len(names) > 1)} {', '.join(names[:10])}{more}")
+            hidden.append(f"{noun}{'s' * (len(names) > 1)} {listed(names)}")
     if hidden:
         outcome = "left out" if skipped else "read all the same (--hidden skip leaves it out)"
         cells.note(
@@ -222,8 +221,8 @@ def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
 
 def _check_products(cells: Cells, table: Table, groups: dict[str, list[int]]) -> None:
     """A reserve or a cost that names no product is that of each."""
-    listed = ", ".join(quoted(product) for product in groups if product)
-    cells.note(f"{table.place()}: the headings name the products {listed}.")
+    names = ", ".join(quoted(product) for product in groups if product)
+    cells.note(f"{table.place()}: the headings name the products {names}.")
     if SERIES in table.fields:
         cells.fault(table, table.header, table.column(SERIES), "does not say which product it is")
     for product, columns in groups.items():

@@ -8,6 +8,7 @@ from dataclasses import replace
 from mmirp_core.formats.spreadsheets import numerals, units
 from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COORDINATES, NUMBERS, folded, is_total
+from mmirp_core.formats.spreadsheets.repeats import without_hidden_repeats
 
 _SUM = re.compile(r"(?i)total|\bsum\b|summe|gesamt|totaal")
 _NO_NAME = re.compile(r"[-–]|\(.*\)|\[.*\]")
@@ -40,7 +41,7 @@ def without_extra_rows(table: Table, notes: list[str]) -> Table:
             kept.append(row)
             continue
         group = len(kept)
-    return _with_names_carried_down(replace(table, rows=kept), notes)
+    return without_hidden_repeats(_with_names_carried_down(replace(table, rows=kept), notes), notes)
 
 
 def _with_names_carried_down(table: Table, notes: list[str]) -> Table:

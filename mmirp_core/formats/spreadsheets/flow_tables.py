@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from mmirp_core.formats.spreadsheets.cells import Cells, Names
 from mmirp_core.formats.spreadsheets.dates import period_number
+from mmirp_core.formats.spreadsheets.depot_rows import read_depot_rows
 from mmirp_core.formats.spreadsheets.flows import DEFAULT_PRODUCT, Flows, Timeline
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.history import USUAL_PERIODS, History
@@ -64,6 +65,13 @@ def read_flows(
         flows.finish()
         products = products or flows.in_order()
     document["products"] = listed or [{"id": name} for name in products or [DEFAULT_PRODUCT]]
+    known = Names(product["id"] for product in document["products"] if "id" in product)
+    fresh = {
+        table: Flows(cells, table, timeline, document["periods"], known)
+        for table, timeline in steps
+        if table.role != "production" and (table is not past or table.role == "customers")
+    }
+    read_depot_rows(cells, places, fresh, document["periods"])
     if history and not cells.faults:
         history.finish(document["customers"], document["periods"], forecast=not demands)
 
@@ -87,7 +95,7 @@ def _customer_rows(
     names, column = Names(numbers), table.column("customer")
     rows = places.customer_rows
     if table.role != "customers":
-        others = (row for row in table.rows if not places.is_supplier(text_of(row.at(column))))
+        others = (row for row in table.rows if not places.is_depot(text_of(row.at(column))))
         rows = [
             (r, name) for r in others if (name := cells.name(table, r, column, names, "customer"))
         ]

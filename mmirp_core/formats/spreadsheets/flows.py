@@ -112,6 +112,7 @@ class Flows:
         self._length = (timeline.count or 1) if past else min(timeline.count or 1, MOST["periods"])
         self._amounts = table.columns(self._field)
         self._first_rows: dict[tuple[Any, ...], Row] = {}
+        self._storages = tanks.Storages(cells, table)
         self._blanks = self._sums = 0
         self._credits: list[tuple[Row, int, list[float], int]] = []
         self._gaps: dict[int, list[Row]] = {}  # by column
@@ -137,21 +138,21 @@ class Flows:
                 self.products[product] = None
                 check_counts(sites, self._periods, len(self.products))
             first = self._first_rows.setdefault((path, product), row)
-            stocks = tanks.in_units(cells, cells.record(table, row, STOCKS, path, product, own))
+            stocks = cells.record(table, row, STOCKS, path, product, own)
+            stocks = tanks.in_units(cells, stocks, self._storages.of_part(row))
+            if table.role != "customers" and "storage" in table.fields:
+                self._storages.add(
+                    row, site, cells.record(table, row, ["storage"], path).get("storage")
+                )
             if first is not row and "period" not in table.fields:
                 both = "tanks" in stocks and product in site.get("tanks", ())
-                if both and row.cells != first.cells:
+                if row.number in self._storages.repeats or (both and row.cells != first.cells):
                     series = self._series(row, column, None)
                     tank = stocks | ({self._into: series} if series else {})
                     tanks.add_tank(cells, table, row, site, product, tank, own)
                 else:
-                    hint = "; if it is a second tank, add a column that numbers the tanks" * both
-                    cells.fault(table, row, None, f"repeats row {first.number}{hint}")
+                    cells.fault(table, row, None, f"repeats row {first.number}")
                 continue
-            if table.role != "customers" and "storage" in table.fields:
-                for field, value in cells.record(table, row, ["storage"], path).items():
-                    if site.setdefault(field, value) != value:
-                        cells.fault(table, row, table.column(field), "differs from an earlier row")
             for field, value in stocks.items():
                 if site.setdefault(field, {}).setdefault(product, value) != value:
                     at = own[field] if own else table.column(field)
@@ -160,6 +161,21 @@ class Flows:
                 site.setdefault(self._into, {})[product] = series
                 if any(series) and self._field == "demand" and "period" not in table.fields:
                     self._find_gaps(row, own)
+
+    def add_depot(self, row: Row, depot: dict[str, Any], path: FieldPath) -> None:
+        """As a customer's row, with the shares of its storage worked out, and its production."""
+        cells, table = self._cells, self._table
+        self.add(row, depot, path, 1)
+        if (column := table.column("storage")) is not None:
+            size = cells.value(table, row, column, "storage")
+            depot["initial_stock"] = tanks.in_units(cells, depot.get("initial_stock", {}), size)
+        if (column := table.column("production")) is None or row.at(column) is None:
+            return
+        if len(products := [product for product, *_ in self._products_in(row)]) > 1:
+            cells.fault(table, row, column, "does not say which product it is")
+        made = depot.setdefault("production", {})
+        for product in products:
+            made[product] = self._by_period(row, column, made.get(product))
 
     def _find_gaps(self, row: Row, own: dict[str, int] | None) -> None:
         """A level or a size may have been forgotten. Under our own headings, a blank is meant."""
@@ -245,13 +261,14 @@ class Flows:
                 None if unknown and row.at(each) is None else self._amount(row, each)
                 for each in timeline.columns
             ]
-        if column is None:
-            return None
+        return None if column is None else self._by_period(row, column, so_far)
+
+    def _by_period(self, row: Row, column: int, so_far: list[float] | None) -> list[float]:
         amount = self._amount(row, column)
         if "period" not in self._table.fields:
             return [amount / self._cells.answers.rate_periods] * self._periods
         series = so_far or [0.0] * self._length
-        period = timeline.of_cell.get(row.at(self._table.column("period")), 0)
+        period = self._timeline.of_cell.get(row.at(self._table.column("period")), 0)
         spot = id(series), period
         if spot in self._counted and (row.number, column) in self._table.sheet.merged:
             return series  # one quantity, merged over several lines of an order

@@ -36,6 +36,7 @@ _NEVER_MISSED = (
     "open",
     "workingdays",
     "position",
+    "production",
     "vehicles",
     "vehicletype",
     "tanks",
@@ -197,6 +198,13 @@ def _borne_out(table: Table, column: int, field: str) -> bool:
     """A heading such as Unit or Location has several meanings, and its cells tell which."""
     if field == "initial_stock" and folded(table.headings[column]) == "contents":
         return holds_numbers(table, column)
+    if field == "production" and table.role == "customers":  # a depot's, and not each farm's
+        filled = [
+            cell for cell in sample(table, column) if not is_nothing(cell) and cell not in (0, "0")
+        ]
+        return holds_numbers(table, column) and len(filled) * 2 <= min(
+            len(table.rows), _ROWS_SAMPLED
+        )
     if field in FLOWS and units.wording(table.headings[column]).ideas == {"delivery"}:
         return holds_numbers(table, column) and folded(table.headings[column]) != "delivery"
     if field not in ("unit", *ALLOWED_DAYS, "position", "id"):

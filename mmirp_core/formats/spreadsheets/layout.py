@@ -70,7 +70,7 @@ FURTHER = {role: [c for c in columns if c not in _ALWAYS] for role, columns in C
 FIELDS = COLUMNS | {
     "customers": (
         *(*COLUMNS["customers"], "position", "open", "window_from", "window_to"),
-        *("product", *STOCKS, "demand", "period", SERIES, "unit"),
+        *("product", *STOCKS, "demand", "production", "period", SERIES, "unit"),
     ),
     "demand": (*COLUMNS["demand"], "storage", "demand", "period", SERIES, "unit"),
     "stock": (*COLUMNS["demand"], "storage", "unit"),

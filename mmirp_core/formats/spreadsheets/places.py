@@ -7,6 +7,7 @@ from mmirp_core.formats.spreadsheets.grid import Broken, Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, DASHES, DETAILS, SERIES, detail_name
 from mmirp_core.formats.spreadsheets.records import Record, read_row
 from mmirp_core.formats.spreadsheets.sites import position_fields
+from mmirp_core.formats.spreadsheets.tanks import Storages
 from mmirp_core.model.errors import Fault, FieldPath
 from mmirp_core.model.limits import check_counts
 from mmirp_core.model.wording import quoted
@@ -46,12 +47,17 @@ class Places:
         answer = self._cells.answers.supplier
         return isinstance(answer, str) and name.split() == answer.split()
 
+    def is_depot(self, name: str) -> bool:
+        """For a row of a table of customers."""
+        named = any(name == depot.get("id") for depot in (self.supplier, *self.depots))
+        return self.is_supplier(name) or (named and name not in self.customers)
+
     def _read_customers(self, table: Table) -> None:
         cells = self._cells
-        column, repeats = table.column("id"), {"product", "period", "tanks"} & set(table.fields)
+        column, several = table.column("id"), {"product", "period", "tanks"} & set(table.fields)
         check_counts(len({row.at(column) for row in table.rows}) - 1)
         firsts: dict[str, tuple[Row, int]] = {}
-        bases = self._bases()
+        bases, storages = self._bases(), Storages(cells, table)
         for row in table.rows:
             if (name := cells.required(table, row, column)) is None:
                 continue
@@ -65,15 +71,19 @@ class Places:
                 )
                 continue
             first, index = firsts.setdefault(name, (row, len(firsts)))
-            if first is not row and not repeats:
+            if first is not row and not (several or row.number in storages.repeats):
                 cells.fault(table, row, column, f"is used in row {first.number} too")
                 continue
             customer = self.customers.setdefault(name, {"demand": {}})
             fields = (*COLUMNS["customers"], "open")
-            for field, value in read_row(cells, table, row, fields, ("customers", index)).items():
+            record = read_row(cells, table, row, fields, ("customers", index))
+            storages.add(row, customer, record.pop("storage", None))
+            for field, value in record.items():
                 if (known := customer.setdefault(field, value)) == value:
                     continue
-                if field in _OF_TANKS and "tanks" in table.fields:
+                if field in _OF_TANKS and (
+                    "tanks" in table.fields or row.number in storages.repeats
+                ):
                     customer[field] = _OF_TANKS[field][0](known, value)
                     place = table.place(None, table.column(field))
                     cells.note(f"{place}: of a site's tanks, the {_OF_TANKS[field][1]} counts.")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from mmirp_core.formats.answers import Answers
 from mmirp_core.formats.filling import filled_instance
-from mmirp_core.formats.spreadsheets import column_checks, layout, sites
+from mmirp_core.formats.spreadsheets import column_checks, layout, repeats, sites
 from mmirp_core.formats.spreadsheets.cells import Cells
 from mmirp_core.formats.spreadsheets.conversions import Conversions
 from mmirp_core.formats.spreadsheets.extra_rows import has_positions, without_extra_rows
@@ -36,6 +36,7 @@ def read_tables(
     used = [
         sites.with_distinct_names(without_extra_rows(t, notes), referred_to, notes) for t in used
     ]
+    used, questions = repeats.settled(used, answers.repeats, referred_to, notes)
     cells = Cells(used, answers, notes)
     by_role: dict[str, Table] = {}
     past = past_table(used, answers)
@@ -50,6 +51,7 @@ def read_tables(
         cells.faults.append(Fault(problem + column_checks.unread_hint(tables)))
     if cells.faults:
         raise InputError(cells.faults)
+    cells.faults += questions
     for table in used:
         column_checks.check_row_widths(cells, table)
     column_checks.ask_about_unread_numbers(cells, used)

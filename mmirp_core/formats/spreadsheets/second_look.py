@@ -17,6 +17,7 @@ from mmirp_core.formats.spreadsheets.layout import (
     words,
 )
 from mmirp_core.formats.spreadsheets.product_columns import by_product
+from mmirp_core.formats.spreadsheets.repeats import without_hidden_repeats
 from mmirp_core.formats.spreadsheets.units import tokens, wording
 
 
@@ -33,7 +34,7 @@ def reconsidered(table: Table) -> Table:
             _false_friends(table, fields)
         if len(by_product(table)) < 2:
             _product(table, fields)
-            _tanks(replace(table, fields=tuple(fields)), fields)
+            _tanks(without_hidden_repeats(replace(table, fields=tuple(fields)), []), fields)
     if table.role == "customers":
         _access(table, fields)
         _for_people(replace(table, fields=tuple(fields)), fields)
@@ -177,11 +178,12 @@ def _product(table: Table, fields: list[str]) -> None:
     """What tells a site's rows apart is their product. Were it missed, two fuels would add up."""
     if "product" in fields or len(table.columns("demand")) > 1:
         return
-    keys = [row.at(table.key_column) for row in table.rows]
+    rows = without_hidden_repeats(table, []).rows  # "Old" beside "Active" is no product
+    keys = [row.at(table.key_column) for row in rows]
     tanks = "storage" in fields and "period" not in fields
     named, varying = [], []
     for column, heading in enumerate(table.headings):
-        texts = [row.at(column) for row in table.rows]
+        texts = [row.at(column) for row in rows]
         if fields[column] != IGNORE or holds_numbers(table, column):
             continue
         if _says(heading, vocabulary.PRODUCTS) and any(texts):

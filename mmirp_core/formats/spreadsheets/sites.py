@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 from mmirp_core.formats.spreadsheets import numerals
@@ -77,12 +78,11 @@ def with_distinct_names(table: Table, referred_to: bool, notes: list[str]) -> Ta
             rows.append(row)
             continue
         name = _plainly_spaced(cell if isinstance(cell, str) else text_of(cell))
-        place = tuple(_comparable(row.at(table.column(field))) for field in COORDINATES)
+        place = position(table, row)
         known = places.setdefault(name, {})
-        if any(place) and not referred_to:
+        if place and not referred_to:
             if known and place not in known:
-                free = (f"{name} ({n})" for n in range(len(known) + 1, 2 * len(table.rows) + 3))
-                taken.add(known.setdefault(place, next(n for n in free if n not in taken)))
+                known[place] = numbered(name, taken)
                 notes.append(
                     f"{table.place(row)} has the name of a site at another place. Both are kept, "
                     f"this one as {quoted(known[place])}."
@@ -91,6 +91,22 @@ def with_distinct_names(table: Table, referred_to: bool, notes: list[str]) -> Ta
         cells = [*row.cells[:column], latest.get(name, name), *row.cells[column + 1 :]]
         rows.append(Row(row.number, cells))
     return replace(table, rows=rows)
+
+
+def numbered(name: str, taken: set[str]) -> str:
+    """Such as "Mill (2)", which is then taken too."""
+    taken.add(free := next(each for n in count(2) if (each := f"{name} ({n})") not in taken))
+    return free
+
+
+def position_columns(table: Table) -> list[int]:
+    return [column for field in COORDINATES if (column := table.column(field)) is not None]
+
+
+def position(table: Table, row: Row) -> tuple[Any, ...]:
+    """Empty if the row gives none."""
+    cells = [_comparable(row.at(column)) for column in position_columns(table)]
+    return tuple(cells) if cells.count(None) < len(cells) else ()
 
 
 def _plainly_spaced(name: str) -> str:

@@ -309,4 +309,6 @@ def names(role: str, field: str) -> list[str]:
     others = [INFO[field].names if field in INFO else "", _OTHER_NAMES.get(field, "")]
     if field == "id":
         others = [_NAME, _ID_NAMES.get(role, role.removesuffix("s"))]
+    elif (role, field) == ("customers", "production"):  # there, a quantity is demand
+        others = sorted(TABLE_NAMES[field])
     return [folded(name) for name in ",".join([field, *others]).split(",") if name]

@@ -158,3 +158,14 @@ def test_readings_as_a_workbook_shows_them():
     assert read_workbook(workbook(dips(4800, 4000), in_thousands)) == BOTH
     assert read_workbook(old_workbook(dips(0.48, 0.4)), read_as="%") == BOTH
     assert set(read_workbook(old_workbook(dips(1, 1, "Level %"))).values()) == {10_000}
+
+
+def test_a_hidden_old_reading_is_never_added_in():
+    rows = [
+        ["Site", "Product", "Tank", "Level"],
+        ["Mill", "Diesel", "old", 700],
+        ["Mill", "Diesel", "new", 4800],
+        ["007", "Diesel", "new", 4000],
+    ]
+    content = workbook(rows, lambda sheet: setattr(sheet.row_dimensions[2], "hidden", True))
+    assert read_workbook(content) == BOTH
