@@ -3,16 +3,18 @@
 import streamlit as st
 
 from mmirp_app.ui.common.frame import IMPORT, open_page
-from mmirp_app.ui.importing import steps, uploads
+from mmirp_app.ui.importing import memory, steps, uploads
+from mmirp_app.ui.importing.adding import add_files
 
 open_page(IMPORT)
-upload = uploads.pending()
+with st.container():
+    upload = memory.current_upload()
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     st.title("Import", anchor=False)
     if upload:
         with st.popover("Add files", icon=":material/upload:"):
-            steps.add_files("More tables, or a mended file under the same name")
+            add_files("More tables, or a newer file in place of one")
         st.button("Start again", icon=":material/close:", on_click=uploads.hold, args=(None,))
     uploads.template_button()
 
@@ -25,5 +27,5 @@ else:
         "for whatever is missing. Demand may be one rate, a column for each period, or a second "
         "table of dated orders."
     )
-    steps.add_files("Excel workbook, or CSV files")
+    add_files("Excel workbook, or CSV files")
     st.caption("The template has a place for everything: products, shifts, closed days, distances.")

@@ -1,7 +1,10 @@
 from datetime import date
 
+import pytest
+
 from mmirp_app.ui.importing.uploads import Upload
-from tests.app.helpers import opened, texts
+from mmirp_core.store import open_imports
+from tests.app.helpers import button, missing, opened, texts
 
 SITES = "Name,Lat,Lon,Demand\nDepot,52,4,\nMill,52,4.1,5"
 
@@ -29,3 +32,89 @@ def test_the_order_of_day_and_month_is_not_guessed(store):
 def test_the_questions_stand_above_the_columns(store):
     labels = [box.label for box in imported("Dips").selectbox]
     assert labels.index("What must be left at the end") < labels.index("Column A")
+
+
+WEEK = "Name,Lat,Lon,Level,Demand\nDepot,52,4,,\nMill,52,4.1,{},5"
+
+
+def add(app, name, text):
+    app.session_state["uploader_dropped"] = [(name, text.encode())]
+    assert not app.run().exception
+
+
+def box(app, label):
+    return next(each for each in (*app.number_input, *app.selectbox) if each.label == label)
+
+
+def answered():
+    app = opened("spreadsheets")
+    add(app, "week 9.csv", WEEK.format(99))
+    box(app, "Capacity").set_value(70).run()
+    app.date_input[0].set_value(date(2027, 3, 1)).run()
+    assert not missing(app, "Ready", "Mon 1 March")
+    return app
+
+
+def level(app):
+    [row] = app.dataframe[0].value.to_dict("records")
+    return next(value for heading, value in row.items() if "stock" in heading.lower())
+
+
+def test_a_reload_keeps_the_file_and_the_answers(store):
+    app = answered()
+    box(app, "Column D").set_value("safety_stock").run()
+    again = opened("spreadsheets", **app.query_params)
+    assert not missing(again, "Reading week 9.csv.", "Ready", "Mon 1 March")
+    assert (box(again, "Capacity").value, box(again, "Column D").value) == (70, "safety_stock")
+
+
+@pytest.mark.parametrize("way_out", ["Load this instance", "Start again"])
+def test_the_file_is_let_go(store, way_out):
+    app = answered()
+    address = dict(app.query_params)
+    button(app, way_out).click().run()
+    assert app.session_state["upload"] is None
+    assert not missing(opened("spreadsheets", **address), "Bring the sheet")
+    assert not list((store.folder / open_imports.FOLDER).iterdir())
+
+
+def test_next_weeks_file_takes_the_place_of_this_weeks(store):
+    app = answered()
+    add(app, "week 10.csv", WEEK.format(12))
+    assert not missing(app, "Reading week 10.csv, in place of week 9.csv.", "Ready")
+    assert (level(app), box(app, "Capacity").value, app.date_input[0].value) == (12, 70, None)
+
+
+def test_another_table_joins_the_file(store):
+    app = answered()
+    add(app, "fleet.csv", "Truck,Capacity\nT,90")
+    assert not missing(app, "Reading week 9.csv, fleet.csv.", "1 vehicle")
+    add(app, "lorries.csv", "Truck,Capacity\nT,90\nU,80")
+    assert not missing(app, "Reading week 9.csv, lorries.csv, in place of fleet.csv", "2 vehicles")
+
+
+def test_a_second_list_of_customers_is_not_ignored_in_silence(store):
+    files = [(f"week {n}.csv", WEEK.format(n).encode()) for n in (9, 10)]
+    app = opened("spreadsheets", {"upload": Upload(files)})
+    box(app, "Capacity").set_value(70).run()
+    assert not app.success
+    assert not missing(app, 'file "week 10.csv" is not read, though it looks like customers')
+
+
+def test_only_the_latest_uploads_are_kept(store):
+    tokens = [f"{n:032x}" for n in range(open_imports.MOST_KEPT + 2)]
+    for token in tokens:
+        open_imports.keep(store, token, [("a.csv", b"x")], {"a": 1})
+    assert len(list((store.folder / open_imports.FOLDER).iterdir())) == open_imports.MOST_KEPT
+    assert open_imports.find(store, tokens[-1]) == ([("a.csv", b"x")], {"a": 1})
+    assert open_imports.find(store, f"../{open_imports.FOLDER}/{tokens[-1]}") is None
+
+
+def test_a_site_listed_twice(store):
+    app = answered()
+    add(app, "week 9.csv", WEEK.format(9) + "\nMill,52,4.1,3,2")
+    assert not missing(app, "Still needed", '"Mill" (row 3 and row 4)')
+    box(app, "Choose what a repeated site means").set_value("add").run()
+    assert level(app) == 12
+    box(app, "Choose what a repeated site means").set_value("keep").run()
+    assert not missing(app, "2 customers", "Mill (2)")

@@ -25,13 +25,18 @@ from mmirp_core.formats.spreadsheets.grid import Table
 from mmirp_core.formats.spreadsheets.layout import SERIES
 from mmirp_core.formats.spreadsheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
 from mmirp_core.formats.spreadsheets.reader import read_tables
-from mmirp_core.formats.spreadsheets.roles import propose
+from mmirp_core.formats.spreadsheets.roles import propose, unread_rivals
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
+from mmirp_core.model.wording import listed
 
 
 def review(upload: Upload) -> None:
+    with st.container(gap="xsmall"):
+        memory.keep(upload)
+        instead = f", in place of {listed(upload.replaced)}" * bool(upload.replaced)
+        st.text(f"Reading {listed([name for name, _ in upload.files])}{instead}.")
     status = st.container(horizontal=True, vertical_alignment="center")
     form = st.container()
     notes: list[str] = []
@@ -100,7 +105,7 @@ def _answered(
     with st.container():  # always there, so that the boxes below keep their place
         tables = questions.with_dismissed(upload.questions, tables, token)
     answers = Answers(hidden=hidden, **questions.answers(upload.questions, tables, token))
-    notes += ignored_columns(tables)
+    notes += [*unread_rivals(tables), *ignored_columns(tables)]
     instance = read_tables(tables, upload.name, answers, notes, confirmed=True)
     if any(each.role == "settings" for each in tables):  # our own workbook says all that it means
         return instance
@@ -149,16 +154,5 @@ def _ready(upload: Upload, instance: Instance, doubtful: bool) -> None:
         with refusals("The instance was not loaded"):
             address = {"instance": state.keep_instance(instance)}
             memory.remember(upload)
+            uploads.hold(None)
             st.switch_page(INSTANCE.script, query_params=address)
-
-
-def add_files(label: str) -> None:
-    """A file takes the place of a held one with the same name: a.xlsx that of a.xls too."""
-    if files := uploads.new_files(label):
-        held = uploads.pending()
-        joined = held and all(holds_tables(*file) for file in [*held.files, *files])
-        kept = held.files if held and joined else []
-        new = {uploads.stem(name): (name, content) for name, content in files}
-        mended = [new.pop(uploads.stem(file[0]), file) for file in kept]
-        uploads.hold(mended + [file for file in files if file not in mended])
-        st.rerun()

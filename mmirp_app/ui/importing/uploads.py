@@ -7,13 +7,15 @@ from pathlib import Path
 
 import streamlit as st
 
+from mmirp_app.ui.common import state
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.widgets import download_workbook
 from mmirp_core.formats.answers import NO_ANSWERS, Answers, Question
 from mmirp_core.formats.spreadsheets.grid import Sheet
 from mmirp_core.formats.spreadsheets.loading import TABLE_SUFFIXES, File, load_sheets
 from mmirp_core.formats.spreadsheets.template import template_workbook
-from mmirp_core.store.import_choices import ImportChoices
+from mmirp_core.store import open_imports
+from mmirp_core.store.import_choices import Answer, ImportChoices
 
 UPLOAD_TYPES = (*TABLE_SUFFIXES, ".zip", ".json", ".dat")
 
@@ -29,6 +31,8 @@ class Upload:
     stand_ins: dict[str, str] = field(default_factory=dict)  # for its own parts of widgets' keys
     recalled: ImportChoices | None = None
     proposal: Answers = NO_ANSWERS  # of stock rules
+    replaced: list[str] = field(default_factory=list)  # files whose place it took
+    kept: dict[str, Answer] | None = None  # the answers that are on the disk, with its files
     _read: dict[str | None, tuple[list[Sheet], list[str]]] = field(default_factory=dict)
 
     @property
@@ -52,18 +56,22 @@ def pending() -> Upload | None:
     return st.session_state.get("upload")
 
 
-def hold(files: list[File] | None) -> None:
-    """A mended file keeps the choices and answers given for the one that it replaces."""
+def hold(files: list[File] | None, mended: bool = False) -> None:
+    """Mended files keep the choices and answers given for those that they replace."""
     held, upload = pending(), Upload(files) if files else None
-    if (
-        held
-        and upload
-        and {stem(name) for name, _ in held.files} & {stem(n) for n, _ in upload.files}
-    ):
+    if held and upload and mended:
         upload.token, upload.questions, upload.mapping = held.token, held.questions, held.mapping
         upload.outline, upload.recalled = held.outline, held.recalled
         upload.questions.pop("encoding", None)  # it is asked again if it still matters
+    elif held:
+        open_imports.discard(state.store(), held.token)
     st.session_state.upload = upload
+
+
+def is_mended(files: list[File]) -> bool:
+    """Whether one of them has the name of a file that is held."""
+    held = pending()
+    return bool(held and {stem(name) for name, _ in held.files} & {stem(n) for n, _ in files})
 
 
 def stem(name: str) -> str:

@@ -87,7 +87,7 @@ def upload_instance(view: View) -> None:
             mendable = notes or any(isinstance(fault, Question) for fault in error.faults)
             if not mendable and not all(holds_tables(*file) for file in files):
                 raise
-        uploads.hold(files)
+        uploads.hold(files, uploads.is_mended(files))
         st.switch_page(IMPORT.script, query_params=view.address)
 
 

@@ -68,6 +68,25 @@ def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Tabl
     return with_volumes(with_depots(tables, spare))
 
 
+def likely_role(sheet: Sheet) -> str | None:
+    """What it looks like on its own. The past is told apart from demand."""
+    if sheet.hidden or _is_history(sheet):
+        return None if sheet.hidden else "history"
+    role = claim[1] if (claim := _role_by_name(sheet)) else _role_by_header(sheet)
+    return None if role == IGNORE else role
+
+
+def unread_rivals(tables: Sequence[Table]) -> list[str]:
+    """Such as "Week 10", where "Week 9" is read."""
+    read = {table.role: table for table in tables}
+    return [
+        f"{table.place()} is not read, though it looks like {role} too. Those are from "
+        f"{read[role].place()}."
+        for table in tables
+        if table.role == IGNORE and (role := likely_role(table.sheet)) and role in read
+    ]
+
+
 def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, str]:
     roles = dict(chosen)
     if len(sheets) > 1 and not SHEET_KINDS.keys() & roles.values():  # it may stand beside demand
