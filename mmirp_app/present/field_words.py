@@ -1,6 +1,7 @@
 """The editor's columns, settings and choices in words. Files keep the fields' own names."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from mmirp_core import InputError, Instance
@@ -65,9 +66,10 @@ def typed_setting(row: list[str]) -> list[str]:
     return [known_as, name, choices.get(value.strip().lower(), value), *rest]
 
 
-def with_titles(error: InputError) -> InputError:
+def with_titles(error: InputError, periods: Sequence[str] = ()) -> InputError:
     """The faults of a draft, each naming its column or setting as the editor does."""
-    return InputError(map(_with_titles, error.faults))
+    days = {str(n): name for n, name in enumerate(periods, 1)}
+    return InputError(_with_titles(fault, days) for fault in error.faults)
 
 
 def without_flags(text: str) -> str:
@@ -78,14 +80,18 @@ def without_flags(text: str) -> str:
     return text if plain == text else plain  # so that a routine note stays one
 
 
-def _with_titles(fault: Fault) -> Fault:
+def _with_titles(fault: Fault, days: dict[str, str]) -> Fault:
     where, problem = fault.where, fault.problem
     if setting := re.match(r'table "settings", row \d+ \("(\w+)"\)', where):
         where = where.replace(f'"{setting[1]}"', f'"{column_title(setting[1])}"', 1)
         for choice, words in CHOICES.get(setting[1], {}).items():
             problem = re.sub(rf"\b{choice}\b", words, problem)
     if not where.startswith(('table "distances"', 'table "durations"')):  # whose columns are sites
-        where = re.sub(r'(?<=column ")\w+(?="$)', lambda name: column_title(name[0]), where)
+        where = re.sub(
+            r'(?<=column ")\w+(?="$)',
+            lambda name: days.get(name[0]) or column_title(name[0]),
+            where,
+        )
     return replace(fault, where=where, problem=problem)
 
 

@@ -1,5 +1,6 @@
 """An instance's parts as tables, with a column for each field that they use."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,9 @@ def part_tables(instance: Instance, part: str) -> list[pd.DataFrame]:
 
     With several products, what goes by product is a second table, as it cannot be added up.
     """
-    records = instance.all_depots if part == "depots" else getattr(instance, part)
+    records: Any = instance.all_depots if part == "depots" else getattr(instance, part)
+    if part == "products":
+        records = [replace(each, counted_in=instance.unit_of(each)) for each in records]
     fields = FIELDS["supplier" if part == "depots" else part]
     used = [
         info

@@ -53,6 +53,14 @@ def test_days_are_shown_and_typed_by_name_and_long_numbers_stay_exact(store):
     assert (sorted(customer.closed), customer.storage) == ([1, 2], site["storage"])
 
 
+def test_a_fault_names_its_day_as_the_column_does(store):
+    given = store.add_instance(mill(first_day="2027-03-01"))
+    app = opened("edit", {"edit_tab": "Demand"}, instance=given)
+    app.session_state.edit_tab = "Demand"
+    type_into(app, {0: {app.data_editor[0].value.columns[-1]: "-4"}})
+    assert 'column "Tue 2 March": must be at least 0' in shown(app.main)
+
+
 @pytest.mark.parametrize("text", ["Mon", "Mon, Tue", "1-2", "2027-03-02", "March", ""])
 def test_what_names_no_one_period_is_left_to_the_reader(text):
     assert typed_cell("closed", text, ["Mon 1 March", "Tue 2 March"]) == text

@@ -86,7 +86,8 @@ def test_each_product_has_its_own_level():
 def test_one_product_stands_beside_its_customer():
     instance = mill(customer={"initial_stock": {"A": 5}}, weight_unit="L")
     [sites], [products] = (part_tables(instance, part) for part in ("customers", "products"))
-    assert (sites["Opening stock (L)"].tolist(), list(products)) == ([5], ["Product"])
+    assert sites["Opening stock (L)"].tolist() == [5]
+    assert products.to_dict("list") == {"Product": ["A"], "Counted in": ["L"]}
 
 
 def test_charts_name_a_day_by_its_date():

@@ -138,6 +138,7 @@ def table_editor(loaded: Loaded, role: str) -> None:
             help=None if role in MATRICES else _help(name, grid.periods),
             disabled=(index == 1 or role not in MATRICES) and name in _READ_ONLY,
             pinned=index == 1,
+            width="small" if name == "history" else None,  # or it pushes the demand out of view
             alignment="left" if name in COLUMNS[role] and name not in NUMBERS else "right",
         )
         for index, name in enumerate(header)
@@ -192,7 +193,8 @@ def verdict(loaded: Loaded) -> None:
         try:
             instance, unmeasured = read_draft(loaded.instance, drafts.read(loaded), notes)
         except InputError as error:
-            raise field_words.with_titles(error) from None
+            periods = draft_cells.period_names(drafts.read(loaded), loaded.instance)
+            raise field_words.with_titles(error, periods) from None
         if unmeasured:
             st.info(
                 f"**Save edits** works out the distances of {counted(len(unmeasured), 'site')} "
