@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mmirp_core import InputError, Instance
+from mmirp_core.formats.answers import Question
+from mmirp_core.formats.decoding import CODE_PAGES
 from mmirp_core.formats.exports.road_lines import distance_name
 from mmirp_core.formats.spreadsheets.kinds import meaning
-from mmirp_core.formats.spreadsheets.layout import COLUMNS, INFO, detail_name, is_detail
+from mmirp_core.formats.spreadsheets.layout import COORDINATES, INFO, title_of
 from mmirp_core.model.errors import Fault
 
 CHOICES = {
@@ -35,16 +37,23 @@ _FLAG_IN_BRACKETS = re.compile(r" \(--[a-z-]+( \S+)?\)")
 _WORDS = {name: info.label.lower() for name, info in INFO.items()} | {
     choice: words for each in CHOICES.values() for choice, words in each.items()
 }
-_COLUMNS = {name for names in COLUMNS.values() for name in names}
+_ANSWERS = CODE_PAGES | {
+    "point": "Decimal point",
+    "comma": "Decimal comma",
+    "dmy": "Day first",
+    "mdy": "Month first",
+    "add": "Add them up",
+    "keep": "Keep both",
+    "unlimited": "Unlimited",
+    "limited": "Limited",
+    "refilled": "Refilled",
+    "same": "No conversion",
+}
 
 
 def column_title(name: str, instance: Instance | None = None) -> str:
     """With an instance, the unit follows."""
-    if is_detail(name) and name not in INFO:
-        return detail_name(name)
-    if name not in INFO:
-        return name.capitalize() if name in _COLUMNS else name
-    label, unit = INFO[name].label, _unit(name, instance) if instance else ""
+    label, unit = title_of(name), _unit(name, instance) if instance and name in INFO else ""
     return f"{label} ({unit})" if unit else label
 
 
@@ -67,31 +76,33 @@ def typed_setting(row: list[str]) -> list[str]:
 
 
 def with_titles(error: InputError, periods: Sequence[str] = ()) -> InputError:
-    """The faults of a draft, each naming its column or setting as the editor does."""
+    """The faults of a draft, with its days and a setting's choices as the editor spells them."""
     days = {str(n): name for n, name in enumerate(periods, 1)}
     return InputError(_with_titles(fault, days) for fault in error.faults)
 
 
+def answer_title(answer: str) -> str:
+    return _ANSWERS.get(answer, answer)
+
+
+def fault_text(fault: Fault) -> str:
+    """A question names an option of the command line, which a page does not have."""
+    return str(Fault(fault.problem, fault.where) if isinstance(fault, Question) else fault)
+
+
 def without_flags(text: str) -> str:
-    plain = text
     for flag, words in _FLAGS.items():
-        plain = plain.replace(flag, words)
-    plain = _FLAG_IN_BRACKETS.sub("", plain)
-    return text if plain == text else plain  # so that a routine note stays one
+        text = text.replace(flag, words)
+    return _FLAG_IN_BRACKETS.sub("", text)
 
 
 def _with_titles(fault: Fault, days: dict[str, str]) -> Fault:
-    where, problem = fault.where, fault.problem
-    if setting := re.match(r'table "settings", row \d+ \("(\w+)"\)', where):
-        where = where.replace(f'"{setting[1]}"', f'"{column_title(setting[1])}"', 1)
-        for choice, words in CHOICES.get(setting[1], {}).items():
-            problem = re.sub(rf"\b{choice}\b", words, problem)
+    where, problem, field = fault.where, fault.problem, str(fault.path[-1]) if fault.path else ""
+    setting = "distance" if field in (*COORDINATES, "distance_matrix") else field
+    for choice, words in CHOICES.get(setting, {}).items():
+        problem = re.sub(rf"\b{choice}\b", words, problem)
     if not where.startswith(('table "distances"', 'table "durations"')):  # whose columns are sites
-        where = re.sub(
-            r'(?<=column ")\w+(?="$)',
-            lambda name: days.get(name[0]) or column_title(name[0]),
-            where,
-        )
+        where = re.sub(r'(?<=column ")\d+(?="$)', lambda n: days.get(n[0], n[0]), where)
     return replace(fault, where=where, problem=problem)
 
 

@@ -17,6 +17,7 @@ Raw = Mapping[str, Any]
 Found = Iterator[tuple[FieldPath, str]]
 
 _BY_PRODUCT = fields_where(lambda info: info.by_product)
+_TIMED = {"max_hours": "its limit on hours", "shift": "its shift"}
 _COORDINATES = {
     "euclidean": ("x", "y"),
     "euclidean_rounded": ("x", "y"),
@@ -125,12 +126,12 @@ def _coordinates(data: Raw) -> Found:
         for pair in (("x", "y"), ("lat", "lon")):
             missing = [name for name in pair if site.get(name) is None]
             if _COORDINATES.get(kind) == pair:
-                hint = '; for lat and lon, set distance to "great_circle"'
+                hint = '; to use latitude and longitude, set distance to "great_circle"'
                 hint = hint if pair == ("x", "y") and "lat" in site else ""
                 for name in missing:
-                    yield (*path, name), f"is missing, and distance {quoted(kind)} needs it{hint}"
+                    yield (*path, name), f"is missing, and distances are measured from it{hint}"
             elif len(missing) == 1:
-                yield (*path, missing[0]), f"is missing; {pair[0]} and {pair[1]} come together"
+                yield (*path, missing[0]), "is missing; a position needs both its coordinates"
 
 
 def _matrices(data: Raw) -> Found:
@@ -138,7 +139,7 @@ def _matrices(data: Raw) -> Found:
     if kind != "matrix" and roads is not None:
         yield ("distance_matrix",), f'is used only with distance "matrix", not {quoted(kind)}'
     elif kind == "matrix" and roads is None:
-        yield ("distance_matrix",), 'is missing, and distance "matrix" needs it'
+        yield ("distance_matrix",), "is missing, and the distances are to be taken from it"
     depots = len(_list(data.get("depots")))
     sites = 1 + len(_list(data.get("customers"))) + depots
     order = "the supplier, then the customers" + ", then the depots" * bool(depots)
@@ -153,16 +154,19 @@ def _matrices(data: Raw) -> Found:
         lengths = _list(_list(roads)[a]) if a < len(_list(roads)) else []
         for b, hours in enumerate(row) if None in row else ():
             if hours is None and a != b and lengths[b : b + 1] != [None]:
-                yield ("duration_matrix", a, b), "may be null only where there is no road"
+                yield ("duration_matrix", a, b), "needs a time, as there is a road"
 
 
 def _clocks(data: Raw) -> Found:
     windows = any(site.get("window") is not None for _, site in _records(data, "customers"))
     for path, vehicle in _records(data, "vehicles") if data.get("duration_matrix") is None else ():
-        rules = [name for name in ("max_hours", "shift") if vehicle.get(name) is not None]
+        rules = [words for name, words in _TIMED.items() if vehicle.get(name) is not None]
         rules += ["a customer's window"] * windows
         if rules and vehicle.get("speed") is None:
-            yield (*path, "speed"), f"is missing, and {rules[0]} needs it or a duration_matrix"
+            yield (
+                (*path, "speed"),
+                f"is missing, and {rules[0]} needs it or a table of driving times",
+            )
 
 
 def _depots(data: Raw) -> Found:
@@ -208,5 +212,5 @@ def _low_stock(data: Raw) -> Found:
     for path, customer in _records(data, "customers"):
         for product, value in _mapping(customer.get("low_stock_cost")).items():
             if value and product not in _mapping(customer.get("shortage_cost")):
-                problem = "would have no effect: without a shortage_cost, stock may never be low"
+                problem = "would have no effect: without a shortage cost, stock may never be low"
                 yield (*path, "low_stock_cost", product), problem

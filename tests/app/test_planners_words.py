@@ -24,6 +24,7 @@ from mmirp_core.model.periods import during
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
+from tests.app.helpers import opened, texts
 from tests.formats.spreadsheets.helpers import read
 from tests.support import mill, mill_plan
 
@@ -133,6 +134,28 @@ def test_the_editors_faults_name_columns_and_choices_as_it_does():
     said = str(field_words.with_titles(caught.value))
     assert 'column "Service hours"' in said
     assert not re.search(r"\w_\w", said)
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "typed", "words"),
+    [
+        ("customers", "x", "", 'column "x": is missing, and distances are measured'),
+        ("demand", "initial_stock", "5 kg", 'column "Opening stock": is in kg'),
+        ("demand", "initial_stock", "50%", 'column "Opening stock" was converted'),
+        ("demand", "low_stock_cost", "2", "without a shortage cost"),
+        ("vehicles", "max_hours", "8", 'column "Speed": is missing'),
+    ],
+)
+def test_edits_messages_hold_no_inner_name_or_flag(store, table, column, typed, words):
+    instance = oil(storage=90)
+    draft = editing.draft_of(instance)
+    draft[table][1][draft[table][0].index(column, 1)] = typed
+    instance_id = store.add_instance(instance)
+    (store.folder / "drafts").mkdir()
+    (store.folder / "drafts" / f"{instance_id}.json").write_bytes(editing.draft_json(draft))
+    said = texts(opened("edit", instance=instance_id).text)
+    assert words in said
+    assert not re.search(r"[a-z]_[a-z]|--[a-z]", said)
 
 
 def test_a_workbook_shows_units_on_numbers_that_still_read_back():

@@ -177,3 +177,41 @@ def test_the_questions_of_import_and_edit(page, server):
     press(page, "Save edits")
     expect(loaded(page)).not_to_contain_text("Unsaved edits")
     assert [c.closing_stock["Product"] for c in shown()] == [2700, 1200]
+
+
+def test_an_import_outlives_a_reload_and_gives_way_to_next_weeks(page, server):
+    def week(number, level):
+        rows = [
+            ["Farm", "Lat", "Lon", "Storage", "Level", "Daily use"],
+            ["Depot", 52, 4, None, 9000, None],
+            ["Mill", 52, 4.1, 2000, level, 100],
+            ["Mill", 52, 4.1, 1000, 200, 50],
+        ]
+        return {"name": f"farms {number}.xlsx", "mimeType": "text/plain", "buffer": workbook(rows)}
+
+    def load():
+        expect(page.get_by_text("Ready: 1 customer")).to_be_visible()
+        press(page, "Load this instance")
+        expect(page.get_by_role("heading", name="Instance", level=1)).to_be_visible()
+        [site] = server.store.instance(page.url.partition("instance=")[2]).customers
+        return site.initial_stock["Product"], site.storage
+
+    page.goto(f"{server.url}/spreadsheets")
+    drop(page, week(9, 900))
+    choose(page, "repeated site", "Add them up")
+    choose(page, "depot's stock", "Unlimited")
+    fill(page, "Capacity", 3000)
+    expect(page.get_by_text("Ready: 1 customer")).to_be_visible()
+    page.reload()
+    expect(page.get_by_role("spinbutton", name="Capacity")).to_have_value("3000")
+    press(page, "Add files")
+    drop(page, week(10, 700))
+    expect(page.get_by_text("farms 10.xlsx, in place of farms 9.xlsx")).to_be_visible()
+    page.keyboard.press("Escape")
+    settle(page)
+    assert load() == (900, 3000)
+
+    visit_page(page, "Import")
+    expect(page.get_by_text("Bring the sheet that you already have")).to_be_visible()
+    drop(page, week(11, 400))
+    assert load() == (600, 3000)

@@ -85,7 +85,7 @@ def test_a_second_trip_waits_for_the_reload_and_shares_the_shift_cost():
     ("changes", "words"),
     [
         ({"customer": {"window": [9, 8]}}, "with the earlier one first"),
-        ({"customer": {"window": [8, 9]}}, "a customer's window needs it or a duration_matrix"),
+        ({"customer": {"window": [8, 9]}}, "window needs it or a table of driving times"),
         ({"customer": {"vehicles": ["V7"]}}, 'no vehicle is called "V7"; the nearest is "V1"'),
         ({"customer": {"safety_stock": {"A": [1]}}}, "needs 2 values"),
         ({"customer": {"tanks": {"B": 1}}}, "no such product"),
@@ -94,7 +94,7 @@ def test_a_second_trip_waits_for_the_reload_and_shares_the_shift_cost():
         ({"vehicle": {"shift_cost": [1, 2, 3]}}, "needs 2 values"),
         ({"depots": [{"id": "Depot", "x": 1, "y": 1}]}, "is the supplier's too"),
         ({"depots": [{"id": "Yard"}]}, 'depot "Yard", x: is missing'),
-        ({"duration_matrix": [[0, None], [1, 0]]}, "null only where there is no road"),
+        ({"duration_matrix": [[0, None], [1, 0]]}, "needs a time, as there is a road"),
         ({"duration_matrix": [[0, 1]]}, "needs 2 rows"),
     ],
 )

@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from mmirp_app.present.field_words import fault_text
 from mmirp_app.present.labels import counted
 from mmirp_app.present.study_tables import NAMES, duration
 from mmirp_app.server.classroom import job_cores, time_cap, within_cap
@@ -11,6 +12,7 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.experiments import studies
 from mmirp_app.ui.importing.uploads import UPLOAD_TYPES
 from mmirp_core import InputError
+from mmirp_core.formats.answers import Question
 from mmirp_core.formats.io import parse_instance
 from mmirp_core.model.errors import Fault
 from mmirp_core.paper.experiments.design import (
@@ -120,7 +122,9 @@ def _own(files: list[tuple[str, bytes]]) -> StudyInstances:
         try:
             instances.append(parse_instance(content, name))
         except InputError as error:
-            faults += [Fault(str(fault), name) for fault in error.faults]
+            faults += [Fault(fault_text(fault), name) for fault in error.faults]
+            if any(isinstance(fault, Question) for fault in error.faults):
+                faults.append(Fault("load it on Import, and add the download from Instance", name))
     if faults:
         raise InputError(faults)
     return own(instances)

@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
+from mmirp_app.present.field_words import answer_title
 from mmirp_core.formats.answers import NO_ANSWERS, Question
-from mmirp_core.formats.decoding import CODE_PAGES
 from mmirp_core.formats.spreadsheets.grid import Sheet, Table, text_of
 from mmirp_core.formats.spreadsheets.history import USUAL_PERIODS
 from mmirp_core.formats.spreadsheets.layout import words
@@ -35,17 +35,6 @@ NEEDS = {
     "vehicles": "the vehicles' capacity",
     "speed": "the vehicles' speed",
 }
-_ANSWERS = CODE_PAGES | {
-    "point": "Decimal point",
-    "comma": "Decimal comma",
-    "dmy": "Day first",
-    "mdy": "Month first",
-    "add": "Add them up",
-    "keep": "Keep both",
-    "unlimited": "Unlimited",
-    "limited": "Limited",
-    "refilled": "Refilled",
-}
 _STORAGE_RULES = {"on_delivery": "On delivery, as a tank", "end_of_period": "After demand"}
 _PAST = {
     "none": "Demand to plan for",
@@ -69,7 +58,7 @@ def choice(question: Question, token: str) -> str | None:
             f"Choose {NEEDS[question.option]}",
             outcomes,
             None,
-            format_func=lambda answer: f"{_ANSWERS[answer]}: {outcomes[answer]}",
+            format_func=lambda answer: f"{answer_title(answer)}: {outcomes[answer]}",
             key=f"{question.option}_{token}",
             persist_state="session",
             width=600,
@@ -120,7 +109,9 @@ def _unit(question: Question, token: str) -> str | None:
     with st.container(border=True, gap="xsmall"):
         st.text(f"{question.where}: {question.problem}.")
         if not ways[0].startswith("N "):
-            return st.selectbox("Unit", ways, None, key=key, persist_state="session", width=260)
+            return st.selectbox(
+                "Unit", ways, None, answer_title, key, persist_state="session", width=260
+            )
         st.text(f"Say {question.choices[0][1]}.")
         count = st.number_input(
             "Factor", 0.0, value=None, format="%g", key=key, persist_state="session", width=260

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mmirp_app.present.field_words import without_flags
 from mmirp_app.present.labels import counted, in_weight, quantity
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
@@ -53,7 +52,7 @@ def review(upload: Upload) -> None:
     if causes:
         problem("It can be loaded, but no plan exists for it.", causes)
         offer_least_shortage(instance)
-    remarks([*map(without_flags, doubts)])
+    remarks(doubts)
     _other_spellings(upload)
     heading("What was understood")
     first, *rest = period_titles(instance)
@@ -131,7 +130,7 @@ def _refusal(upload: Upload, error: InputError) -> None:
     if unanswered.keys() - upload.questions.keys():
         upload.questions = unanswered | upload.questions
         st.rerun()
-    faults = [without_flags(str(f)) for f in error.faults if not isinstance(f, Question)]
+    faults = [str(f) for f in error.faults if not isinstance(f, Question)]
     with st.container():
         if unanswered:
             needs = ", ".join(dict.fromkeys(questions.NEEDS[q.option] for q in unanswered.values()))

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from mmirp_app.present.field_words import answer_title
 from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.base_instance import first_effort
@@ -133,7 +134,7 @@ def _answer(question: Question, key: str) -> str | None:
             "Read it as",
             outcomes,
             None,
-            format_func=lambda answer: f"{answer}: {outcomes[answer]}",
+            format_func=lambda answer: f"{answer_title(answer)}: {outcomes[answer]}",
             key=f"{key}_{question.option}",
         )
 

@@ -11,7 +11,7 @@ from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.spreadsheets import dates, numerals, units
 from mmirp_core.formats.spreadsheets.grid import Broken, Measured, Row, Table, text_of
 from mmirp_core.formats.spreadsheets.kinds import KINDS, Column
-from mmirp_core.formats.spreadsheets.layout import COORDINATES, INFO, NUMBERS
+from mmirp_core.formats.spreadsheets.layout import COORDINATES, INFO, NUMBERS, title_of
 from mmirp_core.model.errors import Fault, FieldPath, InputError
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.wording import amount, nearest, quoted
@@ -80,7 +80,9 @@ class Cells:
         for end in range(len(fault.path), 0, -1):
             if origin := self.origins.get(fault.path[:end]):
                 table, row, column = origin
-                field = [f"{step} " for step in fault.path[end:][:1] if column is None]
+                field = [
+                    f"{title_of(str(s)).lower()} " for s in fault.path[end:][:1] if column is None
+                ]
                 problem = "".join([*field, fault.problem])
                 if fault.path[-1] == "lat" and "90" in problem.partition("(")[0]:
                     problem += "; latitude and longitude may be swapped"

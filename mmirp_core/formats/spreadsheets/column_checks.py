@@ -16,6 +16,7 @@ from mmirp_core.formats.spreadsheets.layout import (
     SERIES,
     STOCKS,
     folded,
+    title_of,
 )
 from mmirp_core.formats.spreadsheets.product_columns import MEASURES, OF_EACH, by_product, named
 from mmirp_core.formats.spreadsheets.units import wording
@@ -105,7 +106,7 @@ def unread_hint(tables: Sequence[Table]) -> str:
     return hint
 
 
-def note_what_is_hidden(cells: Cells, table: Table) -> None:
+def note_what_is_hidden(cells: Cells, table: Table, advice: str = "") -> None:
     """And merged numbers, which a reader may take otherwise than we do."""
     sheet, skipped = table.sheet, cells.answers.hidden == "skip"
     rows = sheet.hidden_rows if skipped else sheet.hidden_rows & {r.number for r in table.rows}
@@ -116,7 +117,7 @@ def note_what_is_hidden(cells: Cells, table: Table) -> None:
         if names:
             hidden.append(f"{noun}{'s' * (len(names) > 1)} {listed(names)}")
     if hidden:
-        outcome = "left out" if skipped else "read all the same (--hidden skip leaves it out)"
+        outcome = "left out" if skipped else f"read all the same{advice}"
         cells.note(
             f"{table.place()}: what is hidden or filtered was {outcome}: {'; '.join(hidden)}."
         )
@@ -203,16 +204,15 @@ def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
     """`confirmed`: the user has seen which columns are ignored."""
     for field in _NEEDED.get(table.role, ()):
         if not {field, *_STAND_INS.get(field, ())} & {*table.fields}:
-            cells.fault(
-                table, table.header, None, f"no column gives the {field}{unread_hint([table])}"
-            )
+            problem = f"no column gives the {title_of(field).lower()}{unread_hint([table])}"
+            cells.fault(table, table.header, None, problem)
     if several := len(groups := by_product(table)) > 1:
         _check_products(cells, table, groups)
     for field in dict.fromkeys(table.fields):
         if field not in _REPEATABLE and not (several and field in MEASURES):
             for column in table.columns(field)[1:]:
                 hint = ", and the headings name no products" * (field in (*STOCKS, "storage"))
-                cells.fault(table, table.header, column, f"is a second column for {field}{hint}")
+                cells.fault(table, table.header, column, _second(field) + hint)
     for column in () if confirmed else unread_columns(table):
         if column not in table.chosen and (meant := near_miss(table, column)):
             problem = f"is unknown; if it is {quoted(meant)}, correct it, or else rename it"
@@ -229,11 +229,15 @@ def _check_products(cells: Cells, table: Table, groups: dict[str, list[int]]) ->
         fields = [table.fields[column] for column in columns]
         for index, (column, field) in enumerate(zip(columns, fields, strict=True)):
             if field in fields[:index]:
-                cells.fault(table, table.header, column, f"is a second column for {field}")
+                cells.fault(table, table.header, column, _second(field))
             elif not product and field in OF_EACH:
                 cells.fault(table, table.header, column, "does not say which product it is")
             elif not product:
                 cells.note(f"{table.place(None, column)} was read for each product.")
+
+
+def _second(field: str) -> str:
+    return f"is a second column for {title_of(field).lower()}"
 
 
 def check_row_widths(cells: Cells, table: Table) -> None:

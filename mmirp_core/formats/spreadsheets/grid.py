@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from mmirp_core.formats.spreadsheets.layout import MATRICES, unspelled
+from mmirp_core.formats.spreadsheets.layout import MATRICES, title_of, unspelled
 from mmirp_core.model.wording import quoted
 
 
@@ -109,11 +109,13 @@ class Table:
             return ", ".join(parts)
         if row:
             name = "" if row is self.header else text_of(row.at(self.key_column))
+            name = title_of(name) if self.role == "settings" and not self.sheet.lettered else name
             parts.append(f"row {row.number}" + (f" ({quoted(name)})" if name else ""))
         if column is not None:
             heading = text_of(self.header.at(column))
             title = f"{letter(column)} ({quoted(heading)})" if heading else letter(column)
-            parts.append(f"column {title if self.sheet.lettered else quoted(heading)}")
+            shown = heading if self.role in MATRICES else title_of(heading)  # in the editor
+            parts.append(f"column {title if self.sheet.lettered else quoted(shown)}")
         return ", ".join(parts)
 
 

@@ -97,6 +97,15 @@ def folded(heading: str) -> str:
     return "".join(words(heading))
 
 
+def title_of(name: str) -> str:
+    """A column or a setting of ours, as pages call it."""
+    if name in INFO:
+        return INFO[name].label
+    if is_detail(name):
+        return detail_name(name)
+    return name.capitalize() if any(name in names for names in COLUMNS.values()) else name
+
+
 def detail_heading(name: str) -> str:
     return f"{DETAILS}: {spelled(name)}"
 

@@ -45,7 +45,7 @@ def read_tables(
         if (first := by_role.setdefault(role, table)) is not table:
             cells.fault(table, None, None, f"the {table.role} are in {first.place()} already")
         column_checks.check_columns(cells, table, confirmed)
-        column_checks.note_what_is_hidden(cells, table)
+        column_checks.note_what_is_hidden(cells, table, " (--hidden skip leaves it out)")
     if "customers" not in by_role:
         problem = "no table lists customers: it needs a header and a row for each"
         cells.faults.append(Fault(problem + column_checks.unread_hint(tables)))
@@ -120,11 +120,11 @@ def _roads(
             cells.reported.add((field,))
     if "distance_matrix" in sources:
         if document.setdefault("distance", "matrix") != "matrix":
-            problem = 'is filled in, so the setting "distance" must be "matrix" or blank'
+            problem = "is filled in, but the setting for distance says to work them out; clear one"
             cells.fault(sources["distance_matrix"][0], None, None, problem)
             cells.reported.add(("distance_matrix",))
     elif not has_positions(customers):
-        problem = f"needs lat and lon, x and y, or a table of distances{hint}"
+        problem = f"needs latitude and longitude, x and y, or a table of distances{hint}"
         cells.fault(customers, None, None, problem)
         paths = [("supplier",), *(("customers", i) for i in range(len(places.customers)))]
         cells.reported |= {(*path, field) for path in paths for field in COORDINATES}
