@@ -28,7 +28,7 @@ def refuse_replacing(monkeypatch, name, times):
 
     def busy(draft, target):
         if target.name == name and next(refusals, None) is not None:
-            raise PermissionError(errno.EACCES, "Access is denied")
+            raise PermissionError(errno.EACCES, "Access is denied", draft, None, target)
         return replace(draft, target)
 
     monkeypatch.setattr(Path, "replace", busy)
