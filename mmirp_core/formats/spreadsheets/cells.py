@@ -157,6 +157,9 @@ class Cells:
         return found
 
     def number(self, table: Table, row: Row, column: int, cell: Any) -> float | None:
+        if isinstance(cell, Measured) and cell.divisor > 1:
+            shown = units.counts_thousands(table.headings[column])  # it speaks of what is shown
+            cell = cell / cell.divisor if shown else float(cell)
         if not self.scales or (scales := self.scales.get((table, column))) is None:
             return self._number(table, row, column, cell)
         bare, unit = units.split(cell)

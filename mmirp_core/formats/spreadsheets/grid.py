@@ -18,6 +18,7 @@ class Measured(float):
     """A number whose cell's format adds a unit, such as 0 "kg"."""
 
     unit = ""
+    divisor = 1.0  # 1,000 if it is shown in thousands, with no word of that
 
 
 class Row(NamedTuple):

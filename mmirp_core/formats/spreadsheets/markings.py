@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mmirp_core.formats.spreadsheets.grid import Broken, Measured, Row, Sheet
+from mmirp_core.formats.spreadsheets.units import stored_unit
 
 UNCALCULATED = Broken("a formula with no result; open the workbook and save it again")
 _MERGED_ACROSS = Broken("part of a number merged across columns; give each column its own")
@@ -55,7 +56,13 @@ def marked_sheet(name: str, rows: dict[int, list[Any]], markings: Markings) -> S
     )
 
 
-def measured(number: float, unit: str) -> Measured:
+def measured(number: float, unit: str, divisor: float = 1) -> Any:
+    """Its format divides the stored `number` by `divisor`, and adds `unit`."""
+    if unit:
+        unit, divisor = stored_unit(unit, divisor)
+        number, divisor = number / divisor, 1
+    if not unit and divisor == 1:
+        return number
     cell = Measured(f"{number:.15g}")
-    cell.unit = unit
+    cell.unit, cell.divisor = unit, divisor
     return cell

@@ -4,7 +4,6 @@ That is why it does not read .xlsx too: it takes 45% for 0.45 and 007 for 7.
 """
 
 import io
-import math
 import struct
 from collections.abc import Iterator
 from typing import Any
@@ -13,7 +12,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from mmirp_core.formats.sheets import LAST_COLUMN
-from mmirp_core.formats.spreadsheets import archives, numerals, units
+from mmirp_core.formats.spreadsheets import archives, units
 from mmirp_core.formats.spreadsheets.grid import Broken, Sheet
 from mmirp_core.formats.spreadsheets.layout import trimmed
 from mmirp_core.formats.spreadsheets.markings import UNCALCULATED, Markings, marked_sheet, measured
@@ -132,13 +131,19 @@ def _runs(
 
 
 def _ods_divisors(trees: list[ElementTree.Element]) -> dict[str, float]:
-    """The formats that show thousands or millions, by the text that they add."""
-    return {
-        "".join(style.itertext()).strip(): float(factor)
+    """By the cell styles that show thousands or millions."""
+    factors = {
+        _stated(style)["name"]: float(factor)
         for tree in trees
         for style in tree.iterfind(".//{*}number-style")
         for number in style
         if (factor := _stated(number).get("display-factor"))
+    }
+    styles = (_stated(style) for tree in trees for style in tree.iterfind(".//{*}style"))
+    return {
+        s["name"]: factors[s["data-style-name"]]
+        for s in styles
+        if s.get("data-style-name") in factors
     }
 
 
@@ -146,7 +151,12 @@ def _ods_markings(
     table: ElementTree.Element, divisors: dict[str, float], room: int, name: str
 ) -> tuple[Markings, int]:
     markings, height, width = Markings(), 0, 0
+    of_columns: dict[int, str] = {}  # the style of cells that name none
     for columns, stated, _ in _runs(table.findall(".//{*}table-column"), "columns"):
+        if (
+            style := stated.get("default-cell-style-name", "")
+        ) in divisors and columns.start < LAST_COLUMN:
+            of_columns |= dict.fromkeys(columns[:LAST_COLUMN], style)
         if stated.get("visibility", "visible") != "visible" and columns.start < LAST_COLUMN:
             markings.hidden_columns.update(columns[:LAST_COLUMN])
     for rows, of_row, row in _runs(table.findall(".//{*}table-row"), "rows"):
@@ -160,14 +170,16 @@ def _ods_markings(
             if down * across > 1:
                 top, left = numbers.start, columns.start
                 markings.merges.append((top, left, top + down - 1, left + across - 1))
-            if (shown := _ods_cell(stated, "".join(cell.itertext()).strip(), divisors)) is not None:
+            style = stated.get("style-name") or of_columns.get(columns.start, "")
+            shown = _ods_cell(stated, "".join(cell.itertext()).strip(), divisors.get(style, 1))
+            if shown is not None:
                 markings.cells |= {(n, column): shown for n in numbers for column in columns}
         if filled and of_row.get("visibility", "visible") != "visible":
             markings.hidden_rows.update(numbers)
     return markings, height * width
 
 
-def _ods_cell(stated: dict[str, str], text: str, divisors: dict[str, float]) -> Any:
+def _ods_cell(stated: dict[str, str], text: str, divisor: float) -> Any:
     """What it shows, where the library would say otherwise."""
     kind = stated.get("value-type")
     if kind == "error" or ("formula" in stated and text.startswith(("#", "Err:"))):
@@ -178,12 +190,6 @@ def _ods_cell(stated: dict[str, str], text: str, divisors: dict[str, float]) -> 
         return measured(float(stated["value"]) * 100, "%")
     if kind == "float" and text[1:] and text[0] == "0" and text.isdigit():
         return text  # 007
-    shown, unit = units.split(text) if kind == "float" else (text, "")
-    if not unit:
-        return None
-    number, divisor = float(stated["value"]), divisors.get(unit, 1)
-    readings = numerals.readings(shown).values()
-    if any(math.isclose(each, number / divisor, abs_tol=0.5) for each in readings):
-        unit, divisor = units.stored_unit(unit, divisor)
-        number /= divisor
-    return measured(number, unit) if unit else None
+    unit = units.split(text)[1]
+    scaled = kind == "float" and (unit or divisor > 1)
+    return measured(float(stated["value"]), unit, divisor) if scaled else None

@@ -1,5 +1,6 @@
 """The customers, the supplier and the further depots."""
 
+import unicodedata
 from collections.abc import Callable, Mapping
 
 from mmirp_core.formats.spreadsheets.cells import Cells
@@ -45,7 +46,7 @@ class Places:
 
     def is_supplier(self, name: str) -> bool:
         answer = self._cells.answers.supplier
-        return isinstance(answer, str) and name.split() == answer.split()
+        return isinstance(answer, str) and _words(name) == _words(answer)
 
     def is_depot(self, name: str) -> bool:
         """For a row of a table of customers."""
@@ -130,6 +131,10 @@ class Places:
         if (hours := depot.pop("window", None)) and hours[1] - hours[0] < 24:
             self.opening_hours[depot.get("id", "")] = hours, table.place(row)
         return depot
+
+
+def _words(name: str) -> list[str]:
+    return unicodedata.normalize("NFC", name).split()
 
 
 def _uses_nothing(table: Table, row: Row) -> bool:

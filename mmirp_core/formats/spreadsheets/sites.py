@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any
 
 from mmirp_core.formats.spreadsheets import numerals
+from mmirp_core.formats.spreadsheets.cells import loosely
 from mmirp_core.formats.spreadsheets.grid import Row, Table, text_of
 from mmirp_core.formats.spreadsheets.layout import COLUMNS, COORDINATES, DETAILS, IGNORE, folded
 from mmirp_core.model.wording import quoted
@@ -73,14 +74,16 @@ def with_distinct_names(table: Table, referred_to: bool, notes: list[str]) -> Ta
     rows, taken = [], {text_of(row.at(column)) for row in table.rows}
     places: dict[str, dict[tuple[Any, ...], str]] = {}
     latest: dict[str, str] = {}
+    spellings: dict[tuple[str, tuple[Any, ...]], str] = {}
     for row in table.rows:
         if (cell := row.at(column)) is None or type(cell) not in (str, int, float):
             rows.append(row)
             continue
         name = _plainly_spaced(cell if isinstance(cell, str) else text_of(cell))
         place = position(table, row)
-        known = places.setdefault(name, {})
         if place and not referred_to:
+            name = spellings.setdefault((loosely(name), place), name)  # MILL where Mill stands
+            known = places.setdefault(name, {})
             if known and place not in known:
                 known[place] = numbered(name, taken)
                 notes.append(

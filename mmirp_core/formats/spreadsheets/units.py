@@ -180,6 +180,12 @@ def stored_unit(shown: str, divisor: float) -> tuple[str, float]:
     return shown, divisor
 
 
+def counts_thousands(heading: str) -> bool:
+    """Whether it names thousands, or a unit such as m3 or t that is a thousand of another."""
+    said = wording(heading)
+    return said.times > 1 or any(u.name in ("m3", "t", "tons", "km") for u in said.units[:1])
+
+
 def without_unit(heading: str) -> str:
     """Day 1 (kg) as Day 1. (M3) stays, as it may be a month."""
     return BRACKETS.sub(lambda m: "" if is_unit(m[1]) and m[1] != "M3" else m[0], heading).strip()

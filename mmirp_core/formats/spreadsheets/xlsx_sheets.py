@@ -13,7 +13,7 @@ from mmirp_core.formats.spreadsheets import archives
 from mmirp_core.formats.spreadsheets.grid import Broken, Sheet
 from mmirp_core.formats.spreadsheets.layout import trimmed
 from mmirp_core.formats.spreadsheets.markings import marked_sheet, measured
-from mmirp_core.formats.spreadsheets.units import is_unit, stored_unit, wording
+from mmirp_core.formats.spreadsheets.units import is_unit, wording
 from mmirp_core.formats.spreadsheets.xlsx_markings import xlsx_markings
 from mmirp_core.formats.spreadsheets.xlsx_numbers import Numbers, lift_numbers
 from mmirp_core.model.errors import InputError
@@ -113,8 +113,8 @@ def _shown(number: float, number_format: str, sheet: Any) -> Any:
         return str(int(number)).zfill(len(number_format))
     if kind == "percent":
         return measured(number * 100, "%")
-    if unit:
-        return measured(number / divisor, unit)
+    if unit or divisor > 1:
+        return measured(number, unit, divisor)
     if kind in ("date", "duration") and 0 <= number < _LAST_DAY:
         from openpyxl.utils.datetime import from_excel
 
@@ -124,7 +124,7 @@ def _shown(number: float, number_format: str, sheet: Any) -> Any:
 
 @lru_cache
 def _meaning(number_format: str) -> tuple[str, str, float]:
-    """Its kind, the unit that it adds, and how many of the stored number make one of that."""
+    """Its kind, the unit that it adds, and by what it divides the stored number."""
     from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 
     if is_date_format(number_format):
@@ -133,7 +133,7 @@ def _meaning(number_format: str) -> tuple[str, str, float]:
     digits, written = _LITERAL.sub("", first), "".join(map("".join, _LITERAL.findall(first)))
     if "%" in digits:
         return "percent", "", 1
+    divisor = 1000 ** len("".join(map("".join, _THOUSANDS.findall(digits)))[:4])
     if is_unit(written) and "money" not in wording(written).ideas:
-        commas = "".join(map("".join, _THOUSANDS.findall(digits)))
-        return "plain", *stored_unit(written.strip(), 1000 ** len(commas[:4]))
-    return "padded" if re.fullmatch("00+", number_format) else "plain", "", 1
+        return "plain", written.strip(), divisor
+    return "padded" if re.fullmatch("00+", number_format) else "plain", "", divisor

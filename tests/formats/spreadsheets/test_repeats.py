@@ -75,6 +75,11 @@ def test_a_site_with_two_products_listed_twice():
     assert (kept.customers[1].x, kept.customers[1].storage) == (1, 20)
 
 
+def test_another_spelling_at_the_same_place_is_the_same_site():
+    text = "Site;x;y;Use\nDe\u0301po\u0302t;0;0;\nMill;1;2;3\nMILL;1;2;4"
+    assert demands(read(text, periods=1, repeats="add", supplier="Dépôt")) == {"Mill": [[7]]}
+
+
 def test_two_tanks_stand_in_one_storage():
     text = "Site;x;y;storage;Tank;Use\nA;1;2;50;40;1\nA;1;2;50;30;2"
     [site] = read(text, periods=1, columns={"Tank": "tanks"}).customers

@@ -70,7 +70,9 @@ def open_document(level, styles=""):
 
     rows = map(cell, ROWS[0]), [*map(cell, ["A", 1, 2, 3000]), level, cell(300)]
     table = "".join(f"<table:table-row>{''.join(row)}</table:table-row>" for row in rows)
-    spaces = " ".join(f'xmlns:{n}="urn:{n}"' for n in ("office", "table", "text", "number"))
+    spaces = " ".join(
+        f'xmlns:{n}="urn:{n}"' for n in ("office", "table", "text", "number", "style")
+    )
     parts = {
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest/>",
@@ -82,19 +84,23 @@ def open_document(level, styles=""):
 
 
 @pytest.mark.parametrize(
-    ("kind", "value", "shown"),
-    [("percentage", 0.3, "30%"), ("float", 900, "0.9 t"), ("float", 900, "900 kg")],
+    ("kind", "value", "shown", "style"),
+    [
+        ("percentage", 0.3, "30%", "plain"),
+        ("float", 900, "0.900 t", "thousands"),
+        ("float", 900, "900 kg", "plain"),
+    ],
 )
-def test_open_document(kind, value, shown):
+def test_open_document(kind, value, shown, style):
     level = (
-        f'<table:table-cell office:value-type="{kind}" office:value="{value}">'
-        f"<text:p>{shown}</text:p></table:table-cell>"
+        f'<table:table-cell table:style-name="{style}" office:value-type="{kind}" '
+        f'office:value="{value}"><text:p>{shown}</text:p></table:table-cell>'
     )
-    thousands = (
-        '<number:number-style><number:number number:display-factor="1000"/>'
-        "<number:text> t</number:text></number:number-style>"
+    styles = (
+        '<number:number-style style:name="N1"><number:number number:display-factor="1000"/>'
+        '</number:number-style><style:style style:name="thousands" style:data-style-name="N1"/>'
     )
-    content = open_document(level, thousands)
+    content = open_document(level, styles)
     assert tank(read(content, names=["a.ods"], periods=1)) == (3000, 900, 300)
 
 
@@ -191,6 +197,15 @@ def test_a_format_that_shows_thousands(number_format, stored):
         sheet["E2"].number_format = number_format
 
     rows = [["Site", "x", "y", "Size (L)", "Level (L)", "Use (L)"], ["A", 1, 2, 3000, stored, 300]]
+    assert tank(read(workbook(rows, edit), **XLSX)) == (3000, 2250, 300)
+
+
+@pytest.mark.parametrize("heading", ["Level (m3)", "Level (000 L)", "Level (L)", "Level"])
+def test_a_heading_speaks_of_the_thousands_that_are_shown(heading):
+    def edit(sheet):
+        sheet["E2"].number_format = "#,##0.0,"
+
+    rows = [["Site", "x", "y", "Size (L)", heading, "Use (L)"], ["A", 1, 2, 3000, 2250, 300]]
     assert tank(read(workbook(rows, edit), **XLSX)) == (3000, 2250, 300)
 
 
