@@ -6,7 +6,7 @@ import streamlit as st
 
 from mmirp_app.present.comparison import table_workbook
 from mmirp_app.server.classroom import within_cap
-from mmirp_app.ui.common.frame import PLAN, Page
+from mmirp_app.ui.common.frame import PLAN, Page, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
@@ -100,7 +100,7 @@ def way_back(view: View, page: Page) -> None:
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             st.markdown("The loaded instance is itself a scenario. New changes go on top of it.")
             if st.button("Back to its base", icon=":material/undo:", type="primary"):
-                st.switch_page(page.script, query_params={"instance": base_id})
+                switch_to(page, {"instance": base_id})
 
 
 def searches_done(done: int, total: int) -> tuple[str, float]:
@@ -111,7 +111,7 @@ def open_plan(view: View, variant: Variant, plan: Plan, settings: Settings, note
     with refusals("The plan was not kept"):
         supervisor().room()
         run_id = scenario_jobs(view).as_run(variant, plan, settings, [note, *variant.notes])
-        st.switch_page(PLAN.script, query_params={"run": run_id})
+        switch_to(PLAN, {"run": run_id})
 
 
 def open_short_plan(view: View, variant: Variant, plan: Plan, settings: Settings) -> None:

@@ -1,9 +1,11 @@
 """What every page begins with. A deep link skips app.py, so each page calls `open_page`."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, NoReturn
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mmirp_app.present.labels import counted, shortened
 from mmirp_app.server.classroom import time_cap
@@ -70,9 +72,20 @@ def entry_of(page: Page) -> Page:
     return next((entry for entry, group in GROUPS.items() if page in group), page)
 
 
+def switch_to(page: Page, address: Mapping[str, str]) -> NoReturn:
+    """Drops this page's fragments first.
+
+    A request of their timers may be on its way. Streamlit would run it after the new page, as a
+    return to this one with nothing on it.
+    """
+    if run := get_script_run_ctx():
+        run.fragment_storage.clear()
+    st.switch_page(page.script, query_params=address)
+
+
 def go_button(page: Page, view: View, label: str) -> None:
     if st.button(label, icon=page.icon):
-        st.switch_page(page.script, query_params=view.address)
+        switch_to(page, view.address)
 
 
 def sizes(instance: Instance) -> list[str]:

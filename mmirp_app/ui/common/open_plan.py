@@ -10,7 +10,7 @@ import streamlit as st
 from mmirp_app.present.labels import money
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.base_instance import allowed, first_effort, most_seconds
-from mmirp_app.ui.common.frame import PLAN, Page, go_button
+from mmirp_app.ui.common.frame import PLAN, Page, go_button, switch_to
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import follow
@@ -137,7 +137,7 @@ def _key(records: PlanRecords, task: str) -> str:
 def open_as_run(records: PlanRecords, instance: Instance, plan: Plan, name: str, note: str) -> None:
     with refusals("The plan was not kept"):
         state.supervisor().room()
-        st.switch_page(PLAN.script, query_params={"run": records.keep(instance, plan, name, note)})
+        switch_to(PLAN, {"run": records.keep(instance, plan, name, note)})
 
 
 def way_back(view: View, page: Page) -> None:
@@ -146,7 +146,7 @@ def way_back(view: View, page: Page) -> None:
     if origin and state.store().run(origin.run_id):
         hint = "This plan's overrules or buffers are part of its instance. Change them there."
         if st.button("Back to the original plan", icon=":material/undo:", help=hint):
-            st.switch_page(page.script, query_params={"run": origin.run_id})
+            switch_to(page, {"run": origin.run_id})
 
 
 def signed(difference: float, reference: float, instance: Instance) -> tuple[str, str | None]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import INSTANCE, SOLVE
+from mmirp_app.ui.common.frame import INSTANCE, SOLVE, switch_to
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import Loaded
@@ -161,4 +161,4 @@ def _carry_on(loaded: Loaded, found: RoadOutcome, plan: Plan | None) -> None:
         settings = make_settings(time_limit=seconds)
         page, address = SOLVE, {"run": state.supervisor().start(found.instance_id, settings, plan)}
     roads_jobs.forget_outcome(store, loaded.id)
-    st.switch_page(page.script, query_params=address)
+    switch_to(page, address)

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import SOLVE
+from mmirp_app.ui.common.frame import SOLVE, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_core import Instance
 from mmirp_core.model.causes import infeasibility_causes
@@ -102,4 +102,4 @@ def _start(
             start=state.store().plan(run.id) if run else None,
             full_id=None if is_least_shortage(instance) else instance_id,
         )
-        st.switch_page(SOLVE.script, query_params={"run": run_id})
+        switch_to(SOLVE, {"run": run_id})

@@ -6,7 +6,7 @@ import streamlit as st
 
 from mmirp_app.present.labels import counted, shortened
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import INSTANCE
+from mmirp_app.ui.common.frame import INSTANCE, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import when_saved
 from mmirp_app.ui.common.state import View
@@ -48,7 +48,7 @@ def _rows(view: View, instances: Sequence[ListedInstance]) -> None:
         standing.markdown(runs + " &nbsp; :gray-badge[Loaded]" * (each.id == view.loaded.id))
         with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
             if st.button("Open", key=f"open_{each.id}"):
-                st.switch_page(INSTANCE.script, query_params={"instance": each.id})
+                switch_to(INSTANCE, {"instance": each.id})
             if st.button("Delete", key=f"delete_{each.id}"):
                 _delete(view, each)
 

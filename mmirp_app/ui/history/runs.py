@@ -6,7 +6,7 @@ import streamlit as st
 
 from mmirp_app.present.labels import as_markdown, counted, shortened
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import SOLVE
+from mmirp_app.ui.common.frame import SOLVE, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import badge, method_of, outcome, page_of, provenance
 from mmirp_app.ui.common.state import View
@@ -55,7 +55,7 @@ def run_list(view: View) -> None:
         if action == "continue":
             with problems, refusals("The run was not continued"):
                 run_id = state.supervisor().resume(run.id)
-                st.switch_page(SOLVE.script, query_params={"run": run_id})
+                switch_to(SOLVE, {"run": run_id})
         elif action == "details":
             _details(view, run)
             asking = True
@@ -78,7 +78,7 @@ def _row(run: Run) -> str | None:
     standing.markdown(badge(run) + (cost and f" &nbsp; Cost **{cost}**"))
     with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
         if st.button("Open", key=f"open_{run.id}"):
-            st.switch_page(page_of(run).script, query_params={"run": run.id})
+            switch_to(page_of(run), {"run": run.id})
         if run.running:
             stop, key = state.supervisor().stop, f"stop_{run.id}"
             st.button("Stop", key=key, on_click=stop, args=(run.id,), disabled=run.stop_requested)

@@ -8,7 +8,7 @@ from mmirp_app.charts.geometry import SiteMap, site_map
 from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present.labels import shortened
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import IMPORT, INSTANCE, LEARN, SOLVE, go_button
+from mmirp_app.ui.common.frame import IMPORT, INSTANCE, LEARN, SOLVE, go_button, switch_to
 from mmirp_app.ui.common.maps import sites_on_roads
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import page_of
@@ -66,7 +66,7 @@ def _latest_work() -> None:
     st.text(shortened(loaded.instance.name, 50) + start)
     with st.container(horizontal=True):
         if st.button("Carry on with my latest work", icon=":material/resume:"):
-            st.switch_page((page_of(run) if run else INSTANCE).script, query_params=address)
+            switch_to(page_of(run) if run else INSTANCE, address)
         if run and run.status == "finished" and run.plan_revision:
             next_day_button(run)
 
@@ -77,7 +77,7 @@ def _demonstrate() -> None:
         settings = make_settings("maga", time_limit=DEMONSTRATION_SECONDS)
         run_id = state.supervisor().start(sample, settings)
         state.store().rename(run_id, state.DEMONSTRATION)
-        st.switch_page(SOLVE.script, query_params={"run": run_id})
+        switch_to(SOLVE, {"run": run_id})
 
 
 @st.cache_resource(show_spinner=False)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import IMPORT
+from mmirp_app.ui.common.frame import IMPORT, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.common.widgets import download_json, download_workbook
@@ -88,7 +88,7 @@ def upload_instance(view: View) -> None:
             if not mendable and not all(holds_tables(*file) for file in files):
                 raise
         uploads.hold(files, uploads.is_mended(files))
-        st.switch_page(IMPORT.script, query_params=view.address)
+        switch_to(IMPORT, view.address)
 
 
 def download_instance(instance: Instance) -> None:

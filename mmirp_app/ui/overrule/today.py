@@ -9,7 +9,7 @@ from mmirp_app.charts.cost_split import cost_parts
 from mmirp_app.present.labels import as_markdown, counted, in_weight, money, shortened
 from mmirp_app.ui.common import open_plan, state
 from mmirp_app.ui.common.drop_box import drop_box
-from mmirp_app.ui.common.frame import PLAN
+from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.job_panel import job_progress
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.run_status import outcome, status_line
@@ -86,7 +86,7 @@ def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Eval
                 records.write(dataclasses.replace(today, run_id=run_id))
                 st.rerun()
         if best and st.button("Open the optimised plan", icon=PLAN.icon):
-            st.switch_page(PLAN.script, query_params={"run": best[1].id})
+            switch_to(PLAN, {"run": best[1].id})
     if loaded.causes:
         problem("No plan can keep every rule of this instance.", loaded.causes)
         offer_least_shortage(loaded.id)

@@ -10,7 +10,7 @@ from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.base_instance import first_effort
 from mmirp_app.ui.common.drop_box import drop_box
-from mmirp_app.ui.common.frame import PLAN
+from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import GRID_NUMBER, download_workbook
@@ -38,7 +38,7 @@ def is_open() -> bool:
 def next_day_button(run: Run) -> None:
     hint = "Take in new stock readings, move the plan on, and plan again."
     if st.button("Next day", type="primary", icon=":material/wb_twilight:", help=hint):
-        st.switch_page(PLAN.script, query_params={"run": run.id, "view": VIEW})
+        switch_to(PLAN, {"run": run.id, "view": VIEW})
 
 
 def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
@@ -46,7 +46,7 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title("Next day", anchor=False)
         if st.button("Back to the plan", icon=":material/undo:"):
-            st.switch_page(PLAN.script, query_params={"run": run.id})
+            switch_to(PLAN, {"run": run.id})
         action = st.container(width="content")
     left, right = st.columns([2, 3], gap="medium")
     with left:
@@ -93,7 +93,7 @@ def _start(loaded: Loaded, later: Instance, again: Replan) -> None:
     if later.first_day or later.period_labels:
         state.store().rename(run_id, f"{period_titles(later)[0]}: {later.name}")
     st.session_state.pop("plan_tab", None)  # so that the new plan opens on its run sheets
-    st.switch_page(PLAN.script, query_params={"run": run_id})
+    switch_to(PLAN, {"run": run_id})
 
 
 def _sheet(

@@ -13,7 +13,7 @@ from mmirp_app.charts.live.routes import routes_option
 from mmirp_app.charts.sites import MOST_NAMED
 from mmirp_app.present.labels import money, quantity
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import PLAN
+from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.run_status import method_of, outcome, status_line
 from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
@@ -166,7 +166,7 @@ def _headline(loaded: Loaded, run: Run) -> None:
             width="stretch",
         )
     elif run.plan_revision and action.button("See the plan", icon=PLAN.icon, width="stretch"):
-        st.switch_page(PLAN.script, query_params={"run": run.id})
+        switch_to(PLAN, {"run": run.id})
 
 
 def _curves(run: Run, clock: Clock, unit: str) -> None:

@@ -12,7 +12,7 @@ from mmirp_app.present.labels import counted
 from mmirp_app.present.methods import missing_methods
 from mmirp_app.server.classroom import time_cap
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import SOLVE, go_button
+from mmirp_app.ui.common.frame import SOLVE, go_button, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.plan.downloads import model_downloads
@@ -59,7 +59,7 @@ def _start(view: View) -> None:
             chosen |= {"generations": None, "seed": 1, "workers": None}
         settings = make_settings(**chosen, params=_params())
         run_id = state.supervisor().start(view.loaded.id, settings)
-        st.switch_page(SOLVE.script, query_params={"run": run_id})
+        switch_to(SOLVE, {"run": run_id})
 
 
 def settings_form(view: View) -> DeltaGenerator:
