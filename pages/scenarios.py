@@ -21,4 +21,5 @@ with st.container():
     compiling_notice()
     scenario_list.quick_buttons(view, effort)
     scenario_form(view, effort)
+    scenario_list.undo_deleting(view)
 cases.follow(view, partial(scenario_list.rows, view))

@@ -22,6 +22,7 @@ with st.container():
     if st.query_params.get("sweep", sweep_id) != sweep_id:
         st.warning("The address names a sweep that is not stored for this instance.")
     sweep_form.quick_buttons(view, effort)
+    sweep_views.undo_deleting(view)
 with st.expander("Your own sweep", key=f"own_sweep_{sweep_id}"):
     sweep_form.own_sweep(view, effort)
 

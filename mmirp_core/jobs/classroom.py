@@ -13,6 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from mmirp_core.formats import trash
 from mmirp_core.jobs.fair_queue import FairQueue
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.errors import InputError
@@ -105,6 +106,9 @@ class VisitorSupervisor(Supervisor):
         if on_disk <= 0:
             raise InputError("The server's disk is full. Tell whoever runs it.")
         if (left := MOST_WORKSPACE_BYTES - _bytes_used(self.store)) <= 0:
+            trash.empty(self.store.folder)
+            left = MOST_WORKSPACE_BYTES - _bytes_used(self.store)
+        if left <= 0:
             raise InputError(
                 f"Your workspace has reached this server's limit of "
                 f"{MOST_WORKSPACE_BYTES // 10**6} MB. Delete runs or instances on the History page."

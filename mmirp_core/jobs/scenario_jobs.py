@@ -2,7 +2,6 @@
 
 import re
 import secrets
-import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,7 +20,8 @@ from mmirp_core.analysis.sweeps.folder import (
     run_sweep,
 )
 from mmirp_core.batch.journal import FILE_NAME
-from mmirp_core.formats.files import patiently, read_bytes, write_atomically
+from mmirp_core.formats import trash
+from mmirp_core.formats.files import read_bytes, write_atomically
 from mmirp_core.formats.json_files import instance_json
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.supervisor import Supervisor
@@ -101,7 +101,10 @@ class ScenarioJobs:
 
     def delete_sweep(self, sweep_id: str) -> None:
         if (folder := self.sweeps().get(sweep_id)) and not self.sweep_state(sweep_id).active:
-            patiently(partial(shutil.rmtree, folder))
+            trash.delete(folder)
+
+    def last_deleted_sweep(self) -> trash.Deleted | None:
+        return trash.last_deleted(self._sweeps)
 
     def delete_instance(self) -> None:
         """With all the work on it."""

@@ -16,6 +16,7 @@ from mmirp_core.analysis.pricing import Pair, cheapest
 from mmirp_core.analysis.risk.protection import Protection
 from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.analysis.rolling.backtest import Scorecard
+from mmirp_core.formats import trash
 from mmirp_core.formats.documents import FeatureFolder, Phrase, read_stored, write_stored
 from mmirp_core.formats.files import remove
 from mmirp_core.model.errors import InputError
@@ -109,6 +110,13 @@ class PlanRecords:
 
     def discard(self, kind: type) -> None:
         remove(self._path(kind))
+
+    def delete(self, kind: type) -> None:
+        """As `discard`, but it can be undone."""
+        trash.delete(self._path(kind))
+
+    def deleted(self, kind: type) -> trash.Deleted | None:
+        return trash.last_deleted(self.folder, self._path(kind).name)
 
     def stamp(self, kind: type) -> tuple[int, ...] | None:
         """It changes whenever the record does."""

@@ -22,8 +22,7 @@ def test_a_damaged_row_is_named_and_can_be_deleted(store, harm, page, said):
         db.execute(f"UPDATE {harm} WHERE rowid = 1")
     app = opened(page, run=sound if page in ("history", "home") else harmed)
     assert said in texts(app.text)
-    label = "Delete this instance and its runs" if page == "instance" else "Delete this run"
-    assert not button(app, label).click().run().exception
+    assert not button(app, "Yes, delete it").click().run().exception
     assert not app.error
     assert [run.id for run in store.recent_runs()] == [sound]
     assert store.instance(store.add_instance(mill(name="Harmed"))) == mill(name="Harmed")

@@ -116,3 +116,16 @@ def test_the_stops_grid_shows_no_float_dust(store):
     kept = keep_plan(store, instance, mill_plan(20.000000000000004), BRIEF, [])
     app = opened("overrule", {"overrule_tab": "Edit stops"}, run=kept.id)
     assert app.dataframe[0].value["0"].tolist() == [20]
+
+
+def test_removing_the_usual_plan_can_be_undone(store):
+    run = keep_plan(store, mill(), mill_plan(20), BRIEF, [])
+    records, usual = PlanRecords(store, run.instance_id), Today("usual.csv", mill_plan(10, 10))
+    records.write(usual)
+    tab = {"overrule_tab": "Your usual plan"}
+    app = opened("overrule", tab, run=run.id)
+    button(app, "Remove").click().run()
+    assert records.read(Today) is None
+    app = opened("overrule", tab, run=run.id)
+    button(app, "Undo").click().run()
+    assert records.read(Today) == usual

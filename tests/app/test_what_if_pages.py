@@ -11,17 +11,19 @@ from mmirp_core.analysis.effort import Effort
 from mmirp_core.analysis.outcome import Figures, Outcome
 from mmirp_core.analysis.pricing import Pair
 from mmirp_core.analysis.scenarios.changes import KINDS, Change
-from mmirp_core.analysis.scenarios.scenario import Scenario, Variant
+from mmirp_core.analysis.scenarios.scenario import MOST_SCENARIOS, Scenario, Variant
 from mmirp_core.analysis.sweeps.design import SweepDesign, make_axis
 from mmirp_core.analysis.sweeps.folder import Sweep, read_design, run_sweep
 from mmirp_core.analysis.sweeps.tally import Tally
 from mmirp_core.batch.journal import Record, read_journal
+from mmirp_core.formats import trash
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.plan_records import PlanRecords, Price
+from mmirp_core.store.workspace.folders import kept_files
 from tests.analysis.scenarios.helpers import STORED
 from tests.app.helpers import button, charts, opened, shown, tab, texts
 from tests.support import MATRIX, document, mill, mill_plan, two_shops
@@ -256,3 +258,39 @@ def test_a_sweep_over_the_sites_at_which_a_depot_opens(store):
         1,
     ]
     assert "Open a depot (V2)" in charts(opened("sweeps", instance=base_id))["sweep_chart"]
+
+
+DELETIONS = [("scenarios", "Delete"), ("sweeps", "Delete this sweep")]
+
+
+@pytest.mark.parametrize(("page", "label"), DELETIONS)
+def test_a_deletion_is_undone_also_after_a_reload(store, stored, page, label):
+    app, files = opened(page, instance=stored), kept_files(store.folder)
+    before = shown(app.main)
+    assert "Deleted: " in texts(button(app, label).click().run().text)
+    assert set(kept_files(store.folder)) < set(files)  # so an export has none of it
+    app = button(opened(page, instance=stored), "Undo").click().run()
+    assert (shown(app.main), kept_files(store.folder)) == (before, files)
+
+
+@pytest.mark.parametrize(("page", "label"), DELETIONS)
+def test_what_was_deleted_goes_for_good_in_time(store, stored, monkeypatch, page, label):
+    button(opened(page, instance=stored), label).click().run()
+    monkeypatch.setattr(trash, "UNDO_SECONDS", -1)
+    assert "Deleted: " not in texts(opened(page, instance=stored).text)
+    assert not [*store.folder.rglob("*.deleted")]
+
+
+def test_a_restored_scenario_needs_room_and_a_name_of_its_own(store, stored):
+    folder, base = ScenarioJobs(Supervisor(store), stored).stored, store.instance(stored)
+    first_id, first = next(iter(folder.scenarios().items()))
+    folder.delete(first_id)
+    folder.add(base, [first])
+    room = MOST_SCENARIOS - len(folder.scenarios())
+    folder.add(base, [Scenario(f"Other {n}", first.changes) for n in range(room)])
+    app = button(opened("scenarios", instance=stored), "Undo").click().run()
+    assert "delete one first" in texts(app.text)
+    deleted, _ = folder.last_deleted()
+    folder.delete([*folder.scenarios()][-1])
+    folder.restore(deleted)
+    assert folder.scenarios()[first_id] == Scenario(f"{first.name} (2)", first.changes)

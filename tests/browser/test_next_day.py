@@ -66,4 +66,5 @@ def test_familiar_headings_need_no_answers(page, server, tmp_path):
     fill(page, "Periods to plan", 5)
     expect(page.get_by_text("Ready: 1 customer, 5 periods")).to_be_visible()
     press(page, "Forget them")
+    press(page, "Yes, forget them")
     expect(page.get_by_text("Still needed")).to_be_visible()

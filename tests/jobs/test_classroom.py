@@ -5,6 +5,7 @@ from functools import partial
 import pytest
 
 from mmirp_core import InputError
+from mmirp_core.formats import trash
 from mmirp_core.jobs import classroom, fair_queue
 from mmirp_core.jobs.classroom import Classroom, VisitorSupervisor, new_visitor_id
 from mmirp_core.model.limits import CLASS_JOB_VARIABLE
@@ -119,3 +120,5 @@ def test_a_full_workspace_takes_no_job_until_runs_are_deleted(room, monkeypatch)
     (ann.store.folder / "sweeps" / "a" / "points.json").write_bytes(bytes(300_000))
     ann.start_job("sweep", print)
     assert "workspace has reached" in ann.job_state("sweep").failure
+    trash.delete(ann.store.folder / "sweeps" / "a")
+    assert ann.room() > 0

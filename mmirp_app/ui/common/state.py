@@ -78,7 +78,8 @@ def naming_damage() -> Iterator[None]:
         for row in rows:
             problem(f"A stored {row.kind} is damaged.", [row.problem])
             also = " and its runs" * (row.kind == "instance")
-            if st.button(f"Delete this {row.kind}{also}", f"damaged_{row.id}"):
+            asking = st.popover(f"Delete this {row.kind}{also}")
+            if asking.button("Yes, delete it", f"damaged_{row.id}"):
                 delete_row(store(), row)
                 forget_loaded()
                 st.rerun()

@@ -100,8 +100,9 @@ def _details(view: View, run: Run) -> None:
     values.text("\n".join(facts.values()))
     outcome(run)
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Delete this run", icon=":material/delete:", disabled=run.running):
-            _delete(view, [run.id])
+        with st.popover("Delete this run", icon=":material/delete:", disabled=run.running):
+            if st.button("Yes, delete it", type="primary"):
+                _delete(view, [run.id])
         st.caption(
             "Stop it first." if run.running else "For good, with its plan. Its instance stays."
         )

@@ -68,7 +68,8 @@ def recall(upload: Upload, sheets: Sequence[Sheet]) -> None:
                 f"These headings are familiar. Your choices for {upload.recalled.file_name} are "
                 "filled in below, and you can change them."
             )
-            st.button("Forget them", icon=":material/backspace:", on_click=_forget, args=(upload,))
+            with st.popover("Forget them", icon=":material/backspace:"):
+                st.button("Yes, forget them", on_click=_forget, args=(upload,))
 
 
 def stock_proposal(upload: Upload, fresh: Answers) -> Answers:

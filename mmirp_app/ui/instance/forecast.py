@@ -135,9 +135,8 @@ def _overrule(loaded: Loaded, found: Forecast, i: int, p: int) -> Floats:
         if st.button("Use the forecast everywhere", help=hint, disabled=same):
             _load(loaded, found.instance)
         if changed:
-            st.button(
-                "Discard my figures", icon=":material/undo:", on_click=_forget, args=(loaded,)
-            )
+            with st.popover("Discard my figures", icon=":material/undo:"):
+                st.button("Yes, discard them", on_click=_forget, args=(loaded,))
             st.caption(f"Typed for {counted(changed, 'customer')}, and not yet kept.")
     return demand
 

@@ -15,6 +15,7 @@ from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.run_status import outcome, status_line
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import Loaded, View
+from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_workbook, heading
 from mmirp_app.ui.plan import summary
 from mmirp_core import Evaluation, Instance, evaluate
@@ -30,6 +31,8 @@ def today_tab(view: View) -> None:
     loaded, records = view.loaded, PlanRecords(state.store(), view.loaded.id)
     _upload(loaded, records)
     if (today := open_plan.stored(records, Today)) is None:
+        if deleted := records.deleted(Today):
+            offer_undo(deleted, "your usual plan")
         st.info("Upload it to see its cost, any rule that it breaks, and what optimising saves.")
         return
     evaluation = evaluate(loaded.instance, today.plan)
@@ -40,7 +43,7 @@ def today_tab(view: View) -> None:
         if evaluation.valid and st.button("Open your usual plan", icon=PLAN.icon):
             note = f"Uploaded as {today.file_name}."
             open_plan.open_as_run(records, loaded.instance, today.plan, "Usual plan", note)
-        st.button("Remove", icon=":material/delete:", on_click=records.discard, args=(Today,))
+        st.button("Remove", icon=":material/delete:", on_click=records.delete, args=(Today,))
     summary.costs(loaded, evaluation)
     with st.container(border=True, gap="xsmall", key="today_saving"):
         _optimising(view, records, today, evaluation)

@@ -160,7 +160,8 @@ def _listing(opened: OpenPlan, visits: tuple[Overrule, ...]) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{counted(len(visits), 'overrule')}**", width="stretch")
             lifted = dict.fromkeys(each.cell(instance) for each in visits)
-            st.button("Undo all", type="tertiary", on_click=_change, args=(opened, lifted))
+            with st.popover("Undo all", type="tertiary"):
+                st.button("Yes, undo them all", on_click=_change, args=(opened, lifted))
         for each in visits[:MOST_LISTED]:
             cell = each.cell(instance)
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):

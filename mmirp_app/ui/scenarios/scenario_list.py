@@ -11,6 +11,7 @@ from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import View
+from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_json, file_stem
 from mmirp_app.ui.scenarios import cases, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
@@ -20,6 +21,7 @@ from mmirp_core.analysis.scenarios.common import common_scenarios
 from mmirp_core.analysis.scenarios.results import Case
 from mmirp_core.analysis.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.formats.files import check_size
+from mmirp_core.formats.trash import Deleted
 from mmirp_core.model.instance import Instance
 
 _SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown
@@ -72,6 +74,18 @@ def quick_buttons(view: View, effort: Effort) -> None:
         on_click=scenario_form.begin,
         args=(view,),
     )
+
+
+def undo_deleting(view: View) -> None:
+    folder = base_instance.scenario_jobs(view).stored
+
+    def restore(deleted: Deleted) -> None:
+        folder.restore(deleted)
+        if cases.standing(view).lacking:
+            cases.solve(view)
+
+    if last := folder.last_deleted():
+        offer_undo(last[0], last[1].name, restore)
 
 
 def rows(view: View, now: Standing) -> None:

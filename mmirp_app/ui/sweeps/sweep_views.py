@@ -15,6 +15,7 @@ from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import View
+from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
@@ -22,6 +23,7 @@ from mmirp_core import InputError, Plan
 from mmirp_core.analysis.effort import MOST_SEEDS
 from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, Sweep, read_design, read_sweep
 from mmirp_core.formats.exports.rows import filled_columns
+from mmirp_core.formats.trash import Deleted
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import sweep_key
 from mmirp_core.solvers.settings import make_settings
@@ -51,10 +53,22 @@ def show_sweep(view: View, sweep_id: str) -> None:
         return
     with refusals("The sweep cannot be opened"):
         _ended(view, sweep_id, folder, job)
-    if st.button("Delete this sweep", icon=":material/delete:", type="tertiary"):
+    # With its own key, or a double click would delete the next sweep too.
+    if st.button(
+        "Delete this sweep", f"delete_{sweep_id}", icon=":material/delete:", type="tertiary"
+    ):
         work.delete_sweep(sweep_id)
         st.query_params.pop("sweep", None)
         st.rerun()
+
+
+def undo_deleting(view: View) -> None:
+    def restore(deleted: Deleted) -> None:
+        deleted.restore()
+        st.query_params.sweep = deleted.place.name
+
+    if deleted := base_instance.scenario_jobs(view).last_deleted_sweep():
+        offer_undo(deleted, _label(deleted.path), restore)
 
 
 @st.fragment(run_every=1)

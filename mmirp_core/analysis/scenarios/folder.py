@@ -22,6 +22,7 @@ from mmirp_core.analysis.scenarios.scenario import (
     parse_scenarios,
     scenarios_json,
 )
+from mmirp_core.formats import trash
 from mmirp_core.formats.documents import FeatureFolder, make_folder, read_stored, write_stored
 from mmirp_core.formats.files import read_bytes, remove, write_atomically
 from mmirp_core.formats.json_files import instance_json, parse_json
@@ -68,9 +69,7 @@ class ScenarioFolder:
 
     def add(self, base: Instance, scenarios: Sequence[Scenario]) -> None:
         """All of them, or none if one does not fit the base."""
-        known = self.scenarios()
-        if len(known) + len(scenarios) > MOST_SCENARIOS:
-            raise InputError(f"an instance can have {MOST_SCENARIOS} scenarios; delete one first")
+        known = self._with_room_for(len(scenarios))
         for scenario in scenarios:
             scenario.applied_to(base)
         make_folder(self.folder)
@@ -90,7 +89,20 @@ class ScenarioFolder:
 
     def delete(self, scenario_id: str) -> None:
         if scenario_id in self.scenarios():
-            remove(self._file(scenario_id))
+            trash.delete(self._file(scenario_id))
+
+    def last_deleted(self) -> tuple[trash.Deleted, Scenario] | None:
+        with suppress(InputError):
+            if deleted := trash.last_deleted(self.folder):
+                return deleted, _read(deleted.path)
+        return None
+
+    def restore(self, deleted: trash.Deleted) -> None:
+        """To its place in the list, with a number if its name has been taken."""
+        others = self._with_room_for(1)
+        named = distinctly_named(_read(deleted.path), others.values())
+        write_atomically(deleted.path, scenarios_json([named]))
+        deleted.restore()
 
     def results(self) -> Results:
         """None yet, if they are missing or damaged: the searches can run again."""
@@ -142,6 +154,11 @@ class ScenarioFolder:
 
     def note_origin(self, base_id: str) -> None:
         write_stored(self.folder / "origin.json", _ORIGIN, _Origin(base_id))
+
+    def _with_room_for(self, count: int) -> dict[str, Scenario]:
+        if len(known := self.scenarios()) + count > MOST_SCENARIOS:
+            raise InputError(f"an instance can have {MOST_SCENARIOS} scenarios; delete one first")
+        return known
 
     def _request(self) -> _Request:
         return read_stored(self._request_file, _REQUEST, _Request)
