@@ -39,6 +39,11 @@ def with_unit(heading: str, instance: Instance | None) -> str:
     return f"{heading} ({name})" if name else heading
 
 
+def is_money(heading: str) -> bool:
+    """With or without its currency."""
+    return heading.partition(" (")[0].endswith(MONEY)
+
+
 def as_markdown(text: str) -> str:
     """For our own text with amounts in it: two dollar signs would enclose a formula."""
     return text.replace("$", r"\$")

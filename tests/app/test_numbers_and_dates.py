@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from mmirp_app.charts.forecast import forecast_figure
 from mmirp_app.charts.heatmap import heatmap_figure
@@ -40,6 +41,28 @@ def test_every_axis_writes_its_numbers_out():
     [cells] = heatmap_figure(np.ones((1, 1)), ["Mill"], ["1"], row_title="", unit="L").data
     for axis in layout.xaxis, layout.yaxis, layout.yaxis2, cells.colorbar:
         assert (axis.exponentformat, axis.separatethousands) == ("none", True)
+
+
+@pytest.mark.parametrize(
+    ("show", "formats"),
+    [
+        ("common.widgets import table as show", {"Load": "%,.12g", "Cost (€)": "%,.2f"}),
+        (
+            "experiments.study_views import show_table as show",
+            {"Load": "%,.0f", "Trips": "%,.0f", "Cost (€)": "%,.2f"},
+        ),
+    ],
+)
+def test_a_grid_has_cents_for_costs_and_none_for_counts(show, formats):
+    rows = [["Load", "Trips", "Cost (€)"], [1000.0, 66.0, 270.0]]
+    given = f"as_frame({rows})" if "widgets" in show else rows
+    script = (
+        f"from mmirp_app.present.tables import as_frame\nfrom mmirp_app.ui.{show}\nshow({given})"
+    )
+    [grid] = AppTest.from_string(script, default_timeout=60).run().dataframe
+    columns = json.loads(grid.proto.columns)
+    del columns["_index"]
+    assert {name: each["type_config"]["format"] for name, each in columns.items()} == formats
 
 
 def test_co2_has_its_unit():

@@ -10,11 +10,11 @@ import streamlit as st
 from mmirp_app.charts.geometry import INFERRED_NOTE
 from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.present.instance_tables import part_tables
+from mmirp_app.present.labels import is_money
 from mmirp_app.present.tables import as_html
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core import Instance
 from mmirp_core.formats.exports.rows import Rows
-from mmirp_core.formats.exports.unit_formats import MONEY
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.periods import period_labels, period_titles
 
@@ -113,7 +113,7 @@ def table(rows: pd.DataFrame, when_empty: str = "") -> None:
         rows = rows.round(dict.fromkeys(large, 3))
         formats = dict.fromkeys(large, st.column_config.NumberColumn(format=GRID_NUMBER))
         for name, each in rows.select_dtypes("float").items():
-            if name.partition(" (")[0].endswith(MONEY) and each.round(2).equals(each):
+            if is_money(name) and each.round(2).equals(each):
                 formats[name] = st.column_config.NumberColumn(format="%,.2f")
         st.dataframe(rows, hide_index=True, placeholder="–", column_config=formats)
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from mmirp_app.charts.ranked import Measure, ranked_figure
 from mmirp_app.present import study_tables
-from mmirp_app.present.labels import money
+from mmirp_app.present.labels import is_money, money
 from mmirp_app.present.study_tables import NAMES
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.widgets import download_workbook, heading, plot
@@ -39,7 +39,8 @@ def show_table(table: Rows) -> None:
             columns[name] = st.column_config.TextColumn(pinned=True)
         elif not any(isinstance(cell, str | int) for cell in cells):
             frame[name] = frame[name].astype(float)
-            digits = "%.2g" if name.endswith(" p") else "%,.2f"
+            whole = not is_money(name) and not (frame[name].dropna() % 1).any()
+            digits = "%.2g" if name.endswith(" p") else "%,.0f" if whole else "%,.2f"
             columns[name] = st.column_config.NumberColumn(format=digits)
     st.dataframe(frame, hide_index=True, placeholder="", column_config=columns)
 
