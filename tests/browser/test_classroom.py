@@ -3,6 +3,7 @@ import re
 import socket
 import subprocess
 import sys
+import threading
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -10,11 +11,16 @@ from playwright.sync_api import expect
 
 from mmirp_app.server.classroom import COOKIE
 from mmirp_core import evaluate, generate
+from mmirp_core.formats.json_files import instance_json
 from mmirp_core.store.database import Store
 from tests.browser.chromium import on_path
-from tests.browser.steps import fill, loaded, press
+from tests.browser.proxy import LOG_IN, Proxy
+from tests.browser.steps import drop, fill, loaded, press, saved, settle, visit_page
 from tests.jobs.helpers import ENDLESS, eventually, recorded
-from tests.support import mill, mill_plan
+from tests.support import members, mill, mill_plan
+
+PUBLIC_NAME = "class.localhost"  # a browser takes it for loopback, and for as safe as https
+REFUSED_NAME = "other.localhost"
 
 
 class ClassServer:
@@ -28,6 +34,7 @@ class ClassServer:
 
     def start(self):
         options = f"--host=127.0.0.1 --port={self.port} --jobs=1 --time-cap=100 --no-browser"
+        options += f" --allow-host={PUBLIC_NAME}"
         with self.log.open("w") as output:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "mmirp_app.cli", "app", *options.split()],
@@ -41,7 +48,8 @@ class ClassServer:
     def kill(self):
         self.process.kill()
         self.process.wait()
-        assert self.log.read_text().endswith("(Ctrl-C stops it)\n"), self.log.read_text()
+        said = [line for line in self.log.read_text().splitlines() if REFUSED_NAME not in line]
+        assert said[-1].endswith("(Ctrl-C stops it)"), said
 
     def workspaces(self):
         return {path.parent for path in self.home.rglob("runs.sqlite")}
@@ -144,3 +152,38 @@ def test_a_browser_that_blocks_cookies_is_told_so_and_gets_no_workspace(browser,
         page.goto(server.url)
         expect(page.get_by_text("Allow cookies for this site")).to_be_visible()
     assert not server.workspaces()
+
+
+@pytest.fixture
+def proxy(server):
+    with Proxy(server.port) as proxy:
+        threading.Thread(target=proxy.serve_forever, args=(0.01,), daemon=True).start()
+        yield proxy
+        proxy.shutdown()
+
+
+def test_behind_a_proxy_one_log_in_gives_each_browser_its_own_work(
+    browser, server, proxy, tmp_path
+):
+    url = f"http://{PUBLIC_NAME}:{proxy.port}"
+    (file := tmp_path / "mill.json").write_bytes(instance_json(mill(name="Ann's mill")))
+    with browser.new_page(http_credentials=LOG_IN) as ann:
+        ann.goto(f"{url}/instance")
+        ann.get_by_text("Upload a file").click()
+        drop(ann, file)
+        expect(loaded(ann)).to_contain_text("Ann's mill")
+        (cookie,) = (each for each in ann.context.cookies() if each["name"] == COOKIE)
+        assert (cookie["secure"], cookie["domain"]) == (True, PUBLIC_NAME)
+        address = ann.url
+        visit_page(ann, "History")
+        ann.get_by_text("With unsolved instances").click()
+        settle(ann)
+        assert file.read_bytes() in members(saved(ann, "Export", tmp_path).read_bytes()).values()
+
+    with browser.new_page(http_credentials=LOG_IN) as bob:
+        bob.goto(address)
+        expect(bob.get_by_text("an instance that is not stored here")).to_be_visible()
+        with bob.expect_websocket() as opening:
+            bob.goto(url.replace(PUBLIC_NAME, REFUSED_NAME))
+        assert "403" in opening.value.wait_for_event("socketerror")
+    assert len(server.workspaces()) == 2

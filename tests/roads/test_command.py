@@ -1,9 +1,11 @@
+from pathlib import Path
+
 import pytest
 
 from mmirp_app.server import launch
 from mmirp_core import read_instance, write_instance
 from mmirp_core.roads import sources
-from tests.roads.town import firm
+from tests.roads.town import BRIDGE, crowd, firm, position
 from tests.support import status
 
 
@@ -21,6 +23,17 @@ def test_a_map_gives_both_matrices(prepared, capsys):
     assert written.duration_matrix[0][1] > 0 and written.distance_matrix[0][2] is None
     assert sources.source_of(written) == (prepared[2], 1.5)
     assert '"Isle"' in said.err and "OpenStreetMap" in said.out
+
+
+def test_a_server_gives_what_its_map_gives_and_the_lines_of_an_export(prepared, address):
+    write_instance("firm.json", crowd(9))  # more sites than it takes in one table
+    assert status("roads firm.json --out map.json --map", prepared[0]) == 0
+    assert status("roads firm.json --out out.json --osrm", address) == 0
+    by_map, by_server = read_instance("map.json"), read_instance("out.json")
+    assert by_server.distance_matrix == by_map.distance_matrix
+    assert by_server.duration_matrix == by_map.duration_matrix
+    assert status("solve out.json --method constructive --out plan.geojson") == 0
+    assert f"{position(*BRIDGE[1])['lon']}" in Path("plan.geojson").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

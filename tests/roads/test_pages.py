@@ -18,7 +18,7 @@ from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.records import StoredBaseline
 from tests.app.helpers import button, charts, opened, texts
 from tests.jobs.helpers import BRIEF, eventually
-from tests.roads.town import BRIDGE, firm, position
+from tests.roads.town import BRIDGE, HIGH, WIDE, firm, position
 
 BANKS = {"West": (14, 9.5), "East": (17, 9.5)}
 GO = "Work out the distances"
@@ -74,6 +74,22 @@ def test_one_step_leads_from_straight_lines_to_a_plan_on_the_roads(
     assert [t["name"] for t in chart["data"] if t["mode"] == "lines"] == ["Main roads", "T"]
     assert CREDIT in [each["text"] for each in chart["layout"]["annotations"]]
     assert "straight" not in texts(app.caption) + texts(app.text)
+
+
+def test_a_server_that_fails_is_named_and_one_that_works_gives_the_distances(store, stub, address):
+    app = opened("instance", instance=store.add_instance(firm(**BANKS)))
+    app.radio[0].set_value(roads.SERVER).run()
+    stub.answers = [(404, "")]
+    box(app, "Address of the server").set_value(stub.url)
+    after_jobs(button(app, GO).click().run())
+    assert "HTTP 404" in texts(app.text)
+    app.radio[0].set_value(roads.SERVER).run()
+    box(app, "Address of the server").set_value(address)
+    after_jobs(button(app, GO).click().run())
+    measured = store.instance(app.query_params["instance"])
+    # The banks face each other, and the way between them is over the bridge.
+    assert measured.distance_matrix[1][2] == pytest.approx(19 * HIGH + 3 * WIDE, rel=0.02)
+    assert "Distances are by road" in texts(app.caption)
 
 
 def test_a_class_names_no_path_or_address_and_sees_notes_as_text(store, town_map):
