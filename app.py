@@ -3,7 +3,8 @@
 import streamlit as st
 
 from mmirp_app.ui.common.frame import HOME, INSTANCE, PLAN, go_button, open_page
-from mmirp_app.ui.common.run_status import recent_runs, unsolved_instances
+from mmirp_app.ui.common.own_instances import unsolved_instances
+from mmirp_app.ui.common.run_status import recent_runs
 from mmirp_app.ui.common.state import naming_damage
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.home.ways_in import picture, ways_in

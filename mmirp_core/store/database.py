@@ -51,7 +51,7 @@ _RUNS = """
     FROM runs JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
 """
 _INSTANCES = """
-    SELECT instances.id, instances.name, saved_at, count(runs.id) FROM instances
+    SELECT instances.id, instances.name, saved_at, max(created_at), count(runs.id) FROM instances
     LEFT JOIN saves ON saves.instance_id = instances.id
     LEFT JOIN runs ON runs.instance_id = instances.id
     WHERE instr(casefold(instances.name), ?) GROUP BY instances.id

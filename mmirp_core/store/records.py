@@ -51,6 +51,7 @@ class ListedInstance(NamedTuple):
     id: str
     name: str
     saved_at: float | None  # when the user last imported, edited or generated it, if that is known
+    solved_at: float | None  # when its last run began
     runs: int
 
 

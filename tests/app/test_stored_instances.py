@@ -1,6 +1,7 @@
 """An instance is listed from the moment it is saved, and can be deleted."""
 
 from mmirp_app.ui.common import state
+from mmirp_core.formats.spreadsheets.editing import draft_json, draft_of
 from tests.app.helpers import button, missing, opened, shown, texts
 from tests.jobs.helpers import recorded
 from tests.support import mill
@@ -37,3 +38,11 @@ def test_deleting_asks_first_and_says_what_goes(store):
     button(app, "Delete").click().run()
     assert "with **1 run** and any unsaved edits" in texts(app.markdown)
     assert store.run(run.id)
+
+
+def test_a_sample_with_unsaved_edits_is_listed(store):
+    sample = state.samples()[state.FIRST_SAMPLE]
+    (store.folder / "drafts").mkdir()
+    draft = store.folder / "drafts" / f"{store.add_instance(sample)}.json"
+    draft.write_bytes(draft_json(draft_of(sample)))
+    assert not missing(opened("history", INSTANCES), sample.name, "Unsaved edits")

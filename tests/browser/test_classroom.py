@@ -176,7 +176,7 @@ def test_behind_a_proxy_one_log_in_gives_each_browser_its_own_work(
         assert (cookie["secure"], cookie["domain"]) == (True, PUBLIC_NAME)
         address = ann.url
         visit_page(ann, "History")
-        ann.get_by_text("With unsolved instances").click()
+        ann.get_by_text("Export unsolved too").click()
         settle(ann)
         assert file.read_bytes() in members(saved(ann, "Export", tmp_path).read_bytes()).values()
 

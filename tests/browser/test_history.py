@@ -37,3 +37,16 @@ def test_name_export_delete_import_and_continue(page, server):
     assert continued.id in page.url
     assert store.start_plan(continued.id) == mill_plan(10, 10)
     assert (store.run(run_id).latest.best, continued.latest.best) == (20, 10)
+
+
+def test_deleting_the_loaded_instance_takes_its_runs(page, server):
+    run = server.store.run(recorded(server.store, mill(name="Doomed")))
+    page.goto(f"{server.url}/history?run={run.id}")
+    page.get_by_text("Instances", exact=True).click()
+    row = page.locator(f".st-key-instance_{run.instance_id}")
+    expect(row).to_contain_text("Last solved on")
+    row.get_by_role("button", name="Delete").click()
+    page.get_by_role("button", name="Delete this instance").click()
+    expect(page.get_by_text("Doomed")).to_have_count(0)
+    expect(page.get_by_text("not stored here")).to_have_count(0)
+    assert (server.store.instance(run.instance_id), server.store.run(run.id)) == (None, None)

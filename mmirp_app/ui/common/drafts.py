@@ -15,6 +15,11 @@ def exists(loaded: Loaded) -> bool:
     return _path(loaded).exists()
 
 
+def owners() -> set[str]:
+    """The ids of the instances that have one."""
+    return {path.stem for path in store().folder.glob("drafts/*.json")}
+
+
 def read(loaded: Loaded) -> Draft:
     try:
         return parse_draft(_path(loaded).read_bytes())

@@ -6,7 +6,7 @@ import streamlit as st
 
 from mmirp_app.present.labels import shortened
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import HISTORY, INSTANCE, PLAN, SOLVE, Page
+from mmirp_app.ui.common.frame import HISTORY, PLAN, SOLVE, Page
 from mmirp_app.ui.common.job_panel import waiting_line
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.shortage import offer_least_shortage
@@ -14,9 +14,9 @@ from mmirp_app.ui.common.widgets import heading
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import METHODS, Method, NoParams
-from mmirp_core.store.records import ListedInstance, Run, Status
+from mmirp_core.store.records import Run, Status
 
-MOST_RECENT, MOST_UNSOLVED = 6, 3
+MOST_RECENT = 6
 _BADGES: dict[Status, str] = {
     "running": ":violet-badge[Running]",
     "finished": ":green-badge[Finished]",
@@ -58,8 +58,8 @@ def status_line(run: Run) -> str:
 
 def provenance(run: Run) -> str:
     if run.outcome.kept:
-        return f"Kept on {_moment(run.created_at)}"
-    return f"{method_of(run).label}, {_moment(run.created_at)}"
+        return f"Kept on {moment(run.created_at)}"
+    return f"{method_of(run).label}, {moment(run.created_at)}"
 
 
 def method_of(run: Run) -> Method:
@@ -111,21 +111,5 @@ def recent_runs() -> None:
         st.page_link(HISTORY.script, label="All runs", icon=HISTORY.icon, query_params=address)
 
 
-def unsolved_instances() -> None:
-    unsolved = [each for each in state.own_instances() if not each.runs][:MOST_UNSOLVED]
-    if unsolved:
-        heading("Not solved yet")
-    for each in unsolved:
-        name, when, link = st.columns([3, 7.2, 1], vertical_alignment="center")
-        name.text(shortened(each.name, 36))
-        when.caption(when_saved(each))
-        address = {"instance": each.id}
-        link.page_link(INSTANCE.script, label="Open", icon=INSTANCE.icon, query_params=address)
-
-
-def when_saved(instance: ListedInstance) -> str:
-    return f"Saved on {_moment(instance.saved_at)}" if instance.saved_at else ""
-
-
-def _moment(seconds: float) -> str:
+def moment(seconds: float) -> str:
     return f"{datetime.fromtimestamp(seconds):%d %b %Y %H:%M}"

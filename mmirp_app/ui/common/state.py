@@ -16,13 +16,12 @@ from mmirp_app.samples import sample_paths
 from mmirp_app.server import classroom
 from mmirp_app.ui.common.messages import problem
 from mmirp_core import Evaluation, Instance, MmirpError, Plan, evaluate, read_instance
-from mmirp_core.formats.json_files import instance_json
 from mmirp_core.jobs.classroom import VisitorSupervisor, is_visitor_id
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.store.damaged_rows import UNREADABLE, damaged_rows, delete_row
-from mmirp_core.store.database import Store, data_folder, instance_id_of
-from mmirp_core.store.records import ListedInstance, Run, RunFilter
+from mmirp_core.store.database import Store, data_folder
+from mmirp_core.store.records import Run, RunFilter
 
 FIRST_SAMPLE = "mixed-fleet"
 DEMONSTRATION = "Demonstration"  # the name of the runs that Home starts to show the search
@@ -115,12 +114,6 @@ def latest_work() -> dict[str, str] | None:
     return {"run": run.id} if run else None
 
 
-def own_instances(text: str = "") -> list[ListedInstance]:
-    """All but the samples that were only looked at."""
-    found = store().instances(text)
-    return [each for each in found if each.runs or each.saved_at or each.id not in _sample_ids()]
-
-
 def show_instance(instance: Instance) -> None:
     """Make it the loaded instance from the next rerun on."""
     st.query_params.from_dict({"instance": keep_instance(instance)})
@@ -155,11 +148,6 @@ def samples() -> dict[str, Instance]:
     """Smallest first."""
     read = {name: read_instance(path) for name, path in sample_paths().items()}
     return dict(sorted(read.items(), key=lambda item: len(item[1].customers)))
-
-
-@st.cache_resource(show_spinner=False)
-def _sample_ids() -> set[str]:
-    return {instance_id_of(instance_json(sample)) for sample in samples().values()}
 
 
 @st.cache_resource(show_spinner=False)  # never evicted: it owns the living workers

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from mmirp_app.present.labels import counted, shortened
-from mmirp_app.ui.common import state
+from mmirp_app.ui.common import drafts, state
 from mmirp_app.ui.common.frame import INSTANCE, switch_to
 from mmirp_app.ui.common.messages import refusals
-from mmirp_app.ui.common.run_status import when_saved
+from mmirp_app.ui.common.own_instances import dates, own_instances
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
@@ -25,7 +25,7 @@ def instance_list(view: View) -> None:
         key="instance_search",
         width=320,
     )
-    found = state.own_instances(text.strip())
+    found = own_instances(text.strip())
     bar.space("stretch")
     bar.caption(counted(len(found), "instance"), width="content")
     if not found:
@@ -42,10 +42,11 @@ def _rows(view: View, instances: Sequence[ListedInstance]) -> None:
             about, standing, actions = st.columns([4.6, 2.9, 2.8], vertical_alignment="center")
         with about.container(gap=None):
             st.text(shortened(each.name, 56))
-            if saved := when_saved(each):
-                st.markdown(f":small[:gray[{saved}]]")
+            if when := dates(each):
+                st.markdown(f":small[:gray[{when}]]")
         runs = counted(each.runs, "run") if each.runs else ":orange-badge[Not solved yet]"
-        standing.markdown(runs + " &nbsp; :gray-badge[Loaded]" * (each.id == view.loaded.id))
+        edited = " :orange-badge[Unsaved edits]" * (each.id in drafts.owners())
+        standing.markdown(runs + edited + " :gray-badge[Loaded]" * (each.id == view.loaded.id))
         with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
             if st.button("Open", key=f"open_{each.id}"):
                 switch_to(INSTANCE, {"instance": each.id})

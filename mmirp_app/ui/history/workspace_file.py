@@ -8,6 +8,7 @@ from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.drop_box import box_key, drop_box
 from mmirp_app.ui.common.messages import refusals, remarks
+from mmirp_app.ui.common.own_instances import own_instances
 from mmirp_core.formats.spreadsheets.loading import File
 from mmirp_core.store.database import Store
 
@@ -35,7 +36,7 @@ def buttons() -> tuple[WorkspaceExport | None, list[File]]:
     """The export that has just begun, and the file just dropped, if any."""
     on_screen = st.session_state.get("workspace_export")  # a click is on the button drawn last
     with_unsolved = st.checkbox(
-        "With unsolved instances",
+        "Export unsolved too",
         help="Tick it for a backup. Otherwise the export leaves out the instances that have no "
         "run, scenario or sweep, so that you can hand it in.",
     )
@@ -62,10 +63,10 @@ def name_left_out(export: WorkspaceExport) -> None:
     with refusals("Nothing was exported"), st.spinner("Checking the export…"):
         export.content()
     remarks([f"The export left out {each}" for each in export.left_out])
-    if not export.with_unsolved and (own := {*unsolved(state.store())} & {*state.own_instances()}):
+    if not export.with_unsolved and (own := {*unsolved(state.store())} & {*own_instances()}):
         st.info(
             f"The export leaves out {counted(len(own), 'instance')} with no run. For a backup, "
-            "tick **With unsolved instances**."
+            "tick **Export unsolved too**."
         )
 
 
