@@ -10,22 +10,16 @@ from mmirp_app.ui.common.frame import INSTANCE, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.own_instances import dates, own_instances
 from mmirp_app.ui.common.state import View
-from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before
+from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before, search_box
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.store.records import ListedInstance
 
 
 def instance_list(view: View) -> None:
     bar = st.container(horizontal=True, vertical_alignment="center")
-    text = bar.text_input(
-        "Search",
-        placeholder="Search by name",
-        icon=":material/search:",
-        label_visibility="collapsed",
-        key="instance_search",
-        width=320,
-    )
-    found = own_instances(text.strip())
+    with bar:
+        text = search_box("Search by name", "instance_search")
+    found = own_instances(text)
     bar.space("stretch")
     bar.caption(counted(len(found), "instance"), width="content")
     if not found:

@@ -10,7 +10,7 @@ from mmirp_app.ui.common.frame import SOLVE, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import badge, method_of, outcome, page_of, provenance
 from mmirp_app.ui.common.state import View
-from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before
+from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before, search_box
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.solvers.settings import PARAMETERS
@@ -28,16 +28,10 @@ def run_list(view: View) -> None:
         solve_or_watch(view)
         return
     bar = st.container(horizontal=True, vertical_alignment="center")
-    text = bar.text_input(
-        "Search",
-        placeholder="Search by run or instance name",
-        icon=":material/search:",
-        label_visibility="collapsed",
-        key="history_search",
-        width=320,
-    )
+    with bar:
+        text = search_box("Search by run or instance name", "history_search")
     own = bar.toggle("Only the loaded instance", key="history_own")
-    among = RunFilter(text.strip(), view.loaded.id if own else None)
+    among = RunFilter(text, view.loaded.id if own else None)
     count = store.count_runs(among)
     bar.space("stretch")
     bar.caption(counted(count, "run"), width="content")
