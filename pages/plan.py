@@ -66,7 +66,7 @@ if again := changes.replan_of(run):
     changes.what_changed(loaded, plan, again)
 summary.headline(loaded, evaluation)
 if evaluation.valid and not is_least_shortage(loaded.instance):  # whose costs are not money
-    quality_panel(loaded, run, evaluation.cost.total)
+    quality_panel(loaded, run, evaluation)
 tabs = {
     "Routes": routes,
     "Vehicles": vehicles,

@@ -1,6 +1,7 @@
 """Instances with the stock and fleet rules: known cases, and random mixes."""
 
 import csv
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,10 @@ def with_random_rules(seed, customers=None, periods=None, products=None, share=0
     if rng.random() < share:
         _roads(data, rng)
     return Instance.from_dict(data)
+
+
+def going_on(seed, *shape, **named):
+    return replace(with_random_rules(seed, *shape, **named), goes_on=True)
 
 
 def _some(records, rng):

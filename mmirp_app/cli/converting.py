@@ -97,6 +97,12 @@ def convert(
     cost_per_distance: Annotated[
         float | None, typer.Option(min=0, help="For those --vehicles.")
     ] = None,
+    goes_on: Annotated[
+        bool | None,
+        typer.Option(
+            help="Whether the firm goes on after the last period, as a firm's sheet does."
+        ),
+    ] = None,
     closing_cover: Annotated[
         str | None,
         typer.Option(
@@ -150,6 +156,7 @@ def convert(
         rate_periods=rate_periods,
         supplier=_supplier(supplier),
         vehicles=tuple(vehicle | stated for vehicle in _fleet(vehicles or [])),
+        goes_on=goes_on,
         closing_cover=_cover(closing_cover),
         reserve=reserve,
         min_delivery=min_delivery,

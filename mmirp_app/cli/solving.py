@@ -169,7 +169,7 @@ def _describe(result: Result) -> None:
     if scored and low:
         say(f"Stock falls below the safety or closing stock at {counted(low, 'customer')}.")
     if result.lower_bound is not None:
-        quality = verdict(result.lower_bound, result.cost.total)
+        quality = verdict(result.lower_bound, result.cost.total, instance.goes_on)
         if scored:
             say(f"By the score that ranks shortages, the plan is {quality}.")
         else:

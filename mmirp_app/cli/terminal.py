@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TextIO
 
 from mmirp_app.present.labels import with_unit
+from mmirp_app.present.later import left_for_later, unit_cost
 from mmirp_core import Evaluation, InputError, Instance
 from mmirp_core.formats.exports.rows import Rows
 from mmirp_core.formats.files import write_together
@@ -57,9 +58,13 @@ def write_results(files: Mapping[Path, bytes]) -> dict[Path, Path]:
 
 def cost_table(instance: Instance, evaluation: Evaluation) -> str:
     parts = shown_cost(instance, evaluation).to_dict()
-    return "\n".join(
+    lines = [
         f"  {part:<10}{value:>18,.4f} {instance.currency}".rstrip() for part, value in parts.items()
-    )
+    ]
+    if left := left_for_later(instance, evaluation):
+        lines += [f"{label}: {cost}." for label, cost in unit_cost(instance, evaluation).items()]
+        lines.append(left)
+    return "\n".join(lines)
 
 
 def markdown_table(table: Rows, instance: Instance | None = None) -> str:

@@ -37,6 +37,7 @@ COST_PARTS = {
     "holding": "Holding",
     "shortage": "Shortage",
     "co2_cost": "CO₂",
+    "later": "Later",
 }
 MEASURES = {
     "total": "Total cost",
@@ -50,7 +51,7 @@ MEASURES = {
     "closing": "Closing stock (weight)",
     "unmet": "Demand not met (weight)",
 }
-_WHERE_ANY = "shortage", "co2_cost", "co2", "unmet"
+_WHERE_ANY = "shortage", "co2_cost", "co2", "unmet", "later"
 SHORT_COLUMNS = "Least shortage (weight)", "Who runs short"
 MOST_NAMED = 3
 ONE_SEED = (
@@ -167,9 +168,9 @@ def sentence(outcome: Outcome, reference: Outcome, instance: Instance | None = N
 
 
 def hidden_costs(new: Figures, old: Figures, instance: Instance | None = None) -> str:
-    """What the cheaper plan takes from stock, and any change in demand not met."""
+    """What the cheaper plan takes from stock unpaid, and any change in demand not met."""
     text, lower = "", min(old.closing - new.closing, new.run_down - old.run_down)
-    if new.total < old.total and lower > 0.01 * old.closing + TOLERANCE:
+    if new.total < old.total and not new.later and lower > 0.01 * old.closing + TOLERANCE:
         text = (
             f" Part of the saving is only stock run down: it ends with "
             f"{in_weight(lower, instance)} less, which a later plan must bring."

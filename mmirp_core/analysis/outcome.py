@@ -14,7 +14,7 @@ from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
-from mmirp_core.model.shortage import allowing_shortage, shown_cost
+from mmirp_core.model.shortage import allowing_shortage, compared_cost
 
 # infeasible is a proof; not_found is not.
 Status = Literal["plan", "infeasible", "not_found", "pending"]
@@ -31,7 +31,7 @@ def if_valid(instance: Instance, plan: Plan) -> Evaluation | None:
 
 
 def money_of(instance: Instance, plan: Plan) -> float:
-    return shown_cost(instance, evaluate(instance, plan)).total
+    return compared_cost(instance, evaluate(instance, plan)).total
 
 
 class Figures(NamedTuple):
@@ -55,11 +55,12 @@ class Figures(NamedTuple):
     unmet: float = 0.0  # weight
     opening: float = 0.0  # weight at all customers, before the first period
     closing: float = 0.0  # and after the last
+    later: float = 0.0  # the part of the total that is left for later, where the firm goes on
 
     @classmethod
     def of(cls, variant: Variant, evaluation: Evaluation) -> "Figures":
         data, trips = variant.instance.arrays, evaluation.trips
-        cost = shown_cost(variant.instance, evaluation)
+        cost = compared_cost(variant.instance, evaluation)
         co2 = sum(trip.co2 for trip in trips)
         room = sum(data.payload[data.vehicle_index[trip.route.vehicle]] for trip in trips)
         return cls(
@@ -75,6 +76,7 @@ class Figures(NamedTuple):
             load=float(100 * sum(trip.load for trip in trips) / (room or 1)),
             stock=float((evaluation.stock @ data.weight).sum(axis=0).mean()),
             shortage=cost.shortage,
+            later=cost.later or 0.0,
             unmet=float((evaluation.unmet @ data.weight).sum()),
             opening=float((data.initial_stock @ data.weight).sum()),
             closing=float((evaluation.stock[:, -1] @ data.weight).sum()),
@@ -143,7 +145,7 @@ class Outcome:
         if self.figures is None or len(self.seed_costs) < 2:
             return None
         best, second = sorted(self.seed_costs)[:2]
-        is_a_mean = self.figures.total > best * (1 + SAME)
+        is_a_mean = self.figures.total > best + SAME * abs(best)
         return self.spread if is_a_mean else max(second - self.figures.total, 0)
 
 
@@ -172,5 +174,5 @@ def difference(outcome: Outcome, reference: Outcome) -> Difference | None:
     elif spread is None:
         verdict = "untested"
     else:
-        verdict = "real" if abs(amount) > spread + SAME * before else "inconclusive"
-    return Difference(amount, 100 * amount / before if before else None, spread, verdict)
+        verdict = "real" if abs(amount) > spread + SAME * abs(before) else "inconclusive"
+    return Difference(amount, 100 * amount / before if before > 0 else None, spread, verdict)

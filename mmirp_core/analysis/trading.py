@@ -50,7 +50,7 @@ class PlanPool:
     def offer_unchanged(self, key: str, plan: Plan) -> bool:
         """Whether the plan is valid for the case just as it is."""
         if evaluation := if_valid(self._instances[key], plan):
-            self.keep(key, CostedPlan(plan, evaluation.cost.total))
+            self.keep(key, CostedPlan(plan, evaluation.with_later.total))
         return evaluation is not None
 
     def keep(self, key: str, held: CostedPlan) -> None:

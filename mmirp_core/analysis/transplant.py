@@ -40,11 +40,11 @@ def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:
             candidate, evaluation = redone, evaluate(instance, redone)
         broken = {violation.rule for violation in evaluation.violations}
         if not broken:
-            yield candidate, evaluation.cost.total
+            yield candidate, evaluation.with_later.total
         if broken <= _OF_VEHICLES:
             moved = _reassigned(instance, evaluation)
             if moved and (evaluation := evaluate(instance, moved)).valid:
-                yield moved, evaluation.cost.total
+                yield moved, evaluation.with_later.total
 
 
 def _refilled(instance: Instance, plan: Plan) -> Plan:

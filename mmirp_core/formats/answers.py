@@ -71,6 +71,7 @@ class Answers:
     depot_stock: str | None = None  # what a stock in a depot's row means, with no production
     vehicles: tuple[Mapping[str, object], ...] = ()  # in their JSON form
     storage_rule: str | None = None
+    goes_on: bool | None = None
     # These fill in what the file does not say.
     closing_cover: float | str | None = None  # periods of mean demand, or AS_AT_START
     reserve: float | None = None  # periods of mean demand

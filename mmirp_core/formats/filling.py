@@ -5,33 +5,45 @@ All work on an instance's JSON form. What it states already is left as it is.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from statistics import fmean, median
+from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any
 
-from mmirp_core.formats.answers import AS_AT_START, Answers
+import numpy as np
+
+from mmirp_core.formats.answers import AS_AT_START, Answers, Routine
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
 
-_USUAL_COVER = 3  # periods
+_ROOM_FOR_A_RESERVE = 5  # periods that a usual tank lasts
+_RESERVE_NOTE = "Tanks with no stated reserve keep one period's use (--reserve)."
 _TIMES = {"speed": "vehicles", "reload_hours": "vehicles", "service_hours": "customers"}
 
 
-def filled_instance(data: Any, answers: Answers, notes: list[str]) -> Instance:
-    """Raises InputError, as `Instance.from_dict` does."""
+def filled_instance(
+    data: Any, answers: Answers, notes: list[str], with_reserve: bool = False
+) -> Instance:
+    """`with_reserve` proposes one, unless it is answered. Raises InputError."""
     for field, part in _TIMES.items():
         value, records = getattr(answers, field), isinstance(data, dict) and data.get(part)
         for record in records if value is not None and isinstance(records, list) else ():
             if isinstance(record, dict) and record.get(field) is None:
                 record[field] = value
-    return with_stock_rules(Instance.from_dict(data), answers, notes)
+    instance = Instance.from_dict(data)
+    unstated = not all(each.safety_stock for each in instance.customers)
+    if with_reserve and unstated and answers.reserve is None and proposed_reserve(instance):
+        answers = replace(answers, reserve=proposed_reserve(instance))
+        notes.append(Routine(_RESERVE_NOTE))
+    return with_stock_rules(instance, answers, notes)
 
 
 def with_stock_rules(
     instance: Instance, answers: Answers, notes: list[str], overwrite: bool = False
 ) -> Instance:
     """With `overwrite`, an answer takes the place of what the customers have, and 0 clears it."""
+    if answers.goes_on is not None:
+        instance = replace(instance, goes_on=answers.goes_on)
     steps: list[tuple[str, str, Any, Callable[[_Site, Any], bool]]] = [
         ("safety_stock", "reserve", answers.reserve, _Site.reserve),
         ("closing_stock", "closing stock", answers.closing_cover, _Site.closing),
@@ -54,24 +66,13 @@ def with_stock_rules(
     return Instance.from_dict(data)
 
 
-def proposed_stock_rules(instance: Instance) -> Answers:
-    """Modest enough for the tanks. Without tanks, demand is orders, and needs none of them."""
-    weights = {product.id: product.weight for product in instance.products}
-    rooms = []  # each with its use in a period, by weight
-    for customer in instance.customers:
-        uses = {p: weights[p] * fmean(series) for p, series in customer.demand.items()}
-        rooms += [(weights[p] * size, uses.get(p, 0)) for p, size in customer.tanks.items()]
-        rooms += [(customer.storage, sum(uses.values()))] if customer.storage else []
-    if not (rooms := [(room, use) for room, use in rooms if room and use]):
-        return Answers()
-    lasts = median(room / use for room, use in rooms)
-    quarter = min(*(room for room, _ in rooms), *(v.capacity for v in instance.vehicles)) / 4
-    step = 10.0 ** math.floor(math.log10(quarter))
-    return Answers(
-        closing_cover=min(_USUAL_COVER, max(1, instance.periods // 2), int(lasts / 2)),
-        reserve=int(lasts >= 5),
-        min_delivery=round(quarter // step * step, 9),
-    )
+def proposed_reserve(instance: Instance) -> int:
+    """In periods. Without tanks, demand is orders, and small tanks have no room for one."""
+    data = instance.arrays
+    use = data.demand.mean(axis=1)
+    rooms, uses = np.c_[data.tanks, data.storage], np.c_[use, use @ data.weight]
+    stated = np.isfinite(rooms) & (rooms > 0) & (uses > 0)
+    return int(stated.any() and np.median(rooms[stated] / uses[stated]) >= _ROOM_FOR_A_RESERVE)
 
 
 @dataclass

@@ -27,7 +27,7 @@ def store_baseline(store: Store, instance_id: str) -> None:
     if (instance := store.instance(instance_id)) is None:
         raise InputError(f"there is no instance {instance_id}")
     plan, obstacle = baseline(instance)
-    cost = None if plan is None else evaluate(instance, plan).cost.total
+    cost = None if plan is None else evaluate(instance, plan).with_later.total
     store.add_baseline(instance_id, StoredBaseline(cost, obstacle))
 
 

@@ -23,7 +23,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.model.shortage import relaxations
 from mmirp_core.processes.worker import reason_for
 from mmirp_core.solvers.search import Result, StopReason
-from mmirp_core.solvers.settings import make_settings, methods_for
+from mmirp_core.solvers.settings import METHODS, make_settings, methods_for
 from mmirp_core.solvers.solve import solve
 from mmirp_core.solvers.warmup import is_compiled, load_kernels
 from mmirp_core.store.database import Store
@@ -160,6 +160,7 @@ def _closing_points(store: Store, run_id: str, search: Future[Result]) -> list[C
             generation=result.generations,
             seconds=result.seconds,
             best=result.cost.total,
+            later=result.evaluation.later * METHODS[result.method].weighs_later,
             lower_bound=result.lower_bound,
         )
     ]

@@ -14,6 +14,7 @@ from mmirp_core.model.distances import as_array, distance_matrix, shortest_from
 from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Route
+from mmirp_core.model.worth import Worth, worth_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -28,6 +29,7 @@ class Arrays:
         self.vehicle_index = {vehicle.id: k for k, vehicle in enumerate(vehicles)}
         self.product_index = {product.id: p for p, product in enumerate(instance.products)}
         self.on_delivery = instance.storage_rule == "on_delivery"
+        self.goes_on = bool(instance.goes_on)
 
         self.demand = np.array([self._series(c.demand) for c in customers])  # N, T, P
         self.initial_stock = self._by_product(c.initial_stock for c in customers)  # N, P
@@ -128,6 +130,19 @@ class Arrays:
         longest = self.distance.max(where=np.isfinite(self.distance), initial=0)
         fixed = (self.fixed_cost + self.shift_cost).max(axis=1)
         return float((fixed + 2 * longest * self.cost_per_distance).max())
+
+    @cached_property
+    def unserved(self) -> Floats:
+        """N, P: the closing stock if nothing arrives; below 0 by what is then lacking."""
+        return np.asarray(self.initial_stock - self.demand.sum(axis=1))
+
+    @cached_property
+    def worth(self) -> Worth:
+        return worth_of(self)
+
+    def later(self, stock: Floats) -> float:
+        """What these closing stocks, N × P, leave to be paid; 0 if the firm does not go on."""
+        return float(self.worth.later(stock).sum()) if self.goes_on else 0.0
 
     @cached_property
     def wanted(self) -> Floats:

@@ -1,7 +1,7 @@
 """The one evaluator: what a plan costs, and every rule that it breaks."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,16 +27,18 @@ class Cost:
     holding: float
     shortage: float = 0.0  # lost demand and low stock
     prices_shortage: bool = field(default=False, repr=False, compare=False)
+    later: float | None = field(default=None, repr=False)  # only in `Evaluation.with_later`
 
     @property
     def total(self) -> float:
-        return self.fixed + self.transport + self.holding + self.shortage
+        return self.fixed + self.transport + self.holding + self.shortage + (self.later or 0)
 
     @property
     def parts(self) -> dict[str, float]:
         """Shortage is one only where the instance puts a price on it."""
         parts = {"fixed": self.fixed, "transport": self.transport, "holding": self.holding}
-        return parts | ({"shortage": self.shortage} if self.prices_shortage else {})
+        parts |= {"shortage": self.shortage} if self.prices_shortage else {}
+        return parts | ({} if self.later is None else {"later": self.later})
 
     def to_dict(self) -> dict[str, float]:
         return self.parts | {"total": self.total}
@@ -56,6 +58,20 @@ class Evaluation:
     unmet: Floats = field(repr=False)  # demand that is lost, where there is a shortage cost
     depot_stock: Floats = field(repr=False)  # by depot, the supplier first; 0 where unlimited
     shifts: tuple[Shift, ...] = field(repr=False)
+    # Where the firm goes on: what the closing stock leaves to be paid later, and the opening stock.
+    later: float = 0.0
+    inherited: float | None = None
+
+    @property
+    def objective(self) -> float:
+        """What the default method minimises."""
+        return self.cost.total + self.later
+
+    @property
+    def with_later(self) -> Cost:
+        """For comparing plans: one that runs the tanks down is charged for that."""
+        added = None if self.inherited is None else self.later - self.inherited
+        return replace(self.cost, later=added)
 
     @property
     def valid(self) -> bool:
@@ -108,6 +124,8 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         unmet=stock.unmet,
         depot_stock=at_depots,
         shifts=shifts,
+        later=data.later(stock.closing[:, -1]),
+        inherited=data.later(data.initial_stock) if data.goes_on else None,
     )
 
 

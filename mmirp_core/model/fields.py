@@ -257,6 +257,10 @@ class InstanceFields:
     storage_rule: StorageRule = entry(
         "end_of_period", "Storage rule", "When stock must fit: after demand (end_of_period), or "
         "between the delivery and demand (on_delivery).", "choice")
+    goes_on: StrictBool | None = entry(
+        None, "The firm goes on", "After the last period. The default method then weighs what the "
+        "closing stock leaves to be paid later. It changes no plan's cost. Next day takes it as "
+        "true unless it is false.", "flag", rule=False)
     currency: Currency = entry(
         "", "Currency", "Shown with every cost, such as € or CHF.", "text", rule=False)
     weight_unit: UnitName = entry(

@@ -3,6 +3,7 @@
 import math
 
 ROUNDING = 1e-6  # of a cost: solvers keep their rules to about this
+ALONE = "for these periods alone"  # bounds know nothing of what a plan leaves for later
 
 
 def closes(bound: float, cost: float) -> bool:
@@ -15,8 +16,10 @@ def settled(bound: float, cost: float) -> float:
     return min(bound, cost) if closes(bound, cost) else bound
 
 
-def verdict(bound: float, cost: float) -> str:
+def verdict(bound: float, cost: float, goes_on: bool | None = False) -> str:
     """Such as "at most 1.25% above the optimum", rounded up so that it stays true."""
+    if goes_on:
+        return f"{verdict(bound, cost)} {ALONE}"
     if closes(bound, cost):
         return "proven optimal"
     if bound > cost:

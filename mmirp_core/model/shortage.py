@@ -6,6 +6,7 @@ They are not money, so whatever shows a cost takes it from `shown_cost`.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,11 @@ def shown_cost(instance: Instance, evaluation: Evaluation) -> Cost:
     """In money. A least-shortage plan's shortage costs only rank plans, so they are left out."""
     cost = evaluation.cost
     return Cost(cost.fixed, cost.transport, cost.holding) if is_least_shortage(instance) else cost
+
+
+def compared_cost(instance: Instance, evaluation: Evaluation) -> Cost:
+    """As `shown_cost`, and with what the plan adds to the later cost of a firm that goes on."""
+    return replace(shown_cost(instance, evaluation), later=evaluation.with_later.later)
 
 
 def relaxations(instance: Instance) -> list[str]:

@@ -137,6 +137,8 @@ def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance
     rest = replace(rest, supplier=supplier, depots=tuple(depots))
     if data.on_delivery:  # a locked drop needs its room before that period's demand is used
         rest.arrays.used[:] -= alone.delivered
+    if data.goes_on:
+        rest.arrays.worth = data.worth  # from the true use, and the whole fleet
     supply = rest.arrays.depot_supply  # what a locked trip will load is not free before then
     supply[:] = falling(supply).clip(0)
     return rest

@@ -39,7 +39,7 @@ def without_idle_stops(
         gone = groups.pop()
         shorter = completed(instance, without_visits(plan, set(gone)))
         after = evaluate(instance, shorter)
-        if after.valid and after.cost.total <= evaluation.cost.total * (1 + 1e-12):
+        if after.valid and after.objective <= evaluation.objective * (1 + 1e-12):
             plan, evaluation = shorter, after
         elif len(gone) > 1:
             groups += [gone[: len(gone) // 2], gone[len(gone) // 2 :]]

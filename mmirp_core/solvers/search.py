@@ -51,6 +51,7 @@ class Progress:
     diversity: float | None = None  # the share of cells in which two members' matrices differ
     operator: Operator | None = None  # what made the best plan, if the method says
     instance: Instance | None = field(default=None, repr=False)  # the one that is being searched
+    later: float = 0.0  # what the best plan leaves for later, if weighed; `mean` then includes it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +112,12 @@ class Search:
 
     @property
     def best_cost(self) -> float:
-        return self._best[1].cost.total if self._best else math.inf
+        """With what the plan leaves for later, if the method weighs that."""
+        return self._weighed(self._best[1]) if self._best else math.inf
+
+    def _weighed(self, evaluation: Evaluation) -> float:
+        weighs_later = METHODS[self.settings.method].weighs_later
+        return evaluation.objective if weighs_later else evaluation.cost.total
 
     @property
     def best_plan(self) -> Plan | None:
@@ -124,7 +130,8 @@ class Search:
     @property
     def lower_bound(self) -> float | None:
         """The highest bound proved so far."""
-        return None if self._bound is None else settled(self._bound, self.best_cost)
+        spent = self._best[1].cost.total if self._best else math.inf
+        return None if self._bound is None else settled(self._bound, spent)
 
     def raise_bound(self, value: float) -> None:
         """Take note of a proof that no valid plan costs less than `value`."""
@@ -180,7 +187,7 @@ class Search:
     def offer(self, plan: Plan, operator: Operator | None = None) -> Evaluation:
         """Keep the plan if it is the cheapest valid one yet, or the closest to valid."""
         evaluation = evaluate(self.instance, plan)
-        if evaluation.valid and evaluation.cost.total < self.best_cost * (1 - 1e-12):
+        if evaluation.valid and self._weighed(evaluation) < self.best_cost * (1 - 1e-12):
             self._best = without_idle_stops(self.instance, plan, evaluation)
             self._improved_in, self._operator = self.generation, operator
         elif not evaluation.valid and (
@@ -203,7 +210,7 @@ class Search:
             generation=self.generation,
             seconds=self.seconds,
             fraction=min(fraction, 1),
-            best=self.best_cost if plan else None,
+            best=self._best[1].cost.total if self._best else None,
             mean=mean,
             crossover_rate=rates.crossover if rates else None,
             mutation_rate=rates.mutation if rates else None,
@@ -213,6 +220,7 @@ class Search:
             diversity=diversity(matrices),
             operator=self._operator,
             instance=self.instance,
+            later=self.best_cost - self._best[1].cost.total if self._best else 0.0,
         )
         self._reported = plan
         self.on_progress(progress)

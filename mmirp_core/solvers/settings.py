@@ -109,6 +109,7 @@ class Method:
     takes_start: bool = False
     proves_bound: bool = False
     parallel: bool = False  # whether `workers` has an effect
+    weighs_later: bool = False  # whether it counts what the closing stock leaves to be paid
     rules: Rules = BASIC  # those that it keeps
 
     @property
@@ -151,6 +152,7 @@ METHODS = {
         },
         takes_start=True,
         parallel=True,
+        weighs_later=True,
         rules=BASIC | STOCK | FLEET,
     ),
     "maga": Method(

@@ -26,6 +26,10 @@ from mmirp_core.solvers.settings import (
 
 SEARCH_SHARE = 0.5  # of the time limit, when a bound is to follow
 LEAST_BOUND_SECONDS = 1.0
+CLOSED_HORIZON = (
+    "This method plans for these periods alone, though the firm goes on. It brings the least that "
+    "gets through them. The method hybrid also weighs what that leaves for later."
+)
 
 
 def solve(
@@ -46,6 +50,7 @@ def solve(
 ) -> Result:
     """Search for the cheapest plan, for 10 seconds unless a limit is given.
 
+    Where the firm `goes_on`, the hybrid also counts what the closing stock leaves for later.
     `params` overrides the method's parameters by name. `start` is a plan to improve, and to repair
     if the instance has changed. With `bound`, the search has half of the time limit, and the rest
     goes to proving a `lower_bound`; the exact method proves one anyway.
@@ -84,6 +89,8 @@ def _run(search: Search, bound: bool, locked: Sequence[Route]) -> Result:
     with search.off_the_clock():
         algorithm = importlib.import_module(f"mmirp_core.solvers.{method}.algorithm")
     algorithm.run(search)
+    if search.instance.goes_on and not METHODS[method].weighs_later:
+        search.notes.append(CLOSED_HORIZON)
     if search.best_plan is None and search.closest_plan and is_least_shortage(search.instance):
         search.offer(trimmed(search.instance, search.closest_plan))
         search.report()

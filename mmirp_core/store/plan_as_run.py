@@ -23,7 +23,8 @@ def keep_plan(
     if run and list(run.outcome.notes) == list(notes) and store.plan(run.id) == plan:
         return run
     run_id = store.add_run(instance_id, settings)
-    store.record(run_id, [CurvePoint(0, 0, 1, evaluation.cost.total, None, None, None, None)], plan)
+    end = CurvePoint(0, 0, 1, evaluation.cost.total, None, None, None, None, later=evaluation.later)
+    store.record(run_id, [end], plan)
     store.end(run_id, "finished", RunEnding(notes=notes, kept=True))
     run = store.run(run_id)
     assert run

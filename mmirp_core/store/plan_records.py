@@ -148,7 +148,7 @@ def best_plan(store: Store, instance: Instance, runs: list[Run]) -> Plan | None:
     """The cheapest of the runs' plans, and of those found in overruling or protecting them."""
 
     def stated_cost(run: Run) -> float:
-        return (run.latest and run.latest.best) or 0
+        return (run.latest and run.latest.fitness) or 0
 
     plans = [store.plan(run.id) for run in sorted(runs, key=stated_cost)[:MOST_PLANS_TRIED]]
     for records in (PlanRecords(store, run.id) for run in runs):

@@ -31,10 +31,16 @@ class CurvePoint(NamedTuple):
     lower_bound: float | None = None
     diversity: float | None = None
     operator: str | None = None
+    later: float = 0.0
+
+    @property
+    def fitness(self) -> float | None:
+        """Of the best plan, as its search weighed it."""
+        return None if self.best is None else self.best + self.later
 
 
 class StoredBaseline(NamedTuple):
-    """The cost of refilling whoever would run low, or why that gives no valid plan."""
+    """The cost of refilling by rule, with its later cost; or why that gives no valid plan."""
 
     cost: float | None
     obstacle: str

@@ -80,6 +80,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             instance_id TEXT PRIMARY KEY REFERENCES instances ON DELETE CASCADE,
             saved_at REAL NOT NULL
         )""",
+        "ALTER TABLE points ADD COLUMN later REAL NOT NULL DEFAULT 0",
     ),
 )
 

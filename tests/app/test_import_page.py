@@ -3,8 +3,10 @@ from datetime import date
 import pytest
 
 from mmirp_app.ui.importing.uploads import Upload
+from mmirp_core import read_instance
 from mmirp_core.store import open_imports
 from tests.app.helpers import button, missing, opened, texts
+from tests.support import status
 
 SITES = "Name,Lat,Lon,Demand\nDepot,52,4,\nMill,52,4.1,5"
 
@@ -32,6 +34,26 @@ def test_the_order_of_day_and_month_is_not_guessed(store):
 def test_the_questions_stand_above_the_columns(store):
     labels = [box.label for box in imported("Dips").selectbox]
     assert labels.index("What must be left at the end") < labels.index("Column A")
+
+
+@pytest.mark.parametrize("goes_on", [True, False])
+def test_import_and_convert_give_the_same_instance(store, tmp_path, goes_on):
+    sheets = {
+        "sites.csv": "Name,Lat,Lon,Tank,Level,Daily use\nDepot,52,4,,,\nMill,52,4.1,900,400,50",
+        "trucks.csv": "Truck,Capacity\nT,2000",
+    }
+    app = opened("spreadsheets", {"upload": Upload([(n, t.encode()) for n, t in sheets.items()])})
+    app.toggle[0].set_value(goes_on).run()
+    button(app, "Load this instance").click().run()
+    for name, text in sheets.items():
+        (tmp_path / name).write_text(text)
+    flags = ["--periods=7", "--supplier=Depot", *["--no-goes-on"] * (not goes_on)]
+    assert status("convert", *(tmp_path / name for name in (*sheets, "out.json")), *flags) == 0
+    converted = read_instance(tmp_path / "out.json")
+    assert store.instance(app.query_params["instance"]) == converted
+    [mill] = converted.customers
+    assert (converted.goes_on, mill.safety_stock) == (goes_on, {"Product": 50})
+    assert (mill.closing_stock, mill.min_delivery) == ({}, 0)
 
 
 WEEK = "Name,Lat,Lon,Level,Demand\nDepot,52,4,,\nMill,52,4.1,{},5"

@@ -50,8 +50,6 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
         fill(page, label, value)
     fill(page, "Capacity", 3000)
     expect(page.get_by_text("5,971.5 units")).to_be_visible()
-    choose(page, "What must be left", "Nothing")  # MAGA has neither this rule nor the next
-    fill(page, "Least delivery", 0)
     press(page, "Add files")  # a mended file keeps the choices and answers
     drop(page, file | {"buffer": MESSY.replace(b";410;", b";411;")})
     expect(page.get_by_text("5,974.5 units")).to_be_visible()
@@ -97,7 +95,8 @@ def test_from_a_messy_sheet_to_a_downloaded_plan(page, server):
 def test_an_oil_distributors_workbook_gives_trips_that_can_be_driven(page, server, tmp_path):
     page.goto(f"{server.url}/spreadsheets")
     drop(page, OIL)
-    expect(page.get_by_role("spinbutton", name="Least delivery")).to_have_value("300")
+    expect(page.get_by_role("spinbutton", name="Reserve")).to_have_value("1")
+    fill(page, "Least delivery", 300)
     settle(page)
     press(page, "Load this instance")
     expect(loaded(page)).to_contain_text("oil-distributor")

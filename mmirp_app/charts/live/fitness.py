@@ -18,22 +18,23 @@ OPERATORS = {
 def fitness_option(points: Sequence[CurvePoint], clock: Clock, unit: str = "") -> Option:
     """`unit` is a currency, or what stands in for money."""
     firsts: dict[float | None, CurvePoint] = {}
-    gains = [p for p in points if p.best is not None and firsts.setdefault(p.best, p) is p]
+    gains = [p for p in points if p.best is not None and firsts.setdefault(p.fitness, p) is p]
     marks = [
         _marks([point for point in gains if point.operator == operator], clock, operator)
         for operator in OPERATORS
         if any(point.operator == operator for point in gains)
     ]
-    best: Option = line(points, clock, "best", "Best", ACCENT) | {"z": 3, "step": "end"}
+    best: Option = line(points, clock, "fitness", "Best", ACCENT) | {"z": 3, "step": "end"}
     if clock == "generation" and gains[1:] and gains[0].generation == gains[1].generation:
         best["data"].insert(0, _at(gains[0], clock))  # the fall from the first plan
     mean = line(points, clock, "mean", "Mean", NEUTRAL)
-    title, top = f"Fitness ({unit or 'cost'})", _top(best["data"], mean["data"])
+    what = "Now and later" if any(point.later for point in points) else "Fitness"
+    title, top = f"{what} ({unit or 'cost'})", _top(best["data"], mean["data"])
     return curves([best, mean, *marks], clock, title, scale=True, splitNumber=4, **top)
 
 
 def _at(point: CurvePoint, clock: Clock) -> list[float]:
-    return shown_point(getattr(point, clock), point.best or 0)
+    return shown_point(getattr(point, clock), point.fitness or 0)
 
 
 def _top(best: list[list[float]], mean: list[list[float]]) -> Option:

@@ -63,6 +63,8 @@ def open_page(page: Page) -> View:
             with st.container(horizontal=True, gap="xsmall", key="views"):
                 for each in group:
                     _link(each, view, lit=each is page, place="view")
+        if view.loaded.instance.goes_on and entry_of(page) in SECTIONS["What if"]:
+            st.caption("The firm goes on, so costs here include what each plan leaves for later.")
         return view
     st.stop()
 

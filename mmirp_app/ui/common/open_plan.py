@@ -21,7 +21,7 @@ from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.analysis.effort import Effort
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.periods import period_titles
-from mmirp_core.model.shortage import shown_cost
+from mmirp_core.model.shortage import compared_cost
 from mmirp_core.store.plan_records import NAMES, Origin, PlanRecords
 
 T = TypeVar("T")
@@ -46,7 +46,7 @@ class OpenPlan:
 
     @property
     def cost(self) -> float:
-        return shown_cost(self.instance, self.evaluation).total
+        return compared_cost(self.instance, self.evaluation).total
 
 
 def current_plan(view: View, must_be_valid: bool = True) -> OpenPlan | None:
@@ -154,7 +154,7 @@ def signed(difference: float, reference: float, instance: Instance) -> tuple[str
     if round(difference, 2) == 0:
         return money(0, instance), None
     sign = "+" if difference > 0 else "-"
-    share = f"{sign}{abs(difference) / reference:.2%}" if reference else None
+    share = f"{sign}{abs(difference) / reference:.2%}" if reference > 0 else None
     return sign + money(abs(difference), instance), share
 
 

@@ -17,13 +17,13 @@ from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance
 from mmirp_core.formats.answers import Answers, Question
 from mmirp_core.formats.decoding import is_unicode, which_code_page
-from mmirp_core.formats.filling import proposed_stock_rules, with_stock_rules
+from mmirp_core.formats.filling import proposed_reserve, with_stock_rules
 from mmirp_core.formats.io import parse_files
 from mmirp_core.formats.spreadsheets.column_checks import ignored_columns
 from mmirp_core.formats.spreadsheets.grid import Table
 from mmirp_core.formats.spreadsheets.layout import SERIES
 from mmirp_core.formats.spreadsheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
-from mmirp_core.formats.spreadsheets.reader import read_tables
+from mmirp_core.formats.spreadsheets.reader import is_a_firms_sheet, read_tables
 from mmirp_core.formats.spreadsheets.roles import propose, unread_rivals
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
@@ -105,14 +105,14 @@ def _answered(
         tables = questions.with_dismissed(upload.questions, tables, token)
     answers = Answers(hidden=hidden, **questions.answers(upload.questions, tables, token))
     notes += [*unread_rivals(tables), *ignored_columns(tables)]
-    instance = read_tables(tables, upload.name, answers, notes, confirmed=True)
+    unreserved = replace(answers, reserve=0)  # the reserve has a box of its own, below
+    instance = read_tables(tables, upload.name, unreserved, notes, confirmed=True)
     if any(each.role == "settings" for each in tables):  # our own workbook says all that it means
         return instance
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Stock**, wherever the file does not say")
-        wishes = stock_questions(
-            memory.stock_proposal(upload, proposed_stock_rules(instance)), token
-        )
+        fresh = Answers(reserve=proposed_reserve(instance) * is_a_firms_sheet(tables))
+        wishes = stock_questions(instance, memory.stock_proposal(upload, fresh), token)
     return with_stock_rules(instance, wishes, notes)
 
 

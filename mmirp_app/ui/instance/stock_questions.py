@@ -5,17 +5,26 @@ from typing import Any
 import streamlit as st
 
 from mmirp_core.formats.answers import AS_AT_START, Answers
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER
 
 _ENDINGS = {
     "cover": "Some periods of cover",
     AS_AT_START: "As much as at the start",
-    "nothing": "Nothing",
+    "nothing": "No set amount",
 }
 
 
-def stock_questions(proposed: Answers | None, token: str) -> Answers:
+def stock_questions(instance: Instance, proposed: Answers | None, token: str) -> Answers:
     """With no proposal the boxes start empty, and one left so changes nothing."""
+    goes_on = st.toggle(
+        "The firm goes on after the last period",
+        bool(instance.goes_on),
+        help="Tanks are then kept filled, as that costs least over a season. Otherwise a plan "
+        "brings only what its own periods need.",
+        key=f"goes_on_{instance.goes_on}_{token}",
+        persist_state="session",
+    )
 
     def number(label: str, value: Any, hint: str) -> float | None:
         return st.number_input(
@@ -40,7 +49,7 @@ def stock_questions(proposed: Answers | None, token: str) -> Answers:
             _ENDINGS,
             first,
             format_func=_ENDINGS.__getitem__,
-            help="With nothing, the cheapest plan ends with empty tanks. No site is asked for "
+            help="A strict rule, which a firm that goes on seldom needs. No site is asked for "
             "more than its tank allows.",
             placeholder="As it is",
             key=f"ending_{first}_{token}",
@@ -55,4 +64,5 @@ def stock_questions(proposed: Answers | None, token: str) -> Answers:
         reserve = number("Reserve (periods)", usual.reserve, hint)
         hint = "No visit brings less, in the units of the vehicles' capacity."
         least = number("Least delivery", usual.min_delivery, hint)
-    return Answers(closing_cover=cover, reserve=reserve, min_delivery=least)
+    switched = None if goes_on == bool(instance.goes_on) else goes_on
+    return Answers(goes_on=switched, closing_cover=cover, reserve=reserve, min_delivery=least)

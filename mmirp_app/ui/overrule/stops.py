@@ -23,7 +23,7 @@ from mmirp_core.analysis.overrules.edits import Line, Placed, in_order, lines_of
 from mmirp_core.formats.exports.plan_tables import trip_rows
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
-from mmirp_core.model.shortage import shown_cost
+from mmirp_core.model.shortage import compared_cost
 from mmirp_core.store.plan_records import Edits
 
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
@@ -168,7 +168,7 @@ def _discard(subject: OpenPlan) -> None:
 def _verdict(
     subject: OpenPlan, plan: Plan, evaluation: Evaluation, gaps: list[str], edited: bool
 ) -> None:
-    cost, own = (shown_cost(subject.instance, e).total for e in (evaluation, subject.evaluation))
+    cost, own = (compared_cost(subject.instance, e).total for e in (evaluation, subject.evaluation))
     change, share = open_plan.signed(cost - own, own, subject.instance)
     with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):
         st.metric(

@@ -74,8 +74,8 @@ def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Eval
         if each and not each.running and (checked := state.checked_plan(loaded, each))
         if checked[1].valid
     ]
-    best = min(rivals, key=lambda rival: rival[0].cost.total, default=None)
-    if best and evaluation.valid and not run and best[0].cost.total > evaluation.cost.total - 0.005:
+    best = min(rivals, key=lambda rival: rival[0].objective, default=None)
+    if best and evaluation.valid and not run and best[0].objective > evaluation.objective - 0.005:
         best = None  # no search has tried to beat it yet
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap=None):
@@ -109,7 +109,7 @@ def _saving(instance: Instance, today: Evaluation, best: Evaluation | None) -> N
         ]
         heading(f"The best plan found leaves {lost[0]} unmet, against {lost[1]}")
         return
-    before, after = today.cost.total, best.cost.total
+    before, after = today.with_later.total, best.with_later.total
     if round(before - after, 2) > 0:
         heading(f"Optimising saves {money(before - after, instance)} ({1 - after / before:.1%})")
     elif today.valid:
@@ -117,10 +117,10 @@ def _saving(instance: Instance, today: Evaluation, best: Evaluation | None) -> N
         return
     else:
         heading(f"Keeping every rule costs {money(abs(after - before), instance)} more")
-    parts = cost_parts(today.cost)
+    parts = cost_parts(today.with_later)
     changes = (
         f"{name.lower()} {open_plan.signed(value - parts[name], 0, instance)[0]}"
-        for name, value in cost_parts(best.cost).items()
+        for name, value in cost_parts(best.with_later).items()
     )
     unlike = " Your plan's cost includes nothing for the rules that it breaks." * (not today.valid)
     text = (

@@ -19,7 +19,7 @@ from mmirp_core.analysis.overrules.visits import Cell, Overrule, Rule, changed, 
 from mmirp_core.analysis.pricing import SEARCHES, Pair
 from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.shortage import shown_cost
+from mmirp_core.model.shortage import compared_cost
 from mmirp_core.store.plan_records import Overrules, Price
 
 MOST_ROWS, MOST_CELLS, MOST_LISTED = 100, 2500, 30
@@ -119,7 +119,7 @@ def _controls(opened: OpenPlan, ready: bool) -> None:
 def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy: bool) -> None:
     instance, own = opened.instance, opened.cost
     unruled = evaluate(instance, plans.free)
-    free, kept = shown_cost(instance, unruled), shown_cost(instance, ruled)
+    free, kept = compared_cost(instance, unruled), compared_cost(instance, ruled)
     extra = kept.total - free.total
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):

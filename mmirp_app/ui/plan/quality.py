@@ -5,14 +5,15 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mmirp_app.present.baseline import RULE, saving_words
+from mmirp_app.present.baseline import rule_for, saving_words
 from mmirp_app.present.labels import money
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.job_panel import job_failure, job_progress, waiting_line
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core.jobs.plan_jobs import store_baseline, store_bound
-from mmirp_core.model.gap import closes, verdict
+from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.gap import ALONE, closes, verdict
 from mmirp_core.solvers.warmup import is_compiled
 from mmirp_core.store.records import Run
 
@@ -20,13 +21,13 @@ BOUND_SECONDS = (30, 120, 600)
 MOST_VISITS_AT_ONCE = 30  # customers × periods; a larger baseline is routed by a job
 
 
-def quality_panel(loaded: Loaded, run: Run, cost: float) -> None:
+def quality_panel(loaded: Loaded, run: Run, evaluation: Evaluation) -> None:
     _ensure_baseline(loaded)
     busy = _busy(loaded)
-    st.fragment(_panel, run_every=1 if busy else None)(loaded, run, cost, busy)
+    st.fragment(_panel, run_every=1 if busy else None)(loaded, run, evaluation, busy)
 
 
-def _panel(loaded: Loaded, run: Run, cost: float, was_busy: bool) -> None:
+def _panel(loaded: Loaded, run: Run, evaluation: Evaluation, was_busy: bool) -> None:
     if _busy(loaded) != was_busy:
         st.rerun()  # the whole page, so that polling begins or ends
     line = st.container(horizontal=True, vertical_alignment="center")
@@ -35,9 +36,12 @@ def _panel(loaded: Loaded, run: Run, cost: float, was_busy: bool) -> None:
     )
     saving = line.container(gap=None, key="saving")
     details = line.popover("Details", type="tertiary").container(key="quality_details")
-    _bound(loaded, run, cost, bound, details)
+    if loaded.instance.goes_on:
+        _bound_of_these_periods(loaded, details)
+    else:
+        _bound(loaded, run, evaluation.cost.total, bound, details)
     with saving:
-        _saving(loaded, cost, details)
+        _saving(loaded, evaluation.with_later.total, details)
 
 
 def _bound(
@@ -74,15 +78,22 @@ def _bound(
     job_failure(job, "The search for a bound failed.")
 
 
+def _bound_of_these_periods(loaded: Loaded, details: DeltaGenerator) -> None:
+    """It ignores what is left for later, so the gap to it says nothing of a plan's quality."""
+    if bound := state.store().bound(loaded.id):
+        least = money(bound.value, loaded.instance)
+        details.text(f"No plan costs less than {least} {ALONE}, from {bound.source}.")
+
+
 def _saving(loaded: Loaded, cost: float, details: DeltaGenerator) -> None:
     # In this order, so that a job which ends in between is not taken for one that failed.
     job = state.supervisor().job_state(_key("baseline", loaded))
     baseline = state.store().baseline(loaded.id)
     if baseline is None:
         st.markdown("**What does planning save?**")
-        doing = waiting_line(job) if job.status == "waiting" else f"Costing {RULE}…"
         if job.active:
-            details.caption(doing)
+            costing = f"Costing {rule_for(loaded.instance)}…"
+            details.caption(waiting_line(job) if job.status == "waiting" else costing)
         job_failure(job, "The saving could not be worked out.")
     else:
         words = saving_words(cost, baseline, loaded.instance)

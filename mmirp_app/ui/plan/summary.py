@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mmirp_app.charts.cost_split import cost_parts, cost_split_figure
-from mmirp_app.present import attention, shortage
+from mmirp_app.present import attention, later, shortage
 from mmirp_app.present.labels import money, with_unit
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
@@ -78,8 +78,10 @@ def _attention(loaded: Loaded, evaluation: Evaluation) -> None:
         stock = attention.closest_to_running_out(instance, evaluation)
     if said := "\n".join(filter(None, [stock, attention.tightest_shift(instance, evaluation)])):
         st.text(said)
-    if warning := attention.living_off_the_tanks(instance, evaluation):
-        hint = "To leave more in them, raise the closing stock: Instance, Edit, Stock rules."
+    if left := later.left_for_later(instance, evaluation):
+        st.text(left, help=later.HOW)
+    elif warning := attention.living_off_the_tanks(instance, evaluation):
+        hint = "To have them kept filled, say that the firm goes on: Instance, Edit, Stock rules."
         st.markdown(f":orange[:material/warning: {warning}]", help=hint)
 
 
@@ -89,6 +91,7 @@ def _totals(loaded: Loaded, evaluation: Evaluation) -> dict[str, str]:
         "Total cost" if evaluation.valid else "Total cost (not valid)": money(
             total, loaded.instance
         ),
+        **(later.unit_cost(loaded.instance, evaluation) if loaded.instance.goes_on else {}),
         "Trips": f"{len(trips):,}",
         with_unit("Distance", loaded.instance): money(sum(trip.distance for trip in trips)),
     }

@@ -100,7 +100,7 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
             clock = st.session_state.get(f"clock_{first_clock}", first_clock)
             _curves(run, clock, fitness_unit(loaded.instance))
         elif method.proves_bound:
-            _closing_gap(run, fitness_unit(loaded.instance))
+            _closing_gap(run, fitness_unit(loaded.instance), loaded.instance.goes_on)
         _best_plan(loaded, run)
         if method.genetic:
             _clock_choice(first_clock)
@@ -182,12 +182,12 @@ def _curves(run: Run, clock: Clock, unit: str) -> None:
             _chart(ratio_option(points, clock, params["band"]), "ratio", CURVE_HEIGHT)
 
 
-def _closing_gap(run: Run, unit: str) -> None:
+def _closing_gap(run: Run, unit: str, goes_on: bool | None) -> None:
     best, bound = (run.latest.best, run.latest.lower_bound) if run.latest else (None, None)
     if best is None or bound is None:
         st.markdown("The cheapest plan's cost lies between the two lines.")
     else:
-        st.markdown(f"The best plan is **{verdict(bound, best)}**.")
+        st.markdown(f"The best plan is **{verdict(bound, best, goes_on)}**.")
     _chart(bound_option(state.store().points(run.id), unit), "bound", CURVE_HEIGHT)
 
 

@@ -41,7 +41,7 @@ class Backtest:
 
 @dataclass(frozen=True)
 class Score:
-    cost: float  # with shortage, where the instance has a price for it
+    cost: float  # with shortage where that has a price, and with what is left for later
     fill_rate: float  # by weight
     stock_outs: float  # customers and periods in which some product ran out
     returned: float  # weight
@@ -80,8 +80,9 @@ def losing_sales(instance: Instance) -> Instance:
 def score(instance: Instance, driven: Driven) -> Score:
     data, seen = instance.arrays, evaluate(losing_sales(instance), driven.plan)
     demand, lost = ((units @ data.weight).sum() for units in (data.demand, seen.unmet))
+    later = data.later(seen.stock[:, -1]) - data.later(data.initial_stock)
     return Score(
-        seen.cost.total - seen.cost.shortage * is_least_shortage(instance),
+        seen.cost.total + later - seen.cost.shortage * is_least_shortage(instance),
         float(1 - lost / demand) if demand else 1.0,
         int(np.sum(seen.unmet.max(axis=2) > TOLERANCE)),
         driven.returned,

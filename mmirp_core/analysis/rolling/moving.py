@@ -64,7 +64,7 @@ def moved_on(
     data, notes = instance.to_dict(), list[str]()
     calendar = calendar_after(instance, after)
     horizon = _MovingHorizon(instance.periods, after, calendar)
-    data |= calendar.fields
+    data |= calendar.fields | {"goes_on": instance.goes_on is not False}
     depots = [data["supplier"], *data.get("depots", ())]
     for record in (*depots, *data["customers"], *data["vehicles"]):
         horizon.move(record)

@@ -5,7 +5,6 @@ clearly cheaper and changes the first period, a third keeps that period's stops.
 within `NOISE` of the cheapest wins.
 """
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
@@ -66,15 +65,15 @@ def replan(
         free = steady
     noise = NOISE * (free.cost.fixed + free.cost.transport)
     today = {visit for visit in stops if visit[0] == 1}
-    if steady and steady.cost.total > free.cost.total + noise and today - visits_of(free.plan):
+    if steady and _weighed(steady) > _weighed(free) + noise and today - visits_of(free.plan):
         found += filter(None, [searches.keeping(today, free.plan, 1)])
     found.append(free)
-    most = min(each.cost.total for each in found) + noise
-    chosen = next(each for each in found if each.cost.total <= most)
+    most = min(map(_weighed, found)) + noise
+    chosen = next(each for each in found if _weighed(each) <= most)
     plan = _with_old_trips(chosen.instance, chosen.plan, yesterday, most)
     evaluation, notes = evaluate(chosen.instance, plan), chosen.notes
     if steady and chosen is not steady and not is_least_shortage(instance):
-        saved = money(steady.cost.total - evaluation.cost.total, instance)
+        saved = money(_weighed(steady) - evaluation.objective, instance)
         notes += (f"Changing yesterday's stops saves {saved} on the best plan that kept them.",)
     return replace(
         chosen,
@@ -86,6 +85,10 @@ def replan(
     )
 
 
+def _weighed(result: Result) -> float:
+    return result.evaluation.objective
+
+
 @dataclass
 class _Searches:
     """They share one time limit, and report as one search."""
@@ -95,7 +98,7 @@ class _Searches:
     _locked: Sequence[Route]
     _on_progress: Callable[[Progress], object] | None
     _should_stop: Callable[[], bool] | None
-    _best: float = math.inf
+    _best: tuple[float, float] | None = None  # its cost, and what it leaves for later
     seconds: float = 0.0
     generations: int = 0
 
@@ -105,8 +108,12 @@ class _Searches:
         def report(progress: Progress) -> None:
             self.seconds = before[0] + progress.seconds
             self.generations = before[1] + progress.generation
-            cost = math.inf if progress.best is None else progress.best
-            better, self._best = cost < self._best, min(cost, self._best)
+            best = self._best
+            better = progress.best is not None and (
+                best is None or progress.best + progress.later < sum(best)
+            )
+            if better and progress.best is not None:
+                best = self._best = progress.best, progress.later
             if self._on_progress:
                 self._on_progress(
                     replace(
@@ -114,7 +121,8 @@ class _Searches:
                         seconds=self.seconds,
                         generation=self.generations,
                         fraction=min(self.seconds / limit, 1) if limit else progress.fraction,
-                        best=self._best if self._best < math.inf else None,
+                        best=best[0] if best else None,
+                        later=best[1] if best else 0.0,
                         plan=progress.plan if better else None,
                     )
                 )
@@ -163,7 +171,7 @@ def _with_old_trips(instance: Instance, plan: Plan, yesterday: Plan, most: float
         for routes in (old, _refilled(instance, old, new)) if old and old != new else ():
             candidate = Plan(tuple(sorted([*others, *routes], key=lambda route: route.period)))
             evaluation = evaluate(instance, candidate)
-            if evaluation.valid and evaluation.cost.total <= most:
+            if evaluation.valid and evaluation.objective <= most:
                 plan = candidate
                 break
     return plan

@@ -27,6 +27,7 @@ COST_NAMES = {
     "transport": "Transport",
     "holding": "Holding",
     "shortage": "Shortage",
+    "later": "Later",
 }
 EXACT_DEPARTURE = "Exact departure (h)"  # Depart is to the minute, which could miss a window
 _ONLY_WHERE_USED = (
@@ -101,6 +102,8 @@ def summary_rows(
         "Delivered (weight)": sum(trip.load for trip in trips),
         f"Distance{distance_unit(instance)}": sum(trip.distance for trip in trips),
     }
+    if (later := evaluation.with_later.later) is not None:
+        figures["Added to later cost"] = later
     if co2 := sum(trip.co2 for trip in trips):
         figures["CO₂"] = co2
     status = "Valid"
@@ -119,7 +122,7 @@ def summary_rows(
         rows.append(["Distances", kind])
     if lower_bound is not None and not is_least_shortage(instance):
         rows.append(["Lower bound on cost", rounded(lower_bound)])
-        rows.append(["This plan is", verdict(lower_bound, cost.total)])
+        rows.append(["This plan is", verdict(lower_bound, cost.total, instance.goes_on)])
     return rows
 
 

@@ -57,8 +57,10 @@ def read_tables(
     column_checks.ask_about_unread_numbers(cells, used)
     document = {"format": FORMAT, "version": VERSION, "name": name}
     document |= _document(cells, by_role, tables, History(cells, *past) if past else None)
+    if of_a_firm := is_a_firms_sheet(used):
+        document.setdefault("goes_on", True)
     try:
-        instance = filled_instance(document, answers, notes)
+        instance = filled_instance(document, answers, notes, with_reserve=of_a_firm)
     except InputError as error:
         fresh = (fault for fault in error.faults if not cells.is_reported(fault))
         raise InputError([*cells.faults, *map(cells.placed, fresh)]) from None
@@ -70,6 +72,14 @@ def read_tables(
             f"--first-day {title.day} gives the periods their dates."
         )
     return instance
+
+
+def is_a_firms_sheet(tables: Sequence[Table]) -> bool:
+    """Our own layout says all that it means, so nothing is proposed for it."""
+    return not any(
+        table.role == "settings" or (table.role == "customers" and sites.is_our_layout(table))
+        for table in tables
+    )
 
 
 def _document(

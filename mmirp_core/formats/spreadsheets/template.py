@@ -51,6 +51,7 @@ def template_instance() -> Instance:
         description="An invented example. Replace its rows with your own.",
         periods=len(_BAKERIES[0][3]),
         distance="great_circle",
+        goes_on=True,
         products=[{"id": "Flour", "weight": 25}, {"id": "Sugar", "weight": 10}],
         supplier={"id": "Mill", "lat": 51.99, "lon": 4.52},
         vehicles=[

@@ -1,7 +1,8 @@
 """What planning is measured against: the way that planners work without it.
 
 Refill whoever would run low, as full as fits, and a period earlier where the fleet would not
-manage. Nothing is brought for after the last period, so stock left over flatters no other plan.
+manage. Where the firm goes on, a tank at the reorder level is filled up too. Otherwise nothing is
+brought for after the last period, so stock left over flatters no other plan.
 """
 
 from itertools import chain

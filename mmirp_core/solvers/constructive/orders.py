@@ -8,6 +8,8 @@ from mmirp_core.model.arrays import Arrays, Flags, Floats, Ints
 from mmirp_core.model.plan import Route
 from mmirp_core.solvers.constructive.trips import SLACK
 
+REORDER_AT = 0.25  # of a tank, where the firm goes on
+
 
 class Morning(NamedTuple):
     """How things stand before a period's deliveries."""
@@ -32,7 +34,9 @@ class Morning(NamedTuple):
 
 class Orders(NamedTuple):
     needed: Floats  # N, P: to keep the floors until a vehicle can call again
-    full: Floats  # N, P: that, and as much more as fits and will be used
+    full: (
+        Floats  # N, P: that, and as much more as fits; on a closed horizon, only what will be used
+    )
     room: Floats  # N, P: in the tanks
     shared_room: Floats  # N: in storage, by weight
     required: Flags  # N: a visit is due, whatever the stock
@@ -57,6 +61,11 @@ def orders_for(data: Arrays, floor: Floats, now: Morning) -> Orders:
     low = wanted[everyone, gap] * can_call[:, :1]
     needed = np.minimum(low * ~data.may_run_out, room)
     chosen = required | low.any(axis=1)
+    if data.goes_on:
+        tanks, in_use = data.worth.tanks, data.worth.tanks > 0
+        chosen |= (in_use & (now.stock <= REORDER_AT * tanks)).any(axis=1) & can_call[:, 0]
+        filling = np.where(in_use, whole_units(data, tanks + used[:, 0]), 0)
+        wanted = np.concatenate([wanted, np.maximum(wanted[:, -1], filling)[:, None]], axis=1)
 
     most = np.minimum(data.largest_delivery[:, t], _leaving_room(data, t, used))
     supply = data.depot_supply[:, t:] - now.shipped[:, None]

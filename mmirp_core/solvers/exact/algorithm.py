@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import replace
 
 from mmirp_core.model.gap import closes, settled
 from mmirp_core.model.no_plan import NoPlanError
@@ -87,7 +88,9 @@ class Exact:
 
         with suppress(NoPlanError):
             result = solve(
-                search.instance,
+                replace(search.instance, goes_on=None)
+                if search.instance.goes_on
+                else search.instance,
                 "hybrid",
                 # A count of generations repeats exactly, where a clock does not.
                 time_limit=seconds if settings.generations is None else None,

@@ -33,10 +33,12 @@ def bundled(problem: Problem) -> Problem:
     return problem._replace(
         days=days,
         need=days["least"][..., None].copy(),
+        mix=(days["least"][:, -1:] > 0) * 1.0,
         rate=rate,
         by_rate=np.zeros((len(days), 1), dtype=np.uint8),
         grain=np.array([0.0 if margin else problem.grain[0]]),
         slots=slots,
+        levels=problem.levels[:, :1].copy(),
     )
 
 

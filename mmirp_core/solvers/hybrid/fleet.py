@@ -48,6 +48,30 @@ def _other_slot(problem: Problem, r: int, used: Flags, rng: np.random.Generator)
     return int(np.argmax(free & (kinds == kinds[s]) & (periods == periods[s])))  # first of its like
 
 
+def change_shifts(problem: Problem, parent: Individual, rng: np.random.Generator) -> Draft:
+    """Where the firm goes on: a shift fewer, one more for tanks that could wait, or both.
+
+    A shift pays only as a whole, so single stops can neither start one nor end one.
+    """
+    slots, customers, draw = problem.slots, len(parent.visited), rng.random()
+    fleet, moved = np.array([*map(bool, parent.trips)]), np.arange(0)
+    idle = slots["available"] & ~np.isin(slots["first"], slots["first"][fleet])
+    if fleet.any() and (draw < 2 / 3 or not idle.any()):
+        ended = fleet & (slots["first"] == rng.choice(slots["first"][fleet]))
+        moved = rng.permutation(np.concatenate([parent.trips[r] for r in np.flatnonzero(ended)]))
+        fleet &= ~ended
+    trips = without(parent.trips, moved)
+    if draw < 1 / 3 or not idle.any():
+        return Draft(trips, moved, focus=moved, fleet=fleet)
+    started = slots["first"] == rng.choice(slots["first"][idle])
+    odds = (problem.customers["ripeness"].clip(max=1) * ~parent.visited.any(axis=1)) ** 2 + EPS
+    seed = rng.choice(customers, p=odds / odds.sum())
+    near = problem.neighbours[seed]
+    waiting = near[~parent.visited[near].any(axis=1) & (odds[near] > rng.random() * odds[seed] / 2)]
+    moved = np.r_[moved, waiting].astype(int)
+    return Draft(trips, moved, None, moved, NEW_TRIP_SHARE, fleet | started)
+
+
 def repack(problem: Problem, parent: Individual, rng: np.random.Generator) -> Draft:
     """The parent's loads go on the cheapest fleet that carries about as much by each period.
 

@@ -31,7 +31,8 @@ class Offers:
     def __init__(self, search: Search, problem: Problem, bench: Workbench) -> None:
         """`problem` has every product, and the bench's may have them bundled."""
         self.search, self.problem, self.bench = search, problem, bench
-        self.constant = constant_holding(search.instance.arrays)
+        data = search.instance.arrays
+        self.constant = constant_holding(data) + data.later(data.unserved)
         if bench.problem is not problem:  # the bundle's rate is a mean, so the least costs differ
             self.constant += problem.days["held"].sum() - bench.problem.days["held"].sum()
         self.rounding_loss = 0.0  # of the last one offered, as a share of its cost

@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints
-from mmirp_core.solvers.hybrid.fleet import move_trip, promised_saving, repack
+from mmirp_core.solvers.hybrid.fleet import change_shifts, move_trip, promised_saving, repack
 from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, slots_of, without
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem
 from mmirp_core.solvers.hybrid.scales import Scales
@@ -14,6 +14,7 @@ FEW_CUSTOMERS = 70
 LEAST_SHARE = 0.05  # of its cost, that a new trip is charged while many customers are inserted
 FIRST_OPENING, FIRST_BONUS = 2.0, 0.3  # in a first plan, in detours: for a new trip; for a visit
 FLEET_DRAWS, WORTH_TRYING = 3, 0.3  # repackings looked at; the saving, in trips, that earns a try
+SHIFT_CHANGES = 0.4  # share of mutations, where the firm goes on
 TRUSTED_PROMISES = 3  # after so many, a cheaper fleet is looked for half as often
 
 
@@ -33,12 +34,12 @@ class Operators:
         bias = self._period_bias() if biased else None
         trips: Trips = [[] for _ in self.problem.slots]
         if self.customers <= FEW_CUSTOMERS or (biased and self.rng.random() < 0.5):
-            return Draft(trips, self.rng.permutation(self.customers), bias)
+            return Draft(trips, self._due(self.rng.permutation(self.customers), biased), bias)
         # Many customers are taken neighbour by neighbour. Cheap trips and visits give many small,
         # compact trips, and annealing joins those far more easily than it untangles full ones.
         share = self.rng.choice([LEAST_SHARE, 0.25]) if biased else LEAST_SHARE
         bias = np.full((self.customers, self.periods), -self.detour) if bias is None else bias
-        return Draft(trips, self._chain(), bias, opening_share=share)
+        return Draft(trips, self._due(self._chain(), biased), bias, opening_share=share)
 
     def first(self) -> Draft:
         """With fewer needless trips and visits, as a large plan may get little more work."""
@@ -58,6 +59,10 @@ class Operators:
 
     def mutate(self, parent: Individual) -> Draft:
         draw, everywhere = self.rng.random(), self.region == self.customers
+        if len(self.problem.levels) and self.rng.random() < SHIFT_CHANGES:
+            draft = change_shifts(self.problem, parent, self.rng)
+            if draft.focus is not None and len(draft.focus):
+                return draft
         if not parent.visited.any() or draw < (0.15 if everywhere else 0.4):
             return self._redraw_rows(parent)
         if draw > 0.75 and self.periods > 1:
@@ -167,6 +172,13 @@ class Operators:
             taken[order[-1]] = np.inf
             order.append(int(np.argmin(self.problem.distance[order[-1], : self.customers] + taken)))
         return np.array(order)
+
+    def _due(self, order: Ints, some_more: bool) -> Ints:
+        """Where the firm goes on, cheap trips would tempt all. So those who can wait are left."""
+        if not len(self.problem.levels):
+            return order
+        ripe = self.problem.customers["ripeness"] > (self.rng.uniform(0.3, 1) if some_more else 1)
+        return order[(ripe | (self.problem.days["unserved"][:, -1] > 0))[order]]
 
     def _cluster_size(self) -> int:
         return max(1, round(self.region * self.rng.uniform(0.15, 0.6)))

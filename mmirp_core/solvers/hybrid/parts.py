@@ -16,7 +16,7 @@ from mmirp_core.solvers.hybrid.corridor import broken_rows, covered, next_visits
 from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual, slots_of
 from mmirp_core.solvers.hybrid.kernels.records import EPS, HOLDING, NONE, Problem
-from mmirp_core.solvers.hybrid.problem import neighbours, numbered, transposed
+from mmirp_core.solvers.hybrid.problem import later_cost, mix_of, neighbours, numbered, transposed
 from mmirp_core.solvers.hybrid.workbench import Workbench
 
 PERIODS, SHIFTS, VISITS = 7, 9, 600  # in a part; it takes more shifts if it has too few visits
@@ -142,6 +142,8 @@ class PartSearch(NamedTuple):
         own.build(draft, self.seed, np.maximum(plan.penalty, own.scales.penalty))
         before = own.individual().cost - own.state.totals[HOLDING]
         before += np.einsum("itp,ip->", arrived, problem.rate)
+        nothing = np.zeros_like(arrived[:, -1])
+        before += (later_cost(problem, arrived[:, -1]) - later_cost(problem, nothing)).sum()
         own.anneal(self.course)
         found = in_whole_units(own, own.individual(), self.seed)
         return None if found.breach else SearchedPart(customers, found, float(before - found.cost))
@@ -205,6 +207,13 @@ def restricted(
         (days["least"] > 0) | (np.arange(end - first + 1) > due[:, :1]), np.inf, 0
     )
 
+    own_customers, levels = problem.customers[customers], problem.levels[:0, :, :0].copy()
+    if len(problem.levels) and end == periods:
+        mix, levels = problem.mix[customers], problem.levels[customers]
+        levels["weight"] -= given[:, -1, :, None]
+    else:
+        mix, own_customers["takes"] = mix_of(need[:, -1]), days["least"][:, -1]
+
     spare = (
         problem.supply - plan.arrived[:, 1:].sum(axis=0) if len(problem.supply) else problem.supply
     )
@@ -217,14 +226,16 @@ def restricted(
         distance=distance,
         distance_to=distance if problem.distance_to is problem.distance else transposed(distance),
         neighbours=neighbours(distance[: len(customers), : len(customers)]),
-        customers=problem.customers[customers],
+        customers=own_customers,
         days=days,
         need=need,
+        mix=mix,
         rate=rate,
         by_rate=problem.by_rate[customers],
         slots=_slots(problem, part.slots, len(customers)),
         supply=spare + own[:, 1:].sum(axis=0) if len(spare) else spare,
         ceiling=ceiling,
+        levels=levels,
         duration=problem.duration[sites][:, sites].copy()
         if len(problem.duration)
         else distance[:0],

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from mmirp_core.model.arrays import Arrays, Floats
+from mmirp_core.model.arrays import Arrays, Floats, Ints
 from mmirp_core.solvers.hybrid.kernels.records import Problem
 from mmirp_core.solvers.hybrid.problem import constant_holding
 from mmirp_core.solvers.plans import IndexedTrip
@@ -78,6 +78,7 @@ class _Quantities:
         self.i, self.t = np.nonzero(self.trip_of >= 0)  # one row a visit, by customer
         optional = data.may_run_out.any()
         self.columns = (len(self.i) + optional * data.closed.size) * len(data.weight)
+        self.columns += data.worth.levels.size if data.goes_on else 0
         self.whole: list[np.ndarray] = []
         self._costs: list[Floats] = []
         self._limits: list[Floats] = []
@@ -104,10 +105,17 @@ class _Quantities:
 
         self._keep({0: sparse.kron(-delivered, self._each)}, 0)
         self._keep({0: sparse.kron(-delivered, self._weigh)}, -data.min_delivery[i])
+        latest = np.full(data.closed.shape, -1)
+        latest[i, t] = np.arange(len(i))
+        latest = np.maximum.accumulate(latest, axis=1)
+        closing = {0: sparse.kron(_picking(latest[:, -1], len(i)), self._each)}
         if data.may_run_out.any():
-            self._lost_demand()
+            ends = _picking(np.arange(periods - 1, latest.size, periods), latest.size)
+            closing[self._lost_demand(latest)] = sparse.kron(ends, self._each)
         else:
             self._keep({0: sparse.kron(visits, self._weigh)}, data.most_weight[i, t])
+        if data.goes_on:
+            self._later_cost(closing)
         on_trip = _picking(self.trip_of[i, t], len(self.trips)).T @ delivered
         self._keep({0: sparse.kron(on_trip, self._weigh)}, data.payload[vehicles])
         self._keep({0: sparse.kron(on_trip, data.volume[None])}, data.volume_capacity[vehicles])
@@ -119,13 +127,21 @@ class _Quantities:
             self._keep({0: sparse.kron(by_then @ delivered, self._each)}, data.depot_supply[d])
         return self._highs()
 
-    def _lost_demand(self) -> None:
-        """Columns for each customer, period and product: demand lost so far, and stock too low."""
+    def _later_cost(self, closing: dict[int, Any]) -> None:
+        """A column for each level of closing stock: the units by which it is missed."""
+        levels, prices, _ = self.data.worth
+        short, each_level = self._add(prices, 0, np.inf, False), np.ones((levels.shape[2], 1))
+        rows = {block: -sparse.kron(matrix, each_level) for block, matrix in closing.items()}
+        missed = np.where(prices > 0, self.data.unserved[..., None] - levels, np.inf)
+        self._keep(rows | {short: -sparse.eye_array(levels.size)}, missed)
+
+    def _lost_demand(self, latest: Ints) -> int:
+        """Columns for each customer, period and product: demand lost so far, and stock too low.
+
+        `latest` is each customer's last visit by each period. Returns the first of the two blocks.
+        """
         data, (customers, periods) = self.data, self.data.closed.shape
-        latest = np.full((customers, periods), -1)
-        latest[self.i, self.t] = np.arange(len(self.i))
-        arrived = _picking(np.maximum.accumulate(latest, axis=1).ravel(), len(self.i))
-        arrived = sparse.kron(arrived, self._each)
+        arrived = sparse.kron(_picking(latest.ravel(), len(self.i)), self._each)
         optional = np.broadcast_to(data.may_run_out[:, None], data.demand.shape)
         used = data.demand.cumsum(axis=1) - data.initial_stock[:, None]
         price = np.repeat(data.holding_cost[:, None], periods, axis=1)
@@ -154,6 +170,7 @@ class _Quantities:
             self._keep(
                 stock | {empty: ample * sparse.eye_array(len(cells))}, used.ravel()[cells] + ample
             )
+        return lost
 
     def _ample(self) -> float:
         """More units than any customer could hold."""

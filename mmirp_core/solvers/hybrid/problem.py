@@ -36,9 +36,10 @@ def make_problem(data: Arrays) -> Problem:
     supply = np.where(data.divisible, data.depot_supply, np.floor(data.depot_supply + SLACK))
     by_depot = bool(data.depot_limited.any()) and (depots > 1 or soft)
     # Only the kernels' ledger for one supplier lets nobody run out, and it is the quicker one.
-    scarce = not by_depot and _may_run_short(
-        supply[0] * data.weight, need, days, rate, bool(data.min_delivery.any())
-    )
+    topped_up = bool(data.min_delivery.any()) or data.goes_on
+    scarce = not by_depot and _may_run_short(supply[0] * data.weight, need, days, rate, topped_up)
+    # A tank that needs nothing yet may be filled, so there its use tells its size.
+    taken = data.demand.clip(0).sum(axis=1) * data.weight if data.goes_on else need[:, -1]
     has_volume = np.isfinite(data.volume_capacity).any()
     timed = no_road.any() or _needs_clock(data)
     return Problem(
@@ -47,15 +48,17 @@ def make_problem(data: Arrays) -> Problem:
         neighbours=neighbours(
             distance[:customers, :customers],
         ),
-        customers=_customers(data, need, step),
+        customers=_customers(data, taken, step),
         days=days,
         need=need,
+        mix=mix_of(taken),
         rate=rate,
         by_rate=np.argsort(rate, axis=1, kind="stable").astype(np.uint8),
         grain=grain,
         slots=_slots(data, step),
         supply=_only_if(scarce, supply[0] * data.weight),
-        ceiling=_only_if(soft or np.isfinite(data.tanks).any(), _ceiling(data)),
+        ceiling=_only_if(soft or data.goes_on or np.isfinite(data.tanks).any(), _ceiling(data)),
+        levels=_levels(data),
         **_shortage(data),
         duration=_duration(data, distance, order, no_road) if timed else distance[:0],
         allowed=_only_if(not data.allowed.all(), data.allowed),
@@ -74,6 +77,18 @@ def constant_holding(data: Arrays) -> float:
     unshipped = np.where(data.depot_limited[:, None], data.depot_supply, 0).sum(axis=1)
     at_customers = (undelivered.sum(axis=1) * data.holding_cost).sum()
     return float(at_customers + (unshipped * data.depot_holding_cost).sum())
+
+
+def mix_of(taken: Floats) -> Floats:
+    return np.asarray(taken / taken.sum(axis=1, keepdims=True).clip(records.EPS))
+
+
+def later_cost(problem: Problem, arrived: Floats) -> Floats:
+    """N: for the weight that has arrived or been lost by the end, N × P."""
+    if not len(problem.levels):
+        return np.zeros(len(arrived))
+    short = np.maximum(problem.levels["weight"] - arrived[..., None], 0)
+    return np.asarray((short * problem.levels["price"]).sum(axis=(1, 2)))
 
 
 def common_step(grain: Floats) -> float:
@@ -123,18 +138,33 @@ def _usable(room: Floats, step: float) -> Floats:
     return np.where(room > 1e7, room * (1 - 1e-12), room)
 
 
-def _customers(data: Arrays, need: Floats, step: float) -> np.ndarray:
-    customers = np.zeros(len(need), dtype=records.CUSTOMER)
+def _customers(data: Arrays, taken: Floats, step: float) -> np.ndarray:
+    customers = np.zeros(len(taken), dtype=records.CUSTOMER)
+    customers["takes"] = taken.sum(axis=1)
+    if data.goes_on:
+        unserved = data.worth.later(data.unserved)
+        customers["ripeness"] = unserved / data.worth.later(data.floor[:, -1]).clip(records.EPS)
     customers["service_hours"] = data.service_hours
     customers["opens"], customers["closes"] = (
         data.window[:, 0],
         np.minimum(data.window[:, 1], NEVER),
     )
     customers["least_delivery"] = -_usable(-data.min_delivery, step)
-    shares = (need[:, -1] + TOLERANCE) * data.may_run_out
+    shares = (taken + TOLERANCE) * data.may_run_out
     price = (shares * data.shortage_cost / data.weight).sum(axis=1) / shares.sum(axis=1).clip(1e-12)
     customers["lost_price"] = np.where(data.may_run_out.any(axis=1), price, np.inf)
     return customers
+
+
+def _levels(data: Arrays) -> np.ndarray:
+    if not data.goes_on:
+        return np.zeros((0, len(data.weight), 0), dtype=records.LEVEL)
+    worth, weight = data.worth, data.weight[:, None]
+    levels = np.zeros(worth.levels.shape, dtype=records.LEVEL)
+    levels["weight"] = (worth.levels - data.unserved[..., None]) * weight
+    levels["price"] = worth.prices / weight
+    levels["worth"] = levels["price"][..., ::-1].cumsum(axis=2)[..., ::-1]
+    return levels
 
 
 def _ceiling(data: Arrays) -> Floats:
@@ -183,8 +213,8 @@ def _may_run_short(
     supply: Floats, need: Floats, days: np.ndarray, rate: Floats, topped_up: bool
 ) -> bool:
     others = need[:, 1:].sum(axis=2, keepdims=True) - need[:, 1:]
-    # Only a customer who holds a product more cheaply than the supplier, or has a least
-    # delivery, takes more than it needs.
+    # Only a customer who is topped up, or holds a product more cheaply than the supplier, takes
+    # more than it needs.
     wanted = np.where((rate < 0) | topped_up, np.inf, need[:, -1])[:, None]
     taken = np.minimum(days["most"][:, :-1, None] - others, wanted).sum(axis=0)
     return bool((taken > supply).any())

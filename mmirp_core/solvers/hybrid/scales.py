@@ -7,6 +7,8 @@ import numpy as np
 from mmirp_core.model.arrays import Floats
 from mmirp_core.solvers.hybrid.kernels.records import Problem
 
+OVER_WORTH = 6  # an overload must never pay as a way to fill tanks, even at its lowest penalty
+
 
 class Scales(NamedTuple):
     """The instance's own orders of magnitude, from which temperatures and penalties follow."""
@@ -33,13 +35,14 @@ def scales_of(problem: Problem) -> Scales:
     ).min(axis=0)
     per_distance = slots["cost_per_distance"].mean()
     trip_cost = (slots["fixed_cost"] + slots["shift_cost"]).mean() + per_distance * out.mean()
-    weight = max(problem.days["least"][:, -1].mean() / (problem.days.shape[1] - 1), 1e-9)
+    weight = max(problem.customers["takes"].mean() / (problem.days.shape[1] - 1), 1e-9)
     holding = abs(problem.rate).mean() * weight
     detour = max(
         per_distance * nearest.mean() if nearest.size else 0, trip_cost / 100, holding / 20
     )
     detour = float(detour or 1.0)
     per_weight = (2 * detour + holding) / weight
+    per_weight = max(per_weight, OVER_WORTH * float(problem.levels["worth"].max(initial=0)))
     per_hour = (trip_cost + detour) / problem.barred_hours
     prices = problem.shortage["lost"] + problem.shortage["low"] * problem.days.shape[1]
     dearest = float(prices.max(where=np.isfinite(prices), initial=0))

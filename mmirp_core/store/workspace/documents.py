@@ -45,6 +45,7 @@ _Point = tuple[
     _Measure,
     _Measure,
     Operator | None,
+    _Real,
 ]
 _Snapshot = tuple[_Real, dict[str, Any]]  # a cost and its plan
 _UNFINISHED = RunEnding(
@@ -53,9 +54,9 @@ _UNFINISHED = RunEnding(
 )
 
 
-def _with_operator(point: Any) -> Any:
-    """The first release wrote none."""
-    return [*point, None] if isinstance(point, list) and len(point) == 10 else point
+def _with_newer_fields(point: Any) -> Any:
+    """Earlier releases wrote the first ten or eleven."""
+    return list(CurvePoint(*point)) if isinstance(point, list) and len(point) in (10, 11) else point
 
 
 @with_config(NO_EXTRAS)
@@ -87,7 +88,7 @@ class RunDocument:
     outcome: RunEnding
     start_plan: dict[str, Any] | None
     plan: dict[str, Any] | None
-    points: list[Annotated[_Point, BeforeValidator(_with_operator)]]
+    points: list[Annotated[_Point, BeforeValidator(_with_newer_fields)]]
     snapshots: Annotated[list[_Snapshot], Field(max_length=MOST_SNAPSHOTS)]
 
     @classmethod

@@ -135,12 +135,12 @@ def test_what_was_used_joins_the_history_and_moves_the_forecast_but_not_an_overr
 
 def test_the_day_after_a_shortage_asks_for_a_full_plan():
     later = moved_on(allowing_shortage(mill(name="Mill")), Plan(())).instance
-    assert later == mill(name="Mill")
+    assert later == mill(name="Mill", goes_on=True)
 
 
 def test_the_day_after_a_shortage_has_the_stated_shortage_costs_back():
     costs = {"shortage_cost": {"A": 7}, "low_stock_cost": {"A": 2}}
-    stated = mill(name="Mill", customer=costs)
+    stated = mill(name="Mill", customer=costs, goes_on=True)
     twice = allowing_shortage(allowing_shortage(stated), keep_visits=False)
     from_a_file = parse_instance(instance_workbook(twice), "short.xlsx")
     assert from_a_file.customers[0].shortage_cost != {"A": 7}

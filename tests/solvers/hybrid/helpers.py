@@ -6,7 +6,7 @@ from mmirp_core.solvers.hybrid.corridor import broken_rows
 from mmirp_core.solvers.hybrid.individual import Course, Draft
 from mmirp_core.solvers.hybrid.offering import plan_of
 from mmirp_core.solvers.hybrid.operators import Operators
-from mmirp_core.solvers.hybrid.problem import make_problem
+from mmirp_core.solvers.hybrid.problem import constant_holding, make_problem
 from mmirp_core.solvers.hybrid.scales import scales_of
 from mmirp_core.solvers.hybrid.workbench import Workbench
 from tests.support import random_instance
@@ -37,6 +37,11 @@ def educated(bench, draft, steps, whole=False, parent=None):
 
 def evaluated(instance, individual):
     return evaluate(instance, plan_of(instance, make_problem(instance.arrays), individual))
+
+
+def objective(instance, individual):
+    data = instance.arrays
+    return individual.cost + constant_holding(data) + data.later(data.unserved)
 
 
 def fresh(bench):

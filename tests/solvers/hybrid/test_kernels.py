@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,10 +10,10 @@ from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Draft, indexed_trips
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import polish
-from mmirp_core.solvers.hybrid.problem import common_step, constant_holding
+from mmirp_core.solvers.hybrid.problem import common_step
 from mmirp_core.solvers.plans import assemble_plan
-from tests.rule_cases import with_random_rules
-from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, solvable
+from tests.rule_cases import going_on, with_random_rules
+from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, objective, solvable
 from tests.support import random_instance
 
 PRICED = {  # rules that the search may break for a penalty
@@ -32,7 +33,7 @@ def polished(instance, bench, individual):
     return evaluate(instance, assemble_plan(instance, trips, units))
 
 
-@pytest.mark.parametrize("make", [random_instance, with_random_rules])
+@pytest.mark.parametrize("make", [random_instance, with_random_rules, going_on])
 def test_the_running_cost_is_the_evaluators_after_every_operator(make):
     valid = 0
     # With 80 customers a period is searched through neighbour lists.
@@ -61,8 +62,8 @@ def test_the_running_cost_is_the_evaluators_after_every_operator(make):
             assert broken <= PRICED, instance.name
             assert bool(broken) == (each.breach > 0), instance.name
             if not broken & {"production", "missing_roads"}:
-                total = each.cost + constant_holding(instance.arrays)
-                assert total == pytest.approx(evaluation.cost.total, abs=1e-6), instance.name
+                total = objective(instance, each)
+                assert total == pytest.approx(evaluation.objective, abs=1e-6), instance.name
             valid += not broken
     assert valid > 250
 
@@ -144,33 +145,35 @@ def test_re_planning_one_customer_matches_brute_force():
     assert shifted > 3  # cases in which part of a period had to come early
 
 
+@pytest.mark.parametrize("goes_on", [False, True])
 @pytest.mark.parametrize("holding", ["own", "cheaper than the supplier"])
-def test_for_one_product_the_flow_finds_the_best_quantities(holding):
+def test_for_one_product_the_flow_finds_the_best_quantities(holding, goes_on):
     compared = 0
     for seed in range(120):
-        instance = one_product(seed, 7, 5, holding)
+        instance = replace(one_product(seed, 7, 5, holding), goes_on=goes_on)
         if infeasibility_causes(instance):
             continue
         bench = bench_for(instance)
         draft = Operators(bench.problem, bench.scales, np.random.default_rng(seed)).fresh(True)
         individual = educated(bench, draft, 300)
         if individual.breach == 0:
-            exact = polished(instance, bench, individual).cost.total
-            assert evaluated(instance, individual).cost.total == pytest.approx(exact), seed
+            exact = polished(instance, bench, individual).objective
+            assert evaluated(instance, individual).objective == pytest.approx(exact), seed
             compared += 1
     assert compared > 20
 
 
 def test_polishing_keeps_every_rule_and_sometimes_gains():
     gains = []
-    for instance in solvable(range(50), products=3) + solvable(range(70), with_random_rules):
+    with_rules = solvable(range(70), with_random_rules) + solvable(range(70), going_on)
+    for instance in solvable(range(50), products=3) + with_rules:
         bench = bench_for(instance)
         draft = Operators(bench.problem, bench.scales, np.random.default_rng(0)).fresh(False)
         individual = in_whole_units(bench, educated(bench, draft, 200), 1)
         if individual.breach == 0 and individual.visited.any():
             evaluation = polished(instance, bench, individual)
             assert evaluation.violations == (), instance.name
-            gains.append(evaluated(instance, individual).cost.total - evaluation.cost.total)
+            gains.append(evaluated(instance, individual).objective - evaluation.objective)
     assert min(gains) > -1e-6
     assert max(gains) > 0.01
 

@@ -9,9 +9,8 @@ from mmirp_core import Instance, evaluate, generate, solve
 from mmirp_core.solvers.hybrid import algorithm, parts
 from mmirp_core.solvers.hybrid.education import in_whole_units, recombined
 from mmirp_core.solvers.hybrid.individual import Course, Draft
-from mmirp_core.solvers.hybrid.problem import constant_holding
-from tests.rule_cases import with_random_rules
-from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, fresh, solvable
+from tests.rule_cases import going_on, with_random_rules
+from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, fresh, objective, solvable
 from tests.support import mill
 
 
@@ -51,13 +50,14 @@ def test_a_recombined_plan_is_valid_and_cheaper_than_both_parents():
     assert gains > 3
 
 
+@pytest.mark.parametrize("make", [with_random_rules, going_on])
 def test_parts_searched_side_by_side_join_into_a_valid_plan_at_the_sum_of_their_savings(
-    monkeypatch,
+    monkeypatch, make
 ):
     for name, value in {"PERIODS": 3, "SHIFTS": 1, "VISITS": 3, "VISITS_APART": 1}.items():
         monkeypatch.setattr(parts, name, value)
     joins = 0
-    for instance in solvable(range(70), with_random_rules, customers=12, periods=9, share=0.2):
+    for instance in solvable(range(70), make, customers=12, periods=9, share=0.2):
         bench = bench_for(instance)
         plan = in_whole_units(bench, educated(bench, fresh(bench), 100), 1)
         if plan.breach or len(bench.problem.shortage) or len(bench.problem.depot_supply):
@@ -70,8 +70,7 @@ def test_parts_searched_side_by_side_join_into_a_valid_plan_at_the_sum_of_their_
                 plan = parts.joined(bench.problem, plan, part, result) if result else plan
             evaluation = evaluated(instance, plan)
             assert evaluation.violations == (), instance.name
-            total = plan.cost + constant_holding(instance.arrays)
-            assert total == pytest.approx(evaluation.cost.total), instance.name
+            assert objective(instance, plan) == pytest.approx(evaluation.objective), instance.name
             joins += plan is not before
     assert joins > 10
 

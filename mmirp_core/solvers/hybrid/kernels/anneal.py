@@ -183,7 +183,7 @@ def _propose(
     ruin(problem, state, work, seed, t, stops, detour)
     leeway = 0.0
     if uniform(work) < CROWDING:
-        leeway = 2 * uniform(work) * problem.days[seed, len(work.bias)].least / len(work.bias)
+        leeway = 2 * uniform(work) * problem.customers[seed].takes / len(work.bias)
         _add_room(work, leeway)
     biased = 1 if uniform(work) < 0.3 else control.pending  # a leader, or the whole group
     for index in range(control.pending):

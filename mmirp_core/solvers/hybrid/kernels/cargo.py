@@ -84,13 +84,6 @@ def _fill(sizes: Array, work: Work, cargo: Array, over: Array, effort: int) -> f
     return max(best, 0.0)
 
 
-@inline
-def share_of(problem: Problem, i: int, p: int) -> float:
-    """A product's share of the weight that the customer takes."""
-    periods = problem.days.shape[1] - 1
-    return problem.need[i, periods, p] / max(problem.days[i, periods].least, EPS)
-
-
 @kernel
 def room_for(problem: Problem, work: Work, i: int, r: int, weight: float) -> float:
     """An estimate of how much of `weight`, in the customer's mix of products, fits the trip."""
@@ -99,9 +92,9 @@ def room_for(problem: Problem, work: Work, i: int, r: int, weight: float) -> flo
     own = together = compartments = 0
     for p in range(len(trial)):
         volume += problem.bulk[p] * work.cargo[r, p]
-        bulk += problem.bulk[p] * share_of(problem, i, p)
-        own += share_of(problem, i, p) > 0
-        together += share_of(problem, i, p) > 0 or work.cargo[r, p] > 100 * EPS
+        bulk += problem.bulk[p] * problem.mix[i, p]
+        own += problem.mix[i, p] > 0
+        together += problem.mix[i, p] > 0 or work.cargo[r, p] > 100 * EPS
     if bulk:
         weight = min(weight, max(0.0, slot.volume_capacity - volume) / bulk)
     for index in range(problem.compartments.shape[1] if len(problem.compartments) else 0):
@@ -111,7 +104,7 @@ def room_for(problem: Problem, work: Work, i: int, r: int, weight: float) -> flo
     if own <= compartments < together:
         return 0.0
     for p in range(len(trial)):
-        trial[p] = max(0.0, work.cargo[r, p]) + weight * share_of(problem, i, p)
+        trial[p] = max(0.0, work.cargo[r, p]) + weight * problem.mix[i, p]
     return max(0.0, weight - misfit_of(problem, work, r, trial, TRIAL_OVER, QUICK))
 
 

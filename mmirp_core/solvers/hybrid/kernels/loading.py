@@ -1,6 +1,7 @@
 """A customer's quantities from scratch, once its visits have changed."""
 
 from mmirp_core.solvers.hybrid.kernels.chance import below
+from mmirp_core.solvers.hybrid.kernels.closing import goes_on, later_change
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.journal import touch_quantities, touch_visit
 from mmirp_core.solvers.hybrid.kernels.quantities import (
@@ -47,7 +48,10 @@ def load_least(problem: Problem, state: State, work: Work, i: int) -> None:
         for p in range(products):
             optional = soft and problem.shortage[i, p].lost < INF
             need = 0.0 if optional else problem.need[i, covered_to, p]
-            change, state.arrived[i, t + 1, p] = need - state.arrived[i, t + 1, p], need
+            change = need - state.arrived[i, t + 1, p]
+            if t + 1 == periods and goes_on(problem):
+                holding += later_change(problem, state, i, p, change)
+            state.arrived[i, t + 1, p] = need
             holding, total = holding + problem.rate[i, p] * change, total + need
             if len(problem.supply):
                 state.spare[t, p] -= change
@@ -97,10 +101,11 @@ def _top_up(problem: Problem, state: State, work: Work, i: int) -> None:
         giver, lacking = t, problem.customers[i].least_delivery - weight_of(state, i, t)
         while lacking > EPS and giver < periods:
             giver = next_visit(state, i, giver)
-            for rank in range(products * (3 if may_run_out(problem, i) else 1)):
+            turns = (3 if may_run_out(problem, i) else 1) + problem.levels.shape[2]
+            for rank in range(products * turns):
                 p = problem.by_rate[i, (rank + work.control[0].first_choice) % products]
                 # Nobody wants a product that they never use, just to make up the weight.
-                if problem.need[i, periods, p] == 0 and _takes_anything(problem, i):
+                if problem.mix[i, p] == 0 and problem.customers[i].takes:
                     continue
                 most, _ = shiftable(problem, state, work, i, p, giver, t)
                 most = min(most, round_up(lacking, grain_of(problem, work, p)))
@@ -109,11 +114,6 @@ def _top_up(problem: Problem, state: State, work: Work, i: int) -> None:
                     lacking -= most
         t = next_visit(state, i, t)
     count_lacking(problem, state, i)
-
-
-@inline
-def _takes_anything(problem: Problem, i: int) -> bool:
-    return problem.days[i, problem.days.shape[1] - 1].least > 0
 
 
 @kernel
@@ -127,7 +127,8 @@ def stock_ahead(problem: Problem, state: State, work: Work, i: int) -> None:
         for _ in range(REACH):
             giver = next_visit(state, i, giver)
             saving = price_at(state, i, giver) - price_at(state, i, taker)
-            if soft or lowest_rate * (giver - taker) < saving - EPS:
+            fills = giver == periods and goes_on(problem)
+            if soft or fills or lowest_rate * (giver - taker) < saving - EPS:
                 _move_what_pays(problem, state, work, i, giver, taker)
             if giver == periods:
                 break
@@ -141,7 +142,8 @@ def _move_what_pays(
     problem: Problem, state: State, work: Work, i: int, giver: int, taker: int
 ) -> None:
     saving = price_at(state, i, giver) - price_at(state, i, taker) - EPS
-    for _ in range(len(problem.grain) * (state.visits.shape[1] if may_run_out(problem, i) else 1)):
+    turns = (state.visits.shape[1] if may_run_out(problem, i) else 1) + problem.levels.shape[2]
+    for _ in range(len(problem.grain) * turns):
         p, most, cost = movable(problem, state, work, i, giver, taker)
         if p == NONE or cost >= saving:
             break

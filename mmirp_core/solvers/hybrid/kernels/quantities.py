@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mmirp_core.solvers.hybrid.kernels.closing import goes_on, later_change, later_margin
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.journal import touch_quantities
 from mmirp_core.solvers.hybrid.kernels.records import (
@@ -78,6 +79,11 @@ def _most_later(problem: Problem, state: State, i: int, p: int, giver: int, take
     return most
 
 
+@inline
+def _changes_later_cost(problem: Problem, state: State, giver: int, taker: int) -> bool:
+    return goes_on(problem) and max(giver, taker) == state.visits.shape[1]
+
+
 @kernel
 def shiftable(
     problem: Problem, state: State, work: Work, i: int, p: int, giver: int, taker: int
@@ -86,12 +92,15 @@ def shiftable(
     grain, cost = grain_of(problem, work, p), problem.rate[i, p] * (giver - taker)
     if may_run_out(problem, i):
         most, steady, cost = marginal(problem, state, i, p, giver, taker)
-        most = min(most, max(steady, grain))
-    elif taker < giver:
+        return round_down(min(most, max(steady, grain)), grain), cost
+    if taker < giver:
         most = _most_earlier(problem, state, i, p, giver, taker)
         most = min(most, _room_before(problem, state, i, giver, taker))
     else:
         most = _most_later(problem, state, i, p, giver, taker)
+    if most > EPS and _changes_later_cost(problem, state, giver, taker):
+        steady, later = later_margin(problem, state, i, p, 1 if taker < giver else -1)
+        most, cost = min(most, max(steady, grain)), cost + later
     return round_down(most, grain), cost
 
 
@@ -104,7 +113,7 @@ def movable(
     Period T stands for "never delivered".
     """
     products, spare = len(problem.grain), beyond_least(problem, state, i, giver)
-    if may_run_out(problem, i):
+    if may_run_out(problem, i) or _changes_later_cost(problem, state, giver, taker):
         best = NONE, 0.0, INF
         for p in range(products):
             most, cost = shiftable(problem, state, work, i, p, giver, taker)
@@ -146,6 +155,8 @@ def move(
     periods, products = state.visits.shape[1], len(problem.grain)
     touch_quantities(work, i)
     change = weight if taker < giver else -weight
+    if _changes_later_cost(problem, state, giver, taker):
+        state.totals[HOLDING] += later_change(problem, state, i, p, change)
     for t in range(min(giver, taker), max(giver, taker)):
         state.arrived[i, t + 1, p] += change
         state.arrived[i, t + 1, products] += change

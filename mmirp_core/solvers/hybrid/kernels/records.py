@@ -32,6 +32,8 @@ CUSTOMER = _record(
     closes="f8",
     least_delivery="f8",
     lost_price="f8",  # typical, of a unit of weight; infinite if no product may run out
+    takes="f8",  # weight, to tell large customers from small ones
+    ripeness="f8",  # where the firm goes on: how often a step tries a visit that is not needed
 )
 DAY = _record(
     least="f8",  # weight that must have arrived before the period, if nothing is to be lacking
@@ -46,6 +48,11 @@ SHORTAGE = _record(  # for a unit of weight
     lost="f8",  # infinite if the product may not run out
     low="f8",
     holding="f8",  # the customer's own
+)
+LEVEL = _record(  # of closing stock
+    weight="f8",  # that has arrived or been lost, when the stock ends at this level
+    price="f8",  # of each unit of weight below it
+    worth="f8",  # of a unit just below it: its price and those of the higher levels
 )
 SLOT = _record(
     capacity="f8",
@@ -76,12 +83,14 @@ class Problem(NamedTuple):
     customers: Array  # N of CUSTOMER
     days: Array  # N, T + 1 of DAY
     need: Array  # N, T + 1, P
+    mix: Array  # N, P: each product's share of the weight that the customer takes
     rate: Array  # N, P: cost of holding a unit of weight for a period, less the supplier's
     by_rate: Array  # N, P: products, cheapest to hold first
     grain: Array  # P: the weight of one unit, or 0 if the product is divisible
     slots: Array  # T × L of SLOT
     supply: Array  # T, P: most shipped by then, for one supplier who can run short
     ceiling: Array  # N, T, P: most that may have arrived or been lost by then, for tanks
+    levels: Array  # N, P, a few of LEVEL, rising; with rows, the firm goes on and has a `ceiling`
     shortage: Array  # N, P of SHORTAGE; this and the next three are for products that may run out
     by_worth: Array  # N, P: products, dearest to lose first
     used: Array  # N, T, P: demand by the period's end, less opening stock
@@ -124,7 +133,7 @@ class State(NamedTuple):
     visits: Array  # N + L, T of VISIT
     trips: Array  # T × L of TRIP
     arrived: Array  # N, T + 1, P + 1; the last entry is the sum over products
-    totals: Array  # 2: holding and shortage cost, less a constant; what least deliveries lack
+    totals: Array  # 2: holding, shortage and later cost, less a constant; what least drops lack
     spare: Array  # 2 × the rows of `supply`, P: supply left; then the same if no one stocked ahead
     lost: Array  # as `arrived`: demand that was not met. Index 0 holds each product's cost instead
     lacking: Array  # N: weight that the customer's visits lack of its least delivery
@@ -164,6 +173,7 @@ LABEL = _record(
     most_before="f8",  # and that may have, for this and later visits to make a least delivery
     held="f8",  # cost of having `before` delivered, for one period
     weight="f8",  # delivered by this visit
+    fill="f8",  # and on top of that, for the closing stock
     price="f8",
     trip="i4",
     after="i4",  # the node that it follows, or NONE for a visit that stays where it is

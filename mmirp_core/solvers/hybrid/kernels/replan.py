@@ -4,7 +4,7 @@ A backward pass over the periods keeps labels (weight that must have arrived ear
 visit whose trip lacks room can leave weight to the visit before it, or pay for the overload.
 """
 
-from mmirp_core.solvers.hybrid.kernels.cargo import share_of
+from mmirp_core.solvers.hybrid.kernels.closing import best_fill, goes_on
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.loading import claim_supply
 from mmirp_core.solvers.hybrid.kernels.places import find_options, trip_price
@@ -111,9 +111,10 @@ def replan(problem: Problem, state: State, work: Work, i: int) -> float:
         label = labels[t, index]
         if label.after != NONE:
             insert(problem, state, work, i, label.trip, label.after)
-        work.room[label.trip] -= label.weight
+        firm = label.weight + label.fill * max(0.0, 1 - work.control[0].give_share)
+        work.room[label.trip] -= firm
         for p in range(work.cargo.shape[1] if len(work.cargo) else 0):
-            work.cargo[label.trip, p] += label.weight * share_of(problem, i, p)
+            work.cargo[label.trip, p] += (label.weight + label.fill) * problem.mix[i, p]
         t, index = label.next_period, label.next_label
     work.marks[PENDING, i] = False
     claim_supply(problem, state, i, 1.0)
@@ -166,8 +167,14 @@ def _label_option(
     u, index, base, weight, most_before, headroom = onward
     day, customer = problem.days[i, t], problem.customers[i]
     cost, excess = base + option.cost + option.price * weight, weight - option.room
-    penalty, carried = work.penalty[OVERLOAD], weight
-    if excess <= EPS:
+    penalty, carried, fill = work.penalty[OVERLOAD], weight, 0.0
+    if excess <= EPS and u + 1 == len(work.labels) and goes_on(problem):
+        # A least delivery brings more than is needed, and that is worth something too.
+        extra = weight - max(0.0, problem.days[i, u].least - day.least)
+        fill, saving = best_fill(problem, i, t, extra + min(headroom, -excess), option.price)
+        cost -= saving + option.price * min(extra, fill)
+        fill, excess = max(0.0, fill - extra), 0.0
+    elif excess <= EPS:
         slope = problem.rate[i, problem.by_rate[i, 0]] * (u - t)
         slope += option.price - work.labels[u, index].price
         if slope < 0:  # stocking further ahead would pay, and the flow will do it
@@ -178,6 +185,7 @@ def _label_option(
     cost += penalty * excess
     if cost < work.labels[t, 0].cost:
         _set_label(work.labels[t, 0], option, onward, cost, day.least, day.held, carried)
+        work.labels[t, 0].fill = fill
     if excess and t:
         early = min(excess, weight - customer.least_delivery)
         early = min(early, min(problem.days[i, t - 1].most, most_before) - day.least)
@@ -199,7 +207,7 @@ def _set_label(
     weight: float,
 ) -> None:
     label.cost, label.before, label.held, label.weight = cost, before, held, weight
-    label.price, label.trip, label.after = option.price, option.trip, option.after
+    label.price, label.trip, label.after, label.fill = option.price, option.trip, option.after, 0.0
     label.next_period, label.next_label, label.most_before = onward[0], onward[1], onward[4]
 
 

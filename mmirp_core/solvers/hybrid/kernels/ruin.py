@@ -1,6 +1,7 @@
 """Ways to take visits out, so that their customers are re-planned."""
 
 from mmirp_core.solvers.hybrid.kernels.chance import below, shuffle, uniform
+from mmirp_core.solvers.hybrid.kernels.closing import goes_on
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.records import EPS, INF, NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, make_pending
@@ -10,6 +11,7 @@ WHOLE_TRIP = 0.8  # share of ruins, divided by the trip's stops: a short one is 
 NEIGHBOURS, NEW_TRIP = 0.35, 0.01  # shares of the other ruins; the rest take strings
 MOST_STOPS, MOST_NEIGHBOURS, LONGEST_TRIP = 8, 5, 20  # many small steps beat fewer large ones
 MOST_IN_ONE_PERIOD, LONGEST_STRING = 18, 8  # a stop that keeps its period is cheap to put back
+MOST_WAITING = 4
 ONE_PERIOD, NEAR_PERIODS, REACH = 0.25, 0.7, 3  # shares of ruins that leave far periods alone
 FORCED, SHUNNED, SORTED = 0.1, 0.02, 0.6  # shares that force a period, avoid a trip, or sort
 BIAS, BAN = 4.0, 1000.0  # in typical detours
@@ -62,6 +64,8 @@ def ruin(
             elif uniform(work) < 0.05:
                 work.bias[t] = BIAS * detour * uniform(work)
         _drop_strings(problem, state, work, seed, t, size)
+    if goes_on(problem):
+        _add_waiting(problem, state, work, seed)
     shuffle(work, work.pending, control.pending)
     if uniform(work) < SORTED:
         _hardest_first(problem, work, uniform(work) < 2 / 3)
@@ -97,13 +101,27 @@ def _ruin_neighbours(
 
 
 @inline
+def _add_waiting(problem: Problem, state: State, work: Work, seed: int) -> None:
+    """Neighbours who have no visit, the emptiest most often: it may pay to fill them now."""
+    periods, opening = state.visits.shape[1], work.control[0].favoured != NONE
+    count = below(work, 1 + (LONGEST_TRIP if opening else MOST_WAITING))
+    for rank in range(problem.neighbours.shape[1]):
+        if count == 0:
+            return
+        i = problem.neighbours[seed, rank]
+        if uniform(work) < problem.customers[i].ripeness and next_visit(state, i, -1) == periods:
+            make_pending(problem, state, work, i)
+            count -= 1
+
+
+@inline
 def _hardest_first(problem: Problem, work: Work, by_weight: bool) -> None:
     """Heavy customers, or far ones, have the fewest good places, so they choose first."""
-    pending, depot, end = work.pending, len(problem.days), problem.days.shape[1] - 1
+    pending, depot = work.pending, len(problem.days)
     for last in range(1, work.control[0].pending):
         for place in range(last, 0, -1):
             a, b = pending[place - 1], pending[place]
-            heavier = problem.days[b, end].least > problem.days[a, end].least
+            heavier = problem.customers[b].takes > problem.customers[a].takes
             if not (
                 heavier if by_weight else problem.distance[depot, b] > problem.distance[depot, a]
             ):

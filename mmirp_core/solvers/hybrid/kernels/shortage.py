@@ -1,5 +1,6 @@
 """Customers who may run out. Their cost follows the evaluator's steps, period by period."""
 
+from mmirp_core.solvers.hybrid.kernels.closing import goes_on, later_change, later_margin
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.records import EPS, HOLDING, INF, Problem, State
 
@@ -15,7 +16,7 @@ def count_losses(problem: Problem, state: State, i: int, p: int) -> None:
     price, total = problem.shortage[i, p], len(problem.grain)
     if price.lost == INF:
         return
-    lost = cost = 0.0
+    lost, cost, lost_so_far = 0.0, 0.0, state.lost[i, -1, p]
     for t in range(state.visits.shape[1]):
         stock = state.arrived[i, t + 1, p] + lost - problem.used[i, t, p]
         if stock < -EPS:
@@ -26,6 +27,7 @@ def count_losses(problem: Problem, state: State, i: int, p: int) -> None:
     cost += price.lost * lost
     state.totals[HOLDING] += cost - state.lost[i, 0, p]
     state.lost[i, 0, p] = cost
+    state.totals[HOLDING] -= later_change(problem, state, i, p, lost_so_far - lost)
 
 
 @inline
@@ -84,6 +86,9 @@ def marginal(
         elif change < 0:
             cost += price.low if above <= EPS else 0.0
             steady = min(steady, stock if above <= EPS else above)
+    if change and most > EPS and goes_on(problem):
+        until, later = later_margin(problem, state, i, p, change)
+        steady, cost = min(steady, until), cost + later
     return most, steady, cost
 
 
