@@ -20,13 +20,13 @@ from serving import browsing, serving
 
 from mmirp_app.ui.common.frame import ENTRIES, PAGES
 from mmirp_core import generate
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.simulation import simulate
-from mmirp_core.analysis.scenarios.common import common_scenarios
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.scenarios.common import common_scenarios
 from mmirp_core.jobs import plan_jobs
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.simulation import simulate
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import PlanRecords

@@ -18,9 +18,9 @@ from pathlib import Path
 from statistics import fmean
 
 from mmirp_core import evaluate, read_instance, write_plan
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.rolling.backtest import Backtest, backtest
-from mmirp_core.analysis.rolling.outlook import from_history
+from mmirp_core.cases.effort import Effort
+from mmirp_core.planning.backtest import Backtest, backtest
+from mmirp_core.planning.outlook import from_history
 
 TARGET = 1.0
 

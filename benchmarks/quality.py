@@ -25,7 +25,7 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import mmirp_core
-from mmirp_core.formats.dat_files import dimacs_solution
+from mmirp_core.io.dat_files import dimacs_solution
 from mmirp_core.solvers.hybrid import algorithm
 from mmirp_core.solvers.warmup import load_kernels
 

@@ -26,10 +26,10 @@ def microseconds_per_step(instance: mmirp_core.Instance) -> float:
     hybrid = Hybrid(Search(instance, make_settings(time_limit=3, workers=1)), instance.arrays)
     with closing(hybrid.threads):
         hybrid.populate()
-        hybrid.threads.benches[0].worked[:] = 0
+        hybrid.threads.annealers[0].worked[:] = 0
         while hybrid.goes_on():
             hybrid.search_parts() if hybrid.splitter else hybrid.breed()
-    steps, seconds = hybrid.threads.benches[0].worked
+    steps, seconds = hybrid.threads.annealers[0].worked
     return float(1e6 * seconds / steps)
 
 

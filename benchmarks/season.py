@@ -20,11 +20,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mmirp_core import Instance, Plan, evaluate, read_instance, solve, write_instance
-from mmirp_core.analysis.rolling.moving import moved_on
-from mmirp_core.analysis.rolling.replan import replan
 from mmirp_core.model.instance import instance_of
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.stock import step
+from mmirp_core.planning.moving import moved_on
+from mmirp_core.planning.replan import replan
 from mmirp_core.solvers.constructive.baseline import refill
 from mmirp_core.solvers.settings import make_settings
 

@@ -11,8 +11,8 @@ import tracemalloc
 from pathlib import Path
 
 from mmirp_core import Instance, generate, read_instance, solve
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.simulation import simulate
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.simulation import simulate
 
 TARGET_SECONDS = 2.0
 SAMPLE = Path(__file__).parents[1] / "sample_instances" / "paper-30-customers.json"

@@ -17,9 +17,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from mmirp_core import Instance, Plan, generate, solve
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.scenarios.common import common_scenarios
-from mmirp_core.analysis.scenarios.scenario import Scenario
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.scenarios.common import common_scenarios
+from mmirp_core.cases.scenarios.scenario import Scenario
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import available_cores

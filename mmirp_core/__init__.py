@@ -3,7 +3,7 @@
 The names in `__all__` are the stable interface. Submodules may change in any release.
 """
 
-from mmirp_core.formats.io import read_instance, read_plan, write_instance, write_plan
+from mmirp_core.io.by_format import read_instance, read_plan, write_instance, write_plan
 from mmirp_core.model.errors import InputError, MmirpError
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.generator import generate

@@ -10,7 +10,7 @@ from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.instance import editor
 from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.solve.settings_form import solve_or_watch
-from mmirp_core.formats.spreadsheets.layout import COLUMNS
+from mmirp_core.io.sheets.layout import COLUMNS
 
 view = open_page(EDIT)
 edited = drafts.exists(view.loaded)

@@ -10,7 +10,7 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.experiments import studies, study_views
 from mmirp_app.ui.experiments.study_form import study_form
-from mmirp_core.paper.experiments.folder import read_study
+from mmirp_core.cases.studies.folder import read_study
 
 open_page(EXPERIMENTS)
 header = st.container(horizontal=True, vertical_alignment="center")

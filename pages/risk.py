@@ -11,9 +11,9 @@ from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.risk import stress
 from mmirp_app.ui.risk.backtest import backtest_view
 from mmirp_app.ui.risk.protect import protect_panel
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.simulation import Exposure
-from mmirp_core.analysis.rolling.backtest import Scorecard
+from mmirp_core.planning.backtest import Scorecard
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.simulation import Exposure
 
 view = open_page(RISK)
 open_plan.pin_address(view)

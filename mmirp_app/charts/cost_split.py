@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 
 from mmirp_app.charts.style import COSTS, figure
 from mmirp_app.present.labels import money
-from mmirp_core.formats.exports.plan_tables import COST_NAMES
+from mmirp_core.io.exports.plan_tables import COST_NAMES
 from mmirp_core.model.evaluation import Cost
 from mmirp_core.model.instance import Instance
 

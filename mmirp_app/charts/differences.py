@@ -9,7 +9,7 @@ from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.charts.style import ACCENT, LESS, MORE, NEUTRAL, SCENARIOS, figure, plain
 from mmirp_app.present.comparison import cost_changes, signed
 from mmirp_app.present.labels import money, quantity, shortened, with_unit
-from mmirp_core.analysis.outcome import Figures
+from mmirp_core.cases.outcome import Figures
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.instance import Instance
 

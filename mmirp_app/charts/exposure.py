@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from mmirp_app.charts import style
 from mmirp_app.charts.heatmap import heatmap_figure
-from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.model.arrays import Ints
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.planning.risk.simulation import Exposure
 
 RISK, FILL_RATE = MEASURES = "Risk of running out", "Fill rate"
 _LEAST_TOP = 50  # percent: small risks stay pale, however small the largest is

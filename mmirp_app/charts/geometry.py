@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from mmirp_app.charts.mercator import northing
-from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines
-from mmirp_core.formats.exports.trip_facts import trip_legs
+from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines
+from mmirp_core.io.exports.trip_facts import trip_legs
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.distances import shortest_from
 from mmirp_core.model.instance import Instance

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from mmirp_app.charts import style
 from mmirp_app.present.study_tables import NAMES
-from mmirp_core.paper.experiments.measures import InstanceMeasures, by_difficulty
+from mmirp_core.cases.studies.measures import InstanceMeasures, by_difficulty
 
 Measure = Callable[[InstanceMeasures, str], float | None]
 

@@ -18,8 +18,8 @@ from mmirp_app.charts.sites import (
 )
 from mmirp_app.charts.style import LIMIT, figure, plain, vehicle_colour, vehicle_dash
 from mmirp_app.present.labels import in_units, in_weight, quantity, shortened
-from mmirp_core.formats.exports.plan_tables import trip_names
-from mmirp_core.formats.exports.trip_facts import has_clock
+from mmirp_core.io.exports.plan_tables import trip_names
+from mmirp_core.io.exports.trip_facts import has_clock
 from mmirp_core.model.arrays import Ints
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance

@@ -9,7 +9,7 @@ from mmirp_app.charts import mercator
 from mmirp_app.charts.geometry import SiteMap
 from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
 from mmirp_app.present.labels import in_weight, shortened
-from mmirp_core.formats.exports.road_lines import CREDIT
+from mmirp_core.io.exports.road_lines import CREDIT
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.instance import Instance
 

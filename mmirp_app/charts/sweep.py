@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 from mmirp_app.charts.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
 from mmirp_app.present.comparison import MEASURES, STATUSES, shortfall_text
 from mmirp_app.present.labels import in_weight, quantity, with_unit
-from mmirp_core.analysis.outcome import Outcome, Status
-from mmirp_core.analysis.sweeps.design import Axis, Place
+from mmirp_core.cases.outcome import Outcome, Status
+from mmirp_core.cases.sweeps.design import Axis, Place
 from mmirp_core.model.instance import Instance
 
 _NO_PLAN: dict[Status, tuple[str, str]] = {

@@ -10,11 +10,11 @@ import typer
 from mmirp_app.cli.instances import load_files, refuse_overwriting, summary
 from mmirp_app.cli.terminal import say
 from mmirp_core import InputError, write_instance
-from mmirp_core.formats.answers import AS_AT_START, Answers
-from mmirp_core.formats.files import write_atomically
-from mmirp_core.formats.io import WRITERS, write_csv_folder
-from mmirp_core.formats.spreadsheets import dates
-from mmirp_core.formats.spreadsheets.template import template_workbook
+from mmirp_core.io.answers import AS_AT_START, Answers
+from mmirp_core.io.by_format import WRITERS, write_csv_folder
+from mmirp_core.io.files import write_atomically
+from mmirp_core.io.sheets import dates
+from mmirp_core.io.sheets.template import template_workbook
 from mmirp_core.model.wording import quoted
 
 _NUMBER = r"-?\d+(?:\.\d+)?"

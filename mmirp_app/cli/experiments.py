@@ -16,19 +16,19 @@ from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interr
 from mmirp_app.present import study_tables
 from mmirp_app.present.study_tables import progress_line
 from mmirp_core import InputError
-from mmirp_core.formats.files import check_writable
-from mmirp_core.model.errors import listing
-from mmirp_core.model.wording import quoted
-from mmirp_core.paper.experiments.design import EXACT, PRESETS, STUDY_METHODS, make_design
-from mmirp_core.paper.experiments.folder import (
+from mmirp_core.cases.studies.design import EXACT, PRESETS, STUDY_METHODS, make_design
+from mmirp_core.cases.studies.folder import (
     establish,
     holds_study,
     read_design,
     read_study,
     run_study,
 )
-from mmirp_core.paper.experiments.instances import SIZES, StudyInstances, own, table_1
-from mmirp_core.paper.experiments.study import Study
+from mmirp_core.cases.studies.instances import SIZES, StudyInstances, own, table_1
+from mmirp_core.cases.studies.study import Study
+from mmirp_core.io.files import check_writable
+from mmirp_core.model.errors import bullet_list
+from mmirp_core.model.wording import quoted
 from mmirp_core.solvers.settings import available_cores
 
 UNFINISHED = 4
@@ -109,7 +109,7 @@ def experiment(
         out = write_result(out, _WRITERS[out.suffix.lower()](study))
         say(f"\nWrote the results to {out}")
     if failures := study.failures():
-        complain(listing("Failed runs", failures))
+        complain(bullet_list("Failed runs", failures))
     if study.lacking() and not report_only:
         complain("The study is unfinished. The same command resumes it, and retries what failed.")
         raise typer.Exit(UNFINISHED)

@@ -11,9 +11,9 @@ from mmirp_app.cli.roads import progress
 from mmirp_app.cli.terminal import complain, say
 from mmirp_app.present.exports import EXPORTS, run_sheets
 from mmirp_core import InputError, Instance, MmirpError, Plan, evaluate
-from mmirp_core.formats.exports.plan_formats import Export, InvalidPlanError
-from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines, is_by_road
-from mmirp_core.formats.files import check_writable, format_suffix, write_atomically
+from mmirp_core.io.exports.plan_formats import Export, InvalidPlanError
+from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines, is_by_road
+from mmirp_core.io.files import check_writable, format_suffix, write_atomically
 
 EXTENSIONS = ", ".join(EXPORTS)
 ValidPlanFile = Annotated[

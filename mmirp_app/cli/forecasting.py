@@ -17,19 +17,19 @@ from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interr
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present.risk_tables import backtest_rows, percent
 from mmirp_core import InputError, Instance, evaluate, write_instance
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.protection import check_level
-from mmirp_core.analysis.risk.spread import with_buffers
-from mmirp_core.analysis.rolling import backtest as backtests
-from mmirp_core.analysis.rolling import forecast as forecasts
-from mmirp_core.analysis.rolling.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
-from mmirp_core.analysis.rolling.mornings import Driven
-from mmirp_core.formats.io import instance_writer
+from mmirp_core.cases.effort import Effort
+from mmirp_core.io.by_format import instance_writer
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.errors import listing
+from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.forecasting.series import held_back
 from mmirp_core.model.periods import period_span
+from mmirp_core.planning import backtest as backtests
+from mmirp_core.planning import forecast as forecasts
+from mmirp_core.planning.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.protection import check_level
+from mmirp_core.planning.risk.spread import with_buffers
+from mmirp_core.planning.season import Driven
 from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.settings import DEFAULT_METHOD, make_settings
 
@@ -71,9 +71,9 @@ def forecast(
     if priced or level is not None:
         made, cramped = with_buffers(made, found.spread, level)
         if cramped:
-            complain(listing("Warning: some buffers had to be smaller", cramped))
+            complain(bullet_list("Warning: some buffers had to be smaller", cramped))
     if causes := infeasibility_causes(made):
-        complain(listing("Warning: no plan exists for this demand", list(causes)))
+        complain(bullet_list("Warning: no plan exists for this demand", list(causes)))
     test = held_back(forecasts.history_table(instance)[1])
     if shares := test.shares():
         say(
@@ -168,7 +168,7 @@ def backtest(
 def _check_driven(instance: Instance, driven: Driven) -> None:
     if not (broken := evaluate(instance, driven.plan).violations):
         return
-    complain(listing("No valid plan was driven", [each.worded(instance) for each in broken]))
+    complain(bullet_list("No valid plan was driven", [each.worded(instance) for each in broken]))
     if any(each.rule in ("safety_stock", "closing_stock") for each in broken):
         complain(
             "Demand outran the stock where there is no shortage_cost. Give it one, or let it run "

@@ -13,12 +13,12 @@ from mmirp_app.cli.terminal import complain, cost_table, say
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_app.samples import sample_paths
 from mmirp_core import InputError, Instance, NoPlanError
-from mmirp_core.formats.answers import NO_ANSWERS, Answers
-from mmirp_core.formats.files import check_writable, read_bytes
-from mmirp_core.formats.io import instance_writer, read_with_notes
-from mmirp_core.formats.stop_list import PlanFile, parse_plan
+from mmirp_core.io.answers import NO_ANSWERS, Answers
+from mmirp_core.io.by_format import instance_writer, read_with_notes
+from mmirp_core.io.files import check_writable, read_bytes
+from mmirp_core.io.stop_list import PlanFile, parse_plan
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.errors import listing
+from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.plausibility import likely_mistakes
 from mmirp_core.model.shortage import is_least_shortage, shown_cost
 
@@ -132,5 +132,7 @@ def check(
         if not math.isclose(stated, cost, rel_tol=1e-7, abs_tol=0.01):
             complain(f"The file states a {part} cost of {stated:,.4f}, but it is {cost:,.4f}.")
     if not evaluation.valid:
-        complain(listing("Broken rules", [each.worded(instance) for each in evaluation.violations]))
+        complain(
+            bullet_list("Broken rules", [each.worded(instance) for each in evaluation.violations])
+        )
         raise typer.Exit(3)

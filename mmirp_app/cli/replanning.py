@@ -19,17 +19,17 @@ from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt,
 from mmirp_app.present.labels import counted
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_core import InputError, Instance, NoPlanError, Plan
-from mmirp_core.analysis.rolling import news
-from mmirp_core.analysis.rolling import replan as replanning
-from mmirp_core.analysis.rolling.moving import Levels, driven, expected_levels, moved_on
-from mmirp_core.analysis.rolling.readings import Clarified, read_readings
-from mmirp_core.formats.answers import Question
-from mmirp_core.formats.files import read_bytes
-from mmirp_core.formats.io import instance_writer
-from mmirp_core.model.errors import Fault, listing
+from mmirp_core.io.answers import Question
+from mmirp_core.io.by_format import instance_writer
+from mmirp_core.io.files import read_bytes
+from mmirp_core.model.errors import Fault, bullet_list
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.model.wording import quoted
+from mmirp_core.planning import news
+from mmirp_core.planning import replan as replanning
+from mmirp_core.planning.moving import Levels, driven, expected_levels, moved_on
+from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
 
 Text = str | None
@@ -95,7 +95,7 @@ def replan(
         complain(f"Note: {note}")
     say(f"{counted(len(levels), 'reading')}; {len(expected) - len(levels):,} stocks as expected.")
     if surprises := news.surprises(instance, after, expected, levels):
-        say(listing("Readings that surprise", surprises))
+        say(bullet_list("Readings that surprise", surprises))
 
     announce_compiling()
     with stop_on_interrupt() as stop:
@@ -127,7 +127,7 @@ def replan(
         say("\n  ".join([shortage_headline(later, evaluation), *shortage_lines(later, evaluation)]))
     changes = news.changes(result.instance, moved.plan, result.plan, instance.periods - after)
     lines = [f"{titles[each.period - 1]}, {each.customer}: {each.what}" for each in changes]
-    say(listing("What changed", lines) if lines else "No stop that was planned has changed.")
+    say(bullet_list("What changed", lines) if lines else "No stop that was planned has changed.")
     say(f"Wrote the plan to {out}, and its instance to {out_instance}")
 
 

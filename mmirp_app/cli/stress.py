@@ -21,16 +21,16 @@ from mmirp_app.present import risk_tables
 from mmirp_app.present.labels import money, quantity
 from mmirp_app.present.risk_tables import percent
 from mmirp_core import InputError, Instance, evaluate
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.outcome import money_of
-from mmirp_core.analysis.pricing import Searcher
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.protection import Protection, check_level, meaning, protect
-from mmirp_core.analysis.risk.simulation import Exposure, simulate
-from mmirp_core.formats.files import check_writable
-from mmirp_core.formats.io import instance_writer
-from mmirp_core.formats.sheets import csv_bytes
-from mmirp_core.model.errors import listing
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.outcome import money_of
+from mmirp_core.cases.pricing import Searcher
+from mmirp_core.io.by_format import instance_writer
+from mmirp_core.io.files import check_writable
+from mmirp_core.io.table_files import csv_bytes
+from mmirp_core.model.errors import bullet_list
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.protection import Protection, check_level, meaning, protect
+from mmirp_core.planning.risk.simulation import Exposure, simulate
 from mmirp_core.processes.worker import StoppedError
 
 MOST_PRINTED = 10
@@ -89,7 +89,7 @@ def stress(
     given = load_plan(instance, plan).plan
     if broken := evaluate(instance, given).violations:
         lines = [each.worded(instance) for each in broken]
-        complain(listing("The plan is not valid even for the forecast", lines))
+        complain(bullet_list("The plan is not valid even for the forecast", lines))
         raise typer.Exit(3)
 
     with stop_on_interrupt() as stop:
@@ -167,7 +167,7 @@ def _say_protection(instance: Instance, protection: Protection) -> None:
     free, cost = (money_of(instance, each) for each in (plans.free, plans.ruled))
     say(f"\n{meaning(protection.level)}")
     if protection.misses:
-        say(listing(protection.verdict()[:-1], risk_tables.miss_lines(instance, protection)))
+        say(bullet_list(protection.verdict()[:-1], risk_tables.miss_lines(instance, protection)))
     else:
         say(protection.verdict())
     say(

@@ -13,25 +13,25 @@ from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interr
 from mmirp_app.present import comparison, sweeps
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import InputError, Instance, Plan, evaluate
-from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
-from mmirp_core.analysis.outcome import relaxed_for
-from mmirp_core.analysis.scenarios.changes import KINDS
-from mmirp_core.analysis.scenarios.results import Case
-from mmirp_core.analysis.scenarios.runner import ScenarioRunner
-from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
-from mmirp_core.analysis.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, SweepDesign
-from mmirp_core.analysis.sweeps.folder import establish, read_base, read_sweep, run_sweep
-from mmirp_core.formats.documents import make_folder
-from mmirp_core.formats.exports.rows import Rows, filled_columns
-from mmirp_core.formats.files import (
+from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.cases.outcome import relaxed_for
+from mmirp_core.cases.scenarios.changes import KINDS
+from mmirp_core.cases.scenarios.results import Case
+from mmirp_core.cases.scenarios.runner import ScenarioRunner
+from mmirp_core.cases.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
+from mmirp_core.cases.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, SweepDesign
+from mmirp_core.cases.sweeps.folder import establish, read_base, read_sweep, run_sweep
+from mmirp_core.io.documents import make_folder
+from mmirp_core.io.exports.rows import Rows, filled_columns
+from mmirp_core.io.files import (
     check_writable,
     check_writable_folder,
     read_bytes,
     write_together,
 )
-from mmirp_core.formats.json_files import instance_json, plan_json
-from mmirp_core.formats.sheets import csv_bytes
-from mmirp_core.model.errors import listing
+from mmirp_core.io.json_files import instance_json, plan_json
+from mmirp_core.io.table_files import csv_bytes
+from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.wording import quoted
 from mmirp_core.solvers.settings import DEFAULT_METHOD
 
@@ -173,7 +173,7 @@ def sweep(
     base = read_base(folder)
     _report(base, sweeps.sweep_table(found), sweeps.findings(found, base), out)
     if found.progress.failures:
-        complain(listing("Failed runs", list(found.progress.failures)))
+        complain(bullet_list("Failed runs", list(found.progress.failures)))
     if not found.finished:
         complain("The sweep is unfinished. The same command resumes it, and retries what failed.")
         raise typer.Exit(UNFINISHED)
@@ -183,7 +183,7 @@ def _start_plan(base: Instance, path: Path | None) -> Plan | None:
     plan = load_plan(base, path).plan if path else None
     if plan and (broken := evaluate(base, plan).violations):
         lines = [each.worded(base) for each in broken]
-        raise InputError(listing(f"{path} is not a valid plan of the base", lines))
+        raise InputError(bullet_list(f"{path} is not a valid plan of the base", lines))
     return plan
 
 

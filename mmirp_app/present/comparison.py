@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mmirp_app.present.labels import counted, in_weight, money, quantity
-from mmirp_core.analysis.outcome import (
+from mmirp_core.cases.outcome import (
     Difference,
     Figures,
     Outcome,
@@ -12,9 +12,9 @@ from mmirp_core.analysis.outcome import (
     Verdict,
     difference,
 )
-from mmirp_core.formats.exports.rows import Rows, rows_of
-from mmirp_core.formats.exports.unit_formats import with_units
-from mmirp_core.formats.sheets import workbook_bytes
+from mmirp_core.io.exports.rows import Rows, rows_of
+from mmirp_core.io.exports.unit_formats import with_units
+from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE

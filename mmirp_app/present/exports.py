@@ -1,13 +1,13 @@
 """Every file that a plan can become. The Plan page and the command line both come through here."""
 
 from mmirp_core import Evaluation, InputError, Instance, Plan
-from mmirp_core.formats.exports.plan_formats import (
+from mmirp_core.io.exports.plan_formats import (
     PLAN_FORMATS,
     CheckedPlan,
     Export,
     valid_evaluation,
 )
-from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines
+from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.model.trips import Trip
 
 

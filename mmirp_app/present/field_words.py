@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mmirp_core import InputError, Instance
-from mmirp_core.formats.answers import Question
-from mmirp_core.formats.decoding import CODE_PAGES
-from mmirp_core.formats.exports.road_lines import distance_name
-from mmirp_core.formats.spreadsheets.kinds import meaning
-from mmirp_core.formats.spreadsheets.layout import COORDINATES, INFO, title_of
+from mmirp_core.io.answers import Question
+from mmirp_core.io.decoding import CODE_PAGES
+from mmirp_core.io.exports.road_lines import distance_name
+from mmirp_core.io.sheets.kinds import meaning
+from mmirp_core.io.sheets.layout import COORDINATES, INFO, title_of
 from mmirp_core.model.errors import Fault
 
 CHOICES = {

@@ -7,14 +7,14 @@ from statistics import fmean
 from typing import Any
 
 from mmirp_app.present.labels import counted
-from mmirp_core.formats.exports.rows import Rows, rows_of
-from mmirp_core.formats.sheets import csv_bytes, workbook_bytes
-from mmirp_core.paper.experiments import measures
-from mmirp_core.paper.experiments.design import EXACT, StudyDesign
-from mmirp_core.paper.experiments.instances import SIZES
-from mmirp_core.paper.experiments.measures import InstanceMeasures
-from mmirp_core.paper.experiments.paired import Comparison, compare
-from mmirp_core.paper.experiments.study import Study
+from mmirp_core.cases.studies import measures
+from mmirp_core.cases.studies.design import EXACT, StudyDesign
+from mmirp_core.cases.studies.instances import SIZES
+from mmirp_core.cases.studies.measures import InstanceMeasures
+from mmirp_core.cases.studies.paired import Comparison, compare
+from mmirp_core.cases.studies.study import Study
+from mmirp_core.io.exports.rows import Rows, rows_of
+from mmirp_core.io.table_files import csv_bytes, workbook_bytes
 
 SHIPPED_STUDY = Path(__file__).parents[1] / "paper_study"
 NAMES = {"hybrid": "Hybrid", "maga": "MAGA", "constructive": "Constructive", EXACT: "Exact"}

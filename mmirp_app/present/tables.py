@@ -5,7 +5,7 @@ from html import escape
 import pandas as pd
 
 from mmirp_app.present.labels import quantity, with_unit
-from mmirp_core.formats.exports.rows import Rows
+from mmirp_core.io.exports.rows import Rows
 from mmirp_core.model.instance import Instance
 
 

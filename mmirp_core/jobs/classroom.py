@@ -13,7 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from mmirp_core.formats import trash
+from mmirp_core.io import trash
 from mmirp_core.jobs.fair_queue import FairQueue
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.errors import InputError

@@ -4,18 +4,18 @@ import math
 import time
 from contextlib import suppress
 
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.overrules.visits import price
-from mmirp_core.analysis.pricing import SEARCHES, Searcher
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.protection import protect
-from mmirp_core.analysis.risk.simulation import simulate
-from mmirp_core.analysis.rolling.backtest import Backtest, compare
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.overrules.visits import price
+from mmirp_core.cases.pricing import SEARCHES, Searcher
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.planning.backtest import Backtest, compare
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.protection import protect
+from mmirp_core.planning.risk.simulation import simulate
 from mmirp_core.processes.worker import StoppedError, report_or_stop, should_stop, tell
 from mmirp_core.solvers.constructive.baseline import baseline
 from mmirp_core.store.database import Store

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mmirp_core.formats.documents import read_stored, write_stored
-from mmirp_core.formats.files import remove
+from mmirp_core.io.documents import read_stored, write_stored
+from mmirp_core.io.files import remove
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan

@@ -7,22 +7,22 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.outcome import Figures
-from mmirp_core.analysis.scenarios.folder import ScenarioFolder
-from mmirp_core.analysis.scenarios.scenario import Variant
-from mmirp_core.analysis.sweeps.design import SweepDesign
-from mmirp_core.analysis.sweeps.folder import (
+from mmirp_core.cases.batch.journal import FILE_NAME
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.outcome import Figures
+from mmirp_core.cases.scenarios.folder import ScenarioFolder
+from mmirp_core.cases.scenarios.scenario import Variant
+from mmirp_core.cases.sweeps.design import SweepDesign
+from mmirp_core.cases.sweeps.folder import (
     DESIGN_FILE,
     establish,
     read_base,
     read_design,
     run_sweep,
 )
-from mmirp_core.batch.journal import FILE_NAME
-from mmirp_core.formats import trash
-from mmirp_core.formats.files import read_bytes, write_atomically
-from mmirp_core.formats.json_files import instance_json
+from mmirp_core.io import trash
+from mmirp_core.io.files import read_bytes, write_atomically
+from mmirp_core.io.json_files import instance_json
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.errors import InputError

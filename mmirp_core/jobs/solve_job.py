@@ -12,7 +12,6 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import replace
 
-from mmirp_core.analysis.rolling.replan import replan
 from mmirp_core.jobs.queue import Job
 from mmirp_core.jobs.recorder import Recorder
 from mmirp_core.model.errors import InputError
@@ -21,6 +20,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.shortage import relaxations
+from mmirp_core.planning.replan import replan
 from mmirp_core.processes.worker import reason_for
 from mmirp_core.solvers.search import Result, StopReason
 from mmirp_core.solvers.settings import METHODS, make_settings, methods_for

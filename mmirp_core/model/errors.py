@@ -35,7 +35,7 @@ class InputError(MmirpError):
     def __str__(self) -> str:
         if len(self.faults) == 1:
             return str(self.faults[0])
-        return listing(f"{len(self.faults)} faults", [str(fault) for fault in self.faults])
+        return bullet_list(f"{len(self.faults)} faults", [str(fault) for fault in self.faults])
 
 
 @contextmanager
@@ -47,7 +47,7 @@ def faults_of(place: str) -> Iterator[None]:
         raise InputError(Fault(str(fault), place) for fault in error.faults) from None
 
 
-def listing(headline: str, lines: list[str]) -> str:
+def bullet_list(headline: str, lines: list[str]) -> str:
     shown = [f"- {line}" for line in lines[:MOST_LISTED]]
     if len(lines) > MOST_LISTED:
         shown.append(f"- and {len(lines) - MOST_LISTED:,} more")

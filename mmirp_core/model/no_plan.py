@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from mmirp_core.model.errors import MmirpError, listing
+from mmirp_core.model.errors import MmirpError, bullet_list
 from mmirp_core.model.plan import Plan
 
 NoPlanKind = Literal["infeasible", "not_found", "not_expressible"]
@@ -40,7 +40,7 @@ class NoPlanError(MmirpError):
         return _HEADLINES[self.kind]
 
     def __str__(self) -> str:
-        text = listing(self.headline, list(self.causes))
+        text = bullet_list(self.headline, list(self.causes))
         if self.lower_bound and self.kind != "infeasible":
             text += f"\nA valid plan, if there is one, costs at least {self.lower_bound:,.4f}."
         return text

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from mmirp_core.formats.documents import make_folder
+from mmirp_core.io.documents import make_folder
 from mmirp_core.processes.child import Child
 from mmirp_core.processes.worker import Done, should_stop, tell
 from mmirp_core.roads.common import RoadError, cache_folder

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from mmirp_core.formats.documents import make_folder
-from mmirp_core.formats.files import attempt_to
+from mmirp_core.io.documents import make_folder
+from mmirp_core.io.files import attempt_to
 from mmirp_core.model.errors import InputError
 from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import engine, main_roads

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from mmirp_core.formats.documents import FeatureFolder, make_folder, read_stored, stored_json
-from mmirp_core.formats.exports.road_lines import RoadLines
-from mmirp_core.formats.exports.trip_facts import sites_on
-from mmirp_core.formats.files import write_atomically
+from mmirp_core.io.documents import FeatureFolder, make_folder, read_stored, stored_json
+from mmirp_core.io.exports.road_lines import RoadLines
+from mmirp_core.io.exports.trip_facts import sites_on
+from mmirp_core.io.files import write_atomically
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import Latitude, Longitude
 from mmirp_core.model.instance import Instance

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from mmirp_core.formats.documents import read_stored, write_stored
+from mmirp_core.io.documents import read_stored, write_stored
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.processes.worker import Report, unreported

@@ -68,15 +68,15 @@ def _call_every_kernel() -> None:
     # Imported here, so that asking `is_compiled` does not load numba.
     import numpy as np
 
+    from mmirp_core.solvers.hybrid.annealer import Annealer
     from mmirp_core.solvers.hybrid.individual import Draft
     from mmirp_core.solvers.hybrid.problem import make_problem
     from mmirp_core.solvers.hybrid.scales import scales_of
-    from mmirp_core.solvers.hybrid.workbench import Workbench
 
     problem = make_problem(generate(3, 2, 2, 2).arrays)
-    bench = Workbench(problem, scales_of(problem))
+    annealer = Annealer(problem, scales_of(problem))
     with _without_the_compiler() if is_compiled() else nullcontext():
-        bench.build(Draft([[] for _ in problem.slots], np.arange(3)), 1, bench.scales.penalty)
+        annealer.build(Draft([[] for _ in problem.slots], np.arange(3)), 1, annealer.scales.penalty)
     if not is_compiled():  # numba has stored them, or added a copy for this processor
         (cache_folder() / "compiled").write_bytes(_checksums())
 

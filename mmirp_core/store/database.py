@@ -15,8 +15,8 @@ from typing import Any
 
 import platformdirs
 
-from mmirp_core.formats.files import attempt_to, remove
-from mmirp_core.formats.json_files import instance_json
+from mmirp_core.io.files import attempt_to, remove
+from mmirp_core.io.json_files import instance_json
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from pydantic import StrictBool, StrictFloat, StrictInt, StrictStr
 
-from mmirp_core.formats.documents import FeatureFolder, read_stored, write_stored
-from mmirp_core.formats.files import remove
-from mmirp_core.formats.spreadsheets.dates import is_period_heading
-from mmirp_core.formats.spreadsheets.grid import Table
-from mmirp_core.formats.spreadsheets.layout import MATRICES, folded
+from mmirp_core.io.documents import FeatureFolder, read_stored, write_stored
+from mmirp_core.io.files import remove
+from mmirp_core.io.sheets.dates import is_period_heading
+from mmirp_core.io.sheets.grid import Table
+from mmirp_core.io.sheets.layout import MATRICES, folded
 from mmirp_core.store.database import Store
 
 KIND, FOLDER = "mmirp-import-choices", "imports"

@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from mmirp_core.formats.documents import make_folder, parse_stored, stored_json
-from mmirp_core.formats.files import attempt_to, read_bytes, remove, write_atomically
-from mmirp_core.formats.json_files import parse_json
-from mmirp_core.formats.spreadsheets import archives
-from mmirp_core.formats.spreadsheets.loading import File
+from mmirp_core.io.documents import make_folder, parse_stored, stored_json
+from mmirp_core.io.files import attempt_to, read_bytes, remove, write_atomically
+from mmirp_core.io.json_files import parse_json
+from mmirp_core.io.sheets import archives
+from mmirp_core.io.sheets.loading import File
 from mmirp_core.model.limits import MOST_FILE_BYTES
 from mmirp_core.store.database import Store
 from mmirp_core.store.import_choices import Answer

@@ -10,18 +10,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from mmirp_core.analysis.overrules.edits import Line
-from mmirp_core.analysis.overrules.visits import Overrule
-from mmirp_core.analysis.pricing import Pair, cheapest
-from mmirp_core.analysis.risk.protection import Protection
-from mmirp_core.analysis.risk.simulation import Exposure
-from mmirp_core.analysis.rolling.backtest import Scorecard
-from mmirp_core.formats import trash
-from mmirp_core.formats.documents import FeatureFolder, Phrase, read_stored, write_stored
-from mmirp_core.formats.files import remove
+from mmirp_core.cases.overrules.edits import Line
+from mmirp_core.cases.overrules.visits import Overrule
+from mmirp_core.cases.pricing import Pair, cheapest
+from mmirp_core.io import trash
+from mmirp_core.io.documents import FeatureFolder, Phrase, read_stored, write_stored
+from mmirp_core.io.files import remove
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan, Route
+from mmirp_core.planning.backtest import Scorecard
+from mmirp_core.planning.risk.protection import Protection
+from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import RECORDS_FOLDER, Store
 from mmirp_core.store.plan_as_run import keep_plan

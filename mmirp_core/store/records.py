@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import with_config
 
-from mmirp_core.formats.documents import Phrase
+from mmirp_core.io.documents import Phrase
 from mmirp_core.model.schema import NO_EXTRAS
 from mmirp_core.solvers.search import StopReason
 

@@ -14,7 +14,7 @@ from mmirp_app.charts.stock import stock_figure
 from mmirp_app.charts.timeline import timeline_figure
 from mmirp_app.present.tables import as_frame
 from mmirp_core import Instance, Plan, Route, Stop, evaluate, generate
-from mmirp_core.formats.exports.plan_tables import stop_rows
+from mmirp_core.io.exports.plan_tables import stop_rows
 from mmirp_core.model.periods import period_labels
 from mmirp_core.store.records import CurvePoint
 from tests.support import mill, mill_plan

@@ -4,10 +4,10 @@ import pytest
 
 from mmirp_app.charts.ranked import ranked_figure
 from mmirp_app.present import study_tables
-from mmirp_core.paper.experiments.folder import read_study
-from mmirp_core.paper.experiments.measures import InstanceMeasures, rows
+from mmirp_core.cases.studies.folder import read_study
+from mmirp_core.cases.studies.measures import InstanceMeasures, rows
 from tests.app.helpers import button, opened, texts
-from tests.batch.helpers import STORED, study_of
+from tests.cases.batch.helpers import STORED, study_of
 
 
 def test_without_a_shipped_study_the_page_leads_to_a_first_one(monkeypatch, tmp_path):

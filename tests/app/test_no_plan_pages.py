@@ -6,8 +6,8 @@ from mmirp_app.present.baseline import saving_words
 from mmirp_app.ui.common.shortage import LABEL
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core import evaluate
-from mmirp_core.analysis.overrules.visits import Overrule
-from mmirp_core.formats.json_files import instance_json
+from mmirp_core.cases.overrules.visits import Overrule
+from mmirp_core.io.json_files import instance_json
 from mmirp_core.jobs import solve_job
 from mmirp_core.model.shortage import allowing_shortage, is_least_shortage
 from mmirp_core.solvers.settings import make_settings

@@ -15,10 +15,10 @@ from mmirp_app.present.instance_tables import part_tables
 from mmirp_app.present.labels import money, quantity
 from mmirp_app.present.tables import as_frame
 from mmirp_core import InputError, Plan, Route, Stop, evaluate
-from mmirp_core.analysis.outcome import Figures
-from mmirp_core.analysis.scenarios.changes import Change
-from mmirp_core.analysis.scenarios.scenario import Scenario
-from mmirp_core.formats.exports.plan_tables import trip_rows
+from mmirp_core.cases.outcome import Figures
+from mmirp_core.cases.scenarios.changes import Change
+from mmirp_core.cases.scenarios.scenario import Scenario
+from mmirp_core.io.exports.plan_tables import trip_rows
 from mmirp_core.store.plan_records import PlanRecords
 from tests.app.helpers import charts, opened
 from tests.support import mill, mill_plan

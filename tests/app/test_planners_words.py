@@ -15,17 +15,17 @@ from mmirp_app.present.exports import EXPORTS
 from mmirp_app.present.labels import with_unit
 from mmirp_app.present.tables import as_html
 from mmirp_core import InputError, evaluate
-from mmirp_core.analysis.rolling import news
-from mmirp_core.formats.spreadsheets import editing
-from mmirp_core.formats.spreadsheets.layout import COLUMNS
-from mmirp_core.formats.stop_list import parse_plan
+from mmirp_core.io.sheets import editing
+from mmirp_core.io.sheets.layout import COLUMNS
+from mmirp_core.io.stop_list import parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import during
 from mmirp_core.model.shortage import allowing_shortage
+from mmirp_core.planning import news
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
 from tests.app.helpers import opened, texts
-from tests.formats.spreadsheets.helpers import read
+from tests.io.sheets.helpers import read
 from tests.support import mill, mill_plan
 
 NAMED = {"first_day": "2027-03-01", "weight_unit": "L", "currency": "€"}

@@ -4,11 +4,11 @@ import pytest
 
 from mmirp_app.ui.overrule.stops import edited_lines
 from mmirp_core import solve
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.overrules.edits import lines_of
-from mmirp_core.analysis.overrules.visits import Overrule
-from mmirp_core.analysis.risk.demand import Uncertainty
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.overrules.edits import lines_of
+from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.jobs import plan_jobs
+from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.plan_records import Edits, Overrules, PlanRecords, Today
 from tests.app.helpers import button, figures, opened, texts

@@ -7,16 +7,16 @@ from mmirp_app.present.comparison import cost_changes, sentence
 from mmirp_app.present.sweeps import findings
 from mmirp_app.ui.common import base_instance, state
 from mmirp_core import Instance, Plan, Route, Stop, evaluate, read_instance
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.outcome import Figures, Outcome
-from mmirp_core.analysis.pricing import Pair
-from mmirp_core.analysis.scenarios.changes import KINDS, Change
-from mmirp_core.analysis.scenarios.scenario import MOST_SCENARIOS, Scenario, Variant
-from mmirp_core.analysis.sweeps.design import SweepDesign, make_axis
-from mmirp_core.analysis.sweeps.folder import Sweep, read_design, run_sweep
-from mmirp_core.analysis.sweeps.tally import Tally
-from mmirp_core.batch.journal import Record, read_journal
-from mmirp_core.formats import trash
+from mmirp_core.cases.batch.journal import Record, read_journal
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.outcome import Figures, Outcome
+from mmirp_core.cases.pricing import Pair
+from mmirp_core.cases.scenarios.changes import KINDS, Change
+from mmirp_core.cases.scenarios.scenario import MOST_SCENARIOS, Scenario, Variant
+from mmirp_core.cases.sweeps.design import SweepDesign, make_axis
+from mmirp_core.cases.sweeps.folder import Sweep, read_design, run_sweep
+from mmirp_core.cases.sweeps.tally import Tally
+from mmirp_core.io import trash
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.shortage import allowing_shortage
@@ -24,8 +24,8 @@ from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.plan_records import PlanRecords, Price
 from mmirp_core.store.workspace.folders import kept_files
-from tests.analysis.scenarios.helpers import STORED
 from tests.app.helpers import button, charts, opened, shown, tab, texts
+from tests.cases.scenarios.helpers import STORED
 from tests.support import MATRIX, document, mill, mill_plan, two_shops
 
 SWEEP = "0123456789ab"

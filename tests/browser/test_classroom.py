@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from mmirp_app.server.classroom import COOKIE
 from mmirp_core import evaluate, generate
-from mmirp_core.formats.json_files import instance_json
+from mmirp_core.io.json_files import instance_json
 from mmirp_core.store.database import Store
 from tests.browser.chromium import on_path
 from tests.browser.proxy import LOG_IN, Proxy

@@ -6,7 +6,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.browser.steps import choose, drop, fill, loaded, press, saved, settle, visit_page
-from tests.formats.spreadsheets.helpers import workbook
+from tests.io.sheets.helpers import workbook
 from tests.support import ROOT
 
 OIL = ROOT / "tests/data/oil-distributor.xlsx"

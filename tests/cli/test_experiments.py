@@ -7,8 +7,8 @@ import pytest
 
 from mmirp_app.cli import experiments
 from mmirp_core import write_instance
-from mmirp_core.paper.experiments.folder import read_study
-from tests.batch.helpers import STORED
+from mmirp_core.cases.studies.folder import read_study
+from tests.cases.batch.helpers import STORED
 from tests.support import mill
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import Instance, write_instance
-from tests.analysis.scenarios.helpers import STORED
+from tests.cases.scenarios.helpers import STORED
 from tests.support import document, mill
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from mmirp_core import InputError
-from mmirp_core.formats import trash
+from mmirp_core.io import trash
 from mmirp_core.jobs import classroom, fair_queue
 from mmirp_core.jobs.classroom import Classroom, VisitorSupervisor, new_visitor_id
 from mmirp_core.model.limits import CLASS_JOB_VARIABLE

@@ -17,7 +17,7 @@ from websockets.sync.client import connect
 from mmirp_app.cli import main
 from mmirp_app.server import launch
 from mmirp_core import InputError, evaluate, read_plan, write_instance
-from mmirp_core.formats import files
+from mmirp_core.io import files
 from mmirp_core.processes.child import Child
 from mmirp_core.solvers.exact import export
 from tests.support import ROOT, mill

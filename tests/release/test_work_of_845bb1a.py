@@ -6,7 +6,7 @@ import pytest
 
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core import read_instance
-from mmirp_core.formats.exports.road_lines import CREDIT
+from mmirp_core.io.exports.road_lines import CREDIT
 from mmirp_core.store.database import Store
 from tests.app.helpers import button, charts, figures, missing, opened
 from tests.release.stored import SECOND, ids_of

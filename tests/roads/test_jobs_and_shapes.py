@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mmirp_core import Plan
-from mmirp_core.formats.exports.trip_facts import trip_legs
+from mmirp_core.io.exports.trip_facts import trip_legs
 from mmirp_core.jobs import roads_jobs
 from mmirp_core.model.plan import Route, Stop
 from mmirp_core.roads import main_roads, maps, shapes, sources

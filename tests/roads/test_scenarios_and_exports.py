@@ -5,10 +5,10 @@ import pytest
 
 from mmirp_app.present.shorthand import parse_scenario
 from mmirp_core import InputError, write_instance
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.scenarios.folder import ScenarioFolder
-from mmirp_core.analysis.scenarios.runner import ScenarioRunner
-from mmirp_core.formats.exports.road_lines import CREDIT
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.scenarios.folder import ScenarioFolder
+from mmirp_core.cases.scenarios.runner import ScenarioRunner
+from mmirp_core.io.exports.road_lines import CREDIT
 from mmirp_core.roads.matrices import with_detour, with_roads
 from tests.roads.town import BRIDGE, firm, position
 from tests.support import status

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from mmirp_app.cli import main
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.scenarios.results import Results
-from mmirp_core.analysis.sweeps.folder import read_sweep, run_sweep
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.scenarios.results import Results
+from mmirp_core.cases.sweeps.folder import read_sweep, run_sweep
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.store.database import Store

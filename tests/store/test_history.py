@@ -1,7 +1,7 @@
 import pytest
 
 from mmirp_core import InputError
-from mmirp_core.analysis.effort import Effort
+from mmirp_core.cases.effort import Effort
 from mmirp_core.jobs.queue import JobQueue
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor

@@ -3,8 +3,8 @@
 import pytest
 
 from mmirp_core import InputError
-from mmirp_core.analysis.sweeps.tally import SweepPoint
-from mmirp_core.formats import documents
+from mmirp_core.cases.sweeps.tally import SweepPoint
+from mmirp_core.io import documents
 from mmirp_core.store import schema
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import Origin

@@ -4,12 +4,12 @@ import shutil
 import pytest
 
 from mmirp_core import InputError, evaluate
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.overrules.visits import Overrule
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.protection import Protection
-from mmirp_core.analysis.risk.simulation import Exposure
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.jobs import plan_jobs
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.protection import Protection
+from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.processes import worker
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import NAMES, Origin, Overrules, PlanRecords, Price

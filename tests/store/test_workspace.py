@@ -8,12 +8,12 @@ import pytest
 from mmirp_app.cli import main
 from mmirp_app.ui.common.run_status import provenance
 from mmirp_core import InputError, evaluate
-from mmirp_core.analysis.risk.simulation import Exposure
-from mmirp_core.analysis.scenarios.common import common_scenarios
-from mmirp_core.analysis.scenarios.folder import ScenarioFolder
-from mmirp_core.analysis.scenarios.scenario import MOST_SCENARIOS, Scenario
-from mmirp_core.analysis.sweeps.folder import read_sweep
-from mmirp_core.paper.experiments.folder import read_study
+from mmirp_core.cases.scenarios.common import common_scenarios
+from mmirp_core.cases.scenarios.folder import ScenarioFolder
+from mmirp_core.cases.scenarios.scenario import MOST_SCENARIOS, Scenario
+from mmirp_core.cases.studies.folder import read_study
+from mmirp_core.cases.sweeps.folder import read_sweep
+from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.roads import shapes
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_as_run import keep_plan

@@ -13,8 +13,8 @@ from mmirp_app.charts.style import vehicle_colour, vehicle_dash
 from mmirp_app.present import labels, shortage
 from mmirp_app.present.report.sketch import sketch
 from mmirp_core import Evaluation, Instance
-from mmirp_core.formats.exports import plan_tables, stock_tables, trip_facts
-from mmirp_core.formats.exports.road_lines import CREDIT, NO_ROADS, RoadLines, is_by_road
+from mmirp_core.io.exports import plan_tables, stock_tables, trip_facts
+from mmirp_core.io.exports.road_lines import CREDIT, NO_ROADS, RoadLines, is_by_road
 from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Vehicle

@@ -11,11 +11,11 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
 from mmirp_core import InputError, Instance, Plan
-from mmirp_core.analysis.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
-from mmirp_core.analysis.outcome import money_of, relaxed_for
-from mmirp_core.analysis.scenarios.scenario import Variant
-from mmirp_core.formats.exports.rows import Rows
-from mmirp_core.formats.sheets import csv_bytes
+from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.cases.outcome import money_of, relaxed_for
+from mmirp_core.cases.scenarios.scenario import Variant
+from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.store.plan_records import PlanRecords, Price, Protection, best_plan, ended_runs

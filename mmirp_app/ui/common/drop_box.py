@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mmirp_core.formats.spreadsheets.loading import File
+from mmirp_core.io.sheets.loading import File
 
 
 def drop_box(label: str, name: str, many: bool = False) -> list[File]:

@@ -16,7 +16,7 @@ from mmirp_app.ui.common.roads import watch
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import layout_note, plot
 from mmirp_core import Plan
-from mmirp_core.formats.exports.road_lines import NO_ROADS, RoadLines, is_by_road
+from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines, is_by_road
 from mmirp_core.jobs.queue import POLL_SECONDS
 from mmirp_core.jobs.roads_jobs import store_shapes
 from mmirp_core.roads import shapes, sources

@@ -10,7 +10,7 @@ import streamlit as st
 from mmirp_app.charts import style
 from mmirp_app.present.labels import quantity
 from mmirp_core import Evaluation, Instance
-from mmirp_core.analysis.overrules.visits import Cell, Rule
+from mmirp_core.cases.overrules.visits import Cell, Rule
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.periods import period_labels
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from mmirp_app.ui.common.messages import refusals
-from mmirp_core.formats.trash import Deleted
+from mmirp_core.io.trash import Deleted
 
 
 def offer_undo(

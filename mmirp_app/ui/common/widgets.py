@@ -14,7 +14,7 @@ from mmirp_app.present.labels import is_money
 from mmirp_app.present.tables import as_html
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core import Instance
-from mmirp_core.formats.exports.rows import Rows
+from mmirp_core.io.exports.rows import Rows
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.periods import period_labels, period_titles
 

@@ -18,8 +18,8 @@ from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import store, supervisor
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_core import InputError
-from mmirp_core.paper.experiments.design import StudyDesign
-from mmirp_core.paper.experiments.folder import (
+from mmirp_core.cases.studies.design import StudyDesign
+from mmirp_core.cases.studies.folder import (
     SETTINGS_FILE,
     establish,
     holds_study,
@@ -27,8 +27,8 @@ from mmirp_core.paper.experiments.folder import (
     read_study,
     run_study,
 )
-from mmirp_core.paper.experiments.instances import StudyInstances
-from mmirp_core.paper.experiments.study import Study
+from mmirp_core.cases.studies.instances import StudyInstances
+from mmirp_core.cases.studies.study import Study
 from mmirp_core.processes.worker import should_stop
 
 SHIPPED = "paper"

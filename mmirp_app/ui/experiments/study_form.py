@@ -12,10 +12,7 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.experiments import studies
 from mmirp_app.ui.importing.uploads import UPLOAD_TYPES
 from mmirp_core import InputError
-from mmirp_core.formats.answers import Question
-from mmirp_core.formats.io import parse_instance
-from mmirp_core.model.errors import Fault
-from mmirp_core.paper.experiments.design import (
+from mmirp_core.cases.studies.design import (
     FORMULATIONS,
     MOST_SEEDS,
     PRESETS,
@@ -24,14 +21,17 @@ from mmirp_core.paper.experiments.design import (
     check_methods,
     make_design,
 )
-from mmirp_core.paper.experiments.instances import (
+from mmirp_core.cases.studies.instances import (
     MOST_COPIES,
     TABLE_1_SIZES,
     StudyInstances,
     own,
     table_1,
 )
-from mmirp_core.paper.experiments.study import Study
+from mmirp_core.cases.studies.study import Study
+from mmirp_core.io.answers import Question
+from mmirp_core.io.by_format import parse_instance
+from mmirp_core.model.errors import Fault
 
 _PRESET_LABELS = {"quick": "Quick", "full": "Full study"}
 _TABLE_1, _OWN = "The paper's Table 1", "My own files"

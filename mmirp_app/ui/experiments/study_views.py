@@ -10,12 +10,12 @@ from mmirp_app.present.labels import is_money, money
 from mmirp_app.present.study_tables import NAMES
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.widgets import download_workbook, heading, plot
-from mmirp_core.formats.exports.rows import Rows
-from mmirp_core.paper.experiments import measures
-from mmirp_core.paper.experiments.design import EXACT
-from mmirp_core.paper.experiments.measures import InstanceMeasures
-from mmirp_core.paper.experiments.paired import Finding, compare
-from mmirp_core.paper.experiments.study import Study
+from mmirp_core.cases.studies import measures
+from mmirp_core.cases.studies.design import EXACT
+from mmirp_core.cases.studies.measures import InstanceMeasures
+from mmirp_core.cases.studies.paired import Finding, compare
+from mmirp_core.cases.studies.study import Study
+from mmirp_core.io.exports.rows import Rows
 
 _PAPERS_PAIR = ("maga", "constructive")
 _DIFFICULTY = "Difficulty = (upper bound − lower bound) ÷ upper bound."

@@ -14,9 +14,9 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.importing import uploads
 from mmirp_app.ui.importing.uploads import Upload
-from mmirp_core.formats.answers import Answers
-from mmirp_core.formats.spreadsheets.grid import Sheet
-from mmirp_core.formats.spreadsheets.roles import propose
+from mmirp_core.io.answers import Answers
+from mmirp_core.io.sheets.grid import Sheet
+from mmirp_core.io.sheets.roles import propose
 from mmirp_core.model.wording import quoted
 from mmirp_core.store import import_choices, open_imports
 from mmirp_core.store.import_choices import Answer, ImportChoices

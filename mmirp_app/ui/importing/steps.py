@@ -15,16 +15,16 @@ from mmirp_app.ui.importing.column_mapping import mapped_tables
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance
-from mmirp_core.formats.answers import Answers, Question
-from mmirp_core.formats.decoding import is_unicode, which_code_page
-from mmirp_core.formats.filling import proposed_reserve, with_stock_rules
-from mmirp_core.formats.io import parse_files
-from mmirp_core.formats.spreadsheets.column_checks import ignored_columns
-from mmirp_core.formats.spreadsheets.grid import Table
-from mmirp_core.formats.spreadsheets.layout import SERIES
-from mmirp_core.formats.spreadsheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
-from mmirp_core.formats.spreadsheets.reader import is_a_firms_sheet, read_tables
-from mmirp_core.formats.spreadsheets.roles import propose, unread_rivals
+from mmirp_core.io.answers import Answers, Question
+from mmirp_core.io.by_format import parse_files
+from mmirp_core.io.decoding import is_unicode, which_code_page
+from mmirp_core.io.filling import proposed_reserve, with_stock_rules
+from mmirp_core.io.sheets.column_checks import ignored_columns
+from mmirp_core.io.sheets.grid import Table
+from mmirp_core.io.sheets.layout import SERIES
+from mmirp_core.io.sheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
+from mmirp_core.io.sheets.reader import is_a_firms_sheet, read_tables
+from mmirp_core.io.sheets.roles import propose, unread_rivals
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes

@@ -16,13 +16,13 @@ from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance
-from mmirp_core.formats.exports.road_lines import CREDIT, is_by_road
-from mmirp_core.formats.filling import with_stock_rules
-from mmirp_core.formats.spreadsheets import editing
-from mmirp_core.formats.spreadsheets.draft_merging import NumberedRows, merged
-from mmirp_core.formats.spreadsheets.editing import Draft, TextRows
-from mmirp_core.formats.spreadsheets.layout import COLUMNS, FURTHER, INFO, MATRICES, NUMBERS
-from mmirp_core.formats.spreadsheets.template import ABOUT
+from mmirp_core.io.exports.road_lines import CREDIT, is_by_road
+from mmirp_core.io.filling import with_stock_rules
+from mmirp_core.io.sheets import editing
+from mmirp_core.io.sheets.draft_merging import NumberedRows, merged
+from mmirp_core.io.sheets.editing import Draft, TextRows
+from mmirp_core.io.sheets.layout import COLUMNS, FURTHER, INFO, MATRICES, NUMBERS
+from mmirp_core.io.sheets.template import ABOUT
 from mmirp_core.jobs import roads_jobs
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.fields import PERIOD_LISTS

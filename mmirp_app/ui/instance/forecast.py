@@ -15,13 +15,13 @@ from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import GRID_NUMBER, plot
 from mmirp_core import Instance
-from mmirp_core.analysis.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
-from mmirp_core.analysis.risk.spread import with_buffers
-from mmirp_core.analysis.rolling.forecast import Forecast, forecast, history_table, with_demand
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.forecasting.series import HeldBack, SeriesForecast, forecast_series, held_back
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.planning.forecast import Forecast, forecast, history_table, with_demand
+from mmirp_core.planning.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
+from mmirp_core.planning.risk.spread import with_buffers
 
 _BUFFERS = {"level": "A service level", "cost": "The cost of shortage"}
 

@@ -10,11 +10,11 @@ from mmirp_app.ui.common.widgets import download_json, download_workbook
 from mmirp_app.ui.importing import uploads
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core import InputError, Instance, generate
-from mmirp_core.formats.answers import NO_ANSWERS, Question
-from mmirp_core.formats.io import parse_files
-from mmirp_core.formats.json_files import instance_json
-from mmirp_core.formats.spreadsheets.loading import holds_tables
-from mmirp_core.formats.spreadsheets.writer import instance_workbook
+from mmirp_core.io.answers import NO_ANSWERS, Question
+from mmirp_core.io.by_format import parse_files
+from mmirp_core.io.json_files import instance_json
+from mmirp_core.io.sheets.loading import holds_tables
+from mmirp_core.io.sheets.writer import instance_workbook
 from mmirp_core.model.limits import MOST
 
 _GENERATED = {"customers": 10, "periods": 5, "vehicles": 3, "products": 2}

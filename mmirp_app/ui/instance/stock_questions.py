@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from mmirp_core.formats.answers import AS_AT_START, Answers
+from mmirp_core.io.answers import AS_AT_START, Answers
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER
 

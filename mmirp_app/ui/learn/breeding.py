@@ -8,10 +8,10 @@ from mmirp_app.charts import style
 from mmirp_app.charts.learn import cards
 from mmirp_app.present.labels import money
 from mmirp_core import Instance
-from mmirp_core.paper.teaching.feasibility import conditions
-from mmirp_core.paper.teaching.trace import offspring_name, parent_name
+from mmirp_core.solvers.maga.feasibility import conditions
 from mmirp_core.solvers.maga.generation import Generation, Mating, Offspring, offspring_of
 from mmirp_core.solvers.maga.operators import ROWS
+from mmirp_core.solvers.maga.trace import offspring_name, parent_name
 
 
 def crossovers(instance: Instance, generation: Generation, size: int) -> None:

@@ -15,7 +15,7 @@ from mmirp_core import Evaluation, Instance, Result
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.gap import closes
 from mmirp_core.model.periods import period_titles
-from mmirp_core.paper.teaching.feasibility import conditions, repaired
+from mmirp_core.solvers.maga.feasibility import conditions, repaired
 
 
 def chromosome_tab() -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 from mmirp_app.ui.learn import breeding, selection
 from mmirp_app.ui.learn.example import example
 from mmirp_app.ui.learn.rate_update import rate_update
-from mmirp_core.paper.teaching.trace import last_generation
+from mmirp_core.solvers.maga.trace import last_generation
 from mmirp_core.solvers.settings import PARAMETERS, Adaptation, Settings, make_settings
 
 STEPS = ("Wheel", "Crossover", "Mutation", "Repair", "Survivors", "Rates")

@@ -5,8 +5,8 @@ from statistics import fmean
 import streamlit as st
 
 from mmirp_app.present.labels import money
-from mmirp_core.paper.teaching.trace import offspring_name
 from mmirp_core.solvers.maga.generation import Generation, Mating, births, offspring_of
+from mmirp_core.solvers.maga.trace import offspring_name
 from mmirp_core.solvers.rates import CROSSOVER_BOUNDS, MUTATION_BOUNDS, SUCCESS_SHARE, Birth
 from mmirp_core.solvers.settings import GaParams
 

@@ -19,8 +19,8 @@ from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import GRID_NUMBER, table
 from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
-from mmirp_core.analysis.overrules.edits import Line, Placed, in_order, lines_of, plan_of
-from mmirp_core.formats.exports.plan_tables import trip_rows
+from mmirp_core.cases.overrules.edits import Line, Placed, in_order, lines_of, plan_of
+from mmirp_core.io.exports.plan_tables import trip_rows
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import compared_cost

@@ -19,8 +19,8 @@ from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_workbook, heading
 from mmirp_app.ui.plan import summary
 from mmirp_core import Evaluation, Instance, evaluate
-from mmirp_core.formats.exports.stock_tables import unmet_weight
-from mmirp_core.formats.stop_list import parse_plan, stop_list_template
+from mmirp_core.io.exports.stock_tables import unmet_weight
+from mmirp_core.io.stop_list import parse_plan, stop_list_template
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_records import PlanRecords, Today

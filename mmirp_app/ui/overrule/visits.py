@@ -15,8 +15,8 @@ from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import View
 from mmirp_core import Evaluation, InputError, evaluate
-from mmirp_core.analysis.overrules.visits import Cell, Overrule, Rule, changed, overruled
-from mmirp_core.analysis.pricing import SEARCHES, Pair
+from mmirp_core.cases.overrules.visits import Cell, Overrule, Rule, changed, overruled
+from mmirp_core.cases.pricing import SEARCHES, Pair
 from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.shortage import compared_cost

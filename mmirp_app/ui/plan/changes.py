@@ -9,8 +9,8 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import table
 from mmirp_core import Plan
-from mmirp_core.analysis.rolling import news
 from mmirp_core.model.periods import period_titles
+from mmirp_core.planning import news
 from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import Run
 

@@ -11,7 +11,7 @@ from mmirp_app.ui.common.maps import roads_for_export
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import file_stem
 from mmirp_core import InputError, Plan
-from mmirp_core.formats.exports.road_lines import NO_ROADS
+from mmirp_core.io.exports.road_lines import NO_ROADS
 from mmirp_core.store.records import Run
 
 IN_PLAIN_SIGHT = (".xlsx", ".html")

@@ -12,9 +12,9 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import period_window, small_table
 from mmirp_app.ui.plan.views import chosen_period
 from mmirp_core import Evaluation, Plan
-from mmirp_core.formats.exports.plan_tables import trip_names
-from mmirp_core.formats.exports.rows import Rows, filled_columns
-from mmirp_core.formats.exports.trip_facts import clock_span, has_clock
+from mmirp_core.io.exports.plan_tables import trip_names
+from mmirp_core.io.exports.rows import Rows, filled_columns
+from mmirp_core.io.exports.trip_facts import clock_span, has_clock
 
 HINT = "Point at a stop for its delivery, or at an arrow for the load on board."
 MAP_HEIGHT = 400  # with this, the map fits a 768-pixel screen

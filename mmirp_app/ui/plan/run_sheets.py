@@ -13,8 +13,8 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import file_stem, table
 from mmirp_app.ui.plan.views import chosen_period
 from mmirp_core import Evaluation, Instance, Plan
-from mmirp_core.formats.exports.plan_tables import EXACT_DEPARTURE, detail_titles, stop_rows
-from mmirp_core.formats.exports.rows import filled_columns
+from mmirp_core.io.exports.plan_tables import EXACT_DEPARTURE, detail_titles, stop_rows
+from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.model.periods import period_titles
 
 _ADDRESS = re.compile(

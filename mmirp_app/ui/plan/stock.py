@@ -13,7 +13,7 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import customer_heatmap, heading, plot, small_table, table
 from mmirp_app.ui.plan.views import percent
 from mmirp_core import Evaluation
-from mmirp_core.formats.exports.stock_tables import depot_stock_rows
+from mmirp_core.io.exports.stock_tables import depot_stock_rows
 from mmirp_core.model.periods import period_labels
 
 MOST_PANELS = 6

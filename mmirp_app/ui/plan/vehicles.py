@@ -12,8 +12,8 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import heading, plot, table
 from mmirp_app.ui.plan.views import NO_TRIPS, chosen_period, percent
 from mmirp_core import Evaluation
-from mmirp_core.formats.exports.plan_tables import trip_names, trip_rows
-from mmirp_core.formats.exports.trip_facts import has_clock
+from mmirp_core.io.exports.plan_tables import trip_names, trip_rows
+from mmirp_core.io.exports.trip_facts import has_clock
 from mmirp_core.model.periods import period_labels
 
 

@@ -7,17 +7,17 @@ from mmirp_app.present.risk_tables import added_weight, miss_lines, percent
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
-from mmirp_core.analysis.outcome import money_of
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.protection import (
+from mmirp_core.cases.outcome import money_of
+from mmirp_core.jobs.plan_jobs import store_protection
+from mmirp_core.jobs.queue import JobState
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.protection import (
     DEFAULT_LEVEL,
     LEAST_LEVEL,
     MOST_LEVEL,
     Protection,
     meaning,
 )
-from mmirp_core.jobs.plan_jobs import store_protection
-from mmirp_core.jobs.queue import JobState
 
 
 def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> Protection | None:

@@ -18,11 +18,11 @@ from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.widgets import download_workbook, plot, table
-from mmirp_core.analysis.risk import demand
-from mmirp_core.analysis.risk.demand import Uncertainty
-from mmirp_core.analysis.risk.protection import Protection
-from mmirp_core.analysis.risk.simulation import Exposure
 from mmirp_core.jobs.plan_jobs import store_exposure
+from mmirp_core.planning.risk import demand
+from mmirp_core.planning.risk.demand import Uncertainty
+from mmirp_core.planning.risk.protection import Protection
+from mmirp_core.planning.risk.simulation import Exposure
 
 MOST_ROWS = 30
 TAB_KEY, AS_IT_STANDS = "risk_tab", "The plan as it stands"

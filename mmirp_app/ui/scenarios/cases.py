@@ -10,11 +10,11 @@ from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_core import InputError, Instance
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.outcome import difference
-from mmirp_core.analysis.scenarios.folder import ScenarioFolder
-from mmirp_core.analysis.scenarios.results import Case, Results
-from mmirp_core.analysis.scenarios.scenario import BASE, Scenario, Variant
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.outcome import difference
+from mmirp_core.cases.scenarios.folder import ScenarioFolder
+from mmirp_core.cases.scenarios.results import Case, Results
+from mmirp_core.cases.scenarios.scenario import BASE, Scenario, Variant
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.solvers.settings import make_settings
 

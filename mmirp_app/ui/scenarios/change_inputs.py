@@ -8,9 +8,9 @@ import pandas as pd
 import streamlit as st
 
 from mmirp_core import Instance
-from mmirp_core.analysis.scenarios.changes import KINDS, MODES, Kind, Mode
-from mmirp_core.analysis.scenarios.places import COORDINATES
-from mmirp_core.analysis.scenarios.site_edits import NEW_DEPOT
+from mmirp_core.cases.scenarios.changes import KINDS, MODES, Kind, Mode
+from mmirp_core.cases.scenarios.places import COORDINATES
+from mmirp_core.cases.scenarios.site_edits import NEW_DEPOT
 from mmirp_core.model.fields import Site
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.roads.sources import source_of

@@ -25,9 +25,9 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, layout_note, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
 from mmirp_core import Evaluation, Instance, Plan
-from mmirp_core.analysis.scenarios.results import Case
-from mmirp_core.formats.exports.road_lines import distance_name
-from mmirp_core.formats.exports.rows import filled_columns
+from mmirp_core.cases.scenarios.results import Case
+from mmirp_core.io.exports.road_lines import distance_name
+from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.periods import period_labels, period_titles
 

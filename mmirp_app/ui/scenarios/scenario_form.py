@@ -12,9 +12,9 @@ from mmirp_app.ui.common.state import View
 from mmirp_app.ui.scenarios import cases
 from mmirp_app.ui.scenarios.change_inputs import change_inputs
 from mmirp_core import InputError
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.scenarios.changes import KINDS, Change
-from mmirp_core.analysis.scenarios.scenario import LONGEST_NAME, Scenario, vary
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.scenarios.changes import KINDS, Change
+from mmirp_core.cases.scenarios.scenario import LONGEST_NAME, Scenario, vary
 from mmirp_core.model.errors import faults_of
 
 

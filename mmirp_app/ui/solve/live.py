@@ -18,7 +18,7 @@ from mmirp_app.ui.common.run_status import method_of, outcome, status_line
 from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import layout_note, period_window
-from mmirp_core.formats.exports.stock_tables import unmet_weight
+from mmirp_core.io.exports.stock_tables import unmet_weight
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance

@@ -14,9 +14,9 @@ from mmirp_app.ui.common.state import View
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.scenarios.change_inputs import depot_input, filter_inputs, mode_input, site_names
 from mmirp_core import Instance
-from mmirp_core.analysis.effort import Effort
-from mmirp_core.analysis.scenarios.changes import KINDS, Mode
-from mmirp_core.analysis.sweeps.design import (
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.scenarios.changes import KINDS, Mode
+from mmirp_core.cases.sweeps.design import (
     CHANGES,
     GA_METHODS,
     GA_PARAMETERS,

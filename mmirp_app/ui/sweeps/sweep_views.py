@@ -20,10 +20,10 @@ from mmirp_app.ui.common.widgets import lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_core import InputError, Plan
-from mmirp_core.analysis.effort import MOST_SEEDS
-from mmirp_core.analysis.sweeps.folder import DESIGN_FILE, Sweep, read_design, read_sweep
-from mmirp_core.formats.exports.rows import filled_columns
-from mmirp_core.formats.trash import Deleted
+from mmirp_core.cases.effort import MOST_SEEDS
+from mmirp_core.cases.sweeps.folder import DESIGN_FILE, Sweep, read_design, read_sweep
+from mmirp_core.io.exports.rows import filled_columns
+from mmirp_core.io.trash import Deleted
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import sweep_key
 from mmirp_core.solvers.settings import make_settings

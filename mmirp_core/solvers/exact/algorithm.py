@@ -5,21 +5,19 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 
-from mmirp_core.model.gap import closes, settled
+from mmirp_core.model.gap import closes
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.exact.priced import priced_bounds
-from mmirp_core.solvers.exact.process import news_of
-from mmirp_core.solvers.exact.proof import ProofRequest
+from mmirp_core.solvers.exact.process import planned_proof, run_proof
 from mmirp_core.solvers.exact.records import Bound
-from mmirp_core.solvers.exact.size import check_size, pooling_pays
+from mmirp_core.solvers.exact.size import check_size
 from mmirp_core.solvers.search import Progress, Search
 from mmirp_core.solvers.settings import available_cores, unsupported_rules
 from mmirp_core.solvers.solve import solve
 
-PRICING_SHARE, WARM_SHARE, CUT_SHARE = 0.1, 0.25, 0.2  # of the time limit, at most
-COUNT_SHARE = 0.4
+PRICING_SHARE, WARM_SHARE = 0.1, 0.25  # of the time limit, at most
 WARM_SECONDS, WARM_SECONDS_PER_CELL = 0.2, 0.04  # at most; a cell is a customer in a period
 REPORT_EVERY = 0.25  # seconds
 INFEASIBLE = (
@@ -86,11 +84,10 @@ class Exact:
                 search.offer(progress.plan)
             self._report()
 
+        closed = replace(search.instance, goes_on=None)
         with suppress(NoPlanError):
             result = solve(
-                replace(search.instance, goes_on=None)
-                if search.instance.goes_on
-                else search.instance,
+                closed,
                 "hybrid",
                 # A count of generations repeats exactly, where a clock does not.
                 time_limit=seconds if settings.generations is None else None,
@@ -105,28 +102,22 @@ class Exact:
 
     def prove(self) -> None:
         search, settings = self.search, self.settings
-        strong = settings.params.formulation == "strong"
-        pool = strong and search.best_plan is not None and pooling_pays(search.instance)
-        task = ProofRequest(
-            search.instance,
-            settings.params.formulation,
-            count_seconds=COUNT_SHARE * self._limit if pool else 0,
-            # Cuts raise the bound fastest, but only branching finds a plan.
-            cut_seconds=math.inf if search.best_plan else CUT_SHARE * self._limit,
-            list_seconds=COUNT_SHARE * self._limit if search.best_plan and not pool else 0,
-            start=search.best_plan,
-            guess=search.best_cost if search.best_plan else self._guess,
+        start, formulation = search.best_plan, settings.params.formulation
+        guess = search.best_cost if start else self._guess
+        task = planned_proof(search.instance, self._limit, start, guess, bound_only=False)
+        task = replace(
+            task,
+            formulation=formulation,
+            count_seconds=task.count_seconds if formulation == "strong" else 0,
             threads=min(settings.workers or available_cores(), available_cores()),
             seed=settings.seed,
         )
-        with closing(news_of(task, self.done)) as all_news:
+        with closing(run_proof(task, lambda: search.best_cost, self.done)) as all_news:
             for news in all_news:
                 if isinstance(news, Plan):
                     search.offer(news)
                 elif isinstance(news, Bound):
-                    # One above a valid plan's cost is the solver's arithmetic gone wrong.
-                    if settled(news.value, search.best_cost) <= search.best_cost:
-                        search.raise_bound(news.value)
+                    search.raise_bound(news.value)
                 elif news == "infeasible" and search.best_plan is None:
                     raise NoPlanError("infeasible", [INFEASIBLE])
                 elif news and not self.proven:

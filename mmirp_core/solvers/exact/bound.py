@@ -10,15 +10,11 @@ from mmirp_core.model.gap import closes, settled
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.priced import priced_bounds
-from mmirp_core.solvers.exact.process import news_of
-from mmirp_core.solvers.exact.proof import ProofRequest
+from mmirp_core.solvers.exact.process import planned_proof, run_proof
 from mmirp_core.solvers.exact.records import Bound
-from mmirp_core.solvers.exact.size import model_size, pooling_pays
 from mmirp_core.solvers.settings import unsupported_rules
 
 __all__ = ["Bound", "lower_bound"]
-
-COUNT_SHARE = 0.8  # of the time, at most, when the strong model is to follow
 
 
 def lower_bound(
@@ -45,24 +41,10 @@ def lower_bound(
         yield from priced_bounds(instance, give_up)
         if give_up() or unsupported_rules(instance.rules, "exact"):
             return
-        pool, relax = pooling_pays(instance), model_size(instance, "strong", complete=False).allowed
-        if not (pool or relax):
-            return
-        task = ProofRequest(
-            instance,
-            count_seconds=(COUNT_SHARE if relax else 1) * seconds if pool else 0,
-            relax=relax,
-            list_seconds=0 if pool else COUNT_SHARE * seconds,
-            branch=model_size(instance, "strong").allowed,
-            start=plan if cost < math.inf else None,
-            guess=cost if cost < math.inf else best.value,
-            threads=1,
-        )
-        with closing(news_of(task, give_up)) as news:
-            for each in news:
-                # One above a valid plan's cost is the solver's arithmetic gone wrong.
-                if isinstance(each, Bound) and settled(each.value, cost) <= cost:
-                    yield each
+        start, guess = (plan, cost) if cost < math.inf else (None, best.value)
+        task = planned_proof(instance, seconds, start, guess, bound_only=True)
+        with closing(run_proof(task, lambda: cost, give_up)) as news:
+            yield from (each for each in news if isinstance(each, Bound))
 
     for bound in bounds():
         if settled(bound.value, cost) > best.value:

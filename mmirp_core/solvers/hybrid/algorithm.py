@@ -9,11 +9,12 @@ import numpy as np
 
 from mmirp_core.model.arrays import Arrays
 from mmirp_core.solvers import warmup
+from mmirp_core.solvers.hybrid.annealer import Annealer
 from mmirp_core.solvers.hybrid.budget import Budget
 from mmirp_core.solvers.hybrid.bundling import bundled
 from mmirp_core.solvers.hybrid.education import Educated, Education, in_whole_units, recombined
-from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual
-from mmirp_core.solvers.hybrid.offering import Offers
+from mmirp_core.solvers.hybrid.incumbent import Incumbent
+from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.parts import PartSearch, Splitter, joined, worth_splitting
 from mmirp_core.solvers.hybrid.polish import may_gain
@@ -23,7 +24,6 @@ from mmirp_core.solvers.hybrid.prohibitive import without_shortage
 from mmirp_core.solvers.hybrid.scales import scales_of
 from mmirp_core.solvers.hybrid.threads import SearchThreads
 from mmirp_core.solvers.hybrid.warm_start import draft_from
-from mmirp_core.solvers.hybrid.workbench import Workbench
 from mmirp_core.solvers.rates import Birth
 from mmirp_core.solvers.search import Operator, Search
 from mmirp_core.solvers.settings import METHODS, available_cores
@@ -78,7 +78,7 @@ class Hybrid:
         self.workers = search.settings.workers or available_cores()
         self.threads = SearchThreads(self.problem, self.scales, self.workers)
         self.budget = Budget(search, self.workers, may_gain(in_full))
-        self.offers = Offers(search, in_full, Workbench(self.problem, self.scales))
+        self.incumbent = Incumbent(search, in_full, Annealer(self.problem, self.scales))
         self.population: list[Individual] = []
         self.splitter: Splitter | None = None
         self._size = self._largest = self._breeders = 1
@@ -95,21 +95,21 @@ class Hybrid:
         if self.population and worth_splitting(self.problem, self.population[0]):
             while self.population[0].breach and not self.budget.time_is_up() and self._mend():
                 pass
-            best = in_whole_units(self.threads.benches[0], self.population[0], 0)
+            best = in_whole_units(self.threads.annealers[0], self.population[0], 0)
             if not best.breach:
                 self.population, self.splitter = [best], Splitter(self.problem, self.rng)
         if self.splitter:
             self.budget.start_breeding()
         elif self.population:
             self.budget.weigh_sketching(self.population[0].trips, self.operators.mixed_fleet)
-            courses = self.budget.sketches()
-            self._size = min(max(4, len(courses) // 2), self.search.settings.params.population)
+            coolings = self.budget.sketches()
+            self._size = min(max(4, len(coolings) // 2), self.search.settings.params.population)
             tasks = [
-                self._task(self.operators.fresh(biased=n > 0), course)._replace(thrifty=n % 3 != 1)
-                for n, course in enumerate(courses)
+                self._task(self.operators.fresh(biased=n > 0), cooling)._replace(thrifty=n % 3 != 1)
+                for n, cooling in enumerate(coolings)
             ]
             self._educate(tasks, "first population")
-            self.budget.suit(self.population[0].trips)
+            self.budget.fit_to_trips(self.population[0].trips)
             self._breeders, self._apart = self._size, FIRST_APART * mean_distance(self.population)
 
     def goes_on(self) -> bool:
@@ -121,7 +121,7 @@ class Hybrid:
         lines: list[Individual | None] = [None] * count
         if self.budget.sketched or self.search.start:
             lines[: len(donors)] = donors[:count]
-        for done, course in enumerate(stages):
+        for done, cooling in enumerate(stages):
             for _ in range(self.budget.interlude(len(stages) - done) if done else 0):
                 if self.goes_on():
                     self.breed()
@@ -132,13 +132,13 @@ class Hybrid:
                 for n, line in enumerate(lines)
             ]
             tasks = [
-                self._task(draft, course, line)._replace(recombine=False)
+                self._task(draft, cooling, line)._replace(recombine=False)
                 for draft, line in zip(drafts, lines, strict=True)
             ]
             children = self._educate(tasks, "annealing")
             lines = [child.best if child else None for child in children]
-            heirs = [self._heir(lines[family::families]) for family in range(families)]
-            lines = [heirs[n % families] for n in range(count)]
+            leaders = [self._best_recombined(lines[family::families]) for family in range(families)]
+            lines = [leaders[n % families] for n in range(count)]
         found = list(dict.fromkeys([*filter(None, lines), *donors, *self.population]))
         most = self.search.settings.params.population
         self._breeders = min(count + RIVALS * self.budget.sketched, most)
@@ -148,7 +148,7 @@ class Hybrid:
         self.budget.start_breeding()
 
     def breed(self) -> None:
-        budget, rates, loss = self.budget, self.search.rates, self.offers.rounding_loss
+        budget, rates, loss = self.budget, self.search.rates, self.incumbent.rounding_loss
         progress = 0.0 if budget.exploring else budget.progress
         if not self._whole and any(progress > far and loss > dear for far, dear in TURN_TO_WHOLE):
             self._turn_to_whole_units()
@@ -176,10 +176,10 @@ class Hybrid:
         for parent, kind, child in zip(parents, kinds, children, strict=True):
             if child:
                 births[kind].append(Birth(self._fitness(parent), self._fitness(child.best)))
-                self.offers.note(child.individual, kind)
+                self.incumbent.note(child.individual, kind)
                 born += [child.individual, *self._recombinations(child, parent, born)]
         self._admit(born, self._apart * (1 - progress))
-        self.offers.look_around(self._seed())
+        self.incumbent.look_around(self._seed())
         rates.adapt(births["crossover"], births["mutation"])
         self._report()
 
@@ -188,19 +188,19 @@ class Hybrid:
         assert self.splitter
         plan = self.population[0]
         parts = self.splitter.split(plan, self.workers)
-        # The same course for all, or workers would wait for the one with the largest part.
-        course = self.budget.part(fmean(part.visits_of(plan).sum() for part in parts))
-        tasks = [PartSearch(plan, part, len(parts), course, self._seed()) for part in parts]
+        # The same cooling for all, or workers would wait for the one with the largest part.
+        cooling = self.budget.part(fmean(part.visits_of(plan).sum() for part in parts))
+        tasks = [PartSearch(plan, part, len(parts), cooling, self._seed()) for part in parts]
         for part, result in zip(parts, self.threads.run(tasks, self._time_is_up), strict=True):
             plan = joined(self.problem, plan, part, result) if result else plan
-        self.offers.note(plan, "annealing")
+        self.incumbent.note(plan, "annealing")
         self._admit([plan])
         self._calibrate()
         self._report()
 
     def finish(self) -> None:
-        self.offers.offer(now=True)
-        self.offers.polish()
+        self.incumbent.offer(now=True)
+        self.incumbent.polish()
         asked = self.search.settings.params.population
         if self.splitter:
             self.search.notes.append(
@@ -225,13 +225,13 @@ class Hybrid:
 
     def _mend(self) -> bool:
         """Anneal an invalid plan around its broken trips. False if that was of no use."""
-        bench, best = self.threads.benches[0], self.population[0]
-        bench.load(best, best.penalty)
-        draft = Draft(best.trips, focus=bench.on_broken_trips())
+        annealer, best = self.threads.annealers[0], self.population[0]
+        annealer.load(best, best.penalty)
+        draft = Draft(best.trips, focus=annealer.on_broken_trips())
         self._educate([self._task(draft, self.budget.probe(), best)], "first population")
         return self.population[0].breach < 0.9 * best.breach
 
-    def _heir(self, siblings: list[Individual | None]) -> Individual | None:
+    def _best_recombined(self, siblings: list[Individual | None]) -> Individual | None:
         """The best, with each patch of the others that pays. All of them go on from it."""
         if not (ranked := sorted(filter(None, siblings), key=lambda each: each.rank)):
             return None
@@ -243,9 +243,9 @@ class Hybrid:
         return best
 
     def _recombined(self, one: Individual, other: Individual) -> Individual | None:
-        bench = self.threads.benches[0]
-        bench.control["whole"], bench.control["random"] = self._whole, self._seed()
-        return recombined(bench, one, other)
+        annealer = self.threads.annealers[0]
+        annealer.control["whole"], annealer.control["random"] = self._whole, self._seed()
+        return recombined(annealer, one, other)
 
     def _offspring(self, parent: Individual, kind: Operator) -> Education:
         if kind == "crossover":
@@ -268,29 +268,29 @@ class Hybrid:
         if self.search.rates.crossover and leader is not parent and better.beats(parent):
             found.append(self._recombined(better, leader))
         for each in filter(None, found):
-            self.offers.note(each, "crossover")
+            self.incumbent.note(each, "crossover")
         return list(filter(None, found))
 
     def _turn_to_whole_units(self) -> None:
-        self.offers.start_again()
-        bench, self._whole = self.threads.benches[0], True
-        rounded = [in_whole_units(bench, each, self._seed()) for each in self.population]
+        self.incumbent.start_again()
+        annealer, self._whole = self.threads.annealers[0], True
+        rounded = [in_whole_units(annealer, each, self._seed()) for each in self.population]
         self.population = []
         self._admit_first([Educated(each, None) for each in rounded], "annealing")
 
-    def _task(self, draft: Draft, course: Course, parent: Individual | None = None) -> Education:
+    def _task(self, draft: Draft, cooling: Cooling, parent: Individual | None = None) -> Education:
         penalty = (
             np.maximum(parent.penalty, self.scales.penalty / 2) if parent else self.scales.penalty
         )
         recombine = self.search.rates.crossover > 0
-        return Education(draft, course, penalty, self._seed(), self._whole, parent, recombine)
+        return Education(draft, cooling, penalty, self._seed(), self._whole, parent, recombine)
 
     def _educate(self, tasks: Sequence[Education], operator: Operator) -> list[Educated | None]:
         """Each is offered as it ends, so that the curve descends while the others are at work."""
 
         def offer(child: Educated) -> None:
-            self.offers.note(child.best, operator)
-            self.offers.offer()
+            self.incumbent.note(child.best, operator)
+            self.incumbent.offer()
 
         children = self.threads.run(tasks, self._time_is_up, offer)
         self._admit_first(children, operator)
@@ -299,7 +299,7 @@ class Hybrid:
     def _admit_first(self, children: Sequence[Educated | None], operator: Operator) -> None:
         born = [child.best for child in children if child]
         for each in born:
-            self.offers.note(each, operator)
+            self.incumbent.note(each, operator)
         self._admit(born)
         self._calibrate()
         self._report()
@@ -307,13 +307,13 @@ class Hybrid:
     def _admit(self, born: list[Individual], apart: float = 0) -> None:
         self.population = survivors([*self.population, *born], self._size, apart)
         self._largest = max(self._largest, self._size)
-        self.offers.offer()
-        self.budget.reserved = self.offers.seconds
+        self.incumbent.offer()
+        self.budget.reserved = self.incumbent.seconds
 
     def _calibrate(self) -> None:
-        steps, seconds = np.sum([bench.worked for bench in self.threads.benches], axis=0)
-        for bench in self.threads.benches:
-            bench.worked /= 2  # recent anneals count most
+        steps, seconds = np.sum([annealer.worked for annealer in self.threads.annealers], axis=0)
+        for annealer in self.threads.annealers:
+            annealer.worked /= 2  # recent anneals count most
         if self.population and steps:
             self.budget.calibrate(steps / seconds, int(self.population[0].visited.sum()))
 
@@ -321,7 +321,9 @@ class Hybrid:
         return int(self.rng.integers(2**62))
 
     def _fitness(self, individual: Individual) -> float:
-        return max(individual.cost + self.offers.constant + BREACH_WEIGHT * individual.breach, 0.0)
+        return max(
+            individual.cost + self.incumbent.constant + BREACH_WEIGHT * individual.breach, 0.0
+        )
 
     def _time_is_up(self) -> bool:
         if self.search.seconds > self._reported_at + REPORT_EVERY:

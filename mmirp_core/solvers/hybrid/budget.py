@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mmirp_core.solvers.hybrid.individual import Course, Trips
+from mmirp_core.solvers.hybrid.individual import Cooling, Trips
 from mmirp_core.solvers.hybrid.operators import FEW_CUSTOMERS
 from mmirp_core.solvers.hybrid.threads import POLL_SECONDS
 from mmirp_core.solvers.search import Search
@@ -19,13 +19,19 @@ GENERATIONS, LAST_GENERATIONS = 42, 14  # at least: in a run of any length; afte
 POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, within these shares
 SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.3  # of the run: for new sketches, and for breeding them
 MOST_OVERRUN = 1.7  # times its share of the time, that a sketch may take
-LONG_SHARE, NIMBLE_LONG_SHARE = 0.6, 0.8  # of the rest, for long anneals
+LONG_SHARE, SHORT_TRIPS_LONG_SHARE = 0.6, 0.8  # of the rest, for long anneals
 INTERLUDE_SHARE = 0.15  # of the work of a long anneal's stage, for the generations after it
-NIMBLE_TRIPS, NIMBLE_STOPS = 40, 6  # annealing itself moves so many trips that are so short
+MANY_TRIPS, FEW_STOPS = 40, 6  # annealing itself moves so many trips that are so short
 LONG_STOPS = 10  # in a mean trip; with many customers, sketches are then too rough to compare
 UNSKETCHED_SHARE, UNSKETCHED_EFFORT = 0.25, 700  # for long anneals in their place, and for one
 EASED_EFFORT = 30  # that an anneal needs to join up the trips that easing opens
-FIRST_HEAT, LINE_HEAT, NIMBLE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 2.5, 1.4, 1.1, 0.05  # in detours
+FIRST_HEAT, LINE_HEAT, SHORT_TRIPS_HEAT, OFFSPRING_HEAT, COLD = (
+    6.0,
+    2.5,
+    1.4,
+    1.1,
+    0.05,
+)  # in detours
 LINE_EFFORT, REGION_EFFORT = 2_500, 10  # that pay for one more long anneal; that a region needs
 EARLY_EFFORT = 25  # at most, for an offspring of sketches
 STAGE_STEPS, MOST_STAGES = 20_000, 10
@@ -49,7 +55,7 @@ class Budget:
         self._breeding_since, self._speed, self._visits = 0.0, 1.0, 1
         self._early, self._explore_until = self.probe(), 0.0
         self._last_generations = range(GENERATIONS)
-        self._nimble = self._long_trips = self.sketched = False
+        self._short_trips = self._long_trips = self.sketched = False
         self._stage_steps = 0.0  # of a stage of the long anneals, for all lines together
         self._interlude_steps = 0  # of an offspring between those stages; 0 at any other time
         self.brood = self._rounded_up(2 if self._generations is None else 4)
@@ -76,10 +82,10 @@ class Budget:
         workers = min(self._workers, available_cores())
         return max(self._speed * workers * self._seconds_left / self._visits, 1e-3)
 
-    def probe(self) -> Course:
+    def probe(self) -> Cooling:
         """For a first plan."""
         cells = len(self._search.instance.customers) * self._search.instance.periods
-        return Course(2_000 if cells < 10_000 else FEWEST_STEPS, 0.3, COLD)
+        return Cooling(2_000 if cells < 10_000 else FEWEST_STEPS, 0.3, COLD)
 
     def weigh_sketching(self, trips: Trips, mixed_fleet: bool) -> None:
         """From the first plan. With long trips and no fleet to choose, long anneals do more."""
@@ -87,7 +93,7 @@ class Budget:
         large = len(instance.customers) > FEW_CUSTOMERS and instance.periods > 1
         self._long_trips = large and _mean_stops(trips) >= LONG_STOPS and not (mixed_fleet or given)
 
-    def sketches(self) -> list[Course]:
+    def sketches(self) -> list[Cooling]:
         """Quick plans to breed first, as annealing seldom revises which periods and vehicles
         carry the trips. None where the run does better to start at the long anneals."""
         effort = self.effort
@@ -95,19 +101,19 @@ class Budget:
         count = self._rounded_up(min(round(SKETCH_SHARE * effort / each), 2 * max(20, self._most)))
         if count <= 2 or self._search.instance.periods == 1 or self._most == 1 or self._long_trips:
             return []
-        self._early, self.sketched = self._course(min(each, EARLY_EFFORT), OFFSPRING_HEAT), True
+        self._early, self.sketched = self._cooling(min(each, EARLY_EFFORT), OFFSPRING_HEAT), True
         if count > 4:
             self._explore_until = SKETCH_SHARE + EXPLORING_SHARE
-        course = self._course(each, FIRST_HEAT)
+        cooling = self._cooling(each, FIRST_HEAT)
         if self._generations is None:  # the first plan may have shown too high a speed
             longest = MOST_OVERRUN * each * self._visits / self._speed + 2 * POLL_SECONDS
-            course = course._replace(seconds=min(course.seconds, longest))
-        return [course] * count
+            cooling = cooling._replace(seconds=min(cooling.seconds, longest))
+        return [cooling] * count
 
-    def suit(self, trips: Trips) -> None:
+    def fit_to_trips(self, trips: Trips) -> None:
         """Go by the shape of the best plan so far."""
-        self._nimble = sum(map(bool, trips)) >= NIMBLE_TRIPS and _mean_stops(trips) <= NIMBLE_STOPS
-        if self._nimble:
+        self._short_trips = sum(map(bool, trips)) >= MANY_TRIPS and _mean_stops(trips) <= FEW_STOPS
+        if self._short_trips:
             self._explore_until /= 2
 
     @property
@@ -117,25 +123,31 @@ class Budget:
             return self._search.generation + 1 <= self._explore_until * self._generations
         return self._search.seconds < self._explore_until * self._deadline
 
-    def long_anneals(self) -> tuple[int, int, list[Course]]:
+    def long_anneals(self) -> tuple[int, int, list[Cooling]]:
         """How many lines the time pays for, how many keep every worker busy, and their stages."""
         effort = self.effort
         if self._long_trips:
             share, due = UNSKETCHED_SHARE, UNSKETCHED_EFFORT
         else:
-            share, due = NIMBLE_LONG_SHARE if self._nimble else LONG_SHARE, LINE_EFFORT
+            share, due = SHORT_TRIPS_LONG_SHARE if self._short_trips else LONG_SHARE, LINE_EFFORT
         paid_for = min(max(1, round(effort / due)), 8, self._most)
         lines = min(self._rounded_up(paid_for), self._most)
         each = min(share * effort / max(lines, self._workers), MOST_EFFORT)
-        hottest = FIRST_HEAT if not self.sketched else NIMBLE_HEAT if self._nimble else LINE_HEAT
+        hottest = (
+            FIRST_HEAT
+            if not self.sketched
+            else SHORT_TRIPS_HEAT
+            if self._short_trips
+            else LINE_HEAT
+        )
         stages = min(math.ceil(each * self._visits / STAGE_STEPS), MOST_STAGES)
         heats = np.geomspace(_heat(each, hottest), COLD, stages + 1).tolist()
         self._stage_steps = each * self._visits * max(lines, self._workers) / stages
-        courses = [self._course(each / stages, hot, cold) for hot, cold in pairwise(heats)]
+        coolings = [self._cooling(each / stages, hot, cold) for hot, cold in pairwise(heats)]
         if not (self.sketched or self._search.start) and each >= EASED_EFFORT:
             eases = pairwise(np.linspace(1, -1, stages + 1).tolist())
-            courses = [course._replace(ease=next(eases)) for course in courses]
-        return paid_for, lines, courses
+            coolings = [cooling._replace(ease=next(eases)) for cooling in coolings]
+        return paid_for, lines, coolings
 
     def interlude(self, stages_left: int) -> int:
         """How many generations come before the long anneals' next stage."""
@@ -161,12 +173,12 @@ class Budget:
         done = self._search.seconds - self._breeding_since
         return min(1.0, done / max(done + self._seconds_left, 1e-9))
 
-    def offspring(self, disturbed: bool) -> Course:
+    def offspring(self, disturbed: bool) -> Cooling:
         """`disturbed` if an operator has already shaken it."""
         if self.exploring:
             return self._early
         heat = OFFSPRING_HEAT * (1 - 0.6 * self.progress) * (1 if disturbed else 1.4)
-        return Course(self._offspring_steps, heat, COLD, forget=True)
+        return Cooling(self._offspring_steps, heat, COLD, forget=True)
 
     @property
     def region(self) -> int:
@@ -179,16 +191,16 @@ class Budget:
             max(8, round(self._offspring_steps / REGION_EFFORT * customers / self._visits)),
         )
 
-    def part(self, visits: float) -> Course:
+    def part(self, visits: float) -> Cooling:
         """For parts of about so many visits. Each visit is in many parts, ever cooler."""
         whole = self.effort / max(1 - self.progress, 0.01)
         each = min(max(whole / SWEEPS, 4), 400)
         heat = max(_heat(each * 1.5, FIRST_HEAT) * (1 - 0.7 * self.progress), 2 * COLD)
-        course = Course(round(math.ceil(each) * visits), heat, COLD, forget=True)
+        cooling = Cooling(round(math.ceil(each) * visits), heat, COLD, forget=True)
         if self._generations is not None:
-            return course
-        course = self._by_the_clock(course, 4 * POLL_SECONDS)  # so that all workers end together
-        return course._replace(seconds=min(course.seconds, max(self._seconds_left, 1e-3)))
+            return cooling
+        cooling = self._by_the_clock(cooling, 4 * POLL_SECONDS)  # so that all workers end together
+        return cooling._replace(seconds=min(cooling.seconds, max(self._seconds_left, 1e-3)))
 
     @property
     def _seconds_left(self) -> float:
@@ -210,16 +222,16 @@ class Budget:
         steps = 0.8 * seconds * self._speed * min(self._workers, available_cores()) / self.brood
         return max(round(min(steps, 150 * self._visits)), FEWEST_STEPS)
 
-    def _course(self, effort: float, heat: float, cold: float = COLD) -> Course:
+    def _cooling(self, effort: float, heat: float, cold: float = COLD) -> Cooling:
         steps = max(math.ceil(effort * self._visits), FEWEST_STEPS)
-        return self._by_the_clock(Course(steps, heat, cold, forget=True), 0.2)
+        return self._by_the_clock(Cooling(steps, heat, cold, forget=True), 0.2)
 
-    def _by_the_clock(self, course: Course, least_seconds: float) -> Course:
+    def _by_the_clock(self, cooling: Cooling, least_seconds: float) -> Cooling:
         """Speeds vary, so the clock cools an anneal that is long enough to be timed."""
-        seconds = course.steps / self._speed
+        seconds = cooling.steps / self._speed
         if self._generations is None and seconds > least_seconds:
-            return course._replace(steps=10 * course.steps, seconds=seconds)
-        return course
+            return cooling._replace(steps=10 * cooling.steps, seconds=seconds)
+        return cooling
 
     def _rounded_up(self, count: int) -> int:
         return math.ceil(count / self._workers) * self._workers

@@ -11,34 +11,34 @@ import time
 import numpy as np
 
 from mmirp_core.model.arrays import Ints
-from mmirp_core.solvers.hybrid.individual import Course
+from mmirp_core.solvers.hybrid.annealer import Annealer
+from mmirp_core.solvers.hybrid.individual import Cooling
 from mmirp_core.solvers.hybrid.kernels.records import EPS, Problem
 from mmirp_core.solvers.hybrid.problem import transposed
-from mmirp_core.solvers.hybrid.workbench import Workbench
 
 REBATE = 0.9  # at full ease: off a trip's fixed costs, and off its legs from and to the depot
 FLATTENING = 0.2  # at full ease: off the exponent of the distances between customers
 EASE_STEP = 0.25
 
 
-def anneal(bench: Workbench, course: Course, focus: Ints | None = None) -> None:
-    """As the bench's own, in a piece for each step of the course's ease."""
-    problem, (first, last), began = bench.problem, course.ease, time.perf_counter()
+def anneal(annealer: Annealer, cooling: Cooling, focus: Ints | None = None) -> None:
+    """As the annealer's own, in a piece for each step of the cooling's ease."""
+    problem, (first, last), began = annealer.problem, cooling.ease, time.perf_counter()
     if first <= 0:
-        bench.anneal(course, focus)
+        annealer.anneal(cooling, focus)
         return
     eases = np.arange(first, max(last, 0) + EPS, -EASE_STEP).tolist() + [0.0] * (last < 0)
     marks = [(first - ease) / (first - last) for ease in eases] + [1.0]
     for ease, start, end in zip(eases, marks, marks[1:], strict=False):
-        if bench.control["halt"]:
+        if annealer.control["halt"]:
             break
-        hot, cold = (course.hot * (course.cold / course.hot) ** done for done in (start, end))
-        seconds = max(end * course.seconds - (time.perf_counter() - began), 1e-3)
-        bench.reprice(eased(problem, bench.scales.detour, ease))
-        steps = math.ceil((end - start) * course.steps)
-        bench.anneal(Course(steps, hot, cold, seconds, course.forget), focus)
-    if bench.problem is not problem:
-        bench.reprice(problem)
+        hot, cold = (cooling.hot * (cooling.cold / cooling.hot) ** done for done in (start, end))
+        seconds = max(end * cooling.seconds - (time.perf_counter() - began), 1e-3)
+        annealer.reprice(eased(problem, annealer.scales.detour, ease))
+        steps = math.ceil((end - start) * cooling.steps)
+        annealer.anneal(Cooling(steps, hot, cold, seconds, cooling.forget), focus)
+    if annealer.problem is not problem:
+        annealer.reprice(problem)
 
 
 def eased(problem: Problem, detour: float, ease: float) -> Problem:

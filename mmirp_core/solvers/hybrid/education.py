@@ -6,15 +6,15 @@ import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.solvers.hybrid import easing
-from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual
+from mmirp_core.solvers.hybrid.annealer import Annealer
+from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual
 from mmirp_core.solvers.hybrid.kernels.records import Problem
 from mmirp_core.solvers.hybrid.partition import Patches
-from mmirp_core.solvers.hybrid.workbench import Workbench
 
 MOST_PATCHES = 25
 # Surcharges on a trip outside a draft's fleet. An overload is easier to anneal away than a trip.
 HELD_IN_BUILDING, HELD_IN_ANNEALING = 100, 3
-REPAIR = Course(600, 0.1, 0.02)
+REPAIR = Cooling(600, 0.1, 0.02)
 
 
 class Educated(NamedTuple):
@@ -30,7 +30,7 @@ class Education(NamedTuple):
     """All that decides an offspring, so that it does not matter which thread takes it."""
 
     draft: Draft
-    course: Course
+    cooling: Cooling
     penalty: Floats
     seed: int
     whole: bool
@@ -38,20 +38,24 @@ class Education(NamedTuple):
     recombine: bool = False
     thrifty: bool = False
 
-    def __call__(self, bench: Workbench) -> Educated | None:
-        problem = bench.problem
+    def __call__(self, annealer: Annealer) -> Educated | None:
+        problem = annealer.problem
         priced = _thrifty(problem) if self.thrifty else problem
-        bench.problem = _kept_to(priced, self.draft.fleet, bench.scales.firm, HELD_IN_BUILDING)
-        bench.build(self.draft, self.seed, self.penalty, self.whole, self.parent)
-        bench.problem = _kept_to(priced, self.draft.fleet, bench.scales.firm, HELD_IN_ANNEALING)
-        unplanned = bench.control["halt"] and len(self.draft.redo)
-        easing.anneal(bench, self.course, self.draft.focus)
-        bench.problem = problem
+        annealer.problem = _kept_to(
+            priced, self.draft.fleet, annealer.scales.firm, HELD_IN_BUILDING
+        )
+        annealer.build(self.draft, self.seed, self.penalty, self.whole, self.parent)
+        annealer.problem = _kept_to(
+            priced, self.draft.fleet, annealer.scales.firm, HELD_IN_ANNEALING
+        )
+        unplanned = annealer.control["halt"] and len(self.draft.redo)
+        easing.anneal(annealer, self.cooling, self.draft.focus)
+        annealer.problem = problem
         if unplanned:
             return None
-        child, parent = bench.individual(), self.parent
+        child, parent = annealer.individual(), self.parent
         return Educated(
-            child, recombined(bench, child, parent) if parent and self.recombine else None
+            child, recombined(annealer, child, parent) if parent and self.recombine else None
         )
 
 
@@ -80,27 +84,27 @@ def _kept_to(problem: Problem, fleet: Flags | None, least: float, times: float) 
     return problem._replace(slots=slots)
 
 
-def recombined(bench: Workbench, one: Individual, other: Individual) -> Individual | None:
+def recombined(annealer: Annealer, one: Individual, other: Individual) -> Individual | None:
     """The better plan with each patch of the other that pays; None if none does."""
     if one.breach or other.breach or not (one.state and other.state):
         return None
     own, donor = sorted((one, other), key=lambda each: each.cost)
-    patches, cost = Patches(bench.problem, own, donor), own.cost
-    bench.load(own, np.maximum(own.penalty, bench.scales.strict))
+    patches, cost = Patches(annealer.problem, own, donor), own.cost
+    annealer.load(own, np.maximum(own.penalty, annealer.scales.strict))
     for _, patch in zip(range(MOST_PATCHES), patches.promising(), strict=False):
         if trips := patches.with_patch(*patch):
-            found = bench.try_trips(patches.trips, trips, cost - 1e-6 * bench.scales.detour)
+            found = annealer.try_trips(patches.trips, trips, cost - 1e-6 * annealer.scales.detour)
             if found is not None:
                 patches.take(*patch, trips)
                 cost = found
-    bench.work.penalty[:] = own.penalty
-    return bench.individual() if cost < own.cost else None
+    annealer.work.penalty[:] = own.penalty
+    return annealer.individual() if cost < own.cost else None
 
 
-def in_whole_units(bench: Workbench, individual: Individual, seed: int) -> Individual:
+def in_whole_units(annealer: Annealer, individual: Individual, seed: int) -> Individual:
     """Rounded; and if that overloads a trip, annealed briefly in whole units."""
-    bench.load(individual, bench.scales.strict)
-    bench.control["random"] = seed
-    if bench.round_to_units() and not individual.breach:
-        bench.anneal(REPAIR, bench.on_broken_trips())
-    return bench.individual(individual.penalty)
+    annealer.load(individual, annealer.scales.strict)
+    annealer.control["random"] = seed
+    if annealer.round_to_units() and not individual.breach:
+        annealer.anneal(REPAIR, annealer.on_broken_trips())
+    return annealer.individual(individual.penalty)

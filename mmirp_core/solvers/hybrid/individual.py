@@ -22,7 +22,7 @@ class Draft(NamedTuple):
     fleet: Flags | None = None  # the slots that its anneal should keep to; None for any
 
 
-class Course(NamedTuple):
+class Cooling(NamedTuple):
     """An anneal, which cools over its steps or its seconds, whichever run out first."""
 
     steps: int

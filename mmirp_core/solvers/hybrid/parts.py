@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints, falling
+from mmirp_core.solvers.hybrid.annealer import Annealer
 from mmirp_core.solvers.hybrid.corridor import broken_rows, covered, next_visits
 from mmirp_core.solvers.hybrid.education import in_whole_units
-from mmirp_core.solvers.hybrid.individual import Course, Draft, Individual, slots_of
+from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual, slots_of
 from mmirp_core.solvers.hybrid.kernels.records import EPS, HOLDING, NONE, Problem
 from mmirp_core.solvers.hybrid.problem import later_cost, mix_of, neighbours, numbered, transposed
-from mmirp_core.solvers.hybrid.workbench import Workbench
 
 PERIODS, SHIFTS, VISITS = 7, 9, 600  # in a part; it takes more shifts if it has too few visits
 SPARE_SHIFTS, VISITS_APART = 2, 4  # it also has idle shifts, and periods for this many visits
@@ -128,15 +128,15 @@ class PartSearch(NamedTuple):
     plan: Individual
     part: Part
     sharers: int  # of the supplier's spare stock
-    course: Course
+    cooling: Cooling
     seed: int
 
-    def __call__(self, bench: Workbench) -> SearchedPart | None:
+    def __call__(self, annealer: Annealer) -> SearchedPart | None:
         plan, slots = self.plan, self.part.slots
         trips = [plan.trips[r] if r != NONE else [] for r in slots.ravel().tolist()]
         customers = np.unique([i for trip in trips for i in trip])
-        problem, arrived = restricted(bench.problem, plan, self.part, customers, self.sharers)
-        own = bench.for_problem(problem)
+        problem, arrived = restricted(annealer.problem, plan, self.part, customers, self.sharers)
+        own = annealer.for_problem(problem)
         own.trading &= not _has_many_trips(plan)  # such plans end dearer with trades
         draft = Draft([np.searchsorted(customers, trip).tolist() for trip in trips])
         own.build(draft, self.seed, np.maximum(plan.penalty, own.scales.penalty))
@@ -144,7 +144,7 @@ class PartSearch(NamedTuple):
         before += np.einsum("itp,ip->", arrived, problem.rate)
         nothing = np.zeros_like(arrived[:, -1])
         before += (later_cost(problem, arrived[:, -1]) - later_cost(problem, nothing)).sum()
-        own.anneal(self.course)
+        own.anneal(self.cooling)
         found = in_whole_units(own, own.individual(), self.seed)
         return None if found.breach else SearchedPart(customers, found, float(before - found.cost))
 

@@ -7,24 +7,24 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import takewhile
 from typing import Protocol, TypeVar
 
+from mmirp_core.solvers.hybrid.annealer import Annealer
 from mmirp_core.solvers.hybrid.kernels.records import Problem
 from mmirp_core.solvers.hybrid.scales import Scales
-from mmirp_core.solvers.hybrid.workbench import Workbench
 
 T = TypeVar("T", covariant=True)
 POLL_SECONDS = 0.02
 
 
 class BenchTask(Protocol[T]):
-    def __call__(self, bench: Workbench, /) -> T | None: ...
+    def __call__(self, annealer: Annealer, /) -> T | None: ...
 
 
 class SearchThreads:
     def __init__(self, problem: Problem, scales: Scales, workers: int) -> None:
-        self.benches = [Workbench(problem, scales) for _ in range(workers)]
-        self._free: queue.SimpleQueue[Workbench] = queue.SimpleQueue()
-        for bench in self.benches:
-            self._free.put(bench)
+        self.annealers = [Annealer(problem, scales) for _ in range(workers)]
+        self._free: queue.SimpleQueue[Annealer] = queue.SimpleQueue()
+        for annealer in self.annealers:
+            self._free.put(annealer)
         self._pool = ThreadPoolExecutor(workers)
         self._halted = False
 
@@ -36,7 +36,7 @@ class SearchThreads:
     ) -> list[T | None]:
         """In the tasks' order. Once time is up, each gives the best that it has, or None.
 
-        `on_result` is called in that order too, while later tasks still use the benches.
+        `on_result` is called in that order too, while later tasks still use the annealers.
         """
         futures: list[Future[T | None]] = [self._pool.submit(self._run, task) for task in tasks]
         results: list[T | None] = []
@@ -46,8 +46,8 @@ class SearchThreads:
                 results.append(result := future.result())
                 if on_result and result is not None:
                     on_result(result)
-            for bench in self.benches:
-                bench.control["now"] = time.perf_counter()
+            for annealer in self.annealers:
+                annealer.control["now"] = time.perf_counter()
             if busy and time_is_up():
                 self._halt()
         return results
@@ -58,12 +58,12 @@ class SearchThreads:
 
     def _halt(self) -> None:
         self._halted = True
-        for bench in self.benches:
-            bench.control["halt"] = True
+        for annealer in self.annealers:
+            annealer.control["halt"] = True
 
     def _run(self, task: BenchTask[T]) -> T | None:
-        bench = self._free.get()
+        annealer = self._free.get()
         try:
-            return None if self._halted else task(bench)
+            return None if self._halted else task(annealer)
         finally:
-            self._free.put(bench)
+            self._free.put(annealer)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, Field, with_config
 
-from mmirp_core.formats.documents import Phrase
+from mmirp_core.io.documents import Phrase
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from mmirp_core.formats.documents import stored_json
-from mmirp_core.formats.files import attempt_to, check_size, patiently
+from mmirp_core.io.documents import stored_json
+from mmirp_core.io.files import attempt_to, check_size, retry_while_locked
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
@@ -127,7 +127,7 @@ def _write_files(
             left_out.append(f"{damage.error.faults[0]}{again}")
     for name in sorted(names):
         with attempt_to(f"read {name}"), suppress(FileNotFoundError):  # deleted a moment ago
-            patiently(partial(archive.write, store.folder / name, name))
+            retry_while_locked(partial(archive.write, store.folder / name, name))
 
 
 @contextmanager

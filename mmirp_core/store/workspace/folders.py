@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mmirp_core.analysis.scenarios import folder as scenarios
-from mmirp_core.analysis.sweeps import folder as sweeps
-from mmirp_core.formats.documents import FeatureFolder
-from mmirp_core.formats.files import read_bytes
-from mmirp_core.formats.json_files import parse_json
-from mmirp_core.formats.spreadsheets.editing import parse_draft
+from mmirp_core.cases.scenarios import folder as scenarios
+from mmirp_core.cases.studies import folder as studies
+from mmirp_core.cases.sweeps import folder as sweeps
+from mmirp_core.io.documents import FeatureFolder
+from mmirp_core.io.files import read_bytes
+from mmirp_core.io.json_files import parse_json
+from mmirp_core.io.sheets.editing import parse_draft
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.paper.experiments import folder as studies
 from mmirp_core.roads import shapes
 from mmirp_core.store import import_choices, plan_records
 from mmirp_core.store.database import RECORDS_FOLDER, SET_ASIDE

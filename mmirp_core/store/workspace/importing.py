@@ -20,9 +20,9 @@ from typing import Any
 
 from filelock import FileLock
 
-from mmirp_core.formats.documents import parse_stored
-from mmirp_core.formats.files import attempt_to, check_size, patiently
-from mmirp_core.formats.spreadsheets import archives
+from mmirp_core.io.documents import parse_stored
+from mmirp_core.io.files import attempt_to, check_size, retry_while_locked
+from mmirp_core.io.sheets import archives
 from mmirp_core.model.errors import Fault, InputError, faults_of
 from mmirp_core.model.gap import settled
 from mmirp_core.model.instance import Instance
@@ -249,5 +249,5 @@ def _move(source: Path, target: Path, undo: ExitStack) -> None:
             undo.callback(folder.rmdir)
     if target.exists():  # written while we were checking
         raise InputError(f"{target.name} was being changed; import again")
-    patiently(partial(source.rename, target))
+    retry_while_locked(partial(source.rename, target))
     undo.callback(target.unlink)

@@ -53,7 +53,7 @@ def test_the_unit_of_quantity_does_not_matter(scale):
                 customer["holding_cost"][name] /= factor
         return Instance.from_dict(data)
 
-    def cheapest(instance):  # rounding errors change a run's course, as another seed would
+    def cheapest(instance):  # rounding errors change a run's cooling, as another seed would
         return min(quick(instance, generations=4, seed=seed).cost.total for seed in (1, 2, 3))
 
     assert cheapest(scaled(scale)) == pytest.approx(cheapest(scaled(1)), rel=1e-3)

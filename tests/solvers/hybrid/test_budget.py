@@ -15,18 +15,18 @@ def budget_for(customers=15, **limit):
 
 
 def test_sketches_leave_most_of_the_time_however_slow_their_steps_turn_out():
-    assert 1 < sum(course.seconds for course in budget_for(time_limit=10).sketches()) < 4
+    assert 1 < sum(cooling.seconds for cooling in budget_for(time_limit=10).sketches()) < 4
 
 
 def test_a_part_ends_by_the_clock_before_its_steps_run_out_so_that_no_worker_waits():
-    course = budget_for(time_limit=60).part(visits=100)
-    assert course.seconds == pytest.approx(0.4)  # 400 steps a visit
-    assert course.steps > 2 * 100_000 * course.seconds
+    cooling = budget_for(time_limit=60).part(visits=100)
+    assert cooling.seconds == pytest.approx(0.4)  # 400 steps a visit
+    assert cooling.steps > 2 * 100_000 * cooling.seconds
 
 
 def test_under_a_generation_limit_no_sketch_or_part_goes_by_the_clock():
     budget = budget_for(generations=20)
-    assert {course.seconds for course in [*budget.sketches(), budget.part(100)]} == {math.inf}
+    assert {cooling.seconds for cooling in [*budget.sketches(), budget.part(100)]} == {math.inf}
 
 
 @pytest.mark.parametrize(

@@ -3,16 +3,16 @@ import pytest
 
 from mmirp_core import generate
 from mmirp_core.solvers.hybrid import easing
-from mmirp_core.solvers.hybrid.individual import Course
+from mmirp_core.solvers.hybrid.individual import Cooling
 from mmirp_core.solvers.hybrid.problem import constant_holding
 from tests.rule_cases import with_random_rules
-from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, fresh, solvable
+from tests.solvers.hybrid.helpers import annealer_for, educated, evaluated, fresh, solvable
 
 
 def test_easing_cuts_trip_costs_and_long_legs_in_a_copy():
-    bench = bench_for(generate(10, 3))
-    problem, before = bench.problem, bench.problem.distance.copy()
-    half = easing.eased(problem, bench.scales.detour, 0.5)
+    annealer = annealer_for(generate(10, 3))
+    problem, before = annealer.problem, annealer.problem.distance.copy()
+    half = easing.eased(problem, annealer.scales.detour, 0.5)
     assert half.slots["fixed_cost"] == pytest.approx(0.55 * problem.slots["fixed_cost"])
     assert half.distance[10] == pytest.approx(0.55 * before[10])
     assert half.distance[:10, :10].max() < before[:10, :10].max()
@@ -23,12 +23,12 @@ def test_easing_cuts_trip_costs_and_long_legs_in_a_copy():
 def test_an_eased_anneal_ends_with_true_costs_and_rules_even_if_it_is_eased_to_the_end(ease):
     valid = 0
     for instance in solvable(range(25), with_random_rules, customers=8, share=0.2):
-        bench = bench_for(instance)
-        problem = bench.problem
-        educated(bench, fresh(bench), 1, whole=True)
-        easing.anneal(bench, Course(800, 2.0, 0.1, ease=ease))
-        assert bench.problem is problem
-        if not (found := bench.individual()).breach:
+        annealer = annealer_for(instance)
+        problem = annealer.problem
+        educated(annealer, fresh(annealer), 1, whole=True)
+        easing.anneal(annealer, Cooling(800, 2.0, 0.1, ease=ease))
+        assert annealer.problem is problem
+        if not (found := annealer.individual()).breach:
             evaluation, valid = evaluated(instance, found), valid + 1
             assert evaluation.violations == (), instance.name
             total = found.cost + constant_holding(instance.arrays)
@@ -37,10 +37,10 @@ def test_an_eased_anneal_ends_with_true_costs_and_rules_even_if_it_is_eased_to_t
 
 
 def test_the_pieces_share_the_steps_and_cool_without_a_break(monkeypatch):
-    bench, pieces = bench_for(generate(10, 3)), []
-    educated(bench, fresh(bench), 1)
-    monkeypatch.setattr(bench, "anneal", lambda course, focus: pieces.append(course))
-    easing.anneal(bench, Course(800, 4.0, 0.25, ease=(1, -1)))
+    annealer, pieces = annealer_for(generate(10, 3)), []
+    educated(annealer, fresh(annealer), 1)
+    monkeypatch.setattr(annealer, "anneal", lambda cooling, focus: pieces.append(cooling))
+    easing.anneal(annealer, Cooling(800, 4.0, 0.25, ease=(1, -1)))
     assert [piece.steps for piece in pieces] == [100, 100, 100, 100, 400]
     assert [piece.hot for piece in pieces] == [4.0, *(piece.cold for piece in pieces[:-1])]
     assert (pieces[-1].hot, pieces[-1].cold) == (1.0, 0.25)
@@ -48,19 +48,19 @@ def test_the_pieces_share_the_steps_and_cool_without_a_break(monkeypatch):
 
 def test_a_halt_while_costs_are_eased_leaves_the_plan_at_its_true_cost(monkeypatch):
     instance = generate(10, 3)
-    bench, pieces = bench_for(instance), []
-    problem, anneal = bench.problem, bench.anneal
-    educated(bench, fresh(bench), 300, whole=True)
+    annealer, pieces = annealer_for(instance), []
+    problem, anneal = annealer.problem, annealer.anneal
+    educated(annealer, fresh(annealer), 300, whole=True)
 
-    def anneal_and_halt(course, focus):
-        anneal(course, focus)
-        pieces.append(course)
-        bench.control["halt"] = True
+    def anneal_and_halt(cooling, focus):
+        anneal(cooling, focus)
+        pieces.append(cooling)
+        annealer.control["halt"] = True
 
-    monkeypatch.setattr(bench, "anneal", anneal_and_halt)
-    easing.anneal(bench, Course(800, 2.0, 0.1, ease=(1, -1)))
+    monkeypatch.setattr(annealer, "anneal", anneal_and_halt)
+    easing.anneal(annealer, Cooling(800, 2.0, 0.1, ease=(1, -1)))
     assert len(pieces) == 1
-    assert bench.problem is problem
-    found = bench.individual()
+    assert annealer.problem is problem
+    found = annealer.individual()
     total = found.cost + constant_holding(instance.arrays)
     assert total == pytest.approx(evaluated(instance, found).cost.total)

@@ -7,9 +7,9 @@ import pytest
 
 from mmirp_app.present.later import left_for_later, unit_cost
 from mmirp_core import Plan, evaluate, solve
-from mmirp_core.analysis.rolling.moving import moved_on
 from mmirp_core.model.instance import instance_of
 from mmirp_core.model.plan import visits_of
+from mmirp_core.planning.moving import moved_on
 from mmirp_core.solvers.constructive.baseline import baseline
 from tests.rule_cases import going_on
 

@@ -13,7 +13,7 @@ from mmirp_core.solvers.hybrid.polish import polish
 from mmirp_core.solvers.hybrid.problem import common_step
 from mmirp_core.solvers.plans import assemble_plan
 from tests.rule_cases import going_on, with_random_rules
-from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, objective, solvable
+from tests.solvers.hybrid.helpers import annealer_for, educated, evaluated, objective, solvable
 from tests.support import random_instance
 
 PRICED = {  # rules that the search may break for a penalty
@@ -27,8 +27,8 @@ def evaluation_of(instance, trips, units):
     return evaluate(instance, assemble_plan(instance, indexed, units))
 
 
-def polished(instance, bench, individual):
-    trips = indexed_trips(bench.problem, individual.trips)
+def polished(instance, annealer, individual):
+    trips = indexed_trips(annealer.problem, individual.trips)
     units = polish(instance.arrays, trips, np.inf, lambda: False)
     return evaluate(instance, assemble_plan(instance, trips, units))
 
@@ -40,9 +40,9 @@ def test_the_running_cost_is_the_evaluators_after_every_operator(make):
     for seed, instance in enumerate(
         solvable(range(150), make) + solvable(range(8), make, customers=80)
     ):
-        bench, whole = bench_for(instance), seed % 3 == 0
-        operators = Operators(bench.problem, bench.scales, np.random.default_rng(seed))
-        first, second = (educated(bench, operators.fresh(b), 300, whole) for b in (False, True))
+        annealer, whole = annealer_for(instance), seed % 3 == 0
+        operators = Operators(annealer.problem, annealer.scales, np.random.default_rng(seed))
+        first, second = (educated(annealer, operators.fresh(b), 300, whole) for b in (False, True))
         drafts = (
             operators.crossover(first, second),
             operators.mutate(first),
@@ -52,11 +52,11 @@ def test_the_running_cost_is_the_evaluators_after_every_operator(make):
             first,
             second,
             *(
-                educated(bench, d, 0 if whole else 99, whole, parent=p)
+                educated(annealer, d, 0 if whole else 99, whole, parent=p)
                 for d, p in zip(drafts, (first, first, second), strict=True)
             ),
         ):
-            each = in_whole_units(bench, each, 1)
+            each = in_whole_units(annealer, each, 1)
             evaluation = evaluated(instance, each)
             broken = {violation.rule for violation in evaluation.violations}
             assert broken <= PRICED, instance.name
@@ -116,15 +116,17 @@ def test_re_planning_one_customer_matches_brute_force():
         instance = one_product(seed, 4, 3, "own")
         if infeasibility_causes(instance):
             continue
-        bench, strict = bench_for(instance), np.full(4, 1e6)
-        bench.build(Draft([[] for _ in bench.problem.slots], np.array([1, 2, 3])), 1, strict, True)
-        others = bench.individual()
+        annealer, strict = annealer_for(instance), np.full(4, 1e6)
+        annealer.build(
+            Draft([[] for _ in annealer.problem.slots], np.array([1, 2, 3])), 1, strict, True
+        )
+        others = annealer.individual()
         # Re-planning sees the others with their least quantities.
         until = [
             [next((u for u in range(t + 1, 3) if row[u]), 3) for t in range(3)]
             for row in others.visited
         ]
-        least = np.take_along_axis(bench.problem.need[:, :, 0], np.array(until), axis=1)
+        least = np.take_along_axis(annealer.problem.need[:, :, 0], np.array(until), axis=1)
         units = np.diff(least, axis=1, prepend=0)[:, :, None] * others.visited[:, :, None]
         without = evaluation_of(instance, others.trips, units)
         if any(violation.rule in PRICED for violation in without.violations):
@@ -133,12 +135,12 @@ def test_re_planning_one_customer_matches_brute_force():
         base = without.cost.total - np.maximum(without.stock[0], 0).sum() * data.holding_cost[0, 0]
         base += without.stock[0].sum() * data.holding_cost[0, 0]
         best = brute_force(instance, others.trips, units)
-        found = bench.build(Draft(others.trips, np.array([0])), 1, strict, True)
+        found = annealer.build(Draft(others.trips, np.array([0])), 1, strict, True)
         if best < np.inf:
             assert base + found == pytest.approx(best), seed
             compared += 1
-            arrived = bench.individual().arrived[0, :, 0]
-            shifted += not np.isin(arrived, bench.problem.need[0, :, 0]).all()
+            arrived = annealer.individual().arrived[0, :, 0]
+            shifted += not np.isin(arrived, annealer.problem.need[0, :, 0]).all()
         else:
             assert found > 1000, seed
     assert compared > 50
@@ -153,11 +155,13 @@ def test_for_one_product_the_flow_finds_the_best_quantities(holding, goes_on):
         instance = replace(one_product(seed, 7, 5, holding), goes_on=goes_on)
         if infeasibility_causes(instance):
             continue
-        bench = bench_for(instance)
-        draft = Operators(bench.problem, bench.scales, np.random.default_rng(seed)).fresh(True)
-        individual = educated(bench, draft, 300)
+        annealer = annealer_for(instance)
+        draft = Operators(annealer.problem, annealer.scales, np.random.default_rng(seed)).fresh(
+            True
+        )
+        individual = educated(annealer, draft, 300)
         if individual.breach == 0:
-            exact = polished(instance, bench, individual).objective
+            exact = polished(instance, annealer, individual).objective
             assert evaluated(instance, individual).objective == pytest.approx(exact), seed
             compared += 1
     assert compared > 20
@@ -167,11 +171,11 @@ def test_polishing_keeps_every_rule_and_sometimes_gains():
     gains = []
     with_rules = solvable(range(70), with_random_rules) + solvable(range(70), going_on)
     for instance in solvable(range(50), products=3) + with_rules:
-        bench = bench_for(instance)
-        draft = Operators(bench.problem, bench.scales, np.random.default_rng(0)).fresh(False)
-        individual = in_whole_units(bench, educated(bench, draft, 200), 1)
+        annealer = annealer_for(instance)
+        draft = Operators(annealer.problem, annealer.scales, np.random.default_rng(0)).fresh(False)
+        individual = in_whole_units(annealer, educated(annealer, draft, 200), 1)
         if individual.breach == 0 and individual.visited.any():
-            evaluation = polished(instance, bench, individual)
+            evaluation = polished(instance, annealer, individual)
             assert evaluation.violations == (), instance.name
             gains.append(evaluated(instance, individual).objective - evaluation.objective)
     assert min(gains) > -1e-6

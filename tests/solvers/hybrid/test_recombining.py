@@ -8,9 +8,16 @@ import pytest
 from mmirp_core import Instance, evaluate, generate, solve
 from mmirp_core.solvers.hybrid import algorithm, parts
 from mmirp_core.solvers.hybrid.education import in_whole_units, recombined
-from mmirp_core.solvers.hybrid.individual import Course, Draft
+from mmirp_core.solvers.hybrid.individual import Cooling, Draft
 from tests.rule_cases import going_on, with_random_rules
-from tests.solvers.hybrid.helpers import bench_for, educated, evaluated, fresh, objective, solvable
+from tests.solvers.hybrid.helpers import (
+    annealer_for,
+    educated,
+    evaluated,
+    fresh,
+    objective,
+    solvable,
+)
 from tests.support import mill
 
 
@@ -27,21 +34,21 @@ def test_each_parent_gives_the_patch_in_which_it_is_better():
         for n in (1, 2, 3)
     ]
     instance = mill(periods=1, customers=shops, vehicles=[{"id": v, "capacity": 3} for v in "UV"])
-    bench, parents = bench_for(instance), []
+    annealer, parents = annealer_for(instance), []
     for trips in ([[0, 1, 2], [4, 3, 5]], [[1, 0, 2], [3, 4, 5]]):
-        bench.build(Draft(trips), 1, bench.scales.penalty)
-        parents.append(bench.individual())
-    assert recombined(bench, *parents).trips == [[0, 1, 2], [3, 4, 5]]
-    assert recombined(bench, parents[0], parents[0]) is None
+        annealer.build(Draft(trips), 1, annealer.scales.penalty)
+        parents.append(annealer.individual())
+    assert recombined(annealer, *parents).trips == [[0, 1, 2], [3, 4, 5]]
+    assert recombined(annealer, parents[0], parents[0]) is None
 
 
 def test_a_recombined_plan_is_valid_and_cheaper_than_both_parents():
     gains = 0
     for instance in solvable(range(100), with_random_rules, customers=30, share=0.15):
-        bench = bench_for(instance)
-        parent = educated(bench, fresh(bench), 300, whole=True)
-        bench.anneal(Course(100, 0.5, 0.5, forget=True))
-        if both := recombined(bench, parent, child := bench.individual()):
+        annealer = annealer_for(instance)
+        parent = educated(annealer, fresh(annealer), 300, whole=True)
+        annealer.anneal(Cooling(100, 0.5, 0.5, forget=True))
+        if both := recombined(annealer, parent, child := annealer.individual()):
             evaluation = evaluated(instance, both)
             assert evaluation.violations == (), instance.name
             costs = [evaluated(instance, each).cost.total for each in (parent, child)]
@@ -58,16 +65,16 @@ def test_parts_searched_side_by_side_join_into_a_valid_plan_at_the_sum_of_their_
         monkeypatch.setattr(parts, name, value)
     joins = 0
     for instance in solvable(range(70), make, customers=12, periods=9, share=0.2):
-        bench = bench_for(instance)
-        plan = in_whole_units(bench, educated(bench, fresh(bench), 100), 1)
-        if plan.breach or len(bench.problem.shortage) or len(bench.problem.depot_supply):
+        annealer = annealer_for(instance)
+        plan = in_whole_units(annealer, educated(annealer, fresh(annealer), 100), 1)
+        if plan.breach or len(annealer.problem.shortage) or len(annealer.problem.depot_supply):
             continue
-        splitter = parts.Splitter(bench.problem, np.random.default_rng(1))
+        splitter = parts.Splitter(annealer.problem, np.random.default_rng(1))
         for _ in range(3):
             before, chosen = plan, splitter.split(plan, 3)
             for part in chosen:
-                result = parts.PartSearch(before, part, 3, Course(100, 0.5, 0.04), 1)(bench)
-                plan = parts.joined(bench.problem, plan, part, result) if result else plan
+                result = parts.PartSearch(before, part, 3, Cooling(100, 0.5, 0.04), 1)(annealer)
+                plan = parts.joined(annealer.problem, plan, part, result) if result else plan
             evaluation = evaluated(instance, plan)
             assert evaluation.violations == (), instance.name
             assert objective(instance, plan) == pytest.approx(evaluation.objective), instance.name
@@ -95,7 +102,7 @@ def test_parts_of_unequal_size_get_the_same_steps_so_that_no_worker_waits(monkey
     monkeypatch.setattr(algorithm, "PartSearch", recorded)
     solve(generate(8, 24, 3, 1), generations=1, workers=3)
     visits = [each.part.visits_of(each.plan).sum() for each in searches]
-    (steps,) = {each.course.steps for each in searches}
+    (steps,) = {each.cooling.steps for each in searches}
     assert min(visits) < max(visits) < steps
 
 

@@ -3,7 +3,6 @@
 import math
 
 from mmirp_core.solvers.hybrid.kernels.cargo import fit_cargo
-from mmirp_core.solvers.hybrid.kernels.chance import below, uniform
 from mmirp_core.solvers.hybrid.kernels.clock import end_step
 from mmirp_core.solvers.hybrid.kernels.flow import TOO_DEAR, rebalance
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
@@ -11,6 +10,7 @@ from mmirp_core.solvers.hybrid.kernels.journal import copy_changes, keep, save_b
 from mmirp_core.solvers.hybrid.kernels.loading import load_least, stock_ahead, take_back_supply
 from mmirp_core.solvers.hybrid.kernels.measure import is_broken, measure
 from mmirp_core.solvers.hybrid.kernels.quantities import estimate_give
+from mmirp_core.solvers.hybrid.kernels.random_numbers import below, uniform
 from mmirp_core.solvers.hybrid.kernels.records import (
     EPS,
     HOLDING,

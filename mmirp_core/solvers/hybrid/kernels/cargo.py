@@ -3,7 +3,6 @@
 The flow knows only weight. What it leaves that does not fit is moved to other visits afterwards.
 """
 
-from mmirp_core.solvers.hybrid.kernels.chance import uniform
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.quantities import (
     REACH,
@@ -14,6 +13,7 @@ from mmirp_core.solvers.hybrid.kernels.quantities import (
     round_up,
     shiftable,
 )
+from mmirp_core.solvers.hybrid.kernels.random_numbers import uniform
 from mmirp_core.solvers.hybrid.kernels.records import (
     EPS,
     INF,

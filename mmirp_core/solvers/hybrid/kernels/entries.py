@@ -38,7 +38,7 @@ def run(
     states: tuple[State, State, State],
     work: Work,
     draft: tuple[Array, Array, Array, Array],
-    course: tuple[int, tuple[float, float], float, Array],
+    cooling: tuple[int, tuple[float, float], float, Array],
 ) -> tuple[float, Measures]:
     """One entry for all tasks, as each entry would compile its own copy of every kernel.
 
@@ -47,10 +47,10 @@ def run(
     given, state, scratch = by_reference(problem), by_reference(states[0]), by_reference(work)
     result = 0.0
     if task in (BUILD, EDIT):
-        result = _build(given, state, scratch, draft, task == BUILD, course[2])
+        result = _build(given, state, scratch, draft, task == BUILD, cooling[2])
     elif task == ANNEAL:
         checkpoint, best = by_reference(states[1]), by_reference(states[2])
-        steps, heat, detour, penalty_range = course
+        steps, heat, detour, penalty_range = cooling
         result = run_steps(
             given, state, checkpoint, best, scratch, steps, heat, detour, penalty_range
         )

@@ -1,6 +1,5 @@
 """A customer's quantities from scratch, once its visits have changed."""
 
-from mmirp_core.solvers.hybrid.kernels.chance import below
 from mmirp_core.solvers.hybrid.kernels.closing import goes_on, later_change
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.journal import touch_quantities, touch_visit
@@ -17,6 +16,7 @@ from mmirp_core.solvers.hybrid.kernels.quantities import (
     shiftable,
     weight_of,
 )
+from mmirp_core.solvers.hybrid.kernels.random_numbers import below
 from mmirp_core.solvers.hybrid.kernels.records import EPS, HOLDING, INF, NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.kernels.shortage import (
     count_losses,

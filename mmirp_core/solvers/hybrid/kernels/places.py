@@ -3,9 +3,9 @@
 import numpy as np
 
 from mmirp_core.solvers.hybrid.kernels.cargo import room_for
-from mmirp_core.solvers.hybrid.kernels.chance import uniform
 from mmirp_core.solvers.hybrid.kernels.clock import overtime_with, set_clock
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel, select
+from mmirp_core.solvers.hybrid.kernels.random_numbers import uniform
 from mmirp_core.solvers.hybrid.kernels.records import (
     INF,
     NONE,

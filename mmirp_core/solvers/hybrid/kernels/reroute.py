@@ -1,7 +1,7 @@
 """Moves within one period that re-planning cannot make: they turn or swap whole stretches."""
 
-from mmirp_core.solvers.hybrid.kernels.chance import below, uniform
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
+from mmirp_core.solvers.hybrid.kernels.random_numbers import below, uniform
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Array, Problem, State, Work
 from mmirp_core.solvers.hybrid.kernels.trips import beside, read_trip, site, write_trip
 

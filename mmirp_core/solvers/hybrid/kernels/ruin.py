@@ -1,8 +1,8 @@
 """Ways to take visits out, so that their customers are re-planned."""
 
-from mmirp_core.solvers.hybrid.kernels.chance import below, shuffle, uniform
 from mmirp_core.solvers.hybrid.kernels.closing import goes_on
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
+from mmirp_core.solvers.hybrid.kernels.random_numbers import below, shuffle, uniform
 from mmirp_core.solvers.hybrid.kernels.records import EPS, INF, NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, make_pending
 from mmirp_core.solvers.hybrid.kernels.trips import next_visit

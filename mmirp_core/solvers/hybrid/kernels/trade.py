@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmirp_core.solvers.hybrid.kernels.chance import below, shuffle, uniform
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
+from mmirp_core.solvers.hybrid.kernels.random_numbers import below, shuffle, uniform
 from mmirp_core.solvers.hybrid.kernels.records import INF, NONE, PENDING, Problem, State, Work
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, move_visit
 from mmirp_core.solvers.hybrid.kernels.reroute import NEAR

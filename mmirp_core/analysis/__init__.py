@@ -1,1 +1,0 @@
-"""What-if work: many searches that answer one question of a planner's."""

@@ -1,0 +1,1 @@
+"""Cases: an instance, changes to it, and the best plans found."""

@@ -1,0 +1,73 @@
+"""Required and forbidden visits, and their price."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from mmirp_core.cases.pricing import Pair, Searcher, cheapest, refined, traded
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_titles
+from mmirp_core.model.plan import Plan
+from mmirp_core.model.wording import quoted
+
+Rule = Literal["require", "forbid"]
+Cell = tuple[int, int]  # customer and period, from 0
+
+
+@dataclass(frozen=True)
+class Overrule:
+    customer: str
+    period: int  # from 1
+    rule: Rule
+
+    def cell(self, instance: Instance) -> Cell:
+        i = instance.arrays.customer_index.get(self.customer)
+        if i is None or not 1 <= self.period <= instance.periods:
+            raise InputError(
+                f"there is no visit to {quoted(self.customer)} in period {self.period}"
+            )
+        return i, self.period - 1
+
+    def worded(self, instance: Instance) -> str:
+        kind = "Required" if self.rule == "require" else "Forbidden"
+        return f"{kind}: {self.customer}, {period_titles(instance)[self.cell(instance)[1]]}"
+
+
+def changed(
+    instance: Instance, overrules: Sequence[Overrule], changes: Mapping[Cell, Rule | None]
+) -> tuple[Overrule, ...]:
+    """None lifts an overrule. The instance's own `closed` and `must_visit` cannot be overruled."""
+    data = instance.arrays
+    rules = {each.cell(instance): each.rule for each in overrules} | dict(changes)
+    return tuple(
+        Overrule(instance.customers[i].id, t + 1, rule)
+        for (i, t), rule in sorted(rules.items())
+        if rule and not (data.closed[i, t] or data.must_visit[i, t])
+    )
+
+
+def overruled(instance: Instance, overrules: Sequence[Overrule]) -> Instance:
+    """A forbidden visit is a closed period, and a required one is `must_visit`."""
+    customers = list(instance.customers)
+    for each in overrules:
+        i, _ = each.cell(instance)
+        field = "must_visit" if each.rule == "require" else "closed"
+        periods = tuple(sorted({*getattr(customers[i], field), each.period}))
+        customers[i] = dataclasses.replace(customers[i], **{field: periods})  # type: ignore[arg-type]
+    name = f"{instance.name[:1900]}, overruled"
+    return dataclasses.replace(instance, name=name, customers=tuple(customers))
+
+
+def price(
+    instance: Instance, overrules: Sequence[Overrule], known: Sequence[Plan], search: Searcher
+) -> Iterator[Pair]:
+    """The best plans without and with the overrules, after each search. Raises NoPlanError.
+
+    `known` holds plans of the instance. The first is repaired if none keeps the overrules.
+    """
+    ruled = overruled(instance, overrules)
+    found = search(ruled, cheapest(ruled, known) or known[0])
+    yield (pair := traded(instance, ruled, [*known, found]))
+    yield from refined(instance, ruled, pair, search)

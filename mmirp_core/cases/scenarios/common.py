@@ -1,0 +1,34 @@
+"""The questions that planners ask most."""
+
+from mmirp_core.cases.scenarios.changes import Change
+from mmirp_core.cases.scenarios.scenario import Scenario
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.shortage import is_least_shortage
+
+
+def common_scenarios(instance: Instance) -> list[Scenario]:
+    """Those that would change something. Their names hold none of the user's text."""
+    data, rules = instance.arrays, instance.rules
+    stored = any(customer.storage for customer in instance.customers)
+    last_depot = instance.all_depots[-1].id
+    candidates = [
+        ("Demand +20%", Change("demand", percent=20), data.demand.any()),
+        ("Demand −20%", Change("demand", percent=-20), data.demand.any()),
+        ("One truck fewer", Change("fleet", by=-1), data.available.any(axis=1).sum() > 1),
+        ("One truck more", Change("fleet", by=1), data.available.any()),
+        ("Distance cost +25%", Change("distance_cost", percent=25), data.cost_per_distance.any()),
+        ("Storage +50%", Change("storage", percent=50), stored),
+        ("Tanks +50%", Change("tanks", percent=50), "tanks" in rules and not stored),
+        ("One more trip each", Change("max_trips", by=1), True),
+        ("Shifts 1 h longer", Change("shift_hours", by=1), rules & {"max_hours", "shift"}),
+        ("Windows 2 h wider", Change("window_hours", by=2), "window" in rules),
+        ("One depot fewer", Change("close_depot", depot=last_depot), instance.depots),
+        ("No least delivery", Change("min_delivery", to=0), data.min_delivery.any()),
+        ("No closing stock", Change("closing_stock", to=0), data.closing_stock.any()),
+        (
+            "Shortage cost doubled",
+            Change("shortage_cost", percent=100),
+            data.shortage_cost.any() and not is_least_shortage(instance),
+        ),
+    ]
+    return [Scenario(name, (change,)) for name, change, fits in candidates if fits]

@@ -1,0 +1,56 @@
+"""Each kind of change, carried out on an instance's JSON form. An edit may return a note."""
+
+from collections.abc import Callable
+from functools import partial
+
+from mmirp_core.cases.scenarios import fleet_edits, site_edits, stock_edits
+from mmirp_core.cases.scenarios.edit import Edit
+
+
+def _number(what: str, name: str, default: float, edit: Edit) -> None:
+    records = edit.chosen(what)
+    edit.refuse_scaling_nothing(record.get(name, default) for record in records)
+    for record in records:
+        record[name] = edit.change.adjusted(record.get(name, default))
+
+
+def _add_periods(what: str, name: str, edit: Edit) -> None:
+    periods = edit.periods()
+    for record in edit.chosen(what):
+        record[name] = sorted({*record.get(name, ()), *periods})
+
+
+# These alter the distances.
+SITE_EDITS: dict[str, Callable[[Edit], str | None]] = {
+    "add_customer": site_edits.add_customer,
+    "move_customer": site_edits.move_customer,
+    "drop_customers": site_edits.drop_customers,
+    "add_depot": site_edits.add_depot,
+    "move_depot": site_edits.move_depot,
+    "close_depot": site_edits.close_depot,
+}
+EDITS: dict[str, Callable[[Edit], str | None]] = {
+    **SITE_EDITS,
+    "vehicle_depot": site_edits.vehicle_depot,
+    "demand": stock_edits.demand,
+    "holding_cost": stock_edits.holding_cost,
+    "storage": stock_edits.storage,
+    "tanks": stock_edits.tanks,
+    "shortage_cost": stock_edits.shortage_cost,
+    "visit_every": stock_edits.visit_every,
+    "window_hours": stock_edits.window_hours,
+    "safety_stock": stock_edits.floor,
+    "closing_stock": stock_edits.floor,
+    "min_delivery": partial(_number, "customers", "min_delivery", 0),
+    "close_periods": partial(_add_periods, "customers", "closed"),
+    "fleet": fleet_edits.fleet,
+    "remove_vehicles": fleet_edits.remove_vehicles,
+    "capacity": fleet_edits.capacity,
+    "shift_hours": fleet_edits.shift_hours,
+    "fixed_cost": fleet_edits.cost_by_period,
+    "shift_cost": fleet_edits.cost_by_period,
+    "off_road": partial(_add_periods, "vehicles", "unavailable"),
+    "max_trips": partial(_number, "vehicles", "max_trips", 1),
+    "distance_cost": partial(_number, "vehicles", "cost_per_distance", 1),
+    "co2_rate": partial(_number, "vehicles", "co2_per_distance", 0),
+}

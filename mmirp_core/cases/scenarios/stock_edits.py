@@ -1,0 +1,140 @@
+"""Changes to what customers use, hold and ask of a visit."""
+
+import itertools
+
+import numpy as np
+
+from mmirp_core.cases.scenarios.edit import Edit, Record, listed
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.shortage import is_least_shortage
+from mmirp_core.model.wording import amount
+
+
+def _rounding_note(before: float, after: float) -> str:
+    return f"Rounded to whole units, keeping totals: {amount(before)} becomes {amount(after)}."
+
+
+def demand(edit: Edit) -> str | None:
+    customers, columns = edit.chosen("customers"), [t - 1 for t in edit.periods()]
+    before, after, rounded = 0.0, 0.0, False
+    for product in (record["id"] for record in edit.chosen("products")):
+        if buyers := [customer for customer in customers if product in customer["demand"]]:
+            table = np.array([customer["demand"][product] for customer in buyers], dtype=float)
+            before += table[:, columns].sum()
+            table[:, columns], inexact = edit.scaled(product, table[:, columns])
+            after, rounded = after + table[:, columns].sum(), rounded or inexact
+            for customer, row in zip(buyers, table.tolist(), strict=True):
+                customer["demand"][product] = row
+    edit.refuse_scaling_nothing([before])
+    notes = [_rounding_note(before, after)] * rounded
+    if any(customer.get("closing_stock") for customer in customers):
+        notes.append("Safety and closing stocks stay as they are.")
+    return " ".join(notes)
+
+
+def _users(edit: Edit, field: str, product: str) -> list[Record]:
+    """An amount for everyone does not give a customer a product that it never uses."""
+    return [
+        customer
+        for customer in edit.chosen("customers")
+        if any(customer["demand"].get(product, ())) or product in customer.get(field, ())
+    ]
+
+
+def floor(edit: Edit) -> str | None:
+    """Safety stock, which may go by period, or closing stock."""
+    field = edit.change.change
+    before, after, rounded = 0.0, 0.0, False
+    products = [record["id"] for record in edit.chosen("products")]
+    for product, by_period in itertools.product(products, (False, True)):
+        users = (customer.setdefault(field, {}) for customer in _users(edit, field, product))
+        dated = bool(edit.change.periods)
+        stocks = [s for s in users if by_period == (dated or isinstance(s.get(product), list))]
+        if not stocks:
+            continue
+        width = edit.before.periods if by_period else 1
+        columns = [t - 1 for t in edit.periods()] if by_period else [0]
+        table = np.array([np.full(width, held.get(product, 0), float) for held in stocks])
+        before += table[:, columns].sum()
+        if edit.change.to is None:
+            table[:, columns], inexact = edit.scaled(product, table[:, columns])
+        else:
+            table[:, columns], inexact = edit.change.to, False
+        after, rounded = after + table[:, columns].sum(), rounded or inexact
+        for held, row in zip(stocks, table.tolist(), strict=True):
+            held[product] = row if len(set(row)) > 1 else row[0]
+    edit.refuse_scaling_nothing([before])
+    return _rounding_note(before, after) if rounded else None
+
+
+def holding_cost(edit: Edit) -> None:
+    sites, products = edit.chosen("customers"), [p["id"] for p in edit.chosen("products")]
+    if edit.change.percent is not None and not edit.change.customers:
+        sites += [edit.data["supplier"], *edit.data.get("depots", ())]
+    costs = [site.setdefault("holding_cost", {}) for site in sites]
+    edit.refuse_scaling_nothing(cost.get(product) for cost in costs for product in products)
+    for cost, product in itertools.product(costs, products):
+        if product in cost or edit.change.to:
+            cost[product] = edit.change.adjusted(cost.get(product, 0))
+
+
+def storage(edit: Edit) -> str | None:
+    customers, change = edit.chosen("customers"), edit.change
+    tanked = [customer["tanks"] for customer in customers if "tanks" in customer]
+    sizes = [size for each in tanked for size in each.values()]
+    edit.refuse_scaling_nothing([*(c.get("storage") for c in customers), *sizes], "unlimited or 0")
+    for customer in customers:
+        if "storage" in customer or change.to is not None:
+            customer["storage"] = change.adjusted(customer.get("storage", 0))
+    if change.to is not None:
+        return "The tanks stay as they are, and still apply." if tanked else None
+    for each in tanked:
+        each.update({product: change.adjusted(size) for product, size in each.items()})
+    return "The tanks change by as much." if tanked else None
+
+
+def _by_product(edit: Edit, field: str, state: str) -> list[Record]:
+    """Returns the customers that had no such amount for some product, and now have."""
+    old, newcomers = [], {}
+    for product in (record["id"] for record in edit.chosen("products")):
+        for customer in _users(edit, field, product):
+            amounts = customer.setdefault(field, {})
+            old.append(amounts.get(product))
+            if product not in amounts and edit.change.to is not None:
+                newcomers[customer["id"]] = customer
+            if product in amounts or edit.change.to is not None:
+                amounts[product] = edit.change.adjusted(amounts.get(product, 0))
+    edit.refuse_scaling_nothing(old, state)
+    return list(newcomers.values())
+
+
+def tanks(edit: Edit) -> str | None:
+    _by_product(edit, "tanks", "unlimited or 0")
+    shared = [c for c in edit.chosen("customers") if "storage" in c and c.get("tanks")]
+    return f"The storage of {listed(shared)} stays as it is, and still applies." if shared else None
+
+
+def shortage_cost(edit: Edit) -> str | None:
+    if is_least_shortage(edit.before):
+        raise InputError("this instance ranks plans by least shortage; change its original instead")
+    if newcomers := _by_product(edit, "shortage_cost", "0 or not stated"):
+        return f"{listed(newcomers)} may now run out, and fall below safety or closing stock."
+    return None
+
+
+def visit_every(edit: Edit) -> None:
+    if edit.change.to is None:
+        customers = edit.having("customers", ("visit_every",), "visit interval")
+    else:
+        customers = edit.chosen("customers")
+    for customer in customers:
+        customer["visit_every"] = round(edit.change.adjusted(customer.get("visit_every", 0)))
+
+
+def window_hours(edit: Edit) -> None:
+    for customer in edit.having("customers", ("window",), "window"):
+        opens, closes = customer["window"]
+        if (width := edit.change.adjusted(closes - opens)) < 0:
+            raise InputError(f"the window of {customer['id']} is only {amount(closes - opens)} h")
+        more = (width - (closes - opens)) / 2
+        customer["window"] = [max(round(opens - more, 9), 0), round(closes + more, 9)]

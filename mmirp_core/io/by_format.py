@@ -1,0 +1,139 @@
+"""One door for files of every supported format."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from mmirp_core.io.answers import NO_ANSWERS, Answers
+from mmirp_core.io.dat_files import parse_dat
+from mmirp_core.io.exports.plan_formats import PLAN_FORMATS
+from mmirp_core.io.files import (
+    PathLike,
+    attempt_to,
+    check_size,
+    format_suffix,
+    read_bytes,
+    write_atomically,
+    write_together,
+)
+from mmirp_core.io.filling import filled_instance
+from mmirp_core.io.json_files import instance_json, parse_json, plan_json
+from mmirp_core.io.sheets import writer
+from mmirp_core.io.sheets.column_checks import guesses
+from mmirp_core.io.sheets.layout import COLUMNS, FURTHER_TABLES
+from mmirp_core.io.sheets.loading import (
+    WORKBOOK_SUFFIXES,
+    File,
+    holds_tables,
+    is_table_file,
+    load_sheets,
+)
+from mmirp_core.io.sheets.reader import read_tables
+from mmirp_core.io.sheets.roles import propose
+from mmirp_core.io.table_files import csv_bytes
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+
+WRITERS = {".json": instance_json, ".xlsx": writer.instance_workbook, ".zip": writer.instance_zip}
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white space
+
+
+def read_instance(
+    path: PathLike,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+) -> Instance:
+    """From JSON, .dat, a workbook, or a folder or zip file of CSV tables.
+
+    Raises InputError with every fault. The options settle what a file leaves open: its code page,
+    whether its `decimal` mark is a "point" or a "comma", and dates as "dmy" or "mdy".
+    """
+    answers = Answers(encoding=encoding, decimal=decimal, date_order=date_order)
+    return read_with_notes([path], answers)[0]
+
+
+def read_with_notes(paths: Sequence[PathLike], answers: Answers) -> tuple[Instance, list[str]]:
+    """The instance, and what was assumed or ignored on the way."""
+    files: list[File] = []
+    for path in map(Path, paths):
+        for each in _tables_in(path) if path.is_dir() else [path]:
+            files.append((each.name, read_bytes(each)))
+            check_size(sum(len(content) for _, content in files), str(path))
+    first = Path(paths[0])
+    notes: list[str] = []
+    name = first.resolve().name if first.is_dir() else first.stem
+    return parse_files(files, name, answers, notes), notes
+
+
+def parse_instance(content: bytes, file_name: str) -> Instance:
+    """As `read_instance`, for a file in memory."""
+    return parse_files([(file_name, content)], Path(file_name).stem, NO_ANSWERS, [])
+
+
+def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[str]) -> Instance:
+    """`name` is for an instance that states none."""
+    check_size(sum(len(content) for _, content in files), files[0][0])
+    others = [file for file in files if not holds_tables(*file)]
+    if not others:
+        tables = propose(load_sheets(files, answers.encoding, notes), answers)
+        notes += guesses(tables)
+        return read_tables(tables, name, answers, notes)
+    file_name, content = others[0]
+    if len(files) > 1:
+        raise InputError(f"{file_name} is a whole instance, and cannot be joined with other files")
+    if file_name.lower().endswith(".dat"):
+        data = parse_dat(content, file_name)
+    elif file_name.lower().endswith(".json") or content.lstrip(_BEFORE_JSON).startswith(b"{"):
+        data = parse_json(content, file_name, answers.encoding, notes)
+    else:
+        raise InputError(f"{file_name} is not a .xlsx, .xls, .ods, .csv, .zip, .json or .dat file")
+    if isinstance(data, dict) and data.get("name") in (None, ""):
+        data["name"] = name
+    if isinstance(data, dict) and answers.storage_rule:
+        data["storage_rule"] = answers.storage_rule
+    return filled_instance(data, answers, notes)
+
+
+def write_instance(path: PathLike, instance: Instance) -> None:
+    write_atomically(path, instance_writer(path)(instance))
+
+
+def instance_writer(path: PathLike) -> Callable[[Instance], bytes]:
+    """A workbook for .xlsx, CSV tables for .zip, and JSON unless the name promises otherwise."""
+    return WRITERS[format_suffix(path, WRITERS)]
+
+
+def write_csv_folder(folder: Path, instance: Instance) -> None:
+    """Empty tables are written too, so that none stays behind from an earlier instance."""
+    files = writer.instance_csv_files(instance)
+    with attempt_to(f"make the folder {folder}"):
+        folder.mkdir(exist_ok=True)
+    stale = [f"{role}.csv" for role in FURTHER_TABLES if (folder / f"{role}.csv").exists()]
+    files = {name: csv_bytes([COLUMNS[name.removesuffix(".csv")]]) for name in stale} | files
+    # Without its customers, a folder that a kill has left incomplete is no instance.
+    names = sorted(files, key=lambda name: name != "customers.csv")
+    write_together({folder / name: files[name] for name in names})
+
+
+def read_plan(path: PathLike) -> Plan:
+    return Plan.from_dict(parse_json(read_bytes(path), Path(path).name))
+
+
+def write_plan(
+    path: PathLike, instance: Instance, plan: Plan, *, lower_bound: float | None = None
+) -> None:
+    """In the format that the extension names. Only JSON takes a plan that breaks a rule."""
+    if (suffix := format_suffix(path, PLAN_FORMATS)) == ".json":
+        write_atomically(path, plan_json(instance, plan, lower_bound))
+    else:
+        write_atomically(path, PLAN_FORMATS[suffix].content(instance, plan, 0, lower_bound))
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    with attempt_to(f"read {folder}"):
+        paths = [p for p in sorted(folder.iterdir()) if is_table_file(p.name) and p.is_file()]
+    if not (paths := [path for path in paths if path.suffix.lower() not in WORKBOOK_SUFFIXES]):
+        raise InputError(f"the folder {folder} holds no .csv file")
+    return paths

@@ -1,0 +1,154 @@
+"""Fills in what a file does not say: times, a reserve, closing stock and a least delivery.
+
+All work on an instance's JSON form. What it states already is left as it is.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from mmirp_core.io.answers import AS_AT_START, Answers, Routine
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.schema import Record
+from mmirp_core.model.wording import quoted
+
+_ROOM_FOR_A_RESERVE = 5  # periods that a usual tank lasts
+_RESERVE_NOTE = "Tanks with no stated reserve keep one period's use (--reserve)."
+_TIMES = {"speed": "vehicles", "reload_hours": "vehicles", "service_hours": "customers"}
+
+
+def filled_instance(
+    data: Any, answers: Answers, notes: list[str], with_reserve: bool = False
+) -> Instance:
+    """`with_reserve` proposes one, unless it is answered. Raises InputError."""
+    for field, part in _TIMES.items():
+        value, records = getattr(answers, field), isinstance(data, dict) and data.get(part)
+        for record in records if value is not None and isinstance(records, list) else ():
+            if isinstance(record, dict) and record.get(field) is None:
+                record[field] = value
+    instance = Instance.from_dict(data)
+    unstated = not all(each.safety_stock for each in instance.customers)
+    if with_reserve and unstated and answers.reserve is None and proposed_reserve(instance):
+        answers = replace(answers, reserve=proposed_reserve(instance))
+        notes.append(Routine(_RESERVE_NOTE))
+    return with_stock_rules(instance, answers, notes)
+
+
+def with_stock_rules(
+    instance: Instance, answers: Answers, notes: list[str], overwrite: bool = False
+) -> Instance:
+    """With `overwrite`, an answer takes the place of what the customers have, and 0 clears it."""
+    if answers.goes_on is not None:
+        instance = replace(instance, goes_on=answers.goes_on)
+    steps: list[tuple[str, str, Any, Callable[[_Site, Any], bool]]] = [
+        ("safety_stock", "reserve", answers.reserve, _Site.reserve),
+        ("closing_stock", "closing stock", answers.closing_cover, _Site.closing),
+        ("min_delivery", "least delivery", answers.min_delivery, _Site.least),
+    ]
+    if not (steps := [step for step in steps if step[2] is not None]):
+        return instance
+    data = instance.to_dict()
+    weights = {product.id: product.weight for product in instance.products}
+    largest = max(vehicle.capacity for vehicle in instance.vehicles)
+    on_delivery = instance.storage_rule == "on_delivery"
+    sites = [_Site(record, weights, on_delivery, largest) for record in data["customers"]]
+    for field, noun, answer, fill in steps:
+        for site in sites if overwrite else ():
+            site.record.pop(field, None)
+        if lowered := [site.record["id"] for site in sites if answer and fill(site, answer)]:
+            names = ", ".join(map(quoted, lowered[:5]))
+            more = f" and {len(lowered) - 5:,} more" * (len(lowered) > 5)
+            notes.append(f"The {noun} was lowered to what fits at {names}{more}.")
+    return Instance.from_dict(data)
+
+
+def proposed_reserve(instance: Instance) -> int:
+    """In periods. Without tanks, demand is orders, and small tanks have no room for one."""
+    data = instance.arrays
+    use = data.demand.mean(axis=1)
+    rooms, uses = np.c_[data.tanks, data.storage], np.c_[use, use @ data.weight]
+    stated = np.isfinite(rooms) & (rooms > 0) & (uses > 0)
+    return int(stated.any() and np.median(rooms[stated] / uses[stated]) >= _ROOM_FOR_A_RESERVE)
+
+
+@dataclass
+class _Site:
+    """Each rule's method returns whether it had to be lowered."""
+
+    record: Record
+    weights: Mapping[str, float]
+    on_delivery: bool
+    largest_load: float
+
+    def reserve(self, periods: float) -> bool:
+        wanted = {p: periods * fmean(series) for p, series in self._demand.items()}
+        return self._set("safety_stock", wanted, {p: max(self._used(p)) for p in wanted})
+
+    def closing(self, cover: float | str) -> bool:
+        wanted = {
+            p: self._of("initial_stock", p)
+            if cover == AS_AT_START
+            else float(cover) * fmean(series)
+            for p, series in self._demand.items()
+        }
+        return self._set("closing_stock", wanted, {p: self._used(p)[-1] for p in wanted})
+
+    def least(self, weight: float) -> bool:
+        """A tank that needs a delivery must have room for the least one."""
+        if "min_delivery" in self.record:
+            return False
+        fits, lows, needed = [self.largest_load], {}, False
+        for product, series in self._demand.items():
+            left = self._of("initial_stock", product) - sum(series)
+            reserve, used = self._of("safety_stock", product), self._used(product)
+            # The most that it may hold when the delivery can wait no longer.
+            lows[product] = reserve + max(used) if left < reserve else left + used[-1]
+            if left < max(reserve, self._of("closing_stock", product)):
+                needed = True
+                room = self.record.get("tanks", {}).get(product, math.inf) - lows[product]
+                fits.append(self.weights[product] * max(room, min(series)))
+        if needed and "storage" in self.record:
+            lightest = self._weight({p: min(series) for p, series in self._demand.items()})
+            fits.append(max(self.record["storage"] - self._weight(lows), lightest))
+        self.record["min_delivery"] = weight if weight <= min(fits) else math.floor(min(fits))
+        return weight > min(fits)
+
+    @property
+    def _demand(self) -> dict[str, list[float]]:
+        return {p: series for p, series in self.record["demand"].items() if any(series)}
+
+    def _of(self, field: str, product: str) -> float:
+        value = self.record.get(field, {}).get(product, 0)
+        return float(max(value) if isinstance(value, list) else value)
+
+    def _weight(self, units: Mapping[str, float]) -> float:
+        return sum(self.weights[product] * each for product, each in units.items())
+
+    def _used(self, product: str) -> list[float]:
+        """By each period's end: what has gone since the tank could last be full."""
+        used, closed = [0.0], set(self.record.get("closed", ()))
+        for period, demand in enumerate(self._demand[product], 1):
+            used.append(used[-1] + demand if period in closed else demand * self.on_delivery)
+        return used[1:]
+
+    def _set(self, field: str, wanted: dict[str, float], used: dict[str, float]) -> bool:
+        stated, tanks = self.record.setdefault(field, {}), self.record.get("tanks", {})
+        # A fraction would make a product divisible that comes in whole units.
+        whole = {p for p in wanted if all(each % 1 == 0 for each in self._demand[p])}
+        wanted = {
+            p: math.ceil(units - 1e-9) if p in whole else round(units, 6)
+            for p, units in wanted.items()
+            if p not in stated
+        }
+        fitting = {p: max(0, min(u, tanks.get(p, math.inf) - used[p])) for p, u in wanted.items()}
+        if "storage" in self.record and (weight := self._weight(fitting)):
+            taken = self._weight(used) + self._weight({p: self._of(field, p) for p in stated})
+            share = min(1, max(0, self.record["storage"] - taken) / weight)
+            fitting = {p: units * share for p, units in fitting.items()}
+        fitting = {p: math.floor(u + 1e-9) if p in whole else u for p, u in fitting.items()}
+        stated |= {product: units for product, units in fitting.items() if units}
+        return fitting != wanted

@@ -1,0 +1,139 @@
+"""Cells as a file holds them, and as a table whose columns have a meaning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from mmirp_core.io.sheets.layout import MATRICES, title_of, unspelled
+from mmirp_core.model.wording import quoted
+
+
+class Broken(str):
+    """A cell that holds an error such as #N/A, or a formula with no stored result."""
+
+
+class Measured(float):
+    """A number whose cell's format adds a unit, such as 0 "kg"."""
+
+    unit = ""
+    divisor = 1.0  # 1,000 if it is shown in thousands, with no word of that
+
+
+class Row(NamedTuple):
+    number: int  # as a spreadsheet program shows it
+    cells: Sequence[Any]  # None if blank; text is trimmed
+
+    def at(self, column: int | None) -> Any:
+        return self.cells[column] if column is not None and column < len(self.cells) else None
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    name: str  # a worksheet's, or a CSV file's
+    rows: Sequence[Row]  # without the empty ones
+    delimiter: str = ""  # a CSV file's
+    lettered: bool = True  # whether its user sees the columns as A, B, C
+    formats_unseen: bool = False  # 0.45 may be shown as 45%, and any row may be hidden
+    hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()  # by number; filtered ones too
+    hidden_columns: frozenset[int] = frozenset()
+    merged: frozenset[tuple[int, int]] = frozenset()  # row, column: a merged number's repeats
+
+    @property
+    def title(self) -> str:
+        """Without a file's suffix."""
+        stem = self.name.rpartition(".")[0]
+        return stem if stem and self.delimiter and self.lettered else self.name
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.name, self.title
+
+    def as_shown(self) -> "Sheet":
+        """Without what is hidden."""
+        rows = [
+            Row(number, [None if c in self.hidden_columns else v for c, v in enumerate(cells)])
+            for number, cells in self.rows
+            if not self.hidden and number not in self.hidden_rows
+        ]
+        return replace(self, rows=[row for row in rows if row.filled])
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    sheet: Sheet
+    role: str  # a key of layout.FIELDS, or IGNORE
+    header: Row
+    rows: Sequence[Row]
+    fields: tuple[str, ...]  # one for each column
+    chosen: frozenset[int] = frozenset()  # the columns whose field the user has stated
+    units: Row | None = None  # a row of them under the header
+    split: tuple[int, int] | None = None  # an added column, and the one that it is half of
+    sideways: tuple[int, ...] = ()  # for headings that run down the sheet: the row of each
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [text_of(self.header.at(column)) for column in range(len(self.fields))]
+
+    @cached_property
+    def key_column(self) -> int | None:
+        """The column that names a row."""
+        corner = 0 if self.role in MATRICES else None
+        return next((self.column(field) for field in _KEYS if field in self.fields), corner)
+
+    def column(self, field: str) -> int | None:
+        return self.fields.index(field) if field in self.fields else None
+
+    def columns(self, field: str) -> list[int]:
+        return [column for column, each in enumerate(self.fields) if each == field]
+
+    def called(self, name: str) -> list[int]:
+        """The columns with that heading, which may be given as SHEET!HEADING."""
+        starts, wanted = ("", *(f"{sheet}!" for sheet in self.sheet.names)), name.casefold().split()
+        ways = ([(start + each).casefold().split() for start in starts] for each in self.headings)
+        return [column for column, spellings in enumerate(ways) if wanted in spellings]
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        """Such as: sheet "customers", row 4 ("Mill"), column F ("storage")."""
+        kind = "file" if self.sheet.delimiter else "sheet"
+        parts = [f"{kind if self.sheet.lettered else 'table'} {quoted(self.sheet.name)}"]
+        column = self.split[1] if self.split and column == self.split[0] else column
+        if self.sideways:
+            if column is not None:
+                parts.append(f"row {self.sideways[column]} ({quoted(self.headings[column])})")
+            return ", ".join(parts)
+        if row:
+            name = "" if row is self.header else text_of(row.at(self.key_column))
+            name = title_of(name) if self.role == "settings" and not self.sheet.lettered else name
+            parts.append(f"row {row.number}" + (f" ({quoted(name)})" if name else ""))
+        if column is not None:
+            heading = text_of(self.header.at(column))
+            title = f"{letter(column)} ({quoted(heading)})" if heading else letter(column)
+            shown = heading if self.role in MATRICES else title_of(heading)  # in the editor
+            parts.append(f"column {title if self.sheet.lettered else quoted(shown)}")
+        return ", ".join(parts)
+
+
+_KEYS = ("id", "customer", "from", "setting", "product")
+
+
+def text_of(cell: Any) -> str:
+    if isinstance(cell, str):
+        return unspelled(cell)
+    if isinstance(cell, Measured) and cell.unit == "%":
+        return f"{cell:g}%"
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e21:
+        return str(int(cell))
+    if isinstance(cell, datetime) and cell.time() == time():
+        cell = cell.date()
+    return "" if cell is None else cell.isoformat() if type(cell) is date else str(cell)
+
+
+def letter(column: int) -> str:
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

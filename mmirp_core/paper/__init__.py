@@ -1,1 +1,0 @@
-"""The paper's study, and its genetic algorithm taken apart for teaching."""

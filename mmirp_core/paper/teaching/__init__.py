@@ -1,1 +1,0 @@
-"""MAGA taken apart on a small instance, with the solver's own code."""

@@ -1,0 +1,109 @@
+"""Which columns of a sheet of readings name the site and the product, and which hold the level."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from mmirp_core.io.sheets import meanings
+from mmirp_core.io.sheets.cells import Names
+from mmirp_core.io.sheets.grid import Sheet, Table, text_of
+from mmirp_core.io.sheets.headings import as_table, holds_numbers, sample
+from mmirp_core.io.sheets.layout import IGNORE, words
+from mmirp_core.io.sheets.second_look import reconsidered
+from mmirp_core.io.sheets.units import wording
+from mmirp_core.io.sheets.vocabulary import TANKS
+
+LEVEL = "initial_stock"
+_BEFORE = {"previous", "yesterday", "expected", "planned", "forecast", "old", "target", "estimated"}
+_ONLY_AN_AMOUNT = {"quantity", "volume", "amount", "share", "now", "stock", "reading", "left"}
+
+
+class Layout(NamedTuple):
+    table: Table  # with the fields customer, product, initial_stock, storage and unit
+    levels: dict[int, str | None]  # a column of readings, and the product in its heading
+    doubtful: list[int]  # with no levels: the columns that might hold them
+
+
+def layout_of(sheet: Sheet, sites: Names, products: Names, chosen: str | None) -> Layout | None:
+    """None if it names no site. `chosen` is the heading of the readings, if the user has said."""
+    table = reconsidered(as_table(sheet, "stock"))
+    columns = range(len(table.fields))
+    named = _naming(table, sites, "customer")
+    if named is None:
+        return None
+    kept = {"storage": "storage", "tanks": "storage", "unit": "unit"}
+    fields = [kept.get(field, IGNORE) for field in table.fields]
+    product = _naming(table, products, "product", but=named)
+    numeric = [c for c in columns if holds_numbers(table, c) or table.fields[c] == LEVEL]
+    numeric = [c for c in numeric if c not in (named, product)]
+    if chosen and (stated := table.called(chosen)):
+        levels = {stated[0]: product_in(table.headings[stated[0]], products)}
+    else:
+        levels = _levels(table, numeric, products if product is None else Names(()))
+    several = len(levels) > 1 or fields.count("storage") > 1  # then not of each product
+    for column in (c for c in columns if fields[c] == "storage"):
+        if names_a_tank(table.headings[column]) or several:
+            fields[column] = IGNORE
+    for column in levels:
+        fields[column] = LEVEL
+    fields[named] = "customer"
+    if product is not None:
+        fields[product] = "product"
+    return Layout(replace(table, fields=tuple(fields)), levels, [] if levels else numeric)
+
+
+def product_in(text: str, products: Names) -> str | None:
+    """The product with the longest name that stands in the text."""
+    said = f" {' '.join(words(text))} "
+    found = [each for each in products.ids if words(each) and f" {' '.join(words(each))} " in said]
+    return products.find(text) or max(found, key=len, default=None)
+
+
+def names_a_tank(heading: str) -> bool:
+    """Tank, or Tank no. Its numbers might be sizes, but are never relied on as such."""
+    return bool(TANKS & set(words(heading))) and wording(heading).ideas <= {"tank", "code"}
+
+
+def _naming(table: Table, names: Names, field: str, but: int | None = None) -> int | None:
+    """The column with the most known names. Numbers are names only under a heading for names."""
+
+    def known(column: int) -> int:
+        titled = table.fields[column] == field
+        found = meanings.match("stock", table.headings[column])
+        plain = column == 0 or (found and found[1] == field)
+        if not (titled or (plain and field not in table.fields)) and holds_numbers(table, column):
+            return 0
+        return sum(bool(names.find(text_of(cell))) for cell in sample(table, column))
+
+    others = [column for column in range(len(table.fields)) if column != but]
+    best = max(others, key=lambda c: (known(c), table.fields[c] == field), default=None)
+    if best is not None and known(best):
+        return best
+    return table.column(field) if table.column(field) != but else None
+
+
+def _levels(table: Table, numeric: list[int], products: Names) -> dict[int, str | None]:
+    """One column for each product that a heading names, or else one for all. None if in doubt."""
+    rivals: dict[str | None, list[tuple[tuple[bool, ...], int]]] = {}
+    for column in numeric:
+        heading = table.headings[column]
+        product = product_in(heading, products)
+        rest = heading if product is None else _without(heading, product)
+        said, found = wording(rest), meanings.match("stock", rest)
+        named = bool(found and found[1] == LEVEL)
+        bare = said.ideas <= _ONLY_AN_AMOUNT and not said.unknown and bool(said.ideas or product)
+        if (named or bare) and not _BEFORE & set(words(rest)):
+            relative = bool(said.ideas & {"share", "span", "length"})
+            hidden = column in table.sheet.hidden_columns
+            rank = hidden, "past" in said.ideas, not named, relative
+            rivals.setdefault(product, []).append((rank, column))
+    if len(rivals) > 1:
+        rivals.pop(None, None)  # such as a total
+    ranked = {product: sorted(each) for product, each in rivals.items()}
+    if any(each[1:] and each[0][0] == each[1][0] for each in ranked.values()):
+        return {}
+    return {each[0][1]: product for product, each in ranked.items()}
+
+
+def _without(heading: str, product: str) -> str:
+    plain = f" {' '.join(words(heading.replace('%', ' percent ')))} "
+    return plain.replace(f" {' '.join(words(product))} ", " ", 1).strip()

@@ -1,0 +1,108 @@
+import pytest
+
+from mmirp_core import InputError, generate
+from mmirp_core.cases.batch.journal import Record
+from mmirp_core.cases.studies import measures
+from mmirp_core.cases.studies.design import PRESETS, make_design
+from mmirp_core.cases.studies.folder import establish, read_study, run_study
+from mmirp_core.cases.studies.instances import own, table_1
+from mmirp_core.cases.studies.paired import compare
+from mmirp_core.cases.studies.study import Study
+from tests.cases.batch.helpers import STORED, design_of, study_of
+from tests.support import mill
+
+
+def test_the_full_study_is_96_instances_and_repeats_only_the_gas():
+    full = PRESETS["full"]
+    instances = table_1(full.sizes, full.copies)
+    design = make_design(full.settings | {"instances": tuple(instances)})
+    assert len({(i.customers[0].x, i.customers[0].y) for i in instances.values()}) == 96
+    assert table_1({"customers": [20]}, 2).keys() < instances.keys()
+    assert len({trial.key for trial in design.trials()}) == 96 * (5 + 5 + 1 + 1)
+    judge = design.solve_arguments(design.trials()[0])
+    assert (judge["method"], judge["time_limit"], judge["workers"]) == ("exact", 45, 1)
+    assert judge["params"] == {"formulation": "strong", "warm_start": False}
+
+
+def test_own_instances_are_told_apart_by_content():
+    named = own([mill(name="a"), mill(name="a", vehicle={"capacity": 50})])
+    assert [entry.name for entry in named] == ["a", "a (2)"]
+    with pytest.raises(InputError, match='"b" is the same instance as "a"'):
+        own([mill(name="a"), mill(name="b")])
+
+
+def test_the_papers_measures_and_their_blanks():
+    study = study_of(
+        {"exact": [None], "maga": [10, 10]},
+        {"exact": [None], "lower": 5, "maga": [10, None]},
+        {"exact": [200], "lower": 150, "maga": [150, 170]},
+        {"exact": [0], "lower": 0, "maga": [0, 4]},
+    )
+    unbounded, no_plan, hard, free = rows = measures.rows(study)
+    assert (hard.difficulty, hard.closeness("maga"), hard.saving("maga")) == (25, 6.25, 20)
+    assert (unbounded.difficulty, unbounded.closeness("maga"), unbounded.saving("maga")) == (
+        None,
+    ) * 3
+    assert (no_plan.cost["maga"], no_plan.best["maga"]) == (None, 10)
+    assert no_plan.notes[0] == "maga (1 of 2 seeds): No plan was found in time."
+    assert (free.difficulty, free.closeness("maga"), free.saving("maga")) == (0, 100, None)
+    assert measures.by_difficulty(rows) == [free, hard, no_plan, unbounded]
+
+
+def compared(*pairs):
+    study = study_of(*({"maga": [a], "constructive": [b]} for a, b in pairs))
+    return compare(measures.rows(study), "maga", "constructive")
+
+
+def test_the_paired_tests_agree_with_their_formulas():
+    # Differences −1 … −6: mean −3.5, standard error √(3.5 ÷ 6), and t(0.975, 5) = 2.5706.
+    found = compared(*((10, 10 + k) for k in range(1, 7)), (None, 3))
+    assert (found.cheaper, found.equal, found.dearer, found.mean) == (6, 0, 0, -3.5)
+    assert found.t_test[:2] == pytest.approx((-4.5826, 0.005934), rel=1e-3)
+    assert found.interval == pytest.approx((-5.4633, -1.5367), rel=1e-4)
+    assert found.wilcoxon[:2] == pytest.approx((0, 2 / 2**6))
+    assert "is significant" in found.wilcoxon.remark
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("pairs", "t_test", "wilcoxon"),
+    [
+        ([(None, 1)], "needs two", "needs two"),
+        ([(1, 2)], "needs two", "needs two"),
+        ([(1, 1), (0.1 + 0.2, 0.3)], "equal on every", "equal on every"),
+        ([(0.1, 1.1), (7.3, 8.3)], "no spread", "Too few"),
+        ([(1, 1), (1, 2)], "not significant", "Too few"),
+    ],
+)
+def test_degenerate_tests_are_said_in_words(pairs, t_test, wilcoxon):
+    found = compared(*pairs)
+    assert t_test in found.t_test.remark
+    assert wilcoxon in found.wilcoxon.remark
+    assert (found.t_test.p is None) == found.t_test.remark.startswith("No test")
+
+
+def test_time_left_starts_from_the_limits_and_learns_from_results():
+    instances = table_1({"customers": [5], "periods": [5]}, 1)
+    design = design_of(instances, methods=["maga", "exact"], seeds=2, time_limit=3)
+    assert Study(design, {}).seconds_left(2) == 4 * (10 + 3 + 3) / 2
+    key = design.trials()[0].key
+    learnt = Study(design, {key: Record(key, {"seconds": 2}, slots=3)})
+    assert learnt.seconds_left(2) == (3 * 2 + 8 * 3) / 3
+
+
+def test_a_changed_instance_is_not_mixed_with_old_results(tmp_path):
+    instances = own([generate(3, 2, 1, 2)])
+    establish(tmp_path, design_of(instances), instances)
+    (copy,) = tmp_path.glob("instance-*.json")
+    copy.write_text(copy.read_text().replace('"storage": 300', '"storage": 301'))
+    with pytest.raises(InputError, match="not what it was"):
+        run_study(tmp_path)
+
+
+def test_a_study_stored_in_version_1_opens_whole():
+    study = read_study(STORED)
+    assert study.progress() == (12, 12)
+    for row in measures.rows(study):
+        assert row.lower <= min(row.cost.values()) + 1e-6
+        assert row.proven

@@ -1,0 +1,74 @@
+from contextlib import suppress
+
+import pytest
+
+from mmirp_core import Instance, NoPlanError, Plan, evaluate, solve
+from mmirp_core.planning import news
+from mmirp_core.planning.moving import moved_on
+from mmirp_core.planning.replan import locked_trips, replan
+from mmirp_core.solvers.settings import make_settings
+from tests.rule_cases import with_random_rules
+from tests.support import mill, mill_plan
+
+QUICK = {"generations": 1, "workers": 1, "params": {"population": 2}}
+SETTINGS = make_settings(**QUICK)
+
+
+def test_the_rest_is_planned_round_locked_trips_under_any_rules():
+    """Each has a plan, since the locked trips come from one. The search does not know it."""
+    tried, found = 0, 0
+    for seed in range(30):
+        instance = with_random_rules(seed, customers=4, periods=4)
+        with suppress(NoPlanError):
+            known = solve(instance, **QUICK)
+            locked = locked_trips(
+                known.plan, [(r.period, r.vehicle) for r in known.plan.routes[1::2]]
+            )
+            tried += 1
+            result = solve(instance, **QUICK, locked=locked, seed=2)
+            assert evaluate(instance, result.plan).valid
+            shifts = [(route.period, route.vehicle) for route in locked]
+            assert locked_trips(result.plan, shifts) == locked
+            found += 1
+    assert tried >= 15
+    assert found == tried
+
+
+def test_a_locked_drop_that_no_longer_fits_is_named():
+    instance = mill(customer={"storage": 20, "initial_stock": {"A": 15}})
+    with pytest.raises(NoPlanError, match=r"locked trips, in period 1: Mill stores 25"):
+        solve(instance, **QUICK, locked=mill_plan(20).routes)
+
+
+def test_a_customer_whom_the_locks_leave_no_vehicle_for_is_named():
+    data = mill().to_dict()
+    data["customers"].append(data["customers"][0] | {"id": "Farm"})
+    with pytest.raises(NoPlanError, match="Beside the locked trips: Farm"):
+        solve(Instance.from_dict(data), **QUICK, locked=mill_plan(20).routes)
+
+
+def test_locks_hold_in_the_least_shortage():
+    locked = mill_plan(4).routes
+    result = replan(mill(), Plan(locked), SETTINGS, locked, allow_shortage=True)
+    assert result.plan == mill_plan(4, 10)
+    assert result.evaluation.unmet.sum() == 6
+
+
+@pytest.mark.parametrize(("dear", "kept"), [(100.5, True), (120, False)])
+def test_a_stop_moves_only_for_a_gain_beyond_noise(dear, kept):
+    instance = mill(customer={"initial_stock": {"A": 10}}, vehicle={"fixed_cost": [100, dear]})
+    yesterday, costs = mill_plan(None, 10), []
+    result = replan(instance, yesterday, SETTINGS, on_progress=lambda p: costs.append(p.best))
+    assert result.plan == (yesterday if kept else mill_plan(10))
+    moved = [] if kept else [(1, "Mill", "Moved here from Period 2, on V1")]
+    assert news.changes(instance, yesterday, result.plan, 2) == moved
+    assert ("saves 20.00" in "".join(result.notes)) != kept
+    assert costs == sorted(costs, reverse=True)
+
+
+def test_a_low_reading_changes_the_quantity_and_nothing_else():
+    site = {"demand": {"A": [10] * 3}, "initial_stock": {"A": 15}, "holding_cost": {"A": 0.01}}
+    instance = Instance.from_dict(mill(periods=3, customer=site).to_dict())
+    later, rest, _ = moved_on(instance, mill_plan(None, 15), 1, {("Mill", "A"): 1})
+    plan = replan(later, rest, SETTINGS).plan
+    assert news.changes(later, rest, plan, 2) == [(1, "Mill", "A: 29, not 15")]
