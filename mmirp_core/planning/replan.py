@@ -3,11 +3,18 @@
 The first search keeps all of yesterday's stops, and the second is free. If the free plan is
 clearly cheaper and changes the first period, a third keeps that period's stops. The steadiest plan
 within `NOISE` of the cheapest wins.
+
+A firm that goes on has a long horizon planned in two steps: the first week with the worth of its
+closing stock, then the rest around it. One search would spread its time over trips that will be
+planned again, and over a season that cost up to an eighth more.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Self
 
 from mmirp_core.model.amounts import money
 from mmirp_core.model.completion import filled_in
@@ -19,13 +26,17 @@ from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of, without_v
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.variants import with_customers
 from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.planning.window import window
+from mmirp_core.solvers.constructive.orders import Morning
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.solvers.solve import solve
 
 NOISE = 0.01  # of what the trips cost: searches differ by about this much through luck alone
-STEADY_SHARE, FREE_SHARE = 0.3, 0.45  # of the time limit; the third search has the rest
+STEADY_SHARE, FREE_SHARE = 0.2, 0.6  # of the time limit; the third search has the rest
 LEAST_SECONDS = 0.2
+LONG_HORIZON, NEAR_PERIODS = 10, 7
+NEAR_SHARE, FAR_SHARE = 0.7, 0.5  # of the time left; one search of all periods may have to follow
 
 
 def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, ...]:
@@ -51,8 +62,41 @@ def replan(
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """`instance` and `yesterday` have moved on already. Raises NoPlanError, as `solve` does."""
-    searches = _Searches(instance, settings, locked, on_progress, should_stop)
-    stops = visits_of(yesterday)
+    searches = _Searches(instance, settings, on_progress, should_stop)
+    if instance.goes_on and instance.periods >= LONG_HORIZON and not is_least_shortage(instance):
+        try:
+            near, whole = _week_by_week(searches, yesterday, locked)
+        except NoPlanError as error:  # the later periods may need more of the first ones
+            start = error.closest or start
+        else:
+            if whole.cost.shortage <= near.cost.shortage:
+                return replace(whole, notes=near.notes)
+            start = whole.plan
+    return _steadiest(searches.next(instance, locked, 1), yesterday, start, allow_shortage)
+
+
+def _week_by_week(
+    searches: "_Searches", yesterday: Plan, locked: Sequence[Route]
+) -> tuple[Result, Result]:
+    """The first periods alone, and then all periods around their trips."""
+    instance, data = searches.whole, searches.whole.arrays
+    now = Morning.first(data, 0, data.initial_stock)
+    first = window(instance, now, data.demand[:, :NEAR_PERIODS], data.divisible)
+    (old_near, old_far), (locked_near, locked_far) = _split(yesterday.routes), _split(locked)
+    near = _steadiest(searches.next(first, locked_near, NEAR_SHARE), Plan(old_near))
+    around = searches.next(instance, near.plan.routes + locked_far, FAR_SHARE)
+    return near, _steadiest(around, Plan(old_far))
+
+
+def _split(routes: Sequence[Route]) -> tuple[tuple[Route, ...], tuple[Route, ...]]:
+    near = tuple(route for route in routes if route.period <= NEAR_PERIODS)
+    return near, tuple(route for route in routes if route.period > NEAR_PERIODS)
+
+
+def _steadiest(
+    searches: "_Searches", yesterday: Plan, start: Plan | None = None, allow_shortage: bool = False
+) -> Result:
+    instance, stops = searches.instance, visits_of(yesterday)
     steady = searches.keeping(stops, start or yesterday, STEADY_SHARE) if stops else None
     found = [steady] if steady else []
     try:
@@ -89,68 +133,77 @@ def _weighed(result: Result) -> float:
     return result.evaluation.objective
 
 
-@dataclass
+def _fitness(progress: Progress | None) -> float:
+    return progress.best + progress.later if progress and progress.best is not None else math.inf
+
+
 class _Searches:
     """They share one time limit, and report as one search."""
 
-    _instance: Instance
-    _settings: Settings
-    _locked: Sequence[Route]
-    _on_progress: Callable[[Progress], object] | None
-    _should_stop: Callable[[], bool] | None
-    _best: tuple[float, float] | None = None  # its cost, and what it leaves for later
-    seconds: float = 0.0
-    generations: int = 0
+    def __init__(
+        self,
+        whole: Instance,
+        settings: Settings,
+        on_progress: Callable[[Progress], object] | None,
+        should_stop: Callable[[], bool] | None,
+    ) -> None:
+        self.whole, self._settings = whole, settings
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._best: Progress | None = None
+        self.seconds, self.generations = 0.0, 0
+
+    def next(self, instance: Instance, locked: Sequence[Route], share: float) -> Self:
+        """Turn to the whole instance or its first periods, for a share of the time that is left."""
+        self.instance, self._locked = instance, locked
+        self._allowed = share * ((self._settings.time_limit or 0) - self.seconds)
+        self._until = self.seconds + self._allowed
+        return self
 
     def run(self, instance: Instance, start: Plan, share: float, short: bool = False) -> Result:
-        limit, before = self._settings.time_limit, (self.seconds, self.generations)
-
-        def report(progress: Progress) -> None:
-            self.seconds = before[0] + progress.seconds
-            self.generations = before[1] + progress.generation
-            best = self._best
-            better = progress.best is not None and (
-                best is None or progress.best + progress.later < sum(best)
-            )
-            if better and progress.best is not None:
-                best = self._best = progress.best, progress.later
-            if self._on_progress:
-                self._on_progress(
-                    replace(
-                        progress,
-                        seconds=self.seconds,
-                        generation=self.generations,
-                        fraction=min(self.seconds / limit, 1) if limit else progress.fraction,
-                        best=best[0] if best else None,
-                        later=best[1] if best else 0.0,
-                        plan=progress.plan if better else None,
-                    )
-                )
-
-        seconds = limit and max(min(share * limit, limit - self.seconds), LEAST_SECONDS)
+        seconds = max(min(share * self._allowed, self._until - self.seconds), LEAST_SECONDS)
         return solve(
             instance,
-            **asdict(replace(self._settings, time_limit=seconds)),
+            **asdict(replace(self._settings, time_limit=self._settings.time_limit and seconds)),
             start=start,
             locked=self._locked,
             allow_shortage=short,
-            on_progress=report,
+            on_progress=partial(self._report, self.seconds, self.generations),
             should_stop=self._should_stop,
         )
 
+    def _report(self, seconds: float, generations: int, progress: Progress) -> None:
+        self.seconds = seconds + progress.seconds
+        self.generations = generations + progress.generation
+        best, limit = self._best, self._settings.time_limit
+        if self.instance is self.whole and _fitness(progress) < _fitness(best):
+            best = self._best = progress
+        if self._on_progress:
+            self._on_progress(
+                replace(
+                    progress,
+                    seconds=self.seconds,
+                    generation=self.generations,
+                    fraction=min(self.seconds / limit, 1) if limit else progress.fraction,
+                    best=best.best if best else None,
+                    later=best.later if best else 0.0,
+                    mean=progress.mean if self.instance is self.whole else None,
+                    plan=progress.plan if best is progress else None,
+                )
+            )
+
     def keeping(self, stops: set[Visit], start: Plan, share: float) -> Result | None:
         """The best plan found that makes these stops, with any others that it needs."""
-        periods = range(1, self._instance.periods + 1)
+        periods = range(1, self.instance.periods + 1)
         required = (
             {*site.must_visit, *(t for t in periods if (t, site.id) in stops)} - {*site.closed}
-            for site in self._instance.customers
+            for site in self.instance.customers
         )
-        kept = with_customers(self._instance, must_visit=(tuple(sorted(each)) for each in required))
+        kept = with_customers(self.instance, must_visit=(tuple(sorted(each)) for each in required))
         with suppress(NoPlanError):
             result = self.run(kept, start, share)
             plan = self._without_empty_stops(result.plan)
-            if (evaluation := evaluate(self._instance, plan)).valid:
-                return replace(result, instance=self._instance, plan=plan, evaluation=evaluation)
+            if (evaluation := evaluate(self.instance, plan)).valid:
+                return replace(result, instance=self.instance, plan=plan, evaluation=evaluation)
         return None
 
     def _without_empty_stops(self, plan: Plan) -> Plan:
@@ -158,7 +211,7 @@ class _Searches:
         for route in (route for route in plan.routes if route not in self._locked):
             if idle := {(route.period, stop.customer) for stop in route.stops if not stop.deliver}:
                 shorter = without_visits(plan, idle)
-                plan = shorter if evaluate(self._instance, shorter).valid else plan
+                plan = shorter if evaluate(self.instance, shorter).valid else plan
         return plan
 
 

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from mmirp_app.present.later import left_for_later, unit_cost
-from mmirp_core import Plan, evaluate, solve
+from mmirp_core import Instance, Plan, evaluate, solve
 from mmirp_core.model.instance import instance_of
 from mmirp_core.model.plan import visits_of
 from mmirp_core.planning.moving import moved_on
+from mmirp_core.planning.replan import replan
 from mmirp_core.solvers.constructive.baseline import baseline
+from mmirp_core.solvers.settings import make_settings
 from tests.rule_cases import going_on
 
 
@@ -152,3 +154,18 @@ def test_the_words_on_what_is_left():
     assert left_for_later(instance, filled).startswith("Tanks start 27% full and end 79% full.")
     assert "saves about" in left_for_later(instance, filled)
     assert "more to pay later" in left_for_later(instance, idle)
+
+
+@pytest.mark.parametrize("truck_off", [[], list(range(8, 15))])
+def test_a_long_horizon_is_planned_week_by_week_and_still_sees_its_second_week(truck_off):
+    data = firm(farm("a", 30, 60), farm("b", -30, 260), truck={"unavailable": []}).to_dict()
+    data["periods"], data["vehicles"][0]["unavailable"] = 14, truck_off
+    for customer in data["customers"]:
+        customer["demand"]["oil"] = [20] * 7 + [60] * 7
+    instance, reports = Instance.from_dict(data), []
+    settings = make_settings(generations=2, workers=1)
+    result = replan(instance, Plan(()), settings, on_progress=reports.append)
+    assert result.instance is instance
+    assert evaluate(instance, result.plan).valid
+    assert all(evaluate(instance, each.plan).valid for each in reports if each.plan)
+    assert [each.seconds for each in reports] == sorted(each.seconds for each in reports)
