@@ -23,7 +23,7 @@ from mmirp_core import Instance, Plan, evaluate, read_instance, solve, write_ins
 from mmirp_core.model.instance import instance_of
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.stock import step
-from mmirp_core.planning.moving import moved_on
+from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
 from mmirp_core.solvers.constructive.baseline import refill
 from mmirp_core.solvers.settings import make_settings
@@ -130,7 +130,7 @@ def live_through(name: str, asked: argparse.Namespace) -> tuple[str, bool]:
                 for i, site in enumerate(firm.customers)
                 for p, product in enumerate(firm.products)
             }
-            known, plan, _ = moved_on(known, plan, t - planned_on, levels)
+            known, plan, _ = advance(known, plan, t - planned_on, levels)
             if asked.rule:
                 plan = Plan(refill(known, stock, 1))
             else:

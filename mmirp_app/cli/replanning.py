@@ -28,7 +28,7 @@ from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.model.wording import quoted
 from mmirp_core.planning import news
 from mmirp_core.planning import replan as replanning
-from mmirp_core.planning.moving import Levels, driven, expected_levels, moved_on
+from mmirp_core.planning.advance import Levels, advance, driven, expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
 
@@ -89,7 +89,7 @@ def replan(
     notes: list[str] = []
     given = Clarified(column, read_as, decimal, date_order, encoding)
     levels = _read(instance, expected, after, readings, given, notes) if readings else {}
-    moved = moved_on(instance, old, after, levels)
+    moved = advance(instance, old, after, levels)
     locked = replanning.locked_trips(moved.plan, _shifts(instance, old, lock or [], after))
     for note in notes + moved.notes:
         complain(f"Note: {note}")

@@ -21,7 +21,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import day_name, period_dates
 from mmirp_core.model.wording import quoted
-from mmirp_core.planning.moving import Levels
+from mmirp_core.planning.advance import Levels
 from mmirp_core.planning.reading_columns import Layout, layout_of, product_in
 from mmirp_core.planning.tank_levels import Gauges, Key, Reading
 

@@ -17,7 +17,7 @@ from mmirp_core.model.amounts import units_text
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
-from mmirp_core.planning.moving import Levels
+from mmirp_core.planning.advance import Levels
 from mmirp_core.planning.reading_columns import names_a_tank
 
 Key = tuple[str, str]  # site and product

@@ -4,7 +4,7 @@ import pytest
 
 from mmirp_core import Instance, NoPlanError, Plan, evaluate, solve
 from mmirp_core.planning import news
-from mmirp_core.planning.moving import moved_on
+from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import locked_trips, replan
 from mmirp_core.solvers.settings import make_settings
 from tests.rule_cases import with_random_rules
@@ -69,6 +69,6 @@ def test_a_stop_moves_only_for_a_gain_beyond_noise(dear, kept):
 def test_a_low_reading_changes_the_quantity_and_nothing_else():
     site = {"demand": {"A": [10] * 3}, "initial_stock": {"A": 15}, "holding_cost": {"A": 0.01}}
     instance = Instance.from_dict(mill(periods=3, customer=site).to_dict())
-    later, rest, _ = moved_on(instance, mill_plan(None, 15), 1, {("Mill", "A"): 1})
+    later, rest, _ = advance(instance, mill_plan(None, 15), 1, {("Mill", "A"): 1})
     plan = replan(later, rest, SETTINGS).plan
     assert news.changes(later, rest, plan, 2) == [(1, "Mill", "A: 29, not 15")]

@@ -19,7 +19,7 @@ from mmirp_core.io.answers import Question
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import news
-from mmirp_core.planning.moving import Levels, driven, expected_levels, moved_on
+from mmirp_core.planning.advance import Levels, advance, driven, expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.replan import locked_trips
 from mmirp_core.planning.tank_levels import fitted, room_for
@@ -80,7 +80,7 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
     blocked = from_sheet is None or levels is None
     if action.button("Plan again", type="primary", icon=":material/play_arrow:", disabled=blocked):
         with heard, refusals("The plan was not moved on"):
-            moved = moved_on(instance, plan, after, levels)
+            moved = advance(instance, plan, after, levels)
             locked = locked_trips(moved.plan, [(t - after, vehicle) for t, vehicle in shifts])
             said = tuple(surprises), (*notes, *moved.notes)
             again = Replan(moved.plan, after, locked, len(levels or ()), *said)

@@ -9,7 +9,7 @@ from mmirp_app.present.later import left_for_later, unit_cost
 from mmirp_core import Instance, Plan, evaluate, solve
 from mmirp_core.model.instance import instance_of
 from mmirp_core.model.plan import visits_of
-from mmirp_core.planning.moving import moved_on
+from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
 from mmirp_core.solvers.constructive.baseline import baseline
 from mmirp_core.solvers.settings import make_settings
@@ -134,7 +134,7 @@ def test_a_locked_trip_leaves_the_others_their_worth():
 
 @pytest.mark.parametrize(("said", "then"), [(None, True), (True, True), (False, False)])
 def test_the_next_day_goes_on_unless_the_file_says_not(said, then):
-    assert moved_on(village(goes_on=said), Plan(())).instance.goes_on is then
+    assert advance(village(goes_on=said), Plan(())).instance.goes_on is then
 
 
 def test_the_baseline_fills_up_at_a_quarter_and_pays_for_what_it_leaves():

@@ -8,7 +8,7 @@ from mmirp_core.io.by_format import parse_files, parse_instance
 from mmirp_core.io.sheets.writer import instance_workbook
 from mmirp_core.model.periods import period_dates, period_titles
 from mmirp_core.model.shortage import allowing_shortage
-from mmirp_core.planning.moving import moved_on
+from mmirp_core.planning.advance import advance
 from tests.support import mill, mill_plan
 
 MONDAY = "2027-03-01"
@@ -34,7 +34,7 @@ def test_stocks_and_series_move_on_and_the_horizon_keeps_its_length():
         vehicle={"fixed_cost": [4, 5, 6]},
         supplier=depot,
     )
-    later, rest, _ = moved_on(instance, mill_plan(35, None, 32))
+    later, rest, _ = advance(instance, mill_plan(35, None, 32))
     [site] = later.customers
     assert (site.initial_stock, site.demand) == ({"A": 25}, {"A": (20, 30, 10)})
     assert later.arrays.floor[0, :, 0].tolist() == [2, 3, 7]
@@ -47,7 +47,7 @@ def test_stocks_and_series_move_on_and_the_horizon_keeps_its_length():
 
 
 def test_a_reading_replaces_the_expected_level_and_leaves_units_whole():
-    later = moved_on(mill(), mill_plan(20), 1, {("Mill", "A"): 2.5}).instance
+    later = advance(mill(), mill_plan(20), 1, {("Mill", "A"): 2.5}).instance
     assert later.customers[0].initial_stock == {"A": 2.5}
     assert not later.arrays.divisible[0]
 
@@ -60,7 +60,7 @@ def test_weekday_rules_keep_their_weekdays_for_weeks(periods):
         periods, site, vehicle={"unavailable": [t for t in days if t % 7 == 3]}, first_day=MONDAY
     )
     for passed in range(1, 16):
-        instance = moved_on(instance, Plan(())).instance
+        instance = advance(instance, Plan(())).instance
         dated = period_dates(instance)
         assert dated[0] == date(2027, 3, 1) + timedelta(passed)
         assert instance.arrays.closed[0].tolist() == [day.isoweekday() == 2 for day in dated]
@@ -70,7 +70,7 @@ def test_weekday_rules_keep_their_weekdays_for_weeks(periods):
 def test_what_happens_once_does_not_come_round_again_and_a_weekly_visit_does():
     instance = stocked(10, {"closed": [9], "must_visit": [1, 4, 8]}, first_day=MONDAY)
     for _ in range(12):
-        instance = moved_on(instance, required_visits(instance)).instance
+        instance = advance(instance, required_visits(instance)).instance
     titles, [site] = period_titles(instance), instance.customers
     assert [titles[t - 1] for t in site.must_visit] == ["Mon 15 March", "Mon 22 March"]
     assert site.closed == ()
@@ -87,7 +87,7 @@ def test_a_weekday_beyond_an_imported_horizon_is_kept():
     instance = parse_files([("sites.csv", sheet)], "sites", answers, [])
     assert period_titles(instance)[0] == "Tue 2 March"
     assert parse_instance(instance_workbook(instance), "sites.xlsx") == instance
-    assert moved_on(instance, Plan(()), 3).instance.customers[0].closed == (3,)
+    assert advance(instance, Plan(()), 3).instance.customers[0].closed == (3,)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_weekday_beyond_an_imported_horizon_is_kept():
 )
 def test_labels_move_on(labels, later):
     instance = stocked(len(labels.split()), period_labels=labels.split())
-    assert moved_on(instance, Plan(()), 2).instance.period_labels == tuple(later.split())
+    assert advance(instance, Plan(()), 2).instance.period_labels == tuple(later.split())
 
 
 @pytest.mark.parametrize(("periods", "every"), [(5, 3), (3, 3), (2, 5)])
@@ -121,20 +121,20 @@ def test_regular_visits_are_not_put_off_for_ever(periods, every):
             units, last = [*units, 0 if due else None], t if due else last
         assert evaluate(instance, mill_plan(*units)).valid
         visited += [day] * (units[0] == 0)
-        instance = moved_on(instance, mill_plan(*units)).instance
+        instance = advance(instance, mill_plan(*units)).instance
     assert visited == list(range(0, 16, every))
 
 
 def test_what_was_used_joins_the_history_and_moves_the_forecast_but_not_an_overrule():
     site = {"demand": {"A": [10, 10, 77]}, "initial_stock": {"A": 200}, "history": {"A": [10] * 4}}
-    later = moved_on(mill(periods=3, customer=site), Plan(()), 1, {("Mill", "A"): 160}).instance
+    later = advance(mill(periods=3, customer=site), Plan(()), 1, {("Mill", "A"): 160}).instance
     assert later.customers[0].history == {"A": (10, 10, 10, 10, 40)}
     first, overruled, last = later.customers[0].demand["A"]
     assert (first > 10, overruled, last > 10) == (True, 77, True)
 
 
 def test_the_day_after_a_shortage_asks_for_a_full_plan():
-    later = moved_on(allowing_shortage(mill(name="Mill")), Plan(())).instance
+    later = advance(allowing_shortage(mill(name="Mill")), Plan(())).instance
     assert later == mill(name="Mill", goes_on=True)
 
 
@@ -144,14 +144,14 @@ def test_the_day_after_a_shortage_has_the_stated_shortage_costs_back():
     twice = allowing_shortage(allowing_shortage(stated), keep_visits=False)
     from_a_file = parse_instance(instance_workbook(twice), "short.xlsx")
     assert from_a_file.customers[0].shortage_cost != {"A": 7}
-    later, _, notes = moved_on(from_a_file, Plan(()))
+    later, _, notes = advance(from_a_file, Plan(()))
     assert (later, notes) == (stated, [])
 
 
 def test_refusals():
     with pytest.raises(InputError, match="1 to 2 periods"):
-        moved_on(mill(), mill_plan(20), 3)
+        advance(mill(), mill_plan(20), 3)
     with pytest.raises(InputError, match="cannot have been driven"):
-        moved_on(mill(), mill_plan(5))
+        advance(mill(), mill_plan(5))
     with pytest.raises(InputError, match="first_day: must be a date"):
         Instance.from_dict(mill().to_dict() | {"first_day": "1/3/2027"})

@@ -26,7 +26,7 @@ Levels = Mapping[tuple[str, str], float]  # units in stock, by site and product
 _FLOWS = ("demand", "production")
 
 
-class Moved(NamedTuple):
+class Advanced(NamedTuple):
     instance: Instance
     plan: Plan  # what is left of the old one, which may no longer be valid
     notes: list[str]
@@ -56,9 +56,9 @@ def expected_levels(instance: Instance, evaluation: Evaluation, after: int) -> L
     return {key: _tidy(level) for key, level in levels.items()}
 
 
-def moved_on(
+def advance(
     instance: Instance, plan: Plan, after: int = 1, readings: Levels | None = None
-) -> Moved:
+) -> Advanced:
     """`readings` are the stocks now. A tank without one is at its expected level."""
     evaluation, readings = driven(instance, plan, after), readings or {}
     data, notes = instance.to_dict(), list[str]()
@@ -88,7 +88,7 @@ def moved_on(
     if has_history(instance):
         later = _with_later_forecast(instance, later, after)
     routes = (dataclasses.replace(r, period=r.period - after) for r in plan.routes)
-    return Moved(later, Plan(tuple(route for route in routes if route.period >= 1)), notes)
+    return Advanced(later, Plan(tuple(route for route in routes if route.period >= 1)), notes)
 
 
 class _MovingHorizon:
