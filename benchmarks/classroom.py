@@ -21,8 +21,8 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
-from mmirp_app.present.labels import money
 from mmirp_core import evaluate
+from mmirp_core.io.labels import money
 from mmirp_core.store.database import Store
 
 VISITORS, SOLVE_SECONDS, PATIENCE_SECONDS = 30, 5, 600

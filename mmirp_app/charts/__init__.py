@@ -1,1 +1,1 @@
-"""Data in, Plotly figure out, one figure a file. Nothing here imports Streamlit."""
+"""Charts that only the dashboard draws: the live ones, in ECharts, and those of the Learn page."""

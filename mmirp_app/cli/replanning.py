@@ -16,12 +16,12 @@ from mmirp_app.cli.instances import (
 )
 from mmirp_app.cli.solving import announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
-from mmirp_app.present.labels import counted
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_core import InputError, Instance, NoPlanError, Plan
 from mmirp_core.io.answers import Question
 from mmirp_core.io.by_format import instance_writer
 from mmirp_core.io.files import read_bytes
+from mmirp_core.io.labels import counted
 from mmirp_core.model.errors import Fault, bullet_list
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shortage_may_help

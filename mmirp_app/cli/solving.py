@@ -19,12 +19,12 @@ from mmirp_app.cli.instances import (
     summary,
 )
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
-from mmirp_app.present.labels import counted
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_core import InputError, Instance, NoPlanError, Progress, Result
 from mmirp_core.io.by_format import instance_writer
 from mmirp_core.io.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.io.files import check_writable
+from mmirp_core.io.labels import counted
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.shortage import is_least_shortage, shortage_may_help

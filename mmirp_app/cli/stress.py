@@ -18,7 +18,6 @@ from mmirp_app.cli.instances import (
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present import risk_tables
-from mmirp_app.present.labels import money, quantity
 from mmirp_app.present.risk_tables import percent
 from mmirp_core import InputError, Instance, evaluate
 from mmirp_core.cases.effort import Effort
@@ -26,6 +25,7 @@ from mmirp_core.cases.outcome import money_of
 from mmirp_core.cases.pricing import Searcher
 from mmirp_core.io.by_format import instance_writer
 from mmirp_core.io.files import check_writable
+from mmirp_core.io.labels import money, quantity
 from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.planning.risk.demand import Uncertainty

@@ -12,11 +12,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TextIO
 
-from mmirp_app.present.labels import with_unit
 from mmirp_app.present.later import left_for_later, unit_cost
 from mmirp_core import Evaluation, InputError, Instance
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.files import write_together
+from mmirp_core.io.labels import with_unit
 from mmirp_core.model.shortage import shown_cost
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")

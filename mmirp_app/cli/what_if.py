@@ -10,9 +10,10 @@ import typer
 from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
-from mmirp_app.present import comparison, sweeps
+from mmirp_app.present import sweeps
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import InputError, Instance, Plan, evaluate
+from mmirp_core.cases import comparison
 from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
 from mmirp_core.cases.outcome import relaxed_for
 from mmirp_core.cases.scenarios.changes import KINDS

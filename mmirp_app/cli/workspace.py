@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from mmirp_app.cli.terminal import complain, say
-from mmirp_app.present.labels import counted
 from mmirp_core.io.files import check_writable, format_suffix, read_bytes, write_atomically
+from mmirp_core.io.labels import counted
 
 commands = typer.Typer(
     help="Move the dashboard's runs, scenarios and studies as one file.",

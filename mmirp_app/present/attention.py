@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mmirp_app.present.labels import hours_and_minutes, in_units
 from mmirp_core import Evaluation, Instance
 from mmirp_core.io.exports.rows import Rows, rounded
+from mmirp_core.io.labels import hours_and_minutes, in_units
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import are_days, during, period_titles

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mmirp_app.present.labels import money
+from mmirp_core.io.labels import money
 from mmirp_core.model.gap import closes
 from mmirp_core.model.instance import Instance
 from mmirp_core.solvers.constructive.orders import REORDER_AT

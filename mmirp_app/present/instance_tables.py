@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mmirp_app.present.field_words import column_title
-from mmirp_app.present.labels import quantity, with_unit
+from mmirp_core.io.labels import quantity, with_unit
 from mmirp_core.io.sheets.kinds import cell_of
 from mmirp_core.io.sheets.layout import COORDINATES
 from mmirp_core.model import schema

@@ -1,7 +1,7 @@
 """For a firm that goes on: what a plan leaves for later, and what a unit delivered costs."""
 
-from mmirp_app.present.labels import money
 from mmirp_core import Evaluation, Instance
+from mmirp_core.io.labels import money
 
 HOW = (
     "Stock in a tank puts off the next visit, so it has a worth. That is estimated from each "

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mmirp_app.present.labels import counted, in_units, in_weight
 from mmirp_core import Evaluation, Instance
 from mmirp_core.io.exports.stock_tables import is_short, shortage_rows, unmet_weight
+from mmirp_core.io.labels import counted, in_units, in_weight
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import are_days, period_titles
 

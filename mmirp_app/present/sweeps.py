@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from mmirp_app.present.comparison import (
+from mmirp_core import Instance
+from mmirp_core.cases.comparison import (
     ONE_SEED,
     co2_cut,
     hidden_costs,
     outcome_table,
     shortfall_text,
 )
-from mmirp_app.present.labels import counted, money
-from mmirp_core import Instance
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.cases.sweeps.design import Axis, Place, SweepDesign, make_axis, steps
 from mmirp_core.cases.sweeps.folder import Sweep
 from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.labels import counted, money
 from mmirp_core.model.schema import whole
 from mmirp_core.solvers.settings import METHODS
 

@@ -4,8 +4,8 @@ from html import escape
 
 import pandas as pd
 
-from mmirp_app.present.labels import quantity, with_unit
 from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.labels import quantity, with_unit
 from mmirp_core.model.instance import Instance
 
 

@@ -13,10 +13,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from mmirp_app.present.labels import counted
 from mmirp_app.samples import DASHBOARD_FOLDER
 from mmirp_app.server import classroom
 from mmirp_core.cases.batch.cluster import ClusterPool
+from mmirp_core.io.labels import counted
 from mmirp_core.jobs import solve_job
 from mmirp_core.jobs.classroom import Classroom
 from mmirp_core.jobs.queue import JobQueue, shared_queue, usual_places

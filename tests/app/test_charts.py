@@ -2,20 +2,20 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from mmirp_app.charts.geometry import site_map
 from mmirp_app.charts.live.curves import MOST_POINTS, line
 from mmirp_app.charts.live.fitness import fitness_option
 from mmirp_app.charts.live.routes import routes_option
-from mmirp_app.charts.loads import loads_figure
-from mmirp_app.charts.mercator import northing, tiles
-from mmirp_app.charts.routes import routes_figure
-from mmirp_app.charts.sites import sites_figure, with_tiles
-from mmirp_app.charts.stock import stock_figure
-from mmirp_app.charts.timeline import timeline_figure
 from mmirp_app.present.tables import as_frame
 from mmirp_core import Instance, Plan, Route, Stop, evaluate, generate
 from mmirp_core.io.exports.plan_tables import stop_rows
 from mmirp_core.model.periods import period_labels
+from mmirp_core.plotting.geometry import site_map
+from mmirp_core.plotting.loads import loads_figure
+from mmirp_core.plotting.mercator import northing, tiles
+from mmirp_core.plotting.routes import routes_figure
+from mmirp_core.plotting.sites import sites_figure, with_tiles
+from mmirp_core.plotting.stock import stock_figure
+from mmirp_core.plotting.timeline import timeline_figure
 from mmirp_core.store.records import CurvePoint
 from tests.support import mill, mill_plan
 

@@ -2,10 +2,10 @@ import shutil
 
 import pytest
 
-from mmirp_app.charts.ranked import ranked_figure
 from mmirp_app.present import study_tables
 from mmirp_core.cases.studies.folder import read_study
 from mmirp_core.cases.studies.measures import InstanceMeasures, rows
+from mmirp_core.plotting.ranked import ranked_figure
 from tests.app.helpers import button, opened, texts
 from tests.cases.batch.helpers import STORED, study_of
 
@@ -54,7 +54,9 @@ def test_charts_rank_by_difficulty_and_leave_gaps():
         {"exact": [100], "lower": 50, "maga": [80]},
         {"exact": [100], "lower": 90, "maga": [95]},
     )
-    (trace,) = ranked_figure(rows(study), ["maga"], InstanceMeasures.saving, "Saving (%)").data
+    (trace,) = ranked_figure(
+        rows(study), {"maga": "MAGA"}, InstanceMeasures.saving, "Saving (%)"
+    ).data
     assert trace.y == (5, 20, None)
 
 

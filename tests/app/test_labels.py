@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from mmirp_app.present.labels import as_markdown, in_units, in_weight, money, with_unit
 from mmirp_app.samples import sample_paths
 from mmirp_core import read_instance
+from mmirp_core.io.labels import as_markdown, in_units, in_weight, money, with_unit
 
 
 def test_amounts_and_headings_have_the_instances_units():

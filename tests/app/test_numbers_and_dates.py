@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from mmirp_app.charts.forecast import forecast_figure
-from mmirp_app.charts.heatmap import heatmap_figure
-from mmirp_app.charts.style import figure
-from mmirp_app.present.comparison import co2_cut
 from mmirp_app.present.instance_tables import part_tables
-from mmirp_app.present.labels import money, quantity
 from mmirp_app.present.tables import as_frame
 from mmirp_core import InputError, Plan, Route, Stop, evaluate
+from mmirp_core.cases.comparison import co2_cut
 from mmirp_core.cases.outcome import Figures
 from mmirp_core.cases.scenarios.changes import Change
 from mmirp_core.cases.scenarios.scenario import Scenario
 from mmirp_core.io.exports.plan_tables import trip_rows
+from mmirp_core.io.labels import money, quantity
+from mmirp_core.plotting.forecast import forecast_figure
+from mmirp_core.plotting.heatmap import heatmap_figure
+from mmirp_core.plotting.style import figure
 from mmirp_core.store.plan_records import PlanRecords
 from tests.app.helpers import charts, opened
 from tests.support import mill, mill_plan

@@ -7,14 +7,12 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from mmirp_app.charts.geometry import drawn_legs, site_map
-from mmirp_app.charts.sites import map_axes
 from mmirp_app.cli.terminal import cost_table
 from mmirp_app.present import attention, field_words, shortage
 from mmirp_app.present.exports import EXPORTS
-from mmirp_app.present.labels import with_unit
 from mmirp_app.present.tables import as_html
 from mmirp_core import InputError, evaluate
+from mmirp_core.io.labels import with_unit
 from mmirp_core.io.sheets import editing
 from mmirp_core.io.sheets.layout import COLUMNS
 from mmirp_core.io.stop_list import parse_plan
@@ -22,6 +20,8 @@ from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import during
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.planning import news
+from mmirp_core.plotting.geometry import drawn_legs, site_map
+from mmirp_core.plotting.sites import map_axes
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
 from tests.app.helpers import opened, texts

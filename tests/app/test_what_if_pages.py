@@ -3,11 +3,11 @@ import shutil
 
 import pytest
 
-from mmirp_app.present.comparison import cost_changes, sentence
 from mmirp_app.present.sweeps import findings
 from mmirp_app.ui.common import base_instance, state
 from mmirp_core import Instance, Plan, Route, Stop, evaluate, read_instance
 from mmirp_core.cases.batch.journal import Record, read_journal
+from mmirp_core.cases.comparison import cost_changes, sentence
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.outcome import Figures, Outcome
 from mmirp_core.cases.pricing import Pair

@@ -4,9 +4,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from mmirp_app.charts.style import ACCENT
 from mmirp_app.ui.solve.preload import LIVE_ELEMENTS
 from mmirp_core import evaluate, read_plan
+from mmirp_core.plotting.style import ACCENT
 from tests.browser.steps import choose, drop, fill, loaded, metric, press, settle
 from tests.support import CASES, document
 

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
-from mmirp_app.charts.mercator import TILE_ADDRESS
 from mmirp_core import solve
+from mmirp_core.plotting.mercator import TILE_ADDRESS
 from mmirp_core.store.plan_as_run import keep_plan
 from tests.browser.steps import settle
 from tests.jobs.helpers import BRIEF, eventually

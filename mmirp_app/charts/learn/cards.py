@@ -6,11 +6,11 @@ from importlib import resources
 
 import numpy as np
 
-from mmirp_app.charts import style
-from mmirp_app.present.labels import quantity
 from mmirp_core import Evaluation, Instance
+from mmirp_core.io.labels import quantity
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.periods import period_labels
+from mmirp_core.plotting import style
 
 _CSS = (resources.files(__package__) / "cards.css").read_text(encoding="utf-8")
 ARROW = '<span class="sign">→</span>'

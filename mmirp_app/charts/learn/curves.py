@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mmirp_app.charts.live.curves import Clock, Option, curves, line
-from mmirp_app.charts.style import ACCENT, NEUTRAL, vehicle_colour
+from mmirp_core.plotting.style import ACCENT, NEUTRAL, vehicle_colour
 from mmirp_core.store.records import CurvePoint
 
 

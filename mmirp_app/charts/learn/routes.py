@@ -1,10 +1,10 @@
 """The routes of a small instance, with its customers named."""
 
-from mmirp_app.charts.geometry import site_map
 from mmirp_app.charts.live.curves import Option
 from mmirp_app.charts.live.routes import routes_option
-from mmirp_app.charts.style import NEUTRAL
 from mmirp_core import Evaluation, Instance
+from mmirp_core.plotting.geometry import site_map
+from mmirp_core.plotting.style import NEUTRAL
 
 
 def named_routes_option(instance: Instance, evaluation: Evaluation) -> Option:

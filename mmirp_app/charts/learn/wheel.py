@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from mmirp_app.charts.live.curves import Option
-from mmirp_app.charts.style import ACCENT
+from mmirp_core.plotting.style import ACCENT
 
 
 def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]) -> Option:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mmirp_app.charts.live.curves import MOST_POINTS, Clock, Option, curves, line, shown_point
-from mmirp_app.charts.style import ACCENT, CROSSOVER, MUTATION, NEUTRAL
+from mmirp_core.plotting.style import ACCENT, CROSSOVER, MUTATION, NEUTRAL
 from mmirp_core.store.records import CurvePoint
 
 OPERATORS = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mmirp_app.charts.live.curves import Clock, Option, curves, line
-from mmirp_app.charts.style import CROSSOVER, MUTATION
+from mmirp_core.plotting.style import CROSSOVER, MUTATION
 from mmirp_core.store.records import CurvePoint
 
 

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import jinja2
 
-from mmirp_app.charts.geometry import INFERRED_NOTE, drawn_legs, site_map
-from mmirp_app.charts.style import vehicle_colour, vehicle_dash
-from mmirp_app.present import labels, shortage
+from mmirp_app.present import shortage
 from mmirp_app.present.report.sketch import sketch
 from mmirp_core import Evaluation, Instance
+from mmirp_core.io import labels
 from mmirp_core.io.exports import plan_tables, stock_tables, trip_facts
 from mmirp_core.io.exports.road_lines import CREDIT, NO_ROADS, RoadLines, is_by_road
 from mmirp_core.model.amounts import units_text, weight_text
@@ -22,6 +21,8 @@ from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Trip
 from mmirp_core.model.wording import amount, clock_time
+from mmirp_core.plotting.geometry import INFERRED_NOTE, drawn_legs, site_map
+from mmirp_core.plotting.style import vehicle_colour, vehicle_dash
 
 MOST_TABLE_CELLS = 100_000  # in the tables by customer and period; more would stall a browser
 MOST_PRODUCT_COLUMNS, MOST_HEADING_LETTERS = 5, 40  # more would not fit the paper's width

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmirp_app.charts.geometry import SiteMap, middle_of, thinned
 from mmirp_core.model.arrays import Floats
+from mmirp_core.plotting.geometry import SiteMap, middle_of, thinned
 
 MARGIN = 16
 SHORTEST_LEG_WITH_ARROW = 36

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mmirp_app.present.comparison import table_workbook
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common.frame import PLAN, Page, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
 from mmirp_core import InputError, Instance, Plan
+from mmirp_core.cases.comparison import table_workbook
 from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
 from mmirp_core.cases.outcome import money_of, relaxed_for
 from mmirp_core.cases.scenarios.scenario import Variant

@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple, NoReturn
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from mmirp_app.present.labels import counted, shortened
 from mmirp_app.server.classroom import time_cap
 from mmirp_app.ui.common import drafts
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View, current_view
 from mmirp_app.ui.common.warmup import compiling
 from mmirp_core import Instance
+from mmirp_core.io.labels import counted, shortened
 
 _ICON = Path(__file__).parents[2] / "icon.svg"
 _STYLE = Path(__file__).with_suffix(".css")

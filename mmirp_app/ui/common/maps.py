@@ -8,8 +8,6 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from mmirp_app.charts.geometry import SiteMap
-from mmirp_app.charts.sites import with_tiles
 from mmirp_app.server.classroom import without_paths
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.roads import watch
@@ -19,6 +17,8 @@ from mmirp_core import Plan
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines, is_by_road
 from mmirp_core.jobs.queue import POLL_SECONDS
 from mmirp_core.jobs.roads_jobs import store_shapes
+from mmirp_core.plotting.geometry import SiteMap
+from mmirp_core.plotting.sites import with_tiles
 from mmirp_core.roads import shapes, sources
 
 MOST_WAIT_SECONDS = 30

@@ -7,12 +7,12 @@ from typing import Any
 
 import streamlit as st
 
-from mmirp_app.charts import style
-from mmirp_app.present.labels import quantity
 from mmirp_core import Evaluation, Instance
 from mmirp_core.cases.overrules.visits import Cell, Rule
+from mmirp_core.io.labels import quantity
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.periods import period_labels
+from mmirp_core.plotting import style
 
 _Look = dict[str, str | None]  # of a cell, as matrix.js reads it
 

@@ -10,10 +10,10 @@ from contextlib import contextmanager
 import streamlit as st
 
 from mmirp_app.present.field_words import fault_text, without_flags
-from mmirp_app.present.labels import counted
 from mmirp_app.server.classroom import without_paths
 from mmirp_core import InputError, MmirpError
 from mmirp_core.io.answers import Routine
+from mmirp_core.io.labels import counted
 from mmirp_core.model.errors import MOST_LISTED
 
 UNSCROLLED_FAULTS, UNSCROLLED_REMARKS = 6, 15

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from mmirp_app.present.labels import money
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.base_instance import allowed, first_effort, most_seconds
 from mmirp_app.ui.common.frame import PLAN, Page, go_button, switch_to
@@ -19,6 +18,7 @@ from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.cases.effort import Effort
+from mmirp_core.io.labels import money
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import compared_cost

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from mmirp_app.present.labels import shortened
 from mmirp_app.ui.common import drafts, state
 from mmirp_app.ui.common.frame import INSTANCE
 from mmirp_app.ui.common.run_status import moment
 from mmirp_app.ui.common.widgets import heading
 from mmirp_core.io.json_files import instance_json
+from mmirp_core.io.labels import shortened
 from mmirp_core.store.database import instance_id_of
 from mmirp_core.store.records import ListedInstance
 

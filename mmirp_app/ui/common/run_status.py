@@ -4,13 +4,13 @@ from datetime import datetime
 
 import streamlit as st
 
-from mmirp_app.present.labels import shortened
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import HISTORY, PLAN, SOLVE, Page
 from mmirp_app.ui.common.job_panel import waiting_line
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.widgets import heading
+from mmirp_core.io.labels import shortened
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import METHODS, Method, NoParams

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import streamlit as st
 
-from mmirp_app.charts.geometry import SiteMap, site_map
 from mmirp_app.samples import sample_paths
 from mmirp_app.server import classroom
 from mmirp_app.ui.common.messages import problem
@@ -19,6 +18,7 @@ from mmirp_core import Evaluation, Instance, MmirpError, Plan, evaluate, read_in
 from mmirp_core.jobs.classroom import VisitorSupervisor, is_visitor_id
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.plotting.geometry import SiteMap, site_map
 from mmirp_core.store.damaged_rows import UNREADABLE, damaged_rows, delete_row
 from mmirp_core.store.database import Store, data_folder
 from mmirp_core.store.records import Run, RunFilter

@@ -7,16 +7,16 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from mmirp_app.charts.geometry import INFERRED_NOTE
-from mmirp_app.charts.heatmap import heatmap_figure
 from mmirp_app.present.instance_tables import part_tables
-from mmirp_app.present.labels import is_money
 from mmirp_app.present.tables import as_html
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core import Instance
 from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.labels import is_money
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.plotting.geometry import INFERRED_NOTE
+from mmirp_core.plotting.heatmap import heatmap_figure
 
 # Nothing in a chart's toolbar may lead to the internet.
 _PLOTLY_CONFIG = {

@@ -10,7 +10,6 @@ from pathlib import Path
 import streamlit as st
 
 from mmirp_app.present import study_tables
-from mmirp_app.present.labels import counted
 from mmirp_app.server.classroom import job_cores
 from mmirp_app.server.launch import SCHEDULER_VARIABLE
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
@@ -29,6 +28,7 @@ from mmirp_core.cases.studies.folder import (
 )
 from mmirp_core.cases.studies.instances import StudyInstances
 from mmirp_core.cases.studies.study import Study
+from mmirp_core.io.labels import counted
 from mmirp_core.processes.worker import should_stop
 
 SHIPPED = "paper"

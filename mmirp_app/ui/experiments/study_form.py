@@ -5,7 +5,6 @@ from typing import Any
 import streamlit as st
 
 from mmirp_app.present.field_words import fault_text
-from mmirp_app.present.labels import counted
 from mmirp_app.present.study_tables import NAMES, duration
 from mmirp_app.server.classroom import job_cores, time_cap, within_cap
 from mmirp_app.ui.common.messages import refusals
@@ -31,6 +30,7 @@ from mmirp_core.cases.studies.instances import (
 from mmirp_core.cases.studies.study import Study
 from mmirp_core.io.answers import Question
 from mmirp_core.io.by_format import parse_instance
+from mmirp_core.io.labels import counted
 from mmirp_core.model.errors import Fault
 
 _PRESET_LABELS = {"quick": "Quick", "full": "Full study"}

@@ -4,9 +4,7 @@ from itertools import combinations
 
 import streamlit as st
 
-from mmirp_app.charts.ranked import Measure, ranked_figure
 from mmirp_app.present import study_tables
-from mmirp_app.present.labels import is_money, money
 from mmirp_app.present.study_tables import NAMES
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.widgets import download_workbook, heading, plot
@@ -16,6 +14,8 @@ from mmirp_core.cases.studies.measures import InstanceMeasures
 from mmirp_core.cases.studies.paired import Finding, compare
 from mmirp_core.cases.studies.study import Study
 from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.labels import is_money, money
+from mmirp_core.plotting.ranked import Measure, ranked_figure
 
 _PAPERS_PAIR = ("maga", "constructive")
 _DIFFICULTY = "Difficulty = (upper bound − lower bound) ÷ upper bound."
@@ -84,7 +84,8 @@ def charts(study: Study) -> None:
         heading(name)
         if any(measure(row, method) is not None for row in rows for method in methods):
             st.caption(meaning)
-            plot(ranked_figure(rows, methods, measure, axis_title), f"study_{name}")
+            names = {method: NAMES[method] for method in methods}
+            plot(ranked_figure(rows, names, measure, axis_title), f"study_{name}")
         else:
             needs = "" if name == "Objective" else " and a bound from the exact method"
             st.info(f"Nothing to draw: this needs a heuristic's plan{needs}.")

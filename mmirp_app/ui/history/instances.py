@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted, shortened
 from mmirp_app.ui.common import drafts, state
 from mmirp_app.ui.common.frame import INSTANCE, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.own_instances import dates, own_instances
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before, search_box
+from mmirp_core.io.labels import counted, shortened
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.store.records import ListedInstance
 

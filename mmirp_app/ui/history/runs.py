@@ -4,7 +4,6 @@ import time
 
 import streamlit as st
 
-from mmirp_app.present.labels import as_markdown, counted, shortened
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import SOLVE, switch_to
 from mmirp_app.ui.common.messages import refusals
@@ -12,6 +11,7 @@ from mmirp_app.ui.common.run_status import badge, method_of, outcome, page_of, p
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before, search_box
 from mmirp_app.ui.solve.settings_form import solve_or_watch
+from mmirp_core.io.labels import as_markdown, counted, shortened
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.solvers.settings import PARAMETERS
 from mmirp_core.store.records import LONGEST_NAME, Run, RunFilter

@@ -4,11 +4,11 @@ import threading
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.drop_box import box_key, drop_box
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.own_instances import own_instances
+from mmirp_core.io.labels import counted
 from mmirp_core.io.sheets.loading import File
 from mmirp_core.store.database import Store
 

@@ -4,9 +4,6 @@ from collections import Counter
 
 import streamlit as st
 
-from mmirp_app.charts.geometry import SiteMap, site_map
-from mmirp_app.charts.routes import routes_figure
-from mmirp_app.present.labels import shortened
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import IMPORT, INSTANCE, LEARN, SOLVE, go_button, switch_to
 from mmirp_app.ui.common.maps import sites_on_roads
@@ -16,7 +13,10 @@ from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import plot
 from mmirp_app.ui.plan.next_day import next_day_button
 from mmirp_core import Evaluation, Instance, solve
+from mmirp_core.io.labels import shortened
 from mmirp_core.model.periods import are_named, period_titles
+from mmirp_core.plotting.geometry import SiteMap, site_map
+from mmirp_core.plotting.routes import routes_figure
 from mmirp_core.solvers.settings import make_settings
 
 PICTURE_HEIGHT = 440

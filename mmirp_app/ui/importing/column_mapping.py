@@ -5,8 +5,8 @@ from html import escape
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted
 from mmirp_app.ui.importing.uploads import Upload
+from mmirp_core.io.labels import counted
 from mmirp_core.io.sheets.column_checks import guesses, unread_columns
 from mmirp_core.io.sheets.grid import Table, letter, text_of
 from mmirp_core.io.sheets.headings import as_table, near_miss

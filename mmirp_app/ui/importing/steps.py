@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted, in_weight, quantity
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
 from mmirp_app.ui.common.messages import problem, refusals, remarks
@@ -19,6 +18,7 @@ from mmirp_core.io.answers import Answers, Question
 from mmirp_core.io.by_format import parse_files
 from mmirp_core.io.decoding import is_unicode, which_code_page
 from mmirp_core.io.filling import proposed_reserve, with_stock_rules
+from mmirp_core.io.labels import counted, in_weight, quantity
 from mmirp_core.io.sheets.column_checks import ignored_columns
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import SERIES

@@ -10,7 +10,6 @@ import pandas as pd
 import streamlit as st
 
 from mmirp_app.present import draft_cells, field_words
-from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import drafts, roads, state
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
@@ -18,6 +17,7 @@ from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance
 from mmirp_core.io.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.io.filling import with_stock_rules
+from mmirp_core.io.labels import counted
 from mmirp_core.io.sheets import editing
 from mmirp_core.io.sheets.draft_merging import NumberedRows, merged
 from mmirp_core.io.sheets.editing import Draft, TextRows

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.charts.forecast import forecast_figure
-from mmirp_app.present.labels import counted, quantity
 from mmirp_app.present.risk_tables import percent
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import GRID_NUMBER, plot
 from mmirp_core import Instance
+from mmirp_core.io.labels import counted, quantity
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.forecasting.series import HeldBack, SeriesForecast, forecast_series, held_back
 from mmirp_core.model.limits import LARGEST_NUMBER
@@ -22,6 +21,7 @@ from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.planning.forecast import Forecast, forecast, history_table, with_demand
 from mmirp_core.planning.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 from mmirp_core.planning.risk.spread import with_buffers
+from mmirp_core.plotting.forecast import forecast_figure
 
 _BUFFERS = {"level": "A service level", "cost": "The cost of shortage"}
 

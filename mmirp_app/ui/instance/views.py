@@ -5,14 +5,14 @@ import html
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mmirp_app.charts.capacity import capacity_figure
-from mmirp_app.charts.sites import sites_figure
 from mmirp_app.ui.common.maps import plot_map, sites_on_roads, street_map_switch
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.roads import distance_note, roads_button, roads_status
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, customer_heatmap, heading, plot
+from mmirp_core.plotting.capacity import capacity_figure
+from mmirp_core.plotting.sites import sites_figure
 
 
 def infeasibility_warning(loaded: Loaded) -> None:

@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.charts import style
 from mmirp_app.charts.learn import cards
-from mmirp_app.present.labels import money
 from mmirp_core import Instance
+from mmirp_core.io.labels import money
+from mmirp_core.plotting import style
 from mmirp_core.solvers.maga.feasibility import conditions
 from mmirp_core.solvers.maga.generation import Generation, Mating, Offspring, offspring_of
 from mmirp_core.solvers.maga.operators import ROWS

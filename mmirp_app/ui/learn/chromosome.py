@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.charts.cost_split import cost_parts
 from mmirp_app.charts.learn import cards
 from mmirp_app.charts.learn.routes import named_routes_option
-from mmirp_app.present.labels import money, quantity
 from mmirp_app.ui.common.matrix import clickable_chromosome
 from mmirp_app.ui.common.widgets import table
 from mmirp_app.ui.learn.example import example, maga_and_optimum
 from mmirp_core import Evaluation, Instance, Result
+from mmirp_core.io.labels import money, quantity
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.gap import closes
 from mmirp_core.model.periods import period_titles
+from mmirp_core.plotting.cost_split import cost_parts
 from mmirp_core.solvers.maga.feasibility import conditions, repaired
 
 

@@ -8,13 +8,13 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from mmirp_app.present import lessons
-from mmirp_app.present.labels import counted
 from mmirp_app.present.lessons import Lesson
 from mmirp_app.server.classroom import time_cap
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.solve.settings_form import parameter_input
+from mmirp_core.io.labels import counted
 from mmirp_core.model.limits import MOST
 from mmirp_core.solvers.settings import METHODS, PARAMETERS, Settings, check_rules, has_effect
 

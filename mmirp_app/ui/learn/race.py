@@ -6,13 +6,13 @@ import streamlit as st
 
 from mmirp_app.charts.learn.curves import MEASURES, overlay_option
 from mmirp_app.charts.live.curves import CLOCK_TITLES
-from mmirp_app.present.labels import counted, shortened
 from mmirp_app.present.run_labels import differences, distinct_labels
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.run_status import badge, method_of, outcome
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.learn.lesson_form import lesson_form
+from mmirp_core.io.labels import counted, shortened
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.store.records import Run, RunFilter

@@ -4,7 +4,7 @@ from statistics import fmean
 
 import streamlit as st
 
-from mmirp_app.present.labels import money
+from mmirp_core.io.labels import money
 from mmirp_core.solvers.maga.generation import Generation, Mating, births, offspring_of
 from mmirp_core.solvers.maga.trace import offspring_name
 from mmirp_core.solvers.rates import CROSSOVER_BOUNDS, MUTATION_BOUNDS, SUCCESS_SHARE, Birth

@@ -4,13 +4,13 @@ import streamlit as st
 
 from mmirp_app.charts.learn.curves import diversity_option, marked
 from mmirp_app.charts.live.fitness import fitness_option
-from mmirp_app.present.labels import money
 from mmirp_app.present.run_labels import distinct_labels
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.learn.race import genetic_runs, score_note
 from mmirp_app.ui.solve.live import fitness_unit, matrix_and_routes
+from mmirp_core.io.labels import money
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.shortage import shown_cost
 from mmirp_core.store.records import CurvePoint

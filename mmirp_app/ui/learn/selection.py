@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from mmirp_app.charts import style
 from mmirp_app.charts.learn import cards
 from mmirp_app.charts.learn.wheel import wheel_option
-from mmirp_app.present.labels import money
 from mmirp_core import Instance
+from mmirp_core.io.labels import money
+from mmirp_core.plotting import style
 from mmirp_core.solvers.maga.generation import Generation, Mating
 from mmirp_core.solvers.maga.trace import candidates, parent_name
 from mmirp_core.solvers.selection import selection_probabilities

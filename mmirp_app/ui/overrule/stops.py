@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.charts.routes import routes_figure
-from mmirp_app.present.labels import counted, money, with_unit
 from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
@@ -21,9 +19,11 @@ from mmirp_app.ui.common.widgets import GRID_NUMBER, table
 from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
 from mmirp_core.cases.overrules.edits import Line, Placed, in_order, lines_of, plan_of
 from mmirp_core.io.exports.plan_tables import trip_rows
+from mmirp_core.io.labels import counted, money, with_unit
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import compared_cost
+from mmirp_core.plotting.routes import routes_figure
 from mmirp_core.store.plan_records import Edits
 
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12

@@ -5,8 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.charts.cost_split import cost_parts
-from mmirp_app.present.labels import as_markdown, counted, in_weight, money, shortened
 from mmirp_app.ui.common import open_plan, state
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.frame import PLAN, switch_to
@@ -20,8 +18,10 @@ from mmirp_app.ui.common.widgets import download_workbook, heading
 from mmirp_app.ui.plan import summary
 from mmirp_core import Evaluation, Instance, evaluate
 from mmirp_core.io.exports.stock_tables import unmet_weight
+from mmirp_core.io.labels import as_markdown, counted, in_weight, money, shortened
 from mmirp_core.io.stop_list import parse_plan, stop_list_template
 from mmirp_core.model.shortage import is_least_shortage
+from mmirp_core.plotting.cost_split import cost_parts
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_records import PlanRecords, Today
 from mmirp_core.store.records import Run

@@ -6,8 +6,6 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.present.comparison import COST_PARTS
-from mmirp_app.present.labels import as_markdown, counted, in_weight, money
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.matrix import clickable_matrix
 from mmirp_app.ui.common.messages import problem
@@ -15,8 +13,10 @@ from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import View
 from mmirp_core import Evaluation, InputError, evaluate
+from mmirp_core.cases.comparison import COST_PARTS
 from mmirp_core.cases.overrules.visits import Cell, Overrule, Rule, changed, overruled
 from mmirp_core.cases.pricing import SEARCHES, Pair
+from mmirp_core.io.labels import as_markdown, counted, in_weight, money
 from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.shortage import compared_cost

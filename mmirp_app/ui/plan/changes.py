@@ -3,12 +3,12 @@
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import table
 from mmirp_core import Plan
+from mmirp_core.io.labels import counted
 from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import news
 from mmirp_core.store.plan_records import PlanRecords, Replan

@@ -6,7 +6,6 @@ import pandas as pd
 import streamlit as st
 
 from mmirp_app.present.field_words import answer_title
-from mmirp_app.present.labels import counted
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.base_instance import first_effort
 from mmirp_app.ui.common.drop_box import drop_box
@@ -16,6 +15,7 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import GRID_NUMBER, download_workbook
 from mmirp_core import InputError, Instance, Plan
 from mmirp_core.io.answers import Question
+from mmirp_core.io.labels import counted
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import news

@@ -6,11 +6,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.present.baseline import rule_for, saving_words
-from mmirp_app.present.labels import money
 from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.job_panel import job_failure, job_progress, waiting_line
 from mmirp_app.ui.common.state import Loaded
+from mmirp_core.io.labels import money
 from mmirp_core.jobs.plan_jobs import store_baseline, store_bound
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import ALONE, closes, verdict

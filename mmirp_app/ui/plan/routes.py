@@ -4,7 +4,6 @@ import time
 
 import streamlit as st
 
-from mmirp_app.charts.routes import routes_figure
 from mmirp_app.present.attention import lowest_rows
 from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads, street_map_switch
 from mmirp_app.ui.common.roads import distance_note, roads_button, roads_status
@@ -15,6 +14,7 @@ from mmirp_core import Evaluation, Plan
 from mmirp_core.io.exports.plan_tables import trip_names
 from mmirp_core.io.exports.rows import Rows, filled_columns
 from mmirp_core.io.exports.trip_facts import clock_span, has_clock
+from mmirp_core.plotting.routes import routes_figure
 
 HINT = "Point at a stop for its delivery, or at an arrow for the load on board."
 MAP_HEIGHT = 400  # with this, the map fits a 768-pixel screen

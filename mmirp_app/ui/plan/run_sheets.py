@@ -6,7 +6,6 @@ import streamlit as st
 
 from mmirp_app.present.exports import chosen_trips
 from mmirp_app.present.exports import run_sheets as printable
-from mmirp_app.present.labels import counted, with_unit
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.maps import roads_for_export
 from mmirp_app.ui.common.state import Loaded
@@ -15,6 +14,7 @@ from mmirp_app.ui.plan.views import chosen_period
 from mmirp_core import Evaluation, Instance, Plan
 from mmirp_core.io.exports.plan_tables import EXACT_DEPARTURE, detail_titles, stop_rows
 from mmirp_core.io.exports.rows import filled_columns
+from mmirp_core.io.labels import counted, with_unit
 from mmirp_core.model.periods import period_titles
 
 _ADDRESS = re.compile(

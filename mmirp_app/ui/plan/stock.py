@@ -3,9 +3,6 @@
 import numpy as np
 import streamlit as st
 
-from mmirp_app.charts.heatmap import heatmap_figure
-from mmirp_app.charts.stock import stock_figure
-from mmirp_app.charts.style import SHORTAGE_SCALE
 from mmirp_app.present import attention
 from mmirp_app.present.shortage import is_short, shortage_rows
 from mmirp_app.present.tables import as_frame
@@ -15,6 +12,9 @@ from mmirp_app.ui.plan.views import percent
 from mmirp_core import Evaluation
 from mmirp_core.io.exports.stock_tables import depot_stock_rows
 from mmirp_core.model.periods import period_labels
+from mmirp_core.plotting.heatmap import heatmap_figure
+from mmirp_core.plotting.stock import stock_figure
+from mmirp_core.plotting.style import SHORTAGE_SCALE
 
 MOST_PANELS = 6
 AMPLE_COVER = 3  # periods

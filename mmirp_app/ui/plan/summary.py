@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from mmirp_app.charts.cost_split import cost_parts, cost_split_figure
 from mmirp_app.present import attention, later, shortage
-from mmirp_app.present.labels import money, with_unit
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import plot
 from mmirp_core import Evaluation
+from mmirp_core.io.labels import money, with_unit
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shown_cost
+from mmirp_core.plotting.cost_split import cost_parts, cost_split_figure
 
 REMEDIES = {
     "capacity": "add vehicles or capacity",

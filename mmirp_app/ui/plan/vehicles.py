@@ -3,10 +3,6 @@
 import numpy as np
 import streamlit as st
 
-from mmirp_app.charts.heatmap import heatmap_figure
-from mmirp_app.charts.loads import loads_figure
-from mmirp_app.charts.timeline import timeline_figure
-from mmirp_app.present.labels import with_unit
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import heading, plot, table
@@ -14,7 +10,11 @@ from mmirp_app.ui.plan.views import NO_TRIPS, chosen_period, percent
 from mmirp_core import Evaluation
 from mmirp_core.io.exports.plan_tables import trip_names, trip_rows
 from mmirp_core.io.exports.trip_facts import has_clock
+from mmirp_core.io.labels import with_unit
 from mmirp_core.model.periods import period_labels
+from mmirp_core.plotting.heatmap import heatmap_figure
+from mmirp_core.plotting.loads import loads_figure
+from mmirp_core.plotting.timeline import timeline_figure
 
 
 def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted
 from mmirp_app.present.risk_tables import backtest_rows, backtest_verdict
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.base_instance import first_effort, most_seconds
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.experiments.studies import scheduler
+from mmirp_core.io.labels import counted
 from mmirp_core.jobs.plan_jobs import store_backtest
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.planning.backtest import MOST_PATHS, Backtest, Scorecard

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted, money
 from mmirp_app.present.risk_tables import added_weight, miss_lines, percent
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_core.cases.outcome import money_of
+from mmirp_core.io.labels import counted, money
 from mmirp_core.jobs.plan_jobs import store_protection
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.planning.risk.demand import Uncertainty

@@ -3,8 +3,6 @@
 import numpy as np
 import streamlit as st
 
-from mmirp_app.charts.exposure import MEASURES, cells_figure, periods_figure
-from mmirp_app.present.labels import quantity, with_unit
 from mmirp_app.present.risk_tables import (
     REAL_RISK,
     at_risk,
@@ -18,11 +16,14 @@ from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.widgets import download_workbook, plot, table
+from mmirp_core.io.labels import quantity, with_unit
 from mmirp_core.jobs.plan_jobs import store_exposure
 from mmirp_core.planning.risk import demand
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.risk.protection import Protection
 from mmirp_core.planning.risk.simulation import Exposure
+from mmirp_core.plotting.exposure import MEASURES, cells_figure
+from mmirp_core.plotting.exposure_by_period import periods_figure
 
 MOST_ROWS = 30
 TAB_KEY, AS_IT_STANDS = "risk_tab", "The plan as it stands"

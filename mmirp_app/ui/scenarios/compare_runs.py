@@ -7,7 +7,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.charts.learn.curves import overlay_option
 from mmirp_app.charts.live.curves import CLOCK_TITLES
-from mmirp_app.present.labels import shortened
 from mmirp_app.present.run_labels import distinct_labels
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.state import View
@@ -16,6 +15,7 @@ from mmirp_app.ui.scenarios import compare_views
 from mmirp_core.cases.outcome import Figures, Outcome
 from mmirp_core.cases.scenarios.results import Case
 from mmirp_core.cases.scenarios.scenario import Scenario, Variant
+from mmirp_core.io.labels import shortened
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.store.plan_records import ended_runs
 from mmirp_core.store.records import Run

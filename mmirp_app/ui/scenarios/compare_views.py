@@ -7,17 +7,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.charts.differences import (
-    by_period_figure,
-    co2_figure,
-    delivery_changes_figure,
-    waterfall_figure,
-    waterfall_range,
-)
-from mmirp_app.charts.geometry import site_map
-from mmirp_app.charts.routes import routes_figure
-from mmirp_app.present import comparison
-from mmirp_app.present.labels import counted, money, quantity, shortened, with_unit
 from mmirp_app.ui.common.base_instance import table_downloads
 from mmirp_app.ui.common.maps import follow_roads, sites_on_roads
 from mmirp_app.ui.common.messages import problem
@@ -25,11 +14,19 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, layout_note, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
 from mmirp_core import Evaluation, Instance, Plan
+from mmirp_core.cases import comparison
 from mmirp_core.cases.scenarios.results import Case
 from mmirp_core.io.exports.road_lines import distance_name
 from mmirp_core.io.exports.rows import filled_columns
+from mmirp_core.io.labels import counted, money, quantity, shortened, with_unit
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.plotting.by_period import by_period_figure
+from mmirp_core.plotting.co2 import co2_figure
+from mmirp_core.plotting.delivery_changes import delivery_changes_figure
+from mmirp_core.plotting.geometry import site_map
+from mmirp_core.plotting.routes import routes_figure
+from mmirp_core.plotting.waterfall import waterfall_figure, waterfall_range
 
 MOST_AT_FIRST = 4
 MOST_REASONS = 3  # so that the charts stay in sight; the downloads have them all

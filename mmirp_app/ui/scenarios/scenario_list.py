@@ -5,8 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.present.comparison import STATUSES, VERDICTS, change_text, hidden_costs, reasons
-from mmirp_app.present.labels import as_markdown, money
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.messages import refusals, remarks
@@ -15,12 +13,14 @@ from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_json, file_stem
 from mmirp_app.ui.scenarios import cases, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
+from mmirp_core.cases.comparison import STATUSES, VERDICTS, change_text, hidden_costs, reasons
 from mmirp_core.cases.effort import MOST_SEEDS, Effort
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.cases.scenarios.common import common_scenarios
 from mmirp_core.cases.scenarios.results import Case
 from mmirp_core.cases.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.io.files import check_size
+from mmirp_core.io.labels import as_markdown, money
 from mmirp_core.io.trash import Deleted
 from mmirp_core.model.instance import Instance
 

@@ -10,8 +10,6 @@ from mmirp_app.charts.live.matrix import matrix_option, rows_shown
 from mmirp_app.charts.live.rates import rates_option
 from mmirp_app.charts.live.ratio import ratio_option
 from mmirp_app.charts.live.routes import routes_option
-from mmirp_app.charts.sites import MOST_NAMED
-from mmirp_app.present.labels import money, quantity
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.run_status import method_of, outcome, status_line
@@ -19,10 +17,12 @@ from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import layout_note, period_window
 from mmirp_core.io.exports.stock_tables import unmet_weight
+from mmirp_core.io.labels import money, quantity
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.shortage import is_least_shortage
+from mmirp_core.plotting.sites import MOST_NAMED
 from mmirp_core.store.records import Run
 
 MOST_PANELS, FEW_PANELS = 8, 3

@@ -8,7 +8,6 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mmirp_app.present.labels import counted
 from mmirp_app.present.methods import missing_methods
 from mmirp_app.server.classroom import time_cap
 from mmirp_app.ui.common import state
@@ -16,6 +15,7 @@ from mmirp_app.ui.common.frame import SOLVE, go_button, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.plan.downloads import model_downloads
+from mmirp_core.io.labels import counted
 from mmirp_core.model.rules import Rules
 from mmirp_core.solvers.settings import (
     DEFAULT_METHOD,

@@ -4,7 +4,6 @@ import math
 
 import streamlit as st
 
-from mmirp_app.present.labels import counted
 from mmirp_app.present.study_tables import duration
 from mmirp_app.present.sweeps import common_sweeps, working_vehicles
 from mmirp_app.server.classroom import job_cores
@@ -25,6 +24,7 @@ from mmirp_core.cases.sweeps.design import (
     make_axis,
     steps,
 )
+from mmirp_core.io.labels import counted
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
 
 _NO_CO2 = "Give the vehicles a CO₂ per distance first, under Instance, Edit."

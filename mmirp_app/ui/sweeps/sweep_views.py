@@ -6,11 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from mmirp_app.charts.differences import co2_figure
-from mmirp_app.charts.sweep import sweep_figure
 from mmirp_app.present import sweeps
-from mmirp_app.present.comparison import STATUSES, measures_of, reasons
-from mmirp_app.present.labels import counted, with_unit
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import problem, refusals
@@ -20,12 +16,16 @@ from mmirp_app.ui.common.widgets import lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_core import InputError, Plan
+from mmirp_core.cases.comparison import STATUSES, measures_of, reasons
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.sweeps.folder import DESIGN_FILE, Sweep, read_design, read_sweep
 from mmirp_core.io.exports.rows import filled_columns
+from mmirp_core.io.labels import counted, with_unit
 from mmirp_core.io.trash import Deleted
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import sweep_key
+from mmirp_core.plotting.co2 import co2_figure
+from mmirp_core.plotting.sweep import sweep_figure
 from mmirp_core.solvers.settings import make_settings
 
 

@@ -2,9 +2,9 @@
 
 import plotly.graph_objects as go
 
-from mmirp_app.charts.product_bars import product_bars
-from mmirp_app.present.labels import with_unit
+from mmirp_core.io.labels import with_unit
 from mmirp_core.model.instance import Instance
+from mmirp_core.plotting.product_bars import product_bars
 
 
 def capacity_figure(instance: Instance) -> go.Figure:

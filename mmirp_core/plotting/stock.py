@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import ACCENT, LIMIT, NEUTRAL, figure, plain, product_colour
-from mmirp_app.present.labels import quantity, shortened, with_unit
+from mmirp_core.io.labels import quantity, shortened, with_unit
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.plotting.style import ACCENT, LIMIT, NEUTRAL, figure, plain, product_colour
 
 PANEL_HEIGHT, MOST_TICKS = 230, 10
 MOST_TICK_LETTERS = 60  # under a panel of half the width

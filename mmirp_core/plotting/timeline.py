@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
-from mmirp_app.present.labels import shortened
 from mmirp_core.io.exports.trip_facts import clock_span
+from mmirp_core.io.labels import shortened
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.trips import Shift
 from mmirp_core.model.wording import clock_time
+from mmirp_core.plotting.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
 
 _COLOURS = {
     "Shift": NEUTRAL_FAINT,

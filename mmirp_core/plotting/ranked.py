@@ -1,12 +1,11 @@
 """A study's measure for each heuristic, over its instances from the easiest to the hardest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 
 import plotly.graph_objects as go
 
-from mmirp_app.charts import style
-from mmirp_app.present.study_tables import NAMES
 from mmirp_core.cases.studies.measures import InstanceMeasures, by_difficulty
+from mmirp_core.plotting import style
 
 Measure = Callable[[InstanceMeasures, str], float | None]
 
@@ -14,8 +13,9 @@ _SYMBOLS = {"hybrid": "circle", "maga": "diamond", "constructive": "square"}
 
 
 def ranked_figure(
-    rows: list[InstanceMeasures], methods: Sequence[str], measure: Measure, title: str
+    rows: list[InstanceMeasures], names: Mapping[str, str], measure: Measure, title: str
 ) -> go.Figure:
+    """`names` has the label of each method to draw."""
     ranked = by_difficulty(rows)
     ranks = list(range(1, len(ranked) + 1))
     about = [
@@ -27,7 +27,7 @@ def ranked_figure(
         go.Scatter(
             x=ranks,
             y=[measure(row, method) for row in ranked],
-            name=NAMES[method],
+            name=name,
             mode="lines+markers",
             line={"color": style.METHODS[method], "width": 1},
             marker={"symbol": _SYMBOLS[method], "size": 8 if len(rows) <= 40 else 6},
@@ -35,7 +35,7 @@ def ranked_figure(
             hovertemplate="%{y:,.2f}<br>%{text}",
             showlegend=True,
         )
-        for method in methods
+        for method, name in names.items()
     ]
     known, end = sum(row.difficulty is not None for row in ranked), len(ranked) + 0.5
     x_axis = {

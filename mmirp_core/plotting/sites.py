@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts import mercator
-from mmirp_app.charts.geometry import SiteMap
-from mmirp_app.charts.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
-from mmirp_app.present.labels import in_weight, shortened
 from mmirp_core.io.exports.road_lines import CREDIT
+from mmirp_core.io.labels import in_weight, shortened
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.instance import Instance
+from mmirp_core.plotting import mercator
+from mmirp_core.plotting.geometry import SiteMap
+from mmirp_core.plotting.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
 
 MOST_NAMED = 40
 _MAP_PIXELS, _LETTER_PIXELS, _LINE_PIXELS = 290, 6, 12  # roughly, to keep labels apart

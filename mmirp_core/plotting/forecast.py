@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts import style
 from mmirp_core.model.arrays import Floats
+from mmirp_core.plotting import style
 
 BAND_DEVIATIONS = 1.645  # nine periods in ten fall inside
 PAST_IN_VIEW = 56

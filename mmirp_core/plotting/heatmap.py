@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import ACCENT_SCALE, INK, LIMIT, figure, plain
-from mmirp_app.present.labels import quantity, shortened
+from mmirp_core.io.labels import quantity, shortened
 from mmirp_core.model.arrays import Floats
+from mmirp_core.plotting.style import ACCENT_SCALE, INK, LIMIT, figure, plain
 
 MOST_ROWS_WRITTEN, MOST_COLUMNS_WRITTEN = 40, 16
 

@@ -2,11 +2,11 @@
 
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import LIMIT, figure, plain, product_colour
-from mmirp_app.present.labels import shortened
+from mmirp_core.io.labels import shortened
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels
+from mmirp_core.plotting.style import LIMIT, figure, plain, product_colour
 
 
 def product_bars(

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from mmirp_app.present.labels import counted, in_weight, money, quantity
 from mmirp_core.cases.outcome import (
     Difference,
     Figures,
@@ -14,6 +13,7 @@ from mmirp_core.cases.outcome import (
 )
 from mmirp_core.io.exports.rows import Rows, rows_of
 from mmirp_core.io.exports.unit_formats import with_units
+from mmirp_core.io.labels import counted, in_weight, money, quantity
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.model.instance import Instance

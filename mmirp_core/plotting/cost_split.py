@@ -2,11 +2,11 @@
 
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import COSTS, figure
-from mmirp_app.present.labels import money
 from mmirp_core.io.exports.plan_tables import COST_NAMES
+from mmirp_core.io.labels import money
 from mmirp_core.model.evaluation import Cost
 from mmirp_core.model.instance import Instance
+from mmirp_core.plotting.style import COSTS, figure
 
 
 def cost_parts(cost: Cost) -> dict[str, float]:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import INK, NEUTRAL, NEUTRAL_FAINT, figure, plain, product_colour
-from mmirp_app.charts.timeline import named_rows
-from mmirp_app.present.labels import in_units, in_weight, quantity, shortened, with_unit
 from mmirp_core.io.exports.trip_facts import compartment_loads
+from mmirp_core.io.labels import in_units, in_weight, quantity, shortened, with_unit
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.trips import Trip
+from mmirp_core.plotting.style import INK, NEUTRAL, NEUTRAL_FAINT, figure, plain, product_colour
+from mmirp_core.plotting.timeline import named_rows
 
 
 class _Block(NamedTuple):

@@ -3,12 +3,12 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
-from mmirp_app.present.comparison import MEASURES, STATUSES, shortfall_text
-from mmirp_app.present.labels import in_weight, quantity, with_unit
+from mmirp_core.cases.comparison import MEASURES, STATUSES, shortfall_text
 from mmirp_core.cases.outcome import Outcome, Status
 from mmirp_core.cases.sweeps.design import Axis, Place
+from mmirp_core.io.labels import in_weight, quantity, with_unit
 from mmirp_core.model.instance import Instance
+from mmirp_core.plotting.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
 
 _NO_PLAN: dict[Status, tuple[str, str]] = {
     "infeasible": ("x", LIMIT),

@@ -7,19 +7,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_app.charts.geometry import SiteMap, drawn_legs, middle_of, thinned
-from mmirp_app.charts.sites import (
-    MOST_NAMED,
-    customer_trace,
-    depot_trace,
-    main_road_traces,
-    map_axes,
-    road_credit,
-)
-from mmirp_app.charts.style import LIMIT, figure, plain, vehicle_colour, vehicle_dash
-from mmirp_app.present.labels import in_units, in_weight, quantity, shortened
 from mmirp_core.io.exports.plan_tables import trip_names
 from mmirp_core.io.exports.trip_facts import has_clock
+from mmirp_core.io.labels import in_units, in_weight, quantity, shortened
 from mmirp_core.model.arrays import Ints
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
@@ -27,6 +17,16 @@ from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Trip
 from mmirp_core.model.wording import clock_time
+from mmirp_core.plotting.geometry import SiteMap, drawn_legs, middle_of, thinned
+from mmirp_core.plotting.sites import (
+    MOST_NAMED,
+    customer_trace,
+    depot_trace,
+    main_road_traces,
+    map_axes,
+    road_credit,
+)
+from mmirp_core.plotting.style import LIMIT, figure, plain, vehicle_colour, vehicle_dash
 
 MOST_COLUMNS = 4
 MOST_ALL_NAMED = 20  # with more customers, only those visited are named

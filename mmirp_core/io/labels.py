@@ -1,4 +1,4 @@
-"""Numbers and names as the dashboard words them, in plain text."""
+"""Numbers and names as pages and figures word them, in plain text."""
 
 import numpy as np
 

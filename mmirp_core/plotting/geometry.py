@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from mmirp_app.charts.mercator import northing
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.io.exports.trip_facts import trip_legs
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.distances import shortest_from
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Route
+from mmirp_core.plotting.mercator import northing
 
 MOST_PIVOTS, MOST_DETOUR_PIVOTS = 100, 20
 TALL = 1.5  # a region's height, in widths
