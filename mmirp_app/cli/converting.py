@@ -13,8 +13,8 @@ from mmirp_core import InputError, write_instance
 from mmirp_core.io.answers import AS_AT_START, Answers
 from mmirp_core.io.by_format import WRITERS, write_csv_folder
 from mmirp_core.io.files import write_atomically
-from mmirp_core.io.sheets import dates
-from mmirp_core.io.sheets.template import template_workbook
+from mmirp_core.io.sheets.values import dates
+from mmirp_core.io.sheets.write.template import template_workbook
 from mmirp_core.model.wording import quoted
 
 _NUMBER = r"-?\d+(?:\.\d+)?"

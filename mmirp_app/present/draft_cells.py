@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from mmirp_app.present import field_words
 from mmirp_core import Instance
-from mmirp_core.io.sheets.editing import Draft, TextRows, horizon
 from mmirp_core.io.sheets.layout import MATRICES, NUMBERS, unspelled, words
+from mmirp_core.io.sheets.write.editing import Draft, TextRows, horizon
 from mmirp_core.model.fields import PERIOD_LISTS
 from mmirp_core.model.periods import are_named, period_labels
 

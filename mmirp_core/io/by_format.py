@@ -17,18 +17,18 @@ from mmirp_core.io.files import (
 )
 from mmirp_core.io.filling import filled_instance
 from mmirp_core.io.json_files import instance_json, parse_json, plan_json
-from mmirp_core.io.sheets import writer
-from mmirp_core.io.sheets.column_checks import guesses
+from mmirp_core.io.sheets.apply.column_checks import guesses
+from mmirp_core.io.sheets.apply.reader import read_tables
 from mmirp_core.io.sheets.layout import COLUMNS, FURTHER_TABLES
-from mmirp_core.io.sheets.loading import (
+from mmirp_core.io.sheets.propose.roles import propose
+from mmirp_core.io.sheets.read.loading import (
     WORKBOOK_SUFFIXES,
     File,
     holds_tables,
     is_table_file,
     load_sheets,
 )
-from mmirp_core.io.sheets.reader import read_tables
-from mmirp_core.io.sheets.roles import propose
+from mmirp_core.io.sheets.write import writer
 from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance

@@ -8,11 +8,11 @@ from mmirp_core.io.answers import NO_ANSWERS, Question, with_remedies
 from mmirp_core.io.exports.plan_tables import detail_titles
 from mmirp_core.io.files import check_size
 from mmirp_core.io.json_files import parse_json
-from mmirp_core.io.sheets import dates
-from mmirp_core.io.sheets.cells import Cells, Names
 from mmirp_core.io.sheets.grid import Row, Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import DASHES, folded, is_total
-from mmirp_core.io.sheets.loading import holds_tables, load_sheets
+from mmirp_core.io.sheets.read.loading import holds_tables, load_sheets
+from mmirp_core.io.sheets.values import dates
+from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.io.trip_columns import TripColumns
 from mmirp_core.model.errors import Fault, InputError

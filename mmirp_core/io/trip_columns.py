@@ -8,9 +8,9 @@ from functools import partial
 from typing import TypeVar
 
 from mmirp_core.io.exports.plan_tables import EXACT_DEPARTURE
-from mmirp_core.io.sheets.cells import Cells, Names
 from mmirp_core.io.sheets.grid import Row, Table, text_of
 from mmirp_core.io.sheets.layout import DASHES, folded
+from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.model.completion import filled_in
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan, Route

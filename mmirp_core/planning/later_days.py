@@ -7,9 +7,9 @@ from datetime import date, timedelta
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from mmirp_core.io.sheets import dates, days
 from mmirp_core.io.sheets.later_labels import later_dates
 from mmirp_core.io.sheets.layout import folded, words
+from mmirp_core.io.sheets.values import dates, days
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import day_name, period_dates
 from mmirp_core.model.weekly import WEEKDAYS

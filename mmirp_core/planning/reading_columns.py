@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmirp_core.io.sheets import meanings
-from mmirp_core.io.sheets.cells import Names
 from mmirp_core.io.sheets.grid import Sheet, Table, text_of
-from mmirp_core.io.sheets.headings import as_table, holds_numbers, sample
 from mmirp_core.io.sheets.layout import IGNORE, words
-from mmirp_core.io.sheets.second_look import reconsidered
-from mmirp_core.io.sheets.units import wording
+from mmirp_core.io.sheets.propose import meanings
+from mmirp_core.io.sheets.propose.by_content import reconsidered
+from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, sample
+from mmirp_core.io.sheets.values.cells import Names
+from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.io.sheets.vocabulary import TANKS
 
 LEVEL = "initial_stock"

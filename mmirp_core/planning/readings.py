@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 
 from mmirp_core.io.answers import Answers
-from mmirp_core.io.sheets import column_checks, dates, units
-from mmirp_core.io.sheets.cells import Cells, Names
-from mmirp_core.io.sheets.column_units import SAME, uses_of
-from mmirp_core.io.sheets.extra_rows import without_extra_rows
+from mmirp_core.io.sheets.apply import column_checks
+from mmirp_core.io.sheets.apply.column_units import SAME, uses_of
+from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
 from mmirp_core.io.sheets.grid import Row, Sheet, Table, text_of
-from mmirp_core.io.sheets.headings import sample
 from mmirp_core.io.sheets.layout import DASHES, IGNORE, is_total, words
-from mmirp_core.io.sheets.loading import File, load_sheets
-from mmirp_core.io.sheets.numerals import is_number
-from mmirp_core.io.sheets.title_dates import title_date
-from mmirp_core.io.sheets.units import Unit
+from mmirp_core.io.sheets.propose.headings import sample
+from mmirp_core.io.sheets.propose.title_dates import title_date
+from mmirp_core.io.sheets.read.loading import File, load_sheets
+from mmirp_core.io.sheets.values import dates, units
+from mmirp_core.io.sheets.values.cells import Cells, Names
+from mmirp_core.io.sheets.values.numerals import is_number
+from mmirp_core.io.sheets.values.units import Unit
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import day_name, period_dates

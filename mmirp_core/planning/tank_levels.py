@@ -6,13 +6,13 @@ from datetime import datetime
 from statistics import median
 from typing import NamedTuple
 
-from mmirp_core.io.sheets import units
-from mmirp_core.io.sheets.cells import Cells
-from mmirp_core.io.sheets.column_units import SAME, are_fractions, may_be_share
-from mmirp_core.io.sheets.conversions import tidy, unseen_percent
+from mmirp_core.io.sheets.apply.column_units import SAME, are_fractions, may_be_share
+from mmirp_core.io.sheets.apply.conversions import tidy, unseen_percent
 from mmirp_core.io.sheets.grid import Row, Table, text_of
 from mmirp_core.io.sheets.layout import IGNORE
-from mmirp_core.io.sheets.units import Unit
+from mmirp_core.io.sheets.values import units
+from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.io.sheets.values.units import Unit
 from mmirp_core.model.amounts import units_text
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from mmirp_core.io.sheets import editing
-from mmirp_core.io.sheets.editing import Draft, TextRows
 from mmirp_core.io.sheets.layout import MATRICES
+from mmirp_core.io.sheets.write import editing
+from mmirp_core.io.sheets.write.editing import Draft, TextRows
 from mmirp_core.model.instance import Instance
 from mmirp_core.roads.places import places_of
 from mmirp_core.roads.sources import source_of

@@ -10,9 +10,9 @@ from pydantic import StrictBool, StrictFloat, StrictInt, StrictStr
 
 from mmirp_core.io.documents import FeatureFolder, read_stored, write_stored
 from mmirp_core.io.files import remove
-from mmirp_core.io.sheets.dates import is_period_heading
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import MATRICES, folded
+from mmirp_core.io.sheets.values.dates import is_period_heading
 from mmirp_core.store.database import Store
 
 KIND, FOLDER = "mmirp-import-choices", "imports"

@@ -10,8 +10,8 @@ from pathlib import Path
 from mmirp_core.io.documents import make_folder, parse_stored, stored_json
 from mmirp_core.io.files import attempt_to, read_bytes, remove, write_atomically
 from mmirp_core.io.json_files import parse_json
-from mmirp_core.io.sheets import archives
-from mmirp_core.io.sheets.loading import File
+from mmirp_core.io.sheets.read import archives
+from mmirp_core.io.sheets.read.loading import File
 from mmirp_core.model.limits import MOST_FILE_BYTES
 from mmirp_core.store.database import Store
 from mmirp_core.store.import_choices import Answer

@@ -3,8 +3,8 @@
 import pytest
 
 from mmirp_app.present.draft_cells import period_names, typed_cell
-from mmirp_core.io.sheets import editing
 from mmirp_core.io.sheets.layout import COLUMNS
+from mmirp_core.io.sheets.write import editing
 from tests.app.helpers import button, opened, shown, type_into
 from tests.support import mill, two_mills
 

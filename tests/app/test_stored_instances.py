@@ -1,7 +1,7 @@
 """An instance is listed from the moment it is saved, and can be deleted."""
 
 from mmirp_app.ui.common import state
-from mmirp_core.io.sheets.editing import draft_json, draft_of
+from mmirp_core.io.sheets.write.editing import draft_json, draft_of
 from tests.app.helpers import button, missing, opened, shown, texts
 from tests.jobs.helpers import recorded
 from tests.support import mill

@@ -3,8 +3,8 @@
 import json
 import re
 
-from mmirp_core.io.sheets.kinds import KINDS
 from mmirp_core.io.sheets.layout import COLUMNS, FLOWS, INFO, MATRICES, SETTINGS
+from mmirp_core.io.sheets.values.kinds import KINDS
 from mmirp_core.model.fields import FIELDS
 from tests.support import ROOT
 

@@ -5,7 +5,7 @@ import pytest
 from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.by_format import parse_files, parse_instance
-from mmirp_core.io.sheets.writer import instance_workbook
+from mmirp_core.io.sheets.write.writer import instance_workbook
 from mmirp_core.model.periods import period_dates, period_titles
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.planning.advance import advance

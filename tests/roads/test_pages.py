@@ -8,7 +8,7 @@ from mmirp_app.ui.common import roads, warmup
 from mmirp_app.ui.scenarios import scenario_form
 from mmirp_core import solve
 from mmirp_core.io.exports.road_lines import CREDIT
-from mmirp_core.io.sheets import editing
+from mmirp_core.io.sheets.write import editing
 from mmirp_core.jobs.queue import shared_queue
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.roads import engine, sources

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mmirp_app.ui.common.state import Loaded, store
 from mmirp_core.io.files import write_atomically
-from mmirp_core.io.sheets.editing import Draft, draft_json, draft_of, parse_draft
+from mmirp_core.io.sheets.write.editing import Draft, draft_json, draft_of, parse_draft
 
 _CHANGING = threading.Lock()  # each browser tab has a thread
 

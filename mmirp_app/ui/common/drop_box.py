@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mmirp_core.io.sheets.loading import File
+from mmirp_core.io.sheets.read.loading import File
 
 
 def drop_box(label: str, name: str, many: bool = False) -> list[File]:

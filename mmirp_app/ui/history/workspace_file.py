@@ -9,7 +9,7 @@ from mmirp_app.ui.common.drop_box import box_key, drop_box
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.own_instances import own_instances
 from mmirp_core.io.labels import counted
-from mmirp_core.io.sheets.loading import File
+from mmirp_core.io.sheets.read.loading import File
 from mmirp_core.store.database import Store
 
 

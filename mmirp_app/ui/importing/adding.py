@@ -9,8 +9,8 @@ from mmirp_app.ui.importing import memory, uploads
 from mmirp_app.ui.importing.uploads import Upload, stem
 from mmirp_core import InputError
 from mmirp_core.io.answers import NO_ANSWERS
-from mmirp_core.io.sheets.loading import File, holds_tables, load_sheets
-from mmirp_core.io.sheets.roles import likely_role
+from mmirp_core.io.sheets.propose.roles import likely_role
+from mmirp_core.io.sheets.read.loading import File, holds_tables, load_sheets
 
 
 def add_files(label: str) -> None:

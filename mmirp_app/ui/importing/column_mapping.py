@@ -7,12 +7,12 @@ import streamlit as st
 
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.labels import counted
-from mmirp_core.io.sheets.column_checks import guesses, unread_columns
+from mmirp_core.io.sheets.apply.column_checks import guesses, unread_columns
 from mmirp_core.io.sheets.grid import Table, letter, text_of
-from mmirp_core.io.sheets.headings import as_table, near_miss
 from mmirp_core.io.sheets.layout import FIELDS, IGNORE, INFO, MATRICES, SERIES
-from mmirp_core.io.sheets.past_tables import goes_by_period, looks_past
-from mmirp_core.io.sheets.second_look import reconsidered
+from mmirp_core.io.sheets.propose.by_content import reconsidered
+from mmirp_core.io.sheets.propose.headings import as_table, near_miss
+from mmirp_core.io.sheets.propose.past_tables import goes_by_period, looks_past
 
 _TITLES = {IGNORE: "Ignored", SERIES: "One period", "period": "Period or date"}
 _TITLES |= {"position": "Both coordinates"}

@@ -16,7 +16,7 @@ from mmirp_app.ui.importing import uploads
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets.grid import Sheet
-from mmirp_core.io.sheets.roles import propose
+from mmirp_core.io.sheets.propose.roles import propose
 from mmirp_core.model.wording import quoted
 from mmirp_core.store import import_choices, open_imports
 from mmirp_core.store.import_choices import Answer, ImportChoices

@@ -9,12 +9,12 @@ import streamlit as st
 
 from mmirp_app.present.field_words import answer_title
 from mmirp_core.io.answers import NO_ANSWERS, Question
+from mmirp_core.io.sheets.apply.history import USUAL_PERIODS
 from mmirp_core.io.sheets.grid import Sheet, Table, text_of
-from mmirp_core.io.sheets.history import USUAL_PERIODS
 from mmirp_core.io.sheets.layout import words
-from mmirp_core.io.sheets.past_tables import goes_by_period, past_table
-from mmirp_core.io.sheets.sites import is_our_layout, position_fields
-from mmirp_core.io.sheets.title_dates import TitleDate, title_date
+from mmirp_core.io.sheets.propose.past_tables import goes_by_period, past_table
+from mmirp_core.io.sheets.propose.sites import is_our_layout, position_fields
+from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
 from mmirp_core.io.sheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.periods import day_name

@@ -19,12 +19,12 @@ from mmirp_core.io.by_format import parse_files
 from mmirp_core.io.decoding import is_unicode, which_code_page
 from mmirp_core.io.filling import proposed_reserve, with_stock_rules
 from mmirp_core.io.labels import counted, in_weight, quantity
-from mmirp_core.io.sheets.column_checks import ignored_columns
+from mmirp_core.io.sheets.apply.column_checks import ignored_columns
+from mmirp_core.io.sheets.apply.reader import is_a_firms_sheet, read_tables
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import SERIES
-from mmirp_core.io.sheets.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
-from mmirp_core.io.sheets.reader import is_a_firms_sheet, read_tables
-from mmirp_core.io.sheets.roles import propose, unread_rivals
+from mmirp_core.io.sheets.propose.roles import propose, unread_rivals
+from mmirp_core.io.sheets.read.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes

@@ -12,8 +12,8 @@ from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.widgets import download_workbook
 from mmirp_core.io.answers import NO_ANSWERS, Answers, Question
 from mmirp_core.io.sheets.grid import Sheet
-from mmirp_core.io.sheets.loading import TABLE_SUFFIXES, File, load_sheets
-from mmirp_core.io.sheets.template import template_workbook
+from mmirp_core.io.sheets.read.loading import TABLE_SUFFIXES, File, load_sheets
+from mmirp_core.io.sheets.write.template import template_workbook
 from mmirp_core.store import open_imports
 from mmirp_core.store.import_choices import Answer, ImportChoices
 

@@ -19,10 +19,10 @@ from mmirp_core.io.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.io.filling import with_stock_rules
 from mmirp_core.io.labels import counted
 from mmirp_core.io.sheets import editing
-from mmirp_core.io.sheets.draft_merging import NumberedRows, merged
-from mmirp_core.io.sheets.editing import Draft, TextRows
 from mmirp_core.io.sheets.layout import COLUMNS, FURTHER, INFO, MATRICES, NUMBERS
-from mmirp_core.io.sheets.template import ABOUT
+from mmirp_core.io.sheets.write.draft_merging import NumberedRows, merged
+from mmirp_core.io.sheets.write.editing import Draft, TextRows
+from mmirp_core.io.sheets.write.template import ABOUT
 from mmirp_core.jobs import roads_jobs
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.fields import PERIOD_LISTS

@@ -13,8 +13,8 @@ from mmirp_core import InputError, Instance, generate
 from mmirp_core.io.answers import NO_ANSWERS, Question
 from mmirp_core.io.by_format import parse_files
 from mmirp_core.io.json_files import instance_json
-from mmirp_core.io.sheets.loading import holds_tables
-from mmirp_core.io.sheets.writer import instance_workbook
+from mmirp_core.io.sheets.read.loading import holds_tables
+from mmirp_core.io.sheets.write.writer import instance_workbook
 from mmirp_core.model.limits import MOST
 
 _GENERATED = {"customers": 10, "periods": 5, "vehicles": 3, "products": 2}

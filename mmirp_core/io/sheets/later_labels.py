@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 
-from mmirp_core.io.sheets import dates, days
+from mmirp_core.io.sheets.values import dates, days
 
 
 def continued(labels: Sequence[str], periods: int) -> list[str]:

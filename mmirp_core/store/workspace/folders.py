@@ -14,7 +14,7 @@ from mmirp_core.cases.sweeps import folder as sweeps
 from mmirp_core.io.documents import FeatureFolder
 from mmirp_core.io.files import read_bytes
 from mmirp_core.io.json_files import parse_json
-from mmirp_core.io.sheets.editing import parse_draft
+from mmirp_core.io.sheets.write.editing import parse_draft
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan

@@ -22,7 +22,7 @@ from filelock import FileLock
 
 from mmirp_core.io.documents import parse_stored
 from mmirp_core.io.files import attempt_to, check_size, retry_while_locked
-from mmirp_core.io.sheets import archives
+from mmirp_core.io.sheets.read import archives
 from mmirp_core.model.errors import Fault, InputError, faults_of
 from mmirp_core.model.gap import settled
 from mmirp_core.model.instance import Instance

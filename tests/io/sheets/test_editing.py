@@ -3,8 +3,8 @@ import json
 import pytest
 
 from mmirp_core import InputError
-from mmirp_core.io.sheets import editing
-from mmirp_core.io.sheets.draft_merging import merged
+from mmirp_core.io.sheets.write import editing
+from mmirp_core.io.sheets.write.draft_merging import merged
 from tests.rule_cases import with_random_rules
 from tests.support import ROOT, case, mill
 

@@ -9,7 +9,7 @@ import pytest
 from mmirp_core import InputError
 from mmirp_core.io.answers import Answers, Question
 from mmirp_core.io.by_format import parse_files
-from mmirp_core.io.sheets.writer import instance_csv_files
+from mmirp_core.io.sheets.write.writer import instance_csv_files
 from tests.io.sheets.helpers import demands, faults, read, workbook
 from tests.support import case, mill, zipped
 

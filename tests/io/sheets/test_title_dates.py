@@ -2,9 +2,9 @@ from datetime import date, datetime
 
 import pytest
 
-from mmirp_core.io.sheets.loading import load_sheets
-from mmirp_core.io.sheets.roles import propose
-from mmirp_core.io.sheets.title_dates import title_date
+from mmirp_core.io.sheets.propose.roles import propose
+from mmirp_core.io.sheets.propose.title_dates import title_date
+from mmirp_core.io.sheets.read.loading import load_sheets
 from tests.io.sheets.helpers import read, workbook
 
 SITES = [["Name", "Lat", "Lon", "Demand"], ["Mill", 52, 4.1, 5]]

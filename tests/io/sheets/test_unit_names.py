@@ -3,8 +3,8 @@ import pytest
 from mmirp_core import InputError, Instance, read_instance
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.by_format import parse_files
-from mmirp_core.io.sheets.editing import draft_instance, draft_of
-from mmirp_core.io.sheets.writer import instance_csv_files, instance_workbook
+from mmirp_core.io.sheets.write.editing import draft_instance, draft_of
+from mmirp_core.io.sheets.write.writer import instance_csv_files, instance_workbook
 from mmirp_core.model.fields import UNIT_NAMES
 from mmirp_core.planning.readings import Clarified, read_readings
 from tests.support import ROOT

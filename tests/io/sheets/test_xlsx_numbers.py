@@ -5,8 +5,8 @@ from datetime import datetime, time, timedelta
 
 from openpyxl import load_workbook
 
-from mmirp_core.io.sheets.xlsx_numbers import lift_numbers
-from mmirp_core.io.sheets.xlsx_sheets import xlsx_sheets
+from mmirp_core.io.sheets.read.xlsx_numbers import lift_numbers
+from mmirp_core.io.sheets.read.xlsx_sheets import xlsx_sheets
 from tests.io.sheets.helpers import workbook
 
 

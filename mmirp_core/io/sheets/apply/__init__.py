@@ -1,0 +1,1 @@
+"""Step 3: cells and their mapping as an instance."""

@@ -1,0 +1,250 @@
+"""What is wrong with the tables' columns, and what was guessed or ignored."""
+
+from collections.abc import Sequence
+
+from mmirp_core.io.sheets.grid import Table, letter, text_of
+from mmirp_core.io.sheets.layout import (
+    DETAILS,
+    FIELDS,
+    IGNORE,
+    INFO,
+    MATRICES,
+    NUMBERS,
+    SERIES,
+    STOCKS,
+    folded,
+    title_of,
+)
+from mmirp_core.io.sheets.propose import meanings
+from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss, sample
+from mmirp_core.io.sheets.propose.product_columns import MEASURES, OF_EACH, by_product, named
+from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.io.sheets.values.units import wording
+from mmirp_core.model.wording import listed, quoted
+
+HELP_SHEET = "help"
+_NEEDED = {
+    "customers": ("id",),
+    "demand": ("customer",),
+    "stock": ("customer",),
+    "products": ("id",),
+    "vehicles": ("capacity",),
+    "depots": ("id",),
+    **dict.fromkeys(MATRICES, ("distance",)),
+    "periods": ("label",),
+    "settings": ("setting", "value"),
+}
+_STAND_INS = {"capacity": {"compartments", "compartment"}, "distance": {"duration"}}
+_REPEATABLE = (IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment")
+# Without these a plan is wrong, or far from the best, so none takes its default unasked.
+_WEIGHTY = (
+    *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),
+    *("capacity", "fixed_cost", "cost_per_distance"),
+)
+
+
+def unread_columns(table: Table) -> list[int]:
+    """Those that hold something."""
+    return [c for c in table.columns(IGNORE) if any(row.at(c) is not None for row in table.rows)]
+
+
+def guesses(tables: Sequence[Table]) -> list[str]:
+    """Everything that a user should confirm. Our own layout gives none."""
+    notes = []
+    for table in tables:
+        if table.role == IGNORE:
+            if folded(table.sheet.name) != HELP_SHEET:
+                notes.append(
+                    f"{table.place()} {'is hidden, and ' * table.sheet.hidden}was ignored."
+                )
+            continue
+        read = [
+            f"{quoted(heading)} as {field}"
+            for heading, field in zip(table.headings, table.fields, strict=True)
+            if field not in (IGNORE, SERIES, DETAILS, "distance")
+            and folded(heading) != folded(field)
+        ]
+        if read:
+            notes.append(f"{table.place()}: read {', '.join(read)}.")
+        if kept := [
+            c for c in table.columns(DETAILS) if not folded(table.headings[c]).startswith(DETAILS)
+        ]:
+            notes.append(f"{table.place()}: kept {_listed(table, kept)} as notes, not as rules.")
+        if unread := unread_columns(table):
+            notes.append(f"{table.place()}: ignored {_listed(table, unread)}.")
+    return notes
+
+
+def ignored_columns(tables: Sequence[Table]) -> list[str]:
+    """But for those that the user has left out."""
+    return [
+        f"{table.place()}: nothing is read from {_listed(table, unread)}."
+        for table in tables
+        if table.role not in (IGNORE, *MATRICES)
+        and (unread := [c for c in unread_columns(table) if c not in table.chosen])
+    ]
+
+
+def _listed(table: Table, columns: Sequence[int]) -> str:
+    return ", ".join(quoted(table.headings[c] or letter(c)) for c in columns[:30])
+
+
+def unread_hint(tables: Sequence[Table]) -> str:
+    """For a refusal: where the missing thing may be, and how to say so."""
+    sheets = [t for t in tables if t.role == IGNORE and folded(t.sheet.name) != HELP_SHEET]
+    columns = [
+        _listed(t, sorted(unread_columns(t) + t.columns(DETAILS)))
+        for t in tables
+        if t.role != IGNORE
+    ]
+    hint = ""
+    if any(columns):
+        hint += f". Columns not read: {', '.join(filter(None, columns))} (--column HEADING=FIELD)"
+    if sheets:
+        names = listed([quoted(table.sheet.name) for table in sheets], 30)
+        hint += f". Sheets not read: {names} (--sheet NAME=TABLE)"
+    return hint
+
+
+def note_what_is_hidden(cells: Cells, table: Table, advice: str = "") -> None:
+    """And merged numbers, which a reader may take otherwise than we do."""
+    sheet, skipped = table.sheet, cells.answers.hidden == "skip"
+    rows = sheet.hidden_rows if skipped else sheet.hidden_rows & {r.number for r in table.rows}
+    columns = [c for c in sorted(sheet.hidden_columns) if c < len(table.fields)]
+    columns = [c for c in columns if skipped or table.fields[c] != IGNORE]
+    hidden = ["the whole sheet"] * sheet.hidden
+    for noun, names in (("row", [*map(str, sorted(rows))]), ("column", [*map(letter, columns)])):
+        if names:
+            hidden.append(f"{noun}{'s' * (len(names) > 1)} {listed(names)}")
+    if hidden:
+        outcome = "left out" if skipped else f"read all the same{advice}"
+        cells.note(
+            f"{table.place()}: what is hidden or filtered was {outcome}: {'; '.join(hidden)}."
+        )
+    for column in sorted({column for _, column in sheet.merged}):
+        if column < len(table.fields) and table.fields[column] in NUMBERS:
+            cells.note(
+                f"{table.place(None, column)}: a merged number was read for each of its rows."
+            )
+
+
+def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
+    """An unread column of numbers may be a field that has none, or the rival of one that has."""
+    read = {f for table in tables if table.role != "production" for f in table.fields}
+    read |= {"demand"} if SERIES in read else set()
+    read |= {"storage"} if "tanks" in read else set()
+    for table in tables:
+        if table.role not in ("customers", "demand", "stock", "vehicles"):
+            continue
+        if table.role == "vehicles" and cells.answers.vehicles:
+            continue
+        missing = [field for field in _WEIGHTY if field in FIELDS[table.role] and field not in read]
+        for column in unread_columns(table):
+            if column in table.chosen or not _holds_quantities(table, column):
+                continue
+            heading = table.headings[column]
+            known = meanings.match(table.role, heading)
+            if fields := _lacking(table, column):
+                problem = "holds numbers that are not read, and may be a product's"
+            elif known and known[1] != "closing_stock":  # which may be last night's
+                fields = [known[1]] if _has_a_twin(table, column, known) else []
+                problem = "is not read, though it says the same as another column"
+            else:
+                fields = [field for field in missing if meanings.could_be(heading, field)]
+                labels = " or ".join(INFO[field].label.lower() for field in fields)
+                problem = f"holds numbers that are not read, and no column gives {labels}"
+            if fields:
+                name = heading or f"{table.sheet.title}!{letter(column)}"
+                ways = [(f'"{name}={field}"', INFO[field].label.lower()) for field in fields]
+                ways.append((f'"{name}={IGNORE}"', "to leave it out"))
+                place = table.place(None, column)
+                cells.ask("columns", problem, place, *ways, subject=place)
+
+
+def _lacking(table: Table, column: int) -> list[str]:
+    """Where headings name products: the fields that it may give, and that its product lacks."""
+    groups, part = by_product(table), named(table.headings[column])
+    if not groups or column in table.sheet.hidden_columns or not (part.product or len(groups) > 1):
+        return []
+    own = next((cs for p, cs in groups.items() if folded(p) == folded(part.product)), [])
+    read = {table.fields[c]: wording(named(table.headings[c]).rest) for c in own}
+    if match := part.match:
+        twin = read.get(match[1]) == wording(part.rest)
+        fields = [match[1]] if twin or match[1] not in read else []
+    else:
+        said = wording(part.rest)
+        # Such as "Diesel extra use", which may be another product's.
+        doubtful = "use" in said.ideas and bool(said.unknown)
+        telling = part.product and (own or said.ideas & {"use", "stock", "reading", "size"})
+        lacking = [f for f in OF_EACH if telling and (f not in read or doubtful)]
+        fields = [field for field in lacking if meanings.could_be(part.rest, field)]
+    return [field for field in fields if field in FIELDS[table.role]]
+
+
+def _holds_quantities(table: Table, column: int) -> bool:
+    texts = [text_of(cell) for cell in sample(table, column)]
+    row_numbers = len(texts) > 2 and texts == [str(n + 1) for n in range(len(texts))]
+    return holds_numbers(table, column) and not row_numbers
+
+
+def _has_a_twin(table: Table, column: int, known: meanings.Match) -> bool:
+    """Such as "Diesel stock" beside "Petrol stock", of which only the first was read."""
+    said = wording(table.headings[column])
+    read = [*table.columns(known[1]), *(table.columns("tanks") if known[1] == "storage" else ())]
+    return known[1] in (*_WEIGHTY, "shift_cost") and any(
+        meanings.match(table.role, table.headings[other]) == known
+        and wording(table.headings[other]) == said
+        and other not in table.chosen
+        and column not in table.sheet.hidden_columns
+        for other in read
+    )
+
+
+def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
+    """`confirmed`: the user has seen which columns are ignored."""
+    for field in _NEEDED.get(table.role, ()):
+        if not {field, *_STAND_INS.get(field, ())} & {*table.fields}:
+            problem = f"no column gives the {title_of(field).lower()}{unread_hint([table])}"
+            cells.fault(table, table.header, None, problem)
+    if several := len(groups := by_product(table)) > 1:
+        _check_products(cells, table, groups)
+    for field in dict.fromkeys(table.fields):
+        if field not in _REPEATABLE and not (several and field in MEASURES):
+            for column in table.columns(field)[1:]:
+                hint = ", and the headings name no products" * (field in (*STOCKS, "storage"))
+                cells.fault(table, table.header, column, _second(field) + hint)
+    for column in () if confirmed else unread_columns(table):
+        if column not in table.chosen and (meant := near_miss(table, column)):
+            problem = f"is unknown; if it is {quoted(meant)}, correct it, or else rename it"
+            cells.fault(table, table.header, column, problem)
+
+
+def _check_products(cells: Cells, table: Table, groups: dict[str, list[int]]) -> None:
+    """A reserve or a cost that names no product is that of each."""
+    names = ", ".join(quoted(product) for product in groups if product)
+    cells.note(f"{table.place()}: the headings name the products {names}.")
+    if SERIES in table.fields:
+        cells.fault(table, table.header, table.column(SERIES), "does not say which product it is")
+    for product, columns in groups.items():
+        fields = [table.fields[column] for column in columns]
+        for index, (column, field) in enumerate(zip(columns, fields, strict=True)):
+            if field in fields[:index]:
+                cells.fault(table, table.header, column, _second(field))
+            elif not product and field in OF_EACH:
+                cells.fault(table, table.header, column, "does not say which product it is")
+            elif not product:
+                cells.note(f"{table.place(None, column)} was read for each product.")
+
+
+def _second(field: str) -> str:
+    return f"is a second column for {title_of(field).lower()}"
+
+
+def check_row_widths(cells: Cells, table: Table) -> None:
+    width, delimiter = len(table.header.cells), table.sheet.delimiter
+    for row in table.rows if delimiter else ():
+        if any(row.cells[width:]):
+            problem = (
+                f"has more cells than the header; a cell with {quoted(delimiter)} needs quotes"
+            )
+            cells.fault(table, row, None, problem)

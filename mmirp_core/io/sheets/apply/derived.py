@@ -1,0 +1,173 @@
+"""What can be worked out only once all is read: named days, shares of a tank, days of cover."""
+
+from datetime import timedelta
+from itertools import pairwise
+from statistics import fmean
+from typing import Any
+
+from mmirp_core.io.sheets.apply.conversions import Relative, tidy
+from mmirp_core.io.sheets.grid import Table, text_of
+from mmirp_core.io.sheets.later_labels import iso_dates
+from mmirp_core.io.sheets.layout import ALLOWED_DAYS, SERIES
+from mmirp_core.io.sheets.values import dates, days, units
+from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.io.sheets.values.days import NamedDays
+from mmirp_core.io.sheets.values.units import DAY, YEAR, Unit
+from mmirp_core.model.errors import Fault, FieldPath
+from mmirp_core.model.schema import Record
+from mmirp_core.model.weekly import weekly_text
+from mmirp_core.model.wording import quoted
+
+_ROOMS = ("storage", "tanks")
+
+
+def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | None) -> None:
+    """`rate` is the time that a rate of demand covers, if its heading says."""
+    horizon = _Horizon(document, cells, demand, rate)
+    weights = {product.get("id"): product.get("weight", 1) for product in document["products"]}
+    for part in ("vehicles", "customers"):
+        for index, record in enumerate(document[part]):
+            _keep_weekdays(record, horizon.weekdays)
+            for field, value in list(record.items()):
+                if isinstance(value, NamedDays):
+                    record[field] = horizon.periods_of(value, (part, index, field))
+            for allowed, barred in ALLOWED_DAYS.items():
+                if allowed in record:
+                    others = set(range(1, document["periods"] + 1)) - set(record.pop(allowed))
+                    record[barred] = sorted({*others, *record.get(barred, ())})
+    for site in (document["supplier"], *document["depots"], *document["customers"]):
+        for field in sorted(site.keys() - {"demand", "production"}, key=lambda f: f not in _ROOMS):
+            site[field] = _absolute(site[field], site, None, weights, horizon)
+
+
+def _keep_weekdays(record: Record, horizon: list[int]) -> None:
+    """What the periods will not show of a weekly rule is kept for when the plan moves on."""
+    named = {f: v.weekdays for f, v in record.items() if isinstance(v, NamedDays) and v.weekdays}
+    for allowed, barred in ALLOWED_DAYS.items():
+        if allowed in named:
+            named[barred] = days.WEEK - named.pop(allowed) | named.get(barred, set())
+    if unseen := {f: on for f, on in named.items() if f == "must_visit" or on - {*horizon}}:
+        record.setdefault("weekly_pattern", weekly_text(unseen))
+
+
+class _Horizon:
+    """How long a period is, and on which day each falls, as far as anything says."""
+
+    def __init__(
+        self, document: Record, cells: Cells, demand: Table | None, rate: Unit | None
+    ) -> None:
+        self.cells, self.demand, answers = cells, demand, cells.answers
+        labels = document["period_labels"]
+        self.dates = iso_dates(labels)
+        self.weekdays = days.in_order([(units.tokens(t) or ("",))[-1] for t in labels])
+        self.weekdays = self.weekdays or days.in_order([units.without_unit(t) for t in labels])
+        self.hours = rate.size / answers.rate_periods if rate else self._hours_of_periods()
+        if rate and rate.size != DAY and answers.rate_periods == 1 and demand:
+            self._remark_on(rate, demand)
+        stated = iso_dates([document.get("first_day", "")])
+        if first := answers.first_day or min(stated, default=None):
+            self.hours = self.hours or DAY * document.get("period_days", 1)
+            if {*self.dates[:1], *self.weekdays[:1]} - {first, first.isoweekday()}:
+                problem = f"{first} is not the first period, which is {quoted(labels[0])}"
+                cells.faults.append(Fault(problem, "first day"))
+            elif not self.dates and self.hours % DAY == 0:
+                steps = [(day - self.weekdays[0]) % 7 for day in self.weekdays]
+                steps = steps if steps == sorted({*steps}) else []  # Mon to Fri, or with gaps
+                steps = steps or [t * int(self.hours // DAY) for t in range(document["periods"])]
+                self.dates = [first + timedelta(step) for step in steps]
+                if self.hours > DAY:
+                    document["period_days"] = int(self.hours // DAY)
+            if self.dates:
+                document["first_day"] = first.isoformat()
+        self.weekdays = self.weekdays or [day.isoweekday() for day in self.dates]
+
+    def _hours_of_periods(self) -> float | None:
+        if self.weekdays:
+            return DAY
+        if len(self.dates) > 1:
+            return min((b - a).days for a, b in pairwise(self.dates)) * DAY or None
+        table = self.demand
+        if not table or not (columns := table.columns(SERIES) or table.columns("period")):
+            return None
+        first = text_of(table.rows[0].at(columns[0])) if "period" in table.fields else ""
+        if dates.readings(first or table.headings[columns[0]]):
+            return None
+        for token in units.tokens(f"{table.headings[columns[0]]} {first}"):
+            word = token.rstrip("0123456789")
+            word = "week" if word in ("w", "kw", "cw") else "month" if dates.month(word) else word
+            if (unit := units.UNITS.get(word)) and unit.measure == "time" and unit.size >= DAY:
+                return unit.size
+        return None
+
+    def _remark_on(self, rate: Unit, demand: Table) -> None:
+        span, count = rate.name.removesuffix("s"), round(rate.size / DAY)
+        if rate.size == YEAR:
+            ways = ("365", "to plan days"), ("52", "to plan weeks")
+            self.cells.ask("rate_periods", "demand is for a year", demand.place(), *ways)
+        else:
+            advice = f" To plan days, divide it over {count} (--rate-periods)." * (count > 1)
+            self.cells.note(f"Demand is for one {span}, so a period is one {span}.{advice}")
+
+    def periods_of(self, named: NamedDays, path: FieldPath) -> list[int]:
+        table, row, column = self.cells.origins[path]
+        if self.hours and round(self.hours) != DAY:
+            problem = (
+                "names days, but a period is not a day; --rate-periods 7 plans days from weekly use"
+            )
+            self.cells.fault(table, None, column, problem)
+        elif not (self.dates if named.dates else self.weekdays):
+            problem = "names days, and nothing says on which day the plan starts"
+            way = ("DATE", "such as 2027-03-01")
+            self.cells.ask("first_day", problem, table.place(row, column), way)
+        found = [t for t, day in enumerate(self.weekdays, 1) if day in named.weekdays]
+        return found + [t for t, day in enumerate(self.dates, 1) if day in named.dates]
+
+    def periods_in(self, value: Relative) -> float:
+        """How many periods make one of its unit of time."""
+        if self.hours:
+            return value.unit.size / self.hours
+        if value.unit.size == DAY or value.use.kind == "money/unit":
+            span = value.unit.name.removesuffix("s")
+            self.cells.note(f"{value.use.place}: a period was taken to be one {span}.")
+        elif (table := self.demand) and table.columns("demand") and "period" not in table.fields:
+            heading = table.headings[table.columns("demand")[0]]
+            ways = [(f'"{heading}=per {span}"', f"a {span}'s demand") for span in ("day", "week")]
+            problem = f"is in {value.unit.name}, and nothing says how long a period is"
+            self.cells.ask("units", problem, value.use.place, *ways, subject=heading)
+        else:
+            problem = f"is in {value.unit.name}, and nothing says on which days the periods fall"
+            self.cells.ask("first_day", problem, value.use.place, ("DATE", "if they are days"))
+        return 1
+
+
+def _absolute(
+    value: Any, site: Record, product: str | None, weights: Record, horizon: _Horizon
+) -> Any:
+    if isinstance(value, dict):
+        return {key: _absolute(each, site, key, weights, horizon) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_absolute(each, site, product, weights, horizon) for each in value]
+    if not isinstance(value, Relative):
+        return value
+    cells, use, unit = horizon.cells, value.use, value.unit
+    if use.kind == "money/unit":
+        if (periods := horizon.periods_in(value)) != 1:
+            cells.note(f"{use.place} was converted to a cost for one period (÷ {periods:.6g}).")
+        return tidy(value / periods)
+    if use.kind == "periods":
+        return max(1, int(tidy(value * horizon.periods_in(value))))
+    if unit.measure == "time":
+        means = {name: fmean(series) for name, series in site["demand"].items()}
+        in_all = sum(weights.get(p, 1) * mean for p, mean in means.items())
+        usual = means.get(product, 0) if product else in_all
+        cells.note(f"{use.place} was converted from {unit.name} of each customer's mean demand.")
+        return tidy(value * horizon.periods_in(value) * usual)
+    if use.field not in _ROOMS and (tank := site.get("tanks", {}).get(product)) is not None:
+        cells.note(f"{use.place} was converted from {unit.name} of each tank.")
+        return tidy(value * unit.size * tank)
+    if use.field in _ROOMS or site.get("storage") is None:
+        problem = f"is a share of the tank, and no tank size is given for {quoted(site.get('id'))}"
+        cells.fault(use.table, None, use.column, problem)
+        return 0
+    cells.note(f"{use.place} was converted from {unit.name} of each customer's storage.")
+    return tidy(value * unit.size * site["storage"] / (weights.get(product or "") or 1))

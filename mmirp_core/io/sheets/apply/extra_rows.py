@@ -1,0 +1,112 @@
+"""Rows that are no records of their own: units, sums, captions, and a site's further products."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mmirp_core.io.sheets.apply.repeats import without_hidden_repeats
+from mmirp_core.io.sheets.grid import Broken, Row, Table, text_of
+from mmirp_core.io.sheets.layout import COORDINATES, NUMBERS, folded, is_total
+from mmirp_core.io.sheets.values import numerals, units
+
+_SUM = re.compile(r"(?i)total|\bsum\b|summe|gesamt|totaal")
+_NO_NAME = re.compile(r"[-–]|\(.*\)|\[.*\]")
+_AS_ABOVE = (None, '"', "〃")
+
+
+def without_extra_rows(table: Table, notes: list[str]) -> Table:
+    rows = list(table.rows)
+    if len(rows) < 2 or not table.sheet.lettered:  # the editor has no such rows
+        return table
+    numeric = [column for column, field in enumerate(table.fields) if field in NUMBERS]
+    if _holds_units(table, rows[0], numeric):
+        table = replace(table, units=rows.pop(0))
+        notes.append(f"{table.place(table.units)} was taken for units.")
+    placeless = _placeless(table, rows)
+    kept: list[Row] = []
+    group = 0  # where the rows since the last sum or caption begin
+    for row in rows:
+        name = text_of(row.at(table.key_column))
+        labelled = any(type(cell) is str and is_total(cell) for cell in row.cells[:3])
+        # Each check adds up the rows above, so a table of orders from Total gets just one.
+        suspect = (labelled and row is rows[-1]) or (
+            row.number in placeless and (not name or _SUM.search(name))
+        )
+        if suspect and kept and any(_holds_sums(row, kept[i:], numeric) for i in {0, group}):
+            notes.append(f"{table.place(row)} was taken for a sum, and ignored.")
+        elif row.number in placeless and row.filled == 1:
+            notes.append(f"{table.place(row)} was taken for a caption, and ignored.")
+        else:
+            kept.append(row)
+            continue
+        group = len(kept)
+    return without_hidden_repeats(_with_names_carried_down(replace(table, rows=kept), notes), notes)
+
+
+def _with_names_carried_down(table: Table, notes: list[str]) -> Table:
+    """A site's further products may stand right below it, with no name of their own."""
+    key, product = table.key_column, table.column("product")
+    if key is None or product in (None, key) or not table.sheet.lettered:
+        return table
+    rows, products, carried = list(table.rows), set(), 0
+    for index, row in enumerate(table.rows):
+        above, own = rows[index - 1], folded(text_of(row.at(product)))
+        if row.at(key) not in _AS_ABOVE:
+            products = {own}
+        elif (
+            products
+            and own not in ("", *products)
+            and row.number == above.number + 1
+            and above.at(key) not in _AS_ABOVE
+            and not has_positions(table, [row])
+            and not any(type(cell) is str and _SUM.search(cell) for cell in row.cells)
+        ):
+            width = max(len(row.cells), key + 1)
+            cells = [(above if c == key else row).at(c) for c in range(width)]
+            rows[index], carried = Row(row.number, cells), carried + 1
+            products.add(own)
+    if carried:
+        notes.append(f"{table.place(None, key)}: a row with no name belongs to the site above it.")
+    return replace(table, rows=rows) if carried else table
+
+
+def has_positions(table: Table, rows: Sequence[Row] | None = None) -> bool:
+    columns = [table.column(field) for field in COORDINATES]
+    return any(row.at(column) is not None for row in rows or table.rows for column in columns)
+
+
+def _placeless(table: Table, rows: list[Row]) -> set[int]:
+    """Rows without a position, in somebody's own list of sites. In our layout all are records."""
+    if table.role != "customers" or "id" in table.headings or not has_positions(table):
+        return set()
+    return {row.number for row in rows if not has_positions(table, [row])}
+
+
+def _holds_units(table: Table, row: Row, numeric: list[int]) -> bool:
+    name = row.at(table.key_column)
+    cells = [row.at(column) for column in numeric if row.at(column) is not None]
+    wordy = all(type(cell) is str and not re.match(r"\W*\d", cell) for cell in cells)
+    return bool(cells) and wordy and (name is None or bool(_NO_NAME.fullmatch(str(name))))
+
+
+def _holds_sums(last: Row, above: list[Row], numeric: list[int]) -> bool:
+    """A filling station may be called Total, so the numbers must bear the name out."""
+    verdicts = [
+        any(
+            math.isclose(stated, sum(_number(row.at(column), mark) for row in above), rel_tol=1e-3)
+            for mark in ("point", "comma")
+            if (stated := _number(last.at(column), mark))
+        )
+        for column in numeric
+        if _number(last.at(column), "point") or _number(last.at(column), "comma")
+    ]
+    if not verdicts:
+        return sum(not isinstance(cell, Broken | None) for cell in last.cells) == 1
+    return sum(verdicts) * 2 > len(verdicts)
+
+
+def _number(cell: object, mark: str) -> float:
+    if isinstance(cell := units.split(cell)[0], int | float):
+        return cell
+    return numerals.readings(cell).get(mark, 0) if isinstance(cell, str) else 0

@@ -1,0 +1,164 @@
+"""Tables as an instance: the one reader behind workbooks, CSV files, the mapping and the editor."""
+
+from collections.abc import Mapping, Sequence
+
+from mmirp_core.io.answers import Answers
+from mmirp_core.io.filling import filled_instance
+from mmirp_core.io.sheets import layout
+from mmirp_core.io.sheets.apply import column_checks, repeats
+from mmirp_core.io.sheets.apply.conversions import Conversions
+from mmirp_core.io.sheets.apply.derived import settle
+from mmirp_core.io.sheets.apply.extra_rows import has_positions, without_extra_rows
+from mmirp_core.io.sheets.apply.fleet import read_fleet
+from mmirp_core.io.sheets.apply.flow_tables import read_flows
+from mmirp_core.io.sheets.apply.history import History
+from mmirp_core.io.sheets.apply.matrix import matrix_sources, read_matrix
+from mmirp_core.io.sheets.apply.places import Places
+from mmirp_core.io.sheets.apply.records import Record, read_settings
+from mmirp_core.io.sheets.grid import Table
+from mmirp_core.io.sheets.layout import COORDINATES, IGNORE, SERIES
+from mmirp_core.io.sheets.propose import sites
+from mmirp_core.io.sheets.propose.past_tables import past_table
+from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
+from mmirp_core.io.sheets.propose.title_dates import title_date
+from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.instance import FORMAT, VERSION, Instance
+from mmirp_core.model.periods import are_named
+from mmirp_core.model.wording import quoted
+
+
+def read_tables(
+    tables: Sequence[Table], name: str, answers: Answers, notes: list[str], confirmed: bool = False
+) -> Instance:
+    """Raises InputError with every fault. `confirmed`: the user has checked the columns."""
+    used = [sites.with_two_coordinates(t) for t in tables if t.role != IGNORE and t.rows]
+    used = [with_own_tanks(table) for table in used]
+    referred_to = any(table.role in ("demand", "stock", *layout.MATRICES) for table in used)
+    used = [
+        sites.with_distinct_names(without_extra_rows(t, notes), referred_to, notes) for t in used
+    ]
+    used, questions = repeats.settled(used, answers.repeats, referred_to, notes)
+    cells = Cells(used, answers, notes)
+    by_role: dict[str, Table] = {}
+    past = past_table(used, answers)
+    for table in used:
+        role = "history" if past and table is past[0] and table.role == "demand" else table.role
+        if (first := by_role.setdefault(role, table)) is not table:
+            cells.fault(table, None, None, f"the {table.role} are in {first.place()} already")
+        column_checks.check_columns(cells, table, confirmed)
+        column_checks.note_what_is_hidden(cells, table, " (--hidden skip leaves it out)")
+    if "customers" not in by_role:
+        problem = "no table lists customers: it needs a header and a row for each"
+        cells.faults.append(Fault(problem + column_checks.unread_hint(tables)))
+    if cells.faults:
+        raise InputError(cells.faults)
+    cells.faults += questions
+    for table in used:
+        column_checks.check_row_widths(cells, table)
+    column_checks.ask_about_unread_numbers(cells, used)
+    document = {"format": FORMAT, "version": VERSION, "name": name}
+    document |= _document(cells, by_role, tables, History(cells, *past) if past else None)
+    if of_a_firm := is_a_firms_sheet(used):
+        document.setdefault("goes_on", True)
+    try:
+        instance = filled_instance(document, answers, notes, with_reserve=of_a_firm)
+    except InputError as error:
+        fresh = (fault for fault in error.faults if not cells.is_reported(fault))
+        raise InputError([*cells.faults, *map(cells.placed, fresh)]) from None
+    if cells.faults:
+        raise InputError(cells.faults)
+    if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
+        cells.note(
+            f"{title.place} is dated {quoted(title.text)}. If the plan starts then, "
+            f"--first-day {title.day} gives the periods their dates."
+        )
+    return instance
+
+
+def is_a_firms_sheet(tables: Sequence[Table]) -> bool:
+    """Our own layout says all that it means, so nothing is proposed for it."""
+    return not any(
+        table.role == "settings" or (table.role == "customers" and sites.is_our_layout(table))
+        for table in tables
+    )
+
+
+def _document(
+    cells: Cells, tables: Mapping[str, Table], proposed: Sequence[Table], history: History | None
+) -> Record:
+    document = read_settings(cells, tables["settings"]) if "settings" in tables else {}
+    _storage_rule(cells, tables, document)
+    on_earth = sites.position_fields(tables["customers"]) == ("lat", "lon")
+    read = [t for role, t in tables.items() if role != "vehicles" or not cells.answers.vehicles]
+    conversions = Conversions(cells, read, on_earth and "distances" not in tables, document)
+    places, hint = Places(cells, tables), column_checks.unread_hint(proposed)
+    document |= {"supplier": places.supplier, "depots": places.depots}
+    document["customers"] = list(places.customers.values())
+    unread = column_checks.unread_hint([table for table in proposed if table.role == IGNORE])
+    document["vehicles"] = read_fleet(cells, tables.get("vehicles"), places, unread)
+    read_flows(cells, tables, places, document, hint, history)
+    _roads(cells, tables, places, document, hint)
+    coming = (table for table in read if not history or table is not history.table)
+    demands = (t for t in coming if t.role != "production" and {"demand", SERIES} & {*t.fields})
+    settle(document, cells, next(demands, None), conversions.rate)
+    conversions.name_units(document)
+    _times(cells, tables["customers"], document)
+    return document
+
+
+def _storage_rule(cells: Cells, tables: Mapping[str, Table], document: Record) -> None:
+    """A planner's tank must hold the drop. Only our own layout has the paper's default."""
+    if cells.answers.storage_rule:
+        document["storage_rule"] = cells.answers.storage_rule
+    elif "storage_rule" not in document and not sites.is_our_layout(tables["customers"]):
+        document["storage_rule"] = "on_delivery"
+        if any({"storage", "tanks"} & {*table.fields} for table in tables.values()):
+            cells.note(
+                "Each delivery must fit the storage as it arrives (on_delivery). With "
+                "--storage-rule end_of_period, only what is left after demand must."
+            )
+
+
+def _roads(
+    cells: Cells, tables: Mapping[str, Table], places: Places, document: Record, hint: str
+) -> None:
+    sources, customers = matrix_sources(cells, tables), tables["customers"]
+    for field, (table, column) in sources.items():
+        cells.origins[(field,)] = (table, None, column)
+        if "id" in places.supplier:
+            document[field] = read_matrix(cells, table, column, places.ids)
+        else:
+            cells.reported.add((field,))
+    if "distance_matrix" in sources:
+        if document.setdefault("distance", "matrix") != "matrix":
+            problem = "is filled in, but the setting for distance says to work them out; clear one"
+            cells.fault(sources["distance_matrix"][0], None, None, problem)
+            cells.reported.add(("distance_matrix",))
+    elif not has_positions(customers):
+        problem = f"needs latitude and longitude, x and y, or a table of distances{hint}"
+        cells.fault(customers, None, None, problem)
+        paths = [("supplier",), *(("customers", i) for i in range(len(places.customers)))]
+        cells.reported |= {(*path, field) for path in paths for field in COORDINATES}
+        cells.reported.add(("distance_matrix",))
+    elif sites.position_fields(customers) == ("lat", "lon"):
+        document.setdefault("distance", "great_circle")
+
+
+def _times(cells: Cells, table: Table, document: Record) -> None:
+    """Rules of time need a speed, and are too lenient without an unloading time."""
+    fleet, customers, answers = document["vehicles"], document["customers"], cells.answers
+    windows = any("window" in customer for customer in customers)
+    timed = [k for k, vehicle in enumerate(fleet) if windows or {"max_hours", "shift"} & {*vehicle}]
+    slow = [k for k in timed if "speed" not in fleet[k]]
+    untimed = answers.speed is None and "duration_matrix" not in document
+    if slow and untimed and table.sheet.lettered:
+        problem = "shifts and opening hours need the vehicles' speed, and it is missing"
+        cells.ask("speed", problem, "", ("N", "the distance driven in an hour, such as 50"))
+        cells.reported |= {("vehicles", k, "speed") for k in slow}
+    unstated = "service_hours" not in table.fields and answers.service_hours is None
+    if timed and unstated and not sites.is_our_layout(table):
+        cells.note("No unloading time is given, so a stop takes none (--service-hours).")
+    hasty = any(fleet[k].get("max_trips", 1) > 1 and "reload_hours" not in fleet[k] for k in timed)
+    if hasty and answers.reload_hours is None and not sites.is_our_layout(table):
+        cells.note("No reloading time is given, so a second trip starts at once (--reload-hours).")

@@ -1,0 +1,249 @@
+"""Columns whose meaning shows only in their cells, or beside the other columns and tables."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mmirp_core.io.sheets import vocabulary
+from mmirp_core.io.sheets.apply.repeats import without_hidden_repeats
+from mmirp_core.io.sheets.grid import Table, text_of
+from mmirp_core.io.sheets.layout import (
+    DEPOTS,
+    DETAILS,
+    IGNORE,
+    SERIES,
+    SPANS,
+    folded,
+    words,
+)
+from mmirp_core.io.sheets.propose import meanings
+from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss, sample
+from mmirp_core.io.sheets.propose.product_columns import by_product
+from mmirp_core.io.sheets.values import clocks, lists
+from mmirp_core.io.sheets.values.units import tokens, wording
+
+
+def reconsidered(table: Table) -> Table:
+    """Our own headings, and the user's choices, stay as they are."""
+    if table.role not in ("customers", "demand", "stock", "vehicles", *DEPOTS):
+        return table
+    fields = list(table.fields)
+    _hours(table, fields)
+    if table.role == "vehicles":
+        _fleet(table, fields)
+    elif table.role not in DEPOTS:
+        if not _has_our_headings(table):
+            _false_friends(table, fields)
+        if len(by_product(table)) < 2:
+            _product(table, fields)
+            _tanks(without_hidden_repeats(replace(table, fields=tuple(fields)), []), fields)
+    if table.role == "customers":
+        _access(table, fields)
+        _for_people(replace(table, fields=tuple(fields)), fields)
+    return _with(table, fields)
+
+
+def with_volumes(tables: Sequence[Table]) -> list[Table]:
+    """Where products have volumes, "Payload (kg)" and "Load space (m3)" are two limits."""
+    if not any(table.role == "products" and "volume" in table.fields for table in tables):
+        return list(tables)
+    return [_two_limits(table) if table.role == "vehicles" else table for table in tables]
+
+
+def with_depots(tables: Sequence[Table], spare: Sequence[Table]) -> list[Table]:
+    """Under any heading, a column of the fleet that names places gives each vehicle's depot.
+
+    `spare` are unread sheets, as they would be read as depots.
+    """
+    fleet = next((table for table in tables if table.role == "vehicles"), None)
+    known = [table for table in tables if table.role in ("supplier", "depots")]
+    for depots in (known or spare) if fleet else ():
+        assert fleet
+        key = depots.column("id") or 0
+        names = {folded(text_of(row.at(key))) for row in depots.rows}
+        for column in fleet.columns("depot") or fleet.columns(IGNORE):
+            used = {folded(text_of(cell)) for cell in sample(fleet, column)}
+            if used and used <= names and not holds_numbers(fleet, column):
+                by_sheet = {
+                    depots.sheet: _as(depots, key, "id"),
+                    fleet.sheet: _as(fleet, column, "depot"),
+                }
+                return [by_sheet.get(table.sheet, table) for table in tables]
+    if not known and len(spare) == 1 and not (fleet and "depot" in fleet.fields):
+        [site] = spare
+        if len(site.rows) == 1 and folded(site.sheet.title) in vocabulary.OWN_SITES:
+            return [site if table.sheet is site.sheet else table for table in tables]
+    return list(tables)
+
+
+def _as(table: Table, column: int, field: str) -> Table:
+    return _with(table, [field if c == column else old for c, old in enumerate(table.fields)])
+
+
+def _with(table: Table, fields: list[str]) -> Table:
+    stated = {table.fields[column] for column in table.chosen} - {DETAILS}
+    kept = (
+        old if column in table.chosen or new in stated - {IGNORE} else new
+        for column, (old, new) in enumerate(zip(table.fields, fields, strict=True))
+    )
+    return replace(table, fields=tuple(kept))
+
+
+def _has_our_headings(table: Table) -> bool:
+    pairs = zip(table.headings, table.fields, strict=True)
+    return all(f in (IGNORE, SERIES, DETAILS) or folded(h) == folded(f) for h, f in pairs)
+
+
+def _says(heading: str, pattern: str) -> bool:
+    return bool(re.search(pattern, " ".join(words(heading))))
+
+
+def _hours(table: Table, fields: list[str]) -> None:
+    """A "Shift" of 9 is its length, and one of 06:00-15:00 its times."""
+    if not (span := SPANS.get(table.role)):
+        return
+    for column, heading in enumerate(table.headings):
+        cells = [cell for cell in sample(table, column) if not clocks.is_always(cell)]
+        field, said = fields[column], set(words(heading))
+        if not cells or field in ("id", SERIES, DETAILS):
+            continue
+        if any(map(clocks.spans, cells)):
+            timed = field in (IGNORE, "max_hours", "vehicles") and _says(heading, vocabulary.TIMES)
+            if timed and span not in fields and not _says(heading, vocabulary.PAUSES):
+                fields[column] = span
+        elif field == "shift":
+            fields[column] = IGNORE if "max_hours" in fields else "max_hours"
+        elif field == IGNORE or all(map(clocks.is_clock, cells)):
+            hours = [clocks.hour_of(cell) for cell in cells]
+            if said in ({"not", "before"}, {"not", "after"}):
+                said = {"from" if "before" in said else "until"}
+            rest = said - vocabulary.STARTS - vocabulary.ENDS - vocabulary.AROUND_TIMES
+            rest -= vocabulary.AROUND_DEPOT_TIMES if table.role in DEPOTS else set()
+            if not rest and all(hour is not None and hour <= 48 for hour in hours):
+                ends = said & vocabulary.ENDS
+                side = f"{span}_to" if ends else f"{span}_from"
+                if (ends or said & vocabulary.STARTS) and side not in fields:
+                    fields[column] = side
+
+
+def _fleet(table: Table, fields: list[str]) -> None:
+    for column, heading in enumerate(table.headings):
+        cells = sample(table, column)
+        if fields[column] == "capacity" and any(len(lists.sizes(cell)) > 1 for cell in cells):
+            fields[column] = "capacity" if "compartments" in fields else "compartments"
+        elif fields[column] == IGNORE and _says(heading, vocabulary.COMPARTMENTS):
+            if any(len(lists.sizes(cell)) > 1 for cell in cells):  # sizes outrank their number
+                fields[:] = [IGNORE if field == "compartments" else field for field in fields]
+                fields[column] = "compartments"
+            elif _says(heading, r"\d") and holds_numbers(table, column):
+                fields[column] = "compartment"
+        elif fields[column] == IGNORE and _says(heading, vocabulary.TYPES):
+            named = cells and not holds_numbers(table, column)
+            fields[column] = "vehicle_type" if named and "vehicle_type" not in fields else IGNORE
+    if "compartment" in fields and "compartments" in fields:
+        fields[fields.index("compartments")] = IGNORE
+    for needed, stand_in in (("id", "vehicle_type"), ("capacity", "volume_capacity")):
+        if needed not in fields and stand_in in fields:
+            fields[fields.index(stand_in)] = needed
+    names = {text_of(row.at(0)) for row in table.rows} - {""}
+    named = not holds_numbers(table, 0) or folded(table.headings[0]) == "unit"
+    if "id" not in fields and fields[0] == IGNORE and named and len(names) == len(table.rows):
+        fields[0] = "id"
+
+
+def _two_limits(table: Table) -> Table:
+    limits = {
+        unit.measure: column
+        for column, heading in enumerate(table.headings)
+        if (meanings.match("vehicles", heading) or (0, ""))[1] in ("capacity", "volume_capacity")
+        for unit in wording(heading).units
+    }
+    fields = list(table.fields)
+    if {"mass", "volume"} <= limits.keys():
+        fields = [IGNORE if field in ("capacity", "volume_capacity") else field for field in fields]
+        fields[limits["mass"]], fields[limits["volume"]] = "capacity", "volume_capacity"
+    return _with(table, fields)
+
+
+def _false_friends(table: Table, fields: list[str]) -> None:
+    """Priority 1 may be the highest, Tanks their number, and Closing stock last night's."""
+    for column, field in enumerate(fields):
+        if (
+            field in ("priority", "history")
+            or (field == "tanks" and "storage" in fields and not by_product(table))
+            or (field == "closing_stock" and "initial_stock" not in fields)
+        ):
+            fields[column] = IGNORE
+
+
+def _product(table: Table, fields: list[str]) -> None:
+    """What tells a site's rows apart is their product. Were it missed, two fuels would add up."""
+    if "product" in fields or len(table.columns("demand")) > 1:
+        return
+    rows = without_hidden_repeats(table, []).rows  # "Old" beside "Active" is no product
+    keys = [row.at(table.key_column) for row in rows]
+    tanks = "storage" in fields and "period" not in fields
+    named, varying = [], []
+    for column, heading in enumerate(table.headings):
+        texts = [row.at(column) for row in rows]
+        if fields[column] != IGNORE or holds_numbers(table, column):
+            continue
+        if _says(heading, vocabulary.PRODUCTS) and any(texts):
+            named.append(column)
+        elif tanks and all(texts) and not _says(heading, vocabulary.LABELS):
+            recur = len(set(texts)) < len(texts) or len(set(keys)) == 1
+            varying += [column] * (recur and len({*zip(keys, texts, strict=True)}) > len({*keys}))
+    for column in (named + varying)[:1]:
+        fields[column] = "product"
+
+
+def _tanks(table: Table, fields: list[str]) -> None:
+    """With a row for each tank, its size is that product's room, and not the whole site's."""
+    if "storage" not in fields or "tanks" in fields:
+        return
+    column, product = fields.index("storage"), table.column("product")
+    sizes: dict[object, list[object]] = {}
+    for row in table.rows:
+        sizes.setdefault(row.at(table.key_column), []).append(row.at(column))
+    heading = table.headings[column]
+    about = {word for text in (table.sheet.title, *table.headings) for word in tokens(text)}
+    of_tanks = (
+        folded(heading) != "storage" and {w.removesuffix("s") for w in about} & vocabulary.TANKS
+    )
+    filled = [[size for size in each if size is not None] for each in sizes.values()]
+    if product is None:
+        places = [table.key_column, *map(table.column, ("lat", "lon", "x", "y", "position"))]
+        sites = {tuple(row.at(c) for c in places) for row in table.rows}
+        several = len(sites) < len(table.rows) and len(table.columns("demand")) < 2
+        each_its_own = of_tanks and several and "period" not in fields
+    else:
+        shared = _says(heading, "total|site|shared|store |warehouse")
+        in_litres = not shared and any(u.name in ("L", "gal") for u in wording(heading).units)
+        differ = any(len(set(each)) > 1 for each in filled)
+        each_its_own = differ or (of_tanks and not shared) or in_litres
+    if each_its_own:
+        fields[column] = "tanks"
+
+
+def _access(table: Table, fields: list[str]) -> None:
+    for column, heading in enumerate(table.headings):
+        free = fields[column] == IGNORE and "vehicles" not in fields and "period" not in fields
+        past = wording(heading).ideas & {"past", "code", "other"}
+        if free and not past and _says(heading, vocabulary.ACCESS) and sample(table, column):
+            fields[column] = IGNORE if holds_numbers(table, column) else "vehicles"
+
+
+def _for_people(table: Table, fields: list[str]) -> None:
+    for column in table.columns(IGNORE):
+        heading, cells = table.headings[column], sample(table, column)
+        if not heading or not cells or column in table.sheet.hidden_columns:
+            continue
+        if holds_numbers(table, column):
+            said = wording(heading).ideas
+            wanted = bool(said) and said <= {"code", "other", "tank"} and said != {"tank"}
+        else:  # the date or the number of each order says nothing of the customer
+            wanted = "period" not in fields or len({*map(text_of, cells)}) <= len(
+                {row.at(table.key_column) for row in table.rows}
+            )
+        if wanted and not near_miss(table, column):
+            fields[column] = DETAILS

@@ -1,0 +1,78 @@
+"""Which table holds past sales or deliveries, and not the demand to plan for."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from mmirp_core.io.answers import Answers
+from mmirp_core.io.sheets.grid import Table
+from mmirp_core.io.sheets.layout import SERIES, words
+from mmirp_core.io.sheets.values import dates
+from mmirp_core.io.sheets.values.units import wording
+from mmirp_core.model.limits import MOST
+
+SALES, DELIVERIES = "sales", "deliveries"
+SHEET_KINDS = {"history": SALES, DELIVERIES: DELIVERIES}  # as in --sheet NAME=history
+LEAST_DATES = 28  # fewer may well be a horizon, even one that has passed
+
+_PAST = {"past", "actuals", "verlauf", "vergangenheit", "verleden", "storico", "log"}
+_DONE = {"sales", "sold", "delivered", "deliveries", "absatz", "lieferungen", "leveringen"}
+_DONE |= {"verkoop", "ventes", "livraisons", "ventas", "entregas", "vendite", "consegne"}
+_TO_COME = {"forecast", "plan", "planned", "expected", "prognose", "prevision", "previsions"}
+
+
+def goes_by_period(table: Table) -> bool:
+    fields = set(table.fields)
+    return table.role in ("demand", "customers") and (
+        SERIES in fields or {"demand", "period"} <= fields
+    )
+
+
+def past_table(tables: Sequence[Table], answers: Answers) -> tuple[Table, str] | None:
+    """And whether it has sales or deliveries."""
+    candidates = [table for table in tables if goes_by_period(table)]
+    stated = {name.casefold(): role.lower() for name, role in answers.sheets.items()}
+    roles = {
+        table: next((stated[n.casefold()] for n in table.sheet.names if n.casefold() in stated), "")
+        for table in candidates
+    }
+    for table, role in roles.items():
+        if role in SHEET_KINDS:
+            return table, SHEET_KINDS[role]
+    found = [t for t in candidates if roles[t] != "demand" and looks_past(t, answers.first_day)]
+    if answers.past == "none" or not (found := found or (candidates if answers.past else [])):
+        return None
+    table = max(found, key=lambda table: len(_periods(table)))
+    delivered = any("delivery" in wording(text).ideas for text in _titles(table))
+    delivered |= bool(_said(table) & {"lieferungen", "leveringen", "livraisons", "entregas"})
+    return table, answers.past or (DELIVERIES if delivered else SALES)
+
+
+def looks_past(table: Table, first_day: date | None = None) -> bool:
+    said, periods = _said(table), _periods(table)
+    if said & _PAST or any("histor" in word for word in said):
+        return True
+    days = [min(found.values()) for cell in periods if (found := dates.readings(cell))]
+    days = [day for day in days if day.year != dates.NO_YEAR]
+    if said & _TO_COME or not days:
+        return bool(said & _DONE) and not said & _TO_COME and len(periods) > MOST["periods"]
+    if first_day:
+        return min(days) < first_day
+    if len(set(days)) < LEAST_DATES:
+        return False
+    too_long = (max(days) - min(days)).days >= MOST["periods"] < len(days)
+    return too_long or bool(said & _DONE) or ("demand" not in said and max(days) < date.today())
+
+
+def _titles(table: Table) -> list[str]:
+    return [table.sheet.title, *(table.headings[c] for c in table.columns("demand"))]
+
+
+def _said(table: Table) -> set[str]:
+    return {word for text in _titles(table) for word in words(text)}
+
+
+def _periods(table: Table) -> set[object]:
+    if columns := table.columns(SERIES):
+        return {table.header.at(column) for column in columns}
+    column = table.column("period")
+    return {row.at(column) for row in table.rows} - {None}

@@ -1,0 +1,259 @@
+"""Which table each sheet is: a proposal, and the user's own choices."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+from mmirp_core.io.answers import NO_ANSWERS, Answers
+from mmirp_core.io.sheets.grid import Row, Sheet, Table, letter, text_of
+from mmirp_core.io.sheets.layout import (
+    COLUMNS,
+    COORDINATES,
+    DETAILS,
+    FIELDS,
+    IGNORE,
+    MATRICES,
+    SERIES,
+    STOCKS,
+    folded,
+    words,
+)
+from mmirp_core.io.sheets.propose import meanings
+from mmirp_core.io.sheets.propose.by_content import reconsidered, with_depots, with_volumes
+from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, is_square
+from mmirp_core.io.sheets.propose.past_tables import SHEET_KINDS, goes_by_period, looks_past
+from mmirp_core.io.sheets.propose.product_columns import by_product, named
+from mmirp_core.io.sheets.values.cells import Names
+from mmirp_core.io.sheets.vocabulary import FLEET_WORDS, TABLE_NAMES
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.wording import nearest, quoted
+
+# The table and the column that refer to a table's rows.
+_NAMED_IN = (
+    *(("customers", matrix, "from") for matrix in MATRICES),
+    *(("customers", role, "customer") for role in ("stock", "demand")),
+    *((role, "vehicles", "depot") for role in ("supplier", "depots")),
+)
+
+
+def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Table]:
+    """One table for each sheet. A role goes to the sheet whose name, or else header, fits best."""
+    if answers.hidden == "skip":
+        sheets = [shown for sheet in sheets if (shown := sheet.as_shown()).rows]
+        if not sheets:
+            raise InputError("every filled cell is hidden")
+    chosen = {_sheet(sheets, name): _role(role) for name, role in answers.sheets.items()}
+    headers = {_sheet(sheets, name): number for name, number in answers.header_rows.items()}
+    roles = {s: "demand" if r in SHEET_KINDS else r for s, r in _roles(sheets, chosen).items()}
+    tables = [as_table(s, roles.get(s, IGNORE), _row(s, headers.get(s))) for s in sheets]
+    by_role = {table.role: table for table in tables}
+    for role in ("demand", "stock") if "customers" in by_role else ():
+        if (table := by_role.get(role)) and table.sheet not in chosen:
+            vouched = _role_by_name(table.sheet) or _is_of_customers(table, by_role["customers"])
+            if not vouched or (table.sheet.hidden and _repeats(table, tables)):
+                tables[tables.index(table)] = as_table(table.sheet, IGNORE)
+    for role, other, field in _NAMED_IN:
+        if naming := next((table for table in tables if table.role == other), None):
+            used = _texts(naming, naming.key_column if other in MATRICES else naming.column(field))
+            if other in MATRICES and all(text.isdecimal() for text in used):
+                continue  # they may only count its rows
+            tables = [_named_as_in(used, t) if t.role == role else t for t in tables]
+    tables = [reconsidered(table) for table in _with_columns(tables, answers.columns)]
+    unread = (t.sheet for t in tables if t.role == IGNORE and t.sheet not in chosen)
+    places = (as_table(sheet, "supplier") for sheet in unread if not sheet.hidden)
+    spare = [
+        reconsidered(table) for table in places if {"position", *COORDINATES} & {*table.fields}
+    ]
+    return with_volumes(with_depots(tables, spare))
+
+
+def likely_role(sheet: Sheet) -> str | None:
+    """What it looks like on its own. The past is told apart from demand."""
+    if sheet.hidden or _is_history(sheet):
+        return None if sheet.hidden else "history"
+    role = claim[1] if (claim := _role_by_name(sheet)) else _role_by_header(sheet)
+    return None if role == IGNORE else role
+
+
+def unread_rivals(tables: Sequence[Table]) -> list[str]:
+    """Such as "Week 10", where "Week 9" is read."""
+    read = {table.role: table for table in tables}
+    return [
+        f"{table.place()} is not read, though it looks like {role} too. Those are from "
+        f"{read[role].place()}."
+        for table in tables
+        if table.role == IGNORE and (role := likely_role(table.sheet)) and role in read
+    ]
+
+
+def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, str]:
+    roles = dict(chosen)
+    if len(sheets) > 1 and not SHEET_KINDS.keys() & roles.values():  # it may stand beside demand
+        free = [sheet for sheet in sheets if sheet not in roles and not sheet.hidden]
+        roles |= dict.fromkeys([sheet for sheet in free if _is_history(sheet)][:1], "history")
+    for hidden in (False, True):  # a hidden sheet gets only what no visible one can be
+        free = [sheet for sheet in sheets if sheet.hidden == hidden and sheet not in roles]
+        claims = [(*claim, sheet) for sheet in free if (claim := _role_by_name(sheet))]
+        for _, role, sheet in sorted(claims, key=lambda claim: claim[0]):
+            if role not in roles.values():
+                roles[sheet] = role
+        for sheet in free:
+            if sheet not in roles and (role := _role_by_header(sheet)) not in roles.values():
+                roles[sheet] = role
+    free = [sheet for sheet in sheets if sheet not in chosen]
+    for role in ("stock", "demand", IGNORE):
+        spare = [s for s in free if roles.get(s, IGNORE) == role or len(sheets) == 1]
+        if spare and "customers" not in roles.values():
+            roles[max(spare, key=lambda s: (not s.hidden, len(s.rows)))] = "customers"
+    return roles
+
+
+def _is_history(sheet: Sheet) -> bool:
+    if folded(sheet.title) in COLUMNS or not goes_by_period(table := as_table(sheet, "demand")):
+        return False
+    return looks_past(table) and _role_by_header(sheet) == "demand"
+
+
+def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
+    if folded(sheet.title) in COLUMNS:
+        return 0, folded(sheet.title)
+    parts = _singulars(sheet.title)
+    for role, names in TABLE_NAMES.items():
+        if parts & names and not (role == "demand" and parts & FLEET_WORDS):
+            table = as_table(sheet, role)
+            other = role == "demand" and _role_by_header(sheet) in ("customers", "vehicles")
+            if role == "durations" and not (is_square(table) or "to" in table.fields):
+                continue  # such as "Opening times"
+            if not other and (role in MATRICES or len(set(table.fields) - {IGNORE}) > 1):
+                return 1, role
+    close = difflib.get_close_matches(folded(sheet.title), COLUMNS, 1, 0.85)
+    return (2, close[0]) if close else None
+
+
+def _role_by_header(sheet: Sheet) -> str:
+    if (form := as_table(sheet, "supplier")).sideways and len(form.rows) == 1:
+        return "supplier"
+    if {"position", *COORDINATES} & set(as_table(sheet, "customers").fields):
+        depots = as_table(sheet, "supplier")
+        names = _singulars(" ".join(depots.headings[c] for c in depots.columns("id")))
+        bare = not {"demand", SERIES, "storage", *STOCKS} & {*as_table(sheet, "customers").fields}
+        return "supplier" if bare and names & TABLE_NAMES["supplier"] else "customers"
+    matrix = as_table(sheet, "distances")
+    if is_square(matrix) or ("to" in matrix.fields and {"distance", "duration"} & {*matrix.fields}):
+        timed = _singulars(sheet.title) & {"hour", *TABLE_NAMES["durations"]}
+        return "durations" if timed or "distance" not in matrix.fields else "distances"
+    fleet, orders = as_table(sheet, "vehicles"), as_table(sheet, "demand")
+    about_customers = _singulars(" ".join(orders.headings)) & TABLE_NAMES["customers"]
+    if _singulars(" ".join([sheet.title, *fleet.headings])) & FLEET_WORDS:
+        if {"capacity", "volume_capacity", "compartments"} & {*fleet.fields} and not (
+            about_customers and "demand" in orders.fields
+        ):
+            return "vehicles"
+        if not about_customers:
+            return IGNORE
+    if "customer" not in orders.fields:
+        return IGNORE
+    if {"demand", SERIES} & {*orders.fields}:
+        return "demand"
+    return "stock" if {"storage", *STOCKS} & {*orders.fields} else IGNORE
+
+
+def _is_of_customers(table: Table, customers: Table) -> bool:
+    """Whether its rows name them. Numbers alone do not show it: trucks are numbered too."""
+    if (column := table.column("customer")) is None:
+        return False
+    if _singulars(table.headings[column]) & TABLE_NAMES["customers"]:
+        return True
+    if holds_numbers(table, column) and not {SERIES, "period"} & {*table.fields}:
+        found = (meanings.match("customers", heading) for heading in table.headings)
+        if not any(m and m[0] < meanings.BY_NAME and m[1] in ("demand", *STOCKS) for m in found):
+            return False
+    used = _texts(table, column)
+    columns = [*customers.columns("id"), *customers.columns(IGNORE)]
+    return any(_shared(used, customers, each) * 2 > len(used) for each in columns)
+
+
+def _repeats(table: Table, tables: Sequence[Table]) -> bool:
+    wanted = (
+        {"demand", SERIES} if table.role == "demand" else {*table.fields} & {*STOCKS, "storage"}
+    )
+    return any(
+        wanted & {*t.fields} for t in tables if not t.sheet.hidden and t.role != "production"
+    )
+
+
+def _named_as_in(used: set[str], customers: Table) -> Table:
+    """Sites may have a number and a name. Their id is the one that the other table uses."""
+    if _shared(used, customers, customers.column("id")):
+        return customers
+    best = max(customers.columns(IGNORE), key=lambda c: _shared(used, customers, c), default=None)
+    if _shared(used, customers, best) * 2 <= len(used):
+        return customers
+    fields = (IGNORE if field == "id" else field for field in customers.fields)
+    return replace(customers, fields=tuple("id" if c == best else f for c, f in enumerate(fields)))
+
+
+def _texts(table: Table, column: int | None) -> set[str]:
+    return {text_of(row.at(column)) for row in table.rows} - {""}
+
+
+def _shared(used: set[str], table: Table, column: int | None) -> int:
+    names = Names(_texts(table, column))
+    return sum(names.find(text) is not None for text in used)
+
+
+def _singulars(text: str) -> set[str]:
+    return {form for word in words(text) for form in (word, word.removesuffix("s"))}
+
+
+def _sheet(sheets: Sequence[Sheet], name: str) -> Sheet:
+    for sheet in sheets:
+        if name.casefold() in (sheet.name.strip().casefold(), sheet.title.casefold()):
+            return sheet
+    listed = ", ".join(quoted(sheet.name) for sheet in sheets[:30])
+    raise InputError(f"there is no sheet or file {quoted(name)}, only {listed}")
+
+
+def _role(role: str) -> str:
+    if role.lower() not in (*FIELDS, *SHEET_KINDS, IGNORE):
+        raise InputError(
+            f"a table is {', '.join([*FIELDS, *SHEET_KINDS])} or {IGNORE} (got {quoted(role)})"
+        )
+    return role.lower()
+
+
+def _row(sheet: Sheet, number: int | None) -> Row | None:
+    row = next((row for row in sheet.rows if row.number == number), None)
+    if number is not None and row is None:
+        raise InputError(f"row {number} of {quoted(sheet.name)} is empty, so it is no header")
+    return row
+
+
+def _with_columns(tables: list[Table], columns: Mapping[str, str]) -> list[Table]:
+    """The user's own choice of field for HEADING, or for SHEET!HEADING or SHEET!LETTER."""
+    for name, field in columns.items():
+        found = False
+        for index, table in enumerate(tables):
+            spots = product(table.sheet.names, range(len(table.fields)))
+            lettered = {c for s, c in spots if name.casefold() == f"{s}!{letter(c)}".casefold()}
+            now = set(table.called(name)) or lettered
+            if now and field in (*FIELDS.get(table.role, ()), IGNORE):
+                # The choice takes the place of a guess, but not of another choice or product.
+                own = {folded(named(table.headings[c]).product) for c in now}
+                others = [cs for p, cs in by_product(table).items() if folded(p) not in own]
+                kept = table.chosen.union(*(others if any(own) else ()))
+                guessed = set(table.columns(field)) - kept
+                freed = () if field in (SERIES, DETAILS, "compartment") else guessed
+                changes = dict.fromkeys(freed, IGNORE) | dict.fromkeys(now, field)
+                fields = tuple(changes.get(c, old) for c, old in enumerate(table.fields))
+                tables[index] = replace(table, fields=fields, chosen=table.chosen | now)
+                found = True
+        if not found:
+            known = nearest(field, {f for fields in FIELDS.values() for f in fields} | {IGNORE})
+            hint = f"the nearest field is {quoted(known)}"
+            hint = "--sheet NAME=TABLE says which table a sheet is" if known == field else hint
+            raise InputError(
+                f"no table has a column {quoted(name)} that can be {quoted(field)}; {hint}"
+            )
+    return tables

@@ -1,0 +1,68 @@
+"""What a workbook says of a sheet besides its values, and the sheet that both make."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from mmirp_core.io.sheets.grid import Broken, Measured, Row, Sheet
+from mmirp_core.io.sheets.values.units import stored_unit
+
+UNCALCULATED = Broken("a formula with no result; open the workbook and save it again")
+_MERGED_ACROSS = Broken("part of a number merged across columns; give each column its own")
+
+
+@dataclass
+class Markings:
+    """Rows count from 1, and columns from 0."""
+
+    unseen: bool = False  # its file does not tell us what is hidden, or how numbers are shown
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merges: list[tuple[int, int, int, int]] = field(default_factory=list)  # top left, bottom right
+    cells: dict[tuple[int, int], Any] = field(default_factory=dict)  # that are not what they seem
+
+
+def marked_sheet(name: str, rows: dict[int, list[Any]], markings: Markings) -> Sheet:
+    def put(number: int, column: int, value: Any) -> None:
+        row = rows.setdefault(number, [])
+        row += [None] * (column + 1 - len(row))
+        row[column] = value
+
+    for (number, column), value in markings.cells.items():
+        put(number, column, value)
+    rows = {n: row for n, row in sorted(rows.items()) if row.count(None) < len(row)}
+    repeats, width = set(), max(map(len, rows.values()), default=0)
+    room = len(rows) * (width + 20)  # merged ranges that overlap must not keep us busy
+    for top, left, bottom, right in markings.merges:
+        if (value := Row(0, rows.get(top, ())).at(left)) is None:
+            continue
+        numeric = isinstance(value, int | float)
+        below = range(top + 1, bottom + 1)[: max(room, 0)]
+        beside = range(left + 1, min(right + 1, width))[: max(room, 0) * numeric]
+        room -= len(below) + len(beside)
+        for number in (n for n in below if n in rows and (numeric or left == right)):
+            put(number, left, value)
+            repeats |= {(number, left)} if numeric else set()
+        for column in beside:  # for each of them, or for all together?
+            put(top, column, _MERGED_ACROSS)
+    return Sheet(
+        name,
+        [Row(number, row) for number, row in rows.items()],
+        formats_unseen=markings.unseen,
+        hidden=markings.hidden,
+        hidden_rows=frozenset(markings.hidden_rows & rows.keys()),
+        hidden_columns=frozenset(markings.hidden_columns),
+        merged=frozenset(repeats),
+    )
+
+
+def measured(number: float, unit: str, divisor: float = 1) -> Any:
+    """Its format divides the stored `number` by `divisor`, and adds `unit`."""
+    if unit:
+        unit, divisor = stored_unit(unit, divisor)
+        number, divisor = number / divisor, 1
+    if not unit and divisor == 1:
+        return number
+    cell = Measured(f"{number:.15g}")
+    cell.unit, cell.divisor = unit, divisor
+    return cell

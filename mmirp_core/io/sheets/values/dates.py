@@ -1,0 +1,131 @@
+"""Dates as people spell them, and the periods that headings or a column of dates stand for."""
+
+import math
+import re
+from calendar import monthrange
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from typing import Any
+
+from mmirp_core.io.sheets.grid import text_of
+from mmirp_core.io.sheets.layout import folded, words
+from mmirp_core.io.sheets.values.units import without_unit
+
+# English, German, French, Spanish and Dutch, without accents.
+_MONTHS = (
+    "january januar janvier enero januari",
+    "february februar fevrier febrero februari",
+    "march marz mars marzo maart mrz mrt",
+    "april avril abril",
+    "may mai mayo mei",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august aout agosto augustus",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember decembre diciembre",
+)
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_FLOW = "(?:demand|qty|quantity|forecast|sales|usage|consumption)?"
+_NUMBERED = re.compile(
+    _FLOW
+    + r"(?:period|week|wk|kw|cw|day|month|tag|woche|dag|jour|semaine|dia|semana|[pwtdm])?(\d{1,3})"
+)
+_TIME = re.compile(r"(?i)[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$")
+_EXCEL_DAYS, _EXCEL_EPOCH = range(30_000, 70_000), date(1899, 12, 30)
+NO_YEAR = 1904  # a leap year, and nobody's planning horizon
+
+
+def period_number(cell: Any) -> int | None:
+    """3 for "3", "Week 3" or "P3"."""
+    text = re.sub(r"(?i)(\.0+)?(E\+?0+)?$", "", without_unit(text_of(cell)))
+    match = not re.search(r"\d\W+\d|^-", text) and _NUMBERED.fullmatch(folded(text))
+    return int(match[1]) if match else None
+
+
+def is_period_heading(cell: Any) -> bool:
+    if cell is None:
+        return False
+    name = re.sub(rf"^{_FLOW}|\d+$", "", folded(without_unit(text_of(cell))))
+    named = month(name) or weekday(name)
+    coded = re.fullmatch(r"(?i)20\d\d\W?[WQ]?\d\d?", text_of(cell))  # 2027-W03, 2027-01
+    return bool(named or coded or period_number(cell) is not None or readings(cell))
+
+
+def readings(cell: Any) -> dict[str, date]:
+    """The date that the cell is with the day first ("dmy"), and with the month first ("mdy")."""
+    if isinstance(cell, date):
+        return dict.fromkeys(("dmy", "mdy"), cell.date() if isinstance(cell, datetime) else cell)
+    text = _TIME.sub("", without_unit(text_of(cell)[:100]))
+    if re.fullmatch(r"\d{5}", text) and int(text) in _EXCEL_DAYS:
+        return readings(_EXCEL_EPOCH + timedelta(int(text)))
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
+    text = re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]", " ", text)
+    parts = re.findall(r"\d+|[^\W\d]+", " ".join(words(text)))
+    parts = [part for part in parts if not weekday(part)]
+    numbers = [part for part in parts if part.isdecimal()]
+    months = [month(part) for part in parts if not part.isdecimal()]
+    if len(parts) not in (2, 3) or len(months) > 1 or None in months:
+        return {}
+    if len(numbers[0]) == 4:  # the year comes first
+        numbers = [*reversed(numbers[1:]), numbers[0]]
+    elif not months:
+        first, second, *year = numbers
+        if "." in text:  # with points the day is first everywhere, and 1.5 is no date
+            return readings(_date(first, second, *year)) if text.count(".") > 1 else {}
+        both = {"dmy": _date(first, second, *year), "mdy": _date(second, first, *year)}
+        return {order: day for order, day in both.items() if day}
+    day = _date(numbers[0], *map(str, months), *numbers[1:])
+    return readings(day) if day else {}
+
+
+def label(day: date) -> str:
+    return f"{day:%m-%d}" if day.year <= NO_YEAR else day.isoformat()
+
+
+def calendar(days: Sequence[date]) -> list[date]:
+    """Evenly spaced dates that include `days`: a day without orders is still a period."""
+    days = sorted(set(days))
+    month_ends = all((day + timedelta(1)).day == 1 for day in days)
+    if month_ends or len({day.day for day in days}) == 1:
+        months = _evenly([day.year * 12 + day.month - 1 for day in days])
+        wanted = 31 if month_ends else days[0].day
+        pairs = [(each // 12, each % 12 + 1) for each in months]
+        return [date(*pair, min(wanted, monthrange(*pair)[1])) for pair in pairs]
+    return [date.fromordinal(each) for each in _evenly([day.toordinal() for day in days])]
+
+
+def over_new_year(days: dict[Any, date]) -> dict[Any, date]:
+    """Among dates without a year, January follows December."""
+    months = {day.month for day in days.values()}
+    if any(day.year != NO_YEAR for day in days.values()) or not {1, 12} <= months:
+        return days
+    start = max(set(range(1, 13)) - months, default=0)
+    return {c: d.replace(year=NO_YEAR - 1) if d.month > start > 1 else d for c, d in days.items()}
+
+
+def _evenly(numbers: Sequence[int]) -> range:
+    step = math.gcd(*(later - earlier for earlier, later in pairwise(numbers)))
+    return range(numbers[0], numbers[-1] + 1, step or 1)
+
+
+def _date(day: str, month: str, year: str = str(NO_YEAR)) -> date | None:
+    try:
+        full_year = int(year) + (2000 if len(year) == 2 else 0)
+        return date(full_year, int(month), int(day)) if 1900 < full_year < 2200 else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def month(word: str) -> int | None:
+    for number, names in enumerate(_MONTHS, 1):
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split()):
+            return number
+    return None
+
+
+def weekday(word: str) -> int | None:
+    days = (number for number, name in enumerate(_WEEKDAYS, 1) if name.startswith(word))
+    return next(days, None) if len(word) >= 3 else None

@@ -1,0 +1,1 @@
+"""The way back: an instance as tables, to save or to edit."""
