@@ -36,6 +36,7 @@ def attempt_to(action: str) -> Iterator[None]:
 
 
 def retry_while_locked(action: Callable[[], T]) -> T:
+    """urllib3's Retry serves HTTP alone."""
     for wait in RETRIES:
         try:
             return action()

@@ -1,7 +1,6 @@
 """Talking to an OSRM server: time-outs, retries, its error codes, and tables within its limit."""
 
 import ipaddress
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -9,6 +8,9 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import requests
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
+from urllib3.exceptions import ReadTimeoutError
 
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import InputError
@@ -17,9 +19,10 @@ from mmirp_core.roads.common import Point, RoadError
 
 USUAL_SIDE = 100  # the largest table that osrm-routed allows by default
 TIMEOUT = 30.0  # seconds
-WAITS = (0.5, 2.0)  # seconds before each further try
-_LONGEST_WAIT = 30  # whatever Retry-After asks
 _BUSY = (408, 429, 500, 502, 503, 504)
+RETRY = Retry(
+    total=2, backoff_factor=1, status_forcelist=_BUSY, raise_on_status=False, retry_after_max=30
+)
 _TOO_LONG = (413, 414, 431)
 _NOT_OSRM = "Is the address that of an OSRM server, with nothing such as /table/v1 at its end?"
 _TOO_OLD = "mmirp needs OSRM 5.20 or later."
@@ -66,6 +69,7 @@ class Client:
         parts = urlsplit(self._url)
         self._name = name or f"the road server at {parts.netloc.rpartition('@')[2]}"
         self._session = requests.Session()
+        self._session.mount(f"{parts.scheme}://", HTTPAdapter(max_retries=RETRY))
         # A proxy that the environment names would see the positions, and has another loopback.
         self._session.trust_env = not _is_loopback(parts.hostname or "")
 
@@ -192,26 +196,22 @@ class Client:
         return reply
 
     def _get(self, path: str) -> requests.Response:
-        for wait in (*WAITS, None):
-            asked = ""
-            try:
-                # No redirects: the positions go to the given address alone.
-                response = self._session.get(
-                    self._url + path, timeout=self._timeout, allow_redirects=False
-                )
-                if response.status_code not in _BUSY:
-                    return response
-                trouble = f"is busy or failing (HTTP {response.status_code})"
-                asked = response.headers.get("Retry-After", "")
-            except requests.exceptions.SSLError:
-                raise RoadError(f"no trusted, secure connection to {self._name}") from None
-            except requests.Timeout:
-                trouble = f"did not answer within {self._timeout:g} s"
-            except (requests.RequestException, ValueError):
-                trouble = "cannot be reached, or has stopped"
-            if wait is not None:
-                time.sleep(min(float(asked), _LONGEST_WAIT) if asked.isdecimal() else wait)
-        raise RoadError(f"{self._name} {trouble}; it was tried {len(WAITS) + 1} times")
+        try:
+            # No redirects: the positions go to the given address alone.
+            response = self._session.get(
+                self._url + path, timeout=self._timeout, allow_redirects=False
+            )
+        except requests.exceptions.SSLError:
+            raise RoadError(f"no trusted, secure connection to {self._name}") from None
+        except (requests.RequestException, ValueError) as error:
+            # After retries, requests reports silence as a failed connection.
+            reason = getattr(error.__context__, "reason", error.__context__)
+            if isinstance(error, requests.Timeout) or isinstance(reason, ReadTimeoutError):
+                raise RoadError(f"{self._name} did not answer within {self._timeout:g} s") from None
+            raise RoadError(f"{self._name} cannot be reached, or has stopped") from None
+        if response.status_code in _BUSY:
+            raise RoadError(f"{self._name} is busy or failing (HTTP {response.status_code})")
+        return response
 
     @contextmanager
     def _understood(self) -> Iterator[None]:

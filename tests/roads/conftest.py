@@ -24,7 +24,7 @@ def own_settings(prepared, monkeypatch):
     monkeypatch.setenv("MMIRP_CACHE", str(prepared[1]))
     monkeypatch.setenv(sources.OFFER_VARIABLE, "")
     monkeypatch.setenv(sources.CLASS_VARIABLE, "")
-    monkeypatch.setattr(client, "WAITS", (0, 0))
+    monkeypatch.setattr(client, "RETRY", client.RETRY.new(backoff_factor=0))
 
 
 @pytest.fixture

@@ -53,7 +53,7 @@ def test_a_server_that_dies_midway_gives_no_matrix(town_map):
                 ours.kill()
                 ours.wait(20)
 
-        with pytest.raises(RoadError, match="has stopped; it was tried 3 times"):
+        with pytest.raises(RoadError, match="cannot be reached, or has stopped"):
             with_roads(crowd(20), server, report=kill_midway)
     assert len(shares) == 1
 
