@@ -13,8 +13,8 @@ from mmirp_app.present.exports import EXPORTS
 from mmirp_app.present.tables import as_html
 from mmirp_core import InputError, evaluate
 from mmirp_core.io.labels import with_unit
-from mmirp_core.io.sheets import editing
 from mmirp_core.io.sheets.layout import COLUMNS
+from mmirp_core.io.sheets.write import editing
 from mmirp_core.io.stop_list import parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import during

@@ -18,8 +18,8 @@ from mmirp_core import InputError, Instance
 from mmirp_core.io.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.io.filling import with_stock_rules
 from mmirp_core.io.labels import counted
-from mmirp_core.io.sheets import editing
 from mmirp_core.io.sheets.layout import COLUMNS, FURTHER, INFO, MATRICES, NUMBERS
+from mmirp_core.io.sheets.write import editing
 from mmirp_core.io.sheets.write.draft_merging import NumberedRows, merged
 from mmirp_core.io.sheets.write.editing import Draft, TextRows
 from mmirp_core.io.sheets.write.template import ABOUT
