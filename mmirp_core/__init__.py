@@ -1,7 +1,10 @@
-"""Inventory routing: read or generate an instance, solve it, evaluate a plan.
+"""Inventory routing: make an instance, solve it, look at the plan, ask what if, and move on.
 
 The names in `__all__` are the stable interface. Submodules may change in any release.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from mmirp_core.io.by_format import read_instance, read_plan, write_instance, write_plan
 from mmirp_core.model.errors import InputError, MmirpError
@@ -12,6 +15,30 @@ from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.solve import solve
+
+# These load pandas or Plotly, which a command or a worker should not have to wait for.
+if TYPE_CHECKING:
+    from mmirp_core.io.plan_frames import stock_frame, stops_frame, trips_frame
+    from mmirp_core.plotting.matrix import plot_matrix
+    from mmirp_core.plotting.routes import plot_routes
+    from mmirp_core.plotting.stock import plot_stock
+else:
+    _ON_FIRST_USE = {
+        "io.plan_frames": ("stock_frame", "stops_frame", "trips_frame"),
+        "plotting.matrix": ("plot_matrix",),
+        "plotting.routes": ("plot_routes",),
+        "plotting.stock": ("plot_stock",),
+    }
+
+    def __getattr__(name: str) -> object:
+        for module, names in _ON_FIRST_USE.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
+
 
 __all__ = [
     "Cost",
@@ -27,9 +54,15 @@ __all__ = [
     "Stop",
     "evaluate",
     "generate",
+    "plot_matrix",
+    "plot_routes",
+    "plot_stock",
     "read_instance",
     "read_plan",
     "solve",
+    "stock_frame",
+    "stops_frame",
+    "trips_frame",
     "write_instance",
     "write_plan",
 ]

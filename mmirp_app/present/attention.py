@@ -6,6 +6,7 @@ from mmirp_core import Evaluation, Instance
 from mmirp_core.io.exports.rows import Rows, rounded
 from mmirp_core.io.labels import hours_and_minutes, in_units
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.cover import cover, lowest_stock
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import are_days, during, period_titles
 
@@ -13,27 +14,10 @@ from mmirp_core.model.periods import are_days, during, period_titles
 SHARE_OF_DEMAND, SHARE_OF_STOCK = 0.1, 0.5
 
 
-def cover(instance: Instance, evaluation: Evaluation) -> Floats:
-    """N, T, P: the periods that the closing stock lasts at mean demand. Infinite with none."""
-    return _lasting(instance, evaluation.stock)
-
-
-def lowest_stock(instance: Instance, evaluation: Evaluation) -> tuple[int, int, int]:
-    """Customer, period and product: the first to run out, or else the first with least cover.
-
-    The period is −1 for an opening stock that is lower than any later one.
-    """
-    lasts = np.where(evaluation.unmet > TOLERANCE, -1, cover(instance, evaluation))
-    opening = _lasting(instance, instance.arrays.initial_stock[:, None])
-    by_period = np.concatenate([lasts, opening], axis=1).transpose(1, 0, 2)
-    t, i, p = np.unravel_index(by_period.argmin(), by_period.shape)
-    return int(i), int(t) if t < instance.periods else -1, int(p)
-
-
 def closest_to_running_out(instance: Instance, evaluation: Evaluation) -> str | None:
     i, t, p = lowest_stock(instance, evaluation)
     stock = instance.arrays.initial_stock[:, None] if t < 0 else evaluation.stock[:, t : t + 1]
-    if np.isinf(lasts := _lasting(instance, stock)[i, 0, p]):
+    if np.isinf(lasts := cover(instance, stock)[i, 0, p]):
         return None
     product, when = instance.products[p].id, period_titles(instance)[max(t, 0)]
     held = in_units(stock[i, 0, p], instance, product)
@@ -97,7 +81,7 @@ def opening_and_closing_rows(instance: Instance, evaluation: Evaluation) -> Rows
 
 def lowest_rows(instance: Instance, evaluation: Evaluation, t: int, most: int) -> Rows:
     """The customers with the least cover at the end of period t, each with its lowest product."""
-    lasts = cover(instance, evaluation)[:, t]
+    lasts = cover(instance, evaluation.stock)[:, t]
     rows: Rows = [["Lowest stock", "Product", f"{_steps(instance).capitalize()} left"]]
     for i in lasts.min(axis=1).argsort(kind="stable")[:most]:
         if np.isfinite(least := lasts[i].min()):
@@ -105,12 +89,6 @@ def lowest_rows(instance: Instance, evaluation: Evaluation, t: int, most: int) -
                 [instance.customers[i].id, instance.products[lasts[i].argmin()].id, round(least, 1)]
             )
     return rows
-
-
-def _lasting(instance: Instance, stock: Floats) -> Floats:
-    mean = instance.arrays.demand.mean(axis=1, keepdims=True)
-    left = np.maximum(stock.round(9), 0)
-    return np.divide(left, mean, out=np.full(left.shape, np.inf), where=mean > 0)
 
 
 def _steps(instance: Instance) -> str:

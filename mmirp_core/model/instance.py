@@ -52,6 +52,11 @@ class Instance(InstanceFields):
             f"{len(self.products)} products, {len(self.vehicles)} vehicles>"
         )
 
+    def _repr_html_(self) -> str:
+        from mmirp_core.model.display import instance_html  # which imports this module
+
+        return instance_html(self)
+
 
 def instance_of(**fields: Any) -> Instance:
     """From the fields of its JSON form, without the format and the version."""

@@ -43,6 +43,11 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "version": VERSION, "routes": schema.plain(tuple(self.routes))}
 
+    def _repr_html_(self) -> str:
+        from mmirp_core.model.display import plan_html  # which imports this module
+
+        return plan_html(self)
+
 
 @with_config(NO_EXTRAS)
 @dataclass(frozen=True)

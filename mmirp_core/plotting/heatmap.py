@@ -6,7 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mmirp_core.io.labels import quantity, shortened
+from mmirp_core.model.arguments import index_of
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import period_labels
 from mmirp_core.plotting.style import ACCENT_SCALE, INK, LIMIT, figure, plain
 
 MOST_ROWS_WRITTEN, MOST_COLUMNS_WRITTEN = 40, 16
@@ -57,3 +60,18 @@ def heatmap_figure(
         xaxis={**axis, "title": "Period", "side": "top"},
         yaxis={**axis, "title": row_title, "autorange": "reversed", "labelalias": aliases},
     )
+
+
+def customers_figure(
+    instance: Instance, values: Floats, unit: str | None, top: float | None = None
+) -> go.Figure:
+    names, periods = list(instance.arrays.customer_index), period_labels(instance)
+    return heatmap_figure(values, names, periods, row_title="Customer", unit=unit, top=top)
+
+
+def of_product(instance: Instance, units: Floats, product: str | None) -> tuple[Floats, str]:
+    """From shape N, T, P to N, T and its unit. With no `product`, the weight of all."""
+    if product is None:
+        return units @ instance.arrays.weight, instance.weight_unit or "weight"
+    p = index_of(product, instance.arrays.product_index, "product")
+    return units[:, :, p], instance.unit_of(instance.products[p]) or "units"

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,17 @@ import plotly.graph_objects as go
 from mmirp_core.io.exports.plan_tables import trip_names
 from mmirp_core.io.exports.trip_facts import has_clock
 from mmirp_core.io.labels import in_units, in_weight, quantity, shortened
+from mmirp_core.model.arguments import evaluated
 from mmirp_core.model.arrays import Ints
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_titles
+from mmirp_core.model.plan import Plan
 from mmirp_core.model.trips import Trip
-from mmirp_core.model.wording import clock_time
-from mmirp_core.plotting.geometry import SiteMap, drawn_legs, middle_of, thinned
+from mmirp_core.model.wording import clock_time, quoted
+from mmirp_core.plotting.geometry import SiteMap, drawn_legs, middle_of, site_map, thinned
 from mmirp_core.plotting.sites import (
     MOST_NAMED,
     customer_trace,
@@ -28,7 +32,7 @@ from mmirp_core.plotting.sites import (
 )
 from mmirp_core.plotting.style import LIMIT, figure, plain, vehicle_colour, vehicle_dash
 
-MOST_COLUMNS = 4
+MOST_PERIODS, MOST_COLUMNS = 16, 4
 MOST_ALL_NAMED = 20  # with more customers, only those visited are named
 ROW_HEIGHT = 250
 MOST_PRODUCTS_ON_HOVER = 8
@@ -37,19 +41,29 @@ ROAD_STEPS = 2_000  # across the map: finer bends are left out
 _STOP_SYMBOLS = ("circle", "diamond", "x", "star")  # by the trip's number
 
 
-def routes_figure(
-    instance: Instance, evaluation: Evaluation, sites: SiteMap, periods: range, height: int = 480
+def plot_routes(
+    instance: Instance,
+    plan: Plan | Evaluation,
+    periods: int | Iterable[int] | None = None,
+    *,
+    height: int = 480,
+    sites: SiteMap | None = None,
 ) -> go.Figure:
-    """`periods` counts from 0. `height` is for one period alone."""
-    alone = len(periods) == 1
-    rows = math.ceil(len(periods) / MOST_COLUMNS)
-    columns = math.ceil(len(periods) / rows)
+    """One period, counted from 1, or several side by side: by default the first 16.
+
+    `height` is for one period alone. `sites` is the dashboard's map, with the shapes of roads.
+    """
+    shown = _chosen(instance, periods)
+    evaluation, sites = evaluated(instance, plan), sites or site_map(instance)
+    alone = len(shown) == 1
+    rows = math.ceil(len(shown) / MOST_COLUMNS)
+    columns = math.ceil(len(shown) / rows)
     height = height if alone else max(380, rows * ROW_HEIGHT)
     titles, names = period_titles(instance), trip_names(evaluation)
     clocked = has_clock(instance, evaluation)
     traces: list[go.Scatter] = []
     layout: dict[str, Any] = {"annotations": road_credit(sites)}
-    for panel, t in enumerate(periods):
+    for panel, t in enumerate(shown):
         suffix = str(panel + 1) if panel else ""
         trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
         named = evaluation.visited[:, t] | (len(instance.customers) <= MOST_ALL_NAMED)
@@ -84,6 +98,17 @@ def routes_figure(
         trace.showlegend = trace.legendgroup not in in_legend
         in_legend.add(trace.legendgroup)
     return figure(traces, height, **layout)
+
+
+def _chosen(instance: Instance, periods: int | Iterable[int] | None) -> list[int]:
+    """Counted from 0."""
+    known = range(1, instance.periods + 1)
+    if periods is None:
+        periods = known[:MOST_PERIODS]
+    listed = list(periods) if isinstance(periods, Iterable) else [periods]
+    if not listed or any(period not in known for period in listed):
+        raise InputError(f"periods are numbers from 1 to {len(known)} (got {quoted(periods)})")
+    return [int(period) - 1 for period in listed]
 
 
 def _panel_title(text: str, x: float, y: float) -> dict[str, Any]:

@@ -8,11 +8,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mmirp_core.io.labels import quantity, shortened, with_unit
+from mmirp_core.model.arguments import evaluated, index_of
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.cover import lowest_stock, products_held
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.model.plan import Plan
 from mmirp_core.plotting.style import ACCENT, LIMIT, NEUTRAL, figure, plain, product_colour
 
 PANEL_HEIGHT, MOST_TICKS = 230, 10
@@ -27,11 +30,24 @@ class _Panel(NamedTuple):
     ceiling_name: str
 
 
-def stock_figure(
-    instance: Instance, evaluation: Evaluation, customer: int, products: Sequence[int]
+def plot_stock(
+    instance: Instance,
+    plan: Plan | Evaluation,
+    customer: str | None = None,
+    products: str | Sequence[str] = (),
 ) -> go.Figure:
-    """A panel for each of the products, and one for the storage that several share."""
-    panels = _panels(instance, evaluation, customer, products)
+    """A panel for each product, and one for the storage that several share.
+
+    By default it shows the customer who is closest to running out, and all that it holds.
+    """
+    evaluation, data = evaluated(instance, plan), instance.arrays
+    if customer is None:
+        customer = instance.customers[lowest_stock(instance, evaluation)[0]].id
+    i = index_of(customer, data.customer_index, "customer")
+    names = [products] if isinstance(products, str) else list(products)
+    names = names or products_held(instance, evaluation, i)
+    shown = [index_of(name, data.product_index, "product") for name in names]
+    panels = _panels(instance, evaluation, i, shown)
     columns = min(len(panels), 2)
     rows, labels = math.ceil(len(panels) / columns), [plain(t) for t in period_labels(instance)]
     height, step = 90 + rows * PANEL_HEIGHT, math.ceil(len(labels) / MOST_TICKS)
@@ -62,7 +78,9 @@ def stock_figure(
     for trace in traces:
         trace.showlegend = trace.legendgroup not in in_legend
         in_legend.add(trace.legendgroup)
-    return figure(traces, height, **layout)
+    title = {"text": plain(shortened(customer, 60)), "x": 0.01, "y": 1, "yanchor": "top"}
+    title |= {"pad": {"t": 8}}
+    return figure(traces, height, title=title, **layout).update_layout(margin_t=56)
 
 
 def _panels(

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Literal
 
 from mmirp_core.model.arrays import Flags
+from mmirp_core.model.display import result_html
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.gap import settled
 from mmirp_core.model.instance import Instance
@@ -65,6 +66,10 @@ class Result:
     stop_reason: StopReason
     notes: tuple[str, ...]  # what the user should know about how the plan was made
     lower_bound: float | None = None  # no valid plan costs less
+
+    def _repr_html_(self) -> str:
+        search = f"{self.method}, {self.seconds:,.1f} s: {STOP_REASONS[self.stop_reason]}"
+        return result_html(self.instance, self.evaluation, search, self.notes, self.lower_bound)
 
     @property
     def cost(self) -> Cost:

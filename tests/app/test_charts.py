@@ -6,15 +6,13 @@ from mmirp_app.charts.live.curves import MOST_POINTS, line
 from mmirp_app.charts.live.fitness import fitness_option
 from mmirp_app.charts.live.routes import routes_option
 from mmirp_app.present.tables import as_frame
-from mmirp_core import Instance, Plan, Route, Stop, evaluate, generate
+from mmirp_core import Instance, Plan, Route, Stop, evaluate, generate, plot_routes, plot_stock
 from mmirp_core.io.exports.plan_tables import stop_rows
 from mmirp_core.model.periods import period_labels
 from mmirp_core.plotting.geometry import site_map
 from mmirp_core.plotting.loads import loads_figure
 from mmirp_core.plotting.mercator import northing, tiles
-from mmirp_core.plotting.routes import routes_figure
 from mmirp_core.plotting.sites import sites_figure, with_tiles
-from mmirp_core.plotting.stock import stock_figure
 from mmirp_core.plotting.timeline import timeline_figure
 from mmirp_core.store.records import CurvePoint
 from tests.support import mill, mill_plan
@@ -57,9 +55,7 @@ def test_a_site_lies_on_its_own_map_tile():
 
 def test_a_route_shows_its_direction_and_the_load_on_each_leg():
     instance = mill()
-    figure = routes_figure(
-        instance, evaluate(instance, mill_plan(20)), site_map(instance), range(2)
-    )
+    figure = plot_routes(instance, mill_plan(20))
     [trip] = [trace for trace in figure.data if trace.name == "V1"]
     assert list(trip.x) == [0, 1.5, 3, 1.5, 0]
     assert trip.marker.symbol[1::2] == ("arrow", "arrow")
@@ -69,7 +65,9 @@ def test_a_route_shows_its_direction_and_the_load_on_each_leg():
 def test_stock_is_a_saw_tooth_between_tank_and_floor_that_shows_when_it_runs_out():
     rules = {"tanks": {"A": 25}, "safety_stock": {"A": [2, 3]}, "shortage_cost": {"A": 1}}
     instance = mill(customer=rules)
-    teeth, tank, floor, out = stock_figure(instance, evaluate(instance, mill_plan(14)), 0, [0]).data
+    teeth, tank, floor, out = plot_stock(
+        instance, evaluate(instance, mill_plan(14)), "Mill", "A"
+    ).data
     assert list(teeth.y) == [0, 14, 4, 4, 4, 4, 0, 0]
     assert (list(tank.y), list(floor.y)) == ([25, 25], [2, 2, 3])
     assert (out.name, list(out.x)) == ("Runs out", [1.4])
@@ -101,9 +99,7 @@ def two_trips_from_a_yard():
 
 def test_trips_start_at_their_depot_and_are_told_apart():
     instance, evaluation = two_trips_from_a_yard()
-    traces = {
-        t.name: t for t in routes_figure(instance, evaluation, site_map(instance), range(1)).data
-    }
+    traces = {t.name: t for t in plot_routes(instance, evaluation, 1).data}
     assert (list(traces["V1"].x), list(traces["Depots"].x)) == ([6, 4.5, 3, 4.5, 6], [0, 6])
     assert traces["V1"].line.dash != traces["V1, trip 2"].line.dash
     [panel] = routes_option(instance, evaluation, site_map(instance), range(1))["series"]

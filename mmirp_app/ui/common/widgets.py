@@ -14,9 +14,9 @@ from mmirp_core import Instance
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.labels import is_money
 from mmirp_core.model.arrays import Floats
-from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.model.periods import period_titles
 from mmirp_core.plotting.geometry import INFERRED_NOTE
-from mmirp_core.plotting.heatmap import heatmap_figure
+from mmirp_core.plotting.heatmap import customers_figure, of_product
 
 # Nothing in a chart's toolbar may lead to the internet.
 _PLOTLY_CONFIG = {
@@ -59,8 +59,8 @@ def period_window(loaded: Loaded, key: str, most: int = MOST_PANELS) -> range:
     )
 
 
-def by_product(loaded: Loaded, units: Floats, key: str) -> tuple[Floats, str]:
-    """From shape N, T, P to N, T and its unit, for the product or total that the user picks."""
+def chosen_product(loaded: Loaded, key: str) -> str | None:
+    """None stands for all."""
     products = loaded.instance.products
     p = st.selectbox(
         "Product",
@@ -69,9 +69,12 @@ def by_product(loaded: Loaded, units: Floats, key: str) -> tuple[Floats, str]:
         key=f"{key}_{loaded.id}",
         width=260,
     )
-    if p < 0:
-        return units @ loaded.instance.arrays.weight, loaded.instance.weight_unit or "weight"
-    return units[:, :, p], loaded.instance.unit_of(products[p]) or "units"
+    return None if p < 0 else products[p].id
+
+
+def by_product(loaded: Loaded, units: Floats, key: str) -> tuple[Floats, str]:
+    """From shape N, T, P to N, T and its unit, for the product or total that the user picks."""
+    return of_product(loaded.instance, units, chosen_product(loaded, key))
 
 
 def file_stem(name: str) -> str:
@@ -98,9 +101,7 @@ def download_workbook(label: str, content: Callable[[], bytes], name: str) -> No
 def customer_heatmap(
     loaded: Loaded, values: Floats, unit: str | None, key: str, top: float | None = None
 ) -> None:
-    names = [customer.id for customer in loaded.instance.customers]
-    periods = period_labels(loaded.instance)
-    plot(heatmap_figure(values, names, periods, row_title="Customer", unit=unit, top=top), key)
+    plot(customers_figure(loaded.instance, values, unit, top), key)
 
 
 def table(rows: pd.DataFrame, when_empty: str = "") -> None:

@@ -12,11 +12,10 @@ from mmirp_app.ui.common.run_status import page_of
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import plot
 from mmirp_app.ui.plan.next_day import next_day_button
-from mmirp_core import Evaluation, Instance, solve
+from mmirp_core import Evaluation, Instance, plot_routes, solve
 from mmirp_core.io.labels import shortened
 from mmirp_core.model.periods import are_named, period_titles
 from mmirp_core.plotting.geometry import SiteMap, site_map
-from mmirp_core.plotting.routes import routes_figure
 from mmirp_core.solvers.settings import make_settings
 
 PICTURE_HEIGHT = 440
@@ -49,8 +48,8 @@ def picture(view: View) -> None:
         [(period, _)] = Counter(trip.route.period for trip in evaluation.trips).most_common(1)
         whose = "A sample's plan"
     st.text(f"{whose}: {shortened(instance.name, 50)}")
-    days = range(period - 1, period)
-    plot(routes_figure(instance, evaluation, sites, days, PICTURE_HEIGHT), "picture", toolbar=False)
+    chart = plot_routes(instance, evaluation, period, height=PICTURE_HEIGHT, sites=sites)
+    plot(chart, "picture", toolbar=False)
 
 
 def _latest_work() -> None:

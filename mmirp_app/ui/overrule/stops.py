@@ -16,14 +16,13 @@ from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import GRID_NUMBER, table
-from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate
+from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate, plot_routes
 from mmirp_core.cases.overrules.edits import Line, Placed, in_order, lines_of, plan_of
 from mmirp_core.io.exports.plan_tables import trip_rows
 from mmirp_core.io.labels import counted, money, with_unit
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import compared_cost
-from mmirp_core.plotting.routes import routes_figure
 from mmirp_core.store.plan_records import Edits
 
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
@@ -62,7 +61,7 @@ def stops_tab(view: View) -> None:
             _verdict(subject, plan, evaluation, gaps, edited=edits is not None)
         follow_roads(subject.loaded, plan)
         sites = sites_on_roads(subject.loaded)
-        chart = routes_figure(instance, evaluation, sites, range(period - 1, period))
+        chart = plot_routes(instance, evaluation, period, sites=sites)
         plot_map(subject.loaded, chart, "edited_routes", False)
     with left:
         here = [trip.route.period == period for trip in evaluation.trips]

@@ -10,11 +10,10 @@ from mmirp_app.ui.common.roads import distance_note, roads_button, roads_status
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import period_window, small_table
 from mmirp_app.ui.plan.views import chosen_period
-from mmirp_core import Evaluation, Plan
+from mmirp_core import Evaluation, Plan, plot_routes
 from mmirp_core.io.exports.plan_tables import trip_names
 from mmirp_core.io.exports.rows import Rows, filled_columns
 from mmirp_core.io.exports.trip_facts import clock_span, has_clock
-from mmirp_core.plotting.routes import routes_figure
 
 HINT = "Point at a stop for its delivery, or at an arrow for the load on board."
 MAP_HEIGHT = 400  # with this, the map fits a 768-pixel screen
@@ -48,7 +47,8 @@ def _routes(loaded: Loaded, evaluation: Evaluation, was_playing: bool) -> None:
             sites = sites.on_its_side
         roads_button(loaded)
         st.caption(distance_note(loaded) or HINT)
-    chart = routes_figure(loaded.instance, evaluation, sites, periods, MAP_HEIGHT)
+    shown = [t + 1 for t in periods]
+    chart = plot_routes(loaded.instance, evaluation, shown, height=MAP_HEIGHT, sites=sites)
     if not period:
         plot_map(loaded, chart, "routes", tiled)
         return

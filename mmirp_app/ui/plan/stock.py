@@ -9,11 +9,11 @@ from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import customer_heatmap, heading, plot, small_table, table
 from mmirp_app.ui.plan.views import percent
-from mmirp_core import Evaluation
+from mmirp_core import Evaluation, plot_stock
 from mmirp_core.io.exports.stock_tables import depot_stock_rows
+from mmirp_core.model.cover import cover, lowest_stock, products_held
 from mmirp_core.model.periods import period_labels
 from mmirp_core.plotting.heatmap import heatmap_figure
-from mmirp_core.plotting.stock import stock_figure
 from mmirp_core.plotting.style import SHORTAGE_SCALE
 
 MOST_PANELS = 6
@@ -52,33 +52,31 @@ def _one_customer(loaded: Loaded, evaluation: Evaluation) -> None:
         i = st.selectbox(
             "Customer",
             range(len(instance.customers)),
-            index=attention.lowest_stock(instance, evaluation)[0],
+            index=lowest_stock(instance, evaluation)[0],
             format_func=lambda i: instance.customers[i].id,
             key=f"stock_customer_{loaded.id}",
             label_visibility="collapsed",
             width=240,
         )
-        held = (instance.arrays.demand[i] + abs(evaluation.filled[i])).any(axis=0)
-        products = np.flatnonzero(held).tolist() or [0]
+        products = products_held(instance, evaluation, i)
         groups = [products[n : n + MOST_PANELS] for n in range(0, len(products), MOST_PANELS)]
         if len(groups) > 1:
             products = st.selectbox(
                 "Products",
                 groups,
-                format_func=lambda group: " to ".join(
-                    instance.products[p].id for p in sorted({group[0], group[-1]})
-                ),
+                format_func=lambda group: " to ".join(dict.fromkeys([group[0], group[-1]])),
                 label_visibility="collapsed",
                 width=240,
             )
         if not instance.arrays.on_delivery and instance.rules & {"tanks", "storage"}:
             st.caption("Only what is left at a period's end has to fit, so a peak may be higher.")
-    plot(stock_figure(instance, evaluation, i, products), "stock")
+    chart = plot_stock(instance, evaluation, instance.customers[i].id, products)
+    plot(chart.update_layout(title_text="", margin_t=32), "stock")  # the select box names it
 
 
 def _cover(loaded: Loaded, evaluation: Evaluation) -> None:
     instance = loaded.instance
-    lasts = attention.cover(instance, evaluation).min(axis=2)
+    lasts = cover(instance, evaluation.stock).min(axis=2)
     order = lasts.min(axis=1).argsort(kind="stable")
     st.caption("How many periods its lowest product would last, at mean demand. Red is empty.")
     figure = heatmap_figure(

@@ -4,11 +4,8 @@ import numpy as np
 import streamlit as st
 
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import (
-    by_product,
-    customer_heatmap,
-)
-from mmirp_core import Evaluation
+from mmirp_app.ui.common.widgets import chosen_product, plot
+from mmirp_core import Evaluation, plot_matrix
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.periods import period_titles
 
@@ -38,13 +35,10 @@ def deliveries(loaded: Loaded, evaluation: Evaluation) -> None:
         shown = st.segmented_control(
             "Show", ["Quantities", "Visits"], default="Quantities", required=True
         )
-        if shown == "Visits":
-            values, unit = np.ones(evaluation.visited.shape), None
-        else:
-            values, measure = by_product(loaded, evaluation.delivered, "delivered_product")
-            unit = f"Delivered ({measure})"
+        quantities = shown == "Quantities"
+        product = chosen_product(loaded, "delivered_product") if quantities else None
     if evaluation.trips:
-        customer_heatmap(loaded, np.where(evaluation.visited, values, np.nan), unit, "deliveries")
+        plot(plot_matrix(loaded.instance, evaluation, product, quantities=quantities), "deliveries")
     else:
         st.info(NO_TRIPS)
 

@@ -13,7 +13,7 @@ from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, layout_note, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
-from mmirp_core import Evaluation, Instance, Plan
+from mmirp_core import Evaluation, Instance, Plan, plot_routes
 from mmirp_core.cases import comparison
 from mmirp_core.cases.scenarios.results import Case
 from mmirp_core.io.exports.road_lines import distance_name
@@ -25,7 +25,6 @@ from mmirp_core.plotting.by_period import by_period_figure
 from mmirp_core.plotting.co2 import co2_figure
 from mmirp_core.plotting.delivery_changes import delivery_changes_figure
 from mmirp_core.plotting.geometry import site_map
-from mmirp_core.plotting.routes import routes_figure
 from mmirp_core.plotting.waterfall import waterfall_figure, waterfall_range
 
 MOST_AT_FIRST = 4
@@ -163,7 +162,7 @@ def routes(loaded: Loaded, cases: list[Case]) -> None:
         far = f"{quantity(sum(trip.distance for trip in trips))} {distance_name(instance)}".strip()
         with column:
             st.text(f"{name}: {counted(len(trips), 'trip')}, distance {far}")
-            plot(routes_figure(instance, evaluation, sites, range(t, t + 1)), f"routes_{n}")
+            plot(plot_routes(instance, evaluation, t + 1, sites=sites), f"routes_{n}")
 
 
 def _places(instance: Instance) -> object:
