@@ -45,7 +45,10 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
-    """The right delimiter uncovers the most headings, and gives rows of one width."""
+    """The right delimiter uncovers the most headings, and gives rows of one width.
+
+    csv.Sniffer is misled by decimal commas and by a title above the headings.
+    """
     records = list(_records(text[:50_000], delimiter))[:30]
     widths = Counter(len(record) for record in records if len(record) > 1)
     headings = (known_headings(record) for record in records if len(record) > 1)

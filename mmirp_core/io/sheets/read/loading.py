@@ -7,8 +7,8 @@ from mmirp_core.io.decoding import decode
 from mmirp_core.io.sheets.grid import Sheet
 from mmirp_core.io.sheets.read import archives
 from mmirp_core.io.sheets.read.csv_sheets import csv_sheet
-from mmirp_core.io.sheets.read.other_workbooks import ODS_PART, XLSB_PART, other_sheets
-from mmirp_core.io.sheets.read.xlsx_sheets import xlsx_sheets
+from mmirp_core.io.sheets.read.ods_markings import ODS_PART
+from mmirp_core.io.sheets.read.workbooks import workbook_sheets
 from mmirp_core.model.errors import InputError
 
 File = tuple[str, bytes]  # its name and content
@@ -37,10 +37,8 @@ def load_sheets(files: Iterable[File], encoding: str | None, notes: list[str]) -
     sheets: list[Sheet] = []
     for name, content in (each for file in files for each in _unzipped(*file)):
         # A file is what it holds: programs write any of these under any of their suffixes.
-        if content.startswith(OLD_EXCEL_MARK) or _members(content, name) & {ODS_PART, XLSB_PART}:
-            sheets += other_sheets(content, name, notes)
-        elif content.startswith(ZIP_MARK):
-            sheets += xlsx_sheets(content, name)
+        if content.startswith((ZIP_MARK, OLD_EXCEL_MARK)):
+            sheets += workbook_sheets(content, name, notes)
         elif name.lower().endswith((*WORKBOOK_SUFFIXES, ".zip")):
             problem = f"{name} is damaged, or is not the kind of file that its name says"
             raise InputError(f"{problem}; open it and save it as .xlsx")
@@ -49,13 +47,6 @@ def load_sheets(files: Iterable[File], encoding: str | None, notes: list[str]) -
     if not any(sheet.rows for sheet in sheets):
         raise InputError("the workbook is empty")
     return [sheet for sheet in sheets if sheet.rows]
-
-
-def _members(content: bytes, name: str) -> set[str]:
-    if not content.startswith(ZIP_MARK):
-        return set()
-    with archives.opened(content, name) as archive:
-        return set(archive.namelist())
 
 
 def _unzipped(name: str, content: bytes) -> Iterator[File]:

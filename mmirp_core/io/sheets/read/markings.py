@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, field
 from typing import Any
+from xml.etree.ElementTree import Element
 
-from mmirp_core.io.sheets.grid import Broken, Measured, Row, Sheet
+from mmirp_core.io.sheets.grid import Broken, Measured, Row, Sheet, letter
 from mmirp_core.io.sheets.values.units import stored_unit
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.limits import MOST_IN_ALL
+from mmirp_core.model.wording import quoted
 
 UNCALCULATED = Broken("a formula with no result; open the workbook and save it again")
 _MERGED_ACROSS = Broken("part of a number merged across columns; give each column its own")
@@ -20,6 +24,27 @@ class Markings:
     hidden_columns: set[int] = field(default_factory=set)
     merges: list[tuple[int, int, int, int]] = field(default_factory=list)  # top left, bottom right
     cells: dict[tuple[int, int], Any] = field(default_factory=dict)  # that are not what they seem
+
+
+@dataclass
+class CellLimit:
+    """python-calamine takes memory for a sheet's whole span, and aborts if there is none."""
+
+    file: str
+    spans: dict[str, int] = field(default_factory=dict)  # by sheet
+
+    def check(self, sheet: str, rows: int, columns: int) -> None:
+        self.spans[sheet] = max(rows * columns, self.spans.get(sheet, 0))
+        if sum(self.spans.values()) > (most := MOST_IN_ALL["table cells"]):
+            raise InputError(
+                f"{self.file} spans more than {most:,} cells: sheet {quoted(sheet)} reaches row "
+                f"{rows:,} and column {letter(columns - 1)}. Delete any stray cells there"
+            )
+
+
+def attributes(element: Element) -> dict[str, str]:
+    """Without their namespaces, which differ between programs."""
+    return {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
 
 
 def marked_sheet(name: str, rows: dict[int, list[Any]], markings: Markings) -> Sheet:

@@ -1,4 +1,4 @@
-"""Times of day as people write them, such as 08:00-12:30 or 9am to 5pm."""
+"""Times of day as people write them, such as 08:00-12:30 or 9am to 5pm. No library reads spans."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Dates as people spell them, and the periods that headings or a column of dates stand for."""
+"""Dates as people spell them, and the periods that headings or a column of dates stand for.
+
+pandas makes a date of "May" and swaps day and month to fit, so it cannot tell what is in doubt.
+"""
 
 import math
 import re

@@ -1,4 +1,7 @@
-"""Numbers as people spell them."""
+"""Numbers as people spell them, with every reading, so that a doubtful one can be asked about.
+
+pandas and `locale` drop a thousands mark wherever it stands, and so read 1,5 as 15.
+"""
 
 import re
 import unicodedata
