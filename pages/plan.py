@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.present.shortage import is_short
+from mmirp_app.present.shortage import badges
 from mmirp_app.ui.common.frame import PLAN, open_page
 from mmirp_app.ui.common.run_status import follow, outcome, provenance, recent_runs
 from mmirp_app.ui.common.shortage import offer_least_shortage
@@ -19,7 +19,6 @@ from mmirp_app.ui.plan.run_sheets import run_sheets
 from mmirp_app.ui.plan.stock import stock
 from mmirp_app.ui.plan.vehicles import vehicles
 from mmirp_app.ui.solve.settings_form import solve_or_watch
-from mmirp_core.model.shortage import is_least_shortage
 
 view = open_page(PLAN)
 loaded, run = view.loaded, view.run
@@ -50,8 +49,7 @@ if run is None or checked is None:
 
 plan, evaluation = checked
 with header:
-    verdict = ":green-badge[Valid]" if evaluation.valid else ":red-badge[Not valid]"
-    verdict += " :red-badge[Short]" * is_short(evaluation)
+    verdict = badges(loaded.instance, evaluation)
     st.markdown(f"{verdict} :gray[{provenance(run)}]", width="stretch")
     if evaluation.valid:
         downloads(loaded, run, plan)
@@ -65,7 +63,7 @@ if again := changes.replan_of(run):
     st.session_state.setdefault("plan_tab", "Run sheets")
     changes.what_changed(loaded, plan, again)
 summary.headline(loaded, evaluation)
-if evaluation.valid and not is_least_shortage(loaded.instance):  # whose costs are not money
+if evaluation.valid and not loaded.instance.least_shortage:  # whose costs are not money
     quality_panel(loaded, run, evaluation)
 tabs = {
     "Routes": routes,

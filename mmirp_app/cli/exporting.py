@@ -10,6 +10,7 @@ from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwr
 from mmirp_app.cli.roads import progress
 from mmirp_app.cli.terminal import complain, say
 from mmirp_app.present.exports import EXPORTS, run_sheets
+from mmirp_app.present.shortage import shortage_headline
 from mmirp_core import InputError, Instance, MmirpError, Plan, evaluate
 from mmirp_core.io.exports.plan_formats import Export, InvalidPlanError
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines, is_by_road
@@ -48,6 +49,8 @@ def export(
     except InvalidPlanError as error:
         complain(str(error))
         raise typer.Exit(3) from None
+    if headline := shortage_headline(instance, evaluate(instance, given)):
+        say(headline)
     say(f"Wrote the plan to {out}")
 
 

@@ -10,7 +10,7 @@ import typer
 
 import mmirp_core
 from mmirp_app.cli.terminal import complain, cost_table, say
-from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
+from mmirp_app.present.shortage import verdict_line
 from mmirp_app.samples import sample_paths
 from mmirp_core import InputError, Instance, NoPlanError
 from mmirp_core.io.answers import NO_ANSWERS, Answers
@@ -20,7 +20,7 @@ from mmirp_core.io.stop_list import PlanFile, parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.plausibility import likely_mistakes
-from mmirp_core.model.shortage import is_least_shortage, shown_cost
+from mmirp_core.model.shortage import shown_cost
 
 InstanceFile = Annotated[
     Path,
@@ -116,16 +116,9 @@ def check(
         return
     given = load_plan(instance, plan)
     evaluation = mmirp_core.evaluate(instance, given.plan)
-    costs = cost_table(instance, evaluation)
-    say(f"The plan is {'valid' if evaluation.valid else 'NOT valid'}.\n{costs}")
-    if is_short(evaluation):
-        say(
-            "\n  ".join(
-                [shortage_headline(instance, evaluation), *shortage_lines(instance, evaluation)]
-            )
-        )
+    say(f"{verdict_line(instance, evaluation)}\n{cost_table(instance, evaluation)}")
     # A least-shortage plan's file states a total that is a score, so only its money is compared.
-    scored = is_least_shortage(instance)
+    scored = instance.least_shortage
     parts = shown_cost(instance, evaluation).parts if scored else evaluation.cost.to_dict()
     for part, cost in parts.items():
         stated = given.stated_cost.get(part, cost)

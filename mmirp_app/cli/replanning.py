@@ -16,7 +16,6 @@ from mmirp_app.cli.instances import (
 )
 from mmirp_app.cli.solving import announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
-from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
 from mmirp_core import InputError, Instance, NoPlanError, Plan
 from mmirp_core.io.answers import Question
 from mmirp_core.io.by_format import instance_writer
@@ -121,10 +120,7 @@ def replan(
         complain(f"Note: {note}")
     titles = period_titles(result.instance)
     say(f"{summary(result.instance)}, {titles[0]} to {titles[-1]}")
-    later, evaluation = result.instance, result.evaluation
-    say(cost_table(later, evaluation))
-    if is_short(evaluation):
-        say("\n  ".join([shortage_headline(later, evaluation), *shortage_lines(later, evaluation)]))
+    say(cost_table(result.instance, result.evaluation))
     changes = news.changes(result.instance, moved.plan, result.plan, instance.periods - after)
     lines = [f"{titles[each.period - 1]}, {each.customer}: {each.what}" for each in changes]
     say(bullet_list("What changed", lines) if lines else "No stop that was planned has changed.")

@@ -19,15 +19,13 @@ from mmirp_app.cli.instances import (
     summary,
 )
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
-from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
+from mmirp_app.present.shortage import verdict_line
 from mmirp_core import InputError, Instance, NoPlanError, Progress, Result
 from mmirp_core.io.by_format import instance_writer
 from mmirp_core.io.exports.road_lines import CREDIT, is_by_road
 from mmirp_core.io.files import check_writable
-from mmirp_core.io.labels import counted
 from mmirp_core.model.gap import verdict
-from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.shortage import is_least_shortage, shortage_may_help
+from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, PARAMETERS
@@ -151,23 +149,15 @@ def announce_compiling() -> None:
 
 def _describe(result: Result) -> None:
     instance, evaluation, trips = result.instance, result.evaluation, len(result.plan.routes)
-    if scored := is_least_shortage(instance):
+    if scored := instance.least_shortage:
         say(f"This is the plan with the least shortage that was found. Trips: {trips:,}.")
     else:
-        say(f"The plan is valid. Trips: {trips:,}.")
+        say(f"{verdict_line(instance, evaluation)} Trips: {trips:,}.")
     say(cost_table(instance, evaluation))
     if instance.distance == "great_circle":
         say("Distances are straight lines. `mmirp roads` gets real ones, or adds a detour factor.")
     elif is_by_road(instance):
         say(f"Distances are by road, {CREDIT}.")
-    if is_short(evaluation):
-        lines = shortage_lines(instance, evaluation)
-        say("\n  ".join([shortage_headline(instance, evaluation), *lines]))
-    elif scored:
-        say("Nobody runs out.")
-    low = int((evaluation.stock < instance.arrays.floor - TOLERANCE).any(axis=(1, 2)).sum())
-    if scored and low:
-        say(f"Stock falls below the safety or closing stock at {counted(low, 'customer')}.")
     if result.lower_bound is not None:
         quality = verdict(result.lower_bound, result.cost.total, instance.goes_on)
         if scored:
@@ -220,7 +210,7 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
 
         def show(progress: Progress) -> None:
             best = "no valid plan yet" if progress.best is None else f"best {progress.best:,.2f}"
-            scored = bool(progress.instance and is_least_shortage(progress.instance))
+            scored = bool(progress.instance and progress.instance.least_shortage)
             best = "seeking the least shortage" if scored else best
             text = f"generation {progress.generation:,}, {best}" if progress.generation else best
             if progress.lower_bound is not None and not scored:

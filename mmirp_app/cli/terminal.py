@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TextIO
 
 from mmirp_app.present.later import left_for_later, unit_cost
+from mmirp_app.present.shortage import shortage_text
 from mmirp_core import Evaluation, InputError, Instance
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.files import write_together
@@ -57,6 +58,7 @@ def write_results(files: Mapping[Path, bytes]) -> dict[Path, Path]:
 
 
 def cost_table(instance: Instance, evaluation: Evaluation) -> str:
+    """With what the plan gives up, as its cost means little without that."""
     parts = shown_cost(instance, evaluation).to_dict()
     lines = [
         f"  {part:<10}{value:>18,.4f} {instance.currency}".rstrip() for part, value in parts.items()
@@ -64,7 +66,7 @@ def cost_table(instance: Instance, evaluation: Evaluation) -> str:
     if left := left_for_later(instance, evaluation):
         lines += [f"{label}: {cost}." for label, cost in unit_cost(instance, evaluation).items()]
         lines.append(left)
-    return "\n".join(lines)
+    return "\n".join(filter(None, [*lines, shortage_text(instance, evaluation)]))
 
 
 def markdown_table(table: Rows, instance: Instance | None = None) -> str:

@@ -1,30 +1,87 @@
-"""Demand that a plan does not meet, in words, for pages, reports and the terminal."""
+"""What a plan gives up, in words, for pages, reports and the terminal."""
 
 import numpy as np
 
 from mmirp_core import Evaluation, Instance
-from mmirp_core.io.exports.stock_tables import is_short, shortage_rows, unmet_weight
 from mmirp_core.io.labels import counted, in_units, in_weight
+from mmirp_core.model.given_up import below_floor, given_up
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.periods import are_days, period_titles
+from mmirp_core.model.periods import are_days, during, period_titles
 
-__all__ = ["is_short", "shortage_headline", "shortage_lines", "shortage_rows"]
 MOST_PERIODS_NAMED = 4
 
 
+def badges(instance: Instance, evaluation: Evaluation) -> str:
+    """Markdown. Green is for a plan that gives up nothing."""
+    if not evaluation.valid:
+        return ":red-badge[Not valid]"
+    short = given_up(instance, evaluation)
+    marks = {
+        ":red-badge[Short]": short.run_out,
+        ":orange-badge[Below safety stock]": short.low,
+        ":orange-badge[Rules not kept]": short.dropped,
+    }
+    return " ".join(mark for mark, found in marks.items() if found) or ":green-badge[Valid]"
+
+
 def shortage_headline(instance: Instance, evaluation: Evaluation) -> str:
-    """For a plan that is short. It holds none of the user's text."""
-    customers = int((evaluation.unmet > TOLERANCE).any(axis=(1, 2)).sum())
-    lost, data = unmet_weight(instance, evaluation), instance.arrays
-    share = lost / (data.demand @ data.weight).sum()
+    """Empty if the plan gives up nothing. It holds none of the user's text."""
+    short, data, parts = given_up(instance, evaluation), instance.arrays, []
+    if count := len(short.run_out):
+        share = short.unmet_weight / (data.demand @ data.weight).sum()
+        parts.append(
+            f"{counted(count, 'customer')} {'runs' if count == 1 else 'run'} out, and "
+            f"{in_weight(short.unmet_weight, instance, 'by weight')} "
+            f"({'under 0.1%' if share < 0.001 else f'{share:.1%}'} of demand) is not met"
+        )
+    if count := len(short.low):
+        floor = "safety or closing stock" if "closing_stock" in instance.rules else "safety stock"
+        parts.append(f"{counted(count, 'customer')} fall{'s' * (count == 1)} below the {floor}")
+    if count := len(short.dropped):
+        verb = "is" if count == 1 else "are"
+        parts.append(f"{counted(count, 'rule')} on visits or least deliveries {verb} not kept")
+    if not parts:
+        return ""
     return (
-        f"This plan is short: {counted(customers, 'customer')} "
-        f"{'runs' if customers == 1 else 'run'} out, and {in_weight(lost, instance, 'by weight')} "
-        f"({'under 0.1%' if share < 0.001 else f'{share:.1%}'} of demand) is not met."
+        f"{'This plan is short:' if short.run_out else 'Nobody runs out, but'} {'; '.join(parts)}."
     )
 
 
 def shortage_lines(instance: Instance, evaluation: Evaluation) -> list[str]:
+    """Who runs out, then the rules that are not kept, then whose stock is low."""
+    dropped = given_up(instance, evaluation).dropped
+    return [*_running_out(instance, evaluation), *dropped, *_low(instance, evaluation)]
+
+
+def shortage_text(instance: Instance, evaluation: Evaluation) -> str:
+    """For the terminal. Empty if the plan gives up nothing."""
+    headline = shortage_headline(instance, evaluation)
+    return "\n  ".join([headline, *shortage_lines(instance, evaluation)])
+
+
+def verdict_line(instance: Instance, evaluation: Evaluation) -> str:
+    if not evaluation.valid:
+        return "The plan is NOT valid."
+    short = given_up(instance, evaluation)
+    return "The plan is valid only with a shortage." if short else "The plan is valid."
+
+
+def _low(instance: Instance, evaluation: Evaluation) -> list[str]:
+    """The first to fall below comes first. What runs out has had its sentence."""
+    lacking, lines = below_floor(instance, evaluation), []
+    low = (lacking > TOLERANCE) & (evaluation.unmet <= TOLERANCE).all(axis=1, keepdims=True)
+    for i, p in np.argwhere(low.any(axis=1)):
+        t, product = int(lacking[i, :, p].argmax()), instance.products[p].id
+        left, floor = (
+            in_units(units[i, t, p], instance, product)
+            for units in (evaluation.stock, instance.arrays.floor)
+        )
+        line = f"{instance.customers[i].id} is down to {left} of {product} {during(instance, t)}"
+        lines.append((low[i, :, p].argmax(), f"{line}, and should keep {floor}."))
+    return [line for _, line in sorted(lines, key=lambda each: each[0])]
+
+
+def _running_out(instance: Instance, evaluation: Evaluation) -> list[str]:
     """A sentence for each customer and product. Whoever runs out first comes first."""
     titles, short, lines = period_titles(instance), evaluation.unmet > TOLERANCE, []
     on = "on" if are_days(instance) else "in"

@@ -2,12 +2,14 @@
 
 import json
 from collections import Counter
+from dataclasses import asdict
 from typing import Any
 
 from mmirp_core.io.answers import with_remedies
 from mmirp_core.io.decoding import decode
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import quoted
@@ -44,7 +46,10 @@ def plan_json(instance: Instance, plan: Plan, lower_bound: float | None = None) 
     routes = document.pop("routes")
     if lower_bound is not None:
         document["lower_bound"] = lower_bound
-    cost = evaluate(instance, plan).cost.to_dict()
+    evaluation = evaluate(instance, plan)
+    if instance.least_shortage:
+        document["given_up"] = asdict(given_up(instance, evaluation))
+    cost = evaluation.cost.to_dict()
     return _one_record_a_line(document | {"routes": routes, "cost": cost})
 
 

@@ -23,7 +23,15 @@ from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.model.wording import nearest, quoted
 
 _NEEDED = ("period", "vehicle", "customer")
-_COMPUTED = ("weight", "leftonboard", "legdistance", "arrival", "latitude", "longitude")
+_COMPUTED = (
+    "weight",
+    "leftonboard",
+    "legdistance",
+    "arrival",
+    "latitude",
+    "longitude",
+    "planstatus",
+)
 _CLOCK_COLUMNS = ("waitingh", "doneat", "window")
 _UNITS, _MOST_TITLE_ROWS = "(units)", 30
 _REMEDIES = {

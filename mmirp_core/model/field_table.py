@@ -17,6 +17,7 @@ Kind = Literal[
     "ids",  # a list of vehicles' ids
     "past",  # a number or None for each period before the first
     "notes",  # texts by their headings
+    "json",  # an object that mmirp writes for itself
     "matrix",
     "records",  # one or a list of objects that have fields of their own
 ]

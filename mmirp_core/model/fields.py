@@ -14,6 +14,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, with_config
 
 from mmirp_core.model.field_table import REQUIRED, FieldInfo, entry, table_of
+from mmirp_core.model.own_rules import LeastShortage
 from mmirp_core.model.schema import BY_PERIOD, NO_EXTRAS, Amount, Id, Number, Positive, Text, Whole
 from mmirp_core.model.weekly import parse_weekly
 
@@ -180,12 +181,6 @@ class Customer(Site):
     regular_visit_due: Count | None = entry(
         None, "Regular visit due", "Written as a plan moves on: the period of the next visit that "
         "visit_every asks for. Within the horizon it is in must_visit too.", rule=False)
-    stated_shortage_cost: dict[str, Amount] = entry(
-        {}, "Stated shortage cost", "Written for a least shortage: your own shortage cost, which "
-        "comes back when the plan moves on.", unit="money/unit", by_product=True, rule=False)
-    stated_low_stock_cost: dict[str, Amount] = entry(
-        {}, "Stated low stock cost", "Written for a least shortage: your own low stock cost, which "
-        "comes back when the plan moves on.", unit="money/unit", by_product=True, rule=False)
     details: dict[Id, Text] = entry(
         {}, "Details", "Texts for people, such as an address, each under its heading.", "notes",
         rule=False)
@@ -275,6 +270,9 @@ class InstanceFields:
     co2_unit: UnitName = entry(
         "kg", "Unit of CO₂", "What a vehicle's CO₂ per distance is measured in, such as kg or g. "
         "Changing it converts no number.", "text", rule=False)
+    least_shortage: LeastShortage | None = entry(
+        None, "Least shortage", "Written by mmirp in a copy whose shortage costs only rank plans. "
+        "It holds your own rules, which come back when the plan moves on.", "json", rule=False)
     products: tuple[Product, ...] = entry(REQUIRED, "Products", "At least one.", "records")
     supplier: Supplier = entry(REQUIRED, "Supplier", "Where trips start and end.", "records")
     vehicles: tuple[Vehicle, ...] = entry(REQUIRED, "Vehicles", "At least one.", "records")

@@ -12,9 +12,11 @@ from mmirp_core.model.arrays import Arrays
 from mmirp_core.model.consistency import consistency_faults, oversize_faults
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import PARTS, InstanceFields, Supplier
+from mmirp_core.model.own_rules import NAME_SUFFIX, LeastShortage, OwnRules, upgraded
 from mmirp_core.model.rules import Rules, rules_of
 
 FORMAT, VERSION = "mmirp-instance", 1
+_NESTED = PARTS | {"depots": Supplier, "least_shortage": LeastShortage, "own_rules": OwnRules}
 
 
 @with_config(schema.NO_EXTRAS)
@@ -28,9 +30,8 @@ class Instance(InstanceFields):
         body, faults = schema.body_of(data, FORMAT, VERSION)
         if too_large := oversize_faults(body):
             raise InputError(too_large)
-        return schema.build(
-            cls, body, PARTS | {"depots": Supplier}, faults + consistency_faults(body)
-        )
+        body = upgraded(body)
+        return schema.build(cls, body, _NESTED, faults + consistency_faults(body))
 
     def to_dict(self) -> dict[str, Any]:
         """A fresh copy in the JSON form, with defaults left out."""
@@ -45,6 +46,23 @@ class Instance(InstanceFields):
     def rules(self) -> Rules:
         """The names of the optional rules that it uses: not a stable interface."""
         return rules_of(self)
+
+    @property
+    def original(self) -> "Instance":
+        """For a least-shortage copy, the instance with the user's own rules. Otherwise itself."""
+        return self._restored or self
+
+    @cached_property
+    def _restored(self) -> "Instance | None":
+        if not self.least_shortage:
+            return None
+        own, products = self.least_shortage.own_rules, {each.id for each in self.products}
+        customers = tuple(
+            own.get(each.id, OwnRules()).restored(each, self.periods, products)
+            for each in self.customers
+        )
+        name = self.name.removesuffix(NAME_SUFFIX)
+        return dataclasses.replace(self, name=name, customers=customers, least_shortage=None)
 
     def __repr__(self) -> str:
         return (

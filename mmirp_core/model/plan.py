@@ -55,6 +55,7 @@ class _PlanFile:
     routes: tuple[Route, ...]
     cost: dict[str, Annotated[float, Field(strict=True)]] | None = None
     lower_bound: Annotated[float, Field(strict=True)] | None = None
+    given_up: dict[str, Any] | None = None
 
 
 def visits_of(plan: Plan) -> set[Visit]:

@@ -1,4 +1,4 @@
-"""The least shortage, as an ordinary instance in which everything may run out.
+"""The least shortage, as a copy of the instance in which everything may run out.
 
 Its prices rank plans: least weight unmet, then stock nearest its floors, then least money.
 They are not money, so whatever shows a cost takes it from `shown_cost`.
@@ -7,7 +7,6 @@ They are not money, so whatever shows a cost takes it from `shown_cost`.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,28 +16,25 @@ from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.evaluation import Cost, Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
+from mmirp_core.model.own_rules import COSTS_SET_ASIDE, NAME_SUFFIX, LeastShortage, OwnRules
 from mmirp_core.model.periods import during
+from mmirp_core.model.schema import Record
 
-# The description carries this mark, so that it survives files, edits and scenarios.
-MARK = "Least shortage: the shortage and low stock costs only rank plans, and are not money."
-NAME_SUFFIX = " (least shortage)"
-_SET_ASIDE = "The stated shortage costs are set aside: all unmet weight counts alike."
-_COSTS = "shortage_cost", "low_stock_cost"
 VISIT_RULES = frozenset({"must_visit", "visit_every"})
-LONGEST_TEXT = 2_000
+LONGEST_NAME, MOST_NOTES = 2_000, 20
 SMALLEST_SHARE = 0.01  # of a typical period's demand: the least that is worth a trip of its own
 MARGIN = 4  # by which low stock outweighs the money that it could save
 MOST_FREED = 50  # weight, by each unit of weight not delivered: a bulky one, or a whole stop
 
 
 def is_least_shortage(instance: Instance) -> bool:
-    return instance.description.startswith(MARK) and "shortage_cost" in instance.rules
+    return instance.least_shortage is not None
 
 
 def shown_cost(instance: Instance, evaluation: Evaluation) -> Cost:
     """In money. A least-shortage plan's shortage costs only rank plans, so they are left out."""
     cost = evaluation.cost
-    return Cost(cost.fixed, cost.transport, cost.holding) if is_least_shortage(instance) else cost
+    return Cost(cost.fixed, cost.transport, cost.holding) if instance.least_shortage else cost
 
 
 def compared_cost(instance: Instance, evaluation: Evaluation) -> Cost:
@@ -48,9 +44,8 @@ def compared_cost(instance: Instance, evaluation: Evaluation) -> Cost:
 
 def relaxations(instance: Instance) -> list[str]:
     """The rules that `allowing_shortage` gave up to make this instance, as sentences."""
-    if not is_least_shortage(instance):
-        return []
-    return [line[2:] for line in instance.description.splitlines() if line.startswith("* ")]
+    record = instance.least_shortage
+    return [*record.lost_rules, *record.notes] if record else []
 
 
 def allowing_shortage(instance: Instance, *, keep_visits: bool = True) -> Instance:
@@ -59,32 +54,29 @@ def allowing_shortage(instance: Instance, *, keep_visits: bool = True) -> Instan
     Required visits that are possible one by one may still be too many for the fleet. Without
     `keep_visits` they all go, and then only an opening stock that does not fit prevents a plan.
     """
-    data = instance.to_dict()
-    given_up = relaxations(instance)
-    if "shortage_cost" in instance.rules and not is_least_shortage(instance):
-        given_up.append(_SET_ASIDE)
-        for record in data["customers"]:
-            record |= {f"stated_{field}": record.get(field, {}) for field in _COSTS}
-    given_up += _drop_least_deliveries(instance, data["customers"])
+    data, before = instance.to_dict(), instance.least_shortage or LeastShortage()
+    customers, notes = data["customers"], list(before.notes)
+    if "shortage_cost" in instance.rules and not instance.least_shortage:
+        notes.append(COSTS_SET_ASIDE)
+    dropped = list(_drop_least_deliveries(instance, customers))
     if keep_visits:
-        given_up += _drop_impossible_visits(Instance.from_dict(data), data["customers"])
+        dropped += _drop_impossible_visits(Instance.from_dict(data), customers)
     elif instance.rules & VISIT_RULES:
-        given_up.append("Required and regular visits are dropped, as no plan found kept them all.")
-        for record in data["customers"]:
+        notes.append("Required and regular visits are dropped, as no plan found kept them all.")
+        for record in customers:
             record |= {"must_visit": [], "visit_every": None}
-    _price(instance, data["customers"])
-    name = instance.name.removesuffix(NAME_SUFFIX)[: LONGEST_TEXT - len(NAME_SUFFIX)]
-    data |= {"name": name + NAME_SUFFIX, "description": _description(given_up)}
-    return Instance.from_dict(data)
-
-
-def ask_for_a_full_plan(instance: Instance, data: dict[str, Any]) -> list[str]:
-    """Give a least shortage's JSON form its stated costs back. Returns what stays given up."""
-    restored = any(customer.stated_shortage_cost for customer in instance.customers)
-    data |= {"name": instance.name.removesuffix(NAME_SUFFIX), "description": ""}
-    for record in data["customers"]:
-        record |= {field: record.pop(f"stated_{field}", {}) for field in _COSTS}
-    return [each for each in relaxations(instance) if not (restored and each == _SET_ASIDE)]
+    if (more := len(dropped) - MOST_NOTES) > 1:
+        dropped[MOST_NOTES:] = [f"{more:,} more such rules are given up."]
+    _price(instance, customers)
+    name = instance.original.name[: LONGEST_NAME - len(NAME_SUFFIX)] + NAME_SUFFIX
+    relaxed = Instance.from_dict(data | {"name": name})
+    own_rules = {
+        own.id: rules
+        for own, now in zip(instance.original.customers, relaxed.customers, strict=True)
+        if (rules := OwnRules.between(own, now)) != OwnRules()
+    }
+    kept = replace(before, own_rules=own_rules, notes=(*notes, *dropped))
+    return replace(relaxed, least_shortage=kept)
 
 
 def shortage_may_help(instance: Instance) -> bool:
@@ -92,22 +84,12 @@ def shortage_may_help(instance: Instance) -> bool:
     return not infeasibility_causes(allowing_shortage(instance, keep_visits=False))
 
 
-def _description(given_up: list[str]) -> str:
-    lines = [MARK]
-    for number, sentence in enumerate(given_up):
-        if sum(map(len, lines)) + len(lines) + len(sentence) > LONGEST_TEXT - 100:
-            lines.append(f"* {len(given_up) - number:,} more such rules are given up.")
-            break
-        lines.append("* " + " ".join(sentence.splitlines()))
-    return "\n".join(lines)
-
-
 def _stocked(data: Arrays) -> Flags:
     """N, P: the products that a customer uses or must keep."""
     return np.asarray((data.demand + data.floor).any(axis=1))
 
 
-def _drop_least_deliveries(instance: Instance, records: list[dict[str, Any]]) -> Iterator[str]:
+def _drop_least_deliveries(instance: Instance, records: list[Record]) -> Iterator[str]:
     data = instance.arrays
     carried = np.where(data.allowed & data.in_time, data.payload, 0).max(axis=1)
     at_once = data.demand * (not data.on_delivery)  # what is used on the day needs no room
@@ -120,7 +102,7 @@ def _drop_least_deliveries(instance: Instance, records: list[dict[str, Any]]) ->
         yield f"{records[i]['id']}'s least delivery is dropped, as {why} {least}."
 
 
-def _drop_impossible_visits(instance: Instance, records: list[dict[str, Any]]) -> Iterator[str]:
+def _drop_impossible_visits(instance: Instance, records: list[Record]) -> Iterator[str]:
     data = instance.arrays
     for i, record in enumerate(records):
         can_call = data.largest_delivery[i] > 0
@@ -139,7 +121,7 @@ def _drop_impossible_visits(instance: Instance, records: list[dict[str, Any]]) -
             )
 
 
-def _price(instance: Instance, records: list[dict[str, Any]]) -> None:
+def _price(instance: Instance, records: list[Record]) -> None:
     data, stocked = instance.arrays, _stocked(instance.arrays)
     low = _rounded_up(MARGIN * _money_per_weight(data))
     # What one customer goes without could lift another's stock in every period.

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmirp_core.model import shortage
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
@@ -61,7 +60,9 @@ def advance(
 ) -> Advanced:
     """`readings` are the stocks now. A tank without one is at its expected level."""
     evaluation, readings = driven(instance, plan, after), readings or {}
-    data, notes = instance.to_dict(), list[str]()
+    lost = instance.least_shortage.lost_rules if instance.least_shortage else ()
+    instance = instance.original  # yesterday's shortage is no reason for one today
+    data, notes = instance.to_dict(), [f"As before: {each}" for each in lost]
     calendar = calendar_after(instance, after)
     horizon = _MovingHorizon(instance.periods, after, calendar)
     data |= calendar.fields | {"goes_on": instance.goes_on is not False}
@@ -82,8 +83,6 @@ def advance(
         _add_to_history(instance, evaluation, i, after, readings, site)
         if site.get("visit_every"):
             _remember_last_visit(site, np.flatnonzero(evaluation.visited[i]) + 1, horizon)
-    if shortage.is_least_shortage(instance):  # yesterday's shortage is no reason for one today
-        notes += [f"As before: {each}" for each in shortage.ask_for_a_full_plan(instance, data)]
     later = as_divisible_as(instance, Instance.from_dict(data))  # whatever a reading says
     if has_history(instance):
         later = _with_later_forecast(instance, later, after)

@@ -12,6 +12,7 @@ from mmirp_core.model.arrays import Flags
 from mmirp_core.model.display import result_html
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.gap import settled
+from mmirp_core.model.given_up import GivenUp, given_up
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
@@ -74,6 +75,10 @@ class Result:
     @property
     def cost(self) -> Cost:
         return self.evaluation.cost
+
+    @property
+    def given_up(self) -> GivenUp:
+        return given_up(self.instance, self.evaluation)
 
 
 class Search:

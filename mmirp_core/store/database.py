@@ -19,8 +19,8 @@ from mmirp_core.io.files import attempt_to, remove
 from mmirp_core.io.json_files import instance_json
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.own_rules import FORMER_MARK
 from mmirp_core.model.plan import Plan
-from mmirp_core.model.shortage import MARK
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.store.records import (
     ALL_RUNS,
@@ -40,6 +40,7 @@ RECORDS_FOLDER = "reviews"  # of `plan_records`
 SET_ASIDE = "set-aside"  # for an imported file whose place is taken by another
 _HEAD_BYTES = 50_000  # enough for the name, the description and the labels of periods
 _CURRENCY = re.compile(rb'"currency": ("[^"]*")')
+_LEAST_SHORTAGE = b'\n  "least_shortage": {', f'\n  "description": "{FORMER_MARK}'.encode()
 IF_HIGHER = """ON CONFLICT (instance_id) DO UPDATE
     SET value = excluded.value, source = excluded.source WHERE excluded.value > value"""
 _POINTS = f"SELECT {', '.join(CurvePoint._fields)} FROM points WHERE run_id = ? ORDER BY rowid"
@@ -280,7 +281,7 @@ def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
     latest = db.execute(f"{_POINTS} DESC LIMIT 1", (row["id"],)).fetchone()
     fields = dict(row)
     head = _head(db, fields.pop("instance_row"))
-    fields["least_shortage"] = f'"description": "{MARK}'.encode() in head
+    fields["least_shortage"] = any(field in head for field in _LEAST_SHORTAGE)
     fields["currency"] = json.loads(named[1]) if (named := _CURRENCY.search(head)) else ""
     fields["latest"] = CurvePoint(*latest) if latest else None
     fields["settings"] = json.loads(row["settings"])

@@ -21,6 +21,7 @@ FORMS = {
     "sizes": "numbers",
     "ids": "ids",
     "past": "numbers",
+    "json": "object",
     "notes": "texts by heading",
 }
 

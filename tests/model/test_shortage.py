@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mmirp_core import Instance, Plan, evaluate
-from mmirp_core.model.shortage import allowing_shortage, is_least_shortage, relaxations
+from mmirp_core.model.shortage import allowing_shortage, relaxations
 from tests.rule_cases import rule_case, with_random_rules
 from tests.support import mill
 
@@ -10,8 +10,10 @@ from tests.support import mill
 def test_only_the_derived_instance_is_marked_and_the_mark_survives_a_file():
     priced = rule_case("stock-shortage")
     short = allowing_shortage(priced)
-    assert not is_least_shortage(priced)
-    assert is_least_shortage(Instance.from_dict(short.to_dict()))
+    assert not priced.least_shortage
+    assert Instance.from_dict(short.to_dict()) == short
+    assert short.least_shortage
+    assert short.original == priced
     assert "set aside" in relaxations(short)[0]
     assert allowing_shortage(short).to_dict() == short.to_dict()
 

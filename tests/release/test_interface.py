@@ -14,6 +14,10 @@ PAGES = (
     *("home", "instance", "spreadsheets", "edit", "solve", "plan", "scenarios", "compare"),
     *("sweeps", "overrule", "risk", "history", "learn", "experiments"),
 )
+WITHDRAWN = (  # the changelog says what takes the place of each
+    "Instance.customers[].stated_shortage_cost",
+    "Instance.customers[].stated_low_stock_cost",
+)
 LESSON = (
     "tab=race&customers=7&periods=3&vehicles=2&products=5&instance_seed=4&mixed_fleet=true"
     "&method=maga&time_limit=20&generations=6&seed=10&population=9&crossover_rate=0.7"
@@ -25,7 +29,9 @@ LESSON = (
 @pytest.mark.parametrize("release", RELEASES)
 def test_no_public_name_argument_command_or_flag_is_gone_or_changed(release):
     released, now = json.loads((release / "interface.json").read_bytes()), facts()
-    assert {name: now.get(name, "gone") for name in released} == released
+    assert {name: now.get(name, "gone") for name in released} == released | {
+        name: "gone" for name in WITHDRAWN if name in released
+    }
 
 
 @pytest.mark.parametrize("page", PAGES)

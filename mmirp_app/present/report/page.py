@@ -17,7 +17,7 @@ from mmirp_core.io.exports.road_lines import CREDIT, NO_ROADS, RoadLines, is_by_
 from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Vehicle
-from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.given_up import given_up
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Trip
 from mmirp_core.model.wording import amount, clock_time
@@ -94,13 +94,9 @@ def report_html(
         unit_of={product.id: instance.unit_of(product) for product in instance.products}.get,
         in_units=partial(units_text, instance),
         in_weight=partial(weight_text, instance),
-        short=shortage.is_short(evaluation) and shortage.shortage_headline(instance, evaluation),
+        short=given_up(instance, evaluation),
+        headline=shortage.shortage_headline(instance, evaluation),
         shortages=shortage.shortage_lines(instance, evaluation),
-        runs_out={
-            customer.id
-            for customer, unmet in zip(instance.customers, evaluation.unmet, strict=True)
-            if unmet.max() > TOLERANCE
-        },
     ).encode()
 
 

@@ -31,6 +31,8 @@ def badge(run: Run) -> str:
     """Markdown."""
     if run.running and (job := state.supervisor().job_state(run.id)).status == "waiting":
         return f":gray-badge[Waiting, number {job.place}]"
+    if run.least_shortage and run.status == "finished":
+        return ":orange-badge[Least shortage]"
     return _BADGES[run.status]
 
 
@@ -53,7 +55,7 @@ def status_line(run: Run) -> str:
         detail = f"The search ended because {STOP_REASONS[run.outcome.stop_reason]}."
     else:
         detail = ""
-    return f"{_BADGES[run.status]} {detail}"
+    return f"{badge(run)} {detail}"
 
 
 def provenance(run: Run) -> str:

@@ -54,3 +54,8 @@ def demand(loaded: Loaded) -> None:
 def name_and_story(loaded: Loaded) -> None:
     name, story = html.escape(loaded.instance.name), html.escape(loaded.instance.description)
     st.container().html(f'<b>{name}</b><div style="font-size: 0.9em; opacity: 0.7">{story}</div>')
+    if loaded.instance.least_shortage:
+        st.caption(
+            "This is a copy for the least shortage. Its shortage costs only rank plans, and are "
+            "not money. Edit and Next day start from your own rules."
+        )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import streamlit as st
 
-from mmirp_app.present.shortage import is_short, shortage_headline, shortage_lines
+from mmirp_app.present.shortage import shortage_headline, shortage_lines
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads
@@ -187,11 +187,8 @@ def _verdict(
         open_plan.open_as_run(subject.records, subject.instance, plan, "Edited plan", note)
     elif keep:
         st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")
-    if is_short(evaluation):
-        problem(
-            shortage_headline(subject.instance, evaluation),
-            shortage_lines(subject.instance, evaluation),
-        )
+    if headline := shortage_headline(subject.instance, evaluation):
+        problem(headline, shortage_lines(subject.instance, evaluation))
     if gaps:
         problem(f"Left out until complete: {counted(len(gaps), 'stop')}.", gaps)
     if not evaluation.valid:

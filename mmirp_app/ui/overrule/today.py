@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from mmirp_app.present.shortage import badges
 from mmirp_app.ui.common import open_plan, state
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.frame import PLAN, switch_to
@@ -17,10 +18,9 @@ from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_workbook, heading
 from mmirp_app.ui.plan import summary
 from mmirp_core import Evaluation, Instance, evaluate
-from mmirp_core.io.exports.stock_tables import unmet_weight
 from mmirp_core.io.labels import as_markdown, counted, in_weight, money, shortened
 from mmirp_core.io.stop_list import parse_plan, stop_list_template
-from mmirp_core.model.shortage import is_least_shortage
+from mmirp_core.model.given_up import given_up
 from mmirp_core.plotting.cost_split import cost_parts
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_records import PlanRecords, Today
@@ -37,8 +37,7 @@ def today_tab(view: View) -> None:
         return
     evaluation = evaluate(loaded.instance, today.plan)
     with st.container(horizontal=True, vertical_alignment="center"):
-        verdict = ":green-badge[Valid]" if evaluation.valid else ":red-badge[Not valid]"
-        st.markdown(verdict, width="content")
+        st.markdown(badges(loaded.instance, evaluation), width="content")
         st.text(shortened(today.file_name, 80), width="stretch")
         if evaluation.valid and st.button("Open your usual plan", icon=PLAN.icon):
             note = f"Uploaded as {today.file_name}."
@@ -103,9 +102,10 @@ def _saving(instance: Instance, today: Evaluation, best: Evaluation | None) -> N
     if best is None:
         heading("What would optimising save?")
         return
-    if is_least_shortage(instance):  # its costs are not money
+    if instance.least_shortage:  # its costs are not money
         lost = [
-            in_weight(unmet_weight(instance, each), instance, "by weight") for each in (best, today)
+            in_weight(given_up(instance, each).unmet_weight, instance, "by weight")
+            for each in (best, today)
         ]
         heading(f"The best plan found leaves {lost[0]} unmet, against {lost[1]}")
         return

@@ -4,13 +4,12 @@ import numpy as np
 import streamlit as st
 
 from mmirp_app.present import attention
-from mmirp_app.present.shortage import is_short, shortage_rows
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import customer_heatmap, heading, plot, small_table, table
 from mmirp_app.ui.plan.views import percent
 from mmirp_core import Evaluation, plot_stock
-from mmirp_core.io.exports.stock_tables import depot_stock_rows
+from mmirp_core.io.exports.stock_tables import depot_stock_rows, given_up_sheets
 from mmirp_core.model.cover import cover, lowest_stock, products_held
 from mmirp_core.model.periods import period_labels
 from mmirp_core.plotting.heatmap import heatmap_figure
@@ -23,9 +22,9 @@ AMPLE_COVER = 3  # periods
 def stock(loaded: Loaded, evaluation: Evaluation) -> None:
     instance = loaded.instance
     _one_customer(loaded, evaluation)
-    if is_short(evaluation):
-        heading("Who runs out")
-        table(as_frame(shortage_rows(instance, evaluation), instance))
+    for name, rows in given_up_sheets(instance, evaluation).items():
+        heading("Who runs out" if name == "Shortage" else name)
+        table(as_frame(rows, instance))
     heading("Opening against closing stock", help="Of all customers together, in units.")
     small_table(attention.opening_and_closing_rows(instance, evaluation), instance)
     heading("Every customer")

@@ -67,10 +67,8 @@ def costs(loaded: Loaded, evaluation: Evaluation, with_totals: bool = True) -> N
 
 def _attention(loaded: Loaded, evaluation: Evaluation) -> None:
     instance = loaded.instance
-    if shortage.is_short(evaluation):
-        st.markdown(
-            f":red[:material/error: **{shortage.shortage_headline(instance, evaluation)}**]"
-        )
+    if short := shortage.shortage_headline(instance, evaluation):
+        st.markdown(f":red[:material/error: **{short}**]")
         first, *others = shortage.shortage_lines(instance, evaluation)
         rest = f"The Stock tab has {len(others):,} more." if len(others) > 1 else "".join(others)
         stock: str | None = f"{first} {rest}".strip()

@@ -10,18 +10,18 @@ from mmirp_app.charts.live.matrix import matrix_option, rows_shown
 from mmirp_app.charts.live.rates import rates_option
 from mmirp_app.charts.live.ratio import ratio_option
 from mmirp_app.charts.live.routes import routes_option
+from mmirp_app.present.shortage import shortage_headline
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.run_status import method_of, outcome, status_line
 from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import layout_note, period_window
-from mmirp_core.io.exports.stock_tables import unmet_weight
 from mmirp_core.io.labels import money, quantity
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
+from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.plotting.sites import MOST_NAMED
 from mmirp_core.store.records import Run
 
@@ -116,10 +116,13 @@ def _cut_short(run: Run) -> None:
 
 
 def fitness_unit(instance: Instance) -> str:
-    return "score" if is_least_shortage(instance) else instance.currency
+    return "score" if instance.least_shortage else instance.currency
 
 
 def _about_the_score(loaded: Loaded, run: Run) -> None:
+    checked = None if run.running else state.checked_plan(loaded, run)
+    if checked and (short := shortage_headline(loaded.instance, checked[1])):
+        st.markdown(f":red[:material/error: **{short}**]")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             "The curve is a score, not money: the least demand unmet comes first, then stock near "
@@ -133,7 +136,7 @@ def _best_figure(loaded: Loaded, run: Run) -> dict[str, str | None]:
     checked = state.checked_plan(loaded, run)
     best = checked[1] if checked and checked[1].valid else None
     if run.least_shortage:
-        unmet = quantity(unmet_weight(loaded.instance, best)) if best else None
+        unmet = quantity(given_up(loaded.instance, best).unmet_weight) if best else None
         return {"Not met, by weight": unmet}
     cost = best.cost.total if best and run.cost is None else run.cost
     return {"Best cost": None if cost is None else money(cost, loaded.instance)}

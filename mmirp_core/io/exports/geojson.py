@@ -15,7 +15,6 @@ from mmirp_core.io.exports.road_lines import (
     RoadLines,
     is_by_road,
 )
-from mmirp_core.io.exports.stock_tables import is_short
 from mmirp_core.io.exports.trip_facts import (
     clock_span,
     compartment_loads,
@@ -27,6 +26,7 @@ from mmirp_core.io.exports.trip_facts import (
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import Site
+from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Call, Trip
@@ -43,12 +43,14 @@ def check_fits_geojson(instance: Instance) -> None:
 
 def plan_geojson(instance: Instance, evaluation: Evaluation, roads: RoadLines = NO_ROADS) -> bytes:
     sites = [_point(instance.supplier, kind="supplier")]
-    short = is_short(evaluation)
+    short = given_up(instance, evaluation)
     for i, customer in enumerate(instance.customers):
         weight = float(evaluation.delivered[i].sum(axis=0) @ instance.arrays.weight)
         visits = int(evaluation.visited[i].sum())
         facts: dict[str, object] = {"visits": visits, "delivered_weight": weight}
-        if short:
+        if short.low:
+            facts["below_safety_stock"] = customer.id in short.low
+        if short.run_out:
             facts["unmet_weight"] = float(evaluation.unmet[i].sum(axis=0) @ instance.arrays.weight)
         if customer.window:
             facts["window"] = clock_span(*customer.window)
@@ -66,6 +68,8 @@ def plan_geojson(instance: Instance, evaluation: Evaluation, roads: RoadLines = 
         about = _about(instance, trip, title, names[trip.key], numbered, clocked)
         if is_by_road(instance):  # on each trip too, as mapping programs drop the file's own notes
             about |= {"follows_roads": follows_roads(instance, trip.route, roads), "credit": CREDIT}
+        if short:
+            about["plan_status"] = short.status
         shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         trips.append(_feature(shape[0], shape[1], about))
     collection = {"type": "FeatureCollection", "name": instance.name, "features": sites + trips}

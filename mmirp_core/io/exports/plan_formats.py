@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mmirp_core.io.dat_files import check_fits_dimacs, dimacs_solution
 from mmirp_core.io.exports.geojson import check_fits_geojson, plan_geojson
-from mmirp_core.io.exports.plan_tables import plan_sheets, stop_rows
+from mmirp_core.io.exports.plan_tables import marked_stop_rows, plan_sheets
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.io.exports.unit_formats import with_units
 from mmirp_core.io.json_files import plan_json
@@ -87,7 +87,7 @@ PLAN_FORMATS = {
         "Stops as CSV",
         "Every stop in driving order, with its quantities.",
         "text/csv",
-        lambda checked: csv_bytes(stop_rows(checked.instance, checked.evaluation)),
+        lambda checked: csv_bytes(marked_stop_rows(checked.instance, checked.evaluation)),
     ),
     ".geojson": Export(
         "GeoJSON",

@@ -16,9 +16,10 @@ from mmirp_core.io.exports.trip_facts import (
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import FIELDS, UNIT_NAMES
 from mmirp_core.model.gap import verdict
+from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import are_named, period_labels, period_titles
-from mmirp_core.model.shortage import is_least_shortage, shown_cost
+from mmirp_core.model.shortage import shown_cost
 from mmirp_core.model.trips import Call, Trip, TripKey
 from mmirp_core.model.wording import clock_time
 
@@ -57,9 +58,8 @@ def plan_sheets(
     }
     if instance.depots and instance.arrays.depot_limited.any():
         tables["Depot stock"] = stock_tables.depot_stock_rows
-    if stock_tables.is_short(evaluation):
-        tables = {"Shortage": stock_tables.shortage_rows, **tables}
     summary = {"Summary": summary_rows(instance, evaluation, lower_bound) + unit_rows(instance)}
+    summary |= stock_tables.given_up_sheets(instance, evaluation)
     return summary | {name: rows(instance, evaluation) for name, rows in tables.items()}
 
 
@@ -106,21 +106,24 @@ def summary_rows(
         figures["Added to later cost"] = later
     if co2 := sum(trip.co2 for trip in trips):
         figures["CO₂"] = co2
-    status = "Valid"
-    if stock_tables.is_short(evaluation):
-        status = "SHORT: some demand is not met"
-        figures["Not met (weight)"] = stock_tables.unmet_weight(instance, evaluation)
+    short = given_up(instance, evaluation)
+    lacking = {
+        "Not met (weight)": short.unmet_weight if short.run_out else 0,
+        "Customers below safety stock": len(short.low),
+        "Rules not kept": len(short.dropped),
+    }
+    figures |= {name: value for name, value in lacking.items() if value}
     titles = period_titles(instance)
     rows: Rows = [
         ["Plan for", instance.name],
-        ["Status", status if evaluation.valid else "NOT valid"],
+        ["Status", short.status if evaluation.valid else "NOT valid"],
         ["From", titles[0]],
         ["To", titles[-1]],
         *([name, rounded(value)] for name, value in figures.items()),
     ]
     if kind := kind_of_distances(instance):
         rows.append(["Distances", kind])
-    if lower_bound is not None and not is_least_shortage(instance):
+    if lower_bound is not None and not instance.least_shortage:
         rows.append(["Lower bound on cost", rounded(lower_bound)])
         rows.append(["This plan is", verdict(lower_bound, cost.total, instance.goes_on)])
     return rows
@@ -182,6 +185,14 @@ def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     return _by_trip(
         instance, evaluation, heading, lambda trip: [row(trip, call) for call in trip.calls]
     )
+
+
+def marked_stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
+    """For a file that has no summary to say that the plan is short."""
+    heading, *rows = stop_rows(instance, evaluation)
+    if short := given_up(instance, evaluation):
+        return [[*heading, "Plan status"], *([*row, short.status] for row in rows)]
+    return [heading, *rows]
 
 
 def detail_titles(instance: Instance) -> dict[str, str]:

@@ -5,28 +5,30 @@ import numpy as np
 from mmirp_core.io.exports.rows import Rows, exact
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.given_up import below_floor, given_up
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.wording import amount
 
 
-def is_short(evaluation: Evaluation) -> bool:
-    """Whether any demand is lost."""
-    return bool((evaluation.unmet > TOLERANCE).any())
+def given_up_sheets(instance: Instance, evaluation: Evaluation) -> dict[str, Rows]:
+    """Those that have something to show. The earliest comes first in each."""
+    data, low = instance.arrays, below_floor(instance, evaluation)
+    sheets: dict[str, Rows] = {
+        "Shortage": _lacking(instance, {"Not met": evaluation.unmet, "Demand": data.demand}),
+        "Low stock": _lacking(instance, {"Lacking": low, "Safety or closing stock": data.floor}),
+        "Rules not kept": [["Rule"], *([line] for line in given_up(instance, evaluation).dropped)],
+    }
+    return {name: rows for name, rows in sheets.items() if rows[1:]}
 
 
-def unmet_weight(instance: Instance, evaluation: Evaluation) -> float:
-    return float((evaluation.unmet @ instance.arrays.weight).sum())
-
-
-def shortage_rows(instance: Instance, evaluation: Evaluation) -> Rows:
-    """Who runs out of what, when and by how much. The earliest comes first."""
-    titles, data = period_titles(instance), instance.arrays
-    rows: Rows = [["Period", "Customer", "Product", "Not met (units)", "Demand (units)"]]
-    for t, i, p in np.argwhere(evaluation.unmet.transpose(1, 0, 2) > TOLERANCE):
+def _lacking(instance: Instance, columns: dict[str, Floats]) -> Rows:
+    titles, (lacking, wanted) = period_titles(instance), columns.values()
+    rows: Rows = [["Period", "Customer", "Product", *(f"{name} (units)" for name in columns)]]
+    for t, i, p in np.argwhere(lacking.transpose(1, 0, 2) > TOLERANCE):
         names = titles[t], instance.customers[i].id, instance.products[p].id
-        rows.append([*names, exact(evaluation.unmet[i, t, p]), exact(data.demand[i, t, p])])
+        rows.append([*names, exact(lacking[i, t, p]), exact(wanted[i, t, p])])
     return rows
 
 

@@ -5,6 +5,7 @@ import unicodedata
 
 from mmirp_core.model import fields as model
 from mmirp_core.model.field_table import FieldInfo
+from mmirp_core.model.own_rules import FORMER_FIELDS
 
 VERSION = 1
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
@@ -32,6 +33,10 @@ INFO = {**_TOP, **_OF_PARTS} | {
         for span in SPANS.values()
         for side in ("from", "to")
     },
+    **{
+        old: FieldInfo(f"Stated {_OF_PARTS[new].label.lower()}", "", by_product=True, rule=False)
+        for old, new in FORMER_FIELDS.items()
+    },
     "version": FieldInfo("Version", "Of this layout; leave it as it is."),
 }
 _WHOLE_TABLES = ("records", "matrix", "labels")
@@ -45,11 +50,11 @@ def _columns(part: str, by_product: bool = False) -> tuple[str, ...]:
     return tuple(sorted((name for name in names if name not in FLOWS), key=last.__contains__))
 
 
-STOCKS = _columns("customers", by_product=True)
+STOCKS = (*_columns("customers", by_product=True), *FORMER_FIELDS)
 # Every column that may be written, in order. Demand and production then have one for each period.
 COLUMNS = {
     "customers": _columns("customers"),
-    "demand": ("customer", "product", *STOCKS),
+    "demand": ("customer", "product", *_columns("customers", by_product=True)),
     **{part: _columns(part) for part in ("products", "vehicles", *model.PARTS)},
     "depots": _columns("supplier"),
     "production": ("product", "depot", *_columns("supplier", by_product=True)),
@@ -72,7 +77,7 @@ FIELDS = COLUMNS | {
         *(*COLUMNS["customers"], "position", "open", "window_from", "window_to"),
         *("product", *STOCKS, "demand", "production", "period", SERIES, "unit"),
     ),
-    "demand": (*COLUMNS["demand"], "storage", "demand", "period", SERIES, "unit"),
+    "demand": (*COLUMNS["demand"], *FORMER_FIELDS, "storage", "demand", "period", SERIES, "unit"),
     "stock": (*COLUMNS["demand"], "storage", "unit"),
     "production": (*COLUMNS["production"], "production", "period", SERIES, "unit"),
     **{role: (*COLUMNS[role], "position", "window", "window_from", "window_to") for role in DEPOTS},
@@ -83,7 +88,7 @@ FIELDS = COLUMNS | {
     **dict.fromkeys(MATRICES, ("from", "to", "distance", "duration")),
 }
 NUMBERS = {name for name, i in _OF_PARTS.items() if "number" in i.kind or i.kind == "series"}
-NUMBERS |= {"count", "distance", "duration", "compartment", SERIES}
+NUMBERS |= {"count", "distance", "duration", "compartment", SERIES, *FORMER_FIELDS}
 
 
 def words(heading: str) -> list[str]:

@@ -1,5 +1,6 @@
 """How each kind of field is spelled in a cell. A new kind needs one entry in `KINDS`."""
 
+import json
 import re
 from collections.abc import Callable, Sequence
 from datetime import time, timedelta
@@ -20,6 +21,7 @@ from mmirp_core.io.sheets.values.days import WEEK, NamedDays, allowed_days, name
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import MOST
+from mmirp_core.model.schema import plain
 from mmirp_core.model.wording import quoted
 
 _NONE = ("none", "no", "never", "na", "nein", "keine", "nie", "geen", "nee", "aucun", "ninguno")
@@ -154,7 +156,15 @@ def _periods(cell: Any, column: Column) -> list[int] | NamedDays | None:
     return periods
 
 
+def _json(cell: Any, column: Column) -> Any:
+    try:
+        return json.loads(text_of(cell))
+    except (ValueError, RecursionError):
+        raise ValueError("must stay as mmirp wrote it") from None
+
+
 KINDS = {
+    "json": Codec(_json, lambda value: json.dumps(plain(value))),
     "text": Codec(lambda cell, _: text_of(cell) or None, lambda text: spelled(text) or None),
     "choice": Codec(_choice),
     "flag": Codec(_flag, lambda truth: "yes" if truth else "no", "Write yes or no."),

@@ -31,13 +31,14 @@ from mmirp_core.io.sheets.write.writer import whole_tables
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.own_rules import FORMER_FIELDS
 from mmirp_core.model.wording import quoted
 
 TextRows = list[list[str]]  # the header first
 Draft = dict[str, TextRows]
 
 FORMAT, VERSION = "mmirp-draft", 1
-_UNEDITED = ("periods", "version")  # the table of periods gives the horizon
+_UNEDITED = ("periods", "version", "least_shortage")  # the table of periods gives the horizon
 _ID, _OWNER, _PRODUCT = 1, 1, 2  # columns: of a table of ids; of the demand table
 _NAMED_TOGETHER = (("customers",), ("products",), ("vehicles",), DEPOTS)  # no name twice in each
 
@@ -50,8 +51,9 @@ class _Record(NamedTuple):
 
 
 def draft_of(instance: Instance) -> Draft:
+    """Of a least-shortage copy, it is the user's own rules that are edited."""
     draft = {}
-    for role, rows in whole_tables(instance).items():
+    for role, rows in whole_tables(instance.original).items():
         texts = [[c if isinstance(c, str) else text_of(c) for c in row] for row in rows]
         draft[role] = [[row[0], *row, *[""] * (len(rows[0]) - len(row))] for row in texts]
     draft["settings"] = [row for row in draft["settings"] if row[1] not in _UNEDITED]
@@ -74,8 +76,9 @@ def parse_draft(content: bytes) -> Draft:
         for role, columns in COLUMNS.items():
             header, *rows = draft[role] if role in FLOWS else draft.get(role, [[columns[0]] * 2])
             if role not in MATRICES:
-                names = [*columns, *(name for name in header[1:] if name not in columns)]
                 cells = [dict(zip(header[1:], row[1:], strict=True)) | {"": row[0]} for row in rows]
+                gone = {name for name in FORMER_FIELDS if not any(c.get(name) for c in cells)}
+                names = [*columns, *(n for n in header[1:] if n not in columns and n not in gone)]
                 header = [names[0], *names]
                 rows = [[c.get(n, "") for n in ("", *names)] for c in cells]
             draft[role] = [header, *rows]
@@ -110,7 +113,7 @@ def with_horizon(draft: Draft, periods: int) -> Draft:
     changed = {role: [list(row) for row in draft[role]] for role in (*PARTS, *FLOWS)}
     for role in FLOWS:
         header, *rows = draft[role]
-        start = 1 + len(COLUMNS[role])
+        start = len(header) - horizon(draft)
         changed[role] = [
             header[:start] + numbers,
             *(r[:start] + repeated(r[start:], periods) for r in rows),

@@ -30,7 +30,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         unused = {c for c in further if all(row[c] is None for row in rows[1:])}
         if rows[1:] or role not in layout.FURTHER_TABLES:
             tables[role] = [[v for c, v in enumerate(row) if c not in unused] for row in rows]
-    optional = {"road_source", "first_day", "period_days", "goes_on", *UNIT_NAMES}
+    optional = {"road_source", "first_day", "period_days", "goes_on", "least_shortage", *UNIT_NAMES}
     unset = optional - instance.to_dict().keys()
     tables["settings"] = [row for row in tables["settings"] if row[0] not in unset]
     return tables
