@@ -60,7 +60,7 @@ def _tried_source(map_file: Path | None, url: str | None) -> str:
     from mmirp_core.roads import sources
 
     with progress() as report:
-        name = sources.give(map_file, url, report)
+        name = sources.register(map_file, url, report)
         with sources.connected(name, report) as client:
             client.nearest((0, 0))
     return name

@@ -80,7 +80,7 @@ def roads(
         measured, about = matrices.with_detour(instance, detour), f"straight lines × {detour:g}"
     else:
         with progress() as report:
-            name = sources.give(map_file, osrm, report)
+            name = sources.register(map_file, osrm, report)
             limits = max_gap or places.MOST_GAP_KM, timeout or client.TIMEOUT
             measured = matrices.with_roads(instance, name, factor, report, *limits)
         about = f"km by road, and {factor:g} × a car's driving times. Road data {CREDIT}"

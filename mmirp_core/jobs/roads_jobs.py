@@ -44,7 +44,7 @@ def store_roads(
     matrices.checked_factor(truck_factor, "truck")
     with suppress(StoppedError):
         name = (source_name or sources.offered()) if map_file is None and url is None else None
-        name = name or sources.give(map_file, url, report_or_stop)
+        name = name or sources.register(map_file, url, report_or_stop)
         measured = matrices.with_roads(instance, name, truck_factor, report_or_stop, most_gap_km)
         _keep(store, instance_id, measured)
 

@@ -38,7 +38,7 @@ def with_roads(
     most_gap_km: float = MOST_GAP_KM,
     timeout: float = TIMEOUT,
 ) -> RoadResult:
-    """`source_name` is from `sources.give` or `sources.offered`."""
+    """`source_name` is from `sources.register` or `sources.offered`."""
     source = Source(source_name, checked_factor(truck_factor, "truck"))
     places = places_of(instance)
     legs = np.zeros((2, len(places), len(places)))

@@ -57,7 +57,7 @@ def source_of(instance: Instance) -> Source | None:
     return Source(match[1], factor) if FACTORS[0] <= factor <= FACTORS[1] else None
 
 
-def give(map_file: Path | None, url: str | None, report: Report = unreported) -> str:
+def register(map_file: Path | None, url: str | None, report: Report = unreported) -> str:
     """The name of the map, which is prepared, or of the server, which is remembered.
 
     Only for what the user has typed: never for a path or an address out of a file.

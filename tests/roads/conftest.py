@@ -46,7 +46,7 @@ def address(prepared):
 
 @pytest.fixture
 def server(address):
-    return sources.give(None, address)
+    return sources.register(None, address)
 
 
 @pytest.fixture

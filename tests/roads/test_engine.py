@@ -44,7 +44,7 @@ def test_a_server_that_dies_midway_gives_no_matrix(town_map):
     others, shares = engines(), []
     with ExitStack() as stack:
         base = sources.map_folder(town_map) / maps.BASE
-        server = sources.give(None, stack.enter_context(engine.serving(base, table_side=7)))
+        server = sources.register(None, stack.enter_context(engine.serving(base, table_side=7)))
         (ours,) = engines() - others
 
         def kill_midway(doing, share):
@@ -61,7 +61,7 @@ def test_a_server_that_dies_midway_gives_no_matrix(town_map):
 def test_a_map_is_known_by_its_content(prepared, tmp_path):
     (copy := tmp_path / "copy.osm").write_bytes(prepared[0].read_bytes())
     steps = set()
-    assert sources.give(copy, None, lambda doing, share: steps.add(doing)) == prepared[2]
+    assert sources.register(copy, None, lambda doing, share: steps.add(doing)) == prepared[2]
     assert steps == {"Reading the map"}
 
 
@@ -111,4 +111,4 @@ def test_a_class_has_only_the_source_that_it_was_given(prepared, server, address
         with_roads(crowd(2), server)
     for typed in ((file, None), (None, address)):
         with pytest.raises(InputError, match="in a class"):
-            sources.give(*typed)
+            sources.register(*typed)

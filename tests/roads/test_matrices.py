@@ -53,7 +53,7 @@ def test_a_depot_on_the_island_serves_it(server):
 
 def test_an_island_is_found_on_a_map_with_no_large_network(tmp_path):
     (file := tmp_path / "hamlet.osm").write_text(osm_xml(size=4))
-    instance, notes = with_roads(firm(A=(2.5, 2), Isle=(2.5, 18)), sources.give(file, None))
+    instance, notes = with_roads(firm(A=(2.5, 2), Isle=(2.5, 18)), sources.register(file, None))
     assert instance.distance_matrix[0][1:] == (km(1, 2), None)
     assert len(notes) == 1 and '"Isle"' in notes[0]
 
@@ -121,7 +121,7 @@ def test_a_workbook_remembers_the_source_and_tells_no_address(server, address, t
     write_instance(tmp_path / "firm.xlsx", instance)
     back = read_instance(tmp_path / "firm.xlsx")
     assert dataclasses.replace(back, name="") == instance
-    assert sources.source_of(back) == (sources.give(None, address + "/"), 1.2)
+    assert sources.source_of(back) == (sources.register(None, address + "/"), 1.2)
     assert "127.0.0.1" not in str(instance.to_dict())
 
 
