@@ -16,15 +16,17 @@ from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.solve import solve
 
-# These load pandas or Plotly, which a command or a worker should not have to wait for.
+# These load pandas, Plotly or SciPy, which a command or a worker should not have to wait for.
 if TYPE_CHECKING:
     from mmirp_core.io.plan_frames import stock_frame, stops_frame, trips_frame
+    from mmirp_core.planning.forecast_demand import DemandForecast, forecast_demand
     from mmirp_core.plotting.matrix import plot_matrix
     from mmirp_core.plotting.routes import plot_routes
     from mmirp_core.plotting.stock import plot_stock
 else:
     _ON_FIRST_USE = {
         "io.plan_frames": ("stock_frame", "stops_frame", "trips_frame"),
+        "planning.forecast_demand": ("DemandForecast", "forecast_demand"),
         "plotting.matrix": ("plot_matrix",),
         "plotting.routes": ("plot_routes",),
         "plotting.stock": ("plot_stock",),
@@ -42,6 +44,7 @@ else:
 
 __all__ = [
     "Cost",
+    "DemandForecast",
     "Evaluation",
     "InputError",
     "Instance",
@@ -53,6 +56,7 @@ __all__ = [
     "Route",
     "Stop",
     "evaluate",
+    "forecast_demand",
     "generate",
     "plot_matrix",
     "plot_routes",

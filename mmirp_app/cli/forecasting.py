@@ -16,19 +16,16 @@ from mmirp_app.cli.instances import (
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present.risk_tables import backtest_rows, percent
-from mmirp_core import InputError, Instance, evaluate, write_instance
+from mmirp_core import InputError, Instance, evaluate, forecast_demand, write_instance
 from mmirp_core.cases.effort import Effort
 from mmirp_core.io.by_format import instance_writer
-from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.forecasting.series import held_back
-from mmirp_core.model.periods import period_span
 from mmirp_core.planning import backtest as backtests
 from mmirp_core.planning import forecast as forecasts
 from mmirp_core.planning.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.risk.protection import check_level
-from mmirp_core.planning.risk.spread import with_buffers
 from mmirp_core.planning.season import Driven
 from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.settings import DEFAULT_METHOD, make_settings
@@ -50,38 +47,20 @@ def forecast(
 ) -> None:
     """Write an instance whose demand is forecast from its history."""
     check_instance_destination(file, out)
-    if level is not None:
-        check_level(level)
-    if priced and level is not None:
-        raise InputError("buffers are set by --level or by --priced-buffers, not by both")
-    instance = forecasts.as_deliveries(load(file)) if deliveries else load(file)
-    if not forecasts.has_history(instance):
-        raise InputError(f"{file} has no history of demand to forecast from")
-    if priced and "shortage_cost" not in instance.rules:
-        raise InputError("--priced-buffers needs a shortage_cost; without one, give --level")
-    found = forecasts.forecast(instance, periods)
-    made = found.instance
-    if kept := int((made.arrays.demand.any(axis=1) & ~found.known).sum()):
-        complain(
-            f"Note: {kept:,} of the customers' products have no history, and keep their demand."
-        )
-    if made.periods > instance.periods and made.rules & forecasts.RULES_BY_PERIOD:
-        last = period_span(instance, instance.periods - 1)
-        complain(f"Note: what is given by period repeats after {last}.")
-    if priced or level is not None:
-        made, cramped = with_buffers(made, found.spread, level)
-        if cramped:
-            complain(bullet_list("Warning: some buffers had to be smaller", cramped))
-    if causes := infeasibility_causes(made):
-        complain(bullet_list("Warning: no plan exists for this demand", list(causes)))
-    test = held_back(forecasts.history_table(instance)[1])
+    instance = load(file)
+    found = forecast_demand(
+        instance, periods, deliveries=deliveries, level=level, priced_buffers=priced
+    )
+    for note in found.notes:
+        complain(f"Note: {note}")
+    test = held_back(forecasts.history_table(found.instance)[1])
     if shares := test.shares():
         say(
             f"On the last {test.periods} periods, held back, the forecast was off by "
             f"{percent(shares[0])} of demand, and a plain mean by {percent(shares[1])}."
         )
-    write_instance(out, made)
-    say(f"Wrote {summary(made)} to {out}")
+    write_instance(out, found.instance)
+    say(f"Wrote {summary(found.instance)} to {out}")
 
 
 def backtest(

@@ -5,8 +5,8 @@ from html import escape
 
 from mmirp_core.model.amounts import money, weight_text
 from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_labels, period_span
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import is_least_shortage, shown_cost
@@ -50,8 +50,15 @@ def result_html(
 ) -> str:
     cost, labels = shown_cost(instance, evaluation), period_labels(instance)
     parts = ", ".join(f"{part} {money(value, instance)}" for part, value in cost.parts.items())
-    short = is_least_shortage(instance) or (evaluation.unmet > TOLERANCE).any()
-    facts = {"Status": "SHORT" if short else "Valid"}
+    lost = given_up(instance, evaluation)
+    facts = {"Status": lost.status}
+    if lost.run_out:
+        facts["Run out"] = _names(lost.run_out)
+        facts["Not met"] = weight_text(instance, round(lost.unmet_weight, 2))
+    if lost.low:
+        facts["Below their safety stock"] = _names(lost.low)
+    if lost.dropped:
+        facts["Dropped"] = listed(lost.dropped, 3)
     facts["Total cost"] = f"{money(cost.total, instance)} ({parts})"
     if lower_bound is not None and not is_least_shortage(instance):
         facts["Lower bound"] = money(lower_bound, instance)

@@ -38,7 +38,8 @@ def test_a_result_shows_its_cost_and_trips():
 def test_a_least_shortage_says_so_and_costs_only_money():
     instance = mill(vehicle={"capacity": 4})
     text = shown(mmirp.solve(instance, generations=1, workers=1, allow_shortage=True))
-    assert "Status | SHORT" in text and "Total cost | 20.00 " in text
+    assert "SHORT: some demand is not met | Run out | 1: Mill | Not met | 12" in text
+    assert "Total cost | 20.00 " in text
 
 
 def test_a_long_plan_is_cut_and_says_so():

@@ -12,13 +12,13 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import GRID_NUMBER, plot
-from mmirp_core import Instance
+from mmirp_core import DemandForecast, Instance, forecast_demand
 from mmirp_core.io.labels import counted, quantity
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.forecasting.series import HeldBack, SeriesForecast, forecast_series, held_back
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_labels, period_titles
-from mmirp_core.planning.forecast import Forecast, forecast, history_table, with_demand
+from mmirp_core.planning.forecast import has_history, history_table, with_demand
 from mmirp_core.planning.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 from mmirp_core.planning.risk.spread import with_buffers
 from mmirp_core.plotting.forecast import forecast_figure
@@ -37,17 +37,17 @@ class _Grid(NamedTuple):
 @st.cache_resource(max_entries=4, show_spinner="Forecasting")
 def _worked_out(
     _instance: Instance, instance_id: str
-) -> tuple[list[tuple[int, int]], Floats, Forecast, HeldBack]:
+) -> tuple[list[tuple[int, int]], Floats, DemandForecast, HeldBack]:
     pairs, table = history_table(_instance)
-    return pairs, table, forecast(_instance), held_back(table)
+    return pairs, table, forecast_demand(_instance), held_back(table)
 
 
 def forecast_view(loaded: Loaded) -> None:
     instance = loaded.instance
-    pairs, table, found, test = _worked_out(instance, loaded.id)
-    if not pairs:
+    if not has_history(instance):
         st.info("There is no history to forecast from. Import a table of past sales or deliveries.")
         return
+    pairs, table, found, test = _worked_out(instance, loaded.id)
     names = [f"{instance.customers[i].id}: {instance.products[p].id}" for i, p in pairs]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
         row = st.selectbox(
@@ -98,7 +98,7 @@ def _pattern(table: Floats, row: int, instance_id: str) -> str:
     return f"Found in {found.known[row]:,} past periods: {', '.join(parts) or 'no cycle or trend'}."
 
 
-def _overrule(loaded: Loaded, found: Forecast, i: int, p: int) -> Floats:
+def _overrule(loaded: Loaded, found: DemandForecast, i: int, p: int) -> Floats:
     """Returns the demand with the figures typed so far, for any customer."""
     instance, stated, demand = loaded.instance, loaded.instance.arrays.demand, _typed(loaded)
     grid = st.session_state.get("forecast_grid")
@@ -160,7 +160,7 @@ def _forget(loaded: Loaded) -> None:
     st.session_state.forecast_grid = None
 
 
-def _buffers(loaded: Loaded, found: Forecast, planned: Floats) -> None:
+def _buffers(loaded: Loaded, found: DemandForecast, planned: Floats) -> None:
     priced = "shortage_cost" in loaded.instance.rules
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         ways = list(_BUFFERS)[: 1 + priced]
