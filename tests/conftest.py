@@ -27,7 +27,6 @@ SLOW = (
     "tests/cli/test_what_if.py::test_a_sweep_tells",
     "tests/io/sheets/test_round_trips.py::test_any_instance_survives",
     "tests/jobs/test_jobs.py",
-    "tests/jobs/test_replans.py",
     "tests/jobs/test_systems.py",
     "tests/jobs/test_worker.py",
     "tests/model/test_instance.py::test_junk_in_any_field",

@@ -83,12 +83,11 @@ class VisitorSupervisor(Supervisor):
         instance_id: str,
         settings: Settings,
         start: Plan | None = None,
-        full_id: str | None = None,
         again: Replan | None = None,
     ) -> str:
         with self._admitting:
             self._admit()
-            return super().start(instance_id, self.allowed(settings), start, full_id, again)
+            return super().start(instance_id, self.allowed(settings), start, again)
 
     def start_job(self, key: str, call: Callable[[], object]) -> None:
         """A refusal is the job's failure, which its page shows."""

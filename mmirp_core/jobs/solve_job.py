@@ -19,7 +19,6 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
-from mmirp_core.model.shortage import relaxations
 from mmirp_core.planning.replan import replan
 from mmirp_core.processes.worker import reason_for
 from mmirp_core.solvers.search import Result, StopReason
@@ -28,7 +27,7 @@ from mmirp_core.solvers.solve import solve
 from mmirp_core.solvers.warmup import is_compiled, load_kernels
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import PlanRecords, Replan
-from mmirp_core.store.records import CurvePoint, RunEnding, Status
+from mmirp_core.store.records import CurvePoint, Run, RunEnding, Status
 from mmirp_core.store.sqlite_file import LOCK_WAIT_SECONDS
 
 BEAT_SECONDS = 0.25
@@ -50,13 +49,8 @@ def _load_the_search() -> None:
         load_kernels()
 
 
-def work(
-    store: Store, run_id: str, abandoned: Callable[[], bool], full_id: str | None = None
-) -> None:
-    """Solve and record the run, until it ends, is stopped, or is `abandoned`.
-
-    A run of the least shortage moves to the instance `full_id` if its plan keeps all of its rules.
-    """
+def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
+    """Solve and record the run, until it ends, is stopped, or is `abandoned`."""
     recorder, stop = Recorder(store, run_id), threading.Event()
     search = ThreadPoolExecutor(1).submit(_solve, store, run_id, recorder, stop)
     give_up_at, beats = float("inf"), iter(FIRST_BEATS)
@@ -73,7 +67,7 @@ def work(
     run = store.run(run_id)
     if run and run.latest and run.latest.lower_bound is not None:
         store.raise_bound(run.instance_id, run.latest.lower_bound, "the exact method")
-    if full_id and plan and status == "finished" and _moved(store, run_id, full_id, plan):
+    if run and plan and status == "finished" and _moved_to_original(store, run, plan):
         outcome = RunEnding(outcome.stop_reason, notes=[FULL_PLAN])
     if abandoned() and stop.is_set():
         status = "interrupted"
@@ -90,7 +84,7 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
     if run is None or instance is None:
         raise InputError(f"there is no run {run_id}")
     if again := PlanRecords(store, run_id).read(Replan):
-        result = replan(
+        return replan(
             instance,
             again.yesterday,
             make_settings(**run.settings),
@@ -99,13 +93,12 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
             on_progress=recorder.report,
             should_stop=stop.is_set,
         )
-        return replace(result, notes=(*result.notes, *relaxations(instance)))
     quick = _quick_result(instance, run.settings["method"], stop)
     if quick:
         store.record(run_id, plan=quick.plan)
     try:
         # Not from the quick plan, so that a seed gives the same plan as on any later day.
-        result = solve(
+        return solve(
             instance,
             **run.settings,
             start=store.start_plan(run_id),
@@ -117,7 +110,6 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
             raise
         reason: StopReason = "stopped" if stop.is_set() else "time_limit"
         return replace(quick, stop_reason=reason, notes=(QUICK_PLAN,))
-    return replace(result, notes=(*result.notes, *relaxations(instance)))
 
 
 def _quick_result(instance: Instance, method: str, stop: threading.Event) -> Result | None:
@@ -128,13 +120,15 @@ def _quick_result(instance: Instance, method: str, stop: threading.Event) -> Res
     return None
 
 
-def _moved(store: Store, run_id: str, full_id: str, plan: Plan) -> bool:
-    full, run = store.instance(full_id), store.run(run_id)
-    if not (full and run and run.latest and (evaluation := evaluate(full, plan)).valid):
+def _moved_to_original(store: Store, run: Run, plan: Plan) -> bool:
+    """A run of the least shortage becomes an ordinary one if its plan keeps the user's rules."""
+    copy = store.instance(run.instance_id) if run.least_shortage else None
+    if not (copy and copy.least_shortage and run.latest) or copy.least_shortage.lost_rules:
         return False
-    store.move_run(run_id, full_id)
-    store.record(run_id, [run.latest._replace(best=evaluation.cost.total)])
-    return True
+    if (evaluation := evaluate(copy.original, plan)).valid:
+        store.move_run(run.id, store.add_instance(copy.original))
+        store.record(run.id, [run.latest._replace(best=evaluation.cost.total)])
+    return evaluation.valid
 
 
 def _ending(search: Future[Result]) -> tuple[Status, RunEnding, Plan | None]:

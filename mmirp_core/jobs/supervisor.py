@@ -53,17 +53,13 @@ class Supervisor:
         instance_id: str,
         settings: Settings,
         start: Plan | None = None,
-        full_id: str | None = None,
         again: Replan | None = None,
     ) -> str:
         """Record a run, queue its worker and return the run's id. `solve_job.work` has the rest."""
-        if full_id and not again and (failed := self.store.latest_run(full_id)):
-            # Its locks hold in a shortage too.
-            again = PlanRecords(self.store, failed.id).read(Replan)
         run_id = self.store.add_run(instance_id, settings, start)
         if again:
             PlanRecords(self.store, run_id).write(again)
-        call = partial(solve_job.work, self.store, run_id, should_stop, full_id)
+        call = partial(solve_job.work, self.store, run_id, should_stop)
         job = Job(call, partial(self._fail, run_id), solve_job.ENDING_SECONDS, takes_spare=True)
         self.queue.add(self._own(run_id), job)
         threading.Thread(target=self._beat_while_waiting, args=(run_id,), daemon=True).start()

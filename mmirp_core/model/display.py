@@ -9,7 +9,7 @@ from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_span
 from mmirp_core.model.plan import Plan, Route
-from mmirp_core.model.shortage import is_least_shortage, shown_cost
+from mmirp_core.model.shortage import shown_cost
 from mmirp_core.model.wording import amount, listed
 
 MOST_ROWS = 10
@@ -60,7 +60,7 @@ def result_html(
     if lost.dropped:
         facts["Dropped"] = listed(lost.dropped, 3)
     facts["Total cost"] = f"{money(cost.total, instance)} ({parts})"
-    if lower_bound is not None and not is_least_shortage(instance):
+    if lower_bound is not None and not instance.least_shortage:
         facts["Lower bound"] = money(lower_bound, instance)
     if (later := evaluation.with_later.later) is not None:
         facts["Added to later cost"] = money(later, instance)

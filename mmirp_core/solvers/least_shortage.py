@@ -9,7 +9,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.rules import rule_set
-from mmirp_core.model.shortage import VISIT_RULES, allowing_shortage, is_least_shortage, relaxations
+from mmirp_core.model.shortage import VISIT_RULES, allowing_shortage
 from mmirp_core.solvers.search import Progress, Result, Search
 from mmirp_core.solvers.settings import Settings, methods_for, unsupported_rules
 
@@ -66,8 +66,8 @@ def _for(original: Instance, result: Result) -> Result:
     if result.instance is original:
         return result
     evaluation = evaluate(original, result.plan)
-    if not evaluation.valid or is_least_shortage(original):
-        return replace(result, notes=(*result.notes, *relaxations(result.instance)))
+    if not evaluation.valid or original.least_shortage:
+        return result
     if "shortage_cost" in original.rules:  # what was proved at other prices does not hold
         reason = "completed" if result.stop_reason == "optimal" else result.stop_reason
         result = replace(result, lower_bound=result.lower_bound and 0.0, stop_reason=reason)

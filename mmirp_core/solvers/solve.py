@@ -4,6 +4,7 @@ import dataclasses
 import importlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from mmirp_core.model.causes import infeasibility_causes
@@ -11,7 +12,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route
-from mmirp_core.model.shortage import is_least_shortage
+from mmirp_core.model.shortage import relaxations
 from mmirp_core.solvers.least_shortage import least_shortage
 from mmirp_core.solvers.locks import AroundLocks
 from mmirp_core.solvers.plans import trimmed
@@ -56,7 +57,8 @@ def solve(
     goes to proving a `lower_bound`; the exact method proves one anyway.
     `locked` trips stay exactly as they are, and their vehicles make no others in those periods.
     With `allow_shortage`, where no full plan is found, the result leaves the least weight unmet.
-    Its plan is then valid for `Result.instance`, in which everything may run out.
+    Its plan is then valid for `Result.instance`, a copy in which everything may run out, and
+    `Result.given_up` says what it falls short of.
     Once `should_stop` returns True, the search ends with its best plan.
     Raises InputError for a bad setting and NoPlanError for no valid plan.
     """
@@ -67,9 +69,9 @@ def solve(
     if locked and (method != "hybrid" or bound):
         raise InputError("only the method hybrid, without a bound, can keep locked trips")
     search = Search(instance, settings, start, on_progress, should_stop)
-    if allow_shortage:
-        return least_shortage(search, lambda each: _run(each, bound, locked))
-    return _run(search, bound, locked)
+    run = partial(_run, bound=bound, locked=locked)
+    result = least_shortage(search, run) if allow_shortage else run(search)
+    return dataclasses.replace(result, notes=(*result.notes, *relaxations(result.instance)))
 
 
 def _run(search: Search, bound: bool, locked: Sequence[Route]) -> Result:
@@ -91,7 +93,7 @@ def _run(search: Search, bound: bool, locked: Sequence[Route]) -> Result:
     algorithm.run(search)
     if search.instance.goes_on and not METHODS[method].weighs_later:
         search.notes.append(CLOSED_HORIZON)
-    if search.best_plan is None and search.closest_plan and is_least_shortage(search.instance):
+    if search.best_plan is None and search.closest_plan and search.instance.least_shortage:
         search.offer(trimmed(search.instance, search.closest_plan))
         search.report()
     if bound_follows and search.best_plan is not None:

@@ -9,10 +9,11 @@ from mmirp_core import evaluate
 from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.io.json_files import instance_json
 from mmirp_core.jobs import solve_job
-from mmirp_core.model.shortage import allowing_shortage, is_least_shortage
+from mmirp_core.jobs.supervisor import Supervisor
+from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_as_run import keep_plan
-from mmirp_core.store.plan_records import Overrules, PlanRecords
+from mmirp_core.store.plan_records import Overrules, PlanRecords, Replan
 from mmirp_core.store.records import RunEnding, StoredBaseline
 from tests.app.helpers import button, figures, opened, shown, solved, texts
 from tests.jobs.helpers import BRIEF, ended
@@ -27,7 +28,7 @@ def test_one_button_gives_the_least_shortage_and_no_score_is_shown_as_money(stor
     button(app, LABEL).click().run()
     run = ended(store, store.recent_runs(1)[0].id)
     short = store.instance(run.instance_id)
-    assert is_least_shortage(short)
+    assert short.original == store.instance(tight)
     assert evaluate(short, store.plan(run.id)).unmet.sum() == 4
     assert figures(opened("solve", run=run.id))["Not met, by weight"] == "4"
     assert "Cost" not in texts(opened("home", run=run.id).text)
@@ -52,9 +53,32 @@ def test_a_run_that_loses_nothing_becomes_one_of_the_original_instance(store):
     full_id = store.add_instance(mill())
     run_id = store.add_run(store.add_instance(allowing_shortage(mill())), HYBRID)
     assert store.run(run_id).least_shortage
-    solve_job.work(store, run_id, lambda: False, full_id)
+    solve_job.work(store, run_id, lambda: False)
     run = store.run(run_id)
     assert (run.instance_id, run.cost, run.least_shortage) == (full_id, 10, False)
+
+
+def test_locks_hold_in_the_least_shortage_and_when_it_is_ranked_again(store):
+    too_little, supervisor = mill_plan(4), Supervisor(store)
+    limits = make_settings(time_limit=0.3, workers=1)
+    locked = Replan(too_little, 1, too_little.routes)
+    run = ended(store, supervisor.start(store.add_instance(mill()), limits, again=locked))
+    assert "Unlock the trip" in run.outcome.causes[0]
+    for label in (LABEL, "Plan again"):
+        button(opened("solve", run=run.id), label).click().run()
+        before, run = run, ended(store, store.recent_runs(1)[0].id)
+        assert (run.id != before.id, store.plan(run.id)) == (True, mill_plan(4, 10))
+
+
+def test_a_plan_that_only_uses_up_safety_stock_is_not_shown_as_valid(store):
+    short = allowing_shortage(mill(customer={"safety_stock": {"A": 5}}))
+    run = keep_plan(store, short, mill_plan(22), HYBRID, [])
+    for page in ("plan", "solve"):
+        said = texts(opened(page, run=run.id).markdown)
+        assert "Nobody runs out, but 1 customer falls below the safety stock." in said
+        assert "green-badge" not in said
+    stock = opened("plan", {"plan_tab": "Stock"}, run=run.id).dataframe[0].value
+    assert stock.to_numpy().tolist() == [["Period 2", "Mill", "A", 3, 5]]
 
 
 def test_only_the_methods_that_apply_are_offered(store):

@@ -1,6 +1,6 @@
 import pytest
 
-from mmirp_core import write_instance
+from mmirp_core import read_instance, write_instance
 from tests.support import mill
 
 
@@ -20,6 +20,22 @@ def test_a_refusal_names_the_option_and_the_option_says_who_runs_out(mmirp):
     assert [mmirp(f"check {name} p.json")[0] for name in ("s.json", "i.json")] == [0, 3]
     _, out, err = mmirp("check s.json p.json")
     assert (out.split("total")[1].split()[0], "states" in err) == ("20.0000", False)
+
+
+def test_every_command_says_that_stock_is_low_and_the_next_day_has_its_rules(mmirp, tmp_path):
+    rules = {"safety_stock": {"A": 5}, "min_delivery": 50}
+    write_instance(tmp_path / "i.json", mill(customer=rules, vehicle={"capacity": 11}))
+    short = "--allow-shortage --generations 1 --out p.json --out-instance s.json"
+    for line in (
+        f"solve i.json {short}",
+        "check s.json p.json",
+        "export s.json p.json --out p.csv",
+        f"replan s.json p.json {short.replace('.json', '2.json')}",
+    ):
+        status, out, _ = mmirp(line)
+        assert (status, "The plan is valid." in out) == (0, False)
+        assert "1 customer falls below the safety stock; 2 rules on visits" in out
+    assert read_instance(tmp_path / "s2.json").original.customers[0].min_delivery == 50
 
 
 @pytest.mark.parametrize(

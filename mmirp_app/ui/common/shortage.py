@@ -8,13 +8,10 @@ from mmirp_app.ui.common.frame import SOLVE, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_core import Instance
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.shortage import (
-    VISIT_RULES,
-    allowing_shortage,
-    is_least_shortage,
-    shortage_may_help,
-)
+from mmirp_core.model.shortage import VISIT_RULES, allowing_shortage, shortage_may_help
+from mmirp_core.model.variants import with_customers
 from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
+from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import Run
 
 LABEL = "Plan the least shortage"
@@ -33,7 +30,7 @@ def offer_least_shortage(subject: str | Instance, run: Run | None = None) -> Non
         name = str(hash(tuple(customer.id for customer in subject.customers)))
     if instance is None:
         return
-    again = is_least_shortage(instance)
+    again = bool(instance.least_shortage)
     if again and not instance.rules & VISIT_RULES:
         return
     key = f"shortage_{run.id if run else name}"
@@ -89,17 +86,16 @@ def _start(
 ) -> None:
     with refusals("The solve was not started"):
         instance_id = subject if isinstance(subject, str) else state.keep_instance(subject)
-        data = instance.to_dict()
-        for customer, priority in zip(data["customers"], priorities, strict=True):
-            customer["priority"] = priority
-        short = allowing_shortage(Instance.from_dict(data), keep_visits=keep_visits)
+        ranked = with_customers(instance, priority=priorities)
+        short = allowing_shortage(ranked, keep_visits=keep_visits)
         if infeasibility_causes(short):
             short = allowing_shortage(short, keep_visits=False)
         seconds = run.settings["time_limit"] if run else st.session_state.get("time_limit")
+        before = run or state.store().latest_run(instance_id)  # its locks still hold
         run_id = state.supervisor().start(
             state.keep_instance(short),
             make_settings(time_limit=seconds or DEFAULT_TIME_LIMIT),
             start=state.store().plan(run.id) if run else None,
-            full_id=None if is_least_shortage(instance) else instance_id,
+            again=PlanRecords(state.store(), before.id).read(Replan) if before else None,
         )
         switch_to(SOLVE, {"run": run_id})
