@@ -82,6 +82,9 @@ def convert(
         str | None,
         typer.Option(metavar="LAT,LON|X,Y|NAME", help="Its position, or its row's id."),
     ] = None,
+    days_off: Annotated[
+        str | None, typer.Option(metavar="weekly|once", help="A vehicle is off on Tue, say.")
+    ] = None,
     depot_stock: Annotated[
         str | None,
         typer.Option(
@@ -148,6 +151,7 @@ def convert(
         units=_pairs(unit, "--unit takes NAME=UNIT, such as Stock=kg"),
         hidden=hidden,
         depot_stock=depot_stock,
+        days_off=days_off,
         repeats=repeats,
         first_day=_day(first_day, date_order),
         storage_rule=storage_rule and storage_rule.replace("-", "_"),

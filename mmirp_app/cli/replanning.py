@@ -52,6 +52,12 @@ def replan(
             help="Keep its trips as they are, in that period of PLAN; by default the next.",
         ),
     ] = None,
+    weekly: Annotated[
+        bool | None,
+        typer.Option(
+            "--weekly/--once", help="Whether closures and days off with no weekly pattern recur."
+        ),
+    ] = None,
     allow_shortage: Annotated[
         bool,
         typer.Option("--allow-shortage", help="With no full plan, leave the least demand unmet."),
@@ -88,7 +94,7 @@ def replan(
     notes: list[str] = []
     given = Clarified(column, read_as, decimal, date_order, encoding)
     levels = _read(instance, expected, after, readings, given, notes) if readings else {}
-    moved = advance(instance, old, after, levels)
+    moved = advance(instance, old, after, levels, weekly)
     locked = replanning.locked_trips(moved.plan, _shifts(instance, old, lock or [], after))
     for note in notes + moved.notes:
         complain(f"Note: {note}")

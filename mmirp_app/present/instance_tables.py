@@ -33,7 +33,7 @@ def part_tables(instance: Instance, part: str) -> list[pd.DataFrame]:
     used = [
         info
         for name, info in fields.items()
-        if any(values := [getattr(record, name) for record in records])
+        if any(values := [getattr(record, name, None) for record in records])
         and not (name in _SELDOM_STATED and set(values) == {info.default})
         and not (name in COORDINATES and part != "depots")
     ]

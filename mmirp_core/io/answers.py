@@ -14,6 +14,7 @@ _CHOICES = {
     "hidden": ("read", "skip"),
     "repeats": ("add", "keep"),
     "depot_stock": ("unlimited", "limited", "refilled"),
+    "days_off": ("weekly", "once"),
     "past": ("sales", "deliveries", "none"),
     "storage_rule": ("on_delivery", "end_of_period"),
 }
@@ -69,6 +70,7 @@ class Answers:
     rate_periods: int = 1  # how many periods one rate of demand covers
     supplier: str | tuple[float, float] | None = None  # a customer row's id, or a position
     depot_stock: str | None = None  # what a stock in a depot's row means, with no production
+    days_off: str | None = None  # a vehicle that is off on "Tue" is so "weekly" or "once"
     vehicles: tuple[Mapping[str, object], ...] = ()  # in their JSON form
     storage_rule: str | None = None
     goes_on: bool | None = None

@@ -9,7 +9,6 @@ import pandas as pd
 from mmirp_core.model.arguments import evaluated
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.periods import period_dates
 from mmirp_core.model.plan import Plan
 
 _TRIP = {"period": "int64", "vehicle": "str", "trip": "int64"}
@@ -74,6 +73,6 @@ def _frame(instance: Instance, rows: list[Any], types: Mapping[str, str]) -> pd.
 
 
 def _dated(instance: Instance, frame: pd.DataFrame) -> pd.DataFrame:
-    if days := period_dates(instance):
+    if days := instance.calendar.dates:
         frame.insert(1, "date", pd.DatetimeIndex(days)[frame["period"] - 1])
     return frame

@@ -18,7 +18,7 @@ from mmirp_core.io.trip_columns import TripColumns
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.periods import period_dates, period_labels
+from mmirp_core.model.periods import period_labels
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.model.wording import nearest, quoted
 
@@ -227,7 +227,7 @@ class _StopList:
         labels = period_labels(self.instance)
         names, numbered = Names(labels), not any(label.isdecimal() for label in labels)
         numbered = numbered or not self.instance.period_labels
-        days = [day.isoformat() for day in period_dates(self.instance)]
+        days = [day.isoformat() for day in self.instance.calendar.dates]
         dated = self._dated({row.at(column) for row in self.rows}, days or labels)
 
         def period_of(row: Row) -> int | None:

@@ -176,11 +176,8 @@ class Customer(Site):
         {}, "History", "Demand before the first period, oldest first, for forecasts. null is "
         "unknown.", "past", "units", by_product=True, rule=False)
     weekly_pattern: Weekly = entry(
-        "", "Weekly pattern", "For the days that join a plan as it moves on, where its periods do "
-        "not show the pattern. Such as: closed Sat Sun; must_visit Mon.", "text", rule=False)
-    regular_visit_due: Count | None = entry(
-        None, "Regular visit due", "Written as a plan moves on: the period of the next visit that "
-        "visit_every asks for. Within the horizon it is in must_visit too.", rule=False)
+        "", "Weekly pattern", "What comes back every week, on the days that join a plan as it "
+        "moves on. Such as: closed Sat Sun; must_visit never.", "text", rule=False)
     details: dict[Id, Text] = entry(
         {}, "Details", "Texts for people, such as an address, each under its heading.", "notes",
         rule=False)
@@ -228,8 +225,8 @@ class Vehicle:
     volume_capacity: Positive | None = entry(
         None, "Volume capacity", "The most volume on one trip.", unit="volume", names="max volume")
     weekly_pattern: Weekly = entry(
-        "", "Weekly pattern", "For the days that join a plan as it moves on, where its periods do "
-        "not show the pattern. Such as: unavailable Sun.", "text", rule=False)
+        "", "Weekly pattern", "What comes back every week, on the days that join a plan as it "
+        "moves on. Such as: unavailable Sun, or unavailable never.", "text", rule=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -312,6 +309,15 @@ PARTS = {"products": Product, "supplier": Supplier, "vehicles": Vehicle, "custom
 FIELDS = {"instance": table_of(InstanceFields)} | {
     part: table_of(owner) for part, owner in PARTS.items()
 }
+# Files have it with each customer, so that it follows a renamed one. `Instance` holds them all.
+VISIT_DUE = "regular_visit_due"
+FIELDS["customers"][VISIT_DUE] = FieldInfo(
+    "Regular visit due",
+    "Written as a plan moves on: the period of the next visit that visit_every asks for. Within "
+    "the horizon it is in must_visit too.",
+    rule=False,
+    name=VISIT_DUE,
+)
 
 
 def fields_where(test: Callable[[FieldInfo], bool]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +10,10 @@ from pydantic import with_config
 
 from mmirp_core.model import schema
 from mmirp_core.model.arrays import Arrays
+from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.consistency import consistency_faults, oversize_faults
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.fields import PARTS, InstanceFields, Supplier
+from mmirp_core.model.fields import PARTS, VISIT_DUE, Count, InstanceFields, Supplier
 from mmirp_core.model.own_rules import NAME_SUFFIX, LeastShortage, OwnRules, upgraded
 from mmirp_core.model.rules import Rules, rules_of
 
@@ -24,18 +26,33 @@ _NESTED = PARTS | {"depots": Supplier, "least_shortage": LeastShortage, "own_rul
 class Instance(InstanceFields):
     """Checked once by `from_dict` and never changed. For a variant, edit `to_dict()`."""
 
+    # By customer: how `visit_every` carries on from the days that were driven.
+    regular_visit_due: dict[str, Count] = dataclasses.field(default_factory=dict)
+
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
         """The instance in its JSON form, or InputError with every fault."""
         body, faults = schema.body_of(data, FORMAT, VERSION)
         if too_large := oversize_faults(body):
             raise InputError(too_large)
-        body = upgraded(body)
+        body = _with_dues_gathered(upgraded(body))
         return schema.build(cls, body, _NESTED, faults + consistency_faults(body))
 
     def to_dict(self) -> dict[str, Any]:
         """A fresh copy in the JSON form, with defaults left out."""
-        return {"format": FORMAT, "version": VERSION, **schema.plain(self)}
+        data = {"format": FORMAT, "version": VERSION, **schema.plain(self)}
+        dues = data.pop(VISIT_DUE, {})
+        for record in (each for each in data["customers"] if each["id"] in dues):
+            record[VISIT_DUE] = dues[record["id"]]
+            if "details" in record:  # last, as the order is part of a stored instance's id
+                record["details"] = record.pop("details")
+        return data
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """The date and the weekday of each period, as far as anything says."""
+        first_day = date.fromisoformat(self.first_day) if self.first_day else None
+        return Calendar(self.periods, self.period_labels, first_day, self.period_days)
 
     @cached_property
     def arrays(self) -> Arrays:
@@ -74,6 +91,15 @@ class Instance(InstanceFields):
         from mmirp_core.model.display import instance_html  # which imports this module
 
         return instance_html(self)
+
+
+def _with_dues_gathered(body: schema.Record) -> schema.Record:
+    customers = body.get("customers")
+    if not isinstance(customers, list) or not all(isinstance(c, Mapping) for c in customers):
+        return body  # the schema words the fault
+    dues = {str(c.get("id")): c[VISIT_DUE] for c in customers if c.get(VISIT_DUE) is not None}
+    kept = [{name: value for name, value in c.items() if name != VISIT_DUE} for c in customers]
+    return {VISIT_DUE: dues} | body | {"customers": kept}
 
 
 def instance_of(**fields: Any) -> Instance:

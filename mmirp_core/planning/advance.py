@@ -1,28 +1,25 @@
 """An instance and its plan, some periods later. The horizon keeps its length."""
 
-import dataclasses
-from collections.abc import Mapping
-from statistics import mode
-from typing import Any, NamedTuple
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
-from mmirp_core.model.fields import SERIES_FIELDS
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import during
 from mmirp_core.model.plan import Plan
-from mmirp_core.model.schema import Record
-from mmirp_core.model.variants import as_divisible_as
-from mmirp_core.model.weekly import parse_weekly, weekly_text
+from mmirp_core.model.variants import as_divisible_as, with_customers
+from mmirp_core.model.wording import quoted
 from mmirp_core.planning.forecast import forecast, has_history, with_demand
-from mmirp_core.planning.later_days import Calendar, calendar_after
+from mmirp_core.planning.horizon import from_morning, tidy
+from mmirp_core.planning.recurring import Unclear, unclear_rules, with_weekly_patterns
+from mmirp_core.solvers.constructive.orders import Morning
 
 Levels = Mapping[tuple[str, str], float]  # units in stock, by site and product
-
-_FLOWS = ("demand", "production")
 
 
 class Advanced(NamedTuple):
@@ -52,146 +49,88 @@ def expected_levels(instance: Instance, evaluation: Evaluation, after: int) -> L
             stated = (site.demand, site.tanks, site.initial_stock, site.history)
             if any(product.id in each for each in stated) or evaluation.filled[i, :, p].any():
                 levels[site.id, product.id] = evaluation.stock[i, after - 1, p]
-    return {key: _tidy(level) for key, level in levels.items()}
+    return {key: tidy(level) for key, level in levels.items()}
 
 
 def advance(
-    instance: Instance, plan: Plan, after: int = 1, readings: Levels | None = None
+    instance: Instance,
+    plan: Plan,
+    after: int = 1,
+    readings: Levels | None = None,
+    weekly: bool | Collection[Unclear] | None = None,
 ) -> Advanced:
-    """`readings` are the stocks now. A tank without one is at its expected level."""
+    """Move `after` periods on. `readings` are the stocks now; the others are as expected.
+
+    `weekly` answers for the closures, days off and required visits that no `weekly_pattern`
+    speaks of: all come back, none does, or those given. By default the likely ones do.
+    """
     evaluation, readings = driven(instance, plan, after), readings or {}
+    now = _morning(instance, evaluation, after, readings)
     lost = instance.least_shortage.lost_rules if instance.least_shortage else ()
     instance = instance.original  # yesterday's shortage is no reason for one today
-    data, notes = instance.to_dict(), [f"As before: {each}" for each in lost]
-    calendar = calendar_after(instance, after)
-    horizon = _MovingHorizon(instance.periods, after, calendar)
-    data |= calendar.fields | {"goes_on": instance.goes_on is not False}
-    depots = [data["supplier"], *data.get("depots", ())]
-    for record in (*depots, *data["customers"], *data["vehicles"]):
-        horizon.move(record)
-    if not calendar.dated and instance.rules & {"closed", "unavailable"}:
-        notes.append("The periods have no dates, so closures and days off come round again.")
-
-    for d, depot in enumerate(depots):
-        own = {} if depot["id"] in instance.arrays.customer_index else readings
-        limited = instance.arrays.depot_limited[d]
-        stock = evaluation.depot_stock[d, after - 1]
-        depot["initial_stock"] = _opening(instance, depot["id"], stock, own, limited.tolist())
-    for i, site in enumerate(data["customers"]):
-        stock = evaluation.stock[i, after - 1]
-        site["initial_stock"] = _opening(instance, site["id"], stock, readings)
-        _add_to_history(instance, evaluation, i, after, readings, site)
-        if site.get("visit_every"):
-            _remember_last_visit(site, np.flatnonzero(evaluation.visited[i]) + 1, horizon)
-    later = as_divisible_as(instance, Instance.from_dict(data))  # whatever a reading says
+    notes = [f"As before: {each}" for each in lost]
+    recurring = _recurring(unclear_rules(instance), weekly, notes)
+    rest = Plan(tuple(replace(r, period=r.period - after) for r in plan.routes if r.period > after))
+    later = from_morning(with_weekly_patterns(instance, recurring), now, instance.periods, rest)
+    later = with_customers(
+        replace(later, goes_on=instance.goes_on is not False),
+        history=(_history(instance, evaluation, i, after, readings) for i in range(len(now.stock))),
+    )
+    later = as_divisible_as(instance, later)  # whatever a reading says
     if has_history(instance):
         later = _with_later_forecast(instance, later, after)
-    routes = (dataclasses.replace(r, period=r.period - after) for r in plan.routes)
-    return Advanced(later, Plan(tuple(route for route in routes if route.period >= 1)), notes)
+    return Advanced(later, rest, notes)
 
 
-class _MovingHorizon:
-    """Periods count from 0 and from the old horizon's start, so the new ones are T, T + 1…"""
-
-    def __init__(self, periods: int, after: int, calendar: Calendar) -> None:
-        self.periods, self.after, self.calendar = periods, after, calendar
-        self.joining = range(periods, periods + after)
-
-    def move(self, record: Record) -> None:
-        for field in record.keys() & SERIES_FIELDS:
-            record[field] = self._series(record[field], field in _FLOWS)
-        stated, kept = parse_weekly(record.get("weekly_pattern", "")), dict[str, set[int]]()
-        due = record.get("regular_visit_due")
-        for field in ("closed", "unavailable", "must_visit"):
-            if field not in record and field not in stated:
-                continue
-            listed = {number - 1 for number in record.get(field, ())}
-            regular = listed - {due - 1} if due and field == "must_visit" else listed
-            if self.calendar.weekdays:
-                weekly = stated.get(field, self._weekly(field, regular, range(self.periods)))
-                listed |= {t for t in self.joining if self.calendar.weekdays[t] in weekly}
-                shown = self._weekly(field, listed, range(self.after, self.joining.stop))
-                kept |= {field: weekly} if field in stated or weekly != shown else {}
-            elif len(regular) == self.periods > 1 or not (
-                self.calendar.dated or field == "must_visit"
-            ):
-                listed |= {t for t in self.joining if t - self.periods in listed}
-            record[field] = sorted(t + 1 - self.after for t in listed if t >= self.after)
-        if kept:
-            record["weekly_pattern"] = weekly_text(stated | kept)
-
-    def _weekly(self, field: str, listed: set[int], span: range) -> set[int]:
-        """The weekdays on which it always holds. One required visit is no habit."""
-        least = 2 if field == "must_visit" else 1
-        by_day = {day: {t for t in span if self.calendar.weekdays[t] == day} for day in range(1, 8)}
-        return {day for day, each in by_day.items() if len(each) >= least and each <= listed}
-
-    def _series(self, value: Any, flow: bool) -> Any:
-        if isinstance(value, dict):
-            return {product: self._series(each, flow) for product, each in value.items()}
-        if not isinstance(value, list):
-            return value
-        weekdays, longer = self.calendar.weekdays, list(value)
-        for t in self.joining:
-            alike = [s for s in range(t) if weekdays and weekdays[s] == weekdays[t]]
-            if alike:
-                longer.append(longer[alike[-1]])
-            else:  # Sunday's surcharge is not for a weekday that has not been seen
-                longer.append(mode(value) if weekdays and not flow else value[t - self.periods])
-        return longer[self.after :]
+def _morning(instance: Instance, evaluation: Evaluation, after: int, readings: Levels) -> Morning:
+    data, depots = instance.arrays, [depot.id for depot in instance.all_depots]
+    stock = evaluation.stock[:, after - 1].copy()
+    left = np.where(data.depot_limited, evaluation.depot_stock[:, after - 1], 0)
+    for (site, product), level in readings.items():
+        tank = f"the reading of {quoted(product)} at {quoted(site)}"
+        if product not in data.product_index or not (site in data.customer_index or site in depots):
+            raise InputError(f"{tank} names a site or a product that the instance does not have")
+        if not 0 <= level <= LARGEST_NUMBER:
+            raise InputError(f"{tank} must be a number, at least 0 (got {level:g})")
+        if site in data.customer_index:
+            stock[data.customer_index[site], data.product_index[product]] = level
+        else:
+            left[depots.index(site), data.product_index[product]] = level
+    shipped = np.where(data.depot_limited, data.depot_supply[:, after - 1] - left, 0)
+    last_visit = (evaluation.visited[:, :after] * np.arange(1, after + 1)).max(axis=1) - 1
+    return Morning(after, stock, shipped, last_visit)
 
 
-def _tidy(level: float) -> float:
-    return max(round(float(level), 9), 0.0)
+def _recurring(
+    unclear: list[Unclear], weekly: bool | Collection[Unclear] | None, notes: list[str]
+) -> Collection[Unclear]:
+    if isinstance(weekly, bool):
+        return unclear if weekly else []
+    if weekly is not None:
+        return weekly
+    for each in unclear:
+        taken = "to come back" if each.likely else "to happen once"
+        notes.append(f"{each.what} ({each.who}) is taken {taken}, as no weekly pattern says.")
+    return [each for each in unclear if each.likely]
 
 
-def _opening(
-    instance: Instance, site: str, stock: Floats, readings: Levels, kept: list[bool] | None = None
-) -> dict[str, float]:
-    levels = {
-        product.id: _tidy(readings.get((site, product.id), stock[p]))
-        for p, product in enumerate(instance.products)
-        if kept is None or kept[p]
-    }
-    return {product: level for product, level in levels.items() if level}
-
-
-def _add_to_history(
-    instance: Instance, evaluation: Evaluation, i: int, after: int, readings: Levels, site: Record
-) -> None:
+def _history(
+    instance: Instance, evaluation: Evaluation, i: int, after: int, readings: Levels
+) -> dict[str, tuple[float | None, ...]]:
     """What the reading shows was used, or else what was expected, which the next one corrects."""
-    for product, past in site.get("history", {}).items():
-        p = instance.arrays.product_index[product]
-        planned = instance.arrays.demand[i, :after, p]
-        if (level := readings.get((site["id"], product))) is None:
-            past += planned.tolist()
-            continue
-        used = instance.arrays.initial_stock[i, p] + evaluation.delivered[i, :after, p].sum()
-        used = round(used - level, 9)
-        shares = planned / planned.sum() if planned.any() else np.full(after, 1 / after)
-        ran_dry = level == 0 and used < planned.sum()  # so more may have been wanted
-        past += [None] * after if used < 0 or ran_dry else (used * shares).round(6).tolist()
-
-
-def _remember_last_visit(site: Record, visits: np.ndarray, horizon: _MovingHorizon) -> None:
-    """`visit_every` counts from the horizon's start, so the visit that is due is required."""
-    every, after = site["visit_every"], horizon.after
-    required, was_due = set(site.get("must_visit", ())), site.pop("regular_visit_due", None)
-    if made := visits[visits <= after].tolist():
-        due = made[-1] + every - after
-    else:
-        due = min(was_due or every, every) - after
-    if was_due:
-        required.discard(was_due - after)
-    if due > horizon.periods:
-        site["regular_visit_due"] = due
-    elif due < every and not any(period <= due for period in required):
-        planned = [period for period in (visits - after).tolist() if 1 <= period <= due]
-        is_open = [t for t in range(1, horizon.periods + 1) if t not in site.get("closed", ())]
-        in_time = planned or [period for period in is_open if period <= due] or is_open[:1]
-        required |= set(in_time[-1:])
-        site["regular_visit_due"] = max(in_time, default=None)
-    site["must_visit"] = sorted(required)
+    data, site, longer = instance.arrays, instance.customers[i], {}
+    for product, past in site.history.items():
+        p = data.product_index[product]
+        planned = data.demand[i, :after, p]
+        joining = planned.tolist()
+        if (level := readings.get((site.id, product))) is not None:
+            used = data.initial_stock[i, p] + evaluation.delivered[i, :after, p].sum()
+            used = round(used - level, 9)
+            shares = planned / planned.sum() if planned.any() else np.full(after, 1 / after)
+            ran_dry = level == 0 and used < planned.sum()  # so more may have been wanted
+            joining = [None] * after if used < 0 or ran_dry else (used * shares).round(6).tolist()
+        longer[product] = (*past, *joining)
+    return longer
 
 
 def _with_later_forecast(instance: Instance, later: Instance, after: int) -> Instance:

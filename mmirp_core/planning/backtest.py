@@ -17,13 +17,12 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.shortage import is_least_shortage
-from mmirp_core.planning.forecast import with_demand
+from mmirp_core.planning.forecast import with_demand, without_demand
 from mmirp_core.planning.outlook import as_stated, from_history
 from mmirp_core.planning.policies import Planner
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.risk.spread import with_prices
 from mmirp_core.planning.season import Driven, live_through
-from mmirp_core.planning.window import blinded
 from mmirp_core.processes.worker import Report, StoppedError, unreported
 
 AGAIN, FIXED, REFILL = POLICIES = "again", "fixed", "refill"
@@ -65,7 +64,7 @@ def backtest(
     plain_mean: bool = False,
 ) -> Driven:
     """Plan again in each period, with `demand` as what really happens."""
-    blind = blinded(instance)
+    blind = without_demand(instance)
     outlook = from_history(blind, plain_mean)
 
     planner = Planner(blind, outlook, trial.effort, trial.level, trial.seed, workers, should_stop)
@@ -154,9 +153,9 @@ def live_one_path(
         real = with_demand(stated, uncertainty.path(stated.arrays.demand, path))
         outlook = as_stated(stated, uncertainty)
     else:
-        outlook = from_history(blinded(stated))
+        outlook = from_history(without_demand(stated))
     effort = Effort.of(**trial["effort"])
-    planner = Planner(blinded(real), outlook, effort, trial["level"], trial["seed"])
+    planner = Planner(without_demand(real), outlook, effort, trial["level"], trial["seed"])
     policies = {
         AGAIN: planner.planning_again(),
         FIXED: planner.keeping_to(Plan.from_dict(plan) if plan else None),

@@ -1,22 +1,20 @@
 """An instance whose demand is forecast from its history."""
 
-from collections.abc import Sequence
-from datetime import date
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from mmirp_core.io.sheets.later_labels import continued, week_length
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.fields import PERIOD_LISTS, SERIES_FIELDS
+from mmirp_core.model.fields import PERIOD_LISTS
 from mmirp_core.model.forecasting.past import as_table, use_between
 from mmirp_core.model.forecasting.series import forecast_series, in_whole_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import check_counts
-from mmirp_core.model.periods import period_dates
 from mmirp_core.model.variants import stating_divisible, with_customers
-from mmirp_core.model.weekly import parse_weekly
+from mmirp_core.planning.horizon import over_periods
+from mmirp_core.planning.recurring import unclear_rules, with_weekly_patterns
 
 RULES_BY_PERIOD = PERIOD_LISTS | {"production"}
 
@@ -70,6 +68,12 @@ def with_demand(instance: Instance, demand: Floats) -> Instance:
     return with_customers(stating_divisible(instance), demand=demands)
 
 
+def without_demand(instance: Instance) -> Instance:
+    """For a planner who must not see it. Even that a product is divisible may follow from it."""
+    demands = (dict.fromkeys(each.demand, (0.0,) * instance.periods) for each in instance.customers)
+    return with_customers(instance, demand=demands)
+
+
 def as_deliveries(instance: Instance) -> Instance:
     """For a history of deliveries, each of which stands for several periods of use."""
     pasts = (customer.history.items() for customer in instance.customers)
@@ -78,37 +82,19 @@ def as_deliveries(instance: Instance) -> Instance:
 
 
 def with_periods(instance: Instance, periods: int) -> Instance:
-    """Whatever goes by period is cut off, or repeats: by whole weeks, if the periods are days."""
+    """Whatever goes by period is cut off, or goes on as it does when a plan moves on."""
     if periods == instance.periods:
         return instance
     if periods < 1:
         raise InputError(f"periods must be at least 1 (got {periods})")
     check_counts(len(instance.customers), periods, len(instance.products))
-    days = [day.isoformat() for day in period_dates(instance)]
-    old, week = instance.periods, week_length(days or instance.period_labels) or 1
-    weekdays = [date.fromisoformat(day).isoweekday() for day in continued(days, periods)]
-    turn = old // week * week or week
-    sources = [t if t < old else t % turn for t in range(periods)]
-    labels = continued(instance.period_labels, periods)
-
-    def resized(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {product: resized(each) for product, each in value.items()}
-        return [value[t % old] for t in sources] if isinstance(value, list) else value
-
-    def repeated(listed: Sequence[int]) -> list[int]:
-        return [number for number, t in enumerate(sources, 1) if t + 1 in listed]
-
-    data = stating_divisible(instance).to_dict()
-    data.update(periods=periods, period_labels=labels)
-    depots = [data["supplier"], *data.get("depots", ())]
-    for record in (*depots, *data["customers"], *data["vehicles"]):
-        for field in record.keys() & SERIES_FIELDS:
-            record[field] = resized(record[field])
-        for field in record.keys() & PERIOD_LISTS:
-            record[field] = repeated(record[field])
-        pattern = parse_weekly(record.get("weekly_pattern", "")) if week > 1 and weekdays else {}
-        for field in pattern.keys() & PERIOD_LISTS:
-            later = [t for t, day in enumerate(weekdays, 1) if t > old and day in pattern[field]]
-            record[field] = [t for t in record.get(field, ()) if t <= old] + later
-    return Instance.from_dict(data)
+    likely = [each for each in unclear_rules(instance) if each.likely]
+    resized = over_periods(with_weekly_patterns(stating_divisible(instance), likely), 0, periods)
+    # The closing stock goes with the horizon's end, and a guess is not kept as the user's word.
+    fleet = zip(resized.vehicles, instance.vehicles, strict=True)
+    vehicles = tuple(replace(new, weekly_pattern=old.weekly_pattern) for new, old in fleet)
+    return with_customers(
+        replace(resized, vehicles=vehicles),
+        closing_stock=(each.closing_stock for each in instance.customers),
+        weekly_pattern=(each.weekly_pattern for each in instance.customers),
+    )

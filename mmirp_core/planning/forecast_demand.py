@@ -49,7 +49,7 @@ def forecast_demand(
         notes.append(f"{kept:,} of the customers' products have no history, and keep their demand.")
     if made.periods > instance.periods and made.rules & RULES_BY_PERIOD:
         last = period_span(instance, instance.periods - 1)
-        notes.append(f"What is given by period repeats after {last}.")
+        notes.append(f"Weekly rules and production repeat after {last}.")
     if priced_buffers or level is not None:
         made, cramped = with_buffers(made, found.spread, level)
         notes += [bullet_list("Some buffers had to be smaller", cramped)] if cramped else []

@@ -16,7 +16,10 @@ from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import VISIT_RULES
+from mmirp_core.model.variants import with_customers
 from mmirp_core.planning.first_period import reconsidered
+from mmirp_core.planning.forecast import with_demand
+from mmirp_core.planning.horizon import from_morning
 from mmirp_core.planning.outlook import Outlook
 from mmirp_core.planning.risk import buffers
 from mmirp_core.planning.risk.buffers import Buffers
@@ -27,7 +30,6 @@ from mmirp_core.planning.risk.spread import (
     with_prices,
 )
 from mmirp_core.planning.season import Policy
-from mmirp_core.planning.window import fitting_on_delivery, window
 from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.constructive.baseline import refill
 from mmirp_core.solvers.constructive.orders import Morning
@@ -95,9 +97,12 @@ class Planner:
         mean, spread = mean[:, :periods], spread[:, :periods]
         unstated = np.array([product.divisible is None for product in self.blind.products])
         divisible = data.divisible | (unstated & (seen % 1 != 0).any(axis=(0, 1)))
-        ahead = window(self.blind, now, np.where(divisible, mean, in_whole_units(mean)), divisible)
+        pairs = zip(self.blind.products, divisible.tolist(), strict=True)
+        products = tuple(replace(product, divisible=flag) for product, flag in pairs)
+        ahead = replace(from_morning(self.blind, now, mean.shape[1]), products=products)
+        ahead = with_demand(ahead, np.where(divisible, mean, in_whole_units(mean)))
         firm = (ahead.arrays.floor + ROOM_DEVIATIONS * spread) * ~data.may_run_out[:, None]
-        return fitting_on_delivery(ahead, (ahead.arrays.demand + firm).max(axis=1)), spread
+        return _fitting_on_delivery(ahead, (ahead.arrays.demand + firm).max(axis=1)), spread
 
     def _floors(self, data: Arrays, spread: Floats) -> Floats:
         deviations = FIRM_DEVIATIONS if self.level is None else deviations_for(self.level)
@@ -153,3 +158,23 @@ def _firm_price(data: Arrays, floors: Floats) -> Floats:
     price = TRIPS_FOR_A_BUFFER * max(data.dearest_trip, 1) / np.where(size > 0, size, np.inf)
     price += 2 * data.holding_cost * floors.shape[1]
     return np.asarray(np.minimum(price, LARGEST_NUMBER / LOSS_OVER_LOW))
+
+
+def _fitting_on_delivery(ahead: Instance, least: Floats) -> Instance:
+    """Demand may not come, so a delivery has to fit without it.
+
+    Room for `least` (N, P) is assumed all the same, or a customer who stores less than a period's
+    demand could not be served. What is then left over goes back with the vehicle.
+    """
+    if (data := ahead.arrays).on_delivery:
+        return ahead
+    least = np.maximum(np.where(data.divisible, least, np.ceil(least)), data.initial_stock)
+    sites, index = list(zip(ahead.customers, least, strict=True)), data.product_index
+    return with_customers(
+        replace(ahead, storage_rule="on_delivery"),
+        tanks=({p: max(n, float(row[index[p]])) for p, n in c.tanks.items()} for c, row in sites),
+        storage=(
+            None if c.storage is None else max(c.storage, float(row @ data.weight))
+            for c, row in sites
+        ),
+    )

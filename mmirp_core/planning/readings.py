@@ -18,9 +18,9 @@ from mmirp_core.io.sheets.values import dates, units
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.values.units import Unit
+from mmirp_core.model.calendar import day_name
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.periods import day_name, period_dates
 from mmirp_core.model.wording import quoted
 from mmirp_core.planning.advance import Levels
 from mmirp_core.planning.reading_columns import Layout, layout_of, product_in
@@ -235,7 +235,7 @@ def _remark_on_dates(
     notes: list[str],
 ) -> None:
     """Readings are from the last period that was driven, or from the morning after it."""
-    if not (planned := period_dates(instance)):
+    if not (planned := instance.calendar.dates):
         return
 
     def is_amiss(day: date) -> bool:

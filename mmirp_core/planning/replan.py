@@ -24,10 +24,9 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of, without_visits
 from mmirp_core.model.shortage import is_least_shortage
-from mmirp_core.model.variants import with_customers
+from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.model.wording import nearest, quoted
-from mmirp_core.planning.window import window
-from mmirp_core.solvers.constructive.orders import Morning
+from mmirp_core.planning.horizon import over_periods
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.solvers.solve import solve
@@ -79,9 +78,8 @@ def _week_by_week(
     searches: "_Searches", yesterday: Plan, locked: Sequence[Route]
 ) -> tuple[Result, Result]:
     """The first periods alone, and then all periods around their trips."""
-    instance, data = searches.whole, searches.whole.arrays
-    now = Morning.first(data, 0, data.initial_stock)
-    first = window(instance, now, data.demand[:, :NEAR_PERIODS], data.divisible)
+    instance = searches.whole
+    first = over_periods(stating_divisible(instance), 0, NEAR_PERIODS)
     (old_near, old_far), (locked_near, locked_far) = _split(yesterday.routes), _split(locked)
     near = _steadiest(searches.next(first, locked_near, NEAR_SHARE), Plan(old_near))
     around = searches.next(instance, near.plan.routes + locked_far, FAR_SHARE)

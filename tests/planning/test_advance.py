@@ -1,14 +1,17 @@
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 
 from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.by_format import parse_files, parse_instance
 from mmirp_core.io.sheets.write.writer import instance_workbook
-from mmirp_core.model.periods import period_dates, period_titles
+from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.planning.advance import advance
+from mmirp_core.planning.horizon import from_morning
+from mmirp_core.solvers.constructive.orders import Morning
 from tests.support import mill, mill_plan
 
 MONDAY = "2027-03-01"
@@ -55,13 +58,12 @@ def test_a_reading_replaces_the_expected_level_and_leaves_units_whole():
 @pytest.mark.parametrize("periods", [3, 5, 7, 10, 14])
 def test_weekday_rules_keep_their_weekdays_for_weeks(periods):
     days = range(1, periods + 1)
-    site = {"closed": [t for t in days if t % 7 == 2]}
-    instance = stocked(
-        periods, site, vehicle={"unavailable": [t for t in days if t % 7 == 3]}, first_day=MONDAY
-    )
+    site = {"closed": [t for t in days if t % 7 == 2], "weekly_pattern": "closed Tue"}
+    truck = {"unavailable": [t for t in days if t % 7 == 3], "weekly_pattern": "unavailable Wed"}
+    instance = stocked(periods, site, vehicle=truck, first_day=MONDAY)
     for passed in range(1, 16):
         instance = advance(instance, Plan(())).instance
-        dated = period_dates(instance)
+        dated = instance.calendar.dates
         assert dated[0] == date(2027, 3, 1) + timedelta(passed)
         assert instance.arrays.closed[0].tolist() == [day.isoweekday() == 2 for day in dated]
         assert instance.arrays.available[0].tolist() == [day.isoweekday() != 3 for day in dated]
@@ -100,6 +102,10 @@ def test_a_weekday_beyond_an_imported_horizon_is_kept():
         ("2027-03-04 2027-03-11", "2027-03-18 2027-03-25"),
         ("2027-11-01 2027-12-01", "2028-01-01 2028-02-01"),
         ("30/03/2027 31/03/2027", "2027-04-01 2027-04-02"),
+        ("2027-02-01 2027-03-01", "2027-04-01 2027-05-01"),
+        ("12-30 12-31", "01-01 01-02"),
+        ("2027-11 2027-12", "2028-01 2028-02"),
+        ("a b c", "c a b"),
         ("W08 W09", "W10 W11"),
         ("Nov Dec", "Jan Feb"),
         ("2026-W52 2026-W53", "2027-W01 2027-W02"),
@@ -123,6 +129,30 @@ def test_regular_visits_are_not_put_off_for_ever(periods, every):
         visited += [day] * (units[0] == 0)
         instance = advance(instance, mill_plan(*units)).instance
     assert visited == list(range(0, 16, every))
+
+
+def test_a_regular_visit_falls_due_on_a_day_when_a_vehicle_can_call():
+    instance = stocked(4, {"visit_every": 3}, vehicle={"unavailable": [3]}, first_day=MONDAY)
+    later = advance(instance, mill_plan(None, 0, None, None)).instance
+    assert later.customers[0].must_visit == (1,)
+    unplanned = from_morning(instance, Morning.first(instance.arrays, 1, np.array([[9.0]])), 3)
+    assert unplanned.customers[0].must_visit == (1,)
+
+
+def test_a_visit_that_a_file_says_is_due_keeps_its_meaning_and_its_place():
+    site = {"visit_every": 9, "regular_visit_due": 3, "details": {"Gate": "North"}}
+    instance = stocked(2, site, name="due")
+    assert list(instance.to_dict()["customers"][0])[-3:] == list(site)
+    assert parse_instance(instance_workbook(instance), "due.xlsx") == instance
+    later = advance(instance, Plan(())).instance
+    assert (later.customers[0].must_visit, later.regular_visit_due) == ((2,), {"Mill": 2})
+    assert advance(later, mill_plan(0, 0)).instance.customers[0].must_visit == ()
+
+
+def test_a_depots_reading_replaces_its_stock():
+    depot = {"id": "D", "x": 0, "y": 0, "production": {"A": [70, 5]}}
+    later = advance(mill(supplier=depot), mill_plan(20), 1, {("D", "A"): 12.3}).instance
+    assert later.supplier.initial_stock == {"A": 12.3}
 
 
 def test_what_was_used_joins_the_history_and_moves_the_forecast_but_not_an_overrule():
@@ -149,6 +179,11 @@ def test_the_day_after_a_shortage_has_the_stated_shortage_costs_back():
 
 
 def test_refusals():
+    with pytest.raises(InputError, match='"Mil" names a site or a product that'):
+        advance(mill(), mill_plan(20), 1, {("Mil", "A"): 1})
+    for level in (-1, float("nan")):
+        with pytest.raises(InputError, match="must be a number, at least 0"):
+            advance(mill(), mill_plan(20), 1, {("Mill", "A"): level})
     with pytest.raises(InputError, match="1 to 2 periods"):
         advance(mill(), mill_plan(20), 3)
     with pytest.raises(InputError, match="cannot have been driven"):

@@ -15,6 +15,7 @@ PAGES = (
     *("sweeps", "overrule", "risk", "history", "learn", "experiments"),
 )
 WITHDRAWN = (  # the changelog says what takes the place of each
+    "Instance.customers[].regular_visit_due",
     "Instance.customers[].stated_shortage_cost",
     "Instance.customers[].stated_low_stock_cost",
 )

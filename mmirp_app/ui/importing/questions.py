@@ -16,8 +16,8 @@ from mmirp_core.io.sheets.propose.past_tables import goes_by_period, past_table
 from mmirp_core.io.sheets.propose.sites import is_our_layout, position_fields
 from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
 from mmirp_core.io.sheets.vocabulary import TABLE_NAMES
+from mmirp_core.model.calendar import day_name
 from mmirp_core.model.limits import MOST
-from mmirp_core.model.periods import day_name
 from mmirp_core.model.wording import quoted
 
 NEEDS = {
@@ -26,6 +26,7 @@ NEEDS = {
     "date_order": "the order of day and month",
     "repeats": "what a repeated site means",
     "depot_stock": "what the depot's stock means",
+    "days_off": "whether a day off comes back",
     "columns": "the meaning of a column of numbers",
     "units": "a unit",
     "first_day": "the first day",
@@ -125,7 +126,7 @@ def answers(
     """Fields of Answers."""
     given: dict[str, Any] = {
         option: choice(questions[option], token)
-        for option in ("decimal", "date_order", "repeats", "depot_stock")
+        for option in ("decimal", "date_order", "repeats", "depot_stock", "days_off")
         if option in questions
     }
     units = {q.subject: _unit(q, token) for q in questions.values() if q.option == "units"}

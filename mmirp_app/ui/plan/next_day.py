@@ -21,6 +21,7 @@ from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import news
 from mmirp_core.planning.advance import Levels, advance, driven, expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning.recurring import Unclear, unclear_rules
 from mmirp_core.planning.replan import locked_trips
 from mmirp_core.planning.tank_levels import fitted, room_for
 from mmirp_core.solvers.settings import make_settings
@@ -69,6 +70,7 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
             help="A locked vehicle keeps its stops and quantities on that day.",
             key=f"locked_{run.id}_{after}",
         )
+        weekly = _weekly(instance, run)
     with right:
         levels = _typed(instance, expected, from_sheet or {}, f"{run.id}_{after}", notes)
         heard = st.container()  # below the table, which must not move while it is typed in
@@ -80,17 +82,32 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
     blocked = from_sheet is None or levels is None
     if action.button("Plan again", type="primary", icon=":material/play_arrow:", disabled=blocked):
         with heard, refusals("The plan was not moved on"):
-            moved = advance(instance, plan, after, levels)
+            moved = advance(instance, plan, after, levels, weekly)
             locked = locked_trips(moved.plan, [(t - after, vehicle) for t, vehicle in shifts])
             said = tuple(surprises), (*notes, *moved.notes)
             again = Replan(moved.plan, after, locked, len(levels or ()), *said)
             _start(loaded, moved.instance, again)
 
 
+def _weekly(instance: Instance, run: Run) -> list[Unclear]:
+    if not (unclear := unclear_rules(instance.original)):
+        return []
+    with st.container(border=True, gap="xsmall"):
+        again = "every week" if instance.calendar.weekdays else "as the plan moves on"
+        st.markdown(f"**Which of these come back {again}?**")
+        ticked = []
+        for n, each in enumerate(unclear):
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                if st.checkbox(f"{each.what}:", each.likely, key=f"weekly_{run.id}_{n}"):
+                    ticked.append(each)
+                st.text(each.who)
+    return ticked
+
+
 def _start(loaded: Loaded, later: Instance, again: Replan) -> None:
     settings = make_settings(time_limit=first_effort(loaded, SECONDS).time_limit)
     run_id = state.supervisor().start(state.keep_instance(later), settings, again=again)
-    if later.first_day or later.period_labels:
+    if later.calendar.names:
         state.store().rename(run_id, f"{period_titles(later)[0]}: {later.name}")
     st.session_state.pop("plan_tab", None)  # so that the new plan opens on its run sheets
     switch_to(PLAN, {"run": run_id})

@@ -1,5 +1,7 @@
 """What can be worked out only once all is read: named days, shares of a tank, days of cover."""
 
+import re
+from contextlib import suppress
 from datetime import timedelta
 from itertools import pairwise
 from statistics import fmean
@@ -7,18 +9,19 @@ from typing import Any
 
 from mmirp_core.io.sheets.apply.conversions import Relative, tidy
 from mmirp_core.io.sheets.grid import Table, text_of
-from mmirp_core.io.sheets.later_labels import iso_dates
 from mmirp_core.io.sheets.layout import ALLOWED_DAYS, SERIES
 from mmirp_core.io.sheets.values import dates, days, units
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.days import NamedDays
 from mmirp_core.io.sheets.values.units import DAY, YEAR, Unit
 from mmirp_core.model.errors import Fault, FieldPath
+from mmirp_core.model.labels import iso_dates
 from mmirp_core.model.schema import Record
-from mmirp_core.model.weekly import weekly_text
+from mmirp_core.model.weekly import SATURDAY, SUNDAY, parse_weekly, weekday_numbers, weekly_text
 from mmirp_core.model.wording import quoted
 
 _ROOMS = ("storage", "tanks")
+_EVERY = re.compile(r"(?i)every|each|weekly|jeden|elke|chaque|cada|(days|tags|dis)\b")
 
 
 def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | None) -> None:
@@ -27,10 +30,12 @@ def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | No
     weights = {product.get("id"): product.get("weight", 1) for product in document["products"]}
     for part in ("vehicles", "customers"):
         for index, record in enumerate(document[part]):
-            _keep_weekdays(record, horizon.weekdays)
-            for field, value in list(record.items()):
-                if isinstance(value, NamedDays):
-                    record[field] = horizon.periods_of(value, (part, index, field))
+            named = {f: value for f, value in record.items() if isinstance(value, NamedDays)}
+            weekly = {}
+            for field, value in named.items():
+                weekly[field] = horizon.weekly(value, (part, index, field))
+                record[field] = horizon.periods_of(value, weekly[field], (part, index, field))
+            _state_pattern(record, weekly)
             for allowed, barred in ALLOWED_DAYS.items():
                 if allowed in record:
                     others = set(range(1, document["periods"] + 1)) - set(record.pop(allowed))
@@ -40,14 +45,16 @@ def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | No
             site[field] = _absolute(site[field], site, None, weights, horizon)
 
 
-def _keep_weekdays(record: Record, horizon: list[int]) -> None:
-    """What the periods will not show of a weekly rule is kept for when the plan moves on."""
-    named = {f: v.weekdays for f, v in record.items() if isinstance(v, NamedDays) and v.weekdays}
+def _state_pattern(record: Record, weekly: dict[str, frozenset[int]]) -> None:
+    """A weekday comes back as the plan moves on, and a date does not."""
     for allowed, barred in ALLOWED_DAYS.items():
-        if allowed in named:
-            named[barred] = days.WEEK - named.pop(allowed) | named.get(barred, set())
-    if unseen := {f: on for f, on in named.items() if f == "must_visit" or on - {*horizon}}:
-        record.setdefault("weekly_pattern", weekly_text(unseen))
+        if allowed in weekly:
+            own = weekly.pop(allowed)
+            weekly[barred] = (days.WEEK - own if own else own) | weekly.get(barred, set())
+    with suppress(ValueError):  # the schema words the fault
+        stated = parse_weekly(record.get("weekly_pattern", ""))
+        if said := {rule: on for rule, on in weekly.items() if on or rule not in stated}:
+            record["weekly_pattern"] = weekly_text({**stated, **said})
 
 
 class _Horizon:
@@ -59,8 +66,8 @@ class _Horizon:
         self.cells, self.demand, answers = cells, demand, cells.answers
         labels = document["period_labels"]
         self.dates = iso_dates(labels)
-        self.weekdays = days.in_order([(units.tokens(t) or ("",))[-1] for t in labels])
-        self.weekdays = self.weekdays or days.in_order([units.without_unit(t) for t in labels])
+        self.weekdays = weekday_numbers([(units.tokens(t) or ("",))[-1] for t in labels])
+        self.weekdays = self.weekdays or weekday_numbers([units.without_unit(t) for t in labels])
         self.hours = rate.size / answers.rate_periods if rate else self._hours_of_periods()
         if rate and rate.size != DAY and answers.rate_periods == 1 and demand:
             self._remark_on(rate, demand)
@@ -108,7 +115,21 @@ class _Horizon:
             advice = f" To plan days, divide it over {count} (--rate-periods)." * (count > 1)
             self.cells.note(f"Demand is for one {span}, so a period is one {span}.{advice}")
 
-    def periods_of(self, named: NamedDays, path: FieldPath) -> list[int]:
+    def weekly(self, named: NamedDays, path: FieldPath) -> frozenset[int]:
+        """A truck that is off on "Tue" may be at the garage, or never work on Tuesdays."""
+        table, row, column = self.cells.origins[path]
+        text, answer = text_of(row.at(column)) if row else "", self.cells.answers.days_off
+        weekend = named.weekdays & {SATURDAY, SUNDAY}
+        plain = named.weekdays == weekend or _EVERY.search(text) or not table.sheet.lettered
+        if path[-1] != "unavailable" or plain:
+            return named.weekdays
+        if not answer:
+            ways = ("weekly", "off every week"), ("once", "off on the first such day only")
+            problem = f"{quoted(text)} may mean every week, or one day"
+            self.cells.ask("days_off", problem, table.place(row, column), *ways)
+        return weekend if answer == "once" else named.weekdays
+
+    def periods_of(self, named: NamedDays, weekly: frozenset[int], path: FieldPath) -> list[int]:
         table, row, column = self.cells.origins[path]
         if self.hours and round(self.hours) != DAY:
             problem = (
@@ -119,7 +140,11 @@ class _Horizon:
             problem = "names days, and nothing says on which day the plan starts"
             way = ("DATE", "such as 2027-03-01")
             self.cells.ask("first_day", problem, table.place(row, column), way)
-        found = [t for t, day in enumerate(self.weekdays, 1) if day in named.weekdays]
+        found = [
+            t
+            for t, day in enumerate(self.weekdays, 1)
+            if day in weekly or (day in named.weekdays and day not in self.weekdays[: t - 1])
+        ]
         return found + [t for t, day in enumerate(self.dates, 1) if day in named.dates]
 
     def periods_in(self, value: Relative) -> float:

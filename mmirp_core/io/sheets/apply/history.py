@@ -7,12 +7,13 @@ from itertools import pairwise
 from mmirp_core.io.sheets.apply.flows import Timeline
 from mmirp_core.io.sheets.apply.records import Record
 from mmirp_core.io.sheets.grid import Table
-from mmirp_core.io.sheets.later_labels import continued, iso_dates, later_dates
 from mmirp_core.io.sheets.propose.past_tables import DELIVERIES
 from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.forecasting.past import as_table, use_between
 from mmirp_core.model.forecasting.series import forecast_series, in_whole_units
+from mmirp_core.model.labels import iso_dates, later_dates
 from mmirp_core.model.limits import MOST
 
 USUAL_PERIODS = 7  # to plan, where nothing says
@@ -48,8 +49,9 @@ class History:
             elif self._length < len(self._days):
                 self.cells.note(f"{self.table.place()}: rows from {first} on were left out.")
         if not labels and (self._days or not first):
-            following = continued(self.timeline.labels, self._length + periods)
-            document["period_labels"] = following[self._length :]
+            past = Calendar(len(self.timeline.labels), tuple(self.timeline.labels))
+            if past.dates or past.weekdays:
+                document["period_labels"] = list(past.part(self._length, periods).labels)
 
     def finish(self, customers: list[Record], periods: int, forecast: bool) -> None:
         pairs = [(site, product) for site in customers for product in site.get("history", ())]

@@ -29,6 +29,7 @@ from mmirp_core.io.sheets.values import days, units
 from mmirp_core.io.sheets.values.dates import is_period_heading
 from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.vocabulary import FIRMS
+from mmirp_core.model.weekly import weekday_numbers
 
 _HEADER_WITHIN, _ROWS_SAMPLED, _MOST_GROUPED = 30, 50, 500
 # Ordinary headings lie close to these: "Vehicle", "Tank", "Detail".
@@ -190,8 +191,8 @@ def _period_columns(table: Table) -> set[int]:
     found -= {c for c in found if is_detail(headings[c])}
     if not any(folded(headings[c]).endswith(("m2", "m4")) for c in found):
         found -= {c for c in found if folded(headings[c]).endswith("m3")}  # cubic metres
-    short = [c for c, text in enumerate(headings) if days.in_order([text], True)]
-    run = len(short) >= 3 and days.in_order([headings[c] for c in short])  # Mo, Di, Mi
+    short = [c for c, text in enumerate(headings) if weekday_numbers([text], True)]
+    run = len(short) >= 3 and weekday_numbers([headings[c] for c in short])  # Mo, Di, Mi
     return found | set(short if run else ())
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from mmirp_core.io.sheets.grid import Table, text_of
 from mmirp_core.io.sheets.layout import words
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period
-from mmirp_core.io.sheets.values import dates, days
+from mmirp_core.io.sheets.values import dates
+from mmirp_core.model.weekly import weekday_numbers
 
 _DAY, _MONTH, _YEAR = r"\d\d?(?:st|nd|rd|th)?", r"[^\W\d_]{3,10}", r"(?:19|20)\d\d"
 _DATE = re.compile(
@@ -56,7 +57,7 @@ def _dates_in(text: str, place: str) -> list[TitleDate | None]:
             continue
         before, day = text[: match.start()], min(readings)
         last = "".join(words(before)[-1:])
-        if weekday := days.in_order([last]) if len(last) > 2 else []:
+        if weekday := weekday_numbers([last]) if len(last) > 2 else []:
             before = re.sub(r"\w+\W*$", "", before)
         sure = len(readings) == 1 and weekday in ([], [day.isoweekday()])
         ends = _NO_START.search(before) or dates.month("".join(words(before)[-1:]))

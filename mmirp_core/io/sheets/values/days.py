@@ -1,26 +1,14 @@
 """Days by name, such as "Sat; Sun", and the periods that they stand for."""
 
 import re
-from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from mmirp_core.io.sheets.grid import text_of
-from mmirp_core.io.sheets.layout import folded, words
+from mmirp_core.io.sheets.layout import words
 from mmirp_core.io.sheets.values import dates
+from mmirp_core.model.weekly import weekday_numbers
 
-_LANGUAGES = [
-    names.split()
-    for names in (
-        "mondays tuesdays wednesdays thursdays fridays saturdays sundays",
-        "montags dienstags mittwochs donnerstags freitags samstags sonntags",
-        "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
-        "lundis mardis mercredis jeudis vendredis samedis dimanches",
-        "lunes martes miercoles jueves viernes sabados domingos",
-        "lunedi martedi mercoledi giovedi venerdi sabato domenica",
-        "segunda terca quarta quinta sexta sabado domingo",
-    )
-]
 _WEEKEND = re.compile(r"(?i)week-? ?ends?|wochenenden?|fin(es)? de semana")
 _THROUGH = re.compile(r"(?i)\s*[-–]\s*|\s+(?:to|through|thru|bis|t/m|tot|au|a|à)\s+")
 _JOINING = {"and", "und", "en", "et", "y", "e", "on", "every", "am", "le", "op", "only", "closed"}
@@ -81,7 +69,7 @@ def weekdays(text: str) -> frozenset[int]:
     rest = _THROUGH.sub(" 0 ", re.sub("(?i)weekdays", " ", _WEEKEND.sub(" ", text[:200])))
     parts = [word for word in words(rest) if word not in _JOINING]
     names = [part for part in parts if part != "0"]
-    numbers = in_order(names)
+    numbers = weekday_numbers(names)
     if (names and not numbers) or "0" in (parts[:1] + parts[-1:]):
         return frozenset()
     number_of = dict(zip(names, numbers, strict=True))
@@ -89,17 +77,3 @@ def weekdays(text: str) -> frozenset[int]:
         first, last = (number_of.get(parts[index + step], 0) for step in (-1, 1))
         found |= {(first + step - 1) % 7 + 1 for step in range((last - first) % 7)}
     return frozenset(found | set(numbers))
-
-
-def in_order(names: Sequence[str], any_language: bool = False) -> list[int]:
-    """Each name's day of the week, or nothing. Di is Tuesday in German, and Sunday in French."""
-    starts = [{"weds": "wed"}.get(folded(name), folded(name)) for name in names]
-    readings = {
-        tuple(
-            next((n for n, day in enumerate(language, 1) if start[1:] and day.startswith(start)), 0)
-            for start in starts
-        )
-        for language in _LANGUAGES
-    }
-    whole = [reading for reading in readings if all(reading)]
-    return list(whole[0]) if len(whole) == 1 or (whole and any_language) else []
