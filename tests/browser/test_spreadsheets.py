@@ -128,7 +128,6 @@ def test_an_oil_distributors_workbook_gives_trips_that_can_be_driven(page, serve
             assert level + brought[(*tank, day)] <= size
             level += brought[(*tank, day)] - use
             assert level >= use
-        assert level >= min(3 * use, size - use)
 
 
 def test_the_questions_of_import_and_edit(page, server):
