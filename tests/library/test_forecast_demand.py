@@ -12,7 +12,7 @@ def test_a_longer_horizon_says_what_repeats():
     instance = mill(customer={"history": {"A": [9, 11, 10] * 9}, "closed": [2]})
     found = forecast_demand(instance, 4)
     assert found.instance.customers[0].demand == {"A": (9, 11, 10, 9)}
-    assert found.notes == ("What is given by period repeats after period 2.",)
+    assert found.notes == ("Weekly rules and production repeat after period 2.",)
 
 
 def test_a_history_of_deliveries_stands_for_the_use_between_them():
