@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 import typer
 
+from mmirp_app.cli.flags import error_text
 from mmirp_app.cli.terminal import complain
 from mmirp_core import MmirpError, NoPlanError
 
@@ -59,5 +60,5 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         commands(MODULES.keys() & asked or MODULES)(arguments, prog_name="mmirp")
     except MmirpError as error:
-        complain("\n".join([str(error), *getattr(error, "__notes__", ())]))
+        complain("\n".join([error_text(error), *getattr(error, "__notes__", ())]))
         sys.exit(NO_PLAN if isinstance(error, NoPlanError) else BAD_INPUT)

@@ -1,7 +1,6 @@
 """`mmirp convert` and `template`."""
 
 import re
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -10,17 +9,15 @@ import typer
 from mmirp_app.cli.instances import load_files, refuse_overwriting, summary
 from mmirp_app.cli.terminal import say
 from mmirp_core import InputError, write_instance
-from mmirp_core.io.answers import AS_AT_START, Answers
 from mmirp_core.io.by_format import WRITERS, write_csv_folder
 from mmirp_core.io.files import write_atomically
-from mmirp_core.io.sheets.values import dates
+from mmirp_core.io.keywords import answers_from
 from mmirp_core.io.sheets.write.template import template_workbook
 from mmirp_core.model.wording import quoted
 
-_NUMBER = r"-?\d+(?:\.\d+)?"
-
 
 def convert(
+    context: typer.Context,
     files: Annotated[
         list[Path], typer.Argument(metavar="IN...", help="An instance, or several CSV tables.")
     ],
@@ -136,39 +133,16 @@ def convert(
         refuse_overwriting(file, out)
         if as_folder and file.suffix.lower() == ".csv":
             refuse_overwriting(file, out / file.name.lower())
-    costs = {"fixed_cost": trip_cost, "cost_per_distance": cost_per_distance}
-    stated = {field: cost for field, cost in costs.items() if cost is not None}
-    if stated and not vehicles:
-        raise InputError("--trip-cost and --cost-per-distance go with --vehicles")
     rows = _pairs(header_row, "--header-row takes NAME=ROW, such as Sites=3", r"\d{1,7}")
-    answers = Answers(
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-        columns=_pairs(column, "--column takes HEADING=FIELD, such as Tank=storage"),
-        sheets=_pairs(sheet, "--sheet takes NAME=TABLE, such as Sheet2=vehicles"),
-        header_rows={name: int(row) for name, row in rows.items()},
-        units=_pairs(unit, "--unit takes NAME=UNIT, such as Stock=kg"),
-        hidden=hidden,
-        depot_stock=depot_stock,
-        days_off=days_off,
-        repeats=repeats,
-        first_day=_day(first_day, date_order),
-        storage_rule=storage_rule and storage_rule.replace("-", "_"),
-        periods=periods,
-        past=past,
-        rate_periods=rate_periods,
-        supplier=_supplier(supplier),
-        vehicles=tuple(vehicle | stated for vehicle in _fleet(vehicles or [])),
-        goes_on=goes_on,
-        closing_cover=_cover(closing_cover),
-        reserve=reserve,
-        min_delivery=min_delivery,
-        speed=speed,
-        service_hours=service_hours,
-        reload_hours=reload_hours,
-    )
-    instance = load_files(files, answers)
+    answers = context.params | {
+        "columns": _pairs(column, "--column takes HEADING=FIELD, such as Tank=storage"),
+        "sheets": _pairs(sheet, "--sheet takes NAME=TABLE, such as Sheet2=vehicles"),
+        "header_rows": rows,
+        "units": _pairs(unit, "--unit takes NAME=UNIT, such as Stock=kg"),
+    }
+    for name in ("files", "out", "column", "sheet", "header_row", "unit"):
+        del answers[name]  # each other option has its answer's name
+    instance = load_files(files, answers_from(answers))
     (write_csv_folder if as_folder else write_instance)(out, instance)
     say(f"Wrote {summary(instance)} to {out}")
 
@@ -189,37 +163,3 @@ def _pairs(texts: list[str] | None, usage: str, value_form: str = ".+") -> dict[
             raise InputError(f"{usage} (got {quoted(text)})")
         pairs[name] = value
     return pairs
-
-
-def _day(text: str | None, order: str | None) -> date | None:
-    if text is None:
-        return None
-    readings = dates.readings(text)
-    days = {day for each, day in readings.items() if order in (None, each)}
-    if len(days) != 1 or min(days).year == dates.NO_YEAR:
-        raise InputError(f"--first-day takes a date such as 2027-03-01 (got {quoted(text)})")
-    return min(days)
-
-
-def _cover(text: str | None) -> float | str | None:
-    if text is None or text == AS_AT_START:
-        return text
-    if not re.fullmatch(_NUMBER, text):
-        raise InputError(f"--closing-cover takes periods, such as 3, or start (got {quoted(text)})")
-    return float(text)
-
-
-def _supplier(text: str | None) -> str | tuple[float, float] | None:
-    position = re.fullmatch(f"({_NUMBER}), ?({_NUMBER})", text or "")
-    return (float(position[1]), float(position[2])) if position else text
-
-
-def _fleet(groups: list[str]) -> tuple[dict[str, object], ...]:
-    capacities = []
-    for group in groups:
-        if not (match := re.fullmatch(rf"([1-9]\d{{0,3}})[xX×]({_NUMBER})", group)):
-            raise InputError(
-                f"--vehicles takes COUNTxCAPACITY, such as 3x1200 (got {quoted(group)})"
-            )
-        capacities += [float(match[2])] * int(match[1])
-    return tuple({"id": f"V{k}", "capacity": each} for k, each in enumerate(capacities, 1))

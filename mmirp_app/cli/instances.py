@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import mmirp_core
+from mmirp_app.cli.flags import CONVERT
 from mmirp_app.cli.terminal import complain, cost_table, say
 from mmirp_app.present.shortage import verdict_line
 from mmirp_app.samples import sample_paths
@@ -41,7 +42,7 @@ def load_files(files: Sequence[Path], answers: Answers) -> Instance:
     paths = [file if file.exists() else sample_paths().get(str(file), file) for file in files]
     instance, notes = read_with_notes(paths, answers)
     for note in notes:
-        complain(f"Note: {note}")
+        complain(f"Note: {CONVERT.say(note)}")
     for mistake in likely_mistakes(instance):
         complain(f"Warning: {mistake}")
     return instance

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mmirp_core import InputError, Instance
-from mmirp_core.io.answers import Question
+from mmirp_core.io.answers import Question, Voice
 from mmirp_core.io.decoding import CODE_PAGES
 from mmirp_core.io.exports.road_lines import distance_name
 from mmirp_core.io.sheets.layout import COORDINATES, INFO, title_of
@@ -27,13 +27,13 @@ _MEANINGS = {
     "storage_rule": "When stock must fit the storage. Type: on delivery, or at the period's end.",
     "weekly_pattern": INFO["weekly_pattern"].help,  # its example is what has to be typed
 }
-# What Import says in place of each option of `mmirp convert`, as it has boxes for them.
-_FLAGS = {
-    "--rate-periods 7 plans": 'set "Divide demand over" to 7, which plans',
-    "--hidden skip leaves it out": 'choose "Leave them out" if it should not be',
-    " (on_delivery). With --storage-rule end_of_period,": '. With "After demand",',
+# The answers whose box on Import is not plain to see.
+_BOXES = {
+    "rate_periods": 'set "Divide demand over" to {}',
+    "hidden": 'choose "Leave them out"',
+    "storage_rule": 'choose "After demand"',
+    "past": 'choose "Demand to plan for"',
 }
-_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z-]+( \S+)?\)")
 _WORDS = {name: info.label.lower() for name, info in INFO.items()} | {
     choice: words for each in CHOICES.values() for choice, words in each.items()
 }
@@ -85,15 +85,13 @@ def answer_title(answer: str) -> str:
     return _ANSWERS.get(answer, answer)
 
 
-def fault_text(fault: Fault) -> str:
-    """A question names an option of the command line, which a page does not have."""
-    return str(Fault(fault.problem, fault.where) if isinstance(fault, Question) else fault)
-
-
-def without_flags(text: str) -> str:
-    for flag, words in _FLAGS.items():
-        text = text.replace(flag, words)
-    return _FLAG_IN_BRACKETS.sub("", text)
+def fault_text(message: Fault | str) -> str:
+    """A fault or a note, for a page. It has boxes for a question's choices."""
+    if isinstance(message, Question):
+        message = replace(message, choices=())
+    return Voice("", lambda setting: _BOXES.get(setting.option, "").format(setting.answer)).say(
+        message
+    )
 
 
 def _with_titles(fault: Fault, days: dict[str, str]) -> Fault:

@@ -1,11 +1,15 @@
 """What a file leaves open, and the user's answers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
+
+from pydantic import with_config
 
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.limits import LARGEST_NUMBER
+from mmirp_core.model.schema import NO_EXTRAS
 
 AS_AT_START = "start"  # a closing cover
 _CHOICES = {
@@ -20,27 +24,87 @@ _CHOICES = {
 }
 
 
-@dataclass(frozen=True)
-class Question(Fault):
-    """A fault that an answer mends. The page offers `choices`; the message names the option."""
+class Setting(NamedTuple):
+    """One answer, as a message proposes it."""
 
-    option: str = ""  # a field of Answers
+    option: str  # a field of Answers
+    answer: str  # or what stands for one, such as N
+    subject: str = ""  # the column, sheet or unit, for an option that may be given for several
+
+
+Advice = Mapping[str, Setting]  # by its purpose, such as "To plan days"
+
+
+@dataclass(frozen=True)
+class Mendable(Fault):
+    """A fault that may come of how the file was read."""
+
+    advice: Advice = field(default_factory=dict, compare=False)
+
+    def __str__(self) -> str:
+        return PYTHON.say(self)
+
+
+@dataclass(frozen=True)
+class Question(Mendable):
+    """A fault that one of `choices` mends."""
+
+    option: str = ""
     choices: tuple[tuple[str, str], ...] = ()  # the answer, and what the file would then say
-    subject: str = ""  # the column or unit, for an option that may be given for several
+    subject: str = ""
 
     @property
     def key(self) -> str:
         return self.option + self.subject
 
-    def __str__(self) -> str:
-        option = {"columns": "column", "units": "unit"}.get(self.option, self.option)
-        flag = "--" + option.replace("_", "-")
-        ways = " or ".join(f"{flag} {answer} ({outcome})" for answer, outcome in self.choices)
-        return f"{super().__str__()}. Give mmirp convert {ways}"
+
+class Note(str):
+    """What was assumed, and the answers that would change it."""
+
+    advice: Advice
+
+    def __new__(cls, text: str = "", advice: Advice | None = None) -> "Note":
+        note = super().__new__(cls, text)
+        note.advice = advice or {}
+        return note
 
 
-class Routine(str):
-    """A note that seldom needs a second look, such as minutes converted to hours."""
+class Routine(Note):
+    """A note that seldom needs checking, such as minutes converted to hours."""
+
+
+@dataclass(frozen=True)
+class Voice:
+    """How one audience gives an answer: by keyword, by flag or in a box."""
+
+    verb: str
+    spell: Callable[[Setting], str]  # empty for what needs no saying
+
+    def say(self, message: Fault | str) -> str:
+        text = Fault.__str__(message) if isinstance(message, Fault) else str(message)
+        sentences = []
+        if isinstance(message, Question):
+            choices = [
+                f"{spelled} ({outcome})"
+                for answer, outcome in message.choices
+                if (spelled := self.spell(Setting(message.option, answer, message.subject)))
+            ]
+            sentences += [f"{self.verb.capitalize()}{' or '.join(choices)}"] * bool(choices)
+        if isinstance(message, Mendable | Note):
+            spellings = ((why, self.spell(setting)) for why, setting in message.advice.items())
+            sentences += [f"{why}, {self.verb}{spelled}" for why, spelled in spellings if spelled]
+        if not sentences:
+            return text
+        return ". ".join([text.removesuffix("."), *sentences]) + "." * text.endswith(".")
+
+
+def _keyword(setting: Setting) -> str:
+    option, answer, subject = setting
+    value = answer if answer.isdecimal() or answer == "N" else repr(answer)
+    return f"{option}={{{subject!r}: {value}}}" if subject else f"{option}={value}"
+
+
+PYTHON = Voice("pass ", _keyword)
 
 
 def with_remedies(faults: Iterable[Fault], **remedies: str) -> InputError:
@@ -53,8 +117,11 @@ def with_remedies(faults: Iterable[Fault], **remedies: str) -> InputError:
     )
 
 
+@with_config(NO_EXTRAS)
 @dataclass(frozen=True, kw_only=True)
 class Answers:
+    """The mapping: what sheets and columns mean, wherever the user has said so, and the rest."""
+
     encoding: str | None = None  # of text that is not Unicode
     decimal: str | None = None  # "point" or "comma"
     date_order: str | None = None  # "dmy" or "mdy"
@@ -92,8 +159,9 @@ class Answers:
             if given not in (None, AS_AT_START) and not 0 <= given <= LARGEST_NUMBER:
                 problem = "must be a number, at least 0"
                 raise InputError(f"{option.replace('_', ' ')} {problem} (got {given:g})")
-        if self.speed == 0:
-            raise InputError("speed must be above 0")
+        for option in ("speed", "periods", "rate_periods"):
+            if (given := getattr(self, option)) is not None and given <= 0:
+                raise InputError(f"{option.replace('_', ' ')} must be above 0")
 
 
 NO_ANSWERS = Answers()

@@ -1,9 +1,12 @@
 """One door for files of every supported format."""
 
+import logging
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
-from mmirp_core.io.answers import NO_ANSWERS, Answers
+from mmirp_core.io.answers import NO_ANSWERS, PYTHON, Answers
 from mmirp_core.io.dat_files import parse_dat
 from mmirp_core.io.exports.plan_formats import PLAN_FORMATS
 from mmirp_core.io.files import (
@@ -17,6 +20,7 @@ from mmirp_core.io.files import (
 )
 from mmirp_core.io.filling import filled_instance
 from mmirp_core.io.json_files import instance_json, parse_json, plan_json
+from mmirp_core.io.keywords import answers_from
 from mmirp_core.io.sheets.apply.column_checks import guesses
 from mmirp_core.io.sheets.apply.reader import read_tables
 from mmirp_core.io.sheets.layout import COLUMNS, FURTHER_TABLES
@@ -39,19 +43,26 @@ _BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white sp
 
 
 def read_instance(
-    path: PathLike,
+    path: PathLike | Sequence[PathLike],
     *,
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    **answers: Any,
 ) -> Instance:
-    """From JSON, .dat, a workbook, or a folder or zip file of CSV tables.
+    """From JSON, .dat, a workbook, several CSV tables, or a folder or zip file of them.
 
-    Raises InputError with every fault. The options settle what a file leaves open: its code page,
-    whether its `decimal` mark is a "point" or a "comma", and dates as "dmy" or "mdy".
+    Raises InputError with every fault, and logs what it assumed. The keywords say what a file
+    leaves open, and are the options of `mmirp convert`: such as periods=7, supplier="Depot",
+    vehicles="3x1200", first_day="2027-03-01" or columns={"Tank": "storage"}.
     """
-    answers = Answers(encoding=encoding, decimal=decimal, date_order=date_order)
-    return read_with_notes([path], answers)[0]
+    answers |= {"encoding": encoding, "decimal": decimal, "date_order": date_order}
+    if not (paths := [path] if isinstance(path, str | os.PathLike) else path):
+        raise InputError("the list of files is empty")
+    instance, notes = read_with_notes(paths, answers_from(answers))
+    for note in notes:
+        logging.getLogger("mmirp").warning(PYTHON.say(note))
+    return instance
 
 
 def read_with_notes(paths: Sequence[PathLike], answers: Answers) -> tuple[Instance, list[str]]:

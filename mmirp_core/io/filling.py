@@ -11,13 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from mmirp_core.io.answers import AS_AT_START, Answers, Routine
+from mmirp_core.io.answers import AS_AT_START, Answers, Routine, Setting
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
 
 _ROOM_FOR_A_RESERVE = 5  # periods that a usual tank lasts
-_RESERVE_NOTE = "Tanks with no stated reserve keep one period's use (--reserve)."
+_RESERVE_NOTE = Routine(
+    "Tanks with no stated reserve keep one period's use.", {"For another": Setting("reserve", "N")}
+)
 _TIMES = {"speed": "vehicles", "reload_hours": "vehicles", "service_hours": "customers"}
 
 
@@ -34,7 +36,7 @@ def filled_instance(
     unstated = not all(each.safety_stock for each in instance.customers)
     if with_reserve and unstated and answers.reserve is None and proposed_reserve(instance):
         answers = replace(answers, reserve=proposed_reserve(instance))
-        notes.append(Routine(_RESERVE_NOTE))
+        notes.append(_RESERVE_NOTE)
     return with_stock_rules(instance, answers, notes)
 
 

@@ -70,7 +70,7 @@ class Gauges:
     ) -> None:
         if read_as not in (None, SAME, "%", *_PLAN_UNITS):
             ways = ", ".join([SAME, "%", *_PLAN_UNITS])
-            raise InputError(f"--read-as must be one of {ways} (got {quoted(read_as)})")
+            raise InputError(f"readings can be read as one of {ways} (got {quoted(read_as)})")
         self._instance, self._expected, self._cells = instance, expected, cells
         self._read_as = read_as
         self._unit = _PLAN_UNITS.get(read_as or "")

@@ -7,11 +7,13 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from mmirp_app.cli.flags import CONVERT
 from mmirp_app.cli.terminal import cost_table
 from mmirp_app.present import attention, field_words, shortage
 from mmirp_app.present.exports import EXPORTS
 from mmirp_app.present.tables import as_html
 from mmirp_core import InputError, evaluate
+from mmirp_core.io.answers import PYTHON
 from mmirp_core.io.labels import with_unit
 from mmirp_core.io.sheets.layout import COLUMNS
 from mmirp_core.io.sheets.write import editing
@@ -93,10 +95,13 @@ def test_import_names_its_own_boxes_and_no_flag():
     notes = []
     with pytest.raises(InputError) as error:
         read(sheet, notes=notes, periods=2, speed=40)
-    said = " ".join(map(str, [*error.value.faults, *notes]))
-    assert said.count("--") >= 3
-    assert 'set "Divide demand over" to 7' in field_words.without_flags(said)
-    assert not re.search(r"--|\w_\w", field_words.without_flags(said))
+    messages = [*error.value.faults, *notes]
+    said = " ".join(map(field_words.fault_text, messages))
+    assert 'set "Divide demand over" to 7' in said and not re.search(r"--|\w_\w", said)
+    said = " ".join(map(CONVERT.say, messages))
+    assert said.count("--") >= 3 and "--rate-periods 7" in said
+    said = " ".join(map(PYTHON.say, messages))
+    assert "pass rate_periods=7" in said and "--" not in said
 
 
 def test_a_small_table_has_units_and_keeps_users_text_as_text():

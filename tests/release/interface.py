@@ -36,7 +36,8 @@ def _library():
 
 def _arguments(name, function):
     parameters = inspect.signature(function).parameters.values()
-    yield f"{name}() needs", [each.name for each in parameters if each.default is each.empty]
+    named = [each for each in parameters if each.kind is not each.VAR_KEYWORD]
+    yield f"{name}() needs", [each.name for each in named if each.default is each.empty]
     for position, each in enumerate(parameters):
         if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD):
             yield f"{name}() argument {position + 1}", each.name

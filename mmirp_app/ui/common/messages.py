@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from mmirp_app.present.field_words import fault_text, without_flags
+from mmirp_app.present.field_words import fault_text
 from mmirp_app.server.classroom import without_paths
 from mmirp_core import InputError, MmirpError
 from mmirp_core.io.answers import Routine
@@ -34,7 +34,7 @@ def remarks(lines: Sequence[str]) -> None:
 
 
 def _bullets(lines: Sequence[str], unscrolled: int = UNSCROLLED_FAULTS) -> None:
-    shown = [f"• {without_flags(without_paths(line))}" for line in lines[:MOST_LISTED]]
+    shown = [f"• {without_paths(fault_text(line))}" for line in lines[:MOST_LISTED]]
     if len(lines) > MOST_LISTED:
         shown.append(f"• and {len(lines) - MOST_LISTED:,} more")
     if shown:

@@ -14,6 +14,7 @@ from mmirp_core.io.sheets.grid import Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import words
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, past_table
 from mmirp_core.io.sheets.propose.sites import is_our_layout, position_fields
+from mmirp_core.io.sheets.propose.stated import columns_called
 from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
 from mmirp_core.io.sheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.calendar import day_name
@@ -93,8 +94,7 @@ def with_dismissed(
         [
             replace(
                 t,
-                chosen=t.chosen
-                | {c for c in range(len(t.fields)) if t.place(None, c) in dismissed},
+                chosen=t.chosen | {c for name in dismissed for c in columns_called(t, name)},
             )
             for t in tables
         ]
@@ -105,7 +105,7 @@ def with_dismissed(
 
 def _unit(question: Question, token: str) -> str | None:
     """One of the choices, or for "L=N kg" the number."""
-    ways = [answer.strip('"').rpartition("=")[2] for answer, _ in question.choices]
+    ways = [answer for answer, _ in question.choices]
     key = f"{question.key}_{token}"
     with st.container(border=True, gap="xsmall"):
         st.text(f"{question.where}: {question.problem}.")

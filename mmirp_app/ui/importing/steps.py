@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from mmirp_app.present.field_words import fault_text
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
 from mmirp_app.ui.common.messages import problem, refusals, remarks
@@ -130,7 +131,7 @@ def _refusal(upload: Upload, error: InputError) -> None:
     if unanswered.keys() - upload.questions.keys():
         upload.questions = unanswered | upload.questions
         st.rerun()
-    faults = [str(f) for f in error.faults if not isinstance(f, Question)]
+    faults = [fault_text(f) for f in error.faults if not isinstance(f, Question)]
     with st.container():
         if unanswered:
             needs = ", ".join(dict.fromkeys(questions.NEEDS[q.option] for q in unanswered.values()))

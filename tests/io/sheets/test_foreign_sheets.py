@@ -6,6 +6,7 @@ from datetime import datetime
 
 import pytest
 
+from mmirp_app.cli.flags import CONVERT
 from mmirp_core import InputError
 from mmirp_core.io.answers import Answers, Question
 from mmirp_core.io.by_format import parse_files
@@ -88,7 +89,7 @@ def test_a_station_called_total_is_no_sum():
 def test_what_is_missing_is_asked_for_at_once():
     found = faults(SHEET, supplier=None, vehicles=())
     assert [fault.option for fault in found] == ["supplier", "vehicles", "periods"]
-    assert "--supplier LAT,LON" in str(found[0])
+    assert "--supplier LAT,LON" in CONVERT.say(found[0])
 
 
 def test_a_row_as_the_supplier_a_chosen_column_and_a_weekly_rate():
@@ -157,7 +158,7 @@ def test_one_long_table_with_products():
 def test_what_is_ambiguous_is_asked(contents, option, answer, outcome):
     [question] = faults(*contents)
     assert isinstance(question, Question)
-    assert f"--{option.replace('_', '-')} {answer}" in str(question)
+    assert f"--{option.replace('_', '-')} {answer}" in CONVERT.say(question)
     assert demands(read(*contents, **{option: answer})) == outcome
 
 

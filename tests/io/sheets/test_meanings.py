@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from mmirp_app.cli.flags import CONVERT
 from mmirp_core import InputError
 from mmirp_core.io.table_files import LAST_ROW, csv_bytes, unguarded, workbook_bytes
 from mmirp_core.model.plausibility import likely_mistakes
@@ -105,7 +106,7 @@ def test_names_and_credits():
 
 def test_trucks_are_not_demand_and_a_sheet_can_be_named():
     sites, other = "Name;x;y\n1;1;2", "Name;Volume\n1;9000"
-    assert "--sheet" in str(faults(sites, other, periods=1, names=FLEET["names"])[0])
+    assert "--sheet" in CONVERT.say(faults(sites, other, periods=1, names=FLEET["names"])[0])
     assert read(SITES, other, sheets={"b": "vehicles"}, **FLEET).vehicles[0].capacity == 9000
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from mmirp_app.cli.flags import CONVERT
 from tests.io.sheets.helpers import demands, faults, old_workbook, read, tank, workbook
 
 XLSX = {"names": ["a.xlsx", "b.xlsx"], "periods": 1}
@@ -55,7 +56,7 @@ def test_rows_are_added_up_or_kept_apart(stocks):
     text = TWICE.format(*stocks)
     [question] = faults(text, periods=1)
     assert '"A" (row 2 and row 4)' in question.problem
-    assert "--repeats add" in str(question) and "--repeats keep" in str(question)
+    assert "--repeats add" in CONVERT.say(question) and "--repeats keep" in CONVERT.say(question)
     added = read(text, periods=1, repeats="add")
     assert (tank(added), len(added.customers)) == ((3000, 900, 300), 2)
     assert added.customers[0].min_delivery == 20

@@ -4,6 +4,7 @@ from datetime import date, time
 
 import pytest
 
+from mmirp_app.cli.flags import CONVERT
 from mmirp_core import InputError
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.by_format import parse_files
@@ -344,7 +345,7 @@ def test_what_is_unclear_is_refused(tables, says):
 
 def test_a_missing_speed_is_asked_for():
     [question] = faults(SITES.format(";Hours", ";8-12"), periods=1)
-    assert "--speed" in str(question)
+    assert "--speed" in CONVERT.say(question)
 
 
 @pytest.mark.parametrize("cell", ["", "no road", "-", "n/a"])

@@ -2,6 +2,7 @@ from datetime import date, datetime
 
 import pytest
 
+from mmirp_app.cli.flags import CONVERT
 from mmirp_core.io.sheets.propose.roles import propose
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.read.loading import load_sheets
@@ -51,4 +52,4 @@ def test_other_titles_offer_nothing(title):
 def test_a_command_only_names_the_date():
     notes, content = [], workbook([["Dips 4 Jan 2027"], *SITES])
     assert not read(content, names=["s.xlsx"], notes=notes, periods=1).first_day
-    assert "--first-day 2027-01-04" in notes[-1]
+    assert "--first-day 2027-01-04" in CONVERT.say(notes[-1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from mmirp_core.io.answers import Advice, Note, Setting
 from mmirp_core.io.sheets.grid import Table, letter, text_of
 from mmirp_core.io.sheets.layout import (
     DETAILS,
@@ -18,6 +19,7 @@ from mmirp_core.io.sheets.layout import (
 from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss, sample
 from mmirp_core.io.sheets.propose.product_columns import MEASURES, OF_EACH, by_product, named
+from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.model.wording import listed, quoted
@@ -89,7 +91,7 @@ def _listed(table: Table, columns: Sequence[int]) -> str:
     return ", ".join(quoted(table.headings[c] or letter(c)) for c in columns[:30])
 
 
-def unread_hint(tables: Sequence[Table]) -> str:
+def unread_hint(tables: Sequence[Table]) -> Note:
     """For a refusal: where the missing thing may be, and how to say so."""
     sheets = [t for t in tables if t.role == IGNORE and folded(t.sheet.name) != HELP_SHEET]
     columns = [
@@ -97,16 +99,18 @@ def unread_hint(tables: Sequence[Table]) -> str:
         for t in tables
         if t.role != IGNORE
     ]
-    hint = ""
+    hint, advice = "", {}
     if any(columns):
-        hint += f". Columns not read: {', '.join(filter(None, columns))} (--column HEADING=FIELD)"
+        hint += f". Columns not read: {', '.join(filter(None, columns))}"
+        advice["To read a column"] = Setting("columns", "FIELD", "HEADING")
     if sheets:
         names = listed([quoted(table.sheet.name) for table in sheets], 30)
-        hint += f". Sheets not read: {names} (--sheet NAME=TABLE)"
-    return hint
+        hint += f". Sheets not read: {names}"
+        advice["To read a sheet"] = Setting("sheets", "TABLE", "NAME")
+    return Note(hint, advice)
 
 
-def note_what_is_hidden(cells: Cells, table: Table, advice: str = "") -> None:
+def note_what_is_hidden(cells: Cells, table: Table, advice: Advice | None = None) -> None:
     """And merged numbers, which a reader may take otherwise than we do."""
     sheet, skipped = table.sheet, cells.answers.hidden == "skip"
     rows = sheet.hidden_rows if skipped else sheet.hidden_rows & {r.number for r in table.rows}
@@ -117,10 +121,9 @@ def note_what_is_hidden(cells: Cells, table: Table, advice: str = "") -> None:
         if names:
             hidden.append(f"{noun}{'s' * (len(names) > 1)} {listed(names)}")
     if hidden:
-        outcome = "left out" if skipped else f"read all the same{advice}"
-        cells.note(
-            f"{table.place()}: what is hidden or filtered was {outcome}: {'; '.join(hidden)}."
-        )
+        outcome = "left out" if skipped else "read all the same"
+        text = f"{table.place()}: what is hidden or filtered was {outcome}: {'; '.join(hidden)}."
+        cells.note(Note(text, None if skipped else advice))
     for column in sorted({column for _, column in sheet.merged}):
         if column < len(table.fields) and table.fields[column] in NUMBERS:
             cells.note(
@@ -154,11 +157,11 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
                 labels = " or ".join(INFO[field].label.lower() for field in fields)
                 problem = f"holds numbers that are not read, and no column gives {labels}"
             if fields:
-                name = heading or f"{table.sheet.title}!{letter(column)}"
-                ways = [(f'"{name}={field}"', INFO[field].label.lower()) for field in fields]
-                ways.append((f'"{name}={IGNORE}"', "to leave it out"))
-                place = table.place(None, column)
-                cells.ask("columns", problem, place, *ways, subject=place)
+                alone = heading and sum(len(columns_called(t, heading)) for t in tables) == 1
+                name = heading if alone else name_of(table, column)
+                ways = [(field, INFO[field].label.lower()) for field in fields]
+                ways.append((IGNORE, "to leave it out"))
+                cells.ask("columns", problem, table.place(None, column), *ways, subject=name)
 
 
 def _lacking(table: Table, column: int) -> list[str]:
@@ -204,15 +207,16 @@ def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
     """`confirmed`: the user has seen which columns are ignored."""
     for field in _NEEDED.get(table.role, ()):
         if not {field, *_STAND_INS.get(field, ())} & {*table.fields}:
-            problem = f"no column gives the {title_of(field).lower()}{unread_hint([table])}"
-            cells.fault(table, table.header, None, problem)
+            hint = unread_hint([table])
+            problem = f"no column gives the {title_of(field).lower()}{hint}"
+            cells.fault(table, table.header, None, problem, hint.advice)
     if several := len(groups := by_product(table)) > 1:
         _check_products(cells, table, groups)
     for field in dict.fromkeys(table.fields):
         if field not in _REPEATABLE and not (several and field in MEASURES):
             for column in table.columns(field)[1:]:
-                hint = ", and the headings name no products" * (field in (*STOCKS, "storage"))
-                cells.fault(table, table.header, column, _second(field) + hint)
+                why = ", and the headings name no products" * (field in (*STOCKS, "storage"))
+                cells.fault(table, table.header, column, _second(field) + why)
     for column in () if confirmed else unread_columns(table):
         if column not in table.chosen and (meant := near_miss(table, column)):
             problem = f"is unknown; if it is {quoted(meant)}, correct it, or else rename it"

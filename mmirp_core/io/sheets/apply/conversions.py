@@ -178,7 +178,7 @@ class Conversions:
         one, other = (target, source) if source.name in ("kg", "t", "lb") else (source, target)
         problem = f"is in {source.name}, and other quantities are in {target.name}"
         meaning = f"how many {other.name} make 1 {one.name.removesuffix('s')}"
-        way = f'"{one.name}=N {other.name}"', meaning
+        way = f"N {other.name}", meaning
         self._cells.ask("units", problem, use.place, way, subject=one.name)
         return 1
 
@@ -227,7 +227,7 @@ class Conversions:
         if use.kind != "hours" or ours or median(_numbers(use) or [0]) < _LONGEST_VISIT:
             return
         name = table.sheet.title if square else use.heading
-        ways = [(f'"{name}={unit}"', f"in {unit}") for unit in ("minutes", "seconds", "hours")]
+        ways = [(unit, f"in {unit}") for unit in ("minutes", "seconds", "hours")]
         problem = "has no unit, and its numbers are large for hours"
         self._cells.ask("units", problem, use.place, *ways, subject=name)
 
@@ -235,7 +235,7 @@ class Conversions:
         table = use.table
         first = table.fields.index(table.fields[use.column])
         heading = use.heading if use.is_rate or use.field in STOCKS else table.headings[first]
-        ways = [(f'"{heading}={c}"', "as the others" if c == SAME else f"in {c}") for c in choices]
+        ways = [(c, "as the others" if c == SAME else f"in {c}") for c in choices]
         self._cells.ask("units", problem, use.place, *ways, subject=heading)
 
     def _relative(self, use: Use, unit: Unit) -> Scale | None:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any
 
+from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply.conversions import Relative, tidy
 from mmirp_core.io.sheets.grid import Table, text_of
 from mmirp_core.io.sheets.layout import ALLOWED_DAYS, SERIES
@@ -112,8 +113,8 @@ class _Horizon:
             ways = ("365", "to plan days"), ("52", "to plan weeks")
             self.cells.ask("rate_periods", "demand is for a year", demand.place(), *ways)
         else:
-            advice = f" To plan days, divide it over {count} (--rate-periods)." * (count > 1)
-            self.cells.note(f"Demand is for one {span}, so a period is one {span}.{advice}")
+            advice = {"To plan days": Setting("rate_periods", str(count))} if count > 1 else {}
+            self.cells.note(Note(f"Demand is for one {span}, so a period is one {span}.", advice))
 
     def weekly(self, named: NamedDays, path: FieldPath) -> frozenset[int]:
         """A truck that is off on "Tue" may be at the garage, or never work on Tuesdays."""
@@ -132,10 +133,8 @@ class _Horizon:
     def periods_of(self, named: NamedDays, weekly: frozenset[int], path: FieldPath) -> list[int]:
         table, row, column = self.cells.origins[path]
         if self.hours and round(self.hours) != DAY:
-            problem = (
-                "names days, but a period is not a day; --rate-periods 7 plans days from weekly use"
-            )
-            self.cells.fault(table, None, column, problem)
+            advice = {"To plan days from weekly use": Setting("rate_periods", "7")}
+            self.cells.fault(table, None, column, "names days, but a period is not a day", advice)
         elif not (self.dates if named.dates else self.weekdays):
             problem = "names days, and nothing says on which day the plan starts"
             way = ("DATE", "such as 2027-03-01")
@@ -156,7 +155,7 @@ class _Horizon:
             self.cells.note(f"{value.use.place}: a period was taken to be one {span}.")
         elif (table := self.demand) and table.columns("demand") and "period" not in table.fields:
             heading = table.headings[table.columns("demand")[0]]
-            ways = [(f'"{heading}=per {span}"', f"a {span}'s demand") for span in ("day", "week")]
+            ways = [(f"per {span}", f"a {span}'s demand") for span in ("day", "week")]
             problem = f"is in {value.unit.name}, and nothing says how long a period is"
             self.cells.ask("units", problem, value.use.place, *ways, subject=heading)
         else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from mmirp_core.io.answers import Note, Question
 from mmirp_core.io.sheets.apply.access import settle_access
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_records
@@ -15,7 +16,7 @@ from mmirp_core.model.wording import quoted
 _MOST_COMPARTMENTS = 30
 
 
-def read_fleet(cells: Cells, table: Table | None, places: Places, hint: str) -> list[Record]:
+def read_fleet(cells: Cells, table: Table | None, places: Places, hint: Note) -> list[Record]:
     """`hint` says where the vehicles may be, if no table gives them."""
     fleet: list[Record] = [dict(vehicle) for vehicle in cells.answers.vehicles]
     types: dict[str, set[str]] = {}
@@ -29,7 +30,10 @@ def read_fleet(cells: Cells, table: Table | None, places: Places, hint: str) -> 
         _depots(cells, table, fleet, [places.supplier, *places.depots])
     elif not fleet:
         way = ("COUNTxCAPACITY", "such as 3x1200")
-        cells.ask("vehicles", f"no table gives the vehicles{hint}", "", way)
+        problem = f"no table gives the vehicles{hint}"
+        cells.faults.append(
+            Question(problem, advice=hint.advice, option="vehicles", choices=(way,))
+        )
         cells.reported.add(("vehicles",))
     _keep_to_opening_hours(cells, fleet, places)
     settle_access(cells, list(places.customers.values()), fleet, types)

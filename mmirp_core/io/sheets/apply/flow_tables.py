@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from mmirp_core.io.answers import Mendable, Note
 from mmirp_core.io.sheets.apply.depot_rows import read_depot_rows
 from mmirp_core.io.sheets.apply.flows import DEFAULT_PRODUCT, Flows, Timeline
 from mmirp_core.io.sheets.apply.history import USUAL_PERIODS, History
@@ -25,7 +26,7 @@ def read_flows(
     by_role: Mapping[str, Table],
     places: Places,
     document: Record,
-    hint: str,
+    hint: Note,
     history: History | None,
 ) -> None:
     """`hint` says where the demand may be, if no table gives it."""
@@ -40,7 +41,9 @@ def read_flows(
     if len(demands) > 1:
         cells.fault(demands[1], None, None, f"demand is in {demands[0].place()} already")
     elif not demands and not past and not ("products" in by_role and "settings" in by_role):
-        cells.faults.append(Fault(f"no table or column gives the demand{hint}"))
+        cells.faults.append(
+            Mendable(f"no table or column gives the demand{hint}", advice=hint.advice)
+        )
     rows = read_records(cells, by_role["products"]) if "products" in by_role else []
     listed = [product for _, product in rows]
     products = [product["id"] for product in listed if "id" in product]

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from datetime import date
 from itertools import pairwise
 
+from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply.flows import Timeline
 from mmirp_core.io.sheets.apply.records import Record
 from mmirp_core.io.sheets.grid import Table
@@ -85,10 +86,11 @@ class History:
             text += f" Long gaps count as unknown ({sum(map(len, self._gaps)):,} periods)."
         if not forecast:
             return f"{text} It is kept as history, in periods like the plan's; demand is as stated."
-        return (
-            f"{text} Demand is forecast from it for the next {periods:,} periods (--periods). "
-            "If it is the demand to plan for, say so (--past none)."
-        )
+        advice = {
+            "For another horizon": Setting("periods", "N"),
+            "If it is the demand to plan for": Setting("past", "none"),
+        }
+        return Note(f"{text} Demand is forecast from it for the next {periods:,} periods.", advice)
 
 
 def _step(days: list[date]) -> int | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from mmirp_core.io.answers import Answers
+from mmirp_core.io.answers import Answers, Mendable, Note, Setting
 from mmirp_core.io.filling import filled_instance
 from mmirp_core.io.sheets import layout
 from mmirp_core.io.sheets.apply import column_checks, repeats
@@ -22,10 +22,12 @@ from mmirp_core.io.sheets.propose.past_tables import past_table
 from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.values.cells import Cells
-from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.periods import are_named
 from mmirp_core.model.wording import quoted
+
+_TO_SKIP = {"To leave it out": Setting("hidden", "skip")}
 
 
 def read_tables(
@@ -47,10 +49,11 @@ def read_tables(
         if (first := by_role.setdefault(role, table)) is not table:
             cells.fault(table, None, None, f"the {table.role} are in {first.place()} already")
         column_checks.check_columns(cells, table, confirmed)
-        column_checks.note_what_is_hidden(cells, table, " (--hidden skip leaves it out)")
+        column_checks.note_what_is_hidden(cells, table, _TO_SKIP)
     if "customers" not in by_role:
         problem = "no table lists customers: it needs a header and a row for each"
-        cells.faults.append(Fault(problem + column_checks.unread_hint(tables)))
+        hint = column_checks.unread_hint(tables)
+        cells.faults.append(Mendable(problem + hint, advice=hint.advice))
     if cells.faults:
         raise InputError(cells.faults)
     cells.faults += questions
@@ -69,10 +72,8 @@ def read_tables(
     if cells.faults:
         raise InputError(cells.faults)
     if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
-        cells.note(
-            f"{title.place} is dated {quoted(title.text)}. If the plan starts then, "
-            f"--first-day {title.day} gives the periods their dates."
-        )
+        advice = {"If the plan starts then": Setting("first_day", str(title.day))}
+        cells.note(Note(f"{title.place} is dated {quoted(title.text)}.", advice))
     return instance
 
 
@@ -114,14 +115,14 @@ def _storage_rule(cells: Cells, tables: Mapping[str, Table], document: Record) -
     elif "storage_rule" not in document and not sites.is_our_layout(tables["customers"]):
         document["storage_rule"] = "on_delivery"
         if any({"storage", "tanks"} & {*table.fields} for table in tables.values()):
-            cells.note(
-                "Each delivery must fit the storage as it arrives (on_delivery). With "
-                "--storage-rule end_of_period, only what is left after demand must."
-            )
+            advice = {
+                "If only what is left after demand must": Setting("storage_rule", "end_of_period")
+            }
+            cells.note(Note("Each delivery must fit the storage as it arrives.", advice))
 
 
 def _roads(
-    cells: Cells, tables: Mapping[str, Table], places: Places, document: Record, hint: str
+    cells: Cells, tables: Mapping[str, Table], places: Places, document: Record, hint: Note
 ) -> None:
     sources, customers = matrix_sources(cells, tables), tables["customers"]
     for field, (table, column) in sources.items():
@@ -137,7 +138,7 @@ def _roads(
             cells.reported.add(("distance_matrix",))
     elif not has_positions(customers):
         problem = f"needs latitude and longitude, x and y, or a table of distances{hint}"
-        cells.fault(customers, None, None, problem)
+        cells.fault(customers, None, None, problem, hint.advice)
         paths = [("supplier",), *(("customers", i) for i in range(len(places.customers)))]
         cells.reported |= {(*path, field) for path in paths for field in COORDINATES}
         cells.reported.add(("distance_matrix",))
@@ -158,7 +159,9 @@ def _times(cells: Cells, table: Table, document: Record) -> None:
         cells.reported |= {("vehicles", k, "speed") for k in slow}
     unstated = "service_hours" not in table.fields and answers.service_hours is None
     if timed and unstated and not sites.is_our_layout(table):
-        cells.note("No unloading time is given, so a stop takes none (--service-hours).")
+        advice = {"To give one": Setting("service_hours", "N")}
+        cells.note(Note("No unloading time is given, so a stop takes none.", advice))
     hasty = any(fleet[k].get("max_trips", 1) > 1 and "reload_hours" not in fleet[k] for k in timed)
     if hasty and answers.reload_hours is None and not sites.is_our_layout(table):
-        cells.note("No reloading time is given, so a second trip starts at once (--reload-hours).")
+        advice = {"To give one": Setting("reload_hours", "N")}
+        cells.note(Note("No reloading time is given, so a second trip starts at once.", advice))

@@ -11,7 +11,10 @@ from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.model.limits import MOST
 
 SALES, DELIVERIES = "sales", "deliveries"
-SHEET_KINDS = {"history": SALES, DELIVERIES: DELIVERIES}  # as in --sheet NAME=history
+SHEET_KINDS = {
+    "history": SALES,
+    DELIVERIES: DELIVERIES,
+}  # what a user may call a sheet, besides a table
 LEAST_DATES = 28  # fewer may well be a horizon, even one that has passed
 
 _PAST = {"past", "actuals", "verlauf", "vergangenheit", "verleden", "storico", "log"}

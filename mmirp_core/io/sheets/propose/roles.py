@@ -3,15 +3,12 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 
 from mmirp_core.io.answers import NO_ANSWERS, Answers
-from mmirp_core.io.sheets.grid import Row, Sheet, Table, letter, text_of
+from mmirp_core.io.sheets.grid import Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import (
     COLUMNS,
     COORDINATES,
-    DETAILS,
-    FIELDS,
     IGNORE,
     MATRICES,
     SERIES,
@@ -19,15 +16,13 @@ from mmirp_core.io.sheets.layout import (
     folded,
     words,
 )
-from mmirp_core.io.sheets.propose import meanings
+from mmirp_core.io.sheets.propose import meanings, stated
 from mmirp_core.io.sheets.propose.by_content import reconsidered, with_depots, with_volumes
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, is_square
 from mmirp_core.io.sheets.propose.past_tables import SHEET_KINDS, goes_by_period, looks_past
-from mmirp_core.io.sheets.propose.product_columns import by_product, named
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.vocabulary import FLEET_WORDS, TABLE_NAMES
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.wording import nearest, quoted
 
 # The table and the column that refer to a table's rows.
 _NAMED_IN = (
@@ -37,16 +32,22 @@ _NAMED_IN = (
 )
 
 
-def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Table]:
-    """One table for each sheet. A role goes to the sheet whose name, or else header, fits best."""
+def propose(
+    sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS, lenient: bool = False
+) -> list[Table]:
+    """One table for each sheet. A role goes to the sheet whose name, or else header, fits best.
+
+    `lenient` passes over choices that name nothing here, for a caller that shows the outcome.
+    """
+    sheets = stated.distinctly_named(sheets)
     if answers.hidden == "skip":
         sheets = [shown for sheet in sheets if (shown := sheet.as_shown()).rows]
         if not sheets:
             raise InputError("every filled cell is hidden")
-    chosen = {_sheet(sheets, name): _role(role) for name, role in answers.sheets.items()}
-    headers = {_sheet(sheets, name): number for name, number in answers.header_rows.items()}
+    chosen = stated.stated_roles(sheets, answers, lenient)
+    headers = stated.stated_headers(sheets, answers, lenient)
     roles = {s: "demand" if r in SHEET_KINDS else r for s, r in _roles(sheets, chosen).items()}
-    tables = [as_table(s, roles.get(s, IGNORE), _row(s, headers.get(s))) for s in sheets]
+    tables = [as_table(s, roles.get(s, IGNORE), headers.get(s)) for s in sheets]
     by_role = {table.role: table for table in tables}
     for role in ("demand", "stock") if "customers" in by_role else ():
         if (table := by_role.get(role)) and table.sheet not in chosen:
@@ -59,7 +60,9 @@ def propose(sheets: Sequence[Sheet], answers: Answers = NO_ANSWERS) -> list[Tabl
             if other in MATRICES and all(text.isdecimal() for text in used):
                 continue  # they may only count its rows
             tables = [_named_as_in(used, t) if t.role == role else t for t in tables]
-    tables = [reconsidered(table) for table in _with_columns(tables, answers.columns)]
+    tables = [
+        reconsidered(table) for table in stated.with_columns(tables, answers.columns, lenient)
+    ]
     unread = (t.sheet for t in tables if t.role == IGNORE and t.sheet not in chosen)
     places = (as_table(sheet, "supplier") for sheet in unread if not sheet.hidden)
     spare = [
@@ -205,55 +208,3 @@ def _shared(used: set[str], table: Table, column: int | None) -> int:
 
 def _singulars(text: str) -> set[str]:
     return {form for word in words(text) for form in (word, word.removesuffix("s"))}
-
-
-def _sheet(sheets: Sequence[Sheet], name: str) -> Sheet:
-    for sheet in sheets:
-        if name.casefold() in (sheet.name.strip().casefold(), sheet.title.casefold()):
-            return sheet
-    listed = ", ".join(quoted(sheet.name) for sheet in sheets[:30])
-    raise InputError(f"there is no sheet or file {quoted(name)}, only {listed}")
-
-
-def _role(role: str) -> str:
-    if role.lower() not in (*FIELDS, *SHEET_KINDS, IGNORE):
-        raise InputError(
-            f"a table is {', '.join([*FIELDS, *SHEET_KINDS])} or {IGNORE} (got {quoted(role)})"
-        )
-    return role.lower()
-
-
-def _row(sheet: Sheet, number: int | None) -> Row | None:
-    row = next((row for row in sheet.rows if row.number == number), None)
-    if number is not None and row is None:
-        raise InputError(f"row {number} of {quoted(sheet.name)} is empty, so it is no header")
-    return row
-
-
-def _with_columns(tables: list[Table], columns: Mapping[str, str]) -> list[Table]:
-    """The user's own choice of field for HEADING, or for SHEET!HEADING or SHEET!LETTER."""
-    for name, field in columns.items():
-        found = False
-        for index, table in enumerate(tables):
-            spots = product(table.sheet.names, range(len(table.fields)))
-            lettered = {c for s, c in spots if name.casefold() == f"{s}!{letter(c)}".casefold()}
-            now = set(table.called(name)) or lettered
-            if now and field in (*FIELDS.get(table.role, ()), IGNORE):
-                # The choice takes the place of a guess, but not of another choice or product.
-                own = {folded(named(table.headings[c]).product) for c in now}
-                others = [cs for p, cs in by_product(table).items() if folded(p) not in own]
-                kept = table.chosen.union(*(others if any(own) else ()))
-                guessed = set(table.columns(field)) - kept
-                freed = () if field in (SERIES, DETAILS, "compartment") else guessed
-                changes = dict.fromkeys(freed, IGNORE) | dict.fromkeys(now, field)
-                fields = tuple(changes.get(c, old) for c, old in enumerate(table.fields))
-                tables[index] = replace(table, fields=fields, chosen=table.chosen | now)
-                found = True
-        if not found:
-            known = nearest(field, {f for fields in FIELDS.values() for f in fields} | {IGNORE})
-            hint = f"the nearest field is {quoted(known)}"
-            hint = "--sheet NAME=TABLE says which table a sheet is" if known == field else hint
-            raise InputError(
-                f"no table has a column {quoted(name)} that can be {quoted(field)}; {hint}"
-            )
-    return tables

@@ -7,7 +7,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from mmirp_core.io.answers import Answers, Question
+from mmirp_core.io.answers import Advice, Answers, Mendable, Question
 from mmirp_core.io.sheets.grid import Broken, Measured, Row, Table, text_of
 from mmirp_core.io.sheets.layout import COORDINATES, INFO, NUMBERS, title_of
 from mmirp_core.io.sheets.values import dates, numerals, units
@@ -54,8 +54,16 @@ class Cells:
         self._marks: dict[tuple[Table, int], set[str]] = {}
         self._decimals: dict[tuple[Table, int], str | None] = {}
 
-    def fault(self, table: Table, row: Row | None, column: int | None, problem: str) -> None:
-        fault = Fault(problem, table.place(row, column))
+    def fault(
+        self,
+        table: Table,
+        row: Row | None,
+        column: int | None,
+        problem: str,
+        advice: Advice | None = None,
+    ) -> None:
+        where = table.place(row, column)
+        fault = Mendable(problem, where, advice=advice) if advice else Fault(problem, where)
         if fault not in self.faults[-10:]:  # a row that stands for several is read for each
             self.faults.append(fault)
         if len(self.faults) >= MOST_FAULTS:
