@@ -25,7 +25,7 @@ from mmirp_core.model.errors import Fault, bullet_list
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.model.wording import quoted
-from mmirp_core.planning import news
+from mmirp_core.planning import morning_report
 from mmirp_core.planning import replan as replanning
 from mmirp_core.planning.advance import Levels, advance, driven, expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
@@ -99,7 +99,7 @@ def replan(
     for note in notes + moved.notes:
         complain(f"Note: {note}")
     say(f"{counted(len(levels), 'reading')}; {len(expected) - len(levels):,} stocks as expected.")
-    if surprises := news.surprises(instance, after, expected, levels):
+    if surprises := morning_report.surprises(instance, after, expected, levels):
         say(bullet_list("Readings that surprise", surprises))
 
     announce_compiling()
@@ -127,7 +127,9 @@ def replan(
     titles = period_titles(result.instance)
     say(f"{summary(result.instance)}, {titles[0]} to {titles[-1]}")
     say(cost_table(result.instance, result.evaluation))
-    changes = news.changes(result.instance, moved.plan, result.plan, instance.periods - after)
+    changes = morning_report.changes(
+        result.instance, moved.plan, result.plan, instance.periods - after
+    )
     lines = [f"{titles[each.period - 1]}, {each.customer}: {each.what}" for each in changes]
     say(bullet_list("What changed", lines) if lines else "No stop that was planned has changed.")
     say(f"Wrote the plan to {out}, and its instance to {out_instance}")

@@ -21,7 +21,7 @@ from mmirp_core.io.stop_list import parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import during
 from mmirp_core.model.shortage import allowing_shortage
-from mmirp_core.planning import news
+from mmirp_core.planning import morning_report
 from mmirp_core.plotting.geometry import drawn_legs, site_map
 from mmirp_core.plotting.sites import map_axes
 from mmirp_core.solvers.settings import make_settings
@@ -65,7 +65,7 @@ def test_causes_and_broken_rules_have_days_and_units():
 
 
 def test_news_shortage_and_stock_have_days_and_units():
-    assert news.surprises(oil(), 1, {("Mill", "A"): 9}, {("Mill", "A"): 1}) == [
+    assert morning_report.surprises(oil(), 1, {("Mill", "A"): 9}, {("Mill", "A"): 1}) == [
         "Mill has 1 L, which is 8 L less than expected."
     ]
     relaxed = allowing_shortage(oil())

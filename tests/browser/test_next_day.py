@@ -42,6 +42,20 @@ def test_the_new_plan_opens_on_its_run_sheets_whichever_tab_was_open(page, serve
     expect(page.get_by_role("tab", name="Run sheets", selected=True)).to_be_visible()
 
 
+def test_next_day_asks_whether_a_day_off_comes_back(page, server):
+    site = {"demand": {"A": [1] * 7}, "initial_stock": {"A": 50}}
+    week = mill(periods=7, customer=site, vehicle={"unavailable": [1]}, first_day="2027-03-02")
+    keep_plan(server.store, week, mill_plan(), make_settings(), [])
+    page.goto(f"{server.url}/plan?run={server.store.recent_runs(1)[0].id}&view=next-day")
+    expect(page.get_by_role("checkbox", name="Off the road on Tue")).not_to_be_checked()
+    page.get_by_text("Off the road on Tue").click()
+    settle(page)
+    press(page, "Plan again")
+    expect(page.get_by_role("tab", name="Run sheets", selected=True)).to_be_visible()
+    later = server.store.instance(server.store.recent_runs(1)[0].instance_id)
+    assert later.vehicles[0].unavailable == (7,)
+
+
 def test_familiar_headings_need_no_answers(page, server, tmp_path):
     def bring(name, use):
         rows = f"Yard,x,y,Daily use,Paint\nDepot,0,0,0,red\nMill,3,4,{use},blue\n"

@@ -45,3 +45,14 @@ def test_no_full_plan_offers_the_least_shortage(mmirp):
     assert (status, "--allow-shortage" in complaint, Path("new.json").exists()) == (3, True, False)
     assert mmirp(f"{LINE} --readings dips.csv --lock V1 --allow-shortage")[0] == 0
     assert mmirp("check next.json new.json")[0] == 0
+
+
+def test_a_day_off_comes_back_only_if_the_user_says_so(mmirp):
+    site = {"demand": {"A": [1] * 7}, "initial_stock": {"A": 50}}
+    week = mill(periods=7, customer=site, vehicle={"unavailable": [1]}, first_day="2027-03-02")
+    write_instance("mill.json", week)
+    write_plan("plan.json", week, mill_plan())
+    for flag, later in (("", ()), ("--once", ()), ("--weekly", (7,))):
+        status, _, notes = mmirp(f"{LINE} {flag}")
+        assert (status, "Off the road on Tue (V1)" in notes) == (0, not flag)
+        assert read_instance("next.json").vehicles[0].unavailable == later

@@ -2,7 +2,7 @@ import pytest
 
 from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.io.table_files import workbook_bytes
-from mmirp_core.planning import news
+from mmirp_core.planning import morning_report
 from mmirp_core.planning.advance import expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
 from tests.io.sheets.helpers import NOT_AVAILABLE, old_workbook, workbook
@@ -115,7 +115,7 @@ def test_a_doubt_is_a_question(text, answer):
 
 
 def test_only_a_reading_far_from_the_expected_level_surprises():
-    assert news.surprises(INSTANCE, 1, EXPECTED, BOTH | {("007", "Diesel"): 3000}) == [
+    assert morning_report.surprises(INSTANCE, 1, EXPECTED, BOTH | {("007", "Diesel"): 3000}) == [
         "007 has 3,000 of Diesel, which is 1,000 less than expected."
     ]
 

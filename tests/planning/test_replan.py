@@ -3,7 +3,7 @@ from contextlib import suppress
 import pytest
 
 from mmirp_core import Instance, NoPlanError, Plan, evaluate, solve
-from mmirp_core.planning import news
+from mmirp_core.planning import morning_report
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import locked_trips, replan
 from mmirp_core.solvers.settings import make_settings
@@ -61,7 +61,7 @@ def test_a_stop_moves_only_for_a_gain_beyond_noise(dear, kept):
     result = replan(instance, yesterday, SETTINGS, on_progress=lambda p: costs.append(p.best))
     assert result.plan == (yesterday if kept else mill_plan(10))
     moved = [] if kept else [(1, "Mill", "Moved here from Period 2, on V1")]
-    assert news.changes(instance, yesterday, result.plan, 2) == moved
+    assert morning_report.changes(instance, yesterday, result.plan, 2) == moved
     assert ("saves 20.00" in "".join(result.notes)) != kept
     assert costs == sorted(costs, reverse=True)
 
@@ -71,4 +71,4 @@ def test_a_low_reading_changes_the_quantity_and_nothing_else():
     instance = Instance.from_dict(mill(periods=3, customer=site).to_dict())
     later, rest, _ = advance(instance, mill_plan(None, 15), 1, {("Mill", "A"): 1})
     plan = replan(later, rest, SETTINGS).plan
-    assert news.changes(later, rest, plan, 2) == [(1, "Mill", "A: 29, not 15")]
+    assert morning_report.changes(later, rest, plan, 2) == [(1, "Mill", "A: 29, not 15")]

@@ -10,7 +10,7 @@ from mmirp_app.ui.common.widgets import table
 from mmirp_core import Plan
 from mmirp_core.io.labels import counted
 from mmirp_core.model.periods import period_titles
-from mmirp_core.planning import news
+from mmirp_core.planning import morning_report
 from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import Run
 
@@ -23,7 +23,9 @@ def replan_of(run: Run) -> Replan | None:
 
 def what_changed(loaded: Loaded, plan: Plan, again: Replan) -> None:
     instance, titles = loaded.instance, period_titles(loaded.instance)
-    changes = news.changes(instance, again.yesterday, plan, instance.periods - again.after)
+    changes = morning_report.changes(
+        instance, again.yesterday, plan, instance.periods - again.after
+    )
     today = sum(change.period == 1 for change in changes)
     parts = [
         f"{counted(today, 'stop')} on the first day and {len(changes) - today:,} later",

@@ -18,7 +18,7 @@ from mmirp_core.io.answers import Question
 from mmirp_core.io.labels import counted
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.periods import period_titles
-from mmirp_core.planning import news
+from mmirp_core.planning import morning_report
 from mmirp_core.planning.advance import Levels, advance, driven, expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.recurring import Unclear, unclear_rules
@@ -74,7 +74,7 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
     with right:
         levels = _typed(instance, expected, from_sheet or {}, f"{run.id}_{after}", notes)
         heard = st.container()  # below the table, which must not move while it is typed in
-    surprises = news.surprises(instance, after, expected, levels or {})
+    surprises = morning_report.surprises(instance, after, expected, levels or {})
     with heard:
         _surprises(surprises)
     with left:
