@@ -28,7 +28,7 @@ def test_from_new_readings_to_todays_run_sheets_in_five_clicks(page, server, tmp
 
     assert 3 < page.evaluate("clicks") <= 5
     assert "Tue 2 March" in printed
-    assert server.store.plan(server.store.recent_runs(1)[0].id) == mill_plan(28)
+    assert server.store.plan(server.store.recent_runs(1)[0].id) == mill_plan(48)  # a full tank
 
 
 def test_the_new_plan_opens_on_its_run_sheets_whichever_tab_was_open(page, server):
