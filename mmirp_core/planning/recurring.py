@@ -51,7 +51,8 @@ def unclear_rules(instance: Instance) -> list[Unclear]:
     found = []
     for (rule, day), holding in sorted(holders.items()):
         # A day on which every customer is closed is a holiday.
-        shared = rule == "closed" and MANY_CUSTOMERS <= len(holding) < len(instance.customers)
+        many = rule == "closed" and MANY_CUSTOMERS <= len(holding) < len(instance.customers)
+        shared = many if day else len(holding) > 1
         for likely in (True, False):
             if ids := tuple(name for name, own in holding.items() if (own or shared) == likely):
                 found.append(Unclear(rule, day, ids, likely))
@@ -95,11 +96,13 @@ def _unstated(instance: Instance, record: Customer | Vehicle) -> Iterator[tuple[
 def _possible_days(calendar: Calendar, rule: str, listed: set[int]) -> dict[int, bool]:
     """The weekdays on which the rule always holds, and for each whether it is likely to go on."""
     if not calendar.weekdays:
-        return {0: True} if comes_round(calendar, rule, listed) else {}
+        return {0: len(listed) > 1} if comes_round(calendar, rule, listed) else {}
     free = {day for t, day in enumerate(calendar.weekdays, 1) if t not in listed}
     days = set(calendar.weekdays) - free
     twice = {day for day in days if calendar.weekdays.count(day) > 1}
     if rule == "must_visit":  # one required visit is no habit
         return dict.fromkeys(twice, True)
-    weekend = () if SUNDAY in free else (SATURDAY, SUNDAY)
+    # A customer's Saturday alone may be one forbidden visit.
+    on_sundays = SUNDAY in days or (rule == "unavailable" and SUNDAY not in free)
+    weekend = (SATURDAY, SUNDAY) if on_sundays else ()
     return {day: day in (*twice, *weekend) or len(days) >= MANY_DAYS for day in days}

@@ -75,10 +75,16 @@ def test_an_earlier_releases_weekends_stay_and_its_tuesday_passes():
 
 
 def test_without_weekdays_closures_come_round_unless_the_user_says_no():
-    instance = stocked(3, {"closed": [1]})
+    instance = stocked(3, {"closed": [1, 2]})
     later, _, [note] = advance(instance, Plan(()))
-    assert (later.customers[0].closed, "is taken to come back" in note) == ((3,), True)
-    assert advance(instance, Plan(()), weekly=False).instance.customers[0].closed == ()
+    assert (later.customers[0].closed, "is taken to come back" in note) == ((1, 3), True)
+    assert advance(instance, Plan(()), weekly=False).instance.customers[0].closed == (1,)
+    assert advance(stocked(3, {"closed": [1]}), Plan(())).instance.customers[0].closed == ()
+
+
+def test_one_saturday_of_a_six_day_week_does_not_come_back():
+    week = stocked(6, {"closed": [6]}, period_labels=["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"])
+    assert advance(week, Plan(()), 6).instance.customers[0].closed == ()
 
 
 @pytest.mark.parametrize(
@@ -107,7 +113,7 @@ def test_a_vehicles_days_off(off, answer, now, later):
 
 
 def test_a_working_day_off_by_its_name_alone_is_asked_about():
-    with pytest.raises(InputError, match=r'"Tue" may mean every week, or one day.*--days-off once'):
+    with pytest.raises(InputError, match=r'"Tue" may mean every week, or one day.*days_off=.once'):
         imported(off="Tue")
 
 

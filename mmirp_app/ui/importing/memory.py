@@ -21,7 +21,7 @@ from mmirp_core.model.wording import quoted
 from mmirp_core.store import import_choices, open_imports
 from mmirp_core.store.import_choices import Answer, ImportChoices
 
-_NEW_EACH_TIME = ("first_day", "encoding")  # last week's would be wrong without a sign
+_NEW_EACH_TIME = ("first_day", "encoding", "days_off")  # last week's may be silently wrong
 
 
 def current_upload() -> Upload | None:
