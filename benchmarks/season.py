@@ -26,7 +26,6 @@ from mmirp_core.model.stock import step
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
 from mmirp_core.solvers.constructive.baseline import refill
-from mmirp_core.solvers.settings import make_settings
 
 DAYS, FIRST_DAY, RESERVE_DAYS, DAILY_SPREAD = 85, "2027-01-03", 2, 0.25  # from a Sunday
 MOST_DRY, LEAST_FILL = 2, 0.45
@@ -119,7 +118,7 @@ def as_known(firm: Instance, days: int) -> Instance:
 def live_through(name: str, asked: argparse.Namespace) -> tuple[str, bool]:
     firm = invented(name) if name in KINDS else read_instance(name)
     data, known, planned_on = firm.arrays, as_known(firm, asked.days_ahead), 0
-    settings = make_settings(time_limit=asked.seconds, seed=asked.seed, workers=1)
+    search = partial(replan, time_limit=asked.seconds, seed=asked.seed, workers=1)
     plan = Plan(()) if asked.rule else solve(known, time_limit=asked.seconds, workers=1).plan
     stock, routes, short_mornings = data.initial_stock, [], 0
     for t in range(firm.periods):
@@ -134,7 +133,7 @@ def live_through(name: str, asked: argparse.Namespace) -> tuple[str, bool]:
             if asked.rule:
                 plan = Plan(refill(known, stock, 1))
             else:
-                result = replan(known, plan, settings, allow_shortage=True)
+                result = search(known, plan, allow_shortage=True)
                 known, plan = result.instance, result.plan
             planned_on, short_mornings = t, short_mornings + is_least_shortage(known)
             today = [replace(route, period=t + 1) for route in plan.routes if route.period == 1]

@@ -18,15 +18,21 @@ from mmirp_core.solvers.solve import solve
 
 # These load pandas, Plotly or SciPy, which a command or a worker should not have to wait for.
 if TYPE_CHECKING:
+    from mmirp_core.io.instance_frames import from_frames, to_frames
     from mmirp_core.io.plan_frames import stock_frame, stops_frame, trips_frame
+    from mmirp_core.planning.advance import Advanced, advance
     from mmirp_core.planning.forecast_demand import DemandForecast, forecast_demand
+    from mmirp_core.planning.replan import replan
     from mmirp_core.plotting.matrix import plot_matrix
     from mmirp_core.plotting.routes import plot_routes
     from mmirp_core.plotting.stock import plot_stock
 else:
     _ON_FIRST_USE = {
+        "io.instance_frames": ("from_frames", "to_frames"),
         "io.plan_frames": ("stock_frame", "stops_frame", "trips_frame"),
+        "planning.advance": ("Advanced", "advance"),
         "planning.forecast_demand": ("DemandForecast", "forecast_demand"),
+        "planning.replan": ("replan",),
         "plotting.matrix": ("plot_matrix",),
         "plotting.routes": ("plot_routes",),
         "plotting.stock": ("plot_stock",),
@@ -43,6 +49,7 @@ else:
 
 
 __all__ = [
+    "Advanced",
     "Cost",
     "DemandForecast",
     "Evaluation",
@@ -55,17 +62,21 @@ __all__ = [
     "Result",
     "Route",
     "Stop",
+    "advance",
     "evaluate",
     "forecast_demand",
+    "from_frames",
     "generate",
     "plot_matrix",
     "plot_routes",
     "plot_stock",
     "read_instance",
     "read_plan",
+    "replan",
     "solve",
     "stock_frame",
     "stops_frame",
+    "to_frames",
     "trips_frame",
     "write_instance",
     "write_plan",

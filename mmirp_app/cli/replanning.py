@@ -1,5 +1,6 @@
 """`mmirp replan`."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -109,8 +110,8 @@ def replan(
                 result = replanning.replan(
                     moved.instance,
                     moved.plan,
-                    settings,
-                    locked,
+                    **asdict(settings),
+                    locked=locked,
                     allow_shortage=allow_shortage,
                     on_progress=show,
                     should_stop=stop.is_set,

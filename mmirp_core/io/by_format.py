@@ -23,6 +23,7 @@ from mmirp_core.io.json_files import instance_json, parse_json, plan_json
 from mmirp_core.io.keywords import answers_from
 from mmirp_core.io.sheets.apply.column_checks import guesses
 from mmirp_core.io.sheets.apply.reader import read_tables
+from mmirp_core.io.sheets.grid import Sheet
 from mmirp_core.io.sheets.layout import COLUMNS, FURTHER_TABLES
 from mmirp_core.io.sheets.propose.roles import propose
 from mmirp_core.io.sheets.read.loading import (
@@ -60,9 +61,13 @@ def read_instance(
     if not (paths := [path] if isinstance(path, str | os.PathLike) else path):
         raise InputError("the list of files is empty")
     instance, notes = read_with_notes(paths, answers_from(answers))
+    log_notes(notes)
+    return instance
+
+
+def log_notes(notes: Sequence[str]) -> None:
     for note in notes:
         logging.getLogger("mmirp").warning(PYTHON.say(note))
-    return instance
 
 
 def read_with_notes(paths: Sequence[PathLike], answers: Answers) -> tuple[Instance, list[str]]:
@@ -88,9 +93,7 @@ def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[
     check_size(sum(len(content) for _, content in files), files[0][0])
     others = [file for file in files if not holds_tables(*file)]
     if not others:
-        tables = propose(load_sheets(files, answers.encoding, notes), answers)
-        notes += guesses(tables)
-        return read_tables(tables, name, answers, notes)
+        return parse_sheets(load_sheets(files, answers.encoding, notes), name, answers, notes)
     file_name, content = others[0]
     if len(files) > 1:
         raise InputError(f"{file_name} is a whole instance, and cannot be joined with other files")
@@ -105,6 +108,14 @@ def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[
     if isinstance(data, dict) and answers.storage_rule:
         data["storage_rule"] = answers.storage_rule
     return filled_instance(data, answers, notes)
+
+
+def parse_sheets(
+    sheets: Sequence[Sheet], name: str, answers: Answers, notes: list[str]
+) -> Instance:
+    tables = propose(sheets, answers)
+    notes += guesses(tables)
+    return read_tables(tables, name, answers, notes)
 
 
 def write_instance(path: PathLike, instance: Instance) -> None:

@@ -22,7 +22,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.planning.replan import replan
 from mmirp_core.processes.worker import reason_for
 from mmirp_core.solvers.search import Result, StopReason
-from mmirp_core.solvers.settings import METHODS, make_settings, methods_for
+from mmirp_core.solvers.settings import METHODS, methods_for
 from mmirp_core.solvers.solve import solve
 from mmirp_core.solvers.warmup import is_compiled, load_kernels
 from mmirp_core.store.database import Store
@@ -87,8 +87,8 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
         return replan(
             instance,
             again.yesterday,
-            make_settings(**run.settings),
-            again.locked,
+            **run.settings,
+            locked=again.locked,
             start=store.start_plan(run_id),
             on_progress=recorder.report,
             should_stop=stop.is_set,

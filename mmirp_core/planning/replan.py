@@ -10,11 +10,11 @@ planned again, and over a season that cost up to an eighth more.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 from mmirp_core.model.amounts import money
 from mmirp_core.model.completion import filled_in
@@ -28,7 +28,7 @@ from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.model.wording import nearest, quoted
 from mmirp_core.planning.horizon import over_periods
 from mmirp_core.solvers.search import Progress, Result
-from mmirp_core.solvers.settings import Settings
+from mmirp_core.solvers.settings import DEFAULT_METHOD, Settings, make_settings
 from mmirp_core.solvers.solve import solve
 
 NOISE = 0.01  # of what the trips cost: searches differ by about this much through luck alone
@@ -52,15 +52,21 @@ def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, 
 def replan(
     instance: Instance,
     yesterday: Plan,
-    settings: Settings,
-    locked: Sequence[Route] = (),
+    method: str = DEFAULT_METHOD,
     *,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    locked: Sequence[Route] = (),
     start: Plan | None = None,
     allow_shortage: bool = False,
     on_progress: Callable[[Progress], object] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """`instance` and `yesterday` have moved on already. Raises NoPlanError, as `solve` does."""
+    settings = make_settings(method, time_limit, generations, seed, workers, params)
     searches = _Searches(instance, settings, on_progress, should_stop)
     if instance.goes_on and instance.periods >= LONG_HORIZON and not is_least_shortage(instance):
         try:

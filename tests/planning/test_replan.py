@@ -6,12 +6,10 @@ from mmirp_core import Instance, NoPlanError, Plan, evaluate, solve
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import locked_trips, replan
-from mmirp_core.solvers.settings import make_settings
 from tests.rule_cases import with_random_rules
 from tests.support import mill, mill_plan
 
 QUICK = {"generations": 1, "workers": 1, "params": {"population": 2}}
-SETTINGS = make_settings(**QUICK)
 
 
 def test_the_rest_is_planned_round_locked_trips_under_any_rules():
@@ -49,7 +47,7 @@ def test_a_customer_whom_the_locks_leave_no_vehicle_for_is_named():
 
 def test_locks_hold_in_the_least_shortage():
     locked = mill_plan(4).routes
-    result = replan(mill(), Plan(locked), SETTINGS, locked, allow_shortage=True)
+    result = replan(mill(), Plan(locked), **QUICK, locked=locked, allow_shortage=True)
     assert result.plan == mill_plan(4, 10)
     assert result.evaluation.unmet.sum() == 6
 
@@ -58,7 +56,7 @@ def test_locks_hold_in_the_least_shortage():
 def test_a_stop_moves_only_for_a_gain_beyond_noise(dear, kept):
     instance = mill(customer={"initial_stock": {"A": 10}}, vehicle={"fixed_cost": [100, dear]})
     yesterday, costs = mill_plan(None, 10), []
-    result = replan(instance, yesterday, SETTINGS, on_progress=lambda p: costs.append(p.best))
+    result = replan(instance, yesterday, **QUICK, on_progress=lambda p: costs.append(p.best))
     assert result.plan == (yesterday if kept else mill_plan(10))
     moved = [] if kept else [(1, "Mill", "Moved here from Period 2, on V1")]
     assert morning_report.changes(instance, yesterday, result.plan, 2) == moved
@@ -70,5 +68,5 @@ def test_a_low_reading_changes_the_quantity_and_nothing_else():
     site = {"demand": {"A": [10] * 3}, "initial_stock": {"A": 15}, "holding_cost": {"A": 0.01}}
     instance = Instance.from_dict(mill(periods=3, customer=site).to_dict())
     later, rest, _ = advance(instance, mill_plan(None, 15), 1, {("Mill", "A"): 1})
-    plan = replan(later, rest, SETTINGS).plan
+    plan = replan(later, rest, **QUICK).plan
     assert morning_report.changes(later, rest, plan, 2) == [(1, "Mill", "A: 29, not 15")]

@@ -12,7 +12,6 @@ from mmirp_core.model.plan import visits_of
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
 from mmirp_core.solvers.constructive.baseline import baseline
-from mmirp_core.solvers.settings import make_settings
 from tests.rule_cases import going_on
 
 
@@ -163,8 +162,7 @@ def test_a_long_horizon_is_planned_week_by_week_and_still_sees_its_second_week(t
     for customer in data["customers"]:
         customer["demand"]["oil"] = [20] * 7 + [60] * 7
     instance, reports = Instance.from_dict(data), []
-    settings = make_settings(generations=2, workers=1)
-    result = replan(instance, Plan(()), settings, on_progress=reports.append)
+    result = replan(instance, Plan(()), generations=2, workers=1, on_progress=reports.append)
     assert result.instance is instance
     assert evaluate(instance, result.plan).valid
     assert all(evaluate(instance, each.plan).valid for each in reports if each.plan)
