@@ -17,6 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from mmirp_core import Instance, Plan, generate, solve
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.scenarios.common import common_scenarios
 from mmirp_core.cases.scenarios.scenario import Scenario
@@ -31,7 +32,7 @@ FIRST_PLAN_SECONDS, JUDGED_AT_SECONDS, MOST_GAP = 2.0, 5.0, 0.005
 
 def click(base: Instance, plan: Plan, scenario: Scenario) -> tuple[float, float]:
     """The seconds until a valid plan could be read, and the cost that could be read at 5 s."""
-    variant, first, cost = scenario.applied_to(base), math.inf, math.inf
+    case, first, cost = Case.of(base, scenario), math.inf, math.inf
     with tempfile.TemporaryDirectory() as folder:
         store = Store(Path(folder))
         work = ScenarioJobs(Supervisor(store), store.add_instance(base))
@@ -39,7 +40,7 @@ def click(base: Instance, plan: Plan, scenario: Scenario) -> tuple[float, float]
         work.stored.add(base, [scenario])
         work.solve(Effort.of(), plan)
         while (now := time.perf_counter() - clicked) < JUDGED_AT_SECONDS:
-            if figures := work.stored.results().case(scenario, variant).outcome.figures:
+            if figures := work.cases.read(case).outcome.figures:
                 first, cost = min(first, time.perf_counter() - clicked), figures.total
             time.sleep(0.02 if first == math.inf else max(JUDGED_AT_SECONDS - 0.05 - now, 0.02))
         work.stop()

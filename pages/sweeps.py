@@ -18,6 +18,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 
 with st.container():
     base_instance.way_back(view, SWEEPS)
+    base_instance.gather(view)
     compiling_notice()
     if st.query_params.get("sweep", sweep_id) != sweep_id:
         st.warning("The address names a sweep that is not stored for this instance.")

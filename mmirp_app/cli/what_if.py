@@ -14,14 +14,14 @@ from mmirp_app.present import sweeps
 from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.cases import comparison
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
 from mmirp_core.cases.outcome import relaxed_for
 from mmirp_core.cases.scenarios.changes import KINDS
-from mmirp_core.cases.scenarios.results import Case
-from mmirp_core.cases.scenarios.runner import ScenarioRunner
 from mmirp_core.cases.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
 from mmirp_core.cases.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, SweepDesign
 from mmirp_core.cases.sweeps.folder import establish, read_base, read_sweep, run_sweep
+from mmirp_core.cases.what_if import solve_scenarios
 from mmirp_core.io.documents import make_folder
 from mmirp_core.io.exports.rows import Rows, filled_columns
 from mmirp_core.io.files import (
@@ -91,11 +91,11 @@ def scenarios(
     if plans:
         _check_plans_folder(plans, [BASE, *wanted], [file, start, *(files or [])])
     with stop_on_interrupt() as stop:
-        runner = ScenarioRunner(base, should_stop=stop.is_set, workers=workers)
-        runner.ask(wanted, effort, _start_plan(base, start))
-        complain(f"Searches to run: {len(runner.lacking()):,}.")
-        runner.work()
-    cases = [runner.case(each) for each in (BASE, *wanted)]
+        plan = _start_plan(base, start)
+        complain(f"Searches to run: up to {(len(wanted) + 1) * effort.seeds:,}.")
+        cases = solve_scenarios(
+            base, wanted, effort, start=plan, workers=workers, should_stop=stop.is_set
+        )
     reference, *others = outcomes = [case.outcome for case in cases]
     lines = [comparison.sentence(outcome, reference, base) for outcome in others]
     if reference.figures is None:
@@ -108,7 +108,7 @@ def scenarios(
         make_folder(plans)
         write_together(_case_files(plans, cases))
         say(f"Wrote the instances and plans to {plans}")
-    if runner.lacking() or runner.lacking_shortage():
+    if any(case.lacking(effort) for case in cases):
         complain("It was stopped before every search had run.")
         raise typer.Exit(UNFINISHED)
 
@@ -167,14 +167,14 @@ def sweep(
                 folder,
                 processes=processes,
                 scheduler=scheduler,
-                on_progress=lambda now: complain(f"{now.done:,} of {now.total:,} runs done"),
+                on_progress=lambda now: complain("{:,} of {:,} runs done".format(*now.progress())),
                 should_stop=stop.is_set,
             )
     say(sweeps.description(found.design))
     base = read_base(folder)
     _report(base, sweeps.sweep_table(found), sweeps.findings(found, base), out)
-    if found.progress.failures:
-        complain(bullet_list("Failed runs", list(found.progress.failures)))
+    if failures := found.failures():
+        complain(bullet_list("Failed runs", failures))
     if not found.finished:
         complain("The sweep is unfinished. The same command resumes it, and retries what failed.")
         raise typer.Exit(UNFINISHED)

@@ -12,7 +12,7 @@ from mmirp_core.cases.comparison import (
 )
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.cases.sweeps.design import Axis, Place, SweepDesign, make_axis, steps
-from mmirp_core.cases.sweeps.folder import Sweep
+from mmirp_core.cases.sweeps.sweep import Sweep
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.labels import counted, money
 from mmirp_core.model.schema import whole

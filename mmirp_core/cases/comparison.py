@@ -55,7 +55,7 @@ _WHERE_ANY = "shortage", "co2_cost", "co2", "unmet", "later"
 SHORT_COLUMNS = "Least shortage (weight)", "Who runs short"
 MOST_NAMED = 3
 ONE_SEED = (
-    "Each case was searched once, so the differences are provisional: a small one may be the "
+    "Where a case was searched only once, its difference is provisional: a small one may be the "
     "search's luck."
 )
 

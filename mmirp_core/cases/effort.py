@@ -9,7 +9,6 @@ from mmirp_core.model import schema
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 
 DEFAULT_SECONDS, MOST_SEEDS = 4.0, 10
-SHORTAGE = 0  # in place of a seed: a case's one search for the least shortage
 
 
 @with_config(NO_EXTRAS)
@@ -34,9 +33,7 @@ class Effort:
         """As arguments of `solve`."""
         return {"time_limit": self.time_limit, "generations": self.generations}
 
-    def met_by(self, limits: dict[str, Any]) -> bool:
-        """Whether a search under `limits` went at least as far as this one would."""
-        return all(
-            limits[name] is None or (wanted is not None and wanted <= limits[name])
-            for name, wanted in self.limits().items()
-        )
+    def covers(self, other: "Effort") -> bool:
+        """Whether a search under these limits goes at least as far as one under the other's."""
+        pairs = zip(self.limits().values(), other.limits().values(), strict=True)
+        return all(own is None or (theirs is not None and theirs <= own) for own, theirs in pairs)

@@ -35,10 +35,7 @@ def money_of(instance: Instance, plan: Plan) -> float:
 
 
 class Figures(NamedTuple):
-    """A valid plan's measures, all from its evaluation.
-
-    Sweeps store them by name. One that an older file lacks takes its default.
-    """
+    """A valid plan's measures, all from its evaluation."""
 
     total: float
     fixed: float = 0.0

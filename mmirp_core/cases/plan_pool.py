@@ -5,6 +5,7 @@ its partner, that plan is valid for it at no higher cost, so it cannot come out 
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from mmirp_core.model.plan import Plan
 
 Partners = Callable[[str], Iterable[str]]
 LEAST_GAIN = 1e-9
+ANY_SEED = -1  # in place of a seed: the best plan of them all, or one from elsewhere
 
 
 class CostedPlan(NamedTuple):
@@ -34,8 +36,8 @@ class PlanPool:
         """By default every case trades with every other."""
         self.held: dict[str, CostedPlan] = {}
         self._instances, self._least_gain = instances, least_gain
-        self._partners = partners or (lambda key: instances)
-        self._news: dict[str, None] = {}  # whose plan its partners have not seen, in order
+        self._near = partners or (lambda key: instances)
+        self._news: set[str] = set()  # whose plan its partners have not seen
 
     def cost(self, key: str) -> float:
         return self.held[key].cost if key in self.held else math.inf
@@ -45,53 +47,60 @@ class PlanPool:
 
     def offer(self, key: str, plan: Plan) -> None:
         for held in transplants(self._instances[key], plan):
-            self.keep(key, CostedPlan(*held))
+            self.keep(key, *held)
 
     def offer_unchanged(self, key: str, plan: Plan) -> bool:
         """Whether the plan is valid for the case just as it is."""
         if evaluation := if_valid(self._instances[key], plan):
-            self.keep(key, CostedPlan(plan, evaluation.with_later.total))
+            self.keep(key, plan, evaluation.with_later.total)
         return evaluation is not None
 
-    def keep(self, key: str, held: CostedPlan) -> None:
-        if held.cost < self.cost(key) - self._least_gain:
-            self.held[key], self._news[key] = held, None
+    def keep(self, key: str, plan: Plan, cost: float, is_news: bool = True) -> None:
+        if cost < self.cost(key) - self._least_gain:
+            self.held[key] = CostedPlan(plan, cost)
+            if is_news:
+                self._news.add(key)
 
     def welcome(self, key: str) -> None:
         """Offer a new case what its partners already hold."""
         for other in self._partners(key):
-            if other != key and other in self.held:
+            if other in self.held:
                 self.offer(key, self.held[other].plan)
 
     def trade(self) -> None:
         while self._news:
-            key = next(iter(self._news))
-            del self._news[key]
+            self._news.remove(key := min(self._news))  # whatever the order in which they came
             for other in self._partners(key):
-                if other != key:
-                    self.offer(other, self.held[key].plan)
+                self.offer(other, self.held[key].plan)
+
+    def _partners(self, key: str) -> list[str]:
+        return [other for other in self._near(key) if other != key and other in self._instances]
 
 
 class PoolsBySeed:
-    """Each seed trades apart, so that seeds stay independent. `best` draws on them all."""
+    """Each seed trades apart, so that seeds stay independent. ANY_SEED draws on them all."""
 
     def __init__(self, partners: Partners | None = None) -> None:
         self.instances: dict[str, Instance] = {}
         self._partners = partners
         self._seeds: dict[int, PlanPool] = {}
-        self.best = PlanPool(self.instances, self._partners)
+        self._told: dict[tuple[str, int], Plan] = {}
 
     def of_seed(self, seed: int) -> PlanPool:
         return self._seeds.setdefault(seed, PlanPool(self.instances, self._partners))
 
     def add(self, key: str, instance: Instance) -> None:
         self.instances[key] = instance
-        for pool in (*self._seeds.values(), self.best):
+        for pool in self._seeds.values():
             pool.welcome(key)
 
-    def settle(self) -> None:
-        for pool in self._seeds.values():
+    def settle(self) -> dict[str, dict[int, Plan]]:
+        """Trade, and return the plans that are new since the last time, by key and seed."""
+        best, new = self.of_seed(ANY_SEED), defaultdict[str, dict[int, Plan]](dict)
+        for seed, pool in sorted(self._seeds.items(), reverse=True):
             pool.trade()
             for key, held in pool.held.items():
-                self.best.keep(key, held)
-        self.best.trade()
+                best.keep(key, *held)
+                if self._told.get((key, seed)) is not held.plan:
+                    self._told[key, seed] = new[key][seed] = held.plan
+        return new

@@ -1,15 +1,16 @@
-"""Scenarios and sweeps in one call each. Nothing is stored."""
+"""Scenarios and sweeps in one call each. Nothing is stored unless a folder is given."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from contextlib import closing
 
+from mmirp_core.cases.batch.runner import open_pool
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.scenarios.results import Case
-from mmirp_core.cases.scenarios.runner import ScenarioRunner
+from mmirp_core.cases.folder import CaseFolder
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.cases.scenarios.scenario import BASE, Scenario
-from mmirp_core.cases.sweeps import folder
 from mmirp_core.cases.sweeps.design import SweepDesign
+from mmirp_core.cases.sweeps.sweep import Sweep
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 
@@ -24,24 +25,31 @@ def solve_scenarios(
     should_stop: Callable[[], bool] = lambda: False,
 ) -> list[Case]:
     """The base, then each scenario, with its outcome and best plan. `start` is the base's."""
-    listed = list(scenarios)
-    runner = ScenarioRunner(base, should_stop=should_stop, workers=workers)
-    runner.ask(listed, effort or Effort.of(), start)
+    runner = CaseRunner(base, workers=workers, should_stop=should_stop)
+    runner.ask([Case.of(base, each) for each in (BASE, *scenarios)], effort or Effort.of(), start)
     runner.work()
-    return [runner.case(each) for each in (BASE, *listed)]
+    return runner.cases()
 
 
 def solve_sweep(
     base: Instance,
     design: SweepDesign,
     *,
+    folder: CaseFolder | None = None,
     processes: int | None = None,
     scheduler: str | None = None,
+    on_progress: Callable[[Sweep], object] = lambda sweep: None,
     should_stop: Callable[[], bool] = lambda: False,
-) -> folder.Sweep:
+) -> Sweep:
     """Its `outcomes()` has each point. They run in local processes, or on Dask at `scheduler`."""
-    with TemporaryDirectory() as scratch:
-        folder.establish(Path(scratch), base, design)
-        return folder.run_sweep(
-            Path(scratch), processes=processes, scheduler=scheduler, should_stop=should_stop
+    design.check(base)
+    blank = Sweep(design, design.cases(base))
+    with closing(open_pool(processes, scheduler)) as pool:
+        runner = CaseRunner(
+            base, folder, partners=blank.partners(), pool=pool, should_stop=should_stop
         )
+        runner.ask(
+            blank.cases, design.effort, Plan.from_dict(design.start) if design.start else None
+        )
+        runner.work(lambda: on_progress(Sweep(design, runner.cases())))
+    return Sweep(design, runner.cases())

@@ -4,8 +4,9 @@ import math
 import time
 from contextlib import suppress
 
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.overrules.visits import price
+from mmirp_core.cases.overrules.visits import overruled, price
 from mmirp_core.cases.pricing import SEARCHES, Searcher
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
@@ -18,8 +19,9 @@ from mmirp_core.planning.risk.protection import protect
 from mmirp_core.planning.risk.simulation import simulate
 from mmirp_core.processes.worker import StoppedError, report_or_stop, should_stop, tell
 from mmirp_core.solvers.constructive.baseline import baseline
+from mmirp_core.store.best_plans import cases_of, known_plans
 from mmirp_core.store.database import Store
-from mmirp_core.store.plan_records import Overrules, PlanRecords, Price, best_plan, ended_runs
+from mmirp_core.store.plan_records import Overrules, PlanRecords, Price
 from mmirp_core.store.records import StoredBaseline
 
 
@@ -55,12 +57,14 @@ def store_price(records: PlanRecords, effort: Effort) -> None:
     with suppress(InputError):  # a damaged record is about to be replaced
         if (earlier := records.read(Price)) and earlier.plans:
             known = [earlier.plans.ruled, earlier.plans.free, plan]
-    if best := best_plan(records.store, instance, ended_runs(records.store, instance_id)):
-        known.append(best)
+    ruled, cases = overruled(instance, visits), cases_of(records.store, instance_id)
+    known += known_plans(records.store, instance_id, instance, ruled)
     try:
         report_or_stop("Searching with the overrules", 0)
         for pair in price(instance, visits, known, search):
             records.write(Price(visits, pair, search.count))
+            cases.offer(Case.of(instance), pair.free)
+            cases.offer(Case.of(ruled), pair.ruled)
             share = search.count / SEARCHES
             report_or_stop("Searching with and without them, so the price may move", share)
     except StoppedError:

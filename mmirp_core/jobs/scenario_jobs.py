@@ -3,26 +3,18 @@
 import re
 import secrets
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from mmirp_core.cases.batch.journal import FILE_NAME
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.outcome import Figures
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
 from mmirp_core.cases.scenarios.scenario import Variant
 from mmirp_core.cases.sweeps.design import SweepDesign
-from mmirp_core.cases.sweeps.folder import (
-    DESIGN_FILE,
-    establish,
-    read_base,
-    read_design,
-    run_sweep,
-)
+from mmirp_core.cases.sweeps.folder import DESIGN_FILE, establish, read_design, run_sweep, upgrade
 from mmirp_core.io import trash
-from mmirp_core.io.files import read_bytes, write_atomically
-from mmirp_core.io.json_files import instance_json
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.errors import InputError
@@ -32,7 +24,8 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import amount
 from mmirp_core.processes.worker import should_stop
 from mmirp_core.solvers.settings import Settings
-from mmirp_core.store.database import instance_id_of
+from mmirp_core.store.best_plans import best_of_runs, cases_of
+from mmirp_core.store.database import Store
 from mmirp_core.store.plan_as_run import keep_plan
 
 _INSTANCE_ID, _SWEEP_ID = re.compile("[0-9a-f]{20}"), re.compile("[0-9a-f]{12}")
@@ -50,6 +43,7 @@ class ScenarioJobs:
             raise InputError("that is not the id of a stored instance")
         self._supervisor, self._store, self._base_id = supervisor, supervisor.store, instance_id
         self.stored = ScenarioFolder(self._store.folder / "scenarios" / instance_id)
+        self.cases = cases_of(self._store, instance_id)
         self._sweeps = self._store.folder / "sweeps" / instance_id
         self.key = f"scenarios-{instance_id}"
 
@@ -70,6 +64,36 @@ class ScenarioJobs:
         self.stored.withdraw()
         self._supervisor.stop_job(self.key)
 
+    def relatives(self) -> list[str]:
+        """The ids of the base, of its cases that were opened, and of its own base if it has one."""
+        others = map(ScenarioFolder, sorted(self.stored.folder.parent.glob("*")))
+        opened = [each.folder.name for each in others if each.origin() == self._base_id]
+        ids = filter(None, [self._base_id, *opened, self.stored.origin()])
+        return [*filter(_INSTANCE_ID.fullmatch, ids)]
+
+    def upgrade(self, base: Instance) -> None:
+        """Give the cases what earlier releases found."""
+        self.stored.upgrade(base)
+        for folder in self.sweeps().values():
+            with suppress(InputError):  # its own page names the damage
+                upgrade(folder)
+
+    def gather(self, base: Instance) -> None:
+        """Give the cases what runs found, and what was found where they are the base."""
+        own = Case.of(base)
+        for instance_id, case in self._relatives().items():
+            self.cases.offer(case, best_of_runs(self._store, instance_id, case.variant.instance))
+            for each in (case, own) if instance_id != self._base_id else ():
+                self.cases.offer(each, cases_of(self._store, instance_id).read(each).plan)
+
+    def tidy(self, base: Instance) -> None:
+        """After a deletion or its undoing: keep just the cases that are still in use."""
+        with suppress(InputError):  # with something unreadable, any of them may be
+            used = [Case.of(base, each) for each in self.stored.scenarios().values()]
+            for folder in self.sweeps().values():
+                used += read_design(folder).cases(base)
+            self.cases.keep_only({case.key for case in (*used, *self._relatives().values())})
+
     def sweeps(self) -> dict[str, Path]:
         """By id, the newest first. An address is only ever looked up here."""
         found = self._sweeps.glob(f"*/{DESIGN_FILE}")
@@ -82,18 +106,9 @@ class ScenarioJobs:
         establish(self._sweeps / sweep_id, base, design)
         return sweep_id
 
-    def with_another_repeat(self, sweep_id: str) -> str:
-        """A new sweep that begins with this one's runs."""
-        folder = self.sweeps()[sweep_id]
-        design = read_design(folder)
-        effort = Effort.of(**design.effort.limits(), seeds=design.effort.seeds + 1)
-        new_id = self.add_sweep(read_base(folder), replace(design, effort=effort))
-        write_atomically(self._sweeps / new_id / FILE_NAME, (folder / FILE_NAME).read_bytes())
-        return new_id
-
     def start_sweep(self, sweep_id: str, scheduler: str | None) -> None:
         folder = self.sweeps()[sweep_id]
-        call = partial(run_sweep, folder, scheduler=scheduler, should_stop=should_stop)
+        call = partial(_solve_sweep, folder, scheduler)
         self._supervisor.start_job(sweep_key(sweep_id), call)
 
     def sweep_state(self, sweep_id: str) -> JobState:
@@ -123,9 +138,20 @@ class ScenarioJobs:
             ScenarioFolder(self.stored.folder.with_name(run.instance_id)).note_origin(self._base_id)
         return run.id
 
+    def _relatives(self) -> dict[str, Case]:
+        found = ((each, self._store.instance(each)) for each in self.relatives())
+        return {instance_id: Case.of(instance) for instance_id, instance in found if instance}
+
     def _start_scenarios(self) -> None:
-        copy = self.stored.base_file  # the database has the original
-        whole = copy.exists() and instance_id_of(read_bytes(copy)) == self._base_id
-        if not whole and (base := self._store.instance(self._base_id)):
-            write_atomically(copy, instance_json(base))
-        self._supervisor.start_job(self.key, partial(self.stored.serve, should_stop))
+        call = partial(_solve_scenarios, self._store, self._base_id, self.stored)
+        self._supervisor.start_job(self.key, call)
+
+
+def _solve_scenarios(store: Store, base_id: str, scenarios: ScenarioFolder) -> None:
+    if (base := store.instance(base_id)) is None:
+        raise InputError(f"there is no instance {base_id}")
+    scenarios.serve(base, should_stop)
+
+
+def _solve_sweep(folder: Path, scheduler: str | None) -> None:
+    run_sweep(folder, scheduler=scheduler, should_stop=should_stop)

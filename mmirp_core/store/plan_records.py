@@ -5,14 +5,13 @@ today's plan, which belongs to an instance.
 """
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 from mmirp_core.cases.overrules.edits import Line
 from mmirp_core.cases.overrules.visits import Overrule
-from mmirp_core.cases.pricing import Pair, cheapest
+from mmirp_core.cases.pricing import Pair
 from mmirp_core.io import trash
 from mmirp_core.io.documents import FeatureFolder, Phrase, read_stored, write_stored
 from mmirp_core.io.files import remove
@@ -25,11 +24,9 @@ from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import RECORDS_FOLDER, Store
 from mmirp_core.store.plan_as_run import keep_plan
-from mmirp_core.store.records import Run, RunFilter
 
 T = TypeVar("T")
 _ID = re.compile("[0-9a-f]{16}|[0-9a-f]{20}")
-MOST_RUNS_READ, MOST_PLANS_TRIED = 200, 3
 
 
 @dataclass(frozen=True)
@@ -136,26 +133,6 @@ class PlanRecords:
 
     def _path(self, kind: type) -> Path:
         return self.folder / f"{NAMES[kind]}.json"
-
-
-def ended_runs(store: Store, instance_id: str) -> list[Run]:
-    """Those that found a valid plan, the newest first."""
-    runs = store.recent_runs(MOST_RUNS_READ, among=RunFilter(instance_id=instance_id))
-    return [run for run in runs if run.plan_revision and run.status not in ("running", "no_plan")]
-
-
-def best_plan(store: Store, instance: Instance, runs: list[Run]) -> Plan | None:
-    """The cheapest of the runs' plans, and of those found in overruling or protecting them."""
-
-    def stated_cost(run: Run) -> float:
-        return (run.latest and run.latest.fitness) or 0
-
-    plans = [store.plan(run.id) for run in sorted(runs, key=stated_cost)[:MOST_PLANS_TRIED]]
-    for records in (PlanRecords(store, run.id) for run in runs):
-        with suppress(InputError):  # its own page names the damage
-            for found in (records.read(Price), records.read(Protection)):
-                plans += [found.plans.free] if found and found.plans else []
-    return cheapest(instance, filter(None, plans))
 
 
 def _check(path: Path) -> None:

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import pytest
@@ -6,26 +7,32 @@ import pytest
 from mmirp_app.present.sweeps import findings
 from mmirp_app.ui.common import base_instance, state
 from mmirp_core import Instance, Plan, Route, Stop, evaluate, read_instance
-from mmirp_core.cases.batch.journal import Record, read_journal
+from mmirp_core.cases.case import Case, Findings
 from mmirp_core.cases.comparison import cost_changes, sentence
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.outcome import Figures, Outcome
+from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.cases.pricing import Pair
 from mmirp_core.cases.scenarios.changes import KINDS, Change
 from mmirp_core.cases.scenarios.scenario import MOST_SCENARIOS, Scenario, Variant
 from mmirp_core.cases.sweeps.design import SweepDesign, make_axis
-from mmirp_core.cases.sweeps.folder import Sweep, read_design, run_sweep
-from mmirp_core.cases.sweeps.tally import Tally
+from mmirp_core.cases.sweeps.folder import read_design, read_sweep, run_sweep
+from mmirp_core.cases.what_if import solve_sweep
 from mmirp_core.io import trash
+from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.best_plans import cases_of
+from mmirp_core.store.database import Store
 from mmirp_core.store.plan_as_run import keep_plan
-from mmirp_core.store.plan_records import PlanRecords, Price
+from mmirp_core.store.plan_records import Overrules, PlanRecords, Price, Today
+from mmirp_core.store.workspace.exporting import export_workspace
 from mmirp_core.store.workspace.folders import kept_files
+from mmirp_core.store.workspace.importing import import_workspace
 from tests.app.helpers import button, charts, opened, shown, tab, texts
-from tests.cases.scenarios.helpers import STORED
+from tests.cases.scenarios.helpers import STORED, answer_searches
 from tests.support import MATRIX, document, mill, mill_plan, two_shops
 
 SWEEP = "0123456789ab"
@@ -107,7 +114,10 @@ def test_checking_a_sweep_further_keeps_its_runs_and_adds_a_repeat(store, starte
     [folder] = [folder for name, folder in work.sweeps().items() if name != first]
     assert len(started) == 1
     assert read_design(folder).effort.seeds == 2
-    assert read_journal(folder) == read_journal(work.sweeps()[first])
+    assert [case.lacking(Effort.of(0.1, None, 2)) for case in read_sweep(folder).cases] == [
+        [2],
+        [2],
+    ]
 
 
 def assert_shows(view, drawn, words):
@@ -176,17 +186,19 @@ def test_every_time_limit_passes_the_cap(store, monkeypatch, started):
     assert set(started) == {f"scenarios-{base_id}", f"sweep-{sweep_id}"}
 
 
-def test_what_cutting_co2_costs():
+def test_what_cutting_co2_costs(monkeypatch):
     dirty = {"id": "Diesel", "capacity": 20, "co2_per_distance": 3}
     clean = {"id": "Electric", "capacity": 20, "fixed_cost": 5, "co2_per_distance": 1}
     design = SweepDesign((make_axis("co2_price", [0, 1]),), Effort.of())
     base = Instance.from_dict(document(vehicles=[dirty, clean]))
-    tally = Tally(base, design)
-    for key, vehicle in (("0/1", "Electric"), ("1/1", "Diesel")):  # each has the other's best plan
-        plan = Plan((Route(1, vehicle, (Stop("Mill", {"A": 20}),)),))
-        tally.take(Record(key, {"plan": plan.to_dict()}))
+
+    def the_others_best_plan(changes, **_):
+        vehicle = "Diesel" if changes and changes[0]["to"] else "Electric"
+        return Plan((Route(1, vehicle, (Stop("Mill", {"A": 20}),)),))
+
+    answer_searches(monkeypatch, the_others_best_plan)
     answer = "Cutting CO₂ by 20 kg (66.7%) changes the other costs by +5.00, or 0.25 for each kg"
-    assert answer in findings(Sweep(design, tally.points()), base)[0]
+    assert answer in findings(solve_sweep(base, design), base)[0]
 
 
 def outcome(instance, *units):
@@ -232,12 +244,80 @@ def test_a_better_plan_found_in_overruling_improves_the_base(store):
     assert (request["start"], request["checking_seconds"]) == (mill_plan(20).to_dict(), 300)
 
 
+def costs_on_scenarios(base_id):
+    return re.findall(r"\*\*([\d.]+)\*\*", texts(opened("scenarios", instance=base_id).markdown))
+
+
+@pytest.fixture
+def fewer(store):
+    """Two trucks and "One truck fewer", where both searches missed the plan that costs 10."""
+    base = Instance.from_dict(document(vehicles=[{"id": n, "capacity": 100} for n in ("V1", "V2")]))
+    work = ScenarioJobs(state.supervisor(), base_id := store.add_instance(base))
+    work.stored.add(base, [Scenario.of([Change("fleet", by=-1)])])
+    for case in work.stored.cases(base):
+        work.cases.add(case, Findings({1: mill_plan(10, 10)}, {1: Effort.of(1)}))
+    assert costs_on_scenarios(base_id) == ["20.00", "20.00"]
+    return base, base_id, work
+
+
+def test_scenarios_show_the_plan_that_a_sweep_found_for_the_same_case(fewer, monkeypatch):
+    base, base_id, work = fewer
+    answer_searches(monkeypatch, lambda **_: mill_plan(20))
+    design = SweepDesign((make_axis("fleet", [1, 3]),), Effort.of(2))
+    sweep_id = work.add_sweep(base, design)
+    run_sweep(work.sweeps()[sweep_id])
+    assert costs_on_scenarios(base_id) == ["10.00", "10.00"]  # fewer trucks never show as cheaper
+    button(opened("sweeps", instance=base_id), "Delete this sweep").click().run()
+    assert costs_on_scenarios(base_id) == ["10.00", "10.00"]
+
+
+def test_every_page_shows_the_plan_that_a_run_found_for_an_opened_case(store, fewer):
+    base, base_id, work = fewer
+    run = keep_plan(store, base, mill_plan(10, 10), make_settings(), [])
+    visits = (Overrule("Mill", 2, "require"),)
+    PlanRecords(store, run.id).write(Overrules(visits))
+    PlanRecords(store, run.id).write(Price(visits, Pair(mill_plan(10, 10), mill_plan(10, 10))))
+    PlanRecords(store, base_id).write(Today("usual.csv", mill_plan(10, 10)))
+    work.add_sweep(base, SweepDesign((make_axis("fleet", [1, 2]),), Effort.of(1)))
+    variant = work.stored.cases(base)[1].variant
+    work.as_run(variant, mill_plan(10, 10), make_settings(), [])
+    keep_plan(store, variant.instance, mill_plan(20), make_settings(), [])  # as if solved further
+    assert "vehicles = 1, at 10.00" in texts(opened("sweeps", instance=base_id).text)
+    assert costs_on_scenarios(base_id) == ["10.00", "10.00"]
+    assert "Without them: 10.00" in shown(opened("overrule", run=run.id).main)
+    usual = opened("overrule", {"overrule_tab": "Your usual plan"}, run=run.id)
+    assert "Optimising saves 10.00" in shown(usual.main)
+    button(usual, "Open the optimised plan").click().run()
+    assert store.plan(store.latest_run(base_id).id) == mill_plan(20)
+
+
+def test_a_scenario_shows_the_plan_found_in_pricing_the_same_overrule(store, fewer):
+    base, base_id, work = fewer
+    closed = Change("close_periods", periods=(2,), customers=("Mill",))
+    work.stored.add(base, [Scenario.of([closed])])
+    records = PlanRecords(store, keep_plan(store, base, mill_plan(10, 10), make_settings(), []).id)
+    records.write(Overrules((Overrule("Mill", 2, "forbid"),)))
+    store_price(records, Effort.of(generations=0))
+    assert work.cases.read(work.stored.cases(base)[2]).outcome.figures.total == 10
+    assert costs_on_scenarios(base_id) == ["10.00"] * 3
+
+
+def test_an_imported_workspace_and_ours_give_the_better_plan(store, fewer, tmp_path):
+    base, base_id, _ = fewer
+    poorer, theirs = export_workspace(store), Store(tmp_path / "theirs")
+    import_workspace(theirs, poorer, "poorer.zip")
+    cases_of(theirs, base_id).offer(Case.of(base), mill_plan(20))
+    for content in (export_workspace(theirs), poorer):
+        assert not import_workspace(store, content, "w.zip").notes
+        assert costs_on_scenarios(base_id) == ["10.00", "10.00"]
+
+
 def test_a_scenario_with_no_plan_opens_its_least_shortage(store):
     base_id = store.add_instance(mill())
     folder = ScenarioJobs(state.supervisor(), base_id).stored
     folder.add(mill(), [Scenario.of([Change("capacity", to=7)])])
     folder.ask(Effort.of(0.1), None)
-    folder.serve(lambda: False, workers=1)
+    folder.serve(mill(), lambda: False, workers=1)
     app = opened("scenarios", instance=base_id)
     assert "The least shortage found is 6 (weight), at Mill." in texts(app.text)
     button(app, "Short plan").click().run()

@@ -5,9 +5,7 @@ import pytest
 
 from mmirp_app.present.shorthand import parse_scenario
 from mmirp_core import InputError, write_instance
-from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
-from mmirp_core.cases.scenarios.runner import ScenarioRunner
 from mmirp_core.io.exports.road_lines import CREDIT
 from mmirp_core.roads.matrices import with_detour, with_roads
 from tests.roads.town import BRIDGE, firm, position
@@ -51,11 +49,7 @@ def test_or_else_it_is_refused(server, monkeypatch, tmp_path):
     with pytest.raises(InputError, match=r'"C" cannot get its distances.*not known on this'):
         parse_scenario(f"add_customer like=A id=C {AT}").applied_to(base)
     assert parse_scenario("add_customer like=A id=C").applied_to(base)
-    folder.ask(Effort.of(generations=1), None)
-    asked = []
-    monkeypatch.setattr(ScenarioRunner, "ask", lambda _, wanted, *rest: asked.extend(wanted))
-    folder.serve(lambda: False)
-    assert asked == [more]
+    assert [case.scenario for case in folder.cases(base)[1:]] == [more]
 
 
 def test_exports_follow_the_roads_and_say_when_they_cannot(town_map, monkeypatch, tmp_path, capsys):

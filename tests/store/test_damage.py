@@ -11,7 +11,6 @@ import pytest
 
 from mmirp_app.cli import main
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.scenarios.results import Results
 from mmirp_core.cases.sweeps.folder import read_sweep, run_sweep
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
@@ -97,16 +96,22 @@ def test_an_older_backup_with_damaged_results_is_imported(tmp_path):
 
 def test_damaged_results_are_computed_again(store, monkeypatch):
     (sweep,), (folder,) = store.folder.glob("sweeps/*/*"), store.folder.glob("scenarios/*")
-    before = read_sweep(sweep).outcomes()
-    for path in (sweep / "points.json", folder / "results.json", folder / "base.json"):
-        path.write_text("{")
+
+    def damage():
+        for path in (*store.folder.glob("cases/*/*.json"), folder / "results.json"):
+            path.write_text("{")
+
+    before = [outcome.figures for outcome in read_sweep(sweep).outcomes().values()]
+    damage()
     assert not read_sweep(sweep).finished
-    assert run_sweep(sweep).outcomes() == before
+    assert [outcome.figures for outcome in run_sweep(sweep).outcomes().values()] == before
+    damage()
     monkeypatch.setattr(Supervisor, "start_job", lambda self, key, call: call())
     jobs = ScenarioJobs(Supervisor(store), folder.name)
-    assert jobs.stored.results() == Results()
+    cases = jobs.stored.cases(store.instance(folder.name))
+    assert not any(jobs.cases.read(case).plan for case in cases)
     jobs.solve(Effort.of(generations=0), None)
-    assert {entry.status for entry in jobs.stored.results().cases.values()} == {"plan"}
+    assert all(jobs.cases.read(case).plan for case in cases)
 
 
 @pytest.fixture

@@ -3,7 +3,8 @@
 import pytest
 
 from mmirp_core import InputError
-from mmirp_core.cases.sweeps.tally import SweepPoint
+from mmirp_core.cases.case import Case, Findings
+from mmirp_core.cases.effort import Effort
 from mmirp_core.io import documents
 from mmirp_core.store import schema
 from mmirp_core.store.database import Store
@@ -11,7 +12,7 @@ from mmirp_core.store.plan_records import Origin
 from mmirp_core.store.records import StoredBaseline
 from mmirp_core.store.workspace.exporting import export_workspace
 from mmirp_core.store.workspace.importing import import_workspace
-from tests.support import mill
+from tests.support import mill, mill_plan
 
 
 @pytest.mark.parametrize("changed", ["bounds", "baselines"])
@@ -29,9 +30,10 @@ def test_a_figure_does_not_outlive_its_method(tmp_path, monkeypatch, changed):
     assert Store(tmp_path).bound(mill_id).value == (5 if changed == "bounds" else 9)
 
 
-def test_a_figure_that_a_file_lacks_takes_its_default():
-    figures = SweepPoint("plan", {"total": 7, "fixed": 7}).outcome("old").figures
-    assert (figures.total, figures.holding) == (7, 0)
+def test_a_stored_plan_that_no_longer_passes_is_searched_for_again():
+    effort = Effort.of()
+    case = Case.of(mill()).knowing(Findings({1: mill_plan(5)}, {1: effort}))
+    assert (case.plan, case.lacking(effort)) == (None, [1])
 
 
 def test_a_document_takes_the_upgrades_after_its_version(tmp_path, monkeypatch):

@@ -15,6 +15,7 @@ from mmirp_core.cases.studies.folder import read_study
 from mmirp_core.cases.sweeps.folder import read_sweep
 from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.roads import shapes
+from mmirp_core.store.best_plans import cases_of
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.plan_records import Overrules, PlanRecords
@@ -68,8 +69,9 @@ def test_version_1_opens_whole(full):
         full.plan(solved.id),
     )
     assert full.bound(solved.instance_id) == (10, "the exact method (imported)")
-    (scenario,) = board_of(full).scenarios().values()
-    assert board_of(full).results().case(scenario, scenario.applied_to(instance)).plan
+    board_of(full).upgrade(instance)
+    _, case = board_of(full).cases(instance)
+    assert cases_of(full, solved.instance_id).read(case).plan
     assert read_study(only(full, "studies/*")).progress() == (12, 12)
     assert read_sweep(only(full, "sweeps/*/*")).finished
     assert PlanRecords(full, solved.id).read(Exposure)

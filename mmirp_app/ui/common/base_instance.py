@@ -9,17 +9,18 @@ from mmirp_app.ui.common.frame import PLAN, Page, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
-from mmirp_core import InputError, Instance, Plan
+from mmirp_core import Instance, Plan
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.comparison import table_workbook
 from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
-from mmirp_core.cases.outcome import money_of, relaxed_for
-from mmirp_core.cases.scenarios.scenario import Variant
+from mmirp_core.cases.outcome import relaxed_for
+from mmirp_core.io import trash
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.solvers.settings import Settings
-from mmirp_core.store.plan_records import PlanRecords, Price, Protection, best_plan, ended_runs
-from mmirp_core.store.records import Run
+from mmirp_core.store.best_plans import best_of_runs, cases_of, ended_runs
+from mmirp_core.store.plan_records import PlanRecords, Price, Protection
 
 MOST_SECONDS = 3600.0
 CHECKING_SECONDS = 300.0
@@ -54,20 +55,28 @@ def checking_seconds() -> float:
     return within_cap(2 * CHECKING_SECONDS) / 2
 
 
-def base_plan(view: View) -> tuple[Plan, float] | None:
-    """The best plan found for the loaded instance, in any run or in work on one, and its cost."""
-    runs = ended_runs(store(), view.loaded.id)
-    stamps = [
-        (run.id, run.latest, *map(PlanRecords(store(), run.id).stamp, (Price, Protection)))
-        for run in runs
-    ]
-    return _base_plan(view.loaded.instance, runs, str((store().folder, view.loaded.id, stamps)))
+def base_plan(view: View) -> Plan | None:
+    """The best plan of the loaded instance's runs. Not of its cases, whose seeds stay apart."""
+    return best_of_runs(store(), view.loaded.id, view.loaded.instance)
 
 
-@st.cache_resource(max_entries=16, show_spinner=False)
-def _base_plan(_instance: Instance, _runs: list[Run], identity: str) -> tuple[Plan, float] | None:
-    plan = best_plan(store(), _instance, _runs)
-    return (plan, money_of(_instance, plan)) if plan else None
+def gather(view: View) -> None:
+    """Bring the loaded instance's cases up to date with what was found on other pages."""
+    work, stamps = scenario_jobs(view), list[object]()
+    for instance_id in work.relatives():
+        for run in ended_runs(store(), instance_id):
+            records = PlanRecords(store(), run.id)
+            stamps.append((run.id, run.latest, records.stamp(Price), records.stamp(Protection)))
+        stamps.append(cases_of(store(), instance_id).stamps())
+    with refusals("The plans found on other pages cannot be taken in"):
+        work.upgrade(view.loaded.instance)
+        trash.last_deleted(work.cases.path)  # frees the space of what can no longer come back
+        _gather(work, view.loaded.instance, str((work.cases.path, stamps)))
+
+
+@st.cache_resource(max_entries=64, show_spinner=False)
+def _gather(_work: ScenarioJobs, _base: Instance, identity: str) -> None:
+    _work.gather(_base)
 
 
 def effort_inputs(key: str, effort: Effort) -> Effort:
@@ -107,19 +116,22 @@ def searches_done(done: int, total: int) -> tuple[str, float]:
     return f"{done:,} of {total:,} searches done. Costs may still fall.", done / max(total, 1)
 
 
-def open_plan(view: View, variant: Variant, plan: Plan, settings: Settings, note: str) -> None:
+def open_button(view: View, case: Case, settings: Settings, key: str | None = None) -> None:
+    """Opens its best plan as a run, or else the plan with the least shortage."""
+    plan, variant = case.plan or case.short_plan, case.variant
+    label = "Short plan" if case.short_plan else "Open plan"
+    if not (st.button(label, key, disabled=not plan) and plan):
+        return
+    note = "This is the best plan that any of the what-if searches found."
     with refusals("The plan was not kept"):
+        if case.short_plan:
+            note = "This case has no full plan. Of the plans found, this leaves the least unmet."
+            relaxed = relaxed_for(variant.instance, plan)
+            assert relaxed  # or the case would not have taken the plan
+            variant = replace(variant, instance=relaxed)
         supervisor().room()
         run_id = scenario_jobs(view).as_run(variant, plan, settings, [note, *variant.notes])
         switch_to(PLAN, {"run": run_id})
-
-
-def open_short_plan(view: View, variant: Variant, plan: Plan, settings: Settings) -> None:
-    with refusals("The plan was not kept"):
-        if (relaxed := relaxed_for(variant.instance, plan)) is None:
-            raise InputError("it does not fit this case")
-        note = "This case has no full plan. Of the plans found, this leaves the least unmet."
-        open_plan(view, replace(variant, instance=relaxed), plan, settings, note)
 
 
 def table_downloads(table: Rows, notes: list[str], instance: Instance, kind: str) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.present.shortage import badges
-from mmirp_app.ui.common import open_plan, state
+from mmirp_app.ui.common import base_instance, open_plan, state
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.job_panel import job_progress
@@ -18,11 +18,13 @@ from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_workbook, heading
 from mmirp_app.ui.plan import summary
 from mmirp_core import Evaluation, Instance, evaluate
+from mmirp_core.cases.pricing import cheapest
 from mmirp_core.io.labels import as_markdown, counted, in_weight, money, shortened
 from mmirp_core.io.stop_list import parse_plan, stop_list_template
 from mmirp_core.model.given_up import given_up
 from mmirp_core.plotting.cost_split import cost_parts
 from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.best_plans import known_plans
 from mmirp_core.store.plan_records import PlanRecords, Today
 from mmirp_core.store.records import Run
 
@@ -67,18 +69,14 @@ def _upload(loaded: Loaded, records: PlanRecords) -> None:
 
 def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Evaluation) -> None:
     loaded, run = view.loaded, state.fresh_run(today.run_id) if today.run_id else None
-    rivals = [
-        (checked[1], each)
-        for each in (run, view.run)
-        if each and not each.running and (checked := state.checked_plan(loaded, each))
-        if checked[1].valid
-    ]
-    best = min(rivals, key=lambda rival: rival[0].objective, default=None)
-    if best and evaluation.valid and not run and best[0].objective > evaluation.objective - 0.005:
+    base_instance.gather(view)
+    plan = cheapest(loaded.instance, known_plans(records.store, loaded.id, loaded.instance))
+    best = evaluate(loaded.instance, plan) if plan else None
+    if best and evaluation.valid and not run and best.objective > evaluation.objective - 0.005:
         best = None  # no search has tried to beat it yet
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap=None):
-            _saving(loaded.instance, evaluation, best[0] if best else None)
+            _saving(loaded.instance, evaluation, best)
         seconds = open_plan.seconds_input(loaded, "One search, which starts from your usual plan.")
         busy = bool(run and run.running)
         if st.button("Optimise", type="primary", disabled=busy or bool(loaded.causes)):
@@ -87,8 +85,12 @@ def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Eval
                 run_id = state.supervisor().start(loaded.id, settings, start=today.plan)
                 records.write(dataclasses.replace(today, run_id=run_id))
                 st.rerun()
-        if best and st.button("Open the optimised plan", icon=PLAN.icon):
-            switch_to(PLAN, {"run": best[1].id})
+        if plan and best and st.button("Open the optimised plan", icon=PLAN.icon):
+            for each in (run, view.run):
+                if each and records.store.plan(each.id) == plan:
+                    switch_to(PLAN, {"run": each.id})
+            note = "This is the best plan found for the instance."
+            open_plan.open_as_run(records, loaded.instance, plan, "", note)
     if loaded.causes:
         problem("No plan can keep every rule of this instance.", loaded.causes)
         offer_least_shortage(loaded.id)

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.ui.common import open_plan
+from mmirp_app.ui.common import base_instance, open_plan
 from mmirp_app.ui.common.matrix import clickable_matrix
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
@@ -15,11 +15,12 @@ from mmirp_app.ui.common.state import View
 from mmirp_core import Evaluation, InputError, evaluate
 from mmirp_core.cases.comparison import COST_PARTS
 from mmirp_core.cases.overrules.visits import Cell, Overrule, Rule, changed, overruled
-from mmirp_core.cases.pricing import SEARCHES, Pair
+from mmirp_core.cases.pricing import SEARCHES, Pair, traded
 from mmirp_core.io.labels import as_markdown, counted, in_weight, money
 from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.shortage import compared_cost
+from mmirp_core.store.best_plans import known_plans
 from mmirp_core.store.plan_records import Overrules, Price
 
 MOST_ROWS, MOST_CELLS, MOST_LISTED = 100, 2500, 30
@@ -33,7 +34,9 @@ def visits_tab(view: View) -> None:
     price = open_plan.stored(opened.records, Price) if visits else None
     shown = opened.evaluation
     if price and price.plans:
-        shown = evaluate(opened.instance, price.plans.ruled)
+        base_instance.gather(view)
+        plans = _best_known(opened, price.visits, price.plans)
+        shown = evaluate(opened.instance, plans.ruled)
     left, right = st.columns([5, 3], gap="medium")
     with left:
         which = "This is the re-optimised plan. " * (shown is not opened.evaluation)
@@ -60,11 +63,17 @@ def visits_tab(view: View) -> None:
             elif price and price.visits != visits:
                 st.caption("The overrules have changed. Re-optimise to see their price.")
             elif price and price.plans:
-                _price(opened, price, price.plans, shown, job.active)
+                _price(opened, price, plans, shown, job.active)
             elif price and not job.active:
                 problem(f"{price.headline} with these overrules.", price.causes)
                 offer_least_shortage(with_rules)
         _listing(opened, visits)
+
+
+def _best_known(opened: OpenPlan, visits: tuple[Overrule, ...], own: Pair) -> Pair:
+    sides = opened.instance, overruled(opened.instance, visits)
+    others = known_plans(opened.records.store, opened.loaded.id, *sides)
+    return traded(*sides, [own.free, own.ruled, *others])
 
 
 def _rows(opened: OpenPlan, rules: Mapping[Cell, Rule]) -> list[int]:
@@ -143,6 +152,8 @@ def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy:
                 f"Your plan costs {money(own, instance)}. A better one was found, and the "
                 "price leaves that gain out."
             )
+        if plans != price.plans:
+            remarks.append("A cheaper plan was found elsewhere. Re-optimise for a fair price.")
         st.caption(as_markdown(" ".join(remarks)))
         if not busy and st.button("Open this plan", icon=":material/local_shipping:"):
             overrules = counted(len(price.visits), "overrule")

@@ -10,13 +10,12 @@ from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_core import InputError, Instance
+from mmirp_core.cases.case import SHORTAGE, Case
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.folder import CaseFolder, StoredCases
 from mmirp_core.cases.outcome import difference
-from mmirp_core.cases.scenarios.folder import ScenarioFolder
-from mmirp_core.cases.scenarios.results import Case, Results
-from mmirp_core.cases.scenarios.scenario import BASE, Scenario, Variant
+from mmirp_core.cases.scenarios.scenario import BASE, Scenario
 from mmirp_core.jobs.queue import JobState
-from mmirp_core.solvers.settings import make_settings
 
 BASE_ID = "base"
 REDRAW_SECONDS = 0.25
@@ -45,32 +44,28 @@ class Standing:
 
 
 def standing(view: View) -> Standing:
-    folder, faults = base_instance.scenario_jobs(view).stored, list[str]()
-    scenarios, effort = (
-        {BASE_ID: BASE, **folder.scenarios(faults)},
-        base_instance.scenario_effort(view),
-    )
-    file = folder.results_file.stat() if folder.results_file.exists() else None
-    stamp = str(folder.folder), file and (file.st_mtime_ns, file.st_size, file.st_ino)
-    results, cases = _results(folder, stamp), {}
-    for scenario_id, scenario in scenarios.items():
-        identity = view.loaded.id, scenario.key, scenario.name
+    work, faults, blank = base_instance.scenario_jobs(view), list[str](), {}
+    for scenario_id, scenario in {BASE_ID: BASE, **work.stored.scenarios(faults)}.items():
         try:
-            variant = _variant(view.loaded.instance, scenario, identity)
-            cases[scenario_id] = _case(results, scenario, variant, (identity, stamp))
+            identity = view.loaded.id, scenario.key, scenario.name
+            blank[scenario_id] = _case(view.loaded.instance, scenario, identity)
         except InputError as error:
             faults.append(str(error))
-    keys = {case.scenario.key for case in cases.values() if case.outcome.status != "infeasible"}
-    lacking = sum(len(results.lacking(key, effort)) for key in keys)
-    short = any(results.lacks_shortage(case.scenario.key, effort) for case in cases.values())
-    return Standing(cases, effort, lacking, len(keys) * effort.seeds, faults, short)
+    listed = work.cases.path, [(case.scenario.key, case.scenario.name) for case in blank.values()]
+    # While the worker runs, it does the trading.
+    found = _stored([*blank.values()], work.cases, str(listed)).read(trade=not work.state().active)
+    effort, distinct = base_instance.scenario_effort(view), {c.key: c for c in found}.values()
+    lacking = [seed for case in distinct for seed in case.lacking(effort)]
+    total = sum(case.outcome.status != "infeasible" for case in distinct) * effort.seeds
+    short = lacking.count(SHORTAGE)
+    cases = dict(zip(blank, found, strict=True))
+    return Standing(cases, effort, len(lacking) - short, total, faults, bool(short))
 
 
 def solve(view: View, effort: Effort | None = None) -> None:
-    work, start = base_instance.scenario_jobs(view), base_instance.base_plan(view)
-    work.solve(
+    base_instance.scenario_jobs(view).solve(
         base_instance.allowed(effort or base_instance.scenario_effort(view)),
-        start[0] if start else None,
+        base_instance.base_plan(view),
         base_instance.checking_seconds(),
     )
 
@@ -86,6 +81,7 @@ def follow(view: View, show: Callable[[Standing], None] | None = None) -> None:
     Without `show`, the whole page is redrawn each time that a search ends.
     """
     work = base_instance.scenario_jobs(view)
+    base_instance.gather(view)
     was_active = work.state().active
     seen: set[int] = set()
 
@@ -107,15 +103,6 @@ def follow(view: View, show: Callable[[Standing], None] | None = None) -> None:
     draw()
 
 
-def open_plan(view: View, case: Case, effort: Effort) -> None:
-    settings = make_settings(**effort.limits())
-    if case.plan:
-        note = "This is the best plan that any of the what-if searches found."
-        base_instance.open_plan(view, case.variant, case.plan, settings, note)
-    elif case.short_plan:
-        base_instance.open_short_plan(view, case.variant, case.short_plan, settings)
-
-
 def _progress(view: View, job: JobState, now: Standing) -> None:
     work = base_instance.scenario_jobs(view)
     if job.active:
@@ -130,18 +117,9 @@ def _progress(view: View, job: JobState, now: Standing) -> None:
     job_failure(job, "The search could not go on.")
     if len(now.cases) == 1:
         return
-    own, base = base_instance.base_plan(view), now.cases[BASE_ID].outcome.figures
-    outdone = own is not None and (base is None or own[1] < base.total * (1 - 1e-9))
     if now.lacking:
         left = f"{now.lacking:,} of {now.total:,} searches have not run, so costs may still fall."
         _offer(view, "Resume", left)
-    elif own and outdone:
-        # By itself only once, so that Stop or a failure is not answered with another start.
-        if st.session_state.get(taken := f"taken_{view.loaded.id}") != own[1]:
-            st.session_state[taken] = own[1]
-            solve(view)
-            st.rerun()
-        _offer(view, "Update", "A cheaper plan for the base has been found elsewhere.")
     elif now.lacking_shortage:
         _offer(view, "Find the least shortage", "See who runs short where there is no plan.")
 
@@ -155,16 +133,11 @@ def _offer(view: View, label: str, why: str) -> None:
 
 
 # The last argument of each stands for the others, which would be slow to hash.
-@st.cache_resource(max_entries=4, show_spinner=False)
-def _results(_folder: ScenarioFolder, stamp: object) -> Results:
-    return _folder.results()
-
-
 @st.cache_resource(max_entries=48, show_spinner=False)
-def _variant(_base: Instance, _scenario: Scenario, identity: object) -> Variant:
-    return _scenario.applied_to(_base)
+def _case(_base: Instance, _scenario: Scenario, identity: object) -> Case:
+    return Case.of(_base, _scenario)
 
 
-@st.cache_resource(max_entries=48, show_spinner=False)
-def _case(_results: Results, _scenario: Scenario, _variant: Variant, stamp: object) -> Case:
-    return _results.case(_scenario, _variant)
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _stored(_cases: list[Case], _folder: CaseFolder, identity: str) -> StoredCases:
+    return StoredCases(_cases, _folder)

@@ -13,16 +13,17 @@ from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_json, file_stem
 from mmirp_app.ui.scenarios import cases, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.comparison import STATUSES, VERDICTS, change_text, hidden_costs, reasons
 from mmirp_core.cases.effort import MOST_SEEDS, Effort
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.cases.scenarios.common import common_scenarios
-from mmirp_core.cases.scenarios.results import Case
 from mmirp_core.cases.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.io.files import check_size
 from mmirp_core.io.labels import as_markdown, money
 from mmirp_core.io.trash import Deleted
 from mmirp_core.model.instance import Instance
+from mmirp_core.solvers.settings import make_settings
 
 _SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown
 _COLOURS = {
@@ -81,6 +82,7 @@ def undo_deleting(view: View) -> None:
 
     def restore(deleted: Deleted) -> None:
         folder.restore(deleted)
+        base_instance.scenario_jobs(view).tidy(view.loaded.instance)
         if cases.standing(view).lacking:
             cases.solve(view)
 
@@ -150,9 +152,7 @@ def _cost_line(outcome: Outcome, base: Outcome, instance: Instance) -> str:
 
 
 def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:
-    label = "Short plan" if case.short_plan else "Open plan"
-    if st.button(label, key=f"plan_{scenario_id}", disabled=not (case.plan or case.short_plan)):
-        cases.open_plan(view, case, effort)
+    base_instance.open_button(view, case, make_settings(**effort.limits()), f"plan_{scenario_id}")
     with st.popover(
         "More", disabled=scenario_id == BASE_ID, key=f"more_{scenario_id}_{scenario_form.turn()}"
     ):
@@ -174,6 +174,7 @@ def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:
         if st.button("Delete", key=f"delete_{scenario_id}", icon=":material/delete:"):
             work = base_instance.scenario_jobs(view)
             work.stored.delete(scenario_id)
+            work.tidy(view.loaded.instance)
             if work.state().active:
                 cases.solve(view)  # so that the worker drops it
             st.rerun()

@@ -56,10 +56,15 @@ def own_sweep(view: View, effort: Effort) -> None:
 
 
 def _start(view: View, axes: tuple[Axis, ...], effort: Effort, method: str) -> None:
-    work, own = base_instance.scenario_jobs(view), base_instance.base_plan(view)
-    design = SweepDesign(
-        axes, base_instance.allowed(effort), method, own[0].to_dict() if own else None
+    own = base_instance.base_plan(view)
+    start(
+        view,
+        SweepDesign(axes, base_instance.allowed(effort), method, own.to_dict() if own else None),
     )
+
+
+def start(view: View, design: SweepDesign) -> None:
+    work = base_instance.scenario_jobs(view)
     sweep_id = work.add_sweep(view.loaded.instance, design)
     work.start_sweep(sweep_id, scheduler())
     st.query_params.sweep = sweep_id

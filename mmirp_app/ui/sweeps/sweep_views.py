@@ -1,5 +1,6 @@
 """The sweep that `?sweep=ID` names: its progress, its findings and its views."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -15,10 +16,13 @@ from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
-from mmirp_core import InputError, Plan
+from mmirp_app.ui.sweeps import sweep_form
+from mmirp_core import InputError
 from mmirp_core.cases.comparison import STATUSES, measures_of, reasons
 from mmirp_core.cases.effort import MOST_SEEDS
-from mmirp_core.cases.sweeps.folder import DESIGN_FILE, Sweep, read_design, read_sweep
+from mmirp_core.cases.folder import StoredCases
+from mmirp_core.cases.sweeps.folder import DESIGN_FILE, read_design, stored_points
+from mmirp_core.cases.sweeps.sweep import Sweep
 from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.io.labels import counted, with_unit
 from mmirp_core.io.trash import Deleted
@@ -58,6 +62,7 @@ def show_sweep(view: View, sweep_id: str) -> None:
         "Delete this sweep", f"delete_{sweep_id}", icon=":material/delete:", type="tertiary"
     ):
         work.delete_sweep(sweep_id)
+        work.tidy(view.loaded.instance)
         st.query_params.pop("sweep", None)
         st.rerun()
 
@@ -65,6 +70,7 @@ def show_sweep(view: View, sweep_id: str) -> None:
 def undo_deleting(view: View) -> None:
     def restore(deleted: Deleted) -> None:
         deleted.restore()
+        base_instance.scenario_jobs(view).tidy(view.loaded.instance)
         st.query_params.sweep = deleted.place.name
 
     if deleted := base_instance.scenario_jobs(view).last_deleted_sweep():
@@ -76,13 +82,8 @@ def _live(view: View, sweep_id: str, folder: Path) -> None:
     if not base_instance.scenario_jobs(view).sweep_state(sweep_id).active:
         st.rerun()
     with refusals("The sweep cannot be opened"):
-        sweep = read_sweep(folder)
-        total = (
-            sweep.progress.total
-            if sweep.progress.points
-            else len(sweep.points()) * sweep.design.effort.seeds
-        )
-        job_progress(sweep_key(sweep_id), base_instance.searches_done(sweep.progress.done, total))
+        sweep = _read(folder, trade=False)  # the worker does that
+        job_progress(sweep_key(sweep_id), base_instance.searches_done(*sweep.progress()))
         plot(
             sweep_figure(sweep.design.axes, sweep.outcomes(), "total", view.loaded.instance),
             "live_sweep",
@@ -91,10 +92,10 @@ def _live(view: View, sweep_id: str, folder: Path) -> None:
 
 
 def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
-    sweep = read_sweep(folder)
+    sweep = _read(folder, trade=True)
     if not sweep.finished:
         job_failure(job, "The search could not go on.")
-        if failures := sweep.progress.failures:
+        if failures := sweep.failures():
             problem(f"{counted(len(failures), 'run')} failed.", failures)
         if st.button("Resume", icon=":material/play_arrow:", type="primary"):
             _resume(view, sweep_id, sweep)
@@ -121,11 +122,21 @@ def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
 def _resume(view: View, sweep_id: str, sweep: Sweep, once_more: bool = False) -> None:
     if base_instance.allowed(sweep.design.effort) != sweep.design.effort:
         raise InputError("its searches may take longer than this dashboard allows; start a new one")
-    work = base_instance.scenario_jobs(view)
-    if once_more:
-        sweep_id = st.query_params.sweep = work.with_another_repeat(sweep_id)
-    work.start_sweep(sweep_id, scheduler())
+    if once_more:  # its cases have the searches so far
+        effort = replace(sweep.design.effort, seeds=sweep.design.effort.seeds + 1)
+        sweep_form.start(view, replace(sweep.design, effort=effort))
+    base_instance.scenario_jobs(view).start_sweep(sweep_id, scheduler())
     st.rerun()
+
+
+def _read(folder: Path, trade: bool) -> Sweep:
+    design = read_design(folder)
+    return Sweep(design, _stored(folder, (folder / DESIGN_FILE).stat().st_ctime_ns).read(trade))
+
+
+@st.cache_resource(max_entries=8, show_spinner="Checking the sweep's plans")
+def _stored(folder: Path, stamp: int) -> StoredCases:
+    return stored_points(folder)
 
 
 def _chart(view: View, sweep: Sweep) -> None:
@@ -161,22 +172,16 @@ def _points(view: View, sweep: Sweep) -> None:
         place = st.selectbox(
             "Point",
             points,
-            format_func=lambda at: f"{design.name(at)}: {STATUSES[points[at].status].lower()}",
+            format_func=lambda at: (
+                f"{design.name(at)}: {STATUSES[points[at].outcome.status].lower()}"
+            ),
             width=560,
         )
-        point = points[place]
-        plan = point.plan or point.short_plan
-        if st.button("Short plan" if point.short_plan else "Open plan", disabled=not plan) and plan:
-            variant = design.variant(view.loaded.instance, place)
-            limits, params = design.effort.limits(), design.params(place)
-            settings = make_settings(design.method, **limits, params=params)
-            note = "This is the best plan of a sweep's point, over all its repeats."
-            if point.plan:
-                base_instance.open_plan(view, variant, Plan.from_dict(plan), settings, note)
-            else:
-                base_instance.open_short_plan(view, variant, Plan.from_dict(plan), settings)
-    if lines := reasons(point.outcome(""), view.loaded.instance):
-        problem(f"{STATUSES[point.status]}.", lines)
+        case, limits = points[place], design.effort.limits()
+        settings = make_settings(design.method, **limits, params=design.params(place))
+        base_instance.open_button(view, case, settings)
+    if lines := reasons(case.outcome, view.loaded.instance):
+        problem(f"{STATUSES[case.outcome.status]}.", lines)
 
 
 def _label(folder: Path) -> str:

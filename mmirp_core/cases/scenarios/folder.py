@@ -1,21 +1,20 @@
-"""The folder that holds one base instance's scenarios and their results.
-
-The dashboard writes the scenarios and the request. One worker at a time writes the results.
-"""
+"""The folder of one base instance's scenarios, and of the request to solve them."""
 
 import re
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
+from mmirp_core.cases import version_1
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.scenarios.results import Results
-from mmirp_core.cases.scenarios.runner import ScenarioRunner
+from mmirp_core.cases.folder import CaseFolder
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.cases.scenarios.scenario import (
+    BASE,
     MOST_SCENARIOS,
     Scenario,
     distinctly_named,
@@ -25,15 +24,13 @@ from mmirp_core.cases.scenarios.scenario import (
 from mmirp_core.io import trash
 from mmirp_core.io.documents import FeatureFolder, make_folder, read_stored, write_stored
 from mmirp_core.io.files import read_bytes, remove, write_atomically
-from mmirp_core.io.json_files import instance_json, parse_json
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.roads.sources import obstacle, source_of
 
 _SCENARIO_FILE = re.compile(r"scenario-([0-9a-f]{16})\.json")
 _NUMBERING = re.compile(r" \(\d+\)$")
-_REQUEST, _RESULTS, _ORIGIN = "mmirp-scenario-request", "mmirp-scenario-results", "mmirp-origin"
+_REQUEST, _ORIGIN = "mmirp-scenario-request", "mmirp-origin"
 
 
 @dataclass(frozen=True)
@@ -51,8 +48,7 @@ class _Origin:
 class ScenarioFolder:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.results_file = folder / "results.json"
-        self.base_file, self._request_file = folder / "base.json", folder / "request.json"
+        self._request_file = folder / "request.json"
         self._bell = folder / "asked"  # there until a worker has read the request
 
     def scenarios(self, faults: list[str] | None = None) -> dict[str, Scenario]:
@@ -73,8 +69,6 @@ class ScenarioFolder:
         for scenario in scenarios:
             scenario.applied_to(base)
         make_folder(self.folder)
-        if not self.base_file.exists():
-            write_atomically(self.base_file, instance_json(base))
         for scenario in scenarios:
             number = max([time.time_ns(), *(int(other, 16) + 1 for other in known)])
             known[f"{number:016x}"] = self._write(f"{number:016x}", scenario, known)
@@ -104,11 +98,23 @@ class ScenarioFolder:
         write_atomically(deleted.path, scenarios_json([named]))
         deleted.restore()
 
-    def results(self) -> Results:
-        """None yet, if they are missing or damaged: the searches can run again."""
-        with suppress(InputError):
-            return read_stored(self.results_file, _RESULTS, Results)
-        return Results()
+    def cases(self, base: Instance) -> list[Case]:
+        """The base and each scenario, with nothing found yet.
+
+        One that needs a map which has gone must not hold up the others. Its page names it.
+        """
+        cases = []
+        for scenario in (BASE, *self.scenarios().values()):
+            with suppress(InputError):
+                cases.append(Case.of(base, scenario))
+        return cases
+
+    def upgrade(self, base: Instance) -> None:
+        """Take in the results of an earlier release."""
+        version_1.upgrade_once(
+            self.folder / version_1.RESULTS_FILE,
+            lambda: version_1.upgrade_scenarios(self.folder, self.cases(base)),
+        )
 
     def effort(self, at_first: Effort | None = None) -> Effort:
         """As last asked for."""
@@ -129,9 +135,10 @@ class ScenarioFolder:
     def withdraw(self) -> None:
         remove(self._bell)
 
-    def serve(self, should_stop: Callable[[], bool], workers: int | None = None) -> None:
+    def serve(
+        self, base: Instance, should_stop: Callable[[], bool], workers: int | None = None
+    ) -> None:
         """Work until the request is met, following any change to it or to the scenarios."""
-        base = Instance.from_dict(parse_json(read_bytes(self.base_file), self.base_file.name))
 
         def listen() -> None:
             if self.asked() and not should_stop():
@@ -139,11 +146,11 @@ class ScenarioFolder:
                 request = self._request()
                 start = Plan.from_dict(request.start) if request.start else None
                 runner.checking_seconds = request.checking_seconds
-                wanted = [each for each in self.scenarios().values() if _has_roads(base, each)]
-                runner.ask(wanted, request.effort, start)
+                runner.ask(self.cases(base), request.effort, start)
 
-        save = partial(write_stored, self.results_file, _RESULTS)
-        runner = ScenarioRunner(base, self.results(), save, should_stop, workers)
+        self.upgrade(base)
+        found = CaseFolder.of(self.folder)
+        runner = CaseRunner(base, found, workers=workers, should_stop=should_stop)
         runner.work(listen)
 
     def origin(self) -> str | None:
@@ -170,16 +177,6 @@ class ScenarioFolder:
         named = distinctly_named(scenario, others.values())
         write_atomically(self._file(scenario_id), scenarios_json([named]))
         return named
-
-
-def _has_roads(base: Instance, scenario: Scenario) -> bool:
-    """One that needs a map which has gone must not hold up the others. Its page names it."""
-    if (source := source_of(base)) and obstacle(source.name):
-        try:
-            scenario.applied_to(base)
-        except InputError:
-            return False
-    return True
 
 
 def _read(file: Path) -> Scenario:
@@ -218,7 +215,7 @@ def _admit(folder: Path, file: Path, arriving: list[Path]) -> bool:
 STORED = FeatureFolder(
     "scenarios",
     _check,
-    derived=("results.json", "request.json", "base.json"),
+    derived=(version_1.RESULTS_FILE, "request.json", "base.json"),
     twin=_twin,
     has=_has,
     admit=_admit,

@@ -5,6 +5,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from pydantic import with_config
@@ -32,6 +33,16 @@ class Variant:
     co2_price: float = 0.0
     notes: tuple[str, ...] = ()  # what the changes decided by themselves
 
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.instance)
+
+
+def digest(instance: Instance) -> str:
+    """Of all but its name."""
+    content = json.dumps(instance.to_dict() | {"name": ""}, sort_keys=True)
+    return hashlib.sha256(content.encode()).hexdigest()[:16]
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -51,7 +62,7 @@ class Scenario:
 
     @property
     def key(self) -> str:
-        """Results are kept under it, so that they outlive a new name and not an edit."""
+        """Of its changes as they are put. It outlives a new name, and not an edit."""
         text = json.dumps([change.to_dict() for change in self.changes], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from mmirp_core.cases.batch import journal
-from mmirp_core.cases.batch.runner import Task, run_batch
+from mmirp_core.cases.batch.runner import Task, run_batch, timeout_after
+from mmirp_core.cases.scenarios.scenario import digest
 from mmirp_core.cases.studies.design import StudyDesign, check_methods, differences
-from mmirp_core.cases.studies.instances import SIZES, StudyInstance, StudyInstances, digest
+from mmirp_core.cases.studies.instances import SIZES, StudyInstance, StudyInstances
 from mmirp_core.cases.studies.study import Study
 from mmirp_core.cases.studies.trial import run_trial
 from mmirp_core.io.by_format import read_instance, write_instance
@@ -16,7 +17,6 @@ from mmirp_core.model.generator import generate
 from mmirp_core.model.instance import Instance
 
 SETTINGS_FILE, _FORMAT = "study.json", "mmirp-study"
-GRACE_SECONDS = 300  # beyond twice its limit, a run has hung; the first one may have to compile
 
 
 def holds_study(folder: Path) -> bool:
@@ -61,8 +61,7 @@ def run_study(
     tasks = []
     for trial in lacking:
         arguments = {"instance": data[trial.instance], "settings": design.solve_arguments(trial)}
-        limit = design.limit_of(trial.method)
-        tasks.append(Task(trial.key, arguments, limit and 2 * limit + GRACE_SECONDS))
+        tasks.append(Task(trial.key, arguments, timeout_after(design.limit_of(trial.method))))
 
     def note(record: journal.Record) -> None:
         study.records[record.key] = record

@@ -1,13 +1,12 @@
 """The instances of a study: Table 1's, which are generated again when needed, or the user's."""
 
-import hashlib
-import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import Field, with_config
 
+from mmirp_core.cases.scenarios.scenario import digest
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.generator import PAPER_SHAPES, generate
 from mmirp_core.model.instance import Instance
@@ -68,11 +67,6 @@ def own(instances: Sequence[Instance]) -> StudyInstances:
             raise InputError(f'"{name}" is the same instance as "{twin.name}"; give each once')
         chosen[entry] = instance
     return chosen
-
-
-def digest(instance: Instance) -> str:
-    content = json.dumps(instance.to_dict() | {"name": ""}, sort_keys=True)
-    return hashlib.sha256(content.encode()).hexdigest()[:16]
 
 
 def _entry(instance: Instance, name: str, seed: int | None = None) -> StudyInstance:

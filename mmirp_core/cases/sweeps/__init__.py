@@ -1,1 +1,1 @@
-"""One or two parameters over a range of values, each point solved by the batch runner."""
+"""One or two parameters over a range of values. Each point is a case."""

@@ -8,9 +8,11 @@ from typing import Any
 
 from pydantic import with_config
 
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.outcome import Outcome
 from mmirp_core.cases.scenarios.changes import KINDS, Change, Mode, amount_text, scope_text
-from mmirp_core.cases.scenarios.scenario import Variant, vary
+from mmirp_core.cases.scenarios.scenario import Scenario, Variant, vary
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
@@ -108,6 +110,10 @@ class SweepDesign:
         changes = self.changes(place)
         return vary(base, changes, ", ".join(map(str, changes))) if changes else Variant(base)
 
+    def cases(self, base: Instance) -> list[Case]:
+        """One for each place, with nothing found yet."""
+        return [self._case(base, place) for place in self.places()]
+
     def check(self, base: Instance) -> None:
         """Raises InputError. If the corners fit the instance, so does all that lies between."""
         if not 1 <= len(self.axes) <= 2:
@@ -126,6 +132,16 @@ class SweepDesign:
         ends = (range(len(a.values)) if a.named else (0, len(a.values) - 1) for a in self.axes)
         for corner in itertools.product(*ends):
             self.variant(base, corner)
+
+    def _case(self, base: Instance, place: Place) -> Case:
+        name = self.name(place)
+        search = {"method": self.method, "params": self.params(place), **self.effort.limits()}
+        return Case(
+            Scenario(name, tuple(self.changes(place))),
+            self.variant(base, place),
+            Outcome(name, "pending"),
+            measured=search if self.of_search else None,
+        )
 
     def _at(self, place: Place) -> list[tuple[Axis, Value]]:
         return [(axis, axis.values[index]) for axis, index in zip(self.axes, place, strict=True)]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from mmirp_core.cases import folder as cases
 from mmirp_core.cases.scenarios import folder as scenarios
 from mmirp_core.cases.studies import folder as studies
 from mmirp_core.cases.sweeps import folder as sweeps
@@ -25,6 +26,7 @@ from mmirp_core.store.database import RECORDS_FOLDER, SET_ASIDE
 # A feature that keeps files under the store's folder is listed here, or they are not exported.
 _FEATURES = (
     FeatureFolder("drafts", lambda path: parse_draft(path.read_bytes())),
+    cases.STORED,
     import_choices.STORED,
     plan_records.STORED,
     scenarios.STORED,

@@ -1,7 +1,23 @@
 from pathlib import Path
 
+from mmirp_core.cases import runner
+from mmirp_core.cases.batch.journal import Record
+
 STORED = Path(__file__).parent / "v1"
 
 
 def cost(outcome):
     return outcome.figures.total if outcome.figures else float("inf")
+
+
+def answer_searches(monkeypatch, answer):
+    """In place of a pool's processes, `answer(**arguments)` gives each plan, or a failure."""
+
+    def run_tasks(function, tasks, pool, save, should_stop):
+        for task in tasks:
+            if isinstance(found := answer(**task.arguments), str):
+                save(Record(task.key, error=found))
+            else:
+                save(Record(task.key, {"plan": found.to_dict()}))
+
+    monkeypatch.setattr(runner, "run_tasks", run_tasks)

@@ -4,14 +4,17 @@ import threading
 import pytest
 
 from mmirp_core import InputError, Instance, Plan, Route, Stop, read_instance
+from mmirp_core.cases import runner as runner_module
+from mmirp_core.cases.case import SHORTAGE, Case
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.folder import CaseFolder
 from mmirp_core.cases.outcome import Figures, Outcome, difference
-from mmirp_core.cases.scenarios import runner as studio_module
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.cases.scenarios.changes import Change
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
-from mmirp_core.cases.scenarios.runner import ScenarioRunner
 from mmirp_core.cases.scenarios.scenario import BASE, Scenario
 from mmirp_core.cases.transplant import transplants
+from mmirp_core.cases.what_if import solve_scenarios
 from tests.cases.scenarios.helpers import STORED, cost
 from tests.support import document, mill, mill_plan, random_instance
 
@@ -20,21 +23,18 @@ MORE = Scenario.of([Change("demand", percent=20)])
 
 
 def solved(base, scenarios, effort=BRIEF):
-    studio = ScenarioRunner(base, workers=1)
-    studio.ask(scenarios, effort)
-    studio.work()
-    return [studio.case(scenario).outcome for scenario in (BASE, *scenarios)]
+    return [case.outcome for case in solve_scenarios(base, scenarios, effort, workers=1)]
 
 
 @pytest.fixture
 def erratic(monkeypatch):
     """A poor search that ignores its start, so that only trading can keep costs in order."""
-    real, seeds = studio_module.solve, iter(range(10_000))
+    real, seeds = runner_module.solve, iter(range(10_000))
 
     def solve(instance, **options):
         return real(instance, "maga", generations=0, seed=next(seeds), params={"population": 2})
 
-    monkeypatch.setattr(studio_module, "solve", solve)
+    monkeypatch.setattr(runner_module, "solve", solve)
 
 
 @pytest.mark.parametrize("seed", range(2, 10))
@@ -104,7 +104,7 @@ def test_seeds_stay_independent_and_the_best_is_reported(erratic):
 
 def test_a_board_searches_only_what_it_lacks(tmp_path, monkeypatch):
     base, board, searched = mill(), ScenarioFolder(tmp_path / "board"), []
-    real = studio_module.solve
+    real = runner_module.solve
 
     def solve(instance, **options):
         searched.append((instance.name, options["seed"]))
@@ -116,10 +116,10 @@ def test_a_board_searches_only_what_it_lacks(tmp_path, monkeypatch):
     def serve(effort):
         searched.clear()
         board.ask(effort, mill_plan(10, 10))
-        board.serve(lambda: False, workers=1)
+        board.serve(base, lambda: False, workers=1)
         return searched
 
-    monkeypatch.setattr(studio_module, "solve", solve)
+    monkeypatch.setattr(runner_module, "solve", solve)
     board.add(base, [Scenario.of(MORE.changes, "More")])
     assert serve(BRIEF) == [("More", 1), ("Late", 1), ("", 1)]
     board.replace(base, next(iter(board.scenarios())), Scenario.of(MORE.changes, "Late"))
@@ -132,34 +132,33 @@ def test_a_board_searches_only_what_it_lacks(tmp_path, monkeypatch):
 
 
 def test_a_stopped_search_keeps_its_plan_and_is_not_counted_as_done(monkeypatch):
-    stop, real = threading.Event(), studio_module.solve
-    monkeypatch.setattr(studio_module, "solve", lambda *a, **k: stop.set() or real(*a, **k))
-    studio = ScenarioRunner(mill(), should_stop=stop.is_set, workers=1)
-    studio.ask([MORE], Effort.of(generations=5), mill_plan(10, 10))
-    studio.work()
-    assert studio.lacking() == [(MORE.key, 1), (BASE.key, 1)]
-    assert studio.case(MORE).plan
+    stop, real = threading.Event(), runner_module.solve
+    monkeypatch.setattr(runner_module, "solve", lambda *a, **k: stop.set() or real(*a, **k))
+    effort, start = Effort.of(generations=5), mill_plan(10, 10)
+    cases = solve_scenarios(mill(), [MORE], effort, start=start, workers=1, should_stop=stop.is_set)
+    assert [case.lacking(effort) for case in cases] == [[1], [1]]
+    assert cases[1].plan
 
 
 def test_a_stored_board_of_version_1_opens_whole(tmp_path):
     board = ScenarioFolder(shutil.copytree(STORED / "scenarios", tmp_path / "board"))
-    base, results = read_instance(board.folder / "base.json"), board.results()
-    scenarios = [BASE, *board.scenarios().values()]
-    outcomes = [results.case(s, s.applied_to(base)).outcome for s in scenarios]
+    board.upgrade(base := read_instance(board.folder / "base.json"))
+    cases = [*map(CaseFolder.of(board.folder).read, board.cases(base))]
+    outcomes = [case.outcome for case in cases]
     assert [(o.name, o.status, cost(o), o.spread) for o in outcomes] == [
         ("Base", "plan", 11, 0),
         ("Green", "plan", 21, 0),
         ("Too much", "infeasible", float("inf"), None),
     ]
-    assert not [seed for s in scenarios for seed in results.lacking(s.key, board.effort())]
+    assert [case.lacking(board.effort()) for case in cases] == [[], [], [SHORTAGE]]
     assert board.origin() == "0123456789abcdef0123"
 
 
 @pytest.mark.parametrize(("seconds", "seeds", "verdict"), [(0, 1, "untested"), (600, 2, "real")])
 def test_checking_goes_on_until_a_difference_is_settled(seconds, seeds, verdict):
-    runner, dearer = ScenarioRunner(mill(), workers=1), Scenario.of([Change("fixed_cost", to=1)])
+    runner, dearer = CaseRunner(mill(), workers=1), Scenario.of([Change("fixed_cost", to=1)])
     runner.checking_seconds = seconds
-    runner.ask([dearer], BRIEF)
+    runner.ask([Case.of(mill(), each) for each in (BASE, dearer)], BRIEF)
     runner.work()
-    base, other = (runner.case(each).outcome for each in (BASE, dearer))
+    base, other = (case.outcome for case in runner.cases())
     assert (len(other.seed_costs), difference(other, base).verdict) == (seeds, verdict)

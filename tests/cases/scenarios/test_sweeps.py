@@ -4,30 +4,36 @@ import numpy as np
 import pytest
 
 from mmirp_core import InputError, generate, solve
-from mmirp_core.cases.batch.journal import Record, read_journal
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.sweeps import folder as sweep_folder
+from mmirp_core.cases.folder import CaseFolder
+from mmirp_core.cases.scenarios.changes import Change
+from mmirp_core.cases.scenarios.scenario import vary
 from mmirp_core.cases.sweeps.design import SweepDesign, make_axis, steps
 from mmirp_core.cases.sweeps.folder import establish, read_sweep, run_sweep
-from mmirp_core.cases.sweeps.tally import Tally, run_key
-from tests.cases.scenarios.helpers import STORED, cost
+from mmirp_core.cases.what_if import solve_sweep
+from tests.cases.scenarios.helpers import STORED, answer_searches, cost
 from tests.support import mill, mill_plan
 
 BRIEF = Effort.of(generations=0)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_costs_never_rise_along_a_loosening(seed):
+def test_costs_never_rise_along_a_loosening(seed, monkeypatch):
     base = generate(6, 4, 2, 2, seed=seed)
     axes = make_axis("storage", [0, 10, 20], "percent"), make_axis("fleet", [2, 3, 4])
-    design = SweepDesign(axes, BRIEF)
-    tally, found = Tally(base, design), []
-    for n, (key, place) in enumerate(tally.open.items()):
-        instance = design.variant(base, place).instance
-        result = solve(instance, "maga", generations=0, seed=n, params={"population": 2})
-        tally.take(Record(run_key(key, 1), {"plan": result.plan.to_dict()}))
-        found.append(result.cost.total)
-    traded = [point.figures["total"] for point in tally.points().points]
+    design, own = SweepDesign(axes, BRIEF), {}
+
+    def poor_search(changes, **_):
+        variant = vary(base, [*map(Change.from_dict, changes)])
+        options = {"generations": 0, "seed": len(own), "params": {"population": 2}}
+        result = solve(variant.instance, "maga", **options)
+        own[variant.digest] = result.cost.total
+        return result.plan
+
+    answer_searches(monkeypatch, poor_search)
+    cases = solve_sweep(base, design).cases
+    found, traded = [own[case.key] for case in cases], [cost(case.outcome) for case in cases]
 
     def rises(costs):
         return max(np.diff(np.reshape(costs, (3, 3)), axis=axis).max() for axis in (0, 1)) > 1e-6
@@ -37,22 +43,14 @@ def test_costs_never_rise_along_a_loosening(seed):
 
 
 def test_a_gas_runs_start_afresh_keep_their_plans_and_are_averaged(tmp_path, monkeypatch):
-    plans = {
-        "0/1": mill_plan(20),
-        "0/2": mill_plan(20),
-        "1/1": mill_plan(10, 10),
-        "1/2": mill_plan(20),
-    }
     sent = []
 
-    def run_batch(function, tasks, folder, on_record, **options):
-        sent.extend(
-            (task.arguments["settings"]["params"], task.arguments["start"]) for task in tasks
-        )
-        for task in tasks:
-            on_record(Record(task.key, {"plan": plans[task.key].to_dict()}))
+    def search(settings, start, **_):
+        sent.append((settings["params"], start))
+        unlucky = (settings["params"]["population"], settings["seed"]) == (8, 1)
+        return mill_plan(10, 10) if unlucky else mill_plan(20)
 
-    monkeypatch.setattr(sweep_folder, "run_batch", run_batch)
+    answer_searches(monkeypatch, search)
     axes = (make_axis("population", [8.0, 4.0]),)
     establish(
         tmp_path, mill(), SweepDesign(axes, Effort.of(1, None, 2), "maga", mill_plan(20).to_dict())
@@ -60,6 +58,25 @@ def test_a_gas_runs_start_afresh_keep_their_plans_and_are_averaged(tmp_path, mon
     outcomes = run_sweep(tmp_path).outcomes().values()
     assert sent == [({"population": 4}, None), ({"population": 8}, None)] * 2
     assert [(cost(outcome), outcome.spread) for outcome in outcomes] == [(10, 0), (15, 10)]
+    assert list(read_sweep(tmp_path).outcomes().values()) == list(outcomes)
+    assert CaseFolder.of(tmp_path).read(Case.of(mill())).plan == mill_plan(20)
+
+
+def test_a_sweep_resumes_in_another_place_and_retries_what_failed(tmp_path, monkeypatch):
+    searched, here, there = [], tmp_path / "here", tmp_path / "there"
+
+    def search(changes, **_):
+        searched.append([change["to"] for change in changes])
+        return "It died." if searched == [[], [15], [25]] else mill_plan(10, 10)
+
+    answer_searches(monkeypatch, search)
+    establish(here, mill(), SweepDesign((make_axis("capacity", [15, 25]),), BRIEF))
+    run_sweep(here)
+    carried = read_sweep(here.rename(there))
+    assert (carried.finished, carried.progress()) == (False, (1, 2))
+    assert carried.failures() == ["Vehicle capacity = 25, repeat 1: It died."]
+    assert run_sweep(there).finished
+    assert (searched[3:], read_sweep(there).failures()) == ([[25]], [])
 
 
 @pytest.mark.parametrize(
@@ -80,14 +97,20 @@ def test_a_bad_sweep_is_refused_before_anything_is_written(tmp_path, axes, cause
     assert not (tmp_path / "s").exists()
 
 
-def test_a_stored_sweep_of_version_1_opens_whole_and_can_be_redone_from_its_journal(tmp_path):
-    folder = shutil.copytree(STORED / "sweep", tmp_path / "s")
-    stored, runs = read_sweep(folder), read_journal(folder)
+def test_a_stored_sweep_of_version_1_opens_whole(tmp_path):
+    stored = read_sweep(shutil.copytree(STORED / "sweep", tmp_path / "s"))
     assert stored.finished
     assert [cost(outcome) for outcome in stored.outcomes().values()] == [float("inf"), 20, 11]
+    assert "Mill needs 10" in stored.outcomes()[0,].causes[0]
+
+
+def test_an_unfinished_sweep_of_version_1_resumes_from_its_journal(tmp_path, monkeypatch):
+    folder, searched = shutil.copytree(STORED / "sweep", tmp_path / "s"), []
     (folder / "points.json").unlink()
-    redone = run_sweep(folder, processes=1)
+    answer_searches(monkeypatch, lambda settings, **_: searched.append(settings) or mill_plan(5, 5))
+    assert not read_sweep(folder).finished
+    redone = run_sweep(folder)
     assert redone.finished
     assert list(map(cost, redone.outcomes().values())) == [float("inf"), 20, 11]
     assert redone.outcomes()[0,].shortfall.short == ("Mill",)
-    assert [key for key, run in read_journal(folder).items() if runs.get(key) != run] == ["0/0"]
+    assert [settings["allow_shortage"] for settings in searched] == [True]

@@ -1,0 +1,128 @@
+"""A case: an instance, changes to it, and the best plans found."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.outcome import Figures, Outcome, Shortfall, if_valid
+from mmirp_core.cases.plan_pool import ANY_SEED, LEAST_GAIN
+from mmirp_core.cases.scenarios.scenario import BASE, Scenario, Variant
+from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
+
+SHORTAGE = 0  # in place of a seed: the one search for the least shortage
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What searches found for a case, by seed. It holds no cost: those come from the evaluator."""
+
+    plans: dict[int, Plan] = field(default_factory=dict)
+    searched: dict[int, Effort] = field(default_factory=dict)  # searches that ran to their end
+    failures: dict[int, str] = field(default_factory=dict)
+    status: Literal["pending", "infeasible", "not_found"] = "pending"  # while there is no plan
+    causes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Case:
+    """It has a plan only if the evaluator has passed it."""
+
+    scenario: Scenario
+    variant: Variant
+    outcome: Outcome
+    plan: Plan | None = None
+    evaluation: Evaluation | None = None
+    short_plan: Plan | None = None  # with no full plan: the one behind `outcome.shortfall`
+    findings: Findings = field(default_factory=Findings, repr=False)
+    # Arguments of `solve`, where the search itself is what is measured. Its runs then start
+    # afresh and keep their own plans, and the outcome is their mean.
+    measured: Mapping[str, Any] | None = None
+
+    @classmethod
+    def of(cls, base: Instance, scenario: Scenario = BASE) -> "Case":
+        """With nothing found yet. Raises InputError if the changes do not fit the base."""
+        return cls(scenario, scenario.applied_to(base), Outcome(scenario.name, "pending"))
+
+    @property
+    def key(self) -> str:
+        """Changes that make the same instance are one case, however they are put."""
+        if self.measured is None:
+            return self.variant.digest
+        text = self.variant.digest + json.dumps(self.measured, sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def searches(self, effort: Effort) -> list[int]:
+        """The seeds that it takes, and SHORTAGE if there is no plan."""
+        status = self.outcome.status
+        seeds = [] if status == "infeasible" else [*effort.each_seed]
+        return seeds + [SHORTAGE] * (status in ("infeasible", "not_found") and not self.measured)
+
+    def lacking(self, effort: Effort) -> list[int]:
+        done = [seed for seed, spent in self.findings.searched.items() if spent.covers(effort)]
+        return [seed for seed in self.searches(effort) if seed not in done]
+
+    def knowing(self, *news: Findings) -> "Case":
+        """With the best of these findings and its own. An invalid plan voids its search."""
+        instance, merged = self.variant.instance, Findings()
+        evaluations: dict[int, Evaluation] = {}
+        shortfall: Shortfall | None = None
+        for found in (self.findings, *news):
+            searched = dict(found.searched)
+            for seed, plan in found.plans.items():
+                if plan == merged.plans.get(seed):
+                    continue
+                if seed == SHORTAGE and (short := Shortfall.of(instance, plan)):
+                    if shortfall is None or short.unmet < shortfall.unmet:
+                        merged.plans[seed], shortfall = plan, short
+                elif seed != SHORTAGE and (evaluation := if_valid(instance, plan)):
+                    if seed not in evaluations or _cheaper(evaluation, evaluations[seed]):
+                        merged.plans[seed], evaluations[seed] = plan, evaluation
+                else:
+                    searched.pop(seed, None)
+            merged.failures.update(found.failures)
+            for seed, effort in searched.items():
+                if seed not in merged.searched or effort.covers(merged.searched[seed]):
+                    merged.searched[seed] = effort
+                if seed not in found.failures:
+                    merged.failures.pop(seed, None)
+            if found.status != "pending":
+                merged = replace(merged, status=found.status, causes=found.causes)
+        if evaluations:
+            return self._solved(merged, evaluations)
+        name, short_plan = self.scenario.name, merged.plans.get(SHORTAGE)
+        outcome = Outcome(name, merged.status, None, merged.causes, shortfall=shortfall)
+        return replace(self, outcome=outcome, short_plan=short_plan, findings=merged)
+
+    def _solved(self, found: Findings, evaluations: dict[int, Evaluation]) -> "Case":
+        best = min(
+            evaluations,
+            key=lambda seed: (evaluations[seed].with_later.total, seed == ANY_SEED, seed),
+        )
+        figures = {seed: Figures.of(self.variant, each) for seed, each in evaluations.items()}
+        repeats = [figures[seed] for seed in sorted(found.searched) if seed in figures]
+        shown = figures[best]
+        if self.measured is not None and repeats:
+            shown = Figures(*np.mean(repeats, axis=0).tolist())
+        outcome = Outcome(self.scenario.name, "plan", shown, (), [each.total for each in repeats])
+        plans = {
+            seed: plan for seed, plan in found.plans.items() if seed > SHORTAGE or seed == best
+        }
+        return replace(
+            self,
+            outcome=outcome,
+            plan=plans[best],
+            evaluation=evaluations[best],
+            short_plan=None,
+            findings=Findings(plans, found.searched, found.failures),
+        )
+
+
+def _cheaper(first: Evaluation, second: Evaluation) -> bool:
+    return first.with_later.total < second.with_later.total - LEAST_GAIN

@@ -1,0 +1,290 @@
+"""The one runner: it searches a base's cases, and lets them trade their plans."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from mmirp_core.cases.batch.journal import Record
+from mmirp_core.cases.batch.runner import Pool, Task, run_tasks, timeout_after
+from mmirp_core.cases.case import SHORTAGE, Case, Findings
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.folder import CaseFolder
+from mmirp_core.cases.outcome import difference, if_valid
+from mmirp_core.cases.plan_pool import Partners, PoolsBySeed
+from mmirp_core.cases.scenarios.changes import Change
+from mmirp_core.cases.scenarios.scenario import vary
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.no_plan import NoPlanError
+from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.search import Progress
+from mmirp_core.solvers.solve import solve
+
+FIRST_PLAN_SECONDS = 1.0  # the most for a search that ends with its first plan
+POLL_SECONDS, SAVE_SECONDS = 0.05, 0.4
+SAVE_SHARE = 0.1  # of the time, for trading and saving during searches
+MOST_CHECKING_SEEDS = 5
+
+Search = tuple[str, int]  # a case's key, and a seed or SHORTAGE
+
+
+class CaseRunner:
+    """With a `pool`, searches run side by side with one core each.
+
+    Without one they run here in turn, each with `workers` cores, and their plans show as they come.
+    The `folder` says what is known already, and gets all that is found.
+    """
+
+    def __init__(
+        self,
+        base: Instance,
+        folder: CaseFolder | None = None,
+        *,
+        partners: Partners | None = None,
+        pool: Pool | None = None,
+        workers: int | None = None,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.effort = Effort.of()
+        self.checking_seconds = 0.0  # for how long `work` may go on to settle differences
+        self._base, self._folder, self._pool = Case.of(base), folder, pool
+        self._workers, self._should_stop = workers, should_stop
+        self._plans = PoolsBySeed(partners)
+        self._cases: dict[str, Case] = {}
+        self._wanted: list[Case] = []
+        self._failed: set[Search] = set()
+        self._base_has_head_start = False
+
+    def ask(self, cases: Iterable[Case], effort: Effort, start: Plan | None = None) -> None:
+        """Say what is wanted from now on. `start` is a plan for the base."""
+        self.effort, self._wanted = effort, list(cases)
+        new = self.admit([self._base, *self._wanted])
+        if start and if_valid(self._base.variant.instance, start):
+            self._plans.of_seed(1).offer(self._base.key, start)
+            self._base_has_head_start = True
+        self._trade()
+        # Not under a limit of generations, as the clock would spoil a run that should repeat.
+        for key in new if effort.generations is None and self._pool is None else ():
+            if self._cases[key].outcome.status == "pending" and not self._should_stop():
+                self._find_first_plan(key)
+
+    def admit(self, cases: Iterable[Case]) -> list[str]:
+        """Take in what is known of them, without a search. Returns the keys of the new ones."""
+        new: dict[str, Case] = {}
+        for case in (each for each in cases if each.key not in self._cases):
+            self._cases[case.key] = new[case.key] = (
+                self._folder.read(case) if self._folder else case
+            )
+        for key, case in new.items():
+            if causes := infeasibility_causes(case.variant.instance):
+                self._note(key, Findings(status="infeasible", causes=tuple(causes)))
+                continue
+            if case.outcome.status == "infeasible":  # by a proof that no longer holds
+                self._note(key, Findings(status="not_found"))
+            self._plans.add(key, case.variant.instance)
+        for key, case in new.items():
+            for seed, plan in case.findings.plans.items():
+                if seed != SHORTAGE and key in self._plans.instances:
+                    self._plans.of_seed(seed).offer_unchanged(key, plan)
+        self._trade()
+        return list(new)
+
+    def cases(self) -> list[Case]:
+        """Those asked for, with all that is known of them."""
+        return [self._as_asked(case) for case in self._wanted]
+
+    def lacking(self) -> list[Search]:
+        """In the order of the work: seed by seed, and the least shortages last."""
+        keys = dict.fromkeys(case.key for case in self._wanted)
+        last = (self._base.key, 1) if self._base_has_head_start else None
+        searches = [(key, n) for key in keys for n in self._cases[key].lacking(self.effort)]
+        return sorted(
+            searches, key=lambda search: (search[1] == SHORTAGE, search[1], search == last)
+        )
+
+    def work(self, listen: Callable[[], object] = lambda: None) -> None:
+        """Search until nothing is lacking. `listen` is called at each step, and may call `ask`."""
+        began = time.monotonic()
+        while not self._should_stop():
+            listen()
+            searches = self.lacking()
+            ends = time.monotonic() - began + (self.effort.time_limit or 0)
+            if not searches and ends < self.checking_seconds:
+                searches = self._checks()
+            if not (searches := [each for each in searches if each not in self._failed]):
+                break
+            if self._pool:
+                self._search_on(self._pool, self._ready(searches), listen)
+            else:
+                self._search_here(*searches[0], listen)
+            self._trade()
+
+    def _as_asked(self, case: Case) -> Case:
+        """Two that are one case may differ in name, and in how CO₂ splits their cost."""
+        held = self._cases[case.key]
+        return held if held.scenario == case.scenario else case.knowing(held.findings)
+
+    def _checks(self) -> list[Search]:
+        """Further seeds for the base, and for each case that is not settled against it."""
+        base, *others = (self._cases[case.key] for case in (self._base, *self._wanted))
+        unsettled = [
+            case
+            for case in others
+            if ((found := difference(case.outcome, base.outcome)) and found.provisional)
+            or (case is not base and case.plan and base.plan and len(case.outcome.seed_costs) < 2)
+        ]
+        further = replace(self.effort, seeds=MOST_CHECKING_SEEDS)
+        cases = [base, *unsettled] if unsettled else []
+        searches = [(case.key, n) for case in cases for n in case.lacking(further)]
+        return sorted(searches, key=lambda search: search[1])
+
+    def _ready(self, searches: list[Search]) -> list[Search]:
+        """Those that can run at once. The base's come first, as the others start from its plans."""
+        base, full = self._cases[self._base.key], [s for s in searches if s[1] != SHORTAGE]
+        unstarted = {n for k, n in full if not (self._cases[k].measured or self._start(k, n))}
+        bases = [(base.key, n) for n in base.lacking(self.effort) if n in unstarted]
+        return [each for each in bases if each not in self._failed] or full or searches
+
+    def _start(self, key: str, seed: int) -> Plan | None:
+        pool = self._plans.of_seed(seed or 1)
+        return None if self._cases[key].measured else pool.plan(key) or pool.plan(self._base.key)
+
+    def _settings(self, key: str, seed: int) -> dict[str, Any]:
+        """As arguments of `solve`."""
+        own = {"seed": seed or 1, "allow_shortage": seed == SHORTAGE}
+        return {**self.effort.limits(), **own, **(self._cases[key].measured or {})}
+
+    def _search_on(self, pool: Pool, searches: list[Search], listen: Callable[[], object]) -> None:
+        base, trade_at = self._base.variant.instance.to_dict(), 0.0
+        by_name = {f"{key}/{seed}": (key, seed) for key, seed in searches}
+
+        def task(name: str, key: str, seed: int) -> Task:
+            start = self._start(key, seed)
+            arguments = {
+                "base": base,
+                "changes": [change.to_dict() for change in self._cases[key].scenario.changes],
+                "settings": self._settings(key, seed) | {"workers": 1},
+                "start": start and start.to_dict(),
+            }
+            return Task(name, arguments, timeout_after(self.effort.time_limit))
+
+        def take(record: Record) -> None:
+            nonlocal trade_at
+            key, seed = by_name[record.key]
+            if record.error:
+                self._failed.add((key, seed))
+                self._note(key, Findings(failures={seed: record.error}))
+            else:
+                plan, causes = record.result.get("plan"), record.result.get("causes", ())
+                self._found(key, seed, plan and Plan.from_dict(plan), self.effort, causes)
+            if (began := time.monotonic()) >= trade_at:
+                self._trade()
+                trade_at = began + (time.monotonic() - began) / SAVE_SHARE
+            listen()
+
+        tasks = [task(name, *search) for name, search in by_name.items()]
+        run_tasks(solve_case, tasks, pool, take, self._should_stop)
+
+    def _search_here(self, key: str, seed: int, listen: Callable[[], object]) -> None:
+        """The search has its own thread, so that a new case need not wait for its end."""
+        effort, settings = self.effort, self._settings(key, seed)
+        fresh: list[Plan] = []
+        ended = threading.Event()
+
+        def note(progress: Progress) -> None:
+            if progress.plan and effort.generations is None and seed != SHORTAGE:
+                fresh[:] = [progress.plan]
+
+        def dropped() -> bool:
+            if self._should_stop() or all(case.key != key for case in self._wanted):
+                ended.set()
+            return ended.is_set()
+
+        with ThreadPoolExecutor(1) as thread:
+            settings |= {"start": self._start(key, seed), "on_progress": note}
+            search = thread.submit(self._solve, key, should_stop=dropped, **settings)
+            try:
+                save_at = 0.0
+                while not wait([search], POLL_SECONDS).done:
+                    listen()
+                    if fresh and (began := time.monotonic()) >= save_at:
+                        self._plans.of_seed(seed).offer(key, fresh.pop())
+                        self._trade()
+                        save_at = began + max(SAVE_SECONDS, (time.monotonic() - began) / SAVE_SHARE)
+            finally:
+                cut_short = ended.is_set()
+                ended.set()
+        try:
+            self._found(key, seed, search.result(), None if cut_short else effort)
+        except NoPlanError as error:
+            if not cut_short:
+                self._found(key, seed, None, effort, error.causes)
+
+    def _find_first_plan(self, key: str) -> None:
+        """For a case that could use nobody else's."""
+        found = threading.Event()
+        with suppress(NoPlanError):
+            plan = self._solve(
+                key,
+                start=self._start(key, 1),
+                time_limit=min(FIRST_PLAN_SECONDS, self.effort.time_limit or FIRST_PLAN_SECONDS),
+                on_progress=lambda progress: found.set() if progress.plan else None,
+                should_stop=lambda: found.is_set() or self._should_stop(),
+            )
+            self._found(key, 1, plan, None)
+            self._trade()
+
+    def _solve(self, key: str, **options: Any) -> Plan:
+        return solve(self._cases[key].variant.instance, workers=self._workers, **options).plan
+
+    def _found(
+        self,
+        key: str,
+        seed: int,
+        plan: Plan | None,
+        done: Effort | None,
+        causes: Iterable[str] = (),
+    ) -> None:
+        """A search's result. It was `done` with that effort, or else cut short."""
+        case, searched = self._cases[key], {seed: replace(done, seeds=1)} if done else {}
+        found = Findings({seed: plan} if plan else {}, searched)
+        if plan is None and seed != SHORTAGE:
+            found = replace(found, status="not_found", causes=tuple(causes))
+        elif plan and case.measured:
+            if self._folder:  # the plan is as good for the case itself, on other pages
+                self._folder.offer(replace(case, measured=None), plan)
+        elif plan and key in self._plans.instances:  # one for the least shortage may be full
+            self._plans.of_seed(seed or 1).offer(key, plan)
+        self._note(key, found)
+
+    def _trade(self) -> None:
+        # Side by side, searches end in any order, which must not enter a result that should repeat.
+        to_come = (each for each in self.lacking() if each[1] != SHORTAGE)
+        if self._pool and self.effort.generations is not None and set(to_come) - self._failed:
+            return
+        for key, plans in self._plans.settle().items():
+            self._note(key, Findings(plans))
+
+    def _note(self, key: str, found: Findings) -> None:
+        self._cases[key] = case = self._cases[key].knowing(found)
+        if self._folder:
+            self._folder.add(case, found)
+
+
+def solve_case(
+    base: dict[str, Any],
+    changes: list[dict[str, Any]],
+    settings: dict[str, Any],
+    start: dict[str, Any] | None,
+) -> dict[str, Any]:
+    """One search in a pool's process."""
+    variant = vary(Instance.from_dict(base), [Change.from_dict(each) for each in changes])
+    try:
+        result = solve(variant.instance, **settings, start=Plan.from_dict(start) if start else None)
+    except NoPlanError as error:
+        return {"causes": list(error.causes)}
+    return {"plan": result.plan.to_dict()}
