@@ -4,8 +4,8 @@ import json
 import openpyxl
 import pytest
 
-from mmirp_app.present.shorthand import parse_axis, parse_scenario
 from mmirp_core import Instance, write_instance
+from mmirp_core.cases.shorthand import parse_axis, parse_scenario
 from tests.cases.scenarios.helpers import STORED
 from tests.support import document, mill
 

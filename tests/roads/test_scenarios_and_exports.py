@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from mmirp_app.present.shorthand import parse_scenario
 from mmirp_core import InputError, write_instance
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
+from mmirp_core.cases.shorthand import parse_scenario
 from mmirp_core.io.exports.road_lines import CREDIT
 from mmirp_core.roads.matrices import with_detour, with_roads
 from tests.roads.town import BRIDGE, firm, position

@@ -5,12 +5,11 @@ import math
 import shlex
 from typing import Any
 
-from mmirp_core import InputError
 from mmirp_core.cases.scenarios.changes import FILTERS, KINDS, Change, Mode
 from mmirp_core.cases.scenarios.places import COORDINATES
 from mmirp_core.cases.scenarios.scenario import Scenario
 from mmirp_core.cases.sweeps.design import Axis, Value, make_axis, steps
-from mmirp_core.model.errors import faults_of
+from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.wording import quoted
 
 
