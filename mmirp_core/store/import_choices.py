@@ -1,32 +1,36 @@
-"""The choices and answers that Import was given for a set of headings."""
+"""The mapping that Import was given for a set of headings."""
 
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from pydantic import StrictBool, StrictFloat, StrictInt, StrictStr
-
-from mmirp_core.io.documents import FeatureFolder, read_stored, write_stored
+from mmirp_core.io.answers import Answers
+from mmirp_core.io.documents import UPGRADES, FeatureFolder, read_stored, write_stored
 from mmirp_core.io.files import remove
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import MATRICES, folded
 from mmirp_core.io.sheets.values.dates import is_period_heading
+from mmirp_core.model import schema
+from mmirp_core.store import import_boxes
 from mmirp_core.store.database import Store
 
 KIND, FOLDER = "mmirp-import-choices", "imports"
-Answer = StrictBool | StrictInt | StrictFloat | StrictStr | None
+UPGRADES[KIND] = [import_boxes.as_mapping]
 
 
 @dataclass(frozen=True)
 class ImportChoices:
     file_name: str  # of the upload for which they were made
-    answers: dict[str, Answer]  # by the box that holds each
-    # The stock rules that were proposed then, which the answers about them go with.
-    closing_cover: float | None = None
-    reserve: float | None = None
-    min_delivery: float | None = None
+    sheets: list[str]  # its sheets' names, in order
+    answers: dict[str, Any]  # the fields of `Answers` that the user has set, None included
+
+    def checked(self) -> "ImportChoices":
+        """With each answer in its own type. Raises InputError."""
+        typed = schema.build(Answers, self.answers, {}, [])
+        return replace(self, answers={option: getattr(typed, option) for option in self.answers})
 
 
 def headings_id(tables: Sequence[Table]) -> str:
@@ -57,7 +61,7 @@ def _path(store: Store, headings: str) -> Path:
 
 
 def _read(path: Path) -> ImportChoices:
-    return read_stored(path, KIND, ImportChoices)
+    return read_stored(path, KIND, ImportChoices).checked()
 
 
 STORED = FeatureFolder(FOLDER, _read)

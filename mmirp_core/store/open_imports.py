@@ -14,7 +14,7 @@ from mmirp_core.io.sheets.read import archives
 from mmirp_core.io.sheets.read.loading import File
 from mmirp_core.model.limits import MOST_FILE_BYTES
 from mmirp_core.store.database import Store
-from mmirp_core.store.import_choices import Answer
+from mmirp_core.store.import_choices import ImportChoices
 
 KIND, FOLDER = "mmirp-open-import", "uploads"
 MOST_KEPT = 5  # nobody says when they abandon one
@@ -23,13 +23,13 @@ MOST_KEPT = 5  # nobody says when they abandon one
 @dataclass(frozen=True)
 class _Contents:
     names: list[str]
-    answers: dict[str, Answer]
+    choices: ImportChoices
 
 
-def keep(store: Store, token: str, files: list[File], answers: dict[str, Answer]) -> None:
+def keep(store: Store, token: str, files: list[File], choices: ImportChoices) -> None:
     content, path = io.BytesIO(), _path(store, token)
     with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("contents", stored_json(KIND, _Contents([n for n, _ in files], answers)))
+        archive.writestr("contents", stored_json(KIND, _Contents([n for n, _ in files], choices)))
         for number, (_, data) in enumerate(files):
             archive.writestr(str(number), data)
     make_folder(path.parent)
@@ -40,14 +40,14 @@ def keep(store: Store, token: str, files: list[File], answers: dict[str, Answer]
             remove(old)
 
 
-def find(store: Store, token: str) -> tuple[list[File], dict[str, Answer]] | None:
+def find(store: Store, token: str) -> tuple[list[File], ImportChoices] | None:
     """`token` is from an address, so it may be anything."""
     if not re.fullmatch("[0-9a-f]{32}", token) or not (path := _path(store, token)).exists():
         return None
     with archives.opened(read_bytes(path, 2 * MOST_FILE_BYTES), path.name) as archive:
         first, *files = (archives.unpacked(archive, member) for member in archive.infolist())
     contents = parse_stored(parse_json(first, path.name), KIND, _Contents)
-    return list(zip(contents.names, files, strict=True)), contents.answers
+    return list(zip(contents.names, files, strict=True)), contents.choices.checked()
 
 
 def discard(store: Store, token: str) -> None:

@@ -1,10 +1,14 @@
+import json
 from datetime import date
 
 import pytest
 
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core import read_instance
-from mmirp_core.store import open_imports
+from mmirp_core.io.sheets.propose.roles import propose
+from mmirp_core.io.sheets.read.loading import load_sheets
+from mmirp_core.store import import_choices, open_imports
+from mmirp_core.store.import_choices import ImportChoices
 from tests.app.helpers import button, missing, opened, texts
 from tests.support import status
 
@@ -124,11 +128,12 @@ def test_a_second_list_of_customers_is_not_ignored_in_silence(store):
 
 
 def test_only_the_latest_uploads_are_kept(store):
+    choices = ImportChoices("a.csv", [], {"first_day": date(2027, 3, 1), "supplier": (52.0, 4.0)})
     tokens = [f"{n:032x}" for n in range(open_imports.MOST_KEPT + 2)]
     for token in tokens:
-        open_imports.keep(store, token, [("a.csv", b"x")], {"a": 1})
+        open_imports.keep(store, token, [("a.csv", b"x")], choices)
     assert len(list((store.folder / open_imports.FOLDER).iterdir())) == open_imports.MOST_KEPT
-    assert open_imports.find(store, tokens[-1]) == ([("a.csv", b"x")], {"a": 1})
+    assert open_imports.find(store, tokens[-1]) == ([("a.csv", b"x")], choices)
     assert open_imports.find(store, f"../{open_imports.FOLDER}/{tokens[-1]}") is None
 
 
@@ -140,3 +145,105 @@ def test_a_site_listed_twice(store):
     assert level(app) == 12
     box(app, "Choose what a repeated site means").set_value("keep").run()
     assert not missing(app, "2 customers", "Mill (2)")
+
+
+def loaded(store, app):
+    button(app, "Load this instance").click().run()
+    return store.instance(app.query_params["instance"])
+
+
+def uploaded(name, text):
+    return opened("spreadsheets", {"upload": Upload([(name, text.encode())])})
+
+
+def test_the_stored_mapping_is_what_python_takes_and_fits_next_weeks_file(store, tmp_path):
+    sheet = "Name,Lat,Lon,Tank,Room,Q,Q,Demand\nMill,52,4.1,1,900,{},20,5"
+    app = uploaded("week 9.csv", sheet.format(99))
+    fields = {"Column E": "storage", "Column F": "initial_stock", "Column G": "safety_stock"}
+    numbers = {"Latitude": 52, "Longitude": -4, "Capacity": 70, "Periods to plan": 3}
+    for label, answer in (fields | numbers | {"What must be left at the end": "start"}).items():
+        box(app, label).set_value(answer).run()
+    assert box(app, "Column D").value != "storage"
+    app.toggle[0].set_value(False).run()
+    first = loaded(store, app)
+    [kept] = (store.folder / import_choices.FOLDER).iterdir()
+    (tmp_path / "week 9.csv").write_text(sheet.format(99))
+    answers = json.loads(kept.read_bytes())["answers"]
+    assert read_instance(tmp_path / "week 9.csv", **answers) == first
+
+    second = loaded(store, uploaded("week 10.csv", sheet.format(50)))
+    [mill] = second.customers
+    assert (mill.storage, mill.safety_stock) == (900, {"Product": 20})
+    assert mill.initial_stock == mill.closing_stock == {"Product": 50}
+    assert (second.supplier.lon, second.periods, second.goes_on) == (-4, 3, False)
+
+
+def test_a_mended_file_of_another_name_keeps_its_columns(store):
+    app = answered()
+    box(app, "Column D").set_value("safety_stock").run()
+    add(app, "week 9 (1).csv", WEEK.format(3))
+    assert (box(app, "Column D").value, app.date_input[0].value) == (
+        "safety_stock",
+        date(2027, 3, 1),
+    )
+
+
+def test_a_table_its_header_and_all_its_periods_can_be_chosen(store):
+    sites = "Name,Lat,Lon,Level,Demand\nName,Lat,Lon,Tank,Demand\nDepot,52,4,,\nMill,52,4.1,80,5"
+    files = [("s.csv", sites.encode()), ("x.csv", b"A,B,Mon,Tue,Wed,Thu\nMill,7,1,2,3,4")]
+    app = opened("spreadsheets", {"upload": Upload(files)})
+    box(app, "Row of the headings").set_value(2).run()
+    assert box(app, "Column D").value == "storage"
+
+    def last(label):
+        return [each for each in app.selectbox if each.label == label][-1]
+
+    last("Table").set_value("stock").run()
+    last("Table").set_value("demand").run()
+    last("Column C").set_value("ignore").run()
+    assert [each.value for each in app.selectbox if each.label == "Column D"] == ["storage"]
+    assert app.session_state["upload"].answers["columns"] == {"x.csv!by_period": "ignore"}
+
+
+def test_choices_of_version_1_are_recalled(store):
+    sheet = "Name,Lat,Lon,Tank size (L),Q,Q,Daily use (L),Stock (kg),Puffer min,Mon,Tue,Wed,Thu\n"
+    sheet += "Mill,52,4.1,900,1,400,50,10,7,1,1,1,1"
+    cards = {
+        "Q_0_ignore": "ignore",
+        "Q_1_ignore": "holding_cost",
+        "Daily use (L)_0_ignore": "demand",
+        "Puffer min_0_ignore": "ignore",
+        "Mon_0_by_period": "ignore",
+    }
+    boxes = {
+        **{"supplier": "", "Latitude": 52.0, "Longitude": 4.0, "How many": 3, "Capacity": 800.0},
+        **{"Cost per trip": 9.0, "Periods to plan": 4, "storage_rule": "end_of_period"},
+        **{"Average speed (km/h)": 50.0, "Unloading time (minutes a stop)": 30.0, "unitsL": 0.8},
+        **{"ending_0": "cover", "Periods of cover_3": 2.0, "Reserve (periods)_1": 1.0},
+        **{"Reserve (periods)_None": 5.0, "Least delivery_100": 120.0},
+        'columnsfile <sheet 1>, column E ("Q")': True,
+        'columnsfile <sheet 1>, column I ("Puffer min")': True,
+    }
+    answers = {f"{key}_<upload>": answer for key, answer in boxes.items()}
+    answers |= {f"field_<table 1>_0_customers_{key}": field for key, field in cards.items()}
+    answers |= {"role_<table 1>_0_customers": "customers", "header_<table 1>_0": 1}
+    answers["field_<table 1>_0_stock_Lat_0_ignore"] = "storage"  # of a table that it is not
+    old = {"format": import_choices.KIND, "version": 1, "file_name": "old.csv", "answers": answers}
+    old |= {"closing_cover": 3, "reserve": 1, "min_delivery": 100}
+    headings = import_choices.headings_id(
+        propose(load_sheets([("a.csv", sheet.encode())], None, []))
+    )
+    (folder := store.folder / import_choices.FOLDER).mkdir()
+    (folder / f"{headings}.json").write_text(json.dumps(old))
+
+    instance = loaded(store, uploaded("new.csv", sheet))
+    [mill] = instance.customers
+    stocks = mill.initial_stock, mill.safety_stock, mill.closing_stock, mill.holding_cost
+    assert [each["Product"] for each in stocks] == [12.5, 50, 100, 400]
+    assert (mill.demand, mill.min_delivery, mill.service_hours) == (
+        {"Product": (50,) * 4},
+        120,
+        0.5,
+    )
+    assert [(v.capacity, v.fixed_cost, v.speed) for v in instance.vehicles] == [(800, 9, 50)] * 3
+    assert (instance.storage_rule, instance.supplier.lon) == ("end_of_period", 4)

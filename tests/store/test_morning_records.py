@@ -13,7 +13,9 @@ RUN, HEADINGS = "a" * 16, "b" * 20
 
 def test_import_choices_and_replans_are_carried_by_the_workspace_and_checked(tmp_path):
     store, plan = Store(tmp_path), mill_plan(5, 6)
-    choices = ImportChoices("week.csv", {"count": 2, "size": 2.0, "out": True, "name": "007"})
+    choices = ImportChoices(
+        "week.csv", ["week.csv"], {"periods": 2, "speed": 2.0, "goes_on": True, "supplier": "007"}
+    )
     import_choices.remember(store, HEADINGS, choices)
     PlanRecords(store, RUN).write(again := Replan(plan, 1, plan.routes[:1]))
     assert repr(import_choices.recall(store, HEADINGS)) == repr(choices)

@@ -8,7 +8,6 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.importing import memory, uploads
 from mmirp_app.ui.importing.uploads import Upload, stem
 from mmirp_core import InputError
-from mmirp_core.io.answers import NO_ANSWERS
 from mmirp_core.io.sheets.propose.roles import likely_role
 from mmirp_core.io.sheets.read.loading import File, holds_tables, load_sheets
 
@@ -39,7 +38,7 @@ def _join(held: Upload, files: list[File]) -> None:
             replaced.append(old[0])
         else:
             joined.append(new)
-    if replaced and held.proposal is not NO_ANSWERS:  # all was answered
+    if replaced and held.stock is not None:  # all was answered
         with refusals("Your choices were not remembered"):
             memory.remember(held)
     uploads.hold(joined, mended=not replaced)  # last week's first day must not stay

@@ -1,18 +1,23 @@
 """What each uploaded table and column is taken for, open to correction."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from html import escape
+from typing import Any
 
 import streamlit as st
 
 from mmirp_app.ui.importing.uploads import Upload
+from mmirp_core.io.answers import Answers
 from mmirp_core.io.labels import counted
-from mmirp_core.io.sheets.apply.column_checks import guesses, unread_columns
-from mmirp_core.io.sheets.grid import Table, letter, text_of
-from mmirp_core.io.sheets.layout import FIELDS, IGNORE, INFO, MATRICES, SERIES
-from mmirp_core.io.sheets.propose.by_content import reconsidered
+from mmirp_core.io.sheets.apply.column_checks import unread_columns
+from mmirp_core.io.sheets.grid import Sheet, Table, letter, text_of
+from mmirp_core.io.sheets.layout import FIELDS, FLOWS, IGNORE, INFO, MATRICES, SERIES
 from mmirp_core.io.sheets.propose.headings import as_table, near_miss
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, looks_past
+from mmirp_core.io.sheets.propose.roles import propose
+from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 
 _TITLES = {IGNORE: "Ignored", SERIES: "One period", "period": "Period or date"}
 _TITLES |= {"position": "Both coordinates"}
@@ -22,26 +27,36 @@ _MOST_CARDS, _MOST_UNGROUPED = 48, 3
 _CLIPPED = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
 
 
-def mapped_tables(proposed: list[Table], token: str) -> list[Table]:
+def mapped_tables(sheets: list[Sheet], hidden: str | None, upload: Upload) -> list[Table]:
     """Tables in our own layout need no look, so they are folded away."""
-    doubtful = [table for table in proposed if guesses([table])] or proposed[:1]
-    plain = [table for table in proposed if table not in doubtful]
-    keys = dict(
-        zip(
-            proposed,
-            _distinct([f"{token}_{Upload.sheet_key(t.sheet)}" for t in proposed]),
-            strict=True,
-        )
-    )
-    tables = {table: _table_card(table, keys[table]) for table in doubtful}
-    if plain:
+    chosen = {name: upload.answers.get(name, {}) for name in ("sheets", "header_rows", "columns")}
+    proposed = propose(sheets, Answers(hidden=hidden, **chosen), lenient=True)
+    tables = [_with_slips_mended(table) for table in proposed]
+    doubtful = [table for table in tables if table.sheet.name not in upload.plain] or tables[:1]
+    for table in doubtful:
+        _table_card(table, upload)
+    if plain := [table for table in tables if table not in doubtful]:
         with st.expander(f"{counted(len(plain), 'other table')}, with nothing to confirm"):
-            tables |= {table: _table_card(table, keys[table]) for table in plain}
-    return [tables[table] for table in proposed]
+            for table in plain:
+                _table_card(table, upload)
+    return tables
 
 
-def _distinct(names: list[str]) -> list[str]:
-    return [f"{name}_{names[:index].count(name)}" for index, name in enumerate(names)]
+def choose(upload: Upload, option: str, name: str, answer: object) -> None:
+    """For one sheet or column. The latest choice comes last, and None takes one back."""
+    others = {key: old for key, old in upload.answers.get(option, {}).items() if key != name}
+    upload.answers[option] = others if answer is None else others | {name: answer}
+
+
+def _with_slips_mended(table: Table) -> Table:
+    """Here the user sees it, so "Capacty" may be taken for the capacity."""
+    unread = [c for c in unread_columns(table) if c not in table.chosen and c < _MOST_CARDS]
+    meant = {c: near_miss(table, c) for c in unread} if _has_cards(table) else {}
+    return replace(table, fields=tuple(meant.get(c) or f for c, f in enumerate(table.fields)))
+
+
+def _has_cards(table: Table) -> bool:
+    return table.role != IGNORE and (table.role not in MATRICES or "to" in table.fields)
 
 
 def _title(name: str) -> str:
@@ -53,83 +68,93 @@ def _field_title(name: str) -> str:
     return "Allowed vehicles" if name == "vehicles" else _title(name)
 
 
-def _is_past(table: Table) -> bool:
-    return goes_by_period(table) and looks_past(table)
+def _box(
+    upload: Upload,
+    name: str,
+    label: str,
+    options: list[Any],
+    current: Any,
+    on_pick: Callable[[Any], None],
+    **look: Any,
+) -> None:
+    """It shows `current`. One choice can change another box, which is then drawn anew."""
 
+    def key() -> str:
+        return f"{label}_{name}_{upload.redrawn[label + name]}_{upload.token}"
 
-def _choice(label: str, options: list[str], current: str, key: str, past: bool) -> str:
-    title = _title if label == "Table" else _field_title
-    return st.selectbox(
-        label,
-        options,
-        options.index(current),
-        format_func=lambda name: "Past sales" if past and name == "demand" else title(name),
-        key=key,
-        label_visibility="collapsed",
-        persist_state="session",
-        width=150,
+    if st.session_state.get(key(), current) != current:
+        upload.redrawn[label + name] += 1
+    own = key()
+    index = options.index(current) if current in options else None
+    st.selectbox(
+        label, options, index, key=own, on_change=lambda: on_pick(st.session_state[own]), **look
     )
 
 
-def _table_card(table: Table, key: str) -> Table:
+def _look(title: Callable[[str], str], past: bool) -> dict[str, Any]:
+    def shown(name: str) -> str:
+        return "Past sales" if past and name == "demand" else title(name)
+
+    return {"format_func": shown, "label_visibility": "collapsed", "width": 150}
+
+
+def _table_card(table: Table, upload: Upload) -> None:
+    name, past = table.sheet.name, goes_by_period(table) and looks_past(table)
+
+    def pick_role(role: str) -> None:
+        choose(upload, "sheets", name, role)
+        for column in [c for c in upload.answers.get("columns", {}) if columns_called(table, c)]:
+            choose(upload, "columns", column, None)
+
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.html(f"<b>{escape(table.sheet.name)}</b> is read as", width="content")
-            role = _choice(
-                "Table", [*FIELDS, IGNORE], table.role, f"role_{key}_{table.role}", _is_past(table)
-            )
-            table = table if role == table.role else reconsidered(as_table(table.sheet, role))
-            if role == IGNORE:
-                return table
+            st.html(f"<b>{escape(name)}</b> is read as", width="content")
+            look = _look(_title, past)
+            _box(upload, name, "Table", [*FIELDS, IGNORE], table.role, pick_role, **look)
+            if table.role == IGNORE:
+                return
             with st.popover("Wrong header row?", type="tertiary"):
-                header = st.selectbox(
-                    "Row of the headings",
-                    [row.number for row in table.sheet.rows[:30]],
-                    None,
-                    key=f"header_{key}",
-                    persist_state="session",
-                )
-            if header:
-                row = next(row for row in table.sheet.rows if row.number == header)
-                table = reconsidered(as_table(table.sheet, role, row))
+                numbers = [None, *(row.number for row in table.sheet.rows[:30])]
+                row = upload.answers.get("header_rows", {}).get(name)
+                row = row if row in numbers else None
+                pick = partial(choose, upload, "header_rows", name)
+                look = {"format_func": lambda number: str(number or "As found")}
+                _box(upload, name, "Row of the headings", numbers, row, pick, **look)
             rows = counted(len(table.rows), "row")
             below = f"{rows} below the headings in row {table.header.number}"
             st.caption("The headings run down the sheet" if table.sideways else below)
-        if role in MATRICES and "to" not in table.fields:
-            return table
-        with st.container(horizontal=True):
-            return _column_cards(table, f"{key}_{role}")
+        if _has_cards(table):
+            with st.container(horizontal=True):
+                _column_cards(table, upload, _look(_field_title, past))
 
 
-def _column_cards(table: Table, key: str) -> Table:
-    series, fields = table.columns(SERIES), list(table.fields)
+def _column_cards(table: Table, upload: Upload, look: dict[str, Any]) -> None:
+    all_periods, series = f"{table.sheet.name}!{SERIES}", table.columns(SERIES)
+    if all_periods in upload.answers.get("columns", {}):
+        series = as_table(table.sheet, table.role, table.header).columns(SERIES)
+    else:
+        series = [column for column in series if column not in table.chosen]
     grouped = series if len(series) > _MOST_UNGROUPED else []
-    filled = set(unread_columns(table))
-    columns = [
-        c for c, f in enumerate(fields) if (f != IGNORE or c in filled) and c not in grouped[1:]
-    ]
-    past = _is_past(table)
-    chosen, names = set(), _distinct(table.headings)
+    empty = {*table.columns(IGNORE)} - {*unread_columns(table)} - table.chosen
+    columns = [c for c in range(len(table.fields)) if c not in empty and c not in grouped[1:]]
+
+    def pick(name: str, field: str) -> None:
+        for other in table.columns(field) if field in FLOWS else ():  # one for each product
+            choose(upload, "columns", name_of(table, other), field)
+        choose(upload, "columns", name, field)
+
     for column in columns[:_MOST_CARDS]:
-        members = grouped if column in grouped else [column]
-        heading = " … ".join(table.headings[c] or letter(c) for c in sorted({column, members[-1]}))
+        ends = sorted({column, grouped[-1] if column in grouped else column})
+        heading = " … ".join(table.headings[c] or letter(c) for c in ends)
         values = [text_of(row.at(column)) for row in table.rows[:50] if row.at(column) is not None]
+        name = all_periods if column in grouped else name_of(table, column)
+        field, options = table.fields[column], [IGNORE, *FIELDS[table.role]]
         with st.container(width=150, gap="xxsmall"):
-            card = st.empty()
-            options = [IGNORE, *FIELDS[table.role]]
-            proposed = near_miss(table, column) if fields[column] == IGNORE else None
-            label = f"Column {letter(column)}"
-            proposed = proposed or fields[column]
-            field = _choice(
-                label, options, proposed, f"field_{key}_{names[column]}_{proposed}", past
-            )
-            chosen |= set(members if field != proposed else ())
-            card.html(_card(heading, " · ".join(values[:4]), field == IGNORE))
-        for member in members:
-            fields[member] = field
+            st.html(_card(heading, " · ".join(values[:4]), field == IGNORE))
+            label, place = f"Column {letter(column)}", f"{name}_{table.role}"
+            _box(upload, place, label, options, field, partial(pick, name), **look)
     if len(columns) > _MOST_CARDS:
         st.caption(f"{counted(len(columns) - _MOST_CARDS, 'more column')}, read as proposed.")
-    return replace(table, fields=tuple(fields), chosen=frozenset(chosen))
 
 
 def _card(heading: str, values: str, ignored: bool) -> str:

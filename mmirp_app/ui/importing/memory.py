@@ -1,25 +1,22 @@
 """A file with familiar headings gets the choices and answers that were given the last time.
 
-Each box of the page has the upload's token in its key. What the boxes hold is stored under those
-keys, less the token and the file's name, and is put back before they are drawn. Until it is
-loaded, the upload is on the disk too, and the address has its token.
+Until it is loaded, the upload is on the disk too, and the address has its token.
 """
 
 from collections.abc import Sequence
-from datetime import date
+from dataclasses import replace
 
 import streamlit as st
 
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.importing import uploads
-from mmirp_app.ui.importing.uploads import Upload
-from mmirp_core.io.answers import Answers
+from mmirp_app.ui.importing.uploads import Upload, stem
+from mmirp_core.io.sheets.apply.column_checks import guesses
 from mmirp_core.io.sheets.grid import Sheet
 from mmirp_core.io.sheets.propose.roles import propose
-from mmirp_core.model.wording import quoted
+from mmirp_core.io.sheets.propose.stated import for_sheets
 from mmirp_core.store import import_choices, open_imports
-from mmirp_core.store.import_choices import Answer, ImportChoices
 
 _NEW_EACH_TIME = ("first_day", "encoding", "days_off")  # last week's may be silently wrong
 
@@ -29,39 +26,37 @@ def current_upload() -> Upload | None:
     if not (upload := uploads.pending()) and (token := st.query_params.pop("upload", None)):
         with refusals("The file that you added cannot be read back, so add it again"):
             if found := open_imports.find(state.store(), token):
-                upload = st.session_state.upload = Upload(found[0], token)
-                for key, answer in found[1].items():
-                    dated = answer and key.startswith("first_day")
-                    st.session_state[key] = date.fromisoformat(str(answer)) if dated else answer
+                files, choices = found
+                upload = Upload(files, token, choices.answers, choices.sheets)
+                st.session_state.upload = upload
     if upload and st.query_params.get("upload") != upload.token:
         st.query_params["upload"] = upload.token
     return upload
 
 
 def keep(upload: Upload) -> None:
-    if (answers := _in_boxes(upload)) != upload.kept:
+    if (choices := upload.choices) != upload.kept:
         with refusals("A reload of this page would lose your answers"):
             state.supervisor().room()
-            open_imports.keep(state.store(), upload.token, upload.files, answers)
-            upload.kept = answers
+            open_imports.keep(state.store(), upload.token, upload.files, choices)
+            upload.kept = choices
 
 
 def recall(upload: Upload, sheets: Sequence[Sheet]) -> None:
     if upload.headings is None:
-        upload.headings = import_choices.headings_id(propose(sheets))
-        upload.stand_ins = {upload.token: "<upload>"}
-        for number, sheet in enumerate(sheets, 1):
-            upload.stand_ins[quoted(sheet.name)] = f"<sheet {number}>"
-            upload.stand_ins[f"<upload>_{upload.sheet_key(sheet)}_"] = f"<table {number}>_"
-        if not upload.mapping:  # a mended file keeps what is in the boxes
+        tables, names = propose(sheets), [sheet.name for sheet in sheets]
+        upload.headings = import_choices.headings_id(tables)
+        upload.plain = {table.sheet.name for table in tables if not guesses([table])}
+        if not upload.fields:  # a mended file keeps what it has
             with refusals("The choices made for these headings cannot be read"):
                 upload.recalled = import_choices.recall(state.store(), upload.headings)
-        if upload.recalled and not upload.mapping:
-            for key, answer in upload.recalled.answers.items():
-                for own, stand_in in reversed(upload.stand_ins.items()):
-                    key = key.replace(stand_in, own)
-                if upload.token in key:
-                    st.session_state.setdefault(key, answer)  # what a reload found comes first
+        if upload.sheet_names:
+            now = {stem(sheet.title + ".x"): sheet.name for sheet in reversed(sheets)}
+            moved = {n: n if n in names else now.get(stem(n), n) for n in upload.sheet_names}
+            upload.answers = for_sheets(upload.answers, moved)
+        elif old := upload.recalled:
+            upload.answers |= for_sheets(old.answers, dict(zip(old.sheets, names, strict=False)))
+        upload.sheet_names = names
     if upload.recalled:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.text(
@@ -72,37 +67,11 @@ def recall(upload: Upload, sheets: Sequence[Sheet]) -> None:
                 st.button("Yes, forget them", on_click=_forget, args=(upload,))
 
 
-def stock_proposal(upload: Upload, fresh: Answers) -> Answers:
-    old = upload.recalled
-    upload.proposal = (
-        Answers(closing_cover=old.closing_cover, reserve=old.reserve, min_delivery=old.min_delivery)
-        if old
-        else fresh
-    )
-    return upload.proposal
-
-
 def remember(upload: Upload) -> None:
-    if upload.headings is None:
-        return
-    answers = {}
-    for key, answer in _in_boxes(upload).items():
-        if not key.startswith(_NEW_EACH_TIME):
-            for own, stand_in in upload.stand_ins.items():
-                key = key.replace(own, stand_in)
-            answers[key] = answer
-    cover, stocks = upload.proposal.closing_cover, upload.proposal
-    cover = None if isinstance(cover, str) else cover
-    choices = ImportChoices(upload.files[0][0], answers, cover, stocks.reserve, stocks.min_delivery)
-    import_choices.remember(state.store(), upload.headings, choices)
-
-
-def _in_boxes(upload: Upload) -> dict[str, Answer]:
-    return {
-        str(key): answer.isoformat() if isinstance(answer, date) else answer
-        for key, answer in st.session_state.items()
-        if upload.token in str(key) and isinstance(answer, str | int | float | date | None)
-    }
+    if upload.headings is not None:
+        lasting = {k: v for k, v in upload.answers.items() if k not in _NEW_EACH_TIME}
+        choices = replace(upload.choices, answers=lasting)
+        import_choices.remember(state.store(), upload.headings, choices)
 
 
 def _forget(upload: Upload) -> None:

@@ -1,24 +1,26 @@
 """Asks for what an upload leaves open or leaves out."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 import streamlit as st
 
 from mmirp_app.present.field_words import answer_title
+from mmirp_app.ui.importing.column_mapping import choose
+from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.answers import NO_ANSWERS, Question
 from mmirp_core.io.sheets.apply.history import USUAL_PERIODS
 from mmirp_core.io.sheets.grid import Sheet, Table, text_of
-from mmirp_core.io.sheets.layout import words
+from mmirp_core.io.sheets.layout import IGNORE, words
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, past_table
 from mmirp_core.io.sheets.propose.sites import is_our_layout, position_fields
-from mmirp_core.io.sheets.propose.stated import columns_called
+from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
+from mmirp_core.io.sheets.values.numerals import plain_number
 from mmirp_core.io.sheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.calendar import day_name
-from mmirp_core.model.limits import MOST
+from mmirp_core.model.limits import LARGEST_NUMBER, MOST
 from mmirp_core.model.wording import quoted
 
 NEEDS = {
@@ -45,111 +47,138 @@ _PAST = {
 }
 _HIDDEN = {"read": "Read them", "skip": "Leave them out"}
 _USUAL_SPEED = 45.0
-_PAUSES = {  # with their usual minutes
-    "service_hours": ("Unloading time (minutes a stop)", 15.0),
-    "reload_hours": ("Reloading time (minutes between trips)", 30.0),
+_PAUSES = {  # with their usual hours
+    "service_hours": ("Unloading time (minutes a stop)", 0.25),
+    "reload_hours": ("Reloading time (minutes between trips)", 0.5),
 }
 _AXES = {"lat": "Latitude", "lon": "Longitude", "x": "X", "y": "Y"}
 
 
-def choice(question: Question, token: str) -> str | None:
-    outcomes = dict(question.choices)
+def key_of(option: str, usual: object, upload: Upload) -> str:
+    """A box whose proposal changes is a new box."""
+    return f"{option}_{usual}_{upload.token}"
+
+
+def _box(draw: Callable[..., Any], label: str, key: str, start: Any, **look: Any) -> Any:
+    st.session_state.setdefault(key, start)  # a box with a default could not be emptied
+    return draw(label, key=key, persist_state="session", **look)
+
+
+def _record(upload: Upload, option: str, answer: Any, usual: object) -> Any:
+    """The mapping holds what differs from the proposal, which next week's file makes afresh."""
+    upload.answers[option] = answer
+    if answer == usual:
+        del upload.answers[option]
+    return answer
+
+
+def _select(
+    upload: Upload,
+    option: str,
+    label: str,
+    titles: Mapping[str, str],
+    usual: str | None,
+    draw: Callable[..., Any] = st.selectbox,
+    **look: Any,
+) -> Any:
+    start = said if (said := upload.answers.get(option)) in titles else usual
+    look |= {"options": list(titles), "format_func": titles.get, "index": 0 if usual else None}
+    return _record(
+        upload, option, _box(draw, label, key_of(option, usual, upload), start, **look), usual
+    )
+
+
+def _count(upload: Upload, option: str, label: str, usual: int, **look: Any) -> int:
+    start = min(upload.answers.get(option) or usual, MOST["periods"])
+    look |= {"min_value": 1, "max_value": MOST["periods"]}
+    count: int = _box(st.number_input, label, key_of(label, usual, upload), start, **look)
+    _record(upload, option, count, usual)
+    return count
+
+
+def _amount(label: str, key: str, start: object, **look: Any) -> Any:
+    """Unless `look` gives another `value`, it may be empty."""
+    look = {"value": None, "min_value": 0.0, "format": "%g"} | look
+    fits = isinstance(start, int | float) and look["min_value"] <= start <= LARGEST_NUMBER
+    least = None if look["value"] is None else look["min_value"]
+    return _box(st.number_input, label, key, float(cast(float, start)) if fits else least, **look)
+
+
+def choice(question: Question, upload: Upload) -> str | None:
+    titles = {answer: f"{answer_title(answer)}: {then}" for answer, then in question.choices}
     with st.container(border=True, gap="xsmall"):
         st.text(f"{question.where}: {question.problem}.")
-        return st.selectbox(
-            f"Choose {NEEDS[question.option]}",
-            outcomes,
-            None,
-            format_func=lambda answer: f"{answer_title(answer)}: {outcomes[answer]}",
-            key=f"{question.option}_{token}",
-            persist_state="session",
-            width=600,
-        )
+        label = f"Choose {NEEDS[question.option]}"
+        return cast(str | None, _select(upload, question.option, label, titles, None, width=600))
 
 
-def hidden(sheets: Sequence[Sheet], token: str) -> str | None:
+def hidden(sheets: Sequence[Sheet], upload: Upload) -> str | None:
     if not any(sheet.hidden or sheet.hidden_rows or sheet.hidden_columns for sheet in sheets):
         return None
-    return st.radio(
-        "The workbook has hidden or filtered sheets, rows or columns",
-        _HIDDEN,
-        format_func=_HIDDEN.__getitem__,
-        horizontal=True,
-        key=f"hidden_{token}",
-        persist_state="session",
-    )
+    label = "The workbook has hidden or filtered sheets, rows or columns"
+    return str(_select(upload, "hidden", label, _HIDDEN, "read", st.radio, horizontal=True))
 
 
-def with_dismissed(
-    questions: Mapping[str, Question], tables: list[Table], token: str
-) -> list[Table]:
+def unread_numbers(tables: Sequence[Table], upload: Upload) -> None:
     """An unread column of numbers must be given a meaning, or be left out on purpose."""
-    dismissed = set()
-    for question in (each for each in questions.values() if each.option == "columns"):
+
+    def leave_out(names: list[str], key: str) -> None:
+        for name in names:
+            choose(upload, "columns", name, IGNORE if st.session_state[key] else None)
+
+    for question in (each for each in upload.questions.values() if each.option == "columns"):
+        read = (table for table in tables if table.role != IGNORE)
+        names = [name_of(t, c) for t in read for c in columns_called(t, question.subject)]
+        ticked = any(name in upload.answers.get("columns", {}) for name in names)
+        key = key_of(question.key, None, upload)
         with st.container(border=True, gap="xsmall"):
             st.text(f"{question.where}: {question.problem}. Choose its meaning below, or:")
-            if st.checkbox("Leave it out", key=f"{question.key}_{token}", persist_state="session"):
-                dismissed.add(question.subject)
-    return (
-        [
-            replace(
-                t,
-                chosen=t.chosen | {c for name in dismissed for c in columns_called(t, name)},
-            )
-            for t in tables
-        ]
-        if dismissed
-        else tables
-    )
+            st.checkbox("Leave it out", ticked, key, on_change=leave_out, args=(names, key))
 
 
-def _unit(question: Question, token: str) -> str | None:
-    """One of the choices, or for "L=N kg" the number."""
-    ways = [answer for answer, _ in question.choices]
-    key = f"{question.key}_{token}"
+def _unit(question: Question, upload: Upload) -> str | None:
+    """One of the choices, or for "N kg" the number."""
+    ways, key = [answer for answer, _ in question.choices], key_of(question.key, None, upload)
+    said = upload.answers.get("units", {}).get(question.subject, "")
     with st.container(border=True, gap="xsmall"):
         st.text(f"{question.where}: {question.problem}.")
-        if not ways[0].startswith("N "):
-            return st.selectbox(
-                "Unit", ways, None, answer_title, key, persist_state="session", width=260
-            )
-        st.text(f"Say {question.choices[0][1]}.")
-        count = st.number_input(
-            "Factor", 0.0, value=None, format="%g", key=key, persist_state="session", width=260
-        )
-        return f"{count:.12f}{ways[0][1:]}" if count else None
+        if ways[0].startswith("N "):
+            st.text(f"Say {question.choices[0][1]}.")
+            count = _amount("Factor", key, plain_number(said.partition(" ")[0]), width=260)
+            unit = f"{count:.12f}{ways[0][1:]}" if count else None
+        else:
+            look = {"options": ways, "index": None, "format_func": answer_title, "width": 260}
+            unit = _box(st.selectbox, "Unit", key, said if said in ways else None, **look)
+    choose(upload, "units", question.subject, unit)
+    return unit
 
 
-def answers(
-    questions: Mapping[str, Question], tables: Sequence[Table], token: str
-) -> dict[str, Any]:
-    """Fields of Answers."""
+def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
+    """Fields of Answers. Only what has a box counts, so nothing recalled applies unseen."""
+    questions = upload.questions
     given: dict[str, Any] = {
-        option: choice(questions[option], token)
+        option: choice(questions[option], upload)
         for option in ("decimal", "date_order", "repeats", "depot_stock", "days_off")
         if option in questions
     }
-    units = {q.subject: _unit(q, token) for q in questions.values() if q.option == "units"}
+    units = {q.subject: _unit(q, upload) for q in questions.values() if q.option == "units"}
     given["units"] = {subject: unit for subject, unit in units.items() if unit}
     roles = {table.role: table for table in tables}
     with st.container(horizontal=True):
         if {"periods", "first_day"} & questions.keys():
             with _card("Start"):
-                given["first_day"] = _first_day(title_date(tables), token)
+                given["first_day"] = _first_day(title_date(tables), upload)
         if "supplier" in questions and "customers" in roles:
-            given["supplier"] = _supplier(roles["customers"], roles.get("distances"), token)
+            given["supplier"] = _supplier(roles["customers"], roles.get("distances"), upload)
         if "vehicles" in questions:
-            given["vehicles"] = _vehicles(token)
-        stored = (
-            any({"storage", "tanks"} & {*table.fields} for table in tables)
-            and "settings" not in roles
-        )
+            given["vehicles"] = _vehicles(upload)
+        stored = any({"storage", "tanks"} & {*table.fields} for table in tables)
         ours = "customers" in roles and is_our_layout(roles["customers"])
-        rules = list(_STORAGE_RULES)[:: -1 if ours else 1] if stored else []
-        given |= _horizon(questions, rules, token)
-        given |= _past(tables, "periods" not in given, token)
+        rule = "end_of_period" if ours else "on_delivery"
+        given |= _horizon(rule if stored and "settings" not in roles else None, upload)
+        given |= _past(tables, "periods" not in given, upload)
         if "customers" in roles and (not ours or "speed" in questions):
-            given |= _times(tables, roles["customers"], "speed" in questions, token)
+            given |= _times(tables, roles["customers"], "speed" in questions, upload)
     return given
 
 
@@ -159,60 +188,52 @@ def _card(title: str) -> Any:
     return card
 
 
-def _number(label: str, value: Any, token: str, **options: Any) -> Any:
-    key = f"{label}_{token}"
-    return st.number_input(label, value=value, key=key, persist_state="session", **options)
-
-
-def _supplier(
-    table: Table, distances: Table | None, token: str
-) -> str | tuple[float, float] | None:
+def _supplier(table: Table, distances: Table | None, upload: Upload) -> object:
     names = dict.fromkeys(text_of(row.at(table.column("id"))) for row in table.rows)
     extra = [text_of(row.at(0)) for row in distances.rows] if distances else []
     outside = [name for name in dict.fromkeys(extra) if name not in names]
     options = ["", *outside, *filter(None, names)]
     depots = TABLE_NAMES["supplier"]
     likely = outside or [name for name in names if depots & set(words(name))]
+    usual = likely[0] if len(likely) == 1 else ""
+    said = upload.answers.get("supplier", usual)
+    start = said if said in options else usual if isinstance(said, str) else ""
     with _card("Supplier"):
-        name = st.selectbox(
-            "Trips start at",
-            options,
-            options.index(likely[0]) if len(likely) == 1 else 0,
-            format_func=lambda name: name or "A place that is not in the file",
-            key=f"supplier_{token}",
-            persist_state="session",
-        )
-        if name:
-            return name
-        first, second = (
-            _in(column, _AXES[axis], None, token, format="%g", step=0.1)
-            for column, axis in zip(st.columns(2), position_fields(table), strict=True)
-        )
-    return None if first is None or second is None else (first, second)
+        look = {"options": options, "format_func": lambda n: n or "A place that is not in the file"}
+        answer = _box(st.selectbox, "Trips start at", key_of("supplier", "", upload), start, **look)
+        if not answer:
+            known, position = said if isinstance(said, tuple) else (None, None), []
+            for side, axis, at in zip(st.columns(2), position_fields(table), known, strict=True):
+                with side:
+                    key, least = key_of(axis, None, upload), -float(LARGEST_NUMBER)
+                    position.append(_amount(_AXES[axis], key, at, min_value=least, step=0.1))
+            answer = None if None in position else tuple(position)
+    return _record(upload, "supplier", answer, usual or None)
 
 
-def _in(column: Any, label: str, value: Any, token: str, **options: Any) -> Any:
-    with column:
-        return _number(label, value, token, **options)
+def _vehicles(upload: Upload) -> object:
+    said: Sequence[Mapping[str, object]] = upload.answers.get("vehicles") or ({}, {})
+    hint = "In the units of demand. Give each vehicle its own under Instance, Edit, after loading."
 
+    def amount(field: str, label: str, usual: float | None, **look: Any) -> dict[str, Any]:
+        key, start = key_of(field, None, upload), said[0].get(field, usual)
+        return {field: _amount(label, key, start, step=1.0, **look)}
 
-def _vehicles(token: str) -> tuple[dict[str, object], ...]:
-    amounts = {"min_value": 0.0, "format": "%g", "step": 1.0}
     with _card("Vehicles"):
         left, right = st.columns(2, vertical_alignment="bottom")
-        count = _in(left, "How many", 2, token, min_value=1, max_value=MOST["vehicles"])
-        hint = (
-            "In the units of demand. Give each vehicle its own under Instance, Edit, after loading."
-        )
-        vehicle = {
-            "capacity": _in(right, "Capacity", None, token, help=hint, **amounts),
-            "fixed_cost": _in(left, "Cost per trip", 0.0, token, **amounts),
-            "cost_per_distance": _in(right, "Cost per distance", 1.0, token, **amounts),
-        }
-    return tuple({"id": f"V{k + 1}", **vehicle} for k in range(count) if vehicle["capacity"])
+        with left:
+            key, most = key_of("count", None, upload), MOST["vehicles"]
+            start = min(len(said), most)
+            count = _box(st.number_input, "How many", key, start, min_value=1, max_value=most)
+            vehicle = amount("fixed_cost", "Cost per trip", 0, value="min")
+        with right:
+            vehicle |= amount("capacity", "Capacity", None, help=hint)
+            vehicle |= amount("cost_per_distance", "Cost per distance", 1, value="min")
+    fleet = tuple({"id": f"V{k + 1}", **vehicle} for k in range(count) if vehicle["capacity"])
+    return _record(upload, "vehicles", fleet, ())
 
 
-def _times(tables: Sequence[Table], sites: Table, needed: bool, token: str) -> dict[str, Any]:
+def _times(tables: Sequence[Table], sites: Table, needed: bool, upload: Upload) -> dict[str, Any]:
     """Values are proposed only where shifts or opening hours depend on them."""
     fields = {name for table in tables for name in (*table.fields, table.role)}
     timed = any(
@@ -229,81 +250,68 @@ def _times(tables: Sequence[Table], sites: Table, needed: bool, token: str) -> d
             in_km = position_fields(sites) == ("lat", "lon") and "distances" not in fields
             label = "Average speed (km/h)" if in_km else "Average speed (distance an hour)"
             usual = _USUAL_SPEED if timed and in_km else None
-            given["speed"] = _number(label, usual, token, min_value=0.1, step=5.0, format="%g")
+            key, start = key_of("speed", usual, upload), upload.answers.get("speed", usual)
+            speed = _amount(label, key, start, min_value=0.1, step=5.0)
+            given["speed"] = _record(upload, "speed", speed, usual)
         for field in pauses:
-            label, usual = _PAUSES[field]
-            minutes = _number(
-                label, usual if timed else None, token, min_value=0.0, step=5.0, format="%g"
-            )
-            given[field] = None if minutes is None else minutes / 60
+            label, usual = _PAUSES[field] if timed else (_PAUSES[field][0], None)
+            hours, key = upload.answers.get(field, usual), key_of(field, usual, upload)
+            minutes = _amount(label, key, hours and round(hours * 60, 9), step=5.0)
+            given[field] = _record(upload, field, minutes and minutes / 60, usual)
     return given
 
 
-def _past(tables: Sequence[Table], ask_periods: bool, token: str) -> dict[str, Any]:
+def _past(tables: Sequence[Table], ask_periods: bool, upload: Upload) -> dict[str, Any]:
     by_period = [table for table in tables if goes_by_period(table)]
     found = past_table(tables, NO_ANSWERS)
     if not found and (not by_period or any(table.role == "settings" for table in tables)):
         return {}
     with _card("Past or future"):
         usual = found[1] if found else "none"
-        given: dict[str, Any] = {
-            "past": st.selectbox(
-                "The figures by period are",
-                _PAST,
-                list(_PAST).index(usual),
-                format_func=_PAST.__getitem__,
-                help="From past figures, demand is forecast. A delivery stands for the use since "
-                "the one before.",
-                key=f"past_{usual}_{token}",
-                persist_state="session",
-            )
-        }
-        if given["past"] != "none" and ask_periods and len(by_period) == 1:
-            counts = {"min_value": 1, "max_value": MOST["periods"]}
-            given["periods"] = _number("Periods ahead", USUAL_PERIODS, token, **counts)
-    return given
+        hint = "From past figures, demand is forecast. A delivery stands for the use since the one "
+        hint += "before."
+        past = _select(upload, "past", "The figures by period are", _PAST, usual, help=hint)
+        if past == "none" or not ask_periods or len(by_period) != 1:
+            return {"past": past}
+        return {"past": past, "periods": _count(upload, "periods", "Periods ahead", USUAL_PERIODS)}
 
 
-def _horizon(questions: Mapping[str, Question], rules: list[str], token: str) -> dict[str, Any]:
+def _horizon(rule: str | None, upload: Upload) -> dict[str, Any]:
+    """`rule` is the storage rule to propose, where there is one to choose."""
     given: dict[str, Any] = {}
-    rates = "periods" in questions
-    if not (rates or rules):
+    rates = "periods" in upload.questions
+    if not (rates or rule):
         return given
     with _card("Horizon" if rates else "Storage"):
         if rates:
             left, right = st.columns(2, vertical_alignment="bottom")
-            counts = {"min_value": 1, "max_value": MOST["periods"]}
-            hint = "With weekly demand: 1 to plan week by week, 7 to plan day by day."
-            given["periods"] = _in(left, "Periods to plan", 7, token, **counts)
-            given["rate_periods"] = _in(right, "Divide demand over", 1, token, help=hint, **counts)
-            spread = given["rate_periods"]
+            with left:
+                given["periods"] = _count(upload, "periods", "Periods to plan", 7)
+            with right:
+                hint = "With weekly demand: 1 to plan week by week, 7 to plan day by day."
+                spread = _count(upload, "rate_periods", "Divide demand over", 1, help=hint)
+            given["rate_periods"] = spread
             use = "its demand" if spread == 1 else f"1/{spread} of its demand"
             st.caption(f"Each period, a customer uses {use}.")
-        if rules:
-            given["storage_rule"] = st.selectbox(
-                "Stock must fit the storage",
-                rules,
-                format_func=_STORAGE_RULES.__getitem__,
-                key=f"storage_rule_{token}",
-                persist_state="session",
-            )
+        if rule:
+            label = "Stock must fit the storage"
+            given["storage_rule"] = _select(upload, "storage_rule", label, _STORAGE_RULES, rule)
     return given
 
 
-def _first_day(title: TitleDate | None, token: str) -> date | None:
-    """A file with a new date in its title gets a new box."""
+def _first_day(title: TitleDate | None, upload: Upload) -> date | None:
     offered = title.day if title else None
-    key = f"first_day_{offered}_{token}"
-    st.session_state.setdefault(key, offered)  # a box with a default could not be emptied
-    day = st.date_input(
+    day: date | None = _box(
+        st.date_input,
         "First day",
-        None,
-        date(1901, 1, 1),
-        date(2199, 12, 31),
+        key_of("first_day", offered, upload),
+        upload.answers.get("first_day", offered),
+        value=None,
+        min_value=date(1901, 1, 1),
+        max_value=date(2199, 12, 31),
         help="It dates the periods, and places closed days such as Sat; Sun.",
-        key=key,
-        persist_state="session",
     )
+    _record(upload, "first_day", day, offered)
     if title and day and day == offered:
         st.text(f"{day_name(day, with_year=True)} is the date on {title.place}. Is it right?")
     elif title and not day and not offered:

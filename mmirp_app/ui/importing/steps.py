@@ -24,19 +24,26 @@ from mmirp_core.io.sheets.apply.column_checks import ignored_columns
 from mmirp_core.io.sheets.apply.reader import is_a_firms_sheet, read_tables
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import SERIES
-from mmirp_core.io.sheets.propose.roles import propose, unread_rivals
+from mmirp_core.io.sheets.propose.roles import unread_rivals
 from mmirp_core.io.sheets.read.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
 from mmirp_core.model.wording import listed
 
+_STOCK = ("goes_on", "closing_cover", "reserve", "min_delivery")
+
 
 def review(upload: Upload) -> None:
-    with st.container(gap="xsmall"):
-        memory.keep(upload)
+    with (top := st.container(gap="xsmall")):
         instead = f", in place of {listed(upload.replaced)}" * bool(upload.replaced)
         st.text(f"Reading {listed([name for name, _ in upload.files])}{instead}.")
+    _outcome(upload)
+    with top:
+        memory.keep(upload)
+
+
+def _outcome(upload: Upload) -> None:
     status = st.container(horizontal=True, vertical_alignment="center")
     form = st.container()
     notes: list[str] = []
@@ -69,30 +76,31 @@ def review(upload: Upload) -> None:
 
 
 def _read(upload: Upload, notes: list[str]) -> Instance:
-    asked, token = upload.questions, upload.token
+    asked = upload.questions
     if "encoding" in asked:
-        encoding = questions.choice(asked["encoding"], token)
-    else:
-        encoding = st.session_state.get(f"encoding_{token}")  # from `_other_spellings`
+        encoding = questions.choice(asked["encoding"], upload)
+    else:  # the box of `_other_spellings` is yet to be drawn
+        key = questions.key_of("encoding", None, upload)
+        encoding = st.session_state.get(key, upload.answers.get("encoding"))
     if not all(holds_tables(*file) for file in upload.files):
         return parse_files(upload.files, upload.name, Answers(encoding=encoding), notes)
     sheets, decoding_notes = upload.sheets(encoding)
     notes += decoding_notes
     with st.container():
         memory.recall(upload, sheets)
-    hidden = questions.hidden(sheets, token)
+    hidden = questions.hidden(sheets, upload)
     asking = st.container()  # above the columns, which can fill several screens
     heading("How your columns are read")
-    tables = mapped_tables(propose(sheets, Answers(hidden=hidden)), token)
-    mapping = [(each.role, each.fields, each.headings) for each in tables]
+    tables = mapped_tables(sheets, hidden, upload)
+    fields = [(each.role, each.fields, each.headings) for each in tables]
     outline = [(each.role, {SERIES, "period"} & set(each.fields)) for each in tables]
-    if (mapping, outline) != (upload.mapping, upload.outline):
+    if (fields, outline) != (upload.fields, upload.outline):
         # Boxes that are still needed stay put: one drawn anew would lose what is being typed.
         kept = {
             "encoding",
             *("supplier", "vehicles", "periods", "speed") * (outline == upload.outline),
         }
-        upload.mapping, upload.outline = mapping, outline
+        upload.fields, upload.outline = fields, outline
         upload.questions = {option: asked[option] for option in asked.keys() & kept}
     with asking:
         return _answered(upload, tables, hidden, notes)
@@ -101,10 +109,9 @@ def _read(upload: Upload, notes: list[str]) -> Instance:
 def _answered(
     upload: Upload, tables: list[Table], hidden: str | None, notes: list[str]
 ) -> Instance:
-    token = upload.token
     with st.container():  # always there, so that the boxes below keep their place
-        tables = questions.with_dismissed(upload.questions, tables, token)
-    answers = Answers(hidden=hidden, **questions.answers(upload.questions, tables, token))
+        questions.unread_numbers(tables, upload)
+    answers = Answers(hidden=hidden, **questions.answers(tables, upload))
     notes += [*unread_rivals(tables), *ignored_columns(tables)]
     unreserved = replace(answers, reserve=0)  # the reserve has a box of its own, below
     instance = read_tables(tables, upload.name, unreserved, notes, confirmed=True)
@@ -112,8 +119,11 @@ def _answered(
         return instance
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Stock**, wherever the file does not say")
+        if upload.stock is None:
+            upload.stock = {name: upload.answers[name] for name in _STOCK if name in upload.answers}
         fresh = Answers(reserve=proposed_reserve(instance) * is_a_firms_sheet(tables))
-        wishes = stock_questions(instance, memory.stock_proposal(upload, fresh), token)
+        wishes = stock_questions(instance, replace(fresh, **upload.stock), upload.token)
+        upload.answers |= {name: getattr(wishes, name) for name in _STOCK}
     return with_stock_rules(instance, wishes, notes)
 
 
@@ -122,7 +132,7 @@ def _other_spellings(upload: Upload) -> None:
     for name, content in upload.files if "encoding" not in upload.questions else ():
         if not content.startswith((ZIP_MARK, OLD_EXCEL_MARK)) and not is_unicode(content):
             problem = "if its names look wrong, it has another code page"
-            questions.choice(replace(which_code_page(content, name), problem=problem), upload.token)
+            questions.choice(replace(which_code_page(content, name), problem=problem), upload)
             return
 
 
@@ -138,12 +148,12 @@ def _refusal(upload: Upload, error: InputError) -> None:
             st.info(f"Check the columns below. Still needed: **{needs}**.", icon=":material/help:")
         if faults:
             count = counted(len(faults), "fault")
-            mend = "Change a column's meaning, or mend" if upload.mapping else "Mend"
+            mend = "Change a column's meaning, or mend" if upload.fields else "Mend"
             problem(f"{count}. {mend} the file and add it again.", faults)
 
 
 def _ready(upload: Upload, instance: Instance, doubtful: bool) -> None:
-    asked = bool(upload.mapping and not upload.recalled)
+    asked = bool(upload.fields and not upload.recalled)
     text = f"Ready: {', '.join(sizes(instance))}."
     text += " Check the answers and columns below." * asked
     if doubtful:

@@ -17,9 +17,10 @@ _ENDINGS = {
 
 def stock_questions(instance: Instance, proposed: Answers | None, token: str) -> Answers:
     """With no proposal the boxes start empty, and one left so changes nothing."""
+    usual = proposed or Answers()
     goes_on = st.toggle(
         "The firm goes on after the last period",
-        bool(instance.goes_on),
+        bool(instance.goes_on if usual.goes_on is None else usual.goes_on),
         help="Tanks are then kept filled, as that costs least over a season. Otherwise a plan "
         "brings only what its own periods need.",
         key=f"goes_on_{instance.goes_on}_{token}",
@@ -41,8 +42,8 @@ def stock_questions(instance: Instance, proposed: Answers | None, token: str) ->
             width=200,
         )
 
-    usual = proposed or Answers()
-    first = None if proposed is None else 0 if usual.closing_cover else 2
+    periods = None if usual.closing_cover == AS_AT_START else usual.closing_cover
+    first = None if proposed is None else 0 if periods else 1 if usual.closing_cover else 2
     with st.container(horizontal=True):
         ending = st.selectbox(
             "What must be left at the end",
@@ -59,7 +60,7 @@ def stock_questions(instance: Instance, proposed: Answers | None, token: str) ->
         cover: float | str | None = 0 if ending == "nothing" else ending
         if ending == "cover":
             hint = "Stock for so many periods of each site's mean demand."
-            cover = number("Periods of cover", usual.closing_cover or 1, hint)
+            cover = number("Periods of cover", periods or 1, hint)
         hint = "Stock never falls below so many periods of mean demand."
         reserve = number("Reserve (periods)", usual.reserve, hint)
         hint = "No visit brings less, in the units of the vehicles' capacity."

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from mmirp_core.io.answers import Answers, Mendable, Setting
 from mmirp_core.io.sheets.grid import Row, Sheet, Table, letter
@@ -46,6 +47,21 @@ def columns_called(table: Table, name: str) -> list[int]:
                 return alike[int(number) - 1 : int(number)]
             return [c for c in range(len(table.fields)) if letter(c) == rest.upper()]
     return []
+
+
+def for_sheets(answers: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
+    """Fields of `Answers`, for sheets that now have other `names`. Those of lost sheets go."""
+
+    def moved(name: str) -> str | None:
+        old = max(
+            (each for each in names if f"{name}!".startswith(f"{each}!")), key=len, default=""
+        )
+        return names[old] + name[len(old) :] if old else None
+
+    return dict(answers) | {
+        option: {new: value for name, value in answers[option].items() if (new := moved(name))}
+        for option in answers.keys() & {"sheets", "header_rows", "columns"}
+    }
 
 
 def stated_roles(sheets: Sequence[Sheet], answers: Answers, lenient: bool) -> dict[Sheet, str]:
