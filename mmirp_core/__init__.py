@@ -16,8 +16,17 @@ from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.solve import solve
 
-# These load pandas, Plotly or SciPy, which a command or a worker should not have to wait for.
+# Imported on first use, so that a command or a worker does not wait for pandas, Plotly or SciPy.
 if TYPE_CHECKING:
+    from mmirp_core.cases.case import Case
+    from mmirp_core.cases.effort import Effort
+    from mmirp_core.cases.frames import cases_frame
+    from mmirp_core.cases.scenarios.changes import Change
+    from mmirp_core.cases.scenarios.scenario import Scenario
+    from mmirp_core.cases.shorthand import parse_axis, parse_scenario
+    from mmirp_core.cases.sweeps.design import SweepDesign
+    from mmirp_core.cases.sweeps.sweep import Sweep
+    from mmirp_core.cases.what_if import solve_scenarios, solve_sweep
     from mmirp_core.io.instance_frames import from_frames, to_frames
     from mmirp_core.io.plan_frames import stock_frame, stops_frame, trips_frame
     from mmirp_core.planning.advance import Advanced, advance
@@ -26,8 +35,18 @@ if TYPE_CHECKING:
     from mmirp_core.plotting.matrix import plot_matrix
     from mmirp_core.plotting.routes import plot_routes
     from mmirp_core.plotting.stock import plot_stock
+    from mmirp_core.plotting.sweep import plot_sweep
 else:
     _ON_FIRST_USE = {
+        "cases.case": ("Case",),
+        "cases.effort": ("Effort",),
+        "cases.frames": ("cases_frame",),
+        "cases.scenarios.changes": ("Change",),
+        "cases.scenarios.scenario": ("Scenario",),
+        "cases.shorthand": ("parse_axis", "parse_scenario"),
+        "cases.sweeps.design": ("SweepDesign",),
+        "cases.sweeps.sweep": ("Sweep",),
+        "cases.what_if": ("solve_scenarios", "solve_sweep"),
         "io.instance_frames": ("from_frames", "to_frames"),
         "io.plan_frames": ("stock_frame", "stops_frame", "trips_frame"),
         "planning.advance": ("Advanced", "advance"),
@@ -36,6 +55,7 @@ else:
         "plotting.matrix": ("plot_matrix",),
         "plotting.routes": ("plot_routes",),
         "plotting.stock": ("plot_stock",),
+        "plotting.sweep": ("plot_sweep",),
     }
 
     def __getattr__(name: str) -> object:
@@ -50,8 +70,11 @@ else:
 
 __all__ = [
     "Advanced",
+    "Case",
+    "Change",
     "Cost",
     "DemandForecast",
+    "Effort",
     "Evaluation",
     "InputError",
     "Instance",
@@ -61,19 +84,28 @@ __all__ = [
     "Progress",
     "Result",
     "Route",
+    "Scenario",
     "Stop",
+    "Sweep",
+    "SweepDesign",
     "advance",
+    "cases_frame",
     "evaluate",
     "forecast_demand",
     "from_frames",
     "generate",
+    "parse_axis",
+    "parse_scenario",
     "plot_matrix",
     "plot_routes",
     "plot_stock",
+    "plot_sweep",
     "read_instance",
     "read_plan",
     "replan",
     "solve",
+    "solve_scenarios",
+    "solve_sweep",
     "stock_frame",
     "stops_frame",
     "to_frames",

@@ -14,12 +14,12 @@ from mmirp_core.model.wording import quoted
 
 
 def parse_scenario(text: str) -> Scenario:
-    with faults_of(f"--scenario {quoted(text)}"):
+    with faults_of(f"the scenario {quoted(text)}"):
         return Scenario.of(map(_change, _clauses(text)))
 
 
 def parse_axis(text: str) -> Axis:
-    with faults_of(f"--over {quoted(text)}"):
+    with faults_of(f"the sweep over {quoted(text)}"):
         clauses = _clauses(text)
         if len(clauses) != 1 or "=" not in clauses[0][0]:
             raise InputError("expected NAME=VALUES, such as fleet=2,3,4 or demand=-20:40:10%")

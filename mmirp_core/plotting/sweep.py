@@ -6,8 +6,11 @@ import plotly.graph_objects as go
 from mmirp_core.cases.comparison import MEASURES, STATUSES, shortfall_text
 from mmirp_core.cases.outcome import Outcome, Status
 from mmirp_core.cases.sweeps.design import Axis, Place
+from mmirp_core.cases.sweeps.sweep import Sweep
 from mmirp_core.io.labels import in_weight, quantity, with_unit
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.wording import quoted
 from mmirp_core.plotting.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
 
 _NO_PLAN: dict[Status, tuple[str, str]] = {
@@ -17,12 +20,13 @@ _NO_PLAN: dict[Status, tuple[str, str]] = {
 MOST_WRITTEN = 12  # values along an axis
 
 
-def sweep_figure(
-    axes: tuple[Axis, ...],
-    outcomes: dict[Place, Outcome],
-    measure: str,
-    instance: Instance | None = None,
-) -> go.Figure:
+def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
+    if measure not in MEASURES:
+        raise InputError(
+            f"the measure must be one of {', '.join(MEASURES)} (got {quoted(measure)})"
+        )
+    axes, outcomes = sweep.design.axes, sweep.outcomes()
+    instance = sweep.cases[0].variant.instance  # for the currency and units, which all share
     values = np.full([len(axis.values) for axis in axes], np.nan)
     for place, outcome in outcomes.items():
         if outcome.figures:
@@ -67,7 +71,7 @@ def _curve(
     outcomes: dict[Place, Outcome],
     values: np.ndarray,
     measure: str,
-    instance: Instance | None,
+    instance: Instance,
 ) -> go.Figure:
     named = isinstance(axis.values[0], str)
     x = [float(n if isinstance(value, str) else value) for n, value in enumerate(axis.values)]
@@ -107,7 +111,7 @@ def _curve(
 
 
 def _marks(
-    outcomes: dict[Place, Outcome], at: dict[Place, tuple[float, float]], instance: Instance | None
+    outcomes: dict[Place, Outcome], at: dict[Place, tuple[float, float]], instance: Instance
 ) -> list[go.Scatter]:
     return [
         go.Scatter(
@@ -126,7 +130,7 @@ def _marks(
     ]
 
 
-def _shortage(outcome: Outcome, instance: Instance | None) -> str:
+def _shortage(outcome: Outcome, instance: Instance) -> str:
     if outcome.shortfall is None:
         return ""
     return (
@@ -136,7 +140,7 @@ def _shortage(outcome: Outcome, instance: Instance | None) -> str:
     )
 
 
-def _hover(outcome: Outcome, instance: Instance | None) -> str:
+def _hover(outcome: Outcome, instance: Instance) -> str:
     lines = [outcome.name, STATUSES[outcome.status]]
     lines += [shortfall_text(outcome.shortfall, instance)] if outcome.shortfall else []
     return "<br>".join(map(plain, lines))

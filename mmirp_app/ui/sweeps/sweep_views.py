@@ -17,7 +17,7 @@ from mmirp_app.ui.common.widgets import lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_app.ui.sweeps import sweep_form
-from mmirp_core import InputError
+from mmirp_core import InputError, plot_sweep
 from mmirp_core.cases.comparison import STATUSES, measures_of, reasons
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.folder import StoredCases
@@ -29,7 +29,6 @@ from mmirp_core.io.trash import Deleted
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import sweep_key
 from mmirp_core.plotting.co2 import co2_figure
-from mmirp_core.plotting.sweep import sweep_figure
 from mmirp_core.solvers.settings import make_settings
 
 
@@ -84,10 +83,7 @@ def _live(view: View, sweep_id: str, folder: Path) -> None:
     with refusals("The sweep cannot be opened"):
         sweep = _read(folder, trade=False)  # the worker does that
         job_progress(sweep_key(sweep_id), base_instance.searches_done(*sweep.progress()))
-        plot(
-            sweep_figure(sweep.design.axes, sweep.outcomes(), "total", view.loaded.instance),
-            "live_sweep",
-        )
+        plot(plot_sweep(sweep), "live_sweep")
         st.caption(sweeps.UNFINISHED)
 
 
@@ -149,7 +145,7 @@ def _chart(view: View, sweep: Sweep) -> None:
         width=260,
         label_visibility="collapsed",
     )
-    plot(sweep_figure(sweep.design.axes, outcomes, measure, view.loaded.instance), "sweep_chart")
+    plot(plot_sweep(sweep, measure), "sweep_chart")
 
 
 def _co2(view: View, sweep: Sweep) -> None:
