@@ -57,6 +57,7 @@ def heatmap_figure(
     return figure(
         layers,
         height=min(max(100 + 20 * len(rows), 280), 100 + 20 * MOST_ROWS_WRITTEN),
+        plot_bgcolor="rgba(0, 0, 0, 0)",  # on Plotly's own grey, a blank looks like a small value
         xaxis={**axis, "title": "Period", "side": "top"},
         yaxis={**axis, "title": row_title, "autorange": "reversed", "labelalias": aliases},
     )

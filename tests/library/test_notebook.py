@@ -25,6 +25,7 @@ def test_every_cell_runs_and_shows_something(tmp_path, monkeypatch):
         shown = eval(compile(ast.Expression(last.value), cell["id"], "eval"), names)
         assert shown.to_json() if hasattr(shown, "layout") else shown._repr_html_()
     base, busier, _ = (case.outcome.figures.total for case in names["cases"])
+    assert names["stock"].floor.min() > 0
     assert busier > base
     assert names["sweep"].finished
     tomorrow = names["tomorrow"]
