@@ -47,7 +47,6 @@ class FieldInfo:
     kind: Kind = "number"
     unit: Unit = ""
     by_product: bool = False  # it holds one value of its kind for each product
-    names: str = ""  # other headings that people give it, between commas, the likeliest first
     rule: bool = True  # whether stating it can change which plans are valid or what they cost
     name: str = ""  # this and the rest come from the dataclass
     default: Any = None

@@ -1,4 +1,4 @@
-"""Every field of an instance, stated once: its type, default, label, help, unit and other names.
+"""Every field of an instance, stated once: its type, default, label, help and unit.
 
 Validation, workbooks, the editor and the manual's list of fields all read `FIELDS`.
 """
@@ -84,7 +84,7 @@ class Product:
         "demand or a customer's stock is one.", "flag")
     volume: Amount = entry(
         0.0, "Volume", "The volume of one unit, for vehicles with a volume capacity.",
-        unit="volume", names="cube", rule=False)
+        unit="volume", rule=False)
     counted_in: UnitName = entry(
         "", "Counted in", "What its demand and stock are counted in, such as crates. If not "
         "stated and its weight is 1, the unit of weight.", "text", rule=False)
@@ -95,24 +95,20 @@ class Site:
     id: Id = entry(REQUIRED, "Name", _ID, "text", rule=False)
     x: Number | None = entry(
         None, "x", "Position to the east, for straight-line distances.", unit="distance",
-        names="easting, xcoord", rule=False)
+        rule=False)
     y: Number | None = entry(
         None, "y", "Position to the north, for straight-line distances.", unit="distance",
-        names="northing, ycoord", rule=False)
+        rule=False)
     lat: Latitude | None = entry(
-        None, "Latitude", "Degrees north, for distances on the globe.", unit="degrees",
-        names="latitude, breitengrad, breite, latitud", rule=False)
+        None, "Latitude", "Degrees north, for distances on the globe.", unit="degrees", rule=False)
     lon: Longitude | None = entry(
-        None, "Longitude", "Degrees east, for distances on the globe.", unit="degrees",
-        names="longitude, lng, long, langengrad, lange, longitud", rule=False)
+        None, "Longitude", "Degrees east, for distances on the globe.", unit="degrees", rule=False)
     initial_stock: dict[str, Amount] = entry(
         {}, "Opening stock", "The stock before the first period. At a depot, only for "
-        "limited products.", unit="units", by_product=True,
-        names="initial, opening, current stock, start stock, starting, on hand, stock, inventory, "
-        "level, anfangsbestand, bestand")
+        "limited products.", unit="units", by_product=True)
     holding_cost: dict[str, Amount] = entry(
         {}, "Holding cost", "For each unit in stock at the end of a period.", unit="money/unit",
-        by_product=True, names="holding, inventory cost, storage cost, carrying cost")
+        by_product=True)
 
 
 @with_config(NO_EXTRAS)
@@ -120,58 +116,48 @@ class Site:
 class Supplier(Site):
     production: dict[str, Series] = entry(
         {}, "Production", "Listing a product limits it: shipments so far may not exceed opening "
-        "stock plus production so far.", "series", "units", by_product=True,
-        names="supply, quantity, qty, rate, units, amount")
+        "stock plus production so far.", "series", "units", by_product=True)
 
 
 @with_config(NO_EXTRAS)
 @dataclass(frozen=True, kw_only=True)
 class Customer(Site):
     storage: Amount | None = entry(
-        None, "Storage", "Room for all products together.", unit="weight",
-        names="capacity, tank size, tank, max stock, max level, max inventory, upper, maximum, "
-        "max, kapazitat, capacite, capacidad")
+        None, "Storage", "Room for all products together.", unit="weight")
     safety_stock: dict[str, NumberOrSeries] = entry(
         {}, "Safety stock", "No period may end with less.", "number_or_series", "units",
-        by_product=True,
-        names="safety, lower, min stock, min level, min inventory, minimum stock, minimum level, "
-        "minimum inventory, minimum, min, reserve, mindestbestand")
+        by_product=True)
     closed: tuple[Whole, ...] = entry((), "Closed", "Periods with no visit.", "periods")
     must_visit: tuple[Whole, ...] = entry((), "Must visit", "Periods with a visit.", "periods")
     service_hours: Amount = entry(
-        0.0, "Service hours", "The length of a visit.", unit="hours",
-        names="service time, unloading hours")
+        0.0, "Service hours", "The length of a visit.", unit="hours")
     demand: dict[str, Series] = entry(
-        REQUIRED, "Demand", "What is used in each period.", "series", "units", by_product=True,
-        names="consumption, usage, quantity, qty, sales, forecast, rate, units, volume, amount, "
-        "verbrauch, bedarf, menge, demande, demanda")
+        REQUIRED, "Demand", "What is used in each period.", "series", "units", by_product=True)
     tanks: dict[str, Amount] = entry(
         {}, "Tank", "The most that it can hold of one product, measured when the storage rule "
         "says.", unit="units", by_product=True)
     closing_stock: dict[str, Amount] = entry(
         {}, "Closing stock", "The least stock at the end of the last period.", unit="units",
-        by_product=True, names="final stock, ending stock, end stock")
+        by_product=True)
     min_delivery: Amount = entry(
-        0.0, "Least delivery", "Every visit brings at least this weight.", unit="weight",
-        names="minimum delivery, minimum drop, min drop, minimum order, min order")
+        0.0, "Least delivery", "Every visit brings at least this weight.", unit="weight")
     visit_every: Count | None = entry(
-        None, "Visit every", "Any this many periods in a row hold a visit.", unit="periods",
-        names="visit interval, max days between visits")
+        None, "Visit every", "Any this many periods in a row hold a visit.", unit="periods")
     shortage_cost: dict[str, Amount] = entry(
         {}, "Shortage cost", "A product listed here may run out. Unmet demand is lost, at this "
         "cost a unit, and its safety and closing stocks are no rules.", unit="money/unit",
-        by_product=True, names="stockout cost, lost sale cost")
+        by_product=True)
     low_stock_cost: dict[str, Amount] = entry(
         {}, "Low stock cost", "For a product with a shortage cost: the cost of each unit below its "
         "safety or closing stock at the end of a period.", unit="money/unit", by_product=True)
     priority: Annotated[Positive, Field(ge=0.01, le=100)] = entry(
         1.0, "Priority", "When there is not enough for all, its unmet weight counts this many "
-        "times.", names="importance", rule=False)
+        "times.", rule=False)
     window: Span | None = entry(
         None, "Window", "Service starts between these hours (6.5 is 06:30). A vehicle that is "
-        "early waits.", "span", "hours", names="time window, delivery window, opening hours")
+        "early waits.", "span", "hours")
     vehicles: tuple[Id, ...] | None = entry(
-        None, "Allowed vehicles", "Only these may call.", "ids", names="access")
+        None, "Allowed vehicles", "Only these may call.", "ids")
     history: dict[str, tuple[Amount | None, ...]] = entry(
         {}, "History", "Demand before the first period, oldest first, for forecasts. null is "
         "unknown.", "past", "units", by_product=True, rule=False)
@@ -188,42 +174,35 @@ class Customer(Site):
 class Vehicle:
     id: Id = entry(REQUIRED, "Vehicle", _ID, "text", rule=False)
     capacity: Positive = entry(
-        REQUIRED, "Capacity", "The most weight on one trip.", unit="weight",
-        names="payload, max load, size")
+        REQUIRED, "Capacity", "The most weight on one trip.", unit="weight")
     fixed_cost: NumberOrSeries = entry(
-        0.0, "Fixed cost", "For each trip.", "number_or_series", "money",
-        names="cost per trip, trip cost")
+        0.0, "Fixed cost", "For each trip.", "number_or_series", "money")
     cost_per_distance: Amount = entry(
-        1.0, "Cost per distance", "For each unit of distance driven.", unit="money/distance",
-        names="cost per km, cost per mile, variable cost")
+        1.0, "Cost per distance", "For each unit of distance driven.", unit="money/distance")
     unavailable: tuple[Whole, ...] = entry((), "Unavailable", "Periods with no trip.", "periods")
     max_hours: Positive | None = entry(
         None, "Most hours", "From its first departure in a period to its last return, with "
-        "waiting and reloading.", unit="hours",
-        names="shift, shift length")
+        "waiting and reloading.", unit="hours")
     speed: Positive | None = entry(None, "Speed", "Distance in an hour.", unit="speed")
     co2_per_distance: Amount = entry(
-        0.0, "CO₂ per distance", "Reported, and not costed.", unit="co2/distance", names="co2",
-        rule=False)
+        0.0, "CO₂ per distance", "Reported, and not costed.", unit="co2/distance", rule=False)
     depot: Id | None = entry(
         None, "Depot", "Where its trips load, start and end, if not at the supplier.", "text",
-        names="base, warehouse", rule=False)
+        rule=False)
     max_trips: Count = entry(
-        1, "Most trips", "How many trips it may make in one period.", names="trips per day")
+        1, "Most trips", "How many trips it may make in one period.")
     reload_hours: Amount = entry(
-        0.0, "Reload hours", "Its time at the depot between two trips.", unit="hours",
-        names="reload time, loading time", rule=False)
+        0.0, "Reload hours", "Its time at the depot between two trips.", unit="hours", rule=False)
     shift_cost: NumberOrSeries = entry(
-        0.0, "Shift cost", "Once for each period in which it drives.", "number_or_series", "money",
-        names="cost per day, daily cost, day rate")
+        0.0, "Shift cost", "Once for each period in which it drives.", "number_or_series", "money")
     shift: Span | None = entry(
         None, "Shift", "It leaves no earlier and is back no later than these hours.", "span",
-        "hours", names="working hours")
+        "hours")
     compartments: Annotated[tuple[Positive, ...], Field(max_length=30)] = entry(
         (), "Compartments", "Their sizes. On a trip each holds one product, and may serve several "
-        "stops.", "sizes", "weight", names="pots, chambers")
+        "stops.", "sizes", "weight")
     volume_capacity: Positive | None = entry(
-        None, "Volume capacity", "The most volume on one trip.", unit="volume", names="max volume")
+        None, "Volume capacity", "The most volume on one trip.", unit="volume")
     weekly_pattern: Weekly = entry(
         "", "Weekly pattern", "What comes back every week, on the days that join a plan as it "
         "moves on. Such as: unavailable Sun, or unavailable never.", "text", rule=False)

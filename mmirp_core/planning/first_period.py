@@ -22,7 +22,7 @@ MOST_TRIES, HALVINGS = 100, 16
 Tour = tuple[int, list[int]]  # a vehicle, and its customers in order
 
 
-def reconsidered(ahead: Instance, spread: Floats, plan: Plan) -> tuple[Route, ...]:
+def refined_by_content(ahead: Instance, spread: Floats, plan: Plan) -> tuple[Route, ...]:
     """Today's routes. `ahead` has the stated costs, and no buffers."""
     data, evaluation = ahead.arrays, evaluate(ahead, plan)
     planned = tuple(route for route in plan.routes if route.period == 1)

@@ -6,14 +6,13 @@ from typing import NamedTuple
 from mmirp_core.io.sheets.grid import Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import IGNORE, words
 from mmirp_core.io.sheets.propose import meanings
-from mmirp_core.io.sheets.propose.by_content import reconsidered
+from mmirp_core.io.sheets.propose.by_content import refined_by_content
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, sample
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import TANKS
+from mmirp_core.io.sheets.vocabulary import NOT_READINGS, TANKS
 
 LEVEL = "initial_stock"
-_BEFORE = {"previous", "yesterday", "expected", "planned", "forecast", "old", "target", "estimated"}
 _ONLY_AN_AMOUNT = {"quantity", "volume", "amount", "share", "now", "stock", "reading", "left"}
 
 
@@ -25,7 +24,7 @@ class Layout(NamedTuple):
 
 def layout_of(sheet: Sheet, sites: Names, products: Names, chosen: str | None) -> Layout | None:
     """None if it names no site. `chosen` is the heading of the readings, if the user has said."""
-    table = reconsidered(as_table(sheet, "stock"))
+    table = refined_by_content(as_table(sheet, "stock"))
     columns = range(len(table.fields))
     named = _naming(table, sites, "customer")
     if named is None:
@@ -91,7 +90,7 @@ def _levels(table: Table, numeric: list[int], products: Names) -> dict[int, str 
         said, found = wording(rest), meanings.match("stock", rest)
         named = bool(found and found[1] == LEVEL)
         bare = said.ideas <= _ONLY_AN_AMOUNT and not said.unknown and bool(said.ideas or product)
-        if (named or bare) and not _BEFORE & set(words(rest)):
+        if (named or bare) and not NOT_READINGS & set(words(rest)):
             relative = bool(said.ideas & {"share", "span", "length"})
             hidden = column in table.sheet.hidden_columns
             rank = hidden, "past" in said.ideas, not named, relative

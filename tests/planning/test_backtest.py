@@ -8,7 +8,7 @@ from mmirp_core.cases.effort import Effort
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.planning import backtest as backtests
 from mmirp_core.planning.backtest import AGAIN, FIXED, REFILL, Backtest, backtest
-from mmirp_core.planning.first_period import reconsidered
+from mmirp_core.planning.first_period import refined_by_content
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.season import live_through
 from tests.rule_cases import with_random_rules
@@ -81,7 +81,7 @@ def test_what_does_not_fit_goes_back():
 def test_the_last_delivery_is_the_newsvendors():
     costs = {"shortage_cost": {"A": 9}, "holding_cost": {"A": 1}}
     instance = mill(periods=1, customer={"demand": {"A": [50]}, **costs})
-    (route,) = reconsidered(instance, np.full((1, 1, 1), 10.0), mill_plan(50))
+    (route,) = refined_by_content(instance, np.full((1, 1, 1), 10.0), mill_plan(50))
     assert route.stops[0].deliver["A"] == pytest.approx(50 + 12.8, abs=1)
 
 

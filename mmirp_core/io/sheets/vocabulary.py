@@ -1,9 +1,9 @@
-"""The words that people write in headings, in lower case and without accents.
+"""Every synonym for a heading or a sheet's name, in lower case and without accents.
 
 English comes first; then German, Dutch, French, Spanish, Italian, Portuguese and a little more.
 """
 
-from mmirp_core.io.sheets.layout import INFO, folded
+from mmirp_core.io.sheets.layout import folded
 
 
 def _words(text: str) -> frozenset[str]:
@@ -224,38 +224,68 @@ _ID_NAMES = {
     "supplier": f"{_SUPPLIER}, site, location, standort",
     "depots": f"{_SUPPLIER}, site, location, standort",
 }
-# Whole headings, besides those in the table of fields.
-_OTHER_NAMES = {
+# Whole headings, besides a field's own name, the likeliest first.
+_HEADINGS = {
+    "vehicles": "access, allowed vehicles, allowed trucks, vehicles allowed, trucks allowed, "
+    "trucks, permitted vehicles, permitted trucks, truck type, truck types, vehicle type, "
+    "vehicle types, allowed truck type, allowed truck types, allowed vehicle type, allowed "
+    "vehicle types, truck type allowed, truck types allowed, vehicle type allowed, vehicle types "
+    "allowed, vehicle access, truck access, vehicle restriction, vehicle restrictions, truck "
+    "restriction, truck restrictions, max vehicle, max truck, max vehicle size, max truck size, "
+    "largest vehicle, largest truck, truck size, vehicle size, fahrzeugtyp, erlaubte fahrzeuge, "
+    "voertuigtype, vehicules autorises, type de camion, tipo de camion",
+    "volume": "cube",
+    "x": "easting, xcoord",
+    "y": "northing, ycoord",
+    "lat": "latitude, breitengrad, breite, latitud, breedtegraad, breedte, latitudine",
+    "lon": "longitude, lng, long, langengrad, lange, longitud, lengtegraad, lengte, longitudine, "
+    "laengengrad",
+    "initial_stock": "initial, opening, current stock, start stock, starting, on hand, stock, "
+    "inventory, level, anfangsbestand, bestand",
+    "holding_cost": "holding, inventory cost, storage cost, carrying cost",
+    "production": "supply, quantity, qty, rate, units, amount",
+    "capacity": "payload, max load, size",
+    "fixed_cost": "cost per trip, trip cost",
+    "cost_per_distance": "cost per km, cost per mile, variable cost",
+    "max_hours": "shift, shift length, driver hours, driving hours, hours per day",
+    "co2_per_distance": "co2",
+    "depot": f"base, warehouse, {_SUPPLIER}, home depot, home base, home, based at, base depot, "
+    "loads at, start depot, starts at, starts from, home warehouse, home terminal, loading "
+    "point, garage, standort, heimatdepot, standplaats",
+    "max_trips": "trips per day, trips, loads, runs",
+    "reload_hours": "reload time, loading time",
+    "shift_cost": "cost per day, daily cost, day rate",
+    "shift": "working hours",
+    "compartments": "pots, chambers",
+    "volume_capacity": "max volume",
+    "storage": "capacity, tank size, tank, max stock, max level, max inventory, upper, maximum, "
+    "max, kapazitat, capacite, capacidad",
+    "safety_stock": "safety, lower, min stock, min level, min inventory, minimum stock, minimum "
+    "level, minimum inventory, minimum, min, reserve, mindestbestand",
+    "service_hours": "service time, unloading hours, standzeit",
+    "demand": "consumption, usage, quantity, qty, sales, forecast, rate, units, volume, amount, "
+    "verbrauch, bedarf, menge, demande, demanda",
+    "closing_stock": "final stock, ending stock, end stock, stock at end, stock at the end, "
+    "target end stock, endbestand, eindvoorraad",
+    "min_delivery": "minimum delivery, minimum drop, min drop, minimum order, min order",
+    "visit_every": "visit interval, max days between visits",
+    "shortage_cost": "stockout cost, lost sale cost",
+    "priority": "importance",
+    "window": "time window, delivery window, opening hours",
     "customer": f"{_CUSTOMER}, {_NAME}",
     "product": f"{_PRODUCT}, prodotto, produto",
-    "lat": "breedtegraad, breedte, latitudine",
-    "lon": "lengtegraad, lengte, longitudine, laengengrad",
-    "position": "coordinates, coords, gps, lat lon, lat long, lat lng, latitude longitude, "
-    "lon lat, lng lat, long lat, x y, koordinaten, coordinaten, coordonnees, coordenadas",
-    "service_hours": "standzeit",
+    "position": "coordinates, coords, gps, lat lon, lat long, lat lng, latitude longitude, lon "
+    "lat, lng lat, long lat, x y, koordinaten, coordinaten, coordonnees, coordenadas",
     "closed": "closing days",
-    "open": "open days, opening days, days open, delivery days, liefertage, leverdagen, "
-    "jours de livraison, dias de entrega",
+    "open": "open days, opening days, days open, delivery days, liefertage, leverdagen, jours de "
+    "livraison, dias de entrega",
     "working_days": "work days, works, works on, days worked, operating days, available, "
     "availability, available days, days available, days, arbeitstage, einsatztage, werkdagen, "
     "jours de travail, dias de trabajo",
-    "depot": f"{_SUPPLIER}, home depot, home base, home, based at, base depot, loads at, "
-    "start depot, starts at, starts from, home warehouse, home terminal, loading point, garage, "
-    "standort, heimatdepot, standplaats",
-    "vehicles": "allowed vehicles, allowed trucks, vehicles allowed, trucks allowed, trucks, "
-    "permitted vehicles, permitted trucks, truck type, truck types, vehicle type, vehicle types, "
-    "allowed truck type, allowed truck types, allowed vehicle type, allowed vehicle types, "
-    "truck type allowed, truck types allowed, vehicle type allowed, vehicle types allowed, "
-    "vehicle access, truck access, vehicle restriction, vehicle restrictions, truck restriction, "
-    "truck restrictions, max vehicle, max truck, max vehicle size, max truck size, "
-    "largest vehicle, largest truck, truck size, vehicle size, fahrzeugtyp, erlaubte fahrzeuge, "
-    "voertuigtype, vehicules autorises, type de camion, tipo de camion",
-    "max_hours": "driver hours, driving hours, hours per day",
-    "closing_stock": "stock at end, stock at the end, target end stock, endbestand, eindvoorraad",
-    "max_trips": "trips, loads, runs",
     "unit": "uom, unit of measure, einheit, eenheid, unite, unidad, unita",
-    "period": "date, day, week, month, delivery date, order date, datum, fecha, data, tag, woche, "
-    "dag, jour, semaine, dia, semana, lieferdatum, leverdatum, invoice date, date de livraison",
+    "period": "date, day, week, month, delivery date, order date, datum, fecha, data, tag, "
+    "woche, dag, jour, semaine, dia, semana, lieferdatum, leverdatum, invoice date, date de "
+    "livraison",
     "label": "date, name",
     "count": "number of vehicles, number of trucks, no of vehicles, no of trucks, how many, "
     "quantity, qty, anzahl, aantal",
@@ -263,7 +293,7 @@ _OTHER_NAMES = {
     "to": "destination, dest, target, end, nach, naar, ziel, a, vers, destino, arrivee, hasta",
     "setting": "key, parameter, option, name",
 }
-# For a second look at a column, together with its cells. The patterns are searched for.
+# For a column whose cells must bear its heading out. The patterns are searched for.
 TIMES = (
     "hour|hrs|time|window|open|slot|shift|deliver|receiv|access|availab|zeit|fenster|schicht|tijd|"
     "venster|uren|dienst|horair|heure|creneau|plage|horario|ventana|franja|turno|orari"
@@ -277,6 +307,8 @@ PRODUCTS = (
 )
 LABELS = r"tank|silo|note|comment|remark|bemerk|addr|serial|contact|where|position|\b(id|no|nr)\b"
 TYPES = r"typ|class|klasse|categor|kategor|kind|size|tipo|soort|body"
+SHARED = "total|site|shared|store |warehouse"  # a size that is not one tank's
+REORDER_LEVEL = r"(re ?order|refill|trigger|alarm) (at|level|point|below)\b|meldebest"
 STARTS = _words(
     "from open opens opening start starts begin earliest ready after von ab beginn offnet van "
     "vanaf de debut ouverture desde apertura inicio schichtbeginn arbeitsbeginn"
@@ -295,6 +327,16 @@ TANKS = _words(
     "tank silo dip ullage bin vessel cistern behalter cuve citerne tanque deposito "
     "serbatoio cisterna"
 )
+LARGEST = _words("max maximum largest biggest grosstes grootste")
+# Beside a tank's level, these say that it is no reading of today.
+NOT_READINGS = _words("previous yesterday expected planned forecast old target estimated")
+# In the name of a table by period, or in the heading of its quantities.
+PAST = _words("past actuals verlauf vergangenheit verleden storico log")
+DELIVERED = _words("lieferungen leveringen livraisons entregas")
+DONE = DELIVERED | _words(
+    "sales sold delivered deliveries absatz verkoop ventes ventas vendite consegne"
+)
+TO_COME = _words("forecast plan planned expected prognose prevision previsions")
 # Words that may stand beside a whole heading: "Customer no", "GPS latitude (deg)".
 FILLERS = _words(
     "per pro par a the of in each du de del day week month period daily weekly monthly tag "
@@ -306,7 +348,7 @@ FILLERS = _words(
 
 def names(role: str, field: str) -> list[str]:
     """A column's whole headings, folded, the likeliest first."""
-    others = [INFO[field].names if field in INFO else "", _OTHER_NAMES.get(field, "")]
+    others = [_HEADINGS.get(field, "")]
     if field == "id":
         others = [_NAME, _ID_NAMES.get(role, role.removesuffix("s"))]
     elif (role, field) == ("customers", "production"):  # there, a quantity is demand

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from mmirp_core.io.sheets.layout import DASHES, folded, words
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.kinds import TRUTHS
-from mmirp_core.io.sheets.vocabulary import names
+from mmirp_core.io.sheets.vocabulary import LARGEST, names
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
 
@@ -17,10 +17,9 @@ _UP_TO = re.compile(r"(?i)^(?:up to|max\.?|bis)\s+|\s+or smaller$")
 _NOUN = re.compile(r"(?i)\s+(?:trucks?|lorry|lorries|vehicles?|tankers?)$")
 _BETWEEN = re.compile(r"(?i)\s*(?:[,/|+&\n]|\s(?:and|or|und|oder|en|of|et|ou|y|o)\s)\s*")
 _PLAIN_HEADINGS = set(names("customers", "vehicles")) - {"access"}
-_LARGEST = {"max", "maximum", "largest", "biggest", "grosstes", "grootste"}
 
 
-def settle_access(
+def read_access(
     cells: Cells,
     customers: Sequence[Record],
     fleet: Sequence[Record],
@@ -38,7 +37,7 @@ def settle_access(
             continue
         table, row, column = cells.origins["customers", index, "vehicles"]
         named, heading = customer["vehicles"], table.headings[column or 0]
-        largest = bool(_LARGEST & {*words(heading)})
+        largest = bool(LARGEST & {*words(heading)})
         if not largest and all(name in sizes for name in named):
             continue
         del customer["vehicles"]

@@ -25,7 +25,7 @@ _ROOMS = ("storage", "tanks")
 _EVERY = re.compile(r"(?i)every|each|weekly|jeden|elke|chaque|cada|(days|tags|dis)\b")
 
 
-def settle(document: Record, cells: Cells, demand: Table | None, rate: Unit | None) -> None:
+def derive_values(document: Record, cells: Cells, demand: Table | None, rate: Unit | None) -> None:
     """`rate` is the time that a rate of demand covers, if its heading says."""
     horizon = _Horizon(document, cells, demand, rate)
     weights = {product.get("id"): product.get("weight", 1) for product in document["products"]}

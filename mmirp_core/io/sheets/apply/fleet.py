@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mmirp_core.io.answers import Note, Question
-from mmirp_core.io.sheets.apply.access import settle_access
+from mmirp_core.io.sheets.apply.access import read_access
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_records
 from mmirp_core.io.sheets.grid import Row, Table, text_of
@@ -36,7 +36,7 @@ def read_fleet(cells: Cells, table: Table | None, places: Places, hint: Note) ->
         )
         cells.reported.add(("vehicles",))
     _keep_to_opening_hours(cells, fleet, places)
-    settle_access(cells, list(places.customers.values()), fleet, types)
+    read_access(cells, list(places.customers.values()), fleet, types)
     return fleet
 
 

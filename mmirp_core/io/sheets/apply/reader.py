@@ -7,7 +7,7 @@ from mmirp_core.io.filling import filled_instance
 from mmirp_core.io.sheets import layout
 from mmirp_core.io.sheets.apply import column_checks, repeats
 from mmirp_core.io.sheets.apply.conversions import Conversions
-from mmirp_core.io.sheets.apply.derived import settle
+from mmirp_core.io.sheets.apply.derived import derive_values
 from mmirp_core.io.sheets.apply.extra_rows import has_positions, without_extra_rows
 from mmirp_core.io.sheets.apply.fleet import read_fleet
 from mmirp_core.io.sheets.apply.flow_tables import read_flows
@@ -40,7 +40,7 @@ def read_tables(
     used = [
         sites.with_distinct_names(without_extra_rows(t, notes), referred_to, notes) for t in used
     ]
-    used, questions = repeats.settled(used, answers.repeats, referred_to, notes)
+    used, questions = repeats.without_repeats(used, answers.repeats, referred_to, notes)
     cells = Cells(used, answers, notes)
     by_role: dict[str, Table] = {}
     past = past_table(used, answers)
@@ -102,7 +102,7 @@ def _document(
     _roads(cells, tables, places, document, hint)
     coming = (table for table in read if not history or table is not history.table)
     demands = (t for t in coming if t.role != "production" and {"demand", SERIES} & {*t.fields})
-    settle(document, cells, next(demands, None), conversions.rate)
+    derive_values(document, cells, next(demands, None), conversions.rate)
     conversions.name_units(document)
     _times(cells, tables["customers"], document)
     return document

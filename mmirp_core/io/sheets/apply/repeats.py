@@ -54,7 +54,7 @@ def repeats_in(table: Table) -> Iterator[Repeat]:
                 yield Repeat(row, rows[0], len(rows))
 
 
-def settled(
+def without_repeats(
     tables: Sequence[Table], answer: str | None, referred_to: bool, notes: list[str]
 ) -> tuple[list[Table], list[Question]]:
     """Repeats that stay in the tables are added up as they are read.

@@ -23,7 +23,7 @@ from mmirp_core.io.sheets.values import clocks, lists
 from mmirp_core.io.sheets.values.units import tokens, wording
 
 
-def reconsidered(table: Table) -> Table:
+def refined_by_content(table: Table) -> Table:
     """Our own headings, and the user's choices, stay as they are."""
     if table.role not in ("customers", "demand", "stock", "vehicles", *DEPOTS):
         return table
@@ -217,7 +217,7 @@ def _tanks(table: Table, fields: list[str]) -> None:
         several = len(sites) < len(table.rows) and len(table.columns("demand")) < 2
         each_its_own = of_tanks and several and "period" not in fields
     else:
-        shared = _says(heading, "total|site|shared|store |warehouse")
+        shared = _says(heading, vocabulary.SHARED)
         in_litres = not shared and any(u.name in ("L", "gal") for u in wording(heading).units)
         differ = any(len(set(each)) > 1 for each in filled)
         each_its_own = differ or (of_tanks and not shared) or in_litres

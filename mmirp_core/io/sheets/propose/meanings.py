@@ -22,7 +22,6 @@ Match = tuple[int, str]  # a rank, of which the lower is surer, and a field
 BY_NAME, _AMID_FILLERS = 50, 100  # ranks; 0 is our own heading, and from 1 come the rules
 _NO_QUANTITY = {"other", "speed", "time", "service", "distance", "closed", "co2", "trip", "shift"}
 _NO_QUANTITY |= {"reload", "compartment"}
-_REORDER_LEVEL = re.compile(r"(re ?order|refill|trigger|alarm) (at|level|point|below)\b|meldebest")
 
 
 @lru_cache(8192)
@@ -53,7 +52,7 @@ def could_be(heading: str, field: str) -> bool:
         return priced or (not ideas and (bool(said.unknown) or not heading))
     if field == "safety_stock":
         low = "min" in ideas and not ideas & {"order", "delivery", "cost", *_NO_QUANTITY}
-        return low or bool(_REORDER_LEVEL.match(" ".join(words(heading))))
+        return low or bool(re.match(vocabulary.REORDER_LEVEL, " ".join(words(heading))))
     empty = heading and not ideas and not said.unknown
     if empty or ideas == {"total"} or ("stock" not in ideas and ideas & {"cost", "money"}):
         return False

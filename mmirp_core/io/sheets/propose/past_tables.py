@@ -8,19 +8,12 @@ from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import SERIES, words
 from mmirp_core.io.sheets.values import dates
 from mmirp_core.io.sheets.values.units import wording
+from mmirp_core.io.sheets.vocabulary import DELIVERED, DONE, PAST, TO_COME
 from mmirp_core.model.limits import MOST
 
 SALES, DELIVERIES = "sales", "deliveries"
-SHEET_KINDS = {
-    "history": SALES,
-    DELIVERIES: DELIVERIES,
-}  # what a user may call a sheet, besides a table
+SHEET_KINDS = {"history": SALES, DELIVERIES: DELIVERIES}  # what else a user may call a sheet
 LEAST_DATES = 28  # fewer may well be a horizon, even one that has passed
-
-_PAST = {"past", "actuals", "verlauf", "vergangenheit", "verleden", "storico", "log"}
-_DONE = {"sales", "sold", "delivered", "deliveries", "absatz", "lieferungen", "leveringen"}
-_DONE |= {"verkoop", "ventes", "livraisons", "ventas", "entregas", "vendite", "consegne"}
-_TO_COME = {"forecast", "plan", "planned", "expected", "prognose", "prevision", "previsions"}
 
 
 def goes_by_period(table: Table) -> bool:
@@ -46,24 +39,24 @@ def past_table(tables: Sequence[Table], answers: Answers) -> tuple[Table, str] |
         return None
     table = max(found, key=lambda table: len(_periods(table)))
     delivered = any("delivery" in wording(text).ideas for text in _titles(table))
-    delivered |= bool(_said(table) & {"lieferungen", "leveringen", "livraisons", "entregas"})
+    delivered |= bool(_said(table) & DELIVERED)
     return table, answers.past or (DELIVERIES if delivered else SALES)
 
 
 def looks_past(table: Table, first_day: date | None = None) -> bool:
     said, periods = _said(table), _periods(table)
-    if said & _PAST or any("histor" in word for word in said):
+    if said & PAST or any("histor" in word for word in said):
         return True
     days = [min(found.values()) for cell in periods if (found := dates.readings(cell))]
     days = [day for day in days if day.year != dates.NO_YEAR]
-    if said & _TO_COME or not days:
-        return bool(said & _DONE) and not said & _TO_COME and len(periods) > MOST["periods"]
+    if said & TO_COME or not days:
+        return bool(said & DONE) and not said & TO_COME and len(periods) > MOST["periods"]
     if first_day:
         return min(days) < first_day
     if len(set(days)) < LEAST_DATES:
         return False
     too_long = (max(days) - min(days)).days >= MOST["periods"] < len(days)
-    return too_long or bool(said & _DONE) or ("demand" not in said and max(days) < date.today())
+    return too_long or bool(said & DONE) or ("demand" not in said and max(days) < date.today())
 
 
 def _titles(table: Table) -> list[str]:

@@ -17,7 +17,7 @@ from mmirp_core.io.sheets.layout import (
     words,
 )
 from mmirp_core.io.sheets.propose import meanings, stated
-from mmirp_core.io.sheets.propose.by_content import reconsidered, with_depots, with_volumes
+from mmirp_core.io.sheets.propose.by_content import refined_by_content, with_depots, with_volumes
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, is_square
 from mmirp_core.io.sheets.propose.past_tables import SHEET_KINDS, goes_by_period, looks_past
 from mmirp_core.io.sheets.values.cells import Names
@@ -61,12 +61,14 @@ def propose(
                 continue  # they may only count its rows
             tables = [_named_as_in(used, t) if t.role == role else t for t in tables]
     tables = [
-        reconsidered(table) for table in stated.with_columns(tables, answers.columns, lenient)
+        refined_by_content(table) for table in stated.with_columns(tables, answers.columns, lenient)
     ]
     unread = (t.sheet for t in tables if t.role == IGNORE and t.sheet not in chosen)
     places = (as_table(sheet, "supplier") for sheet in unread if not sheet.hidden)
     spare = [
-        reconsidered(table) for table in places if {"position", *COORDINATES} & {*table.fields}
+        refined_by_content(table)
+        for table in places
+        if {"position", *COORDINATES} & {*table.fields}
     ]
     return with_volumes(with_depots(tables, spare))
 
