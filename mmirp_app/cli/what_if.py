@@ -83,7 +83,7 @@ def scenarios(
     base, effort = load(file), Effort.of(time_limit, generations, seeds)
     given = [each for path in files or [] for each in parse_scenarios(read_bytes(path), path.name)]
     wanted: list[Scenario] = []
-    for each in (*given, *map(parse_scenario, scenario or [])):
+    for each in (*given, *(parse_scenario(text, base) for text in scenario or [])):
         wanted.append(distinctly_named(each, wanted))
     if not wanted:
         raise InputError('give a file of scenarios, or one such as --scenario "demand=+20%"')
@@ -172,7 +172,7 @@ def sweep(
             )
     say(sweeps.description(found.design))
     base = read_base(folder)
-    _report(base, sweeps.sweep_table(found), sweeps.findings(found, base), out)
+    _report(base, sweeps.sweep_table(found, base), sweeps.findings(found, base), out)
     if failures := found.failures():
         complain(bullet_list("Failed runs", failures))
     if not found.finished:

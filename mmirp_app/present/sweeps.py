@@ -83,14 +83,14 @@ def description(design: SweepDesign) -> str:
     return f"{points}, {counted(effort.seeds, 'repeat')}, {runs}. {how}"
 
 
-def sweep_table(sweep: Sweep) -> Rows:
+def sweep_table(sweep: Sweep, base: Instance) -> Rows:
     """Each point against the cheapest."""
     outcomes, axes = sweep.outcomes(), sweep.design.axes
     best = _cheapest(outcomes)
     heading, *rows = outcome_table(list(outcomes.values()), outcomes[best] if best else None, "")
     renamed = {"Change": "Above the cheapest", "Change (%)": "Above the cheapest (%)"}
     table: Rows = [
-        [axis.title for axis in axes] + [renamed.get(name, name) for name in heading[1:]]
+        [axis.title(base) for axis in axes] + [renamed.get(name, name) for name in heading[1:]]
     ]
     for place, row in zip(outcomes, rows, strict=True):
         values = (axis.values[n] for axis, n in zip(axes, place, strict=True))

@@ -10,12 +10,13 @@ from mmirp_core.cases.scenarios.places import COORDINATES
 from mmirp_core.cases.scenarios.scenario import Scenario
 from mmirp_core.cases.sweeps.design import Axis, Value, make_axis, steps
 from mmirp_core.model.errors import InputError, faults_of
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
 
 
-def parse_scenario(text: str) -> Scenario:
+def parse_scenario(text: str, base: Instance | None = None) -> Scenario:
     with faults_of(f"the scenario {quoted(text)}"):
-        return Scenario.of(map(_change, _clauses(text)))
+        return Scenario.of(map(_change, _clauses(text)), base=base)
 
 
 def parse_axis(text: str) -> Axis:

@@ -53,7 +53,7 @@ def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
         cells.update(text=text, texttemplate="%{text}", textfont_color=INK)
     x, y = (
         {
-            "title": plain(axis.title),
+            "title": plain(axis.title(instance)),
             "tickvals": list(range(len(names))),
             "ticktext": names,
             "range": [-0.5, len(names) - 0.5],
@@ -96,7 +96,7 @@ def _curve(
     chart = figure(
         [line, *(mark.update(yaxis="y2") for mark in marks)],
         400,
-        xaxis={"title": plain(axis.title), "range": [edges[0], edges[-1]]},
+        xaxis={"title": plain(axis.title(instance)), "range": [edges[0], edges[-1]]},
         yaxis={"title": with_unit(MEASURES[measure], instance)},
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
         showlegend=True,

@@ -89,3 +89,14 @@ def test_the_shorthand_for_depots():
     ]
     axis = parse_axis("vehicle_depot=North,007 vehicles=V1")
     assert [axis.change(value).depot for value in axis.values] == ["North", "007"]
+
+
+@pytest.mark.parametrize(
+    ("command", "amount"),
+    [("scenarios dated.json --scenario", "+20%"), ("sweep folder dated.json --over", "0:20:20%")],
+)
+def test_names_give_a_dated_instances_periods_as_days(mmirp, command, amount):
+    write_instance("dated.json", mill(first_day="2027-03-01"))
+    options = "--generations 0 --seeds 1"
+    status, printed, _ = mmirp(*command.split(), f"demand={amount} periods=2", *options.split())
+    assert (status, "(Tue 2 March)" in printed, "period 2" in printed) == (0, True, False)

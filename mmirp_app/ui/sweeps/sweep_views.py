@@ -40,7 +40,7 @@ def choose_sweep(view: View) -> str | None:
     return st.selectbox(
         "Sweep",
         known,
-        format_func=lambda sweep_id: _label(known[sweep_id]),
+        format_func=lambda sweep_id: _label(view, known[sweep_id]),
         key="sweep",
         on_change=lambda: st.query_params.update(sweep=st.session_state.sweep),
         label_visibility="collapsed",
@@ -73,7 +73,7 @@ def undo_deleting(view: View) -> None:
         st.query_params.sweep = deleted.place.name
 
     if deleted := base_instance.scenario_jobs(view).last_deleted_sweep():
-        offer_undo(deleted, _label(deleted.path), restore)
+        offer_undo(deleted, _label(view, deleted.path), restore)
 
 
 @st.fragment(run_every=1)
@@ -154,7 +154,7 @@ def _co2(view: View, sweep: Sweep) -> None:
 
 
 def _table(view: View, sweep: Sweep) -> None:
-    table = sweeps.sweep_table(sweep)
+    table = sweeps.sweep_table(sweep, view.loaded.instance)
     titles, *rows = filled_columns(table)
     show_table([[with_unit(name, view.loaded.instance) for name in titles], *rows])
     with st.container(horizontal=True):
@@ -169,7 +169,7 @@ def _points(view: View, sweep: Sweep) -> None:
             "Point",
             points,
             format_func=lambda at: (
-                f"{design.name(at)}: {STATUSES[points[at].outcome.status].lower()}"
+                f"{points[at].scenario.name}: {STATUSES[points[at].outcome.status].lower()}"
             ),
             width=560,
         )
@@ -180,9 +180,9 @@ def _points(view: View, sweep: Sweep) -> None:
         problem(f"{STATUSES[case.outcome.status]}.", lines)
 
 
-def _label(folder: Path) -> str:
+def _label(view: View, folder: Path) -> str:
     began = datetime.fromtimestamp((folder / DESIGN_FILE).stat().st_mtime)
     try:
-        return f"{read_design(folder).title}, {began:%d %b %H:%M:%S}"
+        return f"{read_design(folder).title(view.loaded.instance)}, {began:%d %b %H:%M:%S}"
     except InputError:
         return f"Cannot be read, {began:%d %b %H:%M:%S}"

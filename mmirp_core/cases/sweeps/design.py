@@ -46,12 +46,11 @@ class Axis:
         """The field that its values go to, if they are the names of sites."""
         return KINDS[self.parameter].named if self.parameter in KINDS else ""
 
-    @property
-    def title(self) -> str:
+    def title(self, base: Instance | None) -> str:
         if self.of_search:
             return PARAMETERS[self.parameter].label
         unit = {"percent": ", change (%)", "by": ", change", "to": ""}[self.mode]
-        return KINDS[self.parameter].label + scope_text(self.only) + unit
+        return KINDS[self.parameter].label + scope_text(self.only, base) + unit
 
     def change(self, value: Value) -> Change:
         return Change.from_dict(
@@ -63,8 +62,10 @@ class Axis:
             return value
         return amount(value) if self.mode == "to" else amount_text(self.mode, value)
 
-    def name(self, value: Value) -> str:
-        return f"{self.title} = {self.label(value)}" if self.of_search else str(self.change(value))
+    def name(self, value: Value, base: Instance) -> str:
+        if self.of_search:
+            return f"{self.title(base)} = {self.label(value)}"
+        return self.change(value).worded(base)
 
 
 @with_config(NO_EXTRAS)
@@ -80,9 +81,8 @@ class SweepDesign:
         """Then every run starts afresh and keeps its own plan: the search is what is measured."""
         return any(axis.of_search for axis in self.axes)
 
-    @property
-    def title(self) -> str:
-        return " × ".join(axis.title for axis in self.axes)
+    def title(self, base: Instance | None) -> str:
+        return " × ".join(axis.title(base) for axis in self.axes)
 
     def places(self) -> list[Place]:
         return list(itertools.product(*(range(len(axis.values)) for axis in self.axes)))
@@ -95,8 +95,8 @@ class SweepDesign:
             if abs(index - place[n]) == 1 or (axis.named and index != place[n])
         ]
 
-    def name(self, place: Place) -> str:
-        return ", ".join(axis.name(value) for axis, value in self._at(place))
+    def name(self, place: Place, base: Instance) -> str:
+        return ", ".join(axis.name(value, base) for axis, value in self._at(place))
 
     def changes(self, place: Place) -> list[Change]:
         """The fleet's size comes first, so that the other change reaches every vehicle."""
@@ -108,7 +108,8 @@ class SweepDesign:
 
     def variant(self, base: Instance, place: Place) -> Variant:
         changes = self.changes(place)
-        return vary(base, changes, ", ".join(map(str, changes))) if changes else Variant(base)
+        title = ", ".join(change.worded(base) for change in changes)
+        return vary(base, changes, title) if changes else Variant(base)
 
     def cases(self, base: Instance) -> list[Case]:
         """One for each place, with nothing found yet."""
@@ -134,7 +135,7 @@ class SweepDesign:
             self.variant(base, corner)
 
     def _case(self, base: Instance, place: Place) -> Case:
-        name = self.name(place)
+        name = self.name(place, base)
         search = {"method": self.method, "params": self.params(place), **self.effort.limits()}
         return Case(
             Scenario(name, tuple(self.changes(place))),
