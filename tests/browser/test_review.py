@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from mmirp_core import Instance, Plan, Route, Stop
 from mmirp_core.store.plan_records import PlanRecords
 from tests.browser.steps import drop, figure, fill, loaded, metric, press, stress_test, visit_page
+from tests.jobs.helpers import eventually
 from tests.support import document
 
 SHOPS = ("Mill", "<b>Café</b>")
@@ -52,13 +53,17 @@ def test_overrule_edit_upload_and_protect(page, server):
 
     visit_page(page, "Overrule")
     page.get_by_role("tab", name="Your usual plan").click()
+    # Against the best plan of any run, which costs 12, and not the open one.
     stops = "".join(f"{t},V1,{name},10\n" for t in (1, 2) for name in SHOPS)
-    for rows, shown in (("1,V1,Mil,3", r"row 2.*column C"), (stops, r"Optimising saves 6\.00")):
+    for rows, shown in (("1,V1,Mil,3", r"row 2.*column C"), (stops, r"Optimising saves 8\.00")):
         content = f"Period,Vehicle,Customer,A (units)\n{rows}".encode()
         file = {"name": "today.csv", "mimeType": "text/csv", "buffer": content}
         drop(page, file)
         expect(page.get_by_text(re.compile(shown))).to_be_visible()
-    page.get_by_role("button", name="Optimise", exact=True).click()
+    kept = server.store.recent_runs(1)[0].id
+    (optimise := page.get_by_role("button", name="Optimise", exact=True)).click()
+    eventually(lambda: (run := server.store.recent_runs(1)[0]).id != kept and not run.running)
+    expect(optimise).to_be_enabled()
     expect(page.get_by_text("Optimising saves 8.00")).to_be_visible()
     press(page, "Open the optimised plan")
     expect(page.get_by_role("heading", name="Plan", exact=True)).to_be_visible()

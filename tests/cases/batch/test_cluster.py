@@ -1,6 +1,7 @@
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import psutil
 import pytest
@@ -8,8 +9,11 @@ import pytest
 from mmirp_core import InputError, generate
 from mmirp_core.cases.batch import cluster
 from mmirp_core.cases.batch.runner import Task, run_batch
+from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.studies.folder import establish, run_study
 from mmirp_core.cases.studies.instances import own
+from mmirp_core.cases.sweeps.design import SweepDesign, make_axis
+from mmirp_core.cases.what_if import solve_sweep
 from tests.cases.batch.helpers import calls, dask_cluster, design_of, gone, square
 from tests.jobs.helpers import eventually
 
@@ -27,6 +31,12 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypa
     held = [Task(str(n), {"n": n, "log": str(log), "gate": str(gate)}) for n in range(3)]
 
     with dask_cluster(tmp_path, workers=3) as (address, (scheduler, *workers)):
+        # A sweep under a limit of generations comes out the same, wherever it runs.
+        base, axes = generate(4, 3, 2, 2), (make_axis("demand", [0, 10, 20], "percent"),)
+        sweep = partial(solve_sweep, base, SweepDesign(axes, Effort.of(generations=1)))
+        assert (there := sweep(scheduler=address)).finished
+        assert there.outcomes() == sweep(processes=1).outcomes()
+
         # A stop reaches the tasks, which Dask alone would leave running.
         def all_started():
             return len(calls(log)) == 3
