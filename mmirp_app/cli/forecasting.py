@@ -16,8 +16,7 @@ from mmirp_app.cli.instances import (
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present.risk_tables import backtest_rows, percent
-from mmirp_core import InputError, Instance, evaluate, forecast_demand, write_instance
-from mmirp_core.cases.effort import Effort
+from mmirp_core import Effort, InputError, Instance, evaluate, forecast_demand, write_instance
 from mmirp_core.io.by_format import instance_writer
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.forecasting.series import held_back

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.instances import (
     InstanceFile,
@@ -17,7 +18,7 @@ from mmirp_app.cli.instances import (
 )
 from mmirp_app.cli.solving import announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
-from mmirp_core import InputError, Instance, NoPlanError, Plan
+from mmirp_core import InputError, Instance, NoPlanError, Plan, advance
 from mmirp_core.io.answers import Question
 from mmirp_core.io.by_format import instance_writer
 from mmirp_core.io.files import read_bytes
@@ -27,9 +28,8 @@ from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.model.wording import quoted
 from mmirp_core.planning import morning_report
-from mmirp_core.planning import replan as replanning
-from mmirp_core.planning.advance import Levels, advance, driven, expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips
 from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
 
 Text = str | None
@@ -96,7 +96,7 @@ def replan(
     given = Clarified(column, read_as, decimal, date_order, encoding)
     levels = _read(instance, expected, after, readings, given, notes) if readings else {}
     moved = advance(instance, old, after, levels, weekly)
-    locked = replanning.locked_trips(moved.plan, _shifts(instance, old, lock or [], after))
+    locked = locked_trips(moved.plan, _shifts(instance, old, lock or [], after))
     for note in notes + moved.notes:
         complain(f"Note: {note}")
     say(f"{counted(len(levels), 'reading')}; {len(expected) - len(levels):,} stocks as expected.")
@@ -107,7 +107,7 @@ def replan(
     with stop_on_interrupt() as stop:
         try:
             with progress_bar() as show:
-                result = replanning.replan(
+                result = mmirp_core.replan(
                     moved.instance,
                     moved.plan,
                     **asdict(settings),
@@ -163,6 +163,6 @@ def _shifts(instance: Instance, plan: Plan, locks: list[str], after: int) -> lis
             vehicle, number = text, str(after + 1)
         if int(number) <= after:
             raise InputError(f"--lock {text}: period {number} has been driven already")
-        replanning.locked_trips(plan, [(int(number), vehicle)])  # refuses in PLAN's own numbers
+        locked_trips(plan, [(int(number), vehicle)])  # refuses in PLAN's own numbers
         shifts.append((int(number) - after, vehicle))
     return shifts

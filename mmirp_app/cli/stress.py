@@ -19,8 +19,7 @@ from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interr
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present import risk_tables
 from mmirp_app.present.risk_tables import percent
-from mmirp_core import InputError, Instance, evaluate
-from mmirp_core.cases.effort import Effort
+from mmirp_core import Effort, InputError, Instance, evaluate
 from mmirp_core.cases.outcome import money_of
 from mmirp_core.cases.pricing import Searcher
 from mmirp_core.io.by_format import instance_writer

@@ -11,17 +11,26 @@ from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.present import sweeps
-from mmirp_core import InputError, Instance, Plan, evaluate
+from mmirp_core import (
+    Case,
+    Effort,
+    InputError,
+    Instance,
+    Plan,
+    Scenario,
+    SweepDesign,
+    evaluate,
+    parse_axis,
+    parse_scenario,
+    solve_scenarios,
+)
 from mmirp_core.cases import comparison
-from mmirp_core.cases.case import Case
-from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS
 from mmirp_core.cases.outcome import relaxed_for
 from mmirp_core.cases.scenarios.changes import KINDS
-from mmirp_core.cases.scenarios.scenario import BASE, Scenario, distinctly_named, parse_scenarios
-from mmirp_core.cases.shorthand import parse_axis, parse_scenario
-from mmirp_core.cases.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS, SweepDesign
+from mmirp_core.cases.scenarios.scenario import BASE, distinctly_named, parse_scenarios
+from mmirp_core.cases.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS
 from mmirp_core.cases.sweeps.folder import establish, read_base, read_sweep, run_sweep
-from mmirp_core.cases.what_if import solve_scenarios
 from mmirp_core.io.documents import make_folder
 from mmirp_core.io.exports.rows import Rows, filled_columns
 from mmirp_core.io.files import (

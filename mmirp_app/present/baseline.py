@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from mmirp_core import Instance
 from mmirp_core.io.labels import money
 from mmirp_core.model.gap import closes
-from mmirp_core.model.instance import Instance
 from mmirp_core.solvers.constructive.orders import REORDER_AT
 from mmirp_core.store.records import StoredBaseline
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from mmirp_app.present.field_words import column_title
+from mmirp_core import Instance
 from mmirp_core.io.labels import quantity, with_unit
 from mmirp_core.io.sheets.layout import COORDINATES
 from mmirp_core.io.sheets.values.kinds import cell_of
 from mmirp_core.model import schema
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import FIELDS, Product
-from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels
 
 _SELDOM_STATED = ("priority", "max_trips", "weight")  # shown only if one differs from the usual

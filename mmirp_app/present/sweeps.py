@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmirp_core import Instance
+from mmirp_core import Instance, Sweep, SweepDesign
 from mmirp_core.cases.comparison import (
     ONE_SEED,
     co2_cut,
@@ -11,8 +11,7 @@ from mmirp_core.cases.comparison import (
     shortfall_text,
 )
 from mmirp_core.cases.outcome import Outcome, difference
-from mmirp_core.cases.sweeps.design import Axis, Place, SweepDesign, make_axis, steps
-from mmirp_core.cases.sweeps.sweep import Sweep
+from mmirp_core.cases.sweeps.design import Axis, Place, make_axis, steps
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.labels import counted, money
 from mmirp_core.model.schema import whole

@@ -4,9 +4,9 @@ from html import escape
 
 import pandas as pd
 
+from mmirp_core import Instance
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.labels import quantity, with_unit
-from mmirp_core.model.instance import Instance
 
 
 def as_frame(rows: Rows, instance: Instance | None = None) -> pd.DataFrame:

@@ -15,12 +15,12 @@ from typing import Any
 
 from mmirp_app.samples import DASHBOARD_FOLDER
 from mmirp_app.server import classroom
+from mmirp_core import InputError
 from mmirp_core.cases.batch.cluster import ClusterPool
 from mmirp_core.io.labels import counted
 from mmirp_core.jobs import solve_job
 from mmirp_core.jobs.classroom import Classroom
 from mmirp_core.jobs.queue import JobQueue, shared_queue, usual_places
-from mmirp_core.model.errors import InputError
 from mmirp_core.roads import sources
 from mmirp_core.solvers import warmup
 from mmirp_core.store.database import Store, data_folder

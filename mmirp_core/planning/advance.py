@@ -1,55 +1,29 @@
 """An instance and its plan, some periods later. The horizon keeps its length."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.evaluation import Evaluation, evaluate
+from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER
-from mmirp_core.model.periods import during
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.variants import as_divisible_as, with_customers
 from mmirp_core.model.wording import quoted
 from mmirp_core.planning.forecast import forecast, has_history, with_demand
-from mmirp_core.planning.horizon import from_morning, tidy
+from mmirp_core.planning.horizon import from_morning
 from mmirp_core.planning.recurring import Unclear, unclear_rules, with_weekly_patterns
+from mmirp_core.planning.yesterday import Levels, driven
 from mmirp_core.solvers.constructive.orders import Morning
-
-Levels = Mapping[tuple[str, str], float]  # units in stock, by site and product
 
 
 class Advanced(NamedTuple):
     instance: Instance
     plan: Plan  # what is left of the old one, which may no longer be valid
     notes: list[str]
-
-
-def driven(instance: Instance, plan: Plan, after: int) -> Evaluation:
-    """The plan's evaluation, if its first `after` periods can have been driven."""
-    if not 1 <= after <= instance.periods:
-        raise InputError(f"a plan moves on by 1 to {instance.periods} periods (got {after})")
-    evaluation = evaluate(instance, plan)
-    if broken := [each for each in evaluation.violations if each.period <= after]:
-        fault = f"{during(instance, broken[0].period - 1)}: {broken[0].message}"
-        raise InputError(f"the plan cannot have been driven, as it is not valid {fault}")
-    return evaluation
-
-
-def expected_levels(instance: Instance, evaluation: Evaluation, after: int) -> Levels:
-    """For each product that a customer deals in, and each that is limited at a depot."""
-    data, products, levels = instance.arrays, instance.products, {}
-    for d, p in np.argwhere(data.depot_limited).tolist():
-        levels[instance.all_depots[d].id, products[p].id] = evaluation.depot_stock[d, after - 1, p]
-    for i, site in enumerate(instance.customers):
-        for p, product in enumerate(products):
-            stated = (site.demand, site.tanks, site.initial_stock, site.history)
-            if any(product.id in each for each in stated) or evaluation.filled[i, :, p].any():
-                levels[site.id, product.id] = evaluation.stock[i, after - 1, p]
-    return {key: tidy(level) for key, level in levels.items()}
 
 
 def advance(

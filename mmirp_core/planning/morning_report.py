@@ -6,7 +6,7 @@ from mmirp_core.model.amounts import units_text
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plan import Plan, Route, Stop
-from mmirp_core.planning.advance import Levels
+from mmirp_core.planning.yesterday import Levels
 
 SURPRISE = 0.5  # of the use that was expected
 LEAST_SURPRISE = 0.05  # of the expected level: a gauge is no more exact

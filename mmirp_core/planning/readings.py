@@ -22,9 +22,9 @@ from mmirp_core.model.calendar import day_name
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
-from mmirp_core.planning.advance import Levels
 from mmirp_core.planning.reading_columns import Layout, layout_of, product_in
 from mmirp_core.planning.tank_levels import Gauges, Key, Reading
+from mmirp_core.planning.yesterday import Levels
 
 
 @dataclass(frozen=True)

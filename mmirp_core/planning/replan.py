@@ -10,7 +10,7 @@ planned again, and over a season that cost up to an eighth more.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
@@ -18,14 +18,12 @@ from typing import Any, Self
 
 from mmirp_core.model.amounts import money
 from mmirp_core.model.completion import filled_in
-from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of, without_visits
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.variants import stating_divisible, with_customers
-from mmirp_core.model.wording import nearest, quoted
 from mmirp_core.planning.horizon import over_periods
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.settings import DEFAULT_METHOD, Settings, make_settings
@@ -36,17 +34,6 @@ STEADY_SHARE, FREE_SHARE = 0.2, 0.6  # of the time limit; the third search has t
 LEAST_SECONDS = 0.2
 LONG_HORIZON, NEAR_PERIODS = 10, 7
 NEAR_SHARE, FAR_SHARE = 0.7, 0.5  # of the time left; one search of all periods may have to follow
-
-
-def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, ...]:
-    """All trips of each period and vehicle, since they depend on each other's times."""
-    wanted = set(shifts)
-    for period, vehicle in sorted(wanted):
-        out = [route.vehicle for route in plan.routes if route.period == period]
-        if vehicle not in out:
-            hint = f"; the nearest that does is {quoted(nearest(vehicle, out))}" if out else ""
-            raise InputError(f"{quoted(vehicle)} makes no trip to lock in period {period}{hint}")
-    return tuple(route for route in plan.routes if (route.period, route.vehicle) in wanted)
 
 
 def replan(

@@ -17,8 +17,8 @@ from mmirp_core.model.amounts import units_text
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
-from mmirp_core.planning.advance import Levels
 from mmirp_core.planning.reading_columns import names_a_tank
+from mmirp_core.planning.yesterday import Levels
 
 Key = tuple[str, str]  # site and product
 

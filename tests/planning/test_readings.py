@@ -3,8 +3,8 @@ import pytest
 from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.planning import morning_report
-from mmirp_core.planning.advance import expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning.yesterday import expected_levels
 from tests.io.sheets.helpers import NOT_AVAILABLE, old_workbook, workbook
 from tests.support import document
 

@@ -5,7 +5,8 @@ import pytest
 from mmirp_core import Instance, NoPlanError, Plan, evaluate, solve
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.advance import advance
-from mmirp_core.planning.replan import locked_trips, replan
+from mmirp_core.planning.replan import replan
+from mmirp_core.planning.yesterday import locked_trips
 from tests.rule_cases import with_random_rules
 from tests.support import mill, mill_plan
 

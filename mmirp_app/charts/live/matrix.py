@@ -1,9 +1,8 @@
 """The best delivery matrix so far. A visit has the colour of the vehicle that makes it."""
 
 from mmirp_app.charts.live.curves import Option
+from mmirp_core import Evaluation, Instance
 from mmirp_core.io.labels import shortened
-from mmirp_core.model.evaluation import Evaluation
-from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels
 from mmirp_core.plotting.style import vehicle_colour
 

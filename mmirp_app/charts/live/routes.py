@@ -6,10 +6,9 @@ import math
 import numpy as np
 
 from mmirp_app.charts.live.curves import Option
+from mmirp_core import Evaluation, Instance
 from mmirp_core.io.exports.trip_facts import sites_on
 from mmirp_core.io.labels import shortened
-from mmirp_core.model.evaluation import Evaluation
-from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.plotting.geometry import SiteMap
 from mmirp_core.plotting.sites import MOST_NAMED

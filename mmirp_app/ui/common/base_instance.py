@@ -9,10 +9,9 @@ from mmirp_app.ui.common.frame import PLAN, Page, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
-from mmirp_core import Instance, Plan
-from mmirp_core.cases.case import Case
+from mmirp_core import Case, Effort, Instance, Plan
 from mmirp_core.cases.comparison import table_workbook
-from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, Effort
+from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS
 from mmirp_core.cases.outcome import relaxed_for
 from mmirp_core.io import trash
 from mmirp_core.io.exports.rows import Rows

@@ -16,8 +16,7 @@ from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.solve.settings_form import solve_or_watch
-from mmirp_core import Evaluation, Instance, Plan
-from mmirp_core.cases.effort import Effort
+from mmirp_core import Effort, Evaluation, Instance, Plan
 from mmirp_core.io.labels import money
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.periods import period_titles

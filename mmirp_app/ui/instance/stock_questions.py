@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
+from mmirp_core import Instance
 from mmirp_core.io.answers import AS_AT_START, Answers
-from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER
 
 _ENDINGS = {

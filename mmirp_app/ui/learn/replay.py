@@ -10,8 +10,8 @@ from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.learn.race import genetic_runs, score_note
 from mmirp_app.ui.solve.live import fitness_unit, matrix_and_routes
+from mmirp_core import Instance
 from mmirp_core.io.labels import money
-from mmirp_core.model.instance import Instance
 from mmirp_core.model.shortage import shown_cost
 from mmirp_core.store.records import CurvePoint
 from mmirp_core.store.replay import Replay

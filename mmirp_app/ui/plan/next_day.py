@@ -13,17 +13,16 @@ from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import GRID_NUMBER, download_workbook
-from mmirp_core import InputError, Instance, Plan
+from mmirp_core import InputError, Instance, Plan, advance
 from mmirp_core.io.answers import Question
 from mmirp_core.io.labels import counted
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import morning_report
-from mmirp_core.planning.advance import Levels, advance, driven, expected_levels
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.recurring import Unclear, unclear_rules
-from mmirp_core.planning.replan import locked_trips
 from mmirp_core.planning.tank_levels import fitted, room_for
+from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_records import Replan
 from mmirp_core.store.records import Run

@@ -10,9 +10,9 @@ from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.job_panel import job_failure, job_progress, waiting_line
 from mmirp_app.ui.common.state import Loaded
+from mmirp_core import Evaluation
 from mmirp_core.io.labels import money
 from mmirp_core.jobs.plan_jobs import store_baseline, store_bound
-from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import ALONE, closes, verdict
 from mmirp_core.solvers.warmup import is_compiled
 from mmirp_core.store.records import Run

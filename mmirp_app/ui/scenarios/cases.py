@@ -9,12 +9,11 @@ from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
-from mmirp_core import InputError, Instance
-from mmirp_core.cases.case import SHORTAGE, Case
-from mmirp_core.cases.effort import Effort
+from mmirp_core import Case, Effort, InputError, Instance, Scenario
+from mmirp_core.cases.case import SHORTAGE
 from mmirp_core.cases.folder import CaseFolder, StoredCases
 from mmirp_core.cases.outcome import difference
-from mmirp_core.cases.scenarios.scenario import BASE, Scenario
+from mmirp_core.cases.scenarios.scenario import BASE
 from mmirp_core.jobs.queue import JobState
 
 BASE_ID = "base"

@@ -12,9 +12,9 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.scenarios import compare_views
-from mmirp_core.cases.case import Case
+from mmirp_core import Case, Scenario
 from mmirp_core.cases.outcome import Figures, Outcome
-from mmirp_core.cases.scenarios.scenario import Scenario, Variant
+from mmirp_core.cases.scenarios.scenario import Variant
 from mmirp_core.io.labels import shortened
 from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.store.best_plans import ended_runs

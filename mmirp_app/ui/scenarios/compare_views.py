@@ -13,9 +13,8 @@ from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, layout_note, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
-from mmirp_core import Evaluation, Instance, Plan, plot_routes
+from mmirp_core import Case, Evaluation, Instance, Plan, plot_routes
 from mmirp_core.cases import comparison
-from mmirp_core.cases.case import Case
 from mmirp_core.io.exports.road_lines import distance_name
 from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.io.labels import counted, money, quantity, shortened, with_unit

@@ -11,10 +11,9 @@ from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.scenarios import cases
 from mmirp_app.ui.scenarios.change_inputs import change_inputs
-from mmirp_core import InputError
-from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.scenarios.changes import KINDS, Change
-from mmirp_core.cases.scenarios.scenario import LONGEST_NAME, Scenario, vary
+from mmirp_core import Change, Effort, InputError, Scenario
+from mmirp_core.cases.scenarios.changes import KINDS
+from mmirp_core.cases.scenarios.scenario import LONGEST_NAME, vary
 from mmirp_core.model.errors import faults_of
 
 

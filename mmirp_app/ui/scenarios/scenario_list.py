@@ -13,16 +13,15 @@ from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_json, file_stem
 from mmirp_app.ui.scenarios import cases, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
-from mmirp_core.cases.case import Case
+from mmirp_core import Case, Effort, Instance
 from mmirp_core.cases.comparison import STATUSES, VERDICTS, change_text, hidden_costs, reasons
-from mmirp_core.cases.effort import MOST_SEEDS, Effort
+from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.cases.scenarios.common import common_scenarios
 from mmirp_core.cases.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.io.files import check_size
 from mmirp_core.io.labels import as_markdown, money
 from mmirp_core.io.trash import Deleted
-from mmirp_core.model.instance import Instance
 from mmirp_core.solvers.settings import make_settings
 
 _SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown

@@ -17,11 +17,10 @@ from mmirp_app.ui.common.run_status import method_of, outcome, status_line
 from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import layout_note, period_window
+from mmirp_core import Evaluation, Instance
 from mmirp_core.io.labels import money, quantity
-from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.given_up import given_up
-from mmirp_core.model.instance import Instance
 from mmirp_core.plotting.sites import MOST_NAMED
 from mmirp_core.store.records import Run
 

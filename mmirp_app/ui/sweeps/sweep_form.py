@@ -12,15 +12,13 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.scenarios.change_inputs import depot_input, filter_inputs, mode_input, site_names
-from mmirp_core import Instance
-from mmirp_core.cases.effort import Effort
+from mmirp_core import Effort, Instance, SweepDesign
 from mmirp_core.cases.scenarios.changes import KINDS, Mode
 from mmirp_core.cases.sweeps.design import (
     CHANGES,
     GA_METHODS,
     GA_PARAMETERS,
     Axis,
-    SweepDesign,
     make_axis,
     steps,
 )

@@ -17,12 +17,11 @@ from mmirp_app.ui.common.widgets import lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_app.ui.sweeps import sweep_form
-from mmirp_core import InputError, plot_sweep
+from mmirp_core import InputError, Sweep, plot_sweep
 from mmirp_core.cases.comparison import STATUSES, measures_of, reasons
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.folder import StoredCases
 from mmirp_core.cases.sweeps.folder import DESIGN_FILE, read_design, stored_points
-from mmirp_core.cases.sweeps.sweep import Sweep
 from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.io.labels import counted, with_unit
 from mmirp_core.io.trash import Deleted

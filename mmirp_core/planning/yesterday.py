@@ -1,0 +1,50 @@
+"""What the next morning takes from yesterday's plan: the stocks to expect, and trips to lock."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.evaluation import Evaluation, evaluate
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import during
+from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.planning.horizon import tidy
+
+Levels = Mapping[tuple[str, str], float]  # units in stock, by site and product
+
+
+def driven(instance: Instance, plan: Plan, after: int) -> Evaluation:
+    """The plan's evaluation, if its first `after` periods can have been driven."""
+    if not 1 <= after <= instance.periods:
+        raise InputError(f"a plan moves on by 1 to {instance.periods} periods (got {after})")
+    evaluation = evaluate(instance, plan)
+    if broken := [each for each in evaluation.violations if each.period <= after]:
+        fault = f"{during(instance, broken[0].period - 1)}: {broken[0].message}"
+        raise InputError(f"the plan cannot have been driven, as it is not valid {fault}")
+    return evaluation
+
+
+def expected_levels(instance: Instance, evaluation: Evaluation, after: int) -> Levels:
+    """For each product that a customer deals in, and each that is limited at a depot."""
+    data, products, levels = instance.arrays, instance.products, {}
+    for d, p in np.argwhere(data.depot_limited).tolist():
+        levels[instance.all_depots[d].id, products[p].id] = evaluation.depot_stock[d, after - 1, p]
+    for i, site in enumerate(instance.customers):
+        for p, product in enumerate(products):
+            stated = (site.demand, site.tanks, site.initial_stock, site.history)
+            if any(product.id in each for each in stated) or evaluation.filled[i, :, p].any():
+                levels[site.id, product.id] = evaluation.stock[i, after - 1, p]
+    return {key: tidy(level) for key, level in levels.items()}
+
+
+def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, ...]:
+    """All trips of each period and vehicle, since they depend on each other's times."""
+    wanted = set(shifts)
+    for period, vehicle in sorted(wanted):
+        out = [route.vehicle for route in plan.routes if route.period == period]
+        if vehicle not in out:
+            hint = f"; the nearest that does is {quoted(nearest(vehicle, out))}" if out else ""
+            raise InputError(f"{quoted(vehicle)} makes no trip to lock in period {period}{hint}")
+    return tuple(route for route in plan.routes if (route.period, route.vehicle) in wanted)
