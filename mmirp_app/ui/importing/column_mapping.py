@@ -86,9 +86,12 @@ def _box(
         upload.redrawn[label + name] += 1
     own = key()
     index = options.index(current) if current in options else None
-    st.selectbox(
-        label, options, index, key=own, on_change=lambda: on_pick(st.session_state[own]), **look
-    )
+
+    def changed() -> None:
+        if st.session_state[own] != current:  # a box that was just replaced still reports its value
+            on_pick(st.session_state[own])
+
+    st.selectbox(label, options, index, key=own, on_change=changed, **look)
 
 
 def _look(title: Callable[[str], str], past: bool) -> dict[str, Any]:

@@ -122,18 +122,18 @@ def hidden(sheets: Sequence[Sheet], upload: Upload) -> str | None:
 def unread_numbers(tables: Sequence[Table], upload: Upload) -> None:
     """An unread column of numbers must be given a meaning, or be left out on purpose."""
 
-    def leave_out(names: list[str], key: str) -> None:
-        for name in names:
+    def leave_out(names: list[str], key: str, ticked: bool) -> None:
+        for name in names if st.session_state[key] != ticked else ():
             choose(upload, "columns", name, IGNORE if st.session_state[key] else None)
 
     for question in (each for each in upload.questions.values() if each.option == "columns"):
         read = (table for table in tables if table.role != IGNORE)
         names = [name_of(t, c) for t in read for c in columns_called(t, question.subject)]
-        ticked = any(name in upload.answers.get("columns", {}) for name in names)
+        ticked = any(upload.answers.get("columns", {}).get(name) == IGNORE for name in names)
         key = key_of(question.key, None, upload)
         with st.container(border=True, gap="xsmall"):
             st.text(f"{question.where}: {question.problem}. Choose its meaning below, or:")
-            st.checkbox("Leave it out", ticked, key, on_change=leave_out, args=(names, key))
+            st.checkbox("Leave it out", ticked, key, on_change=leave_out, args=(names, key, ticked))
 
 
 def _unit(question: Question, upload: Upload) -> str | None:
