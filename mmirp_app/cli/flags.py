@@ -18,7 +18,7 @@ def flag(setting: Setting) -> str:
 CONVERT = Voice("give mmirp convert ", flag)
 
 
-def error_text(error: MmirpError) -> str:
+def error_text(error: MmirpError, voice: Voice = CONVERT) -> str:
     if isinstance(error, InputError):
-        return str(InputError(Fault(CONVERT.say(fault)) for fault in error.faults))
+        return str(InputError(Fault(voice.say(fault)) for fault in error.faults))
     return str(error)

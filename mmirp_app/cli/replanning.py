@@ -8,6 +8,7 @@ import typer
 
 import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
+from mmirp_app.cli.flags import error_text, flag
 from mmirp_app.cli.instances import (
     InstanceFile,
     check_instance_destination,
@@ -19,14 +20,13 @@ from mmirp_app.cli.instances import (
 from mmirp_app.cli.solving import announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
 from mmirp_core import InputError, Instance, NoPlanError, Plan, advance
-from mmirp_core.io.answers import Question
+from mmirp_core.io.answers import Voice
 from mmirp_core.io.by_format import instance_writer
 from mmirp_core.io.files import read_bytes
 from mmirp_core.io.labels import counted
-from mmirp_core.model.errors import Fault, bullet_list
+from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shortage_may_help
-from mmirp_core.model.wording import quoted
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips
@@ -143,15 +143,7 @@ def _read(
         files = [(file.name, read_bytes(file))]
         return read_readings(instance, expected, after, files, given, notes)
     except InputError as error:
-        raise InputError(map(_with_our_options, error.faults)) from None
-
-
-def _with_our_options(fault: Fault) -> Fault:
-    if not isinstance(fault, Question):
-        return fault
-    flag = "--" + fault.option.replace("_", "-")
-    ways = " or ".join(f"{flag} {quoted(answer)} ({then})" for answer, then in fault.choices)
-    return Fault(f"{fault.problem}. Give {ways}", fault.where)
+        raise InputError(error_text(error, Voice("give ", flag))) from None
 
 
 def _shifts(instance: Instance, plan: Plan, locks: list[str], after: int) -> list[tuple[int, str]]:

@@ -9,7 +9,7 @@ from pydantic import with_config
 
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.limits import LARGEST_NUMBER
-from mmirp_core.model.schema import NO_EXTRAS
+from mmirp_core.model.schema import NO_EXTRAS, whole
 
 AS_AT_START = "start"  # a closing cover
 _CHOICES = {
@@ -156,9 +156,11 @@ class Answers:
         times = "speed", "service_hours", "reload_hours"
         for option in ("closing_cover", "reserve", "min_delivery", *times):
             given = getattr(self, option)
-            if given not in (None, AS_AT_START) and not 0 <= given <= LARGEST_NUMBER:
+            if given in (None, AS_AT_START):
+                continue
+            if isinstance(given, str) or not 0 <= given <= LARGEST_NUMBER:
                 problem = "must be a number, at least 0"
-                raise InputError(f"{option.replace('_', ' ')} {problem} (got {given:g})")
+                raise InputError(f"{option.replace('_', ' ')} {problem} (got {whole(given)})")
         for option in ("speed", "periods", "rate_periods"):
             if (given := getattr(self, option)) is not None and given <= 0:
                 raise InputError(f"{option.replace('_', ' ')} must be above 0")

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from mmirp_core import InputError
@@ -29,3 +31,16 @@ def test_import_choices_and_replans_are_carried_by_the_workspace_and_checked(tmp
     assert len(list(damage_in(tmp_path))) == 2
     with pytest.raises(InputError, match="format"):
         import_choices.recall(store, HEADINGS)
+
+
+@pytest.mark.parametrize(
+    ("version", "answers"),
+    [(1, {"ending_2_<upload>": "soon"}), (1, {"x": []}), (2, {"speed": -1}), (2, {"size": 1})],
+)
+def test_import_choices_that_are_no_mapping_are_refused(tmp_path, version, answers):
+    body = {"file_name": "a.csv", "answers": answers} | ({"sheets": []} if version > 1 else {})
+    (folder := tmp_path / import_choices.FOLDER).mkdir()
+    document = {"format": import_choices.KIND, "version": version, **body}
+    (folder / f"{HEADINGS}.json").write_text(json.dumps(document))
+    with pytest.raises(InputError):
+        import_choices.recall(Store(tmp_path), HEADINGS)
