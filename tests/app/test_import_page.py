@@ -72,6 +72,25 @@ def box(app, label):
     return next(each for each in (*app.number_input, *app.selectbox) if each.label == label)
 
 
+@pytest.mark.parametrize(
+    ("row", "history", "start"),
+    [
+        ("Cedar Yard,52,4,700,200", "", ""),
+        ("Cedar Yard,52,4,700,", "", ""),
+        ("Plant,52,4,,200", "", ""),
+        ("Cedar Yard,52,4,,", "Cedar Yard,1,20", ""),
+        ("Cedar Yard,52,4,-,0", "", "Cedar Yard"),
+        ("Depot,52,4,700,", "", "Depot"),
+        ("Cedar Yard,52,4,700,200\nMain depot,52,5,,", "", "Main depot"),
+    ],
+)
+def test_a_customer_is_not_proposed_as_the_depot(store, row, history, start):
+    files = [("s.csv", f"Name,Lat,Lon,Level,Daily use\nMill,52,4.1,9,5\n{row}".encode())]
+    if history:
+        files.append(("demand.csv", f"Customer,Period,Demand\n{history}".encode()))
+    assert box(opened("spreadsheets", {"upload": Upload(files)}), "Trips start at").value == start
+
+
 def answered():
     app = opened("spreadsheets")
     add(app, "week 9.csv", WEEK.format(99))

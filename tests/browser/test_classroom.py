@@ -178,7 +178,10 @@ def test_behind_a_proxy_one_log_in_gives_each_browser_its_own_work(
         visit_page(ann, "History")
         ann.get_by_text("Export unsolved too").click()
         settle(ann)
-        assert file.read_bytes() in members(saved(ann, "Export workspace", tmp_path).read_bytes()).values()
+        assert (
+            file.read_bytes()
+            in members(saved(ann, "Export workspace", tmp_path).read_bytes()).values()
+        )
 
     with browser.new_page(http_credentials=LOG_IN) as bob:
         bob.goto(address)

@@ -12,13 +12,12 @@ from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.answers import NO_ANSWERS, Question
 from mmirp_core.io.sheets.apply.history import USUAL_PERIODS
 from mmirp_core.io.sheets.grid import Sheet, Table, text_of
-from mmirp_core.io.sheets.layout import IGNORE, words
+from mmirp_core.io.sheets.layout import IGNORE
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, past_table
-from mmirp_core.io.sheets.propose.sites import is_our_layout, position_fields
+from mmirp_core.io.sheets.propose.sites import is_our_layout, likely_depots, position_fields
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
 from mmirp_core.io.sheets.values.numerals import plain_number
-from mmirp_core.io.sheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.calendar import day_name
 from mmirp_core.model.limits import LARGEST_NUMBER, MOST
 from mmirp_core.model.wording import quoted
@@ -169,7 +168,7 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
             with _card("Start"):
                 given["first_day"] = _first_day(title_date(tables), upload)
         if "supplier" in questions and "customers" in roles:
-            given["supplier"] = _supplier(roles["customers"], roles.get("distances"), upload)
+            given["supplier"] = _supplier(tables, roles, upload)
         if "vehicles" in questions:
             given["vehicles"] = _vehicles(upload)
         stored = any({"storage", "tanks"} & {*table.fields} for table in tables)
@@ -188,13 +187,13 @@ def _card(title: str) -> Any:
     return card
 
 
-def _supplier(table: Table, distances: Table | None, upload: Upload) -> object:
+def _supplier(tables: Sequence[Table], roles: Mapping[str, Table], upload: Upload) -> object:
+    table, distances = roles["customers"], roles.get("distances")
     names = dict.fromkeys(text_of(row.at(table.column("id"))) for row in table.rows)
     extra = [text_of(row.at(0)) for row in distances.rows] if distances else []
     outside = [name for name in dict.fromkeys(extra) if name not in names]
     options = ["", *outside, *filter(None, names)]
-    depots = TABLE_NAMES["supplier"]
-    likely = outside or [name for name in names if depots & set(words(name))]
+    likely = outside or likely_depots(names, tables)
     usual = likely[0] if len(likely) == 1 else ""
     said = upload.answers.get("supplier", usual)
     start = said if said in options else usual if isinstance(said, str) else ""

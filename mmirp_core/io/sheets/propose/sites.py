@@ -2,14 +2,16 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
 from mmirp_core.io.sheets.grid import Row, Table, text_of
-from mmirp_core.io.sheets.layout import COLUMNS, COORDINATES, DETAILS, IGNORE, folded
+from mmirp_core.io.sheets.layout import COLUMNS, COORDINATES, DETAILS, IGNORE, SERIES, folded, words
 from mmirp_core.io.sheets.values import numerals
 from mmirp_core.io.sheets.values.cells import loosely
+from mmirp_core.io.sheets.vocabulary import TABLE_NAMES
 from mmirp_core.model.wording import quoted
 
 _WRAPPING = re.compile(r"(?i)^(point ?)?[(\[]\s*|\s*[)\]]$")
@@ -137,3 +139,23 @@ def position_fields(customers: Table) -> tuple[str, str]:
     columns = [customers.column("lat"), customers.column("lon")]
     on_earth = any(row.at(column) is not None for row in customers.rows for column in columns)
     return ("lat", "lon") if on_earth else ("x", "y")
+
+
+def likely_depots(names: Iterable[str], tables: Sequence[Table]) -> list[str]:
+    """Named like a depot, and with no customer's figures: "Cedar Yard" may well be a customer."""
+    depot_words, likely = TABLE_NAMES["supplier"], []
+    for name in (name for name in names if depot_words & {*words(name)}):
+        fields = {"demand", SERIES}
+        if not {*words(name)} <= depot_words:  # plain "Depot" may state its own stock
+            fields |= {"storage", "tanks", "initial_stock"}
+        if not any(_has_figures(table, name, fields) for table in tables):
+            likely.append(name)
+    return likely
+
+
+def _has_figures(table: Table, name: str, fields: set[str]) -> bool:
+    rows = (
+        row for row in table.rows if loosely(text_of(row.at(table.key_column))) == loosely(name)
+    )
+    cells = (row.at(column) for row in rows for field in fields for column in table.columns(field))
+    return any(re.search("[1-9]", text_of(cell)) for cell in cells)
