@@ -1,9 +1,18 @@
 """What a lower bound says about a plan's cost."""
 
 import math
+from dataclasses import dataclass
 
 ROUNDING = 1e-6  # of a cost: solvers keep their rules to about this
 ALONE = "for these periods alone"  # bounds know nothing of what a plan leaves for later
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No valid plan costs less than `value`."""
+
+    value: float
+    source: str  # a phrase to follow "from"
 
 
 def closes(bound: float, cost: float) -> bool:

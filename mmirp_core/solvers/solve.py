@@ -9,6 +9,7 @@ from typing import Any
 
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.gap import Bound
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route
@@ -106,7 +107,7 @@ def _run(search: Search, bound: bool, locked: Sequence[Route]) -> Result:
 def _prove_bound(search: Search, time_limit: float) -> None:
     """Spend what is left of `time_limit` on a bound."""
     with search.off_the_clock():
-        from mmirp_core.solvers.exact.bound import Bound, lower_bound
+        from mmirp_core.solvers.exact.bound import lower_bound
 
     def take(bound: Bound) -> None:
         search.raise_bound(bound.value)

@@ -5,13 +5,12 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 
-from mmirp_core.model.gap import closes
+from mmirp_core.model.gap import Bound, closes
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers import warmup
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import planned_proof, run_proof
-from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import check_size
 from mmirp_core.solvers.search import Progress, Search
 from mmirp_core.solvers.settings import available_cores, unsupported_rules

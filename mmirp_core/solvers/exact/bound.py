@@ -6,15 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 
 from mmirp_core.model.evaluation import evaluate
-from mmirp_core.model.gap import closes, settled
+from mmirp_core.model.gap import Bound, closes, settled
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import planned_proof, run_proof
-from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.settings import unsupported_rules
-
-__all__ = ["Bound", "lower_bound"]
 
 
 def lower_bound(

@@ -7,11 +7,11 @@ import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.distances import shortest_from
+from mmirp_core.model.gap import Bound
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.rules import BASIC, FLEET, STOCK
 from mmirp_core.solvers.exact.corridor import whole_trips
 from mmirp_core.solvers.exact.kinds import most_trips
-from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.schedules import Schedules, beyond_opening_stock
 from mmirp_core.solvers.exact.visit_prices import Clusters, Tree, spanning_tree, with_tolls
 

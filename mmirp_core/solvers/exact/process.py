@@ -8,13 +8,12 @@ import math
 from collections.abc import Callable, Generator
 from functools import partial
 
-from mmirp_core.model.gap import settled
+from mmirp_core.model.gap import Bound, settled
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.processes.child import ONE_THREAD, Child
 from mmirp_core.processes.worker import Done, tell
 from mmirp_core.solvers.exact.proof import News, ProofRequest, prove
-from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.size import model_size, pooling_pays
 
 POLL_SECONDS = 0.05

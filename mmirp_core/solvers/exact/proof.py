@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.evaluation import evaluate
-from mmirp_core.model.gap import ROUNDING
+from mmirp_core.model.gap import ROUNDING, Bound
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.counting import counted_bounds
@@ -16,7 +16,6 @@ from mmirp_core.solvers.exact.engine import Engine, Status
 from mmirp_core.solvers.exact.formulation import Formulation
 from mmirp_core.solvers.exact.listing import listed_bounds
 from mmirp_core.solvers.exact.paper import Paper
-from mmirp_core.solvers.exact.records import Bound
 from mmirp_core.solvers.exact.relaxation import Relaxation
 from mmirp_core.solvers.exact.size import listing_pays
 from mmirp_core.solvers.exact.strong import Strong

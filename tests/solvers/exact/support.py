@@ -5,11 +5,11 @@ import math
 import pytest
 
 from mmirp_core import Plan, evaluate
+from mmirp_core.model.gap import Bound
 from mmirp_core.solvers.exact.counting import counted_bounds
 from mmirp_core.solvers.exact.listing import listed_bounds
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.proof import ProofRequest, prove
-from mmirp_core.solvers.exact.records import Bound
 
 
 def priced(instance):
