@@ -10,6 +10,7 @@ from mmirp_core.cases.overrules.visits import overruled, price
 from mmirp_core.cases.pricing import SEARCHES, Searcher
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.gap import Bound
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
@@ -26,15 +27,14 @@ from mmirp_core.store.records import StoredBaseline
 
 
 def store_baseline(store: Store, instance_id: str) -> None:
-    if (instance := store.instance(instance_id)) is None:
-        raise InputError(f"there is no instance {instance_id}")
+    instance = store.required_instance(instance_id)
     plan, obstacle = baseline(instance)
     cost = None if plan is None else evaluate(instance, plan).with_later.total
     store.add_baseline(instance_id, StoredBaseline(cost, obstacle))
 
 
 def store_bound(store: Store, run_id: str, seconds: float) -> None:
-    from mmirp_core.solvers.exact.bound import Bound, lower_bound  # here, as it loads HiGHS
+    from mmirp_core.solvers.exact.bound import lower_bound  # here, as it loads HiGHS
 
     instance_id, instance, plan = _solved(store, run_id)
     began = time.monotonic()

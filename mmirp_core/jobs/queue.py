@@ -2,7 +2,6 @@
 
 import math
 import os
-import subprocess
 import threading
 import time
 from collections.abc import Callable
@@ -101,10 +100,6 @@ class JobQueue:
             if job and job.child:
                 job.stopping = True
                 job.child.stop()
-
-    def processes(self) -> list[subprocess.Popen[bytes]]:
-        with self._lock:
-            return [job.child.process for job in self._jobs.values() if job.child]
 
     def _await_exit(self, key: Key, job: Job) -> None:
         failure = self._wait_for(job)

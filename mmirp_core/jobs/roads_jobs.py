@@ -9,7 +9,6 @@ from typing import Any
 from mmirp_core.io.documents import read_stored, write_stored
 from mmirp_core.io.files import remove
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.processes.worker import StoppedError, report_or_stop
 from mmirp_core.roads import matrices, shapes, sources
@@ -38,7 +37,7 @@ def store_roads(
     source_name: str | None = None,
 ) -> None:
     """With no map, address or name, it uses the source that the dashboard was started with."""
-    instance = _instance(store, instance_id)
+    instance = store.required_instance(instance_id)
     forget_outcome(store, instance_id)
     places_of(instance)  # refuse now, and not when the map is ready
     matrices.checked_factor(truck_factor, "truck")
@@ -50,7 +49,7 @@ def store_roads(
 
 
 def store_detour(store: Store, instance_id: str, factor: float) -> None:
-    _keep(store, instance_id, matrices.with_detour(_instance(store, instance_id), factor))
+    _keep(store, instance_id, matrices.with_detour(store.required_instance(instance_id), factor))
 
 
 def store_refit(
@@ -61,7 +60,7 @@ def store_refit(
     draft: str = "",
 ) -> None:
     """`edited` is the stored instance's JSON form, with sites added, moved or removed."""
-    instance = _instance(store, instance_id)
+    instance = store.required_instance(instance_id)
     forget_outcome(store, instance_id)
     with suppress(StoppedError):
         _keep(
@@ -71,7 +70,9 @@ def store_refit(
 
 def store_shapes(store: Store, instance_id: str, plan: Plan) -> None:
     with suppress(StoppedError):
-        shapes.fetch_shapes(store.folder, _instance(store, instance_id), plan, report_or_stop)
+        shapes.fetch_shapes(
+            store.folder, store.required_instance(instance_id), plan, report_or_stop
+        )
 
 
 def outcome(store: Store, instance_id: str) -> RoadOutcome | None:
@@ -95,9 +96,3 @@ def _path(store: Store, instance_id: str) -> Path:
     if not instance_id.isalnum():
         raise InputError("that is not the id of a stored instance")
     return store.folder / _FOLDER / f"{instance_id}.json"
-
-
-def _instance(store: Store, instance_id: str) -> Instance:
-    if (instance := store.instance(instance_id)) is None:
-        raise InputError(f"there is no instance {instance_id}")
-    return instance

@@ -108,7 +108,7 @@ class ScenarioJobs:
 
     def start_sweep(self, sweep_id: str, scheduler: str | None) -> None:
         folder = self.sweeps()[sweep_id]
-        call = partial(_solve_sweep, folder, scheduler)
+        call = partial(run_sweep, folder, scheduler=scheduler, should_stop=should_stop)
         self._supervisor.start_job(sweep_key(sweep_id), call)
 
     def sweep_state(self, sweep_id: str) -> JobState:
@@ -148,10 +148,4 @@ class ScenarioJobs:
 
 
 def _solve_scenarios(store: Store, base_id: str, scenarios: ScenarioFolder) -> None:
-    if (base := store.instance(base_id)) is None:
-        raise InputError(f"there is no instance {base_id}")
-    scenarios.serve(base, should_stop)
-
-
-def _solve_sweep(folder: Path, scheduler: str | None) -> None:
-    run_sweep(folder, scheduler=scheduler, should_stop=should_stop)
+    scenarios.serve(store.required_instance(base_id), should_stop)

@@ -110,6 +110,11 @@ class Store(SqliteFile):
         row = self.row("SELECT content FROM instances WHERE id = ?", instance_id)
         return Instance.from_dict(json.loads(row["content"])) if row else None
 
+    def required_instance(self, instance_id: str) -> Instance:
+        if (instance := self.instance(instance_id)) is None:
+            raise InputError(f"there is no instance {instance_id}")
+        return instance
+
     def add_run(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
         run_id, now = new_run_id(), time.time()
         chosen = json.dumps(asdict(settings))

@@ -31,3 +31,8 @@ def recorded(store, instance, plan=None, settings=BRIEF):
     )
     store.end(run_id, "finished", RunEnding("generations"))
     return run_id
+
+
+def processes_of(queue):
+    with queue._lock:
+        return [job.child.process for job in queue._jobs.values() if job.child]

@@ -11,7 +11,7 @@ from mmirp_core.jobs.classroom import Classroom, VisitorSupervisor, new_visitor_
 from mmirp_core.model.limits import CLASS_JOB_VARIABLE
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.records import CurvePoint
-from tests.jobs.helpers import BRIEF, eventually, recorded
+from tests.jobs.helpers import BRIEF, eventually, processes_of, recorded
 from tests.jobs.waiter import describe, wait
 from tests.support import ROOT, mill
 
@@ -22,7 +22,7 @@ def room(tmp_path):
     room = Classroom(tmp_path / "class", jobs=0, time_cap=30)
     yield room
     room.queue.places = 0
-    for process in room.queue.processes():
+    for process in processes_of(room.queue):
         process.kill()
 
 

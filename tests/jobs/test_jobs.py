@@ -9,7 +9,7 @@ from mmirp_core.jobs.queue import Job, JobQueue, JobState, Key
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
-from tests.jobs.helpers import BRIEF, ended, eventually
+from tests.jobs.helpers import BRIEF, ended, eventually, processes_of
 from tests.jobs.waiter import crash, fail, wait
 from tests.support import mill, mill_plan
 
@@ -19,7 +19,7 @@ def supervisor(tmp_path):
     supervisor = Supervisor(Store(tmp_path / "first"), JobQueue(1))
     yield supervisor
     supervisor.queue.places = 0
-    for process in supervisor.queue.processes():
+    for process in processes_of(supervisor.queue):
         process.kill()
 
 
@@ -62,7 +62,7 @@ def test_a_solve_takes_the_spare_process_unless_that_has_died(supervisor):
         if not alive:
             spare.kill()
         run_id = supervisor.start(store.add_instance(mill()), make_settings("constructive"))
-        assert (queue.processes() == [spare.process]) == alive
+        assert (processes_of(queue) == [spare.process]) == alive
         assert ended(store, run_id).status == "finished"
     eventually(lambda: queue._spare).kill()
 

@@ -11,7 +11,7 @@ from mmirp_core.jobs import supervisor as supervising
 from mmirp_core.jobs.queue import JobQueue
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.store.database import Store
-from tests.jobs.helpers import BRIEF, ENDLESS, ended, eventually
+from tests.jobs.helpers import BRIEF, ENDLESS, ended, eventually, processes_of
 from tests.support import ROOT, mill, mill_plan
 
 INSTANCE = generate(8, 4)
@@ -26,7 +26,7 @@ def store(tmp_path):
 def supervisor(store):
     supervisor = Supervisor(store, JobQueue(1))
     yield supervisor
-    for process in supervisor.queue.processes():
+    for process in processes_of(supervisor.queue):
         process.kill()
 
 
@@ -58,7 +58,7 @@ def test_stop_keeps_the_best_plan(store, supervisor):
 
 def test_a_killed_worker_fails_with_its_best_plan(store, supervisor):
     run_id = searching(supervisor)
-    supervisor.queue.processes()[0].kill()
+    processes_of(supervisor.queue)[0].kill()
     run = ended(store, run_id)
     assert run.status == "failed"
     assert_best_plan_kept(store, run)

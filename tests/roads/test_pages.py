@@ -17,7 +17,7 @@ from mmirp_core.store.database import Store
 from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.records import StoredBaseline
 from tests.app.helpers import button, charts, opened, texts
-from tests.jobs.helpers import BRIEF, eventually
+from tests.jobs.helpers import BRIEF, eventually, processes_of
 from tests.roads.town import BRIDGE, HIGH, WIDE, firm, position
 
 BANKS = {"West": (14, 9.5), "East": (17, 9.5)}
@@ -39,7 +39,7 @@ def solved(store, instance):
 
 
 def after_jobs(app):
-    eventually(lambda: not shared_queue().processes())
+    eventually(lambda: not processes_of(shared_queue()))
     assert not app.run().exception
     return app
 
