@@ -36,6 +36,10 @@ LOG_EVERY_SECONDS = 30
 _WRITERS = {".csv": study_tables.study_csv, ".xlsx": study_tables.study_workbook}
 
 Sizes = Annotated[str | None, typer.Option(metavar="N,N", help="Only these sizes of Table 1.")]
+Processes = Annotated[
+    int | None, typer.Option(min=1, max=256, help="Runs at once; by default one a core.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 def experiment(
@@ -64,12 +68,8 @@ def experiment(
     formulation: Annotated[
         str | None, typer.Option(help="The exact method's model: strong or paper.")
     ] = None,
-    processes: Annotated[
-        int | None, typer.Option(min=1, max=256, help="Runs at once; by default one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    processes: Processes = None,
+    scheduler: Scheduler = None,
     out: Annotated[Path | None, typer.Option(help="Write the results as .csv or .xlsx.")] = None,
     report_only: Annotated[
         bool, typer.Option("--report-only", help="Report the results so far, and run nothing.")

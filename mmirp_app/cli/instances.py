@@ -17,6 +17,7 @@ from mmirp_core import InputError, Instance, NoPlanError
 from mmirp_core.io.answers import NO_ANSWERS, Answers
 from mmirp_core.io.by_format import instance_writer, read_with_notes
 from mmirp_core.io.files import check_writable, read_bytes
+from mmirp_core.io.labels import counted
 from mmirp_core.io.stop_list import PlanFile, parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import bullet_list
@@ -75,8 +76,7 @@ def summary(instance: Instance) -> str:
         "product": len(instance.products),
         "vehicle": len(instance.vehicles),
     }
-    counted = (f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in sizes.items())
-    return f"{instance.name} ({', '.join(counted)})"
+    return f"{instance.name} ({', '.join(counted(n, noun) for noun, n in sizes.items())})"
 
 
 def samples() -> None:

@@ -17,7 +17,7 @@ from mmirp_app.cli.instances import (
     refuse_overwriting,
     summary,
 )
-from mmirp_app.cli.solving import announce_compiling, progress_bar
+from mmirp_app.cli.solving import TimeLimit, announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
 from mmirp_core import InputError, Instance, NoPlanError, Plan, advance
 from mmirp_core.io.answers import Voice
@@ -30,7 +30,7 @@ from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips
-from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
+from mmirp_core.solvers.settings import make_settings
 
 Text = str | None
 
@@ -63,10 +63,7 @@ def replan(
         bool,
         typer.Option("--allow-shortage", help="With no full plan, leave the least demand unmet."),
     ] = False,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(help=f"Seconds. Without this or --generations: {DEFAULT_TIME_LIMIT:g}."),
-    ] = None,
+    time_limit: TimeLimit = None,
     generations: Annotated[int | None, typer.Option(help="For a result that repeats.")] = None,
     seed: int = 1,
     workers: Annotated[int | None, typer.Option(help="Cores to use; all by default.")] = None,

@@ -30,14 +30,16 @@ from mmirp_core.solvers import warmup
 from mmirp_core.solvers.search import STOP_REASONS
 from mmirp_core.solvers.settings import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, PARAMETERS
 
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(help=f"Seconds. Without this or --generations: {DEFAULT_TIME_LIMIT:g}."),
+]
+
 
 def solve(
     file: InstanceFile,
     method: Annotated[str, typer.Option(help=f"One of: {', '.join(METHODS)}.")] = DEFAULT_METHOD,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(help=f"Seconds. Without this or --generations: {DEFAULT_TIME_LIMIT:g}."),
-    ] = None,
+    time_limit: TimeLimit = None,
     generations: Annotated[
         int | None, typer.Option(help="Stop after this many, for a result that repeats.")
     ] = None,

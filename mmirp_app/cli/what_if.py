@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from mmirp_app.cli.experiments import UNFINISHED
+from mmirp_app.cli.experiments import UNFINISHED, Processes, Scheduler
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.present import sweeps
@@ -145,12 +145,8 @@ def sweep(
     generations: Generations = None,
     seeds: Seeds = 1,
     start: Start = None,
-    processes: Annotated[
-        int | None, typer.Option(min=1, max=256, help="Runs at once; by default one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    processes: Processes = None,
+    scheduler: Scheduler = None,
     out: Out = None,
 ) -> None:
     """Solve over a range of one or two parameters. Ctrl-C stops; the same command resumes."""

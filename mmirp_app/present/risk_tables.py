@@ -11,6 +11,7 @@ from mmirp_core.io.exports.unit_formats import with_units
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.model.wording import listed
 from mmirp_core.planning.backtest import AGAIN, FIXED, REFILL, Scorecard
 from mmirp_core.planning.risk.protection import DEFAULT_LEVEL, Protection, meaning
 from mmirp_core.planning.risk.simulation import Exposure
@@ -42,10 +43,9 @@ def who_is_at_risk(instance: Instance, exposure: Exposure) -> str:
     titles, risk = period_titles(instance), exposure.risk
     names = [
         f"{instance.customers[i].id} ({risk[i].max():.0%}, {titles[risk[i].argmax()]})"
-        for i in found[:MOST_NAMED]
+        for i in found
     ]
-    more = f" and {len(found) - MOST_NAMED:,} more" * (len(found) > MOST_NAMED)
-    return f"Most likely to run out: {', '.join(names)}{more}."
+    return f"Most likely to run out: {listed(names, MOST_NAMED)}."
 
 
 def backtest_rows(comparison: Scorecard) -> Rows:
@@ -142,9 +142,9 @@ def _sheets(instance: Instance, exposure: Exposure, buffers: Protection | None) 
     }
 
 
-def _by_customer(instance: Instance, heading: list[str], values: Floats, places: int = 2) -> Rows:
+def _by_customer(instance: Instance, heading: list[str], values: Floats) -> Rows:
     rows = zip(instance.customers, values, strict=True)
-    return [["Customer", *heading], *([each.id, *_cells(row, places)] for each, row in rows)]
+    return [["Customer", *heading], *([each.id, *_cells(row)] for each, row in rows)]
 
 
 def _cells(values: Floats, places: int = 2) -> list[object]:

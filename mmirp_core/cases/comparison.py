@@ -18,6 +18,7 @@ from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.wording import listed
 
 STATUSES: dict[Status, str] = {
     "plan": "Valid plan",
@@ -119,9 +120,9 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
 def shortfall_text(found: Shortfall, instance: Instance | None = None) -> str:
     if found.short:
         lost = in_weight(found.unmet, instance, "(weight)")
-        return f"The least shortage found is {lost}, at {_some(found.short)}."
+        return f"The least shortage found is {lost}, at {listed(found.short, MOST_NAMED)}."
     if found.low:
-        return f"Nobody need run out, but stock falls too low at {_some(found.low)}."
+        return f"Nobody need run out, but stock falls too low at {listed(found.low, MOST_NAMED)}."
     return "Nobody need run out, but a rule on visits or least deliveries has to give way."
 
 
@@ -129,11 +130,6 @@ def reasons(outcome: Outcome, instance: Instance | None = None) -> list[str]:
     """For a case with no plan: its least shortage, then the causes."""
     short = [shortfall_text(outcome.shortfall, instance)] if outcome.shortfall else []
     return [*short, *outcome.causes]
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
-    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def sentence(outcome: Outcome, reference: Outcome, instance: Instance | None = None) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from mmirp_core.io.answers import AS_AT_START, Answers, Routine, Setting
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.wording import listed, quoted
 
 _ROOM_FOR_A_RESERVE = 5  # periods that a usual tank lasts
 _RESERVE_NOTE = Routine(
@@ -62,9 +62,8 @@ def with_stock_rules(
         for site in sites if overwrite else ():
             site.record.pop(field, None)
         if lowered := [site.record["id"] for site in sites if answer and fill(site, answer)]:
-            names = ", ".join(map(quoted, lowered[:5]))
-            more = f" and {len(lowered) - 5:,} more" * (len(lowered) > 5)
-            notes.append(f"The {noun} was lowered to what fits at {names}{more}.")
+            names = listed([*map(quoted, lowered)], 5)
+            notes.append(f"The {noun} was lowered to what fits at {names}.")
     return Instance.from_dict(data)
 
 

@@ -6,6 +6,7 @@ from mmirp_core.io.exports.road_lines import distance_name
 from mmirp_core.io.exports.unit_formats import CO2, MONEY
 from mmirp_core.model.amounts import money as money
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.wording import counted as counted
 
 _WEIGHTS = {"Weight": "In all", "Left on board": "Left on board"}
 
@@ -60,10 +61,6 @@ def hours_and_minutes(hours: float) -> str:
     """A length of time, which "10:30" would confuse with the time of day."""
     whole, minutes = divmod(round(hours * 60), 60)
     return f"{whole} h {minutes:02} min" if whole else f"{minutes} min"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def shortened(text: str, most: int = 24) -> str:

@@ -10,7 +10,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels, period_span
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import shown_cost
-from mmirp_core.model.wording import amount, listed
+from mmirp_core.model.wording import amount, counted, listed
 
 MOST_ROWS = 10
 _LEFT = 'style="text-align: left"'
@@ -37,7 +37,7 @@ def plan_html(plan: Plan) -> str:
     """A plan knows no instance, so it has no cost to show."""
     rows = [(str(r.period), r.vehicle, _stops(r)) for r in plan.routes]
     stops = sum(len(route.stops) for route in plan.routes)
-    title = f"Plan: {_count(len(rows), 'trip')}, {_count(stops, 'stop')}"
+    title = f"Plan: {counted(len(rows), 'trip')}, {counted(stops, 'stop')}"
     return _box(title, _table(("Period", "Vehicle", "Stops"), rows, "trip"))
 
 
@@ -78,10 +78,6 @@ def result_html(
     return _box(f"Plan for {instance.name}", _facts(facts), _lines(notes), trips)
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _names(ids: Iterable[str]) -> str:
     ids = list(ids)
     return f"{len(ids):,}: {listed(ids, 6)}"
@@ -116,5 +112,5 @@ def _table(heading: Sequence[str], rows: Sequence[Sequence[str]], noun: str) -> 
     body = "".join(f"<tr>{_cells('td', row)}</tr>" for row in rows[:MOST_ROWS])
     head = f"<thead><tr>{_cells('th', heading)}</tr></thead>"
     rest = len(rows) - MOST_ROWS
-    more = _lines([f"and {_count(rest, f'more {noun}')}"] if rest > 0 else [])
+    more = _lines([f"and {counted(rest, f'more {noun}')}"] if rest > 0 else [])
     return f'<table style="margin-left: 0">{head}<tbody>{body}</tbody></table>{more}'

@@ -30,6 +30,10 @@ def quoted(value: object) -> str:
     return text if len(text) <= LONGEST_VALUE else text[: LONGEST_VALUE - 1] + "…"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listed(texts: Sequence[str], most: int = 10) -> str:
     """The first few, and how many more there are."""
     return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)

@@ -23,7 +23,7 @@ _SIDES = {
 }
 
 
-def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Figure:
+def sites_figure(instance: Instance, sites: SiteMap) -> go.Figure:
     demand = instance.arrays.demand.sum(axis=1) @ instance.arrays.weight
     largest = np.clip(100 / np.sqrt(len(demand)), 3, 14)
     customers = customer_trace(instance, sites, named=np.ones(len(demand), dtype=bool))
@@ -37,7 +37,7 @@ def sites_figure(instance: Instance, sites: SiteMap, height: int = 400) -> go.Fi
         ],
     )
     traces = [*main_road_traces(sites), customers, depot_trace(instance, sites)]
-    return figure(traces, height, annotations=road_credit(sites), **map_axes(sites))
+    return figure(traces, 400, annotations=road_credit(sites), **map_axes(sites))
 
 
 def main_road_traces(sites: SiteMap) -> list[go.Scatter]:

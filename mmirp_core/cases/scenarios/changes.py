@@ -12,7 +12,7 @@ from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import are_named, period_labels
 from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Number, Whole
-from mmirp_core.model.wording import amount, nearest, quoted
+from mmirp_core.model.wording import amount, listed, nearest, quoted
 
 Mode = Literal["percent", "by", "to"]
 MODES: tuple[Mode, ...] = ("percent", "by", "to")
@@ -193,8 +193,7 @@ def scope_text(fields: Mapping[str, Any], base: Instance | None = None) -> str:
     parts, days = [], dict(enumerate(period_labels(base), 1)) if base and are_named(base) else {}
     for name in FILTERS:
         if chosen := fields.get(name):
-            more = f" and {len(chosen) - MOST_NAMED:,} more" * (len(chosen) > MOST_NAMED)
             noun = f"period{'s' * (len(chosen) > 1)} " * (name == "periods" and not days)
-            named = (str(days.get(each, each)) for each in chosen[:MOST_NAMED])
-            parts.append(noun + ", ".join(named) + more)
+            named = [str(days.get(each, each)) for each in chosen]
+            parts.append(noun + listed(named, MOST_NAMED))
     return f" ({'; '.join(parts)})" if parts else ""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmirp_core.cases.scenarios.changes import MOST_NAMED, Change
+from mmirp_core.model import wording
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import Instance
@@ -69,8 +70,7 @@ def refuse_unknown(names: Iterable[str], records: list[Record], noun: str) -> No
 
 
 def listed(records: list[Record]) -> str:
-    more = f" and {len(records) - MOST_NAMED:,} more" * (len(records) > MOST_NAMED)
-    return ", ".join(record["id"] for record in records[:MOST_NAMED]) + more
+    return wording.listed([record["id"] for record in records], MOST_NAMED)
 
 
 def whole_units(exact: Floats) -> Floats:
