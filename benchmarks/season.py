@@ -21,7 +21,6 @@ import numpy as np
 
 from mmirp_core import Instance, Plan, evaluate, read_instance, solve, write_instance
 from mmirp_core.model.instance import instance_of
-from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.stock import step
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
@@ -135,7 +134,7 @@ def live_through(name: str, asked: argparse.Namespace) -> tuple[str, bool]:
             else:
                 result = search(known, plan, allow_shortage=True)
                 known, plan = result.instance, result.plan
-            planned_on, short_mornings = t, short_mornings + is_least_shortage(known)
+            planned_on, short_mornings = t, short_mornings + bool(known.least_shortage)
             today = [replace(route, period=t + 1) for route in plan.routes if route.period == 1]
         routes += today
         stock = step(stock, data.units_of(today), data.demand[:, t], True).closing

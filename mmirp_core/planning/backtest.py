@@ -16,7 +16,6 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
-from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.planning.forecast import with_demand, without_demand
 from mmirp_core.planning.outlook import as_stated, from_history
 from mmirp_core.planning.policies import Planner
@@ -81,7 +80,7 @@ def score(instance: Instance, driven: Driven) -> Score:
     demand, lost = ((units @ data.weight).sum() for units in (data.demand, seen.unmet))
     later = data.later(seen.stock[:, -1]) - data.later(data.initial_stock)
     return Score(
-        seen.cost.total + later - seen.cost.shortage * is_least_shortage(instance),
+        seen.cost.total + later - seen.cost.shortage * bool(instance.least_shortage),
         float(1 - lost / demand) if demand else 1.0,
         int(np.sum(seen.unmet.max(axis=2) > TOLERANCE)),
         driven.returned,

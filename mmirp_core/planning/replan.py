@@ -22,7 +22,6 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of, without_visits
-from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.planning.horizon import over_periods
 from mmirp_core.solvers.search import Progress, Result
@@ -55,7 +54,7 @@ def replan(
     """`instance` and `yesterday` have moved on already. Raises NoPlanError, as `solve` does."""
     settings = make_settings(method, time_limit, generations, seed, workers, params)
     searches = _Searches(instance, settings, on_progress, should_stop)
-    if instance.goes_on and instance.periods >= LONG_HORIZON and not is_least_shortage(instance):
+    if instance.goes_on and instance.periods >= LONG_HORIZON and not instance.least_shortage:
         try:
             near, whole = _week_by_week(searches, yesterday, locked)
         except NoPlanError as error:  # the later periods may need more of the first ones
@@ -107,7 +106,7 @@ def _steadiest(
     chosen = next(each for each in found if _weighed(each) <= most)
     plan = _with_old_trips(chosen.instance, chosen.plan, yesterday, most)
     evaluation, notes = evaluate(chosen.instance, plan), chosen.notes
-    if steady and chosen is not steady and not is_least_shortage(instance):
+    if steady and chosen is not steady and not instance.least_shortage:
         saved = money(_weighed(steady) - evaluation.objective, instance)
         notes += (f"Changing yesterday's stops saves {saved} on the best plan that kept them.",)
     return replace(

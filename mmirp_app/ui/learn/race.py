@@ -14,7 +14,6 @@ from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.learn.lesson_form import lesson_form
 from mmirp_core.io.labels import counted, shortened
 from mmirp_core.model.amounts import in_currency
-from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.store.records import Run, RunFilter
 
 MOST_OFFERED, MOST_OVERLAID = 50, 6
@@ -30,7 +29,7 @@ def genetic_runs(view: View) -> list[Run]:
 
 
 def score_note(view: View) -> None:
-    if is_least_shortage(view.loaded.instance):
+    if view.loaded.instance.least_shortage:
         st.caption(
             "This instance seeks the least shortage, so its curves and its fitness are a score "
             "that ranks plans, and not money."

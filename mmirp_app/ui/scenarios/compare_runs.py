@@ -16,7 +16,6 @@ from mmirp_core import Case, Scenario
 from mmirp_core.cases.outcome import Figures, Outcome
 from mmirp_core.cases.scenarios.scenario import Variant
 from mmirp_core.io.labels import shortened
-from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.store.best_plans import ended_runs
 from mmirp_core.store.records import Run
 
@@ -59,7 +58,7 @@ def compare_runs(view: View, header: DeltaGenerator) -> None:
     with header:
         compare_views.downloads(view.loaded, cases, sentences)
     tabs = compare_views.views(view.loaded, cases)
-    if not is_least_shortage(view.loaded.instance):  # whose curves are not in money
+    if not view.loaded.instance.least_shortage:  # whose curves are not in money
         tabs["Search curves"] = partial(_curves, chosen)
     lazy_tabs(tabs, "compare_runs_tab")
 

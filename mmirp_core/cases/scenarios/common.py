@@ -3,7 +3,6 @@
 from mmirp_core.cases.scenarios.changes import Change
 from mmirp_core.cases.scenarios.scenario import Scenario
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.shortage import is_least_shortage
 
 
 def common_scenarios(instance: Instance) -> list[Scenario]:
@@ -28,7 +27,7 @@ def common_scenarios(instance: Instance) -> list[Scenario]:
         (
             "Shortage cost doubled",
             Change("shortage_cost", percent=100),
-            data.shortage_cost.any() and not is_least_shortage(instance),
+            data.shortage_cost.any() and not instance.least_shortage,
         ),
     ]
     return [Scenario(name, (change,)) for name, change, fits in candidates if fits]

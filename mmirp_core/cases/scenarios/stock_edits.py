@@ -6,7 +6,6 @@ import numpy as np
 
 from mmirp_core.cases.scenarios.edit import Edit, Record, listed
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.shortage import is_least_shortage
 from mmirp_core.model.wording import amount
 
 
@@ -115,7 +114,7 @@ def tanks(edit: Edit) -> str | None:
 
 
 def shortage_cost(edit: Edit) -> str | None:
-    if is_least_shortage(edit.before):
+    if edit.before.least_shortage:
         raise InputError("this instance ranks plans by least shortage; change its original instead")
     if newcomers := _by_product(edit, "shortage_cost", "0 or not stated"):
         return f"{listed(newcomers)} may now run out, and fall below safety or closing stock."
