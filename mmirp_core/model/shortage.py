@@ -27,10 +27,6 @@ MARGIN = 4  # by which low stock outweighs the money that it could save
 MOST_FREED = 50  # weight, by each unit of weight not delivered: a bulky one, or a whole stop
 
 
-def is_least_shortage(instance: Instance) -> bool:
-    return instance.least_shortage is not None
-
-
 def shown_cost(instance: Instance, evaluation: Evaluation) -> Cost:
     """In money. A least-shortage plan's shortage costs only rank plans, so they are left out."""
     cost = evaluation.cost

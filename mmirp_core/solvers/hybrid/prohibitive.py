@@ -9,7 +9,6 @@ import numpy as np
 
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.shortage import is_least_shortage
 
 SMALLEST_LOSS = 1e-4  # of a customer's demand, for a product that has no smallest unit
 
@@ -18,7 +17,7 @@ def without_shortage(instance: Instance) -> Instance | None:
     """None unless the smallest loss costs more than any trip for one customer could."""
     data = instance.arrays
     # Negative demand stands for locked trips, whose arrays a new instance would not have.
-    if not data.may_run_out.any() or is_least_shortage(instance) or (data.demand < 0).any():
+    if not data.may_run_out.any() or instance.least_shortage or (data.demand < 0).any():
         return None
     farthest = data.distance.max(where=np.isfinite(data.distance), initial=0)
     trip = (data.fixed_cost + data.shift_cost).max() + 2 * farthest * data.cost_per_distance.max()
