@@ -22,7 +22,7 @@ MOST_TRIES, HALVINGS = 100, 16
 Tour = tuple[int, list[int]]  # a vehicle, and its customers in order
 
 
-def refined_by_content(ahead: Instance, spread: Floats, plan: Plan) -> tuple[Route, ...]:
+def refined_first_period(ahead: Instance, spread: Floats, plan: Plan) -> tuple[Route, ...]:
     """Today's routes. `ahead` has the stated costs, and no buffers."""
     data, evaluation = ahead.arrays, evaluate(ahead, plan)
     planned = tuple(route for route in plan.routes if route.period == 1)
@@ -65,11 +65,17 @@ def _tanks(data: Arrays, spread: Floats, i: Ints, p: Ints, tours: list[list[Tour
     mean, spread, stock = data.demand[i, :, p], spread[i, :, p], data.initial_stock[i, p]
     useful = mean.sum(axis=1) + data.floor[i, :, p].max(axis=1) + 4 * np.hypot.reduce(spread, 1)
     room = np.minimum(data.tanks[i, p], data.storage[i] / data.weight[p])
-    top = np.maximum(np.minimum(room, useful), stock)
+    if data.goes_on:
+        useful = np.maximum(useful, data.worth.tanks[i, p])
+    levels = np.maximum(np.minimum(room, useful), stock)[:, None] * np.linspace(0, 1, LEVELS)
+    later = np.zeros(levels.shape)
+    if data.goes_on:
+        short = (data.worth.levels[i, p, None] - levels[..., None]).clip(0)
+        later = (short * data.worth.prices[i, p, None]).sum(axis=2)
     visit = np.transpose([_visit_prices(data, t, each) for t, each in enumerate(tours)])
     depot = data.depot_holding_cost[np.unique(data.depot)].min(axis=0)
     return Tanks(
-        top[:, None] * np.linspace(0, 1, LEVELS),
+        levels,
         stock,
         data.weight[p],
         mean,
@@ -80,6 +86,7 @@ def _tanks(data: Arrays, spread: Floats, i: Ints, p: Ints, tours: list[list[Tour
         data.low_stock_cost[i, p],
         depot[p, None] * np.arange(len(tours), 0, -1),
         visit[i],
+        later,
     )
 
 

@@ -17,7 +17,7 @@ from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import VISIT_RULES
 from mmirp_core.model.variants import with_customers
-from mmirp_core.planning.first_period import refined_by_content
+from mmirp_core.planning.first_period import refined_first_period
 from mmirp_core.planning.forecast import with_demand
 from mmirp_core.planning.horizon import from_morning
 from mmirp_core.planning.outlook import Outlook
@@ -64,7 +64,7 @@ class Planner:
             ahead, spread = self._ahead(now, seen, whole=False)
             plan = self._search(ahead, spread, rest, time.perf_counter() - began)
             rest = Plan(tuple(replace(r, period=r.period - 1) for r in plan.routes if r.period > 1))
-            return refined_by_content(ahead, spread, plan)
+            return refined_first_period(ahead, spread, plan)
 
         return policy
 

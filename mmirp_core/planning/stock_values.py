@@ -29,6 +29,7 @@ class Tanks(NamedTuple):
     low: Floats
     saving: Floats  # S, T: of holding cost at the depot, for a unit that leaves it then
     visit: Floats  # S, T: its price; infinite where none can be made
+    later: Floats  # S, LEVELS: what ending at each level leaves to be paid
 
 
 def cost_of_levels(tanks: Tanks, room: Floats) -> Floats:
@@ -74,7 +75,7 @@ class _Model:
     def best(self, prices: Floats) -> tuple[Floats, list[np.ndarray]]:
         """Today's cost by level, and for each period the level to which each level is filled."""
         tanks, own = self.tanks, np.arange(LEVELS)
-        value, targets = np.zeros(tanks.levels.shape), []
+        value, targets = tanks.later, []
         for t in reversed(range(len(prices))):
             later = irfft(rfft(value - value[:, :1], 2 * LEVELS) * self.demand[:, t])[:, :LEVELS]
             costs = self.period_cost[:, t] + later + value[:, :1]

@@ -8,7 +8,7 @@ from mmirp_core.cases.effort import Effort
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.planning import backtest as backtests
 from mmirp_core.planning.backtest import AGAIN, FIXED, REFILL, Backtest, backtest
-from mmirp_core.planning.first_period import refined_by_content
+from mmirp_core.planning.first_period import refined_first_period
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.season import live_through
 from tests.rule_cases import with_random_rules
@@ -81,8 +81,16 @@ def test_what_does_not_fit_goes_back():
 def test_the_last_delivery_is_the_newsvendors():
     costs = {"shortage_cost": {"A": 9}, "holding_cost": {"A": 1}}
     instance = mill(periods=1, customer={"demand": {"A": [50]}, **costs})
-    (route,) = refined_by_content(instance, np.full((1, 1, 1), 10.0), mill_plan(50))
+    (route,) = refined_first_period(instance, np.full((1, 1, 1), 10.0), mill_plan(50))
     assert route.stops[0].deliver["A"] == pytest.approx(50 + 12.8, abs=1)
+
+
+def test_a_firm_that_goes_on_keeps_its_tank_filled():
+    site = {"demand": {"A": [10]}, "tanks": {"A": 80}, "shortage_cost": {"A": 9}}
+    site |= {"holding_cost": {"A": 0.001}}
+    instance = mill(periods=1, customer=site, storage_rule="on_delivery", goes_on=True)
+    (route,) = refined_first_period(instance, np.full((1, 1, 1), 2.0), mill_plan(80))
+    assert route.stops[0].deliver["A"] == 80
 
 
 def test_planning_again_runs_out_less_than_a_fixed_plan():
