@@ -139,3 +139,10 @@ def test_no_page_shows_the_score_as_money(store):
     assert "Cost" not in texts(opened("history", run=kept.id).markdown)
     compared = shown(opened("compare", run=run_id, runs=f"{run_id},{kept.id}"))
     assert "Total cost,20.00,20.00" in compared
+
+
+def test_what_is_not_met_has_its_unit(store):
+    tight = store.add_instance(mill(vehicle={"capacity": 8}, weight_unit="L"))
+    button(opened("instance", {"time_limit": 0.3}, instance=tight), LABEL).click().run()
+    run = ended(store, store.recent_runs(1)[0].id)
+    assert figures(opened("solve", run=run.id))["Not met"] == "4 L"

@@ -18,7 +18,7 @@ from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import layout_note, period_window
 from mmirp_core import Evaluation, Instance
-from mmirp_core.io.labels import money, quantity
+from mmirp_core.io.labels import in_weight, money
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.given_up import given_up
 from mmirp_core.plotting.sites import MOST_NAMED
@@ -135,8 +135,9 @@ def _best_figure(loaded: Loaded, run: Run) -> dict[str, str | None]:
     checked = state.checked_plan(loaded, run)
     best = checked[1] if checked and checked[1].valid else None
     if run.least_shortage:
-        unmet = quantity(given_up(loaded.instance, best).unmet_weight) if best else None
-        return {"Not met, by weight": unmet}
+        instance = loaded.instance
+        unmet = in_weight(given_up(instance, best).unmet_weight, instance) if best else None
+        return {"Not met" if instance.weight_unit else "Not met, by weight": unmet}
     cost = best.cost.total if best and run.cost is None else run.cost
     return {"Best cost": None if cost is None else money(cost, loaded.instance)}
 
