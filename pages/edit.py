@@ -6,6 +6,7 @@ import streamlit as st
 
 from mmirp_app.ui.common import drafts
 from mmirp_app.ui.common.frame import EDIT, open_page
+from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.instance import editor
 from mmirp_app.ui.instance.views import infeasibility_warning
@@ -27,10 +28,11 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         solve_or_watch(view)
 
 editor.measuring(view.loaded)
-lazy_tabs(
-    {role.capitalize(): partial(editor.table_editor, view.loaded, role) for role in COLUMNS},
-    key="edit_tab",
-)
+with refusals("The unsaved edits cannot be read. Discard them"):
+    lazy_tabs(
+        {role.capitalize(): partial(editor.table_editor, view.loaded, role) for role in COLUMNS},
+        key="edit_tab",
+    )
 with st.container():
     editor.verdict(view.loaded)
     if not edited:

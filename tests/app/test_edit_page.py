@@ -86,3 +86,29 @@ def test_a_tank_below_its_stock_is_not_called_valid(store, use, no_plan):
     page = shown(app.main)
     assert "opens with 2,000 L of A in a tank of 500 L" in page
     assert ("no plan exists" in page, "edits are valid" in page) == (no_plan, False)
+
+
+@pytest.mark.parametrize("stated", [True, False])
+def test_going_on_can_be_switched_back_before_saving(store, stated):
+    app = opened("edit", instance=store.add_instance(mill(goes_on=stated)))
+    for value in (not stated, stated):
+        app.toggle[0].set_value(value).run()
+        button(app, "Set for every customer").click().run()
+        assert app.toggle[0].value is value
+    assert saved(app, store).goes_on is stated
+
+
+@pytest.mark.parametrize(("ticked", "goes_on"), [(True, False), (False, None)])
+def test_an_instance_that_does_not_say_can_be_kept_from_going_on(store, ticked, goes_on):
+    app = opened("edit", instance=store.add_instance(mill()))
+    app.checkbox[0].set_value(ticked).run()
+    button(app, "Set for every customer").click().run()
+    assert saved(app, store).goes_on is goes_on
+
+
+def test_damaged_edits_can_be_discarded(store):
+    given = store.add_instance(mill())
+    (path := store.folder / "drafts" / f"{given}.json").parent.mkdir()
+    path.write_text("{")
+    button(opened("edit", instance=given), "Yes, discard them").click().run()
+    assert not path.exists()

@@ -122,7 +122,7 @@ def _answered(
         if upload.stock is None:
             upload.stock = {name: upload.answers[name] for name in _STOCK if name in upload.answers}
         fresh = Answers(reserve=proposed_reserve(instance) * is_a_firms_sheet(tables))
-        wishes = stock_questions(instance, replace(fresh, **upload.stock), upload.token)
+        wishes = stock_questions(instance.goes_on, replace(fresh, **upload.stock), upload.token)
         upload.answers |= {name: getattr(wishes, name) for name in _STOCK}
     return with_stock_rules(instance, wishes, notes)
 

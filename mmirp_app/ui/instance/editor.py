@@ -101,9 +101,12 @@ def _digest(loaded: Loaded) -> str:
 
 
 def stock_rules(loaded: Loaded) -> None:
-    with st.popover("Stock rules", icon=":material/water_drop:"):
+    with (
+        st.popover("Stock rules", icon=":material/water_drop:"),
+        refusals("Discard the edits first"),
+    ):
         st.caption("For every customer, in place of what each has now.")
-        wishes = stock_questions(loaded.instance, None, loaded.id)
+        wishes = stock_questions(editing.goes_on(drafts.read(loaded)), None, loaded.id)
         if st.button("Set for every customer"):
             with refusals("Mend the tables first"):
                 notes: list[str] = []

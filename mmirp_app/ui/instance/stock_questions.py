@@ -4,7 +4,6 @@ from typing import Any
 
 import streamlit as st
 
-from mmirp_core import Instance
 from mmirp_core.io.answers import AS_AT_START, Answers
 from mmirp_core.model.limits import LARGEST_NUMBER
 
@@ -15,17 +14,25 @@ _ENDINGS = {
 }
 
 
-def stock_questions(instance: Instance, proposed: Answers | None, token: str) -> Answers:
-    """With no proposal the boxes start empty, and one left so changes nothing."""
+def stock_questions(stated: bool | None, proposed: Answers | None, token: str) -> Answers:
+    """With no proposal the boxes start empty, and one left so changes nothing.
+
+    `stated` is whether the firm goes on, as the data stands.
+    """
     usual = proposed or Answers()
     goes_on = st.toggle(
         "The firm goes on after the last period",
-        bool(instance.goes_on if usual.goes_on is None else usual.goes_on),
+        bool(stated if usual.goes_on is None else usual.goes_on),
         help="Tanks are then kept filled, as that costs least over a season. Otherwise a plan "
         "brings only what its own periods need.",
-        key=f"goes_on_{instance.goes_on}_{token}",
-        persist_state="session",
+        key=f"goes_on_{stated}_{token}",
+        persist_state="session" if proposed else None,  # on Edit it follows the draft
     )
+    switched = None if goes_on == bool(stated) else goes_on
+    if stated is None and not (goes_on or proposed):
+        hint = "Next day takes a firm to go on, unless it is told otherwise."
+        if st.checkbox("Keep it off on Next day too", help=hint, key=f"stays_off_{token}"):
+            switched = False
 
     def number(label: str, value: Any, hint: str) -> float | None:
         return st.number_input(
@@ -65,5 +72,4 @@ def stock_questions(instance: Instance, proposed: Answers | None, token: str) ->
         reserve = number("Reserve (periods)", usual.reserve, hint)
         hint = "No visit brings less, in the units of the vehicles' capacity."
         least = number("Least delivery", usual.min_delivery, hint)
-    switched = None if goes_on == bool(instance.goes_on) else goes_on
     return Answers(goes_on=switched, closing_cover=cover, reserve=reserve, min_delivery=least)

@@ -20,12 +20,13 @@ from mmirp_core.io.sheets.layout import (
     MATRICES,
     NO_ROAD,
     SETTINGS,
+    folded,
     spelled,
     trimmed,
     unspelled,
 )
 from mmirp_core.io.sheets.propose.headings import as_table
-from mmirp_core.io.sheets.values.kinds import KINDS, meaning, repeated
+from mmirp_core.io.sheets.values.kinds import KINDS, TRUTHS, meaning, repeated
 from mmirp_core.io.sheets.values.lists import listed_ids, spelled_ids
 from mmirp_core.io.sheets.write.writer import whole_tables
 from mmirp_core.model.errors import Fault, InputError
@@ -105,6 +106,10 @@ def draft_instance(draft: Draft, name: str, notes: list[str]) -> Instance:
 
 def horizon(draft: Draft) -> int:
     return len(draft["periods"]) - 1
+
+
+def goes_on(draft: Draft) -> bool | None:
+    return TRUTHS.get(folded(next(row[2] for row in draft["settings"] if row[1] == "goes_on")))
 
 
 def with_horizon(draft: Draft, periods: int) -> Draft:
