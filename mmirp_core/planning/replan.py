@@ -25,7 +25,7 @@ from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of, without_v
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.planning.horizon import over_periods
 from mmirp_core.solvers.search import Progress, Result
-from mmirp_core.solvers.settings import DEFAULT_METHOD, Settings, make_settings
+from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, Settings, make_settings
 from mmirp_core.solvers.solve import solve
 
 NOISE = 0.01  # of what the trips cost: searches differ by about this much through luck alone
@@ -54,7 +54,8 @@ def replan(
     """`instance` and `yesterday` have moved on already. Raises NoPlanError, as `solve` does."""
     settings = make_settings(method, time_limit, generations, seed, workers, params)
     searches = _Searches(instance, settings, on_progress, should_stop)
-    if instance.goes_on and instance.periods >= LONG_HORIZON and not instance.least_shortage:
+    weighs_later = instance.goes_on and METHODS[method].weighs_later
+    if weighs_later and instance.periods >= LONG_HORIZON and not instance.least_shortage:
         try:
             near, whole = _week_by_week(searches, yesterday, locked)
         except NoPlanError as error:  # the later periods may need more of the first ones

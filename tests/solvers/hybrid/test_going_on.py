@@ -167,3 +167,10 @@ def test_a_long_horizon_is_planned_week_by_week_and_still_sees_its_second_week(t
     assert evaluate(instance, result.plan).valid
     assert all(evaluate(instance, each.plan).valid for each in reports if each.plan)
     assert [each.seconds for each in reports] == sorted(each.seconds for each in reports)
+
+
+def test_a_method_for_a_closed_horizon_plans_a_long_one_again_as_a_whole():
+    data = firm(farm("a", 30, 60)).to_dict()
+    data["periods"], data["customers"][0]["demand"]["oil"] = 10, [20] * 10
+    result = replan(Instance.from_dict(data), Plan(()), "exact", time_limit=20, workers=1)
+    assert (result.cost.total, result.stop_reason) == (110, "optimal")
