@@ -1,1 +1,1 @@
-"""A genetic algorithm whose offspring are improved by compiled kernels. See docs/hybrid.md."""
+"""A genetic algorithm whose offspring are improved by compiled kernels. See docs/method.md."""
