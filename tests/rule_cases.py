@@ -29,6 +29,8 @@ def with_random_rules(seed, customers=None, periods=None, products=None, share=0
             add(data, rng)
     if rng.random() < share:
         _roads(data, rng)
+    if rng.random() < share:
+        _leases(data, rng)
     return Instance.from_dict(data)
 
 
@@ -106,6 +108,15 @@ def _loads(data, rng):
         if rng.random() < 0.6:
             shares = rng.dirichlet([4] * int(rng.integers(2, 5)))
             vehicle["compartments"] = np.ceil(1.2 * vehicle["capacity"] * shares).tolist()
+
+
+def _leases(data, rng):
+    data["supplier"]["standing_cost"] = int(rng.integers(5))
+    for vehicle in _some(data["vehicles"], rng):
+        vehicle |= {
+            "standing_cost": int(rng.integers(9)),
+            "max_distance": int(rng.integers(35, 70)),
+        }
 
 
 def _roads(data, rng):

@@ -7,9 +7,9 @@ from dataclasses import replace
 from mmirp_core import InputError, Instance
 from mmirp_core.io.answers import Question, Voice
 from mmirp_core.io.decoding import CODE_PAGES
-from mmirp_core.io.exports.road_lines import distance_name
 from mmirp_core.io.sheets.layout import COORDINATES, INFO, title_of
 from mmirp_core.io.sheets.values.kinds import meaning
+from mmirp_core.model.amounts import distance_name
 from mmirp_core.model.errors import Fault
 
 CHOICES = {

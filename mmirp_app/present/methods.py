@@ -1,25 +1,7 @@
 """Which methods an instance's rules leave out, in the planner's words."""
 
-from mmirp_core.model.rules import Rules, named
+from mmirp_core.model.rules import PLAIN_NAMES, Rules, named
 from mmirp_core.solvers.settings import METHODS, ExactParams, methods_for, unsupported_rules
-
-_RULES = {
-    "safety_stock_by_period": "safety stock by period",
-    "closing_stock": "closing stock",
-    "min_delivery": "least deliveries",
-    "visit_every": "regular visits",
-    "shortage_cost": "shortage",
-    "low_stock_cost": "shortage",
-    "depots": "further depots",
-    "max_trips": "several trips a period",
-    "shift_cost": "shift costs",
-    "shift": "shift times",
-    "window": "delivery windows",
-    "duration_matrix": "driving times",
-    "missing_roads": "missing roads",
-    "vehicles": "allowed vehicles",
-    "volume_capacity": "volume limits",
-}
 
 
 def missing_methods(rules: Rules, chosen: str) -> str:
@@ -30,6 +12,6 @@ def missing_methods(rules: Rules, chosen: str) -> str:
     sentences = []
     for each in dict.fromkeys(filter(None, lacking.values())):
         names = [name for name in lacking if lacking[name] == each]
-        words = named({_RULES.get(rule, rule) for rule in each})
+        words = named({PLAIN_NAMES.get(rule, rule) for rule in each})
         sentences.append(f"Not offered: {named(names)}, which cannot keep this instance's {words}.")
     return " ".join(sentences)

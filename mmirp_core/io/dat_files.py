@@ -62,7 +62,7 @@ def check_fits_dimacs(instance: Instance) -> None:
     wanted = {
         "one product": len(instance.products) == 1,
         "whole units": not data.divisible.any(),
-        "no fixed costs": not data.fixed_cost.any(),
+        "no fixed costs": not (data.standing_cost + data.fixed_cost + data.shift_cost).any(),
         "whole transport costs": not (data.cost_per_distance % 1).any()
         and not (data.distance % 1).any(),
     }

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mmirp_core.io.exports.road_lines import distance_name
 from mmirp_core.io.exports.unit_formats import CO2, MONEY
+from mmirp_core.model.amounts import distance_name
 from mmirp_core.model.amounts import money as money
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import counted as counted

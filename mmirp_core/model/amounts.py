@@ -26,6 +26,21 @@ def volume_text(instance: Instance, volume: float) -> str:
     return f"{amount(volume)} {instance.volume_unit}".strip()
 
 
+def is_in_km(instance: Instance) -> bool:
+    """Other distances are in the user's own unit."""
+    measured = instance.distance == "matrix" and bool(instance.road_source)
+    return measured or instance.distance == "great_circle"
+
+
+def distance_name(instance: Instance) -> str:
+    """Empty if nothing names the unit."""
+    return "km" if is_in_km(instance) else instance.distance_unit
+
+
+def distance_text(instance: Instance, distance: float) -> str:
+    return f"{amount(distance)} {distance_name(instance)}".strip()
+
+
 def units_text(instance: Instance, product: SupportsIndex | str, units: float) -> str:
     """`product` is its index or its id."""
     p = instance.arrays.product_index[product] if isinstance(product, str) else product

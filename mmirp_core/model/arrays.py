@@ -86,6 +86,9 @@ class Arrays:
         self.shift = np.array([v.shift or (0, np.inf) for v in vehicles], dtype=float)  # K, 2
         self.compartments = [v.compartments for v in vehicles]  # K
         self.volume_capacity = _or_unlimited(v.volume_capacity for v in vehicles)  # K
+        self.max_distance = _or_unlimited(v.max_distance for v in vehicles)  # K
+        standing = sum(v.standing_cost for v in vehicles) + sum(d.standing_cost for d in depots)
+        self.standing_cost = standing * instance.periods  # whatever the plan
         # K: the most weight on a trip, and the most hours in a period, by all rules together
         self.payload = np.minimum(self.capacity, [sum(c) or np.inf for c in self.compartments])
         self.longest_shift = np.minimum(self.max_hours, self.shift[:, 1] - self.shift[:, 0])
@@ -226,11 +229,24 @@ class Arrays:
         )
 
     @cached_property
+    def least_distance(self) -> Floats:
+        """N, K: no trip to the customer is shorter. 0 for a vehicle whose range has no limit."""
+        far, limited = np.zeros(self.allowed.shape), np.isfinite(self.max_distance)
+        for site in set(self.home[limited].tolist()):
+            both_ways = shortest_from(self.distance, site) + shortest_from(self.distance.T, site)
+            far[:, limited & (self.home == site)] = both_ways[1 : len(far) + 1, None]
+        return far
+
+    @cached_property
+    def in_reach(self) -> Flags:
+        """N, K: whether the vehicle could get there and back, in time and within its range."""
+        return self.in_time & (self.least_distance <= self.max_distance + TOLERANCE)
+
+    @cached_property
     def can_call(self) -> Flags:
         """N, K: False where no valid plan sends that vehicle to that customer."""
-        return (
-            self.allowed & self.in_time & (self.min_delivery[:, None] <= self.payload + TOLERANCE)
-        )
+        large_enough = self.min_delivery[:, None] <= self.payload + TOLERANCE
+        return self.allowed & self.in_reach & large_enough
 
     @cached_property
     def largest_delivery(self) -> Floats:

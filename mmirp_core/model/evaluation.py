@@ -99,7 +99,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     holding += (np.maximum(at_depots, 0).sum(axis=1) * data.depot_holding_cost).sum()
     low = np.maximum(data.floor - stock.closing, 0).sum(axis=1)
     cost = Cost(
-        fixed=float(sum(trip.fixed_cost for trip in trips)),
+        fixed=float(sum(trip.fixed_cost for trip in trips)) + data.standing_cost,
         transport=float(sum(trip.transport_cost for trip in trips)),
         holding=float(holding),
         shortage=float(

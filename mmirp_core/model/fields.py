@@ -69,6 +69,7 @@ Span = Annotated[Series, AfterValidator(_from_and_to)]
 Count = Annotated[Whole, Field(ge=1, le=1_000)]
 Matrix = tuple[tuple[Amount | None, ...], ...]
 _ID = "Text, kept exactly, and distinct within its list."
+_STANDING = "For each period, whether it is used or not, such as a lease or a rent."
 
 # fmt: off
 
@@ -117,6 +118,7 @@ class Supplier(Site):
     production: dict[str, Series] = entry(
         {}, "Production", "Listing a product limits it: shipments so far may not exceed opening "
         "stock plus production so far.", "series", "units", by_product=True)
+    standing_cost: Amount = entry(0.0, "Standing cost", _STANDING, unit="money")
 
 
 @with_config(NO_EXTRAS)
@@ -203,6 +205,9 @@ class Vehicle:
         "stops.", "sizes", "weight")
     volume_capacity: Positive | None = entry(
         None, "Volume capacity", "The most volume on one trip.", unit="volume")
+    max_distance: Positive | None = entry(
+        None, "Range", "The most that it drives in one period.", unit="distance")
+    standing_cost: Amount = entry(0.0, "Standing cost", _STANDING, unit="money")
     weekly_pattern: Weekly = entry(
         "", "Weekly pattern", "What comes back every week, on the days that join a plan as it "
         "moves on. Such as: unavailable Sun, or unavailable never.", "text", rule=False)

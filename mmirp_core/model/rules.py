@@ -18,7 +18,7 @@ def rule_set(names: str) -> Rules:
 BASIC = rule_set(
     "weight divisible initial_stock holding_cost production storage safety_stock closed must_visit "
     "service_hours fixed_cost cost_per_distance unavailable max_hours speed distance storage_rule "
-    "distance_matrix"
+    "distance_matrix standing_cost"
 )
 STOCK = rule_set(
     "tanks safety_stock_by_period closing_stock min_delivery visit_every shortage_cost "
@@ -26,8 +26,48 @@ STOCK = rule_set(
 )
 FLEET = rule_set(
     "depots max_trips shift_cost shift window duration_matrix missing_roads vehicles compartments "
-    "volume_capacity"
+    "volume_capacity max_distance"
 )
+# For a planner: what a rule is called, and what may help a plan that breaks it.
+PLAIN_NAMES = {
+    "safety_stock_by_period": "safety stock by period",
+    "closing_stock": "closing stock",
+    "min_delivery": "least deliveries",
+    "visit_every": "regular visits",
+    "shortage_cost": "shortage",
+    "low_stock_cost": "shortage",
+    "depots": "further depots",
+    "max_trips": "several trips a period",
+    "shift_cost": "shift costs",
+    "shift": "shift times",
+    "window": "delivery windows",
+    "duration_matrix": "driving times",
+    "missing_roads": "missing roads",
+    "vehicles": "allowed vehicles",
+    "volume_capacity": "volume limits",
+    "max_distance": "ranges",
+}
+REMEDIES = {
+    "capacity": "add vehicles or capacity",
+    "volume_capacity": "add vehicles with more volume",
+    "compartments": "add vehicles with more compartments",
+    "one_trip": "allow a second trip",
+    "max_trips": "allow more trips",
+    "max_hours": "lengthen the shifts",
+    "shift": "lengthen the shifts",
+    "reload_hours": "shorten the reloading",
+    "window": "widen the delivery windows",
+    "vehicles": "let more vehicles call at those sites",
+    "missing_roads": "add the missing roads",
+    "storage": "add storage",
+    "tanks": "add larger tanks",
+    "safety_stock": "add opening stock",
+    "closing_stock": "ask for less stock at the end",
+    "min_delivery": "lower the least delivery",
+    "visit_every": "allow longer between visits",
+    "production": "give the depot more stock",
+    "max_distance": "add vehicles with a longer range",
+}
 _LABELS = {
     "safety_stock_by_period": "safety_stock by period",
     "missing_roads": "missing roads (null in distance_matrix)",

@@ -87,7 +87,7 @@ def _stocked(data: Arrays) -> Flags:
 
 def _drop_least_deliveries(instance: Instance, records: list[Record]) -> Iterator[str]:
     data = instance.arrays
-    carried = np.where(data.allowed & data.in_time, data.payload, 0).max(axis=1)
+    carried = np.where(data.allowed & data.in_reach, data.payload, 0).max(axis=1)
     at_once = data.demand * (not data.on_delivery)  # what is used on the day needs no room
     in_tanks = np.where(_stocked(data)[:, None], data.tanks[:, None] + at_once, 0) @ data.weight
     room = np.minimum(in_tanks, data.storage[:, None] + at_once @ data.weight).max(axis=1)

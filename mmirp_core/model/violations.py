@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmirp_core.model.amounts import units_text, volume_text, weight_text
+from mmirp_core.model.amounts import distance_text, units_text, volume_text, weight_text
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.field_table import Unit
 from mmirp_core.model.fields import Vehicle
@@ -39,7 +39,7 @@ _Found = Iterator[tuple[str, str, float, Unit]]  # rule, message, size and its u
 
 def shift_violations(instance: Instance, shift: Shift) -> Iterator[Violation]:
     vehicle = instance.vehicles[instance.arrays.vehicle_index[shift.vehicle]]
-    found = list(_shift_faults(vehicle, shift))
+    found = list(_shift_faults(instance, vehicle, shift))
     for trip in shift.trips:
         name = f"{vehicle.id}'s trip {trip.number}" if vehicle.max_trips > 1 else vehicle.id
         found += [*_load_faults(instance, vehicle, trip, name), *_road_faults(trip, name)]
@@ -47,7 +47,7 @@ def shift_violations(instance: Instance, shift: Shift) -> Iterator[Violation]:
         yield Violation(rule, shift.period, message, size, unit, vehicle.id)
 
 
-def _shift_faults(vehicle: Vehicle, shift: Shift) -> _Found:
+def _shift_faults(instance: Instance, vehicle: Vehicle, shift: Shift) -> _Found:
     name, count, most = vehicle.id, len(shift.trips), vehicle.max_trips
     if count > most:
         rule, allowed = ("one_trip", "one") if most == 1 else ("max_trips", str(most))
@@ -58,6 +58,13 @@ def _shift_faults(vehicle: Vehicle, shift: Shift) -> _Found:
     if hours > longest + TOLERANCE:
         message = f"{name} takes {amount(hours)} h of a {amount(longest)} h shift"
         yield "max_hours", message, hours - longest, "hours"
+    driven, most_driven = sum(trip.distance for trip in shift.trips), vehicle.max_distance or np.inf
+    if driven > most_driven + TOLERANCE:
+        message = (
+            f"{name} drives {distance_text(instance, driven)}, "
+            f"and its range is {distance_text(instance, most_driven)}"
+        )
+        yield "max_distance", message, driven - most_driven, "distance"
     back = shift.trips[-1].returns or 0
     if vehicle.shift and back > (ends := vehicle.shift[1]) + TOLERANCE:
         message = (

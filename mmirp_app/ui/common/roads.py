@@ -12,9 +12,10 @@ from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core import Plan
-from mmirp_core.io.exports.road_lines import CREDIT, CREDIT_URL, is_by_road, is_in_km
+from mmirp_core.io.exports.road_lines import CREDIT, CREDIT_URL, is_by_road
 from mmirp_core.jobs import roads_jobs
 from mmirp_core.jobs.roads_jobs import RoadOutcome
+from mmirp_core.model.amounts import is_in_km
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.roads import engine, matrices, sources
 from mmirp_core.roads.places import MOST_GAP_KM

@@ -9,29 +9,9 @@ from mmirp_app.ui.common.widgets import plot
 from mmirp_core import Evaluation
 from mmirp_core.io.labels import money, with_unit
 from mmirp_core.model.periods import period_titles
+from mmirp_core.model.rules import REMEDIES
 from mmirp_core.model.shortage import shown_cost
 from mmirp_core.plotting.cost_split import cost_parts, cost_split_figure
-
-REMEDIES = {
-    "capacity": "add vehicles or capacity",
-    "volume_capacity": "add vehicles with more volume",
-    "compartments": "add vehicles with more compartments",
-    "one_trip": "allow a second trip",
-    "max_trips": "allow more trips",
-    "max_hours": "lengthen the shifts",
-    "shift": "lengthen the shifts",
-    "reload_hours": "shorten the reloading",
-    "window": "widen the delivery windows",
-    "vehicles": "let more vehicles call at those sites",
-    "missing_roads": "add the missing roads",
-    "storage": "add storage",
-    "tanks": "add larger tanks",
-    "safety_stock": "add opening stock",
-    "closing_stock": "ask for less stock at the end",
-    "min_delivery": "lower the least delivery",
-    "visit_every": "allow longer between visits",
-    "production": "give the depot more stock",
-}
 
 
 def broken_rules(loaded: Loaded, evaluation: Evaluation) -> None:

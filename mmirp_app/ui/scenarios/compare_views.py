@@ -15,9 +15,9 @@ from mmirp_app.ui.common.widgets import by_product, layout_note, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
 from mmirp_core import Case, Evaluation, Instance, Plan, plot_routes
 from mmirp_core.cases import comparison
-from mmirp_core.io.exports.road_lines import distance_name
 from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.io.labels import counted, money, quantity, shortened, with_unit
+from mmirp_core.model.amounts import distance_name
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.plotting.by_period import by_period_figure

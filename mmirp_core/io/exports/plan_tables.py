@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from mmirp_core.io.exports import stock_tables
-from mmirp_core.io.exports.road_lines import distance_name, is_in_km, kind_of_distances
+from mmirp_core.io.exports.road_lines import kind_of_distances
 from mmirp_core.io.exports.rows import Rows, exact, filled_columns, rounded
 from mmirp_core.io.exports.trip_facts import (
     clock_span,
@@ -13,6 +13,7 @@ from mmirp_core.io.exports.trip_facts import (
     wait_before,
     waiting_hours,
 )
+from mmirp_core.model.amounts import distance_name, is_in_km
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import FIELDS, UNIT_NAMES
 from mmirp_core.model.gap import verdict

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from mmirp_core.model.amounts import is_in_km
 from mmirp_core.model.instance import Instance
 
 CREDIT = "© OpenStreetMap contributors"  # wherever a road's shape or length is shown or exported
@@ -24,17 +25,6 @@ NO_ROADS = RoadLines()
 
 def is_by_road(instance: Instance) -> bool:
     return instance.distance == "matrix" and instance.road_source.startswith(("map ", "server "))
-
-
-def is_in_km(instance: Instance) -> bool:
-    """Other distances are in the user's own unit."""
-    measured = instance.distance == "matrix" and bool(instance.road_source)
-    return measured or instance.distance == "great_circle"
-
-
-def distance_name(instance: Instance) -> str:
-    """Empty if nothing names the unit."""
-    return "km" if is_in_km(instance) else instance.distance_unit
 
 
 def kind_of_distances(instance: Instance) -> str:

@@ -100,6 +100,8 @@ def _largest_vehicle(needs: Needs, i: int, first: int, last: int) -> str:
     at_work = larger & data.available[:, first : last + 1].any(axis=1)
     if (at_work & data.allowed[i] & ~data.in_time[i]).any():
         return "the largest vehicle that can reach it within a shift"
+    if (at_work & data.allowed[i] & ~data.in_reach[i]).any():
+        return "the largest vehicle that has the range"
     if (at_work & ~data.allowed[i]).any():
         return "the largest vehicle that it allows"
     return "the largest vehicle" + " available then" * bool(larger.any())

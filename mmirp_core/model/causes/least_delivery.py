@@ -52,7 +52,7 @@ def _periods_lasted(data: Arrays, rows: Ints, least: Floats) -> Ints:
     low, high = np.full((len(rows), periods + 1), np.inf), np.zeros((len(rows), periods + 1))
     low[:, 0] = 0  # an infinite low end marks a choice that has failed
     lasted = np.zeros(len(rows), dtype=np.int64)
-    carried = np.where((data.allowed & data.in_time)[rows], data.payload, 0)
+    carried = np.where((data.allowed & data.in_reach)[rows], data.payload, 0)
     for t in range(periods):
         largest = (carried * data.available[:, t]).max(axis=1) * ~data.closed[rows, t]
         low[:, t + 1] = np.where(largest > 0, low.min(axis=1) + least, np.inf)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mmirp_core.model.amounts import weight_text
+from mmirp_core.model.amounts import distance_text, weight_text
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.causes.needs import Needs, hours
 from mmirp_core.model.instance import Instance
@@ -50,7 +50,7 @@ def why_no_visit(instance: Instance, i: int, first: int, last: int) -> tuple[str
     if not free.any():
         when = "then" if len(open_periods) > last - first else "while it is open"
         return f"no {vehicle} is available {when}", "make a vehicle available"
-    if (timely := free & data.in_time[i]).any():
+    if (timely := free & data.in_reach[i]).any():
         which = "" if timely.all() else " that can call"
         return (
             f"its least delivery is {weight_text(instance, data.min_delivery[i])} and the largest "
@@ -60,6 +60,14 @@ def why_no_visit(instance: Instance, i: int, first: int, last: int) -> tuple[str
     if not (by_road := free & np.isfinite(data.least_hours[i])).any():
         depot = "the depot of an available " + vehicle if instance.depots else "the supplier"
         return f"no road leads there and back from {depot}", "add the missing road"
+    if (punctual := by_road & data.in_time[i]).any():
+        k = int(np.where(punctual, data.least_distance[i] - data.max_distance, np.inf).argmin())
+        return (
+            f"the round trip is at least {distance_text(instance, data.least_distance[i, k])}, and "
+            f"the range of {instance.vehicles[k].id}, which comes closest, is "
+            f"{distance_text(instance, data.max_distance[k])}",
+            "add a vehicle with a longer range",
+        )
     return _why_not_in_time(instance, i, by_road)
 
 

@@ -106,6 +106,11 @@ class Fleets(Formulation):
         self.calls.append(calls)
         self.sent.append(dict(zip(periods, sent, strict=True)))
         self._add_drops(label, calls, periods)
+        if np.isfinite(data.max_distance[k]):
+            legs = np.nan_to_num(self._shorter_way(data.distance[self._legs(k)]), posinf=0)
+            in_range = model.rows("range_t{}_v{}", *label, upper=0)
+            model.put(in_range, self.driven(fleet), self.share * legs[self.tails, self.heads])
+            model.put(in_range, np.concatenate(working), -data.max_distance[k])
         if np.isfinite(hours := data.longest_shift[k]):
             shifts = model.rows("shifts_t{}_v{}", *label, upper=0)
             model.put(shifts, self.driven(fleet), self.hours(k))

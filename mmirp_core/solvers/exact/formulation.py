@@ -47,6 +47,8 @@ class Formulation:
         self.c, self.t, self.p = np.ix_(*(np.arange(1, n + 1) for n in self.data.demand.shape))
         self.stocks = Stocks(self.model, self.corridor)
         self.delivered = self.stocks.delivered
+        if self.data.standing_cost:
+            self.model.columns("standing_{}", [0], lower=1, upper=1, cost=self.data.standing_cost)
         if len(self.data.depot_site) == 1:
             self.stocks.ship(0, slice(None), self.delivered)
 

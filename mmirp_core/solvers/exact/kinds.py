@@ -13,6 +13,8 @@ def vehicle_types(data: Arrays, by_compartments: bool = True) -> Ints:
     traits = [
         *(data.payload, data.cost_per_distance, data.max_hours, speed, data.depot),
         *(data.max_trips, data.reload_hours, data.shift, data.volume_capacity),
+        # One row keeps a range only for a vehicle that shares its arcs with no other.
+        np.isfinite(data.max_distance) * (1 + np.arange(len(speed))),
         _numbered(by_compartments and tuple(sorted(sizes)) for sizes in data.compartments),
         _numbered(sites.tobytes() for sites in data.allowed.T),
     ]

@@ -45,11 +45,11 @@ def priced_bounds(instance: Instance, give_up: Callable[[], bool]) -> Iterator[B
     bare_stock = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
     least_stock = np.maximum(bare_stock + data.need, 0).sum(axis=1)
     holding = float((least_stock * data.holding_cost).sum())
-    yield Bound(SAFETY * (_fixed_costs(data) + holding), UNAVOIDABLE)
+    yield Bound(SAFETY * (data.standing_cost + _fixed_costs(data) + holding), UNAVOIDABLE)
     # The distances of a large instance take a while to work out, so ask again after them.
     if data.available.any() and not give_up() and data.distance.size and not give_up():
         for value in Pricing(data, give_up).values():
-            yield Bound(SAFETY * value, PRICED)
+            yield Bound(SAFETY * (data.standing_cost + value), PRICED)
 
 
 def _trips(data: Arrays) -> tuple[Floats, Floats, Floats]:

@@ -104,7 +104,7 @@ class Annealer:
         return any(broken)
 
     def on_broken_trips(self) -> Ints | None:
-        """The customers on trips that are overloaded or late; None if there are none."""
+        """The customers on trips that are overloaded, late or too long; None if there are none."""
         trips, slots = self.state.trips, self.problem.slots
         hours = trips["length"] * slots["hours_per_distance"] + trips["service_hours"]
         late = (
@@ -112,7 +112,8 @@ class Annealer:
             if len(self.problem.duration)
             else hours - slots["max_hours"]
         )
-        broken = np.maximum.reduce([trips["load"] - slots["capacity"], trips["misfit"], late])
+        far = np.bincount(slots["first"], trips["length"])[slots["first"]] - slots["max_distance"]
+        broken = np.maximum.reduce([trips["load"] - slots["capacity"], trips["misfit"], late, far])
         on = self.state.visits["trip"][: len(self.problem.days)]
         found = np.flatnonzero(((on != NONE) & (broken[on] > 10 * records.EPS)).any(axis=1))
         return found if len(found) else None

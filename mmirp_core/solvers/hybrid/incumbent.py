@@ -14,7 +14,7 @@ from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Individual, Trips, indexed_trips, slots_of
 from mmirp_core.solvers.hybrid.kernels.records import EPS, Problem
 from mmirp_core.solvers.hybrid.polish import may_gain, polish
-from mmirp_core.solvers.hybrid.problem import constant_holding
+from mmirp_core.solvers.hybrid.problem import constant_cost
 from mmirp_core.solvers.plans import assemble_plan
 from mmirp_core.solvers.search import Operator, Search
 
@@ -32,7 +32,7 @@ class Incumbent:
         """`problem` has every product, and the annealer's may have them bundled."""
         self.search, self.problem, self.annealer = search, problem, annealer
         data = search.instance.arrays
-        self.constant = constant_holding(data) + data.later(data.unserved)
+        self.constant = constant_cost(data) + data.later(data.unserved)
         if (
             annealer.problem is not problem
         ):  # the bundle's rate is a mean, so the least costs differ

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from mmirp_core.model.arrays import Arrays, Floats, Ints
 from mmirp_core.solvers.hybrid.kernels.records import Problem
-from mmirp_core.solvers.hybrid.problem import constant_holding
+from mmirp_core.solvers.hybrid.problem import constant_cost
 from mmirp_core.solvers.plans import IndexedTrip
 
 MOST_VARIABLES = 20_000  # beyond this HiGHS takes longer than the gain is worth
@@ -33,7 +33,7 @@ def polish(
     if not trips or model.columns > MOST_VARIABLES:
         return None
     highs = model.build()
-    highs.changeObjectiveOffset(_driving_cost(data, trips) + constant_holding(data))
+    highs.changeObjectiveOffset(_driving_cost(data, trips) + constant_cost(data))
 
     def interrupt(event: Any) -> None:
         event.interrupt(give_up())

@@ -71,12 +71,12 @@ def make_problem(data: Arrays) -> Problem:
     )
 
 
-def constant_holding(data: Arrays) -> float:
-    """The holding cost if nothing were delivered; deliveries add `rate` to it."""
+def constant_cost(data: Arrays) -> float:
+    """Standing costs, and holding if nothing were delivered; deliveries add `rate` to it."""
     undelivered = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
     unshipped = np.where(data.depot_limited[:, None], data.depot_supply, 0).sum(axis=1)
     at_customers = (undelivered.sum(axis=1) * data.holding_cost).sum()
-    return float(at_customers + (unshipped * data.depot_holding_cost).sum())
+    return float(data.standing_cost + at_customers + (unshipped * data.depot_holding_cost).sum())
 
 
 def mix_of(taken: Floats) -> Floats:
@@ -276,6 +276,8 @@ def _slots(data: Arrays, step: float) -> np.ndarray:
     slots["cost_per_distance"] = data.cost_per_distance[k]
     slots["hours_per_distance"] = 1 / data.speed[k] if data.duration is None else 1
     slots["max_hours"] = data.longest_shift[k] + SLACK
+    slots["max_distance"] = data.max_distance[k] + SLACK
+    slots["hours_beyond_range"] = typical_hours(data) / data.max_distance[k]
     slots["starts"], slots["ends"] = data.shift[k, 0], np.minimum(data.shift[k, 1], NEVER)
     slots["reload_hours"] = data.reload_hours[k]
     slots["volume_capacity"] = data.volume_capacity[k] + SLACK / 2
@@ -283,8 +285,10 @@ def _slots(data: Arrays, step: float) -> np.ndarray:
     slots["available"] = data.available[k].T
 
     traits = [(data.compartments[v], data.allowed[:, v].tobytes()) for v in range(len(trips))]
-    # Where a shift has a cost or a clock, it matters which one a trip is in, and where.
-    bound = (trips[k] > 1) & (data.shift_cost[k].any(axis=1) | _needs_clock(data))
+    # Where a shift has a cost, a range or a clock, it matters which one a trip is in, and where.
+    bound = (trips[k] > 1) & (
+        data.shift_cost[k].any(axis=1) | np.isfinite(data.max_distance[k]) | _needs_clock(data)
+    )
     kinds: dict[object, int] = {}
     for row in slots:
         row["kind"] = [

@@ -36,7 +36,8 @@ class Decoder:
         self._unit_price = periods_held * (data.holding_cost - data.supplier_holding_cost)[:, None]
         undelivered = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
         unshipped = np.where(data.limited, data.supply, 0) @ data.supplier_holding_cost
-        self._base_holding = (undelivered.sum(axis=1) * data.holding_cost).sum() + unshipped.sum()
+        self._base_cost = (undelivered.sum(axis=1) * data.holding_cost).sum() + unshipped.sum()
+        self._base_cost += data.standing_cost
 
     def decode(self, chromosome: Chromosome, rng: np.random.Generator) -> Decoded | None:
         """The repaired chromosome with its routes, or None if it is dismissed."""
@@ -58,7 +59,7 @@ class Decoder:
                     break
                 routings.append(routing)
             else:
-                holding = self._base_holding + np.vdot(units, self._unit_price)
+                holding = self._base_cost + np.vdot(units, self._unit_price)
                 fitness = max(float(holding) + sum(routing.cost for routing in routings), 0)
                 return Decoded(chromosome, fitness, routings)
         return None

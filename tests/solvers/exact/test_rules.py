@@ -179,3 +179,29 @@ def test_the_stated_size_is_close_to_the_real_one():
 def test_the_papers_formulation_refuses_by_name():
     with pytest.raises(InputError, match=r"paper's formulation .* tanks.* strong formulation"):
         solve(rule_case("stock-tanks"), "exact", params={"formulation": "paper"})
+
+
+@pytest.mark.parametrize("method", ["hybrid", "exact"])
+def test_a_range_counts_all_the_trips_of_a_day(method):
+    both = two_shops({"max_distance": 4, "standing_cost": 7})
+    result = solve(both, method, generations=1, workers=1)
+    assert (result.cost.fixed, result.cost.transport) == (7, 4)
+    with pytest.raises(NoPlanError):
+        solve(two_shops({"max_distance": 3.9}), method, generations=1, workers=1)
+
+
+def test_a_customer_out_of_range_is_named():
+    cause = infeasibility_causes(two_shops({"max_distance": 1.5}))[0]
+    assert "the round trip is at least 2, and the range of V, which comes closest, is 1.5" in cause
+
+
+@pytest.mark.parametrize("method", ["hybrid", "exact", "maga", "constructive"])
+def test_standing_costs_add_to_any_plan_and_any_bound(method):
+    data = generate(customers=3, periods=2, vehicles=2, products=1, seed=1).to_dict()
+    plain = solve(Instance.from_dict(data), method, generations=2, workers=1)
+    data["supplier"]["standing_cost"], data["vehicles"][1]["standing_cost"] = 100, 30
+    leased = solve(Instance.from_dict(data), method, generations=2, workers=1)
+    assert leased.cost.fixed - plain.cost.fixed == pytest.approx(260)
+    assert leased.cost.total - plain.cost.total == pytest.approx(260)
+    if method == "exact":
+        assert leased.lower_bound == pytest.approx(leased.cost.total)

@@ -4,7 +4,7 @@ import pytest
 from mmirp_core import generate
 from mmirp_core.solvers.hybrid import easing
 from mmirp_core.solvers.hybrid.individual import Cooling
-from mmirp_core.solvers.hybrid.problem import constant_holding
+from mmirp_core.solvers.hybrid.problem import constant_cost
 from tests.rule_cases import with_random_rules
 from tests.solvers.hybrid.helpers import annealer_for, educated, evaluated, fresh, solvable
 
@@ -31,7 +31,7 @@ def test_an_eased_anneal_ends_with_true_costs_and_rules_even_if_it_is_eased_to_t
         if not (found := annealer.individual()).breach:
             evaluation, valid = evaluated(instance, found), valid + 1
             assert evaluation.violations == (), instance.name
-            total = found.cost + constant_holding(instance.arrays)
+            total = found.cost + constant_cost(instance.arrays)
             assert total == pytest.approx(evaluation.cost.total), instance.name
     assert valid > 5
 
@@ -62,5 +62,5 @@ def test_a_halt_while_costs_are_eased_leaves_the_plan_at_its_true_cost(monkeypat
     assert len(pieces) == 1
     assert annealer.problem is problem
     found = annealer.individual()
-    total = found.cost + constant_holding(instance.arrays)
+    total = found.cost + constant_cost(instance.arrays)
     assert total == pytest.approx(evaluated(instance, found).cost.total)

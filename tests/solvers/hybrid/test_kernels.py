@@ -16,7 +16,8 @@ from tests.rule_cases import going_on, with_random_rules
 from tests.solvers.hybrid.helpers import annealer_for, educated, evaluated, objective, solvable
 from tests.support import random_instance
 
-PRICED = {  # rules that the search may break for a penalty
+PRICED = {
+    "max_distance",  # rules that the search may break for a penalty
     *("capacity", "max_hours", "production", "shift", "window", "vehicles", "missing_roads"),
     *("compartments", "volume_capacity", "min_delivery"),
 }

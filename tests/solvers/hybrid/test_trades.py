@@ -7,7 +7,7 @@ from mmirp_core.solvers.hybrid.annealer import TRADING_CUSTOMERS
 from mmirp_core.solvers.hybrid.corridor import broken_rows
 from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Cooling, Draft
-from mmirp_core.solvers.hybrid.problem import constant_holding
+from mmirp_core.solvers.hybrid.problem import constant_cost
 from tests.rule_cases import with_random_rules
 from tests.solvers.hybrid.helpers import annealer_for, educated, evaluated, fresh, solvable
 from tests.support import document
@@ -86,6 +86,6 @@ def test_hot_anneals_of_long_trips_keep_the_rules_and_the_evaluators_cost():
         if not found.breach and max(map(len, found.trips)) >= 10:
             evaluation, valid = evaluated(instance, found), valid + 1
             assert evaluation.violations == (), instance.name
-            total = found.cost + constant_holding(instance.arrays)
+            total = found.cost + constant_cost(instance.arrays)
             assert total == pytest.approx(evaluation.cost.total), instance.name
     assert valid > 5

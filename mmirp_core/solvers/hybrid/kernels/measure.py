@@ -13,7 +13,7 @@ from mmirp_core.solvers.hybrid.kernels.records import (
     State,
     Work,
 )
-from mmirp_core.solvers.hybrid.kernels.trips import spare_hours
+from mmirp_core.solvers.hybrid.kernels.trips import beyond_range, spare_hours
 
 
 @kernel
@@ -53,8 +53,10 @@ def is_broken(problem: Problem, state: State, r: int) -> bool:
 def _overtime(problem: Problem, state: State, r: int) -> float:
     """Of the trip's whole shift."""
     if len(problem.duration):
-        return state.trips[problem.slots[r].first].overtime
-    return -spare_hours(problem, state, r)
+        late = state.trips[problem.slots[r].first].overtime
+    else:
+        late = -spare_hours(problem, state, r)
+    return max(0.0, late) + beyond_range(problem, state, r, 0.0)
 
 
 @inline

@@ -15,7 +15,7 @@ from mmirp_core.solvers.hybrid.kernels.records import (
     State,
     Work,
 )
-from mmirp_core.solvers.hybrid.kernels.trips import site, spare_hours
+from mmirp_core.solvers.hybrid.kernels.trips import beyond_range, site, spare_hours
 
 MOST_SCANNED = 60  # stops in a period; with more, only places beside near neighbours are tried
 NEIGHBOURS_TRIED = 10
@@ -39,6 +39,9 @@ def find_options(problem: Problem, state: State, work: Work, i: int, t: int) -> 
             share = control.favoured_share if r == control.favoured else control.opening_share
             whole = slot.fixed_cost + _shift_cost(problem, state, r)
             joining += share * whole - (1 - share) * slot.cost_per_distance * detour
+        if slot.hours_beyond_range:
+            further = beyond_range(problem, state, r, detour) - beyond_range(problem, state, r, 0.0)
+            joining += work.penalty[OVERTIME] * further
         room = min(max(0.0, work.room[r]), useful)
         price = trip_price(state, work, r) + (slot.site == control.tolled) * control.toll
         cost, most = joining + slot.cost_per_distance * detour, min(useful, slot.capacity)

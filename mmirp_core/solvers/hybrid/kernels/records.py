@@ -16,8 +16,8 @@ EPS = 1e-8  # well inside the evaluator's tolerance
 INF = np.inf
 NEVER = 1e9  # an hour after every limit; infinity would spoil the clock's sums
 
-# Rules that may be broken for a price while searching. OVERTIME covers windows, access and missing
-# roads; SUPPLY is a depot's shortfall; MISFIT covers compartments, volume and least deliveries.
+# Rules that may be broken for a price while searching. OVERTIME covers windows, range, access and
+# missing roads; SUPPLY is a depot's shortfall; MISFIT is compartments, volume and least drops.
 OVERLOAD, OVERTIME, SUPPLY, MISFIT = range(4)
 Measures = tuple[float, float, float, float, float]  # the cost, then those four
 
@@ -61,6 +61,8 @@ SLOT = _record(
     shift_cost="f8",
     hours_per_distance="f8",  # or 1, where `duration` holds hours
     max_hours="f8",
+    max_distance="f8",
+    hours_beyond_range="f8",  # the overtime that a unit of distance beyond it counts as
     starts="f8",
     ends="f8",
     reload_hours="f8",

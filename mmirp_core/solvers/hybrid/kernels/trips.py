@@ -108,3 +108,14 @@ def previous_visit(state: State, i: int, t: int) -> int:
 def spare_hours(problem: Problem, state: State, r: int) -> float:
     slot, trip = problem.slots[r], state.trips[r]
     return slot.max_hours - trip.length * slot.hours_per_distance - trip.service_hours
+
+
+@inline
+def beyond_range(problem: Problem, state: State, r: int, detour: float) -> float:
+    """As overtime: how far the trip's shift would be over its range with this detour."""
+    slot, driven = problem.slots[r], detour
+    if not slot.hours_beyond_range:
+        return 0.0
+    for trip in range(slot.first, slot.first + slot.trips):
+        driven += state.trips[trip].length
+    return max(0.0, driven - slot.max_distance) * slot.hours_beyond_range
