@@ -157,3 +157,7 @@ def zipped(files):
         for name, content in files.items():
             archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def parse_instance(content, name):
+    return read_instance([(name, content)], notes=[])

@@ -9,9 +9,8 @@ import typer
 from mmirp_app.cli.instances import load_files, refuse_overwriting, summary
 from mmirp_app.cli.terminal import say
 from mmirp_core import InputError, write_instance
-from mmirp_core.io.by_format import WRITERS, write_csv_folder
 from mmirp_core.io.files import write_atomically
-from mmirp_core.io.keywords import answers_from
+from mmirp_core.io.instance_formats import WRITERS, write_csv_folder
 from mmirp_core.io.sheets.write.template import template_workbook
 from mmirp_core.model.wording import quoted
 
@@ -142,7 +141,7 @@ def convert(
     }
     for name in ("files", "out", "column", "sheet", "header_row", "unit"):
         del answers[name]  # each other option has its answer's name
-    instance = load_files(files, answers_from(answers))
+    instance = load_files(files, **answers)
     (write_csv_folder if as_folder else write_instance)(out, instance)
     say(f"Wrote {summary(instance)} to {out}")
 

@@ -17,7 +17,7 @@ from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interr
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present.risk_tables import backtest_rows, percent
 from mmirp_core import Effort, InputError, Instance, evaluate, forecast_demand, write_instance
-from mmirp_core.io.by_format import instance_writer
+from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.forecasting.series import held_back
 from mmirp_core.planning import backtest as backtests
@@ -149,7 +149,7 @@ def _check_driven(instance: Instance, driven: Driven) -> None:
     complain(bullet_list("No valid plan was driven", [each.worded(instance) for each in broken]))
     if any(each.rule in ("safety_stock", "closing_stock") for each in broken):
         complain(
-            "Demand outran the stock where there is no shortage_cost. Give it one, or let it run "
+            "Demand outran the stock where there is no shortage cost. Give it one, or let it run "
             "out with --out-instance FILE."
         )
     raise typer.Exit(3)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,10 +13,9 @@ from mmirp_app.cli.flags import CONVERT
 from mmirp_app.cli.terminal import complain, cost_table, say
 from mmirp_app.present.shortage import verdict_line
 from mmirp_app.samples import sample_paths
-from mmirp_core import InputError, Instance, NoPlanError
-from mmirp_core.io.answers import NO_ANSWERS, Answers
-from mmirp_core.io.by_format import instance_writer, read_with_notes
+from mmirp_core import InputError, Instance, NoPlanError, read_instance
 from mmirp_core.io.files import check_writable, read_bytes
+from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import counted
 from mmirp_core.io.stop_list import PlanFile, parse_plan
 from mmirp_core.model.causes import infeasibility_causes
@@ -35,13 +34,14 @@ InstanceFile = Annotated[
 
 def load(file: Path) -> Instance:
     """The file; if there is none, the sample of that name."""
-    return load_files([file], NO_ANSWERS)
+    return load_files([file])
 
 
-def load_files(files: Sequence[Path], answers: Answers) -> Instance:
+def load_files(files: Sequence[Path], **answers: Any) -> Instance:
     """Says on standard error what was assumed, and what looks like a mistake."""
     paths = [file if file.exists() else sample_paths().get(str(file), file) for file in files]
-    instance, notes = read_with_notes(paths, answers)
+    notes: list[str] = []
+    instance = read_instance(paths, notes=notes, **answers)
     for note in notes:
         complain(f"Note: {CONVERT.say(note)}")
     for mistake in likely_mistakes(instance):
@@ -82,7 +82,7 @@ def summary(instance: Instance) -> str:
 def samples() -> None:
     """List the samples. Their names work wherever a file does."""
     for name, path in sample_paths().items():
-        say(f"{name:<24}{summary(mmirp_core.read_instance(path))}")
+        say(f"{name:<24}{summary(read_instance(path))}")
 
 
 def generate(

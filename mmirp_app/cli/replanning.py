@@ -21,8 +21,8 @@ from mmirp_app.cli.solving import TimeLimit, announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
 from mmirp_core import InputError, Instance, NoPlanError, Plan, advance
 from mmirp_core.io.answers import Voice
-from mmirp_core.io.by_format import instance_writer
 from mmirp_core.io.files import read_bytes
+from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import counted
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.periods import period_titles

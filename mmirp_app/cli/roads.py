@@ -12,9 +12,9 @@ import typer
 from mmirp_app.cli.instances import load, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, say, write_result
 from mmirp_core import InputError
-from mmirp_core.io.by_format import WRITERS
 from mmirp_core.io.exports.road_lines import CREDIT
 from mmirp_core.io.files import check_writable
+from mmirp_core.io.instance_formats import WRITERS
 
 MapOption = Annotated[
     Path | None,

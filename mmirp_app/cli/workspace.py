@@ -21,7 +21,7 @@ commands = typer.Typer(
 def export(
     out: Annotated[Path, typer.Argument(help="The .zip file to write.")],
     everything: Annotated[
-        bool, typer.Option("--all", help="Also the instances that were never solved: a backup.")
+        bool, typer.Option("--all", help="A backup: also unsolved instances and Import's choices.")
     ] = False,
 ) -> None:
     """Write the dashboard's runs, scenarios, sweeps and studies to one file."""

@@ -47,6 +47,8 @@ _ANSWERS = CODE_PAGES | {
     "unlimited": "Unlimited",
     "limited": "Limited",
     "refilled": "Refilled",
+    "weekly": "Every week",
+    "once": "Once",
     "same": "No conversion",
 }
 
@@ -116,7 +118,9 @@ def _unit(name: str, instance: Instance) -> str:
         "weight": instance.weight_unit,
         "volume": instance.volume_unit,
         "money": currency,
+        "money/period": currency,
         "money/unit": currency,
+        "distance": far * (name not in COORDINATES),
         "money/distance": currency and far and f"{currency}/{far}",
         "co2/distance": instance.co2_unit and instance.co2_unit + f"/{far}" * bool(far),
         "speed": far and f"{far}/h",

@@ -2,11 +2,11 @@
 
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from mmirp_core.io.answers import NO_ANSWERS, PYTHON, Answers
+from mmirp_core.io.answers import PYTHON, Answers
 from mmirp_core.io.dat_files import parse_dat
 from mmirp_core.io.exports.plan_formats import PLAN_FORMATS
 from mmirp_core.io.files import (
@@ -16,15 +16,14 @@ from mmirp_core.io.files import (
     format_suffix,
     read_bytes,
     write_atomically,
-    write_together,
 )
 from mmirp_core.io.filling import filled_instance
-from mmirp_core.io.json_files import instance_json, parse_json, plan_json
+from mmirp_core.io.instance_formats import instance_writer
+from mmirp_core.io.json_files import parse_json, plan_json
 from mmirp_core.io.keywords import answers_from
 from mmirp_core.io.sheets.apply.column_checks import guesses
 from mmirp_core.io.sheets.apply.reader import read_tables
 from mmirp_core.io.sheets.grid import Sheet
-from mmirp_core.io.sheets.layout import COLUMNS, FURTHER_TABLES
 from mmirp_core.io.sheets.propose.roles import propose
 from mmirp_core.io.sheets.read.loading import (
     WORKBOOK_SUFFIXES,
@@ -33,19 +32,17 @@ from mmirp_core.io.sheets.read.loading import (
     is_table_file,
     load_sheets,
 )
-from mmirp_core.io.sheets.write import writer
-from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 
-WRITERS = {".json": instance_json, ".xlsx": writer.instance_workbook, ".zip": writer.instance_zip}
 _BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white space
 
 
 def read_instance(
-    path: PathLike | Sequence[PathLike],
+    path: PathLike | Sequence[PathLike | File],
     *,
+    notes: list[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
@@ -53,15 +50,25 @@ def read_instance(
 ) -> Instance:
     """From JSON, .dat, a workbook, several CSV tables, or a folder or zip file of them.
 
-    Raises InputError with every fault, and logs what it assumed. The keywords say what a file
-    leaves open, and are the options of `mmirp convert`: such as periods=7, supplier="Depot",
+    A file in the list may be in memory, as (name, bytes). Raises InputError with every fault.
+    What it assumed is added to `notes`, or else logged. The other keywords say what a file leaves
+    open, and are the options of `mmirp convert`: such as periods=7, supplier="Depot",
     vehicles="3x1200", first_day="2027-03-01" or columns={"Tank": "storage"}.
     """
     answers |= {"encoding": encoding, "decimal": decimal, "date_order": date_order}
-    if not (paths := [path] if isinstance(path, str | os.PathLike) else path):
+    given, assumed = answers_from(answers), [] if notes is None else notes
+    if not (sources := [path] if isinstance(path, str | os.PathLike) else path):
         raise InputError("the list of files is empty")
-    instance, notes = read_with_notes(paths, answers_from(answers))
-    log_notes(notes)
+    files: list[File] = []
+    for file in (file for source in sources for file in _files_in(source)):
+        files.append(file)
+        check_size(sum(len(content) for _, content in files), file[0])
+    first = sources[0]
+    is_folder = not isinstance(first, tuple) and Path(first).is_dir()
+    name = Path(str(first)).resolve().name if is_folder else Path(files[0][0]).stem
+    instance = parse_files(files, name, given, assumed)
+    if notes is None:
+        log_notes(assumed)
     return instance
 
 
@@ -70,27 +77,8 @@ def log_notes(notes: Sequence[str]) -> None:
         logging.getLogger("mmirp").warning(PYTHON.say(note))
 
 
-def read_with_notes(paths: Sequence[PathLike], answers: Answers) -> tuple[Instance, list[str]]:
-    """The instance, and what was assumed or ignored on the way."""
-    files: list[File] = []
-    for path in map(Path, paths):
-        for each in _tables_in(path) if path.is_dir() else [path]:
-            files.append((each.name, read_bytes(each)))
-            check_size(sum(len(content) for _, content in files), str(path))
-    first = Path(paths[0])
-    notes: list[str] = []
-    name = first.resolve().name if first.is_dir() else first.stem
-    return parse_files(files, name, answers, notes), notes
-
-
-def parse_instance(content: bytes, file_name: str) -> Instance:
-    """As `read_instance`, for a file in memory."""
-    return parse_files([(file_name, content)], Path(file_name).stem, NO_ANSWERS, [])
-
-
 def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[str]) -> Instance:
     """`name` is for an instance that states none."""
-    check_size(sum(len(content) for _, content in files), files[0][0])
     others = [file for file in files if not holds_tables(*file)]
     if not others:
         return parse_sheets(load_sheets(files, answers.encoding, notes), name, answers, notes)
@@ -122,23 +110,6 @@ def write_instance(path: PathLike, instance: Instance) -> None:
     write_atomically(path, instance_writer(path)(instance))
 
 
-def instance_writer(path: PathLike) -> Callable[[Instance], bytes]:
-    """A workbook for .xlsx, CSV tables for .zip, and JSON unless the name promises otherwise."""
-    return WRITERS[format_suffix(path, WRITERS)]
-
-
-def write_csv_folder(folder: Path, instance: Instance) -> None:
-    """Empty tables are written too, so that none stays behind from an earlier instance."""
-    files = writer.instance_csv_files(instance)
-    with attempt_to(f"make the folder {folder}"):
-        folder.mkdir(exist_ok=True)
-    stale = [f"{role}.csv" for role in FURTHER_TABLES if (folder / f"{role}.csv").exists()]
-    files = {name: csv_bytes([COLUMNS[name.removesuffix(".csv")]]) for name in stale} | files
-    # Without its customers, a folder that a kill has left incomplete is no instance.
-    names = sorted(files, key=lambda name: name != "customers.csv")
-    write_together({folder / name: files[name] for name in names})
-
-
 def read_plan(path: PathLike) -> Plan:
     return Plan.from_dict(parse_json(read_bytes(path), Path(path).name))
 
@@ -153,9 +124,13 @@ def write_plan(
         write_atomically(path, PLAN_FORMATS[suffix].content(instance, plan, 0, lower_bound))
 
 
-def _tables_in(folder: Path) -> list[Path]:
-    with attempt_to(f"read {folder}"):
-        paths = [p for p in sorted(folder.iterdir()) if is_table_file(p.name) and p.is_file()]
-    if not (paths := [path for path in paths if path.suffix.lower() not in WORKBOOK_SUFFIXES]):
-        raise InputError(f"the folder {folder} holds no .csv file")
-    return paths
+def _files_in(source: PathLike | File) -> Iterable[File]:
+    if isinstance(source, tuple):
+        return [source]
+    paths = [Path(source)]
+    if (folder := paths[0]).is_dir():
+        with attempt_to(f"read {folder}"):
+            paths = [p for p in sorted(folder.iterdir()) if is_table_file(p.name) and p.is_file()]
+        if not (paths := [path for path in paths if path.suffix.lower() not in WORKBOOK_SUFFIXES]):
+            raise InputError(f"the folder {folder} holds no .csv file")
+    return ((path.name, read_bytes(path)) for path in paths)

@@ -33,6 +33,7 @@ Unit = Literal[
     "degrees",
     "speed",
     "money",
+    "money/period",
     "money/unit",
     "money/distance",
     "co2/distance",

@@ -42,7 +42,7 @@ def forecast_demand(
     if not has_history(instance):
         raise InputError("the instance has no history of demand to forecast from")
     if priced_buffers and "shortage_cost" not in instance.rules:
-        raise InputError("priced buffers need a shortage_cost; without one, give a level")
+        raise InputError("priced buffers need a shortage cost; without one, give a level")
     found = forecast(as_deliveries(instance) if deliveries else instance, periods)
     made, notes = found.instance, []
     if kept := int((made.arrays.demand.any(axis=1) & ~found.known).sum()):

@@ -43,7 +43,7 @@ def test_what_was_driven_is_a_plan_of_the_file():
 def test_running_out_with_no_shortage_cost_is_no_valid_plan(tmp_path, capsys):
     line = "backtest rush.json --generations 0 --out plan.json"
     assert status(line) == 3
-    assert "no shortage_cost" in capsys.readouterr().err
+    assert "no shortage cost" in capsys.readouterr().err
     assert not (tmp_path / "plan.json").exists()
     assert status(f"{line} --out-instance short.json") == 0
     evaluation = evaluate(read_instance("short.json"), read_plan("plan.json"))

@@ -1,8 +1,8 @@
 import pytest
 
 from mmirp_core import InputError, Plan, Route, Stop, generate
-from mmirp_core.io.by_format import parse_instance
 from mmirp_core.io.dat_files import dimacs_solution
+from tests.support import parse_instance
 
 DIMACS = (
     b"3\t2\t50\t2\r\n0 0.0 0.0 40 15 0.30\r\n"

@@ -18,8 +18,8 @@ from mmirp_core import (
     write_instance,
     write_plan,
 )
-from mmirp_core.io.by_format import write_csv_folder
 from mmirp_core.io.files import check_writable, write_together
+from mmirp_core.io.instance_formats import write_csv_folder
 from tests.support import mill, mill_plan
 
 OLD, NEW = generate(3, seed=1), generate(3, seed=2)

@@ -4,8 +4,7 @@ import os
 import pytest
 
 from mmirp_core import InputError, evaluate, read_instance, read_plan, write_instance, write_plan
-from mmirp_core.io.by_format import parse_instance
-from tests.support import ROOT, case, document, mill, mill_plan
+from tests.support import ROOT, case, document, mill, mill_plan, parse_instance
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])

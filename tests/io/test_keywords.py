@@ -72,3 +72,16 @@ def test_one_of_two_alike_can_be_named():
     choices = {"columns": columns, "sheets": {"Sheet (2)": "ignore"}, "periods": 1}
     [mill] = read(sites, sites, names=("a.xlsx", "b.xlsx"), **choices).customers
     assert (mill.initial_stock, mill.storage) == ({"Product": 10}, 90)
+
+
+def test_a_file_in_memory_and_its_notes_in_a_list(sheet, caplog):
+    given, notes = BASICS | {"columns": {"Room": "storage"}}, []
+    instance = read_instance([("sites.csv", SHEET.encode())], notes=notes, **given)
+    assert not caplog.text and '"Level" as opening stock' in notes[0]
+    assert instance == read_instance(sheet, **given)
+
+
+def test_a_fault_that_lies_in_no_cell_names_its_field_in_words(sheet):
+    given = BASICS | {"columns": {"Room": "storage"}, "trip_cost": -1}
+    with pytest.raises(InputError, match='vehicle "V1", fixed cost: must be at least 0'):
+        read_instance(sheet, **given)

@@ -36,7 +36,7 @@ def test_demand_that_no_plan_meets_is_noted():
     ("customer", "options", "said"),
     [
         ({}, {}, "no history"),
-        (NOISY, {"priced_buffers": True}, "need a shortage_cost"),
+        (NOISY, {"priced_buffers": True}, "need a shortage cost"),
         (NOISY, {"priced_buffers": True, "level": 95}, "not by both"),
         (NOISY, {"level": 0.95}, "level"),
     ],

@@ -8,7 +8,6 @@ import pytest
 from mmirp_app.present.exports import EXPORTS, run_sheets
 from mmirp_app.present.shortage import badges, shortage_text
 from mmirp_core import InputError, Instance, Plan, evaluate
-from mmirp_core.io.by_format import parse_instance
 from mmirp_core.io.sheets.write import editing
 from mmirp_core.io.sheets.write.writer import instance_tables, instance_workbook, instance_zip
 from mmirp_core.io.stop_list import parse_plan
@@ -18,7 +17,7 @@ from mmirp_core.model.own_rules import COSTS_SET_ASIDE, FORMER_MARK
 from mmirp_core.model.shortage import allowing_shortage, relaxations
 from mmirp_core.planning.advance import advance
 from tests.rule_cases import with_random_rules
-from tests.support import mill, mill_plan
+from tests.support import mill, mill_plan, parse_instance
 
 RULES = {"visit_every": 1, "must_visit": [2], "min_delivery": 10_000}
 LOST = "Mill's least delivery is dropped, as no vehicle can bring 500."

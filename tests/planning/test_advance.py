@@ -5,14 +5,14 @@ import pytest
 
 from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.io.answers import Answers
-from mmirp_core.io.by_format import parse_files, parse_instance
+from mmirp_core.io.by_format import parse_files
 from mmirp_core.io.sheets.write.writer import instance_workbook
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import allowing_shortage
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.horizon import from_morning
 from mmirp_core.solvers.constructive.orders import Morning
-from tests.support import mill, mill_plan
+from tests.support import mill, mill_plan, parse_instance
 
 MONDAY = "2027-03-01"
 

@@ -1,4 +1,6 @@
+import io
 import json
+import zipfile
 
 import pytest
 
@@ -7,6 +9,7 @@ from mmirp_core.store import import_choices
 from mmirp_core.store.database import Store
 from mmirp_core.store.import_choices import ImportChoices
 from mmirp_core.store.plan_records import PlanRecords, Replan
+from mmirp_core.store.workspace.exporting import export_workspace
 from mmirp_core.store.workspace.folders import damage_in, kept_files
 from tests.support import mill_plan
 
@@ -44,3 +47,11 @@ def test_import_choices_that_are_no_mapping_are_refused(tmp_path, version, answe
     (folder / f"{HEADINGS}.json").write_text(json.dumps(document))
     with pytest.raises(InputError):
         import_choices.recall(Store(tmp_path), HEADINGS)
+
+
+def test_only_a_backup_carries_import_choices(tmp_path):
+    store = Store(tmp_path)
+    import_choices.remember(store, HEADINGS, ImportChoices("week.csv", [], {"supplier": "Yard"}))
+    for backup in (False, True):
+        with zipfile.ZipFile(io.BytesIO(export_workspace(store, with_unsolved=backup))) as archive:
+            assert (f"imports/{HEADINGS}.json" in archive.namelist()) == backup

@@ -10,7 +10,7 @@ from mmirp_app.server.classroom import job_cores, time_cap, within_cap
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.experiments import studies
 from mmirp_app.ui.importing.uploads import UPLOAD_TYPES
-from mmirp_core import InputError
+from mmirp_core import InputError, read_instance
 from mmirp_core.cases.studies.design import (
     FORMULATIONS,
     MOST_SEEDS,
@@ -29,7 +29,6 @@ from mmirp_core.cases.studies.instances import (
 )
 from mmirp_core.cases.studies.study import Study
 from mmirp_core.io.answers import Question
-from mmirp_core.io.by_format import parse_instance
 from mmirp_core.io.labels import counted
 from mmirp_core.model.errors import Fault
 
@@ -120,7 +119,7 @@ def _own(files: list[tuple[str, bytes]]) -> StudyInstances:
     instances, faults = [], []
     for name, content in files:
         try:
-            instances.append(parse_instance(content, name))
+            instances.append(read_instance([(name, content)], notes=[]))
         except InputError as error:
             faults += [Fault(fault_text(fault), name) for fault in error.faults]
             if any(isinstance(fault, Question) for fault in error.faults):

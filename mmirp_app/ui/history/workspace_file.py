@@ -38,7 +38,7 @@ def buttons() -> tuple[WorkspaceExport | None, list[File]]:
     with_unsolved = st.checkbox(
         "Export unsolved too",
         help="Tick it for a backup. Otherwise the export leaves out the instances that have no "
-        "run, scenario or sweep, so that you can hand it in.",
+        "run, scenario or sweep, and Import's choices, so that you can hand it in.",
     )
     st.session_state.workspace_export = export = WorkspaceExport(state.store(), with_unsolved)
     clicked = st.download_button(

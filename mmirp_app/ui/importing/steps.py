@@ -14,9 +14,8 @@ from mmirp_app.ui.importing import memory, questions, uploads
 from mmirp_app.ui.importing.column_mapping import mapped_tables
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_app.ui.instance.stock_questions import stock_questions
-from mmirp_core import InputError, Instance
+from mmirp_core import InputError, Instance, read_instance
 from mmirp_core.io.answers import Answers, Question
-from mmirp_core.io.by_format import parse_files
 from mmirp_core.io.decoding import is_unicode, which_code_page
 from mmirp_core.io.filling import proposed_reserve, with_stock_rules
 from mmirp_core.io.labels import counted, in_weight, quantity
@@ -83,7 +82,7 @@ def _read(upload: Upload, notes: list[str]) -> Instance:
         key = questions.key_of("encoding", None, upload)
         encoding = st.session_state.get(key, upload.answers.get("encoding"))
     if not all(holds_tables(*file) for file in upload.files):
-        return parse_files(upload.files, upload.name, Answers(encoding=encoding), notes)
+        return read_instance(upload.files, notes=notes, encoding=encoding)
     sheets, decoding_notes = upload.sheets(encoding)
     notes += decoding_notes
     with st.container():

@@ -8,10 +8,8 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.common.widgets import download_json, download_workbook
 from mmirp_app.ui.importing import uploads
-from mmirp_app.ui.importing.uploads import Upload
-from mmirp_core import InputError, Instance, generate
-from mmirp_core.io.answers import NO_ANSWERS, Question
-from mmirp_core.io.by_format import parse_files
+from mmirp_core import InputError, Instance, generate, read_instance
+from mmirp_core.io.answers import Question
 from mmirp_core.io.json_files import instance_json
 from mmirp_core.io.sheets.read.loading import holds_tables
 from mmirp_core.io.sheets.write.writer import instance_workbook
@@ -79,7 +77,7 @@ def upload_instance(view: View) -> None:
     notes: list[str] = []
     with refusals("The file was not loaded, and the loaded instance is unchanged"):
         try:
-            instance = parse_files(files, Upload(files).name, NO_ANSWERS, notes)
+            instance = read_instance(files, notes=notes)
             if not notes:
                 state.show_instance(instance)
                 st.rerun()

@@ -114,7 +114,7 @@ def vary(
 def _checked_price(instance: Instance, change: Change) -> float:
     if not any(vehicle.co2_per_distance for vehicle in instance.vehicles):
         raise InputError(
-            "no vehicle has a co2_per_distance, so there is nothing to price; set it in the "
+            "no vehicle has a CO₂ per distance, so there is nothing to price; set it in the "
             'instance, or add the change "co2_rate" (CO₂ per distance)'
         )
     return change.adjusted(0)

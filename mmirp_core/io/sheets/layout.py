@@ -15,6 +15,9 @@ DEPOTS = ("supplier", "depots")
 # Each may stand in two columns. A depot's window becomes the shift of its vehicles.
 SPANS = {"customers": "window", "vehicles": "shift", **dict.fromkeys(DEPOTS, "window")}
 DASHES = ("-", "–", "—")  # how an accounting format shows 0
+OF_CUSTOMERS = ("customers", "demand", "stock")  # the tables whose rows name a customer
+AMOUNTS = ("units", "weight")  # the units of fields that hold an amount of goods
+ROOMS = ("storage", "tanks")
 COORDINATES = ("x", "y", "lat", "lon")
 ALLOWED_DAYS = {"open": "closed", "working_days": "unavailable"}  # and the field for the others
 FLOWS = {"demand": "customers", "production": "supplier"}  # a table by period, and whose it is
@@ -62,7 +65,7 @@ COLUMNS = {
     "periods": ("period", "label"),
     "settings": ("setting", "value", "meaning"),
 }
-# These tables, and each table's further columns, are written only where they are used.
+# Further tables, columns and settings are written only where they are used.
 FURTHER_TABLES = ("depots", "durations")
 _ALWAYS = {
     *("id", *COORDINATES, "storage", "service_hours", "closed", "must_visit", "customer"),
@@ -70,6 +73,7 @@ _ALWAYS = {
     *("capacity", "fixed_cost", "cost_per_distance", "unavailable", "max_hours", "speed"),
     *("co2_per_distance", "from", *COLUMNS["periods"], *COLUMNS["settings"]),
 }
+FURTHER_SETTINGS = {*SETTINGS} - {"name", "description", "periods", "distance", "storage_rule"}
 FURTHER = {role: [c for c in columns if c not in _ALWAYS] for role, columns in COLUMNS.items()}
 # The columns that can be read. One sheet may hold the customers and their demand.
 FIELDS = COLUMNS | {
@@ -87,6 +91,12 @@ FIELDS = COLUMNS | {
     ),
     **dict.fromkeys(MATRICES, ("from", "to", "distance", "duration")),
 }
+# What a tank holds or gets, which may be given as a share of it.
+LEVELS = [
+    name
+    for name, info in model.FIELDS["customers"].items()
+    if info.unit in AMOUNTS and "number" in info.kind and name not in ROOMS
+]
 NUMBERS = {name for name, i in _OF_PARTS.items() if "number" in i.kind or i.kind == "series"}
 NUMBERS |= {"count", "distance", "duration", "compartment", SERIES, *FORMER_FIELDS}
 

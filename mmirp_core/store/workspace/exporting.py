@@ -19,6 +19,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.roads import shapes
 from mmirp_core.store.database import Store, instance_id_of
+from mmirp_core.store.import_choices import FOLDER as IMPORTS
 from mmirp_core.store.records import ListedInstance
 from mmirp_core.store.schema import EDITIONS
 from mmirp_core.store.workspace.documents import (
@@ -47,9 +48,10 @@ def export_workspace(
 ) -> bytes:
     """What is damaged is left out, and named in `left_out` and in the file.
 
-    The file may be handed in, so by default it has no trace of an instance that was only loaded.
+    The file may be handed in, so by default it has no trace of an instance that was only loaded,
+    and none of Import's choices, which name a firm's files, fleet and depot.
     """
-    private = set() if with_unsolved else {each.id for each in unsolved(store)}
+    private = set() if with_unsolved else {IMPORTS, *(each.id for each in unsolved(store))}
     left_out, buffer = [] if left_out is None else left_out, io.BytesIO()
     # The quickest level, which also never packs so well that it is taken for a zip bomb.
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

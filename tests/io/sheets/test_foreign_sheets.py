@@ -33,7 +33,7 @@ def test_own_headings_are_understood_and_reported():
         "details": {"Owner": "Ann"},
     }
     assert list(demands(instance)) == ["007", "NA", "Café Süd"]
-    assert '"Lower" as safety_stock' in notes[0]
+    assert '"Lower" as safety stock' in notes[0]
     assert 'kept "Owner"' in notes[1]
 
 

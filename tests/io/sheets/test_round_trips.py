@@ -7,7 +7,8 @@ from openpyxl import load_workbook
 
 from mmirp_core import Instance, read_instance
 from mmirp_core.io.answers import NO_ANSWERS
-from mmirp_core.io.by_format import WRITERS, parse_files, read_with_notes, write_csv_folder
+from mmirp_core.io.by_format import parse_files
+from mmirp_core.io.instance_formats import WRITERS, write_csv_folder
 from mmirp_core.io.sheets.write.editing import draft_instance, draft_of
 from mmirp_core.io.sheets.write.template import template_instance, template_workbook
 from mmirp_core.io.sheets.write.writer import instance_csv_files
@@ -151,7 +152,7 @@ def test_a_folder_keeps_nothing_of_an_earlier_instance(tmp_path):
         case("latitude-longitude"),
     ):
         write_csv_folder(tmp_path, instance)
-        assert read_with_notes([tmp_path], NO_ANSWERS) == (instance, [])
+        assert (read_instance(tmp_path, notes=(notes := [])), notes) == (instance, [])
 
 
 def test_no_cell_is_a_formula():

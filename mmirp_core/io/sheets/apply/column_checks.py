@@ -61,7 +61,7 @@ def guesses(tables: Sequence[Table]) -> list[str]:
                 )
             continue
         read = [
-            f"{quoted(heading)} as {field}"
+            f"{quoted(heading)} as {title_of(field).lower()}"
             for heading, field in zip(table.headings, table.fields, strict=True)
             if field not in (IGNORE, SERIES, DETAILS, "distance")
             and folded(heading) != folded(field)

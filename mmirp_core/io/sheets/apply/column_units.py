@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets.grid import Table, text_of
 from mmirp_core.io.sheets.layout import (
+    AMOUNTS,
     DASHES,
     FLOWS,
     INFO,
@@ -19,7 +20,6 @@ from mmirp_core.io.sheets.propose.product_columns import measure_of
 from mmirp_core.io.sheets.values import dates, lists, units
 from mmirp_core.io.sheets.values.units import BRACKETS, DAY, MINUTE, Unit, wording
 
-AMOUNTS = ("units", "weight")
 SAME = "same"  # the user's word for: as the other columns
 # As in a textbook, where L is the lower limit and d the demand: "L", "L_i" or "L (kg)".
 _SYMBOL = re.compile(r"^[A-Za-z](?:_\w)?(?=\s*(?:[(\[]|$))")

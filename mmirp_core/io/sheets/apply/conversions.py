@@ -8,7 +8,6 @@ from typing import Any
 from mmirp_core.io.answers import Routine
 from mmirp_core.io.sheets.apply import unit_names
 from mmirp_core.io.sheets.apply.column_units import (
-    AMOUNTS,
     SAME,
     Use,
     are_fractions,
@@ -16,16 +15,22 @@ from mmirp_core.io.sheets.apply.column_units import (
     uses_of,
 )
 from mmirp_core.io.sheets.grid import Table
-from mmirp_core.io.sheets.layout import FLOWS, INFO, MATRICES, STOCKS
+from mmirp_core.io.sheets.layout import (
+    AMOUNTS,
+    FLOWS,
+    INFO,
+    LEVELS,
+    MATRICES,
+    OF_CUSTOMERS,
+    ROOMS,
+    STOCKS,
+)
 from mmirp_core.io.sheets.values import numerals, units
 from mmirp_core.io.sheets.values.cells import Cells, Scale
 from mmirp_core.io.sheets.values.units import HOUR, KM, Unit
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import quoted
 
-_OF_CUSTOMERS = ("customers", "demand", "stock")
-_LEVELS = ("initial_stock", "safety_stock", "closing_stock", "min_delivery")
-_PAUSES = ("service_hours", "reload_hours")
 _LONGEST_VISIT = 5  # hours, as far as is likely
 
 
@@ -130,7 +135,7 @@ class Conversions:
             changes = [f"{_said(a, power)} to {_said(b, power)}" for a, b, power in steps if a != b]
             how = f" from {' and '.join(changes)}" * bool(changes)
             self._cells.note(Routine(f"{use.place} was converted{how} (× {factor:.6g})."))
-        if use.kind == "money/unit" and (per := use.per_of("time")):
+        if use.kind in ("money/unit", "money/period") and (per := use.per_of("time")):
             return lambda number: relative(number * factor, per, use)
         return None if abs(factor - 1) <= 1e-12 else lambda number: tidy(number * factor)
 
@@ -146,7 +151,8 @@ class Conversions:
         elif use.kind == "volume":
             wanted = [(unit, self._volume, 1)]
         elif use.kind in ("distance", "speed"):
-            wanted = [(unit, self._length, 1), (time, HOUR, -1)]
+            wanted = [(unit, self._length, 1)]
+            wanted += [(time, HOUR, -1)] * (use.kind == "speed")
         elif use.kind.endswith("/distance"):
             wanted = [(self._per_length(use), self._length, -1)]
             wanted += [(unit, self._co2, 1)] * use.is_co2_by_mass
@@ -190,22 +196,23 @@ class Conversions:
             self._doubt_driving_times(use)
             return
         foreign, stated = use.heading != use.field, self._amounts.get(use.kind, [])
+        pause = use.kind == "hours" and INFO[use.field].default == 0  # and no limit, as a shift is
         if len(stated) > 1 and any(_numbers(use)):
             names = [unit.name for unit in stated]
             self._ask(use, f"has no unit, and others are in {' and '.join(names)}", *names)
         elif stated and (own := use.letter_unit) and own != stated[0]:
             problem = f"has no unit, and its heading may mean {own.name}"
             self._ask(use, problem, own.name, stated[0].name)
-        elif foreign and use.field in _PAUSES and median(_numbers(use) or [0]) >= _LONGEST_VISIT:
+        elif foreign and pause and median(_numbers(use) or [0]) >= _LONGEST_VISIT:
             self._ask(use, "has no unit, and its numbers are large for hours", "minutes", "hours")
 
     def _doubt_shares(self, use: Use) -> None:
         """A cell that shows 45% holds 0.45, and of some workbooks that is all that we see."""
         sheet, measure = use.table.sheet, use.unit and use.unit.measure
-        of_tanks = use.field in _LEVELS and use.table.role in _OF_CUSTOMERS
+        of_tanks = use.field in LEVELS and use.table.role in OF_CUSTOMERS
         if not of_tanks or use.answered or use.beside or measure == "time":
             return
-        tanks = [n for u in self._uses if u.field in ("storage", "tanks") for n in _numbers(u)]
+        tanks = [n for u in self._uses if u.field in ROOMS for n in _numbers(u)]
         levels, large = _numbers(use), min(tanks, default=0) >= 100
         small = [level for level in levels if may_be_share(level)]
         fraction = next((level for level in small if level % 1), None)
@@ -239,7 +246,7 @@ class Conversions:
         self._cells.ask("units", problem, use.place, *ways, subject=heading)
 
     def _relative(self, use: Use, unit: Unit) -> Scale | None:
-        if use.table.role not in _OF_CUSTOMERS or use.field in FLOWS:
+        if use.table.role not in OF_CUSTOMERS or use.field in FLOWS:
             return self._refuse(use, unit)
         if unit.measure == "share" and not use.beside and are_fractions(_numbers(use)):
             unit = Unit("shares, where 1 is full,", "share")

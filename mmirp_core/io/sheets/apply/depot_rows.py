@@ -8,7 +8,7 @@ from mmirp_core.io.sheets.apply.flows import Flows
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record
 from mmirp_core.io.sheets.grid import Broken, Row, Table, text_of
-from mmirp_core.io.sheets.layout import SERIES, STOCKS
+from mmirp_core.io.sheets.layout import COLUMNS, SERIES, STOCKS
 from mmirp_core.io.sheets.values import units
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.numerals import is_number
@@ -16,7 +16,7 @@ from mmirp_core.model.errors import FieldPath
 from mmirp_core.model.wording import listed, quoted
 
 _USE = ("demand", SERIES)
-_KEPT = ("initial_stock", "holding_cost")
+_KEPT = [field for field in COLUMNS["production"] if field in STOCKS]
 _FIGURES = (*STOCKS, "storage", "production", *_USE)
 _ZERO = (0, "0", "0.0", "0.00", "0,0", "0,00")
 

@@ -2,26 +2,25 @@
 
 import re
 from contextlib import suppress
-from datetime import timedelta
-from itertools import pairwise
+from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
 from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply.conversions import Relative, tidy
+from mmirp_core.io.sheets.apply.records import first_day
 from mmirp_core.io.sheets.grid import Table, text_of
-from mmirp_core.io.sheets.layout import ALLOWED_DAYS, SERIES
+from mmirp_core.io.sheets.layout import ALLOWED_DAYS, ROOMS, SERIES
 from mmirp_core.io.sheets.values import dates, days, units
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.days import NamedDays
 from mmirp_core.io.sheets.values.units import DAY, YEAR, Unit
+from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.errors import Fault, FieldPath
-from mmirp_core.model.labels import iso_dates
 from mmirp_core.model.schema import Record
-from mmirp_core.model.weekly import SATURDAY, SUNDAY, parse_weekly, weekday_numbers, weekly_text
+from mmirp_core.model.weekly import SATURDAY, SUNDAY, parse_weekly, weekly_text
 from mmirp_core.model.wording import quoted
 
-_ROOMS = ("storage", "tanks")
 _EVERY = re.compile(r"(?i)every|each|weekly|jeden|elke|chaque|cada|(days|tags|dis)\b")
 
 
@@ -41,8 +40,13 @@ def derive_values(document: Record, cells: Cells, demand: Table | None, rate: Un
                 if allowed in record:
                     others = set(range(1, document["periods"] + 1)) - set(record.pop(allowed))
                     record[barred] = sorted({*others, *record.get(barred, ())})
-    for site in (document["supplier"], *document["depots"], *document["customers"]):
-        for field in sorted(site.keys() - {"demand", "production"}, key=lambda f: f not in _ROOMS):
+    for site in (
+        document["supplier"],
+        *document["depots"],
+        *document["customers"],
+        *document["vehicles"],
+    ):
+        for field in sorted(site.keys() - {"demand", "production"}, key=lambda f: f not in ROOMS):
             site[field] = _absolute(site[field], site, None, weights, horizon)
 
 
@@ -58,6 +62,13 @@ def _state_pattern(record: Record, weekly: dict[str, frozenset[int]]) -> None:
             record["weekly_pattern"] = weekly_text({**stated, **said})
 
 
+def _labelled_calendar(periods: int, labels: list[str]) -> Calendar:
+    """A heading such as "Demand Mon" says its day last."""
+    own = Calendar(periods, tuple(labels))
+    last_words = Calendar(periods, tuple("".join(units.tokens(each)[-1:]) for each in labels))
+    return last_words if last_words.weekdays and not (own.dates or own.weekdays) else own
+
+
 class _Horizon:
     """How long a period is, and on which day each falls, as far as anything says."""
 
@@ -65,35 +76,31 @@ class _Horizon:
         self, document: Record, cells: Cells, demand: Table | None, rate: Unit | None
     ) -> None:
         self.cells, self.demand, answers = cells, demand, cells.answers
-        labels = document["period_labels"]
-        self.dates = iso_dates(labels)
-        self.weekdays = weekday_numbers([(units.tokens(t) or ("",))[-1] for t in labels])
-        self.weekdays = self.weekdays or weekday_numbers([units.without_unit(t) for t in labels])
+        labels, first = document["period_labels"], first_day(document, answers)
+        self.calendar = _labelled_calendar(document["periods"], labels)
         self.hours = rate.size / answers.rate_periods if rate else self._hours_of_periods()
         if rate and rate.size != DAY and answers.rate_periods == 1 and demand:
             self._remark_on(rate, demand)
-        stated = iso_dates([document.get("first_day", "")])
-        if first := answers.first_day or min(stated, default=None):
-            self.hours = self.hours or DAY * document.get("period_days", 1)
-            if {*self.dates[:1], *self.weekdays[:1]} - {first, first.isoweekday()}:
-                problem = f"{first} is not the first period, which is {quoted(labels[0])}"
-                cells.faults.append(Fault(problem, "first day"))
-            elif not self.dates and self.hours % DAY == 0:
-                steps = [(day - self.weekdays[0]) % 7 for day in self.weekdays]
-                steps = steps if steps == sorted({*steps}) else []  # Mon to Fri, or with gaps
-                steps = steps or [t * int(self.hours // DAY) for t in range(document["periods"])]
-                self.dates = [first + timedelta(step) for step in steps]
-                if self.hours > DAY:
-                    document["period_days"] = int(self.hours // DAY)
-            if self.dates:
-                document["first_day"] = first.isoformat()
-        self.weekdays = self.weekdays or [day.isoweekday() for day in self.dates]
+        if not first:
+            return
+        self.hours = self.hours or DAY * document.get("period_days", 1)
+        starts = {*self.calendar.dates[:1], *self.calendar.weekdays[:1]}
+        if starts - {first, first.isoweekday()}:
+            problem = f"{first} is not the first period, which is {quoted(labels[0])}"
+            cells.faults.append(Fault(problem, "first day"))
+        elif not self.calendar.dates and self.hours % DAY == 0:
+            step = int(self.hours // DAY)
+            self.calendar = replace(self.calendar, first_day=first, period_days=step)
+            if step > 1:
+                document["period_days"] = step
+        if self.calendar.dates:
+            document["first_day"] = first.isoformat()
 
     def _hours_of_periods(self) -> float | None:
-        if self.weekdays:
+        if self.calendar.weekdays and not self.calendar.dates:
             return DAY
-        if len(self.dates) > 1:
-            return min((b - a).days for a, b in pairwise(self.dates)) * DAY or None
+        if self.calendar.dates[1:]:
+            return (self.calendar.step or 0) * DAY or None
         table = self.demand
         if not table or not (columns := table.columns(SERIES) or table.columns("period")):
             return None
@@ -132,25 +139,27 @@ class _Horizon:
 
     def periods_of(self, named: NamedDays, weekly: frozenset[int], path: FieldPath) -> list[int]:
         table, row, column = self.cells.origins[path]
+        calendar = self.calendar
+        weekdays = calendar.weekdays or [day.isoweekday() for day in calendar.dates]
         if self.hours and round(self.hours) != DAY:
             advice = {"To plan days from weekly use": Setting("rate_periods", "7")}
             self.cells.fault(table, None, column, "names days, but a period is not a day", advice)
-        elif not (self.dates if named.dates else self.weekdays):
+        elif not (calendar.dates if named.dates else weekdays):
             problem = "names days, and nothing says on which day the plan starts"
             way = ("DATE", "such as 2027-03-01")
             self.cells.ask("first_day", problem, table.place(row, column), way)
         found = [
             t
-            for t, day in enumerate(self.weekdays, 1)
-            if day in weekly or (day in named.weekdays and day not in self.weekdays[: t - 1])
+            for t, day in enumerate(weekdays, 1)
+            if day in weekly or (day in named.weekdays and day not in weekdays[: t - 1])
         ]
-        return found + [t for t, day in enumerate(self.dates, 1) if day in named.dates]
+        return found + [t for t, day in enumerate(calendar.dates, 1) if day in named.dates]
 
     def periods_in(self, value: Relative) -> float:
         """How many periods make one of its unit of time."""
         if self.hours:
             return value.unit.size / self.hours
-        if value.unit.size == DAY or value.use.kind == "money/unit":
+        if value.unit.size == DAY or value.use.kind.startswith("money"):
             span = value.unit.name.removesuffix("s")
             self.cells.note(f"{value.use.place}: a period was taken to be one {span}.")
         elif (table := self.demand) and table.columns("demand") and "period" not in table.fields:
@@ -174,7 +183,7 @@ def _absolute(
     if not isinstance(value, Relative):
         return value
     cells, use, unit = horizon.cells, value.use, value.unit
-    if use.kind == "money/unit":
+    if use.kind.startswith("money"):
         if (periods := horizon.periods_in(value)) != 1:
             cells.note(f"{use.place} was converted to a cost for one period (÷ {periods:.6g}).")
         return tidy(value / periods)
@@ -186,10 +195,10 @@ def _absolute(
         usual = means.get(product, 0) if product else in_all
         cells.note(f"{use.place} was converted from {unit.name} of each customer's mean demand.")
         return tidy(value * horizon.periods_in(value) * usual)
-    if use.field not in _ROOMS and (tank := site.get("tanks", {}).get(product)) is not None:
+    if use.field not in ROOMS and (tank := site.get("tanks", {}).get(product)) is not None:
         cells.note(f"{use.place} was converted from {unit.name} of each tank.")
         return tidy(value * unit.size * tank)
-    if use.field in _ROOMS or site.get("storage") is None:
+    if use.field in ROOMS or site.get("storage") is None:
         problem = f"is a share of the tank, and no tank size is given for {quoted(site.get('id'))}"
         cells.fault(use.table, None, use.column, problem)
         return 0

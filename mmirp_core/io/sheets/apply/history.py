@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply.flows import Timeline
-from mmirp_core.io.sheets.apply.records import Record
+from mmirp_core.io.sheets.apply.records import Record, first_day
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.propose.past_tables import DELIVERIES
 from mmirp_core.io.sheets.values.cells import Cells
@@ -39,8 +39,8 @@ class History:
     def place_before(self, document: Record) -> None:
         """Dates an undated horizon, and settles how many periods lie before it."""
         labels, periods = document["period_labels"], document["periods"]
-        horizon, stated = iso_dates(labels), iso_dates([document.get("first_day", "")])
-        first = horizon[0] if horizon else self.cells.answers.first_day or min(stated, default=None)
+        horizon = iso_dates(labels)
+        first = horizon[0] if horizon else first_day(document, self.cells.answers)
         if self._days and first:
             days = later_dates(self._days, self._length + MOST["periods"])
             self._length = bisect_left(days, first)

@@ -1,13 +1,16 @@
 """Tables with a row for each record: settings, products, depots and vehicles."""
 
 from collections.abc import Iterable
+from datetime import date
 
+from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets import layout
 from mmirp_core.io.sheets.grid import Row, Table, text_of
 from mmirp_core.io.sheets.layout import COLUMNS, DETAILS, SPANS, folded
 from mmirp_core.io.sheets.values import clocks
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.model.errors import FieldPath, InputError
+from mmirp_core.model.labels import iso_dates
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import nearest, quoted
@@ -33,6 +36,10 @@ def read_settings(cells: Cells, table: Table) -> Record:
     if (version := settings.pop("version", layout.VERSION)) != layout.VERSION:
         raise InputError(f"the tables are version {version:g}; a newer mmirp wrote them")
     return settings
+
+
+def first_day(settings: Record, answers: Answers) -> date | None:
+    return answers.first_day or min(iso_dates([settings.get("first_day", "")]), default=None)
 
 
 def read_records(cells: Cells, table: Table) -> list[tuple[Row, Record]]:

@@ -5,10 +5,9 @@ from typing import Any
 from mmirp_core.io.sheets.apply.conversions import Relative, relative, tidy
 from mmirp_core.io.sheets.apply.repeats import repeats_in
 from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.layout import INFO
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.model.wording import quoted
-
-_ADDED = ("tanks", "initial_stock", "safety_stock", "closing_stock")
 
 
 class Storages:
@@ -76,13 +75,14 @@ def add_tank(
         column, known = own[field] if own else table.column(field), site.setdefault(field, {})
         if (row.number, column) in table.sheet.merged:
             continue  # one number for both tanks
+        adds_up = INFO[field].unit == "units"
         if (old := known.get(product)) is None:
             known[product] = value
         elif field == "demand":
             known[product] = [tidy(a + b) for a, b in zip(old, value, strict=False)]
-        elif field in _ADDED and _are_plain(old, value):
+        elif adds_up and _are_plain(old, value):
             known[product] = tidy(old + value)
-        elif field in _ADDED and _is_cover(old) and _is_cover(value) and all(uses):
+        elif adds_up and _is_cover(old) and _is_cover(value) and all(uses):
             days = (old * uses[0] + value * uses[1]) / sum(uses)  # of cover, for both together
             known[product] = relative(days, old.unit, old.use)
         elif old != value or type(old) is list:

@@ -84,7 +84,7 @@ class Cells:
         return any(fault.path[:end] in self.reported for end in range(1, len(fault.path) + 1))
 
     def placed(self, fault: Fault) -> Fault:
-        """The model's fault, at the cell that it came from."""
+        """The model's fault, at the cell that it came from, or else with its fields in words."""
         for end in range(len(fault.path), 0, -1):
             if origin := self.origins.get(fault.path[:end]):
                 table, row, column = origin
@@ -95,7 +95,10 @@ class Cells:
                 if fault.path[-1] == "lat" and "90" in problem.partition("(")[0]:
                     problem += "; latitude and longitude may be swapped"
                 return Fault(problem, table.place(row, column), fault.path)
-        return fault
+        where = fault.where
+        for name in (str(step) for step in fault.path if step in INFO):
+            where = re.sub(rf"(?:^|(?<=, )){name}\b", title_of(name).lower(), where)
+        return Fault(fault.problem, where, fault.path) if where != fault.where else fault
 
     def record(
         self,

@@ -16,7 +16,7 @@ from mmirp_core.io.sheets.layout import (
 from mmirp_core.io.sheets.read import archives
 from mmirp_core.io.sheets.values.kinds import cell_of, meaning
 from mmirp_core.io.table_files import csv_bytes, workbook_bytes
-from mmirp_core.model.fields import PARTS, UNIT_NAMES
+from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
 
 Rows = list[list[Any]]  # the header first
@@ -30,8 +30,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         unused = {c for c in further if all(row[c] is None for row in rows[1:])}
         if rows[1:] or role not in layout.FURTHER_TABLES:
             tables[role] = [[v for c, v in enumerate(row) if c not in unused] for row in rows]
-    optional = {"road_source", "first_day", "period_days", "goes_on", "least_shortage", *UNIT_NAMES}
-    unset = optional - instance.to_dict().keys()
+    unset = layout.FURTHER_SETTINGS - instance.to_dict().keys()
     tables["settings"] = [row for row in tables["settings"] if row[0] not in unset]
     return tables
 

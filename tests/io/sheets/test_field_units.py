@@ -1,0 +1,43 @@
+"""A column is converted as its field's entry in the model says, so a new field needs no code."""
+
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from mmirp_core.io.sheets.layout import INFO
+from tests.io.sheets.helpers import faults, read
+
+SITES = "Name,Lat,Lon,Use per day (kg)\nA,52,4.1,5"
+
+
+@pytest.mark.parametrize(
+    ("unit", "written", "value"),
+    [
+        ("hours", "minutes", 0.7),
+        ("weight", "t", 42_000),
+        ("distance", "miles", 42 * 1.609344),
+        ("distance", "km per day", 42),
+        ("speed", "mph", 42 * 1.609344),
+        ("money/distance", "€ per mile", 42 / 1.609344),
+        ("money/period", "€ per week", 6),
+        ("money/period", "€", 42),
+    ],
+)
+def test_a_column_follows_the_unit_of_its_field(monkeypatch, unit, written, value):
+    monkeypatch.setitem(INFO, "shift_cost", replace(INFO["shift_cost"], unit=unit))
+    heading = f"Figure ({written})"
+    given = {"periods": 2, "vehicles": (), "columns": {heading: "shift_cost"}}
+    fleet = f"Truck,Payload (kg),{heading}\nT,900,42"
+    [truck] = read(SITES, fleet, names=("sites.csv", "fleet.csv"), **given).vehicles
+    assert truck.shift_cost == pytest.approx(value)
+
+
+@pytest.mark.parametrize("heading", ["{}", "Demand {}", "{} (kg)"])
+def test_closed_days_fall_where_the_headings_say(heading):
+    days = ",".join(map(heading.format, ("Thu", "Fri", "Mon")))
+    sheet = f"Name,Lat,Lon,Closed,{days}\nA,52,4.1,Mon,1,2,3"
+    assert read(sheet).customers[0].closed == (3,)
+    dated = read(sheet.replace(",Mon,1", ",2027-03-08,1"), first_day=date(2027, 3, 4))
+    assert dated.customers[0].closed == (3,)
+    assert "not the first period" in faults(sheet, first_day=date(2027, 3, 5))[0].problem
