@@ -37,7 +37,7 @@ def answers_from(keywords: Mapping[str, Any]) -> Answers:
 
 
 def _day(text: str, order: str | None) -> date:
-    days = {day for each, day in dates.readings(text).items() if order in (None, each)}
+    days = {day for each, day in dates.possible_dates(text).items() if order in (None, each)}
     if len(days) != 1 or min(days).year == dates.NO_YEAR:
         problem = f"{quoted(text)} is not one clear date"
         raise _refusal("first_day", problem, ("DATE", "such as 2027-03-01"))

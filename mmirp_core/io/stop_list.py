@@ -24,13 +24,7 @@ from mmirp_core.model.wording import nearest, quoted
 
 _NEEDED = ("period", "vehicle", "customer")
 _COMPUTED = (
-    "weight",
-    "leftonboard",
-    "legdistance",
-    "arrival",
-    "latitude",
-    "longitude",
-    "planstatus",
+    *("weight", "leftonboard", "legdistance", "arrival", "latitude", "longitude", "planstatus"),
 )
 _CLOCK_COLUMNS = ("waitingh", "doneat", "window")
 _UNITS, _MOST_TITLE_ROWS = "(units)", 30
@@ -119,7 +113,7 @@ class _StopList:
     def __init__(self, instance: Instance, table: Table, notes: list[str]) -> None:
         self.instance, self.table, self.notes = instance, table, notes
         self.cells = Cells([table], NO_ANSWERS, notes)
-        self.rows = [row for row in table.rows if not self._is_furniture(row)]
+        self.rows = [row for row in table.rows if not self._is_heading_or_sum(row)]
 
     def plan(self) -> Plan:
         table, cells, data = self.table, self.cells, self.instance.arrays
@@ -172,8 +166,7 @@ class _StopList:
             route = Route(period, vehicle, tuple(stop for stop, _ in listed))
             yield route, [row for _, row in listed]
 
-    def _is_furniture(self, row: Row) -> bool:
-        """Repeated headings, or a row of sums."""
+    def _is_heading_or_sum(self, row: Row) -> bool:
         first = text_of(next((cell for cell in row.cells if cell is not None), None))
         unnamed = row.at(self.table.column("customer")) is None
         return row.cells == self.table.header.cells or (is_total(first) and unnamed)
@@ -253,10 +246,10 @@ class _StopList:
         days = {
             read["dmy"]: period
             for period, label in enumerate(labels, 1)
-            if len(set((read := dates.readings(label)).values())) == 1 and "dmy" in read
+            if len(set((read := dates.possible_dates(label)).values())) == 1 and "dmy" in read
         }
         fitting = [
-            {c: days[day] for c in cells if (day := dates.readings(c).get(order)) in days}
+            {c: days[day] for c in cells if (day := dates.possible_dates(c).get(order)) in days}
             for order in (("dmy", "mdy") if days else ())
         ]
         best = [each for each in fitting if len(each) == max(map(len, fitting))]

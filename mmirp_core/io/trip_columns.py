@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
-from datetime import timedelta
 from functools import partial
 from typing import TypeVar
 
 from mmirp_core.io.exports.plan_tables import EXACT_DEPARTURE
-from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import DASHES, folded
 from mmirp_core.io.sheets.values.cells import Cells, Names
+from mmirp_core.io.sheets.values.clocks import clock_hours
 from mmirp_core.model.completion import filled_in
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan, Route
@@ -19,7 +19,6 @@ from mmirp_core.model.wording import clock_time, quoted
 
 T = TypeVar("T")
 _DEPART = ("depart", "departs", "departure", "departuretime")
-_CLOCK = re.compile(r"(\d{1,3})(?::([0-5]\d)(?::([0-5]\d))?)?")
 _LATEST_BARE_HOUR = 24  # 630 is more likely 06:30
 
 
@@ -75,7 +74,7 @@ class TripColumns:
         data = self.instance.arrays
         own = self.instance.all_depots[data.depot[data.vehicle_index[route.vehicle]]].id
         for row in rows:
-            named = text_of(row.at(self.columns.get("depot")))
+            named = row.text(self.columns.get("depot"))
             if named and not Names([own]).find(named):
                 self.cells.note(f"{route.vehicle} loads at its own depot, {own}, not at {named}.")
 
@@ -93,12 +92,11 @@ class TripColumns:
         return found
 
     def _clock(self, row: Row, column: int) -> float | None:
-        cell = row.at(column)
-        if isinstance(cell, timedelta) and cell >= timedelta(0):
-            return cell / timedelta(hours=1)
-        read = _CLOCK.fullmatch(text_of(cell))
-        if read and (read[2] or int(read[1]) <= _LATEST_BARE_HOUR):
-            return int(read[1]) + int(read[2] or 0) / 60 + int(read[3] or 0) / 3600
-        problem = f"must be a time such as 06:30 (got {quoted(text_of(cell))})"
+        text, hours = row.text(column), clock_hours(row.at(column))
+        if hours is not None and hours >= 0:
+            return hours
+        if re.fullmatch(r"\d{1,3}", text) and int(text) <= _LATEST_BARE_HOUR:
+            return float(text)
+        problem = f"must be a time such as 06:30 (got {quoted(text)})"
         self.cells.fault(self.table, row, column, problem)
         return None

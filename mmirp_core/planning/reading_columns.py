@@ -7,7 +7,7 @@ from mmirp_core.io.sheets.grid import Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import IGNORE, words
 from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.by_content import refined_by_content
-from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, sample
+from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.io.sheets.vocabulary import NOT_READINGS, TANKS
@@ -71,7 +71,7 @@ def _naming(table: Table, names: Names, field: str, but: int | None = None) -> i
         plain = column == 0 or (found and found[1] == field)
         if not (titled or (plain and field not in table.fields)) and holds_numbers(table, column):
             return 0
-        return sum(bool(names.find(text_of(cell))) for cell in sample(table, column))
+        return sum(bool(names.find(text_of(cell))) for cell in table.sample(column))
 
     others = [column for column in range(len(table.fields)) if column != but]
     best = max(others, key=lambda c: (known(c), table.fields[c] == field), default=None)

@@ -7,11 +7,10 @@ from datetime import date, datetime, time
 
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets.apply import column_checks
-from mmirp_core.io.sheets.apply.column_units import SAME, uses_of
+from mmirp_core.io.sheets.apply.column_units import SAME, figures_of
 from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
 from mmirp_core.io.sheets.grid import Row, Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import DASHES, IGNORE, is_total, words
-from mmirp_core.io.sheets.propose.headings import sample
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.read.loading import File, load_sheets
 from mmirp_core.io.sheets.values import dates, units
@@ -115,7 +114,7 @@ def _site_names(instance: Instance, sheet: Sheet) -> Names:
 def _is_beside_the_point(layout: Layout, sites: Names, instance: Instance) -> bool:
     """It has no level and no customer, like the fleet or the depot in a planner's workbook."""
     table = layout.table
-    named = {sites.find(text_of(row.at(table.key_column))) for row in (table.header, *table.rows)}
+    named = {sites.find(row.text(table.key_column)) for row in (table.header, *table.rows)}
     return not layout.levels and named.isdisjoint(instance.arrays.customer_index)
 
 
@@ -150,7 +149,7 @@ def _rows(
     counted: dict[str, Unit],
 ) -> Iterator[tuple[Key, Reading]]:
     table = layout.table
-    if sites.find(text_of(table.header.at(table.key_column))):
+    if sites.find(table.header.text(table.key_column)):
         cells.fault(
             table, table.header, None, "needs headings above it, such as Customer and Stock"
         )
@@ -169,7 +168,7 @@ def _rows(
     if unread := [quoted(table.headings[c]) for c in column_checks.unread_columns(table)]:
         read = ", ".join(quoted(table.headings[c]) for c in layout.levels)
         cells.note(f"{table.place()}: the stock is from {read}, and not {', '.join(unread)}.")
-    uses = {(use.column, use.beside): use for use in uses_of(table, cells.answers)}
+    uses = {(use.column, use.beside): use for use in figures_of(table, cells.answers)}
     for column, beside in uses:
         cells.scales.setdefault((table, column), {})[beside] = float
     days, stocked = _times(cells, table), defaultdict(list)
@@ -179,13 +178,13 @@ def _rows(
     def measured(row: Row, column: int | None) -> tuple[float | None, Unit | None]:
         if column is None or (cell := row.at(column)) is None or cell in DASHES:
             return None, None
-        use = uses.get((column, units.split(cell)[1] or text_of(row.at(table.column("unit")))))
+        use = uses.get((column, units.split(cell)[1] or row.text(table.column("unit"))))
         unit = use and (use.unit or use.letter_unit)  # over readings, L is no lower limit
         unit = unit if unit and not products.find(unit.name) else None
         return cells.quantity(table, row, column) * (use.times if use else 1), unit
 
     for row in table.rows:
-        name = text_of(row.at(table.key_column))
+        name = row.text(table.key_column)
         if not sites.find(name) and (is_total(name) or (row.filled == 1 and len(words(name)) > 4)):
             cells.note(f"{table.place(row)} was taken for a sum or a remark, and ignored.")
             continue
@@ -215,8 +214,8 @@ def _rows(
 def _times(cells: Cells, table: Table) -> dict[int, datetime]:
     """When each row was read, by its number, if a column says."""
     for column in table.columns(IGNORE):
-        filled = sample(table, column)
-        if filled and all(isinstance(c, date | str) and dates.readings(c) for c in filled):
+        filled = table.sample(column)
+        if filled and all(isinstance(c, date | str) and dates.possible_dates(c) for c in filled):
             rows = [row for row in table.rows if row.at(column) is not None]
             days = cells.dates(table, {row.at(column): (row, column) for row in rows})
             return {

@@ -13,7 +13,7 @@ from mmirp_core.io.answers import Answers
 from mmirp_core.io.labels import counted
 from mmirp_core.io.sheets.apply.column_checks import unread_columns
 from mmirp_core.io.sheets.grid import Sheet, Table, letter, text_of
-from mmirp_core.io.sheets.layout import FIELDS, FLOWS, IGNORE, INFO, MATRICES, SERIES
+from mmirp_core.io.sheets.layout import FIELDS, FLOWS, IGNORE, INFO, SERIES
 from mmirp_core.io.sheets.propose.headings import as_table, near_miss
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, looks_past
 from mmirp_core.io.sheets.propose.roles import propose
@@ -56,7 +56,7 @@ def _with_slips_mended(table: Table) -> Table:
 
 
 def _has_cards(table: Table) -> bool:
-    return table.role != IGNORE and (table.role not in MATRICES or "to" in table.fields)
+    return table.role != IGNORE and not table.is_grid
 
 
 def _title(name: str) -> str:
@@ -149,7 +149,7 @@ def _column_cards(table: Table, upload: Upload, look: dict[str, Any]) -> None:
     for column in columns[:_MOST_CARDS]:
         ends = sorted({column, grouped[-1] if column in grouped else column})
         heading = " … ".join(table.headings[c] or letter(c) for c in ends)
-        values = [text_of(row.at(column)) for row in table.rows[:50] if row.at(column) is not None]
+        values = [text_of(cell) for cell in table.sample(column)]
         name = all_periods if column in grouped else name_of(table, column)
         field, options = table.fields[column], [IGNORE, *FIELDS[table.role]]
         with st.container(width=150, gap="xxsmall"):

@@ -11,7 +11,7 @@ from mmirp_app.ui.importing.column_mapping import choose
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.answers import NO_ANSWERS, Question
 from mmirp_core.io.sheets.apply.history import USUAL_PERIODS
-from mmirp_core.io.sheets.grid import Sheet, Table, text_of
+from mmirp_core.io.sheets.grid import Sheet, Table
 from mmirp_core.io.sheets.layout import IGNORE
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, past_table
 from mmirp_core.io.sheets.propose.sites import is_our_layout, likely_depots, position_fields
@@ -171,7 +171,7 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
             given["supplier"] = _supplier(tables, roles, upload)
         if "vehicles" in questions:
             given["vehicles"] = _vehicles(upload)
-        stored = any({"storage", "tanks"} & {*table.fields} for table in tables)
+        stored = any(table.has("storage", "tanks") for table in tables)
         ours = "customers" in roles and is_our_layout(roles["customers"])
         rule = "end_of_period" if ours else "on_delivery"
         given |= _horizon(rule if stored and "settings" not in roles else None, upload)
@@ -189,8 +189,8 @@ def _card(title: str) -> Any:
 
 def _supplier(tables: Sequence[Table], roles: Mapping[str, Table], upload: Upload) -> object:
     table, distances = roles["customers"], roles.get("distances")
-    names = dict.fromkeys(text_of(row.at(table.column("id"))) for row in table.rows)
-    extra = [text_of(row.at(0)) for row in distances.rows] if distances else []
+    names = dict.fromkeys(row.text(table.column("id")) for row in table.rows)
+    extra = [row.text(0) for row in distances.rows] if distances else []
     outside = [name for name in dict.fromkeys(extra) if name not in names]
     options = ["", *outside, *filter(None, names)]
     likely = outside or likely_depots(names, tables)

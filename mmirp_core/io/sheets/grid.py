@@ -1,13 +1,16 @@
 """Cells as a file holds them, and as a table whose columns have a meaning."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
-from mmirp_core.io.sheets.layout import MATRICES, title_of, unspelled
+from mmirp_core.io.sheets.layout import MATRICES, SERIES, title_of, unspelled
 from mmirp_core.model.wording import quoted
+
+ROWS_SAMPLED = 50
 
 
 class Broken(str):
@@ -28,6 +31,13 @@ class Row(NamedTuple):
     def at(self, column: int | None) -> Any:
         return self.cells[column] if column is not None and column < len(self.cells) else None
 
+    def text(self, column: int | None) -> str:
+        return text_of(self.at(column))
+
+    def with_cell(self, column: int, cell: Any) -> "Row":
+        width = max(len(self.cells), column + 1)
+        return Row(self.number, [cell if c == column else self.at(c) for c in range(width)])
+
     @property
     def filled(self) -> int:
         return len(self.cells) - self.cells.count(None)
@@ -38,7 +48,7 @@ class Sheet:
     name: str  # a worksheet's, or a CSV file's
     rows: Sequence[Row]  # without the empty ones
     delimiter: str = ""  # a CSV file's
-    lettered: bool = True  # whether its user sees the columns as A, B, C
+    imported: bool = True  # not a table of the editor, whose columns have no letters
     formats_unseen: bool = False  # 0.45 may be shown as 45%, and any row may be hidden
     hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()  # by number; filtered ones too
@@ -49,7 +59,7 @@ class Sheet:
     def title(self) -> str:
         """Without a file's suffix."""
         stem = self.name.rpartition(".")[0]
-        return stem if stem and self.delimiter and self.lettered else self.name
+        return stem if stem and self.delimiter and self.imported else self.name
 
     @property
     def names(self) -> tuple[str, str]:
@@ -87,8 +97,35 @@ class Table:
         corner = 0 if self.role in MATRICES else None
         return next((self.column(field) for field in _KEYS if field in self.fields), corner)
 
+    @cached_property
+    def first_columns(self) -> dict[str, int]:
+        return {field: self.fields.index(field) for field in dict.fromkeys(self.fields)}
+
+    @property
+    def gives_demand(self) -> bool:
+        return self.role != "production" and self.has("demand", SERIES)
+
+    @property
+    def is_grid(self) -> bool:
+        """A matrix with its sites on two sides, and not a row for each pair."""
+        return self.role in MATRICES and not self.has("to")
+
+    def has(self, *fields: str) -> bool:
+        """Any of them."""
+        return not self.first_columns.keys().isdisjoint(fields)
+
     def column(self, field: str) -> int | None:
-        return self.fields.index(field) if field in self.fields else None
+        return self.first_columns.get(field)
+
+    def values(self, column: int | None) -> Iterator[Any]:
+        """Its filled cells."""
+        return (cell for row in self.rows if (cell := row.at(column)) is not None)
+
+    def sample(self, column: int) -> list[Any]:
+        return list(islice(self.values(column), ROWS_SAMPLED))
+
+    def texts(self, column: int | None) -> set[str]:
+        return set(map(text_of, self.values(column)))
 
     def columns(self, field: str) -> list[int]:
         return [column for column, each in enumerate(self.fields) if each == field]
@@ -102,7 +139,7 @@ class Table:
     def place(self, row: Row | None = None, column: int | None = None) -> str:
         """Such as: sheet "customers", row 4 ("Mill"), column F ("storage")."""
         kind = "file" if self.sheet.delimiter else "sheet"
-        parts = [f"{kind if self.sheet.lettered else 'table'} {quoted(self.sheet.name)}"]
+        parts = [f"{kind if self.sheet.imported else 'table'} {quoted(self.sheet.name)}"]
         column = self.split[1] if self.split and column == self.split[0] else column
         if self.sideways:
             if column is not None:
@@ -110,13 +147,13 @@ class Table:
             return ", ".join(parts)
         if row:
             name = "" if row is self.header else text_of(row.at(self.key_column))
-            name = title_of(name) if self.role == "settings" and not self.sheet.lettered else name
+            name = title_of(name) if self.role == "settings" and not self.sheet.imported else name
             parts.append(f"row {row.number}" + (f" ({quoted(name)})" if name else ""))
         if column is not None:
             heading = text_of(self.header.at(column))
             title = f"{letter(column)} ({quoted(heading)})" if heading else letter(column)
             shown = heading if self.role in MATRICES else title_of(heading)  # in the editor
-            parts.append(f"column {title if self.sheet.lettered else quoted(shown)}")
+            parts.append(f"column {title if self.sheet.imported else quoted(shown)}")
         return ", ".join(parts)
 
 

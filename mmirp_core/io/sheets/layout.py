@@ -19,6 +19,7 @@ OF_CUSTOMERS = ("customers", "demand", "stock")  # the tables whose rows name a 
 AMOUNTS = ("units", "weight")  # the units of fields that hold an amount of goods
 ROOMS = ("storage", "tanks")
 COORDINATES = ("x", "y", "lat", "lon")
+POSITIONS = (*COORDINATES, "position")  # which has both in one cell
 ALLOWED_DAYS = {"open": "closed", "working_days": "unavailable"}  # and the field for the others
 FLOWS = {"demand": "customers", "production": "supplier"}  # a table by period, and whose it is
 

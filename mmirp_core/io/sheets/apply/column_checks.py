@@ -11,13 +11,14 @@ from mmirp_core.io.sheets.layout import (
     INFO,
     MATRICES,
     NUMBERS,
+    OF_CUSTOMERS,
     SERIES,
     STOCKS,
     folded,
     title_of,
 )
 from mmirp_core.io.sheets.propose import meanings
-from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss, sample
+from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.product_columns import MEASURES, OF_EACH, by_product, named
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.values.cells import Cells
@@ -39,7 +40,7 @@ _NEEDED = {
 _STAND_INS = {"capacity": {"compartments", "compartment"}, "distance": {"duration"}}
 _REPEATABLE = (IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment")
 # Without these a plan is wrong, or far from the best, so none takes its default unasked.
-_WEIGHTY = (
+_ESSENTIAL = (
     *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),
     *("capacity", "fixed_cost", "cost_per_distance"),
 )
@@ -47,7 +48,7 @@ _WEIGHTY = (
 
 def unread_columns(table: Table) -> list[int]:
     """Those that hold something."""
-    return [c for c in table.columns(IGNORE) if any(row.at(c) is not None for row in table.rows)]
+    return [c for c in table.columns(IGNORE) if table.sample(c)]
 
 
 def guesses(tables: Sequence[Table]) -> list[str]:
@@ -56,9 +57,8 @@ def guesses(tables: Sequence[Table]) -> list[str]:
     for table in tables:
         if table.role == IGNORE:
             if folded(table.sheet.name) != HELP_SHEET:
-                notes.append(
-                    f"{table.place()} {'is hidden, and ' * table.sheet.hidden}was ignored."
-                )
+                hidden = "is hidden, and " * table.sheet.hidden
+                notes.append(f"{table.place()} {hidden}was ignored.")
             continue
         read = [
             f"{quoted(heading)} as {title_of(field).lower()}"
@@ -68,9 +68,8 @@ def guesses(tables: Sequence[Table]) -> list[str]:
         ]
         if read:
             notes.append(f"{table.place()}: read {', '.join(read)}.")
-        if kept := [
-            c for c in table.columns(DETAILS) if not folded(table.headings[c]).startswith(DETAILS)
-        ]:
+        details = table.columns(DETAILS)
+        if kept := [c for c in details if not folded(table.headings[c]).startswith(DETAILS)]:
             notes.append(f"{table.place()}: kept {_listed(table, kept)} as notes, not as rules.")
         if unread := unread_columns(table):
             notes.append(f"{table.place()}: ignored {_listed(table, unread)}.")
@@ -137,11 +136,13 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
     read |= {"demand"} if SERIES in read else set()
     read |= {"storage"} if "tanks" in read else set()
     for table in tables:
-        if table.role not in ("customers", "demand", "stock", "vehicles"):
+        if table.role not in (*OF_CUSTOMERS, "vehicles"):
             continue
         if table.role == "vehicles" and cells.answers.vehicles:
             continue
-        missing = [field for field in _WEIGHTY if field in FIELDS[table.role] and field not in read]
+        missing = [
+            field for field in _ESSENTIAL if field in FIELDS[table.role] and field not in read
+        ]
         for column in unread_columns(table):
             if column in table.chosen or not _holds_quantities(table, column):
                 continue
@@ -185,7 +186,7 @@ def _lacking(table: Table, column: int) -> list[str]:
 
 
 def _holds_quantities(table: Table, column: int) -> bool:
-    texts = [text_of(cell) for cell in sample(table, column)]
+    texts = [text_of(cell) for cell in table.sample(column)]
     row_numbers = len(texts) > 2 and texts == [str(n + 1) for n in range(len(texts))]
     return holds_numbers(table, column) and not row_numbers
 
@@ -194,7 +195,7 @@ def _has_a_twin(table: Table, column: int, known: meanings.Match) -> bool:
     """Such as "Diesel stock" beside "Petrol stock", of which only the first was read."""
     said = wording(table.headings[column])
     read = [*table.columns(known[1]), *(table.columns("tanks") if known[1] == "storage" else ())]
-    return known[1] in (*_WEIGHTY, "shift_cost") and any(
+    return known[1] in (*_ESSENTIAL, "shift_cost") and any(
         meanings.match(table.role, table.headings[other]) == known
         and wording(table.headings[other]) == said
         and other not in table.chosen
@@ -206,7 +207,7 @@ def _has_a_twin(table: Table, column: int, known: meanings.Match) -> bool:
 def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
     """`confirmed`: the user has seen which columns are ignored."""
     for field in _NEEDED.get(table.role, ()):
-        if not {field, *_STAND_INS.get(field, ())} & {*table.fields}:
+        if not table.has(field, *_STAND_INS.get(field, ())):
             hint = unread_hint([table])
             problem = f"no column gives the {title_of(field).lower()}{hint}"
             cells.fault(table, table.header, None, problem, hint.advice)

@@ -27,7 +27,7 @@ _FULLEST = 1.1  # what a gauge may read, where 1 is full
 _IN_UNIT = re.compile(r"(?i)\b(?:in|en) (\S+(?: \S+)?)\s*$")
 
 
-class Use(NamedTuple):
+class Figures(NamedTuple):
     """Those numbers of a column that have the same text beside them, or none."""
 
     table: Table
@@ -65,12 +65,18 @@ class Use(NamedTuple):
     def is_co2_by_mass(self) -> bool:
         return self.kind == "co2/distance" and self.unit is not None and self.unit.measure == "mass"
 
+    @property
+    def per_length(self) -> Unit | None:
+        """Of "Cost per km", or of "Km rate"."""
+        named = (unit for unit in wording(self.heading).units if unit.measure == "length")
+        return self.per_of("length") or next(named, None)
+
     def per_of(self, measure: str) -> Unit | None:
         return next((unit for unit in self.per if unit.measure == measure), None)
 
 
-def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
-    square = table.role in MATRICES and "to" not in table.fields
+def figures_of(table: Table, answers: Answers) -> Iterator[Figures]:
+    square = table.is_grid
     rows, unit_column = table.rows[:20] if square else table.rows, table.column("unit")
     stated = {
         SERIES if table.fields[c] == SERIES else c: unit
@@ -90,13 +96,13 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
         if field == SERIES:
             heading = " ".join(f"({t})" for t in BRACKETS.findall(heading) if units.is_unit(t))
         if table.units and table.units.at(column):
-            heading += f" ({text_of(table.units.at(column))})"
-        texts = [answer] if answer else [heading, *_captions(table, column, square)]
+            heading += f" ({table.units.text(column)})"
+        texts = [answer] if answer else [heading, *_captions(table, column)]
         if field.startswith("compartment") and not answer:  # in the unit of the whole
             texts += [table.headings[c] for c in table.columns("capacity")]
         parts = lists.sizes if field == "compartments" else lambda cell: [cell]
         besides = {
-            units.split(cell)[1] or text_of(row.at(unit_column))
+            units.split(cell)[1] or row.text(unit_column)
             for row in rows
             for cell in parts(row.at(column))
             if cell is not None and cell not in DASHES
@@ -111,7 +117,7 @@ def uses_of(table: Table, answers: Answers) -> Iterator[Use]:
             if name in FLOWS and not any(each.measure == "time" for each in per):  # "Weekdemand"
                 per += tuple(u for u in wording(texts[0]).units if u.measure == "time")
             times = wording(source).times
-            yield Use(table, column, beside, name, kind, unit, per, times, bool(answer))
+            yield Figures(table, column, beside, name, kind, unit, per, times, bool(answer))
 
 
 def may_be_share(number: float) -> bool:
@@ -124,8 +130,9 @@ def are_fractions(numbers: Sequence[float]) -> bool:
     return any(numbers) and all(may_be_share(number) for number in numbers if number)
 
 
-def _captions(table: Table, column: int, square: bool) -> list[str]:
+def _captions(table: Table, column: int) -> list[str]:
     """Units over the column, in a title, or in the sheet's name: "Demand (t)", "All in kg"."""
+    square = table.is_grid
     texts = [table.headings[0]] if square and units.is_unit(table.headings[0]) else []
     lines = [table.headings[0]] if square else []
     for row in reversed([r for r in table.sheet.rows[:30] if r.number < table.header.number]):
@@ -159,9 +166,7 @@ def _unit(text: str, kind: str) -> Unit | None:
         return masses[0]
     if kind not in AMOUNTS:
         lengths = [u for u in found if u.measure == "length" and kind.endswith("/distance")]
-        return next(
-            (u for u in found if u.measure in ("share", "money")), next(iter(lengths), None)
-        )
+        return next(iter([u for u in found if u.measure in ("share", "money")] + lengths), None)
     amounts = [u for u in found if u.measure not in ("time", "money")]
     spans = [u for u in found if u.measure == "time" and said.ideas & {"span", "time"}]
     # One strange word in brackets may well be a unit, and then it is not the others'.

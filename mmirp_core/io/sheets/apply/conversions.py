@@ -1,7 +1,7 @@
 """Brings every column to the same units, says what it converted, and asks where it cannot tell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import Any
 
@@ -9,10 +9,10 @@ from mmirp_core.io.answers import Routine
 from mmirp_core.io.sheets.apply import unit_names
 from mmirp_core.io.sheets.apply.column_units import (
     SAME,
-    Use,
+    Figures,
     are_fractions,
+    figures_of,
     may_be_share,
-    uses_of,
 )
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import (
@@ -38,7 +38,7 @@ class Relative(float):
     """A number that needs the rest of the instance: a share of the tank, or so many days' use."""
 
     unit: Unit
-    use: Use
+    figures: Figures
 
 
 def tidy(number: float) -> float:
@@ -54,41 +54,42 @@ class Conversions:
     ) -> None:
         self._cells = cells
         self._declared = unit_names.declared(settings, tables)
-        self._uses = uses = [use for table in tables for use in uses_of(table, cells.answers)]
+        self._columns = [each for table in tables for each in figures_of(table, cells.answers)]
         self._equals = self._stated_equals(tables)
-        self._weighed = any(use.field == "weight" for use in uses)
-        rates = (use.per_of("time") for use in uses if use.field == "demand" and use.is_rate)
-        self.rate = next(filter(None, rates), None)  # the time that a rate of demand covers
-        lengths = [self._per_length(use) for use in uses if use.kind.endswith("/distance")]
-        lengths += [use.unit for kind in ("speed", "distance") for use in uses if use.kind == kind]
-        stated = next((u for u in lengths if u and u.measure == "length"), None)
-        self._own_length = None if on_earth else self._declared.get("distance", stated)
-        self._length = self._own_length or KM
-        volumes = (use.unit for use in uses if use.kind == "volume" and use.unit)
-        self._volume = self._declared.get("volume") or next(volumes, None)
-        masses = (use.unit for use in uses if use.is_co2_by_mass)
-        self._co2 = self._declared.get("co2") or next(masses, None)
+        self._weighed = any(each.field == "weight" for each in self._columns)
+        rates = (each for each in self._columns if each.field == "demand" and each.is_rate)
+        self.rate = _first(each.per_of("time") for each in rates)  # the time that they cover
         self._amounts = {kind: self._amount_units(kind) for kind in AMOUNTS}
-        scales = {use: self._scale(use) for use in uses}
-        scaled = {use[:2] for use, scale in scales.items() if scale or use.beside}
-        for use, scale in scales.items():
-            if use[:2] in scaled:
-                cells.scales.setdefault(use[:2], {})[use.beside] = scale or float
+        # By kind of field: the unit that all are converted to, if anything names one.
+        self._wanted = self._other_units() | self._declared
+        self._wanted |= {kind: _first(self._amounts[kind]) for kind in AMOUNTS}
+        if on_earth:
+            self._wanted["distance"] = None  # km, which needs no saying
+        scales = {each: self._scale(each) for each in self._columns}
+        scaled = {each[:2] for each, scale in scales.items() if scale or each.beside}
+        for each, scale in scales.items():
+            if each[:2] in scaled:
+                cells.scales.setdefault(each[:2], {})[each.beside] = scale or float
 
     def name_units(self, document: dict[str, Any]) -> None:
         """Writes down the units that the numbers are now in, where the tables state them."""
-        weight, own = (next(iter(self._amounts[kind]), None) for kind in ("weight", "units"))
-        found = {
-            "co2_unit": units.name_of(self._co2),
-            "currency": unit_names.currency(self._cells, self._uses),
-            "weight_unit": units.name_of(weight),
-            "volume_unit": units.name_of(self._volume),
-            "distance_unit": units.name_of(self._own_length),
-        }
+        found = {f"{kind}_unit": units.name_of(self._wanted[kind]) for kind in unit_names.NAMED}
+        found["currency"] = unit_names.currency(self._cells, self._columns)
         document |= {key: name for key, name in found.items() if name and key not in document}
-        if self._weighed and (name := units.name_of(own)):
+        if self._weighed and (name := units.name_of(self._wanted["units"])):
             for product in document["products"]:
                 product.setdefault("counted_in", name)
+
+    def _other_units(self) -> dict[str, Unit | None]:
+        """The first that a column states. Of lengths, that of a cost comes first."""
+        columns = self._columns
+        lengths = [each.per_length for each in columns if each.kind.endswith("/distance")]
+        lengths += [c.unit for kind in ("speed", "distance") for c in columns if c.kind == kind]
+        return {
+            "distance": _first(unit for unit in lengths if unit and unit.measure == "length"),
+            "volume": _first(each.unit for each in columns if each.kind == "volume"),
+            "co2": _first(each.unit for each in columns if each.is_co2_by_mass),
+        }
 
     def _stated_equals(self, tables: Sequence[Table]) -> list[tuple[Unit, float, Unit]]:
         """From answers such as L=0.84 kg."""
@@ -111,64 +112,57 @@ class Conversions:
     def _amount_units(self, kind: str) -> list[Unit]:
         """Demand's comes first. With products' weights, room is measured apart from stock."""
         kinds = (kind,) if self._weighed else AMOUNTS
-        uses = [use for use in self._uses if use.kind in kinds]
+        columns = [each for each in self._columns if each.kind in kinds]
         if declared := [self._declared[each] for each in (kind, *kinds) if each in self._declared]:
             return declared[:1]
-        stated = (use.unit for use in sorted(uses, key=lambda use: use.field != "demand"))
+        stated = (each.unit for each in sorted(columns, key=lambda each: each.field != "demand"))
         return list(dict.fromkeys(u for u in stated if u and u.measure not in units.NOT_AMOUNTS))
 
-    def _scale(self, use: Use) -> Scale | None:
-        unit = use.unit
-        self._doubt_shares(use)
-        if use.kind in AMOUNTS and unit and unit.measure in ("share", "time"):
-            return self._relative(use, unit)
-        if use.kind == "periods" and unit:
-            return lambda number: relative(number, unit, use)
-        if unit and (unit.measure == "share" or (use.kind, unit.measure) == ("distance", "time")):
-            return self._refuse(use, unit)
-        self._doubt(use)
-        steps = self._steps(use)
-        factor = use.times
+    def _scale(self, figures: Figures) -> Scale | None:
+        unit, kind = figures.unit, figures.kind
+        self._doubt_shares(figures)
+        if kind in AMOUNTS and unit and unit.measure in ("share", "time"):
+            return self._relative(figures, unit)
+        if kind == "periods" and unit:
+            return lambda number: relative(number, unit, figures)
+        if unit and (unit.measure == "share" or (kind, unit.measure) == ("distance", "time")):
+            return self._refuse(figures, unit)
+        self._doubt(figures)
+        steps = self._steps(figures)
+        factor = figures.times
         for source, target, power in steps:
-            factor *= self._ratio(use, source, target) ** power
+            factor *= self._ratio(figures, source, target) ** power
         if abs(factor - 1) > 1e-12:
             changes = [f"{_said(a, power)} to {_said(b, power)}" for a, b, power in steps if a != b]
             how = f" from {' and '.join(changes)}" * bool(changes)
-            self._cells.note(Routine(f"{use.place} was converted{how} (× {factor:.6g})."))
-        if use.kind in ("money/unit", "money/period") and (per := use.per_of("time")):
-            return lambda number: relative(number * factor, per, use)
+            self._cells.note(Routine(f"{figures.place} was converted{how} (× {factor:.6g})."))
+        if kind in ("money/unit", "money/period") and (per := figures.per_of("time")):
+            return lambda number: relative(number * factor, per, figures)
         return None if abs(factor - 1) <= 1e-12 else lambda number: tidy(number * factor)
 
-    def _steps(self, use: Use) -> list[tuple[Unit, Unit, int]]:
+    def _steps(self, figures: Figures) -> list[tuple[Unit, Unit, int]]:
         """Each unit that it states, the unit wanted, and -1 if it divides."""
-        unit, time = use.unit, use.per_of("time")
-        wanted: list[tuple[Unit | None, Unit | None, int]] = []
-        if use.kind in AMOUNTS:
-            wanted = [(unit, next(iter(self._amounts[use.kind]), Unit("units", "units")), 1)]
-            wanted += [(time, self.rate, -1)] * use.is_rate
-        elif use.kind == "hours":
-            wanted = [(unit, HOUR, 1)]
-        elif use.kind == "volume":
-            wanted = [(unit, self._volume, 1)]
-        elif use.kind in ("distance", "speed"):
-            wanted = [(unit, self._length, 1)]
-            wanted += [(time, HOUR, -1)] * (use.kind == "speed")
-        elif use.kind.endswith("/distance"):
-            wanted = [(self._per_length(use), self._length, -1)]
-            wanted += [(unit, self._co2, 1)] * use.is_co2_by_mass
-        elif use.kind == "money/unit":
-            each = next((u for u in use.per if u.measure not in units.NOT_AMOUNTS), None)
-            wanted = [(each, next(iter(self._amounts["units"]), None), -1)]
+        unit, kind, time = figures.unit, figures.kind, figures.per_of("time")
+        length = self._wanted["distance"] or KM
+        steps: list[tuple[Unit | None, Unit | None, int]] = []
+        if kind in AMOUNTS:
+            steps = [(unit, self._wanted[kind] or Unit("units", "units"), 1)]
+            steps += [(time, self.rate, -1)] * figures.is_rate
+        elif kind in ("hours", "volume"):
+            steps = [(unit, self._wanted.get(kind, HOUR), 1)]
+        elif kind in ("distance", "speed"):
+            steps = [(unit, length, 1), (time if kind == "speed" else None, HOUR, -1)]
+        elif kind.endswith("/distance"):
+            steps = [(figures.per_length, length, -1)]
+            steps += [(unit, self._wanted["co2"], 1)] * figures.is_co2_by_mass
+        elif kind == "money/unit":
+            each = _first(u for u in figures.per if u.measure not in units.NOT_AMOUNTS)
+            steps = [(each, self._wanted["units"], -1)]
         if unit and unit.measure == "money":
-            wanted.append((unit, units.UNITS["eur"], 1))
-        return [(source, target, power) for source, target, power in wanted if source and target]
+            steps.append((unit, units.UNITS["eur"], 1))
+        return [(source, target, power) for source, target, power in steps if source and target]
 
-    @staticmethod
-    def _per_length(use: Use) -> Unit | None:
-        named = (u for u in units.wording(use.heading).units if u.measure == "length")  # Km rate
-        return use.per_of("length") or next(named, None)
-
-    def _ratio(self, use: Use, source: Unit, target: Unit) -> float:
+    def _ratio(self, figures: Figures, source: Unit, target: Unit) -> float:
         for one, count, other in self._equals:
             if (source.measure, target.measure) == (one.measure, other.measure) and (
                 one.measure != other.measure or source == one
@@ -185,84 +179,72 @@ class Conversions:
         problem = f"is in {source.name}, and other quantities are in {target.name}"
         meaning = f"how many {other.name} make 1 {one.name.removesuffix('s')}"
         way = f"N {other.name}", meaning
-        self._cells.ask("units", problem, use.place, way, subject=one.name)
+        self._cells.ask("units", problem, figures.place, way, subject=one.name)
         return 1
 
-    def _doubt(self, use: Use) -> None:
+    def _doubt(self, figures: Figures) -> None:
         """Asks for the unit of bare numbers, where there is a reason to."""
-        if use.unit or use.answered or not use.table.sheet.lettered:
+        if figures.unit or figures.answered or not figures.table.sheet.imported:
             return
-        if use.table.role in MATRICES:
-            self._doubt_driving_times(use)
-            return
-        foreign, stated = use.heading != use.field, self._amounts.get(use.kind, [])
-        pause = use.kind == "hours" and INFO[use.field].default == 0  # and no limit, as a shift is
-        if len(stated) > 1 and any(_numbers(use)):
+        stated = self._amounts.get(figures.kind, [])
+        if len(stated) > 1 and any(_numbers(figures)):
             names = [unit.name for unit in stated]
-            self._ask(use, f"has no unit, and others are in {' and '.join(names)}", *names)
-        elif stated and (own := use.letter_unit) and own != stated[0]:
+            self._ask(figures, f"has no unit, and others are in {' and '.join(names)}", *names)
+        elif stated and (own := figures.letter_unit) and own != stated[0]:
             problem = f"has no unit, and its heading may mean {own.name}"
-            self._ask(use, problem, own.name, stated[0].name)
-        elif foreign and pause and median(_numbers(use) or [0]) >= _LONGEST_VISIT:
-            self._ask(use, "has no unit, and its numbers are large for hours", "minutes", "hours")
+            self._ask(figures, problem, own.name, stated[0].name)
+        elif _may_be_minutes(figures):
+            ways = ("minutes", *["seconds"] * (figures.table.role in MATRICES), "hours")
+            self._ask(figures, "has no unit, and its numbers are large for hours", *ways)
 
-    def _doubt_shares(self, use: Use) -> None:
+    def _doubt_shares(self, figures: Figures) -> None:
         """A cell that shows 45% holds 0.45, and of some workbooks that is all that we see."""
-        sheet, measure = use.table.sheet, use.unit and use.unit.measure
-        of_tanks = use.field in LEVELS and use.table.role in OF_CUSTOMERS
-        if not of_tanks or use.answered or use.beside or measure == "time":
+        sheet, measure = figures.table.sheet, figures.unit and figures.unit.measure
+        of_tanks = figures.field in LEVELS and figures.table.role in OF_CUSTOMERS
+        if not of_tanks or figures.answered or figures.beside or measure == "time":
             return
-        tanks = [n for u in self._uses if u.field in ROOMS for n in _numbers(u)]
-        levels, large = _numbers(use), min(tanks, default=0) >= 100
+        tanks = [n for each in self._columns if each.field in ROOMS for n in _numbers(each)]
+        levels, large = _numbers(figures), min(tanks, default=0) >= 100
         small = [level for level in levels if may_be_share(level)]
         fraction = next((level for level in small if level % 1), None)
         if not sheet.formats_unseen:
-            foreign = sheet.lettered and use.heading != use.field
-            if foreign and large and fraction and not use.unit and are_fractions(levels):
+            foreign = sheet.imported and figures.heading != figures.field
+            if foreign and large and fraction and not figures.unit and are_fractions(levels):
                 problem = "has no unit, and its numbers look like shares of the tank"
-                self._ask(use, problem, "%", SAME)
+                self._ask(figures, problem, "%", SAME)
         elif small and (large or measure in (None, "share")):
-            problem, own = unseen_percent(fraction or small[0]), use.unit.name if use.unit else SAME
+            problem = unseen_percent(fraction or small[0])
+            own = figures.unit.name if figures.unit else SAME
             if are_fractions(levels) and measure != "share":
-                self._ask(use, problem, "%", own)
+                self._ask(figures, problem, "%", own)
             elif not are_fractions(levels) and (fraction or large):
-                self._ask(use, f"{problem}. If some of its cells do, save it as .xlsx", own)
+                self._ask(figures, f"{problem}. If some of its cells do, save it as .xlsx", own)
 
-    def _doubt_driving_times(self, use: Use) -> None:
-        table, square = use.table, "to" not in use.table.fields
-        ours = table.sheet.title == "durations" and table.headings[0] == "from"
-        if use.kind != "hours" or ours or median(_numbers(use) or [0]) < _LONGEST_VISIT:
-            return
-        name = table.sheet.title if square else use.heading
-        ways = [(unit, f"in {unit}") for unit in ("minutes", "seconds", "hours")]
-        problem = "has no unit, and its numbers are large for hours"
-        self._cells.ask("units", problem, use.place, *ways, subject=name)
-
-    def _ask(self, use: Use, problem: str, *choices: str) -> None:
-        table = use.table
-        first = table.fields.index(table.fields[use.column])
-        heading = use.heading if use.is_rate or use.field in STOCKS else table.headings[first]
+    def _ask(self, figures: Figures, problem: str, *choices: str) -> None:
+        table = figures.table
+        first = table.first_columns[table.fields[figures.column]]  # of a series, it stands for all
+        column = figures.column if figures.is_rate or figures.field in STOCKS else first
+        heading = table.sheet.title if table.is_grid else table.headings[column]
         ways = [(c, "as the others" if c == SAME else f"in {c}") for c in choices]
-        self._cells.ask("units", problem, use.place, *ways, subject=heading)
+        self._cells.ask("units", problem, figures.place, *ways, subject=heading)
 
-    def _relative(self, use: Use, unit: Unit) -> Scale | None:
-        if use.table.role not in OF_CUSTOMERS or use.field in FLOWS:
-            return self._refuse(use, unit)
-        if unit.measure == "share" and not use.beside and are_fractions(_numbers(use)):
+    def _relative(self, figures: Figures, unit: Unit) -> Scale | None:
+        if figures.table.role not in OF_CUSTOMERS or figures.field in FLOWS:
+            return self._refuse(figures, unit)
+        if unit.measure == "share" and not figures.beside and are_fractions(_numbers(figures)):
             unit = Unit("shares, where 1 is full,", "share")
-        return lambda number: relative(number, unit, use)
+        return lambda number: relative(number, unit, figures)
 
-    def _refuse(self, use: Use, unit: Unit) -> Scale:
-        what = "distances" if use.table.role in MATRICES else INFO[use.field].label.lower()
-        self._cells.fault(
-            use.table, None, use.column, f"is in {unit.name}, which cannot give {what}"
-        )
+    def _refuse(self, figures: Figures, unit: Unit) -> Scale:
+        what = "distances" if figures.table.role in MATRICES else INFO[figures.field].label.lower()
+        problem = f"is in {unit.name}, which cannot give {what}"
+        self._cells.fault(figures.table, None, figures.column, problem)
         return float
 
 
-def relative(number: float, unit: Unit, use: Use) -> Relative:
+def relative(number: float, unit: Unit, figures: Figures) -> Relative:
     relative = Relative(number)
-    relative.unit, relative.use = unit, use
+    relative.unit, relative.figures = unit, figures
     return relative
 
 
@@ -270,12 +252,26 @@ def unseen_percent(number: float) -> str:
     return f"holds {number:g}, and this kind of file does not say if it shows that as {number:.0%}"
 
 
+def _may_be_minutes(figures: Figures) -> bool:
+    """Of a drive or a pause, under somebody's own heading. A limit such as a shift may be long."""
+    table = figures.table
+    if table.role in MATRICES:
+        brief = not (table.sheet.title == "durations" and table.headings[0] == "from")
+    else:
+        brief = INFO[figures.field].default == 0 and figures.heading != figures.field
+    return figures.kind == "hours" and brief and median(_numbers(figures) or [0]) >= _LONGEST_VISIT
+
+
+def _first(found: Iterable[Unit | None]) -> Unit | None:
+    return next(filter(None, found), None)
+
+
 def _said(unit: Unit, power: int) -> str:
     return unit.name if power > 0 else f"per {unit.name.removesuffix('s')}"
 
 
-def _numbers(use: Use) -> list[float]:
+def _numbers(figures: Figures) -> list[float]:
     """Roughly, to judge their size: the larger reading of each."""
-    cells = (units.split(row.at(use.column)) for row in use.table.rows)
-    bare = [cell for cell, unit in cells if unit == use.beside and numerals.is_number(cell)]
-    return [max(numerals.readings(c).values()) if isinstance(c, str) else c for c in bare]
+    cells = (units.split(row.at(figures.column)) for row in figures.table.rows)
+    found = (numerals.possible_numbers(cell) for cell, unit in cells if unit == figures.beside)
+    return [max(each.values()) for each in found if each]

@@ -7,7 +7,7 @@ from mmirp_core.io.sheets.apply.conversions import Relative
 from mmirp_core.io.sheets.apply.flows import Flows
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record
-from mmirp_core.io.sheets.grid import Broken, Row, Table, text_of
+from mmirp_core.io.sheets.grid import Broken, Row, Table
 from mmirp_core.io.sheets.layout import COLUMNS, SERIES, STOCKS
 from mmirp_core.io.sheets.values import units
 from mmirp_core.io.sheets.values.cells import Cells
@@ -31,7 +31,7 @@ def read_depot_rows(
     found: dict[str, list[tuple[Table, Row]]] = {}
     for table in flows:
         for row in table.rows:
-            if places.is_depot(name := text_of(row.at(table.key_column))):
+            if places.is_depot(name := row.text(table.key_column)):
                 found.setdefault(name, []).append((table, _figures_only(table, row)))
             elif "production" in _stated(table, row).values():
                 cells.note(

@@ -105,7 +105,7 @@ class _Horizon:
         if not table or not (columns := table.columns(SERIES) or table.columns("period")):
             return None
         first = text_of(table.rows[0].at(columns[0])) if "period" in table.fields else ""
-        if dates.readings(first or table.headings[columns[0]]):
+        if dates.possible_dates(first or table.headings[columns[0]]):
             return None
         for token in units.tokens(f"{table.headings[columns[0]]} {first}"):
             word = token.rstrip("0123456789")
@@ -126,9 +126,9 @@ class _Horizon:
     def weekly(self, named: NamedDays, path: FieldPath) -> frozenset[int]:
         """A truck that is off on "Tue" may be at the garage, or never work on Tuesdays."""
         table, row, column = self.cells.origins[path]
-        text, answer = text_of(row.at(column)) if row else "", self.cells.answers.days_off
+        text, answer = row.text(column) if row else "", self.cells.answers.days_off
         weekend = named.weekdays & {SATURDAY, SUNDAY}
-        plain = named.weekdays == weekend or _EVERY.search(text) or not table.sheet.lettered
+        plain = named.weekdays == weekend or _EVERY.search(text) or not table.sheet.imported
         if path[-1] != "unavailable" or plain:
             return named.weekdays
         if not answer:
@@ -159,17 +159,17 @@ class _Horizon:
         """How many periods make one of its unit of time."""
         if self.hours:
             return value.unit.size / self.hours
-        if value.unit.size == DAY or value.use.kind.startswith("money"):
+        if value.unit.size == DAY or value.figures.kind.startswith("money"):
             span = value.unit.name.removesuffix("s")
-            self.cells.note(f"{value.use.place}: a period was taken to be one {span}.")
+            self.cells.note(f"{value.figures.place}: a period was taken to be one {span}.")
         elif (table := self.demand) and table.columns("demand") and "period" not in table.fields:
             heading = table.headings[table.columns("demand")[0]]
             ways = [(f"per {span}", f"a {span}'s demand") for span in ("day", "week")]
             problem = f"is in {value.unit.name}, and nothing says how long a period is"
-            self.cells.ask("units", problem, value.use.place, *ways, subject=heading)
+            self.cells.ask("units", problem, value.figures.place, *ways, subject=heading)
         else:
             problem = f"is in {value.unit.name}, and nothing says on which days the periods fall"
-            self.cells.ask("first_day", problem, value.use.place, ("DATE", "if they are days"))
+            self.cells.ask("first_day", problem, value.figures.place, ("DATE", "if they are days"))
         return 1
 
 
@@ -182,25 +182,29 @@ def _absolute(
         return [_absolute(each, site, product, weights, horizon) for each in value]
     if not isinstance(value, Relative):
         return value
-    cells, use, unit = horizon.cells, value.use, value.unit
-    if use.kind.startswith("money"):
+    cells, figures, unit = horizon.cells, value.figures, value.unit
+
+    def note(source: str) -> None:
+        cells.note(f"{figures.place} was converted from {unit.name} of each {source}.")
+
+    if figures.kind.startswith("money"):
         if (periods := horizon.periods_in(value)) != 1:
-            cells.note(f"{use.place} was converted to a cost for one period (÷ {periods:.6g}).")
+            cells.note(f"{figures.place} was converted to a cost for one period (÷ {periods:.6g}).")
         return tidy(value / periods)
-    if use.kind == "periods":
+    if figures.kind == "periods":
         return max(1, int(tidy(value * horizon.periods_in(value))))
     if unit.measure == "time":
         means = {name: fmean(series) for name, series in site["demand"].items()}
         in_all = sum(weights.get(p, 1) * mean for p, mean in means.items())
         usual = means.get(product, 0) if product else in_all
-        cells.note(f"{use.place} was converted from {unit.name} of each customer's mean demand.")
+        note("customer's mean demand")
         return tidy(value * horizon.periods_in(value) * usual)
-    if use.field not in ROOMS and (tank := site.get("tanks", {}).get(product)) is not None:
-        cells.note(f"{use.place} was converted from {unit.name} of each tank.")
+    if figures.field not in ROOMS and (tank := site.get("tanks", {}).get(product)) is not None:
+        note("tank")
         return tidy(value * unit.size * tank)
-    if use.field in ROOMS or site.get("storage") is None:
+    if figures.field in ROOMS or site.get("storage") is None:
         problem = f"is a share of the tank, and no tank size is given for {quoted(site.get('id'))}"
-        cells.fault(use.table, None, use.column, problem)
+        cells.fault(figures.table, None, figures.column, problem)
         return 0
-    cells.note(f"{use.place} was converted from {unit.name} of each customer's storage.")
+    note("customer's storage")
     return tidy(value * unit.size * site["storage"] / (weights.get(product or "") or 1))

@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
-from mmirp_core.io.sheets.apply.repeats import without_hidden_repeats
-from mmirp_core.io.sheets.grid import Broken, Row, Table, text_of
-from mmirp_core.io.sheets.layout import COORDINATES, NUMBERS, folded, is_total
+from mmirp_core.io.sheets.grid import Broken, Row, Table
+from mmirp_core.io.sheets.layout import NUMBERS, folded, is_total
+from mmirp_core.io.sheets.propose.sites import has_positions, without_hidden_repeats
 from mmirp_core.io.sheets.values import numerals, units
 
 _SUM = re.compile(r"(?i)total|\bsum\b|summe|gesamt|totaal")
@@ -17,7 +16,7 @@ _AS_ABOVE = (None, '"', "〃")
 
 def without_extra_rows(table: Table, notes: list[str]) -> Table:
     rows = list(table.rows)
-    if len(rows) < 2 or not table.sheet.lettered:  # the editor has no such rows
+    if len(rows) < 2 or not table.sheet.imported:  # the editor has no such rows
         return table
     numeric = [column for column, field in enumerate(table.fields) if field in NUMBERS]
     if _holds_units(table, rows[0], numeric):
@@ -27,7 +26,7 @@ def without_extra_rows(table: Table, notes: list[str]) -> Table:
     kept: list[Row] = []
     group = 0  # where the rows since the last sum or caption begin
     for row in rows:
-        name = text_of(row.at(table.key_column))
+        name = row.text(table.key_column)
         labelled = any(type(cell) is str and is_total(cell) for cell in row.cells[:3])
         # Each check adds up the rows above, so a table of orders from Total gets just one.
         suspect = (labelled and row is rows[-1]) or (
@@ -47,11 +46,11 @@ def without_extra_rows(table: Table, notes: list[str]) -> Table:
 def _with_names_carried_down(table: Table, notes: list[str]) -> Table:
     """A site's further products may stand right below it, with no name of their own."""
     key, product = table.key_column, table.column("product")
-    if key is None or product in (None, key) or not table.sheet.lettered:
+    if key is None or product in (None, key):
         return table
-    rows, products, carried = list(table.rows), set(), 0
+    rows, products, carried = list(table.rows), set(), False
     for index, row in enumerate(table.rows):
-        above, own = rows[index - 1], folded(text_of(row.at(product)))
+        above, own = rows[index - 1], folded(row.text(product))
         if row.at(key) not in _AS_ABOVE:
             products = {own}
         elif (
@@ -62,18 +61,11 @@ def _with_names_carried_down(table: Table, notes: list[str]) -> Table:
             and not has_positions(table, [row])
             and not any(type(cell) is str and _SUM.search(cell) for cell in row.cells)
         ):
-            width = max(len(row.cells), key + 1)
-            cells = [(above if c == key else row).at(c) for c in range(width)]
-            rows[index], carried = Row(row.number, cells), carried + 1
+            rows[index], carried = row.with_cell(key, above.at(key)), True
             products.add(own)
     if carried:
         notes.append(f"{table.place(None, key)}: a row with no name belongs to the site above it.")
     return replace(table, rows=rows) if carried else table
-
-
-def has_positions(table: Table, rows: Sequence[Row] | None = None) -> bool:
-    columns = [table.column(field) for field in COORDINATES]
-    return any(row.at(column) is not None for row in rows or table.rows for column in columns)
 
 
 def _placeless(table: Table, rows: list[Row]) -> set[int]:
@@ -107,6 +99,4 @@ def _holds_sums(last: Row, above: list[Row], numeric: list[int]) -> bool:
 
 
 def _number(cell: object, mark: str) -> float:
-    if isinstance(cell := units.split(cell)[0], int | float):
-        return cell
-    return numerals.readings(cell).get(mark, 0) if isinstance(cell, str) else 0
+    return numerals.possible_numbers(units.split(cell)[0]).get(mark, 0)

@@ -6,7 +6,7 @@ from mmirp_core.io.answers import Note, Question
 from mmirp_core.io.sheets.apply.access import read_access
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_records
-from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import DASHES
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.clocks import spelled_span
@@ -24,7 +24,7 @@ def read_fleet(cells: Cells, table: Table | None, places: Places, hint: Note) ->
         for row, vehicle in read_records(cells, table):
             fleet.append(vehicle)
             _compartments(cells, table, row, vehicle)
-            for name in (text_of(row.at(table.column(f))) for f in ("vehicle_type", "id")):
+            for name in (row.text(table.column(f)) for f in ("vehicle_type", "id")):
                 if name and name != vehicle.get("id", name):
                     types.setdefault(name, set()).add(vehicle["id"])
         _depots(cells, table, fleet, [places.supplier, *places.depots])
@@ -74,7 +74,7 @@ def _compartments(cells: Cells, table: Table, row: Row, vehicle: Record) -> None
     if table.column("capacity") is None:
         vehicle["capacity"] = sum(vehicle["compartments"])
     column, capacity = table.column("compartments"), vehicle.get("capacity")
-    text = text_of(row.at(column))
+    text = row.text(column)
     if not (text.isdecimal() and len(text) < 3 and 0 < int(text) <= _MOST_COMPARTMENTS):
         return
     if "capacity" not in table.fields:
@@ -93,6 +93,6 @@ def _depots(cells: Cells, table: Table, fleet: list[Record], depots: Sequence[Re
     for vehicle in fleet:
         if found := names.find(vehicle.get("depot", "")):
             vehicle["depot"] = found
-        elif "depot" in vehicle and len(named) == len(depots) == 1 and table.sheet.lettered:
+        elif "depot" in vehicle and len(named) == len(depots) == 1 and table.sheet.imported:
             name = quoted(vehicle.pop("depot"))
             cells.note(f"{table.place(None, column)}: {name} was taken to be the supplier.")

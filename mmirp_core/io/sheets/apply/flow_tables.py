@@ -9,14 +9,14 @@ from mmirp_core.io.sheets.apply.flows import DEFAULT_PRODUCT, Flows, Timeline
 from mmirp_core.io.sheets.apply.history import USUAL_PERIODS, History
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_records
-from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import SERIES, STOCKS
 from mmirp_core.io.sheets.propose.product_columns import by_product
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.dates import period_number
 from mmirp_core.model.errors import Fault, FieldPath, InputError
 from mmirp_core.model.limits import size_faults
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.wording import listed, quoted
 
 _FLOWING = {"demand", "production", SERIES, *STOCKS}
 
@@ -33,11 +33,11 @@ def read_flows(
     tables = [
         by_role[role]
         for role in ("demand", "customers", "stock", "production")
-        if role in by_role and (role == "stock" or _FLOWING & set(by_role[role].fields))
+        if role in by_role and (role == "stock" or by_role[role].has(*_FLOWING))
     ]
     past = history.table if history else None
     coming = [table for table in tables if table is not past]
-    demands = [t for t in coming if t.role != "production" and {"demand", SERIES} & {*t.fields}]
+    demands = [t for t in coming if t.gives_demand]
     if len(demands) > 1:
         cells.fault(demands[1], None, None, f"demand is in {demands[0].place()} already")
     elif not demands and not past and not ("products" in by_role and "settings" in by_role):
@@ -45,8 +45,8 @@ def read_flows(
             Mendable(f"no table or column gives the demand{hint}", advice=hint.advice)
         )
     rows = read_records(cells, by_role["products"]) if "products" in by_role else []
-    listed = [product for _, product in rows]
-    products = [product["id"] for product in listed if "id" in product]
+    stated = [product for _, product in rows]
+    products = [product["id"] for product in stated if "id" in product]
     usual = USUAL_PERIODS if past and not demands else 0
     timelines = _horizon(cells, document, coming, by_role.get("periods"), usual)
     steps = list(zip(coming, timelines, strict=True))
@@ -55,7 +55,7 @@ def read_flows(
         steps.insert(len(steps) if demands else 0, (history.table, history.timeline))
     for table, timeline in steps:
         named = "product" in table.fields or len(table.columns("demand")) > 1
-        if len(products) > 1 and not (named or by_product(table)) and _FLOWING & set(table.fields):
+        if len(products) > 1 and not (named or by_product(table)) and table.has(*_FLOWING):
             cells.fault(table, table.header, None, "no column says which product is meant")
         known = Names(products) if products else None
         flows = Flows(cells, table, timeline, document["periods"], known, table is past)
@@ -67,7 +67,7 @@ def read_flows(
                 cells.reported.add((*path, "production" if made else "demand"))
         flows.finish()
         products = products or flows.in_order()
-    document["products"] = listed or [{"id": name} for name in products or [DEFAULT_PRODUCT]]
+    document["products"] = stated or [{"id": name} for name in products or [DEFAULT_PRODUCT]]
     known = Names(product["id"] for product in document["products"] if "id" in product)
     fresh = {
         table: Flows(cells, table, timeline, document["periods"], known)
@@ -82,13 +82,13 @@ def read_flows(
 def _without_former_customers(cells: Cells, table: Table, places: Places) -> Table:
     """Years of sales name many who are no longer served."""
     names, column = Names(places.customers), table.column("customer")
-    named = dict.fromkeys(text_of(row.at(column)) for row in table.rows)
+    named = dict.fromkeys(row.text(column) for row in table.rows)
     gone = {name: None for name in named if name and names.find(name) is None}
     if table.role == "customers" or len(gone) in (0, len(named)):
         return table
-    listed = ", ".join(map(quoted, list(gone)[:10])) + ", …" * (len(gone) > 10)
-    cells.note(f"{table.place()}: left out those who are not among the customers: {listed}.")
-    return replace(table, rows=[row for row in table.rows if text_of(row.at(column)) not in gone])
+    former = listed([*map(quoted, gone)])
+    cells.note(f"{table.place()}: left out those who are not among the customers: {former}.")
+    return replace(table, rows=[row for row in table.rows if row.text(column) not in gone])
 
 
 def _customer_rows(
@@ -98,7 +98,7 @@ def _customer_rows(
     names, column = Names(numbers), table.column("customer")
     rows = places.customer_rows
     if table.role != "customers":
-        others = (row for row in table.rows if not places.is_depot(text_of(row.at(column))))
+        others = (row for row in table.rows if not places.is_depot(row.text(column)))
         rows = [
             (r, name) for r in others if (name := cells.name(table, r, column, names, "customer"))
         ]
@@ -120,11 +120,9 @@ def _depot_rows(
 
 
 def _labels(cells: Cells, table: Table | None) -> list[str]:
-    if table is None:
+    if table is None or not table.texts(table.column("label")):
         return []
     number, label = table.column("period"), table.column("label")
-    if all(row.at(label) is None for row in table.rows):
-        return []
     cells.origins[("period_labels",)] = (table, None, label)
     rows = sorted(table.rows, key=lambda row: period_number(row.at(number)) or 0)
     for t, row in enumerate(rows if number is not None else (), 1):

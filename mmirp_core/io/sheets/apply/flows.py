@@ -13,7 +13,7 @@ from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.period_order import in_time_order, week_span
 from mmirp_core.model.errors import FieldPath
 from mmirp_core.model.limits import MOST, check_counts
-from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.model.wording import counted, listed, nearest, quoted
 
 DEFAULT_PRODUCT = "Product"
 _IF_BLANK = {"initial_stock": "no stock", "tanks": "no limit"}
@@ -45,7 +45,7 @@ class Timeline:
                 self._cells.fault(table, header, column, "is the heading of two columns")
         if set(numbers.values()) == set(range(1, self.count + 1)):
             self.columns.sort(key=lambda column: numbers[header.at(column)] or 0)
-        elif all(map(dates.readings, spots)) and not in_time_order(list(map(text_of, spots))):
+        elif all(map(dates.possible_dates, spots)) and not in_time_order(list(map(text_of, spots))):
             days = self._cells.dates(table, spots)
             if all(day.year != dates.NO_YEAR for day in days.values()):
                 self.columns.sort(key=lambda column: days[header.at(column)])
@@ -83,8 +83,8 @@ class Timeline:
             known = set(names) <= set(labels)
             order = self.labels = list(labels if known else timed or names)
             if not known and len(order) > 1:
-                listed = ", ".join(map(quoted, order[:12])) + ", …" * (len(order) > 12)
-                cells.notes.append(f"{table.place()}: the periods were put in the order {listed}.")
+                shown = listed([*map(quoted, order)], 12)
+                cells.notes.append(f"{table.place()}: the periods were put in the order {shown}.")
         index = {key: t for t, key in enumerate(order)}
         self.count, self.of_cell = len(order) or None, {c: index[key] for c, key in keys.items()}
         if unused := len(order) - len(set(keys.values())):
@@ -118,11 +118,10 @@ class Flows:
         self._credits: list[tuple[Row, int, list[float], int]] = []
         self._gaps: dict[int, list[Row]] = {}  # by column
         self._counted: set[tuple[int, int]] = set()
-        stocked = any(field in table.fields for field in STOCKS)
         groups = by_product(table)
         self._shared = groups.pop("", [])
         self._own = self._own_columns(groups)
-        if len(self._amounts) > 1 and (stocked or "product" in table.fields) and not self._own:
+        if len(self._amounts) > 1 and table.has("product", *STOCKS) and not self._own:
             problem = (
                 f"several {self._field} columns stand for several products, so a product or "
                 "stock column is unclear; give each product a row, or name it in each heading"
@@ -134,7 +133,7 @@ class Flows:
 
     def add(self, row: Row, site: dict[str, Any], path: FieldPath, sites: int) -> None:
         cells, table = self._cells, self._table
-        for product, column, own in self._products_in(row):
+        for product, own in self._products_in(row):
             if product not in self.products:
                 self.products[product] = None
                 check_counts(sites, self._periods, len(self.products))
@@ -148,7 +147,7 @@ class Flows:
             if first is not row and "period" not in table.fields:
                 both = "tanks" in stocks and product in site.get("tanks", ())
                 if row.number in self._storages.repeats or (both and row.cells != first.cells):
-                    series = self._series(row, column, None)
+                    series = self._series(row, own.get(self._field), None)
                     tank = stocks | ({self._into: series} if series else {})
                     tanks.add_tank(cells, table, row, site, product, tank, own)
                 else:
@@ -156,9 +155,10 @@ class Flows:
                 continue
             for field, value in stocks.items():
                 if site.setdefault(field, {}).setdefault(product, value) != value:
-                    at = own[field] if own else table.column(field)
-                    cells.fault(table, row, at, "differs from an earlier row")
-            if series := self._series(row, column, site.get(self._into, {}).get(product)):
+                    cells.fault(table, row, own[field], "differs from an earlier row")
+            if series := self._series(
+                row, own.get(self._field), site.get(self._into, {}).get(product)
+            ):
                 site.setdefault(self._into, {})[product] = series
                 if any(series) and self._field == "demand" and "period" not in table.fields:
                     self._find_gaps(row, own)
@@ -172,16 +172,16 @@ class Flows:
             depot["initial_stock"] = tanks.in_units(cells, depot.get("initial_stock", {}), size)
         if (column := table.column("production")) is None or row.at(column) is None:
             return
-        if len(products := [product for product, *_ in self._products_in(row)]) > 1:
+        if len(products := [product for product, _ in self._products_in(row)]) > 1:
             cells.fault(table, row, column, "does not say which product it is")
         made = depot.setdefault("production", {})
         for product in products:
             made[product] = self._by_period(row, column, made.get(product))
 
-    def _find_gaps(self, row: Row, own: dict[str, int] | None) -> None:
+    def _find_gaps(self, row: Row, own: dict[str, int]) -> None:
         """A level or a size may have been forgotten. Under our own headings, a blank is meant."""
         for field in _IF_BLANK:
-            column = own.get(field) if own else self._table.column(field)
+            column = own.get(field)
             if (
                 column is not None
                 and row.at(column) is None
@@ -196,8 +196,9 @@ class Flows:
     def finish(self) -> None:
         place, notes = self._table.place(), self._cells.notes
         if self._blanks:
-            blanks = f"{self._blanks:,} cells" if self._blanks > 1 else "1 cell"
-            notes.append(f"{place}: blank {self._field} was read as 0, in {blanks}.")
+            notes.append(
+                f"{place}: blank {self._field} was read as 0, in {counted(self._blanks, 'cell')}."
+            )
         for column, (row, *more) in self._gaps.items():
             others = f", as in {len(more):,} more of its rows" * bool(more)
             meaning = _IF_BLANK[self._table.fields[column]]
@@ -228,15 +229,18 @@ class Flows:
                 own[product or name] = {table.fields[c]: c for c in (*self._shared, *columns)}
         return own
 
-    def _products_in(self, row: Row) -> Iterator[tuple[str, int | None, dict[str, int] | None]]:
-        """Each with its column of amounts, and all its own columns if it has any."""
+    def _products_in(self, row: Row) -> Iterator[tuple[str, dict[str, int]]]:
+        """Each with its columns, by field."""
         for name, own in self._own.items():
             cells = (row.at(column) for column in own.values() if column not in self._shared)
             if len(self._own) == 1 or not all(is_nothing(c) or c in (0, "0") for c in cells):
-                yield name, own.get(self._field), own
+                yield name, own
         for column in () if self._own else self._amounts or (None,):
             if (product := self._product(row, column)) is not None:
-                yield product, column, None
+                yield (
+                    product,
+                    self._table.first_columns | ({} if column is None else {self._field: column}),
+                )
 
     def _product(self, row: Row, amount_column: int | None) -> str | None:
         cells, table, known = self._cells, self._table, self._known

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import DASHES, MATRICES, NO_ROAD, folded
 from mmirp_core.io.sheets.values import clocks
 from mmirp_core.io.sheets.values.cells import Cells, Names
@@ -26,12 +26,8 @@ def matrix_sources(
     """For each matrix its table, and in a list of pairs its column."""
     sources: dict[str, tuple[Table, int | None]] = {}
     for table in (tables[role] for role in MATRICES if role in tables):
-        columns = {
-            f"{f}_matrix": table.column(f) for f in ("distance", "duration") if f in table.fields
-        }
-        for field, column in (
-            columns.items() if "to" in table.fields else [(MATRICES[table.role], None)]
-        ):
+        columns = {f"{f}_matrix": table.column(f) for f in ("distance", "duration") if table.has(f)}
+        for field, column in [(MATRICES[table.role], None)] if table.is_grid else columns.items():
             if (first := sources.setdefault(field, (table, column))[0]) is not table:
                 cells.fault(table, None, column, f"says what {first.place()} says already")
     return sources
@@ -52,9 +48,7 @@ def _leg(cells: Cells, table: Table, row: Row, column: int) -> float | None:
         what = "a blank" if cell is None else quoted(cell)
         cells.note(f"{table.place()}: {what} was read as no road.")
         return None
-    timed = table.fields[column] == "duration" or (
-        table.role == "durations" and "to" not in table.fields
-    )
+    timed = table.fields[column] == "duration" or (table.role == "durations" and table.is_grid)
     if timed and clocks.is_clock(cell):
         return clocks.hour_of(cell)
     return cells.quantity(table, row, column)
@@ -64,10 +58,10 @@ def _from_square(cells: Cells, table: Table, sites: Sequence[str]) -> Matrix:
     first = min(next(c for c, v in enumerate(row.cells) if v is not None) for row in table.rows)
     names = Names(sites)
 
-    def named(column: int) -> int:
-        return len({names.find(text_of(row.at(column))) for row in table.rows} - {None})
+    def sites_named(column: int) -> int:
+        return len({*map(names.find, table.texts(column))} - {None})
 
-    side = max(first, len(table.fields) - 1, key=named)
+    side = max(first, len(table.fields) - 1, key=sites_named)
     across = [(table.header, c) for c in table.columns("distance") if c >= first and c != side]
     columns = _in_order(cells, table, across, sites, "column")
     rows = _in_order(cells, table, [(row, side) for row in table.rows], sites, "row")
@@ -96,9 +90,9 @@ def _fill_blanks(
     cells: Cells, table: Table, matrix: Matrix, blanks: dict[tuple[int, int], tuple[Row, int]]
 ) -> None:
     """Half a table serves both ways. A blank is no road, unless a site has nothing else."""
-    sites, lettered = range(len(matrix)), table.sheet.lettered
+    sites, imported = range(len(matrix)), table.sheet.imported
     half = all((i, j) in blanks or (j, i) in blanks for i, j in combinations(sites, 2))
-    if half and lettered and len(matrix) > 2:
+    if half and imported and len(matrix) > 2:
         cells.note(f"{table.place()}: a distance given one way is used both ways.")
         for i, j in [(i, j) for i, j in blanks if (j, i) not in blanks]:
             matrix[i][j] = matrix[j][i]
@@ -106,7 +100,7 @@ def _fill_blanks(
     no_way_out = {i for i in sites if all((i, j) in blanks for j in sites if j != i)}
     no_way_in = {j for j in sites if all((i, j) in blanks for i in sites if i != j)}
     for (i, j), spot in blanks.items():
-        if not lettered or i in no_way_out or j in no_way_in:
+        if not imported or i in no_way_out or j in no_way_in:
             cells.fault(table, *spot, _BLANK)
         else:
             matrix[i][j] = _leg(cells, table, *spot)
@@ -116,7 +110,7 @@ def _in_order(
     cells: Cells, table: Table, spots: list[tuple[Row, int]], sites: Sequence[str], noun: str
 ) -> dict[int, tuple[Row, int]]:
     """Where each site's id stands. Sites that the instance does not have are passed over."""
-    texts = [text_of(row.at(column)) for row, column in spots]
+    texts = [row.text(column) for row, column in spots]
     if texts == list(sites):  # the only way, if the supplier has a customer's id
         return dict(enumerate(spots))
     names, index = Names(sites), {site: i for i, site in enumerate(sites)}

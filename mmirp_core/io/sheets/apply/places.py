@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from mmirp_core.io.sheets.apply.records import Record, read_row
 from mmirp_core.io.sheets.apply.tanks import Storages
-from mmirp_core.io.sheets.grid import Broken, Row, Table, text_of
+from mmirp_core.io.sheets.grid import Broken, Row, Table
 from mmirp_core.io.sheets.layout import COLUMNS, DASHES, DETAILS, SERIES, detail_name
 from mmirp_core.io.sheets.propose.sites import position_fields
 from mmirp_core.io.sheets.values.cells import Cells
@@ -96,14 +96,13 @@ class Places:
     def _bases(self) -> set[str]:
         """The depots that the fleet names, if they have no table."""
         fleet = self._tables.get("vehicles")
-        rows = fleet.rows if fleet and not self._depot_rows else ()
-        return {text_of(row.at(fleet.column("depot"))) for row in rows if fleet}
+        return fleet.texts(fleet.column("depot")) if fleet and not self._depot_rows else set()
 
     def _read_depots(self) -> None:
         """The first is the supplier, unless the user names or places another."""
         cells, answer, rows = self._cells, self._cells.answers.supplier, self._depot_rows
         pair = position_fields(self._tables["customers"])
-        named = [(t, row) for t, row in rows if self.is_supplier(text_of(row.at(t.column("id"))))]
+        named = [(t, row) for t, row in rows if self.is_supplier(row.text(t.column("id")))]
         first = next(iter(named if answer else rows), None)
         if first and not self.supplier:
             self.supplier = self._depot(*first, ("supplier",))
@@ -145,7 +144,7 @@ def _uses_nothing(table: Table, row: Row) -> bool:
 def _add_details(table: Table, row: Row, customer: Record) -> None:
     """What several rows of one customer say is joined."""
     for column in table.columns(DETAILS):
-        if (text := text_of(row.at(column))) and not isinstance(row.at(column), Broken):
+        if (text := row.text(column)) and not isinstance(row.at(column), Broken):
             details, name = customer.setdefault(DETAILS, {}), detail_name(table.headings[column])
             if f"; {text}; " not in f"; {details.get(name, '')}; ":
                 joined = f"{details[name]}; {text}" if name in details else text

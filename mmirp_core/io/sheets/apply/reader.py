@@ -8,7 +8,7 @@ from mmirp_core.io.sheets import layout
 from mmirp_core.io.sheets.apply import column_checks, repeats
 from mmirp_core.io.sheets.apply.conversions import Conversions
 from mmirp_core.io.sheets.apply.derived import derive_values
-from mmirp_core.io.sheets.apply.extra_rows import has_positions, without_extra_rows
+from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
 from mmirp_core.io.sheets.apply.fleet import read_fleet
 from mmirp_core.io.sheets.apply.flow_tables import read_flows
 from mmirp_core.io.sheets.apply.history import History
@@ -16,7 +16,7 @@ from mmirp_core.io.sheets.apply.matrix import matrix_sources, read_matrix
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_settings
 from mmirp_core.io.sheets.grid import Table
-from mmirp_core.io.sheets.layout import COORDINATES, IGNORE, SERIES
+from mmirp_core.io.sheets.layout import COORDINATES, IGNORE
 from mmirp_core.io.sheets.propose import sites
 from mmirp_core.io.sheets.propose.past_tables import past_table
 from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
@@ -28,6 +28,7 @@ from mmirp_core.model.periods import are_named
 from mmirp_core.model.wording import quoted
 
 _TO_SKIP = {"To leave it out": Setting("hidden", "skip")}
+_TO_FIT_LATER = {"If only what is left after demand must": Setting("storage_rule", "end_of_period")}
 
 
 def read_tables(
@@ -101,8 +102,8 @@ def _document(
     read_flows(cells, tables, places, document, hint, history)
     _roads(cells, tables, places, document, hint)
     coming = (table for table in read if not history or table is not history.table)
-    demands = (t for t in coming if t.role != "production" and {"demand", SERIES} & {*t.fields})
-    derive_values(document, cells, next(demands, None), conversions.rate)
+    demand = next((table for table in coming if table.gives_demand), None)
+    derive_values(document, cells, demand, conversions.rate)
     conversions.name_units(document)
     _times(cells, tables["customers"], document)
     return document
@@ -114,11 +115,8 @@ def _storage_rule(cells: Cells, tables: Mapping[str, Table], document: Record) -
         document["storage_rule"] = cells.answers.storage_rule
     elif "storage_rule" not in document and not sites.is_our_layout(tables["customers"]):
         document["storage_rule"] = "on_delivery"
-        if any({"storage", "tanks"} & {*table.fields} for table in tables.values()):
-            advice = {
-                "If only what is left after demand must": Setting("storage_rule", "end_of_period")
-            }
-            cells.note(Note("Each delivery must fit the storage as it arrives.", advice))
+        if any(table.has(*layout.ROOMS) for table in tables.values()):
+            cells.note(Note("Each delivery must fit the storage as it arrives.", _TO_FIT_LATER))
 
 
 def _roads(
@@ -136,7 +134,7 @@ def _roads(
             problem = "is filled in, but the setting for distance says to work them out; clear one"
             cells.fault(sources["distance_matrix"][0], None, None, problem)
             cells.reported.add(("distance_matrix",))
-    elif not has_positions(customers):
+    elif not sites.has_positions(customers):
         problem = f"needs latitude and longitude, x and y, or a table of distances{hint}"
         cells.fault(customers, None, None, problem, hint.advice)
         paths = [("supplier",), *(("customers", i) for i in range(len(places.customers)))]
@@ -153,15 +151,16 @@ def _times(cells: Cells, table: Table, document: Record) -> None:
     timed = [k for k, vehicle in enumerate(fleet) if windows or {"max_hours", "shift"} & {*vehicle}]
     slow = [k for k in timed if "speed" not in fleet[k]]
     untimed = answers.speed is None and "duration_matrix" not in document
-    if slow and untimed and table.sheet.lettered:
+    if slow and untimed and table.sheet.imported:
         problem = "shifts and opening hours need the vehicles' speed, and it is missing"
         cells.ask("speed", problem, "", ("N", "the distance driven in an hour, such as 50"))
         cells.reported |= {("vehicles", k, "speed") for k in slow}
-    unstated = "service_hours" not in table.fields and answers.service_hours is None
-    if timed and unstated and not sites.is_our_layout(table):
+    if not timed or sites.is_our_layout(table):
+        return
+    if not table.has("service_hours") and answers.service_hours is None:
         advice = {"To give one": Setting("service_hours", "N")}
         cells.note(Note("No unloading time is given, so a stop takes none.", advice))
-    hasty = any(fleet[k].get("max_trips", 1) > 1 and "reload_hours" not in fleet[k] for k in timed)
-    if hasty and answers.reload_hours is None and not sites.is_our_layout(table):
+    reloading = (fleet[k] for k in timed if fleet[k].get("max_trips", 1) > 1)
+    if answers.reload_hours is None and any("reload_hours" not in each for each in reloading):
         advice = {"To give one": Setting("reload_hours", "N")}
         cells.note(Note("No reloading time is given, so a second trip starts at once.", advice))

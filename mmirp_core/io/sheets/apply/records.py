@@ -21,7 +21,7 @@ def read_settings(cells: Cells, table: Table) -> Record:
     known, seen = {folded(name): name for name in layout.SETTINGS}, set()
     key, column = table.column("setting"), table.fields.index("value")
     for row in table.rows:
-        text = text_of(row.at(key))
+        text = row.text(key)
         if row.at(column) is None:
             continue
         if (name := known.get(folded(text))) is None:

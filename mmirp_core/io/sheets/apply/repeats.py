@@ -1,4 +1,4 @@
-"""A site that a table lists more than once: in a hidden old row, or in rows that all count."""
+"""A site that a table lists more than once, in rows that all count."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mmirp_core.io.answers import Question
-from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.grid import Row, Table
+from mmirp_core.io.sheets.layout import OF_CUSTOMERS
 from mmirp_core.io.sheets.propose import sites
-from mmirp_core.io.sheets.values.cells import loosely
 from mmirp_core.model.wording import listed, quoted
 
 ADD, KEEP = "add", "keep"
@@ -20,33 +20,14 @@ class Repeat(NamedTuple):
     number: int  # 2 for the second row of its site and product
 
 
-def without_hidden_repeats(table: Table, notes: list[str]) -> Table:
-    """People hide a row that a newer one replaces."""
-    hidden = table.sheet.hidden_rows
-    if not hidden or table.key_column is None:
-        return table
-    others = "product", "period", "to", *["depot"] * (table.role == "production")
-    columns = [table.key_column, *map(table.column, others)]
-    keys = {row.number: tuple(loosely(text_of(row.at(c))) for c in columns) for row in table.rows}
-    shown = {key: number for number, key in keys.items() if key[0] and number not in hidden}
-    old = {number for number, key in keys.items() if number in hidden and key in shown}
-    notes += [
-        f"{table.place(row)} is hidden and repeats row {shown[keys[row.number]]}, so it was left "
-        "out. Unhide it if it counts."
-        for row in table.rows
-        if row.number in old
-    ]
-    return replace(table, rows=[row for row in table.rows if row.number not in old])
-
-
 def repeats_in(table: Table) -> Iterator[Repeat]:
     """Rows with the name, the product and the position of an earlier one."""
-    if table.role not in ("customers", "demand", "stock") or "period" in table.fields:
+    if table.role not in OF_CUSTOMERS or "period" in table.fields:
         return
     seen: dict[tuple[str, str], list[Row]] = defaultdict(list)
-    for row in table.rows if table.sheet.lettered else ():
-        name = text_of(row.at(table.key_column))
-        rows = seen[name, text_of(row.at(table.column("product")))]
+    for row in table.rows if table.sheet.imported else ():
+        name = row.text(table.key_column)
+        rows = seen[name, row.text(table.column("product"))]
         place = sites.position(table, row)
         if name and not (rows and place and place != sites.position(table, rows[0])):
             rows.append(row)
@@ -83,7 +64,7 @@ def _is_further_tank(table: Table, repeat: Repeat) -> bool:
 
 def _question(table: Table, repeats: list[Repeat], referred_to: bool) -> Question:
     named = [
-        f"{quoted(text_of(row.at(table.key_column)))} (row {first.number} and row {row.number})"
+        f"{quoted(row.text(table.key_column))} (row {first.number} and row {row.number})"
         for row, first, _ in repeats
     ]
     problem = f"lists {listed(named)} more than once"
@@ -99,16 +80,14 @@ def _question(table: Table, repeats: list[Repeat], referred_to: bool) -> Questio
 
 def _kept_apart(table: Table, repeats: list[Repeat], notes: list[str]) -> Table:
     column = table.fields.index("id")
-    taken, renamed = {text_of(row.at(column)) for row in table.rows}, {}
+    taken, renamed = table.texts(column), {}
     names: dict[tuple[str, int], str] = {}
     for row, first, number in repeats:
-        if (key := (text_of(row.at(column)), number)) not in names:
+        if (key := (row.text(column), number)) not in names:
             names[key] = sites.numbered(key[0], taken)
         notes.append(f"{table.place(row)} was kept apart, as {quoted(names[key])}.")
-        cells = [names[key] if c == column else cell for c, cell in enumerate(row.cells)]
-        if not sites.position(table, row):  # it is written once, for all of a site's rows
-            cells += [None] * (len(table.fields) - len(cells))
-            for each in sites.position_columns(table):
-                cells[each] = first.at(each)
-        renamed[row.number] = Row(row.number, cells)
+        renamed[row.number] = row.with_cell(column, names[key])
+        # A position may be written once, for all of a site's rows.
+        for each in () if sites.position(table, row) else sites.position_columns(table):
+            renamed[row.number] = renamed[row.number].with_cell(each, first.at(each))
     return replace(table, rows=[renamed.get(row.number, row) for row in table.rows])

@@ -4,7 +4,7 @@ from typing import Any
 
 from mmirp_core.io.sheets.apply.conversions import Relative, relative, tidy
 from mmirp_core.io.sheets.apply.repeats import repeats_in
-from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import INFO
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.model.wording import quoted
@@ -52,7 +52,7 @@ def in_units(cells: Cells, stocks: dict[str, Any], storage: float | None) -> dic
     size = stocks.get("tanks", storage or 0)
     for field, value in stocks.items() if size and not isinstance(size, Relative) else ():
         if isinstance(value, Relative) and value.unit.measure == "share":
-            cells.note(f"{value.use.place} was converted from {value.unit.name} of each tank.")
+            cells.note(f"{value.figures.place} was converted from {value.unit.name} of each tank.")
             stocks[field] = tidy(value * value.unit.size * size)
     return stocks
 
@@ -64,15 +64,12 @@ def add_tank(
     site: dict[str, Any],
     product: str,
     tank: dict[str, Any],
-    own: dict[str, int] | None,
+    own: dict[str, int],
 ) -> None:
-    """`tank` has the row's stocks and demand, and `site` those of the earlier rows.
-
-    `own` are the product's columns, where each has its own.
-    """
+    """`tank` has the row's stocks and demand, and `site` those of the earlier rows."""
     uses = sum(site["demand"].get(product, ())), sum(tank.get("demand", ()))
     for field, value in tank.items():
-        column, known = own[field] if own else table.column(field), site.setdefault(field, {})
+        column, known = own.get(field), site.setdefault(field, {})
         if (row.number, column) in table.sheet.merged:
             continue  # one number for both tanks
         adds_up = INFO[field].unit == "units"
@@ -84,9 +81,9 @@ def add_tank(
             known[product] = tidy(old + value)
         elif adds_up and _is_cover(old) and _is_cover(value) and all(uses):
             days = (old * uses[0] + value * uses[1]) / sum(uses)  # of cover, for both together
-            known[product] = relative(days, old.unit, old.use)
+            known[product] = relative(days, old.unit, old.figures)
         elif old != value or type(old) is list:
-            problem = f"differs from the site's other row (got {quoted(text_of(row.at(column)))})"
+            problem = f"differs from the site's other row (got {quoted(row.text(column))})"
             cells.fault(table, row, column, f"{problem}, and cannot be added to it")
     what = (
         f"a further tank of {quoted(product)}" if "tanks" in tank else "a further row of its site"

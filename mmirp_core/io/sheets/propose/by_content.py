@@ -5,27 +5,29 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mmirp_core.io.sheets import vocabulary
-from mmirp_core.io.sheets.apply.repeats import without_hidden_repeats
 from mmirp_core.io.sheets.grid import Table, text_of
 from mmirp_core.io.sheets.layout import (
     DEPOTS,
     DETAILS,
     IGNORE,
+    OF_CUSTOMERS,
+    POSITIONS,
     SERIES,
     SPANS,
     folded,
     words,
 )
 from mmirp_core.io.sheets.propose import meanings
-from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss, sample
+from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.product_columns import by_product
+from mmirp_core.io.sheets.propose.sites import without_hidden_repeats
 from mmirp_core.io.sheets.values import clocks, lists
 from mmirp_core.io.sheets.values.units import tokens, wording
 
 
 def refined_by_content(table: Table) -> Table:
     """Our own headings, and the user's choices, stay as they are."""
-    if table.role not in ("customers", "demand", "stock", "vehicles", *DEPOTS):
+    if table.role not in (*OF_CUSTOMERS, "vehicles", *DEPOTS):
         return table
     fields = list(table.fields)
     _hours(table, fields)
@@ -33,13 +35,13 @@ def refined_by_content(table: Table) -> Table:
         _fleet(table, fields)
     elif table.role not in DEPOTS:
         if not _has_our_headings(table):
-            _false_friends(table, fields)
+            _misleading_headings(table, fields)
         if len(by_product(table)) < 2:
             _product(table, fields)
             _tanks(without_hidden_repeats(replace(table, fields=tuple(fields)), []), fields)
     if table.role == "customers":
         _access(table, fields)
-        _for_people(replace(table, fields=tuple(fields)), fields)
+        _details(replace(table, fields=tuple(fields)), fields)
     return _with(table, fields)
 
 
@@ -60,9 +62,9 @@ def with_depots(tables: Sequence[Table], spare: Sequence[Table]) -> list[Table]:
     for depots in (known or spare) if fleet else ():
         assert fleet
         key = depots.column("id") or 0
-        names = {folded(text_of(row.at(key))) for row in depots.rows}
+        names = {folded(row.text(key)) for row in depots.rows}
         for column in fleet.columns("depot") or fleet.columns(IGNORE):
-            used = {folded(text_of(cell)) for cell in sample(fleet, column)}
+            used = {folded(text_of(cell)) for cell in fleet.sample(column)}
             if used and used <= names and not holds_numbers(fleet, column):
                 by_sheet = {
                     depots.sheet: _as(depots, key, "id"),
@@ -94,7 +96,7 @@ def _has_our_headings(table: Table) -> bool:
     return all(f in (IGNORE, SERIES, DETAILS) or folded(h) == folded(f) for h, f in pairs)
 
 
-def _says(heading: str, pattern: str) -> bool:
+def _matches(heading: str, pattern: str) -> bool:
     return bool(re.search(pattern, " ".join(words(heading))))
 
 
@@ -103,13 +105,15 @@ def _hours(table: Table, fields: list[str]) -> None:
     if not (span := SPANS.get(table.role)):
         return
     for column, heading in enumerate(table.headings):
-        cells = [cell for cell in sample(table, column) if not clocks.is_always(cell)]
+        cells = [cell for cell in table.sample(column) if not clocks.is_always(cell)]
         field, said = fields[column], set(words(heading))
         if not cells or field in ("id", SERIES, DETAILS):
             continue
         if any(map(clocks.spans, cells)):
-            timed = field in (IGNORE, "max_hours", "vehicles") and _says(heading, vocabulary.TIMES)
-            if timed and span not in fields and not _says(heading, vocabulary.PAUSES):
+            timed = field in (IGNORE, "max_hours", "vehicles") and _matches(
+                heading, vocabulary.TIMES
+            )
+            if timed and span not in fields and not _matches(heading, vocabulary.PAUSES):
                 fields[column] = span
         elif field == "shift":
             fields[column] = IGNORE if "max_hours" in fields else "max_hours"
@@ -128,16 +132,16 @@ def _hours(table: Table, fields: list[str]) -> None:
 
 def _fleet(table: Table, fields: list[str]) -> None:
     for column, heading in enumerate(table.headings):
-        cells = sample(table, column)
+        cells = table.sample(column)
         if fields[column] == "capacity" and any(len(lists.sizes(cell)) > 1 for cell in cells):
             fields[column] = "capacity" if "compartments" in fields else "compartments"
-        elif fields[column] == IGNORE and _says(heading, vocabulary.COMPARTMENTS):
+        elif fields[column] == IGNORE and _matches(heading, vocabulary.COMPARTMENTS):
             if any(len(lists.sizes(cell)) > 1 for cell in cells):  # sizes outrank their number
                 fields[:] = [IGNORE if field == "compartments" else field for field in fields]
                 fields[column] = "compartments"
-            elif _says(heading, r"\d") and holds_numbers(table, column):
+            elif _matches(heading, r"\d") and holds_numbers(table, column):
                 fields[column] = "compartment"
-        elif fields[column] == IGNORE and _says(heading, vocabulary.TYPES):
+        elif fields[column] == IGNORE and _matches(heading, vocabulary.TYPES):
             named = cells and not holds_numbers(table, column)
             fields[column] = "vehicle_type" if named and "vehicle_type" not in fields else IGNORE
     if "compartment" in fields and "compartments" in fields:
@@ -145,7 +149,7 @@ def _fleet(table: Table, fields: list[str]) -> None:
     for needed, stand_in in (("id", "vehicle_type"), ("capacity", "volume_capacity")):
         if needed not in fields and stand_in in fields:
             fields[fields.index(stand_in)] = needed
-    names = {text_of(row.at(0)) for row in table.rows} - {""}
+    names = table.texts(0)
     named = not holds_numbers(table, 0) or folded(table.headings[0]) == "unit"
     if "id" not in fields and fields[0] == IGNORE and named and len(names) == len(table.rows):
         fields[0] = "id"
@@ -165,7 +169,7 @@ def _two_limits(table: Table) -> Table:
     return _with(table, fields)
 
 
-def _false_friends(table: Table, fields: list[str]) -> None:
+def _misleading_headings(table: Table, fields: list[str]) -> None:
     """Priority 1 may be the highest, Tanks their number, and Closing stock last night's."""
     for column, field in enumerate(fields):
         if (
@@ -188,9 +192,9 @@ def _product(table: Table, fields: list[str]) -> None:
         texts = [row.at(column) for row in rows]
         if fields[column] != IGNORE or holds_numbers(table, column):
             continue
-        if _says(heading, vocabulary.PRODUCTS) and any(texts):
+        if _matches(heading, vocabulary.PRODUCTS) and any(texts):
             named.append(column)
-        elif tanks and all(texts) and not _says(heading, vocabulary.LABELS):
+        elif tanks and all(texts) and not _matches(heading, vocabulary.LABELS):
             recur = len(set(texts)) < len(texts) or len(set(keys)) == 1
             varying += [column] * (recur and len({*zip(keys, texts, strict=True)}) > len({*keys}))
     for column in (named + varying)[:1]:
@@ -212,12 +216,12 @@ def _tanks(table: Table, fields: list[str]) -> None:
     )
     filled = [[size for size in each if size is not None] for each in sizes.values()]
     if product is None:
-        places = [table.key_column, *map(table.column, ("lat", "lon", "x", "y", "position"))]
+        places = [table.key_column, *map(table.column, POSITIONS)]
         sites = {tuple(row.at(c) for c in places) for row in table.rows}
         several = len(sites) < len(table.rows) and len(table.columns("demand")) < 2
         each_its_own = of_tanks and several and "period" not in fields
     else:
-        shared = _says(heading, vocabulary.SHARED)
+        shared = _matches(heading, vocabulary.SHARED)
         in_litres = not shared and any(u.name in ("L", "gal") for u in wording(heading).units)
         differ = any(len(set(each)) > 1 for each in filled)
         each_its_own = differ or (of_tanks and not shared) or in_litres
@@ -229,21 +233,20 @@ def _access(table: Table, fields: list[str]) -> None:
     for column, heading in enumerate(table.headings):
         free = fields[column] == IGNORE and "vehicles" not in fields and "period" not in fields
         past = wording(heading).ideas & {"past", "code", "other"}
-        if free and not past and _says(heading, vocabulary.ACCESS) and sample(table, column):
+        if free and not past and _matches(heading, vocabulary.ACCESS) and table.sample(column):
             fields[column] = IGNORE if holds_numbers(table, column) else "vehicles"
 
 
-def _for_people(table: Table, fields: list[str]) -> None:
+def _details(table: Table, fields: list[str]) -> None:
     for column in table.columns(IGNORE):
-        heading, cells = table.headings[column], sample(table, column)
+        heading, cells = table.headings[column], table.sample(column)
         if not heading or not cells or column in table.sheet.hidden_columns:
             continue
         if holds_numbers(table, column):
             said = wording(heading).ideas
             wanted = bool(said) and said <= {"code", "other", "tank"} and said != {"tank"}
         else:  # the date or the number of each order says nothing of the customer
-            wanted = "period" not in fields or len({*map(text_of, cells)}) <= len(
-                {row.at(table.key_column) for row in table.rows}
-            )
+            sites = table.texts(table.key_column)
+            wanted = "period" not in fields or len({*map(text_of, cells)}) <= len(sites)
         if wanted and not near_miss(table, column):
             fields[column] = DETAILS

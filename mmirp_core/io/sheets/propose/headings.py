@@ -4,10 +4,10 @@ import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice, pairwise, zip_longest
+from itertools import filterfalse, islice, pairwise, zip_longest
 from typing import Any
 
-from mmirp_core.io.sheets.grid import Row, Sheet, Table, text_of
+from mmirp_core.io.sheets.grid import ROWS_SAMPLED, Row, Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import (
     ALLOWED_DAYS,
     COORDINATES,
@@ -17,6 +17,7 @@ from mmirp_core.io.sheets.layout import (
     IGNORE,
     MATRICES,
     NUMBERS,
+    POSITIONS,
     SERIES,
     folded,
     is_detail,
@@ -31,19 +32,11 @@ from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.vocabulary import FIRMS
 from mmirp_core.model.weekly import weekday_numbers
 
-_HEADER_WITHIN, _ROWS_SAMPLED, _MOST_GROUPED = 30, 50, 500
+_HEADER_WITHIN, _MOST_GROUPED = 30, 500
 # Ordinary headings lie close to these: "Vehicle", "Tank", "Detail".
 _NEVER_MISSED = (
-    "unit",
-    "open",
-    "workingdays",
-    "position",
-    "production",
-    "vehicles",
-    "vehicletype",
-    "tanks",
-    "compartment",
-    DETAILS,
+    *("unit", "open", "workingdays", "position", "production", "vehicles", "vehicletype"),
+    *("tanks", "compartment", DETAILS),
 )
 
 
@@ -62,10 +55,10 @@ def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
     fields = _matrix_fields(table) if role in MATRICES else _fields(table)
     if role == "customers" and "period" in fields and "id" in fields:
         ids = [row.at(fields.index("id")) for row in rows]
-        stated = folded(text_of(header.at(fields.index("period")))) == "period"
+        stated = folded(header.text(fields.index("period"))) == "period"
         if len(set(ids)) == len(ids) and not stated:  # one row a customer: some other date
             fields[fields.index("period")] = IGNORE
-    return Table(sheet, role, header, rows, tuple(fields))
+    return replace(table, fields=tuple(fields))
 
 
 def known_headings(cells: Sequence[Any], role: str | None = None) -> int:
@@ -84,20 +77,15 @@ def near_miss(table: Table, column: int) -> str | None:
     return absent[close[0]] if slip else None
 
 
-def sample(table: Table, column: int) -> list[Any]:
-    """The first filled cells."""
-    return [cell for row in table.rows if (cell := row.at(column)) is not None][:_ROWS_SAMPLED]
-
-
 def holds_numbers(table: Table, column: int) -> bool:
-    filled = (cell for row in table.rows if not is_nothing(cell := row.at(column)))
-    cells = list(islice(filled, _ROWS_SAMPLED))
+    filled = filterfalse(is_nothing, table.values(column))
+    cells = list(islice(filled, ROWS_SAMPLED))
     return bool(cells) and sum(is_number(units.split(c)[0]) for c in cells) * 2 >= len(cells)
 
 
 def is_square(table: Table) -> bool:
     """Whether it has the same names across as down."""
-    down = {folded(text_of(row.at(0))) for row in table.rows}
+    down = set(map(folded, table.texts(0)))
     across = {folded(heading) for heading in table.headings[1:] if heading}
     return len(table.rows) > 1 and down - {""} == across - {""}
 
@@ -157,7 +145,7 @@ def _by_products(table: Table, fields: list[str]) -> None:
         and fields[column] in (IGNORE, "storage", *MEASURES)
         and (match := part.match)
         and match[1] in FIELDS[table.role]
-        and (holds_numbers(table, column) or all(map(is_nothing, sample(table, column))))
+        and (holds_numbers(table, column) or all(map(is_nothing, table.sample(column))))
     ]
     for _, field, column in sorted(matches, key=lambda match: _preference(table, *match)):
         found.setdefault(folded(parts[column].product), {}).setdefault(field, column)
@@ -201,19 +189,16 @@ def _borne_out(table: Table, column: int, field: str) -> bool:
     if field == "initial_stock" and folded(table.headings[column]) == "contents":
         return holds_numbers(table, column)
     if field == "production" and table.role == "customers":  # a depot's, and not each farm's
-        filled = [
-            cell for cell in sample(table, column) if not is_nothing(cell) and cell not in (0, "0")
-        ]
-        return holds_numbers(table, column) and len(filled) * 2 <= min(
-            len(table.rows), _ROWS_SAMPLED
-        )
+        filled = [c for c in table.sample(column) if not is_nothing(c) and c not in (0, "0")]
+        few = len(filled) * 2 <= min(len(table.rows), ROWS_SAMPLED)
+        return few and holds_numbers(table, column)
     if field in FLOWS and units.wording(table.headings[column]).ideas == {"delivery"}:
         return holds_numbers(table, column) and folded(table.headings[column]) != "delivery"
     if field not in ("unit", *ALLOWED_DAYS, "position", "id"):
         return True
-    texts = [text_of(cell) for cell in sample(table, column)]
+    texts = [text_of(cell) for cell in table.sample(column)]
     if field == "id" and folded(table.headings[column]) in FIRMS.split(", "):  # or their owner?
-        first, names = ({text_of(row.at(c)) for row in table.rows} for c in (0, column))
+        first, names = table.texts(0), table.texts(column)
         return len(names) * 5 >= len(first) * 4
     if field == "id":
         own = table.headings[column] == "id"
@@ -227,11 +212,11 @@ def _by_content(table: Table, fields: list[str]) -> None:
     key = {"customers": "id", "demand": "customer", "stock": "customer"}.get(table.role)
     if "position" in fields and set(COORDINATES) & set(fields):
         fields[fields.index("position")] = IGNORE
-    placed = "position" not in FIELDS[table.role] or {"position", *COORDINATES} & set(fields)
+    placed = "position" not in FIELDS[table.role] or {*POSITIONS} & {*fields}
     for column in (column for column, field in enumerate(fields) if field == IGNORE):
         if placed and (not key or key in fields):
             return
-        texts = [text_of(cell) for cell in sample(table, column)]
+        texts = [text_of(cell) for cell in table.sample(column)]
         if texts and not placed and all(is_position(text, unlabelled=True) for text in texts):
             fields[column], placed = "position", True
         elif key and key not in fields and column == 0 and NUMBERS & set(fields):

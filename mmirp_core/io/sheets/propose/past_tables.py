@@ -17,10 +17,8 @@ LEAST_DATES = 28  # fewer may well be a horizon, even one that has passed
 
 
 def goes_by_period(table: Table) -> bool:
-    fields = set(table.fields)
-    return table.role in ("demand", "customers") and (
-        SERIES in fields or {"demand", "period"} <= fields
-    )
+    by_row = table.has("demand") and table.has("period")
+    return table.role in ("demand", "customers") and (by_row or table.has(SERIES))
 
 
 def past_table(tables: Sequence[Table], answers: Answers) -> tuple[Table, str] | None:
@@ -47,7 +45,7 @@ def looks_past(table: Table, first_day: date | None = None) -> bool:
     said, periods = _said(table), _periods(table)
     if said & PAST or any("histor" in word for word in said):
         return True
-    days = [min(found.values()) for cell in periods if (found := dates.readings(cell))]
+    days = [min(found.values()) for cell in periods if (found := dates.possible_dates(cell))]
     days = [day for day in days if day.year != dates.NO_YEAR]
     if said & TO_COME or not days:
         return bool(said & DONE) and not said & TO_COME and len(periods) > MOST["periods"]
@@ -70,5 +68,4 @@ def _said(table: Table) -> set[str]:
 def _periods(table: Table) -> set[object]:
     if columns := table.columns(SERIES):
         return {table.header.at(column) for column in columns}
-    column = table.column("period")
-    return {row.at(column) for row in table.rows} - {None}
+    return set(table.values(table.column("period")))

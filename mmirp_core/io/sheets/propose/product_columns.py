@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from mmirp_core.io.sheets.grid import Table
-from mmirp_core.io.sheets.layout import STOCKS, folded
+from mmirp_core.io.sheets.layout import OF_CUSTOMERS, STOCKS, folded
 from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.values import dates
 from mmirp_core.io.sheets.values.units import BRACKETS, tokens, wording
@@ -15,7 +15,6 @@ from mmirp_core.io.sheets.vocabulary import GOODS, GRADES, QUALIFIERS
 
 OF_EACH = ("demand", "initial_stock", "tanks")  # no two products share these
 MEASURES = ("demand", *STOCKS)
-_ROLES = ("customers", "demand", "stock")
 
 
 class Named(NamedTuple):
@@ -69,7 +68,7 @@ def by_product(table: Table) -> dict[str, list[int]]:
     """Each product's columns, and under "" those that name none. Empty for any other layout."""
     columns = [c for c, field in enumerate(table.fields) if field in MEASURES]
     fields = [table.fields[column] for column in columns]
-    if table.role not in _ROLES or "product" in table.fields or {*fields} <= {"demand"}:
+    if table.role not in OF_CUSTOMERS or "product" in table.fields or {*fields} <= {"demand"}:
         return {}
     spellings: dict[str, str] = {}
     groups: dict[str, list[int]] = {}

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mmirp_core.io.answers import NO_ANSWERS, Answers
-from mmirp_core.io.sheets.grid import Sheet, Table, text_of
+from mmirp_core.io.sheets.grid import Sheet, Table
 from mmirp_core.io.sheets.layout import (
     COLUMNS,
-    COORDINATES,
     IGNORE,
     MATRICES,
+    POSITIONS,
     SERIES,
     STOCKS,
     folded,
@@ -24,6 +24,7 @@ from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.vocabulary import FLEET_WORDS, TABLE_NAMES
 from mmirp_core.model.errors import InputError
 
+_OF_STOCK = ("storage", *STOCKS)
 # The table and the column that refer to a table's rows.
 _NAMED_IN = (
     *(("customers", matrix, "from") for matrix in MATRICES),
@@ -52,11 +53,11 @@ def propose(
     for role in ("demand", "stock") if "customers" in by_role else ():
         if (table := by_role.get(role)) and table.sheet not in chosen:
             vouched = _role_by_name(table.sheet) or _is_of_customers(table, by_role["customers"])
-            if not vouched or (table.sheet.hidden and _repeats(table, tables)):
+            if not vouched or (table.sheet.hidden and _says_nothing_new(table, tables)):
                 tables[tables.index(table)] = as_table(table.sheet, IGNORE)
     for role, other, field in _NAMED_IN:
         if naming := next((table for table in tables if table.role == other), None):
-            used = _texts(naming, naming.key_column if other in MATRICES else naming.column(field))
+            used = naming.texts(naming.key_column if other in MATRICES else naming.column(field))
             if other in MATRICES and all(text.isdecimal() for text in used):
                 continue  # they may only count its rows
             tables = [_named_as_in(used, t) if t.role == role else t for t in tables]
@@ -65,11 +66,7 @@ def propose(
     ]
     unread = (t.sheet for t in tables if t.role == IGNORE and t.sheet not in chosen)
     places = (as_table(sheet, "supplier") for sheet in unread if not sheet.hidden)
-    spare = [
-        refined_by_content(table)
-        for table in places
-        if {"position", *COORDINATES} & {*table.fields}
-    ]
+    spare = [refined_by_content(table) for table in places if table.has(*POSITIONS)]
     return with_volumes(with_depots(tables, spare))
 
 
@@ -139,29 +136,28 @@ def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
 def _role_by_header(sheet: Sheet) -> str:
     if (form := as_table(sheet, "supplier")).sideways and len(form.rows) == 1:
         return "supplier"
-    if {"position", *COORDINATES} & set(as_table(sheet, "customers").fields):
+    if (sites := as_table(sheet, "customers")).has(*POSITIONS):
         depots = as_table(sheet, "supplier")
         names = _singulars(" ".join(depots.headings[c] for c in depots.columns("id")))
-        bare = not {"demand", SERIES, "storage", *STOCKS} & {*as_table(sheet, "customers").fields}
+        bare = not sites.has("demand", SERIES, *_OF_STOCK)
         return "supplier" if bare and names & TABLE_NAMES["supplier"] else "customers"
     matrix = as_table(sheet, "distances")
-    if is_square(matrix) or ("to" in matrix.fields and {"distance", "duration"} & {*matrix.fields}):
+    if is_square(matrix) or ("to" in matrix.fields and matrix.has("distance", "duration")):
         timed = _singulars(sheet.title) & {"hour", *TABLE_NAMES["durations"]}
         return "durations" if timed or "distance" not in matrix.fields else "distances"
     fleet, orders = as_table(sheet, "vehicles"), as_table(sheet, "demand")
     about_customers = _singulars(" ".join(orders.headings)) & TABLE_NAMES["customers"]
     if _singulars(" ".join([sheet.title, *fleet.headings])) & FLEET_WORDS:
-        if {"capacity", "volume_capacity", "compartments"} & {*fleet.fields} and not (
-            about_customers and "demand" in orders.fields
-        ):
+        sized = fleet.has("capacity", "volume_capacity", "compartments")
+        if sized and not (about_customers and orders.has("demand")):
             return "vehicles"
         if not about_customers:
             return IGNORE
     if "customer" not in orders.fields:
         return IGNORE
-    if {"demand", SERIES} & {*orders.fields}:
+    if orders.has("demand", SERIES):
         return "demand"
-    return "stock" if {"storage", *STOCKS} & {*orders.fields} else IGNORE
+    return "stock" if orders.has(*_OF_STOCK) else IGNORE
 
 
 def _is_of_customers(table: Table, customers: Table) -> bool:
@@ -170,22 +166,18 @@ def _is_of_customers(table: Table, customers: Table) -> bool:
         return False
     if _singulars(table.headings[column]) & TABLE_NAMES["customers"]:
         return True
-    if holds_numbers(table, column) and not {SERIES, "period"} & {*table.fields}:
+    if holds_numbers(table, column) and not table.has(SERIES, "period"):
         found = (meanings.match("customers", heading) for heading in table.headings)
         if not any(m and m[0] < meanings.BY_NAME and m[1] in ("demand", *STOCKS) for m in found):
             return False
-    used = _texts(table, column)
+    used = table.texts(column)
     columns = [*customers.columns("id"), *customers.columns(IGNORE)]
     return any(_shared(used, customers, each) * 2 > len(used) for each in columns)
 
 
-def _repeats(table: Table, tables: Sequence[Table]) -> bool:
-    wanted = (
-        {"demand", SERIES} if table.role == "demand" else {*table.fields} & {*STOCKS, "storage"}
-    )
-    return any(
-        wanted & {*t.fields} for t in tables if not t.sheet.hidden and t.role != "production"
-    )
+def _says_nothing_new(table: Table, tables: Sequence[Table]) -> bool:
+    wanted = ["demand", SERIES] if table.role == "demand" else [*filter(table.has, _OF_STOCK)]
+    return any(t.has(*wanted) for t in tables if not t.sheet.hidden and t.role != "production")
 
 
 def _named_as_in(used: set[str], customers: Table) -> Table:
@@ -199,12 +191,8 @@ def _named_as_in(used: set[str], customers: Table) -> Table:
     return replace(customers, fields=tuple("id" if c == best else f for c, f in enumerate(fields)))
 
 
-def _texts(table: Table, column: int | None) -> set[str]:
-    return {text_of(row.at(column)) for row in table.rows} - {""}
-
-
 def _shared(used: set[str], table: Table, column: int | None) -> int:
-    names = Names(_texts(table, column))
+    names = Names(table.texts(column))
     return sum(names.find(text) is not None for text in used)
 
 

@@ -43,7 +43,7 @@ def _is_coordinate(text: str) -> bool:
 def with_two_coordinates(table: Table) -> Table:
     if (column := table.column("position")) is None:
         return table
-    heading, texts = folded(table.headings[column]), [text_of(r.at(column)) for r in table.rows]
+    heading, texts = folded(table.headings[column]), [r.text(column) for r in table.rows]
     numbers = (numerals.plain_number(part) or 0 for text in texts for part in halves(text))
     pair = ("lat", "lon")
     if heading.endswith("xy") or any(abs(number) > 180 for number in numbers):
@@ -73,7 +73,7 @@ def with_distinct_names(table: Table, referred_to: bool, notes: list[str]) -> Ta
     column = table.column("id")
     if table.role != "customers" or column is None or table.headings[column] == "id":
         return table
-    rows, taken = [], {text_of(row.at(column)) for row in table.rows}
+    rows, taken = [], table.texts(column)
     places: dict[str, dict[tuple[Any, ...], str]] = {}
     latest: dict[str, str] = {}
     spellings: dict[tuple[str, tuple[Any, ...]], str] = {}
@@ -93,9 +93,27 @@ def with_distinct_names(table: Table, referred_to: bool, notes: list[str]) -> Ta
                     f"this one as {quoted(known[place])}."
                 )
             latest[name] = known.setdefault(place, name)
-        cells = [*row.cells[:column], latest.get(name, name), *row.cells[column + 1 :]]
-        rows.append(Row(row.number, cells))
+        rows.append(row.with_cell(column, latest.get(name, name)))
     return replace(table, rows=rows)
+
+
+def without_hidden_repeats(table: Table, notes: list[str]) -> Table:
+    """People hide a row that a newer one replaces."""
+    hidden = table.sheet.hidden_rows
+    if not hidden or table.key_column is None:
+        return table
+    others = "product", "period", "to", *["depot"] * (table.role == "production")
+    columns = [table.key_column, *map(table.column, others)]
+    keys = {row.number: tuple(loosely(row.text(c)) for c in columns) for row in table.rows}
+    shown = {key: number for number, key in keys.items() if key[0] and number not in hidden}
+    old = {number for number, key in keys.items() if number in hidden and key in shown}
+    notes += [
+        f"{table.place(row)} is hidden and repeats row {shown[keys[row.number]]}, so it was left "
+        "out. Unhide it if it counts."
+        for row in table.rows
+        if row.number in old
+    ]
+    return replace(table, rows=[row for row in table.rows if row.number not in old])
 
 
 def numbered(name: str, taken: set[str]) -> str:
@@ -109,20 +127,21 @@ def position_columns(table: Table) -> list[int]:
 
 
 def position(table: Table, row: Row) -> tuple[Any, ...]:
-    """Empty if the row gives none."""
-    cells = [_comparable(row.at(column)) for column in position_columns(table)]
+    """Empty if the row gives none. 52.10 and 52.1 are one place."""
+    written = map(row.at, position_columns(table))
+    cells = [min(numerals.possible_numbers(cell).values(), default=cell) for cell in written]
     return tuple(cells) if cells.count(None) < len(cells) else ()
+
+
+def has_positions(table: Table, rows: Sequence[Row] | None = None) -> bool:
+    columns = position_columns(table)
+    return any(row.at(column) is not None for row in rows or table.rows for column in columns)
 
 
 def _plainly_spaced(name: str) -> str:
     if name.isascii():
         return name
     return "".join(" " if unicodedata.category(c) == "Zs" else c for c in name if c != "\u200b")
-
-
-def _comparable(cell: Any) -> Any:
-    """52.10 and 52.1 are one place."""
-    return min(numerals.readings(cell).values(), default=cell) if isinstance(cell, str) else cell
 
 
 def is_our_layout(customers: Table) -> bool:
@@ -136,8 +155,9 @@ def is_our_layout(customers: Table) -> bool:
 
 def position_fields(customers: Table) -> tuple[str, str]:
     customers = with_two_coordinates(customers)
-    columns = [customers.column("lat"), customers.column("lon")]
-    on_earth = any(row.at(column) is not None for row in customers.rows for column in columns)
+    on_earth = any(
+        customers.sample(c) for c in (*customers.columns("lat"), *customers.columns("lon"))
+    )
     return ("lat", "lon") if on_earth else ("x", "y")
 
 
@@ -154,8 +174,6 @@ def likely_depots(names: Iterable[str], tables: Sequence[Table]) -> list[str]:
 
 
 def _has_figures(table: Table, name: str, fields: set[str]) -> bool:
-    rows = (
-        row for row in table.rows if loosely(text_of(row.at(table.key_column))) == loosely(name)
-    )
+    rows = (row for row in table.rows if loosely(row.text(table.key_column)) == loosely(name))
     cells = (row.at(column) for row in rows for field in fields for column in table.columns(field))
     return any(re.search("[1-9]", text_of(cell)) for cell in cells)

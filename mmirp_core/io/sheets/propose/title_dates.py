@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from mmirp_core.io.sheets.grid import Table, text_of
-from mmirp_core.io.sheets.layout import words
+from mmirp_core.io.sheets.layout import OF_CUSTOMERS, words
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period
 from mmirp_core.io.sheets.values import dates
 from mmirp_core.model.weekly import weekday_numbers
@@ -33,8 +33,7 @@ class TitleDate(NamedTuple):
 
 def title_date(tables: Sequence[Table]) -> TitleDate | None:
     """Above the sites or their stock, or else in that sheet's name. None if there are several."""
-    own = [t for t in tables if t.role in ("customers", "stock", "demand")]
-    own = [table for table in own if not goes_by_period(table)]
+    own = [table for table in tables if table.role in OF_CUSTOMERS and not goes_by_period(table)]
     titles = [
         (" ".join(map(text_of, row.cells[:50])), table.place())
         for table in own
@@ -53,7 +52,7 @@ def _dates_in(text: str, place: str) -> list[TitleDate | None]:
     found: list[TitleDate | None] = []
     text = " ".join(text[:500].replace("_", " ").split())
     for match in _DATE.finditer(text):
-        if not (readings := set(dates.readings(match[0]).values())):
+        if not (readings := set(dates.possible_dates(match[0]).values())):
             continue
         before, day = text[: match.start()], min(readings)
         last = "".join(words(before)[-1:])

@@ -111,12 +111,12 @@ class Cells:
     ) -> dict[str, Any]:
         """The row's filled cells by field.
 
-        For fields that go by product, `key` is the product, and `own` its columns if it has any.
+        For fields that go by product, `key` is the product, and `own` its columns.
         """
         record = {}
         self.origins.setdefault(path, (table, row, None))
         for field in fields:
-            if (column := table.column(field) if own is None else own.get(field)) is not None:
+            if (column := (own or table.first_columns).get(field)) is not None:
                 place = (*path, field) if key is None else (*path, field, key)
                 self.origins.setdefault(place, (table, row, column))
                 if (value := self.value(table, row, column, field)) is not None:
@@ -174,7 +174,7 @@ class Cells:
         if not self.scales or (scales := self.scales.get((table, column))) is None:
             return self._number(table, row, column, cell)
         bare, unit = units.split(cell)
-        if (scale := scales.get(unit or text_of(row.at(table.column("unit"))))) is None:
+        if (scale := scales.get(unit or row.text(table.column("unit")))) is None:
             return self._number(table, row, column, cell)
         if (thousands := self._thousands(table, column, bare, unit)) is not None:
             return scale(thousands)
@@ -201,7 +201,7 @@ class Cells:
         if type(cell) is str:
             if (plain := numerals.plain_number(cell)) is not None:
                 return plain
-            if found := numerals.readings(cell):
+            if found := numerals.possible_numbers(cell):
                 return self._choose(table, row, column, cell, found)
         problem = f"must be a number (got {quoted(text_of(cell))})"
         self.fault(table, row, column, f"holds {cell}" if isinstance(cell, Broken) else problem)
@@ -218,7 +218,7 @@ class Cells:
 
     def dates(self, table: Table, spots: dict[Any, tuple[Row, int]]) -> dict[Any, date]:
         """The date of each cell, if all are dates. One order of day and month must fit them all."""
-        found = {cell: dates.readings(cell) for cell in spots}
+        found = {cell: dates.possible_dates(cell) for cell in spots}
         if not any(found.values()):
             return {}
         orders = [o for o in ("dmy", "mdy") if all(o in each for each in found.values() if each)]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from mmirp_core.io.sheets.grid import text_of
@@ -13,6 +13,7 @@ _TIME = re.compile(
     r"|(?P<number>\d{1,3}(?:[.,]\d+)?(?:e-\d+)?|\d{5,}(?:\.\d+)?|\d{4}\.\d+))"
     r" ?(?:(?P<half>[ap])\.?m?\.?|h|u|hrs?|uhr|uur)?"
 )
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _THROUGH = re.compile(r"\s*(?:(?<!\de)[-–—]|\b(?:to|till?|until|bis|tot|a|à)\s)\s*")
 _FROM = re.compile(r"^(?:from|after|not before|ab|von|vanaf|van|de|apr[eè]s|desde)\s+")
 _UNTIL = re.compile(r"^(?:before|until|till?|by|bis|vor|voor|tot|avant|hasta)\s+")
@@ -21,14 +22,20 @@ _EARLIEST_BARE, _CLEARLY_MORNING = 4, 6
 _ALWAYS = ("any", "anytime", "allday", "always", "none", "na", "24h", "24hours", "24hrs", "247")
 
 
-def hour_of(cell: Any) -> float | None:
-    """8:30, 8.30, 8h30 and 8.5 are all 8.5."""
-    if isinstance(cell, timedelta):
-        return cell.total_seconds() / 3600
+def clock_hours(cell: Any) -> float | None:
+    """A workbook's time or length of time, or one that is typed like 8:30 or 26:15:00."""
     if isinstance(cell, datetime) and cell.year <= 1904:  # a time, on a workbook's day zero
         cell = cell.time()
-    if isinstance(cell, time):
-        return cell.hour + cell.minute / 60 + cell.second / 3600
+    if isinstance(cell, timedelta):
+        return cell / timedelta(hours=1)
+    clock = _CLOCK.fullmatch(text_of(cell))
+    return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600 if clock else None
+
+
+def hour_of(cell: Any) -> float | None:
+    """8:30, 8.30, 8h30 and 8.5 are all 8.5."""
+    if (hours := clock_hours(cell)) is not None:
+        return hours
     if isinstance(cell, int | float) and cell < 100:
         return float(cell)
     text = text_of(cell).lower().replace("noon", "12pm").replace("midnight", "12am")

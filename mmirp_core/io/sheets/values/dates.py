@@ -1,15 +1,15 @@
-"""Dates as people spell them, and the periods that headings or a column of dates stand for.
-
-pandas makes a date of "May" and swaps day and month to fit, so it cannot tell what is in doubt.
-"""
+"""Dates as people spell them, and the periods that headings or a column of dates stand for."""
 
 import math
 import re
 from calendar import monthrange
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
+
+from dateutil import parser
 
 from mmirp_core.io.sheets.grid import text_of
 from mmirp_core.io.sheets.layout import folded, words
@@ -36,7 +36,8 @@ _NUMBERED = re.compile(
     _FLOW
     + r"(?:period|week|wk|kw|cw|day|month|tag|woche|dag|jour|semaine|dia|semana|[pwtdm])?(\d{1,3})"
 )
-_TIME = re.compile(r"(?i)[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$")
+_TIME = re.compile(r"(?i)[T ,]+\d\d?:\d\d.*")
+_JOINING = ("st", "nd", "rd", "th", "of", "de")
 _EXCEL_DAYS, _EXCEL_EPOCH = range(30_000, 70_000), date(1899, 12, 30)
 NO_YEAR = 1904  # a leap year, and nobody's planning horizon
 
@@ -54,34 +55,24 @@ def is_period_heading(cell: Any) -> bool:
     name = re.sub(rf"^{_FLOW}|\d+$", "", folded(without_unit(text_of(cell))))
     named = month(name) or weekday(name)
     coded = re.fullmatch(r"(?i)20\d\d\W?[WQ]?\d\d?", text_of(cell))  # 2027-W03, 2027-01
-    return bool(named or coded or period_number(cell) is not None or readings(cell))
+    return bool(named or coded or period_number(cell) is not None or possible_dates(cell))
 
 
-def readings(cell: Any) -> dict[str, date]:
+def possible_dates(cell: Any) -> dict[str, date]:
     """The date that the cell is with the day first ("dmy"), and with the month first ("mdy")."""
     if isinstance(cell, date):
         return dict.fromkeys(("dmy", "mdy"), cell.date() if isinstance(cell, datetime) else cell)
     text = _TIME.sub("", without_unit(text_of(cell)[:100]))
     if re.fullmatch(r"\d{5}", text) and int(text) in _EXCEL_DAYS:
-        return readings(_EXCEL_EPOCH + timedelta(int(text)))
-    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
-    text = re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]", " ", text)
-    parts = re.findall(r"\d+|[^\W\d]+", " ".join(words(text)))
-    parts = [part for part in parts if not weekday(part)]
-    numbers = [part for part in parts if part.isdecimal()]
-    months = [month(part) for part in parts if not part.isdecimal()]
-    if len(parts) not in (2, 3) or len(months) > 1 or None in months:
-        return {}
-    if len(numbers[0]) == 4:  # the year comes first
-        numbers = [*reversed(numbers[1:]), numbers[0]]
-    elif not months:
-        first, second, *year = numbers
-        if "." in text:  # with points the day is first everywhere, and 1.5 is no date
-            return readings(_date(first, second, *year)) if text.count(".") > 1 else {}
-        both = {"dmy": _date(first, second, *year), "mdy": _date(second, first, *year)}
-        return {order: day for order, day in both.items() if day}
-    day = _date(numbers[0], *map(str, months), *numbers[1:])
-    return readings(day) if day else {}
+        return possible_dates(_EXCEL_EPOCH + timedelta(int(text)))
+    parts = re.findall(r"\d+|[^\W\d年月日]+", " ".join(words(text)))
+    parts = [f"{int(part):0{len(part)}}" if part.isdecimal() else part for part in parts]  # ٣ as 3
+    plain = " ".join(part for part in parts if part not in _JOINING and not weekday(part))
+    if not re.match(r"\d\d? \d\d?\b", plain):  # the month is named, or the year comes first
+        return possible_dates(day) if (day := _parsed(plain, "ymd")) else {}
+    if "." in text:  # with points the day is first everywhere, and 1.5 is no date
+        return possible_dates(day) if text.count(".") > 1 and (day := _parsed(plain, "dmy")) else {}
+    return {order: day for order in ("dmy", "mdy") if (day := _parsed(plain, order))}
 
 
 def label(day: date) -> str:
@@ -114,12 +105,29 @@ def _evenly(numbers: Sequence[int]) -> range:
     return range(numbers[0], numbers[-1] + 1, step or 1)
 
 
-def _date(day: str, month: str, year: str = str(NO_YEAR)) -> date | None:
+class _Languages(parser.parserinfo):
+    JUMP = (" ",)  # "3 and 4" is no date
+
+    def month(self, name: str) -> int | None:
+        return month(name)
+
+
+@lru_cache(4096)
+def _parsed(text: str, order: str) -> date | None:
+    """dateutil's answer, unless it had to make up a part, or to swap day and month."""
+    if not re.fullmatch(r"(19|20)\d{6}|\w{1,10}( \w{1,10}){1,4}", text):  # 270301 is an account
+        return None
     try:
-        full_year = int(year) + (2000 if len(year) == 2 else 0)
-        return date(full_year, int(month), int(day)) if 1900 < full_year < 2200 else None
+        day, other = (
+            parser.parse(text, _Languages(order == "dmy"), default=datetime(NO_YEAR, n, n))
+            for n in (1, 3)
+        )
     except (ValueError, OverflowError):
         return None
+    swapped = order != "ymd" and int(text[:2]) != (day.day if order == "dmy" else day.month)
+    year_fits = day.year == NO_YEAR or (1900 < day.year < 2200 and f"{day:%y}" in text)
+    whole = day == other and day.time() == time()
+    return day.date() if whole and year_fits and not swapped else None
 
 
 def month(word: str) -> int | None:

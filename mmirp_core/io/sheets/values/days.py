@@ -33,7 +33,9 @@ class NamedDays(NamedTuple):
 def named_days(cell: Any) -> NamedDays | None:
     if found := weekdays(text_of(cell)):
         return NamedDays(weekdays=found)
-    each = [set(dates.readings(p.strip()).values()) for p in re.split("[;,|]", text_of(cell)) if p]
+    each = [
+        set(dates.possible_dates(p.strip()).values()) for p in re.split("[;,|]", text_of(cell)) if p
+    ]
     if each and all(len(days) == 1 and min(days).year != dates.NO_YEAR for days in each):
         return NamedDays(dates=frozenset(min(days) for days in each))
     return None

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Callable, Sequence
-from datetime import time, timedelta
 from itertools import cycle, islice
 from typing import Any, NamedTuple, get_args
 
@@ -125,11 +124,8 @@ def _number(cell: Any, column: Column) -> float | None:
         return None
     if info.unit == "degrees" and (degrees := numerals.degrees(cell, info.name)) is not None:
         return degrees
-    if info.unit == "hours" and isinstance(cell, timedelta):
-        return cell.total_seconds() / 3600
-    clock = isinstance(cell, str | time) and re.fullmatch(r"(\d\d?):(\d\d)(?::00)?", str(cell))
-    if info.unit == "hours" and clock:
-        return int(clock[1]) + int(clock[2]) / 60
+    if info.unit == "hours" and (hours := clocks.clock_hours(cell)) is not None:
+        return hours
     return column.number(cell)
 
 

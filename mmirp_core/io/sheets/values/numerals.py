@@ -27,8 +27,11 @@ _FORMS = {
 }
 
 
-def readings(text: str) -> dict[str, float]:
-    """The number that `text` is with a decimal "point", and with a decimal "comma"."""
+def possible_numbers(cell: Any) -> dict[str, float]:
+    """The number that the cell is with a decimal "point", and with a decimal "comma"."""
+    if not isinstance(text := cell, str):
+        numeric = isinstance(cell, int | float) and not isinstance(cell, bool)
+        return dict.fromkeys(_MARKS, cell) if numeric else {}
     text = unicodedata.normalize("NFKC", text) if text[:1] >= "\uff00" else text  # full width
     text = _ACCOUNTANTS_MINUS.sub(r"-\1\2", text.replace("−", "-"))
     text = _CURRENCY.sub(lambda match: match[1] or "", text) if len(text) < 400 else ""
@@ -42,7 +45,7 @@ def readings(text: str) -> dict[str, float]:
 
 
 def is_number(cell: Any) -> bool:
-    return bool(readings(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+    return bool(possible_numbers(cell))
 
 
 def plain_number(text: str) -> float | None:
@@ -65,4 +68,4 @@ def degrees(cell: Any, axis: str) -> float | None:
 def shown_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that some cell cannot do without."""
     texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}
-    return {next(iter(found)) for text in texts if len(found := readings(text)) == 1}
+    return {next(iter(found)) for text in texts if len(found := possible_numbers(text)) == 1}

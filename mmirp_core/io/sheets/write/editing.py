@@ -98,7 +98,7 @@ def draft_instance(draft: Draft, name: str, notes: list[str]) -> Instance:
     tables = []
     for role, texts in aligned(draft).items():
         rows = [Row(n, [trimmed(cell) or None for cell in row[1:]]) for n, row in enumerate(texts)]
-        sheet = Sheet(role, [row for row in rows if row.filled], lettered=False)
+        sheet = Sheet(role, [row for row in rows if row.filled], imported=False)
         tables.append(as_table(sheet, role, rows[0]))
     answers = Answers(decimal="point", periods=horizon(draft))
     return read_tables(tables, name, answers, notes, confirmed=True)
