@@ -118,7 +118,7 @@ class Supplier(Site):
     production: dict[str, Series] = entry(
         {}, "Production", "Listing a product limits it: shipments so far may not exceed opening "
         "stock plus production so far.", "series", "units", by_product=True)
-    standing_cost: Amount = entry(0.0, "Standing cost", _STANDING, unit="money")
+    standing_cost: Amount = entry(0.0, "Standing cost", _STANDING, unit="money/period")
 
 
 @with_config(NO_EXTRAS)
@@ -207,7 +207,7 @@ class Vehicle:
         None, "Volume capacity", "The most volume on one trip.", unit="volume")
     max_distance: Positive | None = entry(
         None, "Range", "The most that it drives in one period.", unit="distance")
-    standing_cost: Amount = entry(0.0, "Standing cost", _STANDING, unit="money")
+    standing_cost: Amount = entry(0.0, "Standing cost", _STANDING, unit="money/period")
     weekly_pattern: Weekly = entry(
         "", "Weekly pattern", "What comes back every week, on the days that join a plan as it "
         "moves on. Such as: unavailable Sun, or unavailable never.", "text", rule=False)

@@ -3,7 +3,7 @@
 English comes first; then German, Dutch, French, Spanish, Italian, Portuguese and a little more.
 """
 
-from mmirp_core.io.sheets.layout import folded
+from mmirp_core.io.sheets.layout import INFO, folded
 
 
 def _words(text: str) -> frozenset[str]:
@@ -348,7 +348,8 @@ FILLERS = _words(
 
 def names(role: str, field: str) -> list[str]:
     """A column's whole headings, folded, the likeliest first."""
-    others = [_HEADINGS.get(field, "")]
+    labelled = field in INFO and INFO[field].unit and field != "tanks"  # a "Tank" is the storage
+    others = [_HEADINGS.get(field, INFO[field].label if labelled else "")]
     if field == "id":
         others = [_NAME, _ID_NAMES.get(role, role.removesuffix("s"))]
     elif (role, field) == ("customers", "production"):  # there, a quantity is demand

@@ -41,3 +41,10 @@ def test_closed_days_fall_where_the_headings_say(heading):
     dated = read(sheet.replace(",Mon,1", ",2027-03-08,1"), first_day=date(2027, 3, 4))
     assert dated.customers[0].closed == (3,)
     assert "not the first period" in faults(sheet, first_day=date(2027, 3, 5))[0].problem
+
+
+def test_a_field_with_no_synonyms_is_found_by_its_label():
+    fleet = "Truck,Payload (kg),Range (miles),Standing cost per week (€)\nT,900,100,700"
+    given = {"names": ("sites.csv", "fleet.csv"), "periods": 2, "vehicles": ()}
+    [truck] = read(SITES, fleet, **given).vehicles
+    assert (truck.max_distance, truck.standing_cost) == (160.9344, 100)

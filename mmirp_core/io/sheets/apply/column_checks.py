@@ -64,7 +64,7 @@ def guesses(tables: Sequence[Table]) -> list[str]:
             f"{quoted(heading)} as {title_of(field).lower()}"
             for heading, field in zip(table.headings, table.fields, strict=True)
             if field not in (IGNORE, SERIES, DETAILS, "distance")
-            and folded(heading) != folded(field)
+            and folded(heading) not in (folded(field), folded(title_of(field)))
         ]
         if read:
             notes.append(f"{table.place()}: read {', '.join(read)}.")
