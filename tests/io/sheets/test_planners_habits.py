@@ -172,3 +172,8 @@ def test_the_account_number_stays_if_names_repeat_or_another_table_uses_it():
     for files in ([sites.replace("Inn", "Mill")], [sites, roads]):
         instance = read(*files, names=("s.csv", "distances.csv"), periods=1)
         assert [customer.id for customer in instance.customers] == ["P1", "P2"]
+
+
+def test_dated_orders_of_a_site_that_is_spelled_in_two_ways():
+    orders = "Site,x,y,Date,Qty\nMill,1,2,2027-03-01,5\nMILL,1,2,2027-03-02,6"
+    assert demands(read(orders)) == {"Mill": [[5, 6]]}

@@ -27,6 +27,7 @@ from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.product_columns import MEASURES, OF_EACH, named
 from mmirp_core.io.sheets.propose.sites import is_position
 from mmirp_core.io.sheets.values import days, units
+from mmirp_core.io.sheets.values.cells import loosely
 from mmirp_core.io.sheets.values.dates import is_period_heading
 from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.vocabulary import FIRMS
@@ -54,7 +55,7 @@ def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
         return table
     fields = _matrix_fields(table) if role in MATRICES else _fields(table)
     if role == "customers" and "period" in fields and "id" in fields:
-        ids = [row.at(fields.index("id")) for row in rows]
+        ids = [loosely(row.text(fields.index("id"))) for row in rows]
         stated = folded(header.text(fields.index("period"))) == "period"
         if len(set(ids)) == len(ids) and not stated:  # one row a customer: some other date
             fields[fields.index("period")] = IGNORE
