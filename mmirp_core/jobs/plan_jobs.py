@@ -83,10 +83,10 @@ def store_exposure(records: PlanRecords, uncertainty: Uncertainty) -> None:
 def store_protection(
     records: PlanRecords, uncertainty: Uncertainty, level: float, effort: Effort
 ) -> None:
-    _, instance, plan = _solved(records.store, records.id)
-    search = Searcher(effort, should_stop)
+    instance_id, instance, plan = _solved(records.store, records.id)
+    search, known = Searcher(effort, should_stop), known_plans(records.store, instance_id, instance)
     with suppress(StoppedError):
-        records.write(protect(instance, plan, uncertainty, level, search, report_or_stop))
+        records.write(protect(instance, plan, uncertainty, level, search, report_or_stop, known))
 
 
 def store_backtest(records: PlanRecords, trial: Backtest, scheduler: str | None) -> None:

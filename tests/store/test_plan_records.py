@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from mmirp_core import InputError, evaluate
+from mmirp_core import Case, InputError, evaluate
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.jobs import plan_jobs
@@ -11,6 +11,7 @@ from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.risk.protection import Protection
 from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.processes import worker
+from mmirp_core.store.best_plans import cases_of
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import NAMES, Origin, Overrules, PlanRecords, Price
 from tests.support import ROOT, mill, mill_plan
@@ -79,3 +80,14 @@ def test_only_a_valid_plan_is_kept_and_only_once(records):
 def test_an_id_is_never_a_path(records):
     with pytest.raises(InputError, match="not the id"):
         PlanRecords(records.store, "../" + records.id)
+
+
+def test_protection_is_priced_against_the_best_plan_known_for_the_case(tmp_path, monkeypatch):
+    store, instance = Store(tmp_path), mill(customer={"holding_cost": {"A": 1}})
+    owner = PlanRecords(store, store.add_instance(instance))
+    records = PlanRecords(store, owner.keep(instance, mill_plan(21), "", "A note."))
+    cases_of(store, owner.id).offer(Case.of(instance), mill_plan(20))
+    monkeypatch.setattr(plan_jobs.Searcher, "__call__", lambda *_: mill_plan(40))
+    plan_jobs.store_protection(records, Uncertainty(), 95, QUICK)
+    plans = records.read(Protection).plans
+    assert (plans.free, plans.ruled) == (mill_plan(20), mill_plan(40))

@@ -3,6 +3,7 @@
 import bisect
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,15 +94,19 @@ def protect(
     level: float,
     search: Searcher,
     report: Report = unreported,
+    known: Sequence[Plan] = (),
 ) -> Protection:
-    """`plan` is valid. Where no buffer can be brought, the result says so and has none."""
+    """`plan` is valid. Where no buffer can be brought, the result says so and has none.
+
+    The buffers are priced against the best of `plan`, the `known` plans and those found here.
+    """
     check_level(level)
     allowed = round(1 - level / 100, 9)
     paths = min(max(uncertainty.paths, math.ceil(LEAST_STOCKOUTS / allowed)), MOST_PATHS)
     sampled = dataclasses.replace(uncertainty, paths=paths)
     work = _Work(instance, plan, sampled, allowed, search, report)
     if work.exposed().any():
-        work.add_buffers()
+        work.add_buffers(known)
     before, after = (
         simulate(instance, each, sampled, Stream.CHECK, report, f"Checking {what} in new trials")
         for each, what in ((plan, "your plan"), (work.pair.ruled, "the protected plan"))
@@ -143,7 +148,7 @@ class _Work:
         seen = simulate(self.instance, plan, self.uncertainty, Stream.SIZING, self.report, doing)
         return seen.risk.max(axis=1) > self.aim
 
-    def add_buffers(self) -> None:
+    def add_buffers(self, known: Sequence[Plan]) -> None:
         factors = buffers.safety_factors(self.instance, self.uncertainty, self.aim, self.report)
         deviation = buffers.deviations(self.instance, self.uncertainty)
         wanted = buffers.rounded_up(self.data, factors[..., None] * deviation)
@@ -151,6 +156,7 @@ class _Work:
         if not self._bring_as_many_as_possible(possible):
             return
         ruled = buffers.buffered(self.instance, self.buffer)
+        self.pair = traded(self.instance, ruled, [self.pair.free, self.pair.ruled, *known])
         for pair in refined(self.instance, ruled, self.pair, self.search):
             self.pair = pair
             self.report("Searching with and without the buffers", 0.5)
