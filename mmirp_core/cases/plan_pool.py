@@ -27,15 +27,10 @@ class CostedPlan(NamedTuple):
 class PlanPool:
     """The cheapest valid plan of each case."""
 
-    def __init__(
-        self,
-        instances: dict[str, Instance],
-        partners: Partners | None = None,
-        least_gain: float = LEAST_GAIN,
-    ) -> None:
+    def __init__(self, instances: dict[str, Instance], partners: Partners | None = None) -> None:
         """By default every case trades with every other."""
         self.held: dict[str, CostedPlan] = {}
-        self._instances, self._least_gain = instances, least_gain
+        self._instances = instances
         self._near = partners or (lambda key: instances)
         self._news: set[str] = set()  # whose plan its partners have not seen
 
@@ -49,14 +44,12 @@ class PlanPool:
         for held in transplants(self._instances[key], plan):
             self.keep(key, *held)
 
-    def offer_unchanged(self, key: str, plan: Plan) -> bool:
-        """Whether the plan is valid for the case just as it is."""
+    def offer_unchanged(self, key: str, plan: Plan) -> None:
         if evaluation := if_valid(self._instances[key], plan):
             self.keep(key, plan, evaluation.with_later.total)
-        return evaluation is not None
 
     def keep(self, key: str, plan: Plan, cost: float, is_news: bool = True) -> None:
-        if cost < self.cost(key) - self._least_gain:
+        if cost < self.cost(key) - LEAST_GAIN:
             self.held[key] = CostedPlan(plan, cost)
             if is_news:
                 self._news.add(key)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.plan_pool import PlanPool
+from mmirp_core.cases.outcome import if_valid
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
@@ -47,10 +47,8 @@ class Pair:
 
 def cheapest(instance: Instance, plans: Iterable[Plan]) -> Plan | None:
     """The first of the cheapest valid ones. With no least gain, a price cannot round below 0."""
-    pool = PlanPool({"": instance}, least_gain=0)
-    for plan in plans:
-        pool.offer_unchanged("", plan)
-    return pool.plan("")
+    costed = [(e.with_later.total, plan) for plan in plans if (e := if_valid(instance, plan))]
+    return min(costed, key=lambda each: each[0])[1] if costed else None
 
 
 def traded(free: Instance, ruled: Instance, plans: list[Plan]) -> Pair:

@@ -1,15 +1,15 @@
 """Backtests: what each way of planning would have cost, on real or simulated demand."""
 
-import tempfile
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 import numpy as np
 
-from mmirp_core.cases.batch.runner import Task, run_batch
+from mmirp_core.cases.batch.journal import Record
+from mmirp_core.cases.batch.runner import Task, open_pool, run_tasks
 from mmirp_core.cases.effort import Effort
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
@@ -111,22 +111,15 @@ def compare(
         for path in range(trial.paths)
         for policy in policies
     ]
-    ended: list[object] = []
+    ended: list[Record] = []
 
     def stopped() -> bool:
         report("Living through the horizon", len(ended) / len(tasks))
         return should_stop()
 
-    with tempfile.TemporaryDirectory() as folder:
-        records = run_batch(
-            live_one_path,
-            tasks,
-            Path(folder),
-            processes=processes,
-            scheduler=scheduler,
-            on_record=ended.append,
-            should_stop=stopped,
-        )
+    with closing(open_pool(processes, scheduler)) as pool:
+        run_tasks(live_one_path, tasks, pool, ended.append, stopped)
+    records = {record.key: record for record in ended}
     if len(records) < len(tasks):
         raise StoppedError
     if errors := [record.error for record in records.values() if record.error]:

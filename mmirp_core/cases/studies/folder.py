@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from mmirp_core.cases.batch import journal
 from mmirp_core.cases.batch.runner import Task, run_batch, timeout_after
@@ -47,14 +48,9 @@ def establish(folder: Path, design: StudyDesign, chosen: StudyInstances) -> None
 
 
 def run_study(
-    folder: Path,
-    *,
-    processes: int | None = None,
-    scheduler: str | None = None,
-    on_progress: Callable[[Study], object] = lambda study: None,
-    should_stop: Callable[[], bool] = lambda: False,
+    folder: Path, on_progress: Callable[[Study], object] = lambda study: None, **options: Any
 ) -> Study:
-    """Do the runs that the folder's study still lacks."""
+    """Do the runs that the folder's study still lacks. `options` are those of `run_batch`."""
     study = read_study(folder)
     design, lacking = study.design, study.lacking()
     data = {s: _instance(folder, s).to_dict() for s in {trial.instance for trial in lacking}}
@@ -68,15 +64,7 @@ def run_study(
         on_progress(study)
 
     if tasks:
-        run_batch(
-            run_trial,
-            tasks,
-            folder,
-            processes=processes,
-            scheduler=scheduler,
-            on_record=note,
-            should_stop=should_stop,
-        )
+        run_batch(run_trial, tasks, folder, on_record=note, **options)
     return read_study(folder)
 
 
