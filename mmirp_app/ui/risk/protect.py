@@ -86,6 +86,6 @@ def _result(opened: OpenPlan, protection: Protection) -> None:
         )
     if free < (own := opened.cost) - 0.005:
         st.caption(
-            f"Your plan costs {money(own, instance)}. The search improved on it, and the cost "
+            f"Your plan costs {money(own, instance)}. A cheaper one was found, and the cost "
             "of protection leaves that gain out."
         )
