@@ -10,7 +10,7 @@ from mmirp_core.plotting.style import NEUTRAL, SCENARIOS, figure, plain
 
 
 def by_period_figure(
-    series: Mapping[str, np.ndarray], periods: Sequence[str], title: str
+    series: Mapping[str, np.ndarray], periods: Sequence[str], measure: str
 ) -> go.Figure:
     """The first series is the reference."""
     bars = [
@@ -23,5 +23,6 @@ def by_period_figure(
         for n, (name, values) in enumerate(series.items())
     ]
     few = all(values.dtype.kind == "i" and values.max() < 8 for values in series.values())
-    yaxis = {"title": title, "dtick": 1 if few else None}  # no half vehicles
-    return figure(bars, 300, xaxis={"title": "Period", "type": "category"}, yaxis=yaxis)
+    yaxis = {"title": measure, "dtick": 1 if few else None}  # no half vehicles
+    xaxis = {"title": "Period", "type": "category"}
+    return figure(bars, 320, title=f"{measure} by period", xaxis=xaxis, yaxis=yaxis)

@@ -38,6 +38,7 @@ def co2_figure(points: Mapping[str, Figures], instance: Instance | None = None) 
     return figure(
         [marks],
         380,
+        title="Cost against CO₂",
         xaxis={"title": emitted, "range": [low - room, high + room]},
         yaxis={"title": with_unit("Cost", instance) + " without the price of CO₂"},
     )

@@ -27,11 +27,12 @@ def cost_split_figure(cost: Cost, instance: Instance | None = None) -> go.Figure
     ]
     return figure(
         bars,
-        height=66,
+        height=84,
+        title="What the cost is made of",
         barmode="stack",
         legend_itemclick=False,
         legend_itemdoubleclick=False,
-        margin={"l": 0, "r": 0, "t": 34, "b": 0},
+        margin={"l": 0, "r": 0, "t": 26, "b": 0},
         xaxis={"visible": False, "fixedrange": True, "range": [0, cost.total or 1]},
         yaxis={"visible": False, "fixedrange": True},
     )

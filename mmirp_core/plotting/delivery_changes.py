@@ -19,10 +19,11 @@ def delivery_changes_figure(
     customers: Sequence[str],
     periods: Sequence[str],
     unit: str,
+    title: str,
 ) -> go.Figure:
     """Shapes are N, T. A cell is blank where nothing differs."""
     shown = np.where((abs(changes) > 1e-6) | added | dropped, changes, np.nan)
-    chart = heatmap_figure(shown, customers, periods, row_title="Customer", unit=unit)
+    chart = heatmap_figure(shown, customers, periods, row_title="Customer", unit=unit, title=title)
     reach = float(abs(changes).max()) or 1
     cells = chart.data[0].update(zmin=-reach, zmax=reach, colorscale=_DIVERGING)
     if cells.text is not None:

@@ -33,4 +33,5 @@ def periods_figure(instance: Instance, plans: Mapping[str, Exposure], measure: s
         # At least one point high, so that a negligible risk looks it.
         "autorangeoptions": {"include": [0, 1] if measure == RISK else [99, 100]},
     }
-    return style.figure(traces, 340, xaxis={"title": "Period", "type": "category"}, yaxis=y_axis)
+    x_axis = {"title": "Period", "type": "category"}
+    return style.figure(traces, 340, title=f"{measure} by period", xaxis=x_axis, yaxis=y_axis)

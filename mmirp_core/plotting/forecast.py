@@ -19,6 +19,7 @@ def forecast_figure(
     demand: Floats,
     titles: Sequence[str],
     unit: str = "",
+    whose: str = "",
 ) -> go.Figure:
     """`titles` name the horizon's periods. Older history is a zoom away."""
     before, ahead = np.arange(-len(past), 0), np.arange(len(mean))
@@ -57,4 +58,5 @@ def forecast_figure(
         "labelalias": {f"{t:,}".replace("-", "−"): name for t, name in names.items()},
     }
     y_axis = {"title": unit or "Units", "rangemode": "tozero"}
-    return style.figure([band, *lines], 300, xaxis=x_axis, yaxis=y_axis)
+    title = "Past demand and forecast" + f" for {whose}" * bool(whose)
+    return style.figure([band, *lines], 320, title=title, xaxis=x_axis, yaxis=y_axis)

@@ -23,6 +23,7 @@ def heatmap_figure(
     row_title: str,
     unit: str | None,
     top: float | None = None,
+    title: str = "",
 ) -> go.Figure:
     """NaN leaves a cell blank. With no `unit`, a cell is only on or blank. Above `top` is red."""
     roomy = len(rows) <= MOST_ROWS_WRITTEN and len(periods) <= MOST_COLUMNS_WRITTEN
@@ -56,7 +57,9 @@ def heatmap_figure(
     aliases = {plain(name): plain(shortened(name)) for name in rows if shortened(name) != name}
     return figure(
         layers,
-        height=min(max(100 + 20 * len(rows), 280), 100 + 20 * MOST_ROWS_WRITTEN),
+        height=min(max(125 + 20 * len(rows), 280), 125 + 20 * MOST_ROWS_WRITTEN),
+        title=title or f"{unit or 'Visits'} by {row_title.partition(',')[0].lower()} and period",
+        margin_t=80,  # for the axis, below the title
         plot_bgcolor="rgba(0, 0, 0, 0)",  # on Plotly's own grey, a blank looks like a small value
         xaxis={**axis, "title": "Period", "side": "top"},
         yaxis={**axis, "title": row_title, "autorange": "reversed", "labelalias": aliases},

@@ -21,7 +21,7 @@ class _Block(NamedTuple):
     label: str = ""
 
 
-def loads_figure(instance: Instance, trips: Mapping[str, Trip]) -> go.Figure:
+def loads_figure(instance: Instance, trips: Mapping[str, Trip], title: str = "Loads") -> go.Figure:
     """A row for each trip, under its name."""
     blocks = [(row, b) for row, trip in enumerate(trips.values()) for b in _blocks(instance, trip)]
     colours: dict[str | None, str] = {None: NEUTRAL_FAINT}
@@ -50,7 +50,8 @@ def loads_figure(instance: Instance, trips: Mapping[str, Trip]) -> go.Figure:
     ]
     return figure(
         bars,
-        height=110 + 32 * len(trips),
+        height=135 + 32 * len(trips),
+        title=title,
         barmode="overlay",
         uniformtext={"minsize": 10, "mode": "hide"},
         xaxis={"title": with_unit("Load (weight)", instance)},

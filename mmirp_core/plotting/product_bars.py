@@ -37,6 +37,7 @@ def product_bars(
     return figure(
         traces,
         height=400,
+        title=f"{title} against {limit_name.lower()}",
         barmode="stack",
         hovermode="x unified",
         showlegend=True,

@@ -13,7 +13,7 @@ _SYMBOLS = {"hybrid": "circle", "maga": "diamond", "constructive": "square"}
 
 
 def ranked_figure(
-    rows: list[InstanceMeasures], names: Mapping[str, str], measure: Measure, title: str
+    rows: list[InstanceMeasures], names: Mapping[str, str], measure: Measure, axis: str
 ) -> go.Figure:
     """`names` has the label of each method to draw."""
     ranked = by_difficulty(rows)
@@ -43,7 +43,13 @@ def ranked_figure(
         "range": [0.5, end],
         "dtick": 1 if len(ranked) <= 24 else 5 * -(-len(ranked) // 100),
     }
-    figure = style.figure(traces, 340, xaxis=x_axis, yaxis={"title": title})
+    figure = style.figure(
+        traces,
+        360,
+        title=f"{axis} of each method, by instance",
+        xaxis=x_axis,
+        yaxis={"title": axis},
+    )
     if 0 < known < len(ranked):
         figure.add_vrect(
             known + 0.5, end, fillcolor=style.NEUTRAL_FAINT, line_width=0, layer="below"

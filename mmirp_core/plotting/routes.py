@@ -97,7 +97,7 @@ def plot_routes(
     for trace in traces:
         trace.showlegend = trace.legendgroup not in in_legend
         in_legend.add(trace.legendgroup)
-    return figure(traces, height, **layout)
+    return figure(traces, height, title=f"Routes of {shortened(instance.name, 50)}", **layout)
 
 
 def _chosen(instance: Instance, periods: int | Iterable[int] | None) -> list[int]:

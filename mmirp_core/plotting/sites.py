@@ -37,7 +37,9 @@ def sites_figure(instance: Instance, sites: SiteMap) -> go.Figure:
         ],
     )
     traces = [*main_road_traces(sites), customers, depot_trace(instance, sites)]
-    return figure(traces, 400, annotations=road_credit(sites), **map_axes(sites))
+    return figure(
+        traces, 400, title="Customers and depots", annotations=road_credit(sites), **map_axes(sites)
+    )
 
 
 def main_road_traces(sites: SiteMap) -> list[go.Scatter]:

@@ -50,7 +50,7 @@ def plot_stock(
     panels = _panels(instance, evaluation, i, shown)
     columns = min(len(panels), 2)
     rows, labels = math.ceil(len(panels) / columns), [plain(t) for t in period_labels(instance)]
-    height, step = 90 + rows * PANEL_HEIGHT, math.ceil(len(labels) / MOST_TICKS)
+    height, step = 110 + rows * PANEL_HEIGHT, math.ceil(len(labels) / MOST_TICKS)
     if columns > 1 and max(map(len, labels)) * len(labels[::step]) > MOST_TICK_LETTERS:
         step *= 2
     ticks = {"tickvals": np.arange(len(labels))[::step] + 0.5, "ticktext": labels[::step]}
@@ -78,9 +78,7 @@ def plot_stock(
     for trace in traces:
         trace.showlegend = trace.legendgroup not in in_legend
         in_legend.add(trace.legendgroup)
-    title = {"text": plain(shortened(customer, 60)), "x": 0.01, "y": 1, "yanchor": "top"}
-    title |= {"pad": {"t": 8}}
-    return figure(traces, height, title=title, **layout).update_layout(margin_t=56)
+    return figure(traces, height, title=f"Stock at {shortened(customer, 60)}", **layout)
 
 
 def _panels(

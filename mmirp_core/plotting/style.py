@@ -26,6 +26,9 @@ SCENARIOS = ("#4477AA", "#EE6677", "#228833", "#CCBB44", "#66CCEE", "#AA3377")  
 MORE, LESS = "#D55E00", "#0072B2"  # a scenario against its reference
 _DIGITS = {"exponentformat": "none", "separatethousands": True}  # or Plotly writes 250µ and 9659
 
+_TOP_LEFT = {"x": 0, "y": 1, "yref": "container", "yanchor": "top"}
+_TITLE, _TITLE_HEIGHT = _TOP_LEFT | {"pad": {"t": 6, "l": 4}, "font": {"size": 15}}, 24
+
 
 def vehicle_colour(k: int) -> str:
     return _VEHICLES[k % len(_VEHICLES)]
@@ -45,14 +48,21 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def figure(traces: list[Any], height: int, **layout: Any) -> "go.Figure":
+def figure(traces: list[Any], height: int, *, title: str, **layout: Any) -> "go.Figure":
+    """`title` is plain text. It is part of the chart, so that a saved picture has it too."""
     import plotly.graph_objects as go  # here, as the report needs only the colours
 
-    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+    # Hung below the title, so that a legend of several lines pushes the plot down.
+    legend = _TOP_LEFT | {
+        "orientation": "h",
+        "y": 1 - _TITLE_HEIGHT / height,
+        "traceorder": "normal",
+    }
     if sum(trace.showlegend is not False for trace in traces) > 10:
         legend = {"traceorder": "normal"}  # upright and scrolling, so that it leaves room
     base: dict[str, Any] = {
         "height": height,
+        "title": _TITLE | {"text": plain(title)},
         "margin": {"l": 8, "r": 8, "t": 32, "b": 8, "pad": 0},
         "legend": legend | {"bgcolor": "rgba(0, 0, 0, 0)"},  # or it cuts the topmost label
     }

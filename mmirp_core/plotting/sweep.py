@@ -63,7 +63,8 @@ def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
         for axis, names in zip(axes, labels, strict=True)
     )
     marks = _marks(outcomes, {place: (place[0], place[1]) for place in outcomes}, instance)
-    return figure([cells, *marks], 400, xaxis=x, yaxis=y, showlegend=True)
+    title = f"{MEASURES[measure]} against {sweep.design.title(instance)}"
+    return figure([cells, *marks], 400, title=title, xaxis=x, yaxis=y, showlegend=True)
 
 
 def _curve(
@@ -96,6 +97,7 @@ def _curve(
     chart = figure(
         [line, *(mark.update(yaxis="y2") for mark in marks)],
         400,
+        title=f"{MEASURES[measure]} against {axis.title(instance)}",
         xaxis={"title": plain(axis.title(instance)), "range": [edges[0], edges[-1]]},
         yaxis={"title": with_unit(MEASURES[measure], instance)},
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},

@@ -9,6 +9,7 @@ from mmirp_core.io.exports.trip_facts import clock_span
 from mmirp_core.io.labels import shortened
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Shift
 from mmirp_core.model.wording import clock_time
 from mmirp_core.plotting.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
@@ -53,7 +54,8 @@ def timeline_figure(instance: Instance, shifts: Sequence[Shift], clocked: bool) 
     hours = list(range(first, last + 1, math.ceil((last - first) / MOST_TICKS)))
     return figure(
         bars,
-        height=110 + 32 * len(shifts),
+        height=135 + 32 * len(shifts),
+        title=f"Working hours, {period_titles(instance)[shifts[0].period - 1]}",
         barmode="overlay",
         showlegend=True,
         xaxis={

@@ -45,7 +45,8 @@ def waterfall_figure(
     )
     return figure(
         [bars],
-        height=300,
+        height=320,
+        title=f"{shortened(names[1], 36)} against {shortened(names[0], 20)}",
         xaxis={"tickvals": list(range(len(labels))), "ticktext": labels},
         yaxis={
             "title": with_unit("Cost", instance) + "; the axis is cut" * bool(axis[0]),

@@ -17,7 +17,18 @@ def opened(page, session=(), **address):
     for key, value in dict(session).items():
         app.session_state[key] = value
     assert not app.run().exception
+    assert_charts_save_with_a_title(app)
     return app
+
+
+def assert_charts_save_with_a_title(app):
+    for chart in app.get("plotly_chart"):
+        assert json.loads(chart.proto.spec)["layout"]["title"]["text"]
+        assert ["toImage"] in json.loads(chart.proto.config)["modeBarButtons"]
+    for chart in app.get("echarts_chart"):
+        option = json.loads(chart.proto.spec)
+        assert option["title"][0]["text"]
+        assert option["toolbox"]["feature"]["saveAsImage"]
 
 
 def button(app, label):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import plotly.graph_objects as go
 import pytest
@@ -15,7 +17,7 @@ from mmirp_core.plotting.mercator import northing, tiles
 from mmirp_core.plotting.sites import sites_figure, with_tiles
 from mmirp_core.plotting.timeline import timeline_figure
 from mmirp_core.store.records import CurvePoint
-from tests.support import mill, mill_plan
+from tests.support import ROOT, mill, mill_plan
 
 
 def test_sites_without_coordinates_are_laid_out_at_their_distances():
@@ -40,6 +42,13 @@ def test_neighbours_across_the_date_line_stay_together():
     assert [labels[x] for x in (179, 180, 181)] == ["179°E", "180°", "179°W"]
     zoom, columns, _ = zip(*map(tile_number, chart.layout.images), strict=True)
     assert (min(columns), max(columns)) == (0, 2 ** zoom[0] - 1)
+
+
+def test_every_chart_is_made_and_shown_where_it_gets_its_title_and_its_camera():
+    sources = [path for top in ("mmirp_*", "pages") for path in ROOT.glob(f"{top}/**/*.py")]
+    drawing = re.compile(r"\.(plotly|echarts|altair|line|bar|area|scatter)_chart\(|go\.Figure\(")
+    found = {path.name for path in sources if drawing.search(path.read_text("utf-8"))}
+    assert found == {"style.py", "widgets.py"}
 
 
 def tile_number(image):

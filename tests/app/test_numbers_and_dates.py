@@ -37,7 +37,7 @@ def test_nothing_costs_minus_nought():
 
 
 def test_every_axis_writes_its_numbers_out():
-    layout = figure([], 100, yaxis2={"title": "Cost"}).layout
+    layout = figure([], 100, title="Cost", yaxis2={"title": "Cost"}).layout
     [cells] = heatmap_figure(np.ones((1, 1)), ["Mill"], ["1"], row_title="", unit="L").data
     for axis in layout.xaxis, layout.yaxis, layout.yaxis2, cells.colorbar:
         assert (axis.exponentformat, axis.separatethousands) == ("none", True)

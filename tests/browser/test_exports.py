@@ -47,6 +47,25 @@ def test_the_workbook_and_a_report_that_prints_a_sheet_a_trip(page, names, tmp_p
     report.close()
 
 
+def test_a_chart_saves_as_a_picture_with_its_title(page, names, tmp_path):
+    chart = page.locator(".st-key-cost_split")
+    expect(chart.locator(".gtitle")).to_have_text("What the cost is made of")
+    chart.hover()
+    with page.expect_download() as download:
+        chart.get_by_role("button", name="Download plot").click()
+    assert download.value.suggested_filename == "What-the-cost-is-made-of.png"
+    strip = Image.open(download.value.path()).convert("L").crop((0, 0, 400, 44))
+    assert strip.getextrema()[0] < 100 < strip.getextrema()[1]  # the title's ink
+
+    page.get_by_role("link", name="Solve").click()
+    live = page.locator(".st-key-live_matrix .stEChartsChart")
+    expect(live).to_contain_text("Best delivery matrix")
+    with page.expect_download() as download:
+        live.click(position={"x": live.bounding_box()["width"] - 12, "y": 9})
+    assert download.value.suggested_filename == "Best-delivery-matrix.svg"
+    assert "Best delivery matrix" in download.value.path().read_text("utf-8")
+
+
 def test_tiles_are_fetched_only_when_switched_on_and_the_map_needs_none(page, names):
     tile, asked = io.BytesIO(), []
     Image.new("RGB", (256, 256), "green").save(tile, "PNG")

@@ -85,7 +85,7 @@ def test_routes_take_periods_from_1():
 
 def test_stock_opens_on_who_is_closest_to_running_out():
     figure = mmirp.plot_stock(two_shops(), BOTH_SHOPS)
-    assert figure.layout.title.text == "Shop"  # it ends empty, and Mill with 4
+    assert figure.layout.title.text == "Stock at Shop"  # it ends empty, and Mill with 4
     assert len(figure.layout.annotations) == 3  # A, B and the storage that they share
 
 

@@ -35,14 +35,22 @@ def overlay_option(
     ]
     measure = MEASURES[field]
     axis = "Score" if scored and measure.is_cost else measure.axis
-    option = curves(lines, clock, axis, scale=measure.is_cost)
+    title = f"{measure.label} by {'time' if clock == 'seconds' else clock}"
+    option = curves(title, lines, clock, axis, scale=measure.is_cost)
     option["legend"]["type"] = "scroll"
     return option
 
 
 def diversity_option(points: Sequence[CurvePoint]) -> Option:
     diversity = line(points, "generation", "diversity", "Diversity", ACCENT)
-    return curves([diversity], "generation", "Share of cells", min=0, splitNumber=3)
+    return curves(
+        "Diversity of the population",
+        [diversity],
+        "generation",
+        "Share of cells",
+        min=0,
+        splitNumber=3,
+    )
 
 
 def marked(option: Option, generation: int) -> Option:

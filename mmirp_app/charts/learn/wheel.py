@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from mmirp_app.charts.live.curves import Option
+from mmirp_app.charts.live.curves import Option, heading
 from mmirp_core.plotting.style import ACCENT
 
 
@@ -12,7 +12,7 @@ def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]
     hidden = {"show": False}
     wheel = {
         "type": "pie",
-        "radius": ["56%", "96%"],
+        "radius": ["50%", "86%"],
         "silent": True,
         "padAngle": 2,
         "label": {
@@ -27,7 +27,7 @@ def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]
     }
     needles = {
         "type": "gauge",
-        "radius": "60%",
+        "radius": "54%",
         "startAngle": 90,
         "endAngle": -270,
         "max": 1,
@@ -37,4 +37,9 @@ def wheel_option(shares: Mapping[str, float], draws: Sequence[tuple[float, str]]
         "data": [{"value": draw, "itemStyle": {"color": colour}} for draw, colour in draws],
     }
     bare = dict.fromkeys(("axisLine", "axisTick", "axisLabel", "splitLine", "detail"), hidden)
-    return {"animation": False, "legend": hidden, "series": [wheel, needles | bare]}
+    return {
+        "animation": False,
+        "title": [heading("The roulette wheel")],
+        "legend": hidden,
+        "series": [wheel, needles | bare],
+    }

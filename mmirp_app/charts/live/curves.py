@@ -11,6 +11,18 @@ Clock = Literal["generation", "seconds"]  # the field of Point on the x axis
 
 CLOCK_TITLES: dict[Clock, str] = {"generation": "Generation", "seconds": "Time (s)"}
 MOST_POINTS = 400
+TITLE_HEIGHT = 22
+
+
+def heading(text: str) -> Option:
+    """The first of a chart's titles. It is part of the chart, so a saved picture has it too."""
+    return {
+        "text": text,
+        "top": 0,
+        "left": 0,
+        "padding": 2,
+        "textStyle": {"fontSize": 14, "fontWeight": "bold"},
+    }
 
 
 def shown_point(x: float, y: float) -> list[float]:
@@ -33,12 +45,13 @@ def line(points: Sequence[CurvePoint], clock: Clock, field: str, name: str, colo
     }
 
 
-def curves(lines: list[Option], clock: Clock, y_title: str, **y_axis: Any) -> Option:
+def curves(title: str, lines: list[Option], clock: Clock, y_title: str, **y_axis: Any) -> Option:
     return {
         "animation": False,
-        "legend": {"top": 0, "left": 0, "type": "scroll", "itemWidth": 14, "itemGap": 8},
+        "title": [heading(title)],
+        "legend": {"top": TITLE_HEIGHT, "left": 0, "type": "scroll", "itemWidth": 14, "itemGap": 8},
         "tooltip": {"trigger": "axis"},
-        "grid": {"left": 8, "right": 16, "top": 32, "bottom": 4},
+        "grid": {"left": 8, "right": 16, "top": TITLE_HEIGHT + 32, "bottom": 4},
         "xAxis": {
             "type": "value",
             "name": CLOCK_TITLES[clock],

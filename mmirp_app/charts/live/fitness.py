@@ -30,7 +30,15 @@ def fitness_option(points: Sequence[CurvePoint], clock: Clock, unit: str = "") -
     mean = line(points, clock, "mean", "Mean", NEUTRAL)
     what = "Now and later" if any(point.later for point in points) else "Fitness"
     title, top = f"{what} ({unit or 'cost'})", _top(best["data"], mean["data"])
-    return curves([best, mean, *marks], clock, title, scale=True, splitNumber=4, **top)
+    return curves(
+        "Progress of the search",
+        [best, mean, *marks],
+        clock,
+        title,
+        scale=True,
+        splitNumber=4,
+        **top,
+    )
 
 
 def _at(point: CurvePoint, clock: Clock) -> list[float]:
@@ -61,4 +69,11 @@ def bound_option(points: Sequence[CurvePoint], unit: str = "") -> Option:
         line(points, "seconds", "best", "Best", ACCENT) | {"z": 3, "step": "end"},
         line(points, "seconds", "lower_bound", "Lower bound", NEUTRAL) | {"step": "end"},
     ]
-    return curves(lines, "seconds", f"Cost ({unit})" if unit else "Cost", scale=True, splitNumber=4)
+    return curves(
+        "Best cost and lower bound",
+        lines,
+        "seconds",
+        f"Cost ({unit})" if unit else "Cost",
+        scale=True,
+        splitNumber=4,
+    )

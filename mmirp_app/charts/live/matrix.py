@@ -1,6 +1,6 @@
 """The best delivery matrix so far. A visit has the colour of the vehicle that makes it."""
 
-from mmirp_app.charts.live.curves import Option
+from mmirp_app.charts.live.curves import TITLE_HEIGHT, Option, heading
 from mmirp_core import Evaluation, Instance
 from mmirp_core.io.labels import shortened
 from mmirp_core.model.periods import period_labels
@@ -31,9 +31,11 @@ def matrix_option(instance: Instance, evaluation: Evaluation | None) -> Option:
     ]
     keyed = sum(len(shortened(vehicle.id, 10)) + 5 for vehicle in instance.vehicles) <= KEY_LETTERS
     gaps = {"borderWidth": 1 if rows <= 40 else 0, "borderColor": "rgba(255, 255, 255, 0.6)"}
+    cut = f", first {rows} customers" if rows < len(instance.customers) else ""
     return {
         "animation": False,
-        "grid": {"left": 8, "right": 8, "top": 26 if keyed else 4, "bottom": 4},
+        "title": [heading(f"Best delivery matrix{cut}")],
+        "grid": {"left": 8, "right": 8, "top": TITLE_HEIGHT + (26 if keyed else 4), "bottom": 4},
         "xAxis": {**axis, "name": "Period", "nameGap": 24, "data": period_labels(instance)},
         "yAxis": {**axis, "name": "Customer", "inverse": True, "data": names},
         "visualMap": {
@@ -42,7 +44,7 @@ def matrix_option(instance: Instance, evaluation: Evaluation | None) -> Option:
             "pieces": colours,
             "show": keyed,
             "orient": "horizontal",
-            "top": 0,
+            "top": TITLE_HEIGHT,
             "left": "center",
             "padding": 2,
             "itemWidth": 12,

@@ -12,4 +12,4 @@ def rates_option(points: Sequence[CurvePoint], clock: Clock) -> Option:
         line(points, clock, "crossover_rate", "Crossover", CROSSOVER),
         line(points, clock, "mutation_rate", "Mutation", MUTATION),
     ]
-    return curves(lines, clock, "Rate", min=0, max=1, interval=0.25)
+    return curves("Crossover and mutation rates", lines, clock, "Rate", min=0, max=1, interval=0.25)

@@ -18,4 +18,12 @@ def ratio_option(points: Sequence[CurvePoint], clock: Clock, band: float) -> Opt
         ],
     }
     reach = round(max([1.5 * band, *(1.1 * abs(y) for _, y in ratio["data"])]) + 0.005, 2)
-    return curves([ratio], clock, "Ratio", min=-reach, max=reach, interval=reach / 2)
+    return curves(
+        "Parents against offspring",
+        [ratio],
+        clock,
+        "Ratio",
+        min=-reach,
+        max=reach,
+        interval=reach / 2,
+    )

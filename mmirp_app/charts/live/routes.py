@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from mmirp_app.charts.live.curves import Option
+from mmirp_app.charts.live.curves import Option, heading
 from mmirp_core import Evaluation, Instance
 from mmirp_core.io.exports.trip_facts import sites_on
 from mmirp_core.io.labels import shortened
@@ -15,6 +15,7 @@ from mmirp_core.plotting.sites import MOST_NAMED
 from mmirp_core.plotting.style import NEUTRAL, vehicle_colour
 
 MOST_COLUMNS = 4
+TITLE_SHARE = 9  # of the height, in percent
 
 
 def routes_option(
@@ -22,13 +23,13 @@ def routes_option(
 ) -> Option:
     """Each panel is a graph series: unlike a pair of axes, it keeps its shape at any width."""
     rows = math.ceil(len(periods) / MOST_COLUMNS)
-    width, height = 100 / math.ceil(len(periods) / rows), 100 / rows
+    width, height = 100 / math.ceil(len(periods) / rows), (100 - TITLE_SHARE) / rows
     few = len(instance.customers) <= MOST_NAMED
     nodes, names = _nodes(instance, sites), period_titles(instance)
-    titles, panels = [], []
+    titles, panels = [heading("Best routes" + ("" if evaluation else ": no valid plan yet"))], []
     for panel, t in enumerate(periods):
         row, column = divmod(panel, round(100 / width))
-        left, top = column * width, row * height
+        left, top = column * width, TITLE_SHARE + row * height
         titles.append(
             {
                 "text": shortened(names[t], 18),

@@ -1,5 +1,6 @@
 """Small pieces that several pages use."""
 
+import html
 import re
 from collections.abc import Callable, Mapping
 
@@ -7,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from mmirp_app.charts.live.curves import Option
 from mmirp_app.present.instance_tables import part_tables
 from mmirp_app.present.tables import as_html
 from mmirp_app.ui.common.state import Loaded
@@ -18,20 +20,39 @@ from mmirp_core.model.periods import period_titles
 from mmirp_core.plotting.geometry import INFERRED_NOTE
 from mmirp_core.plotting.heatmap import customers_figure, of_product
 
-# Nothing in a chart's toolbar may lead to the internet.
-_PLOTLY_CONFIG = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
-}
+# They are listed, as `client.disableDataExport` takes the camera from Plotly's own toolbar.
+_SAVE, _ZOOM = ["toImage"], ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]
 MOST_PANELS, MOST_SITES_DRAWN = 16, 4000
 # Streamlit's "plain" shows 1000 as 999.9999999999999, and "localized" may show it as 1.000.
 GRID_NUMBER = "%,.12g"
 
 
 def plot(figure: go.Figure, key: str, toolbar: bool = True) -> None:
-    config = _PLOTLY_CONFIG if toolbar else {"displayModeBar": False}
+    """Every Plotly chart. Even without `toolbar`, it saves as a picture named after its title."""
+    picture = {"filename": file_stem(html.unescape(figure.layout.title.text)), "scale": 2}
+    config = {
+        "modeBarButtons": [_SAVE, _ZOOM] if toolbar else [_SAVE],
+        "toImageButtonOptions": picture | {"width": None, "height": None},  # as on the page
+    }
     st.plotly_chart(figure, key=key, config=config)
+
+
+def live_chart(option: Option, key: str, height: int, busy: bool = False) -> None:
+    """Every ECharts chart. SVG stays sharp when zoomed, but is slow with thousands of marks."""
+    dark = st.context.theme.type == "dark"  # a saved SVG has no background for its pale text
+    picture = {
+        "title": "Save as a picture",
+        "name": file_stem(option["title"][0]["text"]),
+        "pixelRatio": 2,
+        "backgroundColor": st.get_option(f"theme.{'dark' if dark else 'light'}.backgroundColor"),
+    }
+    toolbox = {"top": 0, "right": 4, "padding": 2, "itemSize": 13}
+    st.echarts_chart(
+        option | {"toolbox": toolbox | {"feature": {"saveAsImage": picture}}},
+        height=height,
+        key=key,
+        renderer="canvas" if busy or dark else "svg",
+    )
 
 
 def heading(text: str, help: str | None = None) -> None:

@@ -47,7 +47,7 @@ def picture(view: View) -> None:
         instance, sites, evaluation = _sample_plan()
         [(period, _)] = Counter(trip.route.period for trip in evaluation.trips).most_common(1)
         whose = "A sample's plan"
-    st.text(f"{whose}: {shortened(instance.name, 50)}")
+    st.text(whose)
     chart = plot_routes(instance, evaluation, period, height=PICTURE_HEIGHT, sites=sites)
     plot(chart, "picture", toolbar=False)
 

@@ -63,7 +63,10 @@ def forecast_view(loaded: Loaded) -> None:
     planned = _overrule(loaded, found, i, p)
     mean, spread, demand = (each[i, :, p] for each in (found.mean, found.spread, planned))
     known, unit = past[np.isnan(past).argmin() :], instance.unit_of(instance.products[p])
-    plot(forecast_figure(known, mean, spread, demand, period_titles(instance), unit), "forecast")
+    plot(
+        forecast_figure(known, mean, spread, demand, period_titles(instance), unit, names[row]),
+        "forecast",
+    )
     st.caption(_pattern(table, row, loaded.id))
     _buffers(loaded, found, planned)
 

@@ -35,7 +35,7 @@ def sites_and_capacity(loaded: Loaded) -> None:
     with right:
         with _heading_row():
             heading(
-                "Demand against fleet capacity",
+                "Capacity",
                 help="A peak above the line can still be met, by delivering earlier and holding "
                 "stock. The line drops to 0 where every customer is closed.",
             )

@@ -7,7 +7,7 @@ import streamlit as st
 from mmirp_app.charts.learn import cards
 from mmirp_app.charts.learn.routes import named_routes_option
 from mmirp_app.ui.common.matrix import clickable_chromosome
-from mmirp_app.ui.common.widgets import table
+from mmirp_app.ui.common.widgets import live_chart, table
 from mmirp_app.ui.learn.example import example, maga_and_optimum
 from mmirp_core import Evaluation, Instance, Result
 from mmirp_core.io.labels import money, quantity
@@ -68,9 +68,8 @@ def _quantities(instance: Instance, chromosome: Flags, evaluation: Evaluation | 
 
 def _routes(instance: Instance, evaluation: Evaluation) -> None:
     with st.container(gap=None):
-        st.markdown("**4. Routes**")
         option = named_routes_option(instance, evaluation)
-        st.echarts_chart(option, height=160, key="learn_routes", renderer="svg")
+        live_chart(option, "learn_routes", 184)
         for t, column in enumerate(st.columns(instance.periods, gap=None), 1):
             loads = [
                 f"{trip.route.vehicle} carries {quantity(trip.load)}"

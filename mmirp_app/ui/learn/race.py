@@ -11,6 +11,7 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.run_status import badge, method_of, outcome
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.warmup import compiling_notice
+from mmirp_app.ui.common.widgets import live_chart
 from mmirp_app.ui.learn.lesson_form import lesson_form
 from mmirp_core.io.labels import counted, shortened
 from mmirp_core.model.amounts import in_currency
@@ -97,7 +98,7 @@ def _overlay(labels: dict[str, str], field: str, was_live: bool) -> None:
     for column, clock in zip(st.columns(2), CLOCK_TITLES, strict=True):
         with column:
             option = overlay_option(points, field, clock, scored)
-            st.echarts_chart(option, height=290, key=f"overlay_{clock}", renderer="svg")
+            live_chart(option, f"overlay_{clock}", 300)
     with st.container(gap="xsmall", key="standings"):
         for letter, run in runs.items():
             _standing(f"{letter}  {labels[run.id]}", run)

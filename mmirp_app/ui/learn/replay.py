@@ -8,6 +8,7 @@ from mmirp_app.present.run_labels import distinct_labels
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import View
+from mmirp_app.ui.common.widgets import live_chart
 from mmirp_app.ui.learn.race import genetic_runs, score_note
 from mmirp_app.ui.solve.live import fitness_unit, matrix_and_routes
 from mmirp_core import Instance
@@ -64,7 +65,7 @@ def replay_tab(view: View) -> None:
     for column, (name, option) in zip(st.columns(2), charts.items(), strict=True):
         with column:
             option = marked(option, moment.generation)
-            st.echarts_chart(option, height=180, key=f"replay_{name}", renderer="svg")
+            live_chart(option, f"replay_{name}", 195)
     matrix_and_routes(view.loaded, evaluation)
 
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from mmirp_app.charts.learn import cards
 from mmirp_app.charts.learn.wheel import wheel_option
+from mmirp_app.ui.common.widgets import live_chart
 from mmirp_core import Instance
 from mmirp_core.io.labels import money
 from mmirp_core.plotting import style
@@ -28,7 +29,7 @@ def wheel(instance: Instance, generation: Generation) -> None:
         kinds = (generation.crossovers, style.CROSSOVER), (generation.mutations, style.MUTATION)
         draws = [(s.draw, colour) for matings, colour in kinds for m in matings for s in m.spins]
         option = wheel_option(dict(zip(names, chances.tolist(), strict=True)), draws)
-        st.echarts_chart(option, height=330, key="wheel", renderer="svg")
+        live_chart(option, "wheel", 340)
     with numbers:
         total, size = sum(fitness), len(parents)
         st.markdown(

@@ -70,7 +70,7 @@ def _one_customer(loaded: Loaded, evaluation: Evaluation) -> None:
         if not instance.arrays.on_delivery and instance.rules & {"tanks", "storage"}:
             st.caption("Only what is left at a period's end has to fit, so a peak may be higher.")
     chart = plot_stock(instance, evaluation, instance.customers[i].id, products)
-    plot(chart.update_layout(title_text="", margin_t=32), "stock")  # the select box names it
+    plot(chart, "stock")
 
 
 def _cover(loaded: Loaded, evaluation: Evaluation) -> None:
@@ -84,6 +84,7 @@ def _cover(loaded: Loaded, evaluation: Evaluation) -> None:
         period_labels(instance),
         row_title="Customer, lowest first",
         unit="Periods left",
+        title="How long each customer's stock would last",
     )
     pale, strong = SHORTAGE_SCALE
     scale = [[0, strong], [1 / AMPLE_COVER, pale], [1, "#DCEFE9"]]

@@ -11,7 +11,7 @@ from mmirp_core import Evaluation
 from mmirp_core.io.exports.plan_tables import trip_names, trip_rows
 from mmirp_core.io.exports.trip_facts import has_clock
 from mmirp_core.io.labels import with_unit
-from mmirp_core.model.periods import period_labels
+from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.plotting.heatmap import heatmap_figure
 from mmirp_core.plotting.loads import loads_figure
 from mmirp_core.plotting.timeline import timeline_figure
@@ -27,9 +27,10 @@ def vehicles(loaded: Loaded, evaluation: Evaluation) -> None:
     if timed := [shift for shift in shifts if shift.hours is not None]:
         plot(timeline_figure(instance, timed, has_clock(instance, evaluation)), "timeline")
     if shifts:
-        heading("Loads")
         trips = {names[trip.key]: trip for shift in shifts for trip in shift.trips}
-        plot(loads_figure(instance, trips), "loads")
+        plot(
+            loads_figure(instance, trips, f"Loads, {period_titles(instance)[period - 1]}"), "loads"
+        )
     else:
         st.info("No vehicle goes out in this period.")
     heading("All periods", help="A trip is as full as its weight or its volume makes it.")

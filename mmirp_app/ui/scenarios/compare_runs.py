@@ -10,7 +10,7 @@ from mmirp_app.charts.live.curves import CLOCK_TITLES
 from mmirp_app.present.run_labels import distinct_labels
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.state import View
-from mmirp_app.ui.common.widgets import lazy_tabs
+from mmirp_app.ui.common.widgets import lazy_tabs, live_chart
 from mmirp_app.ui.scenarios import compare_views
 from mmirp_core import Case, Scenario
 from mmirp_core.cases.outcome import Figures, Outcome
@@ -97,4 +97,4 @@ def _curves(runs: dict[str, Run]) -> None:
     for column, clock in zip(st.columns(2), CLOCK_TITLES, strict=True):
         with column:
             option = overlay_option(points, "best", clock)
-            st.echarts_chart(option, height=340, key=f"curves_{clock}", renderer="svg")
+            live_chart(option, f"curves_{clock}", 340)

@@ -141,7 +141,9 @@ def deliveries(loaded: Loaded, cases: list[Case]) -> None:
     kept = counted(int((visits & visited).sum()), "visit")
     st.caption(f"{kept} kept, {added.sum():,} new and {dropped.sum():,} dropped.")
     periods, unit = period_labels(loaded.instance), f"Change ({measure})"
-    plot(delivery_changes_figure(changes, added, dropped, customers, periods, unit), "differences")
+    title = "Deliveries of {1} against {0}".format(*(shortened(c.scenario.name, 40) for c in pair))
+    chart = delivery_changes_figure(changes, added, dropped, customers, periods, unit, title)
+    plot(chart, "differences")
 
 
 def routes(loaded: Loaded, cases: list[Case]) -> None:

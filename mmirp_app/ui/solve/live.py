@@ -4,9 +4,9 @@ import time
 
 import streamlit as st
 
-from mmirp_app.charts.live.curves import CLOCK_TITLES, Clock, Option
+from mmirp_app.charts.live.curves import CLOCK_TITLES, Clock
 from mmirp_app.charts.live.fitness import bound_option, fitness_option
-from mmirp_app.charts.live.matrix import matrix_option, rows_shown
+from mmirp_app.charts.live.matrix import matrix_option
 from mmirp_app.charts.live.rates import rates_option
 from mmirp_app.charts.live.ratio import ratio_option
 from mmirp_app.charts.live.routes import routes_option
@@ -16,7 +16,7 @@ from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.run_status import method_of, outcome, status_line
 from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import layout_note, period_window
+from mmirp_app.ui.common.widgets import layout_note, live_chart, period_window
 from mmirp_core import Evaluation, Instance
 from mmirp_core.io.labels import in_weight, money
 from mmirp_core.model.gap import verdict
@@ -25,7 +25,7 @@ from mmirp_core.plotting.sites import MOST_NAMED
 from mmirp_core.store.records import Run
 
 MOST_PANELS, FEW_PANELS = 8, 3
-CURVE_HEIGHT, PLAN_HEIGHT = 185, 250  # with these, all of it fits a 768-pixel screen
+CURVE_HEIGHT, PLAN_HEIGHT = 200, 260  # with these, all of it fits a 768-pixel screen
 FIRST_PLAN_SECONDS = 0.8  # from a run's start, in which its first plan is waited for
 
 
@@ -177,12 +177,12 @@ def _curves(run: Run, clock: Clock, unit: str) -> None:
     with_ratio = params["adaptation"] == "paper"
     columns = st.columns([3, 2, 2] if with_ratio else [3, 2])
     with columns[0]:
-        _chart(fitness_option(points, clock, unit), "fitness", CURVE_HEIGHT)
+        live_chart(fitness_option(points, clock, unit), "live_fitness", CURVE_HEIGHT)
     with columns[1]:
-        _chart(rates_option(points, clock), "rates", CURVE_HEIGHT)
+        live_chart(rates_option(points, clock), "live_rates", CURVE_HEIGHT)
     if with_ratio:
         with columns[2]:
-            _chart(ratio_option(points, clock, params["band"]), "ratio", CURVE_HEIGHT)
+            live_chart(ratio_option(points, clock, params["band"]), "live_ratio", CURVE_HEIGHT)
 
 
 def _closing_gap(run: Run, unit: str, goes_on: bool | None) -> None:
@@ -191,7 +191,7 @@ def _closing_gap(run: Run, unit: str, goes_on: bool | None) -> None:
         st.markdown("The cheapest plan's cost lies between the two lines.")
     else:
         st.markdown(f"The best plan is **{verdict(bound, best, goes_on)}**.")
-    _chart(bound_option(state.store().points(run.id), unit), "bound", CURVE_HEIGHT)
+    live_chart(bound_option(state.store().points(run.id), unit), "live_bound", CURVE_HEIGHT)
 
 
 def _best_plan(loaded: Loaded, run: Run) -> None:
@@ -204,17 +204,13 @@ def matrix_and_routes(loaded: Loaded, evaluation: Evaluation | None) -> None:
     busy = len(instance.customers) > MOST_NAMED
     left, right = st.columns([2, 3])
     with left, st.container(gap="xsmall"):
-        rows = rows_shown(instance)
-        cut = f", first {rows} customers" if rows < len(instance.customers) else ""
-        st.markdown(f"**Best delivery matrix**{cut}")
-        _chart(matrix_option(instance, evaluation), "matrix", PLAN_HEIGHT, busy)
+        live_chart(matrix_option(instance, evaluation), "live_matrix", PLAN_HEIGHT, busy)
     with right, st.container(gap="xsmall"):
-        st.markdown("**Best routes**" + ("" if evaluation else " :gray[· no valid plan yet]"))
         place = st.container()
         periods = period_window(loaded, "live_periods", FEW_PANELS if loaded.large else MOST_PANELS)
         with place:
             routes = routes_option(instance, evaluation, loaded.sites, periods)
-            _chart(routes, "routes", PLAN_HEIGHT, busy)
+            live_chart(routes, "live_routes", PLAN_HEIGHT, busy)
         layout_note(loaded)
 
 
@@ -226,11 +222,4 @@ def _clock_choice(first: Clock) -> None:
         format_func=CLOCK_TITLES.__getitem__,
         required=True,
         key=f"clock_{first}",  # or one method's default would stay on for the other
-    )
-
-
-def _chart(option: Option, name: str, height: int, busy: bool = False) -> None:
-    """SVG stays sharp when zoomed, but is slow with thousands of marks."""
-    st.echarts_chart(
-        option, height=height, key=f"live_{name}", renderer="canvas" if busy else "svg"
     )
