@@ -32,13 +32,18 @@ def export(
     vehicle: Annotated[
         str | None, typer.Option(help="With .html: only this vehicle's run sheets.")
     ] = None,
+    sheets: Annotated[
+        bool, typer.Option("--run-sheets", help="With .html: every run sheet, and no summary.")
+    ] = False,
 ) -> None:
     """Write a valid plan as a workbook, a printable report, CSV or GeoJSON."""
     if out.suffix.lower() not in EXPORTS:
         raise InputError(f"cannot write {out}: its extension must be one of {EXTENSIONS}")
-    narrowed = (period, vehicle) != (None, None)
+    narrowed = sheets or (period, vehicle) != (None, None)
     if narrowed and out.suffix.lower() != ".html":
-        raise InputError("--period and --vehicle choose run sheets, so --out must be a .html file")
+        raise InputError(
+            "--run-sheets, --period and --vehicle choose run sheets, so --out must be a .html file"
+        )
     refuse_overwriting(plan, out)
     instance = load(file)
     chosen = checked_destination(file, instance, out)

@@ -18,13 +18,13 @@ def run_sheets(
     vehicle: str | None = None,
     roads: RoadLines = NO_ROADS,
 ) -> bytes:
-    """The report's sheets alone, for one period (from 1) or one vehicle, or both."""
-    from mmirp_app.present.report.page import report_html
+    """Of all trips, or of one period (from 1) or one vehicle, or both."""
+    from mmirp_app.present.report.plan import sheets_html
 
     evaluation = valid_evaluation(instance, plan)
     if not (trips := chosen_trips(evaluation, period, vehicle)):
         raise InputError("the plan has no trip of that period and vehicle")
-    return report_html(instance, evaluation, only=trips, roads=roads)
+    return sheets_html(instance, evaluation, trips, roads)
 
 
 def chosen_trips(evaluation: Evaluation, period: int | None, vehicle: str | None) -> list[Trip]:
@@ -38,9 +38,9 @@ def chosen_trips(evaluation: Evaluation, period: int | None, vehicle: str | None
 
 def _report(checked: CheckedPlan) -> bytes:
     # Imported here, so that the commands start quickly.
-    from mmirp_app.present.report.page import report_html
+    from mmirp_app.present.report.plan import plan_report
 
-    return report_html(
+    return plan_report(
         checked.instance, checked.evaluation, checked.lower_bound, roads=checked.roads
     )
 
@@ -49,7 +49,7 @@ EXPORTS = {
     ".xlsx": PLAN_FORMATS[".xlsx"],
     ".html": Export(
         "Printable report",
-        "One web page that opens offline and prints a sheet for each trip.",
+        "A summary to send or print, which opens offline. Run sheets have a tab of their own.",
         "text/html",
         _report,
         draws_routes=True,

@@ -15,6 +15,10 @@ from tests.support import case
 TILES = "https://tile.openstreetmap.org/**"
 
 
+def printed_pages(report):
+    return len(re.findall(rb"/Type /Page\b", report.pdf()))
+
+
 @pytest.fixture
 def names(page, server):
     """Opens a plan of five one-stop trips, to names with markup on both sides of the date line."""
@@ -30,7 +34,7 @@ def names(page, server):
     return names
 
 
-def test_the_workbook_and_a_report_that_prints_a_sheet_a_trip(page, names, tmp_path):
+def test_the_workbook_and_a_short_report_and_a_run_sheet_a_trip(page, names, tmp_path):
     stops = openpyxl.load_workbook(saved(page, "Excel workbook", tmp_path))["Stops"]
     assert [cell.value for cell in stops["D"][1:]] == names
 
@@ -40,10 +44,16 @@ def test_the_workbook_and_a_report_that_prints_a_sheet_a_trip(page, names, tmp_p
     address = saved(page, "Printable report", tmp_path).as_uri()
     report.goto(address)
     expect(report.locator("h1")).to_have_text("<i>x</i>")
+    expect(report.locator(".answer")).to_contain_text("25 by weight to 5 customers in 5 trips")
+    assert printed_pages(report) == 1
+
+    page.get_by_role("tab", name="Run sheets").click()
+    sheets = saved(page, "5 run sheets to print", tmp_path).as_uri()
+    report.goto(sheets)
     expect(report.locator(".sheet td b")).to_have_text(names)
     expect(report.locator("h2")).to_have_text([f"Period 1 · {name}" for name in names])
-    assert len(re.findall(rb"/Type /Page\b", report.pdf())) == 1 + len(names)
-    assert requests == [address]
+    assert printed_pages(report) == len(names)
+    assert requests == [address, sheets]
     report.close()
 
 

@@ -64,6 +64,14 @@ def test_a_refusal_solves_and_writes_nothing(tmp_path, monkeypatch, capsys, line
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+def test_run_sheets_are_for_those_who_ask(tmp_path):
+    for flag, summaries, sheets in (("", 1, 0), ("--run-sheets", 0, 1)):
+        assert status(f"export mill.json good.json --out plan.html {flag}") == 0
+        page = (tmp_path / "plan.html").read_text("utf-8")
+        assert page.count("The plan brings 20 by weight to 1 customer in 1 trip") == summaries
+        assert page.count("Stops in driving order") == sheets
+
+
 def test_a_csv_plan_is_kept_out_of_a_folder_of_tables(tmp_path):
     with pytest.raises(mmirp_core.InputError, match="own tables"):
         checked_destination(tmp_path, mill(), tmp_path / "customers.csv")

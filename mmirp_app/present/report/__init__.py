@@ -1,1 +1,1 @@
-"""The HTML report: one file with no script and no request, which prints a sheet a trip."""
+"""The HTML reports. Each is one file, with no script and no request, made to be printed."""

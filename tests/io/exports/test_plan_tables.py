@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from mmirp_app.present.exports import EXPORTS, run_sheets
-from mmirp_app.present.report.page import report_html
+from mmirp_app.present.report.plan import sheets_html
 from mmirp_core import InputError, Plan, Route, Stop, evaluate
 from mmirp_core.io.exports.plan_tables import plan_sheets
 from mmirp_core.model.shortage import allowing_shortage
@@ -56,7 +56,7 @@ def test_two_trips_of_a_vehicle_are_told_apart_in_the_tables_and_the_run_sheets(
         [1, "V1", 2, "A", 5, 5],
         [2, "V1", 1, "A", 1, 1],
     ]
-    titles = re.findall("<h2>(.*)</h2>", report_html(mill(), evaluation).decode())
+    titles = re.findall("<h2>(.*)</h2>", sheets_html(mill(), evaluation, evaluation.trips).decode())
     assert titles == ["Period 1 · V1, trip 1", "Period 1 · V1, trip 2", "Period 2 · V1"]
 
 
