@@ -34,6 +34,10 @@ class SiteMap:
     turned: bool = False  # a quarter turn, so that north is to the right
 
     @property
+    def points(self) -> Floats:
+        return np.column_stack([self.x, self.y])
+
+    @property
     def is_tall(self) -> bool:
         """Whether a wide panel shows the region much larger if it is turned."""
         width, height = np.ptp(self.corners, axis=0)
@@ -50,7 +54,7 @@ class SiteMap:
     @cached_property
     def corners(self) -> Floats:
         """The least and the greatest x and y of the sites, and of the roads between them."""
-        points = np.column_stack([self.x, self.y])
+        points = self.points
         if driven := [point for line in self.roads.legs.values() for point in line]:
             points = np.vstack([points, self.projected(np.array(driven))])
         return np.array([points.min(axis=0), points.max(axis=0)])

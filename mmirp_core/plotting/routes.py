@@ -61,16 +61,17 @@ def plot_routes(
     height = height if alone else max(380, rows * ROW_HEIGHT)
     titles, names = period_titles(instance), trip_names(evaluation)
     clocked = has_clock(instance, evaluation)
+    heading = f"Routes of {shortened(instance.name, 50)}"
     traces: list[go.Scatter] = []
     layout: dict[str, Any] = {"annotations": road_credit(sites)}
     for panel, t in enumerate(shown):
         suffix = str(panel + 1) if panel else ""
         trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
-        named = evaluation.visited[:, t] | (len(instance.customers) <= MOST_ALL_NAMED)
+        ranks = evaluation.visited[:, t].astype(int) + (len(instance.customers) <= MOST_ALL_NAMED)
         drawn = [
             *(main_road_traces(sites) if alone else ()),
             # A visited customer's hover is its stop's, which a second point there would hide.
-            customer_trace(instance, sites, named if alone else None).update(hoverinfo="skip"),
+            customer_trace(instance, sites, ranks if alone else None).update(hoverinfo="skip"),
             _unvisited_trace(instance, sites, np.flatnonzero(~evaluation.visited[:, t])),
             *_run_out_traces(sites, evaluation, t),
             *(
@@ -83,21 +84,24 @@ def plot_routes(
         traces += [trace.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}") for trace in drawn]
         layout |= map_axes(sites, suffix, titled=alone)
         row, column = divmod(panel, columns)
-        left, top = column / columns, 1 - row / rows - 28 / height
+        left, top = column / columns, 1 - row / rows - 28 / height * (not alone)
         layout[f"xaxis{suffix}"] |= {
             "domain": [left, left + 0.97 / columns],
             "anchor": f"y{suffix}",
         }
         layout[f"yaxis{suffix}"] |= {"domain": [1 - (row + 1) / rows, top], "anchor": f"x{suffix}"}
-        title = plain(shortened(titles[t])) + ("" if trips else ": no trips")
+        title = shortened(titles[t]) + ("" if trips else ": no trips")
         title += " · north is to the right →" * sites.turned
-        layout["annotations"].append(_panel_title(title, left, top))
+        if alone:
+            heading = f"{title} · {heading}"
+        else:
+            layout["annotations"].append(_panel_title(plain(title), left, top))
 
     in_legend = {None}
     for trace in traces:
         trace.showlegend = trace.legendgroup not in in_legend
         in_legend.add(trace.legendgroup)
-    return figure(traces, height, title=f"Routes of {shortened(instance.name, 50)}", **layout)
+    return figure(traces, height, title=heading, **layout)
 
 
 def _chosen(instance: Instance, periods: int | Iterable[int] | None) -> list[int]:

@@ -1,20 +1,25 @@
 """The depots and the customers, sized by their demand."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from mmirp_core.io.exports.road_lines import CREDIT
-from mmirp_core.io.labels import in_weight, shortened
-from mmirp_core.model.arrays import Flags
+from mmirp_core.io.labels import in_weight, quantity, shortened
+from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.instance import Instance
 from mmirp_core.plotting import mercator
 from mmirp_core.plotting.geometry import SiteMap
-from mmirp_core.plotting.style import ACCENT, NEUTRAL, NEUTRAL_FAINT, figure, plain
+from mmirp_core.plotting.style import ACCENT, MORE, NEUTRAL, NEUTRAL_FAINT, figure, plain
 
 MOST_NAMED = 40
 _MAP_PIXELS, _LETTER_PIXELS, _LINE_PIXELS = 290, 6, 12  # roughly, to keep labels apart
+_FIRST_RANK = 10**9
+_RIM = {"color": "white", "width": 1.5}
+_VALUE_SCALE = ("#FDE9A9", "#F08A4B", "#A3123A")
 _SIDES = {
     "top center": (0, 1),
     "bottom center": (0, -1),
@@ -23,23 +28,72 @@ _SIDES = {
 }
 
 
-def sites_figure(instance: Instance, sites: SiteMap) -> go.Figure:
+def sites_figure(
+    instance: Instance,
+    sites: SiteMap,
+    values: Floats | None = None,
+    measure: str = "",
+    candidates: Mapping[str, Sequence[float]] | None = None,
+    title: str = "Customers and depots",
+) -> go.Figure:
+    """`values` colour the customers, and the highest are named first. `measure` says what they are.
+
+    `candidates` are further places by their labels, each as a row of `sites.places`.
+    """
     demand = instance.arrays.demand.sum(axis=1) @ instance.arrays.weight
-    largest = np.clip(100 / np.sqrt(len(demand)), 3, 14)
-    customers = customer_trace(instance, sites, named=np.ones(len(demand), dtype=bool))
-    customers.update(
-        name="Customers, sized by demand",
-        showlegend=True,
-        marker={"color": ACCENT, "size": 3 + largest * np.sqrt(demand / (demand.max() or 1))},
-        hovertext=[
-            f"<b>{plain(customer.id)}</b><br>Demand: {in_weight(total, instance, 'by weight')}"
-            for customer, total in zip(instance.customers, demand, strict=True)
-        ],
-    )
+    sizes = 3 + np.clip(100 / np.sqrt(len(demand)), 3, 14) * np.sqrt(demand / (demand.max() or 1))
+    marker: dict[str, Any] = {"color": ACCENT, "size": sizes}
+    texts = [
+        f"<b>{plain(customer.id)}</b><br>Demand: {in_weight(total, instance, 'by weight')}"
+        for customer, total in zip(instance.customers, demand, strict=True)
+    ]
+    if values is not None:
+        bar = {"title": {"text": plain(measure), "side": "right"}, "thickness": 12}
+        marker = {"color": values, "colorscale": _VALUE_SCALE, "colorbar": bar, "size": sizes + 3}
+        marker |= {"opacity": 1, "line": {"color": NEUTRAL, "width": 0.5}}
+        texts = [
+            text + f"<br>{plain(measure)}: {quantity(value)}" * bool(np.isfinite(value))
+            for text, value in zip(texts, values, strict=True)
+        ]
+    order = np.nan_to_num(demand if values is None else values, nan=-np.inf).argsort().argsort()
+    customers = customer_trace(instance, sites, order + 1, marker["size"])
+    customers.update(name="Customers, sized by demand", showlegend=True)
+    customers.update(marker=marker, hovertext=texts)
     traces = [*main_road_traces(sites), customers, depot_trace(instance, sites)]
-    return figure(
-        traces, 400, title="Customers and depots", annotations=road_credit(sites), **map_axes(sites)
+    traces += [candidate_trace(sites, candidates)] if candidates else []
+    return figure(traces, 400, title=title, annotations=road_credit(sites), **map_axes(sites))
+
+
+def candidate_trace(sites: SiteMap, candidates: Mapping[str, Sequence[float]]) -> go.Scatter:
+    places = np.array([*candidates.values()], dtype=float)
+    points = sites.projected(places) if sites.kind == "globe" else places
+    names = [plain(name) for name in candidates]
+    return go.Scatter(
+        x=points[:, 0],
+        y=points[:, 1],
+        mode="markers+text",
+        text=names,
+        textposition="top center",
+        name="Suggested sites",
+        marker={"symbol": "star", "size": 17, "color": MORE, "line": _RIM},
+        hovertext=names,
+        hoverinfo="text",
+        meta=_listing("candidate", [*candidates], points, _FIRST_RANK, 17),
     )
+
+
+def _listing(
+    kind: str, names: Sequence[str], points: Floats, ranks: ArrayLike, sizes: ArrayLike
+) -> dict[str, Any]:
+    """The sites as the dashboard's map reads them, to label them at any zoom and to find them."""
+    rows = np.column_stack(np.broadcast_arrays(*points.T, ranks, sizes)).tolist()
+    return {
+        "sites": [
+            {"kind": kind, "id": name, "label": shortened(name)}
+            | {"x": x, "y": y, "rank": rank, "radius": size / 2}
+            for name, (x, y, rank, size) in zip(names, rows, strict=True)
+        ]
+    }
 
 
 def main_road_traces(sites: SiteMap) -> list[go.Scatter]:
@@ -61,20 +115,26 @@ def road_credit(sites: SiteMap) -> list[dict[str, Any]]:
     ]
 
 
-def customer_trace(instance: Instance, sites: SiteMap, named: Flags | None) -> go.Scatter:
-    """Of the customers flagged in `named`, those get a label that have room for one."""
+def customer_trace(
+    instance: Instance, sites: SiteMap, ranks: Ints | None, sizes: ArrayLike = 7
+) -> go.Scatter:
+    """Customers with a rank above 0 get a label if there is room. `sizes` are of their marks."""
     trace = go.Scatter(
         x=sites.x[1 : len(instance.customers) + 1],
         y=sites.y[1 : len(instance.customers) + 1],
         mode="markers",
-        marker={"color": NEUTRAL, "size": 6 if len(instance.customers) <= MOST_NAMED else 3},
+        marker={"color": NEUTRAL, "size": 6 if len(instance.customers) <= MOST_NAMED else 4},
         cliponaxis=False,
         hoverinfo="text",
         showlegend=False,
     )
-    if named is not None and named.sum() <= MOST_NAMED:
-        names = [shortened(customer.id) for customer in instance.customers]
-        sides = _label_sides(instance, sites, {i: names[i] for i in np.flatnonzero(named).tolist()})
+    if ranks is None:
+        return trace
+    ids = [customer.id for customer in instance.customers]
+    trace.meta = _listing("customer", ids, sites.points[1 : len(ids) + 1], ranks, sizes)
+    if np.count_nonzero(ranks) <= MOST_NAMED:  # for a notebook, which has no script of ours
+        names = [shortened(name) for name in ids]
+        sides = _label_sides(instance, sites, {i: names[i] for i in np.flatnonzero(ranks).tolist()})
         trace.update(
             mode="markers+text",
             text=[plain(name) if i in sides else "" for i, name in enumerate(names)],
@@ -86,7 +146,7 @@ def customer_trace(instance: Instance, sites: SiteMap, named: Flags | None) -> g
 def _label_sides(instance: Instance, sites: SiteMap, names: dict[int, str]) -> dict[int, str]:
     """For each name, the first side on which it covers no other name and no named site."""
     pixel = (max(np.ptp(sites.x) / (1 + sites.turned), np.ptp(sites.y)) or 1) / _MAP_PIXELS
-    places = np.array([sites.x, sites.y]).T / pixel
+    places = sites.points / pixel
     # Each box is a centre and its half width and height.
     taken = [(places[site], np.array([2, 2])) for site in (0, *(i + 1 for i in names))]
     for depot, site in zip(instance.all_depots, instance.arrays.depot_site, strict=True):
@@ -107,19 +167,17 @@ def _label_sides(instance: Instance, sites: SiteMap, names: dict[int, str]) -> d
 
 def depot_trace(instance: Instance, sites: SiteMap, named: bool = True) -> go.Scatter:
     """A supplier that is the only depot needs no name on the map."""
+    points = sites.points[instance.arrays.depot_site]
+    ids, rank = [each.id for each in instance.all_depots], _FIRST_RANK * bool(instance.depots)
     return go.Scatter(
-        x=sites.x[instance.arrays.depot_site],
-        y=sites.y[instance.arrays.depot_site],
+        x=points[:, 0],
+        y=points[:, 1],
+        meta=_listing("depot", ids, points, rank, 13) if named else None,
         mode="markers+text" if named and instance.depots else "markers",
         text=[f"<b>{plain(shortened(depot.id))}</b>" for depot in instance.all_depots],
         textposition="bottom center",
         name="Depots" if instance.depots else "Supplier",
-        marker={
-            "symbol": "square",
-            "size": 12,
-            "color": "#22242C",
-            "line": {"color": "white", "width": 1.5},
-        },
+        marker={"symbol": "square", "size": 12, "color": "#22242C", "line": _RIM},
         hovertext=[plain(depot.id) for depot in instance.all_depots],
         hoverinfo="text",
     )
@@ -127,8 +185,9 @@ def depot_trace(instance: Instance, sites: SiteMap, named: bool = True) -> go.Sc
 
 def map_axes(sites: SiteMap, suffix: str = "", titled: bool = True) -> dict[str, dict[str, Any]]:
     """A pair of axes on which equal distances look equal. `suffix` numbers a subplot's pair."""
-    common = {
+    common: dict[str, Any] = {
         "showticklabels": titled and sites.kind != "inferred",
+        "uirevision": "turned" if sites.turned else "upright",  # a zoom holds for one of them
         "zeroline": False,
         "showgrid": sites.kind != "inferred",
         "gridcolor": NEUTRAL_FAINT,
@@ -137,24 +196,22 @@ def map_axes(sites: SiteMap, suffix: str = "", titled: bool = True) -> dict[str,
         "linecolor": NEUTRAL_FAINT,
     }
     ranges = _ranges(sites)
-    x, y = ({**common, "range": extent} for extent in ranges)
+    x, y = (common | {"range": extent} for extent in ranges)
     if sites.kind == "globe":
         across, up = mercator.graticule(*ranges, sites.turned)
         x, y = x | across | {"tickangle": 0}, y | up
-    elif sites.kind == "grid" and titled:
-        x["title"], y["title"] = "x", "y"
     return {f"xaxis{suffix}": x, f"yaxis{suffix}": y | {"scaleanchor": f"x{suffix}"}}
 
 
 def with_tiles(chart: go.Figure, sites: SiteMap) -> go.Figure:
     """A street map behind a chart of one panel. The browser fetches it from outside."""
     images = mercator.tiles(*_ranges(sites), chart.layout.height)
-    chart.update_traces(textfont_color="#22242C")  # the tiles are light in either theme
     return chart.update_layout(images=images, plot_bgcolor="white")
 
 
 def _ranges(sites: SiteMap) -> tuple[mercator.Range, mercator.Range]:
     """Stated, because Plotly would put sites that lie on one line at the very edge."""
-    border = (0.03 if sites.turned else 0.07) * np.ptp(sites.corners, axis=0).max() or 1
+    share = 0.03 if sites.turned or len(sites.x) > MOST_NAMED else 0.07
+    border = share * np.ptp(sites.corners, axis=0).max() or 1
     x, y = ((low - border, high + border) for low, high in sites.corners.T)
     return x, y

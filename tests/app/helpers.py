@@ -73,7 +73,11 @@ def missing(app, *expected):
 def charts(block):
     """Each Plotly chart's description as JSON, by its key."""
     found = (chart.proto for chart in block.get("plotly_chart"))
-    return {chart.id.split("-", 2)[2]: chart.spec for chart in found}
+    specs = {chart.id: chart.spec for chart in found}
+    for each in (each.proto for each in block.get("bidi_component")):
+        if each.component_name == "map":
+            specs[each.id] = json.dumps(json.loads(each.json)["figure"], ensure_ascii=False)
+    return {name.split("-", 2)[2]: spec for name, spec in specs.items()}
 
 
 def tab(app, label):

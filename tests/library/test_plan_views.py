@@ -77,7 +77,8 @@ def test_the_matrix_has_all_products_or_one_or_the_visits():
 def test_routes_take_periods_from_1():
     def titles(*periods):
         figure = mmirp.plot_routes(mill(), mill_plan(20), *periods)
-        return [each.text for each in figure.layout.annotations]
+        title = figure.layout.title.text.partition(" · ")[0]  # it names a period that is alone
+        return [each.text for each in figure.layout.annotations] or [title]
 
     assert titles() == ["Period 1", "Period 2: no trips"]
     assert titles(np.int64(2)) == titles([2]) == ["Period 2: no trips"]

@@ -1,27 +1,41 @@
-"""A chart of the sites: its background, and the shapes of the roads that a plan drives on."""
+"""The one map: its gestures, its background, and the shapes of the roads that a plan drives on."""
 
+import html
+import json
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from typing import Literal
 
+import plotly
 import plotly.graph_objects as go
 import streamlit as st
+from pydantic import TypeAdapter
+from streamlit.components.v1 import declare_component
 
 from mmirp_app.server.classroom import without_paths
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.roads import watch
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import layout_note, plot
+from mmirp_app.ui.common.widgets import file_stem, layout_note
 from mmirp_core import Plan
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines, is_by_road
 from mmirp_core.jobs.queue import POLL_SECONDS
 from mmirp_core.jobs.roads_jobs import store_shapes
 from mmirp_core.plotting.geometry import SiteMap
+from mmirp_core.plotting.gestures import Gesture
 from mmirp_core.plotting.sites import with_tiles
 from mmirp_core.roads import shapes, sources
 
+Tool = Literal["click", "drag", "area"]  # what a drag moves: the map, a site, or an area's corner
+
 MOST_WAIT_SECONDS = 30
+_HTML = '<div class="map" style="position: relative; overflow: hidden"></div>'
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_GESTURES, _TAKING = TypeAdapter(list[Gesture]), threading.Lock()
 _CREDIT = "Map © [OpenStreetMap](https://www.openstreetmap.org/copyright) contributors"
 
 
@@ -36,9 +50,49 @@ def street_map_switch(loaded: Loaded) -> bool:
     )
 
 
-def plot_map(loaded: Loaded, chart: go.Figure, key: str, tiled: bool) -> None:
+def plot_map(
+    loaded: Loaded,
+    chart: go.Figure,
+    key: str,
+    tiled: bool = False,
+    *,
+    selected: str | None = None,
+    on_click: Callable[[str], object] | None = None,
+    on_gesture: Callable[[Gesture], object] | None = None,
+    tool: Tool = "click",
+) -> None:
+    """Draws a figure of `plot_routes` or `sites_figure`. The `selected` customer gets a ring.
+
+    The callbacks run before the page does. `on_click` is given the id of a clicked customer.
+    """
+    confirmed = st.session_state.setdefault("gestures_confirmed", {})
+
+    def take_gestures() -> None:
+        with _TAKING:  # a quick gesture starts a new run while the last may still be storing
+            for gesture in _GESTURES.validate_python(st.session_state[key].gestures or []):
+                if gesture.serial > confirmed.get(key, 0):
+                    confirmed[key] = gesture.serial
+                    if on_click and gesture.kind == "click" and gesture.customer:
+                        on_click(gesture.customer)
+                    elif on_gesture:
+                        on_gesture(gesture)
+
     layout_note(loaded)
-    plot(with_tiles(chart, sites_on_roads(loaded)) if tiled else chart, key)
+    drawn = with_tiles(chart, sites_on_roads(loaded)) if tiled else chart
+    figure = json.loads(drawn.update_layout(template=None).to_json())
+    # Only the older interface serves a folder of another package.
+    files = declare_component("plotly", Path(plotly.__file__).with_name("package_data"))
+    data = {
+        "figure": figure,
+        "plotly": f"component/{files.name}/plotly.min.js?{plotly.__version__}",
+        "view": f"{key} {loaded.id} {chart.layout.xaxis.uirevision}",
+        "file": file_stem(html.unescape(chart.layout.title.text)),
+        "selected": selected,
+        "tool": tool if on_click or on_gesture else None,
+        "confirmed": confirmed.get(key, 0),
+    }
+    component = st.components.v2.component("map", html=_HTML, js=_SCRIPT, isolate_styles=False)
+    component(data=data, key=key, on_gestures_change=take_gestures)
     if tiled:
         st.caption(_CREDIT, text_alignment="right")
 

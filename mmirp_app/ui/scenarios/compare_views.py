@@ -8,10 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from mmirp_app.ui.common.base_instance import table_downloads
-from mmirp_app.ui.common.maps import follow_roads, sites_on_roads
+from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import by_product, layout_note, plot
+from mmirp_app.ui.common.widgets import by_product, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
 from mmirp_core import Case, Evaluation, Instance, Plan, plot_routes
 from mmirp_core.cases import comparison
@@ -151,7 +151,6 @@ def routes(loaded: Loaded, cases: list[Case]) -> None:
     with st.container(horizontal=True):
         pair = cases[0], _other(cases, "routes")
         t = st.selectbox("Period", range(len(titles)), format_func=titles.__getitem__, width=260)
-    layout_note(loaded)
     on_its_sites = [c for c in pair if _places(c.variant.instance) == _places(loaded.instance)]
     follow_roads(loaded, Plan(tuple(t.route for c in on_its_sites for t in _evaluation(c).trips)))
     for n, (column, case) in enumerate(zip(st.columns(2), pair, strict=True)):
@@ -163,7 +162,7 @@ def routes(loaded: Loaded, cases: list[Case]) -> None:
         far = f"{quantity(sum(trip.distance for trip in trips))} {distance_name(instance)}".strip()
         with column:
             st.text(f"{name}: {counted(len(trips), 'trip')}, distance {far}")
-            plot(plot_routes(instance, evaluation, t + 1, sites=sites), f"routes_{n}")
+            plot_map(loaded, plot_routes(instance, evaluation, t + 1, sites=sites), f"routes_{n}")
 
 
 def _places(instance: Instance) -> object:
