@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from mmirp_core.planning.advance import Advanced, advance
     from mmirp_core.planning.forecast_demand import DemandForecast, forecast_demand
     from mmirp_core.planning.replan import replan
+    from mmirp_core.planning.visit_reason import visit_reason
     from mmirp_core.plotting.matrix import plot_matrix
     from mmirp_core.plotting.routes import plot_routes
     from mmirp_core.plotting.stock import plot_stock
@@ -52,6 +53,7 @@ else:
         "planning.advance": ("Advanced", "advance"),
         "planning.forecast_demand": ("DemandForecast", "forecast_demand"),
         "planning.replan": ("replan",),
+        "planning.visit_reason": ("visit_reason",),
         "plotting.matrix": ("plot_matrix",),
         "plotting.routes": ("plot_routes",),
         "plotting.stock": ("plot_stock",),
@@ -110,6 +112,7 @@ __all__ = [
     "stops_frame",
     "to_frames",
     "trips_frame",
+    "visit_reason",
     "write_instance",
     "write_plan",
 ]

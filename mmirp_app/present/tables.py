@@ -8,6 +8,8 @@ from mmirp_core import Instance
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.labels import quantity, with_unit
 
+_CUSTOMERS = "Customer", "Lowest stock"  # the titles of a first column that names them
+
 
 def as_frame(rows: Rows, instance: Instance | None = None) -> pd.DataFrame:
     return pd.DataFrame(rows[1:], columns=[with_unit(h, instance) for h in rows[0]])
@@ -20,7 +22,9 @@ def as_html(rows: Rows, instance: Instance | None = None) -> str:
     def line(cells: list[str], tag: str) -> str:
         opened = (f'<{tag} class="number">' if each else f"<{tag}>" for each in numeric)
         filled = (f"{a}{escape(text)}</{tag}>" for a, text in zip(opened, cells, strict=True))
-        return f"<tr>{''.join(filled)}</tr>"
+        named = tag == "td" and titles[0] in _CUSTOMERS
+        customer = f' data-customer="{escape(cells[0])}"' * named  # so that a click selects it
+        return f"<tr{customer}>{''.join(filled)}</tr>"
 
     head = line([with_unit(title, instance) for title in titles], "th")
     return f"<table>{head}{''.join(line([*map(_text, row)], 'td') for row in body)}</table>"

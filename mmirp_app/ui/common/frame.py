@@ -8,9 +8,9 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mmirp_app.server.classroom import time_cap
-from mmirp_app.ui.common import drafts
+from mmirp_app.ui.common import drafts, selection
 from mmirp_app.ui.common.messages import refusals
-from mmirp_app.ui.common.state import View, current_view
+from mmirp_app.ui.common.state import View, current_view, selected
 from mmirp_app.ui.common.warmup import compiling
 from mmirp_core import Instance
 from mmirp_core.io.labels import counted, shortened
@@ -65,6 +65,8 @@ def open_page(page: Page) -> View:
                     _link(each, view, lit=each is page, place="view")
         if view.loaded.instance.goes_on and entry_of(page) in SECTIONS["What if"]:
             st.caption("The firm goes on, so costs here include what each plan leaves for later.")
+        if entry_of(page) not in (HOME, *SECTIONS["More"]):
+            _selection(view, page)
         return view
     st.stop()
 
@@ -82,7 +84,8 @@ def switch_to(page: Page, address: Mapping[str, str]) -> NoReturn:
     """
     if run := get_script_run_ctx():
         run.fragment_storage.clear()
-    st.switch_page(page.script, query_params=address)
+    kept = {"customer": customer} if (customer := selected()) else {}
+    st.switch_page(page.script, query_params={**address, **kept})
 
 
 def go_button(page: Page, view: View, label: str) -> None:
@@ -97,6 +100,16 @@ def sizes(instance: Instance) -> list[str]:
         counted(len(instance.products), "product"),
         counted(len(instance.vehicles), "vehicle"),
     ]
+
+
+def _selection(view: View, page: Page) -> None:
+    selection.follow_clicks(view)
+    if view.customer:
+        with selection.customer_bar(view.customer):
+            if page is PLAN:
+                selection.reasons(view, view.customer)
+            elif view.run:
+                st.page_link(PLAN.script, label="Why it is visited", query_params=view.address)
 
 
 def _link(page: Page, view: View, lit: bool, place: str) -> None:

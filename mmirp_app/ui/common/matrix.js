@@ -25,7 +25,9 @@ function build(box, data) {
   const body = child(table, "tbody");
   for (const row of data.rows) {
     const line = child(body, "tr");
-    child(line, "th", row.name).scope = "row";
+    const name = child(line, "th", row.name);
+    name.scope = "row";
+    name.dataset.customer = row.name; // selection.js takes a click on it
     row.cells.forEach((_, t) => {
       child(child(line, "td"), "button").dataset.cell = `${row.index},${t}`;
     });
@@ -63,6 +65,9 @@ export default function ({ data, parentElement, setTriggerValue }) {
   const shape = JSON.stringify([data.periods, data.rows.map((row) => [row.index, row.name])]);
   if (box.shape !== shape) build(box, data); // otherwise the scrolling and the focus stay
   box.shape = shape;
+
+  for (const name of box.querySelectorAll("tbody th"))
+    name.classList.toggle("selected", name.dataset.customer === data.selected);
 
   const buttons = box.querySelectorAll("td button");
   data.rows.forEach((row, r) =>

@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from mmirp_app.ui.common.state import selected
 from mmirp_core import Evaluation, Instance
 from mmirp_core.cases.overrules.visits import Cell, Rule
 from mmirp_core.io.labels import quantity
@@ -102,6 +103,7 @@ def _show(
     ]
     confirmed = st.session_state.get("matrix_confirmed")
     content = {"epoch": owner, "confirmed": confirmed, "periods": period_labels(instance)}
+    content["selected"] = None if bits else selected()
     _matrix(
         data=content | {"rows": lines, "bits": bits}, key="matrix", on_clicks_change=take_clicks
     )

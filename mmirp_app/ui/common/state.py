@@ -1,7 +1,8 @@
 """What a page is looking at. It is all in the address, so a reload or a link keeps it.
 
 `?run=ID` names a run, and with it its instance. `?instance=ID` names a sample or a stored
-instance, and with it its latest run. Both are promises to users: links must keep working.
+instance, and with it its latest run. `&customer=ID` selects a customer. These are promises to
+users: links must keep working.
 """
 
 from collections.abc import Iterator
@@ -52,8 +53,27 @@ class View:
     run: Run | None
 
     @property
+    def customer(self) -> str | None:
+        """The selected one, if this instance has it."""
+        return selected() if selected() in self.loaded.instance.arrays.customer_index else None
+
+    @property
     def address(self) -> dict[str, str]:
-        return {"run": self.run.id} if self.run else {"instance": self.loaded.id}
+        work = {"run": self.run.id} if self.run else {"instance": self.loaded.id}
+        return work | ({"customer": self.customer} if self.customer else {})
+
+
+def selected() -> str | None:
+    return st.query_params.get("customer")
+
+
+def select(customer: str | None, period: str = "") -> None:
+    """On every page. `period` is the label, title or number of the one that was clicked on."""
+    st.session_state.clicked_period = period
+    if customer is None:
+        st.query_params.pop("customer", None)
+    else:
+        st.query_params.customer = customer
 
 
 def supervisor() -> Supervisor:

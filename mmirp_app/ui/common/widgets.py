@@ -11,6 +11,7 @@ import streamlit as st
 from mmirp_app.charts.live.curves import Option
 from mmirp_app.present.instance_tables import part_tables
 from mmirp_app.present.tables import as_html
+from mmirp_app.ui.common.selection import marked, selecting
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core import Instance
 from mmirp_core.io.exports.rows import Rows
@@ -34,7 +35,7 @@ def plot(figure: go.Figure, key: str, toolbar: bool = True) -> None:
         "modeBarButtons": [_SAVE, _ZOOM] if toolbar else [_SAVE],
         "toImageButtonOptions": picture | {"width": None, "height": None},  # as on the page
     }
-    st.plotly_chart(figure, key=key, config=config)
+    st.plotly_chart(marked(figure), key=key, config=config)
 
 
 def live_chart(option: Option, key: str, height: int, busy: bool = False) -> None:
@@ -137,7 +138,9 @@ def table(rows: pd.DataFrame, when_empty: str = "") -> None:
         for name, each in rows.select_dtypes("float").items():
             if is_money(name) and each.round(2).equals(each):
                 formats[name] = st.column_config.NumberColumn(format="%,.2f")
-        st.dataframe(rows, hide_index=True, placeholder="–", column_config=formats)
+        st.dataframe(
+            rows, hide_index=True, placeholder="–", column_config=formats, **selecting(rows)
+        )
 
 
 def show_part(instance: Instance, part: str) -> None:

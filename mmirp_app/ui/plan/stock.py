@@ -5,7 +5,7 @@ import streamlit as st
 
 from mmirp_app.present import attention
 from mmirp_app.present.tables import as_frame
-from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.state import Loaded, select, selected
 from mmirp_app.ui.common.widgets import customer_heatmap, heading, plot, small_table, table
 from mmirp_app.ui.plan.views import percent
 from mmirp_core import Evaluation, plot_stock
@@ -46,14 +46,16 @@ def stock(loaded: Loaded, evaluation: Evaluation) -> None:
 
 
 def _one_customer(loaded: Loaded, evaluation: Evaluation) -> None:
-    instance = loaded.instance
+    instance, key = loaded.instance, f"stock_customer_{loaded.id}"
     with st.container(horizontal=True, vertical_alignment="center"):
+        lowest = lowest_stock(instance, evaluation)[0]
+        st.session_state[key] = instance.arrays.customer_index.get(selected() or "", lowest)
         i = st.selectbox(
             "Customer",
             range(len(instance.customers)),
-            index=lowest_stock(instance, evaluation)[0],
             format_func=lambda i: instance.customers[i].id,
-            key=f"stock_customer_{loaded.id}",
+            key=key,
+            on_change=lambda: select(instance.customers[st.session_state[key]].id),
             label_visibility="collapsed",
             width=240,
         )
