@@ -25,6 +25,7 @@ from mmirp_core import (
     solve_scenarios,
 )
 from mmirp_core.cases import comparison
+from mmirp_core.cases.break_even import fleet_findings
 from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS
 from mmirp_core.cases.outcome import relaxed_for
 from mmirp_core.cases.scenarios.changes import KINDS
@@ -109,7 +110,9 @@ def scenarios(
     lines = [comparison.sentence(outcome, reference, base) for outcome in others]
     if reference.figures is None:
         lines.insert(0, comparison.sentence(reference, reference, base))
-    lines += [f"“{c.scenario.name}”: {note}" for c in cases for note in c.variant.notes]
+    for case in cases:
+        if notes := [*case.variant.notes, *fleet_findings(case, cases[0])]:
+            lines.append(f"“{case.scenario.name}”: {' '.join(notes)}")
     lines += [comparison.ONE_SEED] * (effort.seeds == 1)
     say(summary(base))
     _report(base, comparison.outcome_table(outcomes, reference, "Scenario"), lines, out)
@@ -134,7 +137,8 @@ def sweep(
         list[str] | None,
         typer.Option(
             metavar="NAME=VALUES",
-            help="Once or twice, such as fleet=2,3,4 or demand=-20:40:10%. The names: "
+            help="Once or twice, such as fleet=2,3,4 or demand=-20:40:10%. add_depot alone "
+            "suggests sites. The names: "
             f"{', '.join((*CHANGES, *GA_PARAMETERS))}.",
         ),
     ] = None,
@@ -158,7 +162,10 @@ def sweep(
         base = load(file)
         plan = _start_plan(base, start)
         design = SweepDesign(
-            tuple(map(parse_axis, over)), effort, method, plan.to_dict() if plan else None
+            tuple(parse_axis(text, base) for text in over),
+            effort,
+            method,
+            plan.to_dict() if plan else None,
         )
         if plan and design.of_search:
             raise InputError("--start does not go with a GA's parameter, whose runs start afresh")

@@ -1,8 +1,11 @@
 """What a sweep found, and the sweeps that planners ask for most."""
 
+from typing import Any
+
 import numpy as np
 
-from mmirp_core import Instance, Sweep, SweepDesign
+from mmirp_core import Case, Instance, Sweep, SweepDesign
+from mmirp_core.cases.break_even import break_even, fleet_findings, hauled, named_vehicles
 from mmirp_core.cases.comparison import (
     ONE_SEED,
     co2_cut,
@@ -11,13 +14,16 @@ from mmirp_core.cases.comparison import (
     shortfall_text,
 )
 from mmirp_core.cases.outcome import Outcome, difference
-from mmirp_core.cases.sweeps.design import Axis, Place, make_axis, steps
+from mmirp_core.cases.scenarios.choices import depot_sites
+from mmirp_core.cases.sweeps.design import TODAY, Axis, Place, depot_axis, make_axis, steps
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.labels import counted, money
 from mmirp_core.model.schema import whole
+from mmirp_core.model.wording import listed
 from mmirp_core.solvers.settings import METHODS
 
 CO2_QUESTION = "What does cutting CO₂ cost?"
+DEPOT_QUESTION = "Is another depot worth it?"
 UNFINISHED = "This is provisional: not every search has run, so costs may still fall."
 
 
@@ -28,8 +34,8 @@ def working_vehicles(instance: Instance) -> int:
 def common_sweeps(instance: Instance) -> dict[str, tuple[Axis, ...]]:
     """By question. With no axes, the instance lacks what the question needs."""
     fleet, rules = working_vehicles(instance), instance.rules
-    sizes = np.linspace(1, fleet + 1, min(fleet + 1, 10)).round().tolist()
-    trucks = make_axis("fleet", sizes)
+    sizes = [*np.linspace(1, fleet or 1, min(fleet, 9)).round().tolist(), fleet + 1]
+    trucks = make_axis("fleet", sizes, only={"choose": True})
     demand = make_axis("demand", steps(-20, 60, 20), "percent")
     rate = sum(vehicle.co2_per_distance for vehicle in instance.vehicles)
     # At this price, CO₂ costs as much as the distance does.
@@ -54,12 +60,13 @@ def common_sweeps(instance: Instance) -> dict[str, tuple[Axis, ...]]:
         ),
         (
             "Which depot could close?",
-            make_axis("close_depot", [d.id for d in instance.all_depots]),
+            make_axis("close_depot", [TODAY, *(d.id for d in instance.all_depots)]),
             instance.depots,
         ),
     ]
     return {
         "How many trucks do I need?": (trucks,),
+        **({DEPOT_QUESTION: (depot_axis(instance),)} if depot_sites(instance) else {}),
         "What if demand grows?": (demand,),
         "Trucks against demand": (trucks, demand),
         CO2_QUESTION: (make_axis("co2_price", prices),) if rate else (),
@@ -93,8 +100,25 @@ def sweep_table(sweep: Sweep, base: Instance) -> Rows:
     ]
     for place, row in zip(outcomes, rows, strict=True):
         values = (axis.values[n] for axis, n in zip(axes, place, strict=True))
-        table.append([v if isinstance(v, str) else whole(float(v)) for v in values] + row[1:])
+        cells = [v or "As today" if isinstance(v, str) else whole(float(v)) for v in values]
+        table.append(cells + row[1:])
+    at = table[0].index("Verdict") + 1
+    for name, column in reversed(_fleet_columns(sweep, base).items()):
+        for line, cell in zip(table, [name, *column], strict=True):
+            line.insert(at, cell)
     return table
+
+
+def _fleet_columns(sweep: Sweep, base: Instance) -> dict[str, list[Any]]:
+    """Those that have something to say."""
+    today, own = sweep.today(base), Case.of(base)
+    found = [today and break_even(case, today) for case in sweep.cases]
+    columns: dict[str, list[Any]] = {
+        "Vehicles": [named_vehicles(case, base, len(base.vehicles) + 9) for case in sweep.cases],
+        "Break-even standing cost": [each and each.standing_cost for each in found],
+        "Hauled a period (weight)": [sum(hauled(c, own).values()) or None for c in sweep.cases],
+    }
+    return {name: column for name, column in columns.items() if any(column)}
 
 
 def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
@@ -106,11 +130,13 @@ def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
     lines = []
     only = design.axes[0].parameter if len(design.axes) == 1 else ""
     if only == "fleet":
-        lines.append(_fewest_vehicles(list(outcomes.values()), instance))
+        lines.append(_fewest_vehicles(sweep.cases, instance))
     if only == "co2_price":
         lines.append(_deepest_cut(list(outcomes.values()), instance))
     else:
         lines.append(_about_cheapest(outcomes[best], list(outcomes.values()), instance))
+    if instance and (today := sweep.today(instance)):
+        lines += _against_today(sweep, today)
     if not sweep.finished:
         return [*lines, UNFINISHED]
     return lines + [ONE_SEED] * (design.effort.seeds == 1)
@@ -154,17 +180,36 @@ def _about_cheapest(best: Outcome, outcomes: list[Outcome], instance: Instance |
     return text
 
 
-def _fewest_vehicles(outcomes: list[Outcome], instance: Instance | None) -> str:
-    first = next(n for n, outcome in enumerate(outcomes) if outcome.figures)
-    text = f"The smallest fleet with a plan: {outcomes[first].name}."
+def _against_today(sweep: Sweep, today: Case) -> list[str]:
+    """The break-even of one vehicle fewer and one more, or of the best other depots."""
+    axis, *second = sweep.design.axes
+    at = next(n for n, case in enumerate(sweep.cases) if case is today)
+    others = [case for case in sweep.cases if case is not today and case.outcome.figures]
+    if axis.parameter == "fleet" and not second:
+        others = sweep.cases[max(at - 1, 0) : at] + sweep.cases[at + 1 : at + 2]
+    elif others:
+        others = [min(others, key=lambda case: case.outcome.figures or ())]
+    return [
+        " ".join([f"{case.scenario.name}:", *case.variant.notes, *lines])
+        for case in others
+        if (lines := fleet_findings(case, today))
+    ]
+
+
+def _fewest_vehicles(cases: list[Case], instance: Instance | None) -> str:
+    first = next(n for n, case in enumerate(cases) if case.outcome.figures)
+    names = [each.id for each in cases[first].variant.instance.vehicles]
+    text = f"The smallest fleet with a plan is {listed(names)}."
     if first == 0:
         return text
+    fewer = cases[first - 1]
     below = {
         "infeasible": "no plan exists",
         "not_found": "none was found, though one may exist",
-    }.get(outcomes[first - 1].status, "the search is still to come")
-    short = outcomes[first - 1].shortfall
-    return f"{text} At {outcomes[first - 1].name}, {below}." + (
+    }.get(fewer.outcome.status, "the search is still to come")
+    names, short = [each.id for each in fewer.variant.instance.vehicles], fewer.outcome.shortfall
+    others = ", and no other choice that was tried has one" * (fewer.variant.choices > 1)
+    return f"{text} With only {listed(names)}, {below}{others}." + (
         f" {shortfall_text(short, instance)}" if short else ""
     )
 

@@ -166,7 +166,7 @@ class CaseRunner:
             start = self._start(key, seed)
             arguments = {
                 "base": base,
-                "changes": [change.to_dict() for change in self._cases[key].scenario.changes],
+                "changes": [change.to_dict() for change in self._cases[key].variant.changes],
                 "settings": self._settings(key, seed) | {"workers": 1},
                 "start": start and start.to_dict(),
             }

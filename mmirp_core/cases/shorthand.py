@@ -8,10 +8,13 @@ from typing import Any
 from mmirp_core.cases.scenarios.changes import FILTERS, KINDS, Change, Mode
 from mmirp_core.cases.scenarios.places import COORDINATES
 from mmirp_core.cases.scenarios.scenario import Scenario
-from mmirp_core.cases.sweeps.design import Axis, Value, make_axis, steps
+from mmirp_core.cases.sweeps.design import Axis, Value, depot_axis, make_axis, steps
 from mmirp_core.model.errors import InputError, faults_of
+from mmirp_core.model.fields import FIELDS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
+
+_OF_A_CHANGE = "like", "vehicles"  # after a new vehicle, every other field is that vehicle's
 
 
 def parse_scenario(text: str, base: Instance | None = None) -> Scenario:
@@ -19,9 +22,12 @@ def parse_scenario(text: str, base: Instance | None = None) -> Scenario:
         return Scenario.of(map(_change, _clauses(text)), base=base)
 
 
-def parse_axis(text: str) -> Axis:
+def parse_axis(text: str, base: Instance | None = None) -> Axis:
+    """With `base`, `add_depot` needs no sites: they are suggested."""
     with faults_of(f"the sweep over {quoted(text)}"):
         clauses = _clauses(text)
+        if base and len(clauses) == 1 and clauses[0][0] == "add_depot":
+            return depot_axis(base, _fields("add_depot", clauses[0][1:]))
         if len(clauses) != 1 or "=" not in clauses[0][0]:
             raise InputError("expected NAME=VALUES, such as fleet=2,3,4 or demand=-20:40:10%")
         name, _, listed = clauses[0][0].partition("=")
@@ -88,13 +94,17 @@ def _number(text: str) -> float:
 
 def _fields(change: str, words: list[str]) -> dict[str, Any]:
     """A name may hold commas, so several are given by repeating the field."""
-    fields: dict[str, Any] = {}
+    fields: dict[str, Any] = {"choose": True} if change == "fleet" else {}
     for word in words:
         name, equals, value = word.partition("=")
         if not equals:
             raise InputError(f"expected FIELD=VALUE, such as periods=1,2 (got {quoted(word)})")
         if name in ("periods", "distances_out", "distances_in"):
             fields.setdefault(name, []).extend(map(_number, value.split(",")))
+        elif change in KINDS and "vehicle" in KINDS[change].extras and name not in _OF_A_CHANGE:
+            fields.setdefault("vehicle", {})[name] = _vehicle_field(name, value)
+        elif name == "choose" and value in ("yes", "no"):
+            fields[name] = value == "yes"
         elif name in FILTERS:
             fields.setdefault(name, []).append(value)
         elif name in COORDINATES and change != "add_customer":
@@ -103,4 +113,17 @@ def _fields(change: str, words: list[str]) -> dict[str, Any]:
             fields.setdefault("customer", {})[name] = value if name == "id" else _number(value)
         else:
             fields[name] = value
-    return fields
+    return {name: value for name, value in fields.items() if value is not False}
+
+
+def _vehicle_field(name: str, text: str) -> Any:
+    """An empty value switches its rule off. The instance refuses an unknown name."""
+    kind = FIELDS["vehicles"][name].kind if name in FIELDS["vehicles"] else "text"
+    if kind == "text" or not text:
+        return text or None
+    numbers = [_number(part) for part in text.split(",")]
+    if kind not in ("number", "number_or_series"):
+        return numbers
+    if "%" in text or numbers[1:]:
+        raise InputError(f"{name} takes one plain number (got {quoted(text)})")
+    return numbers[0]

@@ -18,7 +18,7 @@ from mmirp_core.solvers.plans import assemble_plan
 # What another vehicle, perhaps from another depot, may mend.
 _OF_VEHICLES = rule_set(
     "capacity volume_capacity compartments unavailable one_trip max_trips max_hours shift "
-    "reload_hours window vehicles missing_roads"
+    "reload_hours window vehicles missing_roads max_distance"
 )
 
 

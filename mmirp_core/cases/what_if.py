@@ -5,6 +5,7 @@ from contextlib import closing
 
 from mmirp_core.cases.batch.runner import open_pool
 from mmirp_core.cases.case import Case
+from mmirp_core.cases.choosing import best_choices, cases_for
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.folder import CaseFolder
 from mmirp_core.cases.runner import CaseRunner
@@ -26,9 +27,10 @@ def solve_scenarios(
 ) -> list[Case]:
     """The base, then each scenario, with its outcome and best plan. `start` is the base's."""
     runner = CaseRunner(base, workers=workers, should_stop=should_stop)
-    runner.ask([Case.of(base, each) for each in (BASE, *scenarios)], effort or Effort.of(), start)
+    cases = [case for each in (BASE, *scenarios) for case in cases_for(base, each)]
+    runner.ask(cases, effort or Effort.of(), start)
     runner.work()
-    return runner.cases()
+    return best_choices(runner.cases())
 
 
 def solve_sweep(
@@ -49,7 +51,7 @@ def solve_sweep(
             base, folder, partners=blank.partners(), pool=pool, should_stop=should_stop
         )
         runner.ask(
-            blank.cases, design.effort, Plan.from_dict(design.start) if design.start else None
+            blank.tried, design.effort, Plan.from_dict(design.start) if design.start else None
         )
         runner.work(lambda: on_progress(Sweep(design, runner.cases())))
     return Sweep(design, runner.cases())

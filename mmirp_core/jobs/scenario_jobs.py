@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from mmirp_core.cases.case import Case
+from mmirp_core.cases.choosing import cases_for
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.outcome import Figures
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
@@ -89,7 +90,7 @@ class ScenarioJobs:
     def tidy(self, base: Instance) -> None:
         """After a deletion or its undoing: keep just the cases that are still in use."""
         with suppress(InputError):  # with something unreadable, any of them may be
-            used = [Case.of(base, each) for each in self.stored.scenarios().values()]
+            used = [c for each in self.stored.scenarios().values() for c in cases_for(base, each)]
             for folder in self.sweeps().values():
                 used += read_design(folder).cases(base)
             self.cases.keep_only({case.key for case in (*used, *self._relatives().values())})

@@ -153,6 +153,9 @@ def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
         ),
         Change("drop_customers", customers=("Shop",)),
         Change("fleet", by=1),
+        Change("add_vehicle", vehicle={"id": "Van", "capacity": 9, "speed": 3}, like="V2"),
+        Change("replace_vehicles", vehicles=("Van",), vehicle={"id": "E", "co2_per_distance": 0}),
+        Change("fleet", by=1, choose=True),
         Change("off_road", vehicles=("Extra 1",), periods=(2,)),
         Change("remove_vehicles", vehicles=("V2",)),
         Change("close_periods", periods=(2,), customers=("New",)),
@@ -163,8 +166,11 @@ def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
         Change("vehicle_depot", vehicles=("Extra 1",), depot="Yard"),
         Change("close_depot", depot="Depot"),
         Change("move_customer", customers=("New",), at="Yard"),
-        *(Change(n, **{k.modes[-1]: 7}) for n, k in KINDS.items() if k.modes and n != "fleet"),
+        Change("depot_cost", to=7, depot="Yard"),
+        Change("max_distance", to=70),
     ]
+    simple = {n: k for n, k in KINDS.items() if k.modes and not k.extras}
+    changes += [Change(name, **{kind.modes[-1]: 7}) for name, kind in simple.items()]
     assert {change.change for change in changes} == set(KINDS)
     board.add(base, [Scenario.of(changes, "**All**")])
     app = opened("scenarios", instance=base_id)
@@ -333,10 +339,8 @@ def test_a_sweep_over_the_sites_at_which_a_depot_opens(store):
     button(app.run(), "Start").click().run()
     (folder,) = ScenarioJobs(state.supervisor(), base_id).sweeps().values()
     design = read_design(folder)
-    assert [design.variant(two_shops(), at).instance.depots[0].x for at in design.places()] == [
-        3,
-        1,
-    ]
+    opened_at = (design.variant(two_shops(), at).instance.depots for at in design.places())
+    assert [[depot.x for depot in depots] for depots in opened_at] == [[], [3], [1]]
     assert "Open a depot (V2)" in charts(opened("sweeps", instance=base_id))["sweep_chart"]
 
 

@@ -34,7 +34,7 @@ def test_a_sweep_tells_no_plan_exists_from_none_found_and_resumes(mmirp, tmp_pat
     command = "sweep s i.json --over fleet=1:4 --generations 0 --processes 1"
     status, printed, _ = mmirp(command)
     assert status == 0
-    assert "plan: Number of vehicles = 3. At Number of vehicles = 2, none was found" in printed
+    assert "plan is V1, Extra 1, Extra 2. With only V1, Extra 1, none was found" in printed
     assert mmirp(command)[:2] == (0, printed)
     assert "holds another sweep" in mmirp(command, "--seeds", 2)[2]
     assert mmirp("sweep s --out r.xlsx")[0] == 0
@@ -74,7 +74,7 @@ def test_the_shorthand():
     scenario = parse_scenario("demand=+20% customers='A; B' customers=C,D periods=1,2;fleet=-1")
     assert json.loads(json.dumps([change.to_dict() for change in scenario.changes])) == [
         {"change": "demand", "percent": 20, "customers": ["A; B", "C,D"], "periods": [1, 2]},
-        {"change": "fleet", "by": -1},
+        {"change": "fleet", "by": -1, "choose": True},
     ]
     axis = parse_axis("demand=-10:10:10% products=A")
     assert (axis.mode, axis.values, axis.only) == ("percent", (-10, 0, 10), {"products": ["A"]})

@@ -11,6 +11,7 @@ from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_core import Case, Effort, InputError, Instance, Scenario
 from mmirp_core.cases.case import SHORTAGE
+from mmirp_core.cases.choosing import best_choices, cases_for
 from mmirp_core.cases.folder import CaseFolder, StoredCases
 from mmirp_core.cases.outcome import difference
 from mmirp_core.cases.scenarios.scenario import BASE
@@ -50,14 +51,15 @@ def standing(view: View) -> Standing:
             blank[scenario_id] = _case(view.loaded.instance, scenario, identity)
         except InputError as error:
             faults.append(str(error))
-    listed = work.cases.path, [(case.scenario.key, case.scenario.name) for case in blank.values()]
+    tried = [case for choices in blank.values() for case in choices]
+    listed = work.cases.path, [(case.scenario.key, case.scenario.name) for case in tried]
     # While the worker runs, it does the trading.
-    found = _stored([*blank.values()], work.cases, str(listed)).read(trade=not work.state().active)
+    found = _stored(tried, work.cases, str(listed)).read(trade=not work.state().active)
     effort, distinct = base_instance.scenario_effort(view), {c.key: c for c in found}.values()
     lacking = [seed for case in distinct for seed in case.lacking(effort)]
     total = sum(case.outcome.status != "infeasible" for case in distinct) * effort.seeds
     short = lacking.count(SHORTAGE)
-    cases = dict(zip(blank, found, strict=True))
+    cases = dict(zip(blank, best_choices(found), strict=True))
     return Standing(cases, effort, len(lacking) - short, total, faults, bool(short))
 
 
@@ -133,8 +135,8 @@ def _offer(view: View, label: str, why: str) -> None:
 
 # The last argument of each stands for the others, which would be slow to hash.
 @st.cache_resource(max_entries=48, show_spinner=False)
-def _case(_base: Instance, _scenario: Scenario, identity: object) -> Case:
-    return Case.of(_base, _scenario)
+def _case(_base: Instance, _scenario: Scenario, identity: object) -> list[Case]:
+    return cases_for(_base, _scenario)
 
 
 @st.cache_resource(max_entries=16, show_spinner=False)

@@ -9,14 +9,29 @@ import streamlit as st
 
 from mmirp_core import Instance
 from mmirp_core.cases.scenarios.changes import KINDS, MODES, Kind, Mode
+from mmirp_core.cases.scenarios.fleet_edits import usual_vehicle
 from mmirp_core.cases.scenarios.places import COORDINATES
 from mmirp_core.cases.scenarios.site_edits import NEW_DEPOT
-from mmirp_core.model.fields import Site
+from mmirp_core.model.fields import FIELDS, Site
 from mmirp_core.model.periods import period_labels, period_titles
+from mmirp_core.model.wording import amount
 from mmirp_core.roads.sources import source_of
 
 MODE_LABELS: dict[Mode, str] = {"percent": "Change by %", "by": "Add or remove", "to": "Set to"}
 _OWN_PLACE = "Somewhere else"
+_CHOOSE = (
+    "Searches decide which vehicles stay, or which one is copied. Without this, vehicles leave "
+    "from the end of the list, and new ones copy the last."
+)
+_OF_A_VEHICLE = (
+    "capacity",
+    "max_distance",
+    "standing_cost",
+    "cost_per_distance",
+    "fixed_cost",
+    "shift_cost",
+    "co2_per_distance",
+)
 
 
 def change_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dict[str, Any]:
@@ -51,7 +66,9 @@ def change_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dic
             fields |= _customer_inputs(instance, key, first)
         elif "at" in kind.extras:
             fields |= _place_inputs(instance, key, first)
-    if name == "add_customer":
+    if "vehicle" in kind.extras:
+        fields |= _vehicle_inputs(instance, key, first, fields)
+    elif name == "add_customer":
         _customer_tables(instance, key, first, fields)
     elif "at" in kind.extras and "at" not in fields and _needs_distances(instance, first):
         fields |= _distance_table(instance, key, first, 0)
@@ -134,7 +151,7 @@ def mode_input(kind: Kind, key: str, first: Mode) -> Mode:
 def filter_inputs(
     instance: Instance, kind: Kind, key: str, first: Mapping[str, Any]
 ) -> dict[str, Any]:
-    titles, fields = period_titles(instance), {}
+    titles, fields = period_titles(instance), dict[str, Any]()
     for name in kind.filters:
         options: list[Any] = list(range(1, instance.periods + 1))
         if name != "periods":
@@ -144,14 +161,58 @@ def filter_inputs(
             list(dict.fromkeys([*options, *first.get(name, ())])),
             first.get(name),
             format_func=(lambda t: titles[t - 1]) if name == "periods" else str,
-            placeholder="Choose" if name in kind.needs else "All",
+            placeholder="Choose" if name in kind.needs else "The best" if kind.named else "All",
             key=f"{key}_{name}",
             width=175,
             wrap=True,
         )
         if chosen:
             fields[name] = chosen
+    if "choose" in kind.extras and st.checkbox(
+        "Choose the best", first.get("choose", not first), key=f"{key}_choose", help=_CHOOSE
+    ):
+        fields["choose"] = True
     return fields
+
+
+def _vehicle_inputs(
+    instance: Instance, key: str, first: Mapping[str, Any], fields: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A field that is left empty is as the vehicle's that it copies or replaces."""
+    vehicle, found = dict(first.get("vehicle", {})), {}
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        vehicle["id"] = st.text_input(
+            "Its name", vehicle.get("id", "New"), key=f"{key}_id", width=130
+        )
+        names = fields.get("vehicles") or list(instance.arrays.vehicle_index)
+        if fields["change"] == "add_vehicle":
+            usual = first.get("like", usual_vehicle(instance))
+            names += [usual] * (usual not in names)
+            found["like"] = st.selectbox(
+                "Otherwise like", names, names.index(usual), key=f"{key}_like", width=150
+            )
+            names = [found["like"]]
+        models = [each for each in instance.vehicles if each.id in names]
+        for name in _OF_A_VEHICLE:
+            info, now = FIELDS["vehicles"][name], {getattr(each, name) for each in models}
+            if not isinstance(given := vehicle.get(name), int | float | None):
+                continue  # a list by period, from a file
+            shown = {amount(v) if isinstance(v, float) else "As now" if v else "None" for v in now}
+            value = st.number_input(
+                info.label,
+                0.0,
+                value=None if given is None else float(given),
+                format="%g",
+                placeholder=shown.pop() if len(shown) == 1 else "As now",
+                key=f"{key}_{name}",
+                help=info.help,
+                width=130,
+            )
+            if value is not None:
+                vehicle[name] = value
+            elif given is not None:
+                del vehicle[name]
+    return found | {"vehicle": vehicle}
 
 
 def _customer_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dict[str, Any]:

@@ -109,7 +109,9 @@ def _rows(view: View, draft: _Draft) -> list[Change] | None:
             if change.change != "co2_price":  # it comes last, and is checked on saving
                 variant = vary(instance, [change], first_number=number)
                 instance = variant.instance
-                if variant.notes:
+                if variant.choices > 1:
+                    st.caption(f"{variant.choices} choices of vehicles will be tried.")
+                elif variant.notes:
                     st.text(" ".join(variant.notes))
         except InputError as error:
             whole = False

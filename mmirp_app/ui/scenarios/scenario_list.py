@@ -14,10 +14,11 @@ from mmirp_app.ui.common.widgets import download_json, file_stem
 from mmirp_app.ui.scenarios import cases, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
 from mmirp_core import Case, Effort, Instance
+from mmirp_core.cases.break_even import fleet_findings
 from mmirp_core.cases.comparison import STATUSES, VERDICTS, change_text, hidden_costs, reasons
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.outcome import Outcome, difference
-from mmirp_core.cases.scenarios.common import common_scenarios
+from mmirp_core.cases.scenarios.common import common_scenarios, electric_swap
 from mmirp_core.cases.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.io.files import check_size
 from mmirp_core.io.labels import as_markdown, money
@@ -67,6 +68,8 @@ def quick_buttons(view: View, effort: Effort) -> None:
             with refusals("The scenario cannot be added"):
                 cases.add(view, [scenario], effort)
                 st.rerun()
+    electric = electric_swap(view.loaded.instance)
+    row.button(f"{electric.name}…", on_click=scenario_form.begin, args=(view, electric))
     row.button(
         "Your own",
         icon=":material/add:",
@@ -116,6 +119,8 @@ def rows(view: View, now: Standing) -> None:
                 and (hidden := hidden_costs(new, base.figures, view.loaded.instance))
             ):
                 st.caption(hidden)
+            if lines := fleet_findings(case, now.cases[BASE_ID]):
+                st.text(" ".join(lines))
     offer_more_checks(view, now)
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import streamlit as st
 
 from mmirp_app.present.study_tables import duration
@@ -18,7 +19,9 @@ from mmirp_core.cases.sweeps.design import (
     CHANGES,
     GA_METHODS,
     GA_PARAMETERS,
+    TODAY,
     Axis,
+    depot_axis,
     make_axis,
     steps,
 )
@@ -85,10 +88,15 @@ def _axis(view: View, n: int) -> Axis | None:
         mode: Mode = "to"
         if name in KINDS and (field := KINDS[name].named):
             label = "Each of these depots" if field == "depot" else "At each of these sites"
-            sites = st.multiselect(label, site_names(instance, field), key=key, width=320)
+            empty = "Suggest some" if name == "add_depot" else None
+            sites = st.multiselect(
+                label, site_names(instance, field), key=key, placeholder=empty, width=320
+            )
             only = filter_inputs(instance, KINDS[name], key, {})
             only |= depot_input(instance, name, key, {}) if field != "depot" else {}
-            return make_axis(name, sites, only=only)
+            if empty and not sites:
+                return depot_axis(instance, only)
+            return make_axis(name, [TODAY] * bool(sites) + sites, only=only)
         if name in KINDS:
             mode = mode_input(KINDS[name], key, "to" if name == "fleet" else KINDS[name].modes[0])
         elif choices := PARAMETERS[name].choices:
@@ -101,7 +109,10 @@ def _axis(view: View, n: int) -> Axis | None:
             )
             for label, v in zip(labels, _first_range(instance, name, mode), strict=True)
         ]
-        only = filter_inputs(instance, KINDS[name], key, {}) if name in KINDS else {}
+        only = {}
+        if name in KINDS:
+            only = filter_inputs(instance, KINDS[name], key, {})
+            only |= depot_input(instance, name, key, {})
     return make_axis(name, steps(*ends), mode, only)
 
 
@@ -113,7 +124,10 @@ def _label(name: str) -> str:
 
 def _first_range(instance: Instance, name: str, mode: Mode) -> _Range:
     largest = float(f"{instance.arrays.capacity.max():.1g}")
+    out = instance.arrays.distance[0]
+    far = float(f"{out[np.isfinite(out)].max() or 1:.1g}")
     ranges: dict[str, _Range] = {
+        "max_distance": (2 * far, 6 * far, far),
         "percent": (-20, 40, 20),
         "by": (0, 2, 1),
         "fleet": (1, working_vehicles(instance) + 1, 1),

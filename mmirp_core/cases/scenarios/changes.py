@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, with_config
+from pydantic import Field, StrictBool, with_config
 
 from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault, InputError
@@ -40,16 +40,24 @@ _HOURS: tuple[Mode, ...] = ("by", "percent", "to")
 _STOCKS = "customers", "products"
 _PLACE = "at", "position", "distances_out", "distances_in"
 _UNITS = "In units of each product."
+_STANDING = "For each period, whether it is used or not."
 KINDS = {
     "demand": Kind("Demand", ("percent",), ("customers", "products", "periods")),
     "fleet": Kind(
         "Number of vehicles",
         ("by", "to"),
         ("vehicles",),
-        hint="Vehicles leave from the end of the list, and new ones copy the last. One that is off "
-        "the road throughout is not counted. Name vehicles to count only among those.",
+        extras=("choose",),
+        hint="One that is off the road throughout is not counted. Name vehicles to count only "
+        "among those.",
     ),
     "remove_vehicles": Kind("Remove vehicles", (), ("vehicles",), ("vehicles",)),
+    "add_vehicle": Kind("Add a vehicle", needs=("vehicle",), extras=("vehicle", "like")),
+    "replace_vehicles": Kind("Replace vehicles", (), ("vehicles",), ("vehicle",), ("vehicle",)),
+    "standing_cost": Kind("Standing cost", _AMOUNT, ("vehicles",), hint=_STANDING),
+    "max_distance": Kind(
+        "Range", ("to", "percent"), ("vehicles",), hint="The most that it drives in one period."
+    ),
     "capacity": Kind(
         "Vehicle capacity",
         _AMOUNT,
@@ -88,7 +96,8 @@ KINDS = {
         ("customers",),
         hint="A window grows or shrinks by the same at both ends.",
     ),
-    "add_depot": Kind("Open a depot", (), ("vehicles",), ("vehicles",), ("depot", *_PLACE), "at"),
+    "add_depot": Kind("Open a depot", (), ("vehicles",), (), ("depot", *_PLACE), "at"),
+    "depot_cost": Kind("Standing cost of depot", _AMOUNT, extras=("depot",), hint=_STANDING),
     "close_depot": Kind("Close depot", (), (), ("depot",), ("depot",), "depot"),
     "move_depot": Kind("Move depot", extras=("depot", *_PLACE), named="at"),
     "vehicle_depot": Kind(
@@ -120,9 +129,11 @@ class Change:
     products: tuple[Id, ...] = ()
     periods: tuple[Whole, ...] = ()
     customer: dict[str, Any] | None = None  # as in an instance
-    like: Id | None = None  # the customer whose fields fill in what `customer` leaves out
+    vehicle: dict[str, Any] | None = None  # likewise
+    like: Id | None = None  # the customer or vehicle whose fields fill in what those leave out
     distances_out: tuple[Amount | None, ...] = ()  # to each site, in the order of a matrix
     distances_in: tuple[Amount | None, ...] = ()
+    choose: StrictBool | None = None  # whether searches decide which vehicles go or are copied
     depot: Id | None = None
     at: Id | None = None  # the customer or depot at whose place a new or moved site is
     position: dict[Literal["x", "y", "lat", "lon"], Number] | None = None
@@ -158,6 +169,8 @@ class Change:
         words += [amount_text(m, getattr(self, m)) for m in MODES if getattr(self, m) is not None]
         if self.customer:
             words.append(quoted(self.customer.get("id")))
+        if self.vehicle and "id" in self.vehicle:
+            words.append("with " * (self.change != "add_vehicle") + quoted(self.vehicle["id"]))
         if self.depot:
             words.append(quoted(self.depot))
         if place := self.at or ", ".join(map(amount, (self.position or {}).values())):

@@ -1,6 +1,7 @@
 """The questions that planners ask most."""
 
 from mmirp_core.cases.scenarios.changes import Change
+from mmirp_core.cases.scenarios.fleet_edits import usual_vehicle
 from mmirp_core.cases.scenarios.scenario import Scenario
 from mmirp_core.model.instance import Instance
 
@@ -9,12 +10,12 @@ def common_scenarios(instance: Instance) -> list[Scenario]:
     """Those that would change something. Their names hold none of the user's text."""
     data, rules = instance.arrays, instance.rules
     stored = any(customer.storage for customer in instance.customers)
-    last_depot = instance.all_depots[-1].id
+    last_depot, working = instance.all_depots[-1].id, data.available.any(axis=1).sum()
     candidates = [
         ("Demand +20%", Change("demand", percent=20), data.demand.any()),
         ("Demand −20%", Change("demand", percent=-20), data.demand.any()),
-        ("One truck fewer", Change("fleet", by=-1), data.available.any(axis=1).sum() > 1),
-        ("One truck more", Change("fleet", by=1), data.available.any()),
+        ("One truck fewer", Change("fleet", by=-1, choose=True), working > 1),
+        ("One truck more", Change("fleet", by=1, choose=True), working),
         ("Distance cost +25%", Change("distance_cost", percent=25), data.cost_per_distance.any()),
         ("Storage +50%", Change("storage", percent=50), stored),
         ("Tanks +50%", Change("tanks", percent=50), "tanks" in rules and not stored),
@@ -31,3 +32,10 @@ def common_scenarios(instance: Instance) -> list[Scenario]:
         ),
     ]
     return [Scenario(name, (change,)) for name, change, fits in candidates if fits]
+
+
+def electric_swap(instance: Instance) -> Scenario:
+    """To start a form from: only the user knows its size, range and costs."""
+    vehicle = {"id": "Electric", "co2_per_distance": 0}
+    change = Change("replace_vehicles", vehicles=(usual_vehicle(instance),), vehicle=vehicle)
+    return Scenario("An electric truck", (change,))

@@ -1,21 +1,26 @@
-"""Changes to the vehicles."""
+"""Changes to the vehicles, and to what they and the depots cost to keep."""
 
 import copy
 import itertools
 
-from mmirp_core.cases.scenarios.edit import Edit, Record, listed
+from mmirp_core.cases.scenarios.edit import Edit, Record, listed, refuse_unknown
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import check_counts
-from mmirp_core.model.wording import amount
+from mmirp_core.model.wording import amount, quoted
 
 
-def fleet(edit: Edit) -> str | None:
-    vehicles, data = edit.data["vehicles"], edit.before.arrays
-    chosen = edit.chosen("vehicles")
+def counted_vehicles(edit: Edit) -> list[Record]:
+    data, chosen = edit.before.arrays, edit.chosen("vehicles")
     group = [each for each in chosen if data.available[data.vehicle_index[each["id"]]].any()]
     if not group:
         raise InputError("those vehicles are off the road throughout, so there is none to count")
-    idle = [each for each in chosen if each not in group]
+    return group
+
+
+def fleet(edit: Edit) -> str | None:
+    vehicles, group = edit.data["vehicles"], counted_vehicles(edit)
+    idle = [each for each in edit.chosen("vehicles") if each not in group]
     notes = [f"Not counted, as off the road throughout: {listed(idle)}."] * bool(idle)
     wanted = round(edit.change.adjusted(len(group)))
     if wanted < 0:
@@ -24,13 +29,54 @@ def fleet(edit: Edit) -> str | None:
         return " ".join([f"Without {listed(gone)}.", *_remove(edit, gone), *notes])
     extra, model = wanted - len(group), group[-1]
     check_counts(vehicles=len(vehicles) + extra)
-    free = (name for n in itertools.count(1) if (name := f"Extra {n}") not in data.vehicle_index)
-    names = list(itertools.islice(free, extra))
-    vehicles += [copy.deepcopy(model) | {"id": name} for name in names]
+    for name in _free_names(edit, "Extra", extra):
+        _add(edit, model, {"id": name})
+    return " ".join([f"With {extra:,} more like {model['id']}."] * bool(extra) + notes)
+
+
+def usual_vehicle(instance: Instance) -> str:
+    """The first of those that are on the road most."""
+    return instance.vehicles[instance.arrays.available.sum(axis=1).argmax()].id
+
+
+def add_vehicle(edit: Edit) -> str:
+    """It always has a model: a bare vehicle would drive at all hours, and on every day off."""
+    like, vehicles = edit.change.like or usual_vehicle(edit.before), edit.data["vehicles"]
+    refuse_unknown([like], vehicles, "vehicle")
+    fields = {"id": _free_names(edit, "Extra", 1)[0], **(edit.change.vehicle or {})}
+    _add(edit, vehicles[edit.before.arrays.vehicle_index[like]], fields)
+    return f"Otherwise it is like {like}."
+
+
+def replace_vehicles(edit: Edit) -> str:
+    """Each new one is like the one that it replaces, but for what the change states."""
+    old, fields = edit.chosen("vehicles"), edit.change.vehicle or {}
+    name = fields.get("id", "New")
+    names = [name] if len(old) == 1 and "id" in fields else _free_names(edit, name, len(old))
+    emitted = any(vehicle.co2_per_distance for vehicle in edit.before.vehicles)
+    for model, new in zip(old, names, strict=True):
+        if new in edit.before.arrays.vehicle_index:
+            raise InputError(f"there is a vehicle {quoted(new)} already; give it another name")
+        _add(edit, model, fields | {"id": new})
+    _remove(edit, old)
+    unknown = "No vehicle has a CO₂ per distance so far, so no saving of CO₂ can be shown."
+    return unknown * ("co2_per_distance" in fields and not emitted)
+
+
+def _free_names(edit: Edit, stem: str, count: int) -> list[str]:
+    names, taken = (f"{stem} {n}" for n in itertools.count(1)), edit.before.arrays.vehicle_index
+    return list(itertools.islice((name for name in names if name not in taken), count))
+
+
+def _add(edit: Edit, model: Record, fields: Record) -> None:
+    """A vehicle like `model`, which may call wherever that one may."""
+    new = copy.deepcopy(model)
+    if isinstance(size := fields.get("capacity"), int | float):
+        _resize(new, size)
+    edit.data["vehicles"].append(new | copy.deepcopy(fields))
     for customer in edit.data["customers"]:
         if model["id"] in customer.get("vehicles", ()):
-            customer["vehicles"] += names
-    return " ".join([f"With {extra:,} more like {model['id']}."] * bool(extra) + notes)
+            customer["vehicles"].append(fields["id"])
 
 
 def remove_vehicles(edit: Edit) -> str:
@@ -49,16 +95,34 @@ def _remove(edit: Edit, vehicles: list[Record]) -> list[str]:
 
 
 def capacity(edit: Edit) -> str | None:
-    note = None
-    for vehicle in edit.chosen("vehicles"):
-        old = vehicle["capacity"]
-        vehicle["capacity"] = new = edit.change.adjusted(old)
-        if new and ("compartments" in vehicle or "volume_capacity" in vehicle):
-            note = "Compartments and volume change in proportion."
-            sizes, volume = vehicle.get("compartments", ()), vehicle.get("volume_capacity")
-            vehicle["compartments"] = [float(f"{size * new / old:.15g}") for size in sizes]
-            vehicle["volume_capacity"] = volume and float(f"{volume * new / old:.15g}")
-    return note
+    divided = [_resize(v, edit.change.adjusted(v["capacity"])) for v in edit.chosen("vehicles")]
+    return "Compartments and volume change in proportion." if any(divided) else None
+
+
+def _resize(vehicle: Record, new: float) -> bool:
+    """Returns whether it has compartments or a volume, which change in proportion."""
+    old, vehicle["capacity"] = vehicle["capacity"], new
+    if divided := new > 0 and ("compartments" in vehicle or "volume_capacity" in vehicle):
+        sizes, volume = vehicle.get("compartments", ()), vehicle.get("volume_capacity")
+        vehicle["compartments"] = [float(f"{size * new / old:.15g}") for size in sizes]
+        vehicle["volume_capacity"] = volume and float(f"{volume * new / old:.15g}")
+    return divided
+
+
+def max_distance(edit: Edit) -> None:
+    limited = edit.change.to is None
+    vehicles = edit.having("vehicles", ("max_distance",), "range") if limited else None
+    for vehicle in vehicles or edit.chosen("vehicles"):
+        vehicle["max_distance"] = edit.change.adjusted(vehicle.get("max_distance", 0))
+
+
+def depot_cost(edit: Edit) -> None:
+    """Of the supplier, if the change names no depot."""
+    depots = [edit.data["supplier"], *edit.data.get("depots", ())]
+    refuse_unknown([name := edit.change.depot or depots[0]["id"]], depots, "depot")
+    depot = next(each for each in depots if each["id"] == name)
+    edit.refuse_scaling_nothing([depot.get("standing_cost")])
+    depot["standing_cost"] = edit.change.adjusted(depot.get("standing_cost", 0))
 
 
 def cost_by_period(edit: Edit) -> None:

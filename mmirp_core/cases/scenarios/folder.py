@@ -10,6 +10,7 @@ from typing import Any
 
 from mmirp_core.cases import version_1
 from mmirp_core.cases.case import Case
+from mmirp_core.cases.choosing import cases_for
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.folder import CaseFolder
 from mmirp_core.cases.runner import CaseRunner
@@ -99,14 +100,14 @@ class ScenarioFolder:
         deleted.restore()
 
     def cases(self, base: Instance) -> list[Case]:
-        """The base and each scenario, with nothing found yet.
+        """The base and each choice of each scenario, with nothing found yet.
 
         One that needs a map which has gone must not hold up the others. Its page names it.
         """
         cases = []
         for scenario in (BASE, *self.scenarios().values()):
             with suppress(InputError):
-                cases.append(Case.of(base, scenario))
+                cases += cases_for(base, scenario)
         return cases
 
     def upgrade(self, base: Instance) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import with_config
 
 from mmirp_core.cases.scenarios.changes import Change
+from mmirp_core.cases.scenarios.choices import choices
 from mmirp_core.cases.scenarios.edit import Edit
 from mmirp_core.cases.scenarios.edits import EDITS, SITE_EDITS
 from mmirp_core.io.json_files import parse_json
@@ -32,6 +33,9 @@ class Variant:
     instance: Instance  # its costs per distance include the price of CO₂, so solvers weigh it
     co2_price: float = 0.0
     notes: tuple[str, ...] = ()  # what the changes decided by themselves
+    changes: tuple[Change, ...] = ()  # that make it, with nothing left open
+    choice: int = 0  # where the changes leave the vehicles open: which one this is,
+    choices: int = 1  # and of how many
 
     @cached_property
     def digest(self) -> str:
@@ -66,21 +70,26 @@ class Scenario:
         text = json.dumps([change.to_dict() for change in self.changes], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
-    def applied_to(self, base: Instance) -> Variant:
+    def applied_to(self, base: Instance, choice: int = 0) -> Variant:
         if not self.changes:
             return Variant(base)
         with faults_of(f"scenario {quoted(self.name)}"):
-            return vary(base, self.changes, self.name)
+            return vary(base, self.changes, self.name, choice=choice)
 
 
 BASE = Scenario("Base", ())
 
 
 def vary(
-    base: Instance, changes: Sequence[Change], title: str = "", first_number: int = 1
+    base: Instance,
+    changes: Sequence[Change],
+    title: str = "",
+    first_number: int = 1,
+    choice: int = 0,
 ) -> Variant:
     """The changes in order, but for the price of CO₂, which comes last. Raises InputError."""
-    instance, price, notes = base, 0.0, []
+    instance, price, notes = base, 0.0, list[str]()
+    made, most = list(changes), 1
     in_turn = sorted(
         enumerate(changes, first_number), key=lambda pair: pair[1].change == "co2_price"
     )
@@ -89,9 +98,11 @@ def vary(
             if change.change == "co2_price":
                 price = _checked_price(instance, change)
                 continue
-            edit = Edit(change, instance, instance.to_dict())
-            if note := EDITS[change.change](edit):
-                notes.append(note)
+            ways = choices(change, instance)
+            way, most = ways[choice % len(ways)], max(most, len(ways))
+            made[number - first_number] = way.change
+            edit = Edit(way.change, instance, instance.to_dict())
+            notes += filter(None, [way.note, EDITS[way.change.change](edit)])
             instance = as_divisible_as(instance, Instance.from_dict(edit.data))
     priced = tuple(
         dataclasses.replace(v, cost_per_distance=v.cost_per_distance + price * v.co2_per_distance)
@@ -108,7 +119,7 @@ def vary(
             instance, distance_matrix=base.distance_matrix, duration_matrix=base.duration_matrix
         )
         instance.arrays.distance = base.arrays.distance
-    return Variant(instance, price, tuple(notes))
+    return Variant(instance, price, tuple(notes), tuple(made), choice, most)
 
 
 def _checked_price(instance: Instance, change: Change) -> float:

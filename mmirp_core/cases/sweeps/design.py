@@ -4,15 +4,19 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any
 
 from pydantic import with_config
 
 from mmirp_core.cases.case import Case
+from mmirp_core.cases.choosing import each_choice
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.outcome import Outcome
 from mmirp_core.cases.scenarios.changes import KINDS, Change, Mode, amount_text, scope_text
+from mmirp_core.cases.scenarios.choices import depot_sites
 from mmirp_core.cases.scenarios.scenario import Scenario, Variant, vary
+from mmirp_core.cases.scenarios.site_edits import NEW_DEPOT
 from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
@@ -24,6 +28,7 @@ MOST_POINTS = 150
 CHANGES = tuple(name for name, kind in KINDS.items() if kind.modes or kind.named)
 GA_PARAMETERS = tuple(each.name for each in fields(GaParams))
 GA_METHODS = tuple(name for name, method in METHODS.items() if method.genetic)
+TODAY = ""  # among the names of sites: no change
 
 Value = float | str
 Place = tuple[int, ...]  # a point's index on each axis
@@ -59,13 +64,13 @@ class Axis:
 
     def label(self, value: Value) -> str:
         if isinstance(value, str):
-            return value
+            return value or "As today"
         return amount(value) if self.mode == "to" else amount_text(self.mode, value)
 
     def name(self, value: Value, base: Instance) -> str:
         if self.of_search:
             return f"{self.title(base)} = {self.label(value)}"
-        return self.change(value).worded(base)
+        return self.label(value) if value == TODAY else self.change(value).worded(base)
 
 
 @with_config(NO_EXTRAS)
@@ -100,20 +105,24 @@ class SweepDesign:
 
     def changes(self, place: Place) -> list[Change]:
         """The fleet's size comes first, so that the other change reaches every vehicle."""
-        found = [axis.change(value) for axis, value in self._at(place) if not axis.of_search]
+        found = [a.change(v) for a, v in self._at(place) if not a.of_search and v != TODAY]
         return sorted(found, key=lambda change: change.change != "fleet")
 
     def params(self, place: Place) -> dict[str, Value]:
         return {a.parameter: schema.whole(value) for a, value in self._at(place) if a.of_search}
 
-    def variant(self, base: Instance, place: Place) -> Variant:
+    def variant(self, base: Instance, place: Place, choice: int = 0) -> Variant:
         changes = self.changes(place)
         title = ", ".join(change.worded(base) for change in changes)
-        return vary(base, changes, title) if changes else Variant(base)
+        return vary(base, changes, title, choice=choice) if changes else Variant(base)
 
     def cases(self, base: Instance) -> list[Case]:
-        """One for each place, with nothing found yet."""
-        return [self._case(base, place) for place in self.places()]
+        """One for each choice of each place, with nothing found yet."""
+        return [
+            case
+            for place in self.places()
+            for case in each_choice(self._case(base, place), partial(self.variant, base, place))
+        ]
 
     def check(self, base: Instance) -> None:
         """Raises InputError. If the corners fit the instance, so does all that lies between."""
@@ -161,6 +170,16 @@ def make_axis(
     return Axis(parameter, tuple(distinct), mode, dict(only or {}))
 
 
+def depot_axis(base: Instance, only: Mapping[str, Any] | None = None) -> Axis:
+    """Today's depots, and one more at each of the suggested sites."""
+    if not (sites := depot_sites(base)):
+        raise InputError("a further depot would be nearer to none of the demand")
+    taken = {site.id for site in base.sites}
+    names = itertools.chain([NEW_DEPOT], (f"{NEW_DEPOT} {n}" for n in itertools.count(2)))
+    name = next(each for each in names if each not in taken)
+    return make_axis("add_depot", [TODAY, *sites], only={"depot": name, **(only or {})})
+
+
 def steps(first: float, last: float, step: float) -> list[float]:
     if not (math.isfinite(first + last + step) and step > 0 and last >= first):
         raise InputError("a range needs a step above 0, and an end that is not below its start")
@@ -185,5 +204,5 @@ def _check_axis(axis: Axis, method: str) -> None:
         for value in axis.values:
             if axis.of_search:
                 make_settings(method, params={axis.parameter: value})
-            else:
+            elif not (axis.named and value == TODAY):
                 axis.change(value)

@@ -39,7 +39,7 @@ def read_base(folder: Path) -> Instance:
 def stored_points(folder: Path) -> StoredCases:
     upgrade(folder)
     blank = _blank(folder)
-    return StoredCases(blank.cases, CaseFolder.of(folder), blank.partners())
+    return StoredCases(blank.tried, CaseFolder.of(folder), blank.partners())
 
 
 def read_sweep(folder: Path) -> Sweep:
@@ -79,7 +79,7 @@ def upgrade(folder: Path) -> None:
 def _take_in_runs(folder: Path) -> None:
     base, blank = read_base(folder), _blank(folder)
     version_1.upgrade_sweep(folder, Case.of(base), blank)
-    CaseRunner(base, CaseFolder.of(folder), partners=blank.partners()).admit(blank.cases)
+    CaseRunner(base, CaseFolder.of(folder), partners=blank.partners()).admit(blank.tried)
 
 
 def _blank(folder: Path) -> Sweep:

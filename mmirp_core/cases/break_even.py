@@ -1,0 +1,120 @@
+"""What a case's vehicles and depots change against another's, and at what standing cost it pays.
+
+Every text here is plain, and may hold the user's.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from mmirp_core.cases.case import Case
+from mmirp_core.cases.outcome import difference
+from mmirp_core.io.labels import in_weight, money, quantity
+from mmirp_core.model.fields import Supplier, Vehicle
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.periods import are_days
+from mmirp_core.model.wording import listed
+
+MOST_NAMED = 4
+
+
+class BreakEven(NamedTuple):
+    """The case pays if `added` cost no more to keep than `gone` do, plus `saving` a period."""
+
+    added: tuple[str, ...]  # vehicles and depots with no standing cost
+    gone: tuple[str, ...]
+    saving: float
+
+    @property
+    def standing_cost(self) -> float:
+        """The most for what is added, or with nothing added, the least for what has gone."""
+        return self.saving if self.added else -self.saving
+
+
+def break_even(case: Case, reference: Case) -> BreakEven | None:
+    """None if every standing cost that matters is given, or if the two do different work."""
+    new, old = case.variant.instance, reference.variant.instance
+    added, gone = (
+        tuple(each.id for each in _only_in(one, other) if not each.standing_cost)
+        for one, other in ((new, old), (old, new))
+    )
+    found = difference(case.outcome, reference.outcome)
+    if not (found and (added or gone) and _same_work(new, old)):
+        return None
+    return BreakEven(added, gone, -found.amount / new.periods)
+
+
+def break_even_text(found: BreakEven, instance: Instance) -> str:
+    added, gone = (listed(names, MOST_NAMED) for names in (found.added, found.gone))
+    each = f"{money(abs(found.saving), instance)} a {_period(instance)}"
+    each += " in all" * (len(found.added or found.gone) > 1)
+    if added and gone:
+        way = f"at most {each} above" if found.saving >= 0 else f"at least {each} below"
+        return f"It pays if the standing cost of {added} is {way} that of {gone}."
+    if added and found.saving > 0:
+        return f"It pays if the standing cost of {added} is below {each}."
+    if added:
+        return f"It does not pay, even with no standing cost for {added}."
+    if found.saving < 0:
+        return f"It pays if the standing cost of {gone} is above {each}."
+    return f"It pays at any standing cost of {gone}."
+
+
+def named_vehicles(case: Case, base: Instance, most: int = MOST_NAMED) -> str:
+    """Those at a new depot, or else the fleet if it is smaller, or else those that are new."""
+    instance = case.variant.instance
+    new = _only_in(instance, base)
+    depots = {each.id for each in new if isinstance(each, Supplier)}
+    names = [each.id for each in instance.vehicles if each.depot in depots]
+    if not names and len(instance.vehicles) < len(base.vehicles):
+        names = [each.id for each in instance.vehicles]
+    return listed(names or [f"+ {each.id}" for each in new if isinstance(each, Vehicle)], most)
+
+
+def hauled(case: Case, reference: Case) -> dict[str, float]:
+    """By depot that only `case` has: the weight a period that is loaded there."""
+    if case.evaluation is None:
+        return {}
+    instance, trips = case.variant.instance, case.evaluation.trips
+    return {
+        each.id: sum(trip.load for trip in trips if trip.depot == each.id) / instance.periods
+        for each in _only_in(instance, reference.variant.instance)
+        if isinstance(each, Supplier)
+    }
+
+
+def fleet_findings(case: Case, reference: Case) -> list[str]:
+    """As sentences: the break-even, the haul to a new depot, and the CO₂. Often none."""
+    instance, before = case.variant.instance, reference.variant.instance
+    found = break_even(case, reference)
+    lines = [break_even_text(found, instance)] if found else []
+    for depot, weight in hauled(case, reference).items():
+        lines.append(
+            f"{depot} needs {in_weight(float(f'{weight:.3g}'), instance, '(weight)')} a "
+            f"{_period(instance)} hauled to it, which is not in the cost."
+        )
+    new, old = case.outcome.figures, reference.outcome.figures
+    rates = ({each.co2_per_distance for each in one.vehicles} for one in (instance, before))
+    changed = _only_in(instance, before) or len(set(map(frozenset, rates))) > 1
+    if new and old and old.co2 and changed and not new.co2_cost and _same_work(instance, before):
+        cut = old.co2 - new.co2
+        each = f"{quantity(float(f'{abs(cut) / instance.periods:.3g}'))} {instance.co2_unit}"
+        way = "saves" if cut >= 0 else "adds"
+        lines += [f"It {way} {each} of CO₂ a {_period(instance)} ({abs(cut) / old.co2:.0%})."]
+    return lines
+
+
+def _only_in(instance: Instance, other: Instance) -> list[Vehicle | Supplier]:
+    depots, vehicles = {each.id for each in other.all_depots}, other.arrays.vehicle_index
+    return [
+        *(each for each in instance.all_depots if each.id not in depots),
+        *(each for each in instance.vehicles if each.id not in vehicles),
+    ]
+
+
+def _same_work(first: Instance, second: Instance) -> bool:
+    one, other = ([replace(c, vehicles=None) for c in each.customers] for each in (first, second))
+    return one == other
+
+
+def _period(instance: Instance) -> str:
+    return "day" if are_days(instance) else "period"
