@@ -57,7 +57,7 @@ def plot_map(
     tiled: bool = False,
     *,
     selected: str | None = None,
-    on_click: Callable[[str], object] | None = None,
+    on_click: Callable[[str], object] | None = state.select,
     on_gesture: Callable[[Gesture], object] | None = None,
     tool: Tool = "click",
 ) -> None:
@@ -87,7 +87,7 @@ def plot_map(
         "plotly": f"component/{files.name}/plotly.min.js?{plotly.__version__}",
         "view": f"{key} {loaded.id} {chart.layout.xaxis.uirevision}",
         "file": file_stem(html.unescape(chart.layout.title.text)),
-        "selected": selected,
+        "selected": selected or state.selected(),
         "tool": tool if on_click or on_gesture else None,
         "confirmed": confirmed.get(key, 0),
     }

@@ -59,7 +59,6 @@ def selecting(rows: pd.DataFrame) -> dict[str, Any]:
     def take() -> None:
         row = rows.iloc[clicked()[0]] if clicked() else {}
         state.select(row.get(CUSTOMER), str(row.get("Period", "")))
-        st.rerun()  # the whole page, if the grid is in a fragment
 
     own = [row for row in (*clicked(), *range(len(names))) if names[row] == state.selected()]
     st.session_state[key] = {"selection": {"rows": own[:1]}}

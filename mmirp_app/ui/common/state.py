@@ -68,12 +68,13 @@ def selected() -> str | None:
 
 
 def select(customer: str | None, period: str = "") -> None:
-    """On every page. `period` is the label, title or number of the one that was clicked on."""
+    """For a callback. `period` is the label, title or number of the one that was clicked on."""
     st.session_state.clicked_period = period
     if customer is None:
         st.query_params.pop("customer", None)
     else:
         st.query_params.customer = customer
+    st.rerun()  # the whole page, even if the click was in a fragment
 
 
 def supervisor() -> Supervisor:

@@ -7,7 +7,7 @@ import streamlit as st
 from mmirp_app.present.attention import lowest_rows
 from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads, street_map_switch
 from mmirp_app.ui.common.roads import distance_note, roads_button, roads_status
-from mmirp_app.ui.common.state import Loaded
+from mmirp_app.ui.common.state import Loaded, select
 from mmirp_app.ui.common.widgets import period_window, small_table
 from mmirp_app.ui.plan.views import chosen_period
 from mmirp_core import Evaluation, Plan, plot_routes
@@ -54,7 +54,7 @@ def _routes(loaded: Loaded, evaluation: Evaluation, was_playing: bool) -> None:
         return
     left, right = st.columns([2, 1])
     with left:
-        plot_map(loaded, chart, "routes", tiled)
+        plot_map(loaded, chart, "routes", tiled, on_click=lambda name: select(name, str(period)))
     with right, st.container(gap="xsmall", key="day"):
         trips = _trip_rows(loaded, evaluation, period)
         if len(trips) == 1:
