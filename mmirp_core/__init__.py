@@ -18,6 +18,7 @@ from mmirp_core.solvers.solve import solve
 
 # Imported on first use, so that a command or a worker does not wait for pandas, Plotly or SciPy.
 if TYPE_CHECKING:
+    from mmirp_core.cases.break_even import break_even
     from mmirp_core.cases.case import Case
     from mmirp_core.cases.effort import Effort
     from mmirp_core.cases.frames import cases_frame
@@ -33,12 +34,14 @@ if TYPE_CHECKING:
     from mmirp_core.planning.forecast_demand import DemandForecast, forecast_demand
     from mmirp_core.planning.replan import replan
     from mmirp_core.planning.visit_reason import visit_reason
+    from mmirp_core.plotting.depots import plot_depots
     from mmirp_core.plotting.matrix import plot_matrix
     from mmirp_core.plotting.routes import plot_routes
     from mmirp_core.plotting.stock import plot_stock
     from mmirp_core.plotting.sweep import plot_sweep
 else:
     _ON_FIRST_USE = {
+        "cases.break_even": ("break_even",),
         "cases.case": ("Case",),
         "cases.effort": ("Effort",),
         "cases.frames": ("cases_frame",),
@@ -54,6 +57,7 @@ else:
         "planning.forecast_demand": ("DemandForecast", "forecast_demand"),
         "planning.replan": ("replan",),
         "planning.visit_reason": ("visit_reason",),
+        "plotting.depots": ("plot_depots",),
         "plotting.matrix": ("plot_matrix",),
         "plotting.routes": ("plot_routes",),
         "plotting.stock": ("plot_stock",),
@@ -91,6 +95,7 @@ __all__ = [
     "Sweep",
     "SweepDesign",
     "advance",
+    "break_even",
     "cases_frame",
     "evaluate",
     "forecast_demand",
@@ -98,6 +103,7 @@ __all__ = [
     "generate",
     "parse_axis",
     "parse_scenario",
+    "plot_depots",
     "plot_matrix",
     "plot_routes",
     "plot_stock",

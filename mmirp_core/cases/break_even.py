@@ -6,9 +6,12 @@ Every text here is plain, and may hold the user's.
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.outcome import difference
 from mmirp_core.io.labels import in_weight, money, quantity
+from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Supplier, Vehicle
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import are_days
@@ -80,6 +83,16 @@ def hauled(case: Case, reference: Case) -> dict[str, float]:
         for each in _only_in(instance, reference.variant.instance)
         if isinstance(each, Supplier)
     }
+
+
+def share_from_new_depots(case: Case, base: Instance) -> Floats:
+    """By customer, of the weight that it is brought. NaN with no delivery."""
+    index, old = case.variant.instance.arrays.customer_index, {d.id for d in base.all_depots}
+    weights = np.zeros((2, len(index)))
+    for trip in case.evaluation.trips if case.evaluation else ():
+        for call in trip.calls:
+            weights[int(trip.depot not in old), index[call.customer.id]] += call.weight
+    return np.asarray(weights[1] / np.where(weights.any(axis=0), weights.sum(axis=0), np.nan))
 
 
 def fleet_findings(case: Case, reference: Case) -> list[str]:

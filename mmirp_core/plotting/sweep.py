@@ -7,7 +7,7 @@ from mmirp_core.cases.comparison import MEASURES, STATUSES, shortfall_text
 from mmirp_core.cases.outcome import Outcome, Status
 from mmirp_core.cases.sweeps.design import Axis, Place
 from mmirp_core.cases.sweeps.sweep import Sweep
-from mmirp_core.io.labels import in_weight, quantity, with_unit
+from mmirp_core.io.labels import in_weight, quantity, shortened, with_unit
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
@@ -18,6 +18,7 @@ _NO_PLAN: dict[Status, tuple[str, str]] = {
     "not_found": ("circle-open", NEUTRAL),
 }
 MOST_WRITTEN = 12  # values along an axis
+MOST_NAMED = 6  # vehicles of one point
 
 
 def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
@@ -32,7 +33,7 @@ def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
         if outcome.figures:
             values[place] = round(getattr(outcome.figures, measure), 6)  # dust would set the scale
     if len(axes) == 1:
-        return _curve(axes[0], outcomes, values, measure, instance)
+        return _curve(axes[0], outcomes, values, measure, instance, _ticks(sweep))
     labels = [[plain(axis.label(value)) for value in axis.values] for axis in axes]
     cells = go.Heatmap(
         z=values.T,
@@ -67,12 +68,23 @@ def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
     return figure([cells, *marks], 400, title=title, xaxis=x, yaxis=y, showlegend=True)
 
 
+def _ticks(sweep: Sweep) -> list[str]:
+    """The size of a fleet has the names of its vehicles below it."""
+    axis = sweep.design.axes[0]
+    ticks = [plain(axis.label(value)) for value in axis.values]
+    for n, case in enumerate(sweep.cases if axis.parameter == "fleet" else ()):
+        if len(fleet := case.variant.instance.vehicles) <= MOST_NAMED:
+            ticks[n] += "".join(f"<br>{plain(shortened(each.id, 16))}" for each in fleet)
+    return ticks
+
+
 def _curve(
     axis: Axis,
     outcomes: dict[Place, Outcome],
     values: np.ndarray,
     measure: str,
     instance: Instance,
+    ticks: list[str],
 ) -> go.Figure:
     named = isinstance(axis.values[0], str)
     x = [float(n if isinstance(value, str) else value) for n, value in enumerate(axis.values)]
@@ -104,7 +116,7 @@ def _curve(
         showlegend=True,
     )
     if len(x) <= MOST_WRITTEN and np.diff(x).min() > np.ptp(x) / 30:
-        chart.update_xaxes(tickvals=x, ticktext=[plain(axis.label(v)) for v in axis.values])
+        chart.update_xaxes(tickvals=x, ticktext=ticks)
     for (n,), outcome in outcomes.items():
         if outcome.status in _NO_PLAN:
             colour = _NO_PLAN[outcome.status][1]

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from mmirp_core import InputError, write_instance
+from mmirp_core import Effort, InputError, Instance, SweepDesign, parse_axis, write_instance
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
 from mmirp_core.cases.shorthand import parse_scenario
 from mmirp_core.io.exports.road_lines import CREDIT
@@ -71,3 +71,16 @@ def test_exports_follow_the_roads_and_say_when_they_cannot(town_map, monkeypatch
     assert status("export i.json p.xlsx --out p.html") == 0
     assert "do not follow roads" in (tmp_path / "p.html").read_text("utf-8")
     assert "drawn straight" in capsys.readouterr().err
+
+
+def test_the_depot_question_on_roads_and_with_a_detour_factor(server):
+    for measure in (lambda instance: with_roads(instance, server, 1.5), with_detour):
+        base = measure(firm(A=A, B=B, C=THERE)).instance
+        design = SweepDesign((parse_axis("add_depot", base),), Effort.of(generations=0))
+        design.check(base)
+        today, first, *_ = (case.variant.instance for case in design.cases(base))
+        depot = first.depots[0]
+        at = {name: getattr(depot, name) for name in ("id", "lat", "lon")}
+        wanted = measure(Instance.from_dict(firm(A=A, B=B, C=THERE).to_dict() | {"depots": [at]}))
+        assert (today, first.vehicles[0].depot) == (base, depot.id)
+        assert np.allclose(first.arrays.distance, wanted.instance.arrays.distance)

@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from mmirp_app.present import sweeps
-from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common import base_instance, maps
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import View
@@ -18,6 +18,7 @@ from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_app.ui.sweeps import sweep_form
 from mmirp_core import InputError, Sweep, plot_sweep
+from mmirp_core.cases.break_even import fleet_findings
 from mmirp_core.cases.comparison import STATUSES, measures_of, reasons
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.folder import StoredCases
@@ -28,6 +29,7 @@ from mmirp_core.io.trash import Deleted
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import sweep_key
 from mmirp_core.plotting.co2 import co2_figure
+from mmirp_core.plotting.depots import depots_tried, plot_depots
 from mmirp_core.solvers.settings import make_settings
 
 
@@ -110,6 +112,8 @@ def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
         del tabs["Cost against CO₂"]
     elif sweep.design.axes[0].parameter == "co2_price":
         tabs = {"Cost against CO₂": _co2} | tabs
+    if depots_tried(sweep):
+        tabs = {"Map": _map} | tabs
     lazy_tabs({name: partial(show, view, sweep) for name, show in tabs.items()}, f"tab_{sweep_id}")
     st.caption(sweeps.description(sweep.design))
 
@@ -145,6 +149,23 @@ def _chart(view: View, sweep: Sweep) -> None:
         label_visibility="collapsed",
     )
     plot(plot_sweep(sweep, measure), "sweep_chart")
+
+
+def _map(view: View, sweep: Sweep) -> None:
+    loaded, tried = view.loaded, depots_tried(sweep)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        site = st.selectbox(
+            "Depot at",
+            tried,
+            format_func=lambda name: f"A depot at {name}",
+            width=260,
+            label_visibility="collapsed",
+        )
+        tiled = maps.street_map_switch(loaded)
+        if site != next(iter(tried)) and (today := sweep.today(loaded.instance)):
+            st.text(" ".join(fleet_findings(tried[site], today)), width="stretch")
+    chart = plot_depots(loaded.instance, sweep, site, sites=maps.sites_on_roads(loaded))
+    maps.plot_map(loaded, chart, "depot_map", tiled)
 
 
 def _co2(view: View, sweep: Sweep) -> None:

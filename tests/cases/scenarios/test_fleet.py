@@ -12,6 +12,7 @@ from mmirp_core import (
     generate,
     parse_axis,
     parse_scenario,
+    plot_depots,
     read_instance,
     solve_scenarios,
     solve_sweep,
@@ -145,3 +146,7 @@ def test_the_depot_question_suggests_sites_splits_the_trucks_and_gives_the_haul(
         assert words in text
     heading, today, east, *_ = sweep_table(sweep, base)
     assert (today[0], east[heading.index("Break-even standing cost")]) == ("As today", 200)
+    chart = plot_depots(base, sweep)
+    assert chart.layout.title.text == "A depot at E1, with T1, T2"
+    assert list(chart.data[0].marker.color) == [0, 100, 100, 0]
+    assert chart.data[-1].text[:2] == ("1. E1", "2. West")
