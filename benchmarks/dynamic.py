@@ -19,7 +19,7 @@ from statistics import fmean
 
 from mmirp_core import evaluate, read_instance, write_plan
 from mmirp_core.cases.effort import Effort
-from mmirp_core.planning.backtest import Backtest, backtest
+from mmirp_core.cases.risk.backtest import Backtest, backtest
 from mmirp_core.planning.outlook import from_history
 
 TARGET = 1.0

@@ -34,7 +34,7 @@ with refusals("The scenarios cannot be compared"):
     with header:
         compare_views.downloads(view.loaded, chosen, sentences)
 
-    solved = [case for case in chosen if case.plan]
-    if chosen[0].plan and len(solved) > 1:
+    solved = [case for case in chosen if case.outcome.shown]
+    if chosen[0].outcome.shown and len(solved) > 1:
         lazy_tabs(compare_views.views(view.loaded, solved), "compare_tab")
         scenario_list.offer_more_checks(view, now)

@@ -11,7 +11,7 @@ from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.risk import stress
 from mmirp_app.ui.risk.backtest import backtest_view
 from mmirp_app.ui.risk.protect import protect_panel
-from mmirp_core.planning.backtest import Scorecard
+from mmirp_core.cases.risk.backtest import Scorecard
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.risk.simulation import Exposure
 

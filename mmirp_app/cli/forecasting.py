@@ -17,15 +17,15 @@ from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interr
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present.risk_tables import backtest_rows, percent
 from mmirp_core import Effort, InputError, Instance, evaluate, forecast_demand, write_instance
+from mmirp_core.cases.risk import backtest as backtests
+from mmirp_core.cases.risk.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.forecasting.series import held_back
-from mmirp_core.planning import backtest as backtests
 from mmirp_core.planning import forecast as forecasts
-from mmirp_core.planning.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
+from mmirp_core.planning.risk.buffers import check_level
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.risk.protection import check_level
-from mmirp_core.planning.season import Driven
+from mmirp_core.planning.season import Driven, losing_sales
 from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.settings import DEFAULT_METHOD, make_settings
 
@@ -132,7 +132,7 @@ def backtest(
     say(summary(instance))
     say(markdown_table(backtest_rows(Scorecard(trial, scores)), instance))
     if driven:
-        valid_for = backtests.losing_sales(instance) if out_instance else instance
+        valid_for = losing_sales(instance) if out_instance else instance
         _check_driven(valid_for, driven)
         files = {}
         if out and export:

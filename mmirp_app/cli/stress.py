@@ -22,13 +22,14 @@ from mmirp_app.present.risk_tables import percent
 from mmirp_core import Effort, InputError, Instance, evaluate
 from mmirp_core.cases.outcome import money_of
 from mmirp_core.cases.pricing import Searcher
+from mmirp_core.cases.risk.protection import Protection, meaning, protect
 from mmirp_core.io.files import check_writable
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import money, quantity
 from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.model.errors import bullet_list
+from mmirp_core.planning.risk.buffers import check_level
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.risk.protection import Protection, check_level, meaning, protect
 from mmirp_core.planning.risk.simulation import Exposure, simulate
 from mmirp_core.processes.worker import StoppedError
 

@@ -17,7 +17,7 @@ from mmirp_app.present.shortage import shortage_text
 from mmirp_core import Evaluation, InputError, Instance
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.files import write_together
-from mmirp_core.io.labels import with_unit
+from mmirp_core.io.labels import quantity, with_unit
 from mmirp_core.model.shortage import shown_cost
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -72,6 +72,8 @@ def cost_table(instance: Instance, evaluation: Evaluation) -> str:
 def markdown_table(table: Rows, instance: Instance | None = None) -> str:
     def cell(column: str, value: object) -> str:
         if isinstance(value, float):
+            if column == "Cost per unit":
+                return quantity(value)
             return f"{value:.2g}" if column.endswith(" p") else f"{value:z,.2f}"
         return "" if value is None else str(value)
 

@@ -113,7 +113,8 @@ def scenarios(
     for case in cases:
         if notes := [*case.variant.notes, *fleet_findings(case, cases[0])]:
             lines.append(f"“{case.scenario.name}”: {' '.join(notes)}")
-    lines += [comparison.ONE_SEED] * (effort.seeds == 1)
+    lines += [f"“{o.name}”: {note}" for o in outcomes for note in comparison.caveats(o)]
+    lines += [comparison.ONE_SEED] * (effort.seeds == 1 and not base.goes_on)
     say(summary(base))
     _report(base, comparison.outcome_table(outcomes, reference, "Scenario"), lines, out)
     if plans:

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from mmirp_core import Instance
+from mmirp_core.cases.risk.backtest import AGAIN, FIXED, REFILL, Scorecard
+from mmirp_core.cases.risk.protection import Protection, meaning
 from mmirp_core.io.exports.plan_tables import unit_rows
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.exports.unit_formats import with_units
@@ -12,8 +14,7 @@ from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.model.wording import listed
-from mmirp_core.planning.backtest import AGAIN, FIXED, REFILL, Scorecard
-from mmirp_core.planning.risk.protection import DEFAULT_LEVEL, Protection, meaning
+from mmirp_core.planning.risk.buffers import DEFAULT_LEVEL
 from mmirp_core.planning.risk.simulation import Exposure
 
 REAL_RISK = round(1 - DEFAULT_LEVEL / 100, 9)  # in some period

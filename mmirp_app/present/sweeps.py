@@ -9,6 +9,7 @@ from mmirp_core.cases.break_even import break_even, fleet_findings, hauled, name
 from mmirp_core.cases.comparison import (
     ONE_SEED,
     co2_cut,
+    cost_text,
     hidden_costs,
     outcome_table,
     shortfall_text,
@@ -17,7 +18,7 @@ from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.cases.scenarios.choices import depot_sites
 from mmirp_core.cases.sweeps.design import TODAY, Axis, Place, depot_axis, make_axis, steps
 from mmirp_core.io.exports.rows import Rows
-from mmirp_core.io.labels import counted, money
+from mmirp_core.io.labels import counted
 from mmirp_core.model.schema import whole
 from mmirp_core.model.wording import listed
 from mmirp_core.solvers.settings import METHODS
@@ -139,7 +140,7 @@ def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
         lines += _against_today(sweep, today)
     if not sweep.finished:
         return [*lines, UNFINISHED]
-    return lines + [ONE_SEED] * (design.effort.seeds == 1)
+    return lines + [ONE_SEED] * (design.effort.seeds == 1 and not outcomes[best].long_run)
 
 
 def is_provisional(sweep: Sweep) -> bool:
@@ -167,7 +168,7 @@ def _about_cheapest(best: Outcome, outcomes: list[Outcome], instance: Instance |
     assert best.figures
     found = [d for o in outcomes if o is not best and (d := difference(o, best))]
     verdicts = [each.verdict for each in found]
-    text = f"The cheapest point is {best.name}, at {money(best.figures.total, instance)}."
+    text = f"The cheapest point is {best.name}, at {cost_text(best, instance)}."
     if same := verdicts.count("same"):
         text += f" That is also the cost of {counted(same, 'other point')}."
     if close := verdicts.count("inconclusive"):
@@ -204,6 +205,7 @@ def _fewest_vehicles(cases: list[Case], instance: Instance | None) -> str:
         return text
     fewer = cases[first - 1]
     below = {
+        "short": "the fleet cannot keep up",
         "infeasible": "no plan exists",
         "not_found": "none was found, though one may exist",
     }.get(fewer.outcome.status, "the search is still to come")

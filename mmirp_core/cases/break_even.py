@@ -43,7 +43,7 @@ def break_even(case: Case, reference: Case) -> BreakEven | None:
     found = difference(case.outcome, reference.outcome)
     if not (found and (added or gone) and _same_work(new, old)):
         return None
-    return BreakEven(added, gone, -found.amount / new.periods)
+    return BreakEven(added, gone, -found.amount / case.periods)
 
 
 def break_even_text(found: BreakEven, instance: Instance) -> str:
@@ -75,9 +75,12 @@ def named_vehicles(case: Case, base: Instance, most: int = MOST_NAMED) -> str:
 
 def hauled(case: Case, reference: Case) -> dict[str, float]:
     """By depot that only `case` has: the weight a period that is loaded there."""
-    if case.evaluation is None:
+    instance, evaluation = case.variant.instance, case.evaluation
+    if season := case.season:
+        instance, evaluation = season.instance, season.evaluation
+    if evaluation is None:
         return {}
-    instance, trips = case.variant.instance, case.evaluation.trips
+    trips = evaluation.trips
     return {
         each.id: sum(trip.load for trip in trips if trip.depot == each.id) / instance.periods
         for each in _only_in(instance, reference.variant.instance)
@@ -110,7 +113,7 @@ def fleet_findings(case: Case, reference: Case) -> list[str]:
     changed = _only_in(instance, before) or len(set(map(frozenset, rates))) > 1
     if new and old and old.co2 and changed and not new.co2_cost and _same_work(instance, before):
         cut = old.co2 - new.co2
-        each = f"{quantity(float(f'{abs(cut) / instance.periods:.3g}'))} {instance.co2_unit}"
+        each = f"{quantity(float(f'{abs(cut) / case.periods:.3g}'))} {instance.co2_unit}"
         way = "saves" if cut >= 0 else "adds"
         lines += [f"It {way} {each} of CO₂ a {_period(instance)} ({abs(cut) / old.co2:.0%})."]
     return lines

@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-import numpy as np
-
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.outcome import Figures, Outcome, Shortfall, if_valid
+from mmirp_core.cases.outcome import Figures, Outcome, Shortfall, Status, if_valid
 from mmirp_core.cases.plan_pool import ANY_SEED, LEAST_GAIN
 from mmirp_core.cases.scenarios.scenario import BASE, Scenario, Variant
+from mmirp_core.cases.weekly import Lived, in_the_long_run
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.planning.long_run import Season
 
 SHORTAGE = 0  # in place of a seed: the one search for the least shortage
 
@@ -28,11 +28,15 @@ class Findings:
     failures: dict[int, str] = field(default_factory=dict)
     status: Literal["pending", "infeasible", "not_found"] = "pending"  # while there is no plan
     causes: tuple[str, ...] = ()
+    seasons: dict[int, Plan] = field(default_factory=dict)  # what was driven in the long run
 
 
 @dataclass(frozen=True)
 class Case:
-    """It has a plan only if the evaluator has passed it."""
+    """It has a plan only if the evaluator has passed it.
+
+    Where the firm goes on, the outcome is the long run's, and the plan is that of its own periods.
+    """
 
     scenario: Scenario
     variant: Variant
@@ -44,6 +48,7 @@ class Case:
     # Arguments of `solve`, where the search itself is what is measured. Its runs then start
     # afresh and keep their own plans, and the outcome is their mean.
     measured: Mapping[str, Any] | None = None
+    lived: Mapping[int, Lived] = field(default_factory=dict, repr=False, compare=False)  # by seed
 
     @classmethod
     def of(cls, base: Instance, scenario: Scenario = BASE) -> "Case":
@@ -58,18 +63,61 @@ class Case:
         text = self.variant.digest + json.dumps(self.measured, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
+    @property
+    def goes_on(self) -> bool:
+        """Whether it is judged by its long run."""
+        return bool(self.variant.instance.goes_on) and self.measured is None
+
+    @property
+    def season(self) -> Season | None:
+        """The best weeks of its long run, as an instance with a valid plan."""
+        return min(self.lived.values(), key=lambda each: each.rank).season if self.lived else None
+
+    @property
+    def periods(self) -> int:
+        """That the outcome's figures are for."""
+        long_run = self.outcome.long_run
+        return long_run.periods if long_run else self.variant.instance.periods
+
+    @property
+    def status(self) -> Status:
+        """Of its own periods, whatever the long run shows."""
+        return "plan" if self.plan else self.findings.status
+
     def searches(self, effort: Effort) -> list[int]:
         """The seeds that it takes, and SHORTAGE if there is no plan."""
-        status = self.outcome.status
-        seeds = [] if status == "infeasible" else [*effort.each_seed]
-        return seeds + [SHORTAGE] * (status in ("infeasible", "not_found") and not self.measured)
+        seeds = [] if self.status == "infeasible" and not self.goes_on else [*effort.each_seed]
+        return seeds + [SHORTAGE] * (
+            self.status in ("infeasible", "not_found") and not self.measured
+        )
 
     def lacking(self, effort: Effort) -> list[int]:
         done = [seed for seed, spent in self.findings.searched.items() if spent.covers(effort)]
+        if self.goes_on and self.plan:
+            done = [seed for seed in done if seed in self.lived]
         return [seed for seed in self.searches(effort) if seed not in done]
 
     def knowing(self, *news: Findings) -> "Case":
         """With the best of these findings and its own. An invalid plan voids its search."""
+        case = self._with_plans(news)
+        if not self.goes_on:
+            return case
+        lived: dict[int, Lived] = {}
+        for seed, driven in (each for f in (self.findings, *news) for each in f.seasons.items()):
+            known = self.lived.get(seed)
+            new = (
+                known if known and known.driven == driven else Lived.of(self.variant, driven, seed)
+            )
+            if new and (seed not in lived or new.rank < lived[seed].rank):
+                lived[seed] = new
+        return replace(
+            case,
+            outcome=in_the_long_run(self.variant, case.outcome, [lived[n] for n in sorted(lived)]),
+            findings=replace(case.findings, seasons={n: each.driven for n, each in lived.items()}),
+            lived=lived,
+        )
+
+    def _with_plans(self, news: tuple[Findings, ...]) -> "Case":
         instance, merged = self.variant.instance, Findings()
         evaluations: dict[int, Evaluation] = {}
         shortfall: Shortfall | None = None
@@ -78,7 +126,7 @@ class Case:
             for seed, plan in found.plans.items():
                 if plan == merged.plans.get(seed):
                     continue
-                if seed == SHORTAGE and (short := Shortfall.of(instance, plan)):
+                if seed == SHORTAGE and (short := Shortfall.of(self.variant, plan)):
                     if shortfall is None or short.unmet < shortfall.unmet:
                         merged.plans[seed], shortfall = plan, short
                 elif seed != SHORTAGE and (evaluation := if_valid(instance, plan)):
@@ -109,7 +157,7 @@ class Case:
         repeats = [figures[seed] for seed in sorted(found.searched) if seed in figures]
         shown = figures[best]
         if self.measured is not None and repeats:
-            shown = Figures(*np.mean(repeats, axis=0).tolist())
+            shown = Figures.mean(repeats)
         outcome = Outcome(self.scenario.name, "plan", shown, (), [each.total for each in repeats])
         plans = {
             seed: plan for seed, plan in found.plans.items() if seed > SHORTAGE or seed == best

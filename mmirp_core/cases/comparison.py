@@ -1,5 +1,6 @@
 """Outcomes side by side. Every text here is plain, and may hold the user's."""
 
+import math
 from collections.abc import Sequence
 
 from mmirp_core.cases.outcome import (
@@ -22,6 +23,7 @@ from mmirp_core.model.wording import listed
 
 STATUSES: dict[Status, str] = {
     "plan": "Valid plan",
+    "short": "Cannot keep up",
     "infeasible": "No plan exists",
     "not_found": "No plan was found in time",
     "pending": "Not solved yet",
@@ -43,6 +45,8 @@ COST_PARTS = {
 MEASURES = {
     "total": "Total cost",
     **{name: f"{label} cost" for name, label in COST_PARTS.items()},
+    "delivered": "Delivered (weight)",
+    "unit_cost": "Cost per unit",
     "trips": "Trips",
     "distance": "Distance",
     "co2": "CO₂ emitted",
@@ -54,7 +58,9 @@ MEASURES = {
 }
 _WHERE_ANY = "shortage", "co2_cost", "co2", "unmet", "later"
 SHORT_COLUMNS = "Least shortage (weight)", "Who runs short"
+NOISE = "Noise of the cost"
 MOST_NAMED = 3
+NOTICED = 0.01  # of the stock, or of the deliveries
 ONE_SEED = (
     "Where a case was searched only once, its difference is provisional: a small one may be the "
     "search's luck."
@@ -63,12 +69,16 @@ ONE_SEED = (
 
 def measures_of(outcomes: Sequence[Outcome]) -> dict[str, str]:
     """Without CO₂ and shortage where there is none."""
-    known = [outcome.figures for outcome in outcomes if outcome.figures]
-    return {
+    known = [outcome.shown for outcome in outcomes if outcome.shown]
+    measures = {
         name: label
         for name, label in MEASURES.items()
         if name not in _WHERE_ANY or any(getattr(figures, name) for figures in known)
     }
+    if long_run := next((each.long_run for each in outcomes if each.long_run), None):
+        del measures["closing"]
+        measures["total"] = "Weekly cost" if long_run.per == "a week" else "Total cost"
+    return measures
 
 
 def cost_changes(figures: Figures, reference: Figures) -> dict[str, float]:
@@ -83,18 +93,52 @@ def signed(value: float, instance: Instance | None = None) -> str:
     return f"{'−' if value < 0 else '+'}{money(abs(value), instance)}"
 
 
-def change_text(found: Difference, instance: Instance | None = None) -> str:
-    share = "" if found.percent is None else f" ({found.percent:+.1f}%)".replace("-", "−")
-    return signed(found.amount, instance) + share
+def about(value: float, noise: float | None, instance: Instance | None = None) -> str:
+    """Money, to the first digit of its noise."""
+    if not noise or noise < 0.1:
+        return money(value, instance)
+    decimals = -math.floor(math.log10(noise))
+    return in_currency(
+        round(value, decimals), instance.currency if instance else "", 2 * (decimals > 0)
+    )
+
+
+def cost_text(outcome: Outcome, instance: Instance | None = None) -> str:
+    """Such as "€4,310 a week". The outcome has figures to show."""
+    assert outcome.shown
+    if not outcome.long_run:
+        return money(outcome.shown.total, instance)
+    return f"{about(outcome.shown.total, outcome.doubt, instance)} {outcome.long_run.per}"
+
+
+def unit_cost_text(figures: Figures, instance: Instance | None = None) -> str:
+    """Such as "€13.90 for 1,000 L"."""
+    count, unit = 1_000 if figures.unit_cost < 0.1 else 1, instance and instance.weight_unit
+    each = money(float(f"{count * figures.unit_cost:.3g}"), instance)
+    return f"{each} for {count:,} {unit or 'delivered'}"
+
+
+def change_text(found: Difference, instance: Instance | None = None, rough: bool = False) -> str:
+    """`rough` rounds it to its noise."""
+    sign = "−" if found.amount < 0 else "+"
+    return sign + _size(found, instance, rough, sign)
+
+
+def _size(found: Difference, instance: Instance | None, rough: bool, sign: str = "") -> str:
+    noise = min(found.spread or 0, abs(found.amount)) * rough
+    digits = int(not noise or abs(found.percent or 0) < 1)
+    share = "" if found.percent is None else f" ({sign}{abs(found.percent):.{digits}f}%)"
+    return about(abs(found.amount), noise, instance) + share
 
 
 def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, heading: str) -> Rows:
     measures, table = measures_of(outcomes), []
     any_short = any(outcome.shortfall for outcome in outcomes)
+    any_long = any(outcome.long_run for outcome in outcomes)
     for outcome in outcomes:
         found = difference(outcome, reference) if reference and outcome is not reference else None
         figures = {
-            label: getattr(outcome.figures, name) if outcome.figures else None
+            label: getattr(outcome.shown, name) if outcome.shown else None
             for name, label in measures.items()
         }
         shortage: dict[str, object] = dict.fromkeys(SHORT_COLUMNS if any_short else ())
@@ -104,9 +148,10 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
             {
                 heading: outcome.name,
                 "Result": STATUSES[outcome.status],
-                "Total cost": figures.pop("Total cost"),
+                measures["total"]: figures.pop(measures["total"]),
                 "Change": found.amount if found else None,
                 "Change (%)": found.percent if found else None,
+                **({NOISE: outcome.long_run and outcome.doubt} if any_long else {}),
                 "Range of repeats": outcome.spread,
                 "Verdict": VERDICTS[found.verdict] if found and not outcome.final else "",
                 **figures,
@@ -118,6 +163,27 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
 
 
 def shortfall_text(found: Shortfall, instance: Instance | None = None) -> str:
+    used = found.figures.run_down if found.figures else 0
+    falling = found.figures and used > NOTICED * found.figures.delivered + TOLERANCE
+    fall = _roughly(used, instance)
+    if found.per:
+        lost, who = _roughly(found.unmet, instance), listed(found.short or found.low, MOST_NAMED)
+        said = {
+            f"{lost} {found.per} is not delivered, at {who}": found.short,
+            f"stock falls too low at {who}": found.low and not found.short,
+            f"the customers' stock shrinks by {fall} {found.per}": falling,
+        }
+        text = ", and ".join(words for words, holds in said.items() if holds)
+        return f"In the long run, {text or 'required visits or least deliveries are missed'}."
+    stock = f" It also lives off {fall} of stock, which later periods will lack."
+    return _least_shortage(found, instance) + stock * bool(falling)
+
+
+def _roughly(weight: float, instance: Instance | None) -> str:
+    return in_weight(float(f"{weight:.2g}"), instance, "(weight)")
+
+
+def _least_shortage(found: Shortfall, instance: Instance | None) -> str:
     if found.short:
         lost = in_weight(found.unmet, instance, "(weight)")
         return f"The least shortage found is {lost}, at {listed(found.short, MOST_NAMED)}."
@@ -142,8 +208,10 @@ def sentence(outcome: Outcome, reference: Outcome, instance: Instance | None = N
             [f"{name}: {STATUSES[outcome.status].lower()}.", *outcome.causes[:1], *short]
         )
     if old is None or found is None:
-        cost = money(new.total, instance)
-        return f"{name} costs {cost}, and {other} has no plan to compare it with."
+        lack = "cannot keep up" if reference.status == "short" else "has no plan to compare it with"
+        return f"{name} costs {cost_text(outcome, instance)}, and {other} {lack}."
+    if outcome.long_run:
+        return _in_the_long_run(outcome, reference, found, instance)
     if found.verdict == "same":
         hidden = hidden_costs(new, old, instance)
         return f"{name} costs the same as {other}.{hidden}{_co2_trade(new, old, instance)}"
@@ -163,13 +231,51 @@ def sentence(outcome: Outcome, reference: Outcome, instance: Instance | None = N
     return text + " This is provisional." * found.provisional
 
 
+def _in_the_long_run(
+    outcome: Outcome, reference: Outcome, found: Difference, instance: Instance | None
+) -> str:
+    new, old = outcome.figures, reference.figures
+    assert new and old and outcome.long_run
+    name, other, per = f"“{outcome.name}”", f"“{reference.name}”", outcome.long_run.per
+    noise = about(found.spread or 0, found.spread, instance)
+    costs = f"the same as {other}"
+    if found.verdict == "real":
+        costs = f"{_size(found, instance, True)} {_way(found.amount)} {per} than {other}"
+        costs += f", give or take {noise}" * ((found.spread or 0) >= 0.005)
+    elif found.provisional:
+        most = abs(found.amount) + (found.spread or 0)
+        costs += f", to within {about(most, found.spread, instance)} {per}"
+    each, before = (unit_cost_text(figures, instance) for figures in (new, old))
+    text = f"In the long run, {name} costs {costs}: {each}, against {before.partition(' for ')[0]}."
+    return text + hidden_costs(new, old, instance) + _co2_trade(new, old, instance)
+
+
+def caveats(outcome: Outcome) -> list[str]:
+    """What a long run's figures leave out."""
+    if not (run := outcome.long_run):
+        return []
+    lapses = (
+        f"In {run.weeks} weeks, stock was too low or a visit missed {counted(run.lapses, 'time')}."
+    )
+    first = f"From today's stock, the first periods have no full plan. {run.at_first}"
+    return [first] * bool(run.at_first) + [lapses] * bool(run.lapses and outcome.figures)
+
+
+def lives_off_stock(new: Figures, old: Figures) -> float:
+    """The weight that it takes from stock unpaid, beyond what the other does. 0 if it is little."""
+    lower = min(old.closing - new.closing, new.run_down - old.run_down)
+    least = NOTICED * max(old.closing, old.delivered) + TOLERANCE
+    return lower if lower > least and not new.later else 0.0
+
+
 def hidden_costs(new: Figures, old: Figures, instance: Instance | None = None) -> str:
-    """What the cheaper plan takes from stock unpaid, and any change in demand not met."""
-    text, lower = "", min(old.closing - new.closing, new.run_down - old.run_down)
-    if new.total < old.total and not new.later and lower > 0.01 * old.closing + TOLERANCE:
+    """What a plan takes from stock unpaid, and any change in demand not met."""
+    text, cheaper = "", new.total < old.total
+    if lower := lives_off_stock(new, old):
+        why = "Part of the saving is only" if cheaper else "It would cost more but for"
         text = (
-            f" Part of the saving is only stock run down: it ends with "
-            f"{in_weight(lower, instance)} less, which a later plan must bring."
+            f" {why} stock run down: it ends with {in_weight(lower, instance)} less, which a "
+            "later plan must bring."
         )
     if abs(more := new.unmet - old.unmet) > TOLERANCE:
         text += f" It leaves {in_weight(abs(more), instance)} {_way(more)} demand unmet."

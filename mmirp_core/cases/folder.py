@@ -101,7 +101,7 @@ class StoredCases:
         cases = [self._read[n][1] for n in range(len(self._blank))]
         if not trade:
             return cases
-        open_cases = {c.key: c for c in cases if c.outcome.status != "infeasible"}
+        open_cases = {c.key: c for c in cases if c.status != "infeasible"}
         pool = PlanPool({k: c.variant.instance for k, c in open_cases.items()}, self._partners)
         for key, case in open_cases.items():
             if case.plan and case.evaluation:

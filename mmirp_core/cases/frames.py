@@ -16,7 +16,10 @@ def cases_frame(cases: Sequence[Case] | Sweep) -> pd.DataFrame:
     numbers = {
         **{name: [o.figures and getattr(o.figures, name) for o in outcomes] for name in MEASURES},
         "spread": [o.spread for o in outcomes],
+        "noise": [o.long_run and o.long_run.noise for o in outcomes],
         "least_shortage": [o.shortfall and o.shortfall.unmet for o in outcomes],
+        # Apart, so that the least `total` is never one that falls short.
+        "short_total": [o.shortfall and o.shown and o.shown.total for o in outcomes],
     }
     frame = pd.DataFrame(numbers, dtype="float64")
     frame.insert(0, "name", [o.name for o in outcomes])

@@ -1,14 +1,16 @@
 """What became of a case, and whether it really differs from another."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from mmirp_core.cases.scenarios.scenario import Variant
+from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
@@ -16,8 +18,8 @@ from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.shortage import allowing_shortage, compared_cost
 
-# infeasible is a proof; not_found is not.
-Status = Literal["plan", "infeasible", "not_found", "pending"]
+# infeasible is a proof; not_found is not, and nor is short: the fleet fell behind in the long run.
+Status = Literal["plan", "short", "infeasible", "not_found", "pending"]
 Verdict = Literal["same", "real", "inconclusive", "untested"]
 SAME = 1e-9  # relative
 
@@ -53,6 +55,7 @@ class Figures(NamedTuple):
     opening: float = 0.0  # weight at all customers, before the first period
     closing: float = 0.0  # and after the last
     later: float = 0.0  # the part of the total that is left for later, where the firm goes on
+    delivered: float = 0.0  # weight
 
     @classmethod
     def of(cls, variant: Variant, evaluation: Evaluation) -> "Figures":
@@ -77,7 +80,17 @@ class Figures(NamedTuple):
             unmet=float((evaluation.unmet @ data.weight).sum()),
             opening=float((data.initial_stock @ data.weight).sum()),
             closing=float((evaluation.stock[:, -1] @ data.weight).sum()),
+            delivered=sum(trip.load for trip in trips),
         )
+
+    @classmethod
+    def mean(cls, several: Sequence["Figures"]) -> "Figures":
+        return cls(*np.mean(several, axis=0).tolist())
+
+    @property
+    def unit_cost(self) -> float:
+        """For a unit of weight delivered, without the cost of shortage. 0 with no deliveries."""
+        return (self.total - self.shortage) / self.delivered if self.delivered else 0.0
 
     @property
     def operating(self) -> float:
@@ -97,19 +110,29 @@ class Shortfall:
     unmet: float  # weight
     short: tuple[str, ...]  # who runs out, the most weight first
     low: tuple[str, ...]  # who else falls below a safety or closing stock
+    figures: Figures | None = field(default=None, compare=False)  # of that plan, in money
+    per: str = ""  # in the long run, what the amounts are for: "a week"
 
     @classmethod
-    def of(cls, instance: Instance, plan: Plan) -> "Shortfall | None":
-        if (relaxed := relaxed_for(instance, plan)) is None:
+    def of(cls, variant: Variant, plan: Plan) -> "Shortfall | None":
+        if (relaxed := relaxed_for(variant.instance, plan)) is None:
             return None
-        evaluation, data = evaluate(relaxed, plan), instance.arrays
-        unmet = (evaluation.unmet @ data.weight).sum(axis=1)
+        data, evaluation = variant.instance.arrays, evaluate(relaxed, plan)
+        figures = Figures.of(Variant(relaxed, variant.co2_price), evaluation)
+        low = evaluation.stock < data.floor - TOLERANCE
+        return cls.at(data, evaluation.unmet, low, figures)
+
+    @classmethod
+    def at(cls, data: Arrays, lost: Floats, below: Flags, figures: Figures) -> "Shortfall":
+        """From the units that are lost, and where stock is too low: N, T, P each."""
+        unmet = (lost @ data.weight).sum(axis=1)
         out, names = unmet > TOLERANCE, list(data.customer_index)
-        low = (evaluation.stock < data.floor - TOLERANCE).any(axis=(1, 2)) & ~out
+        low = below.any(axis=(1, 2)) & ~out
         return cls(
             float(unmet[out].sum()),
             tuple(names[i] for i in np.argsort(-unmet, kind="stable") if out[i]),
             tuple(names[i] for i in np.flatnonzero(low)),
+            figures,
         )
 
 
@@ -117,6 +140,18 @@ def relaxed_for(instance: Instance, plan: Plan) -> Instance | None:
     """The instance with shortage allowed for which the plan is valid, if there is one."""
     relaxed = (allowing_shortage(instance, keep_visits=keep) for keep in (True, False))
     return next((each for each in relaxed if if_valid(each, plan)), None)
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """Says that an outcome's figures are those of a week that repeats."""
+
+    per: str  # "a week", or without weekdays such as "every 5 periods"
+    periods: int  # in that time
+    weeks: int  # that were counted, in all repeats
+    noise: float  # of the total: twice its standard error
+    lapses: int = 0  # in those weeks: periods that a tank ended too low, and visits missed
+    at_first: str = ""  # why the instance's own periods have no plan, from its own stock
 
 
 @dataclass(frozen=True)
@@ -128,6 +163,12 @@ class Outcome:
     seed_costs: Sequence[float] = ()  # of the seeds that have been searched and have a plan
     shortfall: Shortfall | None = None
     final: bool = False  # it stands for one plan, and not for the best that a search can find
+    long_run: LongRun | None = None
+
+    @property
+    def shown(self) -> Figures | None:
+        """For a table, in which a case that falls short stays."""
+        return self.figures or (self.shortfall.figures if self.shortfall else None)
 
     @property
     def spread(self) -> float | None:
@@ -139,6 +180,8 @@ class Outcome:
         """How far the second-best seed stayed from the cost shown, so more seeds can lessen it."""
         if self.final:
             return 0.0
+        if self.long_run:
+            return self.long_run.noise
         if self.figures is None or len(self.seed_costs) < 2:
             return None
         best, second = sorted(self.seed_costs)[:2]
@@ -149,7 +192,7 @@ class Outcome:
 class Difference(NamedTuple):
     amount: float
     percent: float | None  # None against a cost of 0
-    spread: float | None  # the larger of the two doubts
+    spread: float | None  # the larger of the two doubts; in the long run, their noise together
     verdict: Verdict
 
     @property
@@ -164,7 +207,7 @@ def difference(outcome: Outcome, reference: Outcome) -> Difference | None:
     before = reference.figures.total
     amount = outcome.figures.total - before
     spreads = [each for each in (outcome.doubt, reference.doubt) if each is not None]
-    spread = max(spreads) if len(spreads) == 2 else None
+    spread = (math.hypot if outcome.long_run else max)(*spreads) if len(spreads) == 2 else None
     verdict: Verdict
     if abs(amount) <= SAME * max(before, 1):
         amount, verdict = 0.0, "same"

@@ -2,11 +2,11 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from mmirp_core.cases.batch.journal import Record
 from mmirp_core.cases.batch.runner import Pool, Task, run_tasks, timeout_after
@@ -21,6 +21,8 @@ from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
+from mmirp_core.planning.long_run import drive_long_run
+from mmirp_core.processes.worker import Report, StoppedError, unreported
 from mmirp_core.solvers.search import Progress
 from mmirp_core.solvers.solve import solve
 
@@ -28,8 +30,15 @@ FIRST_PLAN_SECONDS = 1.0  # the most for a search that ends with its first plan
 POLL_SECONDS, SAVE_SECONDS = 0.05, 0.4
 SAVE_SHARE = 0.1  # of the time, for trading and saving during searches
 MOST_CHECKING_SEEDS = 5
+OWN_PERIODS_SHARE = 0.15  # of a search's time, where the rest goes to the long run
 
 Search = tuple[str, int]  # a case's key, and a seed or SHORTAGE
+
+
+class Found(NamedTuple):
+    plan: Plan | None
+    causes: Sequence[str] = ()  # why there is none
+    driven: Plan | None = None  # in the long run
 
 
 class CaseRunner:
@@ -48,15 +57,18 @@ class CaseRunner:
         pool: Pool | None = None,
         workers: int | None = None,
         should_stop: Callable[[], bool] = lambda: False,
+        report: Report = unreported,
     ) -> None:
         self.effort = Effort.of()
         self.checking_seconds = 0.0  # for how long `work` may go on to settle differences
         self._base, self._folder, self._pool = Case.of(base), folder, pool
-        self._workers, self._should_stop = workers, should_stop
+        self._workers, self._should_stop, self._report = workers, should_stop, report
+        self._partners = partners
         self._plans = PoolsBySeed(partners)
         self._cases: dict[str, Case] = {}
         self._wanted: list[Case] = []
         self._failed: set[Search] = set()
+        self._untraded: set[Search] = set()  # whose long run the other cases have not seen
         self._base_has_head_start = False
 
     def ask(self, cases: Iterable[Case], effort: Effort, start: Plan | None = None) -> None:
@@ -69,7 +81,7 @@ class CaseRunner:
         self._trade()
         # Not under a limit of generations, as the clock would spoil a run that should repeat.
         for key in new if effort.generations is None and self._pool is None else ():
-            if self._cases[key].outcome.status == "pending" and not self._should_stop():
+            if self._cases[key].status == "pending" and not self._should_stop():
                 self._find_first_plan(key)
 
     def admit(self, cases: Iterable[Case]) -> list[str]:
@@ -83,7 +95,7 @@ class CaseRunner:
             if causes := infeasibility_causes(case.variant.instance):
                 self._note(key, Findings(status="infeasible", causes=tuple(causes)))
                 continue
-            if case.outcome.status == "infeasible":  # by a proof that no longer holds
+            if case.status == "infeasible":  # by a proof that no longer holds
                 self._note(key, Findings(status="not_found"))
             self._plans.add(key, case.variant.instance)
         for key, case in new.items():
@@ -135,7 +147,7 @@ class CaseRunner:
             case
             for case in others
             if ((found := difference(case.outcome, base.outcome)) and found.provisional)
-            or (case is not base and case.plan and base.plan and len(case.outcome.seed_costs) < 2)
+            or (case is not base and found and len(case.outcome.seed_costs) < 2)
         ]
         further = replace(self.effort, seeds=MOST_CHECKING_SEEDS)
         cases = [base, *unsettled] if unsettled else []
@@ -169,6 +181,7 @@ class CaseRunner:
                 "changes": [change.to_dict() for change in self._cases[key].variant.changes],
                 "settings": self._settings(key, seed) | {"workers": 1},
                 "start": start and start.to_dict(),
+                "goes_on": self._cases[key].goes_on,
             }
             return Task(name, arguments, timeout_after(self.effort.time_limit))
 
@@ -179,8 +192,12 @@ class CaseRunner:
                 self._failed.add((key, seed))
                 self._note(key, Findings(failures={seed: record.error}))
             else:
-                plan, causes = record.result.get("plan"), record.result.get("causes", ())
-                self._found(key, seed, plan and Plan.from_dict(plan), self.effort, causes)
+                plan, driven = (
+                    Plan.from_dict(each) if (each := record.result.get(name)) else None
+                    for name in ("plan", "driven")
+                )
+                found = Found(plan, record.result.get("causes", ()), driven)
+                self._found(key, seed, found, self.effort)
             if (began := time.monotonic()) >= trade_at:
                 self._trade()
                 trade_at = began + (time.monotonic() - began) / SAVE_SHARE
@@ -206,7 +223,11 @@ class CaseRunner:
 
         with ThreadPoolExecutor(1) as thread:
             settings |= {"start": self._start(key, seed), "on_progress": note}
-            search = thread.submit(self._solve, key, should_stop=dropped, **settings)
+            settings |= {"workers": self._workers, "should_stop": dropped}
+            case = self._cases[key]
+            search = thread.submit(
+                _search, case.variant.instance, case.goes_on, settings, self._report
+            )
             try:
                 save_at = 0.0
                 while not wait([search], POLL_SECONDS).done:
@@ -218,48 +239,57 @@ class CaseRunner:
             finally:
                 cut_short = ended.is_set()
                 ended.set()
-        try:
-            self._found(key, seed, search.result(), None if cut_short else effort)
-        except NoPlanError as error:
-            if not cut_short:
-                self._found(key, seed, None, effort, error.causes)
+        if (found := search.result()).plan or not cut_short:
+            self._found(key, seed, found, None if cut_short else effort)
 
     def _find_first_plan(self, key: str) -> None:
         """For a case that could use nobody else's."""
         found = threading.Event()
         with suppress(NoPlanError):
-            plan = self._solve(
-                key,
+            result = solve(
+                self._cases[key].variant.instance,
+                workers=self._workers,
                 start=self._start(key, 1),
                 time_limit=min(FIRST_PLAN_SECONDS, self.effort.time_limit or FIRST_PLAN_SECONDS),
                 on_progress=lambda progress: found.set() if progress.plan else None,
                 should_stop=lambda: found.is_set() or self._should_stop(),
             )
-            self._found(key, 1, plan, None)
+            self._found(key, 1, Found(result.plan), None)
             self._trade()
 
-    def _solve(self, key: str, **options: Any) -> Plan:
-        return solve(self._cases[key].variant.instance, workers=self._workers, **options).plan
-
-    def _found(
-        self,
-        key: str,
-        seed: int,
-        plan: Plan | None,
-        done: Effort | None,
-        causes: Iterable[str] = (),
-    ) -> None:
+    def _found(self, key: str, seed: int, result: Found, done: Effort | None) -> None:
         """A search's result. It was `done` with that effort, or else cut short."""
         case, searched = self._cases[key], {seed: replace(done, seeds=1)} if done else {}
-        found = Findings({seed: plan} if plan else {}, searched)
-        if plan is None and seed != SHORTAGE:
-            found = replace(found, status="not_found", causes=tuple(causes))
+        plan, seasons = result.plan, {seed: result.driven} if result.driven else {}
+        found = Findings({seed: plan} if plan else {}, searched, seasons=seasons)
+        if plan is None and seed != SHORTAGE and case.status != "infeasible":
+            found = replace(found, status="not_found", causes=tuple(result.causes))
         elif plan and case.measured:
             if self._folder:  # the plan is as good for the case itself, on other pages
                 self._folder.offer(replace(case, measured=None), plan)
         elif plan and key in self._plans.instances:  # one for the least shortage may be full
             self._plans.of_seed(seed or 1).offer(key, plan)
         self._note(key, found)
+        if seed in self._cases[key].lived:
+            self._untraded.add((key, seed))
+        elif seasons:
+            self._failed.add((key, seed))
+            self._note(key, Findings(failures={seed: "Its long run could not be driven."}))
+
+    def _trade_seasons(self) -> None:
+        """Among cases with the same customers, so that a truck more is never dearer by luck."""
+        while self._untraded:
+            self._untraded.remove(search := min(self._untraded))
+            key, seed = search
+            for other in [*(self._partners(key) if self._partners else self._cases)]:
+                pair = [self._cases[each] for each in (key, other) if each in self._cases]
+                one, two = pair[0].variant.instance, pair[-1].variant.instance
+                if one is two or seed not in pair[-1].lived or one.customers != two.customers:
+                    continue
+                for giver, taker in (pair, pair[::-1]):
+                    self._note(taker.key, Findings(seasons={seed: giver.lived[seed].driven}))
+                    if self._cases[taker.key].lived[seed] is not taker.lived[seed]:
+                        self._untraded.add((taker.key, seed))
 
     def _trade(self) -> None:
         # Side by side, searches end in any order, which must not enter a result that should repeat.
@@ -268,6 +298,7 @@ class CaseRunner:
             return
         for key, plans in self._plans.settle().items():
             self._note(key, Findings(plans))
+        self._trade_seasons()
 
     def _note(self, key: str, found: Findings) -> None:
         self._cases[key] = case = self._cases[key].knowing(found)
@@ -275,16 +306,38 @@ class CaseRunner:
             self._folder.add(case, found)
 
 
+def _search(
+    instance: Instance, goes_on: bool, settings: dict[str, Any], report: Report = unreported
+) -> Found:
+    """`settings` are the arguments of `solve`."""
+    limit, share = settings["time_limit"], OWN_PERIODS_SHARE if goes_on else 1
+    try:
+        found = Found(solve(instance, **{**settings, "time_limit": limit and share * limit}).plan)
+    except NoPlanError as error:
+        found = Found(None, error.causes)
+    if goes_on and not settings["allow_shortage"]:
+        names = {"generations", "seed", "workers", "should_stop"}
+        shared = {name: settings[name] for name in names & settings.keys()}
+        with suppress(StoppedError):
+            left = limit and (1 - share) * limit
+            driven = drive_long_run(instance, time_limit=left, report=report, **shared)
+            return found._replace(driven=driven)
+    return found
+
+
 def solve_case(
     base: dict[str, Any],
     changes: list[dict[str, Any]],
     settings: dict[str, Any],
     start: dict[str, Any] | None,
+    goes_on: bool = False,
 ) -> dict[str, Any]:
-    """One search in a pool's process."""
+    """One search in a pool's process: a `Found`, as JSON data."""
     variant = vary(Instance.from_dict(base), [Change.from_dict(each) for each in changes])
-    try:
-        result = solve(variant.instance, **settings, start=Plan.from_dict(start) if start else None)
-    except NoPlanError as error:
-        return {"causes": list(error.causes)}
-    return {"plan": result.plan.to_dict()}
+    settings = settings | {"start": Plan.from_dict(start) if start else None}
+    plan, causes, driven = _search(variant.instance, goes_on, settings)
+    return {
+        "plan": plan and plan.to_dict(),
+        "causes": causes,
+        "driven": driven and driven.to_dict(),
+    }

@@ -101,4 +101,8 @@ def _findings(seed: int, plan: dict[str, Any] | None, done: Effort | None) -> Fi
 
 
 def _without_plan(status: Status, causes: Iterable[str]) -> Findings:
-    return Findings() if status == "plan" else Findings(status=status, causes=tuple(causes))
+    return (
+        Findings()
+        if status == "plan" or status == "short"
+        else Findings(status=status, causes=tuple(causes))
+    )

@@ -8,15 +8,15 @@ from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.overrules.visits import overruled, price
 from mmirp_core.cases.pricing import SEARCHES, Searcher
+from mmirp_core.cases.risk.backtest import Backtest, compare
+from mmirp_core.cases.risk.protection import protect
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.gap import Bound
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
-from mmirp_core.planning.backtest import Backtest, compare
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.risk.protection import protect
 from mmirp_core.planning.risk.simulation import simulate
 from mmirp_core.processes.worker import StoppedError, report_or_stop, should_stop, tell
 from mmirp_core.solvers.constructive.baseline import baseline

@@ -23,7 +23,7 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import amount
-from mmirp_core.processes.worker import should_stop
+from mmirp_core.processes.worker import should_stop, tell
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.store.best_plans import best_of_runs, cases_of
 from mmirp_core.store.database import Store
@@ -149,4 +149,4 @@ class ScenarioJobs:
 
 
 def _solve_scenarios(store: Store, base_id: str, scenarios: ScenarioFolder) -> None:
-    scenarios.serve(store.required_instance(base_id), should_stop)
+    scenarios.serve(store.required_instance(base_id), should_stop, report=lambda *told: tell(told))

@@ -8,7 +8,7 @@ from mmirp_core.model.errors import InputError, bullet_list
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_span
 from mmirp_core.planning.forecast import RULES_BY_PERIOD, as_deliveries, forecast, has_history
-from mmirp_core.planning.risk.protection import check_level
+from mmirp_core.planning.risk.buffers import check_level
 from mmirp_core.planning.risk.spread import with_buffers
 
 

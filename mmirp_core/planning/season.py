@@ -11,6 +11,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.model.stock import step
+from mmirp_core.model.variants import with_customers
 from mmirp_core.solvers.constructive.orders import Morning
 from mmirp_core.solvers.plans import stop_at
 
@@ -39,10 +40,20 @@ def live_through(instance: Instance, policy: Policy) -> Driven:
     return Driven(Plan(tuple(driven)), returned)
 
 
+def losing_sales(instance: Instance) -> Instance:
+    """What has no shortage cost may run out too, at no cost."""
+    free = dict.fromkeys(instance.arrays.product_index, 0.0)
+    return with_customers(
+        instance, shortage_cost=(free | c.shortage_cost for c in instance.customers)
+    )
+
+
 def with_units(instance: Instance, routes: tuple[Route, ...], units: Floats) -> tuple[Route, ...]:
     def stops(route: Route) -> tuple[Stop, ...]:
-        customers = instance.arrays.customers_on(route)
-        return tuple(stop_at(instance, i, units[i].round(9).tolist()) for i in customers)
+        return tuple(
+            replace(stop, deliver=stop_at(instance, i, units[i].round(9).tolist()).deliver)
+            for stop, i in zip(route.stops, instance.arrays.customers_on(route), strict=True)
+        )
 
     return tuple(replace(route, stops=stops(route)) for route in routes)
 

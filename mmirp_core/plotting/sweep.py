@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_core.cases.comparison import MEASURES, STATUSES, shortfall_text
+from mmirp_core.cases.comparison import MEASURES, STATUSES, measures_of, shortfall_text
 from mmirp_core.cases.outcome import Outcome, Status
 from mmirp_core.cases.sweeps.design import Axis, Place
 from mmirp_core.cases.sweeps.sweep import Sweep
@@ -14,6 +14,7 @@ from mmirp_core.model.wording import quoted
 from mmirp_core.plotting.style import ACCENT, ACCENT_SCALE, INK, LIMIT, NEUTRAL, figure, plain
 
 _NO_PLAN: dict[Status, tuple[str, str]] = {
+    "short": ("triangle-down", LIMIT),
     "infeasible": ("x", LIMIT),
     "not_found": ("circle-open", NEUTRAL),
 }
@@ -39,7 +40,7 @@ def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
         z=values.T,
         colorscale=ACCENT_SCALE,
         colorbar={
-            "title": {"text": with_unit(MEASURES[measure], instance), "side": "right"},
+            "title": {"text": with_unit(_label(measure, outcomes), instance), "side": "right"},
             "thickness": 12,
         },
         xgap=2,
@@ -64,7 +65,7 @@ def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
         for axis, names in zip(axes, labels, strict=True)
     )
     marks = _marks(outcomes, {place: (place[0], place[1]) for place in outcomes}, instance)
-    title = f"{MEASURES[measure]} against {sweep.design.title(instance)}"
+    title = f"{_label(measure, outcomes)} against {sweep.design.title(instance)}"
     return figure([cells, *marks], 400, title=title, xaxis=x, yaxis=y, showlegend=True)
 
 
@@ -109,9 +110,9 @@ def _curve(
     chart = figure(
         [line, *(mark.update(yaxis="y2") for mark in marks)],
         400,
-        title=f"{MEASURES[measure]} against {axis.title(instance)}",
+        title=f"{_label(measure, outcomes)} against {axis.title(instance)}",
         xaxis={"title": plain(axis.title(instance)), "range": [edges[0], edges[-1]]},
-        yaxis={"title": with_unit(MEASURES[measure], instance)},
+        yaxis={"title": with_unit(_label(measure, outcomes), instance)},
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
         showlegend=True,
     )
@@ -158,3 +159,7 @@ def _hover(outcome: Outcome, instance: Instance) -> str:
     lines = [outcome.name, STATUSES[outcome.status]]
     lines += [shortfall_text(outcome.shortfall, instance)] if outcome.shortfall else []
     return "<br>".join(map(plain, lines))
+
+
+def _label(measure: str, outcomes: dict[Place, Outcome]) -> str:
+    return (MEASURES | measures_of([*outcomes.values()]))[measure]

@@ -5,11 +5,11 @@ from contextlib import suppress
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.folder import NAME, CaseFolder
 from mmirp_core.cases.pricing import cheapest
+from mmirp_core.cases.risk.protection import Protection
 from mmirp_core.io.json_files import instance_json
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.planning.risk.protection import Protection
 from mmirp_core.store.database import Store, instance_id_of
 from mmirp_core.store.plan_records import PlanRecords, Price
 from mmirp_core.store.records import Run, RunFilter

@@ -12,14 +12,14 @@ from typing import TypeVar
 from mmirp_core.cases.overrules.edits import Line
 from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.cases.pricing import Pair
+from mmirp_core.cases.risk.backtest import Scorecard
+from mmirp_core.cases.risk.protection import Protection
 from mmirp_core.io import trash
 from mmirp_core.io.documents import FeatureFolder, Phrase, read_stored, write_stored
 from mmirp_core.io.files import remove
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan, Route
-from mmirp_core.planning.backtest import Scorecard
-from mmirp_core.planning.risk.protection import Protection
 from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import RECORDS_FOLDER, Store

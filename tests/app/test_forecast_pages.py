@@ -1,10 +1,10 @@
 """The Forecast tab and the backtest view without a browser."""
 
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.risk.backtest import AGAIN, FIXED, Backtest, Score, Scorecard
 from mmirp_core.jobs import plan_jobs
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.supervisor import Supervisor
-from mmirp_core.planning.backtest import AGAIN, FIXED, Backtest, Score, Scorecard
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.store.plan_records import PlanRecords
 from tests.app.helpers import button, figures, opened, shown, solved, texts, type_into

@@ -21,7 +21,7 @@ def test_scenarios_from_a_file_and_from_the_line(mmirp, tmp_path):
     assert "“Too much”: no plan exists. Mill needs 110" in printed
     with (tmp_path / "r.csv").open(encoding="utf-8-sig") as file:
         rows = [(row["CO₂ cost"], row["Verdict"]) for row in csv.DictReader(file)]
-    assert rows == [("0", ""), ("10", "Settled"), ("", ""), ("0", "Settled")]
+    assert rows == [("0", ""), ("10", "Settled"), ("0", ""), ("0", "Settled")]
     assert "The least shortage found is 20 (weight), at Mill." in printed
     assert mmirp("check p/2-Too-much-short.json p/2-Too-much-short-plan.json")[0] == 0
     assert "21.0000" in mmirp("check p/1-Green.json p/1-Green-plan.json")[1]

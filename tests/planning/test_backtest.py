@@ -5,12 +5,12 @@ import pytest
 
 from mmirp_core import Instance, evaluate, generate
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.risk import backtest as backtests
+from mmirp_core.cases.risk.backtest import AGAIN, FIXED, REFILL, Backtest, backtest
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.planning import backtest as backtests
-from mmirp_core.planning.backtest import AGAIN, FIXED, REFILL, Backtest, backtest
 from mmirp_core.planning.first_period import refined_first_period
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.season import live_through
+from mmirp_core.planning.season import live_through, losing_sales
 from tests.rule_cases import with_random_rules
 from tests.support import mill, mill_plan
 
@@ -50,9 +50,7 @@ def test_later_demand_changes_nothing_that_was_driven_before(kind):
 def test_only_running_low_can_break_a_rule(seed):
     instance = with_random_rules(seed, share=0.5)
     driven = backtest(instance, QUICK)
-    broken = {
-        each.rule for each in evaluate(backtests.losing_sales(instance), driven.plan).violations
-    }
+    broken = {each.rule for each in evaluate(losing_sales(instance), driven.plan).violations}
     # A tank that demand has not drawn down cannot take the least delivery of a required visit.
     excused = {"must_visit", "visit_every", "min_delivery"}
     assert broken <= (

@@ -4,8 +4,8 @@ from scipy import stats
 from mmirp_core import Instance, NoPlanError, evaluate, solve
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.pricing import Searcher
+from mmirp_core.cases.risk.protection import protect
 from mmirp_core.planning.risk.demand import Stream, Uncertainty
-from mmirp_core.planning.risk.protection import protect
 from mmirp_core.planning.risk.simulation import simulate
 from tests.support import document, mill, mill_plan, random_instance
 

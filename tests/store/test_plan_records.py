@@ -6,9 +6,9 @@ import pytest
 from mmirp_core import Case, InputError, evaluate
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.overrules.visits import Overrule
+from mmirp_core.cases.risk.protection import Protection
 from mmirp_core.jobs import plan_jobs
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.risk.protection import Protection
 from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.processes import worker
 from mmirp_core.store.best_plans import cases_of

@@ -64,7 +64,10 @@ def open_page(page: Page) -> View:
                 for each in group:
                     _link(each, view, lit=each is page, place="view")
         if view.loaded.instance.goes_on and entry_of(page) in SECTIONS["What if"]:
-            st.caption("The firm goes on, so costs here include what each plan leaves for later.")
+            st.caption(
+                "The firm goes on, so scenarios and sweeps are costed over the long run, and "
+                "single plans with what they leave for later."
+            )
         if entry_of(page) not in (HOME, *SECTIONS["More"]):
             _selection(view, page)
         return view

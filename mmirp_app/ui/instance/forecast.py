@@ -19,7 +19,7 @@ from mmirp_core.model.forecasting.series import HeldBack, SeriesForecast, foreca
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.planning.forecast import has_history, history_table, with_demand
-from mmirp_core.planning.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
+from mmirp_core.planning.risk.buffers import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 from mmirp_core.planning.risk.spread import with_buffers
 from mmirp_core.plotting.forecast import forecast_figure
 

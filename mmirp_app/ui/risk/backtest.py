@@ -10,13 +10,13 @@ from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.base_instance import first_effort, most_seconds
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.experiments.studies import scheduler
+from mmirp_core.cases.risk.backtest import MOST_PATHS, Backtest, Scorecard
 from mmirp_core.io.labels import counted
 from mmirp_core.jobs.plan_jobs import store_backtest
 from mmirp_core.jobs.queue import JobState
-from mmirp_core.planning.backtest import MOST_PATHS, Backtest, Scorecard
 from mmirp_core.planning.forecast import has_history
+from mmirp_core.planning.risk.buffers import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.risk.protection import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 
 USUAL_PATHS, USUAL_SECONDS = 4, 0.3
 _SIMULATED, _REAL = "Simulated", "As in the file"

@@ -7,17 +7,12 @@ from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_core.cases.outcome import money_of
+from mmirp_core.cases.risk.protection import Protection, meaning
 from mmirp_core.io.labels import counted, money
 from mmirp_core.jobs.plan_jobs import store_protection
 from mmirp_core.jobs.queue import JobState
+from mmirp_core.planning.risk.buffers import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.risk.protection import (
-    DEFAULT_LEVEL,
-    LEAST_LEVEL,
-    MOST_LEVEL,
-    Protection,
-    meaning,
-)
 
 
 def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> Protection | None:

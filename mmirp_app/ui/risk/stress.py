@@ -16,11 +16,11 @@ from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.widgets import download_workbook, plot, table
+from mmirp_core.cases.risk.protection import Protection
 from mmirp_core.io.labels import quantity, with_unit
 from mmirp_core.jobs.plan_jobs import store_exposure
 from mmirp_core.planning.risk import demand
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.risk.protection import Protection
 from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.plotting.exposure import MEASURES, cells_figure
 from mmirp_core.plotting.exposure_by_period import periods_figure

@@ -57,7 +57,7 @@ def standing(view: View) -> Standing:
     found = _stored(tried, work.cases, str(listed)).read(trade=not work.state().active)
     effort, distinct = base_instance.scenario_effort(view), {c.key: c for c in found}.values()
     lacking = [seed for case in distinct for seed in case.lacking(effort)]
-    total = sum(case.outcome.status != "infeasible" for case in distinct) * effort.seeds
+    total = sum(seed != SHORTAGE for case in distinct for seed in case.searches(effort))
     short = lacking.count(SHORTAGE)
     cases = dict(zip(blank, best_choices(found), strict=True))
     return Standing(cases, effort, len(lacking) - short, total, faults, bool(short))
@@ -113,6 +113,9 @@ def _progress(view: View, job: JobState, now: Standing) -> None:
         elif not now.lacking:
             line = "Checking that the differences are not the search's luck. Costs may still fall."
             share = 1 - len(now.provisional) / len(now.cases)
+        if job.doing.startswith("Week") and now.cases[BASE_ID].goes_on:
+            line = f"{job.doing}. {line.removesuffix(' Costs may still fall.')}"
+            share += job.share / now.total * bool(now.lacking)
         job_progress(work.key, (line, share), work.stop)
         return
     job_failure(job, "The search could not go on.")

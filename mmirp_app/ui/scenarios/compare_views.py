@@ -64,8 +64,11 @@ def summary(cases: list[Case]) -> list[str]:
     lines = [
         comparison.sentence(outcome, reference, cases[0].variant.instance) for outcome in others
     ]
+    notes = [f"“{o.name}”: {line}" for o in (reference, *others) for line in comparison.caveats(o)]
+    if reference.status == "short":
+        notes.insert(0, comparison.sentence(reference, reference, cases[0].variant.instance))
     if solved := [line for line, other in zip(lines, others, strict=True) if not other.causes]:
-        st.container(border=True).text("\n".join(solved))
+        st.container(border=True).text("\n".join([*solved, *notes]))
     for outcome in (reference, *others):
         if outcome.causes:
             causes = [
@@ -73,16 +76,16 @@ def summary(cases: list[Case]) -> list[str]:
                 for cause in comparison.reasons(outcome, cases[0].variant.instance)[:MOST_REASONS]
             ]
             problem(f"{comparison.STATUSES[outcome.status]}.", causes)
-    return lines
+    return lines + notes
 
 
 def views(loaded: Loaded, solved: list[Case]) -> dict[str, Callable[[], None]]:
-    tabs: dict[str, Callable[[], None]] = {
-        "Costs": partial(costs, solved),
-        "Deliveries": partial(deliveries, loaded, solved),
-        "Routes": partial(routes, loaded, solved),
-        "Vehicles and stock": partial(fleet_and_stock, loaded, solved),
-    }
+    tabs: dict[str, Callable[[], None]] = {"Costs": partial(costs, solved)}
+    planned = [case for case in solved if case.plan]
+    if solved[0].plan and len(planned) > 1:
+        tabs["Deliveries"] = partial(deliveries, loaded, planned)
+        tabs["Routes"] = partial(routes, loaded, planned)
+        tabs["Vehicles and stock"] = partial(fleet_and_stock, loaded, planned)
     if any(case.outcome.figures and case.outcome.figures.co2 for case in solved):
         tabs["Cost against CO₂"] = partial(co2, solved)
     return tabs
@@ -95,11 +98,11 @@ def downloads(loaded: Loaded, cases: list[Case], sentences: list[str]) -> None:
 
 def costs(cases: list[Case]) -> None:
     reference, *others = [case.outcome for case in cases]
-    columns = st.columns(min(len(others), 2))
-    assert reference.figures
-    axis = waterfall_range(reference.figures, [each.figures for each in others if each.figures])
-    for n, outcome in enumerate(others):
-        assert outcome.figures
+    full = [each for each in others if each.figures and reference.figures]
+    columns = st.columns(min(len(full), 2)) if full else []
+    for n, outcome in enumerate(full):
+        assert reference.figures and outcome.figures
+        axis = waterfall_range(reference.figures, [each.figures for each in full if each.figures])
         names = reference.name, outcome.name
         with columns[n % 2]:
             chart = waterfall_figure(
@@ -107,7 +110,9 @@ def costs(cases: list[Case]) -> None:
             )
             plot(chart, f"waterfall_{n}", toolbar=False)
     rows = comparison.outcome_table([reference, *others], reference, "Scenario")
-    (_, *shown), *lines = filled_columns(rows, but=("Result", "Cause"))
+    (_, *shown), *lines = filled_columns(
+        rows, but=("Result", "Cause") if full == others else ("Cause",)
+    )
     table = {name: list(map(_cell, shown, cells)) for name, *cells in lines}
     st.dataframe(
         pd.DataFrame(

@@ -15,18 +15,29 @@ from mmirp_app.ui.scenarios import cases, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
 from mmirp_core import Case, Effort, Instance
 from mmirp_core.cases.break_even import fleet_findings
-from mmirp_core.cases.comparison import STATUSES, VERDICTS, change_text, hidden_costs, reasons
+from mmirp_core.cases.comparison import (
+    STATUSES,
+    VERDICTS,
+    caveats,
+    change_text,
+    cost_text,
+    hidden_costs,
+    lives_off_stock,
+    reasons,
+    unit_cost_text,
+)
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.cases.scenarios.common import common_scenarios, electric_swap
 from mmirp_core.cases.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.io.files import check_size
-from mmirp_core.io.labels import as_markdown, money
+from mmirp_core.io.labels import as_markdown, in_weight
 from mmirp_core.io.trash import Deleted
 from mmirp_core.solvers.settings import make_settings
 
 _SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown
 _COLOURS = {
+    "short": "red",
     "infeasible": "red",
     "not_found": "orange",
     "real": "green",
@@ -108,7 +119,11 @@ def rows(view: View, now: Standing) -> None:
                 st.text(case.scenario.name)
                 if details := _details(case):
                     st.html(_SMALL.format(html.escape(details)))
-            cost.markdown(as_markdown(_cost_line(case.outcome, base, view.loaded.instance)))
+            with cost.container(gap=None):
+                st.markdown(as_markdown(_cost_line(case.outcome, base, view.loaded.instance)))
+                if case.outcome.long_run:
+                    each = _per_unit(case.outcome, base, view.loaded.instance)
+                    st.html(_SMALL.format(html.escape(each)))
             with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
                 _actions(view, scenario_id, case, now.effort)
             if lines := reasons(case.outcome, view.loaded.instance):
@@ -121,6 +136,8 @@ def rows(view: View, now: Standing) -> None:
                 st.caption(hidden)
             if lines := fleet_findings(case, now.cases[BASE_ID]):
                 st.text(" ".join(lines))
+            if lines := caveats(case.outcome):
+                st.html(_SMALL.format(html.escape(" ".join(lines))))
     offer_more_checks(view, now)
 
 
@@ -145,14 +162,25 @@ def _details(case: Case) -> str:
 
 def _cost_line(outcome: Outcome, base: Outcome, instance: Instance) -> str:
     """Markdown."""
+    parts = [f"**{cost_text(outcome, instance)}**"] if outcome.shown else []
     if outcome.figures is None:
-        return f":{_COLOURS.get(outcome.status, 'gray')}-badge[{STATUSES[outcome.status]}]"
-    line = f"**{money(outcome.figures.total, instance)}**"
-    if outcome is base or (found := difference(outcome, base)) is None:
-        return line
-    if found.verdict != "same":
-        line += f" &nbsp; {change_text(found, instance)}"
-    return f"{line} &nbsp; :{_COLOURS.get(found.verdict, 'gray')}-badge[{VERDICTS[found.verdict]}]"
+        parts.append(f":{_COLOURS.get(outcome.status, 'gray')}-badge[{STATUSES[outcome.status]}]")
+    elif outcome is not base and base.figures and (found := difference(outcome, base)):
+        if found.verdict != "same":
+            parts.append(change_text(found, instance, rough=bool(outcome.long_run)))
+        parts.append(f":{_COLOURS.get(found.verdict, 'gray')}-badge[{VERDICTS[found.verdict]}]")
+        if lives_off_stock(outcome.figures, base.figures):
+            parts.append(":orange-badge[Lives off stock]")
+    return " &nbsp; ".join(parts)
+
+
+def _per_unit(outcome: Outcome, base: Outcome, instance: Instance) -> str:
+    new, old = outcome.shown, base.figures
+    assert new
+    text = unit_cost_text(new, instance)
+    if outcome is not base and outcome.figures and old and old.unit_cost:
+        text += f" ({new.unit_cost / old.unit_cost - 1:+z.0%})".replace("-", "−")
+    return f"{text}, with {in_weight(float(f'{new.delivered:.3g}'), instance)} delivered"
 
 
 def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:

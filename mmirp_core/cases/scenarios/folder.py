@@ -28,6 +28,7 @@ from mmirp_core.io.files import read_bytes, remove, write_atomically
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.processes.worker import Report, unreported
 
 _SCENARIO_FILE = re.compile(r"scenario-([0-9a-f]{16})\.json")
 _NUMBERING = re.compile(r" \(\d+\)$")
@@ -137,7 +138,11 @@ class ScenarioFolder:
         remove(self._bell)
 
     def serve(
-        self, base: Instance, should_stop: Callable[[], bool], workers: int | None = None
+        self,
+        base: Instance,
+        should_stop: Callable[[], bool],
+        workers: int | None = None,
+        report: Report = unreported,
     ) -> None:
         """Work until the request is met, following any change to it or to the scenarios."""
 
@@ -151,7 +156,7 @@ class ScenarioFolder:
 
         self.upgrade(base)
         found = CaseFolder.of(self.folder)
-        runner = CaseRunner(base, found, workers=workers, should_stop=should_stop)
+        runner = CaseRunner(base, found, workers=workers, should_stop=should_stop, report=report)
         runner.work(listen)
 
     def origin(self) -> str | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Arrays, Flags, Floats
+from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
 from mmirp_core.model.periods import during, period_span
@@ -15,6 +16,7 @@ from mmirp_core.processes.worker import Report
 
 HALVINGS = 20
 Level = float | tuple[float, ...]  # one safety stock, or one for each period
+LEAST_LEVEL, MOST_LEVEL, DEFAULT_LEVEL = 50.0, 99.9, 95.0
 
 
 class Buffers(NamedTuple):
@@ -163,3 +165,10 @@ def _obstacle(instance: Instance, i: int, reach: Floats, lacking: Floats, over: 
 
 def _about(weight: float) -> float:
     return float(np.ceil(weight * 100 - TOLERANCE) / 100)
+
+
+def check_level(level: float) -> None:
+    if not LEAST_LEVEL <= level <= MOST_LEVEL:
+        raise InputError(
+            f"the level must be a percentage from {LEAST_LEVEL:g} to {MOST_LEVEL:g} (got {level:g})"
+        )

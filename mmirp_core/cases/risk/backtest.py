@@ -11,6 +11,7 @@ import numpy as np
 from mmirp_core.cases.batch.journal import Record
 from mmirp_core.cases.batch.runner import Task, open_pool, run_tasks
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.risk.policies import Planner
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
@@ -18,10 +19,8 @@ from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
 from mmirp_core.planning.forecast import with_demand, without_demand
 from mmirp_core.planning.outlook import as_stated, from_history
-from mmirp_core.planning.policies import Planner
 from mmirp_core.planning.risk.demand import Uncertainty
-from mmirp_core.planning.risk.spread import with_prices
-from mmirp_core.planning.season import Driven, live_through
+from mmirp_core.planning.season import Driven, live_through, losing_sales
 from mmirp_core.processes.worker import Report, StoppedError, unreported
 
 AGAIN, FIXED, REFILL = POLICIES = "again", "fixed", "refill"
@@ -68,11 +67,6 @@ def backtest(
 
     planner = Planner(blind, outlook, trial.effort, trial.level, trial.seed, workers, should_stop)
     return live_through(instance, planner.planning_again())
-
-
-def losing_sales(instance: Instance) -> Instance:
-    """What has no shortage cost may run out too, at no cost."""
-    return with_prices(instance, instance.arrays.shortage_cost, instance.arrays.low_stock_cost)
 
 
 def score(instance: Instance, driven: Driven) -> Score:

@@ -10,17 +10,15 @@ import numpy as np
 
 from mmirp_core.cases.pricing import Pair, Searcher, refined, traded
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.planning.risk import buffers
-from mmirp_core.planning.risk.buffers import Buffers, Level
+from mmirp_core.planning.risk.buffers import Buffers, Level, check_level
 from mmirp_core.planning.risk.demand import MOST_PATHS, Stream, Uncertainty
 from mmirp_core.planning.risk.simulation import Exposure, simulate
 from mmirp_core.processes.worker import Report, unreported
 
-LEAST_LEVEL, MOST_LEVEL, DEFAULT_LEVEL = 50.0, 99.9, 95.0
 LEAST_STOCKOUTS = 100  # paths are added until the level allows this many, or it cannot be judged
 MARGIN = 4  # standard errors by which buffers aim past the level, so that fresh paths bear it out
 RETREATS = (1, 0.85, 0.6, 0.3)  # the share of customers buffered, while no plan is found
@@ -78,13 +76,6 @@ def meaning(level: float) -> str:
         "of meeting all its demand for every product. It is not the fill rate, nor the chance "
         "that nobody ever runs out."
     )
-
-
-def check_level(level: float) -> None:
-    if not LEAST_LEVEL <= level <= MOST_LEVEL:
-        raise InputError(
-            f"the level must be a percentage from {LEAST_LEVEL:g} to {MOST_LEVEL:g} (got {level:g})"
-        )
 
 
 def protect(

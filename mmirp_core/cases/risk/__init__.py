@@ -1,0 +1,1 @@
+"""What uncertain demand costs: protecting a plan, and living through it."""
