@@ -1,11 +1,9 @@
 """What a sweep found, and the sweeps that planners ask for most."""
 
-from typing import Any
-
 import numpy as np
 
-from mmirp_core import Case, Instance, Sweep, SweepDesign
-from mmirp_core.cases.break_even import break_even, fleet_findings, hauled, named_vehicles
+from mmirp_app.present.fleet import DEPOT_CHANGES, depot_answer, fleet_answer, fleet_columns
+from mmirp_core import Instance, Sweep, SweepDesign
 from mmirp_core.cases.comparison import (
     ONE_SEED,
     co2_cut,
@@ -16,11 +14,18 @@ from mmirp_core.cases.comparison import (
 )
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.cases.scenarios.choices import depot_sites
-from mmirp_core.cases.sweeps.design import TODAY, Axis, Place, depot_axis, make_axis, steps
+from mmirp_core.cases.sweeps.design import (
+    AS_TODAY,
+    TODAY,
+    Axis,
+    Place,
+    depot_axis,
+    make_axis,
+    steps,
+)
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.labels import counted
 from mmirp_core.model.schema import whole
-from mmirp_core.model.wording import listed
 from mmirp_core.solvers.settings import METHODS
 
 CO2_QUESTION = "What does cutting CO₂ cost?"
@@ -101,25 +106,13 @@ def sweep_table(sweep: Sweep, base: Instance) -> Rows:
     ]
     for place, row in zip(outcomes, rows, strict=True):
         values = (axis.values[n] for axis, n in zip(axes, place, strict=True))
-        cells = [v or "As today" if isinstance(v, str) else whole(float(v)) for v in values]
+        cells = [v or AS_TODAY if isinstance(v, str) else whole(float(v)) for v in values]
         table.append(cells + row[1:])
     at = table[0].index("Verdict") + 1
-    for name, column in reversed(_fleet_columns(sweep, base).items()):
+    for name, column in reversed(fleet_columns(sweep, base).items()):
         for line, cell in zip(table, [name, *column], strict=True):
             line.insert(at, cell)
     return table
-
-
-def _fleet_columns(sweep: Sweep, base: Instance) -> dict[str, list[Any]]:
-    """Those that have something to say."""
-    today, own = sweep.today(base), Case.of(base)
-    found = [today and break_even(case, today) for case in sweep.cases]
-    columns: dict[str, list[Any]] = {
-        "Vehicles": [named_vehicles(case, base, len(base.vehicles) + 9) for case in sweep.cases],
-        "Break-even standing cost": [each and each.standing_cost for each in found],
-        "Hauled a period (weight)": [sum(hauled(c, own).values()) or None for c in sweep.cases],
-    }
-    return {name: column for name, column in columns.items() if any(column)}
 
 
 def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
@@ -130,14 +123,15 @@ def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
         )
     lines = []
     only = design.axes[0].parameter if len(design.axes) == 1 else ""
+    today = sweep.today(instance) if instance else None
     if only == "fleet":
-        lines.append(_fewest_vehicles(sweep.cases, instance))
+        lines += fleet_answer(sweep.cases, today)
     if only == "co2_price":
         lines.append(_deepest_cut(list(outcomes.values()), instance))
+    elif only in DEPOT_CHANGES and today and (answer := depot_answer(sweep.cases, today)):
+        lines.append(answer)
     else:
         lines.append(_about_cheapest(outcomes[best], list(outcomes.values()), instance))
-    if instance and (today := sweep.today(instance)):
-        lines += _against_today(sweep, today)
     if not sweep.finished:
         return [*lines, UNFINISHED]
     return lines + [ONE_SEED] * (design.effort.seeds == 1 and not outcomes[best].long_run)
@@ -179,41 +173,6 @@ def _about_cheapest(best: Outcome, outcomes: list[Outcome], instance: Instance |
     if dearer and (hidden := hidden_costs(best.figures, min(dearer), instance)):
         text += f" Against the next cheapest:{hidden}"
     return text
-
-
-def _against_today(sweep: Sweep, today: Case) -> list[str]:
-    """The break-even of one vehicle fewer and one more, or of the best other depots."""
-    axis, *second = sweep.design.axes
-    at = next(n for n, case in enumerate(sweep.cases) if case is today)
-    others = [case for case in sweep.cases if case is not today and case.outcome.figures]
-    if axis.parameter == "fleet" and not second:
-        others = sweep.cases[max(at - 1, 0) : at] + sweep.cases[at + 1 : at + 2]
-    elif others:
-        others = [min(others, key=lambda case: case.outcome.figures or ())]
-    return [
-        " ".join([f"{case.scenario.name}:", *case.variant.notes, *lines])
-        for case in others
-        if (lines := fleet_findings(case, today))
-    ]
-
-
-def _fewest_vehicles(cases: list[Case], instance: Instance | None) -> str:
-    first = next(n for n, case in enumerate(cases) if case.outcome.figures)
-    names = [each.id for each in cases[first].variant.instance.vehicles]
-    text = f"The smallest fleet with a plan is {listed(names)}."
-    if first == 0:
-        return text
-    fewer = cases[first - 1]
-    below = {
-        "short": "the fleet cannot keep up",
-        "infeasible": "no plan exists",
-        "not_found": "none was found, though one may exist",
-    }.get(fewer.outcome.status, "the search is still to come")
-    names, short = [each.id for each in fewer.variant.instance.vehicles], fewer.outcome.shortfall
-    others = ", and no other choice that was tried has one" * (fewer.variant.choices > 1)
-    return f"{text} With only {listed(names)}, {below}{others}." + (
-        f" {shortfall_text(short, instance)}" if short else ""
-    )
 
 
 def _deepest_cut(outcomes: list[Outcome], instance: Instance | None) -> str:

@@ -15,6 +15,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Supplier, Vehicle
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import are_days
+from mmirp_core.model.trips import Trip
 from mmirp_core.model.wording import listed
 
 MOST_NAMED = 4
@@ -26,11 +27,13 @@ class BreakEven(NamedTuple):
     added: tuple[str, ...]  # vehicles and depots with no standing cost
     gone: tuple[str, ...]
     saving: float
+    doubt: float = 0.0  # of the saving, as far as repeats tell
+    without_haul: bool = False  # a depot is added, and what it costs to supply is not counted
 
     @property
     def standing_cost(self) -> float:
         """The most for what is added, or with nothing added, the least for what has gone."""
-        return self.saving if self.added else -self.saving
+        return self.saving if self.added else 0.0 - self.saving
 
 
 def break_even(case: Case, reference: Case) -> BreakEven | None:
@@ -43,18 +46,23 @@ def break_even(case: Case, reference: Case) -> BreakEven | None:
     found = difference(case.outcome, reference.outcome)
     if not (found and (added or gone) and _same_work(new, old)):
         return None
-    return BreakEven(added, gone, -found.amount / case.periods)
+    saving, doubt = -found.amount / case.periods, (found.spread or 0) / case.periods
+    return BreakEven(added, gone, saving + 0.0, doubt, any(hauled(case, reference).values()))
 
 
 def break_even_text(found: BreakEven, instance: Instance) -> str:
     added, gone = (listed(names, MOST_NAMED) for names in (found.added, found.gone))
     each = f"{money(abs(found.saving), instance)} a {_period(instance)}"
     each += " in all" * (len(found.added or found.gone) > 1)
+    each += f" (± {money(found.doubt, instance)})" * (found.doubt >= 0.005)
+    added += ", with the haul to it," * bool(added and found.without_haul and found.saving > 0)
     if added and gone:
         way = f"at most {each} above" if found.saving >= 0 else f"at least {each} below"
         return f"It pays if the standing cost of {added} is {way} that of {gone}."
     if added and found.saving > 0:
         return f"It pays if the standing cost of {added} is below {each}."
+    if added and found.doubt > -found.saving:
+        return f"It saves nothing that can be measured, so {added} would earn no standing cost."
     if added:
         return f"It does not pay, even with no standing cost for {added}."
     if found.saving < 0:
@@ -75,15 +83,13 @@ def named_vehicles(case: Case, base: Instance, most: int = MOST_NAMED) -> str:
 
 def hauled(case: Case, reference: Case) -> dict[str, float]:
     """By depot that only `case` has: the weight a period that is loaded there."""
-    instance, evaluation = case.variant.instance, case.evaluation
-    if season := case.season:
-        instance, evaluation = season.instance, season.evaluation
-    if evaluation is None:
+    trips, figures = _trips(case), case.outcome.figures
+    if figures is None:
         return {}
-    trips = evaluation.trips
+    scale = figures.delivered / case.periods / (sum(trip.load for trip in trips) or 1)
     return {
-        each.id: sum(trip.load for trip in trips if trip.depot == each.id) / instance.periods
-        for each in _only_in(instance, reference.variant.instance)
+        each.id: scale * sum(trip.load for trip in trips if trip.depot == each.id)
+        for each in _only_in(case.variant.instance, reference.variant.instance)
         if isinstance(each, Supplier)
     }
 
@@ -92,7 +98,7 @@ def share_from_new_depots(case: Case, base: Instance) -> Floats:
     """By customer, of the weight that it is brought. NaN with no delivery."""
     index, old = case.variant.instance.arrays.customer_index, {d.id for d in base.all_depots}
     weights = np.zeros((2, len(index)))
-    for trip in case.evaluation.trips if case.evaluation else ():
+    for trip in _trips(case):
         for call in trip.calls:
             weights[int(trip.depot not in old), index[call.customer.id]] += call.weight
     return np.asarray(weights[1] / np.where(weights.any(axis=0), weights.sum(axis=0), np.nan))
@@ -100,23 +106,37 @@ def share_from_new_depots(case: Case, base: Instance) -> Floats:
 
 def fleet_findings(case: Case, reference: Case) -> list[str]:
     """As sentences: the break-even, the haul to a new depot, and the CO₂. Often none."""
-    instance, before = case.variant.instance, reference.variant.instance
-    found = break_even(case, reference)
+    instance, found = case.variant.instance, break_even(case, reference)
     lines = [break_even_text(found, instance)] if found else []
     for depot, weight in hauled(case, reference).items():
-        lines.append(
-            f"{depot} needs {in_weight(float(f'{weight:.3g}'), instance, '(weight)')} a "
-            f"{_period(instance)} hauled to it, which is not in the cost."
-        )
+        haul = f"{in_weight(_rough(weight), instance, '(weight)')} a {_period(instance)}"
+        unpaid = f"{haul} must be hauled to {depot}, which is not in the cost."
+        lines.append(unpaid if weight else f"Nothing is loaded at {depot}.")
+    return lines + _co2_saved(case, reference)
+
+
+def _co2_saved(case: Case, reference: Case) -> list[str]:
+    """Where a vehicle emits at a new rate. With a price on CO₂, the comparison says this."""
+    instance, before = case.variant.instance, reference.variant.instance
     new, old = case.outcome.figures, reference.outcome.figures
-    rates = ({each.co2_per_distance for each in one.vehicles} for one in (instance, before))
-    changed = _only_in(instance, before) or len(set(map(frozenset, rates))) > 1
-    if new and old and old.co2 and changed and not new.co2_cost and _same_work(instance, before):
-        cut = old.co2 - new.co2
-        each = f"{quantity(float(f'{abs(cut) / case.periods:.3g}'))} {instance.co2_unit}"
-        way = "saves" if cut >= 0 else "adds"
-        lines += [f"It {way} {each} of CO₂ a {_period(instance)} ({abs(cut) / old.co2:.0%})."]
-    return lines
+    rates, known = ({each.co2_per_distance for each in one.vehicles} for one in (instance, before))
+    if not (new and old and old.co2 and rates - known) or case.variant.co2_price:
+        return []
+    if not (cut := round(old.co2 - new.co2, 6)):
+        return ["It saves no CO₂."]
+    each = f"{quantity(_rough(abs(cut) / case.periods))} {instance.co2_unit}"
+    way = "saves" if cut > 0 else "adds"
+    return [f"It {way} {each} of CO₂ a {_period(instance)} ({abs(cut) / old.co2:.0%})."]
+
+
+def _trips(case: Case) -> tuple[Trip, ...]:
+    """Of its long run, if it has one."""
+    evaluation = case.season.evaluation if case.season else case.evaluation
+    return evaluation.trips if evaluation else ()
+
+
+def _rough(number: float) -> float:
+    return float(f"{number:.3g}")
 
 
 def _only_in(instance: Instance, other: Instance) -> list[Vehicle | Supplier]:

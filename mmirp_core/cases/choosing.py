@@ -9,7 +9,7 @@ from mmirp_core.cases.scenarios.scenario import Scenario, Variant
 from mmirp_core.model.instance import Instance
 
 # A proof stands only if every choice has one.
-_BEST_FIRST = "plan", "pending", "not_found", "infeasible"
+_BEST_FIRST = "plan", "pending", "short", "not_found", "infeasible"
 
 
 def cases_for(base: Instance, scenario: Scenario) -> list[Case]:

@@ -341,7 +341,9 @@ def test_a_sweep_over_the_sites_at_which_a_depot_opens(store):
     design = read_design(folder)
     opened_at = (design.variant(two_shops(), at).instance.depots for at in design.places())
     assert [[depot.x for depot in depots] for depots in opened_at] == [[], [3], [1]]
-    assert "Open a depot (V2)" in charts(opened("sweeps", instance=base_id))["sweep_chart"]
+    assert "A depot at Mill, with V2" in charts(opened("sweeps", instance=base_id))["depot_map"]
+    app = opened("sweeps", {f"tab_{folder.name}": "Chart"}, instance=base_id)
+    assert "Open a depot (V2)" in charts(app)["sweep_chart"]
 
 
 DELETIONS = [("scenarios", "Delete"), ("sweeps", "Delete this sweep")]

@@ -165,12 +165,14 @@ class Change:
 
     def worded(self, base: Instance | None) -> str:
         """With periods as `base` names them."""
+        if self.vehicle:
+            new = quoted(self.vehicle["id"]) if "id" in self.vehicle else "a new vehicle"
+            old = listed(self.vehicles, MOST_NAMED) or "each vehicle"
+            return f"Add {new}" if self.change == "add_vehicle" else f"Replace {old} with {new}"
         words = [KINDS[self.change].label]
         words += [amount_text(m, getattr(self, m)) for m in MODES if getattr(self, m) is not None]
         if self.customer:
             words.append(quoted(self.customer.get("id")))
-        if self.vehicle and "id" in self.vehicle:
-            words.append("with " * (self.change != "add_vehicle") + quoted(self.vehicle["id"]))
         if self.depot:
             words.append(quoted(self.depot))
         if place := self.at or ", ".join(map(amount, (self.position or {}).values())):

@@ -18,6 +18,7 @@ from mmirp_core.cases.scenarios.edits import EDITS
 from mmirp_core.cases.scenarios.fleet_edits import counted_vehicles
 from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.schema import plain
 from mmirp_core.model.wording import listed
 
 MOST_FLEETS, MOST_SPLITS, SUGGESTED_SITES = 6, 2, 3
@@ -54,7 +55,7 @@ def depot_sites(instance: Instance) -> list[str]:
 
 
 def _fleets(change: Change, instance: Instance) -> list[Choice]:
-    counted = counted_vehicles(Edit(change, instance, instance.to_dict()))
+    counted = counted_vehicles(Edit(change, instance, {"vehicles": plain(instance.vehicles)}))
     group = [instance.arrays.vehicle_index[each["id"]] for each in counted]
     wanted = round(change.adjusted(len(group)))
     if wanted > len(group):

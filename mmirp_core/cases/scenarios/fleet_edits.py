@@ -5,6 +5,7 @@ import itertools
 
 from mmirp_core.cases.scenarios.edit import Edit, Record, listed, refuse_unknown
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.fields import FIELDS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import check_counts
 from mmirp_core.model.wording import amount, quoted
@@ -45,7 +46,7 @@ def add_vehicle(edit: Edit) -> str:
     refuse_unknown([like], vehicles, "vehicle")
     fields = {"id": _free_names(edit, "Extra", 1)[0], **(edit.change.vehicle or {})}
     _add(edit, vehicles[edit.before.arrays.vehicle_index[like]], fields)
-    return f"Otherwise it is like {like}."
+    return f"It is like {like}{_own_numbers(fields)}."
 
 
 def replace_vehicles(edit: Edit) -> str:
@@ -59,8 +60,18 @@ def replace_vehicles(edit: Edit) -> str:
             raise InputError(f"there is a vehicle {quoted(new)} already; give it another name")
         _add(edit, model, fields | {"id": new})
     _remove(edit, old)
-    unknown = "No vehicle has a CO₂ per distance so far, so no saving of CO₂ can be shown."
-    return unknown * ("co2_per_distance" in fields and not emitted)
+    note = f"{'Each' if old[1:] else 'It'} is like the old one{_own_numbers(fields)}."
+    unknown = " No vehicle has a CO₂ per distance so far, so no saving of CO₂ can be shown."
+    return note + unknown * ("co2_per_distance" in fields and not emitted)
+
+
+def _own_numbers(fields: Record) -> str:
+    stated = [
+        f"{info.label} {amount(value) if isinstance(value, int | float) else quoted(value)}"
+        for name, value in fields.items()
+        if name != "id" and (info := FIELDS["vehicles"].get(name))
+    ]
+    return f", but for: {', '.join(stated)}" * bool(stated)
 
 
 def _free_names(edit: Edit, stem: str, count: int) -> list[str]:

@@ -28,7 +28,7 @@ MOST_POINTS = 150
 CHANGES = tuple(name for name, kind in KINDS.items() if kind.modes or kind.named)
 GA_PARAMETERS = tuple(each.name for each in fields(GaParams))
 GA_METHODS = tuple(name for name, method in METHODS.items() if method.genetic)
-TODAY = ""  # among the names of sites: no change
+TODAY, AS_TODAY = "", "As today"  # among the names of sites: no change, and its label
 
 Value = float | str
 Place = tuple[int, ...]  # a point's index on each axis
@@ -64,7 +64,7 @@ class Axis:
 
     def label(self, value: Value) -> str:
         if isinstance(value, str):
-            return value or "As today"
+            return value or AS_TODAY
         return amount(value) if self.mode == "to" else amount_text(self.mode, value)
 
     def name(self, value: Value, base: Instance) -> str:

@@ -62,7 +62,7 @@ def test_one_truck_fewer_and_the_fleet_question_make_the_same_choice():
     assert [case.outcome.figures.total for case in sweep.cases] == [26, 26, 26, 20]
     assert sweep.cases[1].key == solve_scenarios(base, [fewer], BRIEF, workers=1)[1].key
     text = "\n".join(findings(sweep, base))
-    assert "The smallest fleet with a plan is Big." in text
+    assert "The smallest fleet with a plan is Big, at 26.00, as today." in text
     assert "like Van" in text
     assert "standing cost of Extra 1 is below 6.00 a period" in text
 
@@ -83,7 +83,11 @@ def test_a_large_fleet_has_few_choices(size, mixed, tried):
         ("add_vehicle id=N like=Dear", "does not pay, even with no standing cost for N", ""),
         ("remove_vehicles vehicles=Dear", "It pays at any standing cost of Dear", ""),
         ("replace_vehicles vehicles=Van id=E fixed_cost=2", "at least 2.00 a period below", ""),
-        ("add_depot=A depot=Yard vehicles=Van", "Yard is below 10.00 a period", ""),
+        (
+            "add_depot=A depot=Yard vehicles=Van",
+            "Yard, with the haul to it, is below 10.00 a period",
+            "",
+        ),
     ],
 )
 def test_the_break_even(change, words, priced):
@@ -142,7 +146,11 @@ def test_the_depot_question_suggests_sites_splits_the_trucks_and_gives_the_haul(
     sweep = solve_sweep(base, SweepDesign((parse_axis("add_depot", base),), BRIEF), processes=1)
     assert np.allclose([case.outcome.figures.total for case in sweep.cases[:3]], [242, 42, 202])
     text = "\n".join(findings(sweep, base))
-    for words in ("at E1: Based there: T1, T2.", "below 200.00 a period", "needs 20 (weight) a"):
+    for words in (
+        "at E1, with T1, T2 based there",
+        "below 200.00 a period",
+        "20 (weight) a period must",
+    ):
         assert words in text
     heading, today, east, *_ = sweep_table(sweep, base)
     assert (today[0], east[heading.index("Break-even standing cost")]) == ("As today", 200)
@@ -150,3 +158,14 @@ def test_the_depot_question_suggests_sites_splits_the_trucks_and_gives_the_haul(
     assert chart.layout.title.text == "A depot at E1, with T1, T2"
     assert list(chart.data[0].marker.color) == [0, 100, 100, 0]
     assert chart.data[-1].text[:2] == ("1. E1", "2. West")
+
+
+def test_in_the_long_run_the_truck_that_keeps_up_is_kept_and_the_break_even_is_for_a_period():
+    farm = {"id": "Farm", "x": 3, "y": 4, "demand": {"A": [10, 10]}, "tanks": {"A": 20}}
+    farm["initial_stock"] = {"A": 20}
+    fleet = [{"id": "Big", "capacity": 15}, {"id": "Small", "capacity": 5, "cost_per_distance": 0}]
+    base = Instance.from_dict(document(customers=[farm], vehicles=fleet, goes_on=True))
+    own, fewer, small = solved(base, "fleet=-1", "remove_vehicles vehicles=Big")
+    assert (names(fewer), small.outcome.status) == (["Big"], "short")
+    # Big then drives on two days in three, and not every other day.
+    assert break_even(fewer, own).standing_cost == pytest.approx(10 * (2 / 3 - 1 / 2), abs=0.5)
