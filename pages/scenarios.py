@@ -6,11 +6,18 @@ import streamlit as st
 
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.frame import SCENARIOS, open_page
+from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.warmup import compiling_notice
-from mmirp_app.ui.scenarios import cases, scenario_list
+from mmirp_app.ui.scenarios import cases, on_the_map, scenario_list
 from mmirp_app.ui.scenarios.scenario_form import scenario_form
 
 view = open_page(SCENARIOS)
+if on_the_map.is_open():
+    st.title(SCENARIOS.title, anchor=False)
+    with refusals("The scenario cannot be shown on the map"):
+        on_the_map.editor(view)
+    st.stop()
+
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title(SCENARIOS.title, anchor=False)
     effort = scenario_list.settings(view)

@@ -89,7 +89,7 @@ class VisitorSupervisor(Supervisor):
             self._admit()
             return super().start(instance_id, self.allowed(settings), start, again)
 
-    def start_job(self, key: str, call: Callable[[], object]) -> None:
+    def start_job(self, key: str, call: Callable[[], object], brief: bool = False) -> None:
         """A refusal is the job's failure, which its page shows."""
         with self._admitting:
             try:
@@ -98,7 +98,7 @@ class VisitorSupervisor(Supervisor):
             except InputError as error:
                 self.queue.refuse(self._own(key), str(error))
             else:
-                super().start_job(key, call)
+                super().start_job(key, call, brief)
 
     def room(self) -> int:
         on_disk = shutil.disk_usage(self.store.folder).free - SPARE_DISK_BYTES

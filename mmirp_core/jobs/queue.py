@@ -45,6 +45,7 @@ class Job:
     on_exit: Callable[[str], None] | None = None  # is told the failure, or ""
     grace: float = GRACE_SECONDS
     takes_spare: bool = False  # see `keep_spare`
+    leaves_spare: bool = False  # if it ends well, its process is the next spare
     child: Child | None = None
     stopping: bool = False
     told: tuple[str, float] = ("Starting", 0.0)
@@ -109,6 +110,11 @@ class JobQueue:
         finally:
             with self._lock:
                 self._remove(key)
+                if job.leaves_spare and job.child:
+                    if failure or job.stopping or self._spare:
+                        job.child.kill()
+                    else:
+                        self._spare = job.child
                 if failure:
                     self._failures[key] = failure
                 self._fill_places()
@@ -124,7 +130,8 @@ class JobQueue:
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
             if isinstance(heard := job.child.hear(POLL_SECONDS), Done):
-                job.child.kill()  # its process ends with its last word
+                if not job.leaves_spare:
+                    job.child.kill()  # its process ends with its last word
                 return "" if heard.died and job.stopping else heard.failure
             job.told = heard or job.told
         return None

@@ -27,12 +27,13 @@ class Supervisor:
         self.store = store
         self.queue = queue or shared_queue()
 
-    def start_job(self, key: str, call: Callable[[], object]) -> None:
+    def start_job(self, key: str, call: Callable[[], object], brief: bool = False) -> None:
         """Make the call in a process of its own, in its turn, unless `key` is waiting or running.
 
         It learns of a stop from `worker.should_stop`, and may `worker.tell((doing, share))`.
+        A `brief` one cannot wait for a new process, so it borrows the queue's spare.
         """
-        self.queue.add(self._own(key), Job(call))
+        self.queue.add(self._own(key), Job(call, takes_spare=brief, leaves_spare=brief))
 
     def job_state(self, key: str) -> JobState:
         return self.queue.state(self._own(key))

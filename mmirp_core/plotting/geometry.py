@@ -47,6 +47,14 @@ class SiteMap:
     def on_its_side(self) -> "SiteMap":
         return replace(self, x=self.y, y=-self.x, turned=True)
 
+    def carried_to(self, instance: Instance) -> "SiteMap":
+        """The map of a changed instance, with the roads between the sites that have stayed."""
+        changed = site_map(instance)
+        number = {tuple(place): n for n, place in enumerate(changed.places)}
+        new = [number.get(tuple(place), -1) for place in self.places]
+        legs = {(new[a], new[b]): line for (a, b), line in self.roads.legs.items()}
+        return replace(changed, roads=replace(self.roads, legs=legs))
+
     def projected(self, places: Floats) -> Floats:
         points = _projected(places, self.places[0, 0])
         return points[:, ::-1] * [1, -1] if self.turned else points

@@ -122,3 +122,22 @@ def test_a_full_workspace_takes_no_job_until_runs_are_deleted(room, monkeypatch)
     assert "workspace has reached" in ann.job_state("sweep").failure
     trash.delete(ann.store.folder / "sweeps" / "a")
     assert ann.room() > 0
+
+
+def test_brief_jobs_share_a_process_under_the_same_limits(room, tmp_path):
+    ann, said = visitor(room), tmp_path / "said"
+    room.queue.places, processes = 2, []
+    for _ in range(2):
+        ann.start_job("repair", partial(describe, said), brief=True)
+        eventually(lambda: not ann.job_state("repair").active)
+        processes.append(room.queue._spare)
+        assert said.read_text() == "1 1000"
+    assert processes[0] is processes[1] is not None
+
+    for key in ("repair", "next"):
+        ann.start_job(key, partial(wait, tmp_path / "started"), brief=True)
+    assert ann.job_state("next").status == "waiting"
+    for key in ("next", "repair"):
+        ann.stop_job(key)
+    eventually(lambda: not ann.job_state("repair").active)
+    assert room.queue._spare is None  # one that was stopped takes no more calls

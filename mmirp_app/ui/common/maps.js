@@ -130,6 +130,8 @@ async function draw(box) {
     );
   }
   const whole = { name: "whole", title: "Show everything", icon: Plotly.Icons.home, click: box.reset };
+  const [across, up] = [layout.xaxis.range, layout.yaxis.range].map((range) => [...range]);
+  const first = !box.chart.layout;
   await Plotly.react(box.chart, data, layout, {
     displaylogo: false,
     showSendToCloud: false,
@@ -140,6 +142,8 @@ async function draw(box) {
     toImageButtonOptions: { filename: box.data.file, scale: 2 },
   });
   box.chart.removeAllListeners("plotly_relayout");
+  // Plotly widens the ranges each time that it makes room for the margins.
+  if (first) await Plotly.relayout(box.chart, { "xaxis.range": across, "yaxis.range": up });
   box.chart.on("plotly_relayout", () => {
     remember(box);
     box.inTurn(() => label(box, Plotly));
@@ -180,6 +184,7 @@ function press(box, down) {
   if (ours) {
     for (const name of ["mousedown", "touchstart"]) on(name, (event) => event.stopPropagation());
     down.preventDefault();
+    document.activeElement.blur(); // a number that is being typed counts
     on("pointermove", (event) => outline(box, area, from, [event.clientX, event.clientY]));
   }
   on("keydown", (event) => event.key === "Escape" && end());

@@ -2,7 +2,9 @@
 
 import uuid
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -23,6 +25,7 @@ from mmirp_core.io.labels import counted, money, with_unit
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import compared_cost
+from mmirp_core.plotting.gestures import Gesture, with_stop_moved
 from mmirp_core.store.plan_records import Edits
 
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
@@ -46,7 +49,7 @@ def stops_tab(view: View) -> None:
     lines = edits.lines if edits else lines_of(subject.plan)
     plan, gaps = plan_of(instance, lines, subject.plan)
     evaluation = evaluate(instance, plan) if edits else subject.evaluation
-    left, right = st.columns([3, 2], gap="medium")
+    left, right = st.columns(2, gap="medium")
     with left:
         period = _period(subject)
         _editor(subject, lines, period)
@@ -62,8 +65,20 @@ def stops_tab(view: View) -> None:
         follow_roads(subject.loaded, plan)
         sites = sites_on_roads(subject.loaded)
         chart = plot_routes(instance, evaluation, period, sites=sites)
-        plot_map(subject.loaded, chart, "edited_routes", False)
+        drag = partial(_move_stop, subject, period)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.caption("Drag a stop onto the line of a trip, where it is to call.")
+            owner, before, after = st.session_state.get("before_drag", (None, (), ()))
+            dragged = (owner, after) == (subject.records.id, lines)
+            st.button(
+                "Undo the drag", on_click=_rewrite, args=(subject, before), disabled=not dragged
+            )
+        plot_map(subject.loaded, chart, "edited_routes", on_gesture=drag, tool="drag")
+        if refusal := st.session_state.pop("stop_not_moved", None):
+            st.toast(refusal)
     with left:
+        with st.container():  # not above the map, which must stay where it is between drags
+            _faults(subject, evaluation, gaps)
         here = [trip.route.period == period for trip in evaluation.trips]
         trips = as_frame(trip_rows(instance, evaluation), instance).loc[here].drop(columns="Period")
         table(trips, "No vehicle goes out in this period.")
@@ -149,12 +164,32 @@ def edited_lines(instance: Instance, period: int, rows: list[Cells], edits: Any)
     return in_order([*kept, *(placed({}, cells) for cells in edits["added_rows"])])
 
 
-def _keep_edits(subject: OpenPlan, grid: _StopGrid) -> None:
+def _stored_lines(subject: OpenPlan) -> tuple[Line, ...]:
     before = None
     with suppress(InputError):  # the page has said that it will be replaced
         before = subject.records.read(Edits)  # another browser tab may have edited another period
-    lines = before.lines if before else lines_of(subject.plan)
-    others = [line for line in lines if line.period != grid.period]
+    return before.lines if before else lines_of(subject.plan)
+
+
+def _move_stop(subject: OpenPlan, period: int, gesture: Gesture) -> None:
+    if gesture.kind == "drag":
+        sites, lines = sites_on_roads(subject.loaded), _stored_lines(subject)
+        try:
+            moved = with_stop_moved(subject.instance, sites, lines, period, gesture)
+        except InputError as error:
+            st.session_state.stop_not_moved = f"Nothing was moved: {error}."
+        else:
+            _rewrite(subject, moved)
+            st.session_state.before_drag = subject.records.id, lines, tuple(moved)
+
+
+def _rewrite(subject: OpenPlan, lines: Sequence[Line]) -> None:
+    subject.records.write(Edits(tuple(lines)))
+    st.session_state.stops_grid = None
+
+
+def _keep_edits(subject: OpenPlan, grid: _StopGrid) -> None:
+    others = [line for line in _stored_lines(subject) if line.period != grid.period]
     here = edited_lines(subject.instance, grid.period, grid.rows, st.session_state[grid.key])
     subject.records.write(Edits((*others, *here)))
 
@@ -187,6 +222,9 @@ def _verdict(
         open_plan.open_as_run(subject.records, subject.instance, plan, "Edited plan", note)
     elif keep:
         st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")
+
+
+def _faults(subject: OpenPlan, evaluation: Evaluation, gaps: list[str]) -> None:
     if headline := shortage_headline(subject.instance, evaluation):
         problem(headline, shortage_lines(subject.instance, evaluation))
     if gaps:

@@ -11,7 +11,7 @@ from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_json, file_stem
-from mmirp_app.ui.scenarios import cases, scenario_form
+from mmirp_app.ui.scenarios import cases, on_the_map, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
 from mmirp_core import Case, Effort, Instance
 from mmirp_core.cases.break_even import fleet_findings
@@ -87,6 +87,9 @@ def quick_buttons(view: View, effort: Effort) -> None:
         type="primary",
         on_click=scenario_form.begin,
         args=(view,),
+    )
+    row.button(
+        "Change the map", icon=":material/open_with:", on_click=on_the_map.begin, args=(view,)
     )
 
 
@@ -194,6 +197,9 @@ def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:
             if st.button(label, key=f"{label}_{scenario_id}", icon=f":material/{icon}:"):
                 scenario_form.begin(view, case.scenario, target)
                 st.rerun()
+        if st.button("Edit on the map", key=f"map_{scenario_id}", icon=":material/open_with:"):
+            on_the_map.begin(view, scenario_id)
+            st.rerun()
         st.download_button(
             "Export",
             partial(scenarios_json, [case.scenario]),

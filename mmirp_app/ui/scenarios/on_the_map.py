@@ -1,0 +1,331 @@
+"""Writing a scenario by changing the map, while the plan answers. `?map=ID` names the scenario."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from mmirp_app.ui.common import base_instance, open_plan, state
+from mmirp_app.ui.common.job_panel import job_failure, waiting_line
+from mmirp_app.ui.common.maps import Tool, plot_map, sites_on_roads, street_map_switch
+from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.open_plan import OpenPlan
+from mmirp_app.ui.common.state import Loaded, View
+from mmirp_app.ui.common.warmup import compiling_notice
+from mmirp_app.ui.plan.views import chosen_period
+from mmirp_app.ui.scenarios import cases
+from mmirp_app.ui.scenarios.change_inputs import change_inputs
+from mmirp_core import Case, Change, Evaluation, InputError, Instance, Plan, Scenario, evaluate
+from mmirp_core.cases.outcome import if_valid
+from mmirp_core.cases.repair import Repair
+from mmirp_core.cases.scenarios.scenario import BASE
+from mmirp_core.io.labels import as_markdown, counted, in_weight, money
+from mmirp_core.jobs import repair_job
+from mmirp_core.jobs.queue import JobState
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.plan import visits_of, without_visits
+from mmirp_core.model.shortage import compared_cost
+from mmirp_core.plotting import gestures
+from mmirp_core.plotting.geometry import SiteMap
+from mmirp_core.plotting.gestures import Gesture
+from mmirp_core.plotting.routes import plot_routes
+
+NAME, NEW, MAP_HEIGHT, POLL_SECONDS = "On the map", "new", 480, 0.1
+TOOLS: dict[str, tuple[Tool, str]] = {
+    "Move": ("drag", "Drag a customer or a depot."),
+    "Add a customer": ("click", "Click where it is. Its demand, tanks and rules are those of:"),
+    "Add a depot": ("click", "Click where it is. These vehicles will be based there:"),
+    "Remove": ("click", "Click a customer or a depot."),
+    "Demand": (
+        "area",
+        "Drag a box round some customers, to change their demand by this percentage:",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """The scenario in hand, which is stored from its first change on."""
+
+    case: Case
+    sites: SiteMap
+    causes: list[str]  # why it can have no plan
+
+    @property
+    def instance(self) -> Instance:
+        return self.case.variant.instance
+
+
+def is_open() -> bool:
+    return "map" in st.query_params
+
+
+def begin(view: View, scenario_id: str = NEW) -> None:
+    base_instance.scenario_jobs(view).stop()  # or the repairs would wait for those searches
+    st.query_params["map"] = scenario_id
+    st.session_state.pop("map_plan", None)
+
+
+def editor(view: View) -> None:
+    if (subject := open_plan.current_plan(view)) is None:
+        return
+    compiling_notice()
+    draft = _draft(view)
+    job = _job(view)  # asked first, so that no last result is missed
+    file = repair_job.repair_file(state.store(), view.loaded.id, draft.case)
+    stamp, repair = repair_job.changed_at(file), repair_job.read_repair(file)
+    if repair and not (answer := _checked(subject, draft, repair)):
+        repair = None
+    wanted = not (draft.causes or (repair and repair.final))
+    # A failure would only repeat, unless the scenario is another by now.
+    failed = job.failure and st.session_state.get("map_asked") == file
+    if wanted and not (job.active or failed):
+        st.session_state.map_asked = file
+        job = _start(view, subject, draft)
+    after = answer[1] if repair and answer else None
+    if repair and repair.after and repair.after != _last_plan(subject):
+        st.session_state.map_plan = view.loaded.id, repair.after
+        _turn_to_the_change(view, draft, repair.after)
+
+    tool = _toolbar(view, draft)
+    left, right = st.columns([5, 2], gap="medium")
+    with right, st.container(gap="xsmall", key="answer"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            period = chosen_period(view.loaded, subject.evaluation, _period_key(view))
+            tiled = street_map_switch(view.loaded)
+        with st.container():
+            if faults := st.session_state.get("map_refusal"):
+                problem("That change cannot be made.", faults)
+        with st.container(border=True, gap="xsmall"):
+            if draft.causes:
+                problem("No plan exists after these changes.", draft.causes)
+            elif repair and answer and after:
+                _costs(subject, draft, answer[0], after, repair.final)
+            elif repair:
+                problem(f"{repair.headline} after these changes.", repair.causes)
+            elif job.active:
+                st.caption(waiting_line(job) if job.place else "Repairing the plan…")
+            if wanted and job.failure:
+                job_failure(job, "The plan was not repaired.")
+                if st.button("Try again"):
+                    _start(view, subject, draft)
+                    st.rerun()
+        _listing(draft)
+    with left:
+        shown = after or _carried(_last_plan(subject), draft.instance)
+        chart = plot_routes(draft.instance, shown, period, height=MAP_HEIGHT, sites=draft.sites)
+        if after is None:  # these routes are from before the change
+            chart.update_traces(opacity=0.25, selector=lambda trace: trace.line.dash is not None)
+            chart.update_traces(visible=False, selector={"legendgroup": "out"})
+        take = partial(_take, view)
+        plot_map(
+            view.loaded, chart, "changed_map", tiled, on_click=None, on_gesture=take, tool=tool
+        )
+    if job.active:
+        _await(view, file, stamp)
+
+
+def _toolbar(view: View, draft: _Draft) -> Tool:
+    changes = draft.case.scenario.changes
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tool = st.segmented_control(
+            "Tool",
+            list(TOOLS),
+            default="Move",
+            required=True,
+            key="map_tool",
+            label_visibility="collapsed",
+        )
+        st.space("stretch")
+        with st.popover("Form", icon=":material/edit_note:"), st.container(width=620):
+            fields = change_inputs(draft.instance, "map_form", {})
+            if st.button("Make this change", type="primary"):
+                with _refused():
+                    _keep(view, (*changes, Change.from_dict(fields)))
+                st.rerun()
+        undo = partial(_refused()(_keep), view, changes[:-1])
+        st.button("Undo", icon=":material/undo:", on_click=undo, disabled=not changes)
+        st.button("Done", type="primary", on_click=_finish, args=(view,))
+    with st.container(horizontal=True, vertical_alignment="center", height=40, border=False):
+        st.caption(TOOLS[tool][1], width="content")
+        data = draft.instance.arrays
+        look: dict[str, Any] = {"label_visibility": "collapsed", "width": 260}
+        if tool == "Add a customer":
+            names, usual = list(data.customer_index), "The nearest customer"
+            st.selectbox("Like", names, None, key="map_like", placeholder=usual, **look)
+        elif tool == "Add a depot":
+            fleet = list(data.vehicle_index)
+            st.multiselect("Vehicles", fleet, fleet[-1:], key="map_vehicles", **look)
+        elif tool == "Demand":
+            st.number_input("Change by %", -100.0, None, 20.0, 5.0, "%g", "map_percent", **look)
+    return TOOLS[tool][0]
+
+
+def _change_for(draft: _Draft, gesture: Gesture) -> Change | None:
+    """The boxes are read now, as one may have been filled in just before the gesture."""
+    boxes, given = st.session_state, (draft.instance, draft.sites, gesture)
+    match boxes.map_tool, gesture.kind:
+        case "Move", "drag":
+            return gestures.moving(*given)
+        case "Add a customer", "click":
+            return gestures.adding_customer(*given, boxes.get("map_like"))
+        case "Add a depot", "click":
+            return gestures.adding_depot(*given, boxes.get("map_vehicles", ()))
+        case "Remove", "click":
+            return gestures.removing(gesture)
+        case "Demand", "area" | "click" if boxes.get("map_percent"):
+            return gestures.scaling_demand(*given, boxes.map_percent)
+    return None
+
+
+def _draft(view: View) -> _Draft:
+    folder = base_instance.scenario_jobs(view).stored
+    scenario = folder.scenarios().get(st.query_params["map"], BASE)
+    return _drafted(view.loaded, scenario, (str(folder.folder), scenario.key, scenario.name))
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _drafted(_loaded: Loaded, _scenario: Scenario, identity: object) -> _Draft:
+    case = Case.of(_loaded.instance, _scenario)
+    instance = case.variant.instance
+    return _Draft(
+        case, sites_on_roads(_loaded).carried_to(instance), infeasibility_causes(instance)
+    )
+
+
+@contextmanager
+def _refused() -> Iterator[None]:
+    """The page says why, beside the map, until the next change."""
+    try:
+        yield
+        st.session_state.map_refusal = None
+    except InputError as error:
+        st.session_state.map_refusal = list(error.faults)
+
+
+@_refused()
+def _take(view: View, gesture: Gesture) -> None:
+    draft = _draft(view)  # an earlier gesture may have changed it since the page was drawn
+    if change := _change_for(draft, gesture):
+        _keep(view, (*draft.case.scenario.changes, change))
+
+
+def _keep(view: View, changes: Sequence[Change]) -> None:
+    folder, base = base_instance.scenario_jobs(view).stored, view.loaded.instance
+    old = folder.scenarios().get(scenario_id := st.query_params["map"])
+    if not changes:
+        folder.delete(scenario_id)
+    elif old:
+        # A name that only lists the changes would now be wrong.
+        name = "" if old == Scenario.of(old.changes, "", base) else old.name
+        folder.replace(base, scenario_id, Scenario.of(changes, name, base))
+    else:
+        state.supervisor().room()
+        folder.add(base, [Scenario.of(changes, NAME)])
+        st.query_params["map"] = max(folder.scenarios())
+
+
+def _finish(view: View) -> None:
+    st.query_params.pop("map", None)
+    st.session_state.map_refusal = None
+    work = base_instance.scenario_jobs(view)
+    work.tidy(view.loaded.instance)
+    if work.stored.scenarios():
+        cases.solve(view)
+
+
+def _job(view: View) -> JobState:
+    return state.supervisor().job_state(f"repair-{view.loaded.id}")
+
+
+def _start(view: View, subject: OpenPlan, draft: _Draft) -> JobState:
+    folder = base_instance.scenario_jobs(view).stored.folder
+    call = partial(
+        repair_job.store_repair,
+        *(state.store(), view.loaded.id, subject.instance, draft.case),
+        known=[_last_plan(subject), subject.plan],
+        rounds=repair_job.repair_rounds(
+            len(draft.instance.customers), base_instance.most_seconds()
+        ),
+        watched=(folder, repair_job.changed_at(folder)),
+    )
+    state.supervisor().start_job(f"repair-{view.loaded.id}", call, brief=True)
+    return _job(view)
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _await(view: View, file: Path, drawn: int | None) -> None:
+    if not _job(view).active or repair_job.changed_at(file) != drawn:
+        st.rerun()
+
+
+def _turn_to_the_change(view: View, draft: _Draft, plan: Plan) -> None:
+    """To a period that visits a customer of the last change, or else to one that has trips."""
+    names = {
+        name
+        for last in draft.case.scenario.changes[-1:]
+        for name in (*last.customers, (last.customer or {}).get("id"))
+    }
+    visits = visits_of(plan)
+    periods = {t for t, name in visits if name in names} or {t for t, _ in visits}
+    if periods and st.session_state.get(_period_key(view)) not in periods:
+        st.session_state[_period_key(view)] = min(periods)
+
+
+def _period_key(view: View) -> str:
+    return f"map_period_{view.loaded.id}"
+
+
+def _last_plan(subject: OpenPlan) -> Plan:
+    owner, plan = st.session_state.get("map_plan", (None, None))
+    return plan if owner == subject.loaded.id else subject.plan
+
+
+def _carried(plan: Plan, instance: Instance) -> Evaluation:
+    """Without the customers and vehicles that have gone."""
+    data = instance.arrays
+    gone = {visit for visit in visits_of(plan) if visit[1] not in data.customer_index}
+    routes = (r for r in without_visits(plan, gone).routes if r.vehicle in data.vehicle_index)
+    return evaluate(instance, replace(plan, routes=tuple(routes)))
+
+
+def _checked(
+    subject: OpenPlan, draft: _Draft, repair: Repair
+) -> tuple[Evaluation, Evaluation | None] | None:
+    """The evaluations before and after. None if a stored plan does not pass."""
+    before = if_valid(subject.instance, repair.before)
+    after = if_valid(draft.instance, repair.after) if repair.after else None
+    return (before, after) if before and (after or not repair.after) else None
+
+
+def _costs(
+    subject: OpenPlan, draft: _Draft, before: Evaluation, after: Evaluation, final: bool
+) -> None:
+    base, changed = subject.instance, draft.instance
+    was, now = compared_cost(base, before).total, compared_cost(changed, after).total
+    if not draft.case.scenario.changes:
+        st.metric("Cost", money(min(was, now), base))
+        st.caption("Change the map, and the plan is repaired.")
+        return
+    st.metric("Change in cost", *open_plan.signed(now - was, was, base), delta_color="inverse")
+    lines = [f"{money(now, base)} with the changes, and {money(was, base)} without."]
+    unmet = [(each.unmet @ base.arrays.weight).sum() for each in (before, after)]
+    if more := round(float(unmet[1] - unmet[0]), 6):
+        lines.append(f"{in_weight(abs(more), base)} {'more' if more > 0 else 'less'} goes unmet.")
+    if was < subject.cost - 0.005:
+        lines.append(f"Your plan costs {money(subject.cost, base)}; that gain is left out.")
+    lines.append("Both were searched alike." if final else "Still searching both, so it may move.")
+    if base.goes_on:
+        lines.append("These are single plans. Press Done for the long run.")
+    st.caption(as_markdown(" ".join(lines)))
+
+
+def _listing(draft: _Draft) -> None:
+    if changes := draft.case.scenario.changes:
+        st.caption(f"{counted(len(changes), 'change')}, kept as a scenario")
+        lines = [f"{n}. {each.worded(draft.instance)}" for n, each in enumerate(changes, 1)]
+        st.text("\n".join([*lines, *dict.fromkeys(draft.case.variant.notes)]))

@@ -1,0 +1,62 @@
+"""A plan repaired after a change, and the plan without the change that it is fair to hold it to.
+
+A repair is a search, and may gain in ways that have nothing to do with the change. So the base is
+searched for as long again, from the repaired plan, and then each side tries the other's plans.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.plan_pool import PlanPool
+from mmirp_core.cases.pricing import Searcher
+from mmirp_core.io.documents import Phrase
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.no_plan import NoPlanError
+from mmirp_core.model.plan import Plan
+
+
+@dataclass(frozen=True)
+class Repair:
+    before: Plan  # of the base
+    after: Plan | None
+    final: bool  # or else more rounds are to come
+    headline: Phrase = ""  # why there is no plan after the change
+    causes: tuple[str, ...] = ()
+
+
+def repairs(
+    base: Instance,
+    changed: Instance,
+    known: Sequence[Plan],
+    rounds: Sequence[Effort],
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Iterator[Repair]:
+    """How it stands after each round. The first of `known` is repaired, and one suits the base."""
+    pool, start = PlanPool({"before": base, "after": changed}), known[0]
+
+    def share(*plans: Plan) -> Plan:
+        for plan in plans:
+            pool.offer("before", plan)
+            pool.offer("after", plan)
+        pool.trade()
+        return pool.held["before"].plan
+
+    share(*known)
+    for number, effort in enumerate(rounds, 1):
+        search, failure = Searcher(effort, should_stop, count=2 * number), None
+        try:
+            found = [search(changed, start)]
+        except NoPlanError as error:
+            found, failure = [], error
+        if found and not should_stop():
+            with suppress(NoPlanError):
+                found.append(search(base, found[0]))
+        if should_stop():  # half a round would favour one side
+            return
+        start = before = share(*found)
+        if after := pool.plan("after"):
+            yield Repair(before, after, number == len(rounds))
+        elif failure and number == len(rounds):
+            yield Repair(before, None, True, failure.headline, tuple(failure.causes))
