@@ -20,6 +20,7 @@ from mmirp_core.solvers.solve import solve
 if TYPE_CHECKING:
     from mmirp_core.cases.break_even import break_even
     from mmirp_core.cases.case import Case
+    from mmirp_core.cases.cost_to_serve import cost_to_serve
     from mmirp_core.cases.effort import Effort
     from mmirp_core.cases.frames import cases_frame
     from mmirp_core.cases.scenarios.changes import Change
@@ -43,6 +44,7 @@ else:
     _ON_FIRST_USE = {
         "cases.break_even": ("break_even",),
         "cases.case": ("Case",),
+        "cases.cost_to_serve": ("cost_to_serve",),
         "cases.effort": ("Effort",),
         "cases.frames": ("cases_frame",),
         "cases.scenarios.changes": ("Change",),
@@ -97,6 +99,7 @@ __all__ = [
     "advance",
     "break_even",
     "cases_frame",
+    "cost_to_serve",
     "evaluate",
     "forecast_demand",
     "from_frames",

@@ -16,6 +16,7 @@ from mmirp_app.ui.plan.downloads import downloads
 from mmirp_app.ui.plan.quality import quality_panel
 from mmirp_app.ui.plan.routes import routes
 from mmirp_app.ui.plan.run_sheets import run_sheets
+from mmirp_app.ui.plan.serving import serving_tab
 from mmirp_app.ui.plan.stock import stock
 from mmirp_app.ui.plan.vehicles import vehicles
 from mmirp_app.ui.solve.settings_form import solve_or_watch
@@ -71,6 +72,7 @@ tabs = {
     "Stock": stock,
     "Delivery matrix": views.deliveries,
     "Run sheets": run_sheets,
+    "Cost to serve": partial(serving_tab, view),
 }
 lazy_tabs({name: partial(show, loaded, evaluation) for name, show in tabs.items()}, "plan_tab")
 summary.costs(loaded, evaluation, with_totals=False)

@@ -24,6 +24,7 @@ MODULES = {  # each command is the function of its name in this module
     "check": "instances",
     "scenarios": "what_if",
     "sweep": "what_if",
+    "costs": "costs",
     "stress": "stress",
     "forecast": "forecasting",
     "backtest": "forecasting",

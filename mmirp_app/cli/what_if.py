@@ -97,11 +97,11 @@ def scenarios(
         wanted.append(distinctly_named(each, wanted))
     if not wanted:
         raise InputError('give a file of scenarios, or one such as --scenario "demand=+20%"')
-    _check_table_destination(out, file, start)
+    check_table_destination(out, file, start)
     if plans:
         _check_plans_folder(plans, [BASE, *wanted], [file, start, *(files or [])])
     with stop_on_interrupt() as stop:
-        plan = _start_plan(base, start)
+        plan = valid_plan(base, start)
         complain(f"Searches to run: up to {(len(wanted) + 1) * effort.seeds:,}.")
         cases = solve_scenarios(
             base, wanted, effort, start=plan, workers=workers, should_stop=stop.is_set
@@ -157,11 +157,11 @@ def sweep(
     """Solve over a range of one or two parameters. Ctrl-C stops; the same command resumes."""
     if processes and scheduler is not None:
         raise InputError("--processes is for local runs; with --scheduler the workers decide")
-    _check_table_destination(out, file or folder, start)
+    check_table_destination(out, file or folder, start)
     effort = Effort.of(time_limit, generations, seeds)
     if file and over:
         base = load(file)
-        plan = _start_plan(base, start)
+        plan = valid_plan(base, start)
         design = SweepDesign(
             tuple(parse_axis(text, base) for text in over),
             effort,
@@ -193,7 +193,7 @@ def sweep(
         raise typer.Exit(UNFINISHED)
 
 
-def _start_plan(base: Instance, path: Path | None) -> Plan | None:
+def valid_plan(base: Instance, path: Path | None) -> Plan | None:
     plan = load_plan(base, path).plan if path else None
     if plan and (broken := evaluate(base, plan).violations):
         lines = [each.worded(base) for each in broken]
@@ -201,7 +201,7 @@ def _start_plan(base: Instance, path: Path | None) -> Plan | None:
     return plan
 
 
-def _check_table_destination(out: Path | None, *inputs: Path | None) -> None:
+def check_table_destination(out: Path | None, *inputs: Path | None) -> None:
     if out:
         if out.suffix.lower() not in (".csv", ".xlsx"):
             raise InputError(f"--out must be a .csv or .xlsx file (got {quoted(out.name)})")

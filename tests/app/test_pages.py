@@ -19,7 +19,7 @@ from tests.jobs.helpers import BRIEF, ended
 from tests.rule_cases import RULE_OPTIMA, RULES, rule_case
 from tests.support import CASES, OPTIMA, case, mill, mill_plan
 
-PLAN_TABS = ("Routes", "Vehicles", "Stock", "Delivery matrix", "Run sheets")
+PLAN_TABS = ("Routes", "Vehicles", "Stock", "Delivery matrix", "Run sheets", "Cost to serve")
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.json")), ids=lambda path: path.stem)

@@ -4,7 +4,17 @@ from playwright.sync_api import expect
 
 from mmirp_core import Instance, Plan, Route, Stop
 from mmirp_core.store.plan_records import PlanRecords
-from tests.browser.steps import drop, figure, fill, loaded, metric, press, stress_test, visit_page
+from tests.browser.steps import (
+    drop,
+    figure,
+    fill,
+    loaded,
+    metric,
+    press,
+    settle,
+    stress_test,
+    visit_page,
+)
 from tests.jobs.helpers import eventually
 from tests.support import document
 
@@ -75,3 +85,50 @@ def test_overrule_edit_upload_and_protect(page, server):
     press(page, "Open this plan")
     expect(loaded(page)).to_contain_text("protected to 95%")
     assert round(figure(page, "Total cost") - price, 2) == 12
+
+
+def test_a_click_selects_a_customer_everywhere(page, server):
+    shop = {"y": 4, "demand": {"A": [10, 10]}}
+    sites = [shop | {"id": "Mill", "x": 3}, shop | {"id": SHOPS[1], "x": -3, "must_visit": [2]}]
+    instance = Instance.from_dict(document(customers=sites))
+    first = Route(1, "V1", (Stop("Mill", {"A": 20}), Stop(SHOPS[1], {"A": 10})))
+    plan = Plan((first, Route(2, "V1", (Stop(SHOPS[1], {"A": 10}),))))
+    records = PlanRecords(server.store, server.store.add_instance(instance))
+    page.goto(f"{server.url}/plan?run={records.keep(instance, plan, '', '.')}")
+    bar = page.locator(".st-key-selected")
+
+    def click(place, across=0.5, down=0.5):
+        settle(page)
+        place.evaluate("each => each.scrollIntoView({block: 'center'})")
+        box = place.bounding_box()
+        page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
+        page.wait_for_timeout(200)  # Plotly clicks on what it has last pointed at
+        page.mouse.down()
+        page.mouse.up()
+
+    page.locator(".st-key-day").get_by_role("cell", name="Mill").click()
+    expect(bar).to_contain_text("V1 is out anyway, and the detour adds 6 in distance")
+    page.get_by_role("tab", name="Delivery matrix").click()
+    click(page.locator(".st-key-deliveries .nsewdrag"), 0.75, 0.75)
+    expect(bar).to_contain_text("A rule requires a visit in period 2.")
+    expect(page.locator(".st-key-deliveries .shapelayer path")).to_have_count(1)
+    page.reload()
+    page.get_by_role("tab", name="Stock").click()
+    expect(page.get_by_role("combobox", name="Customer")).to_have_value(SHOPS[1])
+
+    page.get_by_role("tab", name="Cost to serve").click()
+    expect(page.locator(".st-key-answer")).to_contain_text("<b>Café</b> costs most to serve")
+    click(page.locator(".st-key-dearest .bars .point").nth(1))
+    expect(bar).to_contain_text("Mill")
+    click(page.get_by_test_id("data-grid-canvas"), 0.3, 0.5)
+    expect(bar).to_contain_text(SHOPS[1])
+    click(page.locator(".st-key-serving_map .scatterlayer .point").first)
+    expect(bar).to_contain_text("Mill")
+
+    visit_page(page, "Overrule")
+    expect(page.locator(".st-key-matrix th.selected")).to_have_text("Mill")
+    page.get_by_role("rowheader", name=SHOPS[1]).click()
+    expect(page.locator(".st-key-matrix th.selected")).to_have_text(SHOPS[1])
+    press(page, "Deselect")
+    expect(bar).to_have_count(0)
+    assert "customer=" not in page.url

@@ -1,0 +1,80 @@
+"""The frame of `cost_to_serve` in words and as a table."""
+
+import math
+
+import pandas as pd
+
+from mmirp_core import Instance
+from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.labels import money
+from mmirp_core.model.amounts import in_currency
+
+WEEKS_A_YEAR = 52
+HOW = (
+    "Each stop pays for carrying its load: the part of the vehicle that it fills, there and back. "
+    "The rest of the driving is shared by Shapley values, and a shift by its hours or its trips. "
+    "Luck in who shared a trip is evened out among like customers. Standing costs go in "
+    "proportion. The saving of a larger tank is an estimate: fewer stops, but more stock to hold."
+)
+
+
+def shown(instance: Instance, served: pd.DataFrame) -> pd.DataFrame:
+    """By customer, under headings. Cost, unit cost and saving come first."""
+    count = 1_000 if served["unit_cost"].median() < 0.1 else 1
+    weeks, span = _span(served)
+    columns = {
+        f"Cost {served.attrs['per']}": served["cost"],
+        f"Cost of {count:,} {instance.weight_unit or 'delivered'}": count * served["unit_cost"],
+        f"Tank +{served.attrs['larger']:g}% saves {span}": weeks * served["tank_saving"],
+        "Delivered (weight)": served["quantity"],
+    }
+    others = ("visits", "carrying", "stopping", "stock", "standing")
+    columns |= {name.capitalize(): served[name] for name in others}
+    return pd.DataFrame(columns).set_index(served["customer"].rename("Customer"))
+
+
+def rows(instance: Instance, served: pd.DataFrame) -> Rows:
+    table = shown(instance, served).round(2).reset_index()
+    return [list(table.columns), *table.astype(object).where(table.notna(), None).values.tolist()]
+
+
+def answer(instance: Instance, served: pd.DataFrame) -> str:
+    """Who costs most to serve, and whether a larger tank would pay."""
+    dearest, best = served.iloc[0], served.loc[served["tank_saving"].idxmax()]
+    weeks, span = _span(served)
+    words = (
+        f"{dearest['customer']} costs most to serve, about {_about(dearest['cost'], instance)} "
+        f"{served.attrs['per']} against {_about(served['cost'].mean(), instance)} on average"
+    )
+    if served["unit_cost"].notna().any():
+        by_unit = served["customer"][served["unit_cost"].idxmax()]
+        words += f", and {by_unit} most for each unit" * (by_unit != dearest["customer"])
+    words += f"; a tank {served.attrs['larger']:g}% larger would save "
+    if best["tank_saving"] < 0.001 * served["cost"].mean() or not best["tank_saving"]:
+        return f"{words}next to nothing at any customer."
+    if best["customer"] != dearest["customer"]:
+        own = weeks * dearest["tank_saving"]
+        words += f"about {_about(own, instance)}" if own >= 0.005 else "nothing"
+        words += f" at {dearest['customer']} and "
+    most = _about(weeks * best["tank_saving"], instance)
+    return (
+        f"{words}most at {best['customer']}, where it pays if it costs under about {most} {span}."
+    )
+
+
+def whole(instance: Instance, served: pd.DataFrame) -> str:
+    short = " Not all demand is met, and meeting it would cost more." * served.attrs["falls_short"]
+    return (
+        f"The parts add up to {money(served['cost'].sum(), instance)} {served.attrs['per']}.{short}"
+    )
+
+
+def _span(served: pd.DataFrame) -> tuple[int, str]:
+    """A tank is paid for by the year."""
+    return (WEEKS_A_YEAR, "a year") if served.attrs["per"] == "a week" else (1, served.attrs["per"])
+
+
+def _about(value: float, instance: Instance) -> str:
+    """To two digits."""
+    decimals = 1 - math.floor(math.log10(value)) if value > 0 else 0
+    return in_currency(round(value, decimals), instance.currency, max(decimals, 2) * (decimals > 0))
