@@ -72,7 +72,7 @@ tabs = {
     "Stock": stock,
     "Delivery matrix": views.deliveries,
     "Run sheets": run_sheets,
-    "Cost to serve": partial(serving_tab, view),
 }
-lazy_tabs({name: partial(show, loaded, evaluation) for name, show in tabs.items()}, "plan_tab")
+shown = {name: partial(show, loaded, evaluation) for name, show in tabs.items()}
+lazy_tabs(shown | {"Cost to serve": partial(serving_tab, view, evaluation)}, "plan_tab")
 summary.costs(loaded, evaluation, with_totals=False)

@@ -42,8 +42,8 @@ def cost_to_serve(
         if case.lived:
             return long_run_frame(case, larger)
         if instance.goes_on or case.evaluation is None:
-            kind = "infeasible" if case.outcome.status == "infeasible" else "not_found"
-            raise NoPlanError(kind, list(case.outcome.causes))
+            proved = case.outcome.status == "infeasible"
+            raise NoPlanError("infeasible" if proved else "not_found", case.outcome.causes)
         plan = case.evaluation
     return _frame(instance, [shared(instance, evaluated(instance, plan))], larger, "in this plan")
 

@@ -44,7 +44,8 @@ def shared(instance: Instance, driven: Evaluation, week: int = 0, weekly: float 
     rows = [stop for shift in driven.shifts for stop in stop_costs(data, shift)]
     visited, weights, carrying, stopping = np.reshape(rows, (-1, 4)).T
     who = visited.astype(np.int64)
-    quantity, visits = (np.bincount(who, each, count) for each in (weights, np.ones(len(who))))
+    quantity = np.bincount(who, weights, count).astype(np.float64)
+    visits = np.bincount(who, minlength=count).astype(np.float64)
     if week:
         used = ((data.demand - driven.unmet) @ data.weight).sum(axis=1)
         quantity = np.where(used > 0, used, quantity)

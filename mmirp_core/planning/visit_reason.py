@@ -48,7 +48,7 @@ def visit_reason(instance: Instance, plan: Plan | Evaluation, customer: str, per
     if not days:
         return f"{need} After this, no vehicle can call in time. {passing}"
     waiting = _waiting(instance, planned, without, stop, days)
-    return f"{need} It could wait until {period_span(instance, days[-1])}. {passing} {waiting}"
+    return f"{need} {passing} It could wait until {period_span(instance, days[-1])}{waiting}"
 
 
 def _needs(
@@ -74,11 +74,11 @@ def _needs(
 
 
 def _not_needed(instance: Instance, planned: Evaluation, without: Evaluation) -> str:
-    lasts = "Its stock would last to the end of the plan without this delivery"
+    lasts = "Its stock would last to the end of the plan anyway"
     if (later := without.later - planned.later) > TOLERANCE:
-        return f"{lasts}, which saves about {money(later, instance)} later."
+        return f"{lasts}, but topping up now saves about {money(later, instance)} later."
     if (holding := without.cost.holding - planned.cost.holding) > TOLERANCE:
-        return f"{lasts}, but would cost {money(holding, instance)} more to hold at the depot."
+        return f"{lasts}, but this load would cost {money(holding, instance)} more at the depot."
     return f"{lasts}."
 
 
@@ -90,18 +90,19 @@ def _passing(instance: Instance, planned: Evaluation, without: Evaluation, trip:
         return np.asarray(np.reshape(measures, (-1, 3)).sum(axis=0))
 
     distance, cost, missing_roads = driving(planned) - driving(without)
-    far = f"{quantity(round(distance, 1))} {distance_name(instance) or 'in distance'}"
+    far = f"{quantity(round(distance, 2))} {distance_name(instance) or 'in distance'}"
     vehicle, price = trip.route.vehicle, money(cost, instance)
     if len(trip.calls) == 1:
         return f"{vehicle} makes the trip for it alone, which adds {far} and costs {price}."
-    if missing_roads < 0 or distance < -TOLERANCE:
-        return f"{vehicle} is out anyway, and its shortest way leads past it."
+    if missing_roads < 0 or max(distance, cost) < 0.005:
+        return f"{vehicle} is out anyway, and its way leads past it."
     return f"{vehicle} is out anyway, and the detour adds {far} and costs {price}."
 
 
 def _waiting(
     instance: Instance, planned: Evaluation, without: Evaluation, stop: Stop, days: list[int]
 ) -> str:
+    """How the sentence goes on that says it could wait."""
     routes = [trip.route for trip in without.trips]
     tried = []
     for _, n, route in sorted(_places(instance, without, stop, days))[:MOST_TRIED]:
@@ -113,9 +114,9 @@ def _waiting(
         moved = evaluate(instance, Plan((*routes[:n], route, *after)))
         tried.append(([v for v in moved.violations if v not in planned.violations], moved, route))
     if not tried:
-        return "No later trip up to then has room for this load."
+        return ", but no trip up to then has room for this load."
     broken, moved, route = min(tried, key=lambda each: (bool(each[0]), each[1].objective))
-    move = f"Moving this load to {route.vehicle} {during(instance, route.period - 1)} would"
+    move = f". Moving this load to {route.vehicle} {during(instance, route.period - 1)} would"
     if broken:
         return f"{move} break the rule “{broken[0].rule.replace('_', ' ')}”."
     if (more := round(moved.objective - planned.objective, 2)) < 0:

@@ -27,7 +27,7 @@ ALONE = "V1 makes the trip for it alone, which adds 10 in distance and costs 10.
         ),
         (
             {"initial_stock": {"A": 20}},
-            "Its stock would last to the end of the plan without this delivery.",
+            "Its stock would last to the end of the plan anyway.",
         ),
     ],
 )
@@ -50,12 +50,13 @@ def on_the_way(inn_at, capacity=100, **mills):
 
 def test_an_early_visit_is_set_against_a_later_trip():
     assert on_the_way((-3, -4), 200) == (
-        "Without this delivery it would run out of A in period 2. It could wait until period 2. "
+        "Without this delivery it would run out of A in period 2. "
         "V1 is out anyway, and the detour adds 4 in distance and costs 4.00. "
+        "It could wait until period 2. "
         "Moving this load to V1 in period 2 would cost 6.00 more."
     )
     assert on_the_way((6, 8), 200).endswith("would save 4.00, which this plan misses.")
-    assert on_the_way((6, 8)).endswith("No later trip up to then has room for this load.")
+    assert on_the_way((6, 8)).endswith("but no trip up to then has room for this load.")
 
 
 def test_a_load_that_the_next_visit_could_bring_is_moved_to_that_visit():

@@ -112,7 +112,12 @@ def _selection(view: View, page: Page) -> None:
             if page is PLAN:
                 selection.reasons(view, view.customer)
             elif view.run:
-                st.page_link(PLAN.script, label="Why it is visited", query_params=view.address)
+                st.page_link(
+                    PLAN.script,
+                    label="Why it is visited",
+                    icon=PLAN.icon,
+                    query_params=view.address,
+                )
 
 
 def _link(page: Page, view: View, lit: bool, place: str) -> None:

@@ -11,7 +11,7 @@ import streamlit as st
 from mmirp_app.charts.live.curves import Option
 from mmirp_app.present.instance_tables import part_tables
 from mmirp_app.present.tables import as_html
-from mmirp_app.ui.common.selection import marked, selecting
+from mmirp_app.ui.common.selection import CUSTOMER, marked, selecting
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core import Instance
 from mmirp_core.io.exports.rows import Rows
@@ -145,7 +145,7 @@ def table(rows: pd.DataFrame, when_empty: str = "") -> None:
 
 def show_part(instance: Instance, part: str) -> None:
     for rows in part_tables(instance, part):
-        table(rows)
+        table(rows.rename(columns={"Name": CUSTOMER}) if part == "customers" else rows)
 
 
 def small_table(rows: Rows, instance: Instance | None = None) -> None:

@@ -48,13 +48,15 @@ def forecast_view(loaded: Loaded) -> None:
         st.info("There is no history to forecast from. Import a table of past sales or deliveries.")
         return
     pairs, table, found, test = _worked_out(instance, loaded.id)
+    chosen = state.selected()
     names = [f"{instance.customers[i].id}: {instance.products[p].id}" for i, p in pairs]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
         row = st.selectbox(
             "Customer and product",
             range(len(pairs)),
+            next((n for n, (i, _) in enumerate(pairs) if instance.customers[i].id == chosen), 0),
             format_func=names.__getitem__,
-            key=f"forecast_series_{len(pairs)}",
+            key=f"forecast_series_{len(pairs)}{chosen or ''}",
             persist_state="session",
             width=300,
         )

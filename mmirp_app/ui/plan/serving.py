@@ -10,7 +10,7 @@ from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.maps import plot_map, sites_on_roads
 from mmirp_app.ui.common.messages import refusals
-from mmirp_app.ui.common.state import Loaded, View
+from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import plot, table
 from mmirp_app.ui.scenarios import cases
 from mmirp_core import Case, Evaluation, cost_to_serve
@@ -23,8 +23,8 @@ MOST_RANKED = 15
 MEASURES = "Cost", "Cost per unit", "Saving of a larger tank"  # the table's first columns
 
 
-def serving_tab(view: View, loaded: Loaded, evaluation: Evaluation) -> None:
-    instance = loaded.instance
+def serving_tab(view: View, evaluation: Evaluation) -> None:
+    loaded, instance = view.loaded, view.loaded.instance
     if not instance.goes_on:
         work = partial(cost_to_serve, instance, evaluation)
     elif base := _long_run(view):
