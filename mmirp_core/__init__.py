@@ -18,6 +18,7 @@ from mmirp_core.solvers.solve import solve
 
 # Imported on first use, so that a command or a worker does not wait for pandas, Plotly or SciPy.
 if TYPE_CHECKING:
+    from mmirp_core.cases.answers import answer
     from mmirp_core.cases.break_even import break_even
     from mmirp_core.cases.case import Case
     from mmirp_core.cases.cost_to_serve import cost_to_serve
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
 else:
     _ON_FIRST_USE = {
         "cases.break_even": ("break_even",),
+        "cases.answers": ("answer",),
         "cases.case": ("Case",),
         "cases.cost_to_serve": ("cost_to_serve",),
         "cases.effort": ("Effort",),
@@ -97,6 +99,7 @@ __all__ = [
     "Sweep",
     "SweepDesign",
     "advance",
+    "answer",
     "break_even",
     "cases_frame",
     "cost_to_serve",

@@ -11,6 +11,8 @@ from mmirp_app.cli.experiments import UNFINISHED, Processes, Scheduler
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.present import sweeps
+from mmirp_app.present.case_tables import as_text, rounded_table
+from mmirp_app.present.exports import what_if_report
 from mmirp_core import (
     Case,
     Effort,
@@ -18,14 +20,16 @@ from mmirp_core import (
     Instance,
     Plan,
     Scenario,
+    Sweep,
     SweepDesign,
+    answer,
     evaluate,
     parse_axis,
     parse_scenario,
     solve_scenarios,
 )
 from mmirp_core.cases import comparison
-from mmirp_core.cases.break_even import fleet_findings
+from mmirp_core.cases.answers import details
 from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS
 from mmirp_core.cases.outcome import relaxed_for
 from mmirp_core.cases.scenarios.changes import KINDS
@@ -61,7 +65,9 @@ Start = Annotated[
     Path | None, typer.Option(metavar="PLAN", help="A valid plan of the base to start from.")
 ]
 Workers = Annotated[int | None, typer.Option(min=1, max=256, help="Cores; all by default.")]
-Out = Annotated[Path | None, typer.Option(help="Write the table as .csv or .xlsx.")]
+Out = Annotated[
+    Path | None, typer.Option(help="Write the table as .csv or .xlsx, or a report as .html.")
+]
 
 
 def scenarios(
@@ -106,17 +112,11 @@ def scenarios(
         cases = solve_scenarios(
             base, wanted, effort, start=plan, workers=workers, should_stop=stop.is_set
         )
-    reference, *others = outcomes = [case.outcome for case in cases]
-    lines = [comparison.sentence(outcome, reference, base) for outcome in others]
-    if reference.figures is None:
-        lines.insert(0, comparison.sentence(reference, reference, base))
-    for case in cases:
-        if notes := [*case.variant.notes, *fleet_findings(case, cases[0])]:
-            lines.append(f"“{case.scenario.name}”: {' '.join(notes)}")
-    lines += [f"“{o.name}”: {note}" for o in outcomes for note in comparison.caveats(o)]
+    outcomes, lines = [case.outcome for case in cases], details(base, cases)
     lines += [comparison.ONE_SEED] * (effort.seeds == 1 and not base.goes_on)
     say(summary(base))
-    _report(base, comparison.outcome_table(outcomes, reference, "Scenario"), lines, out)
+    table = comparison.outcome_table(outcomes, outcomes[0], "Scenario")
+    _report(base, cases, table, rounded_table(table, outcomes, outcomes[0], base), lines, out)
     if plans:
         make_folder(plans)
         write_together(_case_files(plans, cases))
@@ -185,7 +185,8 @@ def sweep(
             )
     say(sweeps.description(found.design))
     base = read_base(folder)
-    _report(base, sweeps.sweep_table(found, base), sweeps.findings(found, base), out)
+    tables = sweeps.sweep_table(found, base), sweeps.rounded_sweep_table(found, base)
+    _report(base, found, *tables, sweeps.findings(found, base), out)
     if failures := found.failures():
         complain(bullet_list("Failed runs", failures))
     if not found.finished:
@@ -203,8 +204,8 @@ def valid_plan(base: Instance, path: Path | None) -> Plan | None:
 
 def check_table_destination(out: Path | None, *inputs: Path | None) -> None:
     if out:
-        if out.suffix.lower() not in (".csv", ".xlsx"):
-            raise InputError(f"--out must be a .csv or .xlsx file (got {quoted(out.name)})")
+        if out.suffix.lower() not in (".html", ".csv", ".xlsx"):
+            raise InputError(f"--out must be a .html, .csv or .xlsx file (got {quoted(out.name)})")
         check_writable(out)
         for file in filter(None, inputs):
             refuse_overwriting(file, out)
@@ -243,16 +244,26 @@ def _case_files(folder: Path, cases: Sequence[Case]) -> dict[Path, bytes | None]
     return files
 
 
-def _report(base: Instance, table: Rows, lines: Sequence[str], out: Path | None) -> None:
+def _report(
+    base: Instance,
+    cases: Sequence[Case] | Sweep,
+    table: Rows,
+    rounded: Rows,
+    lines: Sequence[str],
+    out: Path | None,
+) -> None:
     """The terminal gets the columns that fit it, and the file gets all."""
     wide = {
         "Cause",
         *(comparison.MEASURES[name] for name in ("vehicles", "load", "stock", "closing")),
     }
     wide.add(comparison.SHORT_COLUMNS[1])
-    say(f"\n{markdown_table(filled_columns(table, but=wide), base)}\n")
+    say(f"\n{markdown_table(as_text(filled_columns(rounded, but=wide), base))}\n")
+    lines = [answer(base, cases), *lines]
     say("\n".join(lines))
-    if out:
+    if out and out.suffix.lower() == ".html":
+        say(f"Wrote the report to {write_result(out, what_if_report(base, cases))}")
+    elif out:
         as_csv = out.suffix.lower() == ".csv"
         content = csv_bytes(table) if as_csv else comparison.table_workbook(table, lines, base)
         say(f"Wrote the table to {write_result(out, content)}")

@@ -1,4 +1,7 @@
-"""Every file that a plan can become. The Plan page and the command line both come through here."""
+"""Every file that a plan or a what-if can become. Pages and commands both come through here."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from mmirp_core import Evaluation, InputError, Instance, Plan
 from mmirp_core.io.exports.plan_formats import (
@@ -9,6 +12,9 @@ from mmirp_core.io.exports.plan_formats import (
 )
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.model.trips import Trip
+
+if TYPE_CHECKING:
+    from mmirp_core import Case, Sweep
 
 
 def run_sheets(
@@ -34,6 +40,15 @@ def chosen_trips(evaluation: Evaluation, period: int | None, vehicle: str | None
         for trip in evaluation.trips
         if period in (None, trip.route.period) and vehicle in (None, trip.route.vehicle)
     ]
+
+
+def what_if_report(base: Instance, cases: "Sequence[Case] | Sweep") -> bytes:
+    """A list of cases is set against its first."""
+    from mmirp_app.present.report.what_if import comparison_report, sweep_report
+
+    return (
+        comparison_report(base, cases) if isinstance(cases, Sequence) else sweep_report(base, cases)
+    )
 
 
 def _report(checked: CheckedPlan) -> bytes:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mmirp_app.present.case_tables import rounded_table
 from mmirp_app.present.fleet import DEPOT_CHANGES, depot_answer, fleet_answer, fleet_columns
 from mmirp_core import Instance, Sweep, SweepDesign
 from mmirp_core.cases.comparison import (
@@ -113,6 +114,12 @@ def sweep_table(sweep: Sweep, base: Instance) -> Rows:
         for line, cell in zip(table, [name, *column], strict=True):
             line.insert(at, cell)
     return table
+
+
+def rounded_sweep_table(sweep: Sweep, base: Instance) -> Rows:
+    outcomes = sweep.outcomes()
+    best = outcomes[place] if (place := _cheapest(outcomes)) else None
+    return rounded_table(sweep_table(sweep, base), list(outcomes.values()), best, base)
 
 
 def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:

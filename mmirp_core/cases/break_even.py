@@ -11,6 +11,7 @@ import numpy as np
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.outcome import difference
 from mmirp_core.io.labels import in_weight, money, quantity
+from mmirp_core.model.amounts import about
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Supplier, Vehicle
 from mmirp_core.model.instance import Instance
@@ -29,6 +30,7 @@ class BreakEven(NamedTuple):
     saving: float
     doubt: float = 0.0  # of the saving, as far as repeats tell
     without_haul: bool = False  # a depot is added, and what it costs to supply is not counted
+    noise: float = 0.0  # what the saving is rounded to
 
     @property
     def standing_cost(self) -> float:
@@ -47,14 +49,15 @@ def break_even(case: Case, reference: Case) -> BreakEven | None:
     if not (found and (added or gone) and _same_work(new, old)):
         return None
     saving, doubt = -found.amount / case.periods, (found.spread or 0) / case.periods
-    return BreakEven(added, gone, saving + 0.0, doubt, any(hauled(case, reference).values()))
+    haul = any(hauled(case, reference).values())
+    return BreakEven(added, gone, saving + 0.0, doubt, haul, found.noise / case.periods)
 
 
 def break_even_text(found: BreakEven, instance: Instance) -> str:
     added, gone = (listed(names, MOST_NAMED) for names in (found.added, found.gone))
-    each = f"{money(abs(found.saving), instance)} a {_period(instance)}"
+    each = f"{about(abs(found.saving), found.noise, instance)} a {_period(instance)}"
     each += " in all" * (len(found.added or found.gone) > 1)
-    each += f" (± {money(found.doubt, instance)})" * (found.doubt >= 0.005)
+    each += f" (± {about(found.doubt, min(found.doubt, found.noise), instance)})" * (found.doubt >= 0.005)
     added += ", with the haul to it," * bool(added and found.without_haul and found.saving > 0)
     if added and gone:
         way = f"at most {each} above" if found.saving >= 0 else f"at least {each} below"
@@ -62,7 +65,7 @@ def break_even_text(found: BreakEven, instance: Instance) -> str:
     if added and found.saving > 0:
         return f"It pays if the standing cost of {added} is below {each}."
     if added and found.doubt > -found.saving:
-        return f"It saves nothing that can be measured, so {added} would earn no standing cost."
+        return f"It is not shown to pay, even with no standing cost for {added}."
     if added:
         return f"It does not pay, even with no standing cost for {added}."
     if found.saving < 0:

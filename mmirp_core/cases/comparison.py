@@ -1,6 +1,5 @@
 """Outcomes side by side. Every text here is plain, and may hold the user's."""
 
-import math
 from collections.abc import Sequence
 
 from mmirp_core.cases.outcome import (
@@ -16,7 +15,7 @@ from mmirp_core.io.exports.rows import Rows, rows_of
 from mmirp_core.io.exports.unit_formats import with_units
 from mmirp_core.io.labels import counted, in_weight, money, quantity
 from mmirp_core.io.table_files import workbook_bytes
-from mmirp_core.model.amounts import in_currency
+from mmirp_core.model.amounts import about, in_currency
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.wording import listed
@@ -89,26 +88,15 @@ def cost_changes(figures: Figures, reference: Figures) -> dict[str, float]:
     }
 
 
-def signed(value: float, instance: Instance | None = None) -> str:
-    return f"{'−' if value < 0 else '+'}{money(abs(value), instance)}"
-
-
-def about(value: float, noise: float | None, instance: Instance | None = None) -> str:
-    """Money, to the first digit of its noise."""
-    if not noise or noise < 0.1:
-        return money(value, instance)
-    decimals = -math.floor(math.log10(noise))
-    return in_currency(
-        round(value, decimals), instance.currency if instance else "", 2 * (decimals > 0)
-    )
+def signed(value: float, instance: Instance | None = None, noise: float = 0) -> str:
+    return f"{'−' if value < 0 else '+'}{about(abs(value), noise, instance)}"
 
 
 def cost_text(outcome: Outcome, instance: Instance | None = None) -> str:
     """Such as "€4,310 a week". The outcome has figures to show."""
     assert outcome.shown
-    if not outcome.long_run:
-        return money(outcome.shown.total, instance)
-    return f"{about(outcome.shown.total, outcome.doubt, instance)} {outcome.long_run.per}"
+    per = f" {outcome.long_run.per}" if outcome.long_run else ""
+    return about(outcome.shown.total, outcome.noise, instance) + per
 
 
 def unit_cost_text(figures: Figures, instance: Instance | None = None) -> str:
@@ -118,17 +106,10 @@ def unit_cost_text(figures: Figures, instance: Instance | None = None) -> str:
     return f"{each} for {count:,} {unit or 'delivered'}"
 
 
-def change_text(found: Difference, instance: Instance | None = None, rough: bool = False) -> str:
-    """`rough` rounds it to its noise."""
-    sign = "−" if found.amount < 0 else "+"
-    return sign + _size(found, instance, rough, sign)
-
-
-def _size(found: Difference, instance: Instance | None, rough: bool, sign: str = "") -> str:
-    noise = min(found.spread or 0, abs(found.amount)) * rough
-    digits = int(not noise or abs(found.percent or 0) < 1)
-    share = "" if found.percent is None else f" ({sign}{abs(found.percent):.{digits}f}%)"
-    return about(abs(found.amount), noise, instance) + share
+def change_text(found: Difference, instance: Instance | None = None) -> str:
+    percent = found.rounded_percent
+    share = f" ({percent:+,}%)".replace("-", "−") if percent else ""
+    return signed(found.amount, instance, found.noise) + share
 
 
 def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, heading: str) -> Rows:
@@ -198,58 +179,6 @@ def reasons(outcome: Outcome, instance: Instance | None = None) -> list[str]:
     return [*short, *outcome.causes]
 
 
-def sentence(outcome: Outcome, reference: Outcome, instance: Instance | None = None) -> str:
-    """What changed most."""
-    name, other = f"“{outcome.name}”", f"“{reference.name}”"
-    new, old, found = outcome.figures, reference.figures, difference(outcome, reference)
-    if new is None:
-        short = [shortfall_text(outcome.shortfall, instance)] if outcome.shortfall else []
-        return " ".join(
-            [f"{name}: {STATUSES[outcome.status].lower()}.", *outcome.causes[:1], *short]
-        )
-    if old is None or found is None:
-        lack = "cannot keep up" if reference.status == "short" else "has no plan to compare it with"
-        return f"{name} costs {cost_text(outcome, instance)}, and {other} {lack}."
-    if outcome.long_run:
-        return _in_the_long_run(outcome, reference, found, instance)
-    if found.verdict == "same":
-        hidden = hidden_costs(new, old, instance)
-        return f"{name} costs the same as {other}.{hidden}{_co2_trade(new, old, instance)}"
-    share = "" if found.percent is None else f" ({abs(found.percent):.1f}%)"
-    by = money(abs(found.amount), instance)
-    text = f"{name} costs {by}{share} {_way(found.amount)} than {other}"
-    if found.verdict == "inconclusive":
-        doubt = f"repeated searches differ by {money(found.spread or 0, instance)}"
-        return f"{text}, which is too close to call: {doubt}.{hidden_costs(new, old, instance)}"
-    part, most = max(cost_changes(new, old).items(), key=lambda item: abs(item[1]))
-    text += (
-        f": {part if part == 'CO₂' else part.lower()} cost changed most ({signed(most, instance)})"
-    )
-    if trips := round(new.trips - old.trips):
-        text += f", with {counted(abs(trips), 'trip')} {'more' if trips > 0 else 'fewer'}"
-    text += f".{hidden_costs(new, old, instance)}{_co2_trade(new, old, instance)}"
-    return text + " This is provisional." * found.provisional
-
-
-def _in_the_long_run(
-    outcome: Outcome, reference: Outcome, found: Difference, instance: Instance | None
-) -> str:
-    new, old = outcome.figures, reference.figures
-    assert new and old and outcome.long_run
-    name, other, per = f"“{outcome.name}”", f"“{reference.name}”", outcome.long_run.per
-    noise = about(found.spread or 0, found.spread, instance)
-    costs = f"the same as {other}"
-    if found.verdict == "real":
-        costs = f"{_size(found, instance, True)} {_way(found.amount)} {per} than {other}"
-        costs += f", give or take {noise}" * ((found.spread or 0) >= 0.005)
-    elif found.provisional:
-        most = abs(found.amount) + (found.spread or 0)
-        costs += f", to within {about(most, found.spread, instance)} {per}"
-    each, before = (unit_cost_text(figures, instance) for figures in (new, old))
-    text = f"In the long run, {name} costs {costs}: {each}, against {before.partition(' for ')[0]}."
-    return text + hidden_costs(new, old, instance) + _co2_trade(new, old, instance)
-
-
 def caveats(outcome: Outcome) -> list[str]:
     """What a long run's figures leave out."""
     if not (run := outcome.long_run):
@@ -292,16 +221,6 @@ def co2_cut(new: Figures, old: Figures, instance: Instance | None = None) -> str
     return (
         f"Cutting CO₂ by {share} changes the other costs by {signed(extra, instance)}, or "
         f"{price} for each {unit or 'unit'} of CO₂."
-    )
-
-
-def _co2_trade(new: Figures, old: Figures, instance: Instance | None) -> str:
-    if not new.co2_cost:
-        return ""
-    return (
-        f" {co2_cut(new, old, instance)}"
-        if new.co2 < old.co2 * (1 - 1e-9)
-        else " CO₂ does not fall."
     )
 
 

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mmirp_core.cases.scenarios.scenario import Variant
+from mmirp_core.model.amounts import told_apart
 from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
@@ -22,6 +23,7 @@ from mmirp_core.model.shortage import allowing_shortage, compared_cost
 Status = Literal["plan", "short", "infeasible", "not_found", "pending"]
 Verdict = Literal["same", "real", "inconclusive", "untested"]
 SAME = 1e-9  # relative
+UNTESTED, FINEST = 0.005, 0.0001  # the noise of one search, and of several that agree
 
 
 def if_valid(instance: Instance, plan: Plan) -> Evaluation | None:
@@ -188,12 +190,36 @@ class Outcome:
         is_a_mean = self.figures.total > best + SAME * abs(best)
         return self.spread if is_a_mean else max(second - self.figures.total, 0)
 
+    @property
+    def noise(self) -> float:
+        """What its cost is rounded to. A cent is the least, unless all of it is under a unit."""
+        total = abs(self.shown.total) if self.shown else 0.0
+        doubt = UNTESTED * total if self.doubt is None else self.doubt
+        return max(doubt, FINEST * total * (not self.final), _cent(total))
+
+
+def _cent(total: float) -> float:
+    return min(0.01, total / 100) or 0.01
+
 
 class Difference(NamedTuple):
     amount: float
     percent: float | None  # None against a cost of 0
     spread: float | None  # the larger of the two doubts; in the long run, their noise together
     verdict: Verdict
+    noise: float = 0.0  # what the amount is rounded to
+
+    @property
+    def tells(self) -> bool:
+        """Whether the search can tell the two apart, as far as is known."""
+        untested = self.verdict == "untested"
+        return self.verdict == "real" or (untested and abs(self.amount) >= self.noise)
+
+    @property
+    def rounded_percent(self) -> float | None:
+        if not (self.percent and self.amount):
+            return self.percent
+        return told_apart(self.percent, max(self.noise * abs(self.percent / self.amount), 0.1))
 
     @property
     def provisional(self) -> bool:
@@ -209,10 +235,12 @@ def difference(outcome: Outcome, reference: Outcome) -> Difference | None:
     spreads = [each for each in (outcome.doubt, reference.doubt) if each is not None]
     spread = (math.hypot if outcome.long_run else max)(*spreads) if len(spreads) == 2 else None
     verdict: Verdict
-    if abs(amount) <= SAME * max(before, 1):
+    if abs(amount) <= max(SAME * before, _cent(before) / 2):
         amount, verdict = 0.0, "same"
     elif spread is None:
         verdict = "untested"
     else:
         verdict = "real" if abs(amount) > spread + SAME * abs(before) else "inconclusive"
-    return Difference(amount, 100 * amount / before if before > 0 else None, spread, verdict)
+    noise = max(outcome.noise, reference.noise)
+    noise = min(noise, abs(amount)) if verdict == "real" else noise
+    return Difference(amount, 100 * amount / before if before > 0 else None, spread, verdict, noise)

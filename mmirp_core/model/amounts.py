@@ -1,5 +1,6 @@
 """Amounts in an instance's own currency and units. With none named, they are bare numbers."""
 
+import math
 from typing import SupportsIndex
 
 from mmirp_core.model.instance import Instance
@@ -8,6 +9,19 @@ from mmirp_core.model.wording import amount
 
 def money(value: float, instance: Instance | None = None) -> str:
     return in_currency(value, instance.currency if instance else "")
+
+
+def told_apart(value: float, noise: float) -> float:
+    """Rounded to the first digit of its noise. It is an int if that leaves no decimals."""
+    decimals = -math.floor(math.log10(noise) + 1e-9) if noise > 0 else 9
+    return round(value, decimals) + 0.0 if decimals > 0 else int(round(value, decimals))
+
+
+def about(value: float, noise: float, instance: Instance | None = None) -> str:
+    """Money, with no more digits than can be told apart."""
+    value, currency = told_apart(value, noise), instance.currency if instance else ""
+    cents = max(2, len(amount(value).partition(".")[2]) if noise else 0)
+    return in_currency(value, currency, 0 if isinstance(value, int) else cents)
 
 
 def in_currency(value: float, currency: str, decimals: int = 2) -> str:

@@ -7,7 +7,8 @@ import plotly.graph_objects as go
 
 from mmirp_core.cases.comparison import cost_changes, signed
 from mmirp_core.cases.outcome import Figures
-from mmirp_core.io.labels import money, shortened, with_unit
+from mmirp_core.io.labels import shortened, with_unit
+from mmirp_core.model.amounts import about
 from mmirp_core.model.instance import Instance
 from mmirp_core.plotting.style import LESS, MORE, NEUTRAL, figure, plain
 
@@ -26,14 +27,15 @@ def waterfall_figure(
     names: tuple[str, str],
     axis: tuple[float, float],
     instance: Instance | None = None,
+    noise: float = 0,
 ) -> go.Figure:
     changes = cost_changes(after, before)
     labels = [plain(shortened(name, 18)) for name in (names[0], *changes, names[1])]
-    steps = [signed(change, instance) for change in changes.values()]
+    steps = [signed(change, instance, noise) for change in changes.values()]
     bars = go.Waterfall(
         y=[before.total, *changes.values(), after.total],
         measure=["absolute", *["relative"] * len(changes), "total"],
-        text=[money(before.total, instance), *steps, money(after.total, instance)],
+        text=[about(before.total, noise, instance), *steps, about(after.total, noise, instance)],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="text",

@@ -8,7 +8,7 @@ from mmirp_app.present.sweeps import findings
 from mmirp_app.ui.common import base_instance, state
 from mmirp_core import Instance, Plan, Route, Stop, evaluate, read_instance
 from mmirp_core.cases.case import Case, Findings
-from mmirp_core.cases.comparison import cost_changes, sentence
+from mmirp_core.cases.comparison import cost_changes, hidden_costs
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.outcome import Figures, Outcome
 from mmirp_core.cases.overrules.visits import Overrule
@@ -215,9 +215,9 @@ def outcome(instance, *units):
 def test_a_saving_from_stock_run_down_or_demand_not_met_is_named():
     priced = mill(customer={"shortage_cost": {"A": 0.5}})
     full, lean, short = outcome(priced, 20, 5), outcome(priced, 20), outcome(priced, 16)
-    assert "only stock run down: it ends with 5 less" in sentence(lean, full)
-    assert "run down" not in sentence(lean, outcome(priced, 10, 10))
-    assert "leaves 4 more demand unmet" in sentence(short, lean)
+    assert "only stock run down: it ends with 5 less" in hidden_costs(lean.figures, full.figures)
+    assert "run down" not in hidden_costs(lean.figures, outcome(priced, 10, 10).figures)
+    assert "leaves 4 more demand unmet" in hidden_costs(short.figures, lean.figures)
     assert cost_changes(short.figures, lean.figures)["Shortage"] == 2
 
 
@@ -232,7 +232,7 @@ def test_runs_are_compared_on_one_scale_with_their_curves(store):
     runs = [keep_plan(store, instance, plan, make_settings(), []).id for plan in plans]
     address = {"run": runs[0], "runs": ",".join(runs)}
     app = opened("compare", **address)
-    assert "“Kept plan (2)” costs 10.00 (99.0%) more than “Kept plan”" in texts(app.text)
+    assert "“Kept plan” costs 10.10; “Kept plan (2)” costs 10.00 (99.0%) more" in texts(app.text)
     assert "provisional" not in texts(app.text)
     large, small = (json.loads(each)["layout"]["yaxis"]["range"] for each in charts(app).values())
     assert large == small

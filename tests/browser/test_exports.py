@@ -6,8 +6,10 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from mmirp_app.present.exports import what_if_report
 from mmirp_core import Instance, Plan, Route, Stop
 from mmirp_core.store.records import RunEnding
+from tests import given_cases as given
 from tests.browser.steps import saved
 from tests.jobs.helpers import BRIEF
 from tests.support import case
@@ -54,6 +56,18 @@ def test_the_workbook_and_a_short_report_and_a_run_sheet_a_trip(page, names, tmp
     expect(report.locator("h2")).to_have_text([f"Period 1 · {name}" for name in names])
     assert printed_pages(report) == len(names)
     assert requests == [address, sheets]
+    report.close()
+
+
+def test_the_largest_what_if_reports_print_on_three_pages(browser):
+    many = [given.case(f"{n} " + "long name " * 19, 4000 + 99 * n, "fleet=+1") for n in range(21)]
+    totals = [None if n % 9 == 8 else 400_000 + 700 * n for n in range(150)]
+    designs = ["demand=0:149:1%"], ["capacity=-60:30:10%", "demand=-20:50:5%"]
+    report = browser.new_page(offline=True)
+    for cases in (many, *(given.sweep(axes, totals) for axes in designs)):
+        report.set_content(what_if_report(given.FIRM, cases).decode())
+        expect(report.locator(".figures tr:has(td)")).to_have_count(21 if cases is many else 150)
+        assert printed_pages(report) <= 3
     report.close()
 
 

@@ -31,9 +31,7 @@ def test_from_a_base_through_scenarios_to_a_stress_test(page, server):
     assert own <= fewer
 
     visit_page(page, "Compare")
-    expect(
-        page.get_by_text(re.compile(r"“Demand \+20%” costs .* more than “Base”"))
-    ).to_be_visible()
+    expect(page.locator(".st-key-answer")).to_contain_text(re.compile(r"\+20%” costs \S+ \S+ more"))
     waterfall = page.locator(".st-key-waterfall_0")
     expect(waterfall).to_contain_text("Demand +20%")
     shown = float(re.search(r"\.\d\d(\d+\.\d\d)Base", waterfall.text_content())[1])

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 
 import openpyxl
 import pytest
@@ -16,9 +17,10 @@ def test_scenarios_from_a_file_and_from_the_line(mmirp, tmp_path):
     arguments = [STORED / "scenarios" / "base.json", *files, *options.split(), "capacity=15"]
     status, printed, _ = mmirp("scenarios", *arguments)
     assert status == 0
-    assert "“Green” costs 10.00 (90.9%) more than “Base”: CO₂ cost changed most (+10.00)" in printed
-    assert "transport cost changed most (+10.00), with 1 trip more" in printed
-    assert "“Too much”: no plan exists. Mill needs 110" in printed
+    assert "“Base” costs 11.00; “Green” costs 10.00 (90.9%) more, “Too much” cannot meet" in printed
+    assert "“Green”: CO₂ cost changed most (+10.00)" in printed
+    assert "Transport cost changed most (+10.00), with 1 trip more" in printed
+    assert re.search("“Too much”: No plan exists.* Mill needs 110", printed)
     with (tmp_path / "r.csv").open(encoding="utf-8-sig") as file:
         rows = [(row["CO₂ cost"], row["Verdict"]) for row in csv.DictReader(file)]
     assert rows == [("0", ""), ("10", "Settled"), ("0", ""), ("0", "Settled")]
@@ -39,6 +41,9 @@ def test_a_sweep_tells_no_plan_exists_from_none_found_and_resumes(mmirp, tmp_pat
     )
     assert mmirp(command)[:2] == (0, printed)
     assert "holds another sweep" in mmirp(command, "--seeds", 2)[2]
+    assert mmirp("sweep s --out r.html")[0] == 0
+    for text in (printed, (tmp_path / "r.html").read_text("utf-8")):
+        assert "3 vehicles are enough (V1, Extra 1, Extra 2), at 30.00" in text
     assert mmirp("sweep s --out r.xlsx")[0] == 0
     _, *rows = openpyxl.load_workbook(tmp_path / "r.xlsx")["Results"].values
     assert [row[:3] for row in rows] == [

@@ -7,16 +7,19 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from mmirp_app.present.case_tables import as_text, rounded_table
+from mmirp_app.ui.common.answer import answer_box
 from mmirp_app.ui.common.base_instance import table_downloads
 from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, plot
 from mmirp_app.ui.scenarios.cases import BASE_ID
-from mmirp_core import Case, Evaluation, Instance, Plan, plot_routes
+from mmirp_core import Case, Evaluation, Instance, Plan, answer, plot_routes
 from mmirp_core.cases import comparison
+from mmirp_core.cases.answers import details
 from mmirp_core.io.exports.rows import filled_columns
-from mmirp_core.io.labels import counted, money, quantity, shortened, with_unit
+from mmirp_core.io.labels import counted, quantity, shortened, with_unit
 from mmirp_core.model.amounts import distance_name
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.periods import period_labels, period_titles
@@ -60,23 +63,18 @@ def choose(cases: dict[str, Case]) -> list[Case]:
 
 
 def summary(cases: list[Case]) -> list[str]:
-    reference, *others = [case.outcome for case in cases]
-    lines = [
-        comparison.sentence(outcome, reference, cases[0].variant.instance) for outcome in others
-    ]
-    notes = [f"“{o.name}”: {line}" for o in (reference, *others) for line in comparison.caveats(o)]
-    if reference.status == "short":
-        notes.insert(0, comparison.sentence(reference, reference, cases[0].variant.instance))
-    if solved := [line for line, other in zip(lines, others, strict=True) if not other.causes]:
-        st.container(border=True).text("\n".join([*solved, *notes]))
-    for outcome in (reference, *others):
+    base = cases[0].variant.instance
+    answer_box(
+        base, cases, details(base, [cases[0], *(c for c in cases[1:] if not c.outcome.causes)])
+    )
+    for outcome in (case.outcome for case in cases):
         if outcome.causes:
             causes = [
                 f"“{outcome.name}”: {cause}"
                 for cause in comparison.reasons(outcome, cases[0].variant.instance)[:MOST_REASONS]
             ]
             problem(f"{comparison.STATUSES[outcome.status]}.", causes)
-    return lines + notes
+    return [answer(base, cases), *details(base, cases)]
 
 
 def views(loaded: Loaded, solved: list[Case]) -> dict[str, Callable[[], None]]:
@@ -98,6 +96,7 @@ def downloads(loaded: Loaded, cases: list[Case], sentences: list[str]) -> None:
 
 def costs(cases: list[Case]) -> None:
     reference, *others = [case.outcome for case in cases]
+    base = cases[0].variant.instance
     full = [each for each in others if each.figures and reference.figures]
     columns = st.columns(min(len(full), 2)) if full else []
     for n, outcome in enumerate(full):
@@ -106,29 +105,20 @@ def costs(cases: list[Case]) -> None:
         names = reference.name, outcome.name
         with columns[n % 2]:
             chart = waterfall_figure(
-                reference.figures, outcome.figures, names, axis, cases[0].variant.instance
+                reference.figures,
+                outcome.figures,
+                names,
+                axis,
+                base,
+                max(outcome.noise, reference.noise),
             )
             plot(chart, f"waterfall_{n}", toolbar=False)
     rows = comparison.outcome_table([reference, *others], reference, "Scenario")
-    (_, *shown), *lines = filled_columns(
-        rows, but=("Result", "Cause") if full == others else ("Cause",)
-    )
-    table = {name: list(map(_cell, shown, cells)) for name, *cells in lines}
-    st.dataframe(
-        pd.DataFrame(
-            {" ": [with_unit(name, cases[0].variant.instance) for name in shown], **table}
-        ),
-        hide_index=True,
-        height="content",
-    )
-
-
-def _cell(name: str, value: str | float | None) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    if name.startswith("Change"):
-        return comparison.signed(value)
-    return money(value) if name.endswith("cost") or name == "Range of repeats" else quantity(value)
+    rows = rounded_table(rows, [reference, *others], reference, base)
+    hidden = ("Result", "Cause") if full == others else ("Cause",)
+    (_, *shown), *lines = as_text(filled_columns(rows, but=hidden), base)
+    table = {" ": shown} | {name: cells for name, *cells in lines}
+    st.dataframe(pd.DataFrame(table), hide_index=True, height="content")
 
 
 def deliveries(loaded: Loaded, cases: list[Case]) -> None:

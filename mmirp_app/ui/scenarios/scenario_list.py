@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.ui.common import base_instance
+from mmirp_app.ui.common.answer import answer_box
 from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import View
@@ -33,6 +34,7 @@ from mmirp_core.cases.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.io.files import check_size
 from mmirp_core.io.labels import as_markdown, in_weight
 from mmirp_core.io.trash import Deleted
+from mmirp_core.model.amounts import told_apart
 from mmirp_core.solvers.settings import make_settings
 
 _SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown
@@ -114,6 +116,7 @@ def rows(view: View, now: Standing) -> None:
             "you see what it costs."
         )
         return
+    answer_box(view.loaded.instance, list(now.cases.values()))
     base = now.cases[BASE_ID].outcome
     for scenario_id, case in now.cases.items():
         with st.container(border=True, gap="xsmall", key=f"case_{scenario_id}"):
@@ -169,8 +172,8 @@ def _cost_line(outcome: Outcome, base: Outcome, instance: Instance) -> str:
     if outcome.figures is None:
         parts.append(f":{_COLOURS.get(outcome.status, 'gray')}-badge[{STATUSES[outcome.status]}]")
     elif outcome is not base and base.figures and (found := difference(outcome, base)):
-        if found.verdict != "same":
-            parts.append(change_text(found, instance, rough=bool(outcome.long_run)))
+        if found.verdict != "same" and told_apart(found.amount, found.noise):
+            parts.append(change_text(found, instance))
         parts.append(f":{_COLOURS.get(found.verdict, 'gray')}-badge[{VERDICTS[found.verdict]}]")
         if lives_off_stock(outcome.figures, base.figures):
             parts.append(":orange-badge[Lives off stock]")

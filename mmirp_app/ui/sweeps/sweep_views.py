@@ -9,6 +9,7 @@ import streamlit as st
 
 from mmirp_app.present import sweeps
 from mmirp_app.ui.common import base_instance, maps
+from mmirp_app.ui.common.answer import answer_box
 from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import View
@@ -97,14 +98,13 @@ def _ended(view: View, sweep_id: str, folder: Path, job: JobState) -> None:
         if st.button("Resume", icon=":material/play_arrow:", type="primary"):
             _resume(view, sweep_id, sweep)
     if lines := sweeps.findings(sweep, view.loaded.instance):
-        box = st.container(border=True, horizontal=True, vertical_alignment="center")
-        box.text("\n".join(lines), width="stretch")
+        box = answer_box(view.loaded.instance, sweep, lines)
         may_repeat = sweep.finished and sweep.design.effort.seeds < MOST_SEEDS
         hint = "Searches every point once more, to see which differences are real."
         if (
             may_repeat
             and sweeps.is_provisional(sweep)
-            and box.button("Check further", icon=":material/repeat:", help=hint)
+            and box.button("Check further", icon=":material/repeat:", help=hint, width="stretch")
         ):
             _resume(view, sweep_id, sweep, once_more=True)
     tabs = {"Chart": _chart, "Cost against CO₂": _co2, "Table": _table, "Plans and causes": _points}
@@ -175,7 +175,7 @@ def _co2(view: View, sweep: Sweep) -> None:
 
 def _table(view: View, sweep: Sweep) -> None:
     table = sweeps.sweep_table(sweep, view.loaded.instance)
-    titles, *rows = filled_columns(table)
+    titles, *rows = filled_columns(sweeps.rounded_sweep_table(sweep, view.loaded.instance))
     show_table([[with_unit(name, view.loaded.instance) for name in titles], *rows])
     with st.container(horizontal=True):
         notes = [sweeps.description(sweep.design), *sweeps.findings(sweep, view.loaded.instance)]

@@ -148,7 +148,7 @@ def test_the_depot_question_suggests_sites_splits_the_trucks_and_gives_the_haul(
     text = "\n".join(findings(sweep, base))
     for words in (
         "at E1, with T1, T2 based there",
-        "below 200.00 a period",
+        "below 200 a period",
         "20 (weight) a period must",
     ):
         assert words in text

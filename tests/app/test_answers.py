@@ -1,0 +1,97 @@
+"""The sentence, the rounding and the report, on cases whose figures are given."""
+
+import html
+import re
+from dataclasses import replace
+
+import pytest
+
+from mmirp_app.present.case_tables import as_text, rounded_table
+from mmirp_app.present.exports import what_if_report
+from mmirp_core import answer
+from mmirp_core.cases.comparison import outcome_table
+from mmirp_core.model.amounts import about
+from tests.given_cases import FIRM, case, short, sweep
+
+BASE = case("Base", 4312.34)
+
+
+@pytest.mark.parametrize(
+    ("value", "noise", "text"),
+    [
+        (4312.34, 87, "€4,310"),
+        (4312.34, 100, "€4,300"),
+        (20.16, 0.3, "€20.20"),
+        (0.004321, 0.00005, "€0.00432"),
+        (-0.004, 0.01, "€0.00"),
+    ],
+)
+def test_a_figure_ends_at_the_first_digit_of_its_noise(value, noise, text):
+    assert about(value, noise, FIRM) == text
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        (case("B", 5001), "costs €690 (16%) more a week than “Base”, which is €50.00 for 1,000 kg"),
+        (case("B", 4340), "differs from “Base” too little to tell (within €70 a week)"),
+        (short("B"), "cannot keep up: in the long run, 6,100 kg a week is not delivered, at Mill"),
+        (
+            case("B", 3612, "fleet=+1"),
+            "pays if the standing cost of Extra 1 is below €350 a period",
+        ),
+    ],
+)
+def test_one_sentence_answers_a_scenario(other, words):
+    said = answer(FIRM, [BASE, other])
+    assert words in said
+    assert re.findall(r"\.(?!\d)", said) == ["."]
+
+
+@pytest.mark.parametrize(
+    ("total", "words"),
+    [(100.004, "costs the same as"), (100.02, "too little to tell"), (103, "(provisional)")],
+)
+def test_one_search_never_costs_nothing_more(total, words):
+    assert words in answer(FIRM, [case("A", 100, weekly=False), case("B", total, weekly=False)])
+
+
+def test_many_scenarios_are_answered_by_their_ends():
+    others = [case(str(total), total) for total in (4320, 6000, 4000, 5000)]
+    assert answer(FIRM, [BASE, *others, short("S")]) == (
+        "“Base” costs €4,310 a week; “4000” costs €310 (7%) less a week, “6000” costs €1,690 (39%) "
+        "more a week, 2 lie between (1 too close to tell), and 1 cannot keep up."
+    )
+
+
+def test_a_sweep_says_where_the_fleet_falls_behind():
+    said = answer(FIRM, sweep(["demand=0:60:20%"], [4000, 5000, None, None]))
+    assert said.startswith("“Demand +0%” costs €4,000 a week, and “Demand +20%” costs €1,000 (25%)")
+    assert said.endswith("; “Demand +40%” cannot keep up.")
+    said = answer(FIRM, sweep(["fleet=1:3"], [None, 4000, 3900]))
+    assert said.startswith(
+        "2 vehicles are enough (V1, Extra 1), at €4,000 a week, and a fleet of 1"
+    )
+
+
+def test_the_table_is_rounded_as_the_sentence_is():
+    outcomes = [BASE.outcome, case("B", 5001).outcome]
+    table = outcome_table(outcomes, outcomes[0], "Case")
+    titles, _, row = as_text(rounded_table(table, outcomes, outcomes[0], FIRM), FIRM)
+    wanted = "Weekly cost (€)", "Change (€)", "Change (%)", "Delivered (kg)", "Cost of 1,000 kg (€)"
+    assert [row[titles.index(t)] for t in wanted] == ["5,000", "+690", "+16", "100,000", "50.00"]
+
+
+@pytest.mark.parametrize(
+    "cases",
+    [
+        [BASE, case("<b>B</b>", 5001), short("S")],
+        [short("Base"), case("<b>B</b>", 5001)],
+        [short("Base"), short("<b>B</b>")],
+    ],
+)
+def test_a_report_has_the_answer_and_keeps_names_as_text(cases):
+    page = what_if_report(replace(FIRM, name="<script>"), cases).decode()
+    assert answer(FIRM, cases) in html.unescape(page)
+    assert all(words in page for words in ("Assumptions", "Delivered (kg)", "Cannot keep up"))
+    assert not re.search("<script|<b>B|https?:", page)
