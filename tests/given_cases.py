@@ -8,7 +8,7 @@ from mmirp_core.cases.outcome import Figures, LongRun, Outcome, Shortfall
 from tests.support import mill
 
 FIRM = mill(currency="€", weight_unit="kg")
-WEEKS = LongRun("a week", 10, 50)
+WEEKS = LongRun(per="a week", periods=7, weeks=10, noise=50)
 
 
 def outcome(name, total, weekly=True):

@@ -21,10 +21,16 @@ def rounded_table(
     start, total = titles.index("Result"), measures_of(outcomes)["total"]
     count, per_unit = unit_cost_heading(outcomes, base)
 
+    columns = dict(zip(titles, zip(*rows, strict=True), strict=True))
+    share = max((o.noise / (o.figures.total or 1) for o in outcomes if o.figures), default=0)
+    largest = {
+        title: max((abs(each) for each in cells if isinstance(each, int | float)), default=0)
+        for title, cells in columns.items()
+    }
+
     def cell(title: str, value: Any, outcome: Outcome) -> object:
         if not isinstance(value, int | float) or not outcome.shown:
             return value
-        share = outcome.noise / (outcome.shown.total or 1)
         if title.startswith(_CHANGES) and reference and (found := difference(outcome, reference)):
             return (
                 found.rounded_percent if title.endswith("(%)") else told_apart(value, found.noise)
@@ -37,7 +43,8 @@ def rounded_table(
             return told_apart(value, outcome.noise)
         if title in (MEASURES["trips"], MEASURES["vehicles"]):
             return told_apart(value, 0.1 if value % 1 else 1)
-        return told_apart(value, max(share * abs(value), 0.01 * is_money(title)))
+        noise = min(share * largest[title], abs(value) / 10)
+        return told_apart(value, max(noise, 0.01 * is_money(title)))
 
     return [
         [per_unit if title == MEASURES["unit_cost"] else title for title in titles],
@@ -52,8 +59,8 @@ def rounded_table(
 def unit_cost_heading(outcomes: Sequence[Outcome], base: Instance) -> tuple[int, str]:
     """How many units the cost is shown for, and the column's heading."""
     count = 1_000 if max(o.shown.unit_cost if o.shown else 0 for o in outcomes) < 0.1 else 1
-    unit = f"{count:,} {base.weight_unit or 'delivered'}"
-    return count, f"Cost of {unit}" + f" ({base.currency})" * bool(base.currency)
+    unit = f"{count:,} {base.weight_unit or 'units'}" if count > 1 else base.weight_unit or "unit"
+    return count, f"Cost per {unit}" + f" ({base.currency})" * bool(base.currency)
 
 
 def as_text(rounded: Rows, base: Instance) -> Rows:
@@ -63,9 +70,11 @@ def as_text(rounded: Rows, base: Instance) -> Rows:
     def text(title: str, value: Any) -> str:
         if not isinstance(value, int | float):
             return value or ""
-        cents = isinstance(value, float) and (is_money(title) or title.startswith("Cost of"))
+        cents = isinstance(value, float) and (is_money(title) or title.startswith("Cost per"))
         cents = cents and not title.endswith("(%)") and value == round(value, 2)
         digits = f"{abs(value):,.2f}" if cents else quantity(abs(value))
+        if title.startswith("Cost per") and 0 < value < 1:
+            digits = f"{value:#.3g}"
         return ("−" if value < 0 else "+" * (title.startswith("Change") and value > 0)) + digits
 
     return [[with_unit(t, base) for t in titles], *(list(map(text, titles, row)) for row in rows)]

@@ -7,7 +7,7 @@ from mmirp_core import Case, Instance, Sweep, break_even
 from mmirp_core.cases.break_even import fleet_findings, hauled, named_vehicles
 from mmirp_core.cases.comparison import cost_text, shortfall_text
 from mmirp_core.cases.outcome import difference
-from mmirp_core.io.labels import money
+from mmirp_core.model.amounts import about
 from mmirp_core.model.wording import listed
 
 DEPOT_CHANGES = "add_depot", "close_depot"
@@ -77,6 +77,6 @@ def _against(case: Case, today: Case | None) -> str:
         text += ", as today"
     elif found:
         way = "more" if found.amount > 0 else "less"
-        text += f", or {money(abs(found.amount), instance)} {way} than today"
+        text += f", or {about(abs(found.amount), found.noise, instance)} {way} than today"
         text += ", which is too close to call" * (found.verdict == "inconclusive")
     return " ".join([f"{text}.", *(fleet_findings(case, today) if today else ())])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mmirp_core.cases.break_even import break_even, break_even_text, fleet_findings, hauled
+from mmirp_core.cases.break_even import break_even, break_even_text, fleet_findings
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.comparison import (
     STATUSES,
@@ -159,7 +159,8 @@ def _of_sweep(sweep: Sweep, base: Instance) -> str:
         )
     unordered = second or axis.named or axis.of_search
     ends = by_cost if unordered else solved
-    first, last = ends[0].outcome, ends[-1].outcome
+    start = next((case for case in solved[:-1] if case is today and not unordered), ends[0])
+    first, last = start.outcome, ends[-1].outcome
     text = (
         f"“{first.name}” {'is the cheapest, at' if unordered else 'costs'} {cost_text(first, base)}"
     )
@@ -176,8 +177,8 @@ def _of_sweep(sweep: Sweep, base: Instance) -> str:
     if unordered or not lacking:
         others_say = _joined(_without_a_plan(outcomes))
         return text + f"; of {len(outcomes):,} points, {others_say}" * bool(lacking)
-    nearest = min(lacking, key=lambda each: abs(outcomes.index(each) - outcomes.index(last) - 0.5))
-    nearest = lacking[-1] if outcomes.index(lacking[-1]) < outcomes.index(first) else nearest
+    beyond = outcomes[outcomes.index(last) + 1 :]
+    nearest = beyond[0] if beyond else lacking[-1]
     return f"{text}; “{nearest.name}” {_LACKS[nearest.status]}"
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.outcome import difference
-from mmirp_core.io.labels import in_weight, money, quantity
+from mmirp_core.io.labels import in_weight, quantity
 from mmirp_core.model.amounts import about
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Supplier, Vehicle
@@ -57,7 +57,9 @@ def break_even_text(found: BreakEven, instance: Instance) -> str:
     added, gone = (listed(names, MOST_NAMED) for names in (found.added, found.gone))
     each = f"{about(abs(found.saving), found.noise, instance)} a {_period(instance)}"
     each += " in all" * (len(found.added or found.gone) > 1)
-    each += f" (± {about(found.doubt, min(found.doubt, found.noise), instance)})" * (found.doubt >= 0.005)
+    each += f" (± {about(found.doubt, min(found.doubt, found.noise), instance)})" * (
+        found.doubt >= 0.005
+    )
     added += ", with the haul to it," * bool(added and found.without_haul and found.saving > 0)
     if added and gone:
         way = f"at most {each} above" if found.saving >= 0 else f"at least {each} below"

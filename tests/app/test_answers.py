@@ -38,7 +38,7 @@ def test_a_figure_ends_at_the_first_digit_of_its_noise(value, noise, text):
         (short("B"), "cannot keep up: in the long run, 6,100 kg a week is not delivered, at Mill"),
         (
             case("B", 3612, "fleet=+1"),
-            "pays if the standing cost of Extra 1 is below €350 a period",
+            "pays if the standing cost of Extra 1 is below €100 a period",
         ),
     ],
 )
@@ -78,7 +78,13 @@ def test_the_table_is_rounded_as_the_sentence_is():
     outcomes = [BASE.outcome, case("B", 5001).outcome]
     table = outcome_table(outcomes, outcomes[0], "Case")
     titles, _, row = as_text(rounded_table(table, outcomes, outcomes[0], FIRM), FIRM)
-    wanted = "Weekly cost (€)", "Change (€)", "Change (%)", "Delivered (kg)", "Cost of 1,000 kg (€)"
+    wanted = (
+        "Weekly cost (€)",
+        "Change (€)",
+        "Change (%)",
+        "Delivered (kg)",
+        "Cost per 1,000 kg (€)",
+    )
     assert [row[titles.index(t)] for t in wanted] == ["5,000", "+690", "+16", "100,000", "50.00"]
 
 

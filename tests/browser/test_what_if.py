@@ -34,14 +34,15 @@ def test_from_a_base_through_scenarios_to_a_stress_test(page, server):
     expect(page.locator(".st-key-answer")).to_contain_text(re.compile(r"\+20%” costs \S+ \S+ more"))
     waterfall = page.locator(".st-key-waterfall_0")
     expect(waterfall).to_contain_text("Demand +20%")
-    shown = float(re.search(r"\.\d\d(\d+\.\d\d)Base", waterfall.text_content())[1])
-    assert 0.95 * more < shown <= more  # a check in the background may have lowered it
+    shown = float(waterfall.locator(".bartext").last.text_content())
+    rounding = 1.005
+    assert 0.95 * more < shown <= more * rounding  # a check in the background may have lowered it
     page.get_by_role("tab", name="Deliveries").click()
     expect(page.locator(".st-key-differences")).to_contain_text("Change (weight)")
 
     visit_page(page, "Scenarios")
     rows.nth(1).get_by_role("button", name="Open plan").click()
     expect(page.get_by_role("button", name="Excel workbook")).to_be_visible()
-    assert 0.95 * more < figure(page, "Total cost") <= shown
+    assert 0.95 * more < figure(page, "Total cost") <= shown * rounding
     forbid_a_visit(page)
     stress_test(page)

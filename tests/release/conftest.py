@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from mmirp_app.ui.common import warmup
+from mmirp_app.ui.common import answer, warmup
 from tests.release.stored import FIRST
 from tests.support import status
 
@@ -14,6 +14,20 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setattr(warmup, "_compiler", lambda: None)
     monkeypatch.chdir(tmp_path)
     return tmp_path / "home"
+
+
+@pytest.fixture
+def figures_shown(monkeypatch):
+    """Of the cases on a what-if page, before they are rounded."""
+    found, real = [], answer.answer
+
+    def noting(base, cases):
+        outcomes = [case.outcome for case in getattr(cases, "cases", cases)]
+        found[:] = [each.figures for each in outcomes if each.figures]
+        return real(base, cases)
+
+    monkeypatch.setattr(answer, "answer", noting)
+    return lambda measure="total": [round(getattr(each, measure), 2) for each in found]
 
 
 @pytest.fixture

@@ -85,17 +85,19 @@ def test_a_stress_test_a_protection_and_a_backtest():
     assert not missing(app, "277.71", "270.21", "382.09")
 
 
-def test_scenarios():
+def test_scenarios(figures_shown):
     app = opened("scenarios", instance=IDS["oil"])
-    assert not missing(app, "Cold week", "246.50", "Vans", "least shortage found is 130")
+    assert not missing(app, "Cold week", "247", "Vans", "least shortage found is 130")
+    assert 246.5 in figures_shown()
     assert "Resume" not in [each.label for each in app.button]
 
 
-def test_a_sweep():
+def test_a_sweep(figures_shown):
     sweep = IDS["sweep"]
     app = opened("sweeps", {f"tab_{sweep}": "Table"}, instance=IDS["oil"], sweep=sweep)
     costs = list(app.dataframe[0].value["Total cost"])
-    assert costs == pytest.approx([182.48, 205.68, 246.5], abs=0.01)
+    assert costs == [182.5, 206, 247]
+    assert figures_shown() == pytest.approx([182.48, 205.68, 246.5], abs=0.01)
 
 
 def test_a_study():

@@ -76,28 +76,31 @@ def test_a_stress_test_and_a_protection():
     assert not app.warning  # the inputs begin at its settings
 
 
-def test_scenarios():
+def test_scenarios(figures_shown):
     app = opened("scenarios", instance=IDS["dairy"])
-    assert not missing(app, "Busy week", "119.65", "Carbon tax", "171.15")
+    assert not missing(app, "Busy week", "119.", "Carbon tax", "171.")
+    assert {119.65, 171.15} <= set(figures_shown())
     assert not missing(app, "Bicycles", "Café Süd needs 13")
     assert "Resume" not in [each.label for each in app.button]  # no search is lost
     assert button(opened("scenarios", run=IDS["of a scenario"]), "Back to its base")
 
 
-def test_a_comparison():
+def test_a_comparison(figures_shown):
     address = {"against": IDS["Busy week"], "scenarios": IDS["Carbon tax"]}
     app = opened("compare", instance=IDS["dairy"], **address)
     assert not missing(app, "“Carbon tax” costs 51.50 (43.0%) more than “Busy week”")
-    assert not missing(app, "Total cost,119.65,171.15", "CO₂ emitted (kg),31.35,29.25")
+    assert not missing(app, "Total cost,119.", "Change,,+51.50", "CO₂ emitted (kg),31.")
+    assert (figures_shown(), figures_shown("co2")) == ([119.65, 171.15], [31.35, 29.25])
     assert "Bicycles" not in shown(app.main)
 
 
-def test_a_sweep():
+def test_a_sweep(figures_shown):
     sweep = IDS["sweep"]
     app = opened("sweeps", {f"tab_{sweep}": "Table"}, instance=IDS["dairy"], sweep=sweep)
     table = app.dataframe[0].value
     assert list(table["Result"]) == ["No plan exists", "Valid plan", "Valid plan"]
-    assert list(table["Total cost"][1:]) == pytest.approx([129.6, 103.35])
+    assert list(table["Total cost"][1:]) == [129.6, 103.3]
+    assert figures_shown() == [129.6, 103.35]
     assert not app.warning
 
 

@@ -1,6 +1,7 @@
 """A comparison or a sweep in two or three printed pages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from mmirp_app.present import sweeps
@@ -18,15 +19,17 @@ from mmirp_core.io.labels import counted, in_weight, shortened, with_unit
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.wording import listed
 
-MOST_IN_DETAIL, MOST_BARS, MOST_WIDE_ROWS, BLOCK_ROWS = 7, 21, 40, 38
-LONGEST_NAME, LONGEST_LINE = 60, 170  # where there are many
+MOST_IN_DETAIL, MOST_BARS, MOST_WIDE_ROWS = 7, 21, 40
+LONGEST_NAME, LONGEST_LINE = 44, 150  # where there are many
 _SHOWN = "Trips", "Distance", "CO₂ emitted", "Vehicles", comparison.SHORT_COLUMNS[0]
 
 
 def comparison_report(base: Instance, cases: Sequence[Case]) -> bytes:
     """The first case is the reference."""
-    reference, *others = outcomes = [case.outcome for case in cases]
     many = len(cases) > MOST_IN_DETAIL
+    if many and any(len(case.scenario.name) > LONGEST_NAME for case in cases):
+        cases = [cases[0], *(_numbered(case, n) for n, case in enumerate(cases[1:], 1))]
+    reference, *others = outcomes = [case.outcome for case in cases]
     what = f"“{others[0].name}”" if len(others) == 1 else f"each of {len(others):,} alternatives"
     changes = {
         case.scenario.name: ", ".join(each.worded(base) for each in case.scenario.changes)
@@ -47,6 +50,13 @@ def comparison_report(base: Instance, cases: Sequence[Case]) -> bytes:
     )
 
 
+def _numbered(case: Case, number: int) -> Case:
+    """So that names stay apart when they are cut short."""
+    name = shortened(f"{number}. {case.scenario.name}", LONGEST_NAME)
+    scenario, outcome = replace(case.scenario, name=name), replace(case.outcome, name=name)
+    return replace(case, scenario=scenario, outcome=outcome)
+
+
 def sweep_report(base: Instance, sweep: Sweep) -> bytes:
     design, today = sweep.design, sweep.today(base)
     asked = (q for q, axes in sweeps.common_sweeps(base).items() if axes == design.axes)
@@ -59,6 +69,7 @@ def sweep_report(base: Instance, sweep: Sweep) -> bytes:
         }
         for axis in design.axes
     ]
+    varied = " and ".join(f"“{axis.title(base).partition(', change')[0]}”" for axis in design.axes)
     is_curve = len(sweep.cases) > MOST_BARS and not design.axes[0].named
     return _report(
         base,
@@ -66,7 +77,7 @@ def sweep_report(base: Instance, sweep: Sweep) -> bytes:
         today.outcome if today and not design.of_search else None,
         sweeps.rounded_sweep_table(sweep, base),
         [sweeps.description(design)],
-        question=next(asked, f"How does the cost depend on {design.title(base)}?"),
+        question=next(asked, f"How does the cost depend on {varied}?"),
         answer=answer(base, sweep),
         details=sweeps.findings(sweep, base),
         axes=axes,
@@ -100,7 +111,7 @@ def _report(
     ]
     shown = _columns(table, outcomes, (total, MEASURES["delivered"], per_unit))
     titles, *rows = as_text(shown, base)
-    size = BLOCK_ROWS if len(rows) > MOST_WIDE_ROWS else len(rows)
+    size = (len(rows) + 1) // 2 if len(rows) > MOST_WIDE_ROWS else len(rows)
     return filled(
         "what_if.html",
         base,
@@ -134,8 +145,7 @@ def _columns(table: Rows, outcomes: list[Outcome], always: Sequence[str]) -> Row
             result = {"plan": "", "short": "Short", "pending": "To come"}.get(
                 outcome.status, "No plan"
             )
-        names = [shortened(c, LONGEST_NAME) if isinstance(c, str) else c for c in row[:at]]
-        lines.append([*names, result.removeprefix("Provisional: ").capitalize(), *row[at + 1 :]])
+        lines.append([*row[:at], result.removeprefix("Provisional: ").capitalize(), *row[at + 1 :]])
     return filled_columns([titles, *lines], but=set(titles) - set(wanted))
 
 
@@ -153,9 +163,10 @@ def _assumptions(base: Instance, outcomes: list[Outcome]) -> list[str]:
     firm = (
         f"The firm has {counted(len(base.customers), 'customer')}, "
         f"{counted(len(base.products), 'product')}, {counted(len(base.all_depots), 'depot')} and "
-        f"{counted(len(base.vehicles), 'vehicle')}: {fleet}. "
-        f"Distances: {kind_of_distances(base) or 'as the data gives them'}."
+        f"{counted(len(base.vehicles), 'vehicle')}: {fleet}."
     )
+    if kind := kind_of_distances(base):
+        firm += f" Distances: {kind}."
     titles = period_titles(base)
     basis = f"Figures are for {titles[0]} to {titles[-1]}, from the stock that customers now have."
     if runs := [each.long_run for each in outcomes if each.long_run]:
@@ -164,8 +175,8 @@ def _assumptions(base: Instance, outcomes: list[Outcome]) -> list[str]:
             f"case was planned through {min(run.weeks for run in runs)} weeks or more. Today's "
             "stock plays no part."
         )
-    kept = "given" if any(each.standing_cost for each in base.vehicles) else "not given"
+    kept = "includes" if any(each.standing_cost for each in base.vehicles) else "leaves out"
     rounding = "Figures are rounded to what the search can tell apart."
     if all(each.final for each in outcomes):
         rounding = "Each figure is that of one plan."
-    return [firm, basis, f"What today's vehicles cost to keep, used or not, is {kept}. {rounding}"]
+    return [firm, basis, f"The cost {kept} what today's vehicles cost to own or lease.", rounding]
