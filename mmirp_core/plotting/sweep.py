@@ -1,5 +1,7 @@
 """A sweep as a curve or a heatmap. Points with no plan are marked, each kind in its own way."""
 
+import textwrap
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -75,7 +77,8 @@ def _ticks(sweep: Sweep) -> list[str]:
     ticks = [plain(axis.label(value)) for value in axis.values]
     for n, case in enumerate(sweep.cases if axis.parameter == "fleet" else ()):
         if len(fleet := case.variant.instance.vehicles) <= MOST_NAMED:
-            ticks[n] += "".join(f"<br>{plain(shortened(each.id, 16))}" for each in fleet)
+            lines = textwrap.wrap(", ".join(shortened(each.id, 16) for each in fleet), 18)
+            ticks[n] = "<br>".join([f"<b>{ticks[n]}</b>", *map(plain, lines)])
     return ticks
 
 
@@ -98,7 +101,11 @@ def _curve(
         hovertemplate="%{hovertext}<br>%{y:,.2f}<extra></extra>",
         showlegend=False,
     )
-    if measure == "total" and any(outcome.spread is not None for outcome in outcomes.values()):
+    if measure == "total" and any(outcome.long_run for outcome in outcomes.values()):
+        noise = [outcome.doubt or 0 for outcome in outcomes.values()]
+        line.update(name="With its noise", showlegend=True)
+        line.update(error_y={"array": noise, "color": ACCENT})
+    elif measure == "total" and any(outcome.spread is not None for outcome in outcomes.values()):
         seeds = [o.seed_costs or [np.nan] for o in outcomes.values()]
         above = np.maximum([max(costs) for costs in seeds] - values, 0)
         below = np.maximum(values - [min(costs) for costs in seeds], 0)
@@ -148,11 +155,8 @@ def _marks(
 def _shortage(outcome: Outcome, instance: Instance) -> str:
     if outcome.shortfall is None:
         return ""
-    return (
-        f"{in_weight(outcome.shortfall.unmet, instance)} short"
-        if outcome.shortfall.short
-        else "none short"
-    )
+    unmet = in_weight(float(f"{outcome.shortfall.unmet:.3g}"), instance)
+    return f"{unmet} short" if outcome.shortfall.short else "none short"
 
 
 def _hover(outcome: Outcome, instance: Instance) -> str:

@@ -53,7 +53,9 @@ def own_sweep(view: View, effort: Effort) -> None:
             _start(view, axes, effort, method)
         runs = math.prod(len(axis.values) for axis in axes) * effort.seeds
         wait = duration(math.ceil(runs / job_cores()) * (effort.time_limit or 0))
-        row.caption(f"{counted(runs, 'run')}, {'on Dask' if scheduler() else f'about {wait}'}.")
+        text = f"{counted(runs, 'run')}, {'on Dask' if scheduler() else f'about {wait}'}."
+        more = " Each further choice of vehicles is another run."
+        row.caption(text + more * any(a.parameter in ("fleet", "add_depot") for a in axes))
 
 
 def _start(view: View, axes: tuple[Axis, ...], effort: Effort, method: str) -> None:
