@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmirp_app.present.case_tables import rounded_table
-from mmirp_app.present.fleet import DEPOT_CHANGES, depot_answer, fleet_answer, fleet_columns
+from mmirp_app.present.fleet import depot_details, fleet_columns, fleet_details
 from mmirp_core import Instance, Sweep, SweepDesign
 from mmirp_core.cases.comparison import (
     ONE_SEED,
@@ -132,11 +132,11 @@ def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
     only = design.axes[0].parameter if len(design.axes) == 1 else ""
     today = sweep.today(instance) if instance else None
     if only == "fleet":
-        lines += fleet_answer(sweep.cases, today)
+        lines += fleet_details(sweep.cases, today)
     if only == "co2_price":
         lines.append(_deepest_cut(list(outcomes.values()), instance))
-    elif only in DEPOT_CHANGES and today and (answer := depot_answer(sweep.cases, today)):
-        lines.append(answer)
+    elif only.endswith("_depot") and today and (said := depot_details(sweep.cases, today)):
+        lines.append(said)
     else:
         lines.append(_about_cheapest(outcomes[best], list(outcomes.values()), instance))
     if not sweep.finished:

@@ -111,13 +111,18 @@ def share_from_new_depots(case: Case, base: Instance) -> Floats:
 
 def fleet_findings(case: Case, reference: Case) -> list[str]:
     """As sentences: the break-even, the haul to a new depot, and the CO₂. Often none."""
-    instance, found = case.variant.instance, break_even(case, reference)
-    lines = [break_even_text(found, instance)] if found else []
+    found = break_even(case, reference)
+    lines = [break_even_text(found, case.variant.instance)] if found else []
+    return lines + haul_texts(case, reference) + _co2_saved(case, reference)
+
+
+def haul_texts(case: Case, reference: Case) -> list[str]:
+    instance, lines = case.variant.instance, []
     for depot, weight in hauled(case, reference).items():
         haul = f"{in_weight(_rough(weight), instance, '(weight)')} a {_period(instance)}"
         unpaid = f"{haul} must be hauled to {depot}, which is not in the cost."
         lines.append(unpaid if weight else f"Nothing is loaded at {depot}.")
-    return lines + _co2_saved(case, reference)
+    return lines
 
 
 def _co2_saved(case: Case, reference: Case) -> list[str]:

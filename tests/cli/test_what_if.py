@@ -36,9 +36,7 @@ def test_a_sweep_tells_no_plan_exists_from_none_found_and_resumes(mmirp, tmp_pat
     command = "sweep s i.json --over fleet=1:4 --generations 0 --processes 1"
     status, printed, _ = mmirp(command)
     assert status == 0
-    assert (
-        "plan is V1, Extra 1, Extra 2, at 30.00.\nWith only V1, Extra 1, none was found" in printed
-    )
+    assert "Extra 2), at 30.00, and a fleet of 2 got no full plan in the time allowed" in printed
     assert mmirp(command)[:2] == (0, printed)
     assert "holds another sweep" in mmirp(command, "--seeds", 2)[2]
     assert mmirp("sweep s --out r.html")[0] == 0

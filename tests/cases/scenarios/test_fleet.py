@@ -9,6 +9,7 @@ from mmirp_core import (
     Instance,
     Scenario,
     SweepDesign,
+    answer,
     generate,
     parse_axis,
     parse_scenario,
@@ -61,8 +62,8 @@ def test_one_truck_fewer_and_the_fleet_question_make_the_same_choice():
     sweep = solve_sweep(base, design, processes=1)
     assert [case.outcome.figures.total for case in sweep.cases] == [26, 26, 26, 20]
     assert sweep.cases[1].key == solve_scenarios(base, [fewer], BRIEF, workers=1)[1].key
-    text = "\n".join(findings(sweep, base))
-    assert "The smallest fleet with a plan is Big, at 26.00, as today." in text
+    text = "\n".join([answer(base, sweep), *findings(sweep, base)])
+    assert "1 vehicle is enough (Big)" in text
     assert "like Van" in text
     assert "standing cost of Extra 1 is below 6.00 a period" in text
 
@@ -145,9 +146,10 @@ def test_the_depot_question_suggests_sites_splits_the_trucks_and_gives_the_haul(
     assert depot_sites(base)[:2] == ["E1", "West"]
     sweep = solve_sweep(base, SweepDesign((parse_axis("add_depot", base),), BRIEF), processes=1)
     assert np.allclose([case.outcome.figures.total for case in sweep.cases[:3]], [242, 42, 202])
-    text = "\n".join(findings(sweep, base))
+    text = "\n".join([answer(base, sweep), *findings(sweep, base)])
     for words in (
-        "at E1, with T1, T2 based there",
+        "at E1”",
+        "Based there: T1, T2.",
         "below 200 a period",
         "20 (weight) a period must",
     ):
