@@ -13,9 +13,10 @@ from mmirp_app.ui.scenarios.scenario_form import scenario_form
 
 view = open_page(SCENARIOS)
 if on_the_map.is_open():
-    st.title(SCENARIOS.title, anchor=False)
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.title(SCENARIOS.title, anchor=False, width="content")
     with refusals("The scenario cannot be shown on the map"):
-        on_the_map.editor(view)
+        on_the_map.editor(view, row)
     st.stop()
 
 with st.container(horizontal=True, vertical_alignment="center"):

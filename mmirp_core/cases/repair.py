@@ -12,6 +12,7 @@ from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.plan_pool import PlanPool
 from mmirp_core.cases.pricing import Searcher
 from mmirp_core.io.documents import Phrase
+from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
@@ -22,6 +23,7 @@ class Repair:
     before: Plan  # of the base
     after: Plan | None
     final: bool  # or else more rounds are to come
+    luck: float = 0.0  # how far searches of the same thing have differed, in money
     headline: Phrase = ""  # why there is no plan after the change
     causes: tuple[str, ...] = ()
 
@@ -44,19 +46,24 @@ def repairs(
         return pool.held["before"].plan
 
     share(*known)
+    differences: list[float] = []
     for number, effort in enumerate(rounds, 1):
         search, failure = Searcher(effort, should_stop, count=2 * number), None
         try:
             found = [search(changed, start)]
         except NoPlanError as error:
             found, failure = [], error
+        luck = 0.0
         if found and not should_stop():
             with suppress(NoPlanError):
                 found.append(search(base, found[0]))
+                luck = abs(evaluate(base, found[1]).with_later.total - pool.cost("before"))
         if should_stop():  # half a round would favour one side
             return
         start = before = share(*found)
         if after := pool.plan("after"):
-            yield Repair(before, after, number == len(rounds))
+            differences.append(pool.cost("after") - pool.cost("before"))
+            luck = max(luck, max(differences) - min(differences))
+            yield Repair(before, after, number == len(rounds), luck)
         elif failure and number == len(rounds):
-            yield Repair(before, None, True, failure.headline, tuple(failure.causes))
+            yield Repair(before, None, True, luck, failure.headline, tuple(failure.causes))

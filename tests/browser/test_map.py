@@ -42,7 +42,8 @@ def ranges(page):
 
 def pixel(page, x, y):
     expect(page.locator(".map .textpoint").first).to_be_attached()
-    box, (left, right, bottom, top) = page.locator(".map .nsewdrag").bounding_box(), ranges(page)
+    box = page.evaluate("document.querySelector('.map .nsewdrag').getBoundingClientRect().toJSON()")
+    left, right, bottom, top = ranges(page)
     across, down = (x - left) / (right - left), (top - y) / (top - bottom)
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
 

@@ -32,6 +32,7 @@ def test_what_a_repair_gains_on_a_poor_plan_is_not_shown_as_a_saving(change, lea
     assert before.valid
     assert after.valid
     assert before.cost.total < 0.97 * evaluate(base, poor).cost.total
+    assert repair.luck == pytest.approx(evaluate(base, poor).cost.total - before.cost.total, 0.2)
     assert least < after.cost.total / before.cost.total - 1 < most
 
 

@@ -132,7 +132,7 @@ async function draw(box) {
   const whole = { name: "whole", title: "Show everything", icon: Plotly.Icons.home, click: box.reset };
   const [across, up] = [layout.xaxis.range, layout.yaxis.range].map((range) => [...range]);
   const first = !box.chart.layout;
-  await Plotly.react(box.chart, data, layout, {
+  const config = {
     displaylogo: false,
     showSendToCloud: false,
     doubleClick: false,
@@ -140,7 +140,9 @@ async function draw(box) {
     scrollZoom: true,
     modeBarButtons: [["toImage", "zoomIn2d", "zoomOut2d", whole]],
     toImageButtonOptions: { filename: box.data.file, scale: 2 },
-  });
+  };
+  // Given again, the configuration would have the whole chart built anew.
+  await Plotly.react(box.chart, data, layout, first ? config : undefined);
   box.chart.removeAllListeners("plotly_relayout");
   // Plotly widens the ranges each time that it makes room for the margins.
   if (first) await Plotly.relayout(box.chart, { "xaxis.range": across, "yaxis.range": up });

@@ -1,6 +1,5 @@
 """The one map: its gestures, its background, and the shapes of the roads that a plan drives on."""
 
-import html
 import json
 import threading
 import time
@@ -86,7 +85,7 @@ def plot_map(
         "figure": figure,
         "plotly": f"component/{files.name}/plotly.min.js?{plotly.__version__}",
         "view": f"{key} {loaded.id} {chart.layout.xaxis.uirevision}",
-        "file": file_stem(html.unescape(chart.layout.title.text)),
+        "file": file_stem(f"{loaded.instance.name}-map"),
         "selected": selected or state.selected(),
         "tool": tool if on_click or on_gesture else None,
         "confirmed": confirmed.get(key, 0),

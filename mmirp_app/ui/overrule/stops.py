@@ -49,7 +49,7 @@ def stops_tab(view: View) -> None:
     lines = edits.lines if edits else lines_of(subject.plan)
     plan, gaps = plan_of(instance, lines, subject.plan)
     evaluation = evaluate(instance, plan) if edits else subject.evaluation
-    left, right = st.columns(2, gap="medium")
+    left, right = st.columns([3, 2], gap="medium")
     with left:
         period = _period(subject)
         _editor(subject, lines, period)
@@ -67,7 +67,7 @@ def stops_tab(view: View) -> None:
         chart = plot_routes(instance, evaluation, period, sites=sites)
         drag = partial(_move_stop, subject, period)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.caption("Drag a stop onto the line of a trip, where it is to call.")
+            st.caption("Drag a stop onto the line of a trip.")
             owner, before, after = st.session_state.get("before_drag", (None, (), ()))
             dragged = (owner, after) == (subject.records.id, lines)
             st.button(
@@ -77,8 +77,6 @@ def stops_tab(view: View) -> None:
         if refusal := st.session_state.pop("stop_not_moved", None):
             st.toast(refusal)
     with left:
-        with st.container():  # not above the map, which must stay where it is between drags
-            _faults(subject, evaluation, gaps)
         here = [trip.route.period == period for trip in evaluation.trips]
         trips = as_frame(trip_rows(instance, evaluation), instance).loc[here].drop(columns="Period")
         table(trips, "No vehicle goes out in this period.")
@@ -222,9 +220,6 @@ def _verdict(
         open_plan.open_as_run(subject.records, subject.instance, plan, "Edited plan", note)
     elif keep:
         st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")
-
-
-def _faults(subject: OpenPlan, evaluation: Evaluation, gaps: list[str]) -> None:
     if headline := shortage_headline(subject.instance, evaluation):
         problem(headline, shortage_lines(subject.instance, evaluation))
     if gaps:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.ui.common import base_instance, open_plan, state
 from mmirp_app.ui.common.job_panel import job_failure, waiting_line
@@ -70,7 +71,7 @@ def begin(view: View, scenario_id: str = NEW) -> None:
     st.session_state.pop("map_plan", None)
 
 
-def editor(view: View) -> None:
+def editor(view: View, title_row: DeltaGenerator) -> None:
     if (subject := open_plan.current_plan(view)) is None:
         return
     compiling_notice()
@@ -91,9 +92,11 @@ def editor(view: View) -> None:
         st.session_state.map_plan = view.loaded.id, repair.after
         _turn_to_the_change(view, draft, repair.after)
 
-    tool = _toolbar(view, draft)
+    tool = _toolbar(view, draft, title_row)
     left, right = st.columns([5, 2], gap="medium")
     with right, st.container(gap="xsmall", key="answer"):
+        with st.container(gap="xsmall"):
+            _tool_boxes(tool, draft.instance)
         with st.container(horizontal=True, vertical_alignment="center"):
             period = chosen_period(view.loaded, subject.evaluation, _period_key(view))
             tiled = street_map_switch(view.loaded)
@@ -104,7 +107,7 @@ def editor(view: View) -> None:
             if draft.causes:
                 problem("No plan exists after these changes.", draft.causes)
             elif repair and answer and after:
-                _costs(subject, draft, answer[0], after, repair.final)
+                _costs(subject, draft, answer[0], after, repair)
             elif repair:
                 problem(f"{repair.headline} after these changes.", repair.causes)
             elif job.active:
@@ -123,15 +126,21 @@ def editor(view: View) -> None:
             chart.update_traces(visible=False, selector={"legendgroup": "out"})
         take = partial(_take, view)
         plot_map(
-            view.loaded, chart, "changed_map", tiled, on_click=None, on_gesture=take, tool=tool
+            view.loaded,
+            chart,
+            "changed_map",
+            tiled,
+            on_click=None,
+            on_gesture=take,
+            tool=TOOLS[tool][0],
         )
     if job.active:
         _await(view, file, stamp)
 
 
-def _toolbar(view: View, draft: _Draft) -> Tool:
+def _toolbar(view: View, draft: _Draft, row: DeltaGenerator) -> str:
     changes = draft.case.scenario.changes
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with row:
         tool = st.segmented_control(
             "Tool",
             list(TOOLS),
@@ -150,19 +159,20 @@ def _toolbar(view: View, draft: _Draft) -> Tool:
         undo = partial(_refused()(_keep), view, changes[:-1])
         st.button("Undo", icon=":material/undo:", on_click=undo, disabled=not changes)
         st.button("Done", type="primary", on_click=_finish, args=(view,))
-    with st.container(horizontal=True, vertical_alignment="center", height=40, border=False):
-        st.caption(TOOLS[tool][1], width="content")
-        data = draft.instance.arrays
-        look: dict[str, Any] = {"label_visibility": "collapsed", "width": 260}
-        if tool == "Add a customer":
-            names, usual = list(data.customer_index), "The nearest customer"
-            st.selectbox("Like", names, None, key="map_like", placeholder=usual, **look)
-        elif tool == "Add a depot":
-            fleet = list(data.vehicle_index)
-            st.multiselect("Vehicles", fleet, fleet[-1:], key="map_vehicles", **look)
-        elif tool == "Demand":
-            st.number_input("Change by %", -100.0, None, 20.0, 5.0, "%g", "map_percent", **look)
-    return TOOLS[tool][0]
+    return tool
+
+
+def _tool_boxes(tool: str, instance: Instance) -> None:
+    st.caption(TOOLS[tool][1])
+    look: dict[str, Any] = {"label_visibility": "collapsed"}
+    if tool == "Add a customer":
+        names, usual = list(instance.arrays.customer_index), "The nearest customer"
+        st.selectbox("Like", names, None, key="map_like", placeholder=usual, **look)
+    elif tool == "Add a depot":
+        fleet = list(instance.arrays.vehicle_index)
+        st.multiselect("Vehicles", fleet, fleet[-1:], key="map_vehicles", **look)
+    elif tool == "Demand":
+        st.number_input("Change by %", -100.0, None, 20.0, 5.0, "%g", "map_percent", **look)
 
 
 def _change_for(draft: _Draft, gesture: Gesture) -> Change | None:
@@ -273,11 +283,13 @@ def _turn_to_the_change(view: View, draft: _Draft, plan: Plan) -> None:
     visits = visits_of(plan)
     periods = {t for t, name in visits if name in names} or {t for t, _ in visits}
     if periods and st.session_state.get(_period_key(view)) not in periods:
+        # A new box, as a poll that is on its way would put the old one's value back.
+        st.session_state.map_turn = st.session_state.get("map_turn", 0) + 1
         st.session_state[_period_key(view)] = min(periods)
 
 
 def _period_key(view: View) -> str:
-    return f"map_period_{view.loaded.id}"
+    return f"map_period_{view.loaded.id}_{st.session_state.get('map_turn', 0)}"
 
 
 def _last_plan(subject: OpenPlan) -> Plan:
@@ -303,7 +315,7 @@ def _checked(
 
 
 def _costs(
-    subject: OpenPlan, draft: _Draft, before: Evaluation, after: Evaluation, final: bool
+    subject: OpenPlan, draft: _Draft, before: Evaluation, after: Evaluation, repair: Repair
 ) -> None:
     base, changed = subject.instance, draft.instance
     was, now = compared_cost(base, before).total, compared_cost(changed, after).total
@@ -311,16 +323,22 @@ def _costs(
         st.metric("Cost", money(min(was, now), base))
         st.caption("Change the map, and the plan is repaired.")
         return
-    st.metric("Change in cost", *open_plan.signed(now - was, was, base), delta_color="inverse")
+    unclear = 0.005 < abs(now - was) <= repair.luck
+    change, share = open_plan.signed(now - was, was, base)
+    st.metric("Change in cost", change, share, "off" if unclear else "inverse")
+    if unclear:
+        st.badge("Too small to tell from luck", color="orange")
     lines = [f"{money(now, base)} with the changes, and {money(was, base)} without."]
     unmet = [(each.unmet @ base.arrays.weight).sum() for each in (before, after)]
     if more := round(float(unmet[1] - unmet[0]), 6):
         lines.append(f"{in_weight(abs(more), base)} {'more' if more > 0 else 'less'} goes unmet.")
     if was < subject.cost - 0.005:
-        lines.append(f"Your plan costs {money(subject.cost, base)}; that gain is left out.")
-    lines.append("Both were searched alike." if final else "Still searching both, so it may move.")
+        lines.append("What searching gained on your plan is left out.")
+    lines.append(
+        "Both were searched alike." if repair.final else "Still searching both, so it may move."
+    )
     if base.goes_on:
-        lines.append("These are single plans. Press Done for the long run.")
+        lines.append("Press Done for the long run.")
     st.caption(as_markdown(" ".join(lines)))
 
 
