@@ -16,7 +16,7 @@ from mmirp_core.processes.worker import should_stop
 from mmirp_core.store.best_plans import cases_of
 from mmirp_core.store.database import RECORDS_FOLDER, Store
 
-ROUNDS = 0.25, 0.6, 1.0  # seconds a side, for up to 50 customers: the first answers the gesture
+ROUNDS = 0.2, 0.6, 1.0  # seconds a side, for up to 50 customers: the first answers the gesture
 MOST_KEPT = 10  # for Undo
 _FORMAT = "mmirp-repair"
 

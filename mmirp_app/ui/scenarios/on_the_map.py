@@ -1,5 +1,6 @@
 """Writing a scenario by changing the map, while the plan answers. `?map=ID` names the scenario."""
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -35,7 +36,8 @@ from mmirp_core.plotting.geometry import SiteMap
 from mmirp_core.plotting.gestures import Gesture
 from mmirp_core.plotting.routes import plot_routes
 
-NAME, NEW, MAP_HEIGHT, POLL_SECONDS = "On the map", "new", 480, 0.1
+NAME, NEW, MAP_HEIGHT = "On the map", "new", 480
+POLL_SECONDS, GIVING_WAY_SECONDS = 0.1, 0.3
 TOOLS: dict[str, tuple[Tool, str]] = {
     "Move": ("drag", "Drag a customer or a depot."),
     "Add a customer": ("click", "Click where it is. Its demand, tanks and rules are those of:"),
@@ -76,15 +78,18 @@ def editor(view: View, title_row: DeltaGenerator) -> None:
         return
     compiling_notice()
     draft = _draft(view)
-    job = _job(view)  # asked first, so that no last result is missed
     file = repair_job.repair_file(state.store(), view.loaded.id, draft.case)
+    asked = st.session_state.get("map_asked") == file
+    # The last change's repair is giving way. A short wait for it spares a whole drawing.
+    patience = time.monotonic() + GIVING_WAY_SECONDS * (not asked)
+    while (job := _job(view)).status == "running" and time.monotonic() < patience:
+        time.sleep(0.02)
     stamp, repair = repair_job.changed_at(file), repair_job.read_repair(file)
     if repair and not (answer := _checked(subject, draft, repair)):
         repair = None
     wanted = not (draft.causes or (repair and repair.final))
     # A failure would only repeat, unless the scenario is another by now.
-    failed = job.failure and st.session_state.get("map_asked") == file
-    if wanted and not (job.active or failed):
+    if wanted and not (job.active or (job.failure and asked)):
         st.session_state.map_asked = file
         job = _start(view, subject, draft)
     after = answer[1] if repair and answer else None
