@@ -6,16 +6,16 @@ searched for as long again, from the repaired plan, and then each side tries the
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.plan_pool import PlanPool
 from mmirp_core.cases.pricing import Searcher
 from mmirp_core.io.documents import Phrase
-from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
-from mmirp_core.model.plan import Plan
+from mmirp_core.model.plan import Plan, visits_of, without_visits
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,14 @@ class Repair:
     luck: float = 0.0  # how far searches of the same thing have differed, in money
     headline: Phrase = ""  # why there is no plan after the change
     causes: tuple[str, ...] = ()
+
+
+def carried(plan: Plan, instance: Instance) -> Evaluation:
+    """The plan on a changed instance, without the customers and vehicles that have gone."""
+    data = instance.arrays
+    gone = {visit for visit in visits_of(plan) if visit[1] not in data.customer_index}
+    routes = (r for r in without_visits(plan, gone).routes if r.vehicle in data.vehicle_index)
+    return evaluate(instance, replace(plan, routes=tuple(routes)))
 
 
 def repairs(

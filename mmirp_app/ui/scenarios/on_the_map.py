@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,20 +21,27 @@ from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.plan.views import chosen_period
 from mmirp_app.ui.scenarios import cases
 from mmirp_app.ui.scenarios.change_inputs import change_inputs
-from mmirp_core import Case, Change, Evaluation, InputError, Instance, Plan, Scenario, evaluate
+from mmirp_core import (
+    Case,
+    Change,
+    Evaluation,
+    InputError,
+    Instance,
+    Plan,
+    Scenario,
+    plot_routes,
+)
 from mmirp_core.cases.outcome import if_valid
-from mmirp_core.cases.repair import Repair
+from mmirp_core.cases.repair import Repair, carried
 from mmirp_core.cases.scenarios.scenario import BASE
 from mmirp_core.io.labels import as_markdown, counted, in_weight, money
 from mmirp_core.jobs import repair_job
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.plan import visits_of, without_visits
 from mmirp_core.model.shortage import compared_cost
 from mmirp_core.plotting import gestures
 from mmirp_core.plotting.geometry import SiteMap
 from mmirp_core.plotting.gestures import Gesture
-from mmirp_core.plotting.routes import plot_routes
 
 NAME, NEW, MAP_HEIGHT = "On the map", "new", 480
 POLL_SECONDS, GIVING_WAY_SECONDS = 0.1, 0.3
@@ -124,7 +131,7 @@ def editor(view: View, title_row: DeltaGenerator) -> None:
                     st.rerun()
         _listing(draft)
     with left:
-        shown = after or _carried(_last_plan(subject), draft.instance)
+        shown = after or carried(_last_plan(subject), draft.instance)
         chart = plot_routes(draft.instance, shown, period, height=MAP_HEIGHT, sites=draft.sites)
         if after is None:  # these routes are from before the change
             chart.update_traces(opacity=0.25, selector=lambda trace: trace.line.dash is not None)
@@ -285,7 +292,7 @@ def _turn_to_the_change(view: View, draft: _Draft, plan: Plan) -> None:
         for last in draft.case.scenario.changes[-1:]
         for name in (*last.customers, (last.customer or {}).get("id"))
     }
-    visits = visits_of(plan)
+    visits = [(route.period, stop.customer) for route in plan.routes for stop in route.stops]
     periods = {t for t, name in visits if name in names} or {t for t, _ in visits}
     if periods and st.session_state.get(_period_key(view)) not in periods:
         # A new box, as a poll that is on its way would put the old one's value back.
@@ -300,14 +307,6 @@ def _period_key(view: View) -> str:
 def _last_plan(subject: OpenPlan) -> Plan:
     owner, plan = st.session_state.get("map_plan", (None, None))
     return plan if owner == subject.loaded.id else subject.plan
-
-
-def _carried(plan: Plan, instance: Instance) -> Evaluation:
-    """Without the customers and vehicles that have gone."""
-    data = instance.arrays
-    gone = {visit for visit in visits_of(plan) if visit[1] not in data.customer_index}
-    routes = (r for r in without_visits(plan, gone).routes if r.vehicle in data.vehicle_index)
-    return evaluate(instance, replace(plan, routes=tuple(routes)))
 
 
 def _checked(
