@@ -4,8 +4,9 @@ import copy
 import itertools
 
 from mmirp_core.cases.scenarios.edit import Edit, Record, listed, refuse_unknown
+from mmirp_core.model import schema
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.fields import FIELDS
+from mmirp_core.model.fields import FIELDS, Vehicle
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import check_counts
 from mmirp_core.model.wording import amount, quoted
@@ -52,12 +53,10 @@ def add_vehicle(edit: Edit) -> str:
 def replace_vehicles(edit: Edit) -> str:
     """Each new one is like the one that it replaces, but for what the change states."""
     old, fields = edit.chosen("vehicles"), edit.change.vehicle or {}
-    name = fields.get("id", "New")
+    name = schema.build(Vehicle, old[0] | {"id": "New"} | fields, {}, []).id
     names = [name] if len(old) == 1 and "id" in fields else _free_names(edit, name, len(old))
     emitted = any(vehicle.co2_per_distance for vehicle in edit.before.vehicles)
     for model, new in zip(old, names, strict=True):
-        if new in edit.before.arrays.vehicle_index:
-            raise InputError(f"there is a vehicle {quoted(new)} already; give it another name")
         _add(edit, model, fields | {"id": new})
     _remove(edit, old)
     note = f"{'Each' if old[1:] else 'It'} is like the old one{_own_numbers(fields)}."
@@ -81,9 +80,12 @@ def _free_names(edit: Edit, stem: str, count: int) -> list[str]:
 
 def _add(edit: Edit, model: Record, fields: Record) -> None:
     """A vehicle like `model`, which may call wherever that one may."""
+    schema.build(Vehicle, model | fields, {}, [])  # so that a bad value is named before it is used
+    if fields["id"] in edit.before.arrays.vehicle_index:
+        raise InputError(f"there is a vehicle {quoted(fields['id'])} already; give it another name")
     new = copy.deepcopy(model)
-    if isinstance(size := fields.get("capacity"), int | float):
-        _resize(new, size)
+    if "capacity" in fields:
+        _resize(new, fields["capacity"])
     edit.data["vehicles"].append(new | copy.deepcopy(fields))
     for customer in edit.data["customers"]:
         if model["id"] in customer.get("vehicles", ()):

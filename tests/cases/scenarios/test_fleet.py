@@ -130,6 +130,8 @@ def test_an_electric_truck_saves_co2_as_far_as_its_range_goes():
         ("add_vehicle id=Van", "Van"),
         ("add_vehicle like=Vn capacity=1", 'nearest is "Van"'),
         ("replace_vehicles id=Van capacity=1", "another name"),
+        ("replace_vehicles id=' ' capacity=1", "must not be blank"),
+        ("add_vehicle capacity=0", "capacity: must be above 0"),
         ("max_distance=+10%", "no range there"),
         ("depot_cost=5 depot=Yard", 'no depot "Yard"'),
         ("fleet=1 choose=perhaps", "true or false"),
