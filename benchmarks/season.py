@@ -1,12 +1,16 @@
 """Twelve weeks of a firm, planned again each working morning: what 1,000 units delivered cost.
 
     python benchmarks/season.py [FIRM ...] [--rule] [--days-ahead 7] [--seconds 2] [--jobs 2]
+    python benchmarks/season.py FIRM ... --what-if
 
 A FIRM is one of those invented here, or an instance whose demand is what really happens. The
 planner knows each tank's mean use, keeps two days of it in reserve, and reads the tanks each
 morning. With --rule, a dispatcher fills whoever is down to a quarter.
 
 Targets: at most 2 dry tank-days, a full plan each morning, and tanks that end at least 45% full.
+
+With --what-if, it sets the change in that cost which Scenarios reports for three changes beside the
+change that living through the season shows. Target: within 4 points.
 """
 
 import argparse
@@ -19,7 +23,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmirp_core import Instance, Plan, evaluate, read_instance, solve, write_instance
+from mmirp_core import (
+    Effort,
+    Instance,
+    Plan,
+    evaluate,
+    parse_scenario,
+    read_instance,
+    solve,
+    solve_scenarios,
+    write_instance,
+)
+from mmirp_core.cases.effort import usual_seconds
 from mmirp_core.model.instance import instance_of
 from mmirp_core.model.stock import step
 from mmirp_core.planning.advance import advance
@@ -27,7 +42,14 @@ from mmirp_core.planning.replan import replan
 from mmirp_core.solvers.constructive.baseline import refill
 
 DAYS, FIRST_DAY, RESERVE_DAYS, DAILY_SPREAD = 85, "2027-01-03", 2, 0.25  # from a Sunday
-MOST_DRY, LEAST_FILL = 2, 0.45
+MOST_DRY, LEAST_FILL, MOST_POINTS = 2, 0.45, 4
+CHANGES = "tanks=+50%", "demand=+30%", "fleet=-1"
+# Seasons of minutes each, already lived through with `mmirp replan`: the base, then each change.
+LIVED = {
+    "homes": (13.96, 13.86, 13.93, 13.83),
+    "rural": (17.85, 15.14, 19.24, 17.54),
+    "stations": (7.445, 6.47, 8.18, 7.42),
+}
 
 
 class Kind(NamedTuple):
@@ -114,8 +136,7 @@ def as_known(firm: Instance, days: int) -> Instance:
     return Instance.from_dict(data)
 
 
-def live_through(name: str, asked: argparse.Namespace) -> tuple[str, bool]:
-    firm = invented(name) if name in KINDS else read_instance(name)
+def live_through(firm: Instance, asked: argparse.Namespace) -> tuple[str, bool, float]:
     data, known, planned_on = firm.arrays, as_known(firm, asked.days_ahead), 0
     search = partial(replan, time_limit=asked.seconds, seed=asked.seed, workers=1)
     plan = Plan(()) if asked.rule else solve(known, time_limit=asked.seconds, workers=1).plan
@@ -150,13 +171,36 @@ def live_through(name: str, asked: argparse.Namespace) -> tuple[str, bool]:
         f"  stops {driven.visited.sum():>5,}  shifts {len(driven.shifts):>3}  dry {dry}"
         f"  short mornings {short_mornings}  ends {fill:.0%} full"
     )
-    return line, dry <= MOST_DRY and not short_mornings and fill >= LEAST_FILL
+    return line, dry <= MOST_DRY and not short_mornings and fill >= LEAST_FILL, cost
+
+
+def what_if(firm: Instance, asked: argparse.Namespace) -> tuple[str, bool, float]:
+    """The planner's reserve is so many days of use, so it grows with demand."""
+    changed = (parse_scenario(each, firm).applied_to(firm).instance for each in CHANGES)
+    lived = LIVED.get(firm.name) or [live_through(each, asked)[2] for each in (firm, *changed)]
+    known = as_known(firm, asked.days_ahead)
+    texts = (each.replace("demand=+30%", "demand=+30%; safety_stock=+30%") for each in CHANGES)
+    effort = Effort.of(usual_seconds(known), seeds=asked.repeats)
+    cases = solve_scenarios(
+        known, [parse_scenario(each, known) for each in texts], effort, workers=1
+    )
+    outcomes = [case.outcome for case in cases]
+    costs = [1_000 * each.figures.unit_cost if each.figures else np.nan for each in outcomes]
+    said, seen = (100 * (np.array(each) / each[0] - 1) for each in (costs, lived))
+    lines = [
+        f"{firm.name:<12}{name:<13}{costs[n]:>7.2f}  reported {said[n]:+5.1f}%"
+        f"  lived {seen[n]:+5.1f}%  off by {said[n] - seen[n]:+.1f}  {outcomes[n].status}"
+        for n, name in enumerate(("base", *CHANGES))
+    ]
+    return "\n".join(lines), bool((abs(said - seen) <= MOST_POINTS).all()), costs[0]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("firms", nargs="*", default=list(KINDS))
     parser.add_argument("--rule", action="store_true")
+    parser.add_argument("--what-if", action="store_true")
+    parser.add_argument("--repeats", type=int, default=1, help="of each scenario")
     parser.add_argument("--days-ahead", type=int, default=7)
     parser.add_argument("--seconds", type=float, default=2.0, help="each morning")
     parser.add_argument("--seed", type=int, default=1)
@@ -167,9 +211,10 @@ def main() -> int:
         for name in KINDS:
             write_instance(asked.write / f"{name}.json", invented(name))
         return 0
-    met = []
+    firms = [invented(name) if name in KINDS else read_instance(name) for name in asked.firms]
+    met, measure = [], what_if if asked.what_if else live_through
     with ProcessPoolExecutor(asked.jobs) as pool:
-        for line, on_target in pool.map(partial(live_through, asked=asked), asked.firms):
+        for line, on_target, _ in pool.map(partial(measure, asked=asked), firms):
             print(line, flush=True)
             met.append(on_target)
     return int(not all(met))

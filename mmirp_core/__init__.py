@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from mmirp_core.cases.cost_to_serve import cost_to_serve
     from mmirp_core.cases.effort import Effort
     from mmirp_core.cases.frames import cases_frame
+    from mmirp_core.cases.risk.seasons import LivedSeason, live_season
     from mmirp_core.cases.scenarios.changes import Change
     from mmirp_core.cases.scenarios.scenario import Scenario
     from mmirp_core.cases.shorthand import parse_axis, parse_scenario
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from mmirp_core.plotting.depots import plot_depots
     from mmirp_core.plotting.matrix import plot_matrix
     from mmirp_core.plotting.routes import plot_routes
+    from mmirp_core.plotting.season import plot_season
     from mmirp_core.plotting.stock import plot_stock
     from mmirp_core.plotting.sweep import plot_sweep
 else:
@@ -49,6 +51,7 @@ else:
         "cases.cost_to_serve": ("cost_to_serve",),
         "cases.effort": ("Effort",),
         "cases.frames": ("cases_frame",),
+        "cases.risk.seasons": ("LivedSeason", "live_season"),
         "cases.scenarios.changes": ("Change",),
         "cases.scenarios.scenario": ("Scenario",),
         "cases.shorthand": ("parse_axis", "parse_scenario"),
@@ -64,6 +67,7 @@ else:
         "plotting.depots": ("plot_depots",),
         "plotting.matrix": ("plot_matrix",),
         "plotting.routes": ("plot_routes",),
+        "plotting.season": ("plot_season",),
         "plotting.stock": ("plot_stock",),
         "plotting.sweep": ("plot_sweep",),
     }
@@ -88,6 +92,7 @@ __all__ = [
     "Evaluation",
     "InputError",
     "Instance",
+    "LivedSeason",
     "MmirpError",
     "NoPlanError",
     "Plan",
@@ -107,11 +112,13 @@ __all__ = [
     "forecast_demand",
     "from_frames",
     "generate",
+    "live_season",
     "parse_axis",
     "parse_scenario",
     "plot_depots",
     "plot_matrix",
     "plot_routes",
+    "plot_season",
     "plot_stock",
     "plot_sweep",
     "read_instance",

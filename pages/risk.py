@@ -8,7 +8,7 @@ from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.frame import RISK, open_page
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.widgets import lazy_tabs
-from mmirp_app.ui.risk import stress
+from mmirp_app.ui.risk import season, stress
 from mmirp_app.ui.risk.backtest import backtest_view
 from mmirp_app.ui.risk.protect import protect_panel
 from mmirp_core.cases.risk.backtest import Scorecard
@@ -55,6 +55,7 @@ def as_it_stands(opened: OpenPlan) -> None:
 lazy_tabs(
     {
         stress.AS_IT_STANDS: partial(as_it_stands, opened),
+        season.TAB: partial(season.season_view, view, opened, chosen),
         "Planning again each period": partial(
             backtest_view, opened, chosen, scorecard, backtesting
         ),

@@ -9,6 +9,7 @@ from streamlit.logger import get_logger
 # Tests that take seconds, alone or together, by the start of their id. Most start processes or
 # search many cases. A new one may carry `pytest.mark.slow`.
 SLOW = (
+    "tests/cases/test_long_run.py",
     "tests/planning/test_backtest.py",
     "tests/planning/test_replan.py::test_the_rest_is_planned_round_locked_trips",
     "tests/cases/scenarios/test_runner.py::test_loosening_never_raises",

@@ -25,6 +25,7 @@ MODULES = {  # each command is the function of its name in this module
     "scenarios": "what_if",
     "sweep": "what_if",
     "costs": "costs",
+    "season": "what_if",
     "stress": "stress",
     "forecast": "forecasting",
     "backtest": "forecasting",

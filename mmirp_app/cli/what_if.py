@@ -1,7 +1,8 @@
 """`mmirp scenarios` and `mmirp sweep`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +11,7 @@ import typer
 from mmirp_app.cli.experiments import UNFINISHED, Processes, Scheduler
 from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
-from mmirp_app.present import sweeps
+from mmirp_app.present import seasons, sweeps
 from mmirp_app.present.case_tables import as_text, rounded_table
 from mmirp_app.present.exports import what_if_report
 from mmirp_core import (
@@ -24,14 +25,16 @@ from mmirp_core import (
     SweepDesign,
     answer,
     evaluate,
+    live_season,
     parse_axis,
     parse_scenario,
     solve_scenarios,
 )
 from mmirp_core.cases import comparison
 from mmirp_core.cases.answers import details
-from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS
+from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, usual_seconds
 from mmirp_core.cases.outcome import relaxed_for
+from mmirp_core.cases.risk.seasons import USUAL_WEEKS
 from mmirp_core.cases.scenarios.changes import KINDS
 from mmirp_core.cases.scenarios.scenario import BASE, distinctly_named, parse_scenarios
 from mmirp_core.cases.sweeps.design import CHANGES, GA_METHODS, GA_PARAMETERS
@@ -48,6 +51,7 @@ from mmirp_core.io.json_files import instance_json, plan_json
 from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.wording import quoted
+from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.settings import DEFAULT_METHOD
 
 Seconds = Annotated[
@@ -96,7 +100,10 @@ def scenarios(
     ] = None,
 ) -> None:
     """Solve an instance and its scenarios, and compare them. Ctrl-C reports what is known."""
-    base, effort = load(file), Effort.of(time_limit, generations, seeds)
+    base = load(file)
+    if base.goes_on and time_limit is None and generations is None:
+        time_limit = usual_seconds(base)
+    effort = Effort.of(time_limit, generations, seeds)
     given = [each for path in files or [] for each in parse_scenarios(read_bytes(path), path.name)]
     wanted: list[Scenario] = []
     for each in (*given, *(parse_scenario(text, base) for text in scenario or [])):
@@ -194,6 +201,53 @@ def sweep(
         raise typer.Exit(UNFINISHED)
 
 
+def season(
+    file: InstanceFile,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="CHANGES", help="As in mmirp scenarios.")
+    ] = None,
+    weeks: int = USUAL_WEEKS,
+    spread: Annotated[float, typer.Option(help="How much use varies, in percent.")] = 20.0,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds a morning.")] = None,
+    generations: Generations = None,
+    seed: int = 1,
+    workers: Workers = None,
+    out: Annotated[Path | None, typer.Option(help="Write the weeks as .csv or .xlsx.")] = None,
+) -> None:
+    """Plan each morning for some weeks, and compare that with the reorder rule."""
+    base, limited = load(file), time_limit is not None or generations is not None
+    instance = parse_scenario(scenario, base).applied_to(base).instance if scenario else base
+    effort = Effort.of(time_limit, generations) if limited else None
+    if out and out.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"--out must be a .csv or .xlsx file (got {quoted(out.name)})")
+    check_table_destination(out, file)
+    with stop_on_interrupt() as stop:
+        try:
+            found = live_season(
+                instance,
+                weeks,
+                effort,
+                spread=spread,
+                seed=seed,
+                workers=workers,
+                should_stop=stop.is_set,
+                report=_progress(),
+            )
+        except StoppedError:
+            complain("Stopped. Nothing was written.")
+            raise typer.Exit(UNFINISHED) from None
+    say(f"{summary(instance)}\n\n{markdown_table(seasons.total_rows(found), base)}")
+    say("\n".join(["", *(lines := [seasons.verdict(found, base), seasons.account(found)])]))
+    if out:
+        _write_table(base, seasons.week_rows(found), lines, out)
+
+
+def _progress() -> Callable[[str, float], None]:
+    """Says each new step once."""
+    once = lru_cache(maxsize=1)(complain)
+    return lambda doing, share: once(doing)
+
+
 def valid_plan(base: Instance, path: Path | None) -> Plan | None:
     plan = load_plan(base, path).plan if path else None
     if plan and (broken := evaluate(base, plan).violations):
@@ -264,6 +318,10 @@ def _report(
     if out and out.suffix.lower() == ".html":
         say(f"Wrote the report to {write_result(out, what_if_report(base, cases))}")
     elif out:
-        as_csv = out.suffix.lower() == ".csv"
-        content = csv_bytes(table) if as_csv else comparison.table_workbook(table, lines, base)
-        say(f"Wrote the table to {write_result(out, content)}")
+        _write_table(base, table, lines, out)
+
+
+def _write_table(base: Instance, table: Rows, lines: Sequence[str], out: Path) -> None:
+    as_csv = out.suffix.lower() == ".csv"
+    content = csv_bytes(table) if as_csv else comparison.table_workbook(table, lines, base)
+    say(f"Wrote the table to {write_result(out, content)}")

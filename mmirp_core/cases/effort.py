@@ -6,9 +6,16 @@ from typing import Annotated, Any
 from pydantic import Field, with_config
 
 from mmirp_core.model import schema
+from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 
 DEFAULT_SECONDS, MOST_SEEDS = 4.0, 10
+
+
+def usual_seconds(instance: Instance, seconds: float = DEFAULT_SECONDS) -> float:
+    """`seconds` suits a small instance. A larger one needs longer to repair a plan."""
+    count = len(instance.customers)
+    return seconds * (1 if count <= 50 else 2.5 if count <= 250 else 5 if count <= 500 else 7.5)
 
 
 @with_config(NO_EXTRAS)

@@ -6,7 +6,7 @@ from contextlib import closing
 from mmirp_core.cases.batch.runner import open_pool
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.choosing import best_choices, cases_for
-from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.effort import Effort, usual_seconds
 from mmirp_core.cases.folder import CaseFolder
 from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.cases.scenarios.scenario import BASE, Scenario
@@ -26,9 +26,10 @@ def solve_scenarios(
     should_stop: Callable[[], bool] = lambda: False,
 ) -> list[Case]:
     """The base, then each scenario, with its outcome and best plan. `start` is the base's."""
+    effort = effort or Effort.of(usual_seconds(base) if base.goes_on else None)
     runner = CaseRunner(base, workers=workers, should_stop=should_stop)
     cases = [case for each in (BASE, *scenarios) for case in cases_for(base, each)]
-    runner.ask(cases, effort or Effort.of(), start)
+    runner.ask(cases, effort, start)
     runner.work()
     return best_choices(runner.cases())
 

@@ -3,6 +3,7 @@
 import math
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
@@ -10,6 +11,8 @@ from mmirp_core.cases.overrules.visits import overruled, price
 from mmirp_core.cases.pricing import SEARCHES, Searcher
 from mmirp_core.cases.risk.backtest import Backtest, compare
 from mmirp_core.cases.risk.protection import protect
+from mmirp_core.cases.risk.seasons import live_season
+from mmirp_core.cases.scenarios.scenario import Scenario
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.gap import Bound
@@ -94,6 +97,24 @@ def store_backtest(records: PlanRecords, trial: Backtest, scheduler: str | None)
     fixed = plan if trial.uncertainty else None  # the run's plan knew the file's demand
     with suppress(StoppedError):
         records.write(compare(instance, trial, fixed, scheduler=scheduler, report=report_or_stop))
+
+
+def store_season(
+    records: PlanRecords, scenario: Scenario, weeks: int, effort: Effort, varied: Uncertainty
+) -> None:
+    instance = scenario.applied_to(_solved(records.store, records.id)[1]).instance
+    with suppress(StoppedError):
+        season = live_season(
+            instance,
+            weeks,
+            effort,
+            spread=varied.spread,
+            distribution=varied.distribution,
+            seed=varied.seed,
+            should_stop=should_stop,
+            report=report_or_stop,
+        )
+        records.write(replace(season, name=scenario.name))
 
 
 def _solved(store: Store, run_id: str) -> tuple[str, Instance, Plan]:

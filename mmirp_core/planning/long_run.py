@@ -34,6 +34,7 @@ SETTLING_WEEKS, COUNTED_WEEKS = 2, 10
 DRIVEN = 3  # periods of each plan: with demand as expected, a new plan each morning gains little
 LEAST_COVER, MOST_COVER = 3, 40  # periods of use above its floor, with which a tank starts
 LEAST_SECONDS, LEAST_SECONDS_EACH = 0.05, 0.0005  # of a search, and more for each customer
+SECOND_TRY_SECONDS, MOST_FAILURES = 2.0, 3  # after so many in a row, it is not the haste
 _OF_VISITS = {"must_visit", "visit_every", "min_delivery"}
 
 
@@ -71,24 +72,26 @@ class Rolling:
 
     def policy(self, world: Instance) -> Policy:
         """`world` has the demand that the planner expects."""
-        plan, made, short = Plan(()), -self.driven, False
+        plan, made, failures = Plan(()), -self.driven, 0
 
         def policy(now: Morning, seen: Floats) -> tuple[Route, ...]:
-            nonlocal plan, made, short
+            nonlocal plan, made, failures
             if now.t >= made + self.driven and world.arrays.available[:, now.t].any():
                 rest = _from_period(plan, now.t - made)
                 ahead = part_of(world, now, NEAR_PERIODS, rest)
-                found = self._search(ahead, rest)
-                if self.time_limit and not (found and (short or found.instance is ahead)):
+                hopeless = failures >= MOST_FAILURES or not self.time_limit
+                found = self._search(ahead, rest, may_fall_short=hopeless)
+                if found is None and self.time_limit:
                     # Haste must not pass for a fleet that cannot keep up.
-                    found = replace(self, time_limit=None, generations=0)._search(ahead, rest)
+                    longer = replace(self, time_limit=max(self.time_limit, SECOND_TRY_SECONDS))
+                    found = longer._search(ahead, rest, may_fall_short=True)
                 plan, made = found.plan if found else Plan(()), now.t
-                short = not found or found.instance is not ahead
+                failures = 0 if found and found.instance is ahead else failures + 1
             return tuple(route for route in plan.routes if route.period == now.t - made + 1)
 
         return policy
 
-    def _search(self, ahead: Instance, rest: Plan) -> Result | None:
+    def _search(self, ahead: Instance, rest: Plan, may_fall_short: bool) -> Result | None:
         start = rest if rest.routes else None
         daily = self.driven == 1
         search = partial(replan, ahead, rest) if daily else partial(solve, ahead, start=start)
@@ -99,7 +102,7 @@ class Rolling:
                 generations=self.generations,
                 seed=self.seed,
                 workers=self.workers,
-                allow_shortage=True,
+                allow_shortage=may_fall_short,
                 should_stop=self.should_stop,
             )
         if self.should_stop():

@@ -14,6 +14,7 @@ from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.cases.pricing import Pair
 from mmirp_core.cases.risk.backtest import Scorecard
 from mmirp_core.cases.risk.protection import Protection
+from mmirp_core.cases.risk.seasons import LivedSeason
 from mmirp_core.io import trash
 from mmirp_core.io.documents import FeatureFolder, Phrase, read_stored, write_stored
 from mmirp_core.io.files import remove
@@ -85,6 +86,7 @@ NAMES: dict[type, str] = {
     Exposure: "exposure",
     Protection: "protection",
     Scorecard: "backtest",
+    LivedSeason: "season",
 }
 
 

@@ -1,5 +1,6 @@
 """The Forecast tab and the backtest view without a browser."""
 
+from mmirp_core import parse_scenario
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.risk.backtest import AGAIN, FIXED, Backtest, Score, Scorecard
 from mmirp_core.jobs import plan_jobs
@@ -50,6 +51,15 @@ def test_the_risk_page_says_who_is_at_risk_and_what_planning_again_is_worth(stor
     records.write(Scorecard(Backtest(Effort.of(1), 95.0, Uncertainty()), scores))
     app = opened("risk", BACKTEST_TAB, run=records.id)
     assert "0 stock-outs to the fixed plan's 2, and costs 20% more" in texts(app.subheader)
+
+
+def test_a_season_of_a_scenario_is_shown_beside_the_reorder_rule(store):
+    records = PlanRecords(store, solved(store, mill()))
+    more = parse_scenario("demand=+50%")
+    plan_jobs.store_season(records, more, 1, Effort.of(generations=0), Uncertainty())
+    app = opened("risk", {"risk_tab": "Live through a season"}, run=records.id)
+    assert "“Demand +50%”: Over 1 week, planning each morning costs" in texts(app.text)
+    assert list(app.dataframe[0].value["Way of planning"]) == ["Reorder rule", "Next day"]
 
 
 def test_a_backtest_is_shown_only_under_its_own_settings(store):

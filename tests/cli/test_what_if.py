@@ -105,3 +105,12 @@ def test_names_give_a_dated_instances_periods_as_days(mmirp, command, amount):
     options = "--generations 0 --seeds 1"
     status, printed, _ = mmirp(*command.split(), f"demand={amount} periods=2", *options.split())
     assert (status, "(Tue 2 March)" in printed, "period 2" in printed) == (0, True, False)
+
+
+def test_a_season_is_written_week_by_week(mmirp, tmp_path):
+    line = "season teaching-example --scenario demand=-10% --weeks 1 --generations 0 --out s.csv"
+    status, printed, _ = mmirp(*line.split())
+    assert status == 0 and "than the reorder rule" in printed
+    with (tmp_path / "s.csv").open(encoding="utf-8-sig") as file:
+        ways = [row["Way of planning"] for row in csv.DictReader(file)]
+    assert ways == ["Reorder rule", "Next day"]

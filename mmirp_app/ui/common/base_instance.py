@@ -11,7 +11,7 @@ from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
 from mmirp_app.ui.common.widgets import download_workbook, file_stem
 from mmirp_core import Case, Effort, Instance, Plan
 from mmirp_core.cases.comparison import table_workbook
-from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS
+from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, usual_seconds
 from mmirp_core.cases.outcome import relaxed_for
 from mmirp_core.io import trash
 from mmirp_core.io.exports.rows import Rows
@@ -40,9 +40,7 @@ def allowed(effort: Effort) -> Effort:
 
 
 def first_effort(loaded: Loaded, seconds: float = 2) -> Effort:
-    """`seconds` suits a small instance. A larger one needs longer to repair a plan."""
-    count = len(loaded.instance.customers)
-    return allowed(Effort.of(seconds * (1 if count <= 50 else 2.5 if count <= 250 else 7.5)))
+    return allowed(Effort.of(usual_seconds(loaded.instance, seconds)))
 
 
 def scenario_effort(view: View) -> Effort:

@@ -29,6 +29,7 @@ TASKS = {
     "stress": "The stress test",
     "protect": "Protecting",
     "backtest": "The backtest",
+    "season": "The season",
 }
 
 

@@ -54,13 +54,15 @@ def baseline(instance: Instance) -> Baseline:
     return Baseline(plan)
 
 
-def refill(instance: Instance, stock: Floats, period: int) -> tuple[Route, ...]:
+def refill(
+    instance: Instance, stock: Floats, period: int, ahead: int = LOOK_AHEAD
+) -> tuple[Route, ...]:
     """The rule's routes for one period (from 1), given the stock before it (N, P).
 
     Where the fleet cannot keep everyone supplied, the routes leave the least weight unmet.
     """
     now = Morning.first(instance.arrays, period - 1, stock)
-    return _days(instance, now, min(period + LOOK_AHEAD, instance.periods))[0].routes
+    return _days(instance, now, min(period + ahead, instance.periods))[0].routes
 
 
 def _days(instance: Instance, first: Morning, end: int) -> list[_Day]:
