@@ -216,12 +216,19 @@ def season(
 ) -> None:
     """Plan each morning for some weeks, and compare that with the reorder rule."""
     base, limited = load(file), time_limit is not None or generations is not None
-    instance = parse_scenario(scenario, base).applied_to(base).instance if scenario else base
+    case = Case.of(base, parse_scenario(scenario, base) if scenario else BASE)
     effort = Effort.of(time_limit, generations) if limited else None
     if out and out.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"--out must be a .csv or .xlsx file (got {quoted(out.name)})")
     check_table_destination(out, file)
     with stop_on_interrupt() as stop:
+        if case.variant.choices > 1:
+            search = Effort.of(generations=generations)
+            case = solve_scenarios(
+                base, [case.scenario], search, workers=workers, should_stop=stop.is_set
+            )[1]
+            say(" ".join(case.variant.notes))
+        instance = case.variant.instance
         try:
             found = live_season(
                 instance,

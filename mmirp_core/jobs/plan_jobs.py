@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from mmirp_core.cases.case import Case
+from mmirp_core.cases.choosing import best_choices, cases_for
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.overrules.visits import overruled, price
 from mmirp_core.cases.pricing import SEARCHES, Searcher
@@ -102,7 +103,9 @@ def store_backtest(records: PlanRecords, trial: Backtest, scheduler: str | None)
 def store_season(
     records: PlanRecords, scenario: Scenario, weeks: int, effort: Effort, varied: Uncertainty
 ) -> None:
-    instance = scenario.applied_to(_solved(records.store, records.id)[1]).instance
+    base_id, base, _ = _solved(records.store, records.id)
+    known = map(cases_of(records.store, base_id).read, cases_for(base, scenario))
+    instance = best_choices(known)[0].variant.instance  # with the vehicles that Scenarios shows
     with suppress(StoppedError):
         season = live_season(
             instance,

@@ -114,3 +114,11 @@ def test_a_season_is_written_week_by_week(mmirp, tmp_path):
     with (tmp_path / "s.csv").open(encoding="utf-8-sig") as file:
         ways = [row["Way of planning"] for row in csv.DictReader(file)]
     assert ways == ["Reorder rule", "Next day"]
+
+
+def test_a_season_with_one_truck_fewer_keeps_the_best(mmirp):
+    fleet = [{"id": "Dear", "capacity": 30, "fixed_cost": 50}, {"id": "Cheap", "capacity": 20}]
+    write_instance("i.json", mill(vehicles=fleet))
+    line = "season i.json --scenario fleet=-1 --weeks 1 --generations 0 --workers 1"
+    status, printed, _ = mmirp(line)
+    assert (status, "It keeps Cheap, without Dear." in printed) == (0, True)
