@@ -36,7 +36,8 @@ def rounded_table(
                 found.rounded_percent if title.endswith("(%)") else told_apart(value, found.noise)
             )
         if title.startswith("Break-even") and value:
-            return told_apart(value, max(abs(value) / 10, 0.01))
+            periods = outcome.long_run.periods if outcome.long_run else base.periods
+            return told_apart(value, max(outcome.noise / periods, 0.01))
         if title == MEASURES["unit_cost"]:
             return float(f"{count * value:.3g}")
         if title in (total, NOISE, "Range of repeats"):

@@ -96,12 +96,12 @@ def description(design: SweepDesign) -> str:
     return f"{points}, {counted(effort.seeds, 'repeat')}, {runs}. {how}"
 
 
-def sweep_table(sweep: Sweep, base: Instance) -> Rows:
-    """Each point against the cheapest."""
+def sweep_table(sweep: Sweep, base: Instance, against: Outcome | None = None) -> Rows:
+    """Each point against the cheapest, unless another is given."""
     outcomes, axes = sweep.outcomes(), sweep.design.axes
-    best = _cheapest(outcomes)
-    heading, *rows = outcome_table(list(outcomes.values()), outcomes[best] if best else None, "")
+    heading, *rows = outcome_table(list(outcomes.values()), against or _best(outcomes), "")
     renamed = {"Change": "Above the cheapest", "Change (%)": "Above the cheapest (%)"}
+    renamed = {} if against else renamed
     table: Rows = [
         [axis.title(base) for axis in axes] + [renamed.get(name, name) for name in heading[1:]]
     ]
@@ -116,10 +116,13 @@ def sweep_table(sweep: Sweep, base: Instance) -> Rows:
     return table
 
 
-def rounded_sweep_table(sweep: Sweep, base: Instance) -> Rows:
-    outcomes = sweep.outcomes()
-    best = outcomes[place] if (place := _cheapest(outcomes)) else None
-    return rounded_table(sweep_table(sweep, base), list(outcomes.values()), best, base)
+def rounded_sweep_table(sweep: Sweep, base: Instance, against: Outcome | None = None) -> Rows:
+    outcomes, table = sweep.outcomes(), sweep_table(sweep, base, against)
+    return rounded_table(table, list(outcomes.values()), against or _best(outcomes), base)
+
+
+def _best(outcomes: dict[Place, Outcome]) -> Outcome | None:
+    return outcomes[place] if (place := _cheapest(outcomes)) else None
 
 
 def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mmirp_core.cases.break_even import break_even, break_even_text, fleet_findings
+from mmirp_core.cases.break_even import break_even, break_even_text, co2_saved, fleet_findings
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.comparison import (
     STATUSES,
@@ -34,6 +34,11 @@ _LACKS: dict[Status, str] = {
 
 def answer(base: Instance, cases: Sequence[Case] | Sweep) -> str:
     """A list of cases is set against its first."""
+    if all(
+        case.outcome.status == "pending"
+        for case in (cases.cases if isinstance(cases, Sweep) else cases)
+    ):
+        return "Nothing is solved yet."
     if isinstance(cases, Sweep):
         text = _of_sweep(cases, base) + " (so far)" * (not cases.finished)
     elif len(cases) == 2:
@@ -98,7 +103,7 @@ def _terms(case: Case, reference: Case, base: Instance) -> str:
     """The break-even, as a further clause."""
     if not (found := break_even(case, reference)):
         return ""
-    return f", so it{break_even_text(found, base).removeprefix('It').removesuffix('.')}"
+    return f"; it{break_even_text(found, base).removeprefix('It').removesuffix('.')}"
 
 
 def _of_pair(case: Case, reference: Case, base: Instance) -> str:
@@ -110,6 +115,9 @@ def _of_pair(case: Case, reference: Case, base: Instance) -> str:
     if not new:
         why = "".join(reasons(outcome, base)[:1]).partition(". ")[0].removesuffix(".")
         return f"{text}: {why[0].lower()}{why[1:]}" if outcome.shortfall else text
+    if co2_saved(case, reference):
+        more = new.co2 / old.co2 - 1
+        text += f" and emits {abs(more):.0%} {'more' if more > 0 else 'less'} CO₂"
     if terms := _terms(case, reference, base):
         return text + terms
     if outcome.long_run and new.delivered and old.delivered:
@@ -153,10 +161,7 @@ def _of_sweep(sweep: Sweep, base: Instance) -> str:
     if axis.parameter == "fleet" and not second:
         return _of_fleet(sweep.cases, today, base)
     if axis.named and not second and today and others:
-        text = _against(others[0].outcome, today.outcome, base, "today")
-        return (
-            f"the best choice, “{others[0].scenario.name}”, {text}{_terms(others[0], today, base)}"
-        )
+        return _of_choices(others, today, base)
     unordered = second or axis.named or axis.of_search
     ends = by_cost if unordered else solved
     start = next((case for case in solved[:-1] if case is today and not unordered), ends[0])
@@ -182,6 +187,18 @@ def _of_sweep(sweep: Sweep, base: Instance) -> str:
     return f"{text}; “{nearest.name}” {_LACKS[nearest.status]}"
 
 
+def _of_choices(by_cost: list[Case], today: Case, base: Instance) -> str:
+    best, *others = by_cost
+    found = (difference(case.outcome, best.outcome) for case in others)
+    ties = sum(not each.tells for each in found if each)
+    what, change = f"choice, “{best.scenario.name}”", next(iter(best.variant.changes), None)
+    if change and change.change == "add_depot":
+        what = f"site tried, at {change.at} with {listed(change.vehicles, MOST_LISTED)} based there"
+    what += f" ({counted(ties, 'other')} as good)" * bool(ties)
+    text = _against(best.outcome, today.outcome, base, "today")
+    return f"the best {what}, {text}{_terms(best, today, base)}"
+
+
 def _of_fleet(cases: list[Case], today: Case | None, base: Instance) -> str:
     least = next(n for n, case in enumerate(cases) if case.outcome.figures)
     names = [[each.id for each in case.variant.instance.vehicles] for case in cases]
@@ -198,8 +215,9 @@ def _of_fleet(cases: list[Case], today: Case | None, base: Instance) -> str:
     for n in sorted({least, min(at + 1, len(cases) - 1)} - {at}):
         gone, new = ([v for v in names[a] if v not in names[b]] for a, b in ((at, n), (n, at)))
         what = f"dropping {listed(gone, MOST_LISTED)}" if n < at else f"adding {listed(new)}"
-        text += f"; {what} {_against(cases[n].outcome, today.outcome, base)}"
-        text += _terms(cases[n], today, base)
+        # The break-even says it all, where there is one.
+        terms = _terms(cases[n], today, base).removeprefix("; it")
+        text += f"; {what}{terms or ' ' + _against(cases[n].outcome, today.outcome, base)}"
     return text
 
 

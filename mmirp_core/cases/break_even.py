@@ -55,6 +55,8 @@ def break_even(case: Case, reference: Case) -> BreakEven | None:
 
 def break_even_text(found: BreakEven, instance: Instance) -> str:
     added, gone = (listed(names, MOST_NAMED) for names in (found.added, found.gone))
+    if abs(found.saving) < found.doubt:
+        return _within_the_noise(added, gone, about(found.doubt, found.noise, instance), instance)
     each = f"{about(abs(found.saving), found.noise, instance)} a {_period(instance)}"
     each += " in all" * (len(found.added or found.gone) > 1)
     each += f" (± {about(found.doubt, min(found.doubt, found.noise), instance)})" * (
@@ -66,13 +68,20 @@ def break_even_text(found: BreakEven, instance: Instance) -> str:
         return f"It pays if the standing cost of {added} is {way} that of {gone}."
     if added and found.saving > 0:
         return f"It pays if the standing cost of {added} is below {each}."
-    if added and found.doubt > -found.saving:
-        return f"It is not shown to pay, even with no standing cost for {added}."
     if added:
         return f"It does not pay, even with no standing cost for {added}."
     if found.saving < 0:
         return f"It pays if the standing cost of {gone} is above {each}."
     return f"It pays at any standing cost of {gone}."
+
+
+def _within_the_noise(added: str, gone: str, doubt: str, instance: Instance) -> str:
+    each = f"{doubt} a {_period(instance)}"
+    if added and gone:
+        return f"It pays if {added} costs no more to keep than {gone}, give or take {each}."
+    if added:
+        return f"It is not shown to pay, even with no standing cost for {added}."
+    return f"It pays at about any standing cost of {gone}, give or take {each}."
 
 
 def named_vehicles(case: Case, base: Instance, most: int = MOST_NAMED) -> str:
@@ -113,7 +122,7 @@ def fleet_findings(case: Case, reference: Case) -> list[str]:
     """As sentences: the break-even, the haul to a new depot, and the CO₂. Often none."""
     found = break_even(case, reference)
     lines = [break_even_text(found, case.variant.instance)] if found else []
-    return lines + haul_texts(case, reference) + _co2_saved(case, reference)
+    return lines + haul_texts(case, reference) + co2_saved(case, reference)
 
 
 def haul_texts(case: Case, reference: Case) -> list[str]:
@@ -125,7 +134,7 @@ def haul_texts(case: Case, reference: Case) -> list[str]:
     return lines
 
 
-def _co2_saved(case: Case, reference: Case) -> list[str]:
+def co2_saved(case: Case, reference: Case) -> list[str]:
     """Where a vehicle emits at a new rate. With a price on CO₂, the comparison says this."""
     instance, before = case.variant.instance, reference.variant.instance
     new, old = case.outcome.figures, reference.outcome.figures

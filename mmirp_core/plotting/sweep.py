@@ -10,6 +10,7 @@ from mmirp_core.cases.outcome import Outcome, Status
 from mmirp_core.cases.sweeps.design import Axis, Place
 from mmirp_core.cases.sweeps.sweep import Sweep
 from mmirp_core.io.labels import in_weight, quantity, shortened, with_unit
+from mmirp_core.model.amounts import told_apart
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
@@ -53,7 +54,12 @@ def plot_sweep(sweep: Sweep, measure: str = "total") -> go.Figure:
         showlegend=False,
     )
     if max(values.shape) <= MOST_WRITTEN:
-        text = [["" if np.isnan(value) else quantity(value) for value in row] for row in values.T]
+        shares = [o.noise / (o.figures.total or 1) if o.figures else 0 for o in outcomes.values()]
+        noises = abs(values) * np.reshape(shares, values.shape)
+        text = [
+            ["" if np.isnan(value) else quantity(told_apart(value, noise)) for value, noise in row]
+            for row in np.dstack([values.T, noises.T]).tolist()
+        ]
         cells.update(text=text, texttemplate="%{text}", textfont_color=INK)
     x, y = (
         {

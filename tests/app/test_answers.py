@@ -35,6 +35,7 @@ def test_a_figure_ends_at_the_first_digit_of_its_noise(value, noise, text):
     [
         (case("B", 5001), "costs €690 (16%) more a week than “Base”, which is €50.00 for 1,000 kg"),
         (case("B", 4340), "differs from “Base” too little to tell (within €70 a week)"),
+        (case("B", 4290, "fleet=+1"), "; it is not shown to pay, even with no standing cost"),
         (short("B"), "cannot keep up: in the long run, 6,100 kg a week is not delivered, at Mill"),
         (
             case("B", 3612, "fleet=+1"),
@@ -72,6 +73,13 @@ def test_a_sweep_says_where_the_fleet_falls_behind():
     assert said.startswith(
         "2 vehicles are enough (V1, Extra 1), at €4,000 a week, and a fleet of 1"
     )
+
+
+def test_a_report_sets_a_sweep_against_today_as_its_sentence_does():
+    cases = sweep(["demand=-20:20:20%"], [3000, 4000, 5000])
+    page = what_if_report(FIRM, cases).decode()
+    assert answer(FIRM, cases).startswith("“Demand +0%” costs €4,000 a week")
+    assert all(f">{cell}</td>" in page for cell in ("−1,000", "+1,000", "+25"))
 
 
 def test_the_table_is_rounded_as_the_sentence_is():

@@ -16,7 +16,7 @@ from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.io.exports.road_lines import kind_of_distances
 from mmirp_core.io.exports.rows import Rows, filled_columns
 from mmirp_core.io.labels import counted, in_weight, shortened, with_unit
-from mmirp_core.model.periods import period_titles
+from mmirp_core.model.periods import are_days, period_titles
 from mmirp_core.model.wording import listed
 
 MOST_IN_DETAIL, MOST_BARS, MOST_WIDE_ROWS = 7, 21, 40
@@ -59,6 +59,7 @@ def _numbered(case: Case, number: int) -> Case:
 
 def sweep_report(base: Instance, sweep: Sweep) -> bytes:
     design, today = sweep.design, sweep.today(base)
+    against = today.outcome if today and today.outcome.figures and not design.of_search else None
     asked = (q for q, axes in sweeps.common_sweeps(base).items() if axes == design.axes)
     axes = [
         {
@@ -74,8 +75,8 @@ def sweep_report(base: Instance, sweep: Sweep) -> bytes:
     return _report(
         base,
         sweep.cases,
-        today.outcome if today and not design.of_search else None,
-        sweeps.rounded_sweep_table(sweep, base),
+        against,
+        sweeps.rounded_sweep_table(sweep, base, against),
         [sweeps.description(design)],
         question=next(asked, f"How does the cost depend on {varied}?"),
         answer=answer(base, sweep),
@@ -111,6 +112,8 @@ def _report(
     ]
     shown = _columns(table, outcomes, (total, MEASURES["delivered"], per_unit))
     titles, *rows = as_text(shown, base)
+    step = "day" if are_days(base) else "period"
+    titles = [title.replace("standing cost", f"standing cost a {step}") for title in titles]
     size = (len(rows) + 1) // 2 if len(rows) > MOST_WIDE_ROWS else len(rows)
     return filled(
         "what_if.html",
@@ -138,6 +141,8 @@ def _columns(table: Rows, outcomes: list[Outcome], always: Sequence[str]) -> Row
     wanted = [*titles[: at + 1], *always]
     if not narrow:
         wanted += [*_SHOWN, *(t for t in titles if t.startswith(("Change", "Above", "Break")))]
+    if "Vehicles" in titles or any(title.startswith("Break") for title in titles):
+        wanted = [title for title in wanted if title not in ("Trips", "Distance")]
     lines = []
     for row, outcome in zip(rows, outcomes, strict=True):
         result = row[titles.index("Verdict")] if outcome.figures else row[at]
@@ -171,9 +176,9 @@ def _assumptions(base: Instance, outcomes: list[Outcome]) -> list[str]:
     basis = f"Figures are for {titles[0]} to {titles[-1]}, from the stock that customers now have."
     if runs := [each.long_run for each in outcomes if each.long_run]:
         basis = (
-            f"Figures are for the long run, {runs[0].per}: demand repeats as expected, and each "
-            f"case was planned through {min(run.weeks for run in runs)} weeks or more. Today's "
-            "stock plays no part."
+            f"Figures are what is spent {runs[0].per} in the long run. Demand repeats as "
+            "expected, today's stock plays no part, and each case was planned through "
+            f"{min(run.weeks for run in runs)} weeks or more."
         )
     kept = "includes" if any(each.standing_cost for each in base.vehicles) else "leaves out"
     rounding = "Figures are rounded to what the search can tell apart."

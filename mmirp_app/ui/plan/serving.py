@@ -55,7 +55,7 @@ def serving_tab(view: View, evaluation: Evaluation) -> None:
     with right:
         values = shown[name][list(instance.arrays.customer_index)].to_numpy()
         chart = sites_figure(
-            instance, sites_on_roads(loaded), values, title, title="Where they are"
+            instance, sites_on_roads(loaded), values, title, title=f"{title} on the map"
         )
         plot_map(loaded, chart, "serving_map")
     rows = serving.rows(instance, served)

@@ -150,7 +150,7 @@ def test_the_depot_question_suggests_sites_splits_the_trucks_and_gives_the_haul(
     assert np.allclose([case.outcome.figures.total for case in sweep.cases[:3]], [242, 42, 202])
     text = "\n".join([answer(base, sweep), *findings(sweep, base)])
     for words in (
-        "at E1”",
+        "at E1 with T1, T2 based there",
         "Based there: T1, T2.",
         "below 200 a period",
         "20 (weight) a period must",
