@@ -45,8 +45,8 @@ def test_a_sweep_tells_no_plan_exists_from_none_found_and_resumes(mmirp, tmp_pat
     assert mmirp("sweep s --out r.xlsx")[0] == 0
     _, *rows = openpyxl.load_workbook(tmp_path / "r.xlsx")["Results"].values
     assert [row[:3] for row in rows] == [
-        (1, "No plan exists", None),
-        (2, "No plan was found in time", None),
+        (1, "No plan exists", 10),  # what the least shortage costs
+        (2, "No plan was found in time", 20),
         (3, "Valid plan", 30),
         (4, "Valid plan", 30),
     ]
