@@ -1,15 +1,19 @@
 """Gestures as changes, and the repair that answers them."""
 
+from dataclasses import replace
+
 import pytest
 
 from mmirp_core import Effort, InputError, Scenario, evaluate, generate, solve
 from mmirp_core.cases.repair import repairs
 from mmirp_core.cases.shorthand import parse_scenario
+from mmirp_core.io.exports.road_lines import RoadLines
 from mmirp_core.jobs.repair_job import repair_rounds
 from mmirp_core.plotting import gestures
 from mmirp_core.plotting.geometry import site_map
 from mmirp_core.plotting.gestures import Gesture
 from mmirp_core.plotting.mercator import northing
+from tests.roads.town import firm
 from tests.support import mill
 
 ROUNDS = [Effort.of(generations=2)]
@@ -69,3 +73,11 @@ def test_a_drop_far_north_and_past_the_date_line_is_where_it_looks():
     drop = Gesture("drag", (180.5, float(northing(61.25))), 0.004, "East")
     change = gestures.moving(instance, site_map(instance), drop)
     assert change.position == {"lat": 61.25, "lon": -179.5}
+
+
+def test_the_roads_between_sites_that_stay_are_still_drawn():
+    base, bend = firm(A=(3, 0), B=(5, 2), C=(7, 2)), [(10.5, 0.5)]
+    sites = replace(site_map(base), roads=RoadLines({(0, 1): [(10.1, 0.1)], (2, 3): bend}))
+    changed = parse_scenario("drop_customers customers=A").applied_to(base).instance
+    legs = sites.carried_to(changed).roads.legs
+    assert (legs.get((0, 1)), legs[1, 2]) == (None, bend)
