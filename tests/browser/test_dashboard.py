@@ -69,7 +69,7 @@ def test_generate_solve_reload_stop_read_and_download(page, server):
     first_stop.hover(force=True)
     expect(page.locator(".st-key-routes .hovertext")).to_contain_text(re.compile("stop 1.*carries"))
     page.get_by_role("tab", name="Delivery matrix").click()
-    expect(page.get_by_text("Delivered (weight)")).to_be_visible()
+    expect(page.get_by_text("Delivered (weight)", exact=True)).to_be_visible()
     press(page, "Other formats")
     with page.expect_download() as download:
         press(page, "Plan as JSON")
