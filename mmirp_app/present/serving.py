@@ -63,10 +63,12 @@ def answer(instance: Instance, served: pd.DataFrame) -> str:
 
 
 def whole(instance: Instance, served: pd.DataFrame) -> str:
-    short = " Not all demand is met, and meeting it would cost more." * served.attrs["falls_short"]
-    return (
-        f"The parts add up to {money(served['cost'].sum(), instance)} {served.attrs['per']}.{short}"
-    )
+    lines = [f"The parts add up to {money(served['cost'].sum(), instance)} {served.attrs['per']}."]
+    if served.attrs["falls_short"]:
+        lines.append("The fleet falls short, and keeping up would cost more.")
+    if not instance.goes_on and served["tank_saving"].any():
+        lines.append("Within one plan a tank's saving is rough, so check it as a scenario.")
+    return " ".join(lines)
 
 
 def _span(served: pd.DataFrame) -> tuple[int, str]:
