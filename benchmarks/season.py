@@ -80,8 +80,8 @@ KINDS = {
 }
 
 
-def invented(name: str) -> Instance:
-    kind, rng = KINDS[name], np.random.default_rng(list(name.encode()))
+def invented(name: str, kind: Kind | None = None) -> Instance:
+    kind, rng = kind or KINDS[name], np.random.default_rng(list(name.encode()))
     places = rng.uniform(0, kind.side, (kind.customers, 2))
     if kind.towns:
         near = places[rng.integers(kind.towns, size=kind.customers)]

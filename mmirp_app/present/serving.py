@@ -54,7 +54,7 @@ def answer(instance: Instance, served: pd.DataFrame) -> str:
         return f"{words}next to nothing at any customer."
     if best["customer"] != dearest["customer"]:
         own = weeks * dearest["tank_saving"]
-        words += f"about {_about(own, instance)}" if own >= 0.005 else "nothing"
+        words += f"about {_about(own, instance)} {span}" if own >= 0.005 else "nothing"
         words += f" at {dearest['customer']} and "
     most = _about(weeks * best["tank_saving"], instance)
     return (
