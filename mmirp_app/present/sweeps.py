@@ -25,7 +25,7 @@ from mmirp_core.cases.sweeps.design import (
     steps,
 )
 from mmirp_core.io.exports.rows import Rows
-from mmirp_core.io.labels import counted
+from mmirp_core.io.labels import counted, money
 from mmirp_core.model.schema import whole
 from mmirp_core.solvers.settings import METHODS
 
@@ -172,7 +172,9 @@ def _about_cheapest(best: Outcome, outcomes: list[Outcome], instance: Instance |
     assert best.figures
     found = [d for o in outcomes if o is not best and (d := difference(o, best))]
     verdicts = [each.verdict for each in found]
-    text = f"The cheapest point is {best.name}, at {cost_text(best, instance)}."
+    # One plan's cost is exact, and is what opening that plan shows.
+    cost = cost_text(best, instance) if best.long_run else money(best.figures.total, instance)
+    text = f"The cheapest point is {best.name}, at {cost}."
     if same := verdicts.count("same"):
         text += f" That is also the cost of {counted(same, 'other point')}."
     if close := verdicts.count("inconclusive"):
