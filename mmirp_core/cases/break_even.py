@@ -56,7 +56,8 @@ def break_even(case: Case, reference: Case) -> BreakEven | None:
 def break_even_text(found: BreakEven, instance: Instance) -> str:
     added, gone = (listed(names, MOST_NAMED) for names in (found.added, found.gone))
     if abs(found.saving) < found.doubt:
-        return _within_the_noise(added, gone, about(found.doubt, found.noise, instance), instance)
+        reach = found.doubt - found.saving * (not added)
+        return _within_the_noise(added, gone, about(reach, found.noise, instance), instance)
     each = f"{about(abs(found.saving), found.noise, instance)} a {_period(instance)}"
     each += " in all" * (len(found.added or found.gone) > 1)
     each += f" (± {about(found.doubt, min(found.doubt, found.noise), instance)})" * (
@@ -75,13 +76,13 @@ def break_even_text(found: BreakEven, instance: Instance) -> str:
     return f"It pays at any standing cost of {gone}."
 
 
-def _within_the_noise(added: str, gone: str, doubt: str, instance: Instance) -> str:
-    each = f"{doubt} a {_period(instance)}"
+def _within_the_noise(added: str, gone: str, reach: str, instance: Instance) -> str:
+    each = f"{reach} a {_period(instance)}"
     if added and gone:
         return f"It pays if {added} costs no more to keep than {gone}, give or take {each}."
     if added:
         return f"It is not shown to pay, even with no standing cost for {added}."
-    return f"It pays at about any standing cost of {gone}, give or take {each}."
+    return f"It pays if the standing cost of {gone} is above {each}, and perhaps at any."
 
 
 def named_vehicles(case: Case, base: Instance, most: int = MOST_NAMED) -> str:

@@ -57,6 +57,11 @@ def test_one_search_never_costs_nothing_more(total, words):
     assert words in answer(FIRM, [case("A", 100, weekly=False), case("B", total, weekly=False)])
 
 
+def test_a_break_even_within_the_noise_is_put_on_the_safe_side():
+    two = case("Two", 4312, "fleet=+1")  # one costs 7 a day more, give or take 10
+    assert "Extra 1 is above €17 a period, and perhaps" in answer(FIRM, [two, case("One", 4361)])
+
+
 def test_many_scenarios_are_answered_by_their_ends():
     others = [case(str(total), total) for total in (4320, 6000, 4000, 5000)]
     assert answer(FIRM, [BASE, *others, short("S")]) == (
