@@ -16,6 +16,7 @@ from mmirp_core.jobs.queue import Job
 from mmirp_core.jobs.recorder import Recorder
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.given_up import runs_short
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
@@ -69,6 +70,8 @@ def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
         store.raise_bound(run.instance_id, run.latest.lower_bound, "the exact method")
     if run and plan and status == "finished" and _moved_to_original(store, run, plan):
         outcome = RunEnding(outcome.stop_reason, notes=[FULL_PLAN])
+    if plan and status == "finished" and runs_short(search.result().evaluation):
+        store.mark_short(run_id)
     if abandoned() and stop.is_set():
         status = "interrupted"
         cause = "The dashboard was shut down, or the worker was told to end, during the solve."

@@ -50,6 +50,11 @@ def given_up(instance: Instance, evaluation: Evaluation) -> GivenUp:
     )
 
 
+def runs_short(evaluation: Evaluation) -> bool:
+    """Whether some customer runs out."""
+    return bool((evaluation.unmet > TOLERANCE).any())
+
+
 def below_floor(instance: Instance, evaluation: Evaluation) -> Floats:
     """N, T, P: the units lacking in a least shortage. Elsewhere they are priced, or not valid."""
     lacking = np.maximum(instance.arrays.floor - evaluation.stock, 0)

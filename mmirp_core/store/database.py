@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import re
 import secrets
 import sqlite3
 import time
@@ -19,7 +18,6 @@ from mmirp_core.io.files import attempt_to, remove
 from mmirp_core.io.json_files import instance_json
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.own_rules import FORMER_MARK
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.settings import Settings
 from mmirp_core.store.records import (
@@ -38,9 +36,6 @@ from mmirp_core.store.sqlite_file import SqliteFile
 
 RECORDS_FOLDER = "reviews"  # of `plan_records`
 SET_ASIDE = "set-aside"  # for an imported file whose place is taken by another
-_HEAD_BYTES = 50_000  # enough for the name, the description and the labels of periods
-_CURRENCY = re.compile(rb'"currency": ("[^"]*")')
-_LEAST_SHORTAGE = b'\n  "least_shortage": {', f'\n  "description": "{FORMER_MARK}'.encode()
 IF_HIGHER = """ON CONFLICT (instance_id) DO UPDATE
     SET value = excluded.value, source = excluded.source WHERE excluded.value > value"""
 _POINTS = f"SELECT {', '.join(CurvePoint._fields)} FROM points WHERE run_id = ? ORDER BY rowid"
@@ -48,8 +43,10 @@ _PLAN = "SELECT content FROM plans WHERE run_id = ?"
 _RUNS = """
     SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
     outcome, instances.name AS instance_name, runs.name, start_plan IS NOT NULL AS has_start,
-    coalesce(plans.revision, 0) AS plan_revision, instances.rowid AS instance_row
-    FROM runs JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
+    coalesce(plans.revision, 0) AS plan_revision, short, least_shortage,
+    coalesce(currency, '') AS currency
+    FROM runs LEFT JOIN summaries USING (instance_id)
+    JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
 """
 _INSTANCES = """
     SELECT instances.id, instances.name, saved_at, max(created_at), count(runs.id) FROM instances
@@ -77,10 +74,8 @@ class Store(SqliteFile):
     def add_instance(self, instance: Instance) -> str:
         """The id is a digest of the content, so an instance is stored once."""
         content = instance_json(instance)
-        instance_id = instance_id_of(content)
-        statement = "INSERT OR IGNORE INTO instances (id, name, content) VALUES (?, ?, ?)"
-        self.execute(statement, instance_id, instance.name, content)
-        return instance_id
+        with self.transaction() as db:
+            return write_instance(db, instance, content)
 
     def save_instance(self, instance: Instance) -> str:
         """As `add_instance`, for one that the user has just made: it is now their latest work."""
@@ -207,6 +202,9 @@ class Store(SqliteFile):
         tidy = " ".join(name.split())[:LONGEST_NAME]
         self.execute("UPDATE runs SET name = ? WHERE id = ?", tidy, run_id)
 
+    def mark_short(self, run_id: str) -> None:
+        self.execute("UPDATE runs SET short = 1 WHERE id = ?", run_id)
+
     def move_run(self, run_id: str, instance_id: str) -> None:
         """For a run whose plan is one of that instance too."""
         self.execute("UPDATE runs SET instance_id = ? WHERE id = ?", instance_id, run_id)
@@ -241,6 +239,15 @@ class Store(SqliteFile):
     def _runs(self, clause: str, *values: str | float) -> list[Run]:
         with self.transaction() as db:
             return [_run(db, row) for row in db.execute(_RUNS + clause, values).fetchall()]
+
+
+def write_instance(db: sqlite3.Connection, instance: Instance, content: bytes) -> str:
+    instance_id = instance_id_of(content)
+    row = instance_id, instance.name, content
+    db.execute("INSERT OR IGNORE INTO instances (id, name, content) VALUES (?, ?, ?)", row)
+    summary = instance_id, bool(instance.least_shortage), instance.currency
+    db.execute("INSERT OR IGNORE INTO summaries VALUES (?, ?, ?)", summary)
+    return instance_id
 
 
 def write_progress(
@@ -285,20 +292,12 @@ def _plan(row: sqlite3.Row | None) -> Plan | None:
 def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
     latest = db.execute(f"{_POINTS} DESC LIMIT 1", (row["id"],)).fetchone()
     fields = dict(row)
-    head = _head(db, fields.pop("instance_row"))
-    fields["least_shortage"] = any(field in head for field in _LEAST_SHORTAGE)
-    fields["currency"] = json.loads(named[1]) if (named := _CURRENCY.search(head)) else ""
     fields["latest"] = CurvePoint(*latest) if latest else None
     fields["settings"] = json.loads(row["settings"])
     fields["outcome"] = RunEnding(**json.loads(row["outcome"]))
-    fields |= {flag: bool(row[flag]) for flag in ("stop_requested", "has_start")}
+    flags = "stop_requested", "has_start", "least_shortage", "short"
+    fields |= {flag: bool(row[flag]) for flag in flags}
     return Run(**fields)
-
-
-def _head(db: sqlite3.Connection, instance_row: int) -> bytes:
-    """What stands before the instance's tables, as the whole file can be very large."""
-    with db.blobopen("instances", "content", instance_row, readonly=True) as content:
-        return content.read(_HEAD_BYTES).partition(b'"products": [')[0]
 
 
 def _plan_text(plan: Plan | None) -> str | None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.given_up import runs_short
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.settings import Settings
@@ -25,6 +26,8 @@ def keep_plan(
     run_id = store.add_run(instance_id, settings)
     end = CurvePoint(0, 0, 1, evaluation.cost.total, None, None, None, None, later=evaluation.later)
     store.record(run_id, [end], plan)
+    if runs_short(evaluation):
+        store.mark_short(run_id)
     store.end(run_id, "finished", RunEnding(notes=notes, kept=True))
     run = store.run(run_id)
     assert run

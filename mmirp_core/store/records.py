@@ -98,6 +98,7 @@ class Run:
     has_start: bool = False  # it began from a plan
     least_shortage: bool = False  # its curve is then a score, and not money
     currency: str = ""  # its instance's
+    short: bool = False  # it ended on a plan in which some customer runs out
 
     @property
     def running(self) -> bool:

@@ -1,8 +1,14 @@
 """The run database's tables. Its version is SQLite's `user_version`."""
 
+import json
 import sqlite3
 
-from mmirp_core.model.errors import MmirpError
+from mmirp_core.model.errors import InputError, MmirpError
+from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.given_up import runs_short
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.own_rules import FORMER_MARK
+from mmirp_core.model.plan import Plan
 
 # Entry i takes version i to i + 1. Users' databases hold every released entry, so never edit
 # one: append another, and store a dump of the new version in tests/store/fixtures.
@@ -81,6 +87,23 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             saved_at REAL NOT NULL
         )""",
         "ALTER TABLE points ADD COLUMN later REAL NOT NULL DEFAULT 0",
+        # What a list of runs says of their instances, apart from the content for the same reason.
+        """CREATE TABLE summaries (
+            instance_id TEXT PRIMARY KEY REFERENCES instances ON DELETE CASCADE,
+            least_shortage INTEGER NOT NULL,
+            currency TEXT NOT NULL
+        )""",
+        f"""INSERT INTO summaries SELECT id,
+            json_type(body, '$.least_shortage') IS 'object'
+            OR instr(coalesce(json_extract(body, '$.description'), ''), '{FORMER_MARK}') = 1,
+            coalesce(json_extract(body, '$.currency'), '')
+            FROM (SELECT id, CAST(content AS TEXT) AS body FROM instances)
+            WHERE json_valid(body)""",
+        "ALTER TABLE runs ADD COLUMN short INTEGER NOT NULL DEFAULT 0",
+        """UPDATE runs SET short = coalesce((
+            SELECT was_short(instances.content, plans.content) FROM instances, plans
+            WHERE instances.id = instance_id AND run_id = runs.id
+            AND instr(CAST(instances.content AS TEXT), '"shortage_cost"')), 0)""",
     ),
 )
 
@@ -105,6 +128,7 @@ def migrate(db: sqlite3.Connection) -> None:
     version = _version(db)  # read again under the lock: another process may have migrated
     if version > len(MIGRATIONS):
         raise sqlite3.DatabaseError(f"a newer mmirp wrote it (version {version}), so upgrade mmirp")
+    db.create_function("was_short", 2, _was_short)
     for migration in MIGRATIONS[version:]:
         for statement in migration:
             db.execute(statement)
@@ -117,6 +141,14 @@ def drop_outdated(db: sqlite3.Connection) -> None:
         if stored.get(table) != edition:
             db.execute(f"DELETE FROM {table}")
             db.execute("INSERT OR REPLACE INTO editions VALUES (?, ?)", (table, edition))
+
+
+def _was_short(instance_json: bytes, plan_json: str) -> bool:
+    try:
+        instance = Instance.from_dict(json.loads(instance_json))
+        return runs_short(evaluate(instance, Plan.from_dict(json.loads(plan_json))))
+    except (InputError, ValueError, TypeError):  # a page names the damage
+        return False
 
 
 def _version(db: sqlite3.Connection) -> int:

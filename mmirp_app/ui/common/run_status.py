@@ -36,6 +36,11 @@ def badge(run: Run) -> str:
     return _BADGES[run.status]
 
 
+def listed_badge(run: Run) -> str:
+    """In a list, where no plan is shown beside it."""
+    return ":red-badge[Short]" if run.short and run.status == "finished" else badge(run)
+
+
 def page_of(run: Run) -> Page:
     return PLAN if run.plan_revision and not run.running else SOLVE
 
@@ -103,7 +108,7 @@ def recent_runs() -> None:
         name, how, status, cost, link = st.columns([3, 4, 1.5, 1.7, 1], vertical_alignment="center")
         name.text(shortened(run.name or run.instance_name, 36))
         how.caption(provenance(run))
-        status.markdown(badge(run))
+        status.markdown(listed_badge(run))
         if run.cost is not None:
             cost.text(f"Cost {in_currency(run.cost, run.currency)}")
         page = page_of(run)

@@ -7,7 +7,7 @@ import streamlit as st
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import SOLVE, switch_to
 from mmirp_app.ui.common.messages import refusals
-from mmirp_app.ui.common.run_status import badge, method_of, outcome, page_of, provenance
+from mmirp_app.ui.common.run_status import listed_badge, method_of, outcome, page_of, provenance
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before, search_box
 from mmirp_app.ui.solve.settings_form import solve_or_watch
@@ -69,7 +69,7 @@ def _row(run: Run) -> str | None:
             st.text(f"{shortened(run.name, 34)} · {name}" if run.name else name)
         st.markdown(f":small[:gray[{provenance(run)}{', continued' * run.has_start}]]")
     cost = "" if run.cost is None else as_markdown(in_currency(run.cost, run.currency))
-    standing.markdown(badge(run) + (cost and f" &nbsp; Cost **{cost}**"))
+    standing.markdown(listed_badge(run) + (cost and f" &nbsp; Cost **{cost}**"))
     with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
         if st.button("Open", key=f"open_{run.id}"):
             switch_to(page_of(run), {"run": run.id})

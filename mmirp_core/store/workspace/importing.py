@@ -24,14 +24,18 @@ from mmirp_core.io.documents import parse_stored
 from mmirp_core.io.files import attempt_to, check_size, retry_while_locked
 from mmirp_core.io.sheets.read import archives
 from mmirp_core.model.errors import Fault, InputError, faults_of
+from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.gap import settled
+from mmirp_core.model.given_up import runs_short
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import quoted
 from mmirp_core.store.database import (
     IF_HIGHER,
     Store,
     instance_id_of,
     new_run_id,
+    write_instance,
     write_progress,
     write_snapshots,
 )
@@ -145,6 +149,7 @@ class _Merger:
                 db.execute("ATTACH ? AS theirs", (str(self._scratch.path),))
                 copy = "INSERT OR IGNORE INTO main.instances SELECT * FROM theirs.instances"
                 report.instances = db.execute(copy).rowcount
+                db.execute("INSERT OR IGNORE INTO main.summaries SELECT * FROM theirs.summaries")
                 for table in ("runs", "plans", "points", "snapshots"):
                     rows = f"SELECT * FROM theirs.{table} ORDER BY rowid"
                     db.execute(f"INSERT INTO main.{table} {rows}")
@@ -163,10 +168,9 @@ class _Merger:
 
     def _unpack_instance(self, db: sqlite3.Connection, member: zipfile.ZipInfo) -> Instance:
         instance, content = Instance.from_dict(self._json(member)), self._bytes(member)
-        if (instance_id := instance_id_of(content)) != Path(member.filename).stem:
+        if instance_id_of(content) != Path(member.filename).stem:
             raise InputError("it was changed after the export, as its digest is not its name")
-        row = instance_id, instance.name, content
-        db.execute("INSERT INTO instances (id, name, content) VALUES (?, ?, ?)", row)
+        write_instance(db, instance, content)
         return instance
 
     def _unpack_run(
@@ -190,9 +194,11 @@ class _Merger:
             return
         if self._store.run(run_id):
             run_id = self._new_ids.setdefault(run_id, new_run_id())
+        short = run.plan and runs_short(evaluate(instances[run.instance], Plan.from_dict(run.plan)))
         db.execute(
             """INSERT INTO runs (id, name, instance_id, settings, product_version, created_at,
-            heartbeat_at, status, outcome, start_plan) VALUES (?, ?, ?, ?, ?, ?, 0, ?, ?, ?)""",
+            heartbeat_at, status, outcome, start_plan, short)
+            VALUES (?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?)""",
             (
                 run_id,
                 run.name,
@@ -203,6 +209,7 @@ class _Merger:
                 run.status,
                 json.dumps(vars(run.outcome)),
                 run.start_plan and json.dumps(run.start_plan),
+                bool(short),
             ),
         )
         plan = json.dumps(run.plan) if run.plan else None
