@@ -57,6 +57,8 @@ def selecting(rows: pd.DataFrame) -> dict[str, Any]:
         return [*(row for row, _ in chosen.get("cells", ())), *chosen.get("rows", ())]
 
     def take() -> None:
+        if clicked()[:1] == own[:1]:
+            return  # only the mark has come back, and a rerun would lose a click on a button
         row = rows.iloc[clicked()[0]] if clicked() else {}
         state.select(row.get(CUSTOMER), str(row.get("Period", "")))
 
