@@ -23,6 +23,7 @@ STEPS = np.array([0, 1 / 8, 1 / 4, 1 / 2, 1])  # of a cycle; between two, units 
 # a fleet that is busier than AT_EASE cannot catch up later, so its units are worth ever more.
 AT_EASE, SHARE_AT_EASE, SHARE_WHEN_FULL = 0.6, 0.8, 1.2
 URGENCY, URGENCY_POWER = 1.0, 4  # a tank that is due adds so many stops, by a power of its room
+SHORTER = 0.8 ** np.arange(16)  # the shares of the longest cycle that are tried
 NEIGHBOUR = 6  # the next stop is about as far as this neighbour, as the nearer ones are not due
 TINY = 1e-12
 
@@ -59,9 +60,8 @@ def worth_of(data: "Arrays") -> Worth:
     trips, payload = _UsualTrips(data), np.where(data.can_call, data.payload, 0).max(axis=1)
     cycle = np.minimum.reduce([cover + 1, payload / flow, data.visit_every]).clip(1)
     cycle = np.where(kept.any(axis=1), cycle, data.demand.shape[1])
-    # Where holding is dear, smaller drops pay: the economic order quantity.
-    economic = 2 * trips.costs(flow, cycle).stop / (holding * use).sum(axis=1).clip(TINY)
-    cycle = np.minimum(cycle, np.where(holding.any(axis=1), np.sqrt(economic), np.inf).clip(1))
+    if holding.any():
+        cycle = _economic(trips, flow, cycle, (holding * use).sum(axis=1))
     costs = trips.costs(flow, cycle)
 
     periods = np.minimum(cover, cycle)[:, None, None] * STEPS * kept[..., None]
@@ -78,6 +78,13 @@ def worth_of(data: "Arrays") -> Worth:
     most = np.where(data.may_run_out, data.shortage_cost, np.inf)
     worth = np.dstack([worth, beyond]).clip(0, np.where(kept, most, 0)[..., None])
     return Worth(levels, -np.diff(np.minimum.accumulate(worth, axis=2), axis=2, append=0), tanks)
+
+
+def _economic(trips: "_UsualTrips", flow: Floats, longest: Floats, holding: Floats) -> Floats:
+    """N: where holding is dear, a shorter cycle pays. `holding` is that of a period's use."""
+    cycles = (longest * SHORTER[:, None]).clip(1)
+    by_period = [trips.costs(flow, each).visit / each + holding * each / 2 for each in cycles]
+    return np.where(holding > 0, cycles[np.argmin(by_period, axis=0), range(len(flow))], longest)
 
 
 def _tanks(data: "Arrays", use: Floats, floor: Floats) -> Floats:

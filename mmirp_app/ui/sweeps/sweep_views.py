@@ -18,7 +18,7 @@ from mmirp_app.ui.common.widgets import lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_app.ui.sweeps import sweep_form
-from mmirp_core import InputError, Sweep, plot_sweep
+from mmirp_core import InputError, Sweep, plot_depots, plot_sweep
 from mmirp_core.cases.break_even import fleet_findings
 from mmirp_core.cases.comparison import STATUSES, measures_of, reasons
 from mmirp_core.cases.effort import MOST_SEEDS
@@ -30,7 +30,7 @@ from mmirp_core.io.trash import Deleted
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.scenario_jobs import sweep_key
 from mmirp_core.plotting.co2 import co2_figure
-from mmirp_core.plotting.depots import depots_tried, plot_depots
+from mmirp_core.plotting.depots import depots_tried
 from mmirp_core.solvers.settings import make_settings
 
 

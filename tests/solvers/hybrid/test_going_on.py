@@ -13,6 +13,7 @@ from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
 from mmirp_core.solvers.constructive.baseline import baseline
 from tests.rule_cases import going_on
+from tests.support import document
 
 
 def farm(name, x, level, y=0, tank=1000, **fields):
@@ -174,3 +175,17 @@ def test_a_method_for_a_closed_horizon_plans_a_long_one_again_as_a_whole():
     data["periods"], data["customers"][0]["demand"]["oil"] = 10, [20] * 10
     result = replan(Instance.from_dict(data), Plan(()), "exact", time_limit=20, workers=1)
     assert (result.cost.total, result.stop_reason) == (110, "optimal")
+
+
+def test_room_that_holding_makes_useless_changes_no_worth():
+    def first_units(tank):
+        farms = [
+            {"id": f"F{n}", "x": 30 + n, "y": 0, "demand": {"A": [100] * 7}, "tanks": {"A": tank}}
+            | {"holding_cost": {"A": 0.002}}
+            for n in range(12)
+        ]
+        trucks = [{"id": "V", "capacity": 3000}]
+        firm = document(periods=7, goes_on=True, customers=farms, vehicles=trucks)
+        return Instance.from_dict(firm).arrays.worth.prices.sum(axis=2).mean()
+
+    assert first_units(4000) == pytest.approx(first_units(1500), rel=0.15)
