@@ -39,6 +39,7 @@ from mmirp_core.model.instance import instance_of
 from mmirp_core.model.stock import step
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
+from mmirp_core.planning.stocktake import planned_deliveries
 from mmirp_core.solvers.constructive.baseline import refill
 
 DAYS, FIRST_DAY, RESERVE_DAYS, DAILY_SPREAD = 85, "2027-01-03", 2, 0.25  # from a Sunday
@@ -149,7 +150,8 @@ def live_through(firm: Instance, asked: argparse.Namespace) -> tuple[str, bool, 
                 for i, site in enumerate(firm.customers)
                 for p, product in enumerate(firm.products)
             }
-            known, plan, _ = advance(known, plan, t - planned_on, levels)
+            made = planned_deliveries(plan, t - planned_on)
+            known, plan, _ = advance(known, plan, t - planned_on, levels, delivered=made)
             if asked.rule:
                 plan = Plan(refill(known, stock, 1))
             else:

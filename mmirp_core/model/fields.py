@@ -14,6 +14,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, with_config
 
 from mmirp_core.model.field_table import REQUIRED, FieldInfo, entry, table_of
+from mmirp_core.model.ledger import Account
 from mmirp_core.model.own_rules import LeastShortage
 from mmirp_core.model.schema import BY_PERIOD, NO_EXTRAS, Amount, Id, Number, Positive, Text, Whole
 from mmirp_core.model.weekly import parse_weekly
@@ -166,6 +167,9 @@ class Customer(Site):
     weekly_pattern: Weekly = entry(
         "", "Weekly pattern", "What comes back every week, on the days that join a plan as it "
         "moves on. Such as: closed Sat Sun; must_visit never.", "text", rule=False)
+    ledger: dict[Id, Account] = entry(
+        {}, "Ledger", "Written by mmirp, by product: the site's separate tanks, and the periods "
+        "and deliveries since its last reading.", "json", rule=False)
     details: dict[Id, Text] = entry(
         {}, "Details", "Texts for people, such as an address, each under its heading.", "notes",
         rule=False)

@@ -22,8 +22,8 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
 from mmirp_core.planning.reading_columns import Layout, layout_of, product_in
-from mmirp_core.planning.tank_levels import Gauges, Key, Reading
-from mmirp_core.planning.yesterday import Levels
+from mmirp_core.planning.tank_levels import Gauges, Reading
+from mmirp_core.planning.yesterday import Key, Levels
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,11 @@ from mmirp_core.io.sheets.values.units import Unit
 from mmirp_core.model.amounts import units_text
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.ledger import OVERFULL
 from mmirp_core.model.wording import quoted
 from mmirp_core.planning.reading_columns import names_a_tank
-from mmirp_core.planning.yesterday import Levels
+from mmirp_core.planning.yesterday import Key, Levels, room_for
 
-Key = tuple[str, str]  # site and product
-
-OVERFULL = 1.03  # a gauge may read this much of a full tank
 FAR_OFF, NEAR = 4.0, 2.0  # times the expected level
 PERCENT = units.UNITS["percent"]
 _PLAN_UNITS = {word: units.UNITS[word.lower()] for word in ("L", "hl", "m3", "kg", "t")}
@@ -36,16 +34,6 @@ class Reading(NamedTuple):
     unit: Unit | None
     size: float | None  # of the tank, if the row says
     when: datetime | None
-
-
-def room_for(instance: Instance, site: str, product: str) -> float | None:
-    """The units that its tank holds, or else its whole store."""
-    data = instance.arrays
-    if (i := data.customer_index.get(site)) is None:
-        return None
-    p = data.product_index[product]
-    room = instance.customers[i].tanks.get(product, data.storage[i] / data.weight[p])
-    return float(room) if room < float("inf") else None
 
 
 def fitted(instance: Instance, key: Key, level: float, notes: list[str]) -> float:

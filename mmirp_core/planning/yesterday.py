@@ -12,7 +12,8 @@ from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.wording import nearest, quoted
 from mmirp_core.planning.horizon import tidy
 
-Levels = Mapping[tuple[str, str], float]  # units in stock, by site and product
+Key = tuple[str, str]  # site and product
+Levels = Mapping[Key, float]  # units in stock
 
 
 def driven(instance: Instance, plan: Plan, after: int) -> Evaluation:
@@ -37,6 +38,16 @@ def expected_levels(instance: Instance, evaluation: Evaluation, after: int) -> L
             if any(product.id in each for each in stated) or evaluation.filled[i, :, p].any():
                 levels[site.id, product.id] = evaluation.stock[i, after - 1, p]
     return {key: tidy(level) for key, level in levels.items()}
+
+
+def room_for(instance: Instance, site: str, product: str) -> float | None:
+    """The units that its tank holds, or else its whole store."""
+    data = instance.arrays
+    if (i := data.customer_index.get(site)) is None:
+        return None
+    p = data.product_index[product]
+    room = instance.customers[i].tanks.get(product, data.storage[i] / data.weight[p])
+    return float(room) if room < float("inf") else None
 
 
 def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, ...]:

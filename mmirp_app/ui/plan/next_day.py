@@ -21,8 +21,8 @@ from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.recurring import Unclear, unclear_rules
-from mmirp_core.planning.tank_levels import fitted, room_for
-from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips
+from mmirp_core.planning.tank_levels import fitted
+from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips, room_for
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.plan_records import Replan
 from mmirp_core.store.records import Run

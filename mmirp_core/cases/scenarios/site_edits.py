@@ -7,7 +7,7 @@ from mmirp_core.cases.scenarios.places import COORDINATES, arrange_matrices, leg
 from mmirp_core.model.errors import InputError
 
 NEW_DEPOT = "New depot"
-_NOT_COPIED = "id", "details", "history"  # they say who a customer is, and not what it needs
+_NOT_COPIED = "id", "details", "history", "ledger"  # who a customer is, and not what it needs
 
 
 def drop_customers(edit: Edit) -> None:
