@@ -8,9 +8,12 @@ import typer
 from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.instances import (
+    Degrees,
     InstanceFile,
+    WeatherSheet,
     check_instance_destination,
     load,
+    load_weather,
     summary,
 )
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
@@ -43,19 +46,28 @@ def forecast(
     priced: Annotated[
         bool, typer.Option("--priced-buffers", help="Add the buffers that shortage costs justify.")
     ] = False,
+    weather: WeatherSheet = None,
+    degrees: Degrees = None,
+    decimal: Annotated[str | None, typer.Option(help="Of the weather: point or comma.")] = None,
+    date_order: Annotated[str | None, typer.Option(help="Of the weather: dmy or mdy.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of the weather, if not Unicode.")] = None,
 ) -> None:
     """Write an instance whose demand is forecast from its history."""
     check_instance_destination(file, out)
     instance = load(file)
+    spelling = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
+    known = load_weather(weather, instance, [out], degrees=degrees, **spelling)
     found = forecast_demand(
-        instance, periods, deliveries=deliveries, level=level, priced_buffers=priced
+        instance, periods, deliveries=deliveries, level=level, priced_buffers=priced, weather=known
     )
     for note in found.notes:
         complain(f"Note: {note}")
-    test = held_back(forecasts.history_table(found.instance)[1])
+    table, heating = forecasts.history_table(found.instance)[1], found.use.heating
+    test = held_back(table[~heating.follows] if heating else table)
     if shares := test.shares():
         say(
-            f"On the last {test.periods} periods, held back, the forecast was off by "
+            f"On the last {test.periods} periods, held back, the forecast "
+            f"{'of the others ' * bool(heating and heating.follows.any())}was off by "
             f"{percent(shares[0])} of demand, and a plain mean by {percent(shares[1])}."
         )
     write_instance(out, found.instance)

@@ -9,11 +9,12 @@ from typing import Annotated, Any
 import typer
 
 import mmirp_core
-from mmirp_app.cli.flags import CONVERT
+from mmirp_app.cli.flags import CONVERT, error_text, flag
 from mmirp_app.cli.terminal import complain, cost_table, say
 from mmirp_app.present.shortage import verdict_line
 from mmirp_app.samples import sample_paths
-from mmirp_core import InputError, Instance, NoPlanError, read_instance
+from mmirp_core import InputError, Instance, NoPlanError, read_instance, read_weather
+from mmirp_core.io.answers import Voice
 from mmirp_core.io.files import check_writable, read_bytes
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import counted
@@ -22,6 +23,7 @@ from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.plausibility import likely_mistakes
 from mmirp_core.model.shortage import shown_cost
+from mmirp_core.model.weather import Weather
 
 InstanceFile = Annotated[
     Path,
@@ -29,6 +31,13 @@ InstanceFile = Annotated[
         metavar="FILE",
         help="A workbook, a .json, .zip or .dat file, a folder of CSV, or a sample's name.",
     ),
+]
+WeatherSheet = Annotated[
+    Path | None,
+    typer.Option(metavar="SHEET", help="Dates with temperatures or degree-days, past and coming."),
+]
+Degrees = Annotated[
+    str | None, typer.Option(metavar="C|F|degree-days", help="If the weather's sheet does not say.")
 ]
 
 
@@ -47,6 +56,23 @@ def load_files(files: Sequence[Path], **answers: Any) -> Instance:
     for mistake in likely_mistakes(instance):
         complain(f"Warning: {mistake}")
     return instance
+
+
+def load_weather(
+    file: Path | None, instance: Instance, outs: Sequence[Path], **answers: Any
+) -> Weather | None:
+    if not file:
+        return None
+    for out in outs:
+        refuse_overwriting(file, out)
+    notes, voice = list[str](), Voice("give ", flag)
+    try:
+        weather = read_weather(file, instance, notes=notes, **answers)
+    except InputError as error:
+        raise InputError(error_text(error, voice)) from None
+    for note in notes:
+        complain(f"Note: {voice.say(note)}")
+    return weather
 
 
 def load_plan(instance: Instance, file: Path, to_repair: bool = False) -> PlanFile:

@@ -75,6 +75,8 @@ def _change(words: list[str]) -> Change:
 def _mode(name: str, text: str) -> Mode:
     """20% scales, +2 or -2 adds, and 2 sets."""
     mode: Mode = "percent" if "%" in text else "by" if text.startswith(("+", "-", "−")) else "to"
+    if mode == "to" and name in KINDS and KINDS[name].modes == ("by",):
+        return "by"
     if name in KINDS and KINDS[name].modes and mode not in KINDS[name].modes:
         examples = {"percent": "+20%", "by": "-1", "to": "3"}
         ways = " or ".join(f"{name}={examples[each]}" for each in KINDS[name].modes)

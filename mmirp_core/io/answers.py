@@ -15,6 +15,7 @@ AS_AT_START = "start"  # a closing cover
 _CHOICES = {
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
+    "degrees": ("C", "F", "degree-days"),
     "hidden": ("read", "skip"),
     "repeats": ("add", "keep"),
     "depot_stock": ("unlimited", "limited", "refilled"),
@@ -125,6 +126,7 @@ class Answers:
     encoding: str | None = None  # of text that is not Unicode
     decimal: str | None = None  # "point" or "comma"
     date_order: str | None = None  # "dmy" or "mdy"
+    degrees: str | None = None  # of a sheet of weather: "C", "F" or "degree-days"
     columns: Mapping[str, str] = field(default_factory=dict)  # heading: field, or "ignore"
     sheets: Mapping[str, str] = field(default_factory=dict)  # name: table, or "ignore"
     header_rows: Mapping[str, int] = field(default_factory=dict)  # by a sheet's name

@@ -8,7 +8,6 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, with_config
@@ -16,7 +15,18 @@ from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, with
 from mmirp_core.model.field_table import REQUIRED, FieldInfo, entry, table_of
 from mmirp_core.model.ledger import Account
 from mmirp_core.model.own_rules import LeastShortage
-from mmirp_core.model.schema import BY_PERIOD, NO_EXTRAS, Amount, Id, Number, Positive, Text, Whole
+from mmirp_core.model.schema import (
+    BY_PERIOD,
+    NO_EXTRAS,
+    Amount,
+    Day,
+    Id,
+    Number,
+    Positive,
+    Text,
+    Whole,
+)
+from mmirp_core.model.weather import Weather
 from mmirp_core.model.weekly import parse_weekly
 
 
@@ -24,13 +34,6 @@ def _from_and_to(hours: tuple[float, ...]) -> tuple[float, ...]:
     if len(hours) != 2 or hours[0] > hours[1]:
         raise ValueError("must be two hours, from and to, with the earlier one first")
     return hours
-
-
-def _a_day(text: str) -> str:
-    with suppress(ValueError):
-        if not text or (date.fromisoformat(text).isoformat() == text and "1900" < text < "2200"):
-            return text
-    raise ValueError("must be a date, written like 2027-03-01")
 
 
 def _by_weekday(text: str) -> str:
@@ -55,7 +58,6 @@ def _a_currency(text: str) -> str:
 
 UnitName = Annotated[Text, AfterValidator(_a_unit)]
 Currency = Annotated[Text, AfterValidator(_a_currency)]
-Day = Annotated[Text, AfterValidator(_a_day)]
 Weekly = Annotated[Text, AfterValidator(_by_weekday)]
 Distance = Literal["euclidean", "euclidean_rounded", "great_circle", "matrix"]
 StorageRule = Literal["end_of_period", "on_delivery"]
@@ -258,6 +260,9 @@ class InstanceFields:
     least_shortage: LeastShortage | None = entry(
         None, "Least shortage", "Written by mmirp in a copy whose shortage costs only rank plans. "
         "It holds your own rules, which come back when the plan moves on.", "json", rule=False)
+    weather: Weather | None = entry(
+        None, "Weather", "Written by mmirp from your sheet, for forecasts: a first_day, a unit (C, "
+        "F or degree-days) and values, one a day. Clear it to do without.", "json", rule=False)
     products: tuple[Product, ...] = entry(REQUIRED, "Products", "At least one.", "records")
     supplier: Supplier = entry(REQUIRED, "Supplier", "Where trips start and end.", "records")
     vehicles: tuple[Vehicle, ...] = entry(REQUIRED, "Vehicles", "At least one.", "records")

@@ -16,9 +16,11 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import PARTS, VISIT_DUE, Count, InstanceFields, Supplier
 from mmirp_core.model.own_rules import NAME_SUFFIX, LeastShortage, OwnRules, upgraded
 from mmirp_core.model.rules import Rules, rules_of
+from mmirp_core.model.weather import Weather
 
 FORMAT, VERSION = "mmirp-instance", 1
 _NESTED = PARTS | {"depots": Supplier, "least_shortage": LeastShortage, "own_rules": OwnRules}
+_NESTED |= {"weather": Weather}
 
 
 @with_config(schema.NO_EXTRAS)

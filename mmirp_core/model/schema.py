@@ -2,6 +2,8 @@
 
 import dataclasses
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
@@ -27,7 +29,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return whole(value)
     if isinstance(value, tuple | list):
-        return [plain(item) for item in value]
+        # Numbers are spared the calls, as a history or a matrix has millions.
+        return [
+            (int(item) if item.is_integer() else item) if type(item) is float else plain(item)
+            for item in value
+        ]
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if dataclasses.is_dataclass(value):
@@ -45,6 +51,13 @@ def _not_blank(text: str) -> str:
     return text
 
 
+def _a_day(text: str) -> str:
+    with suppress(ValueError):
+        if not text or (date.fromisoformat(text).isoformat() == text and "1900" < text < "2200"):
+            return text
+    raise ValueError("must be a date, written like 2027-03-01")
+
+
 _FINITE = Field(strict=True, allow_inf_nan=False, le=LARGEST_NUMBER)
 Number = Annotated[float, _FINITE, Field(ge=-LARGEST_NUMBER)]
 Amount = Annotated[float, _FINITE, Field(ge=0)]
@@ -52,6 +65,7 @@ Positive = Annotated[float, _FINITE, Field(gt=0)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(whole)]
 Text = Annotated[str, Field(strict=True, max_length=2_000)]
 Id = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_not_blank)]
+Day = Annotated[Text, AfterValidator(_a_day)]
 NO_EXTRAS = ConfigDict(extra="forbid")
 
 _NOUNS = {
@@ -156,7 +170,11 @@ def _place(data: Any, path: FieldPath) -> str:
         elif isinstance(step, str):
             field = step
             words.append(step)
-            in_product_map = isinstance(node, Mapping) and step not in ("supplier", "cost")
+            in_product_map = isinstance(node, Mapping) and step not in (
+                "supplier",
+                "cost",
+                "weather",
+            )
         elif field in _NOUNS and not isinstance(node, str):
             name = _child(node, "id")
             label = quoted(name) if isinstance(name, str) and name.strip() else str(step + 1)

@@ -1,6 +1,7 @@
 """An instance whose demand is forecast from its history."""
 
 from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import PERIOD_LISTS
+from mmirp_core.model.forecasting.heating import Use, expected_use
 from mmirp_core.model.forecasting.past import as_table, use_between
-from mmirp_core.model.forecasting.series import forecast_series, in_whole_units
+from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import check_counts
 from mmirp_core.model.variants import stating_divisible, with_customers
+from mmirp_core.model.weather import NEEDS_DATES, Weather
 from mmirp_core.planning.horizon import over_periods
 from mmirp_core.planning.recurring import unclear_rules, with_weekly_patterns
 
@@ -26,6 +29,7 @@ class Forecast(NamedTuple):
     mean: Floats  # before rounding
     spread: Floats  # the standard deviation of one period's demand; 0 with no history
     known: Flags  # N, P: it has a history. Elsewhere the stated demand stays, repeated if need be
+    use: Use | None  # by series, in the order of `history_table`
 
 
 def has_history(instance: Instance) -> bool:
@@ -44,18 +48,53 @@ def history_table(instance: Instance) -> tuple[list[tuple[int, int]], Floats]:
     return list(pasts), as_table(list(pasts.values()))
 
 
+def use_of(instance: Instance) -> tuple[list[tuple[int, int]], Use]:
+    """As `history_table`, with what is expected of each series."""
+    pairs, table = history_table(instance)
+    products = [p for _, p in pairs]
+    return pairs, expected_use(table, instance.calendar, instance.weather, products)
+
+
 def forecast(instance: Instance, periods: int | None = None) -> Forecast:
     """For the `periods` that follow the history; by default as many as the instance has."""
     instance = with_periods(instance, instance.periods if periods is None else periods)
-    data, (pairs, table) = instance.arrays, history_table(instance)
+    data, found = instance.arrays, None
     mean, spread = data.demand.copy(), np.zeros(data.demand.shape)
     demand, known = mean.copy(), np.zeros(data.initial_stock.shape, dtype=bool)
-    if pairs:
-        found, (i, p) = forecast_series(table, instance.periods), np.transpose(pairs)
+    if has_history(instance):
+        pairs, found = use_of(instance)
+        i, p = np.transpose(pairs)
         mean[i, :, p], spread[i, :, p], known[i, p] = found.mean, found.spread, True
         whole = in_whole_units(found.mean)
         demand[i, :, p] = np.where(data.divisible[p, None], found.mean.round(3), whole)
-    return Forecast(with_demand(instance, demand), mean, spread, known)
+    return Forecast(with_demand(instance, demand), mean, spread, known, found)
+
+
+def weather_notes(instance: Instance, use: Use) -> list[str]:
+    """Who follows it, what that gains, and what stands in for the days that it lacks."""
+    if not (instance.weather and use.heating):
+        return [f"The weather is not used: {NEEDS_DATES}."] if instance.weather else []
+    follows, known = use.heating.follows, instance.weather.by_day
+    if not follows.any():
+        return [f"The weather ({instance.weather}) improves no forecast, so none follows it."]
+    notes = [f"{follows.sum():,} of {len(follows):,} forecasts follow the weather."]
+    error, plain, used = use.heating.errors[:, follows].sum(axis=1)
+    if used:
+        shares = f"{error / used:.0%} of use, and by {plain / used:.0%} without it"
+        notes[0] += f" On held-back periods they were off by {shares}."
+    if instance.calendar.dates[-1].toordinal() > max(known):
+        notes.append(
+            f"The weather ends on {date.fromordinal(max(known))}. Later days return to what is "
+            "usual for the time of year."
+        )
+    return notes
+
+
+def with_weather(instance: Instance, weather: Weather) -> Instance:
+    """Demand that was the forecast is forecast again. The planner's own stays."""
+    newer, stated = replace(instance, weather=weather), instance.arrays.demand
+    old, new = (forecast(each).instance.arrays.demand for each in (instance, newer))
+    return with_demand(newer, np.where(np.isclose(old, stated), new, stated))
 
 
 def with_demand(instance: Instance, demand: Floats) -> Instance:

@@ -1,13 +1,21 @@
 """The forecast as a user asks for it: with buffers, and with what the user should be told."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import InputError, bullet_list
+from mmirp_core.model.forecasting.heating import Use
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_span
-from mmirp_core.planning.forecast import RULES_BY_PERIOD, as_deliveries, forecast, has_history
+from mmirp_core.model.weather import Weather
+from mmirp_core.planning.forecast import (
+    RULES_BY_PERIOD,
+    as_deliveries,
+    forecast,
+    has_history,
+    weather_notes,
+)
 from mmirp_core.planning.risk.buffers import check_level
 from mmirp_core.planning.risk.spread import with_buffers
 
@@ -20,6 +28,7 @@ class DemandForecast:
     mean: Floats = field(repr=False)  # before rounding
     spread: Floats = field(repr=False)  # the standard deviation of one period's demand
     notes: tuple[str, ...]
+    use: Use = field(repr=False)  # by series, for the project's own use: not a stable interface
 
 
 def forecast_demand(
@@ -29,11 +38,13 @@ def forecast_demand(
     deliveries: bool = False,
     level: float | None = None,
     priced_buffers: bool = False,
+    weather: Weather | None = None,
 ) -> DemandForecast:
     """For the `periods` that follow the history; by default as many as the instance has.
 
     With `deliveries`, the history is of those and not of use. `level`, in percent, adds the safety
-    stock for that service level; `priced_buffers` adds what the shortage costs justify.
+    stock for that service level; `priced_buffers` adds what the shortage costs justify. `weather`,
+    from `read_weather`, takes the place of the instance's own, and stays with it.
     """
     if level is not None:
         check_level(level)
@@ -43,8 +54,10 @@ def forecast_demand(
         raise InputError("the instance has no history of demand to forecast from")
     if priced_buffers and "shortage_cost" not in instance.rules:
         raise InputError("priced buffers need a shortage cost; without one, give a level")
+    instance = replace(instance, weather=weather) if weather else instance
     found = forecast(as_deliveries(instance) if deliveries else instance, periods)
-    made, notes = found.instance, []
+    assert found.use
+    made, notes = found.instance, weather_notes(found.instance, found.use)
     if kept := int((made.arrays.demand.any(axis=1) & ~found.known).sum()):
         notes.append(f"{kept:,} of the customers' products have no history, and keep their demand.")
     if made.periods > instance.periods and made.rules & RULES_BY_PERIOD:
@@ -55,4 +68,4 @@ def forecast_demand(
         notes += [bullet_list("Some buffers had to be smaller", cramped)] if cramped else []
     if causes := infeasibility_causes(made):
         notes.append(bullet_list("No plan exists for this demand", list(causes)))
-    return DemandForecast(made, found.mean, found.spread, tuple(notes))
+    return DemandForecast(made, found.mean, found.spread, tuple(notes), found.use)

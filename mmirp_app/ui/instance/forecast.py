@@ -9,16 +9,25 @@ import streamlit as st
 
 from mmirp_app.present.risk_tables import percent
 from mmirp_app.ui.common import state
+from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import GRID_NUMBER, plot
-from mmirp_core import DemandForecast, Instance, forecast_demand
+from mmirp_core import DemandForecast, InputError, Instance, forecast_demand, read_weather
+from mmirp_core.io.answers import Question
 from mmirp_core.io.labels import counted, quantity
 from mmirp_core.model.arrays import Floats
-from mmirp_core.model.forecasting.series import HeldBack, SeriesForecast, forecast_series, held_back
+from mmirp_core.model.forecasting.heating import Use
+from mmirp_core.model.forecasting.series import HeldBack, held_back
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_labels, period_titles
-from mmirp_core.planning.forecast import has_history, history_table, with_demand
+from mmirp_core.planning.forecast import (
+    has_history,
+    history_table,
+    weather_notes,
+    with_demand,
+    with_weather,
+)
 from mmirp_core.planning.risk.buffers import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
 from mmirp_core.planning.risk.spread import with_buffers
 from mmirp_core.plotting.forecast import forecast_figure
@@ -39,7 +48,11 @@ def _worked_out(
     _instance: Instance, instance_id: str
 ) -> tuple[list[tuple[int, int]], Floats, DemandForecast, HeldBack]:
     pairs, table = history_table(_instance)
-    return pairs, table, forecast_demand(_instance), held_back(table)
+    found, test = forecast_demand(_instance), held_back(table)
+    if heating := found.use.heating:
+        errors = np.where(heating.follows, heating.errors, test[1:])
+        test = HeldBack(test.periods, *errors)
+    return pairs, table, found, test
 
 
 def forecast_view(loaded: Loaded) -> None:
@@ -60,7 +73,7 @@ def forecast_view(loaded: Loaded) -> None:
             persist_state="session",
             width=300,
         )
-        _errors(test, row)
+        _errors(test, row, found.use)
     (i, p), past = pairs[row], table[row]
     planned = _overrule(loaded, found, i, p)
     mean, spread, demand = (each[i, :, p] for each in (found.mean, found.spread, planned))
@@ -69,38 +82,79 @@ def forecast_view(loaded: Loaded) -> None:
         forecast_figure(known, mean, spread, demand, period_titles(instance), unit, names[row]),
         "forecast",
     )
-    st.caption(_pattern(table, row, loaded.id))
+    st.caption(_pattern(found.use, row))
+    _weather(loaded, found.use)
     _buffers(loaded, found, planned)
 
 
-def _errors(test: HeldBack, row: int) -> None:
-    about = (
-        f"The last {test.periods} periods were held back and forecast from those before. This is "
-        "by how much the forecast was off, as a share of their demand."
+def _errors(test: HeldBack, row: int, use: Use) -> None:
+    follows = use.heating.follows if use.heating else np.zeros(len(test.error), dtype=bool)
+    heats = follows[row]
+    held = (
+        "Each week, or time between two fills, was"
+        if heats
+        else f"The last {test.periods} periods were"
     )
+    about = (
+        f"{held} held back and forecast from those before. This is by how much the forecast was "
+        "off, as a share of demand."
+    )
+    group = "who follow the weather" if heats else "others" if follows.any() else "customers"
     for label, shares in (
         ("Forecast error", test.shares(slice(row, row + 1))),
-        ("Of all customers", test.shares()),
+        (f"Of all {group}", test.shares(follows == heats)),
     ):
         if shares:
-            plain = f"a plain mean: {percent(shares[1])}"
+            plain = f"{'without weather' if heats else 'a plain mean'}: {percent(shares[1])}"
             st.metric(
-                label, percent(shares[0]), plain, "off", help=about, delta_arrow="off", width=220
+                label, percent(shares[0]), plain, "off", help=about, delta_arrow="off", width=240
             )
 
 
-@st.cache_resource(max_entries=4, show_spinner=False)
-def _patterns(_table: Floats, instance_id: str) -> SeriesForecast:
-    return forecast_series(_table, 1)
-
-
-def _pattern(table: Floats, row: int, instance_id: str) -> str:
-    found = _patterns(table, instance_id)
+def _pattern(use: Use, row: int) -> str:
+    found, heating = use.plain, use.heating
     trend, way = found.trend[row], "rise" if found.trend[row] > 0 else "fall"
     parts = [f"a cycle of {found.cycle[row]} periods"] if found.cycle[row] else []
     parts += ["a yearly season"] if found.yearly[row] else []
     parts += [f"a {way} of {quantity(abs(trend))} a period"] if trend else []
+    if heating and heating.follows[row]:
+        base, slope = heating.base[row], heating.per_degree_day[row]
+        parts = [f"a base use of {base:,.1f} a day, and {slope:,.2f} more for each degree-day"]
     return f"Found in {found.known[row]:,} past periods: {', '.join(parts) or 'no cycle or trend'}."
+
+
+def _weather(loaded: Loaded, use: Use) -> None:
+    """A dropped sheet waits, with the answers given so far, until it leaves nothing open."""
+    instance, key = loaded.instance, f"weather_{loaded.id}"
+    with st.container(border=True, gap="xsmall"):
+        if instance.weather:
+            st.text(" ".join([f"Weather: {instance.weather}.", *weather_notes(instance, use)]))
+        label = "Weather, for heating: a sheet of dates with temperatures or degree-days"
+        if dropped := drop_box(label, "weather"):
+            st.session_state[key] = dropped[0], {}
+        if key not in st.session_state:
+            return
+        file, answers = st.session_state[key]
+        with refusals("The weather was not read"):
+            try:
+                weather = read_weather(file, instance, notes=[], **answers)
+            except InputError as error:
+                if not isinstance(asked := error.faults[0], Question):
+                    raise
+                st.text(f"{asked.where}: {asked.problem}.")
+                choices = dict(asked.choices)
+                if answer := st.selectbox(
+                    "Read it as", choices, None, format_func=choices.__getitem__, width=320
+                ):
+                    answers[asked.option] = answer
+                    st.rerun()
+                return
+            del st.session_state[key]
+            demand = _typed(loaded)
+            typed = not np.array_equal(demand, instance.arrays.demand)
+            _load(
+                loaded, with_weather(with_demand(instance, demand) if typed else instance, weather)
+            )
 
 
 def _overrule(loaded: Loaded, found: DemandForecast, i: int, p: int) -> Floats:

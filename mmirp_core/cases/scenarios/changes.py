@@ -43,6 +43,12 @@ _UNITS = "In units of each product."
 _STANDING = "For each period, whether it is used or not."
 KINDS = {
     "demand": Kind("Demand", ("percent",), ("customers", "products", "periods")),
+    "colder": Kind(
+        "Degrees colder",
+        ("by",),
+        ("customers", "periods"),
+        hint="In the scale of the instance's weather. Below 0 is warmer.",
+    ),
     "fleet": Kind(
         "Number of vehicles",
         ("by", "to"),

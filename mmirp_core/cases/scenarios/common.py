@@ -14,6 +14,7 @@ def common_scenarios(instance: Instance) -> list[Scenario]:
     candidates = [
         ("Demand +20%", Change("demand", percent=20), data.demand.any()),
         ("Demand −20%", Change("demand", percent=-20), data.demand.any()),
+        ("5 degrees colder", Change("colder", by=5), instance.weather),
         ("One truck fewer", Change("fleet", by=-1, choose=True), working > 1),
         ("One truck more", Change("fleet", by=1, choose=True), working),
         ("Distance cost +25%", Change("distance_cost", percent=25), data.cost_per_distance.any()),

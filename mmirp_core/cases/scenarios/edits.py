@@ -33,6 +33,7 @@ EDITS: dict[str, Callable[[Edit], str | None]] = {
     **SITE_EDITS,
     "vehicle_depot": site_edits.vehicle_depot,
     "demand": stock_edits.demand,
+    "colder": stock_edits.colder,
     "holding_cost": stock_edits.holding_cost,
     "storage": stock_edits.storage,
     "tanks": stock_edits.tanks,

@@ -4,9 +4,10 @@ import itertools
 
 import numpy as np
 
-from mmirp_core.cases.scenarios.edit import Edit, Record, listed
+from mmirp_core.cases.scenarios.edit import Edit, Record, listed, whole_units
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import amount
+from mmirp_core.planning.forecast import has_history, use_of
 
 
 def _rounding_note(before: float, after: float) -> str:
@@ -29,6 +30,27 @@ def demand(edit: Edit) -> str | None:
     if any(customer.get("closing_stock") for customer in customers):
         notes.append("Safety and closing stocks stay as they are.")
     return " ".join(notes)
+
+
+def colder(edit: Edit) -> str:
+    """The further use comes on top of the demand as stated, which may be the planner's own."""
+    before, data = edit.before, edit.before.arrays
+    pairs, use = use_of(before) if before.weather and has_history(before) else ([], None)
+    if not (use and use.heating and use.heating.follows.any()):
+        raise InputError("no forecast follows the weather; add a sheet of it on the Forecast tab")
+    more, (i, p) = np.zeros(data.demand.shape), np.transpose(pairs)
+    more[i, :, p] = use.heating.colder(edit.change.by or 0)
+    chosen = [data.customer_index[each["id"]] for each in edit.chosen("customers")]
+    within = np.zeros(more.shape, dtype=bool)
+    within[np.ix_(np.array(chosen), np.subtract(edit.periods(), 1))] = True
+    changed = np.maximum(data.demand + more * within, 0).round(3)
+    for product, p in data.product_index.items():
+        table = changed[..., p] if data.divisible[p] else whole_units(changed[..., p])
+        for i in np.flatnonzero((more * within)[..., p].any(axis=1)):
+            edit.data["customers"][i]["demand"][product] = table[i].tolist()
+    if not data.demand.any():
+        return ""
+    return f"Demand changes by {changed.sum() / data.demand.sum() - 1:+.0%} in all."
 
 
 def _users(edit: Edit, field: str, product: str) -> list[Record]:

@@ -12,8 +12,8 @@ WINDOW = 53  # periods of the local level against which a cycle shows
 DAYS_IN_A_YEAR, LEAST_YEARS, WAVES = 365.25, 1.5, 2
 
 
-def cycle_factors(table: Floats, ahead: int) -> tuple[Floats, Ints, Flags]:
-    """Factors for the past and `ahead` more periods; each cycle's length, or 0; yearly waves."""
+def cycle_factors(table: Floats, ahead: int) -> tuple[Floats, Floats, Ints, Flags]:
+    """The cycle's and the year's factors, up to `ahead`; the cycle's length or 0; who has waves."""
     known, values = ~np.isnan(table), np.nan_to_num(table)
     level = _local_level(values, np.ones(table.shape), known)
     lengths = _lengths(values, level, known.sum(axis=1))
@@ -26,7 +26,7 @@ def cycle_factors(table: Floats, ahead: int) -> tuple[Floats, Ints, Flags]:
             factors[rows] = _profiles(values[rows], own, length)[:, times % length]
             own = _local_level(values[rows], factors[rows, : table.shape[1]], known[rows])
     waves, yearly = _years(values, factors[:, : table.shape[1]] * known, times)
-    return factors * waves, lengths, yearly
+    return factors, waves, lengths, yearly
 
 
 def _local_level(values: Floats, factors: Floats, known: Flags) -> Floats:
@@ -41,8 +41,10 @@ def _local_level(values: Floats, factors: Floats, known: Flags) -> Floats:
 
 
 def _by_phase(values: Floats, length: int) -> Floats:
-    padded = np.pad(values, ((0, 0), (0, -values.shape[1] % length)))
-    return np.asarray(padded.reshape(len(values), -1, length).sum(axis=1))
+    whole = values.shape[1] // length * length
+    sums: Floats = np.einsum("stp->sp", values[:, :whole].reshape(len(values), -1, length))
+    sums[:, : values.shape[1] - whole] += values[:, whole:]
+    return sums
 
 
 def _lengths(values: Floats, level: Floats, count: Ints) -> Ints:

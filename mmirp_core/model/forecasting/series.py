@@ -4,6 +4,7 @@ Several memories compete for each series, by their errors one period ahead. The 
 mean, wins unless another does clearly better: that suits slow movers, whose last sale says little.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -34,19 +35,23 @@ class SeriesForecast(NamedTuple):
     yearly: Flags
     trend: Floats  # the level's change in a period
     known: Ints  # how many past periods it rests on
+    past: Floats  # series × past periods: what was expected of each, from those before it
+    factors: Floats  # series × past periods: of the cycle and the season
+    rhythm: Floats  # series × all periods: the factors of the cycle alone
 
 
 def forecast_series(table: Floats, ahead: int) -> SeriesForecast:
     table = since_first_sale(table)
     known, values = ~np.isnan(table), np.nan_to_num(table)
-    factors, cycle, yearly = cycle_factors(table, ahead)
-    past, future = factors[:, :-ahead], factors[:, -ahead:]
-    levels, slopes, squares, judged = _smoothed(values, past * known)
-    count = judged.sum(axis=1)
-    dust = 1e-9 * (values**2).sum(axis=1) + 1e-12
-    scores = np.minimum(count, (values > 0).sum(axis=1)) * np.log(squares.sum(axis=2) + dust)
-    best, rows = (scores + _MODELS[:, 2:]).argmin(axis=0), np.arange(len(table))
-    level, slope, errors = levels[best, rows], slopes[best, rows], squares[best, rows]
+    rhythm, waves, cycle, yearly = cycle_factors(table, ahead)
+    past, future = np.hsplit(rhythm * waves, [table.shape[1]])
+    weights = past * known
+    judged = (weights > 0) & ((weights > 0).cumsum(axis=1) > 1)
+    count, best = judged.sum(axis=1), _best_models(values, weights, judged)
+    levels, slopes = np.transpose(list(_smoothed(values, weights, _MODELS[best])), (1, 2, 0))
+    level, slope = levels[:, -1], slopes[:, -1]
+    expected = np.maximum(levels + slopes, 0)[:, :-1] * past
+    errors = (values - expected) ** 2 * judged
 
     steps = np.arange(ahead)
     mean = np.maximum(level[:, None] + slope[:, None] * (DAMPING**steps).cumsum(), 0) * future
@@ -57,29 +62,38 @@ def forecast_series(table: Floats, ahead: int) -> SeriesForecast:
     )
     drift = 1 + steps * (1 - _MODELS[best, :1]) ** 2
     spread = np.sqrt(variance[:, None] * drift) * future ** power[:, None] * (mean > 0)
-    return SeriesForecast(mean, spread, cycle, yearly, slope, known.sum(axis=1))
+    seen = known.sum(axis=1)
+    return SeriesForecast(mean, spread, cycle, yearly, slope, seen, expected, past, rhythm)
 
 
-def _smoothed(values: Floats, weights: Floats) -> tuple[Floats, Floats, Floats, Flags]:
-    """By model and series: the last level and slope, and squared errors; and where they count."""
-    memory, sloped = _MODELS[:, :1], _MODELS[:, 1:2]
+def _best_models(values: Floats, weights: Floats, judged: Flags) -> Ints:
+    squares = np.zeros((len(_MODELS), len(values)))
+    periods = zip(*map(_by_period, (values, weights, judged)), strict=True)
+    before = _smoothed(values, weights, _MODELS[:, None])
+    for (value, weight, counts), (level, slope) in zip(periods, before, strict=False):
+        squares += (value - np.maximum(level + slope, 0) * weight) ** 2 * counts
+    dust = 1e-9 * (values**2).sum(axis=1) + 1e-12
+    scores = np.minimum(judged.sum(axis=1), (values > 0).sum(axis=1)) * np.log(squares + dust)
+    return np.asarray((scores + _MODELS[:, 2:]).argmin(axis=0))
+
+
+def _smoothed(values: Floats, weights: Floats, models: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """The level and the slope before each period, and after the last."""
+    memory, sloped = models[..., 0], models[..., 1]
     # Discounted sums of the weights, of their ages and squared ages, of demand and its ages.
-    mass, age, age2, total, aged = np.zeros((5, len(_MODELS), len(values)))
-    level, slope = np.zeros((2, *mass.shape))
-    squares = np.zeros((values.shape[1], *mass.shape))
-    judged = (weights > 0) & ((weights > 0).cumsum(axis=1) > 1)
-    columns = zip(
-        *(np.ascontiguousarray(each.T) for each in (values, weights, judged)), strict=True
-    )
-    for t, (value, weight, counts) in enumerate(columns):
-        squares[t] = (value - np.maximum(level + slope, 0) * weight) ** 2 * counts
+    mass = age = age2 = total = aged = np.zeros(len(values)) * memory
+    yield mass, mass
+    for value, weight in zip(_by_period(values), _by_period(weights), strict=True):
         keep = np.where(weight > 0, memory, 1.0)  # a gap makes nothing older than what follows
         age2, age, aged = (age2 + 2 * age + mass) * keep, (age + mass) * keep, (aged + total) * keep
         mass, total = mass * keep + weight, total * keep + value * (weight > 0)
         mean, mean_age = total / (mass + 1e-300), age / (mass + 1e-300)
         slope = sloped * (mean * age - aged) / (age2 - mean_age * age + SLOPE_DOUBT)
-        level = mean + slope * mean_age
-    return level, slope, squares.transpose(1, 2, 0), judged
+        yield mean + slope * mean_age, slope
+
+
+def _by_period(table: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(table.T)
 
 
 def _variance(squares: Floats, factors: Floats, judged: Flags) -> tuple[Floats, Floats]:
@@ -99,7 +113,7 @@ class HeldBack(NamedTuple):
     plain_error: Floats  # of the mean of all earlier periods
     demand: Floats
 
-    def shares(self, rows: slice = slice(None)) -> tuple[float, float] | None:
+    def shares(self, rows: slice | Flags = slice(None)) -> tuple[float, float] | None:
         """Both errors as shares of demand, if there was any."""
         if not (demand := self.demand[rows].sum()):
             return None
@@ -107,7 +121,7 @@ class HeldBack(NamedTuple):
 
 
 def held_back(table: Floats) -> HeldBack:
-    if not (periods := min(table.shape[1] // 5, MOST_HELD_BACK)):
+    if not (len(table) and (periods := min(table.shape[1] // 5, MOST_HELD_BACK))):
         return HeldBack(0, *np.zeros((3, len(table))))
     seen, later = table[:, :-periods], table[:, -periods:]
     count = (~np.isnan(seen)).sum(axis=1, keepdims=True)
