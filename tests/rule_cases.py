@@ -14,6 +14,7 @@ with (RULES / "expected.csv").open(newline="") as file:
         row["instance"]: None if row["optimum"] == "no plan" else float(row["optimum"])
         for row in csv.DictReader(file)
     }
+HOURS_OPTIMA = {"hours-orders": 383, "hours-cost": 761.5, "hours-break": 549, "hours-all": 781.25}
 
 
 def rule_case(name):
@@ -36,6 +37,53 @@ def with_random_rules(seed, customers=None, periods=None, products=None, share=0
 
 def going_on(seed, *shape, **named):
     return replace(with_random_rules(seed, *shape, **named), goes_on=True)
+
+
+def with_random_hours(seed, *shape, **named):
+    """Also with hourly costs, breaks, several spans and orders, which the exact method refuses."""
+    data = with_random_rules(seed, *shape, **named).to_dict()
+    rng = np.random.default_rng([seed, 2])
+    for vehicle in data["vehicles"]:
+        vehicle.setdefault("speed", 10)
+    for add in (_wages, _breaks, _lunch_closures, _orders):
+        if rng.random() < 0.6:
+            add(data, rng)
+    return Instance.from_dict(data | {"goes_on": True} if seed % 4 == 0 else data)
+
+
+def _wages(data, rng):
+    for vehicle in _some(data["vehicles"], rng):
+        vehicle["cost_per_hour"] = int(rng.integers(1, 12))
+
+
+def _breaks(data, rng):
+    for vehicle in _some(data["vehicles"], rng):
+        vehicle |= {
+            "shift": [8, 19],
+            "break": {"hours": 0.5, "window": [10, 10 + 2 * rng.random()]},
+        }
+
+
+def _lunch_closures(data, rng):
+    for site in _some(data["customers"], rng):
+        site["window"] = (
+            np.sort(rng.choice(np.arange(7, 18), 4, replace=False)).reshape(2, 2).tolist()
+        )
+
+
+def _orders(data, rng):
+    for site in _some(data["customers"], rng):
+        orders, first = [], int(rng.integers(1, 3))
+        while first <= data["periods"] + 1:
+            by = first + int(rng.integers(3))
+            wanted = {
+                p["id"]: int(rng.integers(1, 9)) for p in data["products"] if rng.random() < 0.7
+            }
+            orders.append({"deliver": wanted or {"A": 3}, "from": first, "by": by})
+            first = by + int(rng.integers(1, 3))
+        for name in set(site) - {"id", "x", "y", "closed", "window", "vehicles", "service_hours"}:
+            del site[name]
+        site["orders"] = orders
 
 
 def _some(records, rng):

@@ -13,7 +13,7 @@ from mmirp_core.io.sheets.layout import COORDINATES
 from mmirp_core.io.sheets.values.kinds import cell_of
 from mmirp_core.model import schema
 from mmirp_core.model.field_table import FieldInfo
-from mmirp_core.model.fields import FIELDS, Product
+from mmirp_core.model.fields import FIELDS, Break, Product
 from mmirp_core.model.periods import period_labels
 
 _SELDOM_STATED = ("priority", "max_trips", "weight")  # shown only if one differs from the usual
@@ -33,7 +33,7 @@ def part_tables(instance: Instance, part: str) -> list[pd.DataFrame]:
     used = [
         info
         for name, info in fields.items()
-        if any(values := [getattr(record, name, None) for record in records])
+        if any(values := [getattr(record, info.attribute, None) for record in records])
         and not (name in _SELDOM_STATED and set(values) == {info.default})
         and not (name in COORDINATES and part != "depots")
     ]
@@ -62,7 +62,7 @@ def _columns(
 ) -> _Columns:
     table: _Columns = {}
     for info in fields:
-        values = [getattr(record, info.name) for record, _ in rows]
+        values = [getattr(record, info.attribute) for record, _ in rows]
         if info.by_product:
             values = [each.get(p.id) for each, (_, p) in zip(values, rows, strict=True)]
         if info.kind == "notes":
@@ -100,4 +100,4 @@ def _shown(instance: Instance, info: FieldInfo, value: Any) -> Any:
         return " / ".join(map(quantity, value))
     if isinstance(value, tuple) and "series" in info.kind:
         return sum(value) if info.kind == "series" else float(np.mean(value))
-    return cell_of(info.name, schema.plain(value)) if isinstance(value, tuple) else value
+    return cell_of(info.name, schema.plain(value)) if isinstance(value, tuple | Break) else value

@@ -81,4 +81,6 @@ def make_folder(folder: Path) -> None:
 def _plain(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
-    return value.tolist() if isinstance(value, np.ndarray) else vars(value)
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return {schema.json_name(name): each for name, each in vars(value).items()}

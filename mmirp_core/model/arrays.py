@@ -32,12 +32,17 @@ class Arrays:
         self.goes_on = bool(instance.goes_on)
 
         self.demand = np.array([self._series(c.demand) for c in customers])  # N, T, P
+        self.will_call = np.array([c.orders is not None for c in customers])  # N
+        # N, T, P: the order that a visit then has to bring; and each order in its last period
+        self.open_order, due = self._orders()
+        self.outflow = self.demand + due  # an order counts as used once it is due
         self.initial_stock = self._by_product(c.initial_stock for c in customers)  # N, P
         self.safety_stock = np.array([self._series(c.safety_stock) for c in customers])  # N, T, P
         self.closing_stock = self._by_product(c.closing_stock for c in customers)  # N, P
         self.floor = self.safety_stock.copy()  # N, T, P: the least stock at a period's end
         self.floor[:, -1] = np.maximum(self.floor[:, -1], self.closing_stock)
         self.tanks = self._by_product((c.tanks for c in customers), np.inf)  # N, P
+        self.tanks[self.will_call] = 0  # its orders alone make room: see `used`
         self.may_run_out = self._by_product((c.shortage_cost for c in customers), -1) >= 0  # N, P
         self.shortage_cost = self._by_product(c.shortage_cost for c in customers)  # N, P
         self.low_stock_cost = self._by_product(c.low_stock_cost for c in customers)  # N, P
@@ -48,7 +53,11 @@ class Arrays:
         self.must_visit = self._by_period(c.must_visit for c in customers)  # N, T
         self.min_delivery = np.array([c.min_delivery for c in customers])  # N
         self.visit_every = _or_unlimited(c.visit_every for c in customers)  # N
-        self.window = np.array([c.window or (0, np.inf) for c in customers], dtype=float)  # N, 2
+        spans = [c.spans or ((0, np.inf),) for c in customers]
+        most = max(map(len, spans))
+        spans = [each + each[-1:] * (most - len(each)) for each in spans]
+        self.spans = np.array(spans, dtype=float)  # N, a few, 2: a shorter list repeats its last
+        self.window = np.c_[self.spans[:, 0, 0], self.spans[:, -1, 1]]  # N, 2: all spans together
         self.allowed = np.ones((len(customers), len(vehicles)), dtype=bool)  # N, K
         for row, customer in zip(self.allowed, customers, strict=True):
             if customer.vehicles is not None:
@@ -86,6 +95,9 @@ class Arrays:
         self.shift = np.array([v.shift or (0, np.inf) for v in vehicles], dtype=float)  # K, 2
         self.compartments = [v.compartments for v in vehicles]  # K
         self.volume_capacity = _or_unlimited(v.volume_capacity for v in vehicles)  # K
+        self.cost_per_hour = np.array([v.cost_per_hour for v in vehicles])  # K
+        rests = [(v.break_.hours, *v.break_.window) if v.break_ else (0, 0, 0) for v in vehicles]
+        self.breaks = np.array(rests, dtype=float)  # K, 3: its hours, and its window
         self.max_distance = _or_unlimited(v.max_distance for v in vehicles)  # K
         standing = sum(v.standing_cost for v in vehicles) + sum(d.standing_cost for d in depots)
         self.standing_cost = standing * instance.periods  # whatever the plan
@@ -132,12 +144,15 @@ class Arrays:
         """About the most that a trip to one customer can cost."""
         longest = self.distance.max(where=np.isfinite(self.distance), initial=0)
         fixed = (self.fixed_cost + self.shift_cost).max(axis=1)
+        if self.cost_per_hour.any():
+            hours = self.least_hours.max(axis=0, where=np.isfinite(self.least_hours), initial=0)
+            fixed = fixed + self.cost_per_hour * (hours + self.breaks[:, 0])
         return float((fixed + 2 * longest * self.cost_per_distance).max())
 
     @cached_property
     def unserved(self) -> Floats:
         """N, P: the closing stock if nothing arrives; below 0 by what is then lacking."""
-        return np.asarray(self.initial_stock - self.demand.sum(axis=1))
+        return np.asarray(self.initial_stock - self.outflow.sum(axis=1))
 
     @cached_property
     def worth(self) -> Worth:
@@ -153,7 +168,7 @@ class Arrays:
 
     def wanted_for(self, floor: Floats) -> Floats:
         """N, T, P: the fewest units that must have arrived by each period to keep its floor."""
-        short = self.demand.cumsum(axis=1) + floor - self.initial_stock[:, None]
+        short = self.outflow.cumsum(axis=1) + floor - self.initial_stock[:, None]
         short = np.maximum.accumulate(short, axis=1)
         short = np.where(self.divisible, short, np.ceil(short - TOLERANCE / 2))
         return np.where(short > TOLERANCE / 100, short, 0.0)
@@ -172,9 +187,13 @@ class Arrays:
     def used(self) -> Floats:
         """N, T, P: demand so far less opening stock, at the moment when stock has to fit.
 
-        Stock is then what has arrived, plus the demand that was lost, less this.
+        Stock is then what has arrived, plus the demand that was lost, less this. For a will-call
+        customer it is all that it has ordered for these periods, which is the most that may arrive.
         """
         gone = self.demand.cumsum(axis=1) - (self.demand if self.on_delivery else 0)
+        if self.will_call.any():
+            due_before = self.outflow.cumsum(axis=1) - self.outflow
+            gone[self.will_call] = (due_before + self.open_order)[self.will_call]
         return gone - self.initial_stock[:, None]
 
     @cached_property
@@ -194,6 +213,7 @@ class Arrays:
         """N, K each: no drive to the customer, or home from it, is shorter. Infinite: no road."""
         out, back = np.zeros((2, *self.allowed.shape))
         timed = np.isfinite(self.longest_shift).any() or np.isfinite(self.window[:, 1]).any()
+        timed |= self.cost_per_hour.any()
         if not timed and self._instance.distance != "matrix":
             return out, back
         matrix = self.distance if self.duration is None else self.duration
@@ -219,11 +239,12 @@ class Arrays:
     def in_time(self) -> Flags:
         """N, K: whether the vehicle could meet the customer's window within its shift."""
         out, back = self.hours_out_and_back
-        starts = np.maximum(self.shift[:, 0] + out, self.window[:, :1])
+        arrives, starts = self.shift[:, 0] + out, np.full(out.shape, np.inf)
+        for opens, closes in self.spans.transpose(1, 2, 0)[::-1, :, :, None]:
+            starts = np.where(arrives <= closes + TOLERANCE, np.maximum(arrives, opens), starts)
         returns = starts + self.service_hours[:, None] + back
         return (
             np.isfinite(returns)
-            & (starts <= self.window[:, 1:] + TOLERANCE)
             & (returns <= self.shift[:, 1] + TOLERANCE)
             & (self.least_hours <= self.max_hours + TOLERANCE)
         )
@@ -253,7 +274,23 @@ class Arrays:
         """N, T: the payload of the largest vehicle that can call; 0 where none can."""
         reaching = np.where(self.can_call, self.payload, 0.0)
         by_period = [reaching[:, free].max(axis=1, initial=0) for free in self.available.T]
-        return np.where(self.closed, 0.0, np.transpose(by_period))
+        largest = np.transpose(by_period)
+        unordered = self.will_call[:, None] & ~self.open_order.any(axis=2)
+        too_small = largest < self.least_delivery - TOLERANCE
+        return np.where(self.closed | unordered | too_small, 0.0, largest)
+
+    @cached_property
+    def least_delivery(self) -> Floats:
+        """N, T: the weight that a visit brings at the least."""
+        return self.min_delivery[:, None] + self.open_order @ self.weight
+
+    def _orders(self) -> tuple[Floats, Floats]:
+        open_order, due = np.zeros((2, *self.demand.shape))
+        for i, customer in enumerate(self._instance.customers):
+            for order in customer.orders or ():
+                open_order[i, order.from_ - 1 : order.by] = self._by_product([order.deliver])
+                due[i, order.by - 1 : order.by] = self._by_product([order.deliver])
+        return open_order, due
 
     def _series(self, by_product: Mapping[str, float | tuple[float, ...]]) -> Floats:
         table = np.zeros((self._instance.periods, len(self.product_index)))
@@ -275,6 +312,8 @@ class Arrays:
     def _divisible(self) -> Flags:
         fractional = ((self.demand % 1 != 0) | (self.safety_stock % 1 != 0)).any(axis=(0, 1))
         fractional |= ((self.initial_stock % 1 != 0) | (self.closing_stock % 1 != 0)).any(axis=0)
+        orders = [o.deliver for c in self._instance.customers for o in c.orders or ()]
+        fractional |= (self._by_product([{}, *orders]) % 1 != 0).any(axis=0)
         stated = [product.divisible for product in self._instance.products]
         return np.array([fractional[p] if said is None else said for p, said in enumerate(stated)])
 

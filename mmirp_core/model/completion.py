@@ -1,6 +1,5 @@
-"""Departures and compartments for a plan that has only its stops."""
+"""Departures, breaks and compartments for a plan that has only its stops."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
@@ -8,55 +7,31 @@ from itertools import groupby
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan, Route
-from mmirp_core.model.trips import measure_shifts
+from mmirp_core.model.timetable import timetabled, with_break_after
 
 MOST_FILLINGS_TRIED = 100_000
 
 
 def completed(instance: Instance, plan: Plan) -> Plan:
-    """The same stops, with departures and compartments that keep the rules if any do."""
+    """The same stops, with departures, breaks and compartments that keep the rules if any do."""
     routes = [replace(route, depart=None, compartments=()) for route in plan.routes]
+    routes = [with_break_after(route, None) for route in routes]
     if "compartments" in instance.rules:
         routes = [replace(route, compartments=_filling(instance, route)) for route in routes]
-    if "window" in instance.rules:
-        routes = list(_with_departures(instance, Plan(tuple(routes))))
+    if instance.rules & {"window", "break"}:
+        routes = list(timetabled(instance, Plan(tuple(routes))))
     return Plan(tuple(routes))
 
 
 def filled_in(instance: Instance, shift: Iterable[Route]) -> list[Route]:
     """One vehicle's trips of a period, with what they state kept. Each must have a stop."""
     stated = tuple(shift)
-    # Departures depend on each other, so they are worked out all together or not at all.
-    timed = any(route.depart is not None for route in stated)
+    # Departures and the break depend on each other, so they are worked out together or not at all.
+    timed = any(r.depart is not None or any(stop.break_ for stop in r.stops) for r in stated)
     return [
-        replace(
-            route,
-            depart=route.depart if timed else whole.depart,
-            compartments=route.compartments or whole.compartments,
-        )
+        replace(route if timed else whole, compartments=route.compartments or whole.compartments)
         for route, whole in zip(stated, completed(instance, Plan(stated)).routes, strict=True)
     ]
-
-
-def _with_departures(instance: Instance, plan: Plan) -> Iterable[Route]:
-    """Each trip leaves as late as saves waiting, so that the shift is as short as it can be."""
-    data = instance.arrays
-    for shift in measure_shifts(instance, plan):
-        routes = [trip.route for trip in shift.trips]
-        for number in range(len(routes)):
-            trips = next(measure_shifts(instance, Plan(tuple(routes)))).trips
-            waited, slack = 0.0, math.inf
-            # A later trip can wait at the depot, but that shortens no shift.
-            bearing = trips[number : number + 1] if number else trips
-            for call in (call for trip in bearing for call in trip.calls):
-                waited += (call.starts or 0) - (call.arrival or 0)
-                closes = data.window[data.customer_index[call.customer.id], 1]
-                slack = min(slack, waited + closes - (call.starts or 0))
-            if (delay := min(waited, slack)) > TOLERANCE / 10:
-                routes[number] = replace(
-                    routes[number], depart=float(trips[number].departs + delay)
-                )
-        yield from routes
 
 
 def _filling(instance: Instance, route: Route) -> tuple[str | None, ...]:

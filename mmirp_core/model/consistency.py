@@ -5,6 +5,7 @@ That way one message holds faults of both kinds.
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 from mmirp_core.model.errors import Fault, FieldPath
@@ -17,7 +18,17 @@ Raw = Mapping[str, Any]
 Found = Iterator[tuple[FieldPath, str]]
 
 _BY_PRODUCT = fields_where(lambda info: info.by_product)
-_TIMED = {"max_hours": "its limit on hours", "shift": "its shift"}
+_TIMED = {
+    "max_hours": "its limit on hours",
+    "shift": "its shift",
+    "cost_per_hour": "its cost per hour",
+    "break": "its break",
+}
+_OF_STOCK = (
+    *("demand", "initial_stock", "holding_cost", "storage", "safety_stock", "must_visit", "tanks"),
+    *("closing_stock", "min_delivery", "visit_every", "history"),
+)
+_PRICES = ("shortage_cost", "low_stock_cost")
 _COORDINATES = {
     "euclidean": ("x", "y"),
     "euclidean_rounded": ("x", "y"),
@@ -44,6 +55,7 @@ def consistency_faults(data: Raw) -> list[Fault]:
         _depots,
         _names,
         _low_stock,
+        _orders,
     )
     return [fault_at(data, path, problem) for check in checks for path, problem in check(data)]
 
@@ -92,13 +104,17 @@ def _products(data: Raw) -> Found:
     known = _product_ids(data)
     suggestions: dict[str, str] = {}
     for path, site in _sites(data) if known else []:
-        for name in _BY_PRODUCT:
-            for product in _mapping(site.get(name)):
+        stated: list[tuple[FieldPath, Any]] = [((name,), site.get(name)) for name in _BY_PRODUCT]
+        stated += [
+            ((*at, "deliver"), order.get("deliver")) for at, order in _records(site, "orders")
+        ]
+        for place, by_product in stated:
+            for product in _mapping(by_product):
                 if isinstance(product, str) and product not in known:
                     if product not in suggestions:
                         suggestions[product] = quoted(nearest(product, sorted(known)))
                     problem = f"no such product; the nearest is {suggestions[product]}"
-                    yield (*path, name, product), problem
+                    yield (*path, *place, product), problem
 
 
 def _horizon(data: Raw) -> Found:
@@ -160,7 +176,7 @@ def _matrices(data: Raw) -> Found:
 def _clocks(data: Raw) -> Found:
     windows = any(site.get("window") is not None for _, site in _records(data, "customers"))
     for path, vehicle in _records(data, "vehicles") if data.get("duration_matrix") is None else ():
-        rules = [words for name, words in _TIMED.items() if vehicle.get(name) is not None]
+        rules = [words for name, words in _TIMED.items() if vehicle.get(name)]
         rules += ["a customer's window"] * windows
         if rules and vehicle.get("speed") is None:
             yield (
@@ -214,3 +230,28 @@ def _low_stock(data: Raw) -> Found:
             if value and product not in _mapping(customer.get("shortage_cost")):
                 problem = "would have no effect: without a shortage cost, stock may never be low"
                 yield (*path, "low_stock_cost", product), problem
+
+
+def _orders(data: Raw) -> Found:
+    # A least-shortage copy ranks the orders that it may miss by such prices.
+    barred = _OF_STOCK if data.get("least_shortage") is not None else (*_OF_STOCK, *_PRICES)
+    for path, customer in _records(data, "customers"):
+        for name in barred if customer.get("orders") is not None else ():
+            if customer.get(name):
+                yield (*path, name), "cannot go with orders: a will-call customer gets only those"
+        spans = []
+        for place, order in _records(customer, "orders"):
+            first, last = whole(order.get("from", 1)), whole(order.get("by"))
+            if isinstance(units := order.get("deliver"), Mapping) and not any(units.values()):
+                yield (*path, *place, "deliver"), "must ask for something"
+            if type(first) is type(last) is int and first > last:
+                yield (*path, *place, "by"), f"is period {last}, before its first period, {first}"
+            elif type(first) is type(last) is int:
+                spans.append((first, last, place))
+        for (_, last, other), (first, _, place) in pairwise(sorted(spans)):
+            if first <= last:
+                problem = (
+                    f"overlaps order {int(other[1]) + 1} in period {first}; make them one order, "
+                    "or give each its own periods"
+                )
+                yield (*path, *place), problem

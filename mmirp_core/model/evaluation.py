@@ -13,6 +13,7 @@ from mmirp_core.model.stock import run_stock
 from mmirp_core.model.trips import Shift, Trip, measure_shifts
 from mmirp_core.model.violations import (
     Violation,
+    order_violations,
     shift_violations,
     stock_violations,
     visit_violations,
@@ -107,7 +108,11 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         ),
         prices_shortage=bool(data.may_run_out.any()),
     )
+    later = data.later(stock.closing[:, -1])
+    for units in stock:  # what a will-call customer has is not known, and no rule
+        units[data.will_call] = 0
     violations = [
+        *order_violations(instance, visits, delivered),
         *(violation for shift in shifts for violation in shift_violations(instance, shift)),
         *visit_violations(instance, visits, delivered),
         *stock_violations(instance, stock, at_depots),
@@ -124,7 +129,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         unmet=stock.unmet,
         depot_stock=at_depots,
         shifts=shifts,
-        later=data.later(stock.closing[:, -1]),
+        later=later,
         inherited=data.later(data.initial_stock) if data.goes_on else None,
     )
 

@@ -3,6 +3,8 @@
 import dataclasses
 from typing import Any, Literal
 
+from mmirp_core.model.schema import json_name
+
 Kind = Literal[
     "text",
     "choice",
@@ -12,7 +14,7 @@ Kind = Literal[
     "number_or_series",
     "periods",  # a list of period numbers
     "labels",  # a text for each period
-    "span",  # two hours of the day: from and to
+    "span",  # two hours of the day: from and to; for a window, or several such spans
     "sizes",  # a list of numbers
     "ids",  # a list of vehicles' ids
     "past",  # a number or None for each period before the first
@@ -34,6 +36,7 @@ Unit = Literal[
     "speed",
     "money",
     "money/period",
+    "money/hour",
     "money/unit",
     "money/distance",
     "co2/distance",
@@ -50,6 +53,7 @@ class FieldInfo:
     by_product: bool = False  # it holds one value of its kind for each product
     rule: bool = True  # whether stating it can change which plans are valid or what they cost
     name: str = ""  # this and the rest come from the dataclass
+    attribute: str = ""
     default: Any = None
     required: bool = False
 
@@ -70,9 +74,10 @@ def table_of(owner: type) -> dict[str, FieldInfo]:
     for each in dataclasses.fields(owner):
         default = {} if each.default_factory is dict else each.default
         required = default is REQUIRED
-        table[each.name] = dataclasses.replace(
+        table[json_name(each.name)] = dataclasses.replace(
             each.metadata["info"],
-            name=each.name,
+            name=json_name(each.name),
+            attribute=each.name,
             default=None if required else default,
             required=required,
         )

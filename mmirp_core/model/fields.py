@@ -8,17 +8,20 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, with_config
 
 from mmirp_core.model.field_table import REQUIRED, FieldInfo, entry, table_of
 from mmirp_core.model.ledger import Account
+from mmirp_core.model.order import Order
 from mmirp_core.model.own_rules import LeastShortage
 from mmirp_core.model.schema import (
     BY_PERIOD,
     NO_EXTRAS,
     Amount,
+    Count,
     Day,
     Id,
     Number,
@@ -34,6 +37,12 @@ def _from_and_to(hours: tuple[float, ...]) -> tuple[float, ...]:
     if len(hours) != 2 or hours[0] > hours[1]:
         raise ValueError("must be two hours, from and to, with the earlier one first")
     return hours
+
+
+def _in_order(spans: tuple[tuple[float, ...], ...]) -> tuple[Any, ...]:
+    if any(earlier[1] > later[0] for earlier, later in pairwise(spans)):
+        raise ValueError("must list its spans in order, and none may overlap the next")
+    return spans if spans[1:] else spans[0]
 
 
 def _by_weekday(text: str) -> str:
@@ -56,6 +65,10 @@ def _a_currency(text: str) -> str:
     raise ValueError("must be one sign or a short name, such as €, $ or CHF")
 
 
+def is_nested(window: object) -> bool:
+    return isinstance(window, list | tuple) and any(isinstance(w, list | tuple) for w in window)
+
+
 UnitName = Annotated[Text, AfterValidator(_a_unit)]
 Currency = Annotated[Text, AfterValidator(_a_currency)]
 Weekly = Annotated[Text, AfterValidator(_by_weekday)]
@@ -69,7 +82,11 @@ NumberOrSeries = Annotated[
     Discriminator(lambda value: "<list>" if isinstance(value, list | tuple) else "<number>"),
 ]
 Span = Annotated[Series, AfterValidator(_from_and_to)]
-Count = Annotated[Whole, Field(ge=1, le=1_000)]
+Spans = Annotated[
+    Annotated[Span, Tag("<number>")]
+    | Annotated[tuple[Span, ...], Field(max_length=24), AfterValidator(_in_order), Tag("<list>")],
+    Discriminator(lambda value: "<list>" if is_nested(value) else "<number>"),
+]
 Matrix = tuple[tuple[Amount | None, ...], ...]
 _ID = "Text, kept exactly, and distinct within its list."
 _STANDING = "For each period, whether it is used or not, such as a lease or a rent."
@@ -126,6 +143,13 @@ class Supplier(Site):
 
 @with_config(NO_EXTRAS)
 @dataclass(frozen=True, kw_only=True)
+class Break:
+    hours: Positive
+    window: Span  # in which it starts
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True, kw_only=True)
 class Customer(Site):
     storage: Amount | None = entry(
         None, "Storage", "Room for all products together.", unit="weight")
@@ -158,9 +182,12 @@ class Customer(Site):
     priority: Annotated[Positive, Field(ge=0.01, le=100)] = entry(
         1.0, "Priority", "When there is not enough for all, its unmet weight counts this many "
         "times.", rule=False)
-    window: Span | None = entry(
-        None, "Window", "Service starts between these hours (6.5 is 06:30). A vehicle that is "
-        "early waits.", "span", "hours")
+    window: Spans | None = entry(
+        None, "Window", "Service starts between these hours (6.5 is 06:30), or within one of "
+        "several such spans. A vehicle that is early waits.", "span", "hours")
+    orders: tuple[Order, ...] | None = entry(
+        None, "Orders", "For a will-call customer, who has no demand or stock. Each comes whole, "
+        "in one visit within its periods.", "json")
     vehicles: tuple[Id, ...] | None = entry(
         None, "Allowed vehicles", "Only these may call.", "ids")
     history: dict[str, tuple[Amount | None, ...]] = entry(
@@ -175,6 +202,12 @@ class Customer(Site):
     details: dict[Id, Text] = entry(
         {}, "Details", "Texts for people, such as an address, each under its heading.", "notes",
         rule=False)
+
+    @property
+    def spans(self) -> tuple[tuple[float, ...], ...]:
+        """Of its window, in order; none if any time will do."""
+        spans: Any = self.window if is_nested(self.window) else self.window and (self.window,)
+        return spans or ()
 
 
 @with_config(NO_EXTRAS)
@@ -211,6 +244,12 @@ class Vehicle:
         "stops.", "sizes", "weight")
     volume_capacity: Positive | None = entry(
         None, "Volume capacity", "The most volume on one trip.", unit="volume")
+    cost_per_hour: Amount = entry(
+        0.0, "Cost per hour", "From its first departure in a period to its last return.",
+        unit="money/hour")
+    break_: Break | None = entry(
+        None, "Break", "Its hours, and the window in which it starts. A shift takes one if it "
+        "leaves before that window and is back after it.", "json")
     max_distance: Positive | None = entry(
         None, "Range", "The most that it drives in one period.", unit="distance")
     standing_cost: Amount = entry(0.0, "Standing cost", _STANDING, unit="money/period")

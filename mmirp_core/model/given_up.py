@@ -8,7 +8,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.violations import visit_violations
+from mmirp_core.model.violations import Violation, order_violations, visit_violations
 
 _DROPPABLE = ("must_visit", "visit_every", "min_delivery")
 
@@ -21,15 +21,17 @@ class GivenUp:
     run_out: tuple[str, ...]
     low: tuple[str, ...]  # below a safety or closing stock
     dropped: tuple[str, ...]  # a sentence for each visit or least delivery that is not kept
+    missed_orders: tuple[str, ...] = ()  # and for each order that is not met
 
     def __bool__(self) -> bool:
-        return bool(self.run_out or self.low or self.dropped)
+        return bool(self.run_out or self.low or self.dropped or self.missed_orders)
 
     @property
     def status(self) -> str:
         """Of a valid plan, as its files state it."""
         parts = {
             "some demand is not met": self.run_out,
+            "some orders are not met": self.missed_orders,
             "some stock is below its safety level": self.low,
             "some visits or least deliveries are dropped": self.dropped,
         }
@@ -42,11 +44,14 @@ def given_up(instance: Instance, evaluation: Evaluation) -> GivenUp:
         short = np.flatnonzero((units > TOLERANCE).any(axis=(1, 2)))
         return tuple(instance.customers[i].id for i in short)
 
+    missed = _missed_orders(instance, evaluation)
     return GivenUp(
-        unmet_weight=float((evaluation.unmet @ instance.arrays.weight).sum()),
+        unmet_weight=float((evaluation.unmet @ instance.arrays.weight).sum())
+        + sum(each.size for each in missed),
         run_out=customers(evaluation.unmet),
         low=customers(below_floor(instance, evaluation)),
         dropped=_dropped(instance, evaluation),
+        missed_orders=tuple(f"{each.worded(instance)}." for each in missed),
     )
 
 
@@ -59,6 +64,13 @@ def below_floor(instance: Instance, evaluation: Evaluation) -> Floats:
     """N, T, P: the units lacking in a least shortage. Elsewhere they are priced, or not valid."""
     lacking = np.maximum(instance.arrays.floor - evaluation.stock, 0)
     return lacking * bool(instance.least_shortage)
+
+
+def _missed_orders(instance: Instance, evaluation: Evaluation) -> list[Violation]:
+    if not instance.least_shortage:
+        return []
+    visits = evaluation.visited.astype(np.int64)
+    return list(order_violations(instance.original, visits, evaluation.delivered))
 
 
 def _dropped(instance: Instance, evaluation: Evaluation) -> tuple[str, ...]:

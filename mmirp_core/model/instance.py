@@ -13,14 +13,16 @@ from mmirp_core.model.arrays import Arrays
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.consistency import consistency_faults, oversize_faults
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.fields import PARTS, VISIT_DUE, Count, InstanceFields, Supplier
+from mmirp_core.model.fields import PARTS, VISIT_DUE, Break, InstanceFields, Supplier
+from mmirp_core.model.order import Order
 from mmirp_core.model.own_rules import NAME_SUFFIX, LeastShortage, OwnRules, upgraded
 from mmirp_core.model.rules import Rules, rules_of
+from mmirp_core.model.schema import Count
 from mmirp_core.model.weather import Weather
 
 FORMAT, VERSION = "mmirp-instance", 1
-_NESTED = PARTS | {"depots": Supplier, "least_shortage": LeastShortage, "own_rules": OwnRules}
-_NESTED |= {"weather": Weather}
+_NESTED = PARTS | {"depots": Supplier, "orders": Order, "break": Break}
+_NESTED |= {"least_shortage": LeastShortage, "own_rules": OwnRules, "weather": Weather}
 
 
 @with_config(schema.NO_EXTRAS)
@@ -37,7 +39,7 @@ class Instance(InstanceFields):
         body, faults = schema.body_of(data, FORMAT, VERSION)
         if too_large := oversize_faults(body):
             raise InputError(too_large)
-        body = _with_dues_gathered(upgraded(body))
+        body = _as_fields(upgraded(body))
         return schema.build(cls, body, _NESTED, faults + consistency_faults(body))
 
     def to_dict(self) -> dict[str, Any]:
@@ -48,6 +50,8 @@ class Instance(InstanceFields):
             record[VISIT_DUE] = dues[record["id"]]
             if "details" in record:  # last, as the order is part of a stored instance's id
                 record["details"] = record.pop("details")
+        for record in (each for each in data["customers"] if "orders" in each):
+            del record["demand"]
         return data
 
     @cached_property
@@ -95,12 +99,14 @@ class Instance(InstanceFields):
         return instance_html(self)
 
 
-def _with_dues_gathered(body: schema.Record) -> schema.Record:
+def _as_fields(body: schema.Record) -> schema.Record:
+    """The dues in one place, and an empty demand for a will-call customer."""
     customers = body.get("customers")
     if not isinstance(customers, list) or not all(isinstance(c, Mapping) for c in customers):
         return body  # the schema words the fault
     dues = {str(c.get("id")): c[VISIT_DUE] for c in customers if c.get(VISIT_DUE) is not None}
     kept = [{name: value for name, value in c.items() if name != VISIT_DUE} for c in customers]
+    kept = [c if c.get("orders") is None else {"demand": {}} | c for c in kept]
     return {VISIT_DUE: dues} | body | {"customers": kept}
 
 

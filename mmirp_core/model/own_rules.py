@@ -2,11 +2,12 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from pydantic import Field, with_config
+from pydantic import with_config
 
-from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Record, Text, Whole
+from mmirp_core.model.order import Order
+from mmirp_core.model.schema import NO_EXTRAS, Amount, Count, Id, Record, Text
 
 if TYPE_CHECKING:
     from mmirp_core.model.fields import Customer
@@ -16,7 +17,6 @@ COSTS_SET_ASIDE = "The stated shortage costs are set aside: all unmet weight cou
 # Earlier releases began the copy's description so, and kept the costs in each customer.
 FORMER_MARK = "Least shortage: the shortage and low stock costs only rank plans, and are not money."
 FORMER_FIELDS = {"stated_shortage_cost": "shortage_cost", "stated_low_stock_cost": "low_stock_cost"}
-_Count = Annotated[Whole, Field(ge=1, le=1_000)]
 
 
 @with_config(NO_EXTRAS)
@@ -27,8 +27,9 @@ class OwnRules:
     shortage_cost: dict[str, Amount] = field(default_factory=dict)
     low_stock_cost: dict[str, Amount] = field(default_factory=dict)
     min_delivery: Amount | None = None
-    visit_every: _Count | None = None
-    must_visit: tuple[_Count, ...] = ()  # the dropped ones
+    visit_every: Count | None = None
+    must_visit: tuple[Count, ...] = ()  # the dropped ones
+    orders: tuple[Order, ...] = ()  # the missed ones
 
     @classmethod
     def between(cls, own: "Customer", relaxed: "Customer") -> "OwnRules":
@@ -38,6 +39,7 @@ class OwnRules:
             min_delivery=None if own.min_delivery == relaxed.min_delivery else own.min_delivery,
             visit_every=None if own.visit_every == relaxed.visit_every else own.visit_every,
             must_visit=tuple(t for t in own.must_visit if t not in relaxed.must_visit),
+            orders=tuple(each for each in own.orders or () if each not in (relaxed.orders or ())),
         )
 
     def restored(self, relaxed: "Customer", periods: int, products: Container[str]) -> "Customer":
@@ -50,6 +52,7 @@ class OwnRules:
             min_delivery=self.min_delivery or relaxed.min_delivery,
             visit_every=self.visit_every or relaxed.visit_every,
             must_visit=tuple(sorted(visits)) if self.must_visit else relaxed.must_visit,
+            orders=(*self.orders, *(relaxed.orders or ())) if self.orders else relaxed.orders,
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from pydantic import Field, with_config
+from pydantic import Field, StrictBool, with_config
 
 from mmirp_core.model import schema
 from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Whole
@@ -18,6 +18,7 @@ Visit = tuple[int, str]  # its period and customer
 class Stop:
     customer: Id
     deliver: dict[str, Amount]  # units by product
+    break_: StrictBool = False  # the driver's break follows this stop
 
 
 @with_config(NO_EXTRAS)

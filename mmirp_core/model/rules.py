@@ -28,6 +28,8 @@ FLEET = rule_set(
     "depots max_trips shift_cost shift window duration_matrix missing_roads vehicles compartments "
     "volume_capacity max_distance"
 )
+HOURS = rule_set("cost_per_hour break several_spans orders")
+ALL = BASIC | STOCK | FLEET | HOURS
 # For a planner: what a rule is called, and what may help a plan that breaks it.
 PLAIN_NAMES = {
     "safety_stock_by_period": "safety stock by period",
@@ -46,6 +48,9 @@ PLAIN_NAMES = {
     "vehicles": "allowed vehicles",
     "volume_capacity": "volume limits",
     "max_distance": "ranges",
+    "cost_per_hour": "hourly costs",
+    "break": "breaks",
+    "several_spans": "windows of several spans",
 }
 REMEDIES = {
     "capacity": "add vehicles or capacity",
@@ -67,28 +72,35 @@ REMEDIES = {
     "visit_every": "allow longer between visits",
     "production": "give the depot more stock",
     "max_distance": "add vehicles with a longer range",
+    "break": "widen the window for the break",
+    "orders": "allow more days for the orders",
 }
 _LABELS = {
     "safety_stock_by_period": "safety_stock by period",
     "missing_roads": "missing roads (null in distance_matrix)",
+    "several_spans": "window of several spans",
 }
 
 
 def rules_of(instance: InstanceFields) -> Rules:
-    """The optional fields that some record states, and two ways of stating one."""
+    """The optional fields that some record states, and three ways of stating one."""
     used = set()
     for part, table in FIELDS.items():
         stated = instance.all_depots if part == "supplier" else getattr(instance, part, [instance])
         for name, info in table.items():
             optional = info.rule and not info.required
-            if optional and any(getattr(record, name) != info.default for record in stated):
+            if optional and any(
+                getattr(record, info.attribute) != info.default for record in stated
+            ):
                 used.add(name)
     floors = (floor for each in instance.customers for floor in each.safety_stock.values())
     if any(isinstance(floor, tuple) for floor in floors):
         used.add("safety_stock_by_period")
     if any(None in row[:a] + row[a + 1 :] for a, row in enumerate(instance.distance_matrix or ())):
         used.add("missing_roads")
-    if not used & {"max_hours", "shift", "window"}:
+    if any(each.spans[1:] for each in instance.customers):
+        used.add("several_spans")
+    if not used & {"max_hours", "shift", "window", "cost_per_hour", "break"}:
         used.discard("duration_matrix")  # it only sets the clock on the run sheets
     return frozenset(used)
 

@@ -24,6 +24,11 @@ def whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def json_name(attribute: str) -> str:
+    """`break` and `from` are Python's own words, so their attributes end in an underscore."""
+    return attribute.removesuffix("_")
+
+
 def plain(value: Any) -> Any:
     """The JSON form of our dataclasses, with defaults left out."""
     if isinstance(value, float):
@@ -38,7 +43,7 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if dataclasses.is_dataclass(value):
         return {
-            each.name: plain(getattr(value, each.name))
+            json_name(each.name): plain(getattr(value, each.name))
             for each in dataclasses.fields(value)
             if getattr(value, each.name) != ({} if each.default_factory is dict else each.default)
         }
@@ -63,10 +68,11 @@ Number = Annotated[float, _FINITE, Field(ge=-LARGEST_NUMBER)]
 Amount = Annotated[float, _FINITE, Field(ge=0)]
 Positive = Annotated[float, _FINITE, Field(gt=0)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(whole)]
+Count = Annotated[Whole, Field(ge=1, le=1_000)]
 Text = Annotated[str, Field(strict=True, max_length=2_000)]
 Id = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_not_blank)]
 Day = Annotated[Text, AfterValidator(_a_day)]
-NO_EXTRAS = ConfigDict(extra="forbid")
+NO_EXTRAS = ConfigDict(extra="forbid", alias_generator=json_name)
 
 _NOUNS = {
     "customers": "customer",
@@ -75,6 +81,7 @@ _NOUNS = {
     "depots": "depot",
     "routes": "route",
     "stops": "stop",
+    "orders": "order",
 }
 BY_PERIOD: set[str] = set()  # the fields that hold a value a period, as `fields` enters them
 _EXPECTED = {
@@ -142,7 +149,7 @@ def _worded(error: ErrorDetails, data: Any, root: type, parts: Mapping[str, type
         return fault_at(data, path, "is missing")
     if kind == "unexpected_keyword_argument":
         owner = next((parts[str(step)] for step in reversed(path[:-1]) if step in parts), root)
-        known = nearest(str(path[-1]), [field.name for field in dataclasses.fields(owner)])
+        known = nearest(str(path[-1]), [json_name(f.name) for f in dataclasses.fields(owner)])
         problem = f"unknown field {quoted(path[-1])}; the nearest known one is {quoted(known)}"
         return Fault(problem, _place(data, path[:-1]), path)
     bound = next((name for name in _BOUNDS if name in context), None)
@@ -175,6 +182,7 @@ def _place(data: Any, path: FieldPath) -> str:
                 "cost",
                 "weather",
             )
+            in_product_map = isinstance(node, Mapping) and step not in ("supplier", "cost", "break")
         elif field in _NOUNS and not isinstance(node, str):
             name = _child(node, "id")
             label = quoted(name) if isinstance(name, str) and name.strip() else str(step + 1)

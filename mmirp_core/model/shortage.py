@@ -11,14 +11,16 @@ from dataclasses import replace
 import numpy as np
 
 from mmirp_core.model.amounts import weight_text
-from mmirp_core.model.arrays import Arrays, Flags
+from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.evaluation import Cost, Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
+from mmirp_core.model.orders import missed_orders
 from mmirp_core.model.own_rules import COSTS_SET_ASIDE, NAME_SUFFIX, LeastShortage, OwnRules
 from mmirp_core.model.periods import during
 from mmirp_core.model.schema import Record
+from mmirp_core.model.variants import as_divisible_as
 
 VISIT_RULES = frozenset({"must_visit", "visit_every"})
 LONGEST_NAME, MOST_NOTES = 2_000, 20
@@ -65,7 +67,7 @@ def allowing_shortage(instance: Instance, *, keep_visits: bool = True) -> Instan
         dropped[MOST_NOTES:] = [f"{more:,} more such rules are given up."]
     _price(instance, customers)
     name = instance.original.name[: LONGEST_NAME - len(NAME_SUFFIX)] + NAME_SUFFIX
-    relaxed = Instance.from_dict(data | {"name": name})
+    relaxed = Instance.from_dict(data | {"name": name, "least_shortage": {}})
     own_rules = {
         own.id: rules
         for own, now in zip(instance.original.customers, relaxed.customers, strict=True)
@@ -75,6 +77,23 @@ def allowing_shortage(instance: Instance, *, keep_visits: bool = True) -> Instan
     return replace(relaxed, least_shortage=kept)
 
 
+def without_missed_orders(relaxed: Instance, delivered: Floats) -> Instance:
+    """A file cannot say that an order may be missed. So the copy keeps those that a plan meets."""
+    if not (relaxed.least_shortage and "orders" in relaxed.rules):
+        return relaxed
+    own_rules, customers = dict(relaxed.least_shortage.own_rules), list(relaxed.customers)
+    for i in np.flatnonzero(relaxed.arrays.will_call).tolist():
+        site, missed = customers[i], missed_orders(relaxed, i, delivered)
+        kept = tuple(order for order in site.orders or () if order not in missed)
+        customers[i] = replace(site, orders=kept, shortage_cost={}, low_stock_cost={})
+        if missed:
+            own_rules[site.id] = OwnRules.between(relaxed.original.customers[i], customers[i])
+    record = replace(relaxed.least_shortage, own_rules=own_rules)
+    return as_divisible_as(
+        relaxed, replace(relaxed, customers=tuple(customers), least_shortage=record)
+    )
+
+
 def shortage_may_help(instance: Instance) -> bool:
     """No shortage helps an opening stock that does not fit."""
     return not infeasibility_causes(allowing_shortage(instance, keep_visits=False))
@@ -82,7 +101,7 @@ def shortage_may_help(instance: Instance) -> bool:
 
 def _stocked(data: Arrays) -> Flags:
     """N, P: the products that a customer uses or must keep."""
-    return np.asarray((data.demand + data.floor).any(axis=1))
+    return np.asarray((data.outflow + data.floor).any(axis=1))
 
 
 def _drop_least_deliveries(instance: Instance, records: list[Record]) -> Iterator[str]:
@@ -135,7 +154,7 @@ def _price(instance: Instance, records: list[Record]) -> None:
 
 def _money_per_weight(data: Arrays) -> float:
     """About the most that a little more weight can cost: a trip of its own, and holding it."""
-    demand = data.demand @ data.weight
+    demand = data.outflow @ data.weight
     smallest = SMALLEST_SHARE * float(np.median(demand[demand > 0])) if demand.any() else 1.0
     if not data.divisible.any():
         smallest = max(smallest, data.weight.min())

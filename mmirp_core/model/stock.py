@@ -32,6 +32,6 @@ def run_stock(data: Arrays, delivered: Floats) -> StockStep:
     """Every customer through every period: N, T, P each."""
     steps, stock = [], data.initial_stock
     for t in range(delivered.shape[1]):
-        steps.append(step(stock, delivered[:, t], data.demand[:, t], data.may_run_out))
+        steps.append(step(stock, delivered[:, t], data.outflow[:, t], data.may_run_out))
         stock = steps[-1].closing
     return StockStep(*(np.stack(each, axis=1) for each in zip(*steps, strict=True)))

@@ -9,6 +9,7 @@ import numpy as np
 
 from mmirp_core.model.fields import Customer
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan, Route
 
 
@@ -29,7 +30,8 @@ class Call(NamedTuple):
     leg: float  # distance from the site before
     arrival: float | None
     starts: float | None  # its service, after any wait for the window
-    leaves: float | None
+    leaves: float | None  # when its service ends
+    rest: tuple[float, float] | None = None  # the driver's break after it: from and to
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Trip:
     hours: float | None  # from leaving to being back; None with no speed and no driving times
     co2: float
     fixed_cost: float  # with the shift cost, on a vehicle's first trip of the period
-    transport_cost: float
+    transport_cost: float  # with its hours, and those at the depot since the trip before
     number: int = 1
     departs: float = 0.0
     ready: float = 0.0  # the earliest that it could leave
@@ -75,6 +77,12 @@ class Shift(NamedTuple):
         return None if last is None else last - self.trips[0].departs
 
 
+def span_for(customer: Customer, arrival: float) -> tuple[float, ...]:
+    """The first span of its window that has not closed by then, or else the last."""
+    spans = customer.spans or ((0, np.inf),)
+    return next((span for span in spans if arrival <= span[1] + TOLERANCE), spans[-1])
+
+
 def measure_shifts(instance: Instance, plan: Plan) -> Iterator[Shift]:
     """By period, then vehicle."""
     data = instance.arrays
@@ -86,12 +94,16 @@ def measure_shifts(instance: Instance, plan: Plan) -> Iterator[Shift]:
         k, trips = data.vehicle_index[name], list[Trip]()
         ready = float(data.shift[k, 0])
         for number, route in enumerate(listed, 1):
-            trips.append(_measure(instance, route, number, ready))
+            back = trips[-1].returns if trips else None
+            trips.append(_measure(instance, route, number, ready, back))
             ready = trips[-1].departs + (trips[-1].hours or 0) + float(data.reload_hours[k])
         yield Shift(period, name, tuple(trips))
 
 
-def _measure(instance: Instance, route: Route, number: int, ready: float) -> Trip:
+def _measure(
+    instance: Instance, route: Route, number: int, ready: float, back: float | None
+) -> Trip:
+    """`back` is when the vehicle came back from its trip before this one."""
     data = instance.arrays
     k, t = data.vehicle_index[route.vehicle], route.period - 1
     vehicle, sites = instance.vehicles[k], data.path(k, data.customers_on(route))
@@ -108,14 +120,19 @@ def _measure(instance: Instance, route: Route, number: int, ready: float) -> Tri
     for n, (stop, leg) in enumerate(zip(route.stops, legs.tolist(), strict=False)):
         customer = instance.customers[sites[n + 1] - 1]
         arrival = clock + driving[n]
-        starts = max(arrival, customer.window[0]) if customer.window else arrival
+        starts = max(arrival, span_for(customer, arrival)[0])
         clock = starts + customer.service_hours
         on_board = max(0.0, round(on_board - weights[n], 9))
         times = (arrival, starts, clock) if timed else (None, None, None)
-        calls.append(Call(n + 1, customer, stop.deliver, weights[n], on_board, leg, *times))
+        call = Call(n + 1, customer, stop.deliver, weights[n], on_board, leg, *times)
+        if stop.break_ and vehicle.break_:
+            clock = max(clock, vehicle.break_.window[0]) + vehicle.break_.hours
+            call = call._replace(rest=(clock - vehicle.break_.hours, clock))
+        calls.append(call)
         for product, units in stop.deliver.items():
             loading[product] += units
     distance = float(legs.sum())
+    paid_hours = clock + driving[-1] - (departs if back is None else back)
     return Trip(
         route=route,
         distance=distance,
@@ -123,7 +140,7 @@ def _measure(instance: Instance, route: Route, number: int, ready: float) -> Tri
         hours=clock + driving[-1] - departs if timed else None,
         co2=distance * vehicle.co2_per_distance,
         fixed_cost=float(data.fixed_cost[k, t] + data.shift_cost[k, t] * (number == 1)),
-        transport_cost=distance * vehicle.cost_per_distance,
+        transport_cost=distance * vehicle.cost_per_distance + paid_hours * vehicle.cost_per_hour,
         number=number,
         departs=departs,
         ready=ready,

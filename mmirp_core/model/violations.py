@@ -11,6 +11,7 @@ from mmirp_core.model.field_table import Unit
 from mmirp_core.model.fields import Vehicle
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.orders import met_orders, missed_orders, order_text, weight_of
 from mmirp_core.model.periods import period_span
 from mmirp_core.model.stock import StockStep
 from mmirp_core.model.trips import Shift, Trip
@@ -66,12 +67,33 @@ def _shift_faults(instance: Instance, vehicle: Vehicle, shift: Shift) -> _Found:
         )
         yield "max_distance", message, driven - most_driven, "distance"
     back = shift.trips[-1].returns or 0
+    yield from _break_faults(vehicle, shift)
     if vehicle.shift and back > (ends := vehicle.shift[1]) + TOLERANCE:
         message = (
             f"{name} is back at {clock_time(back, up=True)}, "
             f"and its shift ends at {clock_time(ends)}"
         )
         yield "shift", message, back - ends, "hours"
+
+
+def _break_faults(vehicle: Vehicle, shift: Shift) -> _Found:
+    name, taken = vehicle.id, [call.rest for t in shift.trips for call in t.calls if call.rest]
+    if not vehicle.break_:
+        if any(stop.break_ for trip in shift.trips for stop in trip.route.stops):
+            yield "break", f"{name} takes a break, and the instance gives it none", 1, ""
+        return
+    (first, last), back = vehicle.break_.window, shift.trips[-1].returns or 0
+    if len(taken) > 1:
+        yield "break", f"{name} takes {len(taken)} breaks, and may take one", len(taken) - 1, ""
+    elif taken and (late := taken[0][0] - last) > TOLERANCE:
+        message = (
+            f"{name} starts its break at {clock_time(taken[0][0], up=True)}, "
+            f"and must start it by {clock_time(last)}"
+        )
+        yield "break", message, late, "hours"
+    elif not taken and shift.trips[0].departs < first - TOLERANCE and back > last + TOLERANCE:
+        message = f"{name} works from before {clock_time(first)} to after {clock_time(last)}"
+        yield "break", f"{message} with no break", vehicle.break_.hours, "hours"
 
 
 def _load_faults(instance: Instance, vehicle: Vehicle, trip: Trip, name: str) -> _Found:
@@ -116,7 +138,7 @@ def _road_faults(trip: Trip, name: str) -> _Found:
         site, arrival = call.customer, call.arrival or 0
         if site.vehicles is not None and trip.route.vehicle not in site.vehicles:
             yield "vehicles", f"{trip.route.vehicle} may not call at {site.id}", 1, ""
-        if site.window and arrival > (closes := site.window[1]) + TOLERANCE:
+        if site.spans and arrival > (closes := site.spans[-1][1]) + TOLERANCE:
             message = (
                 f"{name} reaches {site.id} at {clock_time(arrival, up=True)}, "
                 f"and its window ends at {clock_time(closes)}"
@@ -151,6 +173,18 @@ def visit_violations(instance: Instance, visits: Ints, delivered: Floats) -> Ite
         units = f"{units_text(instance, p, delivered[i, t, p])} of {instance.products[p].id}"
         message = f"{customers[i].id} gets {units}, which comes in whole units"
         yield Violation("divisible", t + 1, message, subject=customers[i].id)
+
+
+def order_violations(instance: Instance, visits: Ints, delivered: Floats) -> Iterator[Violation]:
+    data = instance.arrays
+    for i in np.flatnonzero(data.will_call).tolist():
+        name, missed = instance.customers[i].id, missed_orders(instance, i, delivered)
+        with_an_order = {period for _, period in met_orders(instance, i, delivered)}
+        for period in sorted({*(np.flatnonzero(visits[i]) + 1).tolist()} - with_an_order):
+            yield Violation("orders", period, f"{name} gets what it did not order", subject=name)
+        for order in () if data.may_run_out[i].any() else missed:
+            message = f"{name} does not get its order of {order_text(instance, order)}"
+            yield Violation("orders", order.by, message, weight_of(instance, order), "weight", name)
 
 
 def stock_violations(

@@ -62,6 +62,8 @@ def worth_of(data: "Arrays") -> Worth:
     cycle = np.where(kept.any(axis=1), cycle, data.demand.shape[1])
     if holding.any():
         cycle = _economic(trips, flow, cycle, (holding * use).sum(axis=1))
+    waiting = data.open_order[:, -1] - data.outflow[:, -1] * data.will_call[:, None]
+    flow = np.where(data.will_call, ((data.used[:, -1] @ data.weight) / cycle).clip(TINY), flow)
     costs = trips.costs(flow, cycle)
 
     periods = np.minimum(cover, cycle)[:, None, None] * STEPS * kept[..., None]
@@ -77,6 +79,10 @@ def worth_of(data: "Arrays") -> Worth:
     beyond = costs.carriage[:, None] * data.weight - holding * (top - floor) / use / 2
     most = np.where(data.may_run_out, data.shortage_cost, np.inf)
     worth = np.dstack([worth, beyond]).clip(0, np.where(kept, most, 0)[..., None])
+    # An order that waits leaves its whole visit to be paid.
+    levels[data.will_call] = waiting[data.will_call, :, None]
+    of_order = (costs.visit / (waiting @ data.weight).clip(TINY))[:, None] * data.weight
+    worth[data.will_call] = (of_order * (waiting > 0))[data.will_call, :, None]
     return Worth(levels, -np.diff(np.minimum.accumulate(worth, axis=2), axis=2, append=0), tanks)
 
 
@@ -124,8 +130,11 @@ class _UsualTrips:
         of_shift = np.maximum(of_shift, of_trip / data.max_trips).clip(max=1)
 
         trip = data.fixed_cost.mean(axis=1) + self.haul * data.cost_per_distance
-        shift, hop = data.shift_cost.mean(axis=1), self.hop * data.cost_per_distance
+        trip += self.haul_hours * data.cost_per_hour
+        shift = data.shift_cost.mean(axis=1)
+        hop = self.hop * data.cost_per_distance + hop_hours * data.cost_per_hour
         visit = of_trip * trip + (1 - of_trip) * hop + of_shift * shift
+        visit += service * data.cost_per_hour
         full_trip = trip + shift * np.maximum(haul_of_shift, 1 / data.max_trips)
         carriage = full_trip / data.payload.clip(TINY)
         by_vehicle = visit, (visit - drop * carriage).clip(0), carriage

@@ -9,7 +9,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.rules import rule_set
-from mmirp_core.model.shortage import VISIT_RULES, allowing_shortage
+from mmirp_core.model.shortage import VISIT_RULES, allowing_shortage, without_missed_orders
 from mmirp_core.solvers.search import Progress, Result, Search
 from mmirp_core.solvers.settings import Settings, methods_for, unsupported_rules
 
@@ -67,7 +67,8 @@ def _for(original: Instance, result: Result) -> Result:
         return result
     evaluation = evaluate(original, result.plan)
     if not evaluation.valid or original.least_shortage:
-        return result
+        copy = without_missed_orders(result.instance, evaluation.delivered)
+        return replace(result, instance=copy, evaluation=evaluate(copy, result.plan))
     if "shortage_cost" in original.rules:  # what was proved at other prices does not hold
         reason = "completed" if result.stop_reason == "optimal" else result.stop_reason
         result = replace(result, lower_bound=result.lower_bound and 0.0, stop_reason=reason)

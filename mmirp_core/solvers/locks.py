@@ -18,6 +18,7 @@ from mmirp_core.model.fields import Customer, Supplier
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.no_plan import NoPlanError, NoPlanKind
+from mmirp_core.model.orders import unmet_orders
 from mmirp_core.model.plan import Plan, Route, Visit, visits_of, without_visits
 from mmirp_core.model.variants import stating_divisible
 from mmirp_core.solvers.search import Progress, Result, Search
@@ -88,6 +89,8 @@ def _causes(instance: Instance, alone: Evaluation) -> list[str]:
     can_be_helped = np.logical_or.accumulate(~(data.closed | alone.visited), axis=1)
     causes = []
     for broken in alone.violations:
+        if broken.rule == "orders" and broken.unit == "weight":
+            continue  # another trip may bring it
         if broken.rule in _MENDED_BY_VISITS:
             i, t = data.customer_index[broken.subject], broken.period - 1
             if can_be_helped[i, t] or not alone.visited[i, : t + 1].any():
@@ -125,7 +128,9 @@ def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance
     can_call = replace(instance, vehicles=vehicles).arrays.largest_delivery > 0
     planned = visits_of(start or Plan(()))
     customers = tuple(
-        _customer(instance, site, alone.visited[i], alone.delivered[i], can_call[i], planned)
+        replace(site, orders=tuple(unmet_orders(instance, i, alone.delivered)))
+        if site.orders
+        else _customer(instance, site, alone.visited[i], alone.delivered[i], can_call[i], planned)
         for i, site in enumerate(instance.customers)
     )
     shipped = np.where(data.depot_limited[:, None], data.depot_supply, 0) - alone.depot_stock
@@ -136,7 +141,7 @@ def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance
     rest = replace(stating_divisible(instance), customers=customers, vehicles=vehicles)
     rest = replace(rest, supplier=supplier, depots=tuple(depots))
     if data.on_delivery:  # a locked drop needs its room before that period's demand is used
-        rest.arrays.used[:] -= alone.delivered
+        rest.arrays.used[~data.will_call] -= alone.delivered[~data.will_call]
     if data.goes_on:
         rest.arrays.worth = data.worth  # from the true use, and the whole fleet
     supply = rest.arrays.depot_supply  # what a locked trip will load is not free before then

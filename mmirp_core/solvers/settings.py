@@ -11,7 +11,7 @@ from pydantic import Field, with_config
 from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.limits import CLASS_JOB_VARIABLE
-from mmirp_core.model.rules import BASIC, FLEET, STOCK, Rules, named
+from mmirp_core.model.rules import ALL, BASIC, FLEET, STOCK, Rules, named
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import amount, nearest, quoted
 
@@ -153,7 +153,7 @@ METHODS = {
         takes_start=True,
         parallel=True,
         weighs_later=True,
-        rules=BASIC | STOCK | FLEET,
+        rules=ALL,
     ),
     "maga": Method(
         "MAGA (the paper)",

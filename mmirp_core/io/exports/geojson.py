@@ -16,10 +16,10 @@ from mmirp_core.io.exports.road_lines import (
     is_by_road,
 )
 from mmirp_core.io.exports.trip_facts import (
-    clock_span,
     compartment_loads,
     follows_roads,
     has_clock,
+    opening_hours,
     trip_legs,
     wait_before,
 )
@@ -53,7 +53,7 @@ def plan_geojson(instance: Instance, evaluation: Evaluation, roads: RoadLines = 
         if short.run_out:
             facts["unmet_weight"] = float(evaluation.unmet[i].sum(axis=0) @ instance.arrays.weight)
         if customer.window:
-            facts["window"] = clock_span(*customer.window)
+            facts["window"] = opening_hours(customer)
         if customer.details:
             facts["details"] = customer.details
         sites.append(_point(customer, kind="customer", **facts))

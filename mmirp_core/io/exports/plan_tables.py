@@ -6,10 +6,10 @@ from mmirp_core.io.exports import stock_tables
 from mmirp_core.io.exports.road_lines import kind_of_distances
 from mmirp_core.io.exports.rows import Rows, exact, filled_columns, rounded
 from mmirp_core.io.exports.trip_facts import (
-    clock_span,
     compartment_loads,
     departure,
     has_clock,
+    opening_hours,
     wait_before,
     waiting_hours,
 )
@@ -172,7 +172,7 @@ def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
             _clock(call.arrival, clocked),
             rounded(wait_before(call) or None),
             _clock(call.leaves, clocked),
-            site.window and clock_span(*site.window),
+            opening_hours(site) or None,
             *map(held.get, compartments),
             *map(site.details.get, details),
             *(site.lat, site.lon, trip.route.depart if first else None),

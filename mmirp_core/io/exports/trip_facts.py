@@ -9,6 +9,7 @@ import numpy as np
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
+from mmirp_core.model.fields import Customer
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Route
@@ -50,7 +51,7 @@ def follows_roads(instance: Instance, route: Route, roads: RoadLines) -> bool:
 
 def has_clock(instance: Instance, evaluation: Evaluation) -> bool:
     """Whether the time of day matters. If not, times count from when a trip leaves."""
-    return bool(instance.rules & {"window", "shift", "max_trips"}) or any(
+    return bool(instance.rules & {"window", "shift", "max_trips", "break"}) or any(
         trip.route.depart is not None for trip in evaluation.trips
     )
 
@@ -72,6 +73,10 @@ def waiting_hours(trip: Trip) -> float:
 
 def clock_span(start: float, end: float) -> str:
     return f"{clock_time(start)}–{clock_time(end)}"
+
+
+def opening_hours(customer: Customer) -> str:
+    return ", ".join(clock_span(*span) for span in customer.spans)
 
 
 def compartment_loads(instance: Instance, trip: Trip) -> list[Compartment]:

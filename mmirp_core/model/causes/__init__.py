@@ -4,22 +4,32 @@ Each check is a necessary condition, so a cause is certain; finding none proves 
 stands aside for an instance with a rule that it does not list, as its proof might then be false.
 """
 
-from mmirp_core.model.causes import customers, depots, fleet, least_delivery, loads, tanks, visits
+from mmirp_core.model.causes import (
+    customers,
+    depots,
+    fleet,
+    least_delivery,
+    loads,
+    orders,
+    tanks,
+    visits,
+)
 from mmirp_core.model.causes.needs import Needs
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.rules import BASIC, FLEET, STOCK
+from mmirp_core.model.rules import ALL
 
 _OF_ONE_CUSTOMER = (  # a customer is given the first cause found
-    (tanks.too_small, BASIC | STOCK | FLEET),
-    (customers.beyond_reach, BASIC | STOCK | FLEET),
-    (loads.unloadable_drops, BASIC | STOCK | FLEET),
-    (least_delivery.no_room, BASIC | STOCK | FLEET),
+    (orders.undeliverable, ALL),
+    (tanks.too_small, ALL),
+    (customers.beyond_reach, ALL),
+    (loads.unloadable_drops, ALL),
+    (least_delivery.no_room, ALL),
 )
-_OF_RULES = ((visits.impossible, BASIC | STOCK | FLEET), (loads.heavy_units, BASIC | STOCK | FLEET))
+_OF_RULES = ((visits.impossible, ALL), (loads.heavy_units, ALL))
 _OF_SUMS = (
-    (fleet.too_little_room, BASIC | STOCK | FLEET),
-    (fleet.too_few_hours, BASIC | STOCK | FLEET),
-    (depots.running_dry, BASIC | STOCK | FLEET),
+    (fleet.too_little_room, ALL),
+    (fleet.too_few_hours, ALL),
+    (depots.running_dry, ALL),
 )
 
 

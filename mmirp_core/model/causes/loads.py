@@ -38,20 +38,20 @@ def unloadable_drops(needs: Needs) -> Iterator[tuple[int, str]]:
     unloaded = drops.any(axis=2) & ~needs.no_call
     for k in np.argsort(-data.payload).tolist():
         asked = unloaded & data.can_call[:, k, None] & data.available[k]
-        unloaded[asked] = ~_fits(data, k, drops[asked])
+        unloaded[asked] = ~fits(data, k, drops[asked])
     for i in np.flatnonzero(unloaded.any(axis=1)).tolist():
         t = int(unloaded[i].argmax())
         yield i, _cause(needs, i, t, drops[i, t], int(unloaded[i].sum()))
 
 
-def _fits(data: Arrays, k: int, drops: Floats) -> Flags:
+def fits(data: Arrays, k: int, drops: Floats) -> Flags:
     """By row of `drops`: False only where it is certain not to fit on vehicle k."""
-    fits = drops @ data.weight <= data.payload[k] + SLACK
-    fits &= drops @ data.volume <= data.volume_capacity[k] + SLACK
+    room = drops @ data.weight <= data.payload[k] + SLACK
+    room &= drops @ data.volume <= data.volume_capacity[k] + SLACK
     if sizes := data.compartments[k]:
-        fits &= np.count_nonzero(drops, axis=1) <= len(sizes)
+        room &= np.count_nonzero(drops, axis=1) <= len(sizes)
         for count in range(2, min(len(sizes), drops.shape[1]) + 1):
-            rows = np.flatnonzero(fits & (np.count_nonzero(drops, axis=1) == count))
+            rows = np.flatnonzero(room & (np.count_nonzero(drops, axis=1) == count))
             if rows.size and (fillings := _fillings(sizes, count)):
                 loads = np.sort(drops[rows] * data.weight, axis=1)[:, -count:]
                 for rooms in fillings:
@@ -59,8 +59,8 @@ def _fits(data: Arrays, k: int, drops: Floats) -> Flags:
                     rows, loads = rows[over], loads[over]
                     if not rows.size:
                         break
-                fits[rows] = False
-    return np.asarray(fits)
+                room[rows] = False
+    return np.asarray(room)
 
 
 @lru_cache(maxsize=256)

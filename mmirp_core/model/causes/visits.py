@@ -72,10 +72,11 @@ def why_no_visit(instance: Instance, i: int, first: int, last: int) -> tuple[str
 
 
 def _why_not_in_time(instance: Instance, i: int, vehicles: Flags) -> tuple[str, str]:
-    data, (opens, closes) = instance.arrays, instance.arrays.window[i]
-    ks = np.flatnonzero(vehicles)
+    data, ks = instance.arrays, np.flatnonzero(vehicles)
     out, back = (each[i, ks] for each in data.hours_out_and_back)
     arrives = data.shift[ks, 0] + out
+    missed = (arrives[:, None] > data.spans[i, :-1, 1] + TOLERANCE).sum(axis=1)
+    opens, closes = data.spans[i, missed].T  # for each vehicle, the span that it could still make
     returns = np.maximum(arrives, opens) + data.service_hours[i] + back
     too_long = data.least_hours[i, ks] - data.max_hours[ks]
     best = np.max([too_long, arrives - closes, returns - data.shift[ks, 1]], axis=0).argmin()
@@ -87,6 +88,7 @@ def _why_not_in_time(instance: Instance, i: int, vehicles: Flags) -> tuple[str, 
             f"{closest} is {amount(data.max_hours[k])} h",
             "lengthen that shift",
         )
+    opens, closes = opens[best], closes[best]
     if arrives[best] > closes + TOLERANCE:
         return (
             f"its window ends at {clock_time(closes)}, and {closest} cannot be there before "

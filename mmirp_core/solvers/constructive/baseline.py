@@ -17,13 +17,13 @@ from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.periods import period_span
 from mmirp_core.model.plan import Plan, Route
-from mmirp_core.model.rules import BASIC, FLEET, STOCK, named
+from mmirp_core.model.rules import ALL, named
 from mmirp_core.model.stock import StockStep, step
 from mmirp_core.solvers.constructive.one_period import routes_for
 from mmirp_core.solvers.constructive.orders import Morning, orders_for, whole_units
 from mmirp_core.solvers.constructive.schedule import portion
 
-SUPPORTED = BASIC | STOCK | FLEET
+SUPPORTED = ALL
 LOOK_AHEAD = 2  # periods after the one that `refill` is asked for
 ROUTINGS_PER_PERIOD, SPARE_ROUTINGS = 3, 10  # then no more deliveries are brought forward
 
@@ -78,7 +78,7 @@ def _days(instance: Instance, first: Morning, end: int) -> list[_Day]:
         if routings > 0 and (back := _bring_forward(data, floor, days, orders.needed, lacking)):
             del days[-back:]
             continue
-        stock = step(now.stock, delivered, data.demand[:, now.t], data.may_run_out)
+        stock = step(now.stock, delivered, data.outflow[:, now.t], data.may_run_out)
         days.append(_Day(routes, stock, now.after(data, routes, stock.closing)))
     return days
 
@@ -106,6 +106,6 @@ def _bring_forward(
         if moved[i] @ data.weight > TOLERANCE:
             to_move, back = to_move - moved[i] @ data.weight, max(back, len(days) - calls[-1])
     if back:  # the stock that already serves today has to stay, too
-        serving = np.minimum(closing, data.demand[:, t] + floor[:, t])
+        serving = np.minimum(closing, data.outflow[:, t] + floor[:, t])
         floor[:, t - 1] = np.maximum(floor[:, t - 1], np.where(moved, closing + moved, serving))
     return back

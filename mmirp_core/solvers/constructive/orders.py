@@ -47,7 +47,7 @@ def orders_for(data: Arrays, floor: Floats, now: Morning) -> Orders:
     """`floor` is N, T, P: the instance's own, raised where a delivery is to come early."""
     t, everyone = now.t, np.arange(len(now.stock))
     # These have a column for each period from this one on.
-    used = data.demand[:, t:].cumsum(axis=1) - now.stock[:, None]
+    used = data.outflow[:, t:].cumsum(axis=1) - now.stock[:, None]
     wanted = np.maximum.accumulate(used + floor[:, t:], axis=1).clip(0)
     wanted = np.where(data.divisible, wanted, np.ceil(wanted - SLACK)) * (wanted > SLACK)
     used -= data.demand[:, t:] * data.on_delivery
@@ -77,6 +77,7 @@ def orders_for(data: Arrays, floor: Floats, now: Morning) -> Orders:
         more *= _share(np.minimum(free, most - full @ data.weight), more @ data.weight)[:, None]
         spare = supply[np.unique(data.depot), : max(u, 1)].sum(axis=0) - committed.sum(axis=0)
         full += whole_units(data, more * _share(spare.min(axis=0), more.sum(axis=0)))
+    needed[data.will_call] = full[data.will_call] = low[data.will_call]  # on its last possible day
     stocked = (data.demand + floor).sum(axis=1) > 0
     room, shared = np.where(stocked, room, 0), shared_room[:, 0].clip(0)
     can_take = can_call[:, 0] & (

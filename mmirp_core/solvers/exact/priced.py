@@ -9,7 +9,7 @@ from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.distances import shortest_from
 from mmirp_core.model.gap import Bound
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.rules import BASIC, FLEET, STOCK
+from mmirp_core.model.rules import ALL
 from mmirp_core.solvers.exact.corridor import whole_trips
 from mmirp_core.solvers.exact.kinds import most_trips
 from mmirp_core.solvers.exact.schedules import Schedules, beyond_opening_stock
@@ -20,8 +20,8 @@ PRICED = "each customer's cheapest schedule, with a price on every visit"
 REACHES = (0.15, 0.5, 0.04, 0.3, 1, 0)  # the share of the customers that a zone holds
 FIRST_SHARE, OTHER_SHARES = 0.85, (0.7, 0.95)
 EFFORTS = ((15, 8), (200, 60))  # steps on the tolls, then on the stakes; the quick one first
-# Trips, depots and shortage allow more plans, and are modelled. The others only forbid some.
-SUPPORTED = BASIC | STOCK | FLEET
+# Trips, depots and shortage allow more plans, and are modelled. The others forbid, or add cost.
+SUPPORTED = ALL - {"orders"}
 SAFETY = 1 - 1e-9  # against rounding
 
 

@@ -188,7 +188,7 @@ def _new_state(problem: Problem) -> State:
         totals=np.zeros(2),
         spare=np.vstack([problem.supply, problem.supply]),
         lost=np.zeros((len(problem.shortage), points, products + 1)),
-        lacking=np.zeros(customers * problem.customers["least_delivery"].any()),
+        lacking=np.zeros(customers * problem.customers["has_least"].any()),
         cargo=np.zeros((len(problem.bulk) and len(problem.slots), products)),
     )
 
@@ -218,6 +218,9 @@ def _new_work(problem: Problem, control: np.ndarray) -> Work:
         stops=np.zeros((3, customers + 2), dtype=np.int64),
         cuts=np.zeros((2, customers + 1)),
         clock=np.zeros((nodes * timed, points - 1, 2, 4)),
+        calls=np.zeros((len(problem.spans), 4)),
+        rested=np.zeros(trips, dtype=bool),
+        ways=np.zeros((2, records.MOST_WAYS), dtype=records.WAY),
         clocked=np.zeros(trips * timed, dtype=np.uint8),
         cargo=np.zeros((len(problem.bulk) and trips, products)),
         by_product=np.zeros((4, products)),

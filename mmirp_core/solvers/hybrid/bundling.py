@@ -20,7 +20,7 @@ def bundled(problem: Problem) -> Problem:
         return problem
     margin = 2 * problem.grain.max() if np.ptp(problem.grain) else 0.0
     if (
-        problem.customers["least_delivery"].any()
+        problem.customers["has_least"].any()
         or margin > MOST_MARGIN * problem.slots["capacity"].min()
     ):
         return problem

@@ -15,6 +15,7 @@ from mmirp_core.solvers.hybrid.annealer import Annealer
 from mmirp_core.solvers.hybrid.individual import Cooling
 from mmirp_core.solvers.hybrid.kernels.records import EPS, Problem
 from mmirp_core.solvers.hybrid.problem import transposed
+from mmirp_core.solvers.hybrid.scales import cost_per_distance
 
 REBATE = 0.9  # at full ease: off a trip's fixed costs, and off its legs from and to the depot
 FLATTENING = 0.2  # at full ease: off the exponent of the distances between customers
@@ -48,7 +49,7 @@ def eased(problem: Problem, detour: float, ease: float) -> Problem:
     customers, slots, share = len(problem.days), problem.slots.copy(), 1 - REBATE * ease
     slots["fixed_cost"] *= share
     slots["shift_cost"] *= share
-    unit = detour / max(slots["cost_per_distance"].mean(), EPS)  # a leg that keeps its length
+    unit = detour / max(cost_per_distance(problem), EPS)  # a leg that keeps its length
     distance = share * problem.distance
     between = problem.distance[:customers, :customers]
     distance[:customers, :customers] = unit * (between / unit) ** (1 - FLATTENING * ease)

@@ -115,9 +115,7 @@ class Incumbent:
         if new := key not in self._polished:
             self._polished.add(key)
             beat = search.best_cost * (1 - 1e-9)
-            if (
-                units := polish(search.instance.arrays, indexed, beat, search.interrupted)
-            ) is not None:
+            if (units := polish(search.instance, indexed, beat, search.interrupted)) is not None:
                 search.offer(assemble_plan(search.instance, indexed, units), "exact quantities")
         return new
 

@@ -239,6 +239,7 @@ def restricted(
         duration=problem.duration[sites][:, sites].copy()
         if len(problem.duration)
         else distance[:0],
+        spans=problem.spans[customers] if len(problem.spans) else problem.spans,
         allowed=problem.allowed[customers] if len(problem.allowed) else problem.allowed,
     ), own
 

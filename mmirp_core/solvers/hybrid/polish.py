@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from mmirp_core.model.arrays import Arrays, Floats, Ints
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.trips import measure_shifts
 from mmirp_core.solvers.hybrid.kernels.records import Problem
 from mmirp_core.solvers.hybrid.problem import constant_cost
-from mmirp_core.solvers.plans import IndexedTrip
+from mmirp_core.solvers.plans import IndexedTrip, assemble_plan
 
 MOST_VARIABLES = 20_000  # beyond this HiGHS takes longer than the gain is worth
 MOST_NODES = 150  # the whole-unit model can stall, and a count repeats where a clock does not
@@ -26,14 +28,14 @@ def may_gain(problem: Problem) -> bool:
 
 
 def polish(
-    data: Arrays, trips: Sequence[IndexedTrip], beat: float, give_up: Callable[[], bool]
+    instance: Instance, trips: Sequence[IndexedTrip], beat: float, give_up: Callable[[], bool]
 ) -> Floats | None:
     """The best units found, N × T × P, if the plan then costs under `beat`."""
-    model = _Quantities(data, trips)
+    model = _Quantities(instance.arrays, trips)
     if not trips or model.columns > MOST_VARIABLES:
         return None
     highs = model.build()
-    highs.changeObjectiveOffset(_driving_cost(data, trips) + constant_cost(data))
+    highs.changeObjectiveOffset(_driving_cost(instance, trips) + constant_cost(instance.arrays))
 
     def interrupt(event: Any) -> None:
         event.interrupt(give_up())
@@ -49,13 +51,10 @@ def polish(
     return None if values is None else model.units(np.where(whole, values.round(), values))
 
 
-def _driving_cost(data: Arrays, trips: Sequence[IndexedTrip]) -> float:
-    cost = sum(data.shift_cost[k, t] for t, k in {trip[:2] for trip in trips})
-    for t, k, customers in trips:
-        sites = [data.home[k], *(i + 1 for i in customers), data.home[k]]
-        length = data.distance[sites[:-1], sites[1:]].sum()
-        cost += data.fixed_cost[k, t] + data.cost_per_distance[k] * np.nan_to_num(length, posinf=0)
-    return float(cost)
+def _driving_cost(instance: Instance, trips: Sequence[IndexedTrip]) -> float:
+    empty = assemble_plan(instance, trips, np.zeros(instance.arrays.demand.shape))
+    shifts = measure_shifts(instance, empty)
+    return sum(trip.fixed_cost + trip.transport_cost for shift in shifts for trip in shift.trips)
 
 
 def _solve(highs: highspy.Highs, beat: float) -> Floats | None:
@@ -104,7 +103,7 @@ class _Quantities:
         self._add(cost, data.need[i, lasts_until - 1], most, ~data.divisible)
 
         self._keep({0: sparse.kron(-delivered, self._each)}, 0)
-        self._keep({0: sparse.kron(-delivered, self._weigh)}, -data.min_delivery[i])
+        self._keep({0: sparse.kron(-delivered, self._weigh)}, -data.least_delivery[i, t])
         latest = np.full(data.closed.shape, -1)
         latest[i, t] = np.arange(len(i))
         latest = np.maximum.accumulate(latest, axis=1)
@@ -143,7 +142,7 @@ class _Quantities:
         data, (customers, periods) = self.data, self.data.closed.shape
         arrived = sparse.kron(_picking(latest.ravel(), len(self.i)), self._each)
         optional = np.broadcast_to(data.may_run_out[:, None], data.demand.shape)
-        used = data.demand.cumsum(axis=1) - data.initial_stock[:, None]
+        used = data.outflow.cumsum(axis=1) - data.initial_stock[:, None]
         price = np.repeat(data.holding_cost[:, None], periods, axis=1)
         price[:, -1] += data.shortage_cost
         lost = self._add(price, 0, np.maximum(used, 0) * optional, False)
@@ -154,7 +153,7 @@ class _Quantities:
         self._keep({0: -arrived, lost: -now}, -used)
         self._keep({0: -arrived, lost: -now, low: -now}, -used - data.floor)
         self._keep({lost: before - now}, 0)
-        self._keep({lost: now - before}, data.demand)
+        self._keep({lost: now - before}, data.outflow)
         counted = before if data.on_delivery else now
         self._keep({0: arrived, lost: counted}, data.tanks[:, None] + data.used)
         weigh = sparse.kron(sparse.eye_array(customers * periods), self._weigh)
@@ -164,7 +163,7 @@ class _Quantities:
         cells = np.flatnonzero(optional & (data.low_stock_cost > 0)[:, None])
         if 0 < len(cells) <= MOST_SWITCHES:
             empty, ample = self._add(np.zeros(len(cells)), 0, 1, True), self._ample()
-            switch = sparse.diags_array(data.demand.ravel()[cells])
+            switch = sparse.diags_array(data.outflow.ravel()[cells])
             self._keep({lost: (now - before)[cells], empty: -switch}, 0)
             stock = {0: sparse.csr_array(arrived)[cells], lost: now[cells]}
             self._keep(

@@ -33,13 +33,16 @@ def make_problem(data: Arrays) -> Problem:
     grain = np.where(data.divisible, 0.0, data.weight)
     step, soft = common_step(grain), bool(data.may_run_out.any())
     days = _days(data, need, rate, 0.0 if soft else step)
+    days["least_delivery"][:, :-1] = -_usable(-data.least_delivery, step)
     supply = np.where(data.divisible, data.depot_supply, np.floor(data.depot_supply + SLACK))
     by_depot = bool(data.depot_limited.any()) and (depots > 1 or soft)
     # Only the kernels' ledger for one supplier lets nobody run out, and it is the quicker one.
-    topped_up = bool(data.min_delivery.any()) or data.goes_on
+    topped_up = bool(data.least_delivery.any()) or data.goes_on
     scarce = not by_depot and _may_run_short(supply[0] * data.weight, need, days, rate, topped_up)
     # A tank that needs nothing yet may be filled, so there its use tells its size.
     taken = data.demand.clip(0).sum(axis=1) * data.weight if data.goes_on else need[:, -1]
+    taken = np.where(data.will_call[:, None], data.used[:, -1] * data.weight, taken)
+    choices = data.spans.shape[1] > 1 or data.breaks.any()
     has_volume = np.isfinite(data.volume_capacity).any()
     timed = no_road.any() or _needs_clock(data)
     return Problem(
@@ -48,7 +51,7 @@ def make_problem(data: Arrays) -> Problem:
         neighbours=neighbours(
             distance[:customers, :customers],
         ),
-        customers=_customers(data, taken, step),
+        customers=_customers(data, taken),
         days=days,
         need=need,
         mix=mix_of(taken),
@@ -61,6 +64,7 @@ def make_problem(data: Arrays) -> Problem:
         levels=_levels(data),
         **_shortage(data),
         duration=_duration(data, distance, order, no_road) if timed else distance[:0],
+        spans=_only_if(choices, data.spans.clip(max=NEVER)),
         allowed=_only_if(not data.allowed.all(), data.allowed),
         bulk=_only_if(by_depot or has_volume or any(data.compartments), data.volume / data.weight),
         compartments=_only_if(any(data.compartments), _compartments(data)),
@@ -73,7 +77,7 @@ def make_problem(data: Arrays) -> Problem:
 
 def constant_cost(data: Arrays) -> float:
     """Standing costs, and holding if nothing were delivered; deliveries add `rate` to it."""
-    undelivered = data.initial_stock[:, None] - data.demand.cumsum(axis=1)
+    undelivered = data.initial_stock[:, None] - data.outflow.cumsum(axis=1)
     unshipped = np.where(data.depot_limited[:, None], data.depot_supply, 0).sum(axis=1)
     at_customers = (undelivered.sum(axis=1) * data.holding_cost).sum()
     return float(data.standing_cost + at_customers + (unshipped * data.depot_holding_cost).sum())
@@ -138,7 +142,7 @@ def _usable(room: Floats, step: float) -> Floats:
     return np.where(room > 1e7, room * (1 - 1e-12), room)
 
 
-def _customers(data: Arrays, taken: Floats, step: float) -> np.ndarray:
+def _customers(data: Arrays, taken: Floats) -> np.ndarray:
     customers = np.zeros(len(taken), dtype=records.CUSTOMER)
     customers["takes"] = taken.sum(axis=1)
     if data.goes_on:
@@ -149,7 +153,7 @@ def _customers(data: Arrays, taken: Floats, step: float) -> np.ndarray:
         data.window[:, 0],
         np.minimum(data.window[:, 1], NEVER),
     )
-    customers["least_delivery"] = -_usable(-data.min_delivery, step)
+    customers["has_least"] = data.least_delivery.any(axis=1)
     shares = (taken + TOLERANCE) * data.may_run_out
     price = (shares * data.shortage_cost / data.weight).sum(axis=1) / shares.sum(axis=1).clip(1e-12)
     customers["lost_price"] = np.where(data.may_run_out.any(axis=1), price, np.inf)
@@ -197,8 +201,8 @@ def _days(data: Arrays, need: Floats, rate: Floats, step: float) -> np.ndarray:
         due[:, 1:], covered(data.need * data.weight, ceiling, for_others)
     )
 
-    lost = np.maximum(data.demand.cumsum(axis=1) - data.initial_stock[:, None], 0)
-    stock = data.initial_stock[:, None] - data.demand.cumsum(axis=1) + lost
+    lost = np.maximum(data.outflow.cumsum(axis=1) - data.initial_stock[:, None], 0)
+    stock = data.initial_stock[:, None] - data.outflow.cumsum(axis=1) + lost
     by_period = lost * data.holding_cost[:, None]
     by_period += np.maximum(data.floor - stock, 0) * data.low_stock_cost[:, None]
     costs = (by_period.cumsum(axis=1) + lost * data.shortage_cost[:, None]) * data.may_run_out[
@@ -230,7 +234,7 @@ def _shortage(data: Arrays) -> dict[str, Any]:
     arrays = {
         "shortage": prices,
         "by_worth": np.argsort(-prices["lost"], axis=1, kind="stable").astype(np.uint8),
-        "used": (data.demand.cumsum(axis=1) - data.initial_stock[:, None]) * data.weight,
+        "used": (data.outflow.cumsum(axis=1) - data.initial_stock[:, None]) * data.weight,
         "floor": data.floor * data.weight * (data.low_stock_cost > 0)[:, None],
     }
     return {name: _only_if(data.may_run_out.any(), array) for name, array in arrays.items()}
@@ -239,8 +243,9 @@ def _shortage(data: Arrays) -> dict[str, Any]:
 def _needs_clock(data: Arrays) -> bool:
     """Without one, a trip's hours follow from its length, and each trip is a shift."""
     limited = np.isfinite(data.longest_shift)
-    windows = (data.window != (0, np.inf)).any() or not data.allowed.all()
-    return bool(windows or (limited & ((data.max_trips > 1) | (data.duration is not None))).any())
+    timed = (data.window != (0, np.inf)).any() or not data.allowed.all()
+    timed |= data.cost_per_hour.any() or data.breaks.any()
+    return bool(timed or (limited & ((data.max_trips > 1) | (data.duration is not None))).any())
 
 
 def _duration(data: Arrays, distance: Floats, order: Ints, no_road: np.ndarray) -> Floats:
@@ -279,6 +284,8 @@ def _slots(data: Arrays, step: float) -> np.ndarray:
     slots["max_distance"] = data.max_distance[k] + SLACK
     slots["hours_beyond_range"] = typical_hours(data) / data.max_distance[k]
     slots["starts"], slots["ends"] = data.shift[k, 0], np.minimum(data.shift[k, 1], NEVER)
+    slots["cost_per_hour"] = data.cost_per_hour[k]
+    slots["break_hours"], slots["break_from"], slots["break_to"] = data.breaks[k].T
     slots["reload_hours"] = data.reload_hours[k]
     slots["volume_capacity"] = data.volume_capacity[k] + SLACK / 2
     slots["site"], slots["trips"] = customers + data.depot[k], trips[k]

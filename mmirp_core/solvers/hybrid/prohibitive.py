@@ -19,14 +19,14 @@ def without_shortage(instance: Instance) -> Instance | None:
     # Negative demand stands for locked trips, whose arrays a new instance would not have.
     if not data.may_run_out.any() or instance.least_shortage or (data.demand < 0).any():
         return None
-    farthest = data.distance.max(where=np.isfinite(data.distance), initial=0)
-    trip = (data.fixed_cost + data.shift_cost).max() + 2 * farthest * data.cost_per_distance.max()
     loss = np.where(data.divisible, SMALLEST_LOSS * data.wanted[:, -1], 1)
     held = (data.holding_cost + data.depot_holding_cost.max(axis=0)) * instance.periods
     price = np.minimum(
         data.shortage_cost, np.where(data.floor.any(axis=1), data.low_stock_cost, np.inf)
     )
-    if ((price - held) * loss <= trip)[data.may_run_out & (data.wanted[:, -1] > 0)].any():
+    if ((price - held) * loss <= data.dearest_trip)[
+        data.may_run_out & (data.wanted[:, -1] > 0)
+    ].any():
         return None
     customers = (replace(each, shortage_cost={}, low_stock_cost={}) for each in instance.customers)
     firm = replace(instance, customers=tuple(customers))

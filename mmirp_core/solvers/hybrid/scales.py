@@ -26,6 +26,14 @@ class Scales(NamedTuple):
         return 30 * self.detour
 
 
+def cost_per_distance(problem: Problem) -> float:
+    """Of a mean vehicle, with the hours that it takes."""
+    slots = problem.slots
+    hourly = (slots["cost_per_hour"] * slots["hours_per_distance"]).mean()
+    pace = problem.duration[-1:].clip(0).sum() / max(problem.distance[-1].sum(), 1e-9)
+    return float(slots["cost_per_distance"].mean() + hourly * pace)
+
+
 def scales_of(problem: Problem) -> Scales:
     customers, slots = len(problem.days), problem.slots
     rows = np.arange(customers)[:, None]
@@ -33,7 +41,7 @@ def scales_of(problem: Problem) -> Scales:
     out = (
         problem.distance[customers:, :customers] + problem.distance_to[customers:, :customers]
     ).min(axis=0)
-    per_distance = slots["cost_per_distance"].mean()
+    per_distance = cost_per_distance(problem)
     trip_cost = (slots["fixed_cost"] + slots["shift_cost"]).mean() + per_distance * out.mean()
     weight = max(problem.customers["takes"].mean() / (problem.days.shape[1] - 1), 1e-9)
     holding = abs(problem.rate).mean() * weight

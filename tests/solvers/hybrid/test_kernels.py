@@ -12,12 +12,13 @@ from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.polish import polish
 from mmirp_core.solvers.hybrid.problem import common_step
 from mmirp_core.solvers.plans import assemble_plan
-from tests.rule_cases import going_on, with_random_rules
+from tests.rule_cases import going_on, with_random_hours, with_random_rules
 from tests.solvers.hybrid.helpers import annealer_for, educated, evaluated, objective, solvable
 from tests.support import random_instance
 
 PRICED = {
-    "max_distance",  # rules that the search may break for a penalty
+    # Rules that the search may break for a penalty.
+    *("max_distance", "break", "orders"),
     *("capacity", "max_hours", "production", "shift", "window", "vehicles", "missing_roads"),
     *("compartments", "volume_capacity", "min_delivery"),
 }
@@ -30,11 +31,11 @@ def evaluation_of(instance, trips, units):
 
 def polished(instance, annealer, individual):
     trips = indexed_trips(annealer.problem, individual.trips)
-    units = polish(instance.arrays, trips, np.inf, lambda: False)
+    units = polish(instance, trips, np.inf, lambda: False)
     return evaluate(instance, assemble_plan(instance, trips, units))
 
 
-@pytest.mark.parametrize("make", [random_instance, with_random_rules, going_on])
+@pytest.mark.parametrize("make", [random_instance, with_random_rules, going_on, with_random_hours])
 def test_the_running_cost_is_the_evaluators_after_every_operator(make):
     valid = 0
     # With 80 customers a period is searched through neighbour lists.
@@ -62,7 +63,9 @@ def test_the_running_cost_is_the_evaluators_after_every_operator(make):
             broken = {violation.rule for violation in evaluation.violations}
             assert broken <= PRICED, instance.name
             assert bool(broken) == (each.breach > 0), instance.name
-            if not broken & {"production", "missing_roads"}:
+            # The search puts a late vehicle back in time, which changes the hours that are paid.
+            late = "cost_per_hour" in instance.rules and broken & {"shift", "window", "break"}
+            if not (late or broken & {"production", "missing_roads"}):
                 total = objective(instance, each)
                 assert total == pytest.approx(evaluation.objective, abs=1e-6), instance.name
             valid += not broken

@@ -18,7 +18,7 @@ from mmirp_core.io.sheets.layout import (
 from mmirp_core.io.sheets.values import clocks, lists, numerals
 from mmirp_core.io.sheets.values.days import WEEK, NamedDays, allowed_days, named_days, weekdays
 from mmirp_core.model.field_table import FieldInfo
-from mmirp_core.model.fields import InstanceFields
+from mmirp_core.model.fields import InstanceFields, is_nested
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.schema import plain
 from mmirp_core.model.wording import quoted
@@ -78,7 +78,7 @@ def _flag(cell: Any, column: Column) -> bool:
     return truth
 
 
-def _span(cell: Any, column: Column) -> list[float] | None:
+def _span(cell: Any, column: Column) -> list[Any] | None:
     if clocks.is_always(cell):
         return None
     days = re.match(r"([^\d:]+):? +(\d.*)", text_of(cell))
@@ -87,12 +87,16 @@ def _span(cell: Any, column: Column) -> list[float] | None:
         cell = days[2]
     if not (spans := clocks.spans(cell)):
         raise ValueError("must be two times of day, such as 08:00-12:30")
-    longest = max(spans, key=lambda span: span[1] - span[0])
-    if clocks.is_unclear(*clocks.ends_of(cell)[spans.index(longest)]):
-        column.note(f"{quoted(text_of(cell))} {clocks.unclear_words(longest)}")
-    if len(spans) > 1:
-        column.note(f"only one span can be planned for, so {clocks.spelled_span(longest)} is used.")
-    return longest
+    if spans[1:] and column.info.name != "window":
+        raise ValueError("must be one span of time, such as 06:00-15:00")
+    for span, ends in zip(spans, clocks.ends_of(cell), strict=True):
+        if clocks.is_unclear(*ends):
+            column.note(f"{quoted(text_of(cell))} {clocks.unclear_words(span)}")
+    return sorted(spans) if spans[1:] else spans[0]
+
+
+def _spelled_spans(spans: list[Any]) -> str:
+    return ", ".join(map(clocks.spelled_span, spans if is_nested(spans) else [spans]))
 
 
 def _sizes(cell: Any, column: Column) -> list[float] | None:
@@ -172,7 +176,7 @@ KINDS = {
         "One number, or one a period, such as 10; 10; 25.",
         lambda text, periods: "; ".join(repeated(_parts(text), periods)) if ";" in text else text,
     ),
-    "span": Codec(_span, clocks.spelled_span, "Such as 08:00-12:30."),
+    "span": Codec(_span, _spelled_spans, "Such as 08:00-12:30."),
     "sizes": Codec(
         _sizes,
         # A semicolon keeps one size apart from a number of compartments.

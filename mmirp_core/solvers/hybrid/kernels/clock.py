@@ -1,12 +1,9 @@
-"""A shift's time, as stretches that merge in constant time (Vidal and co-authors, 2013).
-
-A stretch is (duration, lateness, earliest start, latest start). A late vehicle is put back in
-time, and the hours that it is put back by are its lateness.
-"""
+"""A shift's clock: the stretch before each of its stops, and the one after it."""
 
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.records import (
     FRESH,
+    INF,
     NEVER,
     STALE,
     THIS_STEP,
@@ -14,37 +11,17 @@ from mmirp_core.solvers.hybrid.kernels.records import (
     State,
     Work,
 )
+from mmirp_core.solvers.hybrid.kernels.stretches import (
+    Stretch,
+    call,
+    call_within,
+    drive,
+    merge,
+    overtime_of,
+)
+from mmirp_core.solvers.hybrid.kernels.timetable import choose_times
 
-Stretch = tuple[float, float, float, float]
 HEAD, TAIL = range(2)
-
-
-@inline
-def _merge(a: Stretch, hours: float, b: Stretch) -> Stretch:
-    between = a[0] - a[1] + hours
-    wait, late = max(b[2] - between - a[3], 0.0), max(a[2] + between - b[3], 0.0)
-    earliest, latest = max(b[2] - between, a[2]) - wait, min(b[3] - between, a[3]) + late
-    return a[0] + b[0] + hours + wait, a[1] + b[1] + late, earliest, latest
-
-
-@inline
-def _drive(problem: Problem, r: int, a: Stretch, start: int, end: int, b: Stretch) -> Stretch:
-    """One stretch after another, with the leg between two nodes."""
-    slot, customers = problem.slots[r], len(problem.days)
-    leg = problem.duration[
-        start if start < customers else slot.site, end if end < customers else slot.site
-    ]
-    if leg < 0:
-        return _merge((a[0], a[1] + problem.barred_hours, a[2], a[3]), 0.0, b)
-    return _merge(a, leg * slot.hours_per_distance, b)
-
-
-@inline
-def _call(problem: Problem, r: int, i: int) -> Stretch:
-    customer = problem.customers[i]
-    barred = len(problem.allowed) and not problem.allowed[i, problem.slots[r].vehicle]
-    late = problem.barred_hours if barred else 0.0
-    return customer.service_hours, late, customer.opens, customer.closes
 
 
 @inline
@@ -60,20 +37,33 @@ def _write(work: Work, node: int, t: int, side: int, stretch: Stretch) -> None:
 
 
 @inline
-def _overtime(shift: Stretch, max_hours: float) -> float:
-    return max(shift[1], shift[0] - max_hours)
+def _stop(problem: Problem, work: Work, r: int, i: int) -> Stretch:
+    if len(problem.spans):
+        return work.calls[i, 0], work.calls[i, 1], work.calls[i, 2], work.calls[i, 3]
+    return call(problem, r, i)
 
 
 @inline
-def overtime_with(
+def shift_with(
     problem: Problem, work: Work, i: int, r: int, after: int, before: int
-) -> tuple[float, bool]:
-    """The shift's overtime if the customer came between two nodes, and whether it would then
-    neither wait nor be late anywhere. The clock must be set."""
-    t = problem.slots[r].period
-    head = _drive(problem, r, _read(work, after, t, HEAD), after, i, _call(problem, r, i))
-    shift = _drive(problem, r, head, i, before, _read(work, before, t, TAIL))
-    return _overtime(shift, problem.slots[r].max_hours), shift[1] == 0 and shift[2] < shift[3]
+) -> tuple[float, float, bool]:
+    """The shift's overtime and hours if the customer came between two nodes, and whether it would
+    then neither wait nor be late anywhere. The clock must be set.
+
+    The other stops keep their spans and the break its place, so it may be too gloomy.
+    """
+    slot, least, best = problem.slots[r], INF, (0.0, 0.0, 0.0, 0.0)
+    head, tail = _read(work, after, slot.period, HEAD), _read(work, before, slot.period, TAIL)
+    rested = not slot.break_hours or work.rested[slot.first]
+    for span in range(problem.spans.shape[1] if len(problem.spans) else 1):
+        stop = call_within(problem, r, i, span) if len(problem.spans) else call(problem, r, i)
+        shift = drive(problem, r, drive(problem, r, head, after, i, stop), i, before, tail)
+        if not rested and shift[3] < slot.break_from and shift[2] + shift[0] > slot.break_to:
+            shift = merge(shift, slot.break_hours, (0.0, 0.0, 0.0, slot.ends))
+        overtime = overtime_of(shift, slot.max_hours)
+        if overtime < least or (overtime == least and shift[0] < best[0]):
+            least, best = overtime, shift
+    return least, best[0], best[1] == 0 and best[2] < best[3]
 
 
 @inline
@@ -90,29 +80,33 @@ def time_shift(problem: Problem, state: State, work: Work, first: int) -> None:
     shift, changed = problem.slots[first], is_untimed(problem, state, first)
     t, last = shift.period, first + shift.trips - 1
     hours, reload = (0.0, 0.0, shift.starts, shift.ends), (shift.reload_hours, 0.0, 0.0, NEVER)
-    head, tail, driven = hours, hours, False
+    head, tail, driven, chosen = hours, hours, False, hours
+    if len(problem.spans):
+        chosen = choose_times(problem, state, work, first)
     for r in range(first, last + 1):
         state.trips[r].untimed = False
         node = depot = problem.slots[r].node
-        stretch = _merge(head, 0.0, reload) if driven else head
+        stretch = merge(head, 0.0, reload) if driven else head
         _write(work, depot, t, HEAD, stretch)
         for _ in range(state.trips[r].stops):
             i = state.visits[node, t].next
-            stretch, node = _drive(problem, r, stretch, node, i, _call(problem, r, i)), i
+            stretch, node = drive(problem, r, stretch, node, i, _stop(problem, work, r, i)), i
             _write(work, i, t, HEAD, stretch)
         if node != depot:
-            head, driven = _drive(problem, r, stretch, node, depot, hours), True
-    state.trips[first].overtime, driven = _overtime(head, shift.max_hours), False
+            head, driven = drive(problem, r, stretch, node, depot, hours), True
+    whole, driven = chosen if len(problem.spans) else head, False
+    state.trips[first].overtime = overtime_of(whole, shift.max_hours)
+    state.trips[first].hours = whole[0]
     for r in range(last, first - 1, -1):
         node = depot = problem.slots[r].node
-        stretch = _merge(reload, 0.0, tail) if driven else tail
+        stretch = merge(reload, 0.0, tail) if driven else tail
         _write(work, depot, t, TAIL, stretch)
         for _ in range(state.trips[r].stops):
             i = state.visits[node, t].previous
-            stretch, node = _drive(problem, r, _call(problem, r, i), i, node, stretch), i
+            stretch, node = drive(problem, r, _stop(problem, work, r, i), i, node, stretch), i
             _write(work, i, t, TAIL, stretch)
         if node != depot:
-            tail, driven = _drive(problem, r, hours, depot, node, stretch), True
+            tail, driven = drive(problem, r, hours, depot, node, stretch), True
     work.clocked[first] = THIS_STEP if changed else FRESH
 
 

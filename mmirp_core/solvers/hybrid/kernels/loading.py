@@ -65,7 +65,7 @@ def load_least(problem: Problem, state: State, work: Work, i: int) -> None:
             add_cargo(state, i, t, 1.0)
     if soft:
         _load_optional(problem, state, work, i)
-    if len(state.lacking) and problem.customers[i].least_delivery:
+    if problem.customers[i].has_least:
         _top_up(problem, state, work, i)
 
 
@@ -98,7 +98,7 @@ def _top_up(problem: Problem, state: State, work: Work, i: int) -> None:
     periods, products = state.visits.shape[1], len(problem.grain)
     t = next_visit(state, i, -1)
     while t < periods:
-        giver, lacking = t, problem.customers[i].least_delivery - weight_of(state, i, t)
+        giver, lacking = t, problem.days[i, t].least_delivery - weight_of(state, i, t)
         while lacking > EPS and giver < periods:
             giver = next_visit(state, i, giver)
             turns = (3 if may_run_out(problem, i) else 1) + problem.levels.shape[2]
@@ -204,5 +204,5 @@ def round_quantities(problem: Problem, state: State, work: Work) -> None:
                 if fraction > EPS:
                     move(problem, state, work, i, t, u, p, fraction)
             t = u
-        if len(state.lacking) and problem.customers[i].least_delivery:
+        if problem.customers[i].has_least:
             _top_up(problem, state, work, i)

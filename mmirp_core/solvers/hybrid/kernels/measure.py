@@ -32,6 +32,7 @@ def measure(problem: Problem, state: State, work: Work) -> Measures:
             misfit += _beyond(trip.misfit)
             if slot.first != paid:
                 cost, paid = cost + slot.shift_cost, slot.first
+                cost += slot.cost_per_hour * state.trips[slot.first].hours
                 overtime += _beyond(_overtime(problem, state, r))
     for t in range(len(problem.supply)):
         for p in range(len(problem.grain)):

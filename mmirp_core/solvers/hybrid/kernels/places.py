@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmirp_core.solvers.hybrid.kernels.cargo import room_for
-from mmirp_core.solvers.hybrid.kernels.clock import overtime_with, set_clock
+from mmirp_core.solvers.hybrid.kernels.clock import set_clock, shift_with
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel, select
 from mmirp_core.solvers.hybrid.kernels.random_numbers import uniform
 from mmirp_core.solvers.hybrid.kernels.records import (
@@ -26,7 +26,7 @@ def find_options(problem: Problem, state: State, work: Work, i: int, t: int) -> 
     """Put the trips worth joining in `work.options`, and return their number."""
     control, places, timed = work.control[0], work.places, len(problem.duration) > 0
     nearest, day = _find_places(problem, state, work, i, t), problem.days[i, t]
-    count, useful = 0, max(day.most - day.least, problem.customers[i].least_delivery)
+    count, useful = 0, max(day.most - day.least, day.least_delivery)
     for turn in range(len(places)):
         k = nearest if turn == 0 else 0 if turn == nearest else turn  # it rules out most others
         r, detour, after = t * len(places) + k, places[k].cost, places[k].after
@@ -35,6 +35,7 @@ def find_options(problem: Problem, state: State, work: Work, i: int, t: int) -> 
         ):
             continue
         slot, joining = problem.slots[r], (r == control.shunned) * control.shun_cost
+        share = 1.0
         if state.trips[r].stops == 0:
             share = control.favoured_share if r == control.favoured else control.opening_share
             whole = slot.fixed_cost + _shift_cost(problem, state, r)
@@ -49,7 +50,7 @@ def find_options(problem: Problem, state: State, work: Work, i: int, t: int) -> 
         if cost >= cutoff:
             continue
         if timed:
-            cost, after = _timed_place(problem, state, work, i, r, after, cutoff - joining)
+            cost, after = _timed_place(problem, state, work, i, r, after, cutoff - joining, share)
             cost += joining
         elif slot.max_hours < INF:
             spare = spare_hours(problem, state, r)
@@ -194,22 +195,31 @@ def _served_neighbours(problem: Problem, state: State, work: Work, i: int, t: in
 
 @kernel
 def _timed_place(
-    problem: Problem, state: State, work: Work, i: int, r: int, shortest: int, cutoff: float
+    problem: Problem,
+    state: State,
+    work: Work,
+    i: int,
+    r: int,
+    shortest: int,
+    cutoff: float,
+    share: float,
 ) -> tuple[float, int]:
-    """The cost of the best place on a trip, lateness included, and the node before it."""
+    """The cost of the best place on a trip, and the node before it. Lateness is included, and that
+    share of its hours."""
     slot, penalty = problem.slots[r], work.penalty[OVERTIME]
     set_clock(problem, state, work, slot.first)
     best, after, node, late = cutoff, shortest, shortest, state.trips[slot.first].overtime
+    before, hourly = state.trips[slot.first].hours, share * slot.cost_per_hour
     for turn in range(state.trips[r].stops + 1):
         visit = state.visits[node, slot.period]
         detour = problem.distance_to[i, site(problem, node, r)] - visit.leg
         cost = slot.cost_per_distance * (detour + problem.distance[i, site(problem, visit.next, r)])
         if cost < best:
-            overtime, unhindered = overtime_with(problem, work, i, r, node, visit.next)
-            cost += penalty * (overtime - late)
+            overtime, hours, unhindered = shift_with(problem, work, i, r, node, visit.next)
+            cost += penalty * (overtime - late) + hourly * max(0.0, hours - before)
             if cost < best:
                 best, after = cost, node
-            if turn == 0 and (unhindered or overtime <= late):
+            if turn == 0 and (unhindered or (overtime <= late and not hourly)):
                 break
         node = visit.next
     return best, after

@@ -47,7 +47,7 @@ def beyond_least(problem: Problem, state: State, i: int, t: int) -> float:
     """The weight that a visit can give up and still make the least delivery."""
     if len(state.lacking) == 0 or t == state.visits.shape[1]:
         return INF
-    return weight_of(state, i, t) - problem.customers[i].least_delivery
+    return weight_of(state, i, t) - problem.days[i, t].least_delivery
 
 
 @inline

@@ -30,16 +30,17 @@ CUSTOMER = _record(
     service_hours="f8",
     opens="f8",
     closes="f8",
-    least_delivery="f8",
     lost_price="f8",  # typical, of a unit of weight; infinite if no product may run out
     takes="f8",  # weight, to tell large customers from small ones
     ripeness="f8",  # where the firm goes on: how often a step tries a visit that is not needed
+    has_least="?",  # whether it has a least delivery in some period
 )
 DAY = _record(
     least="f8",  # weight that must have arrived before the period, if nothing is to be lacking
     held="f8",  # cost of having `least` delivered, for one period
     most="f8",  # weight that may have arrived by the period
     unserved="f8",  # cost of no visit before the period; infinite if that breaks a rule
+    least_delivery="f8",  # for a will-call customer, its open order
     due="i4",  # after a visit in the period before, the latest for the next, by the visit rules
     reach="i4",  # after a visit in this period, the latest for the next, by all rules
     closed="?",
@@ -59,6 +60,7 @@ SLOT = _record(
     fixed_cost="f8",
     cost_per_distance="f8",
     shift_cost="f8",
+    cost_per_hour="f8",
     hours_per_distance="f8",  # or 1, where `duration` holds hours
     max_hours="f8",
     max_distance="f8",
@@ -66,6 +68,9 @@ SLOT = _record(
     starts="f8",
     ends="f8",
     reload_hours="f8",
+    break_hours="f8",
+    break_from="f8",
+    break_to="f8",
     volume_capacity="f8",
     period="u4",
     node="u4",
@@ -98,6 +103,7 @@ class Problem(NamedTuple):
     used: Array  # N, T, P: demand by the period's end, less opening stock
     floor: Array  # N, T, P: the stock below which `low` is paid
     duration: Array  # as `distance`, negative for no road; with rows, every shift gets a clock
+    spans: Array  # N, a few, 2: opening hours; with rows, a shift chooses its spans and its break
     allowed: Array  # N, K
     bulk: Array  # P: volume for a unit of weight; with rows, every trip's cargo is counted
     compartments: Array  # K, the most compartments: sizes, largest first, then zeros
@@ -123,6 +129,7 @@ TRIP = _record(
     price="f8",  # of a unit of its capacity: the flow's dual value
     give="f8",  # sum over its visits
     overtime="f8",  # by the clock; a shift's is kept with its first slot
+    hours="f8",  # of the shift, likewise
     misfit="f8",
     stops="i4",
     untimed="?",  # its route changed since `overtime` was worked out
@@ -190,6 +197,15 @@ NODE = _record(
     customer="i4",  # whose quantities the arc shifts
     settled="?",
 )
+WAY = _record(  # through the first stops of a shift: a stretch, and what it did about the break
+    hours="f8",
+    late="f8",
+    earliest="f8",
+    latest="f8",
+    break_after="i8",  # a customer, or NO_BREAK_YET or NO_BREAK_NEEDED
+)
+NO_BREAK_YET, NO_BREAK_NEEDED = -1, -2
+MOST_WAYS = 8
 
 
 class Work(NamedTuple):
@@ -215,6 +231,9 @@ class Work(NamedTuple):
     stops: Array  # 3, N + 2: trips written out in order
     cuts: Array  # 2, N + 1: what it adds to a trade to give up so many of those stops
     clock: Array  # N + L, T, 2, 4: the stretch of its shift up to a node, and the one from it on
+    calls: Array  # as many rows as `spans`, 4: each stop's stretch, in the shift being timed
+    rested: Array  # T × L: whether a shift's entries in `clock` hold a break
+    ways: Array  # 2, MOST_WAYS of WAY: before a stop and after it
     clocked: Array  # T × L: STALE, FRESH or THIS_STEP, for a shift's entries in `clock`
     cargo: Array  # T × L, P: estimate, as `room` is
     by_product: Array  # 4, P: rows for `cargo.py`

@@ -126,7 +126,7 @@ def _label_period(
     problem: Problem, state: State, work: Work, i: int, t: int, latest_next: int, options: int
 ) -> None:
     """Labels for a visit in t. Label 0 asks nothing extra of earlier visits."""
-    day, labels, least = problem.days[i, t], work.labels, problem.customers[i].least_delivery
+    day, labels, least = problem.days[i, t], work.labels, problem.days[i, t].least_delivery
     labels[t, 0].cost, work.label_counts[t] = INF, 1
     lowest_rate = problem.rate[i, problem.by_rate[i, 0]]
     for u in range(t + 1, latest_next + 1):
@@ -180,14 +180,14 @@ def _label_option(
         if slope < 0:  # stocking further ahead would pay, and the flow will do it
             cost += slope * min(headroom, -excess)
         excess = 0.0
-    elif customer.lost_price < penalty + option.price and option.room > customer.least_delivery:
+    elif customer.lost_price < penalty + option.price and option.room > day.least_delivery:
         penalty, carried = customer.lost_price - option.price, option.room
     cost += penalty * excess
     if cost < work.labels[t, 0].cost:
         _set_label(work.labels[t, 0], option, onward, cost, day.least, day.held, carried)
         work.labels[t, 0].fill = fill
     if excess and t:
-        early = min(excess, weight - customer.least_delivery)
+        early = min(excess, weight - day.least_delivery)
         early = min(early, min(problem.days[i, t - 1].most, most_before) - day.least)
         before, cost = day.least + early, cost - (penalty + option.price) * early
         place = _place_for(work, t, before, cost) if early > EPS else NONE
