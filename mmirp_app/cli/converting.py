@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from mmirp_app.cli.instances import load_files, refuse_overwriting, summary
-from mmirp_app.cli.terminal import say
+from mmirp_app.cli.terminal import complain, say
+from mmirp_app.present.understood import understood_lines
 from mmirp_core import InputError, write_instance
 from mmirp_core.io.files import write_atomically
 from mmirp_core.io.instance_formats import WRITERS, write_csv_folder
+from mmirp_core.io.sheets.read.loading import TABLE_SUFFIXES
 from mmirp_core.io.sheets.write.template import template_workbook
 from mmirp_core.model.wording import quoted
 
@@ -60,6 +62,17 @@ def convert(
     column: Annotated[
         list[str] | None,
         typer.Option(metavar="HEADING=FIELD", help="What a column means, or HEADING=ignore."),
+    ] = None,
+    leave_out: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADING=VALUE", help="Rows that do not count, such as Status=Void."),
+    ] = None,
+    unknown_use: Annotated[
+        str | None,
+        typer.Option(metavar="typical|none", help="For a customer whose tickets show no rate."),
+    ] = None,
+    fill_limit: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="How far a tank may be filled.")
     ] = None,
     periods: Annotated[
         int | None, typer.Option(min=1, help="The horizon, for rates or forecasts.")
@@ -133,7 +146,13 @@ def convert(
         if as_folder and file.suffix.lower() == ".csv":
             refuse_overwriting(file, out / file.name.lower())
     rows = _pairs(header_row, "--header-row takes NAME=ROW, such as Sites=3", r"\d{1,7}")
+    unwanted: dict[str, list[str]] = {}
+    for text in leave_out or ():
+        usage = "--leave-out takes HEADING=VALUE, such as Status=Void"
+        [(heading, value)] = _pairs([text], usage, ".*").items()
+        unwanted.setdefault(heading, []).append(value)
     answers = context.params | {
+        "leave_out": unwanted,
         "columns": _pairs(column, "--column takes HEADING=FIELD, such as Tank=storage"),
         "sheets": _pairs(sheet, "--sheet takes NAME=TABLE, such as Sheet2=vehicles"),
         "header_rows": rows,
@@ -143,6 +162,9 @@ def convert(
         del answers[name]  # each other option has its answer's name
     instance = load_files(files, **answers)
     (write_csv_folder if as_folder else write_instance)(out, instance)
+    if files[0].suffix.lower() in (*TABLE_SUFFIXES, ".zip"):
+        for line in understood_lines(instance):
+            complain(line)
     say(f"Wrote {summary(instance)} to {out}")
 
 

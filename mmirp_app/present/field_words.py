@@ -49,6 +49,8 @@ _ANSWERS = CODE_PAGES | {
     "refilled": "Refilled",
     "weekly": "Every week",
     "once": "Once",
+    "typical": "Guess their use",
+    "none": "No demand",
     "same": "No conversion",
 }
 

@@ -21,6 +21,7 @@ _CHOICES = {
     "depot_stock": ("unlimited", "limited", "refilled"),
     "days_off": ("weekly", "once"),
     "past": ("sales", "deliveries", "none"),
+    "unknown_use": ("typical", "none"),
     "storage_rule": ("on_delivery", "end_of_period"),
 }
 
@@ -134,6 +135,8 @@ class Answers:
     hidden: str | None = None  # "read" or "skip" hidden sheets, rows and columns
     repeats: str | None = None  # "add" up the rows of a site that is listed twice, or "keep" both
     past: str | None = None  # a table by period has past "sales" or "deliveries", or "none" has
+    leave_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # "Status": ("Void",)
+    unknown_use: str | None = None  # "typical" or "none", where a customer's past shows no rate
     first_day: date | None = None
     periods: int | None = None
     rate_periods: int = 1  # how many periods one rate of demand covers
@@ -144,6 +147,7 @@ class Answers:
     storage_rule: str | None = None
     goes_on: bool | None = None
     # These fill in what the file does not say.
+    fill_limit: float | None = None  # percent of each tank
     closing_cover: float | str | None = None  # periods of mean demand, or AS_AT_START
     reserve: float | None = None  # periods of mean demand
     min_delivery: float | None = None
@@ -155,6 +159,8 @@ class Answers:
         for option, allowed in _CHOICES.items():
             if (given := getattr(self, option)) not in (None, *allowed):
                 raise InputError(f"{option} must be {' or '.join(allowed)} (got {given!r})")
+        if self.fill_limit is not None and not 1 < self.fill_limit <= 100:
+            raise InputError(f"fill limit is in percent, such as 80 (got {self.fill_limit:g})")
         times = "speed", "service_hours", "reload_hours"
         for option in ("closing_cover", "reserve", "min_delivery", *times):
             given = getattr(self, option)

@@ -1,10 +1,10 @@
-"""Fills in what a file does not say: times, a reserve, closing stock and a least delivery.
+"""Fills in what a file does not say: times, a fill limit, and the rules of stock.
 
 All work on an instance's JSON form. What it states already is left as it is.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
@@ -20,6 +20,7 @@ _ROOM_FOR_A_RESERVE = 5  # periods that a usual tank lasts
 _RESERVE_NOTE = Routine(
     "Tanks with no stated reserve keep one period's use.", {"For another": Setting("reserve", "N")}
 )
+_GAUGE = "gauge_when_full"
 _TIMES = {"speed": "vehicles", "reload_hours": "vehicles", "service_hours": "customers"}
 
 
@@ -33,11 +34,36 @@ def filled_instance(
             if isinstance(record, dict) and record.get(field) is None:
                 record[field] = value
     instance = Instance.from_dict(data)
+    if answers.fill_limit:
+        data, limit = instance.to_dict(), {"": answers.fill_limit / 100}
+        limit_filling([(each, limit) for each in data["customers"] if _GAUGE not in each], notes)
+        instance = Instance.from_dict(data)
     unstated = not all(each.safety_stock for each in instance.customers)
     if with_reserve and unstated and answers.reserve is None and proposed_reserve(instance):
         answers = replace(answers, reserve=proposed_reserve(instance))
         notes.append(_RESERVE_NOTE)
     return with_stock_rules(instance, answers, notes)
+
+
+def limit_filling(limits: Sequence[tuple[Record, Mapping[str, float]]], notes: list[str]) -> None:
+    """Each customer with the share of its tanks that may be filled: by product, or "" for all."""
+    over = []
+    for site, shares in limits:
+        usual, tanks = shares.get("") or fmean(shares.values()), site.get("tanks", {})
+        for product, size in tanks.items():
+            tanks[product] = round(size * shares.get(product, shares.get("", 1)), 6)
+        if site.get("storage") and not tanks:
+            site["storage"] = round(site["storage"] * usual, 6)
+        if not (tanks or site.get("storage")):
+            continue
+        site[_GAUGE] = round(100 * usual, 6)
+        for product, level in (levels := site.get("initial_stock", {})).items():
+            room = tanks.get(product, site.get("storage", math.inf))
+            if room < level <= round(room / shares.get(product, usual), 6):
+                levels[product] = room
+                over.append(quoted(site.get("id")))
+    if over:
+        notes.append(f"The level is over the fill limit, and counts as that, at {listed(over, 5)}.")
 
 
 def with_stock_rules(

@@ -33,6 +33,8 @@ def answers_from(keywords: Mapping[str, Any]) -> Answers:
         given["closing_cover"] = float(text)
     if isinstance(text := given.get("storage_rule"), str):
         given["storage_rule"] = text.replace("-", "_")
+    if isinstance(values := given.get("leave_out"), Mapping):
+        given["leave_out"] = {name: [v] if isinstance(v, str) else v for name, v in values.items()}
     return schema.build(Answers, given, {}, [])
 
 

@@ -190,6 +190,9 @@ class Customer(Site):
         "in one visit within its periods.", "json")
     vehicles: tuple[Id, ...] | None = entry(
         None, "Allowed vehicles", "Only these may call.", "ids")
+    gauge_when_full: Annotated[Positive, Field(le=100)] | None = entry(
+        None, "Gauge at the fill limit", "In percent. The tanks and storage given here are this "
+        "much of the real ones, of which a reading in percent is a share.", rule=False)
     history: dict[str, tuple[Amount | None, ...]] = entry(
         {}, "History", "Demand before the first period, oldest first, for forecasts. null is "
         "unknown.", "past", "units", by_product=True, rule=False)

@@ -12,9 +12,10 @@ from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.labels import counted
 from mmirp_core.io.sheets.apply.column_checks import unread_columns
+from mmirp_core.io.sheets.apply.left_out import unused_columns, value_counts, void_values
 from mmirp_core.io.sheets.grid import Sheet, Table, letter, text_of
-from mmirp_core.io.sheets.layout import FIELDS, FLOWS, IGNORE, INFO, SERIES
-from mmirp_core.io.sheets.propose.headings import as_table, near_miss
+from mmirp_core.io.sheets.layout import DETAILS, FIELDS, FLOWS, IGNORE, INFO, SERIES
+from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, looks_past
 from mmirp_core.io.sheets.propose.roles import propose
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
@@ -23,7 +24,7 @@ _TITLES = {IGNORE: "Ignored", SERIES: "One period", "period": "Period or date"}
 _TITLES |= {"position": "Both coordinates"}
 _TITLES |= {name: info.label for name, info in INFO.items() if name not in ("distance", *FIELDS)}
 _TITLES |= {"details": "Note for people"}
-_MOST_CARDS, _MOST_UNGROUPED = 48, 3
+_MOST_CARDS, _MOST_UNGROUPED, _MOST_VALUES = 48, 3, 20
 _CLIPPED = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
 
 
@@ -128,10 +129,14 @@ def _table_card(table: Table, upload: Upload) -> None:
             st.caption("The headings run down the sheet" if table.sideways else below)
         if _has_cards(table):
             with st.container(horizontal=True):
-                _column_cards(table, upload, _look(_field_title, past))
+                _column_cards(table, upload, _look(_field_title, past), used=True)
+            if unused_columns(table):
+                st.caption("These change no plan. Give one a meaning, or leave rows out by it.")
+            with st.container(horizontal=True):
+                _column_cards(table, upload, _look(_field_title, past), used=False)
 
 
-def _column_cards(table: Table, upload: Upload, look: dict[str, Any]) -> None:
+def _column_cards(table: Table, upload: Upload, look: dict[str, Any], used: bool) -> None:
     all_periods, series = f"{table.sheet.name}!{SERIES}", table.columns(SERIES)
     if all_periods in upload.answers.get("columns", {}):
         series = as_table(table.sheet, table.role, table.header).columns(SERIES)
@@ -147,17 +152,49 @@ def _column_cards(table: Table, upload: Upload, look: dict[str, Any]) -> None:
         choose(upload, "columns", name, field)
 
     for column in columns[:_MOST_CARDS]:
+        if used == (table.fields[column] in (IGNORE, DETAILS)):
+            continue
         ends = sorted({column, grouped[-1] if column in grouped else column})
         heading = " … ".join(table.headings[c] or letter(c) for c in ends)
         values = [text_of(cell) for cell in table.sample(column)]
+        values = values if used else [*dict.fromkeys(values)]
         name = all_periods if column in grouped else name_of(table, column)
         field, options = table.fields[column], [IGNORE, *FIELDS[table.role]]
         with st.container(width=150, gap="xxsmall"):
             st.html(_card(heading, " · ".join(values[:4]), field == IGNORE))
             label, place = f"Column {letter(column)}", f"{name}_{table.role}"
             _box(upload, place, label, options, field, partial(pick, name), **look)
-    if len(columns) > _MOST_CARDS:
+            if not used and column not in grouped:
+                _leave_out_box(table, column, upload)
+    if len(columns) > _MOST_CARDS and not used:
         st.caption(f"{counted(len(columns) - _MOST_CARDS, 'more column')}, read as proposed.")
+
+
+def _leave_out_box(table: Table, column: int, upload: Upload) -> None:
+    """For a column of a few values, such as a status."""
+    counts, name = value_counts(table, column), name_of(table, column)
+    said = upload.answers.get("leave_out", {}).get(name)
+    values = [*(void_values(table, column) if said is None else said)]
+    if not values and (not 1 < len(counts) <= _MOST_VALUES or holds_numbers(table, column)):
+        return
+    key = f"leave_out_{name}_{values}_{upload.token}"
+    st.multiselect(
+        "Leave out rows with",
+        [*dict.fromkeys([*list(counts)[:_MOST_VALUES], *values])],
+        values,
+        lambda text: f"{text or 'A blank'} ({counts.get(text, 0):,})",
+        key,
+        on_change=lambda: choose(upload, "leave_out", name, tuple(st.session_state[key])),
+        placeholder="None",
+    )
+
+
+def rows_left_out(tables: list[Table], upload: Upload) -> dict[str, tuple[str, ...]]:
+    """Only what has a box counts."""
+    said = upload.answers.get("leave_out", {})
+    read = (table for table in tables if _has_cards(table) and table.rows)
+    names = (name_of(table, column) for table in read for column in unused_columns(table))
+    return {name: said[name] for name in names if name in said}
 
 
 def _card(heading: str, values: str, ignored: bool) -> str:

@@ -18,7 +18,8 @@ from mmirp_core.io.sheets.propose.roles import propose
 from mmirp_core.io.sheets.propose.stated import for_sheets
 from mmirp_core.store import import_choices, open_imports
 
-_NEW_EACH_TIME = ("first_day", "encoding", "days_off")  # last week's may be silently wrong
+# Last week's may be silently wrong.
+_NEW_EACH_TIME = ("first_day", "encoding", "days_off", "unknown_use")
 
 
 def current_upload() -> Upload | None:

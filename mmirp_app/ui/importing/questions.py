@@ -1,7 +1,7 @@
 """Asks for what an upload leaves open or leaves out."""
 
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, cast
 
 import streamlit as st
@@ -9,7 +9,7 @@ import streamlit as st
 from mmirp_app.present.field_words import answer_title
 from mmirp_app.ui.importing.column_mapping import choose
 from mmirp_app.ui.importing.uploads import Upload
-from mmirp_core.io.answers import NO_ANSWERS, Question
+from mmirp_core.io.answers import NO_ANSWERS, Answers, Question
 from mmirp_core.io.sheets.apply.history import USUAL_PERIODS
 from mmirp_core.io.sheets.grid import Sheet, Table
 from mmirp_core.io.sheets.layout import IGNORE
@@ -17,6 +17,7 @@ from mmirp_core.io.sheets.propose.past_tables import goes_by_period, past_table
 from mmirp_core.io.sheets.propose.sites import is_our_layout, likely_depots, position_fields
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
+from mmirp_core.io.sheets.values.dates import possible_dates
 from mmirp_core.io.sheets.values.numerals import plain_number
 from mmirp_core.model.calendar import day_name
 from mmirp_core.model.limits import LARGEST_NUMBER, MOST
@@ -29,6 +30,7 @@ NEEDS = {
     "repeats": "what a repeated site means",
     "depot_stock": "what the depot's stock means",
     "days_off": "whether a day off comes back",
+    "unknown_use": "the use of customers with too few tickets",
     "columns": "the meaning of a column of numbers",
     "units": "a unit",
     "first_day": "the first day",
@@ -45,7 +47,7 @@ _PAST = {
     "deliveries": "Past deliveries",
 }
 _HIDDEN = {"read": "Read them", "skip": "Leave them out"}
-_USUAL_SPEED = 45.0
+_USUAL_SPEED, _LATELY = 45.0, 90  # km/h, and days
 _PAUSES = {  # with their usual hours
     "service_hours": ("Unloading time (minutes a stop)", 0.25),
     "reload_hours": ("Reloading time (minutes between trips)", 0.5),
@@ -131,8 +133,13 @@ def unread_numbers(tables: Sequence[Table], upload: Upload) -> None:
         ticked = any(upload.answers.get("columns", {}).get(name) == IGNORE for name in names)
         key = key_of(question.key, None, upload)
         with st.container(border=True, gap="xsmall"):
-            st.text(f"{question.where}: {question.problem}. Choose its meaning below, or:")
-            st.checkbox("Leave it out", ticked, key, on_change=leave_out, args=(names, key, ticked))
+            st.text(f"{question.where}: {question.problem}.")
+            with st.container(horizontal=True, vertical_alignment="center"):
+                for field, label in question.choices[:-1] if names else ():
+                    pick = upload, "columns", names[0], field
+                    st.button(f"Read it as {label}", key + field, on_click=choose, args=pick)
+                ticking = names, key, ticked
+                st.checkbox("Leave it out", ticked, key, on_change=leave_out, args=ticking)
 
 
 def _unit(question: Question, upload: Upload) -> str | None:
@@ -157,16 +164,18 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
     questions = upload.questions
     given: dict[str, Any] = {
         option: choice(questions[option], upload)
-        for option in ("decimal", "date_order", "repeats", "depot_stock", "days_off")
+        for option in ("decimal", "date_order", "repeats", "depot_stock", "days_off", "unknown_use")
         if option in questions
     }
     units = {q.subject: _unit(q, upload) for q in questions.values() if q.option == "units"}
     given["units"] = {subject: unit for subject, unit in units.items() if unit}
     roles = {table.role: table for table in tables}
     with st.container(horizontal=True):
-        if {"periods", "first_day"} & questions.keys():
+        given |= _past(tables, "periods" not in questions, upload)
+        past = past_table(tables, Answers(past=given.get("past", "none")))
+        if past or {"periods", "first_day"} & questions.keys():
             with _card("Start"):
-                given["first_day"] = _first_day(title_date(tables), upload)
+                given["first_day"] = _first_day(title_date(tables), past, upload)
         if "supplier" in questions and "customers" in roles:
             given["supplier"] = _supplier(tables, roles, upload)
         if "vehicles" in questions:
@@ -175,7 +184,6 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
         ours = "customers" in roles and is_our_layout(roles["customers"])
         rule = "end_of_period" if ours else "on_delivery"
         given |= _horizon(rule if stored and "settings" not in roles else None, upload)
-        given |= _past(tables, "periods" not in given, upload)
         if "customers" in roles and (not ours or "speed" in questions):
             given |= _times(tables, roles["customers"], "speed" in questions, upload)
     return given
@@ -295,11 +303,28 @@ def _horizon(rule: str | None, upload: Upload) -> dict[str, Any]:
         if rule:
             label = "Stock must fit the storage"
             given["storage_rule"] = _select(upload, "storage_rule", label, _STORAGE_RULES, rule)
+            key, start = key_of("fill_limit", None, upload), upload.answers.get("fill_limit")
+            look = {"min_value": 10.0, "max_value": 100.0, "step": 5.0, "placeholder": "100"}
+            hint = "How far a tank may be filled, where the file does not say. Propane is often 80."
+            limit = _amount("Fill limit (%)", key, start, help=hint, **look)
+            given["fill_limit"] = _record(upload, "fill_limit", limit, None)
     return given
 
 
-def _first_day(title: TitleDate | None, upload: Upload) -> date | None:
-    offered = title.day if title else None
+def _today_after(past: Table, kind: str) -> date | None:
+    """Today, if that follows soon after the last row, and the periods are days."""
+    found = [possible_dates(cell) for cell in set(past.values(past.column("period")))]
+    orders = [order for order in ("dmy", "mdy") if all(order in each for each in found)]
+    days = {each[order] for each in found for order in orders}
+    daily = kind == "deliveries" or any(day + timedelta(1) in days for day in days)
+    recent = days and 0 < (date.today() - max(days)).days <= _LATELY
+    return date.today() if daily and recent else None
+
+
+def _first_day(
+    title: TitleDate | None, past: tuple[Table, str] | None, upload: Upload
+) -> date | None:
+    offered = title.day if title else _today_after(*past) if past else None
     day: date | None = _box(
         st.date_input,
         "First day",
@@ -315,6 +340,8 @@ def _first_day(title: TitleDate | None, upload: Upload) -> date | None:
         st.text(f"{day_name(day, with_year=True)} is the date on {title.place}. Is it right?")
     elif title and not day and not offered:
         st.text(f"{quoted(title.text)} on {title.place} is unclear. Choose the day.")
+    elif not day and past:
+        st.caption("Without it, the plan starts after the last row of the past.")
     elif not day:
         st.caption("Without it, run sheets say Period 1 and have no date.")
     return day

@@ -5,13 +5,14 @@ from dataclasses import replace
 import streamlit as st
 
 from mmirp_app.present.field_words import fault_text
+from mmirp_app.present.understood import understood_rows
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, sizes
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.shortage import offer_least_shortage
-from mmirp_app.ui.common.widgets import heading, show_part
+from mmirp_app.ui.common.widgets import heading, show_part, small_table
 from mmirp_app.ui.importing import memory, questions, uploads
-from mmirp_app.ui.importing.column_mapping import mapped_tables
+from mmirp_app.ui.importing.column_mapping import mapped_tables, rows_left_out
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance, read_instance
@@ -44,7 +45,7 @@ def review(upload: Upload) -> None:
 
 def _outcome(upload: Upload) -> None:
     status = st.container(horizontal=True, vertical_alignment="center")
-    form = st.container()
+    preview, form = st.container(), st.container()
     notes: list[str] = []
     try:
         with form:
@@ -56,6 +57,8 @@ def _outcome(upload: Upload) -> None:
     causes, doubts = infeasibility_causes(instance), notes + likely_mistakes(instance)
     with status:
         _ready(upload, instance, bool(causes or doubts))
+    with preview:
+        small_table(understood_rows(instance))
     if causes:
         problem("It can be loaded, but no plan exists for it.", causes)
         offer_least_shortage(instance)
@@ -110,7 +113,8 @@ def _answered(
 ) -> Instance:
     with st.container():  # always there, so that the boxes below keep their place
         questions.unread_numbers(tables, upload)
-    answers = Answers(hidden=hidden, **questions.answers(tables, upload))
+    given = questions.answers(tables, upload)
+    answers = Answers(hidden=hidden, leave_out=rows_left_out(tables, upload), **given)
     notes += [*unread_rivals(tables), *ignored_columns(tables)]
     unreserved = replace(answers, reserve=0)  # the reserve has a box of its own, below
     instance = read_tables(tables, upload.name, unreserved, notes, confirmed=True)

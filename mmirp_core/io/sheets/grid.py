@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from mmirp_core.io.sheets.layout import MATRICES, SERIES, title_of, unspelled
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE, MATRICES, SERIES, title_of, unspelled
 from mmirp_core.model.wording import quoted
 
 ROWS_SAMPLED = 50
@@ -123,6 +123,18 @@ class Table:
 
     def sample(self, column: int) -> list[Any]:
         return list(islice(self.values(column), ROWS_SAMPLED))
+
+    def spread(self, count: int) -> Sequence[Row]:
+        """About so many rows, from all over the table."""
+        return self.rows[:: max(1, len(self.rows) // count)]
+
+    def guessing(self, column: int, field: str) -> "Table":
+        """With the field moved to that column, unless the user has said otherwise."""
+        rivals = () if field == DETAILS else self.columns(field)
+        if not self.chosen.isdisjoint([column, *rivals]):
+            return self
+        changes = dict.fromkeys(rivals, IGNORE) | {column: field}
+        return replace(self, fields=tuple(changes.get(c, f) for c, f in enumerate(self.fields)))
 
     def texts(self, column: int | None) -> set[str]:
         return set(map(text_of, self.values(column)))

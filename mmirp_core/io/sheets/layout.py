@@ -31,6 +31,7 @@ INFO = {**_TOP, **_OF_PARTS} | {
     "working_days": FieldInfo("Working days", "Periods in which it may drive.", "periods"),
     "vehicle_type": FieldInfo("Type", "A name by which sites may allow it.", "text"),
     "compartment": FieldInfo("One compartment", "Its size.", unit="weight"),
+    "fill_limit": FieldInfo("Fill limit", "How far a tank may be filled, such as 80%."),
     "duration": FieldInfo("Driving time", "From one site to another.", unit="hours"),
     **{
         f"{span}_{side}": FieldInfo(f"{span.capitalize()} {side}", "A time of day.", "text")
@@ -80,10 +81,13 @@ FURTHER = {role: [c for c in columns if c not in _ALWAYS] for role, columns in C
 FIELDS = COLUMNS | {
     "customers": (
         *(*COLUMNS["customers"], "position", "open", "window_from", "window_to"),
-        *("product", *STOCKS, "demand", "production", "period", SERIES, "unit"),
+        *("product", *STOCKS, "demand", "production", "period", SERIES, "unit", "fill_limit"),
     ),
-    "demand": (*COLUMNS["demand"], *FORMER_FIELDS, "storage", "demand", "period", SERIES, "unit"),
-    "stock": (*COLUMNS["demand"], "storage", "unit"),
+    "demand": (
+        *(*COLUMNS["demand"], *FORMER_FIELDS, "storage", "demand", "period", SERIES, "unit"),
+        "fill_limit",
+    ),
+    "stock": (*COLUMNS["demand"], "storage", "unit", "fill_limit"),
     "production": (*COLUMNS["production"], "production", "period", SERIES, "unit"),
     **{role: (*COLUMNS[role], "position", "window", "window_from", "window_to") for role in DEPOTS},
     "vehicles": (

@@ -27,7 +27,8 @@ IDEAS = {
     "stock": "stock inventory inv level lvl balance contents soh bestand stand pegel vorrat "
     "voorraad peil niveau nivel existencia inventario giacenza scorta livello estoque zapas stan "
     "poziom niva beholdning",
-    "reading": "reading dip gauge sounding measured peilung meting releve jauge lectura lettura",
+    "reading": "reading dip stick gauge sounding measured peilung meting releve jauge lectura "
+    "lettura",
     "left": "left remaining available rest restant resterend restante disponible residuo",
     "cover": "cover coverage reichweite dekking autonomie couverture cobertura copertura",
     "full": "full fill filled filling fullness voll vul vulling remplissage llenado riempimento",
@@ -309,6 +310,16 @@ LABELS = r"tank|silo|note|comment|remark|bemerk|addr|serial|contact|where|positi
 TYPES = r"typ|class|klasse|categor|kategor|kind|size|tipo|soort|body"
 SHARED = "total|site|shared|store |warehouse"  # a size that is not one tank's
 REORDER_LEVEL = r"(re ?order|refill|trigger|alarm) (at|level|point|below)\b|meldebest"
+LIMITS = r"limit|grenz|grens|usable|ceiling|cut ?off|shut ?off|\bfill (up )?to\b|\b(max|safe)"
+GOODS_OR_MONEY = _words("amount sales total rate sold verkoop ventes ventas vendite")
+VOID = _words(
+    "void voided cancelled canceled deleted storniert geannuleerd vervallen annule annulee anulado "
+    "anulada cancelado annullato"
+)
+INACTIVE = VOID | _words(
+    "inactive suspended onhold terminated lost former inaktiv gekundigt gesperrt inactief inactif "
+    "resilie inactivo baja inattivo"
+)
 STARTS = _words(
     "from open opens opening start starts begin earliest ready after von ab beginn offnet van "
     "vanaf de debut ouverture desde apertura inicio schichtbeginn arbeitsbeginn"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from mmirp_core.io.answers import Advice, Note, Setting
+from mmirp_core.io.labels import shortened
 from mmirp_core.io.sheets.grid import Table, letter, text_of
 from mmirp_core.io.sheets.layout import (
     DETAILS,
@@ -12,12 +13,14 @@ from mmirp_core.io.sheets.layout import (
     MATRICES,
     NUMBERS,
     OF_CUSTOMERS,
+    ROOMS,
     SERIES,
     STOCKS,
     folded,
+    is_nothing,
     title_of,
 )
-from mmirp_core.io.sheets.propose import meanings
+from mmirp_core.io.sheets.propose import evidence, meanings
 from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.product_columns import MEASURES, OF_EACH, by_product, named
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
@@ -72,7 +75,7 @@ def guesses(tables: Sequence[Table]) -> list[str]:
         if kept := [c for c in details if not folded(table.headings[c]).startswith(DETAILS)]:
             notes.append(f"{table.place()}: kept {_listed(table, kept)} as notes, not as rules.")
         if unread := unread_columns(table):
-            notes.append(f"{table.place()}: ignored {_listed(table, unread)}.")
+            notes.append(f"{table.place()}: ignored {_with_values(table, unread)}.")
     return notes
 
 
@@ -88,6 +91,26 @@ def ignored_columns(tables: Sequence[Table]) -> list[str]:
 
 def _listed(table: Table, columns: Sequence[int]) -> str:
     return ", ".join(quoted(table.headings[c] or letter(c)) for c in columns[:30])
+
+
+def _with_values(table: Table, columns: Sequence[int]) -> str:
+    """Such as: "Status" (Posted; Void)."""
+    shown = []
+    for column in columns[:30]:
+        texts = [*dict.fromkeys(shortened(text_of(cell)) for cell in table.sample(column))]
+        shown.append(
+            f"{_listed(table, [column])} ({'; '.join(texts[:3])}{'; …' * (len(texts) > 3)})"
+        )
+    return ", ".join(shown)
+
+
+def names_in(table: Table, column: int) -> str:
+    """The first customers that have a value there, each with it."""
+    rows = {row.at(table.key_column): row for row in table.rows if row.at(column) is not None}
+    named = [
+        f"{quoted(text_of(name))} ({shortened(row.text(column))})" for name, row in rows.items()
+    ]
+    return listed(named, 3)
 
 
 def unread_hint(tables: Sequence[Table]) -> Note:
@@ -135,6 +158,9 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
     read = {f for table in tables if table.role != "production" for f in table.fields}
     read |= {"demand"} if SERIES in read else set()
     read |= {"storage"} if "tanks" in read else set()
+    levels = (cell for t in tables for c in t.columns("initial_stock") for cell in t.values(c))
+    if "storage" in read and all(is_nothing(cell) or cell in (0, "0") for cell in levels):
+        read.discard("initial_stock")
     for table in tables:
         if table.role not in (*OF_CUSTOMERS, "vehicles"):
             continue
@@ -143,6 +169,10 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
         missing = [
             field for field in _ESSENTIAL if field in FIELDS[table.role] and field not in read
         ]
+        if evidence.may_be_money(table):
+            column = table.fields.index("demand")
+            problem = f"may be money, and not a quantity: {names_in(table, column)}"
+            _ask(cells, table, column, problem, ["demand"])
         for column in unread_columns(table):
             if column in table.chosen or not _holds_quantities(table, column):
                 continue
@@ -157,12 +187,27 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
                 fields = [field for field in missing if meanings.could_be(heading, field)]
                 labels = " or ".join(INFO[field].label.lower() for field in fields)
                 problem = f"holds numbers that are not read, and no column gives {labels}"
+                if depths := [u.name for u in wording(heading).units if u.measure == "length"]:
+                    problem = problem.replace("numbers", f"numbers in {depths[0]}")
+            if not fields and known and "initial_stock" in missing and "storage" in read:
+                fields = ["initial_stock"] * (known[1] in ("initial_stock", *ROOMS))
+                problem = "holds numbers that are not read, and no column gives opening stock"
+            if "initial_stock" in {*fields} & {*missing}:
+                problem += f". Every tank would open empty: {names_in(table, column)}"
+            if "fill_limit" not in read and evidence.looks_like_a_limit(table, column):
+                if not fields:
+                    problem = f"is not read, and may be a fill limit: {names_in(table, column)}"
+                fields.append("fill_limit")
             if fields:
-                alone = heading and sum(len(columns_called(t, heading)) for t in tables) == 1
-                name = heading if alone else name_of(table, column)
-                ways = [(field, INFO[field].label.lower()) for field in fields]
-                ways.append((IGNORE, "to leave it out"))
-                cells.ask("columns", problem, table.place(None, column), *ways, subject=name)
+                _ask(cells, table, column, problem, fields)
+
+
+def _ask(cells: Cells, table: Table, column: int, problem: str, fields: Sequence[str]) -> None:
+    heading = table.headings[column]
+    alone = heading and sum(len(columns_called(t, heading)) for t in cells.tables) == 1
+    name = heading if alone else name_of(table, column)
+    ways = [*((field, INFO[field].label.lower()) for field in fields), (IGNORE, "to leave it out")]
+    cells.ask("columns", problem, table.place(None, column), *ways, subject=name)
 
 
 def _lacking(table: Table, column: int) -> list[str]:

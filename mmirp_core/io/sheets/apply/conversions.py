@@ -7,6 +7,7 @@ from typing import Any
 
 from mmirp_core.io.answers import Routine
 from mmirp_core.io.sheets.apply import unit_names
+from mmirp_core.io.sheets.apply.column_checks import names_in
 from mmirp_core.io.sheets.apply.column_units import (
     SAME,
     Figures,
@@ -175,6 +176,15 @@ class Conversions:
         # Beside pounds, a ton may be 2,000 or 2,240 of them.
         if source.measure == target.measure and {source.name, target.name} != {"tons", "lb"}:
             return source.size / target.size
+        if source.measure == "length" and figures.kind in AMOUNTS:
+            problem = (
+                f"is in {source.name} of depth, at {names_in(figures.table, figures.column)}. Only "
+                f"a tank's chart turns that into {target.name}, so add a column with the amount or "
+                "the percentage. One factor will do only for equal tanks with upright sides"
+            )
+            way = f"N {target.name}", f"how many {target.name} one of those {source.name} holds"
+            self._cells.ask("units", problem, figures.place, way, subject=source.name)
+            return 1
         one, other = (target, source) if source.name in ("kg", "t", "lb") else (source, target)
         problem = f"is in {source.name}, and other quantities are in {target.name}"
         meaning = f"how many {other.name} make 1 {one.name.removesuffix('s')}"
@@ -212,6 +222,8 @@ class Conversions:
             if foreign and large and fraction and not figures.unit and are_fractions(levels):
                 problem = "has no unit, and its numbers look like shares of the tank"
                 self._ask(figures, problem, "%", SAME)
+            elif foreign and self._may_be_percent(figures, levels, tanks):
+                self._ask_about_percent(figures)
         elif small and (large or measure in (None, "share")):
             problem = unseen_percent(fraction or small[0])
             own = figures.unit.name if figures.unit else SAME
@@ -219,6 +231,23 @@ class Conversions:
                 self._ask(figures, problem, "%", own)
             elif not are_fractions(levels) and (fraction or large):
                 self._ask(figures, f"{problem}. If some of its cells do, save it as .xlsx", own)
+        elif self._may_be_percent(figures, levels, tanks):
+            self._ask_about_percent(figures)
+
+    def _may_be_percent(self, figures: Figures, levels: list[float], tanks: list[float]) -> bool:
+        """As amounts, so many levels would hardly all be under 100."""
+        if figures.field != "initial_stock" or figures.unit or not any(levels) or not tanks:
+            return False
+        gauge = "reading" in units.wording(figures.heading).ideas or any(
+            each[:2] == figures[:2] and each.beside == "%" for each in self._columns
+        )
+        chance = (100 / max(median(tanks), 100)) ** len({*levels})
+        return max(levels) <= 100 and (chance < 1 if gauge else chance < 0.05 < len({*levels}) - 1)
+
+    def _ask_about_percent(self, figures: Figures) -> None:
+        names = names_in(figures.table, figures.column)
+        problem = f"has no unit, and may be in percent: as amounts, little is left at {names}"
+        self._ask(figures, problem, "%", SAME)
 
     def _ask(self, figures: Figures, problem: str, *choices: str) -> None:
         table = figures.table

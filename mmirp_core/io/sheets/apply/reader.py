@@ -1,6 +1,7 @@
 """Tables as an instance: the one reader behind workbooks, CSV files, the mapping and the editor."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 
 from mmirp_core.io.answers import Answers, Mendable, Note, Setting
 from mmirp_core.io.filling import filled_instance
@@ -12,12 +13,16 @@ from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
 from mmirp_core.io.sheets.apply.fleet import read_fleet
 from mmirp_core.io.sheets.apply.flow_tables import read_flows
 from mmirp_core.io.sheets.apply.history import History
+from mmirp_core.io.sheets.apply.left_out import without_left_out
+from mmirp_core.io.sheets.apply.levels import read_fill_limits, with_gauges_in_percent
 from mmirp_core.io.sheets.apply.matrix import matrix_sources, read_matrix
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_settings
+from mmirp_core.io.sheets.apply.unknown_use import settle_unknown_use
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import COORDINATES, IGNORE
 from mmirp_core.io.sheets.propose import sites
+from mmirp_core.io.sheets.propose.keys import with_customers_names
 from mmirp_core.io.sheets.propose.past_tables import past_table
 from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
 from mmirp_core.io.sheets.propose.title_dates import title_date
@@ -41,6 +46,9 @@ def read_tables(
     used = [
         sites.with_distinct_names(without_extra_rows(t, notes), referred_to, notes) for t in used
     ]
+    for customers in [table for table in used if table.role == "customers"][:1]:
+        used = [with_customers_names(t, customers, notes) if t.has("customer") else t for t in used]
+    used = [with_gauges_in_percent(table) for table in without_left_out(used, answers, notes)]
     used, questions = repeats.without_repeats(used, answers.repeats, referred_to, notes)
     cells = Cells(used, answers, notes)
     by_role: dict[str, Table] = {}
@@ -75,6 +83,10 @@ def read_tables(
     if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
         advice = {"If the plan starts then": Setting("first_day", str(title.day))}
         cells.note(Note(f"{title.place} is dated {quoted(title.text)}.", advice))
+    if past and not answers.first_day and (days := instance.calendar.dates):
+        passed = ", which has passed" * (days[0] < date.today())
+        advice = {"To start on another day": Setting("first_day", "DATE")}
+        cells.note(Note(f"The plan starts on {days[0]}{passed}.", advice))
     return instance
 
 
@@ -103,7 +115,10 @@ def _document(
     _roads(cells, tables, places, document, hint)
     coming = (table for table in read if not history or table is not history.table)
     demand = next((table for table in coming if table.gives_demand), None)
+    if history and not demand:
+        settle_unknown_use(cells, history.table, document["customers"], document["periods"])
     derive_values(document, cells, demand, conversions.rate)
+    read_fill_limits(cells, places)
     conversions.name_units(document)
     _times(cells, tables["customers"], document)
     return document

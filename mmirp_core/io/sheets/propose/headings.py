@@ -170,8 +170,9 @@ def _preference(table: Table, rank: int, field: str, column: int) -> tuple[float
     """Among columns for one field: a visible one, a plain amount, and the shortest rate."""
     said = units.wording(table.headings[column])
     relative = field in NUMBERS and bool(said.ideas & {"share", "span"})
+    depth = field == "initial_stock" and "length" in said.ideas
     per = max((unit.size for unit in said.per if unit.measure == "time"), default=0)
-    return column in table.sheet.hidden_columns, relative, rank, per, column
+    return column in table.sheet.hidden_columns, depth, relative, rank, per, column
 
 
 def _period_columns(table: Table) -> set[int]:

@@ -10,6 +10,7 @@ from mmirp_core.io.sheets.layout import (
     FLOWS,
     INFO,
     NUMBERS,
+    ROOMS,
     folded,
     is_detail,
     words,
@@ -29,6 +30,8 @@ def match(role: str, heading: str) -> Match | None:
     if role == "customers" and is_detail(heading):
         return 0, DETAILS
     named = _names(role).get(folded(heading))
+    if named and named[1] in ROOMS and "%" in heading:  # "Tank %" is not "Tank"
+        named = None
     if named and named[0] == 0:
         return named
     ruled = _by_rule(role, heading)
@@ -124,7 +127,7 @@ def _add_nothing(others: tuple[str, ...], field: str, heading: str) -> bool:
         return not others or (field == "depot" and {*others} <= {"id", "name", "code", "no"})
     if field in RULES:  # they have had their say: only "Initial (kg)" and the like are left
         remark = wording(" ".join([*others, *BRACKETS.findall(heading)]))
-        allowed = {"amount", "share", *(["rate"] if field in FLOWS else [])}
+        allowed = {"amount", *["share"] * (field not in ROOMS), *["rate"] * (field in FLOWS)}
         money = INFO[field].unit.startswith("money")
         return remark.ideas <= ({"cost", "money"} if money else allowed) and not remark.unknown
     if field in NUMBERS and "code" in wording(" ".join(others)).ideas:

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mmirp_core.io.answers import NO_ANSWERS, Answers
-from mmirp_core.io.sheets.grid import Sheet, Table
+from mmirp_core.io.sheets.grid import Row, Sheet, Table
 from mmirp_core.io.sheets.layout import (
     COLUMNS,
+    DETAILS,
     IGNORE,
     MATRICES,
     POSITIONS,
@@ -18,7 +19,9 @@ from mmirp_core.io.sheets.layout import (
 )
 from mmirp_core.io.sheets.propose import meanings, stated
 from mmirp_core.io.sheets.propose.by_content import refined_by_content, with_depots, with_volumes
+from mmirp_core.io.sheets.propose.evidence import checked_by_values
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, is_square
+from mmirp_core.io.sheets.propose.keys import better_key
 from mmirp_core.io.sheets.propose.past_tables import SHEET_KINDS, goes_by_period, looks_past
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.vocabulary import FLEET_WORDS, TABLE_NAMES
@@ -49,6 +52,7 @@ def propose(
     headers = stated.stated_headers(sheets, answers, lenient)
     roles = {s: "demand" if r in SHEET_KINDS else r for s, r in _roles(sheets, chosen).items()}
     tables = [as_table(s, roles.get(s, IGNORE), headers.get(s)) for s in sheets]
+    tables = _with_keys(tables, chosen, headers)
     by_role = {table.role: table for table in tables}
     for role in ("demand", "stock") if "customers" in by_role else ():
         if (table := by_role.get(role)) and table.sheet not in chosen:
@@ -61,9 +65,8 @@ def propose(
             if other in MATRICES and all(text.isdecimal() for text in used):
                 continue  # they may only count its rows
             tables = [_named_as_in(used, t) if t.role == role else t for t in tables]
-    tables = [
-        refined_by_content(table) for table in stated.with_columns(tables, answers.columns, lenient)
-    ]
+    tables = stated.with_columns(tables, answers.columns, lenient)
+    tables = [refined_by_content(checked_by_values(table)) for table in tables]
     unread = (t.sheet for t in tables if t.role == IGNORE and t.sheet not in chosen)
     places = (as_table(sheet, "supplier") for sheet in unread if not sheet.hidden)
     spare = [refined_by_content(table) for table in places if table.has(*POSITIONS)]
@@ -109,6 +112,37 @@ def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, 
         if spare and "customers" not in roles.values():
             roles[max(spare, key=lambda s: (not s.hidden, len(s.rows)))] = "customers"
     return roles
+
+
+def _with_keys(
+    tables: list[Table], chosen: Mapping[Sheet, str], headers: Mapping[Sheet, Row]
+) -> list[Table]:
+    """Values that match the customers' show the key, and that an unread sheet is about them."""
+    if not (customers := next((t for t in tables if t.role == "customers"), None)):
+        return tables
+    at, done = tables.index(customers), list(tables)
+    for index, table in enumerate(tables):
+        sheet, roles = table.sheet, {each.role for each in done}
+        unsure = sheet not in chosen and not sheet.hidden and not _role_by_name(sheet)
+        if spare := table.role in (IGNORE, "vehicles") and unsure:
+            table = as_table(sheet, "demand", headers.get(sheet))
+            if table.has(*_OF_STOCK) and not table.gives_demand:
+                table = as_table(sheet, "stock", headers.get(sheet))
+        if table.role not in ("demand", "stock"):
+            continue
+        key = better_key(table, customers, table.columns("customer") + table.columns(IGNORE))
+        if moved := key and key.column != table.column("customer"):
+            table = table.guessing(key.column, "customer")
+        if spare:
+            dated = table.role == "demand" and checked_by_values(table).has("period")
+            needed = dated and not any(each.gives_demand for each in done)
+            keyed = moved and (table.role == "stock" or (dated and looks_past(table)))
+            if table.role in roles or not (keyed or (needed and table.has("customer"))):
+                continue
+        done[index] = table
+        if key and moved and customers.fields[key.of_customers] == IGNORE:
+            done[at] = done[at].guessing(key.of_customers, DETAILS)
+    return done
 
 
 def _is_history(sheet: Sheet) -> bool:
@@ -171,7 +205,9 @@ def _is_of_customers(table: Table, customers: Table) -> bool:
         if not any(m and m[0] < meanings.BY_NAME and m[1] in ("demand", *STOCKS) for m in found):
             return False
     used = table.texts(column)
-    columns = [*customers.columns("id"), *customers.columns(IGNORE)]
+    columns = [*customers.columns("id"), *customers.columns(IGNORE), *customers.columns(DETAILS)]
+    if better_key(table, customers, [column]):
+        return True
     return any(_shared(used, customers, each) * 2 > len(used) for each in columns)
 
 

@@ -60,7 +60,7 @@ def for_sheets(answers: Mapping[str, Any], names: Mapping[str, str]) -> dict[str
 
     return dict(answers) | {
         option: {new: value for name, value in answers[option].items() if (new := moved(name))}
-        for option in answers.keys() & {"sheets", "header_rows", "columns"}
+        for option in answers.keys() & {"sheets", "header_rows", "columns", "leave_out"}
     }
 
 

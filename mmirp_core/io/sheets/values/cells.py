@@ -172,13 +172,13 @@ class Cells:
             shown = units.counts_thousands(table.headings[column])  # it speaks of what is shown
             cell = cell / cell.divisor if shown else float(cell)
         if not self.scales or (scales := self.scales.get((table, column))) is None:
-            return self._number(table, row, column, cell)
+            return self.bare_number(table, row, column, cell)
         bare, unit = units.split(cell)
         if (scale := scales.get(unit or row.text(table.column("unit")))) is None:
-            return self._number(table, row, column, cell)
+            return self.bare_number(table, row, column, cell)
         if (thousands := self._thousands(table, column, bare, unit)) is not None:
             return scale(thousands)
-        number = self._number(table, row, column, bare)
+        number = self.bare_number(table, row, column, bare)
         return None if number is None else scale(number)
 
     def _thousands(self, table: Table, column: int, bare: Any, unit: str) -> float | None:
@@ -193,7 +193,7 @@ class Cells:
         self.note(f"{table.place(None, column)}: a mark before three digits was read as thousands.")
         return float(re.sub("[.,]", "", bare))
 
-    def _number(self, table: Table, row: Row, column: int, cell: Any) -> float | None:
+    def bare_number(self, table: Table, row: Row, column: int, cell: Any) -> float | None:
         if type(cell) in (int, float):
             return cell
         if isinstance(cell, Measured) and cell.unit != "%":  # 45% full is not 45, nor 0.45

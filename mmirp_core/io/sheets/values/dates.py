@@ -75,6 +75,11 @@ def possible_dates(cell: Any) -> dict[str, date]:
     return {order: day for order in ("dmy", "mdy") if (day := _parsed(plain, order))}
 
 
+def is_date(cell: Any) -> bool:
+    """Beyond doubt: a bare number may be an account."""
+    return not text_of(cell).isdecimal() and bool(possible_dates(cell))
+
+
 def label(day: date) -> str:
     return f"{day:%m-%d}" if day.year <= NO_YEAR else day.isoformat()
 

@@ -42,6 +42,7 @@ _SPELLINGS = {
     Unit("m", "length", 0.001): "m metre meter metern metro metri",
     Unit("cm", "length", 1e-5): "cm",
     Unit("mm", "length", 1e-6): "mm",
+    Unit("inches", "length", 2.54e-5): "inch inches zoll pouce pulgada",
     Unit("ft", "length", 0.0003048): "ft feet",
     Unit("miles", "length", 1.609344): "mi mile meilen",
     Unit("seconds", "time", 1 / 3600): "s sec second sekunden seconden",
@@ -79,6 +80,8 @@ _SIGNS = str.maketrans(
 )
 _WITH_UNIT = re.compile(r"(\W?[\d\s.,'’]*\d\)?)\s*([^\d\s.,].{0,30})")
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# Elsewhere "in" is only a word.
+_INCHES = re.compile(r"""(?i)(?:^|(?<=[(\[])|(?<=level.)|(?<=dip.))(?:ins?\.?|["″”])(?=[)\]]|$)""")
 NOT_AMOUNTS = ("length", "time", "share", "money")
 
 
@@ -96,6 +99,7 @@ class Wording(NamedTuple):
 def tokens(text: str) -> tuple[str, ...]:
     """Its words, with compounds taken apart."""
     text = re.sub(r"\b[hkm]L\b", lambda match: match[0].lower(), text[:200])
+    text = _INCHES.sub(" inches ", text)
     plain = " ".join(words(re.sub(r"['’]s\b|\(s\)(?<=\w...)", "", text).translate(_SIGNS)))
     for phrase, word in PHRASES.items():
         plain = re.sub(phrase, f" {word} ", plain)

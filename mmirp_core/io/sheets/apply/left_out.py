@@ -1,0 +1,82 @@
+"""Rows that do not count, by what one of their columns says: a void ticket, a closed account."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mmirp_core.io.answers import Answers, Note, Setting
+from mmirp_core.io.sheets.grid import Table, text_of
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE, OF_CUSTOMERS, folded, words
+from mmirp_core.io.sheets.propose.stated import columns_called, name_of
+from mmirp_core.io.sheets.values.cells import loosely
+from mmirp_core.io.sheets.values.kinds import TRUTHS
+from mmirp_core.io.sheets.vocabulary import INACTIVE, VOID
+from mmirp_core.model.errors import InputError
+from mmirp_core.model.wording import counted, listed, quoted
+
+
+def unused_columns(table: Table) -> list[int]:
+    """Those that hold something, and change no plan."""
+    return [c for c, f in enumerate(table.fields) if f in (IGNORE, DETAILS) and table.sample(c)]
+
+
+def value_counts(table: Table, column: int) -> dict[str, int]:
+    """The commonest first. A blank is a value too."""
+    counts = Counter[str]()
+    for cell, count in Counter(row.at(column) for row in table.rows).items():
+        counts[text_of(cell)] += count
+    return dict(counts.most_common())
+
+
+def void_values(table: Table, column: int) -> list[str]:
+    """Those by which a ticket or an order is left out, unless the user says otherwise."""
+    if not table.has("period") or column in table.chosen:
+        return []
+    texts = value_counts(table, column)
+    if folded(table.headings[column]) in VOID:
+        return [text for text in texts if TRUTHS.get(folded(text)) or folded(text) in VOID]
+    short = (text for text in texts if len(text) < 30 and not text[-1:].isdigit())
+    return [text for text in short if VOID.intersection(words(text)[:1])]
+
+
+def without_left_out(tables: Sequence[Table], answers: Answers, notes: list[str]) -> list[Table]:
+    """A customer that is left out takes its rows in the other tables with it."""
+    for name in answers.leave_out:
+        if not any(columns_called(table, name) for table in tables):
+            raise InputError(f"no table has a column {quoted(name)} to leave rows out by")
+    done = [_without(table, answers, notes) for table in tables]
+    gone = set[str]()
+    for old, new in zip(tables, done, strict=True):
+        if old.role == "customers" and new is not old:
+            gone = {*map(loosely, old.texts(old.key_column) - new.texts(new.key_column))}
+    return [
+        replace(t, rows=[r for r in t.rows if loosely(r.text(t.key_column)) not in gone])
+        if gone and t.role in ("demand", "stock")
+        else t
+        for t in done
+    ]
+
+
+def _without(table: Table, answers: Answers, notes: list[str]) -> Table:
+    stated = {c: v for name, v in answers.leave_out.items() for c in columns_called(table, name)}
+    guessed = unused_columns(table) if table.role in OF_CUSTOMERS and table.sheet.imported else []
+    for column in sorted({*stated, *guessed}):
+        place, name = table.place(None, column), name_of(table, column)
+        values = stated[column] if column in stated else void_values(table, column)
+        if not values:
+            asked = column in stated or table.role != "customers"
+            for text in () if asked else sorted(table.texts(column)):
+                if folded(text) in INACTIVE:
+                    advice = {"To leave them out": Setting("leave_out", text, name)}
+                    notes.append(Note(f"{place}: rows with {quoted(text)} count too.", advice))
+            continue
+        unwanted = {*map(loosely, values)}
+        texts = {text for text in value_counts(table, column) if loosely(text) in unwanted}
+        rows = [row for row in table.rows if row.text(column) not in texts]
+        count, shown = counted(len(table.rows) - len(rows), "row"), listed([*map(quoted, values)])
+        if not rows:
+            raise InputError(f"{place}: without the rows that have {shown}, none is left")
+        advice = {} if column in stated else {"To keep them": Setting("columns", IGNORE, name)}
+        notes.append(Note(f"{place}: left out {count} with {shown}.", advice))
+        table = replace(table, rows=rows)
+    return table

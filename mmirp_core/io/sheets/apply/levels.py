@@ -1,0 +1,75 @@
+"""What a sheet says of a tank besides amounts: a gauge's fractions, and its fill limit."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from mmirp_core.io.filling import limit_filling
+from mmirp_core.io.sheets.apply.places import Places
+from mmirp_core.io.sheets.grid import Measured, Row, Table
+from mmirp_core.io.sheets.layout import LEVELS, OF_CUSTOMERS, ROOMS, is_nothing
+from mmirp_core.io.sheets.propose.evidence import limit_shares
+from mmirp_core.io.sheets.values import numerals, units
+from mmirp_core.io.sheets.values.cells import Cells, Names
+from mmirp_core.io.sheets.values.gauges import gauge_share
+from mmirp_core.model.wording import quoted
+
+
+def with_gauges_in_percent(table: Table) -> Table:
+    """Among 1/4 and 1/2, a bare 1 is a full tank."""
+    columns = [c for c, field in enumerate(table.fields) if field in LEVELS]
+    for column in columns if table.role in OF_CUSTOMERS else ():
+        cells = set(table.values(column))
+        if not (shares := {c: s for c in cells if (s := gauge_share(c)) is not None}):
+            continue
+        numbers = {cell: min(numerals.possible_numbers(cell).values(), default=2) for cell in cells}
+        shares |= {c: n for c, n in numbers.items() if 0 <= n <= 1 and not units.split(c)[1]}
+        shown = {cell: Measured(100 * share) for cell, share in shares.items()}
+        for percent in shown.values():
+            percent.unit = "%"
+        rows = [r.with_cell(column, shown.get(r.at(column), r.at(column))) for r in table.rows]
+        table = replace(table, rows=rows)
+    return table
+
+
+def read_fill_limits(cells: Cells, places: Places) -> None:
+    """Once levels are amounts, since a gauge shows a share of the whole tank."""
+    names, shares = Names(places.customers), defaultdict[str, dict[str, float]](dict)
+    for table in (table for table in cells.tables if table.has("fill_limit")):
+        parts = defaultdict(list)
+        for row, size, share in _limits(cells, table):
+            if name := names.find(row.text(table.key_column)):
+                tanks = Names(places.customers[name].get("tanks", ()))
+                product = tanks.find(row.text(table.column("product"))) or ""
+                parts[name, product].append((size, share))
+        for (name, product), own in parts.items():
+            shares[name][product] = sum(a * b for a, b in own) / sum(size for size, _ in own)
+        cells.note(f"{table.place(None, table.column('fill_limit'))}: no tank is filled further.")
+    if shares:
+        limit_filling([(places.customers[name], own) for name, own in shares.items()], cells.notes)
+
+
+def _limits(cells: Cells, table: Table) -> list[tuple[Row, float, float]]:
+    """Each row with its tank's size, or else 1, and the share of it that may be filled."""
+    column = table.fields.index("fill_limit")
+    rooms = [c for field in ROOMS for c in table.columns(field)]
+
+    def number(row: Row, at: int) -> float:
+        bare = units.split(row.at(at))[0]
+        return (numerals.is_number(bare) and cells.bare_number(table, row, at, bare)) or 0
+
+    rows = [row for row in table.rows if not is_nothing(row.at(column))]
+    sizes = {row.number: number(row, rooms[0]) if len(rooms) == 1 else 0 for row in table.rows}
+    said = " ".join({table.headings[column], *(units.split(row.at(column))[1] for row in rows)})
+    limits = [gauge_share(row.at(column)) or number(row, column) for row in rows]
+    found, shares = limit_shares(limits, [sizes[row.number] for row in rows], said), {}
+    for row, share in zip(rows, found, strict=True):
+        if not 0 < share <= 1:
+            problem = "must be a share of the tank, such as 80%, or an amount that fits the tank"
+            cells.fault(table, row, column, f"{problem} beside it (got {quoted(row.text(column))})")
+        shares[row.number] = share if 0 < share <= 1 else 1
+    usual, limited = (cells.answers.fill_limit or 100) / 100, {r.at(table.key_column) for r in rows}
+    return [
+        (row, sizes[row.number] or 1, shares.get(row.number, usual))
+        for row in table.rows
+        if row.at(table.key_column) in limited
+    ]

@@ -1,0 +1,71 @@
+"""Which column names a row's customer: the one whose values the list of customers has too."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+from mmirp_core.io.sheets.grid import Table
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE
+from mmirp_core.io.sheets.values.cells import Names, loosely
+
+_ROWS_COMPARED, _MOST_COLUMNS = 2_000, 30
+
+
+class Key(NamedTuple):
+    column: int
+    of_customers: int  # their column with the same values, such as an account
+    names: dict[str, str]  # by those values
+
+
+def better_key(table: Table, customers: Table, columns: list[int]) -> Key | None:
+    """Of `columns`, one that finds more customers than their names do, and contradicts none."""
+    if (own := customers.column("id")) is None:
+        return None
+    rows = table.spread(_ROWS_COMPARED)
+
+    def texts(column: int | None) -> list[str]:
+        return [_plain(row.text(column)) for row in rows]
+
+    named = [*map(_names_by(customers, own).get, texts(table.column("customer")))]
+    if all(named):
+        return None
+    others = [own, *customers.columns(DETAILS), *customers.columns(IGNORE)][:_MOST_COLUMNS]
+    lookups = {other: _names_by(customers, other) for other in others}
+    best, most = None, (len({*named} - {None}), sum(map(bool, named)))
+    for column in columns[:_MOST_COLUMNS]:
+        values = texts(column)
+        for other, names in lookups.items():
+            found = [*map(names.get, values)]
+            score = len({*found} - {None}), sum(map(bool, found))
+            clashes = sum(a != b for a, b in zip(named, found, strict=True) if a and b)
+            if score > most and score[1] * 2 >= len(rows) and clashes * 10 <= len(rows):
+                best, most = Key(column, other, names), score
+    return best
+
+
+def with_customers_names(table: Table, customers: Table, notes: list[str]) -> Table:
+    """In place of the accounts by which its rows go."""
+    if not (key := better_key(table, customers, table.columns("customer"))):
+        return table
+    place, known = customers.place(None, key.of_customers), Names(key.names.values())
+    notes.append(f"{table.place(None, key.column)} was matched with {place}.")
+    found = {text: key.names.get(_plain(text)) for text in table.texts(key.column)}
+    found = {text: name or known.find(text) for text, name in found.items()}
+    rows = [
+        row.with_cell(key.column, name) if (name := found.get(row.text(key.column))) else row
+        for row in table.rows
+    ]
+    return replace(table, rows=rows)
+
+
+def _names_by(customers: Table, column: int) -> dict[str, str]:
+    """A value that two of them share names neither."""
+    names = defaultdict(set)
+    for row in customers.rows:
+        names[_plain(row.text(column))].add(row.text(customers.column("id")))
+    return {value: min(own) for value, own in names.items() if value and len(own) == 1}
+
+
+def _plain(text: str) -> str:
+    """One of two exports may have lost its leading zeros."""
+    return loosely(text).lstrip("0")
