@@ -37,10 +37,9 @@ def understood_rows(instance: Instance) -> list[list[object]]:
 
 def understood_lines(instance: Instance) -> list[str]:
     (_, *titles), *rows = understood_rows(instance)
-    return [
-        f"As understood: {name}: "
-        + ", ".join(
-            f"{str(t).lower()} {c}" for t, c in zip(titles, cells, strict=True) if c is not None
-        )
-        for name, *cells in rows
-    ]
+    lines = []
+    for name, *cells in rows:
+        pairs = zip(map(str, titles), cells, strict=True)
+        figures = ", ".join(f"{title.lower()} {cell}" for title, cell in pairs if cell is not None)
+        lines.append(f"As understood, {name}: {figures}.")
+    return lines

@@ -310,7 +310,7 @@ LABELS = r"tank|silo|note|comment|remark|bemerk|addr|serial|contact|where|positi
 TYPES = r"typ|class|klasse|categor|kategor|kind|size|tipo|soort|body"
 SHARED = "total|site|shared|store |warehouse"  # a size that is not one tank's
 REORDER_LEVEL = r"(re ?order|refill|trigger|alarm) (at|level|point|below)\b|meldebest"
-LIMITS = r"limit|grenz|grens|usable|ceiling|cut ?off|shut ?off|\bfill (up )?to\b|\b(max|safe)"
+LIMITS = r"limit|grenz|grens|usable|ceiling|cut ?off|shut ?off|\bfill (up )?to\b"
 GOODS_OR_MONEY = _words("amount sales total rate sold verkoop ventes ventas vendite")
 VOID = _words(
     "void voided cancelled canceled deleted storniert geannuleerd vervallen annule annulee anulado "

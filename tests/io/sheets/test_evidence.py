@@ -103,6 +103,18 @@ def test_tickets_are_told_by_their_values(name, header, line):
     assert uses(read(SITES, tickets(header, line), name)) == {"Abbot": 10, "Brook": 40}
 
 
+def test_weekly_sales_are_no_deliveries():
+    rows = [f"{FIRST - timedelta(7 * n)},{name},200" for n in range(1, 9) for name in ACCOUNTS]
+    notes = []
+    read(SITES, "\n".join(["Date,Customer,Gallons", *rows]), "export", notes=notes)
+    assert any("read as past sales" in note for note in notes)
+
+
+def test_a_credit_limit_is_no_fill_limit():
+    sheet = sites("Tank size,Credit limit,Level", "500,450,200", "1000,600,300")
+    assert tanks(read(sheet)) == [(500, 200), (1000, 300)]
+
+
 def test_levels_by_account():
     listed = "Customer,Acct,Lat,Lon,Tank size,Daily use\nA,71,43,-72,500,9\nB,72,43,-71,900,9"
     assert tanks(read(listed, "Meter,Level\n72,600\n71,300", "monitors")) == [

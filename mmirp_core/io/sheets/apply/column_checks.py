@@ -98,9 +98,8 @@ def _with_values(table: Table, columns: Sequence[int]) -> str:
     shown = []
     for column in columns[:30]:
         texts = [*dict.fromkeys(shortened(text_of(cell)) for cell in table.sample(column))]
-        shown.append(
-            f"{_listed(table, [column])} ({'; '.join(texts[:3])}{'; …' * (len(texts) > 3)})"
-        )
+        values = "; ".join(texts[:3]) + "; …" * (len(texts) > 3)
+        shown.append(f"{_listed(table, [column])} ({values})")
     return ", ".join(shown)
 
 
@@ -176,6 +175,8 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
         for column in unread_columns(table):
             if column in table.chosen or not _holds_quantities(table, column):
                 continue
+            if table.has("period") and table.has("demand") and evidence.is_vague(table, column):
+                continue  # the values have shown which column is the quantity
             heading = table.headings[column]
             known = meanings.match(table.role, heading)
             if fields := _lacking(table, column):

@@ -32,6 +32,7 @@ from mmirp_core.io.sheets.values.units import HOUR, KM, Unit
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import quoted
 
+_UNLIKELY = 0.05
 _LONGEST_VISIT = 5  # hours, as far as is likely
 
 
@@ -238,11 +239,12 @@ class Conversions:
         """As amounts, so many levels would hardly all be under 100."""
         if figures.field != "initial_stock" or figures.unit or not any(levels) or not tanks:
             return False
-        gauge = "reading" in units.wording(figures.heading).ideas or any(
-            each[:2] == figures[:2] and each.beside == "%" for each in self._columns
-        )
-        chance = (100 / max(median(tanks), 100)) ** len({*levels})
-        return max(levels) <= 100 and (chance < 1 if gauge else chance < 0.05 < len({*levels}) - 1)
+        if max(levels) > 100 or median(tanks) <= 100:
+            return False
+        own = (each for each in self._columns if each[:2] == figures[:2])
+        count, mixed = len({*levels}), any(each.beside == "%" for each in own)
+        unlikely = count > 1 and (mixed or (100 / median(tanks)) ** count < _UNLIKELY)
+        return unlikely or "reading" in units.wording(figures.heading).ideas
 
     def _ask_about_percent(self, figures: Figures) -> None:
         names = names_in(figures.table, figures.column)

@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from statistics import fmean, median, pstdev
 
 from mmirp_core.io.sheets import vocabulary
@@ -17,6 +18,7 @@ from mmirp_core.io.sheets.values.units import wording
 
 _MOST_COLUMNS = 12  # of numbers, to compare with each other
 _MOST_TAX = 1.3
+_SMALLEST_DROP, _SHORTEST_WAIT = 0.1, 3  # of a tank, and in days, as far as is usual
 _LOWEST_LIMIT = 0.7  # of a tank, as far as is usual
 _OF_A_LIMIT = {"max", "full", "share", "stock", "tank", "size", "volume", "quantity", "amount"}
 
@@ -43,7 +45,30 @@ def may_be_money(table: Table) -> bool:
         return False
     priced = any(_is_priced(table, other) for other in _unread_numbers(table))
     beside = _in_proportion(table, column) or (priced and _has_cents(table, column))
-    return _has_currency(table, column) or (_is_vague(table, column) and bool(beside))
+    return _has_currency(table, column) or (is_vague(table, column) and bool(beside))
+
+
+def are_rare_and_large(table: Table, tables: Sequence[Table]) -> bool:
+    """Sales come most days, or for everyone at once. A drop comes seldom, and fills a tank."""
+    rooms = [(t, c) for t in tables if t.role in OF_CUSTOMERS for f in ROOMS for c in t.columns(f)]
+    sizes = [size for each in rooms[:1] for size in numbers_in(*each) if size > 0]
+    column, period = table.column("demand"), table.column("period")
+    if column is None or period is None or not sizes:
+        return False
+    amounts = [amount for amount in numbers_in(table, column) if amount > 0]
+    if not amounts or not _SMALLEST_DROP <= median(amounts) / median(sizes) <= 2:
+        return False
+    found = {cell: dates.possible_dates(cell) for cell in set(table.values(period))}
+    orders = [order for order in ("dmy", "mdy") if all(order in each for each in found.values())]
+    visits = defaultdict(set)
+    for row in table.rows if orders else ():
+        if each := found.get(row.at(period)):
+            visits[row.at(table.key_column)].add(each[orders[0]].toordinal())
+    waits = [b - a for days in visits.values() for a, b in pairwise(sorted(days))]
+    days = set[int]().union(*visits.values())
+    regular = len({*waits}) == 1 and sum(map(len, visits.values())) > 0.9 * len(visits) * len(days)
+    monthly = all(28 <= wait <= 31 for wait in waits) and len(days) < len(waits)
+    return bool(waits) and median(waits) >= _SHORTEST_WAIT and not (regular or monthly)
 
 
 def looks_like_a_limit(table: Table, column: int) -> bool:
@@ -111,12 +136,12 @@ def _without_money(table: Table) -> Table:
         return table
     if (quantity := _priced_quantity(table, guess)) is not None:
         return table.guessing(quantity, "demand")
-    if guess is None or not (_is_vague(table, guess) or _has_currency(table, guess)):
+    if guess is None or not (is_vague(table, guess) or _has_currency(table, guess)):
         return table
     for column in _in_proportion(table, guess):
         heading = table.headings[column]
         named = (meanings.match("demand", heading) or (0, ""))[1] == "demand"
-        named &= not _is_vague(table, column) and "weight" not in wording(heading).ideas
+        named &= not is_vague(table, column) and "weight" not in wording(heading).ideas
         if named or (_has_cents(table, guess) and not _has_cents(table, column)):
             return table.guessing(column, "demand")
     return table
@@ -180,7 +205,7 @@ def _is_priced(table: Table, column: int) -> bool:
     return per_unit or bool(said.ideas & {"money", "tariff", "cost"})
 
 
-def _is_vague(table: Table, column: int) -> bool:
+def is_vague(table: Table, column: int) -> bool:
     return not vocabulary.GOODS_OR_MONEY.isdisjoint(words(table.headings[column]))
 
 
@@ -195,10 +220,12 @@ def _has_cents(table: Table, column: int) -> bool:
 
 
 def _says_limit(heading: str) -> bool:
-    said, plain = wording(heading), " ".join(units.tokens(heading))
-    if said.ideas - _OF_A_LIMIT or said.ideas <= {"max", "amount", "quantity"}:
-        return False
-    return ("max" in said.ideas and not said.unknown) or bool(re.search(vocabulary.LIMITS, plain))
+    """A "Credit limit" is none, and a bare "Max" may be that of anything."""
+    said, limit = wording(heading), re.compile(vocabulary.LIMITS)
+    named = "max" in said.ideas or limit.search(" ".join(units.tokens(heading)))
+    of_tanks = said.ideas - {"max", "amount", "quantity"} or said.unknown
+    plain = "full" in said.ideas or all(map(limit.search, said.unknown))
+    return bool(named and of_tanks and plain) and said.ideas <= _OF_A_LIMIT
 
 
 def _with_fill_limit(table: Table) -> Table:
@@ -217,7 +244,8 @@ def _with_fill_limit(table: Table) -> Table:
                 table = table.guessing(column, field)
     for column in (*_unread_numbers(table), *table.columns("initial_stock")):
         shares = _shares(table, column) if _says_limit(table.headings[column]) else []
-        if shares and min(shares) >= 0.5 and max(shares) <= 1:
+        fitting = [share for share in shares if 0.5 <= share <= 1]
+        if min(fitting, default=1) < 1 and len(fitting) * 2 >= len(shares):
             return table.guessing(column, "fill_limit")
     return table
 

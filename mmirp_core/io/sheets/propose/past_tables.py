@@ -6,6 +6,7 @@ from datetime import date
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import SERIES, words
+from mmirp_core.io.sheets.propose.evidence import are_rare_and_large
 from mmirp_core.io.sheets.values import dates
 from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.io.sheets.vocabulary import DELIVERED, DONE, PAST, TO_COME
@@ -13,6 +14,7 @@ from mmirp_core.model.limits import MOST
 
 SALES, DELIVERIES = "sales", "deliveries"
 SHEET_KINDS = {"history": SALES, DELIVERIES: DELIVERIES}  # what else a user may call a sheet
+_WANTED = TO_COME | {"demand", "order", "orders", "use", "usage", "consumption"}  # so no drops
 LEAST_DATES = 28  # fewer may well be a horizon, even one that has passed
 
 
@@ -32,12 +34,14 @@ def past_table(tables: Sequence[Table], answers: Answers) -> tuple[Table, str] |
     for table, role in roles.items():
         if role in SHEET_KINDS:
             return table, SHEET_KINDS[role]
-    found = [t for t in candidates if roles[t] != "demand" and looks_past(t, answers.first_day)]
+    free = [table for table in candidates if roles[table] != "demand"]
+    drops = [t for t in free if not _said(t) & _WANTED and are_rare_and_large(t, tables)]
+    found = [t for t in free if looks_past(t, answers.first_day) or (t in drops and _has_begun(t))]
     if answers.past == "none" or not (found := found or (candidates if answers.past else [])):
         return None
     table = max(found, key=lambda table: len(_periods(table)))
     delivered = any("delivery" in wording(text).ideas for text in _titles(table))
-    delivered |= bool(_said(table) & DELIVERED)
+    delivered |= bool(_said(table) & DELIVERED) or table in drops
     return table, answers.past or (DELIVERIES if delivered else SALES)
 
 
@@ -55,6 +59,12 @@ def looks_past(table: Table, first_day: date | None = None) -> bool:
         return False
     too_long = (max(days) - min(days)).days >= MOST["periods"] < len(days)
     return too_long or bool(said & DONE) or ("demand" not in said and max(days) < date.today())
+
+
+def _has_begun(table: Table) -> bool:
+    """So long ago that it is no horizon."""
+    first = min(max(dates.possible_dates(cell).values()) for cell in _periods(table))
+    return first.year > dates.NO_YEAR and (date.today() - first).days >= LEAST_DATES
 
 
 def _titles(table: Table) -> list[str]:

@@ -134,9 +134,10 @@ def _with_keys(
         if moved := key and key.column != table.column("customer"):
             table = table.guessing(key.column, "customer")
         if spare:
-            dated = table.role == "demand" and checked_by_values(table).has("period")
+            table = checked_by_values(table)
+            dated = table.role == "demand" and table.has("period")
             needed = dated and not any(each.gives_demand for each in done)
-            keyed = moved and (table.role == "stock" or (dated and looks_past(table)))
+            keyed = moved and (table.has("initial_stock") or (dated and looks_past(table)))
             if table.role in roles or not (keyed or (needed and table.has("customer"))):
                 continue
         done[index] = table
