@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mmirp_app.cli.instances import load_files, refuse_overwriting, summary
+from mmirp_app.cli.instances import Degrees, WeatherSheet, load_files, refuse_overwriting, summary
 from mmirp_app.cli.terminal import complain, say
 from mmirp_app.present.understood import understood_lines
 from mmirp_core import InputError, write_instance
@@ -84,6 +84,8 @@ def convert(
             help="The table by period is the past, to forecast from.",
         ),
     ] = None,
+    weather: WeatherSheet = None,
+    degrees: Degrees = None,
     rate_periods: Annotated[
         int, typer.Option(min=1, help="Periods that a rate covers: 7 plans days from weekly use.")
     ] = 1,
@@ -141,7 +143,7 @@ def convert(
     as_folder = out.is_dir() or not out.suffix
     if not as_folder and out.suffix.lower() not in WRITERS:
         raise InputError(f"{out} must end in {', '.join(WRITERS)}, or be a folder for CSV tables")
-    for file in files:
+    for file in filter(None, [*files, weather]):
         refuse_overwriting(file, out)
         if as_folder and file.suffix.lower() == ".csv":
             refuse_overwriting(file, out / file.name.lower())

@@ -10,10 +10,13 @@ import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.flags import error_text, flag
 from mmirp_app.cli.instances import (
+    Degrees,
     InstanceFile,
+    WeatherSheet,
     check_instance_destination,
     load,
     load_plan,
+    load_weather,
     refuse_overwriting,
     summary,
 )
@@ -45,6 +48,8 @@ def replan(
     readings: Annotated[
         Path | None, typer.Option(metavar="SHEET", help="The stocks now, a row for each tank.")
     ] = None,
+    weather: WeatherSheet = None,
+    degrees: Degrees = None,
     after: Annotated[int, typer.Option(metavar="K", help="The periods that have passed.")] = 1,
     lock: Annotated[
         list[str] | None,
@@ -92,7 +97,9 @@ def replan(
     notes: list[str] = []
     given = Clarified(column, read_as, decimal, date_order, encoding)
     levels = _read(instance, expected, after, readings, given, notes) if readings else {}
-    moved = advance(instance, old, after, levels, weekly)
+    spelling = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
+    known = load_weather(weather, instance, [out, out_instance], degrees=degrees, **spelling)
+    moved = advance(instance, old, after, levels, weekly, weather=known)
     locked = locked_trips(moved.plan, _shifts(instance, old, lock or [], after))
     for note in notes + moved.notes:
         complain(f"Note: {note}")

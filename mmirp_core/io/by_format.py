@@ -24,6 +24,8 @@ from mmirp_core.io.keywords import answers_from
 from mmirp_core.io.sheets.apply.column_checks import guesses
 from mmirp_core.io.sheets.apply.reader import read_tables
 from mmirp_core.io.sheets.grid import Sheet
+from mmirp_core.io.sheets.layout import WEATHER
+from mmirp_core.io.sheets.propose.headings import as_table
 from mmirp_core.io.sheets.propose.roles import propose
 from mmirp_core.io.sheets.read.loading import (
     WORKBOOK_SUFFIXES,
@@ -46,6 +48,7 @@ def read_instance(
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    weather: PathLike | File | None = None,
     **answers: Any,
 ) -> Instance:
     """From JSON, .dat, a workbook, several CSV tables, or a folder or zip file of them.
@@ -66,7 +69,7 @@ def read_instance(
     first = sources[0]
     is_folder = not isinstance(first, tuple) and Path(first).is_dir()
     name = Path(str(first)).resolve().name if is_folder else Path(files[0][0]).stem
-    instance = parse_files(files, name, given, assumed)
+    instance = parse_files(files, name, given, assumed, list(_files_in(weather)) if weather else ())
     if notes is None:
         log_notes(assumed)
     return instance
@@ -77,12 +80,21 @@ def log_notes(notes: Sequence[str]) -> None:
         logging.getLogger("mmirp").warning(PYTHON.say(note))
 
 
-def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[str]) -> Instance:
+def parse_files(
+    files: Sequence[File],
+    name: str,
+    answers: Answers,
+    notes: list[str],
+    weather: Sequence[File] = (),
+) -> Instance:
     """`name` is for an instance that states none."""
     others = [file for file in files if not holds_tables(*file)]
     if not others:
-        return parse_sheets(load_sheets(files, answers.encoding, notes), name, answers, notes)
+        days = load_sheets(weather, answers.encoding, notes) if weather else ()
+        return parse_sheets(load_sheets(files, answers.encoding, notes), name, answers, notes, days)
     file_name, content = others[0]
+    if weather:
+        raise InputError(f"{file_name} is a whole instance; give the weather to its forecast")
     if len(files) > 1:
         raise InputError(f"{file_name} is a whole instance, and cannot be joined with other files")
     if file_name.lower().endswith(".dat"):
@@ -99,9 +111,13 @@ def parse_files(files: Sequence[File], name: str, answers: Answers, notes: list[
 
 
 def parse_sheets(
-    sheets: Sequence[Sheet], name: str, answers: Answers, notes: list[str]
+    sheets: Sequence[Sheet],
+    name: str,
+    answers: Answers,
+    notes: list[str],
+    weather: Sequence[Sheet] = (),
 ) -> Instance:
-    tables = propose(sheets, answers)
+    tables = propose(sheets, answers) + [as_table(sheet, WEATHER) for sheet in weather]
     notes += guesses(tables)
     return read_tables(tables, name, answers, notes)
 

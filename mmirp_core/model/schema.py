@@ -177,12 +177,8 @@ def _place(data: Any, path: FieldPath) -> str:
         elif isinstance(step, str):
             field = step
             words.append(step)
-            in_product_map = isinstance(node, Mapping) and step not in (
-                "supplier",
-                "cost",
-                "weather",
-            )
-            in_product_map = isinstance(node, Mapping) and step not in ("supplier", "cost", "break")
+            is_record = step in ("supplier", "cost", "break", "weather")
+            in_product_map = isinstance(node, Mapping) and not is_record
         elif field in _NOUNS and not isinstance(node, str):
             name = _child(node, "id")
             label = quoted(name) if isinstance(name, str) and name.strip() else str(step + 1)

@@ -10,7 +10,8 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Account
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.variants import as_divisible_as, with_customers
-from mmirp_core.planning.forecast import forecast, has_history, with_demand
+from mmirp_core.model.weather import Weather
+from mmirp_core.planning.forecast import forecast, has_history, with_demand, with_weather
 from mmirp_core.planning.horizon import from_morning
 from mmirp_core.planning.recurring import Unclear, unclear_rules, with_weekly_patterns
 from mmirp_core.planning.stocktake import Observed, Stocktake, take_stock
@@ -30,19 +31,22 @@ def advance(
     readings: Observed | None = None,
     weekly: bool | Collection[Unclear] | None = None,
     delivered: Observed | None = None,
+    weather: Weather | None = None,
 ) -> Advanced:
     """Move `after` periods on. A stock with no reading is as expected.
 
     `readings` and `delivered` are `Observation`s, or units by site and product: the stocks now,
     and what came in the last period. Without `delivered`, the plan was driven as it stands.
+    `weather`, from `read_weather`, revises the use in the days that have passed and are to come.
 
     `weekly` answers for the closures, days off and required visits that no `weekly_pattern`
     speaks of: all come back, none does, or those given. By default the likely ones do.
     """
-    found = take_stock(instance, plan, after, readings, delivered)
+    revised = with_weather(instance, weather) if weather else instance
+    found = take_stock(instance, plan, after, readings, delivered, revised)
     now = _morning(instance, plan, after, found)
     lost = instance.least_shortage.lost_rules if instance.least_shortage else ()
-    instance = instance.original  # yesterday's shortage is no reason for one today
+    instance = revised.original  # yesterday's shortage is no reason for one today
     notes = [f"As before: {each}" for each in lost] + found.notes
     recurring = _recurring(unclear_rules(instance), weekly, notes)
     rest = Plan(tuple(replace(r, period=r.period - after) for r in plan.routes if r.period > after))

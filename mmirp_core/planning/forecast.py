@@ -1,7 +1,7 @@
 """An instance whose demand is forecast from its history."""
 
 from dataclasses import replace
-from datetime import date
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +13,13 @@ from mmirp_core.model.forecasting.heating import Use, expected_use
 from mmirp_core.model.forecasting.past import as_table, use_between
 from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.ledger import Account
 from mmirp_core.model.limits import check_counts
-from mmirp_core.model.variants import stating_divisible, with_customers
-from mmirp_core.model.weather import NEEDS_DATES, Weather
-from mmirp_core.planning.horizon import over_periods
+from mmirp_core.model.variants import as_divisible_as, stating_divisible, with_customers
+from mmirp_core.model.weather import Weather
+from mmirp_core.planning.horizon import over_periods, tidy
 from mmirp_core.planning.recurring import unclear_rules, with_weekly_patterns
+from mmirp_core.planning.yesterday import room_for
 
 RULES_BY_PERIOD = PERIOD_LISTS | {"production"}
 
@@ -70,31 +72,38 @@ def forecast(instance: Instance, periods: int | None = None) -> Forecast:
     return Forecast(with_demand(instance, demand), mean, spread, known, found)
 
 
-def weather_notes(instance: Instance, use: Use) -> list[str]:
-    """Who follows it, what that gains, and what stands in for the days that it lacks."""
-    if not (instance.weather and use.heating):
-        return [f"The weather is not used: {NEEDS_DATES}."] if instance.weather else []
-    follows, known = use.heating.follows, instance.weather.by_day
-    if not follows.any():
-        return [f"The weather ({instance.weather}) improves no forecast, so none follows it."]
-    notes = [f"{follows.sum():,} of {len(follows):,} forecasts follow the weather."]
-    error, plain, used = use.heating.errors[:, follows].sum(axis=1)
-    if used:
-        shares = f"{error / used:.0%} of use, and by {plain / used:.0%} without it"
-        notes[0] += f" On held-back periods they were off by {shares}."
-    if instance.calendar.dates[-1].toordinal() > max(known):
-        notes.append(
-            f"The weather ends on {date.fromordinal(max(known))}. Later days return to what is "
-            "usual for the time of year."
-        )
-    return notes
-
-
 def with_weather(instance: Instance, weather: Weather) -> Instance:
     """Demand that was the forecast is forecast again. The planner's own stays."""
-    newer, stated = replace(instance, weather=weather), instance.arrays.demand
-    old, new = (forecast(each).instance.arrays.demand for each in (instance, newer))
-    return with_demand(newer, np.where(np.isclose(old, stated), new, stated))
+    old, stated = forecast(instance), instance.arrays.demand
+    was = np.isclose(old.instance.arrays.demand, stated)
+    newer = with_stock_by_weather(instance, weather)
+    return with_demand(newer, np.where(was, forecast(newer).instance.arrays.demand, stated))
+
+
+def with_stock_by_weather(instance: Instance, weather: Weather) -> Instance:
+    """A stock that was worked out from the use since its last reading follows the new weather."""
+    newer, customers = replace(instance, weather=weather), list(instance.customers)
+    if not (has_history(instance) and any(each.ledger for each in customers)):
+        return newer
+    (pairs, old), (_, new) = use_of(instance), use_of(newer)
+    for (i, p), before, now in zip(pairs, old.past, new.past, strict=True):
+        site, product, periods = customers[i], instance.products[p].id, len(now)
+        unread, past = site.ledger.get(product, Account()).unread, site.history[product]
+        if not (back := min(ceil(unread), len(past), periods)):
+            continue
+        more = ((now - before) * (unread - np.arange(periods)[::-1]).clip(0, 1))[-back:]
+        booked = (
+            used and tidy(round(used + extra, 6))
+            for used, extra in zip(past[-back:], more.tolist(), strict=True)
+        )
+        level = site.initial_stock.get(product, 0) - more.sum()
+        level = min(tidy(round(level, 3)), room_for(instance, site.id, product) or np.inf)
+        customers[i] = replace(
+            site,
+            history=site.history | {product: (*past[:-back], *booked)},
+            initial_stock=site.initial_stock | {product: level},
+        )
+    return as_divisible_as(instance, replace(newer, customers=tuple(customers)))
 
 
 def with_demand(instance: Instance, demand: Floats) -> Instance:

@@ -1,11 +1,11 @@
 """The forecast as a user asks for it: with buffers, and with what the user should be told."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import InputError, bullet_list
-from mmirp_core.model.forecasting.heating import Use
+from mmirp_core.model.forecasting.heating import Use, weather_notes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_span
 from mmirp_core.model.weather import Weather
@@ -14,7 +14,7 @@ from mmirp_core.planning.forecast import (
     as_deliveries,
     forecast,
     has_history,
-    weather_notes,
+    with_stock_by_weather,
 )
 from mmirp_core.planning.risk.buffers import check_level
 from mmirp_core.planning.risk.spread import with_buffers
@@ -54,10 +54,11 @@ def forecast_demand(
         raise InputError("the instance has no history of demand to forecast from")
     if priced_buffers and "shortage_cost" not in instance.rules:
         raise InputError("priced buffers need a shortage cost; without one, give a level")
-    instance = replace(instance, weather=weather) if weather else instance
-    found = forecast(as_deliveries(instance) if deliveries else instance, periods)
+    instance = as_deliveries(instance) if deliveries else instance
+    found = forecast(with_stock_by_weather(instance, weather) if weather else instance, periods)
     assert found.use
-    made, notes = found.instance, weather_notes(found.instance, found.use)
+    made = found.instance
+    notes = weather_notes(found.use, made.calendar, made.weather)
     if kept := int((made.arrays.demand.any(axis=1) & ~found.known).sum()):
         notes.append(f"{kept:,} of the customers' products have no history, and keep their demand.")
     if made.periods > instance.periods and made.rules & RULES_BY_PERIOD:

@@ -47,9 +47,14 @@ def take_stock(
     after: int,
     readings: Observed | None = None,
     delivered: Observed | None = None,
+    revised: Instance | None = None,
 ) -> Stocktake:
-    """`delivered` is the whole truth. Of two readings at one time, the one listed last counts."""
+    """`delivered` is the whole truth. Of two readings at one time, the one listed last counts.
+
+    `revised` is the instance with the use that is now thought likelier than the plan's.
+    """
     data, evaluation = instance.arrays, driven(instance, plan, after)
+    instance = revised or instance
     planned = evaluation.delivered[:, :after]
     found = Stocktake(dict(expected_levels(instance, evaluation, after)), planned.copy())
     read = _by_tank(instance, readings or (), "reading", after)

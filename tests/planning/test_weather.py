@@ -9,13 +9,17 @@ import pytest
 from mmirp_core import (
     InputError,
     Instance,
+    Plan,
+    advance,
     forecast_demand,
     parse_axis,
     parse_scenario,
     read_instance,
     write_instance,
+    write_plan,
 )
 from mmirp_core.model.forecasting.past import use_between
+from mmirp_core.model.variants import with_customers
 from mmirp_core.model.weather import Weather
 from mmirp_core.planning.forecast import with_demand, with_weather
 from tests.support import mill, status
@@ -148,3 +152,44 @@ def test_the_forecast_command(tmp_path, monkeypatch, capsys):
     assert read_instance("b.json").arrays.demand.sum() == pytest.approx(154, rel=0.05)
     assert status("forecast undated.json --weather w.csv --out c.json") == 2
     assert "needs a first day" in capsys.readouterr().err
+
+
+def stocked(days):
+    made = forecast_demand(firm(), weather=weather(days)).instance
+    return with_customers(made, initial_stock=[{"A": 400}])
+
+
+def test_the_next_mornings_still_follow_the_weather():
+    instance = stocked(None)
+    for _ in range(4):
+        instance = advance(instance, Plan(())).instance
+    assert instance.customers[0].demand["A"][:3] == pytest.approx([22] * 3, abs=1.5)
+    assert instance.customers[0].initial_stock["A"] == pytest.approx(400 - 4 * 22, abs=5)
+
+
+def test_a_later_sheet_corrects_the_stock_of_a_tank_that_nobody_read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    unaware = advance(stocked(PAST), Plan(()), 3).instance
+    assert unaware.customers[0].initial_stock["A"] > 365
+    write_instance("a.json", unaware)
+    write_plan("p.json", unaware, Plan(()))
+    (tmp_path / "w.csv").write_text(sheet(), "utf-8")
+    outs = "--out-instance b.json --out q.json --generations 0"
+    assert status(f"replan a.json p.json --weather w.csv {outs}") == 0
+    home = read_instance("b.json").customers[0]
+    assert home.initial_stock["A"] == pytest.approx(400 - 4 * 22, abs=6)
+    assert home.demand["A"][:3] == pytest.approx([22] * 3, abs=2)
+
+
+@pytest.mark.parametrize("way", ["w.csv", "--weather w.csv"])
+def test_tickets_are_converted_with_the_weather(tmp_path, monkeypatch, way):
+    monkeypatch.chdir(tmp_path)
+    rows = (f"Home,{START + timedelta(t)},{n}\n" for t, n in enumerate(tickets(USE)) if n)
+    (tmp_path / "tickets.csv").write_text("Customer,Date,Delivered\n" + "".join(rows))
+    (tmp_path / "sites.csv").write_text("Customer,x,y,Tank size\nHome,3,4,1000\n")
+    (tmp_path / "w.csv").write_text(sheet(), "utf-8")
+    said = f"--supplier 0,0 --vehicles 1x5000 --first-day {TODAY} --past deliveries"
+    assert status(f"convert sites.csv tickets.csv {way} a.json {said}") == 0
+    instance = read_instance("a.json")
+    assert instance.weather == weather()
+    assert instance.arrays.demand.ravel() == pytest.approx([22] * AHEAD, abs=1.5)

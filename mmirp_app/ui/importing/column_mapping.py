@@ -14,7 +14,7 @@ from mmirp_core.io.labels import counted
 from mmirp_core.io.sheets.apply.column_checks import unread_columns
 from mmirp_core.io.sheets.apply.left_out import unused_columns, value_counts, void_values
 from mmirp_core.io.sheets.grid import Sheet, Table, letter, text_of
-from mmirp_core.io.sheets.layout import DETAILS, FIELDS, FLOWS, IGNORE, INFO, SERIES
+from mmirp_core.io.sheets.layout import DETAILS, FIELDS, FLOWS, IGNORE, INFO, SERIES, WEATHER
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, looks_past
 from mmirp_core.io.sheets.propose.roles import propose
@@ -115,7 +115,7 @@ def _table_card(table: Table, upload: Upload) -> None:
             st.html(f"<b>{escape(name)}</b> is read as", width="content")
             look = _look(_title, past)
             _box(upload, name, "Table", [*FIELDS, IGNORE], table.role, pick_role, **look)
-            if table.role == IGNORE:
+            if table.role in (IGNORE, WEATHER):
                 return
             with st.popover("Wrong header row?", type="tertiary"):
                 numbers = [None, *(row.number for row in table.sheet.rows[:30])]

@@ -27,6 +27,7 @@ NEEDS = {
     "encoding": "the spelling of the names",
     "decimal": "the decimal mark",
     "date_order": "the order of day and month",
+    "degrees": "the scale of the weather",
     "repeats": "what a repeated site means",
     "depot_stock": "what the depot's stock means",
     "days_off": "whether a day off comes back",
@@ -164,7 +165,15 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
     questions = upload.questions
     given: dict[str, Any] = {
         option: choice(questions[option], upload)
-        for option in ("decimal", "date_order", "repeats", "depot_stock", "days_off", "unknown_use")
+        for option in (
+            "decimal",
+            "date_order",
+            "degrees",
+            "repeats",
+            "depot_stock",
+            "days_off",
+            "unknown_use",
+        )
         if option in questions
     }
     units = {q.subject: _unit(q, upload) for q in questions.values() if q.option == "units"}

@@ -17,14 +17,13 @@ from mmirp_core import DemandForecast, InputError, Instance, forecast_demand, re
 from mmirp_core.io.answers import Question
 from mmirp_core.io.labels import counted, quantity
 from mmirp_core.model.arrays import Floats
-from mmirp_core.model.forecasting.heating import Use
+from mmirp_core.model.forecasting.heating import Use, weather_notes
 from mmirp_core.model.forecasting.series import HeldBack, held_back
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.planning.forecast import (
     has_history,
     history_table,
-    weather_notes,
     with_demand,
     with_weather,
 )
@@ -128,7 +127,8 @@ def _weather(loaded: Loaded, use: Use) -> None:
     instance, key = loaded.instance, f"weather_{loaded.id}"
     with st.container(border=True, gap="xsmall"):
         if instance.weather:
-            st.text(" ".join([f"Weather: {instance.weather}.", *weather_notes(instance, use)]))
+            notes = weather_notes(use, instance.calendar, instance.weather)
+            st.text(" ".join([f"Weather: {instance.weather}.", *notes]))
         label = "Weather, for heating: a sheet of dates with temperatures or degree-days"
         if dropped := drop_box(label, "weather"):
             st.session_state[key] = dropped[0], {}

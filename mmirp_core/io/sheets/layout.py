@@ -10,6 +10,7 @@ from mmirp_core.model.own_rules import FORMER_FIELDS
 VERSION = 1
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
 
+WEATHER = "weather"  # a table whose own reader finds its columns
 DETAILS, NO_ROAD = "details", "no road"
 DEPOTS = ("supplier", "depots")
 # Each may stand in two columns. A depot's window becomes the shift of its vehicles.
@@ -95,6 +96,7 @@ FIELDS = COLUMNS | {
         *("compartment", "shift_from", "shift_to"),
     ),
     **dict.fromkeys(MATRICES, ("from", "to", "distance", "duration")),
+    WEATHER: (),
 }
 # What a tank holds or gets, which may be given as a share of it.
 LEVELS = [

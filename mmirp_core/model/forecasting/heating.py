@@ -7,6 +7,7 @@ common it is among the others, so a customer with few tickets is taken to be lik
 """
 
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.forecasting.past import ratio, since_first_sale
 from mmirp_core.model.forecasting.series import UNSEEN_SPREAD, SeriesForecast, forecast_series
-from mmirp_core.model.weather import Weather
+from mmirp_core.model.weather import NEEDS_DATES, Weather
 
 BALANCES = np.arange(10.5, 21, 1.25)  # °C
 _BASE = np.repeat(np.linspace(0, 1, 21) ** 1.5, len(BALANCES))
@@ -105,6 +106,26 @@ def expected_use(
         follows, weights[:, 0], slope, errors, lambda colder: more(weather.celsius(days, colder))
     )
     return Use(past, mean, spread, plain, heating)
+
+
+def weather_notes(use: Use, calendar: Calendar, weather: Weather | None) -> list[str]:
+    """Who follows it, what that gains, and what stands in for the days that it lacks."""
+    if not (weather and use.heating):
+        return [f"The weather is not used: {NEEDS_DATES}."] if weather else []
+    follows, known = use.heating.follows, weather.by_day
+    if not follows.any():
+        return [f"The weather ({weather}) improves no forecast, so none follows it."]
+    notes = [f"{follows.sum():,} of {len(follows):,} forecasts follow the weather."]
+    error, plain, used = use.heating.errors[:, follows].sum(axis=1)
+    if used:
+        shares = f"{error / used:.0%} of use, and by {plain / used:.0%} without it"
+        notes[0] += f" On held-back periods they were off by {shares}."
+    if calendar.dates[-1].toordinal() > max(known):
+        notes.append(
+            f"The weather ends on {date.fromordinal(max(known))}. Later days return to what is "
+            "usual for the time of year."
+        )
+    return notes
 
 
 def _period_edges(calendar: Calendar, before: int) -> Ints:

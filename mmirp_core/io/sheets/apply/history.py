@@ -12,10 +12,12 @@ from mmirp_core.io.sheets.propose.past_tables import DELIVERIES
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.forecasting.heating import expected_use, weather_notes
 from mmirp_core.model.forecasting.past import as_table, use_between
-from mmirp_core.model.forecasting.series import forecast_series, in_whole_units
+from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.labels import iso_dates, later_dates
 from mmirp_core.model.limits import MOST
+from mmirp_core.model.weather import Weather
 
 USUAL_PERIODS = 7  # to plan, where nothing says
 LEAST_GAP = 8  # so many periods with no row for anyone are missing from the table, and not idle
@@ -24,6 +26,7 @@ LEAST_GAP = 8  # so many periods with no row for anyone are missing from the tab
 class History:
     def __init__(self, cells: Cells, table: Table, kind: str) -> None:
         self.cells, self.table, self.kind = cells, table, kind
+        self.weather: Weather | None = None
         self.timeline = timeline = Timeline(cells, table, None)
         self._days, self._length = iso_dates(timeline.labels), timeline.count or 0
         listed = sorted(set(timeline.of_cell.values()))
@@ -53,6 +56,8 @@ class History:
             past = Calendar(len(self.timeline.labels), tuple(self.timeline.labels))
             if past.dates or past.weekdays:
                 document["period_labels"] = list(past.part(self._length, periods).labels)
+        step = int(document.get("period_days", 1))
+        self._calendar = Calendar(periods, tuple(document["period_labels"]), first, step)
 
     def finish(self, customers: list[Record], periods: int, forecast: bool) -> None:
         pairs = [(site, product) for site in customers for product in site.get("history", ())]
@@ -64,12 +69,15 @@ class History:
                 past[gap.start : gap.stop] = [None] * len(past[gap.start : gap.stop])
             site["history"][product] = past
         if forecast and pairs:
-            found = forecast_series(as_table([site["history"][p] for site, p in pairs]), periods)
+            table = as_table([site["history"][p] for site, p in pairs])
+            found = expected_use(table, self._calendar, self.weather, [p for _, p in pairs])
+            for note in weather_notes(found, self._calendar, self.weather):
+                self.cells.note(note)
             for (site, p), mean, whole in zip(
                 pairs, found.mean.round(3), in_whole_units(found.mean), strict=True
             ):
                 site["demand"][p] = (mean if p in split else whole).tolist()
-            if unknown := int((found.known == 0).sum()):
+            if unknown := int((found.plain.known == 0).sum()):
                 self.cells.note(
                     f"{self.table.place()}: {unknown:,} of the customers' products have too few "
                     f"{self.kind} to forecast from, and got no demand."

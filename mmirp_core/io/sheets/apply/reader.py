@@ -19,6 +19,7 @@ from mmirp_core.io.sheets.apply.matrix import matrix_sources, read_matrix
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_settings
 from mmirp_core.io.sheets.apply.unknown_use import settle_unknown_use
+from mmirp_core.io.sheets.apply.weather import weather_from
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import COORDINATES, IGNORE
 from mmirp_core.io.sheets.propose import sites
@@ -30,6 +31,7 @@ from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.periods import are_named
+from mmirp_core.model.schema import plain
 from mmirp_core.model.wording import quoted
 
 _TO_SKIP = {"To leave it out": Setting("hidden", "skip")}
@@ -111,6 +113,11 @@ def _document(
     document["customers"] = list(places.customers.values())
     unread = column_checks.unread_hint([table for table in proposed if table.role == IGNORE])
     document["vehicles"] = read_fleet(cells, tables.get("vehicles"), places, unread)
+    sheets = [table.sheet for table in proposed if table.role == layout.WEATHER]
+    if sheets and (weather := weather_from(sheets, cells, None)):
+        document["weather"] = plain(weather)
+        if history:
+            history.weather = weather
     read_flows(cells, tables, places, document, hint, history)
     _roads(cells, tables, places, document, hint)
     coming = (table for table in read if not history or table is not history.table)

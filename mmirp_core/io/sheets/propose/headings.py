@@ -19,6 +19,7 @@ from mmirp_core.io.sheets.layout import (
     NUMBERS,
     POSITIONS,
     SERIES,
+    WEATHER,
     folded,
     is_detail,
     is_nothing,
@@ -42,6 +43,8 @@ _NEVER_MISSED = (
 
 
 def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
+    if role == WEATHER:
+        return Table(sheet, role, sheet.rows[0], (), ())
     if header is None:
         table = as_table(sheet, role, _header(sheet, role))
         unplaced = role in ("supplier", "depots") and not _has_position(table)

@@ -14,6 +14,7 @@ from mmirp_core.io.sheets.layout import (
     POSITIONS,
     SERIES,
     STOCKS,
+    WEATHER,
     folded,
     words,
 )
@@ -23,6 +24,7 @@ from mmirp_core.io.sheets.propose.evidence import checked_by_values
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, is_square
 from mmirp_core.io.sheets.propose.keys import better_key
 from mmirp_core.io.sheets.propose.past_tables import SHEET_KINDS, goes_by_period, looks_past
+from mmirp_core.io.sheets.propose.weather_columns import is_weather
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.vocabulary import FLEET_WORDS, TABLE_NAMES
 from mmirp_core.model.errors import InputError
@@ -111,7 +113,7 @@ def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, 
         spare = [s for s in free if roles.get(s, IGNORE) == role or len(sheets) == 1]
         if spare and "customers" not in roles.values():
             roles[max(spare, key=lambda s: (not s.hidden, len(s.rows)))] = "customers"
-    return roles
+    return roles | {s: WEATHER for s in free if roles.get(s, IGNORE) == IGNORE and is_weather(s)}
 
 
 def _with_keys(
