@@ -12,6 +12,7 @@ from mmirp_core.model.errors import InputError, MmirpError
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.generator import generate
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.ledger import Observation
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.solvers.search import Progress, Result
@@ -96,6 +97,7 @@ __all__ = [
     "LivedSeason",
     "MmirpError",
     "NoPlanError",
+    "Observation",
     "Plan",
     "Progress",
     "Result",

@@ -1,6 +1,6 @@
 """`mmirp replan`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -28,10 +28,12 @@ from mmirp_core.io.files import read_bytes
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import counted
 from mmirp_core.model.errors import bullet_list
+from mmirp_core.model.ledger import Observation
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning.stocktake import take_stock
 from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips
 from mmirp_core.solvers.settings import make_settings
 
@@ -50,6 +52,10 @@ def replan(
     ] = None,
     weather: WeatherSheet = None,
     degrees: Degrees = None,
+    delivered: Annotated[
+        Path | None,
+        typer.Option(metavar="SHEET", help="All that was really delivered; by default, the plan."),
+    ] = None,
     after: Annotated[int, typer.Option(metavar="K", help="The periods that have passed.")] = 1,
     lock: Annotated[
         list[str] | None,
@@ -73,6 +79,9 @@ def replan(
     seed: int = 1,
     workers: Annotated[int | None, typer.Option(help="Cores to use; all by default.")] = None,
     column: Annotated[Text, typer.Option(metavar="HEADING", help="Where the readings are.")] = None,
+    delivered_column: Annotated[
+        Text, typer.Option(metavar="HEADING", help="Where the delivered quantities are.")
+    ] = None,
     read_as: Annotated[
         Text, typer.Option(help="same, % (of each tank), or the unit that FILE counts in.")
     ] = None,
@@ -80,7 +89,7 @@ def replan(
     date_order: Annotated[Text, typer.Option(help="Of the readings: dmy or mdy.")] = None,
     encoding: Annotated[Text, typer.Option(help="Of the readings, if not Unicode.")] = None,
 ) -> None:
-    """Move some periods on, take in new stock readings, and plan again."""
+    """Move some periods on, take in readings and what was delivered, and plan again."""
     settings = make_settings(
         time_limit=time_limit, generations=generations, seed=seed, workers=workers
     )
@@ -89,17 +98,25 @@ def replan(
     check_instance_destination(file, out_instance)
     if out.resolve() == out_instance.resolve():
         raise InputError("--out-instance and --out need a file each")
-    for source in filter(None, (file, plan, readings)):
+    for source in filter(None, (file, plan, readings, delivered)):
         refuse_overwriting(source, out)
         refuse_overwriting(source, out_instance)
     old = load_plan(instance, plan).plan
     expected = expected_levels(instance, driven(instance, old, after), after)
     notes: list[str] = []
     given = Clarified(column, read_as, decimal, date_order, encoding)
-    levels = _read(instance, expected, after, readings, given, notes) if readings else {}
     spelling = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
     known = load_weather(weather, instance, [out, out_instance], degrees=degrees, **spelling)
-    moved = advance(instance, old, after, levels, weekly, weather=known)
+    of_tickets = replace(
+        given, column=delivered_column, read_as=None if read_as == "%" else read_as
+    )
+    seen = _read(instance, expected, after, readings, given, notes) if readings else []
+    made = (
+        _read(instance, expected, after, delivered, of_tickets, notes, True) if delivered else None
+    )
+    found = take_stock(instance, old, after, seen, made)
+    expected, levels = found.expected, found.levels
+    moved = advance(instance, old, after, seen, weekly, delivered=made, weather=known)
     locked = locked_trips(moved.plan, _shifts(instance, old, lock or [], after))
     for note in notes + moved.notes:
         complain(f"Note: {note}")
@@ -141,13 +158,22 @@ def replan(
 
 
 def _read(
-    instance: Instance, expected: Levels, after: int, file: Path, given: Clarified, notes: list[str]
-) -> Levels:
+    instance: Instance,
+    expected: Levels,
+    after: int,
+    file: Path,
+    given: Clarified,
+    notes: list[str],
+    delivered: bool = False,
+) -> list[Observation]:
     try:
         files = [(file.name, read_bytes(file))]
-        return read_readings(instance, expected, after, files, given, notes)
+        return read_readings(instance, expected, after, files, given, notes, delivered)
     except InputError as error:
-        raise InputError(error_text(error, Voice("give ", flag))) from None
+        text = error_text(error, Voice("give ", flag))
+        raise InputError(
+            text.replace("--column", "--delivered-column") if delivered else text
+        ) from None
 
 
 def _shifts(instance: Instance, plan: Plan, locks: list[str], after: int) -> list[tuple[int, str]]:

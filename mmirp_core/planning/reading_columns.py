@@ -1,16 +1,18 @@
-"""Which columns of a sheet of readings name the site and the product, and which hold the level."""
+"""Which columns of a sheet of readings or tickets name the site and product, and hold the units."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
+from mmirp_core.io.sheets.apply.observed import names_a_tank
 from mmirp_core.io.sheets.grid import Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import IGNORE, words
 from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.by_content import refined_by_content
+from mmirp_core.io.sheets.propose.evidence import checked_by_values
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import NOT_READINGS, TANKS
+from mmirp_core.io.sheets.vocabulary import NOT_READINGS
 
 LEVEL = "initial_stock"
 _ONLY_AN_AMOUNT = {"quantity", "volume", "amount", "share", "now", "stock", "reading", "left"}
@@ -22,20 +24,25 @@ class Layout(NamedTuple):
     doubtful: list[int]  # with no levels: the columns that might hold them
 
 
-def layout_of(sheet: Sheet, sites: Names, products: Names, chosen: str | None) -> Layout | None:
+def layout_of(
+    sheet: Sheet, sites: Names, products: Names, chosen: str | None, delivered: bool
+) -> Layout | None:
     """None if it names no site. `chosen` is the heading of the readings, if the user has said."""
-    table = refined_by_content(as_table(sheet, "stock"))
+    table = as_table(sheet, "demand" if delivered else "stock")
+    table = refined_by_content(checked_by_values(table) if delivered else table)
     columns = range(len(table.fields))
     named = _naming(table, sites, "customer")
     if named is None:
         return None
-    kept = {"storage": "storage", "tanks": "storage", "unit": "unit"}
+    kept = {"storage": "storage", "tanks": "storage", "unit": "unit", "period": "period"}
     fields = [kept.get(field, IGNORE) for field in table.fields]
     product = _naming(table, products, "product", but=named)
     numeric = [c for c in columns if holds_numbers(table, c) or table.fields[c] == LEVEL]
-    numeric = [c for c in numeric if c not in (named, product)]
+    numeric = [c for c in numeric if c not in (named, product, table.column("period"))]
     if chosen and (stated := table.called(chosen)):
         levels = {stated[0]: product_in(table.headings[stated[0]], products)}
+    elif delivered:
+        levels = _quantities(table, numeric, products if product is None else Names(()))
     else:
         levels = _levels(table, numeric, products if product is None else Names(()))
     several = len(levels) > 1 or fields.count("storage") > 1  # then not of each product
@@ -55,11 +62,6 @@ def product_in(text: str, products: Names) -> str | None:
     said = f" {' '.join(words(text))} "
     found = [each for each in products.ids if words(each) and f" {' '.join(words(each))} " in said]
     return products.find(text) or max(found, key=len, default=None)
-
-
-def names_a_tank(heading: str) -> bool:
-    """Tank, or Tank no. Its numbers might be sizes, but are never relied on as such."""
-    return bool(TANKS & set(words(heading))) and wording(heading).ideas <= {"tank", "code"}
 
 
 def _naming(table: Table, names: Names, field: str, but: int | None = None) -> int | None:
@@ -101,6 +103,22 @@ def _levels(table: Table, numeric: list[int], products: Names) -> dict[int, str 
     if any(each[1:] and each[0][0] == each[1][0] for each in ranked.values()):
         return {}
     return {each[0][1]: product for product, each in ranked.items()}
+
+
+def _quantities(table: Table, numeric: list[int], products: Names) -> dict[int, str | None]:
+    """As `_levels`. Beside what was ordered or planned, it is what was delivered."""
+    said = {c: wording(table.headings[c]).ideas for c in numeric}
+    free = [
+        c
+        for c in numeric
+        if not said[c] & {"money", "cost", "tariff", "code", "other", "stock", "tank", "size"}
+        and not NOT_READINGS & set(words(table.headings[c]))
+    ]
+    if named := {c: p for c in free if (p := product_in(table.headings[c], products))}:
+        return dict(named) if len({*named.values()}) == len(named) else {}
+    likely = [c for c in free if "delivery" in said[c] or "actual" in words(table.headings[c])]
+    likely = likely or [c for c in free if table.fields[c] == "demand"] or free
+    return dict.fromkeys(likely) if len(likely) == 1 else {}
 
 
 def _without(heading: str, product: str) -> str:

@@ -1,16 +1,32 @@
-"""A sheet of stock readings, as units by site and product."""
+"""A sheet of stock readings or of deliveries, as observations."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime, time
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
+
+import numpy as np
 
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets.apply import column_checks
 from mmirp_core.io.sheets.apply.column_units import SAME, figures_of
 from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
+from mmirp_core.io.sheets.apply.left_out import void_values
+from mmirp_core.io.sheets.apply.levels import with_gauges_in_percent
+from mmirp_core.io.sheets.apply.observed import (
+    coded,
+    date_column,
+    is_no_reading,
+    moments_of,
+    note_set_aside,
+    repeated,
+    spare_columns,
+    tank_columns,
+    tank_name,
+)
 from mmirp_core.io.sheets.grid import Row, Sheet, Table, text_of
-from mmirp_core.io.sheets.layout import DASHES, IGNORE, is_total, words
+from mmirp_core.io.sheets.layout import DASHES, IGNORE, folded, is_total, words
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.read.loading import File, load_sheets
 from mmirp_core.io.sheets.values import dates, units
@@ -20,6 +36,8 @@ from mmirp_core.io.sheets.values.units import Unit
 from mmirp_core.model.calendar import day_name
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.ledger import Observation, time_of
+from mmirp_core.model.periods import period_titles
 from mmirp_core.model.wording import quoted
 from mmirp_core.planning.reading_columns import Layout, layout_of, product_in
 from mmirp_core.planning.tank_levels import Gauges, Reading
@@ -44,7 +62,8 @@ def read_readings(
     files: Sequence[File],
     given: Clarified,
     notes: list[str],
-) -> Levels:
+    delivered: bool = False,
+) -> list[Observation]:
     """`instance` has not moved on yet. Raises InputError with every fault and `Question`."""
     products = Names(product.id for product in instance.products)
     layouts, names = [], {}
@@ -52,15 +71,16 @@ def read_readings(
     for sheet in sheets:
         sites = names[sheet] = _site_names(instance, sheet)
         old_copy = sheet.hidden and not all(each.hidden for each in sheets)
-        if not old_copy and (layout := layout_of(sheet, sites, products, given.column)):
-            layouts.append(layout._replace(table=without_extra_rows(layout.table, notes)))
+        if not old_copy and (layout := layout_of(sheet, sites, products, given.column, delivered)):
+            table = with_gauges_in_percent(without_extra_rows(layout.table, notes))
+            layouts.append(layout._replace(table=_tickets(table, notes) if delivered else table))
         else:
             notes.append(
                 f"{quoted(sheet.name)} {'is hidden' if old_copy else 'names no customer'}."
             )
     if not layouts:
         example = quoted(instance.customers[0].id)
-        raise InputError(f"no column of the readings names the customers, such as {example}")
+        raise InputError(f"no column of the sheet names the customers, such as {example}")
     if any(layout.levels for layout in layouts):
         for layout in tuple(layouts):
             if _is_beside_the_point(layout, names[sheet := layout.table.sheet], instance):
@@ -71,16 +91,42 @@ def read_readings(
     found: dict[Key, list[Reading]] = defaultdict(list)
     counted = {each.id: units.named(instance.unit_of(each)) for each in instance.products}
     for layout in layouts:
-        sites = names[layout.table.sheet]
-        for key, reading in _rows(cells, layout, sites, products, expected, counted):
+        sites, table = names[layout.table.sheet], layout.table
+        times = _times(instance, after, cells, table, delivered) if table.rows else []
+        rows = _rows(cells, layout, sites, products, expected, counted, times, delivered)
+        for key, reading in rows:
             found[key].append(_as_counted(instance, key[1], reading, cells, given.read_as))
-    if not (cells.faults or any(r.number is not None for rows in found.values() for r in rows)):
+    said = (each.row.at(each.column) for rows in found.values() for each in rows)
+    if not (cells.faults or delivered or any(cell is not None for cell in said)):
         raise InputError("the sheet holds no readings")
-    levels = {} if cells.faults else Gauges(instance, expected, cells, given.read_as).levels(found)
+    gauges = Gauges(instance, expected, cells, given.read_as)
+    seen = [] if cells.faults else (gauges.deliveries if delivered else gauges.readings)(found)
     if cells.faults:
         raise InputError(cells.faults)
-    _remark_on_dates(instance, after, found, [layout.table for layout in layouts], notes)
-    return levels
+    if delivered and seen and not any(0 <= (each.time or 0) < after for each in seen):
+        first, last = (period_titles(instance)[t] for t in (0, after - 1))
+        raise InputError(f"no delivery is of the periods that were driven, {first} to {last}")
+    return seen
+
+
+# What was delivered in the `after` periods. A sheet with only its headings says that nothing was.
+read_delivered = partial(read_readings, delivered=True)
+
+
+def _tickets(table: Table, notes: list[str]) -> Table:
+    """Without those that are void, or repeat another."""
+    if not table.rows:
+        return table
+    cells = Cells([table], Answers(), notes)
+    for column in spare_columns(table):
+        void = void_values(replace(table, fields=(*table.fields, "period")), column)
+        gone = [n for n, row in enumerate(table.rows) if row.text(column) in void]
+        note_set_aside(cells, table, gone, "as void")
+        table = replace(table, rows=[row for row in table.rows if row.text(column) not in void])
+    read = (column for column, field in enumerate(table.fields) if field != IGNORE)
+    again = repeated(table, coded(table, *read)[0])
+    note_set_aside(cells, table, np.flatnonzero(again).tolist(), "as repeats")
+    return replace(table, rows=list(compress(table.rows, ~again)))
 
 
 class _OtherNames(Names):
@@ -147,43 +193,56 @@ def _rows(
     products: Names,
     expected: Levels,
     counted: dict[str, Unit],
+    times: list[tuple[float | None, float | None]],
+    delivered: bool,
 ) -> Iterator[tuple[Key, Reading]]:
-    table = layout.table
+    table, noun = layout.table, "quantity" if delivered else "stock"
     if sites.find(table.header.text(table.key_column)):
         cells.fault(
             table, table.header, None, "needs headings above it, such as Customer and Stock"
         )
         return
+    if delivered and not table.rows:
+        return
     if not layout.levels:
-        ways = [(table.headings[c], "if it holds the stock now") for c in layout.doubtful]
+        ways = [(table.headings[c], f"if it holds the {noun}") for c in layout.doubtful]
         if ways := [way for way in ways if way[0]]:
             cells.ask(
-                "column", "it is not clear which column holds the stock", table.place(), *ways
+                "column", f"it is not clear which column holds the {noun}", table.place(), *ways
             )
         else:
-            cells.fault(table, None, None, "has no column of readings, under a heading like Stock")
+            cells.fault(
+                table, None, None, f"has no column of numbers, under a heading like {noun.title()}"
+            )
         return
     column_checks.check_row_widths(cells, table)
     column_checks.note_what_is_hidden(cells, table)
-    if unread := [quoted(table.headings[c]) for c in column_checks.unread_columns(table)]:
+    tanks = tank_columns(table)
+    unused = (
+        c for c in column_checks.unread_columns(table) if c not in (*tanks, date_column(table))
+    )
+    if unread := [quoted(table.headings[c]) for c in unused]:
         read = ", ".join(quoted(table.headings[c]) for c in layout.levels)
-        cells.note(f"{table.place()}: the stock is from {read}, and not {', '.join(unread)}.")
+        cells.note(f"{table.place()}: the {noun} is from {read}, and not {', '.join(unread)}.")
     uses = {(use.column, use.beside): use for use in figures_of(table, cells.answers)}
     for column, beside in uses:
         cells.scales.setdefault((table, column), {})[beside] = float
-    days, stocked = _times(cells, table), defaultdict(list)
+    stocked = defaultdict(list)
     for tank in expected:
         stocked[tank[0]].append(tank[1])
 
     def measured(row: Row, column: int | None) -> tuple[float | None, Unit | None]:
         if column is None or (cell := row.at(column)) is None or cell in DASHES:
             return None, None
+        if is_no_reading(cell) and not delivered:
+            cells.note(f"{table.place(row, column)} holds {quoted(cell)}, which is no reading.")
+            return None, None
         use = uses.get((column, units.split(cell)[1] or row.text(table.column("unit"))))
         unit = use and (use.unit or use.letter_unit)  # over readings, L is no lower limit
         unit = unit if unit and not products.find(unit.name) else None
-        return cells.quantity(table, row, column) * (use.times if use else 1), unit
+        return cells.quantity(table, row, column, signed=True) * (use.times if use else 1), unit
 
-    for row in table.rows:
+    for row, when in zip(table.rows, times, strict=True):
         name = row.text(table.key_column)
         if not sites.find(name) and (is_total(name) or (row.filled == 1 and len(words(name)) > 4)):
             cells.note(f"{table.place(row)} was taken for a sum or a remark, and ignored.")
@@ -203,49 +262,60 @@ def _rows(
                     problem = "does not say which product it is; add a column for the product"
                     cells.fault(table, row, column, problem)
             if product and (site, product) in expected:
-                when, own = days.get(row.number), counted[product]
+                which, own = tank_name(row, tanks), counted[product]
                 alike = size_unit and size_unit.measure == own.measure
                 room = size / own.size if size and alike else size
-                yield (site, product), Reading(table, row, column, number, unit, room, when)
+                yield (site, product), Reading(table, row, column, number, unit, room, which, *when)
             elif product and number:
                 cells.fault(table, row, column, f"the plan keeps no stock of {product} there")
 
 
-def _times(cells: Cells, table: Table) -> dict[int, datetime]:
-    """When each row was read, by its number, if a column says."""
-    for column in table.columns(IGNORE):
-        filled = table.sample(column)
-        if filled and all(isinstance(c, date | str) and dates.possible_dates(c) for c in filled):
-            rows = [row for row in table.rows if row.at(column) is not None]
-            days = cells.dates(table, {row.at(column): (row, column) for row in rows})
-            return {
-                row.number: cell if isinstance(cell, datetime) else datetime.combine(day, time())
-                for row in rows
-                if (day := days.get(cell := row.at(column)))
-            }
-    return {}
-
-
-def _remark_on_dates(
-    instance: Instance,
-    after: int,
-    found: dict[Key, list[Reading]],
-    tables: list[Table],
-    notes: list[str],
-) -> None:
-    """Readings are from the last period that was driven, or from the morning after it."""
-    if not (planned := instance.calendar.dates):
-        return
-
-    def is_amiss(day: date) -> bool:
-        return day < planned[after - 1] or (after < len(planned) and day > planned[after])
-
-    if (title := title_date(tables)) and title.day and is_amiss(title.day):
-        notes.append(
-            f"{title.place} is dated {day_name(title.day)}, but its readings count as the stock "
-            f"after {day_name(planned[after - 1])}. Check up to which day the plan was driven."
+def _times(
+    instance: Instance, after: int, cells: Cells, table: Table, delivered: bool
+) -> list[tuple[float | None, float | None]]:
+    """For each row: its day, and its time in the plan's periods, as far as anything says."""
+    calendar, column, count = instance.calendar, date_column(table), len(table.rows)
+    if column is None and delivered:
+        return [(None, _period(instance, after, cells, table, row)) for row in table.rows]
+    moments, title = np.full(count, np.nan), title_date([table])
+    if column is not None:
+        moments = moments_of(cells, table, column, next(iter(calendar.dates), None))
+    days = calendar.part(0, after + 1).dates if calendar.dates else ()
+    if not days:
+        if delivered and after > 1:
+            cells.fault(table, None, column, "holds dates, and the plan has none; give the period")
+        elif len({*moments[moments > 0] // 1}) > 1:
+            cells.note(f"{table.place(None, column)}: the plan has no dates, so all count as now.")
+        return [(None if np.isnan(each) else each, None) for each in moments.tolist()]
+    if column is None and title and title.day and not days[-2] <= title.day <= days[-1]:
+        moments[:] = title.day.toordinal()
+        early = title.day < days[-1]
+        outcome = "are carried forward" if early else "count as now"
+        cells.note(f"{title.place} is dated {day_name(title.day)}, and its readings {outcome}.")
+    elif not delivered and (moments >= days[-1].toordinal() + (calendar.step or 1)).any():
+        cells.note(
+            f"{table.place()} has readings from after {day_name(days[-1])}, which count as now. "
+            "Check up to which day the plan was driven."
         )
-    for (site, product), rows in found.items():
-        latest = max((each.when.date() for each in rows if each.when), default=None)
-        if latest and latest.year > dates.NO_YEAR and is_amiss(latest):
-            notes.append(f"{site}'s {product} was read on {day_name(latest)}, but counts as now.")
+    times = time_of(moments, days, calendar.step or 1)
+    pairs = zip(moments.tolist(), (np.floor(times) if delivered else times).tolist(), strict=True)
+    for row in compress(table.rows, np.isnan(moments)) if delivered and after > 1 else ():
+        cells.fault(table, row, column, "needs a date")
+    return [(None, None) if np.isnan(day) else (day, time) for day, time in pairs]
+
+
+def _period(instance: Instance, after: int, cells: Cells, table: Table, row: Row) -> int | None:
+    """From 0. It may be given by its number, its name or its weekday."""
+    text, titles = row.text(table.column("period")), period_titles(instance)
+    for names in (titles, instance.period_labels):
+        if found := Names(names).find(text):
+            return names.index(found)
+    weekdays = instance.calendar.weekdays[:after]
+    if weekdays.count(weekday := dates.weekday(folded(text))) == 1:
+        return weekdays.index(weekday)
+    if (number := dates.period_number(text)) is not None:
+        return number - 1
+    if after > 1:
+        problem = f"needs the period or the date of each delivery, as {after} periods have passed"
+        cells.fault(table, row if table.has("period") else None, table.column("period"), problem)
+    return None

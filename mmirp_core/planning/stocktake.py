@@ -15,7 +15,7 @@ from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import amount, quoted
 from mmirp_core.planning.horizon import tidy
-from mmirp_core.planning.yesterday import Key, Levels, driven, expected_levels, room_for
+from mmirp_core.planning.yesterday import Key, Levels, driven, expected_levels, room_for, tanks_of
 
 Observed = Levels | Iterable[Observation]  # plain levels have no time and no tank
 
@@ -113,13 +113,6 @@ def _by_tank(
     return found
 
 
-def tanks_of(instance: Instance, key: Key) -> tuple[Tank, ...]:
-    """Empty unless the site has several for the product."""
-    i = instance.arrays.customer_index.get(key[0])
-    account = None if i is None else instance.customers[i].ledger.get(key[1])
-    return account.tanks if account else ()
-
-
 def _possible(
     instance: Instance, drops: list[Observation], after: int, notes: list[str]
 ) -> list[Observation]:
@@ -167,8 +160,7 @@ def _settle(
         where = readings[-1].place or site.id
         found.notes.append(f"{where}: set aside, as the plan rests on a later level.")
     readings = [each for each in readings if _time(each) >= since - 1e-6]
-    tanks = account.tanks
-    if tanks:
+    if tanks := tanks_of(instance, key):
         tanks, readings = _of_tanks(tanks, book, opening, readings, brought, sure)
     if readings:
         reading = _time(readings[-1]), readings[-1].units

@@ -1,12 +1,14 @@
 """What the next morning takes from yesterday's plan: the stocks to expect, and trips to lock."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.ledger import Account, Tank
 from mmirp_core.model.periods import during
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.wording import nearest, quoted
@@ -48,6 +50,16 @@ def room_for(instance: Instance, site: str, product: str) -> float | None:
     p = data.product_index[product]
     room = instance.customers[i].tanks.get(product, data.storage[i] / data.weight[p])
     return float(room) if room < float("inf") else None
+
+
+def tanks_of(instance: Instance, key: Key) -> tuple[Tank, ...]:
+    """Empty unless the site has several for the product. Together they hold what the site does."""
+    i = instance.arrays.customer_index.get(key[0])
+    tanks = () if i is None else instance.customers[i].ledger.get(key[1], Account()).tanks
+    if not (total := sum(tank.size for tank in tanks)):
+        return ()
+    scale = (room_for(instance, *key) or total) / total
+    return tuple(replace(tank, size=tidy(tank.size * scale)) for tank in tanks)
 
 
 def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, ...]:

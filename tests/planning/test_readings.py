@@ -3,9 +3,10 @@ import pytest
 from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.planning import morning_report
-from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning.readings import Clarified
 from mmirp_core.planning.yesterday import expected_levels
 from tests.io.sheets.helpers import NOT_AVAILABLE, old_workbook, workbook
+from tests.planning.helpers import levels_read
 from tests.support import document
 
 
@@ -29,7 +30,7 @@ BOTH = {("Mill", "Diesel"): 4800, ("007", "Diesel"): 4000}
 
 def read(text, **given):
     file = ("dips.csv", text.replace("|", "\n").encode())
-    return read_readings(INSTANCE, EXPECTED, 1, [file], Clarified(**given), [])
+    return levels_read(INSTANCE, EXPECTED, 1, [file], Clarified(**given), [])
 
 
 @pytest.mark.parametrize(
@@ -64,7 +65,7 @@ def test_a_workbook_with_a_sheet_for_each_product():
         "Red diesel": [["Site", "Stock"], ["Mill", 0]],
     }
     files = [("dips.xlsx", workbook_bytes(sheets))]
-    levels = read_readings(INSTANCE, EXPECTED, 1, files, Clarified(), [])
+    levels = levels_read(INSTANCE, EXPECTED, 1, files, Clarified(), [])
     assert levels == BOTH | {("Mill", "Red diesel"): 0}
 
 
@@ -123,7 +124,7 @@ def test_only_a_reading_far_from_the_expected_level_surprises():
 @pytest.mark.parametrize(("day", "amiss"), [(1, False), (2, False), (3, True)])
 def test_a_title_dated_otherwise_than_the_morning_after_is_remarked_on(day, amiss):
     sheet = f"Dips {day} March 2027\nSite,Product,Stock\n007,Diesel,4000".encode()
-    read_readings(INSTANCE, EXPECTED, 1, [("dips.csv", sheet)], Clarified(), notes := [])
+    levels_read(INSTANCE, EXPECTED, 1, [("dips.csv", sheet)], Clarified(), notes := [])
     assert any("is dated Wed 3 March" in note for note in notes) == amiss
     assert len(notes) == amiss
 
@@ -133,22 +134,25 @@ def dips(mill, other, heading="Level"):
 
 
 def read_workbook(content, **given):
-    return read_readings(INSTANCE, EXPECTED, 1, [("dips.xls", content)], Clarified(**given), [])
+    return levels_read(INSTANCE, EXPECTED, 1, [("dips.xls", content)], Clarified(**given), [])
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (old_workbook(dips(NOT_AVAILABLE, 4000)), "the error #N/A"),
         (old_workbook(dips(0.48, 0.4)), "shows that as 48%"),
         (old_workbook(dips(0.48, 4000)), "save it as .xlsx"),
         (workbook(dips("=4000+800", 4000)), "no result"),
     ],
-    ids=["error", "percent", "mixed", "formula"],
+    ids=["percent", "mixed", "formula"],
 )
 def test_a_cell_that_may_not_be_what_it_seems(content, words):
     with pytest.raises(InputError, match=words):
         read_workbook(content)
+
+
+def test_a_lookup_that_found_nothing_is_no_reading():
+    assert read_workbook(old_workbook(dips(NOT_AVAILABLE, 4000))) == {("007", "Diesel"): 4000}
 
 
 def test_readings_as_a_workbook_shows_them():

@@ -21,6 +21,7 @@ from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.recurring import Unclear, unclear_rules
+from mmirp_core.planning.stocktake import take_stock
 from mmirp_core.planning.tank_levels import fitted
 from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips, room_for
 from mmirp_core.solvers.settings import make_settings
@@ -60,7 +61,7 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
             expected_levels(instance, driven(instance, plan, after), after),
             list[str](),
         )
-        from_sheet = _sheet(instance, expected, after, run, notes)
+        from_sheet = _sheet(instance, plan, expected, after, run, notes)
         shifts = st.multiselect(
             "Trips to keep exactly as they are",
             list(dict.fromkeys((r.period, r.vehicle) for r in plan.routes if r.period > after)),
@@ -113,7 +114,7 @@ def _start(loaded: Loaded, later: Instance, again: Replan) -> None:
 
 
 def _sheet(
-    instance: Instance, expected: Levels, after: int, run: Run, notes: list[str]
+    instance: Instance, plan: Plan, expected: Levels, after: int, run: Run, notes: list[str]
 ) -> Levels | None:
     """None while a sheet is held that cannot be read."""
     session, key = st.session_state, f"readings_{run.id}"
@@ -131,7 +132,8 @@ def _sheet(
         st.button("Remove", icon=":material/close:", on_click=session.pop, args=(key, None))
     given = Clarified(**{option: _answer(asked[option], f"{key}_{drop}") for option in asked})
     try:
-        return read_readings(instance, expected, after, files, given, notes)
+        seen = read_readings(instance, expected, after, files, given, notes)
+        return take_stock(instance, plan, after, seen).levels
     except InputError as error:
         questions = {each.option: each for each in error.faults if isinstance(each, Question)}
         if questions.keys() - asked.keys():

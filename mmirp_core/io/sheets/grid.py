@@ -121,6 +121,10 @@ class Table:
         """Its filled cells."""
         return (cell for row in self.rows if (cell := row.at(column)) is not None)
 
+    def cells(self, column: int) -> list[Any]:
+        """One for each row."""
+        return [cells[column] if column < len(cells) else None for _, cells in self.rows]
+
     def sample(self, column: int) -> list[Any]:
         return list(islice(self.values(column), ROWS_SAMPLED))
 
@@ -137,6 +141,8 @@ class Table:
         return replace(self, fields=tuple(changes.get(c, f) for c, f in enumerate(self.fields)))
 
     def texts(self, column: int | None) -> set[str]:
+        if column is not None and self.sheet.delimiter:  # all are text, so equal cells read alike
+            return set(map(text_of, set(self.cells(column)) - {None}))
         return set(map(text_of, self.values(column)))
 
     def columns(self, field: str) -> list[int]:

@@ -320,6 +320,12 @@ INACTIVE = VOID | _words(
     "inactive suspended onhold terminated lost former inaktiv gekundigt gesperrt inactief inactif "
     "resilie inactivo baja inattivo"
 )
+READ_ON = r"\bread|updat|stamp|as (of|at)|check|seen|report|able?se|gelesen|messu|gemeten|lectur"
+OTHER_DATES = (
+    r"deliver|fill(ed|\b)|order|next|due|since|install|invoic|paid|servic|inspect|test|expir|contract|"
+    r"empty|run ?out|liefer|lever|livr|entrega|seit|sinds|depuis|desde"
+)
+TICKETS = r"ticket|docket|invoice|receipt|slip|\b(ref|doc|bol|bon|bl)|beleg|schein|factu|albar|^#$"
 STARTS = _words(
     "from open opens opening start starts begin earliest ready after von ab beginn offnet van "
     "vanaf de debut ouverture desde apertura inicio schichtbeginn arbeitsbeginn"

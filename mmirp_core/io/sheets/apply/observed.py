@@ -1,0 +1,144 @@
+"""A table of readings or tickets, column by column. Each different cell is read only once."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+
+from mmirp_core.io.sheets.grid import Broken, Measured, Row, Table, text_of
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE, folded, words
+from mmirp_core.io.sheets.values import clocks, dates, units
+from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.io.sheets.values.gauges import gauge_share
+from mmirp_core.io.sheets.values.units import wording
+from mmirp_core.io.sheets.vocabulary import OTHER_DATES, READ_ON, TANKS, TICKETS
+from mmirp_core.model.arrays import Flags, Floats, Ints
+from mmirp_core.model.wording import listed
+
+_CLOCK = re.compile(r"(?i)[T ,]+(\d\d?):(\d\d)(?::[\d.]+)? ?([ap](?=\.?m))?.*")
+
+
+def coded(table: Table, *columns: int | None) -> tuple[Ints, list[Row]]:
+    """A number for each row, the same where these columns are, and the first row with each."""
+    codes = np.zeros(len(table.rows), dtype=np.int64)
+    for column in (column for column in columns if column is not None):
+        cells = table.cells(column)
+        if not table.sheet.delimiter:  # 45 is not 45%
+            cells = [(c, c.unit, c.divisor) if type(c) is Measured else c for c in cells]
+        numbers = {cell: n for n, cell in enumerate(dict.fromkeys(cells))}
+        own = np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells))
+        codes = (
+            np.unique(codes * len(numbers) + own, return_inverse=True)[1] if codes.any() else own
+        )
+    return codes, [table.rows[n] for n in np.unique(codes, return_index=True)[1].tolist()]
+
+
+def spare_columns(table: Table) -> list[int]:
+    """Those that have no field, and that the user has not said to ignore."""
+    return [
+        c for c, f in enumerate(table.fields) if f in (IGNORE, DETAILS) and c not in table.chosen
+    ]
+
+
+def names_a_tank(heading: str) -> bool:
+    """Tank, or Tank no. Its numbers might be sizes, but are never relied on as such."""
+    return bool(TANKS & set(units.tokens(heading))) and wording(heading).ideas <= {"tank", "code"}
+
+
+def tank_columns(table: Table) -> list[int]:
+    unread = (c for c, field in enumerate(table.fields) if field in (IGNORE, DETAILS))
+    return [column for column in unread if names_a_tank(table.headings[column])]
+
+
+def tank_name(row: Row, columns: Iterable[int]) -> str:
+    return " ".join(filter(None, map(row.text, columns)))
+
+
+def is_no_reading(cell: Any) -> bool:
+    """What a monitor says when it has no number, in any language. "Low" may be a level."""
+    if type(cell) is not str:
+        return cell is None or (isinstance(cell, Broken) and "#N/A" in cell)
+    level = gauge_share(cell) is not None or folded(cell) in ("low", "dry", "out", "high")
+    return not (level or re.match(r"\W*\d", cell))
+
+
+def date_column(table: Table, of_sites: bool = False) -> int | None:
+    """When each row was observed. A list of sites has other dates, so there more must speak."""
+    if table.has("period") and any(
+        map(dates.possible_dates, table.sample(table.fields.index("period")))
+    ):
+        return table.column("period")
+    found, level = [], table.column("initial_stock")
+    for column in spare_columns(table):
+        said, cells = " ".join(words(table.headings[column])), table.sample(column)
+        named = re.search(READ_ON, said) or wording(said).ideas & {"reading", "stock"}
+        plain = re.fullmatch(r"dat\w+|fecha|day|time", said)
+        test = dates.possible_dates if plain or "date" in said else dates.is_date
+        if sum(bool(test(cell)) for cell in cells) * 2 <= len(cells):
+            continue
+        other = level is not None and re.search(OTHER_DATES, said)
+        if not other and (named or plain or not of_sites or column - 1 == level):
+            found.append((not named, not plain, column))
+    return min(found)[2] if found else None
+
+
+def moments_of(cells: Cells, table: Table, column: int, near: date | None = None) -> Floats:
+    """Days as `toordinal` counts them, with the hour as a fraction. NaN if a row has none.
+
+    A date without its year is the one closest to `near`.
+    """
+    codes, rows = coded(table, column)
+    parts = [_day_and_hour(row.at(column)) for row in rows]
+    spots = {day: (row, column) for (day, _), row in zip(parts[::-1], rows[::-1], strict=True)}
+    days = cells.dates(table, {day: spot for day, spot in spots.items() if not is_blank(day)})
+    numbers = {cell: _ordinal(day, near) for cell, day in days.items()}
+    moments = np.array([numbers.get(day, np.nan) + hour / 24 for day, hour in parts])[codes]
+    for beside in {column + 1} & {*spare_columns(table)}:
+        if not (moments % 1 > 0).any() and all(map(clocks.is_clock, table.sample(beside))):
+            codes, rows = coded(table, beside)
+            moments += np.array([(clocks.hour_of(r.at(beside)) or 0) / 24 for r in rows])[codes]
+    return moments
+
+
+def is_blank(cell: Any) -> bool:
+    return not re.search(r"\d", text_of(cell))
+
+
+def _day_and_hour(cell: Any) -> tuple[Any, float]:
+    if isinstance(cell, datetime):
+        return cell.date(), cell.hour + cell.minute / 60
+    if type(cell) is not str or not (clock := _CLOCK.search(cell)):
+        return cell, 0
+    hour = int(clock[1]) % 12 + 12 * (clock[3] in "pP") if clock[3] else int(clock[1])
+    return cell[: clock.start()], hour + int(clock[2]) / 60
+
+
+def _ordinal(day: date, near: date | None) -> float:
+    if day.year > dates.NO_YEAR:
+        return day.toordinal()
+    years = range(near.year - 1, near.year + 2) if near else ()
+    days = (date(year, day.month, 1).toordinal() + day.day - 1 for year in years)
+    return min(days, key=lambda each: abs(each - (near or day).toordinal()), default=np.nan)
+
+
+def repeated(table: Table, *alike: Ints) -> Flags:
+    """Tickets that are `alike`, and have an earlier one's number, or else all its cells."""
+    numbered = [
+        column
+        for column in spare_columns(table)
+        if re.search(TICKETS, table.headings[column].casefold())
+    ]
+    columns = [*numbered, *tank_columns(table)] if numbered else range(len(table.fields))
+    keys = np.stack([coded(table, *columns)[0], *alike], axis=1)
+    again = np.ones(len(keys), dtype=bool)
+    again[np.unique(keys, axis=0, return_index=True)[1]] = False
+    return again
+
+
+def note_set_aside(cells: Cells, table: Table, rows: Iterable[int], cause: str) -> None:
+    """`rows` count from 0 within the table."""
+    if found := [table.rows[n] for n in sorted(set(rows))]:
+        named = listed([f"row {row.number} ({row.text(table.key_column)})" for row in found], 20)
+        cells.note(f"{table.place()}: set aside {cause}: {named}.")
