@@ -1,5 +1,7 @@
 """A will-call customer's orders, and which of them a plan meets."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mmirp_core.model.amounts import units_text
@@ -7,6 +9,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.order import Order
+from mmirp_core.model.plan import Plan, Stop, without_visits
 
 
 def met_orders(instance: Instance, i: int, delivered: Floats) -> list[tuple[Order, int]]:
@@ -27,6 +30,25 @@ def unmet_orders(instance: Instance, i: int, delivered: Floats) -> list[Order]:
 def missed_orders(instance: Instance, i: int, delivered: Floats) -> list[Order]:
     """The unmet ones that cannot wait for a later plan."""
     return [each for each in unmet_orders(instance, i, delivered) if each.by <= instance.periods]
+
+
+def fitted_to_orders(instance: Instance, plan: Plan) -> Plan:
+    """Each stop at a will-call customer brings the order that is open then, or else goes."""
+    left = {site.id: list(site.orders) for site in instance.customers if site.orders is not None}
+    idle = set()
+
+    def fitted(period: int, stop: Stop) -> Stop:
+        for order in left.get(stop.customer, ()):
+            if order.from_ <= period <= order.by:
+                left[stop.customer].remove(order)
+                return replace(stop, deliver={p: n for p, n in order.deliver.items() if n})
+        if stop.customer in left:
+            idle.add((period, stop.customer))
+        return stop
+
+    routes = [replace(r, stops=tuple(fitted(r.period, s) for s in r.stops)) for r in plan.routes]
+    plan = replace(plan, routes=tuple(routes))
+    return without_visits(plan, idle) if idle else plan
 
 
 def weight_of(instance: Instance, order: Order) -> float:

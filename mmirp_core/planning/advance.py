@@ -8,11 +8,13 @@ import numpy as np
 
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Account
+from mmirp_core.model.orders import fitted_to_orders
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.variants import as_divisible_as, with_customers
 from mmirp_core.model.weather import Weather
 from mmirp_core.planning.forecast import forecast, has_history, with_demand, with_weather
 from mmirp_core.planning.horizon import from_morning
+from mmirp_core.planning.late_orders import with_orders_left
 from mmirp_core.planning.recurring import Unclear, unclear_rules, with_weekly_patterns
 from mmirp_core.planning.stocktake import Observed, Stocktake, take_stock
 from mmirp_core.solvers.constructive.orders import Morning
@@ -65,6 +67,9 @@ def advance(
             for site in instance.customers
         ),
     )
+    if "orders" in instance.rules:
+        later = with_orders_left(instance, later, found.delivered, notes)
+        rest = fitted_to_orders(later, rest)
     later = as_divisible_as(instance, later)  # whatever a reading says
     if has_history(instance):
         later = _with_later_forecast(instance, later, after)

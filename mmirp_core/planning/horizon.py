@@ -11,6 +11,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.fields import PERIOD_LISTS, SERIES_FIELDS
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.order import Order
 from mmirp_core.model.plan import Plan, visits_of
 from mmirp_core.model.variants import with_customers
 from mmirp_core.model.weekly import parse_weekly
@@ -24,13 +25,14 @@ def from_morning(
     instance: Instance, now: Morning, periods: int, kept: Plan | None = None
 ) -> Instance:
     """The `periods` that start that morning. `kept` is what is planned for them already."""
-    data, later = instance.arrays, over_periods(instance, now.t, periods)
+    data, later = instance.arrays, over_periods(_without_met_orders(instance, now), now.t, periods)
     depots = list(later.all_depots)
     for d, depot in enumerate(depots if now.t else ()):
         left = np.where(data.depot_limited[d], data.depot_supply[d, now.t - 1], 0) - now.shipped[d]
         depots[d] = replace(depot, initial_stock=_stock(instance, left))
     later = replace(later, supplier=depots[0], depots=tuple(depots[1:]))
-    later = with_customers(later, initial_stock=(_stock(instance, each) for each in now.stock))
+    stocks = (_stock(instance, each) for each in now.stock * ~data.will_call[:, None])
+    later = with_customers(later, initial_stock=stocks)
     if any(site.visit_every for site in instance.customers):
         return _with_visits_due(instance, later, now, kept or Plan(()))
     return later
@@ -59,6 +61,15 @@ def tidy(level: float) -> float:
     return max(round(float(level), 9), 0.0)
 
 
+def _without_met_orders(instance: Instance, now: Morning) -> Instance:
+    """A visit brought the order that was open, and those before it are past."""
+    if "orders" not in instance.rules:
+        return instance
+    sites = zip(instance.customers, now.last_visit.tolist(), strict=True)
+    unmet = (c.orders and tuple(o for o in c.orders if o.from_ > t + 1) for c, t in sites)
+    return with_customers(instance, orders=unmet)
+
+
 def _stock(instance: Instance, levels: Floats) -> dict[str, float]:
     pairs = zip(instance.products, map(tidy, levels), strict=True)
     return {product.id: level for product, level in pairs if level}
@@ -80,7 +91,16 @@ class _Span:
         lists = {
             f: self._listed(f, fields[f], pattern.get(f)) for f in fields.keys() & PERIOD_LISTS
         }
-        return replace(record, **series, **lists)
+        orders = {"orders": self._orders(record.orders)} if fields.get("orders") else {}
+        return replace(record, **series, **lists, **orders)
+
+    def _orders(self, orders: tuple[Order, ...]) -> tuple[Order, ...]:
+        """Those that were due before the start go. Those for after the end wait."""
+        return tuple(
+            replace(each, from_=max(each.from_ - self.start, 1), by=each.by - self.start)
+            for each in orders
+            if each.by > self.start
+        )
 
     def _listed(
         self, rule: str, numbers: tuple[int, ...], days: set[int] | None

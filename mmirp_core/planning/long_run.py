@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
+from mmirp_core.model.order import Order
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.planning.horizon import from_morning, over_periods
@@ -50,7 +52,25 @@ def repeating(instance: Instance, weeks: int) -> Instance:
     own = stating_divisible(replace(instance.original, goes_on=True))
     own = with_weekly_patterns(own, [each for each in unclear_rules(own) if each.likely])
     longer = over_periods(own, 0, weeks * week_of(instance))
-    return with_customers(longer, closing_stock=({} for _ in longer.customers))
+    cycle = week_of(instance) if instance.calendar.weekdays else instance.periods
+    return with_customers(
+        longer,
+        closing_stock=({} for _ in own.customers),
+        orders=(c.orders and _coming_back(c.orders, own, cycle, longer) for c in own.customers),
+    )
+
+
+def _coming_back(
+    orders: tuple[Order, ...], own: Instance, cycle: int, longer: Instance
+) -> tuple[Order, ...]:
+    """Those of a plan of two weeks come back every other week. Each is due before the next."""
+    cycle *= math.ceil(max(own.periods, *(each.from_ for each in orders)) / cycle)
+    again = [
+        replace(each, from_=each.from_ + start, by=each.by + start)
+        for start in range(0, longer.periods + cycle, cycle)
+        for each in sorted(orders, key=lambda order: order.by)
+    ]
+    return tuple(replace(a, by=min(a.by, b.from_ - 1)) for a, b in pairwise(again))
 
 
 def part_of(world: Instance, now: Morning, periods: int, kept: Plan | None = None) -> Instance:

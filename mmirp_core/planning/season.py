@@ -25,18 +25,19 @@ class Driven(NamedTuple):
 
 
 def live_through(instance: Instance, policy: Policy) -> Driven:
-    """`instance` has the demand that really happens. What cannot be met is lost."""
+    """`instance` has the demand that really happens. What cannot be met is lost, an order too."""
     data, driven, returned = instance.arrays, list[Route](), 0.0
     now = Morning.first(data, 0, data.initial_stock)
     for t in range(instance.periods):
         routes = policy(now, data.demand[:, :t].copy())
         sent = data.units_of(routes)
         taken = _what_fits(data, now.stock, sent, data.demand[:, t])
+        taken[data.will_call] = sent[data.will_call]
         returned += float(((sent - taken) @ data.weight).sum())
         routes = with_units(instance, routes, taken)
         driven += [replace(route, period=t + 1) for route in routes]
         left = step(now.stock, taken, data.demand[:, t], may_run_out=True).closing
-        now = now.after(data, routes, left)
+        now = now.after(data, routes, left * ~data.will_call[:, None])
     return Driven(Plan(tuple(driven)), returned)
 
 

@@ -61,12 +61,19 @@ def take_stock(
     sure = delivered is not None
     drops = planned_deliveries(plan, after) if delivered is None else delivered
     brought = _by_tank(instance, drops, "delivery", after - 1)
+    found.delivered[data.will_call] = 0
     for key in dict.fromkeys([*found.expected, *brought, *read]):
         if (i := data.customer_index.get(key[0])) is None:
             continue
         site, p = instance.customers[i], data.product_index[key[1]]
         own = _possible(instance, brought[key], after, found.notes) if sure else brought[key]
-        if read or sure or key[1] in site.ledger or key[1] in site.history:
+        if data.will_call[i]:
+            np.add.at(
+                found.delivered[i, :, p], [int(_time(b)) for b in own], [b.units for b in own]
+            )
+            if read.get(key):
+                found.notes.append(f"{site.id}: its reading is set aside, as it orders for itself.")
+        elif read or sure or key[1] in site.ledger or key[1] in site.history:
             _settle(instance, (i, p), key, read.get(key, []), own, sure, found)
     bases = {each.id: each.depot or instance.supplier.id for each in instance.vehicles}
     served = {s.customer: bases[r.vehicle] for r in plan.routes[::-1] for s in r.stops}

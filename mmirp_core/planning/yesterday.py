@@ -35,7 +35,7 @@ def expected_levels(instance: Instance, evaluation: Evaluation, after: int) -> L
     for d, p in np.argwhere(data.depot_limited).tolist():
         levels[instance.all_depots[d].id, products[p].id] = evaluation.depot_stock[d, after - 1, p]
     for i, site in enumerate(instance.customers):
-        for p, product in enumerate(products):
+        for p, product in enumerate(products if site.orders is None else ()):
             stated = (site.demand, site.tanks, site.initial_stock, site.history)
             if any(product.id in each for each in stated) or evaluation.filled[i, :, p].any():
                 levels[site.id, product.id] = evaluation.stock[i, after - 1, p]

@@ -71,7 +71,7 @@ def backtest(
 
 def score(instance: Instance, driven: Driven) -> Score:
     data, seen = instance.arrays, evaluate(losing_sales(instance), driven.plan)
-    demand, lost = ((units @ data.weight).sum() for units in (data.demand, seen.unmet))
+    demand, lost = ((units @ data.weight).sum() for units in (data.outflow, seen.unmet))
     later = data.later(seen.stock[:, -1]) - data.later(data.initial_stock)
     return Score(
         seen.cost.total + later - seen.cost.shortage * bool(instance.least_shortage),

@@ -154,7 +154,7 @@ def _look_ahead(data: Arrays, mean: Floats) -> int:
 
 def _firm_price(data: Arrays, floors: Floats) -> Floats:
     """N, P: for a unit below the floor, such that a trip is the cheaper way."""
-    size = np.maximum((floors - data.floor).max(axis=1), 0.05 * (data.demand + floors).max(axis=1))
+    size = np.maximum((floors - data.floor).max(axis=1), 0.05 * (data.outflow + floors).max(axis=1))
     price = TRIPS_FOR_A_BUFFER * max(data.dearest_trip, 1) / np.where(size > 0, size, np.inf)
     price += 2 * data.holding_cost * floors.shape[1]
     return np.asarray(np.minimum(price, LARGEST_NUMBER / LOSS_OVER_LOW))
