@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats
+from mmirp_core.model.forecasting.heating import expected_use
 from mmirp_core.model.forecasting.past import ratio
-from mmirp_core.model.forecasting.series import forecast_series
 from mmirp_core.model.instance import Instance
 from mmirp_core.planning.forecast import history_table
 from mmirp_core.planning.risk.demand import Uncertainty
@@ -48,7 +48,12 @@ def from_history(instance: Instance, plain: bool = False) -> Outlook:
         count, ahead = (~np.isnan(past)).sum(axis=1), periods - seen.shape[1]
         mean, spread = np.zeros((2, *listed.shape, ahead))
         if listed.any():
-            found = _plain(past) if plain else forecast_series(past, ahead)
+            left, products = instance.calendar.part(seen.shape[1], ahead), np.nonzero(listed)[1]
+            found = (
+                _plain(past)
+                if plain
+                else expected_use(past, left, instance.weather, products.tolist())
+            )
             mean[listed], spread[listed] = found.mean, found.spread
         known = np.zeros(listed.shape)
         known[listed] = count

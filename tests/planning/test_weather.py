@@ -22,6 +22,7 @@ from mmirp_core.model.forecasting.past import use_between
 from mmirp_core.model.variants import with_customers
 from mmirp_core.model.weather import Weather
 from mmirp_core.planning.forecast import with_demand, with_weather
+from mmirp_core.planning.outlook import from_history
 from tests.support import mill, status
 
 START, PAST, AHEAD = date(2025, 1, 1), 660, 7
@@ -193,3 +194,8 @@ def test_tickets_are_converted_with_the_weather(tmp_path, monkeypatch, way):
     instance = read_instance("a.json")
     assert instance.weather == weather()
     assert instance.arrays.demand.ravel() == pytest.approx([22] * AHEAD, abs=1.5)
+
+
+def test_a_backtests_planner_knows_the_weather():
+    expected = from_history(stocked(None))(np.full((1, 2, 1), 22.0))
+    assert expected.mean.ravel() == pytest.approx([22] * 5, rel=0.05)
