@@ -2,17 +2,25 @@
 
 The target: with the weather, at most half of the error without it, which is the forecast of
 release 845bb1a from the last fill on. Customers who do not follow the weather must get no worse.
+And `mmirp forecast --weather` on a year of daily use for 3,000 tanks, in about 3 s of CPU.
 """
 
+import resource
+import subprocess
 import sys
+import tempfile
+from dataclasses import replace
 from datetime import date, timedelta
+from pathlib import Path
 
 import numpy as np
 
+from mmirp_core import generate, write_instance
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.forecasting.heating import expected_use
 from mmirp_core.model.forecasting.past import as_table, use_between
 from mmirp_core.model.forecasting.series import forecast_series
+from mmirp_core.model.variants import with_customers
 from mmirp_core.model.weather import Weather
 
 START = date(2024, 9, 1)
@@ -61,7 +69,7 @@ def tickets(rng: np.random.Generator, use: np.ndarray) -> np.ndarray:
 
 
 def errors(seed: int, today: int, kinds: list[str]) -> np.ndarray:
-    """By customer: the error with the weather and without, the use, and whether it follows."""
+    """By customer: the three errors, the use, and whether it follows."""
     rng = np.random.default_rng([seed, today])
     celsius = temperatures(rng, today)
     uses = [true_use(rng, kind, celsius) for kind in kinds]
@@ -83,6 +91,21 @@ def errors(seed: int, today: int, kinds: list[str]) -> np.ndarray:
     return np.array([*misses, truth, found.heating.follows])
 
 
+def time_the_command(tanks: int = 3_000) -> None:
+    rng = np.random.default_rng(1)
+    celsius, firm = temperatures(rng, 372), generate(tanks, 7, 20, 1, seed=1)
+    pasts = (true_use(rng, "homes", celsius[:365]).round(1).tolist() for _ in range(tanks))
+    firm = with_customers(firm, history=({firm.products[0].id: tuple(past)} for past in pasts))
+    days = "".join(f"{START + timedelta(t)},{each:.1f}\n" for t, each in enumerate(celsius))
+    with tempfile.TemporaryDirectory() as folder:
+        write_instance(Path(folder, "a.json"), replace(firm, first_day=str(START + timedelta(365))))
+        Path(folder, "w.csv").write_text(f"Date,Mean C\n{days}")
+        command = "forecast", "a.json", "--weather", "w.csv", "--out", "b.json"
+        subprocess.run([sys.executable, "-m", "mmirp_app.cli", *command], cwd=folder, check=True)
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(f"{used.ru_utime + used.ru_stime:.1f} s of CPU, and {used.ru_maxrss / 1024:.0f} MB")
+
+
 def main() -> int:
     kinds = [kind for kind, count in (HOMES | OTHERS).items() for _ in range(count)]
     seeds = [int(each) for each in sys.argv[1:]] or [1, 2, 3]
@@ -97,6 +120,7 @@ def main() -> int:
             f"{kind:<23}{new:4.0f} /{release:4.0f} /{plain:4.0f} of {used:.0f} used: "
             f"{share:.2f} of the lesser. {follows:.0%} follow the weather."
         )
+    time_the_command()
     return int(missed)
 
 

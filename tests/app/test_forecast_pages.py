@@ -9,6 +9,7 @@ from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.store.plan_records import PlanRecords
 from tests.app.helpers import button, figures, opened, shown, solved, texts, type_into
+from tests.planning import test_weather as heating
 from tests.support import mill, two_mills
 
 BACKTEST_TAB = {"risk_tab": "Planning again each period"}
@@ -39,6 +40,20 @@ def test_typed_figures_outlast_a_look_at_another_customer(store):
     new = app.query_params["instance"]
     made = store.instance(new if isinstance(new, str) else new[0])
     assert [each.demand["A"] for each in made.customers] == [(1, 7), (1, 8)]
+
+
+def test_a_dropped_sheet_of_weather_is_asked_about_and_then_followed(store):
+    old = store.add_instance(heating.stocked(heating.PAST))
+    sheet = "week.csv", f"Date,Temperature\n{heating.TODAY},23\n".encode()
+    app = opened("instance", {"instance_tab": "Forecast", "weather_dropped": [sheet]}, instance=old)
+    assert "more for each degree-day" in texts(app.caption)
+    assert "Celsius or in Fahrenheit" in texts(app.text)
+    app.session_state.instance_tab = "Forecast"
+    next(box for box in app.selectbox if box.label == "Read it as").set_value("F").run()
+    new = app.query_params["instance"]
+    made = store.instance(new if isinstance(new, str) else new[0])
+    assert made.weather.values[-1] == -5
+    assert 21 <= made.customers[0].demand["A"][0] <= 24
 
 
 def test_the_risk_page_says_who_is_at_risk_and_what_planning_again_is_worth(store):
