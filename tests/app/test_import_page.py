@@ -1,5 +1,5 @@
 import json
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -266,3 +266,39 @@ def test_choices_of_version_1_are_recalled(store):
     )
     assert [(v.capacity, v.fixed_cost, v.speed) for v in instance.vehicles] == [(800, 9, 50)] * 3
     assert (instance.storage_rule, instance.supplier.lon) == ("end_of_period", 4)
+
+
+def with_tickets():
+    """The last is of ten days ago. Mill uses 10 a day, but for the ticket in state X."""
+    sites = (
+        "Name,Lat,Lon,Tank,Level,OPD\nDepot,52,4,,,\nMill,52,4.1,500,300,80\nInn,52,4.2,900,400,80"
+    )
+    drops = [("Mill", ago, 140, "P") for ago in (52, 38, 24, 10)] + [("Mill", 11, 300, "X")]
+    rows = [f"{name},{date.today() - timedelta(ago)},{q},{state}" for name, ago, q, state in drops]
+    tickets = "\n".join(
+        ["Customer,Date,Litres,State", *rows, f"Inn,{date.today() - timedelta(21)},90,P"]
+    )
+    files = {"s.csv": sites, "export.csv": tickets, "Trucks.csv": "Truck,Capacity\nT,900"}
+    return opened("spreadsheets", {"upload": Upload([(n, t.encode()) for n, t in files.items()])})
+
+
+def test_doubts_are_answered_before_loading(store):
+    app = with_tickets()
+    assert not missing(app, "may be a fill limit", "Still needed")
+    button(app, "Read it as fill limit").click().run()
+    assert not missing(app, 'no rate of use for "Inn"')
+    box(app, "Choose the use of customers with too few tickets").set_value("typical").run()
+    app.multiselect[0].set_value(["X"]).run()
+    assert app.date_input[0].value == date.today()
+    app.date_input[0].set_value(tomorrow := date.today() + timedelta(1)).run()
+    button(app, "Load this instance").click().run()
+    instance = store.instance(app.query_params["instance"])
+    assert instance.calendar.dates[0] == tomorrow
+    assert [(c.storage, c.demand["Product"][0]) for c in instance.customers] == [
+        (400, 10),
+        (720, 18),
+    ]
+    again = with_tickets()  # next week: all is remembered but a guess at somebody's use
+    assert again.multiselect[0].value == ["X"]
+    assert "may be a fill limit" not in texts(again.text)
+    assert not missing(again, "Still needed")

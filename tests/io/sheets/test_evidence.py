@@ -94,6 +94,7 @@ def test_what_may_be_money_is_asked_about():
     ("header", "line"),
     [
         ("Date,Account,Gallons", "{day},{account},{q}"),
+        ("Date,Account,Gallons", '{day},"{account:,}.0",{q}'),
         ("Tkt,Posted,Ship-to,Truck,Gallons", "T{n},{day},{account},1,{q}"),
         ("Date,Customer,Ref,Gallons", "{day},Mr {name},{account},{q}"),
         ("Date,Customer,Gallons", "{day},{name},{q}"),

@@ -85,6 +85,9 @@ def read_tables(
     if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
         advice = {"If the plan starts then": Setting("first_day", str(title.day))}
         cells.note(Note(f"{title.place} is dated {quoted(title.text)}.", advice))
+    stored = any(table.has(*layout.ROOMS) for table in used)
+    if of_a_firm and stored and not instance.arrays.initial_stock.any():
+        cells.note("Nothing gives a level, so every tank opens empty.")
     if past and not answers.first_day and (days := instance.calendar.dates):
         passed = ", which has passed" * (days[0] < date.today())
         advice = {"To start on another day": Setting("first_day", "DATE")}

@@ -17,7 +17,7 @@ from mmirp_core.io.sheets.values.gauges import gauge_share
 from mmirp_core.io.sheets.values.units import wording
 
 _MOST_COLUMNS = 12  # of numbers, to compare with each other
-_MOST_TAX = 1.3
+_MOST_TAX, _DENSE = 1.3, 0.9
 _SMALLEST_DROP, _SHORTEST_WAIT = 0.1, 3  # of a tank, and in days, as far as is usual
 _LOWEST_LIMIT = 0.7  # of a tank, as far as is usual
 _OF_A_LIMIT = {"max", "full", "share", "stock", "tank", "size", "volume", "quantity", "amount"}
@@ -59,6 +59,8 @@ def are_rare_and_large(table: Table, tables: Sequence[Table]) -> bool:
     if not amounts or not _SMALLEST_DROP <= median(amounts) / median(sizes) <= 2:
         return False
     found = {cell: dates.possible_dates(cell) for cell in set(table.values(period))}
+    if len(table.rows) > _DENSE * len(found) * len(set(table.values(table.key_column))) > 10_000:
+        return False  # the quick way, for a long table with a row for everyone on every date
     orders = [order for order in ("dmy", "mdy") if all(order in each for each in found.values())]
     visits = defaultdict(set)
     for row in table.rows if orders else ():
@@ -66,7 +68,9 @@ def are_rare_and_large(table: Table, tables: Sequence[Table]) -> bool:
             visits[row.at(table.key_column)].add(each[orders[0]].toordinal())
     waits = [b - a for days in visits.values() for a, b in pairwise(sorted(days))]
     days = set[int]().union(*visits.values())
-    regular = len({*waits}) == 1 and sum(map(len, visits.values())) > 0.9 * len(visits) * len(days)
+    regular = len({*waits}) == 1 and sum(map(len, visits.values())) > _DENSE * len(visits) * len(
+        days
+    )
     monthly = all(28 <= wait <= 31 for wait in waits) and len(days) < len(waits)
     return bool(waits) and median(waits) >= _SHORTEST_WAIT and not (regular or monthly)
 

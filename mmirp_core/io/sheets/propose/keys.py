@@ -1,5 +1,6 @@
 """Which column names a row's customer: the one whose values the list of customers has too."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from mmirp_core.io.sheets.layout import DETAILS, IGNORE
 from mmirp_core.io.sheets.values.cells import Names, loosely
 
 _ROWS_COMPARED, _MOST_COLUMNS = 2_000, 30
+_FORMATTED = re.compile(r"(\d{1,3}(?:[., ']\d{3})+|\d+)(?:[.,]00?)?")
 
 
 class Key(NamedTuple):
@@ -67,5 +69,8 @@ def _names_by(customers: Table, column: int) -> dict[str, str]:
 
 
 def _plain(text: str) -> str:
-    """One of two exports may have lost its leading zeros."""
-    return loosely(text).lstrip("0")
+    """One of two exports may have lost its leading zeros, or have 10045 as 10,045 or 10045.0."""
+    plain = loosely(text)
+    if number := _FORMATTED.fullmatch(plain):
+        plain = re.sub(r"\D", "", number[1])
+    return plain.lstrip("0")
