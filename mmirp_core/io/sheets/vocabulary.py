@@ -31,7 +31,8 @@ IDEAS = {
     "lettura",
     "left": "left remaining available rest restant resterend restante disponible residuo",
     "cover": "cover coverage reichweite dekking autonomie couverture cobertura copertura",
-    "full": "full fill filled filling fullness voll vul vulling remplissage llenado riempimento",
+    "full": "full fill filled filling fullness voll vul vulling remplissage llenado riempimento "
+    "fullung fuellung fullgrad fuellgrad vulgraad",
     "now": "current currently curr opening initial init start starting begin beginning today now "
     "actual present latest aktuell aktueller aktuelle aktuelles anfang ist heute huidig huidige "
     "actueel actuele actuel actuelle initiale depart inicial attuale iniziale atual aktualny",
@@ -101,6 +102,7 @@ IDEAS = {
 PHRASES = {
     r"\bon hand\b|\b(in|im|en) (the |de |el )?(tank|silo|storage|store|cuve|tanque)\b": "stock",
     r"\b(no|non|not for|keine|geen|pas de|sin) (deliver|liefer|lever|livrais|entrega)\w*": "closed",
+    r"\bworking (capacity|volume)\b|\bstop (fill(ing)? )?at\b": "max fill",
     r"\brun rate\b": "usage",
     r"\bdays (of )?supply\b": "days cover",
     r"\bcharge utile\b|\bcarrying capacity\b|\blaadvermogen\b": "payload",

@@ -116,6 +116,11 @@ def test_a_credit_limit_is_no_fill_limit():
     assert tanks(read(sheet)) == [(500, 200), (1000, 300)]
 
 
+def test_a_customers_number_may_have_lost_its_zeros():
+    past = tickets("Date,ID,Gallons", "{day},{account},{q}")
+    assert uses(read(SITES.replace("Acct", "ID"), past)) == {"010045": 10, "010052": 40}
+
+
 def test_levels_by_account():
     listed = "Customer,Acct,Lat,Lon,Tank size,Daily use\nA,71,43,-72,500,9\nB,72,43,-71,900,9"
     assert tanks(read(listed, "Meter,Level\n72,600\n71,300", "monitors")) == [
@@ -171,6 +176,8 @@ def test_a_depth_is_no_amount(heading, cell):
         ("Capacity,Fill to", "500,80%", "1000,80%"),
         ("Tankgröße,Füllgrenze", "500,80", "1000,80"),
         ("Tank size,Usable capacity", "500,400", "1000,800"),
+        ("Tank size,Working capacity", "500,400", "1000,800"),
+        ("Tank size,Max fill", "500,4/5", "1000,4/5"),
         ("Tank size,Max level", "500,400", "1000,800"),
     ],
 )

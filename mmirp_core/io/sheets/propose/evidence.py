@@ -35,7 +35,7 @@ def numbers_in(table: Table, column: int) -> list[float]:
     """Of rows from all over the table, the same for each column. 0 where there is none."""
     cells = [units.split(row.at(column))[0] for row in table.spread(ROWS_SAMPLED)]
     marks = numerals.shown_marks(cells)
-    found = map(numerals.possible_numbers, cells)
+    found = (numerals.possible_numbers(gauge_share(cell) or cell) for cell in cells)
     return [each.get(min(marks, default=""), max(each.values(), default=0)) for each in found]
 
 
@@ -80,7 +80,9 @@ def looks_like_a_limit(table: Table, column: int) -> bool:
     if wording(table.headings[column]).ideas - _OF_A_LIMIT:
         return False
     shares = _shares(table, column)
-    alike = len({round(share, 2) for share in shares}) <= min(3, max(1, len(shares) / 2))
+    percents = {round(100 * share) for share in shares}
+    rounded = all(percent % 5 == 0 for percent in percents)
+    alike = len(percents) <= (3 if rounded else min(3, len(shares) / 2))
     return len(shares) > 1 and alike and _LOWEST_LIMIT <= min(shares) < 1 >= max(shares)
 
 
@@ -246,7 +248,7 @@ def _with_fill_limit(table: Table) -> Table:
             limit = "full" in wording(table.headings[level]).ideas
             if limit and looks_like_a_limit(table, level) and not looks_like_a_limit(table, column):
                 table = table.guessing(column, field)
-    for column in (*_unread_numbers(table), *table.columns("initial_stock")):
+    for column in (*_unread(table), *table.columns("initial_stock")):
         shares = _shares(table, column) if _says_limit(table.headings[column]) else []
         fitting = [share for share in shares if 0.5 <= share <= 1]
         if min(fitting, default=1) < 1 and len(fitting) * 2 >= len(shares):

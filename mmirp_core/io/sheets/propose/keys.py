@@ -23,19 +23,15 @@ def better_key(table: Table, customers: Table, columns: list[int]) -> Key | None
     """Of `columns`, one that finds more customers than their names do, and contradicts none."""
     if (own := customers.column("id")) is None:
         return None
-    rows = table.spread(_ROWS_COMPARED)
-
-    def texts(column: int | None) -> list[str]:
-        return [_plain(row.text(column)) for row in rows]
-
-    named = [*map(_names_by(customers, own).get, texts(table.column("customer")))]
+    rows, ids = table.spread(_ROWS_COMPARED), Names(customers.texts(own))
+    named = [ids.find(row.text(table.column("customer"))) for row in rows]
     if all(named):
         return None
     others = [own, *customers.columns(DETAILS), *customers.columns(IGNORE)][:_MOST_COLUMNS]
     lookups = {other: _names_by(customers, other) for other in others}
     best, most = None, (len({*named} - {None}), sum(map(bool, named)))
     for column in columns[:_MOST_COLUMNS]:
-        values = texts(column)
+        values = [_plain(row.text(column)) for row in rows]
         for other, names in lookups.items():
             found = [*map(names.get, values)]
             score = len({*found} - {None}), sum(map(bool, found))
