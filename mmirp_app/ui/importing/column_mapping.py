@@ -16,7 +16,7 @@ from mmirp_core.io.sheets.apply.left_out import unused_columns, value_counts, vo
 from mmirp_core.io.sheets.grid import Sheet, Table, letter, text_of
 from mmirp_core.io.sheets.layout import DETAILS, FIELDS, FLOWS, IGNORE, INFO, SERIES, WEATHER
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, near_miss
-from mmirp_core.io.sheets.propose.past_tables import goes_by_period, looks_past
+from mmirp_core.io.sheets.propose.past_tables import past_table
 from mmirp_core.io.sheets.propose.roles import propose
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 
@@ -34,12 +34,14 @@ def mapped_tables(sheets: list[Sheet], hidden: str | None, upload: Upload) -> li
     proposed = propose(sheets, Answers(hidden=hidden, **chosen), lenient=True)
     tables = [_with_slips_mended(table) for table in proposed]
     doubtful = [table for table in tables if table.sheet.name not in upload.plain] or tables[:1]
+    found = past_table(tables, Answers(past=upload.answers.get("past")))
+    past = dict([found] if found else [])
     for table in doubtful:
-        _table_card(table, upload)
+        _table_card(table, upload, past.get(table))
     if plain := [table for table in tables if table not in doubtful]:
         with st.expander(f"{counted(len(plain), 'other table')}, with nothing to confirm"):
             for table in plain:
-                _table_card(table, upload)
+                _table_card(table, upload, past.get(table))
     return tables
 
 
@@ -95,15 +97,16 @@ def _box(
     st.selectbox(label, options, index, key=own, on_change=changed, **look)
 
 
-def _look(title: Callable[[str], str], past: bool) -> dict[str, Any]:
+def _look(title: Callable[[str], str], past: str | None) -> dict[str, Any]:
     def shown(name: str) -> str:
-        return "Past sales" if past and name == "demand" else title(name)
+        return f"Past {past}" if past and name == "demand" else title(name)
 
     return {"format_func": shown, "label_visibility": "collapsed", "width": 150}
 
 
-def _table_card(table: Table, upload: Upload) -> None:
-    name, past = table.sheet.name, goes_by_period(table) and looks_past(table)
+def _table_card(table: Table, upload: Upload, past: str | None) -> None:
+    """`past` says what it has, if it is of the past."""
+    name = table.sheet.name
 
     def pick_role(role: str) -> None:
         choose(upload, "sheets", name, role)

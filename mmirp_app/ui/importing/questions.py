@@ -138,7 +138,12 @@ def unread_numbers(tables: Sequence[Table], upload: Upload) -> None:
             with st.container(horizontal=True, vertical_alignment="center"):
                 for field, label in question.choices[:-1] if names else ():
                     pick = upload, "columns", names[0], field
-                    st.button(f"Read it as {label}", key + field, on_click=choose, args=pick)
+                    taken = upload.answers.get("columns", {}).get(names[0]) == field
+                    look: dict[str, Any] = {
+                        "args": pick,
+                        "icon": ":material/check:" * taken or None,
+                    }
+                    st.button(f"Read it as {label}", key + field, on_click=choose, **look)
                 ticking = names, key, ticked
                 st.checkbox("Leave it out", ticked, key, on_change=leave_out, args=ticking)
 
@@ -179,7 +184,7 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
     units = {q.subject: _unit(q, upload) for q in questions.values() if q.option == "units"}
     given["units"] = {subject: unit for subject, unit in units.items() if unit}
     roles = {table.role: table for table in tables}
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, key="import_cards"):
         given |= _past(tables, "periods" not in questions, upload)
         past = past_table(tables, Answers(past=given.get("past", "none")))
         if past or {"periods", "first_day"} & questions.keys():
