@@ -12,7 +12,7 @@ from mmirp_core.io.sheets.propose.evidence import checked_by_values
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import NOT_READINGS
+from mmirp_core.io.sheets.vocabulary import GOODS_OR_MONEY, NOT_READINGS
 
 LEVEL = "initial_stock"
 _ONLY_AN_AMOUNT = {"quantity", "volume", "amount", "share", "now", "stock", "reading", "left"}
@@ -37,7 +37,9 @@ def layout_of(
     kept = {"storage": "storage", "tanks": "storage", "unit": "unit", "period": "period"}
     fields = [kept.get(field, IGNORE) for field in table.fields]
     product = _naming(table, products, "product", but=named)
-    numeric = [c for c in columns if holds_numbers(table, c) or table.fields[c] == LEVEL]
+    numeric = [
+        c for c in columns if holds_numbers(table, c) or table.fields[c] in (LEVEL, "demand")
+    ]
     numeric = [c for c in numeric if c not in (named, product, table.column("period"))]
     if chosen and (stated := table.called(chosen)):
         levels = {stated[0]: product_in(table.headings[stated[0]], products)}
@@ -117,7 +119,10 @@ def _quantities(table: Table, numeric: list[int], products: Names) -> dict[int, 
     if named := {c: p for c in free if (p := product_in(table.headings[c], products))}:
         return dict(named) if len({*named.values()}) == len(named) else {}
     likely = [c for c in free if "delivery" in said[c] or "actual" in words(table.headings[c])]
-    likely = likely or [c for c in free if table.fields[c] == "demand"] or free
+    # A heading with a unit is goods, where "Amount" may be money.
+    likely = likely or [c for c in free if "amount" in said[c]]
+    plain = [c for c in free if GOODS_OR_MONEY.isdisjoint(words(table.headings[c]))] or free
+    likely = likely or [c for c in plain if table.fields[c] == "demand"] or plain
     return dict.fromkeys(likely) if len(likely) == 1 else {}
 
 

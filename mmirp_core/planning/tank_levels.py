@@ -1,6 +1,5 @@
 """From the rows that were read to each tank's level or delivery, in the plan's own unit."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from math import isclose
@@ -9,8 +8,8 @@ from typing import NamedTuple, TypeVar
 
 from mmirp_core.io.sheets.apply.column_units import SAME, are_fractions, may_be_share
 from mmirp_core.io.sheets.apply.conversions import tidy, unseen_percent
+from mmirp_core.io.sheets.apply.observed import same_tank
 from mmirp_core.io.sheets.grid import Row, Table
-from mmirp_core.io.sheets.layout import folded
 from mmirp_core.io.sheets.values import units
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.units import Unit
@@ -161,7 +160,7 @@ class Gauges:
     def _tank_of(self, key: Key, row: Reading) -> str:
         """Which of the site's own tanks, by its name or else its size. Empty if none."""
         tanks = tanks_of(self._instance, key)
-        named = [tank for tank in tanks if row.tank and _plain(tank.name) == _plain(row.tank)]
+        named = [tank for tank in tanks if row.tank and same_tank(tank.name, row.tank)]
         size = (row.size or 0) * _fill_limit(self._instance, key[0])
         found = named or [tank for tank in tanks if isclose(tank.size, size, rel_tol=0.01)]
         return found[0].name if len(found) == 1 else ""
@@ -300,11 +299,6 @@ def _are_fractions(rows: Sequence[Reading]) -> bool:
     numbers = [each.number or 0 for each in rows]
     unseen = any(each.table.sheet.formats_unseen for each in rows)  # then 1 may be shown as 100%
     return are_fractions(numbers) and (unseen or any(number % 1 for number in numbers))
-
-
-def _plain(name: str) -> str:
-    """Tank 2, T2, #02 and 2 are one tank."""
-    return re.sub(r"^(tank|silo|t|no|nr)*0*(?=.)", "", folded(name))
 
 
 def _observed(key: TankKey, units: float, time: float | None, row: Reading) -> Observation:

@@ -1,6 +1,6 @@
 """Cells as a file holds them, and as a table whose columns have a meaning."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from functools import cached_property
@@ -65,6 +65,31 @@ class Sheet:
     def names(self) -> tuple[str, str]:
         return self.name, self.title
 
+    def below(self, header: Row, repeats_it: bool) -> tuple[list[Row], int]:
+        """The rows under a header, without its repeats if it has any, and the widest's width."""
+        if (key := (header.number, repeats_it and tuple(header.cells))) not in self._bodies:
+            rows = [row for row in self.rows if row.number > header.number]
+            rows = [row for row in rows if row.cells != header.cells] if repeats_it else rows
+            self._bodies[key] = rows, max(len(row.cells) for row in (header, *rows))
+        return self._bodies[key]
+
+    @cached_property
+    def _bodies(self) -> dict[object, tuple[list[Row], int]]:
+        return {}  # a sheet is tried as many tables
+
+    def column_of(self, rows: Sequence[Row], column: int) -> list[Any]:
+        """Kept if the rows are those of `below`, as a long log is gone through many times."""
+        if (key := (id(rows), column)) in self._columns:
+            return self._columns[key]
+        found = [cells[column] if column < len(cells) else None for _, cells in rows]
+        if any(rows is body for body, _ in self._bodies.values()):
+            self._columns[key] = found
+        return found
+
+    @cached_property
+    def _columns(self) -> dict[tuple[int, int], list[Any]]:
+        return {}
+
     def as_shown(self) -> "Sheet":
         """Without what is hidden."""
         rows = [
@@ -123,7 +148,13 @@ class Table:
 
     def cells(self, column: int) -> list[Any]:
         """One for each row."""
-        return [cells[column] if column < len(cells) else None for _, cells in self.rows]
+        return self.sheet.column_of(self.rows, column)
+
+    def distinct(self, column: int | None) -> Collection[Any]:
+        """Its filled cells. Those of a CSV file are all text, so each is given only once."""
+        if column is None or not self.sheet.delimiter:
+            return list(self.values(column))
+        return {*self.cells(column)} - {None}
 
     def sample(self, column: int) -> list[Any]:
         return list(islice(self.values(column), ROWS_SAMPLED))
@@ -141,9 +172,7 @@ class Table:
         return replace(self, fields=tuple(changes.get(c, f) for c, f in enumerate(self.fields)))
 
     def texts(self, column: int | None) -> set[str]:
-        if column is not None and self.sheet.delimiter:  # all are text, so equal cells read alike
-            return set(map(text_of, set(self.cells(column)) - {None}))
-        return set(map(text_of, self.values(column)))
+        return set(map(text_of, self.distinct(column)))
 
     def columns(self, field: str) -> list[int]:
         return [column for column, each in enumerate(self.fields) if each == field]

@@ -327,6 +327,11 @@ OTHER_DATES = (
     r"deliver|fill(ed|\b)|order|next|due|since|install|invoic|paid|servic|inspect|test|expir|contract|"
     r"empty|run ?out|liefer|lever|livr|entrega|seit|sinds|depuis|desde"
 )
+PARTLY = (
+    r"part(ial|iel|fill|load|ly|$)|teil|deel|gedeelt|par[cz]ial|short(fill|$)|"
+    r"(not|nicht|niet|non?)(full|fill|vol|plein)"
+)
+FILLED = r"full|fill|voll?$|plein|lleno|pieno|complet"
 TICKETS = r"ticket|docket|invoice|receipt|slip|\b(ref|doc|bol|bon|bl)|beleg|schein|factu|albar|^#$"
 STARTS = _words(
     "from open opens opening start starts begin earliest ready after von ab beginn offnet van "
@@ -351,7 +356,7 @@ LARGEST = _words("max maximum largest biggest grosstes grootste")
 NOT_READINGS = _words("previous yesterday expected planned forecast old target estimated")
 # In the name of a table by period, or in the heading of its quantities.
 PAST = _words("past actuals verlauf vergangenheit verleden storico log")
-DELIVERED = _words("lieferungen leveringen livraisons entregas")
+DELIVERED = _words("lieferungen leveringen livraisons entregas tickets drops fills")
 DONE = DELIVERED | _words(
     "sales sold delivered deliveries absatz verkoop ventes ventas vendite consegne"
 )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.past_use import from_tickets
 
 Past = Sequence[float | None]  # oldest first; None is unknown
 
@@ -33,14 +34,10 @@ def since_first_sale(table: Floats) -> Floats:
 
 def use_between(deliveries: Past) -> list[float | None]:
     """Each delivery replaces what was used since the one before. Any other use is unknown."""
-    use: list[float | None] = [None] * len(deliveries)
-    last = None
-    for t, units in enumerate(deliveries):
-        if units:
-            if last is not None:
-                use[last:t] = [float(f"{units / (t - last):.5g}")] * (t - last)
-            last = t
-    return use
+    units = np.array(deliveries, dtype=float)
+    times = np.flatnonzero(units > 0)
+    spans = from_tickets(times.astype(float) - len(units), units[times], units[times] > 0)
+    return [None if np.isnan(each) else each for each in spans.by_period(len(units)).tolist()]
 
 
 def ratio(part: Floats, whole: Floats, otherwise: float = 0.0) -> Floats:

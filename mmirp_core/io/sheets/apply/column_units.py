@@ -101,10 +101,15 @@ def figures_of(table: Table, answers: Answers) -> Iterator[Figures]:
         if field.startswith("compartment") and not answer:  # in the unit of the whole
             texts += [table.headings[c] for c in table.columns("capacity")]
         parts = lists.sizes if field == "compartments" else lambda cell: [cell]
+        pairs = (
+            ((cell, "") for cell in table.distinct(column))
+            if unit_column is None and not square
+            else ((row.at(column), row.text(unit_column)) for row in rows)
+        )
         besides = {
-            units.split(cell)[1] or row.text(unit_column)
-            for row in rows
-            for cell in parts(row.at(column))
+            units.split(cell)[1] or of_row
+            for whole_cell, of_row in pairs
+            for cell in parts(whole_cell)
             if cell is not None and cell not in DASHES
         }
         for beside in sorted(besides):

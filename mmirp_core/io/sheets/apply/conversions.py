@@ -30,6 +30,7 @@ from mmirp_core.io.sheets.values import numerals, units
 from mmirp_core.io.sheets.values.cells import Cells, Scale
 from mmirp_core.io.sheets.values.units import HOUR, KM, Unit
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.limits import MOST
 from mmirp_core.model.wording import quoted
 
 _UNLIKELY = 0.05
@@ -303,6 +304,8 @@ def _said(unit: Unit, power: int) -> str:
 
 def _numbers(figures: Figures) -> list[float]:
     """Roughly, to judge their size: the larger reading of each."""
-    cells = (units.split(row.at(figures.column)) for row in figures.table.rows)
+    table = figures.table
+    many = len(table.rows) > MOST["customers"]  # a log, whose different cells will do
+    cells = map(units.split, (table.distinct if many else table.values)(figures.column))
     found = (numerals.possible_numbers(cell) for cell, unit in cells if unit == figures.beside)
     return [max(each.values()) for each in found if each]

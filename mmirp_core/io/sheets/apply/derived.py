@@ -46,7 +46,9 @@ def derive_values(document: Record, cells: Cells, demand: Table | None, rate: Un
         *document["customers"],
         *document["vehicles"],
     ):
-        for field in sorted(site.keys() - {"demand", "production"}, key=lambda f: f not in ROOMS):
+        for field in sorted(
+            site.keys() - {"demand", "production", "history"}, key=lambda f: f not in ROOMS
+        ):
             site[field] = _absolute(site[field], site, None, weights, horizon)
 
 

@@ -26,6 +26,9 @@ def without_extra_rows(table: Table, notes: list[str]) -> Table:
     kept: list[Row] = []
     group = 0  # where the rows since the last sum or caption begin
     for row in rows:
+        if row.number not in placeless and row is not rows[-1]:
+            kept.append(row)
+            continue
         name = row.text(table.key_column)
         labelled = any(type(cell) is str and is_total(cell) for cell in row.cells[:3])
         # Each check adds up the rows above, so a table of orders from Total gets just one.
@@ -40,13 +43,16 @@ def without_extra_rows(table: Table, notes: list[str]) -> Table:
             kept.append(row)
             continue
         group = len(kept)
-    return without_hidden_repeats(_with_names_carried_down(replace(table, rows=kept), notes), notes)
+    table = replace(table, rows=kept) if len(kept) < len(table.rows) else table
+    return without_hidden_repeats(_with_names_carried_down(table, notes), notes)
 
 
 def _with_names_carried_down(table: Table, notes: list[str]) -> Table:
     """A site's further products may stand right below it, with no name of their own."""
     key, product = table.key_column, table.column("product")
     if key is None or product in (None, key):
+        return table
+    if {*table.cells(key)}.isdisjoint(_AS_ABOVE):
         return table
     rows, products, carried = list(table.rows), set(), False
     for index, row in enumerate(table.rows):

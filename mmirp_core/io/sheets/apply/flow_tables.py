@@ -6,7 +6,8 @@ from dataclasses import replace
 from mmirp_core.io.answers import Mendable, Note
 from mmirp_core.io.sheets.apply.depot_rows import read_depot_rows
 from mmirp_core.io.sheets.apply.flows import DEFAULT_PRODUCT, Flows, Timeline
-from mmirp_core.io.sheets.apply.history import USUAL_PERIODS, History
+from mmirp_core.io.sheets.apply.history import LEVELS, USUAL_PERIODS, History
+from mmirp_core.io.sheets.apply.opening import Opening
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_records
 from mmirp_core.io.sheets.grid import Row, Table
@@ -28,6 +29,8 @@ def read_flows(
     document: Record,
     hint: Note,
     history: History | None,
+    opening: Opening,
+    period_days: float,
 ) -> None:
     """`hint` says where the demand may be, if no table gives it."""
     tables = [
@@ -50,22 +53,34 @@ def read_flows(
     usual = USUAL_PERIODS if past and not demands else 0
     timelines = _horizon(cells, document, coming, by_role.get("periods"), usual)
     steps = list(zip(coming, timelines, strict=True))
+    logged = history.levels.table.sheet if history and history.levels else None
     if history:
-        history.place_before(document)
-        steps.insert(len(steps) if demands else 0, (history.table, history.timeline))
+        history.place_before(document, period_days)
+        steps += [(history.table, history.timeline)] * (history.kind != LEVELS)
+    if history and not demands:  # then the past names the products, if any table does
+        steps.sort(
+            key=lambda step: (
+                not _names_products(step[0]),
+                step[0].sheet is not history.table.sheet,
+            )
+        )
     for table, timeline in steps:
-        named = "product" in table.fields or len(table.columns("demand")) > 1
-        if len(products) > 1 and not (named or by_product(table)) and table.has(*_FLOWING):
+        if len(products) > 1 and not _names_products(table) and table.has(*_FLOWING):
             cells.fault(table, table.header, None, "no column says which product is meant")
         known = Names(products) if products else None
         flows = Flows(cells, table, timeline, document["periods"], known, table is past)
         made = table.role == "production"
-        read = _without_former_customers(cells, table, places) if table is past else table
+        read = table
+        if history and history.log and table is past:  # which reads the quantities itself
+            read = replace(table, rows=history.log.first_rows())
+        if table is past or table.sheet is logged:
+            read = _without_former_customers(cells, read, places)
         for row, site, path in (_depot_rows if made else _customer_rows)(cells, read, places):
             flows.add(row, site, path, 1 if made else len(places.customers))
             if table is not past and timeline.count not in (None, document["periods"]):
                 cells.reported.add((*path, "production" if made else "demand"))
         flows.finish()
+        opening.add(flows.tank_rows)
         products = products or flows.in_order()
     document["products"] = stated or [{"id": name} for name in products or [DEFAULT_PRODUCT]]
     known = Names(product["id"] for product in document["products"] if "id" in product)
@@ -76,7 +91,11 @@ def read_flows(
     }
     read_depot_rows(cells, places, fresh, document["periods"])
     if history and not cells.faults:
-        history.finish(document["customers"], document["periods"], forecast=not demands)
+        history.finish(document, opening, forecast=not demands)
+
+
+def _names_products(table: Table) -> bool:
+    return table.has("product") or len(table.columns("demand")) > 1 or bool(by_product(table))
 
 
 def _without_former_customers(cells: Cells, table: Table, places: Places) -> Table:

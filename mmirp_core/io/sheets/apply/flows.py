@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from mmirp_core.io.sheets.apply import tanks
 from mmirp_core.io.sheets.grid import Row, Table, text_of
@@ -17,6 +17,16 @@ from mmirp_core.model.wording import counted, listed, nearest, quoted
 
 DEFAULT_PRODUCT = "Product"
 _IF_BLANK = {"initial_stock": "no stock", "tanks": "no limit"}
+
+
+class TankRow(NamedTuple):
+    table: Table
+    row: Row
+    site: dict[str, Any]
+    product: str
+    size: Any
+    level: Any
+    rate: int | None  # the column of its use
 
 
 class Timeline:
@@ -106,6 +116,7 @@ class Flows:
         past: bool = False,
     ) -> None:
         self.products: dict[str, None] = {}  # those met, in order
+        self.tank_rows: list[TankRow] = []
         self._cells, self._table, self._timeline, self._periods = cells, table, timeline, periods
         self._known = products
         self._field = "production" if table.role == "production" else "demand"
@@ -140,6 +151,11 @@ class Flows:
             first = self._first_rows.setdefault((path, product), row)
             stocks = cells.record(table, row, STOCKS, path, product, own)
             stocks = tanks.in_units(cells, stocks, self._storages.of_part(row))
+            if "period" not in table.fields:
+                size, rate = stocks.get("tanks") or self._storages.of_part(row), own.get("demand")
+                rate = None if is_nothing(row.at(rate)) else rate
+                level = stocks.get("initial_stock")
+                self.tank_rows.append(TankRow(table, row, site, product, size, level, rate))
             if table.role != "customers" and "storage" in table.fields:
                 self._storages.add(
                     row, site, cells.record(table, row, ["storage"], path).get("storage")

@@ -18,7 +18,7 @@ def with_gauges_in_percent(table: Table) -> Table:
     """Among 1/4 and 1/2, a bare 1 is a full tank."""
     columns = [c for c, field in enumerate(table.fields) if field in LEVELS]
     for column in columns if table.role in OF_CUSTOMERS else ():
-        cells = set(table.values(column))
+        cells = set(table.distinct(column))
         if not (shares := {c: s for c in cells if (s := gauge_share(c)) is not None}):
             continue
         numbers = {cell: min(numerals.possible_numbers(cell).values(), default=2) for cell in cells}

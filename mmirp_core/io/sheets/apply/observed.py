@@ -32,7 +32,9 @@ def coded(table: Table, *columns: int | None) -> tuple[Ints, list[Row]]:
         codes = (
             np.unique(codes * len(numbers) + own, return_inverse=True)[1] if codes.any() else own
         )
-    return codes, [table.rows[n] for n in np.unique(codes, return_index=True)[1].tolist()]
+    firsts = np.full(codes.max(initial=-1) + 1, len(codes))
+    np.minimum.at(firsts, codes, np.arange(len(codes)))
+    return codes, [table.rows[n] for n in firsts.tolist()]
 
 
 def spare_columns(table: Table) -> list[int]:
@@ -54,6 +56,12 @@ def tank_columns(table: Table) -> list[int]:
 
 def tank_name(row: Row, columns: Iterable[int]) -> str:
     return " ".join(filter(None, map(row.text, columns)))
+
+
+def same_tank(name: str, other: str) -> bool:
+    """Tank 2, T2, #02 and 2 are one tank."""
+    one, two = (re.sub(r"^(tank|silo|t|no|nr)*0*(?=.)", "", folded(text)) for text in (name, other))
+    return one == two
 
 
 def is_no_reading(cell: Any) -> bool:

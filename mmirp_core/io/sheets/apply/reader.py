@@ -15,7 +15,9 @@ from mmirp_core.io.sheets.apply.flow_tables import read_flows
 from mmirp_core.io.sheets.apply.history import History
 from mmirp_core.io.sheets.apply.left_out import without_left_out
 from mmirp_core.io.sheets.apply.levels import read_fill_limits, with_gauges_in_percent
+from mmirp_core.io.sheets.apply.logs import with_levels_apart
 from mmirp_core.io.sheets.apply.matrix import matrix_sources, read_matrix
+from mmirp_core.io.sheets.apply.opening import Opening
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_settings
 from mmirp_core.io.sheets.apply.unknown_use import settle_unknown_use
@@ -28,6 +30,7 @@ from mmirp_core.io.sheets.propose.past_tables import past_table
 from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.io.sheets.values.units import DAY
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.periods import are_named
@@ -51,6 +54,7 @@ def read_tables(
     for customers in [table for table in used if table.role == "customers"][:1]:
         used = [with_customers_names(t, customers, notes) if t.has("customer") else t for t in used]
     used = [with_gauges_in_percent(table) for table in without_left_out(used, answers, notes)]
+    used, levels = with_levels_apart(used, answers)
     used, questions = repeats.without_repeats(used, answers.repeats, referred_to, notes)
     cells = Cells(used, answers, notes)
     by_role: dict[str, Table] = {}
@@ -70,9 +74,10 @@ def read_tables(
     cells.faults += questions
     for table in used:
         column_checks.check_row_widths(cells, table)
-    column_checks.ask_about_unread_numbers(cells, used)
+    column_checks.ask_about_unread_numbers(cells, [*used, *filter(None, [levels])])
     document = {"format": FORMAT, "version": VERSION, "name": name}
-    document |= _document(cells, by_role, tables, History(cells, *past) if past else None)
+    history = History(cells, past, levels) if past or levels else None
+    document |= _document(cells, by_role, tables, history)
     if of_a_firm := is_a_firms_sheet(used):
         document.setdefault("goes_on", True)
     try:
@@ -88,7 +93,7 @@ def read_tables(
     stored = any(table.has(*layout.ROOMS) for table in used)
     if of_a_firm and stored and not instance.arrays.initial_stock.any():
         cells.note("Nothing gives a level, so every tank opens empty.")
-    if past and not answers.first_day and (days := instance.calendar.dates):
+    if history and not answers.first_day and (days := instance.calendar.dates):
         passed = ", which has passed" * (days[0] < date.today())
         advice = {"To start on another day": Setting("first_day", "DATE")}
         cells.note(Note(f"The plan starts on {days[0]}{passed}.", advice))
@@ -110,7 +115,8 @@ def _document(
     _storage_rule(cells, tables, document)
     on_earth = sites.position_fields(tables["customers"]) == ("lat", "lon")
     read = [t for role, t in tables.items() if role != "vehicles" or not cells.answers.vehicles]
-    conversions = Conversions(cells, read, on_earth and "distances" not in tables, document)
+    logs = [history.levels.table] if history and history.levels else []
+    conversions = Conversions(cells, read + logs, on_earth and "distances" not in tables, document)
     places, hint = Places(cells, tables), column_checks.unread_hint(proposed)
     document |= {"supplier": places.supplier, "depots": places.depots}
     document["customers"] = list(places.customers.values())
@@ -121,7 +127,9 @@ def _document(
         document["weather"] = plain(weather)
         if history:
             history.weather = weather
-    read_flows(cells, tables, places, document, hint, history)
+    opening, rate = Opening(cells), conversions.rate
+    days = rate.size / DAY / cells.answers.rate_periods if rate else document.get("period_days", 1)
+    read_flows(cells, tables, places, document, hint, history, opening, days)
     _roads(cells, tables, places, document, hint)
     coming = (table for table in read if not history or table is not history.table)
     demand = next((table for table in coming if table.gives_demand), None)
@@ -129,6 +137,8 @@ def _document(
         settle_unknown_use(cells, history.table, document["customers"], document["periods"])
     derive_values(document, cells, demand, conversions.rate)
     read_fill_limits(cells, places)
+    if not cells.faults:
+        opening.settle(document, days)
     conversions.name_units(document)
     _times(cells, tables["customers"], document)
     return document

@@ -21,7 +21,7 @@ from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.product_columns import by_product
 from mmirp_core.io.sheets.propose.sites import without_hidden_repeats
-from mmirp_core.io.sheets.values import clocks, lists
+from mmirp_core.io.sheets.values import clocks, dates, lists
 from mmirp_core.io.sheets.values.units import tokens, wording
 
 
@@ -184,14 +184,16 @@ def _product(table: Table, fields: list[str]) -> None:
     """What tells a site's rows apart is their product. Were it missed, two fuels would add up."""
     if "product" in fields or len(table.columns("demand")) > 1:
         return
-    rows = without_hidden_repeats(table, []).rows  # "Old" beside "Active" is no product
-    keys = [row.at(table.key_column) for row in rows]
+    shown = without_hidden_repeats(table, [])  # "Old" beside "Active" is no product
+    keys = [None] * len(shown.rows) if table.key_column is None else shown.cells(table.key_column)
     tanks = "storage" in fields and "period" not in fields
     named, varying = [], []
     for column, heading in enumerate(table.headings):
-        texts = [row.at(column) for row in rows]
         if fields[column] != IGNORE or holds_numbers(table, column):
             continue
+        if any(map(dates.is_date, table.sample(column))):
+            continue
+        texts = shown.cells(column)
         if _matches(heading, vocabulary.PRODUCTS) and any(texts):
             named.append(column)
         elif tanks and all(texts) and not _matches(heading, vocabulary.LABELS):

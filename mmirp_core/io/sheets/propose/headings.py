@@ -49,18 +49,16 @@ def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
         table = as_table(sheet, role, _header(sheet, role))
         unplaced = role in ("supplier", "depots") and not _has_position(table)
         return (_as_form(sheet, role) if unplaced else None) or table
-    rows = [row for row in sheet.rows if row.number > header.number]
-    if role not in MATRICES:  # a printed report repeats its header
-        rows = [row for row in rows if row.cells != header.cells]
-    width = max(len(row.cells) for row in (header, *rows))
+    rows, width = sheet.below(header, role not in MATRICES)  # a printed report repeats its header
     table = Table(sheet, role, header, rows, (IGNORE,) * width)
     if role == IGNORE:
         return table
     fields = _matrix_fields(table) if role in MATRICES else _fields(table)
     if role == "customers" and "period" in fields and "id" in fields:
-        ids = [loosely(row.text(fields.index("id"))) for row in rows]
+        ids = {*map(loosely, table.texts(fields.index("id")))}
+        named = sum(cell is not None for cell in table.cells(fields.index("id")))
         stated = folded(header.text(fields.index("period"))) == "period"
-        if len(set(ids)) == len(ids) and not stated:  # one row a customer: some other date
+        if len(ids) == named >= len(rows) - 1 and not stated:  # one row a customer: some other date
             fields[fields.index("period")] = IGNORE
     return replace(table, fields=tuple(fields))
 
@@ -89,9 +87,10 @@ def holds_numbers(table: Table, column: int) -> bool:
 
 def is_square(table: Table) -> bool:
     """Whether it has the same names across as down."""
-    down = set(map(folded, table.texts(0)))
-    across = {folded(heading) for heading in table.headings[1:] if heading}
-    return len(table.rows) > 1 and down - {""} == across - {""}
+    across = {folded(heading) for heading in table.headings[1:]} - {""}
+    if len(table.rows) < 2 or folded(table.rows[0].text(0)) not in {"", *across}:
+        return False
+    return set(map(folded, table.texts(0))) - {""} == across
 
 
 def _as_form(sheet: Sheet, role: str) -> Table | None:

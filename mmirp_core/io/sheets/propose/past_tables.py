@@ -55,8 +55,9 @@ def looks_past(table: Table, first_day: date | None = None) -> bool:
         return bool(said & DONE) and not said & TO_COME and len(periods) > MOST["periods"]
     if first_day:
         return min(days) < first_day
-    if len(set(days)) < LEAST_DATES:
-        return False
+    if len(set(days)) < LEAST_DATES:  # a weekly round has few
+        delivered = said & {*DELIVERED, "delivered", "deliveries"}
+        return bool(delivered) and (min(max(days), date.today()) - min(days)).days >= LEAST_DATES
     too_long = (max(days) - min(days)).days >= MOST["periods"] < len(days)
     return too_long or bool(said & DONE) or ("demand" not in said and max(days) < date.today())
 
@@ -78,4 +79,4 @@ def _said(table: Table) -> set[str]:
 def _periods(table: Table) -> set[object]:
     if columns := table.columns(SERIES):
         return {table.header.at(column) for column in columns}
-    return set(table.values(table.column("period")))
+    return set(table.distinct(table.column("period")))

@@ -1,10 +1,12 @@
 """A CSV file's cells, whatever separates them."""
 
 import csv
+import gc
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 
 from mmirp_core.io.sheets.grid import Row, Sheet
 from mmirp_core.io.sheets.layout import trimmed
@@ -25,14 +27,18 @@ def csv_sheet(text: str, name: str) -> Sheet:
     if text.count(delimiter) + 10 * lines > MOST_IN_ALL["table cells"]:
         raise InputError(f"{name} has too many rows and columns")
     rows, number = [], 0
+    cell_of = lru_cache(100_000)(_cell)  # names and dates recur, and are then kept only once
+    gc.disable()  # it would go through the rows again and again, for half of the time
     try:
         # The line after the last shows whether a quotation mark has swallowed the rest.
         for number, record in enumerate(_records(text + "\n\n", delimiter), 1):
             fence = len(record) == 1 and record[0].startswith("```")  # copied from a web page
-            if any(cells := [_cell(each) for each in record]) and not fence:
+            if any(cells := [*map(cell_of, record)]) and not fence:
                 rows.append(Row(number, cells))
     except csv.Error:
         record, number = [""], number + 1
+    finally:
+        gc.enable()
     if record:
         raise InputError(f"{name}, row {number}: a quotation mark is opened and never closed")
     if not rows:

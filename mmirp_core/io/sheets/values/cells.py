@@ -270,6 +270,6 @@ class Cells:
     def _column_marks(self, table: Table, column: int) -> set[str]:
         if (table, column) not in self._marks:
             self._marks[table, column] = numerals.shown_marks(
-                units.split(row.at(column))[0] for row in table.rows
+                units.split(cell)[0] for cell in table.distinct(column)
             )
         return self._marks[table, column]
