@@ -29,7 +29,7 @@ from mmirp_core.io.sheets.grid import Row, Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import DASHES, IGNORE, folded, is_total, words
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.read.loading import File, load_sheets
-from mmirp_core.io.sheets.values import dates, units
+from mmirp_core.io.sheets.values import clocks, dates, units
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.values.units import Unit
@@ -280,6 +280,9 @@ def _times(
     moments, title = np.full(count, np.nan), title_date([table])
     if column is not None:
         moments = moments_of(cells, table, column, next(iter(calendar.dates), None))
+    for clock in spare_columns(table) if column is None and not title else ():
+        if (said := table.sample(clock)) and all(map(clocks.is_clock, said)):  # of this morning
+            return [(1 + (clocks.hour_of(row.at(clock)) or 0) / 24, None) for row in table.rows]
     days = calendar.part(0, after + 1).dates if calendar.dates else ()
     if not days:
         if delivered and after > 1:

@@ -233,8 +233,11 @@ def _of_tanks(
             unread[k] = False
     # What a tank that was read got more or less of a drop, the others got less or more.
     theirs = np.array([sum(n for t, n in its if t < time) for its in drops])
+    share, lacking = theirs[~unread].sum(), (booked - then).sum()
     if (theirs := theirs * unread).any():
-        moved = np.clip((booked - then).sum(), -theirs.sum(), np.inf if sure else 0)
+        moved = np.clip(lacking, -theirs.sum(), np.inf if sure else 0)
+        if not sure and lacking > 0.75 * share > 0:  # it got none, so the truck never came
+            moved = -theirs.sum()
         then, now = (np.clip(n + moved * theirs / theirs.sum(), 0, sizes) for n in (then, now))
     latest = [each for each in own.values() if _time(each) == time][-1:]
     return (

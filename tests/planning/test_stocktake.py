@@ -159,6 +159,24 @@ def test_what_one_tank_did_not_get_of_a_delivery_the_other_did():
     assert [tank.level for tank in later.customers[0].ledger["A"].tanks] == [570, 90]
 
 
+def test_one_tank_shows_that_the_truck_never_came():
+    later, _ = moved(firm(TWO), DROP, "Customer,Tank,Level|Mill,Barn,170")
+    assert (stock(later)[0], later.customers[0].history["A"][-1]) == (260, 40)
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Customer,Time,Level|Mill,06:00,650|Mill,00:00,655",
+        "Customer,Date,Time,Level|Mill,2027-03-02,00:00,655|Mill,2027-03-02,06:00,650",
+        "Customer,Level,Last seen|Mill,650,3/2/2027 1:00 PM|Mill,655,3/2/2027 11:00 AM",
+        "Customer,Level|Mill,650|Mill,650",
+    ],
+)
+def test_the_latest_reading_counts_and_a_repeat_once(sheet):
+    assert stock(moved(firm(), readings=sheet)[0])[0] == 650
+
+
 def test_an_unknown_tank_is_not_taken_for_the_whole_site():
     with pytest.raises(InputError, match="none of the site's tanks"):
         moved(firm(TWO), Plan(()), "Customer,Tank,Level|Mill,Shed,80")

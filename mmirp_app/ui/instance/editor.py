@@ -141,7 +141,7 @@ def table_editor(loaded: Loaded, role: str) -> None:
             help=None if role in MATRICES else _help(name, grid.periods),
             disabled=(index == 1 or role not in MATRICES) and name in _READ_ONLY,
             pinned=index == 1,
-            width="small" if name == "history" else None,  # or it pushes the demand out of view
+            width="small" if name in ("history", "ledger") else None,  # or they fill the view
             alignment="left" if name in COLUMNS[role] and name not in NUMBERS else "right",
         )
         for index, name in enumerate(header)

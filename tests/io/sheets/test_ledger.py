@@ -114,6 +114,31 @@ def test_past_levels_give_the_use_and_the_stock(sheet, said):
     assert said in notes
 
 
+def test_levels_in_a_column_for_each_date_are_no_sales():
+    days, cells = zip(*((str(day(t)), str(200 - 10 * t)) for t in range(-20, 0)), strict=True)
+    sheet = f"Customer,{','.join(days)}|Mill,{','.join(cells)}"
+    assert state(read(sites="Customer,x,y,Tank size|Mill,3,4,500", levels=sheet)[0]) == (200, 10)
+
+
+def test_a_site_whose_monitor_is_offline_goes_by_its_tickets():
+    instance, notes = read(sites=SITES.replace("300", "offline"), deliveries=tickets())
+    assert (state(instance), 'no reading for "Mill"' in notes) == ((350, 10), True)
+
+
+def test_a_weekly_round_under_any_name_is_no_weeks_of_sales():
+    rows = [f"{day(-1 - 7 * week)},Mill,70" for week in range(10)]
+    assert state(read(sites=SITES, export="|".join(["Date,Customer,Litres", *rows]))[0]) == (
+        300,
+        10,
+    )
+
+
+def test_a_date_beside_each_tank_is_no_period():
+    rows = f"Mill,3,4,1,500,10,{day(-3)},250|Mill,3,4,2,200,10,{day(0)},50"
+    instance, _ = read(sites=f"Customer,x,y,Tank no,Tank size,Daily use,Date,Level|{rows}")
+    assert state(instance) == (270, 20)
+
+
 def test_a_level_in_the_list_of_sites_is_later_than_the_log():
     assert state(read(sites=SITES, history=levels())[0]) == (300, 10)
 

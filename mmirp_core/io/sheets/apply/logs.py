@@ -13,26 +13,30 @@ from mmirp_core.io.sheets.apply import observed
 from mmirp_core.io.sheets.apply.conversions import Relative
 from mmirp_core.io.sheets.apply.observed import coded
 from mmirp_core.io.sheets.grid import Row, Table
-from mmirp_core.io.sheets.layout import DASHES, IGNORE, OF_CUSTOMERS, ROOMS, SERIES, folded
+from mmirp_core.io.sheets.layout import DASHES, IGNORE, OF_CUSTOMERS, ROOMS, SERIES, STOCKS, folded
+from mmirp_core.io.sheets.propose.evidence import numbers_in
 from mmirp_core.io.sheets.propose.past_tables import looks_past
 from mmirp_core.io.sheets.propose.product_columns import by_product
+from mmirp_core.io.sheets.values import dates
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.kinds import TRUTHS
+from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.io.sheets.vocabulary import FILLED, PARTLY
 from mmirp_core.model import past_use
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.ledger import OVERFULL
 from mmirp_core.model.schema import Record
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.wording import listed, quoted
 
 LEVEL = "initial_stock"
 Key = tuple[str, str]  # site and product
 
 
 def with_levels_apart(
-    tables: Sequence[Table], answers: Answers
+    tables: Sequence[Table], answers: Answers, notes: list[str]
 ) -> tuple[list[Table], Table | None]:
     """The tables without a log of levels, and that log. What else it says stays in its place."""
+    tables = [_without_non_readings(_by_rows(table, answers), notes) for table in tables]
     for table in tables:
         if table.role not in OF_CUSTOMERS or not table.has(LEVEL) or table.has(SERIES):
             continue
@@ -58,6 +62,41 @@ def with_levels_apart(
             rest = replace(rest, role=role, rows=sorted(rows))
         return [rest if each is table else each for each in tables], table
     return list(tables), None
+
+
+def _by_rows(table: Table, answers: Answers) -> Table:
+    """Levels in a column for each past date fall on most days, which no sales do."""
+    days = [c for c in table.columns(SERIES) if dates.is_date(table.header.at(c))]
+    if table.role != "demand" or len(days) < 5 or answers.past or table.has(*STOCKS):
+        return table
+    steps = np.diff([numbers_in(table, column) for column in days], axis=0)
+    titled = wording(table.sheet.title).ideas & {"stock", "reading"}
+    if (steps < 0).mean() < (0.5 if titled else 0.75) or not (titled or (steps > 0).any()):
+        return table
+    if not looks_past(table, answers.first_day):
+        return table
+    kept = [column for column, field in enumerate(table.fields) if field != SERIES]
+    rows = [
+        Row(row.number, [*map(row.at, kept), table.header.at(day), row.at(day)])
+        for row in table.rows
+        for day in days
+    ]
+    header = Row(table.header.number, [*map(table.header.at, kept), "Date", "Level"])
+    fields = (*(table.fields[column] for column in kept), "period", LEVEL)
+    return Table(table.sheet, table.role, header, rows, fields)
+
+
+def _without_non_readings(table: Table, notes: list[str]) -> Table:
+    """In a firm's list of sites, "offline" is as a blank."""
+    foreign = table.role == "customers" and table.sheet.imported and not table.has("period")
+    for column in table.columns(LEVEL) if foreign and LEVEL not in table.headings else ():
+        words = {c for c in table.distinct(column) if observed.is_blank(c)} - {*DASHES}
+        if none := {cell for cell in words if observed.is_no_reading(cell)}:
+            names = [quoted(r.text(table.key_column)) for r in table.rows if r.at(column) in none]
+            notes.append(f"{table.place(None, column)} has no reading for {listed(names, 20)}.")
+            rows = [r.with_cell(column, None) if r.at(column) in none else r for r in table.rows]
+            table = replace(table, rows=rows)
+    return table
 
 
 def room_of(site: Record, product: str, weight: float = 1) -> float:

@@ -100,7 +100,8 @@ def moments_of(cells: Cells, table: Table, column: int, near: date | None = None
     codes, rows = coded(table, column)
     parts = [_day_and_hour(row.at(column)) for row in rows]
     spots = {day: (row, column) for (day, _), row in zip(parts[::-1], rows[::-1], strict=True)}
-    days = cells.dates(table, {day: spot for day, spot in spots.items() if not is_blank(day)})
+    spots = {day: spot for day, spot in spots.items() if not is_blank(day)}
+    days = _all_near(spots, near, cells.answers.date_order) or cells.dates(table, spots)
     numbers = {cell: _ordinal(day, near) for cell, day in days.items()}
     moments = np.array([numbers.get(day, np.nan) + hour / 24 for day, hour in parts])[codes]
     for beside in {column + 1} & {*spare_columns(table)}:
@@ -112,6 +113,14 @@ def moments_of(cells: Cells, table: Table, column: int, near: date | None = None
 
 def is_blank(cell: Any) -> bool:
     return not re.search(r"\d", text_of(cell))
+
+
+def _all_near(spots: Iterable[Any], near: date | None, order: str | None) -> dict[Any, date]:
+    """Around 1 March, 3/1 is not in January. Empty unless that settles the order."""
+    found = {cell: dates.possible_dates(cell) for cell in spots} if near and not order else {}
+    ways = [{cell: each.get(o, date.min) for cell, each in found.items()} for o in ("dmy", "mdy")]
+    off = [max((abs(day - (near or day)).days for day in way.values()), default=0) for way in ways]
+    return ways[off[1] < off[0]] if min(off) <= 14 < max(off) - 7 else {}
 
 
 def _day_and_hour(cell: Any) -> tuple[Any, float]:

@@ -54,7 +54,7 @@ def read_tables(
     for customers in [table for table in used if table.role == "customers"][:1]:
         used = [with_customers_names(t, customers, notes) if t.has("customer") else t for t in used]
     used = [with_gauges_in_percent(table) for table in without_left_out(used, answers, notes)]
-    used, levels = with_levels_apart(used, answers)
+    used, levels = with_levels_apart(used, answers, notes)
     used, questions = repeats.without_repeats(used, answers.repeats, referred_to, notes)
     cells = Cells(used, answers, notes)
     by_role: dict[str, Table] = {}

@@ -18,6 +18,7 @@ from mmirp_core.io.sheets.layout import (
     MATRICES,
     NUMBERS,
     POSITIONS,
+    ROOMS,
     SERIES,
     WEATHER,
     folded,
@@ -32,6 +33,7 @@ from mmirp_core.io.sheets.values.cells import loosely
 from mmirp_core.io.sheets.values.dates import is_period_heading
 from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.vocabulary import FIRMS
+from mmirp_core.model.limits import MOST
 from mmirp_core.model.weekly import weekday_numbers
 
 _HEADER_WITHIN, _MOST_GROUPED = 30, 500
@@ -58,7 +60,17 @@ def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
         ids = {*map(loosely, table.texts(fields.index("id")))}
         named = sum(cell is not None for cell in table.cells(fields.index("id")))
         stated = folded(header.text(fields.index("period"))) == "period"
-        if len(ids) == named >= len(rows) - 1 and not stated:  # one row a customer: some other date
+        once = len(ids) == named >= len(rows) - 1
+        if not once and "initial_stock" in fields and len(rows) <= MOST["customers"]:
+            own = [c for c, f in enumerate(fields) if f in ("id", *ROOMS)]
+            own += [
+                c
+                for c, h in enumerate(table.headings)
+                if units.wording(h).ideas == {"tank", "code"}
+            ]
+            tanks = {tuple(map(row.text, own)) for row in rows}
+            once = len(tanks) == len(rows) and all(map(all, tanks)) and "product" not in fields
+        if once and not stated:  # one row a customer or a tank: some other date
             fields[fields.index("period")] = IGNORE
     return replace(table, fields=tuple(fields))
 

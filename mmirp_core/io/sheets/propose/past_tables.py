@@ -42,6 +42,11 @@ def past_table(tables: Sequence[Table], answers: Answers) -> tuple[Table, str] |
     table = max(found, key=lambda table: len(_periods(table)))
     delivered = any("delivery" in wording(text).ideas for text in _titles(table))
     delivered |= bool(_said(table) & DELIVERED) or table in drops
+    if answers.first_day and table.has("period"):  # a round on one weekday, and not weeks of sales
+        found_days = (dates.possible_dates(cell).values() for cell in _periods(table))
+        weekdays = [{day.weekday() for day in each} for each in found_days]
+        common = set.intersection(*weekdays) if weekdays[2:] else set()
+        delivered |= bool(common) and answers.first_day.weekday() not in common
     return table, answers.past or (DELIVERIES if delivered else SALES)
 
 
