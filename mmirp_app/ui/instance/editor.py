@@ -31,7 +31,7 @@ from mmirp_core.model.plausibility import likely_mistakes
 from mmirp_core.roads.drafts import read_draft, without_source
 
 _FIXED_ROWS = ("supplier", *MATRICES, "periods", "settings")
-_READ_ONLY = ("from", "period", "setting", "meaning")
+_READ_ONLY = ("from", "period", "setting", "meaning", "ledger")
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
 _USUAL_SPEED = 45
 

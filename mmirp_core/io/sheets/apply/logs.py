@@ -91,7 +91,7 @@ def _without_non_readings(table: Table, notes: list[str]) -> Table:
     foreign = table.role == "customers" and table.sheet.imported and not table.has("period")
     for column in table.columns(LEVEL) if foreign and LEVEL not in table.headings else ():
         words = {c for c in table.distinct(column) if observed.is_blank(c)} - {*DASHES}
-        if none := {cell for cell in words if observed.is_no_reading(cell)}:
+        if none := {cell for cell in words if type(cell) is str and observed.is_no_reading(cell)}:
             names = [quoted(r.text(table.key_column)) for r in table.rows if r.at(column) in none]
             notes.append(f"{table.place(None, column)} has no reading for {listed(names, 20)}.")
             rows = [r.with_cell(column, None) if r.at(column) in none else r for r in table.rows]
