@@ -13,7 +13,7 @@ from mmirp_core.model.forecasting.heating import Use, expected_use
 from mmirp_core.model.forecasting.past import as_table, use_between
 from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.ledger import Account
+from mmirp_core.model.ledger import REMEMBERED, Account
 from mmirp_core.model.limits import check_counts
 from mmirp_core.model.variants import as_divisible_as, stating_divisible, with_customers
 from mmirp_core.model.weather import Weather
@@ -85,25 +85,36 @@ def with_stock_by_weather(instance: Instance, weather: Weather) -> Instance:
     newer, customers = replace(instance, weather=weather), list(instance.customers)
     if not (has_history(instance) and any(each.ledger for each in customers)):
         return newer
-    (pairs, old), (_, new) = use_of(instance), use_of(newer)
-    for (i, p), before, now in zip(pairs, old.past, new.past, strict=True):
-        site, product, periods = customers[i], instance.products[p].id, len(now)
+    pairs, table = history_table(instance)
+    changes = _booked(newer, table) - _booked(instance, table)
+    ago, unknown = np.arange(table.shape[1])[::-1], np.isnan(table[:, ::-1]).argmin(axis=1)
+    for (i, p), change, silent in zip(pairs, changes, unknown.tolist(), strict=True):
+        site, product = customers[i], instance.products[p].id
         unread, past = site.ledger.get(product, Account()).unread, site.history[product]
-        if not (back := min(ceil(unread), len(past), periods)):
+        unread = max(unread, silent) if unread == REMEMBERED else unread
+        back, level = min(ceil(unread), len(past), len(ago)), site.initial_stock.get(product)
+        # Of an empty tank, nothing says how far below empty the estimate went.
+        if not (back and level and (more := (change * (unread - ago).clip(0, 1))[-back:]).any()):
             continue
-        more = ((now - before) * (unread - np.arange(periods)[::-1]).clip(0, 1))[-back:]
         booked = (
             used and tidy(round(used + extra, 6))
             for used, extra in zip(past[-back:], more.tolist(), strict=True)
         )
-        level = site.initial_stock.get(product, 0) - more.sum()
-        level = min(tidy(round(level, 3)), room_for(instance, site.id, product) or np.inf)
+        room = room_for(instance, site.id, product) or np.inf
+        level = min(tidy(round(level - more.sum(), 3)), room)
         customers[i] = replace(
             site,
             history=site.history | {product: (*past[:-back], *booked)},
             initial_stock=site.initial_stock | {product: level},
         )
     return as_divisible_as(instance, replace(newer, customers=tuple(customers)))
+
+
+def _booked(instance: Instance, table: Floats) -> Floats:
+    """The use that a past period is taken to have had, until a reading tells."""
+    use = use_of(instance)[1]
+    heats = use.heating.follows[:, None] if use.heating else False
+    return np.where(np.isnan(table) & ~np.array(heats), use.mean.mean(axis=1)[:, None], use.past)
 
 
 def with_demand(instance: Instance, demand: Floats) -> Instance:

@@ -182,7 +182,7 @@ def test_a_later_sheet_corrects_the_stock_of_a_tank_that_nobody_read(tmp_path, m
     assert home.demand["A"][:3] == pytest.approx([22] * 3, abs=2)
 
 
-@pytest.mark.parametrize("way", ["w.csv", "--weather w.csv"])
+@pytest.mark.parametrize("way", ["w.csv", "--weather w.csv", ""])
 def test_tickets_are_converted_with_the_weather(tmp_path, monkeypatch, way):
     monkeypatch.chdir(tmp_path)
     rows = (f"Home,{START + timedelta(t)},{n}\n" for t, n in enumerate(tickets(USE)) if n)
@@ -191,7 +191,10 @@ def test_tickets_are_converted_with_the_weather(tmp_path, monkeypatch, way):
     (tmp_path / "w.csv").write_text(sheet(), "utf-8")
     said = f"--supplier 0,0 --vehicles 1x5000 --first-day {TODAY} --past deliveries"
     assert status(f"convert sites.csv tickets.csv {way} a.json {said}") == 0
-    instance = read_instance("a.json")
+    assert way or status("forecast a.json --weather w.csv --out b.json") == 0
+    instance, last = read_instance("a.json" if way else "b.json"), np.flatnonzero(tickets(USE))[-1]
+    used = 1000 - instance.arrays.initial_stock.item()
+    assert used == pytest.approx(USE[last:PAST].sum(), rel=0.06)
     assert instance.weather == weather()
     assert instance.arrays.demand.ravel() == pytest.approx([22] * AHEAD, abs=1.5)
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import compress, pairwise
 from math import ceil
 
 import numpy as np
@@ -154,6 +154,9 @@ class History:
             found = expected_use(
                 table[:, -MOST_PERIODS:], calendar, self.weather, [p for _, p in pasts]
             )
+            if found.heating:
+                by_tank = zip(pasts, found.past, strict=True)
+                opening.by_weather = dict(compress(by_tank, found.heating.follows))
             for note in weather_notes(found, calendar, self.weather):
                 self.cells.note(note)
             for (name, p), mean, whole in zip(

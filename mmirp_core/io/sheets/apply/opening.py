@@ -15,6 +15,7 @@ from mmirp_core.io.sheets.apply.flows import TankRow
 from mmirp_core.io.sheets.apply.logs import LEVEL, Key, room_of
 from mmirp_core.io.sheets.apply.records import first_day
 from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.model.arrays import Floats
 from mmirp_core.model.labels import iso_dates
 from mmirp_core.model.ledger import Book, remembered, time_of
 from mmirp_core.model.schema import Record, plain
@@ -36,6 +37,7 @@ class Opening:
         self.logged: dict[Key, list[Seen]] = defaultdict(list)  # the last of each tank in a log
         self.tickets: dict[Key, list[Seen]] = defaultdict(list)
         self.filled: dict[Key, float] = {}  # the moment of the last full fill
+        self.by_weather: dict[Key, Floats] = {}  # the use to expect in each past period
 
     def add(self, rows: Sequence[TankRow]) -> None:
         """The rows of one table, which has one for each tank."""
@@ -110,7 +112,8 @@ class Opening:
                         ((each.moment // 1 - start.toordinal()) / period_days, each.units)
                         for each in self.tickets[key]
                     ]
-                    level = _carried(site, product, (since, level), drops, room, mean)
+                    usual = self.by_weather.get(key, np.array([mean]))
+                    level = _carried(site, product, (since, level), drops, room, usual)
                     carried.append(quoted(key[0]))
                 site.setdefault(LEVEL, {})[product] = level
         if guessed:
@@ -148,11 +151,12 @@ def _carried(
     reading: tuple[float, float],
     drops: list[tuple[float, float]],
     room: float,
-    mean: float,
+    usual: Floats,
 ) -> float:
+    """`usual` stands in where the history is unknown, and ends where that does."""
     back, past = ceil(-reading[0]), site.get("history", {}).get(product, [])
     use = np.array([*[None] * back, *past[-back:]][-back:], dtype=float)
-    book = Book(-back, np.nan_to_num(use, nan=mean), room)
+    book = Book(-back, np.where(np.isnan(use), np.pad(usual, (back, 0), "mean")[-back:], use), room)
     drops = book.around(reading, None, drops, sure=True)
     level = book.carried(reading[1], reading[0], 0, drops)
     account = site.setdefault("ledger", {}).setdefault(product, {})
