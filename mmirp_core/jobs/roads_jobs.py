@@ -13,6 +13,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.processes.worker import StoppedError, report_or_stop
 from mmirp_core.roads import matrices, shapes, sources
 from mmirp_core.roads.places import MOST_GAP_KM, places_of
+from mmirp_core.roads.truck import USUAL_TRUCK, Truck
 from mmirp_core.store.database import Store
 
 _FORMAT, _FOLDER = "mmirp-roads-outcome", "road-outcomes"
@@ -35,21 +36,29 @@ def store_roads(
     url: str | None = None,
     most_gap_km: float = MOST_GAP_KM,
     source_name: str | None = None,
+    truck: Truck = USUAL_TRUCK,
+    afresh: bool = False,
 ) -> None:
-    """With no map, address or name, it uses the source that the dashboard was started with."""
+    """With no map, address or name, it uses the source that the dashboard was started with.
+
+    `truck` goes with a map file.
+    """
     instance = store.required_instance(instance_id)
     forget_outcome(store, instance_id)
     places_of(instance)  # refuse now, and not when the map is ready
     matrices.checked_factor(truck_factor, "truck")
     with suppress(StoppedError):
         name = (source_name or sources.offered()) if map_file is None and url is None else None
-        name = name or sources.register(map_file, url, report_or_stop)
-        measured = matrices.with_roads(instance, name, truck_factor, report_or_stop, most_gap_km)
+        name = name or sources.register(map_file, url, report_or_stop, truck)
+        measured = matrices.with_roads(
+            instance, name, truck_factor, report_or_stop, most_gap_km, afresh=afresh
+        )
         _keep(store, instance_id, measured)
 
 
-def store_detour(store: Store, instance_id: str, factor: float) -> None:
-    _keep(store, instance_id, matrices.with_detour(store.required_instance(instance_id), factor))
+def store_detour(store: Store, instance_id: str, factor: float, afresh: bool = False) -> None:
+    instance = store.required_instance(instance_id)
+    _keep(store, instance_id, matrices.with_detour(instance, factor, afresh))
 
 
 def store_refit(

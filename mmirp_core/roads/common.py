@@ -1,5 +1,6 @@
 """What every part of the roads shares."""
 
+import hashlib
 import os
 from pathlib import Path
 
@@ -17,3 +18,7 @@ class RoadError(MmirpError):
 def cache_folder() -> Path:
     root = os.environ.get("MMIRP_CACHE") or platformdirs.user_cache_dir("mmirp")
     return Path(root).expanduser().absolute() / "roads"
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]

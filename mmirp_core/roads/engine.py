@@ -7,7 +7,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -57,10 +57,6 @@ def required() -> Path:
     return found
 
 
-def car_profile() -> Path:
-    return required() / "osrm" / "share" / "profiles" / "car.lua"
-
-
 @contextmanager
 def serving(
     base: Path, while_waiting: Callable[[], object] = lambda: None, table_side: int = TABLE_SIDE
@@ -86,10 +82,14 @@ def _places() -> tuple[Path, Path]:
 
 
 @contextmanager
-def started(program: str, arguments: list[str]) -> Iterator[Iterator[str]]:
+def started(
+    program: str, arguments: list[str], environment: Mapping[str, str] | None = None
+) -> Iterator[Iterator[str]]:
     """Each line that the program prints until its end, and "" when it is silent."""
     engine = required()
     variables = {"DISABLE_ACCESS_LOGGING": "1"}  # the log would hold customers' positions
+    variables["LUA_PATH"] = str(engine / "osrm" / "share" / "profiles" / "?.lua")
+    variables |= environment or {}
     if sys.platform == "win32":
         variables["PATH"] = f"{engine / 'osrm_bindings.libs'};{os.environ.get('PATH', '')}"
     child = Child(variables, _GRACE_SECONDS, quiet=True)

@@ -1,4 +1,7 @@
-"""A map file is prepared once, into a folder of the cache that is named by its content."""
+"""A map file is prepared once for each truck, into a folder of the cache.
+
+Its key is a digest of its content, then the truck. Without one, it was prepared for a car.
+"""
 
 import hashlib
 import json
@@ -14,22 +17,23 @@ from mmirp_core.io.files import attempt_to
 from mmirp_core.model.errors import InputError
 from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import engine, main_roads
-from mmirp_core.roads.common import RoadError, cache_folder
+from mmirp_core.roads.common import RoadError, cache_folder, digest_of
+from mmirp_core.roads.truck import PROFILE, USUAL_TRUCK, Truck
 
 SUFFIXES = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
-BASE, MAIN_ROADS, _SIZES = "map.osrm", "main-roads.npz", "sizes.json"
+BASE, MAIN_ROADS, _SIZES, _KEPT = "map.osrm", "main-roads.npz", "sizes.json", "region"
 _USUAL_LINES = 60  # about as many as each program prints, whatever the map's size
 
 
-def prepare(file: Path, report: Report = unreported) -> str:
-    """The map's digest. Afterwards the file itself is not needed."""
+def prepare(file: Path, report: Report = unreported, truck: Truck = USUAL_TRUCK) -> str:
+    """The map's key. Afterwards the file itself is not needed."""
     with suppress(RuntimeError):  # there is no such home folder, so no such file either
         file = file.expanduser()  # no shell has read what is typed in the dashboard
-    digest = _digest(file, report)
+    key = f"{_digest(file, report)} for {truck}"
     engine.required()
-    if prepared(digest):
-        return digest
-    folder = _folder(digest)
+    if prepared(key):
+        return key
+    folder = _folder(key)
     draft, lock = folder.with_name(f"{folder.name}.part"), FileLock(f"{folder}.lock")
     make_folder(folder.parent)
     try:
@@ -39,11 +43,11 @@ def prepare(file: Path, report: Report = unreported) -> str:
             except Timeout:
                 report("Waiting for another process that prepares this map", 0)
         try:
-            if not prepared(digest):
+            if not prepared(key):
                 for leftover in (draft, folder):
                     shutil.rmtree(leftover, ignore_errors=True)
                 draft.mkdir()
-                _build(file.absolute(), draft, report)
+                _build(file.absolute(), draft, report, truck)
                 draft.rename(folder)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
@@ -52,20 +56,27 @@ def prepare(file: Path, report: Report = unreported) -> str:
         raise RoadError(f"cannot write in {folder.parent}: {error.strerror}") from None
     except RoadError as error:
         raise RoadError(f"cannot prepare the map {file.name}. {error}") from None
-    return digest
+    return key
 
 
-def prepared(digest: str) -> Path | None:
+def prepared(key: str) -> Path | None:
     """Its folder, if that is whole: programs that clean caches remove single files."""
-    folder = _folder(digest)
+    folder = _folder(key)
     try:
         return folder if json.loads((folder / _SIZES).read_bytes()) == _sizes(folder) else None
     except (OSError, ValueError):
         return None
 
 
-def _folder(digest: str) -> Path:
-    return cache_folder() / "maps" / f"{digest}-{engine.VERSION}"
+def kept_file(key: str) -> Path | None:
+    """A copy of the map's file, from which it can be prepared for another truck."""
+    return next(_folder(key).glob(f"{_KEPT}.*"), None)
+
+
+def _folder(key: str) -> Path:
+    digest, _, truck = key.partition(" ")
+    rules = f"-{digest_of(truck.encode() + PROFILE.read_bytes())}" if truck else ""
+    return cache_folder() / "maps" / f"{digest}-{engine.VERSION}{rules}"
 
 
 def _sizes(folder: Path) -> dict[str, int]:
@@ -89,17 +100,18 @@ def _digest(file: Path, report: Report) -> str:
     return digest.hexdigest()[:20]
 
 
-def _build(file: Path, draft: Path, report: Report) -> None:
+def _build(file: Path, draft: Path, report: Report, truck: Truck) -> None:
     def step(doing: str, start: float, end: float, program: str, *arguments: object) -> None:
-        with engine.started(program, [str(each) for each in arguments]) as lines:
+        with engine.started(program, [str(each) for each in arguments], truck.variables) as lines:
             for printed in accumulate(map(bool, lines)):
                 share = start + (end - start) * min(printed / _USUAL_LINES, 1)
                 report(f"Preparing the map, once: {doing}", share)
 
-    profile, base = engine.car_profile(), draft / BASE
-    step("finding the roads", 0, 0.5, "osrm-extract", file, "--profile", profile, "--output", base)
+    base = draft / BASE
+    step("finding the roads", 0, 0.5, "osrm-extract", file, "--profile", PROFILE, "--output", base)
     step("indexing the routes", 0.5, 0.9, "osrm-contract", base)
     main_roads.extract(
         file, draft / MAIN_ROADS, lambda: report("Preparing the map, once: main roads", 0.9)
     )
+    shutil.copyfile(file, draft / (_KEPT + next(filter(file.name.endswith, SUFFIXES))))
     (draft / _SIZES).write_text(json.dumps(_sizes(draft)))

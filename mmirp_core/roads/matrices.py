@@ -18,8 +18,17 @@ from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import places as on_road
 from mmirp_core.roads.client import TIMEOUT
 from mmirp_core.roads.common import RoadError
+from mmirp_core.roads.own_legs import OwnLegs, note_measured, own_legs
 from mmirp_core.roads.places import MOST_GAP_KM, RoadSite, places_of
-from mmirp_core.roads.sources import FACTORS, STRAIGHT, Source, connected, obstacle, source_of
+from mmirp_core.roads.sources import (
+    FACTORS,
+    STRAIGHT,
+    Source,
+    connected,
+    map_folder,
+    obstacle,
+    source_of,
+)
 
 TRUCK_FACTOR = 1.2  # a truck's driving time over a car's
 DETOUR_FACTOR = 1.3  # a road's length over the straight line's
@@ -37,28 +46,47 @@ def with_roads(
     report: Report = unreported,
     most_gap_km: float = MOST_GAP_KM,
     timeout: float = TIMEOUT,
+    afresh: bool = False,
 ) -> RoadResult:
-    """`source_name` is from `sources.register` or `sources.offered`."""
+    """`source_name` is from `sources.register` or `sources.offered`.
+
+    The legs that the planner forbade and the figures that they gave stay, unless `afresh`.
+    """
     source = Source(source_name, checked_factor(truck_factor, "truck"))
     places = places_of(instance)
     legs = np.zeros((2, len(places), len(places)))
-    notes = _measure(source, places, range(len(places)), legs, report, most_gap_km, timeout)
+    own = None if afresh else _own_legs(instance, report)
+    notes = _measure(source, places, range(len(places)), legs, report, most_gap_km, timeout, own)
     notes += _replaced(instance)
     if any(vehicle.speed for vehicle in instance.vehicles) and not instance.duration_matrix:
         notes.append("Driving times by road now take the place of the vehicles' speeds.")
     return RoadResult(Instance.from_dict(_bare(instance) | _fields(source, *legs)), tuple(notes))
 
 
-def with_detour(instance: Instance, factor: float = DETOUR_FACTOR) -> RoadResult:
-    """Straight lines on the globe, times `factor`. Driving times that the user gave stay."""
+def with_detour(
+    instance: Instance, factor: float = DETOUR_FACTOR, afresh: bool = False
+) -> RoadResult:
+    """Straight lines on the globe, times `factor`. Own driving times stay if all are own."""
     source = Source(STRAIGHT, checked_factor(factor, "detour"))
-    data = _bare(instance) | _fields(source, _straight(places_of(instance), source))
-    notes = _replaced(instance)
+    legs, notes = _straight(places_of(instance), source)[None], _replaced(instance)
+    if not afresh:
+        own = _own_legs(instance, unreported)
+        if instance.duration_matrix and np.isnan(own.legs[1]).sum() == len(instance.sites):
+            legs = np.array([legs[0], np.zeros_like(legs[0])])
+        notes += own.laid_over(legs)
     if (earlier := source_of(instance)) and earlier.by_road:
-        notes.append("The distances and driving times by road are dropped.")
-    elif instance.duration_matrix:
-        data["duration_matrix"] = instance.duration_matrix
-    return RoadResult(Instance.from_dict(data), tuple(notes))
+        notes.append(f"The distances{' and driving times' * (len(legs) == 1)} by road are dropped.")
+    return RoadResult(Instance.from_dict(_bare(instance) | _fields(source, *legs)), tuple(notes))
+
+
+def _own_legs(instance: Instance, report: Report) -> OwnLegs:
+    """Where nothing notes what a map gave, it is asked again. A server may have changed since."""
+    own, source = own_legs(instance), source_of(instance)
+    if own.certain or not source or not map_folder(source.name):
+        return own
+    places = places_of(instance)
+    _measure(source, places, range(len(places)), np.zeros_like(own.legs), report, math.inf)
+    return own_legs(instance)
 
 
 def _matrices_for(
@@ -169,6 +197,7 @@ def _measure(
     report: Report,
     most_gap_km: float = MOST_GAP_KM,
     timeout: float = TIMEOUT,
+    own: OwnLegs | None = None,
 ) -> list[str]:
     """Fill the rows and columns of the `asked` sites in `legs`, km then hours. Returns notes."""
     rest = sorted(set(range(len(places))) - set(asked))
@@ -183,11 +212,14 @@ def _measure(
                 [points[j] for j in columns],
                 lambda share: report("Measuring the roads", share),
             )
-            legs[0][np.ix_(rows, columns)] = (metres / 1000).round(3)
-            legs[1][np.ix_(rows, columns)] = (seconds / 3600 * source.factor).round(5)
+            block = np.array([(metres / 1000).round(3), (seconds / 3600 * source.factor).round(5)])
+            legs[np.ix_(range(2), rows, columns)] = block
+            note_measured(source, [places[i] for i in rows], [places[j] for j in columns], block)
     legs[:, asked, asked] = 0
+    has_road, kept = np.isfinite(legs[0]), own.laid_over(legs) if own else []
+    reach = on_road.reach_notes(places, has_road | np.isfinite(legs[0]), list(asked))
     gaps = (on_road.gap_note(places[i], found[i]) for i in asked)
-    return [*on_road.reach_notes(places, np.isfinite(legs[0]), list(asked)), *filter(None, gaps)]
+    return [*reach, *filter(None, gaps), *kept]
 
 
 def _straight(places: Sequence[RoadSite], source: Source) -> Floats:

@@ -89,7 +89,8 @@ def road_points(
         gap = f"is {_length(snap.km)} from the nearest road" if snap else "has no road near it"
         problem = (
             f"{gap}, so it seems to be off the map. Check its position (lat {place.lat:g}, "
-            f"lon {place.lon:g}), or use a map that covers it"
+            f"lon {place.lon:g}), or use a map that covers it. A road that the truck may not use "
+            "does not count"
         )
         faults.append(Fault(problem, str(place)))
     if faults:

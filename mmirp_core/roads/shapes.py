@@ -4,7 +4,6 @@ Instances with the same source and positions share `roads/KEY/`. Each file there
 named by its content, so jobs and imports never meet in one.
 """
 
-import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,7 +19,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import main_roads, maps
-from mmirp_core.roads.common import RoadError
+from mmirp_core.roads.common import RoadError, digest_of
 from mmirp_core.roads.places import locate, places_of
 from mmirp_core.roads.sources import connected, map_folder, source_of
 
@@ -96,11 +95,7 @@ def _road_source(instance: Instance) -> str:
 
 def _folder(data_folder: Path, instance: Instance) -> Path:
     key = repr((_road_source(instance), [(site.lon, site.lat) for site in instance.sites]))
-    return data_folder / FOLDER / _digest(key.encode())
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:20]
+    return data_folder / FOLDER / digest_of(key.encode())
 
 
 def _read(file: Path) -> _Document:
@@ -110,7 +105,7 @@ def _read(file: Path) -> _Document:
 def _write(folder: Path, document: _Document) -> None:
     content = stored_json(FORMAT, document)
     make_folder(folder)
-    write_atomically(folder / f"{_digest(content)}.json", content)
+    write_atomically(folder / f"{digest_of(content)}.json", content)
 
 
 STORED = FeatureFolder(FOLDER, _read)

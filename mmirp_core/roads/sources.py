@@ -1,8 +1,8 @@
 """Where an instance's distances came from, and which map or server that is on this machine.
 
-An instance holds only a name, such as "map 3fa9…, times 1.2". A map's is a digest of its content,
-and a server's is random. So a file tells no path or address, and can lead only to a map or a server
-that this user has given before.
+An instance holds only a name, such as "map 3fa9… for a truck of 18 t…, times 1.2". A map's has a
+digest of its content, and a server's is random. So a file tells no path or address, and can lead
+only to a map or a server that this user has given before.
 """
 
 import os
@@ -21,23 +21,35 @@ from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import engine, maps
 from mmirp_core.roads.client import TIMEOUT, Client, checked_address
 from mmirp_core.roads.common import RoadError, cache_folder
+from mmirp_core.roads.truck import PATTERN, USUAL_TRUCK, Truck, truck_in
 
 STRAIGHT = "straight lines"
+SERVER_CAVEAT = (
+    "A server follows its own profile. Unless that is a truck's, a leg may cross a weak or low "
+    "bridge, take a ferry, or start in a tunnel or on a motorway."
+)
 FACTORS = (0.5, 5.0)  # the least and the most, for trucks and for detours
 # In the environment, so that jobs inherit them.
 OFFER_VARIABLE, CLASS_VARIABLE = "_MMIRP_ROADS", "_MMIRP_ROADS_FOR_A_CLASS"
-_NAME = "(map|server) [0-9a-f]{20}"
+_NAME = f"(?:server [0-9a-f]{{20}}|map [0-9a-f]{{20}}(?: for {PATTERN})?)"
 _SERVER_FORMAT = "mmirp-road-server"
 _ENGINE_TIMEOUT = 300
 
 
 class Source(NamedTuple):
     name: str  # a map's, a server's, or STRAIGHT
-    factor: float  # on a car's driving times; for straight lines, on their lengths
+    factor: float  # on the engine's driving times; for straight lines, on their lengths
 
     @property
     def by_road(self) -> bool:
         return self.name != STRAIGHT
+
+    @property
+    def driven_by(self) -> str:
+        """In words, for a map or a server."""
+        if self.name.startswith("server"):
+            return "the server's own vehicle, which may be a car"
+        return str(truck_in(self.name) or "a car, with no limit on weight or height")
 
     def __str__(self) -> str:
         return f"{self.name}, times {self.factor:g}"
@@ -50,14 +62,16 @@ class _Server:
 
 def source_of(instance: Instance) -> Source | None:
     """None if mmirp did not make its matrix."""
-    match = re.fullmatch(rf"({_NAME}|{STRAIGHT}), times (\d(\.\d+)?)", instance.road_source)
+    match = re.fullmatch(rf"({_NAME}|{STRAIGHT}), times (?P<by>\d(\.\d+)?)", instance.road_source)
     if instance.distance != "matrix" or not match:
         return None
-    factor = float(match[3])
+    factor = float(match["by"])
     return Source(match[1], factor) if FACTORS[0] <= factor <= FACTORS[1] else None
 
 
-def register(map_file: Path | None, url: str | None, report: Report = unreported) -> str:
+def register(
+    map_file: Path | None, url: str | None, report: Report = unreported, truck: Truck = USUAL_TRUCK
+) -> str:
     """The name of the map, which is prepared, or of the server, which is remembered.
 
     Only for what the user has typed: never for a path or an address out of a file.
@@ -65,7 +79,7 @@ def register(map_file: Path | None, url: str | None, report: Report = unreported
     if in_a_class():
         raise InputError("in a class, only whoever starts the dashboard can give a map or a server")
     if map_file is not None and url is None:
-        return f"map {maps.prepare(map_file, report)}"
+        return f"map {maps.prepare(map_file, report, truck)}"
     if map_file is not None or url is None:
         raise InputError("give either a map file or a road server's address")
     server = _Server(checked_address(url))
@@ -77,6 +91,11 @@ def register(map_file: Path | None, url: str | None, report: Report = unreported
     key = secrets.token_hex(10)
     write_stored(_servers() / f"{key}.json", _SERVER_FORMAT, server)
     return f"server {key}"
+
+
+def map_file_of(name: str) -> Path | None:
+    """What `register` needs to prepare that map for another truck, if it can."""
+    return maps.kept_file(name.partition(" ")[2]) if map_folder(name) and not in_a_class() else None
 
 
 def offer(name: str | None, to_a_class: bool) -> None:

@@ -6,7 +6,7 @@ import pytest
 
 from mmirp_app.ui.common import roads, warmup
 from mmirp_app.ui.scenarios import scenario_form
-from mmirp_core import solve
+from mmirp_core import Instance, solve
 from mmirp_core.io.exports.road_lines import CREDIT
 from mmirp_core.io.sheets.write import editing
 from mmirp_core.jobs.queue import shared_queue
@@ -74,6 +74,19 @@ def test_one_step_leads_from_straight_lines_to_a_plan_on_the_roads(
     assert [t["name"] for t in chart["data"] if t["mode"] == "lines"] == ["Main roads", "T"]
     assert CREDIT in [each["text"] for each in chart["layout"]["annotations"]]
     assert "straight" not in texts(app.caption) + texts(app.text)
+
+
+def test_the_same_roads_for_another_truck_keep_a_forbidden_leg(store, town_map):
+    data = with_roads(firm(**BANKS), town_map).instance.to_dict()
+    data["distance_matrix"][1][2] = data["duration_matrix"][1][2] = None
+    app = opened("instance", instance=store.add_instance(Instance.from_dict(data)))
+    assert "for a truck of 18 t" in texts(app.caption) and app.radio[0].value == roads.SAME
+    box(app, "Weight (t)").set_value(26.0)
+    after_jobs(button(app, GO).click().run())
+    assert "kept: 1 forbidden leg" in texts(app.text)
+    button(app, "Use them").click().run()
+    heavier = store.instance(app.query_params["instance"])
+    assert "26 t" in heavier.road_source and heavier.distance_matrix[1][2] is None
 
 
 def test_a_server_that_fails_is_named_and_one_that_works_gives_the_distances(store, stub, address):

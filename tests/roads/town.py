@@ -28,15 +28,23 @@ def streets(size):
     yield [(2, -0.5), (3, -0.5)], {"highway": "service"}
 
 
-def osm_xml(size=SIZE):
+def osm_xml(size=SIZE, more=(), marks=()):
+    """`more` are further ways, and `marks` the tags of some corners."""
     numbers, ways = {}, []
-    for number, (corners, tags) in enumerate(streets(size), 1):
+    for number, (corners, tags) in enumerate([*streets(size), *more], 1):
         parts = [f'<nd ref="{numbers.setdefault(each, len(numbers) + 1)}"/>' for each in corners]
-        parts += [f'<tag k="{key}" v="{value}"/>' for key, value in tags.items()]
+        parts.append(_tags(tags))
         ways.append(f'<way id="{number}" version="1">{"".join(parts)}</way>')
-    node = '<node id="{}" version="1" lon="{lon}" lat="{lat}"/>'
-    nodes = [node.format(number, **position(*corner)) for corner, number in numbers.items()]
+    node = '<node id="{}" version="1" lon="{lon}" lat="{lat}">{}</node>'
+    nodes = [
+        node.format(number, _tags(dict(marks).get(corner, {})), **position(*corner))
+        for corner, number in numbers.items()
+    ]
     return "\n".join(['<osm version="0.6">', *nodes, *ways, "</osm>"])
+
+
+def _tags(tags):
+    return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
 
 
 def customer(name, column, row):

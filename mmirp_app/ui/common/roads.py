@@ -19,6 +19,7 @@ from mmirp_core.model.amounts import is_in_km
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.roads import engine, matrices, sources
 from mmirp_core.roads.places import MOST_GAP_KM
+from mmirp_core.roads.truck import SIZES, USUAL_TRUCK, Truck, truck_in
 from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
 
 SAME, OFFERED = "The same roads as now", "The roads that this dashboard was given"
@@ -27,9 +28,11 @@ MAP_FILE, SERVER, DETOUR = "A map file", "My own OSRM server", "A detour factor"
 
 def distance_note(loaded: Loaded) -> str:
     """Markdown. Empty if the distances are the user's own."""
+    source = sources.source_of(loaded.instance)
     if is_by_road(loaded.instance):
-        return f"Distances are by road. [{CREDIT}]({CREDIT_URL})"
-    if source := sources.source_of(loaded.instance):
+        driven_by = f", for {source.driven_by}" if source else ""
+        return f"Distances are by road{driven_by}. [{CREDIT}]({CREDIT_URL})"
+    if source:
         return f"Distances are straight lines × {source.factor:g}."
     if loaded.instance.distance == "great_circle":
         return ":orange[Distances are straight lines, so costs and hours are too low.]"
@@ -49,6 +52,9 @@ def roads_button(loaded: Loaded) -> None:
         job = _detour_form(loaded) if way == DETOUR else _roads_form(loaded, way)
         if not is_in_km(loaded.instance):
             st.caption("The new distances, in km, take the place of your own.")
+        if job and (loaded.instance.distance_matrix or loaded.instance.duration_matrix):
+            keep = st.checkbox("Keep the legs that I forbade and the times that I gave", True)
+            job = partial(job, afresh=not keep)
         if st.button("Work out the distances", type="primary", disabled=job is None) and job:
             roads_jobs.forget_outcome(state.store(), loaded.id)
             state.supervisor().start_job(_key(loaded), job)
@@ -66,6 +72,10 @@ def roads_status(loaded: Loaded, plan: Plan | None = None) -> None:
         if st.session_state.pop("roads_awaited", None) == loaded.id and not found.notes:
             _carry_on(loaded, found, plan)
         remarks(found.notes)
+        if (measured := state.store().instance(found.instance_id)) and (
+            truck := truck_in(measured.road_source)
+        ):
+            st.caption(f"The roads are those for {truck}.")
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown("The new distances are ready.", width="content")
             if st.button("Plan with them" if plan else "Use them", type="primary"):
@@ -98,21 +108,23 @@ def _key(loaded: Loaded) -> str:
 def _ways(loaded: Loaded) -> list[str]:
     source = sources.source_of(loaded.instance)
     same = source.name if source and source.by_road and not sources.obstacle(source.name) else None
+    for_a_car = bool(same and sources.map_folder(same) and not truck_in(same))
     return [
-        *[SAME] * bool(same),
+        *[SAME] * bool(same and not for_a_car),
         *[OFFERED] * (sources.offered() not in (None, same)),
         *[MAP_FILE, SERVER] * (not sources.in_a_class()),
+        *[SAME] * for_a_car,
         DETOUR,
     ]
 
 
-def _detour_form(loaded: Loaded) -> Callable[[], None]:
+def _detour_form(loaded: Loaded) -> Callable[..., None]:
     factor = st.number_input("Detour factor", 1.0, sources.FACTORS[1], matrices.DETOUR_FACTOR, 0.05)
     st.caption("Straight lines times this. It corrects the total roughly, but knows no river.")
     return partial(roads_jobs.store_detour, state.store(), loaded.id, factor)
 
 
-def _roads_form(loaded: Loaded, way: str) -> Callable[[], None] | None:
+def _roads_form(loaded: Loaded, way: str) -> Callable[..., None] | None:
     """None if it cannot start. An empty box is left to the job, as a click may end the typing."""
     job, source = partial(roads_jobs.store_roads), sources.source_of(loaded.instance)
     if way == MAP_FILE and not engine.installed():
@@ -125,13 +137,22 @@ def _roads_form(loaded: Loaded, way: str) -> Callable[[], None] | None:
             placeholder="region.osm.pbf",
             help="Your region, downloaded from OpenStreetMap. No position leaves this computer.",
         )
-        job = partial(job, map_file=Path(typed.strip().strip('"')))
+        job = partial(
+            job,
+            map_file=Path(typed.strip().strip('"')),
+            truck=_truck_form(loaded.instance.road_source),
+        )
     elif way == SERVER:
         url = st.text_input("Address of the server", placeholder="http://localhost:5000")
-        st.caption("Your sites' positions are sent to this address.")
+        st.caption(f"Your sites' positions are sent to this address. {sources.SERVER_CAVEAT}")
         job = partial(job, url=url)
-    elif way == SAME and source:
-        job = partial(job, source_name=source.name)
+    else:
+        name = source.name if way == SAME and source else sources.offered() or ""
+        if file := sources.map_file_of(name):
+            job = partial(job, map_file=file, truck=_truck_form(loaded.instance.road_source))
+        else:
+            st.caption(f"They are for {sources.Source(name, 1).driven_by}.")
+            job = partial(job, source_name=name)
     with st.container(horizontal=True):
         factor = st.number_input(
             "Truck factor",
@@ -149,6 +170,18 @@ def _roads_form(loaded: Loaded, way: str) -> Callable[[], None] | None:
             help="A site that is further than this from any road is refused.",
         )
     return partial(job, state.store(), loaded.id, factor, most_gap_km=gap)
+
+
+def _truck_form(road_source: str) -> Truck:
+    present = truck_in(road_source) or USUAL_TRUCK
+    st.caption("Your largest truck, when full. The map is prepared once for each truck.")
+    sizes = {
+        name: column.number_input(
+            f"{name.capitalize()} ({unit})", least, most, getattr(present, name), 0.1, "%g"
+        )
+        for column, (name, (unit, least, most)) in zip(st.columns(4), SIZES.items(), strict=True)
+    }
+    return Truck(**sizes, ferries=st.checkbox("It may take ferries", present.ferries))
 
 
 def _carry_on(loaded: Loaded, found: RoadOutcome, plan: Plan | None) -> None:
