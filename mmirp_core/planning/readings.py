@@ -253,6 +253,8 @@ def _rows(
         size = size and size * (size_unit.size if size_unit else 1)
         for column, product in layout.levels.items():
             number, unit = measured(row, column)
+            if delivered and number is None and len(layout.levels) == 1:
+                cells.note(f"{table.place(row, column)} is blank, so nothing was delivered.")
             if "product" in table.fields:
                 product = cells.name(table, row, table.column("product"), products, "product")
             elif not (product := product or product_in(table.sheet.title, products)):
@@ -274,12 +276,13 @@ def _times(
     instance: Instance, after: int, cells: Cells, table: Table, delivered: bool
 ) -> list[tuple[float | None, float | None]]:
     """For each row: its day, and its time in the plan's periods, as far as anything says."""
-    calendar, column, count = instance.calendar, date_column(table), len(table.rows)
+    calendar, count = instance.calendar, len(table.rows)
+    column = date_column(table, near := next(iter(calendar.dates), None))
     if column is None and delivered:
         return [(None, _period(instance, after, cells, table, row)) for row in table.rows]
     moments, title = np.full(count, np.nan), title_date([table])
     if column is not None:
-        moments = moments_of(cells, table, column, next(iter(calendar.dates), None))
+        moments = moments_of(cells, table, column, near)
     for clock in spare_columns(table) if column is None and not title else ():
         if (said := table.sample(clock)) and all(map(clocks.is_clock, said)):  # of this morning
             return [(1 + (clocks.hour_of(row.at(clock)) or 0) / 24, None) for row in table.rows]

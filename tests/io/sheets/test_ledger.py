@@ -102,6 +102,7 @@ def levels(changes=(), heading="Level", scale=1, step=1):
     [
         (levels(), "read as past levels"),
         (levels(step=3), ""),
+        (levels().replace("Mill", "MILL", 3), ""),
         (levels(heading="Level %", scale=0.2), ""),
         (levels({-10: "offline", -2: "N/A"}), "as no reading: row 2 (Mill)"),
         (levels({-10: 0}), "far from the readings beside it: row 10"),

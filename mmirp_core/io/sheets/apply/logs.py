@@ -18,7 +18,7 @@ from mmirp_core.io.sheets.propose.evidence import numbers_in
 from mmirp_core.io.sheets.propose.past_tables import looks_past
 from mmirp_core.io.sheets.propose.product_columns import by_product
 from mmirp_core.io.sheets.values import dates
-from mmirp_core.io.sheets.values.cells import Cells, Names
+from mmirp_core.io.sheets.values.cells import Cells, Names, loosely
 from mmirp_core.io.sheets.values.kinds import TRUTHS
 from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.io.sheets.vocabulary import FILLED, PARTLY
@@ -59,7 +59,8 @@ def with_levels_apart(
         if not flows:
             rows = firsts if table.has(*ROOMS) else coded(table, *names)[1]
             role = "stock" if table.role == "demand" and not table.has("demand") else table.role
-            rest = replace(rest, role=role, rows=sorted(rows))
+            spelt = {tuple(loosely(r.text(c)) for c in tank): r for r in sorted(rows, reverse=True)}
+            rest = replace(rest, role=role, rows=sorted(spelt.values()))
         return [rest if each is table else each for each in tables], table
     return list(tables), None
 

@@ -72,7 +72,7 @@ def is_no_reading(cell: Any) -> bool:
     return not (level or re.match(r"\W*\d", cell))
 
 
-def date_column(table: Table, of_sites: bool = False) -> int | None:
+def date_column(table: Table, near: date | None = None, of_sites: bool = False) -> int | None:
     """When each row was observed. A list of sites has other dates, so there more must speak."""
     if table.has("period") and any(
         map(dates.possible_dates, table.sample(table.fields.index("period")))
@@ -83,13 +83,20 @@ def date_column(table: Table, of_sites: bool = False) -> int | None:
         said, cells = " ".join(words(table.headings[column])), table.sample(column)
         named = re.search(READ_ON, said) or wording(said).ideas & {"reading", "stock"}
         plain = re.fullmatch(r"dat\w+|fecha|day|time", said)
-        test = dates.possible_dates if plain or "date" in said else dates.is_date
-        if sum(bool(test(cell)) for cell in cells) * 2 <= len(cells):
+        sure = bool(plain) or "date" in said
+        if sum(_is_day(cell, sure, near if named else None) for cell in cells) * 2 <= len(cells):
             continue
         other = level is not None and re.search(OTHER_DATES, said)
         if not other and (named or plain or not of_sites or column - 1 == level):
             found.append((not named, not plain, column))
     return min(found)[2] if found else None
+
+
+def _is_day(cell: Any, sure: bool, near: date | None) -> bool:
+    """A spreadsheet's number for a day may be a level or a ticket, unless it is `near`."""
+    found = dates.possible_dates(day := _day_and_hour(cell)[0]).values()
+    close = near is not None and any(abs(each - near).days < 30 for each in found)
+    return bool(found) and (sure or close or dates.is_date(day))
 
 
 def moments_of(cells: Cells, table: Table, column: int, near: date | None = None) -> Floats:
@@ -126,6 +133,8 @@ def _all_near(spots: Iterable[Any], near: date | None, order: str | None) -> dic
 def _day_and_hour(cell: Any) -> tuple[Any, float]:
     if isinstance(cell, datetime):
         return cell.date(), cell.hour + cell.minute / 60
+    if serial := re.fullmatch(r"([3-6]\d{4})[.,](\d+)", text_of(cell)):
+        return serial[1], 24 * float(f"0.{serial[2]}")
     if type(cell) is not str or not (clock := _CLOCK.search(cell)):
         return cell, 0
     hour = int(clock[1]) % 12 + 12 * (clock[3] in "pP") if clock[3] else int(clock[1])

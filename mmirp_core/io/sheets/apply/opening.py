@@ -44,8 +44,12 @@ class Opening:
         if not rows or not (table := rows[0].table).sheet.imported:
             return
         cells, tanks, days = self._cells, observed.tank_columns(table), {}
-        column = observed.date_column(table, of_sites=True) if table.has(LEVEL) else None
-        if column is not None and (cells.answers.first_day or len(table.texts(column)) > 1):
+        column = observed.date_column(table, cells.answers.first_day, of_sites=True)
+        if (
+            column is not None
+            and table.has(LEVEL)
+            and (cells.answers.first_day or len(table.texts(column)) > 1)
+        ):
             moments = observed.moments_of(cells, table, column, cells.answers.first_day)
             if len(known := moments[moments > 0]):
                 now = cells.answers.first_day.toordinal() if cells.answers.first_day else max(known)
