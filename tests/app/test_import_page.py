@@ -302,3 +302,21 @@ def test_doubts_are_answered_before_loading(store):
     assert again.multiselect[0].value == ["X"]
     assert "may be a fill limit" not in texts(again.text)
     assert not missing(again, "Still needed")
+
+
+@pytest.mark.parametrize("logged", [False, True])
+def test_a_level_of_last_week_is_carried_forward_to_today(store, logged):
+    read, before = (date.today() - timedelta(ago) for ago in (7, 17))
+    files = {
+        "s.csv": f"Name,Lat,Lon,Tank,Level,Date,Use\nDepot,52,4\nMill,52,4.1,500,300,{read},10"
+    }
+    if logged:
+        files["s.csv"] = "Name,Lat,Lon,Tank\nDepot,52,4\nMill,52,4.1,500"
+        files["log.csv"] = f"Date,Customer,Level\n{before},Mill,400\n{read},Mill,300"
+    files["Trucks.csv"] = "Truck,Capacity\nT,900"
+    app = opened("spreadsheets", {"upload": Upload([(n, t.encode()) for n, t in files.items()])})
+    box(app, "Periods ahead" if logged else "Periods to plan").set_value(5).run()
+    button(app, "Load this instance").click().run()
+    instance = store.instance(app.query_params["instance"])
+    assert (instance.calendar.dates[0], instance.periods) == (date.today(), 5)
+    assert instance.customers[0].initial_stock == {"Product": 230}

@@ -134,7 +134,7 @@ def _table_card(table: Table, upload: Upload, past: str | None) -> None:
             with st.container(horizontal=True):
                 _column_cards(table, upload, _look(_field_title, past), used=True)
             if unused_columns(table):
-                st.caption("These change no plan. Give one a meaning, or leave rows out by it.")
+                st.caption("Other columns. You can give one a meaning, or leave rows out by it.")
             with st.container(horizontal=True):
                 _column_cards(table, upload, _look(_field_title, past), used=False)
 

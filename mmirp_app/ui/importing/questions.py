@@ -1,7 +1,7 @@
 """Asks for what an upload leaves open or leaves out."""
 
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import Any, cast
 
 import streamlit as st
@@ -11,13 +11,13 @@ from mmirp_app.ui.importing.column_mapping import choose
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.answers import NO_ANSWERS, Answers, Question
 from mmirp_core.io.sheets.apply.history import USUAL_PERIODS
+from mmirp_core.io.sheets.apply.today import level_dates, starts_today
 from mmirp_core.io.sheets.grid import Sheet, Table
 from mmirp_core.io.sheets.layout import IGNORE
 from mmirp_core.io.sheets.propose.past_tables import goes_by_period, past_table
 from mmirp_core.io.sheets.propose.sites import is_our_layout, likely_depots, position_fields
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
-from mmirp_core.io.sheets.values.dates import possible_dates
 from mmirp_core.io.sheets.values.numerals import plain_number
 from mmirp_core.model.calendar import day_name
 from mmirp_core.model.limits import LARGEST_NUMBER, MOST
@@ -48,7 +48,7 @@ _PAST = {
     "deliveries": "Past deliveries",
 }
 _HIDDEN = {"read": "Read them", "skip": "Leave them out"}
-_USUAL_SPEED, _LATELY = 45.0, 90  # km/h, and days
+_USUAL_SPEED = 45.0
 _PAUSES = {  # with their usual hours
     "service_hours": ("Unloading time (minutes a stop)", 0.25),
     "reload_hours": ("Reloading time (minutes between trips)", 0.5),
@@ -185,11 +185,16 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
     given["units"] = {subject: unit for subject, unit in units.items() if unit}
     roles = {table.role: table for table in tables}
     with st.container(horizontal=True, key="import_cards"):
-        given |= _past(tables, "periods" not in questions, upload)
+        given |= _past(tables, upload)
         past = past_table(tables, Answers(past=given.get("past", "none")))
-        if past or {"periods", "first_day"} & questions.keys():
+        stated = any(table.gives_demand and not (past and table is past[0]) for table in tables)
+        dated = past or any(level_dates(table) is not None for table in tables)
+        if (forecast := bool(dated) and not stated) or {"periods", "first_day"} & questions.keys():
             with _card("Start"):
-                given["first_day"] = _first_day(title_date(tables), past, upload)
+                today = starts_today(tables, past)
+                given["first_day"] = _first_day(title_date(tables), today, forecast, upload)
+                if forecast and "periods" not in questions:
+                    given["periods"] = _count(upload, "periods", "Periods ahead", USUAL_PERIODS)
         if "supplier" in questions and "customers" in roles:
             given["supplier"] = _supplier(tables, roles, upload)
         if "vehicles" in questions:
@@ -282,7 +287,7 @@ def _times(tables: Sequence[Table], sites: Table, needed: bool, upload: Upload) 
     return given
 
 
-def _past(tables: Sequence[Table], ask_periods: bool, upload: Upload) -> dict[str, Any]:
+def _past(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
     by_period = [table for table in tables if goes_by_period(table)]
     found = past_table(tables, NO_ANSWERS)
     if not found and (not by_period or any(table.role == "settings" for table in tables)):
@@ -291,10 +296,8 @@ def _past(tables: Sequence[Table], ask_periods: bool, upload: Upload) -> dict[st
         usual = found[1] if found else "none"
         hint = "From past figures, demand is forecast. A delivery stands for the use since the one "
         hint += "before."
-        past = _select(upload, "past", "The figures by period are", _PAST, usual, help=hint)
-        if past == "none" or not ask_periods or len(by_period) != 1:
-            return {"past": past}
-        return {"past": past, "periods": _count(upload, "periods", "Periods ahead", USUAL_PERIODS)}
+        label = "The figures by period are"
+        return {"past": _select(upload, "past", label, _PAST, usual, help=hint)}
 
 
 def _horizon(rule: str | None, upload: Upload) -> dict[str, Any]:
@@ -325,20 +328,8 @@ def _horizon(rule: str | None, upload: Upload) -> dict[str, Any]:
     return given
 
 
-def _today_after(past: Table, kind: str) -> date | None:
-    """Today, if that follows soon after the last row, and the periods are days."""
-    found = [possible_dates(cell) for cell in set(past.values(past.column("period")))]
-    orders = [order for order in ("dmy", "mdy") if all(order in each for each in found)]
-    days = {each[order] for each in found for order in orders}
-    daily = kind == "deliveries" or any(day + timedelta(1) in days for day in days)
-    recent = days and 0 < (date.today() - max(days)).days <= _LATELY
-    return date.today() if daily and recent else None
-
-
-def _first_day(
-    title: TitleDate | None, past: tuple[Table, str] | None, upload: Upload
-) -> date | None:
-    offered = title.day if title else _today_after(*past) if past else None
+def _first_day(title: TitleDate | None, today: bool, forecast: bool, upload: Upload) -> date | None:
+    offered = title.day if title else date.today() if today else None
     day: date | None = _box(
         st.date_input,
         "First day",
@@ -354,7 +345,7 @@ def _first_day(
         st.text(f"{day_name(day, with_year=True)} is the date on {title.place}. Is it right?")
     elif title and not day and not offered:
         st.text(f"{quoted(title.text)} on {title.place} is unclear. Choose the day.")
-    elif not day and past:
+    elif not day and forecast:
         st.caption("Without it, the plan starts after the last row of the past.")
     elif not day:
         st.caption("Without it, run sheets say Period 1 and have no date.")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from mmirp_core.io.answers import Advice, Note, Setting
 from mmirp_core.io.labels import shortened
+from mmirp_core.io.sheets.apply.today import level_dates
 from mmirp_core.io.sheets.grid import Table, letter, text_of
 from mmirp_core.io.sheets.layout import (
     DETAILS,
@@ -71,10 +72,11 @@ def guesses(tables: Sequence[Table]) -> list[str]:
         ]
         if read:
             notes.append(f"{table.place()}: read {', '.join(read)}.")
-        details = table.columns(DETAILS)
+        dated = level_dates(table)  # which has a note of its own
+        details = [c for c in table.columns(DETAILS) if c != dated]
         if kept := [c for c in details if not folded(table.headings[c]).startswith(DETAILS)]:
             notes.append(f"{table.place()}: kept {_listed(table, kept)} as notes, not as rules.")
-        if unread := unread_columns(table):
+        if unread := [c for c in unread_columns(table) if c != dated]:
             notes.append(f"{table.place()}: ignored {_with_values(table, unread)}.")
     return notes
 
@@ -85,7 +87,11 @@ def ignored_columns(tables: Sequence[Table]) -> list[str]:
         f"{table.place()}: nothing is read from {_listed(table, unread)}."
         for table in tables
         if table.role not in (IGNORE, *MATRICES)
-        and (unread := [c for c in unread_columns(table) if c not in table.chosen])
+        and (
+            unread := [
+                c for c in unread_columns(table) if c not in {*table.chosen, level_dates(table)}
+            ]
+        )
     ]
 
 

@@ -16,7 +16,7 @@ from mmirp_core.model.wording import counted, listed, quoted
 
 
 def unused_columns(table: Table) -> list[int]:
-    """Those that hold something, and change no plan."""
+    """Those that hold something, and give no field."""
     return [c for c, f in enumerate(table.fields) if f in (IGNORE, DETAILS) and table.sample(c)]
 
 

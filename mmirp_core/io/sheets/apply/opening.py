@@ -58,6 +58,11 @@ class Opening:
                     cells.note(f"{table.place(None, column)} was read as when each level was read.")
                 else:
                     cells.note(f"{table.place(None, column)} is too long ago to date the levels.")
+        elif column is not None:
+            advice = {"To carry them forward": Setting("first_day", "DATE")}
+            cells.note(
+                Note(f"{table.place(None, column)}: the plan starts from these levels.", advice)
+            )
         by_site = defaultdict(list)
         for each in rows:
             by_site[each.site.get("id", ""), each.product].append(each)
