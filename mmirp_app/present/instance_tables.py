@@ -36,6 +36,7 @@ def part_tables(instance: Instance, part: str) -> list[pd.DataFrame]:
         if any(values := [getattr(record, info.attribute, None) for record in records])
         and not (name in _SELDOM_STATED and set(values) == {info.default})
         and not (name in COORDINATES and part != "depots")
+        and name != "ledger"  # mmirp's own bookkeeping
     ]
     stocks = [info for info in used if info.by_product]
     if len(instance.products) == 1 or not stocks:

@@ -308,7 +308,7 @@ def test_doubts_are_answered_before_loading(store):
 def test_a_level_of_last_week_is_carried_forward_to_today(store, logged):
     read, before = (date.today() - timedelta(ago) for ago in (7, 17))
     files = {
-        "s.csv": f"Name,Lat,Lon,Tank,Level,Date,Use\nDepot,52,4\nMill,52,4.1,500,300,{read},10"
+        "s.csv": f"Name,Lat,Lon,Tank,Level,Date,Use/day\nDepot,52,4\nMill,52,4.1,500,300,{read},10"
     }
     if logged:
         files["s.csv"] = "Name,Lat,Lon,Tank\nDepot,52,4\nMill,52,4.1,500"
