@@ -121,6 +121,7 @@ def _unit(name: str, instance: Instance) -> str:
         "volume": instance.volume_unit,
         "money": currency,
         "money/period": currency,
+        "money/hour": currency,
         "money/unit": currency,
         "distance": far * (name not in COORDINATES),
         "money/distance": currency and far and f"{currency}/{far}",

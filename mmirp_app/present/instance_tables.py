@@ -8,10 +8,12 @@ import pandas as pd
 
 from mmirp_app.present.field_words import column_title
 from mmirp_core import Instance
+from mmirp_core.io.exports.trip_facts import opening_hours
 from mmirp_core.io.labels import quantity, with_unit
 from mmirp_core.io.sheets.layout import COORDINATES
 from mmirp_core.io.sheets.values.kinds import cell_of
 from mmirp_core.model import schema
+from mmirp_core.model.daily import Daily
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import FIELDS, Break, Product
 from mmirp_core.model.periods import period_labels
@@ -72,7 +74,7 @@ def _columns(
                 table[title] = [each.get(heading) for each in values]
         elif info.name == "depot":
             table[info.label] = [value or instance.supplier.id for value in values]
-        elif info.name in ("speed", "cost_per_distance", "co2_per_distance"):
+        elif info.name in ("speed", "cost_per_distance", "cost_per_hour", "co2_per_distance"):
             table[column_title(info.name, instance)] = values
         else:
             table[with_unit(_title(info, values), instance)] = [
@@ -97,8 +99,12 @@ def _shown(instance: Instance, info: FieldInfo, value: Any) -> Any:
         return ", ".join(period_labels(instance)[t - 1] for t in sorted(set(value)))
     if info.kind == "ids":
         return "Any" if value is None else ", ".join(value) or "None"
+    if info.kind == "spans":
+        return opening_hours(instance, value) or None
+    if isinstance(value, Break):
+        return cell_of(info.name, {"hours": value.hours, "window": Daily(value.window)})
     if info.kind == "sizes":
         return " / ".join(map(quantity, value))
     if isinstance(value, tuple) and "series" in info.kind:
         return sum(value) if info.kind == "series" else float(np.mean(value))
-    return cell_of(info.name, schema.plain(value)) if isinstance(value, tuple | Break) else value
+    return cell_of(info.name, schema.plain(value)) if isinstance(value, tuple) else value

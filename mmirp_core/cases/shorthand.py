@@ -124,6 +124,8 @@ def _vehicle_field(name: str, text: str) -> Any:
     if kind == "text" or not text:
         return text or None
     numbers = [_number(part) for part in text.split(",")]
+    if kind == "break":
+        return {"hours": numbers[0], "window": numbers[1:]}
     if kind not in ("number", "number_or_series"):
         return numbers
     if "%" in text or numbers[1:]:

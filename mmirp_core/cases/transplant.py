@@ -18,7 +18,7 @@ from mmirp_core.solvers.plans import assemble_plan
 # What another vehicle, perhaps from another depot, may mend.
 _OF_VEHICLES = rule_set(
     "capacity volume_capacity compartments unavailable one_trip max_trips max_hours shift "
-    "reload_hours window vehicles missing_roads max_distance"
+    "reload_hours window vehicles missing_roads max_distance break"
 )
 
 
@@ -73,7 +73,7 @@ def _reassigned(instance: Instance, evaluation: Evaluation) -> Plan | None:
         if not (roster.take(trips) or (trips[1:] and all(roster.take([each]) for each in trips))):
             return None
     before = evaluation.cost.fixed + evaluation.cost.transport
-    if evaluation.valid and before - roster.cost <= TOLERANCE:
+    if evaluation.valid and before - sum(roster.costs.values()) <= TOLERANCE:
         return None
     return Plan(tuple(route for _, routes in sorted(roster.shifts.items()) for route in routes))
 
@@ -85,7 +85,7 @@ class _Roster:
         self._instance, data = instance, instance.arrays
         self._trips_left = data.available * data.max_trips[:, None]
         self.shifts: dict[tuple[int, int], tuple[Route, ...]] = {}  # by period and vehicle
-        self.cost = 0.0
+        self.costs: dict[tuple[int, int], float] = {}
 
     def take(self, trips: Sequence[Trip]) -> bool:
         """Give trips of one period, in their order, to the cheapest vehicle that can add them."""
@@ -99,6 +99,7 @@ class _Roster:
             able &= np.isfinite(far) & data.allowed[sites - 1].all(axis=0)
             able &= trip.load <= data.payload + TOLERANCE
             cost = cost + data.fixed_cost[:, t] + np.where(able, far, 0) * data.cost_per_distance
+            cost += (trip.hours or 0) * data.cost_per_hour  # roughly: its speed may differ
         for k in sorted(np.flatnonzero(able).tolist(), key=cost.__getitem__):
             name, had = self._instance.vehicles[k].id, self.shifts.get((t, k), ())
             new = tuple(dataclasses.replace(trip.route, vehicle=name) for trip in trips)
@@ -108,6 +109,6 @@ class _Roster:
                 if not any(shift_violations(self._instance, shift)):
                     self.shifts[t, k] = plan.routes
                     self._trips_left[k, t] -= len(trips)
-                    self.cost += cost[k]
+                    self.costs[t, k] = sum(e.fixed_cost + e.transport_cost for e in shift.trips)
                     return True
         return False

@@ -64,7 +64,7 @@ def check_fits_dimacs(instance: Instance) -> None:
         "whole units": not data.divisible.any(),
         "no fixed costs": not (data.standing_cost + data.fixed_cost + data.shift_cost).any(),
         "whole transport costs": not (data.cost_per_distance % 1).any()
-        and not (data.distance % 1).any(),
+        and not ((data.distance % 1).any() or data.cost_per_hour.any()),
     }
     if missing := [need for need, met in wanted.items() if not met]:
         raise InputError(f"the DIMACS solution format needs an instance with {', '.join(missing)}")

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from mmirp_core.io.answers import AS_AT_START, Answers, Routine, Setting
+from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import listed, quoted
@@ -39,9 +40,9 @@ def filled_instance(
         limit_filling([(each, limit) for each in data["customers"] if _GAUGE not in each], notes)
         instance = Instance.from_dict(data)
     unstated = not all(each.safety_stock for each in instance.customers)
-    if with_reserve and unstated and answers.reserve is None and proposed_reserve(instance):
-        answers = replace(answers, reserve=proposed_reserve(instance))
-        notes.append(_RESERVE_NOTE)
+    if with_reserve and unstated and answers.reserve is None:
+        answers = replace(answers, reserve=proposed_reserve(instance) or None)
+        notes += [_RESERVE_NOTE] * bool(answers.reserve)
     return with_stock_rules(instance, answers, notes)
 
 
@@ -83,7 +84,11 @@ def with_stock_rules(
     weights = {product.id: product.weight for product in instance.products}
     largest = max(vehicle.capacity for vehicle in instance.vehicles)
     on_delivery = instance.storage_rule == "on_delivery"
-    sites = [_Site(record, weights, on_delivery, largest) for record in data["customers"]]
+    waits = (instance.arrays.largest_delivery.cumsum(axis=1) == 0).sum(axis=1).tolist()
+    sites = [
+        _Site(record, weights, on_delivery, largest, unserved)
+        for record, unserved in zip(data["customers"], waits, strict=True)
+    ]
     for field, noun, answer, fill in steps:
         for site in sites if overwrite else ():
             site.record.pop(field, None)
@@ -99,7 +104,11 @@ def proposed_reserve(instance: Instance) -> int:
     use = data.demand.mean(axis=1)
     rooms, uses = np.c_[data.tanks, data.storage], np.c_[use, use @ data.weight]
     stated = np.isfinite(rooms) & (rooms > 0) & (uses > 0)
-    return int(stated.any() and np.median(rooms[stated] / uses[stated]) >= _ROOM_FOR_A_RESERVE)
+    if not (stated.any() and np.median(rooms[stated] / uses[stated]) >= _ROOM_FOR_A_RESERVE):
+        return 0
+    # "No plan exists" must not rest on a reserve that nobody asked for.
+    reserved = with_stock_rules(instance, Answers(reserve=1), [])
+    return int(not infeasibility_causes(reserved) or bool(infeasibility_causes(instance)))
 
 
 @dataclass
@@ -110,10 +119,17 @@ class _Site:
     weights: Mapping[str, float]
     on_delivery: bool
     largest_load: float
+    unserved: int  # the periods before a vehicle can first call
 
     def reserve(self, periods: float) -> bool:
+        """No more than is left when the first vehicle can come."""
         wanted = {p: periods * fmean(series) for p, series in self._demand.items()}
-        return self._set("safety_stock", wanted, {p: max(self._used(p)) for p in wanted})
+        kept = dict(wanted)
+        for p in wanted.keys() - self.record.get("safety_stock", {}) if self.unserved else ():
+            left = self._of("initial_stock", p) - sum(self._demand[p][: self.unserved])
+            kept[p] = min(wanted[p], math.floor(left)) if left >= 0 else wanted[p]
+        lowered = self._set("safety_stock", kept, {p: max(self._used(p)) for p in wanted})
+        return lowered or kept != wanted
 
     def closing(self, cover: float | str) -> bool:
         wanted = {

@@ -37,12 +37,14 @@ def stops_frame(instance: Instance, plan: Plan | Evaluation) -> pd.DataFrame:
             *(*trip.key, call.number, call.customer.id),
             *(call.deliver.get(product, 0) for product in products),
             *(call.weight, call.on_board, call.leg, call.arrival, call.starts, call.leaves),
+            *(call.rest or (None, None) if "break" in instance.rules else ()),
         )
         for trip in evaluated(instance, plan).trips
         for call in trip.calls
     ]
     numbers = [f"deliver_{product}" for product in products]
     numbers += ["weight", "on_board", "leg_distance", "arrives", "starts", "leaves"]
+    numbers += ["break_starts", "break_ends"] * ("break" in instance.rules)
     types = _TRIP | {"stop": "int64", "customer": "str"} | dict.fromkeys(numbers, "float64")
     return _frame(instance, rows, types)
 

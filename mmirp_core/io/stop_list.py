@@ -26,7 +26,7 @@ _NEEDED = ("period", "vehicle", "customer")
 _COMPUTED = (
     *("weight", "leftonboard", "legdistance", "arrival", "latitude", "longitude", "planstatus"),
 )
-_CLOCK_COLUMNS = ("waitingh", "doneat", "window")
+_CLOCK_COLUMNS = ("waitingh", "doneat", "window", "driver")
 _UNITS, _MOST_TITLE_ROWS = "(units)", 30
 _REMEDIES = {
     "decimal": "Write it with no thousands separator, and with two or four decimals if it has any",
@@ -67,7 +67,8 @@ def stop_list_template(instance: Instance) -> bytes:
         [*trip, *[1] * numbered, i + 1, customer.id, *instance.arrays.demand[i, 0]]
         for i, customer in enumerate(instance.customers[:2])
     ]
-    heading += ["Depart"] * bool(instance.rules & {"window", "shift"})
+    heading += ["Depart"] * bool(instance.rules & {"window", "shift", "break"})
+    heading += ["Break"] * ("break" in instance.rules)
     compartments = max(len(vehicle.compartments) for vehicle in instance.vehicles)
     heading += [f"Compartment {n + 1}" for n in range(compartments)]
     return workbook_bytes({"Stops": [heading, *example]})
@@ -137,7 +138,7 @@ class _StopList:
                 and (units := cells.quantity(table, row, column))
             }
             if period and vehicle and customer and number is not None:
-                stop = Stop(customer, deliver)
+                stop = Stop(customer, deliver, of_trips.has_break(row))
                 shifts.setdefault((period, vehicle), []).append((row, number, stop))
         trip_column = None if table.column("trip") in products.values() else table.column("trip")
         routes = []

@@ -1,5 +1,6 @@
-"""The columns of a stop list that speak of a whole trip: its departure and its compartments."""
+"""The columns of a stop list that speak of a whole trip: departure, break and compartments."""
 
+import math
 import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
@@ -7,11 +8,13 @@ from functools import partial
 from typing import TypeVar
 
 from mmirp_core.io.exports.plan_tables import EXACT_DEPARTURE
-from mmirp_core.io.sheets.grid import Row, Table
-from mmirp_core.io.sheets.layout import DASHES, folded
+from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.layout import DASHES, folded, is_nothing
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.clocks import clock_hours
+from mmirp_core.io.sheets.values.kinds import TRUTHS
 from mmirp_core.model.completion import filled_in
+from mmirp_core.model.daily import DAY
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.trips import measure_shifts
@@ -28,7 +31,7 @@ class TripColumns:
         self.instance, self.table, self.cells = instance, table, cells
         self.columns: dict[str | int, int] = {}  # by what it says, or by the compartment's number
         meanings = dict.fromkeys(_DEPART, "depart")
-        meanings |= {folded(EXACT_DEPARTURE): "exact", "depot": "depot"}
+        meanings |= {folded(EXACT_DEPARTURE): "exact", "depot": "depot", "break": "break"}
         for column, field in enumerate(table.fields):
             numbered = re.fullmatch(r"compartment([1-9]\d?)", field)
             meaning = int(numbered[1]) if numbered else meanings.get(field)
@@ -37,12 +40,22 @@ class TripColumns:
             if self.columns.setdefault(meaning, column) != column:
                 cells.fault(table, table.header, column, "is there twice")
 
+    def has_break(self, row: Row) -> bool:
+        """Any mark will do: its time follows from the stop's."""
+        cell = row.at(self.columns.get("break"))
+        return not is_nothing(cell) and TRUTHS.get(folded(text_of(cell)), True)
+
     def shift(self, trips: Sequence[tuple[Route, list[Row]]]) -> list[Route]:
         """One vehicle's trips of a period, with what their rows leave blank worked out."""
         routes, to_the_minute = [], []
         for route, rows in trips:
             self._check_depot(route, rows)
             typed = self._stated(rows, "depart", self._clock)
+            starts, ends = self.instance.arrays.shift[
+                self.instance.arrays.vehicle_index[route.vehicle]
+            ]
+            if typed is not None and typed < starts - 1 / 60 and typed + DAY <= ends < math.inf:
+                typed += DAY  # 01:00 in a night shift
             exact = self._stated(rows, "exact", partial(self.cells.quantity, self.table))
             # A Depart that was changed or cleared overrules the exact one.
             if typed is None or exact is None or clock_time(typed) != clock_time(exact):

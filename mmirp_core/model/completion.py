@@ -8,6 +8,8 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.timetable import timetabled, with_break_after
+from mmirp_core.model.trips import measure_shifts
+from mmirp_core.model.violations import shift_violations
 
 MOST_FILLINGS_TRIED = 100_000
 
@@ -26,12 +28,31 @@ def completed(instance: Instance, plan: Plan) -> Plan:
 def filled_in(instance: Instance, shift: Iterable[Route]) -> list[Route]:
     """One vehicle's trips of a period, with what they state kept. Each must have a stop."""
     stated = tuple(shift)
-    # Departures and the break depend on each other, so they are worked out together or not at all.
-    timed = any(r.depart is not None or any(stop.break_ for stop in r.stops) for r in stated)
+    rests = any(stop.break_ for route in stated for stop in route.stops)
+    timed = rests or any(route.depart is not None for route in stated)
+    if timed and not rests and "break" in instance.rules:
+        stated = _with_a_break_if_due(instance, stated)
     return [
         replace(route if timed else whole, compartments=route.compartments or whole.compartments)
         for route, whole in zip(stated, completed(instance, Plan(stated)).routes, strict=True)
     ]
+
+
+def _with_a_break_if_due(instance: Instance, shift: tuple[Route, ...]) -> tuple[Route, ...]:
+    """The departures stay, and it falls where it breaks the fewest rules and ends the day first."""
+
+    def outcome(routes: tuple[Route, ...]) -> tuple[list[str], float]:
+        measured = next(measure_shifts(instance, Plan(routes)))
+        return [each.rule for each in shift_violations(instance, measured)], measured.hours or 0
+
+    if "break" not in outcome(shift)[0]:
+        return shift
+    ways = [
+        (*shift[:n], with_break_after(route, number), *shift[n + 1 :])
+        for n, route in enumerate(shift)
+        for number in range(1, len(route.stops) + 1)
+    ]
+    return min(ways, key=lambda way: (len((found := outcome(way))[0]), found[1]))
 
 
 def _filling(instance: Instance, route: Route) -> tuple[str | None, ...]:

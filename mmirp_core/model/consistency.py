@@ -18,7 +18,7 @@ Raw = Mapping[str, Any]
 Found = Iterator[tuple[FieldPath, str]]
 
 _BY_PRODUCT = fields_where(lambda info: info.by_product)
-_TIMED = {
+TIMED = {
     "max_hours": "its limit on hours",
     "shift": "its shift",
     "cost_per_hour": "its cost per hour",
@@ -176,7 +176,7 @@ def _matrices(data: Raw) -> Found:
 def _clocks(data: Raw) -> Found:
     windows = any(site.get("window") is not None for _, site in _records(data, "customers"))
     for path, vehicle in _records(data, "vehicles") if data.get("duration_matrix") is None else ():
-        rules = [words for name, words in _TIMED.items() if vehicle.get(name)]
+        rules = [words for name, words in TIMED.items() if vehicle.get(name)]
         rules += ["a customer's window"] * windows
         if rules and vehicle.get("speed") is None:
             yield (

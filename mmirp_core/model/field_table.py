@@ -14,7 +14,9 @@ Kind = Literal[
     "number_or_series",
     "periods",  # a list of period numbers
     "labels",  # a text for each period
-    "span",  # two hours of the day: from and to; for a window, or several such spans
+    "span",  # two hours of the day: from and to
+    "spans",  # one span, or a list of them
+    "break",  # its hours and its window
     "sizes",  # a list of numbers
     "ids",  # a list of vehicles' ids
     "past",  # a number or None for each period before the first

@@ -184,7 +184,7 @@ class Customer(Site):
         "times.", rule=False)
     window: Spans | None = entry(
         None, "Window", "Service starts between these hours (6.5 is 06:30), or within one of "
-        "several such spans. A vehicle that is early waits.", "span", "hours")
+        "several such spans. A vehicle that is early waits.", "spans", "hours")
     orders: tuple[Order, ...] | None = entry(
         None, "Orders", "For a will-call customer, who has no demand or stock. Each comes whole, "
         "in one visit within its periods.", "json")
@@ -252,10 +252,11 @@ class Vehicle:
         unit="money/hour")
     break_: Break | None = entry(
         None, "Break", "Its hours, and the window in which it starts. A shift takes one if it "
-        "leaves before that window and is back after it.", "json")
+        "leaves before that window and is back after it.", "break")
     max_distance: Positive | None = entry(
         None, "Range", "The most that it drives in one period.", unit="distance")
     standing_cost: Amount = entry(0.0, "Standing cost", _STANDING, unit="money/period")
+    driver: Text = entry("", "Driver", "Named on its run sheets.", "text", rule=False)
     weekly_pattern: Weekly = entry(
         "", "Weekly pattern", "What comes back every week, on the days that join a plan as it "
         "moves on. Such as: unavailable Sun, or unavailable never.", "text", rule=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Annotated, Any
 
 from pydantic import Field, StrictBool, with_config
@@ -64,9 +65,13 @@ def visits_of(plan: Plan) -> set[Visit]:
 
 
 def without_visits(plan: Plan, visits: Container[Visit]) -> Plan:
-    """A trip that has no stop left goes too."""
-    routes = (
-        replace(r, stops=tuple(s for s in r.stops if (r.period, s.customer) not in visits))
-        for r in plan.routes
-    )
-    return Plan(tuple(route for route in routes if route.stops))
+    """A trip that has no stop left goes too. A break moves to the stop before, or else after."""
+    routes = []
+    for route in plan.routes:
+        stays = [(route.period, stop.customer) not in visits for stop in route.stops]
+        if stops := list(compress(route.stops, stays)):
+            for n in (n for n, stop in enumerate(route.stops) if stop.break_ and not stays[n]):
+                before = max(sum(stays[:n]) - 1, 0)
+                stops[before] = replace(stops[before], break_=True)
+            routes.append(replace(route, stops=tuple(stops)))
+    return Plan(tuple(routes))

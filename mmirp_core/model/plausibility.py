@@ -6,11 +6,12 @@ import numpy as np
 
 from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.daily import days_later
 from mmirp_core.model.distances import EARTH_RADIUS_KM
 from mmirp_core.model.fields import Site
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.wording import clock_time, quoted
 
 _MOST_OF_A_KIND = 5
 # A site is far if it is this many times as far from the middle as three quarters of the sites.
@@ -34,6 +35,7 @@ def likely_mistakes(instance: Instance) -> list[str]:
     for check in (
         *(_misplaced, _without_road, _cut_off, _coinciding, _lookalikes),
         *(_without_demand, _overfull, _idle_depots, _odd_compartments, _odd_driving_times),
+        *(_open_on_another_day, _breaks_outside_shifts),
     ):
         lines = list(check(instance))
         found += lines[:_MOST_OF_A_KIND]
@@ -203,3 +205,26 @@ def _odd_driving_times(instance: Instance) -> Iterator[str]:
             f"Most drives from {quoted(instance.supplier.id)} take over {_LONGEST_LIKELY_DRIVE} "
             "hours. Check that the driving times are not minutes."
         )
+
+
+def _open_on_another_day(instance: Instance) -> Iterator[str]:
+    shifts = {vehicle.shift or (0, np.inf) for vehicle in instance.vehicles}
+
+    def meets(span: Sequence[float]) -> bool:
+        return any(span[0] <= end and span[1] >= start for start, end in shifts)
+
+    for site in (each for each in instance.customers if not any(map(meets, each.spans))):
+        others = (days_later(span, days) for span in site.spans for days in (1, -1))
+        if span := next((each for each in others if each[1] > 0 and meets(each)), None):
+            yield (
+                f"The window of {quoted(site.id)} holds once, counted from the period's start, and "
+                f"meets no shift. If it is open every day, add {clock_time(max(span[0], 0))} to "
+                f'{clock_time(span[1])}, or on Edit write its hours with no "once".'
+            )
+
+
+def _breaks_outside_shifts(instance: Instance) -> Iterator[str]:
+    for vehicle in instance.vehicles:
+        (start, end), rest = vehicle.shift or (0, np.inf), vehicle.break_
+        if rest and (rest.window[1] <= start or rest.window[0] >= end):
+            yield f"The break of {quoted(vehicle.id)} lies outside its shift, so it takes none."

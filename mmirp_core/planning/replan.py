@@ -232,5 +232,6 @@ def _refilled(instance: Instance, old: list[Route], new: list[Route]) -> list[Ro
         calls = [[s.customer for s in route.stops if s.customer in loads] for route in was]
         stops = [tuple(Stop(name, loads[name]) for name in names) for names in calls if names]
         shift = [Route(was[0].period, vehicle, each) for each in stops]
-        routes += was if stops == [route.stops for route in was] else filled_in(instance, shift)
+        same = all(s.deliver == loads.get(s.customer) for route in was for s in route.stops)
+        routes += was if same else filled_in(instance, shift)
     return routes

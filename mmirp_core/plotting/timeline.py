@@ -1,12 +1,12 @@
-"""Each vehicle's day along the clock: driving, waiting, unloading and reloading."""
+"""Each vehicle's day along the clock: driving, waiting, unloading, the break and reloading."""
 
 import math
 from collections.abc import Iterator, Sequence
 
 import plotly.graph_objects as go
 
-from mmirp_core.io.exports.trip_facts import clock_span
-from mmirp_core.io.labels import shortened
+from mmirp_core.io.exports.trip_facts import clock_span, vehicle_of
+from mmirp_core.io.labels import money, shortened
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_titles
@@ -19,6 +19,7 @@ _COLOURS = {
     "Driving": ACCENT,
     "Unloading": "#009E73",
     "Waiting": "#E69F00",
+    "Break": "#CC79A7",
     "Reloading": NEUTRAL,
 }
 MOST_TICKS = 14
@@ -65,7 +66,7 @@ def timeline_figure(instance: Instance, shifts: Sequence[Shift], clocked: bool) 
             "ticktext": [clock_time(hour) for hour in hours],
             "showgrid": True,
         },
-        yaxis=named_rows([shift.vehicle for shift in shifts]),
+        yaxis=named_rows([_named(instance, shift) for shift in shifts]),
     )
 
 
@@ -78,8 +79,16 @@ def named_rows(names: Sequence[str]) -> dict[str, object]:
     return {**ticks, "range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False}
 
 
+def _named(instance: Instance, shift: Shift) -> str:
+    """With its driver, and what its hours cost."""
+    vehicle = vehicle_of(instance, shift.trips[0])
+    cost = vehicle.cost_per_hour and money(vehicle.cost_per_hour * (shift.hours or 0), instance)
+    name = ", ".join(filter(None, [vehicle.id, vehicle.driver]))
+    return f"{shortened(name, 18)}: hours {cost}" if cost else name
+
+
 def _spells(instance: Instance, shift: Shift) -> Iterator[Spell]:
-    vehicle = instance.vehicles[instance.arrays.vehicle_index[shift.vehicle]]
+    vehicle = vehicle_of(instance, shift.trips[0])
     if vehicle.shift:
         ends = min(vehicle.shift[1], (shift.trips[-1].returns or 0) + MOST_SPARE_HOURS)
         yield "Shift", vehicle.shift[0], ends, ""
@@ -94,4 +103,8 @@ def _spells(instance: Instance, shift: Shift) -> Iterator[Spell]:
             yield "Waiting", arrival, starts, f"at {name}"
             clock = call.leaves or 0
             yield "Unloading", starts, clock, f"at {name}"
+            if call.rest:
+                yield "Waiting", clock, call.rest[0], f"at {name}"
+                yield "Break", *call.rest, f"at {name}"
+                clock = call.rest[1]
         yield "Driving", clock, trip.returns or 0, f"back to {trip.depot}"

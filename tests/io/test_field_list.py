@@ -18,6 +18,8 @@ FORMS = {
     "records": "objects",
     "labels": "texts",
     "span": "two hours",
+    "spans": "two hours, or a list of such",
+    "break": "`hours` and `window`",
     "sizes": "numbers",
     "ids": "ids",
     "past": "numbers",

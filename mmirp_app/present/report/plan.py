@@ -81,7 +81,8 @@ def sheets_html(
     """A printed page for each trip."""
     filters: dict[str, Callable[..., object]] = {
         "leg": _leg,
-        "clock": clock_time,
+        "clock": _on_the_clock,
+        "money": partial(labels.money, instance=instance),
         "duration": labels.hours_and_minutes,
         "fit_in_columns": _fit_in_columns,
     }
@@ -161,6 +162,12 @@ def _line_note(instance: Instance, trips: Sequence[Trip], roads: RoadLines) -> s
 def _measure(value: float) -> str:
     """With two decimals, so that a column lines up."""
     return labels.quantity(value) if 0 < value < 0.1 else f"{value:,.2f}"
+
+
+def _on_the_clock(hours: float) -> str:
+    """A driver reads 25:30 as 01:30 (+1)."""
+    days, minutes = divmod(round(hours * 60), 24 * 60)
+    return clock_time(minutes / 60) + f" (+{days})" * bool(days)
 
 
 def _leg(distance: float, trip: Trip) -> str:

@@ -263,7 +263,8 @@ def _times(tables: Sequence[Table], sites: Table, needed: bool, upload: Upload) 
     """Values are proposed only where shifts or opening hours depend on them."""
     fields = {name for table in tables for name in (*table.fields, table.role)}
     timed = any(
-        name.startswith(("max_hours", "window", "shift")) for name in fields - {"shift_cost"}
+        name.startswith(("max_hours", "window", "shift", "pause", "break", "cost_per_hour"))
+        for name in fields - {"shift_cost"}
     )
     drives = needed or not fields & {"speed", "duration", "durations"}
     pauses = ["service_hours", *["reload_hours"] * ("max_trips" in fields)]

@@ -74,4 +74,4 @@ def _rank(title: str, instance: Instance) -> int:
         return 0
     if title in (f"{product.id} (units)" for product in instance.products):
         return 3
-    return 2 if title in ("Depart", "Arrival") else 5
+    return 2 if title in ("Depart", "Arrival", "Break") else 5

@@ -28,6 +28,7 @@ _OF_A_VEHICLE = (
     "max_distance",
     "standing_cost",
     "cost_per_distance",
+    "cost_per_hour",
     "fixed_cost",
     "shift_cost",
     "co2_per_distance",

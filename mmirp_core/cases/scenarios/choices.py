@@ -21,6 +21,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import plain
 from mmirp_core.model.wording import listed
 
+_WORKING_DAY = 10  # hours
 MOST_FLEETS, MOST_SPLITS, SUGGESTED_SITES = 6, 2, 3
 APART = 0.6  # two suggested sites, as a share of the way from the better one to today's depots
 
@@ -103,7 +104,8 @@ def _subsets(instance: Instance, group: Sequence[int], count: int) -> list[Fleet
     if not 0 < len(found) <= MOST_FLEETS:
         haul = np.median(_both_ways(data, np.unique(data.home)).min(axis=0))
         trips = (data.fixed_cost + haul * data.cost_per_distance[:, None]) * data.max_trips[:, None]
-        flat_out = ((trips + data.shift_cost) * data.available).sum(axis=1)
+        wages = data.cost_per_hour * data.longest_shift.clip(max=_WORKING_DAY)
+        flat_out = ((trips + data.shift_cost + wages[:, None]) * data.available).sum(axis=1)
         flat_out += [each.standing_cost * instance.periods for each in instance.vehicles]
         turn = {k: n for kind in kinds for n, k in enumerate(kind)}
         found = []

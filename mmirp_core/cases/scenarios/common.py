@@ -18,6 +18,7 @@ def common_scenarios(instance: Instance) -> list[Scenario]:
         ("One truck fewer", Change("fleet", by=-1, choose=True), working > 1),
         ("One truck more", Change("fleet", by=1, choose=True), working),
         ("Distance cost +25%", Change("distance_cost", percent=25), data.cost_per_distance.any()),
+        ("Hourly cost +10%", Change("cost_per_hour", percent=10), data.cost_per_hour.any()),
         ("Storage +50%", Change("storage", percent=50), stored),
         ("Tanks +50%", Change("tanks", percent=50), "tanks" in rules and not stored),
         ("One more trip each", Change("max_trips", by=1), True),

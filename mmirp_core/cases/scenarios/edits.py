@@ -58,5 +58,7 @@ EDITS: dict[str, Callable[[Edit], str | None]] = {
     "off_road": partial(_add_periods, "vehicles", "unavailable"),
     "max_trips": partial(_number, "vehicles", "max_trips", 1),
     "distance_cost": partial(_number, "vehicles", "cost_per_distance", 1),
+    "cost_per_hour": partial(_number, "vehicles", "cost_per_hour", 0),
+    "break_hours": fleet_edits.break_hours,
     "co2_rate": partial(_number, "vehicles", "co2_per_distance", 0),
 }

@@ -5,6 +5,7 @@ import itertools
 
 from mmirp_core.cases.scenarios.edit import Edit, Record, listed, refuse_unknown
 from mmirp_core.model import schema
+from mmirp_core.model.daily import usual_break_window
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import FIELDS, Vehicle
 from mmirp_core.model.instance import Instance
@@ -83,7 +84,7 @@ def _add(edit: Edit, model: Record, fields: Record) -> None:
     schema.build(Vehicle, model | fields, {}, [])  # so that a bad value is named before it is used
     if fields["id"] in edit.before.arrays.vehicle_index:
         raise InputError(f"there is a vehicle {quoted(fields['id'])} already; give it another name")
-    new = copy.deepcopy(model)
+    new = copy.deepcopy(model) | {"driver": ""}
     if "capacity" in fields:
         _resize(new, fields["capacity"])
     edit.data["vehicles"].append(new | copy.deepcopy(fields))
@@ -147,6 +148,15 @@ def cost_by_period(edit: Edit) -> None:
         for t in periods:
             row[t - 1] = edit.change.adjusted(row[t - 1])
         vehicle[field] = row if len(set(row)) > 1 else row[0]
+
+
+def break_hours(edit: Edit) -> None:
+    by_hours = edit.change.to is None
+    vehicles = edit.having("vehicles", ("break",), "break") if by_hours else edit.chosen("vehicles")
+    for vehicle in vehicles:
+        old = vehicle.get("break") or {"window": usual_break_window(vehicle.get("shift"))}
+        hours = edit.change.adjusted(old.get("hours", 0))
+        vehicle["break"] = old | {"hours": hours} if hours > 0 else None
 
 
 def shift_hours(edit: Edit) -> None:

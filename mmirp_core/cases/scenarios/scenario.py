@@ -16,6 +16,7 @@ from mmirp_core.cases.scenarios.edit import Edit
 from mmirp_core.cases.scenarios.edits import EDITS, SITE_EDITS
 from mmirp_core.io.json_files import parse_json
 from mmirp_core.model import schema
+from mmirp_core.model.daily import come_round, mark_daily
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import NO_EXTRAS, Id
@@ -102,7 +103,9 @@ def vary(
             way, most = ways[choice % len(ways)], max(most, len(ways))
             made[number - first_number] = way.change
             edit = Edit(way.change, instance, instance.to_dict())
+            mark_daily(edit.data)
             notes += filter(None, [way.note, EDITS[way.change.change](edit)])
+            come_round(edit.data)
             instance = as_divisible_as(instance, Instance.from_dict(edit.data))
     priced = tuple(
         dataclasses.replace(v, cost_per_distance=v.cost_per_distance + price * v.co2_per_distance)

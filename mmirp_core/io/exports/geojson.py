@@ -16,11 +16,13 @@ from mmirp_core.io.exports.road_lines import (
     is_by_road,
 )
 from mmirp_core.io.exports.trip_facts import (
+    break_time,
     compartment_loads,
     follows_roads,
     has_clock,
     opening_hours,
     trip_legs,
+    vehicle_of,
     wait_before,
 )
 from mmirp_core.model.errors import InputError
@@ -53,7 +55,7 @@ def plan_geojson(instance: Instance, evaluation: Evaluation, roads: RoadLines = 
         if short.run_out:
             facts["unmet_weight"] = float(evaluation.unmet[i].sum(axis=0) @ instance.arrays.weight)
         if customer.window:
-            facts["window"] = opening_hours(customer)
+            facts["window"] = opening_hours(instance, customer.window)
         if customer.details:
             facts["details"] = customer.details
         sites.append(_point(customer, kind="customer", **facts))
@@ -117,8 +119,9 @@ def _about(
     if clocked and trip.returns is not None:
         properties |= {"depart": clock_time(trip.departs), "back": clock_time(trip.returns)}
     if trip.number > 1:
-        k = instance.arrays.vehicle_index[trip.route.vehicle]
-        properties["reload_hours"] = instance.vehicles[k].reload_hours
+        properties["reload_hours"] = vehicle_of(instance, trip).reload_hours
+    if driver := vehicle_of(instance, trip).driver:
+        properties["driver"] = driver
     if loads := compartment_loads(instance, trip):
         properties["compartments"] = [load._asdict() for load in loads]
     return properties
@@ -128,7 +131,7 @@ def _stop(call: Call, clocked: bool) -> dict[str, object]:
     stop: dict[str, object] = {"customer": call.customer.id, "deliver": call.deliver}
     if clocked and call.arrival is not None:
         stop |= {"arrival": clock_time(call.arrival), "waiting_hours": wait_before(call)}
-    return stop
+    return stop | ({"break": break_time([call])} if call.rest else {})
 
 
 def _cut_at_date_line(path: list[Position]) -> list[list[Position]]:

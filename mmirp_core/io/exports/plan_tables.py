@@ -6,10 +6,13 @@ from mmirp_core.io.exports import stock_tables
 from mmirp_core.io.exports.road_lines import kind_of_distances
 from mmirp_core.io.exports.rows import Rows, exact, filled_columns, rounded
 from mmirp_core.io.exports.trip_facts import (
+    break_time,
     compartment_loads,
     departure,
     has_clock,
+    hours_cost,
     opening_hours,
+    vehicle_of,
     wait_before,
     waiting_hours,
 )
@@ -42,6 +45,9 @@ _ONLY_WHERE_USED = (
     "Arrival",
     "Done at",
     "Window",
+    "Driver",
+    "Break",
+    "Hours cost",
     EXACT_DEPARTURE,
 )
 
@@ -144,14 +150,17 @@ def trip_rows(instance: Instance, evaluation: Evaluation) -> Rows:
             "Reloading": data.reload_hours[k] * (trip.number > 1) or None,
             "CO₂": trip.co2 or None,
             "Cost": trip.fixed_cost + trip.transport_cost,
+            "Hours cost": hours_cost(instance, trip) if data.cost_per_hour[k] else None,
         }
         when = _clock(departure(trip), clocked), _clock(trip.returns, clocked)
-        depot = trip.depot if instance.depots else None
-        return [[depot, *when, len(trip.calls), exact(trip.load), *map(rounded, measures.values())]]
+        who = instance.vehicles[k].driver or None, trip.depot if instance.depots else None
+        figures = len(trip.calls), exact(trip.load), *map(rounded, measures.values())
+        return [[*who, *when, break_time(trip.calls) or None, *figures]]
 
-    heading = ["Depot", "Depart", "Back", "Stops", "Load (weight)", "Full (%)", "Volume"]
-    heading += [f"Distance{distance_unit(instance)}", "Hours", "Waiting (h)"]
-    return _by_trip(instance, evaluation, [*heading, "Reloading before (h)", "CO₂", "Cost"], cells)
+    heading = ["Driver", "Depot", "Depart", "Back", "Break", "Stops", "Load (weight)", "Full (%)"]
+    heading += ["Volume", f"Distance{distance_unit(instance)}", "Hours", "Waiting (h)"]
+    heading += ["Reloading before (h)", "CO₂", "Cost", "Hours cost"]
+    return _by_trip(instance, evaluation, heading, cells)
 
 
 def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
@@ -172,7 +181,9 @@ def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
             _clock(call.arrival, clocked),
             rounded(wait_before(call) or None),
             _clock(call.leaves, clocked),
-            opening_hours(site) or None,
+            break_time([call]) or None,
+            opening_hours(instance, site.window) or None,
+            vehicle_of(instance, trip).driver or None,
             *map(held.get, compartments),
             *map(site.details.get, details),
             *(site.lat, site.lon, trip.route.depart if first else None),
@@ -180,7 +191,8 @@ def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
 
     heading = ["Depot", "Depart", "Stop", "Customer", *(f"{p} (units)" for p in products)]
     heading += ["Weight", "Left on board", f"Leg distance{distance_unit(instance)}"]
-    heading += ["Arrival (h after leaving)", "Arrival", "Waiting (h)", "Done at", "Window"]
+    heading += ["Arrival (h after leaving)", "Arrival", "Waiting (h)", "Done at", "Break"]
+    heading += ["Window", "Driver"]
     heading += [*(f"Compartment {n + 1}" for n in compartments), *details.values()]
     heading += ["Latitude", "Longitude", EXACT_DEPARTURE]
     return _by_trip(

@@ -2,14 +2,16 @@
 
 import itertools
 import math
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.daily import DAY, Daily, as_daily, spans_of
 from mmirp_core.model.evaluation import Evaluation
-from mmirp_core.model.fields import Customer
+from mmirp_core.model.fields import Vehicle
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Route
@@ -68,15 +70,33 @@ def wait_before(call: Call) -> float:
 
 
 def waiting_hours(trip: Trip) -> float:
-    return sum(map(wait_before, trip.calls))
+    """For windows to open, the break's too."""
+    rests = (call.rest[0] - (call.leaves or 0) for call in trip.calls if call.rest)
+    return sum(map(wait_before, trip.calls)) + sum(hours for hours in rests if hours > TOLERANCE)
+
+
+def break_time(calls: Iterable[Call]) -> str:
+    return ", ".join(clock_span(*call.rest) for call in calls if call.rest)
+
+
+def vehicle_of(instance: Instance, trip: Trip) -> Vehicle:
+    return instance.vehicles[instance.arrays.vehicle_index[trip.route.vehicle]]
+
+
+def hours_cost(instance: Instance, trip: Trip) -> float:
+    """The part of its cost that goes by the hour, with any time at the depot before it."""
+    return trip.transport_cost - trip.distance * vehicle_of(instance, trip).cost_per_distance
 
 
 def clock_span(start: float, end: float) -> str:
     return f"{clock_time(start)}–{clock_time(end)}"
 
 
-def opening_hours(customer: Customer) -> str:
-    return ", ".join(clock_span(*span) for span in customer.spans)
+def opening_hours(instance: Instance, window: Any) -> str:
+    """As its door would say them, if they are the same each day."""
+    window = window and as_daily(window, {vehicle.shift for vehicle in instance.vehicles})
+    wraps = isinstance(window, Daily)
+    return ", ".join(clock_span(a, b - DAY * (wraps and b > DAY)) for a, b in spans_of(window))
 
 
 def compartment_loads(instance: Instance, trip: Trip) -> list[Compartment]:

@@ -15,6 +15,7 @@ DETAILS, NO_ROAD = "details", "no road"
 DEPOTS = ("supplier", "depots")
 # Each may stand in two columns. A depot's window becomes the shift of its vehicles.
 SPANS = {"customers": "window", "vehicles": "shift", **dict.fromkeys(DEPOTS, "window")}
+OPENING_HOURS = ("window", "window_from", "window_to", "pause", "pause_from", "pause_to")
 DASHES = ("-", "–", "—")  # how an accounting format shows 0
 OF_CUSTOMERS = ("customers", "demand", "stock")  # the tables whose rows name a customer
 AMOUNTS = ("units", "weight")  # the units of fields that hold an amount of goods
@@ -33,10 +34,11 @@ INFO = {**_TOP, **_OF_PARTS} | {
     "vehicle_type": FieldInfo("Type", "A name by which sites may allow it.", "text"),
     "compartment": FieldInfo("One compartment", "Its size.", unit="weight"),
     "fill_limit": FieldInfo("Fill limit", "How far a tank may be filled, such as 80%."),
+    "pause": FieldInfo("Pause", "Hours in which a site is closed, such as for lunch.", "spans"),
     "duration": FieldInfo("Driving time", "From one site to another.", unit="hours"),
     **{
         f"{span}_{side}": FieldInfo(f"{span.capitalize()} {side}", "A time of day.", "text")
-        for span in SPANS.values()
+        for span in (*SPANS.values(), "pause")
         for side in ("from", "to")
     },
     **{
@@ -81,7 +83,7 @@ FURTHER = {role: [c for c in columns if c not in _ALWAYS] for role, columns in C
 # The columns that can be read. One sheet may hold the customers and their demand.
 FIELDS = COLUMNS | {
     "customers": (
-        *(*COLUMNS["customers"], "position", "open", "window_from", "window_to"),
+        *(*COLUMNS["customers"], "position", "open", *OPENING_HOURS[1:]),
         *("product", *STOCKS, "demand", "production", "period", SERIES, "unit", "fill_limit"),
     ),
     "demand": (
@@ -90,7 +92,7 @@ FIELDS = COLUMNS | {
     ),
     "stock": (*COLUMNS["demand"], "storage", "unit", "fill_limit"),
     "production": (*COLUMNS["production"], "production", "period", SERIES, "unit"),
-    **{role: (*COLUMNS[role], "position", "window", "window_from", "window_to") for role in DEPOTS},
+    **{role: (*COLUMNS[role], "position", *OPENING_HOURS) for role in DEPOTS},
     "vehicles": (
         *(*COLUMNS["vehicles"], "count", "unit", "vehicle_type", "working_days"),
         *("compartment", "shift_from", "shift_to"),

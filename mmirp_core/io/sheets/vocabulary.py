@@ -62,7 +62,7 @@ IDEAS = {
     "delivery": "delivery deliveries delivered shipped liefer lieferung geleverd levering "
     "livraison livree entrega consegna",
     "production": "production supply output produktion productie produccion produzione",
-    "cost": "cost charge fee kosten kost cout frais coste costo custo koszt",
+    "cost": "cost charge fee wage lohn loon kosten kost cout frais coste costo custo koszt",
     "money": "price value preis wert prijs waarde prix valeur precio valor",
     "tariff": "rate tariff satz tarief tarif tarifa taux",
     "hold": "holding carrying haltung possession",
@@ -94,8 +94,8 @@ IDEAS = {
     "avg ave average mean typical usual normal expected estimated est approx nominal usable net "
     "period durchschnitt durchschnittlicher mittlerer gemiddeld gemiddelde gem moyen moyenne "
     "ø medio media promedio limit bound customer client site store shop station farm kunde kunden "
-    "klant cliente vehicle driver hire truck lorry tanker lkw fahrzeug camion road driving "
-    "drive fahr rij reis "
+    "klant cliente vehicle driver labour labor hire truck lorry tanker lkw fahrzeug camion road "
+    "driving drive fahr rij reis "
     f"travel {_GOODS}",
 }
 # Phrases that mean one word.
@@ -149,6 +149,10 @@ RULES = {
     "shift_cost": (
         "cost rate, tariff rate, money rate, shift cost, shift tariff, shift money",
         "fixed shift cost tariff rate money",
+    ),
+    "cost_per_hour": (
+        "cost rate, tariff rate, money rate, cost time, tariff time",
+        "cost tariff rate money time shift variable",
     ),
     "max_trips": ("trip rate, max trip, load rate, trip shift, trip code", "max trip rate code"),
     "reload_hours": ("reload time, reload min, load time", "reload time min"),
@@ -258,6 +262,10 @@ _HEADINGS = {
     "max_trips": "trips per day, trips, loads, runs",
     "reload_hours": "reload time, loading time",
     "shift_cost": "cost per day, daily cost, day rate",
+    "cost_per_hour": "driver rate, drivers rate, hourly rate, wage, wages, driver wage, pay rate, "
+    "hourly pay, pay per hour, labour rate, labor rate",
+    "driver": "driver name, drivers name, usual driver, regular driver, driven by, fahrer, "
+    "chauffeur, bestuurder, conducteur, conductor, autista",
     "shift": "working hours",
     "compartments": "pots, chambers",
     "volume_capacity": "max volume",
@@ -302,6 +310,21 @@ TIMES = (
     "venster|uren|dienst|horair|heure|creneau|plage|horario|ventana|franja|turno|orari"
 )
 PAUSES = r"\b(no|not|non)\b|clos|lunch|break|paus|unavail|office|ruhe|sperr|gesloten|ferm|cerr"
+OPENING = r"open|clos|hours|offn|ouvert|abiert|apert"
+CLOSED_FOR = r"(?:closed|shut)(?: (?:for|at|over) lunch)?|lunch(?: break)?|break|except|\w*pau[sz]e"
+# Hours in which a site takes nothing, a driver's break, and a further span of the same day.
+SHUT = (
+    r"^(?!.*(open|office|before|after)).*(lunch|\bbreak\b|pau[sz]|siesta|closed|closure|shut|"
+    r"unavail|ruhe|sperr|gesloten|geschlossen|ferme|cerrado|curfew|\b(no|not for) (deliver|access))"
+)
+BREAKS = (
+    r"^(?!.*(paid|cost|even|down|after|per |numb|count))"
+    r".*(\bbreaks?\b|lunch|\bmeal|pau[sz][ea]|descanso)"
+)
+PARTS_OF_A_DAY = _words(
+    "am pm morning afternoon evening night first second third st nd rd lunch vormittag vormittags "
+    "nachmittag nachmittags ochtend middag matin midi manana tarde"
+)
 COMPARTMENTS = r"\bcomp(art|\b|\d)|\bpots?(\b|\d)|chamber|kammer|\bvak|\btanks?\b|split"
 ACCESS = r"access|truck|lorr|vehic|tanker|fahrzeug|lkw|zufahrt|voertuig|camion|allowed|\b(only|ok)$"
 PRODUCTS = (
@@ -334,8 +357,8 @@ PARTLY = (
 FILLED = r"full|fill|voll?$|plein|lleno|pieno|complet"
 TICKETS = r"ticket|docket|invoice|receipt|slip|\b(ref|doc|bol|bon|bl)|beleg|schein|factu|albar|^#$"
 STARTS = _words(
-    "from open opens opening start starts begin earliest ready after von ab beginn offnet van "
-    "vanaf de debut ouverture desde apertura inicio schichtbeginn arbeitsbeginn"
+    "from reopen reopens open opens opening start starts begin earliest ready after von ab beginn "
+    "offnet van vanaf de debut ouverture desde apertura inicio schichtbeginn arbeitsbeginn"
 )
 ENDS = _words(
     "to until till close closes closing end ends finish latest due before by bis ende schliesst "

@@ -26,6 +26,7 @@ amounts = st.floats(0, 1e12) | st.sampled_from([0.1 + 0.2, 1.234, 100.125, 1234,
 positives = amounts.filter(bool)
 hours = st.floats(0, 200) | st.sampled_from([0, 8.25, 8.3, 8.31, 6 + 1 / 3, 24, 30])
 spans = st.lists(hours, min_size=2, max_size=2).map(sorted)
+several_spans = st.lists(hours, min_size=4, max_size=4).map(sorted).map(lambda h: [h[:2], h[2:]])
 
 
 @st.composite
@@ -53,7 +54,7 @@ def instances(draw):
             **dict.fromkeys(["initial_stock", "safety_stock", "holding_cost"], by_product(amounts)),
             **dict.fromkeys(["storage", "service_hours", "min_delivery"], amounts),
             **dict.fromkeys(["tanks", "closing_stock", "shortage_cost"], by_product(amounts)),
-            window=spans,
+            window=spans | several_spans,
             priority=st.floats(0.01, 100),
             vehicles=st.lists(st.sampled_from(fleet), unique=True),
             history=by_product(st.lists(st.none() | amounts, max_size=3)),
@@ -73,6 +74,9 @@ def instances(draw):
             max_hours=positives,
             **dict.fromkeys(["cost_per_distance", "co2_per_distance"], amounts),
             shift=spans,
+            cost_per_hour=amounts,
+            driver=ids,
+            **{"break": st.fixed_dictionaries({"hours": positives, "window": spans})},
             shift_cost=amounts | series,
             compartments=st.lists(positives, max_size=3),
         )

@@ -14,6 +14,7 @@ from mmirp_core.io.sheets.layout import (
     MATRICES,
     NUMBERS,
     OF_CUSTOMERS,
+    OPENING_HOURS,
     ROOMS,
     SERIES,
     STOCKS,
@@ -43,6 +44,7 @@ _NEEDED = {
 }
 _STAND_INS = {"capacity": {"compartments", "compartment"}, "distance": {"duration"}}
 _REPEATABLE = (IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment")
+_REPEATABLE += (*OPENING_HOURS, "break")
 # Without these a plan is wrong, or far from the best, so none takes its default unasked.
 _ESSENTIAL = (
     *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),
@@ -247,7 +249,7 @@ def _has_a_twin(table: Table, column: int, known: meanings.Match) -> bool:
     """Such as "Diesel stock" beside "Petrol stock", of which only the first was read."""
     said = wording(table.headings[column])
     read = [*table.columns(known[1]), *(table.columns("tanks") if known[1] == "storage" else ())]
-    return known[1] in (*_ESSENTIAL, "shift_cost") and any(
+    return known[1] in (*_ESSENTIAL, "shift_cost", "cost_per_hour") and any(
         meanings.match(table.role, table.headings[other]) == known
         and wording(table.headings[other]) == said
         and other not in table.chosen

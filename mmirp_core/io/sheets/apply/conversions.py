@@ -130,6 +130,8 @@ class Conversions:
             return lambda number: relative(number, unit, figures)
         if unit and (unit.measure == "share" or (kind, unit.measure) == ("distance", "time")):
             return self._refuse(figures, unit)
+        if kind == "money/hour" and (other := _first(u for u in figures.per if u != HOUR)):
+            return self._refuse(figures, other._replace(name=f"money {_said(other, -1)}"))
         self._doubt(figures)
         steps = self._steps(figures)
         factor = figures.times

@@ -1,15 +1,18 @@
 """The vehicles, with their compartments, their depots and the sites that allow them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from mmirp_core.io.answers import Note, Question
 from mmirp_core.io.sheets.apply.access import read_access
+from mmirp_core.io.sheets.apply.hours import time_breaks
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_records
 from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import DASHES
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.clocks import spelled_span
+from mmirp_core.model.daily import DAY, Span, come_round, days_later, spans_of, window_of
 from mmirp_core.model.errors import Fault
 from mmirp_core.model.wording import quoted
 
@@ -36,6 +39,8 @@ def read_fleet(cells: Cells, table: Table | None, places: Places, hint: Note) ->
         )
         cells.reported.add(("vehicles",))
     _keep_to_opening_hours(cells, fleet, places)
+    time_breaks(cells, fleet)
+    come_round({"vehicles": fleet, "customers": places.customers.values()})
     read_access(cells, list(places.customers.values()), fleet, types)
     return fleet
 
@@ -46,23 +51,34 @@ def _keep_to_opening_hours(cells: Cells, fleet: list[Record], places: Places) ->
         depot = vehicle.get("depot") or places.supplier.get("id", "")
         if depot not in places.opening_hours:
             continue
-        (opens, closes), place = places.opening_hours[depot]
-        start, end = vehicle.get("shift") or (opens, closes)
-        # A depot that opened last evening may still be open.
-        overlaps = ([max(start, opens - ago), min(end, closes - ago)] for ago in (0, 24))
-        hours = spelled_span([opens, closes])
-        if shift := next((each for each in overlaps if each[0] < each[1]), None):
-            vehicle["shift"] = shift
-            cells.note(
-                f"{place}: {quoted(depot)} is open {hours}. Its vehicles leave and return within "
-                "these hours, which became their shift, or shortened the one that they have."
-            )
-        else:
+        spans, place = places.opening_hours[depot]
+        start, end = vehicle.get("shift") or _longest_day(spans)
+        rounds = (days_later(span, days) for days in (-1, 0, 1) for span in spans)
+        overlaps = ([max(start, opens), min(end, closes)] for opens, closes in rounds)
+        hours = ", ".join(map(spelled_span, spans))
+        if not (met := spans_of(window_of(each for each in overlaps if each[0] < each[1]))):
             problem = (
                 f"is open {hours}, which leaves no time in the shift of "
                 f"{quoted(vehicle.get('id'))}, {spelled_span([start, end])}"
             )
             cells.faults.append(Fault(problem, place))
+            continue
+        vehicle["shift"] = [met[0][0], met[-1][1]]
+        cells.note(
+            f"{place}: {quoted(depot)} is open {hours}. Its vehicles leave and return within "
+            "these hours, which became their shift, or shortened the one that they have."
+        )
+        for before, after in pairwise(met):
+            cells.note(
+                f"{place}: {quoted(depot)} is closed {spelled_span([before[1], after[0]])}, within "
+                "a shift. A plan may still leave or return then, so check its times."
+            )
+
+
+def _longest_day(spans: Sequence[Span]) -> Span:
+    """From the end of the longest closure to its next start."""
+    days = [(spans[0][0], spans[-1][1]), *((b[0], a[1] + DAY) for a, b in pairwise(spans))]
+    return min(days, key=lambda day: day[1] - day[0])
 
 
 def _compartments(cells: Cells, table: Table, row: Row, vehicle: Record) -> None:

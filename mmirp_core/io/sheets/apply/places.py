@@ -9,6 +9,7 @@ from mmirp_core.io.sheets.grid import Broken, Row, Table
 from mmirp_core.io.sheets.layout import COLUMNS, DASHES, DETAILS, SERIES, detail_name
 from mmirp_core.io.sheets.propose.sites import position_fields
 from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.model.daily import DAY, Span, spans_of
 from mmirp_core.model.errors import Fault, FieldPath
 from mmirp_core.model.limits import check_counts
 from mmirp_core.model.wording import quoted
@@ -28,7 +29,7 @@ class Places:
         self.customer_rows: list[tuple[Row, str]] = []
         self.supplier: Record = {}
         self.depots: list[Record] = []
-        self.opening_hours: dict[str, tuple[list[float], str]] = {}  # by depot, with their place
+        self.opening_hours: dict[str, tuple[list[Span], str]] = {}  # by depot, with their place
         self._depot_rows = [
             (tables[role], row)
             for role in ("supplier", "depots")
@@ -124,10 +125,10 @@ class Places:
                 self.depots.append(self._depot(table, row, path))
 
     def _depot(self, table: Table, row: Row, path: FieldPath) -> Record:
-        depot = read_row(self._cells, table, row, (*COLUMNS["depots"], "window"), path)
+        depot = read_row(self._cells, table, row, COLUMNS["depots"], path)
         if "id" not in table.fields and path == ("supplier",):
             depot["id"] = "Supplier"
-        if (hours := depot.pop("window", None)) and hours[1] - hours[0] < 24:
+        if (hours := spans_of(depot.pop("window", None))) and hours[0][1] - hours[0][0] < DAY:
             self.opening_hours[depot.get("id", "")] = hours, table.place(row)
         return depot
 

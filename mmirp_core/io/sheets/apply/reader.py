@@ -13,6 +13,7 @@ from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
 from mmirp_core.io.sheets.apply.fleet import read_fleet
 from mmirp_core.io.sheets.apply.flow_tables import read_flows
 from mmirp_core.io.sheets.apply.history import History
+from mmirp_core.io.sheets.apply.hours import doubt_hours_out_of_reach
 from mmirp_core.io.sheets.apply.left_out import without_left_out
 from mmirp_core.io.sheets.apply.levels import read_fill_limits, with_gauges_in_percent
 from mmirp_core.io.sheets.apply.logs import with_levels_apart
@@ -31,6 +32,7 @@ from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.units import DAY
+from mmirp_core.model.consistency import TIMED
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.periods import are_named
@@ -85,6 +87,8 @@ def read_tables(
     except InputError as error:
         fresh = (fault for fault in error.faults if not cells.is_reported(fault))
         raise InputError([*cells.faults, *map(cells.placed, fresh)]) from None
+    if of_a_firm:
+        doubt_hours_out_of_reach(cells, by_role["customers"], instance)
     if cells.faults:
         raise InputError(cells.faults)
     if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
@@ -183,11 +187,13 @@ def _times(cells: Cells, table: Table, document: Record) -> None:
     """Rules of time need a speed, and are too lenient without an unloading time."""
     fleet, customers, answers = document["vehicles"], document["customers"], cells.answers
     windows = any("window" in customer for customer in customers)
-    timed = [k for k, vehicle in enumerate(fleet) if windows or {"max_hours", "shift"} & {*vehicle}]
+    timed = [k for k, vehicle in enumerate(fleet) if windows or any(map(vehicle.get, TIMED))]
     slow = [k for k in timed if "speed" not in fleet[k]]
     untimed = answers.speed is None and "duration_matrix" not in document
     if slow and untimed and table.sheet.imported:
-        problem = "shifts and opening hours need the vehicles' speed, and it is missing"
+        problem = (
+            "shifts, hourly costs and opening hours need the vehicles' speed, and it is missing"
+        )
         cells.ask("speed", problem, "", ("N", "the distance driven in an hour, such as 50"))
         cells.reported |= {("vehicles", k, "speed") for k in slow}
     if not timed or sites.is_our_layout(table):

@@ -5,9 +5,9 @@ from datetime import date
 
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets import layout
-from mmirp_core.io.sheets.grid import Row, Table, text_of
+from mmirp_core.io.sheets.apply.hours import add_shift_and_break, add_window
+from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import COLUMNS, DETAILS, SPANS, folded
-from mmirp_core.io.sheets.values import clocks
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.model.errors import FieldPath, InputError
 from mmirp_core.model.labels import iso_dates
@@ -63,27 +63,11 @@ def read_records(cells: Cells, table: Table) -> list[tuple[Row, Record]]:
 def read_row(
     cells: Cells, table: Table, row: Row, fields: Iterable[str], path: FieldPath
 ) -> Record:
-    """With a window or a shift that stands in two columns."""
-    record = cells.record(table, row, (field for field in fields if field != DETAILS), path)
-    if not (span := SPANS.get(table.role)):
-        return record
-    columns = [table.column(f"{span}_{side}") for side in ("from", "to")]
-    first, last = (None if clocks.is_always(row.at(c)) else row.at(c) for c in columns)
-    if first is None and last is None:
-        return record
-    if all(type(cell) is float and 0 < cell < 1 for cell in (first, last) if cell is not None):
-        first, last = (cell and round(24 * cell, 9) for cell in (first, last))  # parts of a day
-    if not (hours := clocks.between(first or 0, "24:00" if last is None else last)):
-        column = columns[first is None or clocks.hour_of(first) is not None]
-        cells.fault(table, row, column, "must be a time of day, such as 08:30")
-        return record
-    if clocks.is_unclear(first, last):
-        said = f"{text_of(first)} to {text_of(last)}"
-        cells.note(f"{table.place(row, columns[0])}: {said} {clocks.unclear_words(hours)}")
-    if last is None and span == "shift":
-        hours[1] += hours[0]
-    if record.setdefault(span, hours) != hours:
-        cells.fault(table, row, table.column(span), "differs from the columns for from and to")
+    """With its hours, which may stand in several columns."""
+    plain = (field for field in fields if field not in (DETAILS, "window", "break"))
+    record = cells.record(table, row, plain, path)
+    if table.role in SPANS:
+        (add_shift_and_break if table.role == "vehicles" else add_window)(cells, table, row, record)
     return record
 
 

@@ -21,8 +21,12 @@ from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.product_columns import by_product
 from mmirp_core.io.sheets.propose.sites import without_hidden_repeats
-from mmirp_core.io.sheets.values import clocks, dates, lists
-from mmirp_core.io.sheets.values.units import tokens, wording
+from mmirp_core.io.sheets.values import breaks, clocks, dates, lists
+from mmirp_core.io.sheets.values.units import BRACKETS, tokens, wording
+
+_OF_TIMES = (
+    vocabulary.STARTS | vocabulary.ENDS | vocabulary.AROUND_TIMES | vocabulary.PARTS_OF_A_DAY
+)
 
 
 def refined_by_content(table: Table) -> Table:
@@ -106,28 +110,53 @@ def _hours(table: Table, fields: list[str]) -> None:
         return
     for column, heading in enumerate(table.headings):
         cells = [cell for cell in table.sample(column) if not clocks.is_always(cell)]
-        field, said = fields[column], set(words(heading))
+        field, title = fields[column], BRACKETS.sub(" ", heading)
         if not cells or field in ("id", SERIES, DETAILS):
             continue
-        if any(map(clocks.spans, cells)):
-            timed = field in (IGNORE, "max_hours", "vehicles") and _matches(
-                heading, vocabulary.TIMES
+        said = {*words(re.sub(r"\d", " ", heading))}
+        further = span == "window" and bool(
+            re.search(r"\d", heading)
+            or said & vocabulary.PARTS_OF_A_DAY
+            or heading in table.headings[:column]
+        )
+        shut = span == "window" and _matches(title, vocabulary.SHUT)
+        if span == "shift" and _matches(heading, vocabulary.BREAKS):
+            told = breaks.in_words(heading) or any(breaks.facts_of(c, heading) for c in cells)
+            fields[column] = "break" if told else field
+        elif any(clocks.spans(re.split(r"(?i)\W+\b(?:clos|lunch)", text_of(c))[0]) for c in cells):
+            timed = further and said <= _OF_TIMES
+            timed |= _matches(heading, vocabulary.TIMES) and (
+                _matches(title, "^open") or not _matches(title, vocabulary.PAUSES)
             )
-            if timed and span not in fields and not _matches(heading, vocabulary.PAUSES):
-                fields[column] = span
+            clocked = any(clocks.is_clock(e[1]) for cell in cells for e in clocks.ends_of(cell))
+            if shut and (field == IGNORE or (field == "closed" and clocked)):
+                fields[column] = "pause"
+            elif timed and field in (IGNORE, "max_hours", "vehicles"):
+                fields[column] = span if further or span not in fields else field
         elif field == "shift":
             fields[column] = IGNORE if "max_hours" in fields else "max_hours"
         elif field == IGNORE or all(map(clocks.is_clock, cells)):
             hours = [clocks.hour_of(cell) for cell in cells]
             if said in ({"not", "before"}, {"not", "after"}):
                 said = {"from" if "before" in said else "until"}
-            rest = said - vocabulary.STARTS - vocabulary.ENDS - vocabulary.AROUND_TIMES
+            rest = said - _OF_TIMES
             rest -= vocabulary.AROUND_DEPOT_TIMES if table.role in DEPOTS else set()
-            if not rest and all(hour is not None and hour <= 48 for hour in hours):
-                ends = said & vocabulary.ENDS
-                side = f"{span}_to" if ends else f"{span}_from"
-                if (ends or said & vocabulary.STARTS) and side not in fields:
+            if all(hour is not None and hour <= 48 for hour in hours) and (shut or not rest):
+                side = _side(span, said, shut, fields)
+                if side and (further or "reopens" in said or side not in fields):
                     fields[column] = side
+
+
+def _side(span: str, said: set[str], shut: bool, fields: list[str]) -> str | None:
+    """ "Closes for lunch" starts a pause, and "Reopens" ends it."""
+    starts, ends = said & vocabulary.STARTS, said & vocabulary.ENDS
+    if shut:
+        return (
+            "pause_to" if ends - {"close", "closes"} else "pause_from" if starts or ends else None
+        )
+    if starts and fields.count("pause_from") > fields.count("pause_to") and "window_from" in fields:
+        return "pause_to"
+    return f"{span}_to" if ends else f"{span}_from" if starts else None
 
 
 def _fleet(table: Table, fields: list[str]) -> None:
@@ -151,7 +180,12 @@ def _fleet(table: Table, fields: list[str]) -> None:
             fields[fields.index(stand_in)] = needed
     names = table.texts(0)
     named = not holds_numbers(table, 0) or folded(table.headings[0]) == "unit"
-    if "id" not in fields and fields[0] == IGNORE and named and len(names) == len(table.rows):
+    if (
+        "id" not in fields
+        and fields[0] in (IGNORE, "driver")
+        and named
+        and len(names) == len(table.rows)
+    ):
         fields[0] = "id"
 
 

@@ -40,7 +40,7 @@ _HEADER_WITHIN, _MOST_GROUPED = 30, 500
 # Ordinary headings lie close to these: "Vehicle", "Tank", "Detail".
 _NEVER_MISSED = (
     *("unit", "open", "workingdays", "position", "production", "vehicles", "vehicletype"),
-    *("tanks", "compartment", DETAILS),
+    *("tanks", "compartment", DETAILS, "driver", "break", "pause", "pausefrom", "pauseto"),
 )
 
 
@@ -210,6 +210,8 @@ def _borne_out(table: Table, column: int, field: str) -> bool:
         return few and holds_numbers(table, column)
     if field in FLOWS and units.wording(table.headings[column]).ideas == {"delivery"}:
         return holds_numbers(table, column) and folded(table.headings[column]) != "delivery"
+    if field == "driver":
+        return table.headings[column] == field or not holds_numbers(table, column)
     if field not in ("unit", *ALLOWED_DAYS, "position", "id"):
         return True
     texts = [text_of(cell) for cell in table.sample(column)]

@@ -15,12 +15,21 @@ from mmirp_core.io.sheets.layout import (
     is_detail,
     words,
 )
-from mmirp_core.io.sheets.values.units import BRACKETS, DAY, NOT_AMOUNTS, UNITS, tokens, wording
+from mmirp_core.io.sheets.values.units import (
+    BRACKETS,
+    DAY,
+    HOUR,
+    NOT_AMOUNTS,
+    UNITS,
+    tokens,
+    wording,
+)
 from mmirp_core.io.sheets.vocabulary import FILLERS, ORDER_RULE, RULES
 
 Match = tuple[int, str]  # a rank, of which the lower is surer, and a field
 
 BY_NAME, _AMID_FILLERS = 50, 100  # ranks; 0 is our own heading, and from 1 come the rules
+_ALONE = ("driver", "break", "pause")
 _NO_QUANTITY = {"other", "speed", "time", "service", "distance", "closed", "co2", "trip", "shift"}
 _NO_QUANTITY |= {"reload", "compartment"}
 
@@ -96,6 +105,8 @@ def _ruled_out(heading: str, field: str) -> bool:
     said = wording(heading)
     if field in ("shift_cost", "max_trips"):
         return any(unit.size != DAY for unit in said.per)
+    if field == "cost_per_hour":
+        return any(unit != HOUR for unit in (*said.per, *said.units) if unit.measure != "money")
     return field == "min_delivery" and "amount" not in said.ideas and tokens(heading)[-1] == "min"
 
 
@@ -123,7 +134,7 @@ def _either(role: str, heading: str) -> Match | None:
 
 def _add_nothing(others: tuple[str, ...], field: str, heading: str) -> bool:
     # "Truck no" and "No work days" are none of these.
-    if field in ("vehicles", "depot", "shift", "window", "priority", "working_days"):
+    if field in ("vehicles", "depot", "shift", "window", "priority", "working_days", *_ALONE):
         return not others or (field == "depot" and {*others} <= {"id", "name", "code", "no"})
     if field in RULES:  # they have had their say: only "Initial (kg)" and the like are left
         remark = wording(" ".join([*others, *BRACKETS.findall(heading)]))

@@ -100,7 +100,7 @@ def _with(table: Table, columns: list[int], field: str) -> Table:
     own = {folded(named(table.headings[c]).product) for c in columns}
     others = [cs for product, cs in by_product(table).items() if folded(product) not in own]
     guessed = set(table.columns(field)) - table.chosen.union(*(others if any(own) else ()))
-    freed = () if field in (SERIES, DETAILS, "compartment") else guessed
+    freed = () if field in (SERIES, DETAILS, "compartment", "break") else guessed
     changes = dict.fromkeys(freed, IGNORE) | dict.fromkeys(columns, field)
     fields = tuple(changes.get(c, old) for c, old in enumerate(table.fields))
     return replace(table, fields=fields, chosen=table.chosen.union(columns))

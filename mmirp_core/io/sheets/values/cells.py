@@ -135,6 +135,7 @@ class Cells:
             INFO[field],
             partial(self.number, table, row, column),
             lambda text: self.note(f"{table.place(row, column)}: {text}"),
+            table.headings[column],
         )
         try:
             return KINDS[context.info.kind].read(cell, context)

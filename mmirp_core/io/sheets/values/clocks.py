@@ -7,6 +7,7 @@ from typing import Any
 
 from mmirp_core.io.sheets.grid import text_of
 from mmirp_core.io.sheets.layout import DASHES, folded
+from mmirp_core.model.daily import DAY, days_later
 
 _TIME = re.compile(
     r"(?:(?P<hour>\d{1,3}) ?[:hu.] ?(?P<minute>[0-5]\d)(?::00)?|(?P<army>[0-2]\d[0-5]\d)"
@@ -19,7 +20,15 @@ _FROM = re.compile(r"^(?:from|after|not before|ab|von|vanaf|van|de|apr[eè]s|des
 _UNTIL = re.compile(r"^(?:before|until|till?|by|bis|vor|voor|tot|avant|hasta)\s+")
 _BARE = re.compile(r"([1-9]|1[0-2])([:.][0-5]\d)?")  # it may be on a clock of twelve hours
 _EARLIEST_BARE, _CLEARLY_MORNING = 4, 6
+_SAME_TIME = "at"  # the other end of "at 10:00"
 _ALWAYS = ("any", "anytime", "allday", "always", "none", "na", "24h", "24hours", "24hrs", "247")
+_ALWAYS += ("24hr", "24hour", "24x7", "open24h", "open24hours", "open247", "roundtheclock")
+_ALWAYS += ("24hoursaday", "allhours", "alwaysopen", "24uur", "24std", "24stunden", "24h24")
+_BETWEEN = re.compile(r"(?:between|zwischen|tussen|entre) (.+?) (?:and|und|en|et|y) ")
+_NEXT_SPAN = re.compile(
+    r"((?<!e)[-–] ?\d[\d:.h]* ?(?:[ap]m)?)[ ,]+(?=\d[\d:.h]* ?(?:[ap]m)? ?[-–])"
+)
+_AND = re.compile(r"\s*(?:[;&/+|\n]|,\s|,(?=\d\d?:)|\s(?:and|or|und|en|et|y)\s)\s*")
 
 
 def clock_hours(cell: Any) -> float | None:
@@ -60,12 +69,17 @@ def is_always(cell: Any) -> bool:
     return cell in DASHES or folded(text_of(cell)) in _ALWAYS
 
 
-def between(first: Any, last: Any, in_one_cell: bool = False) -> list[float] | None:
+def between(
+    first: Any, last: Any, in_one_cell: bool = False, all_day: bool = False
+) -> list[float] | None:
     """9 to 5 ends in the afternoon, and 22:00 to 06:00 on the next day.
 
     "1-5" in one cell lies in the afternoon. In two columns, such numbers may just count hours.
+    06:00 to 06:00 is an appointment, or with `all_day` 24 hours.
     """
     start, end = hour_of(first), hour_of(last)
+    if start is not None and last == _SAME_TIME:
+        return [start, start]
     if start is None or end is None:
         return None
     said_pm = re.search(r"(?i)\d ?p", text_of(last)) and not re.search("(?i)[ap]", text_of(first))
@@ -73,9 +87,9 @@ def between(first: Any, last: Any, in_one_cell: bool = False) -> list[float] | N
         start += 12  # 2-5pm
     if is_unclear(first, last) and start < _EARLIEST_BARE and in_one_cell:
         return [start + 12, end + 12]
-    if end < start or (end == start == 0 and last != "0.000"):  # as `spelled_span` writes hour 0
-        bare = re.fullmatch(r"[1-9]([:.]\d\d)?", text_of(last))
-        end += 12 if bare and start <= 12 else 24
+    if end < start or (end == start and (all_day or not end) and last != "0.000"):
+        bare = re.fullmatch(r"[1-9]([:.]\d\d)?", text_of(last)) and end < start <= 12
+        [end] = days_later([end + 12], 0) if bare else days_later([end], 1)
     return [start, end]
 
 
@@ -90,27 +104,48 @@ def unclear_words(hours: Sequence[float]) -> str:
     return f"was read as {spelled_span(hours)}. If that is wrong, write the hours like 05:00-17:00."
 
 
-def spans(cell: Any) -> list[list[float]]:
+def spans(cell: Any, all_day: bool = False) -> list[list[float]]:
     """Each "from-to" of a cell, or nothing if any part is something else."""
-    found = [between(first, last, in_one_cell=True) for first, last in ends_of(cell)]
-    return list(filter(None, found)) if all(found) else []
+    return spans_between(ends_of(cell), True, all_day)
+
+
+def spans_between(pairs: Sequence[Any], in_one_cell: bool, all_day: bool) -> list[list[float]]:
+    """After 8-12, 4-7 lies in the afternoon."""
+    found: list[list[float]] = []
+    for first, last in pairs:
+        if not (span := between(first, last, in_one_cell or bool(found), all_day)):
+            return []
+        bare = all(_BARE.fullmatch(text_of(each)) for each in (first, last))
+        later = bare and found and span[0] <= found[-1][0] < 12 and span[1] < 12
+        found.append(days_later([hour + 12 for hour in span], 0) if later else span)
+    return found
 
 
 def ends_of(cell: Any) -> list[list[str]]:
     found = []
-    text = text_of(cell)[:200].lower()
-    for part in re.split(r"\s*(?:[;&/+]|,\s|,(?=\d\d?:)|\s(?:and|und|en|et|y)\s)\s*", text):
+    text = _BETWEEN.sub(r"\1-", text_of(cell)[:1_000].lower())
+    for part in _AND.split(_NEXT_SPAN.sub(r"\1;", text)):
         ends = _THROUGH.split(_UNTIL.sub("0:00-", _FROM.sub("", part)))
         ends += ["24:00"] * (len(ends) == 1 and bool(_FROM.match(part)))
+        ends = [part[3:], _SAME_TIME] if part.startswith("at ") else ends
         if len(ends) != 2:
             return []
         found.append(ends)
     return found
 
 
+def has_no_end(cell: Any) -> bool:
+    """Such as "from 20:00"."""
+    text = text_of(cell).lower()
+    return bool(_FROM.match(text)) and not _THROUGH.search(text)
+
+
 def spelled_span(hours: Sequence[float]) -> str:
+    """So that it reads back exactly."""
     clocks = [f"{int(hour):02}:{round(hour % 1 * 60):02}" for hour in hours]
-    if spans("-".join(clocks)) == [list(hours)]:
-        return "-".join(clocks)
     # A third decimal keeps 8.25 hours apart from twenty-five past eight.
-    return " to ".join(re.sub(r"\.\d\d?$", r"\g<0>00", str(float(hour))) for hour in hours)
+    numbers = [re.sub(r"\.\d\d?$", r"\g<0>00", str(float(hour))) for hour in hours]
+    ways = [f"at {clocks[0]}", f"at {numbers[0]}", "-".join(clocks)]
+    if hours[0] < DAY < hours[1] < hours[0] + DAY:
+        ways.insert(0, f"{clocks[0]}-{int(hours[1]) - DAY:02}{clocks[1][-3:]}")
+    return next((way for way in ways if spans(way) == [list(hours)]), " to ".join(numbers))

@@ -14,16 +14,20 @@ from mmirp_core.io.sheets.layout import (
     folded,
     is_nothing,
     spelled,
+    words,
 )
-from mmirp_core.io.sheets.values import clocks, lists, numerals
+from mmirp_core.io.sheets.values import breaks, clocks, lists, numerals
 from mmirp_core.io.sheets.values.days import WEEK, NamedDays, allowed_days, named_days, weekdays
+from mmirp_core.io.sheets.vocabulary import CLOSED_FOR, OPENING
+from mmirp_core.model import daily
 from mmirp_core.model.field_table import FieldInfo
-from mmirp_core.model.fields import InstanceFields, is_nested
+from mmirp_core.model.fields import InstanceFields
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.schema import plain
 from mmirp_core.model.wording import quoted
 
 _NONE = ("none", "no", "never", "na", "nein", "keine", "nie", "geen", "nee", "aucun", "ninguno")
+_ONCE, _PAUSE = re.compile(r"(?i)\s+once$"), INFO["pause"]
 TRUTHS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai", "si"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "nein", "falsch", "non", "faux"), False),
@@ -34,6 +38,7 @@ class Column(NamedTuple):
     info: FieldInfo
     number: Callable[[Any], float | None]  # reads a cell or a part of one, and reports its faults
     note: Callable[[str], None]
+    heading: str
 
 
 class Codec(NamedTuple):
@@ -78,29 +83,69 @@ def _flag(cell: Any, column: Column) -> bool:
     return truth
 
 
-def _span(cell: Any, column: Column) -> list[Any] | None:
-    if clocks.is_always(cell):
-        return None
-    days = re.match(r"([^\d:]+):? +(\d.*)", text_of(cell))
+def _spans(cell: Any, column: Column) -> list[list[float]]:
+    days = re.match(r"([^\d:]+):? +(\d.*)", text_of(cell), re.DOTALL)
     if days and weekdays(days[1]):
         column.note("only the hours were read. Closed days need a column of their own.")
         cell = days[2]
-    if not (spans := clocks.spans(cell)):
-        raise ValueError("must be two times of day, such as 08:00-12:30")
-    if spans[1:] and column.info.name != "window":
+    if not (spans := clocks.spans(cell, is_all_day(column.info.name, column.heading))):
+        raise ValueError("must be two times of day, such as 08:00-12:30, the same on every day")
+    if column.info.name != "pause" and any(clocks.is_unclear(*e) for e in clocks.ends_of(cell)[:1]):
+        column.note(f"{quoted(text_of(cell))} {clocks.unclear_words(spans[0])}")
+    return spans
+
+
+def is_all_day(field: str, heading: str) -> bool:
+    """Whether 06:00-06:00 under this heading is 24 hours, and no appointment."""
+    return field == "shift" or bool(re.search(OPENING, " ".join(words(heading))))
+
+
+def _shift(cell: Any, column: Column) -> list[float] | None:
+    if clocks.is_always(cell):
+        return None
+    (starts, ends), *more = _spans(cell, column)
+    if more:
         raise ValueError("must be one span of time, such as 06:00-15:00")
-    for span, ends in zip(spans, clocks.ends_of(cell), strict=True):
-        if clocks.is_unclear(*ends):
-            column.note(f"{quoted(text_of(cell))} {clocks.unclear_words(span)}")
-    return sorted(spans) if spans[1:] else spans[0]
+    return [starts, starts + daily.DAY if clocks.has_no_end(cell) else ends]
 
 
-def _spelled_spans(spans: list[Any]) -> str:
-    return ", ".join(map(clocks.spelled_span, spans if is_nested(spans) else [spans]))
+def _window(cell: Any, column: Column) -> list[Any] | None:
+    """Such as "08:00-17:00, closed 12:00-13:00"."""
+    if clocks.is_always(cell) or (column.info.name == "pause" and _says_none(cell)):
+        return None
+    text, once = _ONCE.subn("", text_of(cell))
+    hours, *pauses = re.split(rf"(?i)[\s(,;]*\b(?:{CLOSED_FOR})\W+", text[:1_000].rstrip(")"))
+    spans: list[Any] = _spans(hours, column) if not clocks.is_always(hours or "any") else [[0, 24]]
+    if once or not daily.is_of_the_clock(spans):
+        return sorted(spans) if spans[1:] else spans[0]
+    for pause in (span for each in pauses for span in _spans(each, column._replace(info=_PAUSE))):
+        spans = daily.without(spans, pause)
+    return daily.daily_window(spans)
+
+
+def _spelled_window(window: list[Any]) -> str:
+    once = daily.is_of_the_clock(window) and not isinstance(window, daily.Daily)
+    return ", ".join(map(clocks.spelled_span, daily.spans_of(window))) + " once" * once
+
+
+def _says_none(cell: Any) -> bool:
+    return cell in (*DASHES, 0, "0") or folded(text_of(cell)) in _NONE
+
+
+def _break(cell: Any, column: Column) -> dict[str, Any]:
+    """What this cell and its heading say of it. `apply/hours.py` puts the columns together."""
+    if _says_none(cell):
+        return {"hours": 0}
+    once = isinstance(cell, str) and _ONCE.search(cell)
+    if TRUTHS.get(folded(text_of(cell))) and not numerals.is_number(cell):
+        return breaks.in_words(column.heading) or {"hours": None}
+    if not (facts := breaks.facts_of(_ONCE.sub("", cell) if once else cell, column.heading)):
+        raise ValueError("must be a length and a time, such as 30 min between 11:00 and 13:30")
+    return facts | ({"once": True} if once else {})
 
 
 def _sizes(cell: Any, column: Column) -> list[float] | None:
-    if cell in (*DASHES, 0, "0") or folded(text_of(cell)) in _NONE:
+    if _says_none(cell):
         return None
     if not (parts := lists.sizes(cell)):
         raise ValueError("must list sizes, such as 5000/5000/4000")
@@ -176,7 +221,17 @@ KINDS = {
         "One number, or one a period, such as 10; 10; 25.",
         lambda text, periods: "; ".join(repeated(_parts(text), periods)) if ";" in text else text,
     ),
-    "span": Codec(_span, _spelled_spans, "Such as 08:00-12:30."),
+    "span": Codec(_shift, clocks.spelled_span, "Such as 06:00-15:00, or 20:00-06:00."),
+    "spans": Codec(
+        _window,
+        _spelled_window,
+        'Such as 08:00-12:00, 13:00-17:00. They hold every day, unless you add "once".',
+    ),
+    "break": Codec(
+        _break,
+        lambda rest: breaks.spelled_break(rest["hours"], _spelled_window(rest["window"])),
+        "Such as 30 min, 11:00-13:30.",
+    ),
     "sizes": Codec(
         _sizes,
         # A semicolon keeps one size apart from a number of compartments.

@@ -16,6 +16,7 @@ from mmirp_core.io.sheets.layout import (
 from mmirp_core.io.sheets.read import archives
 from mmirp_core.io.sheets.values.kinds import cell_of, meaning
 from mmirp_core.io.table_files import csv_bytes, workbook_bytes
+from mmirp_core.model.daily import mark_daily
 from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
 
@@ -37,6 +38,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
 
 def whole_tables(instance: Instance) -> dict[str, Rows]:
     data, periods = instance.to_dict(), range(1, instance.periods + 1)
+    mark_daily(data)
     tables: dict[str, Rows] = {role: [list(columns)] for role, columns in COLUMNS.items()}
     for role in (*PARTS, "depots"):
         records = [data[role]] if role == "supplier" else data.get(role, [])
