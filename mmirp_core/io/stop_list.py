@@ -26,7 +26,7 @@ _NEEDED = ("period", "vehicle", "customer")
 _COMPUTED = (
     *("weight", "leftonboard", "legdistance", "arrival", "latitude", "longitude", "planstatus"),
 )
-_CLOCK_COLUMNS = ("waitingh", "doneat", "window", "driver")
+_CLOCK_COLUMNS = ("waitingh", "doneat", "window")
 _UNITS, _MOST_TITLE_ROWS = "(units)", 30
 _REMEDIES = {
     "decimal": "Write it with no thousands separator, and with two or four decimals if it has any",
@@ -204,7 +204,8 @@ class _StopList:
                 problem = f"there is no product {quoted(text)}; the nearest is {hint}"
                 self.cells.fault(table, table.header, column, problem)
             elif heading and not (reserved or field.startswith(_COMPUTED) or column == trip):
-                unread += [column] * (field not in _CLOCK_COLUMNS)
+                written = field == "driver" and any(each.driver for each in self.instance.vehicles)
+                unread += [column] * (field not in _CLOCK_COLUMNS and not written)
         absent = [f"{product} {_UNITS}" for product in names.ids if product not in columns]
         if not columns and not self.cells.faults:
             problem = f"there is no column of quantities, such as {quoted(absent[0])}"

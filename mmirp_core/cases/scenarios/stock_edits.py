@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from mmirp_core.cases.scenarios.edit import Edit, Record, listed, whole_units
-from mmirp_core.model.daily import Daily, days_later, spans_of, window_of
+from mmirp_core.model.daily import DAY, Daily, days_later, spans_of, window_of
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import amount
 from mmirp_core.planning.forecast import has_history, use_of
@@ -154,10 +154,10 @@ def visit_every(edit: Edit) -> None:
 
 
 def window_hours(edit: Edit) -> None:
+    """A daily span grows back past midnight only where a shift is out that late."""
+    latest = max((each.shift[1] for each in edit.before.vehicles if each.shift), default=0)
     for customer in edit.having("customers", ("window",), "window"):
         window, spans = customer["window"], []
-        # Only a shift can come on the evening before, to a window that grows past midnight.
-        wraps = isinstance(window, Daily) and "shift" in edit.before.rules
         for opens, closes in spans_of(window):
             if (width := edit.change.adjusted(closes - opens)) < 0:
                 raise InputError(
@@ -165,5 +165,6 @@ def window_hours(edit: Edit) -> None:
                 )
             more = (width - (closes - opens)) / 2
             opens, closes = days_later([round(opens - more, 9), round(closes + more, 9)], 0)
+            wraps = isinstance(window, Daily) and opens + DAY < latest
             spans.append([opens if wraps else max(opens, 0), closes])
         customer["window"] = type(window)(window_of(spans))

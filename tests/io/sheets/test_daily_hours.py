@@ -55,6 +55,8 @@ def cell(instance, role, field):
         ("Window 1;Window 2", ";13:00-17:00", (13, 17)),
         ("Opening hours;Office hours", "08:00-17:00;07:00-19:00", (8, 17)),
         ("Open 1;Close 1;Open 2;Close 2", "08:00;12:00;13:00;17:00", LUNCH),
+        ("Opening hours;Saturday morning hours", "08:00-17:00;06:00-12:00", (8, 17)),
+        ("Öffnungszeit 1;Öffnungszeit 2", "8-12;13-17", LUNCH),
         ("Open 1;Close 1;Open 2;Close 2", "08:00;12:00;;", (8, 12)),
         ("Open 1;Close 1;Open 2;Close 2", "08:00;;;17:00", (8, 17)),
         ("From;To;From;To", "8;12;1;5", LUNCH),
@@ -170,6 +172,12 @@ def test_no_plan_does_not_rest_on_a_guess_or_an_unread_column(heading, hours, me
     assert pair(hours, "06:00-18:00", heading).arrays.can_call.all()
     with pytest.raises(InputError, match=message):
         pair(hours, "20:00-06:00", heading)
+
+
+def test_no_plan_does_not_rest_on_a_second_shift_that_is_unread():
+    fleet = "Truck;Capacity (L);Shift 1;Shift 2\nT;9000;06:00-14:00;14:00-22:00"
+    with pytest.raises(InputError, match=r"Shift 2.*is not read"):
+        firm(sites=SITES.format(";Hours", ";18:00-20:00"), fleet=fleet)
 
 
 def test_no_plan_does_not_rest_on_a_proposed_reserve():

@@ -43,8 +43,8 @@ _NEEDED = {
     "settings": ("setting", "value"),
 }
 _STAND_INS = {"capacity": {"compartments", "compartment"}, "distance": {"duration"}}
-_REPEATABLE = (IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment")
-_REPEATABLE += (*OPENING_HOURS, "break")
+_REPEATABLE = {IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment"}
+_REPEATABLE |= {*OPENING_HOURS, "break"}
 # Without these a plan is wrong, or far from the best, so none takes its default unasked.
 _ESSENTIAL = (
     *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),

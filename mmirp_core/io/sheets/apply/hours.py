@@ -1,15 +1,17 @@
 """A row's opening hours, shift and break, from all the columns that speak of them."""
 
+import re
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
 from mmirp_core.io.sheets.grid import Row, Table, text_of
-from mmirp_core.io.sheets.layout import DETAILS, IGNORE, INFO, is_nothing
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE, INFO, SPANS, is_nothing, words
 from mmirp_core.io.sheets.propose.stated import name_of
 from mmirp_core.io.sheets.values import clocks
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.kinds import is_all_day
+from mmirp_core.io.sheets.vocabulary import OPENING, TIMES
 from mmirp_core.model import daily
 from mmirp_core.model.daily import DAY, Span
 from mmirp_core.model.instance import Instance
@@ -123,27 +125,36 @@ def _is_half(field: str, first: Any, last: Any) -> bool:
     return field == "pause" and (first is None) != (last is None)
 
 
-def doubt_hours_out_of_reach(cells: Cells, table: Table, instance: Instance) -> None:
-    """That no plan exists must not rest on a guess at a site's hours, or on an unread column."""
+def doubt_hours_out_of_reach(cells: Cells, instance: Instance) -> None:
+    """That no plan exists must not rest on a guess at some hours, or on an unread column."""
     if "window" not in instance.rules:
         return
+    fleet = [cells.origins.get(("vehicles", k)) for k in range(len(instance.vehicles))]
     for i, site in enumerate(instance.customers):
-        origin = cells.origins.get(("customers", i))
-        if not (site.window and origin and (row := origin[1])) or instance.arrays.in_time[i].any():
+        if not site.window or instance.arrays.in_time[i].any():
             continue
-        sides = [row.at(table.column(f"window_{side}")) for side in ("from", "to")]
         hours = clocks.spelled_span(site.spans[0])
         problem = f"no vehicle can be at {quoted(site.id)} in the hours that were read, {hours}"
-        if any(
-            clocks.is_unclear(*e) for e in [sides, *clocks.ends_of(row.at(table.column("window")))]
-        ):
-            cells.fault(table, row, None, f"{problem}. Write its hours like 05:00-17:00")
-        for column in {*table.columns(IGNORE), *table.columns(DETAILS)} - table.chosen:
-            cell, heading = row.at(column), table.headings[column]
-            fields = ["window"] * any(clocks.is_clock(last) for _, last in clocks.ends_of(cell))
-            if clocks.is_clock(cell) and is_all_day("window", heading):
-                fields = ["window_from", "window_to"]
-            if fields:
-                ways = [*((f, INFO[f].label.lower()) for f in fields), (IGNORE, "to leave it out")]
-                where, name = table.place(None, column), name_of(table, column)
-                cells.ask("columns", f"is not read, and {problem}", where, *ways, subject=name)
+        for table, row, _ in filter(None, [cells.origins.get(("customers", i)), *fleet]):
+            if row:
+                _doubt_row(cells, table, row, problem)
+
+
+def _doubt_row(cells: Cells, table: Table, row: Row, problem: str) -> None:
+    span = SPANS[table.role]
+    sides = [f"{span}_from", f"{span}_to"]
+    read = [
+        [row.at(table.column(side)) for side in sides],
+        *clocks.ends_of(row.at(table.column(span)))[:1],
+    ]
+    if any(clocks.is_unclear(*ends) for ends in read):
+        cells.fault(table, row, None, f"{problem}. Write its hours like 05:00-17:00")
+    for column in sorted({*table.columns(IGNORE), *table.columns(DETAILS)} - table.chosen):
+        cell, heading = row.at(column), " ".join(words(table.headings[column]))
+        fields = [span] * any(clocks.is_clock(last) for _, last in clocks.ends_of(cell))
+        if clocks.is_clock(cell) and re.search(f"{TIMES}|{OPENING}", heading):
+            fields = sides
+        if fields:
+            ways = [*((f, INFO[f].label.lower()) for f in fields), (IGNORE, "to leave it out")]
+            where, name = table.place(None, column), name_of(table, column)
+            cells.ask("columns", f"is not read, and {problem}", where, *ways, subject=name)

@@ -88,7 +88,7 @@ def read_tables(
         fresh = (fault for fault in error.faults if not cells.is_reported(fault))
         raise InputError([*cells.faults, *map(cells.placed, fresh)]) from None
     if of_a_firm:
-        doubt_hours_out_of_reach(cells, by_role["customers"], instance)
+        doubt_hours_out_of_reach(cells, instance)
     if cells.faults:
         raise InputError(cells.faults)
     if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:

@@ -113,18 +113,14 @@ def _hours(table: Table, fields: list[str]) -> None:
         field, title = fields[column], BRACKETS.sub(" ", heading)
         if not cells or field in ("id", SERIES, DETAILS):
             continue
-        said = {*words(re.sub(r"\d", " ", heading))}
-        further = span == "window" and bool(
-            re.search(r"\d", heading)
-            or said & vocabulary.PARTS_OF_A_DAY
-            or heading in table.headings[:column]
-        )
+        said = _said(heading)
+        further = span == "window" and _is_a_further_span(table, column)
         shut = span == "window" and _matches(title, vocabulary.SHUT)
         if span == "shift" and _matches(heading, vocabulary.BREAKS):
             told = breaks.in_words(heading) or any(breaks.facts_of(c, heading) for c in cells)
             fields[column] = "break" if told else field
         elif any(clocks.spans(re.split(r"(?i)\W+\b(?:clos|lunch)", text_of(c))[0]) for c in cells):
-            timed = further and said <= _OF_TIMES
+            timed = further
             timed |= _matches(heading, vocabulary.TIMES) and (
                 _matches(title, "^open") or not _matches(title, vocabulary.PAUSES)
             )
@@ -145,6 +141,19 @@ def _hours(table: Table, fields: list[str]) -> None:
                 side = _side(span, said, shut, fields)
                 if side and (further or "reopens" in said or side not in fields):
                     fields[column] = side
+
+
+def _said(heading: str) -> set[str]:
+    return {*words(re.sub(r"(?<!\d)\d(?!\d)", " ", heading))}
+
+
+def _is_a_further_span(table: Table, column: int) -> bool:
+    """Of the same day, as "Open 2" and "Afternoon" are, and "Saturday hours" is not."""
+    said = _said(heading := table.headings[column])
+    again = said in map(_said, table.headings[:column]) and _matches(heading, vocabulary.TIMES)
+    numbered = said & vocabulary.PARTS_OF_A_DAY or said != {*words(heading)}
+    repeated = heading in table.headings[:column]
+    return bool(said) and (again or (said <= _OF_TIMES and bool(numbered or repeated)))
 
 
 def _side(span: str, said: set[str], shut: bool, fields: list[str]) -> str | None:

@@ -21,9 +21,10 @@ _UNTIL = re.compile(r"^(?:before|until|till?|by|bis|vor|voor|tot|avant|hasta)\s+
 _BARE = re.compile(r"([1-9]|1[0-2])([:.][0-5]\d)?")  # it may be on a clock of twelve hours
 _EARLIEST_BARE, _CLEARLY_MORNING = 4, 6
 _SAME_TIME = "at"  # the other end of "at 10:00"
-_ALWAYS = ("any", "anytime", "allday", "always", "none", "na", "24h", "24hours", "24hrs", "247")
-_ALWAYS += ("24hr", "24hour", "24x7", "open24h", "open24hours", "open247", "roundtheclock")
-_ALWAYS += ("24hoursaday", "allhours", "alwaysopen", "24uur", "24std", "24stunden", "24h24")
+_ALWAYS = re.compile(
+    r"any(time)?|all(day|hours)|always(open)?|none|na|roundtheclock|"
+    r"(open)?24(x?7|h|h24|hrs?|hours?|uur|std|stunden)(aday)?"
+)
 _BETWEEN = re.compile(r"(?:between|zwischen|tussen|entre) (.+?) (?:and|und|en|et|y) ")
 _NEXT_SPAN = re.compile(
     r"((?<!e)[-–] ?\d[\d:.h]* ?(?:[ap]m)?)[ ,]+(?=\d[\d:.h]* ?(?:[ap]m)? ?[-–])"
@@ -66,7 +67,7 @@ def is_clock(cell: Any) -> bool:
 
 
 def is_always(cell: Any) -> bool:
-    return cell in DASHES or folded(text_of(cell)) in _ALWAYS
+    return cell in DASHES or bool(_ALWAYS.fullmatch(folded(text_of(cell))))
 
 
 def between(
