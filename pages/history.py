@@ -1,16 +1,16 @@
-"""Every run and instance: find, reopen or delete it. Export or import the workspace."""
+"""Every run and instance, and the firm's own weeks. Export or import the workspace."""
 
 import streamlit as st
 
 from mmirp_app.ui.common.frame import COMPARE, HISTORY, open_page
-from mmirp_app.ui.history import instances, runs, workspace_file
+from mmirp_app.ui.history import instances, runs, weeks, workspace_file
 
 view = open_page(HISTORY)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title(HISTORY.title, anchor=False, width="content")
     listed = st.segmented_control(
         "List",
-        ["Runs", "Instances"],
+        ["Runs", "Instances", "Weeks"],
         default="Runs",
         required=True,
         label_visibility="collapsed",
@@ -32,5 +32,7 @@ with st.container():
 
 if listed == "Runs":
     runs.run_list(view)
-else:
+elif listed == "Instances":
     instances.instance_list(view)
+else:
+    weeks.own_weeks()

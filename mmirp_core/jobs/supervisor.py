@@ -60,6 +60,7 @@ class Supervisor:
         run_id = self.store.add_run(instance_id, settings, start)
         if again:
             PlanRecords(self.store, run_id).write(again)
+            self.store.rename(run_id, again.name)
         call = partial(solve_job.work, self.store, run_id, should_stop)
         job = Job(call, partial(self._fail, run_id), solve_job.ENDING_SECONDS, takes_spare=True)
         self.queue.add(self._own(run_id), job)

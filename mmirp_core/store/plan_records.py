@@ -1,4 +1,4 @@
-"""What a planner has done with a run's plan: overrules, edits, stress tests, protection, backtests.
+"""What a planner has done with a run's plan: overrules, edits, risk, and driving it.
 
 Each record is one JSON file in `reviews/ID/` under the store's folder. ID is the run's, but for
 today's plan, which belongs to an instance.
@@ -7,7 +7,9 @@ today's plan, which belongs to an instance.
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Annotated, TypeVar
+
+from pydantic import Field
 
 from mmirp_core.cases.overrules.edits import Line
 from mmirp_core.cases.overrules.visits import Overrule
@@ -21,6 +23,8 @@ from mmirp_core.io.files import remove
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan, Route
+from mmirp_core.planning.entries import Entries
+from mmirp_core.planning.own_weeks import Day
 from mmirp_core.planning.risk.simulation import Exposure
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import RECORDS_FOLDER, Store
@@ -74,6 +78,17 @@ class Replan:
     readings: int = 0
     surprises: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    passed: int = 0  # as `after`, but since the first plan
+    name: str = ""  # for each run of this morning
+
+
+@dataclass(frozen=True)
+class Driven:
+    """What became of this run's plan, as the last morning that moved it on was told."""
+
+    firm: str
+    entered_at: float  # seconds since the epoch
+    days: Annotated[tuple[Day, ...], Field(min_length=1)]
 
 
 NAMES: dict[type, str] = {
@@ -83,6 +98,8 @@ NAMES: dict[type, str] = {
     Today: "today",
     Origin: "origin",
     Replan: "replan",
+    Entries: "entries",
+    Driven: "driven",
     Exposure: "exposure",
     Protection: "protection",
     Scorecard: "backtest",

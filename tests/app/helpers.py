@@ -35,11 +35,11 @@ def button(app, label):
     return next(each for each in app.button if each.label == label)
 
 
-def type_into(app, edited_rows, added_rows=(), deleted_rows=()):
-    """Into the page's one editable grid, as a browser reports all its edits so far."""
+def type_into(app, edited_rows, added_rows=(), deleted_rows=(), grid=0):
+    """Into one of the page's editable grids, as a browser reports all its edits so far."""
     edits = {"edited_rows": edited_rows, "added_rows": added_rows, "deleted_rows": deleted_rows}
     states = app._tree.get_widget_states()  # AppTest has no public way to edit a grid
-    states.widgets.add(id=app.data_editor[0].proto.id, string_value=json.dumps(edits))
+    states.widgets.add(id=app.data_editor[grid].proto.id, string_value=json.dumps(edits))
     assert not app._run(states).exception
 
 

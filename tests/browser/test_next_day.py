@@ -8,6 +8,24 @@ from tests.support import mill, mill_plan
 COUNT_CLICKS = "window.clicks = 0; addEventListener('click', e => clicks += e.isTrusted, true)"
 
 
+def click_first_row(page, grid, share_of_width):
+    expect(grid.get_by_test_id("glide-cell-3-0")).to_be_attached()
+    settle(page)
+    box = grid.bounding_box()
+    page.mouse.move(box["x"] + box["width"] * share_of_width, box["y"] + 50, steps=3)
+    page.wait_for_timeout(200)  # a cell takes a click only once it has seen the pointer
+    page.mouse.down()
+    page.mouse.up()
+
+
+def type_in_last_column(page, grid, number):
+    click_first_row(page, grid, 7 / 8)
+    expect(grid.get_by_test_id("glide-cell-3-0")).to_have_attribute("aria-selected", "true")
+    page.keyboard.press("Enter")
+    page.locator("#portal input").fill(str(number))
+    page.keyboard.press("Enter")
+
+
 def test_from_new_readings_to_todays_run_sheets_in_five_clicks(page, server, tmp_path):
     site = {"demand": {"A": [10] * 3}, "initial_stock": {"A": 18}, "tanks": {"A": 40}}
     instance = mill(name="Feed round", periods=3, customer=site, first_day="2027-03-01")
@@ -19,7 +37,7 @@ def test_from_new_readings_to_todays_run_sheets_in_five_clicks(page, server, tmp
 
     press(page, "Next day")
     with page.expect_file_chooser() as chooser:
-        page.get_by_test_id("stFileUploaderDropzone").locator("button").click()
+        page.get_by_test_id("stFileUploaderDropzone").last.locator("button").click()
     chooser.value.set_files(sheet)
     expect(page.get_by_text("Mill has 2, which is 6 less than expected.")).to_be_visible()
     press(page, "Plan again")
@@ -29,6 +47,37 @@ def test_from_new_readings_to_todays_run_sheets_in_five_clicks(page, server, tmp
     assert 3 < page.evaluate("clicks") <= 5
     assert "Tue 2 March" in printed
     assert server.store.plan(server.store.recent_runs(1)[0].id) == mill_plan(48)  # a full tank
+
+
+def test_what_is_entered_survives_a_reload_and_reaches_the_firms_weeks(page, server):
+    site = {"demand": {"A": [10] * 3}, "initial_stock": {"A": 25}, "tanks": {"A": 60}}
+    instance = mill(name="Own round", periods=3, customer=site, first_day="2027-03-01")
+    run = keep_plan(server.store, instance, mill_plan(30), make_settings(), [])
+    page.goto(f"{server.url}/plan?run={run.id}&view=next-day")
+    stops, tanks = (page.get_by_test_id("stDataFrame").nth(n) for n in (0, 1))
+    for expected in ("15", "45"):  # unticked, and ticked again
+        click_first_row(page, stops, 1 / 8)
+        expect(tanks.get_by_test_id("glide-cell-2-0")).to_have_text(expected)
+    type_in_last_column(page, stops, 22)
+    expect(tanks.get_by_test_id("glide-cell-2-0")).to_have_text("37")
+    type_in_last_column(page, tanks, 36)
+    expect(page.get_by_text("1 reading for 1 tank")).to_be_visible()
+
+    page.reload()
+    expect(tanks.get_by_test_id("glide-cell-3-0")).to_have_text("36")
+    tanks.hover()
+    again = page.get_by_role("button", name="Plan again")
+    toolbar = tanks.get_by_test_id("stElementToolbar").bounding_box()
+    assert toolbar["y"] > again.bounding_box()["y"] + again.bounding_box()["height"]
+    again.click()
+    expect(page.get_by_role("tab", name="Run sheets", selected=True)).to_be_visible()
+    visit_page(page, "History")
+    expect(page.get_by_text("Tue 2 March: Own round")).to_be_visible()
+    page.get_by_text("Weeks", exact=True).click()
+    week = page.locator(".small-table tr").nth(1).locator("td")
+    expect(week).to_have_text(
+        ["Mon 1 March 2027", "1", "10", "0.455", "22", "0", "30", "22", "1", "1"]
+    )
 
 
 def test_the_new_plan_opens_on_its_run_sheets_whichever_tab_was_open(page, server):

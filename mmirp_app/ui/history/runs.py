@@ -13,6 +13,7 @@ from mmirp_app.ui.history.paging import ROWS_A_PAGE, rows_before, search_box
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 from mmirp_core.io.labels import as_markdown, counted, shortened
 from mmirp_core.model.amounts import in_currency
+from mmirp_core.model.own_rules import NAME_SUFFIX
 from mmirp_core.solvers.settings import PARAMETERS
 from mmirp_core.store.records import LONGEST_NAME, Run, RunFilter
 
@@ -63,7 +64,7 @@ def _row(run: Run) -> str | None:
         about, standing, actions = st.columns([4.6, 2.3, 3.4], vertical_alignment="center")
     with about.container(gap=None):
         name = shortened(run.instance_name, 24 if run.name else 56)
-        if run.name.endswith(f": {run.instance_name}"):  # as a morning's run is named
+        if run.name.endswith(f": {run.instance_name.removesuffix(NAME_SUFFIX)}"):  # a morning's
             st.text(shortened(run.name, 60))
         else:
             st.text(f"{shortened(run.name, 34)} · {name}" if run.name else name)
@@ -98,7 +99,9 @@ def _details(view: View, run: Run) -> None:
             if st.button("Yes, delete it", type="primary"):
                 _delete(view, [run.id])
         st.caption(
-            "Stop it first." if run.running else "For good, with its plan. Its instance stays."
+            "Stop it first."
+            if run.running
+            else "For good, with its plan and its days in Weeks. Its instance stays."
         )
 
 
@@ -106,8 +109,8 @@ def _details(view: View, run: Run) -> None:
 def _delete_many(view: View, among: RunFilter, asked_at: float, count: int) -> None:
     """A run that has begun since `asked_at` was not among those counted."""
     st.markdown(
-        f"This deletes **{counted(count, 'run')}** for good, with their plans. Their instances "
-        "stay, and so does a run that has not ended."
+        f"This deletes **{counted(count, 'run')}** for good, with their plans and their days in "
+        "Weeks. Their instances stay, and so does a run that has not ended."
     )
     if st.button(f"Delete {counted(count, 'run')}", type="primary", icon=":material/delete:"):
         runs = state.store().recent_runs(among=among)

@@ -1,31 +1,30 @@
-"""Next day: take in the readings, lock trips, and plan again."""
+"""Next day: take in what was delivered and read, lock trips, and plan again."""
 
-from functools import partial
+import time
+from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
-from mmirp_app.present.field_words import answer_title
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.base_instance import first_effort
-from mmirp_app.ui.common.drop_box import drop_box
 from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import GRID_NUMBER, download_workbook
-from mmirp_core import InputError, Instance, Plan, advance
-from mmirp_core.io.answers import Question
-from mmirp_core.io.labels import counted
+from mmirp_app.ui.common.widgets import download_workbook, heading
+from mmirp_app.ui.plan import entering
+from mmirp_app.ui.plan.entering import Desk
+from mmirp_core import Plan, advance
+from mmirp_core.io.labels import counted, in_units, quantity
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.periods import period_titles
-from mmirp_core.planning import morning_report
-from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning import morning_report, morning_review
+from mmirp_core.planning.morning_review import Deliveries, Readings
+from mmirp_core.planning.own_weeks import day_title, days_driven
 from mmirp_core.planning.recurring import Unclear, unclear_rules
-from mmirp_core.planning.stocktake import take_stock
-from mmirp_core.planning.tank_levels import fitted
-from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips, room_for
+from mmirp_core.planning.yesterday import locked_trips
 from mmirp_core.solvers.settings import make_settings
-from mmirp_core.store.plan_records import Replan
+from mmirp_core.store.mornings import periods_passed
+from mmirp_core.store.plan_records import Driven, Replan
 from mmirp_core.store.records import Run
 
 VIEW = "next-day"  # in the address
@@ -37,169 +36,175 @@ def is_open() -> bool:
 
 
 def next_day_button(run: Run) -> None:
-    hint = "Take in new stock readings, move the plan on, and plan again."
+    hint = "Take in what was delivered and read, move the plan on, and plan again."
     if st.button("Next day", type="primary", icon=":material/wb_twilight:", help=hint):
         switch_to(PLAN, {"run": run.id, "view": VIEW})
 
 
 def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
-    instance, titles = loaded.instance, period_titles(loaded.instance)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title("Next day", anchor=False)
         if st.button("Back to the plan", icon=":material/undo:"):
             switch_to(PLAN, {"run": run.id})
         action = st.container(width="content")
-    left, right = st.columns([2, 3], gap="medium")
-    with left:
-        after = st.selectbox(
-            "Driven up to and including",
-            range(1, instance.periods + 1),
-            format_func=lambda period: titles[period - 1],
-            key=f"driven_{run.id}",
-        )
-        expected, notes = (
-            expected_levels(instance, driven(instance, plan, after), after),
-            list[str](),
-        )
-        from_sheet = _sheet(instance, plan, expected, after, run, notes)
-        shifts = st.multiselect(
-            "Trips to keep exactly as they are",
-            list(dict.fromkeys((r.period, r.vehicle) for r in plan.routes if r.period > after)),
-            format_func=lambda shift: f"{titles[shift[0] - 1]}: {shift[1]}",
-            placeholder="None is locked",
-            help="A locked vehicle keeps its stops and quantities on that day.",
-            key=f"locked_{run.id}_{after}",
-        )
-        weekly = _weekly(instance, run)
-    with right:
-        levels = _typed(instance, expected, from_sheet or {}, f"{run.id}_{after}", notes)
-        heard = st.container()  # below the table, which must not move while it is typed in
-    surprises = morning_report.surprises(instance, after, expected, levels or {})
-    with heard:
-        _surprises(surprises)
-    with left:
-        remarks(notes)
-    blocked = from_sheet is None or levels is None
-    if action.button("Plan again", type="primary", icon=":material/play_arrow:", disabled=blocked):
-        with heard, refusals("The plan was not moved on"):
-            moved = advance(instance, plan, after, levels, weekly)
-            locked = locked_trips(moved.plan, [(t - after, vehicle) for t, vehicle in shifts])
-            said = tuple(surprises), (*notes, *moved.notes)
-            again = Replan(moved.plan, after, locked, len(levels or ()), *said)
-            _start(loaded, moved.instance, again)
+    with st.container():  # always there, as the tables below must not move while they are typed in
+        desk, refused = Desk.of(loaded.instance, plan, run.id), st.empty()
+        left, right = st.columns(2, gap="medium")
+        with left:
+            _driven_up_to(desk)
+        with right:
+            shifts = _locks(desk)
+        weekly = _weekly(desk)
+    left, right = st.columns(2, gap="medium")
+    with refusals("The morning's entries cannot be used"):
+        with left:
+            brought, tickets_read = _delivered(desk)
+        with right:
+            read, sheets_read = _readings(desk, brought)
+        if missed := ", ".join(morning_review.belied(desk.instance, brought, read)):
+            left.text(
+                f"The readings show that the drop did not come at {missed}, so it does not count. "
+                "If it did come, untick it and tick it again."
+            )
+        ready = tickets_read and sheets_read and not (brought.faults or read.faults)
+        icon, hint = ":material/play_arrow:", None if ready else "See the fault or question below."
+        if action.button("Plan again", type="primary", icon=icon, help=hint, disabled=not ready):
+            with refused.container(), refusals("The plan was not moved on"):
+                _plan_again(loaded, run, desk, brought, read, shifts, weekly)
 
 
-def _weekly(instance: Instance, run: Run) -> list[Unclear]:
-    if not (unclear := unclear_rules(instance.original)):
+def _driven_up_to(desk: Desk) -> None:
+    titles = period_titles(desk.instance)
+    st.selectbox(
+        "Driven up to and including",
+        range(1, len(titles) + 1),
+        desk.entries.after - 1,
+        format_func=lambda period: titles[period - 1],
+        **desk.keeping("driven", lambda entries, after: replace(entries, after=after)),
+    )
+
+
+def _locks(desk: Desk) -> list[tuple[int, str]]:
+    titles, after = period_titles(desk.instance), desk.entries.after
+    shifts = list(
+        dict.fromkeys((r.period, r.vehicle) for r in desk.plan.routes if r.period > after)
+    )
+    return st.multiselect(
+        "Trips to keep exactly as they are",
+        shifts,
+        [each for each in desk.entries.locked if each in shifts],
+        format_func=lambda shift: f"{titles[shift[0] - 1]}: {shift[1]}",
+        placeholder="None is locked",
+        help="A locked vehicle keeps its stops and quantities on that day.",
+        **desk.keeping(f"locked_{after}", lambda entries, kept: replace(entries, locked=(*kept,))),
+    )
+
+
+def _weekly(desk: Desk) -> list[Unclear]:
+    if not (unclear := unclear_rules(desk.instance.original)):
         return []
+
+    def comes_back(rule: Unclear, number: int) -> bool:
+        name = f"{rule.what}: {rule.who}"
+        keep = desk.keeping(
+            f"weekly_{number}", lambda e, v: replace(e, weekly=e.weekly | {name: v})
+        )
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            ticked = st.checkbox(
+                f"{rule.what}:", desk.entries.weekly.get(name, rule.likely), **keep
+            )
+            st.text(rule.who)
+        return ticked
+
     with st.container(border=True, gap="xsmall"):
-        again = "every week" if instance.calendar.weekdays else "as the plan moves on"
+        again = "every week" if desk.instance.calendar.weekdays else "as the plan moves on"
         st.markdown(f"**Which of these come back {again}?**")
-        ticked = []
-        for n, each in enumerate(unclear):
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                if st.checkbox(f"{each.what}:", each.likely, key=f"weekly_{run.id}_{n}"):
-                    ticked.append(each)
-                st.text(each.who)
-    return ticked
+        return [rule for number, rule in enumerate(unclear) if comes_back(rule, number)]
 
 
-def _start(loaded: Loaded, later: Instance, again: Replan) -> None:
+def _delivered(desk: Desk) -> tuple[Deliveries, bool]:
+    """And whether every sheet could be read."""
+    heading("What was delivered")
+    above = st.container()
+    sheets = entering.sheets(desk, "tickets", "The day's tickets, in place of the planned stops")
+    seen = [each.observations for each in sheets if each.observations is not None]
+    brought = morning_review.deliveries(desk.instance, desk.plan, desk.entries, seen)
+    brought.notes[:0] = [note for each in sheets for note in each.notes]
+    with above:
+        entering.stops_table(desk, brought.lines)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption("Untick what did not come, or type what did.")
+            entering.add_a_stop(desk, list(brought.found.expected))
+        if brought.faults:
+            problem("A delivery does not fit its tank.", brought.faults)
+        remarks(brought.notes)
+    return brought, len(seen) == len(sheets)
+
+
+def _readings(desk: Desk, brought: Deliveries) -> tuple[Readings, bool]:
+    heading("What the tanks hold")
+    above = st.container()
+    sheets = entering.sheets(desk, "readings", "Sheets of readings (.xlsx, .xls, .ods, .csv)")
+    seen = [each.observations for each in sheets if each.observations is not None]
+    read = morning_review.readings(desk.instance, desk.plan, desk.entries, seen, brought)
+    read.notes[:0] = [note for each in sheets for note in each.notes]
+    with above:
+        entering.tanks_table(desk, read.lines)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            count = sum(line.level is not None for line in read.lines)
+            st.caption(
+                f"{counted(count, 'reading')} for {counted(len(read.lines), 'tank')}. "
+                "A tank with none is as expected."
+            )
+            width = 3 if any(line.key[2] for line in read.lines) else 2
+            titles = *("Customer", "Product", "Tank")[:width], "Reading"
+            blank = {"Readings": [titles, *((*line.key[:width], None) for line in read.lines)]}
+            download_workbook("A sheet to fill in", lambda: workbook_bytes(blank), "readings")
+        if read.faults:
+            problem("A reading does not fit its tank.", read.faults)
+        if lines := _surprises(desk, read):
+            st.warning(f"{counted(len(lines), 'surprising reading')}.", icon=":material/warning:")
+            st.container(border=True, height=130 if lines[4:] else "content").text("\n".join(lines))
+        remarks(read.notes)
+    return read, len(seen) == len(sheets)
+
+
+def _surprises(desk: Desk, read: Readings) -> list[str]:
+    expected, levels = read.found.expected, read.found.levels
+    return morning_report.surprises(desk.instance, desk.entries.after, expected, levels)
+
+
+def _plan_again(
+    loaded: Loaded,
+    run: Run,
+    desk: Desk,
+    brought: Deliveries,
+    read: Readings,
+    shifts: list[tuple[int, str]],
+    weekly: list[Unclear],
+) -> None:
+    instance, plan, after = desk.instance, desk.plan, desk.entries.after
+    moved = advance(instance, plan, after, read.observations, weekly, brought.observations)
+    passed = periods_passed(state.store(), run)
+    days = days_driven(instance, plan, read.found, passed)
+    told = [
+        f"{day.title}, {each.customer}: {in_units(each.delivered, instance, each.product)} of "
+        f"{each.product} came, not {quantity(each.planned)}."
+        for day in days
+        for each in day.differences
+    ]
+    again = Replan(
+        moved.plan,
+        after,
+        locked=locked_trips(moved.plan, [(t - after, vehicle) for t, vehicle in shifts]),
+        readings=sum(line.level is not None for line in read.lines),
+        surprises=tuple(_surprises(desk, read)),
+        notes=tuple(dict.fromkeys([*told, *brought.notes, *read.notes, *moved.notes])),
+        passed=passed + after,
+        name=f"{day_title(moved.instance, passed + after)}: {moved.instance.name}",
+    )
     settings = make_settings(time_limit=first_effort(loaded, SECONDS).time_limit)
-    run_id = state.supervisor().start(state.keep_instance(later), settings, again=again)
-    if later.calendar.names:
-        state.store().rename(run_id, f"{period_titles(later)[0]}: {later.name}")
+    run_id = state.supervisor().start(state.keep_instance(moved.instance), settings, again=again)
+    desk.records.write(Driven(moved.instance.name, time.time(), days))
     st.session_state.pop("plan_tab", None)  # so that the new plan opens on its run sheets
     switch_to(PLAN, {"run": run_id})
-
-
-def _sheet(
-    instance: Instance, plan: Plan, expected: Levels, after: int, run: Run, notes: list[str]
-) -> Levels | None:
-    """None while a sheet is held that cannot be read."""
-    session, key = st.session_state, f"readings_{run.id}"
-    if dropped := drop_box("A sheet of readings (.xlsx, .xls, .ods, .csv)", "readings", many=True):
-        session[key] = dropped, {}, session.get("readings_drops")
-        st.rerun()
-    if key not in session:
-        rows = [("Customer", "Product", "Reading"), *((*tank, None) for tank in expected)]
-        blank = {"Readings": rows}
-        download_workbook("A sheet to fill in", lambda: workbook_bytes(blank), "readings")
-        return {}
-    files, asked, drop = session[key]
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.text(", ".join(name for name, _ in files))
-        st.button("Remove", icon=":material/close:", on_click=session.pop, args=(key, None))
-    given = Clarified(**{option: _answer(asked[option], f"{key}_{drop}") for option in asked})
-    try:
-        seen = read_readings(instance, expected, after, files, given, notes)
-        return take_stock(instance, plan, after, seen).levels
-    except InputError as error:
-        questions = {each.option: each for each in error.faults if isinstance(each, Question)}
-        if questions.keys() - asked.keys():
-            asked |= questions
-            st.rerun()
-        if faults := [str(each) for each in error.faults if not isinstance(each, Question)]:
-            problem(f"{counted(len(faults), 'fault')}. Mend the sheet and add it again.", faults)
-        return None
-
-
-def _answer(question: Question, key: str) -> str | None:
-    outcomes = dict(question.choices)
-    with st.container(border=True, gap="xsmall"):
-        st.text(f"{question.where}: {question.problem}.")
-        return st.selectbox(
-            "Read it as",
-            outcomes,
-            None,
-            format_func=lambda answer: f"{answer_title(answer)}: {outcomes[answer]}",
-            key=f"{key}_{question.option}",
-        )
-
-
-def _typed(
-    instance: Instance, expected: Levels, from_sheet: Levels, key: str, notes: list[str]
-) -> Levels | None:
-    """The sheet's readings with what is typed over them. None if one does not fit its tank."""
-    customers = instance.arrays.customer_index
-    tanks = sorted(expected, key=lambda tank: tank[0] not in customers)
-    rows = [(*t, room_for(instance, *t), expected[t], from_sheet.get(t)) for t in tanks]
-    frame = pd.DataFrame(rows, columns=["Site", "Product", "Holds", "Expected", "Reading"])
-    units = {product.id: instance.unit_of(product) for product in instance.products}
-    if len(set(units.values())) > 1:
-        frame.insert(2, "Unit", frame["Product"].map(units))
-    unit = "" if "Unit" in frame else next(iter(units.values()))
-    number = partial(st.column_config.NumberColumn, min_value=0, format=GRID_NUMBER)
-    edited = st.data_editor(
-        frame.astype({"Holds": float, "Reading": float}).round({"Holds": 3, "Expected": 3}),
-        column_config={
-            name: number(name + f" ({unit})" * bool(unit))
-            for name in ("Holds", "Expected", "Reading")
-        },
-        disabled=list(frame.columns[:-1]),
-        hide_index=True,
-        placeholder="–",
-        height=min(35 * len(rows) + 38, 388),
-        key=f"typed_{key}_{hash(tuple(from_sheet.items()))}",
-    )
-    levels, faults = {}, []
-    for tank, level in zip(tanks, edited["Reading"], strict=True):
-        try:
-            if pd.notna(level):
-                levels[tank] = fitted(instance, tank, float(level), notes)
-        except ValueError as error:
-            faults.append(f"{tank[0]}: {error}")
-    st.caption(
-        f"{counted(len(levels), 'reading')} for {counted(len(tanks), 'tank')}. Type more in the "
-        "last column. A tank with no reading is at its expected level."
-    )
-    if faults:
-        problem("A reading does not fit its tank.", faults)
-    return None if faults else levels
-
-
-def _surprises(lines: list[str]) -> None:
-    if lines:
-        st.warning(f"{counted(len(lines), 'surprising reading')}.", icon=":material/warning:")
-        height = 130 if len(lines) > 4 else None
-        st.container(border=True, height=height or "content").text("\n".join(lines))
