@@ -38,7 +38,6 @@ def part_tables(instance: Instance, part: str) -> list[pd.DataFrame]:
         if any(values := [getattr(record, info.attribute, None) for record in records])
         and not (name in _SELDOM_STATED and set(values) == {info.default})
         and not (name in COORDINATES and part != "depots")
-        and name != "ledger"  # mmirp's own bookkeeping
     ]
     stocks = [info for info in used if info.by_product]
     if len(instance.products) == 1 or not stocks:
@@ -72,6 +71,10 @@ def _columns(
             for heading in dict.fromkeys(heading for each in values for heading in each):
                 title = f"{heading} (note)" if heading in table else heading
                 table[title] = [each.get(heading) for each in values]
+        elif info.name == "ledger":
+            sizes = [[tank.size for own in each.values() for tank in own.tanks] for each in values]
+            if any(sizes):
+                table["Separate tanks"] = [" / ".join(map(quantity, each)) for each in sizes]
         elif info.name == "depot":
             table[info.label] = [value or instance.supplier.id for value in values]
         elif info.name in ("speed", "cost_per_distance", "cost_per_hour", "co2_per_distance"):

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from mmirp_app.present.instance_tables import part_tables
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.by_format import parse_files
 from mmirp_core.io.sheets.write.editing import draft_instance, draft_of
@@ -161,9 +162,12 @@ def test_levels_and_tickets_together():
 def test_the_levels_of_two_tanks_are_not_one_series():
     sites = "Customer,x,y,Tank no,Tank size|Mill,3,4,1,1000|Mill,3,4,2,200"
     rows = [f"Mill,{day(t)},1,{40 - 2 * t}|Mill,{day(t)},2,{50 - t}" for t in range(-20, 1)]
-    instance, _ = read(sites=sites, history="|".join(["Customer,Date,Tank no,Level %", *rows]))
+    instance, notes = read(sites=sites, history="|".join(["Customer,Date,Tank no,Level %", *rows]))
     assert state(instance) == (500, 22)
-    assert [tank.level for tank in instance.customers[0].ledger["Product"].tanks] == [400, 100]
+    tanks = instance.customers[0].ledger["Product"].tanks
+    assert [(tank.level, tank.use) for tank in tanks] == [(400, 20), (100, 2)]
+    assert part_tables(instance, "customers")[0]["Separate tanks"].tolist() == ["1,000 / 200"]
+    assert "ignored" not in notes
 
 
 def test_separate_tanks_have_their_own_dates_and_survive_a_workbook_and_the_editor():

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from mmirp_core.io.answers import Advice, Note, Setting
 from mmirp_core.io.labels import shortened
+from mmirp_core.io.sheets.apply.observed import tank_columns
 from mmirp_core.io.sheets.apply.today import level_dates
 from mmirp_core.io.sheets.grid import Table, letter, text_of
 from mmirp_core.io.sheets.layout import (
@@ -78,7 +79,7 @@ def guesses(tables: Sequence[Table]) -> list[str]:
         details = [c for c in table.columns(DETAILS) if c != dated]
         if kept := [c for c in details if not folded(table.headings[c]).startswith(DETAILS)]:
             notes.append(f"{table.place()}: kept {_listed(table, kept)} as notes, not as rules.")
-        if unread := [c for c in unread_columns(table) if c != dated]:
+        if unread := [c for c in unread_columns(table) if c not in (dated, *tank_columns(table))]:
             notes.append(f"{table.place()}: ignored {_with_values(table, unread)}.")
     return notes
 

@@ -12,7 +12,7 @@ import numpy as np
 from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply.flows import Timeline
 from mmirp_core.io.sheets.apply.logs import LEVEL, Key, Log, room_of
-from mmirp_core.io.sheets.apply.observed import coded
+from mmirp_core.io.sheets.apply.observed import coded, same_tank
 from mmirp_core.io.sheets.apply.opening import Opening, Seen
 from mmirp_core.io.sheets.apply.records import Record, first_day
 from mmirp_core.io.sheets.grid import Table
@@ -269,7 +269,10 @@ class History:
                 )
                 spans = past_use.from_levels(every[rows[kept]], units[kept], rooms[key], refills)
                 self._split |= {key[1]} if (units[kept].round(6) % 1).any() else set()
-            uses[key].append(spans.by_period(self._length if self._dated else 0))
+            uses[key].append(use := spans.by_period(self._length if self._dated else 0))
+            for own in sites[key[0]].get("ledger", {}).get(key[1], {}).get("tanks", ()):
+                if same_tank(own["name"], tank) and not own["use"] and (use >= 0).any():
+                    own["use"] = round(float(use[use >= 0][-4 * USUAL_PERIODS :].mean()), 4)
         log.report()
         return {key: _together(own) for key, own in uses.items()}
 
