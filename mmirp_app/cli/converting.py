@@ -129,8 +129,13 @@ def convert(
     min_delivery: Annotated[
         float | None, typer.Option(metavar="WEIGHT", help="The least that a visit brings.")
     ] = None,
+    distance_unit: Annotated[
+        str | None,
+        typer.Option(metavar="km|miles", help="What the firm counts in, if the file does not say."),
+    ] = None,
     speed: Annotated[
-        float | None, typer.Option(metavar="N", help="The distance driven in an hour.")
+        float | None,
+        typer.Option(metavar="N", help="The distance driven in an hour, in the firm's unit."),
     ] = None,
     service_hours: Annotated[
         float | None, typer.Option(metavar="H", help="The length of a visit.")

@@ -11,6 +11,7 @@ from mmirp_core.io.sheets.layout import COORDINATES, INFO, title_of
 from mmirp_core.io.sheets.values.kinds import meaning
 from mmirp_core.model.amounts import distance_name
 from mmirp_core.model.errors import Fault
+from mmirp_core.model.miles import names_miles
 
 CHOICES = {
     "distance": {
@@ -115,6 +116,7 @@ def _in_words(name: re.Match[str]) -> str:
 def _unit(name: str, instance: Instance) -> str:
     own = {instance.unit_of(product) for product in instance.products}
     far, currency = distance_name(instance), instance.currency
+    one = "mile" if names_miles(far) else far
     units: dict[str, str] = {
         "units": own.pop() if len(own) == 1 else "",
         "weight": instance.weight_unit,
@@ -124,8 +126,8 @@ def _unit(name: str, instance: Instance) -> str:
         "money/hour": currency,
         "money/unit": currency,
         "distance": far * (name not in COORDINATES),
-        "money/distance": currency and far and f"{currency}/{far}",
-        "co2/distance": instance.co2_unit and instance.co2_unit + f"/{far}" * bool(far),
-        "speed": far and f"{far}/h",
+        "money/distance": currency and far and f"{currency}/{one}",
+        "co2/distance": instance.co2_unit and instance.co2_unit + f"/{one}" * bool(far),
+        "speed": "mph" if one == "mile" else far and f"{far}/h",
     }
     return units.get(INFO[name].unit, "")

@@ -16,6 +16,7 @@ from mmirp_core.model import schema
 from mmirp_core.model.daily import Daily
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import FIELDS, Break, Product
+from mmirp_core.model.miles import LENGTHS, as_shown
 from mmirp_core.model.periods import period_labels
 
 _SELDOM_STATED = ("priority", "max_trips", "weight")  # shown only if one differs from the usual
@@ -28,6 +29,7 @@ def part_tables(instance: Instance, part: str) -> list[pd.DataFrame]:
 
     With several products, what goes by product is a second table, as it cannot be added up.
     """
+    instance = as_shown(instance, with_matrix=False)
     records: Any = instance.all_depots if part == "depots" else getattr(instance, part)
     if part == "products":
         records = [replace(each, counted_in=instance.unit_of(each)) for each in records]
@@ -77,7 +79,7 @@ def _columns(
                 table["Separate tanks"] = [" / ".join(map(quantity, each)) for each in sizes]
         elif info.name == "depot":
             table[info.label] = [value or instance.supplier.id for value in values]
-        elif info.name in ("speed", "cost_per_distance", "cost_per_hour", "co2_per_distance"):
+        elif info.name in (*LENGTHS, "cost_per_hour"):
             table[column_title(info.name, instance)] = values
         else:
             table[with_unit(_title(info, values), instance)] = [

@@ -16,6 +16,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.shortage import allowing_shortage, compared_cost
 
@@ -47,7 +48,7 @@ class Figures(NamedTuple):
     holding: float = 0.0
     co2_cost: float = 0.0
     trips: float = 0.0
-    distance: float = 0.0
+    distance: float = 0.0  # as the firm counts it
     co2: float = 0.0
     vehicles: float = 0.0  # on the road in the busiest period
     load: float = 0.0  # of the capacity that leaves the depots, in percent
@@ -72,7 +73,7 @@ class Figures(NamedTuple):
             holding=cost.holding,
             co2_cost=variant.co2_price * co2,
             trips=len(trips),
-            distance=sum(trip.distance for trip in trips),
+            distance=shown_distance(variant.instance, sum(trip.distance for trip in trips)),
             co2=co2,
             vehicles=max(Counter(shift.period for shift in evaluation.shifts).values(), default=0),
             load=float(100 * sum(trip.load for trip in trips) / (room or 1)),

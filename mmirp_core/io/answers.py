@@ -13,6 +13,7 @@ from mmirp_core.model.schema import NO_EXTRAS, whole
 
 AS_AT_START = "start"  # a closing cover
 _CHOICES = {
+    "distance_unit": ("km", "miles"),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
     "degrees": ("C", "F", "degree-days"),
@@ -151,6 +152,7 @@ class Answers:
     closing_cover: float | str | None = None  # periods of mean demand, or AS_AT_START
     reserve: float | None = None  # periods of mean demand
     min_delivery: float | None = None
+    distance_unit: str | None = None  # "km" or "miles", which `speed` and `vehicles` are in too
     speed: float | None = None
     service_hours: float | None = None
     reload_hours: float | None = None

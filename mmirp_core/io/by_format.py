@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ from mmirp_core.io.sheets.read.loading import (
 )
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import km_per_unit
 from mmirp_core.model.plan import Plan
 
 _BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white space
@@ -103,10 +105,14 @@ def parse_files(
         data = parse_json(content, file_name, answers.encoding, notes)
     else:
         raise InputError(f"{file_name} is not a .xlsx, .xls, .ods, .csv, .zip, .json or .dat file")
-    if isinstance(data, dict) and data.get("name") in (None, ""):
-        data["name"] = name
-    if isinstance(data, dict) and answers.storage_rule:
-        data["storage_rule"] = answers.storage_rule
+    if isinstance(data, dict):
+        if data.get("name") in (None, ""):
+            data["name"] = name
+        if answers.storage_rule:
+            data["storage_rule"] = answers.storage_rule
+        if answers.distance_unit:
+            data.setdefault("distance_unit", answers.distance_unit)
+        answers = replace(answers, speed=answers.speed and answers.speed * km_per_unit(data))
     return filled_instance(data, answers, notes)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from mmirp_core.model.arguments import evaluated
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.plan import Plan
 
 _TRIP = {"period": "int64", "vehicle": "str", "trip": "int64"}
@@ -18,7 +19,13 @@ def trips_frame(instance: Instance, plan: Plan | Evaluation) -> pd.DataFrame:
     """A row for each trip. Times are hours from the period's start, and NaN with no speed."""
     rows = [
         (
-            *(*trip.key, trip.depot, len(trip.calls), trip.load, trip.distance),
+            *(
+                *trip.key,
+                trip.depot,
+                len(trip.calls),
+                trip.load,
+                shown_distance(instance, trip.distance),
+            ),
             *(trip.route.depart if trip.hours is None else trip.departs, trip.returns),
             *(trip.co2, trip.fixed_cost, trip.transport_cost),
         )
@@ -36,7 +43,8 @@ def stops_frame(instance: Instance, plan: Plan | Evaluation) -> pd.DataFrame:
         (
             *(*trip.key, call.number, call.customer.id),
             *(call.deliver.get(product, 0) for product in products),
-            *(call.weight, call.on_board, call.leg, call.arrival, call.starts, call.leaves),
+            *(call.weight, call.on_board, shown_distance(instance, call.leg)),
+            *(call.arrival, call.starts, call.leaves),
             *(call.rest or (None, None) if "break" in instance.rules else ()),
         )
         for trip in evaluated(instance, plan).trips

@@ -4,6 +4,7 @@ import math
 from typing import SupportsIndex
 
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import is_in_km, names_miles, shown_distance
 from mmirp_core.model.wording import amount
 
 
@@ -40,19 +41,15 @@ def volume_text(instance: Instance, volume: float) -> str:
     return f"{amount(volume)} {instance.volume_unit}".strip()
 
 
-def is_in_km(instance: Instance) -> bool:
-    """Other distances are in the user's own unit."""
-    measured = instance.distance == "matrix" and bool(instance.road_source)
-    return measured or instance.distance == "great_circle"
-
-
 def distance_name(instance: Instance) -> str:
     """Empty if nothing names the unit."""
-    return "km" if is_in_km(instance) else instance.distance_unit
+    if is_in_km(instance):
+        return "miles" if names_miles(instance.distance_unit) else "km"
+    return instance.distance_unit
 
 
 def distance_text(instance: Instance, distance: float) -> str:
-    return f"{amount(distance)} {distance_name(instance)}".strip()
+    return f"{amount(shown_distance(instance, distance))} {distance_name(instance)}".strip()
 
 
 def units_text(instance: Instance, product: SupportsIndex | str, units: float) -> str:

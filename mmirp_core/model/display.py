@@ -7,6 +7,7 @@ from mmirp_core.model.amounts import money, weight_text
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.periods import period_labels, period_span
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import shown_cost
@@ -65,7 +66,8 @@ def result_html(
     if (later := evaluation.with_later.later) is not None:
         facts["Added to later cost"] = money(later, instance)
     facts["Trips"] = f"{len(evaluation.trips):,}"
-    facts["Distance"] = amount(round(sum(trip.distance for trip in evaluation.trips), 2))
+    far = sum(trip.distance for trip in evaluation.trips)
+    facts["Distance"] = amount(round(shown_distance(instance, far), 2))
     facts["Search"] = search
     rows = [
         (

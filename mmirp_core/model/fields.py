@@ -295,8 +295,9 @@ class InstanceFields:
         "", "Unit of volume", "What volumes and volume capacities are measured in, such as m³.",
         "text", rule=False)
     distance_unit: UnitName = entry(
-        "", "Unit of distance", "Of x and y or of your own distances, such as miles. Distances on "
-        "the globe or by road are always in km.", "text", rule=False)
+        "", "Unit of distance", "Of x and y or of your own distances, and of speeds, ranges and "
+        "rates. On the globe or by road it is km or miles: Edit converts the numbers when you "
+        "change it, and a JSON file holds km either way.", "text", rule=False)
     co2_unit: UnitName = entry(
         "kg", "Unit of CO₂", "What a vehicle's CO₂ per distance is measured in, such as kg or g. "
         "Changing it converts no number.", "text", rule=False)

@@ -11,6 +11,7 @@ from mmirp_core.model.distances import EARTH_RADIUS_KM
 from mmirp_core.model.fields import Site
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.miles import KM_IN_A_MILE, names_miles, shown_distance
 from mmirp_core.model.wording import clock_time, quoted
 
 _MOST_OF_A_KIND = 5
@@ -47,7 +48,7 @@ def likely_mistakes(instance: Instance) -> list[str]:
 def _misplaced(instance: Instance) -> Iterator[str]:
     sites = instance.sites
     if on_earth := [site for site in sites if site.lat is not None]:
-        yield from _misplaced_on_earth(on_earth)
+        yield from _misplaced_on_earth(on_earth, names_miles(instance.distance_unit))
     if instance.distance.startswith("euclidean") and len(sites) > 4:
         points = np.array([(site.x, site.y) for site in sites], dtype=float)
         away = np.hypot(*(points - np.median(points, axis=0)).T)
@@ -59,7 +60,7 @@ def _misplaced(instance: Instance) -> Iterator[str]:
             )
 
 
-def _misplaced_on_earth(sites: Sequence[Site]) -> Iterator[str]:
+def _misplaced_on_earth(sites: Sequence[Site], in_miles: bool) -> Iterator[str]:
     degrees = np.array([(site.lat, site.lon) for site in sites], dtype=float)
     lat, lon = degrees.T
     boxes = [(s <= lat) & (lat <= n) & (w <= lon) & (lon <= e) for s, n, w, e in _NOWHERE]
@@ -71,7 +72,8 @@ def _misplaced_on_earth(sites: Sequence[Site]) -> Iterator[str]:
     away, swapped = (_km(each, middle) for each in (points, _on_sphere(degrees[:, ::-1])))
     usual = _usual(away)
     for i, site in enumerate(sites):
-        far = f"{quoted(site.id)} is {away[i]:,.0f} km from the other sites"
+        length = f"{away[i] / KM_IN_A_MILE:,.0f} miles" if in_miles else f"{away[i]:,.0f} km"
+        far = f"{quoted(site.id)} is {length} from the other sites"
         if away[i] > max(_FAR_KM / 5, 4 * usual) and swapped[i] < min(away[i] / 4, 3 * usual + 100):
             yield f"{far}. Its latitude and longitude look swapped."
         elif away[i] > max(_FAR_KM, min(_FAR_RATIO * usual, 3_000 + 2 * usual)):
@@ -96,7 +98,7 @@ def _without_road(instance: Instance) -> Iterator[str]:
     """Routing programs write one huge number where they find no road."""
     if instance.distance != "matrix":
         return
-    legs = np.where(np.isfinite(instance.arrays.distance), instance.arrays.distance, 0)
+    legs = np.nan_to_num(shown_distance(instance, instance.arrays.distance), posinf=0)
     np.fill_diagonal(legs, 0)
     huge = legs > legs.max() / 2
     ordinary, sites = legs[~huge].max(), instance.sites

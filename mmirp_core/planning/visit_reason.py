@@ -12,6 +12,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.periods import during, period_span
 from mmirp_core.model.plan import Plan, Route, Stop, without_visits
 from mmirp_core.model.trips import Trip
@@ -90,6 +91,7 @@ def _passing(instance: Instance, planned: Evaluation, without: Evaluation, trip:
         return np.asarray(np.reshape(measures, (-1, 3)).sum(axis=0))
 
     distance, cost, missing_roads = driving(planned) - driving(without)
+    distance = shown_distance(instance, distance)
     far = f"{quantity(round(distance, 2))} {distance_name(instance) or 'in distance'}"
     vehicle, price = trip.route.vehicle, money(cost, instance)
     if len(trip.calls) == 1:

@@ -13,6 +13,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.distances import great_circles
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import KM_IN_A_MILE, is_in_km, names_miles, rescaled
 from mmirp_core.model.wording import quoted
 from mmirp_core.processes.worker import Report, unreported
 from mmirp_core.roads import places as on_road
@@ -56,7 +57,8 @@ def with_roads(
     places = places_of(instance)
     legs = np.zeros((2, len(places), len(places)))
     own = None if afresh else _own_legs(instance, report)
-    notes = _measure(source, places, range(len(places)), legs, report, most_gap_km, timeout, own)
+    every, in_miles = range(len(places)), names_miles(instance.distance_unit)
+    notes = _measure(source, places, every, legs, report, in_miles, most_gap_km, timeout, own)
     notes += _replaced(instance)
     if any(vehicle.speed for vehicle in instance.vehicles) and not instance.duration_matrix:
         notes.append("Driving times by road now take the place of the vehicles' speeds.")
@@ -85,7 +87,9 @@ def _own_legs(instance: Instance, report: Report) -> OwnLegs:
     if own.certain or not source or not map_folder(source.name):
         return own
     places = places_of(instance)
-    _measure(source, places, range(len(places)), np.zeros_like(own.legs), report, math.inf)
+    _measure(
+        source, places, range(len(places)), np.zeros_like(own.legs), report, most_gap_km=math.inf
+    )
     return own_legs(instance)
 
 
@@ -110,7 +114,7 @@ def _matrices_for(
     legs = np.array([table[np.ix_(old, old)] for table in tables if table is not None])
     if new and source.by_road:
         both = np.array([legs[0], legs[-1]])  # the user may have removed the driving times
-        notes = _measure(source, places, new, both, report)
+        notes = _measure(source, places, new, both, report, names_miles(instance.distance_unit))
         return _fields(source, *both[: len(legs)]), tuple(notes)
     if new and len(legs) > 1:
         raise RoadError(f"the driving times are your own, and {places[new[0]]} has none yet")
@@ -132,14 +136,16 @@ def legs_for(instance: Instance, place: RoadSite) -> tuple[Floats, tuple[str, ..
         return np.array([[straight[-1, :-1], straight[:-1, -1]]]), ()
     if why := obstacle(source.name):
         raise RoadError(why)
-    legs, notes = _legs_of_last(source, places)
+    legs, notes = _legs_of_last(source, places, names_miles(instance.distance_unit))
     return np.where(np.isnan(legs), np.inf, legs), notes
 
 
 @lru_cache(maxsize=64)  # a scenario is applied again and again
-def _legs_of_last(source: Source, places: tuple[RoadSite, ...]) -> tuple[Floats, tuple[str, ...]]:
+def _legs_of_last(
+    source: Source, places: tuple[RoadSite, ...], in_miles: bool
+) -> tuple[Floats, tuple[str, ...]]:
     legs, last = np.zeros((2, len(places), len(places))), len(places) - 1
-    notes = _measure(source, places, [last], legs, unreported)
+    notes = _measure(source, places, [last], legs, unreported, in_miles)
     return np.stack([legs[:, -1, :-1], legs[:, :-1, -1]], axis=1), tuple(notes)
 
 
@@ -195,6 +201,7 @@ def _measure(
     asked: Sequence[int],
     legs: Floats,
     report: Report,
+    in_miles: bool = False,
     most_gap_km: float = MOST_GAP_KM,
     timeout: float = TIMEOUT,
     own: OwnLegs | None = None,
@@ -205,7 +212,7 @@ def _measure(
     limits[asked] = most_gap_km
     with connected(source.name, report, timeout) as client:
         found = on_road.locate(client, places, report)
-        points = on_road.road_points(places, found, limits.tolist())
+        points = on_road.road_points(places, found, limits.tolist(), in_miles)
         for rows, columns in ((asked, range(len(places))), (rest, asked)):
             metres, seconds = client.table(
                 [points[i] for i in rows],
@@ -218,7 +225,7 @@ def _measure(
     legs[:, asked, asked] = 0
     has_road, kept = np.isfinite(legs[0]), own.laid_over(legs) if own else []
     reach = on_road.reach_notes(places, has_road | np.isfinite(legs[0]), list(asked))
-    gaps = (on_road.gap_note(places[i], found[i]) for i in asked)
+    gaps = (on_road.gap_note(places[i], found[i], in_miles) for i in asked)
     return [*reach, *filter(None, gaps), *kept]
 
 
@@ -229,11 +236,16 @@ def _straight(places: Sequence[RoadSite], source: Source) -> Floats:
 def _replaced(instance: Instance) -> list[str]:
     if instance.distance == "great_circle" or source_of(instance):
         return []
+    if names_miles(instance.distance_unit):
+        return ["The earlier distances are replaced."]
     return ["The earlier distances are replaced. They are now in km: check the costs per distance."]
 
 
 def _bare(instance: Instance) -> dict[str, Any]:
-    return dataclasses.replace(instance, distance_matrix=None, duration_matrix=None).to_dict()
+    """With no matrices, and with its vehicles in km."""
+    bare = dataclasses.replace(instance, distance_matrix=None, duration_matrix=None)
+    holds_miles = names_miles(instance.distance_unit) and not is_in_km(instance)
+    return rescaled(bare, KM_IN_A_MILE if holds_miles else 1).to_dict()
 
 
 def _fields(source: Source, *tables: Floats) -> dict[str, Any]:

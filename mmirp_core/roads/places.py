@@ -10,6 +10,7 @@ from mmirp_core.model.arrays import Flags
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.fields import Latitude, Longitude, Supplier
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import KM_IN_A_MILE
 from mmirp_core.model.schema import Id
 from mmirp_core.model.wording import quoted
 from mmirp_core.processes.worker import Report
@@ -78,7 +79,7 @@ def locate(client: Client, places: Sequence[RoadSite], report: Report) -> list[A
 
 
 def road_points(
-    places: Sequence[RoadSite], found: Sequence[Access], limits: Sequence[float]
+    places: Sequence[RoadSite], found: Sequence[Access], limits: Sequence[float], in_miles: bool
 ) -> list[Point]:
     """Or InputError with every site that is further from a road than its limit, in km."""
     faults, points = [], []
@@ -86,7 +87,11 @@ def road_points(
         if snap and snap.km <= limit:
             points.append(snap.point)
             continue
-        gap = f"is {_length(snap.km)} from the nearest road" if snap else "has no road near it"
+        gap = (
+            f"is {_length(snap.km, in_miles)} from the nearest road"
+            if snap
+            else "has no road near it"
+        )
         problem = (
             f"{gap}, so it seems to be off the map. Check its position (lat {place.lat:g}, "
             f"lon {place.lon:g}), or use a map that covers it. A road that the truck may not use "
@@ -98,16 +103,16 @@ def road_points(
     return points
 
 
-def gap_note(place: RoadSite, access: Access) -> str:
+def gap_note(place: RoadSite, access: Access, in_miles: bool) -> str:
     if access.snap and access.passes_over:
         return (
             f"The road nearest to {place} is cut off from the rest. Its distances are measured "
-            f"from another, {_length(access.snap.km)} away."
+            f"from another, {_length(access.snap.km, in_miles)} away."
         )
     if access.snap and access.snap.km > NEAR_KM:
         return (
-            f"The road nearest to {place} is {_length(access.snap.km)} away. Its distances are "
-            "measured from there."
+            f"The road nearest to {place} is {_length(access.snap.km, in_miles)} away. Its "
+            "distances are measured from there."
         )
     return ""
 
@@ -131,5 +136,7 @@ def reach_notes(places: Sequence[RoadSite], has_road: Flags, asked: Sequence[int
         yield f"There is no road from {places[tail]} to {places[head]}{more}."
 
 
-def _length(km: float) -> str:
+def _length(km: float, in_miles: bool) -> str:
+    if in_miles:
+        return f"{km / KM_IN_A_MILE:,.2f} miles"
     return f"{km * 1000:.0f} m" if km < 1 else f"{km:,.1f} km"

@@ -49,6 +49,8 @@ def as_mapping(body: dict[str, Any]) -> dict[str, Any]:
     old = schema.build(_Version1, body, {}, [])
     boxes: dict[str, Any] = {k.removesuffix("_<upload>"): v for k, v in old.answers.items()}
     answers = {option: boxes[box] for box, option in _OPTIONS.items() if box in boxes}
+    if boxes.get("Average speed (km/h)"):  # even where the costs are by the mile
+        answers["distance_unit"] = "km"
     for box, option in _MINUTES.items():
         if box in boxes:
             answers[option] = boxes[box] / 60 if _is_number(boxes[box]) else None

@@ -196,3 +196,10 @@ def test_the_command_takes_a_truck_and_remembers_it(region, address, tmp_path, m
     assert "truck" not in json.loads((tmp_path / "x.json").read_text())["road_source"]
     with pytest.raises(InputError, match="height"):
         Truck(height=float("nan"))
+
+
+def test_a_firm_that_counts_in_miles_is_told_in_miles(server):
+    in_km = firm(Farm=(8.5, -3))
+    instance, (note,) = with_roads(dataclasses.replace(in_km, distance_unit="miles"), server)
+    assert "0.41 miles away" in note
+    assert instance.distance_matrix == with_roads(in_km, server).instance.distance_matrix

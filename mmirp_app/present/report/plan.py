@@ -17,6 +17,7 @@ from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Vehicle
 from mmirp_core.model.given_up import given_up
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shown_cost
 from mmirp_core.model.trips import Trip
@@ -80,7 +81,7 @@ def sheets_html(
 ) -> bytes:
     """A printed page for each trip."""
     filters: dict[str, Callable[..., object]] = {
-        "leg": _leg,
+        "leg": partial(_leg, instance),
         "clock": _on_the_clock,
         "money": partial(labels.money, instance=instance),
         "duration": labels.hours_and_minutes,
@@ -143,7 +144,7 @@ def _period_rows(instance: Instance, evaluation: Evaluation) -> Rows:
             "Trips": len(trips),
             "Stops": sum(len(trip.calls) for trip in trips),
             "Delivered (weight)": rounded(sum(trip.load for trip in trips)),
-            "Distance": rounded(sum(trip.distance for trip in trips)),
+            "Distance": rounded(shown_distance(instance, sum(trip.distance for trip in trips))),
         }
         for t, title in enumerate(period_titles(instance), 1)
         if (trips := [trip for trip in evaluation.trips if trip.route.period == t])
@@ -170,9 +171,10 @@ def _on_the_clock(hours: float) -> str:
     return clock_time(minutes / 60) + f" (+{days})" * bool(days)
 
 
-def _leg(distance: float, trip: Trip) -> str:
+def _leg(instance: Instance, distance: float, trip: Trip) -> str:
     """To a tenth, unless the unit is so large that the whole trip is under 2."""
-    decimals = 1 if trip.distance >= 2 else 2
+    distance = shown_distance(instance, distance)
+    decimals = 1 if shown_distance(instance, trip.distance) >= 2 else 2
     least = 10**-decimals
     return f"< {least}" if 0 < distance < least else f"{distance:,.{decimals}f}"
 

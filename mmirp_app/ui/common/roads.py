@@ -15,8 +15,8 @@ from mmirp_core import Plan
 from mmirp_core.io.exports.road_lines import CREDIT, CREDIT_URL, is_by_road
 from mmirp_core.jobs import roads_jobs
 from mmirp_core.jobs.roads_jobs import RoadOutcome
-from mmirp_core.model.amounts import is_in_km
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.miles import KM_IN_A_MILE, is_in_km, names_miles
 from mmirp_core.roads import engine, matrices, sources
 from mmirp_core.roads.places import MOST_GAP_KM
 from mmirp_core.roads.truck import SIZES, USUAL_TRUCK, Truck, truck_in
@@ -51,7 +51,7 @@ def roads_button(loaded: Loaded) -> None:
         way = st.radio("Take the distances from", _ways(loaded), key=f"road_way_{loaded.id}")
         job = _detour_form(loaded) if way == DETOUR else _roads_form(loaded, way)
         if not is_in_km(loaded.instance):
-            st.caption("The new distances, in km, take the place of your own.")
+            st.caption(f"The new distances, in {_unit(loaded)[0]}, take the place of your own.")
         if job and (loaded.instance.distance_matrix or loaded.instance.duration_matrix):
             keep = st.checkbox("Keep the legs that I forbade and the times that I gave", True)
             job = partial(job, afresh=not keep)
@@ -103,6 +103,11 @@ def watch(key: str) -> None:
 
 def _key(loaded: Loaded) -> str:
     return f"roads-{loaded.id}"
+
+
+def _unit(loaded: Loaded) -> tuple[str, float]:
+    """Of the new distances: its name, and its length in km."""
+    return ("miles", KM_IN_A_MILE) if names_miles(loaded.instance.distance_unit) else ("km", 1)
 
 
 def _ways(loaded: Loaded) -> list[str]:
@@ -161,11 +166,12 @@ def _roads_form(loaded: Loaded, way: str) -> Callable[..., None] | None:
             0.05,
             help="A truck's driving time over a car's.",
         )
-        gap = st.number_input(
-            "Furthest from a road (km)",
+        unit, km = _unit(loaded)
+        gap = km * st.number_input(
+            f"Furthest from a road ({unit})",
             0.05,
             10_000.0,
-            MOST_GAP_KM,
+            MOST_GAP_KM / km,
             0.5,
             help="A site that is further than this from any road is refused.",
         )

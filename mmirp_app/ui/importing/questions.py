@@ -10,6 +10,8 @@ from mmirp_app.present.field_words import answer_title
 from mmirp_app.ui.importing.column_mapping import choose
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.answers import NO_ANSWERS, Answers, Question
+from mmirp_core.io.sheets.apply.column_units import figures_of
+from mmirp_core.io.sheets.apply.conversions import stated_length
 from mmirp_core.io.sheets.apply.history import USUAL_PERIODS
 from mmirp_core.io.sheets.apply.today import level_dates, starts_today
 from mmirp_core.io.sheets.grid import Sheet, Table
@@ -19,6 +21,7 @@ from mmirp_core.io.sheets.propose.sites import is_our_layout, likely_depots, pos
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
 from mmirp_core.io.sheets.values.numerals import plain_number
+from mmirp_core.io.sheets.values.units import MILES
 from mmirp_core.model.calendar import day_name
 from mmirp_core.model.limits import LARGEST_NUMBER, MOST
 from mmirp_core.model.wording import quoted
@@ -48,7 +51,7 @@ _PAST = {
     "deliveries": "Past deliveries",
 }
 _HIDDEN = {"read": "Read them", "skip": "Leave them out"}
-_USUAL_SPEED = 45.0
+_SPEEDS = {"km": ("km/h", 45.0), "miles": ("mph", 28.0)}  # with the usual one
 _PAUSES = {  # with their usual hours
     "service_hours": ("Unloading time (minutes a stop)", 0.25),
     "reload_hours": ("Reloading time (minutes between trips)", 0.5),
@@ -197,6 +200,9 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
                     given["periods"] = _count(upload, "periods", "Periods ahead", USUAL_PERIODS)
         if "supplier" in questions and "customers" in roles:
             given["supplier"] = _supplier(tables, roles, upload)
+        unit = ""
+        if "customers" in roles and not {"settings", "distances"} & roles.keys():
+            unit, given["distance_unit"] = _distance_unit(tables, roles["customers"], upload)
         if "vehicles" in questions:
             given["vehicles"] = _vehicles(upload)
         stored = any(table.has("storage", "tanks") for table in tables)
@@ -204,7 +210,7 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
         rule = "end_of_period" if ours else "on_delivery"
         given |= _horizon(rule if stored and "settings" not in roles else None, upload)
         if "customers" in roles and (not ours or "speed" in questions):
-            given |= _times(tables, roles["customers"], "speed" in questions, upload)
+            given |= _times(tables, "speed" in questions, unit, upload)
     return given
 
 
@@ -237,6 +243,18 @@ def _supplier(tables: Sequence[Table], roles: Mapping[str, Table], upload: Uploa
     return _record(upload, "supplier", answer, usual or None)
 
 
+def _distance_unit(tables: Sequence[Table], sites: Table, upload: Upload) -> tuple[str, str | None]:
+    """On the globe: the firm's unit, and the answer, which is None if the tables lead to it."""
+    if position_fields(sites) != ("lat", "lon"):
+        return "", None
+    fleets = (table for table in tables if table.role == "vehicles")
+    stated = stated_length([each for table in fleets for each in figures_of(table, NO_ANSWERS)])
+    usual = "miles" if stated == MILES else "km"
+    with _card("Distances"):
+        unit = _select(upload, "distance_unit", "We count in", {n: n for n in _SPEEDS}, usual)
+    return unit, None if unit == usual else unit
+
+
 def _vehicles(upload: Upload) -> object:
     said: Sequence[Mapping[str, object]] = upload.answers.get("vehicles") or ({}, {})
     hint = "In the units of demand. Give each vehicle its own under Instance, Edit, after loading."
@@ -259,7 +277,7 @@ def _vehicles(upload: Upload) -> object:
     return _record(upload, "vehicles", fleet, ())
 
 
-def _times(tables: Sequence[Table], sites: Table, needed: bool, upload: Upload) -> dict[str, Any]:
+def _times(tables: Sequence[Table], needed: bool, unit: str, upload: Upload) -> dict[str, Any]:
     """Values are proposed only where shifts or opening hours depend on them."""
     fields = {name for table in tables for name in (*table.fields, table.role)}
     timed = any(
@@ -274,9 +292,8 @@ def _times(tables: Sequence[Table], sites: Table, needed: bool, upload: Upload) 
         return given
     with _card("Times"):
         if drives:
-            in_km = position_fields(sites) == ("lat", "lon") and "distances" not in fields
-            label = "Average speed (km/h)" if in_km else "Average speed (distance an hour)"
-            usual = _USUAL_SPEED if timed and in_km else None
+            an_hour, usual = _SPEEDS.get(unit, ("distance an hour", None))
+            label, usual = f"Average speed ({an_hour})", usual if timed else None
             key, start = key_of("speed", usual, upload), upload.answers.get("speed", usual)
             speed = _amount(label, key, start, min_value=0.1, step=5.0)
             given["speed"] = _record(upload, "speed", speed, usual)

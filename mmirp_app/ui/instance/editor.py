@@ -2,7 +2,7 @@
 
 import hashlib
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -27,6 +27,7 @@ from mmirp_core.jobs import roads_jobs
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.fields import PERIOD_LISTS
 from mmirp_core.model.limits import MOST
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.plausibility import likely_mistakes
 from mmirp_core.roads.drafts import read_draft, without_source
 
@@ -133,11 +134,10 @@ def table_editor(loaded: Loaded, role: str) -> None:
         return
     rows = draft_cells.shown_rows(role, grid.draft[role], grid.periods)
     days = {str(n): name for n, name in enumerate(grid.periods, 1)}
+    units = replace(loaded.instance, distance_unit=editing.distance_unit(grid.draft))
     columns = {
         str(index): st.column_config.TextColumn(
-            name
-            if role in MATRICES
-            else days.get(name) or field_words.column_title(name, loaded.instance),
+            name if role in MATRICES else days.get(name) or field_words.column_title(name, units),
             help=None if role in MATRICES else _help(name, grid.periods),
             disabled=(index == 1 or role not in MATRICES) and name in _READ_ONLY,
             pinned=index == 1,
@@ -264,7 +264,9 @@ def _table_controls(loaded: Loaded, grid: _Grid) -> None:
             st.button("Yes, delete this table", on_click=_set_durations, args=(loaded, None, 1))
     elif grid.role == "durations":
         speed = next((v.speed for v in loaded.instance.vehicles if v.speed), _USUAL_SPEED)
-        label = f"Start from the distances at a speed of {speed:g}"
+        label = (
+            f"Start from the distances at a speed of {shown_distance(loaded.instance, speed):.3g}"
+        )
         st.button(label, on_click=_set_durations, args=(loaded, loaded.instance, speed))
 
 

@@ -8,6 +8,7 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import plot
 from mmirp_core import Evaluation
 from mmirp_core.io.labels import money, with_unit
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.rules import REMEDIES
 from mmirp_core.model.shortage import shown_cost
@@ -71,7 +72,9 @@ def _totals(loaded: Loaded, evaluation: Evaluation) -> dict[str, str]:
         ),
         **(later.unit_cost(loaded.instance, evaluation) if loaded.instance.goes_on else {}),
         "Trips": f"{len(trips):,}",
-        with_unit("Distance", loaded.instance): money(sum(trip.distance for trip in trips)),
+        with_unit("Distance", loaded.instance): money(
+            shown_distance(loaded.instance, sum(trip.distance for trip in trips))
+        ),
     }
 
 

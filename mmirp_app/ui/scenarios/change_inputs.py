@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from mmirp_app.present.field_words import column_title
 from mmirp_core import Instance
 from mmirp_core.cases.scenarios.changes import KINDS, MODES, Kind, Mode
 from mmirp_core.cases.scenarios.fleet_edits import usual_vehicle
 from mmirp_core.cases.scenarios.places import COORDINATES
 from mmirp_core.cases.scenarios.site_edits import NEW_DEPOT
 from mmirp_core.model.fields import FIELDS, Site
+from mmirp_core.model.miles import LENGTHS, as_shown, shown_distance
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.model.wording import amount
 from mmirp_core.roads.sources import source_of
@@ -193,14 +195,14 @@ def _vehicle_inputs(
                 "Otherwise like", names, names.index(usual), key=f"{key}_like", width=150
             )
             names = [found["like"]]
-        models = [each for each in instance.vehicles if each.id in names]
+        models = [each for each in as_shown(instance, False).vehicles if each.id in names]
         for name in _OF_A_VEHICLE:
             info, now = FIELDS["vehicles"][name], {getattr(each, name) for each in models}
             if not isinstance(given := vehicle.get(name), int | float | None):
                 continue  # a list by period, from a file
             shown = {amount(v) if isinstance(v, float) else "As now" if v else "None" for v in now}
             value = st.number_input(
-                info.label,
+                column_title(name, instance) if name in LENGTHS else info.label,
                 0.0,
                 value=None if given is None else float(given),
                 format="%g",
@@ -260,7 +262,7 @@ def _distance_table(
 ) -> dict[str, Any]:
     sites, distance = [site.id for site in instance.sites], instance.arrays.distance
     out, back = first.get("distances_out", ()), first.get("distances_in", ())
-    both = np.array([distance[model], distance[:, model]])
+    both = shown_distance(instance, np.array([distance[model], distance[:, model]]))
     if len(out or back) == len(back or out) == len(sites):
         both = np.array([out or back, back or out], dtype=float)
     st.caption("Its distances, as this instance has a matrix. A blank is no road.")

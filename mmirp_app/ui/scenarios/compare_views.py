@@ -22,6 +22,7 @@ from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.io.labels import counted, quantity, shortened, with_unit
 from mmirp_core.model.amounts import distance_name
 from mmirp_core.model.arrays import Flags, Floats
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.plotting.by_period import by_period_figure
 from mmirp_core.plotting.co2 import co2_figure
@@ -154,7 +155,8 @@ def routes(loaded: Loaded, cases: list[Case]) -> None:
         sites = sites_on_roads(loaded) if same else site_map(instance)
         trips = [trip for trip in evaluation.trips if trip.route.period == t + 1]
         name = shortened(case.scenario.name, 40)
-        far = f"{quantity(sum(trip.distance for trip in trips))} {distance_name(instance)}".strip()
+        driven = shown_distance(instance, sum(trip.distance for trip in trips))
+        far = f"{quantity(driven)} {distance_name(instance)}".strip()
         with column:
             st.text(f"{name}: {counted(len(trips), 'trip')}, distance {far}")
             plot_map(loaded, plot_routes(instance, evaluation, t + 1, sites=sites), f"routes_{n}")

@@ -26,6 +26,7 @@ from mmirp_core.cases.sweeps.design import (
     steps,
 )
 from mmirp_core.io.labels import counted
+from mmirp_core.model.miles import shown_distance
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
 
 _NO_CO2 = "Give the vehicles a CO₂ per distance first, under Instance, Edit."
@@ -126,7 +127,7 @@ def _label(name: str) -> str:
 
 def _first_range(instance: Instance, name: str, mode: Mode) -> _Range:
     largest = float(f"{instance.arrays.capacity.max():.1g}")
-    out = instance.arrays.distance[0]
+    out = shown_distance(instance, instance.arrays.distance[0])
     far = float(f"{out[np.isfinite(out)].max() or 1:.1g}")
     ranges: dict[str, _Range] = {
         "max_distance": (2 * far, 6 * far, far),

@@ -18,7 +18,7 @@ from mmirp_core.model.wording import nearest, quoted
 class Edit:
     change: Change
     before: Instance
-    data: Record  # `before` in its JSON form, to be changed in place
+    data: Record  # `before` in its JSON form, to be changed in place; its vehicles as shown
 
     def chosen(self, what: str) -> list[Record]:
         """The vehicles, customers or products that the change names, or else all."""

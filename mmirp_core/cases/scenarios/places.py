@@ -14,6 +14,7 @@ from mmirp_core.model.distances import distance_matrix
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.fields import Site, Supplier
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import km_per_unit
 from mmirp_core.roads.common import RoadError
 from mmirp_core.roads.matrices import legs_for
 from mmirp_core.roads.places import RoadSite
@@ -118,7 +119,8 @@ def _stated(instance: Instance, change: Change) -> Floats:
         if given and len(given) != sites:
             problem = f"needs {sites} values ({_order(instance)}) and has {len(given)}"
             raise InputError([Fault(problem, name)])
-    return np.nan_to_num(np.array([out or back, back or out], dtype=float), nan=np.inf)
+    both = np.array([out or back, back or out], dtype=float) * km_per_unit(instance)
+    return np.nan_to_num(both, nan=np.inf)
 
 
 def _straight(instance: Instance, site: Record) -> Floats:

@@ -19,6 +19,7 @@ from mmirp_core.model import schema
 from mmirp_core.model.daily import come_round, mark_daily
 from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import as_held, as_shown
 from mmirp_core.model.schema import NO_EXTRAS, Id
 from mmirp_core.model.variants import as_divisible_as
 from mmirp_core.model.wording import quoted
@@ -102,11 +103,12 @@ def vary(
             ways = choices(change, instance)
             way, most = ways[choice % len(ways)], max(most, len(ways))
             made[number - first_number] = way.change
-            edit = Edit(way.change, instance, instance.to_dict())
+            edit = Edit(way.change, instance, as_shown(instance, with_matrix=False).to_dict())
             mark_daily(edit.data)
             notes += filter(None, [way.note, EDITS[way.change.change](edit)])
             come_round(edit.data)
-            instance = as_divisible_as(instance, Instance.from_dict(edit.data))
+            edited = as_held(Instance.from_dict(edit.data), with_matrix=False)
+            instance = as_divisible_as(instance, edited)
     priced = tuple(
         dataclasses.replace(v, cost_per_distance=v.cost_per_distance + price * v.co2_per_distance)
         for v in instance.vehicles

@@ -30,6 +30,7 @@ from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import Site
 from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import km_per_unit, shown_distance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.trips import Call, Trip
 from mmirp_core.model.wording import clock_time, quoted
@@ -108,7 +109,8 @@ def _about(
         "vehicle": trip.route.vehicle,
         **({"trip": trip.number} if numbered else {}),
         "load_weight": trip.load,
-        "distance": trip.distance,
+        "distance": shown_distance(instance, trip.distance),
+        **({"distance_unit": "miles"} if km_per_unit(instance) != 1 else {}),
         "hours": trip.hours,
         "cost": trip.fixed_cost + trip.transport_cost,
         "load": trip.loading,

@@ -16,12 +16,13 @@ from mmirp_core.io.exports.trip_facts import (
     wait_before,
     waiting_hours,
 )
-from mmirp_core.model.amounts import distance_name, is_in_km
+from mmirp_core.model.amounts import distance_name
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import FIELDS, UNIT_NAMES
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.given_up import given_up
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import is_in_km, shown_distance
 from mmirp_core.model.periods import are_named, period_labels, period_titles
 from mmirp_core.model.shortage import shown_cost
 from mmirp_core.model.trips import Call, Trip, TripKey
@@ -94,20 +95,21 @@ def trip_names(evaluation: Evaluation) -> dict[TripKey, str]:
 
 def distance_unit(instance: Instance) -> str:
     """To follow a heading."""
-    return " (km)" if is_in_km(instance) else ""
+    return f" ({distance_name(instance)})" if is_in_km(instance) else ""
 
 
 def summary_rows(
     instance: Instance, evaluation: Evaluation, lower_bound: float | None = None
 ) -> Rows:
     cost, trips = shown_cost(instance, evaluation), evaluation.trips
+    far = sum(trip.distance for trip in trips)
     figures = {
         "Total cost": cost.total,
         **{f"{COST_NAMES[part]} cost": value for part, value in cost.parts.items()},
         "Trips": len(trips),
         "Stops": sum(len(trip.route.stops) for trip in trips),
         "Delivered (weight)": sum(trip.load for trip in trips),
-        f"Distance{distance_unit(instance)}": sum(trip.distance for trip in trips),
+        f"Distance{distance_unit(instance)}": shown_distance(instance, far),
     }
     if (later := evaluation.with_later.later) is not None:
         figures["Added to later cost"] = later
@@ -144,7 +146,7 @@ def trip_rows(instance: Instance, evaluation: Evaluation) -> Rows:
         measures = {
             "Full (%)": 100 * trip.load / data.payload[k],
             "Volume": trip.volume if "volume_capacity" in instance.rules else None,
-            "Distance": trip.distance,
+            "Distance": shown_distance(instance, trip.distance),
             "Hours": trip.hours,
             "Waiting": waiting_hours(trip) or None,
             "Reloading": data.reload_hours[k] * (trip.number > 1) or None,
@@ -176,7 +178,12 @@ def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
         return [
             trip.depot if instance.depots else None,
             _clock(departure(trip), clocked and first),
-            *(call.number, site.id, *map(exact, amounts), rounded(call.leg)),
+            *(
+                call.number,
+                site.id,
+                *map(exact, amounts),
+                rounded(shown_distance(instance, call.leg)),
+            ),
             None if clocked else rounded(call.arrival),
             _clock(call.arrival, clocked),
             rounded(wait_before(call) or None),

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from mmirp_core.model.amounts import is_in_km
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import is_in_km
 
 CREDIT = "© OpenStreetMap contributors"  # wherever a road's shape or length is shown or exported
 CREDIT_URL = "https://www.openstreetmap.org/copyright"

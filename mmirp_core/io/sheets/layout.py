@@ -7,7 +7,9 @@ from mmirp_core.model import fields as model
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.own_rules import FORMER_FIELDS
 
-VERSION = 1
+# On the globe and by road, version 1 is in km whatever its unit of distance. Version 2 is in that
+# unit, and is written only where it differs.
+VERSION = 2
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
 
 WEATHER = "weather"  # a table whose own reader finds its columns

@@ -66,7 +66,7 @@ def test_a_draft_gets_the_columns_tables_and_settings_added_since():
 
 def test_a_newer_draft_is_refused():
     with pytest.raises(InputError, match="newer"):
-        editing.parse_draft(b'{"version": 2, "tables": {}}')
+        editing.parse_draft(b'{"version": 3, "tables": {}}')
 
 
 def test_renamed_depots_and_vehicles_reach_the_tables_that_name_them():

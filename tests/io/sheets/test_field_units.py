@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from mmirp_core.io.sheets.layout import INFO
+from mmirp_core.model.miles import LENGTHS, POWERS
 from tests.io.sheets.helpers import faults, read
 
 SITES = "Name,Lat,Lon,Use per day (kg)\nA,52,4.1,5"
@@ -26,6 +27,7 @@ SITES = "Name,Lat,Lon,Use per day (kg)\nA,52,4.1,5"
 )
 def test_a_column_follows_the_unit_of_its_field(monkeypatch, unit, written, value):
     monkeypatch.setitem(INFO, "shift_cost", replace(INFO["shift_cost"], unit=unit))
+    monkeypatch.setitem(LENGTHS, "shift_cost", POWERS.get(unit, 0))
     heading = f"Figure ({written})"
     given = {"periods": 2, "vehicles": (), "columns": {heading: "shift_cost"}}
     fleet = f"Truck,Payload (kg),{heading}\nT,900,42"

@@ -203,7 +203,7 @@ def test_padded_ids_merged_cells_and_numbers_as_text():
             b"storage_rul",
             'nearest known setting is "storage_rule"',
         ),
-        ("settings.csv", b"version,1", b"version,2", "a newer mmirp"),
+        ("settings.csv", b"version,1", b"version,3", "a newer mmirp"),
         ("distances.csv", b"Mill,5,0", b"Mill,,0", r'row 3 ."Mill"., column B .*a blank is not 0'),
     ],
 )

@@ -28,7 +28,7 @@ from mmirp_core.io.sheets.layout import (
 )
 from mmirp_core.io.sheets.values import numerals, units
 from mmirp_core.io.sheets.values.cells import Cells, Scale
-from mmirp_core.io.sheets.values.units import HOUR, KM, Unit
+from mmirp_core.io.sheets.values.units import HOUR, KM, MILES, Unit
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.wording import quoted
@@ -49,6 +49,13 @@ def tidy(number: float) -> float:
     return float(f"{number:.12g}")
 
 
+def stated_length(columns: Sequence[Figures]) -> Unit | None:
+    """That of a cost comes first."""
+    lengths = [each.per_length for each in columns if each.kind.endswith("/distance")]
+    lengths += [c.unit for kind in ("speed", "distance") for c in columns if c.kind == kind]
+    return _first(unit for unit in lengths if unit and unit.measure == "length")
+
+
 class Conversions:
     """Fills `cells.scales`."""
 
@@ -66,7 +73,7 @@ class Conversions:
         # By kind of field: the unit that all are converted to, if anything names one.
         self._wanted = self._other_units() | self._declared
         self._wanted |= {kind: _first(self._amounts[kind]) for kind in AMOUNTS}
-        if on_earth:
+        if on_earth and (self._wanted["distance"] != MILES or settings.get("version") == 1):
             self._wanted["distance"] = None  # km, which needs no saying
         scales = {each: self._scale(each) for each in self._columns}
         scaled = {each[:2] for each, scale in scales.items() if scale or each.beside}
@@ -84,12 +91,10 @@ class Conversions:
                 product.setdefault("counted_in", name)
 
     def _other_units(self) -> dict[str, Unit | None]:
-        """The first that a column states. Of lengths, that of a cost comes first."""
+        """The first that a column states."""
         columns = self._columns
-        lengths = [each.per_length for each in columns if each.kind.endswith("/distance")]
-        lengths += [c.unit for kind in ("speed", "distance") for c in columns if c.kind == kind]
         return {
-            "distance": _first(unit for unit in lengths if unit and unit.measure == "length"),
+            "distance": stated_length(columns),
             "volume": _first(each.unit for each in columns if each.kind == "volume"),
             "co2": _first(each.unit for each in columns if each.is_co2_by_mass),
         }

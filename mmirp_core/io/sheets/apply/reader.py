@@ -35,10 +35,15 @@ from mmirp_core.io.sheets.values.units import DAY
 from mmirp_core.model.consistency import TIMED
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
+from mmirp_core.model.miles import as_held, km_per_unit
 from mmirp_core.model.periods import are_named
 from mmirp_core.model.schema import plain
 from mmirp_core.model.wording import quoted
 
+_VERSION_1 = (
+    "The tables are version 1, so their distances, speeds and rates were read in km, and are shown "
+    "in miles. If you typed them in miles, set version to 2 in the settings."
+)
 _TO_SKIP = {"To leave it out": Setting("hidden", "skip")}
 _TO_FIT_LATER = {"If only what is left after demand must": Setting("storage_rule", "end_of_period")}
 
@@ -77,9 +82,10 @@ def read_tables(
     for table in used:
         column_checks.check_row_widths(cells, table)
     column_checks.ask_about_unread_numbers(cells, [*used, *filter(None, [levels])])
-    document = {"format": FORMAT, "version": VERSION, "name": name}
     history = History(cells, past, levels) if past or levels else None
-    document |= _document(cells, by_role, tables, history)
+    document = _document(cells, by_role, tables, history)
+    in_km = document.pop("version", None) == 1
+    document = {"format": FORMAT, "version": VERSION, "name": name} | document
     if of_a_firm := is_a_firms_sheet(used):
         document.setdefault("goes_on", True)
     try:
@@ -91,6 +97,9 @@ def read_tables(
         doubt_hours_out_of_reach(cells, instance)
     if cells.faults:
         raise InputError(cells.faults)
+    if in_km and km_per_unit(instance) != 1:
+        cells.note(_VERSION_1)
+    instance = instance if in_km else as_held(instance)
     if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
         advice = {"If the plan starts then": Setting("first_day", str(title.day))}
         cells.note(Note(f"{title.place} is dated {quoted(title.text)}.", advice))
@@ -120,7 +129,10 @@ def _document(
     on_earth = sites.position_fields(tables["customers"]) == ("lat", "lon")
     read = [t for role, t in tables.items() if role != "vehicles" or not cells.answers.vehicles]
     logs = [history.levels.table] if history and history.levels else []
-    conversions = Conversions(cells, read + logs, on_earth and "distances" not in tables, document)
+    on_earth = bool(document.get("road_source")) if "distances" in tables else on_earth
+    if cells.answers.distance_unit:
+        document.setdefault("distance_unit", cells.answers.distance_unit)
+    conversions = Conversions(cells, read + logs, on_earth, document)
     places, hint = Places(cells, tables), column_checks.unread_hint(proposed)
     document |= {"supplier": places.supplier, "depots": places.depots}
     document["customers"] = list(places.customers.values())

@@ -33,7 +33,7 @@ def read_settings(cells: Cells, table: Table) -> Record:
             settings[name] = value
         seen.add(name)
         cells.origins[(name or text,)] = (table, row, column)
-    if (version := settings.pop("version", layout.VERSION)) != layout.VERSION:
+    if (version := settings.get("version", 1)) not in (1, layout.VERSION):
         raise InputError(f"the tables are version {version:g}; a newer mmirp wrote them")
     return settings
 

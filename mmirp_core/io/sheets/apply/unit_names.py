@@ -18,8 +18,6 @@ _CURRENCY = re.compile(r"(?i)[€$£¥₹]|(?<![a-z])(?:euro?|usd|dollar|gbp|chf
 def declared(settings: Mapping[str, Any], tables: Sequence[Table]) -> dict[str, Unit]:
     """By kind of field: the unit of bare numbers, into which any others are converted."""
     names = {kind: settings.get(f"{kind}_unit") for kind in NAMED}
-    if settings.get("road_source"):  # then they are in km, whatever the setting says
-        del names["distance"]
     for table in (table for table in tables if table.role == "products"):
         own = {row.text(table.column("counted_in")) for row in table.rows}
         names["units"] = own.pop() if len(own) == 1 else None

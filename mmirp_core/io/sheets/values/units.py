@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from mmirp_core.io.sheets.grid import Measured
 from mmirp_core.io.sheets.layout import words
 from mmirp_core.io.sheets.vocabulary import IDEAS, PHRASES, TABLE_NAMES
+from mmirp_core.model.miles import KM_IN_A_MILE
 
 
 class Unit(NamedTuple):
@@ -18,6 +19,7 @@ class Unit(NamedTuple):
 
 DAY, WEEK, MONTH, YEAR = 24.0, 168.0, 730.0, 8760.0
 KM, HOUR, MINUTE = Unit("km", "length"), Unit("hours", "time"), Unit("minutes", "time", 1 / 60)
+MILES = Unit("miles", "length", KM_IN_A_MILE)
 _SPELLINGS = {
     Unit("kg", "mass"): "kg kilo kilogram kilogramm kilogramme kilogramo",
     Unit("g", "mass", 0.001): "g gram gramm",
@@ -44,7 +46,7 @@ _SPELLINGS = {
     Unit("mm", "length", 1e-6): "mm",
     Unit("inches", "length", 2.54e-5): "inch inches zoll pouce pulgada",
     Unit("ft", "length", 0.0003048): "ft feet",
-    Unit("miles", "length", 1.609344): "mi mile meilen",
+    MILES: "mi mile meilen",
     Unit("seconds", "time", 1 / 3600): "s sec second sekunden seconden",
     MINUTE: "mins minute minuten minuto minuti",
     HOUR: "h hr hour std stunde stunden uur uren heure hora ore",

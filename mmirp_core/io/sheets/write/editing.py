@@ -7,6 +7,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from mmirp_core.io.answers import Answers
@@ -32,13 +33,14 @@ from mmirp_core.io.sheets.write.writer import whole_tables
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import LENGTHS, is_in_km, km_per_unit, times
 from mmirp_core.model.own_rules import FORMER_FIELDS
 from mmirp_core.model.wording import quoted
 
 TextRows = list[list[str]]  # the header first
 Draft = dict[str, TextRows]
 
-FORMAT, VERSION = "mmirp-draft", 1
+FORMAT, VERSION = "mmirp-draft", 2  # version 1 is in km on the globe and by road
 _UNEDITED = ("periods", "version", "least_shortage")  # the table of periods gives the horizon
 _ID, _OWNER, _PRODUCT = 1, 1, 2  # columns: of a table of ids; of the demand table
 _NAMED_TOGETHER = (("customers",), ("products",), ("vehicles",), DEPOTS)  # no name twice in each
@@ -69,7 +71,7 @@ def parse_draft(content: bytes) -> Draft:
     """With today's tables, columns and settings, whichever it was saved with."""
     try:
         stored = json.loads(content)
-        if stored.get("version", VERSION) != VERSION:
+        if (version := stored.get("version", 1)) not in (1, VERSION):
             raise InputError("a newer mmirp saved these edits")
         draft: Draft = stored["tables"] if "version" in stored else stored  # the first had none
         if not all(isinstance(cell, str) for rows in draft.values() for r in rows for cell in r):
@@ -86,6 +88,8 @@ def parse_draft(content: bytes) -> Draft:
         listed = {*_UNEDITED, *(row[1] for row in draft["settings"])}
         draft["settings"] += [[s, s, "", meaning(s) or ""] for s in SETTINGS if s not in listed]
         aligned(draft)
+        if version == 1:
+            draft = _rescaled(draft, 1 / km_per_unit(_measures(draft)))
     except (AttributeError, LookupError, TypeError, ValueError):
         raise InputError("it does not hold an instance's tables") from None
     return draft
@@ -138,7 +142,9 @@ def with_distances(draft: Draft, source: Instance | None) -> Draft:
     """The distances of `source` as a table to edit, or with None no table."""
     # Left blank, the setting follows the tables.
     settings = [[*r[:2], "", *r[3:]] if r[1] == "distance" else r for r in draft["settings"]]
-    return draft | {"distances": _square(source, 1, 6), "settings": settings}
+    unit = {"distance": "great_circle", "distance_unit": distance_unit(draft)}
+    divisor = km_per_unit(unit) if source and is_in_km(source) else 1
+    return draft | {"distances": _square(source, divisor, 6), "settings": settings}
 
 
 def with_durations(draft: Draft, source: Instance | None, speed: float = 1) -> Draft:
@@ -188,7 +194,44 @@ def with_table(draft: Draft, role: str, rows: TextRows) -> Draft:
     """The draft after an edit. Deleted ids are listed under "gone" until it is aligned."""
     kept = {row[0] for row in rows}
     gone = [[role, row[0]] for row in draft[role] if row[0] and row[0] not in kept]
-    return draft | {role: rows, "gone": [*draft.get("gone", []), *gone]}
+    edited = draft | {role: rows, "gone": [*draft.get("gone", []), *gone]}
+    if role == "settings" and all(map(is_in_km, both := (_measures(draft), _measures(edited)))):
+        return _rescaled(edited, km_per_unit(both[0]) / km_per_unit(both[1]))
+    return edited
+
+
+def distance_unit(draft: Draft) -> str:
+    return _measures(draft)["distance_unit"]
+
+
+def _measures(draft: Draft) -> dict[str, str]:
+    """Its settings. Left blank, that for distance follows the tables."""
+    settings, (header, *rows) = {r[1]: r[2].strip() for r in draft["settings"]}, draft["customers"]
+    if draft["distances"][1:]:
+        return settings | {"distance": "matrix"}
+    on_earth = not settings["distance"] and any(row[header.index("lat")] for row in rows)
+    return settings | {"distance": "great_circle"} if on_earth else settings
+
+
+def _rescaled(draft: Draft, factor: float) -> Draft:
+    """The same lengths in another unit. A cell that is no plain number may name its own."""
+    if factor == 1:
+        return draft
+
+    def scaled(text: str, power: int = 1) -> str:
+        with suppress(ValueError):
+            return text_of(times(float(text), factor**power)) or text
+        return text
+
+    def vehicle(name: str, text: str) -> str:
+        return scaled(text or text_of(INFO[name].default or None), LENGTHS[name])
+
+    header, *rows = draft["vehicles"]
+    for_each = (zip(header, row, strict=True) for row in rows if any(row))
+    fleet = [[vehicle(n, text) if n in LENGTHS else text for n, text in row] for row in for_each]
+    sites, *legs = draft["distances"]
+    legs = [[*row[:2], *map(scaled, row[2:])] for row in legs]
+    return draft | {"vehicles": [header, *fleet], "distances": [sites, *legs]}
 
 
 def _records(draft: Draft, roles: Sequence[str]) -> list[tuple[str, list[_Record]]]:

@@ -1,7 +1,7 @@
 """The workbook to start from: a small invented instance, and a sheet that explains the rest."""
 
 from mmirp_core.io.sheets.apply.column_checks import HELP_SHEET
-from mmirp_core.io.sheets.layout import COLUMNS, FURTHER, INFO
+from mmirp_core.io.sheets.layout import COLUMNS, FURTHER, INFO, VERSION
 from mmirp_core.io.sheets.values.kinds import meaning
 from mmirp_core.io.sheets.write.writer import instance_tables
 from mmirp_core.io.table_files import workbook_bytes
@@ -64,9 +64,9 @@ def template_instance() -> Instance:
 
 def template_workbook() -> bytes:
     tables = instance_tables(template_instance())
-    # Left blank, these two follow whatever the user fills in.
+    # So these follow whatever the user fills in.
     for row in tables["settings"]:
-        row[1] = None if row[0] in ("periods", "distance") else row[1]
+        row[1] = {"periods": None, "distance": None, "version": VERSION}.get(row[0], row[1])
     tables["settings"][-1:-1] = [[name, None, meaning(name)] for name in UNIT_NAMES]
     guide: list[list[str | None]] = [["sheet", "column", "meaning"]]
     for role, columns in COLUMNS.items():

@@ -19,6 +19,7 @@ from mmirp_core.io.table_files import csv_bytes, workbook_bytes
 from mmirp_core.model.daily import mark_daily
 from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.miles import as_shown, km_per_unit
 
 Rows = list[list[Any]]  # the header first
 
@@ -37,8 +38,9 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
 
 
 def whole_tables(instance: Instance) -> dict[str, Rows]:
-    data, periods = instance.to_dict(), range(1, instance.periods + 1)
+    data, periods = as_shown(instance).to_dict(), range(1, instance.periods + 1)
     mark_daily(data)
+    version = 1 if km_per_unit(instance) == 1 else layout.VERSION
     tables: dict[str, Rows] = {role: [list(columns)] for role, columns in COLUMNS.items()}
     for role in (*PARTS, "depots"):
         records = [data[role]] if role == "supplier" else data.get(role, [])
@@ -66,7 +68,7 @@ def whole_tables(instance: Instance) -> dict[str, Rows]:
     labels = [spelled(label) for label in instance.period_labels] or [""] * instance.periods
     tables["periods"] += [[t, label or None] for t, label in zip(periods, labels, strict=True)]
     for name in layout.SETTINGS:
-        value = layout.VERSION if name == "version" else getattr(instance, name)
+        value = version if name == "version" else getattr(instance, name)
         tables["settings"].append([name, cell_of(name, value), meaning(name)])
     return tables
 
