@@ -29,7 +29,7 @@ RUN: dict[str, Any] = {"method": "maga", "time_limit": None, "generations": None
 PARAMS = tuple(asdict(METHODS["maga"].defaults))
 LARGEST_WHOLE = 2**53 - 1  # that a browser holds exactly
 SHORTEST_LIMIT = 0.1  # seconds
-_ELSEWHERE = ("tab", "instance", "run")  # read by the page itself
+_ELSEWHERE = ("tab", "instance", "run", "runs")  # read by the page itself
 
 
 @dataclass(frozen=True)

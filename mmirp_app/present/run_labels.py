@@ -17,12 +17,16 @@ def run_label(run: Run) -> str:
     if run.outcome.kept or not method.genetic:
         return name + ("Kept plan" if run.outcome.kept else method.label)
     changed = [
-        f"{PARAMETERS[name].label.lower()} {amount(params[name])}"
+        f"{PARAMETERS[name].label.lower()} {_text(params[name])}"
         for name, usual in asdict(method.defaults).items()
-        if name != "adaptation" and params[name] != usual
+        if name != "adaptation" and params.get(name, usual) != usual
     ]
     parts = [method.label, _RULES[params["adaptation"]], *changed, f"seed {run.settings['seed']}"]
     return name + ", ".join(parts)
+
+
+def _text(value: float | str) -> str:
+    return value if isinstance(value, str) else amount(value)
 
 
 def distinct_labels(runs: Sequence[Run], with_seeds: bool = True) -> dict[str, str]:

@@ -4,9 +4,9 @@ import dataclasses
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, with_config
+from pydantic import Field, WrapValidator, with_config
 
 from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault, InputError
@@ -17,6 +17,12 @@ from mmirp_core.model.wording import amount, nearest, quoted
 
 Adaptation = Literal["operator", "paper", "off"]
 Formulation = Literal["strong", "paper"]
+# Each is a function in maga/operators.
+Selection = Literal["wheel", "tournament", "rank"]
+Crossover = Literal["either", "periods", "customers", "uniform"]
+Mutation = Literal["swap", "flip", "shift"]
+Survival = Literal["best", "copies", "offspring"]
+_OR_FUNCTION = WrapValidator(lambda value, check: value if callable(value) else check(value))
 
 
 @dataclass(frozen=True)
@@ -39,11 +45,9 @@ PARAMETERS = {
         500,
     ),
     "crossover_rate": Parameter(
-        "Crossover rate", "How often, at the start, parents exchange rows or columns."
+        "Crossover rate", "How often, at the start, two parents are crossed."
     ),
-    "mutation_rate": Parameter(
-        "Mutation rate", "How often, at the start, a parent's rows or columns are swapped."
-    ),
+    "mutation_rate": Parameter("Mutation rate", "How often, at the start, a parent is mutated."),
     "adaptation": Parameter(
         "Rate rule",
         "operator: each rate follows its own offspring's success. paper: both follow the "
@@ -61,6 +65,30 @@ PARAMETERS = {
     ),
     "patience": Parameter(
         "Patience", "Stop after this many generations without a better plan.", 1, 1_000_000
+    ),
+    "selection": Parameter(
+        "Selection",
+        "Who breeds. wheel: the paper's roulette wheel. tournament: the cheaper of two. rank: "
+        "chances that fall evenly from the cheapest to the dearest.",
+        choices=get_args(Selection),
+    ),
+    "crossover": Parameter(
+        "Crossover",
+        "What two parents exchange. either: one period or one customer, as in the paper. periods: "
+        "one column. customers: one row. uniform: each cell on the toss of a coin.",
+        choices=get_args(Crossover),
+    ),
+    "mutation": Parameter(
+        "Mutation",
+        "swap: two rows or two columns change places, as in the paper. flip: one visit is added or "
+        "dropped. shift: one visit moves by a period.",
+        choices=get_args(Mutation),
+    ),
+    "survival": Parameter(
+        "Survival",
+        "Who goes on. best: the cheapest distinct ones of parents and offspring. copies: the "
+        "cheapest, even if alike. offspring: the offspring, and parents by lot for the rest.",
+        choices=get_args(Survival),
     ),
     "formulation": Parameter(
         "Formulation",
@@ -83,6 +111,17 @@ class GaParams:
     crossover_step: schema.Number
     mutation_step: schema.Number
     patience: Whole
+
+
+@with_config(NO_EXTRAS)
+@dataclass(frozen=True)
+class MagaParams(GaParams):
+    """Only a Python caller can give a function. Pages, links and files hold names."""
+
+    selection: Annotated[Selection, _OR_FUNCTION] = "wheel"
+    crossover: Annotated[Crossover, _OR_FUNCTION] = "either"
+    mutation: Annotated[Mutation, _OR_FUNCTION] = "swap"
+    survival: Annotated[Survival, _OR_FUNCTION] = "best"
 
 
 @with_config(NO_EXTRAS)
@@ -122,7 +161,7 @@ class Method:
         return isinstance(self.defaults, GaParams)
 
 
-_PUBLISHED = GaParams(
+_PUBLISHED = MagaParams(
     population=50,
     crossover_rate=0.8,
     mutation_rate=0.1,
@@ -136,7 +175,16 @@ _MAGA = dataclasses.replace(
     _PUBLISHED, adaptation="operator", mutation_rate=0.3, mutation_step=0.02, patience=150
 )
 
-_HYBRID = dataclasses.replace(_MAGA, population=40, mutation_rate=0.55, patience=100)
+_HYBRID = GaParams(
+    population=40,
+    crossover_rate=0.8,
+    mutation_rate=0.55,
+    adaptation="operator",
+    band=0.1,
+    crossover_step=0.05,
+    mutation_step=0.02,
+    patience=100,
+)
 
 METHODS = {
     "hybrid": Method(
@@ -209,6 +257,10 @@ def methods_for(used: Rules) -> list[str]:
     return [method for method in METHODS if not unsupported_rules(used, method)]
 
 
+def methods_with(*parameters: str) -> list[str]:
+    return [name for name, each in METHODS.items() if {*parameters} <= vars(each.defaults).keys()]
+
+
 def check_rules(used: Rules, method: str, params: Params | None = None) -> None:
     """Raises InputError with the rules that the method cannot keep, and a method that can."""
     if lacking := unsupported_rules(used, method, params):
@@ -278,5 +330,7 @@ def make_settings(
 
 def _not_a_parameter(name: str, method: str, known: list[str]) -> str:
     if name in PARAMETERS or not known:
-        return f"is not a parameter of {method}, which has {', '.join(known) or 'none'}"
+        owners = " or ".join(methods_with(name))
+        remedy = f". Use the method {owners}" if owners else ""
+        return f"is not a parameter of {method}, which has {', '.join(known) or 'none'}{remedy}"
     return f"unknown parameter; the nearest known one is {quoted(nearest(name, known))}"

@@ -9,9 +9,15 @@ from mmirp_core import Instance
 from mmirp_core.io.labels import money
 from mmirp_core.plotting import style
 from mmirp_core.solvers.maga.feasibility import conditions
-from mmirp_core.solvers.maga.generation import Generation, Mating, Offspring, offspring_of
-from mmirp_core.solvers.maga.operators import ROWS
-from mmirp_core.solvers.maga.trace import offspring_name, parent_name
+from mmirp_core.solvers.maga.member import Offspring
+from mmirp_core.solvers.maga.operators.lines import ROWS
+from mmirp_core.solvers.maga.trace import (
+    Generation,
+    Mating,
+    offspring_name,
+    offspring_of,
+    parent_name,
+)
 
 
 def crossovers(instance: Instance, generation: Generation, size: int) -> None:

@@ -145,7 +145,7 @@ def _start(lesson: Lesson, runs: list[Settings], view: View, started: list[str])
 
 def _lesson() -> Lesson:
     generator = lessons.GENERATOR if st.session_state.lesson_generated else ()
-    names = *generator, *lessons.RUN, *lessons.PARAMS
+    names = *generator, *lessons.RUN, *asdict(METHODS[st.session_state.lesson_method].defaults)
     return Lesson.of({name: st.session_state[f"lesson_{name}"] for name in names})
 
 

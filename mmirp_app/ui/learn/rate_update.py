@@ -5,8 +5,8 @@ from statistics import fmean
 import streamlit as st
 
 from mmirp_core.io.labels import money
-from mmirp_core.solvers.maga.generation import Generation, Mating, births, offspring_of
-from mmirp_core.solvers.maga.trace import offspring_name
+from mmirp_core.solvers.maga.member import births
+from mmirp_core.solvers.maga.trace import Generation, Mating, offspring_name, offspring_of
 from mmirp_core.solvers.rates import CROSSOVER_BOUNDS, MUTATION_BOUNDS, SUCCESS_SHARE, Birth
 from mmirp_core.solvers.settings import GaParams
 
@@ -40,7 +40,7 @@ def _ratio(generation: Generation, band: float) -> None:
         f"reaches **−{band:g}**. In between, they stay."
     )
     if generation.ratio is not None:
-        born = births(generation.crossovers + generation.mutations)
+        born = births(offspring_of(generation.crossovers + generation.mutations))
         parents, children = (fmean(costs) for costs in zip(*born, strict=True))
         st.latex(
             r"\frac{\text{mean fitness of parents}}{\text{mean fitness of offspring}} - 1 = "

@@ -8,9 +8,8 @@ from mmirp_app.ui.common.widgets import live_chart
 from mmirp_core import Instance
 from mmirp_core.io.labels import money
 from mmirp_core.plotting import style
-from mmirp_core.solvers.maga.generation import Generation, Mating
-from mmirp_core.solvers.maga.trace import candidates, parent_name
-from mmirp_core.solvers.selection import selection_probabilities
+from mmirp_core.solvers.maga.operators.selection import selection_probabilities
+from mmirp_core.solvers.maga.trace import Generation, Mating, candidates, parent_name
 
 
 def wheel(instance: Instance, generation: Generation) -> None:

@@ -1,17 +1,22 @@
 """The generation loop."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
 from statistics import fmean
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
 from mmirp_core.solvers.maga import expressible
 from mmirp_core.solvers.maga.chromosome import Chromosome
-from mmirp_core.solvers.maga.decoder import Decoded, Decoder
-from mmirp_core.solvers.maga.generation import Generation, Mating, Offspring, births, offspring_of
-from mmirp_core.solvers.maga.operators import crossover, mutate, pick_lines
+from mmirp_core.solvers.maga.decoder import Decoder
+from mmirp_core.solvers.maga.member import Member, Offspring, births, cheapest_first
+from mmirp_core.solvers.maga.operators import crossover, mutation, selection, survival
+from mmirp_core.solvers.maga.operators.own import Own
 from mmirp_core.solvers.search import Operator, Search
-from mmirp_core.solvers.selection import Spin, spin
+from mmirp_core.solvers.settings import MagaParams
 
 REPORT_EVERY = 0.5  # seconds, within a slow generation
 
@@ -29,41 +34,51 @@ def run(search: Search) -> None:
         search.notes.append(note)
 
 
-def survivors(candidates: Iterable[Decoded], size: int) -> list[Decoded]:
-    """The best distinct chromosomes. The wheel is almost uniform, so the pressure is here."""
-    distinct = {each.chromosome.tobytes(): each for each in candidates}
-    return sorted(distinct.values(), key=lambda each: each.fitness)[:size]
-
-
 class Maga:
     def __init__(self, search: Search) -> None:
-        self.search = search
-        self.size = search.settings.params.population
+        self.search, params = search, search.settings.params
+        self.size = params.population
+        self.select: selection.Selection = _operator(selection, "selection", params)
+        self.cross: crossover.Crossover = _operator(crossover, "crossover", params)
+        self.mutate: mutation.Mutation = _operator(mutation, "mutation", params)
+        self.survive: survival.Survival = _operator(survival, "survival", params)
         self.rng = np.random.default_rng(search.settings.seed)
         self.decoder = Decoder(search.instance, search.interrupted)
         self.shape = len(search.instance.customers), search.instance.periods
-        self.population: list[Decoded] = []
+        self.population: list[Member] = []  # the cheapest first
+        self._numbers = count(1)
         self._reported_at = 0.0
         expressible.check_rows(search.instance, self.decoder.rows)
 
     def populate(self) -> None:
         for chromosome in self._first_chromosomes():
-            if individual := self._decode(chromosome, "first population"):
-                self.population = survivors([*self.population, individual], self.size)
+            if member := self._decode(chromosome, "first population"):
+                self.population = survival.best(self.population, [member], self.size, self.rng)
         self._report()
 
-    def breed(self) -> Generation:
-        parents, rates = self.population, self.search.rates
-        before = rates.crossover, rates.mutation
-        crossed = [self._cross() for _ in range(self.rng.binomial(self.size // 2, rates.crossover))]
-        to_mutate = self._spin(self.rng.binomial(self.size, rates.mutation))
-        mutated = [self._mutate(each) for each in to_mutate]
-        children = [each.child for each in offspring_of(crossed + mutated) if each.child]
-        self.population = survivors(parents + children, self.size)
+    def breed(self) -> tuple[list[Offspring], list[Offspring]]:
+        """One generation. Returns the offspring of crossover, in pairs, and those of mutation."""
+        parents, rates, rng = self.population, self.search.rates, self.rng
+        fitness = np.array([each.fitness for each in parents])
+
+        def chosen(number: int) -> list[Member]:
+            return [parents[self.select(fitness, rng)] for _ in range(number)]
+
+        crossed = []
+        for _ in range(rng.binomial(self.size // 2, rates.crossover)):
+            first, second = chosen(2)
+            one, other = self.cross(first.chromosome, second.chromosome, rng)
+            crossed.append(self._born(one, "crossover", first, second))
+            crossed.append(self._born(other, "crossover", second, first))
+        mutated = [
+            self._born(self.mutate(parent.chromosome, rng), "mutation", parent)
+            for parent in chosen(rng.binomial(self.size, rates.mutation))
+        ]
+        children = [each.child for each in crossed + mutated if each.child]
+        self.population = cheapest_first(self.survive(parents, children, self.size, rng))
         rates.adapt(births(crossed), births(mutated))
         self._report()
-        after = rates.crossover, rates.mutation
-        return Generation(parents, crossed, mutated, self.population, before, after, rates.ratio)
+        return crossed, mutated
 
     def _first_chromosomes(self) -> Iterator[Chromosome]:
         """Random matrices, from a visit in every period down to few visits."""
@@ -76,37 +91,36 @@ class Maga:
             if loadable is not None:
                 yield loadable
 
-    def _spin(self, count: int) -> list[Spin]:
-        return spin([each.fitness for each in self.population], count, self.rng)
+    def _born(self, raw: Chromosome, origin: Operator, *parents: Member) -> Offspring:
+        unchanged = np.array_equal(raw, parents[0].chromosome)
+        child = parents[0] if unchanged else self._decode(raw, origin, *parents)
+        return Offspring(parents[0], raw, child)
 
-    def _cross(self) -> Mating:
-        spins = self._spin(2)
-        first, second = (self.population[each.place] for each in spins)
-        lines = pick_lines(self.shape, 1, self.rng)
-        raw = crossover(first.chromosome, second.chromosome, lines)
-        born = [self._born(first, raw[0], "crossover"), self._born(second, raw[1], "crossover")]
-        return Mating(spins, lines, born)
-
-    def _mutate(self, chosen: Spin) -> Mating:
-        parent, lines = self.population[chosen.place], pick_lines(self.shape, 2, self.rng)
-        raw = mutate(parent.chromosome, lines)
-        return Mating([chosen], lines, [self._born(parent, raw, "mutation")])
-
-    def _born(self, parent: Decoded, raw: Chromosome, operator: Operator) -> Offspring:
-        unchanged = np.array_equal(raw, parent.chromosome)
-        return Offspring(parent, raw, parent if unchanged else self._decode(raw, operator))
-
-    def _decode(self, chromosome: Chromosome, operator: Operator) -> Decoded | None:
+    def _decode(self, chromosome: Chromosome, origin: Operator, *parents: Member) -> Member | None:
         if self.search.interrupted():
             return None
-        individual = self.decoder.decode(chromosome, self.rng)
-        if individual and individual.fitness < self.search.best_cost * (1 - 1e-9):
-            self.search.offer(self.decoder.plan(individual), operator)
+        found = self.decoder.decode(chromosome, self.rng)
+        if found and found.fitness < self.search.best_cost * (1 - 1e-9):
+            self.search.offer(self.decoder.plan(found), origin)
         if self.search.seconds > self._reported_at + REPORT_EVERY:
             self._report()
-        return individual
+        if found is None:
+            return None
+        return Member(
+            **vars(found),
+            number=next(self._numbers),
+            born=self.search.generation,
+            origin=origin,
+            parents=tuple(replace(each, parents=()) for each in parents),
+        )
 
     def _report(self) -> None:
         self._reported_at = self.search.seconds
         mean = fmean(each.fitness for each in self.population) if self.population else None
         self.search.report(mean, [each.chromosome for each in self.population])
+
+
+def _operator(variants: ModuleType, kind: str, params: MagaParams) -> Any:
+    """The variant that the parameter names, or the user's own function."""
+    choice = getattr(params, kind)
+    return getattr(Own(kind, choice), kind) if callable(choice) else getattr(variants, choice)

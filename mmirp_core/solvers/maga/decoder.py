@@ -16,7 +16,7 @@ from mmirp_core.solvers.plans import assemble_plan
 REPAIR_ROUNDS = 20  # plus two a period; after that the chromosome is dismissed
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Decoded:
     chromosome: Chromosome
     fitness: float  # fleet, transport and holding cost

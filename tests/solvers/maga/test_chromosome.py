@@ -6,7 +6,9 @@ import pytest
 from mmirp_core import evaluate
 from mmirp_core.solvers.maga.chromosome import RowRules, quantities
 from mmirp_core.solvers.maga.decoder import Decoder
-from mmirp_core.solvers.maga.operators import COLUMNS, ROWS, Lines, crossover, mutate, pick_lines
+from mmirp_core.solvers.maga.operators.crossover import either, exchange
+from mmirp_core.solvers.maga.operators.lines import COLUMNS, ROWS, Lines
+from mmirp_core.solvers.maga.operators.mutation import swap
 from mmirp_core.solvers.plans import assemble_plan
 from tests.support import mill, random_instance, teaching_example
 
@@ -60,12 +62,15 @@ def test_repair_finds_a_valid_row_whenever_there_is_one(seed):
 
 def test_crossover_and_mutation_move_whole_lines():
     zeros, ones = np.zeros((2, 3), dtype=bool), np.ones((2, 3), dtype=bool)
-    first, second = crossover(zeros, ones, Lines(COLUMNS, (1,)))
+    first, second = exchange(zeros, ones, Lines(COLUMNS, (1,)).cells((2, 3)))
     assert first.tolist() == [[0, 1, 0]] * 2
     assert (second == ~first).all()
-    assert crossover(zeros, ones, Lines(ROWS, (0,)))[0].tolist() == [[1, 1, 1], [0, 0, 0]]
-    assert (mutate(EXAMPLE, Lines(ROWS, (0, 2))) == EXAMPLE[[2, 1, 0, 3]]).all()
-    assert (mutate(EXAMPLE, Lines(COLUMNS, (1, 3))) == EXAMPLE[:, [0, 3, 2, 1]]).all()
+    assert exchange(zeros, ones, Lines(ROWS, (0,)).cells((2, 3)))[0].tolist() == [
+        [1, 1, 1],
+        [0, 0, 0],
+    ]
+    assert (Lines(ROWS, (0, 2)).swapped(EXAMPLE) == EXAMPLE[[2, 1, 0, 3]]).all()
+    assert (Lines(COLUMNS, (1, 3)).swapped(EXAMPLE) == EXAMPLE[:, [0, 3, 2, 1]]).all()
 
 
 def test_every_plan_that_an_operator_leads_to_is_valid_and_rightly_costed():
@@ -76,8 +81,8 @@ def test_every_plan_that_an_operator_leads_to_is_valid_and_rightly_costed():
         if decoder.rows.inexpressible():
             continue
         first, second = rng.random((2, *shape)) < 0.6
-        children = crossover(first, second, pick_lines(shape, 1, rng))
-        for chromosome in (first, *children, mutate(second, pick_lines(shape, 2, rng))):
+        children = either(first, second, rng)
+        for chromosome in (first, *children, swap(second, rng)):
             if individual := decoder.decode(chromosome, rng):
                 evaluation = evaluate(instance, decoder.plan(individual))
                 assert evaluation.violations == (), seed

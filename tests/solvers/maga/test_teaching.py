@@ -6,9 +6,8 @@ import pytest
 
 from mmirp_core import read_instance, solve
 from mmirp_core.solvers.maga.feasibility import conditions, repaired
-from mmirp_core.solvers.maga.generation import offspring_of
-from mmirp_core.solvers.maga.trace import candidates, last_generation
-from mmirp_core.solvers.selection import selection_probabilities
+from mmirp_core.solvers.maga.operators.selection import selection_probabilities
+from mmirp_core.solvers.maga.trace import candidates, last_generation, offspring_of
 from mmirp_core.solvers.settings import make_settings
 from tests.support import ROOT
 

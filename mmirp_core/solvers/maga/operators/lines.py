@@ -1,4 +1,4 @@
-"""Crossover and mutation on whole rows or columns of the matrix."""
+"""Whole rows or columns of the matrix, on which the paper's crossover and mutation work."""
 
 from typing import NamedTuple
 
@@ -20,23 +20,15 @@ class Lines(NamedTuple):
         chosen.swapaxes(0, self.axis)[list(self.indices)] = True
         return chosen
 
+    def swapped(self, parent: Chromosome) -> Chromosome:
+        child = parent.copy()
+        view = child.swapaxes(0, self.axis)
+        view[list(self.indices)] = view[list(reversed(self.indices))]
+        return child
+
 
 def pick_lines(shape: tuple[int, ...], count: int, rng: np.random.Generator) -> Lines:
     """`count` distinct rows or columns; fewer only if the matrix has no more either way."""
     axes = [axis for axis in (ROWS, COLUMNS) if shape[axis] >= count] or [ROWS]
     axis = axes[rng.integers(len(axes))]
     return Lines(axis, tuple(rng.permutation(shape[axis])[:count].tolist()))
-
-
-def crossover(first: Chromosome, second: Chromosome, lines: Lines) -> tuple[Chromosome, Chromosome]:
-    """Two offspring: each parent, with the other's row or column."""
-    exchanged = lines.cells(first.shape)
-    return np.where(exchanged, second, first), np.where(exchanged, first, second)
-
-
-def mutate(parent: Chromosome, lines: Lines) -> Chromosome:
-    """The parent with two rows or two columns swapped."""
-    child = parent.copy()
-    view = child.swapaxes(0, lines.axis)
-    view[list(lines.indices)] = view[list(reversed(lines.indices))]
-    return child

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mmirp_core.solvers.selection import selection_probabilities, spin
+from mmirp_core.solvers.maga.operators.selection import selection_probabilities, wheel
 
 
 def test_the_printed_probabilities():
@@ -11,6 +11,6 @@ def test_the_printed_probabilities():
 
 
 def test_the_wheel_follows_them():
-    spins = spin([10, 30, 60], 20_000, np.random.default_rng(1))
-    landed = np.bincount([each.place for each in spins]) / 20_000
+    rng = np.random.default_rng(1)
+    landed = np.bincount([wheel(np.array([10, 30, 60]), rng) for _ in range(20_000)]) / 20_000
     assert landed == pytest.approx([0.45, 0.35, 0.2], abs=0.01)
