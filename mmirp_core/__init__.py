@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from mmirp_core.cases.cost_to_serve import cost_to_serve
     from mmirp_core.cases.effort import Effort
     from mmirp_core.cases.frames import cases_frame
+    from mmirp_core.cases.race import race
     from mmirp_core.cases.risk.seasons import LivedSeason, live_season
     from mmirp_core.cases.scenarios.changes import Change
     from mmirp_core.cases.scenarios.scenario import Scenario
@@ -53,6 +54,7 @@ else:
         "cases.cost_to_serve": ("cost_to_serve",),
         "cases.effort": ("Effort",),
         "cases.frames": ("cases_frame",),
+        "cases.race": ("race",),
         "cases.risk.seasons": ("LivedSeason", "live_season"),
         "cases.scenarios.changes": ("Change",),
         "cases.scenarios.scenario": ("Scenario",),
@@ -124,6 +126,7 @@ __all__ = [
     "plot_season",
     "plot_stock",
     "plot_sweep",
+    "race",
     "read_instance",
     "read_plan",
     "read_weather",

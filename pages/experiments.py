@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from mmirp_app.present.study_tables import description
+from mmirp_app.present.study_tables import description, named_lines
 from mmirp_app.ui.common.frame import EXPERIMENTS, open_page
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.widgets import lazy_tabs
@@ -12,10 +12,14 @@ from mmirp_app.ui.experiments import studies, study_views
 from mmirp_app.ui.experiments.study_form import study_form
 from mmirp_core.cases.studies.folder import read_study
 
-open_page(EXPERIMENTS)
+view = open_page(EXPERIMENTS)
 header = st.container(horizontal=True, vertical_alignment="center")
 with header:
     st.title(EXPERIMENTS.title, anchor=False, width="content")
+if handed := st.query_params.get_all("setting"):  # by Race
+    study_form(view, handed)
+    st.stop()
+with header:
     study_id = studies.choose_study()
 
 with st.container():
@@ -28,7 +32,7 @@ with st.container():
             "Press **Start** for a quick one."
         )
 with st.expander("New study", expanded=study_id is None, key=f"new_study_{study_id}"):
-    study_form()
+    study_form(view)
 if study_id is None:
     st.stop()
 
@@ -36,6 +40,8 @@ with refusals("The study cannot be opened"):
     running = studies.is_running(study_id)  # asked first, so that no last result is missed
     study = read_study(studies.known_studies()[study_id])
     st.caption(" ".join(description(study.design)))
+    if lines := named_lines(study.design):
+        st.text("\n".join(lines))
     if running:
         studies.live_progress(study_id)
         st.stop()
@@ -49,4 +55,6 @@ with refusals("The study cannot be opened"):
             "Charts": study_views.charts,
             "Paired tests": study_views.paired_tests,
         }
+        if study.design.named:  # the tests are what such a study is for
+            tabs = {"Paired tests": study_views.paired_tests} | tabs
         lazy_tabs({name: partial(show, study) for name, show in tabs.items()}, "study_tab")

@@ -25,6 +25,7 @@ from mmirp_core.cases.studies.folder import (
     run_study,
 )
 from mmirp_core.cases.studies.instances import SIZES, StudyInstances, own, table_1
+from mmirp_core.cases.studies.named import parse_named
 from mmirp_core.cases.studies.study import Study
 from mmirp_core.io.files import check_writable
 from mmirp_core.model.errors import bullet_list
@@ -51,7 +52,8 @@ def experiment(
         typer.Argument(metavar="[FILE]...", help="Your own instances, in place of Table 1's."),
     ] = None,
     preset: Annotated[
-        str | None, typer.Option(help="quick (the default) or full. Other options change it.")
+        str | None,
+        typer.Option(help="quick, full or claim. By default quick, or claim with --setting."),
     ] = None,
     customers: Sizes = None,
     periods: Sizes = None,
@@ -59,6 +61,14 @@ def experiment(
     products: Sizes = None,
     copies: Annotated[int | None, typer.Option(help="Instances of each shape, 1 to 3.")] = None,
     methods: Annotated[str | None, typer.Option(help=f"Some of {','.join(STUDY_METHODS)}.")] = None,
+    setting: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="'NAME: PARAMETER=VALUE ...'",
+            help="Settings of a GA to compare, such as 'Fixed: adaptation=off'. Give it once for "
+            "each. The method is maga unless one says method=hybrid.",
+        ),
+    ] = None,
     seeds: Annotated[int | None, typer.Option(help="Runs of each GA on each instance.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds for a GA's run.")] = None,
     generations: Annotated[
@@ -85,6 +95,7 @@ def experiment(
     sizes = dict(zip(SIZES, (customers, periods, vehicles, products), strict=True))
     options = {
         "methods": None if methods is None else [name.strip() for name in methods.split(",")],
+        "named": parse_named(setting) if setting else None,
         "seeds": seeds,
         "time_limit": time_limit,
         "generations": generations,
@@ -126,11 +137,13 @@ def _establish(
     """What is not given comes from the preset, or when resuming without one from the folder."""
     if preset is not None and preset not in PRESETS:
         raise InputError(f"--preset must be {' or '.join(PRESETS)} (got {quoted(preset)})")
-    base, subset = PRESETS[preset or "quick"], bool(sizes) or copies is not None
+    base = PRESETS[preset or ("claim" if "named" in options else "quick")]
+    subset = bool(sizes) or copies is not None
     if files and subset:
         raise InputError("give your own files or a subset of Table 1, not both")
     resuming = holds_study(folder) and preset is None
     settings = dict(vars(read_design(folder)) if resuming else base.settings)
+    settings["methods"] = [each for each in settings["methods"] if each in STUDY_METHODS]
     instances: StudyInstances = {}
     if files:
         instances = own([load(file) for file in files])
@@ -189,7 +202,8 @@ def _progress(study: Study, slots: int) -> Iterator[Callable[[Study], None]]:
 
 
 def _report(study: Study) -> str:
-    about = [*study_tables.description(study.design), f"{progress_line(study)}."]
+    about = study_tables.description(study.design) + study_tables.named_lines(study.design)
+    about.append(f"{progress_line(study)}.")
     parts = ["\n".join(about + [f"Machine: {machine}" for machine in study.machines()])]
     if not study.progress()[0]:
         return parts[0]

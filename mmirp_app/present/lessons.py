@@ -13,7 +13,7 @@ from mmirp_core import InputError, Instance, generate
 from mmirp_core.model.errors import Fault
 from mmirp_core.model.generator import argument_faults
 from mmirp_core.model.wording import nearest, quoted
-from mmirp_core.solvers.settings import METHODS, Settings, make_settings
+from mmirp_core.solvers.settings import METHODS, Settings, make_settings, read_value
 
 TABS = {
     "chromosome": "Chromosome",
@@ -110,21 +110,12 @@ def read_link(address: Mapping[str, str]) -> Lesson:
     if (tab := address.get("tab", "race")) not in TABS:
         faults.append(Fault(f"must be one of {', '.join(TABS)} (got {quoted(tab)})", "tab"))
     try:
-        lesson = Lesson.of({name: _value(text) for name, text in stated.items()})
+        lesson = Lesson.of({name: read_value(text) for name, text in stated.items()})
     except InputError as error:
         faults += error.faults
     if faults:
         raise InputError(faults)
     return lesson
-
-
-def _value(text: str) -> Any:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return {"true": True, "false": False}.get(text, text)
 
 
 def _generator_faults(generator: Mapping[str, Any]) -> list[Fault]:

@@ -1,48 +1,83 @@
 """Names that tell runs apart."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from mmirp_core.model.wording import amount
+from mmirp_core.model.wording import amount, counted
 from mmirp_core.solvers.settings import METHODS, PARAMETERS
 from mmirp_core.store.records import Run
 
 _RULES = {"off": "fixed rates", "operator": "adaptive rates", "paper": "the paper's rate rule"}
+_CIRCUMSTANCES = ("limits", "cores", "start")  # named only where runs differ in them
 
 
-def run_label(run: Run) -> str:
+def run_label(run: Run, with_seed: bool = True) -> str:
     """The method, its rate rule, the seed and any parameter that is not the method's default."""
-    method, params = METHODS[run.settings["method"]], run.settings["params"]
-    name = f"{run.name}: " * bool(run.name)
+    method, name = METHODS[run.settings["method"]], f"{run.name}: " * bool(run.name)
     if run.outcome.kept or not method.genetic:
         return name + ("Kept plan" if run.outcome.kept else method.label)
-    changed = [
-        f"{PARAMETERS[name].label.lower()} {_text(params[name])}"
-        for name, usual in asdict(method.defaults).items()
-        if name != "adaptation" and params.get(name, usual) != usual
-    ]
-    parts = [method.label, _RULES[params["adaptation"]], *changed, f"seed {run.settings['seed']}"]
-    return name + ", ".join(parts)
-
-
-def _text(value: float | str) -> str:
-    return value if isinstance(value, str) else amount(value)
+    return name + _worded(run, _notable(run) - (set() if with_seed else {"seed"}))
 
 
 def distinct_labels(runs: Sequence[Run], with_seeds: bool = True) -> dict[str, str]:
     """By run id. A repeated label gets a number, and an older run's label never changes."""
-    labels: dict[str, str] = {}
-    seen: dict[str, int] = {}
-    for run in sorted(runs, key=lambda run: run.created_at):
-        label = run_label(run)
-        if not with_seeds:
-            label = label.removesuffix(f", seed {run.settings['seed']}")
-        seen[label] = seen.get(label, 0) + 1
-        labels[run.id] = label + f" ({seen[label]})" * (seen[label] > 1)
-    return labels
+    oldest_first = sorted(runs, key=lambda run: run.created_at)
+    labels = _numbered(run_label(run, with_seeds) for run in oldest_first)
+    return {run.id: label for run, label in zip(oldest_first, labels, strict=True)}
 
 
-def differences(labels: Sequence[str]) -> list[str]:
-    """Each label without the parts that all have. It is empty if nothing is left."""
-    parts = [label.split(", ") for label in labels]
-    return [", ".join(p for p in own if not all(p in other for other in parts)) for own in parts]
+def contrast(runs: Sequence[Run], ignoring: Iterable[str] = ()) -> tuple[list[str], str]:
+    """Each run of a GA by the settings in which these runs differ, and then what they share."""
+    facts = [_facts(run) for run in runs]
+    notable = {key for run in runs for key in _notable(run)} - {*ignoring}
+    keys = (notable | {*_CIRCUMSTANCES}) - {*ignoring}
+    differing = {key for key in keys if len({each.get(key) for each in facts}) > 1} or notable
+    names = _numbered(_worded(run, differing) for run in runs)
+    return names, _worded(runs[0], keys - differing - {"cores", "start"})
+
+
+def limits_text(time_limit: float | None, generations: int | None) -> str:
+    limits = [f"{time_limit:g} s"] if time_limit else []
+    return " or ".join(
+        limits + ([] if generations is None else [counted(generations, "generation")])
+    )
+
+
+def _params(run: Run) -> dict[str, Any]:
+    """A run of an earlier release has the default of each parameter that came later."""
+    return vars(METHODS[run.settings["method"]].defaults) | dict(run.settings["params"])
+
+
+def _notable(run: Run) -> set[str]:
+    usual, params = vars(METHODS[run.settings["method"]].defaults), _params(run)
+    return {"method", "adaptation", "seed", *(n for n in usual if params[n] != usual[n])}
+
+
+def _facts(run: Run) -> dict[str, str]:
+    settings, params = run.settings, _params(run)
+    method = METHODS[settings["method"]]
+    facts = {"method": method.label, "adaptation": _RULES[params.pop("adaptation")]}
+    for name, value in params.items():
+        label = PARAMETERS[name].label.lower()
+        facts[name] = f"{label} {value if isinstance(value, str) else amount(value)}"
+    cores = settings["workers"] if method.parallel else 1
+    return facts | {
+        "limits": limits_text(settings["time_limit"], settings["generations"]),
+        "cores": counted(cores, "core") if cores else "all cores",
+        "start": "from a plan" if run.has_start else "from no plan",
+        "seed": f"seed {settings['seed']}",
+    }
+
+
+def _worded(run: Run, keys: set[str]) -> str:
+    return ", ".join(words for key, words in _facts(run).items() if key in keys)
+
+
+def _numbered(labels: Iterable[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    numbered = []
+    for label in labels:
+        seen[label] += 1
+        numbered.append(label + f" ({seen[label]})" * (seen[label] > 1))
+    return numbered

@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from mmirp_app.present.run_labels import limits_text
 from mmirp_core.cases.studies import measures
 from mmirp_core.cases.studies.design import EXACT, StudyDesign
 from mmirp_core.cases.studies.instances import SIZES
@@ -17,7 +18,7 @@ from mmirp_core.io.labels import counted
 from mmirp_core.io.table_files import csv_bytes, workbook_bytes
 
 SHIPPED_STUDY = Path(__file__).parents[1] / "paper_study"
-NAMES = {"hybrid": "Hybrid", "maga": "MAGA", "constructive": "Constructive", EXACT: "Exact"}
+_NAMES = {"hybrid": "Hybrid", "maga": "MAGA", "constructive": "Constructive", EXACT: "Exact"}
 
 MEANS_NOTE = (
     "Mean cost is over the instances that every heuristic solved, and blank if Exact missed one. "
@@ -25,10 +26,15 @@ MEANS_NOTE = (
 )
 
 
+def method_name(method: str) -> str:
+    """It may be the user's text, as named settings go by their name."""
+    return _NAMES.get(method, method)
+
+
 def results_table(study: Study) -> Rows:
     """The paper's table."""
     design, table = study.design, []
-    heuristics = {method: NAMES[method] for method in design.heuristics}
+    heuristics = {method: method_name(method) for method in design.heuristics}
     for row in measures.rows(study):
         line: dict[str, Any] = {"Instance": row.instance.name}
         line |= {size.title(): getattr(row.instance, size) for size in SIZES}
@@ -39,9 +45,9 @@ def results_table(study: Study) -> Rows:
             line["Difficulty %"] = row.difficulty
             line |= {f"{name} Closeness %": row.closeness(m) for m, name in heuristics.items()}
             line |= {f"{name} Saving %": row.saving(m) for m, name in heuristics.items()}
-        line |= {f"{NAMES[m]} time (s)": row.seconds[m] for m in design.methods}
+        line |= {f"{method_name(m)} time (s)": row.seconds[m] for m in design.methods}
         if design.seeds > 1:
-            line |= {f"{NAMES[m]} best cost": row.best[m] for m in design.ga_params}
+            line |= {f"{method_name(m)} best cost": row.best[m] for m in design.searches}
         table.append(line | {"Note": " ".join(row.notes)})
     return rows_of(table)
 
@@ -54,7 +60,7 @@ def methods_table(study: Study) -> Rows:
     for method in study.design.methods:
         costs = [row.cost[method] for row in common]
         line: dict[str, Any] = {
-            "Method": NAMES[method],
+            "Method": method_name(method),
             "Solved": sum(row.cost[method] is not None for row in rows),
             "Cheapest or tied": sum(_is_cheapest(row, method) for row in rows),
             "Mean cost": None if None in costs else _mean(costs),
@@ -74,7 +80,9 @@ def sizes_table(study: Study) -> Rows:
         line: dict[str, Any] = {"Customers": customers, "Instances": len(group)}
         line |= _bound_counts(group) | {"Difficulty %": _mean(row.difficulty for row in group)}
         for method in study.design.heuristics:
-            line[f"{NAMES[method]} Closeness %"] = _mean(row.closeness(method) for row in group)
+            line[f"{method_name(method)} Closeness %"] = _mean(
+                row.closeness(method) for row in group
+            )
         table.append(line)
     return rows_of(table)
 
@@ -83,7 +91,7 @@ def paired_table(study: Study) -> Rows:
     rows = measures.rows(study)
     return rows_of(
         {
-            "Pair": f"{NAMES[pair.first]} − {NAMES[pair.second]}",
+            "Pair": f"{method_name(pair.first)} − {method_name(pair.second)}",
             "Cheaper": pair.cheaper,
             "Equal": pair.equal,
             "Dearer": pair.dearer,
@@ -109,8 +117,8 @@ def runs_table(study: Study) -> Rows:
         table.append(
             {
                 "Instance": trial.instance.name,
-                "Method": NAMES[trial.method],
-                "Seed": trial.seed if trial.method in study.design.ga_params else None,
+                "Method": method_name(trial.method),
+                "Seed": trial.seed if trial.method in study.design.searches else None,
                 "Cost": result.get("cost"),
                 "Lower bound": result.get("lower_bound"),
                 "Generations": result.get("generations"),
@@ -122,9 +130,10 @@ def runs_table(study: Study) -> Rows:
 
 
 def score(pair: Comparison) -> str:
+    first, second = method_name(pair.first), method_name(pair.second)
     return (
-        f"{NAMES[pair.first]} is cheaper than {NAMES[pair.second]} on {pair.cheaper}, equal on "
-        f"{pair.equal} and dearer on {pair.dearer} of {counted(pair.pairs, 'instance')}."
+        f"{first} is cheaper than {second} on {pair.cheaper}, equal on {pair.equal} and dearer on "
+        f"{pair.dearer} of {counted(pair.pairs, 'instance')}."
     )
 
 
@@ -144,19 +153,24 @@ def description(design: StudyDesign) -> list[str]:
         lines = [f"{count} of your own."]
     else:
         lines = [f"{count} that mmirp generated from the paper's Table 1, not the authors' own."]
-    if design.ga_params:
-        limits = [f"{design.time_limit:g} s"] if design.time_limit else []
-        if design.generations is not None:
-            limits.append(counted(design.generations, "generation"))
-        names = " and ".join(NAMES[m] for m in design.ga_params)
-        seeds = counted(design.seeds, "seed")
-        lines.append(f"{names}: {seeds}, at most {' or '.join(limits)} a run.")
+    if design.searches:
+        names = " and ".join(map(method_name, design.ga_params))
+        effort = counted(design.seeds, "seed")
+        own = [each.limited for each in design.named.values()]
+        if design.ga_params or not all(own):
+            effort += f", at most {limits_text(design.time_limit, design.generations)} a run"
+            effort += " unless its settings say otherwise" * any(own)
+        lines.append(f"{'Each GA' if design.named else names}: {effort}.")
     if EXACT in design.methods:
         model = "the paper's printed" if design.formulation == "paper" else "the strong"
         lines.append(f"Exact: {model} model, {design.exact_time_limit:g} s, no warm start.")
     if "constructive" in design.methods:
         lines.append("Constructive is our own stand-in for the paper's CHMPIRP.")
     return lines
+
+
+def named_lines(design: StudyDesign) -> list[str]:
+    return [settings.line(name) for name, settings in design.named.items()]
 
 
 def progress_line(study: Study, slots: int | None = None) -> str:
@@ -181,7 +195,8 @@ def study_csv(study: Study) -> bytes:
 
 
 def study_workbook(study: Study) -> bytes:
-    about = [*description(study.design), MEANS_NOTE, progress_line(study), *study.machines()]
+    about = [*description(study.design), *named_lines(study.design), MEANS_NOTE]
+    about += [progress_line(study), *study.machines()]
     tables = {
         "Results": results_table(study),
         "Methods": methods_table(study),

@@ -13,6 +13,7 @@ from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.fields import FIELDS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import quoted
+from mmirp_core.solvers.settings import PARAMETERS
 
 _OF_A_CHANGE = "like", "vehicles"  # after a new vehicle, every other field is that vehicle's
 
@@ -40,7 +41,7 @@ def parse_axis(text: str, base: Instance | None = None) -> Axis:
             if len(ends) > 3:
                 raise InputError("a range is FIRST:LAST or FIRST:LAST:STEP")
             values = list(steps(ends[0], ends[1], ends[2] if ends[2:] else 1))
-        elif name == "adaptation":
+        elif name in PARAMETERS and PARAMETERS[name].choices:
             values = list(listed.split(","))
         else:
             values = [_number(part) for part in listed.split(",")]

@@ -27,15 +27,18 @@ def ranked_figure(
         go.Scatter(
             x=ranks,
             y=[measure(row, method) for row in ranked],
-            name=name,
+            name=style.plain(name),
             mode="lines+markers",
-            line={"color": style.METHODS[method], "width": 1},
-            marker={"symbol": _SYMBOLS[method], "size": 8 if len(rows) <= 40 else 6},
+            line={
+                "color": style.METHODS.get(method, style.SCENARIOS[n % len(style.SCENARIOS)]),
+                "width": 1,
+            },
+            marker={"symbol": _SYMBOLS.get(method, "x"), "size": 8 if len(rows) <= 40 else 6},
             text=about,
             hovertemplate="%{y:,.2f}<br>%{text}",
             showlegend=True,
         )
-        for method, name in names.items()
+        for n, (method, name) in enumerate(names.items())
     ]
     known, end = sum(row.difficulty is not None for row in ranked), len(ranked) + 0.5
     x_axis = {

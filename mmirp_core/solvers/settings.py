@@ -3,6 +3,7 @@
 import dataclasses
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_args
 
@@ -326,6 +327,14 @@ def make_settings(
         "params": checked,
     }
     return schema.build(Settings, data, {}, faults)
+
+
+def read_value(text: str) -> Any:
+    """A setting as it is typed. `make_settings` judges it."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return {"true": True, "false": False}.get(text, text)
 
 
 def _not_a_parameter(name: str, method: str, known: list[str]) -> str:

@@ -1,13 +1,17 @@
 import re
+from dataclasses import replace
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
 from mmirp_app.present.lessons import TABS, Lesson, read_link
+from mmirp_app.present.run_labels import contrast
+from mmirp_app.ui.experiments import studies
 from mmirp_app.ui.learn.generation import STEPS
 from mmirp_core import InputError, generate
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.maga import tours
+from mmirp_core.solvers.settings import make_settings
 from tests.app.helpers import button, figures, opened, solved, texts
 from tests.support import ROOT
 
@@ -127,3 +131,73 @@ def test_every_tab_opens_on_a_run_made_without_elkai(tab, store, monkeypatch):
     assert not app.error
     assert ("elkai is not installed" in texts(app.text)) == (tab == "race")
     assert ("Diversity" in figures(app)) == (tab == "replay")
+
+
+def test_a_link_holds_the_operators_and_the_hybrid_has_none():
+    address = {
+        "selection": "rank",
+        "crossover": "uniform",
+        "mutation": "flip",
+        "survival": "copies",
+    }
+    app = opened("learn", **address)
+    assert address.items() <= address_of(app.code[0].value).items()
+    assert not app.selectbox("lesson_method").set_value("hybrid").run().error
+    assert not address.keys() & address_of(app.code[0].value).keys()
+
+
+def added(store, *settings):
+    instance_id = store.add_instance(generate(6))
+    return [
+        store.add_run(instance_id, make_settings(**{"method": "maga", "generations": 5} | each))
+        for each in settings
+    ]
+
+
+@pytest.mark.parametrize(
+    ("other", "names"),
+    [
+        ({"params": {"population": 10}}, ["population 50", "population 10"]),
+        ({"params": {"selection": "rank"}}, ["selection wheel", "selection rank"]),
+        ({"generations": 9, "seed": 2}, ["5 generations, seed 1", "9 generations, seed 2"]),
+        ({"method": "hybrid", "workers": 1}, ["MAGA (the paper)", "Hybrid GA"]),
+        ({}, [f"MAGA (the paper), adaptive rates, seed 1{n}" for n in ("", " (2)")]),
+    ],
+)
+def test_each_run_is_named_by_what_differs_in_it(other, names, store):
+    first, second = map(store.run, added(store, {}, other))
+    assert contrast([first, second])[0] == names
+    older = {n: v for n, v in first.settings["params"].items() if n != "selection"}
+    assert (
+        contrast([replace(first, settings=first.settings | {"params": older}), second])[0] == names
+    )
+
+
+def test_race_keeps_its_runs_over_a_reload(store):
+    runs = added(store, *({"seed": seed} for seed in range(4)))
+    app = opened("learn", tab="race", run=runs[3])
+    app.multiselect("overlaid").set_value([runs[2], runs[0], runs[1]]).run()
+    reloaded = opened("learn", **app.query_params)
+    assert reloaded.session_state.overlaid == [runs[2], runs[0], runs[1]]
+    assert "A  seed 2" in texts(reloaded.text)
+    assert button(reloaded, "Test in a study").disabled
+    assert opened("learn", tab="race", run=runs[3], runs="x,,").session_state.overlaid == runs[2:]
+
+
+def test_race_hands_its_pair_to_a_study(store, monkeypatch):
+    started = []
+    monkeypatch.setattr(studies, "start_new", lambda design, chosen: started.append(design))
+    runs = added(store, {"params": {"adaptation": "off"}}, {"seed": 2}, {})
+    app = opened("learn", tab="race", run=runs[0], runs=",".join(runs))
+    button(app, "Test in a study").click().run()
+    app = opened("experiments", **app.query_params)
+    app.selectbox("study_maga_survival").set_value("copies")
+    button(app, "Add").click().run()
+    button(app, "Start").click().run()
+    (design,) = started
+    assert design.methods == ("fixed rates", "adaptive rates", "Settings 3")
+    assert design.named["Settings 3"].params["survival"] == "copies"
+    assert [entry.customers for entry in design.instances] == [5] * 12
+    for name, run_id in zip(design.methods, runs[:2], strict=False):
+        asked = design.solve_arguments(design.trials_of(design.instances[0], name)[0])
+        assert asked == store.run(run_id).settings | {"seed": 1, "workers": 1}

@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 from mmirp_app.cli import experiments
-from mmirp_core import write_instance
+from mmirp_core import generate, solve, write_instance
+from mmirp_core.cases.studies import measures
 from mmirp_core.cases.studies.folder import read_study
 from tests.cases.batch.helpers import STORED
 from tests.support import mill
@@ -86,3 +87,26 @@ def test_bad_settings_are_refused_before_a_folder_is_made(mmirp, tmp_path, optio
     assert status == 2
     assert cause in complaints
     assert not (tmp_path / "s").exists()
+
+
+def test_named_settings_are_compared_stored_and_resumed(mmirp, tmp_path):
+    instances = [generate(6, seed=seed) for seed in (1, 2)]
+    for name, instance in zip("ab", instances, strict=True):
+        write_instance(f"{name}.json", instance)
+    command = "experiment s a.json b.json --seeds 1 --generations 4 --processes 1"
+    usual = "--setting", "Usual:", "--setting"
+    status, printed, _ = mmirp(command, *usual, "=Mine: selection=rank crossover=uniform")
+    assert status == 0
+    assert "Usual − =Mine" in printed
+    assert "=Mine: method=maga selection=rank crossover=uniform" in printed
+    for row, instance in zip(measures.rows(read_study(tmp_path / "s")), instances, strict=True):
+        asked = {"Usual": {}, "=Mine": {"selection": "rank", "crossover": "uniform"}}
+        found = {n: solve(instance, "maga", generations=4, params=p) for n, p in asked.items()}
+        assert row.cost == {name: result.cost.total for name, result in found.items()}
+
+    assert mmirp(command, *usual, "=Mine: crossover=uniform selection=rank")[:2] == (0, printed)
+    status, _, complaints = mmirp(command, *usual, "=Mine: selection=rank")
+    assert (status, "crossover=uniform" in complaints) == (2, True)
+    assert mmirp("experiment s --out r.xlsx")[0] == 0
+    headings = openpyxl.load_workbook("r.xlsx")["Results"][1]
+    assert {cell.value: cell.data_type for cell in headings}["=Mine cost"] == "s"

@@ -79,7 +79,7 @@ def entry_of(page: Page) -> Page:
     return next((entry for entry, group in GROUPS.items() if page in group), page)
 
 
-def switch_to(page: Page, address: Mapping[str, str]) -> NoReturn:
+def switch_to(page: Page, address: Mapping[str, str | list[str]]) -> NoReturn:
     """Drops this page's fragments first.
 
     A request of their timers may be on its way. Streamlit would run it after the new page, as a

@@ -77,6 +77,7 @@ def start_new(design: StudyDesign, chosen: StudyInstances) -> None:
     study_id = uuid.uuid4().hex[:12]
     establish(store().folder / "studies" / study_id, design, chosen)
     _start(study_id)
+    st.query_params.pop("setting", None)
     st.query_params.study = study_id
     st.rerun()
 

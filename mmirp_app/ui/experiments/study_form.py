@@ -1,15 +1,18 @@
 """The settings of a new study."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
 from mmirp_app.present.field_words import fault_text
-from mmirp_app.present.study_tables import NAMES, duration
+from mmirp_app.present.study_tables import duration, method_name
 from mmirp_app.server.classroom import job_cores, time_cap, within_cap
 from mmirp_app.ui.common.messages import refusals
+from mmirp_app.ui.common.state import View
 from mmirp_app.ui.experiments import studies
 from mmirp_app.ui.importing.uploads import UPLOAD_TYPES
+from mmirp_app.ui.solve.settings_form import parameter_grid
 from mmirp_core import InputError, read_instance
 from mmirp_core.cases.studies.design import (
     FORMULATIONS,
@@ -27,33 +30,40 @@ from mmirp_core.cases.studies.instances import (
     own,
     table_1,
 )
+from mmirp_core.cases.studies.named import LONGEST_NAME, GaSettings, parse_named
 from mmirp_core.cases.studies.study import Study
 from mmirp_core.io.answers import Question
 from mmirp_core.io.labels import counted
 from mmirp_core.model.errors import Fault
+from mmirp_core.solvers.settings import METHODS
 
-_PRESET_LABELS = {"quick": "Quick", "full": "Full study"}
+_PRESET_LABELS = {"quick": "Quick", "full": "Full study", "claim": "Test a claim"}
+_FIRST_CLAIM = ("Fixed rates: adaptation=off", "Adaptive rates: adaptation=operator")
 _TABLE_1, _OWN = "The paper's Table 1", "My own files"
 _table_1 = st.cache_resource(max_entries=8, show_spinner=False)(table_1)
 
 
-def study_form() -> None:
+def study_form(view: View, handed: Sequence[str] = ()) -> None:
+    """`handed`: named settings from the address, to test on instances of the loaded one's size."""
     with st.container(horizontal=True, gap="large"):
-        name = st.radio("Preset", PRESETS, format_func=_PRESET_LABELS.__getitem__, horizontal=True)
+        first = list(PRESETS).index("claim" if handed else "quick")
+        name = st.radio("Preset", PRESETS, first, _PRESET_LABELS.__getitem__, horizontal=True)
         source = st.radio("Instances", (_TABLE_1, _OWN), horizontal=True)
+    lines = _named_lines(handed or _FIRST_CLAIM) if name == "claim" else []
     files = []
     if source == _OWN:
         files = st.file_uploader("One instance a file", UPLOAD_TYPES, True, key="study_files")
     # The preset is in each widget's key, so that choosing another resets them.
     with st.expander("Sizes, methods and limits"):
-        subset = _subset(name) if source == _TABLE_1 else None
+        like = len(view.loaded.instance.customers) if handed and lines else None
+        subset = _subset(name, like) if source == _TABLE_1 else None
         settings = _settings(name)
     if not (subset or files):
         st.caption("Add the instances to compare the methods on. Two or more allow the tests.")
         return
     with refusals("The study cannot start"):
         chosen = _table_1(*subset) if subset else _own([(f.name, f.getvalue()) for f in files])
-        design = make_design(settings | {"instances": tuple(chosen)})
+        design = make_design(settings | {"instances": tuple(chosen), "named": _named(lines)})
         check_methods(design, chosen)
         busy = bool(studies.running_study())
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -65,15 +75,56 @@ def study_form() -> None:
             studies.start_new(design, chosen)
 
 
-def _subset(key: str) -> tuple[dict[str, list[int]], int]:
+def _named_lines(first: Sequence[str]) -> list[str]:
+    session, key = st.session_state, f"study_named_{hash(tuple(first))}"
+    session.setdefault(key, "\n".join(first))
+    text = st.text_area(
+        "Settings to compare, one a line",
+        key=key,
+        height="content",
+        help="A name, a colon, and what departs from MAGA's defaults, such as `Rank: "
+        "selection=rank`. A line may have its own `method`, `generations` and `time_limit`.",
+        persist_state="session",
+    )
+
+    def add(unnamed: str) -> None:
+        method = session.study_method
+        params = {n: session[f"study_{method}_{n}"] for n in vars(METHODS[method].defaults)}
+        line = GaSettings.of({"method": method, **params}).line(session.study_name or unnamed)
+        if line not in session[key].splitlines():  # a click may be delivered twice
+            session[key] = f"{session[key].rstrip()}\n{line}".lstrip()
+
+    with st.popover("Add settings", icon=":material/tune:"):
+        unnamed = f"Settings {len(text.splitlines()) + 1}"
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input("Name", max_chars=LONGEST_NAME, key="study_name", placeholder=unnamed)
+            method = st.selectbox(
+                "Method", ("maga", "hybrid"), 0, lambda m: METHODS[m].label, key="study_method"
+            )
+            st.button("Add", on_click=add, args=(unnamed,))
+        parameter_grid(f"study_{method}_", method)
+    return text.splitlines()
+
+
+def _named(lines: list[str]) -> dict[str, GaSettings]:
+    named, cap = parse_named(lines), time_cap()
+    if cap and any((each.time_limit or 0) > cap for each in named.values()):
+        raise InputError(f"this server allows a time limit of up to {cap:g} s")
+    return named
+
+
+def _subset(key: str, customers: int | None) -> tuple[dict[str, list[int]], int]:
     preset = PRESETS[key]
+    first = dict(preset.sizes)
+    if customers:
+        first["customers"] = [min(TABLE_1_SIZES["customers"], key=lambda n: abs(n - customers))]
     with st.container(horizontal=True, gap="medium"):
         sizes = {
             size: st.pills(
                 size.title(),
                 values,
                 selection_mode="multi",
-                default=preset.sizes.get(size, values),
+                default=first.get(size, values),
                 key=f"study_{size}_{key}",
             )
             for size, values in TABLE_1_SIZES.items()
@@ -95,8 +146,8 @@ def _settings(key: str) -> dict[str, Any]:
         "Methods",
         STUDY_METHODS,
         selection_mode="multi",
-        default=STUDY_METHODS,
-        format_func=NAMES.__getitem__,
+        default=PRESETS[key].settings["methods"],
+        format_func=method_name,
         help="Exact gives the bounds. Constructive is our own stand-in for the paper's CHMPIRP.",
     )
     with st.container(horizontal=True):

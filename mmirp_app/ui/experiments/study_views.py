@@ -5,7 +5,7 @@ from itertools import combinations
 import streamlit as st
 
 from mmirp_app.present import study_tables
-from mmirp_app.present.study_tables import NAMES
+from mmirp_app.present.study_tables import method_name
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.widgets import download_workbook, heading, plot
 from mmirp_core.cases.studies import measures
@@ -84,7 +84,7 @@ def charts(study: Study) -> None:
         heading(name)
         if any(measure(row, method) is not None for row in rows for method in methods):
             st.caption(meaning)
-            names = {method: NAMES[method] for method in methods}
+            names = {method: method_name(method) for method in methods}
             plot(ranked_figure(rows, names, measure, axis_title), f"study_{name}")
         else:
             needs = "" if name == "Objective" else " and a bound from the exact method"
@@ -96,18 +96,18 @@ def paired_tests(study: Study) -> None:
     if not pairs:
         st.info("The tests compare two methods, and this study has one.")
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    chosen = _PAPERS_PAIR if _PAPERS_PAIR in pairs and not study.design.named else pairs[0]
+    if pairs[1:]:
         chosen = st.selectbox(
             "Pair",
             pairs,
-            pairs.index(_PAPERS_PAIR) if _PAPERS_PAIR in pairs else 0,
-            format_func=lambda methods: " − ".join(NAMES[method] for method in methods),
-            width=240,
+            pairs.index(chosen),
+            format_func=lambda methods: " − ".join(map(method_name, methods)),
             label_visibility="collapsed",
         )
-        pair = compare(measures.rows(study), *chosen)
-        if pair.pairs:
-            st.markdown(study_tables.score(pair))
+    pair = compare(measures.rows(study), *chosen)
+    if pair.pairs:
+        st.text(study_tables.score(pair))
     left, right = st.columns(2, border=True)
     with left:
         _finding("Paired t-test", "t", pair.t_test)

@@ -13,10 +13,10 @@ from mmirp_app.server.classroom import time_cap
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
-from mmirp_app.ui.solve.settings_form import parameter_input
+from mmirp_app.ui.solve.settings_form import parameter_grid
 from mmirp_core.io.labels import counted
 from mmirp_core.model.limits import MOST
-from mmirp_core.solvers.settings import METHODS, PARAMETERS, Settings, check_rules, has_effect
+from mmirp_core.solvers.settings import METHODS, Settings, check_rules
 
 _STARTS: dict[str, tuple[Callable[[Lesson], list[Settings]], str]] = {
     "Run": (lambda lesson: [lesson.settings], "Adds one run with these settings to the charts."),
@@ -84,14 +84,11 @@ def _instance_fields() -> None:
 
 
 def _run_fields() -> None:
-    def defaults() -> dict[str, Any]:
-        return asdict(METHODS[st.session_state.lesson_method].defaults)
-
     st.selectbox(
         "Method",
         lessons.GENETIC,
         format_func=lambda name: METHODS[name].label,
-        on_change=lambda: _set(defaults()),
+        on_change=lambda: _set(_defaults()),
         key="lesson_method",
         width=170,
         persist_state="session",
@@ -109,11 +106,7 @@ def _run_fields() -> None:
     )
     _number("Seed", "seed", min_value=0, width=125)
     with st.popover("Parameters", icon=":material/tune:"):
-        columns = st.container(width=440).columns(2)
-        for n, (name, default) in enumerate(defaults().items()):
-            with columns[n % 2]:
-                idle = not has_effect(name, st.session_state.lesson_adaptation)
-                parameter_input(f"lesson_{name}", PARAMETERS[name], type(default), idle)
+        parameter_grid("lesson_", st.session_state.lesson_method)
 
 
 def _link(lesson: Lesson, view: View) -> None:
@@ -145,8 +138,12 @@ def _start(lesson: Lesson, runs: list[Settings], view: View, started: list[str])
 
 def _lesson() -> Lesson:
     generator = lessons.GENERATOR if st.session_state.lesson_generated else ()
-    names = *generator, *lessons.RUN, *asdict(METHODS[st.session_state.lesson_method].defaults)
+    names = *generator, *lessons.RUN, *_defaults()
     return Lesson.of({name: st.session_state[f"lesson_{name}"] for name in names})
+
+
+def _defaults() -> dict[str, Any]:
+    return asdict(METHODS[st.session_state.lesson_method].defaults)
 
 
 def _fill(lesson: Lesson) -> None:

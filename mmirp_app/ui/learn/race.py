@@ -6,13 +6,15 @@ import streamlit as st
 
 from mmirp_app.charts.learn.curves import MEASURES, overlay_option
 from mmirp_app.charts.live.curves import CLOCK_TITLES
-from mmirp_app.present.run_labels import differences, distinct_labels
+from mmirp_app.present.run_labels import contrast, distinct_labels
 from mmirp_app.ui.common import state
+from mmirp_app.ui.common.frame import EXPERIMENTS, switch_to
 from mmirp_app.ui.common.run_status import badge, method_of, outcome
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.common.widgets import live_chart
 from mmirp_app.ui.learn.lesson_form import lesson_form
+from mmirp_core.cases.studies.named import LONGEST_NAME, GaSettings
 from mmirp_core.io.labels import counted, shortened
 from mmirp_core.model.amounts import in_currency
 from mmirp_core.store.records import Run, RunFilter
@@ -22,11 +24,17 @@ MOST_OFFERED, MOST_OVERLAID = 50, 6
 
 @state.naming_damage()
 def genetic_runs(view: View) -> list[Run]:
-    """Of the loaded instance, newest first: the latest ones, and the one in the address."""
+    """Of the loaded instance, newest first: the latest ones, and those in the address."""
     runs = state.store().recent_runs(MOST_OFFERED, among=RunFilter(instance_id=view.loaded.id))
-    if view.run and view.run.id not in {run.id for run in runs}:
-        runs.append(view.run)
-    return [run for run in runs if method_of(run).genetic and not run.outcome.kept]
+    named = filter(None, [view.run, *map(state.store().run, _in_address())])
+    own = {run.id: run for run in (*runs, *named) if run.instance_id == view.loaded.id}
+    return [run for run in own.values() if method_of(run).genetic and not run.outcome.kept]
+
+
+def _in_address() -> list[str]:
+    """`?runs=ID,ID` holds the runs that are shown, so that a reload keeps them."""
+    run_ids = filter(None, st.query_params.get("runs", "").split(","))
+    return list(dict.fromkeys(run_ids))[:MOST_OVERLAID]
 
 
 def score_note(view: View) -> None:
@@ -42,6 +50,7 @@ def race_tab(view: View) -> None:
     if started := lesson_form(view):
         earlier = session.get("overlaid", []) if len(started) == 1 else []
         session.overlaid = [*earlier, *started][-MOST_OVERLAID:]
+        st.query_params.runs = ",".join(session.overlaid)
         st.rerun()
     with st.container():
         compiling_notice()
@@ -53,8 +62,9 @@ def race_tab(view: View) -> None:
         )
         return
     labels = distinct_labels(runs)
-    known = [run_id for run_id in session.get("overlaid", ()) if run_id in labels]
-    session.overlaid = known or list(labels)[-2:]
+    known = [each for each in session.get("overlaid") or _in_address() if each in labels]
+    latest = list(labels)[-2:]
+    session.overlaid = known or latest
     with st.container(horizontal=True, vertical_alignment="center"):
         field = st.segmented_control(
             "Measure",
@@ -66,8 +76,7 @@ def race_tab(view: View) -> None:
             key="measure",
             persist_state="session",
         )
-        name = shortened(view.loaded.instance.name, 32)
-        st.text(f"On {name}", width="stretch", text_alignment="right")
+        st.space("stretch")
         with st.popover("Runs shown", icon=":material/stacked_line_chart:"):
             chosen = st.multiselect(
                 "Runs of the loaded instance",
@@ -76,32 +85,56 @@ def race_tab(view: View) -> None:
                 max_selections=MOST_OVERLAID,
                 key="overlaid",
                 persist_state="session",
-                width=560,
+                width=640,
             )
+        shown = [run for run_id in chosen for run in runs if run.id == run_id]
+        _test_button(view, shown)
+    if chosen != (_in_address() or latest):  # only then, as each change is a step for Back
+        st.query_params.runs = ",".join(chosen)
     score_note(view)
-    live = any(run.running for run in runs if run.id in chosen)
-    shown = {run_id: labels[run_id] for run_id in chosen}
-    st.fragment(_overlay, run_every=1 if live else None)(shown, field, live)
+    live = any(run.running for run in shown)
+    st.fragment(_overlay, run_every=1 if live else None)(chosen, field, live)
 
 
-def _overlay(labels: dict[str, str], field: str, was_live: bool) -> None:
-    found = filter(None, map(state.fresh_run, labels))
-    runs = dict(zip(ascii_uppercase, found, strict=False))
-    if was_live and not any(run.running for run in runs.values()):
+def _test_button(view: View, runs: list[Run]) -> None:
+    """Hands Experiments the runs' settings. Those that differ only in their seed are one."""
+    distinct = {_settings(run).line(""): run for run in runs}
+    words = "Compare these settings on many instances and seeds, with paired tests."
+    words = words if len(distinct) > 1 else "Show two runs that differ in more than their seed."
+    if st.button("Test in a study", icon=EXPERIMENTS.icon, disabled=len(distinct) < 2, help=words):
+        runs = list(distinct.values())
+        names, _ = contrast(runs, ignoring=("seed", "cores", "start"))
+        lines = [
+            _settings(run).line(name if len(name) <= LONGEST_NAME else f"Settings {n}")
+            for n, (run, name) in enumerate(zip(runs, names, strict=True), 1)
+        ]
+        switch_to(EXPERIMENTS, {**view.address, "setting": lines})
+
+
+def _settings(run: Run) -> GaSettings:
+    stated = {name: run.settings[name] for name in ("method", "time_limit", "generations")}
+    return GaSettings.of(stated | run.settings["params"])
+
+
+def _overlay(run_ids: list[str], field: str, was_live: bool) -> None:
+    found = list(filter(None, map(state.fresh_run, run_ids)))
+    if not found or (was_live and not any(run.running for run in found)):
         st.rerun()  # the whole page, so that polling ends
-    keys = differences([labels[run.id] for run in runs.values()])
-    points = {
-        f"{letter}  {shortened(key, 34)}": state.store().points(run.id)
-        for (letter, run), key in zip(runs.items(), keys, strict=True)
+    names, shared = contrast(found)
+    runs = {
+        f"{letter}  {f'{shortened(run.name, 40)}: ' * bool(run.name)}{name}": run
+        for letter, run, name in zip(ascii_uppercase, found, names, strict=False)
     }
+    points = {name: state.store().points(run.id) for name, run in runs.items()}
     scored = any(run.least_shortage for run in runs.values())
     for column, clock in zip(st.columns(2), CLOCK_TITLES, strict=True):
         with column:
             option = overlay_option(points, field, clock, scored)
-            live_chart(option, f"overlay_{clock}", 300)
+            live_chart(option, f"overlay_{clock}", 250 + option["grid"]["top"])
     with st.container(gap="xsmall", key="standings"):
-        for letter, run in runs.items():
-            _standing(f"{letter}  {labels[run.id]}", run)
+        st.text(f"On {shortened(found[0].instance_name, 80)}" + f": {shared}" * bool(shared))
+        for name, run in runs.items():
+            _standing(name, run)
 
 
 def _standing(label: str, run: Run) -> None:

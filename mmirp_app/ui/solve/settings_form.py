@@ -194,6 +194,18 @@ def _advanced(rules: Rules) -> None:
             _number("Workers", "workers", min_value=1, **optional)
 
 
+def parameter_grid(prefix: str, method: str) -> None:
+    """A GA's parameters in a popover. Each is in the session state under `prefix` and its name."""
+    session, defaults = st.session_state, asdict(METHODS[method].defaults)
+    values = {name: session.setdefault(prefix + name, usual) for name, usual in defaults.items()}
+    grid = st.container(width=640)
+    cells = (cell for _ in itertools.count() for cell in grid.columns(4))
+    for name, default in defaults.items():
+        with next(cells):
+            idle = not has_effect(name, values["adaptation"])
+            parameter_input(prefix + name, PARAMETERS[name], type(default), idle)
+
+
 def parameter_input(key: str, parameter: Parameter, kind: type, idle: bool) -> None:
     """`idle`: the other settings leave it without effect."""
     options: dict[str, Any] = {"help": parameter.help, "disabled": idle}

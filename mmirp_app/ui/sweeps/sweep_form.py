@@ -17,7 +17,6 @@ from mmirp_core import Effort, Instance, SweepDesign
 from mmirp_core.cases.scenarios.changes import KINDS, Mode
 from mmirp_core.cases.sweeps.design import (
     CHANGES,
-    GA_METHODS,
     GA_PARAMETERS,
     TODAY,
     Axis,
@@ -27,7 +26,7 @@ from mmirp_core.cases.sweeps.design import (
 )
 from mmirp_core.io.labels import counted
 from mmirp_core.model.miles import shown_distance
-from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS, methods_with
 
 _NO_CO2 = "Give the vehicles a CO₂ per distance first, under Instance, Edit."
 _Range = tuple[float, float, float]
@@ -46,9 +45,9 @@ def own_sweep(view: View, effort: Effort) -> None:
         axes = tuple(filter(None, [_axis(view, n) for n in (0, 1)]))
         row = st.container(horizontal=True, vertical_alignment="bottom")
         method = DEFAULT_METHOD
-        if any(axis.of_search for axis in axes):
+        if swept := [axis.parameter for axis in axes if axis.of_search]:
             method = row.selectbox(
-                "Method", GA_METHODS, format_func=lambda m: METHODS[m].label, width=200
+                "Method", methods_with(*swept), format_func=lambda m: METHODS[m].label, width=200
             )
         if row.button("Start", icon=":material/play_arrow:", type="primary"):
             _start(view, axes, effort, method)

@@ -52,7 +52,7 @@ class Study:
         for entry, method, _ in self.lacking():
             guess = means.get((method, entry.customers)) or self.design.limit_of(method)
             guess = guess or means.get((method, 0))
-            if guess is None and method in self.design.ga_params:
+            if guess is None and method in self.design.searches:
                 return None
             expected.append(guess or 0)
         if self.records:

@@ -22,11 +22,17 @@ from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import NO_EXTRAS
 from mmirp_core.model.wording import amount, nearest, quoted
-from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, PARAMETERS, GaParams, make_settings
+from mmirp_core.solvers.settings import (
+    DEFAULT_METHOD,
+    METHODS,
+    PARAMETERS,
+    MagaParams,
+    make_settings,
+)
 
 MOST_POINTS = 150
 CHANGES = tuple(name for name, kind in KINDS.items() if kind.modes or kind.named)
-GA_PARAMETERS = tuple(each.name for each in fields(GaParams))
+GA_PARAMETERS = tuple(each.name for each in fields(MagaParams))
 GA_METHODS = tuple(name for name, method in METHODS.items() if method.genetic)
 TODAY, AS_TODAY = "", "As today"  # among the names of sites: no change, and its label
 

@@ -3,7 +3,7 @@ import shutil
 import numpy as np
 import pytest
 
-from mmirp_core import InputError, generate, solve
+from mmirp_core import InputError, generate, parse_axis, solve
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.folder import CaseFolder
@@ -114,3 +114,12 @@ def test_an_unfinished_sweep_of_version_1_resumes_from_its_journal(tmp_path, mon
     assert list(map(cost, redone.outcomes().values())) == [float("inf"), 20, 11]
     assert redone.outcomes()[0,].shortfall.short == ("Mill",)
     assert [settings["allow_shortage"] for settings in searched] == [True]
+
+
+def test_a_sweep_over_operators_needs_maga():
+    axes = parse_axis("selection=wheel,rank"), parse_axis("crossover=periods,uniform")
+    design = SweepDesign(axes, Effort.of(generations=1), "maga")
+    design.check(mill())
+    assert design.params((1, 0)) == {"selection": "rank", "crossover": "periods"}
+    with pytest.raises(InputError, match="Use the method maga"):
+        SweepDesign(axes, design.effort).check(mill())

@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import pytest
 
 from mmirp_core import InputError, generate
 from mmirp_core.cases.batch.journal import Record
 from mmirp_core.cases.studies import measures
-from mmirp_core.cases.studies.design import PRESETS, make_design
+from mmirp_core.cases.studies.design import PRESETS, differences, make_design
 from mmirp_core.cases.studies.folder import establish, read_study, run_study
 from mmirp_core.cases.studies.instances import own, table_1
+from mmirp_core.cases.studies.named import parse_named
 from mmirp_core.cases.studies.paired import compare
 from mmirp_core.cases.studies.study import Study
 from tests.cases.batch.helpers import STORED, design_of, study_of
@@ -106,3 +109,55 @@ def test_a_study_stored_in_version_1_opens_whole():
     for row in measures.rows(study):
         assert row.lower <= min(row.cost.values()) + 1e-6
         assert row.proven
+
+
+def test_operators_that_came_later_do_not_stop_an_older_study_from_resuming():
+    asked = design_of(own([mill()]))
+    older = asked.ga_params | {
+        "maga": {n: asked.ga_params["maga"][n] for n in asked.ga_params["hybrid"]}
+    }
+    assert differences(replace(asked, ga_params=older), asked) == []
+    older["maga"]["population"] = 7
+    assert differences(replace(asked, ga_params=older), asked)
+
+
+def test_named_settings_are_read_as_people_type_them():
+    clean = parse_named(["Rank 1:2: selection=rank mutation_rate=0.5"])
+    assert parse_named(["", " Rank\xa01:2 :selection = rank,\tmutation_rate=.5;\r"]) == clean
+    assert parse_named([each.line(name) for name, each in clean.items()]) == clean
+    assert list(parse_named(["survival=copies", "Usual:"])) == ["survival=copies", "Usual"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("A: mutation_rate=0,5", 'expected NAME=VALUE.*got "5"'),
+        ("A: selection=rank selection=wheel", "given twice"),
+        ("A: selecton=rank", 'nearest known one is "selection"'),
+        ("A: method=exact", 'method: must be "hybrid" or "maga"'),
+        ("A: generations=-1", "generations: must be at least 0"),
+        ("A: time_limit=nan", "time_limit: must be"),
+        ("A: seed=2", "leave out the seed"),
+        ("A:|A: population=3", "another line has this name"),
+        ("Exact: population=3", "a method or another line"),
+        (":", "begin with a name"),
+    ],
+)
+def test_bad_named_settings_say_what_is_wrong(lines, words):
+    with pytest.raises(InputError, match=words):
+        parse_named(lines.split("|"))
+
+
+def test_named_settings_take_the_studys_limits_unless_they_have_their_own():
+    named = parse_named(["A: crossover=uniform", "B: method=hybrid generations=7"])
+    design = design_of(own([mill()]), methods=["constructive"], named=named, seeds=2)
+    asked = [design.solve_arguments(trial) for trial in design.trials()]
+    assert [(a["method"], a["time_limit"], a.get("generations"), a.get("seed")) for a in asked] == [
+        ("maga", 1.5, None, 1),
+        ("maga", 1.5, None, 2),
+        ("hybrid", None, 7, 1),
+        ("hybrid", None, 7, 2),
+        ("constructive", None, None, None),
+    ]
+    with pytest.raises(InputError, match="need a time limit or a generation limit"):
+        design_of(own([mill()]), methods=[], named=named, time_limit=None)
