@@ -13,6 +13,7 @@ from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.generator import generate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Observation
+from mmirp_core.model.locks import with_locks, without_locks
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.solvers.search import Progress, Result
@@ -139,6 +140,8 @@ __all__ = [
     "to_frames",
     "trips_frame",
     "visit_reason",
+    "with_locks",
+    "without_locks",
     "write_instance",
     "write_plan",
 ]

@@ -6,6 +6,7 @@ import streamlit as st
 
 from mmirp_app.present.shortage import badges
 from mmirp_app.ui.common.frame import PLAN, open_page
+from mmirp_app.ui.common.locks import locks_button
 from mmirp_app.ui.common.run_status import follow, outcome, provenance, recent_runs
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import checked_plan
@@ -55,6 +56,7 @@ with header:
     if evaluation.valid:
         downloads(loaded, run, plan)
         if not run.running:
+            locks_button(loaded.instance, plan, run.id)
             next_day.next_day_button(run)
 if not evaluation.valid:
     summary.broken_rules(loaded, evaluation)
@@ -63,7 +65,9 @@ if not evaluation.valid:
 if again := changes.replan_of(run):
     st.session_state.setdefault("plan_tab", "Run sheets")
     changes.what_changed(loaded, plan, again)
-summary.headline(loaded, evaluation)
+if again or loaded.instance.goes_on:
+    summary.idle_day(loaded, evaluation)
+summary.headline(loaded, evaluation, run)
 if evaluation.valid and not loaded.instance.least_shortage:  # whose costs are not money
     quality_panel(loaded, run, evaluation)
 tabs = {

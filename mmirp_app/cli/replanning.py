@@ -1,5 +1,7 @@
 """`mmirp replan`."""
 
+import re
+from collections.abc import Container
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
@@ -22,22 +24,34 @@ from mmirp_app.cli.instances import (
 )
 from mmirp_app.cli.solving import TimeLimit, announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
-from mmirp_core import InputError, Instance, NoPlanError, Plan, advance
+from mmirp_core import (
+    InputError,
+    Instance,
+    NoPlanError,
+    Observation,
+    Plan,
+    advance,
+    with_locks,
+    without_locks,
+)
 from mmirp_core.io.answers import Voice
 from mmirp_core.io.files import read_bytes
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import counted
+from mmirp_core.model.causes.locks import impossible_locks
 from mmirp_core.model.errors import bullet_list
-from mmirp_core.model.ledger import Observation
+from mmirp_core.model.locks import locked_shifts, trips_of
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.planning import morning_report
+from mmirp_core.planning.absences import Absences
 from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.stocktake import take_stock
-from mmirp_core.planning.yesterday import Levels, driven, expected_levels, locked_trips
+from mmirp_core.planning.yesterday import Levels, driven, expected_levels
 from mmirp_core.solvers.settings import make_settings
 
 Text = str | None
+Texts = list[str] | None
 
 
 def replan(
@@ -58,11 +72,20 @@ def replan(
     ] = None,
     after: Annotated[int, typer.Option(metavar="K", help="The periods that have passed.")] = 1,
     lock: Annotated[
-        list[str] | None,
+        Texts,
         typer.Option(
             metavar="VEHICLE[@PERIOD]",
             help="Keep its trips as they are, in that period of PLAN; by default the next.",
         ),
+    ] = None,
+    unlock: Annotated[
+        Texts, typer.Option(metavar="VEHICLE[@PERIOD]", help="Lift a lock that FILE has.")
+    ] = None,
+    off_road: Annotated[
+        Texts, typer.Option(metavar="VEHICLE[@FIRST[-LAST]]", help="It makes no trip then.")
+    ] = None,
+    closed: Annotated[
+        Texts, typer.Option(metavar="CUSTOMER[@FIRST[-LAST]]", help="It gets no visit then.")
     ] = None,
     weekly: Annotated[
         bool | None,
@@ -101,7 +124,12 @@ def replan(
     for source in filter(None, (file, plan, readings, delivered)):
         refuse_overwriting(source, out)
         refuse_overwriting(source, out_instance)
-    old = load_plan(instance, plan).plan
+    old, data = load_plan(instance, plan).plan, instance.arrays
+    instance = _relocked(instance, old, lock, unlock, after)
+    away = Absences(
+        _days("--off-road", off_road, data.vehicle_index, after),
+        _days("--closed", closed, data.customer_index, after),
+    )
     expected = expected_levels(instance, driven(instance, old, after), after)
     notes: list[str] = []
     given = Clarified(column, read_as, decimal, date_order, encoding)
@@ -116,8 +144,7 @@ def replan(
     )
     found = take_stock(instance, old, after, seen, made)
     expected, levels = found.expected, found.levels
-    moved = advance(instance, old, after, seen, weekly, delivered=made, weather=known)
-    locked = locked_trips(moved.plan, _shifts(instance, old, lock or [], after))
+    moved = advance(instance, old, after, seen, weekly, made, known, **away._asdict())
     for note in notes + moved.notes:
         complain(f"Note: {note}")
     say(f"{counted(len(levels), 'reading')}; {len(expected) - len(levels):,} stocks as expected.")
@@ -132,12 +159,13 @@ def replan(
                     moved.instance,
                     moved.plan,
                     **asdict(settings),
-                    locked=locked,
                     allow_shortage=allow_shortage,
                     on_progress=show,
                     should_stop=stop.is_set,
                 )
         except NoPlanError as error:
+            for period, vehicle in impossible_locks(moved.instance):
+                error.add_note(f'--unlock "{vehicle}@{period + after}" lifts that lock.')
             if not allow_shortage and shortage_may_help(moved.instance):
                 error.add_note("--allow-shortage gives the plan that leaves the least unmet.")
             raise
@@ -152,7 +180,8 @@ def replan(
     changes = morning_report.changes(
         result.instance, moved.plan, result.plan, instance.periods - after
     )
-    lines = [f"{titles[each.period - 1]}, {each.customer}: {each.what}" for each in changes]
+    lines = away.after(after).worded(result.instance)
+    lines += [f"{titles[each.period - 1]}, {each.customer}: {each.what}" for each in changes]
     say(bullet_list("What changed", lines) if lines else "No stop that was planned has changed.")
     say(f"Wrote the plan to {out}, and its instance to {out_instance}")
 
@@ -176,15 +205,28 @@ def _read(
         ) from None
 
 
-def _shifts(instance: Instance, plan: Plan, locks: list[str], after: int) -> list[tuple[int, str]]:
-    """In the periods of the plan that has moved on."""
-    shifts = []
-    for text in locks:
-        vehicle, _, number = text.rpartition("@")
-        if text in instance.arrays.vehicle_index or not (vehicle and number.isdecimal()):
-            vehicle, number = text, str(after + 1)
-        if int(number) <= after:
-            raise InputError(f"--lock {text}: period {number} has been driven already")
-        locked_trips(plan, [(int(number), vehicle)])  # refuses in PLAN's own numbers
-        shifts.append((int(number) - after, vehicle))
-    return shifts
+def _relocked(instance: Instance, plan: Plan, lock: Texts, unlock: Texts, after: int) -> Instance:
+    def shifts(option: str, texts: Texts) -> set[tuple[int, str]]:
+        days = _days(option, texts, instance.arrays.vehicle_index, after)
+        return {(period, vehicle) for vehicle in days for period in days[vehicle]}
+
+    lifted = shifts("--unlock", unlock)
+    locked = shifts("--lock", lock)
+    for period, vehicle in sorted(lifted - locked - {*locked_shifts(instance)}):
+        raise InputError(f"--unlock: {vehicle} has no locked trip in period {period}")
+    return with_locks(without_locks(instance, lifted), trips_of(plan, locked - lifted))
+
+
+def _days(option: str, texts: Texts, known: Container[str], after: int) -> dict[str, list[int]]:
+    """By name, the periods of PLAN that follow its @, or else the next."""
+    days: dict[str, list[int]] = {}
+    for text in texts or ():
+        name, first, last = text, after + 1, after + 1
+        if text not in known and (said := re.fullmatch(r"(.+)@(\d{1,4})(?:-(\d{1,4}))?", text)):
+            name, first, last = said[1], int(said[2]), int(said[3] or said[2])
+        if first <= after:
+            raise InputError(f"{option} {text}: period {first} has been driven already")
+        if last < first:
+            raise InputError(f"{option} {text}: the first period must come first")
+        days.setdefault(name, []).extend(range(first, last + 1))
+    return days

@@ -18,6 +18,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.gap import Bound
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.locks import without_locks
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
 from mmirp_core.planning.risk.demand import Uncertainty
@@ -31,7 +32,7 @@ from mmirp_core.store.records import StoredBaseline
 
 
 def store_baseline(store: Store, instance_id: str) -> None:
-    instance = store.required_instance(instance_id)
+    instance = without_locks(store.required_instance(instance_id))  # the rule made no promises
     plan, obstacle = baseline(instance)
     cost = None if plan is None else evaluate(instance, plan).with_later.total
     store.add_baseline(instance_id, StoredBaseline(cost, obstacle))

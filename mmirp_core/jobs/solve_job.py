@@ -91,7 +91,6 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
             instance,
             again.yesterday,
             **run.settings,
-            locked=again.locked,
             start=store.start_plan(run_id),
             on_progress=recorder.report,
             should_stop=stop.is_set,

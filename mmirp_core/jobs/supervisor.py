@@ -11,8 +11,9 @@ from mmirp_core.jobs.queue import Job, JobQueue, JobState, Key, shared_queue
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.plan import Plan
 from mmirp_core.processes.worker import should_stop
-from mmirp_core.solvers.settings import METHODS, Settings, make_settings
+from mmirp_core.solvers.settings import METHODS, Settings, make_settings, unsupported_rules
 from mmirp_core.store.database import Store
+from mmirp_core.store.locking import with_former_locks
 from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import Run, RunEnding
 
@@ -70,13 +71,16 @@ class Supervisor:
     def resume(self, run_id: str) -> str:
         """Start a new run from this one's best plan, with its settings, and return the new id.
 
-        A method that cannot start from a plan hands over to the default one.
+        A method that cannot start from a plan, or keep its locks, hands over to the default one.
         """
         if (run := self.store.run(run_id)) is None:
             raise InputError("that run has been deleted")
-        settings = make_settings(**run.settings)
+        run, settings = with_former_locks(self.store, run), make_settings(**run.settings)
+        rules = self.store.required_instance(run.instance_id).rules
         start = self.store.plan(run_id) or self.store.start_plan(run_id)
-        if start and not METHODS[settings.method].takes_start:
+        if unsupported_rules(rules, settings.method) or (
+            start and not METHODS[settings.method].takes_start
+        ):
             settings = make_settings(time_limit=settings.time_limit, seed=settings.seed)
         new_id = self.start(
             run.instance_id, settings, start, again=PlanRecords(self.store, run_id).read(Replan)

@@ -131,6 +131,9 @@ def _horizon(data: Raw) -> Found:
             for index, period in enumerate(listed):
                 if type(period) is int and not 1 <= period <= periods:
                     yield (*path, name, index), f"period {period} is outside 1 to {periods}"
+    for path, trip in _records(data, "locked"):
+        if type(period := whole(trip.get("period"))) is int and not 1 <= period <= periods:
+            yield path, f"period {period} is outside 1 to {periods}; lift this lock first"
     for path, values in series:
         if isinstance(values, list | tuple) and len(values) != periods:
             yield path, f"needs {periods} values, one a period, and has {len(values)}"

@@ -13,6 +13,7 @@ from mmirp_core.model.stock import run_stock
 from mmirp_core.model.trips import Shift, Trip, measure_shifts
 from mmirp_core.model.violations import (
     Violation,
+    lock_violations,
     order_violations,
     shift_violations,
     stock_violations,
@@ -86,7 +87,7 @@ class Evaluation:
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     """Raises InputError if the plan names what the instance does not have."""
-    if unknown := list(_unknown_names(instance, plan)):
+    if unknown := list(unknown_names(instance, plan)):
         raise InputError(unknown)
     data = instance.arrays
     shifts = tuple(measure_shifts(instance, plan))
@@ -112,6 +113,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     for units in stock:  # what a will-call customer has is not known, and no rule
         units[data.will_call] = 0
     violations = [
+        *lock_violations(instance, plan),
         *order_violations(instance, visits, delivered),
         *(violation for shift in shifts for violation in shift_violations(instance, shift)),
         *visit_violations(instance, visits, delivered),
@@ -156,7 +158,7 @@ def _depot_stock(data: Arrays, trips: tuple[Trip, ...]) -> Floats:
     return np.where(data.depot_limited[:, None], data.depot_supply - shipped.cumsum(axis=1), 0)
 
 
-def _unknown_names(instance: Instance, plan: Plan) -> Iterator[Fault]:
+def unknown_names(instance: Instance, plan: Plan) -> Iterator[Fault]:
     data = instance.arrays
     for number, route in enumerate(plan.routes, 1):
         where = f"route {number}"

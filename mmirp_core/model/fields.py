@@ -17,6 +17,7 @@ from mmirp_core.model.field_table import REQUIRED, FieldInfo, entry, table_of
 from mmirp_core.model.ledger import Account
 from mmirp_core.model.order import Order
 from mmirp_core.model.own_rules import LeastShortage
+from mmirp_core.model.plan import Route
 from mmirp_core.model.schema import (
     BY_PERIOD,
     NO_EXTRAS,
@@ -307,6 +308,10 @@ class InstanceFields:
     weather: Weather | None = entry(
         None, "Weather", "Written by mmirp from your sheet, for forecasts: a first_day, a unit (C, "
         "F or degree-days) and values, one a day. Clear it to do without.", "json", rule=False)
+    locked: tuple[Route, ...] = entry(
+        (), "Locked trips", "Routes as in a plan. Every plan makes them with the same stops, "
+        "quantities and compartments, and their vehicles make no others in those periods. Set them "
+        "on Plan, or clear this to lift all.", "json")
     products: tuple[Product, ...] = entry(REQUIRED, "Products", "At least one.", "records")
     supplier: Supplier = entry(REQUIRED, "Supplier", "Where trips start and end.", "records")
     vehicles: tuple[Vehicle, ...] = entry(REQUIRED, "Vehicles", "At least one.", "records")

@@ -16,6 +16,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.fields import PARTS, VISIT_DUE, Break, InstanceFields, Supplier
 from mmirp_core.model.order import Order
 from mmirp_core.model.own_rules import NAME_SUFFIX, LeastShortage, OwnRules, upgraded
+from mmirp_core.model.plan import Route, Stop
 from mmirp_core.model.rules import Rules, rules_of
 from mmirp_core.model.schema import Count
 from mmirp_core.model.weather import Weather
@@ -23,6 +24,7 @@ from mmirp_core.model.weather import Weather
 FORMAT, VERSION = "mmirp-instance", 1
 _NESTED = PARTS | {"depots": Supplier, "orders": Order, "break": Break}
 _NESTED |= {"least_shortage": LeastShortage, "own_rules": OwnRules, "weather": Weather}
+_NESTED |= {"locked": Route, "stops": Stop}
 
 
 @with_config(schema.NO_EXTRAS)

@@ -1,6 +1,6 @@
 """A plan: trips, stops and quantities. Its cost comes from the evaluator, never from itself."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Annotated, Any
@@ -12,6 +12,7 @@ from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Whole
 
 FORMAT, VERSION = "mmirp-plan", 1
 Visit = tuple[int, str]  # its period and customer
+ShiftKey = tuple[int, str]  # its period and vehicle
 
 
 @with_config(NO_EXTRAS)
@@ -30,6 +31,10 @@ class Route:
     stops: tuple[Stop, ...]  # in driving order
     depart: Amount | None = None  # the hour at which it leaves; None: as early as allowed
     compartments: tuple[Id | None, ...] = ()  # the product in each
+
+    @property
+    def shift(self) -> ShiftKey:
+        return self.period, self.vehicle
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,14 @@ class _PlanFile:
     cost: dict[str, Annotated[float, Field(strict=True)]] | None = None
     lower_bound: Annotated[float, Field(strict=True)] | None = None
     given_up: dict[str, Any] | None = None
+
+
+def by_shift(routes: Iterable[Route]) -> dict[ShiftKey, tuple[Route, ...]]:
+    """A route with no stop is no trip."""
+    shifts: dict[ShiftKey, tuple[Route, ...]] = {}
+    for route in (route for route in routes if route.stops):
+        shifts[route.shift] = (*shifts.get(route.shift, ()), route)
+    return shifts
 
 
 def visits_of(plan: Plan) -> set[Visit]:

@@ -29,9 +29,10 @@ FLEET = rule_set(
     "volume_capacity max_distance"
 )
 HOURS = rule_set("cost_per_hour break several_spans orders")
-ALL = BASIC | STOCK | FLEET | HOURS
+ALL = BASIC | STOCK | FLEET | HOURS | {"locked"}
 # For a planner: what a rule is called, and what may help a plan that breaks it.
 PLAIN_NAMES = {
+    "locked": "locked trips",
     "safety_stock_by_period": "safety stock by period",
     "closing_stock": "closing stock",
     "min_delivery": "least deliveries",
@@ -53,6 +54,7 @@ PLAIN_NAMES = {
     "several_spans": "windows of several spans",
 }
 REMEDIES = {
+    "locked": "lift a lock",
     "capacity": "add vehicles or capacity",
     "volume_capacity": "add vehicles with more volume",
     "compartments": "add vehicles with more compartments",
@@ -76,6 +78,7 @@ REMEDIES = {
     "orders": "allow more days for the orders",
 }
 _LABELS = {
+    "locked": "locked trips",
     "safety_stock_by_period": "safety_stock by period",
     "missing_roads": "missing roads (null in distance_matrix)",
     "several_spans": "window of several spans",

@@ -80,6 +80,7 @@ _NOUNS = {
     "products": "product",
     "depots": "depot",
     "routes": "route",
+    "locked": "locked trip",
     "stops": "stop",
     "orders": "order",
 }

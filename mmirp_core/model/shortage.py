@@ -16,6 +16,7 @@ from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.evaluation import Cost, Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
+from mmirp_core.model.locks import open_to_visits
 from mmirp_core.model.orders import missed_orders
 from mmirp_core.model.own_rules import COSTS_SET_ASIDE, NAME_SUFFIX, LeastShortage, OwnRules
 from mmirp_core.model.periods import during
@@ -119,8 +120,7 @@ def _drop_least_deliveries(instance: Instance, records: list[Record]) -> Iterato
 
 def _drop_impossible_visits(instance: Instance, records: list[Record]) -> Iterator[str]:
     data = instance.arrays
-    for i, record in enumerate(records):
-        can_call = data.largest_delivery[i] > 0
+    for i, (record, can_call) in enumerate(zip(records, open_to_visits(instance), strict=True)):
         for t in np.flatnonzero(data.must_visit[i] & ~can_call).tolist():
             record["must_visit"] = [period for period in record["must_visit"] if period != t + 1]
             yield (

@@ -13,6 +13,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.orders import met_orders, missed_orders, order_text, weight_of
 from mmirp_core.model.periods import period_span
+from mmirp_core.model.plan import Plan, Route, by_shift
 from mmirp_core.model.stock import StockStep
 from mmirp_core.model.trips import Shift, Trip
 from mmirp_core.model.wording import amount, clock_time
@@ -144,6 +145,28 @@ def _road_faults(trip: Trip, name: str) -> _Found:
                 f"and its window ends at {clock_time(closes)}"
             )
             yield "window", message, arrival - closes, "hours"
+
+
+def lock_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    made = by_shift(plan.routes) if instance.locked else {}
+    for (period, name), locked in by_shift(instance.locked).items():
+        trips = made.get((period, name), ())
+        if trips != locked and not (len(trips) == len(locked) and all(map(_keeps, trips, locked))):
+            message = f"{name}'s locked trip is {'changed' if trips else 'not made'}"
+            yield Violation("locked", period, message, subject=name)
+
+
+def _keeps(trip: Route, locked: Route) -> bool:
+    """Its times may differ."""
+    return (
+        [stop.customer for stop in trip.stops] == [stop.customer for stop in locked.stops]
+        and locked.compartments in ((), trip.compartments)
+        and all(
+            abs(one.deliver.get(product, 0) - other.deliver.get(product, 0)) <= TOLERANCE
+            for one, other in zip(trip.stops, locked.stops, strict=True)
+            for product in one.deliver | other.deliver
+        )
+    )
 
 
 def visit_violations(instance: Instance, visits: Ints, delivered: Floats) -> Iterator[Violation]:

@@ -9,9 +9,11 @@ import numpy as np
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Account
 from mmirp_core.model.orders import fitted_to_orders
+from mmirp_core.model.periods import during
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.variants import as_divisible_as, with_customers
 from mmirp_core.model.weather import Weather
+from mmirp_core.planning.absences import Absences, Days
 from mmirp_core.planning.forecast import forecast, has_history, with_demand, with_weather
 from mmirp_core.planning.horizon import from_morning
 from mmirp_core.planning.late_orders import with_orders_left
@@ -34,25 +36,36 @@ def advance(
     weekly: bool | Collection[Unclear] | None = None,
     delivered: Observed | None = None,
     weather: Weather | None = None,
+    off_road: Days | None = None,
+    closed: Days | None = None,
 ) -> Advanced:
     """Move `after` periods on. A stock with no reading is as expected.
 
     `readings` and `delivered` are `Observation`s, or units by site and product: the stocks now,
     and what came in the last period. Without `delivered`, the plan was driven as it stands.
     `weather`, from `read_weather`, revises the use in the days that have passed and are to come.
+    `off_road` and `closed` give periods, numbered as in `plan`, by vehicle and by customer. They do
+    not come back weekly. Locks move on with the plan.
 
     `weekly` answers for the closures, days off and required visits that no `weekly_pattern`
     speaks of: all come back, none does, or those given. By default the likely ones do.
     """
     revised = with_weather(instance, weather) if weather else instance
     found = take_stock(instance, plan, after, readings, delivered, revised)
+    away, last = Absences(off_road or {}, closed or {}), instance.periods
+    away.check(instance, after)
     now = _morning(instance, plan, after, found)
     lost = instance.least_shortage.lost_rules if instance.least_shortage else ()
     instance = revised.original  # yesterday's shortage is no reason for one today
     notes = [f"As before: {each}" for each in lost] + found.notes
+    notes += _broken_promises(instance, found)
     recurring = _recurring(unclear_rules(instance), weekly, notes)
     rest = Plan(tuple(replace(r, period=r.period - after) for r in plan.routes if r.period > after))
-    later = from_morning(with_weekly_patterns(instance, recurring), now, instance.periods, rest)
+    ruled = away.within(1, last).applied_to(with_weekly_patterns(instance, recurring))
+    later = from_morning(ruled, now, last, rest)
+    later = (
+        away.within(last + 1, last + after).after(after).applied_to(later)
+    )  # in the days that join
     later = with_customers(
         replace(later, goes_on=instance.goes_on is not False),
         history=(
@@ -90,6 +103,19 @@ def _morning(instance: Instance, plan: Plan, after: int, found: Stocktake) -> Mo
         for stop in (stop for stop in route.stops if not any(stop.deliver.values())):
             visited[data.customer_index[stop.customer], route.period - 1] = True  # only a call
     return Morning(after, stock, shipped, (visited * np.arange(1, after + 1)).max(axis=1) - 1)
+
+
+def _broken_promises(instance: Instance, found: Stocktake) -> list[str]:
+    came, index = found.delivered, instance.arrays.customer_index
+    return [
+        f"{stop.customer} got nothing from {trip.vehicle}'s locked trip "
+        f"{during(instance, trip.period - 1)}. That day has passed, and its lock with it."
+        for trip in instance.locked
+        for stop in trip.stops
+        if trip.period <= came.shape[1]
+        and any(stop.deliver.values())
+        and not came[index[stop.customer], trip.period - 1].any()
+    ]
 
 
 def _recurring(

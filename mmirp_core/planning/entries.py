@@ -36,7 +36,8 @@ class Entries:
     quantities: tuple[tuple[StopKey, Amount], ...] = ()
     readings: tuple[tuple[TankKey, Amount | None], ...] = ()  # None: a sheet's was cleared
     sheets: tuple[DroppedSheet, ...] = ()
-    locked: tuple[tuple[int, str], ...] = ()  # period and vehicle
+    off_road: dict[str, tuple[int, ...]] = field(default_factory=dict)  # periods, by vehicle
+    closed: dict[str, tuple[int, ...]] = field(default_factory=dict)  # and by customer
     weekly: dict[str, bool] = field(default_factory=dict)  # whether each unclear rule comes back
 
     def ticking(self, stop: StopKey, made: bool) -> "Entries":

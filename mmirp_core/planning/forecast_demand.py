@@ -64,6 +64,8 @@ def forecast_demand(
     if made.periods > instance.periods and made.rules & RULES_BY_PERIOD:
         last = period_span(instance, instance.periods - 1)
         notes.append(f"Weekly rules and production repeat after {last}.")
+    if len(made.locked) < len(instance.locked):
+        notes.append("The locks of the periods that were cut off are lifted.")
     if priced_buffers or level is not None:
         made, cramped = with_buffers(made, found.spread, level)
         notes += [bullet_list("Some buffers had to be smaller", cramped)] if cramped else []

@@ -11,6 +11,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.fields import PERIOD_LISTS, SERIES_FIELDS
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.locks import open_to_visits
 from mmirp_core.model.order import Order
 from mmirp_core.model.plan import Plan, visits_of
 from mmirp_core.model.variants import with_customers
@@ -54,6 +55,11 @@ def over_periods(instance: Instance, start: int, periods: int) -> Instance:
         depots=tuple(map(span.of_record, instance.depots)),
         vehicles=tuple(map(span.of_record, instance.vehicles)),
         customers=customers,
+        locked=tuple(
+            replace(trip, period=trip.period - start)
+            for trip in instance.locked
+            if start < trip.period <= span.stop
+        ),
     )
 
 
@@ -131,6 +137,7 @@ class _Span:
 def _with_visits_due(instance: Instance, later: Instance, now: Morning, kept: Plan) -> Instance:
     """`visit_every` counts from the horizon's start, so the visit that is due is required."""
     visits, dues, must_visit = visits_of(kept), {}, []
+    can_call = open_to_visits(later)
     for i, site in enumerate(later.customers):
         every, required = site.visit_every, set(site.must_visit)
         if every:
@@ -141,8 +148,8 @@ def _with_visits_due(instance: Instance, later: Instance, now: Morning, kept: Pl
             if due > later.periods:
                 dues[site.id] = due
             elif due < every and not any(period <= due for period in required):
-                planned = [t for t in range(1, due + 1) if (t, site.id) in visits]
-                possible = (np.flatnonzero(later.arrays.largest_delivery[i]) + 1).tolist()
+                possible = (np.flatnonzero(can_call[i]) + 1).tolist()
+                planned = [t for t in possible if t <= due and (t, site.id) in visits]
                 if in_time := planned or [t for t in possible if t <= due] or possible[:1]:
                     dues[site.id] = in_time[-1]
                     required.add(in_time[-1])

@@ -1,7 +1,7 @@
 """The long run of a firm that goes on: its week repeats, and it plans ahead as it goes.
 
-The firm's own opening and closing stocks play no part. Each tank starts at a random point of its
-cycle, and the first weeks are not counted.
+The firm's own opening and closing stocks play no part, nor do its locks. Each tank starts at a
+random point of its cycle, and the first weeks are not counted.
 """
 
 import math
@@ -49,7 +49,7 @@ def week_of(instance: Instance) -> int:
 
 def repeating(instance: Instance, weeks: int) -> Instance:
     """Over so many weeks, as it would be if it moved on day by day."""
-    own = stating_divisible(replace(instance.original, goes_on=True))
+    own = stating_divisible(replace(instance.original, goes_on=True, locked=()))
     own = with_weekly_patterns(own, [each for each in unclear_rules(own) if each.likely])
     longer = over_periods(own, 0, weeks * week_of(instance))
     cycle = week_of(instance) if instance.calendar.weekdays else instance.periods

@@ -20,6 +20,7 @@ from mmirp_core.model.amounts import money
 from mmirp_core.model.completion import filled_in
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.locks import with_locks
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of, without_visits
 from mmirp_core.model.variants import stating_divisible, with_customers
@@ -53,35 +54,30 @@ def replan(
 ) -> Result:
     """`instance` and `yesterday` have moved on already. Raises NoPlanError, as `solve` does."""
     settings = make_settings(method, time_limit, generations, seed, workers, params)
+    instance = with_locks(instance, locked)
     searches = _Searches(instance, settings, on_progress, should_stop)
     weighs_later = instance.goes_on and METHODS[method].weighs_later
     if weighs_later and instance.periods >= LONG_HORIZON and not instance.least_shortage:
         try:
-            near, whole = _week_by_week(searches, yesterday, locked)
+            near, whole = _week_by_week(searches, yesterday)
         except NoPlanError as error:  # the later periods may need more of the first ones
             start = error.closest or start
         else:
             if whole.cost.shortage <= near.cost.shortage:
-                return replace(whole, notes=near.notes)
+                return replace(whole, instance=instance, notes=near.notes)
             start = whole.plan
-    return _steadiest(searches.next(instance, locked, 1), yesterday, start, allow_shortage)
+    return _steadiest(searches.next(instance, 1), yesterday, start, allow_shortage)
 
 
-def _week_by_week(
-    searches: "_Searches", yesterday: Plan, locked: Sequence[Route]
-) -> tuple[Result, Result]:
+def _week_by_week(searches: "_Searches", yesterday: Plan) -> tuple[Result, Result]:
     """The first periods alone, and then all periods around their trips."""
     instance = searches.whole
     first = over_periods(stating_divisible(instance), 0, NEAR_PERIODS)
-    (old_near, old_far), (locked_near, locked_far) = _split(yesterday.routes), _split(locked)
-    near = _steadiest(searches.next(first, locked_near, NEAR_SHARE), Plan(old_near))
-    around = searches.next(instance, near.plan.routes + locked_far, FAR_SHARE)
+    old_near = tuple(route for route in yesterday.routes if route.period <= NEAR_PERIODS)
+    old_far = tuple(route for route in yesterday.routes if route.period > NEAR_PERIODS)
+    near = _steadiest(searches.next(first, NEAR_SHARE), Plan(old_near))
+    around = searches.next(with_locks(instance, near.plan.routes), FAR_SHARE)
     return near, _steadiest(around, Plan(old_far))
-
-
-def _split(routes: Sequence[Route]) -> tuple[tuple[Route, ...], tuple[Route, ...]]:
-    near = tuple(route for route in routes if route.period <= NEAR_PERIODS)
-    return near, tuple(route for route in routes if route.period > NEAR_PERIODS)
 
 
 def _steadiest(
@@ -143,9 +139,9 @@ class _Searches:
         self._best: Progress | None = None
         self.seconds, self.generations = 0.0, 0
 
-    def next(self, instance: Instance, locked: Sequence[Route], share: float) -> Self:
+    def next(self, instance: Instance, share: float) -> Self:
         """Turn to the whole instance or its first periods, for a share of the time that is left."""
-        self.instance, self._locked = instance, locked
+        self.instance, self._is_whole = instance, instance.periods == self.whole.periods
         self._allowed = share * ((self._settings.time_limit or 0) - self.seconds)
         self._until = self.seconds + self._allowed
         return self
@@ -156,7 +152,6 @@ class _Searches:
             instance,
             **asdict(replace(self._settings, time_limit=self._settings.time_limit and seconds)),
             start=start,
-            locked=self._locked,
             allow_shortage=short,
             on_progress=partial(self._report, self.seconds, self.generations),
             should_stop=self._should_stop,
@@ -166,7 +161,7 @@ class _Searches:
         self.seconds = seconds + progress.seconds
         self.generations = generations + progress.generation
         best, limit = self._best, self._settings.time_limit
-        if self.instance is self.whole and _fitness(progress) < _fitness(best):
+        if self._is_whole and _fitness(progress) < _fitness(best):
             best = self._best = progress
         if self._on_progress:
             self._on_progress(
@@ -177,7 +172,7 @@ class _Searches:
                     fraction=min(self.seconds / limit, 1) if limit else progress.fraction,
                     best=best.best if best else None,
                     later=best.later if best else 0.0,
-                    mean=progress.mean if self.instance is self.whole else None,
+                    mean=progress.mean if self._is_whole else None,
                     plan=progress.plan if best is progress else None,
                 )
             )
@@ -199,7 +194,7 @@ class _Searches:
 
     def _without_empty_stops(self, plan: Plan) -> Plan:
         """A stop that was kept may have nothing left to bring."""
-        for route in (route for route in plan.routes if route not in self._locked):
+        for route in (route for route in plan.routes if route not in self.instance.locked):
             if idle := {(route.period, stop.customer) for stop in route.stops if not stop.deliver}:
                 shorter = without_visits(plan, idle)
                 plan = shorter if evaluate(self.instance, shorter).valid else plan

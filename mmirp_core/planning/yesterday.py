@@ -1,6 +1,6 @@
-"""What the next morning takes from yesterday's plan: the stocks to expect, and trips to lock."""
+"""What the next morning takes from yesterday's plan: the stocks to expect."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +10,7 @@ from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Account, Tank
 from mmirp_core.model.periods import during
-from mmirp_core.model.plan import Plan, Route
-from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.model.plan import Plan
 from mmirp_core.planning.horizon import tidy
 
 Key = tuple[str, str]  # site and product
@@ -60,14 +59,3 @@ def tanks_of(instance: Instance, key: Key) -> tuple[Tank, ...]:
         return ()
     scale = (room_for(instance, *key) or total) / total
     return tuple(replace(tank, size=tidy(tank.size * scale)) for tank in tanks)
-
-
-def locked_trips(plan: Plan, shifts: Iterable[tuple[int, str]]) -> tuple[Route, ...]:
-    """All trips of each period and vehicle, since they depend on each other's times."""
-    wanted = set(shifts)
-    for period, vehicle in sorted(wanted):
-        out = [route.vehicle for route in plan.routes if route.period == period]
-        if vehicle not in out:
-            hint = f"; the nearest that does is {quoted(nearest(vehicle, out))}" if out else ""
-            raise InputError(f"{quoted(vehicle)} makes no trip to lock in period {period}{hint}")
-    return tuple(route for route in plan.routes if (route.period, route.vehicle) in wanted)

@@ -13,28 +13,30 @@ import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, falling
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.causes.locks import drivable
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.fields import Customer, Supplier
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.locks import with_free_fleet
 from mmirp_core.model.no_plan import NoPlanError, NoPlanKind
 from mmirp_core.model.orders import unmet_orders
-from mmirp_core.model.plan import Plan, Route, Visit, visits_of, without_visits
+from mmirp_core.model.plan import Plan, Route, Visit, by_shift, visits_of, without_visits
 from mmirp_core.model.variants import stating_divisible
 from mmirp_core.solvers.search import Progress, Result, Search
 
-_MENDED_BY_VISITS = ("safety_stock", "closing_stock", "must_visit", "visit_every")
-UNLOCK = "Unlock a trip, or allow more time."
+UNLOCK = "Lift a lock, or allow more time."
 
 
 class AroundLocks(Search):
     """Its progress and its result are those of the whole instance."""
 
-    def __init__(self, whole: Search, locked: Sequence[Route]) -> None:
-        alone = evaluate(whole.instance, Plan(tuple(locked)))
-        if causes := _causes(whole.instance, alone):
-            raise NoPlanError("infeasible", causes)
-        self._whole, self._locked, self._offset = whole, tuple(locked), 0.0
+    def __init__(self, whole: Search) -> None:
+        """The instance has no `infeasibility_causes`, so each lock by itself can be kept."""
+        shifts = by_shift(whole.instance.locked).values()
+        locked = tuple(route for trips in shifts for route in drivable(whole.instance, trips))
+        alone = evaluate(whole.instance, Plan(locked))
+        self._whole, self._locked, self._offset = whole, locked, 0.0
         start = whole.start and _without(whole.start, locked)
         rest = _rest(whole.instance, alone, start)
         # The kernels rely on each customer having some schedule, so this check is not optional.
@@ -83,22 +85,6 @@ class AroundLocks(Search):
         return as_whole
 
 
-def _causes(instance: Instance, alone: Evaluation) -> list[str]:
-    """What the locked trips break by themselves, and no further visit can mend."""
-    data = instance.arrays
-    can_be_helped = np.logical_or.accumulate(~(data.closed | alone.visited), axis=1)
-    causes = []
-    for broken in alone.violations:
-        if broken.rule == "orders" and broken.unit == "weight":
-            continue  # another trip may bring it
-        if broken.rule in _MENDED_BY_VISITS:
-            i, t = data.customer_index[broken.subject], broken.period - 1
-            if can_be_helped[i, t] or not alone.visited[i, : t + 1].any():
-                continue
-        causes.append(f"With the locked trips, in {broken.worded(instance)}. Unlock the trip.")
-    return causes
-
-
 def _crowded_out(rest: Instance) -> list[str]:
     """Those whose need cannot arrive in time and still leave room for a locked delivery."""
     data, periods = rest.arrays, np.arange(rest.periods)
@@ -113,19 +99,14 @@ def _crowded_out(rest: Instance) -> list[str]:
 
 
 def _without(plan: Plan, locked: Sequence[Route]) -> Plan:
-    shifts = {(route.period, route.vehicle) for route in locked}
-    others = tuple(route for route in plan.routes if (route.period, route.vehicle) not in shifts)
+    shifts = by_shift(locked)
+    others = tuple(route for route in plan.routes if route.shift not in shifts)
     return without_visits(Plan(others), visits_of(Plan(tuple(locked))))
 
 
 def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance:
-    data = instance.arrays
-    vehicles = tuple(
-        replace(each, unavailable=(*each.unavailable, *taken))
-        for each in instance.vehicles
-        for taken in [[shift.period for shift in alone.shifts if shift.vehicle == each.id]]
-    )
-    can_call = replace(instance, vehicles=vehicles).arrays.largest_delivery > 0
+    data, free = instance.arrays, with_free_fleet(instance)
+    can_call = free.arrays.largest_delivery > 0
     planned = visits_of(start or Plan(()))
     customers = tuple(
         replace(site, orders=tuple(unmet_orders(instance, i, alone.delivered)))
@@ -138,7 +119,7 @@ def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance
         _depot(instance, depot, np.diff(shipped[d], axis=0, prepend=0))
         for d, depot in enumerate(instance.all_depots)
     )
-    rest = replace(stating_divisible(instance), customers=customers, vehicles=vehicles)
+    rest = replace(stating_divisible(free), customers=customers)
     rest = replace(rest, supplier=supplier, depots=tuple(depots))
     if data.on_delivery:  # a locked drop needs its room before that period's demand is used
         rest.arrays.used[~data.will_call] -= alone.delivered[~data.will_call]

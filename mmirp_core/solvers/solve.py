@@ -11,6 +11,7 @@ from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.gap import Bound
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.locks import with_locks
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.model.shortage import relaxations
@@ -56,7 +57,8 @@ def solve(
     `params` overrides the method's parameters by name. `start` is a plan to improve, and to repair
     if the instance has changed. With `bound`, the search has half of the time limit, and the rest
     goes to proving a `lower_bound`; the exact method proves one anyway.
-    `locked` trips stay exactly as they are, and their vehicles make no others in those periods.
+    `locked` trips join the locks of the instance, as `with_locks` does, and `Result.instance`
+    has them.
     With `allow_shortage`, where no full plan is found, the result leaves the least weight unmet.
     Its plan is then valid for `Result.instance`, a copy in which everything may run out, and
     `Result.given_up` says what it falls short of.
@@ -64,18 +66,19 @@ def solve(
     Raises InputError for a bad setting and NoPlanError for no valid plan.
     """
     settings = make_settings(method, time_limit, generations, seed, workers, params)
+    instance = with_locks(instance, locked)
     check_rules(instance.rules, method, settings.params)
     if start and not METHODS[method].takes_start:
         raise InputError(f"the method {method} cannot start from a plan")
-    if locked and (method != "hybrid" or bound):
-        raise InputError("only the method hybrid, without a bound, can keep locked trips")
+    if instance.locked and bound:
+        raise InputError("a search with a bound cannot keep locked trips. Ask for no bound")
     search = Search(instance, settings, start, on_progress, should_stop)
-    run = partial(_run, bound=bound, locked=locked)
+    run = partial(_run, bound=bound)
     result = least_shortage(search, run) if allow_shortage else run(search)
     return dataclasses.replace(result, notes=(*result.notes, *relaxations(result.instance)))
 
 
-def _run(search: Search, bound: bool, locked: Sequence[Route]) -> Result:
+def _run(search: Search, bound: bool) -> Result:
     method, whole_limit = search.settings.method, search.settings.time_limit
     bound_follows = bound and not METHODS[method].proves_bound
     if bound_follows and whole_limit:
@@ -83,8 +86,8 @@ def _run(search: Search, bound: bool, locked: Sequence[Route]) -> Result:
         search.settings = dataclasses.replace(search.settings, time_limit=limit)
     if causes := infeasibility_causes(search.instance):
         raise NoPlanError("infeasible", causes)
-    if locked:
-        search = AroundLocks(search, locked)
+    if search.instance.locked:
+        search = AroundLocks(search)
     if search.start:
         with suppress(InputError):  # it names what the instance no longer has, and needs repair
             search.offer(search.start)

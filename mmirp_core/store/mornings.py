@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from mmirp_core.model.errors import InputError
 from mmirp_core.store.database import Store
-from mmirp_core.store.plan_records import Driven, Origin, PlanRecords, Replan
+from mmirp_core.store.plan_records import Driven, Origin, Passed, PlanRecords, Replan
 from mmirp_core.store.records import Run, RunFilter
 
 
@@ -16,6 +16,7 @@ def periods_passed(store: Store, run: Run) -> int:
         for each in source, *store.recent_runs(among=RunFilter(instance_id=source.instance_id)):
             if again := PlanRecords(store, each.id).read(Replan):
                 return again.passed or again.after
+        return (PlanRecords(store, source.instance_id).read(Passed) or Passed(0)).periods
     return 0
 
 

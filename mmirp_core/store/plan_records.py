@@ -1,7 +1,7 @@
 """What a planner has done with a run's plan: overrules, edits, risk, and driving it.
 
 Each record is one JSON file in `reviews/ID/` under the store's folder. ID is the run's, but for
-today's plan, which belongs to an instance.
+today's plan and `Passed`, which belong to an instance.
 """
 
 import re
@@ -74,12 +74,20 @@ class Replan:
 
     yesterday: Plan  # what was left of the old plan, in the new periods
     after: int  # the periods that had passed
-    locked: tuple[Route, ...] = ()
+    locked: tuple[Route, ...] = ()  # only from release 845bb1a, until the run is next opened
     readings: int = 0
     surprises: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    absences: tuple[str, ...] = ()  # who was taken off the road or closed that morning
     passed: int = 0  # as `after`, but since the first plan
     name: str = ""  # for each run of this morning
+
+
+@dataclass(frozen=True)
+class Passed:
+    """Of an instance whose runs have parted, by their locks: the periods since the first plan."""
+
+    periods: int
 
 
 @dataclass(frozen=True)
@@ -99,6 +107,7 @@ NAMES: dict[type, str] = {
     Origin: "origin",
     Replan: "replan",
     Entries: "entries",
+    Passed: "passed",
     Driven: "driven",
     Exposure: "exposure",
     Protection: "protection",

@@ -2,6 +2,7 @@
 
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.locks import without_locks
 from mmirp_core.store.database import Store
 from mmirp_core.store.records import CurvePoint
 
@@ -30,5 +31,5 @@ class Replay:
             plan = self._store.plan(self._run_id)
         else:
             plan = self._store.snapshot(self._run_id, moment.best)
-        evaluation = evaluate(instance, plan) if plan else None
+        evaluation = evaluate(without_locks(instance), plan) if plan else None  # set since, perhaps
         return evaluation if evaluation and evaluation.valid else None

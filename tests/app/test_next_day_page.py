@@ -5,6 +5,7 @@ from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.plan import Route, Stop
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import Store
+from mmirp_core.store.locking import relock
 from mmirp_core.store.plan_as_run import keep_plan
 from mmirp_core.store.plan_records import Driven, PlanRecords, Replan
 from mmirp_core.store.workspace.exporting import export_workspace
@@ -96,7 +97,7 @@ def test_typed_readings_and_sheets_add_up_and_survive_a_reload(store, run_id):
     type_into(app, {1: {"Reading": None}}, grid=TANKS)
     run, stocks = planned_again(store, morning(run_id))
     assert stocks == [58, 70, 19]
-    assert [route.period for route in PlanRecords(store, run.id).read(Replan).locked] == [2]
+    assert [route.period for route in store.instance(run.instance_id).locked] == [2]
 
 
 def test_tickets_replace_the_plan_and_what_is_set_aside_is_listed(store, run_id):
@@ -165,4 +166,5 @@ def test_mornings_with_no_dates_are_counted_and_keep_their_names(store, run_id):
     assert store.run(Supervisor(store).resume(run.id)).name == "Day 2: Feed"
     rest = Plan((Route(2, "V1", (Stop("Farm", {"A": 20}),)),))
     afresh = keep_plan(store, store.instance(run.instance_id), rest, make_settings(), []).id
+    relock(store, afresh, rest.routes)
     assert planned_again(store, morning(afresh))[0].name == "Day 3: Feed"

@@ -5,7 +5,7 @@ import pytest
 from mmirp_app.present.baseline import saving_words
 from mmirp_app.ui.common.shortage import LABEL
 from mmirp_app.ui.importing.uploads import Upload
-from mmirp_core import evaluate
+from mmirp_core import evaluate, with_locks
 from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.io.json_files import instance_json
 from mmirp_core.jobs import solve_job
@@ -61,11 +61,11 @@ def test_a_run_that_loses_nothing_becomes_one_of_the_original_instance(store):
 def test_locks_hold_in_the_least_shortage_and_when_it_is_ranked_again(store):
     too_little, supervisor = mill_plan(4), Supervisor(store)
     limits = make_settings(time_limit=0.3, workers=1)
-    locked = Replan(too_little, 1, too_little.routes)
-    run = ended(store, supervisor.start(store.add_instance(mill()), limits, again=locked))
-    assert "Unlock the trip" in run.outcome.causes[0]
-    for label in (LABEL, "Plan again"):
-        button(opened("solve", run=run.id), label).click().run()
+    locked = store.add_instance(with_locks(mill(), too_little.routes))
+    run = ended(store, supervisor.start(locked, limits, again=Replan(too_little, 1)))
+    assert "Lift the lock" in run.outcome.causes[0]
+    for page, label in (("solve", LABEL), ("solve", "Plan again"), ("plan", "Plan again")):
+        button(opened(page, run=run.id), label).click().run()
         before, run = run, ended(store, store.recent_runs(1)[0].id)
         assert (run.id != before.id, store.plan(run.id)) == (True, mill_plan(4, 10))
 
@@ -77,7 +77,7 @@ def test_a_plan_that_only_uses_up_safety_stock_is_not_shown_as_valid(store):
         said = texts(opened(page, run=run.id).markdown)
         assert "Nobody runs out, but 1 customer falls below the safety stock." in said
         assert "green-badge" not in said
-    stock = opened("plan", {"plan_tab": "Stock"}, run=run.id).dataframe[0].value
+    stock = opened("plan", {"plan_tab": "Stock"}, run=run.id).tabs[2].dataframe[0].value
     assert stock.to_numpy().tolist() == [["Period 2", "Mill", "A", 3, 5]]
 
 

@@ -157,6 +157,7 @@ def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
         Change("replace_vehicles", vehicles=("Van",), vehicle={"id": "E", "co2_per_distance": 0}),
         Change("fleet", by=1, choose=True),
         Change("off_road", vehicles=("Extra 1",), periods=(2,)),
+        Change("lift_locks", vehicles=("V1",), periods=(2,)),
         Change("remove_vehicles", vehicles=("V2",)),
         Change("close_periods", periods=(2,), customers=("New",)),
         Change("add_depot", vehicles=("V1",), depot="Yard", at="Mill"),

@@ -131,3 +131,22 @@ def test_familiar_headings_need_no_answers(page, server, tmp_path):
     press(page, "Forget them")
     press(page, "Yes, forget them")
     expect(page.get_by_text("Still needed")).to_be_visible()
+
+
+def test_a_lock_set_on_plan_lasts_two_mornings(page, server):
+    site = {"demand": {"A": [10] * 4}, "initial_stock": {"A": 45}, "tanks": {"A": 60}}
+    instance = mill(name="Promised", periods=4, customer=site, first_day="2027-03-01")
+    run = keep_plan(server.store, instance, mill_plan(None, None, 7), make_settings(), [])
+    page.goto(f"{server.url}/plan?run={run.id}")
+    press(page, "Lock trips")
+    page.get_by_role("combobox", name="Locked trips").click()
+    page.get_by_role("option", name="Wed 3 March: V1").click()
+    expect(page.get_by_role("button", name="1 locked")).to_be_visible()
+    page.reload()
+    for _ in range(2):
+        press(page, "Next day")
+        expect(page.get_by_role("heading", name="What was delivered")).to_be_visible()
+        press(page, "Plan again")
+        expect(page.get_by_role("tab", name="Run sheets", selected=True)).to_be_visible()
+        expect(page.get_by_text("Locked: Wed 3 March: V1.")).to_be_visible()
+    assert server.store.plan(server.store.recent_runs(1)[0].id).routes[0] == mill_plan(7).routes[0]

@@ -31,6 +31,10 @@ def test_a_refusal_names_its_cause_and_writes_nothing(mmirp):
         ("--readings dips.csv", 'no customer "Mil"'),
         ("--lock V2", '"V2" makes no trip'),
         ("--lock V1@1", "driven already"),
+        ("--unlock V1", "no locked trip in period 2"),
+        ("--closed Mil", 'the nearest is "Mill"'),
+        ("--off-road V1@5", "periods 2 to 4"),
+        ("--off-road V1@3-2", "must come first"),
         ("--after 4", "1 to 3 periods"),
         ("--out plan.json", "input file"),
     ):
@@ -45,6 +49,21 @@ def test_no_full_plan_offers_the_least_shortage(mmirp):
     assert (status, "--allow-shortage" in complaint, Path("new.json").exists()) == (3, True, False)
     assert mmirp(f"{LINE} --readings dips.csv --lock V1 --allow-shortage")[0] == 0
     assert mmirp("check next.json new.json")[0] == 0
+
+
+def test_a_lock_lasts_until_it_is_lifted_and_a_truck_can_be_taken_off_the_road(mmirp):
+    yesterday("Site,Stock\nMill,40\n")
+    assert mmirp(f"{LINE} --readings dips.csv --lock V1@3")[0] == 0
+    status, _, complaint = mmirp("solve next.json --method exact")
+    assert (status, "cannot keep this instance's locked trips" in complaint) == (2, True)
+    line = "replan next.json new.json --generations 1 --out-instance last.json --out end.json"
+    assert mmirp(line)[0] == 0
+    assert read_plan("end.json").routes[0] == mill_plan(7).routes[0]
+    status, _, complaint = mmirp(f"{line} --off-road V1@2-3")
+    assert (status, '--unlock "V1@2" lifts' in complaint) == (3, True)
+    status, said, _ = mmirp(f"{line} --off-road V1@2-3 --unlock V1@2")
+    assert (status, "V1 is off the road: Wed 3 March, Thu 4 March." in said) == (0, True)
+    assert read_instance("last.json").vehicles[0].unavailable == (1, 2)
 
 
 def test_a_day_off_comes_back_only_if_the_user_says_so(mmirp):

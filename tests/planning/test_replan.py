@@ -3,31 +3,30 @@ from contextlib import suppress
 import pytest
 
 from mmirp_core import Instance, NoPlanError, Plan, evaluate, solve
+from mmirp_core.model.locks import trips_of
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
-from mmirp_core.planning.yesterday import locked_trips
-from tests.rule_cases import with_random_rules
+from tests.rule_cases import with_random_hours, with_random_rules
 from tests.support import mill, mill_plan
 
 QUICK = {"generations": 1, "workers": 1, "params": {"population": 2}}
 
 
-def test_the_rest_is_planned_round_locked_trips_under_any_rules():
+@pytest.mark.parametrize("made", [with_random_rules, with_random_hours])
+def test_the_rest_is_planned_round_locked_trips_under_any_rules(made):
     """Each has a plan, since the locked trips come from one. The search does not know it."""
     tried, found = 0, 0
     for seed in range(30):
-        instance = with_random_rules(seed, customers=4, periods=4)
+        instance = made(seed, customers=4, periods=4)
         with suppress(NoPlanError):
             known = solve(instance, **QUICK)
-            locked = locked_trips(
-                known.plan, [(r.period, r.vehicle) for r in known.plan.routes[1::2]]
-            )
+            locked = trips_of(known.plan, [(r.period, r.vehicle) for r in known.plan.routes[1::2]])
             tried += 1
             result = solve(instance, **QUICK, locked=locked, seed=2)
             assert evaluate(instance, result.plan).valid
             shifts = [(route.period, route.vehicle) for route in locked]
-            assert locked_trips(result.plan, shifts) == locked
+            assert trips_of(result.plan, shifts) == locked
             found += 1
     assert tried >= 15
     assert found == tried
@@ -35,7 +34,7 @@ def test_the_rest_is_planned_round_locked_trips_under_any_rules():
 
 def test_a_locked_drop_that_no_longer_fits_is_named():
     instance = mill(customer={"storage": 20, "initial_stock": {"A": 15}})
-    with pytest.raises(NoPlanError, match=r"locked trips, in period 1: Mill stores 25"):
+    with pytest.raises(NoPlanError, match="locked trip in period 1 cannot be kept: Mill stores 25"):
         solve(instance, **QUICK, locked=mill_plan(20).routes)
 
 

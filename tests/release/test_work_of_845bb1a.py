@@ -55,6 +55,13 @@ def test_a_run_with_no_plan(run, words):
     assert not missing(opened("plan", run=IDS[run]), words)
 
 
+def test_a_run_keeps_its_locks(home):
+    app = opened("plan", run="1f97dfce98ab3e13")
+    store = Store(home)
+    (trip,) = store.instance(store.run(app.query_params["run"]).instance_id).locked
+    assert (trip.shift, len(trip.stops), missing(app, "Locked: ")) == ((3, "T2"), 3, [])
+
+
 def test_the_history():
     assert not missing(opened("history"), "16 runs", "Oil round: Cold week", "River town")
 

@@ -144,7 +144,7 @@ def way_back(view: View, page: Page) -> None:
     """An overruled or protected plan has an instance of its own, which holds the extra rules."""
     origin = stored(PlanRecords(state.store(), view.run.id), Origin) if view.run else None
     if origin and state.store().run(origin.run_id):
-        hint = "This plan's overrules or buffers are part of its instance. Change them there."
+        hint = "Its overrules, buffers or new locks are part of this plan's instance."
         if st.button("Back to the original plan", icon=":material/undo:", help=hint):
             switch_to(page, {"run": origin.run_id})
 

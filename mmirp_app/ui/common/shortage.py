@@ -4,14 +4,12 @@ import pandas as pd
 import streamlit as st
 
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import SOLVE, switch_to
+from mmirp_app.ui.common.locks import offer_lifting, plan_again
 from mmirp_app.ui.common.messages import refusals
-from mmirp_core import Instance
+from mmirp_core import Evaluation, Instance
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.shortage import VISIT_RULES, allowing_shortage, shortage_may_help
 from mmirp_core.model.variants import with_customers
-from mmirp_core.solvers.settings import DEFAULT_TIME_LIMIT, make_settings
-from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.records import Run
 
 LABEL = "Plan the least shortage"
@@ -24,6 +22,7 @@ def offer_least_shortage(subject: str | Instance, run: Run | None = None) -> Non
     `subject` is a stored instance's id, or an instance that is stored only on the click.
     """
     if isinstance(subject, str):
+        offer_lifting(subject, run)
         instance, name = _unless_hopeless(str(state.store().folder), subject), subject
     else:  # other customers must not inherit a ranking
         instance = subject if shortage_may_help(subject) else None
@@ -44,12 +43,15 @@ def offer_least_shortage(subject: str | Instance, run: Run | None = None) -> Non
         _start(subject, instance, priorities, run, keep_visits=not again)
 
 
-def rank_again(instance_id: str, instance: Instance, run: Run) -> None:
+def rank_again(
+    instance_id: str, instance: Instance, run: Run, evaluation: Evaluation | None
+) -> None:
     """For a run of the least shortage, once the planner has seen who runs out."""
     key = f"shortage_again_{run.id}"
     with st.popover("Rank customers", icon=":material/format_list_numbered:"):
-        priorities = _ranking(instance, key)
-        if st.button("Plan again", key, type="primary"):
+        clicked = st.button("Plan again", key, type="primary")  # above, so that it stays in sight
+        priorities = _ranking(instance, key, evaluation)
+        if clicked:
             _start(instance_id, instance, priorities, run, keep_visits=True)
 
 
@@ -60,21 +62,28 @@ def _unless_hopeless(folder: str, instance_id: str) -> Instance | None:
     return instance if instance and shortage_may_help(instance) else None
 
 
-def _ranking(instance: Instance, key: str) -> list[float]:
+def _ranking(instance: Instance, key: str, evaluation: Evaluation | None = None) -> list[float]:
     st.caption("A higher priority is served first: with 10, what it lacks counts ten times.")
     rows = [(each.id, each.priority) for each in instance.customers]
+    frame = pd.DataFrame(rows, columns=["Customer", "Priority"])
+    if evaluation:
+        frame.insert(1, "Short", (evaluation.unmet @ instance.arrays.weight).sum(axis=1).round(2))
+        frame = frame.sort_values("Short", ascending=False, kind="stable")
     priority = st.column_config.NumberColumn(
         min_value=LOWEST_PRIORITY, max_value=HIGHEST_PRIORITY, required=True
     )
     edited = st.data_editor(
-        pd.DataFrame(rows, columns=["Customer", "Priority"]),
-        column_config={"Priority": priority},
-        disabled=["Customer"],
+        frame,
+        column_config={
+            "Priority": priority,
+            "Short": f"Short ({instance.weight_unit or 'weight'})",
+        },
+        disabled=["Customer", "Short"],
         hide_index=True,
         height=min(35 * len(rows) + 38, 280),
         key=f"{key}_ranking",
     )
-    return [float(value) for value in edited["Priority"].fillna(1)]
+    return [float(value) for value in edited["Priority"].sort_index().fillna(1)]
 
 
 def _start(
@@ -90,12 +99,4 @@ def _start(
         short = allowing_shortage(ranked, keep_visits=keep_visits)
         if infeasibility_causes(short):
             short = allowing_shortage(short, keep_visits=False)
-        seconds = run.settings["time_limit"] if run else st.session_state.get("time_limit")
-        before = run or state.store().latest_run(instance_id)  # its locks still hold
-        run_id = state.supervisor().start(
-            state.keep_instance(short),
-            make_settings(time_limit=seconds or DEFAULT_TIME_LIMIT),
-            start=state.store().plan(run.id) if run else None,
-            again=PlanRecords(state.store(), before.id).read(Replan) if before else None,
-        )
-        switch_to(SOLVE, {"run": run_id})
+        plan_again(state.keep_instance(short), instance_id, run)

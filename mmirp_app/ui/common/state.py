@@ -22,6 +22,7 @@ from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.plotting.geometry import SiteMap, site_map
 from mmirp_core.store.damaged_rows import UNREADABLE, damaged_rows, delete_row
 from mmirp_core.store.database import Store, data_folder
+from mmirp_core.store.locking import with_former_locks
 from mmirp_core.store.records import Run, RunFilter
 
 FIRST_SAMPLE = "mixed-fleet"
@@ -122,6 +123,10 @@ def current_view(latest: bool = False) -> View:
     if run is None:
         supervisor().sweep()
         run = store().latest_run(loaded.id)
+    if run and (moved := with_former_locks(store(), run)).instance_id != run.instance_id:
+        st.query_params.pop("instance", None)
+        st.query_params.run = run.id
+        return View(load(moved.instance_id) or loaded, moved)
     return View(loaded, run)
 
 

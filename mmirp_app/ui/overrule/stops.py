@@ -13,19 +13,28 @@ import streamlit as st
 from mmirp_app.present.shortage import shortage_headline, shortage_lines
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
+from mmirp_app.ui.common.locks import HOW, lift_button
 from mmirp_app.ui.common.maps import follow_roads, plot_map, sites_on_roads
-from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import GRID_NUMBER, table
 from mmirp_core import Evaluation, InputError, Instance, Plan, evaluate, plot_routes
-from mmirp_core.cases.overrules.edits import Line, Placed, in_order, lines_of, plan_of
+from mmirp_core.cases.overrules.edits import (
+    Line,
+    Placed,
+    in_order,
+    lines_of,
+    locking_changes,
+    plan_of,
+)
 from mmirp_core.io.exports.plan_tables import trip_rows
 from mmirp_core.io.labels import counted, money, with_unit
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import compared_cost
 from mmirp_core.plotting.gestures import Gesture, with_stop_moved
+from mmirp_core.store.locking import add_relocked
 from mmirp_core.store.plan_records import Edits
 
 _ROW_HEIGHT, _MOST_ROWS_SHOWN = 33, 12
@@ -48,7 +57,10 @@ def stops_tab(view: View) -> None:
     instance, edits = subject.instance, open_plan.stored(subject.records, Edits)
     lines = edits.lines if edits else lines_of(subject.plan)
     plan, gaps = plan_of(instance, lines, subject.plan)
-    evaluation = evaluate(instance, plan) if edits else subject.evaluation
+    ruled = instance
+    if st.session_state.get(_lock_key(subject)):
+        ruled = locking_changes(instance, subject.plan, plan)
+    evaluation = evaluate(ruled, plan) if edits else subject.evaluation
     left, right = st.columns([3, 2], gap="medium")
     with left:
         period = _period(subject)
@@ -61,7 +73,7 @@ def stops_tab(view: View) -> None:
         )
     with right:
         with st.container():
-            _verdict(subject, plan, evaluation, gaps, edited=edits is not None)
+            _verdict(subject, ruled, plan, evaluation, gaps, edited=edits is not None)
         follow_roads(subject.loaded, plan)
         sites = sites_on_roads(subject.loaded)
         chart = plot_routes(instance, evaluation, period, sites=sites)
@@ -197,8 +209,17 @@ def _discard(subject: OpenPlan) -> None:
     st.session_state.stops_grid = None
 
 
+def _lock_key(subject: OpenPlan) -> str:
+    return f"lock_edits_{subject.records.id}"
+
+
 def _verdict(
-    subject: OpenPlan, plan: Plan, evaluation: Evaluation, gaps: list[str], edited: bool
+    subject: OpenPlan,
+    ruled: Instance,
+    plan: Plan,
+    evaluation: Evaluation,
+    gaps: list[str],
+    edited: bool,
 ) -> None:
     cost, own = (compared_cost(subject.instance, e).total for e in (evaluation, subject.evaluation))
     change, share = open_plan.signed(cost - own, own, subject.instance)
@@ -208,16 +229,19 @@ def _verdict(
         )
         st.metric("Change", change, share, "inverse" if evaluation.valid else "off")
         st.metric("Broken rules", f"{len(evaluation.violations):,}")
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         # Never disabled: the click may be what ends an edit.
         ready = edited and evaluation.valid and not gaps
         look: Any = "primary" if ready else "secondary"
-        keep = st.button("Keep as a plan", icon=":material/save:", type=look)
+        keep = st.button("Keep as a plan", "keep_edits", icon=":material/save:", type=look)
         with st.popover("Discard edits", icon=":material/undo:", disabled=not edited):
             st.button("Yes, discard them", on_click=_discard, args=(subject,))
+        st.checkbox("Lock the changed trips", key=_lock_key(subject), help=HOW)
     if keep and ready:
+        with refusals("The locks were not kept"):
+            add_relocked(subject.records.store, subject.loaded.id, ruled)
         note = f"Edited on the Overrule page, from a plan that cost {money(own, subject.instance)}."
-        open_plan.open_as_run(subject.records, subject.instance, plan, "Edited plan", note)
+        open_plan.open_as_run(subject.records, ruled, plan, "Edited plan", note)
     elif keep:
         st.toast("Only a valid plan can be kept." if edited else "Nothing has been edited yet.")
     if headline := shortage_headline(subject.instance, evaluation):
@@ -226,3 +250,5 @@ def _verdict(
         problem(f"Left out until complete: {counted(len(gaps), 'stop')}.", gaps)
     if not evaluation.valid:
         problem("This plan is not valid.", open_plan.broken_lines(subject.instance, evaluation))
+    if moved := [(v.period, v.subject) for v in evaluation.violations if v.rule == "locked"]:
+        lift_button(subject.records.id, moved)

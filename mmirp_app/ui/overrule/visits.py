@@ -7,18 +7,21 @@ from functools import partial
 import streamlit as st
 
 from mmirp_app.ui.common import base_instance, open_plan
+from mmirp_app.ui.common.locks import lift_button, lock_picker
 from mmirp_app.ui.common.matrix import clickable_matrix
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import View
-from mmirp_core import Evaluation, InputError, evaluate
+from mmirp_core import Evaluation, InputError, Instance, evaluate
 from mmirp_core.cases.comparison import COST_PARTS
+from mmirp_core.cases.outcome import if_valid
 from mmirp_core.cases.overrules.visits import Cell, Overrule, Rule, changed, overruled
 from mmirp_core.cases.pricing import SEARCHES, Pair, traded
 from mmirp_core.io.labels import as_markdown, counted, in_weight, money
 from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.causes.locks import impossible_locks
 from mmirp_core.model.shortage import compared_cost
 from mmirp_core.store.best_plans import known_plans
 from mmirp_core.store.plan_records import Overrules, Price
@@ -32,6 +35,8 @@ def visits_tab(view: View) -> None:
     job = open_plan.job_of(opened.records, "price")
     visits = (open_plan.stored(opened.records, Overrules) or Overrules()).visits
     price = open_plan.stored(opened.records, Price) if visits else None
+    if price and price.plans and not if_valid(opened.instance, price.plans.ruled):
+        price = None  # it was found before a trip was locked
     shown = opened.evaluation
     if price and price.plans:
         base_instance.gather(view)
@@ -59,15 +64,23 @@ def visits_tab(view: View) -> None:
         with st.container():
             if causes:
                 problem("No plan exists with these overrules.", causes)
-                offer_least_shortage(with_rules)
+                _ways_on(opened, with_rules)
             elif price and price.visits != visits:
                 st.caption("The overrules have changed. Re-optimise to see their price.")
             elif price and price.plans:
                 _price(opened, price, plans, shown, job.active)
             elif price and not job.active:
                 problem(f"{price.headline} with these overrules.", price.causes)
-                offer_least_shortage(with_rules)
+                _ways_on(opened, with_rules)
         _listing(opened, visits)
+
+
+def _ways_on(opened: OpenPlan, with_rules: Instance) -> None:
+    if clashes := impossible_locks(with_rules):
+        lift_button(opened.records.id, list(clashes))
+    elif with_rules.locked:
+        lock_picker(opened.instance, opened.plan, opened.records.id)
+    offer_least_shortage(with_rules)
 
 
 def _best_known(opened: OpenPlan, visits: tuple[Overrule, ...], own: Pair) -> Pair:

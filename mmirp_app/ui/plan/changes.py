@@ -9,6 +9,7 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import table
 from mmirp_core import Plan
 from mmirp_core.io.labels import counted
+from mmirp_core.model.locks import locked_shifts
 from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import morning_report
 from mmirp_core.store.plan_records import PlanRecords, Replan
@@ -27,10 +28,12 @@ def what_changed(loaded: Loaded, plan: Plan, again: Replan) -> None:
         instance, again.yesterday, plan, instance.periods - again.after
     )
     today = sum(change.period == 1 for change in changes)
+    locks = locked_shifts(instance)
     parts = [
         f"{counted(today, 'stop')} on the first day and {len(changes) - today:,} later",
         *[counted(len(again.surprises), "surprising reading")] * bool(again.surprises),
-        *[counted(len(again.locked), "locked trip")] * bool(again.locked),
+        *[f"{len(again.absences):,} off the road or closed"] * bool(again.absences),
+        *[counted(len(locks), "locked trip")] * bool(locks),
     ]
     with st.expander(f"What changed: {' · '.join(parts)}", icon=":material/difference:"):
         rows = [(titles[period - 1], customer, what) for period, customer, what in changes]
@@ -38,8 +41,6 @@ def what_changed(loaded: Loaded, plan: Plan, again: Replan) -> None:
             pd.DataFrame(rows, columns=["Period", "Customer", "Change"]),
             "Every stop that was planned stays as it was.",
         )
-        locked = dict.fromkeys(
-            f"Locked: {r.vehicle}, {titles[r.period - 1]}." for r in again.locked
-        )
+        locked = (f"Locked: {vehicle}, {titles[period - 1]}." for period, vehicle in locks)
         read = f"{counted(again.readings, 'tank')} had a reading."
-        st.text("\n".join([read, *again.surprises, *locked, *again.notes]))
+        st.text("\n".join([*again.absences, read, *again.surprises, *locked, *again.notes]))

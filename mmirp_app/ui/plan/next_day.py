@@ -8,10 +8,11 @@ import streamlit as st
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.base_instance import first_effort
 from mmirp_app.ui.common.frame import PLAN, switch_to
+from mmirp_app.ui.common.locks import lock_picker
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import download_workbook, heading
-from mmirp_app.ui.plan import entering
+from mmirp_app.ui.plan import away, entering
 from mmirp_app.ui.plan.entering import Desk
 from mmirp_core import Plan, advance
 from mmirp_core.io.labels import counted, in_units, quantity
@@ -21,7 +22,6 @@ from mmirp_core.planning import morning_report, morning_review
 from mmirp_core.planning.morning_review import Deliveries, Readings
 from mmirp_core.planning.own_weeks import day_title, days_driven
 from mmirp_core.planning.recurring import Unclear, unclear_rules
-from mmirp_core.planning.yesterday import locked_trips
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.mornings import periods_passed
 from mmirp_core.store.plan_records import Driven, Replan
@@ -50,10 +50,13 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
     with st.container():  # always there, as the tables below must not move while they are typed in
         desk, refused = Desk.of(loaded.instance, plan, run.id), st.empty()
         left, right = st.columns(2, gap="medium")
-        with left:
+        with left, st.container(horizontal=True, vertical_alignment="bottom"):
             _driven_up_to(desk)
+            away.away_button(desk)
         with right:
-            shifts = _locks(desk)
+            lock_picker(desk.instance, plan, run.id, desk.entries.after)
+        with st.container(gap="xsmall"):
+            locks_hold = away.listing(desk)
         weekly = _weekly(desk)
     left, right = st.columns(2, gap="medium")
     with refusals("The morning's entries cannot be used"):
@@ -66,11 +69,11 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
                 f"The readings show that the drop did not come at {missed}, so it does not count. "
                 "If it did come, untick it and tick it again."
             )
-        ready = tickets_read and sheets_read and not (brought.faults or read.faults)
+        ready = locks_hold and tickets_read and sheets_read and not (brought.faults or read.faults)
         icon, hint = ":material/play_arrow:", None if ready else "See the fault or question below."
         if action.button("Plan again", type="primary", icon=icon, help=hint, disabled=not ready):
             with refused.container(), refusals("The plan was not moved on"):
-                _plan_again(loaded, run, desk, brought, read, shifts, weekly)
+                _plan_again(loaded, run, desk, brought, read, weekly)
 
 
 def _driven_up_to(desk: Desk) -> None:
@@ -81,22 +84,6 @@ def _driven_up_to(desk: Desk) -> None:
         desk.entries.after - 1,
         format_func=lambda period: titles[period - 1],
         **desk.keeping("driven", lambda entries, after: replace(entries, after=after)),
-    )
-
-
-def _locks(desk: Desk) -> list[tuple[int, str]]:
-    titles, after = period_titles(desk.instance), desk.entries.after
-    shifts = list(
-        dict.fromkeys((r.period, r.vehicle) for r in desk.plan.routes if r.period > after)
-    )
-    return st.multiselect(
-        "Trips to keep exactly as they are",
-        shifts,
-        [each for each in desk.entries.locked if each in shifts],
-        format_func=lambda shift: f"{titles[shift[0] - 1]}: {shift[1]}",
-        placeholder="None is locked",
-        help="A locked vehicle keeps its stops and quantities on that day.",
-        **desk.keeping(f"locked_{after}", lambda entries, kept: replace(entries, locked=(*kept,))),
     )
 
 
@@ -180,11 +167,13 @@ def _plan_again(
     desk: Desk,
     brought: Deliveries,
     read: Readings,
-    shifts: list[tuple[int, str]],
     weekly: list[Unclear],
 ) -> None:
     instance, plan, after = desk.instance, desk.plan, desk.entries.after
-    moved = advance(instance, plan, after, read.observations, weekly, brought.observations)
+    absent = away.entered(desk)
+    moved = advance(
+        instance, plan, after, read.observations, weekly, brought.observations, **absent._asdict()
+    )
     passed = periods_passed(state.store(), run)
     days = days_driven(instance, plan, read.found, passed)
     told = [
@@ -196,10 +185,10 @@ def _plan_again(
     again = Replan(
         moved.plan,
         after,
-        locked=locked_trips(moved.plan, [(t - after, vehicle) for t, vehicle in shifts]),
         readings=sum(line.level is not None for line in read.lines),
         surprises=tuple(_surprises(desk, read)),
         notes=tuple(dict.fromkeys([*told, *brought.notes, *read.notes, *moved.notes])),
+        absences=tuple(absent.after(after).worded(moved.instance)),
         passed=passed + after,
         name=f"{day_title(moved.instance, passed + after)}: {moved.instance.name}",
     )

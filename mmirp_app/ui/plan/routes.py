@@ -14,6 +14,7 @@ from mmirp_core import Evaluation, Plan, plot_routes
 from mmirp_core.io.exports.plan_tables import trip_names
 from mmirp_core.io.exports.rows import Rows, filled_columns
 from mmirp_core.io.exports.trip_facts import clock_span, has_clock
+from mmirp_core.model.locks import locked_shifts
 
 HINT = "Point at a stop for its delivery, or at an arrow for the load on board."
 MAP_HEIGHT = 400  # with this, the map fits a 768-pixel screen
@@ -70,13 +71,14 @@ def _north_up() -> bool:
 
 def _trip_rows(loaded: Loaded, evaluation: Evaluation, period: int) -> Rows:
     data, names = loaded.instance.arrays, trip_names(evaluation)
-    rows: Rows = [["Trip", "Time", "Stops", "Full"]]
-    clocked = has_clock(loaded.instance, evaluation)
+    rows: Rows = [["Trip", "Time", "Stops", "Full", "Locked"]]
+    clocked, locks = has_clock(loaded.instance, evaluation), locked_shifts(loaded.instance)
     for trip in evaluation.trips:
         if trip.route.period == period:
             when = clock_span(trip.departs, trip.returns) if clocked and trip.returns else None
             full = trip.load / data.payload[data.vehicle_index[trip.route.vehicle]]
-            rows.append([names[trip.key], when, len(trip.calls), f"{full:.0%}"])
+            locked = "yes" if trip.route.shift in locks else None
+            rows.append([names[trip.key], when, len(trip.calls), f"{full:.0%}", locked])
     return filled_columns(rows)
 
 

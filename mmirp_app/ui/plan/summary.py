@@ -4,15 +4,21 @@ import streamlit as st
 
 from mmirp_app.present import attention, later, shortage
 from mmirp_app.ui.common.messages import problem
+from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import plot
 from mmirp_core import Evaluation
 from mmirp_core.io.labels import money, with_unit
+from mmirp_core.model.locks import shift_titles
 from mmirp_core.model.miles import shown_distance
-from mmirp_core.model.periods import period_titles
+from mmirp_core.model.periods import during, period_titles
 from mmirp_core.model.rules import REMEDIES
 from mmirp_core.model.shortage import shown_cost
+from mmirp_core.model.wording import listed
 from mmirp_core.plotting.cost_split import cost_parts, cost_split_figure
+from mmirp_core.store.records import Run
+
+MOST_LOCKS_NAMED = 4
 
 
 def broken_rules(loaded: Loaded, evaluation: Evaluation) -> None:
@@ -25,12 +31,26 @@ def broken_rules(loaded: Loaded, evaluation: Evaluation) -> None:
     )
 
 
-def headline(loaded: Loaded, evaluation: Evaluation) -> None:
+def idle_day(loaded: Loaded, evaluation: Evaluation) -> None:
+    """The tabs open on the first day with a trip, which must not pass for today."""
+    instance, first = loaded.instance, min((t.route.period for t in evaluation.trips), default=0)
+    if evaluation.valid and first != 1:
+        then = (
+            f"The first trip is {during(instance, first - 1)}." if first else "None is due later."
+        )
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.badge("No trips", icon=":material/event_available:")
+            st.text(f"No vehicle goes out {during(instance, 0)}. {then}")
+
+
+def headline(loaded: Loaded, evaluation: Evaluation, run: Run) -> None:
     """What needs attention, beside the totals."""
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         with st.container(gap=None, key="attention"):
             if evaluation.valid:
                 _attention(loaded, evaluation)
+        if evaluation.valid and loaded.instance.least_shortage and not run.running:
+            rank_again(loaded.id, loaded.instance, run, evaluation)
         _metrics(_totals(loaded, evaluation))
 
 
@@ -57,6 +77,8 @@ def _attention(loaded: Loaded, evaluation: Evaluation) -> None:
         stock = attention.closest_to_running_out(instance, evaluation)
     if said := "\n".join(filter(None, [stock, attention.tightest_shift(instance, evaluation)])):
         st.text(said)
+    if locks := list(shift_titles(instance, instance.locked).values()):
+        st.text(f"Locked: {listed(locks, MOST_LOCKS_NAMED)}.")
     if left := later.left_for_later(instance, evaluation):
         st.text(left, help=later.HOW)
     elif warning := attention.living_off_the_tanks(instance, evaluation):

@@ -6,7 +6,7 @@ from mmirp_app.present.risk_tables import added_weight, miss_lines, percent
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
-from mmirp_core.cases.outcome import money_of
+from mmirp_core.cases.outcome import if_valid, money_of
 from mmirp_core.cases.risk.protection import Protection, meaning
 from mmirp_core.io.labels import counted, money
 from mmirp_core.jobs.plan_jobs import store_protection
@@ -44,6 +44,9 @@ def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
         return None
     if protection.level != level:
         st.caption(f"The last result is for {protection.level:g}%. Set that level to see it.")
+        return None
+    if not all(if_valid(opened.instance, plan) for plan in vars(protection.plans).values()):
+        st.caption("The last result does not keep the trips that were locked since. Protect again.")
         return None
     _result(opened, protection)
     return protection

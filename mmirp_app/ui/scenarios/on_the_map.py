@@ -13,6 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.ui.common import base_instance, open_plan, state
 from mmirp_app.ui.common.job_panel import job_failure, waiting_line
+from mmirp_app.ui.common.locks import LIFT
 from mmirp_app.ui.common.maps import Tool, plot_map, sites_on_roads, street_map_switch
 from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
@@ -33,6 +34,7 @@ from mmirp_core import (
 )
 from mmirp_core.cases.outcome import if_valid
 from mmirp_core.cases.repair import Repair, carried
+from mmirp_core.cases.scenarios.common import lifting_locks
 from mmirp_core.cases.scenarios.scenario import BASE
 from mmirp_core.io.labels import as_markdown, counted, in_weight, money
 from mmirp_core.jobs import repair_job
@@ -124,6 +126,11 @@ def editor(view: View, title_row: DeltaGenerator) -> None:
                 problem(f"{repair.headline} after these changes.", repair.causes)
             elif job.active:
                 st.caption(waiting_line(job) if job.place else "Repairing the plan…")
+            if draft.instance.locked and (draft.causes or (repair and not after)):
+                changes = *draft.case.scenario.changes, *lifting_locks(draft.instance)
+                st.button(
+                    "Lift locks here", icon=LIFT, on_click=_refused()(_keep), args=(view, changes)
+                )
             if wanted and job.failure:
                 job_failure(job, "The plan was not repaired.")
                 if st.button("Try again"):

@@ -8,13 +8,14 @@ import streamlit as st
 from mmirp_app.ui.common import base_instance
 from mmirp_app.ui.common.answer import answer_box
 from mmirp_app.ui.common.drop_box import drop_box
+from mmirp_app.ui.common.locks import LIFT
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.undo import offer_undo
 from mmirp_app.ui.common.widgets import download_json, file_stem
 from mmirp_app.ui.scenarios import cases, on_the_map, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
-from mmirp_core import Case, Effort, Instance
+from mmirp_core import Case, Effort, Instance, Scenario
 from mmirp_core.cases.break_even import fleet_findings
 from mmirp_core.cases.comparison import (
     STATUSES,
@@ -29,7 +30,7 @@ from mmirp_core.cases.comparison import (
 )
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.outcome import Outcome, difference
-from mmirp_core.cases.scenarios.common import common_scenarios, electric_swap
+from mmirp_core.cases.scenarios.common import common_scenarios, electric_swap, lifting_locks
 from mmirp_core.cases.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.io.files import check_size
 from mmirp_core.io.labels import as_markdown, in_weight
@@ -140,11 +141,25 @@ def rows(view: View, now: Standing) -> None:
                 and (hidden := hidden_costs(new, base.figures, view.loaded.instance))
             ):
                 st.caption(hidden)
+            if scenario_id != BASE_ID and case.status in ("infeasible", "not_found"):
+                _offer_lifting(view, scenario_id, case)
             if lines := fleet_findings(case, now.cases[BASE_ID]):
                 st.text(" ".join(lines))
             if lines := caveats(case.outcome):
                 st.html(_SMALL.format(html.escape(" ".join(lines))))
     offer_more_checks(view, now)
+
+
+def _offer_lifting(view: View, scenario_id: str, case: Case) -> None:
+    instance, scenario = case.variant.instance, case.scenario
+    if instance.locked and st.button("Lift locks here", f"lift_{scenario_id}", icon=LIFT):
+        with refusals("The scenario cannot be changed"):
+            lifted = Scenario.of([*scenario.changes, *lifting_locks(instance)], scenario.name)
+            base_instance.scenario_jobs(view).stored.replace(
+                view.loaded.instance, scenario_id, lifted
+            )
+            cases.solve(view)
+            st.rerun()
 
 
 def offer_more_checks(view: View, now: Standing) -> None:

@@ -128,7 +128,7 @@ def _about_the_score(loaded: Loaded, run: Run) -> None:
             "its safety level, then cost."
         )
         if not run.running:
-            rank_again(loaded.id, loaded.instance, run)
+            rank_again(loaded.id, loaded.instance, run, checked[1] if checked else None)
 
 
 def _best_figure(loaded: Loaded, run: Run) -> dict[str, str | None]:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from mmirp_core.model.completion import completed
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.locks import with_locks, without_locks
 from mmirp_core.model.periods import period_titles
-from mmirp_core.model.plan import Plan, Route, Stop
+from mmirp_core.model.plan import Plan, Route, Stop, by_shift
 from mmirp_core.model.schema import Amount
 from mmirp_core.model.trips import TripKey
 
@@ -71,17 +72,22 @@ def plan_of(
         elif line.vehicle or any(line.deliver.values()):
             gaps.append(f"{titles.get(line.period)}: a stop has no customer")
     routes = (Route(key.period, key.vehicle, tuple(trips[key])) for key in sorted(trips))
-    shifts: dict[tuple[int, str], list[Route]] = {}
-    for route in before.routes if before else ():
-        shifts.setdefault((route.period, route.vehicle), []).extend([route] * bool(route.stops))
+    shifts = by_shift(before.routes if before else ())
     kept: list[Route] = []
-    for key, listed in groupby(routes, lambda route: (route.period, route.vehicle)):
-        new, old = tuple(listed), shifts.get(key, [])
+    for key, listed in groupby(routes, lambda route: route.shift):
+        new, old = tuple(listed), shifts.get(key, ())
         same = [list(route.stops) for route in new] == [
             [_stop(stop.customer, stop.deliver) for stop in route.stops] for route in old
         ]
         kept += old if same else completed(instance, Plan(new)).routes
     return Plan(tuple(kept)), gaps
+
+
+def locking_changes(instance: Instance, before: Plan, after: Plan) -> Instance:
+    """The shifts that differ are locked as they are `after`. One that has gone loses its lock."""
+    old, new = by_shift(before.routes), by_shift(after.routes)
+    changed = (route for key in new if new[key] != old.get(key) for route in new[key])
+    return with_locks(without_locks(instance, old.keys() - new.keys()), changed)
 
 
 def _stop(customer: str, deliver: dict[str, Amount]) -> Stop:

@@ -16,6 +16,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.locks import without_locks
 from mmirp_core.model.plan import Plan
 from mmirp_core.planning.forecast import with_demand, without_demand
 from mmirp_core.planning.outlook import as_stated, from_history
@@ -62,6 +63,8 @@ def backtest(
     plain_mean: bool = False,
 ) -> Driven:
     """Plan again in each period, with `demand` as what really happens."""
+    if instance.locked:
+        raise InputError("a backtest plans each period afresh, so it cannot keep locked trips")
     blind = without_demand(instance)
     outlook = from_history(blind, plain_mean)
 
@@ -96,7 +99,7 @@ def compare(
     if not 1 <= trial.paths <= MOST_PATHS:
         raise InputError(f"paths must be from 1 to {MOST_PATHS:,} (got {trial.paths})")
     shared = {
-        "instance": instance.to_dict(),
+        "instance": without_locks(instance).to_dict(),
         "trial": asdict(trial),
         "plan": plan and plan.to_dict(),
     }

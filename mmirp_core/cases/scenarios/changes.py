@@ -71,6 +71,7 @@ KINDS = {
         hint="By weight. Compartments and volume change in proportion.",
     ),
     "off_road": Kind("Off the road", (), ("vehicles", "periods"), ("vehicles", "periods")),
+    "lift_locks": Kind("Lift locks", (), ("vehicles", "periods")),
     "fixed_cost": Kind("Cost per trip", _AMOUNT, ("vehicles", "periods")),
     "distance_cost": Kind("Cost per distance", _AMOUNT, ("vehicles",)),
     "holding_cost": Kind("Holding cost", _AMOUNT, ("customers", "products")),

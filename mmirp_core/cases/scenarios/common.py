@@ -3,6 +3,7 @@
 from mmirp_core.cases.scenarios.changes import Change
 from mmirp_core.cases.scenarios.fleet_edits import usual_vehicle
 from mmirp_core.cases.scenarios.scenario import Scenario
+from mmirp_core.model.causes.locks import impossible_locks
 from mmirp_core.model.instance import Instance
 
 
@@ -34,6 +35,13 @@ def common_scenarios(instance: Instance) -> list[Scenario]:
         ),
     ]
     return [Scenario(name, (change,)) for name, change, fits in candidates if fits]
+
+
+def lifting_locks(instance: Instance) -> list[Change]:
+    """For one with no plan: the locks that cannot be kept, or else all."""
+    clashes = impossible_locks(instance)
+    each = [Change("lift_locks", vehicles=(name,), periods=(period,)) for period, name in clashes]
+    return each or [Change("lift_locks")]
 
 
 def electric_swap(instance: Instance) -> Scenario:

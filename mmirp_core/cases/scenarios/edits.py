@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from mmirp_core.cases.scenarios import fleet_edits, site_edits, stock_edits
-from mmirp_core.cases.scenarios.edit import Edit
+from mmirp_core.cases.scenarios.edit import Edit, refuse_unknown
 
 
 def _number(what: str, name: str, default: float, edit: Edit) -> None:
@@ -18,6 +18,18 @@ def _add_periods(what: str, name: str, edit: Edit) -> None:
     periods = edit.periods()
     for record in edit.chosen(what):
         record[name] = sorted({*record.get(name, ()), *periods})
+
+
+def _lift_locks(edit: Edit) -> None:
+    """It may name a vehicle that an earlier change took away."""
+    names, periods = edit.change.vehicles, edit.periods()
+    locked = [{"id": trip.vehicle} for trip in edit.before.locked]
+    refuse_unknown(names, [*edit.data["vehicles"], *locked], "vehicle")
+    edit.data["locked"] = [
+        trip
+        for trip in edit.data.get("locked", ())
+        if trip["period"] not in periods or (names and trip["vehicle"] not in names)
+    ]
 
 
 # These alter the distances.
@@ -56,6 +68,7 @@ EDITS: dict[str, Callable[[Edit], str | None]] = {
     "fixed_cost": fleet_edits.cost_by_period,
     "shift_cost": fleet_edits.cost_by_period,
     "off_road": partial(_add_periods, "vehicles", "unavailable"),
+    "lift_locks": _lift_locks,
     "max_trips": partial(_number, "vehicles", "max_trips", 1),
     "distance_cost": partial(_number, "vehicles", "cost_per_distance", 1),
     "cost_per_hour": partial(_number, "vehicles", "cost_per_hour", 0),

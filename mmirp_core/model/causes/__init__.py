@@ -10,6 +10,7 @@ from mmirp_core.model.causes import (
     fleet,
     least_delivery,
     loads,
+    locks,
     orders,
     tanks,
     visits,
@@ -25,7 +26,7 @@ _OF_ONE_CUSTOMER = (  # a customer is given the first cause found
     (loads.unloadable_drops, ALL),
     (least_delivery.no_room, ALL),
 )
-_OF_RULES = ((visits.impossible, ALL), (loads.heavy_units, ALL))
+_OF_RULES = ((locks.impossible, ALL), (visits.impossible, ALL), (loads.heavy_units, ALL))
 _OF_SUMS = (
     (fleet.too_little_room, ALL),
     (fleet.too_few_hours, ALL),

@@ -7,9 +7,12 @@ import numpy as np
 from mmirp_core.model.amounts import units_text, weight_text
 from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
+from mmirp_core.model.locks import with_free_fleet, without_locks
 from mmirp_core.model.periods import during, period_span
+from mmirp_core.model.plan import Plan
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.planning.risk.demand import Stream, Uncertainty
 from mmirp_core.processes.worker import Report
@@ -17,6 +20,7 @@ from mmirp_core.processes.worker import Report
 HALVINGS = 20
 Level = float | tuple[float, ...]  # one safety stock, or one for each period
 LEAST_LEVEL, MOST_LEVEL, DEFAULT_LEVEL = 50.0, 99.9, 95.0
+_LOCKS = " Locked trips limit what can reach it."
 
 
 class Buffers(NamedTuple):
@@ -99,7 +103,8 @@ def buffered(instance: Instance, buffers: Buffers) -> Instance:
 def within_reach(instance: Instance, wanted: Floats) -> tuple[Buffers, dict[int, str]]:
     """What each customer could get of its buffer with the fleet to itself, and why no more."""
     data = instance.arrays
-    units, weight = _reach(data)
+    units, weight = _reach(instance)
+    by_locks = weight < _reach(without_locks(instance))[1]
     room = (units + data.initial_stock[:, None] - data.demand.cumsum(axis=1)).round(9)
 
     def part(share: Floats) -> Floats:
@@ -119,18 +124,22 @@ def within_reach(instance: Instance, wanted: Floats) -> tuple[Buffers, dict[int,
     lacking, over = need @ data.weight - weight, need - units
     held_back = (lacking > TOLERANCE).any(axis=1) | (over > TOLERANCE).any(axis=(1, 2))
     return Buffers(stock, able & data.may_run_out.any(axis=1)), {
-        i: _obstacle(instance, i, weight[i], lacking[i], over[i])
+        i: _obstacle(instance, i, weight[i], lacking[i], over[i]) + _LOCKS * bool(by_locks[i].any())
         for i in np.flatnonzero(held_back).tolist()
     }
 
 
-def _reach(data: Arrays) -> tuple[Floats, Floats]:
+def _reach(instance: Instance) -> tuple[Floats, Floats]:
     """The most that can have arrived by each period: units (N, T, P) and weight (N, T)."""
+    data, locked = instance.arrays, evaluate(instance, Plan(instance.locked))
+    free = with_free_fleet(instance).arrays if instance.locked else data
     units, weight = np.zeros(data.demand.shape), np.zeros(data.closed.shape)
-    for t, largest in enumerate(data.largest_delivery.T):
+    for t, largest in enumerate((free.largest_delivery * ~locked.visited).T):
         # In the first period, t - 1 is the last, which still holds 0.
-        units[:, t] = np.where(largest[:, None] > 0, data.most_units[:, t], units[:, t - 1])
-        weight[:, t] = np.minimum(weight[:, t - 1] + largest, data.most_weight[:, t])
+        fixed = locked.delivered[:, t]
+        units[:, t] = np.where(largest[:, None] > 0, data.most_units[:, t], units[:, t - 1] + fixed)
+        most = weight[:, t - 1] + largest + fixed @ data.weight
+        weight[:, t] = np.minimum(most, data.most_weight[:, t])
     return units, weight
 
 

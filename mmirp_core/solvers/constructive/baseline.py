@@ -23,7 +23,7 @@ from mmirp_core.solvers.constructive.one_period import routes_for
 from mmirp_core.solvers.constructive.orders import Morning, orders_for, whole_units
 from mmirp_core.solvers.constructive.schedule import portion
 
-SUPPORTED = ALL
+SUPPORTED = ALL - {"locked"}
 LOOK_AHEAD = 2  # periods after the one that `refill` is asked for
 ROUTINGS_PER_PERIOD, SPARE_ROUTINGS = 3, 10  # then no more deliveries are brought forward
 

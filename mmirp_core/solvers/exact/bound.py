@@ -8,6 +8,7 @@ from contextlib import closing
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.gap import Bound, closes, settled
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.locks import without_locks
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.process import planned_proof, run_proof
@@ -25,6 +26,7 @@ def lower_bound(
 
     A valid `plan` speeds the search up, and ends it as soon as the plan is proven optimal.
     """
+    instance = without_locks(instance)  # locks only take plans away, so the bound holds with them
     deadline = time.perf_counter() + seconds
     evaluation = evaluate(instance, plan) if plan else None
     cost = evaluation.cost.total if evaluation and evaluation.valid else math.inf

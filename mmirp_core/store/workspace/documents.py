@@ -12,6 +12,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.gap import closes
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.locks import without_locks
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.schema import NO_EXTRAS, Text, Whole
 from mmirp_core.solvers.search import Operator
@@ -125,9 +126,9 @@ class RunDocument:
             raise InputError("status: an exported run cannot be running")
         plan = None if self.plan is None else Plan.from_dict(self.plan)
         _check_plan(instance, plan, self.cost, "it")
-        snapshots = []
+        snapshots, unlocked = [], without_locks(instance)  # a lock may be newer than a snapshot
         for cost, document in sorted(dict(self.snapshots).items(), reverse=True):
-            _check_plan(instance, earlier := Plan.from_dict(document), cost, "a snapshot")
+            _check_plan(unlocked, earlier := Plan.from_dict(document), cost, "a snapshot")
             snapshots.append((cost, earlier.to_dict()))
         start = None if self.start_plan is None else Plan.from_dict(self.start_plan)
         return replace(

@@ -6,8 +6,9 @@ Each row begins with one hidden cell: the id under which the other tables know i
 import json
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from mmirp_core.io.answers import Answers
@@ -27,7 +28,7 @@ from mmirp_core.io.sheets.layout import (
     unspelled,
 )
 from mmirp_core.io.sheets.propose.headings import as_table
-from mmirp_core.io.sheets.values.kinds import KINDS, TRUTHS, meaning, repeated
+from mmirp_core.io.sheets.values.kinds import KINDS, TRUTHS, cell_of, meaning, repeated
 from mmirp_core.io.sheets.values.lists import listed_ids, spelled_ids
 from mmirp_core.io.sheets.write.writer import whole_tables
 from mmirp_core.model.errors import Fault, InputError
@@ -138,6 +139,11 @@ def with_horizon(draft: Draft, periods: int) -> Draft:
     return draft | changed
 
 
+def with_locks_of(draft: Draft, source: Instance) -> Draft:
+    text = cell_of("locked", source.locked or None) or ""
+    return draft | {"settings": _with_locks(draft["settings"], lambda _: text)}
+
+
 def with_distances(draft: Draft, source: Instance | None) -> Draft:
     """The distances of `source` as a table to edit, or with None no table."""
     # Left blank, the setting follows the tables.
@@ -183,6 +189,8 @@ def aligned(draft: Draft) -> Draft:
             tables[role], tables[role][0].index("depot"), ids(*DEPOTS), closed
         )
     tables["customers"] = _allowing(tables["customers"], ids("vehicles"), gone("vehicles"))
+    renamed = partial(_renamed_locks, ids("vehicles"), ids("customers"), ids("products"))
+    tables["settings"] = _with_locks(tables["settings"], renamed)
     tables |= {role: _matrix(tables[role], records) for role in MATRICES if len(tables[role]) > 1}
     for role, known in records.items():
         header, *rows = tables[role]
@@ -283,6 +291,33 @@ def _allowing(customers: TextRows, ids: Mapping[str, str], gone: set[str]) -> Te
         return spelled_ids(after) if after and after != before else text
 
     return [header, *([*r[:column], renamed(r[column]), *r[column + 1 :]] for r in rows)]
+
+
+def _with_locks(settings: TextRows, edit: Callable[[str], str]) -> TextRows:
+    return [[*r[:2], edit(r[2]), *r[3:]] if r[1] == "locked" else r for r in settings]
+
+
+def _renamed_locks(
+    vehicles: Mapping[str, str],
+    customers: Mapping[str, str],
+    products: Mapping[str, str],
+    text: str,
+) -> str:
+    """A lock on what was deleted stays, so that the planner hears of it."""
+
+    def new(ids: Mapping[str, str], name: str) -> str:
+        return unspelled(ids.get(spelled(name)) or spelled(name))
+
+    with suppress(AttributeError, LookupError, TypeError, ValueError):  # the reader words it
+        for trip in (trips := json.loads(text)):
+            trip["vehicle"] = new(vehicles, trip["vehicle"])
+            if held := trip.get("compartments"):
+                trip["compartments"] = [each and new(products, each) for each in held]
+            for stop in trip["stops"]:
+                stop["customer"] = new(customers, stop["customer"])
+                stop["deliver"] = {new(products, p): units for p, units in stop["deliver"].items()}
+        return text if trips == json.loads(text) else json.dumps(trips)
+    return text
 
 
 def _matrix(table: TextRows, records: Mapping[str, Sequence[_Record]]) -> TextRows:

@@ -69,7 +69,9 @@ def whole_tables(instance: Instance) -> dict[str, Rows]:
     tables["periods"] += [[t, label or None] for t, label in zip(periods, labels, strict=True)]
     for name in layout.SETTINGS:
         value = version if name == "version" else getattr(instance, name)
-        tables["settings"].append([name, cell_of(name, value), meaning(name)])
+        tables["settings"].append(
+            [name, cell_of(name, None if value == () else value), meaning(name)]
+        )
     return tables
 
 
