@@ -61,7 +61,9 @@ def run_sheets(loaded: Loaded, evaluation: Evaluation) -> None:
     own = {title: name for name, title in detail_titles(instance).items() if name not in frame}
     order = sorted(range(len(shown[0])), key=lambda column: _rank(shown[0][column], instance))
     table(
-        frame.iloc[:, order].rename(columns=own).round({with_unit("Leg distance", instance): 2}),
+        frame.iloc[:, order]
+        .rename(columns=own | {"Break": "Then a break"})
+        .round({with_unit("Leg distance", instance): 2}),
         "No vehicle goes out then." if vehicle is None else "It makes no trip then.",
     )
 
