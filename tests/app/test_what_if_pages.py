@@ -139,6 +139,7 @@ def test_addresses_are_ids_and_damage_is_named(store, stored):
 def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
     data = two_shops(**MATRIX, duration_matrix=MATRIX["distance_matrix"]).to_dict()
     data["customers"][0] |= {"window": [1, 9], "visit_every": 2}
+    data["vehicles"][0]["break"] = {"hours": 0.5, "window": [4, 6]}
     base = Instance.from_dict(data)
     base_id = store.add_instance(base)
     board = ScenarioJobs(state.supervisor(), base_id).stored
