@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from mmirp_core.cases.sweeps.sweep import Sweep
     from mmirp_core.cases.what_if import solve_scenarios, solve_sweep
     from mmirp_core.io.instance_frames import from_frames, to_frames
-    from mmirp_core.io.plan_frames import stock_frame, stops_frame, trips_frame
+    from mmirp_core.io.plan_frames import orders_frame, stock_frame, stops_frame, trips_frame
     from mmirp_core.planning.advance import Advanced, advance
     from mmirp_core.planning.forecast_demand import DemandForecast, forecast_demand
     from mmirp_core.planning.replan import replan
@@ -64,7 +64,7 @@ else:
         "cases.sweeps.sweep": ("Sweep",),
         "cases.what_if": ("solve_scenarios", "solve_sweep"),
         "io.instance_frames": ("from_frames", "to_frames"),
-        "io.plan_frames": ("stock_frame", "stops_frame", "trips_frame"),
+        "io.plan_frames": ("orders_frame", "stock_frame", "stops_frame", "trips_frame"),
         "planning.advance": ("Advanced", "advance"),
         "planning.forecast_demand": ("DemandForecast", "forecast_demand"),
         "planning.replan": ("replan",),
@@ -119,6 +119,7 @@ __all__ = [
     "from_frames",
     "generate",
     "live_season",
+    "orders_frame",
     "parse_axis",
     "parse_scenario",
     "plot_depots",

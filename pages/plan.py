@@ -14,6 +14,7 @@ from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.plan import changes, next_day, summary, views
 from mmirp_app.ui.plan.downloads import downloads
+from mmirp_app.ui.plan.orders import orders
 from mmirp_app.ui.plan.quality import quality_panel
 from mmirp_app.ui.plan.routes import routes
 from mmirp_app.ui.plan.run_sheets import run_sheets
@@ -74,6 +75,7 @@ tabs = {
     "Routes": routes,
     "Vehicles": vehicles,
     "Stock": stock,
+    **({"Orders": orders} if "orders" in loaded.instance.rules else {}),
     "Delivery matrix": views.deliveries,
     "Run sheets": run_sheets,
 }

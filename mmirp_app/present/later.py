@@ -24,6 +24,8 @@ def left_for_later(instance: Instance, evaluation: Evaluation) -> str | None:
     if (added := evaluation.with_later.later) is None:
         return None
     data, tanks = instance.arrays, instance.arrays.worth.tanks
+    if not tanks.any() and "orders" in instance.rules:
+        return None
     if not tanks.any():
         return "No tank or store has a stated size, so nothing is brought for later."
     opening, closing = (

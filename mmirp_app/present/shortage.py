@@ -17,7 +17,7 @@ def badges(instance: Instance, evaluation: Evaluation) -> str:
         return ":red-badge[Not valid]"
     short = given_up(instance, evaluation)
     marks = {
-        ":red-badge[Short]": short.run_out,
+        ":red-badge[Short]": short.run_out or short.missed_orders,
         ":orange-badge[Below safety stock]": short.low,
         ":orange-badge[Rules not kept]": short.dropped,
     }
@@ -28,12 +28,15 @@ def shortage_headline(instance: Instance, evaluation: Evaluation) -> str:
     """Empty if the plan gives up nothing. It holds none of the user's text."""
     short, data, parts = given_up(instance, evaluation), instance.arrays, []
     if count := len(short.run_out):
-        share = short.unmet_weight / (data.demand @ data.weight).sum()
+        unmet = float((evaluation.unmet @ data.weight).sum())
+        share = unmet / (data.demand @ data.weight).sum()
         parts.append(
             f"{counted(count, 'customer')} {'runs' if count == 1 else 'run'} out, and "
-            f"{in_weight(short.unmet_weight, instance, 'by weight')} "
+            f"{in_weight(unmet, instance, 'by weight')} "
             f"({'under 0.1%' if share < 0.001 else f'{share:.1%}'} of demand) is not met"
         )
+    if count := len(short.missed_orders):
+        parts.append(f"{counted(count, 'order')} {'is' if count == 1 else 'are'} not met")
     if count := len(short.low):
         floor = "safety or closing stock" if "closing_stock" in instance.rules else "safety stock"
         parts.append(f"{counted(count, 'customer')} fall{'s' * (count == 1)} below the {floor}")
@@ -42,15 +45,19 @@ def shortage_headline(instance: Instance, evaluation: Evaluation) -> str:
         parts.append(f"{counted(count, 'rule')} on visits or least deliveries {verb} not kept")
     if not parts:
         return ""
-    return (
-        f"{'This plan is short:' if short.run_out else 'Nobody runs out, but'} {'; '.join(parts)}."
-    )
+    lead = "This plan is short:" if short.run_out or short.missed_orders else "Nobody runs out, but"
+    return f"{lead} {'; '.join(parts)}."
 
 
 def shortage_lines(instance: Instance, evaluation: Evaluation) -> list[str]:
-    """Who runs out, then the rules that are not kept, then whose stock is low."""
-    dropped = given_up(instance, evaluation).dropped
-    return [*_running_out(instance, evaluation), *dropped, *_low(instance, evaluation)]
+    """Who runs out, then the orders and rules that are not kept, then whose stock is low."""
+    short = given_up(instance, evaluation)
+    return [
+        *_running_out(instance, evaluation),
+        *short.missed_orders,
+        *short.dropped,
+        *_low(instance, evaluation),
+    ]
 
 
 def shortage_text(instance: Instance, evaluation: Evaluation) -> str:

@@ -14,6 +14,7 @@ from mmirp_core.model.amounts import told_apart
 from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
+from mmirp_core.model.given_up import lost_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.miles import shown_distance
@@ -80,7 +81,7 @@ class Figures(NamedTuple):
             stock=float((evaluation.stock @ data.weight).sum(axis=0).mean()),
             shortage=cost.shortage,
             later=cost.later or 0.0,
-            unmet=float((evaluation.unmet @ data.weight).sum()),
+            unmet=float((lost_units(variant.instance, evaluation) @ data.weight).sum()),
             opening=float((data.initial_stock @ data.weight).sum()),
             closing=float((evaluation.stock[:, -1] @ data.weight).sum()),
             delivered=sum(trip.load for trip in trips),
@@ -123,7 +124,7 @@ class Shortfall:
         data, evaluation = variant.instance.arrays, evaluate(relaxed, plan)
         figures = Figures.of(Variant(relaxed, variant.co2_price), evaluation)
         low = evaluation.stock < data.floor - TOLERANCE
-        return cls.at(data, evaluation.unmet, low, figures)
+        return cls.at(data, lost_units(relaxed, evaluation), low, figures)
 
     @classmethod
     def at(cls, data: Arrays, lost: Floats, below: Flags, figures: Figures) -> "Shortfall":

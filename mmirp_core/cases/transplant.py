@@ -9,6 +9,7 @@ from mmirp_core.model.completion import completed
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.orders import fitted_to_orders
 from mmirp_core.model.plan import Plan, Route, visits_of, without_visits
 from mmirp_core.model.rules import rule_set
 from mmirp_core.model.trips import Trip, measure_shifts
@@ -48,8 +49,8 @@ def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:
 
 
 def _refilled(instance: Instance, plan: Plan) -> Plan:
-    """Each visit brings just what lasts until the next."""
-    data = instance.arrays
+    """Each visit brings just what lasts until the next, or the order that is open."""
+    data, plan = instance.arrays, fitted_to_orders(instance, plan)
     trips = [
         (r.period - 1, data.vehicle_index[r.vehicle], data.customers_on(r)) for r in plan.routes
     ]
@@ -59,7 +60,9 @@ def _refilled(instance: Instance, plan: Plan) -> Plan:
     arrived = data.wanted.copy()
     for t in reversed(range(1, instance.periods)):
         arrived[~visited[:, t], t - 1] = arrived[~visited[:, t], t]
-    return assemble_plan(instance, trips, np.diff(arrived, axis=1, prepend=0))
+    units = np.diff(arrived, axis=1, prepend=0)
+    units[data.will_call] = (data.open_order * visited[..., None])[data.will_call]
+    return assemble_plan(instance, trips, units)
 
 
 def _reassigned(instance: Instance, evaluation: Evaluation) -> Plan | None:

@@ -8,6 +8,7 @@ import numpy as np
 from mmirp_core.cases.outcome import Figures, LongRun, Outcome, Shortfall
 from mmirp_core.cases.scenarios.scenario import Variant
 from mmirp_core.model.arrays import Floats
+from mmirp_core.model.given_up import lost_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.plan import Plan
@@ -41,7 +42,8 @@ class Lived:
         own, data, seen = variant.instance.original, season.instance.arrays, season.evaluation
         sums = Figures.of(Variant(season.instance, variant.co2_price), seen)
         firm = ~own.arrays.may_run_out[:, None]
-        lost, low = seen.unmet * firm, (seen.stock < data.floor - TOLERANCE) & firm
+        lost = lost_units(season.instance, seen) * firm
+        low = (seen.stock < data.floor - TOLERANCE) & firm
         lapses = int(low.any(axis=2).sum()) + season.missed
         scale = 1 + sums.run_down / sums.delivered if sums.delivered else 1.0
         flat_out = len(seen.shifts) >= FLAT_OUT * data.available.sum()

@@ -39,7 +39,7 @@ def filled_instance(
         data, limit = instance.to_dict(), {"": answers.fill_limit / 100}
         limit_filling([(each, limit) for each in data["customers"] if _GAUGE not in each], notes)
         instance = Instance.from_dict(data)
-    unstated = not all(each.safety_stock for each in instance.customers)
+    unstated = not all(each.safety_stock or each.orders is not None for each in instance.customers)
     if with_reserve and unstated and answers.reserve is None:
         answers = replace(answers, reserve=proposed_reserve(instance) or None)
         notes += [_RESERVE_NOTE] * bool(answers.reserve)
@@ -88,6 +88,7 @@ def with_stock_rules(
     sites = [
         _Site(record, weights, on_delivery, largest, unserved)
         for record, unserved in zip(data["customers"], waits, strict=True)
+        if "orders" not in record
     ]
     for field, noun, answer, fill in steps:
         for site in sites if overwrite else ():

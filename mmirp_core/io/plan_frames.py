@@ -10,6 +10,7 @@ from mmirp_core.model.arguments import evaluated
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.miles import shown_distance
+from mmirp_core.model.orders import order_book
 from mmirp_core.model.plan import Plan
 
 _TRIP = {"period": "int64", "vehicle": "str", "trip": "int64"}
@@ -64,7 +65,7 @@ def stock_frame(instance: Instance, plan: Plan | Evaluation) -> pd.DataFrame:
     levels = {
         "opening": evaluation.opening,
         "delivered": evaluation.delivered,
-        "demand": data.demand,
+        "demand": data.demand + evaluation.delivered * data.will_call[:, None, None],
         "unmet": evaluation.unmet,
         "closing": evaluation.stock,
         "floor": data.floor,
@@ -76,6 +77,20 @@ def stock_frame(instance: Instance, plan: Plan | Evaluation) -> pd.DataFrame:
         **{name: units.ravel().round(9) + 0.0 for name, units in levels.items()},  # no float dust
     }
     return _dated(instance, pd.DataFrame(columns))
+
+
+def orders_frame(instance: Instance, plan: Plan | Evaluation) -> pd.DataFrame:
+    """A row for each order and product. `status` is delivered (in `period`), waiting or missed."""
+    rows = [
+        (customer, product, units, order.from_, order.by, status, period)
+        for customer, order, status, period in order_book(
+            instance, evaluated(instance, plan).delivered
+        )
+        for product, units in order.deliver.items()
+    ]
+    types = {"customer": "str", "product": "str", "quantity": "float64", "from": "int64"}
+    types |= {"by": "int64", "status": "str", "period": "Int64"}
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
 
 
 def _frame(instance: Instance, rows: list[Any], types: Mapping[str, str]) -> pd.DataFrame:

@@ -70,7 +70,11 @@ def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
         store.raise_bound(run.instance_id, run.latest.lower_bound, "the exact method")
     if run and plan and status == "finished" and _moved_to_original(store, run, plan):
         outcome = RunEnding(outcome.stop_reason, notes=[FULL_PLAN])
-    if plan and status == "finished" and runs_short(search.result().evaluation):
+    if (
+        plan
+        and status == "finished"
+        and runs_short((found := search.result()).instance, found.evaluation)
+    ):
         store.mark_short(run_id)
     if abandoned() and stop.is_set():
         status = "interrupted"

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from mmirp_core.model.errors import Fault, FieldPath
-from mmirp_core.model.fields import PERIOD_LISTS, fields_where
+from mmirp_core.model.fields import PERIOD_LISTS, VISIT_DUE, fields_where
 from mmirp_core.model.limits import size_faults
 from mmirp_core.model.schema import BY_PERIOD, fault_at, whole
 from mmirp_core.model.wording import nearest, quoted
@@ -34,6 +34,12 @@ _COORDINATES = {
     "euclidean_rounded": ("x", "y"),
     "great_circle": ("lat", "lon"),
 }
+
+
+def without_stock(customer: Raw) -> dict[str, Any]:
+    """Of a customer's JSON form, what a will-call customer can have too."""
+    barred = (*_OF_STOCK, *_PRICES, "ledger", "gauge_when_full", VISIT_DUE)
+    return {name: value for name, value in customer.items() if name not in barred}
 
 
 def oversize_faults(data: Raw) -> list[Fault]:

@@ -19,7 +19,7 @@ _LEFT = 'style="text-align: left"'
 
 def instance_html(instance: Instance) -> str:
     data = instance.arrays
-    demand, opening = data.demand.sum(axis=1) @ data.weight, data.initial_stock @ data.weight
+    demand, opening = data.outflow.sum(axis=1) @ data.weight, data.initial_stock @ data.weight
     facts = {
         "Horizon": period_span(instance, 0, instance.periods - 1),
         "Customers": _names(data.customer_index),
@@ -55,6 +55,9 @@ def result_html(
     facts = {"Status": lost.status}
     if lost.run_out:
         facts["Run out"] = _names(lost.run_out)
+    if lost.missed_orders:
+        facts["Orders not met"] = listed(lost.missed_orders, 3)
+    if lost.run_out or lost.missed_orders:
         facts["Not met"] = weight_text(instance, round(lost.unmet_weight, 2))
     if lost.low:
         facts["Below their safety stock"] = _names(lost.low)

@@ -120,6 +120,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         *stock_violations(instance, stock, at_depots),
     ]
     violations.sort(key=lambda violation: violation.period)
+    stock.filled[data.will_call] = delivered[data.will_call]
     return Evaluation(
         cost=cost,
         violations=tuple(violations),

@@ -8,6 +8,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
+from mmirp_core.model.orders import order_book
 from mmirp_core.model.violations import Violation, order_violations, visit_violations
 
 _DROPPABLE = ("must_visit", "visit_every", "min_delivery")
@@ -55,9 +56,19 @@ def given_up(instance: Instance, evaluation: Evaluation) -> GivenUp:
     )
 
 
-def runs_short(evaluation: Evaluation) -> bool:
-    """Whether some customer runs out."""
-    return bool((evaluation.unmet > TOLERANCE).any())
+def runs_short(instance: Instance, evaluation: Evaluation) -> bool:
+    """Whether some customer runs out, or goes without its order."""
+    return bool((lost_units(instance, evaluation) > TOLERANCE).any())
+
+
+def lost_units(instance: Instance, evaluation: Evaluation) -> Floats:
+    """N, T, P: the demand that is not met, and each missed order in its last period."""
+    lost, data = evaluation.unmet.copy(), instance.original.arrays
+    for each in order_book(instance, evaluation.delivered):
+        if each.status == "missed":
+            at = data.customer_index[each.customer], each.order.by - 1
+            lost[at] = data.outflow[at]
+    return lost
 
 
 def below_floor(instance: Instance, evaluation: Evaluation) -> Floats:

@@ -1,6 +1,7 @@
 """A will-call customer's orders, and which of them a plan meets."""
 
 from dataclasses import replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,27 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.order import Order
 from mmirp_core.model.plan import Plan, Stop, without_visits
+
+
+class Booked(NamedTuple):
+    customer: str
+    order: Order
+    status: Literal["delivered", "waiting", "missed"]
+    period: int | None  # that brings it
+
+
+def order_book(instance: Instance, delivered: Floats) -> list[Booked]:
+    """Every order, the first due first, and those that a least shortage gave up too."""
+    own, book = instance.original, []
+    for i in np.flatnonzero(own.arrays.will_call).tolist():
+        site, met = own.customers[i], {o.by: t for o, t in met_orders(own, i, delivered)}
+        for order in site.orders or ():
+            if order.by in met:
+                book.append(Booked(site.id, order, "delivered", met[order.by]))
+            else:
+                late = order.by <= own.periods
+                book.append(Booked(site.id, order, "missed" if late else "waiting", None))
+    return sorted(book, key=lambda each: each.order.by)
 
 
 def met_orders(instance: Instance, i: int, delivered: Floats) -> list[tuple[Order, int]]:

@@ -27,6 +27,13 @@ def period_titles(instance: Instance) -> list[str]:
     return labels if are_named(instance) else [f"Period {label}" for label in labels]
 
 
+def period_title(instance: Instance, period: int) -> str:
+    """`period` counts from 1, and may lie past the last."""
+    if period <= instance.periods:
+        return period_titles(instance)[period - 1]
+    return next(iter(instance.calendar.part(period - 1, 1).names), f"Period {period}")
+
+
 def period_span(instance: Instance, first: int, last: int | None = None) -> str:
     """For a sentence: "Mon 1 March", or "periods 6 to 7 (Sat to Sun)". Arguments count from 0."""
     ends = [first] if last is None or last == first else [first, last]

@@ -160,7 +160,7 @@ def _lookalikes(instance: Instance) -> Iterator[str]:
 
 def _without_demand(instance: Instance) -> Iterator[str]:
     for customer in instance.customers:
-        if not customer.demand:
+        if not customer.demand and customer.orders is None:
             yield f"No demand is given for {quoted(customer.id)}."
 
 

@@ -97,8 +97,10 @@ class _Span:
         lists = {
             f: self._listed(f, fields[f], pattern.get(f)) for f in fields.keys() & PERIOD_LISTS
         }
-        orders = {"orders": self._orders(record.orders)} if fields.get("orders") else {}
-        return replace(record, **series, **lists, **orders)
+        record = replace(record, **series, **lists)
+        if fields.get("orders") is None:
+            return record
+        return replace(record, orders=self._orders(record.orders), must_visit=())
 
     def _orders(self, orders: tuple[Order, ...]) -> tuple[Order, ...]:
         """Those that were due before the start go. Those for after the end wait."""

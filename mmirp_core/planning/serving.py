@@ -49,7 +49,8 @@ def shared(instance: Instance, driven: Evaluation, week: int = 0, weekly: float 
     if week:
         used = ((data.demand - driven.unmet) @ data.weight).sum(axis=1)
         quantity = np.where(used > 0, used, quantity)
-        visits = _usual_visits(data, quantity / instance.periods, who, weights, visits)
+        flow = quantity * ~data.will_call / instance.periods  # orders say how often they come
+        visits = _usual_visits(data, flow, who, weights, visits)
 
     place, loaded = _places(data), weights > 0
     per_unit = carrying[loaded] / weights[loaded]

@@ -41,7 +41,7 @@ def visit_reason(instance: Instance, plan: Plan | Evaluation, customer: str, per
     )
     passing = _passing(instance, planned, without, trip)
     if not (needs := list(_needs(instance, planned, without, i, t))):
-        return f"{_not_needed(instance, planned, without)} {passing}"
+        return f"{_not_needed(instance, planned, without, i)} {passing}"
     due, need = min(needs, key=lambda each: each[0])
     if due == t:
         return f"{need} {passing}"
@@ -74,10 +74,12 @@ def _needs(
             yield u, f"Without this delivery it would {what} {product} {when}."
 
 
-def _not_needed(instance: Instance, planned: Evaluation, without: Evaluation) -> str:
-    lasts = "Its stock would last to the end of the plan anyway"
+def _not_needed(instance: Instance, planned: Evaluation, without: Evaluation, i: int) -> str:
+    lasts, going = "Its stock would last to the end of the plan anyway", "topping up"
+    if instance.arrays.will_call[i]:
+        lasts, going = "Its order could wait until after this plan", "bringing it"
     if (later := without.later - planned.later) > TOLERANCE:
-        return f"{lasts}, but topping up now saves about {money(later, instance)} later."
+        return f"{lasts}, but {going} now saves about {money(later, instance)} later."
     if (holding := without.cost.holding - planned.cost.holding) > TOLERANCE:
         return f"{lasts}, but this load would cost {money(holding, instance)} more at the depot."
     return f"{lasts}."

@@ -10,7 +10,7 @@ from mmirp_core.plotting.product_bars import product_bars
 def capacity_figure(instance: Instance) -> go.Figure:
     data = instance.arrays
     fleet = ((data.payload * data.max_trips) @ data.available) * ~data.closed.all(axis=0)
-    demand = data.demand.sum(axis=0)
+    demand = data.outflow.sum(axis=0)
     return product_bars(
         instance, demand, with_unit("Demand (weight)", instance), fleet, "Fleet capacity"
     )

@@ -40,7 +40,7 @@ def sites_figure(
 
     `candidates` are further places by their labels, each as a row of `sites.places`.
     """
-    demand = instance.arrays.demand.sum(axis=1) @ instance.arrays.weight
+    demand = instance.arrays.outflow.sum(axis=1) @ instance.arrays.weight
     sizes = 3 + np.clip(100 / np.sqrt(len(demand)), 3, 14) * np.sqrt(demand / (demand.max() or 1))
     marker: dict[str, Any] = {"color": ACCENT, "size": sizes}
     texts = [

@@ -26,7 +26,7 @@ def keep_plan(
     run_id = store.add_run(instance_id, settings)
     end = CurvePoint(0, 0, 1, evaluation.cost.total, None, None, None, None, later=evaluation.later)
     store.record(run_id, [end], plan)
-    if runs_short(evaluation):
+    if runs_short(instance, evaluation):
         store.mark_short(run_id)
     store.end(run_id, "finished", RunEnding(notes=notes, kept=True))
     run = store.run(run_id)

@@ -146,7 +146,7 @@ def drop_outdated(db: sqlite3.Connection) -> None:
 def _was_short(instance_json: bytes, plan_json: str) -> bool:
     try:
         instance = Instance.from_dict(json.loads(instance_json))
-        return runs_short(evaluate(instance, Plan.from_dict(json.loads(plan_json))))
+        return runs_short(instance, evaluate(instance, Plan.from_dict(json.loads(plan_json))))
     except (InputError, ValueError, TypeError):  # a page names the damage
         return False
 

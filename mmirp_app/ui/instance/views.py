@@ -47,7 +47,7 @@ def _heading_row() -> DeltaGenerator:
 
 
 def demand(loaded: Loaded) -> None:
-    values, unit = by_product(loaded, loaded.instance.arrays.demand, "demand_product")
+    values, unit = by_product(loaded, loaded.instance.arrays.outflow, "demand_product")
     customer_heatmap(loaded, values, f"Demand ({unit})", "demand")
 
 

@@ -71,8 +71,10 @@ def _one_customer(loaded: Loaded, evaluation: Evaluation) -> None:
             )
         if not instance.arrays.on_delivery and instance.rules & {"tanks", "storage"}:
             st.caption("Only what is left at a period's end has to fit, so a peak may be higher.")
-    chart = plot_stock(instance, evaluation, instance.customers[i].id, products)
-    plot(chart, "stock")
+    if instance.arrays.will_call[i]:
+        st.info("This customer orders for itself, so its stock is not known. See Orders.")
+    else:
+        plot(plot_stock(instance, evaluation, instance.customers[i].id, products), "stock")
 
 
 def _cover(loaded: Loaded, evaluation: Evaluation) -> None:

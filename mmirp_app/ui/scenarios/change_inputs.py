@@ -242,11 +242,14 @@ def _customer_tables(
     """Adds its demand to `fields`, and its distances if they must be stated."""
     data, like = instance.arrays, fields.get("like")
     i, key = data.customer_index.get(like or ""), f"{key}_{like}"
-    own = fields["customer"].get("demand", {} if i is None else instance.customers[i].demand)
-    demand = [own.get(product, [0] * instance.periods) for product in data.product_index]
-    st.caption("Its demand, in units")
-    table = _edited(demand, list(data.product_index), period_labels(instance), f"{key}_demand")
-    fields["customer"]["demand"] = dict(zip(data.product_index, table.tolist(), strict=True))
+    if "orders" in fields["customer"] or (i is not None and data.will_call[i]):
+        st.caption("It is a will-call customer, so it has orders and no demand.")
+    else:
+        own = fields["customer"].get("demand", {} if i is None else instance.customers[i].demand)
+        demand = [own.get(product, [0] * instance.periods) for product in data.product_index]
+        st.caption("Its demand, in units")
+        table = _edited(demand, list(data.product_index), period_labels(instance), f"{key}_demand")
+        fields["customer"]["demand"] = dict(zip(data.product_index, table.tolist(), strict=True))
     if _needs_distances(instance, first):
         fields |= _distance_table(instance, key, first, 0 if i is None else i + 1)
 

@@ -41,6 +41,12 @@ def changed(
     """None lifts an overrule. The instance's own `closed` and `must_visit` cannot be overruled."""
     data = instance.arrays
     rules = {each.cell(instance): each.rule for each in overrules} | dict(changes)
+    for (i, t), rule in changes.items():  # an order comes once, and only in its own periods
+        if rule == "require" and data.will_call[i]:
+            orders = instance.customers[i].orders or ()
+            days = next((range(o.from_ - 1, o.by) for o in orders if o.from_ <= t + 1 <= o.by), ())
+            rules |= {(i, u): None for u in days if rules.get((i, u)) == "require"}
+            rules[i, t] = rule if days else None
     return tuple(
         Overrule(instance.customers[i].id, t + 1, rule)
         for (i, t), rule in sorted(rules.items())
@@ -49,10 +55,18 @@ def changed(
 
 
 def overruled(instance: Instance, overrules: Sequence[Overrule]) -> Instance:
-    """A forbidden visit is a closed period, and a required one is `must_visit`."""
+    """A forbidden visit is a closed period, a required one `must_visit` or an order's day."""
     customers = list(instance.customers)
     for each in overrules:
         i, _ = each.cell(instance)
+        if each.rule == "require" and (orders := customers[i].orders) is not None:
+            day = each.period
+            pinned = (
+                dataclasses.replace(o, from_=day, by=day) if o.from_ <= day <= o.by else o
+                for o in orders
+            )
+            customers[i] = dataclasses.replace(customers[i], orders=tuple(pinned))
+            continue
         field = "must_visit" if each.rule == "require" else "closed"
         periods = tuple(sorted({*getattr(customers[i], field), each.period}))
         customers[i] = dataclasses.replace(customers[i], **{field: periods})  # type: ignore[arg-type]

@@ -14,6 +14,7 @@ from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.risk.policies import Planner
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.given_up import lost_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.locks import without_locks
@@ -74,12 +75,12 @@ def backtest(
 
 def score(instance: Instance, driven: Driven) -> Score:
     data, seen = instance.arrays, evaluate(losing_sales(instance), driven.plan)
-    demand, lost = ((units @ data.weight).sum() for units in (data.outflow, seen.unmet))
-    later = data.later(seen.stock[:, -1]) - data.later(data.initial_stock)
+    unmet = lost_units(instance, seen)
+    demand, lost = ((units @ data.weight).sum() for units in (data.outflow, unmet))
     return Score(
-        seen.cost.total + later - seen.cost.shortage * bool(instance.least_shortage),
+        seen.with_later.total - seen.cost.shortage * bool(instance.least_shortage),
         float(1 - lost / demand) if demand else 1.0,
-        int(np.sum(seen.unmet.max(axis=2) > TOLERANCE)),
+        int(np.sum(unmet.max(axis=2) > TOLERANCE)),
         driven.returned,
     )
 

@@ -8,6 +8,7 @@ from mmirp_core.cases.effort import Effort, usual_seconds
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.given_up import lost_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.no_plan import NoPlanError
@@ -41,13 +42,14 @@ class Weeks:
         driving, delivered = season.driving_and_delivered()
         held = (seen.stock * data.holding_cost[:, None]).sum(axis=(0, 2))
         held += (seen.depot_stock * data.depot_holding_cost[:, None]).sum(axis=(0, 2))
+        lost = lost_units(season.instance, seen)
         columns = (
             driving + by_week(held) + data.standing_cost / season.weeks,
             delivered,
             by_week(seen.visited.sum(axis=0)),
             (seen.stock @ data.weight).sum(axis=0)[season.week - 1 :: season.week],
-            by_week((seen.unmet > TOLERANCE).any(axis=2).sum(axis=0)),
-            by_week((seen.unmet @ data.weight).sum(axis=0)),
+            by_week((lost > TOLERANCE).any(axis=2).sum(axis=0)),
+            by_week((lost @ data.weight).sum(axis=0)),
         )
         return cls(*(tuple(map(float, column)) for column in columns))
 

@@ -120,6 +120,12 @@ KINDS = {
     "add_customer": Kind(
         "Add a customer", needs=("customer",), extras=("customer", "like", *_PLACE[2:])
     ),
+    "add_order": Kind(
+        "Add an order",
+        ("to",),
+        (*_STOCKS, "periods"),
+        hint="In units. It comes whole, between the first and the last of the periods.",
+    ),
     "move_customer": Kind("Move a customer", (), ("customers",), ("customers",), _PLACE),
     "drop_customers": Kind("Drop customers", (), ("customers",), ("customers",)),
     "close_periods": Kind("No deliveries", (), ("periods", "customers"), ("periods",)),

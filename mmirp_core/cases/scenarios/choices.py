@@ -143,7 +143,7 @@ def _room(data: Arrays) -> Floats:
 
 
 def _flow(data: Arrays) -> Floats:
-    return np.asarray(data.demand.sum(axis=1) @ data.weight)
+    return np.asarray(data.outflow.sum(axis=1) @ data.weight)
 
 
 def _both_ways(data: Arrays, sites: np.ndarray) -> Floats:

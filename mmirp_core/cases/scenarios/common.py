@@ -13,8 +13,8 @@ def common_scenarios(instance: Instance) -> list[Scenario]:
     stored = any(customer.storage for customer in instance.customers)
     last_depot, working = instance.all_depots[-1].id, data.available.any(axis=1).sum()
     candidates = [
-        ("Demand +20%", Change("demand", percent=20), data.demand.any()),
-        ("Demand −20%", Change("demand", percent=-20), data.demand.any()),
+        ("Demand +20%", Change("demand", percent=20), data.outflow.any()),
+        ("Demand −20%", Change("demand", percent=-20), data.outflow.any()),
         ("5 degrees colder", Change("colder", by=5), instance.weather),
         ("One truck fewer", Change("fleet", by=-1, choose=True), working > 1),
         ("One truck more", Change("fleet", by=1, choose=True), working),

@@ -13,6 +13,12 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import nearest, quoted
 
+# These pass will-call customers by.
+_OF_STOCK = (
+    *("holding_cost", "storage", "tanks", "safety_stock", "closing_stock", "min_delivery"),
+    *("visit_every", "shortage_cost"),
+)
+
 
 @dataclass(frozen=True)
 class Edit:
@@ -24,7 +30,12 @@ class Edit:
         """The vehicles, customers or products that the change names, or else all."""
         names, records = getattr(self.change, what), self.data[what]
         refuse_unknown(names, records, what[:-1])
-        return [record for record in records if not names or record["id"] in names]
+        found = [record for record in records if not names or record["id"] in names]
+        if self.change.change in _OF_STOCK:
+            found = [record for record in found if "orders" not in record]
+            if not found:
+                raise InputError("a will-call customer has no stock to change, only its orders")
+        return found
 
     def periods(self) -> list[int]:
         """Counted from 1."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from mmirp_core.cases.scenarios import fleet_edits, site_edits, stock_edits
+from mmirp_core.cases.scenarios import fleet_edits, order_edits, site_edits, stock_edits
 from mmirp_core.cases.scenarios.edit import Edit, refuse_unknown
 
 
@@ -35,6 +35,7 @@ def _lift_locks(edit: Edit) -> None:
 # These alter the distances.
 SITE_EDITS: dict[str, Callable[[Edit], str | None]] = {
     "add_customer": site_edits.add_customer,
+    "add_order": order_edits.add_order,
     "move_customer": site_edits.move_customer,
     "drop_customers": site_edits.drop_customers,
     "add_depot": site_edits.add_depot,

@@ -4,6 +4,7 @@ import copy
 
 from mmirp_core.cases.scenarios.edit import Edit, Record, listed, refuse_unknown
 from mmirp_core.cases.scenarios.places import COORDINATES, arrange_matrices, legs_of
+from mmirp_core.model.consistency import without_stock
 from mmirp_core.model.errors import InputError
 
 NEW_DEPOT = "New depot"
@@ -24,6 +25,10 @@ def add_customer(edit: Edit) -> str:
         refuse_unknown([change.like], customers, "customer")
         twin = edit.before.arrays.customer_index[change.like] + 1
         model = copy.deepcopy(customers[twin - 1])
+        if new.get("orders") is not None:
+            model = without_stock(model)
+        elif new.get("demand"):
+            model.pop("orders", None)
         new = {name: value for name, value in model.items() if name not in _NOT_COPIED} | new
     customers.append(new)
     legs, order = legs_of(edit.before, new, change, twin), list(range(len(edit.before.sites)))

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from mmirp_core.cases.scenarios.edit import Edit, Record, listed, whole_units
+from mmirp_core.cases.scenarios.order_edits import scaled_orders
 from mmirp_core.model.daily import DAY, Daily, days_later, spans_of, window_of
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import amount
@@ -19,7 +20,9 @@ def demand(edit: Edit) -> str | None:
     customers, columns = edit.chosen("customers"), [t - 1 for t in edit.periods()]
     before, after, rounded = 0.0, 0.0, False
     for product in (record["id"] for record in edit.chosen("products")):
-        if buyers := [customer for customer in customers if product in customer["demand"]]:
+        was, now, inexact = scaled_orders(edit, product)
+        before, after, rounded = before + was, after + now, rounded or inexact
+        if buyers := [each for each in customers if product in each.get("demand", ())]:
             table = np.array([customer["demand"][product] for customer in buyers], dtype=float)
             before += table[:, columns].sum()
             table[:, columns], inexact = edit.scaled(product, table[:, columns])

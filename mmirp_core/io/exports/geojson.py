@@ -28,7 +28,7 @@ from mmirp_core.io.exports.trip_facts import (
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import Site
-from mmirp_core.model.given_up import given_up
+from mmirp_core.model.given_up import given_up, lost_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.miles import km_per_unit, shown_distance
 from mmirp_core.model.periods import period_titles
@@ -46,15 +46,15 @@ def check_fits_geojson(instance: Instance) -> None:
 
 def plan_geojson(instance: Instance, evaluation: Evaluation, roads: RoadLines = NO_ROADS) -> bytes:
     sites = [_point(instance.supplier, kind="supplier")]
-    short = given_up(instance, evaluation)
+    short, lost = given_up(instance, evaluation), lost_units(instance, evaluation)
     for i, customer in enumerate(instance.customers):
         weight = float(evaluation.delivered[i].sum(axis=0) @ instance.arrays.weight)
         visits = int(evaluation.visited[i].sum())
         facts: dict[str, object] = {"visits": visits, "delivered_weight": weight}
         if short.low:
             facts["below_safety_stock"] = customer.id in short.low
-        if short.run_out:
-            facts["unmet_weight"] = float(evaluation.unmet[i].sum(axis=0) @ instance.arrays.weight)
+        if short.run_out or short.missed_orders:
+            facts["unmet_weight"] = float(lost[i].sum(axis=0) @ instance.arrays.weight)
         if customer.window:
             facts["window"] = opening_hours(instance, customer.window)
         if customer.details:

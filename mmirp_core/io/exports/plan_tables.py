@@ -64,6 +64,8 @@ def plan_sheets(
         "Deliveries": stock_tables.delivery_rows,
         "Stock": stock_tables.stock_rows,
     }
+    if "orders" in instance.rules:
+        tables["Orders"] = stock_tables.order_rows
     if instance.depots and instance.arrays.depot_limited.any():
         tables["Depot stock"] = stock_tables.depot_stock_rows
     summary = {"Summary": summary_rows(instance, evaluation, lower_bound) + unit_rows(instance)}
@@ -117,7 +119,8 @@ def summary_rows(
         figures["CO₂"] = co2
     short = given_up(instance, evaluation)
     lacking = {
-        "Not met (weight)": short.unmet_weight if short.run_out else 0,
+        "Not met (weight)": short.unmet_weight if short.run_out or short.missed_orders else 0,
+        "Orders not met": len(short.missed_orders),
         "Customers below safety stock": len(short.low),
         "Rules not kept": len(short.dropped),
     }

@@ -55,6 +55,7 @@ def simulate(
     doing: str = "Simulating demand",
 ) -> Exposure:
     data, delivered, paths = instance.arrays, evaluate(instance, plan).delivered, uncertainty.paths
+    delivered = delivered * ~data.will_call[:, None, None]  # an order is certain, and taken whole
     sums = np.zeros((4, *data.closed.shape))
     ever, by_path = np.zeros(len(delivered)), np.zeros((2, paths))
     for i, mean in enumerate(data.demand):

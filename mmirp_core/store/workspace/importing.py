@@ -194,7 +194,8 @@ class _Merger:
             return
         if self._store.run(run_id):
             run_id = self._new_ids.setdefault(run_id, new_run_id())
-        short = run.plan and runs_short(evaluate(instances[run.instance], Plan.from_dict(run.plan)))
+        solved = instances[run.instance]
+        short = run.plan and runs_short(solved, evaluate(solved, Plan.from_dict(run.plan)))
         db.execute(
             """INSERT INTO runs (id, name, instance_id, settings, product_version, created_at,
             heartbeat_at, status, outcome, start_plan, short)

@@ -41,7 +41,7 @@ class History:
     """From sales, or else from levels and tickets. Those two go by the plan's own periods."""
 
     def __init__(self, cells: Cells, past: tuple[Table, str] | None, levels: Table | None) -> None:
-        self.cells, self.levels = cells, levels and Log(cells, levels, LEVEL)
+        self.cells, self.levels = cells, Log(cells, levels, LEVEL) if levels else None
         table, self.kind = past or (levels, LEVELS)
         assert table
         self.table, self.log = table, None
