@@ -15,6 +15,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Observation
 from mmirp_core.model.locks import with_locks, without_locks
 from mmirp_core.model.no_plan import NoPlanError
+from mmirp_core.model.order import NewOrder
 from mmirp_core.model.plan import Plan, Route, Stop
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.solve import solve
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from mmirp_core.cases.cost_to_serve import cost_to_serve
     from mmirp_core.cases.effort import Effort
     from mmirp_core.cases.frames import cases_frame
+    from mmirp_core.cases.new_orders import Quote, add_orders, quote_order
     from mmirp_core.cases.race import race
     from mmirp_core.cases.risk.seasons import LivedSeason, live_season
     from mmirp_core.cases.scenarios.changes import Change
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from mmirp_core.cases.sweeps.sweep import Sweep
     from mmirp_core.cases.what_if import solve_scenarios, solve_sweep
     from mmirp_core.io.instance_frames import from_frames, to_frames
+    from mmirp_core.io.order_files import read_orders
     from mmirp_core.io.plan_frames import orders_frame, stock_frame, stops_frame, trips_frame
     from mmirp_core.planning.advance import Advanced, advance
     from mmirp_core.planning.forecast_demand import DemandForecast, forecast_demand
@@ -56,6 +59,8 @@ else:
         "cases.effort": ("Effort",),
         "cases.frames": ("cases_frame",),
         "cases.race": ("race",),
+        "cases.new_orders": ("Quote", "add_orders", "quote_order"),
+        "io.order_files": ("read_orders",),
         "cases.risk.seasons": ("LivedSeason", "live_season"),
         "cases.scenarios.changes": ("Change",),
         "cases.scenarios.scenario": ("Scenario",),
@@ -99,16 +104,19 @@ __all__ = [
     "Instance",
     "LivedSeason",
     "MmirpError",
+    "NewOrder",
     "NoPlanError",
     "Observation",
     "Plan",
     "Progress",
+    "Quote",
     "Result",
     "Route",
     "Scenario",
     "Stop",
     "Sweep",
     "SweepDesign",
+    "add_orders",
     "advance",
     "answer",
     "break_even",
@@ -128,8 +136,10 @@ __all__ = [
     "plot_season",
     "plot_stock",
     "plot_sweep",
+    "quote_order",
     "race",
     "read_instance",
+    "read_orders",
     "read_plan",
     "read_weather",
     "replan",

@@ -11,6 +11,7 @@ from mmirp_core.io.sheets.write.editing import Draft, TextRows, horizon
 from mmirp_core.model.fields import PERIOD_LISTS
 from mmirp_core.model.periods import are_named, period_labels
 
+_OF_DAYS = {*PERIOD_LISTS, "earliest", "due"}
 _LONG_NUMBER = re.compile(r"\d+\.\d{7,}(?![\de])")
 
 
@@ -42,7 +43,7 @@ def shown_rows(role: str, table: TextRows, periods: Sequence[str]) -> TextRows:
         field = header[column]
         if column > 1 if role in MATRICES else field in NUMBERS or field.isdecimal():
             return _LONG_NUMBER.sub(_shortened, text) if len(text) > 8 else text
-        if field in PERIOD_LISTS:
+        if field in _OF_DAYS:
             return "; ".join(by_number.get(part, part) for part in _parts(text))
         return _LONG_NUMBER.sub(_shortened, text) if field in ("history", "compartments") else text
 
@@ -51,7 +52,7 @@ def shown_rows(role: str, table: TextRows, periods: Sequence[str]) -> TextRows:
 
 def typed_cell(field: str, text: str, periods: Sequence[str]) -> str:
     """A list of periods is kept by number, wherever it names one period."""
-    if field not in PERIOD_LISTS or not (names := _listable(periods)):
+    if field not in _OF_DAYS or not (names := _listable(periods)):
         return text
     parts = [
         each

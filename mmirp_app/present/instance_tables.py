@@ -17,7 +17,8 @@ from mmirp_core.model.daily import Daily
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import FIELDS, Break, Product
 from mmirp_core.model.miles import LENGTHS, as_shown
-from mmirp_core.model.periods import period_labels
+from mmirp_core.model.orders import order_text
+from mmirp_core.model.periods import period_labels, period_title
 
 _SELDOM_STATED = ("priority", "max_trips", "weight")  # shown only if one differs from the usual
 _TITLES = {"weight": "Room that one unit takes"}
@@ -102,6 +103,9 @@ def _shown(instance: Instance, info: FieldInfo, value: Any) -> Any:
         return len(value or ())
     if info.kind == "periods":
         return ", ".join(period_labels(instance)[t - 1] for t in sorted(set(value)))
+    if info.name == "orders":
+        due = (f"{order_text(instance, o)} by {period_title(instance, o.by)}" for o in value or ())
+        return None if value is None else "; ".join(due) or "None now"
     if info.kind == "ids":
         return "Any" if value is None else ", ".join(value) or "None"
     if info.kind == "spans":

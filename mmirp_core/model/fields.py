@@ -188,7 +188,7 @@ class Customer(Site):
         "several such spans. A vehicle that is early waits.", "spans", "hours")
     orders: tuple[Order, ...] | None = entry(
         None, "Orders", "For a will-call customer, who has no demand or stock. Each comes whole, "
-        "in one visit within its periods.", "json")
+        "in one visit within its periods.", "records")
     vehicles: tuple[Id, ...] | None = entry(
         None, "Allowed vehicles", "Only these may call.", "ids")
     gauge_when_full: Annotated[Positive, Field(le=100)] | None = entry(

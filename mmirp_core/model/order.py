@@ -1,10 +1,12 @@
 """A will-call customer's order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pydantic import with_config
 
 from mmirp_core.model.schema import NO_EXTRAS, Amount, Count
+
+LAST_PERIOD = 1_000  # by which one can be due
 
 
 @with_config(NO_EXTRAS)
@@ -15,3 +17,15 @@ class Order:
     deliver: dict[str, Amount]  # units by product
     from_: Count = 1
     by: Count
+
+
+@dataclass(frozen=True)
+class NewOrder:
+    """For `add_orders` and `quote_order`. To promise a day, make it both `first` and `by`."""
+
+    customer: str
+    deliver: dict[str, Amount]
+    by: int
+    first: int | None = None  # by default as soon as the customer's earlier orders allow
+    position: dict[str, float] = field(default_factory=dict)  # of a new customer: x, y or lat, lon
+    place: str = field(default="", compare=False)  # its row in a sheet

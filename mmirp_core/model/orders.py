@@ -34,6 +34,17 @@ def order_book(instance: Instance, delivered: Floats) -> list[Booked]:
     return sorted(book, key=lambda each: each.order.by)
 
 
+def on_order(instance: Instance) -> list[tuple[str, str]]:
+    """Each will-call customer with each product that it has ordered, or else with every one."""
+    return [
+        (site.id, product)
+        for site in instance.original.customers
+        if site.orders is not None
+        for product in {p: 0 for o in site.orders for p in o.deliver}
+        or instance.arrays.product_index
+    ]
+
+
 def met_orders(instance: Instance, i: int, delivered: Floats) -> list[tuple[Order, int]]:
     """Customer i's, each with the period that brings it. `delivered` is N, T, P."""
     whole = (abs(delivered[i] - instance.arrays.open_order[i]) <= TOLERANCE).all(axis=1)

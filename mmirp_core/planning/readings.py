@@ -37,6 +37,7 @@ from mmirp_core.model.calendar import day_name
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Observation, time_of
+from mmirp_core.model.orders import on_order
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.wording import quoted
 from mmirp_core.planning.reading_columns import Layout, layout_of, product_in
@@ -90,8 +91,13 @@ def read_readings(
     cells = Cells([layout.table for layout in layouts], answers, notes)
     found: dict[Key, list[Reading]] = defaultdict(list)
     counted = {each.id: units.named(instance.unit_of(each)) for each in instance.products}
+    ordered = dict.fromkeys(on_order(instance), 0.0)
+    expected = {**expected, **ordered} if delivered else expected
     for layout in layouts:
         sites, table = names[layout.table.sheet], layout.table
+        if ordered and not delivered:
+            table = _without_will_call(cells, table, sites, {site for site, _ in ordered})
+            layout = layout._replace(table=table)
         times = _times(instance, after, cells, table, delivered) if table.rows else []
         rows = _rows(cells, layout, sites, products, expected, counted, times, delivered)
         for key, reading in rows:
@@ -270,6 +276,13 @@ def _rows(
                 yield (site, product), Reading(table, row, column, number, unit, room, which, *when)
             elif product and number:
                 cells.fault(table, row, column, f"the plan keeps no stock of {product} there")
+
+
+def _without_will_call(cells: Cells, table: Table, sites: Names, will_call: set[str]) -> Table:
+    kept = [sites.find(row.text(table.key_column)) not in will_call for row in table.rows]
+    aside = (n for n, stays in enumerate(kept) if not stays)
+    note_set_aside(cells, table, aside, "the levels of will-call customers")
+    return replace(table, rows=list(compress(table.rows, kept)))
 
 
 def _times(

@@ -109,7 +109,7 @@ def _waiting(
     """How the sentence goes on that says it could wait."""
     routes = [trip.route for trip in without.trips]
     tried = []
-    for _, n, route in sorted(_places(instance, without, stop, days))[:MOST_TRIED]:
+    for _, n, route in sorted(places_for(instance, without, stop, days))[:MOST_TRIED]:
         shift = route.period, route.vehicle
         after = (  # its later trips leave when it is back
             replace(each, depart=None) if (each.period, each.vehicle) == shift else each
@@ -128,7 +128,7 @@ def _waiting(
     return f"{move} cost {f'{money(more, instance)} more' if more else 'the same'}."
 
 
-def _places(
+def places_for(
     instance: Instance, without: Evaluation, stop: Stop, days: list[int]
 ) -> Iterator[tuple[float, int, Route]]:
     """For each trip of those days that has room: the detour, its index, and it with the stop."""

@@ -1,5 +1,7 @@
 """Will-call orders on the paths above the solver."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,10 +9,13 @@ from mmirp_app.present.shortage import badges, shortage_text
 from mmirp_core import (
     Effort,
     InputError,
+    NewOrder,
+    add_orders,
     evaluate,
     live_season,
     orders_frame,
     parse_scenario,
+    quote_order,
     solve,
     stock_frame,
     visit_reason,
@@ -170,3 +175,32 @@ def test_a_required_visit_fixes_the_day_of_the_order():
     rules = changed(instance, changed(instance, (), {(0, 0): "require"}), {(0, 1): "require"})
     assert changed(instance, rules, {(0, 4): "require"}) == rules  # nothing is ordered for then
     assert orders_of(overruled(instance, rules)) == [(500, 2, 2)]
+
+
+def test_a_quote_is_the_detour_where_a_truck_passes_and_else_a_trip():
+    instance = firm(closed=[2])
+    mill = replace(instance.customers[1], closed=(1, 2, 4, 5))
+    instance = replace(instance, customers=(instance.customers[0], mill))
+    quotes = quote_order(instance, plan_of(), NewOrder("Farm", {"oil": 500}, 4), BRIEF, workers=1)
+    detour = 50 + 1 - np.hypot(30, 41)
+    assert [each.cost for each in quotes] == pytest.approx([100, None, detour, 100])
+    assert "closed" in quotes[1].obstacle
+
+
+def test_a_new_customer_orders_and_a_promise_holds():
+    hall = NewOrder("Hall", {"oil": 200}, 2, 2, {"x": 3, "y": 4})
+    result = solve(add_orders(firm(), [hall]), generations=3)
+    assert orders_frame(result.instance, result.plan)["period"].tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    ("new", "fault"),
+    [
+        (NewOrder("Farm", {"oil": 200}, 2), "overlaps the order that is due by Wed 3 March"),
+        (NewOrder("Farm", {"oil": 2000}, 5), "fits no vehicle"),
+        (NewOrder("Hall", {"oil": 200}, 5), 'no customer "Hall"'),
+    ],
+)
+def test_an_order_that_cannot_be_taken_says_why(new, fault):
+    with pytest.raises(InputError, match=fault):
+        add_orders(firm(order(500, 1, 3)), [new])

@@ -36,6 +36,7 @@ NEEDS = {
     "days_off": "whether a day off comes back",
     "unknown_use": "the use of customers with too few tickets",
     "columns": "the meaning of a column of numbers",
+    "sheets": "whether a sheet holds orders or demand",
     "units": "a unit",
     "first_day": "the first day",
     "rate_periods": "the periods to divide demand over",
@@ -149,6 +150,16 @@ def unread_numbers(tables: Sequence[Table], upload: Upload) -> None:
                     st.button(f"Read it as {label}", key + field, on_click=choose, **look)
                 ticking = names, key, ticked
                 st.checkbox("Leave it out", ticked, key, on_change=leave_out, args=ticking)
+
+
+def sheet_roles(upload: Upload) -> None:
+    for question in (each for each in upload.questions.values() if each.option == "sheets"):
+        if question.subject not in upload.answers.get("sheets", {}):
+            with st.container(border=True, gap="xsmall"):
+                st.text(f"{question.where}: {question.problem}.")
+                for role, then in question.choices:
+                    pick = upload, "sheets", question.subject, role
+                    st.button(f"Read it as {role}: {then}", on_click=choose, args=pick)
 
 
 def _unit(question: Question, upload: Upload) -> str | None:

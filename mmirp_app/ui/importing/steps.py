@@ -58,7 +58,8 @@ def _outcome(upload: Upload) -> None:
     with status:
         _ready(upload, instance, bool(causes or doubts))
     with preview:
-        small_table(understood_rows(instance))
+        if (understood := understood_rows(instance))[1:]:
+            small_table(understood)
     if causes:
         problem("It can be loaded, but no plan exists for it.", causes)
         offer_least_shortage(instance)
@@ -66,7 +67,7 @@ def _outcome(upload: Upload) -> None:
     _other_spellings(upload)
     heading("What was understood")
     first, *rest = period_titles(instance)
-    used = instance.arrays.demand.sum(axis=(0, 1))
+    used = instance.arrays.outflow.sum(axis=(0, 1))
     demand = f"{quantity(used.sum())} units"
     if instance.weight_unit:
         demand = in_weight(used @ instance.arrays.weight, instance)
@@ -112,6 +113,7 @@ def _answered(
     upload: Upload, tables: list[Table], hidden: str | None, notes: list[str]
 ) -> Instance:
     with st.container():  # always there, so that the boxes below keep their place
+        questions.sheet_roles(upload)
         questions.unread_numbers(tables, upload)
     given = questions.answers(tables, upload)
     answers = Answers(hidden=hidden, leave_out=rows_left_out(tables, upload), **given)

@@ -17,6 +17,7 @@ from mmirp_app.ui.plan.entering import Desk
 from mmirp_core import Plan, advance
 from mmirp_core.io.labels import counted, in_units, quantity
 from mmirp_core.io.table_files import workbook_bytes
+from mmirp_core.model.orders import on_order
 from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import morning_report, morning_review
 from mmirp_core.planning.morning_review import Deliveries, Readings
@@ -121,7 +122,7 @@ def _delivered(desk: Desk) -> tuple[Deliveries, bool]:
         entering.stops_table(desk, brought.lines)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption("Untick what did not come, or type what did.")
-            entering.add_a_stop(desk, list(brought.found.expected))
+            entering.add_a_stop(desk, [*brought.found.expected, *on_order(desk.instance)])
         if brought.faults:
             problem("A delivery does not fit its tank.", brought.faults)
         remarks(brought.notes)

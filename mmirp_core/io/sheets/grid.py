@@ -110,6 +110,7 @@ class Table:
     chosen: frozenset[int] = frozenset()  # the columns whose field the user has stated
     units: Row | None = None  # a row of them under the header
     split: tuple[int, int] | None = None  # an added column, and the one that it is half of
+    may_be_orders: bool = False  # read as demand, though nothing says that it is
     sideways: tuple[int, ...] = ()  # for headings that run down the sheet: the row of each
 
     @cached_property

@@ -13,6 +13,7 @@ VERSION = 2
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
 
 WEATHER = "weather"  # a table whose own reader finds its columns
+ORDERS, OF_ORDERS = "orders", ("quantity", "earliest", "due")
 DETAILS, NO_ROAD = "details", "no road"
 DEPOTS = ("supplier", "depots")
 # Each may stand in two columns. A depot's window becomes the shift of its vehicles.
@@ -37,6 +38,9 @@ INFO = {**_TOP, **_OF_PARTS} | {
     "compartment": FieldInfo("One compartment", "Its size.", unit="weight"),
     "fill_limit": FieldInfo("Fill limit", "How far a tank may be filled, such as 80%."),
     "pause": FieldInfo("Pause", "Hours in which a site is closed, such as for lunch.", "spans"),
+    "quantity": FieldInfo("Quantity", "What is ordered. It comes in one visit.", unit="units"),
+    "earliest": FieldInfo("Earliest", "A period, a date or a weekday. Blank: at once.", "text"),
+    "due": FieldInfo("Due", "The last day on which it may come, even after the plan.", "text"),
     "duration": FieldInfo("Driving time", "From one site to another.", unit="hours"),
     **{
         f"{span}_{side}": FieldInfo(f"{span.capitalize()} {side}", "A time of day.", "text")
@@ -57,7 +61,9 @@ MATRICES = {name.replace("_matrix", "s"): name for name in _TOP if _TOP[name].ki
 def _columns(part: str, by_product: bool = False) -> tuple[str, ...]:
     names = [n for n, i in model.FIELDS[part].items() if i.by_product == by_product]
     last = ("closed", "must_visit", "holding_cost")  # where version 1 has always had them
-    return tuple(sorted((name for name in names if name not in FLOWS), key=last.__contains__))
+    return tuple(
+        sorted((name for name in names if name not in (*FLOWS, ORDERS)), key=last.__contains__)
+    )
 
 
 STOCKS = (*_columns("customers", by_product=True), *FORMER_FIELDS)
@@ -65,6 +71,7 @@ STOCKS = (*_columns("customers", by_product=True), *FORMER_FIELDS)
 COLUMNS = {
     "customers": _columns("customers"),
     "demand": ("customer", "product", *_columns("customers", by_product=True)),
+    ORDERS: ("customer", "product", *OF_ORDERS),
     **{part: _columns(part) for part in ("products", "vehicles", *model.PARTS)},
     "depots": _columns("supplier"),
     "production": ("product", "depot", *_columns("supplier", by_product=True)),
@@ -73,12 +80,12 @@ COLUMNS = {
     "settings": ("setting", "value", "meaning"),
 }
 # Further tables, columns and settings are written only where they are used.
-FURTHER_TABLES = ("depots", "durations")
+FURTHER_TABLES = ("depots", "durations", ORDERS)
 _ALWAYS = {
     *("id", *COORDINATES, "storage", "service_hours", "closed", "must_visit", "customer"),
     *("product", "initial_stock", "safety_stock", "holding_cost", "weight", "divisible"),
     *("capacity", "fixed_cost", "cost_per_distance", "unavailable", "max_hours", "speed"),
-    *("co2_per_distance", "from", *COLUMNS["periods"], *COLUMNS["settings"]),
+    *("co2_per_distance", "from", *OF_ORDERS, *COLUMNS["periods"], *COLUMNS["settings"]),
 }
 FURTHER_SETTINGS = {*SETTINGS} - {"name", "description", "periods", "distance", "storage_rule"}
 FURTHER = {role: [c for c in columns if c not in _ALWAYS] for role, columns in COLUMNS.items()}
@@ -87,7 +94,9 @@ FIELDS = COLUMNS | {
     "customers": (
         *(*COLUMNS["customers"], "position", "open", *OPENING_HOURS[1:]),
         *("product", *STOCKS, "demand", "production", "period", SERIES, "unit", "fill_limit"),
+        *OF_ORDERS,
     ),
+    ORDERS: (*COLUMNS[ORDERS], "period", "unit", *POSITIONS),
     "demand": (
         *(*COLUMNS["demand"], *FORMER_FIELDS, "storage", "demand", "period", SERIES, "unit"),
         "fill_limit",
@@ -109,7 +118,7 @@ LEVELS = [
     if info.unit in AMOUNTS and "number" in info.kind and name not in ROOMS
 ]
 NUMBERS = {name for name, i in _OF_PARTS.items() if "number" in i.kind or i.kind == "series"}
-NUMBERS |= {"count", "distance", "duration", "compartment", SERIES, *FORMER_FIELDS}
+NUMBERS |= {"count", "quantity", "distance", "duration", "compartment", SERIES, *FORMER_FIELDS}
 
 
 def words(heading: str) -> list[str]:

@@ -375,6 +375,22 @@ TANKS = _words(
     "serbatoio cisterna"
 )
 LARGEST = _words("max maximum largest biggest grosstes grootste")
+# Of a sheet of will-call orders: its name, the headings of its days, and days by their periods.
+ORDER_SHEETS = _words(
+    "order orders call calls willcall auftrage bestellungen bestellingen commandes pedidos ordini"
+)
+DUE = _words(
+    "by due latest deadline before until needed required wanted promised bis spatestens fallig "
+    "liefertermin uiterlijk tot avant limite echeance hasta antes entro"
+)
+EARLIEST = _words("from earliest after ab fruhestens vanaf partir desde dal")
+AROUND_DAYS = _words(
+    "deliver delivery delivered date day period week on at the or need require want needed wanted "
+    "required last no later than liefern lieferung lieferdatum datum leveren levering livrer "
+    "livraison le a de entregar entrega fecha"
+)
+SOON = {"today": 1, "asap": 1, "now": 1, "urgent": 1, "tomorrow": 2}
+FULFILLED = _words("delivered done completed complete invoiced geliefert geleverd livre entregado")
 # Beside a tank's level, these say that it is no reading of today.
 NOT_READINGS = _words("previous yesterday expected planned forecast old target estimated")
 # In the name of a table by period, or in the heading of its quantities.

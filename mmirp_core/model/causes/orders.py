@@ -29,6 +29,20 @@ def undeliverable(needs: Needs) -> Iterator[tuple[int, str]]:
             yield i, " ".join(causes)
 
 
+def too_large(instance: Instance, i: int, order: Order) -> str:
+    """Why none of the vehicles that may call on customer i can ever carry it; or else empty."""
+    data = instance.arrays
+    units = np.array([[order.deliver.get(each.id, 0) for each in instance.products]], dtype=float)
+    allowed = np.flatnonzero(data.allowed[i]).tolist()
+    if not allowed or any(fits(data, k, units)[0] for k in allowed):
+        return ""
+    why = "none has the volume or the compartments for it"
+    if units[0] @ data.weight > (largest := data.payload[allowed].max()):
+        why = f"the largest carries {weight_text(instance, largest)}"
+    asked = order_text(instance, order)
+    return f"{asked} fits no vehicle that may call: {why}. Split it into orders for different days"
+
+
 def _obstacle(instance: Instance, i: int, order: Order) -> str:
     """With its remedy. Empty if a vehicle may be able to bring it."""
     data, periods = instance.arrays, slice(order.from_ - 1, order.by)

@@ -15,7 +15,9 @@ from mmirp_core.io.sheets.layout import (
     MATRICES,
     NUMBERS,
     OF_CUSTOMERS,
+    OF_ORDERS,
     OPENING_HOURS,
+    ORDERS,
     ROOMS,
     SERIES,
     STOCKS,
@@ -36,6 +38,7 @@ _NEEDED = {
     "customers": ("id",),
     "demand": ("customer",),
     "stock": ("customer",),
+    ORDERS: ("customer", "quantity", "due"),
     "products": ("id",),
     "vehicles": ("capacity",),
     "depots": ("id",),
@@ -43,8 +46,21 @@ _NEEDED = {
     "periods": ("label",),
     "settings": ("setting", "value"),
 }
-_STAND_INS = {"capacity": {"compartments", "compartment"}, "distance": {"duration"}}
-_REPEATABLE = {IGNORE, SERIES, DETAILS, "demand", "production", "distance", "compartment"}
+_STAND_INS = {
+    "capacity": {"compartments", "compartment"},
+    "distance": {"duration"},
+    "due": {"period"},
+}
+_REPEATABLE = {
+    IGNORE,
+    SERIES,
+    DETAILS,
+    "demand",
+    "quantity",
+    "production",
+    "distance",
+    "compartment",
+}
 _REPEATABLE |= {*OPENING_HOURS, "break"}
 # Without these a plan is wrong, or far from the best, so none takes its default unasked.
 _ESSENTIAL = (
@@ -164,7 +180,7 @@ def note_what_is_hidden(cells: Cells, table: Table, advice: Advice | None = None
 def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
     """An unread column of numbers may be a field that has none, or the rival of one that has."""
     read = {f for table in tables if table.role != "production" for f in table.fields}
-    read |= {"demand"} if SERIES in read else set()
+    read |= {"demand"} if SERIES in read or "quantity" in read else set()
     read |= {"storage"} if "tanks" in read else set()
     levels = (cell for t in tables for c in t.columns("initial_stock") for cell in t.values(c))
     if "storage" in read and all(is_nothing(cell) or cell in (0, "0") for cell in levels):
@@ -261,7 +277,8 @@ def _has_a_twin(table: Table, column: int, known: meanings.Match) -> bool:
 
 def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
     """`confirmed`: the user has seen which columns are ignored."""
-    for field in _NEEDED.get(table.role, ()):
+    ordering = table.role == "customers" and table.has(*OF_ORDERS)
+    for field in (*_NEEDED.get(table.role, ()), *_NEEDED[ORDERS][1:] * ordering):
         if not table.has(field, *_STAND_INS.get(field, ())):
             hint = unread_hint([table])
             problem = f"no column gives the {title_of(field).lower()}{hint}"

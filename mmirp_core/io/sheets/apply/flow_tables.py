@@ -8,6 +8,7 @@ from mmirp_core.io.sheets.apply.depot_rows import read_depot_rows
 from mmirp_core.io.sheets.apply.flows import DEFAULT_PRODUCT, Flows, Timeline
 from mmirp_core.io.sheets.apply.history import LEVELS, USUAL_PERIODS, History
 from mmirp_core.io.sheets.apply.opening import Opening
+from mmirp_core.io.sheets.apply.orders import products_in
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_records
 from mmirp_core.io.sheets.grid import Row, Table
@@ -41,16 +42,17 @@ def read_flows(
     past = history.table if history else None
     coming = [table for table in tables if table is not past]
     demands = [t for t in coming if t.gives_demand]
+    orders = next((table for table in by_role.values() if table.has("quantity")), None)
     if len(demands) > 1:
         cells.fault(demands[1], None, None, f"demand is in {demands[0].place()} already")
-    elif not demands and not past and not ("products" in by_role and "settings" in by_role):
+    elif not (demands or past or orders) and not ("products" in by_role and "settings" in by_role):
         cells.faults.append(
             Mendable(f"no table or column gives the demand{hint}", advice=hint.advice)
         )
     rows = read_records(cells, by_role["products"]) if "products" in by_role else []
     stated = [product for _, product in rows]
     products = [product["id"] for product in stated if "id" in product]
-    usual = USUAL_PERIODS if past and not demands else 0
+    usual = USUAL_PERIODS if (past or orders) and not demands else 0
     timelines = _horizon(cells, document, coming, by_role.get("periods"), usual)
     steps = list(zip(coming, timelines, strict=True))
     logged = history.levels.table.sheet if history and history.levels else None
@@ -82,6 +84,8 @@ def read_flows(
         flows.finish()
         opening.add(flows.tank_rows)
         products = products or flows.in_order()
+    if orders and not (demands or past or stated):
+        products = products_in(orders)
     document["products"] = stated or [{"id": name} for name in products or [DEFAULT_PRODUCT]]
     known = Names(product["id"] for product in document["products"] if "id" in product)
     fresh = {

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from mmirp_core.io.answers import Answers, Note, Setting
 from mmirp_core.io.sheets.grid import Table, text_of
-from mmirp_core.io.sheets.layout import DETAILS, IGNORE, OF_CUSTOMERS, folded, words
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE, OF_CUSTOMERS, ORDERS, folded, words
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.values.cells import loosely
 from mmirp_core.io.sheets.values.kinds import TRUTHS
-from mmirp_core.io.sheets.vocabulary import INACTIVE, VOID
+from mmirp_core.io.sheets.vocabulary import FULFILLED, INACTIVE, VOID
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import counted, listed, quoted
 
@@ -30,13 +30,14 @@ def value_counts(table: Table, column: int) -> dict[str, int]:
 
 def void_values(table: Table, column: int) -> list[str]:
     """Those by which a ticket or an order is left out, unless the user says otherwise."""
-    if not table.has("period") or column in table.chosen:
+    if not table.has("period", "due") or column in table.chosen:
         return []
     texts = value_counts(table, column)
     if folded(table.headings[column]) in VOID:
         return [text for text in texts if TRUTHS.get(folded(text)) or folded(text) in VOID]
     short = (text for text in texts if len(text) < 30 and not text[-1:].isdigit())
-    return [text for text in short if VOID.intersection(words(text)[:1])]
+    over = VOID | FULFILLED if table.has("quantity") else VOID
+    return [text for text in short if over.intersection(words(text)[:1])]
 
 
 def without_left_out(tables: Sequence[Table], answers: Answers, notes: list[str]) -> list[Table]:
@@ -51,7 +52,7 @@ def without_left_out(tables: Sequence[Table], answers: Answers, notes: list[str]
             gone = {*map(loosely, old.texts(old.key_column) - new.texts(new.key_column))}
     return [
         replace(t, rows=[r for r in t.rows if loosely(r.text(t.key_column)) not in gone])
-        if gone and t.role in ("demand", "stock")
+        if gone and t.role in ("demand", "stock", ORDERS)
         else t
         for t in done
     ]
@@ -59,7 +60,11 @@ def without_left_out(tables: Sequence[Table], answers: Answers, notes: list[str]
 
 def _without(table: Table, answers: Answers, notes: list[str]) -> Table:
     stated = {c: v for name, v in answers.leave_out.items() for c in columns_called(table, name)}
-    guessed = unused_columns(table) if table.role in OF_CUSTOMERS and table.sheet.imported else []
+    guessed = (
+        unused_columns(table)
+        if table.role in (*OF_CUSTOMERS, ORDERS) and table.sheet.imported
+        else []
+    )
     for column in sorted({*stated, *guessed}):
         place, name = table.place(None, column), name_of(table, column)
         values = stated[column] if column in stated else void_values(table, column)

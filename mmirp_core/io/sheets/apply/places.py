@@ -56,7 +56,10 @@ class Places:
 
     def _read_customers(self, table: Table) -> None:
         cells = self._cells
-        column, several = table.column("id"), {"product", "period", "tanks"} & set(table.fields)
+        column, several = (
+            table.column("id"),
+            {"product", "period", "tanks", "due"} & set(table.fields),
+        )
         check_counts(len({row.at(column) for row in table.rows}) - 1)
         firsts: dict[str, tuple[Row, int]] = {}
         bases, storages = self._bases(), Storages(cells, table)

@@ -19,18 +19,19 @@ from mmirp_core.io.sheets.apply.levels import read_fill_limits, with_gauges_in_p
 from mmirp_core.io.sheets.apply.logs import with_levels_apart
 from mmirp_core.io.sheets.apply.matrix import matrix_sources, read_matrix
 from mmirp_core.io.sheets.apply.opening import Opening
+from mmirp_core.io.sheets.apply.orders import new_customers, oversize_orders, read_orders
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_settings
 from mmirp_core.io.sheets.apply.unknown_use import settle_unknown_use
 from mmirp_core.io.sheets.apply.weather import weather_from
 from mmirp_core.io.sheets.grid import Table
-from mmirp_core.io.sheets.layout import COORDINATES, IGNORE
+from mmirp_core.io.sheets.layout import COORDINATES, IGNORE, ORDERS
 from mmirp_core.io.sheets.propose import sites
 from mmirp_core.io.sheets.propose.keys import with_customers_names
 from mmirp_core.io.sheets.propose.past_tables import past_table
 from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
 from mmirp_core.io.sheets.propose.title_dates import title_date
-from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.units import DAY
 from mmirp_core.model.consistency import TIMED
 from mmirp_core.model.errors import InputError
@@ -54,7 +55,7 @@ def read_tables(
     """Raises InputError with every fault. `confirmed`: the user has checked the columns."""
     used = [sites.with_two_coordinates(t) for t in tables if t.role != IGNORE and t.rows]
     used = [with_own_tanks(table) for table in used]
-    referred_to = any(table.role in ("demand", "stock", *layout.MATRICES) for table in used)
+    referred_to = any(table.role in ("demand", "stock", ORDERS, *layout.MATRICES) for table in used)
     used = [
         sites.with_distinct_names(without_extra_rows(t, notes), referred_to, notes) for t in used
     ]
@@ -72,6 +73,10 @@ def read_tables(
             cells.fault(table, None, None, f"the {table.role} are in {first.place()} already")
         column_checks.check_columns(cells, table, confirmed)
         column_checks.note_what_is_hidden(cells, table, _TO_SKIP)
+        if table.may_be_orders and role == table.role:
+            ways = (ORDERS, "each comes whole, within its days"), ("demand", "use, met from stock")
+            problem = "may hold will-call orders, or the demand of each day"
+            cells.ask("sheets", problem, table.place(), *ways, subject=table.sheet.name)
     if "customers" not in by_role:
         problem = "no table lists customers: it needs a header and a row for each"
         hint = column_checks.unread_hint(tables)
@@ -95,6 +100,9 @@ def read_tables(
         raise InputError([*cells.faults, *map(cells.placed, fresh)]) from None
     if of_a_firm:
         doubt_hours_out_of_reach(cells, instance)
+    for fault in oversize_orders(cells, instance):  # our own tables hold what an instance can
+        cells.faults += [fault] * of_a_firm
+        cells.note(f"{fault}.")
     if cells.faults:
         raise InputError(cells.faults)
     if in_km and km_per_unit(instance) != 1:
@@ -104,7 +112,11 @@ def read_tables(
         advice = {"If the plan starts then": Setting("first_day", str(title.day))}
         cells.note(Note(f"{title.place} is dated {quoted(title.text)}.", advice))
     stored = any(table.has(*layout.ROOMS) for table in used)
-    if of_a_firm and stored and not instance.arrays.initial_stock.any():
+    if (
+        of_a_firm
+        and stored
+        and not (instance.arrays.initial_stock.any() or instance.arrays.will_call.all())
+    ):
         cells.note("Nothing gives a level, so every tank opens empty.")
     if history and not answers.first_day and (days := instance.calendar.dates):
         passed = ", which has passed" * (days[0] < date.today())
@@ -135,6 +147,11 @@ def _document(
     conversions = Conversions(cells, read + logs, on_earth, document)
     places, hint = Places(cells, tables), column_checks.unread_hint(proposed)
     document |= {"supplier": places.supplier, "depots": places.depots}
+    orders = tables.get(ORDERS, tables["customers"])
+    if ORDERS in tables:
+        places.customers |= new_customers(
+            cells, orders, Names(places.customers), len(places.customers)
+        )
     document["customers"] = list(places.customers.values())
     unread = column_checks.unread_hint([table for table in proposed if table.role == IGNORE])
     document["vehicles"] = read_fleet(cells, tables.get("vehicles"), places, unread)
@@ -155,6 +172,8 @@ def _document(
     read_fill_limits(cells, places)
     if not cells.faults:
         opening.settle(document, days)
+    if orders.has("quantity"):
+        read_orders(cells, orders, document)
     conversions.name_units(document)
     _times(cells, tables["customers"], document)
     return document

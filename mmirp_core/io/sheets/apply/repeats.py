@@ -22,7 +22,7 @@ class Repeat(NamedTuple):
 
 def repeats_in(table: Table) -> Iterator[Repeat]:
     """Rows with the name, the product and the position of an earlier one."""
-    if table.role not in OF_CUSTOMERS or "period" in table.fields:
+    if table.role not in OF_CUSTOMERS or table.has("period", "due"):
         return
     seen: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row in table.rows if table.sheet.imported else ():

@@ -17,6 +17,7 @@ from mmirp_core.io.sheets.layout import (
     IGNORE,
     MATRICES,
     NUMBERS,
+    OF_ORDERS,
     POSITIONS,
     ROOMS,
     SERIES,
@@ -40,7 +41,17 @@ _HEADER_WITHIN, _MOST_GROUPED = 30, 500
 # Ordinary headings lie close to these: "Vehicle", "Tank", "Detail".
 _NEVER_MISSED = (
     *("unit", "open", "workingdays", "position", "production", "vehicles", "vehicletype"),
-    *("tanks", "compartment", DETAILS, "driver", "break", "pause", "pausefrom", "pauseto"),
+    *(
+        "tanks",
+        "compartment",
+        *OF_ORDERS,
+        DETAILS,
+        "driver",
+        "break",
+        "pause",
+        "pausefrom",
+        "pauseto",
+    ),
 )
 
 

@@ -10,6 +10,8 @@ from mmirp_core.io.sheets.layout import (
     FLOWS,
     INFO,
     NUMBERS,
+    OF_ORDERS,
+    ORDERS,
     ROOMS,
     folded,
     is_detail,
@@ -77,6 +79,7 @@ def _names(role: str) -> dict[str, Match]:
     ranked = [
         (rank, field, name)
         for field in FIELDS[role]
+        if role == ORDERS or field not in OF_ORDERS  # elsewhere they go only with a day that is due
         for rank, name in enumerate(vocabulary.names(role, field))
     ]
     return {name: (rank, field) for rank, field, name in sorted(ranked, reverse=True)}

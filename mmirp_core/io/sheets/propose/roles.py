@@ -11,6 +11,7 @@ from mmirp_core.io.sheets.layout import (
     DETAILS,
     IGNORE,
     MATRICES,
+    ORDERS,
     POSITIONS,
     SERIES,
     STOCKS,
@@ -23,12 +24,21 @@ from mmirp_core.io.sheets.propose.by_content import refined_by_content, with_dep
 from mmirp_core.io.sheets.propose.evidence import checked_by_values
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, is_square
 from mmirp_core.io.sheets.propose.keys import better_key
+from mmirp_core.io.sheets.propose.order_tables import (
+    UNCLEAR,
+    is_titled,
+    may_hold_orders,
+    order_role,
+    order_table,
+    with_order_columns,
+)
 from mmirp_core.io.sheets.propose.past_tables import SHEET_KINDS, goes_by_period, looks_past
 from mmirp_core.io.sheets.propose.weather_columns import is_weather
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.vocabulary import FLEET_WORDS, TABLE_NAMES
 from mmirp_core.model.errors import InputError
 
+_TITLES = COLUMNS.keys() - {ORDERS}  # a sheet of that name may well hold demand
 _OF_STOCK = ("storage", *STOCKS)
 # The table and the column that refer to a table's rows.
 _NAMED_IN = (
@@ -52,8 +62,18 @@ def propose(
             raise InputError("every filled cell is hidden")
     chosen = stated.stated_roles(sheets, answers, lenient)
     headers = stated.stated_headers(sheets, answers, lenient)
+    ordering, role_of_orders = _orders_among(sheets, chosen)
+    if ordering and role_of_orders != UNCLEAR:
+        chosen = chosen | {ordering: role_of_orders}
     roles = {s: "demand" if r in SHEET_KINDS else r for s, r in _roles(sheets, chosen).items()}
     tables = [as_table(s, roles.get(s, IGNORE), headers.get(s)) for s in sheets]
+    for n, each in enumerate(tables):
+        if each.role == ORDERS:
+            tables[n] = order_table(each.sheet, headers.get(each.sheet))
+        elif each.sheet is ordering and each.role == "customers":
+            tables[n] = with_order_columns(each)
+        elif each.sheet is ordering:
+            tables[n] = replace(each, may_be_orders=True)
     tables = _with_keys(tables, chosen, headers)
     by_role = {table.role: table for table in tables}
     for role in ("demand", "stock") if "customers" in by_role else ():
@@ -94,6 +114,25 @@ def unread_rivals(tables: Sequence[Table]) -> list[str]:
     ]
 
 
+def _orders_among(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> tuple[Sheet | None, str]:
+    """The sheet of will-call orders, if there is one, and its role."""
+
+    def others(sheet: Sheet) -> dict[Sheet, str | None]:
+        return {s: chosen.get(s) or likely_role(s) for s in sheets if s is not sheet}
+
+    own = any(folded(sheet.title) == "settings" for sheet in sheets)
+    for sheet in () if ORDERS in chosen.values() else sheets:
+        if sheet.hidden or chosen.get(sheet, "customers") != "customers":
+            continue
+        if own and sheet.title == ORDERS and as_table(sheet, ORDERS).has("due"):
+            return sheet, ORDERS
+        if may_hold_orders(sheet) and not (_is_history(sheet) and not is_titled(sheet)):
+            role = order_role(sheet, others(sheet))
+            if role and chosen.get(sheet, role) == role:
+                return sheet, role
+    return None, ""
+
+
 def _roles(sheets: Sequence[Sheet], chosen: Mapping[Sheet, str]) -> dict[Sheet, str]:
     roles = dict(chosen)
     if len(sheets) > 1 and not SHEET_KINDS.keys() & roles.values():  # it may stand beside demand
@@ -130,7 +169,7 @@ def _with_keys(
             table = as_table(sheet, "demand", headers.get(sheet))
             if table.has(*_OF_STOCK) and not table.gives_demand:
                 table = as_table(sheet, "stock", headers.get(sheet))
-        if table.role not in ("demand", "stock"):
+        if table.role not in ("demand", "stock", ORDERS):
             continue
         key = better_key(table, customers, table.columns("customer") + table.columns(IGNORE))
         if moved := key and key.column != table.column("customer"):
@@ -149,13 +188,13 @@ def _with_keys(
 
 
 def _is_history(sheet: Sheet) -> bool:
-    if folded(sheet.title) in COLUMNS or not goes_by_period(table := as_table(sheet, "demand")):
+    if folded(sheet.title) in _TITLES or not goes_by_period(table := as_table(sheet, "demand")):
         return False
     return looks_past(table) and _role_by_header(sheet) == "demand"
 
 
 def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
-    if folded(sheet.title) in COLUMNS:
+    if folded(sheet.title) in _TITLES:
         return 0, folded(sheet.title)
     parts = _singulars(sheet.title)
     for role, names in TABLE_NAMES.items():
@@ -166,7 +205,7 @@ def _role_by_name(sheet: Sheet) -> tuple[int, str] | None:
                 continue  # such as "Opening times"
             if not other and (role in MATRICES or len(set(table.fields) - {IGNORE}) > 1):
                 return 1, role
-    close = difflib.get_close_matches(folded(sheet.title), COLUMNS, 1, 0.85)
+    close = difflib.get_close_matches(folded(sheet.title), _TITLES, 1, 0.85)
     return (2, close[0]) if close else None
 
 

@@ -102,7 +102,7 @@ def without_hidden_repeats(table: Table, notes: list[str]) -> Table:
     hidden = table.sheet.hidden_rows
     if not hidden or table.key_column is None:
         return table
-    others = "product", "period", "to", *["depot"] * (table.role == "production")
+    others = "product", "period", "due", "to", *["depot"] * (table.role == "production")
     columns = [table.key_column, *map(table.column, others)]
     keys = {row.number: tuple(loosely(row.text(c)) for c in columns) for row in table.rows}
     shown = {key: number for number, key in keys.items() if key[0] and number not in hidden}

@@ -176,8 +176,10 @@ def aligned(draft: Draft) -> Draft:
     def gone(role: str) -> set[str]:
         return {name for table, name in draft.get("gone", []) if table == role} - ids(role).keys()
 
-    demand = _following(tables["demand"], _OWNER, ids("customers"), gone("customers"))
-    demand = _following(demand, _PRODUCT, ids("products"), gone("products"))
+    for role in ("demand", "orders"):
+        tables[role] = _following(tables[role], _OWNER, ids("customers"), gone("customers"))
+        tables[role] = _following(tables[role], _PRODUCT, ids("products"), gone("products"))
+    demand = tables["demand"]
     owners = {trimmed(row[_OWNER]) for row in demand[1:]}
     first = next((now for _, now in records["products"] if now), "")
     customers = zip(draft["customers"][1:], records["customers"], strict=True)

@@ -11,6 +11,7 @@ from mmirp_core.model.instance import Instance, instance_of
 ABOUT = {
     "customers": "A row for each customer, with lat and lon or with x and y.",
     "demand": "A row for each customer and product, and a column for each period.",
+    "orders": "Optional. A row for each product of a will-call customer's order; or only its name.",
     "products": "A row for each product.",
     "vehicles": "A row for each vehicle.",
     "supplier": "One row: where trips start and end.",

@@ -10,6 +10,7 @@ from mmirp_core.io.sheets.layout import (
     COLUMNS,
     DETAILS,
     NO_ROAD,
+    ORDERS,
     detail_heading,
     spelled,
 )
@@ -57,6 +58,14 @@ def whole_tables(instance: Instance) -> dict[str, Rows]:
         tables[role][0] += periods
         rows = (_flow_row(role, site, each.id) for site in sites for each in instance.products)
         tables[role] += filter(None, rows)
+    for site in (site for site in data["customers"] if ORDERS in site):
+        asked: Rows = [
+            [spelled(product), units, order.get("from", 1), order["by"]]
+            for order in site[ORDERS]
+            for product, units in order["deliver"].items()
+            if units
+        ]
+        tables[ORDERS] += [[spelled(site["id"]), *row] for row in asked or [[None] * 4]]
     ids = [spelled(site.id) for site in instance.sites]
     for role, field in layout.MATRICES.items():
         if field in data:
