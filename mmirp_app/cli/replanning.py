@@ -22,6 +22,7 @@ from mmirp_app.cli.instances import (
     refuse_overwriting,
     summary,
 )
+from mmirp_app.cli.ordering import OrderSheet, Promises, load_orders, say_quotes
 from mmirp_app.cli.solving import TimeLimit, announce_compiling, progress_bar
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
 from mmirp_core import (
@@ -30,6 +31,7 @@ from mmirp_core import (
     NoPlanError,
     Observation,
     Plan,
+    add_orders,
     advance,
     with_locks,
     without_locks,
@@ -70,6 +72,8 @@ def replan(
         Path | None,
         typer.Option(metavar="SHEET", help="All that was really delivered; by default, the plan."),
     ] = None,
+    orders: OrderSheet = None,
+    promise: Promises = None,
     after: Annotated[int, typer.Option(metavar="K", help="The periods that have passed.")] = 1,
     lock: Annotated[
         Texts,
@@ -121,7 +125,7 @@ def replan(
     check_instance_destination(file, out_instance)
     if out.resolve() == out_instance.resolve():
         raise InputError("--out-instance and --out need a file each")
-    for source in filter(None, (file, plan, readings, delivered)):
+    for source in filter(None, (file, plan, readings, delivered, orders)):
         refuse_overwriting(source, out)
         refuse_overwriting(source, out_instance)
     old, data = load_plan(instance, plan).plan, instance.arrays
@@ -145,6 +149,8 @@ def replan(
     found = take_stock(instance, old, after, seen, made)
     expected, levels = found.expected, found.levels
     moved = advance(instance, old, after, seen, weekly, made, known, **away._asdict())
+    ordered = load_orders(orders, promise or [], moved.instance, notes, **spelling)
+    before, moved = moved, moved._replace(instance=add_orders(moved.instance, ordered, notes))
     for note in notes + moved.notes:
         complain(f"Note: {note}")
     say(f"{counted(len(levels), 'reading')}; {len(expected) - len(levels):,} stocks as expected.")
@@ -152,6 +158,7 @@ def replan(
         say(bullet_list("Readings that surprise", surprises))
 
     announce_compiling()
+    say_quotes(before, ordered, workers)
     with stop_on_interrupt() as stop:
         try:
             with progress_bar() as show:

@@ -25,10 +25,13 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.order import NewOrder, Order
+from mmirp_core.model.orders import fitted_to_orders
 from mmirp_core.model.periods import period_title
 from mmirp_core.model.plan import Plan, Route, Stop, without_visits
 from mmirp_core.model.variants import as_divisible_as, with_customers
 from mmirp_core.model.wording import quoted
+from mmirp_core.planning.advance import Advanced
+from mmirp_core.planning.entries import Entries
 from mmirp_core.planning.visit_reason import MOST_TRIED, places_for
 from mmirp_core.roads.sources import source_of
 
@@ -49,6 +52,21 @@ def add_orders(
     for order in orders:
         instance = _with_order(instance, order, [] if notes is None else notes)[0]
     return instance
+
+
+def with_entered_orders(moved: Advanced, entries: Entries) -> Advanced:
+    """With the morning's new orders, and without those that it cancels."""
+    if not (entries.orders or entries.cancelled):
+        return moved
+    after, notes = entries.after, list(moved.notes)
+    kept = (
+        c.orders and tuple(o for o in c.orders if (c.id, o.by + after) not in entries.cancelled)
+        for c in moved.instance.customers
+    )
+    instance = as_divisible_as(moved.instance, with_customers(moved.instance, orders=kept))
+    plan = fitted_to_orders(instance, moved.plan)
+    instance = add_orders(instance, (each.after(after) for each in entries.orders), notes)
+    return Advanced(instance, plan, notes)
 
 
 def quote_order(

@@ -4,10 +4,12 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.choosing import best_choices, cases_for
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.new_orders import quote_order
 from mmirp_core.cases.overrules.visits import overruled, price
 from mmirp_core.cases.pricing import SEARCHES, Searcher
 from mmirp_core.cases.risk.backtest import Backtest, compare
@@ -27,7 +29,7 @@ from mmirp_core.processes.worker import StoppedError, report_or_stop, should_sto
 from mmirp_core.solvers.constructive.baseline import baseline
 from mmirp_core.store.best_plans import cases_of, known_plans
 from mmirp_core.store.database import Store
-from mmirp_core.store.plan_records import Overrules, PlanRecords, Price
+from mmirp_core.store.plan_records import Overrules, PlanRecords, Price, Quotes
 from mmirp_core.store.records import StoredBaseline
 
 
@@ -77,6 +79,21 @@ def store_price(records: PlanRecords, effort: Effort) -> None:
     except NoPlanError as error:
         if not should_stop():
             records.write(Price(visits, None, search.count, error.headline, error.causes))
+
+
+def store_quotes(
+    records: PlanRecords, moved: dict[str, Any], plan: Plan, asked: Quotes, effort: Effort
+) -> None:
+    """`moved` is the next plan's instance in its JSON form, and `plan` what is left of the old."""
+    tell(("Trying each day", 0))
+    instance, order = Instance.from_dict(moved), asked.order.after(asked.after)
+    try:
+        days = quote_order(instance, plan, order, effort, should_stop=should_stop)
+        found = replace(asked, days=tuple(days))
+    except NoPlanError as error:
+        found = replace(asked, causes=error.causes or (error.headline,))
+    if not should_stop():
+        records.write(found)
 
 
 def store_exposure(records: PlanRecords, uncertainty: Uncertainty) -> None:

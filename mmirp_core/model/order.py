@@ -1,6 +1,6 @@
 """A will-call customer's order."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pydantic import with_config
 
@@ -29,3 +29,8 @@ class NewOrder:
     first: int | None = None  # by default as soon as the customer's earlier orders allow
     position: dict[str, float] = field(default_factory=dict)  # of a new customer: x, y or lat, lon
     place: str = field(default="", compare=False)  # its row in a sheet
+
+    def after(self, passed: int) -> "NewOrder":
+        """As the periods are numbered once so many have passed."""
+        first = self.first and max(self.first - passed, 1)
+        return replace(self, first=first, by=max(self.by - passed, 1))

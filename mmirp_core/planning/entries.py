@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from mmirp_core.io.files import check_size
+from mmirp_core.model.order import NewOrder
 from mmirp_core.model.schema import Amount
 
 SheetKind = Literal["tickets", "readings"]
@@ -38,6 +39,8 @@ class Entries:
     sheets: tuple[DroppedSheet, ...] = ()
     off_road: dict[str, tuple[int, ...]] = field(default_factory=dict)  # periods, by vehicle
     closed: dict[str, tuple[int, ...]] = field(default_factory=dict)  # and by customer
+    orders: tuple[NewOrder, ...] = ()
+    cancelled: tuple[tuple[str, int], ...] = ()  # earlier orders, by customer and last period
     weekly: dict[str, bool] = field(default_factory=dict)  # whether each unclear rule comes back
 
     def ticking(self, stop: StopKey, made: bool) -> "Entries":

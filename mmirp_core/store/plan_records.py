@@ -11,6 +11,7 @@ from typing import Annotated, TypeVar
 
 from pydantic import Field
 
+from mmirp_core.cases.new_orders import Quote
 from mmirp_core.cases.overrules.edits import Line
 from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.cases.pricing import Pair
@@ -22,6 +23,7 @@ from mmirp_core.io.documents import FeatureFolder, Phrase, read_stored, write_st
 from mmirp_core.io.files import remove
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
+from mmirp_core.model.order import NewOrder
 from mmirp_core.model.plan import Plan, Route
 from mmirp_core.planning.entries import Entries
 from mmirp_core.planning.own_weeks import Day
@@ -99,6 +101,16 @@ class Driven:
     days: Annotated[tuple[Day, ...], Field(min_length=1)]
 
 
+@dataclass(frozen=True)
+class Quotes:
+    """For one of a morning's new orders. It has no days while they are searched for."""
+
+    order: NewOrder
+    after: int  # the periods that had passed, from which the days count
+    days: tuple[Quote, ...] = ()
+    causes: tuple[str, ...] = ()  # why there is no plan even without it
+
+
 NAMES: dict[type, str] = {
     Overrules: "overrules",
     Price: "price",
@@ -109,6 +121,7 @@ NAMES: dict[type, str] = {
     Entries: "entries",
     Passed: "passed",
     Driven: "driven",
+    Quotes: "quotes",
     Exposure: "exposure",
     Protection: "protection",
     Scorecard: "backtest",

@@ -170,8 +170,9 @@ def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
         Change("move_customer", customers=("New",), at="Yard"),
         Change("depot_cost", to=7, depot="Yard"),
         Change("max_distance", to=70),
+        Change("add_order", to=3, customers=("Mill",), products=("A",), periods=(2,)),
     ]
-    simple = {n: k for n, k in KINDS.items() if k.modes and not k.extras}
+    simple = {n: k for n, k in KINDS.items() if k.modes and not k.extras and n != "add_order"}
     changes += [Change(name, **{kind.modes[-1]: 7}) for name, kind in simple.items()]
     assert {change.change for change in changes} == set(KINDS)
     board.add(base, [Scenario.of(changes, "**All**")])

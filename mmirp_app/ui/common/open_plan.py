@@ -26,6 +26,7 @@ from mmirp_core.store.plan_records import NAMES, Origin, PlanRecords
 T = TypeVar("T")
 TASKS = {
     "price": "Re-optimising",
+    "quote": "Pricing the days",
     "stress": "The stress test",
     "protect": "Protecting",
     "backtest": "The backtest",
@@ -106,9 +107,13 @@ def search_effort(seconds: float) -> Effort:
 
 
 def start_job(
-    records: PlanRecords, task: str, job: Callable[..., None], *arguments: object
+    records: PlanRecords,
+    task: str,
+    job: Callable[..., None],
+    *arguments: object,
+    brief: bool = False,
 ) -> None:
-    state.supervisor().start_job(_key(records, task), partial(job, records, *arguments))
+    state.supervisor().start_job(_key(records, task), partial(job, records, *arguments), brief)
 
 
 def job_of(records: PlanRecords, task: str) -> JobState:

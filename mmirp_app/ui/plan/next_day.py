@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import cache, partial
 
 import streamlit as st
 
@@ -14,7 +15,9 @@ from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import download_workbook, heading
 from mmirp_app.ui.plan import away, entering
 from mmirp_app.ui.plan.entering import Desk
-from mmirp_core import Plan, advance
+from mmirp_app.ui.plan.new_orders import orders_panel
+from mmirp_core import Advanced, Plan, advance
+from mmirp_core.cases.new_orders import with_entered_orders
 from mmirp_core.io.labels import counted, in_units, quantity
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.orders import on_order
@@ -58,7 +61,7 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
             lock_picker(desk.instance, plan, run.id, desk.entries.after)
         with st.container(gap="xsmall"):
             locks_hold = away.listing(desk)
-        weekly = _weekly(desk)
+        weekly, ordering = _weekly(desk), st.container()
     left, right = st.columns(2, gap="medium")
     with refusals("The morning's entries cannot be used"):
         with left:
@@ -70,6 +73,8 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
                 f"The readings show that the drop did not come at {missed}, so it does not count. "
                 "If it did come, untick it and tick it again."
             )
+        with ordering:
+            orders_panel(desk, cache(partial(_moved_on, desk, brought, read, weekly)))
         ready = locks_hold and tickets_read and sheets_read and not (brought.faults or read.faults)
         icon, hint = ":material/play_arrow:", None if ready else "See the fault or question below."
         if action.button("Plan again", type="primary", icon=icon, help=hint, disabled=not ready):
@@ -162,6 +167,19 @@ def _surprises(desk: Desk, read: Readings) -> list[str]:
     return morning_report.surprises(desk.instance, desk.entries.after, expected, levels)
 
 
+def _moved_on(desk: Desk, brought: Deliveries, read: Readings, weekly: list[Unclear]) -> Advanced:
+    instance, plan, after = desk.instance, desk.plan, desk.entries.after
+    return advance(
+        instance,
+        plan,
+        after,
+        read.observations,
+        weekly,
+        brought.observations,
+        **away.entered(desk)._asdict(),
+    )
+
+
 def _plan_again(
     loaded: Loaded,
     run: Run,
@@ -172,9 +190,7 @@ def _plan_again(
 ) -> None:
     instance, plan, after = desk.instance, desk.plan, desk.entries.after
     absent = away.entered(desk)
-    moved = advance(
-        instance, plan, after, read.observations, weekly, brought.observations, **absent._asdict()
-    )
+    moved = with_entered_orders(_moved_on(desk, brought, read, weekly), desk.entries)
     passed = periods_passed(state.store(), run)
     days = days_driven(instance, plan, read.found, passed)
     told = [
