@@ -33,7 +33,9 @@ def contrast(runs: Sequence[Run], ignoring: Iterable[str] = ()) -> tuple[list[st
     notable = {key for run in runs for key in _notable(run)} - {*ignoring}
     keys = (notable | {*_CIRCUMSTANCES}) - {*ignoring}
     differing = {key for key in keys if len({each.get(key) for each in facts}) > 1} or notable
-    names = _numbered(_worded(run, differing) for run in runs)
+    # A default goes without saying, unless the run has nothing else to its name.
+    own = [differing & {*_notable(run), *_CIRCUMSTANCES} or differing for run in runs]
+    names = _numbered(map(_worded, runs, own))
     return names, _worded(runs[0], keys - differing - {"cores", "start"})
 
 

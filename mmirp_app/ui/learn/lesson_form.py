@@ -45,6 +45,8 @@ def lesson_form(view: View) -> list[str]:
         _run_fields()
     started: list[str] = []
     with st.container(horizontal=True, vertical_alignment="center"):
+        with st.popover("Parameters", icon=":material/tune:"):
+            parameter_grid("lesson_", st.session_state.lesson_method)
         clicked = [
             make
             for n, (label, (make, words)) in enumerate(_STARTS.items())
@@ -105,8 +107,6 @@ def _run_fields() -> None:
         **optional,
     )
     _number("Seed", "seed", min_value=0, width=125)
-    with st.popover("Parameters", icon=":material/tune:"):
-        parameter_grid("lesson_", st.session_state.lesson_method)
 
 
 def _link(lesson: Lesson, view: View) -> None:
