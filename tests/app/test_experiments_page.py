@@ -66,3 +66,20 @@ def test_the_shipped_study_is_whole_and_no_bound_is_above_a_plan():
     for row in rows(study):
         closeness = [row.closeness(method) for method in study.design.heuristics]
         assert all(each is None or each > -1e-6 for each in closeness)
+
+
+@pytest.mark.parametrize(
+    ("line", "refused"),
+    [
+        ("A: mutation=os.system", True),
+        ("", True),
+        ("A: time_limit=0.001", False),
+        ("A: time_limit=2", False),
+        ("A: time_limit=1e300", True),
+        (f"A: generations={2**60}", False),
+    ],
+)
+def test_odd_settings_in_the_address_leave_a_working_form(line, refused):
+    app = opened("experiments", setting=line)
+    assert bool(app.error) == refused
+    assert app.text_area

@@ -176,7 +176,8 @@ def test_each_run_is_named_by_what_differs_in_it(other, names, store):
 def test_race_keeps_its_runs_over_a_reload(store):
     runs = added(store, *({"seed": seed} for seed in range(4)))
     app = opened("learn", tab="race", run=runs[3])
-    app.multiselect("overlaid").set_value([runs[2], runs[0], runs[1]]).run()
+    for n, shown in (0, True), (3, False), (1, True):
+        app.checkbox(f"show_{runs[n]}").set_value(shown).run()
     reloaded = opened("learn", **app.query_params)
     assert reloaded.session_state.overlaid == [runs[2], runs[0], runs[1]]
     assert "A  seed 2" in texts(reloaded.text)
@@ -196,6 +197,7 @@ def test_race_hands_its_pair_to_a_study(store, monkeypatch):
     button(app, "Start").click().run()
     (design,) = started
     assert design.methods == ("fixed rates", "adaptive rates", "Settings 3")
+    assert (design.generations, design.time_limit) == (5, None)  # so for the added line too
     assert design.named["Settings 3"].params["survival"] == "copies"
     assert [entry.customers for entry in design.instances] == [5] * 12
     for name, run_id in zip(design.methods, runs[:2], strict=False):

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import metric, press
+from tests.browser.steps import metric, press, visit_page
 
 
 def test_a_lesson_from_its_link_to_the_replay(page, server):
@@ -19,6 +19,17 @@ def test_a_lesson_from_its_link_to_the_replay(page, server):
     expect(page.locator(".st-key-standings").get_by_text("Finished")).to_have_count(2)
     for clock in ("generation", "seconds"):
         expect(page.locator(f".st-key-overlay_{clock}")).to_contain_text("fixed rates")
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.reload()
+    expect(page.locator(".st-key-standings")).to_contain_text("adaptive rates")
+    press(page, "Test in a study")
+    handed = page.get_by_role("textbox", name="Settings to compare")
+    expect(handed).to_have_value(re.compile("^fixed rates: .*adaptation=off\nadaptive rates: "))
+    visit_page(page, "Solve")
+    expect(page.get_by_role("combobox", name="Method")).to_have_value("MAGA (the paper)")
+    boxes = page.get_by_role("combobox")
+    assert boxes.evaluate_all("all => all.every(box => box.scrollWidth <= box.clientWidth)")
+    visit_page(page, "Learn")
 
     tab("Replay")
     points = server.store.points(server.store.recent_runs(1)[0].id)

@@ -42,6 +42,7 @@ def overlay_option(
     option = curves(title, lines, clock, axis, scale=measure.is_cost)
     # One below another, as a row would cut long names off.
     option["legend"] |= {"type": "plain", "orient": "vertical", "itemGap": 4}
+    option["legend"]["textStyle"] = {"lineHeight": 14}
     option["grid"]["top"] += 18 * "\n".join(names).count("\n")
     return option
 

@@ -1,12 +1,15 @@
 """The settings of a new study."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from mmirp_app.present.field_words import fault_text
-from mmirp_app.present.study_tables import duration, method_name
+from mmirp_app.present.lessons import LARGEST_WHOLE, SHORTEST_LIMIT
+from mmirp_app.present.study_tables import description, duration, method_name
 from mmirp_app.server.classroom import job_cores, time_cap, within_cap
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
@@ -49,7 +52,8 @@ def study_form(view: View, handed: Sequence[str] = ()) -> None:
         first = list(PRESETS).index("claim" if handed else "quick")
         name = st.radio("Preset", PRESETS, first, _PRESET_LABELS.__getitem__, horizontal=True)
         source = st.radio("Instances", (_TABLE_1, _OWN), horizontal=True)
-    lines = _named_lines(handed or _FIRST_CLAIM) if name == "claim" else []
+    claim, limits = _apart(handed) if handed and name == "claim" else (_FIRST_CLAIM, {})
+    lines = _named_lines(claim) if name == "claim" else []
     files = []
     if source == _OWN:
         files = st.file_uploader("One instance a file", UPLOAD_TYPES, True, key="study_files")
@@ -57,7 +61,7 @@ def study_form(view: View, handed: Sequence[str] = ()) -> None:
     with st.expander("Sizes, methods and limits"):
         like = len(view.loaded.instance.customers) if handed and lines else None
         subset = _subset(name, like) if source == _TABLE_1 else None
-        settings = _settings(name)
+        settings = _settings(name, PRESETS[name].settings | limits)
     if not (subset or files):
         st.caption("Add the instances to compare the methods on. Two or more allow the tests.")
         return
@@ -65,6 +69,8 @@ def study_form(view: View, handed: Sequence[str] = ()) -> None:
         chosen = _table_1(*subset) if subset else _own([(f.name, f.getvalue()) for f in files])
         design = make_design(settings | {"instances": tuple(chosen), "named": _named(lines)})
         check_methods(design, chosen)
+        if design.named:
+            st.caption(" ".join(description(design)))
         busy = bool(studies.running_study())
         with st.container(horizontal=True, vertical_alignment="center"):
             clicked = st.button(
@@ -73,6 +79,22 @@ def study_form(view: View, handed: Sequence[str] = ()) -> None:
             st.caption("Another study is running. Stop it first." if busy else _outlook(design))
         if clicked:
             studies.start_new(design, chosen)
+
+
+def _apart(lines: Sequence[str]) -> tuple[Sequence[str], dict[str, Any]]:
+    """Limits that all lines share become the study's, so that a further line has them too."""
+    with suppress(InputError):  # the form shows it
+        named = parse_named(lines)
+        shared = {(each.time_limit, each.generations) for each in named.values()}
+        if len(shared) == 1 and shared != {(None, None)}:
+            seconds, generations = shared.pop()
+            largest = max(seconds or 0, generations or 0)
+            if (seconds or 1) >= SHORTEST_LIMIT and largest <= LARGEST_WHOLE:  # the fields hold it
+                bare = [
+                    replace(s, time_limit=None, generations=None).line(n) for n, s in named.items()
+                ]
+                return bare, {"time_limit": seconds and float(seconds), "generations": generations}
+    return lines, {}
 
 
 def _named_lines(first: Sequence[str]) -> list[str]:
@@ -135,18 +157,18 @@ def _subset(key: str, customers: int | None) -> tuple[dict[str, list[int]], int]
     return sizes, copies
 
 
-def _settings(key: str) -> dict[str, Any]:
+def _settings(key: str, first: dict[str, Any]) -> dict[str, Any]:
     def number(label: str, field: str, **options: Any) -> Any:
-        value = PRESETS[key].settings[field]
-        value = within_cap(value) if field.endswith("time_limit") else value
+        value = first[field]
+        value = within_cap(value) if value and field.endswith("time_limit") else value
         return st.number_input(label, value=value, key=f"study_{field}_{key}", **options)
 
-    seconds = {"min_value": 0.1, "max_value": time_cap(), "step": 1.0, "format": "%g"}
+    seconds = {"min_value": SHORTEST_LIMIT, "max_value": time_cap(), "step": 1.0, "format": "%g"}
     methods = st.pills(
         "Methods",
         STUDY_METHODS,
         selection_mode="multi",
-        default=PRESETS[key].settings["methods"],
+        default=first["methods"],
         format_func=method_name,
         help="Exact gives the bounds. Constructive is our own stand-in for the paper's CHMPIRP.",
     )

@@ -64,7 +64,7 @@ def race_tab(view: View) -> None:
     labels = distinct_labels(runs)
     known = [each for each in session.get("overlaid") or _in_address() if each in labels]
     latest = list(labels)[-2:]
-    session.overlaid = known or latest
+    chosen = session.overlaid = known or latest
     with st.container(horizontal=True, vertical_alignment="center"):
         field = st.segmented_control(
             "Measure",
@@ -78,15 +78,7 @@ def race_tab(view: View) -> None:
         )
         st.space("stretch")
         with st.popover("Runs shown", icon=":material/stacked_line_chart:"):
-            chosen = st.multiselect(
-                "Runs of the loaded instance",
-                labels,
-                format_func=labels.__getitem__,
-                max_selections=MOST_OVERLAID,
-                key="overlaid",
-                persist_state="session",
-                width=640,
-            )
+            _choose(labels, chosen)
         shown = [run for run_id in chosen for run in runs if run.id == run_id]
         _test_button(view, shown)
     if chosen != (_in_address() or latest):  # only then, as each change is a step for Back
@@ -94,6 +86,30 @@ def race_tab(view: View) -> None:
     score_note(view)
     live = any(run.running for run in shown)
     st.fragment(_overlay, run_every=1 if live else None)(chosen, field, live)
+
+
+def _choose(labels: dict[str, str], chosen: list[str]) -> None:
+    """A row for each run, the newest first, as a select box would cut long labels off."""
+    session = st.session_state
+
+    def take(run_id: str) -> None:
+        others = [each for each in session.overlaid if each != run_id]
+        session.overlaid = (others + [run_id] * session[f"show_{run_id}"])[:MOST_OVERLAID]
+
+    st.caption(f"From one to {MOST_OVERLAID} runs of the loaded instance")
+    with st.container(width=600, gap="xsmall"):
+        for run_id, label in reversed(labels.items()):
+            shown = session[f"show_{run_id}"] = run_id in chosen
+            row = st.container(horizontal=True, wrap=False, vertical_alignment="center")
+            row.checkbox(
+                "Show",
+                key=f"show_{run_id}",
+                on_change=take,
+                args=(run_id,),
+                disabled=len(chosen) == (1 if shown else MOST_OVERLAID),
+                label_visibility="collapsed",
+            )
+            row.text(label, width="stretch")
 
 
 def _test_button(view: View, runs: list[Run]) -> None:

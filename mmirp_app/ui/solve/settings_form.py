@@ -66,8 +66,8 @@ def settings_form(view: View) -> DeltaGenerator:
     """Only what the chosen method uses is shown. Returns the place for the rest of the page."""
     _fill_from(view)
     method, rules = _method(), view.loaded.instance.rules
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.title(SOLVE.title, anchor=False, width=110)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        st.title(SOLVE.title, anchor=False, width=85)
         _method_and_preset(rules)
         empty = "to stop by the generation limit alone" if method.genetic else "for the default"
         cap = time_cap()
@@ -134,6 +134,7 @@ def _method_and_preset(rules: Rules) -> None:
         key="method",
         help="\n\n".join(f"**{each.label}.** {each.help}" for each in METHODS.values()),
         on_change=_reset_advanced,
+        width=165,
         persist_state="session",
     )
     presets = [name for name, each in method.presets.items() if _applies(rules, each)]
@@ -169,6 +170,7 @@ def _preset(method: Method, names: list[str]) -> None:
         placeholder="Custom",
         help="Fills in the parameters under Advanced settings.",
         on_change=fill,
+        width=150,
     )
 
 
