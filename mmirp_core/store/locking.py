@@ -1,5 +1,6 @@
 """Locks are part of an instance, so other locks make another instance. The work moves with it."""
 
+import shutil
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +17,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.locks import with_locks, without_locks
 from mmirp_core.model.plan import Route, ShiftKey
+from mmirp_core.solvers.settings import check_rules
 from mmirp_core.store.best_plans import cases_of
 from mmirp_core.store.database import RECORDS_FOLDER, Store
 from mmirp_core.store.mornings import periods_passed
@@ -59,8 +61,7 @@ def add_relocked(store: Store, old_id: str, instance: Instance) -> str:
     for feature in ("scenarios", "sweeps", RECORDS_FOLDER):
         for path in (source := root / feature / old_id).rglob("*.json"):
             if not (path.name.startswith("repair-") or path.parent.suffix == ".deleted"):
-                content = instance_json(instance) if path.name == BASE_FILE else read_bytes(path)
-                _write(root / feature / new_id / path.relative_to(source), content)
+                _copy(path, root / feature / new_id / path.relative_to(source), instance)
     with suppress(InputError):  # there is no draft, or its page names the damage
         draft = editing.parse_draft(read_bytes(root / "drafts" / f"{old_id}.json"))
         content = editing.draft_json(editing.with_locks_of(draft, instance))
@@ -85,6 +86,16 @@ def _cases(root: Path, owner_id: str, base: Instance) -> list[Case]:
     designs = (read_design(path.parent) for path in sweeps if not path.parent.suffix)
     points = (case for design in designs for case in design.cases(base))
     return [*ScenarioFolder(root / "scenarios" / owner_id).cases(base), *points]
+
+
+def _copy(source: Path, target: Path, instance: Instance) -> None:
+    content = read_bytes(source)
+    with suppress(InputError):  # a sweep of a method that cannot keep locks keeps its own base
+        if source.name == BASE_FILE:
+            check_rules(instance.rules, read_design(source.parent).method)
+            content = instance_json(instance)
+    _write(target, content)
+    shutil.copystat(source, target)  # sweeps are listed by date
 
 
 def _write(path: Path, content: bytes) -> None:

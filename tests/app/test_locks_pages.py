@@ -2,14 +2,17 @@ from dataclasses import replace
 
 import pytest
 
-from mmirp_core import Plan, Route, Stop, evaluate, parse_scenario, with_locks
+from mmirp_core import Effort, Plan, Route, Stop, evaluate, parse_scenario, with_locks
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.overrules.edits import lines_of
 from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.cases.pricing import Pair
 from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
+from mmirp_core.cases.sweeps.design import SweepDesign, make_axis
+from mmirp_core.cases.sweeps.folder import read_base, stored_points
 from mmirp_core.io.sheets.write import editing
+from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.best_plans import cases_of
@@ -145,3 +148,22 @@ def test_a_scenario_that_cannot_keep_a_lock_can_lift_it(store, run):
     assert not button(app, "Lift locks here").click().run().exception
     (lifted,) = folder.scenarios().values()
     assert lifted.applied_to(base).instance.locked == (FILL,)
+
+
+def test_a_sweep_goes_with_the_lock_and_keeps_its_plans(store, run, tmp_path):
+    axes, work = (
+        (make_axis("fixed_cost", [1, 9]),),
+        ScenarioJobs(Supervisor(store), run.instance_id),
+    )
+    design = SweepDesign(axes, Effort.of(0.1), start=Plan((FILL,)).to_dict())
+    sweep = work.add_sweep(firm(), design)
+    of_maga = work.add_sweep(
+        firm(), SweepDesign((make_axis("population", [2, 3]),), design.effort, "maga")
+    )
+    work.cases.offer(design.cases(firm())[0], PLAN)
+    relock(store, run.id, [PROMISE])
+    folders = ScenarioJobs(Supervisor(store), store.run(run.id).instance_id).sweeps()
+    first = stored_points(folders[sweep]).read()[0]
+    assert (first.variant.instance.locked, first.plan) == ((PROMISE,), PLAN)
+    assert read_base(folders[of_maga]).locked == ()
+    assert not import_workspace(Store(tmp_path / "other"), export_workspace(store), "a.zip").notes
