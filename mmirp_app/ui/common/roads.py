@@ -47,8 +47,10 @@ def roads_button(loaded: Loaded) -> None:
     if state.supervisor().job_state(_key(loaded)).active:
         st.button(label, icon=":material/route:", disabled=True)  # a popover would stay open
         return
-    with st.popover(label, icon=":material/route:"), st.container(width=420):
-        way = st.radio("Take the distances from", _ways(loaded), key=f"road_way_{loaded.id}")
+    with st.popover(label, icon=":material/route:"), st.container(width=560, gap="xsmall"):
+        way = st.radio(
+            "Take the distances from", _ways(loaded), key=f"road_way_{loaded.id}", horizontal=True
+        )
         job = _detour_form(loaded) if way == DETOUR else _roads_form(loaded, way)
         if not is_in_km(loaded.instance):
             st.caption(f"The new distances, in {_unit(loaded)[0]}, take the place of your own.")
@@ -180,14 +182,21 @@ def _roads_form(loaded: Loaded, way: str) -> Callable[..., None] | None:
 
 def _truck_form(road_source: str) -> Truck:
     present = truck_in(road_source) or USUAL_TRUCK
-    st.caption("Your largest truck, when full. The map is prepared once for each truck.")
+    *columns, last = st.columns([4, 4, 4, 4, 3], vertical_alignment="bottom", gap="xsmall")
+    hint = "Of your largest truck, when full. The map is prepared once for each truck."
     sizes = {
         name: column.number_input(
-            f"{name.capitalize()} ({unit})", least, most, getattr(present, name), 0.1, "%g"
+            f"{name.capitalize()} ({unit})",
+            least,
+            most,
+            getattr(present, name),
+            0.1,
+            "%g",
+            help=hint,
         )
-        for column, (name, (unit, least, most)) in zip(st.columns(4), SIZES.items(), strict=True)
+        for column, (name, (unit, least, most)) in zip(columns, SIZES.items(), strict=True)
     }
-    return Truck(**sizes, ferries=st.checkbox("It may take ferries", present.ferries))
+    return Truck(**sizes, ferries=last.checkbox("Ferries", present.ferries))
 
 
 def _carry_on(loaded: Loaded, found: RoadOutcome, plan: Plan | None) -> None:

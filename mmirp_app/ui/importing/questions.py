@@ -24,6 +24,7 @@ from mmirp_core.io.sheets.values.numerals import plain_number
 from mmirp_core.io.sheets.values.units import MILES
 from mmirp_core.model.calendar import day_name
 from mmirp_core.model.limits import LARGEST_NUMBER, MOST
+from mmirp_core.model.miles import names_miles
 from mmirp_core.model.wording import quoted
 
 NEEDS = {
@@ -211,9 +212,6 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
                     given["periods"] = _count(upload, "periods", "Periods ahead", USUAL_PERIODS)
         if "supplier" in questions and "customers" in roles:
             given["supplier"] = _supplier(tables, roles, upload)
-        unit = ""
-        if "customers" in roles and not {"settings", "distances"} & roles.keys():
-            unit, given["distance_unit"] = _distance_unit(tables, roles["customers"], upload)
         if "vehicles" in questions:
             given["vehicles"] = _vehicles(upload)
         stored = any(table.has("storage", "tanks") for table in tables)
@@ -221,7 +219,7 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
         rule = "end_of_period" if ours else "on_delivery"
         given |= _horizon(rule if stored and "settings" not in roles else None, upload)
         if "customers" in roles and (not ours or "speed" in questions):
-            given |= _times(tables, "speed" in questions, unit, upload)
+            given |= _times(tables, roles["customers"], "speed" in questions, upload)
     return given
 
 
@@ -254,15 +252,15 @@ def _supplier(tables: Sequence[Table], roles: Mapping[str, Table], upload: Uploa
     return _record(upload, "supplier", answer, usual or None)
 
 
-def _distance_unit(tables: Sequence[Table], sites: Table, upload: Upload) -> tuple[str, str | None]:
-    """On the globe: the firm's unit, and the answer, which is None if the tables lead to it."""
-    if position_fields(sites) != ("lat", "lon"):
-        return "", None
+def _distance_unit(tables: Sequence[Table], upload: Upload) -> tuple[str, str | None]:
+    """The firm's unit, and the answer, which is None if the tables lead to it."""
+    if settings := next((table for table in tables if table.role == "settings"), None):
+        in_miles = any(names_miles(cell) for row in settings.rows for cell in row.cells)
+        return "miles" if in_miles else "km", None
     fleets = (table for table in tables if table.role == "vehicles")
     stated = stated_length([each for table in fleets for each in figures_of(table, NO_ANSWERS)])
     usual = "miles" if stated == MILES else "km"
-    with _card("Distances"):
-        unit = _select(upload, "distance_unit", "We count in", {n: n for n in _SPEEDS}, usual)
+    unit = _select(upload, "distance_unit", "We count in", {n: n for n in _SPEEDS}, usual)
     return unit, None if unit == usual else unit
 
 
@@ -288,7 +286,7 @@ def _vehicles(upload: Upload) -> object:
     return _record(upload, "vehicles", fleet, ())
 
 
-def _times(tables: Sequence[Table], needed: bool, unit: str, upload: Upload) -> dict[str, Any]:
+def _times(tables: Sequence[Table], sites: Table, needed: bool, upload: Upload) -> dict[str, Any]:
     """Values are proposed only where shifts or opening hours depend on them."""
     fields = {name for table in tables for name in (*table.fields, table.role)}
     timed = any(
@@ -299,9 +297,11 @@ def _times(tables: Sequence[Table], needed: bool, unit: str, upload: Upload) -> 
     pauses = ["service_hours", *["reload_hours"] * ("max_trips" in fields)]
     pauses = [field for field in pauses if field not in fields]
     given: dict[str, Any] = {}
-    if not (drives or pauses):
+    on_earth = position_fields(sites) == ("lat", "lon") and "distances" not in fields
+    if not (drives or pauses or (on_earth and "settings" not in fields)):
         return given
-    with _card("Times"):
+    with _card("Distances and times" if on_earth else "Times"):
+        unit, given["distance_unit"] = _distance_unit(tables, upload) if on_earth else ("", None)
         if drives:
             an_hour, usual = _SPEEDS.get(unit, ("distance an hour", None))
             label, usual = f"Average speed ({an_hour})", usual if timed else None
