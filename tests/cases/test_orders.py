@@ -204,3 +204,9 @@ def test_a_new_customer_orders_and_a_promise_holds():
 def test_an_order_that_cannot_be_taken_says_why(new, fault):
     with pytest.raises(InputError, match=fault):
         add_orders(firm(order(500, 1, 3)), [new])
+
+
+def test_a_customer_that_uses_nothing_becomes_will_call_with_its_first_order():
+    instance = varied(firm(), "demand=-100% customers=Mill").instance
+    farm, mill = add_orders(instance, [NewOrder("Mill", {"oil": 200}, 2)]).customers
+    assert (farm.orders, len(mill.orders), mill.storage) == ((), 1, None)

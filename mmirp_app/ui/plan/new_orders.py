@@ -55,7 +55,7 @@ def _form(desk: Desk, move_on: Callable[[], Advanced]) -> None:
         planar = instance.supplier.lat is None or instance.distance.startswith("euclidean")
         axes = {"x": "x", "y": "y"} if planar else {"lat": "Latitude", "lon": "Longitude"}
         position = {
-            axis: st.number_input(label, value=None, format="%.6f", key=f"{key}_{axis}", width=130)
+            axis: st.number_input(label, value=None, format="%.6f", key=f"{key}_{axis}", width=180)
             for axis, label in axes.items()
             if name and name not in known
         }
@@ -132,7 +132,7 @@ def _new_order(desk: Desk, order: NewOrder, move_on: Callable[[], Advanced]) -> 
         for quote in quoted.days:
             day = quote.period + quoted.after
             promise = partial(_replacing, order, replace(order, first=day, by=day))
-            with st.container(border=True, width=150, gap="xxsmall"):
+            with st.container(border=True, width=132, gap="xxsmall"):
                 price = (
                     "Not possible" if quote.cost is None else f"adds {money(quote.cost, instance)}"
                 )

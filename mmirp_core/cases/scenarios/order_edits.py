@@ -9,6 +9,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.schema import Record
 
 _OF_THE_ORDER = " (order)"
+_NEEDS = {"history", "safety_stock", "closing_stock", "must_visit", "visit_every"}
 
 
 def add_order(edit: Edit) -> str:
@@ -26,8 +27,13 @@ def add_order(edit: Edit) -> str:
 
 
 def ordering(edit: Edit, customer: Record) -> Record:
-    """One whose stock is planned for it orders as a second customer, at the same place."""
+    """One that needs nothing becomes will-call. Any other orders as a second one, at its place."""
     if "orders" in customer:
+        return customer
+    if not (any(map(any, customer["demand"].values())) or customer.keys() & _NEEDS):
+        for name in customer.keys() - without_stock(customer).keys():
+            del customer[name]
+        customer["orders"] = []
         return customer
     customers, name = edit.data["customers"], customer["id"] + _OF_THE_ORDER
     if twin := next((c for c in customers if c["id"] == name and "orders" in c), None):

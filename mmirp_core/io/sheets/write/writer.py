@@ -60,7 +60,12 @@ def whole_tables(instance: Instance) -> dict[str, Rows]:
         tables[role] += filter(None, rows)
     for site in (site for site in data["customers"] if ORDERS in site):
         asked: Rows = [
-            [spelled(product), units, order.get("from", 1), order["by"]]
+            [
+                spelled(product),
+                units,
+                _day(instance, order.get("from", 1)),
+                _day(instance, order["by"]),
+            ]
             for order in site[ORDERS]
             for product, units in order["deliver"].items()
             if units
@@ -101,6 +106,12 @@ def instance_zip(instance: Instance) -> bytes:
             archive.writestr(name, table)
     with archives.opened(content.getvalue(), "the zip file"):
         return content.getvalue()
+
+
+def _day(instance: Instance, period: int) -> int | str:
+    """Past the last period, a date says more than a number."""
+    later = instance.calendar.dates and period > instance.periods
+    return instance.calendar.part(period - 1, 1).dates[0].isoformat() if later else period
 
 
 def _flow_row(role: str, site: Mapping[str, Any], product: str) -> list[Any]:
