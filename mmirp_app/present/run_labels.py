@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from mmirp_core.model.wording import amount, counted
-from mmirp_core.solvers.settings import METHODS, PARAMETERS
+from mmirp_core.solvers.settings import METHODS, PARAMETERS, all_params
 from mmirp_core.store.records import Run
 
 _RULES = {"off": "fixed rates", "operator": "adaptive rates", "paper": "the paper's rate rule"}
@@ -46,18 +45,13 @@ def limits_text(time_limit: float | None, generations: int | None) -> str:
     )
 
 
-def _params(run: Run) -> dict[str, Any]:
-    """A run of an earlier release has the default of each parameter that came later."""
-    return vars(METHODS[run.settings["method"]].defaults) | dict(run.settings["params"])
-
-
 def _notable(run: Run) -> set[str]:
-    usual, params = vars(METHODS[run.settings["method"]].defaults), _params(run)
+    usual, params = vars(METHODS[run.settings["method"]].defaults), all_params(run.settings)
     return {"method", "adaptation", "seed", *(n for n in usual if params[n] != usual[n])}
 
 
 def _facts(run: Run) -> dict[str, str]:
-    settings, params = run.settings, _params(run)
+    settings, params = run.settings, all_params(run.settings)
     method = METHODS[settings["method"]]
     facts = {"method": method.label, "adaptation": _RULES[params.pop("adaptation")]}
     for name, value in params.items():

@@ -329,6 +329,11 @@ def make_settings(
     return schema.build(Settings, data, {}, faults)
 
 
+def all_params(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a run's stored settings, with the default of each parameter that came later."""
+    return {**vars(METHODS[stored["method"]].defaults), **stored["params"]}
+
+
 def read_value(text: str) -> Any:
     """A setting as it is typed. `make_settings` judges it."""
     for kind in (int, float):

@@ -16,7 +16,7 @@ from mmirp_core.model.locks import without_locks
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.schema import NO_EXTRAS, Text, Whole
 from mmirp_core.solvers.search import Operator
-from mmirp_core.solvers.settings import Settings, make_settings
+from mmirp_core.solvers.settings import Settings, all_params, make_settings
 from mmirp_core.store.database import Store
 from mmirp_core.store.records import (
     LONGEST_NAME,
@@ -116,6 +116,11 @@ class RunDocument:
         if not isinstance(data, dict):
             raise InputError("it is not a run")
         return schema.build(cls, data, {"outcome": RunEnding}, [])
+
+    def is_stored_as(self, store: Store, run: Run) -> bool:
+        """For a checked document, which has every parameter. An older release's run has fewer."""
+        ours = RunDocument.of(store, run)
+        return self == replace(ours, settings=ours.settings | {"params": all_params(ours.settings)})
 
     def to_json(self) -> bytes:
         return json.dumps(self, default=vars, separators=(",", ":")).encode()

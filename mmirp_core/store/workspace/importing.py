@@ -183,7 +183,7 @@ class _Merger:
         self._costs[run.instance].append(run.cost)
         run_id = Path(member.filename).stem
         alike = sorted(self._ours[run.instance, run.created_at], key=lambda own: own.id != run_id)
-        if own := next((own for own in alike if RunDocument.of(self._store, own) == run), None):
+        if own := next((own for own in alike if run.is_stored_as(self._store, own)), None):
             self._report.runs_known += 1
             self._new_ids[run_id] = own.id
             if run.name and not own.name:
