@@ -38,8 +38,7 @@ def replay_tab(view: View) -> None:
             )
         return
     labels, first = distinct_labels(runs), view.run.id if view.run else None
-    choice, slider = st.columns([2, 3], gap="large")
-    run_id = choice.selectbox(
+    run_id = st.selectbox(
         "Run", ended, ended.index(first) if first in ended else 0, labels.__getitem__
     )
     replay = Replay(state.store(), run_id)
@@ -47,7 +46,7 @@ def replay_tab(view: View) -> None:
         return
     moment = moments[0]
     if len(moments) > 1:
-        place = slider.select_slider(
+        place = st.select_slider(
             "Drag through the search, or use the arrow keys",
             range(len(moments)),
             format_func=lambda n: _named(moments, n),
