@@ -15,8 +15,9 @@ from season import KINDS, as_known, invented
 
 from mmirp_core import Case, Change, Effort, Instance, Scenario, read_instance, solve_scenarios
 from mmirp_core.cases.case import Findings
-from mmirp_core.cases.cost_to_serve import LARGER, long_run_frame
+from mmirp_core.cases.cost_to_serve import long_run_frame
 from mmirp_core.cases.outcome import difference
+from mmirp_core.planning.serving import LARGER
 
 LEAST_AGREED = 8
 FARMS = KINDS["feed"]._replace(customers=120, trucks=(*[24_000] * 4, 12_000))

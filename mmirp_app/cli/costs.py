@@ -17,11 +17,10 @@ from mmirp_app.cli.what_if import (
     check_table_destination,
     valid_plan,
 )
-from mmirp_app.present import serving
-from mmirp_core import Effort, NoPlanError, cost_to_serve
+from mmirp_core import Effort, NoPlanError
 from mmirp_core.cases.comparison import table_workbook
-from mmirp_core.cases.cost_to_serve import LARGER
 from mmirp_core.io.table_files import csv_bytes
+from mmirp_core.planning.serving import LARGER
 
 MOST_PRINTED = 10
 
@@ -39,6 +38,9 @@ def costs(
     out: Out = None,
 ) -> None:
     """Share the cost among the customers, and estimate what a larger tank would save at each."""
+    from mmirp_app.present import serving  # here, as these two load pandas
+    from mmirp_core import cost_to_serve
+
     instance, effort = load(file), Effort.of(time_limit, generations, seeds)
     check_table_destination(out, file, plan)
     given = valid_plan(instance, plan)

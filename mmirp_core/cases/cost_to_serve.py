@@ -14,9 +14,8 @@ from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
-from mmirp_core.planning.serving import Serving, shared, tank_saving
+from mmirp_core.planning.serving import LARGER, Serving, shared, tank_saving
 
-LARGER = 50.0  # percent
 PARTS = "carrying", "stopping", "stock", "standing"
 
 

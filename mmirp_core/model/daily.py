@@ -78,6 +78,15 @@ def come_round(data: Record) -> None:
             record["window"] = (_in_the_shift if is_break else _each_day)(window, shifts)
 
 
+def hold_once(data: Record) -> None:
+    """As version 1 of the tables meant its windows, unless no shift would then meet one."""
+    for record, shifts, is_break in _timed(data):
+        if not is_break and isinstance(window := record["window"], Daily) and not is_nested(window):
+            hours = [shift or (0, window[1]) for shift in shifts]
+            if any(window[0] <= end and start <= window[1] for start, end in hours):
+                record["window"] = list(window)
+
+
 def mark_daily(data: Record) -> None:
     """The reverse. A window stays as it is unless `come_round` would give it back."""
     for record, shifts, is_break in _timed(data):

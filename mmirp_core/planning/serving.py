@@ -18,6 +18,7 @@ from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.shortage import shown_cost
 from mmirp_core.planning.stop_costs import shares, stop_costs
 
+LARGER = 50.0  # percent: the larger tank that is tried, unless another is asked for
 NEIGHBOURS, TINY = 6, 1e-12
 
 

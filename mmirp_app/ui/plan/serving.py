@@ -14,8 +14,9 @@ from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import plot, table
 from mmirp_app.ui.scenarios import cases
 from mmirp_core import Case, Evaluation, cost_to_serve
-from mmirp_core.cases.cost_to_serve import LARGER, PARTS, long_run_frame
+from mmirp_core.cases.cost_to_serve import PARTS, long_run_frame
 from mmirp_core.io.labels import as_markdown
+from mmirp_core.planning.serving import LARGER
 from mmirp_core.plotting.dearest import dearest_figure
 from mmirp_core.plotting.sites import sites_figure
 

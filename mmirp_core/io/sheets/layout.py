@@ -8,7 +8,7 @@ from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.own_rules import FORMER_FIELDS
 
 # On the globe and by road, version 1 is in km whatever its unit of distance. Version 2 is in that
-# unit, and is written only where it differs.
+# unit, and its windows hold every day. It is written only where that matters.
 VERSION = 2
 IGNORE, SERIES = "ignore", "by_period"  # a column that is not read; one that is a period
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from mmirp_core import InputError, Instance, parse_scenario
+from mmirp_core import InputError, Instance, parse_scenario, read_instance
 from mmirp_core.io.sheets.write.editing import draft_instance, draft_of
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.fields import Break
@@ -261,3 +261,23 @@ def test_what_is_no_hourly_cost_or_single_break_is_refused(heading, text, messag
 @pytest.mark.parametrize("seed", range(8))
 def test_the_rules_of_hours_survive(seed):
     assert_survives(with_random_hours(seed))
+
+
+@pytest.mark.parametrize(
+    ("version", "window", "read"),
+    [
+        (1, "00:00-22:00", (0, 22)),
+        (2, "00:00-22:00", ((0, 22), (24, 30))),
+        (1, "01:00-04:00", ((1, 4), (25, 28))),  # no shift meets it as version 1 meant it
+    ],
+)
+def test_a_stored_workbooks_windows_mean_what_they_did(version, window, read):
+    tables = {
+        "customers": f"id,x,y,window\nAsh,1,0,{window}",
+        "demand": "customer,product,1\nAsh,A,5",
+        "vehicles": "id,capacity,speed,shift\nV,9,50,20:00-06:00",
+        "supplier": "id,x,y\nYard,0,0",
+        "settings": f"setting,value\nversion,{version}",
+    }
+    files = [(f"{name}.csv", text.encode()) for name, text in tables.items()]
+    assert read_instance(files).customers[0].window == read

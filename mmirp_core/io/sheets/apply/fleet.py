@@ -12,7 +12,7 @@ from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import DASHES
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.clocks import spelled_span
-from mmirp_core.model.daily import DAY, Span, come_round, days_later, spans_of, window_of
+from mmirp_core.model.daily import DAY, Span, days_later, spans_of, window_of
 from mmirp_core.model.errors import Fault
 from mmirp_core.model.wording import quoted
 
@@ -40,7 +40,6 @@ def read_fleet(cells: Cells, table: Table | None, places: Places, hint: Note) ->
         cells.reported.add(("vehicles",))
     _keep_to_opening_hours(cells, fleet, places)
     time_breaks(cells, fleet)
-    come_round({"vehicles": fleet, "customers": places.customers.values()})
     read_access(cells, list(places.customers.values()), fleet, types)
     return fleet
 

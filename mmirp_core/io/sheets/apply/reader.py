@@ -34,6 +34,7 @@ from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.units import DAY
 from mmirp_core.model.consistency import TIMED
+from mmirp_core.model.daily import come_round, hold_once
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.miles import as_held, km_per_unit
@@ -89,7 +90,7 @@ def read_tables(
     column_checks.ask_about_unread_numbers(cells, [*used, *filter(None, [levels])])
     history = History(cells, past, levels) if past or levels else None
     document = _document(cells, by_role, tables, history)
-    in_km = document.pop("version", None) == 1
+    version_1 = document.pop("version", None) == 1
     document = {"format": FORMAT, "version": VERSION, "name": name} | document
     if of_a_firm := is_a_firms_sheet(used):
         document.setdefault("goes_on", True)
@@ -105,9 +106,9 @@ def read_tables(
         cells.note(f"{fault}.")
     if cells.faults:
         raise InputError(cells.faults)
-    if in_km and km_per_unit(instance) != 1:
+    if version_1 and km_per_unit(instance) != 1:
         cells.note(_VERSION_1)
-    instance = instance if in_km else as_held(instance)
+    instance = instance if version_1 else as_held(instance)
     if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
         advice = {"If the plan starts then": Setting("first_day", str(title.day))}
         cells.note(Note(f"{title.place} is dated {quoted(title.text)}.", advice))
@@ -155,6 +156,9 @@ def _document(
     document["customers"] = list(places.customers.values())
     unread = column_checks.unread_hint([table for table in proposed if table.role == IGNORE])
     document["vehicles"] = read_fleet(cells, tables.get("vehicles"), places, unread)
+    if document.get("version") == 1:
+        hold_once(document)
+    come_round(document)
     sheets = [table.sheet for table in proposed if table.role == layout.WEATHER]
     if sheets and (weather := weather_from(sheets, cells, None)):
         document["weather"] = plain(weather)

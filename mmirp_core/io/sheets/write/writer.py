@@ -41,7 +41,8 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
 def whole_tables(instance: Instance) -> dict[str, Rows]:
     data, periods = as_shown(instance).to_dict(), range(1, instance.periods + 1)
     mark_daily(data)
-    version = 1 if km_per_unit(instance) == 1 else layout.VERSION
+    differs = km_per_unit(instance) != 1 or instance.rules & {"window", "shift"}
+    version = layout.VERSION if differs else 1
     tables: dict[str, Rows] = {role: [list(columns)] for role, columns in COLUMNS.items()}
     for role in (*PARTS, "depots"):
         records = [data[role]] if role == "supplier" else data.get(role, [])
