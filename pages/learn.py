@@ -11,6 +11,7 @@ from mmirp_app.ui.learn.lesson_form import take_link
 from mmirp_app.ui.learn.model import model_tab
 from mmirp_app.ui.learn.race import race_tab
 from mmirp_app.ui.learn.replay import replay_tab
+from mmirp_app.ui.learn.steer import steer_tab
 
 view = open_page(LEARN)
 st.html(cards.STYLE)
@@ -45,5 +46,7 @@ with st.container(key=f"learn_{tab}_tab"):
         model_tab()
     elif tab == "race":
         race_tab(view)
+    elif tab == "steer":
+        steer_tab(view)
     else:
         replay_tab(view)

@@ -5,7 +5,8 @@ import streamlit as st
 from mmirp_app.ui.common.frame import INSTANCE, SOLVE, go_button, open_page
 from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.instance.views import infeasibility_warning
-from mmirp_app.ui.solve.live import live_run, matrix_and_routes
+from mmirp_app.ui.solve.live import live_run
+from mmirp_app.ui.solve.plan_charts import matrix_and_routes
 from mmirp_app.ui.solve.preload import preload_live_elements
 from mmirp_app.ui.solve.settings_form import settings_form
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -80,6 +81,13 @@ def solve(
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help=f"Set one of: {', '.join(PARAMETERS)}."),
     ] = None,
+    steer: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="GENERATION:NAME=VALUE",
+            help="For maga: change a rate, the rate rule or an operator after that generation.",
+        ),
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help=f"Where to write the plan. By extension: {EXTENSIONS}.")
     ] = None,
@@ -112,6 +120,7 @@ def solve(
                 seed=seed,
                 workers=workers,
                 params=params,
+                steering=_steering(steer or []),
                 start=start_plan,
                 bound=bound,
                 allow_shortage=allow_shortage,
@@ -195,6 +204,16 @@ def _parameter(text: str) -> tuple[str, Any]:
         return name, json.loads(value)
     except ValueError:
         return name, value
+
+
+def _steering(texts: list[str]) -> dict[int, dict[str, Any]]:
+    steering: dict[int, dict[str, Any]] = {}
+    for text in texts:
+        if not (found := re.fullmatch(r"(\d{1,15}):(.+=.*)", text)):
+            example = "GENERATION:NAME=VALUE, such as 20:mutation_rate=0.6"
+            raise InputError(f'--steer takes {example} (got "{text}")')
+        steering.setdefault(int(found[1]), {}).update([_parameter(found[2])])
+    return steering
 
 
 @contextlib.contextmanager

@@ -20,6 +20,7 @@ TABS = {
     "generation": "Generation",
     "model": "Model",
     "race": "Race",
+    "steer": "Steer",
     "replay": "Replay",
 }
 GENETIC = tuple(name for name, method in METHODS.items() if method.genetic)

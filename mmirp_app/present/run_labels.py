@@ -47,7 +47,8 @@ def limits_text(time_limit: float | None, generations: int | None) -> str:
 
 def _notable(run: Run) -> set[str]:
     usual, params = vars(METHODS[run.settings["method"]].defaults), all_params(run.settings)
-    return {"method", "adaptation", "seed", *(n for n in usual if params[n] != usual[n])}
+    changed = [n for n in usual if params[n] != usual[n]] + ["steering"] * bool(run.steering)
+    return {"method", "adaptation", "seed", *changed}
 
 
 def _facts(run: Run) -> dict[str, str]:
@@ -62,6 +63,9 @@ def _facts(run: Run) -> dict[str, str]:
         "limits": limits_text(settings["time_limit"], settings["generations"]),
         "cores": counted(cores, "core") if cores else "all cores",
         "start": "from a plan" if run.has_start else "from no plan",
+        "steering": f"steered {counted(len(run.steering), 'time')}"
+        if run.steering
+        else "unsteered",
         "seed": f"seed {settings['seed']}",
     }
 

@@ -19,6 +19,7 @@ from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.settings import Settings
+from mmirp_core.solvers.steering import Steering
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import Replan
 from mmirp_core.store.records import Run
@@ -84,10 +85,18 @@ class VisitorSupervisor(Supervisor):
         settings: Settings,
         start: Plan | None = None,
         again: Replan | None = None,
+        steering: Steering | None = None,
+        pause_at: int | None = None,
     ) -> str:
         with self._admitting:
             self._admit()
-            return super().start(instance_id, self.allowed(settings), start, again)
+            settings = self.allowed(settings)
+            return super().start(instance_id, settings, start, again, steering, pause_at)
+
+    def go_on(self, run_id: str, until: int | None = None) -> None:
+        with self._admitting:
+            self._admit()
+            super().go_on(run_id, until)
 
     def start_job(self, key: str, call: Callable[[], object], brief: bool = False) -> None:
         """A refusal is the job's failure, which its page shows."""
@@ -123,7 +132,9 @@ class VisitorSupervisor(Supervisor):
         self.room()
 
     def _lost_runs(self) -> list[Run]:
-        return [run for run in self.store.silent_runs(0) if run.created_at < self._opened_at]
+        with self._admitting:  # or one that was paused under the last server might be going on
+            older = [run for run in self.store.silent_runs(0) if run.created_at < self._opened_at]
+            return [run for run in older if not self.job_state(run.id).active]
 
     def _beat_while_waiting(self, run_id: str) -> None:
         """There is no other server to tell."""

@@ -44,6 +44,9 @@ class Recorder:
         self._skipped: CurvePoint | None = None
         self._kept, self._kept_at = 0, 0.0
         self._snapshots = Snapshots()
+        for cost in store.snapshot_costs(run_id):  # from before a pause
+            if plan := store.snapshot(run_id, cost):
+                self._snapshots.plans[cost] = plan
 
     def report(self, progress: Progress) -> None:
         point = CurvePoint(*(getattr(progress, name) for name in CurvePoint._fields))
@@ -71,7 +74,7 @@ class Recorder:
                 self._keep(self._skipped)
             snapshots = dict(self._snapshots.plans)
         self.write()
-        self._store.add_snapshots(self._run_id, snapshots)  # only now, to cost the search nothing
+        self._store.set_snapshots(self._run_id, snapshots)  # only now, to cost the search nothing
 
     def _keep(self, point: CurvePoint) -> None:
         self._points.append(point)

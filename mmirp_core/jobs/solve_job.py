@@ -14,7 +14,7 @@ from dataclasses import replace
 
 from mmirp_core.jobs.queue import Job
 from mmirp_core.jobs.recorder import Recorder
-from mmirp_core.model.errors import InputError
+from mmirp_core.jobs.run_helm import PausedError, RunHelm
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.given_up import runs_short
 from mmirp_core.model.instance import Instance
@@ -53,11 +53,15 @@ def _load_the_search() -> None:
 def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
     """Solve and record the run, until it ends, is stopped, or is `abandoned`."""
     recorder, stop = Recorder(store, run_id), threading.Event()
-    search = ThreadPoolExecutor(1).submit(_solve, store, run_id, recorder, stop)
+    if (run := store.run(run_id)) is None:
+        return
+    helm = RunHelm(store, run)
+    search = ThreadPoolExecutor(1).submit(_solve, store, helm, recorder, stop)
     give_up_at, beats = float("inf"), iter(FIRST_BEATS)
     while not wait([search], next(beats, BEAT_SECONDS)).done and time.monotonic() < give_up_at:
         recorder.write()
         run = store.run(run_id)
+        helm.run = run or helm.run
         if not stop.is_set() and (abandoned() or run is None or run.stop_requested):
             stop.set()
             give_up_at = time.monotonic() + GRACE_SECONDS
@@ -76,7 +80,9 @@ def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
         and runs_short((found := search.result()).instance, found.evaluation)
     ):
         store.mark_short(run_id)
-    if abandoned() and stop.is_set():
+    if status == "paused" and run and run.stop_requested:
+        status, outcome = stopped_at_rest(run)
+    if abandoned() and stop.is_set() and status != "paused":
         status = "interrupted"
         cause = "The dashboard was shut down, or the worker was told to end, during the solve."
         outcome = RunEnding(
@@ -85,11 +91,9 @@ def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
     store.end(run_id, status, outcome)
 
 
-def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event) -> Result:
-    run = store.run(run_id)
-    instance = store.instance(run.instance_id) if run else None
-    if run is None or instance is None:
-        raise InputError(f"there is no run {run_id}")
+def _solve(store: Store, helm: RunHelm, recorder: Recorder, stop: threading.Event) -> Result:
+    run, run_id = helm.run, helm.run.id
+    instance = store.required_instance(run.instance_id)
     if again := PlanRecords(store, run_id).read(Replan):
         return replan(
             instance,
@@ -107,6 +111,7 @@ def _solve(store: Store, run_id: str, recorder: Recorder, stop: threading.Event)
         return solve(
             instance,
             **run.settings,
+            steering=helm,
             start=store.start_plan(run_id),
             on_progress=recorder.report,
             should_stop=stop.is_set,
@@ -142,11 +147,22 @@ def _ending(search: Future[Result]) -> tuple[Status, RunEnding, Plan | None]:
         return "finished", RunEnding(stop_reason="stopped"), None
     try:
         result = search.result()
+    except PausedError:
+        return "paused", RunEnding(), None
     except NoPlanError as error:
         return "no_plan", RunEnding(headline=error.headline, causes=error.causes), error.closest
     except Exception as error:
         return "failed", RunEnding(headline="The solve failed", causes=[reason_for(error)]), None
     return "finished", RunEnding(result.stop_reason, result.notes), result.plan
+
+
+def stopped_at_rest(run: Run) -> tuple[Status, RunEnding]:
+    """The ending of a run that is stopped while it waits or is paused."""
+    if run.plan_revision:
+        return "finished", RunEnding("stopped")
+    if run.latest:
+        return "no_plan", RunEnding(headline="It was stopped before it had a valid plan")
+    return "cancelled", RunEnding()
 
 
 def _closing_points(store: Store, run_id: str, search: Future[Result]) -> list[CurvePoint]:

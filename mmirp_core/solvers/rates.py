@@ -1,8 +1,9 @@
 """Adaptive crossover and mutation rates: the paper's Algorithm 2, and the rule in its prose."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mmirp_core.solvers.settings import GaParams
 
@@ -28,6 +29,12 @@ class Rates:
         self.crossover = params.crossover_rate
         self.mutation = params.mutation_rate
         self.ratio: float | None = None
+
+    def steer(self, changes: Mapping[str, Any]) -> None:
+        """The rule carries on from a rate that is set by hand."""
+        self.params = replace(self.params, **changes)
+        self.crossover = changes.get("crossover_rate", self.crossover)
+        self.mutation = changes.get("mutation_rate", self.mutation)
 
     def adapt(self, crossed: Sequence[Birth], mutated: Sequence[Birth]) -> None:
         """Move the rates after a generation with these offspring."""

@@ -20,6 +20,7 @@ from mmirp_core.solvers.diversity import diversity
 from mmirp_core.solvers.plans import without_idle_stops
 from mmirp_core.solvers.rates import Rates
 from mmirp_core.solvers.settings import METHODS, Settings
+from mmirp_core.solvers.steering import Helm
 
 StopReason = Literal[
     "time_limit", "generations", "no_improvement", "stopped", "optimal", "completed"
@@ -54,6 +55,7 @@ class Progress:
     operator: Operator | None = None  # what made the best plan, if the method says
     instance: Instance | None = field(default=None, repr=False)  # the one that is being searched
     later: float = 0.0  # what the best plan leaves for later, if weighed; `mean` then includes it
+    matrices: Sequence[Flags] = field(default=(), repr=False, compare=False)  # of the members
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +102,7 @@ class Search:
         self.advice = "Allow more time, or relax the rules that are hardest to keep."
         self.on_progress = on_progress
         self.should_stop = should_stop
+        self.helm = Helm({})
         self.give_up_share = math.inf  # of the time limit, if there is no valid plan by then
         self._started = time.perf_counter()
         self._stopped = False
@@ -177,18 +180,27 @@ class Search:
         return True
 
     def next_generation(self) -> bool:
-        """Count one more generation, unless a stopping rule says that the search is over."""
+        """Count one more generation, unless the search is over."""
+        over = self.over()
+        self.generation += not over
+        return not over
+
+    def over(self) -> bool:
+        """Whether a stopping rule forbids another generation."""
         limit = self.settings.generations
         if self.interrupted():
-            return False
+            return True
         if limit is not None and self.generation >= limit:
             self._reason = "generations"
         elif self._best and self.generation - self._improved_in >= self.settings.params.patience:
             self._reason = "no_improvement"
         else:
-            self.generation += 1
-            return True
-        return False
+            return False
+        return True
+
+    def go_on_from(self, generation: int, seconds: float) -> None:
+        """After a pause, which is not charged to the time limit."""
+        self.generation, self._started = generation, time.perf_counter() - seconds
 
     def renew_patience(self) -> None:
         """For a method that has a better plan, and no time yet to offer it."""
@@ -231,6 +243,7 @@ class Search:
             operator=self._operator,
             instance=self.instance,
             later=self.best_cost - self._best[1].cost.total if self._best else 0.0,
+            matrices=matrices,
         )
         self._reported = plan
         self.on_progress(progress)

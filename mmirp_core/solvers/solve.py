@@ -26,6 +26,7 @@ from mmirp_core.solvers.settings import (
     check_rules,
     make_settings,
 )
+from mmirp_core.solvers.steering import Helm, Steering, check_steering
 
 SEARCH_SHARE = 0.5  # of the time limit, when a bound is to follow
 LEAST_BOUND_SECONDS = 1.0
@@ -44,6 +45,7 @@ def solve(
     seed: int = 1,
     workers: int | None = None,
     params: Mapping[str, Any] | None = None,
+    steering: Steering | Helm | None = None,
     start: Plan | None = None,
     locked: Sequence[Route] = (),
     bound: bool = False,
@@ -59,6 +61,7 @@ def solve(
     goes to proving a `lower_bound`; the exact method proves one anyway.
     `locked` trips join the locks of the instance, as `with_locks` does, and `Result.instance`
     has them.
+    `steering` changes MAGA's rates or operators after some generations: {20: {"mutation": "flip"}}.
     With `allow_shortage`, where no full plan is found, the result leaves the least weight unmet.
     Its plan is then valid for `Result.instance`, a copy in which everything may run out, and
     `Result.given_up` says what it falls short of.
@@ -73,6 +76,8 @@ def solve(
     if instance.locked and bound:
         raise InputError("a search with a bound cannot keep locked trips. Ask for no bound")
     search = Search(instance, settings, start, on_progress, should_stop)
+    search.helm = steering if isinstance(steering, Helm) else Helm(steering or {})
+    check_steering(method, search.helm.steering)
     run = partial(_run, bound=bound)
     result = least_shortage(search, run) if allow_shortage else run(search)
     return dataclasses.replace(result, notes=(*result.notes, *relaxations(result.instance)))

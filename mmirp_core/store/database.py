@@ -20,6 +20,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.solvers.settings import Settings
+from mmirp_core.solvers.steering import Changes, Steering
 from mmirp_core.store.records import (
     ALL_RUNS,
     LONGEST_NAME,
@@ -44,7 +45,7 @@ _RUNS = """
     SELECT runs.id, instance_id, settings, product_version, created_at, status, stop_requested,
     outcome, instances.name AS instance_name, runs.name, start_plan IS NOT NULL AS has_start,
     coalesce(plans.revision, 0) AS plan_revision, short, least_shortage,
-    coalesce(currency, '') AS currency
+    coalesce(currency, '') AS currency, steering, asked, pause_at
     FROM runs LEFT JOIN summaries USING (instance_id)
     JOIN instances ON instances.id = instance_id LEFT JOIN plans ON run_id = runs.id
 """
@@ -110,13 +111,22 @@ class Store(SqliteFile):
             raise InputError(f"there is no instance {instance_id}")
         return instance
 
-    def add_run(self, instance_id: str, settings: Settings, start: Plan | None = None) -> str:
+    def add_run(
+        self,
+        instance_id: str,
+        settings: Settings,
+        start: Plan | None = None,
+        steering: Steering | None = None,
+        pause_at: int | None = None,
+    ) -> str:
         run_id, now = new_run_id(), time.time()
         chosen = json.dumps(asdict(settings))
         self.execute(
             """INSERT INTO runs (id, instance_id, settings, start_plan, product_version,
-            created_at, heartbeat_at, status) VALUES (?, ?, ?, ?, ?, ?, ?, 'running')""",
+            created_at, heartbeat_at, steering, pause_at, status)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'running')""",
             *(run_id, instance_id, chosen, _plan_text(start), _product_version(), now, now),
+            *(json.dumps(steering or {}), pause_at),
         )
         return run_id
 
@@ -164,9 +174,10 @@ class Store(SqliteFile):
         query = "SELECT content FROM snapshots WHERE run_id = ? AND cost = ?"
         return _plan(self.row(query, run_id, cost))
 
-    def add_snapshots(self, run_id: str, plans: Mapping[float, Plan]) -> None:
+    def set_snapshots(self, run_id: str, plans: Mapping[float, Plan]) -> None:
         documents = [(cost, plan.to_dict()) for cost, plan in plans.items()]
         with self.transaction() as db:
+            db.execute("DELETE FROM snapshots WHERE run_id = ?", (run_id,))
             write_snapshots(db, run_id, documents)
 
     def start_plan(self, run_id: str) -> Plan | None:
@@ -218,6 +229,29 @@ class Store(SqliteFile):
 
     def request_stop(self, run_id: str) -> None:
         self.execute("UPDATE runs SET stop_requested = 1 WHERE id = ?", run_id)
+
+    def request_pause(self, run_id: str) -> None:
+        self.execute("UPDATE runs SET pause_at = 0 WHERE id = ? AND status = 'running'", run_id)
+
+    def unpause(self, run_id: str, pause_at: int | None) -> bool:
+        """Says whether it was paused, so that of two requests only one starts a worker."""
+        query = """UPDATE runs SET status = 'running', pause_at = ?, heartbeat_at = ?
+            WHERE id = ? AND status = 'paused'"""
+        with self.transaction() as db:
+            return bool(db.execute(query, (pause_at, time.time(), run_id)).rowcount)
+
+    def request_changes(self, run_id: str, changes: Changes) -> None:
+        query = "UPDATE runs SET asked = json_patch(asked, ?) WHERE id = ?"
+        self.execute(query, json.dumps(changes), run_id)
+
+    def take_changes(self, run_id: str, generation: int) -> Steering:
+        """Record those that were requested as made after this generation, and return all."""
+        self.execute(
+            """UPDATE runs SET steering = json_patch(steering, json_object(?, json(asked))),
+            asked = '{}' WHERE id = ? AND asked != '{}'""",
+            *(str(generation), run_id),
+        )
+        return _steering(self.row("SELECT steering FROM runs WHERE id = ?", run_id)[0])
 
     def end(self, run_id: str, status: Status, outcome: RunEnding) -> None:
         """The first word stands, but a worker that was wrongly given up for dead may correct it."""
@@ -295,9 +329,14 @@ def _run(db: sqlite3.Connection, row: sqlite3.Row) -> Run:
     fields["latest"] = CurvePoint(*latest) if latest else None
     fields["settings"] = json.loads(row["settings"])
     fields["outcome"] = RunEnding(**json.loads(row["outcome"]))
+    fields |= {"steering": _steering(row["steering"]), "asked": dict(json.loads(row["asked"]))}
     flags = "stop_requested", "has_start", "least_shortage", "short"
     fields |= {flag: bool(row[flag]) for flag in flags}
     return Run(**fields)
+
+
+def _steering(text: str) -> Steering:
+    return dict(sorted((int(when), dict(what)) for when, what in dict(json.loads(text)).items()))
 
 
 def _plan_text(plan: Plan | None) -> str | None:

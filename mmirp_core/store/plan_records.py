@@ -28,6 +28,7 @@ from mmirp_core.model.plan import Plan, Route
 from mmirp_core.planning.entries import Entries
 from mmirp_core.planning.own_weeks import Day
 from mmirp_core.planning.risk.simulation import Exposure
+from mmirp_core.solvers.maga.checkpoint import Checkpoint
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.database import RECORDS_FOLDER, Store
 from mmirp_core.store.plan_as_run import keep_plan
@@ -126,6 +127,7 @@ NAMES: dict[type, str] = {
     Protection: "protection",
     Scorecard: "backtest",
     LivedSeason: "season",
+    Checkpoint: "population",
 }
 
 

@@ -9,10 +9,12 @@ from pydantic import with_config
 from mmirp_core.io.documents import Phrase
 from mmirp_core.model.schema import NO_EXTRAS
 from mmirp_core.solvers.search import StopReason
+from mmirp_core.solvers.steering import Changes, Steering
 
 # running: or waiting for its turn. interrupted: the server went away.
 # failed: the worker died or met an error. cancelled: it was stopped while it waited.
-Status = Literal["running", "finished", "no_plan", "interrupted", "failed", "cancelled"]
+# paused: it has no worker, and can go on from its checkpoint.
+Status = Literal["running", "paused", "finished", "no_plan", "interrupted", "failed", "cancelled"]
 LONGEST_NAME = 200
 MOST_SNAPSHOTS = 64  # of a run: plans that were its best for a while, kept for the replay
 
@@ -99,10 +101,21 @@ class Run:
     least_shortage: bool = False  # its curve is then a score, and not money
     currency: str = ""  # its instance's
     short: bool = False  # it ended on a plan in which some customer runs out
+    steering: Steering = field(default_factory=dict)  # in a repeat, also what is still to come
+    asked: Changes = field(default_factory=dict)  # its search has yet to take these
+    pause_at: int | None = None  # it is to pause once this generation is complete
 
     @property
     def running(self) -> bool:
         return self.status == "running"
+
+    @property
+    def steerable(self) -> bool:
+        return self.settings["method"] == "maga" and not self.outcome.kept
+
+    @property
+    def generation(self) -> int:
+        return self.latest.generation if self.latest else 0
 
     @property
     def cost(self) -> float | None:

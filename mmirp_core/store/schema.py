@@ -104,6 +104,9 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             SELECT was_short(instances.content, plans.content) FROM instances, plans
             WHERE instances.id = instance_id AND run_id = runs.id
             AND instr(CAST(instances.content AS TEXT), '"shortage_cost"')), 0)""",
+        "ALTER TABLE runs ADD COLUMN steering TEXT NOT NULL DEFAULT '{}'",
+        "ALTER TABLE runs ADD COLUMN asked TEXT NOT NULL DEFAULT '{}'",
+        "ALTER TABLE runs ADD COLUMN pause_at INTEGER",
     ),
 )
 

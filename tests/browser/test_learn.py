@@ -2,6 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
+from mmirp_core.solvers.maga.checkpoint import Checkpoint
+from mmirp_core.store.plan_records import PlanRecords
 from tests.browser.steps import metric, press, visit_page
 
 
@@ -49,3 +51,29 @@ def test_a_lesson_from_its_link_to_the_replay(page, server):
     expect(page.locator(".st-key-wheel")).to_contain_text("#6")
     press(page, "Next")
     expect(page.locator(".st-key-traced .lit")).to_have_count(2 * 4 * 4)
+
+
+def test_a_run_is_stepped_steered_and_reloaded_and_a_member_is_clicked(page, server):
+    page.goto(f"{server.url}/learn?tab=steer&customers=6&generations=6&population=4")
+    press(page, "Start paused")
+    expect(page.get_by_text("Its clock has stopped")).to_be_visible()
+    bar = page.locator(".st-key-steering")
+    bar.get_by_role("button", name="Steer").click()
+    page.locator(".st-key-steer_mutation_rate input").fill("0.9")
+    press(page, "Apply")
+    expect(page.get_by_text("from the next generation: mutation rate 0.9")).to_be_visible()
+    page.keyboard.press("Escape")
+    bar.get_by_role("button", name=re.compile("Step$")).click()
+    expect(metric(page, "Generation")).to_have_text("1")
+    page.reload()
+    expect(page.locator(".st-key-live_rates")).to_contain_text("Steered")
+
+    run = server.store.recent_runs(1)[0]
+    dearest = PlanRecords(server.store, run.id).read(Checkpoint).members[-1].number
+    members = page.locator(".st-key-members")
+    members.scroll_into_view_if_needed()
+    label = members.get_by_text(f"#{dearest}", exact=True).bounding_box()
+    page.mouse.click(label["x"] + label["width"] / 2, label["y"] - 20)  # on its bar
+    expect(page.locator(".st-key-member_matrix")).to_contain_text(f"Member #{dearest},")
+    press(page, "Go on")
+    expect(page.get_by_text("generation limit was reached")).to_be_visible()

@@ -1,6 +1,8 @@
 import time
 
 from mmirp_core import evaluate
+from mmirp_core.jobs.solve_job import work
+from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.records import CurvePoint, RunEnding
 from tests.support import mill_plan
@@ -36,3 +38,10 @@ def recorded(store, instance, plan=None, settings=BRIEF):
 def processes_of(queue):
     with queue._lock:
         return [job.child.process for job in queue._jobs.values() if job.child]
+
+
+class AtOnce(Supervisor):
+    """Its runs are solved in this process, before the call returns."""
+
+    def _queue_worker(self, run_id, brief):
+        work(self.store, run_id, lambda: False)

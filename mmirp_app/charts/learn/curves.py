@@ -1,11 +1,11 @@
-"""Several runs on one pair of axes, and one run with a moment marked."""
+"""Several runs on one pair of axes, and one run's diversity."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mmirp_app.charts.live.curves import Clock, Option, curves, line
-from mmirp_core.plotting.style import ACCENT, NEUTRAL, vehicle_colour
+from mmirp_core.plotting.style import ACCENT, vehicle_colour
 from mmirp_core.store.records import CurvePoint
 
 
@@ -57,14 +57,3 @@ def diversity_option(points: Sequence[CurvePoint]) -> Option:
         min=0,
         splitNumber=3,
     )
-
-
-def marked(option: Option, generation: int) -> Option:
-    option["series"][0]["markLine"] = {
-        "silent": True,
-        "symbol": "none",
-        "label": {"show": False},
-        "lineStyle": {"color": NEUTRAL, "width": 2},
-        "data": [{"xAxis": generation}],
-    }
-    return option

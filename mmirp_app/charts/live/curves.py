@@ -1,9 +1,10 @@
 """What the three curves of a search share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
+from mmirp_core.plotting.style import NEUTRAL
 from mmirp_core.store.records import CurvePoint
 
 Option = dict[str, Any]
@@ -43,6 +44,36 @@ def line(points: Sequence[CurvePoint], clock: Clock, field: str, name: str, colo
         "symbol": "circle",
         "showSymbol": len(data) < 3,
     }
+
+
+def marked(
+    option: Option, places: Iterable[float], label: str = "", colour: str = NEUTRAL
+) -> Option:
+    """With an upright line at each of these places on the x axis."""
+    marks = {
+        "silent": True,
+        "symbol": "none",
+        "label": {"formatter": label, "show": bool(label), "color": colour, "distance": 0},
+        "lineStyle": {"color": colour, "width": 1 if label else 2},
+        "data": [{"xAxis": x} for x in places],
+        "precision": 3,
+    }
+    option["series"].append({"type": "line", "data": [], "markLine": marks})
+    return option
+
+
+def steered(
+    option: Option,
+    points: Sequence[CurvePoint],
+    clock: Clock,
+    generations: Iterable[int],
+    colour: str = NEUTRAL,
+) -> Option:
+    """With a mark at the end of each of these generations that has been reached."""
+    reached = [each for each in generations if points and each <= points[-1].generation]
+    ends = [max((p.seconds for p in points if p.generation <= each), default=0) for each in reached]
+    places = reached if clock == "generation" else [round(each, 3) for each in ends]
+    return marked(option, places, "Steered", colour) if places else option
 
 
 def curves(title: str, lines: list[Option], clock: Clock, y_title: str, **y_axis: Any) -> Option:

@@ -19,14 +19,18 @@ TITLE_SHARE = 9  # of the height, in percent
 
 
 def routes_option(
-    instance: Instance, evaluation: Evaluation | None, sites: SiteMap, periods: range
+    instance: Instance,
+    evaluation: Evaluation | None,
+    sites: SiteMap,
+    periods: range,
+    title: str = "Best routes",
 ) -> Option:
     """Each panel is a graph series: unlike a pair of axes, it keeps its shape at any width."""
     rows = math.ceil(len(periods) / MOST_COLUMNS)
     width, height = 100 / math.ceil(len(periods) / rows), (100 - TITLE_SHARE) / rows
     few = len(instance.customers) <= MOST_NAMED
     nodes, names = _nodes(instance, sites), period_titles(instance)
-    titles, panels = [heading("Best routes" + ("" if evaluation else ": no valid plan yet"))], []
+    titles, panels = [heading(title + ("" if evaluation else ": no valid plan yet"))], []
     for panel, t in enumerate(periods):
         row, column = divmod(panel, round(100 / width))
         left, top = column * width, TITLE_SHARE + row * height

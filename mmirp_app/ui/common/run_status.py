@@ -19,6 +19,7 @@ from mmirp_core.store.records import Run, Status
 MOST_RECENT = 6
 _BADGES: dict[Status, str] = {
     "running": ":violet-badge[Running]",
+    "paused": ":blue-badge[Paused]",
     "finished": ":green-badge[Finished]",
     "no_plan": ":red-badge[No valid plan]",
     "interrupted": ":orange-badge[Interrupted]",
@@ -42,7 +43,7 @@ def listed_badge(run: Run) -> str:
 
 
 def page_of(run: Run) -> Page:
-    return PLAN if run.plan_revision and not run.running else SOLVE
+    return PLAN if run.plan_revision and run.status not in ("running", "paused") else SOLVE
 
 
 def status_line(run: Run) -> str:
@@ -53,6 +54,10 @@ def status_line(run: Run) -> str:
         detail = "It was stopped before its turn came."
     elif run.running and run.stop_requested:
         detail = "Stopping…"
+    elif run.status == "paused":
+        detail = "Its clock has stopped."
+    elif run.running and run.latest and run.pause_at is not None:
+        detail = f"Pausing after generation {max(run.pause_at, run.generation):,}…"
     elif run.running:
         waiting = "A quick plan, until the search starts…" if run.plan_revision else ""
         detail = "Searching." if run.latest else waiting or "Starting the search…"

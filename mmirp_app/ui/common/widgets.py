@@ -3,6 +3,8 @@
 import html
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, cast
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -38,8 +40,13 @@ def plot(figure: go.Figure, key: str, toolbar: bool = True) -> None:
     st.plotly_chart(marked(figure), key=key, config=config)
 
 
-def live_chart(option: Option, key: str, height: int, busy: bool = False) -> None:
-    """Every ECharts chart. SVG stays sharp when zoomed, but is slow with thousands of marks."""
+def live_chart(
+    option: Option, key: str, height: int, busy: bool = False, selectable: bool = False
+) -> int | None:
+    """Every ECharts chart. SVG stays sharp when zoomed, but is slow with thousands of marks.
+
+    One that is `selectable` returns the place of the mark that was clicked.
+    """
     dark = st.context.theme.type == "dark"  # a saved SVG has no background for its pale text
     picture = {
         "title": "Save as a picture",
@@ -48,12 +55,18 @@ def live_chart(option: Option, key: str, height: int, busy: bool = False) -> Non
         "backgroundColor": st.get_option(f"theme.{'dark' if dark else 'light'}.backgroundColor"),
     }
     toolbox = {"top": 0, "right": 4, "padding": 2, "itemSize": 13}
-    st.echarts_chart(
+    draw = partial(
+        st.echarts_chart,
         option | {"toolbox": toolbox | {"feature": {"saveAsImage": picture}}},
         height=height,
         key=key,
         renderer="canvas" if busy or dark else "svg",
     )
+    if not selectable:
+        draw()
+        return None
+    chosen = cast(Any, draw(on_select="rerun")).selection.selected
+    return int(chosen[0]["data_indices"][0]) if chosen else None
 
 
 def heading(text: str, help: str | None = None) -> None:

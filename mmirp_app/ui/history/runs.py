@@ -135,6 +135,7 @@ def _facts(run: Run) -> dict[str, str]:
         "Generation limit": settings["generations"],
         "Workers": (settings["workers"] or "automatic") if method_of(run).parallel else 1,
         **{PARAMETERS[k].label: v for k, v in settings["params"].items() if k in PARAMETERS},
+        **({"Steered": counted(len(run.steering), "time")} if run.steering else {}),
         "mmirp version": shortened(run.product_version),
     }
     if run.outcome.kept:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -14,6 +15,7 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.solve.settings_form import parameter_grid
+from mmirp_core import InputError
 from mmirp_core.io.labels import counted
 from mmirp_core.model.limits import MOST
 from mmirp_core.solvers.settings import METHODS, Settings, check_rules
@@ -23,6 +25,7 @@ _STARTS: dict[str, tuple[Callable[[Lesson], list[Settings]], str]] = {
     "Fixed against adaptive": (Lesson.fixed_and_adaptive, "Two runs that differ in the rate rule."),
     "MAGA against hybrid": (Lesson.both_methods, "Two runs with the same limits and seed."),
 }
+_PAUSED = {"Start paused": (_STARTS["Run"][0], "Makes the first population, and waits.")}
 
 
 def take_link() -> None:
@@ -38,7 +41,7 @@ def take_link() -> None:
         session.lesson_link = stated
 
 
-def lesson_form(view: View) -> list[str]:
+def lesson_form(view: View, tab: str = "race") -> list[str]:
     """Returns the runs that a click has just started."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _instance_fields()
@@ -49,7 +52,9 @@ def lesson_form(view: View) -> list[str]:
             parameter_grid("lesson_", st.session_state.lesson_method)
         clicked = [
             make
-            for n, (label, (make, words)) in enumerate(_STARTS.items())
+            for n, (label, (make, words)) in enumerate(
+                (_PAUSED if tab == "steer" else _STARTS).items()
+            )
             if st.button(
                 label,
                 type="secondary" if n else "primary",
@@ -62,9 +67,9 @@ def lesson_form(view: View) -> list[str]:
     with st.container(), refusals("These settings cannot be run"):
         lesson = _lesson()
         with share:
-            _link(lesson, view)
+            _link(lesson, view, tab)
         for make in clicked:
-            _start(lesson, make(lesson), view, started)
+            _start(lesson, make(lesson), view, tab, started)
     return started
 
 
@@ -109,8 +114,8 @@ def _run_fields() -> None:
     _number("Seed", "seed", min_value=0, width=125)
 
 
-def _link(lesson: Lesson, view: View) -> None:
-    address = {"tab": "race"} | lesson.address()
+def _link(lesson: Lesson, view: View, tab: str) -> None:
+    address = {"tab": tab} | lesson.address()
     if lesson.generator is None:
         named = (name for name, each in state.samples().items() if each == view.loaded.instance)
         if (sample := next(named, None)) is None:
@@ -124,16 +129,20 @@ def _link(lesson: Lesson, view: View) -> None:
     st.code(link, language=None, wrap_lines=True, width=480)
 
 
-def _start(lesson: Lesson, runs: list[Settings], view: View, started: list[str]) -> None:
+def _start(lesson: Lesson, runs: list[Settings], view: View, tab: str, started: list[str]) -> None:
     """Adds to `started` one by one, as a class's limits may refuse the second of a pair."""
-    generated = lesson.generated()
+    generated, start = lesson.generated(), state.supervisor().start
+    if tab == "steer":
+        if lesson.settings.method != "maga":
+            raise InputError("only MAGA can be paused, so choose it as the method")
+        start = partial(start, pause_at=0)
     for settings in runs:
         check_rules((generated or view.loaded.instance).rules, settings.method)
     instance_id = state.keep_instance(generated) if generated else view.loaded.id
     for settings in runs:
-        started.append(state.supervisor().start(instance_id, settings))
+        started.append(start(instance_id, settings))
         st.session_state.lesson_link = lesson.address()
-        st.query_params.from_dict({"tab": "race", **lesson.address(), "run": started[-1]})
+        st.query_params.from_dict({"tab": tab, **lesson.address(), "run": started[-1]})
 
 
 def _lesson() -> Lesson:

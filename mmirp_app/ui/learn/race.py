@@ -5,7 +5,7 @@ from string import ascii_uppercase
 import streamlit as st
 
 from mmirp_app.charts.learn.curves import MEASURES, overlay_option
-from mmirp_app.charts.live.curves import CLOCK_TITLES
+from mmirp_app.charts.live.curves import CLOCK_TITLES, steered
 from mmirp_app.present.run_labels import contrast, distinct_labels
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import EXPERIMENTS, switch_to
@@ -17,6 +17,7 @@ from mmirp_app.ui.learn.lesson_form import lesson_form
 from mmirp_core.cases.studies.named import LONGEST_NAME, GaSettings
 from mmirp_core.io.labels import counted, shortened
 from mmirp_core.model.amounts import in_currency
+from mmirp_core.plotting.style import vehicle_colour
 from mmirp_core.store.records import Run, RunFilter
 
 MOST_OFFERED, MOST_OVERLAID = 50, 6
@@ -119,7 +120,7 @@ def _test_button(view: View, runs: list[Run]) -> None:
     words = words if len(distinct) > 1 else "Show two runs that differ in more than their seed."
     if st.button("Test in a study", icon=EXPERIMENTS.icon, disabled=len(distinct) < 2, help=words):
         runs = list(distinct.values())
-        names, _ = contrast(runs, ignoring=("seed", "cores", "start"))
+        names, _ = contrast(runs, ignoring=("seed", "cores", "start", "steering"))
         lines = [
             _settings(run).line(name if len(name) <= LONGEST_NAME else f"Settings {n}")
             for n, (run, name) in enumerate(zip(runs, names, strict=True), 1)
@@ -146,6 +147,8 @@ def _overlay(run_ids: list[str], field: str, was_live: bool) -> None:
     for column, clock in zip(st.columns(2), CLOCK_TITLES, strict=True):
         with column:
             option = overlay_option(points, field, clock, scored)
+            for n, (name, run) in enumerate(runs.items()):
+                steered(option, points[name], clock, run.steering, vehicle_colour(n))
             live_chart(option, f"overlay_{clock}", 250 + option["grid"]["top"])
     with st.container(gap="xsmall", key="standings"):
         st.text(f"On {shortened(found[0].instance_name, 80)}" + f": {shared}" * bool(shared))

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from mmirp_app.charts.learn.curves import diversity_option, marked
+from mmirp_app.charts.learn.curves import diversity_option
+from mmirp_app.charts.live.curves import marked, steered
 from mmirp_app.charts.live.fitness import fitness_option
 from mmirp_app.present.run_labels import distinct_labels
 from mmirp_app.ui.common import state
@@ -10,7 +11,8 @@ from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.widgets import live_chart
 from mmirp_app.ui.learn.race import genetic_runs, score_note
-from mmirp_app.ui.solve.live import fitness_unit, matrix_and_routes
+from mmirp_app.ui.solve.live import fitness_unit
+from mmirp_app.ui.solve.plan_charts import matrix_and_routes
 from mmirp_core import Instance
 from mmirp_core.io.labels import money
 from mmirp_core.model.shortage import shown_cost
@@ -61,9 +63,12 @@ def replay_tab(view: View) -> None:
         "fitness": fitness_option(replay.points, "generation", fitness_unit(instance)),
         "diversity": diversity_option(replay.points),
     }
+    steering = next(run.steering for run in runs if run.id == run_id)
     for column, (name, option) in zip(st.columns(2), charts.items(), strict=True):
         with column:
-            option = marked(option, moment.generation)
+            option = marked(
+                steered(option, replay.points, "generation", steering), [moment.generation]
+            )
             live_chart(option, f"replay_{name}", 195)
     matrix_and_routes(view.loaded, evaluation)
 

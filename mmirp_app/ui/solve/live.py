@@ -4,37 +4,39 @@ import time
 
 import streamlit as st
 
-from mmirp_app.charts.live.curves import CLOCK_TITLES, Clock
+from mmirp_app.charts.live.curves import CLOCK_TITLES, Clock, steered
 from mmirp_app.charts.live.fitness import bound_option, fitness_option
-from mmirp_app.charts.live.matrix import matrix_option
 from mmirp_app.charts.live.rates import rates_option
 from mmirp_app.charts.live.ratio import ratio_option
-from mmirp_app.charts.live.routes import routes_option
 from mmirp_app.present.shortage import shortage_headline
+from mmirp_app.present.steering import changes_made
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.run_status import method_of, outcome, status_line
 from mmirp_app.ui.common.shortage import rank_again
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import layout_note, live_chart, period_window
+from mmirp_app.ui.common.widgets import live_chart
+from mmirp_app.ui.solve.plan_charts import matrix_and_routes
+from mmirp_app.ui.solve.population import population_view, proof_of
+from mmirp_app.ui.solve.steering import steering_bar
 from mmirp_core import Evaluation, Instance
 from mmirp_core.io.labels import in_weight, money
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.given_up import given_up
-from mmirp_core.plotting.sites import MOST_NAMED
 from mmirp_core.store.records import Run
 
-MOST_PANELS, FEW_PANELS = 8, 3
-CURVE_HEIGHT, PLAN_HEIGHT = 200, 260  # with these, all of it fits a 768-pixel screen
+CURVE_HEIGHT = 200
 FIRST_PLAN_SECONDS = 0.8  # from a run's start, in which its first plan is waited for
 
 
-def live_run(loaded: Loaded, run: Run) -> None:
-    if _waits(run):
+def live_run(loaded: Loaded, run: Run, shown_first: str = "Best plan") -> None:
+    if _waits(run) and not run.latest:
         _in_queue(run)
         return
     run = _with_first_plan(run)
-    st.fragment(_panel, run_every=_pace(loaded, run))(loaded, run)
+    with_population = run.steerable and steering_bar(run, shown_first)
+    pace = _pace(loaded, run)
+    st.fragment(_panel, run_every=pace)(loaded, run, pace, with_population)
 
 
 def _with_first_plan(run: Run) -> Run:
@@ -55,8 +57,8 @@ def _has_just_begun(run: Run) -> bool:
 def _pace(loaded: Loaded, run: Run) -> float | None:
     """The seconds between two looks. Large plans are slow to draw, once there is one."""
     if not run.running:
-        return None
-    return 1.5 if loaded.large and run.plan_revision else 0.5
+        return 1.0 if (proof := proof_of(loaded)) and proof.running else None
+    return 1.5 if _waits(run) or (loaded.large and run.plan_revision) else 0.5
 
 
 def _waits(run: Run) -> bool:
@@ -79,18 +81,20 @@ def _in_queue(drawn: Run) -> None:
         )
 
 
-def _panel(loaded: Loaded, drawn: Run) -> None:
+def _panel(loaded: Loaded, drawn: Run, pace: float | None, with_population: bool) -> None:
     run = state.fresh_run(drawn.id) or drawn
-    if _pace(loaded, run) != _pace(loaded, drawn):
+    if _pace(loaded, run) != pace:
         st.rerun()  # the whole page: it sets the pace, and frees Solve at the end
     _headline(loaded, run)
     with st.container():
         outcome(run)
         _cut_short(run)
+        if changes := changes_made(run):
+            st.text(f"Steered {'; '.join(changes)}.")
         if run.least_shortage and run.status != "no_plan":
             _about_the_score(loaded, run)
     if run.outcome.kept or (run.plan_revision and not run.latest):  # such as the quick plan
-        _best_plan(loaded, run)
+        matrix_and_routes(loaded, _best(loaded, run))
     elif run.running or run.latest:
         method = method_of(run)
         # The hybrid's long anneals fall between two generations.
@@ -100,7 +104,10 @@ def _panel(loaded: Loaded, drawn: Run) -> None:
             _curves(run, clock, fitness_unit(loaded.instance))
         elif method.proves_bound:
             _closing_gap(run, fitness_unit(loaded.instance), loaded.instance.goes_on)
-        _best_plan(loaded, run)
+        if with_population:
+            population_view(loaded, run, _best(loaded, run))
+        else:
+            matrix_and_routes(loaded, _best(loaded, run))
         if method.genetic:
             _clock_choice(first_clock)
 
@@ -132,8 +139,7 @@ def _about_the_score(loaded: Loaded, run: Run) -> None:
 
 
 def _best_figure(loaded: Loaded, run: Run) -> dict[str, str | None]:
-    checked = state.checked_plan(loaded, run)
-    best = checked[1] if checked and checked[1].valid else None
+    best = _best(loaded, run)
     if run.least_shortage:
         instance = loaded.instance
         unmet = in_weight(given_up(instance, best).unmet_weight, instance) if best else None
@@ -158,7 +164,7 @@ def _headline(loaded: Loaded, run: Run) -> None:
     progress.progress(fraction, status_line(run))
     for cell, (label, value) in zip(cells, figures.items(), strict=True):
         cell.metric(label, value)
-    if run.running:
+    if run.status in ("running", "paused"):
         action.button(
             "Stop",
             "stop_solve",
@@ -174,15 +180,13 @@ def _headline(loaded: Loaded, run: Run) -> None:
 
 def _curves(run: Run, clock: Clock, unit: str) -> None:
     points, params = state.store().points(run.id), run.settings["params"]
-    with_ratio = params["adaptation"] == "paper"
-    columns = st.columns([3, 2, 2] if with_ratio else [3, 2])
-    with columns[0]:
-        live_chart(fitness_option(points, clock, unit), "live_fitness", CURVE_HEIGHT)
-    with columns[1]:
-        live_chart(rates_option(points, clock), "live_rates", CURVE_HEIGHT)
-    if with_ratio:
-        with columns[2]:
-            live_chart(ratio_option(points, clock, params["band"]), "live_ratio", CURVE_HEIGHT)
+    charts = {"fitness": fitness_option(points, clock, unit), "rates": rates_option(points, clock)}
+    if any(each.get("adaptation") == "paper" for each in (params, *run.steering.values())):
+        charts["ratio"] = ratio_option(points, clock, params["band"])
+    for column, name in zip(st.columns([3, 2, 2][: len(charts)]), charts, strict=True):
+        with column:
+            option = steered(charts[name], points, clock, run.steering)
+            live_chart(option, f"live_{name}", CURVE_HEIGHT)
 
 
 def _closing_gap(run: Run, unit: str, goes_on: bool | None) -> None:
@@ -194,24 +198,9 @@ def _closing_gap(run: Run, unit: str, goes_on: bool | None) -> None:
     live_chart(bound_option(state.store().points(run.id), unit), "live_bound", CURVE_HEIGHT)
 
 
-def _best_plan(loaded: Loaded, run: Run) -> None:
+def _best(loaded: Loaded, run: Run) -> Evaluation | None:
     checked = state.checked_plan(loaded, run)
-    matrix_and_routes(loaded, checked[1] if checked and checked[1].valid else None)
-
-
-def matrix_and_routes(loaded: Loaded, evaluation: Evaluation | None) -> None:
-    instance = loaded.instance
-    busy = len(instance.customers) > MOST_NAMED
-    left, right = st.columns([2, 3])
-    with left, st.container(gap="xsmall"):
-        live_chart(matrix_option(instance, evaluation), "live_matrix", PLAN_HEIGHT, busy)
-    with right, st.container(gap="xsmall"):
-        place = st.container()
-        periods = period_window(loaded, "live_periods", FEW_PANELS if loaded.large else MOST_PANELS)
-        with place:
-            routes = routes_option(instance, evaluation, loaded.sites, periods)
-            live_chart(routes, "live_routes", PLAN_HEIGHT, busy)
-        layout_note(loaded)
+    return checked[1] if checked and checked[1].valid else None
 
 
 def _clock_choice(first: Clock) -> None:

@@ -17,6 +17,7 @@ from mmirp_core.model.plan import Plan
 from mmirp_core.model.schema import NO_EXTRAS, Text, Whole
 from mmirp_core.solvers.search import Operator
 from mmirp_core.solvers.settings import Settings, all_params, make_settings
+from mmirp_core.solvers.steering import check_changes, check_steering
 from mmirp_core.store.database import Store
 from mmirp_core.store.records import (
     LONGEST_NAME,
@@ -91,6 +92,8 @@ class RunDocument:
     plan: dict[str, Any] | None
     points: list[Annotated[_Point, BeforeValidator(_with_newer_fields)]]
     snapshots: Annotated[list[_Snapshot], Field(max_length=MOST_SNAPSHOTS)]
+    steering: dict[int, dict[str, Any]] = field(default_factory=dict)
+    asked: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, store: Store, run: Run) -> "RunDocument":
@@ -109,6 +112,8 @@ class RunDocument:
             plan.to_dict() if plan else None,
             [cast(_Point, point) for point in points],
             [(cost, each.to_dict()) for cost, each in earlier.items() if each],
+            {generation: dict(changes) for generation, changes in run.steering.items()},
+            dict(run.asked),
         )
 
     @classmethod
@@ -136,11 +141,14 @@ class RunDocument:
             _check_plan(unlocked, earlier := Plan.from_dict(document), cost, "a snapshot")
             snapshots.append((cost, earlier.to_dict()))
         start = None if self.start_plan is None else Plan.from_dict(self.start_plan)
+        settings = _checked_settings(self.settings)
+        check_steering(settings["method"], self.steering)
+        check_changes(self.asked)
         return replace(
             self,
             plan=plan.to_dict() if plan else None,
             start_plan=start.to_dict() if start else None,
-            settings=_checked_settings(self.settings),
+            settings=settings,
             snapshots=snapshots,
         )
 

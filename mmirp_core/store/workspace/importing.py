@@ -198,8 +198,8 @@ class _Merger:
         short = run.plan and runs_short(solved, evaluate(solved, Plan.from_dict(run.plan)))
         db.execute(
             """INSERT INTO runs (id, name, instance_id, settings, product_version, created_at,
-            heartbeat_at, status, outcome, start_plan, short)
-            VALUES (?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?)""",
+            heartbeat_at, status, outcome, start_plan, short, steering, asked)
+            VALUES (?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?, ?, ?)""",
             (
                 run_id,
                 run.name,
@@ -211,6 +211,8 @@ class _Merger:
                 json.dumps(vars(run.outcome)),
                 run.start_plan and json.dumps(run.start_plan),
                 bool(short),
+                json.dumps(run.steering),
+                json.dumps(run.asked),
             ),
         )
         plan = json.dumps(run.plan) if run.plan else None
