@@ -39,7 +39,9 @@ def course(points):
     return {point.generation: [getattr(point, name) for name in facts] for point in points}
 
 
-@pytest.mark.parametrize("params", [{}, {"survival": "offspring"}, {"patience": 2, "generations": 40}])
+@pytest.mark.parametrize(
+    "params", [{}, {"survival": "offspring"}, {"patience": 2, "generations": 40}]
+)
 def test_a_run_that_is_stepped_and_steered_is_the_librarys_run(supervisor, params):
     store, run_id = supervisor.store, paused(supervisor, **params)
     steering = {0: {"mutation_rate": 0.9}, 1: {"adaptation": "off", "mutation": "flip"}}
