@@ -243,7 +243,7 @@ def season(
         except StoppedError:
             complain("Stopped. Nothing was written.")
             raise typer.Exit(UNFINISHED) from None
-    say(f"{summary(instance)}\n\n{markdown_table(seasons.total_rows(found), base)}")
+    say(f"{summary(instance)}\n\n{markdown_table(seasons.total_rows(found, base), base)}")
     say("\n".join(["", *(lines := [seasons.verdict(found, base), seasons.account(found)])]))
     if out:
         _write_table(base, seasons.week_rows(found), lines, out)

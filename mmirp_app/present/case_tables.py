@@ -7,7 +7,7 @@ from mmirp_core import Instance
 from mmirp_core.cases.comparison import MEASURES, NOISE, measures_of
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.io.exports.rows import Rows
-from mmirp_core.io.labels import is_money, quantity, with_unit
+from mmirp_core.io.labels import is_money, priced_by, quantity, with_unit
 from mmirp_core.model.amounts import told_apart
 
 _CHANGES = "Change", "Above the cheapest"
@@ -59,7 +59,7 @@ def rounded_table(
 
 def unit_cost_heading(outcomes: Sequence[Outcome], base: Instance) -> tuple[int, str]:
     """How many units the cost is shown for, and the column's heading."""
-    count = 1_000 if max(o.shown.unit_cost if o.shown else 0 for o in outcomes) < 0.1 else 1
+    count, _ = priced_by(max(o.shown.unit_cost if o.shown else 0 for o in outcomes), base)
     unit = f"{count:,} {base.weight_unit or 'units'}" if count > 1 else base.weight_unit or "unit"
     return count, f"Cost per {unit}" + f" ({base.currency})" * bool(base.currency)
 

@@ -1,7 +1,7 @@
 """For a firm that goes on: what a plan leaves for later, and what a unit delivered costs."""
 
 from mmirp_core import Evaluation, Instance
-from mmirp_core.io.labels import money
+from mmirp_core.io.labels import money, priced_by
 
 HOW = (
     "Stock in a tank puts off the next visit, so it has a worth. That is estimated from each "
@@ -14,9 +14,8 @@ def unit_cost(instance: Instance, evaluation: Evaluation) -> dict[str, str]:
     if not (delivered := sum(trip.load for trip in evaluation.trips)):
         return {}
     each = (evaluation.cost.total - evaluation.cost.shortage) / delivered
-    count = 1_000 if each < 0.1 else 1
-    unit = instance.weight_unit or "delivered"
-    return {f"Cost of {count:,} {unit}": money(count * each, instance)}
+    count, units = priced_by(each, instance)
+    return {f"Cost of {units}": money(count * each, instance)}
 
 
 def left_for_later(instance: Instance, evaluation: Evaluation) -> str | None:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from mmirp_core import Instance
 from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.labels import priced_by
 from mmirp_core.planning.own_weeks import Day, Tally, by_week
 
 
 def week_rows(days: Sequence[Day], instance: Instance) -> Rows:
     weeks, whole = by_week(days), Tally.of(days)
-    count = 1_000 if (whole.unit_cost or 0) < 0.1 else 1
-    unit = instance.weight_unit or "delivered"
+    count, units = priced_by(whole.unit_cost or 0, instance)
     currency = f" ({instance.currency})" * bool(instance.currency)
 
     def row(title: str, periods: int, week: Tally) -> dict[str, str | float | None]:
@@ -18,7 +18,7 @@ def week_rows(days: Sequence[Day], instance: Instance) -> Rows:
             "Week": title,
             "Days" if (instance.calendar.step or instance.period_days) == 1 else "Periods": periods,
             "Cost": week.cost,
-            f"Cost of {count:,} {unit}{currency}": week.unit_cost and count * week.unit_cost,
+            f"Cost of {units}{currency}": week.unit_cost and count * week.unit_cost,
             "Mean drop (weight)": week.mean_drop,
             "Run-outs": week.run_outs,
             "Planned (weight)": week.planned,

@@ -4,7 +4,7 @@ from mmirp_core import Instance, LivedSeason
 from mmirp_core.cases.comparison import unit_cost_text
 from mmirp_core.cases.outcome import Figures
 from mmirp_core.io.exports.rows import Rows
-from mmirp_core.io.labels import counted
+from mmirp_core.io.labels import counted, priced_by
 
 
 def verdict(season: LivedSeason, instance: Instance) -> str:
@@ -16,9 +16,8 @@ def verdict(season: LivedSeason, instance: Instance) -> str:
         f"{unit_cost_text(whole, instance)}"
     )
     if not (rule and rule.unit_cost):
-        return f"{text}, with {run_outs}." + " The reorder rule cannot keep these rules." * (
-            not rule
-        )
+        no_rule = "" if rule else " The reorder rule cannot keep these rules."
+        return f"{text}, with {run_outs}.{no_rule}"
     change = planned.unit_cost / rule.unit_cost - 1
     return (
         f"{text}, {abs(change):.0%} {'more' if change > 0 else 'less'} than the reorder rule, "
@@ -39,14 +38,14 @@ def account(season: LivedSeason) -> str:
     )
 
 
-def total_rows(season: LivedSeason) -> Rows:
-    heading = ["Cost", "Delivered (weight)", "Cost per unit", "Stops", "Run-outs", "Lost (weight)"]
+def total_rows(season: LivedSeason, instance: Instance) -> Rows:
+    count, units = priced_by(season.planned.unit_cost, instance)
+    heading = "Cost", "Delivered (weight)", f"Cost of {units}", "Stops", "Run-outs", "Lost (weight)"
     rows: Rows = [["Way of planning", *heading]]
     for name, weeks in season.ways.items():
         counts = round(sum(weeks.stops)), round(sum(weeks.run_outs))
-        rows.append(
-            [name, sum(weeks.cost), sum(weeks.delivered), weeks.unit_cost, *counts, sum(weeks.lost)]
-        )
+        totals = sum(weeks.cost), sum(weeks.delivered), count * weeks.unit_cost
+        rows.append([name, *totals, *counts, sum(weeks.lost)])
     return rows
 
 

@@ -1,13 +1,11 @@
 """The frame of `cost_to_serve` in words and as a table."""
 
-import math
-
 import pandas as pd
 
 from mmirp_core import Instance
 from mmirp_core.io.exports.rows import Rows
-from mmirp_core.io.labels import money
-from mmirp_core.model.amounts import in_currency
+from mmirp_core.io.labels import money, priced_by
+from mmirp_core.model.amounts import about
 
 WEEKS_A_YEAR = 52
 HOW = (
@@ -20,11 +18,11 @@ HOW = (
 
 def shown(instance: Instance, served: pd.DataFrame) -> pd.DataFrame:
     """By customer, under headings. Cost, unit cost and saving come first."""
-    count = 1_000 if served["unit_cost"].median() < 0.1 else 1
+    count, units = priced_by(served["unit_cost"].median(), instance)
     weeks, span = _span(served)
     columns = {
         f"Cost {served.attrs['per']}": served["cost"],
-        f"Cost of {count:,} {instance.weight_unit or 'delivered'}": count * served["unit_cost"],
+        f"Cost of {units}": count * served["unit_cost"],
         f"Tank +{served.attrs['larger']:g}% saves {span}": weeks * served["tank_saving"],
         "Delivered (weight)": served["quantity"],
     }
@@ -78,5 +76,4 @@ def _span(served: pd.DataFrame) -> tuple[int, str]:
 
 def _about(value: float, instance: Instance) -> str:
     """To two digits."""
-    decimals = 1 - math.floor(math.log10(value)) if value > 0 else 0
-    return in_currency(round(value, decimals), instance.currency, max(decimals, 2) * (decimals > 0))
+    return about(value, abs(value) / 10, instance)

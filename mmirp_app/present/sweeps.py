@@ -102,7 +102,7 @@ def description(design: SweepDesign) -> str:
 def sweep_table(sweep: Sweep, base: Instance, against: Outcome | None = None) -> Rows:
     """Each point against the cheapest, unless another is given."""
     outcomes, axes = sweep.outcomes(), sweep.design.axes
-    heading, *rows = outcome_table(list(outcomes.values()), against or _best(outcomes), "")
+    heading, *rows = outcome_table(list(outcomes.values()), against or _cheapest(outcomes), "")
     renamed = {"Change": "Above the cheapest", "Change (%)": "Above the cheapest (%)"}
     renamed = {} if against else renamed
     table: Rows = [
@@ -121,19 +121,13 @@ def sweep_table(sweep: Sweep, base: Instance, against: Outcome | None = None) ->
 
 def rounded_sweep_table(sweep: Sweep, base: Instance, against: Outcome | None = None) -> Rows:
     outcomes, table = sweep.outcomes(), sweep_table(sweep, base, against)
-    return rounded_table(table, list(outcomes.values()), against or _best(outcomes), base)
-
-
-def _best(outcomes: dict[Place, Outcome]) -> Outcome | None:
-    return outcomes[place] if (place := _cheapest(outcomes)) else None
+    return rounded_table(table, list(outcomes.values()), against or _cheapest(outcomes), base)
 
 
 def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
     outcomes, design = sweep.outcomes(), sweep.design
     if (best := _cheapest(outcomes)) is None:
-        return (
-            ["No point has a plan.", *_nearest_miss(outcomes, instance)] if sweep.finished else []
-        )
+        return ["No point has a plan.", *_nearest_miss(outcomes, instance)] * sweep.finished
     lines = []
     only = design.axes[0].parameter if len(design.axes) == 1 else ""
     today = sweep.today(instance) if instance else None
@@ -144,17 +138,17 @@ def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
     elif only.endswith("_depot") and today and (said := depot_details(sweep.cases, today)):
         lines.append(said)
     else:
-        lines.append(_about_cheapest(outcomes[best], list(outcomes.values()), instance))
+        lines.append(_about_cheapest(best, list(outcomes.values()), instance))
     if not sweep.finished:
         return [*lines, UNFINISHED]
-    return lines + [ONE_SEED] * (design.effort.seeds == 1 and not outcomes[best].long_run)
+    return lines + [ONE_SEED] * (design.effort.seeds == 1 and not best.long_run)
 
 
 def is_provisional(sweep: Sweep) -> bool:
     """Whether some point's difference from the cheapest may be the search's luck."""
     outcomes = sweep.outcomes()
     best = _cheapest(outcomes)
-    found = (difference(outcome, outcomes[best]) for outcome in outcomes.values()) if best else ()
+    found = (difference(outcome, best) for outcome in outcomes.values()) if best else ()
     return any(each and each.provisional for each in found)
 
 
@@ -166,9 +160,9 @@ def _nearest_miss(outcomes: dict[Place, Outcome], instance: Instance | None) -> 
     ]
 
 
-def _cheapest(outcomes: dict[Place, Outcome]) -> Place | None:
+def _cheapest(outcomes: dict[Place, Outcome]) -> Outcome | None:
     costs = {at: round(o.figures.total, 6) for at, o in outcomes.items() if o.figures}
-    return min(costs, key=costs.__getitem__, default=None)
+    return outcomes[min(costs, key=costs.__getitem__)] if costs else None
 
 
 def _about_cheapest(best: Outcome, outcomes: list[Outcome], instance: Instance | None) -> str:

@@ -2,7 +2,13 @@
 
 from collections.abc import Sequence
 
-from mmirp_core.cases.break_even import break_even, break_even_text, co2_saved, fleet_findings
+from mmirp_core.cases.break_even import (
+    break_even,
+    break_even_text,
+    co2_saved,
+    fleet_findings,
+    hauled,
+)
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.comparison import (
     STATUSES,
@@ -44,7 +50,7 @@ def answer(base: Instance, cases: Sequence[Case] | Sweep) -> str:
     elif len(cases) == 2:
         text = _of_pair(cases[1], cases[0], base)
     else:
-        text = _of_several([case.outcome for case in cases], base)
+        text = _of_several(cases, base)
     return f"{text[0].upper()}{text[1:]}."
 
 
@@ -80,8 +86,9 @@ def _why(outcome: Outcome, reference: Outcome, base: Instance, briefly: bool) ->
     return lines
 
 
-def _against(outcome: Outcome, reference: Outcome, base: Instance, than: str = "") -> str:
+def _against(case: Case, other: Case, base: Instance, than: str = "") -> str:
     """What follows a case's name, such as "costs €120 (3%) more a week"."""
+    outcome, reference = case.outcome, other.outcome
     if outcome.figures is None:
         return _LACKS[outcome.status]
     if reference.figures is None or (found := difference(outcome, reference)) is None:
@@ -96,6 +103,7 @@ def _against(outcome: Outcome, reference: Outcome, base: Instance, than: str = "
     else:
         within = about(max(found.spread or 0, found.noise), found.noise, base)
         text = f"differs{f' from {than}' * bool(than)} too little to tell (within {within}{per})"
+    text += " before the haul to the new depot" * any(hauled(case, other).values())
     return text + " but lives off stock" * bool(lives_off_stock(outcome.figures, reference.figures))
 
 
@@ -109,7 +117,7 @@ def _terms(case: Case, reference: Case, base: Instance) -> str:
 def _of_pair(case: Case, reference: Case, base: Instance) -> str:
     outcome, other = case.outcome, f"“{reference.scenario.name}”"
     new, old = outcome.figures, reference.outcome.figures
-    text = f"“{outcome.name}” {_against(outcome, reference.outcome, base, other)}"
+    text = f"“{outcome.name}” {_against(case, reference, base, other)}"
     if not old:
         return f"{text}, and {other} {_LACKS[reference.outcome.status]}"
     if not new:
@@ -118,27 +126,34 @@ def _of_pair(case: Case, reference: Case, base: Instance) -> str:
     if co2_saved(case, reference):
         more = new.co2 / old.co2 - 1
         text += f" and emits {abs(more):.0%} {'more' if more > 0 else 'less'} CO₂"
-    if terms := _terms(case, reference, base):
-        return text + terms
-    if outcome.long_run and new.delivered and old.delivered:
-        before = unit_cost_text(old, base).partition(" for ")[0]
-        text += f", which is {unit_cost_text(new, base)} against {before}"
-    return text
+    return text + (_terms(case, reference, base) or _per_unit(outcome, reference.outcome, base))
 
 
-def _of_several(outcomes: list[Outcome], base: Instance) -> str:
-    reference, *others = outcomes
+def _per_unit(outcome: Outcome, reference: Outcome, base: Instance) -> str:
+    new, old = outcome.figures, reference.figures
+    if not (outcome.long_run and new and old and new.delivered and old.delivered):
+        return ""
+    now, before = unit_cost_text(new, base), unit_cost_text(old, base)
+    return f", which is {now} against {before.removesuffix(now[now.index(' for ') :])}"
+
+
+def _of_several(cases: Sequence[Case], base: Instance) -> str:
+    first, *others = cases
+    reference, named, rest = first.outcome, others, []
     cost = f"costs {cost_text(reference, base)}" if reference.figures else _LACKS[reference.status]
-    named, rest = others, []
     if len(others) > MOST_LISTED:
-        solved = sorted((o for o in others if o.figures), key=lambda each: each.figures or ())
+        solved = _by_cost(others)
         named = solved[:1] + solved[1:][-1:]
-        found = [difference(each, reference) for each in solved[1:-1]]
+        found = [difference(each.outcome, reference) for each in solved[1:-1]]
         close = sum(not each.tells for each in found if each)
         rest = [f"{len(found):,} lie between" + f" ({close:,} too close to tell)" * bool(close)]
-        rest = rest * bool(found) + _without_a_plan(others)
-    clauses = [f"“{each.name}” {_against(each, reference, base)}" for each in named]
+        rest = rest * bool(found) + _without_a_plan([each.outcome for each in others])
+    clauses = [f"“{each.outcome.name}” {_against(each, first, base)}" for each in named]
     return f"“{reference.name}” {cost}" + f"; {_joined(clauses + rest)}" * bool(others)
+
+
+def _by_cost(cases: Sequence[Case]) -> list[Case]:
+    return sorted((c for c in cases if c.outcome.figures), key=lambda c: c.outcome.figures or ())
 
 
 def _without_a_plan(outcomes: Sequence[Outcome]) -> list[str]:
@@ -153,7 +168,7 @@ def _without_a_plan(outcomes: Sequence[Outcome]) -> list[str]:
 def _of_sweep(sweep: Sweep, base: Instance) -> str:
     outcomes, (axis, *second) = [case.outcome for case in sweep.cases], sweep.design.axes
     solved = [case for case in sweep.cases if case.outcome.figures]
-    by_cost = sorted(solved, key=lambda case: case.outcome.figures or ())
+    by_cost = _by_cost(solved)
     if not solved:
         return f"of {counted(len(outcomes), 'point')}, {_joined(_without_a_plan(outcomes))}"
     today = sweep.today(base) if not sweep.design.of_search else None
@@ -171,13 +186,12 @@ def _of_sweep(sweep: Sweep, base: Instance) -> str:
     )
     if last is not first:
         text += f", and {'the dearest, ' * bool(unordered)}“{last.name}”{',' * bool(unordered)} "
-        text += _against(last, first, base)
+        text += _against(ends[-1], start, base)
     if last is not first and not unordered and first.figures and last.figures:
         if axis.parameter == "co2_price" and first.figures.co2:
             text += f", with CO₂ {last.figures.co2 / first.figures.co2 - 1:+z.0%}".replace("-", "−")
-        elif first.long_run:
-            before = unit_cost_text(first.figures, base).partition(" for ")[0]
-            text += f", which is {unit_cost_text(last.figures, base)} against {before}"
+        else:
+            text += _per_unit(last, first, base)
     lacking = [each for each in outcomes if not each.figures]
     if unordered or not lacking:
         others_say = _joined(_without_a_plan(outcomes))
@@ -195,7 +209,7 @@ def _of_choices(by_cost: list[Case], today: Case, base: Instance) -> str:
     if change and change.change == "add_depot":
         what = f"site tried, at {change.at} with {listed(change.vehicles, MOST_LISTED)} based there"
     what += f" ({counted(ties, 'other')} as good)" * bool(ties)
-    text = _against(best.outcome, today.outcome, base, "today")
+    text = _against(best, today, base, "today")
     return f"the best {what}, {text}{_terms(best, today, base)}"
 
 
@@ -217,7 +231,7 @@ def _of_fleet(cases: list[Case], today: Case | None, base: Instance) -> str:
         what = f"dropping {listed(gone, MOST_LISTED)}" if n < at else f"adding {listed(new)}"
         # The break-even says it all, where there is one.
         terms = _terms(cases[n], today, base).removeprefix("; it")
-        text += f"; {what}{terms or ' ' + _against(cases[n].outcome, today.outcome, base)}"
+        text += f"; {what}{terms or ' ' + _against(cases[n], today, base)}"
     return text
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.outcome import difference
-from mmirp_core.io.labels import in_weight, quantity
+from mmirp_core.io.labels import quantity, rough_weight
 from mmirp_core.model.amounts import about
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.fields import Supplier, Vehicle
@@ -58,7 +58,7 @@ def break_even_text(found: BreakEven, instance: Instance) -> str:
     if abs(found.saving) < found.doubt:
         reach = found.doubt - found.saving * (not added)
         return _within_the_noise(added, gone, about(reach, found.noise, instance), instance)
-    each = f"{about(abs(found.saving), found.noise, instance)} a {_period(instance)}"
+    each = f"{about(abs(found.saving), found.noise, instance)} a {period_word(instance)}"
     each += " in all" * (len(found.added or found.gone) > 1)
     each += f" (± {about(found.doubt, min(found.doubt, found.noise), instance)})" * (
         found.doubt >= 0.005
@@ -77,7 +77,7 @@ def break_even_text(found: BreakEven, instance: Instance) -> str:
 
 
 def _within_the_noise(added: str, gone: str, reach: str, instance: Instance) -> str:
-    each = f"{reach} a {_period(instance)}"
+    each = f"{reach} a {period_word(instance)}"
     if added and gone:
         return f"It pays if {added} costs no more to keep than {gone}, give or take {each}."
     if added:
@@ -129,7 +129,7 @@ def fleet_findings(case: Case, reference: Case) -> list[str]:
 def haul_texts(case: Case, reference: Case) -> list[str]:
     instance, lines = case.variant.instance, []
     for depot, weight in hauled(case, reference).items():
-        haul = f"{in_weight(_rough(weight), instance, '(weight)')} a {_period(instance)}"
+        haul = f"{rough_weight(weight, instance)} a {period_word(instance)}"
         unpaid = f"{haul} must be hauled to {depot}, which is not in the cost."
         lines.append(unpaid if weight else f"Nothing is loaded at {depot}.")
     return lines
@@ -144,19 +144,15 @@ def co2_saved(case: Case, reference: Case) -> list[str]:
         return []
     if not (cut := round(old.co2 - new.co2, 6)):
         return ["It saves no CO₂."]
-    each = f"{quantity(_rough(abs(cut) / case.periods))} {instance.co2_unit}"
+    each = f"{quantity(float(f'{abs(cut) / case.periods:.3g}'))} {instance.co2_unit}"
     way = "saves" if cut > 0 else "adds"
-    return [f"It {way} {each} of CO₂ a {_period(instance)} ({abs(cut) / old.co2:.0%})."]
+    return [f"It {way} {each} of CO₂ a {period_word(instance)} ({abs(cut) / old.co2:.0%})."]
 
 
 def _trips(case: Case) -> tuple[Trip, ...]:
     """Of its long run, if it has one."""
     evaluation = case.season.evaluation if case.season else case.evaluation
     return evaluation.trips if evaluation else ()
-
-
-def _rough(number: float) -> float:
-    return float(f"{number:.3g}")
 
 
 def _only_in(instance: Instance, other: Instance) -> list[Vehicle | Supplier]:
@@ -172,5 +168,5 @@ def _same_work(first: Instance, second: Instance) -> bool:
     return one == other
 
 
-def _period(instance: Instance) -> str:
+def period_word(instance: Instance) -> str:
     return "day" if are_days(instance) else "period"

@@ -13,7 +13,7 @@ from mmirp_core.cases.outcome import (
 )
 from mmirp_core.io.exports.rows import Rows, rows_of
 from mmirp_core.io.exports.unit_formats import with_units
-from mmirp_core.io.labels import counted, in_weight, money, quantity
+from mmirp_core.io.labels import counted, in_weight, money, priced_by, quantity, rough_weight
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.amounts import about, in_currency
 from mmirp_core.model.instance import Instance
@@ -101,9 +101,8 @@ def cost_text(outcome: Outcome, instance: Instance | None = None) -> str:
 
 def unit_cost_text(figures: Figures, instance: Instance | None = None) -> str:
     """Such as "€13.90 for 1,000 L"."""
-    count, unit = 1_000 if figures.unit_cost < 0.1 else 1, instance and instance.weight_unit
-    each = money(float(f"{count * figures.unit_cost:.3g}"), instance)
-    return f"{each} for {count:,} {unit or 'delivered'}"
+    count, units = priced_by(figures.unit_cost, instance)
+    return f"{money(float(f'{count * figures.unit_cost:.3g}'), instance)} for {units}"
 
 
 def change_text(found: Difference, instance: Instance | None = None) -> str:
@@ -146,9 +145,10 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
 def shortfall_text(found: Shortfall, instance: Instance | None = None) -> str:
     used = found.figures.run_down if found.figures else 0
     falling = found.figures and used > NOTICED * found.figures.delivered + TOLERANCE
-    fall = _roughly(used, instance)
+    fall = rough_weight(used, instance, 2)
     if found.per:
-        lost, who = _roughly(found.unmet, instance), listed(found.short or found.low, MOST_NAMED)
+        lost = rough_weight(found.unmet, instance, 2)
+        who = listed(found.short or found.low, MOST_NAMED)
         said = {
             f"{lost} {found.per} is not delivered, at {who}": found.short,
             f"stock falls too low at {who}": found.low and not found.short,
@@ -158,10 +158,6 @@ def shortfall_text(found: Shortfall, instance: Instance | None = None) -> str:
         return f"In the long run, {text or 'required visits or least deliveries are missed'}."
     stock = f" It also lives off {fall} of stock, which later periods will lack."
     return _least_shortage(found, instance) + stock * bool(falling)
-
-
-def _roughly(weight: float, instance: Instance | None) -> str:
-    return in_weight(float(f"{weight:.2g}"), instance, "(weight)")
 
 
 def _least_shortage(found: Shortfall, instance: Instance | None) -> str:
@@ -207,7 +203,8 @@ def hidden_costs(new: Figures, old: Figures, instance: Instance | None = None) -
             "later plan must bring."
         )
     if abs(more := new.unmet - old.unmet) > TOLERANCE:
-        text += f" It leaves {in_weight(abs(more), instance)} {_way(more)} demand unmet."
+        way = "more" if more > 0 else "less"
+        text += f" It leaves {in_weight(abs(more), instance)} {way} demand unmet."
     return text
 
 
@@ -222,10 +219,6 @@ def co2_cut(new: Figures, old: Figures, instance: Instance | None = None) -> str
         f"Cutting CO₂ by {share} changes the other costs by {signed(extra, instance)}, or "
         f"{price} for each {unit or 'unit'} of CO₂."
     )
-
-
-def _way(amount: float) -> str:
-    return "more" if amount > 0 else "less"
 
 
 def table_workbook(table: Rows, notes: Sequence[str], instance: Instance) -> bytes:

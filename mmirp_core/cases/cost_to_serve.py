@@ -7,6 +7,7 @@ import pandas as pd
 
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.weekly import counted_seeds
 from mmirp_core.cases.what_if import solve_scenarios
 from mmirp_core.model.arguments import evaluated
 from mmirp_core.model.errors import InputError
@@ -49,13 +50,9 @@ def cost_to_serve(
 
 def long_run_frame(case: Case, larger: float = LARGER) -> pd.DataFrame:
     """The mean of the seeds that the case's outcome counts, so that the whole is its total."""
-    own, seeds, long_run = (
-        case.variant.instance.original,
-        case.lived.values(),
-        case.outcome.long_run,
-    )
+    own, long_run = case.variant.instance.original, case.outcome.long_run
     assert long_run
-    counted = [s for s in seeds if not s.shortfall] or [min(seeds, key=lambda s: s.rank)]
+    counted = counted_seeds(case.lived.values())
     week = long_run.periods
     each = [shared(s.season.instance, s.season.evaluation, week, s.figures.total) for s in counted]
     frame = _frame(own, each, larger, long_run.per)

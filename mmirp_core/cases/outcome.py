@@ -26,6 +26,7 @@ Status = Literal["plan", "short", "infeasible", "not_found", "pending"]
 Verdict = Literal["same", "real", "inconclusive", "untested"]
 SAME = 1e-9  # relative
 UNTESTED, FINEST = 0.005, 0.0001  # the noise of one search, and of several that agree
+COARSEST = 0.01  # with under three digits, two costs and their difference would not add up
 
 
 def if_valid(instance: Instance, plan: Plan) -> Evaluation | None:
@@ -197,7 +198,7 @@ class Outcome:
         """What its cost is rounded to. A cent is the least, unless all of it is under a unit."""
         total = abs(self.shown.total) if self.shown else 0.0
         doubt = UNTESTED * total if self.doubt is None else self.doubt
-        return max(doubt, FINEST * total * (not self.final), _cent(total))
+        return max(min(doubt, COARSEST * total), FINEST * total * (not self.final), _cent(total))
 
 
 def _cent(total: float) -> float:

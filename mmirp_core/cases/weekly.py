@@ -1,6 +1,6 @@
 """What a week costs in the long run, from the seasons that were lived through for a case."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -79,15 +79,16 @@ class Lived:
         return bool(short), round(short.unmet if short else 0, 6), round(self.figures.total, 6)
 
 
-def in_the_long_run(variant: Variant, at_first: Outcome, seeds: Sequence[Lived]) -> Outcome:
-    """The mean of the seeds that keep up, or else the one that is least short.
+def counted_seeds(seeds: Collection[Lived]) -> list[Lived]:
+    """Those that keep up, or else the one that is least short."""
+    return [each for each in seeds if not each.shortfall] or [min(seeds, key=lambda s: s.rank)]
 
-    `at_first` is the outcome of the instance's own periods.
-    """
+
+def in_the_long_run(variant: Variant, at_first: Outcome, seeds: Sequence[Lived]) -> Outcome:
+    """The mean of the counted seeds. `at_first` is the outcome of the instance's own periods."""
     if not seeds:
         return Outcome(at_first.name, "pending") if at_first.figures else at_first
-    best, instance = min(seeds, key=lambda each: each.rank), variant.instance
-    counted = [each for each in seeds if not each.shortfall] or [best]
+    counted, instance = counted_seeds(seeds), variant.instance
     weekly = np.concatenate([each.weekly for each in counted])
     totals = [each.figures.total for each in counted]
     error = max(
@@ -103,8 +104,8 @@ def in_the_long_run(variant: Variant, at_first: Outcome, seeds: Sequence[Lived])
         lapses=sum(each.lapses for each in counted),
         at_first=" ".join(at_first.causes[:1]),
     )
-    if best.shortfall:
-        shortfall = replace(best.shortfall, per=long_run.per)
+    if shortfall := counted[0].shortfall:
+        shortfall = replace(shortfall, per=long_run.per)
         return Outcome(at_first.name, "short", shortfall=shortfall, long_run=long_run)
     figures = Figures.mean([each.figures for each in counted])
     return Outcome(at_first.name, "plan", figures, (), totals, long_run=long_run)

@@ -16,6 +16,16 @@ def in_weight(value: float, instance: Instance | None, unnamed: str = "") -> str
     return f"{quantity(value)} {(instance and instance.weight_unit) or unnamed}".strip()
 
 
+def rough_weight(value: float, instance: Instance | None, digits: int = 3) -> str:
+    return in_weight(float(f"{value:.{digits}g}"), instance, "(weight)")
+
+
+def priced_by(unit_cost: float, instance: Instance | None) -> tuple[int, str]:
+    """How many units a cost is shown for, and that in words, such as 1,000 L."""
+    count = 1_000 if unit_cost < 0.1 else 1
+    return count, f"{count:,} {(instance and instance.weight_unit) or 'delivered'}"
+
+
 def in_units(value: float, instance: Instance, product: str, unnamed: str = "") -> str:
     name = instance.unit_of(instance.products[instance.arrays.product_index[product]])
     return f"{quantity(value)} {name or unnamed}".strip()

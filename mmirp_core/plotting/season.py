@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mmirp_core.cases.risk.seasons import LivedSeason, Weeks
-from mmirp_core.io.labels import with_unit
+from mmirp_core.io.labels import priced_by, with_unit
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
@@ -27,10 +27,11 @@ def plot_season(
         known = ", ".join(MEASURES)
         raise InputError(f"the measure must be one of {known} (got {quoted(measure)})")
     numbers, title = np.arange(len(season.planned.cost)) + 1, with_unit(MEASURES[measure], instance)
+    count, units = priced_by(season.planned.unit_cost, instance)
     lines = [
         go.Scatter(
             x=numbers,
-            y=_values(weeks, measure),
+            y=_values(weeks, measure) * (count if measure == "unit_cost" else 1),
             name=name,
             mode="lines+markers",
             line={"color": ACCENT}
@@ -42,8 +43,8 @@ def plot_season(
     yaxis: dict[str, object] = {"rangemode": "nonnegative" if measure == "run_outs" else "tozero"}
     if measure == "run_outs" and max(max(each.run_outs) for each in season.ways.values()) < 4:
         yaxis = {"range": [-0.2, 4], "dtick": 1}
-    if measure == "unit_cost" and instance:
-        yaxis["title"] = plain(f"{instance.currency} per {instance.weight_unit or 'unit'}".strip())
+    if measure == "unit_cost":
+        yaxis["title"] = plain(f"{(instance and instance.currency) or 'Cost'} for {units}")
     xaxis = {"title": "Week", "dtick": 1 + len(numbers) // 15}
     return figure(lines, 280, title=title, xaxis=xaxis, yaxis=yaxis, showlegend=True)
 

@@ -11,7 +11,7 @@ from mmirp_app.present.exports import what_if_report
 from mmirp_core import answer
 from mmirp_core.cases.comparison import outcome_table
 from mmirp_core.model.amounts import about
-from tests.given_cases import FIRM, case, short, sweep
+from tests.given_cases import FIRM, WEEKS, case, short, sweep
 
 BASE = case("Base", 4312.34)
 
@@ -60,6 +60,14 @@ def test_one_search_never_costs_nothing_more(total, words):
 def test_a_break_even_within_the_noise_is_put_on_the_safe_side():
     two = case("Two", 4312, "fleet=+1")  # one costs 7 a day more, give or take 10
     assert "Extra 1 is above €17 a period, and perhaps" in answer(FIRM, [two, case("One", 4361)])
+
+
+def test_two_costs_and_their_difference_add_up_though_one_is_noisier():
+    more = case("B", 1948)
+    more = replace(more, outcome=replace(more.outcome, long_run=replace(WEEKS, noise=110)))
+    outcomes = [case("A", 1537).outcome, more.outcome]
+    table = rounded_table(outcome_table(outcomes, outcomes[0], "Case"), outcomes, outcomes[0], FIRM)
+    assert [row[2:4] for row in table[1:]] == [[1540, None], [1950, 410]]
 
 
 def test_many_scenarios_are_answered_by_their_ends():

@@ -383,3 +383,14 @@ def test_a_restored_scenario_needs_room_and_a_name_of_its_own(store, stored):
     folder.delete([*folder.scenarios()][-1])
     folder.restore(deleted)
     assert folder.scenarios()[first_id] == Scenario(f"{first.name} (2)", first.changes)
+
+
+def test_an_electric_truck_needs_its_own_range_and_cost(store):
+    base_id = store.add_instance(mill())
+    app = opened("scenarios", instance=base_id)
+    button(app, "An electric truck…").click().run()
+    for field in ("max_distance", "cost_per_distance"):
+        assert button(app, "Save and solve").disabled
+        next(box for box in app.number_input if box.key.endswith(field)).set_value(50).run()
+    button(app, "Save and solve").click().run()
+    assert "An electric truck" in [each.value for each in app.text]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mmirp_app.present.seasons import verdict
+from mmirp_app.present.seasons import total_rows, verdict
 from mmirp_core import (
     Case,
     Effort,
@@ -14,6 +14,7 @@ from mmirp_core import (
     evaluate,
     live_season,
     parse_scenario,
+    plot_season,
     solve_scenarios,
 )
 from mmirp_core.cases.answers import details
@@ -110,6 +111,15 @@ def test_a_dearer_case_that_lives_off_stock_is_told_of():
     pair = compared(base, "distance_cost=+10%; closing_stock=-30%")
     assert "lives off stock" in answer(base, pair)
     assert "would cost more but for stock run down: it ends with 15 less" in details(base, pair)[0]
+
+
+def test_a_seasons_sentence_chart_and_table_share_their_unit():
+    base = firm(vehicle={"capacity": 70, "cost_per_distance": 0.1}, weight_unit="L")
+    season = live_season(base, 2, QUICK, spread=0, workers=1)
+    each, chart = 1000 * season.planned.unit_cost, plot_season(season, instance=base)
+    heading, *_, row = total_rows(season, base)
+    assert "for 1,000 L" in verdict(season, base) and "1,000 L" in chart.layout.yaxis.title.text
+    assert chart.data[-1].y[-1] == pytest.approx(each) == row[heading.index("Cost of 1,000 L")]
 
 
 def test_a_season_starts_from_todays_stock_and_counts_run_outs():

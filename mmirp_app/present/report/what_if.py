@@ -11,12 +11,13 @@ from mmirp_app.present.report.templates import filled
 from mmirp_core import Case, Instance, Sweep, answer
 from mmirp_core.cases import comparison
 from mmirp_core.cases.answers import details
+from mmirp_core.cases.break_even import period_word
 from mmirp_core.cases.comparison import MEASURES, STATUSES
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.io.exports.road_lines import kind_of_distances
 from mmirp_core.io.exports.rows import Rows, filled_columns
 from mmirp_core.io.labels import counted, in_weight, shortened, with_unit
-from mmirp_core.model.periods import are_days, period_titles
+from mmirp_core.model.periods import period_titles
 from mmirp_core.model.wording import listed
 
 MOST_IN_DETAIL, MOST_BARS, MOST_WIDE_ROWS = 7, 21, 40
@@ -95,14 +96,10 @@ def _report(
     **parts: Any,
 ) -> bytes:
     outcomes = [case.outcome for case in cases]
-    total, per_unit = (
-        comparison.measures_of(outcomes)["total"],
-        unit_cost_heading(outcomes, base)[1],
-    )
+    total = comparison.measures_of(outcomes)["total"]
+    _, per_unit = unit_cost_heading(outcomes, base)
     columns = {title: cells for title, *cells in zip(*table, strict=True)}
-    texts = dict(
-        zip(columns, (c for _, *c in zip(*as_text(table, base), strict=True)), strict=True)
-    )
+    texts = dict(zip(columns, zip(*as_text(table, base)[1:], strict=True), strict=True))
     charts = [
         Chart(
             with_unit(title, base),
@@ -112,15 +109,18 @@ def _report(
     ]
     shown = _columns(table, outcomes, (total, MEASURES["delivered"], per_unit))
     titles, *rows = as_text(shown, base)
-    step = "day" if are_days(base) else "period"
-    titles = [title.replace("standing cost", f"standing cost a {step}") for title in titles]
+    titles = [t.replace("standing cost", f"standing cost a {period_word(base)}") for t in titles]
+    by_site = table[0][1] == "Result" and isinstance(table[1][0], str)  # or a long name cuts it off
     size = (len(rows) + 1) // 2 if len(rows) > MOST_WIDE_ROWS else len(rows)
     return filled(
         "what_if.html",
         base,
         {},
         charts=charts if any(each.figures for each in outcomes) else [],
-        bars=[(o.name, cost_parts(o.figures), _beside(o, reference)) for o in outcomes],
+        bars=[
+            (site if by_site else o.name, cost_parts(o.figures), _beside(o, reference))
+            for o, (site, *_) in zip(outcomes, rows, strict=True)
+        ],
         depots=depot_map(base, cases),
         assumptions=[*_assumptions(base, outcomes), *stated],
         titles=titles,

@@ -8,7 +8,7 @@ from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common.frame import PLAN, Page, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
-from mmirp_app.ui.common.widgets import download_workbook, file_stem
+from mmirp_app.ui.common.widgets import download, download_workbook
 from mmirp_core import Case, Effort, Instance, Plan
 from mmirp_core.cases.comparison import table_workbook
 from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, usual_seconds
@@ -134,11 +134,4 @@ def open_button(view: View, case: Case, settings: Settings, key: str | None = No
 def table_downloads(table: Rows, notes: list[str], instance: Instance, kind: str) -> None:
     name = f"{instance.name}-{kind}"
     download_workbook("Excel workbook", lambda: table_workbook(table, notes, instance), name)
-    st.download_button(
-        "CSV table",
-        lambda: csv_bytes(table),
-        f"{file_stem(name)}.csv",
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    download("CSV table", lambda: csv_bytes(table), name, ".csv")

@@ -116,21 +116,20 @@ def file_stem(name: str) -> str:
     return re.sub(r"[^\w.-]+", "-", name).strip("-.")[-80:] or "instance"
 
 
-def download_json(label: str, content: Callable[[], bytes], name: str) -> None:
+def download(
+    label: str, content: Callable[[], bytes], name: str, suffix: str, key: str | None = None
+) -> None:
     """`content` is called only on a click."""
-    st.download_button(
-        label,
-        content,
-        f"{file_stem(name)}.json",
-        "application/json",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    file_name, icon = file_stem(name) + suffix, ":material/download:"
+    st.download_button(label, content, file_name, key=key, on_click="ignore", icon=icon)
+
+
+def download_json(label: str, content: Callable[[], bytes], name: str) -> None:
+    download(label, content, name, ".json")
 
 
 def download_workbook(label: str, content: Callable[[], bytes], name: str) -> None:
-    file_name = f"{file_stem(name)}.xlsx"
-    st.download_button(label, content, file_name, on_click="ignore", icon=":material/download:")
+    download(label, content, name, ".xlsx")
 
 
 def customer_heatmap(

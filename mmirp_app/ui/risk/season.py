@@ -7,7 +7,7 @@ from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import base_instance, open_plan
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.state import View
-from mmirp_app.ui.common.widgets import plot
+from mmirp_app.ui.common.widgets import plot, table
 from mmirp_core import LivedSeason, plot_season
 from mmirp_core.cases.risk.seasons import MOST_WEEKS, USUAL_SECONDS, USUAL_WEEKS
 from mmirp_core.cases.scenarios.scenario import BASE
@@ -58,12 +58,7 @@ def _result(opened: OpenPlan, found: LivedSeason) -> None:
     for n, measure in enumerate(MEASURES):
         with columns[n % 2]:
             plot(plot_season(found, measure, instance), f"season_{measure}", toolbar=False)
-    frame = as_frame(seasons.total_rows(found), instance)
-    formats = {
-        title: st.column_config.NumberColumn(format="%.3g" if title == "Cost per unit" else "%,.0f")
-        for title in frame.columns[1:]
-    }
-    st.dataframe(frame, hide_index=True, column_config=formats)
+    table(as_frame(seasons.total_rows(found, instance), instance).round(2))
     st.caption(seasons.account(found))
     with st.container(horizontal=True):
         notes = [found.name, seasons.verdict(found, instance), seasons.account(found)]

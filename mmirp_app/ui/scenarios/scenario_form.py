@@ -15,6 +15,7 @@ from mmirp_core import Change, Effort, InputError, Scenario
 from mmirp_core.cases.scenarios.changes import KINDS
 from mmirp_core.cases.scenarios.scenario import LONGEST_NAME, vary
 from mmirp_core.model.errors import faults_of
+from mmirp_core.model.fields import FIELDS
 
 
 @dataclass
@@ -23,23 +24,26 @@ class _Draft:
     replaces: str | None
     name: str
     changes: dict[str, dict[str, Any]]  # what each row starts from, by its widgets' key
+    asked: tuple[str, ...]  # of a new vehicle: what must not be copied from the old one
 
     def remove(self, key: str) -> None:
         self.changes.pop(key, None)
 
 
-def begin(view: View, scenario: Scenario | None = None, replaces: str | None = None) -> None:
+def begin(
+    view: View,
+    scenario: Scenario | None = None,
+    replaces: str | None = None,
+    asked: tuple[str, ...] = (),
+) -> None:
+    base = view.loaded.instance
     rows = [change.to_dict() for change in scenario.changes] if scenario else [{}]
     # A name that only lists the changes would be wrong after an edit.
-    named = (
-        scenario
-        and replaces
-        and scenario
-        not in [Scenario.of(scenario.changes, "", base) for base in (None, view.loaded.instance)]
-    )
-    name = scenario.name if scenario and named else ""
+    name = scenario.name if scenario and (replaces or asked) else ""
+    if scenario and scenario in (Scenario.of(scenario.changes, "", b) for b in (None, base)):
+        name = ""
     changes = {uuid.uuid4().hex: row for row in rows}
-    st.session_state.scenario_draft = _Draft(view.loaded.id, replaces, name, changes)
+    st.session_state.scenario_draft = _Draft(view.loaded.id, replaces, name, changes, asked)
     st.session_state.scenario_turn = turn() + 1
 
 
@@ -99,7 +103,10 @@ def _rows(view: View, draft: _Draft) -> list[Change] | None:
                 on_click=draft.remove,
                 args=(key,),
             )
-        if missing := [name for name in KINDS[fields["change"]].needs if name not in fields]:
+        missing = [name for name in KINDS[fields["change"]].needs if name not in fields]
+        if new := first.get("vehicle") and fields.get("vehicle"):
+            missing += [FIELDS["vehicles"][n].label.lower() for n in draft.asked if n not in new]
+        if missing:
             st.caption(f"Choose the {' and '.join(missing)}.")
             whole = False
             continue

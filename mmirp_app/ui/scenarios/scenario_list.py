@@ -12,7 +12,7 @@ from mmirp_app.ui.common.locks import LIFT
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.undo import offer_undo
-from mmirp_app.ui.common.widgets import download_json, file_stem
+from mmirp_app.ui.common.widgets import download, download_json
 from mmirp_app.ui.scenarios import cases, on_the_map, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
 from mmirp_core import Case, Effort, Instance, Scenario
@@ -83,14 +83,10 @@ def quick_buttons(view: View, effort: Effort) -> None:
                 cases.add(view, [scenario], effort)
                 st.rerun()
     electric = electric_swap(view.loaded.instance)
-    row.button(f"{electric.name}…", on_click=scenario_form.begin, args=(view, electric))
-    row.button(
-        "Your own",
-        icon=":material/add:",
-        type="primary",
-        on_click=scenario_form.begin,
-        args=(view,),
-    )
+    begin = partial(scenario_form.begin, view)
+    asked = "max_distance", "cost_per_distance"  # a diesel's would give a false answer
+    row.button(f"{electric.name}…", on_click=partial(begin, electric, asked=asked))
+    row.button("Your own", icon=":material/add:", type="primary", on_click=begin)
     row.button(
         "Change the map", icon=":material/open_with:", on_click=on_the_map.begin, args=(view,)
     )
@@ -133,13 +129,10 @@ def rows(view: View, now: Standing) -> None:
                     st.html(_SMALL.format(html.escape(each)))
             with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
                 _actions(view, scenario_id, case, now.effort)
+            new, old = case.outcome.figures, base.figures
             if lines := reasons(case.outcome, view.loaded.instance):
                 st.text("\n".join(lines[:3]))
-            elif (
-                (new := case.outcome.figures)
-                and base.figures
-                and (hidden := hidden_costs(new, base.figures, view.loaded.instance))
-            ):
+            elif new and old and (hidden := hidden_costs(new, old, view.loaded.instance)):
                 st.caption(hidden)
             if scenario_id != BASE_ID and case.status in ("infeasible", "not_found"):
                 _offer_lifting(view, scenario_id, case)
@@ -218,15 +211,8 @@ def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:
         if st.button("Edit on the map", key=f"map_{scenario_id}", icon=":material/open_with:"):
             on_the_map.begin(view, scenario_id)
             st.rerun()
-        st.download_button(
-            "Export",
-            partial(scenarios_json, [case.scenario]),
-            f"{file_stem(case.scenario.name)}.json",
-            "application/json",
-            key=f"export_{scenario_id}",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        content = partial(scenarios_json, [case.scenario])
+        download("Export", content, case.scenario.name, ".json", f"export_{scenario_id}")
         if st.button("Delete", key=f"delete_{scenario_id}", icon=":material/delete:"):
             work = base_instance.scenario_jobs(view)
             work.stored.delete(scenario_id)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from mmirp_app.present.exports import what_if_report
 from mmirp_app.present.sweeps import common_sweeps, findings, sweep_table
 from mmirp_core import (
     Change,
@@ -110,6 +111,8 @@ def test_no_break_even_is_given_for_other_work_or_a_stated_cost():
     )
     assert (break_even(more, own), break_even(depot, own)) == (None, None)
     assert depot.outcome.figures.total == 4
+    for cases in ([own, depot], [own, more, depot]):
+        assert answer(base, cases).count("before the haul to the new depot") == 1
 
 
 def test_an_electric_truck_saves_co2_as_far_as_its_range_goes():
@@ -152,12 +155,14 @@ def test_the_depot_question_suggests_sites_splits_the_trucks_and_gives_the_haul(
     for words in (
         "at E1 with T1, T2 based there",
         "Based there: T1, T2.",
+        "than today (provisional) before the haul",
         "below 200 a period",
         "20 (weight) a period must",
     ):
         assert words in text
     heading, today, east, *_ = sweep_table(sweep, base)
     assert (today[0], east[heading.index("Break-even standing cost")]) == ("As today", 200)
+    assert "at West" not in what_if_report(base, sweep).decode().partition("Where the depots")[0]
     chart = plot_depots(base, sweep)
     assert chart.layout.title.text == "A depot at E1, with T1, T2"
     assert list(chart.data[0].marker.color) == [0, 100, 100, 0]
