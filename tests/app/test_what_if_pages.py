@@ -6,7 +6,7 @@ import pytest
 
 from mmirp_app.present.sweeps import findings
 from mmirp_app.ui.common import base_instance, state
-from mmirp_core import Instance, Plan, Route, Stop, evaluate, read_instance
+from mmirp_core import Instance, Plan, Route, Stop, evaluate, forecast_demand, read_instance
 from mmirp_core.cases.case import Case, Findings
 from mmirp_core.cases.comparison import cost_changes, hidden_costs
 from mmirp_core.cases.effort import Effort
@@ -33,6 +33,7 @@ from mmirp_core.store.workspace.folders import kept_files
 from mmirp_core.store.workspace.importing import import_workspace
 from tests.app.helpers import button, charts, opened, shown, tab, texts
 from tests.cases.scenarios.helpers import STORED, answer_searches
+from tests.planning.test_weather import USE, firm, tickets, use_between, weather
 from tests.support import MATRIX, document, mill, mill_plan, two_shops
 
 SWEEP = "0123456789ab"
@@ -141,8 +142,6 @@ def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
     data["customers"][0] |= {"window": [1, 9], "visit_every": 2}
     data["vehicles"][0]["break"] = {"hours": 0.5, "window": [4, 6]}
     base = Instance.from_dict(data)
-    base_id = store.add_instance(base)
-    board = ScenarioJobs(state.supervisor(), base_id).stored
     new = {"id": "New", "demand": {"A": [1, 2], "B": [0, 0]}}
     changes = [
         Change(
@@ -175,6 +174,17 @@ def test_the_form_saves_every_kind_and_an_edit_leaves_it_as_it_was(store):
     simple = {n: k for n, k in KINDS.items() if k.modes and not k.extras and n != "add_order"}
     changes += [Change(name, **{kind.modes[-1]: 7}) for name, kind in simple.items()]
     assert {change.change for change in changes} == set(KINDS)
+    assert_the_form_keeps(store, base, [each for each in changes if each.change != "colder"])
+
+
+def test_the_form_saves_a_change_in_the_weather(store):
+    base = forecast_demand(firm(Home=use_between(tickets(USE))), weather=weather()).instance
+    assert_the_form_keeps(store, base, [Change("colder", by=7)])
+
+
+def assert_the_form_keeps(store, base, changes):
+    base_id = store.add_instance(base)
+    board = ScenarioJobs(state.supervisor(), base_id).stored
     board.add(base, [Scenario.of(changes, "**All**")])
     app = opened("scenarios", instance=base_id)
     for action in ("Edit", "Copy"):
