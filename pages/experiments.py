@@ -37,7 +37,7 @@ if study_id is None:
     st.stop()
 
 with refusals("The study cannot be opened"):
-    running = studies.is_running(study_id)  # asked first, so that no last result is missed
+    running = studies.jobs().state(study_id).active  # asked first, so that no last result is missed
     study = read_study(studies.known_studies()[study_id])
     st.caption(" ".join(description(study.design)))
     if lines := named_lines(study.design):

@@ -1,11 +1,9 @@
 """The server's side of a store's scenarios and sweeps: their folders, and their jobs."""
 
 import re
-import secrets
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.choosing import cases_for
@@ -15,7 +13,7 @@ from mmirp_core.cases.scenarios.folder import ScenarioFolder
 from mmirp_core.cases.scenarios.scenario import Variant
 from mmirp_core.cases.sweeps.design import SweepDesign
 from mmirp_core.cases.sweeps.folder import DESIGN_FILE, establish, read_design, run_sweep, upgrade
-from mmirp_core.io import trash
+from mmirp_core.jobs.batch_jobs import BatchJobs
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.model.errors import InputError
@@ -29,11 +27,7 @@ from mmirp_core.store.best_plans import best_of_runs, cases_of
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_as_run import keep_plan
 
-_INSTANCE_ID, _SWEEP_ID = re.compile("[0-9a-f]{20}"), re.compile("[0-9a-f]{12}")
-
-
-def sweep_key(sweep_id: str) -> str:
-    return f"sweep-{sweep_id}"
+_INSTANCE_ID = re.compile("[0-9a-f]{20}")
 
 
 class ScenarioJobs:
@@ -45,7 +39,8 @@ class ScenarioJobs:
         self._supervisor, self._store, self._base_id = supervisor, supervisor.store, instance_id
         self.stored = ScenarioFolder(self._store.folder / "scenarios" / instance_id)
         self.cases = cases_of(self._store, instance_id)
-        self._sweeps = self._store.folder / "sweeps" / instance_id
+        sweeps = self._store.folder / "sweeps" / instance_id
+        self.sweeps = BatchJobs(supervisor, sweeps, DESIGN_FILE, run_sweep)
         self.key = f"scenarios-{instance_id}"
 
     def solve(self, effort: Effort, start: Plan | None, checking_seconds: float = 0.0) -> None:
@@ -75,7 +70,7 @@ class ScenarioJobs:
     def upgrade(self, base: Instance) -> None:
         """Give the cases what earlier releases found."""
         self.stored.upgrade(base)
-        for folder in self.sweeps().values():
+        for folder in self.sweeps.folders().values():
             with suppress(InputError):  # its own page names the damage
                 upgrade(folder)
 
@@ -91,40 +86,16 @@ class ScenarioJobs:
         """After a deletion or its undoing: keep just the cases that are still in use."""
         with suppress(InputError):  # with something unreadable, any of them may be
             used = [c for each in self.stored.scenarios().values() for c in cases_for(base, each)]
-            for folder in self.sweeps().values():
+            for folder in self.sweeps.folders().values():
                 used += read_design(folder).cases(base)
             self.cases.keep_only({case.key for case in (*used, *self._relatives().values())})
 
-    def sweeps(self) -> dict[str, Path]:
-        """By id, the newest first. An address is only ever looked up here."""
-        found = self._sweeps.glob(f"*/{DESIGN_FILE}")
-        folders = [path.parent for path in sorted(found, key=lambda path: -path.stat().st_mtime)]
-        return {folder.name: folder for folder in folders if _SWEEP_ID.fullmatch(folder.name)}
-
     def add_sweep(self, base: Instance, design: SweepDesign) -> str:
-        self._supervisor.room()
-        sweep_id = secrets.token_hex(6)
-        establish(self._sweeps / sweep_id, base, design)
-        return sweep_id
-
-    def start_sweep(self, sweep_id: str, scheduler: str | None) -> None:
-        folder = self.sweeps()[sweep_id]
-        call = partial(run_sweep, folder, scheduler=scheduler, should_stop=should_stop)
-        self._supervisor.start_job(sweep_key(sweep_id), call)
-
-    def sweep_state(self, sweep_id: str) -> JobState:
-        return self._supervisor.job_state(sweep_key(sweep_id))
-
-    def delete_sweep(self, sweep_id: str) -> None:
-        if (folder := self.sweeps().get(sweep_id)) and not self.sweep_state(sweep_id).active:
-            trash.delete(folder)
-
-    def last_deleted_sweep(self) -> trash.Deleted | None:
-        return trash.last_deleted(self._sweeps)
+        return self.sweeps.add(partial(establish, base=base, design=design))
 
     def delete_instance(self) -> None:
         """With all the work on it."""
-        if self.state().active or any(self.sweep_state(each).active for each in self.sweeps()):
+        if self.state().active or self.sweeps.running():
             raise InputError("its scenarios or a sweep are being solved; stop that first")
         self._store.delete_instance(self._base_id)
 

@@ -162,7 +162,7 @@ def test_a_sweep_goes_with_the_lock_and_keeps_its_plans(store, run, tmp_path):
     )
     work.cases.offer(design.cases(firm())[0], PLAN)
     relock(store, run.id, [PROMISE])
-    folders = ScenarioJobs(Supervisor(store), store.run(run.id).instance_id).sweeps()
+    folders = ScenarioJobs(Supervisor(store), store.run(run.id).instance_id).sweeps.folders()
     first = stored_points(folders[sweep]).read()[0]
     assert (first.variant.instance.locked, first.plan) == ((PROMISE,), PLAN)
     assert read_base(folders[of_maga]).locked == ()

@@ -108,11 +108,11 @@ def test_checking_a_sweep_further_keeps_its_runs_and_adds_a_repeat(store, starte
     work = ScenarioJobs(state.supervisor(), base_id)
     design = SweepDesign((make_axis("fixed_cost", [1, 9]),), Effort.of(0.1))
     first = work.add_sweep(mill(), design)
-    run_sweep(work.sweeps()[first], processes=1)
+    run_sweep(work.sweeps.folders()[first], processes=1)
     app = opened("sweeps", instance=base_id)
     assert "provisional" in texts(app.text)
     button(app, "Check further").click().run()
-    [folder] = [folder for name, folder in work.sweeps().items() if name != first]
+    [folder] = [folder for name, folder in work.sweeps.folders().items() if name != first]
     assert len(started) == 1
     assert read_design(folder).effort.seeds == 2
     assert [case.lacking(Effort.of(0.1, None, 2)) for case in read_sweep(folder).cases] == [
@@ -200,7 +200,7 @@ def test_every_time_limit_passes_the_cap(store, monkeypatch, started):
     work = ScenarioJobs(state.supervisor(), base_id)
     button(opened("scenarios", instance=base_id), "One truck fewer").click().run()
     button(opened("sweeps", instance=base_id), "What does cutting CO₂ cost?").click().run()
-    ((sweep_id, folder),) = work.sweeps().items()
+    ((sweep_id, folder),) = work.sweeps.folders().items()
     assert work.stored.effort().time_limit == read_design(folder).effort.time_limit == 0.5
     assert set(started) == {f"scenarios-{base_id}", f"sweep-{sweep_id}"}
 
@@ -284,7 +284,7 @@ def test_scenarios_show_the_plan_that_a_sweep_found_for_the_same_case(fewer, mon
     answer_searches(monkeypatch, lambda **_: mill_plan(20))
     design = SweepDesign((make_axis("fleet", [1, 3]),), Effort.of(2))
     sweep_id = work.add_sweep(base, design)
-    run_sweep(work.sweeps()[sweep_id])
+    run_sweep(work.sweeps.folders()[sweep_id])
     assert costs_on_scenarios(base_id) == ["10.00", "10.00"]  # fewer trucks never show as cheaper
     button(opened("sweeps", instance=base_id), "Delete this sweep").click().run()
     assert costs_on_scenarios(base_id) == ["10.00", "10.00"]
@@ -350,7 +350,7 @@ def test_a_sweep_over_the_sites_at_which_a_depot_opens(store):
     for field, names in zip(app.multiselect, (["Mill", "Shop"], ["V2"]), strict=True):
         field.set_value(names)
     button(app.run(), "Start").click().run()
-    (folder,) = ScenarioJobs(state.supervisor(), base_id).sweeps().values()
+    (folder,) = ScenarioJobs(state.supervisor(), base_id).sweeps.folders().values()
     design = read_design(folder)
     opened_at = (design.variant(two_shops(), at).instance.depots for at in design.places())
     assert [[depot.x for depot in depots] for depots in opened_at] == [[], [3], [1]]

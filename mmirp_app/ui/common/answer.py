@@ -1,12 +1,13 @@
 """The sentence that answers a comparison or a sweep, and its report."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mmirp_app.present.exports import what_if_report
-from mmirp_app.ui.common.widgets import file_stem
+from mmirp_app.ui.common.widgets import download
 from mmirp_core import Case, Instance, Sweep, answer
 
 
@@ -20,13 +21,8 @@ def answer_box(
         if details:
             st.container(key="answer_details").text("\n".join(details))
     buttons = box.container(width=170, gap="xsmall")
-    buttons.download_button(
-        "Report to send",
-        lambda: what_if_report(base, cases),
-        f"{file_stem(base.name)}-{'sweep' if isinstance(cases, Sweep) else 'comparison'}.html",
-        "text/html",
-        on_click="ignore",
-        icon=":material/download:",
-        width="stretch",
-    )
+    name = f"{base.name}-{'sweep' if isinstance(cases, Sweep) else 'comparison'}"
+    with buttons:
+        report = partial(what_if_report, base, cases)
+        download("Report to send", report, name, ".html", width="stretch")
     return buttons

@@ -8,7 +8,7 @@ from mmirp_app.server.classroom import within_cap
 from mmirp_app.ui.common.frame import PLAN, Page, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View, load, store, supervisor
-from mmirp_app.ui.common.widgets import download, download_workbook
+from mmirp_app.ui.common.widgets import download
 from mmirp_core import Case, Effort, Instance, Plan
 from mmirp_core.cases.comparison import table_workbook
 from mmirp_core.cases.effort import DEFAULT_SECONDS, MOST_SEEDS, usual_seconds
@@ -133,5 +133,5 @@ def open_button(view: View, case: Case, settings: Settings, key: str | None = No
 
 def table_downloads(table: Rows, notes: list[str], instance: Instance, kind: str) -> None:
     name = f"{instance.name}-{kind}"
-    download_workbook("Excel workbook", lambda: table_workbook(table, notes, instance), name)
+    download("Excel workbook", lambda: table_workbook(table, notes, instance), name)
     download("CSV table", lambda: csv_bytes(table), name, ".csv")

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, cast
 
@@ -117,19 +117,11 @@ def file_stem(name: str) -> str:
 
 
 def download(
-    label: str, content: Callable[[], bytes], name: str, suffix: str, key: str | None = None
+    label: str, content: Callable[[], bytes], name: str, suffix: str = ".xlsx", **look: Any
 ) -> None:
     """`content` is called only on a click."""
     file_name, icon = file_stem(name) + suffix, ":material/download:"
-    st.download_button(label, content, file_name, key=key, on_click="ignore", icon=icon)
-
-
-def download_json(label: str, content: Callable[[], bytes], name: str) -> None:
-    download(label, content, name, ".json")
-
-
-def download_workbook(label: str, content: Callable[[], bytes], name: str) -> None:
-    download(label, content, name, ".xlsx")
+    st.download_button(label, content, file_name, on_click="ignore", icon=icon, **look)
 
 
 def customer_heatmap(
@@ -174,3 +166,22 @@ def lazy_tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:
         if tab.open:
             with tab:
                 show()
+
+
+def address_choice(
+    name: str, known: Collection[str], label: Callable[[str], str], usual: str | None, width: int
+) -> str | None:
+    """A choice among stored work, which the address keeps under `name`. None if there is none."""
+    if not known:
+        return None
+    wanted = st.query_params.get(name)
+    st.session_state[name] = wanted if wanted in known else usual or next(iter(known))
+    return st.selectbox(
+        name.capitalize(),
+        list(known),
+        format_func=label,
+        key=name,
+        on_change=lambda: st.query_params.update({name: st.session_state[name]}),
+        label_visibility="collapsed",
+        width=width,
+    )

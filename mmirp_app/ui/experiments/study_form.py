@@ -71,7 +71,7 @@ def study_form(view: View, handed: Sequence[str] = ()) -> None:
         check_methods(design, chosen)
         if design.named:
             st.caption(" ".join(description(design)))
-        busy = bool(studies.running_study())
+        busy = bool(studies.jobs().running())
         with st.container(horizontal=True, vertical_alignment="center"):
             clicked = st.button(
                 "Start", icon=":material/play_arrow:", type="primary", disabled=busy

@@ -7,7 +7,7 @@ import streamlit as st
 from mmirp_app.present import study_tables
 from mmirp_app.present.study_tables import method_name
 from mmirp_app.present.tables import as_frame
-from mmirp_app.ui.common.widgets import download_workbook, heading, plot
+from mmirp_app.ui.common.widgets import download, heading, plot
 from mmirp_core.cases.studies import measures
 from mmirp_core.cases.studies.design import EXACT
 from mmirp_core.cases.studies.measures import InstanceMeasures
@@ -46,15 +46,8 @@ def show_table(table: Rows) -> None:
 
 
 def downloads(study: Study, name: str) -> None:
-    download_workbook("Excel workbook", lambda: study_tables.study_workbook(study), name)
-    st.download_button(
-        "CSV table",
-        lambda: study_tables.study_csv(study),
-        f"{name}.csv",
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    download("Excel workbook", lambda: study_tables.study_workbook(study), name)
+    download("CSV table", lambda: study_tables.study_csv(study), name, ".csv")
 
 
 def summary(study: Study) -> None:

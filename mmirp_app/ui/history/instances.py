@@ -54,7 +54,7 @@ def _delete(view: View, instance: ListedInstance) -> None:
     counts = {
         "run": instance.runs,
         "scenario": len(work.stored.scenarios()),
-        "sweep": len(work.sweeps()),
+        "sweep": len(work.sweeps.folders()),
     }
     lost = [counted(count, kind) for kind, count in counts.items() if count]
     st.text(shortened(instance.name, 80))

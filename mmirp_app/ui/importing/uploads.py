@@ -12,7 +12,7 @@ import streamlit as st
 
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.drop_box import drop_box
-from mmirp_app.ui.common.widgets import download_workbook
+from mmirp_app.ui.common.widgets import download
 from mmirp_core.io.answers import Question
 from mmirp_core.io.sheets.grid import Sheet
 from mmirp_core.io.sheets.propose.stated import distinctly_named
@@ -92,4 +92,4 @@ def new_files(label: str) -> list[File]:
 
 
 def template_button() -> None:
-    download_workbook("Download the template", template_workbook, "mmirp-template")
+    download("Download the template", template_workbook, "mmirp-template")

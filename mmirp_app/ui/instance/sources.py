@@ -6,7 +6,7 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import IMPORT, switch_to
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import Loaded, View
-from mmirp_app.ui.common.widgets import download_json, download_workbook
+from mmirp_app.ui.common.widgets import download
 from mmirp_app.ui.importing import uploads
 from mmirp_core import InputError, Instance, generate, read_instance
 from mmirp_core.io.answers import Question
@@ -91,5 +91,5 @@ def upload_instance(view: View) -> None:
 
 def download_instance(instance: Instance) -> None:
     with st.popover("Download instance", icon=":material/download:"):
-        download_workbook("As a workbook", lambda: instance_workbook(instance), instance.name)
-        download_json("As JSON", lambda: instance_json(instance), instance.name)
+        download("As a workbook", lambda: instance_workbook(instance), instance.name)
+        download("As JSON", lambda: instance_json(instance), instance.name, ".json")

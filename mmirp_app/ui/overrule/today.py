@@ -15,7 +15,7 @@ from mmirp_app.ui.common.run_status import outcome, status_line
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.common.undo import offer_undo
-from mmirp_app.ui.common.widgets import download_workbook, heading
+from mmirp_app.ui.common.widgets import download, heading
 from mmirp_app.ui.plan import summary
 from mmirp_core import Evaluation, Instance, evaluate
 from mmirp_core.cases.pricing import cheapest
@@ -59,7 +59,7 @@ def _upload(loaded: Loaded, records: PlanRecords) -> None:
         label = "The plan that you usually drive: a list of stops (.xlsx, .csv), or a plan as .json"
         dropped = drop_box(label, "today_upload")
         template = partial(stop_list_template, loaded.instance)
-        download_workbook("Download the template", template, f"{loaded.instance.name}-stops")
+        download("Download the template", template, f"{loaded.instance.name}-stops")
     with st.container():
         for name, content in dropped:
             with refusals("The file was not loaded"):

@@ -12,7 +12,7 @@ from mmirp_app.ui.common.frame import PLAN, switch_to
 from mmirp_app.ui.common.locks import lock_picker
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import download_workbook, heading
+from mmirp_app.ui.common.widgets import download, heading
 from mmirp_app.ui.plan import away, entering
 from mmirp_app.ui.plan.entering import Desk
 from mmirp_app.ui.plan.new_orders import orders_panel
@@ -152,7 +152,7 @@ def _readings(desk: Desk, brought: Deliveries) -> tuple[Readings, bool]:
             width = 3 if any(line.key[2] for line in read.lines) else 2
             titles = *("Customer", "Product", "Tank")[:width], "Reading"
             blank = {"Readings": [titles, *((*line.key[:width], None) for line in read.lines)]}
-            download_workbook("A sheet to fill in", lambda: workbook_bytes(blank), "readings")
+            download("A sheet to fill in", lambda: workbook_bytes(blank), "readings")
         if read.faults:
             problem("A reading does not fit its tank.", read.faults)
         if lines := _surprises(desk, read):

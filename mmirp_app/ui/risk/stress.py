@@ -15,7 +15,7 @@ from mmirp_app.present.risk_tables import (
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.open_plan import OpenPlan
-from mmirp_app.ui.common.widgets import download_workbook, plot, table
+from mmirp_app.ui.common.widgets import download, plot, table
 from mmirp_core.cases.risk.protection import Protection
 from mmirp_core.io.labels import quantity, with_unit
 from mmirp_core.jobs.plan_jobs import store_exposure
@@ -112,7 +112,7 @@ def details(opened: OpenPlan, exposure: Exposure, protection: Protection | None)
                 "Plan", plans, default="With buffers", required=True, label_visibility="collapsed"
             )
         st.space("stretch")
-        download_workbook(
+        download(
             "Excel workbook",
             lambda: risk_workbook(instance, exposure, protection),
             f"{instance.name}-risk",

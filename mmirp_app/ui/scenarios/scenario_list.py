@@ -12,7 +12,7 @@ from mmirp_app.ui.common.locks import LIFT
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.undo import offer_undo
-from mmirp_app.ui.common.widgets import download, download_json
+from mmirp_app.ui.common.widgets import download
 from mmirp_app.ui.scenarios import cases, on_the_map, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
 from mmirp_core import Case, Effort, Instance, Scenario
@@ -64,7 +64,7 @@ def files(view: View, effort: Effort) -> None:
     with st.popover("Import and export", icon=":material/import_export:"):
         if saved := list(folder.scenarios().values()):
             name = f"{view.loaded.instance.name}-scenarios"
-            download_json("Export all scenarios", partial(scenarios_json, saved), name)
+            download("Export all scenarios", partial(scenarios_json, saved), name, ".json")
         for name, content in drop_box("Import scenarios (.json)", "scenario_file"):
             with refusals("The scenarios cannot be imported"):
                 check_size(len(content), name)
@@ -212,7 +212,7 @@ def _actions(view: View, scenario_id: str, case: Case, effort: Effort) -> None:
             on_the_map.begin(view, scenario_id)
             st.rerun()
         content = partial(scenarios_json, [case.scenario])
-        download("Export", content, case.scenario.name, ".json", f"export_{scenario_id}")
+        download("Export", content, case.scenario.name, ".json", key=f"export_{scenario_id}")
         if st.button("Delete", key=f"delete_{scenario_id}", icon=":material/delete:"):
             work = base_instance.scenario_jobs(view)
             work.stored.delete(scenario_id)

@@ -69,7 +69,7 @@ def _start(view: View, axes: tuple[Axis, ...], effort: Effort, method: str) -> N
 def start(view: View, design: SweepDesign) -> None:
     work = base_instance.scenario_jobs(view)
     sweep_id = work.add_sweep(view.loaded.instance, design)
-    work.start_sweep(sweep_id, scheduler())
+    work.sweeps.start(sweep_id, scheduler())
     st.query_params.sweep = sweep_id
     st.rerun()
 

@@ -14,7 +14,7 @@ from mmirp_app.ui.common.job_panel import job_failure, job_progress
 from mmirp_app.ui.common.messages import problem, refusals
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.undo import offer_undo
-from mmirp_app.ui.common.widgets import lazy_tabs, plot
+from mmirp_app.ui.common.widgets import address_choice, lazy_tabs, plot
 from mmirp_app.ui.experiments.studies import scheduler
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_app.ui.sweeps import sweep_form
@@ -24,35 +24,24 @@ from mmirp_core.cases.comparison import STATUSES, measures_of, reasons
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.folder import StoredCases
 from mmirp_core.cases.sweeps.folder import DESIGN_FILE, read_design, stored_points
+from mmirp_core.io import trash
 from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.io.labels import counted, with_unit
 from mmirp_core.io.trash import Deleted
 from mmirp_core.jobs.queue import JobState
-from mmirp_core.jobs.scenario_jobs import sweep_key
 from mmirp_core.plotting.co2 import co2_figure
 from mmirp_core.plotting.depots import depots_tried
 from mmirp_core.solvers.settings import make_settings
 
 
 def choose_sweep(view: View) -> str | None:
-    known, wanted = base_instance.scenario_jobs(view).sweeps(), st.query_params.get("sweep")
-    if not known:
-        return None
-    st.session_state.sweep = wanted if wanted in known else next(iter(known))
-    return st.selectbox(
-        "Sweep",
-        known,
-        format_func=lambda sweep_id: _label(view, known[sweep_id]),
-        key="sweep",
-        on_change=lambda: st.query_params.update(sweep=st.session_state.sweep),
-        label_visibility="collapsed",
-        width=480,
-    )
+    known = base_instance.scenario_jobs(view).sweeps.folders()
+    return address_choice("sweep", known, lambda each: _label(view, known[each]), None, 480)
 
 
 def show_sweep(view: View, sweep_id: str) -> None:
     work = base_instance.scenario_jobs(view)
-    job, folder = work.sweep_state(sweep_id), work.sweeps()[sweep_id]
+    job, folder = work.sweeps.state(sweep_id), work.sweeps.folders()[sweep_id]
     if job.active:
         _live(view, sweep_id, folder)
         return
@@ -62,7 +51,7 @@ def show_sweep(view: View, sweep_id: str) -> None:
     if st.button(
         "Delete this sweep", f"delete_{sweep_id}", icon=":material/delete:", type="tertiary"
     ):
-        work.delete_sweep(sweep_id)
+        work.sweeps.delete(sweep_id)
         work.tidy(view.loaded.instance)
         st.query_params.pop("sweep", None)
         st.rerun()
@@ -74,17 +63,18 @@ def undo_deleting(view: View) -> None:
         base_instance.scenario_jobs(view).tidy(view.loaded.instance)
         st.query_params.sweep = deleted.place.name
 
-    if deleted := base_instance.scenario_jobs(view).last_deleted_sweep():
+    if deleted := trash.last_deleted(base_instance.scenario_jobs(view).sweeps.folder):
         offer_undo(deleted, _label(view, deleted.path), restore)
 
 
 @st.fragment(run_every=1)
 def _live(view: View, sweep_id: str, folder: Path) -> None:
-    if not base_instance.scenario_jobs(view).sweep_state(sweep_id).active:
+    jobs = base_instance.scenario_jobs(view).sweeps
+    if not jobs.state(sweep_id).active:
         st.rerun()
     with refusals("The sweep cannot be opened"):
         sweep = _read(folder, trade=False)  # the worker does that
-        job_progress(sweep_key(sweep_id), base_instance.searches_done(*sweep.progress()))
+        job_progress(jobs.key(sweep_id), base_instance.searches_done(*sweep.progress()))
         plot(plot_sweep(sweep), "live_sweep")
         st.caption(sweeps.UNFINISHED)
 
@@ -124,7 +114,7 @@ def _resume(view: View, sweep_id: str, sweep: Sweep, once_more: bool = False) ->
     if once_more:  # its cases have the searches so far
         effort = replace(sweep.design.effort, seeds=sweep.design.effort.seeds + 1)
         sweep_form.start(view, replace(sweep.design, effort=effort))
-    base_instance.scenario_jobs(view).start_sweep(sweep_id, scheduler())
+    base_instance.scenario_jobs(view).sweeps.start(sweep_id, scheduler())
     st.rerun()
 
 

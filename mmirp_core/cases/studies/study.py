@@ -22,6 +22,10 @@ class Study:
     def lacking(self) -> list[Trial]:
         return [trial for trial in self.design.trials() if not self.result(trial)]
 
+    @property
+    def finished(self) -> bool:
+        return not self.lacking()
+
     def failures(self) -> list[str]:
         return [
             f"{trial.instance.name}, {trial.method}, seed {trial.seed}: {record.error}"
