@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from mmirp_app.cli.roads import MapOption, ServerOption, progress
+from mmirp_app.cli.progress import progress
+from mmirp_app.cli.roads import MapOption, ServerOption
 
 
 def app(

@@ -1,18 +1,13 @@
 """`mmirp experiment`."""
 
-import contextlib
-import sys
-import time
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
-import rich.progress
 import typer
-from rich.console import Console
 
-from mmirp_app.cli.instances import load, refuse_overwriting
-from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
+from mmirp_app.cli.instances import check_destinations, check_suffix, load
+from mmirp_app.cli.progress import end_batch, progress
+from mmirp_app.cli.terminal import markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.present import study_tables
 from mmirp_app.present.study_tables import progress_line
 from mmirp_core import InputError
@@ -27,12 +22,9 @@ from mmirp_core.cases.studies.folder import (
 from mmirp_core.cases.studies.instances import SIZES, StudyInstances, own, table_1
 from mmirp_core.cases.studies.named import parse_named
 from mmirp_core.cases.studies.study import Study
-from mmirp_core.io.files import check_writable
-from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.wording import quoted
 from mmirp_core.solvers.settings import available_cores
 
-UNFINISHED = 4
 LOG_EVERY_SECONDS = 30
 _WRITERS = {".csv": study_tables.study_csv, ".xlsx": study_tables.study_workbook}
 
@@ -86,8 +78,10 @@ def experiment(
     ] = False,
 ) -> None:
     """Compare the methods as the paper does. Ctrl-C stops; the same command resumes."""
-    if out:
-        _check_destination(out, folder, files or [])
+    if out and not folder.exists() and out.parent.resolve() == folder.resolve():
+        check_suffix(out, _WRITERS)  # its folder is about to be made
+    else:
+        check_destinations(files or [], out, suffixes=_WRITERS)
     if processes and scheduler is not None:
         raise InputError("--processes is for local runs; with --scheduler the workers decide")
     if report_only:
@@ -106,8 +100,13 @@ def experiment(
     _establish(folder, files or [], preset, chosen, copies, _given(options))
 
     study = read_study(folder)
-    if not report_only and study.lacking():
-        with stop_on_interrupt() as stop, _progress(study, processes or available_cores()) as show:
+    if not (report_only or study.finished):
+        with stop_on_interrupt() as stop, progress(LOG_EVERY_SECONDS) as report:
+
+            def show(study: Study) -> None:
+                report(progress_line(study, processes or available_cores()), study.share_done)
+
+            show(study)
             study = run_study(
                 folder,
                 processes=processes,
@@ -119,11 +118,7 @@ def experiment(
     if out:
         out = write_result(out, _WRITERS[out.suffix.lower()](study))
         say(f"\nWrote the results to {out}")
-    if failures := study.failures():
-        complain(bullet_list("Failed runs", failures))
-    if study.lacking() and not report_only:
-        complain("The study is unfinished. The same command resumes it, and retries what failed.")
-        raise typer.Exit(UNFINISHED)
+    end_batch("study", study.failures(), study.finished or report_only)
 
 
 def _establish(
@@ -165,40 +160,6 @@ def _numbers(size: str, text: str) -> list[int]:
         return [int(number) for number in text.split(",")]
     except ValueError:
         raise InputError(f"--{size} takes whole numbers and commas (got {quoted(text)})") from None
-
-
-def _check_destination(out: Path, folder: Path, files: list[Path]) -> None:
-    if out.suffix.lower() not in _WRITERS:
-        raise InputError(f"--out must end in {' or '.join(_WRITERS)} (got {quoted(out.name)})")
-    if folder.exists() or out.parent.resolve() != folder.resolve():  # else it is about to be made
-        check_writable(out)
-    for file in files:
-        refuse_overwriting(file, out)
-
-
-@contextlib.contextmanager
-def _progress(study: Study, slots: int) -> Iterator[Callable[[Study], None]]:
-    """A bar on a terminal. In a log, a line now and then."""
-    logged_at = -float("inf")
-    columns = rich.progress.BarColumn(), rich.progress.TextColumn("{task.description}")
-    live = sys.stderr.isatty()
-    with rich.progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=not live
-    ) as bar:
-        task = bar.add_task("")
-
-        def show(study: Study) -> None:
-            nonlocal logged_at
-            if live:
-                done, total = study.progress()
-                line = progress_line(study, slots)
-                bar.update(task, completed=done, total=total, description=line)
-            elif time.monotonic() - logged_at > LOG_EVERY_SECONDS:
-                logged_at = time.monotonic()
-                complain(progress_line(study, slots))
-
-        show(study)
-        yield show
 
 
 def _report(study: Study) -> str:

@@ -2,19 +2,24 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting
-from mmirp_app.cli.roads import progress
+from mmirp_app.cli.instances import (
+    InstanceFile,
+    check_destinations,
+    load,
+    load_plan,
+)
+from mmirp_app.cli.progress import progress
 from mmirp_app.cli.terminal import complain, say
 from mmirp_app.present.exports import EXPORTS, run_sheets
 from mmirp_app.present.shortage import shortage_headline
 from mmirp_core import InputError, Instance, MmirpError, Plan, evaluate
 from mmirp_core.io.exports.plan_formats import Export, InvalidPlanError
 from mmirp_core.io.exports.road_lines import NO_ROADS, RoadLines, is_by_road
-from mmirp_core.io.files import check_writable, format_suffix, write_atomically
+from mmirp_core.io.files import format_suffix, write_atomically
 
 EXTENSIONS = ", ".join(EXPORTS)
 ValidPlanFile = Annotated[
@@ -37,14 +42,12 @@ def export(
     ] = False,
 ) -> None:
     """Write a valid plan as a workbook, a printable report, CSV or GeoJSON."""
-    if out.suffix.lower() not in EXPORTS:
-        raise InputError(f"cannot write {out}: its extension must be one of {EXTENSIONS}")
+    check_destinations([plan], out, suffixes=EXPORTS)
     narrowed = sheets or (period, vehicle) != (None, None)
     if narrowed and out.suffix.lower() != ".html":
         raise InputError(
             "--run-sheets, --period and --vehicle choose run sheets, so --out must be a .html file"
         )
-    refuse_overwriting(plan, out)
     instance = load(file)
     chosen = checked_destination(file, instance, out)
     write = partial(run_sheets, period=period, vehicle=vehicle) if narrowed else chosen.content
@@ -67,12 +70,9 @@ def model(
     """Write the exact method's model, for a solver such as CPLEX or Gurobi."""
     from mmirp_core.solvers.exact.export import model_file  # here, as it loads HiGHS
 
-    suffix = out.suffix.lower()
-    if suffix not in (".mps", ".lp"):
-        raise InputError(f"cannot write {out}: its extension must be .mps or .lp")
-    refuse_overwriting(file, out)
-    check_writable(out)
-    write_atomically(out, model_file(load(file), formulation, "lp" if suffix == ".lp" else "mps"))
+    check_destinations([file], out, suffixes=(".mps", ".lp"))
+    kind: Literal["lp", "mps"] = "lp" if out.suffix.lower() == ".lp" else "mps"
+    write_atomically(out, model_file(load(file), formulation, kind))
     say(f"Wrote the {formulation} model to {out}")
 
 
@@ -95,8 +95,7 @@ def roads_for(chosen: Export, instance: Instance, plan: Plan) -> RoadLines:
 def checked_destination(file: Path, instance: Instance, out: Path) -> Export:
     """The format for `out`, JSON unless its extension names another. Refuses what cannot work."""
     suffix = format_suffix(out, EXPORTS)
-    refuse_overwriting(file, out)
-    check_writable(out)
+    check_destinations([file], out)
     if suffix in (".csv", ".txt") and file.is_dir() and out.absolute().parent.samefile(file):
         raise InputError(f"cannot write {out}: it would be among the instance's own tables")
     chosen = EXPORTS[suffix]

@@ -5,23 +5,25 @@ from typing import Annotated
 
 import typer
 
-from mmirp_app.cli.experiments import UNFINISHED
+from mmirp_app.cli.experiments import Scheduler
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination
 from mmirp_app.cli.instances import (
     Degrees,
     InstanceFile,
     WeatherSheet,
-    check_instance_destination,
+    check_destinations,
     load,
     load_weather,
     summary,
 )
-from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
+from mmirp_app.cli.progress import all_or_nothing
+from mmirp_app.cli.terminal import complain, markdown_table, say, write_results
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
 from mmirp_app.present.risk_tables import backtest_rows, percent
-from mmirp_core import Effort, InputError, Instance, evaluate, forecast_demand, write_instance
+from mmirp_core import Effort, InputError, Instance, evaluate, forecast_demand
 from mmirp_core.cases.risk import backtest as backtests
 from mmirp_core.cases.risk.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
+from mmirp_core.io.files import write_atomically
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.forecasting.series import held_back
@@ -29,7 +31,6 @@ from mmirp_core.planning import forecast as forecasts
 from mmirp_core.planning.risk.buffers import check_level
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.season import Driven, losing_sales
-from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.settings import DEFAULT_METHOD, make_settings
 
 
@@ -53,10 +54,11 @@ def forecast(
     encoding: Annotated[str | None, typer.Option(help="Of the weather, if not Unicode.")] = None,
 ) -> None:
     """Write an instance whose demand is forecast from its history."""
-    check_instance_destination(file, out)
+    write = instance_writer(out)
+    check_destinations([file, weather], out)
     instance = load(file)
     spelling = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
-    known = load_weather(weather, instance, [out], degrees=degrees, **spelling)
+    known = load_weather(weather, instance, degrees=degrees, **spelling)
     found = forecast_demand(
         instance, periods, deliveries=deliveries, level=level, priced_buffers=priced, weather=known
     )
@@ -70,7 +72,7 @@ def forecast(
             f"{'of the others ' * bool(heating and heating.follows.any())}was off by "
             f"{percent(shares[0])} of demand, and a plain mean by {percent(shares[1])}."
         )
-    write_instance(out, found.instance)
+    write_atomically(out, write(found.instance))
     say(f"Wrote {summary(found.instance)} to {out}")
 
 
@@ -100,9 +102,7 @@ def backtest(
     spread: Annotated[
         float | None, typer.Option(help="For --paths: as in mmirp stress. 20 by default.")
     ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the comparison on a Dask cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Plan afresh in each period, and learn its demand only after its deliveries."""
     effort = Effort.of(time_limit, generations)
@@ -113,10 +113,9 @@ def backtest(
         raise InputError("--paths drives many plans, so there is none for --out or --out-instance")
     if (spread is not None and not paths) or (scheduler and not (paths or compare)):
         raise InputError("--spread needs --paths, and --scheduler needs --paths or --compare")
+    check_destinations([file], out, out_instance)
     if out_instance:
-        check_instance_destination(file, out_instance)
-        if out and out.resolve() == out_instance.resolve():
-            raise InputError("--out and --out-instance must name different files")
+        instance_writer(out_instance)
     instance = load(file)
     export = checked_destination(file, instance, out) if out else None
     uncertainty = Uncertainty.of(seed=seed, **({} if spread is None else {"spread": spread}))
@@ -124,23 +123,19 @@ def backtest(
     if not paths and not forecasts.has_history(instance):
         complain("Note: there is no history, so the first periods are planned on a guess.")
     driven, scores = None, dict[str, tuple[Score, ...]]()
-    with stop_on_interrupt() as stop:
-        try:
-            if not paths:
-                driven = backtests.backtest(instance, trial, workers, stop.is_set)
-                scores[AGAIN] = (backtests.score(instance, driven),)
-            if paths or compare:
-                scores |= backtests.compare(
-                    instance,
-                    trial,
-                    policies=(FIXED, REFILL) if driven else backtests.POLICIES,
-                    processes=workers,
-                    scheduler=scheduler,
-                    should_stop=stop.is_set,
-                ).scores
-        except StoppedError:
-            complain("Stopped. Nothing was written.")
-            raise typer.Exit(UNFINISHED) from None
+    with all_or_nothing() as stop:
+        if not paths:
+            driven = backtests.backtest(instance, trial, workers, stop.is_set)
+            scores[AGAIN] = (backtests.score(instance, driven),)
+        if paths or compare:
+            scores |= backtests.compare(
+                instance,
+                trial,
+                policies=(FIXED, REFILL) if driven else backtests.POLICIES,
+                processes=workers,
+                scheduler=scheduler,
+                should_stop=stop.is_set,
+            ).scores
     say(summary(instance))
     say(markdown_table(backtest_rows(Scorecard(trial, scores)), instance))
     if driven:

@@ -1,7 +1,7 @@
 """`mmirp samples`, `generate` and `check`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,8 +16,7 @@ from mmirp_app.samples import sample_paths
 from mmirp_core import InputError, Instance, NoPlanError, read_instance, read_weather
 from mmirp_core.io.answers import Voice
 from mmirp_core.io.files import check_writable, read_bytes
-from mmirp_core.io.instance_formats import instance_writer
-from mmirp_core.io.labels import counted
+from mmirp_core.io.labels import sizes
 from mmirp_core.io.stop_list import PlanFile, parse_plan
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.errors import bullet_list
@@ -58,13 +57,9 @@ def load_files(files: Sequence[Path], **answers: Any) -> Instance:
     return instance
 
 
-def load_weather(
-    file: Path | None, instance: Instance, outs: Sequence[Path], **answers: Any
-) -> Weather | None:
+def load_weather(file: Path | None, instance: Instance, **answers: Any) -> Weather | None:
     if not file:
         return None
-    for out in outs:
-        refuse_overwriting(file, out)
     notes, voice = list[str](), Voice("give ", flag)
     try:
         weather = read_weather(file, instance, notes=notes, **answers)
@@ -89,20 +84,28 @@ def refuse_overwriting(file: Path, out: Path) -> None:
             raise InputError(f"{out} is the input file; writing there would lose it")
 
 
-def check_instance_destination(file: Path, out: Path) -> None:
-    instance_writer(out)
-    refuse_overwriting(file, out)
-    check_writable(out)
+def check_destinations(
+    inputs: Sequence[Path | None], *outs: Path | None, suffixes: Collection[str] = ()
+) -> None:
+    """Now, so that long work does not end with nowhere to go. With no `suffixes`, any will do."""
+    paths = [out for out in outs if out]
+    if len({out.resolve() for out in paths}) < len(paths):
+        raise InputError("each option that writes a file needs a file of its own")
+    for out in paths:
+        if suffixes:
+            check_suffix(out, suffixes)
+        for file in filter(None, inputs):
+            refuse_overwriting(file, out)
+        check_writable(out)
+
+
+def check_suffix(out: Path, suffixes: Collection[str]) -> None:
+    if out.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {out}: its extension must be one of {', '.join(suffixes)}")
 
 
 def summary(instance: Instance) -> str:
-    sizes = {
-        "customer": len(instance.customers),
-        "period": instance.periods,
-        "product": len(instance.products),
-        "vehicle": len(instance.vehicles),
-    }
-    return f"{instance.name} ({', '.join(counted(n, noun) for noun, n in sizes.items())})"
+    return f"{instance.name} ({', '.join(sizes(instance))})"
 
 
 def samples() -> None:

@@ -15,15 +15,14 @@ from mmirp_app.cli.instances import (
     Degrees,
     InstanceFile,
     WeatherSheet,
-    check_instance_destination,
+    check_destinations,
     load,
     load_plan,
     load_weather,
-    refuse_overwriting,
     summary,
 )
 from mmirp_app.cli.ordering import OrderSheet, Promises, load_orders, say_quotes
-from mmirp_app.cli.solving import TimeLimit, announce_compiling, progress_bar
+from mmirp_app.cli.solving import TimeLimit, announce_compiling, search_progress
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
 from mmirp_core import (
     InputError,
@@ -44,7 +43,6 @@ from mmirp_core.model.causes.locks import impossible_locks
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.locks import locked_shifts, trips_of
 from mmirp_core.model.periods import period_titles
-from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.absences import Absences
 from mmirp_core.planning.readings import Clarified, read_readings
@@ -122,12 +120,8 @@ def replan(
     )
     instance = load(file)
     export = checked_destination(file, instance, out)
-    check_instance_destination(file, out_instance)
-    if out.resolve() == out_instance.resolve():
-        raise InputError("--out-instance and --out need a file each")
-    for source in filter(None, (file, plan, readings, delivered, orders)):
-        refuse_overwriting(source, out)
-        refuse_overwriting(source, out_instance)
+    write_instance = instance_writer(out_instance)
+    check_destinations([file, plan, readings, delivered, orders, weather], out, out_instance)
     old, data = load_plan(instance, plan).plan, instance.arrays
     instance = _relocked(instance, old, lock, unlock, after)
     away = Absences(
@@ -138,7 +132,7 @@ def replan(
     notes: list[str] = []
     given = Clarified(column, read_as, decimal, date_order, encoding)
     spelling = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
-    known = load_weather(weather, instance, [out, out_instance], degrees=degrees, **spelling)
+    known = load_weather(weather, instance, degrees=degrees, **spelling)
     of_tickets = replace(
         given, column=delivered_column, read_as=None if read_as == "%" else read_as
     )
@@ -161,7 +155,7 @@ def replan(
     say_quotes(before, ordered, workers)
     with stop_on_interrupt() as stop:
         try:
-            with progress_bar() as show:
+            with search_progress(moved.instance, allow_shortage) as show:
                 result = mmirp_core.replan(
                     moved.instance,
                     moved.plan,
@@ -173,11 +167,9 @@ def replan(
         except NoPlanError as error:
             for period, vehicle in impossible_locks(moved.instance):
                 error.add_note(f'--unlock "{vehicle}@{period + after}" lifts that lock.')
-            if not allow_shortage and shortage_may_help(moved.instance):
-                error.add_note("--allow-shortage gives the plan that leaves the least unmet.")
             raise
         content = export.content(result.instance, result.plan, result.seconds, None)
-        moved_on_file = instance_writer(out_instance)(result.instance)
+        moved_on_file = write_instance(result.instance)
         out, out_instance = write_results({out: content, out_instance: moved_on_file}).values()
     for note in result.notes:
         complain(f"Note: {note}")

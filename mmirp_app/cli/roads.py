@@ -1,20 +1,16 @@
 """`mmirp roads`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import rich.console
-import rich.progress
 import typer
 
-from mmirp_app.cli.instances import load, refuse_overwriting, summary
+from mmirp_app.cli.instances import check_destinations, load, summary
+from mmirp_app.cli.progress import progress
 from mmirp_app.cli.terminal import complain, say, write_result
 from mmirp_core import InputError
 from mmirp_core.io.exports.road_lines import CREDIT
-from mmirp_core.io.files import check_writable
 from mmirp_core.io.instance_formats import WRITERS
 from mmirp_core.roads.truck import SIZES, USUAL_TRUCK, truck_in
 
@@ -92,12 +88,9 @@ def roads(
     for flag, value in (("--max-gap", max_gap), ("--timeout", timeout)):
         if value is not None and not 0 < value <= 10_000:
             raise InputError(f"{flag} must be above 0 and at most 10,000 (got {value:g})")
-    if out.suffix.lower() not in WRITERS:
-        raise InputError(f"{out} must end in {', '.join(WRITERS)}")
     factor = matrices.TRUCK_FACTOR if truck_factor is None else truck_factor
     matrices.checked_factor(factor, "truck")
-    refuse_overwriting(file, out)
-    check_writable(out)
+    check_destinations([file], out, suffixes=WRITERS)
     instance = load(file)
     places.places_of(instance)  # refuse now, and not when the map is ready
     truck = replace(truck_in(instance.road_source) or USUAL_TRUCK, **stated)
@@ -120,22 +113,3 @@ def roads(
         complain(f"Warning: {note}")
     written = write_result(out, WRITERS[out.suffix.lower()](measured.instance))
     say(f"Wrote {summary(instance)} to {written}, with {about}.")
-
-
-@contextmanager
-def progress() -> Iterator[Callable[[str, float], None]]:
-    """A bar on a terminal, and elsewhere a line for each step."""
-    console, said = rich.console.Console(stderr=True), set()
-    columns = rich.progress.BarColumn(), rich.progress.TextColumn("{task.description}")
-    with rich.progress.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Starting", total=1)
-
-        def report(doing: str, share: float) -> None:
-            bar.update(task, completed=share, description=doing)
-            if not console.is_terminal and doing not in said:
-                said.add(doing)
-                complain(doing)
-
-        yield report

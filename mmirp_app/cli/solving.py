@@ -7,23 +7,22 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
-import rich.progress
 import typer
-from rich.console import Console
 
 import mmirp_core
 from mmirp_app.cli.exporting import EXTENSIONS, checked_destination, roads_for
 from mmirp_app.cli.instances import (
     InstanceFile,
+    check_destinations,
     load,
     load_plan,
     summary,
 )
+from mmirp_app.cli.progress import progress
 from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt, write_results
 from mmirp_app.present.shortage import verdict_line
 from mmirp_core import InputError, Instance, NoPlanError, Progress, Result
 from mmirp_core.io.exports.road_lines import CREDIT, is_by_road
-from mmirp_core.io.files import check_writable
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.shortage import shortage_may_help
@@ -103,7 +102,11 @@ def solve(
     instance = load(file)
     export = checked_destination(file, instance, out) if out else None
     if out_instance:
-        _check_instance_destination(out_instance, allow_shortage, [file, start, out])
+        if not allow_shortage:
+            raise InputError("--out-instance goes with --allow-shortage")
+        instance_writer(out_instance)
+        check_destinations([file], out, out_instance)
+        check_destinations([start], out_instance)
     start_plan = load_plan(instance, start, to_repair=True).plan if start else None
     flags = {"formulation": formulation, "warm_start": warm_start}
     params = dict(map(_parameter, param or []))
@@ -111,7 +114,7 @@ def solve(
     if method == "hybrid" or (method == "exact" and params.get("warm_start", True)):
         announce_compiling()
     with stop_on_interrupt() as stop:
-        with progress_bar() as show, _naming_the_way_on(instance, allow_shortage):
+        with search_progress(instance, allow_shortage) as show:
             result = mmirp_core.solve(
                 instance,
                 method,
@@ -177,25 +180,6 @@ def _describe(result: Result) -> None:
             say(f"The lower bound is {result.lower_bound:,.4f}, so the plan is {quality}.")
 
 
-def _check_instance_destination(out: Path, allow_shortage: bool, others: list[Path | None]) -> None:
-    if not allow_shortage:
-        raise InputError("--out-instance goes with --allow-shortage")
-    if any(other and other.resolve() == out.resolve() for other in others):
-        raise InputError(f"--out-instance needs a file of its own, and {out} is already in use")
-    instance_writer(out)
-    check_writable(out)
-
-
-@contextlib.contextmanager
-def _naming_the_way_on(instance: Instance, allow_shortage: bool) -> Iterator[None]:
-    try:
-        yield
-    except NoPlanError as error:
-        if not allow_shortage and shortage_may_help(instance):
-            error.add_note("--allow-shortage gives the plan that leaves the least demand unmet.")
-        raise
-
-
 def _parameter(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not equals:
@@ -217,25 +201,23 @@ def _steering(texts: list[str]) -> dict[int, dict[str, Any]]:
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Callable[[Progress], None]]:
-    console = Console(stderr=True)
-    columns = (
-        rich.progress.BarColumn(),
-        rich.progress.TimeElapsedColumn(),
-        rich.progress.TextColumn("{task.description}"),
-    )
-    with rich.progress.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("starting", total=1)
+def search_progress(
+    instance: Instance, allow_shortage: bool
+) -> Iterator[Callable[[Progress], object]]:
+    """For a search's `on_progress`. If it finds no plan, the refusal names the way on."""
+    try:
+        with progress(log_every=None) as report:
+            yield lambda now: report(_worded(now), now.fraction)
+    except NoPlanError as error:
+        if not allow_shortage and shortage_may_help(instance):
+            error.add_note("--allow-shortage gives the plan that leaves the least demand unmet.")
+        raise
 
-        def show(progress: Progress) -> None:
-            best = "no valid plan yet" if progress.best is None else f"best {progress.best:,.2f}"
-            scored = bool(progress.instance and progress.instance.least_shortage)
-            best = "seeking the least shortage" if scored else best
-            text = f"generation {progress.generation:,}, {best}" if progress.generation else best
-            if progress.lower_bound is not None and not scored:
-                text += f", bound {progress.lower_bound:,.2f}"
-            bar.update(task, completed=progress.fraction, description=text)
 
-        yield show
+def _worded(now: Progress) -> str:
+    best = "no valid plan yet" if now.best is None else f"best {now.best:,.2f}"
+    if now.instance and now.instance.least_shortage:
+        best = "seeking the least shortage"
+    elif now.lower_bound is not None:
+        best += f", bound {now.lower_bound:,.2f}"
+    return f"generation {now.generation:,}, {best}" if now.generation else best

@@ -5,25 +5,24 @@ from typing import Annotated
 
 import typer
 
-from mmirp_app.cli.experiments import UNFINISHED
 from mmirp_app.cli.exporting import EXTENSIONS, ValidPlanFile, checked_destination
 from mmirp_app.cli.instances import (
     InstanceFile,
-    check_instance_destination,
+    check_destinations,
+    check_suffix,
     load,
     load_plan,
-    refuse_overwriting,
     summary,
 )
-from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_results
-from mmirp_app.cli.what_if import Generations, Seconds, Workers
+from mmirp_app.cli.progress import all_or_nothing
+from mmirp_app.cli.terminal import complain, markdown_table, say, write_results
+from mmirp_app.cli.what_if import TABLES, Generations, Seconds, Workers
 from mmirp_app.present import risk_tables
 from mmirp_app.present.risk_tables import percent
 from mmirp_core import Effort, InputError, Instance, evaluate
 from mmirp_core.cases.outcome import money_of
 from mmirp_core.cases.pricing import Searcher
 from mmirp_core.cases.risk.protection import Protection, meaning, protect
-from mmirp_core.io.files import check_writable
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import money, quantity
 from mmirp_core.io.table_files import csv_bytes
@@ -81,9 +80,11 @@ def stress(
     elif any(each is not None for each in (out_plan, out_instance, time_limit, generations)):
         raise InputError("--out-plan, --out-instance and a search's limits need --protect")
     effort = Effort.of(time_limit, generations)
-    _check_destinations([file, plan], out, out_plan, out_instance)
+    check_destinations([file, plan], out, out_plan, out_instance)
+    if out:
+        check_suffix(out, TABLES)
     if out_instance:
-        check_instance_destination(file, out_instance)
+        instance_writer(out_instance)
     instance = load(file)
     export = checked_destination(file, instance, out_plan) if out_plan else None
     given = load_plan(instance, plan).plan
@@ -92,21 +93,17 @@ def stress(
         complain(bullet_list("The plan is not valid even for the forecast", lines))
         raise typer.Exit(3)
 
-    with stop_on_interrupt() as stop:
+    with all_or_nothing() as stop:
 
         def report(doing: str, share: float) -> None:
             if stop.is_set():
                 raise StoppedError
 
-        try:
-            exposure, protection = simulate(instance, given, uncertainty, report=report), None
-            _say_exposure(instance, exposure)
-            if level is not None:
-                search = Searcher(effort, stop.is_set, workers)
-                protection = protect(instance, given, uncertainty, level, search, report)
-        except StoppedError:
-            complain("Stopped. Nothing was written.")
-            raise typer.Exit(UNFINISHED) from None
+        exposure, protection = simulate(instance, given, uncertainty, report=report), None
+        _say_exposure(instance, exposure)
+        if level is not None:
+            search = Searcher(effort, stop.is_set, workers)
+            protection = protect(instance, given, uncertainty, level, search, report)
 
     files: dict[Path, bytes] = {}
     if protection:
@@ -123,18 +120,6 @@ def stress(
         files[out] = risk_tables.risk_workbook(instance, exposure, protection)
     for path in write_results(files).values():
         say(f"Wrote {path}")
-
-
-def _check_destinations(inputs: list[Path], out: Path | None, *others: Path | None) -> None:
-    if out and out.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"cannot write {out}: its extension must be .csv or .xlsx")
-    destinations = [path for path in (out, *others) if path]
-    if len({path.resolve() for path in destinations}) < len(destinations):
-        raise InputError("--out, --out-plan and --out-instance must name different files")
-    for path in destinations:
-        check_writable(path)
-        for each in inputs:
-            refuse_overwriting(each, path)
 
 
 def _say_exposure(instance: Instance, exposure: Exposure) -> None:

@@ -1,15 +1,22 @@
 """`mmirp scenarios` and `mmirp sweep`."""
 
 import re
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mmirp_app.cli.experiments import UNFINISHED, Processes, Scheduler
-from mmirp_app.cli.instances import InstanceFile, load, load_plan, refuse_overwriting, summary
+from mmirp_app.cli.experiments import Processes, Scheduler
+from mmirp_app.cli.instances import (
+    InstanceFile,
+    check_destinations,
+    load,
+    load_plan,
+    refuse_overwriting,
+    summary,
+)
+from mmirp_app.cli.progress import UNFINISHED, all_or_nothing, end_batch, progress
 from mmirp_app.cli.terminal import complain, markdown_table, say, stop_on_interrupt, write_result
 from mmirp_app.present import seasons, sweeps
 from mmirp_app.present.case_tables import as_text, rounded_table
@@ -50,8 +57,6 @@ from mmirp_core.io.files import (
 from mmirp_core.io.json_files import instance_json, plan_json
 from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.model.errors import bullet_list
-from mmirp_core.model.wording import quoted
-from mmirp_core.processes.worker import StoppedError
 from mmirp_core.solvers.settings import DEFAULT_METHOD
 
 Seconds = Annotated[
@@ -72,6 +77,9 @@ Workers = Annotated[int | None, typer.Option(min=1, max=256, help="Cores; all by
 Out = Annotated[
     Path | None, typer.Option(help="Write the table as .csv or .xlsx, or a report as .html.")
 ]
+
+
+TABLES = ".csv", ".xlsx"
 
 
 def scenarios(
@@ -110,7 +118,7 @@ def scenarios(
         wanted.append(distinctly_named(each, wanted))
     if not wanted:
         raise InputError('give a file of scenarios, or one such as --scenario "demand=+20%"')
-    check_table_destination(out, file, start)
+    check_destinations([file, start], out, suffixes=(".html", *TABLES))
     if plans:
         _check_plans_folder(plans, [BASE, *wanted], [file, start, *(files or [])])
     with stop_on_interrupt() as stop:
@@ -164,7 +172,7 @@ def sweep(
     """Solve over a range of one or two parameters. Ctrl-C stops; the same command resumes."""
     if processes and scheduler is not None:
         raise InputError("--processes is for local runs; with --scheduler the workers decide")
-    check_table_destination(out, file or folder, start)
+    check_destinations([file or folder, start], out, suffixes=(".html", *TABLES))
     effort = Effort.of(time_limit, generations, seeds)
     if file and over:
         base = load(file)
@@ -194,11 +202,7 @@ def sweep(
     base = read_base(folder)
     tables = sweeps.sweep_table(found, base), sweeps.rounded_sweep_table(found, base)
     _report(base, found, *tables, sweeps.findings(found, base), out)
-    if failures := found.failures():
-        complain(bullet_list("Failed runs", failures))
-    if not found.finished:
-        complain("The sweep is unfinished. The same command resumes it, and retries what failed.")
-        raise typer.Exit(UNFINISHED)
+    end_batch("sweep", found.failures(), found.finished)
 
 
 def season(
@@ -218,10 +222,8 @@ def season(
     base, limited = load(file), time_limit is not None or generations is not None
     case = Case.of(base, parse_scenario(scenario, base) if scenario else BASE)
     effort = Effort.of(time_limit, generations) if limited else None
-    if out and out.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"--out must be a .csv or .xlsx file (got {quoted(out.name)})")
-    check_table_destination(out, file)
-    with stop_on_interrupt() as stop:
+    check_destinations([file], out, suffixes=TABLES)
+    with all_or_nothing() as stop:
         if case.variant.choices > 1:
             search = Effort.of(generations=generations)
             case = solve_scenarios(
@@ -229,7 +231,7 @@ def season(
             )[1]
             say(" ".join(case.variant.notes))
         instance = case.variant.instance
-        try:
+        with progress() as report:
             found = live_season(
                 instance,
                 weeks,
@@ -238,21 +240,12 @@ def season(
                 seed=seed,
                 workers=workers,
                 should_stop=stop.is_set,
-                report=_progress(),
+                report=report,
             )
-        except StoppedError:
-            complain("Stopped. Nothing was written.")
-            raise typer.Exit(UNFINISHED) from None
     say(f"{summary(instance)}\n\n{markdown_table(seasons.total_rows(found, base), base)}")
     say("\n".join(["", *(lines := [seasons.verdict(found, base), seasons.account(found)])]))
     if out:
-        _write_table(base, seasons.week_rows(found), lines, out)
-
-
-def _progress() -> Callable[[str, float], None]:
-    """Says each new step once."""
-    once = lru_cache(maxsize=1)(complain)
-    return lambda doing, share: once(doing)
+        write_table(base, seasons.week_rows(found), lines, out)
 
 
 def valid_plan(base: Instance, path: Path | None) -> Plan | None:
@@ -261,15 +254,6 @@ def valid_plan(base: Instance, path: Path | None) -> Plan | None:
         lines = [each.worded(base) for each in broken]
         raise InputError(bullet_list(f"{path} is not a valid plan of the base", lines))
     return plan
-
-
-def check_table_destination(out: Path | None, *inputs: Path | None) -> None:
-    if out:
-        if out.suffix.lower() not in (".html", ".csv", ".xlsx"):
-            raise InputError(f"--out must be a .html, .csv or .xlsx file (got {quoted(out.name)})")
-        check_writable(out)
-        for file in filter(None, inputs):
-            refuse_overwriting(file, out)
 
 
 def _case_paths(folder: Path, number: int, scenario: Scenario) -> list[Path]:
@@ -325,10 +309,10 @@ def _report(
     if out and out.suffix.lower() == ".html":
         say(f"Wrote the report to {write_result(out, what_if_report(base, cases))}")
     elif out:
-        _write_table(base, table, lines, out)
+        write_table(base, table, lines, out)
 
 
-def _write_table(base: Instance, table: Rows, lines: Sequence[str], out: Path) -> None:
+def write_table(base: Instance, table: Rows, lines: Sequence[str], out: Path) -> None:
     as_csv = out.suffix.lower() == ".csv"
     content = csv_bytes(table) if as_csv else comparison.table_workbook(table, lines, base)
     say(f"Wrote the table to {write_result(out, content)}")

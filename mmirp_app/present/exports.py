@@ -65,7 +65,6 @@ EXPORTS = {
     ".html": Export(
         "Printable report",
         "A summary to send or print, which opens offline. Run sheets have a tab of their own.",
-        "text/html",
         _report,
         draws_routes=True,
     ),

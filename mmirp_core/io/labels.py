@@ -75,3 +75,12 @@ def hours_and_minutes(hours: float) -> str:
 
 def shortened(text: str, most: int = 24) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def sizes(instance: Instance) -> list[str]:
+    return [
+        counted(len(instance.customers), "customer"),
+        counted(instance.periods, "period"),
+        counted(len(instance.products), "product"),
+        counted(len(instance.vehicles), "vehicle"),
+    ]

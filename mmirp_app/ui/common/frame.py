@@ -12,8 +12,7 @@ from mmirp_app.ui.common import drafts, selection
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.state import View, current_view, selected
 from mmirp_app.ui.common.warmup import compiling
-from mmirp_core import Instance
-from mmirp_core.io.labels import counted, shortened
+from mmirp_core.io.labels import shortened, sizes
 
 _ICON = Path(__file__).parents[2] / "icon.svg"
 _STYLE = Path(__file__).with_suffix(".css")
@@ -94,15 +93,6 @@ def switch_to(page: Page, address: Mapping[str, str | list[str]]) -> NoReturn:
 def go_button(page: Page, view: View, label: str) -> None:
     if st.button(label, icon=page.icon):
         switch_to(page, view.address)
-
-
-def sizes(instance: Instance) -> list[str]:
-    return [
-        counted(len(instance.customers), "customer"),
-        counted(instance.periods, "period"),
-        counted(len(instance.products), "product"),
-        counted(len(instance.vehicles), "vehicle"),
-    ]
 
 
 def _selection(view: View, page: Page) -> None:

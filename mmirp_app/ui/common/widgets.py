@@ -1,6 +1,7 @@
 """Small pieces that several pages use."""
 
 import html
+import mimetypes
 import re
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
@@ -120,8 +121,10 @@ def download(
     label: str, content: Callable[[], bytes], name: str, suffix: str = ".xlsx", **look: Any
 ) -> None:
     """`content` is called only on a click."""
-    file_name, icon = file_stem(name) + suffix, ":material/download:"
-    st.download_button(label, content, file_name, on_click="ignore", icon=icon, **look)
+    file, look = file_stem(name) + suffix, {"icon": ":material/download:"} | look
+    st.download_button(
+        label, content, file, mimetypes.guess_type(file)[0], on_click="ignore", **look
+    )
 
 
 def customer_heatmap(

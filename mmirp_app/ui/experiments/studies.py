@@ -65,7 +65,7 @@ def live_progress(study_id: str) -> None:
     if not jobs().state(study_id).active:
         st.rerun()
     study = read_study(known_studies()[study_id])
-    told = study_tables.progress_line(study, job_cores()), _share(study)
+    told = study_tables.progress_line(study, job_cores()), study.share_done
     job_progress(jobs().key(study_id), told)
     show_table(study_tables.results_table(study))
 
@@ -74,7 +74,7 @@ def offer_to_resume(study_id: str, study: Study) -> None:
     if study.finished:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(_share(study), f"Unfinished: {study_tables.progress_line(study)}")
+        st.progress(study.share_done, f"Unfinished: {study_tables.progress_line(study)}")
         if study_id != SHIPPED:
             st.button(
                 "Resume",
@@ -88,11 +88,6 @@ def offer_to_resume(study_id: str, study: Study) -> None:
     job_failure(jobs().state(study_id), "The study could not go on.")
     if failures := study.failures():
         problem(f"{counted(len(failures), 'run')} failed.", failures)
-
-
-def _share(study: Study) -> float:
-    done, total = study.progress()
-    return done / total
 
 
 def _label(study_id: str, folder: Path) -> str:

@@ -7,7 +7,7 @@ import streamlit as st
 from mmirp_app.present.field_words import fault_text
 from mmirp_app.present.understood import understood_rows
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.frame import INSTANCE, sizes
+from mmirp_app.ui.common.frame import INSTANCE
 from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.widgets import heading, show_part, small_table
@@ -19,7 +19,7 @@ from mmirp_core import InputError, Instance, read_instance
 from mmirp_core.io.answers import Answers, Question
 from mmirp_core.io.decoding import is_unicode, which_code_page
 from mmirp_core.io.filling import proposed_reserve, with_stock_rules
-from mmirp_core.io.labels import counted, in_weight, quantity
+from mmirp_core.io.labels import counted, in_weight, quantity, sizes
 from mmirp_core.io.sheets.apply.column_checks import ignored_columns
 from mmirp_core.io.sheets.apply.reader import is_a_firms_sheet, read_tables
 from mmirp_core.io.sheets.grid import Table

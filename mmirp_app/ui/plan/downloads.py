@@ -9,7 +9,7 @@ from mmirp_app.server import classroom
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.maps import roads_for_export
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import file_stem
+from mmirp_app.ui.common.widgets import download
 from mmirp_core import InputError, Plan
 from mmirp_core.io.exports.road_lines import NO_ROADS
 from mmirp_core.store.records import Run
@@ -31,16 +31,8 @@ def downloads(loaded: Loaded, run: Run, plan: Plan) -> None:
 
     def button(suffix: str) -> None:
         export, main = EXPORTS[suffix], suffix in IN_PLAIN_SIGHT
-        st.download_button(
-            export.label,
-            partial(content, suffix),
-            f"{file_stem(instance.name)}-plan{suffix}",
-            export.mime,
-            help=export.purpose if main else None,
-            on_click="ignore",
-            icon=":material/download:",
-            type="secondary" if main else "tertiary",
-        )
+        look = {"help": export.purpose} if main else {"type": "tertiary"}
+        download(export.label, partial(content, suffix), f"{instance.name}-plan", suffix, **look)
         if not main:
             st.caption(export.purpose)
 
@@ -71,12 +63,7 @@ def model_downloads(loaded: Loaded, formulation: str) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         for kind in ("mps", "lp"):
-            st.download_button(
-                f"Model as {kind.upper()}",
-                partial(model_file, loaded.instance, formulation, kind),
-                f"{file_stem(loaded.instance.name)}-{formulation}.{kind}",
-                "text/plain",
-                on_click="ignore",
-                icon=":material/download:",
-            )
+            model = partial(model_file, loaded.instance, formulation, kind)
+            name = f"{loaded.instance.name}-{formulation}"
+            download(f"Model as {kind.upper()}", model, name, f".{kind}")
         st.caption("For another solver, such as CPLEX or Gurobi.")

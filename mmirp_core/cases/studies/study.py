@@ -38,6 +38,11 @@ class Study:
         total = len(self.design.trials())
         return total - len(self.lacking()), total
 
+    @property
+    def share_done(self) -> float:
+        done, total = self.progress()
+        return done / total
+
     def machines(self) -> list[str]:
         return sorted({r["machine"] for t in self.design.trials() if (r := self.result(t))})
 

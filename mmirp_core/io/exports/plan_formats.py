@@ -35,7 +35,6 @@ class CheckedPlan:
 class Export:
     label: str
     purpose: str
-    mime: str
     _write: Callable[[CheckedPlan], bytes]
     check: Callable[[Instance], None] = lambda _: None  # raises InputError if it does not fit
     draws_routes: bool = False
@@ -75,7 +74,6 @@ PLAN_FORMATS = {
     ".xlsx": Export(
         "Excel workbook",
         "Summary, trips, stops, loading lists, deliveries and stock.",
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         lambda checked: workbook_bytes(
             with_units(
                 checked.instance,
@@ -86,13 +84,11 @@ PLAN_FORMATS = {
     ".csv": Export(
         "Stops as CSV",
         "Every stop in driving order, with its quantities.",
-        "text/csv",
         lambda checked: csv_bytes(marked_stop_rows(checked.instance, checked.evaluation)),
     ),
     ".geojson": Export(
         "GeoJSON",
         "Sites and trips, for a mapping program.",
-        "application/geo+json",
         lambda checked: plan_geojson(checked.instance, checked.evaluation, checked.roads),
         check_fits_geojson,
         draws_routes=True,
@@ -100,13 +96,11 @@ PLAN_FORMATS = {
     ".json": Export(
         "Plan as JSON",
         "For programs, and for mmirp's commands.",
-        "application/json",
         lambda checked: plan_json(checked.instance, checked.plan, checked.lower_bound),
     ),
     ".txt": Export(
         "DIMACS solution",
         "The DIMACS challenge's format.",
-        "text/plain",
         lambda checked: dimacs_solution(checked.instance, checked.plan, checked.seconds),
         check_fits_dimacs,
     ),
