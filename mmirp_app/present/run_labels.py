@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from mmirp_core.io.labels import limits_text
 from mmirp_core.model.wording import amount, counted
 from mmirp_core.solvers.settings import METHODS, PARAMETERS, all_params
 from mmirp_core.store.records import Run
@@ -36,13 +37,6 @@ def contrast(runs: Sequence[Run], ignoring: Iterable[str] = ()) -> tuple[list[st
     own = [differing & {*_notable(run), *_CIRCUMSTANCES} or differing for run in runs]
     names = _numbered(map(_worded, runs, own))
     return names, _worded(runs[0], keys - differing - {"cores", "start"})
-
-
-def limits_text(time_limit: float | None, generations: int | None) -> str:
-    limits = [f"{time_limit:g} s"] if time_limit else []
-    return " or ".join(
-        limits + ([] if generations is None else [counted(generations, "generation")])
-    )
 
 
 def _notable(run: Run) -> set[str]:

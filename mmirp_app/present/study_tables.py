@@ -6,7 +6,6 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from mmirp_app.present.run_labels import limits_text
 from mmirp_core.cases.studies import measures
 from mmirp_core.cases.studies.design import EXACT, StudyDesign
 from mmirp_core.cases.studies.instances import SIZES
@@ -14,7 +13,7 @@ from mmirp_core.cases.studies.measures import InstanceMeasures
 from mmirp_core.cases.studies.paired import Comparison, compare
 from mmirp_core.cases.studies.study import Study
 from mmirp_core.io.exports.rows import Rows, rows_of
-from mmirp_core.io.labels import counted
+from mmirp_core.io.labels import counted, limits_text
 from mmirp_core.io.table_files import csv_bytes, workbook_bytes
 
 SHIPPED_STUDY = Path(__file__).parents[1] / "paper_study"

@@ -25,7 +25,7 @@ from mmirp_core.cases.sweeps.design import (
     steps,
 )
 from mmirp_core.io.exports.rows import Rows
-from mmirp_core.io.labels import counted, money
+from mmirp_core.io.labels import counted, limits_text, money
 from mmirp_core.model.schema import whole
 from mmirp_core.solvers.settings import METHODS
 
@@ -87,9 +87,7 @@ def common_sweeps(instance: Instance) -> dict[str, tuple[Axis, ...]]:
 def description(design: SweepDesign) -> str:
     """It holds none of the user's text."""
     effort = design.effort
-    limits = [f"{effort.time_limit:g} s"] if effort.time_limit else []
-    limits += [counted(effort.generations, "generation")] if effort.generations is not None else []
-    runs = f"{METHODS[design.method].label}, {' or '.join(limits)} a run"
+    runs = f"{METHODS[design.method].label}, {limits_text(**effort.limits())} a run"
     how = (
         "Every run starts afresh, and a point is the mean of its repeats."
         if design.of_search

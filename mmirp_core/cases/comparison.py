@@ -13,7 +13,15 @@ from mmirp_core.cases.outcome import (
 )
 from mmirp_core.io.exports.rows import Rows, rows_of
 from mmirp_core.io.exports.unit_formats import with_units
-from mmirp_core.io.labels import counted, in_weight, money, priced_by, quantity, rough_weight
+from mmirp_core.io.labels import (
+    COST_PARTS,
+    counted,
+    in_weight,
+    money,
+    priced_by,
+    quantity,
+    rough_weight,
+)
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.model.amounts import about, in_currency
 from mmirp_core.model.instance import Instance
@@ -32,14 +40,6 @@ VERDICTS: dict[Verdict, str] = {
     "real": "Settled",
     "inconclusive": "Provisional: too close to call",
     "untested": "Provisional",
-}
-COST_PARTS = {
-    "fixed": "Fleet",
-    "transport": "Transport",
-    "holding": "Holding",
-    "shortage": "Shortage",
-    "co2_cost": "CO₂",
-    "later": "Later",
 }
 MEASURES = {
     "total": "Total cost",

@@ -16,7 +16,7 @@ from mmirp_core.cases.case import Case, Findings
 from mmirp_core.cases.plan_pool import ANY_SEED, Partners, PlanPool
 from mmirp_core.io import trash
 from mmirp_core.io.documents import FeatureFolder, make_folder, read_stored, write_stored
-from mmirp_core.io.files import attempt_to, remove
+from mmirp_core.io.files import attempt_to, remove, stamp_of
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.plan import Plan
 
@@ -60,9 +60,8 @@ class CaseFolder:
         """By key. A stamp changes whenever its case does."""
         stamps = defaultdict[str, list[tuple[int, ...]]](list)
         for path in self.path.glob("*.json"):
-            with suppress(FileNotFoundError):
-                file = path.stat()
-                stamps[path.name[_KEY]].append((file.st_mtime_ns, file.st_size, file.st_ino))
+            if stamp := stamp_of(path):
+                stamps[path.name[_KEY]].append(stamp)
         return stamps
 
     def keep_only(self, keys: Collection[str]) -> None:

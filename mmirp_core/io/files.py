@@ -186,3 +186,11 @@ def _writing(path: PathLike) -> Iterator[None]:
         locked = isinstance(error, PermissionError) and error.filename2  # it was a rename
         hint = "; is it open in another program?" if locked else ""
         raise InputError(f"cannot write {path}: {error.strerror}{hint}") from None
+
+
+def stamp_of(path: Path) -> tuple[int, ...] | None:
+    """It changes whenever the file does. None if there is none."""
+    with suppress(FileNotFoundError):
+        status = path.stat()
+        return status.st_mtime_ns, status.st_size, status.st_ino
+    return None

@@ -8,6 +8,14 @@ from mmirp_core.model.amounts import money as money
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.wording import counted as counted
 
+COST_PARTS = {
+    "fixed": "Fleet",
+    "transport": "Transport",
+    "holding": "Holding",
+    "shortage": "Shortage",
+    "co2_cost": "CO₂",
+    "later": "Later",
+}
 _WEIGHTS = {"Weight": "In all", "Left on board": "Left on board"}
 
 
@@ -84,3 +92,10 @@ def sizes(instance: Instance) -> list[str]:
         counted(len(instance.products), "product"),
         counted(len(instance.vehicles), "vehicle"),
     ]
+
+
+def limits_text(time_limit: float | None, generations: int | None) -> str:
+    limits = [f"{time_limit:g} s"] if time_limit else []
+    return " or ".join(
+        limits + ([] if generations is None else [counted(generations, "generation")])
+    )

@@ -20,7 +20,7 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_labels
 from mmirp_core.model.plan import Plan, Route, Stop
-from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.model.wording import no_such, quoted
 
 _NEEDED = ("period", "vehicle", "customer")
 _COMPUTED = (
@@ -200,9 +200,7 @@ class _StopList:
             elif product:
                 columns[product] = column
             elif marked:
-                hint = quoted(nearest(text, names.ids))
-                problem = f"there is no product {quoted(text)}; the nearest is {hint}"
-                self.cells.fault(table, table.header, column, problem)
+                self.cells.fault(table, table.header, column, no_such("product", text, names.ids))
             elif heading and not (reserved or field.startswith(_COMPUTED) or column == trip):
                 written = field == "driver" and any(each.driver for each in self.instance.vehicles)
                 unread += [column] * (field not in _CLOCK_COLUMNS and not written)

@@ -61,9 +61,8 @@ def store_price(records: PlanRecords, effort: Effort) -> None:
     instance_id, instance, plan = _solved(records.store, records.id)
     visits, known = (records.read(Overrules) or Overrules()).visits, [plan]
     search = Searcher(effort, should_stop)
-    with suppress(InputError):  # a damaged record is about to be replaced
-        if (earlier := records.read(Price)) and earlier.plans:
-            known = [earlier.plans.ruled, earlier.plans.free, plan]
+    if (earlier := records.to_replace(Price)) and earlier.plans:
+        known = [earlier.plans.ruled, earlier.plans.free, plan]
     ruled, cases = overruled(instance, visits), cases_of(records.store, instance_id)
     known += known_plans(records.store, instance_id, instance, ruled)
     try:

@@ -7,7 +7,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
-from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.model.wording import no_such
 
 
 def evaluated(instance: Instance, plan: Plan | Evaluation) -> Evaluation:
@@ -25,6 +25,5 @@ def evaluated(instance: Instance, plan: Plan | Evaluation) -> Evaluation:
 
 def index_of(name: str, indices: Mapping[str, int], kind: str) -> int:
     if name not in indices:
-        hint = quoted(nearest(str(name), indices))
-        raise InputError(f"there is no {kind} {quoted(name)}; the nearest is {hint}")
+        raise InputError(no_such(kind, name, indices))
     return indices[name]

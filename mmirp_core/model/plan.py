@@ -88,3 +88,9 @@ def without_visits(plan: Plan, visits: Container[Visit]) -> Plan:
                 stops[before] = replace(stops[before], break_=True)
             routes.append(replace(route, stops=tuple(stops)))
     return Plan(tuple(routes))
+
+
+def after_periods(plan: Plan, passed: int) -> Plan:
+    """What is left once so many have passed, with its periods counted from 1 again."""
+    left = (route for route in plan.routes if route.period > passed)
+    return Plan(tuple(replace(route, period=route.period - passed) for route in left))

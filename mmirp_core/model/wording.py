@@ -44,3 +44,7 @@ def nearest(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     matches = difflib.get_close_matches(word[:200].casefold(), by_folded, n=1, cutoff=0)
     return by_folded[matches[0]] if matches else ""
+
+
+def no_such(noun: str, name: str, known: Iterable[str]) -> str:
+    return f"there is no {noun} {quoted(name)}; the nearest is {quoted(nearest(str(name), known))}"

@@ -8,7 +8,7 @@ from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.weekly import parse_weekly, weekly_text
-from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.model.wording import no_such
 from mmirp_core.planning.recurring import Ruled
 
 Days = Mapping[str, Collection[int]]  # periods, from 1, by the id of a vehicle or customer
@@ -35,8 +35,7 @@ class Absences(NamedTuple):
         for days, (noun, known) in zip(self, kinds, strict=True):
             for name, periods in days.items():
                 if name not in known:
-                    near = quoted(nearest(name, known))
-                    raise InputError(f"there is no {noun} {quoted(name)}; the nearest is {near}")
+                    raise InputError(no_such(noun, name, known))
                 if outside := [t for t in periods if not after < t <= last]:
                     coming = f"the new plan has periods {after + 1} to {last}"
                     raise InputError(f"{name} cannot be away in period {outside[0]}: {coming}")

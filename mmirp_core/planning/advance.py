@@ -10,7 +10,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Account
 from mmirp_core.model.orders import fitted_to_orders
 from mmirp_core.model.periods import during
-from mmirp_core.model.plan import Plan
+from mmirp_core.model.plan import Plan, after_periods
 from mmirp_core.model.variants import as_divisible_as, with_customers
 from mmirp_core.model.weather import Weather
 from mmirp_core.planning.absences import Absences, Days
@@ -60,7 +60,7 @@ def advance(
     notes = [f"As before: {each}" for each in lost] + found.notes
     notes += _broken_promises(instance, found)
     recurring = _recurring(unclear_rules(instance), weekly, notes)
-    rest = Plan(tuple(replace(r, period=r.period - after) for r in plan.routes if r.period > after))
+    rest = after_periods(plan, after)
     ruled = away.within(1, last).applied_to(with_weekly_patterns(instance, recurring))
     later = from_morning(ruled, now, last, rest)
     later = (

@@ -21,7 +21,7 @@ from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.order import Order
-from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.plan import Plan, Route, after_periods
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.planning.horizon import from_morning, over_periods
 from mmirp_core.planning.recurring import unclear_rules, with_weekly_patterns
@@ -97,7 +97,7 @@ class Rolling:
         def policy(now: Morning, seen: Floats) -> tuple[Route, ...]:
             nonlocal plan, made, failures
             if now.t >= made + self.driven and world.arrays.available[:, now.t].any():
-                rest = _from_period(plan, now.t - made)
+                rest = after_periods(plan, now.t - made)
                 ahead = part_of(world, now, NEAR_PERIODS, rest)
                 hopeless = failures >= MOST_FAILURES or not self.time_limit
                 found = self._search(ahead, rest, may_fall_short=hopeless)
@@ -213,7 +213,7 @@ def counted_weeks(instance: Instance, driven: Plan, seed: int = 1) -> Season | N
             for t in range(settling):
                 routes = tuple(route for route in first.routes if route.period == t + 1)
                 now = now.after(data, routes, before.evaluation.stock[:, t])
-            rest = _from_period(driven, settling)
+            rest = after_periods(driven, settling)
             return Season.of(part_of(world, now, COUNTED_WEEKS * week, rest), rest, week)
     return None
 
@@ -232,8 +232,3 @@ def _under_way(instance: Instance, seed: int) -> Instance:
     stock = due + points * (full - due)
     stock = np.where(data.divisible, stock, np.floor(stock))
     return part_of(world, Morning.first(data, 0, stock), world.periods)
-
-
-def _from_period(plan: Plan, start: int) -> Plan:
-    """`start` counts from 0."""
-    return Plan(tuple(replace(r, period=r.period - start) for r in plan.routes if r.period > start))

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+from mmirp_core.model import wording
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.fields import PERIOD_LISTS, Customer, Vehicle
 from mmirp_core.model.instance import Instance
@@ -36,8 +37,7 @@ class Unclear(NamedTuple):
 
     @property
     def who(self) -> str:
-        more = len(self.ids) - MOST_NAMED
-        return ", ".join(self.ids[:MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+        return wording.listed(self.ids, MOST_NAMED)
 
 
 def unclear_rules(instance: Instance) -> list[Unclear]:

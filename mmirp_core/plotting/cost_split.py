@@ -2,15 +2,14 @@
 
 import plotly.graph_objects as go
 
-from mmirp_core.io.exports.plan_tables import COST_NAMES
-from mmirp_core.io.labels import money
+from mmirp_core.io.labels import COST_PARTS, money
 from mmirp_core.model.evaluation import Cost
 from mmirp_core.model.instance import Instance
 from mmirp_core.plotting.style import COSTS, figure
 
 
 def cost_parts(cost: Cost) -> dict[str, float]:
-    return {COST_NAMES[part]: value for part, value in cost.parts.items()}
+    return {COST_PARTS[part]: value for part, value in cost.parts.items()}
 
 
 def cost_split_figure(cost: Cost, instance: Instance | None = None) -> go.Figure:

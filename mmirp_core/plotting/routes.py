@@ -30,7 +30,15 @@ from mmirp_core.plotting.sites import (
     map_axes,
     road_credit,
 )
-from mmirp_core.plotting.style import LIMIT, figure, plain, vehicle_colour, vehicle_dash
+from mmirp_core.plotting.style import (
+    LIMIT,
+    figure,
+    once_in_legend,
+    panel_title,
+    plain,
+    vehicle_colour,
+    vehicle_dash,
+)
 
 MOST_PERIODS, MOST_COLUMNS = 16, 4
 MOST_ALL_NAMED = 20  # with more customers, only those visited are named
@@ -95,13 +103,9 @@ def plot_routes(
         if alone:
             heading = f"{title} · {heading}"
         else:
-            layout["annotations"].append(_panel_title(plain(title), left, top))
+            layout["annotations"].append(panel_title(plain(title), left, top))
 
-    in_legend = {None}
-    for trace in traces:
-        trace.showlegend = trace.legendgroup not in in_legend
-        in_legend.add(trace.legendgroup)
-    return figure(traces, height, title=heading, **layout)
+    return figure(once_in_legend(traces), height, title=heading, **layout)
 
 
 def _chosen(instance: Instance, periods: int | Iterable[int] | None) -> list[int]:
@@ -113,11 +117,6 @@ def _chosen(instance: Instance, periods: int | Iterable[int] | None) -> list[int
     if not listed or any(period not in known for period in listed):
         raise InputError(f"periods are numbers from 1 to {len(known)} (got {quoted(periods)})")
     return [int(period) - 1 for period in listed]
-
-
-def _panel_title(text: str, x: float, y: float) -> dict[str, Any]:
-    place = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
-    return {"text": text, "showarrow": False, "xanchor": "left", "yanchor": "bottom", **place}
 
 
 def _unvisited_trace(instance: Instance, sites: SiteMap, customers: Ints) -> go.Scatter:

@@ -16,7 +16,16 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import period_labels, period_titles
 from mmirp_core.model.plan import Plan
-from mmirp_core.plotting.style import ACCENT, LIMIT, NEUTRAL, figure, plain, product_colour
+from mmirp_core.plotting.style import (
+    ACCENT,
+    LIMIT,
+    NEUTRAL,
+    figure,
+    once_in_legend,
+    panel_title,
+    plain,
+    product_colour,
+)
 
 PANEL_HEIGHT, MOST_TICKS = 230, 10
 MOST_TICK_LETTERS = 60  # under a panel of half the width
@@ -70,15 +79,10 @@ def plot_stock(
             **ticks,
         }
         layout[f"yaxis{suffix}"] = {"domain": up, "anchor": f"x{suffix}", "rangemode": "tozero"}
-        place = {"x": across[0], "y": top, "xref": "paper", "yref": "paper", "showarrow": False}
-        layout["annotations"].append(
-            {"text": panel.title, "xanchor": "left", "yanchor": "bottom", **place}
-        )
-    in_legend = {None}
-    for trace in traces:
-        trace.showlegend = trace.legendgroup not in in_legend
-        in_legend.add(trace.legendgroup)
-    return figure(traces, height, title=f"Stock at {shortened(customer, 60)}", **layout)
+        layout["annotations"].append(panel_title(panel.title, across[0], top))
+    return figure(
+        once_in_legend(traces), height, title=f"Stock at {shortened(customer, 60)}", **layout
+    )
 
 
 def _panels(

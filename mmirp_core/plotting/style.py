@@ -70,3 +70,18 @@ def figure(traces: list[Any], height: int, *, title: str, **layout: Any) -> "go.
     axes = {name: _DIGITS | layout[name] for name in layout if name.startswith(("xaxis", "yaxis"))}
     chart = go.Figure(traces, layout | axes)
     return chart.update_traces(colorbar=_DIGITS, selector={"type": "heatmap"})
+
+
+def panel_title(text: str, x: float, y: float) -> dict[str, Any]:
+    """An annotation above a panel's top left corner."""
+    place = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
+    return {"text": text, "showarrow": False, "xanchor": "left", "yanchor": "bottom", **place}
+
+
+def once_in_legend(traces: list[Any]) -> list[Any]:
+    """Of each legend group, only the first trace has an entry."""
+    seen = {None}
+    for trace in traces:
+        trace.showlegend = trace.legendgroup not in seen
+        seen.add(trace.legendgroup)
+    return traces

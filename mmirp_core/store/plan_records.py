@@ -5,6 +5,7 @@ today's plan and `Passed`, which belong to an instance.
 """
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, TypeVar
@@ -20,7 +21,7 @@ from mmirp_core.cases.risk.protection import Protection
 from mmirp_core.cases.risk.seasons import LivedSeason
 from mmirp_core.io import trash
 from mmirp_core.io.documents import FeatureFolder, Phrase, read_stored, write_stored
-from mmirp_core.io.files import remove
+from mmirp_core.io.files import remove, stamp_of
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.order import NewOrder
@@ -145,6 +146,12 @@ class PlanRecords:
                 raise
             return None
 
+    def to_replace(self, kind: type[T]) -> T | None:
+        """As `read`, for work that is about to write it anew, so that damage does not matter."""
+        with suppress(InputError):
+            return self.read(kind)
+        return None
+
     def write(self, record: object) -> None:
         write_stored(self._path(type(record)), f"mmirp-{NAMES[type(record)]}", record)
 
@@ -160,11 +167,7 @@ class PlanRecords:
 
     def stamp(self, kind: type) -> tuple[int, ...] | None:
         """It changes whenever the record does."""
-        try:
-            status = self._path(kind).stat()
-        except FileNotFoundError:
-            return None
-        return status.st_mtime_ns, status.st_size, status.st_ino
+        return stamp_of(self._path(kind))
 
     def keep(self, instance: Instance, plan: Plan, name: str, note: str) -> str:
         """Record a valid plan as an ended run, which every page can open, and return its id."""

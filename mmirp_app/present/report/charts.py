@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mmirp_core import Case, Instance
-from mmirp_core.cases.comparison import COST_PARTS
 from mmirp_core.cases.outcome import Figures
+from mmirp_core.io.labels import COST_PARTS
 from mmirp_core.plotting.geometry import site_map
 from mmirp_core.plotting.style import ACCENT, COSTS, LIMIT, NEUTRAL
 

@@ -1,6 +1,7 @@
 """What the three pages have in common: their base, their limits and the way to a plan."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -76,17 +77,15 @@ def _gather(_work: ScenarioJobs, _base: Instance, identity: str) -> None:
     _work.gather(_base)
 
 
+def time_input(label: str, usual: Effort, key: str, step: float = 1.0, **look: Any) -> Effort:
+    """A search's time limit, within what this dashboard allows."""
+    first, look = max(allowed(usual).time_limit or 0, 0.1), {"width": 160} | look
+    seconds = st.number_input(label, 0.1, most_seconds(), first, step, "%g", key, **look)
+    return allowed(Effort.of(seconds))
+
+
 def effort_inputs(key: str, effort: Effort) -> Effort:
-    seconds = st.number_input(
-        "Seconds a search",
-        0.1,
-        most_seconds(),
-        max(allowed(effort).time_limit or DEFAULT_SECONDS, 0.1),
-        step=1.0,
-        format="%g",
-        key=f"{key}_seconds",
-        width=160,
-    )
+    timed = time_input("Seconds a search", effort, f"{key}_seconds")
     seeds = st.number_input(
         "Repeats",
         1,
@@ -97,7 +96,7 @@ def effort_inputs(key: str, effort: Effort) -> Effort:
         "until the repeats bear it out.",
         width=160,
     )
-    return allowed(Effort.of(seconds, None, seeds))
+    return replace(timed, seeds=seeds)
 
 
 def way_back(view: View, page: Page) -> None:

@@ -26,6 +26,14 @@ def job_progress(
         )
 
 
+@st.fragment(run_every=0.4)
+def watch(key: str, outdated: Callable[[], bool] = lambda: False) -> None:
+    """Its progress. The page is drawn again when it ends, or once the page is `outdated`."""
+    if not supervisor().job_state(key).active or outdated():
+        st.rerun()
+    job_progress(key)
+
+
 def job_failure(job: JobState, headline: str) -> None:
     if job.failure:
         problem(headline, [job.failure])

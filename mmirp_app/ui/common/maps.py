@@ -17,7 +17,7 @@ from streamlit.components.v1 import declare_component
 
 from mmirp_app.server.classroom import without_paths
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.roads import watch
+from mmirp_app.ui.common.job_panel import watch
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import file_stem, layout_note
 from mmirp_core import Plan
@@ -55,12 +55,11 @@ def plot_map(
     key: str,
     tiled: bool = False,
     *,
-    selected: str | None = None,
     on_click: Callable[[str], object] | None = state.select,
     on_gesture: Callable[[Gesture], object] | None = None,
     tool: Tool = "click",
 ) -> None:
-    """Draws a figure of `plot_routes` or `sites_figure`. The `selected` customer gets a ring.
+    """Draws a figure of `plot_routes` or `sites_figure`. The selected customer gets a ring.
 
     The callbacks run before the page does. `on_click` is given the id of a clicked customer.
     """
@@ -86,7 +85,7 @@ def plot_map(
         "plotly": f"component/{files.name}/plotly.min.js?{plotly.__version__}",
         "view": f"{key} {loaded.id} {chart.layout.xaxis.uirevision}",
         "file": file_stem(f"{loaded.instance.name}-map"),
-        "selected": selected or state.selected(),
+        "selected": state.selected(),
         "tool": tool if on_click or on_gesture else None,
         "confirmed": confirmed.get(key, 0),
     }

@@ -8,16 +8,16 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from mmirp_app.ui.common import state
-from mmirp_app.ui.common.base_instance import allowed, first_effort, most_seconds
+from mmirp_app.ui.common.base_instance import allowed, first_effort, time_input
 from mmirp_app.ui.common.frame import PLAN, Page, go_button, switch_to
-from mmirp_app.ui.common.job_panel import job_failure, job_progress
+from mmirp_app.ui.common.job_panel import job_failure, watch
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import follow
 from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.solve.settings_form import solve_or_watch
-from mmirp_core import Effort, Evaluation, Instance, Plan
-from mmirp_core.io.labels import money
+from mmirp_core import Cost, Effort, Evaluation, Instance, Plan
+from mmirp_core.io.labels import COST_PARTS, money
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import compared_cost
@@ -85,24 +85,12 @@ def _stored(_records: PlanRecords, _kind: type, folder: str, name: str, stamp: o
     return _records.read(_kind)
 
 
-def seconds_input(loaded: Loaded, help: str) -> float:
-    seconds = st.number_input(
-        "Seconds a search",
-        0.1,
-        most_seconds(),
-        first_effort(loaded).time_limit,
-        step=1.0,
-        format="%g",
-        help=help,
-        key=f"search_seconds_{loaded.id}",
-        persist_state="session",
-        width=150,
-    )
-    return seconds or 0.1
+def effort_input(loaded: Loaded, help: str) -> Effort:
+    usual, key = first_effort(loaded), f"search_seconds_{loaded.id}"
+    return time_input("Seconds a search", usual, key, help=help, persist_state="session", width=150)
 
 
 def search_effort(seconds: float) -> Effort:
-    """Every search that these pages start has its time limit from here."""
     return allowed(Effort.of(seconds))
 
 
@@ -124,15 +112,9 @@ def job_of(records: PlanRecords, task: str) -> JobState:
 def watch_job(records: PlanRecords, task: str, job: JobState, record: type) -> None:
     """Progress and Stop. The page is drawn again when the job ends or `record` changes."""
     if job.active:
-        _progress(records, task, record, records.stamp(record))
+        drawn = records.stamp(record)
+        watch(_key(records, task), lambda: records.stamp(record) != drawn)
     job_failure(job, f"{TASKS[task]} failed.")
-
-
-@st.fragment(run_every=0.4)
-def _progress(records: PlanRecords, task: str, record: type, drawn: object) -> None:
-    if not job_of(records, task).active or records.stamp(record) != drawn:
-        st.rerun()
-    job_progress(_key(records, task))
 
 
 def _key(records: PlanRecords, task: str) -> str:
@@ -166,3 +148,11 @@ def signed(difference: float, reference: float, instance: Instance) -> tuple[str
 def broken_lines(instance: Instance, evaluation: Evaluation) -> list[str]:
     titles = period_titles(instance)
     return [f"{titles[each.period - 1]}: {each.message}" for each in evaluation.violations]
+
+
+def cost_changes(after: Cost, before: Cost, instance: Instance) -> str:
+    """Such as "fleet +10.00, transport -2.50"."""
+    return ", ".join(
+        f"{COST_PARTS[part].lower()} {signed(after.parts[part] - was, 0, instance)[0]}"
+        for part, was in before.parts.items()
+    )

@@ -8,7 +8,7 @@ import streamlit as st
 
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import INSTANCE, SOLVE, switch_to
-from mmirp_app.ui.common.job_panel import job_failure, job_progress
+from mmirp_app.ui.common.job_panel import job_failure, watch
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import Loaded
 from mmirp_core import Plan
@@ -94,13 +94,6 @@ def finished(loaded: Loaded, key: str, failure: str) -> RoadOutcome | None:
         return None
     job_failure(job, failure)
     return roads_jobs.outcome(state.store(), loaded.id)
-
-
-@st.fragment(run_every=0.4)
-def watch(key: str) -> None:
-    if not state.supervisor().job_state(key).active:
-        st.rerun()
-    job_progress(key)
 
 
 def _key(loaded: Loaded) -> str:

@@ -3,7 +3,6 @@
 import uuid
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -175,9 +174,7 @@ def edited_lines(instance: Instance, period: int, rows: list[Cells], edits: Any)
 
 
 def _stored_lines(subject: OpenPlan) -> tuple[Line, ...]:
-    before = None
-    with suppress(InputError):  # the page has said that it will be replaced
-        before = subject.records.read(Edits)  # another browser tab may have edited another period
+    before = subject.records.to_replace(Edits)  # another tab may have edited another period
     return before.lines if before else lines_of(subject.plan)
 
 

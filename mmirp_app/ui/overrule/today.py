@@ -22,7 +22,6 @@ from mmirp_core.cases.pricing import cheapest
 from mmirp_core.io.labels import as_markdown, counted, in_weight, money, shortened
 from mmirp_core.io.stop_list import parse_plan, stop_list_template
 from mmirp_core.model.given_up import given_up
-from mmirp_core.plotting.cost_split import cost_parts
 from mmirp_core.solvers.settings import make_settings
 from mmirp_core.store.best_plans import known_plans
 from mmirp_core.store.plan_records import PlanRecords, Today
@@ -77,10 +76,10 @@ def _optimising(view: View, records: PlanRecords, today: Today, evaluation: Eval
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap=None):
             _saving(loaded.instance, evaluation, best)
-        seconds = open_plan.seconds_input(loaded, "One search, which starts from your usual plan.")
+        effort = open_plan.effort_input(loaded, "One search, which starts from your usual plan.")
         busy = bool(run and run.running)
         if st.button("Optimise", type="primary", disabled=busy or bool(loaded.causes)):
-            settings = make_settings(**open_plan.search_effort(seconds).limits())
+            settings = make_settings(**effort.limits())
             with refusals("The search was not started"):
                 run_id = state.supervisor().start(loaded.id, settings, start=today.plan)
                 records.write(dataclasses.replace(today, run_id=run_id))
@@ -119,15 +118,9 @@ def _saving(instance: Instance, today: Evaluation, best: Evaluation | None) -> N
         return
     else:
         heading(f"Keeping every rule costs {money(abs(after - before), instance)} more")
-    parts = cost_parts(today.with_later)
-    changes = (
-        f"{name.lower()} {open_plan.signed(value - parts[name], 0, instance)[0]}"
-        for name, value in cost_parts(best.with_later).items()
-    )
+    changes = open_plan.cost_changes(best.with_later, today.with_later, instance)
     unlike = " Your plan's cost includes nothing for the rules that it breaks." * (not today.valid)
-    text = (
-        f"The best valid plan found costs {money(after, instance)}: {', '.join(changes)}.{unlike}"
-    )
+    text = f"The best valid plan found costs {money(after, instance)}: {changes}.{unlike}"
     st.caption(as_markdown(text))
 
 

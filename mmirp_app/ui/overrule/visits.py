@@ -1,7 +1,6 @@
 """Require or forbid visits, and see the price."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -13,8 +12,7 @@ from mmirp_app.ui.common.messages import problem
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import View
-from mmirp_core import Evaluation, InputError, Instance, evaluate
-from mmirp_core.cases.comparison import COST_PARTS
+from mmirp_core import Evaluation, Instance, evaluate
 from mmirp_core.cases.outcome import if_valid
 from mmirp_core.cases.overrules.visits import Cell, Overrule, Rule, changed, overruled
 from mmirp_core.cases.pricing import SEARCHES, Pair, traded
@@ -118,9 +116,7 @@ def _rows(opened: OpenPlan, rules: Mapping[Cell, Rule]) -> list[int]:
 
 
 def _change(opened: OpenPlan, changes: Mapping[Cell, Rule | None]) -> None:
-    before = None
-    with suppress(InputError):  # the page has said that it will be replaced
-        before = opened.records.read(Overrules)
+    before = opened.records.to_replace(Overrules)
     visits = changed(opened.instance, before.visits if before else (), changes)
     opened.records.write(Overrules(visits))
     if not visits:
@@ -130,11 +126,9 @@ def _change(opened: OpenPlan, changes: Mapping[Cell, Rule | None]) -> None:
 def _controls(opened: OpenPlan, ready: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         about = f"There are up to {SEARCHES} searches, in turn with the overrules and without."
-        seconds = open_plan.seconds_input(opened.loaded, about)
+        effort = open_plan.effort_input(opened.loaded, about)
         if st.button("Re-optimise", type="primary", icon=":material/refresh:", disabled=not ready):
-            open_plan.start_job(
-                opened.records, "price", store_price, open_plan.search_effort(seconds)
-            )
+            open_plan.start_job(opened.records, "price", store_price, effort)
             st.rerun()
 
 
@@ -149,13 +143,9 @@ def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy:
             st.metric("Price", value, share, "inverse", width="content")
             st.metric("With overrules", money(kept.total, instance), width="content")
             st.metric("Without them", money(free.total, instance), width="content")
-        split = (
-            f"{COST_PARTS[part].lower()} "
-            f"{open_plan.signed(kept.parts[part] - before, 0, instance)[0]}"
-            for part, before in free.parts.items()
-        )
+        split = open_plan.cost_changes(kept, free, instance)
         remarks = [
-            f"{', '.join(split).capitalize()}. Both are the best plans found, not proven optima."
+            f"{split[0].upper()}{split[1:]}. Both are the best plans found, not proven optima."
         ]
         if more := round(float(((ruled.unmet - unruled.unmet) @ instance.arrays.weight).sum()), 6):
             way = "more" if more > 0 else "less"

@@ -7,15 +7,16 @@ import streamlit as st
 from mmirp_app.present.risk_tables import backtest_rows, backtest_verdict
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
-from mmirp_app.ui.common.base_instance import first_effort, most_seconds
+from mmirp_app.ui.common.base_instance import first_effort, time_input
 from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.experiments.studies import scheduler
+from mmirp_app.ui.risk.protect import level_input
 from mmirp_core.cases.risk.backtest import MOST_PATHS, Backtest, Scorecard
 from mmirp_core.io.labels import counted
 from mmirp_core.jobs.plan_jobs import store_backtest
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.planning.forecast import has_history
-from mmirp_core.planning.risk.buffers import DEFAULT_LEVEL, LEAST_LEVEL, MOST_LEVEL
+from mmirp_core.planning.risk.buffers import DEFAULT_LEVEL
 from mmirp_core.planning.risk.demand import Uncertainty
 
 USUAL_PATHS, USUAL_SECONDS = 4, 0.3
@@ -60,8 +61,8 @@ def _result(opened: OpenPlan, found: Scorecard) -> None:
 
 
 def _usual(opened: OpenPlan) -> Backtest:
-    seconds = max(first_effort(opened.loaded, USUAL_SECONDS).time_limit or 0, 0.1)
-    return Backtest(open_plan.search_effort(seconds), DEFAULT_LEVEL, Uncertainty(), USUAL_PATHS)
+    effort = first_effort(opened.loaded, USUAL_SECONDS)
+    return Backtest(effort, DEFAULT_LEVEL, Uncertainty(), USUAL_PATHS)
 
 
 def _trial(opened: OpenPlan, uncertainty: Uncertainty, last: Backtest) -> Backtest:
@@ -83,22 +84,9 @@ def _trial(opened: OpenPlan, uncertainty: Uncertainty, last: Backtest) -> Backte
     paths = st.number_input(
         "Times", 1, MOST_PATHS, times, disabled=not simulated, key=f"times_{key}", width=130
     )
-    level = st.number_input(
-        "Level (%)",
-        LEAST_LEVEL,
-        MOST_LEVEL,
-        float(last.level or DEFAULT_LEVEL),
-        step=1.0,
-        format="%g",
-        help="It sets the buffers of products that have no shortage cost.",
-        key=f"backtest_level_{key}",
-        width=140,
-    )
-    usual = float(open_plan.search_effort(last.effort.time_limit or USUAL_SECONDS).time_limit or 0)
-    seconds = st.number_input(
-        "Seconds a period", 0.1, most_seconds(), usual, 0.5, "%g", f"each_period_{key}", width=150
-    )
-    effort = open_plan.search_effort(seconds)
+    about = "It sets the buffers of products that have no shortage cost."
+    level = level_input(last.level, f"backtest_level_{key}", about)
+    effort = time_input("Seconds a period", last.effort, f"each_period_{key}", 0.5, width=150)
     return Backtest(effort, level, uncertainty, paths) if simulated else Backtest(effort, level)
 
 

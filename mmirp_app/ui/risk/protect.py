@@ -19,21 +19,11 @@ def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
     """Returns the protection against this uncertainty, if there is one."""
     protection = open_plan.stored(opened.records, Protection)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        level = st.number_input(
-            "Level (%)",
-            LEAST_LEVEL,
-            MOST_LEVEL,
-            protection.level if protection else DEFAULT_LEVEL,
-            step=1.0,
-            format="%g",
-            key=f"level_{opened.records.id}",
-            width=140,
-        )
+        level = level_input(protection.level if protection else None, f"level_{opened.records.id}")
         about = "There are several searches, with the buffers and without."
-        seconds = open_plan.seconds_input(opened.loaded, about)
+        effort = open_plan.effort_input(opened.loaded, about)
         label = f"Protect to {level:g}%"
         if st.button(label, "protect", icon=":material/shield:", disabled=job.active):
-            effort = open_plan.search_effort(seconds)
             open_plan.start_job(
                 opened.records, "protect", store_protection, uncertainty, level, effort
             )
@@ -50,6 +40,13 @@ def protect_panel(opened: OpenPlan, uncertainty: Uncertainty, job: JobState) -> 
         return None
     _result(opened, protection)
     return protection
+
+
+def level_input(last: float | None, key: str, help: str | None = None) -> float:
+    first = float(last or DEFAULT_LEVEL)
+    return st.number_input(
+        "Level (%)", LEAST_LEVEL, MOST_LEVEL, first, 1.0, "%g", key, help, width=140
+    )
 
 
 def _result(opened: OpenPlan, protection: Protection) -> None:

@@ -30,18 +30,9 @@ def season_view(view: View, opened: OpenPlan, uncertainty: Uncertainty) -> None:
         name = st.selectbox("Scenario", known, last, key=f"season_of_{key}", width=280)
         count = len(found.planned.cost) if found else USUAL_WEEKS
         weeks = st.number_input("Weeks", 1, MOST_WEEKS, count, key=f"weeks_{key}", width=130)
-        seconds = st.number_input(
-            "Seconds a morning",
-            0.1,
-            base_instance.most_seconds(),
-            max(base_instance.allowed(usual).time_limit or 0, 0.1),
-            step=0.5,
-            format="%g",
-            key=f"each_morning_{key}",
-            width=160,
-        )
+        effort = base_instance.time_input("Seconds a morning", usual, f"each_morning_{key}", 0.5)
         if st.button("Live through them", icon=":material/event_repeat:", disabled=job.active):
-            asked = known[name], weeks, open_plan.search_effort(seconds), uncertainty
+            asked = known[name], weeks, effort, uncertainty
             open_plan.start_job(opened.records, "season", store_season, *asked)
             st.rerun()
     open_plan.watch_job(opened.records, "season", job, LivedSeason)

@@ -14,7 +14,7 @@ from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.no_plan import NoPlanError
-from mmirp_core.model.plan import Plan, Route
+from mmirp_core.model.plan import Plan, Route, after_periods
 from mmirp_core.model.shortage import VISIT_RULES
 from mmirp_core.model.variants import with_customers
 from mmirp_core.planning.first_period import refined_first_period
@@ -63,7 +63,7 @@ class Planner:
             began = time.perf_counter()
             ahead, spread = self._ahead(now, seen, whole=False)
             plan = self._search(ahead, spread, rest, time.perf_counter() - began)
-            rest = Plan(tuple(replace(r, period=r.period - 1) for r in plan.routes if r.period > 1))
+            rest = after_periods(plan, 1)
             return refined_first_period(ahead, spread, plan)
 
         return policy

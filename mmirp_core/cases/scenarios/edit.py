@@ -11,7 +11,7 @@ from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
-from mmirp_core.model.wording import nearest, quoted
+from mmirp_core.model.wording import no_such
 
 # These pass will-call customers by.
 _OF_STOCK = (
@@ -56,6 +56,19 @@ class Edit:
             raise InputError(f"there is no {noun} there to change")
         return found
 
+    def adjustable(self, what: str, fields: tuple[str, ...], noun: str) -> list[Record]:
+        """An amount can be set for any of the chosen, but changed only where there is one."""
+        return self.having(what, fields, noun) if self.change.to is None else self.chosen(what)
+
+    def depots(self) -> list[Record]:
+        return [self.data["supplier"], *self.data.get("depots", ())]
+
+    def depot_number(self) -> int:
+        """The supplier's, if the change names none."""
+        depots = self.depots()
+        refuse_unknown([name := self.change.depot or depots[0]["id"]], depots, "depot")
+        return [depot["id"] for depot in depots].index(name)
+
     def scaled(self, product: str, units: Floats) -> tuple[Floats, bool]:
         """`units` after the change, and whether they had to be rounded."""
         data = self.before.arrays
@@ -74,10 +87,7 @@ class Edit:
 def refuse_unknown(names: Iterable[str], records: list[Record], noun: str) -> None:
     known = dict.fromkeys(record["id"] for record in records)
     if unknown := [name for name in names if name not in known]:
-        raise InputError(
-            Fault(f"there is no {noun} {quoted(n)}; the nearest is {quoted(nearest(n, known))}")
-            for n in unknown
-        )
+        raise InputError(Fault(no_such(noun, name, known)) for name in unknown)
 
 
 def listed(records: list[Record]) -> str:

@@ -124,17 +124,12 @@ def _resize(vehicle: Record, new: float) -> bool:
 
 
 def max_distance(edit: Edit) -> None:
-    limited = edit.change.to is None
-    vehicles = edit.having("vehicles", ("max_distance",), "range") if limited else None
-    for vehicle in vehicles or edit.chosen("vehicles"):
+    for vehicle in edit.adjustable("vehicles", ("max_distance",), "range"):
         vehicle["max_distance"] = edit.change.adjusted(vehicle.get("max_distance", 0))
 
 
 def depot_cost(edit: Edit) -> None:
-    """Of the supplier, if the change names no depot."""
-    depots = [edit.data["supplier"], *edit.data.get("depots", ())]
-    refuse_unknown([name := edit.change.depot or depots[0]["id"]], depots, "depot")
-    depot = next(each for each in depots if each["id"] == name)
+    depot = edit.depots()[edit.depot_number()]
     edit.refuse_scaling_nothing([depot.get("standing_cost")])
     depot["standing_cost"] = edit.change.adjusted(depot.get("standing_cost", 0))
 
@@ -151,9 +146,7 @@ def cost_by_period(edit: Edit) -> None:
 
 
 def break_hours(edit: Edit) -> None:
-    by_hours = edit.change.to is None
-    vehicles = edit.having("vehicles", ("break",), "break") if by_hours else edit.chosen("vehicles")
-    for vehicle in vehicles:
+    for vehicle in edit.adjustable("vehicles", ("break",), "break"):
         old = vehicle.get("break") or {"window": usual_break_window(vehicle.get("shift"))}
         hours = edit.change.adjusted(old.get("hours", 0))
         vehicle["break"] = old | {"hours": hours} if hours > 0 else None
@@ -162,11 +155,7 @@ def break_hours(edit: Edit) -> None:
 def shift_hours(edit: Edit) -> None:
     """Both limits move: the most hours, and the end of the shift."""
     change = edit.change
-    if change.to is None:
-        vehicles = edit.having("vehicles", ("max_hours", "shift"), "limit on hours")
-    else:
-        vehicles = edit.chosen("vehicles")
-    for vehicle in vehicles:
+    for vehicle in edit.adjustable("vehicles", ("max_hours", "shift"), "limit on hours"):
         if "shift" in vehicle:
             starts, ends = vehicle["shift"]
             if (hours := change.adjusted(ends - starts)) < 0:

@@ -56,13 +56,13 @@ def add_depot(edit: Edit) -> str:
 
 
 def move_depot(edit: Edit) -> str:
-    d = _depot_number(edit)
-    return _place(edit, _depots(edit)[d], int(edit.before.arrays.depot_site[d]))
+    d = edit.depot_number()
+    return _place(edit, edit.depots()[d], int(edit.before.arrays.depot_site[d]))
 
 
 def close_depot(edit: Edit) -> str:
     """If it is the supplier, the next depot takes that part."""
-    data, depots, d = edit.before.arrays, _depots(edit), _depot_number(edit)
+    data, depots, d = edit.before.arrays, edit.depots(), edit.depot_number()
     if not (left := [n for n in range(len(depots)) if n != d]):
         raise InputError("it would leave no depot")
     sites = data.depot_site
@@ -78,20 +78,9 @@ def close_depot(edit: Edit) -> str:
 
 
 def vehicle_depot(edit: Edit) -> None:
-    name = _depots(edit)[_depot_number(edit)]["id"]
+    name = edit.depots()[edit.depot_number()]["id"]
     for vehicle in edit.chosen("vehicles"):
         vehicle["depot"] = name
-
-
-def _depots(edit: Edit) -> list[Record]:
-    return [edit.data["supplier"], *edit.data.get("depots", ())]
-
-
-def _depot_number(edit: Edit) -> int:
-    """The supplier's, if the change names none."""
-    depots = _depots(edit)
-    refuse_unknown([name := edit.change.depot or depots[0]["id"]], depots, "depot")
-    return [depot["id"] for depot in depots].index(name)
 
 
 def _place(edit: Edit, site: Record, number: int) -> str:

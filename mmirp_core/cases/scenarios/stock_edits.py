@@ -95,7 +95,7 @@ def floor(edit: Edit) -> str | None:
 def holding_cost(edit: Edit) -> None:
     sites, products = edit.chosen("customers"), [p["id"] for p in edit.chosen("products")]
     if edit.change.percent is not None and not edit.change.customers:
-        sites += [edit.data["supplier"], *edit.data.get("depots", ())]
+        sites += edit.depots()
     costs = [site.setdefault("holding_cost", {}) for site in sites]
     edit.refuse_scaling_nothing(cost.get(product) for cost in costs for product in products)
     for cost, product in itertools.product(costs, products):
@@ -148,11 +148,7 @@ def shortage_cost(edit: Edit) -> str | None:
 
 
 def visit_every(edit: Edit) -> None:
-    if edit.change.to is None:
-        customers = edit.having("customers", ("visit_every",), "visit interval")
-    else:
-        customers = edit.chosen("customers")
-    for customer in customers:
+    for customer in edit.adjustable("customers", ("visit_every",), "visit interval"):
         customer["visit_every"] = round(edit.change.adjusted(customer.get("visit_every", 0)))
 
 

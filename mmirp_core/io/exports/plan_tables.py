@@ -16,6 +16,7 @@ from mmirp_core.io.exports.trip_facts import (
     wait_before,
     waiting_hours,
 )
+from mmirp_core.io.labels import COST_PARTS
 from mmirp_core.model.amounts import distance_name
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.fields import FIELDS, UNIT_NAMES
@@ -28,13 +29,6 @@ from mmirp_core.model.shortage import shown_cost
 from mmirp_core.model.trips import Call, Trip, TripKey
 from mmirp_core.model.wording import clock_time
 
-COST_NAMES = {
-    "fixed": "Fleet",
-    "transport": "Transport",
-    "holding": "Holding",
-    "shortage": "Shortage",
-    "later": "Later",
-}
 EXACT_DEPARTURE = "Exact departure (h)"  # Depart is to the minute, which could miss a window
 _ONLY_WHERE_USED = (
     "Depot",
@@ -107,7 +101,7 @@ def summary_rows(
     far = sum(trip.distance for trip in trips)
     figures = {
         "Total cost": cost.total,
-        **{f"{COST_NAMES[part]} cost": value for part, value in cost.parts.items()},
+        **{f"{COST_PARTS[part]} cost": value for part, value in cost.parts.items()},
         "Trips": len(trips),
         "Stops": sum(len(trip.route.stops) for trip in trips),
         "Delivered (weight)": sum(trip.load for trip in trips),
