@@ -60,17 +60,17 @@ def _in_turn(
         if first <= taken:
             late = queue[-1].deliver
             both = late | {p: late.get(p, 0) + units for p, units in order.deliver.items()}
-            if taken in _chances(later, i, both):
+            if taken in _possible_periods(later, i, both):
                 queue[-1] = replace(queue[-1], deliver=both)
                 asked = order_text(later, order)
                 notes.append(f"{later.customers[i].id}'s next order, of {asked}, comes with it.")
                 continue
         if by < 1 or first <= taken:
             first = max(first, taken + 1)
-            chances = (t for t in _chances(later, i, order.deliver) if t >= first)
+            possible = (t for t in _possible_periods(later, i, order.deliver) if t >= first)
             # With no chance in this plan, it is due at once only if it can never come.
             shut = data.closed[i, first - 1 :] | ~data.available[:, first - 1 :].any(axis=0)
-            by = max(by, next(chances, max(first, later.periods + 1) if shut.all() else first))
+            by = max(by, next(possible, max(first, later.periods + 1) if shut.all() else first))
         if by > order.by - after:
             when = during(later, by - 1) if by <= later.periods else "after this plan"
             notes.append(
@@ -81,7 +81,7 @@ def _in_turn(
     return tuple(queue)
 
 
-def _chances(instance: Instance, i: int, deliver: dict[str, float]) -> list[int]:
+def _possible_periods(instance: Instance, i: int, deliver: dict[str, float]) -> list[int]:
     """The periods in which some vehicle could bring it."""
     data = instance.arrays
     units = np.array([[deliver.get(product.id, 0) for product in instance.products]], dtype=float)

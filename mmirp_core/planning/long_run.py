@@ -32,7 +32,7 @@ from mmirp_core.solvers.constructive.orders import Morning
 from mmirp_core.solvers.search import Result
 from mmirp_core.solvers.solve import solve
 
-SETTLING_WEEKS, COUNTED_WEEKS = 2, 10
+WARM_UP_WEEKS, COUNTED_WEEKS = 2, 10
 DRIVEN = 3  # periods of each plan: with demand as expected, a new plan each morning gains little
 LEAST_COVER, MOST_COVER = 3, 40  # periods of use above its floor, with which a tank starts
 LEAST_SECONDS, LEAST_SECONDS_EACH = 0.05, 0.0005  # of a search, and more for each customer
@@ -205,22 +205,22 @@ def reporting(policy: Policy, world: Instance, week: int, report: Report) -> Pol
 def counted_weeks(instance: Instance, driven: Plan, seed: int = 1) -> Season | None:
     """Of what `drive_long_run` drove with that seed. None if it does not fit the instance."""
     world, week = _under_way(instance, seed), week_of(instance)
-    data, settling = world.arrays, SETTLING_WEEKS * week
+    data, warm_up = world.arrays, WARM_UP_WEEKS * week
     now = Morning.first(data, 0, data.initial_stock)
-    first = Plan(tuple(route for route in driven.routes if route.period <= settling))
+    first = Plan(tuple(route for route in driven.routes if route.period <= warm_up))
     with suppress(InputError):  # it names what the instance does not have
-        if before := Season.of(part_of(world, now, settling), first, week):
-            for t in range(settling):
+        if before := Season.of(part_of(world, now, warm_up), first, week):
+            for t in range(warm_up):
                 routes = tuple(route for route in first.routes if route.period == t + 1)
                 now = now.after(data, routes, before.evaluation.stock[:, t])
-            rest = after_periods(driven, settling)
+            rest = after_periods(driven, warm_up)
             return Season.of(part_of(world, now, COUNTED_WEEKS * week, rest), rest, week)
     return None
 
 
 def _under_way(instance: Instance, seed: int) -> Instance:
     """A customer starts at the same point of its cycle in every case, so that cases are alike."""
-    world = repeating(instance, SETTLING_WEEKS + COUNTED_WEEKS)
+    world = repeating(instance, WARM_UP_WEEKS + COUNTED_WEEKS)
     world.arrays.distance = instance.arrays.distance
     data = world.arrays
     use, floor = data.demand.mean(axis=1), data.floor[:, 0]

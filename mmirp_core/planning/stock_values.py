@@ -92,11 +92,13 @@ class _Model:
         """T: the expected weight delivered."""
         tanks, own = self.tanks, np.arange(LEVELS)
         gap, rows = tanks.levels[:, 1:2], LEVELS * np.arange(len(tanks.stock))[:, None]
-        chance, loads = np.maximum(1 - abs(own - tanks.stock[:, None] / gap), 0), []
+        probability, loads = np.maximum(1 - abs(own - tanks.stock[:, None] / gap), 0), []
         for t, target in enumerate(targets):
-            loads.append((chance * (target - own) * gap * tanks.weight[:, None]).sum())
-            filled = np.bincount((rows + target).ravel(), chance.ravel(), chance.size)
-            spectrum = rfft(filled.reshape(chance.shape), 2 * LEVELS) * self.demand[:, t].conj()
-            chance = irfft(spectrum)[:, :LEVELS]
-            chance[:, 0] = 1 - chance[:, 1:].sum(axis=1)
+            loads.append((probability * (target - own) * gap * tanks.weight[:, None]).sum())
+            filled = np.bincount((rows + target).ravel(), probability.ravel(), probability.size)
+            spectrum = (
+                rfft(filled.reshape(probability.shape), 2 * LEVELS) * self.demand[:, t].conj()
+            )
+            probability = irfft(spectrum)[:, :LEVELS]
+            probability[:, 0] = 1 - probability[:, 1:].sum(axis=1)
         return np.array(loads)

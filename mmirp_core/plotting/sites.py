@@ -78,11 +78,11 @@ def candidate_trace(sites: SiteMap, candidates: Mapping[str, Sequence[float]]) -
         marker={"symbol": "star", "size": 17, "color": MORE, "line": _RIM},
         hovertext=names,
         hoverinfo="text",
-        meta=_listing("candidate", [*candidates], points, _FIRST_RANK, 17),
+        meta=_site_data("candidate", [*candidates], points, _FIRST_RANK, 17),
     )
 
 
-def _listing(
+def _site_data(
     kind: str, names: Sequence[str], points: Floats, ranks: ArrayLike, sizes: ArrayLike
 ) -> dict[str, Any]:
     """The sites as the dashboard's map reads them, to label them at any zoom and to find them."""
@@ -131,7 +131,7 @@ def customer_trace(
     if ranks is None:
         return trace
     ids = [customer.id for customer in instance.customers]
-    trace.meta = _listing("customer", ids, sites.points[1 : len(ids) + 1], ranks, sizes)
+    trace.meta = _site_data("customer", ids, sites.points[1 : len(ids) + 1], ranks, sizes)
     if np.count_nonzero(ranks) <= MOST_NAMED:  # for a notebook, which has no script of ours
         names = [shortened(name) for name in ids]
         sides = _label_sides(instance, sites, {i: names[i] for i in np.flatnonzero(ranks).tolist()})
@@ -172,7 +172,7 @@ def depot_trace(instance: Instance, sites: SiteMap, named: bool = True) -> go.Sc
     return go.Scatter(
         x=points[:, 0],
         y=points[:, 1],
-        meta=_listing("depot", ids, points, rank, 13) if named else None,
+        meta=_site_data("depot", ids, points, rank, 13) if named else None,
         mode="markers+text" if named and instance.depots else "markers",
         text=[f"<b>{plain(shortened(depot.id))}</b>" for depot in instance.all_depots],
         textposition="bottom center",

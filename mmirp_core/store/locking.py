@@ -20,7 +20,7 @@ from mmirp_core.model.plan import Route, ShiftKey
 from mmirp_core.solvers.settings import check_rules
 from mmirp_core.store.best_plans import cases_of
 from mmirp_core.store.database import RECORDS_FOLDER, Store
-from mmirp_core.store.mornings import periods_passed
+from mmirp_core.store.driven_plans import periods_passed
 from mmirp_core.store.plan_records import Passed, PlanRecords, Replan
 from mmirp_core.store.records import Run
 

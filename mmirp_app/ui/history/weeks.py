@@ -8,7 +8,7 @@ from mmirp_app.ui.common import state
 from mmirp_app.ui.common.messages import remarks
 from mmirp_app.ui.common.widgets import heading, small_table, table
 from mmirp_core.planning.own_weeks import each_once
-from mmirp_core.store.mornings import driven_plans
+from mmirp_core.store.driven_plans import driven_plans
 
 
 @state.naming_damage()

@@ -70,7 +70,7 @@ def visits_tab(view: View) -> None:
             elif price and not job.active:
                 problem(f"{price.headline} with these overrules.", price.causes)
                 _ways_on(opened, with_rules)
-        _listing(opened, visits)
+        _overrule_list(opened, visits)
 
 
 def _ways_on(opened: OpenPlan, with_rules: Instance) -> None:
@@ -165,7 +165,7 @@ def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy:
             open_plan.open_as_run(opened.records, with_rules, plans.ruled, "", note)
 
 
-def _listing(opened: OpenPlan, visits: tuple[Overrule, ...]) -> None:
+def _overrule_list(opened: OpenPlan, visits: tuple[Overrule, ...]) -> None:
     instance = opened.instance
     with st.container(border=True, gap=None, key="overrules"):
         if not visits:

@@ -46,7 +46,7 @@ def away_button(desk: Desk) -> None:
             st.warning("Choose who it is, and a last day that is not before the first.")
 
 
-def listing(desk: Desk) -> bool:
+def absence_list(desk: Desk) -> bool:
     """Returns whether every lock can still be kept."""
     absences, titles = entered(desk), _days(desk)
     for kind, days in absences._asdict().items():

@@ -27,7 +27,7 @@ from mmirp_core.planning.morning_review import Deliveries, Readings
 from mmirp_core.planning.own_weeks import day_title, days_driven
 from mmirp_core.planning.recurring import Unclear, unclear_rules
 from mmirp_core.solvers.settings import make_settings
-from mmirp_core.store.mornings import periods_passed
+from mmirp_core.store.driven_plans import periods_passed
 from mmirp_core.store.plan_records import Driven, Replan
 from mmirp_core.store.records import Run
 
@@ -60,7 +60,7 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
         with right:
             lock_picker(desk.instance, plan, run.id, desk.entries.after)
         with st.container(gap="xsmall"):
-            locks_hold = away.listing(desk)
+            locks_hold = away.absence_list(desk)
         weekly, ordering = _weekly(desk), st.container()
     left, right = st.columns(2, gap="medium")
     with refusals("The morning's entries cannot be used"):

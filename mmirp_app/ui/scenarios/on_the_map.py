@@ -136,7 +136,7 @@ def editor(view: View, title_row: DeltaGenerator) -> None:
                 if st.button("Try again"):
                     _start(view, subject, draft)
                     st.rerun()
-        _listing(draft)
+        _change_list(draft)
     with left:
         shown = after or carried(_last_plan(subject), draft.instance)
         chart = plot_routes(draft.instance, shown, period, height=MAP_HEIGHT, sites=draft.sites)
@@ -353,7 +353,7 @@ def _costs(
     st.caption(as_markdown(" ".join(lines)))
 
 
-def _listing(draft: _Draft) -> None:
+def _change_list(draft: _Draft) -> None:
     if changes := draft.case.scenario.changes:
         st.caption(f"{counted(len(changes), 'change')}, kept as a scenario")
         lines = [f"{n}. {each.worded(draft.instance)}" for n, each in enumerate(changes, 1)]

@@ -1,4 +1,4 @@
-"""A relaxation with no arcs, in which a column is a whole trip and its drops: see `listing`."""
+"""A relaxation with no arcs, in which a column is a whole trip and its drops."""
 
 from typing import NamedTuple
 

@@ -11,10 +11,10 @@ from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.gap import ROUNDING, Bound
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
+from mmirp_core.solvers.exact.column_generation import listed_bounds
 from mmirp_core.solvers.exact.counting import counted_bounds
 from mmirp_core.solvers.exact.engine import Engine, Status
 from mmirp_core.solvers.exact.formulation import Formulation
-from mmirp_core.solvers.exact.listing import listed_bounds
 from mmirp_core.solvers.exact.paper import Paper
 from mmirp_core.solvers.exact.relaxation import Relaxation
 from mmirp_core.solvers.exact.size import listing_pays

@@ -6,8 +6,8 @@ import pytest
 
 from mmirp_core import Plan, evaluate
 from mmirp_core.model.gap import Bound
+from mmirp_core.solvers.exact.column_generation import listed_bounds
 from mmirp_core.solvers.exact.counting import counted_bounds
-from mmirp_core.solvers.exact.listing import listed_bounds
 from mmirp_core.solvers.exact.priced import priced_bounds
 from mmirp_core.solvers.exact.proof import ProofRequest, prove
 

@@ -1,4 +1,4 @@
-"""The mornings of a store, one after another."""
+"""The plans that a store's firms have driven, and how many periods have passed."""
 
 from contextlib import suppress
 
