@@ -101,7 +101,9 @@ def check_destinations(
 
 def check_suffix(out: Path, suffixes: Collection[str]) -> None:
     if out.suffix.lower() not in suffixes:
-        raise InputError(f"cannot write {out}: its extension must be one of {', '.join(suffixes)}")
+        *others, last = suffixes
+        allowed = f"{', '.join(others)} or {last}"
+        raise InputError(f"cannot write {out}: its extension must be {allowed}")
 
 
 def summary(instance: Instance) -> str:

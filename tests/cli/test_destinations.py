@@ -28,6 +28,7 @@ def files(mmirp):
         ("stress mill.json plan.json --protect 95 --out-instance a.csv", "extension must be"),
         ("backtest mill.json --out a.xls", "extension must be"),
         ("workspace export a.xlsx", "extension must be"),
+        ("costs mill.json plan.json --out a.html", "extension must be .csv or .xlsx"),
         ("scenarios mill.json --scenario demand=+1% --plans plan.json/a", "plan.json is a file"),
         (f"solve mill.json --out {'a' * 300}.json", "too long"),
     ],

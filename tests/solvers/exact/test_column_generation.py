@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mmirp_core import Instance, generate
-from mmirp_core.solvers.exact import listing, proof, trip_lists
+from mmirp_core.solvers.exact import column_generation, proof, trip_lists
 from mmirp_core.solvers.exact.proof import ProofRequest, prove
 from mmirp_core.solvers.exact.relaxation import Relaxation
 from mmirp_core.solvers.exact.strong import Strong
@@ -56,10 +56,10 @@ def test_listed_trips_stay_under_every_known_optimum(name):
 
 def test_a_shortlist_loses_no_trip_and_units_do_not_matter(monkeypatch):
     whole = listed(mixed(7))
-    monkeypatch.setattr(listing, "SHORTLIST", 3)
-    monkeypatch.setattr(listing, "RENTS_AT_ONCE", 2)
-    assert listed(mixed(7)) == pytest.approx(whole, rel=listing.CLOSE)
-    assert listed(mixed(7, 1e5, 1e-4)) == pytest.approx(1e-4 * whole, rel=listing.CLOSE)
+    monkeypatch.setattr(column_generation, "SHORTLIST", 3)
+    monkeypatch.setattr(column_generation, "RENTS_AT_ONCE", 2)
+    assert listed(mixed(7)) == pytest.approx(whole, rel=column_generation.CLOSE)
+    assert listed(mixed(7, 1e5, 1e-4)) == pytest.approx(1e-4 * whole, rel=column_generation.CLOSE)
 
 
 def test_too_many_trips_give_no_bound(monkeypatch):
