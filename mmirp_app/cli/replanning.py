@@ -35,7 +35,7 @@ from mmirp_core import (
     with_locks,
     without_locks,
 )
-from mmirp_core.io.answers import Voice
+from mmirp_core.io.answers import Setting, Voice
 from mmirp_core.io.files import read_bytes
 from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import counted
@@ -194,14 +194,15 @@ def _read(
     notes: list[str],
     delivered: bool = False,
 ) -> list[Observation]:
+    def own_flag(setting: Setting) -> str:
+        of_tickets = delivered and setting.option == "column"
+        return flag(setting._replace(option="delivered_column") if of_tickets else setting)
+
     try:
         files = [(file.name, read_bytes(file))]
         return read_readings(instance, expected, after, files, given, notes, delivered)
     except InputError as error:
-        text = error_text(error, Voice("give ", flag))
-        raise InputError(
-            text.replace("--column", "--delivered-column") if delivered else text
-        ) from None
+        raise InputError(error_text(error, Voice("give ", own_flag))) from None
 
 
 def _relocked(instance: Instance, plan: Plan, lock: Texts, unlock: Texts, after: int) -> Instance:

@@ -68,7 +68,7 @@ def test_a_lock_is_set_and_lifted_on_plan_and_the_work_goes_with_it(store, run):
 
 def test_a_workspace_carries_a_lock_that_is_newer_than_the_search(store, run, tmp_path):
     earlier = Plan((FILL,))
-    store.add_snapshots(run.id, {evaluate(firm(), earlier).cost.total: earlier})
+    store.set_snapshots(run.id, {evaluate(firm(), earlier).cost.total: earlier})
     relock(store, run.id, [PROMISE])
     import_workspace(other := Store(tmp_path / "other"), export_workspace(store), "work.zip")
     assert (locks(other, run.id), len(other.snapshot_costs(run.id))) == ((PROMISE,), 1)
