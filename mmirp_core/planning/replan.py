@@ -7,9 +7,14 @@ within `NOISE` of the cheapest wins.
 A firm that goes on has a long horizon planned in two steps: the first week with the worth of its
 closing stock, then the rest around it. One search would spread its time over trips that will be
 planned again, and over a season that cost up to an eighth more.
+
+A large firm's limit may pay for few searches, as each takes seconds to set up. The free one is then
+left out first, and the one that keeps the first period next. A new first week also undoes
+most of its later stops, so it takes two steps only with news, and with the time to mend them.
 """
 
 import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -18,22 +23,29 @@ from typing import Any, Self
 
 from mmirp_core.model.amounts import money
 from mmirp_core.model.completion import filled_in
-from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.evaluation import Evaluation, evaluate, unknown_names
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.locks import with_locks
 from mmirp_core.model.no_plan import NoPlanError
-from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of, without_visits
+from mmirp_core.model.plan import Plan, Route, Stop, Visit, visits_of
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.planning.horizon import over_periods
+from mmirp_core.solvers.plans import without_idle_stops
 from mmirp_core.solvers.search import Progress, Result
 from mmirp_core.solvers.settings import DEFAULT_METHOD, METHODS, Settings, make_settings
 from mmirp_core.solvers.solve import solve
 
 NOISE = 0.01  # of what the trips cost: searches differ by about this much through luck alone
+UPHEAVAL = 0.1  # of what a stop costs: what moving it must save, for a large firm with no news
 STEADY_SHARE, FREE_SHARE = 0.2, 0.6  # of the time limit; the third search has the rest
 LEAST_SECONDS = 0.2
 LONG_HORIZON, NEAR_PERIODS = 10, 7
 NEAR_SHARE, FAR_SHARE = 0.7, 0.5  # of the time left; one search of all periods may have to follow
+QUICK_SET_UP = 0.1  # seconds; a firm whose searches take longer to set up is large
+# In set-ups: the least that a search can use, the limit that two steps need, and the time that is
+# kept for putting yesterday's trips back.
+LEAST_SET_UPS, TWO_STEP_SET_UPS, TIDYING_SET_UPS = 2, 80, 0.3
+ONE_SEARCH = "There was time only to adjust yesterday's stops. More time may find a cheaper plan."
 
 
 def replan(
@@ -56,8 +68,12 @@ def replan(
     settings = make_settings(method, time_limit, generations, seed, workers, params)
     instance = with_locks(instance, locked)
     searches = _Searches(instance, settings, on_progress, should_stop)
-    weighs_later = instance.goes_on and METHODS[method].weighs_later
-    if weighs_later and instance.periods >= LONG_HORIZON and not instance.least_shortage:
+    set_up, limit = _set_up_seconds(instance), settings.time_limit or math.inf
+    large = set_up >= QUICK_SET_UP
+    quiet = large and _still_holds(instance, yesterday)
+    one_step = instance.periods < LONG_HORIZON or instance.least_shortage or quiet
+    hurried = large and limit < TWO_STEP_SET_UPS * set_up
+    if instance.goes_on and METHODS[method].weighs_later and not (one_step or hurried):
         try:
             near, whole = _week_by_week(searches, yesterday)
         except NoPlanError as error:  # the later periods may need more of the first ones
@@ -66,7 +82,21 @@ def replan(
             if whole.cost.shortage <= near.cost.shortage:
                 return replace(whole, instance=instance, notes=near.notes)
             start = whole.plan
-    return _steadiest(searches.next(instance, 1), yesterday, start, allow_shortage)
+    return _steadiest(searches.next(instance, 1), yesterday, start, allow_shortage, quiet)
+
+
+def _still_holds(instance: Instance, yesterday: Plan) -> bool:
+    """As far as it goes: the periods that have joined have no trips yet."""
+    if not yesterday.routes or any(unknown_names(instance, yesterday)):
+        return False
+    last = max(route.period for route in yesterday.routes)
+    return all(each.period > last for each in evaluate(instance, yesterday).violations)
+
+
+def _set_up_seconds(instance: Instance) -> float:
+    """About how long a search takes to its first plan. The distances grow as a square."""
+    customers = len(instance.customers)
+    return customers * (instance.periods + customers / 50) / 250_000
 
 
 def _week_by_week(searches: "_Searches", yesterday: Plan) -> tuple[Result, Result]:
@@ -81,28 +111,38 @@ def _week_by_week(searches: "_Searches", yesterday: Plan) -> tuple[Result, Resul
 
 
 def _steadiest(
-    searches: "_Searches", yesterday: Plan, start: Plan | None = None, allow_shortage: bool = False
+    searches: "_Searches",
+    yesterday: Plan,
+    start: Plan | None = None,
+    allow_shortage: bool = False,
+    quiet: bool = False,
 ) -> Result:
     instance, stops = searches.instance, visits_of(yesterday)
     steady = searches.keeping(stops, start or yesterday, STEADY_SHARE) if stops else None
     found = [steady] if steady else []
-    try:
-        begin = steady.plan if steady else start or yesterday
-        share = FREE_SHARE if steady else 1
-        free = searches.run(instance, begin, share, allow_shortage and not steady)
-    except NoPlanError:
-        if steady is None:
-            raise
-        free = steady
-    noise = NOISE * (free.cost.fixed + free.cost.transport)
+    hurried = steady and not (searches.can_go_on() or searches.stopped())
     today = {visit for visit in stops if visit[0] == 1}
-    if steady and _weighed(steady) > _weighed(free) + noise and today - visits_of(free.plan):
+    if steady and not searches.can_go_on(2):
+        free = (searches.can_go_on() and searches.keeping(today, steady.plan, 1)) or steady
+    else:
+        try:
+            begin = steady.plan if steady else start or yesterday
+            share = FREE_SHARE if steady else 1
+            free = searches.run(instance, begin, share, allow_shortage and not steady)
+        except NoPlanError:
+            if steady is None:
+                raise
+            free = steady
+    moved = len(stops - visits_of(free.plan)) / len(stops) if quiet and stops else 0
+    noise = max(NOISE, UPHEAVAL * moved) * (free.cost.fixed + free.cost.transport)
+    pays = steady and _weighed(steady) > _weighed(free) + noise
+    if pays and today - visits_of(free.plan) and searches.can_go_on():
         found += filter(None, [searches.keeping(today, free.plan, 1)])
     found.append(free)
     most = min(map(_weighed, found)) + noise
     chosen = next(each for each in found if _weighed(each) <= most)
-    plan = _with_old_trips(chosen.instance, chosen.plan, yesterday, most)
-    evaluation, notes = evaluate(chosen.instance, plan), chosen.notes
+    plan, evaluation = _with_old_trips(chosen, yesterday, most, searches.is_late)
+    notes = (*chosen.notes, ONE_SEARCH) if hurried else chosen.notes
     if steady and chosen is not steady and not instance.least_shortage:
         saved = money(_weighed(steady) - evaluation.objective, instance)
         notes += (f"Changing yesterday's stops saves {saved} on the best plan that kept them.",)
@@ -137,17 +177,40 @@ class _Searches:
         self.whole, self._settings = whole, settings
         self._on_progress, self._should_stop = on_progress, should_stop
         self._best: Progress | None = None
-        self.seconds, self.generations = 0.0, 0
+        self._limit = settings.time_limit or math.inf
+        self._clock, self.generations = time.perf_counter(), 0
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._clock
+
+    def stopped(self) -> bool:
+        return bool(self._should_stop and self._should_stop())
+
+    def is_late(self) -> bool:
+        return self.seconds > self._limit + LEAST_SECONDS or self.stopped()
+
+    def can_go_on(self, searches: int = 1) -> bool:
+        """Whether there is time for so many searches that could be done without."""
+        ends = self.seconds + searches * self._least
+        return ends <= self._limit + LEAST_SECONDS and not self.stopped()
 
     def next(self, instance: Instance, share: float) -> Self:
         """Turn to the whole instance or its first periods, for a share of the time that is left."""
         self.instance, self._is_whole = instance, instance.periods == self.whole.periods
-        self._allowed = share * ((self._settings.time_limit or 0) - self.seconds)
+        instance.arrays.distance = self.whole.arrays.distance  # which is slow to work out again
+        set_up = _set_up_seconds(instance)
+        self._least = LEAST_SET_UPS * set_up
+        self._allowed = share * (self._limit - self.seconds - TIDYING_SET_UPS * set_up)
         self._until = self.seconds + self._allowed
         return self
 
     def run(self, instance: Instance, start: Plan, share: float, short: bool = False) -> Result:
-        seconds = max(min(share * self._allowed, self._until - self.seconds), LEAST_SECONDS)
+        instance.arrays.distance = self.whole.arrays.distance
+        seconds = self._until - self.seconds
+        if share < 1 and seconds >= 2 * self._least:  # or the rest would be of no use to another
+            seconds = min(max(share * self._allowed, self._least), seconds - self._least)
+        seconds = max(seconds, LEAST_SECONDS)
         return solve(
             instance,
             **asdict(replace(self._settings, time_limit=self._settings.time_limit and seconds)),
@@ -158,7 +221,7 @@ class _Searches:
         )
 
     def _report(self, seconds: float, generations: int, progress: Progress) -> None:
-        self.seconds = seconds + progress.seconds
+        self._clock = time.perf_counter() - seconds - progress.seconds  # compiling is not charged
         self.generations = generations + progress.generation
         best, limit = self._best, self._settings.time_limit
         if self._is_whole and _fitness(progress) < _fitness(best):
@@ -187,33 +250,37 @@ class _Searches:
         kept = with_customers(self.instance, must_visit=(tuple(sorted(each)) for each in required))
         with suppress(NoPlanError):
             result = self.run(kept, start, share)
-            plan = self._without_empty_stops(result.plan)
-            if (evaluation := evaluate(self.instance, plan)).valid:
+            if (evaluation := evaluate(self.instance, result.plan)).valid:
+                # A stop that was kept may have nothing left to bring.
+                plan, evaluation = without_idle_stops(
+                    self.instance, result.plan, evaluation, self.is_late
+                )
                 return replace(result, instance=self.instance, plan=plan, evaluation=evaluation)
         return None
 
-    def _without_empty_stops(self, plan: Plan) -> Plan:
-        """A stop that was kept may have nothing left to bring."""
-        for route in (route for route in plan.routes if route not in self.instance.locked):
-            if idle := {(route.period, stop.customer) for stop in route.stops if not stop.deliver}:
-                shorter = without_visits(plan, idle)
-                plan = shorter if evaluate(self.instance, shorter).valid else plan
-        return plan
 
+def _with_old_trips(
+    found: Result, yesterday: Plan, most: float, is_late: Callable[[], bool]
+) -> tuple[Plan, Evaluation]:
+    """Yesterday's trips come back wherever the plan then stays valid and costs at most `most`.
 
-def _with_old_trips(instance: Instance, plan: Plan, yesterday: Plan, most: float) -> Plan:
-    """Yesterday's trips come back wherever the plan then stays valid and costs at most `most`."""
+    The first periods matter most, and come first if there is no time for all.
+    """
+    instance, plan, evaluation = found.instance, found.plan, found.evaluation
     for period in range(1, instance.periods + 1):
         old = [route for route in yesterday.routes if route.period == period]
         new = [route for route in plan.routes if route.period == period]
         others = [route for route in plan.routes if route.period != period]
-        for routes in (old, _refilled(instance, old, new)) if old and old != new else ():
-            candidate = Plan(tuple(sorted([*others, *routes], key=lambda route: route.period)))
-            evaluation = evaluate(instance, candidate)
-            if evaluation.valid and evaluation.objective <= most:
-                plan = candidate
+        if period > 1 and is_late():
+            break
+        for routes in (old, _refilled(instance, old, new)) if old else ():
+            if routes == new:
                 break
-    return plan
+            candidate = Plan(tuple(sorted([*others, *routes], key=lambda route: route.period)))
+            if (after := evaluate(instance, candidate)).valid and after.objective <= most:
+                plan, evaluation = candidate, after
+                break
+    return plan, evaluation
 
 
 def _refilled(instance: Instance, old: list[Route], new: list[Route]) -> list[Route]:

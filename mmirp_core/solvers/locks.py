@@ -47,6 +47,7 @@ class AroundLocks(Search):
             raise NoPlanError(kind, [f"Beside the locked trips: {each}" for each in causes])
         report = whole.on_progress and self._reporter(whole.on_progress)
         super().__init__(rest, whole.settings, start, report, whole.should_stop)
+        self.go_on_from(0, whole.seconds)
         self.give_up_share, whole.advice = whole.give_up_share, UNLOCK
 
     def offer(self, plan: Plan, *origin: Any, **named: Any) -> Evaluation:
@@ -106,6 +107,7 @@ def _without(plan: Plan, locked: Sequence[Route]) -> Plan:
 
 def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance:
     data, free = instance.arrays, with_free_fleet(instance)
+    free.arrays.distance = data.distance
     can_call = free.arrays.largest_delivery > 0
     planned = visits_of(start or Plan(()))
     customers = tuple(
@@ -121,6 +123,7 @@ def _rest(instance: Instance, alone: Evaluation, start: Plan | None) -> Instance
     )
     rest = replace(stating_divisible(free), customers=customers)
     rest = replace(rest, supplier=supplier, depots=tuple(depots))
+    rest.arrays.distance = data.distance
     if data.on_delivery:  # a locked drop needs its room before that period's demand is used
         rest.arrays.used[~data.will_call] -= alone.delivered[~data.will_call]
     if data.goes_on:

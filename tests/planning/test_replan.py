@@ -5,6 +5,7 @@ import pytest
 from mmirp_core import Instance, NoPlanError, Plan, evaluate, solve
 from mmirp_core.model.locks import trips_of
 from mmirp_core.planning import morning_report
+from mmirp_core.planning import replan as replanning
 from mmirp_core.planning.advance import advance
 from mmirp_core.planning.replan import replan
 from tests.rule_cases import with_random_hours, with_random_rules
@@ -70,3 +71,49 @@ def test_a_low_reading_changes_the_quantity_and_nothing_else():
     later, rest, _ = advance(instance, mill_plan(None, 15), 1, {("Mill", "A"): 1})
     plan = replan(later, rest, **QUICK).plan
     assert morning_report.changes(later, rest, plan, 2) == [(1, "Mill", "A: 29, not 15")]
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Any firm is large, as its searches are said to take 10 s to set up. Lists their periods."""
+    periods = []
+
+    def counting(instance, **settings):
+        periods.append(instance.periods)
+        return solve(instance, **settings)
+
+    monkeypatch.setattr(replanning, "_set_up_seconds", lambda _: 10)
+    monkeypatch.setattr(replanning, "solve", counting)
+    return periods
+
+
+@pytest.mark.parametrize(
+    ("dear", "limit", "count", "kept"),
+    [(120, 15, 1, True), (120, 30, 2, False), (105, 900, 2, True), (120, 900, 2, False)],
+)
+def test_a_large_firm_with_no_news_moves_a_stop_only_with_time_and_a_clear_gain(
+    searches, dear, limit, count, kept
+):
+    instance = mill(customer={"initial_stock": {"A": 10}}, vehicle={"fixed_cost": [100, dear]})
+    result = replan(instance, mill_plan(None, 10), **QUICK, time_limit=limit)
+    assert result.plan == (mill_plan(None, 10) if kept else mill_plan(10))
+    assert len(searches) == count
+    assert (replanning.ONE_SEARCH in result.notes) == (count == 1)
+
+
+@pytest.mark.parametrize(("drop", "limit", "first"), [(10, 900, 10), (5, 900, 7), (5, 700, 10)])
+def test_a_large_firm_plans_its_first_week_apart_only_with_news_and_time(
+    searches, drop, limit, first
+):
+    firm = mill(periods=10, customer={"demand": {"A": [10] * 10}}).to_dict() | {"goes_on": True}
+    replan(Instance.from_dict(firm), mill_plan(*[drop] * 9), **QUICK, time_limit=limit)
+    assert searches[0] == first
+
+
+def test_yesterdays_trips_are_not_tried_period_by_period_once_time_is_up(monkeypatch):
+    instance = mill(periods=9, customer={"demand": {"A": [10] * 9}})
+    found, tried = solve(instance, **QUICK), []
+    monkeypatch.setattr(replanning, "evaluate", lambda *both: tried.append(1) or evaluate(*both))
+    plan, _ = replanning._with_old_trips(found, mill_plan(*[1] * 9), 1e9, lambda: True)
+    assert plan == found.plan
+    assert len(tried) == 1
