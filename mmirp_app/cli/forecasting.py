@@ -19,7 +19,7 @@ from mmirp_app.cli.instances import (
 from mmirp_app.cli.progress import all_or_nothing
 from mmirp_app.cli.terminal import complain, markdown_table, say, write_results
 from mmirp_app.cli.what_if import Generations, Seconds, Workers
-from mmirp_app.present.risk_tables import backtest_rows, percent
+from mmirp_app.present.risk_tables import LACK_OF_TIME, backtest_rows, lack_of_time, percent
 from mmirp_core import Effort, InputError, Instance, evaluate, forecast_demand
 from mmirp_core.cases.risk import backtest as backtests
 from mmirp_core.cases.risk.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
@@ -138,9 +138,12 @@ def backtest(
             ).scores
     say(summary(instance))
     say(markdown_table(backtest_rows(Scorecard(trial, scores)), instance))
+    valid_for = losing_sales(instance) if out_instance else instance
     if driven:
-        valid_for = losing_sales(instance) if out_instance else instance
         _check_driven(valid_for, driven)
+    if warning := lack_of_time(Scorecard(trial, scores)):
+        complain(f"Note: {warning} with --time-limit.")
+    if driven:
         files = {}
         if out and export:
             files[out] = export.content(valid_for, driven.plan)
@@ -155,8 +158,9 @@ def _check_driven(instance: Instance, driven: Driven) -> None:
         return
     complain(bullet_list("No valid plan was driven", [each.worded(instance) for each in broken]))
     if any(each.rule in ("safety_stock", "closing_stock") for each in broken):
-        complain(
+        outran = (
             "Demand outran the stock where there is no shortage cost. Give it one, or let it run "
             "out with --out-instance FILE."
         )
+        complain(f"{LACK_OF_TIME} with --time-limit." if driven.hurried else outran)
     raise typer.Exit(3)

@@ -19,6 +19,10 @@ from mmirp_core.planning.risk.simulation import Exposure
 
 REAL_RISK = round(1 - DEFAULT_LEVEL / 100, 9)  # in some period
 MOST_NAMED = 5
+LACK_OF_TIME = (
+    "The stock ran short for lack of search time: in some periods the limit ended the search "
+    "before its plan met the forecast. Allow more seconds a period"
+)
 POLICY_NAMES = {AGAIN: "Plan again each period", FIXED: "Fixed plan", REFILL: "Refill rule"}
 
 
@@ -65,6 +69,12 @@ def backtest_verdict(comparison: Scorecard) -> str:
         f"Planning again has {round(again.stock_outs, 1):,g} stock-outs to the fixed plan's "
         f"{round(fixed.stock_outs, 1):,g}{'' if math.isnan(change) else price}"
     )
+
+
+def lack_of_time(comparison: Scorecard) -> str:
+    """Empty unless somebody ran out where a search had too little time."""
+    scores = (each for by_path in comparison.scores.values() for each in by_path)
+    return LACK_OF_TIME if any(each.hurried and each.stock_outs for each in scores) else ""
 
 
 def added_weight(instance: Instance, protection: Protection) -> Floats:

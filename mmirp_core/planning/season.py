@@ -22,6 +22,7 @@ Policy = Callable[[Morning, Floats], tuple[Route, ...]]
 class Driven(NamedTuple):
     plan: Plan
     returned: float  # the weight that did not fit, and went back with the vehicle
+    hurried: int = 0  # searches that the time limit ended before their plan met the forecast
 
 
 def live_through(instance: Instance, policy: Policy) -> Driven:

@@ -62,10 +62,11 @@ def test_the_risk_page_says_who_is_at_risk_and_what_planning_again_is_worth(stor
     app = opened("risk", run=records.id)
     assert figures(app)["Customers at risk"] == "1 of 1"
     assert "Most likely to run out: Mill" in texts(app.text)
-    scores = {AGAIN: (Score(12, 1, 0, 0),), FIXED: (Score(10, 0.9, 2, 0),)}
+    scores = {AGAIN: (Score(12, 1, 0, 0),), FIXED: (Score(10, 0.9, 2, 0, hurried=1),)}
     records.write(Scorecard(Backtest(Effort.of(1), 95.0, Uncertainty()), scores))
     app = opened("risk", BACKTEST_TAB, run=records.id)
     assert "0 stock-outs to the fixed plan's 2, and costs 20% more" in texts(app.subheader)
+    assert "lack of search time" in texts(app.warning)
 
 
 def test_a_season_of_a_scenario_is_shown_beside_the_reorder_rule(store):

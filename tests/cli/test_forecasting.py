@@ -2,7 +2,8 @@
 
 import pytest
 
-from mmirp_core import evaluate, read_instance, read_plan, write_instance
+from mmirp_core import NoPlanError, evaluate, read_instance, read_plan, write_instance
+from mmirp_core.cases.risk import policies
 from tests.support import mill, status
 
 
@@ -49,3 +50,14 @@ def test_running_out_with_no_shortage_cost_is_no_valid_plan(tmp_path, capsys):
     evaluation = evaluate(read_instance("short.json"), read_plan("plan.json"))
     assert evaluation.valid
     assert evaluation.unmet.any()
+
+
+@pytest.mark.parametrize(("option", "code"), [("", 3), ("--out-instance short.json", 0)])
+def test_a_backtest_that_had_no_time_to_search_says_so(monkeypatch, capsys, option, code):
+    def out_of_time(*_, **__):
+        raise NoPlanError("not_found", ["the time limit was reached"])
+
+    monkeypatch.setattr(policies, "solve", out_of_time)
+    assert status(f"backtest mill.json --time-limit 0.1 {option}") == code
+    complaint = capsys.readouterr().err
+    assert ("lack of search time" in complaint, "outran" in complaint) == (True, False)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mmirp_app.present.risk_tables import backtest_rows, backtest_verdict
+from mmirp_app.present.risk_tables import backtest_rows, backtest_verdict, lack_of_time
 from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.base_instance import first_effort, time_input
@@ -54,6 +54,8 @@ def _deciding(trial: Backtest) -> Backtest:
 
 def _result(opened: OpenPlan, found: Scorecard) -> None:
     st.subheader(backtest_verdict(found), anchor=False)
+    if warning := lack_of_time(found):
+        st.warning(f"{warning}.")
     figure = st.column_config.NumberColumn(format="%,.2f")
     frame = as_frame(backtest_rows(found), opened.instance)
     st.dataframe(frame, hide_index=True, column_config=dict.fromkeys(frame.columns[1:], figure))

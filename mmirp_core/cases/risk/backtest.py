@@ -44,6 +44,7 @@ class Score:
     fill_rate: float  # by weight
     stock_outs: float  # customers and periods in which some product ran out
     returned: float  # weight
+    hurried: float = 0  # searches that the time limit ended before their plan met the forecast
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def backtest(
     outlook = from_history(blind, plain_mean)
 
     planner = Planner(blind, outlook, trial.effort, trial.level, trial.seed, workers, should_stop)
-    return live_through(instance, planner.planning_again())
+    return live_through(instance, planner.planning_again())._replace(hurried=len(planner.hurried))
 
 
 def score(instance: Instance, driven: Driven) -> Score:
@@ -82,6 +83,7 @@ def score(instance: Instance, driven: Driven) -> Score:
         float(1 - lost / demand) if demand else 1.0,
         int(np.sum(unmet.max(axis=2) > TOLERANCE)),
         driven.returned,
+        driven.hurried,
     )
 
 
@@ -151,4 +153,5 @@ def live_one_path(
         FIXED: planner.keeping_to(Plan.from_dict(plan) if plan else None),
         REFILL: planner.refilling(),
     }
-    return asdict(score(real, live_through(real, policies[policy])))
+    driven = live_through(real, policies[policy])
+    return asdict(score(real, driven._replace(hurried=len(planner.hurried))))

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.forecasting.past import ratio
 from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.limits import LARGEST_NUMBER
+from mmirp_core.model.limits import LARGEST_NUMBER, TOLERANCE
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan, Route, after_periods
 from mmirp_core.model.shortage import VISIT_RULES
@@ -39,6 +39,7 @@ from mmirp_core.solvers.solve import solve
 FIRM_DEVIATIONS = 4.5  # of buffer, where running out breaks a rule and no level is given
 FILLS_AHEAD, LEAST_AHEAD, MOST_AHEAD = 2, 5, 14  # tankfuls to look ahead, within so many periods
 ROOM_DEVIATIONS = 2  # only a store too small for this much buffer counts on the day's demand
+FEW_GENERATIONS = 3  # a search that the clock ends sooner has hardly begun
 SEARCH_SHARE = 0.9  # of a period's time; the rest is for the second look
 TRIPS_FOR_A_BUFFER, LOSS_OVER_LOW = 4, 20  # how firm a buffer is, and how much worse running out
 
@@ -54,6 +55,7 @@ class Planner:
     seed: int = 1
     workers: int | None = 1
     should_stop: Callable[[], bool] | None = None
+    hurried: list[Plan] = field(default_factory=list)  # that fell short for lack of search time
 
     def planning_again(self) -> Policy:
         rest = Plan(())
@@ -124,7 +126,7 @@ class Planner:
         )
         limit = self.effort.time_limit
         try:
-            return solve(
+            found = solve(
                 soft,
                 time_limit=limit and max(SEARCH_SHARE * limit - spent, limit / 2),
                 generations=self.effort.generations,
@@ -133,14 +135,21 @@ class Planner:
                 start=start if start.routes else None,
                 allow_shortage=bool(soft.rules & VISIT_RULES),  # they may have become impossible
                 should_stop=self.should_stop,
-            ).plan
+            )
         except NoPlanError as error:
             if error.kind == "infeasible":
                 raise
-            return trimmed(soft, error.closest or start)
+            plan = trimmed(soft, error.closest or start)
+            self.hurried.extend([plan] if limit else [])
+            return plan
         finally:
             if self.should_stop and self.should_stop():
                 raise StoppedError
+        below = (found.evaluation.stock < data.floor - TOLERANCE) & ~data.may_run_out[:, None]
+        cut_short = found.stop_reason == "time_limit" and found.generations < FEW_GENERATIONS
+        if cut_short and (below.any() or found.evaluation.unmet.max() > TOLERANCE):
+            self.hurried.append(found.plan)
+        return found.plan
 
 
 def _look_ahead(data: Arrays, mean: Floats) -> int:
