@@ -68,18 +68,41 @@ def test_the_traced_generation_is_the_solvers(number, seed):
     assert (result.evaluation.visited == traced.survivors[0].chromosome).all()
 
 
+@pytest.mark.parametrize(
+    ("operators", "fates"),
+    [
+        ("rank periods flip copies", {"survives", "too dear"}),
+        ("tournament uniform shift offspring", {"survives", "too dear", "replaced"}),
+    ],
+)
+def test_other_operators_are_traced_as_the_solver_runs_them(operators, fates):
+    kinds = "selection", "crossover", "mutation", "survival"
+    params = dict(zip(kinds, operators.split(), strict=True))
+    params |= {"population": 6, "adaptation": "off", "crossover_rate": 1, "mutation_rate": 1}
+    chosen, reports = make_settings("maga", generations=3, params=params), []
+    traced = last_generation(EXAMPLE, chosen)
+    solve(EXAMPLE, **asdict(chosen), on_progress=reports.append)
+    assert np.array_equal(reports[-1].matrices, [each.chromosome for each in traced.survivors])
+    for _, lit, (first, second) in traced.crossovers:
+        assert (first.raw == np.where(lit, second.parent.chromosome, first.parent.chromosome)).all()
+    assert all((o.raw == o.parent.chromosome ^ lit).all() for _, lit, (o,) in traced.mutations)
+    named = candidates(traced, params["survival"])
+    assert {each.fate for each in named} == fates
+    kept = [each.individual.number for each in named if each.fate == "survives"]
+    assert sorted(kept) == sorted(each.number for each in traced.survivors)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_trace_tells_one_story(seed):
     traced = last_generation(EXAMPLE, settings(3, seed))
     ends = [0, *selection_probabilities([each.fitness for each in traced.parents]).cumsum()]
     assert offspring_of(traced.crossovers + traced.mutations)
-    for spins, lines, offspring in traced.crossovers + traced.mutations:
-        lit = lines.cells((4, 4))
+    for spins, lit, offspring in traced.crossovers + traced.mutations:
         for (draw, place), (parent, raw, _) in zip(spins, offspring, strict=True):
             assert ends[place] < draw <= ends[place + 1]
             assert parent is traced.parents[place]
             assert (raw == parent.chromosome)[~lit].all()
-    for _, lines, (first, second) in traced.crossovers:
-        assert (first.raw == second.parent.chromosome)[lines.cells((4, 4))].all()
+    for _, lit, (first, second) in traced.crossovers:
+        assert (first.raw == second.parent.chromosome)[lit].all()
     kept = [each.individual.fitness for each in candidates(traced) if each.fate == "survives"]
     assert kept == [each.fitness for each in traced.survivors]
