@@ -9,6 +9,7 @@ from mmirp_core.solvers.settings import METHODS, PARAMETERS, all_params
 from mmirp_core.store.records import Run
 
 _RULES = {"off": "fixed rates", "operator": "adaptive rates", "paper": "the paper's rate rule"}
+MOST_CHANGES = 2  # of a run's steering, that a race spells out
 _CIRCUMSTANCES = ("limits", "cores", "start")  # named only where runs differ in them
 
 
@@ -17,7 +18,8 @@ def run_label(run: Run, with_seed: bool = True) -> str:
     method, name = METHODS[run.settings["method"]], f"{run.name}: " * bool(run.name)
     if run.outcome.kept or not method.genetic:
         return name + ("Kept plan" if run.outcome.kept else method.label)
-    return name + _worded(run, _notable(run) - (set() if with_seed else {"seed"}))
+    keys = _notable(run) - {"steering"} - (set() if with_seed else {"seed"})
+    return name + _worded(run, keys) + ", steered" * bool(run.steering)
 
 
 def distinct_labels(runs: Sequence[Run], with_seeds: bool = True) -> dict[str, str]:
@@ -57,11 +59,20 @@ def _facts(run: Run) -> dict[str, str]:
         "limits": limits_text(settings["time_limit"], settings["generations"]),
         "cores": counted(cores, "core") if cores else "all cores",
         "start": "from a plan" if run.has_start else "from no plan",
-        "steering": f"steered {counted(len(run.steering), 'time')}"
-        if run.steering
-        else "unsteered",
+        "steering": _steering(run),
         "seed": f"seed {settings['seed']}",
     }
+
+
+def _steering(run: Run) -> str:
+    changes = [
+        f"{PARAMETERS[name].label.lower()} {value} after generation {when:,}"
+        for when, what in run.steering.items()
+        for name, value in what.items()
+    ]
+    if len(changes) > MOST_CHANGES:
+        return f"steered by {len(changes)} changes"
+    return " and ".join(changes) or "unsteered"
 
 
 def _worded(run: Run, keys: set[str]) -> str:

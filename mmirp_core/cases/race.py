@@ -22,7 +22,8 @@ def race(
 ) -> pd.DataFrame:
     """A row for each entrant's `name`, `seed` and `generation`, with the measures of `Progress`.
 
-    An entrant is the parameters in which it departs from MAGA's defaults, and may name a `method`.
+    An entrant is the parameters in which it departs from MAGA's defaults. It may also have a
+    `method` and `steering`.
     """
     named, rows = {}, []
     for name, values in entrants.items():

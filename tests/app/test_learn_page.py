@@ -7,7 +7,7 @@ import pytest
 from mmirp_app.present.lessons import TABS, Lesson, read_link
 from mmirp_app.present.run_labels import contrast
 from mmirp_app.ui.experiments import studies
-from mmirp_app.ui.learn.generation import STEPS
+from mmirp_app.ui.learn.generation import CHOICES, STEPS
 from mmirp_core import InputError, generate
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.maga import tours
@@ -91,13 +91,33 @@ def test_maga_can_be_beaten_and_a_matrix_reaches_the_optimum(monkeypatch):
 
 @pytest.mark.parametrize("rule", ["operator", "paper", "off"])
 def test_next_leads_through_every_step_into_the_next_generation(rule):
-    app = opened("learn", {"trace_rule": rule}, tab="generation")
+    app = opened("learn", {"trace_adaptation": rule}, tab="generation")
     for _ in STEPS[1:]:
         assert not button(app, "Next").click().run().exception
     moved = "0.85" if rule == "operator" else "0.80"
     assert figures(app)["Crossover rate"] == f"0.80 → {moved}"
     button(app, "Next").click().run()
     assert (app.session_state.trace_step, app.session_state.trace_generation) == (STEPS[0], 2)
+
+
+@pytest.mark.parametrize(
+    ("operators", "said"),
+    [
+        ("rank periods flip copies", ["*n* lots", "Exchange column", "Change 1 cell", "are alike"]),
+        (
+            "tournament customers shift offspring",
+            ["Two members", "Exchange row", "2 cells", "by lot"],
+        ),
+        ("wheel uniform swap best", ["Spins for", "toss of a coin", "Swap ", "distinct"]),
+    ],
+)
+def test_generation_takes_apart_the_operators_of_a_link(operators, said):
+    link = dict(zip(CHOICES, operators.split(), strict=False))
+    app = opened("learn", tab="generation", **link)
+    for step, words in zip(("Selection", "Crossover", "Mutation", "Survivors"), said, strict=True):
+        app.session_state.trace_step = step
+        cards = " ".join(each.proto.body for each in app.run().get("html"))
+        assert words in texts(app.markdown) + cards
 
 
 @pytest.mark.parametrize(
@@ -129,7 +149,7 @@ def test_every_tab_opens_on_a_run_made_without_elkai(tab, store, monkeypatch):
     solved(store, generate(6))
     app = opened("learn", tab=tab, run=store.recent_runs()[0].id)
     assert not app.error
-    assert ("elkai is not installed" in texts(app.text)) == (tab == "race")
+    assert ("elkai is not installed" in texts(app.text)) == (tab in ("race", "steer"))
     assert ("Diversity" in figures(app)) == (tab == "replay")
 
 
@@ -202,4 +222,4 @@ def test_race_hands_its_pair_to_a_study(store, monkeypatch):
     assert [entry.customers for entry in design.instances] == [5] * 12
     for name, run_id in zip(design.methods, runs[:2], strict=False):
         asked = design.solve_arguments(design.trials_of(design.instances[0], name)[0])
-        assert asked == store.run(run_id).settings | {"seed": 1, "workers": 1}
+        assert asked == store.run(run_id).settings | {"seed": 1, "workers": 1, "steering": {}}

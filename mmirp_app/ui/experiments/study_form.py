@@ -105,7 +105,8 @@ def _named_lines(first: Sequence[str]) -> list[str]:
         key=key,
         height="content",
         help="A name, a colon, and what departs from MAGA's defaults, such as `Rank: "
-        "selection=rank`. A line may have its own `method`, `generations` and `time_limit`.",
+        "selection=rank`. A line may have its own `method`, `generations` and `time_limit`. "
+        "`mutation@20=flip` steers it after generation 20.",
         persist_state="session",
     )
 

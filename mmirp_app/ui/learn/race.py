@@ -120,7 +120,7 @@ def _test_button(view: View, runs: list[Run]) -> None:
     words = words if len(distinct) > 1 else "Show two runs that differ in more than their seed."
     if st.button("Test in a study", icon=EXPERIMENTS.icon, disabled=len(distinct) < 2, help=words):
         runs = list(distinct.values())
-        names, _ = contrast(runs, ignoring=("seed", "cores", "start", "steering"))
+        names, _ = contrast(runs, ignoring=("seed", "cores", "start"))
         lines = [
             _settings(run).line(name if len(name) <= LONGEST_NAME else f"Settings {n}")
             for n, (run, name) in enumerate(zip(runs, names, strict=True), 1)
@@ -130,7 +130,7 @@ def _test_button(view: View, runs: list[Run]) -> None:
 
 def _settings(run: Run) -> GaSettings:
     stated = {name: run.settings[name] for name in ("method", "time_limit", "generations")}
-    return GaSettings.of(stated | run.settings["params"])
+    return GaSettings.of(stated | run.settings["params"] | {"steering": run.steering})
 
 
 def _overlay(run_ids: list[str], field: str, was_live: bool) -> None:

@@ -1,8 +1,8 @@
-"""A GA's settings under a name, in one line: `Fixed rates: adaptation=off population=20`."""
+"""A GA's settings under a name, in one line: `Late flips: adaptation=off mutation@20=flip`."""
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, with_config
@@ -12,6 +12,7 @@ from mmirp_core.model.errors import InputError, faults_of
 from mmirp_core.model.schema import NO_EXTRAS, Positive, Whole
 from mmirp_core.model.wording import quoted
 from mmirp_core.solvers.settings import METHODS, make_settings, read_value
+from mmirp_core.solvers.steering import check_steering
 
 LONGEST_NAME = 60
 _LIMITS = ("time_limit", "generations")
@@ -26,16 +27,20 @@ class GaSettings:
     params: dict[str, Any]  # every one, as a later release may change defaults
     time_limit: Positive | None = None
     generations: Annotated[Whole, Field(ge=0)] | None = None
+    steering: dict[int, dict[str, Any]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "GaSettings":
-        """From parameters, and maybe `method` and limits. Raises InputError."""
+        """From parameters, and maybe `method`, limits and `steering`. Raises InputError."""
         params = dict(values)
         own = {name: params.pop(name) for name in ("method", *_LIMITS) if name in params}
         if "seed" in params:
             raise InputError("leave out the seed, as all settings run with the same seeds")
+        steering = params.pop("steering", {})
         stated = schema.build(cls, {"method": "maga", "params": {}} | own, {}, [])
         stated.params.update(vars(make_settings(stated.method, params=params).params))
+        check_steering(stated.method, steering)
+        stated.steering.update({when: dict(what) for when, what in sorted(steering.items())})
         return stated
 
     @property
@@ -51,6 +56,9 @@ class GaSettings:
         """Without the parameters that the method has anyway."""
         usual, limits = vars(METHODS[self.method].defaults), {n: vars(self)[n] for n in _LIMITS}
         values = {"method": self.method, **self.params, **limits}
+        values |= {
+            f"{n}@{when}": v for when, what in self.steering.items() for n, v in what.items()
+        }
         return f"{name}: " + " ".join(f"{n}={v}" for n, v in values.items() if v != usual.get(n))
 
 
@@ -70,12 +78,15 @@ def parse_named(lines: Iterable[str]) -> dict[str, GaSettings]:
 
 
 def _values(text: str) -> dict[str, Any]:
-    values = {}
+    values: dict[str, Any] = {}
+    steering: dict[int, dict[str, Any]] = {}
     for word in re.findall(r"[^ ,;]+", re.sub(" ?= ?", "=", text)):
         name, equals, value = word.partition("=")
         if not equals:
             raise InputError(f"expected NAME=VALUE, such as mutation_rate=0.5 (got {quoted(word)})")
-        if name in values:
+        timed = re.fullmatch(r"(.+)@(\d{1,15})", name)
+        into, key = (steering.setdefault(int(timed[2]), {}), timed[1]) if timed else (values, name)
+        if key in into:
             raise InputError(f"{quoted(name)} is given twice")
-        values[name] = read_value(value)
-    return values
+        into[key] = read_value(value)
+    return {"steering": steering} | values

@@ -18,6 +18,9 @@ from mmirp_core.solvers.solve import solve
 def run_trial(instance: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
     """Finding no plan, or refusing the instance, is a result too: `no_plan` says why."""
     problem, started = Instance.from_dict(instance), time.perf_counter()
+    # The settings came as JSON, whose keys are text.
+    steering = {int(when): what for when, what in settings.get("steering", {}).items()}
+    settings = {**settings, "steering": steering}
     found: dict[str, Any]
     try:
         result = solve(problem, **settings)

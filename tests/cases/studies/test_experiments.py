@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from mmirp_core import InputError, generate
+from mmirp_core import InputError, generate, solve
 from mmirp_core.cases.batch.journal import Record
 from mmirp_core.cases.studies import measures
 from mmirp_core.cases.studies.design import PRESETS, differences, make_design
@@ -126,6 +126,34 @@ def test_named_settings_are_read_as_people_type_them():
     assert parse_named(["", " Rank\xa01:2 :selection = rank,\tmutation_rate=.5;\r"]) == clean
     assert parse_named([each.line(name) for name, each in clean.items()]) == clean
     assert list(parse_named(["survival=copies", "Usual:"])) == ["survival=copies", "Usual"]
+
+
+def test_a_study_steers_as_the_library_does(tmp_path):
+    chosen = own([instance := generate(7, 4)])
+    named = parse_named(["Frozen: generations=6 mutation_rate@0=0 crossover_rate@0=0"])
+    settings = {"instances": tuple(chosen), "named": named, "seeds": 1}
+    establish(tmp_path, make_design(PRESETS["claim"].settings | settings), chosen)
+    (row,) = measures.rows(run_study(tmp_path))
+    frozen, free = (
+        solve(instance, "maga", generations=6, steering=steering).cost.total
+        for steering in ({0: {"mutation_rate": 0, "crossover_rate": 0}}, {})
+    )
+    assert row.cost["Frozen"] == frozen > free
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("A: population@3=5", "cannot be steered"),
+        ("A: mutation@3=flip mutation@3=swap", "given twice"),
+        ("A: method=hybrid mutation_rate@3=1", "Use the method maga"),
+        ("A: mutation@x=flip", "unknown parameter"),
+        ("A: steering=3", "by generation"),
+    ],
+)
+def test_bad_steering_in_named_settings_names_its_fault(line, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_named([line])
 
 
 @pytest.mark.parametrize(
