@@ -1,7 +1,6 @@
 """The generation loop."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from statistics import fmean
 from types import ModuleType
 from typing import Any
@@ -152,7 +151,7 @@ class Maga:
                 number=self._births,
                 born=self.search.generation,
                 origin=origin,
-                parents=tuple(replace(each, parents=()) for each in parents),
+                parents=tuple(each.as_parent for each in parents),
             )
             self._offer(member)
         if self.search.seconds > self._reported_at + REPORT_EVERY:

@@ -1,7 +1,8 @@
 """A member of the population, and where it came from."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -16,8 +17,12 @@ class Member(Decoded):
     number: int  # 1, 2, … in the order of birth
     born: int  # in this generation
     origin: Operator
-    # Without parents of their own, or the living would keep all of their ancestors in memory.
     parents: tuple["Member", ...] = field(repr=False)
+
+    @cached_property
+    def as_parent(self) -> "Member":
+        """Without parents of its own, or the living would keep all of their ancestors in memory."""
+        return replace(self, parents=())
 
 
 class Offspring(NamedTuple):
