@@ -56,7 +56,7 @@ with header:
     st.markdown(f"{verdict} :gray[{provenance(run)}]", width="stretch")
     if evaluation.valid:
         downloads(loaded, run, plan)
-        if not run.running:
+        if run.ended:
             locks_button(loaded.instance, plan, run.id)
             next_day.next_day_button(run)
 if not evaluation.valid:

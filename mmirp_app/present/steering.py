@@ -19,7 +19,7 @@ MOST_NAMED = 4
 def changes_made(run: Run) -> list[str]:
     """In order. Those that the search has yet to take come last."""
     made = [f"after generation {when:,}: {_worded(what)}" for when, what in run.steering.items()]
-    waiting = run.asked and run.status in ("running", "paused")
+    waiting = run.asked and not run.ended
     return made + [f"from the next generation: {_worded(run.asked)}"] * bool(waiting)
 
 
@@ -47,4 +47,4 @@ def lost_genes(instance: Instance, lost: Flags, optimum: Flags) -> str:
     ]
     more = [f"and {lost.sum() - MOST_NAMED:,} more"] * int(lost.sum() > MOST_NAMED)
     genes = counted(int(lost.sum()), "gene")
-    return f"No member has {genes} of the optimum (red): {'; '.join(named + more)}."
+    return f"The population lacks {genes} of the optimum (red): {'; '.join(named + more)}."

@@ -98,7 +98,7 @@ class Supervisor:
     def steer(self, run_id: str, changes: Changes) -> None:
         """The search makes them before its next generation, and records when."""
         check_changes(changes)
-        if not ((run := self._run(run_id)).steerable and run.status in ("running", "paused")):
+        if (run := self._run(run_id)).ended or not run.steerable:
             raise InputError("only a MAGA run that has not ended can be steered")
         self.store.request_changes(run_id, changes)
 

@@ -24,7 +24,7 @@ def cases_of(store: Store, base_id: str) -> CaseFolder:
 def ended_runs(store: Store, instance_id: str) -> list[Run]:
     """Those that found a valid plan, the newest first."""
     runs = store.recent_runs(MOST_RUNS_READ, among=RunFilter(instance_id=instance_id))
-    return [run for run in runs if run.plan_revision and run.status not in ("running", "no_plan")]
+    return [run for run in runs if run.plan_revision and run.ended and run.status != "no_plan"]
 
 
 def best_of_runs(store: Store, instance_id: str, instance: Instance) -> Plan | None:

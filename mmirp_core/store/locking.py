@@ -29,7 +29,7 @@ def relock(
     store: Store, run_id: str, lock: Iterable[Route] = (), lift: Collection[ShiftKey] = ()
 ) -> None:
     """The run keeps its id, plan, curve and records. Its plan has the trips to `lock`."""
-    if (run := store.run(run_id)) is None or run.running:
+    if (run := store.run(run_id)) is None or not run.ended:
         raise InputError("the run has been deleted, or has not ended")
     before = store.required_instance(run.instance_id)
     if (after := with_locks(without_locks(before, lift), lock)).locked != before.locked:

@@ -110,6 +110,11 @@ class Run:
         return self.status == "running"
 
     @property
+    def ended(self) -> bool:
+        """Until then its plan may change, so no work may build on it."""
+        return self.status not in ("running", "paused")
+
+    @property
     def steerable(self) -> bool:
         return self.settings["method"] == "maga" and not self.outcome.kept
 

@@ -3,9 +3,11 @@ import json
 import pytest
 
 import mmirp_core as mmirp
+from mmirp_app.ui.experiments import studies
 from mmirp_core.jobs.supervisor import Supervisor
 from mmirp_core.solvers.maga import tours
 from mmirp_core.solvers.settings import make_settings
+from mmirp_core.store.locking import relock
 from mmirp_core.store.plan_records import PlanRecords
 from tests.app.helpers import button, figures, opened, solved, texts
 from tests.app.test_learn_page import LINKS, address_of
@@ -48,7 +50,7 @@ def test_the_answers_of_the_lesson_on_lost_genes(store, monkeypatch):
     press(app, "Step")
     assert "Each of the optimum's genes is in some member." in texts(app.text)
     press(app, "Step")
-    assert "No member has 2 genes" in texts(app.text)
+    assert "The population lacks 2 genes" in texts(app.text)
     press(app, "Step 10")
     shares, lost = (each["data"] for each in chart(app, "Members that visit")["series"])
     assert ({share for *_, share in shares}, len(lost)) == ({100}, 3)
@@ -89,10 +91,38 @@ def test_solve_repeats_a_run_step_by_step_and_a_reload_keeps_the_pause(store):
     assert len(chart(app, "The members")["series"][0]["data"]) == BRIEF.params.population
     assert chart(app, "Member #")["title"][0]["text"].endswith(figures(app)["Best cost"])
     race = opened("learn", tab="race", run=run_id)
-    assert "steered 1 time" in texts(race.text)
+    assert "rate rule paper after generation 0" in texts(race.text)
     assert marks(chart(race, "Best cost by generation")) == [0]
     assert marks(chart(opened("learn", tab="replay", run=run_id), "Progress"))[0] == 0
     assert "Paused" in texts(opened("history").markdown)
+
+
+def test_race_hands_a_study_the_steering_too(store, monkeypatch):
+    started, instance = [], mmirp.generate(5)
+    monkeypatch.setattr(studies, "start_new", lambda design, chosen: started.append(design))
+    steerings = {}, {1: {"mutation": "flip"}}, {0: {"mutation_rate": 0.0}, 2: {"adaptation": "off"}}
+    instance_id = store.add_instance(instance)
+    runs = [AtOnce(store).start(instance_id, BRIEF, steering=each) for each in steerings]
+    app = opened("learn", tab="race", run=runs[0], runs=",".join(runs))
+    button(app, "Test in a study").click().run()
+    button(opened("experiments", **app.query_params), "Start").click().run()
+    (design,) = started
+    assert design.methods[:2] == ("unsteered", "mutation flip after generation 1")
+    for name, run_id in zip(design.methods, runs, strict=True):
+        asked = design.solve_arguments(design.trials_of(design.instances[0], name)[0])
+        assert asked["steering"] == store.run(run_id).steering
+
+
+def test_no_work_builds_on_a_paused_plan_until_it_is_stopped(store):
+    run_id = AtOnce(store).start(store.add_instance(mmirp.generate(5)), BRIEF, pause_at=0)
+    for page, label in ("plan", "Next day"), ("risk", "Stress test"):
+        app = opened(page, run=run_id)
+        assert "The solve is paused" in texts(app.info)
+        assert label not in [each.label for each in app.button]
+    with pytest.raises(mmirp.InputError, match="has not ended"):
+        relock(store, run_id, store.plan(run_id).routes[:1])
+    press(opened("solve", run=run_id), "Stop")
+    assert button(opened("plan", run=run_id), "Next day")
 
 
 def test_a_run_without_a_sound_population_says_so(store):

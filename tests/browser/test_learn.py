@@ -75,5 +75,7 @@ def test_a_run_is_stepped_steered_and_reloaded_and_a_member_is_clicked(page, ser
     label = members.get_by_text(f"#{dearest}", exact=True).bounding_box()
     page.mouse.click(label["x"] + label["width"] / 2, label["y"] - 20)  # on its bar
     expect(page.locator(".st-key-member_matrix")).to_contain_text(f"Member #{dearest},")
+    press(page, "Stop")
+    press(page, "Repeat step by step")
     press(page, "Go on")
     expect(page.get_by_text("generation limit was reached")).to_be_visible()

@@ -49,13 +49,15 @@ def line(points: Sequence[CurvePoint], clock: Clock, field: str, name: str, colo
 def marked(
     option: Option, places: Iterable[float], label: str = "", colour: str = NEUTRAL
 ) -> Option:
-    """With an upright line at each of these places on the x axis."""
+    """With an upright line at each of these places on the x axis. Only the first has the label."""
     marks = {
         "silent": True,
         "symbol": "none",
-        "label": {"formatter": label, "show": bool(label), "color": colour, "distance": 0},
+        "label": {"formatter": label, "color": colour, "distance": 2},
         "lineStyle": {"color": colour, "width": 1 if label else 2},
-        "data": [{"xAxis": x} for x in places],
+        "data": [
+            {"xAxis": x, "label": {"show": bool(label) and not n}} for n, x in enumerate(places)
+        ],
         "precision": 3,
     }
     option["series"].append({"type": "line", "data": [], "markLine": marks})

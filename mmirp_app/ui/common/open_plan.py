@@ -53,7 +53,7 @@ class OpenPlan:
 def current_plan(view: View, must_be_valid: bool = True) -> OpenPlan | None:
     """The plan of the run in the address; or else the way to one is shown."""
     run = view.run
-    if run and run.running:
+    if run and not run.ended:
         follow(run)
         return None
     if run is None or (checked := state.checked_plan(view.loaded, run)) is None:

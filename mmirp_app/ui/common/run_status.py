@@ -43,7 +43,7 @@ def listed_badge(run: Run) -> str:
 
 
 def page_of(run: Run) -> Page:
-    return PLAN if run.plan_revision and run.status not in ("running", "paused") else SOLVE
+    return PLAN if run.plan_revision and run.ended else SOLVE
 
 
 def status_line(run: Run) -> str:
@@ -96,6 +96,8 @@ def follow(run: Run) -> None:
     if run.running:
         st.info("The solve is still running. This page shows its final plan when it ends.")
         _redraw_when_ended(run)
+    elif not run.ended:
+        st.info("The solve is paused. To work on its plan, press **Go on** or **Stop** on Solve.")
 
 
 @st.fragment(run_every=1)

@@ -49,7 +49,7 @@ def headline(loaded: Loaded, evaluation: Evaluation, run: Run) -> None:
         with st.container(gap=None, key="attention"):
             if evaluation.valid:
                 _attention(loaded, evaluation)
-        if evaluation.valid and loaded.instance.least_shortage and not run.running:
+        if evaluation.valid and loaded.instance.least_shortage and run.ended:
             rank_again(loaded.id, loaded.instance, run, evaluation)
         _metrics(_totals(loaded, evaluation))
 

@@ -83,8 +83,8 @@ def _in_queue(drawn: Run) -> None:
 
 def _panel(loaded: Loaded, drawn: Run, pace: float | None, with_population: bool) -> None:
     run = state.fresh_run(drawn.id) or drawn
-    if _pace(loaded, run) != pace:
-        st.rerun()  # the whole page: it sets the pace, and frees Solve at the end
+    if _pace(loaded, run) != pace or run.status != drawn.status:
+        st.rerun()  # the whole page: it sets the pace and the controls, and frees Solve at the end
     _headline(loaded, run)
     with st.container():
         outcome(run)
@@ -164,7 +164,7 @@ def _headline(loaded: Loaded, run: Run) -> None:
     progress.progress(fraction, status_line(run))
     for cell, (label, value) in zip(cells, figures.items(), strict=True):
         cell.metric(label, value)
-    if run.status in ("running", "paused"):
+    if not run.ended:
         action.button(
             "Stop",
             "stop_solve",

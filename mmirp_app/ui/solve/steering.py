@@ -20,7 +20,7 @@ _Action = Callable[[], object]
 def steering_bar(run: Run, shown_first: str) -> bool:
     """Says whether to show the population, and not only the best plan."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="steering"):
-        action = _controls(run) if run.status in ("running", "paused") else _repeats(run)
+        action = _repeats(run) if run.ended else _controls(run)
         st.space("stretch")
         shown = st.segmented_control(
             "Show",
