@@ -32,9 +32,7 @@ def rounded_table(
         if not isinstance(value, int | float) or not outcome.shown:
             return value
         if title.startswith(_CHANGES) and reference and (found := difference(outcome, reference)):
-            return (
-                found.rounded_percent if title.endswith("(%)") else told_apart(value, found.noise)
-            )
+            return found.rounded_percent if title.endswith("(%)") else found.rounded
         if title.startswith("Break-even") and value:
             periods = outcome.long_run.periods if outcome.long_run else base.periods
             return told_apart(value, max(outcome.noise / periods, 0.01))

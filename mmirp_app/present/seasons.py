@@ -19,9 +19,12 @@ def verdict(season: LivedSeason, instance: Instance) -> str:
         no_rule = "" if rule else " The reorder rule cannot keep these rules."
         return f"{text}, with {run_outs}.{no_rule}"
     change = planned.unit_cost / rule.unit_cost - 1
+    run_outs = f"with {run_outs} to its {sum(rule.run_outs):,.0f}"
+    if not any((*planned.run_outs, *rule.run_outs)):
+        run_outs = "and nobody runs out either way"
     return (
         f"{text}, {abs(change):.0%} {'more' if change > 0 else 'less'} than the reorder rule, "
-        f"with {run_outs} to its {sum(rule.run_outs):,.0f}."
+        f"{run_outs}."
     )
 
 

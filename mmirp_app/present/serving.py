@@ -8,6 +8,7 @@ from mmirp_core.io.labels import money, priced_by
 from mmirp_core.model.amounts import about
 
 WEEKS_A_YEAR = 52
+NOTICED = 0.01  # of a customer's cost: a smaller saving is within the estimate's error
 HOW = (
     "Each stop pays for carrying its load: the part of the vehicle that it fills, there and back. "
     "The rest of the driving is shared by Shapley values, and a shift by its hours or its trips. "
@@ -48,11 +49,11 @@ def answer(instance: Instance, served: pd.DataFrame) -> str:
         by_unit = served["customer"][served["unit_cost"].idxmax()]
         words += f", and {by_unit} most for each unit" * (by_unit != dearest["customer"])
     words += f"; a tank {served.attrs['larger']:g}% larger would save "
-    if best["tank_saving"] < 0.001 * served["cost"].mean() or not best["tank_saving"]:
+    if best["tank_saving"] <= NOTICED * min(best["cost"], served["cost"].mean()):
         return f"{words}next to nothing at any customer."
     if best["customer"] != dearest["customer"]:
-        own = weeks * dearest["tank_saving"]
-        words += f"about {_about(own, instance)} {span}" if own >= 0.005 else "nothing"
+        own = f"about {_about(weeks * dearest['tank_saving'], instance)} {span}"
+        words += own if dearest["tank_saving"] > NOTICED * dearest["cost"] else "next to nothing"
         words += f" at {dearest['customer']} and "
     most = _about(weeks * best["tank_saving"], instance)
     return (

@@ -135,6 +135,10 @@ def findings(sweep: Sweep, instance: Instance | None = None) -> list[str]:
         lines.append(_deepest_cut(list(outcomes.values()), instance))
     elif only.endswith("_depot") and today and (said := depot_details(sweep.cases, today)):
         lines.append(said)
+    elif only == "fleet" and today and best.long_run and _as_cheap(today.outcome, best):
+        lines.append(
+            f"No other size is shown to beat today's {cost_text(today.outcome, instance)}."
+        )
     else:
         lines.append(_about_cheapest(best, list(outcomes.values()), instance))
     if not sweep.finished:
@@ -156,6 +160,10 @@ def _nearest_miss(outcomes: dict[Place, Outcome], instance: Instance | None) -> 
     return [
         f"The nearest is {name}. {shortfall_text(found, instance)}" for name, found in short[:1]
     ]
+
+
+def _as_cheap(outcome: Outcome, best: Outcome) -> bool:
+    return bool((found := difference(outcome, best)) and not found.tells)
 
 
 def _cheapest(outcomes: dict[Place, Outcome]) -> Outcome | None:

@@ -7,7 +7,7 @@ from mmirp_core.cases.break_even import (
     break_even_text,
     co2_saved,
     fleet_findings,
-    hauled,
+    haul_clause,
 )
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.comparison import (
@@ -103,7 +103,7 @@ def _against(case: Case, other: Case, base: Instance, than: str = "") -> str:
     else:
         within = about(max(found.spread or 0, found.noise), found.noise, base)
         text = f"differs{f' from {than}' * bool(than)} too little to tell (within {within}{per})"
-    text += " before the haul to the new depot" * any(hauled(case, other).values())
+    text += haul_clause(case, other)
     return text + " but lives off stock" * bool(lives_off_stock(outcome.figures, reference.figures))
 
 
@@ -228,9 +228,11 @@ def _of_fleet(cases: list[Case], today: Case | None, base: Instance) -> str:
     at = next(n for n, case in enumerate(cases) if case is today)
     for n in sorted({least, min(at + 1, len(cases) - 1)} - {at}):
         gone, new = ([v for v in names[a] if v not in names[b]] for a, b in ((at, n), (n, at)))
-        what = f"dropping {listed(gone, MOST_LISTED)}" if n < at else f"adding {listed(new)}"
+        who = listed(gone if n < at else new, MOST_LISTED)
+        what, its = f"{'dropping' if n < at else 'adding'} {who}", "their" if gone[1:] else "its"
         # The break-even says it all, where there is one.
-        terms = _terms(cases[n], today, base).removeprefix("; it")
+        terms = _terms(cases[n], today, base).removeprefix("; it").removesuffix(f" for {who}")
+        terms = terms.replace(f"the standing cost of {who}", f"{its} standing cost")
         text += f"; {what}{terms or ' ' + _against(cases[n], today, base)}"
     return text
 

@@ -4,6 +4,7 @@ Every text here is plain, and may hold the user's.
 """
 
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,8 @@ def break_even_text(found: BreakEven, instance: Instance) -> str:
     each += f" (± {about(found.doubt, min(found.doubt, found.noise), instance)})" * (
         found.doubt >= 0.005
     )
-    added += ", with the haul to it," * bool(added and found.without_haul and found.saving > 0)
+    if added and found.without_haul and found.saving > 0 and not gone:
+        return f"It pays only if {added} and the haul to it cost under {each}."
     if added and gone:
         way = f"at most {each} above" if found.saving >= 0 else f"at least {each} below"
         return f"It pays if the standing cost of {added} is {way} that of {gone}."
@@ -109,6 +111,36 @@ def hauled(case: Case, reference: Case) -> dict[str, float]:
     }
 
 
+def haul_cost(case: Case, reference: Case) -> float:
+    """The least that driving full loads to the new depots costs a period. 0 if it is unknown."""
+    data, cost = case.variant.instance.arrays, 0.0
+    depots = (each.id for each in case.variant.instance.all_depots)
+    sites, weights = dict(zip(depots, data.depot_site, strict=True)), hauled(case, reference)
+
+    def by_weight(k: int, way: list[int]) -> float:
+        distance, hours = data.distance[way, way[::-1]], data.driving_hours(k, way, way[::-1])
+        if not np.isfinite(distance).all():
+            return np.inf
+        trip = data.cost_per_distance[k] * distance + data.cost_per_hour[k] * hours
+        return float((data.fixed_cost[k].min() + trip.sum()) / data.payload[k])
+
+    old = [site for name, site in sites.items() if name not in weights]
+    for depot in filter(weights.get, weights):
+        ways = product(np.flatnonzero(data.available.any(axis=1)).tolist(), old)
+        each = (by_weight(k, [site, sites[depot]]) for k, site in ways)
+        cost += weights[depot] * min(each, default=np.inf)
+    return cost if cost < np.inf else 0.0
+
+
+def haul_clause(case: Case, reference: Case) -> str:
+    """What follows a saving that a new depot brings."""
+    if not any(hauled(case, reference).values()):
+        return ""
+    cost, run = haul_cost(case, reference) * case.periods, case.outcome.long_run
+    least = about(cost, cost / 10, case.variant.instance) + (f" {run.per}" if run else "")
+    return " before the haul to the new depot" + f" ({least} or more with your trucks)" * bool(cost)
+
+
 def share_from_new_depots(case: Case, base: Instance) -> Floats:
     """By customer, of the weight that it is brought. NaN with no delivery."""
     index, old = case.variant.instance.arrays.customer_index, {d.id for d in base.all_depots}
@@ -132,6 +164,9 @@ def haul_texts(case: Case, reference: Case) -> list[str]:
         haul = f"{rough_weight(weight, instance)} a {period_word(instance)}"
         unpaid = f"{haul} must be hauled to {depot}, which is not in the cost."
         lines.append(unpaid if weight else f"Nothing is loaded at {depot}.")
+    if cost := haul_cost(case, reference):
+        least = f"{about(cost, cost / 10, instance)} a {period_word(instance)}"
+        lines.append(f"In full loads on your own trucks, the driving alone would cost {least}.")
     return lines
 
 

@@ -23,7 +23,7 @@ from mmirp_core.io.labels import (
     rough_weight,
 )
 from mmirp_core.io.table_files import workbook_bytes
-from mmirp_core.model.amounts import about, in_currency
+from mmirp_core.model.amounts import about, in_currency, told_apart
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.wording import listed
@@ -88,8 +88,16 @@ def cost_changes(figures: Figures, reference: Figures) -> dict[str, float]:
     }
 
 
+def stacked_costs(figures: Figures | None) -> dict[str, float]:
+    """The parts above 0, for one bar. A saving for later is taken off them all."""
+    parts = {label: max(getattr(figures, name, 0), 0) for name, label in COST_PARTS.items()}
+    scale = figures.total / (sum(parts.values()) or 1) if figures else 0
+    return {name: part * scale for name, part in parts.items() if part * scale > 0}
+
+
 def signed(value: float, instance: Instance | None = None, noise: float = 0) -> str:
-    return f"{'−' if value < 0 else '+'}{about(abs(value), noise, instance)}"
+    sign = ("−" if value < 0 else "+") * bool(told_apart(value, noise))
+    return sign + about(abs(value), noise, instance)
 
 
 def cost_text(outcome: Outcome, instance: Instance | None = None) -> str:
@@ -108,7 +116,7 @@ def unit_cost_text(figures: Figures, instance: Instance | None = None) -> str:
 def change_text(found: Difference, instance: Instance | None = None) -> str:
     percent = found.rounded_percent
     share = f" ({percent:+,}%)".replace("-", "−") if percent else ""
-    return signed(found.amount, instance, found.noise) + share
+    return signed(found.rounded, instance, found.noise) + share
 
 
 def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, heading: str) -> Rows:

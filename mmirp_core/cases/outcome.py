@@ -211,6 +211,7 @@ class Difference(NamedTuple):
     spread: float | None  # the larger of the two doubts; in the long run, their noise together
     verdict: Verdict
     noise: float = 0.0  # what the amount is rounded to
+    rounded: float = 0.0  # in the long run, between the costs as shown, so that the three add up
 
     @property
     def tells(self) -> bool:
@@ -246,4 +247,9 @@ def difference(outcome: Outcome, reference: Outcome) -> Difference | None:
         verdict = "real" if abs(amount) > spread + SAME * abs(before) else "inconclusive"
     noise = max(outcome.noise, reference.noise)
     noise = min(noise, abs(amount)) if verdict == "real" else noise
-    return Difference(amount, 100 * amount / before if before > 0 else None, spread, verdict, noise)
+    shown = told_apart(outcome.figures.total, outcome.noise) - told_apart(before, reference.noise)
+    rounded = told_apart(shown, noise) * bool(amount and outcome.long_run) or told_apart(
+        amount, noise
+    )
+    percent = 100 * amount / before if before > 0 else None
+    return Difference(amount, percent, spread, verdict, noise, rounded)

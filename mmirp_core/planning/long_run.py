@@ -73,6 +73,13 @@ def _coming_back(
     return tuple(replace(a, by=min(a.by, b.from_ - 1)) for a, b in pairwise(again))
 
 
+def carrying_shares(instance: Instance) -> Floats:
+    """By vehicle: the most that it can carry in the long run, over what must be delivered."""
+    data = repeating(instance, COUNTED_WEEKS).arrays
+    needed = (data.outflow.sum(axis=1) * ~data.may_run_out).sum(axis=0) @ data.weight
+    return np.asarray(data.payload * data.max_trips * data.available.sum(axis=1) / (needed or 1e-9))
+
+
 def part_of(world: Instance, now: Morning, periods: int, kept: Plan | None = None) -> Instance:
     part = from_morning(world, now, periods, kept)
     part.arrays.distance = world.arrays.distance
@@ -89,6 +96,7 @@ class Rolling:
     workers: int | None = None
     should_stop: Callable[[], bool] = lambda: False
     driven: int = 1  # with 1 it is Next day, which keeps to yesterday's stops where it can
+    overloaded: bool = False  # the fleet is too small on paper, so no failure is due to haste
 
     def policy(self, world: Instance) -> Policy:
         """`world` has the demand that the planner expects."""
@@ -99,7 +107,7 @@ class Rolling:
             if now.t >= made + self.driven and world.arrays.available[:, now.t].any():
                 rest = after_periods(plan, now.t - made)
                 ahead = part_of(world, now, NEAR_PERIODS, rest)
-                hopeless = failures >= MOST_FAILURES or not self.time_limit
+                hopeless = self.overloaded or failures >= MOST_FAILURES or not self.time_limit
                 found = self._search(ahead, rest, may_fall_short=hopeless)
                 if found is None and self.time_limit:
                     # Haste must not pass for a fleet that cannot keep up.
@@ -190,7 +198,8 @@ def drive_long_run(
     least = LEAST_SECONDS + LEAST_SECONDS_EACH * len(instance.customers)
     seconds = time_limit and max(time_limit / searches, least)
     each = generations and int(generations / searches)
-    policy = Rolling(seconds, each, seed, workers, should_stop, DRIVEN).policy(world)
+    overloaded = carrying_shares(instance).sum() < 1
+    policy = Rolling(seconds, each, seed, workers, should_stop, DRIVEN, overloaded).policy(world)
     return live_through(world, reporting(policy, world, week_of(instance), report)).plan
 
 

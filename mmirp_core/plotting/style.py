@@ -22,6 +22,7 @@ SHORTAGE_SCALE = ("#FDF1ED", "#E8664A")  # demand that is not met
 CROSSOVER, MUTATION = "#33BBEE", "#EE7733"
 METHODS = {"hybrid": ACCENT, "maga": "#E69F00", "constructive": "#009E73"}
 COSTS = {"Fleet": "#4F44B0", "Transport": "#A59DF0", "Holding": "#C2C5CE", "Shortage": "#E8664A"}
+CASE_COSTS = COSTS | {"CO₂": "#009E73", "Later": NEUTRAL}
 SCENARIOS = ("#4477AA", "#EE6677", "#228833", "#CCBB44", "#66CCEE", "#AA3377")  # Tol's bright
 MORE, LESS = "#D55E00", "#0072B2"  # a scenario against its reference
 _DIGITS = {"exponentformat": "none", "separatethousands": True}  # or Plotly writes 250µ and 9659

@@ -11,6 +11,7 @@ from mmirp_app.present.exports import what_if_report
 from mmirp_core import answer
 from mmirp_core.cases.comparison import outcome_table
 from mmirp_core.model.amounts import about
+from mmirp_core.plotting.case_costs import case_costs_figure
 from tests.given_cases import FIRM, WEEKS, case, short, sweep
 
 BASE = case("Base", 4312.34)
@@ -68,6 +69,18 @@ def test_two_costs_and_their_difference_add_up_though_one_is_noisier():
     outcomes = [case("A", 1537).outcome, more.outcome]
     table = rounded_table(outcome_table(outcomes, outcomes[0], "Case"), outcomes, outcomes[0], FIRM)
     assert [row[2:4] for row in table[1:]] == [[1540, None], [1950, 410]]
+
+
+def test_a_long_runs_difference_is_that_of_the_costs_as_they_are_shown():
+    weeks, pair = replace(WEEKS, noise=40), [case("A", 6574), case("B", 8466)]  # 6,570 and 8,470
+    pair = [replace(each, outcome=replace(each.outcome, long_run=weeks)) for each in pair]
+    assert "costs €1,900 (" in answer(FIRM, pair)
+
+
+def test_the_bars_add_up_to_each_cost_and_a_short_case_has_none():
+    *bars, ends = case_costs_figure([BASE.outcome, short("S").outcome], FIRM).data
+    assert [sum(bar.x[n] for bar in bars) for n in (0, 1)] == pytest.approx([4312.34, 0])
+    assert "€4,310" in ends.text[0] and ends.text[1] == " Cannot keep up"
 
 
 def test_many_scenarios_are_answered_by_their_ends():

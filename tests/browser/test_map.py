@@ -62,7 +62,7 @@ def use(page, tool, hint):
 
 
 def changes(page, server, run, count):
-    expect(page.locator(".st-key-answer")).to_contain_text(f"{count} change")
+    expect(page.locator(".st-key-repair")).to_contain_text(f"{count} change")
     folder = ScenarioFolder(server.store.folder / "scenarios" / run.instance_id)
     [scenario] = folder.scenarios().values()
     return [change.to_dict() for change in scenario.changes]

@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mmirp_core import Case, Instance
+from mmirp_core.cases.comparison import stacked_costs
 from mmirp_core.cases.outcome import Figures
-from mmirp_core.io.labels import COST_PARTS
 from mmirp_core.plotting.geometry import site_map
-from mmirp_core.plotting.style import ACCENT, COSTS, LIMIT, NEUTRAL
+from mmirp_core.plotting.style import ACCENT, CASE_COSTS, LIMIT
 
 WIDTH, HEIGHT, MARGIN = 340, 190, 20
-_COLOURS = COSTS | {"CO₂": "#009E73", "Later": NEUTRAL}
 
 
 class Mark(NamedTuple):
@@ -54,12 +53,8 @@ class Chart(NamedTuple):
 
 
 def cost_parts(figures: Figures | None) -> list[tuple[str, str, float]]:
-    """The name, colour and amount of each. A saving for later is taken off them all."""
-    parts = {label: max(getattr(figures, name, 0), 0) for name, label in COST_PARTS.items()}
-    scale = figures.total / (sum(parts.values()) or 1) if figures else 0
-    return [
-        (name, _COLOURS[name], part * scale) for name, part in parts.items() if part * scale > 0
-    ]
+    """The name, colour and amount of each."""
+    return [(name, CASE_COSTS[name], part) for name, part in stacked_costs(figures).items()]
 
 
 def depot_map(base: Instance, cases: Sequence[Case]) -> dict[str, list[tuple[Any, ...]]]:

@@ -107,7 +107,7 @@ def _report(
         )
         for title in (total, per_unit)
     ]
-    shown = _columns(table, outcomes, (total, MEASURES["delivered"], per_unit))
+    shown = _columns(table, outcomes, reference, (total, MEASURES["delivered"], per_unit))
     titles, *rows = as_text(shown, base)
     titles = [t.replace("standing cost", f"standing cost a {period_word(base)}") for t in titles]
     by_site = table[0][1] == "Result" and isinstance(table[1][0], str)  # or a long name cuts it off
@@ -134,7 +134,9 @@ def _report(
     )
 
 
-def _columns(table: Rows, outcomes: list[Outcome], always: Sequence[str]) -> Rows:
+def _columns(
+    table: Rows, outcomes: list[Outcome], reference: Outcome | None, always: Sequence[str]
+) -> Rows:
     """Those that fit the paper."""
     titles, *rows = table
     at, narrow = titles.index("Result"), len(rows) > MOST_WIDE_ROWS
@@ -146,6 +148,8 @@ def _columns(table: Rows, outcomes: list[Outcome], always: Sequence[str]) -> Row
     lines = []
     for row, outcome in zip(rows, outcomes, strict=True):
         result = row[titles.index("Verdict")] if outcome.figures else row[at]
+        if outcome is reference and outcome.figures and titles[0] != "Case":
+            result = "Today"
         if narrow:
             result = {"plan": "", "short": "Short", "pending": "To come"}.get(
                 outcome.status, "No plan"

@@ -1,6 +1,7 @@
 // The one map. Python makes the figure. Here it gets its size, its labels and its gestures.
 
-const FONT = 12; // pixels, as are the next four
+const FONT = 12; // pixels, as are the next five
+const RING = 20;
 const NEAR = 14; // to a site, for it to be meant
 const STILL = 4; // a pointer that moves less has clicked
 const ROOM_A_SITE = 74; // the side of a square
@@ -49,7 +50,8 @@ function heightOf(box) {
   const { height, xaxis, yaxis } = box.data.figure.layout;
   if (!box.sites.length) return height;
   const span = ({ range }) => range[1] - range[0];
-  const wanted = Math.max(height + innerHeight - USUAL_WINDOW, ROOM_A_SITE * box.sites.length ** 0.5);
+  const crowd = box.data.tall ? ROOM_A_SITE * box.sites.length ** 0.5 : 0;
+  const wanted = Math.max(height + innerHeight - USUAL_WINDOW, crowd);
   const useful = (box.clientWidth * span(yaxis)) / span(xaxis) + 50;
   return Math.round(Math.max(height, Math.min(wanted, useful, innerHeight - 90)));
 }
@@ -68,7 +70,7 @@ function labels(box, family) {
     ruler.font = `${bold ? "bold " : ""}${FONT}px ${family}`;
     const [w, h] = [ruler.measureText(site.label).width / 2 + 2, FONT * 0.7];
     const [x, y] = view.pixel(site);
-    const gap = site.radius + 1;
+    const gap = (site.id === box.data.selected ? RING / 2 : site.radius) + 1;
     const spots = SIDES.map(([dx, dy]) => [x + dx * (w + gap), y + dy * (h + gap)]);
     const clearOf = (boxes) => ([a, b]) =>
       view.holds([a - w, b - h]) &&
@@ -106,6 +108,7 @@ async function draw(box) {
   const written = layout.plot_bgcolor ? "#22242C" : ink; // a street map is light in either theme
   // The legend hangs below the title, by a share of the height.
   if (layout.legend.y) layout.legend.y = 1 - ((1 - layout.legend.y) * layout.height) / heightOf(box);
+  layout.title.font.weight = 700; // as on the other charts
   Object.assign(layout, {
     width: box.clientWidth,
     height: heightOf(box),
@@ -122,7 +125,7 @@ async function draw(box) {
     for (const trace of data) if (trace.meta?.sites) trace.mode = "markers";
     const chosen = box.sites.filter(({ id, kind }) => kind === "customer" && id === box.data.selected);
     const quiet = { hoverinfo: "skip", showlegend: false };
-    const ring = { symbol: "circle-open", size: 20, color: written, line: { width: 2 } };
+    const ring = { symbol: "circle-open", size: RING, color: written, line: { width: 2 } };
     const shadow = `0 0 2px ${behind}, 0 0 2px ${behind}, 0 0 2px ${behind}`;
     data.push(
       { ...quiet, mode: "markers", marker: ring, x: chosen.map((s) => s.x), y: chosen.map((s) => s.y) },

@@ -55,11 +55,12 @@ def plot_map(
     key: str,
     tiled: bool = False,
     *,
+    ringed: str | None = None,
     on_click: Callable[[str], object] | None = state.select,
     on_gesture: Callable[[Gesture], object] | None = None,
     tool: Tool = "click",
 ) -> None:
-    """Draws a figure of `plot_routes` or `sites_figure`. The selected customer gets a ring.
+    """Draws a figure of `plot_routes` or `sites_figure`. A ring is on `ringed`, or the selection.
 
     The callbacks run before the page does. `on_click` is given the id of a clicked customer.
     """
@@ -85,8 +86,9 @@ def plot_map(
         "plotly": f"component/{files.name}/plotly.min.js?{plotly.__version__}",
         "view": f"{key} {loaded.id} {chart.layout.xaxis.uirevision}",
         "file": file_stem(f"{loaded.instance.name}-map"),
-        "selected": state.selected(),
+        "selected": ringed or state.selected(),
         "tool": tool if on_click or on_gesture else None,
+        "tall": bool(on_click and not on_gesture),  # a map to drag on must fit the window
         "confirmed": confirmed.get(key, 0),
     }
     component = st.components.v2.component("map", html=_HTML, js=_SCRIPT, isolate_styles=False)

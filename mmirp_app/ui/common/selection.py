@@ -81,9 +81,10 @@ def reasons(view: View, customer: str) -> None:
     if not (view.run and (checked := state.checked_plan(view.loaded, view.run))):
         return
     instance, evaluation = view.loaded.instance, checked[1]
-    visits = evaluation.visited[instance.arrays.customer_index[customer]].nonzero()[0].tolist()
-    if not visits:
-        st.text("This plan does not visit it.")
+    i = instance.arrays.customer_index[customer]
+    if not (visits := evaluation.visited[i].nonzero()[0].tolist()):
+        lasts = instance.arrays.demand[i].any() and not evaluation.unmet[i].any()
+        st.text("This plan does not visit it." + " Its stock lasts to the end." * bool(lasts))
         return
     labels, titles = period_labels(instance), period_titles(instance)
     clicked = st.session_state.get("clicked_period")

@@ -6,16 +6,15 @@ import streamlit as st
 
 from mmirp_app.ui.common import state
 from mmirp_app.ui.common.frame import IMPORT, INSTANCE, LEARN, SOLVE, go_button, switch_to
-from mmirp_app.ui.common.maps import sites_on_roads
+from mmirp_app.ui.common.maps import plot_map, sites_on_roads
 from mmirp_app.ui.common.messages import refusals
 from mmirp_app.ui.common.run_status import page_of
-from mmirp_app.ui.common.state import View
-from mmirp_app.ui.common.widgets import plot
+from mmirp_app.ui.common.state import Loaded, View
 from mmirp_app.ui.plan.next_day import next_day_button
-from mmirp_core import Evaluation, Instance, plot_routes, solve
+from mmirp_core import Evaluation, plot_routes, solve
 from mmirp_core.io.labels import shortened
 from mmirp_core.model.periods import are_named, period_titles
-from mmirp_core.plotting.geometry import SiteMap, site_map
+from mmirp_core.plotting.geometry import site_map
 from mmirp_core.solvers.settings import make_settings
 
 PICTURE_HEIGHT = 440
@@ -41,15 +40,16 @@ def picture(view: View) -> None:
     own = view.run if view.run and view.run.name != state.DEMONSTRATION else None
     checked = state.checked_plan(view.loaded, own) if own else None
     if checked and checked[1].valid and checked[1].trips:
-        instance, sites, evaluation = view.loaded.instance, sites_on_roads(view.loaded), checked[1]
+        loaded, evaluation = view.loaded, checked[1]
         period, whose = min(trip.route.period for trip in evaluation.trips), "Your plan"
     else:
-        instance, sites, evaluation = _sample_plan()
+        loaded, evaluation = _sample_plan()
         [(period, _)] = Counter(trip.route.period for trip in evaluation.trips).most_common(1)
         whose = "A sample's plan"
     st.text(whose)
-    chart = plot_routes(instance, evaluation, period, height=PICTURE_HEIGHT, sites=sites)
-    plot(chart, "picture", toolbar=False)
+    sites = sites_on_roads(loaded)
+    chart = plot_routes(loaded.instance, evaluation, period, height=PICTURE_HEIGHT, sites=sites)
+    plot_map(loaded, chart, "picture", on_click=None)
 
 
 def _latest_work() -> None:
@@ -80,6 +80,8 @@ def _demonstrate() -> None:
 
 
 @st.cache_resource(show_spinner=False)
-def _sample_plan() -> tuple[Instance, SiteMap, Evaluation]:
+def _sample_plan() -> tuple[Loaded, Evaluation]:
     instance = state.samples()[state.FIRST_SAMPLE]
-    return instance, site_map(instance), solve(instance, "constructive").evaluation
+    return Loaded("sample", instance, site_map(instance), []), solve(
+        instance, "constructive"
+    ).evaluation

@@ -44,7 +44,9 @@ def season_view(view: View, opened: OpenPlan, uncertainty: Uncertainty) -> None:
 
 def _result(opened: OpenPlan, found: LivedSeason) -> None:
     instance = opened.instance
-    st.container(border=True).text(f"“{found.name}”: {seasons.verdict(found, instance)}")
+    st.container(border=True, key="answer").text(
+        f"“{found.name}”: {seasons.verdict(found, instance)}"
+    )
     columns = st.columns(2)
     for n, measure in enumerate(MEASURES):
         with columns[n % 2]:

@@ -22,6 +22,7 @@ from mmirp_app.ui.common.warmup import compiling_notice
 from mmirp_app.ui.plan.views import chosen_period
 from mmirp_app.ui.scenarios import cases
 from mmirp_app.ui.scenarios.change_inputs import change_inputs
+from mmirp_app.ui.scenarios.repair_cost import repair_cost
 from mmirp_core import (
     Case,
     Change,
@@ -36,16 +37,15 @@ from mmirp_core.cases.outcome import if_valid
 from mmirp_core.cases.repair import Repair, carried
 from mmirp_core.cases.scenarios.common import lifting_locks
 from mmirp_core.cases.scenarios.scenario import BASE
-from mmirp_core.io.labels import as_markdown, counted, in_weight, money
+from mmirp_core.io.labels import counted
 from mmirp_core.jobs import repair_job
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.shortage import compared_cost
 from mmirp_core.plotting import gestures
 from mmirp_core.plotting.geometry import SiteMap
 from mmirp_core.plotting.gestures import Gesture
 
-NAME, NEW, MAP_HEIGHT = "On the map", "new", 480
+NAME, NEW, MAP_HEIGHT = "On the map", "new", 530
 POLL_SECONDS, GIVING_WAY_SECONDS = 0.1, 0.3
 TOOLS: dict[str, tuple[Tool, str]] = {
     "Move": ("drag", "Drag a customer or a depot."),
@@ -108,7 +108,7 @@ def editor(view: View, title_row: DeltaGenerator) -> None:
 
     tool = _toolbar(view, draft, title_row)
     left, right = st.columns([5, 2], gap="medium")
-    with right, st.container(gap="xsmall", key="answer"):
+    with right, st.container(gap="xsmall", key="repair"):
         with st.container(gap="xsmall"):
             _tool_boxes(tool, draft.instance)
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -121,7 +121,7 @@ def editor(view: View, title_row: DeltaGenerator) -> None:
             if draft.causes:
                 problem("No plan exists after these changes.", draft.causes)
             elif repair and answer and after:
-                _costs(subject, draft, answer[0], after, repair)
+                repair_cost(subject, draft.case, answer[0], after, repair)
             elif repair:
                 problem(f"{repair.headline} after these changes.", repair.causes)
             elif job.active:
@@ -149,6 +149,7 @@ def editor(view: View, title_row: DeltaGenerator) -> None:
             chart,
             "changed_map",
             tiled,
+            ringed=changed[0] if len(changed := _last_changed(draft)) == 1 else None,
             on_click=None,
             on_gesture=take,
             tool=TOOLS[tool][0],
@@ -189,7 +190,8 @@ def _tool_boxes(tool: str, instance: Instance) -> None:
         st.selectbox("Like", names, None, key="map_like", placeholder=usual, **look)
     elif tool == "Add a depot":
         fleet = list(instance.arrays.vehicle_index)
-        st.multiselect("Vehicles", fleet, fleet[-1:], key="map_vehicles", **look)
+        largest = max(reversed(instance.vehicles), key=lambda each: each.capacity)
+        st.multiselect("Vehicles", fleet, largest.id, key="map_vehicles", **look)
     elif tool == "Demand":
         st.number_input("Change by %", -100.0, None, 20.0, 5.0, "%g", "map_percent", **look)
 
@@ -292,14 +294,20 @@ def _await(view: View, file: Path, drawn: int | None) -> None:
         st.rerun()
 
 
-def _turn_to_the_change(view: View, draft: _Draft, plan: Plan) -> None:
-    """To a period that visits a customer of the last change, or else to one that has trips."""
-    names = {
+def _last_changed(draft: _Draft) -> list[str]:
+    """The ids of those customers, or of the vehicles of a new depot."""
+    return [
         name
         for last in draft.case.scenario.changes[-1:]
-        for name in (*last.customers, (last.customer or {}).get("id"))
-    }
-    visits = [(route.period, stop.customer) for route in plan.routes for stop in route.stops]
+        for name in (*last.customers, *last.vehicles, (last.customer or {}).get("id"))
+        if name
+    ]
+
+
+def _turn_to_the_change(view: View, draft: _Draft, plan: Plan) -> None:
+    """To a period with a trip that the last change bears on, or else to one that has trips."""
+    names = set(_last_changed(draft))
+    visits = [(r.period, n) for r in plan.routes for s in r.stops for n in (s.customer, r.vehicle)]
     periods = {t for t, name in visits if name in names} or {t for t, _ in visits}
     if periods and st.session_state.get(_period_key(view)) not in periods:
         # A new box, as a poll that is on its way would put the old one's value back.
@@ -323,34 +331,6 @@ def _checked(
     before = if_valid(subject.instance, repair.before)
     after = if_valid(draft.instance, repair.after) if repair.after else None
     return (before, after) if before and (after or not repair.after) else None
-
-
-def _costs(
-    subject: OpenPlan, draft: _Draft, before: Evaluation, after: Evaluation, repair: Repair
-) -> None:
-    base, changed = subject.instance, draft.instance
-    was, now = compared_cost(base, before).total, compared_cost(changed, after).total
-    if not draft.case.scenario.changes:
-        st.metric("Cost", money(min(was, now), base))
-        st.caption("Change the map, and the plan is repaired.")
-        return
-    unclear = 0.005 < abs(now - was) <= repair.luck
-    change, share = open_plan.signed(now - was, was, base)
-    st.metric("Change in cost", change, share, "off" if unclear else "inverse")
-    if unclear:
-        st.badge("Too small to tell from luck", color="orange")
-    lines = [f"{money(now, base)} with the changes, and {money(was, base)} without."]
-    unmet = [(each.unmet @ base.arrays.weight).sum() for each in (before, after)]
-    if more := round(float(unmet[1] - unmet[0]), 6):
-        lines.append(f"{in_weight(abs(more), base)} {'more' if more > 0 else 'less'} goes unmet.")
-    if was < subject.cost - 0.005:
-        lines.append("What searching gained on your plan is left out.")
-    lines.append(
-        "Both were searched alike." if repair.final else "Still searching both, so it may move."
-    )
-    if base.goes_on:
-        lines.append("Press Done for the long run.")
-    st.caption(as_markdown(" ".join(lines)))
 
 
 def _change_list(draft: _Draft) -> None:

@@ -103,11 +103,12 @@ def _rows(view: View, draft: _Draft) -> list[Change] | None:
                 on_click=draft.remove,
                 args=(key,),
             )
-        missing = [name for name in KINDS[fields["change"]].needs if name not in fields]
-        if new := first.get("vehicle") and fields.get("vehicle"):
-            missing += [FIELDS["vehicles"][n].label.lower() for n in draft.asked if n not in new]
+        verb, missing = "Choose the", [n for n in KINDS[fields["change"]].needs if n not in fields]
+        if not missing and (new := first.get("vehicle") and fields.get("vehicle")):
+            verb = "Grey figures are the old truck's. Give the new one's own"
+            missing = [FIELDS["vehicles"][n].label.lower() for n in draft.asked if n not in new]
         if missing:
-            st.caption(f"Choose the {' and '.join(missing)}.")
+            st.caption(f"{verb} {' and '.join(missing)}.")
             whole = False
             continue
         try:

@@ -12,7 +12,7 @@ from mmirp_app.ui.common.locks import LIFT
 from mmirp_app.ui.common.messages import refusals, remarks
 from mmirp_app.ui.common.state import View
 from mmirp_app.ui.common.undo import offer_undo
-from mmirp_app.ui.common.widgets import download
+from mmirp_app.ui.common.widgets import download, plot
 from mmirp_app.ui.scenarios import cases, on_the_map, scenario_form
 from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
 from mmirp_core import Case, Effort, Instance, Scenario
@@ -35,7 +35,7 @@ from mmirp_core.cases.scenarios.scenario import parse_scenarios, scenarios_json
 from mmirp_core.io.files import check_size
 from mmirp_core.io.labels import as_markdown, in_weight
 from mmirp_core.io.trash import Deleted
-from mmirp_core.model.amounts import told_apart
+from mmirp_core.plotting.case_costs import case_costs_figure
 from mmirp_core.solvers.settings import make_settings
 
 _SMALL = '<div style="font-size: 0.85rem; opacity: 0.7">{}</div>'  # a caption would read Markdown
@@ -141,6 +141,9 @@ def rows(view: View, now: Standing) -> None:
             if lines := caveats(case.outcome):
                 st.html(_SMALL.format(html.escape(" ".join(lines))))
     offer_more_checks(view, now)
+    if not base_instance.scenario_jobs(view).state().active:  # or it would flicker
+        outcomes = [case.outcome for case in now.cases.values()]
+        plot(case_costs_figure(outcomes, view.loaded.instance), "case_costs", toolbar=False)
 
 
 def _offer_lifting(view: View, scenario_id: str, case: Case) -> None:
@@ -180,7 +183,7 @@ def _cost_line(outcome: Outcome, base: Outcome, instance: Instance) -> str:
     if outcome.figures is None:
         parts.append(f":{_COLOURS.get(outcome.status, 'gray')}-badge[{STATUSES[outcome.status]}]")
     elif outcome is not base and base.figures and (found := difference(outcome, base)):
-        if found.verdict != "same" and told_apart(found.amount, found.noise):
+        if found.verdict != "same" and found.rounded:
             parts.append(change_text(found, instance))
         parts.append(f":{_COLOURS.get(found.verdict, 'gray')}-badge[{VERDICTS[found.verdict]}]")
         if lives_off_stock(outcome.figures, base.figures):
@@ -193,7 +196,8 @@ def _per_unit(outcome: Outcome, base: Outcome, instance: Instance) -> str:
     assert new
     text = unit_cost_text(new, instance)
     if outcome is not base and outcome.figures and old and old.unit_cost:
-        text += f" ({new.unit_cost / old.unit_cost - 1:+z.0%})".replace("-", "−")
+        change = round(100 * (new.unit_cost / old.unit_cost - 1))
+        text += f" ({change:+}%)".replace("-", "−") * bool(change)
     return f"{text}, with {in_weight(float(f'{new.delivered:.3g}'), instance)} delivered"
 
 

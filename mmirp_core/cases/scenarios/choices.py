@@ -20,6 +20,7 @@ from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import plain
 from mmirp_core.model.wording import listed
+from mmirp_core.planning.long_run import carrying_shares
 
 _WORKING_DAY = 10  # hours
 MOST_FLEETS, MOST_SPLITS, SUGGESTED_SITES = 6, 2, 3
@@ -65,9 +66,13 @@ def _fleets(change: Change, instance: Instance) -> list[Choice]:
         return [Choice(replace(more, vehicles=_names(instance, each))) for each in models]
     if not 0 < wanted < len(group):
         return [Choice(change)]
-    found = []
-    for kept in _subsets(instance, group, wanted):
-        gone = _names(instance, [k for k in group if k not in kept])
+    found, fleets = list[Choice](), _subsets(instance, group, wanted)
+    shares = carrying_shares(instance) if instance.goes_on and fleets[1:] else None
+    for kept in fleets:
+        dropped = [k for k in group if k not in kept]
+        if found and shares is not None and np.delete(shares, dropped).sum() < 1:
+            continue  # it cannot keep up, and a roomier one is tried
+        gone = _names(instance, dropped)
         note = f"It keeps {listed(_names(instance, kept))}, without {listed(gone)}."
         found.append(Choice(Change("remove_vehicles", vehicles=gone), note))
     return found

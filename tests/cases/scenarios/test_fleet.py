@@ -21,7 +21,7 @@ from mmirp_core import (
 )
 from mmirp_core.cases.break_even import break_even, fleet_findings
 from mmirp_core.cases.choosing import cases_for
-from mmirp_core.cases.scenarios.choices import MOST_FLEETS, depot_sites
+from mmirp_core.cases.scenarios.choices import MOST_FLEETS, choices, depot_sites
 from mmirp_core.cases.scenarios.common import common_scenarios
 from tests.support import ROOT, document
 
@@ -66,7 +66,7 @@ def test_one_truck_fewer_and_the_fleet_question_make_the_same_choice():
     text = "\n".join([answer(base, sweep), *findings(sweep, base)])
     assert "1 vehicle is enough (Big)" in text
     assert "like Van" in text
-    assert "standing cost of Extra 1 is below 6.00 a period" in text
+    assert "adding Extra 1 pays if its standing cost is below 6.00 a period" in text
 
 
 @pytest.mark.parametrize(("size", "mixed", "tried"), [(40, False, {1}), (40, True, range(2, 7))])
@@ -87,7 +87,7 @@ def test_a_large_fleet_has_few_choices(size, mixed, tried):
         ("replace_vehicles vehicles=Van id=E fixed_cost=2", "at least 2.00 a period below", ""),
         (
             "add_depot=A depot=Yard vehicles=Van",
-            "Yard, with the haul to it, is below 10.00 a period",
+            "Yard and the haul to it cost under 10.00 a period",
             "",
         ),
     ],
@@ -156,7 +156,8 @@ def test_the_depot_question_suggests_sites_splits_the_trucks_and_gives_the_haul(
         "at E1 with T1, T2 based there",
         "Based there: T1, T2.",
         "than today (provisional) before the haul",
-        "below 200 a period",
+        "to the new depot (200 or more with your trucks)",
+        "the haul to it cost under 200 a period",
         "20 (weight) a period must",
     ):
         assert words in text
@@ -178,3 +179,14 @@ def test_in_the_long_run_the_truck_that_keeps_up_is_kept_and_the_break_even_is_f
     assert (names(fewer), small.outcome.status) == (["Big"], "short")
     # Big then drives on two days in three, and not every other day.
     assert break_even(fewer, own).standing_cost == pytest.approx(10 * (2 / 3 - 1 / 2), abs=0.5)
+
+
+def test_of_fleets_too_small_on_paper_only_the_roomiest_is_tried():
+    farm = {"id": "Farm", "x": 3, "y": 4, "demand": {"A": [10, 10]}, "tanks": {"A": 20}}
+    fleet = [{"id": name, "capacity": size} for name, size in (("A", 9), ("B", 5), ("C", 4))]
+    base = Instance.from_dict(document(customers=[farm], vehicles=fleet, goes_on=True))
+    gone = [
+        [each.change.vehicles for each in choices(Change("fleet", to=size, choose=True), base)]
+        for size in (1, 2)
+    ]
+    assert gone == [[("B", "C")], [("C",), ("B",)]]
