@@ -6,6 +6,7 @@ import numpy as np
 
 from mmirp_core.model.amounts import weight_text
 from mmirp_core.model.causes.needs import Needs, whole_horizon
+from mmirp_core.model.causes.tanks import OR_LATER
 from mmirp_core.model.causes.visits import why_no_visit
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import during
@@ -54,7 +55,7 @@ def _storage_cause(needs: Needs, i: int, filled: int, t: int) -> str:
     if data.least_weight[i, t] == 0:
         return f"{name}'s opening stock alone takes {sizes}. {fix}, or lower that stock."
     if filled == t:
-        return f"{name} must store {sizes}. {fix}."
+        return f"{name} must store {sizes}. {fix}{OR_LATER * bool(data.on_delivery)}."
     obstacle, other_fix = why_no_visit(instance, i, filled + 1, t)
     return (
         f"{name} gets no delivery {during(instance, filled + 1, t)}, as {obstacle}. "

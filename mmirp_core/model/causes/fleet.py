@@ -89,8 +89,12 @@ def _overload(
     if (data.max_trips[vehicles] > 1).any():
         limited = (trips < data.max_trips)[vehicles].any()
         sums += f" on all the trips that {'fit into the shifts' if limited else 'are allowed'}"
+        remedy = "Add vehicles or capacity"
+    else:  # which a sheet that says nothing of trips gets too
+        sums += " with one trip a period"
+        remedy = "Raise Most trips, or add vehicles or capacity,"
     return (
-        f"{sums}. Add vehicles or capacity to carry at least "
+        f"{sums}. {remedy} to carry at least "
         f"{measure.text(instance, weight - most)} more by then. "
         + whole_horizon(measure.text(instance, lacking.max()), data.floor[customers])
     )

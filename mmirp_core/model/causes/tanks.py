@@ -10,6 +10,8 @@ from mmirp_core.model.causes.visits import why_no_visit
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.periods import during
 
+OR_LATER = ", or change the Storage rule if only what is left after demand must fit"
+
 
 def too_small(needs: Needs) -> Iterator[tuple[int, str]]:
     data = needs.data
@@ -54,5 +56,5 @@ def _cause(needs: Needs, i: int, t: int, p: int, held: float) -> str:
     reason = f", for {' and '.join(parts)}," if parts else ","
     return (
         f"{name} must hold {units_text(instance, p, held)} of {product} {when}{reason} and {tank}. "
-        f"{fix}."
+        f"{fix}{OR_LATER * bool(data.on_delivery)}."
     )
