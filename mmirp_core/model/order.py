@@ -6,6 +6,7 @@ from pydantic import with_config
 
 from mmirp_core.model.schema import NO_EXTRAS, Amount, Count
 
+OF_THE_ORDER = " (order)"  # ends the name under which a customer with a tank orders
 LAST_PERIOD = 1_000  # by which one can be due
 
 

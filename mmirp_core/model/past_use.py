@@ -33,23 +33,35 @@ def between_fills(times: Floats, units: Floats, full: Flags) -> Spans:
 
 
 def from_tickets(times: Floats, units: Floats, full: Flags) -> Spans:
-    """A small ticket that shows far less use than those around it was a partial fill too."""
+    """A small ticket that shows far less use than those around it was a partial fill too.
+
+    So was one after which far more came than the tank can have used in so short a time.
+    """
     spans = between_fills(times, units, full)
     if (known := ~np.isnan(spans.used)).sum() < 3:
         return spans
     rates = spans.used / np.diff(spans.times)
     around = np.fmin(np.r_[np.nan, rates[:-1]], np.r_[rates[1:], np.nan])
     short = (spans.used < 0.6 * np.median(spans.used[known])) & (rates < 0.6 * around)
-    return between_fills(times, units, full & ~np.isin(times, spans.times[1:][short]))
+    waits = np.diff(spans.times)
+    sudden = (rates > 4 * np.median(rates[known])) & (waits < np.median(waits) / 3)
+    partial = np.r_[spans.times[1:][short], spans.times[:-1][sudden]]
+    return between_fills(times, units, full & ~np.isin(times, partial))
 
 
 def surplus(times: Floats, units: Floats, marked: Flags) -> Flags:
-    """For each span that holds a marked ticket: whether its use is the usual one only without."""
+    """For each span that holds a marked ticket: whether its use is the usual one only without.
+
+    After the last fill, only far more than the usual use speaks.
+    """
     every, rest = (between_fills(times, each, ~marked) for each in (units, units * ~marked))
     holds, rates = every.used > rest.used, rest.used / np.diff(rest.times)
     if (~holds).sum() < 2 or not (usual := np.median(rates[~holds])):
         return np.zeros(0, dtype=bool)
-    return ((abs(rates / usual - 1) < 0.2) & (every.used > 1.4 * rest.used))[holds]
+    late = marked & (times > rest.times[-1])
+    sudden = units[late].sum() > 3 * usual * (times.max() - rest.times[-1]) > 0
+    votes = ((abs(rates / usual - 1) < 0.2) & (every.used > 1.4 * rest.used))[holds]
+    return np.r_[votes, True] if sudden else votes
 
 
 def strays(times: Floats, levels: Floats, room: float) -> Flags:

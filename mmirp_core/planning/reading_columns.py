@@ -1,5 +1,6 @@
 """Which columns of a sheet of readings or tickets name the site and product, and hold the units."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,11 +9,15 @@ from mmirp_core.io.sheets.grid import Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import IGNORE, words
 from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.by_content import refined_by_content
-from mmirp_core.io.sheets.propose.evidence import checked_by_values
+from mmirp_core.io.sheets.propose.evidence import checked_by_values, has_currency
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers
+from mmirp_core.io.sheets.propose.keys import plain_key
 from mmirp_core.io.sheets.values.cells import Names
+from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import GOODS_OR_MONEY, NOT_READINGS
+from mmirp_core.io.sheets.vocabulary import GOODS_OR_MONEY, NOT_READINGS, TICKETS
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.order import OF_THE_ORDER
 
 LEVEL = "initial_stock"
 _ONLY_AN_AMOUNT = {"quantity", "volume", "amount", "share", "now", "stock", "reading", "left"}
@@ -22,6 +27,49 @@ class Layout(NamedTuple):
     table: Table  # with the fields customer, product, initial_stock, storage and unit
     levels: dict[int, str | None]  # a column of readings, and the product in its heading
     doubtful: list[int]  # with no levels: the columns that might hold them
+
+
+class _OtherNames(Names):
+    """Finds a customer by a note of its own, such as its account number."""
+
+    def __init__(self, owners: dict[str, str]) -> None:
+        super().__init__(owners)
+        self._owners = owners
+
+    def find(self, text: str) -> str | None:
+        return self._owners.get(plain_key(text))
+
+
+def site_names(instance: Instance, sheet: Sheet) -> Names:
+    """Their ids, unless the sheet has none of them, and calls the customers as a note does."""
+    ids = Names(site.id for site in instance.sites)
+    texts = {text_of(cell) for row in sheet.rows[:100] for cell in row.cells[:20]}
+    if any(map(ids.find, texts)):
+        return ids
+    others, headings = [], Names(texts)
+    for note in dict.fromkeys(note for each in instance.customers for note in each.details):
+        pairs = {  # a site with two tanks has two serial numbers
+            (plain_key(value), each.id.removesuffix(OF_THE_ORDER))
+            for each in instance.customers
+            for value in filter(None, each.details.get(note, "").split("; "))
+        }
+        numbered = any(is_number(value) for value, _ in pairs)  # then a level may look like one
+        headed = headings.find(note) or any(map(_is_a_key, texts))
+        if len(dict(pairs)) == len(pairs) and (headed or not numbered):
+            others.append(_OtherNames(dict(pairs)))
+    return max([ids, *others], key=lambda each: sum(bool(each.find(text)) for text in texts))
+
+
+def _is_a_key(heading: str) -> bool:
+    return wording(heading).ideas == {"code"} and not wording(heading).unknown
+
+
+def naming_tanks(table: Table, instance: Instance) -> list[int]:
+    """Under any heading, a column with the names of the sites' separate tanks."""
+    accounts = (each for site in instance.customers for each in site.ledger.values())
+    names = Names(t.name for each in accounts for t in each.tanks if not is_number(t.name))
+    columns = [*table.columns(IGNORE), *table.columns("customer")]
+    return [c for c in columns if any(map(names.find, table.texts(c)))][:1]
 
 
 def layout_of(
@@ -73,6 +121,7 @@ def _naming(table: Table, names: Names, field: str, but: int | None = None) -> i
         titled = table.fields[column] == field
         found = meanings.match("stock", table.headings[column])
         plain = column == 0 or (found and found[1] == field)
+        titled |= isinstance(names, _OtherNames) and _is_a_key(table.headings[column])
         if not (titled or (plain and field not in table.fields)) and holds_numbers(table, column):
             return 0
         return sum(bool(names.find(text_of(cell))) for cell in table.sample(column))
@@ -115,6 +164,8 @@ def _quantities(table: Table, numeric: list[int], products: Names) -> dict[int, 
         for c in numeric
         if not said[c] & {"money", "cost", "tariff", "code", "other", "stock", "tank", "size"}
         and not NOT_READINGS & set(words(table.headings[c]))
+        and not has_currency(table, c)
+        and not re.fullmatch(f"({TICKETS})\\w*", table.headings[c].casefold())
     ]
     if named := {c: p for c in free if (p := product_in(table.headings[c], products))}:
         return dict(named) if len({*named.values()}) == len(named) else {}

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress
+from math import isclose
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets.apply import column_checks
 from mmirp_core.io.sheets.apply.column_units import SAME, figures_of
 from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
-from mmirp_core.io.sheets.apply.left_out import void_values
+from mmirp_core.io.sheets.apply.left_out import marked_void, undelivered, void_values
 from mmirp_core.io.sheets.apply.levels import with_gauges_in_percent
 from mmirp_core.io.sheets.apply.observed import (
     coded,
@@ -24,23 +25,30 @@ from mmirp_core.io.sheets.apply.observed import (
     spare_columns,
     tank_columns,
     tank_name,
+    with_faults_shown,
 )
-from mmirp_core.io.sheets.grid import Row, Sheet, Table, text_of
+from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import DASHES, IGNORE, folded, is_total, words
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.read.loading import File, load_sheets
 from mmirp_core.io.sheets.values import clocks, dates, units
 from mmirp_core.io.sheets.values.cells import Cells, Names
-from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.values.units import Unit
 from mmirp_core.model.calendar import day_name
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import Observation, time_of
+from mmirp_core.model.order import OF_THE_ORDER
 from mmirp_core.model.orders import on_order
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.wording import quoted
-from mmirp_core.planning.reading_columns import Layout, layout_of, product_in
+from mmirp_core.planning.reading_columns import (
+    Layout,
+    layout_of,
+    naming_tanks,
+    product_in,
+    site_names,
+)
 from mmirp_core.planning.tank_levels import Gauges, Reading
 from mmirp_core.planning.yesterday import Key, Levels
 
@@ -70,11 +78,15 @@ def read_readings(
     layouts, names = [], {}
     sheets = load_sheets(files, given.encoding, notes)
     for sheet in sheets:
-        sites = names[sheet] = _site_names(instance, sheet)
+        sites = names[sheet] = site_names(instance, sheet)
         old_copy = sheet.hidden and not all(each.hidden for each in sheets)
         if not old_copy and (layout := layout_of(sheet, sites, products, given.column, delivered)):
             table = with_gauges_in_percent(without_extra_rows(layout.table, notes))
-            layouts.append(layout._replace(table=_tickets(table, notes) if delivered else table))
+            if delivered:
+                table = _tickets(table, notes)
+            elif len(layout.levels) == 1:
+                table = with_faults_shown(table, undated=date_column(table) is None)
+            layouts.append(layout._replace(table=table))
         else:
             notes.append(
                 f"{quoted(sheet.name)} {'is hidden' if old_copy else 'names no customer'}."
@@ -99,9 +111,11 @@ def read_readings(
             table = _without_will_call(cells, table, sites, {site for site, _ in ordered})
             layout = layout._replace(table=table)
         times = _times(instance, after, cells, table, delivered) if table.rows else []
-        rows = _rows(cells, layout, sites, products, expected, counted, times, delivered)
+        tanks = tank_columns(table) or naming_tanks(table, instance)
+        rows = _rows(cells, layout, sites, products, expected, counted, times, tanks, delivered)
         for key, reading in rows:
-            found[key].append(_as_counted(instance, key[1], reading, cells, given.read_as))
+            reading = _as_counted(instance, key[1], reading, cells, given.read_as)
+            found[_for_whom(instance, key, reading, after) if delivered else key].append(reading)
     said = (each.row.at(each.column) for rows in found.values() for each in rows)
     if not (cells.faults or delivered or any(cell is not None for cell in said)):
         raise InputError("the sheet holds no readings")
@@ -126,41 +140,13 @@ def _tickets(table: Table, notes: list[str]) -> Table:
     cells = Cells([table], Answers(), notes)
     for column in spare_columns(table):
         void = void_values(replace(table, fields=(*table.fields, "period")), column)
-        gone = [n for n, row in enumerate(table.rows) if row.text(column) in void]
-        note_set_aside(cells, table, gone, "as void")
-        table = replace(table, rows=[row for row in table.rows if row.text(column) not in void])
+        gone = np.array(marked_void(table, column, void + undelivered(table, column)), dtype=bool)
+        note_set_aside(cells, table, np.flatnonzero(gone).tolist(), "as void")
+        table = replace(table, rows=list(compress(table.rows, ~gone)))
     read = (column for column, field in enumerate(table.fields) if field != IGNORE)
     again = repeated(table, coded(table, *read)[0])
     note_set_aside(cells, table, np.flatnonzero(again).tolist(), "as repeats")
     return replace(table, rows=list(compress(table.rows, ~again)))
-
-
-class _OtherNames(Names):
-    """Finds a customer by a note of its own, such as its account number."""
-
-    def __init__(self, owners: dict[str, str]) -> None:
-        super().__init__(owners)
-        self._owners = owners
-
-    def find(self, text: str) -> str | None:
-        return self._owners.get(super().find(text) or "")
-
-
-def _site_names(instance: Instance, sheet: Sheet) -> Names:
-    """Their ids, unless the sheet has none of them, and calls the customers as a note does."""
-    ids = Names(site.id for site in instance.sites)
-    texts = {text_of(cell) for row in sheet.rows[:100] for cell in row.cells[:20]}
-    if any(map(ids.find, texts)):
-        return ids
-    others, headings = [], Names(texts)
-    for note in instance.customers[0].details:
-        owners = {each.details.get(note, ""): each.id for each in instance.customers}
-        numbered = any(map(is_number, owners))  # then a level may look like one
-        if len(owners.keys() - {""}) == len(instance.customers) and (
-            headings.find(note) or not numbered
-        ):
-            others.append(_OtherNames(owners))
-    return max([ids, *others], key=lambda each: sum(bool(each.find(text)) for text in texts))
 
 
 def _is_beside_the_point(layout: Layout, sites: Names, instance: Instance) -> bool:
@@ -168,6 +154,16 @@ def _is_beside_the_point(layout: Layout, sites: Names, instance: Instance) -> bo
     table = layout.table
     named = {sites.find(row.text(table.key_column)) for row in (table.header, *table.rows)}
     return not layout.levels and named.isdisjoint(instance.arrays.customer_index)
+
+
+def _for_whom(instance: Instance, key: Key, ticket: Reading, after: int) -> Key:
+    """A ticket has the customer's own name, also for an order on top of its tank's needs."""
+    i = instance.arrays.customer_index.get(name := key[0] + OF_THE_ORDER)
+    for order in () if i is None else instance.customers[i].orders or ():
+        asked = order.deliver.get(key[1], 0)
+        if order.from_ <= after and isclose(ticket.number or 0, asked, rel_tol=0.1):
+            return name, key[1]
+    return key
 
 
 def _as_counted(
@@ -200,6 +196,7 @@ def _rows(
     expected: Levels,
     counted: dict[str, Unit],
     times: list[tuple[float | None, float | None]],
+    tanks: list[int],
     delivered: bool,
 ) -> Iterator[tuple[Key, Reading]]:
     table, noun = layout.table, "quantity" if delivered else "stock"
@@ -223,7 +220,6 @@ def _rows(
         return
     column_checks.check_row_widths(cells, table)
     column_checks.note_what_is_hidden(cells, table)
-    tanks = tank_columns(table)
     unused = (
         c for c in column_checks.unread_columns(table) if c not in (*tanks, date_column(table))
     )
@@ -290,7 +286,8 @@ def _times(
 ) -> list[tuple[float | None, float | None]]:
     """For each row: its day, and its time in the plan's periods, as far as anything says."""
     calendar, count = instance.calendar, len(table.rows)
-    column = date_column(table, near := next(iter(calendar.dates), None))
+    days = calendar.part(0, after + 1).dates if calendar.dates else ()
+    column = date_column(table, near := days[-1] if days else None)
     if column is None and delivered:
         return [(None, _period(instance, after, cells, table, row)) for row in table.rows]
     moments, title = np.full(count, np.nan), title_date([table])
@@ -299,7 +296,6 @@ def _times(
     for clock in spare_columns(table) if column is None and not title else ():
         if (said := table.sample(clock)) and all(map(clocks.is_clock, said)):  # of this morning
             return [(1 + (clocks.hour_of(row.at(clock)) or 0) / 24, None) for row in table.rows]
-    days = calendar.part(0, after + 1).dates if calendar.dates else ()
     if not days:
         if delivered and after > 1:
             cells.fault(table, None, column, "holds dates, and the plan has none; give the period")

@@ -99,6 +99,7 @@ class Gauges:
         if not self._read_as:
             self._doubt_unseen_shares(tanks)
             self._doubt_the_unit(tanks, levels)
+            self._doubt_the_tank(tanks, levels)
         seen = []
         for key, level in levels.items() if not self._cells.faults else ():
             try:
@@ -253,6 +254,20 @@ class Gauges:
                     problem += ". If some of its cells do, save it as .xlsx"
                 place = reading.table.place(None, reading.column)
                 self._cells.ask("read_as", problem, place, *ways)
+
+    def _doubt_the_tank(
+        self, tanks: dict[TankKey, list[Reading]], levels: dict[TankKey, float]
+    ) -> None:
+        """One row for a site of several tanks, which is much like what one of them should hold."""
+        for key, level in levels.items():
+            own, whole = tanks_of(self._instance, key[:2]), self._expected[key[:2]]
+            if key[2] or tanks[key][1:] or not (total := sum(each.level for each in own)):
+                continue
+            off, name = min((abs(level - whole * t.level / total), t.name) for t in own)
+            if 4 * off < abs(level - whole) > whole / 10 and level:
+                problem = f"may be of tank {quoted(name)} alone. If so, add a column for the tank"
+                place = tanks[key][0].table.place(*tanks[key][0][1:3])
+                self._cells.ask("read_as", problem, place, (SAME, "if it is of all its tanks"))
 
     def _doubt_the_unit(
         self, tanks: dict[TankKey, list[Reading]], levels: dict[TankKey, float]

@@ -13,6 +13,7 @@ from mmirp_core.io.answers import Answers
 from mmirp_core.io.labels import counted
 from mmirp_core.io.sheets.apply.column_checks import unread_columns
 from mmirp_core.io.sheets.apply.left_out import unused_columns, value_counts, void_values
+from mmirp_core.io.sheets.apply.today import level_dates
 from mmirp_core.io.sheets.grid import Sheet, Table, letter, text_of
 from mmirp_core.io.sheets.layout import DETAILS, FIELDS, FLOWS, IGNORE, INFO, SERIES, WEATHER
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, near_miss
@@ -149,6 +150,8 @@ def _column_cards(table: Table, upload: Upload, look: dict[str, Any], used: bool
     empty = {*table.columns(IGNORE)} - {*unread_columns(table)} - table.chosen
     columns = [c for c in range(len(table.fields)) if c not in empty and c not in grouped[1:]]
 
+    dated = level_dates(table)
+
     def pick(name: str, field: str) -> None:
         for other in table.columns(field) if field in FLOWS else ():  # one for each product
             choose(upload, "columns", name_of(table, other), field)
@@ -167,7 +170,9 @@ def _column_cards(table: Table, upload: Upload, look: dict[str, Any], used: bool
             st.html(_card(heading, " · ".join(values[:4]), field == IGNORE))
             label, place = f"Column {letter(column)}", f"{name}_{table.role}"
             _box(upload, place, label, options, field, partial(pick, name), **look)
-            if not used and column not in grouped:
+            if column == dated:
+                st.caption("It dates the level.")
+            elif not used and column not in grouped:
                 _leave_out_box(table, column, upload)
     if len(columns) > _MOST_CARDS and not used:
         st.caption(f"{counted(len(columns) - _MOST_CARDS, 'more column')}, read as proposed.")

@@ -6,9 +6,9 @@ from mmirp_core.cases.scenarios.edit import Edit
 from mmirp_core.cases.scenarios.places import arrange_matrices, legs_of
 from mmirp_core.model.consistency import without_stock
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.order import OF_THE_ORDER
 from mmirp_core.model.schema import Record
 
-_OF_THE_ORDER = " (order)"
 _NEEDS = {"history", "safety_stock", "closing_stock", "must_visit", "visit_every"}
 
 
@@ -35,7 +35,7 @@ def ordering(edit: Edit, customer: Record) -> Record:
             del customer[name]
         customer["orders"] = []
         return customer
-    customers, name = edit.data["customers"], customer["id"] + _OF_THE_ORDER
+    customers, name = edit.data["customers"], customer["id"] + OF_THE_ORDER
     if twin := next((c for c in customers if c["id"] == name and "orders" in c), None):
         return twin
     customers.append(twin := without_stock(customer) | {"id": name, "orders": []})
@@ -49,7 +49,7 @@ def ordering(edit: Edit, customer: Record) -> Record:
 
 
 def on_top(name: str) -> str:
-    return f"{name}'s order comes on top of what its stock needs, as {name}{_OF_THE_ORDER}."
+    return f"{name}'s order comes on top of what its stock needs, as {name}{OF_THE_ORDER}."
 
 
 def scaled_orders(edit: Edit, product: str) -> tuple[float, float, bool]:

@@ -82,8 +82,8 @@ IDEAS = {
     "ferme fermeture cerrado cierre chiuso chiusura fechado",
     "co2": "co2 emission",
     "total": "total sum gesamt summe totaal totale",
-    "code": "id no nr num number code ref reference account key index nummer numero codigo name "
-    "naam nom nombre nome",
+    "code": "id no nr num number code ref reference account acct key index nummer numero codigo "
+    "name naam nom nombre nome",
     # Numbers that are neither stock, demand, capacity nor cost.
     "other": "phone tel telephone telefon telefoon mobile fax zip postcode postal post plz cp "
     "priority rank class category group zone region area district date datum age built model axle "
@@ -102,7 +102,8 @@ IDEAS = {
 PHRASES = {
     r"\bon hand\b|\b(in|im|en) (the |de |el )?(tank|silo|storage|store|cuve|tanque)\b": "stock",
     r"\b(no|non|not for|keine|geen|pas de|sin) (deliver|liefer|lever|livrais|entrega)\w*": "closed",
-    r"\bworking (capacity|volume)\b|\bstop (fill(ing)? )?at\b": "max fill",
+    r"\bworking (capacity|volume)\b|\bstop (fill(ing)?( at)?|at)\b": "max fill",
+    r"\btaux de remplissage\b": "fill",
     r"\brun rate\b": "usage",
     r"\bdays (of )?supply\b": "days cover",
     r"\bcharge utile\b|\bcarrying capacity\b|\blaadvermogen\b": "payload",
@@ -339,21 +340,39 @@ LIMITS = r"limit|grenz|grens|usable|ceiling|cut ?off|shut ?off|\bfill (up )?to\b
 GOODS_OR_MONEY = _words("amount sales total rate sold verkoop ventes ventas vendite")
 VOID = _words(
     "void voided cancelled canceled deleted storniert geannuleerd vervallen annule annulee anulado "
-    "anulada cancelado annullato"
+    "anulada cancelado annullato cxl storno stornato"
+)
+# Of a ticket, where an order or a day's demand would still count.
+NOT_DELIVERED = (
+    r"^(reversed|reject\w*|refused|failed|aborted|missed|skipped|undeliver\w*|abgelehnt|"
+    r"geweigerd|rechazad.|"
+    r"(not?|non|nicht|niet) (deliver|access|geliefert|geleverd|livr|entreg|consegn)\w*)\b"
+)
+NOT_YET = _words("v scheduled planned dispatched geplant gepland")  # only as its status
+STATUS = r"^(?!.*(tank|fill|pay|account)).*(sta(t|te|tus|tut|to)\b|estado|result|outcome)"
+CREDITS = _words("creditnote creditmemo reversal gutschrift creditnota avoir")
+FAULTY = (
+    r"off ?line|(?<!de)fault|error|fail|no (signal|data|read|comm)|unavail|invalid|disconn|stale|"
+    r"storung|fehler|storing|defaut|hors ligne|fallo|sin senal"
 )
 INACTIVE = VOID | _words(
     "inactive suspended onhold terminated lost former inaktiv gekundigt gesperrt inactief inactif "
     "resilie inactivo baja inattivo"
 )
-READ_ON = r"\bread|updat|stamp|as (of|at)|check|seen|report|able?se|gelesen|messu|gemeten|lectur"
+READ_ON = (
+    r"\bread|updat|stamp|as (of|at)|check|seen|report|\bdip|\bcomm?s?\b|transmi|\bpoll|sync|"
+    r"able?se|gelesen|messu|gemeten|lectur|medici"
+)
+AGE = r"^(?!.*(deliver|fill|order|tank age)).*\b(age|ago|old|since|alter)\b"
 OTHER_DATES = (
     r"deliver|fill(ed|\b)|order|next|due|since|install|invoic|paid|servic|inspect|test|expir|contract|"
-    r"empty|run ?out|liefer|lever|livr|entrega|seit|sinds|depuis|desde"
+    r"pay|creat|added|empty|run ?out|liefer|lever|livr|entrega|seit|sinds|depuis|desde"
 )
 PARTLY = (
     r"part(ial|iel|fill|load|ly|$)|teil|deel|gedeelt|par[cz]ial|short(fill|$)|"
     r"(not|nicht|niet|non?)(full|fill|vol|plein)"
 )
+NOT_THE_DROP = r"order|request|plann|invoic|bill|post|bestel|rechnung|factu|command|pedid"
 FILLED = r"full|fill|voll?$|plein|lleno|pieno|complet"
 TICKETS = r"ticket|docket|invoice|receipt|slip|\b(ref|doc|bol|bon|bl)|beleg|schein|factu|albar|^#$"
 STARTS = _words(

@@ -1,7 +1,6 @@
 """Tables of the past as history that ends where the horizon begins, and its forecast."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import compress, pairwise
@@ -11,15 +10,15 @@ import numpy as np
 
 from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply.flows import Timeline
-from mmirp_core.io.sheets.apply.logs import LEVEL, Key, Log, room_of
-from mmirp_core.io.sheets.apply.observed import coded, same_tank
-from mmirp_core.io.sheets.apply.opening import Opening, Seen
+from mmirp_core.io.sheets.apply.log_use import LogUse
+from mmirp_core.io.sheets.apply.logs import LEVEL, Key, Log
+from mmirp_core.io.sheets.apply.observed import coded
+from mmirp_core.io.sheets.apply.opening import Opening
 from mmirp_core.io.sheets.apply.records import Record, first_day
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import SERIES
 from mmirp_core.io.sheets.propose.past_tables import DELIVERIES, SALES
-from mmirp_core.io.sheets.values.cells import Cells, Names
-from mmirp_core.model import past_use
+from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.errors import InputError
@@ -27,10 +26,8 @@ from mmirp_core.model.forecasting.heating import expected_use, weather_notes
 from mmirp_core.model.forecasting.past import MOST_PERIODS, use_between
 from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.labels import iso_dates, later_dates
-from mmirp_core.model.ledger import time_of
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.weather import Weather
-from mmirp_core.model.wording import counted
 
 USUAL_PERIODS = 7  # to plan, where nothing says
 LEAST_GAP = 8  # so many periods with no row for anyone are missing from the table, and not idle
@@ -61,7 +58,6 @@ class History:
         self._periods = [self.timeline.of_cell.get(r.at(table.column("period")), 0) for r in rows]
         self._listed = sorted(set(self.timeline.of_cell.values()))
         self._start, self._step = date.min, 1
-        self._split: set[str] = set()  # the products that come in fractions
 
     def place_before(self, document: Record, period_days: float) -> None:
         """Dates an undated horizon, and settles how many periods lie before it."""
@@ -78,11 +74,8 @@ class History:
         if (past_days := iso_dates(self._labels)) and first:
             later = later_dates(past_days, self._length + MOST["periods"])
             self._length = bisect_left(later, first)
-            if not 0 < self._length < len(later) or _step(horizon) not in (None, _step(later)):
-                problem = f"its periods do not lead up to those of the plan, from {first}"
-                self.cells.fault(self.table, None, None, problem)
-            elif self._length < len(past_days):
-                self.cells.note(f"{self.table.place()}: rows from {first} on were left out.")
+            apart = not 0 < self._length < len(later) or _step(horizon) not in (None, _step(later))
+            self._check_end(first, apart, beyond=self._length < len(past_days))
         if not labels and (past_days or not first):
             past = Calendar(len(self._labels), tuple(self._labels))
             if past.dates or past.weekdays:
@@ -99,12 +92,15 @@ class History:
         self._labels = [str(date.fromordinal(n)) for n in range(days[0], days[-1] + 1, self._step)]
         self._check_gaps()
         self._length = max(ceil((self._start.toordinal() - days[0]) / self._step), 0)
-        if self._start.toordinal() - days[-1] > MOST["periods"] * self._step or (
-            log is self.log and not self._length
-        ):
+        wait, tickets = self._start.toordinal() - days[-1], log is self.log
+        apart = wait > MOST["periods"] * self._step or (tickets and not self._length)
+        self._check_end(first, apart, beyond=wait < tickets)
+
+    def _check_end(self, first: date | None, apart: bool, beyond: bool) -> None:
+        if apart:
             problem = f"its periods do not lead up to those of the plan, from {first}"
             self.cells.fault(self.table, None, None, problem)
-        elif days[-1] + (log is self.log) > self._start.toordinal():
+        elif beyond:
             self.cells.note(f"{self.table.place()}: rows from {first} on were left out.")
 
     def _check_gaps(self) -> None:
@@ -121,160 +117,67 @@ class History:
             self._gaps = []
 
     def finish(self, document: Record, opening: Opening, forecast: bool) -> None:
-        sites, periods = {s["id"]: s for s in document["customers"]}, document["periods"]
-        products = Names(each["id"] for each in document["products"])
-        weights = {each["id"]: each.get("weight", 1) for each in document["products"]}
-        rooms = {(n, p): room_of(s, p, weights[p]) for n, s in sites.items() for p in weights}
-        if not self.log:
-            pasts = self._from_series(sites) if self.kind != LEVELS else {}
-        elif self.kind == SALES:
-            pasts = self._from_sales(self.log, sites, products)
-        else:
-            pasts = self._from_tickets(self.log, sites, products, rooms, opening)
-        for past in pasts.values():
-            for gap in self._gaps:
-                past[gap.start : gap.stop] = np.nan
-        if self.levels:
-            for key, use in self._from_levels(self.levels, sites, products, rooms, opening).items():
-                if self._dated and (forecast or (use >= 0).sum() >= USUAL_PERIODS):
-                    earlier = (use >= 0).cumsum() == 0  # tickets only guess that a fill was full
-                    pasts[key] = np.where(earlier, pasts.get(key, use), use)
-        for site in sites.values() if self.kind != LEVELS else ():
+        use = LogUse(document, opening, self._start, self._step, self._length)
+        pasts = self._pasts(use, forecast)
+        for site in use.sites.values() if self.kind != LEVELS else ():
             site.pop("history", None)
         for (name, product), past in pasts.items():
             known = np.where(np.isnan(past), np.array(None), past).tolist()
-            sites[name].setdefault("history", {})[product] = known
+            use.sites[name].setdefault("history", {})[product] = known
         if forecast and pasts and not self.cells.faults:
-            table = np.array([past if len(past) else [np.nan] for past in pasts.values()])
-            labels, first = (
-                tuple(document["period_labels"]),
-                first_day(document, self.cells.answers),
-            )
-            calendar = Calendar(periods, labels, first, int(document.get("period_days", 1)))
-            found = expected_use(
-                table[:, -MOST_PERIODS:], calendar, self.weather, [p for _, p in pasts]
-            )
-            if found.heating:
-                by_tank = zip(pasts, found.past, strict=True)
-                opening.by_weather = dict(compress(by_tank, found.heating.follows))
-            for note in weather_notes(found, calendar, self.weather):
-                self.cells.note(note)
-            for (name, p), mean, whole in zip(
-                pasts, found.mean.round(3), in_whole_units(found.mean), strict=True
-            ):
-                sites[name]["demand"][p] = (mean if p in self._split else whole).tolist()
-            if unknown := int((found.plain.known == 0).sum()):
-                self.cells.note(
-                    f"{self.table.place()}: {unknown:,} of the customers' products have too few "
-                    f"{self.kind} to forecast from, and got no demand."
-                )
+            self._forecast(document, opening, use, pasts)
         if pasts:
-            self.cells.note(self._account(periods, forecast))
+            self.cells.note(self._account(document["periods"], forecast))
 
-    def _cut(self, product: str, past: Floats) -> Floats:
-        """To the periods before the horizon."""
-        self._split |= {product} if (past % 1 > 0).any() else set()
-        return np.r_[past, np.full(self._length, np.nan)][: self._length]
+    def _pasts(self, use: LogUse, forecast: bool) -> dict[Key, Floats]:
+        period = None if self._dated else np.array(self._periods, dtype=int)[self._codes]
+        if not self.log:
+            pasts = self._from_series(use) if self.kind != LEVELS else {}
+        elif self.kind == SALES and period is not None:
+            pasts = use.from_sales(self.log, period, self.timeline.count or 1)
+        else:
+            pasts = use.from_tickets(self.log, period)
+        for past in pasts.values():
+            for gap in self._gaps:
+                past[gap.start : gap.stop] = np.nan
+        falls = use.from_levels(self.levels, period is None) if self.levels else {}
+        for key, fall in falls.items():
+            if self._dated and (forecast or (fall >= 0).sum() >= USUAL_PERIODS):
+                earlier = (fall >= 0).cumsum() == 0  # tickets only guess that a fill was full
+                pasts[key] = np.where(earlier, pasts.get(key, fall), fall)
+        return pasts
 
-    def _from_series(self, sites: dict[str, Record]) -> dict[Key, Floats]:
+    def _from_series(self, use: LogUse) -> dict[Key, Floats]:
         pasts = {
-            (name, product): self._cut(product, np.array(past, dtype=float))
-            for name, site in sites.items()
+            (name, product): use.cut(product, np.array(past, dtype=float))
+            for name, site in use.sites.items()
             for product, past in site.get("history", {}).items()
         }
         if self.kind == SALES:
             return pasts
         return {key: np.array(use_between(p.tolist()), dtype=float) for key, p in pasts.items()}
 
-    def _from_sales(self, log: Log, sites: dict[str, Record], products: Names) -> dict[Key, Floats]:
-        period, pasts = np.array(self._periods)[self._codes], {}
-        blanks = credits = sums = 0
-        for key, _, rows, units in log.by_tank(sites, products, apart=False):
-            blanks, units = blanks + int(np.isnan(units).sum()), np.nan_to_num(units)
-            past = np.bincount(period[rows], units, self.timeline.count or 1).round(9)
-            credits += int((units < 0).sum())
-            sums += int(
-                np.count_nonzero(units) - np.count_nonzero(np.bincount(period[rows], units != 0))
-            )
-            for n in rows[(units < 0) & (past[period[rows]] < 0)].tolist():
-                total = past[period[n]]
-                problem = f"must be at least 0 with the other rows of its period (got {total:g})"
-                self.cells.fault(
-                    self.table, self.table.rows[n], self.table.column("demand"), problem
-                )
-            pasts[key] = self._cut(key[1], past.clip(0))
-        for count, what in (
-            (blanks, f"blank demand was read as 0, in {counted(blanks, 'cell')}"),
-            (credits, f"credit lines were taken off ({credits:,}×)"),
-            (sums, f"rows for the same period were added up ({sums:,}×)"),
-        ):
-            self.cells.notes += [f"{self.table.place()}: {what}."] * bool(count)
-        return pasts
-
-    def _from_tickets(
-        self,
-        log: Log,
-        sites: dict[str, Record],
-        products: Names,
-        rooms: dict[Key, float],
-        opening: Opening,
-    ) -> dict[Key, Floats]:
-        if self._dated:
-            every = (log.moments // 1 - self._start.toordinal()) / self._step
-        else:  # a period may hold several fills, so a tank is no limit
-            every, rooms = np.array(self._periods, dtype=float)[self._codes] - self._length, {}
-        keys, tanks = [], []
-        for key, _, rows, units in log.by_tank(sites, products, apart=True):
-            self._split |= {key[1]} if (units % 1 > 0).any() else set()
-            units = log.tickets(rows, every[rows], units, rooms.get(key, np.inf))
-            counts = (units != 0) & (every[rows] < 0)
-            keys.append(key)
-            tanks.append((rows[counts], every[rows[counts]], units[counts]))
-        void, uses = log.void(tanks), defaultdict(list)
-        for key, (rows, times, units) in zip(keys, tanks, strict=True):
-            rows, times, units = (each[~void[rows]] for each in (rows, times, units))
-            spans = past_use.from_tickets(times, units, ~log.partial[rows] & (units > 0))
-            uses[key].append(spans.by_period(self._length))
-            if self._dated:
-                opening.tickets[key] += map(Seen, log.moments[rows[units > 0]], units[units > 0])
-                for last in spans.times[-1:] * self._step + self._start.toordinal():
-                    opening.filled[key] = min(round(last), opening.filled.get(key, np.inf))
-        if partial := int(log.partial.sum()):
+    def _forecast(
+        self, document: Record, opening: Opening, use: LogUse, pasts: dict[Key, Floats]
+    ) -> None:
+        table = np.array([past if len(past) else [np.nan] for past in pasts.values()])
+        labels, first = tuple(document["period_labels"]), first_day(document, self.cells.answers)
+        calendar = Calendar(document["periods"], labels, first, int(document.get("period_days", 1)))
+        products = [product for _, product in pasts]
+        found = expected_use(table[:, -MOST_PERIODS:], calendar, self.weather, products)
+        if found.heating:
+            by_tank = zip(pasts, found.past, strict=True)
+            opening.by_weather = dict(compress(by_tank, found.heating.follows))
+        for note in weather_notes(found, calendar, self.weather):
+            self.cells.note(note)
+        means = zip(pasts, found.mean.round(3), in_whole_units(found.mean), strict=True)
+        for (name, p), mean, whole in means:
+            use.sites[name]["demand"][p] = (mean if p in use.split else whole).tolist()
+        if unknown := int((found.plain.known == 0).sum()):
             self.cells.note(
-                f"{self.table.place()}: {counted(partial, 'partial fill')} added to the next."
+                f"{self.table.place()}: {unknown:,} of the customers' products have too few "
+                f"{self.kind} to forecast from, and got no demand."
             )
-        log.report()
-        return {key: _together(own) for key, own in uses.items()}
-
-    def _from_levels(
-        self,
-        log: Log,
-        sites: dict[str, Record],
-        products: Names,
-        rooms: dict[Key, float],
-        opening: Opening,
-    ) -> dict[Key, Floats]:
-        every, uses = time_of(log.moments, [self._start], self._step), defaultdict(list)
-        for key, tank, rows, units in log.by_tank(sites, products, apart=True):
-            kept = log.levels(rows, every[rows], units, rooms[key])
-            spans = past_use.Spans(np.zeros(0), np.zeros(0))
-            if len(kept):
-                opening.logged[key].append(
-                    Seen(log.moments[rows[kept[-1]]], float(units[kept[-1]]), tank)
-                )
-                refills = time_of(
-                    sorted(each.moment // 1 for each in opening.tickets[key]),
-                    [self._start],
-                    self._step,
-                )
-                spans = past_use.from_levels(every[rows[kept]], units[kept], rooms[key], refills)
-                self._split |= {key[1]} if (units[kept].round(6) % 1).any() else set()
-            uses[key].append(use := spans.by_period(self._length if self._dated else 0))
-            for own in sites[key[0]].get("ledger", {}).get(key[1], {}).get("tanks", ()):
-                if same_tank(own["name"], tank) and not own["use"] and (use >= 0).any():
-                    own["use"] = round(float(use[use >= 0][-4 * USUAL_PERIODS :].mean()), 4)
-        log.report()
-        return {key: _together(own) for key, own in uses.items()}
 
     def _account(self, periods: int, forecast: bool) -> str:
         labels = self._labels
@@ -292,14 +195,6 @@ class History:
         if self.kind != LEVELS:
             advice["If it is the demand to plan for"] = Setting("past", "none")
         return Note(f"{text} Demand is forecast from it for the next {periods:,} periods.", advice)
-
-
-def _together(uses: list[Floats]) -> Floats:
-    """Of a site's tanks. Where only some are known, the others use what they usually do."""
-    if len(known := [use for use in uses if not np.isnan(use).all()]) < 2:
-        return (known or uses)[0]
-    total = sum(np.nan_to_num(use, nan=float(np.nanmean(use))) for use in known)
-    return np.where(np.isnan(known).all(axis=0), np.nan, np.round(total, 4))
 
 
 def _step(days: list[date]) -> int | None:

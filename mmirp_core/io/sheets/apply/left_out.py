@@ -1,8 +1,11 @@
 """Rows that do not count, by what one of their columns says: a void ticket, a closed account."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import compress
+from operator import not_
 
 from mmirp_core.io.answers import Answers, Note, Setting
 from mmirp_core.io.sheets.grid import Table, text_of
@@ -10,7 +13,14 @@ from mmirp_core.io.sheets.layout import DETAILS, IGNORE, OF_CUSTOMERS, ORDERS, f
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.values.cells import loosely
 from mmirp_core.io.sheets.values.kinds import TRUTHS
-from mmirp_core.io.sheets.vocabulary import FULFILLED, INACTIVE, VOID
+from mmirp_core.io.sheets.vocabulary import (
+    FULFILLED,
+    INACTIVE,
+    NOT_DELIVERED,
+    NOT_YET,
+    STATUS,
+    VOID,
+)
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import counted, listed, quoted
 
@@ -33,11 +43,38 @@ def void_values(table: Table, column: int) -> list[str]:
     if not table.has("period", "due") or column in table.chosen:
         return []
     texts = value_counts(table, column)
-    if folded(table.headings[column]) in VOID:
+    if VOID.intersection(words(table.headings[column])):
         return [text for text in texts if TRUTHS.get(folded(text)) or folded(text) in VOID]
-    short = (text for text in texts if len(text) < 30 and not text[-1:].isdigit())
+    short = (text for text in texts if len(text) < 60 and not text[-1:].isdigit())
     over = VOID | FULFILLED if table.has("quantity") else VOID
-    return [text for text in short if over.intersection(words(text)[:1])]
+    return [text for text in short if _begins_with(over, words(text))]
+
+
+def _begins_with(marks: frozenset[str], said: list[str]) -> bool:
+    return not marks.isdisjoint(said[1:2] if said[:1] in (["ticket"], ["order"]) else said[:1])
+
+
+def undelivered(table: Table, column: int) -> list[str]:
+    """The values by which a ticket says that nothing came."""
+    heading, texts = " ".join(words(table.headings[column])), table.texts(column)
+    if heading in FULFILLED - {"invoiced", "complete"}:  # Delivered? No
+        return [text for text in texts if TRUTHS.get(folded(text)) is False]
+    waiting = NOT_YET if re.search(STATUS, heading) and len(texts) > 1 else ()
+    return [t for t in texts if folded(t) in waiting or re.match(NOT_DELIVERED, " ".join(words(t)))]
+
+
+def marked_void(table: Table, column: int, texts: Collection[str]) -> list[bool]:
+    """By row. A credit line stays if the ticket that it takes back does."""
+    marked = [row.text(column) in texts for row in table.rows]
+    amount = table.column("demand" if table.has("demand") else "initial_stock")
+    lines = {
+        n: (row.text(table.key_column), row.text(amount))
+        for n, row in compress(enumerate(table.rows), marked)
+    }
+    void = set(lines.values())
+    for n, (name, units) in lines.items():
+        marked[n] = units[:1] not in ("-", "(") or (name, units.strip("-()")) in void
+    return marked
 
 
 def without_left_out(tables: Sequence[Table], answers: Answers, notes: list[str]) -> list[Table]:
@@ -78,6 +115,8 @@ def _without(table: Table, answers: Answers, notes: list[str]) -> Table:
         unwanted = {*map(loosely, values)}
         texts = {text for text in value_counts(table, column) if loosely(text) in unwanted}
         rows = [row for row in table.rows if row.text(column) not in texts]
+        if column not in stated:
+            rows = list(compress(table.rows, map(not_, marked_void(table, column, texts))))
         count, shown = counted(len(table.rows) - len(rows), "row"), listed([*map(quoted, values)])
         if not rows:
             raise InputError(f"{place}: without the rows that have {shown}, none is left")

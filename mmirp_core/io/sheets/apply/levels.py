@@ -10,7 +10,7 @@ from mmirp_core.io.sheets.layout import LEVELS, OF_CUSTOMERS, ROOMS, is_nothing
 from mmirp_core.io.sheets.propose.evidence import limit_shares
 from mmirp_core.io.sheets.values import numerals, units
 from mmirp_core.io.sheets.values.cells import Cells, Names
-from mmirp_core.io.sheets.values.gauges import gauge_share
+from mmirp_core.io.sheets.values.gauges import gauge_share, shares_in_dates
 from mmirp_core.model.wording import quoted
 
 
@@ -19,7 +19,8 @@ def with_gauges_in_percent(table: Table) -> Table:
     columns = [c for c, field in enumerate(table.fields) if field in LEVELS]
     for column in columns if table.role in OF_CUSTOMERS else ():
         cells = set(table.distinct(column))
-        if not (shares := {c: s for c in cells if (s := gauge_share(c)) is not None}):
+        shares = {c: s for c in cells if (s := gauge_share(c)) is not None}
+        if not (shares := shares | shares_in_dates(cells - shares.keys())):
             continue
         numbers = {cell: min(numerals.possible_numbers(cell).values(), default=2) for cell in cells}
         shares |= {c: n for c, n in numbers.items() if 0 <= n <= 1 and not units.split(c)[1]}

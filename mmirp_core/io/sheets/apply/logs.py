@@ -11,6 +11,7 @@ import numpy as np
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.sheets.apply import observed
 from mmirp_core.io.sheets.apply.conversions import Relative
+from mmirp_core.io.sheets.apply.left_out import marked_void, undelivered
 from mmirp_core.io.sheets.apply.observed import coded
 from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import DASHES, IGNORE, OF_CUSTOMERS, ROOMS, SERIES, STOCKS, folded
@@ -21,7 +22,7 @@ from mmirp_core.io.sheets.values import dates
 from mmirp_core.io.sheets.values.cells import Cells, Names, loosely
 from mmirp_core.io.sheets.values.kinds import TRUTHS
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import FILLED, PARTLY
+from mmirp_core.io.sheets.vocabulary import CREDITS, FILLED, PARTLY
 from mmirp_core.model import past_use
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.ledger import OVERFULL
@@ -36,7 +37,8 @@ def with_levels_apart(
     tables: Sequence[Table], answers: Answers, notes: list[str]
 ) -> tuple[list[Table], Table | None]:
     """The tables without a log of levels, and that log. What else it says stays in its place."""
-    tables = [_without_non_readings(_by_rows(table, answers), notes) for table in tables]
+    tables = [observed.with_faults_shown(_by_rows(table, answers)) for table in tables]
+    tables = [_without_non_readings(table, notes) for table in tables]
     for table in tables:
         if table.role not in OF_CUSTOMERS or not table.has(LEVEL) or table.has(SERIES):
             continue
@@ -205,13 +207,14 @@ class Log:
 
     def tickets(self, rows: Ints, times: Floats, units: Floats, room: float) -> Floats:
         """A tank's units, with 0 for a ticket that does not count, and NaN for a wrong one."""
-        units = np.nan_to_num(units)
+        units = np.nan_to_num(np.where(self._credits[rows], -abs(units), units))
 
         def drop(which: Flags | list[int], cause: str) -> None:
             self.set_aside[cause] += rows[which].tolist()
             units[which] = 0
 
         drop(self._repeated[rows] & (units != 0), "as repeats")
+        drop(self._undelivered[rows], "as not delivered")
         for n in np.flatnonzero(units < 0).tolist():
             undone = np.flatnonzero((units == -units[n]) & (times <= times[n]))
             larger = np.flatnonzero((units > -units[n]) & (times == times[n]))
@@ -230,6 +233,22 @@ class Log:
     def _repeated(self) -> Flags:
         read = (c for c, f in enumerate(self.table.fields) if f in ("demand", "product", "period"))
         return observed.repeated(self.table, coded(self.table, self.table.key_column, *read)[0])
+
+    @cached_property
+    def _undelivered(self) -> Flags:
+        found = np.zeros(len(self.table.rows), dtype=bool)
+        for column, _, _ in self._marks:
+            found |= marked_void(self.table, column, undelivered(self.table, column))
+        return found
+
+    @cached_property
+    def _credits(self) -> Flags:
+        """By row. A bare "Credit" may be how it was paid, unless others are invoices."""
+        found = np.zeros(len(self.table.rows), dtype=bool)
+        for column, codes, rows in self._marks:
+            said = [folded(row.text(column)) for row in rows]
+            found |= np.isin(said, [*CREDITS, *["credit"] * ("invoice" in said)])[codes]
+        return found
 
     @cached_property
     def partial(self) -> Flags:

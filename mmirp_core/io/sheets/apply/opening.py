@@ -14,7 +14,10 @@ from mmirp_core.io.sheets.apply import observed
 from mmirp_core.io.sheets.apply.flows import TankRow
 from mmirp_core.io.sheets.apply.logs import LEVEL, Key, room_of
 from mmirp_core.io.sheets.apply.records import first_day
+from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.io.sheets.values.dates import is_date
+from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.labels import iso_dates
 from mmirp_core.model.ledger import Book, remembered, time_of
@@ -63,7 +66,7 @@ class Opening:
             cells.note(
                 Note(f"{table.place(None, column)}: the plan starts from these levels.", advice)
             )
-        by_site = defaultdict(list)
+        by_site, filled = defaultdict(list), _last_fills(cells, table)
         for each in rows:
             by_site[each.site.get("id", ""), each.product].append(each)
         for key, own in by_site.items():
@@ -71,6 +74,8 @@ class Opening:
             if len({*names} - {""}) < len(own):
                 names = [str(n + 1) for n in range(len(own))]
             for each, name in zip(own, names, strict=True):
+                if (day := filled.get(each.row.number, 0)) > 0:
+                    self.filled.setdefault(key, day)
                 if each.level is not None:
                     self._stated[key].append(
                         Seen(days.get(each.row.number, np.nan), each.level, name)
@@ -93,6 +98,7 @@ class Opening:
         """Once demand is known, and levels are amounts."""
         cells, labelled = self._cells, iso_dates(document["period_labels"])
         dated = [s.moment for own in self._stated.values() for s in own if s.moment > 0]
+        dated = dated or [date.today().toordinal()] * bool(self.filled)
         first = next(iter(labelled), None) or first_day(document, cells.answers)
         period_days = max(
             min(((b - a).days for a, b in pairwise(labelled)), default=period_days), 1e-3
@@ -131,6 +137,17 @@ class Opening:
             advice = {} if first else {"If the plan starts later": Setting("first_day", "DATE")}
             text = f"Older levels were carried forward to {start} by the use and deliveries since"
             cells.note(Note(f"{text}: {listed([*dict.fromkeys(carried)])}.", advice))
+
+
+def _last_fills(cells: Cells, table: Table) -> dict[int, float]:
+    """By row, where a list of sites has such dates in place of levels."""
+    for column in () if table.has(LEVEL) else observed.spare_columns(table):
+        ideas = wording(table.headings[column]).ideas
+        said = "past" in ideas and ideas & {"full", "delivery"}
+        if said and any(map(is_date, table.sample(column))):
+            moments = observed.moments_of(cells, table, column, cells.answers.first_day)
+            return dict(zip((row.number for row in table.rows), moments // 1, strict=True))
+    return {}
 
 
 def _latest(seen: Sequence[Seen]) -> float:

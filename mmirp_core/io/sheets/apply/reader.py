@@ -1,6 +1,7 @@
 """Tables as an instance: the one reader behind workbooks, CSV files, the mapping and the editor."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 from mmirp_core.io.answers import Answers, Mendable, Note, Setting
@@ -22,13 +23,14 @@ from mmirp_core.io.sheets.apply.opening import Opening
 from mmirp_core.io.sheets.apply.orders import new_customers, oversize_orders, read_orders
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.apply.records import Record, read_settings
+from mmirp_core.io.sheets.apply.today import starts_today, without_dates_as_notes
 from mmirp_core.io.sheets.apply.unknown_use import settle_unknown_use
 from mmirp_core.io.sheets.apply.weather import weather_from
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import COORDINATES, IGNORE, ORDERS
 from mmirp_core.io.sheets.propose import sites
 from mmirp_core.io.sheets.propose.keys import with_customers_names
-from mmirp_core.io.sheets.propose.past_tables import past_table
+from mmirp_core.io.sheets.propose.past_tables import SALES, goes_by_period, past_table
 from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.values.cells import Cells, Names
@@ -63,11 +65,16 @@ def read_tables(
     for customers in [table for table in used if table.role == "customers"][:1]:
         used = [with_customers_names(t, customers, notes) if t.has("customer") else t for t in used]
     used = [with_gauges_in_percent(table) for table in without_left_out(used, answers, notes)]
+    used = [without_dates_as_notes(table, answers.first_day) for table in used]
     used, levels = with_levels_apart(used, answers, notes)
     used, questions = repeats.without_repeats(used, answers.repeats, referred_to, notes)
-    cells = Cells(used, answers, notes)
     by_role: dict[str, Table] = {}
-    past = past_table(used, answers)
+    past, unsaid = past_table(used, answers), not answers.first_day
+    dated = any(goes_by_period(t) and not (past and t is past[0]) for t in used)
+    proposing = unsaid and not (confirmed or dated) and is_a_firms_sheet(used)  # as Import does
+    if today := proposing and starts_today([*used, *filter(None, [levels])], past):
+        answers = replace(answers, first_day=date.today())
+    cells = Cells(used, answers, notes)
     for table in used:
         role = "history" if past and table is past[0] and table.role == "demand" else table.role
         if (first := by_role.setdefault(role, table)) is not table:
@@ -119,7 +126,7 @@ def read_tables(
         and not (instance.arrays.initial_stock.any() or instance.arrays.will_call.all())
     ):
         cells.note("Nothing gives a level, so every tank opens empty.")
-    if history and not answers.first_day and (days := instance.calendar.dates):
+    if (history or today) and unsaid and (days := instance.calendar.dates):
         passed = ", which has passed" * (days[0] < date.today())
         advice = {"To start on another day": Setting("first_day", "DATE")}
         cells.note(Note(f"The plan starts on {days[0]}{passed}.", advice))
@@ -171,7 +178,9 @@ def _document(
     coming = (table for table in read if not history or table is not history.table)
     demand = next((table for table in coming if table.gives_demand), None)
     if history and not demand:
-        settle_unknown_use(cells, history.table, document["customers"], document["periods"])
+        settle_unknown_use(
+            cells, history.table, document["customers"], document["periods"], history.kind == SALES
+        )
     derive_values(document, cells, demand, conversions.rate)
     read_fill_limits(cells, places)
     if not cells.faults:

@@ -1,22 +1,31 @@
 """Whether today is the likely first day: the sheets' last readings or tickets are recent."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 from mmirp_core.io.sheets.apply.observed import date_column
 from mmirp_core.io.sheets.grid import Table
-from mmirp_core.io.sheets.layout import OF_CUSTOMERS
+from mmirp_core.io.sheets.layout import IGNORE, OF_CUSTOMERS, is_detail
 from mmirp_core.io.sheets.propose.past_tables import DELIVERIES, goes_by_period
 from mmirp_core.io.sheets.values.dates import possible_dates
 
 _LATELY = timedelta(90)
 
 
-def level_dates(table: Table) -> int | None:
+def level_dates(table: Table, near: date | None = None) -> int | None:
     """The column that says when each level was read."""
     if table.role not in OF_CUSTOMERS or not table.has("initial_stock") or goes_by_period(table):
         return None
-    return date_column(table, of_sites=True)
+    return date_column(table, near, of_sites=True)
+
+
+def without_dates_as_notes(table: Table, near: date | None) -> Table:
+    """As a note, the day of a reading would stand on every later run sheet."""
+    column = level_dates(table, near) if table.sheet.imported else None
+    if column is None or is_detail(table.headings[column]):
+        return table
+    return replace(table, fields=(*table.fields[:column], IGNORE, *table.fields[column + 1 :]))
 
 
 def starts_today(tables: Sequence[Table], past: tuple[Table, str] | None) -> bool:

@@ -11,7 +11,9 @@ from mmirp_core.model.wording import listed, quoted
 _MOST_COMPARED = 200  # names of either kind, in the search for a misspelling
 
 
-def settle_unknown_use(cells: Cells, past: Table, customers: list[Record], periods: int) -> None:
+def settle_unknown_use(
+    cells: Cells, past: Table, customers: list[Record], periods: int, sales: bool
+) -> None:
     """One ticket shows no rate of use, and nor do tickets under a misspelt name."""
     rates: dict[str, list[tuple[float, float]]] = {}  # by product: a use, and its tank's size
     unknown: list[tuple[Record, str, str]] = []
@@ -21,7 +23,7 @@ def settle_unknown_use(cells: Cells, past: Table, customers: list[Record], perio
                 rates.setdefault(product, []).append((fmean(series), _room(site, product)))
             elif all(each is None for each in history):
                 unknown.append((site, product, quoted(site["id"])))
-    for site, spelling in _misspelt(past, customers):
+    for site, spelling in _misspelt(past, customers, sales):
         name = f"{quoted(site['id'])} (whose rows may be those of {quoted(spelling)})"
         unknown += [(site, p, name) for p in site.get("initial_stock") or rates]
     if not unknown:
@@ -46,7 +48,8 @@ def _room(site: Record, product: str) -> float:
     return float(site.get("tanks", {}).get(product) or site.get("storage") or 0)
 
 
-def _misspelt(past: Table, customers: list[Record]) -> list[tuple[Record, str]]:
+def _misspelt(past: Table, customers: list[Record], sales: bool) -> list[tuple[Record, str]]:
+    """Those with no rows, each with a like name that is nobody's. A ticket may have any name."""
     if not (idle := [site for site in customers if "id" in site and not site.get("history")]):
         return []
     names = Names(site.get("id", "") for site in customers)
@@ -56,5 +59,7 @@ def _misspelt(past: Table, customers: list[Record]) -> list[tuple[Record, str]]:
         own = loosely(site["id"])
         digits = [*filter(str.isdigit, own)]  # Farm 12 is no slip for Farm 13
         close = difflib.get_close_matches(own, spellings, 3, 0.8)
-        found += [(site, strange[t]) for t in close if [*filter(str.isdigit, t)] == digits][:1]
+        others = [strange[t] for t in close if [*filter(str.isdigit, t)] == digits]
+        others += strange.values() if site.get("initial_stock") and not sales else ()
+        found += [(site, name) for name in others[:1]]
     return found

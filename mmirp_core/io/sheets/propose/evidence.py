@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, islice, pairwise
 from statistics import fmean, median, pstdev
 
 from mmirp_core.io.sheets import vocabulary
@@ -20,15 +20,15 @@ _MOST_COLUMNS = 12  # of numbers, to compare with each other
 _MOST_TAX, _DENSE = 1.3, 0.9
 _SMALLEST_DROP, _SHORTEST_WAIT = 0.1, 3  # of a tank, and in days, as far as is usual
 _LOWEST_LIMIT = 0.7  # of a tank, as far as is usual
+_BARE = {"amount", "volume", "quantity", "money"}  # which says no more than "Gallons" or "Value"
 _OF_A_LIMIT = {"max", "full", "share", "stock", "tank", "size", "volume", "quantity", "amount"}
 
 
 def checked_by_values(table: Table) -> Table:
     if table.role not in OF_CUSTOMERS:
         return table
-    for check in (_dated, _without_money, _with_fill_limit, _with_gauge):
-        table = check(table)
-    return table
+    table = _with_levels(_without_money(_as_delivered(_dated(table))))
+    return _with_gauge(_with_fill_limit(table))
 
 
 def numbers_in(table: Table, column: int) -> list[float]:
@@ -45,7 +45,7 @@ def may_be_money(table: Table) -> bool:
         return False
     priced = any(_is_priced(table, other) for other in _unread_numbers(table))
     beside = _in_proportion(table, column) or (priced and _has_cents(table, column))
-    return _has_currency(table, column) or (is_vague(table, column) and bool(beside))
+    return has_currency(table, column) or (is_vague(table, column) and bool(beside))
 
 
 def are_rare_and_large(table: Table, tables: Sequence[Table]) -> bool:
@@ -124,8 +124,57 @@ def _dated(table: Table) -> Table:
     pairs = {(row.at(table.key_column), row.at(table.column("product"))) for row in table.rows}
     for column in _unread(table) if len(pairs) < len(table.rows) else ():
         cells = table.sample(column)
-        if len({*cells}) > 1 and all(map(dates.is_date, cells)):
+        if len({*cells}) > 1 and all(dates.is_date(c) or _is_compact_date(c) for c in cells):
             return table.guessing(column, "period")
+    return table
+
+
+def _is_compact_date(cell: object) -> bool:
+    return len(text_of(cell)) == len("20270112") and bool(dates.possible_dates(cell))
+
+
+def _as_delivered(table: Table) -> Table:
+    """A ticket may also say what was ordered and when it was invoiced, but what came counts."""
+    said = {word for text in (table.sheet.title, *table.headings) for word in words(text)}
+    if not (table.has("period") and len(table.columns("demand")) == 1) or said & vocabulary.DUE:
+        return table
+    for column in _unread(table):
+        if vocabulary.FULFILLED.isdisjoint(words(table.headings[column])):
+            continue
+        field = "period" if all(map(dates.is_date, table.sample(column))) else "demand"
+        rival = " ".join(words(table.headings[table.fields.index(field)]))
+        amounts = [1.0] if field == "period" else numbers_in(table, column)
+        if re.search(vocabulary.NOT_THE_DROP, rival) and median(amounts) > 0:
+            table = table.guessing(column, field)
+    return table
+
+
+def _with_levels(table: Table) -> Table:
+    """Amounts that fall from one day to the next until they leap up are what a tank holds."""
+    if not table.has("period") or table.has("initial_stock", SERIES):
+        return table
+    columns = table.columns("demand") or _unread_numbers(table)
+    if len(columns) != 1 or columns[0] in table.chosen:
+        return table
+    title = wording(table.sheet.title).ideas
+    if title & {"use", "delivery", "order"} or wording(table.headings[columns[0]]).ideas - _BARE:
+        return table
+    series, names = defaultdict(list), {*islice(table.values(table.key_column), 20)}
+    for row in islice((r for r in table.rows if r.at(table.key_column) in names), 2_000):
+        days = dates.possible_dates(row.at(table.column("period")))
+        numbers = numerals.possible_numbers(units.split(row.at(columns[0]))[0])
+        if days and numbers:
+            tank = row.at(table.key_column), row.at(table.column("product"))
+            series[tank].append((days, max(numbers.values())))
+    for order in ("dmy", "mdy"):
+        if all(order in days for own in series.values() for days, _ in own):
+            ordered = (sorted(own, key=lambda each: each[0][order]) for own in series.values())
+            steps = [b[1] - a[1] for own in ordered for a, b in pairwise(own)]
+            falls = [-step for step in steps if step < 0]
+            if len(falls) >= max(0.8 * sum(map(bool, steps)), 10) and (
+                title & {"stock", "reading"} or max(steps) > 3 * median(falls)
+            ):
+                return table.guessing(columns[0], "initial_stock")
     return table
 
 
@@ -142,7 +191,7 @@ def _without_money(table: Table) -> Table:
         return table
     if (quantity := _priced_quantity(table, guess)) is not None:
         return table.guessing(quantity, "demand")
-    if guess is None or not (is_vague(table, guess) or _has_currency(table, guess)):
+    if guess is None or not (is_vague(table, guess) or has_currency(table, guess)):
         return table
     for column in _in_proportion(table, guess):
         heading = table.headings[column]
@@ -215,14 +264,14 @@ def is_vague(table: Table, column: int) -> bool:
     return not vocabulary.GOODS_OR_MONEY.isdisjoint(words(table.headings[column]))
 
 
-def _has_currency(table: Table, column: int) -> bool:
+def has_currency(table: Table, column: int) -> bool:
     texts = (f"{text_of(cell)} {units.split(cell)[1]}" for cell in table.sample(column))
     return any(re.search("[$€£¥₹]|EUR|USD|GBP|CHF", text) for text in texts)
 
 
 def _has_cents(table: Table, column: int) -> bool:
     texts = map(text_of, table.sample(column))
-    return _has_currency(table, column) or any(re.search(r"[.,]\d\d$", text) for text in texts)
+    return has_currency(table, column) or any(re.search(r"[.,]\d\d$", text) for text in texts)
 
 
 def _says_limit(heading: str) -> bool:

@@ -31,7 +31,7 @@ def better_key(table: Table, customers: Table, columns: list[int]) -> Key | None
     lookups = {other: _names_by(customers, other) for other in others}
     best, most = None, (len({*named} - {None}), sum(map(bool, named)))
     for column in columns[:_MOST_COLUMNS]:
-        values = [_plain(row.text(column)) for row in rows]
+        values = [plain_key(row.text(column)) for row in rows]
         for other, names in lookups.items():
             found = [*map(names.get, values)]
             score = len({*found} - {None}), sum(map(bool, found))
@@ -47,7 +47,7 @@ def with_customers_names(table: Table, customers: Table, notes: list[str]) -> Ta
         return table
     place, known = customers.place(None, key.of_customers), Names(key.names.values())
     notes.append(f"{table.place(None, key.column)} was matched with {place}.")
-    found = {text: key.names.get(_plain(text)) for text in table.texts(key.column)}
+    found = {text: key.names.get(plain_key(text)) for text in table.texts(key.column)}
     found = {text: name or known.find(text) for text, name in found.items()}
     rows = [
         row.with_cell(key.column, name) if (name := found.get(row.text(key.column))) else row
@@ -60,11 +60,11 @@ def _names_by(customers: Table, column: int) -> dict[str, str]:
     """A value that two of them share names neither."""
     names = defaultdict(set)
     for row in customers.rows:
-        names[_plain(row.text(column))].add(row.text(customers.column("id")))
+        names[plain_key(row.text(column))].add(row.text(customers.column("id")))
     return {value: min(own) for value, own in names.items() if value and len(own) == 1}
 
 
-def _plain(text: str) -> str:
+def plain_key(text: str) -> str:
     """One of two exports may have lost its leading zeros, or have 10045 as 10,045 or 10045.0."""
     plain = loosely(text)
     if number := _FORMATTED.fullmatch(plain):

@@ -115,7 +115,7 @@ def _ruled_out(heading: str, field: str) -> bool:
 
 def _amid_fillers(role: str, heading: str) -> Match | None:
     """The longest whole heading among words that add nothing."""
-    parts = tokens(re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200]))[:8]
+    parts = tokens(BRACKETS.sub(" ", heading[:200]))[:8]
     if role in ("supplier", "depots"):  # "Depot latitude"
         parts = parts[1:] if parts[1:] and parts[0] in vocabulary.TABLE_NAMES["supplier"] else parts
     found = []

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 from mmirp_core.io.sheets.layout import folded
+from mmirp_core.io.sheets.values import dates, numerals, units
 
 _FULL = "full voll vol plein pleine lleno llena pieno cheio"
 _WORDS = {
@@ -30,3 +32,12 @@ def gauge_share(cell: Any) -> float | None:
     if match := _FRACTION.fullmatch(text):
         return share if (share := int(match[1]) / int(match[2])) <= 1 else None
     return _WORDS.get(folded(text))
+
+
+def shares_in_dates(cells: Iterable[Any]) -> dict[Any, float]:
+    """A spreadsheet makes 4 January or 1 April of 1/4. Empty if any date is no such fraction."""
+    others = (cell for cell in cells if not numerals.is_number(units.split(cell)[0]))
+    days = {cell: min(found.values()) for cell in others if (found := dates.possible_dates(cell))}
+    parts = {cell: sorted((day.day, day.month)) for cell, day in days.items()}
+    fit = all(above < below in (2, 3, 4, 8, 16) for above, below in parts.values())
+    return {cell: above / below for cell, (above, below) in parts.items() if fit}

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -81,7 +82,7 @@ _SIGNS = str.maketrans(
     {"%": " percent ", "/": " per ", "¢": " cent "} | dict.fromkeys("€$£", " eur ")
 )
 _WITH_UNIT = re.compile(r"(\W?[\d\s.,'’]*\d\)?)\s*([^\d\s.,].{0,30})")
-BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+BRACKETS = re.compile(r"[(\[\uff08\uff3b]([^()\[\]\uff08\uff09]*)[)\]\uff09\uff3d]")
 # Elsewhere "in" is only a word.
 _INCHES = re.compile(r"""(?i)(?:^|(?<=[(\[])|(?<=level.)|(?<=dip.))(?:ins?\.?|["″”])(?=[)\]]|$)""")
 NOT_AMOUNTS = ("length", "time", "share", "money")
@@ -100,7 +101,8 @@ class Wording(NamedTuple):
 @lru_cache(4096)
 def tokens(text: str) -> tuple[str, ...]:
     """Its words, with compounds taken apart."""
-    text = re.sub(r"\b[hkm]L\b", lambda match: match[0].lower(), text[:200])
+    text = unicodedata.normalize("NFKC", text[:200])
+    text = re.sub(r"\b[hkm]L\b", lambda match: match[0].lower(), text)
     text = _INCHES.sub(" inches ", text)
     plain = " ".join(words(re.sub(r"['’]s\b|\(s\)(?<=\w...)", "", text).translate(_SIGNS)))
     for phrase, word in PHRASES.items():
