@@ -31,7 +31,7 @@ if run and checked and checked[1].valid and next_day.is_open():
     next_day.next_day(loaded, run, checked[0])
     st.stop()
 
-header = st.container(horizontal=True, vertical_alignment="center")
+header = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
 header.title("Plan", anchor=False, width="content")
 if run:
     with st.container():

@@ -10,7 +10,7 @@ from mmirp_core.io.files import check_size
 from mmirp_core.model.order import NewOrder
 from mmirp_core.model.schema import Amount
 
-SheetKind = Literal["tickets", "readings"]
+SheetKind = Literal["tickets", "readings", "weather"]
 StopKey = tuple[int, str, str]  # period, customer and product
 TankKey = tuple[str, str, str]  # site, product, and the tank's name where the site has several
 _BASE64 = "^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$"
@@ -57,7 +57,7 @@ class Entries:
         new = DroppedSheet(kind, name, b64encode(content).decode())
         sheets = (*self.without(new).sheets, new)
         check_size(sum(len(each.encoded) for each in sheets), "this morning's sheets")
-        typed = tuple(each for each in self.readings if each[1] is not None or kind == "tickets")
+        typed = tuple(each for each in self.readings if each[1] is not None or kind != "readings")
         return replace(self, sheets=sheets, readings=typed)
 
     def without(self, sheet: DroppedSheet) -> "Entries":

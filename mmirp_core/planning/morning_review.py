@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.io.answers import Question
+from mmirp_core.io.weather_files import read_weather
 from mmirp_core.model.amounts import units_text
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.ledger import OVERFULL, Observation
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.weather import Weather
 from mmirp_core.planning.entries import DroppedSheet, Entries, StopKey, TankKey
 from mmirp_core.planning.readings import Clarified, read_delivered, read_readings
 from mmirp_core.planning.stocktake import Stocktake, planned_deliveries, take_stock
@@ -23,6 +25,7 @@ class SheetRead(NamedTuple):
     questions: list[Question]  # with those that have their answer
     faults: list[str]
     notes: list[str]
+    weather: Weather | None = None  # the instance's own, with the days of this sheet
 
 
 class StopLine(NamedTuple):
@@ -62,9 +65,12 @@ def read_sheet(instance: Instance, plan: Plan, after: int, sheet: DroppedSheet) 
     asked: dict[str, Question] = {}
     while True:
         notes: list[str] = []
-        given = Clarified(**{option: sheet.answers.get(option) or None for option in asked})
+        given = {option: sheet.answers.get(option) or None for option in asked}
         try:
-            found = read(instance, expected, after, files, given, notes)
+            if sheet.kind == "weather":
+                weather = read_weather(files[0], instance, notes=notes, **given)
+                return SheetRead([], [*asked.values()], [], notes, weather)
+            found = read(instance, expected, after, files, Clarified(**given), notes)
             return SheetRead(found, [*asked.values()], [], notes)
         except InputError as error:
             faults = [str(each) for each in error.faults if not isinstance(each, Question)]
@@ -76,9 +82,16 @@ def read_sheet(instance: Instance, plan: Plan, after: int, sheet: DroppedSheet) 
 
 
 def deliveries(
-    instance: Instance, plan: Plan, entries: Entries, sheets: Sequence[list[Observation]]
+    instance: Instance,
+    plan: Plan,
+    entries: Entries,
+    sheets: Sequence[list[Observation]],
+    revised: Instance | None = None,
 ) -> Deliveries:
-    """The tickets of all `sheets` replace the plan, and what is typed overrules both."""
+    """The tickets of all `sheets` replace the plan, and what is typed overrules both.
+
+    `revised` is as for `take_stock`.
+    """
     data, after = instance.arrays, entries.after
 
     def key_of(drop: Observation) -> StopKey:
@@ -103,7 +116,7 @@ def deliveries(
     drops = [each for each in (tickets if sheets else as_planned) if key_of(each) not in changed]
     drops += [Observation(site, p, n, t - 1) for (t, site, p), n in changed.items() if n]
     observations = drops if sheets or ticks or typed else None
-    found = take_stock(instance, plan, after, None, observations)
+    found = take_stock(instance, plan, after, None, observations, revised)
     taken = units_delivered(instance, found)
     faults = [_too_much(instance, *k[1:], n) for k, n in changed.items() if n and k not in taken]
     return Deliveries(lines, observations, found, faults, notes + found.notes * (not faults))
@@ -115,6 +128,7 @@ def readings(
     entries: Entries,
     sheets: Sequence[list[Observation]],
     brought: Deliveries,
+    revised: Instance | None = None,
 ) -> Readings:
     """What is typed was read just now."""
     expected, typed = (
@@ -133,7 +147,7 @@ def readings(
         if room is not None and level > room:
             notes.append(f"{site} reads just over what its tank holds, and counts as full.")
         seen.append(Observation(site, product, min(level, room or level), entries.after, tank))
-    found = take_stock(instance, plan, entries.after, seen, brought.observations)
+    found = take_stock(instance, plan, entries.after, seen, brought.observations, revised)
     now, read = _tanks(instance, found, found.levels), {(e.site, e.product, e.tank) for e in seen}
     lines = []
     for key, (room, level) in expected.items():

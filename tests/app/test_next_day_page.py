@@ -11,6 +11,7 @@ from mmirp_core.store.plan_records import Driven, PlanRecords, Replan
 from mmirp_core.store.workspace.exporting import export_workspace
 from mmirp_core.store.workspace.importing import import_workspace
 from tests.app.helpers import button, missing, opened, texts, type_into
+from tests.planning import test_weather as heating
 from tests.support import mill
 
 SITE = {"demand": {"A": [10] * 3}, "initial_stock": {"A": 30}, "tanks": {"A": 100}}
@@ -168,3 +169,15 @@ def test_mornings_with_no_dates_are_counted_and_keep_their_names(store, run_id):
     afresh = keep_plan(store, store.instance(run.instance_id), rest, make_settings(), []).id
     relock(store, afresh, rest.routes)
     assert planned_again(store, morning(afresh))[0].name == "Day 3: Feed"
+
+
+def test_a_sheet_of_weather_revises_the_expected_level_and_the_demand(store, run_id):
+    run = keep_plan(store, heating.stocked(heating.PAST), Plan(()), make_settings(), [])
+    app = morning(run.id)
+    assert column(app, 0, "Expected")[0] > 385
+    drop(app, 0, "cold.csv", heating.sheet())
+    app = morning(run.id)
+    assert column(app, 0, "Expected") == pytest.approx([400 - 22], abs=2)
+    run, stocks = planned_again(store, app)
+    assert stocks == pytest.approx([400 - 22], abs=2)
+    assert store.instance(run.instance_id).customers[0].demand["A"][0] == pytest.approx(22, abs=2)

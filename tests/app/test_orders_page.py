@@ -38,7 +38,7 @@ def next_instance(store, app):
 
 def test_the_plan_lists_its_orders(run_id):
     app = opened("plan", {"plan_tab": "Orders"}, run=run_id)
-    assert not missing(app, "Delivered: Mon 1 March", "Fri 5 March,Tue 9 March,Waiting")
+    assert not missing(app, "Planned: Mon 1 March", "Fri 5 March,Tue 9 March,Waiting")
 
 
 def test_a_new_order_is_priced_and_promised(store, run_id):

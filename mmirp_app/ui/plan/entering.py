@@ -21,7 +21,9 @@ from mmirp_core.io.answers import Question
 from mmirp_core.io.labels import counted
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
+from mmirp_core.model.weather import Weather
 from mmirp_core.planning.entries import DroppedSheet, Entries, SheetKind
+from mmirp_core.planning.forecast import has_history, with_weather
 from mmirp_core.planning.morning_review import SheetRead, StopLine, TankLine, read_sheet
 from mmirp_core.store.plan_records import PlanRecords
 
@@ -38,6 +40,7 @@ class Desk:
     plan: Plan
     records: PlanRecords
     entries: Entries
+    revised: Instance | None = None  # by this morning's weather
 
     @classmethod
     def of(cls, instance: Instance, plan: Plan, run_id: str) -> "Desk":
@@ -70,6 +73,8 @@ def stops_table(desk: Desk, lines: Sequence[StopLine]) -> None:
         return entries.delivering(lines[row].key, float(value or 0))
 
     titles = period_titles(desk.instance)
+    if desk.instance.calendar.weekdays:  # without the month, or the quantities go out of sight
+        titles = [" ".join(title.split()[:2]) for title in titles]
     rows = [(made, titles[key[0] - 1], *key[1:], *units) for key, made, *units in lines]
     columns = ["Made", "Period", "Customer", "Product", "Planned", "Quantity"]
     frame = pd.DataFrame(rows, columns=columns).drop(columns=["Period"] * (desk.entries.after == 1))
@@ -162,8 +167,10 @@ def sheets(desk: Desk, kind: SheetKind, label: str) -> list[SheetRead]:
     found = []
     for sheet in (each for each in desk.entries.sheets if each.kind == kind):
         name = f"{kind}_{hash(sheet.encoded)}"
-        place = str(desk.records.folder), desk.entries.after
+        place = str(desk.records.folder), desk.entries.after, hash(desk.instance.weather)
         found.append(read := _read(desk, sheet, (place, name, sheet.name, sheet.answers)))
+        if read.weather:  # the next sheet adds to it
+            desk = replace(desk, instance=replace(desk.instance, weather=read.weather))
         with st.container(horizontal=True, vertical_alignment="center"):
             st.text(sheet.name)
             if st.button("Remove", f"remove_{name}", icon=":material/close:", type="tertiary"):
@@ -179,6 +186,25 @@ def sheets(desk: Desk, kind: SheetKind, label: str) -> list[SheetRead]:
         if stored(desk.records, Entries) not in (None, desk.entries):  # or its refusal would go
             st.rerun()
     return found
+
+
+def weather(desk: Desk) -> tuple[Desk, bool]:
+    """And whether every sheet could be read. Only a forecast can follow the weather."""
+    if not (has_history(desk.instance) and desk.instance.calendar.dates):
+        return desk, True
+    dropped = any(each.kind == "weather" for each in desk.entries.sheets)
+    with st.expander("Weather", dropped, icon=":material/thermostat:"):
+        found = sheets(desk, "weather", "Dates, past and to come, with temperatures or degree-days")
+        for known in [each.weather for each in found if each.weather][-1:]:
+            st.text("\n".join(note for each in found for note in each.notes))
+            identity = str(desk.records.folder), hash(known)
+            desk = replace(desk, revised=_revised(desk.instance, known, identity))
+    return desk, all(each.weather for each in found)
+
+
+@st.cache_resource(max_entries=4, show_spinner="Forecasting again…")
+def _revised(_instance: Instance, _weather: Weather, identity: object) -> Instance:
+    return with_weather(_instance, _weather)
 
 
 def _with_sheets(entries: Entries, kind: SheetKind, files: list[tuple[str, bytes]]) -> Entries:

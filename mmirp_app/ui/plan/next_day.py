@@ -62,6 +62,7 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
         with st.container(gap="xsmall"):
             locks_hold = away.absence_list(desk)
         weekly, ordering = _weekly(desk), st.container()
+        desk, weather_read = entering.weather(desk)
     left, right = st.columns(2, gap="medium")
     with refusals("The morning's entries cannot be used"):
         with left:
@@ -75,7 +76,8 @@ def next_day(loaded: Loaded, run: Run, plan: Plan) -> None:
             )
         with ordering:
             orders_panel(desk, cache(partial(_moved_on, desk, brought, read, weekly)))
-        ready = locks_hold and tickets_read and sheets_read and not (brought.faults or read.faults)
+        ready = all((locks_hold, weather_read, tickets_read, sheets_read))
+        ready &= not (brought.faults or read.faults)
         icon, hint = ":material/play_arrow:", None if ready else "See the fault or question below."
         if action.button("Plan again", type="primary", icon=icon, help=hint, disabled=not ready):
             with refused.container(), refusals("The plan was not moved on"):
@@ -121,7 +123,7 @@ def _delivered(desk: Desk) -> tuple[Deliveries, bool]:
     above = st.container()
     sheets = entering.sheets(desk, "tickets", "The day's tickets, in place of the planned stops")
     seen = [each.observations for each in sheets if each.observations is not None]
-    brought = morning_review.deliveries(desk.instance, desk.plan, desk.entries, seen)
+    brought = morning_review.deliveries(desk.instance, desk.plan, desk.entries, seen, desk.revised)
     brought.notes[:0] = [note for each in sheets for note in each.notes]
     with above:
         entering.stops_table(desk, brought.lines)
@@ -139,7 +141,9 @@ def _readings(desk: Desk, brought: Deliveries) -> tuple[Readings, bool]:
     above = st.container()
     sheets = entering.sheets(desk, "readings", "Sheets of readings (.xlsx, .xls, .ods, .csv)")
     seen = [each.observations for each in sheets if each.observations is not None]
-    read = morning_review.readings(desk.instance, desk.plan, desk.entries, seen, brought)
+    read = morning_review.readings(
+        desk.instance, desk.plan, desk.entries, seen, brought, desk.revised
+    )
     read.notes[:0] = [note for each in sheets for note in each.notes]
     with above:
         entering.tanks_table(desk, read.lines)
@@ -176,6 +180,7 @@ def _moved_on(desk: Desk, brought: Deliveries, read: Readings, weekly: list[Uncl
         read.observations,
         weekly,
         brought.observations,
+        desk.revised.weather if desk.revised else None,
         **away.entered(desk)._asdict(),
     )
 

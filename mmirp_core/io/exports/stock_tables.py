@@ -37,7 +37,7 @@ def order_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     title = cache(partial(period_title, instance))
     rows: Rows = [["Customer", "Product", "Ordered (units)", "Earliest", "Due", "Status"]]
     for customer, order, status, period in order_book(instance, evaluation.delivered):
-        said = f"Delivered: {title(period)}" if period else status.capitalize()
+        said = f"Planned: {title(period)}" if period else status.capitalize()
         days = title(order.from_), title(order.by)
         rows += [[customer, p, exact(n), *days, said] for p, n in order.deliver.items() if n]
     return rows
