@@ -58,7 +58,8 @@ def _shift_faults(instance: Instance, vehicle: Vehicle, shift: Shift) -> _Found:
         yield "unavailable", f"{name} makes a trip but is unavailable", 1, ""
     hours, longest = shift.hours or 0, vehicle.max_hours or np.inf
     if hours > longest + TOLERANCE:
-        message = f"{name} takes {amount(hours)} h of a {amount(longest)} h shift"
+        taken = np.ceil(100 * hours - TOLERANCE) / 100  # up, so that it stays above the limit
+        message = f"{name} takes {amount(taken)} h of a {amount(longest)} h shift"
         yield "max_hours", message, hours - longest, "hours"
     driven, most_driven = sum(trip.distance for trip in shift.trips), vehicle.max_distance or np.inf
     if driven > most_driven + TOLERANCE:
