@@ -24,7 +24,7 @@ class _Draft:
     replaces: str | None
     name: str
     changes: dict[str, dict[str, Any]]  # what each row starts from, by its widgets' key
-    asked: tuple[str, ...]  # of a new vehicle: what must not be copied from the old one
+    asked: tuple[str, ...] = ()  # of a new vehicle: what must not be copied from the old one
 
     def remove(self, key: str) -> None:
         self.changes.pop(key, None)
