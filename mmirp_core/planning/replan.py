@@ -192,7 +192,7 @@ class _Searches:
 
     def can_go_on(self, searches: int = 1) -> bool:
         """Whether there is time for so many searches that could be done without."""
-        ends = self.seconds + searches * self._least
+        ends = self.seconds + max(searches * self._least, LEAST_SECONDS / 2)
         return ends <= self._limit + LEAST_SECONDS and not self.stopped()
 
     def next(self, instance: Instance, share: float) -> Self:

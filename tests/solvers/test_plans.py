@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import pytest
 
-from mmirp_core import Plan, Route, Stop, evaluate, read_plan, solve
+from mmirp_core import Plan, Route, Stop, evaluate, read_plan, solve, with_locks
 from mmirp_core.model.completion import completed
 from mmirp_core.solvers.plans import without_idle_stops
 from tests.rule_cases import RULE_OPTIMA, RULES, rule_case
@@ -41,3 +43,12 @@ def test_a_stop_that_brings_nothing_stays_where_it_is_a_short_cut():
     plan = Plan((Route(1, "V1", (Stop("Ferry", {}), Stop("Mill", {"A": 20}), Stop("Inn", {}))),))
     shorter, _ = without_idle_stops(instance, plan, evaluate(instance, plan))
     assert [stop.customer for stop in shorter.routes[0].stops] == ["Ferry", "Mill"]
+
+
+def test_a_locked_stop_that_brings_nothing_stays_with_its_departure():
+    trips = mill_plan(20, 0).routes
+    locked = (replace(trips[1], depart=3.0),)
+    instance = with_locks(mill(periods=3, customer={"demand": {"A": [10, 10, 0]}}), locked)
+    plan = Plan((trips[0], *locked, replace(trips[1], period=3)))
+    shorter, _ = without_idle_stops(instance, plan, evaluate(instance, plan))
+    assert shorter.routes == plan.routes[:2]
