@@ -115,7 +115,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
 # A rule that the baseline learns counts too, as "cannot keep it" is stored like a cost.
 EDITIONS = {
     "bounds": "1",
-    "baselines": "2",
+    "baselines": "3",
 }
 
 

@@ -1,5 +1,6 @@
 """Routes one period's orders under every rule, as an instance of its own for the hybrid."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -8,32 +9,57 @@ from typing import Any
 import numpy as np
 
 from mmirp_core.model import schema
-from mmirp_core.model.arrays import Floats
+from mmirp_core.model.arrays import Arrays, Floats
 from mmirp_core.model.instance import Instance, instance_of
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Route
 from mmirp_core.model.variants import stating_divisible
-from mmirp_core.solvers.constructive.orders import Morning, Orders
+from mmirp_core.solvers.constructive.orders import Morning, Orders, whole_units
+from mmirp_core.solvers.search import Result
 from mmirp_core.solvers.solve import solve
 
-_search = partial(solve, generations=1, workers=1)  # with no time limit, so that routes repeat
+LARGE = 300  # customers; with more, a generation in each period would take many seconds in all
+FULLEST = 0.95  # of a large fleet: to fill the rest, trips would cross the whole map
 _POSITION = ("id", "x", "y", "lat", "lon")
 _AT_THE_DOOR = (*_POSITION, "service_hours", "window", "min_delivery", "priority")
 
 
 def routes_for(instance: Instance, now: Morning, orders: Orders) -> tuple[Route, ...]:
     """Where the fleet cannot bring it all, the part beyond what is needed is cut first."""
+    search: Callable[..., Result] = partial(solve, generations=1, workers=1)  # which repeats
+    shares = [0.0]
+    if len(instance.customers) > LARGE:
+        from mmirp_core.solvers.constructive.one_anneal import one_anneal  # it loads numba
+
+        search, orders = one_anneal, _within_fleet(instance.arrays, now.t, orders)
+        shares = [0.6, 0.3, 0]
     chosen = orders.full.any(axis=1) | orders.required
     if not (chosen & orders.can_take).any():
         return ()
     chosen |= "missing_roads" in instance.rules  # the only way may lead through another site
     sites: list[int] = np.flatnonzero(chosen & orders.can_take).tolist()
-    result = _search(_as_instance(instance, now, orders, sites), allow_shortage=True)
-    if result.evaluation.unmet.any():  # so short a search may have been misled by the rest
-        bare = _as_instance(instance, now, orders._replace(full=orders.needed), sites)
+    result = search(_as_instance(instance, now, orders, sites), allow_shortage=True)
+    # So short a search may have been misled by the rest. Then it starts from smaller refills.
+    extra = (orders.full - orders.needed) * orders.needed.any(axis=1, keepdims=True)
+    for share in shares if result.evaluation.unmet.any() else ():
+        less = orders._replace(full=orders.needed + whole_units(instance.arrays, share * extra))
         with suppress(NoPlanError):
-            result = _search(result.instance, start=_search(bare).plan)
+            smaller = search(_as_instance(instance, now, less, sites))
+            result = search(result.instance, start=smaller.plan)
+            result = smaller if share and result.evaluation.unmet.any() else result
+            break
     return tuple(replace(route, period=now.t + 1) for route in result.plan.routes)
+
+
+def _within_fleet(data: Arrays, t: int, orders: Orders) -> Orders:
+    """If those who would run low could take all that the fleet carries, their refills shrink."""
+    due = orders.low.any(axis=1) & orders.can_take
+    extra = (orders.full - orders.low) * due[:, None]
+    fleet = (data.payload * data.max_trips) @ data.available[:, t]
+    room = FULLEST * fleet - (orders.low[due] @ data.weight).sum()
+    if not 0 < room < (asked := (extra @ data.weight).sum()):
+        return orders
+    return orders._replace(full=orders.low + whole_units(data, extra * room / asked))
 
 
 def _as_instance(instance: Instance, now: Morning, orders: Orders, chosen: list[int]) -> Instance:

@@ -37,6 +37,7 @@ class Orders(NamedTuple):
     full: (
         Floats  # N, P: that, and as much more as fits; on a closed horizon, only what will be used
     )
+    low: Floats  # N, P: as `needed`, but also of what may run out
     room: Floats  # N, P: in the tanks
     shared_room: Floats  # N: in storage, by weight
     required: Flags  # N: a visit is due, whatever the stock
@@ -83,7 +84,7 @@ def orders_for(data: Arrays, floor: Floats, now: Morning) -> Orders:
     can_take = can_call[:, 0] & (
         np.minimum(room @ data.weight, shared) >= data.min_delivery - SLACK
     )
-    return Orders(needed, full, room, shared, required, can_take)
+    return Orders(needed, full, np.minimum(low, full), room, shared, required, can_take)
 
 
 def _leaving_room(data: Arrays, t: int, used: Floats) -> Floats:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from mmirp_core import evaluate, read_instance
+from mmirp_core.solvers.constructive import one_period
 from mmirp_core.solvers.constructive.baseline import baseline, refill
 from tests.rule_cases import RULE_OPTIMA, rule_case
 from tests.support import ROOT, mill, mill_plan
@@ -63,3 +64,17 @@ def test_the_fuel_stations_get_a_valid_plan():
     instance = read_instance(ROOT / "sample_instances" / "fuel-stations.json")
     plan = baseline(instance).plan
     assert evaluate(instance, plan).valid
+
+
+@pytest.mark.parametrize("name", [name for name, cost in RULE_OPTIMA.items() if cost])
+def test_a_large_firms_quicker_routes_keep_every_rule(name, monkeypatch):
+    monkeypatch.setattr(one_period, "LARGE", 0)
+    instance = rule_case(name)
+    assert evaluate(instance, baseline(instance).plan).valid
+
+
+def test_a_large_firms_refills_shrink_alike_to_fit_the_fleet(monkeypatch):
+    monkeypatch.setattr(one_period, "LARGE", 0)
+    sites = [{"id": n, "x": 1, "y": 1, "demand": {"A": [10, 80]}} for n in ("Mill", "Farm")]
+    instance = mill(customers=sites, vehicle={"capacity": 100})
+    assert instance.arrays.units_of(refill(instance, np.zeros((2, 1)), 1, 0)).tolist() == [[47]] * 2
