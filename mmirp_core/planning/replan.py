@@ -133,14 +133,19 @@ def _steadiest(
             if steady is None:
                 raise
             free = steady
-    moved = len(stops - visits_of(free.plan)) / len(stops) if quiet and stops else 0
-    noise = max(NOISE, UPHEAVAL * moved) * (free.cost.fixed + free.cost.transport)
-    pays = steady and _weighed(steady) > _weighed(free) + noise
+    trips = free.cost.fixed + free.cost.transport
+
+    def charged(result: Result) -> float:
+        moved = len(stops - visits_of(result.plan)) / len(stops) if quiet and stops else 0
+        return _weighed(result) + (result is not steady) * max(UPHEAVAL * moved - NOISE, 0) * trips
+
+    pays = steady and charged(steady) > charged(free) + NOISE * trips
     if pays and today - visits_of(free.plan) and searches.can_go_on():
         found += filter(None, [searches.keeping(today, free.plan, 1)])
     found.append(free)
-    most = min(map(_weighed, found)) + noise
-    chosen = next(each for each in found if _weighed(each) <= most)
+    most = min(map(charged, found)) + NOISE * trips
+    chosen = next(each for each in found if charged(each) <= most)
+    most -= charged(chosen) - _weighed(chosen)
     plan, evaluation = _with_old_trips(chosen, yesterday, most, searches.is_late)
     notes = (*chosen.notes, ONE_SEARCH) if hurried else chosen.notes
     if steady and chosen is not steady and not instance.least_shortage:
@@ -177,6 +182,7 @@ class _Searches:
         self.whole, self._settings = whole, settings
         self._on_progress, self._should_stop = on_progress, should_stop
         self._best: Progress | None = None
+        self._gives_up = False
         self._limit = settings.time_limit or math.inf
         self._clock, self.generations = time.perf_counter(), 0
 
@@ -207,20 +213,26 @@ class _Searches:
 
     def run(self, instance: Instance, start: Plan, share: float, short: bool = False) -> Result:
         instance.arrays.distance = self.whole.arrays.distance
-        seconds = self._until - self.seconds
-        if share < 1 and seconds >= 2 * self._least:  # or the rest would be of no use to another
+        seconds, self._gives_up = self._until - self.seconds, False
+        patience = math.inf
+        if share < 1 and seconds >= 2 * self._least:
             seconds = min(max(share * self._allowed, self._least), seconds - self._least)
+        elif share < 1:  # a share would be of no use, so it has all, unless it finds no plan
+            patience = max(seconds / 2, LEAST_SECONDS)
         seconds = max(seconds, LEAST_SECONDS)
         return solve(
             instance,
             **asdict(replace(self._settings, time_limit=self._settings.time_limit and seconds)),
             start=start,
             allow_shortage=short,
-            on_progress=partial(self._report, self.seconds, self.generations),
-            should_stop=self._should_stop,
+            on_progress=partial(self._report, self.seconds, self.generations, patience),
+            should_stop=lambda: self._gives_up or self.stopped(),
         )
 
-    def _report(self, seconds: float, generations: int, progress: Progress) -> None:
+    def _report(
+        self, seconds: float, generations: int, patience: float, progress: Progress
+    ) -> None:
+        self._gives_up = progress.best is None and progress.seconds > patience
         self._clock = time.perf_counter() - seconds - progress.seconds  # compiling is not charged
         self.generations = generations + progress.generation
         best, limit = self._best, self._settings.time_limit
