@@ -14,7 +14,7 @@ from dataclasses import replace
 
 from mmirp_core.jobs.queue import Job
 from mmirp_core.jobs.recorder import Recorder
-from mmirp_core.jobs.run_helm import PausedError, RunHelm
+from mmirp_core.jobs.run_controller import PausedError, RunController
 from mmirp_core.model.evaluation import evaluate
 from mmirp_core.model.given_up import runs_short
 from mmirp_core.model.instance import Instance
@@ -55,13 +55,13 @@ def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
     recorder, stop = Recorder(store, run_id), threading.Event()
     if (run := store.run(run_id)) is None:
         return
-    helm = RunHelm(store, run)
-    search = ThreadPoolExecutor(1).submit(_solve, store, helm, recorder, stop)
+    controller = RunController(store, run)
+    search = ThreadPoolExecutor(1).submit(_solve, store, controller, recorder, stop)
     give_up_at, beats = float("inf"), iter(FIRST_BEATS)
     while not wait([search], next(beats, BEAT_SECONDS)).done and time.monotonic() < give_up_at:
         recorder.write()
         run = store.run(run_id)
-        helm.run = run or helm.run
+        controller.run = run or controller.run
         if not stop.is_set() and (abandoned() or run is None or run.stop_requested):
             stop.set()
             give_up_at = time.monotonic() + GRACE_SECONDS
@@ -91,8 +91,10 @@ def work(store: Store, run_id: str, abandoned: Callable[[], bool]) -> None:
     store.end(run_id, status, outcome)
 
 
-def _solve(store: Store, helm: RunHelm, recorder: Recorder, stop: threading.Event) -> Result:
-    run, run_id = helm.run, helm.run.id
+def _solve(
+    store: Store, controller: RunController, recorder: Recorder, stop: threading.Event
+) -> Result:
+    run, run_id = controller.run, controller.run.id
     instance = store.required_instance(run.instance_id)
     if again := PlanRecords(store, run_id).read(Replan):
         return replan(
@@ -111,7 +113,7 @@ def _solve(store: Store, helm: RunHelm, recorder: Recorder, stop: threading.Even
         return solve(
             instance,
             **run.settings,
-            steering=helm,
+            steering=controller,
             start=store.start_plan(run_id),
             on_progress=recorder.report,
             should_stop=stop.is_set,

@@ -20,7 +20,7 @@ from mmirp_core.solvers.diversity import diversity
 from mmirp_core.solvers.plans import without_idle_stops
 from mmirp_core.solvers.rates import Rates
 from mmirp_core.solvers.settings import METHODS, Settings
-from mmirp_core.solvers.steering import Helm
+from mmirp_core.solvers.steering import Controller
 
 StopReason = Literal[
     "time_limit", "generations", "no_improvement", "stopped", "optimal", "completed"
@@ -102,7 +102,7 @@ class Search:
         self.advice = "Allow more time, or relax the rules that are hardest to keep."
         self.on_progress = on_progress
         self.should_stop = should_stop
-        self.helm = Helm({})
+        self.controller = Controller({})
         self.give_up_share = math.inf  # of the time limit, if there is no valid plan by then
         self._started = time.perf_counter()
         self._stopped = False

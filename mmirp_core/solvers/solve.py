@@ -26,7 +26,7 @@ from mmirp_core.solvers.settings import (
     check_rules,
     make_settings,
 )
-from mmirp_core.solvers.steering import Helm, Steering, check_steering
+from mmirp_core.solvers.steering import Controller, Steering, check_steering
 
 SEARCH_SHARE = 0.5  # of the time limit, when a bound is to follow
 LEAST_BOUND_SECONDS = 1.0
@@ -45,7 +45,7 @@ def solve(
     seed: int = 1,
     workers: int | None = None,
     params: Mapping[str, Any] | None = None,
-    steering: Steering | Helm | None = None,
+    steering: Steering | Controller | None = None,
     start: Plan | None = None,
     locked: Sequence[Route] = (),
     bound: bool = False,
@@ -76,8 +76,8 @@ def solve(
     if instance.locked and bound:
         raise InputError("a search with a bound cannot keep locked trips. Ask for no bound")
     search = Search(instance, settings, start, on_progress, should_stop)
-    search.helm = steering if isinstance(steering, Helm) else Helm(steering or {})
-    check_steering(method, search.helm.steering)
+    search.controller = steering if isinstance(steering, Controller) else Controller(steering or {})
+    check_steering(method, search.controller.steering)
     run = partial(_run, bound=bound)
     result = least_shortage(search, run) if allow_shortage else run(search)
     return dataclasses.replace(result, notes=(*result.notes, *relaxations(result.instance)))

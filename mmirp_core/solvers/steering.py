@@ -23,7 +23,7 @@ STEERABLE = (
 )
 
 
-class Helm:
+class Controller:
     """MAGA consults it between generations. This one follows changes that are known beforehand."""
 
     def __init__(self, steering: Steering, start: "Checkpoint | None" = None) -> None:

@@ -105,8 +105,8 @@ def test_a_second_click_takes_no_second_step_and_stop_keeps_the_plan(supervisor)
 
 def test_a_repeat_leaves_out_a_generation_that_was_stopped_before_its_gain(supervisor, monkeypatch):
     def stopped_in_generation_1(*args, **named):
-        helm, begun = named["steering"], []
-        helm.between = lambda *_: begun.append(True)
+        controller, begun = named["steering"], []
+        controller.between = lambda *_: begun.append(True)
         return solve(*args, **named | {"should_stop": lambda: bool(begun)})
 
     with monkeypatch.context() as patch:

@@ -24,21 +24,21 @@ REPORT_EVERY = 0.5  # seconds, within a slow generation
 
 def run(search: Search) -> None:
     search.advice += " " + expressible.ADVICE
-    maga, helm = Maga(search), search.helm
-    if helm.start:
-        maga.steer(changed_by(helm.steering, helm.start.generation - 1))
-        maga.restore(helm.start)
+    maga, controller = Maga(search), search.controller
+    if controller.start:
+        maga.steer(changed_by(controller.steering, controller.start.generation - 1))
+        maga.restore(controller.start)
     else:
         maga.populate()
     while not search.over():
-        if changes := helm.between(search.generation, maga.checkpoint):
+        if changes := controller.between(search.generation, maga.checkpoint):
             maga.steer(changes)
         search.generation += 1
         if maga.population:
             maga.breed()
         else:
             maga.populate()
-    helm.ended(maga.checkpoint)
+    controller.ended(maga.checkpoint)
     if note := maga.decoder.router.tours.note():
         search.notes.append(note)
 

@@ -1,4 +1,4 @@
-"""The helm of a stored run: it takes a page's changes, saves the population, and pauses.
+"""The controller of a stored run: it takes a page's changes, saves the population, and pauses.
 
 A paused run has no process. Its checkpoint is enough for a new one to go on as the old would have.
 """
@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 
 from mmirp_core.solvers.maga.checkpoint import Checkpoint
-from mmirp_core.solvers.steering import Changes, Helm
+from mmirp_core.solvers.steering import Changes, Controller
 from mmirp_core.store.database import Store
 from mmirp_core.store.plan_records import PlanRecords
 from mmirp_core.store.records import Run
@@ -20,7 +20,7 @@ class PausedError(Exception):
     """Ends the search between two generations, once its checkpoint is saved."""
 
 
-class RunHelm(Helm):
+class RunController(Controller):
     def __init__(self, store: Store, run: Run) -> None:
         self._records = PlanRecords(store, run.id)
         super().__init__(run.steering, self._records.read(Checkpoint))
