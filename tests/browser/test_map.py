@@ -128,6 +128,8 @@ def test_a_stop_is_dragged_to_another_trip(page, server):
     assert [each.customer for each in lines if each.vehicle == "V2"] == [MARKUP, "Mill", "Farm"]
     change = page.get_by_test_id("stMetricValue").nth(1)
     expect(change).to_have_text(re.compile(r"\+20\.69"))
+    expect(page.get_by_text("The edits change the cost by +20.69")).to_be_visible()
+    assert page.locator(".map .nsewdrag").bounding_box()["width"] > 700
     press(page, "Undo the drag")
     expect(change).to_have_text("0.00")
 

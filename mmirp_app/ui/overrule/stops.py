@@ -28,7 +28,7 @@ from mmirp_core.cases.overrules.edits import (
     plan_of,
 )
 from mmirp_core.io.exports.plan_tables import trip_rows
-from mmirp_core.io.labels import counted, money, with_unit
+from mmirp_core.io.labels import as_markdown, counted, money, with_unit
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.shortage import compared_cost
@@ -70,15 +70,17 @@ def stops_tab(view: View) -> None:
             + " Departures and compartments are worked out for you."
             * bool(instance.rules & {"window", "compartments"})
         )
+    edited, broken = edits is not None, not evaluation.valid
     with right:
-        with st.container():
-            _verdict(subject, ruled, plan, evaluation, gaps, edited=edits is not None)
+        change = _verdict(subject, ruled, plan, evaluation, gaps, edited)
+    with st.container():  # the page's whole width, to drag on
         follow_roads(subject.loaded, plan)
         sites = sites_on_roads(subject.loaded)
         chart = plot_routes(instance, evaluation, period, sites=sites)
         drag = partial(_move_stop, subject, period)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.caption("Drag a stop onto the line of a trip.")
+            said = f" The edits change the cost by {change}" + ", and break a rule" * broken
+            st.caption(as_markdown("Drag a stop onto the line of a trip." + f"{said}." * edited))
             owner, before, after = st.session_state.get("before_drag", (None, (), ()))
             dragged = (owner, after) == (subject.records.id, lines)
             st.button(
@@ -87,7 +89,7 @@ def stops_tab(view: View) -> None:
         plot_map(subject.loaded, chart, "edited_routes", on_gesture=drag, tool="drag")
         if refusal := st.session_state.pop("stop_not_moved", None):
             st.toast(refusal)
-    with left:
+    with st.container():
         here = [trip.route.period == period for trip in evaluation.trips]
         trips = as_frame(trip_rows(instance, evaluation), instance).loc[here].drop(columns="Period")
         table(trips, "No vehicle goes out in this period.")
@@ -217,7 +219,8 @@ def _verdict(
     evaluation: Evaluation,
     gaps: list[str],
     edited: bool,
-) -> None:
+) -> str:
+    """Returns the change in cost, for the map, from where this is out of sight."""
     cost, own = (compared_cost(subject.instance, e).total for e in (evaluation, subject.evaluation))
     change, share = open_plan.signed(cost - own, own, subject.instance)
     with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):
@@ -249,3 +252,4 @@ def _verdict(
         problem("This plan is not valid.", open_plan.broken_lines(subject.instance, evaluation))
     if moved := [(v.period, v.subject) for v in evaluation.violations if v.rule == "locked"]:
         lift_button(subject.records.id, moved)
+    return change
