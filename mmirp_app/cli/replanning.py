@@ -107,6 +107,12 @@ def replan(
     delivered_column: Annotated[
         Text, typer.Option(metavar="HEADING", help="Where the delivered quantities are.")
     ] = None,
+    delivered_status: Annotated[
+        Text, typer.Option(metavar="WORD,…|nothing", help="Unclear statuses that mean delivered.")
+    ] = None,
+    gallon: Annotated[
+        Text, typer.Option(metavar="us|imperial", help="Which, to convert to or from litres.")
+    ] = None,
     read_as: Annotated[
         Text, typer.Option(help="same, % (of each tank), or the unit that FILE counts in.")
     ] = None,
@@ -130,7 +136,7 @@ def replan(
     )
     expected = expected_levels(instance, driven(instance, old, after), after)
     notes: list[str] = []
-    given = Clarified(column, read_as, decimal, date_order, encoding)
+    given = Clarified(column, read_as, decimal, date_order, encoding, gallon, delivered_status)
     spelling = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
     known = load_weather(weather, instance, degrees=degrees, **spelling)
     of_tickets = replace(

@@ -9,11 +9,16 @@ from math import isclose
 
 import numpy as np
 
-from mmirp_core.io.answers import Answers
+from mmirp_core.io.answers import Answers, Question
 from mmirp_core.io.sheets.apply import column_checks
 from mmirp_core.io.sheets.apply.column_units import SAME, figures_of
 from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
-from mmirp_core.io.sheets.apply.left_out import marked_void, undelivered, void_values
+from mmirp_core.io.sheets.apply.left_out import (
+    marked_void,
+    unclear_statuses,
+    undelivered,
+    void_values,
+)
 from mmirp_core.io.sheets.apply.levels import with_gauges_in_percent
 from mmirp_core.io.sheets.apply.observed import (
     coded,
@@ -41,7 +46,7 @@ from mmirp_core.model.ledger import Observation, time_of
 from mmirp_core.model.order import OF_THE_ORDER
 from mmirp_core.model.orders import on_order
 from mmirp_core.model.periods import period_titles
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.wording import listed, quoted
 from mmirp_core.planning.reading_columns import (
     Layout,
     layout_of,
@@ -51,6 +56,9 @@ from mmirp_core.planning.reading_columns import (
 )
 from mmirp_core.planning.tank_levels import Gauges, Reading
 from mmirp_core.planning.yesterday import Key, Levels
+
+_GALLONS = {"us": units.UNITS["usgal"], "imperial": units.UNITS["impgal"]}
+_NO_STATUS = "nothing"
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,16 @@ class Clarified:
     decimal: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    gallon: str | None = None  # "us" or "imperial"
+    delivered_status: str | None = None  # those that mean delivered, as A,B, or "nothing"
+
+    def sized(self, unit: Unit) -> Unit:
+        """A gallon has a size once the user has said which it is."""
+        if not self.gallon:
+            return unit
+        if (gallon := _GALLONS.get(self.gallon.lower())) is None:
+            raise InputError(f"a gallon is us or imperial (got {quoted(self.gallon)})")
+        return gallon if unit.measure == "gallons" else unit
 
 
 def read_readings(
@@ -83,7 +101,7 @@ def read_readings(
         if not old_copy and (layout := layout_of(sheet, sites, products, given.column, delivered)):
             table = with_gauges_in_percent(without_extra_rows(layout.table, notes))
             if delivered:
-                table = _tickets(table, notes)
+                table = _tickets(table, given.delivered_status, notes)
             elif len(layout.levels) == 1:
                 table = with_faults_shown(table, undated=date_column(table) is None)
             layouts.append(layout._replace(table=table))
@@ -102,7 +120,7 @@ def read_readings(
     answers = Answers(decimal=given.decimal, date_order=given.date_order)
     cells = Cells([layout.table for layout in layouts], answers, notes)
     found: dict[Key, list[Reading]] = defaultdict(list)
-    counted = {each.id: units.named(instance.unit_of(each)) for each in instance.products}
+    counted = {p.id: given.sized(units.named(instance.unit_of(p))) for p in instance.products}
     ordered = dict.fromkeys(on_order(instance), 0.0)
     expected = {**expected, **ordered} if delivered else expected
     for layout in layouts:
@@ -114,7 +132,7 @@ def read_readings(
         tanks = tank_columns(table) or naming_tanks(table, instance)
         rows = _rows(cells, layout, sites, products, expected, counted, times, tanks, delivered)
         for key, reading in rows:
-            reading = _as_counted(instance, key[1], reading, cells, given.read_as)
+            reading = _as_counted(instance, key[1], reading, cells, given)
             found[_for_whom(instance, key, reading, after) if delivered else key].append(reading)
     said = (each.row.at(each.column) for rows in found.values() for each in rows)
     if not (cells.faults or delivered or any(cell is not None for cell in said)):
@@ -133,8 +151,8 @@ def read_readings(
 read_delivered = partial(read_readings, delivered=True)
 
 
-def _tickets(table: Table, notes: list[str]) -> Table:
-    """Without those that are void, or repeat another."""
+def _tickets(table: Table, statuses: str | None, notes: list[str]) -> Table:
+    """Without those that are void, did not come, or repeat another."""
     if not table.rows:
         return table
     cells = Cells([table], Answers(), notes)
@@ -143,10 +161,35 @@ def _tickets(table: Table, notes: list[str]) -> Table:
         gone = np.array(marked_void(table, column, void + undelivered(table, column)), dtype=bool)
         note_set_aside(cells, table, np.flatnonzero(gone).tolist(), "as void")
         table = replace(table, rows=list(compress(table.rows, ~gone)))
+    for column in spare_columns(table):
+        waiting = _waiting(table, column, statuses)
+        gone = np.array([row.text(column) in waiting for row in table.rows], dtype=bool)
+        note_set_aside(cells, table, np.flatnonzero(gone).tolist(), "as not delivered")
+        table = replace(table, rows=list(compress(table.rows, ~gone)))
+    if not table.rows:
+        return table
     read = (column for column, field in enumerate(table.fields) if field != IGNORE)
     again = repeated(table, coded(table, *read)[0])
     note_set_aside(cells, table, np.flatnonzero(again).tolist(), "as repeats")
     return replace(table, rows=list(compress(table.rows, ~again)))
+
+
+def _waiting(table: Table, column: int, statuses: str | None) -> list[str]:
+    """The unclear statuses that the user does not count as delivered. Asks if none is said."""
+    unclear = unclear_statuses(table, column)
+    if not unclear or statuses == _NO_STATUS:
+        return unclear
+    said = {*map(folded, (statuses or "").split(","))}
+    came = [text for text in unclear if {*map(folded, text.split(","))} <= said]
+    others = spare_columns(table)  # a misspelt answer must not drop every ticket
+    if statuses and (came or any(said & {*map(folded, table.texts(c))} for c in others)):
+        return [text for text in unclear if text not in came]
+    ways = [(text, "if these were delivered") for text in unclear[:8]]
+    ways += [(",".join(unclear), "if all were delivered")] * (len(unclear) > 1)
+    ways.append((_NO_STATUS, "if none of these came"))
+    problem = f"has {listed([*map(quoted, unclear)])}, which does not say that anything came"
+    where = table.place(None, column)
+    raise InputError([Question(problem, where, option="delivered_status", choices=tuple(ways))])
 
 
 def _is_beside_the_point(layout: Layout, sites: Names, instance: Instance) -> bool:
@@ -167,7 +210,7 @@ def _for_whom(instance: Instance, key: Key, ticket: Reading, after: int) -> Key:
 
 
 def _as_counted(
-    instance: Instance, product_id: str, reading: Reading, cells: Cells, read_as: str | None
+    instance: Instance, product_id: str, reading: Reading, cells: Cells, given: Clarified
 ) -> Reading:
     """In the unit that the instance names for the product, if it names one."""
     product = instance.products[instance.arrays.product_index[product_id]]
@@ -177,15 +220,20 @@ def _as_counted(
     if reading.number is None or unit is None or unit.measure in units.NOT_AMOUNTS:
         return reading
     weight, place = units.named(instance.weight_unit), reading.table.place(None, reading.column)
+    own, unit, weight = map(given.sized, (own, unit, weight))
     one = {weight.measure: weight.size * product.weight, own.measure: own.size}.get(unit.measure)
     if one and unit != own:
         cells.note(f"{place} was converted from {unit.name} to {name}.")
-    elif not one and read_as != SAME:
+    elif not one and given.read_as != SAME:
         problem = f"is in {unit.name}, and the plan counts in {name}"
-        cells.ask("read_as", problem, place, (SAME, f"if the numbers are in {name} after all"))
+        if {"gallons", "volume"} in ({unit.measure, each.measure} for each in (own, weight)):
+            ways = ((answer, f"a gallon of {each.size:.3f} L") for answer, each in _GALLONS.items())
+            cells.ask("gallon", problem, place, *ways)
+        else:
+            cells.ask("read_as", problem, place, (SAME, f"if the numbers are in {name} after all"))
     number = reading.number * unit.size / one if one else reading.number
     # With "%", a number that has no unit would be taken for a share.
-    return reading._replace(number=number, unit=own if read_as == "%" else None)
+    return reading._replace(number=number, unit=own if given.read_as == "%" else None)
 
 
 def _rows(

@@ -35,12 +35,12 @@ def firm(tanks=(), **more):
     )
 
 
-def moved(instance, plan=DROP, readings=None, delivered=None, after=1):
+def moved(instance, plan=DROP, readings=None, delivered=None, after=1, **given):
     expected, notes = expected_levels(instance, evaluate(instance, plan), after), []
 
     def sheet(reader, text):
         files = text and [("a.csv", text.replace("|", "\n").encode())]
-        return files and reader(instance, expected, after, files, Clarified(), notes)
+        return files and reader(instance, expected, after, files, Clarified(**given), notes)
 
     seen, made = sheet(read_readings, readings), sheet(read_delivered, delivered)
     later, _, more = advance(instance, plan, after, seen, delivered=made)
@@ -186,3 +186,19 @@ def test_an_unknown_tank_is_not_taken_for_the_whole_site():
 def test_a_gauge_shows_a_share_of_the_whole_tank_and_not_of_its_fill_limit():
     later, _ = moved(firm(gauge_when_full=80), Plan(()), "Customer,Level %|Mill,20")
     assert stock(later)[0] == 250
+
+
+@pytest.mark.parametrize(
+    ("heading", "word"), [("Status", "Scheduled"), ("Stage", "En route"), ("Delivered", "Later")]
+)
+def test_a_status_that_does_not_say_delivered_is_asked(heading, word):
+    def mill_after(status, **given):
+        sheet = f"Customer,Quantity,State,{heading}|Mill,200,NH,{status}"
+        return stock(moved(firm(), delivered=sheet, **given)[0])[0]
+
+    for given in ({}, {"delivered_status": "misspelt"}):
+        with pytest.raises(InputError, match=f'"{word}", which does not say that anything came'):
+            mill_after(word, **given)
+    came = mill_after("Delivered")
+    assert mill_after(word, delivered_status=word) == came
+    assert mill_after(word, delivered_status="nothing") == came - 200

@@ -337,6 +337,11 @@ TYPES = r"typ|class|klasse|categor|kategor|kind|size|tipo|soort|body"
 SHARED = "total|site|shared|store |warehouse"  # a size that is not one tank's
 REORDER_LEVEL = r"(re ?order|refill|trigger|alarm) (at|level|point|below)\b|meldebest"
 LIMITS = r"limit|grenz|grens|usable|ceiling|cut ?off|shut ?off|\bfill (up )?to\b"
+HEADROOM = (
+    r"ullage|outage|head ?(space|room)|free ?board|freiraum|creux|"
+    r"(vapou?r|air|gas|expansion) ?(space|gap|room)"
+)
+RATES = r"\b(vat|tax|duty|mwst|btw|tva|iva|discount|rebate|rabatt|korting|remise|margin)\b"
 GOODS_OR_MONEY = _words("amount sales total rate sold verkoop ventes ventas vendite")
 VOID = _words(
     "void voided cancelled canceled deleted storniert geannuleerd vervallen annule annulee anulado "
@@ -348,8 +353,13 @@ NOT_DELIVERED = (
     r"geweigerd|rechazad.|"
     r"(not?|non|nicht|niet) (deliver|access|geliefert|geleverd|livr|entreg|consegn)\w*)\b"
 )
-NOT_YET = _words("v scheduled planned dispatched geplant gepland")  # only as its status
-STATUS = r"^(?!.*(tank|fill|pay|account)).*(sta(t|te|tus|tut|to)\b|estado|result|outcome)"
+NOT_YET = _words("v scheduled planned pending dispatched geplant gepland")  # only as its status
+STATUS = (
+    r"^(?!.*(tank|fill|pay|account)).*(sta(t|te|tus|tut|to)\b|estado|result|outcome|stage|progress)"
+)
+REGION = r"state\b|estado|stato"  # which may head a part of the address
+FULFILLED = _words("delivered done completed complete invoiced geliefert geleverd livre entregado")
+CAME = FULFILLED | _words("posted paid billed ok yes full filled partial partly received signed")
 CREDITS = _words("creditnote creditmemo reversal gutschrift creditnota avoir")
 FAULTY = (
     r"off ?line|(?<!de)fault|error|fail|no (signal|data|read|comm)|unavail|invalid|disconn|stale|"
@@ -409,7 +419,6 @@ AROUND_DAYS = _words(
     "livraison le a de entregar entrega fecha"
 )
 SOON = {"today": 1, "asap": 1, "now": 1, "urgent": 1, "tomorrow": 2}
-FULFILLED = _words("delivered done completed complete invoiced geliefert geleverd livre entregado")
 # Beside a tank's level, these say that it is no reading of today.
 NOT_READINGS = _words("previous yesterday expected planned forecast old target estimated")
 # In the name of a table by period, or in the heading of its quantities.

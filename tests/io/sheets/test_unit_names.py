@@ -71,3 +71,15 @@ def test_readings_in_another_unit_are_converted_or_questioned():
     with pytest.raises(InputError, match="is in kg, and the plan counts in L"):
         reading(FUEL, tank, "900 kg")
     assert reading(FUEL, tank, "900 kg", read_as="same") == 900
+
+
+@pytest.mark.parametrize(("gallon", "litres"), [("us", 3.785412), ("imperial", 4.54609)])
+def test_between_litres_and_gallons_it_asks_which_gallon(gallon, litres):
+    tank, in_gallons = ("Willow Dairy", "Red diesel"), FUEL.to_dict() | {"weight_unit": "gal"}
+    for product in in_gallons["products"]:
+        product.pop("counted_in", None)
+    ways = (Instance.from_dict(in_gallons), "L", 1 / litres), (FUEL, "gal", litres)
+    for instance, unit, factor in ways:
+        with pytest.raises(InputError, match="gallon='us'"):
+            reading(instance, tank, f"200 {unit}")
+        assert reading(instance, tank, f"200 {unit}", gallon=gallon) == pytest.approx(200 * factor)

@@ -14,10 +14,12 @@ from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.values.cells import loosely
 from mmirp_core.io.sheets.values.kinds import TRUTHS
 from mmirp_core.io.sheets.vocabulary import (
+    CAME,
     FULFILLED,
     INACTIVE,
     NOT_DELIVERED,
     NOT_YET,
+    REGION,
     STATUS,
     VOID,
 )
@@ -61,6 +63,18 @@ def undelivered(table: Table, column: int) -> list[str]:
         return [text for text in texts if TRUTHS.get(folded(text)) is False]
     waiting = NOT_YET if re.search(STATUS, heading) and len(texts) > 1 else ()
     return [t for t in texts if folded(t) in waiting or re.match(NOT_DELIVERED, " ".join(words(t)))]
+
+
+def unclear_statuses(table: Table, column: int) -> list[str]:
+    """The values of a ticket's status that do not say that it was delivered."""
+    heading = " ".join(words(table.headings[column]))
+    if not (re.search(STATUS, heading) or heading in FULFILLED - {"invoiced"}):
+        return []
+    texts = sorted(t for t in table.texts(column) if t and not TRUTHS.get(folded(t)))
+    texts = [t for t in texts if not _begins_with(CAME, words(t))]
+    if re.search(REGION, heading):
+        return [t for t in texts if folded(t) in NOT_YET]
+    return [t for t in texts if heading not in FULFILLED or not re.search(r"\d", t)]  # no time
 
 
 def marked_void(table: Table, column: int, texts: Collection[str]) -> list[bool]:
