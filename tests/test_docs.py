@@ -40,7 +40,9 @@ def test_commands(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MMIRP_HOME", str(tmp_path / "home"))
     shutil.copytree(ROOT / "docs/tutorial", tmp_path, dirs_exist_ok=True)
-    (tmp_path / "stations.csv").write_text("Name,Lat,Lon,Demand,Fassung\nA,52,4.3,900,5000\n")
+    (tmp_path / "stations.csv").write_text(
+        "Name,Lat,Lon,Demand,Fassung,Level\nA,52,4.3,900,5000,1000\n"
+    )
     (tmp_path / "exported.json").write_text(blocks(FORMATS, "json")[-1])
     for name, *arguments in command_lines(page):
         if name in ("app", "experiment"):

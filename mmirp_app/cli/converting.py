@@ -71,6 +71,9 @@ def convert(
         str | None,
         typer.Option(metavar="typical|none", help="For a customer whose tickets show no rate."),
     ] = None,
+    no_levels: Annotated[
+        str | None, typer.Option(metavar="empty", help="The sheet has none, and tanks open empty.")
+    ] = None,
     fill_limit: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="How far a tank may be filled.")
     ] = None,

@@ -8,7 +8,7 @@ from mmirp_core.cases.comparison import MEASURES, NOISE, measures_of
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.io.exports.rows import Rows
 from mmirp_core.io.labels import is_money, priced_by, quantity, with_unit
-from mmirp_core.model.amounts import told_apart
+from mmirp_core.model.amounts import money_told_apart, told_apart
 
 _CHANGES = "Change", "Above the cheapest"
 
@@ -35,15 +35,19 @@ def rounded_table(
             return found.rounded_percent if title.endswith("(%)") else found.rounded
         if title.startswith("Break-even") and value:
             periods = outcome.long_run.periods if outcome.long_run else base.periods
-            return told_apart(value, max(outcome.noise / periods, 0.01))
+            return money_told_apart(value, max(outcome.noise / periods, 0.01))
         if title == MEASURES["unit_cost"]:
             return float(f"{count * value:.3g}")
         if title in (total, NOISE, "Range of repeats"):
-            return told_apart(value, outcome.noise)
+            return money_told_apart(value, outcome.noise)
         if title in (MEASURES["trips"], MEASURES["vehicles"]):
             return told_apart(value, 0.1 if value % 1 else 1)
         noise = min(share * largest[title], abs(value) / 10)
-        return told_apart(value, max(noise, 0.01 * is_money(title)))
+        return (
+            money_told_apart(value, max(noise, 0.01))
+            if is_money(title)
+            else told_apart(value, noise)
+        )
 
     return [
         [per_unit if title == MEASURES["unit_cost"] else title for title in titles],

@@ -11,7 +11,6 @@ from mmirp_core.cases.break_even import (
 )
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.comparison import (
-    STATUSES,
     caveats,
     change_text,
     co2_cut,
@@ -21,6 +20,7 @@ from mmirp_core.cases.comparison import (
     lives_off_stock,
     reasons,
     signed,
+    status_text,
     unit_cost_text,
 )
 from mmirp_core.cases.outcome import Outcome, Status, difference
@@ -60,7 +60,7 @@ def details(base: Instance, cases: Sequence[Case], briefly: bool = False) -> lis
     for case in cases:
         outcome, name = case.outcome, f"“{case.scenario.name}”"
         said = reasons(outcome, base)[: 1 if briefly else 2]
-        said = [f"{STATUSES[outcome.status]}.", *said] if said else []
+        said = [f"{status_text(outcome)}.", *said] if said else []
         if case is not first:
             said += [*_why(outcome, first.outcome, base, briefly), *fleet_findings(case, first)]
         said += [*case.variant.notes, *caveats(outcome)] * (not briefly)
@@ -184,7 +184,13 @@ def _of_sweep(sweep: Sweep, base: Instance) -> str:
     text = (
         f"“{first.name}” {'is the cheapest, at' if unordered else 'costs'} {cost_text(first, base)}"
     )
-    if last is not first:
+    gap = difference(last, first)
+    if last is not first and unordered and gap and not gap.tells:
+        alike = "cost the same, at" if gap.verdict == "same" else "are too close to tell, from"
+        every = "both points" if len(solved) == 2 else f"all {len(solved):,} points"
+        every += " with a plan" * (len(solved) < len(outcomes))
+        text = f"{every} {alike} {cost_text(first, base)}"
+    elif last is not first:
         text += f", and {'the dearest, ' * bool(unordered)}“{last.name}”{',' * bool(unordered)} "
         text += _against(ends[-1], start, base)
     if last is not first and not unordered and first.figures and last.figures:

@@ -23,10 +23,10 @@ from mmirp_core.io.labels import (
     rough_weight,
 )
 from mmirp_core.io.table_files import workbook_bytes
-from mmirp_core.model.amounts import about, in_currency, told_apart
+from mmirp_core.model.amounts import about, in_currency, money_told_apart
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.wording import listed
+from mmirp_core.model.wording import listed, no_plan_headline
 
 STATUSES: dict[Status, str] = {
     "plan": "Valid plan",
@@ -66,6 +66,11 @@ ONE_SEED = (
 )
 
 
+def status_text(outcome: Outcome) -> str:
+    proved = outcome.status == "infeasible"
+    return no_plan_headline(outcome.causes) if proved else STATUSES[outcome.status]
+
+
 def measures_of(outcomes: Sequence[Outcome]) -> dict[str, str]:
     """Without CO₂ and shortage where there is none."""
     known = [outcome.shown for outcome in outcomes if outcome.shown]
@@ -96,7 +101,7 @@ def stacked_costs(figures: Figures | None) -> dict[str, float]:
 
 
 def signed(value: float, instance: Instance | None = None, noise: float = 0) -> str:
-    sign = ("−" if value < 0 else "+") * bool(told_apart(value, noise))
+    sign = ("−" if value < 0 else "+") * bool(money_told_apart(value, noise))
     return sign + about(abs(value), noise, instance)
 
 
@@ -135,7 +140,7 @@ def outcome_table(outcomes: Sequence[Outcome], reference: Outcome | None, headin
         table.append(
             {
                 heading: outcome.name,
-                "Result": STATUSES[outcome.status],
+                "Result": status_text(outcome),
                 measures["total"]: figures.pop(measures["total"]),
                 "Change": found.amount if found else None,
                 "Change (%)": found.percent if found else None,

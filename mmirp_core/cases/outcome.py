@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mmirp_core.cases.scenarios.scenario import Variant
-from mmirp_core.model.amounts import told_apart
+from mmirp_core.model.amounts import money_told_apart, told_apart
 from mmirp_core.model.arrays import Arrays, Flags, Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
@@ -246,10 +246,10 @@ def difference(outcome: Outcome, reference: Outcome) -> Difference | None:
     else:
         verdict = "real" if abs(amount) > spread + SAME * abs(before) else "inconclusive"
     noise = max(outcome.noise, reference.noise)
-    noise = min(noise, abs(amount)) if verdict == "real" else noise
-    shown = told_apart(outcome.figures.total, outcome.noise) - told_apart(before, reference.noise)
-    rounded = told_apart(shown, noise) * bool(amount and outcome.long_run) or told_apart(
-        amount, noise
-    )
+    noise = min(noise, max(abs(amount), _cent(before))) if verdict == "real" else noise
+    shown = money_told_apart(outcome.figures.total, outcome.noise)
+    shown -= money_told_apart(before, reference.noise)
+    rounded = money_told_apart(shown, noise) * bool(amount and outcome.long_run)
+    rounded = rounded or money_told_apart(amount, noise)
     percent = 100 * amount / before if before > 0 else None
     return Difference(amount, percent, spread, verdict, noise, rounded)

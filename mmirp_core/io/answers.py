@@ -23,6 +23,7 @@ _CHOICES = {
     "days_off": ("weekly", "once"),
     "past": ("sales", "deliveries", "none"),
     "unknown_use": ("typical", "none"),
+    "no_levels": ("empty",),
     "storage_rule": ("on_delivery", "end_of_period"),
 }
 
@@ -138,6 +139,7 @@ class Answers:
     past: str | None = None  # a table by period has past "sales" or "deliveries", or "none" has
     leave_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # "Status": ("Void",)
     unknown_use: str | None = None  # "typical" or "none", where a customer's past shows no rate
+    no_levels: str | None = None  # "empty" confirms that every tank opens so
     first_day: date | None = None
     periods: int | None = None
     rate_periods: int = 1  # how many periods one rate of demand covers

@@ -15,7 +15,7 @@ from mmirp_core.io.answers import AS_AT_START, Answers, Routine, Setting
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
-from mmirp_core.model.wording import listed, quoted
+from mmirp_core.model.wording import listed, no_plan_headline, quoted
 
 _ROOM_FOR_A_RESERVE = 5  # periods that a usual tank lasts
 _RESERVE_NOTE = Routine(
@@ -109,7 +109,10 @@ def proposed_reserve(instance: Instance) -> int:
         return 0
     # "No plan exists" must not rest on a reserve that nobody asked for.
     reserved = with_stock_rules(instance, Answers(reserve=1), [])
-    return int(not infeasibility_causes(reserved) or bool(infeasibility_causes(instance)))
+    if not (causes := infeasibility_causes(reserved)):
+        return 1
+    without = infeasibility_causes(instance)
+    return int(bool(without) and no_plan_headline(without) == no_plan_headline(causes))
 
 
 @dataclass

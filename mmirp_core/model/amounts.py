@@ -18,9 +18,14 @@ def told_apart(value: float, noise: float) -> float:
     return round(value, decimals) + 0.0 if decimals > 0 else int(round(value, decimals))
 
 
+def money_told_apart(value: float, noise: float) -> float:
+    """To whole units or to cents: tenths would be shown with a false 0, as 427.70 for 427.75."""
+    return told_apart(value, 0.01 if 0.1 - 1e-9 <= noise < 1 - 1e-9 else noise)
+
+
 def about(value: float, noise: float, instance: Instance | None = None) -> str:
     """Money, with no more digits than can be told apart."""
-    value, currency = told_apart(value, noise), instance.currency if instance else ""
+    value, currency = money_told_apart(value, noise), instance.currency if instance else ""
     cents = max(2, len(amount(value).partition(".")[2]) if noise else 0)
     return in_currency(value, currency, 0 if isinstance(value, int) else cents)
 

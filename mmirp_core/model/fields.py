@@ -329,6 +329,9 @@ class InstanceFields:
     road_source: Text = entry(
         "", "Road source", "Written by mmirp: which map or server the matrices came from, so that "
         "a new site gets its distances there too. It holds no path or address.", "text", rule=False)
+    assumed: Text = entry(
+        "", "Assumed by Import", "Written by mmirp: which of max_trips, storage_rule and "
+        "compartments your sheet left open. Clear it to confirm them.", "text", rule=False)
 
     def unit_of(self, product: Product) -> str:
         """Empty if nothing names it."""

@@ -5,11 +5,11 @@ from typing import Literal
 
 from mmirp_core.model.errors import MmirpError, bullet_list
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.wording import no_plan_headline
 
 NoPlanKind = Literal["infeasible", "not_found", "not_expressible"]
 
 _HEADLINES: dict[NoPlanKind, str] = {
-    "infeasible": "No plan exists",
     "not_found": "No plan was found in time",
     "not_expressible": "This method cannot express a valid plan, though one may exist",
 }
@@ -37,7 +37,7 @@ class NoPlanError(MmirpError):
 
     @property
     def headline(self) -> str:
-        return _HEADLINES[self.kind]
+        return no_plan_headline(self.causes) if self.kind == "infeasible" else _HEADLINES[self.kind]
 
     def __str__(self) -> str:
         text = bullet_list(self.headline, list(self.causes))

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 
 LONGEST_VALUE = 60
 
+ASSUMED = "Your sheet does not say, so Import assumed that"  # how such a cause begins
+
 
 def amount(number: float) -> str:
     """1240.0 as "1,240". Six decimals, so that a limit broken by a hair still shows."""
@@ -48,3 +50,9 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 def no_such(noun: str, name: str, known: Iterable[str]) -> str:
     return f"there is no {noun} {quoted(name)}; the nearest is {quoted(nearest(str(name), known))}"
+
+
+def no_plan_headline(causes: Iterable[str]) -> str:
+    """For a proof. It claims no certainty where that rests on what nobody stated."""
+    doubtful = any(ASSUMED in cause for cause in causes)
+    return "No plan fits what Import assumed" if doubtful else "No plan exists"

@@ -9,6 +9,7 @@ from mmirp_core.model.forecasting.heating import Use, weather_notes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_span
 from mmirp_core.model.weather import Weather
+from mmirp_core.model.wording import no_plan_headline
 from mmirp_core.planning.forecast import (
     RULES_BY_PERIOD,
     as_deliveries,
@@ -70,5 +71,5 @@ def forecast_demand(
         made, cramped = with_buffers(made, found.spread, level)
         notes += [bullet_list("Some buffers had to be smaller", cramped)] if cramped else []
     if causes := infeasibility_causes(made):
-        notes.append(bullet_list("No plan exists for this demand", list(causes)))
+        notes.append(bullet_list(f"{no_plan_headline(causes)} for this demand", list(causes)))
     return DemandForecast(made, found.mean, found.spread, tuple(notes), found.use)

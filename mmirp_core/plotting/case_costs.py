@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from mmirp_core.cases.comparison import STATUSES, cost_text, measures_of, stacked_costs
+from mmirp_core.cases.comparison import cost_text, measures_of, stacked_costs, status_text
 from mmirp_core.cases.outcome import Outcome
 from mmirp_core.io.labels import shortened, with_unit
 from mmirp_core.model.instance import Instance
@@ -20,7 +20,7 @@ def case_costs_figure(outcomes: Sequence[Outcome], instance: Instance) -> go.Fig
         if any(x := [each.get(name, 0) for each in parts])
     ]
     totals = [sum(each.values()) for each in parts]
-    said = [plain(cost_text(o, instance)) if o.figures else STATUSES[o.status] for o in outcomes]
+    said = [plain(cost_text(o, instance)) if o.figures else status_text(o) for o in outcomes]
     ends = go.Scatter(x=totals, y=rows, text=[f" {each}" for each in said], mode="text")
     ends.update(textposition="middle right", showlegend=False, hoverinfo="skip")
     names = [plain(shortened(each.name, 40)) for each in outcomes]

@@ -5,7 +5,7 @@ import textwrap
 import numpy as np
 import plotly.graph_objects as go
 
-from mmirp_core.cases.comparison import MEASURES, STATUSES, measures_of, shortfall_text
+from mmirp_core.cases.comparison import MEASURES, measures_of, shortfall_text, status_text
 from mmirp_core.cases.outcome import Outcome, Status
 from mmirp_core.cases.sweeps.design import Axis, Place
 from mmirp_core.cases.sweeps.sweep import Sweep
@@ -148,7 +148,7 @@ def _marks(
             mode="markers+text" if len(outcomes) <= MOST_WRITTEN**2 / 2 else "markers",
             text=[_shortage(outcomes[place], instance) for place in places],
             textposition="top center",
-            name=STATUSES[status],
+            name=status_text(outcomes[places[0]]),
             marker={"symbol": symbol, "color": colour, "size": 13},
             hovertext=[_hover(outcomes[place], instance) for place in places],
             hoverinfo="text",
@@ -166,7 +166,7 @@ def _shortage(outcome: Outcome, instance: Instance) -> str:
 
 
 def _hover(outcome: Outcome, instance: Instance) -> str:
-    lines = [outcome.name, STATUSES[outcome.status]]
+    lines = [outcome.name, status_text(outcome)]
     lines += [shortfall_text(outcome.shortfall, instance)] if outcome.shortfall else []
     return "<br>".join(map(plain, lines))
 

@@ -22,7 +22,7 @@ BASE = case("Base", 4312.34)
     [
         (4312.34, 87, "€4,310"),
         (4312.34, 100, "€4,300"),
-        (20.16, 0.3, "€20.20"),
+        (427.75, 0.3, "€427.75"),
         (0.004321, 0.00005, "€0.00432"),
         (-0.004, 0.01, "€0.00"),
     ],
@@ -56,6 +56,21 @@ def test_one_sentence_answers_a_scenario(other, words):
 )
 def test_one_search_never_costs_nothing_more(total, words):
     assert words in answer(FIRM, [case("A", 100, weekly=False), case("B", total, weekly=False)])
+
+
+@pytest.mark.parametrize(("total", "words"), [(100.004, "the same"), (100.006, "€0.01 more")])
+def test_two_runs_differ_by_a_cent_or_not_at_all(total, words):
+    runs = [case("A", 100, weekly=False), case("B", total, weekly=False)]
+    runs = [replace(each, outcome=replace(each.outcome, final=True)) for each in runs]
+    assert f"costs {words}" in answer(FIRM, runs)
+
+
+@pytest.mark.parametrize(
+    ("last", "words"), [(4000, "cost the same, at"), (4010, "are too close to tell, from")]
+)
+def test_a_tie_has_no_dearest_point(last, words):
+    tied = sweep(["demand=0%,10%", "distance_cost=0%,10%"], [4000, 4000, 4000, last])
+    assert answer(FIRM, tied) == f"All 4 points {words} €4,000 a week."
 
 
 def test_a_break_even_within_the_noise_is_put_on_the_safe_side():

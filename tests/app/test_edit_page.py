@@ -85,7 +85,7 @@ def test_a_tank_below_its_stock_is_not_called_valid(store, use, no_plan):
     type_into(app, {0: {column("tanks", "demand"): "500"}})
     page = shown(app.main)
     assert "opens with 2,000 L of A in a tank of 500 L" in page
-    assert ("no plan exists" in page, "edits are valid" in page) == (no_plan, False)
+    assert ("No plan exists" in page, "edits are valid" in page) == (no_plan, False)
 
 
 @pytest.mark.parametrize("stated", [True, False])

@@ -35,6 +35,15 @@ def test_the_order_of_day_and_month_is_not_guessed(store):
     assert '"04/01/2027" on file "s.csv" is unclear' in texts(app.text)
 
 
+def test_tanks_with_no_level_are_asked_about_and_no_plan_names_what_was_assumed(store):
+    sites = b"Name,Lat,Lon,Tank,Daily use\nDepot,52,4,,\nMill,52,4.1,90,50\nInn,52,4.2,90,50"
+    files = [("s.csv", sites), ("Trucks.csv", b"Truck,Capacity\nT,60")]
+    app = opened("spreadsheets", {"upload": Upload(files)})
+    assert "Load this instance" not in [each.label for each in app.button]
+    next(box for box in app.selectbox if "tanks open" in box.label).select("empty").run()
+    assert "No plan fits what Import assumed, but it can be loaded" in texts(app.error)
+
+
 def test_the_questions_stand_above_the_columns(store):
     labels = [box.label for box in imported("Dips").selectbox]
     assert labels.index("What must be left at the end") < labels.index("Column A")

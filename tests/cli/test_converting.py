@@ -42,7 +42,8 @@ def test_convert_says_all_that_the_import_page_can(tmp_path):
     sheet.write_text("Name,x,y\nSite,x,y,Size (kg),Use (L),Closed\nA,1,2,800,5,Tue\n")
     options = "--sheet data=customers --header-row data=2 --first-day 2027-03-01 --periods 2 "
     options += "--supplier 0,0 --vehicles 1x50 --trip-cost 7 --storage-rule end_of_period"
-    assert run("convert", sheet, out, *options.split(), "--unit", "L=0.8 kg") == 0
+    command = "convert", sheet, out, *options.split(), "--unit", "L=0.8 kg"
+    assert (run(*command), run(*command, "--no-levels", "empty")) == (2, 0)
     instance = read_instance(out)
     [site], [vehicle] = instance.customers, instance.vehicles
     assert (site.storage, site.closed, vehicle.fixed_cost) == (1000, (2,), 7)

@@ -103,7 +103,7 @@ def test_a_sweep(figures_shown):
     sweep = IDS["sweep"]
     app = opened("sweeps", {f"tab_{sweep}": "Table"}, instance=IDS["oil"], sweep=sweep)
     costs = list(app.dataframe[0].value["Total cost"])
-    assert costs == [182.5, 206, 247]
+    assert costs == [182.48, 206, 247]
     assert figures_shown() == pytest.approx([182.48, 205.68, 246.5], abs=0.01)
 
 

@@ -99,7 +99,7 @@ def test_a_sweep(figures_shown):
     app = opened("sweeps", {f"tab_{sweep}": "Table"}, instance=IDS["dairy"], sweep=sweep)
     table = app.dataframe[0].value
     assert list(table["Result"]) == ["No plan exists", "Valid plan", "Valid plan"]
-    assert list(table["Total cost"][1:]) == [129.6, 103.3]
+    assert list(table["Total cost"][1:]) == [129.6, 103.35]
     assert figures_shown() == [129.6, 103.35]
     assert not app.warning
 

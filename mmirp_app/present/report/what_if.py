@@ -12,7 +12,7 @@ from mmirp_core import Case, Instance, Sweep, answer
 from mmirp_core.cases import comparison
 from mmirp_core.cases.answers import details
 from mmirp_core.cases.break_even import period_word
-from mmirp_core.cases.comparison import MEASURES, STATUSES
+from mmirp_core.cases.comparison import MEASURES, status_text
 from mmirp_core.cases.outcome import Outcome, difference
 from mmirp_core.io.exports.road_lines import kind_of_distances
 from mmirp_core.io.exports.rows import Rows, filled_columns
@@ -160,7 +160,7 @@ def _columns(
 
 def _beside(outcome: Outcome, reference: Outcome | None) -> str:
     if not outcome.figures:
-        return STATUSES[outcome.status]
+        return status_text(outcome)
     found = difference(outcome, reference) if reference else None
     if not (found and found.tells and found.rounded_percent):
         return ""

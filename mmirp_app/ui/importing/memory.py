@@ -19,7 +19,7 @@ from mmirp_core.io.sheets.propose.stated import for_sheets
 from mmirp_core.store import import_choices, open_imports
 
 # Last week's may be silently wrong.
-_NEW_EACH_TIME = ("first_day", "encoding", "days_off", "unknown_use")
+_NEW_EACH_TIME = ("first_day", "encoding", "days_off", "unknown_use", "no_levels")
 
 
 def current_upload() -> Upload | None:

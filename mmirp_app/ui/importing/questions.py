@@ -36,6 +36,7 @@ NEEDS = {
     "depot_stock": "what the depot's stock means",
     "days_off": "whether a day off comes back",
     "unknown_use": "the use of customers with too few tickets",
+    "no_levels": "how the tanks open",
     "columns": "the meaning of a column of numbers",
     "sheets": "whether a sheet holds orders or demand",
     "units": "a unit",
@@ -193,6 +194,7 @@ def answers(tables: Sequence[Table], upload: Upload) -> dict[str, Any]:
             "depot_stock",
             "days_off",
             "unknown_use",
+            "no_levels",
         )
         if option in questions
     }
@@ -348,7 +350,8 @@ def _horizon(rule: str | None, upload: Upload) -> dict[str, Any]:
             st.caption(f"Each period, a customer uses {use}.")
         if rule:
             label = "Stock must fit the storage"
-            given["storage_rule"] = _select(upload, "storage_rule", label, _STORAGE_RULES, rule)
+            chosen = _select(upload, "storage_rule", label, _STORAGE_RULES, rule)
+            given["storage_rule"] = None if chosen == rule else chosen
             key, start = key_of("fill_limit", None, upload), upload.answers.get("fill_limit")
             look = {"min_value": 10.0, "max_value": 100.0, "step": 5.0, "placeholder": "100"}
             hint = "How far a tank may be filled, where the file does not say. Propane is often 80."

@@ -29,7 +29,7 @@ from mmirp_core.io.sheets.read.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_ta
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
-from mmirp_core.model.wording import listed
+from mmirp_core.model.wording import listed, no_plan_headline
 
 _STOCK = ("goes_on", "closing_cover", "reserve", "min_delivery")
 
@@ -61,7 +61,7 @@ def _outcome(upload: Upload) -> None:
         if (understood := understood_rows(instance))[1:]:
             small_table(understood)
     if causes:
-        problem("It can be loaded, but no plan exists for it.", causes)
+        problem(f"{no_plan_headline(causes)}, but it can be loaded.", causes)
         offer_least_shortage(instance)
     remarks(doubts)
     _other_spellings(upload)

@@ -68,8 +68,8 @@ def hold(files: list[File] | None, mended: bool = False) -> None:
     held, upload = pending(), Upload(files) if files else None
     if held and upload and mended:
         upload = replace(held, files=upload.files, headings=None, replaced=[], kept=None, _read={})
-        for option in ("encoding", "unknown_use"):  # each is asked again if it still matters
-            upload.questions.pop(option, None)
+        for option in ("encoding", "unknown_use", "no_levels"):
+            upload.questions.pop(option, None)  # it is asked again if it still matters
         upload.answers.pop("first_day", None)  # its box keeps it, unless the title has a new date
     elif held:
         open_imports.discard(state.store(), held.token)

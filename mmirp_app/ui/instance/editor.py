@@ -29,6 +29,7 @@ from mmirp_core.model.fields import PERIOD_LISTS
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.miles import shown_distance
 from mmirp_core.model.plausibility import likely_mistakes
+from mmirp_core.model.wording import no_plan_headline
 from mmirp_core.roads.drafts import read_draft, without_source
 
 _FIXED_ROWS = ("supplier", *MATRICES, "periods", "settings")
@@ -208,7 +209,7 @@ def verdict(loaded: Loaded) -> None:
             return
         causes, doubts = infeasibility_causes(instance), likely_mistakes(instance)
         if causes:
-            problem("With these edits, no plan exists.", causes)
+            problem(f"{no_plan_headline(causes)} with these edits.", causes)
         elif not doubts:
             st.info("Your edits are valid. Press **Save edits** to solve with them.")
         noted_for, lowered = st.session_state.pop("stock_notes", (None, []))

@@ -11,13 +11,14 @@ from mmirp_app.ui.common.roads import distance_note, roads_button, roads_status
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import Loaded
 from mmirp_app.ui.common.widgets import by_product, customer_heatmap, heading, plot
+from mmirp_core.model.wording import no_plan_headline
 from mmirp_core.plotting.capacity import capacity_figure
 from mmirp_core.plotting.sites import sites_figure
 
 
 def infeasibility_warning(loaded: Loaded) -> None:
     if loaded.causes:
-        problem("No plan exists for this instance.", loaded.causes)
+        problem(f"{no_plan_headline(loaded.causes)} for this instance.", loaded.causes)
         offer_least_shortage(loaded.id)
 
 

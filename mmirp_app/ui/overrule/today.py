@@ -116,6 +116,8 @@ def _saving(instance: Instance, today: Evaluation, best: Evaluation | None) -> N
     elif today.valid:
         heading("No cheaper plan was found")
         return
+    elif not round(after - before, 2):
+        heading("Keeping every rule costs no more")
     else:
         heading(f"Keeping every rule costs {money(abs(after - before), instance)} more")
     changes = open_plan.cost_changes(best.with_later, today.with_later, instance)

@@ -21,6 +21,7 @@ from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.causes.locks import impossible_locks
 from mmirp_core.model.shortage import compared_cost
+from mmirp_core.model.wording import no_plan_headline
 from mmirp_core.store.best_plans import known_plans
 from mmirp_core.store.plan_records import Overrules, Price
 
@@ -61,7 +62,7 @@ def visits_tab(view: View) -> None:
             open_plan.watch_job(opened.records, "price", job, Price)
         with st.container():
             if causes:
-                problem("No plan exists with these overrules.", causes)
+                problem(f"{no_plan_headline(causes)} with these overrules.", causes)
                 _ways_on(opened, with_rules)
             elif price and price.visits != visits:
                 st.caption("The overrules have changed. Re-optimise to see their price.")

@@ -74,7 +74,7 @@ def summary(cases: list[Case]) -> list[str]:
                 f"“{outcome.name}”: {cause}"
                 for cause in comparison.reasons(outcome, cases[0].variant.instance)[:MOST_REASONS]
             ]
-            problem(f"{comparison.STATUSES[outcome.status]}.", causes)
+            problem(f"{comparison.status_text(outcome)}.", causes)
     return [answer(base, cases), *details(base, cases)]
 
 

@@ -41,6 +41,7 @@ from mmirp_core.io.labels import counted
 from mmirp_core.jobs import repair_job
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.wording import no_plan_headline
 from mmirp_core.plotting import gestures
 from mmirp_core.plotting.geometry import SiteMap
 from mmirp_core.plotting.gestures import Gesture
@@ -119,7 +120,7 @@ def editor(view: View, title_row: DeltaGenerator) -> None:
                 problem("That change cannot be made.", faults)
         with st.container(border=True, gap="xsmall"):
             if draft.causes:
-                problem("No plan exists after these changes.", draft.causes)
+                problem(f"{no_plan_headline(draft.causes)} after these changes.", draft.causes)
             elif repair and answer and after:
                 repair_cost(subject, draft.case, answer[0], after, repair)
             elif repair:

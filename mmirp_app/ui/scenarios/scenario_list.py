@@ -18,7 +18,6 @@ from mmirp_app.ui.scenarios.cases import BASE_ID, Standing
 from mmirp_core import Case, Effort, Instance, Scenario
 from mmirp_core.cases.break_even import fleet_findings
 from mmirp_core.cases.comparison import (
-    STATUSES,
     VERDICTS,
     caveats,
     change_text,
@@ -26,6 +25,7 @@ from mmirp_core.cases.comparison import (
     hidden_costs,
     lives_off_stock,
     reasons,
+    status_text,
     unit_cost_text,
 )
 from mmirp_core.cases.effort import MOST_SEEDS
@@ -181,7 +181,7 @@ def _cost_line(outcome: Outcome, base: Outcome, instance: Instance) -> str:
     """Markdown."""
     parts = [f"**{cost_text(outcome, instance)}**"] if outcome.shown else []
     if outcome.figures is None:
-        parts.append(f":{_COLOURS.get(outcome.status, 'gray')}-badge[{STATUSES[outcome.status]}]")
+        parts.append(f":{_COLOURS.get(outcome.status, 'gray')}-badge[{status_text(outcome)}]")
     elif outcome is not base and base.figures and (found := difference(outcome, base)):
         if found.verdict != "same" and found.rounded:
             parts.append(change_text(found, instance))

@@ -20,7 +20,7 @@ from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_app.ui.sweeps import sweep_form
 from mmirp_core import InputError, Sweep, plot_depots, plot_sweep
 from mmirp_core.cases.break_even import fleet_findings
-from mmirp_core.cases.comparison import STATUSES, measures_of, reasons
+from mmirp_core.cases.comparison import measures_of, reasons, status_text
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.folder import StoredCases
 from mmirp_core.cases.sweeps.folder import DESIGN_FILE, read_design, stored_points
@@ -179,7 +179,7 @@ def _points(view: View, sweep: Sweep) -> None:
             "Point",
             points,
             format_func=lambda at: (
-                f"{points[at].scenario.name}: {STATUSES[points[at].outcome.status].lower()}"
+                f"{points[at].scenario.name}: {status_text(points[at].outcome).lower()}"
             ),
             width=560,
         )
@@ -187,7 +187,7 @@ def _points(view: View, sweep: Sweep) -> None:
         settings = make_settings(design.method, **limits, params=design.params(place))
         base_instance.open_button(view, case, settings)
     if lines := reasons(case.outcome, view.loaded.instance):
-        problem(f"{STATUSES[case.outcome.status]}.", lines)
+        problem(f"{status_text(case.outcome)}.", lines)
 
 
 def _label(view: View, folder: Path) -> str:

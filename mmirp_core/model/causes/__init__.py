@@ -5,6 +5,7 @@ stands aside for an instance with a rule that it does not list, as its proof mig
 """
 
 from mmirp_core.model.causes import (
+    assumed,
     customers,
     depots,
     fleet,
@@ -36,6 +37,11 @@ _OF_SUMS = (
 
 def infeasibility_causes(instance: Instance) -> list[str]:
     """Reasons why no plan can exist. An empty list does not promise that one does."""
+    causes = _proofs(instance)
+    return causes and causes + assumed.doubts(instance, _proofs)
+
+
+def _proofs(instance: Instance) -> list[str]:
     needs, causes = Needs(instance), list[str]()
     for rule_check, supported in _OF_RULES:
         if instance.rules <= supported:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 
+from mmirp_core.model.causes import infeasibility_causes
+from mmirp_core.model.causes.assumed import doubts
 from mmirp_core.model.gap import Bound, closes
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.plan import Plan
@@ -118,7 +120,8 @@ class Exact:
                 elif isinstance(news, Bound):
                     search.raise_bound(news.value)
                 elif news == "infeasible" and search.best_plan is None:
-                    raise NoPlanError("infeasible", [INFEASIBLE])
+                    unsure = doubts(search.instance, infeasibility_causes)
+                    raise NoPlanError("infeasible", [INFEASIBLE, *unsure])
                 elif news and not self.proven:
                     search.notes.append(UNPROVEN)
                     search.advice = UNPROVEN

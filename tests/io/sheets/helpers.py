@@ -17,7 +17,7 @@ def read(*contents, names=("sheet.csv", "orders.csv"), notes=None, **answers):
         (name, content.encode() if isinstance(content, str) else content)
         for name, content in zip(names, contents, strict=False)
     ]
-    answers = Answers(**{"supplier": (52, 4), "vehicles": FLEET, **answers})
+    answers = Answers(**{"supplier": (52, 4), "vehicles": FLEET, "no_levels": "empty", **answers})
     return parse_files(files, "n", answers, [] if notes is None else notes)
 
 

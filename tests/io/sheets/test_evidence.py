@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from mmirp_app.present.understood import understood_rows
-from mmirp_core import InputError, read_instance, write_instance
+from mmirp_core import InputError, Instance, NoPlanError, read_instance, solve, write_instance
 from mmirp_core.io.answers import Question
 from tests.io.sheets.helpers import workbook
 from tests.support import status
@@ -279,3 +279,68 @@ def test_the_command_asks_and_takes_the_answers(tmp_path, capsys):
     assert "Abbot: tank 400 gal at 80% full, level 300 gal, use a day 10 gal, days left 30" in said
     assert "starts on 2024-03-12, which has passed. To start on another day" in said
     assert '"State" (P; X)' in said
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Ullage %", (20, 20)),
+        ("Outage", ("20%", "20%")),
+        ("Min ullage %", (20, 20)),
+        ("Tank outage %", (0.2, 0.2)),
+        ("Vapor space (gal)", (100, 200)),
+    ],
+)
+def test_the_room_to_leave_is_a_fill_limit(heading, cells):
+    sheet = sites(f"Tank size (gal),{heading},Level %", f"500,{cells[0]},10", f"1000,{cells[1]},50")
+    assert tanks(read(sheet)) == [(400, 50), (800, 500)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "levels"), [("Luft %", (10, 50)), ("Ullage", (10, 50)), ("Ullage %", (80, 80))]
+)
+def test_what_may_be_the_room_to_leave_is_asked(heading, levels):
+    sheet = sites(f"Tank size,{heading},Level %", f"500,20,{levels[0]}", f"1000,20,{levels[1]}")
+    assert "the room to leave" in question(sheet)
+    assert tanks(read(sheet, columns={heading: "fill_limit"}))[0][0] == 400
+    assert tanks(read(sheet, columns={heading: "ignore"}))[0][0] == 500
+
+
+@pytest.mark.parametrize(("heading", "cells"), [("Ullage %", (12, 27)), ("VAT %", (20, 20))])
+def test_todays_room_and_a_tax_are_no_fill_limit(heading, cells):
+    sheet = sites(f"Tank size,{heading},Level %", f"500,{cells[0]},88", f"1000,{cells[1]},73")
+    assert tanks(read(sheet)) == [(500, 440), (1000, 730)]
+
+
+def test_tanks_open_empty_only_once_the_planner_says_so():
+    sheet = sites("Tank size", 500, 1000)
+    assert 'every tank would open empty: "A", "B"' in question(sheet)
+    assert tanks(read(sheet, no_levels="empty")) == [(500, 0), (1000, 0)]
+    by_day = "Customer,Lat,Lon,Tank size,Day 1,Day 2{}\nA,43.1,-72.1,500,10,20{}"
+    assert tanks(read(by_day.format("", ""), periods=None)) == [(500, 0)]
+    assert "would open empty" in question(by_day.format(",Seen", ",about half"), periods=None)
+
+
+TWO_GRADES = """Customer,Lat,Lon,Product,Tank size,Level,Daily use
+A,43.1,-72.1,Diesel,5000,1,2000
+A,43.1,-72.1,Petrol,5000,1,500"""
+
+
+@pytest.mark.parametrize(
+    ("sheet", "fleet", "assumed"),
+    [
+        (sites("Tank size,Level", "50,1", "50,1"), "Truck,Capacity\nT,12", "one trip"),
+        (sites("Tank size,Level", "50,1", "50,1"), "Truck,Capacity,Trips per day\nT,12,1", ""),
+        (sites("Tank size,Level", "50,1", "50,1"), "Truck,Capacity\nT,2", ""),
+        (sites("Tank size,Level", "8,1", "50,1"), "Truck,Capacity\nT,99", "as it arrives"),
+        (TWO_GRADES, "Truck,Capacity,Compartments\nT,3000,2", "equal size"),
+        (TWO_GRADES, "Truck,Capacity,Compartments\nT,3000,1500/1500", ""),
+    ],
+)
+def test_no_plan_is_certain_only_without_what_was_assumed(sheet, fleet, assumed):
+    instance = Instance.from_dict(read(sheet, fleet, "trucks", vehicles=None).to_dict())
+    with pytest.raises(NoPlanError) as error:
+        solve(instance, "exact", time_limit=5)
+    headline = "No plan fits what Import assumed" if assumed else "No plan exists"
+    assert error.value.headline == headline
+    assert assumed in error.value.causes[-1]

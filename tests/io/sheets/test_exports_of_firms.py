@@ -169,4 +169,4 @@ def test_the_days_tickets_by_account_with_an_order_on_top():
 def test_no_plan_names_the_default_that_it_rests_on(tank, truck, setting):
     text = f"Customer,Lat,Lon,Tank,Level,Daily use\nA,43,-72,{tank},0,90\nB,44,-72,{tank},0,90"
     with pytest.raises(NoPlanError, match=setting):
-        solve(read(text, vehicles=f"1x{truck}"))
+        solve(read(text, vehicles=f"1x{truck}", no_levels="empty"))

@@ -20,7 +20,7 @@ TWO = "Customer;Daily use\nAsh;300\nElm;200"
 def firm(notes=None, answers=(), **tables):
     tables = {"sites": SITES.format("", ""), "fleet": FLEET, "depot": DEPOT} | tables
     files = [(f"{name}.csv", text.encode()) for name, text in tables.items() if text]
-    answers = Answers(**{"periods": 3, "speed": 50, **dict(answers)})
+    answers = Answers(**{"periods": 3, "speed": 50, "no_levels": "empty", **dict(answers)})
     return parse_files(files, "n", answers, [] if notes is None else notes)
 
 

@@ -224,6 +224,10 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
                 if not fields:
                     problem = f"is not read, and may be a fill limit: {names_in(table, column)}"
                 fields.append("fill_limit")
+            elif "fill_limit" not in read and evidence.looks_like_headroom(table, column):
+                doubt = "may be the room to leave in each tank, which is a fill limit"
+                problem = f"is not read, and {doubt}: {names_in(table, column)}"
+                fields.append("fill_limit")
             if fields:
                 _ask(cells, table, column, problem, fields)
 

@@ -38,6 +38,8 @@ def read_fleet(cells: Cells, table: Table | None, places: Places, hint: Note) ->
             Question(problem, advice=hint.advice, option="vehicles", choices=(way,))
         )
         cells.reported.add(("vehicles",))
+    if any("max_trips" not in vehicle for vehicle in fleet):
+        cells.assumed.add("max_trips")
     _keep_to_opening_hours(cells, fleet, places)
     time_breaks(cells, fleet)
     read_access(cells, list(places.customers.values()), fleet, types)
@@ -96,6 +98,7 @@ def _compartments(cells: Cells, table: Table, row: Row, vehicle: Record) -> None
         cells.fault(table, row, column, "must list their sizes, as no column gives the capacity")
     elif capacity and vehicle["compartments"] != [capacity]:
         vehicle["compartments"] = [capacity / int(text)] * int(text)
+        cells.assumed |= {"compartments"} if int(text) > 1 else set()
         cells.note(
             f"{table.place(None, column)}: a number was read as so many compartments of equal "
             "size. If they differ, list their sizes, such as 5000/4000."

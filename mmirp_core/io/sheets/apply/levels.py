@@ -1,17 +1,20 @@
-"""What a sheet says of a tank besides amounts: a gauge's fractions, and its fill limit."""
+"""What a sheet says of a tank besides amounts: a gauge's fractions, a fill limit, or no level."""
 
 from collections import defaultdict
 from dataclasses import replace
 
+from mmirp_core.io.answers import Note, Question
 from mmirp_core.io.filling import limit_filling
+from mmirp_core.io.sheets.apply.left_out import unused_columns
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.grid import Measured, Row, Table
-from mmirp_core.io.sheets.layout import LEVELS, OF_CUSTOMERS, ROOMS, is_nothing
-from mmirp_core.io.sheets.propose.evidence import limit_shares
+from mmirp_core.io.sheets.layout import LEVELS, OF_CUSTOMERS, ROOMS, SERIES, folded, is_nothing
+from mmirp_core.io.sheets.propose.evidence import MOST_HEADROOM, limit_shares
 from mmirp_core.io.sheets.values import numerals, units
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.gauges import gauge_share, shares_in_dates
-from mmirp_core.model.wording import quoted
+from mmirp_core.model.instance import Instance
+from mmirp_core.model.wording import listed, quoted
 
 
 def with_gauges_in_percent(table: Table) -> Table:
@@ -30,6 +33,34 @@ def with_gauges_in_percent(table: Table) -> Table:
         rows = [r.with_cell(column, shown.get(r.at(column), r.at(column))) for r in table.rows]
         table = replace(table, rows=rows)
     return table
+
+
+def doubt_empty_tanks(cells: Cells, instance: Instance, hint: Note, past: bool) -> None:
+    """Asked last, as another answer may yet give the levels. `hint` says where they may be."""
+    stored = [c.id for c in instance.customers if c.orders is None and (c.tanks or c.storage)]
+    if cells.faults or not stored or instance.arrays.initial_stock.any():
+        return
+    sized = [t for t in cells.tables if t.role in OF_CUSTOMERS and t.has(*ROOMS)]
+    # As in the paper, a plain "Storage", or demand stated period by period, may start from nothing.
+    plain = all(
+        folded(t.headings[c]) == "storage" for t in sized for f in ROOMS for c in t.columns(f)
+    )
+    plain |= any(t.gives_demand and t.has(SERIES, "period") for t in cells.tables)
+    if cells.answers.no_levels or (plain and not past and not any(map(_may_hold_levels, sized))):
+        cells.note("Nothing gives a level, so every tank opens empty.")
+        return
+    names, way = listed([*map(quoted, stored)], 3), ("empty", "plan from empty tanks")
+    problem = f"no column gives a level, so every tank would open empty: {names}{hint}"
+    where = next(table for table in cells.tables if table.role == "customers").place()
+    cells.faults.append(
+        Question(problem, where, advice=hint.advice, option="no_levels", choices=(way,))
+    )
+
+
+def _may_hold_levels(table: Table) -> bool:
+    """In a column that is not read, such as 40, "about half" or "12 in"."""
+    headings = (table.headings[c] for c in unused_columns(table) if c not in table.chosen)
+    return any(not units.wording(each).ideas & {"code", "other"} for each in headings)
 
 
 def read_fill_limits(cells: Cells, places: Places) -> None:
@@ -63,6 +94,10 @@ def _limits(cells: Cells, table: Table) -> list[tuple[Row, float, float]]:
     said = " ".join({table.headings[column], *(units.split(row.at(column))[1] for row in rows)})
     limits = [gauge_share(row.at(column)) or number(row, column) for row in rows]
     found, shares = limit_shares(limits, [sizes[row.number] for row in rows], said), {}
+    if 0 < max(found, default=0) <= MOST_HEADROOM:
+        cells.note(f"{table.place(None, column)} was read as the room to leave in each tank.")
+        numeric = (numerals.is_number(units.split(row.at(column))[0]) for row in rows)
+        found = [1 - share if share or ok else 0 for share, ok in zip(found, numeric, strict=True)]
     for row, share in zip(rows, found, strict=True):
         if not 0 < share <= 1:
             problem = "must be a share of the tank, such as 80%, or an amount that fits the tank"

@@ -16,7 +16,11 @@ from mmirp_core.io.sheets.apply.flow_tables import read_flows
 from mmirp_core.io.sheets.apply.history import History
 from mmirp_core.io.sheets.apply.hours import doubt_hours_out_of_reach
 from mmirp_core.io.sheets.apply.left_out import without_left_out
-from mmirp_core.io.sheets.apply.levels import read_fill_limits, with_gauges_in_percent
+from mmirp_core.io.sheets.apply.levels import (
+    doubt_empty_tanks,
+    read_fill_limits,
+    with_gauges_in_percent,
+)
 from mmirp_core.io.sheets.apply.logs import with_levels_apart
 from mmirp_core.io.sheets.apply.matrix import matrix_sources, read_matrix
 from mmirp_core.io.sheets.apply.opening import Opening
@@ -101,6 +105,9 @@ def read_tables(
     document = {"format": FORMAT, "version": VERSION, "name": name} | document
     if of_a_firm := is_a_firms_sheet(used):
         document.setdefault("goes_on", True)
+        document["assumed"] = ", ".join(sorted(cells.assumed))
+    if "storage_rule" in cells.assumed and not confirmed:  # Import has a box for it
+        cells.note(Note("Each delivery must fit the storage as it arrives.", _TO_FIT_LATER))
     try:
         instance = filled_instance(document, answers, notes, with_reserve=of_a_firm)
     except InputError as error:
@@ -108,6 +115,7 @@ def read_tables(
         raise InputError([*cells.faults, *map(cells.placed, fresh)]) from None
     if of_a_firm:
         doubt_hours_out_of_reach(cells, instance)
+        doubt_empty_tanks(cells, instance, column_checks.unread_hint(tables), bool(past))
     for fault in oversize_orders(cells, instance):  # our own tables hold what an instance can
         cells.faults += [fault] * of_a_firm
         cells.note(f"{fault}.")
@@ -119,13 +127,6 @@ def read_tables(
     if not (confirmed or are_named(instance)) and (title := title_date(used)) and title.day:
         advice = {"If the plan starts then": Setting("first_day", str(title.day))}
         cells.note(Note(f"{title.place} is dated {quoted(title.text)}.", advice))
-    stored = any(table.has(*layout.ROOMS) for table in used)
-    if (
-        of_a_firm
-        and stored
-        and not (instance.arrays.initial_stock.any() or instance.arrays.will_call.all())
-    ):
-        cells.note("Nothing gives a level, so every tank opens empty.")
     if (history or today) and unsaid and (days := instance.calendar.dates):
         passed = ", which has passed" * (days[0] < date.today())
         advice = {"To start on another day": Setting("first_day", "DATE")}
@@ -199,7 +200,7 @@ def _storage_rule(cells: Cells, tables: Mapping[str, Table], document: Record) -
     elif "storage_rule" not in document and not sites.is_our_layout(tables["customers"]):
         document["storage_rule"] = "on_delivery"
         if any(table.has(*layout.ROOMS) for table in tables.values()):
-            cells.note(Note("Each delivery must fit the storage as it arrives.", _TO_FIT_LATER))
+            cells.assumed.add("storage_rule")
 
 
 def _roads(

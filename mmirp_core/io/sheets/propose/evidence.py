@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations, islice, pairwise
 from statistics import fmean, median, pstdev
 
@@ -20,6 +21,7 @@ _MOST_COLUMNS = 12  # of numbers, to compare with each other
 _MOST_TAX, _DENSE = 1.3, 0.9
 _SMALLEST_DROP, _SHORTEST_WAIT = 0.1, 3  # of a tank, and in days, as far as is usual
 _LOWEST_LIMIT = 0.7  # of a tank, as far as is usual
+MOST_HEADROOM = 0.3  # of a tank: so small a fill limit is the room to be left
 _BARE = {"amount", "volume", "quantity", "money"}  # which says no more than "Gallons" or "Value"
 _OF_A_LIMIT = {"max", "full", "share", "stock", "tank", "size", "volume", "quantity", "amount"}
 
@@ -80,10 +82,39 @@ def looks_like_a_limit(table: Table, column: int) -> bool:
     if wording(table.headings[column]).ideas - _OF_A_LIMIT:
         return False
     shares = _shares(table, column)
+    return (
+        len(shares) > 1 and _are_alike(shares) and _LOWEST_LIMIT <= min(shares) < 1 >= max(shares)
+    )
+
+
+def looks_like_headroom(table: Table, column: int) -> bool:
+    """A fill limit given as the room to be left, such as 20% of each tank."""
+    heading, shares = table.headings[column], _shares(table, column)
+    if not shares or not 0 < min(shares) <= max(shares) <= MOST_HEADROOM:
+        return False
+    if _says(vocabulary.HEADROOM, heading):
+        return not _is_room_now(table, column, shares) or (len(shares) > 1 and _are_alike(shares))
+    ideas = wording(heading).ideas
+    in_percent = "share" in ideas or units.split(table.sample(column)[0])[1] == "%"
+    plain = ideas <= {*_OF_A_LIMIT, "left"} and not _says(vocabulary.RATES, heading)
+    return in_percent and plain and len(shares) > 1 and _are_alike(shares)
+
+
+def _says(pattern: str, heading: str) -> bool:
+    return bool(re.search(pattern, " ".join(words(heading))))
+
+
+def _are_alike(shares: Sequence[float]) -> bool:
     percents = {round(100 * share) for share in shares}
     rounded = all(percent % 5 == 0 for percent in percents)
-    alike = len(percents) <= (3 if rounded else min(3, len(shares) / 2))
-    return len(shares) > 1 and alike and _LOWEST_LIMIT <= min(shares) < 1 >= max(shares)
+    return len(percents) <= (3 if rounded else min(3, len(shares) / 2))
+
+
+def _is_room_now(table: Table, column: int, shares: Sequence[float]) -> bool:
+    """Ullage is also what the level leaves today. With no level, nothing shows that it is not."""
+    levels = [_shares(table, c) for c in table.columns("initial_stock") if c != column]
+    pairs = zip(shares, levels[0] if levels else (), strict=False)
+    return all(abs(room + level - 1) < 0.02 for room, level in pairs)
 
 
 def limit_shares(limits: Sequence[float], sizes: Sequence[float], said: str) -> list[float]:
@@ -297,6 +328,16 @@ def _with_fill_limit(table: Table) -> Table:
             limit = "full" in wording(table.headings[level]).ideas
             if limit and looks_like_a_limit(table, level) and not looks_like_a_limit(table, column):
                 table = table.guessing(column, field)
+    for column, heading in enumerate(table.headings):
+        guessed = column not in {*table.chosen, *table.sheet.hidden_columns}
+        if guessed and _says(vocabulary.HEADROOM, heading) and looks_like_headroom(table, column):
+            shares = _shares(table, column)
+            sure = _are_alike(shares) and not _is_room_now(table, column, shares)
+            sure &= bool(wording(heading).units or units.split(table.sample(column)[0])[1])
+            field = "fill_limit" if sure else IGNORE  # which is asked about
+            return replace(
+                table, fields=(*table.fields[:column], field, *table.fields[column + 1 :])
+            )
     for column in (*_unread(table), *table.columns("initial_stock")):
         shares = _shares(table, column) if _says_limit(table.headings[column]) else []
         fitting = [share for share in shares if 0.5 <= share <= 1]

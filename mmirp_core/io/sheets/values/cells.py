@@ -48,6 +48,7 @@ class Cells:
         self.faults: list[Fault] = []
         self.origins: dict[FieldPath, tuple[Table, Row | None, int | None]] = {}
         self.reported: set[FieldPath] = set()  # the model need not complain of these again
+        self.assumed: set[str] = set()  # rules that the sheets leave open
         # For a column that has units: how a number converts, by the unit written beside it.
         self.scales: dict[tuple[Table, int], dict[str, Scale]] = {}
         self.tables = tables
