@@ -17,7 +17,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from statistics import fmean, stdev
@@ -26,7 +26,7 @@ from unittest.mock import patch
 
 import mmirp_core
 from mmirp_core.io.dat_files import dimacs_solution
-from mmirp_core.solvers.hybrid import algorithm
+from mmirp_core.solvers.hybrid import budget, parts
 from mmirp_core.solvers.warmup import load_kernels
 
 SAMPLES = Path(__file__).parents[1] / "sample_instances"
@@ -48,7 +48,9 @@ ROWS = {
     "small-3": Row(DIMACS, 10, 0.02, group="small-3"),
     "small-6": Row(DIMACS, 10, 0.15, group="small-6"),
     "large": Row(DIMACS, 10, 0.25, group="large"),
-    "unseen": Row(LARGE, 10, -0.2),
+    "unseen": Row(LARGE, 10, -0.25),
+    "held-out": Row("", 5),
+    "firms": Row("benchmarks/large/reference.csv", 10),
     "records": Row(LARGE, 60),
     "paper": Row("benchmarks/paper/reference.csv", 5, 0.05, 0.5),
     "coelho": Row("benchmarks/coelho/reference.csv", 10, 0),
@@ -59,13 +61,15 @@ ROWS = {
     "many-products": Row(SHAPES, 10, names=("many-products",)),
     "dear-trips": Row(SHAPES, 4, worst_target=0.5, names=("few-dear-trips",)),
     "field": Row("benchmarks/field/reference.csv", 20, 0),
-    "routing-x": Row(ROUTING, 10, names=("X",)),
+    "routing-x": Row(ROUTING, 10, 0.5, names=("X",)),
     "routing-rules": Row(ROUTING, 10, names=("P", "R")),
 }
 VARIANTS: dict[str, dict[str, Any]] = {
     "hybrid": {},
     "fixed-rates": {"params": {"adaptation": "off"}},
     "no-crossover": {"params": {"crossover_rate": 0, "adaptation": "off"}},
+    "one-anneal": {"params": {"population": 1}},  # for the whole run, and no generations
+    "release": {},  # the checkout of --release
     "no-parts": {},  # a large plan is searched whole
     "two-cores": {"workers": 2},
     "maga": {"method": "maga"},
@@ -74,6 +78,19 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "shortage": {},
     "trips": {},
 }
+PATCHES: dict[str, Any] = {
+    "no-parts": partial(patch.object, parts.Splitter, "pays", return_value=False),
+    "one-anneal": partial(
+        patch.multiple, budget, LONG_SHARE=1.0, SWEEPING_SHARE=1.0, MOST_EFFORT=math.inf
+    ),
+}
+# Customers, periods, vehicles and products for the generator. Tune nothing on these. Their
+# reference is the best plan of the run, so give several variants or seeds.
+HELD_OUT = (
+    *((25, 6, 2, 3), (45, 10, 3, 1), (70, 5, 4, 2), (110, 8, 6, 1)),
+    *((160, 4, 8, 3), (240, 7, 12, 2), (35, 30, 3, 2), (600, 5, 25, 1)),
+)
+HELD_OUT_SEED = 2027
 COLUMNS = (
     *("set", "limit", "variant", "runs", "no plan", "mean gap", "by seed", "worst"),
     *("below best known", "target", "against the first variant"),
@@ -90,6 +107,8 @@ class Job(NamedTuple):
 
 def references(folder: Path, row: Row) -> dict[str, float | None]:
     """None for an instance that has no plan."""
+    if not row.table:
+        return dict.fromkeys("-".join(map(str, shape)) for shape in HELD_OUT)
     with (folder / row.table).open(newline="") as file:
         lines = [line for line in csv.DictReader(file) if row.group in (None, line.get("group"))]
     stated = {line["instance"]: line.get("best_known") or line["optimum"] for line in lines}
@@ -102,6 +121,7 @@ def references(folder: Path, row: Row) -> dict[str, float | None]:
 
 def restated(instance: mmirp_core.Instance, variant: str) -> mmirp_core.Instance:
     data = instance.to_dict()
+    data["goes_on"] = False  # the samples' references are for their periods
     for customer in data["customers"]:
         if variant == "tanks":
             customer["tanks"] = {"P1": customer.pop("storage")}
@@ -116,34 +136,58 @@ def run(options: argparse.Namespace, job: Job) -> float | None:
     """The plan's cost, or None if the method gives none."""
     folders = (options.folder / ROWS[job.row].table).parent, options.routing or SAMPLES, SAMPLES
     paths = (folder / (job.instance + kind) for folder in folders for kind in (".json", ".dat"))
-    path = next(path for path in paths if path.exists())
+    path = next((path for path in paths if path.exists()), None)
     if job.variant == "peer":
         ran = subprocess.run(
-            [*shlex.split(options.peer), path, str(job.seconds)], capture_output=True
+            [*shlex.split(options.peer), str(path), str(job.seconds)], capture_output=True
         )
         return None if ran.returncode else float(json.loads(ran.stdout)["total"])
-    instance = restated(mmirp_core.read_instance(path), job.variant)
-    settings = {"workers": 1, **VARIANTS[job.variant]}
-    whole = patch.object(algorithm, "worth_splitting", return_value=False)
-    try:
-        with whole if job.variant == "no-parts" else nullcontext():
-            result = mmirp_core.solve(instance, time_limit=job.seconds, seed=job.seed, **settings)
-    except mmirp_core.NoPlanError:
-        return None
-    if result.seconds > 1.05 * job.seconds + 0.5:
-        print(f"Over the time limit: {job} took {result.seconds:.2f} s")
+    if path:
+        given = mmirp_core.read_instance(path)
+    else:
+        customers, periods, vehicles, products = map(int, job.instance.split("-"))
+        given = mmirp_core.generate(customers, periods, vehicles, products, seed=HELD_OUT_SEED)
+    instance = restated(given, job.variant)
     with tempfile.TemporaryDirectory() as scratch:
-        file = (options.keep or Path(scratch)) / ("-".join(map(str, job)) + ".json")
-        mmirp_core.write_plan(file, instance, result.plan)
-        if job.variant in ("tanks", "shortage", "trips"):
+        file = (options.keep or Path(scratch)).resolve() / ("-".join(map(str, job)) + ".json")
+        if not path or instance != given:
             mmirp_core.write_instance(path := Path(scratch) / "restated.json", instance)
-        elif options.keep and ROWS[job.row].table == LARGE:
-            text = dimacs_solution(instance, result.plan, result.seconds)
-            file.with_suffix(".txt").write_bytes(text)
+        if job.variant == "release":
+            solve_with_release(options.release, path.resolve(), job, file)
+        else:
+            solve(instance, job, file)
+        if not file.exists():
+            return None
         if options.checker:
             command = [sys.executable, options.checker, path, file]
             subprocess.run(command, check=True, stdout=subprocess.PIPE)
-    return result.cost.total
+        plan = mmirp_core.read_plan(file)
+        if options.keep and ROWS[job.row].table == LARGE:
+            file.with_suffix(".txt").write_bytes(dimacs_solution(instance, plan, job.seconds))
+    return mmirp_core.evaluate(instance, plan).cost.total
+
+
+def solve(instance: mmirp_core.Instance, job: Job, file: Path) -> None:
+    settings = {"workers": 1, **VARIANTS[job.variant]}
+    with suppress(mmirp_core.NoPlanError), PATCHES.get(job.variant, nullcontext)():
+        result = mmirp_core.solve(instance, time_limit=job.seconds, seed=job.seed, **settings)
+        mmirp_core.write_plan(file, instance, result.plan)
+        if result.seconds > 1.05 * job.seconds + 0.5:
+            print(f"Over the time limit: {job} took {result.seconds:.2f} s")
+
+
+def solve_with_release(checkout: Path, instance: Path, job: Job, file: Path) -> None:
+    limits = f"--time-limit={job.seconds}", f"--seed={job.seed}", "--workers=1"
+    command = [
+        sys.executable,
+        "-m",
+        "mmirp_app.cli",
+        "solve",
+        str(instance),
+        *limits,
+        f"--out={file}",
+    ]
+    subprocess.run(command, cwd=checkout, capture_output=True)
 
 
 def beats(cost: float, best: float) -> bool:
@@ -204,6 +248,7 @@ def main() -> None:
     parser.add_argument("--checker", type=Path, help="a script that must accept every plan")
     parser.add_argument("--keep", type=Path, help="a folder for the plans, to resume from")
     parser.add_argument("--routing", type=Path, help="a folder of the routing problems as JSON")
+    parser.add_argument("--release", type=Path, help="a checkout, for the variant of that name")
     parser.add_argument("--peer", help="a command, for the variant of that name")
     options = parser.parse_args()
     if options.keep:
@@ -222,6 +267,8 @@ def main() -> None:
             for variant in options.variant
         ]
         costs = run_all(options, jobs)
+        for each in () if ROWS[name].table else known:
+            known[each] = min(c for job, c in costs.items() if job.instance == each and c)
         for variant in options.variant:
             own = {job: cost for job, cost in costs.items() if job.variant == variant}
             cells = [name, f"{seconds:g} s", variant, *summary(ROWS[name], known, own)]

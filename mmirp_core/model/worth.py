@@ -47,6 +47,7 @@ class _Costs(NamedTuple):
     visit: Floats  # that one visit fewer saves
     stop: Floats  # the part of a visit that no load causes
     carriage: Floats  # that a unit of weight fewer saves, on full vehicles
+    saved: float  # the share of their mean costs that `visit` and `carriage` are
 
 
 def worth_of(data: "Arrays") -> Worth:
@@ -84,6 +85,13 @@ def worth_of(data: "Arrays") -> Worth:
     of_order = (costs.visit / (waiting @ data.weight).clip(TINY))[:, None] * data.weight
     worth[data.will_call] = (of_order * (waiting > 0))[data.will_call, :, None]
     return Worth(levels, -np.diff(np.minimum.accumulate(worth, axis=2), axis=2, append=0), tanks)
+
+
+def visit_costs(data: "Arrays", drop: Floats) -> Floats:
+    """N: what a visit that brings this weight usually adds to the trips."""
+    flow = (data.demand.mean(axis=1) @ data.weight).clip(TINY)
+    costs = _UsualTrips(data).costs(flow, (drop / flow).clip(1))
+    return costs.visit / costs.saved
 
 
 def _economic(trips: "_UsualTrips", flow: Floats, longest: Floats, holding: Floats) -> Floats:
@@ -142,7 +150,7 @@ class _UsualTrips:
         shares, busy = self._fleet(visit / cycle[:, None], of_shift / cycle[:, None])
         visit, stop, carriage = ((each * shares).sum(axis=1) for each in by_vehicle)
         saved = np.interp(busy, (AT_EASE, 1), (SHARE_AT_EASE, SHARE_WHEN_FULL))
-        return _Costs(saved * visit, stop, saved * carriage)
+        return _Costs(saved * visit, stop, saved * carriage, float(saved))
 
     def _fleet(self, cost: Floats, shifts: Floats) -> tuple[Floats, float]:
         """Each vehicle's share of a customer's visits, the cheapest first, and how busy all are."""

@@ -105,11 +105,11 @@ def too_few_hours(needs: Needs, distorted: bool) -> Iterator[str]:
     instance, data = needs.instance, needs.data
     if distorted or np.isinf(data.longest_shift).any():
         return
-    legs = data.distance / data.speed.max() if data.duration is None else data.duration
-    # The nearest site of all is itself.
-    nearest = np.partition(legs[:, 1 : len(instance.customers) + 1], 1, axis=0)[1]
-    per_visit = data.service_hours + nearest
-    needed = np.where(needs.due.any(axis=2), per_visit[:, None], 0).sum(axis=0)
+    due = np.flatnonzero(needs.due.any(axis=(1, 2)))
+    legs, speed = (data.distance, data.speed.max()) if data.duration is None else (data.duration, 1)
+    nearest = np.partition(legs[:, due + 1], 1, axis=0)[1]  # the nearest site of all is itself
+    per_visit = data.service_hours[due] + nearest / speed
+    needed = np.where(needs.due[due].any(axis=2), per_visit[:, None], 0).sum(axis=0)
     shifts = (data.longest_shift @ data.available).cumsum()
     for t in np.flatnonzero(needed > shifts + TOLERANCE * data.available.size)[:1]:
         yield (

@@ -14,9 +14,10 @@ from mmirp_core.solvers.hybrid.budget import Budget
 from mmirp_core.solvers.hybrid.bundling import bundled
 from mmirp_core.solvers.hybrid.education import Educated, Education, in_whole_units, recombined
 from mmirp_core.solvers.hybrid.incumbent import Incumbent
-from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual
+from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual, mean_stops
 from mmirp_core.solvers.hybrid.operators import Operators
-from mmirp_core.solvers.hybrid.parts import PartSearch, Splitter, joined, worth_splitting
+from mmirp_core.solvers.hybrid.part_search import PartSearch, joined
+from mmirp_core.solvers.hybrid.parts import Splitter
 from mmirp_core.solvers.hybrid.polish import may_gain
 from mmirp_core.solvers.hybrid.population import mean_distance, survivors, tournament
 from mmirp_core.solvers.hybrid.problem import make_problem
@@ -31,8 +32,6 @@ from mmirp_core.solvers.settings import METHODS, available_cores
 KINDS: tuple[Operator, ...] = "crossover", "mutation", "annealing"
 COPY_WEIGHT = 0.5  # an operator is drawn in proportion to its rate, and a plain copy to this
 FIRST_APART = 0.3  # of the first population's mean distance
-RIVALS = 2  # sketches that go on breeding beside the lines that were annealed at length
-RELUCTANCE = 5.0  # times its cost, that a new trip is charged while an offspring is put together
 BREACH_WEIGHT = 20  # in the fitness of an individual that breaks a rule
 REPORT_EVERY = 0.25  # seconds, within a generation
 # The search turns to whole units once it is so far on and rounding costs this share of the plan.
@@ -92,39 +91,41 @@ class Hybrid:
         # With little time, a repair can end far worse than a new plan.
         fresh = [] if given and self.search.best_plan else [self.operators.first()]
         self._first_plans([*given, *fresh])
-        if self.population and worth_splitting(self.problem, self.population[0]):
-            while self.population[0].breach and not self.budget.time_is_up() and self._mend():
-                pass
-            best = in_whole_units(self.threads.annealers[0], self.population[0], 0)
-            if not best.breach:
-                self.population, self.splitter = [best], Splitter(self.problem, self.rng)
-        if self.splitter:
+        if not self.population or self._split():
+            return
+        coolings = self.budget.sketches()
+        self._size = min(max(4, len(coolings) // 2), self.search.settings.params.population)
+        tasks = [
+            self._task(self.operators.fresh(biased=n > 0), cooling)._replace(thrifty=n % 3 != 1)
+            for n, cooling in enumerate(coolings)
+        ]
+        self._educate(tasks, "first population")
+        self._breeders, self._apart = self._size, FIRST_APART * mean_distance(self.population)
+
+    def _split(self) -> bool:
+        """Whether the best plan is searched part by part from here on. It has to be valid."""
+        splitter = Splitter(self.problem, self.rng)
+        if not splitter.pays(self.population[0]):
+            return False
+        while self.population[0].breach and not self.budget.time_is_up() and self._mend():
+            pass
+        best = in_whole_units(self.threads.annealers[0], self.population[0], 0)
+        if not best.breach:
+            self.population, self.splitter = [best], splitter
             self.budget.start_breeding()
-        elif self.population:
-            self.budget.weigh_sketching(self.population[0].trips, self.operators.mixed_fleet)
-            coolings = self.budget.sketches()
-            self._size = min(max(4, len(coolings) // 2), self.search.settings.params.population)
-            tasks = [
-                self._task(self.operators.fresh(biased=n > 0), cooling)._replace(thrifty=n % 3 != 1)
-                for n, cooling in enumerate(coolings)
-            ]
-            self._educate(tasks, "first population")
-            self.budget.fit_to_trips(self.population[0].trips)
-            self._breeders, self._apart = self._size, FIRST_APART * mean_distance(self.population)
+        return not best.breach
 
     def goes_on(self) -> bool:
         return not self.budget.time_is_up() and self.search.next_generation()
 
     def deepen(self) -> None:
-        """Long anneals for the best lines, which join the population and breed after each stage."""
-        (families, count, stages), donors = self.budget.long_anneals(), self.population
-        lines: list[Individual | None] = [None] * count
-        if self.budget.sketched or self.search.start:
-            lines[: len(donors)] = donors[:count]
-        for done, cooling in enumerate(stages):
-            for _ in range(self.budget.interlude(len(stages) - done) if done else 0):
-                if self.goes_on():
-                    self.breed()
+        """Long anneals for the best lines, which then breed."""
+        donors = self.population
+        # Trips that are optional would be opened by easing and melted by heat, both for good.
+        stops = 0 if len(self.problem.levels) else mean_stops(donors[0].trips)
+        families, count, stages = self.budget.long_anneals(stops)
+        lines: list[Individual | None] = [*donors, *[None] * count][:count]
+        for cooling in stages:
             if self.budget.time_is_up():
                 break
             drafts = [
@@ -140,9 +141,8 @@ class Hybrid:
             leaders = [self._best_recombined(lines[family::families]) for family in range(families)]
             lines = [leaders[n % families] for n in range(count)]
         found = list(dict.fromkeys([*filter(None, lines), *donors, *self.population]))
-        most = self.search.settings.params.population
-        self._breeders = min(count + RIVALS * self.budget.sketched, most)
-        self._size = min(max(4, 2 * self._breeders), most)
+        self._breeders = count
+        self._size = min(max(4, 2 * count), self.search.settings.params.population)
         self.population, self._apart = self.population[:1], FIRST_APART * mean_distance(found)
         self._admit(found, self._apart)
         self.budget.start_breeding()
@@ -155,14 +155,7 @@ class Hybrid:
         # Late effort goes to the most promising lines, and the others remain as donors.
         breeders = self.population[: max(1, round(self._breeders * (1.2 - 1.4 * progress)))]
         parents = [tournament(breeders, self.rng) for _ in range(budget.brood)]
-        odds = np.array(
-            [
-                rates.crossover * (len(self.population) > 1),
-                rates.mutation,
-                COPY_WEIGHT / (1 + 3 * budget.exploring),
-            ]
-        )
-        kinds = [KINDS[kind] for kind in self.rng.choice(3, len(parents), p=odds / odds.sum())]
+        kinds = self._kinds(len(parents), mates=len(self.population) > 1)
         self.operators.region = budget.region
         tasks, best = [*map(self._offspring, parents, kinds)], self.population[0]
         # A run may have time for only ten such offspring: too few to leave a saved trip to chance.
@@ -184,19 +177,38 @@ class Hybrid:
         self._report()
 
     def search_parts(self) -> None:
-        """A generation of a large plan: each worker searches a part, and the parts are joined."""
+        """A generation of a large plan: each worker searches a part, and the parts are joined.
+
+        In the long anneal a part is taken even if it got dearer. After it, each part is a parent.
+        """
         assert self.splitter
-        plan = self.population[0]
+        plan, rates, sweeping = self.population[0], self.search.rates, self.budget.sweeping
         parts = self.splitter.split(plan, self.workers)
         # The same cooling for all, or workers would wait for the one with the largest part.
-        cooling = self.budget.part(fmean(part.visits_of(plan).sum() for part in parts))
-        tasks = [PartSearch(plan, part, len(parts), cooling, self._seed()) for part in parts]
-        for part, result in zip(parts, self.threads.run(tasks, self._time_is_up), strict=True):
-            plan = joined(self.problem, plan, part, result) if result else plan
-        self.incumbent.note(plan, "annealing")
+        cooling = self.budget.part(fmean(part.size(plan) for part in parts))
+        kinds = [KINDS[-1]] * len(parts) if sweeping else self._kinds(len(parts))
+        tasks = [
+            PartSearch(plan, part, len(parts), cooling, self._seed(), kind)
+            for part, kind in zip(parts, kinds, strict=True)
+        ]
+        births: dict[Operator, list[Birth]] = {kind: [] for kind in KINDS}
+        for task, result in zip(tasks, self.threads.run(tasks, self._time_is_up), strict=True):
+            if child := result and joined(self.problem, plan, task.part, result):
+                births[task.kind].append(Birth(self._fitness(plan), self._fitness(child)))
+                self.incumbent.note(child, task.kind)
+                plan = child if sweeping or child.beats(plan) else plan
+        rates.adapt(births["crossover"], births["mutation"])
+        if sweeping:
+            self.search.renew_patience()
+        self.population = []
         self._admit([plan])
         self._calibrate()
         self._report()
+
+    def _kinds(self, count: int, mates: bool = True) -> list[Operator]:
+        rates, copy = self.search.rates, COPY_WEIGHT / (1 + 3 * self.budget.exploring)
+        odds = np.array([rates.crossover * mates, rates.mutation, copy])
+        return [KINDS[kind] for kind in self.rng.choice(3, count, p=odds / odds.sum())]
 
     def finish(self) -> None:
         self.incumbent.offer(now=True)
@@ -204,8 +216,7 @@ class Hybrid:
         asked = self.search.settings.params.population
         if self.splitter:
             self.search.notes.append(
-                "The plan is large, so one plan was improved part by part. The population and the "
-                "two rates had no effect."
+                "The plan is large, so one plan was improved part by part, with no population."
             )
         elif self._largest < asked != asdict(METHODS["hybrid"].defaults)["population"]:
             self.search.notes.append(
@@ -255,8 +266,6 @@ class Hybrid:
             draft = (self.operators.mutate if kind == "mutation" else self.operators.copy)(parent)
         if self.operators.region == self.operators.customers:
             draft = draft._replace(focus=None)
-        if draft.fleet is None:
-            draft = draft._replace(opening_share=RELUCTANCE)
         return self._task(draft, self.budget.offspring(disturbed=kind != "annealing"), parent)
 
     def _recombinations(

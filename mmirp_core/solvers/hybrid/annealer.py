@@ -8,10 +8,10 @@ import numpy as np
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual, Trips
 from mmirp_core.solvers.hybrid.kernels import entries, records
+from mmirp_core.solvers.hybrid.kernels.moves import STRINGS, UNTRIED
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.scales import Scales
 
-TRADING_CUSTOMERS = 40  # with fewer, the time is better spent on ruins
 _NO_DRAFT = np.arange(0), np.arange(0), np.arange(0), np.zeros((0, 0))
 _NO_COOLING = Cooling(1, 1, 1)
 
@@ -21,7 +21,6 @@ class Annealer:
         self.problem, self.scales = problem, scales
         self.control: np.ndarray = owner.control if owner else np.zeros(1, dtype=records.CONTROL)
         self.worked: Floats = owner.worked if owner else np.zeros(2)  # steps and their seconds
-        self.trading = len(problem.days) >= TRADING_CUSTOMERS
         self.work = _new_work(problem, self.control)
         self.state, self._checkpoint, self._best = (_new_state(problem) for _ in range(3))
         self._penalty_range = np.outer([0.2, 1e6], scales.penalty)
@@ -44,7 +43,7 @@ class Annealer:
         _copy(parent.state if parent and parent.state else _new_state(self.problem), self.state)
         control["opening_share"], control["random"] = draft.opening_share, seed
         control["whole"] = whole or len(self.problem.shortage) > 0  # lost demand hides fractions
-        self.work.penalty[:] = penalty
+        self.work.penalty[:], self.work.moves[:] = penalty, UNTRIED
         bias = _NO_DRAFT[3] if draft.bias is None else draft.bias
         arrays = *_changes(old, draft.trips), draft.redo.astype(np.int64), bias
         return self._run(entries.EDIT if old else entries.BUILD, arrays)[0]
@@ -52,7 +51,7 @@ class Annealer:
     def load(self, individual: Individual, penalty: Floats) -> None:
         assert individual.state
         _copy(individual.state, self.state)
-        self.work.penalty[:] = penalty
+        self.work.penalty[:], self.work.moves[:] = penalty, UNTRIED
 
     def reprice(self, problem: Problem) -> None:
         """Go on with the same trips and quantities, under other distances and trip costs."""
@@ -65,7 +64,6 @@ class Annealer:
         control, began = self.control, time.perf_counter()
         self.work.focus[: len(focus)] = focus
         control["focus"], control["forget"] = len(focus), cooling.forget
-        control["trading"] = self.trading
         control["now"], control["began"], control["seconds"] = began, began, cooling.seconds
         control["ahead"] = self.work.marks[records.AHEAD] = 0
         _copy(self.state, self._checkpoint)
@@ -107,12 +105,11 @@ class Annealer:
         """The customers on trips that are overloaded, late or too long; None if there are none."""
         trips, slots = self.state.trips, self.problem.slots
         hours = trips["length"] * slots["hours_per_distance"] + trips["service_hours"]
-        late = (
-            trips["overtime"][slots["first"]]
-            if len(self.problem.duration)
-            else hours - slots["max_hours"]
-        )
-        far = np.bincount(slots["first"], trips["length"])[slots["first"]] - slots["max_distance"]
+        hours += slots["reload_hours"] * (trips["stops"] > 0)
+        shift = slots["first"]
+        late = np.bincount(shift, hours)[shift] - slots["reload_hours"] - slots["max_hours"]
+        late = trips["overtime"][shift] if len(self.problem.duration) else late
+        far = np.bincount(shift, trips["length"])[shift] - slots["max_distance"]
         broken = np.maximum.reduce([trips["load"] - slots["capacity"], trips["misfit"], late, far])
         on = self.state.visits["trip"][: len(self.problem.days)]
         found = np.flatnonzero(((on != NONE) & (broken[on] > 10 * records.EPS)).any(axis=1))
@@ -200,6 +197,7 @@ def _new_work(problem: Problem, control: np.ndarray) -> Work:
     return Work(
         control=control,
         penalty=np.zeros(4),
+        moves=np.array([UNTRIED] * (STRINGS + 1), dtype=records.MOVE),
         pending=np.zeros(customers, dtype=np.uint16),
         restocked=np.zeros(customers, dtype=np.uint16),
         ahead=np.zeros(nodes, dtype=np.uint16),

@@ -9,55 +9,41 @@ from itertools import pairwise
 
 import numpy as np
 
-from mmirp_core.solvers.hybrid.individual import Cooling, Trips
-from mmirp_core.solvers.hybrid.operators import FEW_CUSTOMERS
+from mmirp_core.solvers.hybrid.individual import Cooling
 from mmirp_core.solvers.hybrid.threads import POLL_SECONDS
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import available_cores
 
-GENERATIONS, LAST_GENERATIONS = 42, 14  # at least: in a run of any length; after the long anneals
 POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, within these shares
-SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.3  # of the run: for new sketches, and for breeding them
+SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.12  # of the run: for new sketches, and for breeding them
 MOST_OVERRUN = 1.7  # times its share of the time, that a sketch may take
-LONG_SHARE, SHORT_TRIPS_LONG_SHARE = 0.6, 0.8  # of the rest, for long anneals
-INTERLUDE_SHARE = 0.15  # of the work of a long anneal's stage, for the generations after it
-MANY_TRIPS, FEW_STOPS = 40, 6  # annealing itself moves so many trips that are so short
-LONG_STOPS = 10  # in a mean trip; with many customers, sketches are then too rough to compare
-UNSKETCHED_SHARE, UNSKETCHED_EFFORT = 0.25, 700  # for long anneals in their place, and for one
-EASED_EFFORT = 30  # that an anneal needs to join up the trips that easing opens
-FIRST_HEAT, LINE_HEAT, SHORT_TRIPS_HEAT, OFFSPRING_HEAT, COLD = (
-    6.0,
-    2.5,
-    1.4,
-    1.1,
-    0.05,
-)  # in detours
-LINE_EFFORT, REGION_EFFORT = 2_500, 10  # that pay for one more long anneal; that a region needs
-EARLY_EFFORT = 25  # at most, for an offspring of sketches
+LONG_SHARE, LAST_GENERATIONS = 0.65, 20  # of the rest, for long anneals; the fewest after them
+SKETCH_HEAT, OFFSPRING_HEAT, COLD = 6.0, 1.1, 0.05  # in detours
+COOL_LINE_HEAT, LINE_HEAT = (
+    1.6,
+    4.0,
+)  # of a long anneal: for parts or short trips; for long ones
+EASE, EASED_EFFORT = 0.7, 30  # of a long anneal; what it needs to join up the trips that this opens
+LINE_EFFORT, REGION_EFFORT = 1_200, 10  # that pay for one more long anneal; that a region needs
+EARLY_EFFORT, MOST_EFFORT = 25, 2_000  # at most: for an offspring of sketches, and for a line
 STAGE_STEPS, MOST_STAGES = 20_000, 10
-SWEEPS = 12  # over a large plan, part by part
+SWEEPS, SWEEPING_SHARE = 10, 0.8  # over a large plan, part by part; of the run, before it breeds
+LONG_TRIP = 20  # stops: the nearer a mean trip is to this, the hotter and the more eased its anneal
 FEWEST_STEPS = 300  # the penalties need about this many to settle
 GRACE = 0.3  # seconds
-MOST_EFFORT = 2_000
 COUNTED_EFFORT, MOST_COUNTED_STEPS = 60, 30_000  # of an offspring, under a generation limit
 
 
 class Budget:
     def __init__(self, search: Search, workers: int, polishing: bool) -> None:
         self._search, self._workers = search, workers
-        self._generations, self._most = (
-            search.settings.generations,
-            search.settings.params.population,
-        )
+        self._generations = search.settings.generations
+        self._most = search.settings.params.population
         limit = search.settings.time_limit or math.inf
         for_polish = min(max(POLISH_SECONDS / limit, POLISH_SHARES[0]), POLISH_SHARES[1])
         self._deadline = limit * (1 - for_polish * polishing)
         self._breeding_since, self._speed, self._visits = 0.0, 1.0, 1
         self._early, self._explore_until = self.probe(), 0.0
-        self._last_generations = range(GENERATIONS)
-        self._short_trips = self._long_trips = self.sketched = False
-        self._stage_steps = 0.0  # of a stage of the long anneals, for all lines together
-        self._interlude_steps = 0  # of an offspring between those stages; 0 at any other time
         self.brood = self._rounded_up(2 if self._generations is None else 4)
         self.reserved = 0.0  # seconds, for writing out the last plan
 
@@ -79,42 +65,28 @@ class Budget:
         if self._generations is not None:
             left = self._generations - self._search.generation
             return self._counted_steps * self.brood * (1 + 2 * min(left, 20)) / self._visits
-        workers = min(self._workers, available_cores())
-        return max(self._speed * workers * self._seconds_left / self._visits, 1e-3)
+        return max(self._pace * self._seconds_left / self._visits, 1e-3)
 
     def probe(self) -> Cooling:
         """For a first plan."""
         cells = len(self._search.instance.customers) * self._search.instance.periods
         return Cooling(2_000 if cells < 10_000 else FEWEST_STEPS, 0.3, COLD)
 
-    def weigh_sketching(self, trips: Trips, mixed_fleet: bool) -> None:
-        """From the first plan. With long trips and no fleet to choose, long anneals do more."""
-        instance, given = self._search.instance, self._search.start
-        large = len(instance.customers) > FEW_CUSTOMERS and instance.periods > 1
-        self._long_trips = large and _mean_stops(trips) >= LONG_STOPS and not (mixed_fleet or given)
-
     def sketches(self) -> list[Cooling]:
         """Quick plans to breed first, as annealing seldom revises which periods and vehicles
-        carry the trips. None where the run does better to start at the long anneals."""
+        carry the trips. None where the time is too short for them."""
         effort = self.effort
         each = min(max(effort / 150, 12), 80)
         count = self._rounded_up(min(round(SKETCH_SHARE * effort / each), 2 * max(20, self._most)))
-        if count <= 2 or self._search.instance.periods == 1 or self._most == 1 or self._long_trips:
+        if count <= 2 or self._most == 1:
             return []
-        self._early, self.sketched = self._cooling(min(each, EARLY_EFFORT), OFFSPRING_HEAT), True
-        if count > 4:
-            self._explore_until = SKETCH_SHARE + EXPLORING_SHARE
-        cooling = self._cooling(each, FIRST_HEAT)
+        self._early = self._cooling(min(each, EARLY_EFFORT), OFFSPRING_HEAT)
+        self._explore_until = (SKETCH_SHARE + EXPLORING_SHARE) * (count > 4)
+        cooling = self._cooling(each, SKETCH_HEAT)
         if self._generations is None:  # the first plan may have shown too high a speed
             longest = MOST_OVERRUN * each * self._visits / self._speed + 2 * POLL_SECONDS
             cooling = cooling._replace(seconds=min(cooling.seconds, longest))
         return [cooling] * count
-
-    def fit_to_trips(self, trips: Trips) -> None:
-        """Go by the shape of the best plan so far."""
-        self._short_trips = sum(map(bool, trips)) >= MANY_TRIPS and _mean_stops(trips) <= FEW_STOPS
-        if self._short_trips:
-            self._explore_until /= 2
 
     @property
     def exploring(self) -> bool:
@@ -123,51 +95,33 @@ class Budget:
             return self._search.generation + 1 <= self._explore_until * self._generations
         return self._search.seconds < self._explore_until * self._deadline
 
-    def long_anneals(self) -> tuple[int, int, list[Cooling]]:
-        """How many lines the time pays for, how many keep every worker busy, and their stages."""
-        effort = self.effort
-        if self._long_trips:
-            share, due = UNSKETCHED_SHARE, UNSKETCHED_EFFORT
-        else:
-            share, due = SHORT_TRIPS_LONG_SHARE if self._short_trips else LONG_SHARE, LINE_EFFORT
-        paid_for = min(max(1, round(effort / due)), 8, self._most)
-        lines = min(self._rounded_up(paid_for), self._most)
-        each = min(share * effort / max(lines, self._workers), MOST_EFFORT)
-        hottest = (
-            FIRST_HEAT
-            if not self.sketched
-            else SHORT_TRIPS_HEAT
-            if self._short_trips
-            else LINE_HEAT
-        )
-        stages = min(math.ceil(each * self._visits / STAGE_STEPS), MOST_STAGES)
-        heats = np.geomspace(_heat(each, hottest), COLD, stages + 1).tolist()
-        self._stage_steps = each * self._visits * max(lines, self._workers) / stages
-        coolings = [self._cooling(each / stages, hot, cold) for hot, cold in pairwise(heats)]
-        if not (self.sketched or self._search.start) and each >= EASED_EFFORT:
-            eases = pairwise(np.linspace(1, -1, stages + 1).tolist())
-            coolings = [cooling._replace(ease=next(eases)) for cooling in coolings]
-        return paid_for, lines, coolings
+    def long_anneals(self, stops: float) -> tuple[int, int, list[Cooling]]:
+        """How many lines the time pays for, how many keep every worker busy, and their stages.
 
-    def interlude(self, stages_left: int) -> int:
-        """How many generations come before the long anneals' next stage."""
-        due = (self._generations or GENERATIONS) - self._search.generation - LAST_GENERATIONS
-        count = max(round(due / stages_left), int(self._generations is None))
-        steps = INTERLUDE_SHARE * self._stage_steps / self.brood / max(count, 1)
-        self._interlude_steps = max(round(steps), FEWEST_STEPS)
-        return count
+        `stops` are those of a mean trip.
+        """
+        effort = self.effort
+        paid_for = min(max(1, round(effort / LINE_EFFORT)), 8, self._most)
+        lines = min(self._rounded_up(paid_for), self._most)
+        each = min(LONG_SHARE * effort / max(lines, self._workers), MOST_EFFORT)
+        stages = min(math.ceil(each * self._visits / STAGE_STEPS), MOST_STAGES)
+        length = min(stops / LONG_TRIP, 1)
+        hottest = COOL_LINE_HEAT + length * (LINE_HEAT - COOL_LINE_HEAT)
+        heats = np.geomspace(_heat(each, hottest), COLD, stages + 1).tolist()
+        ease = length * EASE if each >= EASED_EFFORT and not self._search.start else 0
+        eases = np.linspace(ease, -ease, stages + 1).tolist()
+        coolings = [
+            self._cooling(each / stages, *heat)._replace(ease=ease)
+            for heat, ease in zip(pairwise(heats), pairwise(eases), strict=True)
+        ]
+        return paid_for, lines, coolings
 
     def start_breeding(self) -> None:
         self._breeding_since, self._explore_until = self._search.seconds, 0.0
-        self._interlude_steps = 0
-        now = self._search.generation
-        self._last_generations = range(now, max(now + LAST_GENERATIONS, GENERATIONS))
 
     @property
     def progress(self) -> float:
         """From 0 to 1 over the last generations."""
-        if self._interlude_steps:
-            return 0.0
         if self._generations is not None:
             return self._search.generation / max(self._generations, 1)
         done = self._search.seconds - self._breeding_since
@@ -184,19 +138,23 @@ class Budget:
     def region(self) -> int:
         """The customers that an offspring's steps are enough for."""
         customers = len(self._search.instance.customers)
-        if self.exploring:
-            return customers
-        return min(
-            customers,
-            max(8, round(self._offspring_steps / REGION_EFFORT * customers / self._visits)),
-        )
+        enough = round(self._offspring_steps / REGION_EFFORT * customers / self._visits)
+        return customers if self.exploring else min(customers, max(8, enough))
+
+    @property
+    def sweeping(self) -> bool:
+        """Whether a plan that is searched in parts is still in its long anneal."""
+        return self.progress < SWEEPING_SHARE
 
     def part(self, visits: float) -> Cooling:
-        """For parts of about so many visits. Each visit is in many parts, ever cooler."""
+        """For parts of about so many visits. The sweeps over all parts make up one anneal."""
         whole = self.effort / max(1 - self.progress, 0.01)
-        each = min(max(whole / SWEEPS, 4), 400)
-        heat = max(_heat(each * 1.5, FIRST_HEAT) * (1 - 0.7 * self.progress), 2 * COLD)
-        cooling = Cooling(round(math.ceil(each) * visits), heat, COLD, forget=True)
+        each, hot = min(max(whole / SWEEPS, 4), 400), _heat(whole / SWEEPS, COOL_LINE_HEAT)
+        done = self.progress / SWEEPING_SHARE
+        heat, cold = (hot * (COLD / hot) ** min(at, 1) for at in (done, done + 1 / SWEEPS))
+        if not self.sweeping:
+            heat = min(hot, self.offspring(disturbed=True).hot)
+        cooling = Cooling(round(math.ceil(each) * visits), heat, cold, forget=True)
         if self._generations is not None:
             return cooling
         cooling = self._by_the_clock(cooling, 4 * POLL_SECONDS)  # so that all workers end together
@@ -207,6 +165,11 @@ class Budget:
         return self._deadline - self.reserved - self._search.seconds
 
     @property
+    def _pace(self) -> float:
+        """Steps a second, of all workers together."""
+        return self._speed * min(self._workers, available_cores())
+
+    @property
     def _counted_steps(self) -> int:
         return max(min(COUNTED_EFFORT * self._visits, MOST_COUNTED_STEPS), FEWEST_STEPS)
 
@@ -214,13 +177,8 @@ class Budget:
     def _offspring_steps(self) -> int:
         if self._generations is not None:
             return self._counted_steps
-        if self._interlude_steps:
-            return self._interlude_steps
-        seconds = (self._deadline - self._breeding_since) / len(self._last_generations)
-        if (due := self._last_generations.stop - self._search.generation) > 0:
-            seconds = min(seconds, self._seconds_left / due)  # slow ones shorten those to come
-        steps = 0.8 * seconds * self._speed * min(self._workers, available_cores()) / self.brood
-        return max(round(min(steps, 150 * self._visits)), FEWEST_STEPS)
+        seconds = (self._deadline - self._breeding_since) / LAST_GENERATIONS
+        return max(round(min(seconds * self._pace / self.brood, 150 * self._visits)), FEWEST_STEPS)
 
     def _cooling(self, effort: float, heat: float, cold: float = COLD) -> Cooling:
         steps = max(math.ceil(effort * self._visits), FEWEST_STEPS)
@@ -235,10 +193,6 @@ class Budget:
 
     def _rounded_up(self, count: int) -> int:
         return math.ceil(count / self._workers) * self._workers
-
-
-def _mean_stops(trips: Trips) -> float:
-    return sum(map(len, trips)) / max(1, sum(map(bool, trips)))
 
 
 def _heat(effort: float, hottest: float) -> float:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Flags, Floats, Ints
-from mmirp_core.solvers.hybrid.kernels.records import EPS
+from mmirp_core.solvers.hybrid.kernels.records import EPS, Problem
+from mmirp_core.solvers.hybrid.stock import lost_demand, may_run_out, shortage_costs
 
 
 def next_visits(visited: Flags) -> Ints:
@@ -20,7 +21,23 @@ def next_visit_due(data: Arrays) -> Ints:
     return np.minimum(next_visits(data.must_visit), regular).astype(int)
 
 
-def covered(need: Floats, ceiling: Floats, most: Floats) -> Ints:
+def with_reach(problem: Problem) -> Problem:
+    """With all that its days' limits imply: how long a visit can last, and what none costs."""
+    days, need, nothing = problem.days.copy(), problem.need, np.zeros_like(problem.need)
+    days["least"], days["held"] = need.sum(axis=2), np.einsum("itp,ip->it", need, problem.rate)
+    firm = need[:, 1:] * ~may_run_out(problem)[:, None]
+    # A product that may run out takes room only for what is left of its opening stock.
+    lost = lost_demand(problem, nothing).sum(axis=2)
+    room = days["most"][:, :-1] - (lost[:, :-1] if problem.on_delivery else lost[:, 1:])
+    lasts = _covered(firm, problem.ceiling, np.maximum(room, firm.sum(axis=2)))
+    days["reach"][:, :-1] = np.minimum(days["due"][:, 1:], lasts)
+    days["unserved"][:, 0] = 0
+    days["unserved"][:, 1:] = np.where(firm.any(axis=2), np.inf, shortage_costs(problem, nothing))
+    days["unserved"][np.arange(need.shape[1]) > days["due"][:, :1]] = np.inf
+    return problem._replace(days=days)
+
+
+def _covered(need: Floats, ceiling: Floats, most: Floats) -> Ints:
     """N, T: the first period that a visit in t cannot bring enough for. `need` counts period t."""
     periods, total = most.shape[1], need.sum(axis=2)
     reach, going = np.tile(np.arange(periods), (len(most), 1)), np.ones(most.shape, dtype=bool)

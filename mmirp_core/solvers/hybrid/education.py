@@ -44,6 +44,8 @@ class Education(NamedTuple):
         annealer.problem = _kept_to(
             priced, self.draft.fleet, annealer.scales.firm, HELD_IN_BUILDING
         )
+        if self.draft.insist:
+            annealer.problem = _insisting(annealer.problem, 2 * annealer.scales.trip)
         annealer.build(self.draft, self.seed, self.penalty, self.whole, self.parent)
         annealer.problem = _kept_to(
             priced, self.draft.fleet, annealer.scales.firm, HELD_IN_ANNEALING
@@ -73,6 +75,13 @@ def _thrifty(problem: Problem) -> Problem:
             for_size * slots["capacity"] * (np.minimum(for_size / for_size.min(), 3) - 1)
         )
     return problem._replace(slots=slots)
+
+
+def _insisting(problem: Problem, price: float) -> Problem:
+    """No tank pays for a trip alone, so re-planning is told that no visit at all has this price."""
+    days = problem.days.copy()
+    days["unserved"][:, -1] += price
+    return problem._replace(days=days)
 
 
 def _kept_to(problem: Problem, fleet: Flags | None, least: float, times: float) -> Problem:

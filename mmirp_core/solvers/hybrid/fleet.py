@@ -54,11 +54,12 @@ def change_shifts(problem: Problem, parent: Individual, rng: np.random.Generator
     A shift pays only as a whole, so single stops can neither start one nor end one.
     """
     slots, customers, draw = problem.slots, len(parent.visited), rng.random()
-    fleet, moved = np.array([*map(bool, parent.trips)]), np.arange(0)
-    idle = slots["available"] & ~np.isin(slots["first"], slots["first"][fleet])
+    driven, moved = np.array([*map(bool, parent.trips)]), np.arange(0)
+    fleet = np.isin(slots["first"], slots["first"][driven])
+    idle = slots["available"] & ~fleet
     if fleet.any() and (draw < 2 / 3 or not idle.any()):
         ended = fleet & (slots["first"] == rng.choice(slots["first"][fleet]))
-        moved = rng.permutation(np.concatenate([parent.trips[r] for r in np.flatnonzero(ended)]))
+        moved = rng.permutation([i for r in np.flatnonzero(ended) for i in parent.trips[r]])
         fleet &= ~ended
     trips = without(parent.trips, moved)
     if draw < 1 / 3 or not idle.any():

@@ -14,7 +14,7 @@ from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Individual, Trips, indexed_trips, slots_of
 from mmirp_core.solvers.hybrid.kernels.records import EPS, Problem
 from mmirp_core.solvers.hybrid.polish import may_gain, polish
-from mmirp_core.solvers.hybrid.problem import constant_cost
+from mmirp_core.solvers.hybrid.problem import constant_cost, unserved_cost
 from mmirp_core.solvers.plans import assemble_plan
 from mmirp_core.solvers.search import Operator, Search
 
@@ -31,8 +31,7 @@ class Incumbent:
     def __init__(self, search: Search, problem: Problem, annealer: Annealer) -> None:
         """`problem` has every product, and the annealer's may have them bundled."""
         self.search, self.problem, self.annealer = search, problem, annealer
-        data = search.instance.arrays
-        self.constant = constant_cost(data) + data.later(data.unserved)
+        self.constant = constant_cost(search.instance.arrays) + unserved_cost(problem)
         if (
             annealer.problem is not problem
         ):  # the bundle's rate is a mean, so the least costs differ

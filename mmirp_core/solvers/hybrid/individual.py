@@ -20,6 +20,7 @@ class Draft(NamedTuple):
     focus: Ints | None = None  # customers around which it is then annealed; None for all
     opening_share: float = 1.0  # of a new trip's cost, that the first customer on it is charged
     fleet: Flags | None = None  # the slots that its anneal should keep to; None for any
+    insist: bool = False  # whether those in `redo` get a visit even if they could do without
 
 
 class Cooling(NamedTuple):
@@ -69,3 +70,18 @@ def slots_of(problem: Problem, trips: Trips) -> Ints:
 def without(trips: Trips, customers: Ints) -> Trips:
     gone = set(customers.tolist())
     return [[i for i in trip if i not in gone] for trip in trips]
+
+
+def trip_costs(problem: Problem, plan: Individual) -> float:
+    assert plan.state
+    slots, trips = problem.slots, plan.state.trips
+    driven = trips["stops"] > 0
+    shifts = np.unique(slots["first"][driven])
+    cost = (slots["fixed_cost"] + slots["cost_per_distance"] * trips["length"])[driven].sum()
+    return float(
+        cost + (slots["shift_cost"] + slots["cost_per_hour"] * trips["hours"])[shifts].sum()
+    )
+
+
+def mean_stops(trips: Trips) -> float:
+    return sum(map(len, trips)) / max(1, sum(map(bool, trips)))

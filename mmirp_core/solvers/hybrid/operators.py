@@ -5,13 +5,19 @@ from itertools import groupby
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats, Ints
-from mmirp_core.solvers.hybrid.fleet import change_shifts, move_trip, promised_saving, repack
+from mmirp_core.solvers.hybrid.fleet import (
+    NEW_TRIP_SHARE,
+    change_shifts,
+    move_trip,
+    promised_saving,
+    repack,
+)
 from mmirp_core.solvers.hybrid.individual import Draft, Individual, Trips, slots_of, without
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem
 from mmirp_core.solvers.hybrid.scales import Scales
 
-FEW_CUSTOMERS = 70
-LEAST_SHARE = 0.05  # of its cost, that a new trip is charged while many customers are inserted
+RIPE = 0.7, 1.3  # the range of ripeness from which a sketch visits a tank that could wait
+LEAST_SHARE = 0.05  # of its cost, that a new trip is charged while all customers are inserted
 FIRST_OPENING, FIRST_BONUS = 2.0, 0.3  # in a first plan, in detours: for a new trip; for a visit
 FLEET_DRAWS, WORTH_TRYING = 3, 0.3  # repackings looked at; the saving, in trips, that earns a try
 SHIFT_CHANGES = 0.4  # share of mutations, where the firm goes on
@@ -33,13 +39,21 @@ class Operators:
         """Insert all customers in turn. A random bias by period varies which periods get trips."""
         bias = self._period_bias() if biased else None
         trips: Trips = [[] for _ in self.problem.slots]
-        if self.customers <= FEW_CUSTOMERS or (biased and self.rng.random() < 0.5):
-            return Draft(trips, self._due(self.rng.permutation(self.customers), biased), bias)
-        # Many customers are taken neighbour by neighbour. Cheap trips and visits give many small,
+        if len(self.problem.levels):
+            # Annealing fills the shifts that it is given, and opens none. So those whose visit
+            # pays its usual cost are packed into as few as they need.
+            order, ripe = self._chain(), self.rng.uniform(*RIPE) if biased else 1
+            due = (self.problem.customers["ripeness"] > ripe) | (
+                self.problem.days["unserved"][:, -1] > 0
+            )
+            return Draft(trips, order[due[order]], bias, opening_share=NEW_TRIP_SHARE, insist=True)
+        if biased and self.rng.random() < 0.5:
+            return Draft(trips, self.rng.permutation(self.customers), bias)
+        # Customers are taken neighbour by neighbour. Cheap trips and visits give many small,
         # compact trips, and annealing joins those far more easily than it untangles full ones.
         share = self.rng.choice([LEAST_SHARE, 0.25]) if biased else LEAST_SHARE
         bias = np.full((self.customers, self.periods), -self.detour) if bias is None else bias
-        return Draft(trips, self._due(self._chain(), biased), bias, opening_share=share)
+        return Draft(trips, self._chain(), bias, opening_share=share)
 
     def first(self) -> Draft:
         """With fewer needless trips and visits, as a large plan may get little more work."""
@@ -172,13 +186,6 @@ class Operators:
             taken[order[-1]] = np.inf
             order.append(int(np.argmin(self.problem.distance[order[-1], : self.customers] + taken)))
         return np.array(order)
-
-    def _due(self, order: Ints, some_more: bool) -> Ints:
-        """Where the firm goes on, cheap trips would tempt all. So those who can wait are left."""
-        if not len(self.problem.levels):
-            return order
-        ripe = self.problem.customers["ripeness"] > (self.rng.uniform(0.3, 1) if some_more else 1)
-        return order[(ripe | (self.problem.days["unserved"][:, -1] > 0))[order]]
 
     def _cluster_size(self) -> int:
         return max(1, round(self.region * self.rng.uniform(0.15, 0.6)))

@@ -12,7 +12,7 @@ import numpy as np
 from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.solvers.hybrid.individual import Individual, Trips
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem
-from mmirp_core.solvers.hybrid.problem import later_cost
+from mmirp_core.solvers.hybrid.stock import stock_costs
 
 
 class Patches:
@@ -92,8 +92,7 @@ class Patches:
         length = (np.stack(legs, axis=2) * np.where(at_depot, 1, 0.5)).sum(axis=2)
         cost = problem.slots["cost_per_distance"].mean() * length + fixed * at_depot.mean(axis=2)
         moved = (self._links[..., 0] == NONE) != (self._theirs[..., 0] == NONE)
-        holding = np.einsum("itp,ip->i", plan.arrived, problem.rate)
-        holding += later_cost(problem, plan.arrived[:, -1])
+        holding = stock_costs(problem, plan.arrived)
         return cost * plan.visited + moved * (holding / moved.sum(axis=1).clip(1))[:, None]
 
     def _routes(self, links: dict[int, list[int]]) -> list[list[int]] | None:

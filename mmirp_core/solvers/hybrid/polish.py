@@ -24,7 +24,8 @@ def may_gain(problem: Problem) -> bool:
     """False where the flow is exact, or the model would be too large."""
     rules = problem.supply, problem.bulk, problem.shortage
     inexact = len(problem.grain) > 1 or any(map(len, rules))
-    return inexact and problem.need.size <= 3 * MOST_VARIABLES
+    visited = 1 if len(problem.shortage) else 1 / 3  # lost demand has a variable for every cell
+    return inexact and visited * problem.need.size <= MOST_VARIABLES
 
 
 def polish(

@@ -8,9 +8,11 @@ import numpy as np
 
 from mmirp_core.model.arrays import Arrays, Floats, Ints, falling
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.solvers.hybrid.corridor import covered, next_visit_due
+from mmirp_core.model.worth import visit_costs
+from mmirp_core.solvers.hybrid.corridor import next_visit_due, with_reach
 from mmirp_core.solvers.hybrid.kernels import records
 from mmirp_core.solvers.hybrid.kernels.records import NEVER, Problem
+from mmirp_core.solvers.hybrid.stock import later_costs
 
 MOST_NEIGHBOURS = 100
 MOST_SLOTS = 60_000  # in a period: nodes are numbered in 16 bits
@@ -27,42 +29,42 @@ def make_problem(data: Arrays) -> Problem:
     )
     no_road = np.isinf(distance)
     distance[no_road] = 2 * distance[~no_road].max() if no_road.any() else 0
-    need = np.pad(data.wanted * data.weight, ((0, 0), (1, 0), (0, 0)))
+    closing, floor = _priced_closing(data), data.floor.copy()
+    floor[:, -1] -= closing
+    levels = _levels(data, closing)
+    need = np.pad(data.wanted_for(floor) * data.weight, ((0, 0), (1, 0), (0, 0)))
     shared_rate = data.depot_holding_cost[np.unique(data.depot)].min(axis=0)
     rate = (data.holding_cost - shared_rate) / data.weight
     grain = np.where(data.divisible, 0.0, data.weight)
     step, soft = common_step(grain), bool(data.may_run_out.any())
-    days = _days(data, need, rate, 0.0 if soft else step)
-    days["least_delivery"][:, :-1] = -_usable(-data.least_delivery, step)
+    days = _days(data, step)
     supply = np.where(data.divisible, data.depot_supply, np.floor(data.depot_supply + SLACK))
     by_depot = bool(data.depot_limited.any()) and (depots > 1 or soft)
     # Only the kernels' ledger for one supplier lets nobody run out, and it is the quicker one.
-    topped_up = bool(data.least_delivery.any()) or data.goes_on
+    topped_up = bool(data.least_delivery.any()) or len(levels) > 0
     scarce = not by_depot and _may_run_short(supply[0] * data.weight, need, days, rate, topped_up)
     # A tank that needs nothing yet may be filled, so there its use tells its size.
-    taken = data.demand.clip(0).sum(axis=1) * data.weight if data.goes_on else need[:, -1]
+    taken = data.demand.clip(0).sum(axis=1) * data.weight if len(levels) else need[:, -1]
     taken = np.where(data.will_call[:, None], data.used[:, -1] * data.weight, taken)
     choices = data.spans.shape[1] > 1 or data.breaks.any()
     has_volume = np.isfinite(data.volume_capacity).any()
     timed = no_road.any() or _needs_clock(data)
-    return Problem(
+    problem = Problem(
         distance=distance,
         distance_to=transposed(distance),
-        neighbours=neighbours(
-            distance[:customers, :customers],
-        ),
-        customers=_customers(data, taken),
+        neighbours=neighbours(distance[:customers, :customers]),
+        customers=_customers(data, taken, levels),
         days=days,
         need=need,
-        mix=mix_of(taken),
+        mix=taken / taken.sum(axis=1, keepdims=True).clip(records.EPS),
         rate=rate,
         by_rate=np.argsort(rate, axis=1, kind="stable").astype(np.uint8),
         grain=grain,
         slots=_slots(data, step),
         supply=_only_if(scarce, supply[0] * data.weight),
         ceiling=_only_if(soft or data.goes_on or np.isfinite(data.tanks).any(), _ceiling(data)),
-        levels=_levels(data),
-        **_shortage(data),
+        levels=levels,
+        **_shortage(data, floor),
         duration=_duration(data, distance, order, no_road) if timed else distance[:0],
         spans=_only_if(choices, data.spans.clip(max=NEVER)),
         allowed=_only_if(not data.allowed.all(), data.allowed),
@@ -73,6 +75,7 @@ def make_problem(data: Arrays) -> Problem:
         on_delivery=data.on_delivery,
         barred_hours=typical_hours(data) / 4,
     )
+    return with_reach(problem)
 
 
 def constant_cost(data: Arrays) -> float:
@@ -83,16 +86,9 @@ def constant_cost(data: Arrays) -> float:
     return float(data.standing_cost + at_customers + (unshipped * data.depot_holding_cost).sum())
 
 
-def mix_of(taken: Floats) -> Floats:
-    return np.asarray(taken / taken.sum(axis=1, keepdims=True).clip(records.EPS))
-
-
-def later_cost(problem: Problem, arrived: Floats) -> Floats:
-    """N: for the weight that has arrived or been lost by the end, N × P."""
-    if not len(problem.levels):
-        return np.zeros(len(arrived))
-    short = np.maximum(problem.levels["weight"] - arrived[..., None], 0)
-    return np.asarray((short * problem.levels["price"]).sum(axis=(1, 2)))
+def unserved_cost(problem: Problem) -> float:
+    """What the closing stock costs if nothing arrives or is lost. The kernels count from there."""
+    return float(later_costs(problem.levels, np.zeros(problem.levels.shape[:2])).sum())
 
 
 def common_step(grain: Floats) -> float:
@@ -142,12 +138,12 @@ def _usable(room: Floats, step: float) -> Floats:
     return np.where(room > 1e7, room * (1 - 1e-12), room)
 
 
-def _customers(data: Arrays, taken: Floats) -> np.ndarray:
+def _customers(data: Arrays, taken: Floats, levels: np.ndarray) -> np.ndarray:
     customers = np.zeros(len(taken), dtype=records.CUSTOMER)
     customers["takes"] = taken.sum(axis=1)
-    if data.goes_on:
-        unserved = data.worth.later(data.unserved)
-        customers["ripeness"] = unserved / data.worth.later(data.floor[:, -1]).clip(records.EPS)
+    if len(levels):
+        usual = visit_costs(data, levels["weight"].max(axis=2).clip(0).sum(axis=1))
+        customers["ripeness"] = later_costs(levels, 0 * taken) / usual.clip(records.EPS)
     customers["service_hours"] = data.service_hours
     customers["opens"], customers["closes"] = (
         data.window[:, 0],
@@ -160,13 +156,24 @@ def _customers(data: Arrays, taken: Floats) -> np.ndarray:
     return customers
 
 
-def _levels(data: Arrays) -> np.ndarray:
-    if not data.goes_on:
+def _priced_closing(data: Arrays) -> Floats:
+    """N, P: a closing stock that has a price and is no rule, or 0. It is searched as a level."""
+    closing = data.floor[:, -1]
+    priced = data.may_run_out & (data.low_stock_cost > 0)
+    return closing * (priced & (closing > data.floor[:, :-1].max(axis=1, initial=0)))
+
+
+def _levels(data: Arrays, closing: Floats) -> np.ndarray:
+    pairs = [(data.worth.levels, data.worth.prices)] if data.goes_on else []
+    if closing.any():
+        pairs.append((closing[..., None], (data.low_stock_cost * (closing > 0))[..., None]))
+    if not pairs:
         return np.zeros((0, len(data.weight), 0), dtype=records.LEVEL)
-    worth, weight = data.worth, data.weight[:, None]
-    levels = np.zeros(worth.levels.shape, dtype=records.LEVEL)
-    levels["weight"] = (worth.levels - data.unserved[..., None]) * weight
-    levels["price"] = worth.prices / weight
+    units, prices = (np.concatenate(each, axis=2) for each in zip(*pairs, strict=True))
+    order, weight = units.argsort(axis=2, kind="stable"), data.weight[:, None]
+    levels = np.zeros(units.shape, dtype=records.LEVEL)
+    levels["weight"] = (np.take_along_axis(units, order, 2) - data.unserved[..., None]) * weight
+    levels["price"] = np.take_along_axis(prices, order, 2) / weight
     levels["worth"] = levels["price"][..., ::-1].cumsum(axis=2)[..., ::-1]
     return levels
 
@@ -179,37 +186,18 @@ def _ceiling(data: Arrays) -> Floats:
     return np.maximum(tanks, data.need) * data.weight
 
 
-def _days(data: Arrays, need: Floats, rate: Floats, step: float) -> np.ndarray:
-    days, periods = np.zeros(need.shape[:2], dtype=records.DAY), need.shape[1] - 1
-    days["least"] = need.sum(axis=2)
-    days["held"] = np.einsum("itp,ip->it", need, rate)
-    ceiling, stored = _ceiling(data), data.storage[:, None] + data.used @ data.weight
-    most = np.minimum(_usable(stored, step), ceiling.sum(axis=2))
+def _days(data: Arrays, step: float) -> np.ndarray:
+    """The limits. `with_reach` works out the rest."""
+    days = np.zeros((len(data.storage), data.closed.shape[1] + 1), dtype=records.DAY)
+    stored = data.storage[:, None] + data.used @ data.weight
+    most = np.minimum(
+        _usable(stored, 0.0 if data.may_run_out.any() else step), _ceiling(data).sum(axis=2)
+    )
     most = np.where(data.may_run_out.any(axis=1, keepdims=True), most, falling(most))
     # The checks before solving leave least above most only within the tolerance.
     days["most"][:, :-1] = np.maximum(most, data.least_weight)
-    days["closed"][:, :-1] = data.largest_delivery == 0
-
-    # A product that may run out takes room only for what is left of its opening stock.
-    optional = -np.maximum(data.used, 0) * data.may_run_out[:, None]
-    for_others = np.maximum(stored + optional @ data.weight, data.least_weight)
-    for_others = np.where(
-        data.may_run_out.any(axis=1, keepdims=True), for_others, days["most"][:, :-1]
-    )
-    due = days["due"] = next_visit_due(data)
-    days["reach"][:, :-1] = np.minimum(
-        due[:, 1:], covered(data.need * data.weight, ceiling, for_others)
-    )
-
-    lost = np.maximum(data.outflow.cumsum(axis=1) - data.initial_stock[:, None], 0)
-    stock = data.initial_stock[:, None] - data.outflow.cumsum(axis=1) + lost
-    by_period = lost * data.holding_cost[:, None]
-    by_period += np.maximum(data.floor - stock, 0) * data.low_stock_cost[:, None]
-    costs = (by_period.cumsum(axis=1) + lost * data.shortage_cost[:, None]) * data.may_run_out[
-        :, None
-    ]
-    days["unserved"][:, 1:] = np.where(data.least_weight > 0, np.inf, costs.sum(axis=2))
-    days["unserved"][np.arange(periods + 1) > due[:, :1]] = np.inf
+    days["closed"][:, :-1], days["due"] = data.largest_delivery == 0, next_visit_due(data)
+    days["least_delivery"][:, :-1] = -_usable(-data.least_delivery, step)
     return days
 
 
@@ -224,7 +212,7 @@ def _may_run_short(
     return bool((taken > supply).any())
 
 
-def _shortage(data: Arrays) -> dict[str, Any]:
+def _shortage(data: Arrays, floor: Floats) -> dict[str, Any]:
     prices = np.zeros(data.may_run_out.shape, dtype=records.SHORTAGE)
     prices["lost"] = np.where(data.may_run_out, data.shortage_cost / data.weight, np.inf)
     prices["low"], prices["holding"] = (
@@ -235,17 +223,17 @@ def _shortage(data: Arrays) -> dict[str, Any]:
         "shortage": prices,
         "by_worth": np.argsort(-prices["lost"], axis=1, kind="stable").astype(np.uint8),
         "used": (data.outflow.cumsum(axis=1) - data.initial_stock[:, None]) * data.weight,
-        "floor": data.floor * data.weight * (data.low_stock_cost > 0)[:, None],
+        "floor": floor * data.weight * (data.low_stock_cost > 0)[:, None],
     }
     return {name: _only_if(data.may_run_out.any(), array) for name, array in arrays.items()}
 
 
 def _needs_clock(data: Arrays) -> bool:
-    """Without one, a trip's hours follow from its length, and each trip is a shift."""
+    """Without one, a shift's hours follow from its trips' lengths."""
     limited = np.isfinite(data.longest_shift)
     timed = (data.window != (0, np.inf)).any() or not data.allowed.all()
     timed |= data.cost_per_hour.any() or data.breaks.any()
-    return bool(timed or (limited & ((data.max_trips > 1) | (data.duration is not None))).any())
+    return bool(timed or (limited.any() and data.duration is not None))
 
 
 def _duration(data: Arrays, distance: Floats, order: Ints, no_road: np.ndarray) -> Floats:
@@ -293,9 +281,8 @@ def _slots(data: Arrays, step: float) -> np.ndarray:
 
     traits = [(data.compartments[v], data.allowed[:, v].tobytes()) for v in range(len(trips))]
     # Where a shift has a cost, a range or a clock, it matters which one a trip is in, and where.
-    bound = (trips[k] > 1) & (
-        data.shift_cost[k].any(axis=1) | np.isfinite(data.max_distance[k]) | _needs_clock(data)
-    )
+    limited = np.isfinite(data.max_distance) | np.isfinite(data.longest_shift)
+    bound = (trips[k] > 1) & (data.shift_cost[k].any(axis=1) | limited[k] | _needs_clock(data))
     kinds: dict[object, int] = {}
     for row in slots:
         row["kind"] = [

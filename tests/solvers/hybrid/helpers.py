@@ -7,7 +7,7 @@ from mmirp_core.solvers.hybrid.corridor import broken_rows
 from mmirp_core.solvers.hybrid.incumbent import plan_of
 from mmirp_core.solvers.hybrid.individual import Cooling, Draft
 from mmirp_core.solvers.hybrid.operators import Operators
-from mmirp_core.solvers.hybrid.problem import constant_cost, make_problem
+from mmirp_core.solvers.hybrid.problem import constant_cost, make_problem, unserved_cost
 from mmirp_core.solvers.hybrid.scales import scales_of
 from tests.support import random_instance
 
@@ -43,7 +43,7 @@ def evaluated(instance, individual):
 
 def objective(instance, individual):
     data = instance.arrays
-    return individual.cost + constant_cost(data) + data.later(data.unserved)
+    return individual.cost + constant_cost(data) + unserved_cost(make_problem(data))
 
 
 def fresh(annealer):

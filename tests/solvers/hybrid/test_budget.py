@@ -8,8 +8,8 @@ from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import make_settings
 
 
-def budget_for(customers=15, **limit):
-    budget = Budget(Search(generate(customers, 7), make_settings(workers=1, **limit)), 1, False)
+def budget_for(**limit):
+    budget = Budget(Search(generate(15, 7), make_settings(workers=1, **limit)), 1, False)
     budget.calibrate(speed=100_000, visits=80)
     return budget
 
@@ -29,15 +29,8 @@ def test_under_a_generation_limit_no_sketch_or_part_goes_by_the_clock():
     assert {cooling.seconds for cooling in [*budget.sketches(), budget.part(100)]} == {math.inf}
 
 
-@pytest.mark.parametrize(
-    ("customers", "stops", "mixed_fleet", "sketched"),
-    [(80, 15, False, False), (80, 15, True, True), (80, 5, False, True), (15, 15, False, True)],
-)
-def test_long_trips_of_one_fleet_get_eased_anneals_in_place_of_sketches(
-    customers, stops, mixed_fleet, sketched
-):
-    budget = budget_for(customers, time_limit=10)
-    budget.weigh_sketching([list(range(stops)), []], mixed_fleet)
-    assert bool(budget.sketches()) == sketched
-    *_, stages = budget.long_anneals()
-    assert (stages[0].ease[0], stages[-1].ease[1]) == ((0, 0) if sketched else (1, -1))
+def test_the_longer_the_trips_the_hotter_and_more_eased_their_anneal():
+    short, middling, long = (budget_for(time_limit=10).long_anneals(n)[2] for n in (0, 10, 40))
+    assert short[0].hot < middling[0].hot < long[0].hot
+    assert 0 == short[0].ease[0] < middling[0].ease[0] < long[0].ease[0]
+    assert long[-1].ease[0] < 0  # it ends on the true costs

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mmirp_core import generate, solve
-from mmirp_core.solvers.hybrid import algorithm, budget, incumbent
+from mmirp_core.solvers.hybrid import budget, incumbent, parts
 from mmirp_core.solvers.search import Search
 from mmirp_core.solvers.settings import make_settings
 from tests.rule_cases import with_random_rules
@@ -41,7 +41,8 @@ def test_patience_lasts_while_a_better_plan_waits_to_be_written_out(monkeypatch)
     for share in ("MOST_SHARE", "STEEP_SHARE"):
         monkeypatch.setattr(incumbent, share, 0)
     monkeypatch.setattr(incumbent, "FREE_SECONDS", 0)
-    monkeypatch.setattr(algorithm, "worth_splitting", lambda problem, plan: True)
+    monkeypatch.setattr(parts.Splitter, "pays", lambda *_: True)
+    monkeypatch.setattr(budget, "SWEEPING_SHARE", 1e-9)
     monkeypatch.setattr(budget, "SWEEPS", 10**6)
     generations = []
     result = solve(

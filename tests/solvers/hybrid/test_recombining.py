@@ -9,7 +9,8 @@ from mmirp_core import Instance, evaluate, generate, solve
 from mmirp_core.solvers.hybrid import algorithm, parts
 from mmirp_core.solvers.hybrid.education import in_whole_units, recombined
 from mmirp_core.solvers.hybrid.individual import Cooling, Draft
-from tests.rule_cases import going_on, with_random_rules
+from mmirp_core.solvers.hybrid.part_search import PartSearch, joined
+from tests.rule_cases import going_on, with_random_hours, with_random_rules
 from tests.solvers.hybrid.helpers import (
     annealer_for,
     educated,
@@ -57,24 +58,24 @@ def test_a_recombined_plan_is_valid_and_cheaper_than_both_parents():
     assert gains > 3
 
 
-@pytest.mark.parametrize("make", [with_random_rules, going_on])
+@pytest.mark.parametrize("make", [with_random_rules, going_on, with_random_hours])
 def test_parts_searched_side_by_side_join_into_a_valid_plan_at_the_sum_of_their_savings(
     monkeypatch, make
 ):
     for name, value in {"PERIODS": 3, "SHIFTS": 1, "VISITS": 3, "VISITS_APART": 1}.items():
         monkeypatch.setattr(parts, name, value)
     joins = 0
-    for instance in solvable(range(70), make, customers=12, periods=9, share=0.2):
+    for instance in solvable(range(70), make, customers=12, periods=9, share=0.25):
         annealer = annealer_for(instance)
         plan = in_whole_units(annealer, educated(annealer, fresh(annealer), 100), 1)
-        if plan.breach or len(annealer.problem.shortage) or len(annealer.problem.depot_supply):
+        if plan.breach:
             continue
         splitter = parts.Splitter(annealer.problem, np.random.default_rng(1))
         for _ in range(3):
             before, chosen = plan, splitter.split(plan, 3)
-            for part in chosen:
-                result = parts.PartSearch(before, part, 3, Cooling(100, 0.5, 0.04), 1)(annealer)
-                plan = parts.joined(annealer.problem, plan, part, result) if result else plan
+            for part, kind in zip(chosen, algorithm.KINDS, strict=False):
+                result = PartSearch(before, part, 3, Cooling(100, 0.5, 0.04), 1, kind)(annealer)
+                plan = (result and joined(annealer.problem, plan, part, result)) or plan
             evaluation = evaluated(instance, plan)
             assert evaluation.violations == (), instance.name
             assert objective(instance, plan) == pytest.approx(evaluation.objective), instance.name
@@ -83,20 +84,29 @@ def test_parts_searched_side_by_side_join_into_a_valid_plan_at_the_sum_of_their_
 
 
 def test_a_plan_searched_in_parts_repeats_and_says_so(monkeypatch):
-    monkeypatch.setattr(algorithm, "worth_splitting", lambda *_: True)
-    instance = generate(8, 24, 3, 1)
-    first, again = (solve(instance, generations=3, workers=2) for _ in range(2))
+    monkeypatch.setattr(parts.Splitter, "pays", lambda *_: True)
+    instance = generate(40, 24, 3, 1)
+    first, again = (solve(instance, generations=5, workers=2) for _ in range(2))
     assert first.plan == again.plan
     assert first.cost.total < solve(instance, generations=0, workers=2).cost.total
     assert "part by part" in first.notes[0]
 
 
+@pytest.mark.parametrize(("customers", "split"), [(150, False), (900, True)])
+def test_a_large_firm_that_goes_on_and_may_run_out_is_searched_in_parts(customers, split):
+    data = generate(customers, 3, customers // 40, 1).to_dict() | {"goes_on": True}
+    for site in data["customers"]:
+        site["shortage_cost"] = dict.fromkeys(site["demand"], 5)
+    result = solve(Instance.from_dict(data), generations=0, workers=1, params={"population": 1})
+    assert any("part by part" in note for note in result.notes) == split
+
+
 def test_parts_of_unequal_size_get_the_same_steps_so_that_no_worker_waits(monkeypatch):
-    monkeypatch.setattr(algorithm, "worth_splitting", lambda *_: True)
+    monkeypatch.setattr(parts.Splitter, "pays", lambda *_: True)
     searches = []
 
     def recorded(*fields):
-        searches.append(parts.PartSearch(*fields))
+        searches.append(PartSearch(*fields))
         return searches[-1]
 
     monkeypatch.setattr(algorithm, "PartSearch", recorded)
@@ -132,7 +142,13 @@ def test_each_better_plan_names_the_operator_that_made_it():
 
 def test_a_long_anneal_shows_better_plans_while_it_cools():
     reports = []
-    solve(generate(200, 1), generations=2, workers=1, on_progress=reports.append)
+    solve(
+        generate(200, 1),
+        generations=2,
+        workers=1,
+        params={"population": 1},
+        on_progress=reports.append,
+    )
     before_breeding = [each.operator for each in reports if each.plan and each.generation == 0]
     assert before_breeding.count("annealing") >= 3
 

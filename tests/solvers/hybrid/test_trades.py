@@ -2,27 +2,31 @@ import numpy as np
 import pytest
 
 from mmirp_core import Instance, generate
-from mmirp_core.solvers.hybrid import parts
-from mmirp_core.solvers.hybrid.annealer import TRADING_CUSTOMERS
 from mmirp_core.solvers.hybrid.corridor import broken_rows
 from mmirp_core.solvers.hybrid.education import in_whole_units
 from mmirp_core.solvers.hybrid.individual import Cooling, Draft
-from mmirp_core.solvers.hybrid.problem import constant_cost
+from mmirp_core.solvers.hybrid.kernels import moves
 from tests.rule_cases import with_random_rules
-from tests.solvers.hybrid.helpers import annealer_for, educated, evaluated, fresh, solvable
-from tests.support import document
+from tests.solvers.hybrid.helpers import (
+    annealer_for,
+    educated,
+    evaluated,
+    fresh,
+    objective,
+    solvable,
+)
+from tests.support import document, mill
 
 ROW = list(range(2, 26))
 
 
-def side_road(customers=TRADING_CUSTOMERS, **last_stop):
+def side_road(**last_stop):
     """Period 1 must serve a near customer, and period 2 a far one, where a long row begins."""
 
     def customer(name, x, y, **rules):
         return {"id": name, "x": x, "y": y, "demand": {"A": [0, 1]}, **rules}
 
     row = [customer(f"R{i}", 100, 2 * i, **(last_stop if i == ROW[-1] else {})) for i in ROW]
-    idle = [customer(f"I{i}", -500, i, demand={"A": [0, 0]}) for i in range(ROW[-1] + 1, customers)]
     return Instance.from_dict(
         document(
             periods=2,
@@ -33,7 +37,6 @@ def side_road(customers=TRADING_CUSTOMERS, **last_stop):
                 customer("near", 5, 0, closed=[2]),
                 customer("far", 100, 0, closed=[1]),
                 *row,
-                *idle,
             ],
         )
     )
@@ -51,18 +54,26 @@ def test_a_long_row_changes_its_period_as_one_though_no_part_of_it_would():
     assert [sorted(trip) for trip in found.trips] == [[0], [1, *ROW]]
 
 
-def test_an_instance_of_few_customers_makes_no_trade():
-    assert set(ROW) < set(after_a_cold_anneal(side_road(TRADING_CUSTOMERS - 1)).trips[0])
+def test_a_whole_shift_moves_to_the_period_where_it_is_cheaper():
+    """Two full trips share the cost of a shift, so neither gains by leaving alone."""
+    shop = {"x": 50, "demand": {"A": [0, 0, 1]}, "holding_cost": {"A": 0.5}}
+    instance = mill(
+        periods=3,
+        customers=[shop | {"id": f"C{i}", "y": i} for i in range(50)],
+        vehicles=[{"id": "V", "capacity": 25, "max_trips": 2, "shift_cost": 500}],
+    )
+    annealer, halves = annealer_for(instance), [list(range(25)), list(range(25, 50))]
+    annealer.build(Draft([*halves, [], [], [], []]), 1, annealer.scales.strict)
+    annealer.anneal(Cooling(5_000, 0.01, 0.01))
+    assert list(map(len, annealer.individual().trips)) == [0, 0, 0, 0, 25, 25]
 
 
-@pytest.mark.parametrize(("vehicles", "trading"), [(3, True), (20, False)])
-def test_a_part_trades_only_if_its_plan_has_few_trips_a_period(vehicles, trading):
-    annealer = annealer_for(generate(200, 3, vehicles, 1))
-    plan = educated(annealer, fresh(annealer), 300)
-    (part,) = parts.Splitter(annealer.problem, np.random.default_rng(1)).split(plan, 1)
-    assert part.visits_of(plan).any(axis=1).sum() >= TRADING_CUSTOMERS
-    parts.PartSearch(plan, part, 1, Cooling(10, 0.5, 0.04), 1)(annealer)
-    assert annealer.control["trading"] == trading
+def test_a_kind_of_step_that_earns_nothing_is_made_less_often():
+    annealer = annealer_for(generate(60, 1, 1, 1))  # one trip has nobody to trade with
+    educated(annealer, fresh(annealer), 5_000)
+    favour = annealer.work.moves["favour"]
+    assert favour[moves.TRADE] < 0.5
+    assert favour[moves.ONE_PERIOD] > 1
 
 
 @pytest.mark.parametrize("rule", [{"closed": [2]}, {"must_visit": [1]}, {"demand": {"A": [1, 0]}}])
@@ -75,9 +86,7 @@ def test_a_stop_that_is_tied_to_its_period_stays_there(rule):
 
 def test_hot_anneals_of_long_trips_keep_the_rules_and_the_evaluators_cost():
     valid = 0
-    for instance in solvable(
-        range(80), with_random_rules, customers=TRADING_CUSTOMERS, periods=4, share=0.2
-    ):
+    for instance in solvable(range(80), with_random_rules, customers=40, periods=4, share=0.2):
         annealer = annealer_for(instance)
         educated(annealer, fresh(annealer), 1)
         annealer.anneal(Cooling(300, 30.0, 30.0, forget=True))
@@ -86,6 +95,6 @@ def test_hot_anneals_of_long_trips_keep_the_rules_and_the_evaluators_cost():
         if not found.breach and max(map(len, found.trips)) >= 10:
             evaluation, valid = evaluated(instance, found), valid + 1
             assert evaluation.violations == (), instance.name
-            total = found.cost + constant_cost(instance.arrays)
+            total = objective(instance, found)
             assert total == pytest.approx(evaluation.cost.total), instance.name
     assert valid > 5

@@ -9,6 +9,16 @@ from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.journal import copy_changes, keep, save_best
 from mmirp_core.solvers.hybrid.kernels.loading import load_least, stock_ahead, take_back_supply
 from mmirp_core.solvers.hybrid.kernels.measure import is_broken, measure
+from mmirp_core.solvers.hybrid.kernels.moves import (
+    LEAST_EFFORT,
+    REROUTE,
+    SEARCH_EFFORT,
+    SWAP,
+    TRADE,
+    chosen,
+    credit,
+    review_moves,
+)
 from mmirp_core.solvers.hybrid.kernels.quantities import estimate_give
 from mmirp_core.solvers.hybrid.kernels.random_numbers import below, uniform
 from mmirp_core.solvers.hybrid.kernels.records import (
@@ -29,7 +39,7 @@ from mmirp_core.solvers.hybrid.kernels.records import (
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, replan
 from mmirp_core.solvers.hybrid.kernels.reroute import reroute
 from mmirp_core.solvers.hybrid.kernels.ruin import BAN, random_stop, random_visit, ruin
-from mmirp_core.solvers.hybrid.kernels.trade import find_trade, make_trade
+from mmirp_core.solvers.hybrid.kernels.trade import find_trade, make_trade, swap_trips
 
 STEPS_PER_REVIEW = 50  # of the penalties
 BROKEN_SHARE = 0.38  # of states, that each penalty is steered to let break its rule
@@ -39,7 +49,7 @@ MENDING = 0.2  # share of steps from an invalid state that are made on a broken 
 CROWDING, MOST_EVICTED = 0.2, 3  # share of steps that may overfill a trip and move others off it
 BOLD = 0.15  # share of steps in which cargo that does not fit may be passed on
 TRADING_STOPS = 8  # on a trip of so many, a step first looks for a trade; ruins can move fewer
-REROUTES = 0.3  # share of the steps that make no trade
+TRADES, SWAPS, REROUTES = 1.5, 0.3, 0.3  # usual shares of steps; for swaps, divided by the stops
 BLINK = 0.007
 CELLS_PER_ESTIMATE = 60  # `give` is estimated again after one kept step for this many cells
 
@@ -89,6 +99,8 @@ def run_steps(
             proposed = measure(problem, state, work) if accepted else current
             accepted &= proposed[0] + _breach(proposed, work.penalty) <= limit
             end_step(work, accepted)
+            saving = limit - allowance - proposed[0] - _breach(proposed, work.penalty)
+            credit(work, accepted * saving / temperature, control.touched)
             if accepted:
                 stale += abs(proposed[0] - current[0]) > 1e-9 * detour
                 current = proposed
@@ -101,6 +113,7 @@ def run_steps(
                     save_best(state, best, work)
             else:
                 copy_changes(checkpoint, state, work)
+        credit(work, 0.0, LEAST_EFFORT)
         if stale > refresh_after:
             estimate_give(problem, state, work)
             estimate_give(problem, checkpoint, work)
@@ -112,6 +125,7 @@ def run_steps(
             _steer_penalties(
                 state, work, broken, best_breach > 0, step < HASTY_STEPS, penalty_range
             )
+            review_moves(work)
             _balance(problem, state, work, INF)
             keep(state, checkpoint, work)
             current = measure(problem, state, work)
@@ -163,16 +177,26 @@ def _propose(
 ) -> bool:
     """Change the routes at random. False if nothing came of it."""
     control = work.control[0]
-    stops = state.trips[state.visits[seed, t].trip].stops if t < len(work.bias) else 0
-    if control.trading and stops >= TRADING_STOPS:
+    r = state.visits[seed, t].trip if t < len(work.bias) else NONE
+    stops, traded = state.trips[r].stops if r != NONE else 0, False
+    if stops >= TRADING_STOPS and chosen(work, TRADE, TRADES):
         trade = find_trade(problem, state, work, seed, t, allowance, detour)
-        if trade.other_stops:
+        traded = trade.other_stops > 0
+        if traded:
             _draw_estimates(problem, state, work, detour)
             make_trade(problem, state, work, trade)
-            for index in range(control.pending):
-                replan(problem, state, work, work.pending[index])
-            return True
-    if uniform(work) < REROUTES:
+        else:
+            credit(work, 0.0, SEARCH_EFFORT)
+    if stops and not traded and chosen(work, SWAP, SWAPS / stops):
+        _draw_estimates(problem, state, work, detour)
+        traded = swap_trips(problem, state, work, r)
+        if not traded:
+            return False
+    if traded:
+        for index in range(control.pending):
+            replan(problem, state, work, work.pending[index])
+        return True
+    if chosen(work, REROUTE, REROUTES):
         return stops > 0 and reroute(problem, state, work, seed, t, allowance)
     _draw_estimates(problem, state, work, detour)
     if control.whole and uniform(work) < 0.5:

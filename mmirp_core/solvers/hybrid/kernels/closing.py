@@ -1,4 +1,4 @@
-"""What closing stock leaves to be paid later, for a firm that goes on.
+"""What closing stock leaves to be paid later, for a firm that goes on or has put a price on it.
 
 A product has a few levels, and each unit of weight by which it ends below one has that level's
 price. So the first units that a tank takes are worth the most.

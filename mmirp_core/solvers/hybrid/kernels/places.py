@@ -55,6 +55,7 @@ def find_options(problem: Problem, state: State, work: Work, i: int, t: int) -> 
         elif slot.max_hours < INF:
             spare = spare_hours(problem, state, r)
             hours = detour * slot.hours_per_distance + problem.customers[i].service_hours
+            hours += slot.reload_hours * (state.trips[r].stops == 0)
             cost += work.penalty[OVERTIME] * (max(0.0, hours - spare) - max(0.0, -spare))
         if cost < cutoff and len(problem.bulk):
             room = room_for(problem, work, i, r, room)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmirp_core.solvers.hybrid.kernels.closing import goes_on, later_change, later_margin
+from mmirp_core.solvers.hybrid.kernels.closing import covered, goes_on, later_change, later_margin
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
 from mmirp_core.solvers.hybrid.kernels.journal import touch_quantities
 from mmirp_core.solvers.hybrid.kernels.records import (
@@ -19,6 +19,7 @@ from mmirp_core.solvers.hybrid.kernels.shortage import count_losses, marginal, m
 from mmirp_core.solvers.hybrid.kernels.trips import next_visit, previous_visit
 
 REACH = 3  # quantity moves between visits that are at most this many visits apart
+NEARLY_AS_CHEAP = 1.25  # times the price of room: closing stock of such worth would make way
 
 
 @inline
@@ -201,6 +202,19 @@ def price_at(state: State, i: int, t: int) -> float:
     return state.trips[state.visits[i, t].trip].price if t < state.visits.shape[1] else 0.0
 
 
+@inline
+def _cheap_fill(problem: Problem, state: State, i: int, price: float) -> float:
+    """The closing stock that is worth no more than this price of room on a trip."""
+    weight = 0.0
+    for p in range(len(problem.grain)):
+        dear = 0.0
+        for k in range(problem.levels.shape[2]):
+            level = problem.levels[i, p, k]
+            dear = max(dear, level.weight) if level.worth > price else dear
+        weight += max(0.0, covered(state, i, p) - dear)
+    return weight
+
+
 @kernel
 def estimate_give(problem: Problem, state: State, work: Work) -> None:
     """For each visit, the weight that could move to its neighbours in time if room were wanted."""
@@ -222,6 +236,11 @@ def estimate_give(problem: Problem, state: State, work: Work) -> None:
                 if later:
                     visit.give = 0.0
                     most = state.arrived[i, t + 1, total] - problem.days[i, other].least
+                    if other == periods and goes_on(problem):
+                        most = min(
+                            most,
+                            _cheap_fill(problem, state, i, NEARLY_AS_CHEAP * state.trips[r].price),
+                        )
                 elif other >= 0:
                     most = problem.days[i, other].most - state.arrived[i, t, total]
                 else:

@@ -32,7 +32,7 @@ CUSTOMER = _record(
     closes="f8",
     lost_price="f8",  # typical, of a unit of weight; infinite if no product may run out
     takes="f8",  # weight, to tell large customers from small ones
-    ripeness="f8",  # where the firm goes on: how often a step tries a visit that is not needed
+    ripeness="f8",  # with `levels`: what a first visit saves, over what a visit usually costs
     has_least="?",  # whether it has a least delivery in some period
 )
 DAY = _record(
@@ -97,7 +97,7 @@ class Problem(NamedTuple):
     slots: Array  # T × L of SLOT
     supply: Array  # T, P: most shipped by then, for one supplier who can run short
     ceiling: Array  # N, T, P: most that may have arrived or been lost by then, for tanks
-    levels: Array  # N, P, a few of LEVEL, rising; with rows, the firm goes on and has a `ceiling`
+    levels: Array  # N, P, a few of LEVEL, rising: the prices of closing stock; needs `ceiling`
     shortage: Array  # N, P of SHORTAGE; this and the next three are for products that may run out
     by_worth: Array  # N, P: products, dearest to lose first
     used: Array  # N, T, P: demand by the period's end, less opening stock
@@ -151,12 +151,12 @@ class State(NamedTuple):
 
 CONTROL = _record(
     random="u8",
+    move="i8",  # the kind of this step
     halt="i8",  # set from outside to end an anneal at once
     now="f8",  # the clock, set from outside; an anneal that `began` then cools within `seconds`
     began="f8",
     seconds="f8",
     forget="?",  # whether an anneal forgets, half way, the best state so far
-    trading="?",  # whether its steps look for trades
     whole="?",  # whether quantities are kept to whole units
     pending="i8",  # this and the next four count the entries of the lists in Work
     touched="i8",
@@ -175,6 +175,7 @@ CONTROL = _record(
     toll="f8",
     first_choice="i8",  # which product, by rank, is tried first for an earlier delivery
 )
+MOVE = _record(earned="f8", effort="f8", favour="f8")
 OPTION = _record(cost="f8", room="f8", price="f8", trip="i4", after="i4")
 LABEL = _record(
     cost="f8",
@@ -213,6 +214,7 @@ class Work(NamedTuple):
 
     control: Array  # 1 of CONTROL
     penalty: Array  # 4: the price of a unit of OVERLOAD, OVERTIME, SUPPLY and MISFIT
+    moves: Array  # of MOVE, one for each kind of step
     pending: Array  # N: customers waiting to be re-planned
     restocked: Array  # N: customers whose quantities changed since the last checkpoint
     ahead: Array  # N + L: nodes that changed since the best state was saved

@@ -111,8 +111,7 @@ def replan(problem: Problem, state: State, work: Work, i: int) -> float:
         label = labels[t, index]
         if label.after != NONE:
             insert(problem, state, work, i, label.trip, label.after)
-        firm = label.weight + label.fill * max(0.0, 1 - work.control[0].give_share)
-        work.room[label.trip] -= firm
+        work.room[label.trip] -= label.weight + label.fill
         for p in range(work.cargo.shape[1] if len(work.cargo) else 0):
             work.cargo[label.trip, p] += (label.weight + label.fill) * problem.mix[i, p]
         t, index = label.next_period, label.next_label

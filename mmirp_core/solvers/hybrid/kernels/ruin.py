@@ -1,17 +1,19 @@
 """Ways to take visits out, so that their customers are re-planned."""
 
+from mmirp_core.solvers.hybrid.kernels import moves
 from mmirp_core.solvers.hybrid.kernels.closing import goes_on
 from mmirp_core.solvers.hybrid.kernels.jit import inline, kernel
+from mmirp_core.solvers.hybrid.kernels.moves import chosen
 from mmirp_core.solvers.hybrid.kernels.random_numbers import below, shuffle, uniform
 from mmirp_core.solvers.hybrid.kernels.records import EPS, INF, NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, make_pending
 from mmirp_core.solvers.hybrid.kernels.trips import next_visit
 
 WHOLE_TRIP = 0.8  # share of ruins, divided by the trip's stops: a short one is quick to move
-NEIGHBOURS, NEW_TRIP = 0.35, 0.01  # shares of the other ruins; the rest take strings
+NEIGHBOURS, NEW_TRIP = 0.35, 0.015  # shares of the other ruins; the rest take strings
 MOST_STOPS, MOST_NEIGHBOURS, LONGEST_TRIP = 8, 5, 20  # many small steps beat fewer large ones
 MOST_IN_ONE_PERIOD, LONGEST_STRING = 18, 8  # a stop that keeps its period is cheap to put back
-MOST_WAITING = 4
+WAITING, MOST_WAITING = 0.3, 4  # share of ruins that also try customers who have no visit
 ONE_PERIOD, NEAR_PERIODS, REACH = 0.25, 0.7, 3  # shares of ruins that leave far periods alone
 FORCED, SHUNNED, SORTED = 0.1, 0.02, 0.6  # shares that force a period, avoid a trip, or sort
 BIAS, BAN = 4.0, 1000.0  # in typical detours
@@ -38,21 +40,19 @@ def ruin(
     problem: Problem, state: State, work: Work, seed: int, t: int, stops: int, detour: float
 ) -> None:
     """One random ruin around a customer's visit in t, on a trip of so many stops (0 if none)."""
-    periods, control, draw = state.visits.shape[1], work.control[0], uniform(work)
+    periods, control = state.visits.shape[1], work.control[0]
     size = 1 + below(work, min(MOST_STOPS, stops + 1))
-    if periods == 1 and uniform(work) < 0.7:  # with no periods to choose, strings do more
-        draw = 1.0
-    if 0 < stops <= LONGEST_TRIP and uniform(work) * stops < WHOLE_TRIP:
+    if 0 < stops <= LONGEST_TRIP and chosen(work, moves.WHOLE_TRIP, WHOLE_TRIP / stops):
         _ruin_trip(problem, state, work, seed, t, stops, detour)
-    elif stops == 0 or draw < NEIGHBOURS:
+    elif chosen(work, moves.NEIGHBOURS, NEIGHBOURS if stops else INF):
         _ruin_neighbours(problem, state, work, seed, t, detour)
-    elif draw < NEIGHBOURS + NEW_TRIP:
+    elif uniform(work) < NEW_TRIP:
         _drop_neighbours(problem, state, work, seed, size)
         _favour_new_trip(problem, state, work, seed, t + below(work, 5) - 2)
     else:
         if uniform(work) < SHUNNED:
             control.shunned = state.visits[seed, t].trip
-        if periods == 1 or uniform(work) < ONE_PERIOD:
+        if chosen(work, moves.ONE_PERIOD, ONE_PERIOD if periods > 1 else INF):
             size = 1 + below(work, MOST_IN_ONE_PERIOD)
             loosen_around(work, t, 0)
         else:
@@ -64,7 +64,7 @@ def ruin(
             elif uniform(work) < 0.05:
                 work.bias[t] = BIAS * detour * uniform(work)
         _drop_strings(problem, state, work, seed, t, size)
-    if goes_on(problem):
+    if goes_on(problem) and uniform(work) < WAITING:
         _add_waiting(problem, state, work, seed)
     shuffle(work, work.pending, control.pending)
     if uniform(work) < SORTED:

@@ -1,4 +1,4 @@
-"""Two trips trade stretches of stops, mostly across two periods.
+"""Two trips trade stretches of stops, or all of them, mostly across two periods.
 
 Re-planning moves a few customers at a time, and the first to leave a long trip for another period
 pays for the whole way there. A stretch that moves as one keeps its order and its length.
@@ -13,8 +13,14 @@ from mmirp_core.solvers.hybrid.kernels.random_numbers import below, shuffle, uni
 from mmirp_core.solvers.hybrid.kernels.records import INF, NONE, PENDING, Problem, State, Work
 from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, move_visit
 from mmirp_core.solvers.hybrid.kernels.reroute import NEAR
-from mmirp_core.solvers.hybrid.kernels.ruin import loosen_around
-from mmirp_core.solvers.hybrid.kernels.trips import beside, next_visit, previous_visit, site
+from mmirp_core.solvers.hybrid.kernels.ruin import REACH, loosen_around
+from mmirp_core.solvers.hybrid.kernels.trips import (
+    beside,
+    next_visit,
+    previous_visit,
+    read_trip,
+    site,
+)
 
 SAME_PERIOD = 0.1  # share of trades
 FEWEST, LONGEST = 4, 30  # stops: in both stretches together, and in each
@@ -72,6 +78,34 @@ def make_trade(problem: Problem, state: State, work: Work, trade: Trade) -> None
     shuffle(work, work.pending, work.control[0].pending)
 
 
+@kernel
+def swap_trips(problem: Problem, state: State, work: Work, r: int) -> bool:
+    """The trip, or its whole shift, changes places with another one or an idle one, most often in
+    a period nearby. False if the one drawn cannot be had."""
+    lanes, own = len(work.places), problem.slots[r]
+    u = int(own.period) + below(work, 2 * REACH + 1) - REACH
+    s, count = u * lanes + below(work, lanes), 1
+    if not 0 <= u < len(work.loose) or s == r or not problem.slots[s].available:
+        return False
+    other = problem.slots[s]
+    if u == own.period and own.kind == other.kind:
+        return False
+    if own.trips == other.trips and own.first != other.first and uniform(work) < 0.5:
+        r, s, count = int(own.first), int(other.first), int(own.trips)
+    loosen_around(work, own.period, REACH)
+    for k in range(count):
+        ours, theirs = (
+            End(r + k, int(problem.slots[r + k].node), True),
+            End(s + k, int(problem.slots[s + k].node), True),
+        )
+        given = read_trip(problem, state, ours.trip, work.stops[OWN])
+        taken = read_trip(problem, state, theirs.trip, work.stops[OTHER])
+        _hand_over(problem, state, work, OTHER, taken, theirs.trip, ours, False)
+        _hand_over(problem, state, work, OWN, given, ours.trip, theirs, False)
+    shuffle(work, work.pending, work.control[0].pending)
+    return True
+
+
 @inline
 def _shortest(
     problem: Problem, state: State, work: Work, own: End, other: End, most: float, toll: float
@@ -118,7 +152,7 @@ def _list_stops(
     return count
 
 
-@inline
+@kernel
 def _hand_over(
     problem: Problem,
     state: State,
@@ -142,15 +176,13 @@ def _hand_over(
 
 @inline
 def _may_join(problem: Problem, state: State, i: int, t: int, r: int) -> bool:
-    """Whether the visit in t could be made by trip r, in that period or one beside it."""
+    """Whether the visit in t could be made by trip r."""
     u = int(problem.slots[r].period)
     if len(problem.allowed) and not problem.allowed[i, problem.slots[r].vehicle]:
         return False
     if u == t:
         return True
-    if state.visits[i, u].trip != NONE or problem.days[i, u].closed:
+    before, after = previous_visit(state, i, t), next_visit(state, i, t)
+    if not before < u < after <= problem.days[i, u].reach or problem.days[i, u].closed:
         return False
-    if problem.days[i, u].reach < next_visit(state, i, t):
-        return False
-    before = previous_visit(state, i, t)
     return problem.days[i, before].reach >= u if before >= 0 else problem.days[i, u].unserved < INF

@@ -106,8 +106,14 @@ def previous_visit(state: State, i: int, t: int) -> int:
 
 @inline
 def spare_hours(problem: Problem, state: State, r: int) -> float:
-    slot, trip = problem.slots[r], state.trips[r]
-    return slot.max_hours - trip.length * slot.hours_per_distance - trip.service_hours
+    """Of the trip's shift, where nobody waits. Each trip counts a reload, so one is given back."""
+    slot = problem.slots[r]
+    spare = slot.max_hours + slot.reload_hours
+    for s in range(slot.first, slot.first + slot.trips):
+        trip = state.trips[s]
+        if trip.stops:
+            spare -= trip.length * slot.hours_per_distance + trip.service_hours + slot.reload_hours
+    return spare
 
 
 @inline
