@@ -121,7 +121,7 @@ def references(folder: Path, row: Row) -> dict[str, float | None]:
 
 def restated(instance: mmirp_core.Instance, variant: str) -> mmirp_core.Instance:
     data = instance.to_dict()
-    data["goes_on"] = False  # the samples' references are for their periods
+    data.pop("goes_on", None)  # the samples' references are for their periods
     for customer in data["customers"]:
         if variant == "tanks":
             customer["tanks"] = {"P1": customer.pop("storage")}
@@ -178,16 +178,8 @@ def solve(instance: mmirp_core.Instance, job: Job, file: Path) -> None:
 
 def solve_with_release(checkout: Path, instance: Path, job: Job, file: Path) -> None:
     limits = f"--time-limit={job.seconds}", f"--seed={job.seed}", "--workers=1"
-    command = [
-        sys.executable,
-        "-m",
-        "mmirp_app.cli",
-        "solve",
-        str(instance),
-        *limits,
-        f"--out={file}",
-    ]
-    subprocess.run(command, cwd=checkout, capture_output=True)
+    command = [sys.executable, "-m", "mmirp_app.cli", "solve", str(instance), *limits]
+    subprocess.run([*command, f"--out={file}"], cwd=checkout, stdout=subprocess.PIPE)
 
 
 def beats(cost: float, best: float) -> bool:
