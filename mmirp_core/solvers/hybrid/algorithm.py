@@ -179,7 +179,7 @@ class Hybrid:
     def search_parts(self) -> None:
         """A generation of a large plan: each worker searches a part, and the parts are joined.
 
-        In the long anneal a part is taken even if it got dearer. After it, each part is a parent.
+        At first parts are only annealed, which gains most. Later the rates choose for each.
         """
         assert self.splitter
         plan, rates, sweeping = self.population[0], self.search.rates, self.budget.sweeping
@@ -196,11 +196,8 @@ class Hybrid:
             if child := result and joined(self.problem, plan, task.part, result):
                 births[task.kind].append(Birth(self._fitness(plan), self._fitness(child)))
                 self.incumbent.note(child, task.kind)
-                plan = child if sweeping or child.beats(plan) else plan
+                plan = child if child.beats(plan) else plan
         rates.adapt(births["crossover"], births["mutation"])
-        if sweeping:
-            self.search.renew_patience()
-        self.population = []
         self._admit([plan])
         self._calibrate()
         self._report()

@@ -17,17 +17,18 @@ from mmirp_core.solvers.settings import available_cores
 POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, within these shares
 SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.12  # of the run: for new sketches, and for breeding them
 MOST_OVERRUN = 1.7  # times its share of the time, that a sketch may take
-LONG_SHARE, LAST_GENERATIONS = 0.65, 20  # of the rest, for long anneals; the fewest after them
+LONG_SHARE, LAST_GENERATIONS = 0.75, 20  # of the rest, for long anneals; the fewest after them
 SKETCH_HEAT, OFFSPRING_HEAT, COLD = 6.0, 1.1, 0.05  # in detours
 COOL_LINE_HEAT, LINE_HEAT = (
     1.6,
     4.0,
-)  # of a long anneal: for parts or short trips; for long ones
+)  # of a long anneal: for short trips, and for long ones
 EASE, EASED_EFFORT = 0.7, 30  # of a long anneal; what it needs to join up the trips that this opens
-LINE_EFFORT, REGION_EFFORT = 1_200, 10  # that pay for one more long anneal; that a region needs
+LINE_EFFORT, REGION_EFFORT = 2_500, 10  # that pay for one more long anneal; that a region needs
 EARLY_EFFORT, MOST_EFFORT = 25, 2_000  # at most: for an offspring of sketches, and for a line
 STAGE_STEPS, MOST_STAGES = 20_000, 10
 SWEEPS, SWEEPING_SHARE = 10, 0.8  # over a large plan, part by part; of the run, before it breeds
+PARTS_COOL = 0.8  # the share of their heat that parts lose over a run
 LONG_TRIP = 20  # stops: the nearer a mean trip is to this, the hotter and the more eased its anneal
 FEWEST_STEPS = 300  # the penalties need about this many to settle
 GRACE = 0.3  # seconds
@@ -143,18 +144,14 @@ class Budget:
 
     @property
     def sweeping(self) -> bool:
-        """Whether a plan that is searched in parts is still in its long anneal."""
+        """Whether a plan that is searched in parts is still only annealed."""
         return self.progress < SWEEPING_SHARE
 
     def part(self, visits: float) -> Cooling:
-        """For parts of about so many visits. The sweeps over all parts make up one anneal."""
-        whole = self.effort / max(1 - self.progress, 0.01)
-        each, hot = min(max(whole / SWEEPS, 4), 400), _heat(whole / SWEEPS, COOL_LINE_HEAT)
-        done = self.progress / SWEEPING_SHARE
-        heat, cold = (hot * (COLD / hot) ** min(at, 1) for at in (done, done + 1 / SWEEPS))
-        if not self.sweeping:
-            heat = min(hot, self.offspring(disturbed=True).hot)
-        cooling = Cooling(round(math.ceil(each) * visits), heat, cold, forget=True)
+        """For parts of about so many visits. Each visit is in many parts, ever cooler."""
+        each = min(max(self.effort / max(1 - self.progress, 0.01) / SWEEPS, 4), 400)
+        heat = _heat(1.5 * each, LINE_HEAT) * (1 - PARTS_COOL * self.progress)
+        cooling = Cooling(round(math.ceil(each) * visits), heat, COLD, forget=True)
         if self._generations is not None:
             return cooling
         cooling = self._by_the_clock(cooling, 4 * POLL_SECONDS)  # so that all workers end together

@@ -15,7 +15,7 @@ from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem
 
 PERIODS, SHIFTS, VISITS = 7, 3, 300  # in a part; it takes more shifts if it has too few visits
 SPARE_SHIFTS, VISITS_APART = 2, 4  # it also has idle shifts, and periods for this many visits
-MOST_SHARE = 0.5  # of the plan
+MOST_SHARE, MOST_SCALE = 0.5, 3  # of the plan, for the smallest part; the largest against it
 
 
 class Part(NamedTuple):
@@ -50,11 +50,15 @@ class Splitter:
 
     def pays(self, plan: Individual) -> bool:
         """Whether a part is a small enough share of the plan for its steps to be much quicker."""
-        size, parts = _size(plan.visited), self.split(plan, 1)
+        size, parts = _size(plan.visited), self._split(plan, 1, 1)
         self._worked[:] = 0
         return any(max(part.size(plan), VISITS) < MOST_SHARE * size for part in parts)
 
     def split(self, plan: Individual, count: int) -> list[Part]:
+        """A larger plan has larger parts, as less is then lost at their borders."""
+        return self._split(plan, count, min(max(_size(plan.visited) / VISITS / 4, 1), MOST_SCALE))
+
+    def _split(self, plan: Individual, count: int, scale: float) -> list[Part]:
         slots, parts = slots_of(self.problem, plan.trips), list[Part]()
         taken, free = np.zeros(len(plan.trips), dtype=bool), plan.visited.copy()
         changing = np.zeros(plan.visited.shape, dtype=bool)
@@ -66,7 +70,7 @@ class Splitter:
             i, t = np.unravel_index(scores.argmin(), free.shape)
             first = self._window(slots, int(i), int(t), length)
             window = slice(first, first + length)
-            chosen = self._shifts_near(slots, int(i), range(first, first + length), taken)
+            chosen = self._shifts_near(slots, int(i), range(first, first + length), taken, scale)
             taken[chosen[chosen != NONE]] = True
             inside = np.isin(slots[:, window], chosen[chosen != NONE])
             frozen, served, visited = np.any(
@@ -96,11 +100,11 @@ class Splitter:
             ]
         )
 
-    def _shifts_near(self, slots: Ints, i: int, periods: range, taken: Flags) -> Ints:
+    def _shifts_near(self, slots: Ints, i: int, periods: range, taken: Flags, scale: float) -> Ints:
         problem, customers = self.problem, len(slots)
         away = problem.distance[i, :customers] + problem.distance_to[i, :customers]
         lanes, rows = len(problem.slots) // self.periods, []
-        quota = VISITS / _size(slots[:, periods] != NONE)
+        quota = scale * VISITS / _size(slots[:, periods] != NONE)
         for t in periods:
             served = np.flatnonzero(slots[:, t] != NONE)
             shift = problem.slots["first"][slots[served, t]]
@@ -118,7 +122,9 @@ class Splitter:
             order = [lane for lane in np.argsort(nearest).tolist() if open_[lane] and stops[lane]]
             enough = int(np.searchsorted(stops[order].cumsum(), quota * len(served))) + 1
             idle = self.rng.permutation(np.flatnonzero(open_ & (stops == 0)))[:SPARE_SHIFTS]
-            firsts = t * lanes + np.array([*order[: max(SHIFTS, enough)], *idle], dtype=int)
+            firsts = t * lanes + np.array(
+                [*order[: max(round(scale * SHIFTS), enough)], *idle], dtype=int
+            )
             rows.append(t * lanes + np.flatnonzero(np.isin(own["first"], firsts)))
         chosen = np.full((len(rows), max(map(len, rows))), NONE)
         for row, found in zip(chosen, rows, strict=True):

@@ -42,7 +42,6 @@ def test_patience_lasts_while_a_better_plan_waits_to_be_written_out(monkeypatch)
         monkeypatch.setattr(incumbent, share, 0)
     monkeypatch.setattr(incumbent, "FREE_SECONDS", 0)
     monkeypatch.setattr(parts.Splitter, "pays", lambda *_: True)
-    monkeypatch.setattr(budget, "SWEEPING_SHARE", 1e-9)
     monkeypatch.setattr(budget, "SWEEPS", 10**6)
     generations = []
     result = solve(

@@ -62,7 +62,13 @@ def test_a_recombined_plan_is_valid_and_cheaper_than_both_parents():
 def test_parts_searched_side_by_side_join_into_a_valid_plan_at_the_sum_of_their_savings(
     monkeypatch, make
 ):
-    for name, value in {"PERIODS": 3, "SHIFTS": 1, "VISITS": 3, "VISITS_APART": 1}.items():
+    for name, value in {
+        "PERIODS": 3,
+        "SHIFTS": 1,
+        "VISITS": 3,
+        "VISITS_APART": 1,
+        "MOST_SCALE": 1,
+    }.items():
         monkeypatch.setattr(parts, name, value)
     joins = 0
     for instance in solvable(range(70), make, customers=12, periods=9, share=0.25):
