@@ -27,7 +27,7 @@ TARGET_SECONDS = 2.0
 WATCH = "addEventListener('pointerup', () => { window.released = performance.now() }, true)"
 # The cost is there, and the routes that the browser has drawn are the new ones, not the faint old.
 ANSWERED = """count => {
-  const [answer, map] = ['.st-key-answer', '.map'].map(each => document.querySelector(each));
+  const [answer, map] = ['.st-key-repair', '.map'].map(each => document.querySelector(each));
   const text = answer?.innerText ?? '';
   const said = text.includes(`${count} change`) && /Change in cost|No plan/.test(text);
   const trips = [...map.querySelectorAll('.trace:has(.js-line)')];

@@ -139,7 +139,7 @@ def test_many_products_are_searched_as_one_and_unpacked_in_whole_units(same_weig
 
 def test_each_better_plan_names_the_operator_that_made_it():
     reports = []
-    solve(generate(30, 6), generations=12, workers=1, on_progress=reports.append)
+    solve(generate(50, 6), generations=12, workers=1, on_progress=reports.append)
     operators = [report.operator for report in reports if report.plan]
     assert operators[0] == "first population"
     assert "crossover" in operators
