@@ -52,7 +52,7 @@ def answers(page: Page, rounds: int, pause: float) -> Iterator[tuple[str, float]
             ("move the depot", "Move", -1, 0, 30),
             ("add a customer", "Add a customer", -1, 50, 0),
             ("remove a customer", "Remove", n + 10, 0, 0),
-            ("change demand", "Demand", -1, -70, 120),
+            ("change demand", "Demand", -1, -120, 220),
         ):
             page.get_by_role("radio", name=tool, exact=True).click()
             page.wait_for_timeout(1000 * pause)
