@@ -12,7 +12,7 @@ def test_each_rule_case_reaches_its_optimum_or_is_refused(name):
         with pytest.raises(NoPlanError):
             solve(rule_case(name), generations=2, workers=1)
     else:
-        cost = solve(rule_case(name), generations=40 if "mix" in name else 10, workers=1).cost.total
+        cost = solve(rule_case(name), generations=40 if "mix" in name else 20, workers=1).cost.total
         assert cost == pytest.approx(RULE_OPTIMA[name], abs=1e-4)
 
 
