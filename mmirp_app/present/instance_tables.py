@@ -15,7 +15,8 @@ from mmirp_core.io.sheets.values.kinds import cell_of
 from mmirp_core.model import schema
 from mmirp_core.model.daily import Daily
 from mmirp_core.model.field_table import FieldInfo
-from mmirp_core.model.fields import FIELDS, Break, Product
+from mmirp_core.model.field_types import Break
+from mmirp_core.model.fields import FIELDS, Product
 from mmirp_core.model.miles import LENGTHS, as_shown
 from mmirp_core.model.orders import order_text
 from mmirp_core.model.periods import period_labels, period_title
@@ -80,7 +81,7 @@ def _columns(
                 table["Separate tanks"] = [" / ".join(map(quantity, each)) for each in sizes]
         elif info.name == "depot":
             table[info.label] = [value or instance.supplier.id for value in values]
-        elif info.name in (*LENGTHS, "cost_per_hour"):
+        elif info.name in LENGTHS or info.unit == "money/hour":
             table[column_title(info.name, instance)] = values
         else:
             table[with_unit(_title(info, values), instance)] = [

@@ -7,20 +7,17 @@ import numpy as np
 
 from mmirp_core.model.completion import completed
 from mmirp_core.model.evaluation import Evaluation, evaluate
+from mmirp_core.model.fields import FIELDS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.orders import fitted_to_orders
 from mmirp_core.model.plan import Plan, Route, visits_of, without_visits
-from mmirp_core.model.rules import rule_set
 from mmirp_core.model.trips import Trip, measure_shifts
 from mmirp_core.model.violations import shift_violations
 from mmirp_core.solvers.plans import assemble_plan
 
 # What another vehicle, perhaps from another depot, may mend.
-_OF_VEHICLES = rule_set(
-    "capacity volume_capacity compartments unavailable one_trip max_trips max_hours shift "
-    "reload_hours window vehicles missing_roads max_distance break"
-)
+_OF_VEHICLES = {*FIELDS["vehicles"], "one_trip", "window", "vehicles", "missing_roads"}
 
 
 def transplants(instance: Instance, plan: Plan) -> Iterator[tuple[Plan, float]]:

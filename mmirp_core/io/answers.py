@@ -12,6 +12,7 @@ from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.schema import NO_EXTRAS, whole
 
 AS_AT_START = "start"  # a closing cover
+OF_STOCK_RULES = ("closing_cover", "reserve", "min_delivery")  # the answers that set them
 _CHOICES = {
     "distance_unit": ("km", "miles"),
     "decimal": ("point", "comma"),
@@ -166,7 +167,7 @@ class Answers:
         if self.fill_limit is not None and not 1 < self.fill_limit <= 100:
             raise InputError(f"fill limit is in percent, such as 80 (got {self.fill_limit:g})")
         times = "speed", "service_hours", "reload_hours"
-        for option in ("closing_cover", "reserve", "min_delivery", *times):
+        for option in (*OF_STOCK_RULES, *times):
             given = getattr(self, option)
             if given in (None, AS_AT_START):
                 continue

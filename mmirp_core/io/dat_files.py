@@ -5,11 +5,15 @@ import platform
 from statistics import mode
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from mmirp_core.io.decoding import decode
 from mmirp_core.model.errors import Fault, InputError
 from mmirp_core.model.evaluation import evaluate
+from mmirp_core.model.fields import FIELDS
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.limits import check_counts
+from mmirp_core.model.miles import LENGTHS
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
@@ -59,12 +63,17 @@ def dimacs_solution(instance: Instance, plan: Plan, seconds: float) -> bytes:
 def check_fits_dimacs(instance: Instance) -> None:
     """Refuse an instance whose plans that format would misstate."""
     data = instance.arrays
+    costs = [info for info in FIELDS["vehicles"].values() if info.unit.startswith("money")]
+    others = [
+        getattr(v, c.attribute) for v in instance.vehicles for c in costs if c.name not in LENGTHS
+    ]
     wanted = {
         "one product": len(instance.products) == 1,
         "whole units": not data.divisible.any(),
-        "no fixed costs": not (data.standing_cost + data.fixed_cost + data.shift_cost).any(),
-        "whole transport costs": not (data.cost_per_distance % 1).any()
-        and not ((data.distance % 1).any() or data.cost_per_hour.any()),
+        "no fixed costs or wages": not (data.standing_cost or np.hstack(others).any()),
+        "whole transport costs": not (
+            (data.cost_per_distance % 1).any() or (data.distance % 1).any()
+        ),
     }
     if missing := [need for need, met in wanted.items() if not met]:
         raise InputError(f"the DIMACS solution format needs an instance with {', '.join(missing)}")

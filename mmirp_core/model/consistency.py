@@ -9,8 +9,9 @@ from itertools import pairwise
 from typing import Any
 
 from mmirp_core.model.errors import Fault, FieldPath
-from mmirp_core.model.fields import PERIOD_LISTS, VISIT_DUE, fields_where
+from mmirp_core.model.fields import OF_STOCK, PERIOD_LISTS, TIMED, VISIT_DUE, fields_where
 from mmirp_core.model.limits import size_faults
+from mmirp_core.model.rules import PLAIN_NAMES
 from mmirp_core.model.schema import BY_PERIOD, fault_at, whole
 from mmirp_core.model.wording import nearest, quoted
 
@@ -18,16 +19,6 @@ Raw = Mapping[str, Any]
 Found = Iterator[tuple[FieldPath, str]]
 
 _BY_PRODUCT = fields_where(lambda info: info.by_product)
-TIMED = {
-    "max_hours": "its limit on hours",
-    "shift": "its shift",
-    "cost_per_hour": "its cost per hour",
-    "break": "its break",
-}
-_OF_STOCK = (
-    *("demand", "initial_stock", "holding_cost", "storage", "safety_stock", "must_visit", "tanks"),
-    *("closing_stock", "min_delivery", "visit_every", "history"),
-)
 _PRICES = ("shortage_cost", "low_stock_cost")
 _COORDINATES = {
     "euclidean": ("x", "y"),
@@ -38,7 +29,7 @@ _COORDINATES = {
 
 def without_stock(customer: Raw) -> dict[str, Any]:
     """Of a customer's JSON form, what a will-call customer can have too."""
-    barred = (*_OF_STOCK, *_PRICES, "ledger", "gauge_when_full", VISIT_DUE)
+    barred = (*OF_STOCK, "ledger", "gauge_when_full", VISIT_DUE)
     return {name: value for name, value in customer.items() if name not in barred}
 
 
@@ -51,18 +42,8 @@ def oversize_faults(data: Raw) -> list[Fault]:
 
 
 def consistency_faults(data: Raw) -> list[Fault]:
-    checks = (
-        _ids,
-        _products,
-        _horizon,
-        _coordinates,
-        _matrices,
-        _clocks,
-        _depots,
-        _names,
-        _low_stock,
-        _orders,
-    )
+    checks = [_ids, _products, _horizon, _coordinates, _matrices]
+    checks += [_clocks, _depots, _names, _low_stock, _orders]
     return [fault_at(data, path, problem) for check in checks for path, problem in check(data)]
 
 
@@ -183,14 +164,13 @@ def _matrices(data: Raw) -> Found:
 
 
 def _clocks(data: Raw) -> Found:
-    windows = any(site.get("window") is not None for _, site in _records(data, "customers"))
+    of_sites = {name for _, site in _records(data, "customers") for name in TIMED if site.get(name)}
     for path, vehicle in _records(data, "vehicles") if data.get("duration_matrix") is None else ():
-        rules = [words for name, words in TIMED.items() if vehicle.get(name)]
-        rules += ["a customer's window"] * windows
+        rules = [PLAIN_NAMES[name] for name in TIMED if vehicle.get(name) or name in of_sites]
         if rules and vehicle.get("speed") is None:
             yield (
                 (*path, "speed"),
-                f"is missing, and {rules[0]} needs it or a table of driving times",
+                f"is missing, and {rules[0]} need it or a table of driving times",
             )
 
 
@@ -243,7 +223,7 @@ def _low_stock(data: Raw) -> Found:
 
 def _orders(data: Raw) -> Found:
     # A least-shortage copy ranks the orders that it may miss by such prices.
-    barred = _OF_STOCK if data.get("least_shortage") is not None else (*_OF_STOCK, *_PRICES)
+    barred = [n for n in OF_STOCK if n not in _PRICES or data.get("least_shortage") is None]
     for path, customer in _records(data, "customers"):
         for name in barred if customer.get("orders") is not None else ():
             if customer.get(name):

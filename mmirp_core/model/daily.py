@@ -7,7 +7,7 @@ Sheets and scenarios work on the clock's hours, and `come_round` then states the
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from mmirp_core.model.fields import is_nested
+from mmirp_core.model.field_types import is_nested
 from mmirp_core.model.schema import Record
 
 DAY = 24

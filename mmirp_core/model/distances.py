@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mmirp_core.model.fields import InstanceFields, Matrix
+from mmirp_core.model.field_types import Matrix
+from mmirp_core.model.fields import InstanceFields
 
 EARTH_RADIUS_KM = 6371.0088
 

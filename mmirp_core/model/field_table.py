@@ -54,6 +54,12 @@ class FieldInfo:
     unit: Unit = ""
     by_product: bool = False  # it holds one value of its kind for each product
     rule: bool = True  # whether stating it can change which plans are valid or what they cost
+    # A method, bound or proof supports whole families. With none, the rule is refused by all.
+    family: Literal["", "basic", "stock", "fleet", "hours", "locks"] = ""
+    called: str = ""  # the rule in a sentence, if its label will not do
+    remedy: str = ""  # what may help a plan that breaks it
+    timed: bool = False  # it needs a speed, or driving times
+    what_if: bool = False  # scenarios and sweeps can set or scale this number
     name: str = ""  # this and the rest come from the dataclass
     attribute: str = ""
     default: Any = None

@@ -9,9 +9,8 @@ from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
 from mmirp_core.model.orders import order_book
+from mmirp_core.model.own_rules import OF_VISITS
 from mmirp_core.model.violations import Violation, order_violations, visit_violations
-
-_DROPPABLE = ("must_visit", "visit_every", "min_delivery")
 
 
 @dataclass(frozen=True)
@@ -89,5 +88,5 @@ def _dropped(instance: Instance, evaluation: Evaluation) -> tuple[str, ...]:
         return ()
     visits = evaluation.visited.astype(np.int64)
     broken = visit_violations(instance.original, visits, evaluation.delivered)
-    by_period = sorted((v for v in broken if v.rule in _DROPPABLE), key=lambda v: v.period)
+    by_period = sorted((v for v in broken if v.rule in OF_VISITS), key=lambda v: v.period)
     return *(f"{each.worded(instance)}." for each in by_period), *record.lost_rules

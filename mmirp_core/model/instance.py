@@ -13,7 +13,8 @@ from mmirp_core.model.arrays import Arrays
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.consistency import consistency_faults, oversize_faults
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.fields import PARTS, VISIT_DUE, Break, InstanceFields, Supplier
+from mmirp_core.model.field_types import Break
+from mmirp_core.model.fields import PARTS, VISIT_DUE, InstanceFields, Supplier
 from mmirp_core.model.order import Order
 from mmirp_core.model.own_rules import NAME_SUFFIX, LeastShortage, OwnRules, upgraded
 from mmirp_core.model.plan import Route, Stop

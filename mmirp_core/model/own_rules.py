@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 NAME_SUFFIX = " (least shortage)"
 COSTS_SET_ASIDE = "The stated shortage costs are set aside: all unmet weight counts alike."
+OF_VISITS = ("must_visit", "visit_every", "min_delivery")  # the rules that it may drop
 # Earlier releases began the copy's description so, and kept the costs in each customer.
 FORMER_MARK = "Least shortage: the shortage and low stock costs only rank plans, and are not money."
 FORMER_FIELDS = {"stated_shortage_cost": "shortage_cost", "stated_low_stock_cost": "low_stock_cost"}

@@ -1,12 +1,13 @@
 """Which rules an instance uses, so that nothing answers for a rule that it has never heard of.
 
 A rule has the name of its field. Each method, bound and proof lists the rules that it supports.
-Those lists are written out, so that a new field is in none of them until someone has thought.
+Those lists are made of families, and a new field is in none until its entry names one.
 """
 
 from collections.abc import Iterable
 
-from mmirp_core.model.fields import FIELDS, InstanceFields
+from mmirp_core.model.fields import FIELDS, TIMED, InstanceFields, fields_where
+from mmirp_core.model.wording import joined
 
 Rules = frozenset[str]
 
@@ -15,67 +16,25 @@ def rule_set(names: str) -> Rules:
     return frozenset(names.split())
 
 
-BASIC = rule_set(
-    "weight divisible initial_stock holding_cost production storage safety_stock closed must_visit "
-    "service_hours fixed_cost cost_per_distance unavailable max_hours speed distance storage_rule "
-    "distance_matrix standing_cost"
-)
-STOCK = rule_set(
-    "tanks safety_stock_by_period closing_stock min_delivery visit_every shortage_cost "
-    "low_stock_cost"
-)
-FLEET = rule_set(
-    "depots max_trips shift_cost shift window duration_matrix missing_roads vehicles compartments "
-    "volume_capacity max_distance"
-)
-HOURS = rule_set("cost_per_hour break several_spans orders")
-ALL = BASIC | STOCK | FLEET | HOURS | {"locked"}
-# For a planner: what a rule is called, and what may help a plan that breaks it.
+def _family(name: str) -> Rules:
+    return frozenset(fields_where(lambda info: info.family == name))
+
+
+BASIC = _family("basic")
+STOCK = _family("stock") | {"safety_stock_by_period"}
+FLEET = _family("fleet") | {"missing_roads"}
+ALL = BASIC | STOCK | FLEET | _family("hours") | _family("locks") | {"several_spans"}
+_FIELDS = [info for table in FIELDS.values() for info in table.values()]
 PLAIN_NAMES = {
-    "locked": "locked trips",
+    **{info.name: info.called or info.label.lower() for info in _FIELDS if info.family},
     "safety_stock_by_period": "safety stock by period",
-    "closing_stock": "closing stock",
-    "min_delivery": "least deliveries",
-    "visit_every": "regular visits",
-    "shortage_cost": "shortage",
-    "low_stock_cost": "shortage",
-    "depots": "further depots",
-    "max_trips": "several trips a period",
-    "shift_cost": "shift costs",
-    "shift": "shift times",
-    "window": "delivery windows",
-    "duration_matrix": "driving times",
     "missing_roads": "missing roads",
-    "vehicles": "allowed vehicles",
-    "volume_capacity": "volume limits",
-    "max_distance": "ranges",
-    "cost_per_hour": "hourly costs",
-    "break": "breaks",
     "several_spans": "windows of several spans",
 }
 REMEDIES = {
-    "locked": "lift a lock",
-    "capacity": "add vehicles or capacity",
-    "volume_capacity": "add vehicles with more volume",
-    "compartments": "add vehicles with more compartments",
+    **{info.name: info.remedy for info in _FIELDS if info.remedy},
     "one_trip": "allow a second trip",
-    "max_trips": "allow more trips",
-    "max_hours": "lengthen the shifts",
-    "shift": "lengthen the shifts",
-    "reload_hours": "shorten the reloading",
-    "window": "widen the delivery windows",
-    "vehicles": "let more vehicles call at those sites",
     "missing_roads": "add the missing roads",
-    "storage": "add storage",
-    "tanks": "add larger tanks",
-    "safety_stock": "add opening stock",
-    "closing_stock": "ask for less stock at the end",
-    "min_delivery": "lower the least delivery",
-    "visit_every": "allow longer between visits",
-    "production": "give the depot more stock",
-    "max_distance": "add vehicles with a longer range",
-    "break": "widen the window for the break",
-    "orders": "allow more days for the orders",
 }
 _LABELS = {
     "locked": "locked trips",
@@ -103,12 +62,11 @@ def rules_of(instance: InstanceFields) -> Rules:
         used.add("missing_roads")
     if any(each.spans[1:] for each in instance.customers):
         used.add("several_spans")
-    if not used & {"max_hours", "shift", "window", "cost_per_hour", "break"}:
+    if used.isdisjoint(TIMED):
         used.discard("duration_matrix")  # it only sets the clock on the run sheets
     return frozenset(used)
 
 
 def named(rules: Iterable[str]) -> str:
     """For a sentence: "max_trips, tanks and window"."""
-    names = [_LABELS.get(rule, rule) for rule in sorted(rules)]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return joined([_LABELS.get(rule, rule) for rule in sorted(rules)])

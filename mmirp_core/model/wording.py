@@ -41,6 +41,11 @@ def listed(texts: Sequence[str], most: int = 10) -> str:
     return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
 
 
+def joined(texts: Sequence[str]) -> str:
+    """Such as: A, B and C."""
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
 def nearest(word: str, known: Iterable[str]) -> str:
     """The known word most like `word`, however unlike."""
     by_folded = {name.casefold(): name for name in known}

@@ -18,9 +18,11 @@ import numpy as np
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
+from mmirp_core.model.fields import FIELDS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
 from mmirp_core.model.order import Order
+from mmirp_core.model.own_rules import OF_VISITS
 from mmirp_core.model.plan import Plan, Route, after_periods
 from mmirp_core.model.variants import stating_divisible, with_customers
 from mmirp_core.planning.horizon import from_morning, over_periods
@@ -37,7 +39,6 @@ DRIVEN = 3  # periods of each plan: with demand as expected, a new plan each mor
 LEAST_COVER, MOST_COVER = 3, 40  # periods of use above its floor, with which a tank starts
 LEAST_SECONDS, LEAST_SECONDS_EACH = 0.05, 0.0005  # of a search, and more for each customer
 SECOND_TRY_SECONDS, MOST_FAILURES = 2.0, 3  # after so many in a row, it is not the haste
-_OF_VISITS = {"must_visit", "visit_every", "min_delivery"}
 
 
 def week_of(instance: Instance) -> int:
@@ -154,11 +155,9 @@ class Season(NamedTuple):
             return cls(instance, plan, evaluation, week)
         instance = losing_sales(instance)
         evaluation = evaluate(instance, plan)
-        if missed := sum(each.rule in _OF_VISITS for each in evaluation.violations):
-            customers = tuple(
-                replace(each, must_visit=(), visit_every=None, min_delivery=0.0)
-                for each in instance.customers
-            )
+        if missed := sum(each.rule in OF_VISITS for each in evaluation.violations):
+            lifted = {rule: FIELDS["customers"][rule].default for rule in OF_VISITS}
+            customers = tuple(replace(each, **lifted) for each in instance.customers)
             instance = replace(instance, customers=customers)
             evaluation = evaluate(instance, plan)
         return cls(instance, plan, evaluation, week, missed) if evaluation.valid else None

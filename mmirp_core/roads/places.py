@@ -8,7 +8,8 @@ import numpy as np
 
 from mmirp_core.model.arrays import Flags
 from mmirp_core.model.errors import Fault, InputError
-from mmirp_core.model.fields import Latitude, Longitude, Supplier
+from mmirp_core.model.field_types import Latitude, Longitude
+from mmirp_core.model.fields import Supplier
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.miles import KM_IN_A_MILE
 from mmirp_core.model.schema import Id

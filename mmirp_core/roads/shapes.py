@@ -14,7 +14,7 @@ from mmirp_core.io.exports.road_lines import RoadLines
 from mmirp_core.io.exports.trip_facts import sites_on
 from mmirp_core.io.files import write_atomically
 from mmirp_core.model.errors import InputError
-from mmirp_core.model.fields import Latitude, Longitude
+from mmirp_core.model.field_types import Latitude, Longitude
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.processes.worker import Report, unreported

@@ -27,7 +27,7 @@ def refusal(data):
         ({"vehicle": {"capacity": float("nan")}}, "must be a finite number (got NaN)"),
         ({"vehicle": {"capacity": 1e300}}, "must be at most 1,000,000,000,000"),
         ({"vehicle": {"fixed_cost": [1]}}, "fixed_cost: needs 2 values, one a period, and has 1"),
-        ({"vehicle": {"max_hours": 8}}, "speed: is missing, and its limit on hours needs it"),
+        ({"vehicle": {"max_hours": 8}}, "speed: is missing, and limits on hours need it"),
         ({"vehicle": {"id": 7}}, "vehicle 1, id: must be text, in quotes (got 7)"),
         ({"vehicles": []}, "vehicles: must list at least one"),
         (

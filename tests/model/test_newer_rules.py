@@ -85,7 +85,7 @@ def test_a_second_trip_waits_for_the_reload_and_shares_the_shift_cost():
     ("changes", "words"),
     [
         ({"customer": {"window": [9, 8]}}, "with the earlier one first"),
-        ({"customer": {"window": [8, 9]}}, "window needs it or a table of driving times"),
+        ({"customer": {"window": [8, 9]}}, "windows need it or a table of driving times"),
         ({"customer": {"vehicles": ["V7"]}}, 'no vehicle is called "V7"; the nearest is "V1"'),
         ({"customer": {"safety_stock": {"A": [1]}}}, "needs 2 values"),
         ({"customer": {"tanks": {"B": 1}}}, "no such product"),

@@ -1,6 +1,9 @@
 import pytest
 
 from mmirp_core import InputError, Instance, solve
+from mmirp_core.cases.scenarios.changes import KINDS
+from mmirp_core.cases.scenarios.edits import EDITS
+from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.fields import FIELDS
 from mmirp_core.solvers.constructive.baseline import baseline
@@ -36,3 +39,17 @@ def test_proofs_and_bounds_stand_aside_for_such_a_rule():
 def test_every_field_has_a_label_and_a_sentence_of_help():
     for table in FIELDS.values():
         assert all(info.label and info.help.endswith(".") for info in table.values())
+
+
+@pytest.mark.parametrize("part", ["customers", "vehicles"])
+def test_a_rule_is_found_in_a_sheet_by_its_label(part):
+    for name, info in FIELDS[part].items():
+        if info.family and name not in ("tanks", "orders"):  # those show only in the rows
+            assert meanings.match(part, info.label)[1] == name
+
+
+def test_every_rule_has_a_family_and_what_may_be_varied_a_change():
+    for table in FIELDS.values():
+        for name, info in table.items():
+            assert bool(info.family) == (info.rule and not info.required), name
+            assert not info.what_if or name in KINDS.keys() & EDITS.keys()

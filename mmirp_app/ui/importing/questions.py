@@ -23,6 +23,7 @@ from mmirp_core.io.sheets.propose.title_dates import TitleDate, title_date
 from mmirp_core.io.sheets.values.numerals import plain_number
 from mmirp_core.io.sheets.values.units import MILES
 from mmirp_core.model.calendar import day_name
+from mmirp_core.model.fields import TIMED
 from mmirp_core.model.limits import LARGEST_NUMBER, MOST
 from mmirp_core.model.miles import names_miles
 from mmirp_core.model.wording import quoted
@@ -292,8 +293,7 @@ def _times(tables: Sequence[Table], sites: Table, needed: bool, upload: Upload) 
     """Values are proposed only where shifts or opening hours depend on them."""
     fields = {name for table in tables for name in (*table.fields, table.role)}
     timed = any(
-        name.startswith(("max_hours", "window", "shift", "pause", "break", "cost_per_hour"))
-        for name in fields - {"shift_cost"}
+        name.removesuffix("_from").removesuffix("_to") in (*TIMED, "pause") for name in fields
     )
     drives = needed or not fields & {"speed", "duration", "durations"}
     pauses = ["service_hours", *["reload_hours"] * ("max_trips" in fields)]

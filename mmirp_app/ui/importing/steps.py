@@ -16,7 +16,7 @@ from mmirp_app.ui.importing.column_mapping import mapped_tables, rows_left_out
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_app.ui.instance.stock_questions import stock_questions
 from mmirp_core import InputError, Instance, read_instance
-from mmirp_core.io.answers import Answers, Question
+from mmirp_core.io.answers import OF_STOCK_RULES, Answers, Question
 from mmirp_core.io.decoding import is_unicode, which_code_page
 from mmirp_core.io.filling import proposed_reserve, with_stock_rules
 from mmirp_core.io.labels import counted, in_weight, quantity, sizes
@@ -31,7 +31,7 @@ from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
 from mmirp_core.model.wording import listed, no_plan_headline
 
-_STOCK = ("goes_on", "closing_cover", "reserve", "min_delivery")
+_STOCK = ("goes_on", *OF_STOCK_RULES)
 
 
 def review(upload: Upload) -> None:

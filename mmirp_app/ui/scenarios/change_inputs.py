@@ -25,16 +25,12 @@ _CHOOSE = (
     "Searches decide which vehicles stay, or which one is copied. Without this, vehicles leave "
     "from the end of the list, and new ones copy the last."
 )
-_OF_A_VEHICLE = (
-    "capacity",
-    "max_distance",
-    "standing_cost",
-    "cost_per_distance",
-    "cost_per_hour",
-    "fixed_cost",
-    "shift_cost",
-    "co2_per_distance",
-)
+_OF_A_VEHICLE = [
+    name
+    for unit in ("weight", "distance", "money", "co2")
+    for name, info in FIELDS["vehicles"].items()
+    if info.unit.startswith(unit) and "number" in info.kind
+]
 
 
 def change_inputs(instance: Instance, key: str, first: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from pydantic import Field, StrictBool, with_config
 
 from mmirp_core.model import schema
 from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.fields import FIELDS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import are_named, period_labels
 from mmirp_core.model.schema import NO_EXTRAS, Amount, Id, Number, Whole
@@ -41,6 +42,19 @@ _STOCKS = "customers", "products"
 _PLACE = "at", "position", "distances_out", "distances_in"
 _UNITS = "In units of each product."
 _STANDING = "For each period, whether it is used or not."
+
+
+def _of_numbers(part: str) -> dict[str, Kind]:
+    """For the fields that ask for one. A limit that may be absent is first of all set."""
+    return {
+        name: Kind(
+            info.label, _AMOUNT[:: -1 if info.default is None else 1], (part,), hint=info.help
+        )
+        for name, info in FIELDS[part].items()
+        if info.what_if
+    }
+
+
 KINDS = {
     "demand": Kind("Demand", ("percent",), ("customers", "products", "periods")),
     "colder": Kind(
@@ -60,10 +74,7 @@ KINDS = {
     "remove_vehicles": Kind("Remove vehicles", (), ("vehicles",), ("vehicles",)),
     "add_vehicle": Kind("Add a vehicle", needs=("vehicle",), extras=("vehicle", "like")),
     "replace_vehicles": Kind("Replace vehicles", (), ("vehicles",), ("vehicle",), ("vehicle",)),
-    "standing_cost": Kind("Standing cost", _AMOUNT, ("vehicles",), hint=_STANDING),
-    "max_distance": Kind(
-        "Range", ("to", "percent"), ("vehicles",), hint="The most that it drives in one period."
-    ),
+    **_of_numbers("vehicles"),
     "capacity": Kind(
         "Vehicle capacity",
         _AMOUNT,
@@ -81,7 +92,7 @@ KINDS = {
     "tanks": Kind("Tank size", _AMOUNT, _STOCKS, hint=_UNITS),
     "safety_stock": Kind("Safety stock", _AMOUNT, (*_STOCKS, "periods"), hint=_UNITS),
     "closing_stock": Kind("Closing stock", _AMOUNT, _STOCKS, hint=_UNITS),
-    "min_delivery": Kind("Least delivery", _AMOUNT, ("customers",), hint="By weight."),
+    **_of_numbers("customers"),
     "visit_every": Kind(
         "Visit interval",
         ("to", "by"),
@@ -97,7 +108,6 @@ KINDS = {
     "max_trips": Kind("Trips a period", ("by", "to"), ("vehicles",)),
     "shift_hours": Kind("Shift hours", _HOURS, ("vehicles",), hint="A longer shift ends later."),
     "shift_cost": Kind("Cost per shift", _AMOUNT, ("vehicles", "periods")),
-    "cost_per_hour": Kind("Cost per hour", _AMOUNT, ("vehicles",)),
     "break_hours": Kind(
         "Break hours",
         ("to", "by"),

@@ -9,15 +9,10 @@ from mmirp_core.cases.scenarios.changes import MOST_NAMED, Change
 from mmirp_core.model import wording
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import Fault, InputError
+from mmirp_core.model.fields import OF_STOCK
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import no_such
-
-# These pass will-call customers by.
-_OF_STOCK = (
-    *("holding_cost", "storage", "tanks", "safety_stock", "closing_stock", "min_delivery"),
-    *("visit_every", "shortage_cost"),
-)
 
 
 @dataclass(frozen=True)
@@ -31,7 +26,7 @@ class Edit:
         names, records = getattr(self.change, what), self.data[what]
         refuse_unknown(names, records, what[:-1])
         found = [record for record in records if not names or record["id"] in names]
-        if self.change.change in _OF_STOCK:
+        if self.change.change in {*OF_STOCK} - {"demand"}:  # these pass will-call customers by
             found = [record for record in found if "orders" not in record]
             if not found:
                 raise InputError("a will-call customer has no stock to change, only its orders")

@@ -5,13 +5,16 @@ from functools import partial
 
 from mmirp_core.cases.scenarios import fleet_edits, order_edits, site_edits, stock_edits
 from mmirp_core.cases.scenarios.edit import Edit, refuse_unknown
+from mmirp_core.model.fields import FIELDS
 
 
-def _number(what: str, name: str, default: float, edit: Edit) -> None:
-    records = edit.chosen(what)
-    edit.refuse_scaling_nothing(record.get(name, default) for record in records)
+def _number(what: str, name: str, edit: Edit) -> None:
+    records, info = edit.chosen(what), FIELDS[what][name]
+    if info.default is None:
+        records = edit.adjustable(what, (name,), info.label.lower())
+    edit.refuse_scaling_nothing(record.get(name, info.default) for record in records)
     for record in records:
-        record[name] = edit.change.adjusted(record.get(name, default))
+        record[name] = edit.change.adjusted(record.get(name, info.default or 0))
 
 
 def _add_periods(what: str, name: str, edit: Edit) -> None:
@@ -44,6 +47,12 @@ SITE_EDITS: dict[str, Callable[[Edit], str | None]] = {
 }
 EDITS: dict[str, Callable[[Edit], str | None]] = {
     **SITE_EDITS,
+    **{
+        n: partial(_number, part, n)
+        for part in FIELDS
+        for n, f in FIELDS[part].items()
+        if f.what_if
+    },
     "vehicle_depot": site_edits.vehicle_depot,
     "demand": stock_edits.demand,
     "colder": stock_edits.colder,
@@ -55,24 +64,20 @@ EDITS: dict[str, Callable[[Edit], str | None]] = {
     "window_hours": stock_edits.window_hours,
     "safety_stock": stock_edits.floor,
     "closing_stock": stock_edits.floor,
-    "min_delivery": partial(_number, "customers", "min_delivery", 0),
     "close_periods": partial(_add_periods, "customers", "closed"),
     "fleet": fleet_edits.fleet,
     "remove_vehicles": fleet_edits.remove_vehicles,
     "add_vehicle": fleet_edits.add_vehicle,
     "replace_vehicles": fleet_edits.replace_vehicles,
-    "standing_cost": partial(_number, "vehicles", "standing_cost", 0),
     "depot_cost": fleet_edits.depot_cost,
-    "max_distance": fleet_edits.max_distance,
     "capacity": fleet_edits.capacity,
     "shift_hours": fleet_edits.shift_hours,
     "fixed_cost": fleet_edits.cost_by_period,
     "shift_cost": fleet_edits.cost_by_period,
     "off_road": partial(_add_periods, "vehicles", "unavailable"),
     "lift_locks": _lift_locks,
-    "max_trips": partial(_number, "vehicles", "max_trips", 1),
-    "distance_cost": partial(_number, "vehicles", "cost_per_distance", 1),
-    "cost_per_hour": partial(_number, "vehicles", "cost_per_hour", 0),
+    "max_trips": partial(_number, "vehicles", "max_trips"),
+    "distance_cost": partial(_number, "vehicles", "cost_per_distance"),
     "break_hours": fleet_edits.break_hours,
-    "co2_rate": partial(_number, "vehicles", "co2_per_distance", 0),
+    "co2_rate": partial(_number, "vehicles", "co2_per_distance"),
 }

@@ -123,11 +123,6 @@ def _resize(vehicle: Record, new: float) -> bool:
     return divided
 
 
-def max_distance(edit: Edit) -> None:
-    for vehicle in edit.adjustable("vehicles", ("max_distance",), "range"):
-        vehicle["max_distance"] = edit.change.adjusted(vehicle.get("max_distance", 0))
-
-
 def depot_cost(edit: Edit) -> None:
     depot = edit.depots()[edit.depot_number()]
     edit.refuse_scaling_nothing([depot.get("standing_cost")])

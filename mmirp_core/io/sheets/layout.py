@@ -19,6 +19,7 @@ DEPOTS = ("supplier", "depots")
 # Each may stand in two columns. A depot's window becomes the shift of its vehicles.
 SPANS = {"customers": "window", "vehicles": "shift", **dict.fromkeys(DEPOTS, "window")}
 OPENING_HOURS = ("window", "window_from", "window_to", "pause", "pause_from", "pause_to")
+IN_PARTS = (SERIES, DETAILS, "compartment", "break")  # several columns may give one together
 DASHES = ("-", "–", "—")  # how an accounting format shows 0
 OF_CUSTOMERS = ("customers", "demand", "stock")  # the tables whose rows name a customer
 AMOUNTS = ("units", "weight")  # the units of fields that hold an amount of goods

@@ -439,8 +439,8 @@ FILLERS = _words(
 
 def names(role: str, field: str) -> list[str]:
     """A column's whole headings, folded, the likeliest first."""
-    labelled = field in INFO and INFO[field].unit and field != "tanks"  # a "Tank" is the storage
-    others = [_HEADINGS.get(field, INFO[field].label if labelled else "")]
+    info = INFO.get(field) if field != "tanks" else None  # a "Tank" is the storage
+    others = [_HEADINGS.get(field, ""), info.label if info and (info.unit or info.family) else ""]
     if field == "id":
         others = [_NAME, _ID_NAMES.get(role, role.removesuffix("s"))]
     elif (role, field) == ("customers", "production"):  # there, a quantity is demand

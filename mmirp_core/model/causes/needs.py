@@ -7,7 +7,7 @@ import numpy as np
 from mmirp_core.model.arrays import Flags, Floats
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
-from mmirp_core.model.wording import amount
+from mmirp_core.model.wording import amount, joined
 
 MOST_GROUPS = 20
 MOST_NAMED = 4
@@ -94,7 +94,7 @@ def hours(number: float) -> str:
 def listed(names: list[str]) -> str:
     if len(names) > MOST_NAMED:
         names = [*names[: MOST_NAMED - 1], f"{len(names) - MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return joined(names)
 
 
 def early_note(due: Floats, used: Floats) -> str:

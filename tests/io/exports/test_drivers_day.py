@@ -13,7 +13,7 @@ from mmirp_core.io.exports.plan_formats import PLAN_FORMATS
 from mmirp_core.io.exports.plan_tables import trip_rows
 from mmirp_core.io.stop_list import parse_plan
 from mmirp_core.model.completion import completed
-from mmirp_core.model.fields import Break
+from mmirp_core.model.field_types import Break
 from mmirp_core.model.plan import Route, Stop, without_visits
 from mmirp_core.planning.season import with_units
 from mmirp_core.planning.serving import shared

@@ -8,7 +8,7 @@ import pytest
 from mmirp_core import InputError, Instance, parse_scenario, read_instance
 from mmirp_core.io.sheets.write.editing import draft_instance, draft_of
 from mmirp_core.model.causes import infeasibility_causes
-from mmirp_core.model.fields import Break
+from mmirp_core.model.field_types import Break
 from mmirp_core.model.plausibility import likely_mistakes
 from tests.io.sheets.helpers import read, workbook
 from tests.io.sheets.test_round_trips import assert_survives

@@ -10,7 +10,9 @@ from mmirp_core.io.sheets.grid import Table, letter, text_of
 from mmirp_core.io.sheets.layout import (
     DETAILS,
     FIELDS,
+    FLOWS,
     IGNORE,
+    IN_PARTS,
     INFO,
     MATRICES,
     NUMBERS,
@@ -51,17 +53,7 @@ _STAND_INS = {
     "distance": {"duration"},
     "due": {"period"},
 }
-_REPEATABLE = {
-    IGNORE,
-    SERIES,
-    DETAILS,
-    "demand",
-    "quantity",
-    "production",
-    "distance",
-    "compartment",
-}
-_REPEATABLE |= {*OPENING_HOURS, "break"}
+_REPEATABLE = {IGNORE, *FLOWS, "quantity", "distance", *OPENING_HOURS, *IN_PARTS}
 # Without these a plan is wrong, or far from the best, so none takes its default unasked.
 _ESSENTIAL = (
     *("demand", "initial_stock", "storage", "safety_stock", "holding_cost"),
@@ -270,7 +262,8 @@ def _has_a_twin(table: Table, column: int, known: meanings.Match) -> bool:
     """Such as "Diesel stock" beside "Petrol stock", of which only the first was read."""
     said = wording(table.headings[column])
     read = [*table.columns(known[1]), *(table.columns("tanks") if known[1] == "storage" else ())]
-    return known[1] in (*_ESSENTIAL, "shift_cost", "cost_per_hour") and any(
+    costs = known[1] in INFO and INFO[known[1]].unit.startswith("money")
+    return (costs or known[1] in _ESSENTIAL) and any(
         meanings.match(table.role, table.headings[other]) == known
         and wording(table.headings[other]) == said
         and other not in table.chosen

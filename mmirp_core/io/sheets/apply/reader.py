@@ -39,9 +39,9 @@ from mmirp_core.io.sheets.propose.product_columns import with_own_tanks
 from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.units import DAY
-from mmirp_core.model.consistency import TIMED
 from mmirp_core.model.daily import come_round, hold_once
 from mmirp_core.model.errors import InputError
+from mmirp_core.model.fields import TIMED
 from mmirp_core.model.instance import FORMAT, VERSION, Instance
 from mmirp_core.model.miles import as_held, km_per_unit
 from mmirp_core.model.periods import are_named
@@ -231,7 +231,7 @@ def _roads(
 def _times(cells: Cells, table: Table, document: Record) -> None:
     """Rules of time need a speed, and are too lenient without an unloading time."""
     fleet, customers, answers = document["vehicles"], document["customers"], cells.answers
-    windows = any("window" in customer for customer in customers)
+    windows = any(name in customer for customer in customers for name in TIMED)
     timed = [k for k, vehicle in enumerate(fleet) if windows or any(map(vehicle.get, TIMED))]
     slow = [k for k in timed if "speed" not in fleet[k]]
     untimed = answers.speed is None and "duration_matrix" not in document

@@ -11,10 +11,10 @@ from mmirp_core.io.sheets.grid import ROWS_SAMPLED, Row, Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import (
     ALLOWED_DAYS,
     COORDINATES,
-    DETAILS,
     FIELDS,
     FLOWS,
     IGNORE,
+    IN_PARTS,
     MATRICES,
     NUMBERS,
     OF_ORDERS,
@@ -41,17 +41,7 @@ _HEADER_WITHIN, _MOST_GROUPED = 30, 500
 # Ordinary headings lie close to these: "Vehicle", "Tank", "Detail".
 _NEVER_MISSED = (
     *("unit", "open", "workingdays", "position", "production", "vehicles", "vehicletype"),
-    *(
-        "tanks",
-        "compartment",
-        *OF_ORDERS,
-        DETAILS,
-        "driver",
-        "break",
-        "pause",
-        "pausefrom",
-        "pauseto",
-    ),
+    *("tanks", "driver", "pause", "pausefrom", "pauseto", *OF_ORDERS, *IN_PARTS),
 )
 
 

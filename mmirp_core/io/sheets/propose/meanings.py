@@ -108,7 +108,7 @@ def _ruled_out(heading: str, field: str) -> bool:
     said = wording(heading)
     if field in ("shift_cost", "max_trips"):
         return any(unit.size != DAY for unit in said.per)
-    if field == "cost_per_hour":
+    if INFO[field].unit == "money/hour":
         return any(unit != HOUR for unit in (*said.per, *said.units) if unit.measure != "money")
     return field == "min_delivery" and "amount" not in said.ideas and tokens(heading)[-1] == "min"
 

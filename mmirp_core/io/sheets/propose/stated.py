@@ -6,7 +6,7 @@ from typing import Any
 
 from mmirp_core.io.answers import Answers, Mendable, Setting
 from mmirp_core.io.sheets.grid import Row, Sheet, Table, letter
-from mmirp_core.io.sheets.layout import DETAILS, FIELDS, IGNORE, SERIES, folded
+from mmirp_core.io.sheets.layout import FIELDS, IGNORE, IN_PARTS, SERIES, folded
 from mmirp_core.io.sheets.propose.past_tables import SHEET_KINDS
 from mmirp_core.io.sheets.propose.product_columns import by_product, named
 from mmirp_core.io.sheets.propose.sites import numbered
@@ -100,7 +100,7 @@ def _with(table: Table, columns: list[int], field: str) -> Table:
     own = {folded(named(table.headings[c]).product) for c in columns}
     others = [cs for product, cs in by_product(table).items() if folded(product) not in own]
     guessed = set(table.columns(field)) - table.chosen.union(*(others if any(own) else ()))
-    freed = () if field in (SERIES, DETAILS, "compartment", "break") else guessed
+    freed = () if field in IN_PARTS else guessed
     changes = dict.fromkeys(freed, IGNORE) | dict.fromkeys(columns, field)
     fields = tuple(changes.get(c, old) for c, old in enumerate(table.fields))
     return replace(table, fields=fields, chosen=table.chosen.union(columns))
