@@ -6,8 +6,13 @@ The names in `__all__` are the stable interface. Submodules may change in any re
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from mmirp_core.io.by_format import read_instance, read_plan, write_instance, write_plan
-from mmirp_core.io.weather_files import read_weather
+from mmirp_core.io.by_format import (
+    read_instance,
+    read_plan,
+    read_weather,
+    write_instance,
+    write_plan,
+)
 from mmirp_core.model.errors import InputError, MmirpError
 from mmirp_core.model.evaluation import Cost, Evaluation, evaluate
 from mmirp_core.model.generator import generate

@@ -14,13 +14,13 @@ from mmirp_app.ui.common.widgets import lazy_tabs
 from mmirp_app.ui.instance.views import infeasibility_warning
 from mmirp_app.ui.plan import changes, next_day, summary, views
 from mmirp_app.ui.plan.downloads import downloads
-from mmirp_app.ui.plan.orders import orders
 from mmirp_app.ui.plan.quality import quality_panel
 from mmirp_app.ui.plan.routes import routes
 from mmirp_app.ui.plan.run_sheets import run_sheets
 from mmirp_app.ui.plan.serving import serving_tab
 from mmirp_app.ui.plan.stock import stock
 from mmirp_app.ui.plan.vehicles import vehicles
+from mmirp_app.ui.plan.views import orders
 from mmirp_app.ui.solve.settings_form import solve_or_watch
 
 view = open_page(PLAN)

@@ -11,9 +11,9 @@ from mmirp_app.cli.terminal import complain, say
 from mmirp_app.present.understood import understood_lines
 from mmirp_core import InputError, write_instance
 from mmirp_core.io.files import write_atomically
-from mmirp_core.io.instance_formats import WRITERS, write_csv_folder
 from mmirp_core.io.sheets.read.loading import TABLE_SUFFIXES
 from mmirp_core.io.sheets.write.template import template_workbook
+from mmirp_core.io.sheets.write.writer import WRITERS, write_csv_folder
 from mmirp_core.model.wording import quoted
 
 

@@ -24,7 +24,7 @@ from mmirp_core import Effort, InputError, Instance, evaluate, forecast_demand
 from mmirp_core.cases.risk import backtest as backtests
 from mmirp_core.cases.risk.backtest import AGAIN, FIXED, REFILL, Backtest, Score, Scorecard
 from mmirp_core.io.files import write_atomically
-from mmirp_core.io.instance_formats import instance_writer
+from mmirp_core.io.sheets.write.writer import instance_writer
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.forecasting.series import held_back
 from mmirp_core.planning import forecast as forecasts

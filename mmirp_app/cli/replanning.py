@@ -37,8 +37,8 @@ from mmirp_core import (
 )
 from mmirp_core.io.answers import Setting, Voice
 from mmirp_core.io.files import read_bytes
-from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import counted
+from mmirp_core.io.sheets.write.writer import instance_writer
 from mmirp_core.model.causes.locks import impossible_locks
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.model.locks import locked_shifts, trips_of

@@ -11,7 +11,7 @@ from mmirp_app.cli.progress import progress
 from mmirp_app.cli.terminal import complain, say, write_result
 from mmirp_core import InputError
 from mmirp_core.io.exports.road_lines import CREDIT
-from mmirp_core.io.instance_formats import WRITERS
+from mmirp_core.io.sheets.write.writer import WRITERS
 from mmirp_core.roads.truck import SIZES, USUAL_TRUCK, truck_in
 
 MapOption = Annotated[

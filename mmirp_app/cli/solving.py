@@ -23,7 +23,7 @@ from mmirp_app.cli.terminal import complain, cost_table, say, stop_on_interrupt,
 from mmirp_app.present.shortage import verdict_line
 from mmirp_core import InputError, Instance, NoPlanError, Progress, Result
 from mmirp_core.io.exports.road_lines import CREDIT, is_by_road
-from mmirp_core.io.instance_formats import instance_writer
+from mmirp_core.io.sheets.write.writer import instance_writer
 from mmirp_core.model.gap import verdict
 from mmirp_core.model.shortage import shortage_may_help
 from mmirp_core.solvers import warmup

@@ -23,8 +23,8 @@ from mmirp_core import Effort, InputError, Instance, evaluate
 from mmirp_core.cases.outcome import money_of
 from mmirp_core.cases.pricing import Searcher
 from mmirp_core.cases.risk.protection import Protection, meaning, protect
-from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.labels import money, quantity
+from mmirp_core.io.sheets.write.writer import instance_writer
 from mmirp_core.io.table_files import csv_bytes
 from mmirp_core.model.errors import bullet_list
 from mmirp_core.planning.risk.buffers import check_level

@@ -60,15 +60,8 @@ def living_off_the_tanks(instance: Instance, evaluation: Evaluation) -> str | No
 def opening_and_closing_rows(instance: Instance, evaluation: Evaluation) -> Rows:
     """All customers together, in units and in periods of their mean demand."""
     unit = " (units)" * any(map(instance.unit_of, instance.products))
-    rows: Rows = [
-        [
-            "Product",
-            "Opening stock" + unit,
-            "Closing stock" + unit,
-            f"Opening cover ({_steps(instance)})",
-            f"Closing cover ({_steps(instance)})",
-        ]
-    ]
+    measures = f"stock{unit}", f"cover ({_steps(instance)})"
+    rows: Rows = [["Product", *(f"{end} {m}" for m in measures for end in ("Opening", "Closing"))]]
     uses = instance.arrays.demand.sum(axis=0).mean(axis=0)
     for product, use, *ends in zip(
         instance.products, uses, *_ends(instance, evaluation), strict=True

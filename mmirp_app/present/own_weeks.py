@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mmirp_core import Instance
-from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.exports.rows import Rows, rows_of
 from mmirp_core.io.labels import priced_by
 from mmirp_core.planning.own_weeks import Day, Tally, by_week
 
@@ -27,8 +27,7 @@ def week_rows(days: Sequence[Day], instance: Instance) -> Rows:
             "Stops made": week.stops,
         }
 
-    rows = [row(*each) for each in weeks + [("In all", len(days), whole)] * (len(weeks) > 1)]
-    return [[*rows[0]], *([*each.values()] for each in rows)]
+    return rows_of(row(*each) for each in weeks + [("In all", len(days), whole)] * (len(weeks) > 1))
 
 
 def difference_rows(days: Sequence[Day]) -> Rows:

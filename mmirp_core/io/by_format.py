@@ -2,7 +2,8 @@
 
 import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,11 +20,11 @@ from mmirp_core.io.files import (
     write_atomically,
 )
 from mmirp_core.io.filling import filled_instance
-from mmirp_core.io.instance_formats import instance_writer
 from mmirp_core.io.json_files import parse_json, plan_json
 from mmirp_core.io.keywords import answers_from
 from mmirp_core.io.sheets.apply.column_checks import guesses
 from mmirp_core.io.sheets.apply.reader import read_tables
+from mmirp_core.io.sheets.apply.weather import weather_from
 from mmirp_core.io.sheets.grid import Sheet
 from mmirp_core.io.sheets.layout import WEATHER
 from mmirp_core.io.sheets.propose.headings import as_table
@@ -35,10 +36,13 @@ from mmirp_core.io.sheets.read.loading import (
     is_table_file,
     load_sheets,
 )
+from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.io.sheets.write.writer import instance_writer
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.miles import km_per_unit
 from mmirp_core.model.plan import Plan
+from mmirp_core.model.weather import NEEDS_DATES, Weather
 
 _BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks and white space
 
@@ -61,24 +65,25 @@ def read_instance(
     vehicles="3x1200", first_day="2027-03-01" or columns={"Tank": "storage"}.
     """
     answers |= {"encoding": encoding, "decimal": decimal, "date_order": date_order}
-    given, assumed = answers_from(answers), [] if notes is None else notes
+    given = answers_from(answers)
     if not (sources := [path] if isinstance(path, str | os.PathLike) else path):
         raise InputError("the list of files is empty")
     files: list[File] = []
-    for file in (file for source in sources for file in _files_in(source)):
+    for file in (file for source in sources for file in files_in(source)):
         files.append(file)
         check_size(sum(len(content) for _, content in files), file[0])
     first = sources[0]
     is_folder = not isinstance(first, tuple) and Path(first).is_dir()
     name = Path(str(first)).resolve().name if is_folder else Path(files[0][0]).stem
-    instance = parse_files(files, name, given, assumed, list(_files_in(weather)) if weather else ())
-    if notes is None:
-        log_notes(assumed)
-    return instance
+    with noting(notes) as assumed:
+        return parse_files(files, name, given, assumed, [*files_in(weather)] if weather else ())
 
 
-def log_notes(notes: Sequence[str]) -> None:
-    for note in notes:
+@contextmanager
+def noting(notes: list[str] | None) -> Iterator[list[str]]:
+    """What is assumed goes into the caller's list, or else into the log."""
+    yield (assumed := [] if notes is None else notes)
+    for note in assumed if notes is None else ():
         logging.getLogger("mmirp").warning(PYTHON.say(note))
 
 
@@ -146,7 +151,7 @@ def write_plan(
         write_atomically(path, PLAN_FORMATS[suffix].content(instance, plan, 0, lower_bound))
 
 
-def _files_in(source: PathLike | File) -> Iterable[File]:
+def files_in(source: PathLike | File) -> Iterable[File]:
     if isinstance(source, tuple):
         return [source]
     paths = [Path(source)]
@@ -156,3 +161,21 @@ def _files_in(source: PathLike | File) -> Iterable[File]:
         if not (paths := [path for path in paths if path.suffix.lower() not in WORKBOOK_SUFFIXES]):
             raise InputError(f"the folder {folder} holds no .csv file")
     return ((path.name, read_bytes(path)) for path in paths)
+
+
+def read_weather(
+    path: PathLike | File, instance: Instance, *, notes: list[str] | None = None, **answers: Any
+) -> Weather:
+    """The instance's weather, with the days of a sheet added or corrected.
+
+    The sheet may be in memory, as (name, bytes). `degrees` ("C", "F" or "degree-days"), `decimal`,
+    `date_order` and `encoding` say what it leaves open. Assumptions go to `notes`, or are logged.
+    """
+    if not instance.calendar.dates:
+        raise InputError(NEEDS_DATES)
+    with noting(notes) as said:
+        cells = Cells([], answers_from(answers), said)
+        sheets = load_sheets(files_in(path), cells.answers.encoding, said)
+        if not (weather := weather_from(sheets, cells, instance.weather)):
+            raise InputError(cells.faults)
+        return weather

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from mmirp_core.io.by_format import log_notes, parse_sheets
+from mmirp_core.io.by_format import noting, parse_sheets
 from mmirp_core.io.keywords import answers_from
 from mmirp_core.io.sheets.read.frame_sheets import frame_sheet
 from mmirp_core.io.sheets.write.writer import instance_tables
@@ -24,10 +24,8 @@ def from_frames(
     sheets = [sheet for each in named.items() if (sheet := frame_sheet(*each)).rows]
     if not sheets:
         raise InputError("the DataFrames are empty")
-    notes: list[str] = []
-    instance = parse_sheets(sheets, name, answers_from(answers), notes)
-    log_notes(notes)
-    return instance
+    with noting(None) as notes:
+        return parse_sheets(sheets, name, answers_from(answers), notes)
 
 
 def to_frames(instance: Instance) -> dict[str, pd.DataFrame]:

@@ -1,18 +1,18 @@
 """A file of new orders, for an instance that exists already."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from mmirp_core.io.answers import with_remedies
-from mmirp_core.io.by_format import log_notes
-from mmirp_core.io.files import PathLike, read_bytes
+from mmirp_core.io.answers import Answers, with_remedies
+from mmirp_core.io.by_format import files_in, noting
+from mmirp_core.io.files import PathLike
 from mmirp_core.io.keywords import answers_from
 from mmirp_core.io.sheets.apply import column_checks
 from mmirp_core.io.sheets.apply.conversions import Conversions
 from mmirp_core.io.sheets.apply.extra_rows import without_extra_rows
 from mmirp_core.io.sheets.apply.left_out import without_left_out
 from mmirp_core.io.sheets.apply.orders import new_customers, orders_in
+from mmirp_core.io.sheets.grid import Sheet
 from mmirp_core.io.sheets.layout import COORDINATES
 from mmirp_core.io.sheets.propose.order_tables import order_table
 from mmirp_core.io.sheets.propose.sites import with_two_coordinates
@@ -28,9 +28,14 @@ def read_orders(
     path: PathLike | File, instance: Instance, *, notes: list[str] | None = None, **answers: Any
 ) -> list[NewOrder]:
     """For `add_orders`. The arguments are as those of `read_weather`, and `columns` too."""
-    file = path if isinstance(path, tuple) else (Path(path).name, read_bytes(path))
-    given, said = answers_from(answers), [] if notes is None else notes
-    sheets = load_sheets([file], given.encoding, said)
+    with noting(notes) as said:
+        given = answers_from(answers)
+        return _orders(load_sheets(files_in(path), given.encoding, said), instance, given, said)
+
+
+def _orders(
+    sheets: list[Sheet], instance: Instance, given: Answers, said: list[str]
+) -> list[NewOrder]:
     tables = with_columns([*map(order_table, sheets)], given.columns, lenient=False)
     table = max(tables, key=lambda t: (not t.sheet.hidden, t.has("due"), t.has("quantity")))
     [table] = without_left_out([without_extra_rows(with_two_coordinates(table), said)], given, said)
@@ -56,6 +61,4 @@ def read_orders(
         remedy = "Give the periods by their numbers"
         raise InputError(cells.faults) if dated else with_remedies(cells.faults, first_day=remedy)
     said += column_checks.ignored_columns([table])
-    if notes is None:
-        log_notes(said)
     return orders

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mmirp_core.io.exports.trip_facts import departure
 from mmirp_core.model.arguments import evaluated
 from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
@@ -20,14 +21,8 @@ def trips_frame(instance: Instance, plan: Plan | Evaluation) -> pd.DataFrame:
     """A row for each trip. Times are hours from the period's start, and NaN with no speed."""
     rows = [
         (
-            *(
-                *trip.key,
-                trip.depot,
-                len(trip.calls),
-                trip.load,
-                shown_distance(instance, trip.distance),
-            ),
-            *(trip.route.depart if trip.hours is None else trip.departs, trip.returns),
+            *(*trip.key, trip.depot, len(trip.calls), trip.load),
+            *(shown_distance(instance, trip.distance), departure(trip), trip.returns),
             *(trip.co2, trip.fixed_cost, trip.transport_cost),
         )
         for trip in evaluated(instance, plan).trips

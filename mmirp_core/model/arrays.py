@@ -131,6 +131,15 @@ class Arrays:
         """As sites, from vehicle k's depot and back to it."""
         return [int(self.home[k]), *(i + 1 for i in customers), int(self.home[k])]
 
+    def detours(self, route: Route, i: int) -> Floats:
+        """For each leg of the route: the distance that a call on customer i would add there."""
+        path, far = (
+            self.path(self.vehicle_index[route.vehicle], self.customers_on(route)),
+            self.distance,
+        )
+        direct = np.nan_to_num(far[path[:-1], path[1:]], posinf=0)
+        return np.asarray(far[path[:-1], i + 1] + far[i + 1, path[1:]] - direct)
+
     def units_of(self, routes: Iterable[Route]) -> Floats:
         """N, P: what the routes bring."""
         units = np.zeros(self.initial_stock.shape)

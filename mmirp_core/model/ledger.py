@@ -15,6 +15,8 @@ from pydantic import Field, with_config
 from mmirp_core.model.schema import NO_EXTRAS, Amount, Text
 
 Floats = NDArray[np.float64]
+Key = tuple[str, str]  # site and product
+TankKey = tuple[str, str, str]  # site, product, and the tank's name where the site has several
 Drop = tuple[float, float]  # its time and units
 
 OVERFULL = 1.03  # a gauge may read this much of a full tank

@@ -7,7 +7,7 @@ WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")  # numbered from 1
 SATURDAY, SUNDAY = 6, 7
 _RULES = ("closed", "must_visit", "unavailable")
 _NEVER = "never"
-_LANGUAGES = [
+LANGUAGES = [
     names.split()
     for names in (
         "mondays tuesdays wednesdays thursdays fridays saturdays sundays",
@@ -30,7 +30,7 @@ def weekday_numbers(names: Sequence[str], any_language: bool = False) -> list[in
             next((n for n, day in enumerate(language, 1) if start[1:] and day.startswith(start)), 0)
             for start in starts
         )
-        for language in _LANGUAGES
+        for language in LANGUAGES
     }
     whole = [reading for reading in readings if all(reading)]
     return list(whole[0]) if len(whole) == 1 or (whole and any_language) else []

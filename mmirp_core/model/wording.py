@@ -54,7 +54,8 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 
 def no_such(noun: str, name: str, known: Iterable[str]) -> str:
-    return f"there is no {noun} {quoted(name)}; the nearest is {quoted(nearest(str(name), known))}"
+    hint = nearest(str(name), known)
+    return f"there is no {noun} {quoted(name)}" + f"; the nearest is {quoted(hint)}" * bool(hint)
 
 
 def no_plan_headline(causes: Iterable[str]) -> str:

@@ -63,9 +63,7 @@ def advance(
     rest = after_periods(plan, after)
     ruled = away.within(1, last).applied_to(with_weekly_patterns(instance, recurring))
     later = from_morning(ruled, now, last, rest)
-    later = (
-        away.within(last + 1, last + after).after(after).applied_to(later)
-    )  # in the days that join
+    later = away.within(last + 1, last + after).after(after).applied_to(later)  # the new days
     later = with_customers(
         replace(later, goes_on=instance.goes_on is not False),
         history=(

@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from mmirp_core.io.files import check_size
+from mmirp_core.model.ledger import TankKey
 from mmirp_core.model.order import NewOrder
 from mmirp_core.model.schema import Amount
 
 SheetKind = Literal["tickets", "readings", "weather"]
 StopKey = tuple[int, str, str]  # period, customer and product
-TankKey = tuple[str, str, str]  # site, product, and the tank's name where the site has several
 _BASE64 = "^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$"
 
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.io.answers import Question
-from mmirp_core.io.weather_files import read_weather
+from mmirp_core.io.by_format import read_weather
 from mmirp_core.model.amounts import units_text
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.ledger import OVERFULL, Observation
+from mmirp_core.model.ledger import OVERFULL, Observation, TankKey
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.weather import Weather
-from mmirp_core.planning.entries import DroppedSheet, Entries, StopKey, TankKey
-from mmirp_core.planning.readings import Clarified, read_delivered, read_readings
+from mmirp_core.planning.entries import DroppedSheet, Entries, StopKey
+from mmirp_core.planning.readings import Clarified, read_readings
 from mmirp_core.planning.stocktake import Stocktake, planned_deliveries, take_stock
 from mmirp_core.planning.yesterday import room_for
 
@@ -61,8 +61,7 @@ class Readings(NamedTuple):
 def read_sheet(instance: Instance, plan: Plan, after: int, sheet: DroppedSheet) -> SheetRead:
     """Each on its own, as the next may have other headings, units and marks."""
     expected, files = take_stock(instance, plan, after).expected, [(sheet.name, sheet.content)]
-    read = read_delivered if sheet.kind == "tickets" else read_readings
-    asked: dict[str, Question] = {}
+    asked, tickets = dict[str, Question](), sheet.kind == "tickets"
     while True:
         notes: list[str] = []
         given = {option: sheet.answers.get(option) or None for option in asked}
@@ -70,7 +69,9 @@ def read_sheet(instance: Instance, plan: Plan, after: int, sheet: DroppedSheet) 
             if sheet.kind == "weather":
                 weather = read_weather(files[0], instance, notes=notes, **given)
                 return SheetRead([], [*asked.values()], [], notes, weather)
-            found = read(instance, expected, after, files, Clarified(**given), notes)
+            found = read_readings(
+                instance, expected, after, files, Clarified(**given), notes, tickets
+            )
             return SheetRead(found, [*asked.values()], [], notes)
         except InputError as error:
             faults = [str(each) for each in error.faults if not isinstance(each, Question)]
@@ -131,10 +132,8 @@ def readings(
     revised: Instance | None = None,
 ) -> Readings:
     """What is typed was read just now."""
-    expected, typed = (
-        _tanks(instance, brought.found, brought.found.expected),
-        dict(entries.readings),
-    )
+    expected = _tanks(instance, brought.found, brought.found.expected)
+    typed = dict(entries.readings)
     overruled = {*typed, *((site, product, "") for site, product, _ in typed)}
     seen = [e for sheet in sheets for e in sheet if (e.site, e.product, e.tank) not in overruled]
     faults, notes = [], []

@@ -140,21 +140,12 @@ def _as_driven(instance: Instance, plan: Plan, delivered: Floats) -> Plan:
         if not any(route.period == t for route in routes):
             k = int(data.can_call[data.customer_index[customer]].argmax())
             routes.append(Route(t, instance.vehicles[k].id, ()))
-        site = data.customer_index[customer] + 1
-        that_day = (r for r, route in enumerate(routes) if route.period == t)
-        _, n, r = min((*_detour(instance, routes[r], site), r) for r in that_day)
+        i = data.customer_index[customer]
+        detours = {r: data.detours(each, i) for r, each in enumerate(routes) if each.period == t}
+        _, n, r = min((added.min(), int(added.argmin()), r) for r, added in detours.items())
         stops = routes[r].stops
         routes[r] = replace(routes[r], stops=(*stops[:n], Stop(customer, deliver), *stops[n:]))
     return Plan(tuple(routes))
-
-
-def _detour(instance: Instance, route: Route, site: int) -> tuple[float, int]:
-    """The least distance that the site adds, and its place among the stops."""
-    data = instance.arrays
-    path = data.path(data.vehicle_index[route.vehicle], data.customers_on(route))
-    added = data.distance[path[:-1], site] + data.distance[site, path[1:]]
-    added -= data.distance[path[:-1], path[1:]].clip(max=np.finfo(float).max)
-    return float(added.min()), int(added.argmin())
 
 
 def _ran_dry(instance: Instance, found: Stocktake) -> Flags:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mmirp_core.io.sheets.apply.observed import names_a_tank
 from mmirp_core.io.sheets.grid import Sheet, Table, text_of
-from mmirp_core.io.sheets.layout import IGNORE, words
+from mmirp_core.io.sheets.layout import IGNORE, LEVEL, spaced, words
 from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.by_content import refined_by_content
 from mmirp_core.io.sheets.propose.evidence import checked_by_values, has_currency
@@ -19,7 +19,6 @@ from mmirp_core.io.sheets.vocabulary import GOODS_OR_MONEY, NOT_READINGS, TICKET
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.order import OF_THE_ORDER
 
-LEVEL = "initial_stock"
 _ONLY_AN_AMOUNT = {"quantity", "volume", "amount", "share", "now", "stock", "reading", "left"}
 
 
@@ -109,8 +108,8 @@ def layout_of(
 
 def product_in(text: str, products: Names) -> str | None:
     """The product with the longest name that stands in the text."""
-    said = f" {' '.join(words(text))} "
-    found = [each for each in products.ids if words(each) and f" {' '.join(words(each))} " in said]
+    said = f" {spaced(text)} "
+    found = [each for each in products.ids if words(each) and f" {spaced(each)} " in said]
     return products.find(text) or max(found, key=len, default=None)
 
 
@@ -119,8 +118,7 @@ def _naming(table: Table, names: Names, field: str, but: int | None = None) -> i
 
     def known(column: int) -> int:
         titled = table.fields[column] == field
-        found = meanings.match("stock", table.headings[column])
-        plain = column == 0 or (found and found[1] == field)
+        plain = column == 0 or meanings.field_of("stock", table.headings[column]) == field
         titled |= isinstance(names, _OtherNames) and _is_a_key(table.headings[column])
         if not (titled or (plain and field not in table.fields)) and holds_numbers(table, column):
             return 0
@@ -140,8 +138,7 @@ def _levels(table: Table, numeric: list[int], products: Names) -> dict[int, str 
         heading = table.headings[column]
         product = product_in(heading, products)
         rest = heading if product is None else _without(heading, product)
-        said, found = wording(rest), meanings.match("stock", rest)
-        named = bool(found and found[1] == LEVEL)
+        said, named = wording(rest), meanings.field_of("stock", rest) == LEVEL
         bare = said.ideas <= _ONLY_AN_AMOUNT and not said.unknown and bool(said.ideas or product)
         if (named or bare) and not NOT_READINGS & set(words(rest)):
             relative = bool(said.ideas & {"share", "span", "length"})
@@ -179,4 +176,4 @@ def _quantities(table: Table, numeric: list[int], products: Names) -> dict[int, 
 
 def _without(heading: str, product: str) -> str:
     plain = f" {' '.join(words(heading.replace('%', ' percent ')))} "
-    return plain.replace(f" {' '.join(words(product))} ", " ", 1).strip()
+    return plain.replace(f" {spaced(product)} ", " ", 1).strip()

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import compress
 from math import isclose
+from operator import not_
 
 import numpy as np
 
@@ -42,7 +42,7 @@ from mmirp_core.io.sheets.values.units import Unit
 from mmirp_core.model.calendar import day_name
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.ledger import Observation, time_of
+from mmirp_core.model.ledger import Key, Observation, time_of
 from mmirp_core.model.order import OF_THE_ORDER
 from mmirp_core.model.orders import on_order
 from mmirp_core.model.periods import period_titles
@@ -55,7 +55,7 @@ from mmirp_core.planning.reading_columns import (
     site_names,
 )
 from mmirp_core.planning.tank_levels import Gauges, Reading
-from mmirp_core.planning.yesterday import Key, Levels
+from mmirp_core.planning.yesterday import Levels
 
 _GALLONS = {"us": units.UNITS["usgal"], "imperial": units.UNITS["impgal"]}
 _NO_STATUS = "nothing"
@@ -126,7 +126,9 @@ def read_readings(
     for layout in layouts:
         sites, table = names[layout.table.sheet], layout.table
         if ordered and not delivered:
-            table = _without_will_call(cells, table, sites, {site for site, _ in ordered})
+            will_call = {site for site, _ in ordered}
+            gone = [sites.find(row.text(table.key_column)) in will_call for row in table.rows]
+            table = _set_aside(table, gone, "the levels of will-call customers", notes)
             layout = layout._replace(table=table)
         times = _times(instance, after, cells, table, delivered) if table.rows else []
         tanks = tank_columns(table) or naming_tanks(table, instance)
@@ -147,31 +149,24 @@ def read_readings(
     return seen
 
 
-# What was delivered in the `after` periods. A sheet with only its headings says that nothing was.
-read_delivered = partial(read_readings, delivered=True)
-
-
 def _tickets(table: Table, statuses: str | None, notes: list[str]) -> Table:
     """Without those that are void, did not come, or repeat another."""
-    if not table.rows:
-        return table
-    cells = Cells([table], Answers(), notes)
     for column in spare_columns(table):
         void = void_values(replace(table, fields=(*table.fields, "period")), column)
-        gone = np.array(marked_void(table, column, void + undelivered(table, column)), dtype=bool)
-        note_set_aside(cells, table, np.flatnonzero(gone).tolist(), "as void")
-        table = replace(table, rows=list(compress(table.rows, ~gone)))
+        gone = marked_void(table, column, void + undelivered(table, column))
+        table = _set_aside(table, gone, "as void", notes)
     for column in spare_columns(table):
         waiting = _waiting(table, column, statuses)
-        gone = np.array([row.text(column) in waiting for row in table.rows], dtype=bool)
-        note_set_aside(cells, table, np.flatnonzero(gone).tolist(), "as not delivered")
-        table = replace(table, rows=list(compress(table.rows, ~gone)))
-    if not table.rows:
-        return table
+        gone = [row.text(column) in waiting for row in table.rows]
+        table = _set_aside(table, gone, "as not delivered", notes)
     read = (column for column, field in enumerate(table.fields) if field != IGNORE)
-    again = repeated(table, coded(table, *read)[0])
-    note_set_aside(cells, table, np.flatnonzero(again).tolist(), "as repeats")
-    return replace(table, rows=list(compress(table.rows, ~again)))
+    again = repeated(table, coded(table, *read)[0]).tolist() if table.rows else []
+    return _set_aside(table, again, "as repeats", notes)
+
+
+def _set_aside(table: Table, gone: list[bool], cause: str, notes: list[str]) -> Table:
+    note_set_aside(notes, table, np.flatnonzero(gone).tolist(), cause)
+    return replace(table, rows=list(compress(table.rows, map(not_, gone))))
 
 
 def _waiting(table: Table, column: int, statuses: str | None) -> list[str]:
@@ -268,9 +263,7 @@ def _rows(
         return
     column_checks.check_row_widths(cells, table)
     column_checks.note_what_is_hidden(cells, table)
-    unused = (
-        c for c in column_checks.unread_columns(table) if c not in (*tanks, date_column(table))
-    )
+    unused = (c for c in table.filled(IGNORE) if c not in (*tanks, date_column(table)))
     if unread := [quoted(table.headings[c]) for c in unused]:
         read = ", ".join(quoted(table.headings[c]) for c in layout.levels)
         cells.note(f"{table.place()}: the {noun} is from {read}, and not {', '.join(unread)}.")
@@ -320,13 +313,6 @@ def _rows(
                 yield (site, product), Reading(table, row, column, number, unit, room, which, *when)
             elif product and number:
                 cells.fault(table, row, column, f"the plan keeps no stock of {product} there")
-
-
-def _without_will_call(cells: Cells, table: Table, sites: Names, will_call: set[str]) -> Table:
-    kept = [sites.find(row.text(table.key_column)) not in will_call for row in table.rows]
-    aside = (n for n, stays in enumerate(kept) if not stays)
-    note_set_aside(cells, table, aside, "the levels of will-call customers")
-    return replace(table, rows=list(compress(table.rows, kept)))
 
 
 def _times(

@@ -10,12 +10,21 @@ import numpy as np
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.ledger import OVERFULL, Account, Book, Drop, Observation, Tank, remembered
+from mmirp_core.model.ledger import (
+    OVERFULL,
+    Account,
+    Book,
+    Drop,
+    Key,
+    Observation,
+    Tank,
+    remembered,
+)
 from mmirp_core.model.limits import LARGEST_NUMBER
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.wording import amount, quoted
 from mmirp_core.planning.horizon import tidy
-from mmirp_core.planning.yesterday import Key, Levels, driven, expected_levels, room_for, tanks_of
+from mmirp_core.planning.yesterday import Levels, driven, expected_levels, room_for, tanks_of
 
 Observed = Levels | Iterable[Observation]  # plain levels have no time and no tank
 

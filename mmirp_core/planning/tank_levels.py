@@ -16,11 +16,10 @@ from mmirp_core.io.sheets.values.units import Unit
 from mmirp_core.model.amounts import units_text
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.ledger import OVERFULL, Observation
+from mmirp_core.model.ledger import OVERFULL, Key, Observation, TankKey
 from mmirp_core.model.wording import listed, quoted
-from mmirp_core.planning.yesterday import Key, Levels, room_for, tanks_of
+from mmirp_core.planning.yesterday import Levels, room_for, tanks_of
 
-TankKey = tuple[str, str, str]  # and one of its separate tanks, or "" for all
 K = TypeVar("K")
 
 FAR_OFF, NEAR = 4.0, 2.0  # times the expected level

@@ -146,9 +146,7 @@ def places_for(
             stops[place] = replace(own, deliver=own.deliver | both)
             yield 0.0, n, replace(route, stops=tuple(stops))
         elif not without.visited[i, route.period - 1]:
-            sites, way = data.path(k, on_it), data.distance
-            by_it = way[sites[:-1], i + 1] + way[i + 1, sites[1:]]
-            detours = by_it - np.nan_to_num(way[sites[:-1], sites[1:]], posinf=0)
+            detours = data.detours(route, i)
             stops.insert(int(detours.argmin()), Stop(stop.customer, stop.deliver))
             detour = detours.min() if data.can_call[i, k] else np.inf
             yield float(detour), n, replace(route, stops=tuple(stops))

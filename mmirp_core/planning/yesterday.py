@@ -8,12 +8,11 @@ import numpy as np
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.ledger import Account, Tank
+from mmirp_core.model.ledger import Account, Key, Tank
 from mmirp_core.model.periods import during
 from mmirp_core.model.plan import Plan
 from mmirp_core.planning.horizon import tidy
 
-Key = tuple[str, str]  # site and product
 Levels = Mapping[Key, float]  # units in stock
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import plotly.graph_objects as go
 
-from mmirp_core.io.exports.trip_facts import compartment_loads
+from mmirp_core.io.exports.trip_facts import compartment_loads, vehicle_of
 from mmirp_core.io.labels import in_units, in_weight, quantity, shortened, with_unit
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.trips import Trip
@@ -61,25 +61,16 @@ def loads_figure(instance: Instance, trips: Mapping[str, Trip], title: str = "Lo
 
 def _blocks(instance: Instance, trip: Trip) -> Iterator[_Block]:
     data, start = instance.arrays, 0.0
-    vehicle = instance.vehicles[data.vehicle_index[trip.route.vehicle]]
+    vehicle = vehicle_of(instance, trip)
 
     def load(product: str, units: float) -> _Block:
         weight = units * data.weight[data.product_index[product]]
-        return _Block(
-            product,
-            start,
-            weight,
-            f"{plain(product)}: {in_units(units, instance, product, 'units')}",
-            quantity(weight),
-        )
+        about = f"{plain(product)}: {in_units(units, instance, product, 'units')}"
+        return _Block(product, start, weight, about, quantity(weight))
 
     for each in compartment_loads(instance, trip):
-        yield _Block(
-            None,
-            start,
-            each.size,
-            f"Compartment {each.number} holds {in_weight(each.size, instance)}",
-        )
+        about = f"Compartment {each.number} holds {in_weight(each.size, instance)}"
+        yield _Block(None, start, each.size, about)
         if each.product is not None:
             yield load(each.product, each.units)
         start += each.size

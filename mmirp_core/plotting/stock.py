@@ -128,28 +128,15 @@ def _traces(panel: _Panel, labels: list[str]) -> list[go.Scatter]:
     ]
 
     def add(name: str, x: Floats, y: Floats, **look: Any) -> None:
+        look = {"mode": "lines", "hoverinfo": "y+name"} | look
         traces.append(go.Scatter(x=x, y=y, name=name, legendgroup=name, cliponaxis=False, **look))
 
     if np.isfinite(panel.ceiling):
         line = {"color": NEUTRAL, "dash": "dash"}
-        add(
-            panel.ceiling_name,
-            np.array([0, len(labels)]),
-            np.full(2, panel.ceiling),
-            mode="lines",
-            line=line,
-            hoverinfo="y+name",
-        )
+        add(panel.ceiling_name, np.array([0, len(labels)]), np.full(2, panel.ceiling), line=line)
     if floor.any():
         line = {"color": LIMIT, "dash": "dot", "shape": "vh"}
-        add(
-            "Least stock",
-            np.append(0, starts + 1),
-            np.append(floor[0], floor),
-            mode="lines",
-            line=line,
-            hoverinfo="y+name",
-        )
+        add("Least stock", np.append(0, starts + 1), np.append(floor[0], floor), line=line)
     out = (unmet > TOLERANCE) | (closing < -TOLERANCE)
     for name, symbol, when in (
         ("Empty", "circle", (closing <= TOLERANCE) & ~out),
@@ -157,12 +144,6 @@ def _traces(panel: _Panel, labels: list[str]) -> list[go.Scatter]:
     ):
         if when.any():
             marker = {"color": LIMIT, "symbol": symbol, "size": 12}
-            add(
-                name,
-                (starts + lasts)[when],
-                closing[when],
-                mode="markers",
-                marker=marker,
-                hoverinfo="name",
-            )
+            x = (starts + lasts)[when]
+            add(name, x, closing[when], mode="markers", marker=marker, hoverinfo="name")
     return traces

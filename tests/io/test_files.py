@@ -19,7 +19,7 @@ from mmirp_core import (
     write_plan,
 )
 from mmirp_core.io.files import check_writable, write_together
-from mmirp_core.io.instance_formats import write_csv_folder
+from mmirp_core.io.sheets.write.writer import write_csv_folder
 from tests.support import mill, mill_plan
 
 OLD, NEW = generate(3, seed=1), generate(3, seed=2)

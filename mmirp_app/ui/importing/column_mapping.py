@@ -1,7 +1,6 @@
 """What each uploaded table and column is taken for, open to correction."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from html import escape
 from typing import Any
@@ -11,8 +10,7 @@ import streamlit as st
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_core.io.answers import Answers
 from mmirp_core.io.labels import counted
-from mmirp_core.io.sheets.apply.column_checks import unread_columns
-from mmirp_core.io.sheets.apply.left_out import unused_columns, value_counts, void_values
+from mmirp_core.io.sheets.apply.left_out import value_counts, void_values
 from mmirp_core.io.sheets.apply.today import level_dates
 from mmirp_core.io.sheets.grid import Sheet, Table, letter, text_of
 from mmirp_core.io.sheets.layout import DETAILS, FIELDS, FLOWS, IGNORE, INFO, SERIES, WEATHER
@@ -54,9 +52,10 @@ def choose(upload: Upload, option: str, name: str, answer: object) -> None:
 
 def _with_slips_mended(table: Table) -> Table:
     """Here the user sees it, so "Capacty" may be taken for the capacity."""
-    unread = [c for c in unread_columns(table) if c not in table.chosen and c < _MOST_CARDS]
-    meant = {c: near_miss(table, c) for c in unread} if _has_cards(table) else {}
-    return replace(table, fields=tuple(meant.get(c) or f for c, f in enumerate(table.fields)))
+    unread = [c for c in table.filled(IGNORE) if c not in table.chosen and c < _MOST_CARDS]
+    return table.with_fields(
+        {c: near_miss(table, c) or IGNORE for c in unread if _has_cards(table)}
+    )
 
 
 def _has_cards(table: Table) -> bool:
@@ -134,7 +133,7 @@ def _table_card(table: Table, upload: Upload, past: str | None) -> None:
         if _has_cards(table):
             with st.container(horizontal=True):
                 _column_cards(table, upload, _look(_field_title, past), used=True)
-            if unused_columns(table):
+            if table.filled(IGNORE, DETAILS):
                 st.caption("Other columns. You can give one a meaning, or leave rows out by it.")
             with st.container(horizontal=True):
                 _column_cards(table, upload, _look(_field_title, past), used=False)
@@ -147,7 +146,7 @@ def _column_cards(table: Table, upload: Upload, look: dict[str, Any], used: bool
     else:
         series = [column for column in series if column not in table.chosen]
     grouped = series if len(series) > _MOST_UNGROUPED else []
-    empty = {*table.columns(IGNORE)} - {*unread_columns(table)} - table.chosen
+    empty = {*table.columns(IGNORE)} - {*table.filled(IGNORE)} - table.chosen
     columns = [c for c in range(len(table.fields)) if c not in empty and c not in grouped[1:]]
 
     dated = level_dates(table)
@@ -201,7 +200,7 @@ def rows_left_out(tables: list[Table], upload: Upload) -> dict[str, tuple[str, .
     """Only what has a box counts."""
     said = upload.answers.get("leave_out", {})
     read = (table for table in tables if _has_cards(table) and table.rows)
-    names = (name_of(table, column) for table in read for column in unused_columns(table))
+    names = (name_of(table, column) for table in read for column in table.filled(IGNORE, DETAILS))
     return {name: said[name] for name in names if name in said}
 
 

@@ -25,7 +25,7 @@ from mmirp_core.io.sheets.apply.reader import is_a_firms_sheet, read_tables
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import SERIES
 from mmirp_core.io.sheets.propose.roles import unread_rivals
-from mmirp_core.io.sheets.read.loading import OLD_EXCEL_MARK, ZIP_MARK, holds_tables
+from mmirp_core.io.sheets.read.loading import WORKBOOK_MARKS, holds_tables
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.periods import period_titles
 from mmirp_core.model.plausibility import likely_mistakes
@@ -135,7 +135,7 @@ def _answered(
 def _other_spellings(upload: Upload) -> None:
     """A code page that was assumed can be overruled."""
     for name, content in upload.files if "encoding" not in upload.questions else ():
-        if not content.startswith((ZIP_MARK, OLD_EXCEL_MARK)) and not is_unicode(content):
+        if not content.startswith(WORKBOOK_MARKS) and not is_unicode(content):
             problem = "if its names look wrong, it has another code page"
             questions.choice(replace(which_code_page(content, name), problem=problem), upload)
             return

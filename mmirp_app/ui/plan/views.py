@@ -3,9 +3,11 @@
 import numpy as np
 import streamlit as st
 
+from mmirp_app.present.tables import as_frame
 from mmirp_app.ui.common.state import Loaded
-from mmirp_app.ui.common.widgets import chosen_product, plot
+from mmirp_app.ui.common.widgets import chosen_product, plot, table
 from mmirp_core import Evaluation, plot_matrix
+from mmirp_core.io.exports.stock_tables import order_rows
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.periods import period_titles
 
@@ -46,3 +48,9 @@ def deliveries(loaded: Loaded, evaluation: Evaluation) -> None:
 def percent(share: Floats) -> Floats:
     """Whole numbers, in which a slight overload still shows."""
     return np.where(share > 1.00001, np.ceil(100 * share), (100 * share).round()) + 0.0
+
+
+def orders(loaded: Loaded, evaluation: Evaluation) -> None:
+    st.caption("An order that waits is due after this plan, and moves on with it.")
+    rows = order_rows(loaded.instance, evaluation)
+    table(as_frame(rows, loaded.instance), "Nothing is on order. Add an order on Next day.")

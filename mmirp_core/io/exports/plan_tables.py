@@ -31,19 +31,8 @@ from mmirp_core.model.wording import clock_time
 
 EXACT_DEPARTURE = "Exact departure (h)"  # Depart is to the minute, which could miss a window
 _ONLY_WHERE_USED = (
-    "Depot",
-    "Depart",
-    "Back",
-    "Volume",
-    "Waiting (h)",
-    "Reloading before (h)",
-    "Arrival",
-    "Done at",
-    "Window",
-    "Driver",
-    "Break",
-    "Hours cost",
-    EXACT_DEPARTURE,
+    *("Depot", "Depart", "Back", "Volume", "Waiting (h)", "Reloading before (h)", "Arrival"),
+    *("Done at", "Window", "Driver", "Break", "Hours cost", EXACT_DEPARTURE),
 )
 
 
@@ -175,12 +164,8 @@ def stop_rows(instance: Instance, evaluation: Evaluation) -> Rows:
         return [
             trip.depot if instance.depots else None,
             _clock(departure(trip), clocked and first),
-            *(
-                call.number,
-                site.id,
-                *map(exact, amounts),
-                rounded(shown_distance(instance, call.leg)),
-            ),
+            *(call.number, site.id, *map(exact, amounts)),
+            rounded(shown_distance(instance, call.leg)),
             None if clocked else rounded(call.arrival),
             _clock(call.arrival, clocked),
             rounded(wait_before(call) or None),

@@ -1,6 +1,6 @@
 """Cells as a file holds them, and as a table whose columns have a meaning."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from functools import cached_property
@@ -20,8 +20,13 @@ class Broken(str):
 class Measured(float):
     """A number whose cell's format adds a unit, such as 0 "kg"."""
 
-    unit = ""
-    divisor = 1.0  # 1,000 if it is shown in thousands, with no word of that
+    unit: str
+    divisor: float  # 1,000 if it is shown in thousands, with no word of that
+
+    def __new__(cls, number: float | str, unit: str = "", divisor: float = 1) -> "Measured":
+        cell = super().__new__(cls, number)
+        cell.unit, cell.divisor = unit, divisor
+        return cell
 
 
 class Row(NamedTuple):
@@ -169,14 +174,28 @@ class Table:
         rivals = () if field == DETAILS else self.columns(field)
         if not self.chosen.isdisjoint([column, *rivals]):
             return self
-        changes = dict.fromkeys(rivals, IGNORE) | {column: field}
-        return replace(self, fields=tuple(changes.get(c, f) for c, f in enumerate(self.fields)))
+        return self.with_fields(dict.fromkeys(rivals, IGNORE) | {column: field})
 
     def texts(self, column: int | None) -> set[str]:
         return set(map(text_of, self.distinct(column)))
 
-    def columns(self, field: str) -> list[int]:
-        return [column for column, each in enumerate(self.fields) if each == field]
+    def columns(self, *fields: str) -> list[int]:
+        return [c for field in fields for c, each in enumerate(self.fields) if each == field]
+
+    def filled(self, *fields: str) -> list[int]:
+        """Those of their columns that hold something, from left to right."""
+        return [column for column in sorted(self.columns(*fields)) if self.sample(column)]
+
+    def with_fields(self, changes: Mapping[int, str]) -> "Table":
+        return replace(self, fields=tuple(changes.get(c, f) for c, f in enumerate(self.fields)))
+
+    def with_cells(self, column: int, changes: Mapping[Any, Any]) -> "Table":
+        """Each of these cells of the column is replaced."""
+        rows = [
+            r.with_cell(column, changes[c]) if (c := r.at(column)) in changes else r
+            for r in self.rows
+        ]
+        return replace(self, rows=rows)
 
     def called(self, name: str) -> list[int]:
         """The columns with that heading, which may be given as SHEET!HEADING."""

@@ -23,6 +23,7 @@ IN_PARTS = (SERIES, DETAILS, "compartment", "break")  # several columns may give
 DASHES = ("-", "–", "—")  # how an accounting format shows 0
 OF_CUSTOMERS = ("customers", "demand", "stock")  # the tables whose rows name a customer
 AMOUNTS = ("units", "weight")  # the units of fields that hold an amount of goods
+LEVEL = "initial_stock"  # the field of a tank's level
 ROOMS = ("storage", "tanks")
 COORDINATES = ("x", "y", "lat", "lon")
 POSITIONS = (*COORDINATES, "position")  # which has both in one cell
@@ -124,9 +125,17 @@ NUMBERS |= {"count", "quantity", "distance", "duration", "compartment", SERIES, 
 
 def words(heading: str) -> list[str]:
     """In lower case, without accents or punctuation: "Name_ID" and "nameId" give name, id."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
-    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
+    letters = (c for c in unicodedata.normalize("NFKD", apart) if not unicodedata.combining(c))
     return re.findall(r"[^\W_]+", "".join(letters).casefold())
+
+
+def spaced(heading: str) -> str:
+    return " ".join(words(heading))
+
+
+def says(heading: str, pattern: str) -> bool:
+    return bool(re.search(pattern, spaced(heading)))
 
 
 def folded(heading: str) -> str:

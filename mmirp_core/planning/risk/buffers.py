@@ -87,10 +87,8 @@ def rounded_up(data: Arrays, units: Floats) -> Floats:
 
 def buffered(instance: Instance, buffers: Buffers) -> Instance:
     """Every plan of the result is a plan of `instance`, at the same cost."""
-    ids, sites = (
-        instance.arrays.product_index,
-        [*zip(instance.customers, buffers.firm, strict=True)],
-    )
+    ids = instance.arrays.product_index
+    sites = [*zip(instance.customers, buffers.firm, strict=True)]
     levels = (zip(ids, row, strict=True) for row in buffers.levels())
     return with_customers(
         stating_divisible(instance),

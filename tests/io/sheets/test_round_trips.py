@@ -8,10 +8,9 @@ from openpyxl import load_workbook
 from mmirp_core import Instance, read_instance
 from mmirp_core.io.answers import NO_ANSWERS
 from mmirp_core.io.by_format import parse_files
-from mmirp_core.io.instance_formats import WRITERS, write_csv_folder
 from mmirp_core.io.sheets.write.editing import draft_instance, draft_of
 from mmirp_core.io.sheets.write.template import template_instance, template_workbook
-from mmirp_core.io.sheets.write.writer import instance_csv_files
+from mmirp_core.io.sheets.write.writer import WRITERS, instance_csv_files, write_csv_folder
 from tests.rule_cases import with_random_rules
 from tests.support import CASES, ROOT, case, document, random_instance
 

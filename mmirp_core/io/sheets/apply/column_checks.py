@@ -61,11 +61,6 @@ _ESSENTIAL = (
 )
 
 
-def unread_columns(table: Table) -> list[int]:
-    """Those that hold something."""
-    return [c for c in table.columns(IGNORE) if table.sample(c)]
-
-
 def guesses(tables: Sequence[Table]) -> list[str]:
     """Everything that a user should confirm. Our own layout gives none."""
     notes = []
@@ -87,7 +82,7 @@ def guesses(tables: Sequence[Table]) -> list[str]:
         details = [c for c in table.columns(DETAILS) if c != dated]
         if kept := [c for c in details if not folded(table.headings[c]).startswith(DETAILS)]:
             notes.append(f"{table.place()}: kept {_listed(table, kept)} as notes, not as rules.")
-        if unread := [c for c in unread_columns(table) if c not in (dated, *tank_columns(table))]:
+        if unread := [c for c in table.filled(IGNORE) if c not in (dated, *tank_columns(table))]:
             notes.append(f"{table.place()}: ignored {_with_values(table, unread)}.")
     return notes
 
@@ -98,11 +93,7 @@ def ignored_columns(tables: Sequence[Table]) -> list[str]:
         f"{table.place()}: nothing is read from {_listed(table, unread)}."
         for table in tables
         if table.role not in (IGNORE, *MATRICES)
-        and (
-            unread := [
-                c for c in unread_columns(table) if c not in {*table.chosen, level_dates(table)}
-            ]
-        )
+        and (unread := sorted({*table.filled(IGNORE)} - {*table.chosen, level_dates(table)}))
     ]
 
 
@@ -132,11 +123,7 @@ def names_in(table: Table, column: int) -> str:
 def unread_hint(tables: Sequence[Table]) -> Note:
     """For a refusal: where the missing thing may be, and how to say so."""
     sheets = [t for t in tables if t.role == IGNORE and folded(t.sheet.name) != HELP_SHEET]
-    columns = [
-        _listed(t, sorted(unread_columns(t) + t.columns(DETAILS)))
-        for t in tables
-        if t.role != IGNORE
-    ]
+    columns = [_listed(t, t.filled(IGNORE, DETAILS)) for t in tables if t.role != IGNORE]
     hint, advice = "", {}
     if any(columns):
         hint += f". Columns not read: {', '.join(filter(None, columns))}"
@@ -188,8 +175,8 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
         if evidence.may_be_money(table):
             column = table.fields.index("demand")
             problem = f"may be money, and not a quantity: {names_in(table, column)}"
-            _ask(cells, table, column, problem, ["demand"])
-        for column in unread_columns(table):
+            ask_what_it_is(cells, table, column, problem, ["demand"])
+        for column in table.filled(IGNORE):
             if column in table.chosen or not _holds_quantities(table, column):
                 continue
             if table.has("period") and table.has("demand") and evidence.is_vague(table, column):
@@ -221,10 +208,12 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
                 problem = f"is not read, and {doubt}: {names_in(table, column)}"
                 fields.append("fill_limit")
             if fields:
-                _ask(cells, table, column, problem, fields)
+                ask_what_it_is(cells, table, column, problem, fields)
 
 
-def _ask(cells: Cells, table: Table, column: int, problem: str, fields: Sequence[str]) -> None:
+def ask_what_it_is(
+    cells: Cells, table: Table, column: int, problem: str, fields: Sequence[str]
+) -> None:
     heading = table.headings[column]
     alone = heading and sum(len(columns_called(t, heading)) for t in cells.tables) == 1
     name = heading if alone else name_of(table, column)
@@ -287,7 +276,7 @@ def check_columns(cells: Cells, table: Table, confirmed: bool) -> None:
             for column in table.columns(field)[1:]:
                 why = ", and the headings name no products" * (field in (*STOCKS, "storage"))
                 cells.fault(table, table.header, column, _second(field) + why)
-    for column in () if confirmed else unread_columns(table):
+    for column in () if confirmed else table.filled(IGNORE):
         if column not in table.chosen and (meant := near_miss(table, column)):
             problem = f"is unknown; if it is {quoted(meant)}, correct it, or else rename it"
             cells.fault(table, table.header, column, problem)

@@ -10,7 +10,7 @@ from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply.conversions import Relative, tidy
 from mmirp_core.io.sheets.apply.records import first_day
 from mmirp_core.io.sheets.grid import Table, text_of
-from mmirp_core.io.sheets.layout import ALLOWED_DAYS, ROOMS, SERIES
+from mmirp_core.io.sheets.layout import ALLOWED_DAYS, FLOWS, ROOMS, SERIES
 from mmirp_core.io.sheets.values import dates, days, units
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.days import NamedDays
@@ -40,15 +40,9 @@ def derive_values(document: Record, cells: Cells, demand: Table | None, rate: Un
                 if allowed in record:
                     others = set(range(1, document["periods"] + 1)) - set(record.pop(allowed))
                     record[barred] = sorted({*others, *record.get(barred, ())})
-    for site in (
-        document["supplier"],
-        *document["depots"],
-        *document["customers"],
-        *document["vehicles"],
-    ):
-        for field in sorted(
-            site.keys() - {"demand", "production", "history"}, key=lambda f: f not in ROOMS
-        ):
+    depots = document["supplier"], *document["depots"]
+    for site in (*depots, *document["customers"], *document["vehicles"]):
+        for field in sorted(site.keys() - {*FLOWS, "history"}, key=lambda f: f not in ROOMS):
             site[field] = _absolute(site[field], site, None, weights, horizon)
 
 
@@ -147,9 +141,7 @@ class _Horizon:
             advice = {"To plan days from weekly use": Setting("rate_periods", "7")}
             self.cells.fault(table, None, column, "names days, but a period is not a day", advice)
         elif not (calendar.dates if named.dates else weekdays):
-            problem = "names days, and nothing says on which day the plan starts"
-            way = ("DATE", "such as 2027-03-01")
-            self.cells.ask("first_day", problem, table.place(row, column), way)
+            self.cells.ask_first_day(table.place(row, column))
         found = [
             t
             for t, day in enumerate(weekdays, 1)

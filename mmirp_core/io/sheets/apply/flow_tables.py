@@ -60,12 +60,7 @@ def read_flows(
         history.place_before(document, period_days)
         steps += [(history.table, history.timeline)] * (history.kind != LEVELS)
     if history and not demands:  # then the past names the products, if any table does
-        steps.sort(
-            key=lambda step: (
-                not _names_products(step[0]),
-                step[0].sheet is not history.table.sheet,
-            )
-        )
+        steps.sort(key=lambda s: (not _names_products(s[0]), s[0].sheet is not history.table.sheet))
     for table, timeline in steps:
         if len(products) > 1 and not _names_products(table) and table.has(*_FLOWING):
             cells.fault(table, table.header, None, "no column says which product is meant")

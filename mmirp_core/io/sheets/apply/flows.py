@@ -13,10 +13,20 @@ from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.period_order import in_time_order, week_span
 from mmirp_core.model.errors import FieldPath
 from mmirp_core.model.limits import MOST, check_counts
-from mmirp_core.model.wording import counted, listed, nearest, quoted
+from mmirp_core.model.wording import counted, listed, no_such, quoted
 
 DEFAULT_PRODUCT = "Product"
+BELOW_0 = "must be at least 0 with the other rows of its period (got {:g})"
 _IF_BLANK = {"initial_stock": "no stock", "tanks": "no limit"}
+
+
+def sum_notes(table: Table, field: str, blanks: int, credits: int, sums: int) -> list[str]:
+    counts = {
+        f"blank {field} was read as 0, in {counted(blanks, 'cell')}": blanks,
+        f"credit lines were taken off ({credits:,}×)": credits,
+        f"rows for the same period were added up ({sums:,}×)": sums,
+    }
+    return [f"{table.place()}: {what}." for what, count in counts.items() if count]
 
 
 class TankRow(NamedTuple):
@@ -197,39 +207,28 @@ class Flows:
     def _find_gaps(self, row: Row, own: dict[str, int]) -> None:
         """A level or a size may have been forgotten. Under our own headings, a blank is meant."""
         for field in _IF_BLANK:
-            column = own.get(field)
             if (
-                column is not None
-                and row.at(column) is None
-                and self._table.headings[column] != field
+                (c := own.get(field)) is not None
+                and row.at(c) is None
+                and self._table.headings[c] != field
             ):
-                self._gaps.setdefault(column, []).append(row)
+                self._gaps.setdefault(c, []).append(row)
 
     def in_order(self) -> list[str]:
         """The products met: as the headings have them, or else as the rows do."""
         return [product for product in self._own or self.products if product in self.products]
 
     def finish(self) -> None:
-        place, notes = self._table.place(), self._cells.notes
-        if self._blanks:
-            notes.append(
-                f"{place}: blank {self._field} was read as 0, in {counted(self._blanks, 'cell')}."
-            )
+        notes = self._cells.notes
+        notes += sum_notes(self._table, self._field, self._blanks, len(self._credits), self._sums)
         for column, (row, *more) in self._gaps.items():
             others = f", as in {len(more):,} more of its rows" * bool(more)
             meaning = _IF_BLANK[self._table.fields[column]]
             notes.append(f"{self._table.place(row, column)} is blank{others}: read as {meaning}.")
         for row, column, series, period in self._credits:
             if series[period] < 0:
-                problem = (
-                    f"must be at least 0 with the other rows of its period (got {series[period]:g})"
-                )
-                self._cells.fault(self._table, row, column, problem)
+                self._cells.fault(self._table, row, column, BELOW_0.format(series[period]))
                 series[period] = 0
-        if self._credits:
-            notes.append(f"{place}: credit lines were taken off ({len(self._credits):,}×).")
-        if self._sums:
-            notes.append(f"{place}: rows for the same period were added up ({self._sums:,}×).")
 
     def _own_columns(self, groups: dict[str, list[int]]) -> dict[str, dict[str, int]]:
         """By product and field, where the headings name the products."""
@@ -238,9 +237,9 @@ class Flows:
             only = known and len(groups) == len(known.ids) == 1
             product = (next(iter(known.ids)) if only else known.find(name)) if known else name
             if known and product is None:
-                hint = quoted(nearest(name, known.ids))
-                problem = f"there is no product {quoted(name)}; the nearest is {hint}"
-                self._cells.fault(table, table.header, columns[0], problem)
+                self._cells.fault(
+                    table, table.header, columns[0], no_such("product", name, known.ids)
+                )
             else:
                 own[product or name] = {table.fields[c]: c for c in (*self._shared, *columns)}
         return own
@@ -253,10 +252,8 @@ class Flows:
                 yield name, own
         for column in () if self._own else self._amounts or (None,):
             if (product := self._product(row, column)) is not None:
-                yield (
-                    product,
-                    self._table.first_columns | ({} if column is None else {self._field: column}),
-                )
+                amounts = {} if column is None else {self._field: column}
+                yield product, self._table.first_columns | amounts
 
     def _product(self, row: Row, amount_column: int | None) -> str | None:
         cells, table, known = self._cells, self._table, self._known

@@ -11,12 +11,12 @@ import numpy as np
 from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply.flows import Timeline
 from mmirp_core.io.sheets.apply.log_use import LogUse
-from mmirp_core.io.sheets.apply.logs import LEVEL, Key, Log
+from mmirp_core.io.sheets.apply.logs import Log
 from mmirp_core.io.sheets.apply.observed import coded
 from mmirp_core.io.sheets.apply.opening import Opening
-from mmirp_core.io.sheets.apply.records import Record, first_day
+from mmirp_core.io.sheets.apply.records import Record, calendar_of, first_day
 from mmirp_core.io.sheets.grid import Table
-from mmirp_core.io.sheets.layout import SERIES
+from mmirp_core.io.sheets.layout import LEVEL, SERIES
 from mmirp_core.io.sheets.propose.past_tables import DELIVERIES, SALES
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.model.arrays import Floats
@@ -26,6 +26,7 @@ from mmirp_core.model.forecasting.heating import expected_use, weather_notes
 from mmirp_core.model.forecasting.past import MOST_PERIODS, use_between
 from mmirp_core.model.forecasting.series import in_whole_units
 from mmirp_core.model.labels import iso_dates, later_dates
+from mmirp_core.model.ledger import Key
 from mmirp_core.model.limits import MOST
 from mmirp_core.model.weather import Weather
 
@@ -161,8 +162,7 @@ class History:
         self, document: Record, opening: Opening, use: LogUse, pasts: dict[Key, Floats]
     ) -> None:
         table = np.array([past if len(past) else [np.nan] for past in pasts.values()])
-        labels, first = tuple(document["period_labels"]), first_day(document, self.cells.answers)
-        calendar = Calendar(document["periods"], labels, first, int(document.get("period_days", 1)))
+        calendar = calendar_of(document, first_day(document, self.cells.answers))
         products = [product for _, product in pasts]
         found = expected_use(table[:, -MOST_PERIODS:], calendar, self.weather, products)
         if found.heating:

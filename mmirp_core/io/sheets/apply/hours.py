@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
+from mmirp_core.io.sheets.apply.column_checks import ask_what_it_is
+from mmirp_core.io.sheets.apply.observed import spare_columns
 from mmirp_core.io.sheets.grid import Row, Table, text_of
-from mmirp_core.io.sheets.layout import DETAILS, IGNORE, INFO, SPANS, is_nothing, words
-from mmirp_core.io.sheets.propose.stated import name_of
+from mmirp_core.io.sheets.layout import SPANS, is_nothing, spaced
 from mmirp_core.io.sheets.values import clocks
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.kinds import is_all_day
@@ -18,6 +19,7 @@ from mmirp_core.model.instance import Instance
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
 
+_DIFFERS = "differs from the columns for from and to"
 _LONGEST_MEAL = 1  # hours; a longer span is the time in which the break starts
 
 
@@ -33,14 +35,8 @@ def add_window(cells: Cells, table: Table, row: Row, record: Record) -> None:
     elif not daily.is_of_the_clock(spans):
         record["window"] = daily.window_of(spans)
     elif spans or pauses:
-        if (
-            whole
-            and whole[0]
-            and not {*map(tuple, daily.spans_of(whole[0]))} <= {*map(tuple, spans)}
-        ):
-            cells.fault(
-                table, row, table.column("window"), "differs from the columns for from and to"
-            )
+        if whole and not {*map(tuple, daily.spans_of(whole[0]))} <= {*map(tuple, spans)}:
+            cells.fault(table, row, table.column("window"), _DIFFERS)
         spans = spans or [[0, DAY]]
         for pause in pauses:
             spans = daily.without(spans, pause)
@@ -53,9 +49,7 @@ def add_window(cells: Cells, table: Table, row: Row, record: Record) -> None:
 def add_shift_and_break(cells: Cells, table: Table, row: Row, record: Record) -> None:
     for shift in _paired(cells, table, row, "shift"):
         if record.setdefault("shift", shift) != shift:
-            cells.fault(
-                table, row, table.column("shift"), "differs from the columns for from and to"
-            )
+            cells.fault(table, row, table.column("shift"), _DIFFERS)
     said = [cells.value(table, row, column, "break") or {} for column in table.columns("break")]
     facts = {name: value for each in said for name, value in each.items() if value is not None}
     if not any(said) or facts.get("hours") == 0:
@@ -92,11 +86,15 @@ def _paired(cells: Cells, table: Table, row: Row, field: str) -> list[Span]:
     starts, ends = (table.columns(f"{field}_{side}") for side in ("from", "to"))
     pairs: list[list[Any]] = []
     for columns in zip_longest(starts, ends):
-        first, last = (None if _is_blank(row.at(c)) else row.at(c) for c in columns)
+        first, last = (
+            None if is_nothing(row.at(c)) or clocks.is_always(row.at(c)) else row.at(c)
+            for c in columns
+        )
         if all(type(cell) is float and 0 < cell < 1 for cell in (first, last) if cell is not None):
             first, last = (cell and round(24 * cell, 9) for cell in (first, last))  # parts of a day
         for column, cell in zip(columns, (first, last), strict=True):
-            if clocks.hour_of(cell) is None and (cell is not None or _is_half(field, first, last)):
+            half = field == "pause" and (first is None) != (last is None)  # it needs both ends
+            if clocks.hour_of(cell) is None and (cell is not None or half):
                 cells.fault(table, row, column, "must be a time of day, such as 08:30")
                 return []
         if pairs and pairs[-1][1] is None and first is None:  # open right through
@@ -114,15 +112,6 @@ def _paired(cells: Cells, table: Table, row: Row, field: str) -> list[Span]:
     return (
         [[spans[0][0], spans[0][0] + DAY]] if field == "shift" and pairs[0][1] is None else [*spans]
     )
-
-
-def _is_blank(cell: Any) -> bool:
-    return is_nothing(cell) or clocks.is_always(cell)
-
-
-def _is_half(field: str, first: Any, last: Any) -> bool:
-    """Opening hours may have one end, but a pause needs both."""
-    return field == "pause" and (first is None) != (last is None)
 
 
 def doubt_hours_out_of_reach(cells: Cells, instance: Instance) -> None:
@@ -149,12 +138,10 @@ def _doubt_row(cells: Cells, table: Table, row: Row, problem: str) -> None:
     ]
     if any(clocks.is_unclear(*ends) for ends in read):
         cells.fault(table, row, None, f"{problem}. Write its hours like 05:00-17:00")
-    for column in sorted({*table.columns(IGNORE), *table.columns(DETAILS)} - table.chosen):
-        cell, heading = row.at(column), " ".join(words(table.headings[column]))
+    for column in spare_columns(table):
+        cell, heading = row.at(column), spaced(table.headings[column])
         fields = [span] * any(clocks.is_clock(last) for _, last in clocks.ends_of(cell))
         if clocks.is_clock(cell) and re.search(f"{TIMES}|{OPENING}", heading):
             fields = sides
         if fields:
-            ways = [*((f, INFO[f].label.lower()) for f in fields), (IGNORE, "to leave it out")]
-            where, name = table.place(None, column), name_of(table, column)
-            cells.ask("columns", f"is not read, and {problem}", where, *ways, subject=name)
+            ask_what_it_is(cells, table, column, f"is not read, and {problem}", fields)

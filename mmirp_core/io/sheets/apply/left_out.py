@@ -9,7 +9,7 @@ from operator import not_
 
 from mmirp_core.io.answers import Answers, Note, Setting
 from mmirp_core.io.sheets.grid import Table, text_of
-from mmirp_core.io.sheets.layout import DETAILS, IGNORE, OF_CUSTOMERS, ORDERS, folded, words
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE, OF_CUSTOMERS, ORDERS, folded, spaced, words
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
 from mmirp_core.io.sheets.values.cells import loosely
 from mmirp_core.io.sheets.values.kinds import TRUTHS
@@ -25,11 +25,6 @@ from mmirp_core.io.sheets.vocabulary import (
 )
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import counted, listed, quoted
-
-
-def unused_columns(table: Table) -> list[int]:
-    """Those that hold something, and give no field."""
-    return [c for c, f in enumerate(table.fields) if f in (IGNORE, DETAILS) and table.sample(c)]
 
 
 def value_counts(table: Table, column: int) -> dict[str, int]:
@@ -58,16 +53,16 @@ def _begins_with(marks: frozenset[str], said: list[str]) -> bool:
 
 def undelivered(table: Table, column: int) -> list[str]:
     """The values by which a ticket says that nothing came."""
-    heading, texts = " ".join(words(table.headings[column])), table.texts(column)
+    heading, texts = spaced(table.headings[column]), table.texts(column)
     if heading in FULFILLED - {"invoiced", "complete"}:  # Delivered? No
         return [text for text in texts if TRUTHS.get(folded(text)) is False]
     waiting = NOT_YET if re.search(STATUS, heading) and len(texts) > 1 else ()
-    return [t for t in texts if folded(t) in waiting or re.match(NOT_DELIVERED, " ".join(words(t)))]
+    return [t for t in texts if folded(t) in waiting or re.match(NOT_DELIVERED, spaced(t))]
 
 
 def unclear_statuses(table: Table, column: int) -> list[str]:
     """The values of a ticket's status that do not say that it was delivered."""
-    heading = " ".join(words(table.headings[column]))
+    heading = spaced(table.headings[column])
     if not (re.search(STATUS, heading) or heading in FULFILLED - {"invoiced"}):
         return []
     texts = sorted(t for t in table.texts(column) if t and not TRUTHS.get(folded(t)))
@@ -112,7 +107,7 @@ def without_left_out(tables: Sequence[Table], answers: Answers, notes: list[str]
 def _without(table: Table, answers: Answers, notes: list[str]) -> Table:
     stated = {c: v for name, v in answers.leave_out.items() for c in columns_called(table, name)}
     guessed = (
-        unused_columns(table)
+        table.filled(IGNORE, DETAILS)
         if table.role in (*OF_CUSTOMERS, ORDERS) and table.sheet.imported
         else []
     )

@@ -1,14 +1,21 @@
 """What a sheet says of a tank besides amounts: a gauge's fractions, a fill limit, or no level."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 from mmirp_core.io.answers import Note, Question
 from mmirp_core.io.filling import limit_filling
-from mmirp_core.io.sheets.apply.left_out import unused_columns
 from mmirp_core.io.sheets.apply.places import Places
 from mmirp_core.io.sheets.grid import Measured, Row, Table
-from mmirp_core.io.sheets.layout import LEVELS, OF_CUSTOMERS, ROOMS, SERIES, folded, is_nothing
+from mmirp_core.io.sheets.layout import (
+    DETAILS,
+    IGNORE,
+    LEVELS,
+    OF_CUSTOMERS,
+    ROOMS,
+    SERIES,
+    folded,
+    is_nothing,
+)
 from mmirp_core.io.sheets.propose.evidence import MOST_HEADROOM, limit_shares
 from mmirp_core.io.sheets.values import numerals, units
 from mmirp_core.io.sheets.values.cells import Cells, Names
@@ -19,19 +26,14 @@ from mmirp_core.model.wording import listed, quoted
 
 def with_gauges_in_percent(table: Table) -> Table:
     """Among 1/4 and 1/2, a bare 1 is a full tank."""
-    columns = [c for c, field in enumerate(table.fields) if field in LEVELS]
-    for column in columns if table.role in OF_CUSTOMERS else ():
+    for column in table.columns(*LEVELS) if table.role in OF_CUSTOMERS else ():
         cells = set(table.distinct(column))
         shares = {c: s for c in cells if (s := gauge_share(c)) is not None}
         if not (shares := shares | shares_in_dates(cells - shares.keys())):
             continue
         numbers = {cell: min(numerals.possible_numbers(cell).values(), default=2) for cell in cells}
         shares |= {c: n for c, n in numbers.items() if 0 <= n <= 1 and not units.split(c)[1]}
-        shown = {cell: Measured(100 * share) for cell, share in shares.items()}
-        for percent in shown.values():
-            percent.unit = "%"
-        rows = [r.with_cell(column, shown.get(r.at(column), r.at(column))) for r in table.rows]
-        table = replace(table, rows=rows)
+        table = table.with_cells(column, {c: Measured(100 * n, "%") for c, n in shares.items()})
     return table
 
 
@@ -42,9 +44,7 @@ def doubt_empty_tanks(cells: Cells, instance: Instance, hint: Note, past: bool) 
         return
     sized = [t for t in cells.tables if t.role in OF_CUSTOMERS and t.has(*ROOMS)]
     # As in the paper, a plain "Storage", or demand stated period by period, may start from nothing.
-    plain = all(
-        folded(t.headings[c]) == "storage" for t in sized for f in ROOMS for c in t.columns(f)
-    )
+    plain = all(folded(t.headings[c]) == "storage" for t in sized for c in t.columns(*ROOMS))
     plain |= any(t.gives_demand and t.has(SERIES, "period") for t in cells.tables)
     if cells.answers.no_levels or (plain and not past and not any(map(_may_hold_levels, sized))):
         cells.note("Nothing gives a level, so every tank opens empty.")
@@ -59,7 +59,7 @@ def doubt_empty_tanks(cells: Cells, instance: Instance, hint: Note, past: bool) 
 
 def _may_hold_levels(table: Table) -> bool:
     """In a column that is not read, such as 40, "about half" or "12 in"."""
-    headings = (table.headings[c] for c in unused_columns(table) if c not in table.chosen)
+    headings = (table.headings[c] for c in table.filled(IGNORE, DETAILS) if c not in table.chosen)
     return any(not units.wording(each).ideas & {"code", "other"} for each in headings)
 
 
@@ -83,7 +83,7 @@ def read_fill_limits(cells: Cells, places: Places) -> None:
 def _limits(cells: Cells, table: Table) -> list[tuple[Row, float, float]]:
     """Each row with its tank's size, or else 1, and the share of it that may be filled."""
     column = table.fields.index("fill_limit")
-    rooms = [c for field in ROOMS for c in table.columns(field)]
+    rooms = table.columns(*ROOMS)
 
     def number(row: Row, at: int) -> float:
         bare = units.split(row.at(at))[0]

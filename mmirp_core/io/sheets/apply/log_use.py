@@ -5,14 +5,15 @@ from datetime import date
 
 import numpy as np
 
-from mmirp_core.io.sheets.apply.logs import Key, Log, room_of
+from mmirp_core.io.sheets.apply.flows import BELOW_0, sum_notes
+from mmirp_core.io.sheets.apply.logs import Log, room_of
 from mmirp_core.io.sheets.apply.observed import same_tank
 from mmirp_core.io.sheets.apply.opening import Opening, Seen
 from mmirp_core.io.sheets.apply.records import Record
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.model import past_use
 from mmirp_core.model.arrays import Floats, Ints
-from mmirp_core.model.ledger import time_of
+from mmirp_core.model.ledger import Key, time_of
 from mmirp_core.model.wording import counted
 
 _LATELY = 28  # periods, whose mean is the use of one of a site's tanks
@@ -46,16 +47,10 @@ class LogUse:
             credits += int((units < 0).sum())
             sums += int(np.count_nonzero(units) - np.count_nonzero(np.bincount(own, units != 0)))
             for n in rows[(units < 0) & (past[own] < 0)].tolist():
-                total = past[period[n]]
-                problem = f"must be at least 0 with the other rows of its period (got {total:g})"
+                problem = BELOW_0.format(past[period[n]])
                 cells.fault(table, table.rows[n], table.column("demand"), problem)
             pasts[key] = self.cut(key[1], past.clip(0))
-        for times, what in (
-            (blanks, f"blank demand was read as 0, in {counted(blanks, 'cell')}"),
-            (credits, f"credit lines were taken off ({credits:,}×)"),
-            (sums, f"rows for the same period were added up ({sums:,}×)"),
-        ):
-            cells.notes += [f"{table.place()}: {what}."] * bool(times)
+        cells.notes += sum_notes(table, "demand", blanks, credits, sums)
         return pasts
 
     def from_tickets(self, log: Log, period: Ints | None) -> dict[Key, Floats]:

@@ -14,7 +14,16 @@ from mmirp_core.io.sheets.apply.conversions import Relative
 from mmirp_core.io.sheets.apply.left_out import marked_void, undelivered
 from mmirp_core.io.sheets.apply.observed import coded
 from mmirp_core.io.sheets.grid import Row, Table
-from mmirp_core.io.sheets.layout import DASHES, IGNORE, OF_CUSTOMERS, ROOMS, SERIES, STOCKS, folded
+from mmirp_core.io.sheets.layout import (
+    DASHES,
+    IGNORE,
+    LEVEL,
+    OF_CUSTOMERS,
+    ROOMS,
+    SERIES,
+    STOCKS,
+    folded,
+)
 from mmirp_core.io.sheets.propose.evidence import numbers_in
 from mmirp_core.io.sheets.propose.past_tables import looks_past
 from mmirp_core.io.sheets.propose.product_columns import by_product
@@ -25,12 +34,9 @@ from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.io.sheets.vocabulary import CREDITS, FILLED, PARTLY
 from mmirp_core.model import past_use
 from mmirp_core.model.arrays import Flags, Floats, Ints
-from mmirp_core.model.ledger import OVERFULL
+from mmirp_core.model.ledger import OVERFULL, Key
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import listed, quoted
-
-LEVEL = "initial_stock"
-Key = tuple[str, str]  # site and product
 
 
 def with_levels_apart(
@@ -56,8 +62,7 @@ def with_levels_apart(
         if flows and not looks_past(table, answers.first_day):
             continue
         gone = {*table.columns(LEVEL), *[dated] * (not flows)}
-        fields = tuple(IGNORE if c in gone else field for c, field in enumerate(table.fields))
-        rest = replace(table, fields=fields, chosen=table.chosen | gone)
+        rest = replace(table.with_fields(dict.fromkeys(gone, IGNORE)), chosen=table.chosen | gone)
         if not flows:
             rows = firsts if table.has(*ROOMS) else coded(table, *names)[1]
             role = "stock" if table.role == "demand" and not table.has("demand") else table.role
@@ -97,8 +102,7 @@ def _without_non_readings(table: Table, notes: list[str]) -> Table:
         if none := {cell for cell in words if type(cell) is str and observed.is_no_reading(cell)}:
             names = [quoted(r.text(table.key_column)) for r in table.rows if r.at(column) in none]
             notes.append(f"{table.place(None, column)} has no reading for {listed(names, 20)}.")
-            rows = [r.with_cell(column, None) if r.at(column) in none else r for r in table.rows]
-            table = replace(table, rows=rows)
+            table = table.with_cells(column, dict.fromkeys(none))
     return table
 
 
@@ -162,12 +166,8 @@ class Log:
                     units = np.where(shares[rows], units * np.nan_to_num(whole), units)
                 found[(site["id"], product), tank or f"{size or ''}"].append((rows, units))
             for (key, tank), parts in found.items():
-                yield (
-                    key,
-                    tank,
-                    np.concatenate([p[0] for p in parts]),
-                    np.concatenate([p[1] for p in parts]),
-                )
+                rows, units = map(np.concatenate, zip(*parts, strict=True))
+                yield key, tank, rows, units
 
     def _size(self, site: Record, product: str, tank: str) -> float:
         known = site.get("ledger", {}).get(product, {}).get("tanks", ())
@@ -180,11 +180,7 @@ class Log:
         numbers, shares = np.full(len(rows), np.nan), np.zeros(len(rows), dtype=bool)
         for n, row in enumerate(rows):
             cell = row.at(column)
-            if (
-                cell is None
-                or cell in DASHES
-                or (self._field == LEVEL and observed.is_no_reading(cell))
-            ):
+            if cell in (None, *DASHES) or (self._field == LEVEL and observed.is_no_reading(cell)):
                 continue
             numbers[n] = number = self.cells.quantity(self.table, row, column, signed=True)
             if isinstance(number, Relative):
@@ -294,4 +290,4 @@ class Log:
 
     def report(self) -> None:
         for cause, rows in self.set_aside.items():
-            observed.note_set_aside(self.cells, self.table, rows, cause)
+            observed.note_set_aside(self.cells.notes, self.table, rows, cause)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mmirp_core.io.sheets.grid import Broken, Measured, Row, Table, text_of
-from mmirp_core.io.sheets.layout import DETAILS, IGNORE, folded, words
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE, folded, says, spaced
 from mmirp_core.io.sheets.values import clocks, dates, units
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.gauges import gauge_share
@@ -41,9 +41,7 @@ def coded(table: Table, *columns: int | None) -> tuple[Ints, list[Row]]:
 
 def spare_columns(table: Table) -> list[int]:
     """Those that have no field, and that the user has not said to ignore."""
-    return [
-        c for c, f in enumerate(table.fields) if f in (IGNORE, DETAILS) and c not in table.chosen
-    ]
+    return sorted({*table.columns(IGNORE, DETAILS)} - table.chosen)
 
 
 def names_a_tank(heading: str) -> bool:
@@ -52,8 +50,7 @@ def names_a_tank(heading: str) -> bool:
 
 
 def tank_columns(table: Table) -> list[int]:
-    unread = (c for c, field in enumerate(table.fields) if field in (IGNORE, DETAILS))
-    return [column for column in unread if names_a_tank(table.headings[column])]
+    return [c for c in sorted(table.columns(IGNORE, DETAILS)) if names_a_tank(table.headings[c])]
 
 
 def tank_name(row: Row, columns: Iterable[int]) -> str:
@@ -78,7 +75,7 @@ def with_faults_shown(table: Table, undated: bool = False) -> Table:
     """Beside "Sensor fault", a level of 0 is no reading. Nor is an `undated` one of any size."""
     for column in spare_columns(table) if table.has("initial_stock") else ():
         said = {c for c in table.distinct(column) if type(c) is str and not c[-1].isdigit()}
-        if faults := {c for c in said if re.search(FAULTY, " ".join(words(c)))}:
+        if faults := {c for c in said if says(c, FAULTY)}:
             rows, level = list(table.rows), table.fields.index("initial_stock")
             for n, row in enumerate(rows):
                 if row.at(column) in faults and (undated or not row.text(level).strip("0.,% ")):
@@ -95,7 +92,7 @@ def date_column(table: Table, near: date | None = None, of_sites: bool = False) 
         return table.column("period")
     found, level = [], table.column("initial_stock")
     for column in spare_columns(table):
-        said, cells = " ".join(words(table.headings[column])), table.sample(column)
+        said, cells = spaced(table.headings[column]), table.sample(column)
         named = re.search(READ_ON, said) or wording(said).ideas & {"reading", "stock"}
         plain = re.fullmatch(r"dat\w+|fecha|day|time", said)
         sure, aged = bool(plain) or "date" in said, _ages(table, column)
@@ -119,13 +116,13 @@ def _is_day(cell: Any, sure: bool, near: date | None) -> bool:
 
 def _is_recent(cell: Any, near: date) -> bool:
     days = dates.possible_dates(_day_and_hour(cell)[0]).values()
-    return any(0 <= near.toordinal() - _ordinal(day, near) < 30 for day in days)
+    return any(0 <= near.toordinal() - dates.ordinal(day, near) < 30 for day in days)
 
 
 def _ages(table: Table, column: int) -> dict[Any, float]:
     """In days, by cell: "3 days ago", or 3 under "Age (days)". Empty if most are anything else."""
     heading = table.headings[column]
-    stated = wording(heading).units if re.search(AGE, " ".join(words(heading))) else ()
+    stated = wording(heading).units if says(heading, AGE) else ()
 
     def age(cell: Any) -> float | None:
         if not (said := _AGO.fullmatch(text := text_of(cell).casefold())):
@@ -153,7 +150,7 @@ def moments_of(cells: Cells, table: Table, column: int, near: date | None = None
     spots = {day: (row, column) for (day, _), row in zip(parts[::-1], rows[::-1], strict=True)}
     spots = {day: spot for day, spot in spots.items() if not is_blank(day)}
     days = _all_near(spots, near, cells.answers.date_order) or cells.dates(table, spots)
-    numbers = {cell: _ordinal(day, near) for cell, day in days.items()}
+    numbers = {cell: dates.ordinal(day, near) for cell, day in days.items()}
     moments = np.array([numbers.get(day, np.nan) + hour / 24 for day, hour in parts])[codes]
     for beside in sorted({column - 1, column + 1} & {*spare_columns(table)}, reverse=True):
         if not (moments % 1 > 0).any() and all(map(clocks.is_clock, table.sample(beside))):
@@ -187,14 +184,6 @@ def _day_and_hour(cell: Any) -> tuple[Any, float]:
     return cell[: clock.start()], hour + int(clock[2]) / 60
 
 
-def _ordinal(day: date, near: date | None) -> float:
-    if day.year > dates.NO_YEAR:
-        return day.toordinal()
-    years = range(near.year - 1, near.year + 2) if near else ()
-    days = (date(year, day.month, 1).toordinal() + day.day - 1 for year in years)
-    return min(days, key=lambda each: abs(each - (near or day).toordinal()), default=np.nan)
-
-
 def repeated(table: Table, *alike: Ints) -> Flags:
     """Tickets that are `alike`, and have an earlier one's number, or else all its cells."""
     spare = spare_columns(table)
@@ -216,8 +205,8 @@ def _numbers_tickets(table: Table, column: int, alike: tuple[Ints, ...]) -> bool
     return coded_like and not money and tickets == len(rows) < len(codes)
 
 
-def note_set_aside(cells: Cells, table: Table, rows: Iterable[int], cause: str) -> None:
+def note_set_aside(notes: list[str], table: Table, rows: Iterable[int], cause: str) -> None:
     """`rows` count from 0 within the table."""
     if found := [table.rows[n] for n in sorted(set(rows))]:
         named = listed([f"row {row.number} ({row.text(table.key_column)})" for row in found], 20)
-        cells.note(f"{table.place()}: set aside {cause}: {named}.")
+        notes.append(f"{table.place()}: set aside {cause}: {named}.")

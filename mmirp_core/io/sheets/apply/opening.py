@@ -12,15 +12,16 @@ import numpy as np
 from mmirp_core.io.answers import Note, Setting
 from mmirp_core.io.sheets.apply import observed
 from mmirp_core.io.sheets.apply.flows import TankRow
-from mmirp_core.io.sheets.apply.logs import LEVEL, Key, room_of
+from mmirp_core.io.sheets.apply.logs import room_of
 from mmirp_core.io.sheets.apply.records import first_day
 from mmirp_core.io.sheets.grid import Table
+from mmirp_core.io.sheets.layout import LEVEL
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.dates import is_date
 from mmirp_core.io.sheets.values.units import wording
 from mmirp_core.model.arrays import Floats
 from mmirp_core.model.labels import iso_dates
-from mmirp_core.model.ledger import Book, remembered, time_of
+from mmirp_core.model.ledger import Book, Key, remembered, time_of
 from mmirp_core.model.schema import Record, plain
 from mmirp_core.model.wording import listed, quoted
 
@@ -47,15 +48,11 @@ class Opening:
         if not rows or not (table := rows[0].table).sheet.imported:
             return
         cells, tanks, days = self._cells, observed.tank_columns(table), {}
-        column = observed.date_column(table, cells.answers.first_day, of_sites=True)
-        if (
-            column is not None
-            and table.has(LEVEL)
-            and (cells.answers.first_day or len(table.texts(column)) > 1)
-        ):
-            moments = observed.moments_of(cells, table, column, cells.answers.first_day)
+        column = observed.date_column(table, first := cells.answers.first_day, of_sites=True)
+        if column is not None and table.has(LEVEL) and (first or len(table.texts(column)) > 1):
+            moments = observed.moments_of(cells, table, column, first)
             if len(known := moments[moments > 0]):
-                now = cells.answers.first_day.toordinal() if cells.answers.first_day else max(known)
+                now = first.toordinal() if first else max(known)
                 if now - np.median(known) <= _TOO_OLD:
                     days = dict(zip((row.number for row in table.rows), moments, strict=True))
                     cells.note(f"{table.place(None, column)} was read as when each level was read.")
@@ -63,9 +60,8 @@ class Opening:
                     cells.note(f"{table.place(None, column)} is too long ago to date the levels.")
         elif column is not None:
             advice = {"To carry them forward": Setting("first_day", "DATE")}
-            cells.note(
-                Note(f"{table.place(None, column)}: the plan starts from these levels.", advice)
-            )
+            text = f"{table.place(None, column)}: the plan starts from these levels."
+            cells.note(Note(text, advice))
         by_site, filled = defaultdict(list), _last_fills(cells, table)
         for each in rows:
             by_site[each.site.get("id", ""), each.product].append(each)
@@ -81,18 +77,14 @@ class Opening:
                         Seen(days.get(each.row.number, np.nan), each.level, name)
                     )
             if own[1:] and all(type(each.size) in (int, float) and each.size > 0 for each in own):
-                uses = [
-                    0
-                    if r.rate is None
-                    else max(cells.number(table, r.row, r.rate, r.row.at(r.rate)) or 0, 0)
-                    for r in own
-                ]
-                own[0].site.setdefault("ledger", {})[key[1]] = {
-                    "tanks": [
-                        {"name": name, "size": each.size, "use": use}
-                        for name, each, use in zip(names, own, uses, strict=True)
-                    ]
-                }
+                pairs = zip(names, own, strict=True)
+                separate = [{"name": n, "size": r.size, "use": self._use(r)} for n, r in pairs]
+                own[0].site.setdefault("ledger", {})[key[1]] = {"tanks": separate}
+
+    def _use(self, tank: TankRow) -> float:
+        if (column := tank.rate) is None:
+            return 0
+        return max(self._cells.number(tank.table, tank.row, column, tank.row.at(column)) or 0, 0)
 
     def settle(self, document: Record, period_days: float) -> None:
         """Once demand is known, and levels are amounts."""

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from mmirp_core.io.sheets.apply.flows import DEFAULT_PRODUCT
-from mmirp_core.io.sheets.apply.records import Record
+from mmirp_core.io.sheets.apply.records import Record, calendar_of
 from mmirp_core.io.sheets.grid import Row, Table, text_of
 from mmirp_core.io.sheets.layout import COORDINATES, ORDERS, folded
 from mmirp_core.io.sheets.propose.product_columns import named
@@ -70,13 +70,8 @@ def orders_in(
 def read_orders(cells: Cells, table: Table, document: Record) -> None:
     """Whoever has a row is a will-call customer."""
     sites = {site["id"]: (i, site) for i, site in enumerate(document["customers"]) if "id" in site}
-    first_day = document.get("first_day")
-    calendar = Calendar(
-        document["periods"],
-        tuple(document["period_labels"]),
-        min(dates.possible_dates(first_day).values(), default=None),
-        max(int(document.get("period_days", 1)), 1),
-    )
+    first_days = dates.possible_dates(document.get("first_day")).values()
+    calendar = calendar_of(document, min(first_days, default=None))
     products = Names(each["id"] for each in document["products"] if "id" in each)
     rows: dict[str, Row] = {}
     for row, order in orders_in(cells, table, calendar, Names(sites), products):
@@ -148,10 +143,8 @@ class _Days:
 
     def __init__(self, cells: Cells, table: Table, calendar: Calendar) -> None:
         self._cells, self._table, self._labels = cells, table, Names(calendar.labels)
-        self._dates, self._weekdays = (
-            calendar.part(0, LAST_PERIOD).dates if calendar.dates else (),
-            calendar.weekdays_up_to(LAST_PERIOD),
-        )
+        self._dates = calendar.part(0, LAST_PERIOD).dates if calendar.dates else ()
+        self._weekdays = calendar.weekdays_up_to(LAST_PERIOD)
         self._due = table.column("due" if table.has("due") else "period")
         self._first = table.column("earliest" if table.has("due") else "period")
         self.columns = [column for column in (self._first, self._due) if column is not None]
@@ -190,11 +183,8 @@ class _Days:
         if folded(text) in SOON:
             return SOON[folded(text)]
         if weekday & {*self._weekdays}:
-            found = [
-                t
-                for t, each in enumerate(self._weekdays[since - 1 :][:7], since)
-                if each in weekday
-            ]
+            week = enumerate(self._weekdays[since - 1 :][:7], since)
+            found = [t for t, each in week if each in weekday]
             return max(found, default=None) if column == self._due else min(found)
         if label := self._labels.find(text):
             return list(self._labels.ids).index(label) + 1
@@ -203,21 +193,14 @@ class _Days:
         if (number := dates.period_number(cell)) and not day:
             return number
         if day or (weekday and not self._weekdays and not self._dates):
-            problem = "names days, and nothing says on which day the plan starts"
-            way = "DATE", "such as 2027-03-01"
-            self._cells.ask("first_day", problem, table.place(row, column), way)
+            self._cells.ask_first_day(table.place(row, column))
         else:
             problem = f"must be a date, a weekday of the plan or a period (got {quoted(text)})"
             self._cells.fault(table, row, column, problem)
         return None
 
     def _of_date(self, day: date, due: bool) -> int:
-        start, number = self._dates[0], day.toordinal()
-        if day.year <= dates.NO_YEAR:
-            years = (
-                date(start.year + n, day.month, 1).toordinal() + day.day - 1 for n in (-1, 0, 1)
-            )
-            number = min(years, key=lambda each: abs(each - start.toordinal()))
+        number = dates.ordinal(day, self._dates[0])
         if due or not self._weekdays:  # a week holds the day, where a day off lies between periods
             return bisect_right(self._dates, number, key=date.toordinal)
         return bisect_left(self._dates, number, key=date.toordinal) + 1

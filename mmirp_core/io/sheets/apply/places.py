@@ -56,10 +56,7 @@ class Places:
 
     def _read_customers(self, table: Table) -> None:
         cells = self._cells
-        column, several = (
-            table.column("id"),
-            {"product", "period", "tanks", "due"} & set(table.fields),
-        )
+        column, several = table.column("id"), table.has("product", "period", "tanks", "due")
         check_counts(len({row.at(column) for row in table.rows}) - 1)
         firsts: dict[str, tuple[Row, int]] = {}
         bases, storages = self._bases(), Storages(cells, table)
@@ -86,9 +83,7 @@ class Places:
             for field, value in record.items():
                 if (known := customer.setdefault(field, value)) == value:
                     continue
-                if field in _OF_TANKS and (
-                    "tanks" in table.fields or row.number in storages.repeats
-                ):
+                if field in _OF_TANKS and (table.has("tanks") or row.number in storages.repeats):
                     customer[field] = _OF_TANKS[field][0](known, value)
                     place = table.place(None, table.column(field))
                     cells.note(f"{place}: of a site's tanks, the {_OF_TANKS[field][1]} counts.")
@@ -141,7 +136,7 @@ def _words(name: str) -> list[str]:
 
 
 def _uses_nothing(table: Table, row: Row) -> bool:
-    columns = [*table.columns("demand"), *table.columns(SERIES)]
+    columns = table.columns("demand", SERIES)
     return bool(columns) and all(row.at(column) in (None, 0, "0", *DASHES) for column in columns)
 
 

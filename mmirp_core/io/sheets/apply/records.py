@@ -9,6 +9,7 @@ from mmirp_core.io.sheets.apply.hours import add_shift_and_break, add_window
 from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import COLUMNS, DETAILS, SPANS, folded
 from mmirp_core.io.sheets.values.cells import Cells
+from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.errors import FieldPath, InputError
 from mmirp_core.model.labels import iso_dates
 from mmirp_core.model.limits import MOST
@@ -40,6 +41,11 @@ def read_settings(cells: Cells, table: Table) -> Record:
 
 def first_day(settings: Record, answers: Answers) -> date | None:
     return answers.first_day or min(iso_dates([settings.get("first_day", "")]), default=None)
+
+
+def calendar_of(document: Record, first: date | None) -> Calendar:
+    step = max(int(document.get("period_days", 1)), 1)
+    return Calendar(document["periods"], tuple(document["period_labels"]), first, step)
 
 
 def read_records(cells: Cells, table: Table) -> list[tuple[Row, Record]]:

@@ -1,14 +1,13 @@
 """Whether today is the likely first day: the sheets' last readings or tickets are recent."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date, timedelta
 
 from mmirp_core.io.sheets.apply.observed import date_column
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import IGNORE, OF_CUSTOMERS, is_detail
 from mmirp_core.io.sheets.propose.past_tables import DELIVERIES, goes_by_period
-from mmirp_core.io.sheets.values.dates import possible_dates
+from mmirp_core.io.sheets.values.dates import fitting_orders, possible_dates
 
 _LATELY = timedelta(90)
 
@@ -25,7 +24,7 @@ def without_dates_as_notes(table: Table, near: date | None) -> Table:
     column = level_dates(table, near) if table.sheet.imported else None
     if column is None or is_detail(table.headings[column]):
         return table
-    return replace(table, fields=(*table.fields[:column], IGNORE, *table.fields[column + 1 :]))
+    return table.with_fields({column: IGNORE})
 
 
 def starts_today(tables: Sequence[Table], past: tuple[Table, str] | None) -> bool:
@@ -44,5 +43,4 @@ def _days(table: Table, column: int | None) -> set[date]:
     """In either order of day and month, if both fit."""
     cells = () if column is None else set(table.values(column))
     found = [*filter(None, map(possible_dates, cells))]
-    orders = [order for order in ("dmy", "mdy") if all(order in each for each in found)]
-    return {each[order] for each in found for order in orders}
+    return {each[order] for order in fitting_orders(found) for each in found}

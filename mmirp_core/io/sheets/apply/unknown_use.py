@@ -28,11 +28,8 @@ def settle_unknown_use(
         unknown += [(site, p, name) for p in site.get("initial_stock") or rates]
     if not unknown:
         return
-    names, answer = (
-        listed([*dict.fromkeys(name for *_, name in unknown)]),
-        cells.answers.unknown_use,
-    )
-    if not answer:
+    names = listed([*dict.fromkeys(name for *_, name in unknown)])
+    if not (answer := cells.answers.unknown_use):
         ways = [("typical", "as much as the others, for the size of the tank")] * bool(rates)
         problem = f"shows no rate of use for {names}, who would get no demand and no delivery"
         cells.ask("unknown_use", problem, past.place(), *ways, ("none", "plan without them"))

@@ -15,6 +15,7 @@ from mmirp_core.io.sheets.layout import (
     SERIES,
     SPANS,
     folded,
+    says,
     words,
 )
 from mmirp_core.io.sheets.propose import meanings
@@ -100,10 +101,6 @@ def _has_our_headings(table: Table) -> bool:
     return all(f in (IGNORE, SERIES, DETAILS) or folded(h) == folded(f) for h, f in pairs)
 
 
-def _matches(heading: str, pattern: str) -> bool:
-    return bool(re.search(pattern, " ".join(words(heading))))
-
-
 def _hours(table: Table, fields: list[str]) -> None:
     """A "Shift" of 9 is its length, and one of 06:00-15:00 its times."""
     if not (span := SPANS.get(table.role)):
@@ -115,14 +112,14 @@ def _hours(table: Table, fields: list[str]) -> None:
             continue
         said = _said(heading)
         further = span == "window" and _is_a_further_span(table, column)
-        shut = span == "window" and _matches(title, vocabulary.SHUT)
-        if span == "shift" and _matches(heading, vocabulary.BREAKS):
+        shut = span == "window" and says(title, vocabulary.SHUT)
+        if span == "shift" and says(heading, vocabulary.BREAKS):
             told = breaks.in_words(heading) or any(breaks.facts_of(c, heading) for c in cells)
             fields[column] = "break" if told else field
         elif any(clocks.spans(re.split(r"(?i)\W+\b(?:clos|lunch)", text_of(c))[0]) for c in cells):
             timed = further
-            timed |= _matches(heading, vocabulary.TIMES) and (
-                _matches(title, "^open") or not _matches(title, vocabulary.PAUSES)
+            timed |= says(heading, vocabulary.TIMES) and (
+                says(title, "^open") or not says(title, vocabulary.PAUSES)
             )
             clocked = any(clocks.is_clock(e[1]) for cell in cells for e in clocks.ends_of(cell))
             if shut and (field == IGNORE or (field == "closed" and clocked)):
@@ -150,7 +147,7 @@ def _said(heading: str) -> set[str]:
 def _is_a_further_span(table: Table, column: int) -> bool:
     """Of the same day, as "Open 2" and "Afternoon" are, and "Saturday hours" is not."""
     said = _said(heading := table.headings[column])
-    again = said in map(_said, table.headings[:column]) and _matches(heading, vocabulary.TIMES)
+    again = said in map(_said, table.headings[:column]) and says(heading, vocabulary.TIMES)
     numbered = said & vocabulary.PARTS_OF_A_DAY or said != {*words(heading)}
     repeated = heading in table.headings[:column]
     return bool(said) and (again or (said <= _OF_TIMES and bool(numbered or repeated)))
@@ -173,13 +170,13 @@ def _fleet(table: Table, fields: list[str]) -> None:
         cells = table.sample(column)
         if fields[column] == "capacity" and any(len(lists.sizes(cell)) > 1 for cell in cells):
             fields[column] = "capacity" if "compartments" in fields else "compartments"
-        elif fields[column] == IGNORE and _matches(heading, vocabulary.COMPARTMENTS):
+        elif fields[column] == IGNORE and says(heading, vocabulary.COMPARTMENTS):
             if any(len(lists.sizes(cell)) > 1 for cell in cells):  # sizes outrank their number
                 fields[:] = [IGNORE if field == "compartments" else field for field in fields]
                 fields[column] = "compartments"
-            elif _matches(heading, r"\d") and holds_numbers(table, column):
+            elif says(heading, r"\d") and holds_numbers(table, column):
                 fields[column] = "compartment"
-        elif fields[column] == IGNORE and _matches(heading, vocabulary.TYPES):
+        elif fields[column] == IGNORE and says(heading, vocabulary.TYPES):
             named = cells and not holds_numbers(table, column)
             fields[column] = "vehicle_type" if named and "vehicle_type" not in fields else IGNORE
     if "compartment" in fields and "compartments" in fields:
@@ -202,7 +199,7 @@ def _two_limits(table: Table) -> Table:
     limits = {
         unit.measure: column
         for column, heading in enumerate(table.headings)
-        if (meanings.match("vehicles", heading) or (0, ""))[1] in ("capacity", "volume_capacity")
+        if meanings.field_of("vehicles", heading) in ("capacity", "volume_capacity")
         for unit in wording(heading).units
     }
     fields = list(table.fields)
@@ -237,9 +234,9 @@ def _product(table: Table, fields: list[str]) -> None:
         if any(map(dates.is_date, table.sample(column))):
             continue
         texts = shown.cells(column)
-        if _matches(heading, vocabulary.PRODUCTS) and any(texts):
+        if says(heading, vocabulary.PRODUCTS) and any(texts):
             named.append(column)
-        elif tanks and all(texts) and not _matches(heading, vocabulary.LABELS):
+        elif tanks and all(texts) and not says(heading, vocabulary.LABELS):
             recur = len(set(texts)) < len(texts) or len(set(keys)) == 1
             varying += [column] * (recur and len({*zip(keys, texts, strict=True)}) > len({*keys}))
     for column in (named + varying)[:1]:
@@ -266,7 +263,7 @@ def _tanks(table: Table, fields: list[str]) -> None:
         several = len(sites) < len(table.rows) and len(table.columns("demand")) < 2
         each_its_own = of_tanks and several and "period" not in fields
     else:
-        shared = _matches(heading, vocabulary.SHARED)
+        shared = says(heading, vocabulary.SHARED)
         in_litres = not shared and any(u.name in ("L", "gal") for u in wording(heading).units)
         differ = any(len(set(each)) > 1 for each in filled)
         each_its_own = differ or (of_tanks and not shared) or in_litres
@@ -278,7 +275,7 @@ def _access(table: Table, fields: list[str]) -> None:
     for column, heading in enumerate(table.headings):
         free = fields[column] == IGNORE and "vehicles" not in fields and "period" not in fields
         past = wording(heading).ideas & {"past", "code", "other"}
-        if free and not past and _matches(heading, vocabulary.ACCESS) and table.sample(column):
+        if free and not past and says(heading, vocabulary.ACCESS) and table.sample(column):
             fields[column] = IGNORE if holds_numbers(table, column) else "vehicles"
 
 

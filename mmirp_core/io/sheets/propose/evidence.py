@@ -4,13 +4,12 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations, islice, pairwise
 from statistics import fmean, median, pstdev
 
 from mmirp_core.io.sheets import vocabulary
 from mmirp_core.io.sheets.grid import ROWS_SAMPLED, Table, text_of
-from mmirp_core.io.sheets.layout import IGNORE, OF_CUSTOMERS, ROOMS, SERIES, is_nothing, words
+from mmirp_core.io.sheets.layout import IGNORE, OF_CUSTOMERS, ROOMS, SERIES, is_nothing, says, words
 from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.headings import holds_numbers
 from mmirp_core.io.sheets.values import dates, numerals, units
@@ -52,7 +51,7 @@ def may_be_money(table: Table) -> bool:
 
 def are_rare_and_large(table: Table, tables: Sequence[Table]) -> bool:
     """Sales come most days, or for everyone at once. A drop comes seldom, and fills a tank."""
-    rooms = [(t, c) for t in tables if t.role in OF_CUSTOMERS for f in ROOMS for c in t.columns(f)]
+    rooms = [(t, c) for t in tables if t.role in OF_CUSTOMERS for c in t.columns(*ROOMS)]
     sizes = [size for each in rooms[:1] for size in numbers_in(*each) if size > 0]
     column, period = table.column("demand"), table.column("period")
     if column is None or period is None or not sizes:
@@ -63,16 +62,15 @@ def are_rare_and_large(table: Table, tables: Sequence[Table]) -> bool:
     found = {cell: dates.possible_dates(cell) for cell in set(table.values(period))}
     if len(table.rows) > _DENSE * len(found) * len(set(table.values(table.key_column))) > 10_000:
         return False  # the quick way, for a long table with a row for everyone on every date
-    orders = [order for order in ("dmy", "mdy") if all(order in each for each in found.values())]
+    orders = dates.fitting_orders(found.values())
     visits = defaultdict(set)
     for row in table.rows if orders else ():
         if each := found.get(row.at(period)):
             visits[row.at(table.key_column)].add(each[orders[0]].toordinal())
     waits = [b - a for days in visits.values() for a, b in pairwise(sorted(days))]
     days = set[int]().union(*visits.values())
-    regular = len({*waits}) == 1 and sum(map(len, visits.values())) > _DENSE * len(visits) * len(
-        days
-    )
+    dense = sum(map(len, visits.values())) > _DENSE * len(visits) * len(days)
+    regular = dense and len({*waits}) == 1
     monthly = all(28 <= wait <= 31 for wait in waits) and len(days) < len(waits)
     return bool(waits) and median(waits) >= _SHORTEST_WAIT and not (regular or monthly)
 
@@ -92,16 +90,12 @@ def looks_like_headroom(table: Table, column: int) -> bool:
     heading, shares = table.headings[column], _shares(table, column)
     if not shares or not 0 < min(shares) <= max(shares) <= MOST_HEADROOM:
         return False
-    if _says(vocabulary.HEADROOM, heading):
+    if says(heading, vocabulary.HEADROOM):
         return not _is_room_now(table, column, shares) or (len(shares) > 1 and _are_alike(shares))
     ideas = wording(heading).ideas
     in_percent = "share" in ideas or units.split(table.sample(column)[0])[1] == "%"
-    plain = ideas <= {*_OF_A_LIMIT, "left"} and not _says(vocabulary.RATES, heading)
+    plain = ideas <= {*_OF_A_LIMIT, "left"} and not says(heading, vocabulary.RATES)
     return in_percent and plain and len(shares) > 1 and _are_alike(shares)
-
-
-def _says(pattern: str, heading: str) -> bool:
-    return bool(re.search(pattern, " ".join(words(heading))))
 
 
 def _are_alike(shares: Sequence[float]) -> bool:
@@ -127,7 +121,7 @@ def limit_shares(limits: Sequence[float], sizes: Sequence[float], said: str) -> 
 
 
 def _shares(table: Table, column: int) -> list[float]:
-    if not (rooms := [c for field in ROOMS for c in table.columns(field)]):
+    if not (rooms := table.columns(*ROOMS)):
         return []
     sizes = map(max, zip(*(numbers_in(table, room) for room in rooms), strict=True))
     pairs = [pair for pair in zip(numbers_in(table, column), sizes, strict=True) if all(pair)]
@@ -137,8 +131,7 @@ def _shares(table: Table, column: int) -> list[float]:
 
 
 def _unread(table: Table) -> list[int]:
-    columns = {*table.columns(IGNORE)} - table.chosen - table.sheet.hidden_columns
-    return [column for column in sorted(columns) if table.sample(column)]
+    return sorted({*table.filled(IGNORE)} - table.chosen - table.sheet.hidden_columns)
 
 
 def _unread_numbers(table: Table) -> list[int]:
@@ -173,9 +166,9 @@ def _as_delivered(table: Table) -> Table:
         if vocabulary.FULFILLED.isdisjoint(words(table.headings[column])):
             continue
         field = "period" if all(map(dates.is_date, table.sample(column))) else "demand"
-        rival = " ".join(words(table.headings[table.fields.index(field)]))
+        rival = table.headings[table.fields.index(field)]
         amounts = [1.0] if field == "period" else numbers_in(table, column)
-        if re.search(vocabulary.NOT_THE_DROP, rival) and median(amounts) > 0:
+        if says(rival, vocabulary.NOT_THE_DROP) and median(amounts) > 0:
             table = table.guessing(column, field)
     return table
 
@@ -197,15 +190,13 @@ def _with_levels(table: Table) -> Table:
         if days and numbers:
             tank = row.at(table.key_column), row.at(table.column("product"))
             series[tank].append((days, max(numbers.values())))
-    for order in ("dmy", "mdy"):
-        if all(order in days for own in series.values() for days, _ in own):
-            ordered = (sorted(own, key=lambda each: each[0][order]) for own in series.values())
-            steps = [b[1] - a[1] for own in ordered for a, b in pairwise(own)]
-            falls = [-step for step in steps if step < 0]
-            if len(falls) >= max(0.8 * sum(map(bool, steps)), 10) and (
-                title & {"stock", "reading"} or max(steps) > 3 * median(falls)
-            ):
-                return table.guessing(columns[0], "initial_stock")
+    for order in dates.fitting_orders(days for own in series.values() for days, _ in own):
+        ordered = (sorted(own, key=lambda each: each[0][order]) for own in series.values())
+        steps = [b[1] - a[1] for own in ordered for a, b in pairwise(own)]
+        falls = [-step for step in steps if step < 0]
+        falling = len(falls) >= max(0.8 * sum(map(bool, steps)), 10)
+        if falling and (title & {"stock", "reading"} or max(steps) > 3 * median(falls)):
+            return table.guessing(columns[0], "initial_stock")
     return table
 
 
@@ -226,7 +217,7 @@ def _without_money(table: Table) -> Table:
         return table
     for column in _in_proportion(table, guess):
         heading = table.headings[column]
-        named = (meanings.match("demand", heading) or (0, ""))[1] == "demand"
+        named = meanings.field_of("demand", heading) == "demand"
         named &= not is_vague(table, column) and "weight" not in wording(heading).ideas
         if named or (_has_cents(table, guess) and not _has_cents(table, column)):
             return table.guessing(column, "demand")
@@ -297,7 +288,7 @@ def is_vague(table: Table, column: int) -> bool:
 
 def has_currency(table: Table, column: int) -> bool:
     texts = (f"{text_of(cell)} {units.split(cell)[1]}" for cell in table.sample(column))
-    return any(re.search("[$€£¥₹]|EUR|USD|GBP|CHF", text) for text in texts)
+    return any(re.search(numerals.CURRENCIES, text) for text in texts)
 
 
 def _has_cents(table: Table, column: int) -> bool:
@@ -319,7 +310,7 @@ def _with_fill_limit(table: Table) -> Table:
     if table.has("fill_limit") or len(rooms := table.columns("storage")) > 1:
         return table
     for column in _unread_numbers(table):
-        field = (meanings.match(table.role, table.headings[column]) or (0, ""))[1]
+        field = meanings.field_of(table.role, table.headings[column])
         if field == "storage" and rooms and _says_limit(table.headings[rooms[0]]):
             other = table.guessing(column, field)
             if (shares := _shares(other, rooms[0])) and 0.5 < min(shares) < 1 >= max(shares):
@@ -330,14 +321,12 @@ def _with_fill_limit(table: Table) -> Table:
                 table = table.guessing(column, field)
     for column, heading in enumerate(table.headings):
         guessed = column not in {*table.chosen, *table.sheet.hidden_columns}
-        if guessed and _says(vocabulary.HEADROOM, heading) and looks_like_headroom(table, column):
+        if guessed and says(heading, vocabulary.HEADROOM) and looks_like_headroom(table, column):
             shares = _shares(table, column)
             sure = _are_alike(shares) and not _is_room_now(table, column, shares)
             sure &= bool(wording(heading).units or units.split(table.sample(column)[0])[1])
             field = "fill_limit" if sure else IGNORE  # which is asked about
-            return replace(
-                table, fields=(*table.fields[:column], field, *table.fields[column + 1 :])
-            )
+            return table.with_fields({column: field})
     for column in (*_unread(table), *table.columns("initial_stock")):
         shares = _shares(table, column) if _says_limit(table.headings[column]) else []
         fitting = [share for share in shares if 0.5 <= share <= 1]

@@ -63,11 +63,11 @@ def as_table(sheet: Sheet, role: str, header: Row | None = None) -> Table:
         stated = folded(header.text(fields.index("period"))) == "period"
         once = len(ids) == named >= len(rows) - 1
         if not once and "initial_stock" in fields and len(rows) <= MOST["customers"]:
-            own = [c for c, f in enumerate(fields) if f in ("id", *ROOMS)]
-            own += [
+            ideas = [units.wording(heading).ideas for heading in table.headings]
+            own = [
                 c
-                for c, h in enumerate(table.headings)
-                if units.wording(h).ideas == {"tank", "code"}
+                for c, f in enumerate(fields)
+                if f in ("id", *ROOMS) or ideas[c] == {"tank", "code"}
             ]
             tanks = {tuple(map(row.text, own)) for row in rows}
             once = len(tanks) == len(rows) and all(map(all, tanks)) and "product" not in fields

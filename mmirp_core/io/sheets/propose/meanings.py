@@ -15,7 +15,7 @@ from mmirp_core.io.sheets.layout import (
     ROOMS,
     folded,
     is_detail,
-    words,
+    spaced,
 )
 from mmirp_core.io.sheets.values.units import (
     BRACKETS,
@@ -51,6 +51,11 @@ def match(role: str, heading: str) -> Match | None:
     return ruled or _amid_fillers(role, heading) or _either(role, heading)
 
 
+def field_of(role: str, heading: str) -> str:
+    """Empty if the heading is not understood."""
+    return (match(role, heading) or (0, ""))[1]
+
+
 @cache
 def all_names() -> set[str]:
     return {name for role in FIELDS for name in _names(role)}
@@ -66,7 +71,7 @@ def could_be(heading: str, field: str) -> bool:
         return priced or (not ideas and (bool(said.unknown) or not heading))
     if field == "safety_stock":
         low = "min" in ideas and not ideas & {"order", "delivery", "cost", *_NO_QUANTITY}
-        return low or bool(re.match(vocabulary.REORDER_LEVEL, " ".join(words(heading))))
+        return low or bool(re.match(vocabulary.REORDER_LEVEL, spaced(heading)))
     empty = heading and not ideas and not said.unknown
     if empty or ideas == {"total"} or ("stock" not in ideas and ideas & {"cost", "money"}):
         return False

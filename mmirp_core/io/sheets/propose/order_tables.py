@@ -14,6 +14,7 @@ from mmirp_core.io.sheets.layout import (
     SERIES,
     folded,
     is_nothing,
+    spaced,
     words,
 )
 from mmirp_core.io.sheets.propose import meanings
@@ -75,7 +76,7 @@ def order_table(sheet: Sheet, header: Row | None = None) -> Table:
         for flow, site in zip(flows.fields, sites.fields, strict=True)
     )
     table = with_order_columns(replace(flows, role=ORDERS, fields=tuple(fields)))
-    return replace(table, fields=tuple(IGNORE if f == "demand" else f for f in table.fields))
+    return table.with_fields(dict.fromkeys(table.columns("demand"), IGNORE))
 
 
 def with_order_columns(table: Table) -> Table:
@@ -105,10 +106,7 @@ def is_titled(sheet: Sheet) -> bool:
 def _is_asked(table: Table, column: int) -> bool:
     """A quantity, and no rate of use."""
     heading = table.headings[column]
-    known = (
-        table.fields[column] == "demand"
-        or (meanings.match("demand", heading) or (0, ""))[1] == "demand"
-    )
+    known = table.fields[column] == "demand" or meanings.field_of("demand", heading) == "demand"
     used = "rate" in wording(heading).ideas or {"use", "usage", "consumption"} & {*words(heading)}
     return known and not used and holds_numbers(table, column)
 
@@ -116,7 +114,7 @@ def _is_asked(table: Table, column: int) -> bool:
 def _day_column(table: Table, telling: frozenset[str]) -> int | None:
     """Bare numbers may be hours, unless the heading or the sheet's name says more."""
     for column, heading in enumerate(table.headings):
-        plain = " ".join(words(heading))
+        plain = spaced(heading)
         said = set(plain.replace("not before", "earliest").replace("not after", "latest").split())
         if said & telling and said <= telling | vocabulary.AROUND_DAYS:
             numbered = is_titled(table.sheet) or bool(said & {"period", "day", "week"})
@@ -141,7 +139,7 @@ def _having(tables: list[Table], fields: tuple[str, ...]) -> set[str]:
     return {
         loosely(row.text(table.key_column))
         for table in tables
-        for column in (column for field in fields for column in table.columns(field))
+        for column in table.columns(*fields)
         for row in table.rows
         if not is_nothing(row.at(column)) and row.at(column) not in (0, "0")
     }

@@ -1,7 +1,6 @@
 """Headings that name a product and a measure: "Diesel tank", "Diesel level", "Use/day (Kero)"."""
 
 import re
-from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
@@ -85,8 +84,7 @@ def by_product(table: Table) -> dict[str, list[int]]:
 def with_own_tanks(table: Table) -> Table:
     """Where each product has a column chosen as storage, that is its tank."""
     own = [c for c in table.columns("storage") if named(table.headings[c]).product]
-    fields = tuple("tanks" if c in own else field for c, field in enumerate(table.fields))
-    changed = replace(table, fields=fields)
+    changed = table.with_fields(dict.fromkeys(own, "tanks"))
     return changed if own and len(by_product(changed)) > 1 else table
 
 

@@ -171,7 +171,7 @@ def _with_keys(
                 table = as_table(sheet, "stock", headers.get(sheet))
         if table.role not in ("demand", "stock", ORDERS):
             continue
-        key = better_key(table, customers, table.columns("customer") + table.columns(IGNORE))
+        key = better_key(table, customers, table.columns("customer", IGNORE))
         if moved := key and key.column != table.column("customer"):
             table = table.guessing(key.column, "customer")
         if spare:
@@ -247,10 +247,8 @@ def _is_of_customers(table: Table, customers: Table) -> bool:
         if not any(m and m[0] < meanings.BY_NAME and m[1] in ("demand", *STOCKS) for m in found):
             return False
     used = table.texts(column)
-    columns = [*customers.columns("id"), *customers.columns(IGNORE), *customers.columns(DETAILS)]
-    if better_key(table, customers, [column]):
-        return True
-    return any(_shared(used, customers, each) * 2 > len(used) for each in columns)
+    shares = (_shared(used, customers, each) for each in customers.columns("id", IGNORE, DETAILS))
+    return bool(better_key(table, customers, [column])) or any(n * 2 > len(used) for n in shares)
 
 
 def _says_nothing_new(table: Table, tables: Sequence[Table]) -> bool:
@@ -263,10 +261,9 @@ def _named_as_in(used: set[str], customers: Table) -> Table:
     if _shared(used, customers, customers.column("id")):
         return customers
     best = max(customers.columns(IGNORE), key=lambda c: _shared(used, customers, c), default=None)
-    if _shared(used, customers, best) * 2 <= len(used):
+    if best is None or _shared(used, customers, best) * 2 <= len(used):
         return customers
-    fields = (IGNORE if field == "id" else field for field in customers.fields)
-    return replace(customers, fields=tuple("id" if c == best else f for c, f in enumerate(fields)))
+    return customers.guessing(best, "id")
 
 
 def _shared(used: set[str], table: Table, column: int | None) -> int:

@@ -154,11 +154,7 @@ def is_our_layout(customers: Table) -> bool:
 
 
 def position_fields(customers: Table) -> tuple[str, str]:
-    customers = with_two_coordinates(customers)
-    on_earth = any(
-        customers.sample(c) for c in (*customers.columns("lat"), *customers.columns("lon"))
-    )
-    return ("lat", "lon") if on_earth else ("x", "y")
+    return ("lat", "lon") if with_two_coordinates(customers).filled("lat", "lon") else ("x", "y")
 
 
 def likely_depots(names: Iterable[str], tables: Sequence[Table]) -> list[str]:
@@ -175,5 +171,5 @@ def likely_depots(names: Iterable[str], tables: Sequence[Table]) -> list[str]:
 
 def _has_figures(table: Table, name: str, fields: set[str]) -> bool:
     rows = (row for row in table.rows if loosely(row.text(table.key_column)) == loosely(name))
-    cells = (row.at(column) for row in rows for field in fields for column in table.columns(field))
+    cells = (row.at(column) for row in rows for column in table.columns(*fields))
     return any(re.search("[1-9]", text_of(cell)) for cell in cells)

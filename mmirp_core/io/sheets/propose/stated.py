@@ -101,9 +101,8 @@ def _with(table: Table, columns: list[int], field: str) -> Table:
     others = [cs for product, cs in by_product(table).items() if folded(product) not in own]
     guessed = set(table.columns(field)) - table.chosen.union(*(others if any(own) else ()))
     freed = () if field in IN_PARTS else guessed
-    changes = dict.fromkeys(freed, IGNORE) | dict.fromkeys(columns, field)
-    fields = tuple(changes.get(c, old) for c, old in enumerate(table.fields))
-    return replace(table, fields=fields, chosen=table.chosen.union(columns))
+    table = table.with_fields(dict.fromkeys(freed, IGNORE) | dict.fromkeys(columns, field))
+    return replace(table, chosen=table.chosen.union(columns))
 
 
 def _sheet(sheets: Sequence[Sheet], name: str, lenient: bool) -> Sheet | None:

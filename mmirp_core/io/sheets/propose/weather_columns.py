@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from mmirp_core.io.sheets.grid import Measured, Sheet, Table, text_of
-from mmirp_core.io.sheets.layout import IGNORE, is_nothing, is_total, words
+from mmirp_core.io.sheets.layout import IGNORE, is_nothing, is_total, spaced, words
 from mmirp_core.io.sheets.values import dates
 from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.model.weather import DEGREE_DAYS, Scale
@@ -42,14 +42,10 @@ class WeatherColumns(NamedTuple):
 def is_weather(sheet: Sheet) -> bool:
     """A row for each day, and not for each delivery with that day's degree-days."""
     top = " ".join([sheet.title, *(text_of(c) for row in sheet.rows[:8] for c in row.cells[:40])])
-    hinted = re.search("°[CF]", top) or re.search(_OF_WEATHER, " ".join(map(_said, top.split())))
+    hinted = re.search("°[CF]", top) or re.search(_OF_WEATHER, " ".join(map(spaced, top.split())))
     if not (hinted and not sheet.hidden and (found := weather_columns(sheet)) and found.columns):
         return False
     return len(found.table.texts(found.dated)) > 0.9 * len(found.table.rows)
-
-
-def _said(text: str) -> str:
-    return " ".join(words(text))
 
 
 def weather_columns(sheet: Sheet) -> WeatherColumns | None:
@@ -67,7 +63,7 @@ def weather_columns(sheet: Sheet) -> WeatherColumns | None:
         rows.pop()  # a mean, a footnote, or a day with no figure yet
     table = Table(sheet, IGNORE, header, rows, (IGNORE,) * len(header.cells))
     said = {
-        c: _said(" ".join(row.text(c) for row in under))
+        c: spaced(" ".join(row.text(c) for row in under))
         for c in range(len(header.cells))
         if c != dated and _holds_numbers(table, c)
     }
@@ -85,7 +81,7 @@ def weather_columns(sheet: Sheet) -> WeatherColumns | None:
     if counted and not (warm and (mean or ends or lone)):
         return WeatherColumns(table, dated, counted[:1], DEGREE_DAYS, True)
     chosen = mean[:1] or ends or lone
-    titles = _said(" ".join(r.text(0) for r in sheet.rows[:start] if r.filled == 1))
+    titles = spaced(" ".join(r.text(0) for r in sheet.rows[:start] if r.filled == 1))
     for text in (" ".join(said[c] for c in chosen), titles):
         if len(scales := [unit for unit, form in _SCALES.items() if re.search(form, text)]) == 1:
             return WeatherColumns(table, dated, chosen, scales[0], True)

@@ -15,7 +15,8 @@ File = tuple[str, bytes]  # its name and content
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 TABLE_SUFFIXES = (*WORKBOOK_SUFFIXES, ".csv", ".tsv", ".txt")
-ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP_MARK = b"PK\x03\x04"
+WORKBOOK_MARKS = ZIP_MARK, b"\xd0\xcf\x11\xe0"
 OTHER_SPREADSHEETS = (".numbers",)  # not read
 
 
@@ -27,7 +28,7 @@ def is_table_file(name: str) -> bool:
 
 def holds_tables(name: str, content: bytes) -> bool:
     suffix = PurePosixPath(name).suffix.lower()
-    if content.startswith((ZIP_MARK, OLD_EXCEL_MARK)):
+    if content.startswith(WORKBOOK_MARKS):
         return True
     known = suffix in (*TABLE_SUFFIXES, *OTHER_SPREADSHEETS, ".zip")
     return known and not (suffix == ".txt" and b"{" in content[:9])
@@ -37,7 +38,7 @@ def load_sheets(files: Iterable[File], encoding: str | None, notes: list[str]) -
     sheets: list[Sheet] = []
     for name, content in (each for file in files for each in _unzipped(*file)):
         # A file is what it holds: programs write any of these under any of their suffixes.
-        if content.startswith((ZIP_MARK, OLD_EXCEL_MARK)):
+        if content.startswith(WORKBOOK_MARKS):
             sheets += workbook_sheets(content, name, notes)
         elif name.lower().endswith((*WORKBOOK_SUFFIXES, ".zip")):
             problem = f"{name} is damaged, or is not the kind of file that its name says"
@@ -65,7 +66,7 @@ def _unzipped(name: str, content: bytes) -> Iterator[File]:
         ]
     if not files:
         raise InputError(f"{name} holds no .csv or .xlsx table; save it as one of those")
-    workbooks = sum(inner.startswith((ZIP_MARK, OLD_EXCEL_MARK)) for _, inner in files)
+    workbooks = sum(inner.startswith(WORKBOOK_MARKS) for _, inner in files)
     if workbooks > 1:  # each could be at the limit
         raise InputError(f"{name} holds several workbooks; unpack it and choose among them")
     yield from files

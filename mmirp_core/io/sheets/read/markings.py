@@ -22,7 +22,8 @@ class Markings:
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    merges: list[tuple[int, int, int, int]] = field(default_factory=list)  # top left, bottom right
+    # Top left and bottom right, with rows from 0. The library gives them for all but .ods.
+    merges: list[tuple[tuple[int, int], tuple[int, int]]] | None = None
     cells: dict[tuple[int, int], Any] = field(default_factory=dict)  # that are not what they seem
 
 
@@ -58,11 +59,11 @@ def marked_sheet(name: str, rows: dict[int, list[Any]], markings: Markings) -> S
     rows = {n: row for n, row in sorted(rows.items()) if row.count(None) < len(row)}
     repeats, width = set(), max(map(len, rows.values()), default=0)
     room = len(rows) * (width + 20)  # merged ranges that overlap must not keep us busy
-    for top, left, bottom, right in markings.merges:
-        if (value := Row(0, rows.get(top, ())).at(left)) is None:
+    for (above, left), (bottom, right) in markings.merges or ():
+        if (value := Row(0, rows.get(top := above + 1, ())).at(left)) is None:
             continue
         numeric = isinstance(value, int | float)
-        below = range(top + 1, bottom + 1)[: max(room, 0)]
+        below = range(top + 1, bottom + 2)[: max(room, 0)]
         beside = range(left + 1, min(right + 1, width))[: max(room, 0) * numeric]
         room -= len(below) + len(beside)
         for number in (n for n in below if n in rows and (numeric or left == right)):
@@ -86,8 +87,4 @@ def measured(number: float, unit: str, divisor: float = 1) -> Any:
     if unit:
         unit, divisor = stored_unit(unit, divisor)
         number, divisor = number / divisor, 1
-    if not unit and divisor == 1:
-        return number
-    cell = Measured(f"{number:.15g}")
-    cell.unit, cell.divisor = unit, divisor
-    return cell
+    return Measured(f"{number:.15g}", unit, divisor) if unit or divisor != 1 else number

@@ -4,6 +4,7 @@ None of our libraries reads them.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
@@ -57,7 +58,7 @@ def _divisors(trees: list[ElementTree.Element]) -> dict[str, float]:
 
 
 def _markings(table: ElementTree.Element, divisors: dict[str, float], limit: CellLimit) -> Markings:
-    markings, name, width = Markings(), attributes(table)["name"], 0
+    markings, merges, name, width = Markings(), [], attributes(table)["name"], 0
     of_columns: dict[int, str] = {}  # the style of cells that name none
     for columns, stated, _ in _runs(table.findall(".//{*}table-column"), "columns"):
         if columns.start >= LAST_COLUMN:
@@ -75,15 +76,15 @@ def _markings(table: ElementTree.Element, divisors: dict[str, float], limit: Cel
             limit.check(name, rows.stop, width)
             down, across = (int(stated.get(f"number-{n}-spanned", 1)) for n in ("rows", "columns"))
             if down * across > 1:
-                top, left = numbers.start, columns.start
-                markings.merges.append((top, left, top + down - 1, left + across - 1))
+                top, left = rows.start, columns.start
+                merges.append(((top, left), (top + down - 1, left + across - 1)))
             style = stated.get("style-name") or of_columns.get(columns.start, "")
             shown = _shown(stated, "".join(cell.itertext()).strip(), divisors.get(style, 1))
             if shown is not None:
                 markings.cells |= {(n, column): shown for n in numbers for column in columns}
         if filled and of_row.get("visibility", "visible") != "visible":
             markings.hidden_rows.update(numbers)
-    return markings
+    return replace(markings, merges=merges)
 
 
 def _shown(stated: dict[str, str], text: str, divisor: float) -> Any:

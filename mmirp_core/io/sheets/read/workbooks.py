@@ -43,12 +43,12 @@ def _sheets(content: bytes, name: str) -> list[Sheet]:
     book, sheets, limit = CalamineWorkbook.from_filelike(io.BytesIO(content)), [], CellLimit(name)
     for each in (each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
         markings = marked.get(each.name, Markings(unseen=True))
-        sheet = book.get_sheet_by_name(each.name, load_merged_cells=markings.unseen)
+        sheet = book.get_sheet_by_name(each.name, load_merged_cells=markings.merges is None)
         bottom, right = sheet.end or (0, 0)
         limit.check(each.name, bottom + 1, right + 1)
         markings.hidden = each.visible != SheetVisibleEnum.Visible
-        for (top, left), (bottom, right) in sheet.merged_cell_ranges if markings.unseen else ():
-            markings.merges.append((top + 1, left, bottom + 1, right))
+        if markings.merges is None:
+            markings.merges = sheet.merged_cell_ranges
         cells = sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
         rows = {
             number: [cell if type(cell) is float else _value(cell) for cell in row]

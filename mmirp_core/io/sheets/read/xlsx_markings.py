@@ -1,4 +1,4 @@
-"""An .xlsx file's number formats, hidden lines, merges and formulas with no result.
+"""An .xlsx file's number formats, hidden lines and formulas with no result.
 
 openpyxl sees hidden lines only by loading every cell, several times slower, and cannot tell a
 formula with no result from one whose result is empty.
@@ -12,7 +12,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple, range_boundaries
+from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple
 
 from mmirp_core.io.sheets.read.markings import (
     UNCALCULATED,
@@ -89,9 +89,6 @@ def _markings(xml: bytes, formats: dict[str, str], stale: bool) -> tuple[Marking
         elif tag == "col" and _is_hidden(element, "width"):
             first, last = (int(element.get(end, 0)) for end in ("min", "max"))
             markings.hidden_columns.update(range(max(first, 1) - 1, min(last, LAST_COLUMN)))
-        elif tag == "mergeCell":
-            left, top, right, bottom = range_boundaries(element.get("ref"))
-            markings.merges.append((top, left - 1, bottom, right - 1))
     return markings, height, width
 
 

@@ -14,7 +14,7 @@ from mmirp_core.io.sheets.values import dates, numerals, units
 from mmirp_core.io.sheets.values.kinds import KINDS, Column
 from mmirp_core.model.errors import Fault, FieldPath, InputError
 from mmirp_core.model.limits import LARGEST_NUMBER
-from mmirp_core.model.wording import amount, nearest, quoted
+from mmirp_core.model.wording import amount, no_such, quoted
 
 MOST_FAULTS = 2_000  # a file with more is the wrong file, and reading on would take long
 
@@ -77,6 +77,10 @@ class Cells:
         if not any(isinstance(f, Question) and f.key == question.key for f in self.faults):
             self.faults.append(question)
 
+    def ask_first_day(self, where: str) -> None:
+        problem = "names days, and nothing says on which day the plan starts"
+        self.ask("first_day", problem, where, ("DATE", "such as 2027-03-01"))
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -89,10 +93,8 @@ class Cells:
         for end in range(len(fault.path), 0, -1):
             if origin := self.origins.get(fault.path[:end]):
                 table, row, column = origin
-                field = [
-                    f"{title_of(str(s)).lower()} " for s in fault.path[end:][:1] if column is None
-                ]
-                problem = "".join([*field, fault.problem])
+                steps = fault.path[end:][:1] if column is None else ()
+                problem = " ".join([*(title_of(str(s)).lower() for s in steps), fault.problem])
                 if fault.path[-1] == "lat" and "90" in problem.partition("(")[0]:
                     problem += "; latitude and longitude may be swapped"
                 return Fault(problem, table.place(row, column), fault.path)
@@ -162,10 +164,8 @@ class Cells:
         if (text := self.required(table, row, column)) is None:
             return None
         if (found := names.find(text)) is None:
-            hint = names.ids and len(self.faults) < 20 and nearest(text, names.ids)
-            problem = f"there is no {noun} {quoted(text)}"
             self.fault(
-                table, row, column, problem + f"; the nearest is {quoted(hint)}" * bool(hint)
+                table, row, column, no_such(noun, text, names.ids if len(self.faults) < 20 else ())
             )
         return found
 
@@ -223,7 +223,7 @@ class Cells:
         found = {cell: dates.possible_dates(cell) for cell in spots}
         if not any(found.values()):
             return {}
-        orders = [o for o in ("dmy", "mdy") if all(o in each for each in found.values() if each)]
+        orders = dates.fitting_orders(filter(None, found.values()))
         order = self.answers.date_order if len(orders) != 1 else orders[0]
         for cell, each in found.items():
             if not each or (not orders and (order or "dmy") not in each):

@@ -3,7 +3,7 @@
 import math
 import re
 from calendar import monthrange
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from itertools import pairwise
@@ -12,8 +12,9 @@ from typing import Any
 from dateutil import parser
 
 from mmirp_core.io.sheets.grid import text_of
-from mmirp_core.io.sheets.layout import folded, words
+from mmirp_core.io.sheets.layout import folded, spaced
 from mmirp_core.io.sheets.values.units import without_unit
+from mmirp_core.model.weekly import LANGUAGES
 
 # English, German, French, Spanish and Dutch, without accents.
 _MONTHS = (
@@ -30,7 +31,6 @@ _MONTHS = (
     "november novembre noviembre",
     "december dezember decembre diciembre",
 )
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _FLOW = "(?:demand|qty|quantity|forecast|sales|usage|consumption)?"
 _NUMBERED = re.compile(
     _FLOW
@@ -65,7 +65,7 @@ def possible_dates(cell: Any) -> dict[str, date]:
     text = _TIME.sub("", without_unit(text_of(cell)[:100]))
     if re.fullmatch(r"\d{5}", text) and int(text) in _EXCEL_DAYS:
         return possible_dates(_EXCEL_EPOCH + timedelta(int(text)))
-    parts = re.findall(r"\d+|[^\W\d年月日]+", " ".join(words(text)))
+    parts = re.findall(r"\d+|[^\W\d年月日]+", spaced(text))
     parts = [f"{int(part):0{len(part)}}" if part.isdecimal() else part for part in parts]  # ٣ as 3
     plain = " ".join(part for part in parts if part not in _JOINING and not weekday(part))
     if not re.match(r"\d\d? \d\d?\b", plain):  # the month is named, or the year comes first
@@ -73,6 +73,19 @@ def possible_dates(cell: Any) -> dict[str, date]:
     if "." in text:  # with points the day is first everywhere, and 1.5 is no date
         return possible_dates(day) if text.count(".") > 1 and (day := _parsed(plain, "dmy")) else {}
     return {order: day for order in ("dmy", "mdy") if (day := _parsed(plain, order))}
+
+
+def fitting_orders(found: Iterable[dict[str, date]]) -> list[str]:
+    """The orders of day and month that fit all of these `possible_dates`."""
+    return sorted({"dmy", "mdy"}.intersection(*found))
+
+
+def ordinal(day: date, near: date | None) -> float:
+    """A day with no year is the one closest to `near`, and without that NaN."""
+    if day.year > NO_YEAR or not near:
+        return day.toordinal() if day.year > NO_YEAR else math.nan
+    days = (date(near.year + n, day.month, 1).toordinal() + day.day - 1 for n in (-1, 0, 1))
+    return min(days, key=lambda each: abs(each - near.toordinal()))
 
 
 def is_date(cell: Any) -> bool:
@@ -143,5 +156,6 @@ def month(word: str) -> int | None:
 
 
 def weekday(word: str) -> int | None:
-    days = (number for number, name in enumerate(_WEEKDAYS, 1) if name.startswith(word))
+    """In English alone, as Mar is Tuesday in Spanish."""
+    days = (n for n, name in enumerate(LANGUAGES[0], 1) if name[:-1].startswith(word))
     return next(days, None) if len(word) >= 3 else None

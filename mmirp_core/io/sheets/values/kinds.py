@@ -13,8 +13,8 @@ from mmirp_core.io.sheets.layout import (
     INFO,
     folded,
     is_nothing,
+    says,
     spelled,
-    words,
 )
 from mmirp_core.io.sheets.values import breaks, clocks, lists, numerals
 from mmirp_core.io.sheets.values.days import WEEK, NamedDays, allowed_days, named_days, weekdays
@@ -97,7 +97,7 @@ def _spans(cell: Any, column: Column) -> list[list[float]]:
 
 def is_all_day(field: str, heading: str) -> bool:
     """Whether 06:00-06:00 under this heading is 24 hours, and no appointment."""
-    return field == "shift" or bool(re.search(OPENING, " ".join(words(heading))))
+    return field == "shift" or says(heading, OPENING)
 
 
 def _shift(cell: Any, column: Column) -> list[float] | None:

@@ -10,7 +10,8 @@ from typing import Any
 
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _QUICK = re.compile(r"(?![+-]?[1-9]\d{0,2}\.\d{3}$)" + _PLAIN.pattern)  # but not 1.234
-_CURRENCY = re.compile(r"^(-?)(?:[$€£¥₹]|EUR|USD|GBP|CHF)\s*|\s*(?:[$€£¥₹°]|EUR|USD|GBP|CHF)$")
+CURRENCIES = "[$€£¥₹]|EUR|USD|GBP|CHF"
+_CURRENCY = re.compile(rf"^(-?)(?:{CURRENCIES})\s*|\s*(?:{CURRENCIES}|°)$")
 _ACCOUNTANTS_MINUS = re.compile(r"^\(([^()]+)\)$|^([\d.,]+)-$")
 _PART = r"(\d+(?:\.\d+)?)"
 _DEGREES = re.compile(

@@ -2,13 +2,18 @@
 
 import io
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
+from mmirp_core.io.exports.rows import Rows
+from mmirp_core.io.files import PathLike, attempt_to, format_suffix, write_together
+from mmirp_core.io.json_files import instance_json
 from mmirp_core.io.sheets import layout
 from mmirp_core.io.sheets.layout import (
     COLUMNS,
     DETAILS,
+    FURTHER_TABLES,
     NO_ROAD,
     ORDERS,
     detail_heading,
@@ -21,8 +26,6 @@ from mmirp_core.model.daily import mark_daily
 from mmirp_core.model.fields import PARTS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.miles import as_shown, km_per_unit
-
-Rows = list[list[Any]]  # the header first
 
 
 def instance_tables(instance: Instance) -> dict[str, Rows]:
@@ -123,3 +126,23 @@ def _flow_row(role: str, site: Mapping[str, Any], product: str) -> list[Any]:
     cells = stocks + site.get(role, {}).get(product, [])
     stated = any(cell is not None for cell in cells)
     return [names[f] for f in COLUMNS[role] if f in names] + cells if stated else []
+
+
+WRITERS = {".json": instance_json, ".xlsx": instance_workbook, ".zip": instance_zip}
+
+
+def instance_writer(path: PathLike) -> Callable[[Instance], bytes]:
+    """A workbook for .xlsx, CSV tables for .zip, and JSON unless the name promises otherwise."""
+    return WRITERS[format_suffix(path, WRITERS)]
+
+
+def write_csv_folder(folder: Path, instance: Instance) -> None:
+    """Empty tables are written too, so that none stays behind from an earlier instance."""
+    files = instance_csv_files(instance)
+    with attempt_to(f"make the folder {folder}"):
+        folder.mkdir(exist_ok=True)
+    stale = [f"{role}.csv" for role in FURTHER_TABLES if (folder / f"{role}.csv").exists()]
+    files = {name: csv_bytes([COLUMNS[name.removesuffix(".csv")]]) for name in stale} | files
+    # Without its customers, a folder that a kill has left incomplete is no instance.
+    names = sorted(files, key=lambda name: name != "customers.csv")
+    write_together({folder / name: files[name] for name in names})
