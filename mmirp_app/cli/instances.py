@@ -107,7 +107,7 @@ def check_suffix(out: Path, suffixes: Collection[str]) -> None:
 
 
 def summary(instance: Instance) -> str:
-    return f"{instance.name} ({', '.join(sizes(instance))})"
+    return f"{instance.title} ({', '.join(sizes(instance))})"
 
 
 def samples() -> None:

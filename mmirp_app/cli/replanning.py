@@ -45,7 +45,7 @@ from mmirp_core.model.locks import locked_shifts, trips_of
 from mmirp_core.model.periods import period_titles
 from mmirp_core.planning import morning_report
 from mmirp_core.planning.absences import Absences
-from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning.readings import ReadingAnswers, read_readings
 from mmirp_core.planning.stocktake import take_stock
 from mmirp_core.planning.yesterday import Levels, driven, expected_levels
 from mmirp_core.solvers.settings import make_settings
@@ -136,7 +136,7 @@ def replan(
     )
     expected = expected_levels(instance, driven(instance, old, after), after)
     notes: list[str] = []
-    given = Clarified(column, read_as, decimal, date_order, encoding, gallon, delivered_status)
+    given = ReadingAnswers(column, read_as, decimal, date_order, encoding, gallon, delivered_status)
     spelling = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
     known = load_weather(weather, instance, degrees=degrees, **spelling)
     of_tickets = replace(
@@ -196,7 +196,7 @@ def _read(
     expected: Levels,
     after: int,
     file: Path,
-    given: Clarified,
+    given: ReadingAnswers,
     notes: list[str],
     delivered: bool = False,
 ) -> list[Observation]:

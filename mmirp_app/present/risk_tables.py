@@ -120,7 +120,7 @@ def period_rows(instance: Instance, exposure: Exposure) -> Rows:
 
 def risk_workbook(instance: Instance, exposure: Exposure, protection: Protection | None) -> bytes:
     asked = exposure.uncertainty
-    about: Rows = [["Stress test of", instance.name], ["Method", asked.worded()]]
+    about: Rows = [["Stress test of", instance.title], ["Method", asked.worded()]]
     about += [["Trials", asked.paths], ["Random draw", asked.seed]]
     about += unit_rows(instance)
     sheets = {"About": about, **_sheets(instance, exposure, None)}

@@ -13,7 +13,7 @@ from mmirp_core.model.schema import NO_EXTRAS, whole
 
 AS_AT_START = "start"  # a closing cover
 OF_STOCK_RULES = ("closing_cover", "reserve", "min_delivery")  # the answers that set them
-_CHOICES = {
+CHOICES = {
     "distance_unit": ("km", "miles"),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
@@ -161,7 +161,7 @@ class Answers:
     reload_hours: float | None = None
 
     def __post_init__(self) -> None:
-        for option, allowed in _CHOICES.items():
+        for option, allowed in CHOICES.items():
             if (given := getattr(self, option)) not in (None, *allowed):
                 raise InputError(f"{option} must be {' or '.join(allowed)} (got {given!r})")
         if self.fill_limit is not None and not 1 < self.fill_limit <= 100:

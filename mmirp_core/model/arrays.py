@@ -133,10 +133,8 @@ class Arrays:
 
     def detours(self, route: Route, i: int) -> Floats:
         """For each leg of the route: the distance that a call on customer i would add there."""
-        path, far = (
-            self.path(self.vehicle_index[route.vehicle], self.customers_on(route)),
-            self.distance,
-        )
+        path = self.path(self.vehicle_index[route.vehicle], self.customers_on(route))
+        far = self.distance
         direct = np.nan_to_num(far[path[:-1], path[1:]], posinf=0)
         return np.asarray(far[path[:-1], i + 1] + far[i + 1, path[1:]] - direct)
 

@@ -31,7 +31,7 @@ def instance_html(instance: Instance) -> str:
         "Distance": instance.distance,
         "Rules in use": ", ".join(sorted(instance.rules)) or "none",
     }
-    return _box(f"Instance: {instance.name}", _lines([instance.description]), _facts(facts))
+    return _box(f"Instance: {instance.title}", _lines([instance.description]), _facts(facts))
 
 
 def plan_html(plan: Plan) -> str:
@@ -80,7 +80,7 @@ def result_html(
         for trip in evaluation.trips
     ]
     trips = _table(("Period", "Vehicle", "Load", "Stops"), rows, "trip")
-    return _box(f"Plan for {instance.name}", _facts(facts), _lines(notes), trips)
+    return _box(f"Plan for {instance.title}", _facts(facts), _lines(notes), trips)
 
 
 def _names(ids: Iterable[str]) -> str:

@@ -57,6 +57,13 @@ class Instance(InstanceFields):
             del record["demand"]
         return data
 
+    @property
+    def title(self) -> str:
+        """Its name, or words in place of a blank one."""
+        if self.name.removesuffix(NAME_SUFFIX).strip():
+            return self.name
+        return f"Unnamed instance {self.name.strip()}".strip()
+
     @cached_property
     def calendar(self) -> Calendar:
         """The date and the weekday of each period, as far as anything says."""

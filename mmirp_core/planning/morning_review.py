@@ -15,7 +15,7 @@ from mmirp_core.model.ledger import OVERFULL, Observation, TankKey
 from mmirp_core.model.plan import Plan
 from mmirp_core.model.weather import Weather
 from mmirp_core.planning.entries import DroppedSheet, Entries, StopKey
-from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning.readings import ReadingAnswers, read_readings
 from mmirp_core.planning.stocktake import Stocktake, planned_deliveries, take_stock
 from mmirp_core.planning.yesterday import room_for
 
@@ -70,7 +70,7 @@ def read_sheet(instance: Instance, plan: Plan, after: int, sheet: DroppedSheet) 
                 weather = read_weather(files[0], instance, notes=notes, **given)
                 return SheetRead([], [*asked.values()], [], notes, weather)
             found = read_readings(
-                instance, expected, after, files, Clarified(**given), notes, tickets
+                instance, expected, after, files, ReadingAnswers(**given), notes, tickets
             )
             return SheetRead(found, [*asked.values()], [], notes)
         except InputError as error:
@@ -159,7 +159,7 @@ def readings(
     return Readings(lines, seen, found, faults, notes)
 
 
-def belied(instance: Instance, brought: Deliveries, read: Readings) -> list[str]:
+def missed_drops(instance: Instance, brought: Deliveries, read: Readings) -> list[str]:
     """The customers whose planned drop did not come, as their readings show."""
     gone = (read.found.delivered < brought.found.delivered).any(axis=(1, 2))
     return [instance.customers[i].id for i in np.flatnonzero(gone)]

@@ -5,17 +5,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mmirp_core.io.sheets.apply.observed import names_a_tank
+from mmirp_core.io.sheets.clues import GOODS_OR_MONEY, NOT_READINGS, TICKETS
 from mmirp_core.io.sheets.grid import Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import IGNORE, LEVEL, spaced, words
 from mmirp_core.io.sheets.propose import meanings
-from mmirp_core.io.sheets.propose.by_content import refined_by_content
-from mmirp_core.io.sheets.propose.evidence import checked_by_values, has_currency
+from mmirp_core.io.sheets.propose.by_content import checked_by_values, refined_by_content
+from mmirp_core.io.sheets.propose.evidence import has_currency
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers
 from mmirp_core.io.sheets.propose.keys import plain_key
 from mmirp_core.io.sheets.values.cells import Names
 from mmirp_core.io.sheets.values.numerals import is_number
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import GOODS_OR_MONEY, NOT_READINGS, TICKETS
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.order import OF_THE_ORDER
 

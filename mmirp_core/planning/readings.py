@@ -24,7 +24,6 @@ from mmirp_core.io.sheets.apply.observed import (
     coded,
     date_column,
     is_no_reading,
-    moments_of,
     note_set_aside,
     repeated,
     spare_columns,
@@ -34,15 +33,13 @@ from mmirp_core.io.sheets.apply.observed import (
 )
 from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import DASHES, IGNORE, folded, is_total, words
-from mmirp_core.io.sheets.propose.title_dates import title_date
 from mmirp_core.io.sheets.read.loading import File, load_sheets
-from mmirp_core.io.sheets.values import clocks, dates, units
+from mmirp_core.io.sheets.values import units
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.units import Unit
-from mmirp_core.model.calendar import day_name
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
-from mmirp_core.model.ledger import Key, Observation, time_of
+from mmirp_core.model.ledger import Key, Observation
 from mmirp_core.model.order import OF_THE_ORDER
 from mmirp_core.model.orders import on_order
 from mmirp_core.model.periods import period_titles
@@ -54,6 +51,7 @@ from mmirp_core.planning.reading_columns import (
     product_in,
     site_names,
 )
+from mmirp_core.planning.reading_times import times_of
 from mmirp_core.planning.tank_levels import Gauges, Reading
 from mmirp_core.planning.yesterday import Levels
 
@@ -62,7 +60,7 @@ _NO_STATUS = "nothing"
 
 
 @dataclass(frozen=True)
-class Clarified:
+class ReadingAnswers:
     """The user's answers. Each is also an option of `mmirp replan`."""
 
     column: str | None = None  # the heading of the readings
@@ -87,7 +85,7 @@ def read_readings(
     expected: Levels,
     after: int,
     files: Sequence[File],
-    given: Clarified,
+    given: ReadingAnswers,
     notes: list[str],
     delivered: bool = False,
 ) -> list[Observation]:
@@ -130,7 +128,7 @@ def read_readings(
             gone = [sites.find(row.text(table.key_column)) in will_call for row in table.rows]
             table = _set_aside(table, gone, "the levels of will-call customers", notes)
             layout = layout._replace(table=table)
-        times = _times(instance, after, cells, table, delivered) if table.rows else []
+        times = times_of(instance, after, cells, table, delivered) if table.rows else []
         tanks = tank_columns(table) or naming_tanks(table, instance)
         rows = _rows(cells, layout, sites, products, expected, counted, times, tanks, delivered)
         for key, reading in rows:
@@ -205,7 +203,7 @@ def _for_whom(instance: Instance, key: Key, ticket: Reading, after: int) -> Key:
 
 
 def _as_counted(
-    instance: Instance, product_id: str, reading: Reading, cells: Cells, given: Clarified
+    instance: Instance, product_id: str, reading: Reading, cells: Cells, given: ReadingAnswers
 ) -> Reading:
     """In the unit that the instance names for the product, if it names one."""
     product = instance.products[instance.arrays.product_index[product_id]]
@@ -313,58 +311,3 @@ def _rows(
                 yield (site, product), Reading(table, row, column, number, unit, room, which, *when)
             elif product and number:
                 cells.fault(table, row, column, f"the plan keeps no stock of {product} there")
-
-
-def _times(
-    instance: Instance, after: int, cells: Cells, table: Table, delivered: bool
-) -> list[tuple[float | None, float | None]]:
-    """For each row: its day, and its time in the plan's periods, as far as anything says."""
-    calendar, count = instance.calendar, len(table.rows)
-    days = calendar.part(0, after + 1).dates if calendar.dates else ()
-    column = date_column(table, near := days[-1] if days else None)
-    if column is None and delivered:
-        return [(None, _period(instance, after, cells, table, row)) for row in table.rows]
-    moments, title = np.full(count, np.nan), title_date([table])
-    if column is not None:
-        moments = moments_of(cells, table, column, near)
-    for clock in spare_columns(table) if column is None and not title else ():
-        if (said := table.sample(clock)) and all(map(clocks.is_clock, said)):  # of this morning
-            return [(1 + (clocks.hour_of(row.at(clock)) or 0) / 24, None) for row in table.rows]
-    if not days:
-        if delivered and after > 1:
-            cells.fault(table, None, column, "holds dates, and the plan has none; give the period")
-        elif len({*moments[moments > 0] // 1}) > 1:
-            cells.note(f"{table.place(None, column)}: the plan has no dates, so all count as now.")
-        return [(None if np.isnan(each) else each, None) for each in moments.tolist()]
-    if column is None and title and title.day and not days[-2] <= title.day <= days[-1]:
-        moments[:] = title.day.toordinal()
-        early = title.day < days[-1]
-        outcome = "are carried forward" if early else "count as now"
-        cells.note(f"{title.place} is dated {day_name(title.day)}, and its readings {outcome}.")
-    elif not delivered and (moments >= days[-1].toordinal() + (calendar.step or 1)).any():
-        cells.note(
-            f"{table.place()} has readings from after {day_name(days[-1])}, which count as now. "
-            "Check up to which day the plan was driven."
-        )
-    times = time_of(moments, days, calendar.step or 1)
-    pairs = zip(moments.tolist(), (np.floor(times) if delivered else times).tolist(), strict=True)
-    for row in compress(table.rows, np.isnan(moments)) if delivered and after > 1 else ():
-        cells.fault(table, row, column, "needs a date")
-    return [(None, None) if np.isnan(day) else (day, time) for day, time in pairs]
-
-
-def _period(instance: Instance, after: int, cells: Cells, table: Table, row: Row) -> int | None:
-    """From 0. It may be given by its number, its name or its weekday."""
-    text, titles = row.text(table.column("period")), period_titles(instance)
-    for names in (titles, instance.period_labels):
-        if found := Names(names).find(text):
-            return names.index(found)
-    weekdays = instance.calendar.weekdays[:after]
-    if weekdays.count(weekday := dates.weekday(folded(text))) == 1:
-        return weekdays.index(weekday)
-    if (number := dates.period_number(text)) is not None:
-        return number - 1
-    if after > 1:
-        problem = f"needs the period or the date of each delivery, as {after} periods have passed"
-        cells.fault(table, row if table.has("period") else None, table.column("period"), problem)
-    return None

@@ -69,7 +69,7 @@ def plot_routes(
     height = height if alone else max(380, rows * ROW_HEIGHT)
     titles, names = period_titles(instance), trip_names(evaluation)
     clocked = has_clock(instance, evaluation)
-    heading = f"Routes of {shortened(instance.name, 50)}"
+    heading = f"Routes of {shortened(instance.title, 50)}"
     traces: list[go.Scatter] = []
     layout: dict[str, Any] = {"annotations": road_credit(sites)}
     for panel, t in enumerate(shown):
@@ -147,10 +147,8 @@ def _trip_traces(
     every = math.ceil(len(instance.customers) / CUSTOMERS_PER_ARROW_STEP)
     scale = (1 if large else 0.75) * (1 if len(instance.customers) <= MOST_NAMED else 0.6)
     stop = _STOP_SYMBOLS[(trip.number - 1) % len(_STOP_SYMBOLS)], 9 if every == 1 else 6
-    legs, said = (
-        drawn_legs(instance, sites, trip.route),
-        _hover_texts(instance, trip, name, clocked),
-    )
+    legs = drawn_legs(instance, sites, trip.route)
+    said = _hover_texts(instance, trip, name, clocked)
     marks = []
     for n, leg in enumerate(legs):
         marks.append((*leg[0], *stop, said[2 * n]))

@@ -277,7 +277,7 @@ class Store(SqliteFile):
 
 def write_instance(db: sqlite3.Connection, instance: Instance, content: bytes) -> str:
     instance_id = instance_id_of(content)
-    row = instance_id, instance.name, content
+    row = instance_id, instance.title, content
     db.execute("INSERT OR IGNORE INTO instances (id, name, content) VALUES (?, ?, ?)", row)
     summary = instance_id, bool(instance.least_shortage), instance.currency
     db.execute("INSERT OR IGNORE INTO summaries VALUES (?, ?, ?)", summary)

@@ -5,7 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mmirp_core import InputError, Instance
+from mmirp_app.present.report.plan import plan_report
+from mmirp_core import InputError, Instance, plot_routes, solve
+from mmirp_core.io.exports.plan_tables import summary_rows
+from mmirp_core.model.shortage import allowing_shortage
 from tests.support import document, mill, random_instance
 
 
@@ -121,3 +124,15 @@ def test_junk_in_any_field_is_refused_or_usable(draws, junk):
         assert all(fault.where for fault in error.faults)
     else:
         assert instance.arrays.largest_delivery.shape == (len(instance.customers), instance.periods)
+
+
+@pytest.mark.parametrize("name", ["", "  "])
+def test_an_instance_with_no_name_has_a_title_everywhere(name):
+    instance = Instance.from_dict(document(name=name))
+    result = solve(instance, "constructive")
+    assert plot_routes(instance, result.plan).layout.title.text == "Routes of Unnamed instance"
+    assert summary_rows(instance, result.evaluation)[0] == ["Plan for", "Unnamed instance"]
+    assert b"<h1>Unnamed instance</h1>" in plan_report(instance, result.evaluation)
+    assert "Plan for Unnamed instance" in result._repr_html_()
+    assert allowing_shortage(instance).title == "Unnamed instance (least shortage)"
+    assert instance.name == name

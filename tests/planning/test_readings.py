@@ -3,7 +3,7 @@ import pytest
 from mmirp_core import InputError, Instance, Plan, evaluate
 from mmirp_core.io.table_files import workbook_bytes
 from mmirp_core.planning import morning_report
-from mmirp_core.planning.readings import Clarified
+from mmirp_core.planning.readings import ReadingAnswers
 from mmirp_core.planning.yesterday import expected_levels
 from tests.io.sheets.helpers import NOT_AVAILABLE, old_workbook, workbook
 from tests.planning.helpers import levels_read
@@ -30,7 +30,7 @@ BOTH = {("Mill", "Diesel"): 4800, ("007", "Diesel"): 4000}
 
 def read(text, **given):
     file = ("dips.csv", text.replace("|", "\n").encode())
-    return levels_read(INSTANCE, EXPECTED, 1, [file], Clarified(**given), [])
+    return levels_read(INSTANCE, EXPECTED, 1, [file], ReadingAnswers(**given), [])
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_a_workbook_with_a_sheet_for_each_product():
         "Red diesel": [["Site", "Stock"], ["Mill", 0]],
     }
     files = [("dips.xlsx", workbook_bytes(sheets))]
-    levels = levels_read(INSTANCE, EXPECTED, 1, files, Clarified(), [])
+    levels = levels_read(INSTANCE, EXPECTED, 1, files, ReadingAnswers(), [])
     assert levels == BOTH | {("Mill", "Red diesel"): 0}
 
 
@@ -124,7 +124,7 @@ def test_only_a_reading_far_from_the_expected_level_surprises():
 @pytest.mark.parametrize(("day", "amiss"), [(1, False), (2, False), (3, True)])
 def test_a_title_dated_otherwise_than_the_morning_after_is_remarked_on(day, amiss):
     sheet = f"Dips {day} March 2027\nSite,Product,Stock\n007,Diesel,4000".encode()
-    levels_read(INSTANCE, EXPECTED, 1, [("dips.csv", sheet)], Clarified(), notes := [])
+    levels_read(INSTANCE, EXPECTED, 1, [("dips.csv", sheet)], ReadingAnswers(), notes := [])
     assert any("is dated Wed 3 March" in note for note in notes) == amiss
     assert len(notes) == amiss
 
@@ -134,7 +134,7 @@ def dips(mill, other, heading="Level"):
 
 
 def read_workbook(content, **given):
-    return levels_read(INSTANCE, EXPECTED, 1, [("dips.xls", content)], Clarified(**given), [])
+    return levels_read(INSTANCE, EXPECTED, 1, [("dips.xls", content)], ReadingAnswers(**given), [])
 
 
 @pytest.mark.parametrize(

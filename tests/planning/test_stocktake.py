@@ -3,7 +3,7 @@
 import pytest
 
 from mmirp_core import InputError, Instance, Observation, Plan, Route, Stop, advance, evaluate
-from mmirp_core.planning.readings import Clarified, read_delivered, read_readings
+from mmirp_core.planning.readings import ReadingAnswers, read_delivered, read_readings
 from mmirp_core.planning.yesterday import expected_levels
 from tests.support import document
 
@@ -40,7 +40,7 @@ def moved(instance, plan=DROP, readings=None, delivered=None, after=1, **given):
 
     def sheet(reader, text):
         files = text and [("a.csv", text.replace("|", "\n").encode())]
-        return files and reader(instance, expected, after, files, Clarified(**given), notes)
+        return files and reader(instance, expected, after, files, ReadingAnswers(**given), notes)
 
     seen, made = sheet(read_readings, readings), sheet(read_delivered, delivered)
     later, _, more = advance(instance, plan, after, seen, delivered=made)

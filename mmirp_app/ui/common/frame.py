@@ -130,7 +130,7 @@ def _sidebar(view: View, current: Page) -> None:
                     _link(entry, view, lit=entry is current, place="entry")
         with st.container(border=True, gap="xsmall", key="loaded"):
             st.caption("Loaded instance")
-            st.text(shortened(view.loaded.instance.name, 80))
+            st.text(shortened(view.loaded.instance.title, 80))
             st.caption(", ".join(each.replace(" ", "\xa0") for each in sizes(view.loaded.instance)))
             if drafts.exists(view.loaded):
                 st.badge(

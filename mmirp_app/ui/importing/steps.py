@@ -12,6 +12,7 @@ from mmirp_app.ui.common.messages import problem, refusals, remarks
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.widgets import heading, show_part, small_table
 from mmirp_app.ui.importing import memory, questions, uploads
+from mmirp_app.ui.importing.cards import cards
 from mmirp_app.ui.importing.column_mapping import mapped_tables, rows_left_out
 from mmirp_app.ui.importing.uploads import Upload
 from mmirp_app.ui.instance.stock_questions import stock_questions
@@ -115,7 +116,7 @@ def _answered(
     with st.container():  # always there, so that the boxes below keep their place
         questions.sheet_roles(upload)
         questions.unread_numbers(tables, upload)
-    given = questions.answers(tables, upload)
+    given = questions.answers(upload) | cards(tables, upload)
     answers = Answers(hidden=hidden, leave_out=rows_left_out(tables, upload), **given)
     notes += [*unread_rivals(tables), *ignored_columns(tables)]
     unreserved = replace(answers, reserve=0)  # the reserve has a box of its own, below

@@ -53,7 +53,7 @@ def demand(loaded: Loaded) -> None:
 
 
 def name_and_story(loaded: Loaded) -> None:
-    name, story = html.escape(loaded.instance.name), html.escape(loaded.instance.description)
+    name, story = html.escape(loaded.instance.title), html.escape(loaded.instance.description)
     st.container().html(f'<b>{name}</b><div style="font-size: 0.9em; opacity: 0.7">{story}</div>')
     if loaded.instance.least_shortage:
         st.caption(

@@ -7,7 +7,7 @@ import streamlit as st
 
 from mmirp_app.ui.common.locks import lift_button
 from mmirp_app.ui.common.messages import problem
-from mmirp_app.ui.plan.entering import Desk
+from mmirp_app.ui.plan.entering import MorningForm
 from mmirp_core.model.causes.locks import impossible_locks
 from mmirp_core.planning.absences import Absences
 from mmirp_core.planning.entries import Entries
@@ -15,16 +15,16 @@ from mmirp_core.planning.entries import Entries
 _KINDS = {"off_road": "off the road", "closed": "closed"}
 
 
-def entered(desk: Desk) -> Absences:
+def entered(form: MorningForm) -> Absences:
     """In the days to come, as the driven plan numbers them."""
-    entries, periods = desk.entries, desk.instance.periods
+    entries, periods = form.entries, form.instance.periods
     return Absences(entries.off_road, entries.closed).within(
         entries.after + 1, entries.after + periods
     )
 
 
-def away_button(desk: Desk) -> None:
-    instance, titles = desk.instance, _days(desk)
+def away_button(form: MorningForm) -> None:
+    instance, titles = form.instance, _days(form)
     turn = st.session_state.get("absences_added", 0)  # a new key closes the box, and empties it
     everyone = [("off_road", each.id) for each in instance.vehicles]
     everyone += [("closed", each.id) for each in instance.customers]
@@ -40,32 +40,32 @@ def away_button(desk: Desk) -> None:
             last = st.selectbox("To", titles, None, titles.__getitem__, placeholder="That day only")
         if st.form_submit_button("Add these days", type="primary"):
             if who and (days := range(first, (last or first) + 1)):
-                desk.change(partial(_adding, *who, tuple(days)))
+                form.change(partial(_adding, *who, tuple(days)))
                 st.session_state.absences_added = turn + 1
                 st.rerun()
             st.warning("Choose who it is, and a last day that is not before the first.")
 
 
-def absence_list(desk: Desk) -> bool:
+def absence_list(form: MorningForm) -> bool:
     """Returns whether every lock can still be kept."""
-    absences, titles = entered(desk), _days(desk)
+    absences, titles = entered(form), _days(form)
     for kind, days in absences._asdict().items():
         for name, periods in days.items():
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.text(f"{name} is {_KINDS[kind]}: {', '.join(titles[t] for t in periods)}.")
-                undo = partial(desk.change, partial(_removing, kind, name))
+                undo = partial(form.change, partial(_removing, kind, name))
                 st.button("Undo", f"back_{kind}_{name}", type="tertiary", on_click=undo)
-    known = absences.within(1, desk.instance.periods)
-    if clashes := impossible_locks(known.applied_to(desk.instance)) if any(known) else {}:
+    known = absences.within(1, form.instance.periods)
+    if clashes := impossible_locks(known.applied_to(form.instance)) if any(known) else {}:
         problem("A locked trip falls on one of these days.", list(clashes.values()))
-        lift_button(desk.records.id, list(clashes))
+        lift_button(form.records.id, list(clashes))
     return not clashes
 
 
-def _days(desk: Desk) -> dict[int, str]:
+def _days(form: MorningForm) -> dict[int, str]:
     """Of the new plan. Periods with no names keep the numbers that the rest of the page uses."""
-    after, periods = desk.entries.after, desk.instance.periods
-    names = desk.instance.calendar.part(after, periods).names
+    after, periods = form.entries.after, form.instance.periods
+    names = form.instance.calendar.part(after, periods).names
     days = range(after + 1, after + periods + 1)
     return {t: names[t - days[0]] if names else f"Period {t}" for t in days}
 

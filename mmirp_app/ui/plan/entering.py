@@ -33,7 +33,7 @@ _CHANGING = threading.Lock()  # each browser tab has a thread
 
 
 @dataclass(frozen=True)
-class Desk:
+class MorningForm:
     """The plan that was driven, and the entries as this drawing of the page found them."""
 
     instance: Instance
@@ -43,7 +43,7 @@ class Desk:
     revised: Instance | None = None  # by this morning's weather
 
     @classmethod
-    def of(cls, instance: Instance, plan: Plan, run_id: str) -> "Desk":
+    def of(cls, instance: Instance, plan: Plan, run_id: str) -> "MorningForm":
         records = PlanRecords(state.store(), run_id)
         entries = stored(records, Entries) or Entries()
         after = min(max(entries.after, 1), instance.periods)
@@ -66,36 +66,36 @@ class Desk:
         }
 
 
-def stops_table(desk: Desk, lines: Sequence[StopLine]) -> None:
+def stops_table(form: MorningForm, lines: Sequence[StopLine]) -> None:
     def edit(entries: Entries, row: int, column: str, value: Any) -> Entries:
         if column == "Made":
             return entries.ticking(lines[row].key, bool(value))
         return entries.delivering(lines[row].key, float(value or 0))
 
-    titles = period_titles(desk.instance)
-    if desk.instance.calendar.weekdays:  # without the month, or the quantities go out of sight
+    titles = period_titles(form.instance)
+    if form.instance.calendar.weekdays:  # without the month, or the quantities go out of sight
         titles = [" ".join(title.split()[:2]) for title in titles]
     rows = [(made, titles[key[0] - 1], *key[1:], *units) for key, made, *units in lines]
     columns = ["Made", "Period", "Customer", "Product", "Planned", "Quantity"]
-    frame = pd.DataFrame(rows, columns=columns).drop(columns=["Period"] * (desk.entries.after == 1))
+    frame = pd.DataFrame(rows, columns=columns).drop(columns=["Period"] * (form.entries.after == 1))
     if rows:
-        _grid(desk, "stops", frame, lines, ["Made", "Quantity"], edit)
+        _grid(form, "stops", frame, lines, ["Made", "Quantity"], edit)
     else:
         st.info("No trip was planned.")
 
 
-def tanks_table(desk: Desk, lines: Sequence[TankLine]) -> None:
+def tanks_table(form: MorningForm, lines: Sequence[TankLine]) -> None:
     def edit(entries: Entries, row: int, column: str, value: Any) -> Entries:
         return entries.reading(lines[row].key, None if value is None else float(value))
 
     columns = ["Site", "Product", "Tank", "Holds", "Expected", "Reading"]
     frame = pd.DataFrame([(*key, *levels) for key, *levels in lines], columns=columns)
     frame = frame.drop(columns=["Tank"] * (not any(frame["Tank"])))
-    _grid(desk, "tanks", frame, lines, ["Reading"], edit)
+    _grid(form, "tanks", frame, lines, ["Reading"], edit)
 
 
 def _grid(
-    desk: Desk,
+    form: MorningForm,
     name: str,
     frame: pd.DataFrame,
     lines: Sequence[StopLine | TankLine],
@@ -108,14 +108,14 @@ def _grid(
                 entries = edit(entries, int(row), column, value)
         return entries
 
-    units = {product.id: desk.instance.unit_of(product) for product in desk.instance.products}
+    units = {product.id: form.instance.unit_of(product) for product in form.instance.products}
     if len(set(units.values())) > 1:
         frame.insert(list(frame).index("Product") + 1, "Unit", frame["Product"].map(units))
     unit = "" if "Unit" in frame else next(iter(units.values()))
     numbers = [each for each in _NUMBERS if each in frame]
     frame = frame.astype(dict.fromkeys(numbers, float)).round(3)
     # A grid lays its own edits over the rows, so it starts afresh when anything else moves them.
-    sheets = tuple(each.encoded for each in desk.entries.sheets)
+    sheets = tuple(each.encoded for each in form.entries.sheets)
     shape = hash((*(line.key for line in lines), sheets, st.session_state.get("stops_added")))
     st.data_editor(
         frame.drop(columns=["Product"] * (len(units) == 1)),
@@ -132,12 +132,12 @@ def _grid(
         hide_index=True,
         placeholder="–",
         height="auto" if len(frame) <= ROWS_IN_SIGHT else 35 * ROWS_IN_SIGHT + 38,
-        **desk.keeping(f"{name}_{shape}", edit_all),
+        **form.keeping(f"{name}_{shape}", edit_all),
     )
 
 
-def add_a_stop(desk: Desk, tanks: Sequence[tuple[str, str]]) -> None:
-    instance, after = desk.instance, desk.entries.after
+def add_a_stop(form: MorningForm, tanks: Sequence[tuple[str, str]]) -> None:
+    instance, after = form.instance, form.entries.after
     added = st.session_state.get("stops_added", 0)  # a new key closes the box, and empties it
     with (
         st.popover("Add a stop", icon=":material/add:", key=f"add_stop_{added}"),
@@ -156,50 +156,50 @@ def add_a_stop(desk: Desk, tanks: Sequence[tuple[str, str]]) -> None:
         if st.form_submit_button("Add it", type="primary"):
             if tank and units:
                 stop = period, *tank
-                desk.change(lambda entries: entries.delivering(stop, units).ticking(stop, True))
+                form.change(lambda entries: entries.delivering(stop, units).ticking(stop, True))
                 st.session_state.stops_added = added + 1
                 st.rerun()
             st.warning("Choose the customer, and give the quantity.")
 
 
-def sheets(desk: Desk, kind: SheetKind, label: str) -> list[SheetRead]:
+def sheets(form: MorningForm, kind: SheetKind, label: str) -> list[SheetRead]:
     """Those dropped so far, each with its questions and faults, and the box for more."""
     found = []
-    for sheet in (each for each in desk.entries.sheets if each.kind == kind):
+    for sheet in (each for each in form.entries.sheets if each.kind == kind):
         name = f"{kind}_{hash(sheet.encoded)}"
-        place = str(desk.records.folder), desk.entries.after, hash(desk.instance.weather)
-        found.append(read := _read(desk, sheet, (place, name, sheet.name, sheet.answers)))
+        place = str(form.records.folder), form.entries.after, hash(form.instance.weather)
+        found.append(read := _read(form, sheet, (place, name, sheet.name, sheet.answers)))
         if read.weather:  # the next sheet adds to it
-            desk = replace(desk, instance=replace(desk.instance, weather=read.weather))
+            form = replace(form, instance=replace(form.instance, weather=read.weather))
         with st.container(horizontal=True, vertical_alignment="center"):
             st.text(sheet.name)
             if st.button("Remove", f"remove_{name}", icon=":material/close:", type="tertiary"):
-                desk.change(partial(Entries.without, sheet=sheet))
+                form.change(partial(Entries.without, sheet=sheet))
                 st.rerun()
         for question in read.questions:
-            _ask(desk, sheet, question, name)
+            _ask(form, sheet, question, name)
         if read.faults:
             headline = f"{counted(len(read.faults), 'fault')}. Remove the sheet, and add it mended."
             problem(headline, read.faults)
     if dropped := drop_box(label, kind, many=True):
-        desk.change(lambda entries: _with_sheets(entries, kind, dropped))
-        if stored(desk.records, Entries) not in (None, desk.entries):  # or its refusal would go
+        form.change(lambda entries: _with_sheets(entries, kind, dropped))
+        if stored(form.records, Entries) not in (None, form.entries):  # or its refusal would go
             st.rerun()
     return found
 
 
-def weather(desk: Desk) -> tuple[Desk, bool]:
+def weather(form: MorningForm) -> tuple[MorningForm, bool]:
     """And whether every sheet could be read. Only a forecast can follow the weather."""
-    if not (has_history(desk.instance) and desk.instance.calendar.dates):
-        return desk, True
-    dropped = any(each.kind == "weather" for each in desk.entries.sheets)
+    if not (has_history(form.instance) and form.instance.calendar.dates):
+        return form, True
+    dropped = any(each.kind == "weather" for each in form.entries.sheets)
     with st.expander("Weather", dropped, icon=":material/thermostat:"):
-        found = sheets(desk, "weather", "Dates, past and to come, with temperatures or degree-days")
+        found = sheets(form, "weather", "Dates, past and to come, with temperatures or degree-days")
         for known in [each.weather for each in found if each.weather][-1:]:
             st.text("\n".join(note for each in found for note in each.notes))
-            identity = str(desk.records.folder), hash(known)
-            desk = replace(desk, revised=_revised(desk.instance, known, identity))
-    return desk, all(each.weather for each in found)
+            identity = str(form.records.folder), hash(known)
+            form = replace(form, revised=_revised(form.instance, known, identity))
+    return form, all(each.weather for each in found)
 
 
 @st.cache_resource(max_entries=4, show_spinner="Forecasting again…")
@@ -215,11 +215,11 @@ def _with_sheets(entries: Entries, kind: SheetKind, files: list[tuple[str, bytes
 
 
 @st.cache_resource(max_entries=32, show_spinner="Reading the sheet…")
-def _read(_desk: Desk, _sheet: DroppedSheet, identity: object) -> SheetRead:
-    return read_sheet(_desk.instance, _desk.plan, _desk.entries.after, _sheet)
+def _read(_morning: MorningForm, _sheet: DroppedSheet, identity: object) -> SheetRead:
+    return read_sheet(_morning.instance, _morning.plan, _morning.entries.after, _sheet)
 
 
-def _ask(desk: Desk, sheet: DroppedSheet, question: Question, name: str) -> None:
+def _ask(form: MorningForm, sheet: DroppedSheet, question: Question, name: str) -> None:
     outcomes, option = dict(question.choices), question.option
     given = sheet.answers.get(option)
     with st.container(border=True, gap="xsmall"):
@@ -229,5 +229,5 @@ def _ask(desk: Desk, sheet: DroppedSheet, question: Question, name: str) -> None
             outcomes,
             list(outcomes).index(given) if given in outcomes else None,
             format_func=lambda answer: f"{answer_title(answer)}: {outcomes[answer]}",
-            **desk.keeping(f"{name}_{option}", lambda e, v: e.answering(sheet, option, v or "")),
+            **form.keeping(f"{name}_{option}", lambda e, v: e.answering(sheet, option, v or "")),
         )

@@ -8,7 +8,7 @@ import streamlit as st
 
 from mmirp_app.ui.common import open_plan
 from mmirp_app.ui.common.messages import problem, refusals
-from mmirp_app.ui.plan.entering import Desk
+from mmirp_app.ui.plan.entering import MorningForm
 from mmirp_core import Advanced, NewOrder
 from mmirp_core.cases.new_orders import SECONDS, with_entered_orders
 from mmirp_core.io.labels import money
@@ -23,25 +23,25 @@ from mmirp_core.store.plan_records import Quotes
 LATER_DAYS = 21  # past the plan, that an order can be due
 
 
-def orders_panel(desk: Desk, move_on: Callable[[], Advanced]) -> None:
+def orders_panel(form: MorningForm, move_on: Callable[[], Advanced]) -> None:
     """`move_on` gives the next plan's instance without this morning's orders. It may be slow."""
     box = st.expander("Orders", icon=":material/call:", key="orders_panel", on_change="rerun")
     with box, refusals("The orders cannot be taken"):
         if box.open:
             with st.container():
-                for order in desk.entries.orders:
-                    _new_order(desk, order, move_on)
-            _form(desk, move_on)
-            if "orders" in desk.instance.rules:
-                _cancelling(desk, move_on())
+                for order in form.entries.orders:
+                    _new_order(form, order, move_on)
+            _form(form, move_on)
+            if "orders" in form.instance.rules:
+                _cancelling(form, move_on())
 
 
-def _form(desk: Desk, move_on: Callable[[], Advanced]) -> None:
-    instance, after = desk.instance, desk.entries.after
+def _form(form: MorningForm, move_on: Callable[[], Advanced]) -> None:
+    instance, after = form.instance, form.entries.after
     key = f"order_{st.session_state.get('orders_added', 0)}"  # a new one empties the boxes
     days = range(after + 1, after + instance.periods + LATER_DAYS)
     titles = {t: period_title(instance, t) for t in days}
-    known = [*instance.arrays.customer_index, *(each.customer for each in desk.entries.orders)]
+    known = [*instance.arrays.customer_index, *(each.customer for each in form.entries.orders)]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
             "Who orders",
@@ -99,19 +99,19 @@ def _form(desk: Desk, move_on: Callable[[], Advanced]) -> None:
     if not (name and deliver and len(placed) == len(position) and (first or 0) <= by):
         st.warning("Give the customer, a new one's position, a quantity, and days in their order.")
         return
-    placed = placed or next((e.position for e in desk.entries.orders if e.customer == name), {})
+    placed = placed or next((e.position for e in form.entries.orders if e.customer == name), {})
     order, moved = NewOrder(name, deliver, by, first, placed), move_on()
     with refusals("The order was not added"):
-        with_entered_orders(moved, _replacing(None, order, desk.entries))
-        desk.change(partial(_replacing, None, order))
+        with_entered_orders(moved, _replacing(None, order, form.entries))
+        form.change(partial(_replacing, None, order))
         st.session_state.orders_added = st.session_state.get("orders_added", 0) + 1
-        _price(desk, order, moved)
+        _price(form, order, moved)
         st.rerun()
 
 
-def _new_order(desk: Desk, order: NewOrder, move_on: Callable[[], Advanced]) -> None:
-    instance, key = desk.instance, f"{order.customer}_{order.first}_{order.by}"
-    job, quoted = open_plan.job_of(desk.records, "quote"), open_plan.stored(desk.records, Quotes)
+def _new_order(form: MorningForm, order: NewOrder, move_on: Callable[[], Advanced]) -> None:
+    instance, key = form.instance, f"{order.customer}_{order.first}_{order.by}"
+    job, quoted = open_plan.job_of(form.records, "quote"), open_plan.stored(form.records, Quotes)
     title = partial(period_title, instance)
     since = f"from {title(order.first)}, " if order.first else ""
     when = "promised for" if order.first == order.by else f"{since}due by"
@@ -119,13 +119,13 @@ def _new_order(desk: Desk, order: NewOrder, move_on: Callable[[], Advanced]) -> 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.text(f"{order.customer}: {asked}, {when} {title(order.by)}.")
         if st.button("Price the days", f"price_{key}", type="tertiary", disabled=job.active):
-            _price(desk, order, move_on())
+            _price(form, order, move_on())
             st.rerun()
-        remove = partial(desk.change, partial(_replacing, order, None))
+        remove = partial(form.change, partial(_replacing, order, None))
         st.button("Remove", f"remove_{key}", type="tertiary", on_click=remove)
-    if not quoted or (quoted.order, quoted.after) != (order, desk.entries.after):
+    if not quoted or (quoted.order, quoted.after) != (order, form.entries.after):
         return
-    open_plan.watch_job(desk.records, "quote", job, Quotes)
+    open_plan.watch_job(form.records, "quote", job, Quotes)
     if quoted.causes:
         problem("The days cannot be priced, as there is no plan without the order.", quoted.causes)
     with st.container(horizontal=True, gap="xsmall"):
@@ -139,7 +139,7 @@ def _new_order(desk: Desk, order: NewOrder, move_on: Callable[[], Advanced]) -> 
                 st.text(f"{title(day)}\n{price}")
                 if quote.cost is not None and order.first != order.by:
                     st.button(
-                        "Promise", f"promise_{key}_{day}", on_click=desk.change, args=(promise,)
+                        "Promise", f"promise_{key}_{day}", on_click=form.change, args=(promise,)
                     )
     if obstacles := dict.fromkeys(each.obstacle for each in quoted.days if each.obstacle):
         st.text("\n".join(obstacles))
@@ -147,15 +147,15 @@ def _new_order(desk: Desk, order: NewOrder, move_on: Callable[[], Advanced]) -> 
         st.caption("Without a promise, the plan chooses the day.")
 
 
-def _price(desk: Desk, order: NewOrder, moved: Advanced) -> None:
+def _price(form: MorningForm, order: NewOrder, moved: Advanced) -> None:
     """Beside the morning's other orders."""
-    instance, plan, _ = with_entered_orders(moved, _replacing(order, None, desk.entries))
-    quotes = Quotes(order, desk.entries.after)
-    if not open_plan.job_of(desk.records, "quote").active:
-        desk.records.write(quotes)
+    instance, plan, _ = with_entered_orders(moved, _replacing(order, None, form.entries))
+    quotes = Quotes(order, form.entries.after)
+    if not open_plan.job_of(form.records, "quote").active:
+        form.records.write(quotes)
         effort = open_plan.search_effort(SECONDS)
         open_plan.start_job(
-            desk.records,
+            form.records,
             "quote",
             store_quotes,
             instance.to_dict(),
@@ -166,21 +166,21 @@ def _price(desk: Desk, order: NewOrder, moved: Advanced) -> None:
         )
 
 
-def _cancelling(desk: Desk, moved: Advanced) -> None:
-    after = desk.entries.after
+def _cancelling(form: MorningForm, moved: Advanced) -> None:
+    after = form.entries.after
     titles = {
         (site.id, each.by + after): f"{site.id}: {order_text(moved.instance, each)}, due by "
-        + period_title(desk.instance, each.by + after)
+        + period_title(form.instance, each.by + after)
         for site in moved.instance.customers
         for each in site.orders or ()
     }
     st.multiselect(
         "Earlier orders to cancel",
         titles,
-        [each for each in desk.entries.cancelled if each in titles],
+        [each for each in form.entries.cancelled if each in titles],
         titles.__getitem__,
         placeholder=f"None of {len(titles):,}",
-        **desk.keeping(f"cancelled_{hash((*titles,))}", lambda e, v: replace(e, cancelled=(*v,))),
+        **form.keeping(f"cancelled_{hash((*titles,))}", lambda e, v: replace(e, cancelled=(*v,))),
     )
 
 

@@ -70,7 +70,7 @@ def overruled(instance: Instance, overrules: Sequence[Overrule]) -> Instance:
         field = "must_visit" if each.rule == "require" else "closed"
         periods = tuple(sorted({*getattr(customers[i], field), each.period}))
         customers[i] = dataclasses.replace(customers[i], **{field: periods})  # type: ignore[arg-type]
-    name = f"{instance.name[:1900]}, overruled"
+    name = f"{instance.title[:1900]}, overruled"
     return dataclasses.replace(instance, name=name, customers=tuple(customers))
 
 

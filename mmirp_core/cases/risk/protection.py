@@ -59,7 +59,7 @@ class Protection:
     def instance(self, base: Instance) -> Instance:
         """What the protected plan was made for. Its name claims no level that was missed."""
         kind = "buffered towards" if self.misses else "protected to"
-        name = f"{base.name[:1900]}, {kind} {self.level:g}%"
+        name = f"{base.title[:1900]}, {kind} {self.level:g}%"
         return dataclasses.replace(buffers.buffered(base, self.buffers(base)), name=name)
 
     def verdict(self) -> str:

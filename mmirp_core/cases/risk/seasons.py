@@ -116,4 +116,4 @@ def live_season(
         report(f"{doing}, by the reorder rule", share)
 
     rule = None if expected.rules - SUPPORTED else lived(by_rule, of_rule)
-    return LivedSeason(instance.name, effort, uncertainty, planned, rule)
+    return LivedSeason(instance.title, effort, uncertainty, planned, rule)

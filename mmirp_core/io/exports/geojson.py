@@ -75,7 +75,7 @@ def plan_geojson(instance: Instance, evaluation: Evaluation, roads: RoadLines = 
             about["plan_status"] = short.status
         shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         trips.append(_feature(shape[0], shape[1], about))
-    collection = {"type": "FeatureCollection", "name": instance.name, "features": sites + trips}
+    collection = {"type": "FeatureCollection", "name": instance.title, "features": sites + trips}
     if is_by_road(instance):
         collection["attribution"] = f"Roads {CREDIT}, {CREDIT_URL}"
     return (json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n").encode()

@@ -110,7 +110,7 @@ def summary_rows(
     figures |= {name: value for name, value in lacking.items() if value}
     titles = period_titles(instance)
     rows: Rows = [
-        ["Plan for", instance.name],
+        ["Plan for", instance.title],
         ["Status", short.status if evaluation.valid else "NOT valid"],
         ["From", titles[0]],
         ["To", titles[-1]],

@@ -6,7 +6,7 @@ English comes first; then German, Dutch, French, Spanish, Italian, Portuguese an
 from mmirp_core.io.sheets.layout import INFO, folded
 
 
-def _words(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
@@ -15,13 +15,15 @@ _GOODS = (
     "pellet cement heiz heizol futter voer fioul gasoil pienso"
 )
 # Known words that may be a product's name, and unknown ones that are not.
-GOODS = _words(f"{_GOODS} co2")
-QUALIFIERS = _words(
+GOODS = word_set(f"{_GOODS} co2")
+QUALIFIERS = word_set(
     "hand closing final end ending history target reorder refill trigger alarm critical low high "
     "peak winter summer spring autumn weekday weekend yesterday tomorrow morning evening old new "
     "next planned first second other spare extra free empty ullage lpd gpd main backup"
 )
-GRADES = _words("winter summer low high extra full")  # part of a name that follows: "Winter diesel"
+GRADES = word_set(
+    "winter summer low high extra full"
+)  # part of a name that follows: "Winter diesel"
 # An idea, and the words for it. A compound such as Tagesverbrauch is split into known words.
 IDEAS = {
     "stock": "stock inventory inv level lvl balance contents soh bestand stand pegel vorrat "
@@ -220,7 +222,7 @@ TABLE_NAMES = {
     }.items()
 }
 # A sheet of this name with one place on it is the supplier. With several, they may be customers.
-OWN_SITES = _words(
+OWN_SITES = word_set(
     "mill feedmill factory works bakery dairy brewery refinery kitchen base home garage start hq "
     "office werk fabrik fabriek usine fabrica"
 )
@@ -305,131 +307,8 @@ _HEADINGS = {
     "to": "destination, dest, target, end, nach, naar, ziel, a, vers, destino, arrivee, hasta",
     "setting": "key, parameter, option, name",
 }
-# For a column whose cells must bear its heading out. The patterns are searched for.
-TIMES = (
-    "hour|hrs|time|window|open|slot|shift|deliver|receiv|access|availab|zeit|fenster|schicht|tijd|"
-    "venster|uren|dienst|horair|heure|creneau|plage|horario|ventana|franja|turno|orari"
-)
-PAUSES = r"\b(no|not|non)\b|clos|lunch|break|paus|unavail|office|ruhe|sperr|gesloten|ferm|cerr"
-OPENING = r"open|clos|hours|offn|ouvert|abiert|apert"
-CLOSED_FOR = r"(?:closed|shut)(?: (?:for|at|over) lunch)?|lunch(?: break)?|break|except|\w*pau[sz]e"
-# Hours in which a site takes nothing, a driver's break, and a further span of the same day.
-SHUT = (
-    r"^(?!.*(open|office|before|after)).*(lunch|\bbreak\b|pau[sz]|siesta|closed|closure|shut|"
-    r"unavail|ruhe|sperr|gesloten|geschlossen|ferme|cerrado|curfew|\b(no|not for) (deliver|access))"
-)
-BREAKS = (
-    r"^(?!.*(paid|cost|even|down|after|per |numb|count))"
-    r".*(\bbreaks?\b|lunch|\bmeal|pau[sz][ea]|descanso)"
-)
-PARTS_OF_A_DAY = _words(
-    "am pm morning afternoon evening night first second third st nd rd lunch vormittag vormittags "
-    "nachmittag nachmittags ochtend middag matin midi manana tarde"
-)
-COMPARTMENTS = r"\bcomp(art|\b|\d)|\bpots?(\b|\d)|chamber|kammer|\bvak|\btanks?\b|split"
-ACCESS = r"access|truck|lorr|vehic|tanker|fahrzeug|lkw|zufahrt|voertuig|camion|allowed|\b(only|ok)$"
-PRODUCTS = (
-    r"^(fuel|gas|oil|feed|contents?|commodity|goods|sorte|kraftstoff|brandstof|carburant|"
-    r"combustible|product|grade)( (type|grade|name|stored))?$"
-)
-LABELS = r"tank|silo|note|comment|remark|bemerk|addr|serial|contact|where|position|\b(id|no|nr)\b"
-TYPES = r"typ|class|klasse|categor|kategor|kind|size|tipo|soort|body"
-SHARED = "total|site|shared|store |warehouse"  # a size that is not one tank's
-REORDER_LEVEL = r"(re ?order|refill|trigger|alarm) (at|level|point|below)\b|meldebest"
-LIMITS = r"limit|grenz|grens|usable|ceiling|cut ?off|shut ?off|\bfill (up )?to\b"
-HEADROOM = (
-    r"ullage|outage|head ?(space|room)|free ?board|freiraum|creux|"
-    r"(vapou?r|air|gas|expansion) ?(space|gap|room)"
-)
-RATES = r"\b(vat|tax|duty|mwst|btw|tva|iva|discount|rebate|rabatt|korting|remise|margin)\b"
-GOODS_OR_MONEY = _words("amount sales total rate sold verkoop ventes ventas vendite")
-VOID = _words(
-    "void voided cancelled canceled deleted storniert geannuleerd vervallen annule annulee anulado "
-    "anulada cancelado annullato cxl storno stornato"
-)
-# Of a ticket, where an order or a day's demand would still count.
-NOT_DELIVERED = (
-    r"^(reversed|reject\w*|refused|failed|aborted|missed|skipped|undeliver\w*|abgelehnt|"
-    r"geweigerd|rechazad.|"
-    r"(not?|non|nicht|niet) (deliver|access|geliefert|geleverd|livr|entreg|consegn)\w*)\b"
-)
-NOT_YET = _words("v scheduled planned pending dispatched geplant gepland")  # only as its status
-STATUS = (
-    r"^(?!.*(tank|fill|pay|account)).*(sta(t|te|tus|tut|to)\b|estado|result|outcome|stage|progress)"
-)
-REGION = r"state\b|estado|stato"  # which may head a part of the address
-FULFILLED = _words("delivered done completed complete invoiced geliefert geleverd livre entregado")
-CAME = FULFILLED | _words("posted paid billed ok yes full filled partial partly received signed")
-CREDITS = _words("creditnote creditmemo reversal gutschrift creditnota avoir")
-FAULTY = (
-    r"off ?line|(?<!de)fault|error|fail|no (signal|data|read|comm)|unavail|invalid|disconn|stale|"
-    r"storung|fehler|storing|defaut|hors ligne|fallo|sin senal"
-)
-INACTIVE = VOID | _words(
-    "inactive suspended onhold terminated lost former inaktiv gekundigt gesperrt inactief inactif "
-    "resilie inactivo baja inattivo"
-)
-READ_ON = (
-    r"\bread|updat|stamp|as (of|at)|check|seen|report|\bdip|\bcomm?s?\b|transmi|\bpoll|sync|"
-    r"able?se|gelesen|messu|gemeten|lectur|medici"
-)
-AGE = r"^(?!.*(deliver|fill|order|tank age)).*\b(age|ago|old|since|alter)\b"
-OTHER_DATES = (
-    r"deliver|fill(ed|\b)|order|next|due|since|install|invoic|paid|servic|inspect|test|expir|contract|"
-    r"pay|creat|added|empty|run ?out|liefer|lever|livr|entrega|seit|sinds|depuis|desde"
-)
-PARTLY = (
-    r"part(ial|iel|fill|load|ly|$)|teil|deel|gedeelt|par[cz]ial|short(fill|$)|"
-    r"(not|nicht|niet|non?)(full|fill|vol|plein)"
-)
-NOT_THE_DROP = r"order|request|plann|invoic|bill|post|bestel|rechnung|factu|command|pedid"
-FILLED = r"full|fill|voll?$|plein|lleno|pieno|complet"
-TICKETS = r"ticket|docket|invoice|receipt|slip|\b(ref|doc|bol|bon|bl)|beleg|schein|factu|albar|^#$"
-STARTS = _words(
-    "from reopen reopens open opens opening start starts begin earliest ready after von ab beginn "
-    "offnet van vanaf de debut ouverture desde apertura inicio schichtbeginn arbeitsbeginn"
-)
-ENDS = _words(
-    "to until till close closes closing end ends finish latest due before by bis ende schliesst "
-    "tot einde sluit fin fermeture hasta cierre chiusura schichtende arbeitsende"
-)
-AROUND_TIMES = _words(
-    "time times hour hours h hh mm at window tw slot shift work delivery deliver arrival receiving "
-    "available departure return back site driver zeit zeitfenster anlieferung lieferung geoffnet "
-    "uhr schicht tijd venster heure hora livraison entrega"
-)
-AROUND_DEPOT_TIMES = TABLE_NAMES["supplier"] | _words("gate gates loading rack gantry")
-TANKS = _words(
-    "tank silo dip ullage bin vessel cistern behalter cuve citerne tanque deposito "
-    "serbatoio cisterna"
-)
-LARGEST = _words("max maximum largest biggest grosstes grootste")
-# Of a sheet of will-call orders: its name, the headings of its days, and days by their periods.
-ORDER_SHEETS = _words(
-    "order orders call calls willcall auftrage bestellungen bestellingen commandes pedidos ordini"
-)
-DUE = _words(
-    "by due latest deadline before until needed required wanted promised bis spatestens fallig "
-    "liefertermin uiterlijk tot avant limite echeance hasta antes entro"
-)
-EARLIEST = _words("from earliest after ab fruhestens vanaf partir desde dal")
-AROUND_DAYS = _words(
-    "deliver delivery delivered date day period week on at the or need require want needed wanted "
-    "required last no later than liefern lieferung lieferdatum datum leveren levering livrer "
-    "livraison le a de entregar entrega fecha"
-)
-SOON = {"today": 1, "asap": 1, "now": 1, "urgent": 1, "tomorrow": 2}
-# Beside a tank's level, these say that it is no reading of today.
-NOT_READINGS = _words("previous yesterday expected planned forecast old target estimated")
-# In the name of a table by period, or in the heading of its quantities.
-PAST = _words("past actuals verlauf vergangenheit verleden storico log")
-DELIVERED = _words("lieferungen leveringen livraisons entregas tickets drops fills")
-DONE = DELIVERED | _words(
-    "sales sold delivered deliveries absatz verkoop ventes ventas vendite consegne"
-)
-TO_COME = _words("forecast plan planned expected prognose prevision previsions")
 # Words that may stand beside a whole heading: "Customer no", "GPS latitude (deg)".
-FILLERS = _words(
+FILLERS = word_set(
     "per pro par a the of in each du de del day week month period daily weekly monthly tag "
     "woche avg average mean unit units l litre litres liter liters kg t tons tonnes gal m3 "
     "pallets pcs h hours km m eur usd deg degrees gps coord coordinate koordinate position id "

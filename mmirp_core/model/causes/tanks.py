@@ -25,11 +25,9 @@ def too_small(needs: Needs) -> Iterator[tuple[int, str]]:
 
 def _cause(needs: Needs, i: int, t: int, p: int, held: float) -> str:
     instance, data = needs.instance, needs.data
-    name, product, when = (
-        instance.customers[i].id,
-        instance.products[p].id,
-        during(instance, t),
-    )
+    name = instance.customers[i].id
+    product = instance.products[p].id
+    when = during(instance, t)
     tank = f"its tank holds {units_text(instance, p, data.tanks[i, p])}"
     fix = f"Raise the tank to at least {units_text(instance, p, held)}"
     if held + data.used[i, t, p] <= 0:

@@ -10,7 +10,7 @@ from mmirp_core import (
     write_instance,
 )
 from mmirp_core.io.sheets.write import editing
-from mmirp_core.planning.readings import Clarified, read_readings
+from mmirp_core.planning.readings import ReadingAnswers, read_readings
 from tests.planning.test_orders import firm, order, orders_of
 from tests.rule_cases import with_random_hours
 
@@ -137,6 +137,6 @@ def test_the_days_sheets_may_name_a_will_call_customer():
     expected, sheet = {("Mill", "oil"): 50}, b"Customer,%s\nFarm,480\nMill,60\n"
     for heading, sites in ((b"Delivered", ["Farm", "Mill"]), (b"Level", ["Mill"])):
         files = [("day.csv", sheet % heading)]
-        seen = read_readings(instance, expected, 1, files, Clarified(), notes, "Farm" in sites)
+        seen = read_readings(instance, expected, 1, files, ReadingAnswers(), notes, "Farm" in sites)
         assert [each.site for each in seen] == sites
     assert "set aside the levels of will-call customers: row 2 (Farm)" in notes[-1]

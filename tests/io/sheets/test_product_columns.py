@@ -3,7 +3,7 @@
 import pytest
 
 from mmirp_core.io.answers import Question
-from mmirp_core.planning.readings import Clarified
+from mmirp_core.planning.readings import ReadingAnswers
 from tests.io.sheets.helpers import faults, read
 from tests.planning.helpers import levels_read
 
@@ -142,7 +142,9 @@ def test_the_same_files_give_the_next_mornings_readings():
     instance = read(*files.values(), names=files, periods=2, supplier=None)
     files["sites.csv"] = sites.replace("900", "840").replace("300", "270")
     contents = [(name, text.encode()) for name, text in files.items()]
-    levels = levels_read(instance, dict.fromkeys(expected(), 500), 1, contents, Clarified(), [])
+    levels = levels_read(
+        instance, dict.fromkeys(expected(), 500), 1, contents, ReadingAnswers(), []
+    )
     assert levels == {("A", "Diesel"): 840, ("A", "Kero"): 270, ("B", "Diesel"): 700}
 
 
@@ -151,7 +153,7 @@ def test_readings_may_go_by_account_number(heading, first, second):
     rows = ROWS.replace("\n", f",{first}\n") + f",{second}"
     instance = read(f"Name,Lat,Lon,{BOTH},{heading}\n{rows}", periods=2)
     dips = [("dips.csv", f"{heading},Diesel dip,Kero dip\n{second},650,-\n{first},,280".encode())]
-    levels = levels_read(instance, dict.fromkeys(expected(), 500), 1, dips, Clarified(), [])
+    levels = levels_read(instance, dict.fromkeys(expected(), 500), 1, dips, ReadingAnswers(), [])
     assert levels == {("A", "Kero"): 280, ("B", "Diesel"): 650}
 
 

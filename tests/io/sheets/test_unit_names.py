@@ -6,7 +6,7 @@ from mmirp_core.io.by_format import parse_files
 from mmirp_core.io.sheets.write.editing import draft_instance, draft_of
 from mmirp_core.io.sheets.write.writer import instance_csv_files, instance_workbook
 from mmirp_core.model.fields import UNIT_NAMES
-from mmirp_core.planning.readings import Clarified
+from mmirp_core.planning.readings import ReadingAnswers
 from tests.planning.helpers import levels_read
 from tests.support import ROOT
 
@@ -61,7 +61,7 @@ def test_a_name_holds_no_markup(field, text):
 
 def reading(instance, key, text, **given):
     sheet = f"Customer,Product,Stock\n{key[0]},{key[1]},{text}\n".encode()
-    return levels_read(instance, {key: 20}, 1, [("a.csv", sheet)], Clarified(**given), [])[key]
+    return levels_read(instance, {key: 20}, 1, [("a.csv", sheet)], ReadingAnswers(**given), [])[key]
 
 
 def test_readings_in_another_unit_are_converted_or_questioned():

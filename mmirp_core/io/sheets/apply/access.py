@@ -3,10 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from mmirp_core.io.sheets.clues import LARGEST
 from mmirp_core.io.sheets.layout import DASHES, folded, words
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.kinds import TRUTHS
-from mmirp_core.io.sheets.vocabulary import LARGEST, names
+from mmirp_core.io.sheets.vocabulary import names
 from mmirp_core.model.schema import Record
 from mmirp_core.model.wording import quoted
 

@@ -27,7 +27,7 @@ from mmirp_core.io.sheets.layout import (
     is_nothing,
     title_of,
 )
-from mmirp_core.io.sheets.propose import evidence, meanings
+from mmirp_core.io.sheets.propose import evidence, fill_limits, meanings
 from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.product_columns import MEASURES, OF_EACH, by_product, named
 from mmirp_core.io.sheets.propose.stated import columns_called, name_of
@@ -199,11 +199,11 @@ def ask_about_unread_numbers(cells: Cells, tables: Sequence[Table]) -> None:
                 problem = "holds numbers that are not read, and no column gives opening stock"
             if "initial_stock" in {*fields} & {*missing}:
                 problem += f". Every tank would open empty: {names_in(table, column)}"
-            if "fill_limit" not in read and evidence.looks_like_a_limit(table, column):
+            if "fill_limit" not in read and fill_limits.looks_like_a_limit(table, column):
                 if not fields:
                     problem = f"is not read, and may be a fill limit: {names_in(table, column)}"
                 fields.append("fill_limit")
-            elif "fill_limit" not in read and evidence.looks_like_headroom(table, column):
+            elif "fill_limit" not in read and fill_limits.looks_like_headroom(table, column):
                 doubt = "may be the room to leave in each tank, which is a fill limit"
                 problem = f"is not read, and {doubt}: {names_in(table, column)}"
                 fields.append("fill_limit")

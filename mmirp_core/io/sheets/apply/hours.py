@@ -7,12 +7,12 @@ from typing import Any
 
 from mmirp_core.io.sheets.apply.column_checks import ask_what_it_is
 from mmirp_core.io.sheets.apply.observed import spare_columns
+from mmirp_core.io.sheets.clues import OPENING, TIMES
 from mmirp_core.io.sheets.grid import Row, Table, text_of
 from mmirp_core.io.sheets.layout import SPANS, is_nothing, spaced
 from mmirp_core.io.sheets.values import clocks
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.kinds import is_all_day
-from mmirp_core.io.sheets.vocabulary import OPENING, TIMES
 from mmirp_core.model import daily
 from mmirp_core.model.daily import DAY, Span
 from mmirp_core.model.instance import Instance

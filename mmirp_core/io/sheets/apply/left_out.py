@@ -8,12 +8,7 @@ from itertools import compress
 from operator import not_
 
 from mmirp_core.io.answers import Answers, Note, Setting
-from mmirp_core.io.sheets.grid import Table, text_of
-from mmirp_core.io.sheets.layout import DETAILS, IGNORE, OF_CUSTOMERS, ORDERS, folded, spaced, words
-from mmirp_core.io.sheets.propose.stated import columns_called, name_of
-from mmirp_core.io.sheets.values.cells import loosely
-from mmirp_core.io.sheets.values.kinds import TRUTHS
-from mmirp_core.io.sheets.vocabulary import (
+from mmirp_core.io.sheets.clues import (
     CAME,
     FULFILLED,
     INACTIVE,
@@ -23,6 +18,11 @@ from mmirp_core.io.sheets.vocabulary import (
     STATUS,
     VOID,
 )
+from mmirp_core.io.sheets.grid import Table, text_of
+from mmirp_core.io.sheets.layout import DETAILS, IGNORE, OF_CUSTOMERS, ORDERS, folded, spaced, words
+from mmirp_core.io.sheets.propose.stated import columns_called, name_of
+from mmirp_core.io.sheets.values.cells import loosely
+from mmirp_core.io.sheets.values.kinds import TRUTHS
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.wording import counted, listed, quoted
 

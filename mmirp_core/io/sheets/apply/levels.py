@@ -16,7 +16,7 @@ from mmirp_core.io.sheets.layout import (
     folded,
     is_nothing,
 )
-from mmirp_core.io.sheets.propose.evidence import MOST_HEADROOM, limit_shares
+from mmirp_core.io.sheets.propose.fill_limits import MOST_HEADROOM, limit_shares
 from mmirp_core.io.sheets.values import numerals, units
 from mmirp_core.io.sheets.values.cells import Cells, Names
 from mmirp_core.io.sheets.values.gauges import gauge_share, shares_in_dates

@@ -13,6 +13,7 @@ from mmirp_core.io.sheets.apply import observed
 from mmirp_core.io.sheets.apply.conversions import Relative
 from mmirp_core.io.sheets.apply.left_out import marked_void, undelivered
 from mmirp_core.io.sheets.apply.observed import coded
+from mmirp_core.io.sheets.clues import CREDITS, FILLED, PARTLY
 from mmirp_core.io.sheets.grid import Row, Table
 from mmirp_core.io.sheets.layout import (
     DASHES,
@@ -31,7 +32,6 @@ from mmirp_core.io.sheets.values import dates
 from mmirp_core.io.sheets.values.cells import Cells, Names, loosely
 from mmirp_core.io.sheets.values.kinds import TRUTHS
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import CREDITS, FILLED, PARTLY
 from mmirp_core.model import past_use
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.ledger import OVERFULL, Key

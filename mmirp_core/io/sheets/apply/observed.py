@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from mmirp_core.io.sheets.clues import AGE, FAULTY, OTHER_DATES, READ_ON, TANKS, TICKETS
 from mmirp_core.io.sheets.grid import Broken, Measured, Row, Table, text_of
 from mmirp_core.io.sheets.layout import DETAILS, IGNORE, folded, says, spaced
 from mmirp_core.io.sheets.values import clocks, dates, units
 from mmirp_core.io.sheets.values.cells import Cells
 from mmirp_core.io.sheets.values.gauges import gauge_share
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import AGE, FAULTY, OTHER_DATES, READ_ON, TANKS, TICKETS
 from mmirp_core.model.arrays import Flags, Floats, Ints
 from mmirp_core.model.wording import listed
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from mmirp_core.io.sheets.apply.flows import DEFAULT_PRODUCT
 from mmirp_core.io.sheets.apply.records import Record, calendar_of
+from mmirp_core.io.sheets.clues import SOON
 from mmirp_core.io.sheets.grid import Row, Table, text_of
 from mmirp_core.io.sheets.layout import COORDINATES, ORDERS, folded
 from mmirp_core.io.sheets.propose.product_columns import named
 from mmirp_core.io.sheets.values import dates, days
 from mmirp_core.io.sheets.values.cells import Cells, Names
-from mmirp_core.io.sheets.vocabulary import SOON
 from mmirp_core.model.calendar import Calendar
 from mmirp_core.model.causes.orders import too_large
 from mmirp_core.model.consistency import without_stock

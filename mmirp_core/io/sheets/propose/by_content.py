@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mmirp_core.io.sheets import vocabulary
+from mmirp_core.io.sheets import clues, vocabulary
 from mmirp_core.io.sheets.grid import Table, text_of
 from mmirp_core.io.sheets.layout import (
     DEPOTS,
@@ -19,15 +19,21 @@ from mmirp_core.io.sheets.layout import (
     words,
 )
 from mmirp_core.io.sheets.propose import meanings
+from mmirp_core.io.sheets.propose.evidence import with_true_quantities
+from mmirp_core.io.sheets.propose.fill_limits import with_fill_limit, with_gauge
 from mmirp_core.io.sheets.propose.headings import holds_numbers, near_miss
 from mmirp_core.io.sheets.propose.product_columns import by_product
 from mmirp_core.io.sheets.propose.sites import without_hidden_repeats
 from mmirp_core.io.sheets.values import breaks, clocks, dates, lists
 from mmirp_core.io.sheets.values.units import BRACKETS, tokens, wording
 
-_OF_TIMES = (
-    vocabulary.STARTS | vocabulary.ENDS | vocabulary.AROUND_TIMES | vocabulary.PARTS_OF_A_DAY
-)
+_OF_TIMES = clues.STARTS | clues.ENDS | clues.AROUND_TIMES | clues.PARTS_OF_A_DAY
+
+
+def checked_by_values(table: Table) -> Table:
+    if table.role not in OF_CUSTOMERS:
+        return table
+    return with_gauge(with_fill_limit(with_true_quantities(table)))
 
 
 def refined_by_content(table: Table) -> Table:
@@ -112,14 +118,14 @@ def _hours(table: Table, fields: list[str]) -> None:
             continue
         said = _said(heading)
         further = span == "window" and _is_a_further_span(table, column)
-        shut = span == "window" and says(title, vocabulary.SHUT)
-        if span == "shift" and says(heading, vocabulary.BREAKS):
+        shut = span == "window" and says(title, clues.SHUT)
+        if span == "shift" and says(heading, clues.BREAKS):
             told = breaks.in_words(heading) or any(breaks.facts_of(c, heading) for c in cells)
             fields[column] = "break" if told else field
         elif any(clocks.spans(re.split(r"(?i)\W+\b(?:clos|lunch)", text_of(c))[0]) for c in cells):
             timed = further
-            timed |= says(heading, vocabulary.TIMES) and (
-                says(title, "^open") or not says(title, vocabulary.PAUSES)
+            timed |= says(heading, clues.TIMES) and (
+                says(title, "^open") or not says(title, clues.PAUSES)
             )
             clocked = any(clocks.is_clock(e[1]) for cell in cells for e in clocks.ends_of(cell))
             if shut and (field == IGNORE or (field == "closed" and clocked)):
@@ -133,7 +139,7 @@ def _hours(table: Table, fields: list[str]) -> None:
             if said in ({"not", "before"}, {"not", "after"}):
                 said = {"from" if "before" in said else "until"}
             rest = said - _OF_TIMES
-            rest -= vocabulary.AROUND_DEPOT_TIMES if table.role in DEPOTS else set()
+            rest -= clues.AROUND_DEPOT_TIMES if table.role in DEPOTS else set()
             if all(hour is not None and hour <= 48 for hour in hours) and (shut or not rest):
                 side = _side(span, said, shut, fields)
                 if side and (further or "reopens" in said or side not in fields):
@@ -147,15 +153,15 @@ def _said(heading: str) -> set[str]:
 def _is_a_further_span(table: Table, column: int) -> bool:
     """Of the same day, as "Open 2" and "Afternoon" are, and "Saturday hours" is not."""
     said = _said(heading := table.headings[column])
-    again = said in map(_said, table.headings[:column]) and says(heading, vocabulary.TIMES)
-    numbered = said & vocabulary.PARTS_OF_A_DAY or said != {*words(heading)}
+    again = said in map(_said, table.headings[:column]) and says(heading, clues.TIMES)
+    numbered = said & clues.PARTS_OF_A_DAY or said != {*words(heading)}
     repeated = heading in table.headings[:column]
     return bool(said) and (again or (said <= _OF_TIMES and bool(numbered or repeated)))
 
 
 def _side(span: str, said: set[str], shut: bool, fields: list[str]) -> str | None:
     """ "Closes for lunch" starts a pause, and "Reopens" ends it."""
-    starts, ends = said & vocabulary.STARTS, said & vocabulary.ENDS
+    starts, ends = said & clues.STARTS, said & clues.ENDS
     if shut:
         return (
             "pause_to" if ends - {"close", "closes"} else "pause_from" if starts or ends else None
@@ -170,13 +176,13 @@ def _fleet(table: Table, fields: list[str]) -> None:
         cells = table.sample(column)
         if fields[column] == "capacity" and any(len(lists.sizes(cell)) > 1 for cell in cells):
             fields[column] = "capacity" if "compartments" in fields else "compartments"
-        elif fields[column] == IGNORE and says(heading, vocabulary.COMPARTMENTS):
+        elif fields[column] == IGNORE and says(heading, clues.COMPARTMENTS):
             if any(len(lists.sizes(cell)) > 1 for cell in cells):  # sizes outrank their number
                 fields[:] = [IGNORE if field == "compartments" else field for field in fields]
                 fields[column] = "compartments"
             elif says(heading, r"\d") and holds_numbers(table, column):
                 fields[column] = "compartment"
-        elif fields[column] == IGNORE and says(heading, vocabulary.TYPES):
+        elif fields[column] == IGNORE and says(heading, clues.TYPES):
             named = cells and not holds_numbers(table, column)
             fields[column] = "vehicle_type" if named and "vehicle_type" not in fields else IGNORE
     if "compartment" in fields and "compartments" in fields:
@@ -234,9 +240,9 @@ def _product(table: Table, fields: list[str]) -> None:
         if any(map(dates.is_date, table.sample(column))):
             continue
         texts = shown.cells(column)
-        if says(heading, vocabulary.PRODUCTS) and any(texts):
+        if says(heading, clues.PRODUCTS) and any(texts):
             named.append(column)
-        elif tanks and all(texts) and not says(heading, vocabulary.LABELS):
+        elif tanks and all(texts) and not says(heading, clues.LABELS):
             recur = len(set(texts)) < len(texts) or len(set(keys)) == 1
             varying += [column] * (recur and len({*zip(keys, texts, strict=True)}) > len({*keys}))
     for column in (named + varying)[:1]:
@@ -253,9 +259,7 @@ def _tanks(table: Table, fields: list[str]) -> None:
         sizes.setdefault(row.at(table.key_column), []).append(row.at(column))
     heading = table.headings[column]
     about = {word for text in (table.sheet.title, *table.headings) for word in tokens(text)}
-    of_tanks = (
-        folded(heading) != "storage" and {w.removesuffix("s") for w in about} & vocabulary.TANKS
-    )
+    of_tanks = folded(heading) != "storage" and {w.removesuffix("s") for w in about} & clues.TANKS
     filled = [[size for size in each if size is not None] for each in sizes.values()]
     if product is None:
         places = [table.key_column, *map(table.column, POSITIONS)]
@@ -263,7 +267,7 @@ def _tanks(table: Table, fields: list[str]) -> None:
         several = len(sites) < len(table.rows) and len(table.columns("demand")) < 2
         each_its_own = of_tanks and several and "period" not in fields
     else:
-        shared = says(heading, vocabulary.SHARED)
+        shared = says(heading, clues.SHARED)
         in_litres = not shared and any(u.name in ("L", "gal") for u in wording(heading).units)
         differ = any(len(set(each)) > 1 for each in filled)
         each_its_own = differ or (of_tanks and not shared) or in_litres
@@ -275,7 +279,7 @@ def _access(table: Table, fields: list[str]) -> None:
     for column, heading in enumerate(table.headings):
         free = fields[column] == IGNORE and "vehicles" not in fields and "period" not in fields
         past = wording(heading).ideas & {"past", "code", "other"}
-        if free and not past and says(heading, vocabulary.ACCESS) and table.sample(column):
+        if free and not past and says(heading, clues.ACCESS) and table.sample(column):
             fields[column] = IGNORE if holds_numbers(table, column) else "vehicles"
 
 

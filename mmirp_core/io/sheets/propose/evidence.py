@@ -1,4 +1,4 @@
-"""Guesses that the values overrule: money taken for a quantity, a fill limit taken for a level."""
+"""Guesses that a dated table's values overrule, such as money or a level taken for demand."""
 
 import math
 import re
@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from itertools import combinations, islice, pairwise
 from statistics import fmean, median, pstdev
 
-from mmirp_core.io.sheets import vocabulary
+from mmirp_core.io.sheets import clues
 from mmirp_core.io.sheets.grid import ROWS_SAMPLED, Table, text_of
-from mmirp_core.io.sheets.layout import IGNORE, OF_CUSTOMERS, ROOMS, SERIES, is_nothing, says, words
+from mmirp_core.io.sheets.layout import IGNORE, OF_CUSTOMERS, ROOMS, SERIES, says, words
 from mmirp_core.io.sheets.propose import meanings
 from mmirp_core.io.sheets.propose.headings import holds_numbers
 from mmirp_core.io.sheets.values import dates, numerals, units
@@ -19,17 +19,11 @@ from mmirp_core.io.sheets.values.units import wording
 _MOST_COLUMNS = 12  # of numbers, to compare with each other
 _MOST_TAX, _DENSE = 1.3, 0.9
 _SMALLEST_DROP, _SHORTEST_WAIT = 0.1, 3  # of a tank, and in days, as far as is usual
-_LOWEST_LIMIT = 0.7  # of a tank, as far as is usual
-MOST_HEADROOM = 0.3  # of a tank: so small a fill limit is the room to be left
 _BARE = {"amount", "volume", "quantity", "money"}  # which says no more than "Gallons" or "Value"
-_OF_A_LIMIT = {"max", "full", "share", "stock", "tank", "size", "volume", "quantity", "amount"}
 
 
-def checked_by_values(table: Table) -> Table:
-    if table.role not in OF_CUSTOMERS:
-        return table
-    table = _with_levels(_without_money(_as_delivered(_dated(table))))
-    return _with_gauge(_with_fill_limit(table))
+def with_true_quantities(table: Table) -> Table:
+    return _with_levels(_without_money(_as_delivered(_dated(table))))
 
 
 def numbers_in(table: Table, column: int) -> list[float]:
@@ -44,7 +38,7 @@ def may_be_money(table: Table) -> bool:
     """Whether its demand still looks like money, though no column is clearly the quantity."""
     if (column := _guessed_quantity(table)) is None:
         return False
-    priced = any(_is_priced(table, other) for other in _unread_numbers(table))
+    priced = any(_is_priced(table, other) for other in open_numbers(table))
     beside = _in_proportion(table, column) or (priced and _has_cents(table, column))
     return has_currency(table, column) or (is_vague(table, column) and bool(beside))
 
@@ -75,68 +69,14 @@ def are_rare_and_large(table: Table, tables: Sequence[Table]) -> bool:
     return bool(waits) and median(waits) >= _SHORTEST_WAIT and not (regular or monthly)
 
 
-def looks_like_a_limit(table: Table, column: int) -> bool:
-    """A few figures, each most of its tank: 80%, 0.85, or 400 beside a size of 500."""
-    if wording(table.headings[column]).ideas - _OF_A_LIMIT:
-        return False
-    shares = _shares(table, column)
-    return (
-        len(shares) > 1 and _are_alike(shares) and _LOWEST_LIMIT <= min(shares) < 1 >= max(shares)
-    )
-
-
-def looks_like_headroom(table: Table, column: int) -> bool:
-    """A fill limit given as the room to be left, such as 20% of each tank."""
-    heading, shares = table.headings[column], _shares(table, column)
-    if not shares or not 0 < min(shares) <= max(shares) <= MOST_HEADROOM:
-        return False
-    if says(heading, vocabulary.HEADROOM):
-        return not _is_room_now(table, column, shares) or (len(shares) > 1 and _are_alike(shares))
-    ideas = wording(heading).ideas
-    in_percent = "share" in ideas or units.split(table.sample(column)[0])[1] == "%"
-    plain = ideas <= {*_OF_A_LIMIT, "left"} and not says(heading, vocabulary.RATES)
-    return in_percent and plain and len(shares) > 1 and _are_alike(shares)
-
-
-def _are_alike(shares: Sequence[float]) -> bool:
-    percents = {round(100 * share) for share in shares}
-    rounded = all(percent % 5 == 0 for percent in percents)
-    return len(percents) <= (3 if rounded else min(3, len(shares) / 2))
-
-
-def _is_room_now(table: Table, column: int, shares: Sequence[float]) -> bool:
-    """Ullage is also what the level leaves today. With no level, nothing shows that it is not."""
-    levels = [_shares(table, c) for c in table.columns("initial_stock") if c != column]
-    pairs = zip(shares, levels[0] if levels else (), strict=False)
-    return all(abs(room + level - 1) < 0.02 for room, level in pairs)
-
-
-def limit_shares(limits: Sequence[float], sizes: Sequence[float], said: str) -> list[float]:
-    """Limits as shares of their tanks. `said` has their heading and their cells' units."""
-    ideas = wording(said).ideas
-    fit = all(size / 2 <= limit <= size for limit, size in zip(limits, sizes, strict=True))
-    if "share" not in ideas and (fit or "amount" in ideas or max(limits, default=0) > 100):
-        return [limit / size if size else 0 for limit, size in zip(limits, sizes, strict=True)]
-    return [limit / 100 if limit > 1 else limit for limit in limits]
-
-
-def _shares(table: Table, column: int) -> list[float]:
-    if not (rooms := table.columns(*ROOMS)):
-        return []
-    sizes = map(max, zip(*(numbers_in(table, room) for room in rooms), strict=True))
-    pairs = [pair for pair in zip(numbers_in(table, column), sizes, strict=True) if all(pair)]
-    beside = {units.split(cell)[1] for cell in table.sample(column)}
-    said = " ".join([table.headings[column], *beside])
-    return limit_shares([limit for limit, _ in pairs], [size for _, size in pairs], said)
-
-
-def _unread(table: Table) -> list[int]:
+def open_columns(table: Table) -> list[int]:
+    """Those that a guess may still give a meaning."""
     return sorted({*table.filled(IGNORE)} - table.chosen - table.sheet.hidden_columns)
 
 
-def _unread_numbers(table: Table) -> list[int]:
+def open_numbers(table: Table) -> list[int]:
     """But for those of tickets, postcodes and the like."""
-    ideas = {column: wording(table.headings[column]).ideas for column in _unread(table)}
+    ideas = {column: wording(table.headings[column]).ideas for column in open_columns(table)}
     named = (c for c in ideas if ideas[c] & {"amount", "money"} or not ideas[c] & {"code", "other"})
     return [column for column in named if holds_numbers(table, column)][:_MOST_COLUMNS]
 
@@ -146,7 +86,7 @@ def _dated(table: Table) -> Table:
     if table.role != "demand" or table.has("period", SERIES, *ROOMS):
         return table
     pairs = {(row.at(table.key_column), row.at(table.column("product"))) for row in table.rows}
-    for column in _unread(table) if len(pairs) < len(table.rows) else ():
+    for column in open_columns(table) if len(pairs) < len(table.rows) else ():
         cells = table.sample(column)
         if len({*cells}) > 1 and all(dates.is_date(c) or _is_compact_date(c) for c in cells):
             return table.guessing(column, "period")
@@ -160,15 +100,15 @@ def _is_compact_date(cell: object) -> bool:
 def _as_delivered(table: Table) -> Table:
     """A ticket may also say what was ordered and when it was invoiced, but what came counts."""
     said = {word for text in (table.sheet.title, *table.headings) for word in words(text)}
-    if not (table.has("period") and len(table.columns("demand")) == 1) or said & vocabulary.DUE:
+    if not (table.has("period") and len(table.columns("demand")) == 1) or said & clues.DUE:
         return table
-    for column in _unread(table):
-        if vocabulary.FULFILLED.isdisjoint(words(table.headings[column])):
+    for column in open_columns(table):
+        if clues.FULFILLED.isdisjoint(words(table.headings[column])):
             continue
         field = "period" if all(map(dates.is_date, table.sample(column))) else "demand"
         rival = table.headings[table.fields.index(field)]
         amounts = [1.0] if field == "period" else numbers_in(table, column)
-        if says(rival, vocabulary.NOT_THE_DROP) and median(amounts) > 0:
+        if says(rival, clues.NOT_THE_DROP) and median(amounts) > 0:
             table = table.guessing(column, field)
     return table
 
@@ -177,7 +117,7 @@ def _with_levels(table: Table) -> Table:
     """Amounts that fall from one day to the next until they leap up are what a tank holds."""
     if not table.has("period") or table.has("initial_stock", SERIES):
         return table
-    columns = table.columns("demand") or _unread_numbers(table)
+    columns = table.columns("demand") or open_numbers(table)
     if len(columns) != 1 or columns[0] in table.chosen:
         return table
     title = wording(table.sheet.title).ideas
@@ -226,7 +166,7 @@ def _without_money(table: Table) -> Table:
 
 def _priced_quantity(table: Table, guess: int | None) -> int | None:
     """The price may be in cents or for 100 litres, and the money may include a tax."""
-    columns = [*([] if guess is None else [guess]), *_unread_numbers(table)]
+    columns = [*([] if guess is None else [guess]), *open_numbers(table)]
     numbers, found = {column: numbers_in(table, column) for column in columns}, []
     for money in (column for column in columns if not _has_unit(table, column)):
         for pair in combinations([column for column in columns if column != money], 2):
@@ -251,7 +191,7 @@ def _in_proportion(table: Table, column: int) -> list[int]:
     own = numbers_in(table, column)
     return [
         other
-        for other in _unread_numbers(table)
+        for other in open_numbers(table)
         if not _is_priced(table, other)
         and (_spread(own) > 0.2 or _has_unit(table, other))
         and _steady_ratio(own, numbers_in(table, other), 0.3 if _has_unit(table, other) else 0.15)
@@ -283,7 +223,7 @@ def _is_priced(table: Table, column: int) -> bool:
 
 
 def is_vague(table: Table, column: int) -> bool:
-    return not vocabulary.GOODS_OR_MONEY.isdisjoint(words(table.headings[column]))
+    return not clues.GOODS_OR_MONEY.isdisjoint(words(table.headings[column]))
 
 
 def has_currency(table: Table, column: int) -> bool:
@@ -294,52 +234,3 @@ def has_currency(table: Table, column: int) -> bool:
 def _has_cents(table: Table, column: int) -> bool:
     texts = map(text_of, table.sample(column))
     return has_currency(table, column) or any(re.search(r"[.,]\d\d$", text) for text in texts)
-
-
-def _says_limit(heading: str) -> bool:
-    """A "Credit limit" is none, and a bare "Max" may be that of anything."""
-    said, limit = wording(heading), re.compile(vocabulary.LIMITS)
-    named = "max" in said.ideas or limit.search(" ".join(units.tokens(heading)))
-    of_tanks = said.ideas - {"max", "amount", "quantity"} or said.unknown
-    plain = "full" in said.ideas or all(map(limit.search, said.unknown))
-    return bool(named and of_tanks and plain) and said.ideas <= _OF_A_LIMIT
-
-
-def _with_fill_limit(table: Table) -> Table:
-    """A "Safe fill" is the tank's size, unless a larger size stands beside it."""
-    if table.has("fill_limit") or len(rooms := table.columns("storage")) > 1:
-        return table
-    for column in _unread_numbers(table):
-        field = meanings.field_of(table.role, table.headings[column])
-        if field == "storage" and rooms and _says_limit(table.headings[rooms[0]]):
-            other = table.guessing(column, field)
-            if (shares := _shares(other, rooms[0])) and 0.5 < min(shares) < 1 >= max(shares):
-                return other.guessing(rooms[0], "fill_limit")
-        if field == "initial_stock" and (level := table.column(field)) is not None:
-            limit = "full" in wording(table.headings[level]).ideas
-            if limit and looks_like_a_limit(table, level) and not looks_like_a_limit(table, column):
-                table = table.guessing(column, field)
-    for column, heading in enumerate(table.headings):
-        guessed = column not in {*table.chosen, *table.sheet.hidden_columns}
-        if guessed and says(heading, vocabulary.HEADROOM) and looks_like_headroom(table, column):
-            shares = _shares(table, column)
-            sure = _are_alike(shares) and not _is_room_now(table, column, shares)
-            sure &= bool(wording(heading).units or units.split(table.sample(column)[0])[1])
-            field = "fill_limit" if sure else IGNORE  # which is asked about
-            return table.with_fields({column: field})
-    for column in (*_unread(table), *table.columns("initial_stock")):
-        shares = _shares(table, column) if _says_limit(table.headings[column]) else []
-        fitting = [share for share in shares if 0.5 <= share <= 1]
-        if min(fitting, default=1) < 1 and len(fitting) * 2 >= len(shares):
-            return table.guessing(column, "fill_limit")
-    return table
-
-
-def _with_gauge(table: Table) -> Table:
-    """Nothing but a level reads 1/4, 1/2 and Full."""
-    for column in _unread(table) if table.has(*ROOMS) and not table.has("initial_stock") else ():
-        shares = {gauge_share(cell) for cell in table.sample(column) if not is_nothing(cell)}
-        plain = not wording(table.headings[column]).ideas & {"min", "max", "order", "code", "other"}
-        if plain and None not in shares and len(shares) > 1 and shares - {0, 1}:
-            return table.guessing(column, "initial_stock")
-    return table

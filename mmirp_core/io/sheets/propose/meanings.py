@@ -3,7 +3,7 @@
 import re
 from functools import cache, lru_cache
 
-from mmirp_core.io.sheets import vocabulary
+from mmirp_core.io.sheets import clues, vocabulary
 from mmirp_core.io.sheets.layout import (
     DETAILS,
     FIELDS,
@@ -71,7 +71,7 @@ def could_be(heading: str, field: str) -> bool:
         return priced or (not ideas and (bool(said.unknown) or not heading))
     if field == "safety_stock":
         low = "min" in ideas and not ideas & {"order", "delivery", "cost", *_NO_QUANTITY}
-        return low or bool(re.match(vocabulary.REORDER_LEVEL, spaced(heading)))
+        return low or bool(re.match(clues.REORDER_LEVEL, spaced(heading)))
     empty = heading and not ideas and not said.unknown
     if empty or ideas == {"total"} or ("stock" not in ideas and ideas & {"cost", "money"}):
         return False

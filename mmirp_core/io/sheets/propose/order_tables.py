@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mmirp_core.io.sheets import vocabulary
+from mmirp_core.io.sheets import clues
 from mmirp_core.io.sheets.grid import Row, Sheet, Table, text_of
 from mmirp_core.io.sheets.layout import (
     FIELDS,
@@ -18,8 +18,7 @@ from mmirp_core.io.sheets.layout import (
     words,
 )
 from mmirp_core.io.sheets.propose import meanings
-from mmirp_core.io.sheets.propose.by_content import refined_by_content
-from mmirp_core.io.sheets.propose.evidence import checked_by_values
+from mmirp_core.io.sheets.propose.by_content import checked_by_values, refined_by_content
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers
 from mmirp_core.io.sheets.propose.past_tables import looks_past
 from mmirp_core.io.sheets.propose.product_columns import named
@@ -33,13 +32,13 @@ _OF_USE, _OF_TANKS = ("demand", SERIES), (*ROOMS, "initial_stock", "holding_cost
 
 def may_hold_orders(sheet: Sheet) -> bool:
     said = (words(cell) for row in sheet.rows[:30] for cell in row.cells[:50] if type(cell) is str)
-    return is_titled(sheet) or any(map(vocabulary.DUE.intersection, said))
+    return is_titled(sheet) or any(map(clues.DUE.intersection, said))
 
 
 def order_role(sheet: Sheet, others: Mapping[Sheet, str | None]) -> str | None:
     """ORDERS, UNCLEAR, or "customers" if it lists those too. `others` have their likely roles."""
     plain = as_table(sheet, "demand")
-    own, due = order_table(sheet), _day_column(plain, vocabulary.DUE) is not None
+    own, due = order_table(sheet), _day_column(plain, clues.DUE) is not None
     if not (own.has("customer") and own.has("quantity") and own.has("due", "period")):
         return None
     if "customers" not in others.values():
@@ -90,7 +89,7 @@ def with_order_columns(table: Table) -> Table:
         amounts = sorted(amounts, key=lambda column: fields[column] != "demand")[:1]
     for column in amounts:
         fields[column] = "quantity"
-    for field, telling in (("earliest", vocabulary.EARLIEST), ("due", vocabulary.DUE)):
+    for field, telling in (("earliest", clues.EARLIEST), ("due", clues.DUE)):
         if (found := _day_column(table, telling)) is not None:
             fields[found] = field
     if "due" in fields or "earliest" in fields:
@@ -100,7 +99,7 @@ def with_order_columns(table: Table) -> Table:
 
 
 def is_titled(sheet: Sheet) -> bool:
-    return not vocabulary.ORDER_SHEETS.isdisjoint(words(sheet.title))
+    return not clues.ORDER_SHEETS.isdisjoint(words(sheet.title))
 
 
 def _is_asked(table: Table, column: int) -> bool:
@@ -116,7 +115,7 @@ def _day_column(table: Table, telling: frozenset[str]) -> int | None:
     for column, heading in enumerate(table.headings):
         plain = spaced(heading)
         said = set(plain.replace("not before", "earliest").replace("not after", "latest").split())
-        if said & telling and said <= telling | vocabulary.AROUND_DAYS:
+        if said & telling and said <= telling | clues.AROUND_DAYS:
             numbered = is_titled(table.sheet) or bool(said & {"period", "day", "week"})
             cells = table.sample(column)
             count = sum(
@@ -129,9 +128,7 @@ def _day_column(table: Table, telling: frozenset[str]) -> int | None:
 
 def _is_day(cell: object) -> bool:
     text = text_of(cell)
-    return (
-        bool(dates.possible_dates(cell) or days.weekdays(text)) or folded(text) in vocabulary.SOON
-    )
+    return bool(dates.possible_dates(cell) or days.weekdays(text)) or folded(text) in clues.SOON
 
 
 def _having(tables: list[Table], fields: tuple[str, ...]) -> set[str]:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import date
 
 from mmirp_core.io.answers import Answers
+from mmirp_core.io.sheets.clues import DELIVERED, DONE, PAST, TO_COME
 from mmirp_core.io.sheets.grid import Table
 from mmirp_core.io.sheets.layout import SERIES, words
 from mmirp_core.io.sheets.propose.evidence import are_rare_and_large
 from mmirp_core.io.sheets.values import dates
 from mmirp_core.io.sheets.values.units import wording
-from mmirp_core.io.sheets.vocabulary import DELIVERED, DONE, PAST, TO_COME
 from mmirp_core.model.limits import MOST
 
 SALES, DELIVERIES = "sales", "deliveries"

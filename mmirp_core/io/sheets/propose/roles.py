@@ -20,8 +20,12 @@ from mmirp_core.io.sheets.layout import (
     words,
 )
 from mmirp_core.io.sheets.propose import meanings, stated
-from mmirp_core.io.sheets.propose.by_content import refined_by_content, with_depots, with_volumes
-from mmirp_core.io.sheets.propose.evidence import checked_by_values
+from mmirp_core.io.sheets.propose.by_content import (
+    checked_by_values,
+    refined_by_content,
+    with_depots,
+    with_volumes,
+)
 from mmirp_core.io.sheets.propose.headings import as_table, holds_numbers, is_square
 from mmirp_core.io.sheets.propose.keys import better_key
 from mmirp_core.io.sheets.propose.order_tables import (

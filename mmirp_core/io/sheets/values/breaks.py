@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
+from mmirp_core.io.sheets.clues import ENDS, STARTS
 from mmirp_core.io.sheets.grid import text_of
 from mmirp_core.io.sheets.layout import words
 from mmirp_core.io.sheets.values import clocks, units
-from mmirp_core.io.sheets.vocabulary import ENDS, STARTS
 from mmirp_core.model.schema import Record
 
 _NUMBER = r"\d+(?:[.,]\d+)?(?:e[-+]\d+)?"

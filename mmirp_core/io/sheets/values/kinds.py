@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import cycle, islice
 from typing import Any, NamedTuple, get_args
 
+from mmirp_core.io.sheets.clues import CLOSED_FOR, OPENING
 from mmirp_core.io.sheets.grid import text_of
 from mmirp_core.io.sheets.layout import (
     ALLOWED_DAYS,
@@ -18,7 +19,6 @@ from mmirp_core.io.sheets.layout import (
 )
 from mmirp_core.io.sheets.values import breaks, clocks, lists, numerals
 from mmirp_core.io.sheets.values.days import WEEK, NamedDays, allowed_days, named_days, weekdays
-from mmirp_core.io.sheets.vocabulary import CLOSED_FOR, OPENING
 from mmirp_core.model import daily
 from mmirp_core.model.field_table import FieldInfo
 from mmirp_core.model.fields import InstanceFields
