@@ -12,13 +12,7 @@ from mmirp_app.present import study_tables
 from mmirp_app.present.study_tables import progress_line
 from mmirp_core import InputError
 from mmirp_core.cases.studies.design import EXACT, PRESETS, STUDY_METHODS, make_design
-from mmirp_core.cases.studies.folder import (
-    establish,
-    holds_study,
-    read_design,
-    read_study,
-    run_study,
-)
+from mmirp_core.cases.studies.folder import STUDY, establish, read_study, run_study
 from mmirp_core.cases.studies.instances import SIZES, StudyInstances, own, table_1
 from mmirp_core.cases.studies.named import parse_named
 from mmirp_core.cases.studies.study import Study
@@ -85,7 +79,7 @@ def experiment(
     if processes and scheduler is not None:
         raise InputError("--processes is for local runs; with --scheduler the workers decide")
     if report_only:
-        read_design(folder)  # so that a mistyped folder is refused, not made
+        STUDY.read(folder)  # so that a mistyped folder is refused, not made
     sizes = dict(zip(SIZES, (customers, periods, vehicles, products), strict=True))
     options = {
         "methods": None if methods is None else [name.strip() for name in methods.split(",")],
@@ -106,7 +100,6 @@ def experiment(
             def show(study: Study) -> None:
                 report(progress_line(study, processes or available_cores()), study.share_done)
 
-            show(study)
             study = run_study(
                 folder,
                 processes=processes,
@@ -136,8 +129,8 @@ def _establish(
     subset = bool(sizes) or copies is not None
     if files and subset:
         raise InputError("give your own files or a subset of Table 1, not both")
-    resuming = holds_study(folder) and preset is None
-    settings = dict(vars(read_design(folder)) if resuming else base.settings)
+    resuming = STUDY.is_in(folder) and preset is None
+    settings = dict(vars(STUDY.read(folder)) if resuming else base.settings)
     settings["methods"] = [each for each in settings["methods"] if each in STUDY_METHODS]
     instances: StudyInstances = {}
     if files:

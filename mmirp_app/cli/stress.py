@@ -21,7 +21,6 @@ from mmirp_app.present import risk_tables
 from mmirp_app.present.risk_tables import percent
 from mmirp_core import Effort, InputError, Instance, evaluate
 from mmirp_core.cases.outcome import money_of
-from mmirp_core.cases.pricing import Searcher
 from mmirp_core.cases.risk.protection import Protection, meaning, protect
 from mmirp_core.io.labels import money, quantity
 from mmirp_core.io.sheets.write.writer import instance_writer
@@ -102,8 +101,16 @@ def stress(
         exposure, protection = simulate(instance, given, uncertainty, report=report), None
         _say_exposure(instance, exposure)
         if level is not None:
-            search = Searcher(effort, stop.is_set, workers)
-            protection = protect(instance, given, uncertainty, level, search, report)
+            protection = protect(
+                instance,
+                given,
+                uncertainty,
+                level,
+                effort,
+                workers=workers,
+                should_stop=stop.is_set,
+                report=report,
+            )
 
     files: dict[Path, bytes] = {}
     if protection:

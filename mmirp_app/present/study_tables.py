@@ -111,18 +111,18 @@ def paired_table(study: Study) -> Rows:
 def runs_table(study: Study) -> Rows:
     table = []
     for trial in study.design.trials():
-        result, record = study.result(trial), study.records.get(trial.key)
-        ending = result.get("stop_reason") or result.get("no_plan")
+        run, failure = study.result(trial), study.failure(trial)
+        ending = run and (run.stop_reason or run.no_plan)
         table.append(
             {
                 "Instance": trial.instance.name,
                 "Method": method_name(trial.method),
                 "Seed": trial.seed if trial.method in study.design.searches else None,
-                "Cost": result.get("cost"),
-                "Lower bound": result.get("lower_bound"),
-                "Generations": result.get("generations"),
-                "Time (s)": result.get("seconds"),
-                "Ending": ending or (f"Failed: {record.error}" if record else "Not run"),
+                "Cost": run and run.cost,
+                "Lower bound": run and run.lower_bound,
+                "Generations": run and run.generations,
+                "Time (s)": run and run.seconds,
+                "Ending": ending or (f"Failed: {failure}" if failure else "Not run"),
             }
         )
     return rows_of(table)

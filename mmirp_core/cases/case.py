@@ -15,13 +15,30 @@ from mmirp_core.model.evaluation import Evaluation
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.plan import Plan
 from mmirp_core.planning.long_run import Season
+from mmirp_core.solvers.settings import METHODS
 
 SHORTAGE = 0  # in place of a seed: the one search for the least shortage
+# Its cheapest plan, the weeks that follow from it, or the figures of each run in place of plans.
+PricedBy = Literal["plan", "long run", "runs"]
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One run of a study."""
+
+    seconds: float
+    machine: str = ""  # a study may move between machines, or run on several
+    cost: float | None = None
+    lower_bound: float | None = None
+    generations: int | None = None
+    stop_reason: str | None = None
+    no_plan: str | None = None  # why it has none
+    slots: int = 1  # how many could run at once
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What searches found for a case, by seed. It holds no cost: those come from the evaluator."""
+    """What searches found for a case, by seed. A plan's cost comes from the evaluator."""
 
     plans: dict[int, Plan] = field(default_factory=dict)
     searched: dict[int, Effort] = field(default_factory=dict)  # searches that ran to their end
@@ -29,6 +46,7 @@ class Findings:
     status: Literal["pending", "infeasible", "not_found"] = "pending"  # while there is no plan
     causes: tuple[str, ...] = ()
     seasons: dict[int, Plan] = field(default_factory=dict)  # what was driven in the long run
+    runs: dict[int, Measurement] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -48,6 +66,7 @@ class Case:
     # Arguments of `solve`, where the search itself is what is measured. Its runs then start
     # afresh and keep their own plans, and the outcome is their mean.
     measured: Mapping[str, Any] | None = None
+    of_study: bool = False  # then it is measured too, and named after its method
     lived: Mapping[int, Lived] = field(default_factory=dict, repr=False, compare=False)  # by seed
 
     @classmethod
@@ -60,13 +79,17 @@ class Case:
         """Changes that make the same instance are one case, however they are put."""
         if self.measured is None:
             return self.variant.digest
-        text = self.variant.digest + json.dumps(self.measured, sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
+        settings = self.scenario.name if self.of_study else self.measured
+        return measured_key(self.variant.digest, settings)
 
     @property
     def goes_on(self) -> bool:
         """Whether it is judged by its long run."""
         return bool(self.variant.instance.goes_on) and self.measured is None
+
+    @property
+    def priced_by(self) -> PricedBy:
+        return "runs" if self.of_study else "long run" if self.goes_on else "plan"
 
     @property
     def season(self) -> Season | None:
@@ -87,9 +110,9 @@ class Case:
     def searches(self, effort: Effort) -> list[int]:
         """The seeds that it takes, and SHORTAGE if there is no plan."""
         seeds = [] if self.status == "infeasible" and not self.goes_on else [*effort.each_seed]
-        return seeds + [SHORTAGE] * (
-            self.status in ("infeasible", "not_found") and not self.measured
-        )
+        if self.measured:
+            return seeds if METHODS[self.measured["method"]].genetic else seeds[:1]
+        return seeds + [SHORTAGE] * (self.status in ("infeasible", "not_found"))
 
     def lacking(self, effort: Effort) -> list[int]:
         done = [seed for seed, spent in self.findings.searched.items() if spent.covers(effort)]
@@ -135,6 +158,7 @@ class Case:
                 else:
                     searched.pop(seed, None)
             merged.failures.update(found.failures)
+            merged.runs.update(found.runs)
             for seed, effort in searched.items():
                 if seed not in merged.searched or effort.covers(merged.searched[seed]):
                     merged.searched[seed] = effort
@@ -170,6 +194,10 @@ class Case:
             short_plan=None,
             findings=Findings(plans, found.searched, found.failures),
         )
+
+
+def measured_key(digest: str, settings: object) -> str:
+    return hashlib.sha256((digest + json.dumps(settings, sort_keys=True)).encode()).hexdigest()[:16]
 
 
 def _cheaper(first: Evaluation, second: Evaluation) -> bool:

@@ -5,7 +5,7 @@ Any process may add to a case at any time, and the better plan stays.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +20,7 @@ from mmirp_core.io.files import attempt_to, remove, stamp_of
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.plan import Plan
 
-NAME, _FORMAT = "cases", "mmirp-case"
+NAME, FORMAT = "cases", "mmirp-case"
 _IN_A_STORE = re.compile(r"(.*)/(?:scenarios|sweeps)/([0-9a-f]{20})(?:/[0-9a-f]{12})?")
 _KEY = slice(16)  # of a file's name; an imported twin has more after it
 
@@ -31,7 +31,7 @@ class CaseFolder:
 
     @classmethod
     def of(cls, owner: Path) -> "CaseFolder":
-        """For the folder of scenarios or of a sweep: the store's if it lies in one, or its own."""
+        """For the folder of some work. In a store, a base's scenarios and sweeps share one."""
         if match := _IN_A_STORE.fullmatch(owner.resolve().as_posix()):
             return cls(Path(match[1], NAME, match[2]))
         return cls(owner / NAME)
@@ -40,6 +40,10 @@ class CaseFolder:
         """A damaged file counts as none, as the searches can run again."""
         return case.knowing(*self._stored(case.key))
 
+    def findings(self) -> dict[str, Findings]:
+        """By key, as they are stored. No plan in them has been checked."""
+        return dict(self._files("*.json"))
+
     def add(self, case: Case, *found: Findings) -> None:
         make_folder(self.path)
         own = self.path / f"{case.key}.json"
@@ -47,7 +51,7 @@ class CaseFolder:
             twins, stored = [*self.path.glob(f"{case.key}-*.json")], self._stored(case.key)
             merged = replace(case, findings=Findings()).knowing(*stored, *found).findings
             if twins or [merged] != (stored or [Findings()]):
-                write_stored(own, _FORMAT, merged)
+                write_stored(own, FORMAT, merged)
             for twin in twins:
                 remove(twin)
 
@@ -74,11 +78,12 @@ class CaseFolder:
                 trash.delete(path)
 
     def _stored(self, key: str) -> list[Findings]:
-        found = []
-        for path in sorted(self.path.glob(f"{key}*.json")):
+        return [found for _, found in self._files(f"{key}*.json")]
+
+    def _files(self, pattern: str) -> Iterator[tuple[str, Findings]]:
+        for path in sorted(self.path.glob(pattern)):
             with suppress(InputError):
-                found.append(_read(path))
-        return found
+                yield path.name[_KEY], _read(path)
 
 
 class StoredCases:
@@ -115,7 +120,7 @@ class StoredCases:
 
 
 def _read(path: Path) -> Findings:
-    return read_stored(path, _FORMAT, Findings)
+    return read_stored(path, FORMAT, Findings)
 
 
 STORED = FeatureFolder(NAME, _read, twin=lambda name, digest: f"{name[_KEY]}-{digest[:8]}.json")

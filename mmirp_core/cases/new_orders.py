@@ -12,7 +12,7 @@ import numpy as np
 
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.outcome import if_valid
-from mmirp_core.cases.pricing import Searcher, cheapest
+from mmirp_core.cases.pricing import cheapest
 from mmirp_core.cases.scenarios.changes import Change
 from mmirp_core.cases.scenarios.edit import Edit, refuse_unknown
 from mmirp_core.cases.scenarios.order_edits import on_top, ordering
@@ -34,6 +34,7 @@ from mmirp_core.planning.advance import Advanced
 from mmirp_core.planning.entries import Entries
 from mmirp_core.planning.visit_reason import MOST_TRIED, places_for
 from mmirp_core.roads.sources import source_of
+from mmirp_core.solvers.solve import solve
 
 SECONDS, BASE_SHARE, LEAST_SECONDS = 3.0, 0.35, 0.1  # of all searches for a quote, and of one
 
@@ -95,7 +96,8 @@ def quote_order(
 
     def search(which: Instance, start: Plan, share: float) -> Plan:
         seconds = effort.time_limit and max(share * effort.time_limit, LEAST_SECONDS)
-        return Searcher(replace(effort, time_limit=seconds), should_stop, workers)(which, start)
+        limits = replace(effort, time_limit=seconds).limits()
+        return solve(which, start=start, workers=workers, should_stop=should_stop, **limits).plan
 
     base, promised = having(), {t: having(replace(own, from_=t, by=t)) for t in days}
     causes = {t: infeasibility_causes(each) for t, each in promised.items()}

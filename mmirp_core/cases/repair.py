@@ -4,13 +4,13 @@ A repair is a search, and may gain in ways that have nothing to do with the chan
 searched for as long again, from the repaired plan, and then each side tries the other's plans.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.plan_pool import PlanPool
-from mmirp_core.cases.pricing import Searcher
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.io.documents import Phrase
 from mmirp_core.model.evaluation import Evaluation, evaluate
 from mmirp_core.model.instance import Instance
@@ -37,41 +37,34 @@ def carried(plan: Plan, instance: Instance) -> Evaluation:
 
 
 def repairs(
-    base: Instance,
-    changed: Instance,
-    known: Sequence[Plan],
-    rounds: Sequence[Effort],
-    should_stop: Callable[[], bool] = lambda: False,
+    runner: CaseRunner, base: Case, changed: Case, known: Sequence[Plan], rounds: Sequence[Effort]
 ) -> Iterator[Repair]:
     """How it stands after each round. The first of `known` is repaired, and one suits the base."""
-    pool, start = PlanPool({"before": base, "after": changed}), known[0]
 
-    def share(*plans: Plan) -> Plan:
-        for plan in plans:
-            pool.offer("before", plan)
-            pool.offer("after", plan)
-        pool.trade()
-        return pool.held["before"].plan
+    def cost(case: Case, plan: Plan | None) -> float:
+        assert plan
+        return evaluate(case.variant.instance, plan).with_later.total
 
-    share(*known)
-    differences: list[float] = []
+    runner.admit([base, changed])
+    runner.offer(*known)
+    start, differences = known[0], list[float]()
     for number, effort in enumerate(rounds, 1):
-        search, failure = Searcher(effort, should_stop, count=2 * number), None
+        luck, failure, earlier = 0.0, None, runner.best(base)
         try:
-            found = [search(changed, start)]
+            repaired = runner.improve(changed, start, effort)
         except NoPlanError as error:
-            found, failure = [], error
-        luck = 0.0
-        if found and not should_stop():
+            failure = error
+        if not (failure or runner.should_stop()):
             with suppress(NoPlanError):
-                found.append(search(base, found[0]))
-                luck = abs(evaluate(base, found[1]).with_later.total - pool.cost("before"))
-        if should_stop():  # half a round would favour one side
+                luck = abs(cost(base, runner.improve(base, repaired, effort)) - cost(base, earlier))
+        if runner.should_stop():  # half a round would favour one side
             return
-        start = before = share(*found)
-        if after := pool.plan("after"):
-            differences.append(pool.cost("after") - pool.cost("before"))
+        before, after = runner.best(base), runner.best(changed)
+        assert before
+        if after:
+            differences.append(cost(changed, after) - cost(base, before))
             luck = max(luck, max(differences) - min(differences))
             yield Repair(before, after, number == len(rounds), luck)
         elif failure and number == len(rounds):
             yield Repair(before, None, True, luck, failure.headline, tuple(failure.causes))
+        start = before

@@ -4,17 +4,18 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from mmirp_core.cases.case import Case
 from mmirp_core.cases.choosing import best_choices, cases_for
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.new_orders import quote_order
 from mmirp_core.cases.overrules.visits import overruled, price
-from mmirp_core.cases.pricing import SEARCHES, Searcher
+from mmirp_core.cases.pricing import SEARCHES
 from mmirp_core.cases.risk.backtest import Backtest, compare
 from mmirp_core.cases.risk.protection import protect
 from mmirp_core.cases.risk.seasons import live_season
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.cases.scenarios.scenario import Scenario
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.evaluation import evaluate
@@ -60,24 +61,21 @@ def store_bound(store: Store, run_id: str, seconds: float) -> None:
 def store_price(records: PlanRecords, effort: Effort) -> None:
     instance_id, instance, plan = _solved(records.store, records.id)
     visits, known = (records.read(Overrules) or Overrules()).visits, [plan]
-    search = Searcher(effort, should_stop)
     if (earlier := records.to_replace(Price)) and earlier.plans:
         known = [earlier.plans.ruled, earlier.plans.free, plan]
-    ruled, cases = overruled(instance, visits), cases_of(records.store, instance_id)
-    known += known_plans(records.store, instance_id, instance, ruled)
+    known += known_plans(records.store, instance_id, instance, overruled(instance, visits))
+    runner = CaseRunner(None, cases_of(records.store, instance_id), should_stop=should_stop)
     try:
         report_or_stop("Searching with the overrules", 0)
-        for pair in price(instance, visits, known, search):
-            records.write(Price(visits, pair, search.count))
-            cases.offer(Case.of(instance), pair.free)
-            cases.offer(Case.of(ruled), pair.ruled)
-            share = search.count / SEARCHES
+        for count, pair in enumerate(price(runner, instance, visits, known, effort), 1):
+            records.write(Price(visits, pair, count))
+            share = count / SEARCHES
             report_or_stop("Searching with and without them, so the price may move", share)
     except StoppedError:
         pass
     except NoPlanError as error:
         if not should_stop():
-            records.write(Price(visits, None, search.count, error.headline, error.causes))
+            records.write(Price(visits, None, 1, error.headline, error.causes))
 
 
 def store_quotes(
@@ -105,9 +103,10 @@ def store_protection(
     records: PlanRecords, uncertainty: Uncertainty, level: float, effort: Effort
 ) -> None:
     instance_id, instance, plan = _solved(records.store, records.id)
-    search, known = Searcher(effort, should_stop), known_plans(records.store, instance_id, instance)
+    known = known_plans(records.store, instance_id, instance)
+    run = partial(protect, known=known, should_stop=should_stop, report=report_or_stop)
     with suppress(StoppedError):
-        records.write(protect(instance, plan, uncertainty, level, search, report_or_stop, known))
+        records.write(run(instance, plan, uncertainty, level, effort))
 
 
 def store_backtest(records: PlanRecords, trial: Backtest, scheduler: str | None) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.repair import Repair, repairs
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.io.documents import read_stored, write_stored
 from mmirp_core.io.files import remove
 from mmirp_core.model.errors import InputError
@@ -60,7 +61,8 @@ def store_repair(
 
     cases, own, file = cases_of(store, base_id), Case.of(base), repair_file(store, base_id, case)
     known = [*known, *filter(None, (cases.read(each).plan for each in (own, case)))]
-    for repair in repairs(base, case.variant.instance, known, rounds, outdated):
+    runner = CaseRunner(should_stop=outdated)  # with no folder, so that the answer is written first
+    for repair in repairs(runner, own, case, known, rounds):
         write_stored(file, _FORMAT, repair)
         cases.offer(own, repair.before)
         cases.offer(case, repair.after)

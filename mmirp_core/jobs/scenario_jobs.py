@@ -12,7 +12,7 @@ from mmirp_core.cases.outcome import Figures
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
 from mmirp_core.cases.scenarios.scenario import Variant
 from mmirp_core.cases.sweeps.design import SweepDesign
-from mmirp_core.cases.sweeps.folder import DESIGN_FILE, establish, read_design, run_sweep, upgrade
+from mmirp_core.cases.sweeps.folder import SWEEP, establish, run_sweep, upgrade
 from mmirp_core.jobs.batch_jobs import BatchJobs
 from mmirp_core.jobs.queue import JobState
 from mmirp_core.jobs.supervisor import Supervisor
@@ -40,7 +40,7 @@ class ScenarioJobs:
         self.stored = ScenarioFolder(self._store.folder / "scenarios" / instance_id)
         self.cases = cases_of(self._store, instance_id)
         sweeps = self._store.folder / "sweeps" / instance_id
-        self.sweeps = BatchJobs(supervisor, sweeps, DESIGN_FILE, run_sweep)
+        self.sweeps = BatchJobs(supervisor, sweeps, SWEEP.name, run_sweep)
         self.key = f"scenarios-{instance_id}"
 
     def solve(self, effort: Effort, start: Plan | None, checking_seconds: float = 0.0) -> None:
@@ -87,7 +87,7 @@ class ScenarioJobs:
         with suppress(InputError):  # with something unreadable, any of them may be
             used = [c for each in self.stored.scenarios().values() for c in cases_for(base, each)]
             for folder in self.sweeps.folders().values():
-                used += read_design(folder).cases(base)
+                used += SWEEP.read(folder).cases(base)
             self.cases.keep_only({case.key for case in (*used, *self._relatives().values())})
 
     def add_sweep(self, base: Instance, design: SweepDesign) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mmirp_core.cases.case import Case, Findings
 from mmirp_core.cases.scenarios.folder import ScenarioFolder
-from mmirp_core.cases.sweeps.folder import BASE_FILE, read_design
+from mmirp_core.cases.sweeps.folder import BASE_FILE, SWEEP
 from mmirp_core.io.documents import make_folder
 from mmirp_core.io.files import read_bytes, write_atomically
 from mmirp_core.io.json_files import instance_json
@@ -83,7 +83,7 @@ def add_relocked(store: Store, old_id: str, instance: Instance) -> str:
 
 def _cases(root: Path, owner_id: str, base: Instance) -> list[Case]:
     sweeps = sorted((root / "sweeps" / owner_id).glob(f"*/{BASE_FILE}"))
-    designs = (read_design(path.parent) for path in sweeps if not path.parent.suffix)
+    designs = (SWEEP.read(path.parent) for path in sweeps if not path.parent.suffix)
     points = (case for design in designs for case in design.cases(base))
     return [*ScenarioFolder(root / "scenarios" / owner_id).cases(base), *points]
 
@@ -92,7 +92,7 @@ def _copy(source: Path, target: Path, instance: Instance) -> None:
     content = read_bytes(source)
     with suppress(InputError):  # a sweep of a method that cannot keep locks keeps its own base
         if source.name == BASE_FILE:
-            check_rules(instance.rules, read_design(source.parent).method)
+            check_rules(instance.rules, SWEEP.read(source.parent).method)
             content = instance_json(instance)
     _write(target, content)
     shutil.copystat(source, target)  # sweeps are listed by date

@@ -221,5 +221,9 @@ def test_race_hands_its_pair_to_a_study(store, monkeypatch):
     assert design.named["Settings 3"].params["survival"] == "copies"
     assert [entry.customers for entry in design.instances] == [5] * 12
     for name, run_id in zip(design.methods, runs[:2], strict=False):
-        asked = design.solve_arguments(design.trials_of(design.instances[0], name)[0])
-        assert asked == store.run(run_id).settings | {"seed": 1, "workers": 1, "steering": {}}
+        asked = design.solve_arguments(name)
+        assert asked | {"seed": 1} == store.run(run_id).settings | {
+            "seed": 1,
+            "workers": 1,
+            "steering": {},
+        }

@@ -109,7 +109,7 @@ def test_race_hands_a_study_the_steering_too(store, monkeypatch):
     (design,) = started
     assert design.methods[:2] == ("unsteered", "mutation flip after generation 1")
     for name, run_id in zip(design.methods, runs, strict=True):
-        asked = design.solve_arguments(design.trials_of(design.instances[0], name)[0])
+        asked = design.solve_arguments(name)
         assert asked["steering"] == store.run(run_id).steering
 
 

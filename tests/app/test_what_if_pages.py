@@ -16,7 +16,7 @@ from mmirp_core.cases.pricing import Pair
 from mmirp_core.cases.scenarios.changes import KINDS, Change
 from mmirp_core.cases.scenarios.scenario import MOST_SCENARIOS, Scenario, Variant
 from mmirp_core.cases.sweeps.design import SweepDesign, make_axis
-from mmirp_core.cases.sweeps.folder import read_design, read_sweep, run_sweep
+from mmirp_core.cases.sweeps.folder import read_sweep, run_sweep
 from mmirp_core.cases.what_if import solve_sweep
 from mmirp_core.io import trash
 from mmirp_core.jobs.plan_jobs import store_price
@@ -114,7 +114,7 @@ def test_checking_a_sweep_further_keeps_its_runs_and_adds_a_repeat(store, starte
     button(app, "Check further").click().run()
     [folder] = [folder for name, folder in work.sweeps.folders().items() if name != first]
     assert len(started) == 1
-    assert read_design(folder).effort.seeds == 2
+    assert read_sweep(folder).design.effort.seeds == 2
     assert [case.lacking(Effort.of(0.1, None, 2)) for case in read_sweep(folder).cases] == [
         [2],
         [2],
@@ -201,7 +201,7 @@ def test_every_time_limit_passes_the_cap(store, monkeypatch, started):
     button(opened("scenarios", instance=base_id), "One truck fewer").click().run()
     button(opened("sweeps", instance=base_id), "What does cutting CO₂ cost?").click().run()
     ((sweep_id, folder),) = work.sweeps.folders().items()
-    assert work.stored.effort().time_limit == read_design(folder).effort.time_limit == 0.5
+    assert work.stored.effort().time_limit == read_sweep(folder).design.effort.time_limit == 0.5
     assert set(started) == {f"scenarios-{base_id}", f"sweep-{sweep_id}"}
 
 
@@ -211,8 +211,8 @@ def test_what_cutting_co2_costs(monkeypatch):
     design = SweepDesign((make_axis("co2_price", [0, 1]),), Effort.of())
     base = Instance.from_dict(document(vehicles=[dirty, clean]))
 
-    def the_others_best_plan(changes, **_):
-        vehicle = "Diesel" if changes and changes[0]["to"] else "Electric"
+    def the_others_best_plan(instance, **_):
+        vehicle = "Diesel" if instance.vehicles[0].cost_per_distance > 1 else "Electric"
         return Plan((Route(1, vehicle, (Stop("Mill", {"A": 20}),)),))
 
     answer_searches(monkeypatch, the_others_best_plan)
@@ -351,7 +351,7 @@ def test_a_sweep_over_the_sites_at_which_a_depot_opens(store):
         field.set_value(names)
     button(app.run(), "Start").click().run()
     (folder,) = ScenarioJobs(state.supervisor(), base_id).sweeps.folders().values()
-    design = read_design(folder)
+    design = read_sweep(folder).design
     opened_at = (design.variant(two_shops(), at).instance.depots for at in design.places())
     assert [[depot.x for depot in depots] for depots in opened_at] == [[], [3], [1]]
     assert "A depot at Mill, with V2" in charts(opened("sweeps", instance=base_id))["depot_map"]

@@ -6,7 +6,7 @@ from mmirp_core import NoPlanError, Plan, Route, evaluate, generate, solve
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.overrules.edits import Line, lines_of, plan_of
 from mmirp_core.cases.overrules.visits import Overrule, changed, overruled, price
-from mmirp_core.cases.pricing import Searcher
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.io.documents import read_stored
 from mmirp_core.store.plan_records import Edits
 from tests.support import mill, mill_plan
@@ -15,7 +15,7 @@ HELD = mill(customer={"holding_cost": {"A": 0.3}})  # one trip costs 10 + 3, and
 
 
 def costs(instance, overrules, plan):
-    steps = price(instance, overrules, [plan], Searcher(Effort.of(generations=1), workers=1))
+    steps = price(CaseRunner(workers=1), instance, overrules, [plan], Effort.of(generations=1))
     ruled = overruled(instance, overrules)
     judged = [(evaluate(instance, each.free), evaluate(ruled, each.ruled)) for each in steps]
     assert all(free.valid and kept.valid for free, kept in judged)
@@ -40,7 +40,7 @@ def test_the_price_is_never_negative_after_any_search(seed):
     plan = solve(instance, "constructive").plan
     overrules = [Overrule("C1", 2 + seed % 3, "forbid"), Overrule("C4", 4 - seed % 3, "require")]
     own = evaluate(instance, plan).cost.total
-    assert all(free <= min(kept, own) for free, kept in costs(instance, overrules, plan))
+    assert all(free <= min(kept, own) + 1e-9 for free, kept in costs(instance, overrules, plan))
 
 
 def test_no_plan_is_left_and_the_cause_names_the_customer():

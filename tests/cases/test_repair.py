@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from mmirp_core import Effort, InputError, Scenario, evaluate, generate, solve
+from mmirp_core import Case, Effort, InputError, Scenario, evaluate, generate, solve
 from mmirp_core.cases.repair import repairs
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.cases.shorthand import parse_scenario
 from mmirp_core.io.exports.road_lines import RoadLines
 from mmirp_core.jobs.repair_job import repair_rounds
@@ -31,7 +32,7 @@ def test_what_a_repair_gains_on_a_poor_plan_is_not_shown_as_a_saving(change, lea
     base = generate(12, 4, 3, 2)
     poor = solve(base, "constructive").plan
     changed = parse_scenario(change).applied_to(base).instance
-    [repair] = repairs(base, changed, [poor], ROUNDS)
+    [repair] = repairs(CaseRunner(), Case.of(base), Case.of(changed), [poor], ROUNDS)
     before, after = evaluate(base, repair.before), evaluate(changed, repair.after)
     assert before.valid
     assert after.valid
@@ -42,7 +43,8 @@ def test_what_a_repair_gains_on_a_poor_plan_is_not_shown_as_a_saving(change, lea
 
 def test_a_repair_that_is_cut_short_says_nothing():
     base = generate(5)
-    assert not list(repairs(base, base, [solve(base, "constructive").plan], ROUNDS, lambda: True))
+    runner, case = CaseRunner(should_stop=lambda: True), Case.of(base)
+    assert not list(repairs(runner, case, case, [solve(base, "constructive").plan], ROUNDS))
 
 
 def test_the_rounds_fit_into_a_class_cap():

@@ -41,7 +41,8 @@ def test_own_files_are_stopped_resumed_and_exported(mmirp, tmp_path, monkeypatch
     assert status == 0
     assert "8 of 8 runs done" in printed
     assert "a plan for 1 and a proven optimum for 1" in printed
-    assert before.records.items() <= read_study(tmp_path / "s").records.items()
+    after, first = read_study(tmp_path / "s"), before.design.trials()[:2]
+    assert [*map(before.result, first)] == [*map(after.result, first)]
     names = openpyxl.load_workbook("r.xlsx")["Results"]["A"][1:]
     assert [(cell.value, cell.data_type) for cell in names] == [("=1+1", "s"), ("007", "s")]
 

@@ -23,10 +23,11 @@ from mmirp_core import (
     without_locks,
     write_instance,
 )
+from mmirp_core.cases.case import Case
 from mmirp_core.cases.overrules.visits import Overrule, price
-from mmirp_core.cases.pricing import Searcher
 from mmirp_core.cases.repair import repairs
 from mmirp_core.cases.risk.protection import protect
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.cases.scenarios.common import lifting_locks
 from mmirp_core.cases.scenarios.scenario import vary
 from mmirp_core.io.sheets.write import editing
@@ -110,11 +111,11 @@ def test_a_lock_moves_on_until_it_is_driven(periods):
 
 
 def test_overrules_protection_and_repairs_keep_it():
-    plan, search = solve(LOCKED, **QUICK).plan, Searcher(BRIEF, workers=1)
-    *_, pair = price(LOCKED, [Overrule("Mill", 2, "require")], [plan], search)
-    safe = protect(LOCKED, plan, Uncertainty.of(spread=30, paths=200), 90, search)
+    plan = solve(LOCKED, **QUICK).plan
+    *_, pair = price(CaseRunner(workers=1), LOCKED, [Overrule("Mill", 2, "require")], [plan], BRIEF)
+    safe = protect(LOCKED, plan, Uncertainty.of(spread=30, paths=200), 90, BRIEF, workers=1)
     changed = parse_scenario("demand=+20%").applied_to(LOCKED).instance
-    (repair,) = repairs(LOCKED, changed, [plan], [BRIEF])
+    (repair,) = repairs(CaseRunner(), Case.of(LOCKED), Case.of(changed), [plan], [BRIEF])
     assert not safe.misses
     for each in (pair.free, pair.ruled, safe.plans.ruled, repair.before, repair.after):
         assert PROMISE in each.routes
@@ -125,8 +126,10 @@ def test_a_customer_whom_a_lock_keeps_from_its_buffer_does_not_hold_up_the_other
     data = with_locks(firm(), [just_enough]).to_dict()
     data["customers"][0]["initial_stock"] = {"A": 9}
     instance = Instance.from_dict(data)
-    plan, search = solve(instance, **QUICK).plan, Searcher(BRIEF, workers=1)
-    (miss,) = protect(instance, plan, Uncertainty.of(spread=30, paths=200), 90, search).misses
+    plan = solve(instance, **QUICK).plan
+    (miss,) = protect(
+        instance, plan, Uncertainty.of(spread=30, paths=200), 90, BRIEF, workers=1
+    ).misses
     assert (miss.customer, "Locked trips" in miss.reason) == ("Mill", True)
 
 

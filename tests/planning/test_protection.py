@@ -3,8 +3,8 @@ from scipy import stats
 
 from mmirp_core import Instance, NoPlanError, evaluate, solve
 from mmirp_core.cases.effort import Effort
-from mmirp_core.cases.pricing import Searcher
 from mmirp_core.cases.risk.protection import protect
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.planning.risk.demand import Stream, Uncertainty
 from mmirp_core.planning.risk.simulation import simulate
 from tests.support import document, mill, mill_plan, random_instance
@@ -12,10 +12,9 @@ from tests.support import document, mill, mill_plan, random_instance
 PATHS = Uncertainty(paths=4000)
 
 
-def protected(instance, plan=None, level=95, uncertainty=PATHS, searcher=Searcher):
+def protected(instance, plan=None, level=95, uncertainty=PATHS):
     plan = plan or solve(instance, generations=1, workers=1).plan
-    search = searcher(Effort.of(generations=1), workers=1)
-    result = protect(instance, plan, uncertainty, level, search)
+    result = protect(instance, plan, uncertainty, level, Effort.of(generations=1), workers=1)
     kept = evaluate(Instance.from_dict(result.instance(instance).to_dict()), result.plans.ruled)
     assert kept.valid
     assert evaluate(instance, result.plans.ruled).valid
@@ -68,12 +67,12 @@ def test_a_small_fleet_protects_whom_it_can():
     assert "the fleet can have carried 141" in result.causes[0]
 
 
-def test_a_search_that_finds_nothing_is_not_taken_for_a_proof():
-    class Hopeless(Searcher):
-        def __call__(self, instance, start):
-            raise NoPlanError("not_found", [])
+def test_a_search_that_finds_nothing_is_not_taken_for_a_proof(monkeypatch):
+    def hopeless(*_):
+        raise NoPlanError("not_found", [])
 
-    result = protected(two_shops(1000), searcher=Hopeless)
+    monkeypatch.setattr(CaseRunner, "improve", hopeless)
+    result = protected(two_shops(1000))
     assert ["found in time" in miss.reason for miss in result.misses] == [True, True]
     assert not result.causes
 

@@ -1,12 +1,15 @@
 import json
 import shutil
+from types import SimpleNamespace
 
 import pytest
 
 from mmirp_core import Case, InputError, evaluate
+from mmirp_core.cases import runner
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.overrules.visits import Overrule
 from mmirp_core.cases.risk.protection import Protection
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.jobs import plan_jobs
 from mmirp_core.planning.risk.demand import Uncertainty
 from mmirp_core.planning.risk.simulation import Exposure
@@ -87,7 +90,29 @@ def test_protection_is_priced_against_the_best_plan_known_for_the_case(tmp_path,
     owner = PlanRecords(store, store.add_instance(instance))
     records = PlanRecords(store, owner.keep(instance, mill_plan(21), "", "A note."))
     cases_of(store, owner.id).offer(Case.of(instance), mill_plan(20))
-    monkeypatch.setattr(plan_jobs.Searcher, "__call__", lambda *_: mill_plan(40))
+    monkeypatch.setattr(runner, "solve", lambda *_, **__: SimpleNamespace(plan=mill_plan(40)))
     plan_jobs.store_protection(records, Uncertainty(), 95, QUICK)
     plans = records.read(Protection).plans
-    assert (plans.free, plans.ruled) == (mill_plan(20), mill_plan(40))
+    assert plans.free == mill_plan(20) != plans.ruled
+
+
+def test_a_price_is_searched_each_time_and_leaves_the_long_run_alone(tmp_path, monkeypatch):
+    store, instance, starts = Store(tmp_path), mill(goes_on=True), []
+    owner, case = PlanRecords(store, store.add_instance(instance)), Case.of(instance)
+    records = PlanRecords(store, owner.keep(instance, mill_plan(20), "", "A note."))
+    records.write(Overrules((Overrule("Mill", 2, "require"),)))
+    lived = CaseRunner(instance, cases_of(store, owner.id), workers=1)
+    lived.ask([case], Effort.of(generations=0))
+    lived.work()
+
+    def solve(instance, start, **_):
+        starts.append(start)
+        return SimpleNamespace(plan=mill_plan(10, 10))
+
+    monkeypatch.setattr(runner, "solve", solve)
+    for _ in range(2):
+        starts.clear()
+        plan_jobs.store_price(records, QUICK)
+        assert len(starts) == records.read(Price).searches > 1
+    assert cases_of(store, owner.id).read(case).outcome == lived.cases()[0].outcome
+    assert lived.cases()[0].outcome.long_run

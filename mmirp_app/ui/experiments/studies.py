@@ -17,14 +17,7 @@ from mmirp_app.ui.common.widgets import address_choice
 from mmirp_app.ui.experiments.study_views import show_table
 from mmirp_core import InputError
 from mmirp_core.cases.studies.design import StudyDesign
-from mmirp_core.cases.studies.folder import (
-    SETTINGS_FILE,
-    establish,
-    holds_study,
-    read_design,
-    read_study,
-    run_study,
-)
+from mmirp_core.cases.studies.folder import STUDY, establish, read_study, run_study
 from mmirp_core.cases.studies.instances import StudyInstances
 from mmirp_core.cases.studies.study import Study
 from mmirp_core.io.labels import counted
@@ -38,13 +31,13 @@ def scheduler() -> str | None:
 
 
 def jobs() -> BatchJobs:
-    return BatchJobs(supervisor(), store().folder / "studies", SETTINGS_FILE, run_study)
+    return BatchJobs(supervisor(), store().folder / "studies", STUDY.name, run_study)
 
 
 def known_studies() -> dict[str, Path]:
     """By id: the shipped one, then the newest first."""
     shipped = study_tables.SHIPPED_STUDY
-    return ({SHIPPED: shipped} if holds_study(shipped) else {}) | jobs().folders()
+    return ({SHIPPED: shipped} if STUDY.is_in(shipped) else {}) | jobs().folders()
 
 
 def choose_study() -> str | None:
@@ -92,10 +85,10 @@ def offer_to_resume(study_id: str, study: Study) -> None:
 
 def _label(study_id: str, folder: Path) -> str:
     try:
-        size = counted(len(read_design(folder).instances), "instance")
+        size = counted(len(STUDY.read(folder).instances), "instance")
     except InputError:
         size = "cannot be read"
     if study_id == SHIPPED:
         return f"Shipped with mmirp: {size}"
-    began = datetime.fromtimestamp((folder / SETTINGS_FILE).stat().st_mtime)
+    began = datetime.fromtimestamp((folder / STUDY.name).stat().st_mtime)
     return f"{began:%d %b %Y %H:%M:%S}: {size}"

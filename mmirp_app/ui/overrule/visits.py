@@ -13,9 +13,9 @@ from mmirp_app.ui.common.open_plan import OpenPlan
 from mmirp_app.ui.common.shortage import offer_least_shortage
 from mmirp_app.ui.common.state import View
 from mmirp_core import Evaluation, Instance, evaluate
-from mmirp_core.cases.outcome import if_valid
+from mmirp_core.cases.outcome import if_valid, money_of
 from mmirp_core.cases.overrules.visits import Cell, Overrule, Rule, changed, overruled
-from mmirp_core.cases.pricing import SEARCHES, Pair, traded
+from mmirp_core.cases.pricing import SEARCHES, Pair, cheapest
 from mmirp_core.io.labels import as_markdown, counted, in_weight, money
 from mmirp_core.jobs.plan_jobs import store_price
 from mmirp_core.model.causes import infeasibility_causes
@@ -85,7 +85,8 @@ def _ways_on(opened: OpenPlan, with_rules: Instance) -> None:
 def _best_known(opened: OpenPlan, visits: tuple[Overrule, ...], own: Pair) -> Pair:
     sides = opened.instance, overruled(opened.instance, visits)
     others = known_plans(opened.records.store, opened.loaded.id, *sides)
-    return traded(*sides, [own.free, own.ruled, *others])
+    free, ruled = (cheapest(each, [own.free, own.ruled, *others]) for each in sides)
+    return Pair(free or own.free, ruled or own.ruled)
 
 
 def _rows(opened: OpenPlan, rules: Mapping[Cell, Rule]) -> list[int]:
@@ -156,7 +157,10 @@ def _price(opened: OpenPlan, price: Price, plans: Pair, ruled: Evaluation, busy:
                 f"Your plan costs {money(own, instance)}. A better one was found, and the "
                 "price leaves that gain out."
             )
-        if plans != price.plans:
+        if price.plans and any(
+            money_of(instance, then) > money_of(instance, now) + 0.005
+            for then, now in ((price.plans.free, plans.free), (price.plans.ruled, plans.ruled))
+        ):
             remarks.append("A cheaper plan was found elsewhere. Re-optimise for a fair price.")
         st.caption(as_markdown(" ".join(remarks)))
         if not busy and st.button("Open this plan", icon=":material/local_shipping:"):

@@ -23,7 +23,7 @@ from mmirp_core.cases.break_even import fleet_findings
 from mmirp_core.cases.comparison import measures_of, reasons, status_text
 from mmirp_core.cases.effort import MOST_SEEDS
 from mmirp_core.cases.folder import StoredCases
-from mmirp_core.cases.sweeps.folder import DESIGN_FILE, read_design, stored_points
+from mmirp_core.cases.sweeps.folder import SWEEP, stored_points
 from mmirp_core.io import trash
 from mmirp_core.io.exports.rows import filled_columns
 from mmirp_core.io.labels import counted, with_unit
@@ -119,8 +119,8 @@ def _resume(view: View, sweep_id: str, sweep: Sweep, once_more: bool = False) ->
 
 
 def _read(folder: Path, trade: bool) -> Sweep:
-    design = read_design(folder)
-    return Sweep(design, _stored(folder, (folder / DESIGN_FILE).stat().st_ctime_ns).read(trade))
+    design = SWEEP.read(folder)
+    return Sweep(design, _stored(folder, (folder / SWEEP.name).stat().st_ctime_ns).read(trade))
 
 
 @st.cache_resource(max_entries=8, show_spinner="Checking the sweep's plans")
@@ -191,8 +191,8 @@ def _points(view: View, sweep: Sweep) -> None:
 
 
 def _label(view: View, folder: Path) -> str:
-    began = datetime.fromtimestamp((folder / DESIGN_FILE).stat().st_mtime)
+    began = datetime.fromtimestamp((folder / SWEEP.name).stat().st_mtime)
     try:
-        return f"{read_design(folder).title(view.loaded.instance)}, {began:%d %b %H:%M:%S}"
+        return f"{SWEEP.read(folder).title(view.loaded.instance)}, {began:%d %b %H:%M:%S}"
     except InputError:
         return f"Cannot be read, {began:%d %b %H:%M:%S}"

@@ -1,1 +1,1 @@
-"""Keyed tasks, run on local processes or a Dask cluster, and saved as they end. See `runner`."""
+"""Keyed tasks, run on local processes or a Dask cluster. See `runner`."""

@@ -13,7 +13,7 @@ from typing import Any
 from mmirp_core.processes.child import ONE_THREAD, Child
 from mmirp_core.solvers.settings import available_cores
 
-Reply = dict[str, Any]  # the fields of a Record: "result" and "seconds", or "error"
+Reply = dict[str, Any]  # the fields of a Record: "result" or "error"
 
 ATTEMPTS = 2  # for a task whose process dies
 POLL_SECONDS = 0.1
@@ -21,10 +21,9 @@ POLL_SECONDS = 0.1
 
 def _answer(request: str) -> str:
     """In the child."""
-    asked, started = json.loads(request), time.perf_counter()
+    asked = json.loads(request)
     result = pkgutil.resolve_name(asked["function"])(**asked["arguments"])
-    seconds = round(time.perf_counter() - started, 3)
-    return json.dumps({"result": result, "seconds": seconds}, allow_nan=False)
+    return json.dumps({"result": result}, allow_nan=False)
 
 
 class Children:

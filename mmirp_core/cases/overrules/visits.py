@@ -5,7 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from mmirp_core.cases.pricing import Pair, Searcher, cheapest, refined, traded
+from mmirp_core.cases.case import Case
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.pricing import Pair, refined
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.model.errors import InputError
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.periods import period_titles
@@ -75,13 +78,18 @@ def overruled(instance: Instance, overrules: Sequence[Overrule]) -> Instance:
 
 
 def price(
-    instance: Instance, overrules: Sequence[Overrule], known: Sequence[Plan], search: Searcher
+    runner: CaseRunner,
+    instance: Instance,
+    overrules: Sequence[Overrule],
+    known: Sequence[Plan],
+    effort: Effort,
 ) -> Iterator[Pair]:
     """The best plans without and with the overrules, after each search. Raises NoPlanError.
 
     `known` holds plans of the instance. The first is repaired if none keeps the overrules.
     """
-    ruled = overruled(instance, overrules)
-    found = search(ruled, cheapest(ruled, known) or known[0])
-    yield (pair := traded(instance, ruled, [*known, found]))
-    yield from refined(instance, ruled, pair, search)
+    free, ruled = Case.of(instance), Case.of(overruled(instance, overrules))
+    runner.admit([free, ruled])
+    runner.offer(*known)
+    runner.improve(ruled, runner.best(ruled) or known[0], effort)
+    yield from refined(runner, free, ruled, effort)

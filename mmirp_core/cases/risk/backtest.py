@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mmirp_core.cases.batch.journal import Record
-from mmirp_core.cases.batch.runner import Task, open_pool, run_tasks
+from mmirp_core.cases.batch.runner import Record, Task, open_pool, run_tasks
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.risk.policies import Planner
 from mmirp_core.model.errors import InputError

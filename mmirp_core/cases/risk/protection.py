@@ -3,12 +3,15 @@
 import bisect
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from mmirp_core.cases.pricing import Pair, Searcher, refined, traded
+from mmirp_core.cases.case import Case
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.pricing import Pair, refined
+from mmirp_core.cases.runner import CaseRunner
 from mmirp_core.model.causes import infeasibility_causes
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.no_plan import NoPlanError
@@ -83,9 +86,12 @@ def protect(
     plan: Plan,
     uncertainty: Uncertainty,
     level: float,
-    search: Searcher,
-    report: Report = unreported,
+    effort: Effort,
+    *,
     known: Sequence[Plan] = (),
+    workers: int | None = None,
+    should_stop: Callable[[], bool] = lambda: False,
+    report: Report = unreported,
 ) -> Protection:
     """`plan` is valid. Where no buffer can be brought, the result says so and has none.
 
@@ -95,7 +101,8 @@ def protect(
     allowed = round(1 - level / 100, 9)
     paths = min(max(uncertainty.paths, math.ceil(LEAST_STOCKOUTS / allowed)), MOST_PATHS)
     sampled = dataclasses.replace(uncertainty, paths=paths)
-    work = _Work(instance, plan, sampled, allowed, search, report)
+    runner = CaseRunner(workers=workers, should_stop=should_stop)
+    work = _Work(instance, plan, sampled, allowed, runner, effort, report)
     if work.exposed().any():
         work.add_buffers(known)
     before, after = (
@@ -122,11 +129,13 @@ class _Work:
         plan: Plan,
         uncertainty: Uncertainty,
         allowed: float,
-        search: Searcher,
+        runner: CaseRunner,
+        effort: Effort,
         report: Report,
     ) -> None:
         self.instance, self.data, self.uncertainty = instance, instance.arrays, uncertainty
-        self.search, self.report = search, report
+        self.runner, self.effort, self.report = runner, effort, report
+        self.free = self.ruled = Case.of(instance)
         error = math.sqrt(allowed * (1 - allowed) / uncertainty.paths)
         self.aim = allowed - MARGIN * error
         self.buffer, self.pair = Buffers.none(self.data), Pair(plan, plan)
@@ -144,11 +153,12 @@ class _Work:
         deviation = buffers.deviations(self.instance, self.uncertainty)
         wanted = buffers.rounded_up(self.data, factors[..., None] * deviation)
         possible, self.obstacles = buffers.within_reach(self.instance, wanted)
+        self.runner.admit([self.free])
+        self.runner.offer(self.pair.free)
         if not self._bring_as_many_as_possible(possible):
             return
-        ruled = buffers.buffered(self.instance, self.buffer)
-        self.pair = traded(self.instance, ruled, [self.pair.free, self.pair.ruled, *known])
-        for pair in refined(self.instance, ruled, self.pair, self.search):
+        self.runner.offer(*known)
+        for pair in refined(self.runner, self.free, self.ruled, self.effort):
             self.pair = pair
             self.report("Searching with and without the buffers", 0.5)
         # Sizing took no account of goods that are sent back.
@@ -197,10 +207,10 @@ class _Work:
 
     def _bring(self, buffer: Buffers) -> bool:
         self.report("Searching for a plan with the buffers", 0)
-        ruled = buffers.buffered(self.instance, buffer)
+        ruled = Case.of(buffers.buffered(self.instance, buffer))
         try:
-            found = self.search(ruled, self.pair.ruled)
+            self.runner.improve(ruled, self.pair.ruled, self.effort)
         except NoPlanError:
             return False
-        self.buffer, self.pair = buffer, traded(self.instance, ruled, [self.pair.free, found])
+        self.buffer, self.ruled, self.pair = buffer, ruled, Pair.of(self.runner, self.free, ruled)
         return True

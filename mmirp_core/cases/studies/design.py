@@ -8,6 +8,9 @@ from typing import Annotated, Any, NamedTuple, get_args
 
 from pydantic import Field, with_config
 
+from mmirp_core.cases.case import Case, measured_key
+from mmirp_core.cases.outcome import Outcome
+from mmirp_core.cases.scenarios.scenario import Scenario, Variant
 from mmirp_core.cases.studies.instances import StudyInstance, StudyInstances
 from mmirp_core.cases.studies.named import GaSettings
 from mmirp_core.model import schema
@@ -47,7 +50,8 @@ class Trial(NamedTuple):
 
     @property
     def key(self) -> str:
-        return f"{self.instance.digest}/{self.method}/{self.seed}"
+        """Of its case."""
+        return measured_key(self.instance.digest, self.method)
 
 
 @with_config(NO_EXTRAS)
@@ -77,9 +81,24 @@ class StudyDesign:
         return [Trial(entry, method, seed) for seed in range(1, repeats + 1)]
 
     def trials(self) -> list[Trial]:
-        """Instance by instance, so that rows fill in order. The long exact run starts first."""
-        methods = sorted(self.methods, key=lambda method: method != EXACT)
-        return [t for s in self.instances for m in methods for t in self.trials_of(s, m)]
+        return [t for s in self.instances for m in self._in_turn() for t in self.trials_of(s, m)]
+
+    def cases(self, variant: Variant) -> list[Case]:
+        """Of one of its instances."""
+        return [
+            Case(
+                Scenario(method, ()),
+                variant,
+                Outcome(method, "pending"),
+                measured=self.solve_arguments(method),
+                of_study=True,
+            )
+            for method in self._in_turn()
+        ]
+
+    def _in_turn(self) -> list[str]:
+        """The long exact run starts first."""
+        return sorted(self.methods, key=lambda method: method != EXACT)
 
     def limit_of(self, method: str) -> float | None:
         if method == EXACT:
@@ -88,16 +107,15 @@ class StudyDesign:
             return self.named[method].time_limit
         return self.time_limit if method in self.searches else None
 
-    def solve_arguments(self, trial: Trial) -> dict[str, Any]:
-        method = trial.method
+    def solve_arguments(self, method: str) -> dict[str, Any]:
+        """All but the seed."""
         if named := self.named.get(method):
-            return named.arguments(self.time_limit, self.generations) | {"seed": trial.seed}
+            return named.arguments(self.time_limit, self.generations)
         common = {"method": method, "time_limit": self.limit_of(method), "workers": 1}
         if method == EXACT:  # no warm start, or its upper bound would be the hybrid's own plan
             return common | {"params": {"formulation": self.formulation, "warm_start": False}}
         if method in self.ga_params:
-            params = self.ga_params[method]
-            return common | {"seed": trial.seed, "generations": self.generations, "params": params}
+            return common | {"generations": self.generations, "params": self.ga_params[method]}
         return common
 
 

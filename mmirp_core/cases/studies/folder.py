@@ -1,97 +1,92 @@
-"""A study's folder: its settings, the user's instances and the journal of its results."""
+"""A study's folder: its design, the user's instances and its cases.
+
+No other work shares these cases, so every run of a study is its own.
+"""
 
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
-from typing import Any
 
-from mmirp_core.cases.batch import journal
-from mmirp_core.cases.batch.runner import Task, run_batch, timeout_after
-from mmirp_core.cases.scenarios.scenario import digest
+from mmirp_core.cases import version_1
+from mmirp_core.cases.batch.runner import open_pool
+from mmirp_core.cases.designs import DesignFile, locked
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.folder import CaseFolder
+from mmirp_core.cases.runner import CaseRunner
+from mmirp_core.cases.scenarios.scenario import Variant
 from mmirp_core.cases.studies.design import StudyDesign, check_methods, differences
 from mmirp_core.cases.studies.instances import SIZES, StudyInstance, StudyInstances
 from mmirp_core.cases.studies.study import Study
-from mmirp_core.cases.studies.trial import run_trial
-from mmirp_core.io.by_format import read_instance, write_instance
-from mmirp_core.io.documents import FeatureFolder, read_stored, write_stored
+from mmirp_core.io.by_format import read_instance
+from mmirp_core.io.documents import FeatureFolder
 from mmirp_core.model.errors import InputError, bullet_list
 from mmirp_core.model.generator import generate
-from mmirp_core.model.instance import Instance
 
-SETTINGS_FILE, _FORMAT = "study.json", "mmirp-study"
-
-
-def holds_study(folder: Path) -> bool:
-    return (folder / SETTINGS_FILE).is_file()
-
-
-def read_design(folder: Path) -> StudyDesign:
-    if not holds_study(folder):
-        raise InputError(f"{folder} holds no study")
-    return read_stored(folder / SETTINGS_FILE, _FORMAT, StudyDesign, instances=StudyInstance)
+STUDY = DesignFile("study", StudyDesign)
 
 
 def read_study(folder: Path) -> Study:
-    return Study(read_design(folder), journal.read_journal(folder))
+    return Study(
+        STUDY.read(folder), version_1.study_runs(folder) | CaseFolder.of(folder).findings()
+    )
 
 
 def establish(folder: Path, design: StudyDesign, chosen: StudyInstances) -> None:
     """Make the folder this study's, or confirm that it already is."""
     check_methods(design, chosen)
-    if not holds_study(folder):  # asked before the lock, which a running study holds
-        with journal.locked(folder):
-            if not holds_study(folder):  # or another process made it a moment ago
-                return _create(folder, design, chosen)
-    if found := differences(read_design(folder), design):
+    own = {_file(entry): instance for entry, instance in chosen.items() if entry.seed is None}
+    if not STUDY.create(folder, design, own) and (found := differences(STUDY.read(folder), design)):
         refusal = bullet_list(f"{folder} holds a study with other settings", found)
         advice = "Give no settings to resume it, or another folder for a new study."
         raise InputError(f"{refusal}\n{advice}")
 
 
 def run_study(
-    folder: Path, on_progress: Callable[[Study], object] = lambda study: None, **options: Any
+    folder: Path,
+    *,
+    processes: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[Study], object] = lambda study: None,
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> Study:
-    """Do the runs that the folder's study still lacks. `options` are those of `run_batch`."""
-    study = read_study(folder)
-    design, lacking = study.design, study.lacking()
-    data = {s: _instance(folder, s).to_dict() for s in {trial.instance for trial in lacking}}
-    tasks = []
-    for trial in lacking:
-        arguments = {"instance": data[trial.instance], "settings": design.solve_arguments(trial)}
-        tasks.append(Task(trial.key, arguments, timeout_after(design.limit_of(trial.method))))
+    """Do the runs that the folder's study still lacks."""
+    with locked(folder), closing(open_pool(processes, scheduler)) as pool:
+        study, kept = read_study(folder), CaseFolder.of(folder)
+        entries = dict.fromkeys(trial.instance for trial in study.lacking())
+        cases = [c for each in entries for c in study.design.cases(_variant(folder, each))]
+        for case in (each for each in cases if each.key in study.found):
+            kept.add(case, study.found[case.key])  # the runs that an earlier release did
+        runner = CaseRunner(None, kept, pool=pool, should_stop=should_stop)
 
-    def note(record: journal.Record) -> None:
-        study.records[record.key] = record
-        on_progress(study)
+        def now() -> Study:
+            return Study(study.design, study.found | {c.key: c.findings for c in runner.cases()})
 
-    if tasks:
-        run_batch(run_trial, tasks, folder, on_record=note, **options)
-    return read_study(folder)
-
-
-def _create(folder: Path, design: StudyDesign, chosen: StudyInstances) -> None:
-    if (folder / journal.FILE_NAME).exists():
-        raise InputError(f"{folder} has results but no {SETTINGS_FILE}; choose another folder")
-    for entry, instance in chosen.items():
-        if entry.seed is None:
-            write_instance(_instance_path(folder, entry), instance)
-    write_stored(folder / SETTINGS_FILE, _FORMAT, design, indent=1)
+        runner.ask(cases, Effort(seeds=study.design.seeds))
+        runner.work(lambda: on_progress(now()))
+    return now()
 
 
-def _instance_path(folder: Path, entry: StudyInstance) -> Path:
-    return folder / f"instance-{entry.digest}.json"
+def _file(entry: StudyInstance) -> str:
+    return f"instance-{entry.digest}.json"
 
 
-def _instance(folder: Path, entry: StudyInstance) -> Instance:
+def _variant(folder: Path, entry: StudyInstance) -> Variant:
     if entry.seed is None:
-        instance = read_instance(_instance_path(folder, entry))
+        variant = Variant(read_instance(folder / _file(entry)))
     else:
-        instance = generate(*(getattr(entry, size) for size in SIZES), seed=entry.seed)
-    if digest(instance) != entry.digest:
+        variant = Variant(generate(*(getattr(entry, size) for size in SIZES), seed=entry.seed))
+    if variant.digest != entry.digest:
         raise InputError(
             f'the instance "{entry.name}" is not what it was when the study began, so new '
             "results would not match the old; start a new study"
         )
-    return instance
+    return variant
 
 
-STORED = FeatureFolder("studies", read_study, "[0-9a-f]{12}", twin=lambda name, digest: digest[:12])
+def _check(folder: Path) -> None:
+    read_study(folder)
+    for file in folder.glob("instance-*.json"):
+        read_instance(file)
+
+
+STORED = FeatureFolder("studies", _check, "[0-9a-f]{12}", twin=lambda name, digest: digest[:12])

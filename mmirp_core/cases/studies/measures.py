@@ -70,16 +70,16 @@ def by_difficulty(unranked: list[InstanceMeasures]) -> list[InstanceMeasures]:
 def _row(study: Study, entry: StudyInstance) -> InstanceMeasures:
     design = study.design
     judge = study.result(design.trials_of(entry, EXACT)[0])
-    row = InstanceMeasures(entry, judge.get("lower_bound"), {}, {}, {}, [])
+    row = InstanceMeasures(entry, judge.lower_bound if judge else None, {}, {}, {}, [])
     for method in design.methods:
         trials = design.trials_of(entry, method)
         results = [result for trial in trials if (result := study.result(trial))]
-        costs = [result["cost"] for result in results if "cost" in result]
+        costs = [result.cost for result in results if result.cost is not None]
         row.cost[method] = fmean(costs) if len(costs) == len(trials) else None
         row.best[method] = min(costs, default=None)
-        row.seconds[method] = fmean(result["seconds"] for result in results) if results else None
-        causes = [result["no_plan"] for result in results if "no_plan" in result]
-        causes += [r.error for t in trials if (r := study.records.get(t.key)) and r.error]
+        row.seconds[method] = fmean(result.seconds for result in results) if results else None
+        causes = [result.no_plan for result in results if result.no_plan]
+        causes += filter(None, map(study.failure, trials))
         if causes:
             share = f" ({len(causes)} of {len(trials)} seeds)" if len(trials) > 1 else ""
             row.notes.append(f"{method}{share}: {causes[0].rstrip('.')}.")

@@ -3,48 +3,40 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Any
 
-from mmirp_core.cases.batch.journal import Record
+from mmirp_core.cases.case import Findings, Measurement
+from mmirp_core.cases.designs import Asked, Tally
 from mmirp_core.cases.studies.design import StudyDesign, Trial
+
+_NOTHING = Findings()
 
 
 @dataclass(frozen=True)
-class Study:
+class Study(Tally):
     design: StudyDesign
-    records: dict[str, Record]
+    found: dict[str, Findings]  # by the key of a case
 
-    def result(self, trial: Trial) -> dict[str, Any]:
-        """What `run_trial` returned. Empty if the trial has not run, or has failed."""
-        record = self.records.get(trial.key)
-        return (record and record.result) or {}
+    def result(self, trial: Trial) -> Measurement | None:
+        return self.found.get(trial.key, _NOTHING).runs.get(trial.seed)
+
+    def failure(self, trial: Trial) -> str | None:
+        return self.found.get(trial.key, _NOTHING).failures.get(trial.seed)
+
+    def asked(self) -> list[Asked]:
+        return [
+            Asked(
+                f"{t.instance.name}, {t.method}, seed {t.seed}",
+                bool(self.result(t)),
+                self.failure(t),
+            )
+            for t in self.design.trials()
+        ]
 
     def lacking(self) -> list[Trial]:
         return [trial for trial in self.design.trials() if not self.result(trial)]
 
-    @property
-    def finished(self) -> bool:
-        return not self.lacking()
-
-    def failures(self) -> list[str]:
-        return [
-            f"{trial.instance.name}, {trial.method}, seed {trial.seed}: {record.error}"
-            for trial in self.lacking()
-            if (record := self.records.get(trial.key))
-        ]
-
-    def progress(self) -> tuple[int, int]:
-        """The runs that have a result, and all runs."""
-        total = len(self.design.trials())
-        return total - len(self.lacking()), total
-
-    @property
-    def share_done(self) -> float:
-        done, total = self.progress()
-        return done / total
-
     def machines(self) -> list[str]:
-        return sorted({r["machine"] for t in self.design.trials() if (r := self.result(t))})
+        return sorted({run.machine for t in self.design.trials() if (run := self.result(t))})
 
     def seconds_left(self, slots: int) -> float | None:
         """A run is taken to last as its method's did at that size, or else up to its limit.
@@ -53,9 +45,10 @@ class Study:
         """
         took = defaultdict(list)
         for trial in self.design.trials():
-            if (seconds := self.result(trial).get("seconds")) is not None:
-                took[trial.method, trial.instance.customers].append(seconds)
-                took[trial.method, 0].append(seconds)
+            if run := self.result(trial):
+                took[trial.method, trial.instance.customers].append(run.seconds)
+                took[trial.method, 0].append(run.seconds)
+                slots = max(run.slots, 1)
         means = {group: fmean(seconds) for group, seconds in took.items()}
         expected = []
         for entry, method, _ in self.lacking():
@@ -64,6 +57,4 @@ class Study:
             if guess is None and method in self.design.searches:
                 return None
             expected.append(guess or 0)
-        if self.records:
-            slots = next(reversed(self.records.values())).slots
         return max([sum(expected) / slots, *expected])

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from mmirp_core.cases.case import SHORTAGE, Case
 from mmirp_core.cases.choosing import best_choices, by_scenario
+from mmirp_core.cases.designs import Asked, Tally
 from mmirp_core.cases.outcome import Outcome
 from mmirp_core.cases.plan_pool import Partners
 from mmirp_core.cases.scenarios.scenario import digest
@@ -16,7 +17,7 @@ from mmirp_core.model.instance import Instance
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Tally):
     design: SweepDesign
     tried: Sequence[Case]  # each choice of each point, as `design.cases` lists them
 
@@ -36,22 +37,15 @@ class Sweep:
     def outcomes(self) -> dict[Place, Outcome]:
         return {place: case.outcome for place, case in self.points().items()}
 
-    @property
-    def finished(self) -> bool:
-        return not any(case.lacking(self.design.effort) for case in self.tried)
-
-    def progress(self) -> tuple[int, int]:
-        """The searches that have run, and all of them."""
-        effort, cases = self.design.effort, {case.key: case for case in self.tried}.values()
-        total = sum(len(case.searches(effort)) for case in cases)
-        return total - sum(len(case.lacking(effort)) for case in cases), total
-
-    def failures(self) -> list[str]:
+    def asked(self) -> list[Asked]:
         return [
-            f"{case.scenario.name}, {'least shortage' if n == SHORTAGE else f'repeat {n}'}: {why}"
-            for case in self.tried
-            for n, why in case.findings.failures.items()
-            if n in case.lacking(self.design.effort)
+            Asked(
+                f"{case.scenario.name}, {'least shortage' if n == SHORTAGE else f'repeat {n}'}",
+                n not in case.lacking(self.design.effort),
+                case.findings.failures.get(n),
+            )
+            for case in {case.key: case for case in self.tried}.values()
+            for n in case.searches(self.design.effort)
         ]
 
     def partners(self) -> Partners:

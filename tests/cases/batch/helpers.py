@@ -6,13 +6,14 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import psutil
 
 from mmirp_core import InputError
-from mmirp_core.cases.batch.journal import Record
+from mmirp_core.cases.batch.runner import open_pool, run_tasks
+from mmirp_core.cases.case import Findings, Measurement
 from mmirp_core.cases.studies.design import PRESETS, make_design
 from mmirp_core.cases.studies.instances import own
 from mmirp_core.cases.studies.study import Study
@@ -33,14 +34,22 @@ def study_of(*rows):
     """Each row gives the methods' costs by seed, where None is no plan, and maybe `lower`."""
     instances = own([mill(vehicle={"capacity": 100 + k}) for k in range(len(rows))])
     methods = [name for name in rows[0] if name != "lower"]
-    design, records = design_of(instances, methods=methods, seeds=len(rows[0]["maga"])), {}
+    design, found = design_of(instances, methods=methods, seeds=len(rows[0]["maga"])), {}
     for trial in design.trials():
         row = rows[design.instances.index(trial.instance)]
         cost = row[trial.method][trial.seed - 1]
         result = {"no_plan": "No plan was found in time"} if cost is None else {"cost": cost}
-        result |= {"seconds": 1, "lower_bound": row.get("lower")}
-        records[trial.key] = Record(trial.key, result)
-    return Study(design, records)
+        run = Measurement(1, lower_bound=row.get("lower"), **result)
+        found.setdefault(trial.key, Findings()).runs[trial.seed] = run
+    return Study(design, found)
+
+
+def run_batch(function, tasks, processes=None, scheduler=None, should_stop=lambda: False):
+    """What became of each task that ended, by key."""
+    ended = []
+    with closing(open_pool(processes, scheduler)) as pool:
+        run_tasks(function, tasks, pool, ended.append, should_stop)
+    return {record.key: record.error or record.result for record in ended}
 
 
 def square(n, log=None, gate=None):

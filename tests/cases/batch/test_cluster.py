@@ -8,13 +8,13 @@ import pytest
 
 from mmirp_core import InputError, generate
 from mmirp_core.cases.batch import cluster
-from mmirp_core.cases.batch.runner import Task, run_batch
+from mmirp_core.cases.batch.runner import Task
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.studies.folder import establish, run_study
 from mmirp_core.cases.studies.instances import own
 from mmirp_core.cases.sweeps.design import SweepDesign, make_axis
 from mmirp_core.cases.what_if import solve_sweep
-from tests.cases.batch.helpers import calls, dask_cluster, design_of, gone, square
+from tests.cases.batch.helpers import calls, dask_cluster, design_of, gone, run_batch, square
 from tests.jobs.helpers import eventually
 
 ONE = [Task("a", {"n": 2})]
@@ -41,13 +41,13 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypa
         def all_started():
             return len(calls(log)) == 3
 
-        assert not run_batch(square, held, tmp_path, scheduler=address, should_stop=all_started)
+        assert not run_batch(square, held, scheduler=address, should_stop=all_started)
         eventually(lambda: all(gone(pid) for _, pid in calls(log)))
 
         # A worker dies with a task in hand.
         log.unlink()
         with ThreadPoolExecutor() as threads:
-            batch = threads.submit(run_batch, square, held, tmp_path, scheduler=address)
+            batch = threads.submit(run_batch, square, held, scheduler=address)
             try:
                 eventually(all_started)
                 (orphan,) = psutil.Process(workers[0].pid).children()
@@ -55,7 +55,7 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypa
                 eventually(lambda: gone(orphan.pid))
             finally:
                 gate.touch()
-        assert [record.result for record in batch.result().values()] == [0, 1, 4]
+        assert batch.result() == {"0": 0, "1": 1, "2": 4}
         assert len(calls(log)) == 4
 
         # Of the two that are left, one dies in the middle of a study.
@@ -67,20 +67,20 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypa
         assert workers[1].poll() is not None
         assert remote.progress() == (8, 8)
         for trial in design.trials():
-            assert remote.result(trial)["cost"] == local.result(trial)["cost"]
+            assert remote.result(trial).cost == local.result(trial).cost
 
         workers[2].kill()
         monkeypatch.setattr(cluster, "RECOUNT_SECONDS", 0.01)
         with monkeypatch.context() as patch, pytest.raises(InputError, match="has had no worker"):
             patch.setattr(cluster, "NO_WORKERS_SECONDS", 0.1)
-            run_batch(square, ONE, tmp_path, scheduler=address)
+            run_batch(square, ONE, scheduler=address)
 
         def kill_scheduler():
             monkeypatch.setattr(cluster, "ANSWER_SECONDS", 0.2)
             scheduler.kill()
 
         with pytest.raises(InputError, match="stopped answering"):
-            run_batch(square, ONE, tmp_path, scheduler=address, should_stop=kill_scheduler)
+            run_batch(square, ONE, scheduler=address, should_stop=kill_scheduler)
 
 
 def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
@@ -90,7 +90,7 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
         address = f"127.0.0.1:{deaf.getsockname()[1]}"
         for given, cause in [(address, "did not answer"), (f"no://{address}", "looks like")]:
             with pytest.raises(InputError, match=cause):
-                run_batch(square, ONE, tmp_path, scheduler=given)
+                run_batch(square, ONE, scheduler=given)
         monkeypatch.setitem(sys.modules, "distributed", None)
         with pytest.raises(InputError, match=r"mmirp\[dask\]"):
-            run_batch(square, ONE, tmp_path, scheduler=address)
+            run_batch(square, ONE, scheduler=address)

@@ -1,7 +1,11 @@
+import json
 from pathlib import Path
 
 from mmirp_core.cases import runner
-from mmirp_core.cases.batch.journal import Record
+from mmirp_core.cases.batch.runner import Record
+from mmirp_core.cases.case import Findings
+from mmirp_core.cases.folder import FORMAT
+from mmirp_core.io.documents import stored_json
 
 STORED = Path(__file__).parent / "v1"
 
@@ -18,6 +22,7 @@ def answer_searches(monkeypatch, answer):
             if isinstance(found := answer(**task.arguments), str):
                 save(Record(task.key, error=found))
             else:
-                save(Record(task.key, {"plan": found.to_dict()}))
+                seed = int(task.key.partition("/")[2])
+                save(Record(task.key, json.loads(stored_json(FORMAT, Findings({seed: found})))))
 
     monkeypatch.setattr(runner, "run_tasks", run_tasks)

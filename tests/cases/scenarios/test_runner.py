@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from mmirp_core import InputError, Instance, Plan, Route, Stop, read_instance
-from mmirp_core.cases import runner as runner_module
+from mmirp_core.cases import search
 from mmirp_core.cases.case import SHORTAGE, Case
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.folder import CaseFolder
@@ -29,12 +29,12 @@ def solved(base, scenarios, effort=BRIEF):
 @pytest.fixture
 def erratic(monkeypatch):
     """A poor search that ignores its start, so that only trading can keep costs in order."""
-    real, seeds = runner_module.solve, iter(range(10_000))
+    real, seeds = search.solve, iter(range(10_000))
 
     def solve(instance, **options):
         return real(instance, "maga", generations=0, seed=next(seeds), params={"population": 2})
 
-    monkeypatch.setattr(runner_module, "solve", solve)
+    monkeypatch.setattr(search, "solve", solve)
 
 
 @pytest.mark.parametrize("seed", range(2, 10))
@@ -104,7 +104,7 @@ def test_seeds_stay_independent_and_the_best_is_reported(erratic):
 
 def test_a_board_searches_only_what_it_lacks(tmp_path, monkeypatch):
     base, board, searched = mill(), ScenarioFolder(tmp_path / "board"), []
-    real = runner_module.solve
+    real = search.solve
 
     def solve(instance, **options):
         searched.append((instance.name, options["seed"]))
@@ -119,7 +119,7 @@ def test_a_board_searches_only_what_it_lacks(tmp_path, monkeypatch):
         board.serve(base, lambda: False, workers=1)
         return searched
 
-    monkeypatch.setattr(runner_module, "solve", solve)
+    monkeypatch.setattr(search, "solve", solve)
     board.add(base, [Scenario.of(MORE.changes, "More")])
     assert serve(BRIEF) == [("More", 1), ("Late", 1), ("", 1)]
     board.replace(base, next(iter(board.scenarios())), Scenario.of(MORE.changes, "Late"))
@@ -132,8 +132,8 @@ def test_a_board_searches_only_what_it_lacks(tmp_path, monkeypatch):
 
 
 def test_a_stopped_search_keeps_its_plan_and_is_not_counted_as_done(monkeypatch):
-    stop, real = threading.Event(), runner_module.solve
-    monkeypatch.setattr(runner_module, "solve", lambda *a, **k: stop.set() or real(*a, **k))
+    stop, real = threading.Event(), search.solve
+    monkeypatch.setattr(search, "solve", lambda *a, **k: stop.set() or real(*a, **k))
     effort, start = Effort.of(generations=5), mill_plan(10, 10)
     cases = solve_scenarios(mill(), [MORE], effort, start=start, workers=1, should_stop=stop.is_set)
     assert [case.lacking(effort) for case in cases] == [[1], [1]]

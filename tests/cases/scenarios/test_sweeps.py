@@ -7,8 +7,7 @@ from mmirp_core import InputError, generate, parse_axis, solve
 from mmirp_core.cases.case import Case
 from mmirp_core.cases.effort import Effort
 from mmirp_core.cases.folder import CaseFolder
-from mmirp_core.cases.scenarios.changes import Change
-from mmirp_core.cases.scenarios.scenario import vary
+from mmirp_core.cases.scenarios.scenario import digest
 from mmirp_core.cases.sweeps.design import SweepDesign, make_axis, steps
 from mmirp_core.cases.sweeps.folder import establish, read_sweep, run_sweep
 from mmirp_core.cases.what_if import solve_sweep
@@ -24,11 +23,10 @@ def test_costs_never_rise_along_a_loosening(seed, monkeypatch):
     axes = make_axis("storage", [0, 10, 20], "percent"), make_axis("fleet", [2, 3, 4])
     design, own = SweepDesign(axes, BRIEF), {}
 
-    def poor_search(changes, **_):
-        variant = vary(base, [*map(Change.from_dict, changes)])
+    def poor_search(instance, **_):
         options = {"generations": 0, "seed": len(own), "params": {"population": 2}}
-        result = solve(variant.instance, "maga", **options)
-        own[variant.digest] = result.cost.total
+        result = solve(instance, "maga", **options)
+        own[digest(instance)] = result.cost.total
         return result.plan
 
     answer_searches(monkeypatch, poor_search)
@@ -45,8 +43,8 @@ def test_costs_never_rise_along_a_loosening(seed, monkeypatch):
 def test_a_gas_runs_start_afresh_keep_their_plans_and_are_averaged(tmp_path, monkeypatch):
     sent = []
 
-    def search(settings, start, **_):
-        sent.append((settings["params"], start))
+    def search(settings, **_):
+        sent.append((settings["params"], settings["start"]))
         unlucky = (settings["params"]["population"], settings["seed"]) == (8, 1)
         return mill_plan(10, 10) if unlucky else mill_plan(20)
 
@@ -65,9 +63,9 @@ def test_a_gas_runs_start_afresh_keep_their_plans_and_are_averaged(tmp_path, mon
 def test_a_sweep_resumes_in_another_place_and_retries_what_failed(tmp_path, monkeypatch):
     searched, here, there = [], tmp_path / "here", tmp_path / "there"
 
-    def search(changes, **_):
-        searched.append([change["to"] for change in changes])
-        return "It died." if searched == [[], [15], [25]] else mill_plan(10, 10)
+    def search(instance, **_):
+        searched.append(instance.vehicles[0].capacity)
+        return "It died." if searched == [100, 15, 25] else mill_plan(10, 10)
 
     answer_searches(monkeypatch, search)
     establish(here, mill(), SweepDesign((make_axis("capacity", [15, 25]),), BRIEF))
@@ -76,7 +74,7 @@ def test_a_sweep_resumes_in_another_place_and_retries_what_failed(tmp_path, monk
     assert (carried.finished, carried.progress()) == (False, (1, 2))
     assert carried.failures() == ["Vehicle capacity = 25, repeat 1: It died."]
     assert run_sweep(there).finished
-    assert (searched[3:], read_sweep(there).failures()) == ([[25]], [])
+    assert (searched[3:], read_sweep(there).failures()) == ([25], [])
 
 
 @pytest.mark.parametrize(

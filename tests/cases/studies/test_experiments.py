@@ -1,9 +1,16 @@
+import shutil
 from dataclasses import replace
 
 import pytest
 
 from mmirp_core import InputError, generate, solve
-from mmirp_core.cases.batch.journal import Record
+from mmirp_core.cases import runner
+from mmirp_core.cases.batch.runner import Record
+from mmirp_core.cases.case import Findings, Measurement
+from mmirp_core.cases.designs import locked
+from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.folder import CaseFolder
+from mmirp_core.cases.scenarios.scenario import Variant
 from mmirp_core.cases.studies import measures
 from mmirp_core.cases.studies.design import PRESETS, differences, make_design
 from mmirp_core.cases.studies.folder import establish, read_study, run_study
@@ -21,8 +28,8 @@ def test_the_full_study_is_96_instances_and_repeats_only_the_gas():
     design = make_design(full.settings | {"instances": tuple(instances)})
     assert len({(i.customers[0].x, i.customers[0].y) for i in instances.values()}) == 96
     assert table_1({"customers": [20]}, 2).keys() < instances.keys()
-    assert len({trial.key for trial in design.trials()}) == 96 * (5 + 5 + 1 + 1)
-    judge = design.solve_arguments(design.trials()[0])
+    assert len({(trial.key, trial.seed) for trial in design.trials()}) == 96 * (5 + 5 + 1 + 1)
+    judge = design.solve_arguments(design.trials()[0].method)
     assert (judge["method"], judge["time_limit"], judge["workers"]) == ("exact", 45, 1)
     assert judge["params"] == {"formulation": "strong", "warm_start": False}
 
@@ -90,7 +97,7 @@ def test_time_left_starts_from_the_limits_and_learns_from_results():
     design = design_of(instances, methods=["maga", "exact"], seeds=2, time_limit=3)
     assert Study(design, {}).seconds_left(2) == 4 * (10 + 3 + 3) / 2
     key = design.trials()[0].key
-    learnt = Study(design, {key: Record(key, {"seconds": 2}, slots=3)})
+    learnt = Study(design, {key: Findings(runs={1: Measurement(2, slots=3)})})
     assert learnt.seconds_left(2) == (3 * 2 + 8 * 3) / 3
 
 
@@ -109,6 +116,59 @@ def test_a_study_stored_in_version_1_opens_whole():
     for row in measures.rows(study):
         assert row.lower <= min(row.cost.values()) + 1e-6
         assert row.proven
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """The method and seed of each run, which is done in this process. The first one fails."""
+    sent = []
+
+    def run_tasks(function, tasks, pool, save, should_stop):
+        for task in tasks:
+            sent.append((task.arguments["settings"]["method"], task.arguments["settings"]["seed"]))
+            if len(sent) == 1:
+                save(Record(task.key, error="It died."))
+            elif not should_stop():
+                instance = task.arguments["instance"].to_dict()
+                save(Record(task.key, function(**task.arguments | {"instance": instance})))
+
+    monkeypatch.setattr(runner, "run_tasks", run_tasks)
+    return sent
+
+
+def test_a_study_resumes_in_another_place_and_retries_last_what_failed(tmp_path, sent):
+    chosen, here, there = own([mill()]), tmp_path / "here", tmp_path / "there"
+    establish(here, design_of(chosen, methods=["maga", "constructive"], generations=1), chosen)
+    with locked(here), pytest.raises(InputError, match="in use by another run"):
+        run_study(here)
+    run_study(here, should_stop=lambda: len(sent) > 2)
+    carried = read_study(here.rename(there))
+    assert (carried.progress(), carried.failures()) == (
+        (1, 4),
+        ["instance, maga, seed 1: It died."],
+    )
+    del sent[1:]
+    assert run_study(there).finished
+    assert sent[1:] == [("maga", 3), ("constructive", 1), ("maga", 1)]
+    assert measures.rows(read_study(there))[0].notes == []
+    assert not any(found.plans for found in CaseFolder.of(there).findings().values())
+
+
+def test_a_study_of_version_1_does_only_the_runs_that_its_journal_lacks(tmp_path, sent):
+    whole, journal = read_study(STORED), shutil.copytree(STORED, tmp_path / "s") / "journal.jsonl"
+    lines = journal.read_text().splitlines(keepends=True)
+    lost = next(n for n, line in enumerate(lines) if "/maga/2" in line)
+    journal.write_text(torn := "".join([*lines[:lost], *lines[lost + 1 :], lines[lost][:40]]))
+    sent.append("none fails")
+    run_study(journal.parent)
+    after, trials = read_study(journal.parent), whole.design.trials()
+    assert (sent[1:], after.finished, journal.read_text()) == ([("maga", 2)], True, torn)
+    assert sum(after.result(trial) != whole.result(trial) for trial in trials) == 1
+
+
+def test_two_names_for_the_same_settings_each_get_their_runs():
+    design = design_of(own([mill()]), methods=[], named=parse_named(["A:", "B:"]))
+    assert len({case.key for case in design.cases(Variant(mill()))}) == 2
 
 
 def test_operators_that_came_later_do_not_stop_an_older_study_from_resuming():
@@ -179,13 +239,14 @@ def test_bad_named_settings_say_what_is_wrong(lines, words):
 def test_named_settings_take_the_studys_limits_unless_they_have_their_own():
     named = parse_named(["A: crossover=uniform", "B: method=hybrid generations=7"])
     design = design_of(own([mill()]), methods=["constructive"], named=named, seeds=2)
-    asked = [design.solve_arguments(trial) for trial in design.trials()]
-    assert [(a["method"], a["time_limit"], a.get("generations"), a.get("seed")) for a in asked] == [
+    cases, effort = design.cases(Variant(mill())), Effort(seeds=design.seeds)
+    asked = [(case.measured, seed) for case in cases for seed in case.searches(effort)]
+    assert [(a["method"], a["time_limit"], a.get("generations"), seed) for a, seed in asked] == [
         ("maga", 1.5, None, 1),
         ("maga", 1.5, None, 2),
         ("hybrid", None, 7, 1),
         ("hybrid", None, 7, 2),
-        ("constructive", None, None, None),
+        ("constructive", None, None, 1),
     ]
     with pytest.raises(InputError, match="need a time limit or a generation limit"):
         design_of(own([mill()]), methods=[], named=named, time_limit=None)
