@@ -32,9 +32,8 @@ class FeatureFolder:
     """
 
     name: str
-    check: Callable[[Path], object]  # reads a piece as the feature will; raises InputError
+    check: Callable[[Path], object]  # raises InputError if the feature could not open a piece
     whole: str = "(?!)"  # a pattern for the path below `name`
-    derived: tuple[str, ...] = ()  # files that are computed again, so no loss if damaged
     # For an import: another name for a piece whose own is taken, given a digest of its content;
     twin: Callable[[str, str], str | None] = lambda name, digest: None
     # whether the folder already has the piece in some form;

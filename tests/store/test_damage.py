@@ -1,6 +1,7 @@
 """Damaged work is named, blocks nothing else, and leaves a backup that restores."""
 
 import io
+import re
 import shutil
 import sqlite3
 import zipfile
@@ -11,6 +12,7 @@ import pytest
 
 from mmirp_app.cli import main
 from mmirp_core.cases.effort import Effort
+from mmirp_core.cases.scenarios.folder import ScenarioFolder
 from mmirp_core.cases.sweeps.folder import read_sweep, run_sweep
 from mmirp_core.jobs.scenario_jobs import ScenarioJobs
 from mmirp_core.jobs.supervisor import Supervisor
@@ -67,12 +69,14 @@ def test_a_read_only_database_is_refused_but_can_be_exported(store, monkeypatch)
 @pytest.mark.parametrize("name", FILES)
 def test_a_backup_with_a_damaged_file_restores_the_rest(store, tmp_path, name):
     (store.folder / name).write_bytes((store.folder / name).read_bytes()[:20])
-    new, (said,) = restored(store, tmp_path)
-    lost, piece = set(kept_files(store.folder)) - set(kept_files(new.folder)), said.split(":")[0]
-    assert name in lost and all(each.startswith(piece) for each in lost)
+    new, said = restored(store, tmp_path)
+    lost = set(kept_files(store.folder)) - set(kept_files(new.folder))
     assert new.count_runs() == 3
-    if name.endswith(("results.json", "points.json")):
-        assert lost == {name}
+    if re.search("^scenarios/.*/(results|request|base)|points", name):  # the work opens without it
+        assert (lost, said) == (set(), [])
+    else:
+        (piece,) = (each.split(":")[0] for each in said)
+        assert name in lost and all(each.startswith(piece) for each in lost)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +95,9 @@ def test_an_older_backup_with_damaged_results_is_imported(tmp_path):
         for name in old.namelist():
             archive.writestr(name, b"{" if name.endswith("results.json") else old.read(name))
     imported = import_workspace(Store(tmp_path), buffer.getvalue(), "old.zip")
-    assert imported.runs == 3 and "results.json is damaged" in imported.notes[0]
+    (folder,), store = tmp_path.glob("scenarios/*"), Store(tmp_path)
+    ScenarioFolder(folder).upgrade(store.instance(folder.name))
+    assert (imported.runs, len(ScenarioFolder(folder).scenarios())) == (3, 1)
 
 
 def test_damaged_results_are_computed_again(store, monkeypatch):

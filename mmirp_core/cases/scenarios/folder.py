@@ -218,11 +218,4 @@ def _admit(folder: Path, file: Path, arriving: list[Path]) -> bool:
     return fits
 
 
-STORED = FeatureFolder(
-    "scenarios",
-    _check,
-    derived=(version_1.RESULTS_FILE, "request.json", "base.json"),
-    twin=_twin,
-    has=_has,
-    admit=_admit,
-)
+STORED = FeatureFolder("scenarios", _check, twin=_twin, has=_has, admit=_admit)

@@ -31,7 +31,7 @@ from mmirp_core.store.workspace.documents import (
     Manifest,
     RunDocument,
 )
-from mmirp_core.store.workspace.folders import damage_in, kept_files
+from mmirp_core.store.workspace.folders import check, kept_files, pieces
 
 LONGEST_NOTE = 300
 _SEARCH = re.compile(r"sweeps/|scenarios/\w+/scenario-")
@@ -116,20 +116,19 @@ def _write_files(
     left_out: list[str],
 ) -> None:
     roads = {file for each in instances for file in shapes.shape_files(store.folder, each)}
-    names = {
-        name
-        for name in kept_files(store.folder)
-        if private.isdisjoint(re.split("[/.]", name))
-        and (store.folder / name in roads or not name.startswith(shapes.FOLDER))
-    }
-    for damage in damage_in(store.folder):
-        if names & set(damage.files):
-            names -= set(damage.files)
-            again = " (it can be computed again)" * damage.derived
-            left_out.append(f"{damage.error.faults[0]}{again}")
-    for name in sorted(names):
-        with attempt_to(f"read {name}"), suppress(FileNotFoundError):  # deleted a moment ago
-            retry_while_locked(partial(archive.write, store.folder / name, name))
+    for piece, names in pieces(store.folder).items():
+        if not private.isdisjoint(re.split("[/.]", piece)):
+            continue
+        if piece.startswith(shapes.FOLDER) and store.folder / piece not in roads:
+            continue
+        try:
+            check(store.folder, piece, names)
+        except InputError as error:
+            left_out.append(str(error.faults[0]))
+            continue
+        for name in names:
+            with attempt_to(f"read {name}"), suppress(FileNotFoundError):  # deleted a moment ago
+                retry_while_locked(partial(archive.write, store.folder / name, name))
 
 
 @contextmanager

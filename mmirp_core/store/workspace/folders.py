@@ -4,21 +4,16 @@ import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from mmirp_core.cases import folder as cases
 from mmirp_core.cases.scenarios import folder as scenarios
 from mmirp_core.cases.studies import folder as studies
 from mmirp_core.cases.sweeps import folder as sweeps
 from mmirp_core.io.documents import FeatureFolder
-from mmirp_core.io.files import read_bytes
-from mmirp_core.io.json_files import parse_json
+from mmirp_core.io.files import attempt_to, check_size
 from mmirp_core.io.sheets.write.editing import parse_draft
 from mmirp_core.model.errors import InputError, faults_of
-from mmirp_core.model.instance import Instance
-from mmirp_core.model.plan import Plan
 from mmirp_core.roads import shapes
 from mmirp_core.store import import_choices, plan_records
 from mmirp_core.store.database import RECORDS_FOLDER, SET_ASIDE
@@ -49,50 +44,20 @@ def kept_files(root: Path) -> list[str]:
     return sorted(n for n in names if KEPT_FILE.fullmatch(n))
 
 
-@dataclass(frozen=True)
-class Damage:
-    error: InputError  # it names the place
-    files: list[str]  # that are of no use for it
-    derived: bool  # they can be computed again
+def pieces(root: Path) -> dict[str, list[str]]:
+    """Each piece with its files."""
+    found = defaultdict(list)
+    for name in kept_files(root):
+        found[match[0] if (match := _WHOLE.match(name)) else name].append(name)
+    return found
 
 
-def damage_in(root: Path) -> Iterator[Damage]:
-    """Read each file as its feature will."""
-    for piece, names in _pieces(root).items():
-        derived = [name for name in names if Path(name).name in _feature(piece).derived]
-        for name in derived:
-            try:
-                with faults_of(name):
-                    _check_file(root, name)
-            except InputError as error:
-                yield Damage(error, [name], derived=True)
-        try:
-            with faults_of(piece):
-                for name in (name for name in names if name not in derived):
-                    _check_file(root, name)
-                _feature(piece).check(root / piece)
-        except InputError as error:
-            yield Damage(error, names, derived=False)
-
-
-def _check_file(root: Path, name: str) -> None:
-    content = read_bytes(root / name)
-    if name.endswith(".json") and not name.startswith(SET_ASIDE):
-        _check_documents(parse_json(content, Path(name).name))
-
-
-def _check_documents(data: Any) -> None:
-    """Instances and plans, wherever they lie."""
-    waiting = [data]
-    while waiting:
-        node = waiting.pop()
-        kind = node.get("format") if isinstance(node, dict) else None
-        if kind == "mmirp-instance":
-            Instance.from_dict(node)
-        elif kind == "mmirp-plan":
-            Plan.from_dict(node)
-        elif isinstance(node, dict | list):
-            waiting.extend(node.values() if isinstance(node, dict) else node)
+def check(root: Path, piece: str, names: list[str]) -> None:
+    """Read it as its feature will. Raises InputError."""
+    with faults_of(piece), attempt_to("read it"):
+        for name in names:
+            check_size((root / name).stat().st_size, name)
+        _feature(piece).check(root / piece)
 
 
 def follow_runs(root: Path, new_ids: dict[str, str]) -> None:
@@ -107,7 +72,7 @@ def plan_moves(theirs: Path, ours: Path) -> tuple[dict[str, str], list[str]]:
     """A free name for each new file, and which places are set aside. `ours` is not changed."""
     targets: dict[str, str] = {}
     set_aside, arriving = [], defaultdict[Path, list[Path]](list)
-    for piece, names in _pieces(theirs).items():
+    for piece, names in pieces(theirs).items():
         feature, folder = _feature(piece), (ours / piece).parent
         if feature.has(folder, theirs / piece):
             continue
@@ -131,14 +96,6 @@ def plan_moves(theirs: Path, ours: Path) -> tuple[dict[str, str], list[str]]:
 
 def _feature(piece: str) -> FeatureFolder:
     return FOLDERS[piece.partition("/")[0]]
-
-
-def _pieces(root: Path) -> dict[str, list[str]]:
-    """Each piece with its files."""
-    pieces = defaultdict(list)
-    for name in kept_files(root):
-        pieces[match[0] if (match := _WHOLE.match(name)) else name].append(name)
-    return pieces
 
 
 def _places(piece: str, digest: str) -> Iterator[str]:

@@ -54,6 +54,8 @@ from mmirp_core.store.workspace.documents import (
 
 _INSTANCE = re.compile(r"instances/[0-9a-f]{20}\.json")
 _RUN = re.compile(r"runs/[0-9a-f]{16}\.json")
+_PLAIN_COLUMNS = "name", "product_version", "created_at", "status"
+_JSON_COLUMNS = "settings", "outcome", "start_plan", "steering", "asked"
 _IMPORTED = " (imported)"  # a bound's proof cannot be checked, so the page says whose word it is
 
 
@@ -133,11 +135,8 @@ class _Merger:
             if instance_id not in instances:
                 raise InputError(f"it has a bound for {instance_id}, but no such instance")
             self._unpack_bound(instance_id, instances[instance_id].name, bound)
-        for damage in folders.damage_in(self._scratch.folder):
-            if not damage.derived:
-                raise damage.error
-            (self._scratch.folder / damage.files[0]).unlink()
-            self._report.notes.append(f"{damage.files[0]} is damaged, and can be computed again.")
+        for piece, names in folders.pieces(self._scratch.folder).items():
+            folders.check(self._scratch.folder, piece, names)
         self._report.notes += [f"The export left out {each}" for each in manifest.left_out]
         folders.follow_runs(self._scratch.folder, self._new_ids)
 
@@ -196,25 +195,11 @@ class _Merger:
             run_id = self._new_ids.setdefault(run_id, new_run_id())
         solved = instances[run.instance]
         short = run.plan and runs_short(solved, evaluate(solved, Plan.from_dict(run.plan)))
-        db.execute(
-            """INSERT INTO runs (id, name, instance_id, settings, product_version, created_at,
-            heartbeat_at, status, outcome, start_plan, short, steering, asked)
-            VALUES (?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?, ?, ?)""",
-            (
-                run_id,
-                run.name,
-                run.instance,
-                json.dumps(run.settings),
-                run.product_version,
-                run.created_at,
-                run.status,
-                json.dumps(vars(run.outcome)),
-                run.start_plan and json.dumps(run.start_plan),
-                bool(short),
-                json.dumps(run.steering),
-                json.dumps(run.asked),
-            ),
-        )
+        row = {"id": run_id, "instance_id": run.instance, "heartbeat_at": 0, "short": bool(short)}
+        row |= {name: getattr(run, name) for name in _PLAIN_COLUMNS}
+        stated = ((name, getattr(run, name)) for name in _JSON_COLUMNS)
+        row |= {name: json.dumps(each, default=vars) for name, each in stated if each is not None}
+        db.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES (:{', :'.join(row)})", row)
         plan = json.dumps(run.plan) if run.plan else None
         write_progress(db, run_id, [CurvePoint(*point) for point in run.points], plan)
         write_snapshots(db, run_id, run.snapshots)
