@@ -47,9 +47,7 @@ def common_sweeps(instance: Instance) -> dict[str, tuple[Axis, ...]]:
     rate = sum(vehicle.co2_per_distance for vehicle in instance.vehicles)
     # At this price, CO₂ costs as much as the driving does.
     data = instance.arrays
-    parity = (float((data.cost_per_distance + data.cost_per_hour / data.speed).sum()) or 1) / (
-        rate or 1
-    )
+    parity = (float(data.running_cost(1, 1 / data.speed).sum()) or 1) / (rate or 1)
     prices = [float(f"{parity * times:.1g}") for times in (0, 0.3, 1, 3, 10, 30)]
     where_they_apply = [
         ("Do more trips help?", make_axis("max_trips", [0, 1, 2], "by"), "max_trips" in rules),

@@ -121,8 +121,8 @@ def haul_cost(case: Case, reference: Case) -> float:
         distance, hours = data.distance[way, way[::-1]], data.driving_hours(k, way, way[::-1])
         if not np.isfinite(distance).all():
             return np.inf
-        trip = data.cost_per_distance[k] * distance + data.cost_per_hour[k] * hours
-        return float((data.fixed_cost[k].min() + trip.sum()) / data.payload[k])
+        trip = data.running_cost(distance.sum(), hours.sum())[k]
+        return float((data.fixed_cost[k].min() + trip) / data.payload[k])
 
     old = [site for name, site in sites.items() if name not in weights]
     for depot in filter(weights.get, weights):

@@ -98,8 +98,8 @@ class _Roster:
             far += data.distance[sites[:-1], sites[1:]].sum()
             able &= np.isfinite(far) & data.allowed[sites - 1].all(axis=0)
             able &= trip.load <= data.payload + TOLERANCE
-            cost = cost + data.fixed_cost[:, t] + np.where(able, far, 0) * data.cost_per_distance
-            cost += (trip.hours or 0) * data.cost_per_hour  # roughly: its speed may differ
+            cost = cost + data.fixed_cost[:, t]
+            cost += data.running_cost(np.where(able, far, 0), trip.hours or 0)  # speeds may differ
         for k in sorted(np.flatnonzero(able).tolist(), key=cost.__getitem__):
             name, had = self._instance.vehicles[k].id, self.shifts.get((t, k), ())
             new = tuple(dataclasses.replace(trip.route, vehicle=name) for trip in trips)

@@ -124,6 +124,10 @@ class Arrays:
             return self.duration[legs]
         return _hours(self.distance[legs], self.speed[k])
 
+    def running_cost(self, distance: Floats | float, hours: Floats | float) -> Floats:
+        """K: for an estimate. A plan's own cost comes from the evaluator."""
+        return self.cost_per_distance * distance + self.cost_per_hour * hours
+
     def customers_on(self, route: Route) -> list[int]:
         return [self.customer_index[stop.customer] for stop in route.stops]
 

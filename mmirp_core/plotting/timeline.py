@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import plotly.graph_objects as go
 
-from mmirp_core.io.exports.trip_facts import clock_span, vehicle_of
+from mmirp_core.io.exports.trip_facts import clock_span, hours_cost, vehicle_of
 from mmirp_core.io.labels import money, shortened
 from mmirp_core.model.instance import Instance
 from mmirp_core.model.limits import TOLERANCE
@@ -82,9 +82,9 @@ def named_rows(names: Sequence[str]) -> dict[str, object]:
 def _named(instance: Instance, shift: Shift) -> str:
     """With its driver, and what its hours cost."""
     vehicle = vehicle_of(instance, shift.trips[0])
-    cost = vehicle.cost_per_hour and money(vehicle.cost_per_hour * (shift.hours or 0), instance)
+    cost = sum(hours_cost(instance, trip) for trip in shift.trips)
     name = ", ".join(filter(None, [vehicle.id, vehicle.driver]))
-    return f"{shortened(name, 18)}: hours {cost}" if cost else name
+    return f"{shortened(name, 18)}: hours {money(cost, instance)}" if cost else name
 
 
 def _spells(instance: Instance, shift: Shift) -> Iterator[Spell]:

@@ -138,7 +138,7 @@ def trip_rows(instance: Instance, evaluation: Evaluation) -> Rows:
             "Reloading": data.reload_hours[k] * (trip.number > 1) or None,
             "CO₂": trip.co2 or None,
             "Cost": trip.fixed_cost + trip.transport_cost,
-            "Hours cost": hours_cost(instance, trip) if data.cost_per_hour[k] else None,
+            "Hours cost": hours_cost(instance, trip) or None,
         }
         when = _clock(departure(trip), clocked), _clock(trip.returns, clocked)
         who = instance.vehicles[k].driver or None, trip.depot if instance.depots else None

@@ -22,7 +22,7 @@ class Markings:
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    # Top left and bottom right, with rows from 0. The library gives them for all but .ods.
+    # Top left and bottom right, with rows from 0. None: the library has to be asked.
     merges: list[tuple[tuple[int, int], tuple[int, int]]] | None = None
     cells: dict[tuple[int, int], Any] = field(default_factory=dict)  # that are not what they seem
 

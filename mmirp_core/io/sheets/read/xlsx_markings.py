@@ -61,7 +61,7 @@ def _markings(xml: bytes, formats: dict[str, str], stale: bool) -> tuple[Marking
     pieces = _BARE_NUMBER.split(xml)  # most of a large sheet, and they need no parsing
     height = max(map(int, set(pieces[2::3])), default=0)
     width = max((column_index_from_string(each.decode()) for each in set(pieces[1::3])), default=0)
-    markings, number = Markings(), 0
+    markings, number = Markings(merges=None if b"mergeCell" in xml else []), 0
     shared: dict[str | None, str] = {}  # a formula that was filled down is written once
     for _, element in ElementTree.iterparse(io.BytesIO(b"".join(pieces[::3]))):
         tag = element.tag.rpartition("}")[2]
