@@ -1,6 +1,6 @@
 """Related instances share their plans, so that no difference between them is the search's luck.
 
-When trading ends, each case has been offered every partner's plan. If a case is a loosening of
+In the end, each case has been offered every partner's plan. If a case is a loosening of
 its partner, that plan is valid for it at no higher cost, so it cannot come out dearer.
 """
 

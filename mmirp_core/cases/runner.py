@@ -27,7 +27,7 @@ from mmirp_core.solvers.solve import solve
 
 FIRST_PLAN_SECONDS = 1.0  # the most for a search that ends with its first plan
 POLL_SECONDS, SAVE_SECONDS = 0.05, 0.4
-SAVE_SHARE = 0.1  # of the time, for trading and saving during searches
+SAVE_SHARE = 0.1  # of the time, for sharing and saving plans during searches
 MOST_CHECKING_SEEDS = 5
 
 Search = tuple[str, int]  # a case's key, and a seed or SHORTAGE

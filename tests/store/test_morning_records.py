@@ -10,7 +10,7 @@ from mmirp_core.store.database import Store
 from mmirp_core.store.import_choices import ImportChoices
 from mmirp_core.store.plan_records import PlanRecords, Replan
 from mmirp_core.store.workspace.exporting import export_workspace
-from mmirp_core.store.workspace.folders import damage_in, kept_files
+from mmirp_core.store.workspace.folders import check, kept_files
 from tests.support import mill_plan
 
 RUN, HEADINGS = "a" * 16, "b" * 20
@@ -27,11 +27,12 @@ def test_import_choices_and_replans_are_carried_by_the_workspace_and_checked(tmp
     assert PlanRecords(store, RUN).read(Replan) == again
     files = kept_files(tmp_path)
     assert files == [f"imports/{HEADINGS}.json", f"reviews/{RUN}/replan.json"]
-    assert not list(damage_in(tmp_path))
 
     for name in files:
+        check(tmp_path, name, [name])
         (tmp_path / name).write_text("{}")
-    assert len(list(damage_in(tmp_path))) == 2
+        with pytest.raises(InputError):
+            check(tmp_path, name, [name])
     with pytest.raises(InputError, match="format"):
         import_choices.recall(store, HEADINGS)
 

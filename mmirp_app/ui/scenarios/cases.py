@@ -53,7 +53,7 @@ def standing(view: View) -> Standing:
             faults.append(str(error))
     tried = [case for choices in blank.values() for case in choices]
     listed = work.cases.path, [(case.scenario.key, case.scenario.name) for case in tried]
-    # While the worker runs, it does the trading.
+    # While the worker runs, it passes plans between the cases.
     found = _stored(tried, work.cases, str(listed)).read(trade=not work.state().active)
     effort, distinct = base_instance.scenario_effort(view), {c.key: c for c in found}.values()
     lacking = [seed for case in distinct for seed in case.lacking(effort)]

@@ -28,7 +28,7 @@ def solved(base, scenarios, effort=BRIEF):
 
 @pytest.fixture
 def erratic(monkeypatch):
-    """A poor search that ignores its start, so that only trading can keep costs in order."""
+    """A poor search that ignores its start, so that only shared plans can keep costs in order."""
     real, seeds = search.solve, iter(range(10_000))
 
     def solve(instance, **options):
