@@ -1,5 +1,6 @@
 """The generation loop."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict
@@ -14,7 +15,7 @@ from mmirp_core.solvers.hybrid.budget import Budget
 from mmirp_core.solvers.hybrid.bundling import bundled
 from mmirp_core.solvers.hybrid.education import Educated, Education, in_whole_units, recombined
 from mmirp_core.solvers.hybrid.incumbent import Incumbent
-from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual, mean_stops
+from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual
 from mmirp_core.solvers.hybrid.operators import Operators
 from mmirp_core.solvers.hybrid.part_search import PartSearch, joined
 from mmirp_core.solvers.hybrid.parts import Splitter
@@ -80,6 +81,7 @@ class Hybrid:
         self.incumbent = Incumbent(search, in_full, Annealer(self.problem, self.scales))
         self.population: list[Individual] = []
         self.splitter: Splitter | None = None
+        self._births = defaultdict[Operator, list[Birth]](list)  # of this generation
         self._size = self._largest = self._breeders = 1
         self._apart = self._reported_at = 0.0
         self._whole = False  # splitting units makes the search smoother, if they round well
@@ -120,27 +122,20 @@ class Hybrid:
 
     def deepen(self) -> None:
         """Long anneals for the best lines, which then breed."""
-        donors = self.population
-        # Trips that are optional would be opened by easing and melted by heat, both for good.
-        stops = 0 if len(self.problem.levels) else mean_stops(donors[0].trips)
-        families, count, stages = self.budget.long_anneals(stops)
-        lines: list[Individual | None] = [*donors, *[None] * count][:count]
+        donors, (families, count, stages) = self.population, self.budget.long_anneals()
+        lines = [donors[n % len(donors)] for n in range(count)]
         for cooling in stages:
             if self.budget.time_is_up():
                 break
-            drafts = [
-                Draft(line.trips) if line else self.operators.fresh(biased=n > 0)
-                for n, line in enumerate(lines)
-            ]
             tasks = [
-                self._task(draft, cooling, line)._replace(recombine=False)
-                for draft, line in zip(drafts, lines, strict=True)
+                self._task(Draft(line.trips), cooling, line)._replace(recombine=False)
+                for line in lines
             ]
-            children = self._educate(tasks, "annealing")
-            lines = [child.best if child else None for child in children]
+            children = zip(self._educate(tasks, "annealing"), lines, strict=True)
+            lines = [child.best if child else line for child, line in children]
             leaders = [self._best_recombined(lines[family::families]) for family in range(families)]
             lines = [leaders[n % families] for n in range(count)]
-        found = list(dict.fromkeys([*filter(None, lines), *donors, *self.population]))
+        found = list(dict.fromkeys([*lines, *donors, *self.population]))
         self._breeders = count
         self._size = min(max(4, 2 * count), self.search.settings.params.population)
         self.population, self._apart = self.population[:1], FIRST_APART * mean_distance(found)
@@ -164,17 +159,16 @@ class Hybrid:
             tasks[0] = self._task(draft, budget.offspring(disturbed=True), best)
         children = self.threads.run(tasks, self._time_is_up)
 
-        births: dict[Operator, list[Birth]] = {kind: [] for kind in KINDS}
         born: list[Individual] = []
         for parent, kind, child in zip(parents, kinds, children, strict=True):
             if child:
-                births[kind].append(Birth(self._fitness(parent), self._fitness(child.best)))
                 self.incumbent.note(child.individual, kind)
-                born += [child.individual, *self._recombinations(child, parent, born)]
+                self.incumbent.note(child.best, "crossover")  # if a patch of the parent paid
+                self._note_birth(parent, child.best, kind)
+                born += filter(None, child)
         self._admit(born, self._apart * (1 - progress))
         self.incumbent.look_around(self._seed())
-        rates.adapt(births["crossover"], births["mutation"])
-        self._report()
+        self._end_generation()
 
     def search_parts(self) -> None:
         """A generation of a large plan: each worker searches a part, and the parts are joined.
@@ -182,7 +176,7 @@ class Hybrid:
         At first parts are only annealed, which gains most. Later the rates choose for each.
         """
         assert self.splitter
-        plan, rates, sweeping = self.population[0], self.search.rates, self.budget.sweeping
+        plan, sweeping = self.population[0], self.budget.sweeping
         parts = self.splitter.split(plan, self.workers)
         # The same cooling for all, or workers would wait for the one with the largest part.
         cooling = self.budget.part(fmean(part.size(plan) for part in parts))
@@ -191,15 +185,21 @@ class Hybrid:
             PartSearch(plan, part, len(parts), cooling, self._seed(), kind)
             for part, kind in zip(parts, kinds, strict=True)
         ]
-        births: dict[Operator, list[Birth]] = {kind: [] for kind in KINDS}
         for task, result in zip(tasks, self.threads.run(tasks, self._time_is_up), strict=True):
             if child := result and joined(self.problem, plan, task.part, result):
-                births[task.kind].append(Birth(self._fitness(plan), self._fitness(child)))
                 self.incumbent.note(child, task.kind)
+                self._note_birth(plan, child, task.kind)
                 plan = child if child.beats(plan) else plan
-        rates.adapt(births["crossover"], births["mutation"])
         self._admit([plan])
         self._calibrate()
+        self._end_generation()
+
+    def _note_birth(self, parent: Individual, child: Individual, kind: Operator) -> None:
+        self._births[kind].append(Birth(self._fitness(parent), self._fitness(child)))
+
+    def _end_generation(self) -> None:
+        self.search.rates.adapt(self._births["crossover"], self._births["mutation"])
+        self._births.clear()
         self._report()
 
     def _kinds(self, count: int, mates: bool = True) -> list[Operator]:
@@ -239,21 +239,16 @@ class Hybrid:
         self._educate([self._task(draft, self.budget.probe(), best)], "first population")
         return self.population[0].breach < 0.9 * best.breach
 
-    def _best_recombined(self, siblings: list[Individual | None]) -> Individual | None:
+    def _best_recombined(self, siblings: list[Individual]) -> Individual:
         """The best, with each patch of the others that pays. All of them go on from it."""
-        if not (ranked := sorted(filter(None, siblings), key=lambda each: each.rank)):
-            return None
-        best = ranked[0]
-        for other in ranked[1:] if self.search.rates.crossover else ():
-            if both := self._recombined(best, other):
+        best, *others = sorted(siblings, key=lambda each: each.rank)
+        annealer = self.threads.annealers[0]
+        for other in others if self.search.rates.crossover else ():
+            annealer.control["whole"], annealer.control["random"] = self._whole, self._seed()
+            if both := recombined(annealer, best, other):
                 best = both
                 self._admit_first([Educated(both, None)], "crossover")
         return best
-
-    def _recombined(self, one: Individual, other: Individual) -> Individual | None:
-        annealer = self.threads.annealers[0]
-        annealer.control["whole"], annealer.control["random"] = self._whole, self._seed()
-        return recombined(annealer, one, other)
 
     def _offspring(self, parent: Individual, kind: Operator) -> Education:
         if kind == "crossover":
@@ -264,18 +259,6 @@ class Hybrid:
         if self.operators.region == self.operators.customers:
             draft = draft._replace(focus=None)
         return self._task(draft, self.budget.offspring(disturbed=kind != "annealing"), parent)
-
-    def _recombinations(
-        self, child: Educated, parent: Individual, born: list[Individual]
-    ) -> list[Individual]:
-        """A child that has gained passes its gain on to the best plan, where that can be done."""
-        found, better = [child.recombined], child.best
-        leader = min([self.population[0], *born], key=lambda each: each.rank)
-        if self.search.rates.crossover and leader is not parent and better.beats(parent):
-            found.append(self._recombined(better, leader))
-        for each in filter(None, found):
-            self.incumbent.note(each, "crossover")
-        return list(filter(None, found))
 
     def _turn_to_whole_units(self) -> None:
         self.incumbent.start_again()

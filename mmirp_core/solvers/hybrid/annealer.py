@@ -12,6 +12,7 @@ from mmirp_core.solvers.hybrid.kernels.moves import STRINGS, UNTRIED
 from mmirp_core.solvers.hybrid.kernels.records import NONE, Problem, State, Work
 from mmirp_core.solvers.hybrid.scales import Scales
 
+LENIENT_SHARE = 0.75  # of an anneal
 _NO_DRAFT = np.arange(0), np.arange(0), np.arange(0), np.zeros((0, 0))
 _NO_COOLING = Cooling(1, 1, 1)
 
@@ -25,6 +26,9 @@ class Annealer:
         self.state, self._checkpoint, self._best = (_new_state(problem) for _ in range(3))
         self._penalty_range = np.outer([0.2, 1e6], scales.penalty)
         self._penalty_range[1] += scales.strict
+        # Overtime is quickly shed where stops may be dropped; lateness at a window is not.
+        windows = (problem.customers["closes"] < records.NEVER).any()
+        self._lenient = LENIENT_SHARE * (problem.customers["ripeness"].any() and not windows)
 
     def for_problem(self, problem: Problem) -> "Annealer":
         """For a part of this problem, on the same thread: a halt reaches both."""
@@ -53,17 +57,13 @@ class Annealer:
         _copy(individual.state, self.state)
         self.work.penalty[:], self.work.moves[:] = penalty, UNTRIED
 
-    def reprice(self, problem: Problem) -> None:
-        """Go on with the same trips and quantities, under other distances and trip costs."""
-        self.problem = problem
-        self._run(entries.EDIT, (*_changes(None, self._trips()), *_NO_DRAFT[2:]))
-
     def anneal(self, cooling: Cooling, focus: Ints | None = None) -> None:
         """The best state met becomes the state."""
         focus = np.arange(len(self.problem.days)) if focus is None else focus
         control, began = self.control, time.perf_counter()
         self.work.focus[: len(focus)] = focus
         control["focus"], control["forget"] = len(focus), cooling.forget
+        control["lenient"] = self._lenient * cooling.forget
         control["now"], control["began"], control["seconds"] = began, began, cooling.seconds
         control["ahead"] = self.work.marks[records.AHEAD] = 0
         _copy(self.state, self._checkpoint)

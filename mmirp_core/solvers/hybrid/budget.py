@@ -18,18 +18,12 @@ POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, withi
 SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.12  # of the run: for new sketches, and for breeding them
 MOST_OVERRUN = 1.7  # times its share of the time, that a sketch may take
 LONG_SHARE, LAST_GENERATIONS = 0.75, 20  # of the rest, for long anneals; the fewest after them
-SKETCH_HEAT, OFFSPRING_HEAT, COLD = 6.0, 1.1, 0.05  # in detours
-COOL_LINE_HEAT, LINE_HEAT = (
-    1.6,
-    4.0,
-)  # of a long anneal: for short trips, and for long ones
-EASE, EASED_EFFORT = 0.7, 30  # of a long anneal; what it needs to join up the trips that this opens
+SKETCH_HEAT, LINE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 3.0, 1.1, 0.05  # in detours
 LINE_EFFORT, REGION_EFFORT = 2_500, 10  # that pay for one more long anneal; that a region needs
 EARLY_EFFORT, MOST_EFFORT = 25, 2_000  # at most: for an offspring of sketches, and for a line
 STAGE_STEPS, MOST_STAGES = 20_000, 10
-SWEEPS, SWEEPING_SHARE = 10, 0.8  # over a large plan, part by part; of the run, before it breeds
+SWEEPS, SWEEPING_SHARE = 6, 0.8  # over a large plan, part by part; of the run, before it breeds
 PARTS_COOL = 0.8  # the share of their heat that parts lose over a run
-LONG_TRIP = 20  # stops: the nearer a mean trip is to this, the hotter and the more eased its anneal
 FEWEST_STEPS = 300  # the penalties need about this many to settle
 GRACE = 0.3  # seconds
 COUNTED_EFFORT, MOST_COUNTED_STEPS = 60, 30_000  # of an offspring, under a generation limit
@@ -96,26 +90,15 @@ class Budget:
             return self._search.generation + 1 <= self._explore_until * self._generations
         return self._search.seconds < self._explore_until * self._deadline
 
-    def long_anneals(self, stops: float) -> tuple[int, int, list[Cooling]]:
-        """How many lines the time pays for, how many keep every worker busy, and their stages.
-
-        `stops` are those of a mean trip.
-        """
+    def long_anneals(self) -> tuple[int, int, list[Cooling]]:
+        """How many lines the time pays for, how many keep every worker busy, and their stages."""
         effort = self.effort
         paid_for = min(max(1, round(effort / LINE_EFFORT)), 8, self._most)
         lines = min(self._rounded_up(paid_for), self._most)
         each = min(LONG_SHARE * effort / max(lines, self._workers), MOST_EFFORT)
         stages = min(math.ceil(each * self._visits / STAGE_STEPS), MOST_STAGES)
-        length = min(stops / LONG_TRIP, 1)
-        hottest = COOL_LINE_HEAT + length * (LINE_HEAT - COOL_LINE_HEAT)
-        heats = np.geomspace(_heat(each, hottest), COLD, stages + 1).tolist()
-        ease = length * EASE if each >= EASED_EFFORT and not self._search.start else 0
-        eases = np.linspace(ease, -ease, stages + 1).tolist()
-        coolings = [
-            self._cooling(each / stages, *heat)._replace(ease=ease)
-            for heat, ease in zip(pairwise(heats), pairwise(eases), strict=True)
-        ]
-        return paid_for, lines, coolings
+        heats = np.geomspace(_heat(each, LINE_HEAT), COLD, stages + 1).tolist()
+        return paid_for, lines, [self._cooling(each / stages, *heat) for heat in pairwise(heats)]
 
     def start_breeding(self) -> None:
         self._breeding_since, self._explore_until = self._search.seconds, 0.0

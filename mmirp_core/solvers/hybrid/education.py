@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mmirp_core.model.arrays import Flags, Floats
-from mmirp_core.solvers.hybrid import easing
 from mmirp_core.solvers.hybrid.annealer import Annealer
 from mmirp_core.solvers.hybrid.individual import Cooling, Draft, Individual
 from mmirp_core.solvers.hybrid.kernels.records import Problem
@@ -51,7 +50,7 @@ class Education(NamedTuple):
             priced, self.draft.fleet, annealer.scales.firm, HELD_IN_ANNEALING
         )
         unplanned = annealer.control["halt"] and len(self.draft.redo)
-        easing.anneal(annealer, self.cooling, self.draft.focus)
+        annealer.anneal(self.cooling, self.draft.focus)
         annealer.problem = problem
         if unplanned:
             return None

@@ -31,7 +31,6 @@ class Cooling(NamedTuple):
     cold: float
     seconds: float = math.inf
     forget: bool = False  # whether it ends with a new state, even if its start was better
-    ease: tuple[float, float] = 0, 0  # at its start and its end; below 0 the costs are true
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +80,3 @@ def trip_costs(problem: Problem, plan: Individual) -> float:
     return float(
         cost + (slots["shift_cost"] + slots["cost_per_hour"] * trips["hours"])[shifts].sum()
     )
-
-
-def mean_stops(trips: Trips) -> float:
-    return sum(map(len, trips)) / max(1, sum(map(bool, trips)))

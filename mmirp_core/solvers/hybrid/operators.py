@@ -1,10 +1,8 @@
 """Crossover and mutation on the delivery matrix. Each gives a draft for the kernels to finish."""
 
-from itertools import groupby
-
 import numpy as np
 
-from mmirp_core.model.arrays import Flags, Floats, Ints
+from mmirp_core.model.arrays import Floats, Ints
 from mmirp_core.solvers.hybrid.fleet import (
     NEW_TRIP_SHARE,
     change_shifts,
@@ -99,41 +97,13 @@ class Operators:
         return None
 
     def _cross_rows(self, parent: Individual, donor: Individual) -> Draft:
-        """A cluster of customers takes the donor's rows, and its places on the donor's routes."""
+        """A cluster of customers takes the donor's rows."""
         differing = np.flatnonzero((parent.visited != donor.visited).any(axis=1))
         nearest = self._nearest(self.rng.choice(differing) if len(differing) else None)
         cluster = nearest[: self._cluster_size()]
-        trips, inside = without(parent.trips, cluster), set(cluster.tolist())
-        slots, homeless = slots_of(self.problem, trips), []
-        for r, trip in enumerate(donor.trips):
-            t, start = r // self.vehicles, 0
-            for moves, group in groupby(trip, inside.__contains__):
-                run = list(group)
-                end = start + len(run)
-                if moves and not self._graft(trips, slots[:, t], r, run, trip[:start], trip[end:]):
-                    homeless += run
-                start = end
-        redo = self.rng.permutation(np.unique(homeless).astype(int))
-        return Draft(trips, redo, self._towards(donor.visited), self._around(nearest, cluster))
-
-    def _graft(
-        self, trips: Trips, slots: Ints, r: int, run: list[int], before: list[int], after: list[int]
-    ) -> bool:
-        """Put a run of the donor's trip r beside its neighbours there. False if it has no place."""
-        for ends, behind in ((before[-1:], True), (after[:1], False)):
-            if ends and slots[ends[0]] != NONE:
-                trip = trips[slots[ends[0]]]
-                place = trip.index(ends[0]) + behind
-                trip[place:place], slots[run] = run, slots[ends[0]]
-                return True
-        first, kinds = r - r % self.vehicles, self.problem.slots["kind"]
-        alike = [
-            s for s in range(first, first + self.vehicles) if kinds[s] == kinds[r] and not trips[s]
-        ]
-        if alike and not before and not after:
-            trips[alike[0]], slots[run] = run, alike[0]
-            return True
-        return False
+        trips, redo = without(parent.trips, cluster), self.rng.permutation(cluster)
+        towards = np.where(donor.visited, -self.firm, self.firm)
+        return Draft(trips, redo, towards, self._around(nearest, cluster))
 
     def _cross_columns(self, parent: Individual, donor: Individual) -> Draft:
         """The periods before or after a cut take the donor's trips."""
@@ -192,9 +162,6 @@ class Operators:
 
     def _around(self, nearest: Ints, cluster: Ints) -> Ints:
         return np.union1d(nearest[: min(self.region, 10 + 2 * len(cluster))], cluster)
-
-    def _towards(self, matrix: Flags) -> Floats:
-        return np.where(matrix, -1.0, 1.0) * self.firm
 
     def _period_bias(self) -> Floats:
         by_period = self.rng.uniform(0, 10 * self.detour, self.periods)

@@ -50,9 +50,10 @@ class Splitter:
 
     def pays(self, plan: Individual) -> bool:
         """Whether a part is a small enough share of the plan for its steps to be much quicker."""
-        size, parts = _size(plan.visited), self._split(plan, 1, 1)
+        most = MOST_SHARE * _size(plan.visited)
+        parts = self._split(plan, 1, 1) if most > VISITS else []
         self._worked[:] = 0
-        return any(max(part.size(plan), VISITS) < MOST_SHARE * size for part in parts)
+        return any(part.size(plan) < most for part in parts)
 
     def split(self, plan: Individual, count: int) -> list[Part]:
         """A larger plan has larger parts, as less is then lost at their borders."""

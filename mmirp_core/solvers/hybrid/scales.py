@@ -26,7 +26,7 @@ class Scales(NamedTuple):
         return 30 * self.detour
 
 
-def cost_per_distance(problem: Problem) -> float:
+def _cost_per_distance(problem: Problem) -> float:
     """Of a mean vehicle, with the hours that it takes."""
     slots = problem.slots
     hourly = (slots["cost_per_hour"] * slots["hours_per_distance"]).mean()
@@ -41,7 +41,7 @@ def scales_of(problem: Problem) -> Scales:
     out = (
         problem.distance[customers:, :customers] + problem.distance_to[customers:, :customers]
     ).min(axis=0)
-    per_distance = cost_per_distance(problem)
+    per_distance = _cost_per_distance(problem)
     trip_cost = (slots["fixed_cost"] + slots["shift_cost"]).mean() + per_distance * out.mean()
     weight = max(problem.customers["takes"].mean() / (problem.days.shape[1] - 1), 1e-9)
     holding = abs(problem.rate).mean() * weight

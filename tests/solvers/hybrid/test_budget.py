@@ -27,10 +27,3 @@ def test_a_part_ends_by_the_clock_before_its_steps_run_out_so_that_no_worker_wai
 def test_under_a_generation_limit_no_sketch_or_part_goes_by_the_clock():
     budget = budget_for(generations=20)
     assert {cooling.seconds for cooling in [*budget.sketches(), budget.part(100)]} == {math.inf}
-
-
-def test_the_longer_the_trips_the_hotter_and_more_eased_their_anneal():
-    short, middling, long = (budget_for(time_limit=10).long_anneals(n)[2] for n in (0, 10, 40))
-    assert short[0].hot < middling[0].hot < long[0].hot
-    assert 0 == short[0].ease[0] < middling[0].ease[0] < long[0].ease[0]
-    assert long[-1].ease[0] < 0  # it ends on the true costs

@@ -69,10 +69,10 @@ def test_a_whole_shift_moves_to_the_period_where_it_is_cheaper():
 
 
 def test_a_kind_of_step_that_earns_nothing_is_made_less_often():
-    annealer = annealer_for(generate(60, 1, 1, 1))  # one trip has nobody to trade with
-    educated(annealer, fresh(annealer), 5_000)
+    annealer = annealer_for(generate(60, 1, 1, 1))  # one trip has nobody to swap with
+    educated(annealer, fresh(annealer), 50_000)
     favour = annealer.work.moves["favour"]
-    assert favour[moves.TRADE] < 0.5
+    assert favour[moves.SWAP] < 1
     assert favour[moves.ONE_PERIOD] > 1
 
 
@@ -98,3 +98,18 @@ def test_hot_anneals_of_long_trips_keep_the_rules_and_the_evaluators_cost():
             total = objective(instance, found)
             assert total == pytest.approx(evaluation.cost.total), instance.name
     assert valid > 5
+
+
+def test_a_full_trip_becomes_two_where_a_second_load_pays():
+    """A few of the far tanks do not pay for a second drive there, but half of them do."""
+    tank = {"x": 50, "demand": {"A": [0]}, "tanks": {"A": 10}, "shortage_cost": {"A": 9}}
+    tank |= {"closing_stock": {"A": 10}, "low_stock_cost": {"A": 0.3}, "must_visit": [1]}
+    instance = mill(
+        periods=1,
+        customers=[tank | {"id": f"C{i}", "y": i / 10} for i in range(80)],
+        vehicles=[{"id": "V", "capacity": 400, "max_trips": 2, "cost_per_distance": 1}],
+    )
+    annealer = annealer_for(instance)
+    annealer.build(Draft([list(range(80)), []]), 1, annealer.scales.strict)
+    annealer.anneal(Cooling(20_000, 0.01, 0.01))
+    assert evaluated(instance, annealer.individual()).delivered.sum() == 800

@@ -22,7 +22,6 @@ from mmirp_core.solvers.hybrid.kernels.moves import (
 from mmirp_core.solvers.hybrid.kernels.quantities import estimate_give
 from mmirp_core.solvers.hybrid.kernels.random_numbers import below, uniform
 from mmirp_core.solvers.hybrid.kernels.records import (
-    EPS,
     HOLDING,
     INF,
     MISFIT,
@@ -36,9 +35,9 @@ from mmirp_core.solvers.hybrid.kernels.records import (
     State,
     Work,
 )
-from mmirp_core.solvers.hybrid.kernels.replan import drop_visit, replan
+from mmirp_core.solvers.hybrid.kernels.replan import replan
 from mmirp_core.solvers.hybrid.kernels.reroute import reroute
-from mmirp_core.solvers.hybrid.kernels.ruin import BAN, random_stop, random_visit, ruin
+from mmirp_core.solvers.hybrid.kernels.ruin import random_stop, random_visit, ruin
 from mmirp_core.solvers.hybrid.kernels.trade import find_trade, make_trade, swap_trips
 
 STEPS_PER_REVIEW = 50  # of the penalties
@@ -46,9 +45,8 @@ BROKEN_SHARE = 0.38  # of states, that each penalty is steered to let break its 
 # A penalty that leaps buys the first repair at any cost, so it moves gently once it has settled.
 HASTY_STEERING, STEERING, HASTY_STEPS = 0.25, 0.04, 1_500
 MENDING = 0.2  # share of steps from an invalid state that are made on a broken trip
-CROWDING, MOST_EVICTED = 0.2, 3  # share of steps that may overfill a trip and move others off it
 BOLD = 0.15  # share of steps in which cargo that does not fit may be passed on
-TRADING_STOPS = 8  # on a trip of so many, a step first looks for a trade; ruins can move fewer
+LONG_TRIP = 8  # stops: a step there first looks for a trade, as ruins can move fewer
 TRADES, SWAPS, REROUTES = 1.5, 0.3, 0.3  # usual shares of steps; for swaps, divided by the stops
 BLINK = 0.007
 CELLS_PER_ESTIMATE = 60  # `give` is estimated again after one kept step for this many cells
@@ -122,9 +120,13 @@ def run_steps(
         short, misfit = short + (current[3] > 0), misfit + (current[4] > 0)
         if step % STEPS_PER_REVIEW == STEPS_PER_REVIEW - 1:
             broken = overloaded, overtime, short, misfit
+            price = work.penalty[OVERTIME]
             _steer_penalties(
                 state, work, broken, best_breach > 0, step < HASTY_STEPS, penalty_range
             )
+            if done < control.lenient:
+                leeway = detour * (1 - done / control.lenient)
+                work.penalty[OVERTIME] = _lenient(state, price, current[2], leeway, penalty_range)
             review_moves(work)
             _balance(problem, state, work, INF)
             keep(state, checkpoint, work)
@@ -141,11 +143,10 @@ def _breach(measures: Measures, penalty: Array) -> float:
 
 
 @kernel
-def reset_estimates(problem: Problem, state: State, work: Work, detour: float) -> None:
+def reset_estimates(problem: Problem, state: State, work: Work) -> None:
     """What re-planning goes by, before anything is taken out."""
     control = work.control[0]
     control.favoured = control.tolled = NONE
-    control.shunned, control.shun_cost = NONE, BAN * detour
     control.first_choice = 0
     for r in range(len(state.trips)):
         trip = state.trips[r]
@@ -179,16 +180,16 @@ def _propose(
     control = work.control[0]
     r = state.visits[seed, t].trip if t < len(work.bias) else NONE
     stops, traded = state.trips[r].stops if r != NONE else 0, False
-    if stops >= TRADING_STOPS and chosen(work, TRADE, TRADES):
+    if stops >= LONG_TRIP and len(work.loose) > 1 and chosen(work, TRADE, TRADES):
         trade = find_trade(problem, state, work, seed, t, allowance, detour)
         traded = trade.other_stops > 0
         if traded:
-            _draw_estimates(problem, state, work, detour)
+            _draw_estimates(problem, state, work)
             make_trade(problem, state, work, trade)
         else:
             credit(work, 0.0, SEARCH_EFFORT)
     if stops and not traded and chosen(work, SWAP, SWAPS / stops):
-        _draw_estimates(problem, state, work, detour)
+        _draw_estimates(problem, state, work)
         traded = swap_trips(problem, state, work, r)
         if not traded:
             return False
@@ -198,62 +199,39 @@ def _propose(
         return True
     if chosen(work, REROUTE, REROUTES):
         return stops > 0 and reroute(problem, state, work, seed, t, allowance)
-    _draw_estimates(problem, state, work, detour)
+    _draw_estimates(problem, state, work)
     if control.whole and uniform(work) < 0.5:
         _vary_packing(problem, work)
     if len(problem.depot_supply) > 1 and uniform(work) < 0.5:  # the labels know no depot's stock
         control.tolled = len(problem.days) + below(work, len(problem.depot_supply))
         control.toll = work.penalty[SUPPLY] * uniform(work) ** 2
     ruin(problem, state, work, seed, t, stops, detour)
-    leeway = 0.0
-    if uniform(work) < CROWDING:
-        leeway = 2 * uniform(work) * problem.customers[seed].takes / len(work.bias)
-        _add_room(work, leeway)
     biased = 1 if uniform(work) < 0.3 else control.pending  # a leader, or the whole group
     for index in range(control.pending):
         replan(problem, state, work, work.pending[index])
         if index + 1 == biased:
             for u in range(len(work.bias)):
                 work.bias[u] = 0.0
-    if leeway:
-        _add_room(work, -leeway)
-        _evict(problem, state, work)
     return True
 
 
 @inline
-def _draw_estimates(problem: Problem, state: State, work: Work, detour: float) -> None:
+def _draw_estimates(problem: Problem, state: State, work: Work) -> None:
     """Prices and `give` are only estimates, so steps vary from ignoring them to trusting them."""
     control = work.control[0]
     control.price_share = min(1.0, max(0.0, 2 * uniform(work) - 0.3))
     control.give_share = min(1.4, 2 * uniform(work))
-    control.blink, control.opening_share = BLINK, 1.0
-    reset_estimates(problem, state, work, detour)
-
-
-@inline
-def _add_room(work: Work, weight: float) -> None:
-    for r in range(len(work.room)):
-        work.room[r] += weight
-
-
-@inline
-def _evict(problem: Problem, state: State, work: Work) -> None:
-    """Room on a full trip can be made anywhere along it, and not only where the ruin was."""
-    control = work.control[0]
-    most = min(control.pending + MOST_EVICTED, len(work.pending))
-    for r in range(len(work.room)):
-        while work.room[r] < -100 * EPS and state.trips[r].stops and control.pending < most:
-            i = random_stop(problem, state, work, r)
-            drop_visit(problem, state, work, i, problem.slots[r].period)
-            replan(problem, state, work, i)
+    control.blink, control.opening_share, control.hour_share = BLINK, 1.0, 1.5 * uniform(work)
+    reset_estimates(problem, state, work)
 
 
 @inline
 def _vary_packing(problem: Problem, work: Work) -> None:
     """Large units may not fill a trip, and the cheapest product may not be the one that fits."""
     work.control[0].first_choice = below(work, len(problem.grain))
-    _add_room(work, -uniform(work) * problem.grain[below(work, len(problem.grain))])
+    unusable = uniform(work) * problem.grain[below(work, len(problem.grain))]
+    for r in range(len(work.room)):
+        work.room[r] -= unusable
 
 
 @inline
@@ -324,3 +302,16 @@ def _steer_penalties(
         if trip.price > 0.5 * old:
             trip.price = max(0.0, trip.price + work.penalty[OVERLOAD] - old)
         trip.price = min(trip.price, work.penalty[OVERLOAD])
+
+
+@inline
+def _lenient(state: State, price: float, overtime: float, leeway: float, limits: Array) -> float:
+    """The next price of overtime: near what an hour earns, and more only if there is much of it.
+
+    Optional visits fill every shift, so at a price that kept all on time no stop could move.
+    """
+    lowest, trips = 0.7 * limits[0, OVERTIME], 1
+    for r in range(len(state.trips)):
+        trips += state.trips[r].stops > 0
+    too_low = math.log(lowest / price) + lowest * overtime / (trips * leeway)
+    return min(price * math.exp(0.1 * min(too_low, 2.0)), limits[1, OVERTIME])

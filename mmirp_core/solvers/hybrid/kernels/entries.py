@@ -47,7 +47,7 @@ def run(
     given, state, scratch = by_reference(problem), by_reference(states[0]), by_reference(work)
     result = 0.0
     if task in (BUILD, EDIT):
-        result = _build(given, state, scratch, draft, task == BUILD, cooling[2])
+        result = _build(given, state, scratch, draft, task == BUILD)
     elif task == ANNEAL:
         checkpoint, best = by_reference(states[1]), by_reference(states[2])
         steps, heat, detour, penalty_range = cooling
@@ -70,7 +70,6 @@ def _build(
     work: Work,
     draft: tuple[Array, Array, Array, Array],
     new: bool,
-    detour: float,
 ) -> float:
     """Write trips into a state, re-plan the customers in `redo`, and set the quantities.
 
@@ -98,8 +97,8 @@ def _build(
             load_least(problem, state, work, i)
     for index in range(len(redo)):
         make_pending(problem, state, work, redo[index])
-    control.price_share = control.give_share = control.blink = cost = 0.0
-    reset_estimates(problem, state, work, detour)
+    control.price_share = control.give_share = control.hour_share = control.blink = cost = 0.0
+    reset_estimates(problem, state, work)
     for index in range(len(redo)):
         if control.halt:
             return INF

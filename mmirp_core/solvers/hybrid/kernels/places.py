@@ -34,8 +34,7 @@ def find_options(problem: Problem, state: State, work: Work, i: int, t: int) -> 
             len(problem.allowed) and not problem.allowed[i, problem.slots[r].vehicle]
         ):
             continue
-        slot, joining = problem.slots[r], (r == control.shunned) * control.shun_cost
-        share = 1.0
+        slot, joining, share = problem.slots[r], 0.0, 1.0
         if state.trips[r].stops == 0:
             share = control.favoured_share if r == control.favoured else control.opening_share
             whole = slot.fixed_cost + _shift_cost(problem, state, r)
@@ -57,6 +56,7 @@ def find_options(problem: Problem, state: State, work: Work, i: int, t: int) -> 
             hours = detour * slot.hours_per_distance + problem.customers[i].service_hours
             hours += slot.reload_hours * (state.trips[r].stops == 0)
             cost += work.penalty[OVERTIME] * (max(0.0, hours - spare) - max(0.0, -spare))
+            cost += control.hour_share * slot.shift_cost * hours / slot.max_hours
         if cost < cutoff and len(problem.bulk):
             room = room_for(problem, work, i, r, room)
             cutoff = _cutoff(work, count, room, price, most)
@@ -122,8 +122,7 @@ def _on_offer(problem: Problem, state: State, work: Work, r: int) -> bool:
     slot = problem.slots[r]
     if state.trips[r].stops or r == work.control[0].favoured or slot.node == len(problem.days):
         return slot.available
-    twin = problem.slots[r - 1].kind == slot.kind and r - 1 != work.control[0].shunned
-    twin |= r != slot.first
+    twin = problem.slots[r - 1].kind == slot.kind or r != slot.first
     return slot.available and not (twin and state.trips[r - 1].stops == 0)
 
 

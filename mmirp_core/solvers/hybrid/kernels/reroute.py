@@ -6,15 +6,16 @@ from mmirp_core.solvers.hybrid.kernels.records import NONE, Array, Problem, Stat
 from mmirp_core.solvers.hybrid.kernels.trips import beside, read_trip, site, write_trip
 
 NEAR = 12
-VEHICLE_CHANGES = 0.04  # share of these moves
+TRIP_CHANGES = 0.05  # share of these moves that split a trip or change its vehicle
 
 
 @kernel
 def reroute(problem: Problem, state: State, work: Work, a: int, t: int, allowance: float) -> bool:
     """Join customer `a` to a neighbour, adding at most `allowance`. False if nothing changed."""
     r = state.visits[a, t].trip
-    if uniform(work) < VEHICLE_CHANGES:
-        return _change_vehicle(problem, state, work, r)
+    if uniform(work) < TRIP_CHANGES:
+        split = uniform(work) < 0.5 and _reload_after(problem, state, work, r, a)
+        return split or _change_vehicle(problem, state, work, r)
     allowance /= max(problem.slots[r].cost_per_distance, 1e-12)
     near = min(NEAR, problem.neighbours.shape[1])
     start = below(work, near)
@@ -106,6 +107,23 @@ def _exchange_tails(
         r, s = s, r
     write_trip(problem, state, work, r, of_a, a_count)
     write_trip(problem, state, work, s, of_b, b_count)
+
+
+@inline
+def _reload_after(problem: Problem, state: State, work: Work, r: int, a: int) -> bool:
+    """The stops after `a` become another trip of the shift. False if none beside it is idle.
+
+    Two loads may pay where a full trip shares one out too thinly.
+    """
+    slot, stops = problem.slots[r], work.stops[0]
+    s = r + 1 if r + 1 < slot.first + slot.trips else r - 1
+    if s < slot.first or state.trips[s].stops:
+        return False
+    count = read_trip(problem, state, r, stops)
+    kept = _place_of(stops, a) + 1
+    write_trip(problem, state, work, r, stops, kept)
+    write_trip(problem, state, work, s, stops[kept:], count - kept)
+    return True
 
 
 @inline

@@ -15,8 +15,8 @@ MOST_STOPS, MOST_NEIGHBOURS, LONGEST_TRIP = 8, 5, 20  # many small steps beat fe
 MOST_IN_ONE_PERIOD, LONGEST_STRING = 18, 8  # a stop that keeps its period is cheap to put back
 WAITING, MOST_WAITING = 0.3, 4  # share of ruins that also try customers who have no visit
 ONE_PERIOD, NEAR_PERIODS, REACH = 0.25, 0.7, 3  # shares of ruins that leave far periods alone
-FORCED, SHUNNED, SORTED = 0.1, 0.02, 0.6  # shares that force a period, avoid a trip, or sort
-BIAS, BAN = 4.0, 1000.0  # in typical detours
+SORTED = 0.6  # share of ruins whose customers are not re-planned in a random order
+BIAS = 4.0  # for or against a period, in typical detours
 
 
 @inline
@@ -50,8 +50,6 @@ def ruin(
         _drop_neighbours(problem, state, work, seed, size)
         _favour_new_trip(problem, state, work, seed, t + below(work, 5) - 2)
     else:
-        if uniform(work) < SHUNNED:
-            control.shunned = state.visits[seed, t].trip
         if chosen(work, moves.ONE_PERIOD, ONE_PERIOD if periods > 1 else INF):
             size = 1 + below(work, MOST_IN_ONE_PERIOD)
             loosen_around(work, t, 0)
@@ -82,7 +80,7 @@ def _ruin_trip(
         _drop_neighbours(problem, state, work, seed, 2 + below(work, 3))
     _favour_new_trip(problem, state, work, seed, t + below(work, 3) - 1)
     if uniform(work) < 0.5:
-        work.bias[t] = detour * (BAN if uniform(work) < FORCED else BIAS * uniform(work))
+        work.bias[t] = BIAS * detour * uniform(work)
 
 
 @inline
@@ -96,8 +94,6 @@ def _ruin_neighbours(
     if uniform(work) < 0.25:  # a common bias lets the cluster change its periods together
         for u in range(periods):
             work.bias[u] = BIAS * detour * (uniform(work) - 0.5)
-    elif uniform(work) < FORCED and _labels_are_rough(problem, state):
-        work.bias[below(work, periods)] = BAN * detour * (1 if uniform(work) < 0.5 else -1)
 
 
 @inline
@@ -134,12 +130,6 @@ def loosen_around(work: Work, t: int, reach: int) -> None:
     """Periods further off keep their visits, which makes the step far quicker."""
     for u in range(len(work.loose)):
         work.loose[u] = abs(u - t) <= reach
-
-
-@inline
-def _labels_are_rough(problem: Problem, state: State) -> bool:
-    """Whether a rule is in force that they only estimate, so that some visits need forcing."""
-    return len(problem.bulk) + len(problem.shortage) + len(state.lacking) + len(problem.ceiling) > 0
 
 
 @kernel

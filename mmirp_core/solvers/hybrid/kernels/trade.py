@@ -50,7 +50,7 @@ def find_trade(
 ) -> Trade:
     """The shortest trade that joins `a` to a neighbour, if that may be within the allowance."""
     own = End(int(state.visits[a, t].trip), a, uniform(work) < 0.5)
-    u = t if uniform(work) < SAME_PERIOD or len(work.loose) == 1 else t + 2 * below(work, 2) - 1
+    u = t if uniform(work) < SAME_PERIOD else t + 2 * below(work, 2) - 1
     near = min(NEAR, problem.neighbours.shape[1])
     start = below(work, near)
     for offset in range(near if 0 <= u < len(work.loose) else 0):
