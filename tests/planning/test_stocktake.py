@@ -1,9 +1,11 @@
 """The next morning from dated readings, separate tanks and what was delivered."""
 
+from functools import partial
+
 import pytest
 
 from mmirp_core import InputError, Instance, Observation, Plan, Route, Stop, advance, evaluate
-from mmirp_core.planning.readings import ReadingAnswers, read_delivered, read_readings
+from mmirp_core.planning.readings import ReadingAnswers, read_readings
 from mmirp_core.planning.yesterday import expected_levels
 from tests.support import document
 
@@ -38,11 +40,12 @@ def firm(tanks=(), **more):
 def moved(instance, plan=DROP, readings=None, delivered=None, after=1, **given):
     expected, notes = expected_levels(instance, evaluate(instance, plan), after), []
 
-    def sheet(reader, text):
+    def sheet(text, tickets):
         files = text and [("a.csv", text.replace("|", "\n").encode())]
-        return files and reader(instance, expected, after, files, ReadingAnswers(**given), notes)
+        read = partial(read_readings, delivered=tickets)
+        return files and read(instance, expected, after, files, ReadingAnswers(**given), notes)
 
-    seen, made = sheet(read_readings, readings), sheet(read_delivered, delivered)
+    seen, made = sheet(readings, False), sheet(delivered, True)
     later, _, more = advance(instance, plan, after, seen, delivered=made)
     return Instance.from_dict(later.to_dict()), "\n".join(notes + more)
 

@@ -8,7 +8,7 @@ from mmirp_core.model.plan import Route, Stop
 from mmirp_core.roads import main_roads, maps, shapes, sources
 from mmirp_core.roads.matrices import with_roads
 from mmirp_core.store.database import Store
-from mmirp_core.store.workspace.folders import damage_in, kept_files
+from mmirp_core.store.workspace.folders import check, kept_files
 from tests.roads.town import BRIDGE, HIGH, STEP, WIDE, customer, firm, position
 
 
@@ -47,7 +47,9 @@ def test_a_plan_follows_the_roads_and_opens_without_the_engine(town_map, tmp_pat
     length = np.hypot(*(np.diff(line, axis=0) / STEP * (WIDE, HIGH)).T).sum()
     assert length == pytest.approx(instance.arrays.distance[[0, 1, 2], [1, 2, 0]].sum(), rel=0.01)
     assert tuple(point(*end) for end in BRIDGE) in kept.main_roads
-    assert len(kept_files(tmp_path)) == 2 and not list(damage_in(tmp_path))
+    assert len(kept_files(tmp_path)) == 2
+    for name in kept_files(tmp_path):
+        check(tmp_path, name, [name])
 
 
 def test_no_road_is_kept_as_such_and_a_damaged_file_is_fetched_again(server, tmp_path):
