@@ -191,7 +191,6 @@ class Hybrid:
                 self._note_birth(plan, child, task.kind)
                 plan = child if child.beats(plan) else plan
         self._admit([plan])
-        self._calibrate()
         self._end_generation()
 
     def _note_birth(self, parent: Individual, child: Individual, kind: Operator) -> None:
@@ -200,6 +199,7 @@ class Hybrid:
     def _end_generation(self) -> None:
         self.search.rates.adapt(self._births["crossover"], self._births["mutation"])
         self._births.clear()
+        self._calibrate()
         self._report()
 
     def _kinds(self, count: int, mates: bool = True) -> list[Operator]:

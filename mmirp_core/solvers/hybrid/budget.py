@@ -16,7 +16,7 @@ from mmirp_core.solvers.settings import available_cores
 
 POLISH_SECONDS, POLISH_SHARES = 0.3, (0.03, 0.25)  # for HiGHS: that long, within these shares
 SKETCH_SHARE, EXPLORING_SHARE = 0.12, 0.12  # of the run: for new sketches, and for breeding them
-MOST_OVERRUN = 1.7  # times its share of the time, that a sketch may take
+MOST_OVERRUN = 1.7  # times its share of the time, that a sketch or an offspring may take
 LONG_SHARE, LAST_GENERATIONS = 0.75, 20  # of the rest, for long anneals; the fewest after them
 SKETCH_HEAT, LINE_HEAT, OFFSPRING_HEAT, COLD = 6.0, 3.0, 1.1, 0.05  # in detours
 LINE_EFFORT, REGION_EFFORT = 2_500, 10  # that pay for one more long anneal; that a region needs
@@ -77,11 +77,7 @@ class Budget:
             return []
         self._early = self._cooling(min(each, EARLY_EFFORT), OFFSPRING_HEAT)
         self._explore_until = (SKETCH_SHARE + EXPLORING_SHARE) * (count > 4)
-        cooling = self._cooling(each, SKETCH_HEAT)
-        if self._generations is None:  # the first plan may have shown too high a speed
-            longest = MOST_OVERRUN * each * self._visits / self._speed + 2 * POLL_SECONDS
-            cooling = cooling._replace(seconds=min(cooling.seconds, longest))
-        return [cooling] * count
+        return [self._in_time(self._cooling(each, SKETCH_HEAT), each * self._visits)] * count
 
     @property
     def exploring(self) -> bool:
@@ -116,7 +112,8 @@ class Budget:
         if self.exploring:
             return self._early
         heat = OFFSPRING_HEAT * (1 - 0.6 * self.progress) * (1 if disturbed else 1.4)
-        return Cooling(self._offspring_steps, heat, COLD, forget=True)
+        steps = self._offspring_steps
+        return self._in_time(Cooling(steps, heat, COLD, forget=True), steps)
 
     @property
     def region(self) -> int:
@@ -170,6 +167,13 @@ class Budget:
         if self._generations is None and seconds > least_seconds:
             return cooling._replace(steps=10 * cooling.steps, seconds=seconds)
         return cooling
+
+    def _in_time(self, cooling: Cooling, steps: float) -> Cooling:
+        """Steps on a shaken plan may be far slower than those that were timed."""
+        if self._generations is not None:
+            return cooling
+        longest = MOST_OVERRUN * steps / self._speed + 2 * POLL_SECONDS
+        return cooling._replace(seconds=min(cooling.seconds, longest))
 
     def _rounded_up(self, count: int) -> int:
         return math.ceil(count / self._workers) * self._workers

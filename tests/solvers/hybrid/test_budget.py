@@ -27,3 +27,8 @@ def test_a_part_ends_by_the_clock_before_its_steps_run_out_so_that_no_worker_wai
 def test_under_a_generation_limit_no_sketch_or_part_goes_by_the_clock():
     budget = budget_for(generations=20)
     assert {cooling.seconds for cooling in [*budget.sketches(), budget.part(100)]} == {math.inf}
+
+
+def test_a_slow_offspring_cannot_take_the_time_of_many_generations():
+    assert budget_for(time_limit=10).offspring(disturbed=True).seconds < 10 / 20
+    assert budget_for(generations=20).offspring(disturbed=True).seconds == math.inf
